@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo up test lint bench generate lock clean
+
+install: $(READY)
+
+$(READY): pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
+		{ echo "housetick needs Python 3.11 or later: install it, or name one with make PYTHON=python3.12"; exit 1; }
+	@test -x $(BIN)/uv || { $(PYTHON) -m venv --clear .venv >/dev/null 2>&1 || \
+		{ echo "Python's venv module is missing: install it (apt install python3-venv)"; exit 1; }; \
+		$(BIN)/python -m pip install --quiet --disable-pip-version-check uv; }
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
+	@touch $@
+
+demo: $(READY)
+	$(BIN)/housetick demo $(ARGS)
+
+up: $(READY)
+	$(BIN)/housetick up $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python benchmarks/revalue.py
+	$(BIN)/python benchmarks/worker_memory.py
+
+generate: $(READY)
+	$(BIN)/python scripts/generate.py
+
+lock:
+	$(BIN)/uv pip compile --quiet --generate-hashes --universal --python-version 3.11 --extra dev \
+		--custom-compile-command "make lock" pyproject.toml -o requirements.lock
+
+clean:
+	rm -rf .venv .*_cache .hypothesis

@@ -1,0 +1,41 @@
+"""The failures a user can act on. Anything else is a bug, and keeps its traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class HousetickError(Exception):
+    """A failure whose message names the place, the cause and the way out."""
+
+    exit_code = 1
+
+
+class InputError(HousetickError, ValueError):
+    """A file, an argument or a request is wrong."""
+
+    exit_code = 2
+
+
+class NotFoundError(InputError):
+    """A request names something that does not exist."""
+
+    @classmethod
+    def among(cls, kind: str, name: str, known: Iterable[str]) -> "NotFoundError":
+        return cls(f'There is no {kind} "{name}".{suggestion(name, known)}')
+
+
+class UnavailableError(HousetickError):
+    """Something housetick needs is not installed, not running or not answering."""
+
+
+class CorruptLogError(HousetickError):
+    """A journal entry, or the data it names, cannot be read. Skipping it would give wrong results."""
+
+
+class HousetickWarning(UserWarning):
+    """Something about the input that did not stop the work, and that its owner should know."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    nearest = get_close_matches(name, list(known), n=1)
+    return f' Did you mean "{nearest[0]}"?' if nearest else ""

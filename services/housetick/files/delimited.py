@@ -1,0 +1,130 @@
+"""Delimited text: its encoding, its separator and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import polars as pl
+
+from housetick.errors import InputError
+from housetick.files.options import ReadOptions
+from housetick.files.sheet import Sheet, cells_from_rows
+
+MOST_COLUMNS = 5000
+_SEPARATORS = ",;\t|"
+_HEAD_BYTES = 2**18
+_HEAD_ROWS = 100
+
+
+def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
+    content = _as_utf8(content, name)
+    first_line = 1
+    if hint := re.match(rb'"?sep=([,;\t|])"?\r?\n', content):  # Excel's own way to name the separator
+        content, first_line = content[hint.end() :], 2
+    head = content[:_HEAD_BYTES].decode(errors="ignore")
+    if head.lstrip()[:1] in ("<", "{") or head.startswith("%PDF"):
+        if not re.match(r"\{[0-9A-Fa-f-]{36}\}", head):
+            raise InputError(f"{name}: this is a web page or a document, not a table. Check where it came from.")
+    if "\n" not in head and "\r" in head:
+        content, head = content.replace(b"\r", b"\n"), head.replace("\r", "\n")
+    widths = {mark: _widths(head, mark) for mark in (hint[1].decode() if hint else _SEPARATORS)}
+    separator = max(widths, key=lambda mark: _regularity(widths[mark]))
+    width = max(widths[separator], default=1)
+    if width > MOST_COLUMNS:
+        raise InputError(f"{name}: it has {width:,} columns, and the limit is {MOST_COLUMNS:,}. Remove some.")
+
+    cells = _one_row_a_line(content, separator, width) if len(content) > _HEAD_BYTES else None
+    if cells is not None:
+        lines = pl.int_range(first_line, cells.height + first_line, eager=True)
+    else:
+        cells, lines = _any_rows(content.decode(), separator, name, first_line)
+    unfinished = content[content.rfind(b"\n") + 1 :].decode(errors="ignore")
+    fields = next(iter(_widths(unfinished, separator)), None)
+    return Sheet(name, "", cells, lines, options, separator=separator, unfinished_fields=fields)
+
+
+def _as_utf8(content: bytes, name: str) -> bytes:
+    head = content[:4096]
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif head.count(0) > len(head) / 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    else:
+        content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+        encodings = ["utf-8", "cp1252"]
+    if len(encodings) == 2 and content.isascii():
+        converted: bytes | None = content
+    else:
+        converted = next(filter(None, (_recoded(content, encoding) for encoding in encodings)), None)
+    if converted is None or re.search(rb"[\x00-\x08]", converted[:4096]):
+        raise InputError(f"{name}: this is not a table in any format we read. Save it as CSV, Excel or Parquet.")
+    return converted
+
+
+def _recoded(content: bytes, encoding: str) -> bytes | None:
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+    return content if encoding == "utf-8" else text.encode()
+
+
+def _widths(head: str, separator: str) -> list[int]:
+    rows = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+    try:
+        return [len(row) for row in islice(rows, _HEAD_ROWS) if row]
+    except csv.Error:
+        return []
+
+
+def _regularity(widths: list[int]) -> tuple[int, int]:
+    """How many rows share the commonest width above one, and that width."""
+    return max(((rows, width) for width, rows in Counter(widths).items() if width > 1), default=(0, 0))
+
+
+def _one_row_a_line(content: bytes, separator: str, width: int) -> pl.DataFrame | None:
+    """The fast way, for the regular files that large ones nearly always are."""
+    if f'{separator} "'.encode() in content[:_HEAD_BYTES]:
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        # A first row of our own sets the width, whatever titles the file starts with.
+        padded = content.partition(b"\n")[0].count(separator.encode()) + 1 != width
+        cells = pl.read_csv(
+            (separator.join(names).encode() + b"\n" + content) if padded else content,
+            has_header=padded,
+            separator=separator,
+            schema=dict.fromkeys(names, pl.String),
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    # Only a quoted cell can hold a line end, and throw the line numbers out.
+    regular = b'"' not in content or cells.height == content.count(b"\n") + (not content.endswith(b"\n"))
+    return cells if regular else None
+
+
+def _any_rows(text: str, separator: str, name: str, first_line: int) -> tuple[pl.DataFrame, pl.Series]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    lines, line = [], first_line
+    try:
+        for row in reader:
+            if len(row) > MOST_COLUMNS:
+                raise csv.Error(f"more than {MOST_COLUMNS:,} columns")
+            following = reader.line_num + first_line
+            if following - line > 1 and any(_swallowed_rows(cell, separator, len(rows and rows[-1])) for cell in row):
+                raise csv.Error("a quotation mark is opened and not closed")
+            rows.append(row)
+            lines.append(line)
+            line = following
+    except csv.Error as error:
+        raise InputError(f"{name}, line {line}: {error}. Correct the row, looking for a stray quote.") from None
+    return cells_from_rows(rows), pl.Series(lines, dtype=pl.Int64)
+
+
+def _swallowed_rows(cell: str, separator: str, width: int) -> bool:
+    """Whether a cell of several lines holds what look like whole rows of the table."""
+    return width > 1 and any(line.count(separator) >= max(width - 1, 2) for line in cell.splitlines()[1:])

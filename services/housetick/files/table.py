@@ -1,0 +1,176 @@
+"""The rows under a header, read a column at a time. Problems are collected, so that all can be reported."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from housetick.errors import InputError
+from housetick.files.sheet import Aliases, Sheet, plain
+
+_MISSING = [
+    ".",
+    "..",
+    "...",
+    ":",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "n/a",
+    "n.a.",
+    "na",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+]
+_MISSING += ["[x]", "[c]", "[z]", "nd", "nd1", "nd2", "nd3", "nd4", "nd5", ""]
+_MISSING_AS_WRITTEN = sorted({form for mark in _MISSING for form in (mark, mark.upper(), mark.title(), "NaN")})
+_FOOTER = re.compile(
+    r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|[*†©#]|\(?\d+ rows",
+    re.I,
+)
+_LONGEST_FOOTER = 40
+_PROBLEMS_SHOWN = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    table: "Table"
+    heading: str
+    cells: pl.Series
+    """As written."""
+
+    @cached_property
+    def text(self) -> pl.Series:
+        """Trimmed, and null where the cell is empty or holds a mark for a missing value."""
+        text = self.cells.str.strip_chars()
+        missing = text.is_in(_MISSING_AS_WRITTEN)
+        return text.set(missing, None) if missing.any() else text
+
+    @property
+    def place(self) -> str:
+        return f'{self.table.sheet.name}, column "{self.heading}"'
+
+    def reject(self, rows: pl.Series, cause: str) -> None:
+        """Record a problem in each marked row. `cause` follows the cell's text: '"x" is not a date'."""
+        for_rows = rows.fill_null(False).arg_true()
+        if len(for_rows):
+            cells = self.cells.gather(for_rows).str.strip_chars().str.slice(0, 60).replace("", None)
+            subjects = ('"' + cells + '"').fill_null("the empty cell")
+            self.table.add_problems(for_rows, f', column "{self.heading}": ' + subjects + f" {cause}")
+
+    def note(self, remark: str) -> None:
+        self.table.notes.append(f"{self.place}: {remark}")
+
+
+class Table:
+    def __init__(self, sheet: Sheet, header_row: int, headings: Sequence[str] | None = None) -> None:
+        """The rows after `header_row`, which is -1 where the headings are given and not in the file."""
+        self.sheet = sheet
+        self.headings = list(sheet.head[header_row] if headings is None else headings)
+        self.notes: list[str] = []
+        self._problems: list[pl.DataFrame] = []
+        body, lines = sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1)
+        end = body.height - self._footer_rows(body, lines)
+        width = max((at + 1 for at, heading in enumerate(self.headings) if heading), default=0)
+        self.cut_off_at: int | None = None
+        """The last line, if the file ends in the middle of it. That row is not in the table."""
+        if 0 < end == body.height and (sheet.unfinished_fields or width) < width:
+            self.cut_off_at, end = lines[-1], end - 1
+        self.cells, self.lines = body.head(end), lines.head(end)
+        # An empty row has an empty first cell, so most tables need no second look.
+        if end and self.cells[:, 0].str.strip_chars().fill_null("").eq("").any():
+            filled = self.cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
+            self.cells, self.lines = self.cells.filter(filled), self.lines.filter(filled)
+        if sheet.separator and self.cells.width > width:
+            surplus = self.cells[:, width:].select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
+            self.reject(
+                surplus,
+                f'the row has more fields than the header. Put quotes round a cell with "{sheet.separator}" in it',
+            )
+
+    def __len__(self) -> int:
+        return self.cells.height
+
+    def _footer_rows(self, body: pl.DataFrame, lines: pl.Series) -> int:
+        """How many rows at the bottom are empty, notes or totals."""
+        tail = [[text for cell in row if (text := (cell or "").strip())] for row in body.tail(_LONGEST_FOOTER).rows()]
+        count = 0
+        for cells in reversed(tail):
+            prose = bool(cells) and not any(re.fullmatch(r"[-+£$\d][\d\s.,/:%-]*", cell) for cell in cells[1:])
+            sentence = prose and len(cells[0].split()) > (1 if len(cells) == 1 else 3) and not cells[0][0].isdigit()
+            numbered = len(cells) == 1 and len(cells[0].split()) > 3
+            if cells and not (_FOOTER.match(cells[0]) or sentence or numbered):
+                break
+            count += 1
+            if cells:
+                place = self.sheet.place(lines[body.height - count])
+                self.notes.append(f'{place}: "{cells[0][:40]}" is taken for a note or total, and left out.')
+        return count
+
+    def at(self, position: int) -> Column:
+        return Column(self, self.headings[position], self.cells[:, position])
+
+    def column(self, names: Iterable[str]) -> Column | None:
+        """The column with the first of these headings that the table has."""
+        headings = [plain(heading) for heading in self.headings]
+        for name in map(plain, names):
+            found = [self.at(at) for at, heading in enumerate(headings) if heading == name]
+            if any(not other.cells.equals(found[0].cells) for other in found[1:]):
+                raise InputError(f'{self.sheet.name}: two columns are headed "{found[0].heading}". Rename one.')
+            if found:
+                return found[0]
+        return None
+
+    def columns(self, aliases: Aliases) -> dict[str, Column]:
+        return {field: column for field, names in aliases.items() if (column := self.column(names)) is not None}
+
+    def reject(self, rows: pl.Series, cause: str) -> None:
+        for_rows = rows.fill_null(False).arg_true()
+        self.add_problems(for_rows, pl.repeat(f": {cause}", len(for_rows), eager=True))
+
+    def add_problems(self, rows: pl.Series, causes: pl.Series) -> None:
+        if len(rows):
+            self._problems.append(pl.DataFrame({"row": rows.cast(pl.Int64), "cause": causes}))
+
+    def problems(self) -> pl.DataFrame:
+        """`row`, `line` and `cause`, in file order."""
+        found = pl.concat([pl.DataFrame(schema={"row": pl.Int64, "cause": pl.String}), *self._problems])
+        found = found.sort("row", maintain_order=True)
+        return found.with_columns(line=self.lines.gather(found["row"]))
+
+    def raise_problems(self, way_out: str = "Correct the file.") -> None:
+        found = self.problems()
+        if found.height:
+            shown = [f"{self.sheet.place(line)}{cause}." for _, cause, line in found.head(_PROBLEMS_SHOWN).rows()]
+            if found.height > _PROBLEMS_SHOWN:
+                shown.append(f"... and {found.height - _PROBLEMS_SHOWN:,} more problems.")
+            raise InputError("\n".join(shown) + ("\n" if len(shown) > 1 else " ") + way_out)
+
+
+def find_table(sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str]) -> list[Table]:
+    """The table in each sheet that has the required columns."""
+    rows = ((sheet, sheet.header_row(aliases, required)) for sheet in sheets)
+    return [Table(sheet, row) for sheet, row in rows if row is not None]
+
+
+def only_table(sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str], kind: str) -> Table:
+    """The one table with the required columns, or an error that says what is missing."""
+    tables = find_table(sheets, aliases, required)
+    if len(tables) > 1:
+        places = " and ".join(table.sheet.name for table in tables[:3])
+        raise InputError(f"More than one sheet looks like {kind}: {places}. Save the right one by itself.")
+    if tables:
+        return tables[0]
+    sheet = max((each for each in sheets if each.head), key=lambda each: len(each.nearest_header(aliases)[1]))
+    row, found = sheet.nearest_header(aliases)
+    missing = ", ".join(f'"{next(iter(aliases[field]))}"' for field in required if field not in found)
+    seen = ", ".join(cell[:30] for cell in sheet.head[row][:12] if cell)
+    raise InputError(
+        f"{sheet.name}: {kind} needs a column for {missing}, and the nearest thing to a header has: {seen}. "
+        "Add or rename the columns."
+    )

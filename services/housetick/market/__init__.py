@@ -1,0 +1,1 @@
+"""What is known at a version: periods, areas, series and releases. Nothing here does I/O."""

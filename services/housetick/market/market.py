@@ -1,0 +1,29 @@
+"""Everything that is known at one version."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from housetick.choices import Feed
+from housetick.market.areas import Geography, Lookup
+from housetick.market.series import Series, Tick
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Market:
+    """Immutable, and shares what did not change with the market before it, so `is` tells what moved."""
+
+    version: int = 0
+    day: date | None = None
+    series: Mapping[str, Series] = field(default_factory=dict)
+    geography: Geography = field(default_factory=Geography)
+
+    def with_release(self, feed: Feed, changes: Iterable[Tick | Lookup]) -> "Market":
+        series, geography = dict(self.series), self.geography
+        for change in changes:
+            if isinstance(change, Lookup):
+                geography = geography.with_lookup(change)
+                continue
+            news, known = Series.from_tick(change, feed), series.get(change.series)
+            series[change.series] = known.updated(news, change.link) if known else news
+        return replace(self, series=series, geography=geography)

@@ -1,0 +1,191 @@
+"""Comparing what a publisher offers with what is known."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from statistics import median
+
+import numpy as np
+
+from housetick.choices import Feed, Linking
+from housetick.errors import InputError
+from housetick.market.areas import Lookup
+from housetick.market.linking import find_links
+from housetick.market.market import Market
+from housetick.market.series import Link, Measure, Series, Tick
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """Everything in one file or submission, before it is compared with anything."""
+
+    feed: Feed
+    source: str
+    layout: str
+    series: tuple[Series, ...] = ()
+    lookup: Lookup | None = None
+    sha256: str = ""
+    """Of the file. Empty for figures that were typed or sent by a program."""
+    linking: Linking = Linking.AUTO
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    """What its reader found suspect."""
+    feed_guessed: bool = False
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for the same file read under the same series names. Empty when there was no file."""
+        names = "\n".join(sorted(series.name for series in self.series))
+        return self.sha256 and hashlib.sha256(f"{self.sha256}\n{names}".encode()).hexdigest()
+
+    def settled(self, market: Market) -> "Offer":
+        """A guess at the feed gives way to what is known of the series."""
+        if not self.feed_guessed:
+            return self
+        known = next((market.series[each.name] for each in self.series if each.name in market.series), None)
+        if known is None:
+            note = f"A new series, taken to be of the {self.feed} feed. --feed names another."
+            return replace(self, feed_guessed=False, notes=(*self.notes, note))
+        series = tuple(replace(each, feed=known.feed, measure=known.measure) for each in self.series)
+        return replace(self, feed=known.feed, series=series, feed_guessed=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    changes: tuple[Tick | Lookup, ...]
+    new_observations: int = 0
+    revised_observations: int = 0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def links(self) -> dict[str, Link]:
+        return {tick.series: tick.link for tick in self.changes if isinstance(tick, Tick) and tick.link}
+
+
+class Verdict(StrEnum):
+    RELEASED = "released"
+    UNCHANGED = "unchanged"
+    HELD = "held"
+    DROPPED = "dropped"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What became of an offer. `id` names the release or the hold."""
+
+    verdict: Verdict
+    version: int
+    feed: Feed
+    source: str
+    id: str = ""
+    changed_series: int = 0
+    new_observations: int = 0
+    revised_observations: int = 0
+    linked_series: int = 0
+    notes: tuple[str, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+
+def compare(market: Market, offer: Offer) -> Comparison:
+    """The ticks that take the market to what the offer says. What it leaves out stays as it was."""
+    if offer.lookup is not None:
+        news = market.geography.news_in(offer.lookup)
+        rows = len(news.areas) + len(news.sectors)
+        return Comparison((news,) if rows else (), new_observations=rows)
+
+    pairs = [(market.series[new.name], new) for new in offer.series if new.name in market.series]
+    for old, new in pairs:
+        _check_same_series(old, new, offer.source)
+    for new in offer.series:
+        _check_levels(new, offer.source)
+    links, re_referenced = find_links(pairs, offer.linking)
+    stranded = {new.name for old, new in pairs if re_referenced and _cannot_meet(old, new)}
+
+    ticks, added, revised = [], 0, 0
+    for offered in offer.series:
+        if offered.name in stranded:
+            offered = replace(offered, values=np.full(len(offered.periods), np.nan))
+        link = links.get(offered.name)
+        changed, new_here, revised_here = _changes(market.series.get(offered.name), offered, link)
+        added, revised = added + new_here, revised + revised_here
+        if len(changed.periods):
+            ticks.append(changed.to_tick(link))
+    return Comparison(tuple(ticks), added, revised, _notes(market, offer, links, sorted(stranded)))
+
+
+def _check_same_series(old: Series, new: Series, source: str) -> None:
+    for aspect in ("feed", "frequency", "measure"):
+        if getattr(old, aspect) != getattr(new, aspect):
+            raise InputError(
+                f'{source}: the {aspect} of "{new.name}" is {getattr(old, aspect)}, and here it is '
+                f"{getattr(new, aspect)}. Correct that, or publish under another series name."
+            )
+
+
+def _check_levels(series: Series, source: str) -> None:
+    wrong = np.flatnonzero(series.values <= 0)
+    if len(wrong) and series.measure is Measure.LEVEL:
+        raise InputError(
+            f'{source}: "{series.name}" is {series.values[wrong[0]]:g} at '
+            f"{series.frequency.label(series.periods[wrong[0]])}, and an index or a price must be above zero. "
+            "Correct it; or if it is an interest rate, pass --feed rates."
+        )
+
+
+def _cannot_meet(old: Series, new: Series) -> bool:
+    before, after = old.priced().periods, new.priced().periods
+    return bool(len(before) and len(after) and not np.isin(after, before).any())
+
+
+def _changes(known: Series | None, offered: Series, link: Link | None) -> tuple[Series, int, int]:
+    """The observations that differ, with the counts of new and of revised ones."""
+    if known is None:
+        return offered, len(offered.periods), 0
+    old = known.on(offered.periods)
+    priced, counted = ~np.isnan(offered.values), ~np.isnan(offered.volumes)
+    scaled = old.values * (link.factor if link else 1.0)
+    repriced = priced & ((offered.values != scaled) | (offered.statuses != old.statuses))
+    recounted = counted & (offered.volumes != old.volumes)
+    revised = (repriced & ~np.isnan(old.values)) | (recounted & ~np.isnan(old.volumes))
+    changed = repriced | recounted
+    # A linked tick restates every value, so that the published figures stand exactly as they were published.
+    return (
+        offered.take(changed | priced if link else changed),
+        int((changed & ~revised).sum()),
+        int(revised.sum()),
+    )
+
+
+def _notes(market: Market, offer: Offer, links: dict[str, Link], stranded: list[str]) -> tuple[str, ...]:
+    notes = []
+    if len(links) == 1:
+        ((name, link),) = links.items()
+        notes.append(
+            f"{name} is on a new reference. Its older history is linked on at {link.period}, "
+            f"by a factor of {link.factor:.6g}."
+        )
+    elif links:
+        factors = [link.factor for link in links.values()]
+        notes.append(
+            f"{len(links)} series are on a new reference. Their older history is linked on at the first period "
+            f"they share, by factors from {min(factors):.4g} to {max(factors):.4g} (median {median(factors):.4g})."
+        )
+    if stranded:
+        notes.append(
+            f"{len(stranded)} series, such as {stranded[0]}, share no period with their history, so cannot be "
+            "linked to the new reference. Their values are left out: publish a file that overlaps."
+        )
+    if absent := _absent(market, offer):
+        notes.append(f"The release is partial: {absent} known series are not in it, and keep their history.")
+    return tuple(notes)
+
+
+def _absent(market: Market, offer: Offer) -> int:
+    """How many series of the offer's own family and kinds (ukhpi/.../all) it does not mention."""
+    if len(offer.series) < 2:
+        return 0
+    names = {series.name for series in offer.series}
+    kinds = {(name.partition("/")[0], name.rpartition("/")[2]) for name in names}
+    return sum(
+        name not in names and (name.partition("/")[0], name.rpartition("/")[2]) in kinds for name in market.series
+    )

@@ -1,0 +1,191 @@
+"""A series of observations, and the ticks that change one."""
+
+import re
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from housetick.choices import Feed, Status
+from housetick.errors import InputError
+from housetick.market.periods import Frequency, parse_period
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+STATUSES = tuple(Status)
+
+
+class Measure(StrEnum):
+    LEVEL = "level"
+    """An index or a price: above zero, and only its ratios matter, so it can be re-referenced."""
+    RATE = "rate"
+    """Percent a year."""
+
+
+def default_measure(feed: Feed) -> Measure:
+    return Measure.RATE if feed is Feed.RATES else Measure.LEVEL
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """One period of a series. A value or volume left out keeps what was known."""
+
+    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
+
+    period: str
+    value: float | None = None
+    volume: float | None = None
+    status: Status = Status.FIRM
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A change of reference: what was known before is multiplied by the factor, found at the period."""
+
+    period: str
+    factor: float
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """The new and revised observations of one series in one release."""
+
+    series: str
+    title: str
+    frequency: Frequency
+    measure: Measure
+    link: Link | None
+    observations: tuple[Observation, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Series:
+    """Observations as columns, in period order. NaN marks a value or volume that is not known."""
+
+    name: str
+    title: str
+    feed: Feed
+    frequency: Frequency
+    measure: Measure
+    periods: Ints
+    values: Floats
+    volumes: Floats
+    statuses: NDArray[np.uint8]
+    """Positions in STATUSES."""
+    links: tuple[Link, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        feed: Feed,
+        frequency: Frequency,
+        periods: ArrayLike,
+        values: ArrayLike | None,
+        *,
+        volumes: ArrayLike | None = None,
+        statuses: ArrayLike | None = None,
+        title: str = "",
+        measure: Measure | None = None,
+    ) -> Self:
+        """Sort the observations and leave out the empty ones. Periods must not repeat."""
+        when = np.asarray(periods, dtype=np.int64)
+        value, volume = (
+            np.full(len(when), np.nan) if column is None else np.asarray(column, dtype=np.float64)
+            for column in (values, volumes)
+        )
+        status = np.zeros(len(when), np.uint8) if statuses is None else np.asarray(statuses, dtype=np.uint8)
+        keep = np.flatnonzero(~(np.isnan(value) & np.isnan(volume)))
+        keep = keep[np.argsort(when[keep], kind="stable")]
+        measure = measure or default_measure(feed)
+        return cls(name, title, feed, frequency, measure, when[keep], value[keep], volume[keep], status[keep])
+
+    @classmethod
+    def from_tick(cls, tick: Tick, feed: Feed) -> Self:
+        seen = tick.observations
+        return cls.of(
+            tick.series,
+            feed,
+            tick.frequency,
+            [parse_period(each.period).ordinal for each in seen],
+            np.array([each.value for each in seen], dtype=np.float64),
+            volumes=np.array([each.volume for each in seen], dtype=np.float64),
+            statuses=[STATUSES.index(each.status) for each in seen],
+            title=tick.title,
+            measure=tick.measure,
+        )
+
+    def to_tick(self, link: Link | None = None) -> Tick:
+        return Tick(self.name, self.title, self.frequency, self.measure, link, self.observations())
+
+    def observations(self) -> tuple[Observation, ...]:
+        label = self.frequency.label
+        columns = (self.periods.tolist(), self.values.tolist(), self.volumes.tolist(), self.statuses.tolist())
+        return tuple(
+            Observation(label(period), _known(value), _known(volume), STATUSES[status])
+            for period, value, volume, status in zip(*columns, strict=True)
+        )
+
+    def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
+        return replace(
+            self,
+            periods=self.periods[rows],
+            values=self.values[rows],
+            volumes=self.volumes[rows],
+            statuses=self.statuses[rows],
+        )
+
+    def priced(self) -> Self:
+        """The observations that have a value."""
+        return self.take(~np.isnan(self.values))
+
+    def last_period(self, column: Floats) -> int | None:
+        known = self.periods[~np.isnan(column)]
+        return int(known[-1]) if len(known) else None
+
+    def on(self, periods: Ints) -> Self:
+        """The series at exactly these periods, with NaN where it has nothing."""
+        at = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
+        found = self.periods[at] == periods
+        return replace(
+            self,
+            periods=periods,
+            values=np.where(found, self.values[at], np.nan),
+            volumes=np.where(found, self.volumes[at], np.nan),
+            statuses=np.where(found, self.statuses[at], 0).astype(np.uint8),
+        )
+
+    def updated(self, news: "Series", link: Link | None) -> Self:
+        """Move to the new reference, if there is one, and lay the new observations on top."""
+        periods = np.union1d(self.periods, news.periods)
+        old, new = self.on(periods), news.on(periods)
+        restated = ~np.isnan(new.values)
+        return replace(
+            old,
+            title=news.title or self.title,
+            values=np.where(restated, new.values, old.values * (link.factor if link else 1.0)),
+            volumes=np.where(np.isnan(new.volumes), old.volumes, new.volumes),
+            statuses=np.where(restated, new.statuses, old.statuses),
+            links=(*self.links, link) if link else self.links,
+        )
+
+
+def _known(number: float) -> float | None:
+    return None if number != number else number
+
+
+def checked_name(name: str, kind: str) -> str:
+    """A name for a series, portfolio or definition: any printable text of a sensible length."""
+    if not name or len(name) > 200 or name != name.strip() or not name.isprintable():
+        raise InputError(
+            f"{name[:60]!r} cannot name a {kind}. Use 1 to 200 printable characters, with no space at either end."
+        )
+    return name
+
+
+def slug(text: str) -> str:
+    return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")
