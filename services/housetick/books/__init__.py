@@ -1,0 +1,1 @@
+"""Loans as columns: reading a tape, changes, shards, and indexing a home."""

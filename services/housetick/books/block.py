@@ -1,0 +1,134 @@
+"""Loans laid out for one pass: narrow, contiguous columns, in the order that the index table is read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from housetick.books.indexing import NO_VALUATION, Basis, IndexTable
+from housetick.market.areas import Geography
+from housetick.market.postcodes import sector_of
+from housetick.market.regions import REGIONS
+from housetick.market.series import Ints
+
+REGION_CODES = (*REGIONS, "")
+REGION_NAMES = (*REGIONS.values(), "Unknown")
+
+
+class Places:
+    """The distinct (area code, postcode sector) pairs of some loans, and where they are in a geography."""
+
+    def __init__(self, pairs: list[tuple[str, str]]) -> None:
+        self.pairs = pairs
+        self._located: WeakKeyDictionary[Geography, tuple[list[str], Ints]] = WeakKeyDictionary()
+
+    def in_table(self, table: IndexTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """For each place, its row in the table and its position in REGION_CODES."""
+        geography = table.geography
+        if geography not in self._located:
+            located = [geography.locate(*pair)[0] for pair in self.pairs]
+            areas, positions = np.unique(np.array(located, dtype=str), return_inverse=True)
+            self._located[geography] = areas.tolist(), positions
+        distinct, positions = self._located[geography]
+        rows = np.array([table.row(area) for area in distinct], dtype=np.int32)
+        regions = np.array([REGION_CODES.index(geography.region(area)) for area in distinct], dtype=np.int32)
+        return rows[positions], regions[positions]
+
+
+@dataclass(frozen=True, slots=True)
+class Indexed:
+    """For each loan of a block."""
+
+    values: Ints
+    """Pence. Zero for a loan that cannot be valued."""
+    bases: NDArray[np.uint8]
+    sources: NDArray[np.int16]
+    by_type: NDArray[np.bool_]
+    regions: NDArray[np.int32]
+
+    @property
+    def valued(self) -> NDArray[np.bool_]:
+        return self.bases < Basis.NO_VALUATION
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    frame: pl.DataFrame
+    """A book's columns, with `place` for `area_code`, a valuation `month`, and zero for a missing valuation."""
+    places: Places
+
+    @classmethod
+    def of(cls, loans: pl.DataFrame) -> "Block":
+        postcode, when = pl.col("postcode"), pl.col("valuation_date")
+        keys = loans.select(key=pl.col("area_code").fill_null("") + "|" + sector_of(postcode).fill_null(""))["key"]
+        distinct = keys.unique().sort()
+        month = (when.dt.year() * 12 + when.dt.month() - 1).cast(pl.UInt16)
+        frame = loans.drop("area_code").with_columns(
+            place=keys.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32),
+            month=pl.when(pl.col("valuation").is_not_null()).then(month).fill_null(NO_VALUATION),
+            valuation=pl.col("valuation").fill_null(0),
+        )
+        order = (
+            pl.col("place").cast(pl.UInt64) * 2**24 + pl.col("property_type").cast(pl.UInt64) * 2**16 + pl.col("month")
+        )
+        pairs = [(area, sector) for area, _, sector in (key.partition("|") for key in distinct)]
+        return cls(frame.sort(order).rechunk(), Places(pairs))
+
+    def __len__(self) -> int:
+        return self.frame.height
+
+    def column(self, name: str) -> NDArray[np.generic]:
+        """A view, not a copy."""
+        return self.frame[name].to_numpy()
+
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Block":
+        frame = self.frame.filter(rows) if isinstance(rows, np.ndarray) and rows.dtype == bool else self.frame[rows]
+        return Block(frame.rechunk(), self.places)
+
+    def loans(self) -> pl.DataFrame:
+        """The columns that the block was made from."""
+        areas = pl.Series([area or None for area, _ in self.places.pairs], dtype=pl.String)
+        return self.frame.with_columns(
+            area_code=areas.gather(self.frame["place"]), valuation=pl.col("valuation").replace(0, None)
+        ).drop("place", "month")
+
+    def find(self, loan_ids: list[str]) -> Ints:
+        """The rows of those of these loans that the block holds."""
+        wanted = pl.Series(loan_ids, dtype=pl.String)
+        hashes, rows = self._by_hash
+        keys = _short_hashes(wanted)
+        starts, ends = np.searchsorted(hashes, keys, "left"), np.searchsorted(hashes, keys, "right")
+        spans = [rows[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
+        candidates = np.unique(np.concatenate([rows[:0], *spans])).astype(np.int64)
+        matches = self.frame["loan_id"].gather(candidates).is_in(wanted.implode()).to_numpy()
+        return np.asarray(candidates[matches])
+
+    @cached_property
+    def _by_hash(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+        hashes = _short_hashes(self.frame["loan_id"])
+        rows = np.argsort(hashes).astype(np.uint32)
+        return hashes[rows], rows
+
+    @cached_property
+    def rows_by_id(self) -> NDArray[np.uint32]:
+        return self.frame["loan_id"].arg_sort().to_numpy()
+
+    def indexed(self, table: IndexTable) -> Indexed:
+        rows, regions = self.places.in_table(table)
+        places = self.frame["place"].to_numpy()
+        cell = (
+            rows[places],
+            self.frame["property_type"].to_numpy(),
+            table.slots(self.frame["month"].to_numpy()),
+        )
+        bases = table.bases[cell]
+        values = np.maximum(np.rint(self.frame["valuation"].to_numpy() * table.factors[cell]), 1).astype(np.int64)
+        values[bases >= Basis.NO_VALUATION] = 0
+        return Indexed(values, bases, table.sources[cell], table.by_type[cell], regions[places])
+
+
+def _short_hashes(ids: pl.Series) -> NDArray[np.uint32]:
+    return ids.hash().to_numpy().astype(np.uint32)

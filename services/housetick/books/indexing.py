@@ -1,0 +1,136 @@
+"""Indexing a home: value = valuation x price at the as-at month / price at the valuation month.
+
+The choice of area and type follows Acadametrics' ARAC (2011); docs/portfolio.md says where it departs.
+A home's growth depends only on its area, type and valuation month, so it is worked out once, as a table.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from housetick.books.prices import PriceGrid
+from housetick.errors import InputError
+from housetick.market.areas import Tier, tier_of
+from housetick.market.house_prices import PREFIX, PROPERTY_TYPES
+from housetick.market.market import Market
+from housetick.market.periods import month_label
+from housetick.market.series import Floats
+
+FEWEST_SALES = 50
+NO_VALUATION = 0
+"""The valuation month of a loan that lacks a valuation or its date."""
+
+
+class Basis(IntEnum):
+    """What a value rests on. From NO_VALUATION on, why there is none."""
+
+    DISTRICT = 0
+    COUNTY = 1
+    REGION = 2
+    COUNTRY = 3
+    UNITED_KINGDOM = 4
+    NOT_INDEXED = 5
+    NO_VALUATION = 6
+    NO_INDEX = 7
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True, slots=True)
+class _Growth:
+    """One area's own growth to the as-at month, by type and month. NaN where the area cannot be used."""
+
+    factors: Floats
+    by_type: NDArray[np.bool_]
+
+
+class IndexTable:
+    """Arrays over (row, type, slot). Areas that fall back the same way share a row.
+
+    The slots are: no valuation; before the index; each month of the index; after its latest month.
+    """
+
+    def __init__(self, market: Market, as_at: int | None = None, shock: float = 0.0) -> None:
+        self.grid = grid = PriceGrid(market)
+        self.geography = market.geography
+        self.shock = shock
+        self.latest = grid.latest_month()
+        if as_at is not None and (self.latest is None or not grid.first <= as_at <= self.latest):
+            span = (
+                "has no prices"
+                if self.latest is None
+                else f"runs from {month_label(grid.first)} to {month_label(self.latest)}"
+            )
+            raise InputError(f"Cannot value as at {month_label(as_at)}: the index {span}.")
+        self.as_at = self.latest if as_at is None else as_at
+        self.month_before_slots = grid.first - 2
+        self._width = 0 if self.latest is None else self.latest - grid.first + 1
+        self.areas = sorted(grid.last_month)
+        chains = sorted({self._chain(area) for area in {*self.geography.codes, *self.areas}})
+        self._rows = {chain: row for row, chain in enumerate(chains)}
+        self._row_by_area: dict[str, int] = {}
+
+        shape = (len(chains), len(PROPERTY_TYPES), self._width + 3)
+        self.factors = np.zeros(shape)
+        self.bases = np.full(shape, Basis.NO_INDEX, dtype=np.uint8)
+        self.sources = np.full(shape, -1, dtype=np.int16)
+        """Positions in `areas`."""
+        self.by_type = np.zeros(shape, dtype=np.bool_)
+        growth = {area: self._growth(area) for area in self.areas}
+        for row, chain in enumerate(chains):
+            for area in reversed(chain):  # widest first, so that each smaller area overwrites it where it can
+                usable = ~np.isnan(growth[area].factors)
+                np.copyto(self.factors[row, :, 2:-1], growth[area].factors, where=usable)
+                np.copyto(self.by_type[row, :, 2:-1], growth[area].by_type, where=usable)
+                np.copyto(self.bases[row, :, 2:-1], np.uint8(Basis[tier_of(area).name]), where=usable)
+                np.copyto(self.sources[row, :, 2:-1], np.int16(self.areas.index(area)), where=usable)
+        if self.latest is not None:
+            self.factors[..., -1], self.bases[..., -1] = 1.0, Basis.NOT_INDEXED
+        self.bases[..., 0] = Basis.NO_VALUATION
+        self.factors *= 1 + shock
+
+    def row(self, area: str) -> int:
+        if area not in self._row_by_area:
+            self._row_by_area[area] = self._rows[self._chain(area)]
+        return self._row_by_area[area]
+
+    def slots(self, months: NDArray[np.uint16]) -> NDArray[np.int32]:
+        inside = np.clip(months.astype(np.int32) - self.month_before_slots, 1, self._width + 2)
+        return np.where(months == NO_VALUATION, 0, inside)
+
+    def candidates(self, area: str) -> list[str]:
+        """The areas to try for a home, in order, whether or not they have prices."""
+        ends = self.grid.last_month
+        moved_on = [new for new in self.geography.successors(area) if ends.get(new, 0) > ends.get(area, 0)]
+        former = None if area in ends else self.geography.former_code(area)
+        return [*moved_on, area, *([former] if former else []), *self.geography.containing(area)]
+
+    def _chain(self, area: str) -> tuple[str, ...]:
+        return tuple(each for each in self.candidates(area) if each in self.grid.last_month)
+
+    def _growth(self, area: str) -> _Growth:
+        assert self.as_at is not None
+        now = self.as_at - self.grid.first
+        prices = self.grid.prices(area)
+        own = prices[:, now, None] / prices[:, : self._width]
+        by_type = ~np.isnan(own)
+        factors = np.where(by_type, own, own[0])
+        by_type[0] = False
+        if tier_of(area) in (Tier.DISTRICT, Tier.COUNTY):
+            enough = self.grid.sales(area) >= FEWEST_SALES
+            factors[:, ~(enough[: self._width] & enough[now])] = np.nan
+        return _Growth(factors, by_type)
+
+
+def indexes_alike(one: Market, other: Market) -> bool:
+    """Whether two markets give the same table."""
+    if one.geography is not other.geography:
+        return False
+    if one.series is other.series:
+        return True
+    names = (name for name in one.series.keys() | other.series.keys() if name.startswith(PREFIX))
+    return all(one.series.get(name) is other.series.get(name) for name in names)

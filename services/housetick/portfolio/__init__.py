@@ -1,0 +1,1 @@
+"""Portfolio revaluation: its model, its processor and its commands."""

@@ -1,0 +1,72 @@
+"""Valuing a book against a market with no broker: what the file command and `housetick.value` both run."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from housetick.books.block import Block
+from housetick.books.indexing import IndexTable
+from housetick.errors import InputError, NotFoundError
+from housetick.market.market import Market
+from housetick.market.periods import month_label, parse_month
+from housetick.portfolio.loan_values import explain_loan, loan_values
+from housetick.portfolio.model import partial_sums, summarise
+from housetick.portfolio.records import ExplainedLoan, PortfolioSettings, Valuation
+
+
+@dataclass(frozen=True, eq=False)
+class ValuedBook:
+    name: str
+    block: Block
+    table: IndexTable
+    market: Market
+    settings: PortfolioSettings
+
+    @cached_property
+    def totals(self) -> Valuation:
+        as_at = None if self.table.as_at is None else month_label(self.table.as_at)
+        return summarise(partial_sums(self.block, self.table, self.settings), self.settings, self.name, 0, as_at)
+
+    def loans(self) -> pl.DataFrame:
+        """In the order of the tape."""
+        return loan_values(self.block, self.table)[np.argsort(self.block.column("row"))]
+
+    def explain(self, loan_id: str) -> ExplainedLoan:
+        rows = self.block.find([loan_id])
+        if not len(rows):
+            raise NotFoundError(f'There is no loan "{loan_id}" in {self.name}.')
+        return explain_loan(self.block.take(rows), self.table, self.market)
+
+    def warnings(self) -> list[str]:
+        grid, totals, found = self.table.grid, self.totals, []
+        if totals.unvalued_loans:
+            reasons = ", ".join(f"{split.name}: {split.loans:,}" for split in totals.unvalued)
+            found.append(
+                f"{totals.unvalued_loans:,} loans of {totals.unvalued_balance:,.2f} have no value ({reasons})."
+            )
+        if self.table.latest != grid.months[-1]:
+            found.append(f"Some series run to {month_label(grid.months[-1])}, but the index as a whole ends earlier.")
+        if all(np.isnan(series.volumes).all() for series in self.market.series.values()):
+            found.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
+        if not self.market.geography.sectors and any(not area for area, _ in self.block.places.pairs):
+            found.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")
+        return found
+
+
+def value_book(
+    name: str,
+    loans: pl.DataFrame,
+    market: Market,
+    as_at: str | None = None,
+    shock_pct: float = 0.0,
+    settings: PortfolioSettings = PortfolioSettings(),
+) -> ValuedBook:
+    if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
+        raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
+    table = IndexTable(market, parse_month(as_at) if as_at else None, shock_pct / 100)
+    if table.as_at is None:
+        raise InputError("The index files hold no UK HPI average prices. Give the full file or the average price file.")
+    return ValuedBook(name, Block.of(loans.with_row_index("row")), table, market, settings)

@@ -1,0 +1,113 @@
+"""What the portfolio service is told and what it answers. Each field has the same name in Avro and protobuf."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+from housetick.books.working import Working
+from housetick.errors import InputError
+
+KIND = "portfolio"
+_MOST_BANDS = 50
+
+
+@dataclass(frozen=True, slots=True)
+class PortfolioSettings:
+    """`ltv_bands_pct` are upper edges. An edge belongs to the band below it."""
+
+    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
+
+    ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
+
+    def __post_init__(self) -> None:
+        edges = self.ltv_bands_pct
+        in_range = all(0 < edge <= 1000 and abs(edge - round(edge, 2)) < 1e-9 for edge in edges)
+        if not (0 < len(edges) <= _MOST_BANDS and in_range and all(a < b for a, b in pairwise(edges))):
+            raise InputError(
+                f"LTV bands need 1 to {_MOST_BANDS} rising upper edges, above 0 and at most 1000, to two decimals."
+            )
+
+    @property
+    def edges_bp(self) -> tuple[int, ...]:
+        return tuple(round(edge * 100) for edge in self.ltv_bands_pct)
+
+    @property
+    def band_names(self) -> list[str]:
+        edges = [f"{edge:g}" for edge in self.ltv_bands_pct]
+        return [
+            f"up to {edges[0]}%",
+            *(f"{low} to {high}%" for low, high in pairwise(edges)),
+            f"over {edges[-1]}%",
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    """Some of a portfolio's loans. Money is in pounds."""
+
+    name: str
+    loans: int
+    balance: float
+    indexed_value: float
+    weighted_ltv_pct: float | None
+    negative_equity_loans: int
+    shortfall: float
+
+
+@dataclass(frozen=True, slots=True)
+class Valuation:
+    """A portfolio at one version. Loans and balances count every loan; values and LTVs, those that have a value."""
+
+    portfolio: str
+    version: int
+    model_revision: int
+    as_at: str | None
+    loans: int
+    balance: float
+    valuation: float
+    indexed_value: float
+    weighted_ltv_pct: float | None
+    aggregate_ltv_pct: float | None
+    negative_equity_loans: int
+    negative_equity_balance: float
+    shortfall: float
+    unvalued_loans: int
+    unvalued_balance: float
+    ltv_bands: tuple[Split, ...]
+    regions: tuple[Split, ...]
+    property_types: tuple[Split, ...]
+    index_levels: tuple[Split, ...]
+    unvalued: tuple[Split, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LoanValue:
+    """`index_level` is the fallback level that was used, or the reason why there is no value."""
+
+    loan_id: str
+    index_area: str | None
+    indexed_value: float | None
+    ltv_pct: float | None
+    index_level: str
+    index_type: str | None
+    balance: float
+    valuation: float | None
+    valuation_date: date | None
+    postcode: str | None
+    property_type: str
+    region: str
+
+
+@dataclass(frozen=True, slots=True)
+class ExplainedLoan:
+    loan: LoanValue
+    working: Working
+    version: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class PartialSums:
+    """A worker's answer for one shard: counts and pence, a row for each region, type, level and band."""
+
+    as_at: str | None
+    sums: tuple[tuple[int, ...], ...]

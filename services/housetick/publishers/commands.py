@@ -1,0 +1,151 @@
+"""read, publish, releases and get series."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from housetick.choices import Feed, Linking, Status
+from housetick.errors import InputError
+from housetick.terminal import PATIENCE, Dates, Decimals, Json, Version, say, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from housetick.bus.journal import Journal
+    from housetick.market.releases import Offer, Outcome
+
+SeriesName = Annotated[
+    str | None,
+    typer.Option(help="The name for a plain table's series, or which to take from a publisher's file."),
+]
+FeedName = Annotated[Feed | None, typer.Option(help="The feed of a new series, if its name does not tell.")]
+
+
+def read(
+    file: Path,
+    series: SeriesName = None,
+    feed: FeedName = None,
+    date_order: Dates = None,
+    decimal_mark: Decimals = None,
+) -> None:
+    """Print an index file as CSV: series,period,value,volume,status."""
+    from housetick.files import ReadOptions
+    from housetick.publishers.layouts import Hints, read_path
+    from housetick.publishers.reports import as_csv
+
+    offer = read_path(file, Hints(series, feed), ReadOptions(date_order, decimal_mark))
+    if offer.doubts:
+        raise InputError(" ".join(offer.doubts) + " Fetch the file again.")
+    for note in offer.notes:
+        say(note)
+    sys.stdout.write(as_csv(offer))
+
+
+def publish(
+    sources: Annotated[list[str] | None, typer.Argument(metavar="[FILE_OR_URL]...")] = None,
+    series: SeriesName = None,
+    period: Annotated[str | None, typer.Option(help="Of a typed figure: 2025-10, 2025-Q3, 2025-10-31.")] = None,
+    value: Annotated[float | None, typer.Option(help="A typed figure. Rates are in percent.")] = None,
+    status: Annotated[Status | None, typer.Option(help="Of a typed figure. [default: firm]")] = None,
+    feed: FeedName = None,
+    link: Annotated[Linking, typer.Option(help="Whether the figures are on a new reference.")] = Linking.AUTO,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen, and change nothing.")] = False,
+    date_order: Dates = None,
+    decimal_mark: Decimals = None,
+    as_json: Json = False,
+) -> None:
+    """Publish index or geography files, or one typed figure."""
+    from housetick.bus.releasing import Releaser
+    from housetick.bus.session import with_journal
+    from housetick.bus.timeline import Timeline
+    from housetick.files import ReadOptions
+    from housetick.market.series import Observation
+    from housetick.market.submissions import Figures, Submission
+    from housetick.publishers.layouts import Hints, read_path
+    from housetick.publishers.reports import report
+
+    offers: list[Offer]
+    if sources and period is None and value is None and status is None:
+        # Every file is read before any is published, so that a bad one leaves everything as it was.
+        options = ReadOptions(date_order, decimal_mark)
+        offers = [read_path(source, Hints(series, feed, link), options) for source in sources]
+    elif not sources and series and period and value is not None:
+        figures = Figures(series, (Observation(period, value, status=status or Status.FIRM),))
+        offers = [Submission((figures,), feed, "a typed figure", link).offer()]
+    else:
+        raise InputError("Give files to publish, or else a figure with --series, --period and --value.")
+
+    async def release(journal: "Journal") -> list["Outcome"]:
+        guessed = any(offer.feed_guessed for offer in offers)
+        releaser = Releaser(Timeline(journal, tuple(Feed) if guessed else {offer.feed for offer in offers}))
+        return [await releaser.publish(offer, dry_run=dry_run) for offer in offers]
+
+    report(with_journal(release), as_json, dry_run)
+
+
+def releases_list(
+    held: Annotated[bool, typer.Option("--held", help="Only those that wait for an operator.")] = False,
+    as_json: Json = False,
+) -> None:
+    """List every release, and what became of it."""
+    from housetick.bus.session import with_journal
+    from housetick.publishers.reports import show_releases
+
+    async def listing(journal: "Journal") -> None:
+        show_releases(journal.ledger, held, as_json)
+
+    with_journal(listing)
+
+
+def releases_accept(release: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
+    """Release a held one, after comparing it again with what is known now."""
+    _decide(release, as_json, accept=True)
+
+
+def releases_drop(release: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
+    """Refuse a held release."""
+    _decide(release, as_json, accept=False)
+
+
+def _decide(hold_id: str, as_json: bool, accept: bool) -> None:
+    from housetick.bus.releasing import Releaser
+    from housetick.bus.session import with_journal
+    from housetick.bus.timeline import Timeline
+    from housetick.publishers.reports import report
+
+    async def decide(journal: "Journal") -> "Outcome":
+        releaser = Releaser(Timeline(journal))
+        return await (releaser.accept(hold_id) if accept else releaser.drop(hold_id))
+
+    report([with_journal(decide)], as_json)
+
+
+def get_series(
+    name: Annotated[str, typer.Argument(help="A series, for its figures; or the start of a name, for a list.")] = "",
+    version: Version = None,
+    as_json: Json = False,
+) -> None:
+    """List the series, or print one."""
+    from housetick.client import Client
+    from housetick.records import to_json_fields
+
+    with Client(patience=PATIENCE) as client:
+        found = client.series(name, version)
+        # With no match, asking for it gives an error that suggests the nearest name.
+        whole = name and (not found or found[0].name == name)
+        observations = client.observations(name, version) if whole else []
+    if whole and as_json:
+        show_json(to_json_fields(found[0]) | {"observations": [to_json_fields(each) for each in observations]})
+    elif as_json:
+        show_json({"series": [to_json_fields(each) for each in found]})
+    elif whole:
+        show(f"{name}  {found[0].title}".strip())
+        rows = ((o.period, o.status, _figure(o.value), _figure(o.volume)) for o in observations)
+        show_table(("Period", "Status", "Value", "Volume"), rows, text_columns=2)
+    else:
+        lines = ((s.name, s.title[:50], s.feed, s.first_period, s.last_period, _figure(s.last_value)) for s in found)
+        show_table(("Series", "Title", "Feed", "From", "To", "Latest"), lines, text_columns=5)
+
+
+def _figure(number: float | None) -> str:
+    return "-" if number is None else f"{number:,.10g}"

@@ -1,0 +1,73 @@
+"""Recognising a file's layout from its content, and reading it as an offer."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from housetick.choices import Feed, Linking
+from housetick.errors import InputError, suggestion
+from housetick.files import Document, ReadOptions, open_file
+from housetick.market.releases import Offer
+from housetick.market.series import Series, checked_name
+from housetick.publishers import geography, uk_hpi
+from housetick.publishers.observations import Reading
+
+_READERS: tuple[Callable[[Document], Reading | None], ...] = (uk_hpi.read, geography.read)
+
+
+@dataclass(frozen=True, slots=True)
+class Hints:
+    """What the user says about a file."""
+
+    series: str | None = None
+    feed: Feed | None = None
+    linking: Linking = Linking.AUTO
+
+
+def read_path(path: str | Path, hints: Hints = Hints(), options: ReadOptions = ReadOptions()) -> Offer:
+    return read_document(open_file(path, options), hints)
+
+
+def read_document(document: Document, hints: Hints = Hints()) -> Offer:
+    reading = next(filter(None, (read(document) for read in _READERS)), None)
+    if reading is None:
+        raise InputError(f"{document.name}: this is in no layout that housetick knows. See docs/files.md.")
+    for table in reading.tables:
+        table.raise_problems()
+    series = _chosen(list(reading.series), hints.series, document.name)
+    if not series and not (reading.lookup and reading.lookup.areas):
+        raise InputError(f"{document.name}: it is laid out as {reading.layout}, but has no figures.")
+    if repeated := [name for name, count in Counter(each.name for each in series).items() if count > 1]:
+        raise InputError(f"{document.name}: {repeated[0]} is in more than one sheet. Publish them one at a time.")
+    notes = [*reading.notes, *(note for table in reading.tables for note in table.notes)]
+    return Offer(
+        reading.feed,
+        document.name,
+        reading.layout,
+        tuple(series),
+        reading.lookup,
+        document.sha256,
+        hints.linking,
+        tuple(dict.fromkeys(notes)),
+        tuple(
+            f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row, which is left out."
+            for table in reading.tables
+            if table.cut_off_at
+        ),
+    )
+
+
+def _chosen(series: list[Series], name: str | None, source: str) -> list[Series]:
+    """A name picks one series or a family from a file of several, and renames the only series of a file."""
+    if name is None or not series:
+        return series
+    picked = [each for each in series if each.name == name or each.name.startswith(name.rstrip("/") + "/")]
+    if picked:
+        return picked
+    if len(series) == 1:
+        return [replace(series[0], name=checked_name(name, "series"))]
+    raise InputError(
+        f'{source}: none of its {len(series)} series is "{name}".{suggestion(name, (each.name for each in series))} '
+        "`housetick read` lists them."
+    )

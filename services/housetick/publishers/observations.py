@@ -1,0 +1,168 @@
+"""From columns of a table to series: what every layout's reader needs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from housetick.choices import Feed, Status
+from housetick.files import Column, Table
+from housetick.files.dates import Stamp, stamps
+from housetick.files.numbers import numbers
+from housetick.market.areas import Lookup
+from housetick.market.periods import Frequency
+from housetick.market.series import STATUSES, Measure, Series, default_measure
+
+_STATUS_WORDS = {
+    Status.FIRM: ("firm", "final", "actual", "confirmed", "a"),
+    Status.REVISED: ("revised", "r"),
+    Status.PROVISIONAL: ("provisional", "prov", "preliminary", "estimate", "estimated", "p", "e"),
+    Status.FORECAST: ("forecast", "projected", "f"),
+}
+_STATUS_CODES = {word: STATUSES.index(status) for status, words in _STATUS_WORDS.items() for word in words}
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What a layout's reader found, and the tables it read, which hold any problems."""
+
+    layout: str
+    feed: Feed
+    tables: Sequence[Table]
+    series: Sequence[Series] = ()
+    lookup: Lookup | None = None
+    notes: Sequence[str] = field(default=())
+
+
+@dataclass(frozen=True, slots=True)
+class Periods:
+    frequency: Frequency
+    ordinals: pl.Series
+    statuses: pl.Series
+    """From marks such as "Dec 2025 [r]". Null where there is none."""
+
+
+def periods(column: Column, frequency: Frequency | None = None) -> Periods:
+    """The period of each row. `frequency` is the layout's, for dates that stand for longer periods."""
+    found = stamps(column, regular=frequency is not Frequency.DAILY)
+    named = [stamp.frequency for stamp in found.values()]
+    commonest = max(Frequency, key=named.count)
+    if commonest is Frequency.DAILY or not found:
+        commonest = frequency or spacing(found.values())
+    strays = [text for text, stamp in found.items() if stamp.frequency not in (commonest, Frequency.DAILY)]
+    if strays:
+        column.reject(column.text.is_in(strays), f"is not {commonest}, as the other periods are")
+    column.reject(column.text.is_null(), "is not a period")
+    meant = {text: commonest.ordinal(stamp.day) for text, stamp in found.items()}
+    return Periods(commonest, column.text.replace_strict(meant, default=None, return_dtype=pl.Int64), marks(column))
+
+
+def spacing(found: Iterable[Stamp]) -> Frequency:
+    """Dates that are all the first, the last or one same day of their months stand for months, quarters or years."""
+    days = sorted({stamp.day for stamp in found})
+    months = np.array([Frequency.MONTHLY.ordinal(day) for day in days], dtype=np.int64)
+    month_ends = all(day == Frequency.MONTHLY.last_day(month) for day, month in zip(days, months, strict=True))
+    same_day = {day.day for day in days}
+    if not (month_ends or same_day == {1} or (len(same_day) == 1 and len(days) > 2)):
+        return Frequency.DAILY
+    steps = set(np.diff(months).tolist())
+    if len(days) > 2 and steps in ({3}, {12}):
+        return Frequency.QUARTERLY if steps == {3} else Frequency.YEARLY
+    return Frequency.MONTHLY
+
+
+def joined(first: Column, second: Column) -> Column:
+    """One column of periods from a year and a month or quarter. An empty year repeats the one above."""
+    part = second.text
+    if "q" in second.heading.lower():
+        part = part.str.replace(r"^(\d)$", "Q${1}")
+    return Column(first.table, f"{first.heading}, {second.heading}", first.text.forward_fill() + " " + part)
+
+
+def with_years_carried(column: Column) -> Column:
+    """For "2014 Jan", "Feb", "Mar": give each bare month or quarter the year above it."""
+    year = column.text.str.extract(r"^(\d{4})\b").forward_fill()
+    bare = column.text.str.contains(r"^(?:[A-Za-z]{3,9}|[Qq][1-4])\s*(?:\[.*\])?$") & year.is_not_null()
+    return Column(
+        column.table, column.heading, (year + " " + column.text).zip_with(bare.fill_null(False), column.cells)
+    )
+
+
+def marks(column: Column) -> pl.Series:
+    mark = column.cells.str.extract(r"(?i)[\[(]([prfe])[\])]").str.to_lowercase()
+    return mark.replace_strict(_STATUS_CODES, default=None, return_dtype=pl.UInt8)
+
+
+def statuses(column: Column) -> pl.Series:
+    word = column.text.str.to_lowercase().str.strip_chars("[]().")
+    codes = word.replace_strict(_STATUS_CODES, default=None, return_dtype=pl.UInt8)
+    column.reject(word.is_not_null() & codes.is_null(), f"is not a status ({', '.join(Status)})")
+    return codes
+
+
+def figures(column: Column, measure: Measure = Measure.LEVEL) -> pl.Series:
+    values = numbers(column)
+    if measure is Measure.LEVEL:
+        column.reject(values <= 0, "is not above zero, as an index or a price must be")
+    return values
+
+
+def series_in(
+    table: Table,
+    feed: Feed,
+    when: Periods,
+    names: str | pl.Series,
+    values: Column | None,
+    *,
+    titles: str | pl.Series = "",
+    volumes: Column | None = None,
+    stated: pl.Series | None = None,
+    measure: Measure | None = None,
+) -> list[Series]:
+    """A series for each distinct name. A period given twice must agree with itself."""
+    measure = measure or default_measure(feed)
+    nothing = pl.lit(None, pl.Float64)
+    counts = None if volumes is None else numbers(volumes)
+    if volumes is not None and counts is not None:
+        volumes.reject(counts < 0, "is below zero")
+    marked = [each for each in (stated, values and marks(values), when.statuses) if isinstance(each, pl.Series)]
+    rows = (
+        pl.DataFrame({"period": when.ordinals})
+        .with_row_index("row")
+        .with_columns(
+            name=pl.lit(names),
+            title=pl.lit(titles),
+            value=nothing if values is None else figures(values, measure),
+            volume=nothing if counts is None else counts,
+            status=pl.coalesce(*map(pl.lit, marked), 0),
+        )
+        .drop_nulls(["period", "name"])
+        .filter(pl.col("value").is_not_null() | pl.col("volume").is_not_null())
+        .unique(["name", "period", "value", "volume"], keep="first", maintain_order=True)
+    )
+    again = rows.filter(~pl.struct("name", "period").is_first_distinct())
+    causes = [
+        f": {name} has another figure for {when.frequency.label(period)} on an earlier row"
+        for name, period in again.select("name", "period").rows()
+    ]
+    table.add_problems(again["row"], pl.Series(causes, dtype=pl.String))
+    return [
+        Series.of(
+            part["name"][0],
+            feed,
+            when.frequency,
+            part["period"].to_numpy(),
+            part["value"].to_numpy(),
+            volumes=part["volume"].to_numpy(),
+            statuses=part["status"].to_numpy(),
+            title=part["title"][0] or "",
+            measure=measure,
+        )
+        for part in rows.partition_by("name")
+    ]
+
+
+def without_notes(heading: str) -> str:
+    return " ".join(re.sub(r"\[[^\]]*\]", "", heading).split())
