@@ -1,0 +1,3 @@
+from housetick.cli import main
+
+main()

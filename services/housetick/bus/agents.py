@@ -1,0 +1,112 @@
+"""Consuming in a group, with an embedded Faust app. Faust shares out the partitions and keeps our place."""
+
+import asyncio
+import tempfile
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import faust
+from mode import CrashingSupervisor
+
+from housetick.bus.service import Service
+from housetick.bus.topics import Topic
+from housetick.errors import UnavailableError
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    partition: int
+    offset: int
+    value: bytes | None
+
+
+Handler = Callable[[Delivery], Awaitable[None]]
+
+
+async def consume(
+    service: Service,
+    group: str,
+    handlers: Mapping[Topic, Handler],
+    on_assigned: Callable[[set[int]], None] = lambda partitions: None,
+) -> None:
+    """Hand each message to its topic's handler, in order, and acknowledge it when that returns. Runs until a fault.
+
+    A message can come twice, even on a clean rebalance, so handlers must be harmless to repeat.
+    """
+    joined = service.waiting_for(f"a place in the {group} group")
+    await service.bus.ensure(*handlers)
+    with tempfile.TemporaryDirectory(prefix="housetick-") as scratch:
+        app = _app(service, group, scratch)
+        fault: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        for topic, handler in handlers.items():
+            app.agent(app.topic(service.bus.name(topic)), name=topic.name)(_agent(handler, fault))
+
+        async def assigned(_: object, partitions: set[Any], **__: object) -> None:
+            on_assigned({each.partition for each in partitions})
+            joined()
+
+        app.on_partitions_assigned.connect(assigned)
+        starting = asyncio.create_task(app.start())
+        try:
+            while not fault.done():
+                await asyncio.wait([fault], timeout=0.5)
+                if cause := _why_dead(app, starting):
+                    raise UnavailableError(f"The Kafka consumer for {group} has stopped: {cause!r}")
+            fault.result()
+        finally:
+            # A clean stop leaves the group at once. With the broker away it would take a minute.
+            with suppress(Exception):
+                await asyncio.wait([asyncio.create_task(app.stop())], timeout=3)
+
+
+def _app(service: Service, group: str, scratch: str) -> Any:
+    settings = service.bus.settings
+    return faust.App(
+        f"{settings.prefix}.{group}",
+        broker=[f"kafka://{address}" for address in settings.brokers.split(",")],
+        datadir=scratch,
+        store="memory://",
+        web_enabled=False,
+        key_serializer="raw",
+        value_serializer="raw",
+        topic_allow_declare=False,
+        topic_disable_leader=True,
+        agent_supervisor=CrashingSupervisor,
+        stream_wait_empty=False,
+        stream_buffer_maxsize=256,
+        stream_recovery_delay=0,
+        consumer_auto_offset_reset="earliest",
+        consumer_metadata_max_age_ms=5000,
+        broker_session_timeout=settings.session_timeout,
+        broker_heartbeat_interval=min(settings.session_timeout / 4, 1),
+        broker_rebalance_timeout=60,
+        broker_request_timeout=max(settings.session_timeout, 10),
+        broker_commit_interval=1,
+        loop=asyncio.get_running_loop(),
+    )
+
+
+def _agent(handler: Handler, fault: asyncio.Future[None]) -> Callable[[Any], Awaitable[None]]:
+    async def agent(stream: Any) -> None:
+        # Left to itself, Faust acknowledges an event even when its agent raises.
+        async for event in stream.noack().events():
+            message = event.message
+            try:
+                await handler(Delivery(message.partition, message.offset, message.value))
+            except Exception as error:
+                if not fault.done():
+                    fault.set_exception(error)
+                await asyncio.Event().wait()  # Take nothing more: the process is about to stop.
+            await stream.ack(event)
+
+    return agent
+
+
+def _why_dead(app: Any, starting: asyncio.Task[None]) -> object:
+    """When its consumer thread dies, a Faust app lives on and looks healthy."""
+    if not starting.done():
+        return app.crash_reason
+    thread = app.consumer._thread
+    return starting.exception() or app.crash_reason or thread.crash_reason or (thread.should_stop and "thread ended")

@@ -1,0 +1,85 @@
+"""Books on Kafka: a topic for each, a partition for each shard, and columns in chunks."""
+
+import asyncio
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from housetick.books.shard import shard_numbers
+from housetick.bus import avro, topics
+from housetick.bus.batches import read_batch, write_batch
+from housetick.bus.connection import LARGEST_MESSAGE, Bus
+from housetick.bus.entries import Book, new_id
+from housetick.bus.journal import Journal
+from housetick.bus.reader import Reader
+from housetick.market.series import checked_name
+
+_LOANS_A_CHUNK = 32_768
+
+
+@dataclass(frozen=True, slots=True)
+class Chunk:
+    """Some loans of one shard, as an Arrow IPC stream."""
+
+    columns: bytes
+
+
+def pack(frame: pl.DataFrame) -> bytes:
+    out = io.BytesIO()
+    # The oldest layout stores only these rows' text. The newest would carry the whole frame's along with a slice.
+    frame.write_ipc_stream(out, compression="zstd", compat_level=pl.CompatLevel.oldest())
+    return out.getvalue()
+
+
+def unpack(columns: bytes) -> pl.DataFrame:
+    return pl.read_ipc_stream(columns)
+
+
+async def changes_so_far(journal: Journal) -> int:
+    """Call this as a load begins: changes made while it runs will apply on top of the new book."""
+    await journal.catch_up()
+    return max(journal.ledger.cut, await journal.bus.end_offset(topics.LOAN_CHANGES))
+
+
+async def write_book(
+    journal: Journal, portfolio: str, loans: pl.DataFrame, changes_from: int, source: str, sha256: str = ""
+) -> int:
+    """Replace a portfolio's book, and give the version that does it."""
+    checked_name(portfolio, "portfolio")
+    bus, book_id = journal.bus, new_id()
+    topic = topics.chunks(book_id)
+    await bus.ensure(topic)
+    shards = bus.partitions(topic)
+    numbers = await asyncio.to_thread(lambda: shard_numbers(loans["loan_id"].to_list(), shards))
+    batches = []
+    for shard in range(shards):
+        chunks = await asyncio.to_thread(list, _chunks(loans.filter(numbers == shard), _LOANS_A_CHUNK))
+        batches.append(await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), shard))
+    book = Book(
+        id=book_id,
+        portfolio=portfolio,
+        source=source,
+        sha256=sha256,
+        loans=loans.height,
+        shards=tuple(batches),
+        changes_from=changes_from,
+    )
+    version = await journal.append(book)
+    assert version is not None
+    return version
+
+
+def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
+    """At least one, so that an empty shard still has its columns."""
+    for start in range(0, max(loans.height, 1), size):
+        part = loans.slice(start, size)
+        chunk = avro.encode(Chunk(pack(part)))
+        yield from [chunk] if len(chunk) <= LARGEST_MESSAGE else _chunks(part, size // 2)
+
+
+async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
+    async with Reader(bus, topics.chunks(book.id), shard) as reader:
+        values = await read_batch(reader, book.shards[shard])
+    return await asyncio.to_thread(lambda: pl.concat(unpack(avro.decode(value, Chunk).columns) for value in values))

@@ -1,0 +1,62 @@
+"""The clock service. It writes each day into the journal, and a cut at most once a second while loans change."""
+
+import asyncio
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from housetick.books.loans import LoanChange
+from housetick.bus import avro, topics
+from housetick.bus.dead_letters import bury
+from housetick.bus.entries import Cut, Day
+from housetick.bus.journal import Journal
+from housetick.bus.reader import Reader, Record
+from housetick.bus.service import VERSION, Service
+from housetick.errors import InputError, NotFoundError
+
+_SECONDS_BETWEEN_CUTS = 1.0
+_LARGEST_CUT = 50_000
+_ZONE = "Europe/London"
+
+
+async def main(service: Service) -> None:
+    caught_up = service.waiting_for("the journal")
+    await service.bus.ensure(topics.JOURNAL, topics.LOAN_CHANGES, topics.DEAD_LETTERS)
+    journal = Journal(service.bus)
+    await journal.catch_up()
+    VERSION.labels(service.name).set_function(lambda: journal.ledger.version)
+    changes = Reader(service.bus, topics.LOAN_CHANGES)
+    while True:
+        today = datetime.now(ZoneInfo(_ZONE)).date()
+        if service.bus.settings.clock == "wall" and (journal.ledger.day is None or today > journal.ledger.day):
+            await journal.append(Day(day=today))
+        caught_up()
+        start = journal.ledger.cut
+        if first := await changes.poll(start, start + _LARGEST_CUT):
+            rest = changes.range(first[-1].offset + 1, min(await changes.end(), start + _LARGEST_CUT))
+            await _cut(service, journal, start, [*first, *[record async for batch in rest for record in batch]])
+            await asyncio.sleep(_SECONDS_BETWEEN_CUTS)
+
+
+async def _cut(service: Service, journal: Journal, start: int, records: list[Record]) -> None:
+    await journal.catch_up()
+    if journal.ledger.cut != start:
+        return  # Another copy of the clock has made it.
+    portfolios, rejects = await asyncio.to_thread(_checked, records, set(journal.ledger.books))
+    await bury(service, topics.LOAN_CHANGES, rejects)
+    # The cut lists what was rejected, so that a later release with other checks still reads the same changes.
+    rejected = tuple(offset for offset, _, _ in rejects)
+    await journal.append(Cut(start=start, end=records[-1].offset + 1, portfolios=portfolios, rejected=rejected))
+
+
+def _checked(records: list[Record], books: set[str]) -> tuple[tuple[str, ...], list[tuple[int, bytes | None, str]]]:
+    portfolios, rejects = set(), []
+    for record in records:
+        try:
+            change = avro.decode_inbound(record.value, LoanChange)
+            change.check()
+            if change.portfolio not in books:
+                raise NotFoundError.among("portfolio", change.portfolio, books)
+            portfolios.add(change.portfolio)
+        except InputError as error:
+            rejects.append((record.offset, record.value, str(error)))
+    return tuple(sorted(portfolios)), rejects

@@ -1,0 +1,20 @@
+"""Writing definitions into the journal."""
+
+from collections.abc import Mapping
+
+from housetick.bus.entries import Definition
+from housetick.bus.journal import Journal
+from housetick.errors import NotFoundError
+
+
+async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None]) -> list[tuple[str, str]]:
+    """Add, change or (with no body) remove definitions, by kind and name. It gives those that were news."""
+    await journal.catch_up()
+    known = journal.ledger.definitions
+    for (kind, name), body in bodies.items():
+        if body is None and (kind, name) not in known:
+            raise NotFoundError.among(kind, name, (each for of_kind, each in known if of_kind == kind))
+    changed = [key for key, body in bodies.items() if known.get(key) != body]
+    for kind, name in changed:
+        await journal.append(Definition(kind=kind, name=name, body=bodies[kind, name]))
+    return changed

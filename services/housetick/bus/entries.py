@@ -1,0 +1,118 @@
+"""The journal's entries. Everything that can change a result is one of these."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from uuid import uuid4
+
+from housetick.choices import Feed, Linking
+
+
+def new_id() -> str:
+    return uuid4().hex[:16]
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    id: str = field(default_factory=new_id)
+    written_at: datetime = field(default_factory=now)
+    """When we learnt it. No model reads this."""
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """Records on another topic, written before the entry that names them. The offsets are a hint."""
+
+    id: str
+    count: int
+    sha256: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Where a release came from."""
+
+    source: str
+    layout: str
+    series: int
+    sha256: str = ""
+    fingerprint: str = ""
+    submission: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Release(Entry):
+    """Ticks that apply together. It is ignored unless `previous` is still the latest release of its feed."""
+
+    feed: Feed
+    previous: str
+    origin: Origin
+    ticks: Batch
+    new_observations: int
+    revised_observations: int
+    notes: tuple[str, ...] = ()
+    accepts: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Hold(Entry):
+    """A doubtful release, with all its observations, that changes nothing until it is accepted."""
+
+    feed: Feed
+    origin: Origin
+    contents: Batch
+    reasons: tuple[str, ...]
+    linking: Linking = Linking.AUTO
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Drop(Entry):
+    """An operator's refusal of a held release."""
+
+    hold: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Book(Entry):
+    """Replaces a portfolio's loans. Loan changes from offset `changes_from` on apply on top."""
+
+    portfolio: str
+    source: str
+    sha256: str
+    loans: int
+    shards: tuple[Batch, ...]
+    changes_from: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cut(Entry):
+    """Brings in the loan changes from offset `start` and before `end`, but for those `rejected` as dead letters."""
+
+    start: int
+    end: int
+    portfolios: tuple[str, ...]
+    rejected: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Definition(Entry):
+    """Adds or changes a policy or other setting. `body` is JSON; without one, it is removed."""
+
+    kind: str
+    name: str
+    body: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Day(Entry):
+    """The models' only clock. It is ignored unless it is later than the last."""
+
+    day: date
+
+
+ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Drop, Book, Cut, Definition, Day)

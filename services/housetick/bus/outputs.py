@@ -1,0 +1,105 @@
+"""What processors publish, and reading it back with repeats and half-written versions taken out."""
+
+import asyncio
+from array import array
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from housetick.bus import avro, topics
+from housetick.bus.connection import Bus, Message
+from housetick.bus.reader import Follower, Reader, Record
+from housetick.errors import CorruptLogError
+
+_VERSION = "housetick-version"
+_RECENT = 2048
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """Follows a version's results: they are all there, and so are its events."""
+
+    version: int
+
+
+def result_messages(version: int, results: dict[str, object]) -> list[Message]:
+    headers = [(_VERSION, str(version).encode())]
+    messages = [Message(avro.encode(result), key, headers=headers) for key, result in results.items()]
+    return [*messages, Message(avro.encode(Progress(version)), headers=headers)]
+
+
+class OutputLog(Follower):
+    """Keeps offsets for the whole history and values for the recent part, so memory stays small."""
+
+    def __init__(self, bus: Bus, topic: topics.Topic) -> None:
+        super().__init__(bus, topic)
+        self._recent: dict[int, bytes] = {}
+        self._old_reads = asyncio.Semaphore(8)
+
+    def header(self, record: Record, name: str) -> str:
+        for key, value in record.headers:
+            if key == name:
+                return value.decode()
+        raise CorruptLogError(f"{self._reader.place(record.offset)}: it has no {name} header, so is not housetick's.")
+
+    def remember(self, record: Record) -> None:
+        self._recent[record.offset] = record.value or b""
+        if len(self._recent) > _RECENT:
+            del self._recent[next(iter(self._recent))]
+
+    async def values(self, offsets: list[int]) -> list[bytes]:
+        found = {offset: self._recent[offset] for offset in offsets if offset in self._recent}
+        if missing := sorted(set(offsets) - found.keys()):
+            async with self._old_reads, Reader(self.bus, self.topic) as reader:
+                for offset in missing:
+                    async for records in reader.range(offset, offset + 1):
+                        found[offset] = records[0].value or b""
+        return [found[offset] for offset in offsets]
+
+
+@dataclass(slots=True)
+class _History:
+    versions: "array[int]" = field(default_factory=lambda: array("q"))
+    offsets: "array[int]" = field(default_factory=lambda: array("q"))
+
+
+class ResultLog(OutputLog):
+    def __init__(self, bus: Bus, kind: str) -> None:
+        super().__init__(bus, topics.results(kind))
+        self.version = 0
+        """Every result up to this one is here."""
+        self.latest: dict[str, bytes] = {}
+        self._histories: defaultdict[str, _History] = defaultdict(_History)
+        self._pending: dict[tuple[int, str], Record] = {}
+
+    def take(self, record: Record) -> None:
+        version = int(self.header(record, _VERSION))
+        if version <= self.version:
+            return  # A repeat after a crash, or from a copy that was frozen.
+        if record.key is not None:
+            self._pending[version, record.key.decode()] = record
+            return
+        for at, key in sorted(each for each in self._pending if each[0] <= version):
+            result = self._pending.pop((at, key))
+            self._histories[key].versions.append(at)
+            self._histories[key].offsets.append(result.offset)
+            self.latest[key] = result.value or b""
+            self.remember(result)
+        self.version = version
+
+    async def reach(self, version: int) -> None:
+        while self.version < version:
+            await self.advance()
+
+    async def at(self, key: str, version: int) -> bytes | None:
+        """The result that stood at a version."""
+        history = self._histories.get(key, _History())
+        count = bisect_right(history.versions, version)
+        if count == len(history.versions):
+            return self.latest.get(key)
+        return (await self.values([history.offsets[count - 1]]))[0] if count else None
+
+    async def after(self, key: str, version: int, most: int = 100) -> list[bytes]:
+        history = self._histories.get(key, _History())
+        start = bisect_right(history.versions, version)
+        return await self.values(history.offsets[start : start + most].tolist())

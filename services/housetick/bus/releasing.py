@@ -1,0 +1,175 @@
+"""Publishing: compare an offer with what is known, then release it or hold it. Any number of writers may race."""
+
+import asyncio
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from housetick.bus import avro, topics
+from housetick.bus.batches import read_batch, write_batch
+from housetick.bus.entries import Batch, Drop, Hold, Origin, Release
+from housetick.bus.reader import Reader
+from housetick.bus.timeline import Timeline, decode_changes, off_loop_if
+from housetick.choices import Feed
+from housetick.errors import InputError, NotFoundError
+from housetick.market.areas import Lookup
+from housetick.market.guard import doubts_about
+from housetick.market.market import Market
+from housetick.market.releases import Comparison, Offer, Outcome, Verdict, compare
+from housetick.market.series import Tick
+
+_ROWS_A_RECORD = 10_000
+_QUICK_OBSERVATIONS = 1000
+
+
+class Releaser:
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline, self._journal, self._bus = timeline, timeline.journal, timeline.journal.bus
+        self._ledger = timeline.journal.ledger
+        self._turn = asyncio.Lock()
+
+    async def publish(
+        self, offer: Offer, *, dry_run: bool = False, unattended: bool = False, submission: int | None = None
+    ) -> Outcome:
+        """An `unattended` file will be met again after a restart. So it is recorded even when it changes nothing,
+        lest it later undo a revision, and once dropped it stays dropped."""
+        async with self._turn:
+            return await self._publish(offer, _origin(offer, submission), None, dry_run, unattended)
+
+    async def accept(self, hold_id: str) -> Outcome:
+        """Compare a held release again, with what is known now, and release it."""
+        hold = await self._held(hold_id)
+        if not hold.contents.count:
+            raise InputError(f"Nothing could be read from {hold.origin.source}, so it can only be dropped.")
+        async with Reader(self._bus, topics.HELD) as reader:
+            values = await read_batch(reader, hold.contents)
+        offer = await asyncio.to_thread(_offer_in, hold, values)
+        async with self._turn:
+            return await self._publish(offer, hold.origin, hold.id, False, False)
+
+    async def drop(self, hold_id: str) -> Outcome:
+        hold = await self._held(hold_id)
+        if (version := await self._journal.append(Drop(hold=hold.id))) is None:
+            raise NotFoundError(f"Release {hold.id} has just been accepted or dropped by someone else.")
+        return Outcome(Verdict.DROPPED, version, hold.feed, hold.origin.source, hold.id)
+
+    async def _held(self, hold_id: str) -> Hold:
+        await self._journal.catch_up()
+        if hold_id not in self._ledger.held:
+            raise NotFoundError.among("held release", hold_id, self._ledger.held)
+        return self._ledger.held[hold_id]
+
+    async def _publish(
+        self, offered: Offer, origin: Origin, accepts: str | None, dry_run: bool, unattended: bool
+    ) -> Outcome:
+        ledger = self._ledger
+        heavy = bool(offered.lookup) or sum(len(series.periods) for series in offered.series) > _QUICK_OBSERVATIONS
+        while True:
+            if accepts and accepts not in ledger.held:
+                raise NotFoundError(f"Release {accepts} has just been accepted or dropped by someone else.")
+            heads, version = dict(ledger.latest), ledger.version
+            if not accepts and (earlier := self._met_before(offered, origin, unattended)):
+                return earlier
+            market = (await self._timeline.at(version)).market
+            offer = offered.settled(market)
+            comparison = await off_loop_if(heavy, compare, market, offer)
+            usual = ledger.usual_series.get(offer.layout, 0)
+            doubts = [] if accepts else await off_loop_if(heavy, doubts_about, market, offer, comparison, usual)
+            outcome = _outcome(offer, comparison, doubts, version)
+            if dry_run or outcome.verdict is not Verdict.RELEASED:
+                # A release is checked by the journal itself. Anything else needs our view to be the latest.
+                await self._journal.catch_up()
+                if ledger.latest != heads:
+                    continue
+            if dry_run or (outcome.verdict is Verdict.UNCHANGED and not (accepts or unattended)):
+                return replace(outcome, version=ledger.version)
+            if doubts:
+                contents = [offer.lookup] if offer.lookup else (series.to_tick() for series in offer.series)
+                batch = await self._write(topics.HELD, contents, heavy)
+                entry: Hold | Release = Hold(
+                    feed=offer.feed,
+                    origin=origin,
+                    contents=batch,
+                    reasons=outcome.reasons,
+                    linking=offer.linking,
+                )
+            else:
+                entry = Release(
+                    feed=offer.feed,
+                    previous=heads[offer.feed].id if offer.feed in heads else "",
+                    origin=origin,
+                    ticks=await self._write(topics.ticks(offer.feed), comparison.changes, heavy),
+                    new_observations=comparison.new_observations,
+                    revised_observations=comparison.revised_observations,
+                    notes=outcome.notes,
+                    accepts=accepts or "",
+                )
+            if (made := await self._journal.append(entry)) is not None:
+                return replace(outcome, version=made, id=entry.id)
+
+    def _met_before(self, offer: Offer, origin: Origin, unattended: bool) -> Outcome | None:
+        ledger = self._ledger
+        same = Outcome(Verdict.UNCHANGED, ledger.version, offer.feed, offer.source)
+        repeated = origin.submission is not None and origin.submission <= ledger.last_submission.get(offer.feed, -1)
+        if repeated or origin.fingerprint in ledger.accepted_files:
+            return replace(same, notes=("It has been published before.",))
+        if hold := ledger.hold_of(origin.fingerprint):
+            return replace(same, verdict=Verdict.HELD, id=hold.id, reasons=hold.reasons)
+        if unattended and origin.fingerprint in ledger.dropped_files:
+            return replace(same, verdict=Verdict.DROPPED)
+        return None
+
+    async def _write(self, topic: topics.Topic, changes: Iterable[Tick | Lookup], heavy: bool) -> Batch:
+        records = await off_loop_if(heavy, lambda: [each for change in changes for each in _encoded(change)])
+        return await write_batch(self._bus, topic, records)
+
+
+def _origin(offer: Offer, submission: int | None) -> Origin:
+    return Origin(offer.source, offer.layout, len(offer.series), offer.sha256, offer.fingerprint, submission)
+
+
+def _outcome(offer: Offer, comparison: Comparison, doubts: list[str], version: int) -> Outcome:
+    return Outcome(
+        Verdict.HELD if doubts else Verdict.RELEASED if comparison.changes else Verdict.UNCHANGED,
+        version,
+        offer.feed,
+        offer.source,
+        changed_series=sum(isinstance(change, Tick) for change in comparison.changes),
+        new_observations=comparison.new_observations,
+        revised_observations=comparison.revised_observations,
+        linked_series=len(comparison.links),
+        notes=(*offer.notes, *comparison.notes)[:100],
+        reasons=tuple(doubts),
+    )
+
+
+def _encoded(change: Tick | Lookup) -> Iterator[tuple[str, bytes]]:
+    """As several records if need be, to stay under Kafka's limit."""
+    if isinstance(change, Tick):
+        for start in range(0, len(change.observations), _ROWS_A_RECORD):
+            some = change.observations[start : start + _ROWS_A_RECORD]
+            yield (
+                change.series,
+                avro.encode(replace(change, observations=some, link=None if start else change.link)),
+            )
+        return
+    for start in range(0, len(change.areas), _ROWS_A_RECORD // 10):
+        yield "areas", avro.encode(Lookup(areas=change.areas[start : start + _ROWS_A_RECORD // 10]))
+    for letter, shares in groupby(change.sectors, key=lambda share: share.sector[0]):
+        yield f"sectors/{letter}", avro.encode(Lookup(sectors=tuple(shares)))
+
+
+def _offer_in(hold: Hold, values: list[bytes]) -> Offer:
+    alone = Market().with_release(hold.feed, decode_changes(values))
+    sectors = tuple(share for shares in alone.geography.sectors.values() for share in shares)
+    lookup = Lookup(tuple(alone.geography.areas.values()), sectors) if hold.feed is Feed.GEOGRAPHY else None
+    origin = hold.origin
+    return Offer(
+        hold.feed,
+        origin.source,
+        origin.layout,
+        tuple(alone.series.values()),
+        lookup,
+        origin.sha256,
+        hold.linking,
+    )

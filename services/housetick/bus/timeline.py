@@ -1,0 +1,95 @@
+"""The state at any version, rebuilt from the journal and the ticks it names."""
+
+import asyncio
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import ParamSpec, TypeVar
+
+from housetick.bus import avro, topics
+from housetick.bus.batches import read_batch
+from housetick.bus.entries import Book, Day, Definition, Entry, Release
+from housetick.bus.journal import Journal
+from housetick.bus.reader import Reader
+from housetick.choices import Feed
+from housetick.errors import CorruptLogError, InputError
+from housetick.market.areas import Lookup
+from housetick.market.market import Market
+from housetick.market.series import Tick
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_STATES_KEPT = 8
+_QUICK_BYTES = 20_000
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class State:
+    market: Market = field(default_factory=Market)
+    books: Mapping[str, Book] = field(default_factory=dict)
+    definitions: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """JSON, by kind and name."""
+
+    @property
+    def version(self) -> int:
+        return self.market.version
+
+
+class Timeline:
+    def __init__(self, journal: Journal, feeds: Collection[Feed] = tuple(Feed)) -> None:
+        """Releases of feeds other than these are counted, and not read."""
+        self.journal = journal
+        self._readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
+        self._states: dict[int, State] = {}
+        self._lock = asyncio.Lock()
+
+    async def latest(self) -> State:
+        return await self.at(self.journal.ledger.version)
+
+    async def at(self, version: int) -> State:
+        await self.journal.reach(version)
+        async with self._lock:
+            nearest = max((kept for kept in self._states if kept <= version), default=0)
+            state = self._states.get(nearest, State())
+            for entry in self.journal.ledger.entries[nearest:version]:
+                state = await self._after(state, entry)
+            self._states.pop(version, None)
+            self._states[version] = state
+            if len(self._states) > _STATES_KEPT:
+                newest = max(self._states)
+                del self._states[next(kept for kept in self._states if kept != newest)]
+            return state
+
+    async def _after(self, state: State, entry: Entry) -> State:
+        market = replace(state.market, version=state.version + 1)
+        match entry:
+            case Release() if entry.feed in self._readers:
+                values = await read_batch(self._readers[entry.feed], entry.ticks)
+                heavy = sum(map(len, values)) > _QUICK_BYTES
+                market = await off_loop_if(heavy, _released, market, entry, values)
+            case Day():
+                market = replace(market, day=entry.day)
+            case Book():
+                state = replace(state, books={**state.books, entry.portfolio: entry})
+            case Definition():
+                bodies = {**state.definitions, (entry.kind, entry.name): entry.body}
+                state = replace(state, definitions={key: body for key, body in bodies.items() if body is not None})
+        return replace(state, market=market)
+
+
+def decode_changes(values: list[bytes]) -> list[Tick | Lookup]:
+    kinds: tuple[type[Tick | Lookup], ...] = (Tick, Lookup)
+    return [avro.decode(value, *kinds) for value in values]
+
+
+def _released(market: Market, release: Release, values: list[bytes]) -> Market:
+    try:
+        return market.with_release(release.feed, decode_changes(values))
+    except InputError as error:
+        raise CorruptLogError(
+            f"A tick of release {release.id}, version {market.version}, cannot be read. {error}"
+        ) from None
+
+
+async def off_loop_if(heavy: bool, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+    """Heavy work must not block the event loop. For light work, going to a thread costs more than doing it."""
+    return await asyncio.to_thread(work, *args, **kwargs) if heavy else work(*args, **kwargs)

@@ -1,0 +1,79 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from housetick.errors import HousetickError
+from housetick.local import commands as local
+from housetick.portfolio import commands as portfolio
+from housetick.publishers import commands as publishers
+from housetick.terminal import say, show
+
+
+def _group(summary: str) -> typer.Typer:
+    return typer.Typer(
+        help=summary,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+
+
+app = _group("Housing numbers kept current: index ticks on Kafka in, live results out.")
+get = _group("Read a result from the running system.")
+watch = _group("Follow a result: one JSON line for each change.")
+releases = _group("The history of releases, and those that are held.")
+
+for group, commands in (
+    (
+        app,
+        (
+            local.demo,
+            local.up,
+            local.run,
+            publishers.read,
+            portfolio.value,
+            publishers.publish,
+            portfolio.load,
+        ),
+    ),
+    (get, (portfolio.get_valuation, portfolio.get_loan, portfolio.get_loans, publishers.get_series)),
+    (watch, (portfolio.watch_valuation,)),
+    (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
+):
+    for command in commands:
+        group.command(command.__name__.rpartition("_")[2])(command)
+watch.command("valuations", hidden=True)(portfolio.watch_valuation)
+for name, group in (("get", get), ("watch", watch), ("releases", releases)):
+    app.add_typer(group, name=name)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"housetick {version('housetick')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    try:
+        try:
+            app(prog_name="housetick")
+        except ExceptionGroup as group:
+            raise group.exceptions[0] from None
+    except HousetickError as error:
+        say(str(error))
+        sys.exit(error.exit_code)

@@ -1,0 +1,41 @@
+"""MarketService."""
+
+from housetick.bus.releasing import Releaser
+from housetick.bus.timeline import Timeline
+from housetick.errors import NotFoundError
+from housetick.gateway.calls import Context
+from housetick.gateway.versions import given_version, journal_version
+from housetick.market.market import Market
+from housetick.market.submissions import SeriesSummary, Submission
+from housetick.protobuf import from_request, to_message
+from housetick.v1 import market_pb2 as pb
+from housetick.v1.market_pb2_grpc import MarketServiceServicer
+
+
+class MarketService(MarketServiceServicer):
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline, self._releaser = timeline, Releaser(timeline)
+
+    async def _market(self, request: object) -> Market:
+        return (await self._timeline.at(await journal_version(self._timeline.journal, given_version(request)))).market
+
+    async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
+        market = await self._market(request)
+        names = sorted(name for name in market.series if name.startswith(request.prefix))
+        summaries = (to_message(pb.SeriesSummary, SeriesSummary.of(market.series[name])) for name in names)
+        return pb.ListSeriesResponse(version=market.version, series=summaries)
+
+    async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
+        market = await self._market(request)
+        if (series := market.series.get(request.name)) is None:
+            raise NotFoundError.among("series", request.name, market.series)
+        return pb.GetSeriesResponse(
+            version=market.version,
+            summary=to_message(pb.SeriesSummary, SeriesSummary.of(series)),
+            observations=(to_message(pb.Observation, each) for each in series.observations()),
+        )
+
+    async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
+        offer = from_request(Submission, request.submission).offer()
+        outcome = await self._releaser.publish(offer, dry_run=request.dry_run)
+        return pb.PublishResponse(outcome=to_message(pb.Outcome, outcome))

@@ -1,0 +1,1 @@
+"""Running everything on one machine: the embedded broker, `up` and the demo."""

@@ -1,0 +1,110 @@
+"""up, demo and run."""
+
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
+from housetick.errors import NotFoundError
+from housetick.terminal import say, show
+
+if TYPE_CHECKING:
+    from housetick.local.stack import Stack
+
+PortBase = Annotated[int, typer.Option(min=1024, max=65486, help="gRPC is on this port, and the rest on the next 49.")]
+
+
+def up(
+    folder: Annotated[Path, typer.Option("--dir", help="Where the data and logs stay.")] = Path(".housetick"),
+    port_base: PortBase = DEFAULT_PORT_BASE,
+    workers: Annotated[int, typer.Option(min=1, max=20, help="Copies of the portfolio service.")] = 1,
+) -> None:
+    """Start Kafka and every service, until Ctrl-C."""
+    from housetick.local.stack import running
+
+    with _until_stopped(), running(folder, port_base, say, workers) as stack:
+        _say_ready(stack)
+        _keep_running(stack)
+
+
+def demo(
+    port_base: PortBase = DEFAULT_PORT_BASE,
+    loans: Annotated[int, typer.Option(min=1, max=20_000_000)] = 200_000,
+    months: Annotated[int, typer.Option(min=1, max=48)] = 48,
+    pace: Annotated[float, typer.Option(min=0, help="Seconds for each month.")] = 0.4,
+    stay: Annotated[bool, typer.Option("--stay", help="Keep running at the end, to be queried.")] = False,
+    folder: Annotated[Path | None, typer.Option("--dir", help="Keep its data and logs here.")] = None,
+) -> None:
+    """Play a synthetic boom and bust through the whole system."""
+    import asyncio
+    import tempfile
+    import uuid
+
+    from housetick.local.demo import play
+    from housetick.local.stack import running
+
+    # Topics of its own, so that synthetic figures never reach real ones on a shared cluster or in a reused folder.
+    prefix = f"housetick-demo-{uuid.uuid4().hex[:8]}"
+    with _until_stopped(), tempfile.TemporaryDirectory(prefix="housetick-demo-") as scratch:
+        say("Starting Kafka and the services.")
+        alone = {"prefix": prefix, "clock": "manual", "sources": "", "inbox": str(Path(scratch, "inbox"))}
+        with running(folder or Path(scratch), port_base, say, 1, **alone) as stack:
+            _say_ready(stack)
+            asyncio.run(play(stack, loans, months, pace, say))
+            if stay:
+                say(
+                    f"Try `housetick get valuation synthetic`. To publish, set HOUSETICK_PREFIX={prefix}. Ctrl-C stops."
+                )
+                _keep_running(stack)
+
+
+def run(
+    services: Annotated[list[str], typer.Argument(help=f"One or more of: {', '.join(SERVICES)}.")],
+) -> None:
+    """Run a service, as a container does."""
+    from importlib import import_module
+
+    from housetick.bus.service import serve
+    from housetick.settings import load_settings
+
+    for name in services:
+        if name not in SERVICES:
+            raise NotFoundError(f'There is no service "{name}". There are: {", ".join(SERVICES)}.')
+    settings = load_settings()
+    modules = {name: import_module(SERVICES[name].module) for name in services}
+    routes = [module.routes for module in modules.values() if hasattr(module, "routes")]
+    port = min(int(settings.gateway.rpartition(":")[2]) + SERVICES[services[0]].port, 65535)
+    serve({name: module.main for name, module in modules.items()}, routes, settings, port)
+
+
+def _say_ready(stack: "Stack") -> None:
+    settings = stack.settings
+    show(f"ready: gateway {settings.gateway}, Kafka {settings.brokers}, metrics {stack.http_address}/metrics")
+
+
+def _keep_running(stack: "Stack") -> None:
+    while True:
+        stack.tend()
+        time.sleep(0.2)
+
+
+@contextmanager
+def _until_stopped() -> Iterator[None]:
+    """The first signal unwinds, stopping everything in order. A second kills us, and so the children."""
+    signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+    def stop(*_: object) -> None:
+        for number in signals:
+            signal.signal(number, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    for number in signals:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # Leave `nohup` its effect.
+            signal.signal(number, stop)
+    with suppress(KeyboardInterrupt):
+        yield

@@ -1,0 +1,56 @@
+"""The demo: a synthetic boom and bust, played through Kafka and read back over gRPC."""
+
+import asyncio
+from collections.abc import Callable
+
+from rich.console import Console
+from rich.live import Live
+
+from housetick.bus.books import changes_so_far, write_book
+from housetick.bus.connection import connect
+from housetick.bus.entries import Day
+from housetick.bus.journal import Journal
+from housetick.bus.releasing import Releaser
+from housetick.bus.timeline import Timeline
+from housetick.client import AsyncClient
+from housetick.local.demo_view import DemoView
+from housetick.local.stack import Stack
+from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.market.periods import Frequency
+
+PORTFOLIO = "synthetic"
+
+
+async def play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
+    async with asyncio.TaskGroup() as tasks:
+        tending = tasks.create_task(_tend(stack))
+        await _play(stack, loans, months, pace, say)
+        tending.cancel()
+
+
+async def _tend(stack: Stack) -> None:
+    while True:
+        stack.tend()
+        await asyncio.sleep(0.2)
+
+
+async def _play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
+    market, view, console = SyntheticMarket(), DemoView(), Console()
+    async with connect(stack.settings) as bus, AsyncClient(stack.settings.gateway) as client:
+        journal = Journal(bus)
+        releaser = Releaser(Timeline(journal))
+        say(f"Loading a synthetic market and {loans:,} synthetic loans.")
+        await releaser.publish(market.geography())
+        await releaser.publish(market.prices(FIRST_MONTH, BOOK_MONTH - 1))
+        await write_book(journal, PORTFOLIO, market.book(loans), await changes_so_far(journal), "synthetic book")
+        with Live(console=console, auto_refresh=False) as live:
+            for month in range(BOOK_MONTH, BOOK_MONTH + months + 1):
+                beat = asyncio.create_task(asyncio.sleep(pace))
+                await releaser.publish(market.prices(month, month))
+                await journal.append(Day(day=Frequency.MONTHLY.first_day(month + 1)))
+                view.add(await client.valuation(PORTFOLIO, journal.ledger.version))
+                if console.is_terminal:
+                    live.update(view.panel(), refresh=True)
+                else:
+                    print(view.line(), flush=True)
+                await beat

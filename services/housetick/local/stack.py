@@ -1,0 +1,163 @@
+"""Every service on one machine, each restarted if it dies."""
+
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from housetick.catalogue import PROCESSES, SERVICES
+from housetick.errors import InputError, UnavailableError
+from housetick.local.broker import Broker, lock_folder
+from housetick.local.children import Child
+from housetick.settings import Settings, load_settings
+
+_KAFKA, _CONTROLLER, _MORE_WORKERS = 1, 3, 30
+_FAILURES_IN_A_ROW = 3
+_START_SECONDS = 300
+
+
+@dataclass
+class Member:
+    name: str
+    start: Callable[[], Child]
+    http_port: int | None = None
+    child: Child | None = None
+    started: float = 0.0
+    failures: int = 0
+
+    def launch(self) -> None:
+        self.child, self.started = self.start(), time.monotonic()
+
+    def is_ready(self) -> bool:
+        if self.http_port is None:
+            return True
+        connection = HTTPConnection("127.0.0.1", self.http_port, timeout=2)
+        try:
+            connection.request("GET", "/readyz")
+            return connection.getresponse().status == 200
+        except (OSError, HTTPException):
+            return False
+        finally:
+            connection.close()
+
+
+@dataclass
+class Stack:
+    settings: Settings
+    """For a client of this stack."""
+    members: list[Member]
+    logs: Path
+    say: Callable[[str], None]
+
+    @property
+    def http_address(self) -> str:
+        return next(f"http://127.0.0.1:{member.http_port}" for member in self.members if member.name == "gateway")
+
+    def tend(self) -> None:
+        """Restart whatever has died. One that keeps failing by itself would only fail again."""
+        for member in self.members:
+            if member.child is None or (code := member.child.exit_code) is None:
+                continue
+            member.child.stop()
+            failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
+            member.failures = member.failures + 1 if failed_at_once else 0
+            if member.failures >= _FAILURES_IN_A_ROW or code == InputError.exit_code:
+                raise UnavailableError(
+                    f"{member.name} cannot run. From {member.child.log}:\n{member.child.last_words()}"
+                )
+            self.say(f"{member.name} stopped (status {code}), and is being started again.")
+            member.launch()
+
+    def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        while unready := [member.name for member in self.members if not member.is_ready()]:
+            if time.monotonic() > deadline:
+                raise UnavailableError(f"{', '.join(unready)} did not become ready. See the logs in {self.logs}.")
+            self.tend()
+            time.sleep(0.1)
+
+
+@contextmanager
+def running(
+    folder: Path, port_base: int, say: Callable[[str], None], workers: int = 1, **overrides: str
+) -> Iterator[Stack]:
+    """`overrides` are settings for the services, by their lower-case names."""
+    embedded = not os.environ.get("HOUSETICK_BROKERS")
+    folder = folder.resolve()
+    given = {"inbox": os.environ.get("HOUSETICK_INBOX") or str(folder / "inbox"), **overrides}
+    given |= {"gateway": f"127.0.0.1:{port_base}"} | (
+        {"brokers": f"127.0.0.1:{port_base + _KAFKA}"} if embedded else {}
+    )
+    settings = load_settings(**{name: value or None for name, value in given.items()})
+    env = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in given.items()}}
+    logs = folder / "logs"
+    plan = [(label, names, SERVICES[names[0]].port) for label, names in PROCESSES.items()]
+    plan += [(f"portfolio-{extra + 2}", ("portfolio",), _MORE_WORKERS + extra) for extra in range(workers - 1)]
+    services = [
+        Member(
+            label,
+            partial(_start_service, names, port_base + port, logs / f"{label}.log", env),
+            port_base + port,
+        )
+        for label, names, port in plan
+    ]
+    with ExitStack() as cleanup:
+        cleanup.enter_context(lock_folder(folder))
+        _check_free(
+            [port_base + offset for offset in (0, *((_KAFKA, _CONTROLLER) if embedded else ()), *(p for *_, p in plan))]
+        )
+        logs.mkdir(exist_ok=True)
+        stack = Stack(settings, list(services), logs, say)
+        if embedded:
+            broker = Broker(folder / "kafka", port_base + _KAFKA, port_base + _CONTROLLER, settings.cache, say)
+            cleanup.callback(broker.close)
+            stack.members.insert(0, Member("kafka", broker.start))
+        else:
+            _check_reachable(settings.brokers)
+        cleanup.callback(_stop, services)
+        for member in stack.members:
+            member.launch()
+        stack.wait_until_ready()
+        yield stack
+
+
+def _start_service(names: tuple[str, ...], http_port: int, log: Path, env: Mapping[str, str]) -> Child:
+    command = [sys.executable, "-m", "housetick", "run", *names]
+    return Child(command, log, {**env, "HOUSETICK_HTTP_PORT": str(http_port)})
+
+
+def _stop(services: list[Member]) -> None:
+    children = [member.child for member in services if member.child]
+    for child in children:
+        child.signal(signal.SIGTERM)
+    for child in children:
+        child.stop()
+
+
+def _check_free(ports: list[int]) -> None:
+    for port in ports:
+        try:
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError as error:
+            raise InputError(
+                f"Cannot use port {port} ({os.strerror(error.errno or 0)}). Pass another --port-base."
+            ) from None
+
+
+def _check_reachable(brokers: str) -> None:
+    for host, _, port in (address.rpartition(":") for address in brokers.split(",")):
+        try:
+            socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+        except OSError:
+            continue
+        return
+    raise UnavailableError(
+        f"Nothing answers at HOUSETICK_BROKERS ({brokers}). Correct it, or unset it for the embedded Kafka."
+    )
