@@ -15,7 +15,7 @@ from housetick.market.series import Ints
 _MOST_CHANGED = 20_000
 
 
-def shard_numbers(loan_ids: Sequence[str], shards: int) -> Ints:
+def shard_numbers(loan_ids: Sequence[str] | pl.Series, shards: int) -> Ints:
     """CRC-32 is the same in every language and release, which a stored book relies on."""
     hashes = np.fromiter(map(zlib.crc32, map(str.encode, loan_ids)), dtype=np.int64, count=len(loan_ids))
     return hashes % shards

@@ -39,7 +39,8 @@ _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
 _TYPE_WORDS = {
     PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow",
     PropertyType.SEMI_DETACHED: "s sd semi semidet semidetached semidetachedhouse semidetachedbungalow",
-    PropertyType.TERRACED: "t terrace terraced terracedhouse midterrace midterraced endterrace endterraced endofterrace",
+    PropertyType.TERRACED: "t terrace terraced terracedhouse midterrace midterraced endterrace endterraced "
+    "endofterrace",
     PropertyType.FLAT: "f flat flats apartment maisonette flatmaisonette flatormaisonette studio",
     PropertyType.UNKNOWN: "o other unknown all house bungalow",
 }

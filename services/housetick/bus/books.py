@@ -52,7 +52,7 @@ async def write_book(
     topic = topics.chunks(book_id)
     await bus.ensure(topic)
     shards = bus.partitions(topic)
-    numbers = await asyncio.to_thread(lambda: shard_numbers(loans["loan_id"].to_list(), shards))
+    numbers = await asyncio.to_thread(shard_numbers, loans["loan_id"], shards)
     batches = []
     for shard in range(shards):
         chunks = await asyncio.to_thread(list, _chunks(loans.filter(numbers == shard), _LOANS_A_CHUNK))

@@ -25,9 +25,8 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
     if hint := re.match(rb'"?sep=([,;\t|])"?\r?\n', content):  # Excel's own way to name the separator
         content, first_line = content[hint.end() :], 2
     head = content[:_HEAD_BYTES].decode(errors="ignore")
-    if head.lstrip()[:1] in ("<", "{") or head.startswith("%PDF"):
-        if not re.match(r"\{[0-9A-Fa-f-]{36}\}", head):
-            raise InputError(f"{name}: this is a web page or a document, not a table. Check where it came from.")
+    if re.match(r'\s*(<[!?a-zA-Z]|\[?\s*\{\s*"|%PDF)', head):
+        raise InputError(f"{name}: this is a web page or a document, not a table. Check where it came from.")
     if "\n" not in head and "\r" in head:
         content, head = content.replace(b"\r", b"\n"), head.replace("\r", "\n")
     widths = {mark: _widths(head, mark) for mark in (hint[1].decode() if hint else _SEPARATORS)}

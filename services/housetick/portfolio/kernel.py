@@ -24,6 +24,7 @@ _BASES = len(Basis)
 _HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
+_STRIP = 512
 
 
 def band_sums(block: Block, table: IndexTable, edges_bp: tuple[int, ...]) -> Ints:
@@ -72,21 +73,34 @@ def _accumulate(
     band_by_bp: NDArray[np.uint8],
     sums: Ints,
 ) -> None:
-    last_slot = factors.shape[2] - 1
+    # Loans go through in strips that stay in the first-level cache: look-ups, then arithmetic, then sums.
+    # With the arithmetic in a loop of its own, the compiler does it four loans at a time.
+    strip_factors, strip_cells = np.empty(_STRIP), np.empty(_STRIP, np.uint32)
+    values, weighted, ltvs_bp = np.empty(_STRIP), np.empty(_STRIP), np.empty(_STRIP, np.int32)
+    slots, bands = factors.shape[2], sums.shape[3]
+    flat_factors, flat_bases, flat_sums = factors.ravel(), bases.ravel(), sums.ravel()
     highest_bp = float(len(band_by_bp) - 1)
-    for i in range(len(places)):
-        place, kind = places[i], types[i]
-        # Unsigned indices spare Numba's test for negative ones.
-        slot = np.uint32(0 if months[i] == NO_VALUATION else min(max(months[i] - month_before_slots, 1), last_slot))
-        row = np.uint32(rows[place])
-        # A loan that cannot be valued has a factor of zero. Its value and band are summed, and never read.
-        value = max(np.rint(valuations[i] * factors[row, kind, slot]), 1.0)
-        balance = float(balances[i])
-        ltv_bp = balance * 10_000.0 / value
-        band = band_by_bp[np.uint32(min(np.ceil(ltv_bp), highest_bp))]
-        cell = sums[np.uint32(regions[place]), kind, bases[row, kind, slot], band]
-        cell[LOANS] += 1
-        cell[BALANCE] += balances[i]
-        cell[VALUATION] += valuations[i]
-        cell[VALUE] += np.int64(value)
-        cell[WEIGHTED_LTV] += np.int64(np.rint(balance * min(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV)))
+    for start in range(0, len(places), _STRIP):
+        strip = slice(start, start + _STRIP)
+        place, kind, month = places[strip], types[strip], months[strip]
+        valuation, balance = valuations[strip], balances[strip]
+        for i in range(len(place)):
+            slot = 0 if month[i] == NO_VALUATION else min(max(month[i] - month_before_slots, 1), slots - 1)
+            # Unsigned indices spare Numba's test for negative ones.
+            at = np.uint64((rows[place[i]] * _TYPES + kind[i]) * slots + slot)
+            strip_factors[i] = flat_factors[at]
+            strip_cells[i] = ((regions[place[i]] * _TYPES + kind[i]) * _BASES + flat_bases[at]) * bands
+        for i in range(len(place)):
+            # A loan that cannot be valued has a factor of zero. Its value and band are summed, and never read.
+            value, owed = max(np.rint(valuation[i] * strip_factors[i]), 1.0), float(balance[i])
+            ltv_bp = owed * 10_000.0 / value
+            values[i] = value
+            ltvs_bp[i] = np.int32(min(np.ceil(ltv_bp), highest_bp))
+            weighted[i] = np.rint(owed * min(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV))
+        for i in range(len(place)):
+            cell = np.uint64((strip_cells[i] + band_by_bp[np.uint32(ltvs_bp[i])]) * MEASURES)
+            flat_sums[cell + np.uint64(LOANS)] += 1
+            flat_sums[cell + np.uint64(BALANCE)] += balance[i]
+            flat_sums[cell + np.uint64(VALUATION)] += valuation[i]
+            flat_sums[cell + np.uint64(VALUE)] += np.int64(values[i])
+            flat_sums[cell + np.uint64(WEIGHTED_LTV)] += np.int64(weighted[i])
