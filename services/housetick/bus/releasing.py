@@ -34,6 +34,8 @@ class Releaser:
         """An `unattended` file will be met again after a restart. So it is recorded even when it changes nothing,
         lest it later undo a revision, and once dropped it stays dropped."""
         async with self._turn:
+            if offer.sha256 or submission is not None:  # It may have been met before, by another writer.
+                await self._journal.catch_up()
             return await self._publish(offer, _origin(offer, submission), None, dry_run, unattended)
 
     async def accept(self, hold_id: str) -> Outcome:

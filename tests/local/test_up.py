@@ -1,0 +1,149 @@
+"""`housetick up` and `housetick demo`, as a user runs them."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pandas as pd
+import psutil
+import pytest
+
+from housetick.errors import UnavailableError
+from housetick.local import kafka_jars
+from tests.support import real
+from tests.support.kafka import free_ports
+from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.system import Listener, eventually, housetick, metrics
+
+COMMAND = [sys.executable, "-m", "housetick"]
+
+
+@contextmanager
+def process(*arguments, env=None):
+    with subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, text=True, env={**os.environ, **(env or {})}
+    ) as started:
+        try:
+            yield started
+        finally:
+            started.kill()
+
+
+@contextmanager
+def up(folder, base):
+    with process("up", "--dir", folder, "--port-base", base) as started:
+        assert started.stdout.readline().startswith("ready")
+        yield started
+
+
+def addresses(base):
+    return {"HOUSETICK_GATEWAY": f"127.0.0.1:{base}", "HOUSETICK_BROKERS": f"127.0.0.1:{base + 1}"}
+
+
+def assert_all_end(processes):
+    eventually(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes), 20)
+
+
+def test_real_releases_move_a_watcher_whole(data, tmp_path):
+    base = free_ports(50)
+
+    def run(*arguments):
+        return housetick(*arguments, "--json", env=addresses(base))
+
+    with up(tmp_path, base):
+        assert run("publish", *(data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY))).code == 0
+        loaded = run("load", data / real.BOOK, "--portfolio", "real").json["version"]
+        first = run("get", "valuation", "real", "--version", loaded).json
+        assert (first["loans"], first["as_at"]) == (34_782, "2023-01")
+        assert first["indexed_value"] == pytest.approx(real.TOTAL_2023, abs=1, rel=0)
+        housetick("get", "loans", "real", "--out", tmp_path / "loans.csv", env=addresses(base))
+        real.assert_loans_as_expected(pd.read_csv(tmp_path / "loans.csv"), data)
+
+        with process("watch", "valuation", "real", env=addresses(base)) as watching:
+            lines = Listener(watching.stdout)
+            assert json.loads(lines.next()) == first
+            published = run("publish", data / real.INDEX_2025)
+            second = json.loads(lines.next())
+        assert "older history is linked on" in published.err
+        assert (second["as_at"], second["version"]) == ("2025-10", published.json["version"])
+        assert second["indexed_value"] == pytest.approx(real.TOTAL_2025, abs=5, rel=0)
+
+        assert run("publish", data / real.INDEX_2023[0], data / real.INDEX_2025).json["version"] == second["version"]
+        run("load", write(tmp_path, "homes.csv", real.WORKED_HOMES), "--portfolio", "homes")
+        homes = [run("get", "loan", "homes", name).json["indexed_value"] for name in ("merton", "gedling")]
+        assert homes == pytest.approx([908_451, 403_305], abs=1)
+
+
+def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
+    base, folder = free_ports(50), tmp_path / "a folder, with é"
+
+    def total():
+        return housetick("get", "valuation", "p", "--json", env=addresses(base)).json["indexed_value"]
+
+    with up(folder, base) as started:
+        housetick("publish", write(tmp_path, "index.csv", INDEX_CSV), env=addresses(base))
+        housetick("load", write(tmp_path, "book.csv", BOOK_CSV), "--portfolio", "p", env=addresses(base))
+        assert total() == metrics(base + 2)["housetick_portfolio_indexed_value_pounds", "p"] == 830_000
+
+        family = psutil.Process(started.pid).children(recursive=True)
+        for listening in (each for child in family for each in child.net_connections() if each.status == "LISTEN"):
+            assert listening.laddr.ip.endswith("127.0.0.1")
+            assert base <= listening.laddr.port < base + 50
+        second = subprocess.run(
+            [*COMMAND, "up", "--dir", folder, "--port-base", str(free_ports(50))], capture_output=True, text=True
+        )
+        assert (second.returncode, "in use by another housetick" in second.stderr) == (2, True)
+
+        gateway = next(child for child in family if child.cmdline()[-1] == "gateway")
+        gateway.kill()
+        assert_all_end([gateway])
+        assert total() == 830_000
+        family = psutil.Process(started.pid).children(recursive=True)
+        started.send_signal(signal.SIGTERM)
+        assert started.wait(60) == 0
+        assert_all_end(family)
+
+    base = free_ports(50)
+    with up(folder, base) as started:
+        assert total() == 830_000
+        family = psutil.Process(started.pid).children(recursive=True)
+        started.kill()
+        assert_all_end(family)
+
+
+def test_the_demo_plays_a_boom_and_a_bust(brokers):
+    arguments = ["demo", "--port-base", str(free_ports(50)), "--loans", "5000", "--pace", "0"]
+    out = subprocess.check_output([*COMMAND, *arguments], text=True, env={**os.environ, "HOUSETICK_BROKERS": brokers})
+    values = [int(text.replace(",", "")) for text in re.findall(r"value £([\d,]+)m", out)]
+    assert len(values) == 49
+    assert min(values) * 1.1 < values[0] < max(values) / 1.1
+    assert values.index(max(values)) < values.index(min(values))
+
+
+def test_missing_java_gets_one_line(tmp_path):
+    env = {**os.environ, "PATH": str(tmp_path), "JAVA_HOME": ""}
+    ran = subprocess.run(
+        [*COMMAND, "up", "--dir", tmp_path, "--port-base", str(free_ports(50))], capture_output=True, text=True, env=env
+    )
+    assert (ran.returncode, len(ran.stderr.splitlines())) == (1, 1)
+    assert "needs Java 17 or later: install" in ran.stderr
+
+
+def test_a_jar_that_is_not_the_one_we_know_is_never_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(kafka_jars, "_fetch", lambda folder: (folder / "HdrHistogram-2.2.2.jar").write_text("other"))
+    with pytest.raises(UnavailableError, match="expected SHA-256"):
+        kafka_jars.kafka_classpath(tmp_path, print)
+
+
+def test_with_nothing_running_a_command_says_what_to_start(tmp_path):
+    ran = housetick("publish", write(tmp_path, "index.csv", INDEX_CSV), env=addresses(free_ports(2)))
+    assert (ran.code, "Start it with `housetick up`" in ran.err) == (1, True)
+
+
+def test_a_bad_setting_is_named():
+    ran = housetick("releases", "list", env={"HOUSETICK_BROKERS": "kafka"})
+    assert (ran.code, ran.err) == (2, 'HOUSETICK_BROKERS: "kafka" is not host:port.\n')

@@ -1,0 +1,62 @@
+from dataclasses import replace
+
+import pytest
+
+from housetick.choices import Feed
+from housetick.market.guard import doubts_about
+from housetick.market.releases import compare
+from tests.support.markets import figures, market, offer
+
+KNOWN = market(offer(figures("x", [100, 101, 102], volumes=[9, 9, None])), offer(figures("r", [4]), feed=Feed.RATES))
+
+
+def doubts(offered, usual=0, known=KNOWN, file=True):
+    offered = replace(offered, sha256="f" * 64) if file else offered
+    return " ".join(doubts_about(known, offered, compare(known, offered), usual))
+
+
+@pytest.mark.parametrize(
+    ("offered", "reason"),
+    [
+        (offer(figures("x", [1020], "2020-04")), "x jumps from 102 at 2020-03 to 1,020 at 2020-04"),
+        (offer(figures("x", [10.2], "2020-04")), "to 10.2 at 2020-04"),
+        (offer(figures("x", [1000, 1010, 1020])), "restated at 10 times its level"),
+        (offer(figures("new", [5, 50])), "new jumps from 5"),
+        (offer(figures("x", [100, 100.5])), "older vintage: its figures end at 2020-02, and 2020-03"),
+        (offer(figures("x", [None], volumes=8)), "older vintage: its volumes end at 2020-01, and 2020-02"),
+        (offer(figures("r", [425], "2020-02"), feed=Feed.RATES), "r is 425% at 2020-02"),
+        (offer(figures("r", [12], "2020-02"), feed=Feed.RATES), "r jumps from 4"),
+    ],
+)
+def test_a_release_that_looks_wrong_is_doubted_with_the_reason(offered, reason):
+    assert reason in doubts(offered)
+
+
+@pytest.mark.parametrize(
+    "offered",
+    [
+        offer(figures("x", [90], "2020-04")),
+        offer(figures("x", [300], "2035-01")),
+        offer(figures("x", [50, 50.5, 51, 52])),
+        offer(figures("x", [98, 99], "2019-11")),
+        offer(figures("x", [None, None], volumes=8)),
+        offer(figures("r", [-0.5], "2020-02"), feed=Feed.RATES),
+    ],
+    ids=["a crash", "years of growth", "a new reference", "earlier history", "volumes that lag", "a negative rate"],
+)
+def test_an_ordinary_release_passes(offered):
+    assert doubts(offered) == ""
+
+
+def test_losing_half_the_series_of_a_layout_is_doubted_and_losing_a_few_is_not():
+    offered = offer(*(figures(f"s{number}", [1]) for number in range(20)))
+    assert "It has 20 series, and the last release in this layout had 40" in doubts(offered, usual=40)
+    assert doubts(offered, usual=25) == ""
+
+
+def test_a_typed_figure_may_revise_an_earlier_month():
+    assert doubts(offer(figures("x", [100.5])), file=False) == ""
+
+
+def test_a_jump_that_was_accepted_is_not_asked_about_again():
+    assert doubts(offer(figures("x", [1, 10, 11])), known=market(offer(figures("x", [1, 10])))) == ""

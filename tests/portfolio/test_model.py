@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from housetick.books.block import Block
+from housetick.books.indexing import IndexTable
+from housetick.errors import InputError
+from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.portfolio.kernel import band_sums
+from housetick.portfolio.model import partial_sums
+from housetick.portfolio.records import PortfolioSettings
+from tests.support.markets import UK, market, offer, prices, valued
+
+HALVED = market(offer(prices(UK, [200, 100])))
+
+
+@pytest.fixture(scope="module")
+def large():
+    synthetic = SyntheticMarket()
+    # The index starts late and ends early, so that some loans have no value and some keep theirs.
+    known = market(synthetic.geography(), synthetic.prices(FIRST_MONTH + 60, BOOK_MONTH - 6))
+    return Block.of(synthetic.book(250_000)), IndexTable(known, shock=-0.3)
+
+
+def numpy_band_sums(block, table, edges_bp, shape):
+    """The kernel's oracle, with bands found in exact integers."""
+    homes, balance = block.indexed(table), block.column("balance")
+    value = np.maximum(homes.values, 1)
+    band = sum(balance * 10_000 > edge * value for edge in edges_bp)
+    weighted = np.rint(balance * np.minimum(balance / value, 100)).astype(np.int64)
+    sums = np.zeros(shape, dtype=np.int64)
+    measures = np.column_stack([np.ones_like(balance), balance, block.column("valuation"), value, weighted])
+    np.add.at(sums, (homes.regions, block.column("property_type"), homes.bases, band), measures)
+    return sums
+
+
+def test_the_kernel_agrees_with_plain_numpy(large):
+    edges = PortfolioSettings().edges_bp
+    sums = band_sums(*large, edges)
+    expected = numpy_band_sums(*large, edges, sums.shape)
+    assert np.count_nonzero(sums[..., 0].sum(axis=(0, 1, 3))) >= 4
+    np.testing.assert_array_equal(sums[..., :4], expected[..., :4])
+    np.testing.assert_allclose(sums[..., 4], expected[..., 4], atol=2, rtol=0)
+
+
+@given(cut=st.integers(0, 3000))
+def test_sums_do_not_depend_on_how_the_loans_are_split(large, cut):
+    block, table = large[0].take(np.arange(0, 240_000, 80)), large[1]
+    whole, first, rest = (
+        partial_sums(block.take(rows), table, PortfolioSettings())
+        for rows in (slice(None), slice(cut), slice(cut, None))
+    )
+    np.testing.assert_array_equal(first + rest, whole)
+
+
+def test_a_small_book_worked_by_hand():
+    totals = valued(
+        "A,SW19 3AA,flat,200000,2020-01,50000\n"  # worth 100,000: 50%
+        "B,CF10 1AA,flat,200000,2020-01,150000\n"  # worth 100,000: 150%
+        "C,CF10 1AA,detached,300000,2020-06,300000\n"  # keeps its value: 100%
+        "D,M1 1AA,,100000,1990-01,7000\n"
+        "E,,,,,3000\n",
+        HALVED,
+    ).totals
+    assert (totals.loans, totals.balance, totals.indexed_value) == (5, 510_000, 500_000)
+    assert totals.weighted_ltv_pct == pytest.approx((50 * 50 + 150 * 150 + 300 * 100) / 500)
+    assert totals.aggregate_ltv_pct == 100
+    assert (totals.negative_equity_loans, totals.negative_equity_balance, totals.shortfall) == (1, 150_000, 50_000)
+    assert (totals.unvalued_loans, totals.unvalued_balance) == (2, 10_000)
+
+    def balances(splits):
+        return {split.name: split.balance for split in splits if split.loans}
+
+    assert balances(totals.ltv_bands) == {"up to 50%": 50_000, "95 to 100%": 300_000, "over 100%": 150_000}
+    assert balances(totals.regions) == {"London": 50_000, "Wales": 450_000, "North West": 7000, "Unknown": 3000}
+    assert balances(totals.property_types) == {"flat": 200_000, "detached": 300_000, "unknown": 10_000}
+    assert balances(totals.index_levels) == {"united_kingdom": 200_000, "not_indexed": 300_000}
+    assert balances(totals.unvalued) == {"no_index": 7000, "no_valuation": 3000}
+
+
+@pytest.mark.parametrize("edge", [50, 60, 70, 75, 80, 90, 95, 100])
+def test_an_edge_belongs_to_the_band_below_and_a_penny_more_to_the_one_above(edge):
+    rows = f"A,,,300300,2020-02,{3003 * edge}\nB,,,300300,2020-02,{3003 * edge}.01\n"
+    names = [band.name for band in valued(rows, HALVED).totals.ltv_bands if band.loans]
+    assert names[0].endswith(f"to {edge}%")
+    assert names[1].removeprefix("over ").startswith(str(edge))
+
+
+def test_negative_equity_is_counted_whatever_the_bands():
+    totals = valued("A,,,100,2020-02,90\nB,,,100,2020-02,110\n", HALVED, settings=PortfolioSettings((80, 120))).totals
+    assert [band.loans for band in totals.ltv_bands] == [0, 2, 0]
+    assert (totals.negative_equity_loans, totals.shortfall) == (1, 10)
+
+
+@pytest.mark.parametrize("edges", [(), (80, 60), (0,), (50.001,), (float("nan"),)])
+def test_bands_must_rise(edges):
+    with pytest.raises(InputError, match="LTV bands"):
+        PortfolioSettings(edges)

@@ -1,0 +1,71 @@
+"""Small made-up markets and books, with round figures that can be followed by hand."""
+
+from housetick.books.tape import read_tape
+from housetick.choices import Feed
+from housetick.files import open_bytes
+from housetick.market.areas import Area, Lookup, SectorShare
+from housetick.market.releases import Offer
+from housetick.market.series import Observation
+from housetick.market.submissions import Figures, Submission
+from housetick.portfolio.offline import value_book
+from housetick.publishers.offline import market_from
+
+DISTRICT, COUNTY, REGION, ENGLAND, UK = "E07000173", "E10000024", "E12000004", "E92000001", "K02000001"
+GEOGRAPHY = Offer(
+    Feed.GEOGRAPHY,
+    "",
+    "",
+    lookup=Lookup((Area(DISTRICT, "Gedling", COUNTY, REGION),), (SectorShare("NG14 5", DISTRICT, 10),)),
+)
+BOOK_HEADER = "loan_id,postcode,property_type,valuation,valuation_date,balance\n"
+
+INDEX_CSV = "Date,RegionName,AreaCode,AveragePrice,SalesVolume\n" + "".join(
+    f"{month}-01,{name},{code},{price},500\n"
+    for name, code, prices in (
+        ("London", "E12000007", (400_000, 440_000, 500_000)),
+        ("Wales", "W92000004", (200_000, 180_000, 160_000)),
+    )
+    for month, price in zip(("2020-01", "2020-02", "2020-03"), prices, strict=True)
+)
+# London is up a quarter since January and Wales down a fifth: 250,000 + 80,000 + 500,000 = 830,000.
+BOOK_CSV = BOOK_HEADER + (
+    "A,SW19 3AA,flat,200000,2020-01-15,100000\n"
+    "B,CF10 1AA,terraced,100000,2020-01-20,90000\n"
+    "C,E1 6AN,detached,440000,2020-02-01,400000\n"
+)
+
+
+def figures(name, values, start="2020-01", volumes=None):
+    year, month = map(int, start.split("-"))
+    months = (divmod(year * 12 + month - 1 + at, 12) for at in range(len(values)))
+    volumes = volumes if isinstance(volumes, list) else [volumes] * len(values)
+    seen = zip(months, values, volumes, strict=True)
+    return Figures(
+        name,
+        tuple(
+            Observation(f"{y}-{m + 1:02}", value, count)
+            for (y, m), value, count in seen
+            if (value, count) != (None, None)
+        ),
+    )
+
+
+def prices(area, values, start="2020-01", volumes=100, kind="all"):
+    return figures(f"ukhpi/{area}/{kind}", values, start, volumes if kind == "all" else None)
+
+
+def offer(*series, feed=Feed.HPI, **more):
+    return Submission(series, feed, **more).offer()
+
+
+def market(*offers):
+    return market_from(offers, lambda note: None, accept_doubtful=True)
+
+
+def valued(rows, of, header=BOOK_HEADER, **options):
+    return value_book("book", read_tape(open_bytes((header + rows).encode(), "book.csv")).loans, of, **options)
+
+
+def write(folder, name, text):
+    (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return folder / name
