@@ -34,6 +34,7 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/revalue.py
 	$(BIN)/python benchmarks/worker_memory.py
+	$(BIN)/python benchmarks/latency.py
 
 generate: $(READY)
 	$(BIN)/python scripts/generate.py

@@ -6,7 +6,6 @@ housetick looks up as it goes; and housetick also splits by type and fallback le
 """
 
 import argparse
-import platform
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -129,9 +128,7 @@ def main():
         times["plain read of the columns"] = best_of(given.runs, lambda: list(pool.map(np.bitwise_xor.reduce, pieces)))
     times["building the factor table, once a release"] = best_of(3, lambda: IndexTable(market))
 
-    print(
-        f"{given.loans:,} loans, {threads} threads, {platform.machine()}, DuckDB {duckdb.__version__}, Polars {pl.__version__}"
-    )
+    print(f"{given.loans:,} loans, {threads} threads, DuckDB {duckdb.__version__}, Polars {pl.__version__}")
     for name, seconds in times.items():
         print(f"{name:<52}{seconds * 1000:8.1f} ms {seconds / ours:7.2f} x housetick")
 

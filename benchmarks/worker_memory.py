@@ -49,12 +49,8 @@ async def measure(stack, loans):
         releasing = time.perf_counter() - start
     sample = pd.DataFrame({column.name: column.to_numpy() for column in book.head(100_000)})
     ours, theirs = (resident[1] - resident[0]) / loans, sample.memory_usage(deep=True).sum() / len(sample)
-    print(
-        f"{loans:,} loans in one worker: {resident[1] / 2**20:,.0f} MiB resident, {resident[0] / 2**20:,.0f} of it with no book"
-    )
-    print(
-        f"{ours:.0f} bytes a loan ({resident[1] / loans:.0f} with everything): {ours / theirs:.2f} x pandas' {theirs:.0f}"
-    )
+    print(f"{loans:,} loans: {resident[1] / 2**20:,.0f} MiB resident, {resident[0] / 2**20:,.0f} with no book")
+    print(f"{ours:.0f} bytes a loan ({resident[1] / loans:.0f} in all): {ours / theirs:.2f} x pandas' {theirs:.0f}")
     print(f"From columns in memory to the first total, {loading:.1f} s; from a release to its total, {releasing:.2f} s")
 
 

@@ -29,12 +29,13 @@ from housetick.market.areas import Lookup
 from housetick.market.series import Tick
 from housetick.market.submissions import Submission
 from housetick.portfolio.records import ExplainedLoan, PartialSums, Valuation
+from housetick.viability.records import Target, TargetChange
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
-    *(Chunk, Ticket, Reply, Progress, Valuation, PartialSums, ExplainedLoan),
+    *(Chunk, Ticket, Reply, Progress, Valuation, PartialSums, ExplainedLoan, Target, TargetChange),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

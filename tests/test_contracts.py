@@ -17,6 +17,7 @@ from housetick.bus import avro
 from housetick.errors import InputError
 from housetick.market.releases import Outcome
 from housetick.market.submissions import SeriesSummary
+from housetick.viability.records import TargetSnapshot
 from scripts import generate
 
 MESSAGES = {
@@ -39,7 +40,7 @@ def test_the_grpc_code_is_that_of_the_proto_files():
 @pytest.mark.parametrize("name", MESSAGES)
 def test_each_message_has_the_fields_of_its_record(name):
     records = set()
-    for kind in (*generate.RECORDS, Outcome, SeriesSummary):
+    for kind in (*generate.RECORDS, Outcome, SeriesSummary, TargetSnapshot):
         generate.avro_schema(kind, records)
     (record,) = (kind for kind in records if kind.__name__ == name)
     assert {field.name for field in dataclasses.fields(record)} == set(MESSAGES[name].fields_by_name)

@@ -16,11 +16,18 @@ SERVICES = {
     "gateway": Listing("housetick.gateway.service", 2),
     "clock": Listing("housetick.bus.clock", 10),
     "portfolio": Listing("housetick.portfolio.service", 11),
+    "viability": Listing("housetick.viability.service", 12),
+    "hpi": Listing("housetick.publishers.service", 20),
+    "build-cost": Listing("housetick.publishers.service", 21),
+    "land-value": Listing("housetick.publishers.service", 22),
+    "rates": Listing("housetick.publishers.service", 23),
 }
 
 PROCESSES = {
     "gateway": ("gateway",),
     "clock": ("clock",),
     "portfolio": ("portfolio",),
+    "viability": ("viability",),
+    "publishers": ("hpi", "build-cost", "land-value", "rates"),
 }
 """How `housetick up` shares the services among processes."""

@@ -34,3 +34,13 @@ class Linking(StrEnum):
     AUTO = "auto"
     ALWAYS = "always"
     NEVER = "never"
+
+
+class Clock(StrEnum):
+    WALL = "wall"
+    MANUAL = "manual"
+
+
+class TargetKind(StrEnum):
+    INDICATIVE = "indicative"
+    ADOPTED = "adopted"

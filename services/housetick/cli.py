@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+from housetick import definition_commands as definitions
 from housetick.errors import HousetickError
 from housetick.local import commands as local
 from housetick.portfolio import commands as portfolio
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
+from housetick.viability import commands as viability
 
 
 def _group(summary: str) -> typer.Typer:
@@ -29,20 +31,12 @@ watch = _group("Follow a result: one JSON line for each change.")
 releases = _group("The history of releases, and those that are held.")
 
 for group, commands in (
-    (
-        app,
-        (
-            local.demo,
-            local.up,
-            local.run,
-            publishers.read,
-            portfolio.value,
-            publishers.publish,
-            portfolio.load,
-        ),
-    ),
-    (get, (portfolio.get_valuation, portfolio.get_loan, portfolio.get_loans, publishers.get_series)),
-    (watch, (portfolio.watch_valuation,)),
+    (app, (local.demo, local.up, local.run, publishers.read, portfolio.value, viability.viability)),
+    (app, (publishers.publish, portfolio.load, definitions.apply, definitions.remove)),
+    (app, (publishers.replay, publishers.day)),
+    (get, (portfolio.get_valuation, portfolio.get_loan, portfolio.get_loans, viability.get_target)),
+    (get, (publishers.get_series,)),
+    (watch, (portfolio.watch_valuation, viability.watch_targets)),
     (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
 ):
     for command in commands:

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from housetick.catalogue import DEFAULT_PORT_BASE
+from housetick.choices import Clock
 from housetick.errors import InputError
 
 
@@ -23,7 +24,7 @@ class Settings(BaseSettings):
     listen: str = "127.0.0.1"
     http_port: int | None = Field(None, ge=0, le=65535)
     session_timeout: float = Field(6.0, ge=1, le=60)
-    clock: Literal["wall", "manual"] = "wall"
+    clock: Clock = Clock.WALL
     sources: Path | None = None
     inbox: Path | None = None
     cache: Path = user_cache_path("housetick")

@@ -83,8 +83,8 @@ def test_a_change_made_while_a_book_loads_applies_on_top_of_it(live, name):
 
 
 def test_a_book_whose_stream_breaks_or_is_unsound_changes_nothing(live, name):
+    half = portfolio_pb2.LoadBookRequest(portfolio=name, loans=[portfolio_pb2.Loan(loan_id="A", balance=1)])
     with grpc.insecure_channel(live.settings.gateway) as channel, pytest.raises(grpc.RpcError, match="`last`"):
-        half = portfolio_pb2.LoadBookRequest(portfolio=name, loans=[portfolio_pb2.Loan(loan_id="A", balance=1)])
         portfolio_pb2_grpc.PortfolioServiceStub(channel).LoadBook(iter([half]))
     with pytest.raises(InputError, match='"D" is there more than once'):
         live.client.load_book(name, [NEW, NEW])

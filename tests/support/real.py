@@ -6,7 +6,10 @@ INDEX_2025 = "uk/hpi/full-file-layout-2025-10.csv.gz"
 BOOK = "books/real-sales-book.csv"
 EXPECTED = "books/real-sales-book.expected-2023-01.csv"
 TOTAL_2023, TOTAL_2025 = 20_255_997_586.54, 20_446_597_039
-WORKED_HOMES = "loan_id,postcode,valuation,valuation_date,balance\nmerton,SW19 3AA,500000,2012-06,1\ngedling,NG14 5AA,200000,2012-06,1\n"
+WORKED_HOMES = (
+    "loan_id,postcode,valuation,valuation_date,balance\n"
+    "merton,SW19 3AA,500000,2012-06,1\ngedling,NG14 5AA,200000,2012-06,1\n"
+)
 
 
 def assert_loans_as_expected(loans, data):

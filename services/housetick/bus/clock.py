@@ -11,6 +11,7 @@ from housetick.bus.entries import Cut, Day
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader, Record
 from housetick.bus.service import VERSION, Service
+from housetick.choices import Clock
 from housetick.errors import InputError, NotFoundError
 
 _SECONDS_BETWEEN_CUTS = 1.0
@@ -27,7 +28,7 @@ async def main(service: Service) -> None:
     changes = Reader(service.bus, topics.LOAN_CHANGES)
     while True:
         today = datetime.now(ZoneInfo(_ZONE)).date()
-        if service.bus.settings.clock == "wall" and (journal.ledger.day is None or today > journal.ledger.day):
+        if service.bus.settings.clock is Clock.WALL and (journal.ledger.day is None or today > journal.ledger.day):
             await journal.append(Day(day=today))
         caught_up()
         start = journal.ledger.cut

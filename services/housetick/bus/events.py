@@ -5,8 +5,8 @@ import sys
 from array import array
 from bisect import bisect_right
 from collections.abc import Container
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
@@ -47,7 +47,8 @@ class Cursor(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Event:
     subject: str
-    record: object
+    record: Any
+    """A dataclass with a `cursor` field, which the runtime fills in."""
 
 
 def event_messages(prefix: str, kind: str, version: int, events: list[Event]) -> list[Message]:
@@ -62,7 +63,9 @@ def event_messages(prefix: str, kind: str, version: int, events: list[Event]) ->
             "content-type": "application/avro",
         }
         headers = [(name, text.encode()) for name, text in attributes.items()]
-        messages.append(Message(avro.encode(event.record), event.subject, headers=headers))
+        messages.append(
+            Message(avro.encode(replace(event.record, cursor=attributes["ce_id"])), event.subject, headers=headers)
+        )
     return messages
 
 
@@ -85,6 +88,9 @@ class EventLog(OutputLog):
 
     def position_after(self, cursor: Cursor) -> int:
         return bisect_right(self._ranks, cursor.rank)
+
+    def cursor_at(self, position: int) -> Cursor:
+        return Cursor(*divmod(self._ranks[position], _LAST + 1))
 
     def holds(self, cursor: Cursor) -> bool:
         position = self.position_after(cursor)

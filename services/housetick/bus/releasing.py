@@ -38,6 +38,22 @@ class Releaser:
                 await self._journal.catch_up()
             return await self._publish(offer, _origin(offer, submission), None, dry_run, unattended)
 
+    async def hold_unreadable(self, feed: Feed, source: str, sha256: str, reason: str) -> Outcome:
+        """Tell the operator, once, of a file that gave no figures."""
+        async with self._turn:
+            await self._journal.catch_up()
+            ledger, origin = self._ledger, Origin(source, "", 0, sha256, fingerprint=sha256)
+            if earlier := self._met_before(Offer(feed, source, ""), origin, unattended=True):
+                return earlier
+            # An error page can differ at every fetch, and is still one problem.
+            same = (hold for hold in ledger.held.values() if hold.origin.source == source and not hold.contents.count)
+            if (hold := next(same, None)) is None:
+                nothing = await write_batch(self._bus, topics.HELD, [])
+                await self._journal.append(
+                    hold := Hold(feed=feed, origin=origin, contents=nothing, reasons=(reason[:4000],))
+                )
+            return Outcome(Verdict.HELD, ledger.version, feed, source, hold.id, reasons=hold.reasons)
+
     async def accept(self, hold_id: str) -> Outcome:
         """Compare a held release again, with what is known now, and release it."""
         hold = await self._held(hold_id)

@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import ParamSpec, TypeVar
+from functools import lru_cache
+from typing import ParamSpec, TypeVar, cast
 
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch
@@ -15,6 +16,7 @@ from housetick.errors import CorruptLogError, InputError
 from housetick.market.areas import Lookup
 from housetick.market.market import Market
 from housetick.market.series import Tick
+from housetick.records import from_json
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -32,6 +34,21 @@ class State:
     @property
     def version(self) -> int:
         return self.market.version
+
+    def names(self, kind: str) -> list[str]:
+        return sorted(name for of_kind, name in self.definitions if of_kind == kind)
+
+    def definition(self, kind: str, name: str, record: type[T]) -> T | None:
+        body = self.definitions.get((kind, name))
+        try:
+            return None if body is None else cast(T, _parsed(cast(type, record), body))
+        except InputError as error:
+            raise CorruptLogError(f'The {kind} "{name}" in the journal cannot be read. {error}') from None
+
+
+@lru_cache(maxsize=4096)
+def _parsed(record: type, body: str) -> object:
+    return from_json(record, body)
 
 
 class Timeline:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable
+from datetime import date
 from functools import cache
 from typing import Self, TypeVar
 
@@ -14,6 +15,7 @@ from housetick.market.series import Observation
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
 from housetick.settings import load_settings
+from housetick.viability.records import Target, TargetChange, TargetSnapshot
 
 T = TypeVar("T")
 
@@ -65,6 +67,26 @@ class AsyncClient:
     async def publish(self, submission: Submission, *, dry_run: bool = False) -> Outcome:
         return await self._call(calls.publish(submission, dry_run))
 
+    async def definition(self, kind: str, name: str, version: int | None = None) -> str:
+        return await self._call(calls.definition(kind, name, version))
+
+    async def target(self, policy: str, version: int | None = None) -> Target:
+        return await self._call(calls.target(policy, version))
+
+    async def targets(self, policies: Iterable[str] = ()) -> TargetSnapshot:
+        return await self._call(calls.targets(policies))
+
+    async def target_history(self, policy: str, version: int | None = None) -> list[TargetChange]:
+        return await self._call(calls.target_history(policy, version))
+
+    async def target_in_force(self, policy: str, day: date, version: int | None = None) -> TargetChange:
+        return await self._call(calls.target_in_force(policy, day, version))
+
+    def watch_targets(
+        self, policies: Iterable[str] = (), kinds: Iterable[str] = (), after: str | None = None
+    ) -> AsyncIterator[TargetChange]:
+        return self._stream(calls.watch_targets(policies, kinds, after))
+
     async def _call(self, call: calls.Call[T]) -> T:
         method, retries = (
             getattr(self._stub(call.stub), call.method),
@@ -73,7 +95,7 @@ class AsyncClient:
         while True:
             try:
                 return call.read(
-                    await method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
+                    method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
                 )
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error, call.repeatable))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from datetime import date
 from functools import cache
 from typing import Self, TypeVar
 
@@ -14,6 +15,7 @@ from housetick.market.series import Observation
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
 from housetick.settings import load_settings
+from housetick.viability.records import Target, TargetChange, TargetSnapshot
 
 T = TypeVar("T")
 
@@ -74,6 +76,29 @@ class Client:
 
     def publish(self, submission: Submission, *, dry_run: bool = False) -> Outcome:
         return self._call(calls.publish(submission, dry_run))
+
+    def definition(self, kind: str, name: str, version: int | None = None) -> str:
+        """As JSON."""
+        return self._call(calls.definition(kind, name, version))
+
+    def target(self, policy: str, version: int | None = None) -> Target:
+        return self._call(calls.target(policy, version))
+
+    def targets(self, policies: Iterable[str] = ()) -> TargetSnapshot:
+        """The targets as they stand, and the cursor from which a watch misses nothing since."""
+        return self._call(calls.targets(policies))
+
+    def target_history(self, policy: str, version: int | None = None) -> list[TargetChange]:
+        return self._call(calls.target_history(policy, version))
+
+    def target_in_force(self, policy: str, day: date, version: int | None = None) -> TargetChange:
+        return self._call(calls.target_in_force(policy, day, version))
+
+    def watch_targets(
+        self, policies: Iterable[str] = (), kinds: Iterable[str] = (), after: str | None = None
+    ) -> Iterator[TargetChange]:
+        """Each change after a cursor, once and in order. "0" is everything; with none, from when it is first read."""
+        return self._stream(calls.watch_targets(policies, kinds, after))
 
     def _call(self, call: calls.Call[T]) -> T:
         method, retries = (

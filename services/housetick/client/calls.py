@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
@@ -17,9 +18,11 @@ from housetick.market.series import Observation
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
 from housetick.protobuf import from_message, to_message
-from housetick.v1 import market_pb2, portfolio_pb2
+from housetick.v1 import market_pb2, portfolio_pb2, viability_pb2
 from housetick.v1.market_pb2_grpc import MarketServiceStub
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceStub
+from housetick.v1.viability_pb2_grpc import ViabilityServiceStub
+from housetick.viability.records import Target, TargetChange, TargetSnapshot
 
 T = TypeVar("T")
 
@@ -193,3 +196,51 @@ def publish(submission: Submission, dry_run: bool) -> Call[Outcome]:
         lambda reply: from_message(Outcome, reply.outcome),
         repeatable=False,
     )
+
+
+def definition(kind: str, name: str, version: int | None) -> Call[str]:
+    request = market_pb2.GetDefinitionRequest(kind=kind, name=name, version=version)
+    return Call(MarketServiceStub, "GetDefinition", request, lambda reply: str(reply.body))
+
+
+def target(policy: str, version: int | None) -> Call[Target]:
+    request = viability_pb2.GetTargetRequest(policy=policy, version=version)
+    return Call(ViabilityServiceStub, "GetTarget", request, lambda reply: from_message(Target, reply.target))
+
+
+def targets(policies: Iterable[str]) -> Call[TargetSnapshot]:
+    request = viability_pb2.ListTargetsRequest(policies=_names(policies))
+    return Call(
+        ViabilityServiceStub, "ListTargets", request, lambda reply: from_message(TargetSnapshot, reply.snapshot)
+    )
+
+
+def target_history(policy: str, version: int | None) -> Call[list[TargetChange]]:
+    def read(reply: Any) -> list[TargetChange]:
+        return [from_message(TargetChange, change) for change in reply.changes]
+
+    request = viability_pb2.GetTargetHistoryRequest(policy=policy, version=version)
+    return Call(ViabilityServiceStub, "GetTargetHistory", request, read)
+
+
+def target_in_force(policy: str, day: date, version: int | None) -> Call[TargetChange]:
+    request = viability_pb2.GetTargetInForceRequest(policy=policy, day=day.isoformat()[:10], version=version)
+    return Call(
+        ViabilityServiceStub, "GetTargetInForce", request, lambda reply: from_message(TargetChange, reply.adoption)
+    )
+
+
+def watch_targets(policies: Iterable[str], kinds: Iterable[str], after: str | None) -> Stream[TargetChange]:
+    def read(reply: Any) -> list[TargetChange]:
+        return [from_message(TargetChange, reply.change)] if reply.HasField("change") else []
+
+    def advance(request: Any, reply: Any) -> None:
+        request.after = reply.cursor
+
+    request = viability_pb2.WatchTargetsRequest(policies=_names(policies), kinds=_names(kinds), after=after)
+    return Stream(ViabilityServiceStub, "WatchTargets", request, read, advance)
+
+
+def _names(given: Iterable[str]) -> list[str]:
+    """One name alone is that name, and not its letters."""
+    return [given] if isinstance(given, str) else list(given)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,8 +28,10 @@ _MISSING = [
     "null",
     "none",
 ]
-_MISSING += ["[x]", "[c]", "[z]", "nd", "nd1", "nd2", "nd3", "nd4", "nd5", ""]
-_MISSING_AS_WRITTEN = sorted({form for mark in _MISSING for form in (mark, mark.upper(), mark.title(), "NaN")})
+_MISSING += ["[x]", "[c]", "[z]", "nd", "nd1", "nd2", "nd3", "nd4", "nd5", "series discontinued", ""]
+_MISSING_AS_WRITTEN = sorted(
+    {form for mark in _MISSING for form in (mark, mark.upper(), mark.title(), mark.capitalize(), "NaN")}
+)
 _FOOTER = re.compile(
     r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|[*†©#]|\(?\d+ rows",
     re.I,
@@ -111,6 +114,16 @@ class Table:
                 place = self.sheet.place(lines[body.height - count])
                 self.notes.append(f'{place}: "{cells[0][:40]}" is taken for a note or total, and left out.')
         return count
+
+    def stacked(self, positions: Sequence[int]) -> "Table":
+        """These columns one under another, as `heading` and `cell`, with each row still knowing its line."""
+        long = copy(self)
+        long.cells = pl.concat(
+            pl.DataFrame({"cell": self.cells[:, at]}).with_columns(heading=pl.lit(self.headings[at]))
+            for at in positions
+        )
+        long.lines, long._problems = pl.concat([self.lines] * len(positions)), []
+        return long
 
     def at(self, position: int) -> Column:
         return Column(self, self.headings[position], self.cells[:, position])

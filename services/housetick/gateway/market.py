@@ -1,11 +1,10 @@
 """MarketService."""
 
 from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
+from housetick.bus.timeline import State, Timeline
 from housetick.errors import NotFoundError
 from housetick.gateway.calls import Context
 from housetick.gateway.versions import given_version, journal_version
-from housetick.market.market import Market
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.protobuf import from_request, to_message
 from housetick.v1 import market_pb2 as pb
@@ -16,17 +15,17 @@ class MarketService(MarketServiceServicer):
     def __init__(self, timeline: Timeline) -> None:
         self._timeline, self._releaser = timeline, Releaser(timeline)
 
-    async def _market(self, request: object) -> Market:
-        return (await self._timeline.at(await journal_version(self._timeline.journal, given_version(request)))).market
+    async def _state(self, request: object) -> State:
+        return await self._timeline.at(await journal_version(self._timeline.journal, given_version(request)))
 
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
-        market = await self._market(request)
+        market = (await self._state(request)).market
         names = sorted(name for name in market.series if name.startswith(request.prefix))
         summaries = (to_message(pb.SeriesSummary, SeriesSummary.of(market.series[name])) for name in names)
         return pb.ListSeriesResponse(version=market.version, series=summaries)
 
     async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
-        market = await self._market(request)
+        market = (await self._state(request)).market
         if (series := market.series.get(request.name)) is None:
             raise NotFoundError.among("series", request.name, market.series)
         return pb.GetSeriesResponse(
@@ -34,6 +33,12 @@ class MarketService(MarketServiceServicer):
             summary=to_message(pb.SeriesSummary, SeriesSummary.of(series)),
             observations=(to_message(pb.Observation, each) for each in series.observations()),
         )
+
+    async def GetDefinition(self, request: pb.GetDefinitionRequest, context: Context) -> pb.GetDefinitionResponse:
+        state = await self._state(request)
+        if (body := state.definitions.get((request.kind, request.name))) is None:
+            raise NotFoundError.among(request.kind or "definition", request.name, state.names(request.kind))
+        return pb.GetDefinitionResponse(version=state.version, body=body)
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = from_request(Submission, request.submission).offer()

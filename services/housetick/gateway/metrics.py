@@ -11,6 +11,7 @@ from housetick.bus.ledger import Ledger
 from housetick.bus.outputs import ResultLog
 from housetick.market.periods import parse_period
 from housetick.portfolio import records as portfolio
+from housetick.viability import records as viability
 
 Sample = tuple[Sequence[str], float | None]
 
@@ -53,6 +54,26 @@ class ResultMetrics(Collector):
         yield gauge("feed_last_release_timestamp_seconds", "When a feed last had a release.", ["feed"], released)
         yield gauge("held_releases", "Releases waiting for an operator.", [], [([], len(ledger.held))])
         yield from self._portfolios()
+        yield from self._targets()
+
+    def _targets(self) -> Iterator[GaugeMetricFamily]:
+        latest = (
+            avro.decode(result, viability.Target) for result in list(self._results[viability.KIND].latest.values())
+        )
+        targets = [target for target in latest if not target.removed]
+        kinds = (
+            (t.policy, kind, pct)
+            for t in targets
+            for kind, pct in (("indicative", t.target_pct), ("adopted", t.adopted_pct))
+        )
+        shares = (([policy, kind], percent / 100) for policy, kind, percent in kinds if percent is not None)
+        yield gauge("viability_target_ratio", "The share of homes to be affordable.", ["policy", "kind"], shares)
+        outside = (([target.policy], target.outside_matrix) for target in targets)
+        yield gauge("viability_outside_matrix", "Whether an index has left the matrix.", ["policy"], outside)
+        changes = (
+            ([t.policy, i.name], i.change_pct / 100) for t in targets for i in t.inputs if i.change_pct is not None
+        )
+        yield gauge("viability_index_change_ratio", "An index's change from its base.", ["policy", "index"], changes)
 
     def _portfolios(self) -> Iterator[GaugeMetricFamily]:
         latest = list(self._results[portfolio.KIND].latest.values())

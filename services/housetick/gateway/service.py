@@ -10,6 +10,7 @@ from grpc_reflection.v1alpha import reflection
 from prometheus_client import REGISTRY
 
 from housetick.bus import avro
+from housetick.bus.events import EventLog
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
 from housetick.bus.reader import Follower
@@ -20,10 +21,12 @@ from housetick.gateway.calls import Reporting
 from housetick.gateway.market import MarketService
 from housetick.gateway.metrics import ResultMetrics
 from housetick.gateway.portfolio import PortfolioService
+from housetick.gateway.viability import ViabilityService
 from housetick.portfolio import records as portfolio
-from housetick.v1 import market_pb2_grpc, portfolio_pb2_grpc
+from housetick.v1 import market_pb2_grpc, portfolio_pb2_grpc, viability_pb2_grpc
+from housetick.viability import records as viability
 
-_SERVICES = ("housetick.v1.MarketService", "housetick.v1.PortfolioService")
+_SERVICES = ("housetick.v1.MarketService", "housetick.v1.PortfolioService", "housetick.v1.ViabilityService")
 _OPTIONS = (
     (
         "grpc.so_reuseport",
@@ -40,14 +43,17 @@ async def main(service: Service) -> None:
     bus, ready = service.bus, asyncio.Event()
     journal = Journal(bus)
     timeline = Timeline(journal)
-    results = {kind: ResultLog(bus, kind) for kind in (portfolio.KIND,)}
-    followers: list[Follower] = [journal, *results.values()]
+    results = {kind: ResultLog(bus, kind) for kind in (portfolio.KIND, viability.KIND)}
+    target_changes = EventLog(bus, viability.KIND)
+    followers: list[Follower] = [journal, *results.values(), target_changes]
 
     server = grpc.aio.server(interceptors=[Reporting(ready.is_set)], options=_OPTIONS)
     market_pb2_grpc.add_MarketServiceServicer_to_server(MarketService(timeline), server)
     portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server(
         PortfolioService(timeline, results[portfolio.KIND]), server
     )
+    targets = ViabilityService(journal, results[viability.KIND], target_changes)
+    viability_pb2_grpc.add_ViabilityServiceServicer_to_server(targets, server)
     checks = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection([*_SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], server)

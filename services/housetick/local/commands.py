@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
+from housetick.choices import Clock
 from housetick.errors import NotFoundError
 from housetick.terminal import say, show
 
@@ -23,11 +24,14 @@ def up(
     folder: Annotated[Path, typer.Option("--dir", help="Where the data and logs stay.")] = Path(".housetick"),
     port_base: PortBase = DEFAULT_PORT_BASE,
     workers: Annotated[int, typer.Option(min=1, max=20, help="Copies of the portfolio service.")] = 1,
+    sources: Annotated[Path | None, typer.Option(help='A sources file, or "uk" for the public UK sources.')] = None,
+    clock: Annotated[Clock | None, typer.Option(help="With manual, only `replay` and `day` set the day.")] = None,
 ) -> None:
     """Start Kafka and every service, until Ctrl-C."""
     from housetick.local.stack import running
 
-    with _until_stopped(), running(folder, port_base, say, workers) as stack:
+    chosen = {name: str(value) for name, value in (("sources", sources), ("clock", clock)) if value}
+    with _until_stopped(), running(folder, port_base, say, workers, **chosen) as stack:
         _say_ready(stack)
         _keep_running(stack)
 

@@ -8,8 +8,8 @@ from housetick.market.series import Link, Measure, Series
 
 _LEVEL_JUMP = 2.0
 """The factor by which a level may move between neighbouring periods, or in each year of a longer gap."""
-_RATE_JUMP = 6.0
-"""Points. Bank Rate's largest single move is 3."""
+_RATE_JUMP = 7.0
+"""Points. The largest real move in the Bank's files is 6.2, in long gilts in October 1974."""
 _RATE_RANGE = (-20.0, 40.0)
 _LARGEST_LINK = 8.0
 _TYPED_REVISION = 1.3

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from housetick.choices import Linking
+from housetick.market.market import Market
 from housetick.market.series import Floats, Link, Measure, Series
 
 _PERIODS_COMPARED = 6
@@ -56,6 +57,19 @@ def find_links(pairs: list[tuple[Series, Series]], linking: Linking) -> tuple[di
     return links, whole
 
 
+def left_behind(series: Series, market: Market) -> bool:
+    """Whether its family has moved to a new reference in releases that did not have this series."""
+    family = series.name.partition("/")[0] + "/"
+    last = series.frequency.label(series.priced().periods[-1])
+    since = {link.known_until for link in series.links}
+    moved = (
+        any(link.known_until >= last and link.known_until not in since for link in other.links)
+        for other in market.series.values()
+        if other.links and other.name.startswith(family)
+    )
+    return sum(moved) >= _SERIES_TO_VOTE
+
+
 def _overlap(known: Series, offered: Series) -> _Overlap | None:
     if known.measure is not Measure.LEVEL:
         return None
@@ -67,5 +81,6 @@ def _overlap(known: Series, offered: Series) -> _Overlap | None:
     # Some files give in whole pounds what others give to the penny.
     only_rounded = before[0] > 1000 and np.array_equal(np.round(before), np.round(after))
     ratios = np.ones(len(before)) if only_rounded else after / before
+    label = old.frequency.label
     settled = old.periods[-1] - shared[0] > old.frequency.per_year
-    return _Overlap(Link(old.frequency.label(shared[0]), float(ratios[0])), ratios, bool(settled))
+    return _Overlap(Link(label(shared[0]), float(ratios[0]), label(old.periods[-1])), ratios, bool(settled))

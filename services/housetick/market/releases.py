@@ -10,7 +10,7 @@ import numpy as np
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.market.areas import Lookup
-from housetick.market.linking import find_links
+from housetick.market.linking import find_links, left_behind
 from housetick.market.market import Market
 from housetick.market.series import Link, Measure, Series, Tick
 
@@ -99,7 +99,9 @@ def compare(market: Market, offer: Offer) -> Comparison:
     for new in offer.series:
         _check_levels(new, offer.source)
     links, re_referenced = find_links(pairs, offer.linking)
-    stranded = {new.name for old, new in pairs if re_referenced and _cannot_meet(old, new)}
+    stranded = {
+        new.name for old, new in pairs if _cannot_meet(old, new) and (re_referenced or left_behind(old, market))
+    }
 
     ticks, added, revised = [], 0, 0
     for offered in offer.series:
@@ -134,7 +136,7 @@ def _check_levels(series: Series, source: str) -> None:
 
 def _cannot_meet(old: Series, new: Series) -> bool:
     before, after = old.priced().periods, new.priced().periods
-    return bool(len(before) and len(after) and not np.isin(after, before).any())
+    return bool(len(before) and len(after) and (after[0] > before[-1] or not np.isin(after, before).any()))
 
 
 def _changes(known: Series | None, offered: Series, link: Link | None) -> tuple[Series, int, int]:

@@ -44,10 +44,14 @@ class Observation:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A change of reference: what was known before is multiplied by the factor, found at the period."""
+    """A change of reference: what was known before is multiplied by the factor, found at the period.
+
+    `known_until` is the last period that was known on the old reference.
+    """
 
     period: str
     factor: float
+    known_until: str
 
 
 @dataclass(frozen=True, slots=True)

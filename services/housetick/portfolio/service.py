@@ -26,7 +26,6 @@ from housetick.market.series import Ints
 from housetick.portfolio.loan_values import explain_loan, loan_values
 from housetick.portfolio.model import partial_sums, summarise
 from housetick.portfolio.records import KIND, PartialSums, PortfolioSettings, Valuation
-from housetick.records import from_json
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 _PAGE = 2000
@@ -42,7 +41,7 @@ async def main(service: Service) -> None:
 
 
 def _settings(state: State, portfolio: str) -> PortfolioSettings:
-    return from_json(PortfolioSettings, state.definitions.get((KIND, portfolio), "{}"))
+    return state.definition(KIND, portfolio, PortfolioSettings) or PortfolioSettings()
 
 
 class _Processor:

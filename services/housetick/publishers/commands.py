@@ -1,6 +1,7 @@
 """read, publish, releases and get series."""
 
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,14 +62,14 @@ def publish(
     from housetick.files import ReadOptions
     from housetick.market.series import Observation
     from housetick.market.submissions import Figures, Submission
-    from housetick.publishers.layouts import Hints, read_path
+    from housetick.publishers.layouts import Hints, read_source
     from housetick.publishers.reports import report
 
     offers: list[Offer]
     if sources and period is None and value is None and status is None:
         # Every file is read before any is published, so that a bad one leaves everything as it was.
         options = ReadOptions(date_order, decimal_mark)
-        offers = [read_path(source, Hints(series, feed, link), options) for source in sources]
+        offers = [read_source(source, Hints(series, feed, link), options) for source in sources]
     elif not sources and series and period and value is not None:
         figures = Figures(series, (Observation(period, value, status=status or Status.FIRM),))
         offers = [Submission((figures,), feed, "a typed figure", link).offer()]
@@ -81,6 +82,40 @@ def publish(
         return [await releaser.publish(offer, dry_run=dry_run) for offer in offers]
 
     report(with_journal(release), as_json, dry_run)
+
+
+def replay(
+    files: list[Path],
+    first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first month to play.")],
+    last: Annotated[str | None, typer.Option("--to", metavar="YYYY-MM", help="[default: the files' last]")] = None,
+    only: Annotated[list[str] | None, typer.Option(help="Play only series whose names start so. Repeatable.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Play index files month by month, setting the days. The system must be on a manual clock."""
+    from housetick.bus.session import with_journal
+    from housetick.market.periods import parse_month
+    from housetick.publishers.layouts import read_path
+    from housetick.publishers.offline import market_from
+    from housetick.publishers.replaying import play
+
+    months = parse_month(first), parse_month(last) if last else None
+    known = market_from(map(read_path, files), say).series
+    series = [each for name, each in known.items() if name.startswith(tuple(only or [""]))]
+    version, day = with_journal(lambda journal: play(journal, series, *months))
+    show_json({"version": version, "day": str(day)}) if as_json else show(f"Played to {day} (version {version}).")
+
+
+def day(
+    date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")], as_json: Json = False
+) -> None:
+    """Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock."""
+    from housetick.bus.session import with_journal
+    from housetick.publishers.replaying import set_day
+
+    version = with_journal(lambda journal: set_day(journal, date.date()))
+    show_json({"version": version, "day": str(date.date())}) if as_json else show(
+        f"It is {date.date()} (version {version})."
+    )
 
 
 def releases_list(

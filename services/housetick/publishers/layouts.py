@@ -1,5 +1,6 @@
 """Recognising a file's layout from its content, and reading it as an offer."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,13 +8,35 @@ from pathlib import Path
 
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError, suggestion
-from housetick.files import Document, ReadOptions, open_file
+from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.market.releases import Offer
 from housetick.market.series import Series, checked_name
-from housetick.publishers import geography, uk_hpi
+from housetick.publishers import (
+    bank_of_england,
+    construction,
+    geography,
+    hpi_workbooks,
+    land,
+    nationwide,
+    plain_table,
+    uk_hpi,
+)
+from housetick.publishers.fetching import fetch, is_url, url_name
 from housetick.publishers.observations import Reading
 
-_READERS: tuple[Callable[[Document], Reading | None], ...] = (uk_hpi.read, geography.read)
+_READERS: tuple[Callable[[Document], Reading | None], ...] = (
+    hpi_workbooks.read_ons,
+    hpi_workbooks.read_london_datastore,
+    uk_hpi.read,
+    nationwide.read,
+    construction.read_output_prices,
+    construction.read_materials,
+    land.read,
+    bank_of_england.read_bank_rate,
+    bank_of_england.read_database,
+    bank_of_england.read_curves,
+    geography.read,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +52,26 @@ def read_path(path: str | Path, hints: Hints = Hints(), options: ReadOptions = R
     return read_document(open_file(path, options), hints)
 
 
+def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
+    """From a path or a URL."""
+    if not is_url(source):
+        return read_path(source, hints, options)
+    download = asyncio.run(fetch(source))
+    return read_document(open_bytes(download.content if download else b"", url_name(source), options), hints)
+
+
 def read_document(document: Document, hints: Hints = Hints()) -> Offer:
     reading = next(filter(None, (read(document) for read in _READERS)), None)
+    picked = hints.series if reading else None
+    reading = reading or plain_table.read(document, hints.series, hints.feed)
     if reading is None:
-        raise InputError(f"{document.name}: this is in no layout that housetick knows. See docs/files.md.")
+        raise InputError(
+            f"{document.name}: this is in no publisher's layout that housetick knows, and has no column of periods. "
+            'Head one "period", and the figures "value".'
+        )
     for table in reading.tables:
         table.raise_problems()
-    series = _chosen(list(reading.series), hints.series, document.name)
+    series = _chosen(list(reading.series), picked, document.name)
     if not series and not (reading.lookup and reading.lookup.areas):
         raise InputError(f"{document.name}: it is laid out as {reading.layout}, but has no figures.")
     if repeated := [name for name, count in Counter(each.name for each in series).items() if count > 1]:
@@ -44,7 +80,7 @@ def read_document(document: Document, hints: Hints = Hints()) -> Offer:
     return Offer(
         reading.feed,
         document.name,
-        reading.layout,
+        f"{reading.layout}, {picked}" if picked else reading.layout,
         tuple(series),
         reading.lookup,
         document.sha256,
@@ -55,6 +91,7 @@ def read_document(document: Document, hints: Hints = Hints()) -> Offer:
             for table in reading.tables
             if table.cut_off_at
         ),
+        reading.feed_guessed,
     )
 
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from housetick.choices import Feed, Status
 from housetick.files import Column, Table
-from housetick.files.dates import Stamp, stamps
+from housetick.files.dates import Stamp, read_stamp, stamps
 from housetick.files.numbers import numbers
 from housetick.market.areas import Lookup
 from housetick.market.periods import Frequency
@@ -33,7 +33,8 @@ class Reading:
     tables: Sequence[Table]
     series: Sequence[Series] = ()
     lookup: Lookup | None = None
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[str] = ()
+    feed_guessed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,14 @@ class Periods:
     ordinals: pl.Series
     statuses: pl.Series
     """From marks such as "Dec 2025 [r]". Null where there is none."""
+
+    @classmethod
+    def all_at(cls, frequency: Frequency, ordinal: int, rows: int) -> "Periods":
+        return cls(
+            frequency,
+            pl.repeat(ordinal, rows, dtype=pl.Int64, eager=True),
+            pl.repeat(None, rows, dtype=pl.UInt8, eager=True),
+        )
 
 
 def periods(column: Column, frequency: Frequency | None = None) -> Periods:
@@ -162,6 +171,22 @@ def series_in(
         )
         for part in rows.partition_by("name")
     ]
+
+
+def across(
+    table: Table, feed: Feed, names: str | pl.Series, titles: str | pl.Series = "", years: Column | None = None
+) -> list[Series]:
+    """Series whose periods are the headings; or, given each row's year, whose months or quarters are."""
+    year = "2000 " if years else ""
+    found = [at for at, heading in enumerate(table.headings) if heading and read_stamp(year + heading)]
+    long = table.stacked(found)
+    dates = Column(long, "the headings", long.cells["heading"])
+    if years:
+        dates = Column(long, years.heading, pl.concat([years.text] * len(found)) + " " + dates.cells)
+    names, titles = (each if isinstance(each, str) else pl.concat([each] * len(found)) for each in (names, titles))
+    series = series_in(long, feed, periods(dates), names, Column(long, "a figure", long.cells["cell"]), titles=titles)
+    long.raise_problems()
+    return series
 
 
 def without_notes(heading: str) -> str:

@@ -59,9 +59,15 @@ def _series(table: Table) -> list[Series]:
     for kind, column in prices.items():
         volumes = found.get("volume") if kind is PropertyType.UNKNOWN else None
         if column or volumes:
-            before, _, after = price_series("|", kind).partition("|")
-            series += series_in(table, Feed.HPI, when, before + codes + after, column, titles=titles, volumes=volumes)
+            series += series_in(
+                table, Feed.HPI, when, series_names(codes, kind), column, titles=titles, volumes=volumes
+            )
     return series
+
+
+def series_names(codes: pl.Series, kind: PropertyType = PropertyType.UNKNOWN) -> pl.Series:
+    before, _, after = price_series("|", kind).partition("|")
+    return before + codes + after
 
 
 def area_codes(column: Column) -> pl.Series:

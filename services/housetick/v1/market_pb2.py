@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/market.proto\x12\x0chousetick.v1\"k\n\x0bObservation\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06volume\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06status\x18\x04 \x01(\tB\x08\n\x06_valueB\t\n\x07_volume\"&\n\x04Link\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\"\xea\x01\n\rSeriesSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x11\n\tfrequency\x18\x04 \x01(\t\x12\x0f\n\x07measure\x18\x05 \x01(\t\x12\x14\n\x0cobservations\x18\x06 \x01(\x03\x12\x14\n\x0c\x66irst_period\x18\x07 \x01(\t\x12\x13\n\x0blast_period\x18\x08 \x01(\t\x12\x17\n\nlast_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12!\n\x05links\x18\n \x03(\x0b\x32\x12.housetick.v1.LinkB\r\n\x0b_last_value\"E\n\x11ListSeriesRequest\x12\x0e\n\x06prefix\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x12ListSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x06series\x18\x02 \x03(\x0b\x32\x1b.housetick.v1.SeriesSummary\"B\n\x10GetSeriesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"\x83\x01\n\x11GetSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12,\n\x07summary\x18\x02 \x01(\x0b\x32\x1b.housetick.v1.SeriesSummary\x12/\n\x0cobservations\x18\x03 \x03(\x0b\x32\x19.housetick.v1.Observation\"W\n\x07\x46igures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0cobservations\x18\x02 \x03(\x0b\x32\x19.housetick.v1.Observation\x12\r\n\x05title\x18\x03 \x01(\t\"p\n\nSubmission\x12%\n\x06series\x18\x01 \x03(\x0b\x32\x15.housetick.v1.Figures\x12\x11\n\x04\x66\x65\x65\x64\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x0f\n\x07linking\x18\x04 \x01(\tB\x07\n\x05_feed\"\xdc\x01\n\x07Outcome\x12\x0f\n\x07verdict\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\n\n\x02id\x18\x05 \x01(\t\x12\x16\n\x0e\x63hanged_series\x18\x06 \x01(\x03\x12\x18\n\x10new_observations\x18\x07 \x01(\x03\x12\x1c\n\x14revised_observations\x18\x08 \x01(\x03\x12\x15\n\rlinked_series\x18\t \x01(\x03\x12\r\n\x05notes\x18\n \x03(\t\x12\x0f\n\x07reasons\x18\x0b \x03(\t\"O\n\x0ePublishRequest\x12,\n\nsubmission\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Submission\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\"9\n\x0fPublishResponse\x12&\n\x07outcome\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Outcome2\xf6\x01\n\rMarketService\x12O\n\nListSeries\x12\x1f.housetick.v1.ListSeriesRequest\x1a .housetick.v1.ListSeriesResponse\x12L\n\tGetSeries\x12\x1e.housetick.v1.GetSeriesRequest\x1a\x1f.housetick.v1.GetSeriesResponse\x12\x46\n\x07Publish\x12\x1c.housetick.v1.PublishRequest\x1a\x1d.housetick.v1.PublishResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/market.proto\x12\x0chousetick.v1\"k\n\x0bObservation\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06volume\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06status\x18\x04 \x01(\tB\x08\n\x06_valueB\t\n\x07_volume\";\n\x04Link\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\x12\x13\n\x0bknown_until\x18\x03 \x01(\t\"\xea\x01\n\rSeriesSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x11\n\tfrequency\x18\x04 \x01(\t\x12\x0f\n\x07measure\x18\x05 \x01(\t\x12\x14\n\x0cobservations\x18\x06 \x01(\x03\x12\x14\n\x0c\x66irst_period\x18\x07 \x01(\t\x12\x13\n\x0blast_period\x18\x08 \x01(\t\x12\x17\n\nlast_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12!\n\x05links\x18\n \x03(\x0b\x32\x12.housetick.v1.LinkB\r\n\x0b_last_value\"E\n\x11ListSeriesRequest\x12\x0e\n\x06prefix\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x12ListSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x06series\x18\x02 \x03(\x0b\x32\x1b.housetick.v1.SeriesSummary\"B\n\x10GetSeriesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"\x83\x01\n\x11GetSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12,\n\x07summary\x18\x02 \x01(\x0b\x32\x1b.housetick.v1.SeriesSummary\x12/\n\x0cobservations\x18\x03 \x03(\x0b\x32\x19.housetick.v1.Observation\"T\n\x14GetDefinitionRequest\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"6\n\x15GetDefinitionResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12\x0c\n\x04\x62ody\x18\x02 \x01(\t\"W\n\x07\x46igures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0cobservations\x18\x02 \x03(\x0b\x32\x19.housetick.v1.Observation\x12\r\n\x05title\x18\x03 \x01(\t\"p\n\nSubmission\x12%\n\x06series\x18\x01 \x03(\x0b\x32\x15.housetick.v1.Figures\x12\x11\n\x04\x66\x65\x65\x64\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x0f\n\x07linking\x18\x04 \x01(\tB\x07\n\x05_feed\"\xdc\x01\n\x07Outcome\x12\x0f\n\x07verdict\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\n\n\x02id\x18\x05 \x01(\t\x12\x16\n\x0e\x63hanged_series\x18\x06 \x01(\x03\x12\x18\n\x10new_observations\x18\x07 \x01(\x03\x12\x1c\n\x14revised_observations\x18\x08 \x01(\x03\x12\x15\n\rlinked_series\x18\t \x01(\x03\x12\r\n\x05notes\x18\n \x03(\t\x12\x0f\n\x07reasons\x18\x0b \x03(\t\"O\n\x0ePublishRequest\x12,\n\nsubmission\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Submission\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\"9\n\x0fPublishResponse\x12&\n\x07outcome\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Outcome2\xd0\x02\n\rMarketService\x12O\n\nListSeries\x12\x1f.housetick.v1.ListSeriesRequest\x1a .housetick.v1.ListSeriesResponse\x12L\n\tGetSeries\x12\x1e.housetick.v1.GetSeriesRequest\x1a\x1f.housetick.v1.GetSeriesResponse\x12X\n\rGetDefinition\x12\".housetick.v1.GetDefinitionRequest\x1a#.housetick.v1.GetDefinitionResponse\x12\x46\n\x07Publish\x12\x1c.housetick.v1.PublishRequest\x1a\x1d.housetick.v1.PublishResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,27 +34,31 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OBSERVATION']._serialized_start=43
   _globals['_OBSERVATION']._serialized_end=150
   _globals['_LINK']._serialized_start=152
-  _globals['_LINK']._serialized_end=190
-  _globals['_SERIESSUMMARY']._serialized_start=193
-  _globals['_SERIESSUMMARY']._serialized_end=427
-  _globals['_LISTSERIESREQUEST']._serialized_start=429
-  _globals['_LISTSERIESREQUEST']._serialized_end=498
-  _globals['_LISTSERIESRESPONSE']._serialized_start=500
-  _globals['_LISTSERIESRESPONSE']._serialized_end=582
-  _globals['_GETSERIESREQUEST']._serialized_start=584
-  _globals['_GETSERIESREQUEST']._serialized_end=650
-  _globals['_GETSERIESRESPONSE']._serialized_start=653
-  _globals['_GETSERIESRESPONSE']._serialized_end=784
-  _globals['_FIGURES']._serialized_start=786
-  _globals['_FIGURES']._serialized_end=873
-  _globals['_SUBMISSION']._serialized_start=875
-  _globals['_SUBMISSION']._serialized_end=987
-  _globals['_OUTCOME']._serialized_start=990
-  _globals['_OUTCOME']._serialized_end=1210
-  _globals['_PUBLISHREQUEST']._serialized_start=1212
-  _globals['_PUBLISHREQUEST']._serialized_end=1291
-  _globals['_PUBLISHRESPONSE']._serialized_start=1293
-  _globals['_PUBLISHRESPONSE']._serialized_end=1350
-  _globals['_MARKETSERVICE']._serialized_start=1353
-  _globals['_MARKETSERVICE']._serialized_end=1599
+  _globals['_LINK']._serialized_end=211
+  _globals['_SERIESSUMMARY']._serialized_start=214
+  _globals['_SERIESSUMMARY']._serialized_end=448
+  _globals['_LISTSERIESREQUEST']._serialized_start=450
+  _globals['_LISTSERIESREQUEST']._serialized_end=519
+  _globals['_LISTSERIESRESPONSE']._serialized_start=521
+  _globals['_LISTSERIESRESPONSE']._serialized_end=603
+  _globals['_GETSERIESREQUEST']._serialized_start=605
+  _globals['_GETSERIESREQUEST']._serialized_end=671
+  _globals['_GETSERIESRESPONSE']._serialized_start=674
+  _globals['_GETSERIESRESPONSE']._serialized_end=805
+  _globals['_GETDEFINITIONREQUEST']._serialized_start=807
+  _globals['_GETDEFINITIONREQUEST']._serialized_end=891
+  _globals['_GETDEFINITIONRESPONSE']._serialized_start=893
+  _globals['_GETDEFINITIONRESPONSE']._serialized_end=947
+  _globals['_FIGURES']._serialized_start=949
+  _globals['_FIGURES']._serialized_end=1036
+  _globals['_SUBMISSION']._serialized_start=1038
+  _globals['_SUBMISSION']._serialized_end=1150
+  _globals['_OUTCOME']._serialized_start=1153
+  _globals['_OUTCOME']._serialized_end=1373
+  _globals['_PUBLISHREQUEST']._serialized_start=1375
+  _globals['_PUBLISHREQUEST']._serialized_end=1454
+  _globals['_PUBLISHRESPONSE']._serialized_start=1456
+  _globals['_PUBLISHRESPONSE']._serialized_end=1513
+  _globals['_MARKETSERVICE']._serialized_start=1516
+  _globals['_MARKETSERVICE']._serialized_end=1852
 # @@protoc_insertion_point(module_scope)

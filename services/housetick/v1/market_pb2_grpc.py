@@ -45,6 +45,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
                 _registered_method=True)
+        self.GetDefinition = channel.unary_unary(
+                '/housetick.v1.MarketService/GetDefinition',
+                request_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
+                _registered_method=True)
         self.Publish = channel.unary_unary(
                 '/housetick.v1.MarketService/Publish',
                 request_serializer=housetick_dot_v1_dot_market__pb2.PublishRequest.SerializeToString,
@@ -68,6 +73,13 @@ class MarketServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetDefinition(self, request, context):
+        """A policy or other definition, as the journal holds it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Publish(self, request, context):
         """Offers figures as one release. A doubtful one is held, which is an outcome and not an error.
         """
@@ -87,6 +99,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetSeries,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.SerializeToString,
+            ),
+            'GetDefinition': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDefinition,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.SerializeToString,
             ),
             'Publish': grpc.unary_unary_rpc_method_handler(
                     servicer.Publish,
@@ -149,6 +166,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetSeries',
             housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDefinition(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.MarketService/GetDefinition',
+            housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
             options,
             channel_credentials,
             insecure,

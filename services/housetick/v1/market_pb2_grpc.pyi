@@ -35,6 +35,8 @@ class MarketServiceStub:
     def __new__(cls, channel: _aio.Channel) -> MarketServiceAsyncStub: ...
     ListSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
+    GetDefinition: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]
+    """A policy or other definition, as the journal holds it."""
     Publish: _grpc.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -45,6 +47,8 @@ class MarketServiceAsyncStub(MarketServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]  # type: ignore[assignment]
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
+    GetDefinition: _aio.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]  # type: ignore[assignment]
+    """A policy or other definition, as the journal holds it."""
     Publish: _aio.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]  # type: ignore[assignment]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -64,6 +68,14 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_pb2.GetSeriesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetSeriesResponse, _abc.Awaitable[_market_pb2.GetSeriesResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def GetDefinition(
+        self,
+        request: _market_pb2.GetDefinitionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_pb2.GetDefinitionResponse, _abc.Awaitable[_market_pb2.GetDefinitionResponse]]:
+        """A policy or other definition, as the journal holds it."""
 
     @_abc_1.abstractmethod
     def Publish(

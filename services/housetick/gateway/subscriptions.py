@@ -1,0 +1,38 @@
+"""Streams of events. A subscriber is only a cursor into the one log, so a slow one costs nothing and delays nobody."""
+
+from collections.abc import AsyncIterator, Container
+
+from housetick.bus.events import Cursor, EventLog
+from housetick.bus.journal import Journal
+from housetick.errors import InputError
+from housetick.gateway.versions import journal_version
+
+_EVENTS_AT_ONCE = 256
+
+
+async def checked_cursor(text: str, events: EventLog, journal: Journal) -> Cursor:
+    """Guessing what a wrong cursor meant could skip events without a word, so it is refused."""
+    cursor = Cursor.parse(text)
+    if cursor.names_an_event:
+        if not events.holds(cursor):
+            await events.catch_up()
+        known = events.holds(cursor)
+    else:
+        known = cursor.version <= journal.ledger.version or cursor.version <= await journal_version(journal)
+    if not known:
+        raise InputError(
+            f'This system never gave the cursor "{text}". It may be from another. Start from a snapshot, or from 0.'
+        )
+    return cursor
+
+
+async def events_after(events: EventLog, cursor: Cursor, subjects: Container[str] | None) -> AsyncIterator[bytes]:
+    while True:
+        start = events.position_after(cursor)
+        stop = min(len(events), start + _EVENTS_AT_ONCE)
+        if start == stop:
+            await events.advance()
+            continue
+        for event in await events.read(start, stop, subjects):
+            yield event
+        cursor = events.cursor_at(stop - 1)

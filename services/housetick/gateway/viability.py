@@ -1,0 +1,119 @@
+"""ViabilityService."""
+
+from collections.abc import AsyncIterator, Collection
+from dataclasses import replace
+from functools import lru_cache
+
+from housetick.bus import avro
+from housetick.bus.events import Cursor, EventLog
+from housetick.bus.journal import Journal
+from housetick.bus.outputs import ResultLog
+from housetick.choices import TargetKind
+from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.gateway.calls import Context
+from housetick.gateway.subscriptions import checked_cursor, events_after
+from housetick.gateway.versions import given_version, journal_version, result_version
+from housetick.market.periods import Frequency, parse_period
+from housetick.protobuf import to_message
+from housetick.v1 import viability_pb2 as pb
+from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
+from housetick.viability.records import DEFINITION, Target, TargetChange, TargetSnapshot, in_force
+
+
+class ViabilityService(ViabilityServiceServicer):
+    def __init__(self, journal: Journal, results: ResultLog, events: EventLog) -> None:
+        self._journal, self._results, self._events = journal, results, events
+
+    async def _check_known(self, policies: Collection[str]) -> None:
+        """A policy that has been removed is still known, for its history."""
+
+        def known() -> set[str]:
+            return {
+                name for kind, name in self._journal.ledger.definitions if kind == DEFINITION
+            } | self._results.latest.keys()
+
+        if set(policies) - known():
+            await journal_version(self._journal)
+        if strange := sorted(set(policies) - known()):
+            raise NotFoundError.among("policy", strange[0], known())
+
+    async def _target(self, policy: str, wanted: int | None) -> Target:
+        await journal_version(self._journal, wanted or 0)
+        await self._check_known([policy])
+        version = await result_version(self._journal, self._results, wanted)
+        if (result := await self._results.at(policy, version)) is not None:
+            return replace(avro.decode(result, Target), version=version)
+        if wanted is None:
+            raise UnavailableError(f'"{policy}" has no target yet. Is the viability service running?')
+        raise NotFoundError(f'There was no policy "{policy}" at version {version}.')
+
+    async def _history(self, target: Target) -> list[TargetChange]:
+        await self._events.catch_up()
+        end = self._events.position_after(Cursor(target.version))
+        return [avro.decode(event, TargetChange) for event in await self._events.read(0, end, {target.policy})]
+
+    def _snapshot(self, policies: Collection[str]) -> TargetSnapshot:
+        version, latest = self._results.version, sorted(self._results.latest.items())
+        targets = (avro.decode(result, Target) for name, result in latest if not policies or name in policies)
+        return TargetSnapshot(
+            str(Cursor(version)), tuple(replace(each, version=version) for each in targets if not each.removed)
+        )
+
+    async def GetTarget(self, request: pb.GetTargetRequest, context: Context) -> pb.GetTargetResponse:
+        target = await self._target(request.policy, given_version(request))
+        if target.removed:
+            raise NotFoundError(f'The policy "{request.policy}" has been removed. Ask for an earlier version.')
+        return pb.GetTargetResponse(target=to_message(pb.Target, target), journal_version=self._journal.ledger.version)
+
+    async def ListTargets(self, request: pb.ListTargetsRequest, context: Context) -> pb.ListTargetsResponse:
+        await self._check_known(request.policies)
+        await result_version(self._journal, self._results, None)
+        return pb.ListTargetsResponse(snapshot=to_message(pb.TargetSnapshot, self._snapshot(request.policies)))
+
+    async def GetTargetHistory(
+        self, request: pb.GetTargetHistoryRequest, context: Context
+    ) -> pb.GetTargetHistoryResponse:
+        history = await self._history(await self._target(request.policy, given_version(request)))
+        return pb.GetTargetHistoryResponse(changes=(to_message(pb.TargetChange, change) for change in history))
+
+    async def GetTargetInForce(
+        self, request: pb.GetTargetInForceRequest, context: Context
+    ) -> pb.GetTargetInForceResponse:
+        if (period := parse_period(request.day)).frequency is not Frequency.DAILY:
+            raise InputError(f'day: "{request.day}" is not a day. Write it as 2025-10-31.')
+        target, day = await self._target(request.policy, given_version(request)), period.first_day
+        if target.next_review and day >= target.next_review:
+            raise InputError(
+                f"The target for {day} is not known: the review of {target.next_review} has not been held."
+            )
+        if (adoption := in_force(await self._history(target), day)) is None:
+            raise NotFoundError(
+                f'No target of "{request.policy}" is known for {day}. A policy can list earlier ones in `adopted`.'
+            )
+        return pb.GetTargetInForceResponse(adoption=to_message(pb.TargetChange, adoption))
+
+    async def WatchTargets(
+        self, request: pb.WatchTargetsRequest, context: Context
+    ) -> AsyncIterator[pb.WatchTargetsResponse]:
+        await self._check_known(request.policies)
+        if strange := set(request.kinds) - set(TargetKind):
+            raise InputError(f'kinds: "{min(strange)}" is not indicative or adopted.')
+        if request.HasField("after"):
+            if request.snapshot:
+                raise InputError("Ask for a snapshot or give a cursor, not both.")
+            cursor, snapshot = await checked_cursor(request.after, self._events, self._journal), None
+        else:
+            cursor = Cursor(self._results.version)
+            snapshot = to_message(pb.TargetSnapshot, self._snapshot(request.policies)) if request.snapshot else None
+        yield pb.WatchTargetsResponse(cursor=str(cursor), snapshot=snapshot)
+        async for event in events_after(self._events, cursor, set(request.policies) or None):
+            response = _response(event)
+            if not request.kinds or response.change.kind in request.kinds:
+                yield response
+
+
+@lru_cache(maxsize=512)
+def _response(event: bytes) -> pb.WatchTargetsResponse:
+    """Converted once, for however many subscribers."""
+    change = avro.decode(event, TargetChange)
+    return pb.WatchTargetsResponse(cursor=change.cursor, change=to_message(pb.TargetChange, change))

@@ -1,0 +1,42 @@
+"""Playing history through the live system."""
+
+from datetime import date
+
+from housetick.bus.entries import Day
+from housetick.bus.journal import Journal
+from housetick.bus.releasing import Releaser
+from housetick.bus.timeline import Timeline
+from housetick.errors import InputError
+from housetick.market.periods import Frequency
+from housetick.market.releases import Verdict
+from housetick.market.replay import month_by_month
+from housetick.market.series import Series
+
+
+async def set_day(journal: Journal, day: date) -> int:
+    _check_not_past(journal, day)
+    return await journal.append(Day(day=day)) or journal.ledger.version
+
+
+async def play(journal: Journal, series: list[Series], first: int, last: int | None) -> tuple[int, date | None]:
+    """It gives the version and the day that it ends on."""
+    if not series:
+        raise InputError("There is no series to play. `housetick read` lists a file's series.")
+    _check_not_past(journal, Frequency.MONTHLY.first_day(first))
+    releaser = Releaser(Timeline(journal))
+    for step in month_by_month(series, first, last):
+        if isinstance(step, date):
+            await set_day(journal, step)
+        elif (outcome := await releaser.publish(step)).verdict is Verdict.HELD:
+            raise InputError(
+                f"The {step.source} is held as {outcome.id}, and the replay has stopped. {' '.join(outcome.reasons)}"
+            )
+    return journal.ledger.version, journal.ledger.day
+
+
+def _check_not_past(journal: Journal, day: date) -> None:
+    if journal.ledger.day and day < journal.ledger.day:
+        raise InputError(
+            f"The system's day is {journal.ledger.day}, and cannot go back to {day}. "
+            "Start a new one with `housetick up --clock manual --dir NEW`."
+        )

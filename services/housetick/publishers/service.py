@@ -1,0 +1,103 @@
+"""The publisher services, one for each feed. Each watches its sources, and takes submissions from Kafka."""
+
+import asyncio
+import hashlib
+from dataclasses import replace
+from functools import cache
+
+from prometheus_client import Counter, Gauge
+
+from housetick.bus import avro, topics
+from housetick.bus.agents import Delivery, consume
+from housetick.bus.connection import Bus
+from housetick.bus.dead_letters import bury
+from housetick.bus.journal import Journal
+from housetick.bus.releasing import Releaser
+from housetick.bus.service import Service
+from housetick.bus.timeline import Timeline
+from housetick.choices import Feed
+from housetick.errors import InputError, UnavailableError
+from housetick.files import open_bytes
+from housetick.market.releases import Outcome, Verdict
+from housetick.market.submissions import Submission
+from housetick.publishers.layouts import Hints, read_document
+from housetick.publishers.sources import Source, read_sources
+from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
+
+_OFFERS = Counter("housetick_publisher_offers", "Files and submissions, by what became of them.", ["feed", "verdict"])
+_SOURCE_UP = Gauge("housetick_source_up", "Whether the last look at a source worked.", ["feed", "source"])
+_SOONEST_RETRY = 300.0
+"""Seconds. A source that is looked at daily is tried again sooner than that after a failure."""
+
+
+async def main(service: Service) -> None:
+    feed, settings = Feed(service.name), service.bus.settings
+    sources = read_sources(settings.sources) if settings.sources else {}
+    if settings.inbox:
+        try:
+            (settings.inbox / feed).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"HOUSETICK_INBOX: {settings.inbox / feed} cannot be made ({error.strerror}).") from None
+        sources = {"inbox": Source(feed, folder=settings.inbox / feed), **sources}
+    publisher = _Publisher(service, feed)
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(consume(service, f"{feed}-publisher", {topics.submissions(feed): publisher.take}))
+        for name, source in sources.items():
+            if source.feed is feed:
+                tasks.create_task(publisher.watch(name, source))
+
+
+@cache
+def _releaser(bus: Bus) -> Releaser:
+    """Publishers in one process share one copy of the market."""
+    return Releaser(Timeline(Journal(bus)))
+
+
+class _Publisher:
+    def __init__(self, service: Service, feed: Feed) -> None:
+        self._service, self._feed, self._releaser = service, feed, _releaser(service.bus)
+
+    async def take(self, delivery: Delivery) -> None:
+        try:
+            submission = avro.decode_inbound(delivery.value, Submission)
+            if submission.feed not in (None, self._feed):
+                raise InputError(f"feed: it says {submission.feed}, and this is the topic for {self._feed}.")
+            offer = replace(submission, feed=self._feed).offer()
+            self._report(await self._releaser.publish(offer, submission=delivery.offset))
+        except InputError as error:
+            await bury(self._service, topics.submissions(self._feed), [(delivery.offset, delivery.value, str(error))])
+
+    async def watch(self, name: str, source: Source) -> None:
+        watcher, last_problem = (UrlWatcher if source.url else FileWatcher)(source), ""
+        while True:
+            problem, arrivals = "", watcher.look()
+            while True:
+                try:  # A source that fails is tried again. A failure of Kafka, in publishing, restarts the service.
+                    arrival = await anext(arrivals, None)
+                except (InputError, UnavailableError) as error:
+                    arrival, problem = None, str(error)
+                if arrival is None:
+                    break
+                self._report(await self._publish(arrival, source))
+            if problem and problem != last_problem:
+                self._service.log.warning("a source is failing", source=name, cause=problem)
+            last_problem = problem
+            _SOURCE_UP.labels(self._feed, name).set(not problem)
+            await asyncio.sleep(min(source.interval, _SOONEST_RETRY) if problem else source.interval)
+
+    async def _publish(self, arrival: Arrival, source: Source) -> Outcome:
+        hints = Hints(source.series, self._feed, source.link)
+        try:
+            offer = await asyncio.to_thread(lambda: read_document(open_bytes(arrival.content, arrival.name), hints))
+            return await self._releaser.publish(offer, unattended=True)
+        except InputError as error:
+            sha256 = hashlib.sha256(arrival.content).hexdigest()
+            return await self._releaser.hold_unreadable(self._feed, arrival.name, sha256, str(error))
+
+    def _report(self, outcome: Outcome) -> None:
+        _OFFERS.labels(self._feed, outcome.verdict).inc()
+        log = self._service.log.bind(source=outcome.source, version=outcome.version)
+        if outcome.verdict is Verdict.HELD:
+            log.warning("held", id=outcome.id, reasons=" ".join(outcome.reasons))
+        elif outcome.verdict is Verdict.RELEASED:
+            log.info("released", series=outcome.changed_series, notes=" ".join(outcome.notes))

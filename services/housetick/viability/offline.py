@@ -1,0 +1,66 @@
+"""A policy with no broker: from typed figures, or played month by month through index files."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from housetick.errors import InputError, NotFoundError
+from housetick.files.toml import read_toml
+from housetick.market.market import Market
+from housetick.market.replay import month_by_month
+from housetick.viability.figures import latest_figure
+from housetick.viability.policy import INDICES, Policy
+from housetick.viability.policy_file import YORK, read_policy
+from housetick.viability.records import DEFINITION, IndexInput, Target, TargetChange
+from housetick.viability.rule import Assessment, assess
+from housetick.viability.targets import advance
+
+
+def policy_in(path: Path | None, name: str | None) -> tuple[str, Policy]:
+    """York's by default. A name is needed only for a file of several."""
+    path = YORK if path is None or (str(path) == "york" and not path.is_file()) else path
+    sections = read_toml(path).get(DEFINITION)
+    if not isinstance(sections, dict) or not sections:
+        raise InputError(f"{path.name}: it has no [policy.NAME] section.")
+    if name is None and len(sections) > 1:
+        raise InputError(f"{path.name}: it has several policies. Choose one with --name: {', '.join(sections)}.")
+    name = next(iter(sections)) if name is None else name
+    if name not in sections:
+        raise NotFoundError.among("policy", name, sections)
+    return name, read_policy(name, sections[name], path)
+
+
+def assess_figures(policy: Policy, typed: Sequence[float | None], market: Market) -> Assessment:
+    """A typed figure stands in for the series' latest, and is compared with the base as the policy writes it."""
+    figures = []
+    for name, index, value in zip(INDICES, policy.indices, typed, strict=True):
+        figure = latest_figure(name, index, market)
+        if value is not None:
+            if not 1e-12 < value < 1e15:
+                raise InputError(f"--{name} {value:g}: an index must be above zero, and finite.")
+            if (base := index.base or figure.base) is not None:
+                figure = IndexInput(name, index.series, value=float(value), base=base)
+        if figure.missing:
+            way_out = f"Pass --{name}, or its file with --index." if index.base else "Pass its file with --index."
+            raise InputError(f"The {name} index: {figure.missing} {way_out}")
+        figures.append(figure)
+    return assess(policy, figures)
+
+
+def play(name: str, policy: Policy, known: Market, first: int) -> tuple[Target, list[TargetChange]]:
+    """The same steps as the live service takes in a replay."""
+    if absent := sorted({index.series for index in policy.indices} - known.series.keys()):
+        raise NotFoundError.among("series", absent[0], known.series)
+    market = Market()
+    target, history = advance(name, policy, None, market, redefined=True)
+    for step in month_by_month(
+        (known.series[each] for each in sorted(set(policy.series) & known.series.keys())), first
+    ):
+        if isinstance(step, date):
+            market = replace(market, day=step)
+        else:
+            market = market.with_release(step.feed, [series.to_tick() for series in step.series])
+        target, changes = advance(name, policy, target, market)
+        history += changes
+    return target, history
