@@ -95,7 +95,7 @@ class AsyncClient:
         while True:
             try:
                 return call.read(
-                    method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
+                    await method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
                 )
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error, call.repeatable))

@@ -60,6 +60,8 @@ def _latest(name: str, index: Index, market: Market) -> IndexInput:
     if len(ahead := np.flatnonzero(later.periods > series.periods[-1])):
         passed = later.take(ahead[-1:]).observations()[0]
         notes.append(f"{passed.value:.10g} for {passed.period} is {passed.status}, and is not used.")
+    if market.day and (market.day - series.frequency.last_day(series.periods[-1])).days > 366:
+        notes.append("The latest figure is over a year old.")
     seen = series.take(slice(-1, None)).observations()[0]
     return IndexInput(name, series.name, seen.period, seen.status, seen.value, base, notes=tuple(notes))
 
