@@ -1,7 +1,8 @@
 """From publishing one tick to its event at a gRPC subscriber, beside a bare Kafka send and receive.
 
-The whole of `housetick up` runs. Each tick goes in through the Publish RPC and moves York's target. The bare round trip
-is on the same broker, with the same delivery guarantee. The two take turns, so that they meet the same conditions.
+The whole of `housetick up` runs. Each tick is a new figure that moves York's target. It goes in either as a publisher
+service sends it, or through the gateway's Publish RPC. The bare round trip is on the same broker, with the same
+delivery guarantee. The three take turns, so that they meet the same conditions.
 """
 
 import argparse
@@ -16,19 +17,23 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from housetick.bus.connection import connect
 from housetick.bus.definitions import define
 from housetick.bus.journal import Journal
+from housetick.bus.releasing import Releaser
+from housetick.bus.timeline import Timeline
 from housetick.bus.topics import Topic
 from housetick.client import AsyncClient, Figures, Observation, Submission
 from housetick.definitions import read_definitions
 from housetick.local.stack import running
+from housetick.market.periods import month_label
 from housetick.records import to_json
 
 BARE = Topic("bare")
-QUIET = 0.03
+BY_PUBLISHER, BY_RPC, BARE_TRIP = "from a publisher to the event", "from the RPC to the event", "bare send and receive"
+QUIET = 0.04
 """Seconds between trials, for what the last one set off to finish."""
 
 
-def tick(series, value):
-    return Submission((Figures(series, (Observation("2025-01", value),)),))
+def tick(series, value, month=0):
+    return Submission((Figures(series, (Observation(month_label(2000 * 12 + month), value),)),))
 
 
 async def timed(send, receive):
@@ -51,24 +56,32 @@ async def measure(settings, ticks):
         consumer = AIOKafkaConsumer(bootstrap_servers=settings.brokers, auto_offset_reset="earliest")
         async with AIOKafkaProducer(bootstrap_servers=settings.brokers, enable_idempotence=True) as producer, consumer:
             consumer.assign([TopicPartition(bus.name(BARE), 0)])
-            ours, bare = [], []
+            timeline = Timeline(Journal(bus))
+            releaser, times = Releaser(timeline), {BY_PUBLISHER: [], BY_RPC: [], BARE_TRIP: []}
             for trial in range(2 * ticks):
-                price, target = (542, 25) if trial % 2 else (552.84, 28)
-                elapsed, change = await timed(client.publish(tick("halifax", price)), anext(changes))
-                assert change.new_target_pct == target
-                ours.append(elapsed)
-                bare.append((await timed(producer.send_and_wait(bus.name(BARE), bytes(100)), consumer.getone()))[0])
+                await timeline.journal.catch_up()
+                await timeline.latest()
+                up, down = tick("halifax", 552.84, 2 * trial + 1), tick("halifax", 542, 2 * trial + 2)
+                for route, send, target in (
+                    (BY_PUBLISHER, releaser.publish(up.offer()), 28),
+                    (BY_RPC, client.publish(down), 25),
+                ):
+                    elapsed, change = await timed(send, anext(changes))
+                    assert change.new_target_pct == target
+                    times[route].append(elapsed)
+                elapsed, _ = await timed(producer.send_and_wait(bus.name(BARE), bytes(100)), consumer.getone())
+                times[BARE_TRIP].append(elapsed)
     # The first half warms up Kafka's just-in-time compiler.
-    ours, bare = (np.percentile(times[ticks:], [50, 99]) for times in (ours, bare))
-    print(f"{f'{ticks} ticks':<34}{'median':>10}{'99th':>10}")
-    print(f"{'tick to event, ms':<34}{ours[0]:10.2f}{ours[1]:10.2f}")
-    print(f"{'bare send and receive, ms':<34}{bare[0]:10.2f}{bare[1]:10.2f}")
-    print(f"{'ratio':<34}{ours[0] / bare[0]:10.2f}{ours[1] / bare[1]:10.2f}")
+    found = {route: np.percentile(each[ticks:], [50, 99]) for route, each in times.items()}
+    print(f"{f'{ticks} ticks':<32}{'median ms':>10}{'x bare':>8}{'99th ms':>10}{'x bare':>8}")
+    for route, (median, tail) in found.items():
+        bare = found[BARE_TRIP]
+        print(f"{route:<32}{median:10.2f}{median / bare[0]:8.2f}{tail:10.2f}{tail / bare[1]:8.2f}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ticks", type=int, default=500)
+    parser.add_argument("--ticks", type=int, default=300)
     parser.add_argument("--port-base", type=int, default=7500)
     given = parser.parse_args()
     alone = {"prefix": f"bench-{time.time_ns()}", "clock": "manual"}

@@ -22,6 +22,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 _STATES_KEPT = 8
 _QUICK_BYTES = 20_000
+_PROCESSORS_FIRST = 0.02
+"""Seconds. On a small machine, reading a release at once would slow the processors that are waited for."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -61,6 +63,13 @@ class Timeline:
 
     async def latest(self) -> State:
         return await self.at(self.journal.ledger.version)
+
+    async def keep_up(self) -> None:
+        """Read each release soon after it is made, so that the next request does not have to."""
+        while True:
+            version = (await self.latest()).version
+            await self.journal.reach(version + 1)
+            await asyncio.sleep(_PROCESSORS_FIRST)
 
     async def at(self, version: int) -> State:
         await self.journal.reach(version)

@@ -83,6 +83,7 @@ async def main(service: Service) -> None:
         async with asyncio.TaskGroup() as tasks:
             for follower in followers:
                 tasks.create_task(follower.follow())
+            tasks.create_task(timeline.keep_up())
             serving = False
             while True:
                 if serving != (not service.awaited):

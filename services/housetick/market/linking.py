@@ -3,6 +3,7 @@
 A revision moves a few recent figures, each by its own amount. A new reference moves every figure by one factor.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,21 +58,26 @@ def find_links(pairs: list[tuple[Series, Series]], linking: Linking) -> tuple[di
     return links, whole
 
 
-def left_behind(series: Series, market: Market) -> bool:
+def references_left(market: Market) -> set[tuple[str, str]]:
+    """Each time a family of series moved to a new reference together: the family, and its last period on the old."""
+    links = Counter((_family(series), link.known_until) for series in market.series.values() for link in series.links)
+    return {move for move, count in links.items() if count >= _SERIES_TO_VOTE}
+
+
+def left_behind(series: Series, moves: set[tuple[str, str]]) -> bool:
     """Whether its family has moved to a new reference in releases that did not have this series."""
-    family = series.name.partition("/")[0] + "/"
-    last = series.frequency.label(series.priced().periods[-1])
-    since = {link.known_until for link in series.links}
-    moved = (
-        any(link.known_until >= last and link.known_until not in since for link in other.links)
-        for other in market.series.values()
-        if other.links and other.name.startswith(family)
-    )
-    return sum(moved) >= _SERIES_TO_VOTE
+    missed = {until for family, until in moves if family == _family(series)} - {
+        link.known_until for link in series.links
+    }
+    return any(until >= series.frequency.label(series.priced().periods[-1]) for until in missed)
+
+
+def _family(series: Series) -> str:
+    return series.name.partition("/")[0]
 
 
 def _overlap(known: Series, offered: Series) -> _Overlap | None:
-    if known.measure is not Measure.LEVEL:
+    if known.measure is not Measure.LEVEL or offered.periods[0] > known.periods[-1]:
         return None
     old, new = known.priced(), offered.priced()
     shared, in_old, in_new = np.intersect1d(old.periods, new.periods, assume_unique=True, return_indices=True)

@@ -10,7 +10,7 @@ import numpy as np
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.market.areas import Lookup
-from housetick.market.linking import find_links, left_behind
+from housetick.market.linking import find_links, left_behind, references_left
 from housetick.market.market import Market
 from housetick.market.series import Link, Measure, Series, Tick
 
@@ -99,14 +99,15 @@ def compare(market: Market, offer: Offer) -> Comparison:
     for new in offer.series:
         _check_levels(new, offer.source)
     links, re_referenced = find_links(pairs, offer.linking)
+    moved_on = references_left(market)
     stranded = {
-        new.name for old, new in pairs if _cannot_meet(old, new) and (re_referenced or left_behind(old, market))
+        new.name for old, new in pairs if _cannot_meet(old, new) and (re_referenced or left_behind(old, moved_on))
     }
 
     ticks, added, revised = [], 0, 0
     for offered in offer.series:
         if offered.name in stranded:
-            offered = replace(offered, values=np.full(len(offered.periods), np.nan))
+            offered = replace(offered, values=np.full(len(offered.periods), np.nan)).take(~np.isnan(offered.volumes))
         link = links.get(offered.name)
         changed, new_here, revised_here = _changes(market.series.get(offered.name), offered, link)
         added, revised = added + new_here, revised + revised_here
@@ -141,7 +142,7 @@ def _cannot_meet(old: Series, new: Series) -> bool:
 
 def _changes(known: Series | None, offered: Series, link: Link | None) -> tuple[Series, int, int]:
     """The observations that differ, with the counts of new and of revised ones."""
-    if known is None:
+    if known is None or not len(offered.periods) or offered.periods[0] > known.periods[-1]:
         return offered, len(offered.periods), 0
     old = known.on(offered.periods)
     priced, counted = ~np.isnan(offered.values), ~np.isnan(offered.volumes)

@@ -17,6 +17,7 @@ Ints = NDArray[np.int64]
 
 
 STATUSES = tuple(Status)
+_COLUMNS = ("periods", "values", "volumes", "statuses")
 
 
 class Measure(StrEnum):
@@ -135,17 +136,12 @@ class Series:
         )
 
     def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
-        return replace(
-            self,
-            periods=self.periods[rows],
-            values=self.values[rows],
-            volumes=self.volumes[rows],
-            statuses=self.statuses[rows],
-        )
+        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
 
     def priced(self) -> Self:
         """The observations that have a value."""
-        return self.take(~np.isnan(self.values))
+        unknown = np.isnan(self.values)
+        return self.take(~unknown) if unknown.any() else self
 
     def last_period(self, column: Floats) -> int | None:
         known = self.periods[~np.isnan(column)]
@@ -153,6 +149,8 @@ class Series:
 
     def on(self, periods: Ints) -> Self:
         """The series at exactly these periods, with NaN where it has nothing."""
+        if len(periods) == len(self.periods) and periods.tobytes() == self.periods.tobytes():
+            return self
         at = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
         found = self.periods[at] == periods
         return replace(
@@ -165,6 +163,12 @@ class Series:
 
     def updated(self, news: "Series", link: Link | None) -> Self:
         """Move to the new reference, if there is one, and lay the new observations on top."""
+        if not link and news.periods[0] > self.periods[-1]:  # The usual tick, and a fifth of the work.
+            return replace(
+                self,
+                title=news.title or self.title,
+                **{name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in _COLUMNS},
+            )
         periods = np.union1d(self.periods, news.periods)
         old, new = self.on(periods), news.on(periods)
         restated = ~np.isnan(new.values)
