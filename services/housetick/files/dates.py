@@ -28,13 +28,13 @@ _YEAR, _GAP = r"(?P<y>\d{4}|\d\d)", r"[-/., ']+"
 _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
+        rf"(?:q|quarter )(?P<q>[1-4]){_GAP}{_YEAR}",
         rf"(?P<y>\d{{4}}){_GAP}(?P<m>\d\d?|[a-z]+)(?:{_GAP}(?P<d>\d\d?))?",
         rf"(?P<a>\d\d?){_GAP}(?P<b>\d\d?){_GAP}{_YEAR}",
         rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-/., ]*(?P<m>[a-z]{{3,}})[-/., ]*{_YEAR}",
         rf"(?P<m>[a-z]{{3,}}){_GAP}(?P<d>\d\d?)(?:st|nd|rd|th)?{_GAP}{_YEAR}",
         rf"(?P<m>[a-z]{{3,}})[-/., ']*{_YEAR}",
         rf"(?P<m>\d\d?){_GAP}(?P<y>\d{{4}})",
-        rf"(?:q|quarter )(?P<q>[1-4]){_GAP}{_YEAR}",
         rf"(?P<q>[1-4])q[-/ ]?{_YEAR}",
         r"(?P<y>\d{4})[-/: ]?q(?P<q>[1-4])",
         r"(?P<y>\d{4})[- ]?m(?P<m>\d\d?)",

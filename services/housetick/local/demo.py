@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 
 from rich.console import Console
 from rich.live import Live
 
 from housetick.bus.books import changes_so_far, write_book
 from housetick.bus.connection import connect
+from housetick.bus.definitions import define
 from housetick.bus.entries import Day
 from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
@@ -15,10 +17,25 @@ from housetick.bus.timeline import Timeline
 from housetick.client import AsyncClient
 from housetick.local.demo_view import DemoView
 from housetick.local.stack import Stack
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.market.periods import Frequency
+from housetick.local.synthetic import BOOK_MONTH, BUILD_COSTS, FIRST_MONTH, LAND, SyntheticMarket
+from housetick.market.house_prices import price_series
+from housetick.market.periods import Frequency, month_label
+from housetick.market.regions import UNITED_KINGDOM
+from housetick.records import to_json
+from housetick.viability import records as viability
+from housetick.viability.offline import policy_in
+from housetick.viability.policy import Index
 
-PORTFOLIO = "synthetic"
+NAME = "synthetic"
+
+
+def _definitions() -> dict[tuple[str, str], str]:
+    """York's matrix, on the synthetic indices."""
+    price, cost, land = (
+        Index(name, base_period=month_label(BOOK_MONTH)) for name in (price_series(UNITED_KINGDOM), BUILD_COSTS, LAND)
+    )
+    policy = replace(policy_in(None, None)[1], title="A synthetic council", price=price, cost=cost, land=land)
+    return {(viability.DEFINITION, NAME): to_json(policy)}
 
 
 async def play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
@@ -42,13 +59,16 @@ async def _play(stack: Stack, loans: int, months: int, pace: float, say: Callabl
         say(f"Loading a synthetic market and {loans:,} synthetic loans.")
         await releaser.publish(market.geography())
         await releaser.publish(market.prices(FIRST_MONTH, BOOK_MONTH - 1))
-        await write_book(journal, PORTFOLIO, market.book(loans), await changes_so_far(journal), "synthetic book")
+        await write_book(journal, NAME, market.book(loans), await changes_so_far(journal), "synthetic book")
+        await define(journal, _definitions())
         with Live(console=console, auto_refresh=False) as live:
             for month in range(BOOK_MONTH, BOOK_MONTH + months + 1):
                 beat = asyncio.create_task(asyncio.sleep(pace))
-                await releaser.publish(market.prices(month, month))
+                for offer in (market.prices(month, month), market.costs(month), market.land(month)):
+                    await releaser.publish(offer)
                 await journal.append(Day(day=Frequency.MONTHLY.first_day(month + 1)))
-                view.add(await client.valuation(PORTFOLIO, journal.ledger.version))
+                version = journal.ledger.version
+                view.add(await client.valuation(NAME, version), await client.target(NAME, version))
                 if console.is_terminal:
                     live.update(view.panel(), refresh=True)
                 else:

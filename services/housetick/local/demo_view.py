@@ -1,5 +1,7 @@
 """What the demo shows in the terminal."""
 
+from collections import defaultdict
+
 from rich.bar import Bar
 from rich.console import Group
 from rich.panel import Panel
@@ -7,45 +9,45 @@ from rich.table import Table
 from rich.text import Text
 
 from housetick.portfolio.records import Valuation
+from housetick.viability.records import Target
 
 _STEPS = "▁▂▃▄▅▆▇█"
+_COLOURS = ("green", "yellow", "red", "cyan", "blue", "magenta")
 
 
 class DemoView:
     def __init__(self) -> None:
-        self._history: list[Valuation] = []
+        self._history: defaultdict[str, list[float]] = defaultdict(list)
 
-    def add(self, valuation: Valuation) -> None:
-        self._history.append(valuation)
+    def add(self, valuation: Valuation, target: Target) -> None:
+        self._valuation = valuation
+        self._figures = {
+            "value": (valuation.indexed_value / 1e6, "£{:,.0f}m"),
+            "LTV": (valuation.weighted_ltv_pct or 0, "{:.1f}%"),
+            "negative equity": (valuation.negative_equity_loans, "{:,}"),
+            "target": (target.target_pct or 0, "{}%"),
+            "adopted": (target.adopted_pct or 0, "{}%"),
+        }
+        for label, (number, _) in self._figures.items():
+            self._history[label].append(number)
 
     def line(self) -> str:
-        now = self._history[-1]
-        return (
-            f"{now.as_at}  version {now.version:>3}  value £{now.indexed_value / 1e6:,.0f}m  "
-            f"LTV {now.weighted_ltv_pct:.1f}%  negative equity {now.negative_equity_loans:,} loans"
-        )
+        figures = "  ".join(f"{label} {form.format(number)}" for label, (number, form) in self._figures.items())
+        return f"{self._valuation.as_at}  version {self._valuation.version:>3}  {figures}"
 
     def panel(self) -> Panel:
-        now = self._history[-1]
-        figures = Table.grid(padding=(0, 2))
-        for justify in ("left", "right", "left"):
-            figures.add_column(justify=justify, no_wrap=True)
-        for label, text, field, colour in (
-            ("Indexed value", f"£{now.indexed_value / 1e6:,.0f}m", "indexed_value", "green"),
-            ("Weighted LTV", f"{now.weighted_ltv_pct:.1f}%", "weighted_ltv_pct", "yellow"),
-            ("Negative equity", f"{now.negative_equity_loans:,}", "negative_equity_loans", "red"),
-        ):
-            figures.add_row(label, text, Text(_sparkline([getattr(each, field) for each in self._history]), colour))
-        bands = Table.grid(padding=(0, 2))
+        now, figures, bands = self._valuation, Table.grid(padding=(0, 1)), Table.grid(padding=(0, 1))
+        for (label, (number, form)), colour in zip(self._figures.items(), _COLOURS, strict=False):
+            figures.add_row(f"{label:<15}", f"{form.format(number):>9}", Text(_sparkline(self._history[label]), colour))
         for band in now.ltv_bands:
-            colour = "red" if band is now.ltv_bands[-1] else "blue"
-            bands.add_row(
-                f"{band.name:<15}",
-                f"{band.balance / now.balance:>8.1%}",
-                Bar(now.balance / 2, 0, band.balance, width=48, color=colour),
-            )
-        title = f"Synthetic book of {now.loans:,} loans, as at {now.as_at} (version {now.version})"
-        return Panel(Group(figures, "", Text("Balance by LTV", "bold"), bands), title=title, expand=False)
+            bar = Bar(now.balance / 2, 0, band.balance, width=49, color="red" if band is now.ltv_bands[-1] else "blue")
+            bands.add_row(f"{band.name:<15}", f"{band.balance / now.balance:>9.1%}", bar)
+        return Panel(
+            Group(figures, "", Text("Balance by LTV", "bold"), bands),
+            title=f"Synthetic book of {now.loans:,} loans, as at {now.as_at} (version {now.version})",
+            subtitle="target and adopted: a council's affordable-housing share",
+            expand=False,
+        )
 
 
 def _sparkline(numbers: list[float]) -> str:

@@ -15,6 +15,8 @@ from housetick.market.series import Floats, Series
 FIRST_MONTH, BOOK_MONTH, LAST_MONTH = parse_month("2010-01"), parse_month("2029-12"), parse_month("2033-12")
 """The demo plays months in the future, so that nobody takes them for history."""
 
+BUILD_COSTS, LAND = "synthetic/build-costs", "synthetic/land"
+
 _OUTCODE_LETTERS = dict(
     zip(regions.REGIONS, ["NE", "M", "LS", "NG", "B", "CB", "SW", "RG", "BS", "CF", "EH", "BT"], strict=True)
 )
@@ -27,6 +29,10 @@ def cycle(months: Floats) -> Floats:
     """Log growth: 3% a year, then a boom of 18 months, a bust of 20, and the start of a recovery."""
     turns = [FIRST_MONTH, BOOK_MONTH, BOOK_MONTH + 18, BOOK_MONTH + 38, LAST_MONTH]
     return np.interp(months, turns, [-0.6, 0.0, 0.2, -0.22, -0.15])
+
+
+def _one_figure(name: str, feed: Feed, month: int, value: float) -> Offer:
+    return Offer(feed, name, "", (Series.of(name, feed, Frequency.MONTHLY, [month], [value]),))
 
 
 class SyntheticMarket:
@@ -81,6 +87,16 @@ class SyntheticMarket:
     def prices(self, first: int, last: int) -> Offer:
         rows = slice(first - FIRST_MONTH, last - FIRST_MONTH + 1)
         return Offer(Feed.HPI, "synthetic house prices", "", tuple(series.take(rows) for series in self.series))
+
+    def costs(self, month: int) -> Offer:
+        """Build costs rise steadily, and do not fall in the bust."""
+        level = round(100 * 1.025 ** ((month - BOOK_MONTH) / 12), 1)
+        return _one_figure(BUILD_COSTS, Feed.BUILD_COST, month, level)
+
+    def land(self, month: int) -> Offer:
+        """Land swings twice as far as house prices."""
+        level = round(600_000 * float(np.exp(2 * cycle(np.array([month], dtype=float))[0])), -3)
+        return _one_figure(LAND, Feed.LAND_VALUE, month, level)
 
     def book(self, loans: int, seed: int = 2) -> pl.DataFrame:
         """Recent loans are commonest, and the least paid down."""

@@ -1,6 +1,7 @@
 """The UK HPI with a column for each area: the ONS's monthly workbook and the London Datastore's."""
 
 from housetick.choices import Feed
+from housetick.errors import InputError
 from housetick.files import Document, Sheet, Table, plain
 from housetick.files.dates import read_stamp
 from housetick.market.house_prices import price_series
@@ -26,7 +27,7 @@ def read_ons(document: Document) -> Reading | None:
                     series += series_in(table, Feed.HPI, when, price_series(code), table.at(at), titles=NAMES[code])
         elif title := sheet.mentions(r"LA values - ([^\[\n]+)"):
             header = sheet.header_row(_AUTHORITIES, _AUTHORITIES)
-            if header is not None and read_stamp(title[1]):
+            if header is not None:
                 tables.append(table := Table(sheet, header))
                 series += _authorities(table, title[1])
     return Reading("ONS UK HPI workbook", Feed.HPI, tables, series) if tables else None
@@ -35,7 +36,8 @@ def read_ons(document: Document) -> Reading | None:
 def _authorities(table: Table, period: str) -> list[Series]:
     """They have the latest period only. Northern Ireland's is a quarter, which the index repeats monthly."""
     stamp, found = read_stamp(period), table.columns(_AUTHORITIES)
-    assert stamp is not None
+    if stamp is None:
+        raise InputError(f'{table.sheet.name}: "{period.strip()}" in its title is not a period.')
     month = Frequency.MONTHLY.ordinal(stamp.day) + (2 if stamp.frequency is Frequency.QUARTERLY else 0)
     when = Periods.all_at(Frequency.MONTHLY, month, len(table))
     names = series_names(area_codes(found["area"]))

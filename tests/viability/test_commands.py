@@ -1,0 +1,87 @@
+from itertools import product
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from housetick.viability.offline import policy_in
+from tests.support.markets import write
+from tests.support.system import housetick
+
+WORKED = ("--price", 636.3, "--cost", 324.1, "--land", 725_000)
+POLICY = """
+[policy.p]
+title = "=1+1 <script>"
+price = { series = "a", base = 100 }
+cost = { series = "b", base = 100 }
+land = { series = "c", base = 100 }
+matrix = { file = "FILE" }
+"""
+LONG = "Price change %,Cost change %,Land change %,Target %\n" + "".join(
+    f"{p},{c},{u},{20 + p - c - u // 10}\n" for p, c, u in product((0, 10), (0, 5), (0, 20))
+)
+GRIDS = "Land 0%\ncost \\ price,0%,+10%\n0%,20%,30%\n5%,15%,25%\n\nLand +20%\nprice \\ cost,0,5\n0,18,13\n10,28,23\n"
+FRACTIONS = "price,cost,land,target\n" + "".join(
+    f"{p / 100},{c / 100},{u / 100},{(20 + p - c - u // 10) / 100}\n" for p, c, u in product((0, 10), (0, 5), (0, 20))
+)
+
+
+def policy(folder, matrix=LONG, text=POLICY):
+    write(folder, "m.csv", matrix)
+    return write(folder, "p.toml", text.replace("FILE", "m.csv"))
+
+
+def test_york_is_the_default():
+    found = housetick("viability", *WORKED, "--homes", 45, "--json").json
+    assert (found["target_pct"], found["outside_matrix"], found["homes_owed"]["homes"]) == (30, False, 14)
+    assert "the target is 30%" in housetick("viability", *WORKED).out
+
+
+@pytest.mark.parametrize("matrix", [LONG, GRIDS, FRACTIONS], ids=["long", "grids", "fractions"])
+def test_a_matrix_is_imported_in_any_form(tmp_path, matrix):
+    imported = policy_in(policy(tmp_path, matrix), None)[1].matrix
+    assert (imported.axes, imported.targets) == (((0, 10), (0, 5), (0, 20)), (20, 18, 15, 13, 30, 28, 25, 23))
+
+
+@pytest.mark.parametrize(
+    ("matrix", "text", "cause"),
+    [
+        (LONG.replace("10,5,20,23\n", ""), POLICY, "no target, such as price +10%, cost +5%, land +20%"),
+        (LONG + "0,0,0,21\n", POLICY, "line 10: the cell for price +0%, cost +0%, land +0% has another target"),
+        (LONG.replace("23", "23.5"), POLICY, 'line 9, column "Target %": "23.5" is not a whole percent'),
+        (GRIDS.replace("25%", "tbc"), POLICY, '"tbc" is not a number'),
+        ("a,b\n1,2\n", POLICY, "a matrix needs the columns"),
+        (LONG, POLICY.replace("title", "titel"), 'titel: there is no such field. Did you mean "title"?'),
+        (LONG, POLICY.replace('"a", base = 100', '"a"'), "price: give `base`"),
+        (LONG, POLICY.replace('"b", base = 100', '"b", base = 0'), "cost: base must be above zero"),
+        (LONG, POLICY + "[broken", "not valid TOML"),
+    ],
+    ids=range(9),
+)
+def test_a_bad_policy_is_refused_with_its_place(tmp_path, matrix, text, cause):
+    ran = housetick("viability", *WORKED, "--policy", policy(tmp_path, matrix, text))
+    assert ran.code == 2
+    assert cause in ran.err
+
+
+@pytest.mark.parametrize("figures", [WORKED[:4], (*WORKED[:5], 0), (*WORKED[:5], "nan")])
+def test_all_three_figures_are_needed_and_above_zero(figures):
+    ran = housetick("viability", *figures)
+    assert (ran.code, "--land" in ran.err) == (2, True)
+
+
+def test_the_workbook_has_both_matrices_and_can_be_imported_again(tmp_path):
+    assert housetick("viability", "--workbook", tmp_path / "m.xlsx").code == 0
+    book = CalamineWorkbook.from_path(tmp_path / "m.xlsx")
+    summary = {tuple(row[:2]): row[2:] for row in book.get_sheet_by_name("Summary").to_python()[3:] if row[0] != ""}
+    assert (sum(map(len, summary.values())), summary[10, 0][4]) == (576, 35)  # The paper's paragraph 9.17
+    assert book.get_sheet_by_name("Land +20%").to_python()[3 + 16][1 + 19] == 30  # Its worked example
+    imported = policy_in(write(tmp_path, "p.toml", POLICY.replace("FILE", "m.xlsx")), None)[1].matrix
+    assert imported.targets == policy_in(None, None)[1].matrix.targets
+
+
+def test_a_title_stays_text_in_the_workbook_and_on_the_page(tmp_path):
+    files = ("--workbook", tmp_path / "m.xlsx", "--page", tmp_path / "r.html")
+    assert housetick("viability", *WORKED, "--policy", policy(tmp_path), *files).code == 0
+    assert CalamineWorkbook.from_path(tmp_path / "m.xlsx").get_sheet_by_name("Key").to_python()[0][0] == "=1+1 <script>"
+    page = (tmp_path / "r.html").read_text()
+    assert ("=1+1 &lt;script&gt;" in page, "<script>" in page, "+536.30%" in page) == (True, False, True)

@@ -1,0 +1,168 @@
+import csv
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from housetick.market.market import Market
+from housetick.viability.appraisal import BenchmarkSite
+from housetick.viability.offline import assess_figures, policy_in
+from housetick.viability.policy import HomesRule, Rounding
+from housetick.viability.policy_file import YORK as YORK_FILE
+from housetick.viability.rule import nearest_step
+
+YORK = policy_in(None, None)[1]
+EXAMPLE = Path(__file__).parents[2] / "examples/york-open-data.toml"
+
+
+def printed(path=YORK_FILE.with_name("york-printed.csv")):
+    with path.open() as rows:
+        return [tuple(map(int, row[:4])) for row in list(csv.reader(rows))[1:]]
+
+
+def york(price=542.0, cost=287.3, land=600_000):
+    return assess_figures(YORK, (price, cost, land), Market())
+
+
+def test_the_papers_worked_example():
+    worked = york(636.3, 324.1, 725_000)
+    assert [round(each.change_pct, 1) for each in worked.inputs] == [17.4, 12.8, 20.8]
+    assert [each.step_pct for each in worked.inputs] == [18, 12, 20]
+    assert (worked.target_pct, worked.cell_source, worked.flags) == (30, "printed", ())
+
+
+def test_all_85_printed_values_come_back_exactly():
+    cells = printed()
+    found = [york(542 * (1 + p / 100), 287.3 * (1 + c / 100), 6000 * (100 + u)) for p, c, u, _ in cells]
+    assert len(cells) == 85
+    assert [(each.target_pct, each.cell_source) for each in found] == [(cell[3], "printed") for cell in cells]
+
+
+def test_the_printed_values_that_ship_are_the_papers(data):
+    assert printed() == printed(data / "published/viability_york_cells.csv")
+
+
+def test_other_cells_come_from_the_fit_and_say_so():
+    worked = york(542 * 1.3, 287.3 * 1.2)  # (1.3 - 0.90096 - 0.0538 - 0.061525) / 0.8355 = 33.96%
+    assert (worked.target_pct, worked.cell_source, len(YORK.matrix.targets)) == (34, "fitted", 11_808)
+
+
+@pytest.mark.parametrize(
+    ("index", "value", "step"),
+    [
+        ("price", 547.42, 0),
+        ("price", 547.43, 2),
+        ("price", 536.58, 0),
+        ("price", 536.57, -2),
+        ("price", 558.26, 2),
+        ("price", 525.74, -2),
+        ("cost", 290.173, 0),
+        ("cost", 290.174, 2),
+        ("land", 690_000, 10),
+        ("land", 510_000, -10),
+        ("land", 509_999, -20),
+    ],
+)
+def test_a_change_of_exactly_half_a_step_goes_towards_the_base(index, value, step):
+    assert {each.name: each.step_pct for each in york(**{index: value}).inputs}[index] == step
+
+
+@pytest.mark.parametrize(
+    ("index", "end", "beyond", "step"),
+    [
+        ("price", 433.6, 433.5, -20),
+        ("price", 867.2, 5000, 60),
+        ("cost", 229.84, 100, -20),
+        ("cost", 430.95, 431, 50),
+        ("land", 420_000, 1, -30),
+        ("land", 840_000, 840_001, 40),
+    ],
+)
+def test_past_the_end_of_an_axis_the_end_is_used_and_flagged(index, end, beyond, step):
+    at, past = york(**{index: end}), york(**{index: beyond})
+    assert (at.outside_matrix, past.outside_matrix, past.target_pct) == (False, True, at.target_pct)
+    assert {each.name: each.step_pct for each in past.inputs}[index] == step
+
+
+def test_the_floor_and_the_cap_are_flagged():
+    low, high = york(433.6, 430.95), york(867.2, 229.84)
+    assert (low.target_pct, low.flags) == (0, ("probably_not_worth_seeking",))
+    assert (high.target_pct, high.flags) == (60, ("near_the_cap",))
+
+
+@given(st.integers(-4000, 9000))
+def test_the_step_is_the_nearest_by_exact_fractions(hundredths):
+    axis = YORK.matrix.axes[0]
+    expected = min(axis, key=lambda step: (abs(Fraction(hundredths, 100) - Fraction(step)), abs(step)))
+    assert axis[nearest_step(axis, Decimal(hundredths) / 100)] == expected
+
+
+@given(st.floats(400, 900), st.floats(220, 450), st.floats(400_000, 900_000))
+def test_the_next_change_comes_just_past_the_stated_figure_and_no_sooner(price, cost, land):
+    now = {"price": price, "cost": cost, "land": land}
+    worked = york(**now)
+    for each in worked.inputs:
+        for move, past in ((each.next_rise, 1 + 1e-9), (each.next_fall, 1 - 1e-9)):
+            if move:
+                assert york(**{**now, each.name: move.value * past}).target_pct == move.target_pct != worked.target_pct
+                assert york(**{**now, each.name: move.value / past}).target_pct == worked.target_pct
+
+
+@pytest.mark.parametrize(
+    ("rule", "homes", "owed"),
+    [
+        (HomesRule(), 10, 3),
+        (HomesRule(), 9, 2),
+        (HomesRule(1, Rounding.UP), 9, 3),
+        (HomesRule(1, Rounding.DOWN), 11, 2),
+        (HomesRule(15), 14, 0),
+    ],
+)
+def test_homes_owed_at_a_quarter(rule, homes, owed):
+    assert rule.owed(homes, 25).homes == owed
+
+
+SMALL_SITE = BenchmarkSite(
+    hectares=0.5,
+    homes=10,
+    floor_area_m2=100,
+    sale_price_per_m2=3000,
+    affordable_price_per_m2=1000,
+    build_cost_per_m2=1000,
+    fees_pct=10,
+    contributions_per_home=10_000,
+    selling_costs_pct=5,
+    profit_pct=15,
+    affordable_profit_pct=5,
+    finance_rate_pct=10,
+    build_years=2,
+    land_purchase_costs_pct=25,
+    alternative_use_value_per_ha=500_000,
+    landowner_premium_pct=20,
+    landowner_premium_per_ha=200_000,
+)
+
+
+def test_a_small_site_appraised_by_hand():
+    # With 20% affordable: sales 2,400,000 less 20% for selling and profit = 1,920,000; affordable 200,000 less 5% =
+    # 190,000; building 1,000,000 + fees 100,000 + contributions 100,000, with a year's interest = 1,320,000.
+    # That leaves 790,000 for land bought with 25% costs and held two years: / (1.25 x 1.21).
+    assert SMALL_SITE.residual_land_value(0.2) == pytest.approx(790_000 / 1.5125)
+    assert SMALL_SITE.threshold_land_value() == 400_000
+    # To be just viable, net sales must be 400,000 x 1.5125 + 1,320,000 - 190,000 = 1,735,000.
+    assert SMALL_SITE.price_scale(0.2) == pytest.approx(1_735_000 / 1_920_000)
+    # Prices +20%: all-market net sales are 2,602,500. Costs +10%: 1,441,000. Land +50%: 550,000 x 1.5125 = 831,875.
+    assert SMALL_SITE.viable_share(1.2, 1.1, 1.5, 0.2) == pytest.approx(
+        (2_602_500 - 1_441_000 - 831_875) / (2_602_500 - 950_000)
+    )
+
+
+def test_the_example_site_is_within_a_point_and_a_half_of_every_printed_value():
+    matrix = policy_in(EXAMPLE, None)[1].matrix
+    generated = dict(zip(product(*matrix.axes), matrix.targets, strict=True))
+    assert max(abs(generated[cell[:3]] - cell[3]) for cell in printed()) <= 1.5
+    assert matrix.source(matrix.base_cell) == "appraised"
