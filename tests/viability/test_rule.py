@@ -16,10 +16,11 @@ from housetick.viability.policy_file import YORK as YORK_FILE
 from housetick.viability.rule import nearest_step
 
 YORK = policy_in(None, None)[1]
+PRINTED = YORK_FILE.with_name("york-printed.csv")
 EXAMPLE = Path(__file__).parents[2] / "examples/york-open-data.toml"
 
 
-def printed(path=YORK_FILE.with_name("york-printed.csv")):
+def printed(path=PRINTED):
     with path.open() as rows:
         return [tuple(map(int, row[:4])) for row in list(csv.reader(rows))[1:]]
 

@@ -24,8 +24,8 @@ def month_by_month(series: Iterable[Series], first: int, last: int | None = None
         for each, due in known:
             if (rows := (due == month) if month >= first else (due < first)).any():
                 by_feed[each.feed].append(each.take(rows))
-        for feed, arrived in by_feed.items():
-            yield Offer(feed, f"replay to {month_label(month)}", "", tuple(arrived))
+        for feed in filter(by_feed.__contains__, Feed):
+            yield Offer(feed, f"replay to {month_label(month)}", "", tuple(by_feed[feed]))
     yield Frequency.MONTHLY.first_day(last + 1)
 
 

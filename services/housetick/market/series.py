@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -164,11 +164,10 @@ class Series:
     def updated(self, news: "Series", link: Link | None) -> Self:
         """Move to the new reference, if there is one, and lay the new observations on top."""
         if not link and news.periods[0] > self.periods[-1]:  # The usual tick, and a fifth of the work.
-            return replace(
-                self,
-                title=news.title or self.title,
-                **{name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in _COLUMNS},
-            )
+            joined: dict[str, Any] = {
+                name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in _COLUMNS
+            }
+            return replace(self, title=news.title or self.title, **joined)
         periods = np.union1d(self.periods, news.periods)
         old, new = self.on(periods), news.on(periods)
         restated = ~np.isnan(new.values)
