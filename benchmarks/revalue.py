@@ -15,6 +15,7 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.threads import thread_count
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio import kernel
 from housetick.portfolio.model import partial_sums
@@ -61,7 +62,7 @@ def polars_ways(loans, factors):
 
 
 def duckdb_ways(loans, factors):
-    db = duckdb.connect(config={"threads": kernel.thread_count()})
+    db = duckdb.connect(config={"threads": thread_count()})
     for name, frame in (("loans", loans), ("factors", factors)):
         db.register("given", {column.name: column.to_numpy() for column in frame})
         db.execute(f"create table {name} as select * from given")
@@ -110,7 +111,7 @@ def main():
     )
     factors = pl.DataFrame({"factor": table.factors.ravel()}).with_row_index("cell")
 
-    threads = kernel.thread_count()
+    threads = thread_count()
     columns = [
         block.column(name).view(np.uint8) for name in ("place", "property_type", "month", "valuation", "balance")
     ]

@@ -28,14 +28,14 @@ from housetick.bus.tickets import Reply, Ticket
 from housetick.market.areas import Lookup
 from housetick.market.series import Tick
 from housetick.market.submissions import Submission
-from housetick.portfolio.records import ExplainedLoan, PartialSums, Valuation
+from housetick.portfolio.records import Valuation
 from housetick.viability.records import Target, TargetChange
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
-    *(Chunk, Ticket, Reply, Progress, Valuation, PartialSums, ExplainedLoan, Target, TargetChange),
+    *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",
@@ -51,7 +51,7 @@ _PRIMITIVES: dict[Any, Any] = {
 def avro_schema(kind: Any, defined: set[type]) -> Any:
     if kind in _PRIMITIVES:
         return _PRIMITIVES[kind]
-    if isinstance(kind, types.UnionType):
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
         return ["null", avro_schema(typing.get_args(kind)[0], defined)]
     if typing.get_origin(kind) is tuple:
         return {"type": "array", "items": avro_schema(typing.get_args(kind)[0], defined)}
@@ -67,7 +67,7 @@ def avro_schema(kind: Any, defined: set[type]) -> Any:
         if inspect.isclass(hints[field.name]) and issubclass(hints[field.name], StrEnum):
             described["doc"] = f"One of: {', '.join(hints[field.name])}."
         if field.default is not dataclasses.MISSING:
-            described["default"] = field.default
+            described["default"] = field.default.decode() if isinstance(field.default, bytes) else field.default
         fields.append(described)
     written = not kind.__doc__.startswith(f"{kind.__name__}(")
     doc = {"doc": " ".join(kind.__doc__.split())} if written else {}

@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import pkgutil
 import subprocess
 import sys
 from datetime import date
@@ -12,12 +13,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import housetick
 from housetick.books.loans import Action, Loan, LoanChange
 from housetick.bus import avro
 from housetick.errors import InputError
-from housetick.market.releases import Outcome
-from housetick.market.submissions import SeriesSummary
-from housetick.viability.records import TargetSnapshot
 from scripts import generate
 
 MESSAGES = {
@@ -39,11 +38,13 @@ def test_the_grpc_code_is_that_of_the_proto_files():
 
 @pytest.mark.parametrize("name", MESSAGES)
 def test_each_message_has_the_fields_of_its_record(name):
-    records = set()
-    for kind in (*generate.RECORDS, Outcome, SeriesSummary, TargetSnapshot):
-        generate.avro_schema(kind, records)
-    (record,) = (kind for kind in records if kind.__name__ == name)
-    assert {field.name for field in dataclasses.fields(record)} == set(MESSAGES[name].fields_by_name)
+    modules = (
+        import_module(each.name)
+        for each in pkgutil.walk_packages(housetick.__path__, "housetick.")
+        if "__main__" not in each.name
+    )
+    records = {record for module in modules if dataclasses.is_dataclass(record := getattr(module, name, None))}
+    assert set(MESSAGES[name].fields_by_name) in [{field.name for field in dataclasses.fields(r)} for r in records]
 
 
 def test_any_avro_library_can_read_a_record_from_its_schema_id():

@@ -21,6 +21,7 @@ SERVICES = {
     "build-cost": Listing("housetick.publishers.service", 21),
     "land-value": Listing("housetick.publishers.service", 22),
     "rates": Listing("housetick.publishers.service", 23),
+    "economy": Listing("housetick.publishers.service", 24),
 }
 
 PROCESSES = {
@@ -28,6 +29,6 @@ PROCESSES = {
     "clock": ("clock",),
     "portfolio": ("portfolio",),
     "viability": ("viability",),
-    "publishers": ("hpi", "build-cost", "land-value", "rates"),
+    "publishers": ("hpi", "build-cost", "land-value", "rates", "economy"),
 }
 """How `housetick up` shares the services among processes."""

@@ -18,7 +18,11 @@ class Feed(StrEnum):
     BUILD_COST = "build-cost"
     LAND_VALUE = "land-value"
     RATES = "rates"
+    ECONOMY = "economy"
     GEOGRAPHY = "geography"
+
+
+FIGURE_FEEDS = tuple(feed for feed in Feed if feed is not Feed.GEOGRAPHY)
 
 
 class Status(StrEnum):
@@ -44,3 +48,28 @@ class Clock(StrEnum):
 class TargetKind(StrEnum):
     INDICATIVE = "indicative"
     ADOPTED = "adopted"
+
+
+class BookKind(StrEnum):
+    MORTGAGE = "mortgage"
+    EQUITY_RELEASE = "equity-release"
+
+
+class Product(StrEnum):
+    ROLL_UP = "roll-up"
+    INDEX_LINKED = "index-linked"
+
+
+class Sex(StrEnum):
+    MALE = "male"
+    FEMALE = "female"
+
+
+class Cause(StrEnum):
+    """Of an event."""
+
+    NEW_FIGURE = "new_figure"
+    REVISION = "revision"
+    POLICY_CHANGE = "policy_change"
+    REVIEW = "review"
+    LOAN_CHANGE = "loan_change"

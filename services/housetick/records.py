@@ -1,14 +1,30 @@
 """The one conversion between records (frozen dataclasses) and the plain values of Avro, protobuf and JSON."""
 
+import re
 from dataclasses import is_dataclass
 from functools import cache
-from typing import Any, TypeVar, cast, get_args, get_type_hints
+from typing import Annotated, Any, ClassVar, TypeVar, cast, get_args, get_type_hints
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from housetick.errors import InputError, suggestion
 
 T = TypeVar("T")
+
+
+class Given:
+    """A record that a user writes, in which a stray key or a number that is not finite is a mistake."""
+
+    __slots__ = ()
+    __pydantic_config__: ClassVar[ConfigDict] = {"extra": "forbid", "allow_inf_nan": False}
+
+
+Share = Annotated[float, Field(ge=0, le=100)]
+Rate = Annotated[float, Field(ge=-20, le=40)]
+Change = Annotated[float, Field(gt=-100, le=1000)]
+Money = Annotated[float, Field(ge=0, le=1e12)]
+Price = Annotated[float, Field(ge=1, le=1e12)]
+"""The ranges of what users give. The first three are in percent."""
 
 
 @cache
@@ -41,6 +57,15 @@ def from_fields(kind: type[T], fields: object, place: str = "") -> T:
         return _adapter(kind).validate_python(fields)
     except ValidationError as error:
         raise _named_problems(kind, error, place) from None
+
+
+def from_options(kind: type[T], **given: object) -> T:
+    """From a command's options, which a problem names as they were typed. One that is None takes its default."""
+    try:
+        return from_fields(kind, {name: value for name, value in given.items() if value is not None})
+    except InputError as error:
+        flags = re.sub(r"(?m)^(\w+?)(?:_pct)?:", lambda key: f"--{key[1].replace('_', '-')}:", str(error))
+        raise InputError(flags) from None
 
 
 def from_json(kind: type[T], text: str | bytes) -> T:

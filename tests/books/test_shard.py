@@ -21,21 +21,23 @@ changes = st.one_of(
 
 def balances(shard):
     found, after = [], ""
-    while len(page := shard.page(after, 2)):
-        found += page.frame.select("loan_id", "balance").rows()
-        after = page.frame["loan_id"].max()
+    while ids := shard.ids_after(after, 2):
+        found += shard.homes_of(ids).frame.select("loan_id", "balance").rows()
+        after = ids[-1]
     return found
 
 
 def test_shards_are_by_crc32():
-    assert shard_numbers(["123456789"], 1000).tolist() == [0xCBF43926 % 1000]  # CRC-32's published check value
+    assert shard_numbers(to_columns([Loan("123456789", 1)]), 1000).tolist() == [
+        0xCBF43926 % 1000
+    ]  # CRC-32's published check value
 
 
 @given(st.lists(st.lists(changes, max_size=6), max_size=4), st.sampled_from([1, 1000]))
 def test_shards_together_hold_what_a_dictionary_would(cuts, most_changed):
     expected = {f"L{number}": 100 for number in range(8)}
     book = to_columns([Loan(loan_id, 1) for loan_id in expected])
-    shards = [Shard.of(book.filter(shard_numbers(book["loan_id"], 2) == number), number, 2) for number in range(2)]
+    shards = [Shard.of(book.filter(shard_numbers(book, 2) == number), number, 2) for number in range(2)]
     for cut in cuts:
         with mock.patch.object(module, "_MOST_CHANGED", most_changed):
             shards = [shard.with_changes(cut) for shard in shards]
@@ -45,4 +47,4 @@ def test_shards_together_hold_what_a_dictionary_would(cuts, most_changed):
                 expected[change.subject] = change.loan.balance * 100
     assert sorted(row for shard in shards for row in balances(shard)) == sorted(expected.items())
     assert sum(map(len, shards)) == len(expected)
-    assert [shard.find("L1") is not None for shard in shards].count(True) == ("L1" in expected)
+    assert sum(len(shard.homes_of(["L1"])) for shard in shards) == ("L1" in expected)

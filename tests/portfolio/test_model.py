@@ -1,3 +1,6 @@
+from datetime import date
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +8,9 @@ from hypothesis import strategies as st
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.loans import Action, Loan, LoanChange, to_columns
+from housetick.books.shard import Shard, shard_numbers
+from housetick.books.sums import Sums, shard_sums
 from housetick.errors import InputError
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio.kernel import band_sums
@@ -38,7 +44,7 @@ def numpy_band_sums(block, table, edges_bp, shape):
 def test_the_kernel_agrees_with_plain_numpy(large):
     edges = PortfolioSettings().edges_bp
     sums = band_sums(*large, edges)
-    expected = numpy_band_sums(*large, edges, sums.shape)
+    expected = numpy_band_sums(*large, edges, (*sums.shape[:-1], 5))
     assert np.count_nonzero(sums[..., 0].sum(axis=(0, 1, 3))) >= 4
     np.testing.assert_array_equal(sums[..., :4], expected[..., :4])
     np.testing.assert_allclose(sums[..., 4], expected[..., 4], atol=2, rtol=0)
@@ -51,7 +57,7 @@ def test_sums_do_not_depend_on_how_the_loans_are_split(large, cut):
         partial_sums(block.take(rows), table, PortfolioSettings())
         for rows in (slice(None), slice(cut), slice(cut, None))
     )
-    np.testing.assert_array_equal(first + rest, whole)
+    assert first.plus(rest).to_bytes() == whole.to_bytes()
 
 
 def test_a_small_book_worked_by_hand():
@@ -97,3 +103,55 @@ def test_negative_equity_is_counted_whatever_the_bands():
 def test_bands_must_rise(edges):
     with pytest.raises(InputError, match="LTV bands"):
         PortfolioSettings(edges)
+
+
+TERMS = "loan_id,postcode,valuation,valuation_date,balance,home_id,prior_charges,share\n"
+
+
+def test_ltv_is_all_lending_on_the_home_over_the_share_owned():
+    book = valued(
+        "behind,SW19 3AA,250000,2020-06,120000,,100000,\n"  # 88%
+        "half,SW19 3AA,100000,2020-06,40000,,,50%\n"  # 80%
+        "sunk,SW19 3AA,100000,2020-06,30000,,150000,\n",  # 180%, and it cannot lose more than its 30,000
+        HALVED,
+        TERMS,
+    )
+    assert book.loans()["ltv_pct"].to_list() == [88, 80, 180]
+    assert book.totals.aggregate_ltv_pct == 100 * 440_000 / 400_000
+    assert (book.totals.balance, book.totals.negative_equity_loans, book.totals.shortfall) == (190_000, 1, 30_000)
+
+
+def test_parts_on_one_home_count_it_once_at_its_latest_valuation():
+    book = valued("A,SW19 3AA,900000,2020-01,60000,H,10000,\nB,SW19 3AA,100000,2020-06,50000,H,10000,\n", HALVED, TERMS)
+    totals = book.totals
+    assert (totals.loans, totals.indexed_value, totals.shortfall, totals.weighted_ltv_pct) == (2, 100_000, 20_000, 120)
+    assert book.loans().select("balance", "ltv_pct").rows() == [(60_000, 120), (50_000, 120)]
+    assert "one of 2 parts" in book.explain("A").working.steps[-2]
+
+
+part = st.builds(
+    Loan,
+    st.sampled_from("ABCDEF"),
+    st.integers(0, 200),
+    st.integers(50, 150),
+    st.sampled_from([date(2020, 1, 1), date(2020, 6, 1)]),
+    home_id=st.sampled_from(["", "A", "H"]),
+    prior_charges=st.sampled_from([0, 20]),
+)
+change = part.map(lambda loan: LoanChange("p", Action.UPSERT, loan=loan)) | st.builds(
+    LoanChange, st.just("p"), st.just(Action.REDEEM), st.sampled_from("ABCDEF")
+)
+
+
+@given(
+    st.lists(part, min_size=1, unique_by=lambda loan: loan.loan_id), st.lists(st.lists(change, max_size=3), max_size=3)
+)
+def test_changes_to_loan_parts_give_the_sums_of_a_fresh_load(loans, cuts):
+    sums_of = partial(partial_sums, table=IndexTable(HALVED), settings=PortfolioSettings())
+    book, expected = to_columns(loans), {loan.loan_id: loan for loan in loans}
+    shards = [Shard.of(book.filter(shard_numbers(book, 2) == number), number, 2) for number in range(2)]
+    for cut in cuts:
+        shards = [shard.with_changes(cut) for shard in shards]
+        expected |= {each.subject: each.loan for each in cut}
+    fresh = sums_of(Block.of(to_columns(list(filter(None, expected.values())))))
+    assert Sums.total(shard_sums(shard, sums_of) for shard in shards).to_bytes() == fresh.to_bytes()

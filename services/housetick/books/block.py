@@ -1,7 +1,8 @@
 """Loans laid out for one pass: narrow, contiguous columns, in the order that the index table is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,6 +17,10 @@ from housetick.market.series import Ints
 
 REGION_CODES = (*REGIONS, "")
 REGION_NAMES = (*REGIONS.values(), "Unknown")
+
+
+HOME_KEY = pl.coalesce("h" + pl.col("home_id"), "l" + pl.col("loan_id"))
+"""A loan with no home id is alone on its home, even if another's home id is the same text as its own id."""
 
 
 class Places:
@@ -59,6 +64,7 @@ class Block:
     frame: pl.DataFrame
     """A book's columns, with `place` for `area_code`, a valuation `month`, and zero for a missing valuation."""
     places: Places
+    _by_hash: dict[str, tuple[NDArray[np.uint32], NDArray[np.uint32]]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, loans: pl.DataFrame) -> "Block":
@@ -80,9 +86,14 @@ class Block:
     def __len__(self) -> int:
         return self.frame.height
 
-    def column(self, name: str) -> NDArray[np.generic]:
+    def column(self, name: str) -> NDArray[Any]:
         """A view, not a copy."""
         return self.frame[name].to_numpy()
+
+    def optional(self, name: str, default: float) -> NDArray[Any]:
+        if name not in self.frame.columns:
+            return np.full(len(self), default)
+        return self.frame[name].fill_null(default).to_numpy()
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Block":
         frame = self.frame.filter(rows) if isinstance(rows, np.ndarray) and rows.dtype == bool else self.frame[rows]
@@ -95,22 +106,57 @@ class Block:
             area_code=areas.gather(self.frame["place"]), valuation=pl.col("valuation").replace(0, None)
         ).drop("place", "month")
 
-    def find(self, loan_ids: list[str]) -> Ints:
-        """The rows of those of these loans that the block holds."""
-        wanted = pl.Series(loan_ids, dtype=pl.String)
-        hashes, rows = self._by_hash
+    def find(self, ids: list[str], column: str = "loan_id") -> Ints:
+        """The rows of those of these loans, or homes, that the block holds."""
+        if not ids or column not in self.frame.columns:
+            return np.empty(0, np.int64)
+        wanted = pl.Series(ids, dtype=pl.String)
+        if column not in self._by_hash:
+            hashes = _short_hashes(self.frame[column])
+            rows = np.argsort(hashes).astype(np.uint32)
+            self._by_hash[column] = hashes[rows], rows
+        hashes, rows = self._by_hash[column]
         keys = _short_hashes(wanted)
         starts, ends = np.searchsorted(hashes, keys, "left"), np.searchsorted(hashes, keys, "right")
         spans = [rows[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
         candidates = np.unique(np.concatenate([rows[:0], *spans])).astype(np.int64)
-        matches = self.frame["loan_id"].gather(candidates).is_in(wanted.implode()).to_numpy()
+        matches = self.frame[column].gather(candidates).is_in(wanted.implode()).fill_null(False).to_numpy()
         return np.asarray(candidates[matches])
 
+    @property
+    def home_ids(self) -> list[str]:
+        return self.frame["home_id"].drop_nulls().unique().to_list() if "home_id" in self.frame.columns else []
+
+    @property
+    def homes(self) -> "Block":
+        """A row for each home: that of its part with the latest valuation, with the balance of all its `parts`."""
+        return self._homes[0] if "home_id" in self.frame.columns else self
+
+    @property
+    def home_rows(self) -> Ints:
+        """For each loan, its row in `homes`."""
+        return self._homes[1] if "home_id" in self.frame.columns else np.arange(len(self))
+
     @cached_property
-    def _by_hash(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-        hashes = _short_hashes(self.frame["loan_id"])
-        rows = np.argsort(hashes).astype(np.uint32)
-        return hashes[rows], rows
+    def _homes(self) -> tuple["Block", Ints]:
+        frame = self.frame.with_row_index("lead").with_columns(key=HOME_KEY)
+        # Every part of a home repeats its prior charges, and the borrower defaults on all the parts at once.
+        largest = [name for name in ("prior_charges", "default", "possession") if name in frame.columns]
+        homes = (
+            frame.sort("month", "valuation_date", "loan_id")
+            .group_by("key")
+            .agg(
+                pl.col("lead").last(),
+                pl.col("balance").sum(),
+                *(pl.col(name).max() for name in largest),
+                *(pl.col(name).drop_nulls().last() for name in {"share"} & set(frame.columns)),
+                parts=pl.len().cast(pl.Int64),
+            )
+            .sort("lead")
+        )
+        rows = frame.select("key").join(homes.select("key").with_row_index(), "key", "left", maintain_order="left")
+        merged = self.frame[homes["lead"]].with_columns(homes.drop("key", "lead"))
+        return Block(merged.drop("home_id").hstack([homes["key"]]).rechunk(), self.places), rows["index"].to_numpy()
 
     @cached_property
     def rows_by_id(self) -> NDArray[np.uint32]:

@@ -4,6 +4,8 @@ The choice of area and type follows Acadametrics' ARAC (2011); docs/portfolio.md
 A home's growth depends only on its area, type and valuation month, so it is worked out once, as a table.
 """
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 from housetick.books.prices import PriceGrid
 from housetick.errors import InputError
 from housetick.market.areas import Tier, tier_of
-from housetick.market.house_prices import PREFIX, PROPERTY_TYPES
+from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.periods import month_label
 from housetick.market.series import Floats
@@ -59,6 +61,20 @@ class IndexTable:
         self.geography = market.geography
         self.shock = shock
         self.latest = grid.latest_month()
+        self.month_before_slots = grid.first - 2
+        self._width = 0 if self.latest is None else self.latest - grid.first + 1
+        self.areas = sorted(grid.last_month)
+        self._chains: dict[str, tuple[str, ...]] = {}
+        self._fill(as_at, {*self.geography.codes, *self.areas})
+
+    def at(self, as_at: int, areas: Iterable[str]) -> "IndexTable":
+        """The table for another month, with rows for homes in these areas only. Far quicker than building one."""
+        table = copy(self)
+        table._fill(as_at, areas)
+        return table
+
+    def _fill(self, as_at: int | None, areas: Iterable[str]) -> None:
+        grid = self.grid
         if as_at is not None and (self.latest is None or not grid.first <= as_at <= self.latest):
             span = (
                 "has no prices"
@@ -67,12 +83,8 @@ class IndexTable:
             )
             raise InputError(f"Cannot value as at {month_label(as_at)}: the index {span}.")
         self.as_at = self.latest if as_at is None else as_at
-        self.month_before_slots = grid.first - 2
-        self._width = 0 if self.latest is None else self.latest - grid.first + 1
-        self.areas = sorted(grid.last_month)
-        chains = sorted({self._chain(area) for area in {*self.geography.codes, *self.areas}})
+        chains = sorted({self._chain(area) for area in areas})
         self._rows = {chain: row for row, chain in enumerate(chains)}
-        self._row_by_area: dict[str, int] = {}
 
         shape = (len(chains), len(PROPERTY_TYPES), self._width + 3)
         self.factors = np.zeros(shape)
@@ -80,7 +92,7 @@ class IndexTable:
         self.sources = np.full(shape, -1, dtype=np.int16)
         """Positions in `areas`."""
         self.by_type = np.zeros(shape, dtype=np.bool_)
-        growth = {area: self._growth(area) for area in self.areas}
+        growth = {area: self._growth(area) for area in set().union(*chains)}
         for row, chain in enumerate(chains):
             for area in reversed(chain):  # widest first, so that each smaller area overwrites it where it can
                 usable = ~np.isnan(growth[area].factors)
@@ -91,12 +103,10 @@ class IndexTable:
         if self.latest is not None:
             self.factors[..., -1], self.bases[..., -1] = 1.0, Basis.NOT_INDEXED
         self.bases[..., 0] = Basis.NO_VALUATION
-        self.factors *= 1 + shock
+        self.factors *= 1 + self.shock
 
     def row(self, area: str) -> int:
-        if area not in self._row_by_area:
-            self._row_by_area[area] = self._rows[self._chain(area)]
-        return self._row_by_area[area]
+        return self._rows[self._chain(area)]
 
     def slots(self, months: NDArray[np.uint16]) -> NDArray[np.int32]:
         inside = np.clip(months.astype(np.int32) - self.month_before_slots, 1, self._width + 2)
@@ -110,7 +120,9 @@ class IndexTable:
         return [*moved_on, area, *([former] if former else []), *self.geography.containing(area)]
 
     def _chain(self, area: str) -> tuple[str, ...]:
-        return tuple(each for each in self.candidates(area) if each in self.grid.last_month)
+        if area not in self._chains:
+            self._chains[area] = tuple(each for each in self.candidates(area) if each in self.grid.last_month)
+        return self._chains[area]
 
     def _growth(self, area: str) -> _Growth:
         assert self.as_at is not None
@@ -124,13 +136,3 @@ class IndexTable:
             enough = self.grid.sales(area) >= FEWEST_SALES
             factors[:, ~(enough[: self._width] & enough[now])] = np.nan
         return _Growth(factors, by_type)
-
-
-def indexes_alike(one: Market, other: Market) -> bool:
-    """Whether two markets give the same table."""
-    if one.geography is not other.geography:
-        return False
-    if one.series is other.series:
-        return True
-    names = (name for name in one.series.keys() | other.series.keys() if name.startswith(PREFIX))
-    return all(one.series.get(name) is other.series.get(name) for name in names)

@@ -2,7 +2,7 @@
 
 import zlib
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +15,17 @@ from housetick.market.series import Ints
 _MOST_CHANGED = 20_000
 
 
-def shard_numbers(loan_ids: Sequence[str] | pl.Series, shards: int) -> Ints:
-    """CRC-32 is the same in every language and release, which a stored book relies on."""
-    hashes = np.fromiter(map(zlib.crc32, map(str.encode, loan_ids)), dtype=np.int64, count=len(loan_ids))
-    return hashes % shards
+def shard_numbers(loans: pl.DataFrame, shards: int) -> Ints:
+    """By home. CRC-32 is the same in every language and release, which a stored book relies on."""
+    ids = loans["home_id"].fill_null(loans["loan_id"]) if "home_id" in loans.columns else loans["loan_id"]
+    return np.fromiter(map(zlib.crc32, map(str.encode, ids)), dtype=np.int64, count=len(ids)) % shards
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Shard:
     """Its loans are those of `base`, less the rows `removed`, plus those of `added`.
 
-    A change leaves the large block alone, so sums over it can be kept and corrected by the few rows that moved.
+    A change leaves the large block alone. It moves whole homes, so each of the three can be summed by itself.
     """
 
     number: int
@@ -45,30 +45,44 @@ class Shard:
         last = {change.subject: change for change in changes}
         if not last:
             return self
-        upserts = [change.loan for change in last.values() if change.action is Action.UPSERT and change.loan]
-        numbers = shard_numbers([loan.loan_id for loan in upserts], self.shards)
-        own = to_columns([loan for loan, number in zip(upserts, numbers, strict=True) if number == self.number])
+        upserts = to_columns([each.loan for each in last.values() if each.action is Action.UPSERT and each.loan])
+        own = Block.of(upserts.filter(shard_numbers(upserts, self.shards) == self.number))
+        changed = np.setdiff1d(self.base.find(list(last)), self.removed)
+        touched = self.base.find([*self.base.take(changed).home_ids, *own.home_ids], "home_id")
+        other_parts = np.setdiff1d(touched, np.union1d(self.removed, changed))
         kept = self.added.loans().filter(~pl.col("loan_id").is_in(list(last)))
-        added = pl.concat([kept, own], how="diagonal")
-        removed = np.union1d(self.removed, self.base.find(list(last)))
+        added = _joined(kept, self.base.take(other_parts).loans(), own.loans())
+        removed = np.unique(np.concatenate([self.removed, changed, other_parts]))
+        changed_shard = Shard(self.number, self.shards, self.base, removed, Block.of(added))
         if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // 20):
-            keep = np.ones(len(self.base), dtype=np.bool_)
-            keep[removed] = False
-            rest = self.base.take(keep).loans()
-            return Shard.of(pl.concat([rest, added], how="diagonal"), self.number, self.shards)
-        return Shard(self.number, self.shards, self.base, removed, Block.of(added))
+            return Shard.of(changed_shard.whole().loans(), self.number, self.shards)
+        return changed_shard
 
-    def find(self, loan_id: str) -> Block | None:
-        if len(rows := self.added.find([loan_id])):
-            return self.added.take(rows)
-        rows = np.setdiff1d(self.base.find([loan_id]), self.removed)
-        return self.base.take(rows) if len(rows) else None
+    def whole(self) -> Block:
+        if not len(self.removed) and not len(self.added):
+            return self.base
+        keep = np.ones(len(self.base), dtype=np.bool_)
+        keep[self.removed] = False
+        return Block.of(_joined(self.base.take(keep).loans(), self.added.loans()))
 
-    def page(self, after: str, size: int) -> Block:
+    def ids_after(self, after: str, size: int) -> list[str]:
         """The next loans in order of id. That order is the same on every worker, however its shard is laid out."""
         ids, rows = self.base.frame["loan_id"], self.base.rows_by_id
         start = bisect_right(rows, after, key=lambda row: ids[int(row)])
         ahead = rows[start : start + size + len(self.removed)]
-        ahead = ahead[~np.isin(ahead, self.removed)][:size]
-        added = self.added.loans().filter(pl.col("loan_id") > after)
-        return Block.of(pl.concat([self.base.take(ahead).loans(), added]).sort("loan_id").head(size))
+        added = self.added.frame["loan_id"]
+        found = pl.concat([ids.gather(ahead[~np.isin(ahead, self.removed)]), added.filter(added > after)])
+        return found.sort().head(size).to_list()
+
+    def homes_of(self, loan_ids: list[str]) -> Block:
+        """Those of these loans that it holds, with every other part on their homes."""
+        parts = []
+        for block, gone in ((self.base, self.removed), (self.added, self.removed[:0])):
+            rows = np.setdiff1d(block.find(loan_ids), gone)
+            rows = np.union1d(rows, block.find(block.take(rows).home_ids, "home_id"))
+            parts.append(block.take(rows).loans())
+        return Block.of(_joined(*parts))
+
+
+def _joined(*parts: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat(parts, how="diagonal")

@@ -1,25 +1,20 @@
 """Reading a loan tape. Rows read = rows accepted + rows rejected, and so do their balances."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import polars as pl
 
+from housetick.books import tape_cells as cells
 from housetick.books.loans import (
     COLUMNS,
-    LARGEST_AMOUNT,
-    LONGEST_ID,
+    SMALLEST_SHARE_PCT,
     SMALLEST_VALUATION,
-    VALUATION_YEARS,
-    to_pence,
 )
 from housetick.errors import InputError
 from housetick.files import Column, Document, Table, plain
-from housetick.files.dates import days
-from housetick.files.numbers import numbers
+from housetick.files.rates import PROBABILITY, SHARE
 from housetick.files.table import only_table
-from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
-from housetick.market.postcodes import in_doubt, tidy_postcodes
-from housetick.market.regions import AREA_CODE
 
 _HEADINGS = {
     "loan_id": "loan_id, loan no, loan number, loan ref, loan reference, loan identifier, account no, account number, "
@@ -35,16 +30,15 @@ _HEADINGS = {
     "property_type": "property_type, prop type, dwelling type, house type, home type, type",
 }
 HEADINGS = {field: names.split(", ") for field, names in _HEADINGS.items()}
-_REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
-_TYPE_WORDS = {
-    PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow",
-    PropertyType.SEMI_DETACHED: "s sd semi semidet semidetached semidetachedhouse semidetachedbungalow",
-    PropertyType.TERRACED: "t terrace terraced terracedhouse midterrace midterraced endterrace endterraced "
-    "endofterrace",
-    PropertyType.FLAT: "f flat flats apartment maisonette flatmaisonette flatormaisonette studio",
-    PropertyType.UNKNOWN: "o other unknown all house bungalow",
+_TERM_HEADINGS = {
+    "home_id": "home_id, property id, property ref, property reference, collateral id, security id",
+    "prior_charges": "prior_charges, prior charge, prior balances, prior balance, senior balance",
+    "share": "share, share_pct, share owned, share owned pct, ownership share, owned share",
+    "new_build": "new_build, is new build, new build flag",
+    "default": "default_pct, pd, pd_pct, probability of default, default probability",
+    "possession": "possession_pct, ppd, ppd_pct, probability of possession, possession probability",
 }
-_TYPE_CODES = {word: PROPERTY_TYPES.index(kind) for kind, words in _TYPE_WORDS.items() for word in words.split()}
+_REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +53,24 @@ class Tape:
     notes: tuple[str, ...]
 
 
-def read_tape(document: Document, skip_bad_rows: bool = False) -> Tape:
+Terms = Callable[[Table], list[pl.Series]]
+
+
+def mortgage_terms(table: Table) -> list[pl.Series]:
+    readers: dict[str, Callable[[Column], pl.Series]] = {
+        "home_id": lambda column: column.text,
+        "prior_charges": lambda column: cells.money(column, 0),
+        "share": lambda column: cells.fractions(column, SHARE, SMALLEST_SHARE_PCT / 100, 1),
+        "new_build": cells.flags,
+        "default": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
+        "possession": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
+    }
+    found = table.columns({field: names.split(", ") for field, names in _TERM_HEADINGS.items()})
+    return [readers[name](column).alias(name) for name, column in found.items()]
+
+
+def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms) -> Tape:
+    """`terms` reads the columns that are particular to the kind of book."""
     table = only_table(document.sheets, HEADINGS, _REQUIRED, "a loan book")
     if table.cut_off_at:
         raise InputError(
@@ -71,16 +82,16 @@ def read_tape(document: Document, skip_bad_rows: bool = False) -> Tape:
     nothing = pl.repeat(None, len(table), dtype=pl.String, eager=True)
     loans = pl.DataFrame(
         {
-            "loan_id": _ids(found["loan_id"]),
-            "postcode": _postcodes(found["postcode"]) if "postcode" in found else nothing,
-            "area_code": _area_codes(found["area_code"]) if "area_code" in found else nothing,
-            "property_type": _types(found["property_type"]) if "property_type" in found else [0] * len(table),
-            "valuation": _money(found["valuation"], SMALLEST_VALUATION),
-            "valuation_date": _dates(found["valuation_date"]),
-            "balance": _money(found["balance"], 0),
+            "loan_id": cells.ids(found["loan_id"]),
+            "postcode": cells.postcodes(found["postcode"]) if "postcode" in found else nothing,
+            "area_code": cells.area_codes(found["area_code"]) if "area_code" in found else nothing,
+            "property_type": cells.types(found["property_type"]) if "property_type" in found else [0] * len(table),
+            "valuation": cells.money(found["valuation"], SMALLEST_VALUATION),
+            "valuation_date": cells.dates(found["valuation_date"]),
+            "balance": cells.money(found["balance"], 0),
         },
         schema=COLUMNS,
-    )
+    ).hstack(terms(table))
     found["balance"].reject(found["balance"].text.is_null(), "gives no balance")
     if not found.keys() & {"postcode", "area_code"}:
         table.notes.append(f"{table.sheet.name}: with no postcode or area code, homes follow England and Wales.")
@@ -117,59 +128,6 @@ def _check_valuation_pair(found: dict[str, Column]) -> None:
         )
 
 
-def _ids(column: Column) -> pl.Series:
-    ids = column.cells.str.strip_chars()
-    lengths = ids.str.len_bytes().fill_null(0)
-    column.reject(lengths == 0, "gives no loan id")
-    column.reject(lengths > LONGEST_ID, f"is over {LONGEST_ID} characters")
-    # Distinct hashes prove distinct ids, and are far quicker to count.
-    if ids.hash().n_unique() < len(ids):
-        column.reject(ids.is_duplicated() & (lengths > 0), "is on more than one row")
-    return ids
-
-
-def _money(column: Column, least: float) -> pl.Series:
-    pounds = numbers(column, money=True)
-    outside = ((pounds < least) | (pounds > LARGEST_AMOUNT)).fill_null(False)
-    column.reject(outside, f"is not from {least:g} to {LARGEST_AMOUNT:,.0f}")
-    return to_pence(pounds)
-
-
-def _dates(column: Column) -> pl.Series:
-    found = days(column)
-    years = found.dt.year()
-    column.reject((years < VALUATION_YEARS.start) | (years >= VALUATION_YEARS.stop), "is not from 1900 to 2099")
-    return found
-
-
-def _postcodes(column: Column) -> pl.Series:
-    postcodes = tidy_postcodes(column.text)
-    doubtful = in_doubt(postcodes).arg_true()
-    if len(doubtful):
-        column.note(
-            f'{len(doubtful):,} are not valid postcodes, such as "{column.text[doubtful[0]][:20]}" on line '
-            f"{column.table.lines[doubtful[0]]}. Each is placed by its outcode, or failing that in England and Wales."
-        )
-    return postcodes
-
-
-def _area_codes(column: Column) -> pl.Series:
-    codes = column.text.str.to_uppercase()
-    column.reject(~codes.str.contains(f"^{AREA_CODE.pattern}$"), "is not an area code such as E09000024")
-    return codes
-
-
-def _types(column: Column) -> pl.Series:
-    codes = {text: _TYPE_CODES.get(plain(text)) for text in column.text.unique().drop_nulls()}
-    if strange := sorted(text for text, code in codes.items() if code is None):
-        column.note(
-            f'{column.text.is_in(strange).sum():,} homes are of a type such as "{strange[0][:30]}" that is not '
-            "detached, semi-detached, terraced or flat. They follow the all-types index."
-        )
-    known = {text: code for text, code in codes.items() if code is not None}
-    return column.text.replace_strict(known, default=0, return_dtype=pl.UInt8).fill_null(0)
-
-
 def _rejects(table: Table) -> tuple[pl.DataFrame, pl.Series]:
     problems = (
         table.problems()
@@ -177,8 +135,8 @@ def _rejects(table: Table) -> tuple[pl.DataFrame, pl.Series]:
         .agg(problems=pl.col("cause").str.strip_chars_start(",: ").str.join("; "))
     )
     rejects = problems.select("line", "problems")
-    for position, cells in enumerate(table.cells):
+    for position, written in enumerate(table.cells):
         heading = table.headings[position] or f"field {position + 1}"
         name = f"{heading} ({position + 1})" if heading in rejects.columns else heading
-        rejects = rejects.with_columns(cells.gather(problems["row"]).alias(name))
+        rejects = rejects.with_columns(written.gather(problems["row"]).alias(name))
     return rejects, problems["row"]

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from housetick.books.loans import kind_of
 from housetick.books.shard import shard_numbers
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch, write_batch
 from housetick.bus.connection import LARGEST_MESSAGE, Bus
-from housetick.bus.entries import Book, new_id
+from housetick.bus.entries import Batch, Book, new_id
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
+from housetick.choices import BookKind
+from housetick.errors import InputError
 from housetick.market.series import checked_name
 
 _LOANS_A_CHUNK = 32_768
@@ -44,31 +47,46 @@ async def changes_so_far(journal: Journal) -> int:
 
 
 async def write_book(
-    journal: Journal, portfolio: str, loans: pl.DataFrame, changes_from: int, source: str, sha256: str = ""
+    journal: Journal,
+    portfolio: str,
+    loans: pl.DataFrame,
+    changes_from: int,
+    source: str,
+    sha256: str = "",
+    rejects: pl.DataFrame | None = None,
 ) -> int:
     """Replace a portfolio's book, and give the version that does it."""
     checked_name(portfolio, "portfolio")
-    bus, book_id = journal.bus, new_id()
+    bus, book_id, kind = journal.bus, new_id(), kind_of(loans)
+    check_kind(journal, portfolio, kind)
     topic = topics.chunks(book_id)
     await bus.ensure(topic)
-    shards = bus.partitions(topic)
-    numbers = await asyncio.to_thread(shard_numbers, loans["loan_id"], shards)
-    batches = []
-    for shard in range(shards):
-        chunks = await asyncio.to_thread(list, _chunks(loans.filter(numbers == shard), _LOANS_A_CHUNK))
-        batches.append(await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), shard))
+
+    async def write(rows: pl.DataFrame, shard: int) -> Batch:
+        chunks = await asyncio.to_thread(list, _chunks(rows, _LOANS_A_CHUNK))
+        return await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), shard)
+
+    numbers = await asyncio.to_thread(shard_numbers, loans, bus.partitions(topic))
     book = Book(
         id=book_id,
         portfolio=portfolio,
         source=source,
         sha256=sha256,
         loans=loans.height,
-        shards=tuple(batches),
+        shards=tuple([await write(loans.filter(numbers == shard), shard) for shard in range(bus.partitions(topic))]),
         changes_from=changes_from,
+        kind=kind,
+        rejects=await write(rejects, 0) if rejects is not None and rejects.height else None,
     )
     version = await journal.append(book)
+    check_kind(journal, portfolio, kind)
     assert version is not None
     return version
+
+
+def check_kind(journal: Journal, portfolio: str, kind: BookKind) -> None:
+    if (book := journal.ledger.books.get(portfolio)) and book.kind is not kind:
+        raise InputError(f'"{portfolio}" is a book of {book.kind} loans, and these are {kind}. Use another name.')
 
 
 def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
@@ -80,6 +98,14 @@ def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
 
 
 async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
-    async with Reader(bus, topics.chunks(book.id), shard) as reader:
-        values = await read_batch(reader, book.shards[shard])
+    return await _read(bus, book, book.shards[shard], shard)
+
+
+async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
+    return await _read(bus, book, book.rejects, 0) if book.rejects else pl.DataFrame()
+
+
+async def _read(bus: Bus, book: Book, batch: Batch, partition: int) -> pl.DataFrame:
+    async with Reader(bus, topics.chunks(book.id), partition) as reader:
+        values = await read_batch(reader, batch)
     return await asyncio.to_thread(lambda: pl.concat(unpack(avro.decode(value, Chunk).columns) for value in values))

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from housetick.books.loans import LoanChange
 from housetick.bus import avro, topics
 from housetick.bus.dead_letters import bury
-from housetick.bus.entries import Cut, Day
+from housetick.bus.entries import Book, Cut, Day
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader, Record
 from housetick.bus.service import VERSION, Service
@@ -42,14 +42,16 @@ async def _cut(service: Service, journal: Journal, start: int, records: list[Rec
     await journal.catch_up()
     if journal.ledger.cut != start:
         return  # Another copy of the clock has made it.
-    portfolios, rejects = await asyncio.to_thread(_checked, records, set(journal.ledger.books))
+    portfolios, rejects = await asyncio.to_thread(_checked, records, dict(journal.ledger.books))
     await bury(service, topics.LOAN_CHANGES, rejects)
     # The cut lists what was rejected, so that a later release with other checks still reads the same changes.
     rejected = tuple(offset for offset, _, _ in rejects)
     await journal.append(Cut(start=start, end=records[-1].offset + 1, portfolios=portfolios, rejected=rejected))
 
 
-def _checked(records: list[Record], books: set[str]) -> tuple[tuple[str, ...], list[tuple[int, bytes | None, str]]]:
+def _checked(
+    records: list[Record], books: dict[str, Book]
+) -> tuple[tuple[str, ...], list[tuple[int, bytes | None, str]]]:
     portfolios, rejects = set(), []
     for record in records:
         try:
@@ -57,6 +59,7 @@ def _checked(records: list[Record], books: set[str]) -> tuple[tuple[str, ...], l
             change.check()
             if change.portfolio not in books:
                 raise NotFoundError.among("portfolio", change.portfolio, books)
+            change.check_suits(books[change.portfolio].kind)
             portfolios.add(change.portfolio)
         except InputError as error:
             rejects.append((record.offset, record.value, str(error)))

@@ -13,7 +13,7 @@ async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None])
     known = journal.ledger.definitions
     for (kind, name), body in bodies.items():
         if body is None and (kind, name) not in known:
-            raise NotFoundError.among(kind, name, (each for of_kind, each in known if of_kind == kind))
+            raise NotFoundError.among(kind, name, journal.ledger.names(kind))
     changed = [key for key, body in bodies.items() if known.get(key) != body]
     for kind, name in changed:
         await journal.append(Definition(kind=kind, name=name, body=bodies[kind, name]))

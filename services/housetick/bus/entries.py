@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from uuid import uuid4
 
-from housetick.choices import Feed, Linking
+from housetick.choices import BookKind, Feed, Linking
 
 
 def new_id() -> str:
@@ -79,7 +79,10 @@ class Drop(Entry):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Book(Entry):
-    """Replaces a portfolio's loans. Loan changes from offset `changes_from` on apply on top."""
+    """Replaces a portfolio's loans. Loan changes from offset `changes_from` on apply on top.
+
+    It is ignored if the portfolio is of another kind.
+    """
 
     portfolio: str
     source: str
@@ -87,6 +90,9 @@ class Book(Entry):
     loans: int
     shards: tuple[Batch, ...]
     changes_from: int
+    kind: BookKind = BookKind.MORTGAGE
+    rejects: Batch | None = None
+    """The rows of the tape that were left out."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

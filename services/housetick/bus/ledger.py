@@ -1,9 +1,9 @@
 """Which journal entries count. Every reader applies these rules, and so agrees on every version number."""
 
-from datetime import date
+from datetime import date, datetime
 
 from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Release
-from housetick.choices import Feed
+from housetick.choices import BookKind, Feed
 
 
 class Ledger:
@@ -31,6 +31,16 @@ class Ledger:
     def head(self, feed: Feed) -> str:
         return self.latest[feed].id if feed in self.latest else ""
 
+    def portfolios(self, kind: BookKind) -> list[str]:
+        return sorted(name for name, book in self.books.items() if book.kind is kind)
+
+    def names(self, kind: str) -> list[str]:
+        return sorted(name for of_kind, name in self.definitions if of_kind == kind)
+
+    def version_at(self, time: datetime) -> int:
+        """What was known then: everything before the first entry that was written later."""
+        return next((at for at, entry in enumerate(self.entries) if entry.written_at > time), self.version)
+
     def take(self, entry: Entry) -> None:
         if entry.id not in self.versions and self._applies(entry):
             self._apply(entry)
@@ -45,6 +55,8 @@ class Ledger:
                 return self.hold_of(entry.origin.fingerprint) is None
             case Drop():
                 return entry.hold in self.held
+            case Book():
+                return self.books.get(entry.portfolio, entry).kind is entry.kind
             case Cut():
                 return entry.start == self.cut < entry.end
             case Day():

@@ -23,8 +23,11 @@ class Progress:
 
 
 def result_messages(version: int, results: dict[str, object]) -> list[Message]:
+    """A result that is None has been removed, and is sent as no bytes."""
     headers = [(_VERSION, str(version).encode())]
-    messages = [Message(avro.encode(result), key, headers=headers) for key, result in results.items()]
+    messages = [
+        Message(avro.encode(result) if result else b"", key, headers=headers) for key, result in results.items()
+    ]
     return [*messages, Message(avro.encode(Progress(version)), headers=headers)]
 
 
@@ -83,7 +86,10 @@ class ResultLog(OutputLog):
             result = self._pending.pop((at, key))
             self._histories[key].versions.append(at)
             self._histories[key].offsets.append(result.offset)
-            self.latest[key] = result.value or b""
+            if result.value:
+                self.latest[key] = result.value
+            else:
+                self.latest.pop(key, None)
             self.remember(result)
         self.version = version
 
@@ -91,15 +97,23 @@ class ResultLog(OutputLog):
         while self.version < version:
             await self.advance()
 
+    def has_held(self, key: str) -> bool:
+        return key in self._histories
+
+    def keys(self, prefix: str) -> list[str]:
+        """Every one that has ever had a result."""
+        return sorted(key for key in self._histories if key.startswith(prefix))
+
     async def at(self, key: str, version: int) -> bytes | None:
         """The result that stood at a version."""
         history = self._histories.get(key, _History())
         count = bisect_right(history.versions, version)
         if count == len(history.versions):
             return self.latest.get(key)
-        return (await self.values([history.offsets[count - 1]]))[0] if count else None
+        return (await self.values([history.offsets[count - 1]]))[0] or None if count else None
 
-    async def after(self, key: str, version: int, most: int = 100) -> list[bytes]:
+    async def after(self, key: str, version: int, most: int = 100) -> list[tuple[int, bytes]]:
+        """Later results, with their versions."""
         history = self._histories.get(key, _History())
-        start = bisect_right(history.versions, version)
-        return await self.values(history.offsets[start : start + most].tolist())
+        some = slice(start := bisect_right(history.versions, version), start + most)
+        return list(zip(history.versions[some], await self.values(history.offsets[some].tolist()), strict=True))

@@ -1,36 +1,68 @@
 """The processor runtime: journal entries in, in order; events and results out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from housetick.bus import topics
+from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
-from housetick.bus.entries import Entry
+from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release
 from housetick.bus.events import Event, event_messages
 from housetick.bus.outputs import ResultLog, result_messages
 from housetick.bus.service import VERSION, Service
-from housetick.bus.timeline import State, Timeline
+from housetick.bus.state import State
+from housetick.bus.timeline import Timeline
+from housetick.choices import BookKind, Cause, Feed
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    entry: Entry
+    earlier: State
+    state: State
+    """With `entry`."""
+    results: Mapping[str, Any]
+    """The last that were published. They are the record, even after an upgrade."""
+
+    def releases(self, *feeds: Feed) -> bool:
+        return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
+
+    def defines(self, *kinds: str) -> bool:
+        return isinstance(self.entry, Definition) and self.entry.kind in kinds
+
+    @property
+    def is_a_day(self) -> bool:
+        return isinstance(self.entry, Day)
+
+    def books(self, kind: BookKind, all_moved: bool) -> list[str]:
+        """The books to work out again: all of them, or those whose loans have changed."""
+        entry = self.entry
+        changed = entry.portfolios if isinstance(entry, Cut) else [entry.portfolio] if isinstance(entry, Book) else []
+        return [name for name in self.state.portfolios(kind) if all_moved or name in changed]
+
+    @property
+    def cause(self) -> Cause:
+        if isinstance(self.entry, Release):
+            return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
+        return Cause.POLICY_CHANGE if isinstance(self.entry, Definition) else Cause.LOAN_CHANGE
 
 
 @dataclass(frozen=True, slots=True)
 class Output:
-    results: dict[str, object] = field(default_factory=dict)
-    """Those that changed, by name."""
+    results: dict[str, Any] = field(default_factory=dict)
+    """By name: a dataclass with a `version`, or None to remove one. Only those that differ are published."""
     events: list[Event] = field(default_factory=list)
 
 
-class Processor(Protocol):
-    def restore(self, results: Mapping[str, bytes]) -> None:
-        """Carry on from these, the last that were published. They are the record, even after an upgrade."""
-
-    async def step(self, entry: Entry, state: State) -> Output:
-        """`state` includes `entry`. The output must depend on nothing but the logs."""
+Processor = Callable[[Step], Awaitable[Output]]
+"""Its output must depend on nothing but the logs."""
 
 
-async def process(service: Service, kind: str, processor: Processor, timeline: Timeline) -> None:
+async def process(
+    service: Service, kind: str, records: Sequence[type], processor: Processor, timeline: Timeline
+) -> None:
     """The journal has one partition, so one copy of a processor works and any others stand by."""
-    runtime = _Runtime(service, kind, processor, timeline)
+    runtime = _Runtime(service, kind, records, processor, timeline)
     warm = service.waiting_for("the market")
     await service.bus.ensure(topics.results(kind), topics.events(kind))
     await runtime.find_place()
@@ -39,10 +71,14 @@ async def process(service: Service, kind: str, processor: Processor, timeline: T
 
 
 class _Runtime:
-    def __init__(self, service: Service, kind: str, processor: Processor, timeline: Timeline) -> None:
-        self._service, self._kind, self._processor, self._timeline = service, kind, processor, timeline
+    def __init__(
+        self, service: Service, kind: str, records: Sequence[type], processor: Processor, timeline: Timeline
+    ) -> None:
+        self._service, self._kind, self._records = service, kind, records
+        self._processor, self._timeline = processor, timeline
         self._published = ResultLog(service.bus, kind)
-        self._done = 0
+        self._results: dict[str, Any] = {}
+        self._state = State()
         self._place_known = False
 
     def lose_place(self, _: set[int]) -> None:
@@ -52,25 +88,31 @@ class _Runtime:
         """Another copy may have worked while this one was dead, frozen or standing by."""
         self._place_known = True
         await self._published.catch_up()
-        self._done = self._published.version
-        self._processor.restore(self._published.latest)
-        await self._timeline.at(self._done)
-        VERSION.labels(self._kind).set(self._done)
+        done = self._published.version
+        self._results = {key: avro.decode(value, *self._records) for key, value in self._published.latest.items()}
+        self._state = await self._timeline.at(done)
+        VERSION.labels(self._kind).set(done)
 
     async def take(self, delivery: Delivery) -> None:
         journal = self._timeline.journal
         await journal.include(delivery.offset, delivery.value)
         if not self._place_known:
             await self.find_place()
-        for version in range(self._done + 1, journal.ledger.version + 1):
+        for version in range(self._state.version + 1, journal.ledger.version + 1):
             await self._commit(version)
 
     async def _commit(self, version: int) -> None:
         """Events, then results, then the mark that the version is done. A crash between them only repeats."""
         bus, kind = self._service.bus, self._kind
-        state = await self._timeline.at(version)
-        output = await self._processor.step(self._timeline.journal.ledger.entries[version - 1], state)
+        entry, state = self._timeline.journal.ledger.entries[version - 1], await self._timeline.at(version)
+        output = await self._processor(Step(entry, self._state, state, self._results))
+        changed = {key: result for key, result in output.results.items() if self._differs(key, result)}
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
-        await bus.send(topics.results(kind), result_messages(version, output.results))
-        self._done = version
+        await bus.send(topics.results(kind), result_messages(version, changed))
+        self._results = {key: result for key, result in (self._results | changed).items() if result}
+        self._state = state
         VERSION.labels(kind).set(version)
+
+    def _differs(self, key: str, result: Any) -> bool:
+        before = self._results.get(key)
+        return bool(result != (replace(before, version=result.version) if before and result else before))

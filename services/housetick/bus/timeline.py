@@ -1,22 +1,21 @@
 """The state at any version, rebuilt from the journal and the ticks it names."""
 
 import asyncio
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import ParamSpec, TypeVar, cast
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import ParamSpec, TypeVar
 
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch
 from housetick.bus.entries import Book, Day, Definition, Entry, Release
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
+from housetick.bus.state import State
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError
 from housetick.market.areas import Lookup
 from housetick.market.market import Market
 from housetick.market.series import Tick
-from housetick.records import from_json
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -24,33 +23,6 @@ _STATES_KEPT = 8
 _QUICK_BYTES = 20_000
 _PROCESSORS_FIRST = 0.02
 """Seconds. On a small machine, reading a release at once would slow the processors that are waited for."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class State:
-    market: Market = field(default_factory=Market)
-    books: Mapping[str, Book] = field(default_factory=dict)
-    definitions: Mapping[tuple[str, str], str] = field(default_factory=dict)
-    """JSON, by kind and name."""
-
-    @property
-    def version(self) -> int:
-        return self.market.version
-
-    def names(self, kind: str) -> list[str]:
-        return sorted(name for of_kind, name in self.definitions if of_kind == kind)
-
-    def definition(self, kind: str, name: str, record: type[T]) -> T | None:
-        body = self.definitions.get((kind, name))
-        try:
-            return None if body is None else cast(T, _parsed(cast(type, record), body))
-        except InputError as error:
-            raise CorruptLogError(f'The {kind} "{name}" in the journal cannot be read. {error}') from None
-
-
-@lru_cache(maxsize=4096)
-def _parsed(record: type, body: str) -> object:
-    return from_json(record, body)
 
 
 class Timeline:

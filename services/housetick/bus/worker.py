@@ -1,27 +1,55 @@
 """The worker runtime: tickets in, replies out. Faust's consumer group spreads the shards over the workers."""
 
 import asyncio
+import zlib
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 from prometheus_client import Counter, Gauge
 
 from housetick.books.shard import Shard
 from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
-from housetick.bus.connection import Message
+from housetick.bus.connection import LARGEST_MESSAGE, Message
 from housetick.bus.service import Service
 from housetick.bus.shards import ShardStore
+from housetick.bus.state import State
 from housetick.bus.tickets import Reply, Ticket
-from housetick.bus.timeline import State, Timeline
-from housetick.errors import InputError
+from housetick.bus.timeline import Timeline
+from housetick.errors import InputError, NotFoundError
+from housetick.records import from_json, to_json
 
-Answer = Callable[[Ticket, Shard, State], bytes]
-"""Runs in a thread, and must depend on nothing but its arguments."""
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    ticket: Ticket
+    state: State
+    held: Shard | None = None
+    earlier: "Question | None" = None
+    """The same, at the ticket's earlier version."""
+
+    @property
+    def shard(self) -> Shard:
+        if self.held is None:
+            raise NotFoundError(f'"{self.ticket.subject}" had no book at version {self.state.version}.')
+        return self.held
+
+    def argument(self, record: type[T]) -> T:
+        return from_json(record, self.ticket.argument or "{}")
+
+
+Answer = Callable[[Question], object]
+"""Gives bytes, or a record to send as JSON. It runs in a thread, and must depend on nothing but the question."""
 
 _TICKETS = Counter("housetick_worker_tickets", "Tickets that a worker has answered.", ["service", "question"])
 _LOANS = Gauge("housetick_worker_loans", "Loans that a worker holds.", ["service"])
 _FINISHED_KEPT = 64
+PAGE = 2000
+"""Loans in one answer."""
 
 
 async def work(service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline) -> None:
@@ -33,7 +61,7 @@ async def work(service: Service, kind: str, answers: Mapping[str, Answer], timel
         worker.store.keep_only(lambda shard: shard % bus.partitions(sources[0]) in partitions)
 
     _LOANS.labels(kind).set_function(lambda: worker.store.loans)
-    handlers = {source: partial(worker.take, topics.replies(source)) for source in sources}
+    handlers = {source: partial(worker.take, source, source is sources[1]) for source in sources}
     await consume(service, f"{kind}-workers", handlers, assigned)
 
 
@@ -43,27 +71,45 @@ class _Worker:
         self.store = ShardStore(timeline.journal)
         self._finished: dict[str, bytes] = {}
 
-    async def take(self, replies: topics.Topic, delivery: Delivery) -> None:
+    async def take(self, source: topics.Topic, is_query: bool, delivery: Delivery) -> None:
         try:
             ticket = avro.decode(delivery.value, Ticket)
         except InputError as error:  # Whoever needs a reply asks again, so nothing is lost.
             self._service.log.warning("skipped an unreadable ticket", cause=str(error))
             return
-        reply = self._finished.get(ticket.id) or avro.encode(await self._reply(ticket))
+        reply = self._finished.get(ticket.id) or avro.encode(await self._reply(ticket, is_query))
         self._finished[ticket.id] = reply
         if len(self._finished) > _FINISHED_KEPT:
             del self._finished[next(iter(self._finished))]
-        await self._service.bus.send(replies, [Message(reply, ticket.id)])
+        await self._service.bus.send(topics.replies(source), [Message(reply, ticket.id)])
 
-    async def _reply(self, ticket: Ticket) -> Reply:
-        state = await self._timeline.at(ticket.version)
-        book, answer = state.books.get(ticket.portfolio), self._answers.get(ticket.question)
-        if book is None or answer is None or not 0 <= ticket.shard < len(book.shards):
-            return Reply(ticket.id, b"", f'A worker cannot answer "{ticket.question}" about "{ticket.portfolio}".')
-        shard = await self.store.at(book, ticket.shard, ticket.version)
+    async def _reply(self, ticket: Ticket, is_query: bool) -> Reply:
+        earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
+        question = replace(await self._question(ticket, ticket.version), earlier=earlier)
         try:
-            return Reply(ticket.id, await asyncio.to_thread(answer, ticket, shard, state))
+            return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
         except InputError as error:
-            return Reply(ticket.id, b"", str(error))
-        finally:
-            _TICKETS.labels(self._service.name, ticket.question).inc()
+            return Reply(ticket.id, b"", str(error), type(error).__name__)
+        except Exception:
+            if not is_query:
+                raise
+            # The ticket would come again at each restart, so one client's question could stop every release.
+            self._service.log.exception("a query failed", question=ticket.question, version=ticket.version)
+            return Reply(ticket.id, b"", f"A fault in {self._service.name} stopped the answer. See its log.")
+
+    async def _question(self, ticket: Ticket, version: int) -> Question:
+        state = await self._timeline.at(version)
+        book = state.books.get(ticket.subject)
+        if book is None or ticket.shard is None or not 0 <= ticket.shard < len(book.shards):
+            return Question(ticket, state)
+        return Question(ticket, state, await self.store.at(book, ticket.shard, version))
+
+    def _answer(self, question: Question) -> bytes:
+        if (name := question.ticket.question) not in self._answers:
+            raise InputError(f'This release of {self._service.name} cannot answer "{name}".')
+        _TICKETS.labels(self._service.name, name).inc()
+        answer = self._answers[name](question)
+        packed = zlib.compress(answer if isinstance(answer, bytes) else to_json(answer).encode(), level=1)
+        if len(packed) > LARGEST_MESSAGE - 100:
+            raise InputError("The answer is too large to send. Ask for less.")
+        return packed

@@ -1,9 +1,13 @@
 """A typed client for the gateway. It waits for the gateway to come back, and resumes streams by itself."""
 
+from housetick.books.equity_release import Borrower, EquityRelease
 from housetick.books.loans import Action, Loan, LoanChange
-from housetick.choices import Feed, Status
-from housetick.client.asynchronous import AsyncClient
-from housetick.client.blocking import Client
+from housetick.choices import Feed, Product, Sex, Status
+from housetick.client.asynchronous import Asynchronous
+from housetick.client.blocking import Blocking
+from housetick.client.market import MarketCalls
+from housetick.client.portfolio import PortfolioCalls
+from housetick.client.viability import ViabilityCalls
 from housetick.market.house_prices import PropertyType
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
@@ -11,13 +15,29 @@ from housetick.market.submissions import Figures, Submission
 __all__ = [
     "Action",
     "AsyncClient",
+    "Borrower",
     "Client",
+    "EquityRelease",
     "Feed",
     "Figures",
     "Loan",
     "LoanChange",
     "Observation",
+    "Product",
     "PropertyType",
+    "Sex",
     "Status",
     "Submission",
 ]
+
+
+class _Calls(MarketCalls, PortfolioCalls, ViabilityCalls):
+    pass
+
+
+class Client(_Calls, Blocking):
+    """Each call waits for its answer, and each watch is an iterator."""
+
+
+class AsyncClient(_Calls, Asynchronous):
+    """The same calls to await, and the same watches for `async for`."""

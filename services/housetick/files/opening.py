@@ -146,7 +146,7 @@ def _workbook(content: bytes, name: str, options: ReadOptions) -> Iterator[Sheet
             rows: Sequence[Sequence[object]] = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
             cells = cells_from_rows([[_cell_text(cell) for cell in row] for row in rows])
             lines = pl.int_range(1, cells.height + 1, eager=True)
-            yield Sheet(name, title.strip(), cells, lines, options, typed=True)
+            yield Sheet(name, title.strip(), cells, lines, options, typed=True, workbook=True)
 
 
 def _parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:

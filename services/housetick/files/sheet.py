@@ -41,6 +41,7 @@ class Sheet:
     separator: str = ""
     unfinished_fields: int | None = None
     """How many fields the last line has, if it has no line end."""
+    workbook: bool = False
 
     @property
     def name(self) -> str:

@@ -58,6 +58,11 @@ class Column:
     def place(self) -> str:
         return f'{self.table.sheet.name}, column "{self.heading}"'
 
+    def cited(self, row: int) -> str:
+        """One cell and where it is, for a message."""
+        sheet = self.table.sheet
+        return f'"{self.cells[row].strip()[:60]}" on {"row" if sheet.typed else "line"} {self.table.lines[row]}'
+
     def reject(self, rows: pl.Series, cause: str) -> None:
         """Record a problem in each marked row. `cause` follows the cell's text: '"x" is not a date'."""
         for_rows = rows.fill_null(False).arg_true()

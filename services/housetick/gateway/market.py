@@ -1,9 +1,10 @@
 """MarketService."""
 
 from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import State, Timeline
+from housetick.bus.state import State
 from housetick.errors import NotFoundError
 from housetick.gateway.calls import Context
+from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.protobuf import from_request, to_message
@@ -12,8 +13,8 @@ from housetick.v1.market_pb2_grpc import MarketServiceServicer
 
 
 class MarketService(MarketServiceServicer):
-    def __init__(self, timeline: Timeline) -> None:
-        self._timeline, self._releaser = timeline, Releaser(timeline)
+    def __init__(self, logs: Logs) -> None:
+        self._timeline, self._releaser = logs.timeline, Releaser(logs.timeline)
 
     async def _state(self, request: object) -> State:
         return await self._timeline.at(await journal_version(self._timeline.journal, given_version(request)))

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from typing import Any
 
 import grpc
 from aiohttp import web
@@ -10,28 +11,24 @@ from grpc_reflection.v1alpha import reflection
 from prometheus_client import REGISTRY
 
 from housetick.bus import avro
-from housetick.bus.events import EventLog
-from housetick.bus.journal import Journal
-from housetick.bus.outputs import ResultLog
-from housetick.bus.reader import Follower
 from housetick.bus.service import VERSION, Service
-from housetick.bus.timeline import Timeline
 from housetick.errors import InputError
 from housetick.gateway.calls import Reporting
+from housetick.gateway.logs import Logs
 from housetick.gateway.market import MarketService
 from housetick.gateway.metrics import ResultMetrics
 from housetick.gateway.portfolio import PortfolioService
 from housetick.gateway.viability import ViabilityService
-from housetick.portfolio import records as portfolio
 from housetick.v1 import market_pb2_grpc, portfolio_pb2_grpc, viability_pb2_grpc
-from housetick.viability import records as viability
 
-_SERVICES = ("housetick.v1.MarketService", "housetick.v1.PortfolioService", "housetick.v1.ViabilityService")
+_SERVICES: dict[str, tuple[Any, Any]] = {
+    "housetick.v1.MarketService": (MarketService, market_pb2_grpc.add_MarketServiceServicer_to_server),
+    "housetick.v1.PortfolioService": (PortfolioService, portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server),
+    "housetick.v1.ViabilityService": (ViabilityService, viability_pb2_grpc.add_ViabilityServiceServicer_to_server),
+}
 _OPTIONS = (
-    (
-        "grpc.so_reuseport",
-        0,
-    ),  # Otherwise a second gateway binds the same port, and silently takes half the calls.
+    # With this on, a second gateway binds the same port, and silently takes half the calls.
+    ("grpc.so_reuseport", 0),
     ("grpc.max_receive_message_length", 64 * 2**20),
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.min_ping_interval_without_data_ms", 5000),
@@ -41,19 +38,12 @@ _OPTIONS = (
 async def main(service: Service) -> None:
     caught_up = service.waiting_for("the logs")
     bus, ready = service.bus, asyncio.Event()
-    journal = Journal(bus)
-    timeline = Timeline(journal)
-    results = {kind: ResultLog(bus, kind) for kind in (portfolio.KIND, viability.KIND)}
-    target_changes = EventLog(bus, viability.KIND)
-    followers: list[Follower] = [journal, *results.values(), target_changes]
-
+    logs, figures = Logs(bus), []
     server = grpc.aio.server(interceptors=[Reporting(ready.is_set)], options=_OPTIONS)
-    market_pb2_grpc.add_MarketServiceServicer_to_server(MarketService(timeline), server)
-    portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server(
-        PortfolioService(timeline, results[portfolio.KIND]), server
-    )
-    targets = ViabilityService(journal, results[viability.KIND], target_changes)
-    viability_pb2_grpc.add_ViabilityServiceServicer_to_server(targets, server)
+    for kind, add_to_server in _SERVICES.values():
+        add_to_server(servicer := kind(logs), server)
+        figures += [servicer.gauges] if hasattr(servicer, "gauges") else []
+    journal, timeline, followers = logs.journal, logs.timeline, logs.followers
     checks = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection([*_SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
@@ -76,7 +66,7 @@ async def main(service: Service) -> None:
         for follower in followers:
             await follower.catch_up()
         await timeline.latest()
-        REGISTRY.register(ResultMetrics(journal.ledger, results))
+        REGISTRY.register(ResultMetrics(logs, figures))
         VERSION.labels(service.name).set_function(lambda: journal.ledger.version)
         ready.set()
         caught_up()

@@ -5,47 +5,45 @@ from dataclasses import replace
 from functools import lru_cache
 
 from housetick.bus import avro
-from housetick.bus.events import Cursor, EventLog
-from housetick.bus.journal import Journal
-from housetick.bus.outputs import ResultLog
+from housetick.bus.events import Cursor
 from housetick.choices import TargetKind
-from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.errors import InputError, NotFoundError
 from housetick.gateway.calls import Context
+from housetick.gateway.gauges import Gauges, field_gauges, gauge
+from housetick.gateway.logs import Logs
+from housetick.gateway.results import Results
 from housetick.gateway.subscriptions import checked_cursor, events_after
-from housetick.gateway.versions import given_version, journal_version, result_version
+from housetick.gateway.versions import result_version
 from housetick.market.periods import Frequency, parse_period
 from housetick.protobuf import to_message
 from housetick.v1 import viability_pb2 as pb
 from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
-from housetick.viability.records import DEFINITION, Target, TargetChange, TargetSnapshot, in_force
+from housetick.viability.records import DEFINITION, KIND, Target, TargetChange, TargetSnapshot, in_force
 
 
 class ViabilityService(ViabilityServiceServicer):
-    def __init__(self, journal: Journal, results: ResultLog, events: EventLog) -> None:
-        self._journal, self._results, self._events = journal, results, events
+    def __init__(self, logs: Logs) -> None:
+        self._journal, self._results, self._events = logs.journal, logs.results_of(KIND), logs.events_of(KIND)
+        self._targets = Results(logs, KIND, Target, "policy", self._policies)
 
-    async def _check_known(self, policies: Collection[str]) -> None:
+    def _policies(self) -> set[str]:
         """A policy that has been removed is still known, for its history."""
+        return {*self._journal.ledger.names(DEFINITION), *self._results.latest}
 
-        def known() -> set[str]:
-            return {
-                name for kind, name in self._journal.ledger.definitions if kind == DEFINITION
-            } | self._results.latest.keys()
-
-        if set(policies) - known():
-            await journal_version(self._journal)
-        if strange := sorted(set(policies) - known()):
-            raise NotFoundError.among("policy", strange[0], known())
-
-    async def _target(self, policy: str, wanted: int | None) -> Target:
-        await journal_version(self._journal, wanted or 0)
-        await self._check_known([policy])
-        version = await result_version(self._journal, self._results, wanted)
-        if (result := await self._results.at(policy, version)) is not None:
-            return replace(avro.decode(result, Target), version=version)
-        if wanted is None:
-            raise UnavailableError(f'"{policy}" has no target yet. Is the viability service running?')
-        raise NotFoundError(f'There was no policy "{policy}" at version {version}.')
+    def gauges(self) -> Gauges:
+        targets = [target for target in self._targets.latest() if not target.removed]
+        kinds = (
+            (t.policy, kind, pct)
+            for t in targets
+            for kind, pct in (("indicative", t.target_pct), ("adopted", t.adopted_pct))
+        )
+        shares = (([policy, kind], percent / 100) for policy, kind, percent in kinds if percent is not None)
+        yield gauge("viability_target_ratio", "The share of homes to be affordable.", ["policy", "kind"], shares)
+        outside = (([target.policy], target.outside_matrix) for target in targets)
+        yield gauge("viability_outside_matrix", "Whether an index has left the matrix.", ["policy"], outside)
+        inputs = (([target.policy, each.name], each) for target in targets for each in target.inputs)
+        meanings = {"change_pct": "An index's change from its base."}
+        yield from field_gauges("viability_index", ["policy", "index"], inputs, meanings)
 
     async def _history(self, target: Target) -> list[TargetChange]:
         await self._events.catch_up()
@@ -60,20 +58,20 @@ class ViabilityService(ViabilityServiceServicer):
         )
 
     async def GetTarget(self, request: pb.GetTargetRequest, context: Context) -> pb.GetTargetResponse:
-        target = await self._target(request.policy, given_version(request))
+        target = await self._targets.get(request.policy, request)
         if target.removed:
             raise NotFoundError(f'The policy "{request.policy}" has been removed. Ask for an earlier version.')
         return pb.GetTargetResponse(target=to_message(pb.Target, target), journal_version=self._journal.ledger.version)
 
     async def ListTargets(self, request: pb.ListTargetsRequest, context: Context) -> pb.ListTargetsResponse:
-        await self._check_known(request.policies)
+        await self._targets.check_known(*request.policies)
         await result_version(self._journal, self._results, None)
         return pb.ListTargetsResponse(snapshot=to_message(pb.TargetSnapshot, self._snapshot(request.policies)))
 
     async def GetTargetHistory(
         self, request: pb.GetTargetHistoryRequest, context: Context
     ) -> pb.GetTargetHistoryResponse:
-        history = await self._history(await self._target(request.policy, given_version(request)))
+        history = await self._history(await self._targets.get(request.policy, request))
         return pb.GetTargetHistoryResponse(changes=(to_message(pb.TargetChange, change) for change in history))
 
     async def GetTargetInForce(
@@ -81,7 +79,7 @@ class ViabilityService(ViabilityServiceServicer):
     ) -> pb.GetTargetInForceResponse:
         if (period := parse_period(request.day)).frequency is not Frequency.DAILY:
             raise InputError(f'day: "{request.day}" is not a day. Write it as 2025-10-31.')
-        target, day = await self._target(request.policy, given_version(request)), period.first_day
+        target, day = await self._targets.get(request.policy, request), period.first_day
         if target.next_review and day >= target.next_review:
             raise InputError(
                 f"The target for {day} is not known: the review of {target.next_review} has not been held."
@@ -95,7 +93,7 @@ class ViabilityService(ViabilityServiceServicer):
     async def WatchTargets(
         self, request: pb.WatchTargetsRequest, context: Context
     ) -> AsyncIterator[pb.WatchTargetsResponse]:
-        await self._check_known(request.policies)
+        await self._targets.check_known(*request.policies)
         if strange := set(request.kinds) - set(TargetKind):
             raise InputError(f'kinds: "{min(strange)}" is not indicative or adopted.')
         if request.HasField("after"):

@@ -4,37 +4,49 @@ import numpy as np
 
 from housetick.books.block import REGION_NAMES, Block
 from housetick.books.indexing import Basis, IndexTable
+from housetick.books.sums import Sums
 from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.periods import month_label
 from housetick.market.series import Ints
-from housetick.portfolio.kernel import BALANCE, LOANS, VALUATION, VALUE, WEIGHTED_LTV, band_sums
+from housetick.portfolio.kernel import (
+    BALANCE,
+    LOANS,
+    MEASURES,
+    OWED,
+    OWNED,
+    PAR_BP,
+    SHORTFALL,
+    VALUATION,
+    VALUE,
+    WEIGHTED_LTV,
+    band_sums,
+)
 from housetick.portfolio.records import PortfolioSettings, Split, Valuation
 
 MODEL_REVISION = 1
 """Raised whenever the same logs would give a different result."""
 
-_PAR_BP = 10_000
-_NEGATIVE_LOANS, _NEGATIVE_BALANCE, _SHORTFALL, _VALUED_BALANCE = range(5, 9)
+_NEGATIVE_LOANS, _NEGATIVE_BALANCE, _VALUED_BALANCE = range(MEASURES, MEASURES + 3)
 
 
-def partial_sums(block: Block, table: IndexTable, settings: PortfolioSettings) -> Ints:
-    """A row of whole numbers for each region, type, basis and band. Those of two blocks add up to those of both."""
-    edges = tuple(sorted({*settings.edges_bp, _PAR_BP}))
+def partial_sums(block: Block, table: IndexTable, settings: PortfolioSettings) -> Sums:
+    """A row for each region, type, basis and band."""
+    edges = tuple(sorted({*settings.edges_bp, PAR_BP}))
     cube = band_sums(block, table, edges)
-    cube[:, :, Basis.NO_VALUATION :, :, [VALUE, WEIGHTED_LTV]] = 0
+    cube[:, :, Basis.NO_VALUATION :, :, VALUE:] = 0
     valued = (np.arange(len(Basis)) < Basis.NO_VALUATION)[:, None]
-    negative = valued & (np.arange(len(edges) + 1) > edges.index(_PAR_BP))
-    loans, balance, value = cube[..., LOANS], cube[..., BALANCE], cube[..., VALUE]
-    derived = [loans * negative, balance * negative, (balance - value) * negative, balance * valued]
-    cube = np.concatenate([cube, np.stack(derived, axis=-1)], axis=-1)
+    negative = valued & (np.arange(len(edges) + 1) > edges.index(PAR_BP))
+    loans, balance = cube[..., LOANS], cube[..., BALANCE]
+    cube = np.concatenate([cube, np.stack([loans * negative, balance * negative, balance * valued], axis=-1)], axis=-1)
 
     bands = np.zeros((len(settings.edges_bp) + 1, cube.shape[-1]), dtype=np.int64)
     own_band = np.searchsorted(settings.edges_bp, [*edges, edges[-1] + 1])
     np.add.at(bands, own_band, cube[:, :, : Basis.NO_VALUATION].sum(axis=(0, 1, 2)))
-    return np.concatenate([cube.sum(axis=(1, 2, 3)), cube.sum(axis=(0, 2, 3)), cube.sum(axis=(0, 1, 3)), bands])
+    return Sums(regions=cube.sum((1, 2, 3)), types=cube.sum((0, 2, 3)), bases=cube.sum((0, 1, 3)), bands=bands)
 
 
-def summarise(sums: Ints, settings: PortfolioSettings, portfolio: str, version: int, as_at: str | None) -> Valuation:
-    regions, types, bases, bands = np.split(sums, np.cumsum([len(REGION_NAMES), len(PROPERTY_TYPES), len(Basis)]))
+def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: int, as_at: int | None) -> Valuation:
+    regions, types, bases, bands = (sums[name] for name in ("regions", "types", "bases", "bands"))
     row = regions.sum(axis=0)
     total, unvalued = _split("", row), _split("", bases[Basis.NO_VALUATION :].sum(axis=0))
     by_basis = [_split(basis.label, bases[basis]) for basis in Basis]
@@ -42,13 +54,13 @@ def summarise(sums: Ints, settings: PortfolioSettings, portfolio: str, version: 
         portfolio=portfolio,
         version=version,
         model_revision=MODEL_REVISION,
-        as_at=as_at,
+        as_at=None if as_at is None else month_label(as_at),
         loans=total.loans,
         balance=total.balance,
         valuation=int(row[VALUATION]) / 100,
         indexed_value=total.indexed_value,
         weighted_ltv_pct=total.weighted_ltv_pct,
-        aggregate_ltv_pct=_percent(row[_VALUED_BALANCE], row[VALUE]),
+        aggregate_ltv_pct=_percent(row[OWED], row[OWNED]),
         negative_equity_loans=total.negative_equity_loans,
         negative_equity_balance=int(row[_NEGATIVE_BALANCE]) / 100,
         shortfall=total.shortfall,
@@ -70,7 +82,7 @@ def _split(name: str, row: Ints) -> Split:
         indexed_value=int(row[VALUE]) / 100,
         weighted_ltv_pct=_percent(row[WEIGHTED_LTV], row[_VALUED_BALANCE]),
         negative_equity_loans=int(row[_NEGATIVE_LOANS]),
-        shortfall=int(row[_SHORTFALL]) / 100,
+        shortfall=int(row[SHORTFALL]) / 100,
     )
 
 

@@ -27,18 +27,17 @@ class ValuedBook:
 
     @cached_property
     def totals(self) -> Valuation:
-        as_at = None if self.table.as_at is None else month_label(self.table.as_at)
-        return summarise(partial_sums(self.block, self.table, self.settings), self.settings, self.name, 0, as_at)
+        sums = partial_sums(self.block, self.table, self.settings)
+        return summarise(sums, self.settings, self.name, 0, self.table.as_at)
 
     def loans(self) -> pl.DataFrame:
         """In the order of the tape."""
         return loan_values(self.block, self.table)[np.argsort(self.block.column("row"))]
 
     def explain(self, loan_id: str) -> ExplainedLoan:
-        rows = self.block.find([loan_id])
-        if not len(rows):
+        if not len(self.block.find([loan_id])):
             raise NotFoundError(f'There is no loan "{loan_id}" in {self.name}.')
-        return explain_loan(self.block.take(rows), self.table, self.market)
+        return explain_loan(self.block, loan_id, self.table, self.market)
 
     def warnings(self) -> list[str]:
         grid, totals, found = self.table.grid, self.totals, []

@@ -6,16 +6,15 @@ from itertools import pairwise
 
 from housetick.books.working import Working
 from housetick.errors import InputError
+from housetick.records import Given
 
 KIND = "portfolio"
 _MOST_BANDS = 50
 
 
 @dataclass(frozen=True, slots=True)
-class PortfolioSettings:
+class PortfolioSettings(Given):
     """`ltv_bands_pct` are upper edges. An edge belongs to the band below it."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
 
@@ -82,7 +81,10 @@ class Valuation:
 
 @dataclass(frozen=True, slots=True)
 class LoanValue:
-    """`index_level` is the fallback level that was used, or the reason why there is no value."""
+    """`index_level` is the fallback level that was used, or the reason why there is no value.
+
+    The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
+    """
 
     loan_id: str
     index_area: str | None
@@ -96,6 +98,9 @@ class LoanValue:
     postcode: str | None
     property_type: str
     region: str
+    home_id: str | None = None
+    secured: float | None = None
+    share_pct: float = 100.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,11 +108,3 @@ class ExplainedLoan:
     loan: LoanValue
     working: Working
     version: int = 0
-
-
-@dataclass(frozen=True, slots=True)
-class PartialSums:
-    """A worker's answer for one shard: counts and pence, a row for each region, type, level and band."""
-
-    as_at: str | None
-    sums: tuple[tuple[int, ...], ...]

@@ -14,7 +14,7 @@ from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
 from housetick.records import to_json_fields
 from housetick.terminal import percent, pounds, show, show_json, show_table
 
-_NUMBERS = ("indexed_value", "ltv_pct", "balance", "valuation")
+_NUMBERS = ("indexed_value", "ltv_pct", "balance", "valuation", "secured", "share_pct")
 _LOAN_COLUMNS = {
     field.name: pl.Float64 if field.name in _NUMBERS else pl.Date if field.name == "valuation_date" else pl.String
     for field in fields(LoanValue)

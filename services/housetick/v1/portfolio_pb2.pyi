@@ -98,7 +98,7 @@ class Valuation(_message.Message):
     weighted_ltv_pct: _builtins.float
     """The mean of the loans' LTVs, weighted by balance."""
     aggregate_ltv_pct: _builtins.float
-    """Balances over values."""
+    """All lending on the homes, over the value of the shares owned."""
     negative_equity_loans: _builtins.int
     negative_equity_balance: _builtins.float
     shortfall: _builtins.float
@@ -173,6 +173,13 @@ class Loan(_message.Message):
     POSTCODE_FIELD_NUMBER: _builtins.int
     AREA_CODE_FIELD_NUMBER: _builtins.int
     PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
+    HOME_ID_FIELD_NUMBER: _builtins.int
+    PRIOR_CHARGES_FIELD_NUMBER: _builtins.int
+    SHARE_PCT_FIELD_NUMBER: _builtins.int
+    NEW_BUILD_FIELD_NUMBER: _builtins.int
+    DEFAULT_PCT_FIELD_NUMBER: _builtins.int
+    POSSESSION_PCT_FIELD_NUMBER: _builtins.int
+    EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     balance: _builtins.float
     """Required."""
@@ -183,6 +190,20 @@ class Loan(_message.Message):
     """An ONS code such as E09000024. It wins over the postcode."""
     property_type: _builtins.str
     """detached, semi-detached, terraced, flat or unknown (the default)."""
+    home_id: _builtins.str
+    """Loans with one home id are parts secured on one home."""
+    prior_charges: _builtins.float
+    """Other lenders' loans that rank ahead."""
+    share_pct: _builtins.float
+    """How much of the home the borrower owns."""
+    new_build: _builtins.bool
+    default_pct: _builtins.float
+    """The chance of default, and of possession after a default."""
+    possession_pct: _builtins.float
+    @_builtins.property
+    def equity_release(self) -> Global___EquityRelease:
+        """Set for every loan of an equity-release book, and for no other."""
+
     def __init__(
         self,
         *,
@@ -193,13 +214,26 @@ class Loan(_message.Message):
         postcode: _builtins.str = ...,
         area_code: _builtins.str = ...,
         property_type: _builtins.str = ...,
+        home_id: _builtins.str = ...,
+        prior_charges: _builtins.float = ...,
+        share_pct: _builtins.float | None = ...,
+        new_build: _builtins.bool = ...,
+        default_pct: _builtins.float | None = ...,
+        possession_pct: _builtins.float | None = ...,
+        equity_release: Global___EquityRelease | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "possession_pct", b"possession_pct", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "loan_id", b"loan_id", "postcode", b"postcode", "property_type", b"property_type", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
+    _WhichOneofReturnType__default_pct: _TypeAlias = _typing.Literal["default_pct"]  # noqa: Y015
+    _WhichOneofArgType__default_pct: _TypeAlias = _typing.Literal["_default_pct", b"_default_pct"]  # noqa: Y015
+    _WhichOneofReturnType__possession_pct: _TypeAlias = _typing.Literal["possession_pct"]  # noqa: Y015
+    _WhichOneofArgType__possession_pct: _TypeAlias = _typing.Literal["_possession_pct", b"_possession_pct"]  # noqa: Y015
+    _WhichOneofReturnType__share_pct: _TypeAlias = _typing.Literal["share_pct"]  # noqa: Y015
+    _WhichOneofArgType__share_pct: _TypeAlias = _typing.Literal["_share_pct", b"_share_pct"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
     _WhichOneofArgType__valuation: _TypeAlias = _typing.Literal["_valuation", b"_valuation"]  # noqa: Y015
     _WhichOneofReturnType__valuation_date: _TypeAlias = _typing.Literal["valuation_date"]  # noqa: Y015
@@ -207,11 +241,86 @@ class Loan(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__balance) -> _WhichOneofReturnType__balance | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__default_pct) -> _WhichOneofReturnType__default_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__possession_pct) -> _WhichOneofReturnType__possession_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_pct) -> _WhichOneofReturnType__share_pct | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__valuation) -> _WhichOneofReturnType__valuation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__valuation_date) -> _WhichOneofReturnType__valuation_date | None: ...
 
 Global___Loan: _TypeAlias = Loan  # noqa: Y015
+
+@_typing.final
+class EquityRelease(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_PCT_FIELD_NUMBER: _builtins.int
+    BALANCE_DATE_FIELD_NUMBER: _builtins.int
+    BORROWERS_FIELD_NUMBER: _builtins.int
+    PRODUCT_FIELD_NUMBER: _builtins.int
+    DRAWDOWN_FIELD_NUMBER: _builtins.int
+    UNDRAWN_FIELD_NUMBER: _builtins.int
+    rate_pct: _builtins.float
+    """Required. The balance grows by this each year, and if index-linked with the index too."""
+    balance_date: _builtins.str
+    """The day on which the balance stood."""
+    product: _builtins.str
+    """roll-up (the default) or index-linked."""
+    drawdown: _builtins.float
+    """Advanced at the end of each year to come, until `undrawn` is used up."""
+    undrawn: _builtins.float
+    @_builtins.property
+    def borrowers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Borrower]:
+        """One or two."""
+
+    def __init__(
+        self,
+        *,
+        rate_pct: _builtins.float | None = ...,
+        balance_date: _builtins.str = ...,
+        borrowers: _abc.Iterable[Global___Borrower] | None = ...,
+        product: _builtins.str = ...,
+        drawdown: _builtins.float = ...,
+        undrawn: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_rate_pct", b"_rate_pct", "rate_pct", b"rate_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_rate_pct", b"_rate_pct", "balance_date", b"balance_date", "borrowers", b"borrowers", "drawdown", b"drawdown", "product", b"product", "rate_pct", b"rate_pct", "undrawn", b"undrawn"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__rate_pct: _TypeAlias = _typing.Literal["rate_pct"]  # noqa: Y015
+    _WhichOneofArgType__rate_pct: _TypeAlias = _typing.Literal["_rate_pct", b"_rate_pct"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_pct) -> _WhichOneofReturnType__rate_pct | None: ...
+
+Global___EquityRelease: _TypeAlias = EquityRelease  # noqa: Y015
+
+@_typing.final
+class Borrower(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BORN_FIELD_NUMBER: _builtins.int
+    SEX_FIELD_NUMBER: _builtins.int
+    IN_CARE_FIELD_NUMBER: _builtins.int
+    born: _builtins.str
+    sex: _builtins.str
+    """male or female."""
+    in_care: _builtins.bool
+    def __init__(
+        self,
+        *,
+        born: _builtins.str = ...,
+        sex: _builtins.str = ...,
+        in_care: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["born", b"born", "in_care", b"in_care", "sex", b"sex"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Borrower: _TypeAlias = Borrower  # noqa: Y015
 
 @_typing.final
 class LoanChange(_message.Message):
@@ -259,6 +368,9 @@ class LoanValue(_message.Message):
     POSTCODE_FIELD_NUMBER: _builtins.int
     PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
     REGION_FIELD_NUMBER: _builtins.int
+    HOME_ID_FIELD_NUMBER: _builtins.int
+    SECURED_FIELD_NUMBER: _builtins.int
+    SHARE_PCT_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     index_area: _builtins.str
     indexed_value: _builtins.float
@@ -272,6 +384,10 @@ class LoanValue(_message.Message):
     postcode: _builtins.str
     property_type: _builtins.str
     region: _builtins.str
+    home_id: _builtins.str
+    secured: _builtins.float
+    """All lending on the home: every part, and prior charges."""
+    share_pct: _builtins.float
     def __init__(
         self,
         *,
@@ -287,11 +403,16 @@ class LoanValue(_message.Message):
         postcode: _builtins.str | None = ...,
         property_type: _builtins.str = ...,
         region: _builtins.str = ...,
+        home_id: _builtins.str | None = ...,
+        secured: _builtins.float | None = ...,
+        share_pct: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "home_id", b"home_id", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "secured", b"secured", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "property_type", b"property_type", "region", b"region", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "property_type", b"property_type", "region", b"region", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__home_id: _TypeAlias = _typing.Literal["home_id"]  # noqa: Y015
+    _WhichOneofArgType__home_id: _TypeAlias = _typing.Literal["_home_id", b"_home_id"]  # noqa: Y015
     _WhichOneofReturnType__index_area: _TypeAlias = _typing.Literal["index_area"]  # noqa: Y015
     _WhichOneofArgType__index_area: _TypeAlias = _typing.Literal["_index_area", b"_index_area"]  # noqa: Y015
     _WhichOneofReturnType__index_type: _TypeAlias = _typing.Literal["index_type"]  # noqa: Y015
@@ -302,10 +423,14 @@ class LoanValue(_message.Message):
     _WhichOneofArgType__ltv_pct: _TypeAlias = _typing.Literal["_ltv_pct", b"_ltv_pct"]  # noqa: Y015
     _WhichOneofReturnType__postcode: _TypeAlias = _typing.Literal["postcode"]  # noqa: Y015
     _WhichOneofArgType__postcode: _TypeAlias = _typing.Literal["_postcode", b"_postcode"]  # noqa: Y015
+    _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
+    _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
     _WhichOneofArgType__valuation: _TypeAlias = _typing.Literal["_valuation", b"_valuation"]  # noqa: Y015
     _WhichOneofReturnType__valuation_date: _TypeAlias = _typing.Literal["valuation_date"]  # noqa: Y015
     _WhichOneofArgType__valuation_date: _TypeAlias = _typing.Literal["_valuation_date", b"_valuation_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__home_id) -> _WhichOneofReturnType__home_id | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__index_area) -> _WhichOneofReturnType__index_area | None: ...
     @_typing.overload
@@ -316,6 +441,8 @@ class LoanValue(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ltv_pct) -> _WhichOneofReturnType__ltv_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__postcode) -> _WhichOneofReturnType__postcode | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__valuation) -> _WhichOneofReturnType__valuation | None: ...
     @_typing.overload

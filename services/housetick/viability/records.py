@@ -3,19 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from enum import StrEnum
 
-from housetick.choices import TargetKind
+from housetick.choices import Cause, TargetKind
 
 KIND = "viability"
 DEFINITION = "policy"
-
-
-class Cause(StrEnum):
-    NEW_FIGURE = "new_figure"
-    REVISION = "revision"
-    POLICY_CHANGE = "policy_change"
-    REVIEW = "review"
 
 
 @dataclass(frozen=True, slots=True)

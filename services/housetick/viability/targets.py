@@ -3,11 +3,11 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from housetick.choices import TargetKind
+from housetick.choices import Cause, TargetKind
 from housetick.market.market import Market
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
-from housetick.viability.records import Cause, Target, TargetChange
+from housetick.viability.records import Target, TargetChange
 from housetick.viability.rule import MODEL_REVISION, Assessment, assess
 
 _NO_WORKING = Assessment(None, False, None, (), ())

@@ -1,0 +1,29 @@
+"""Index tables, kept until a release moves them: one takes longer to build than a million loans take to value."""
+
+import threading
+
+from housetick.books.indexing import IndexTable
+from housetick.market.house_prices import PREFIX
+from housetick.market.market import Market
+
+_KEPT = 3
+_building = threading.Lock()
+_tables: list[tuple[Market, object, IndexTable]] = []
+
+
+def table_for(market: Market, as_at: int | None = None) -> IndexTable:
+    wanted = (as_at,)
+    with _building:
+        kept = (table for built_for, how, table in _tables if how == wanted and _index_alike(built_for, market))
+        table = next(kept, None) or IndexTable(market, as_at)
+        _tables[:] = [(market, wanted, table), *(each for each in _tables if each[2] is not table)][:_KEPT]
+        return table
+
+
+def _index_alike(one: Market, other: Market) -> bool:
+    if one.geography is not other.geography:
+        return False
+    if one.series is other.series:
+        return True
+    names = (name for name in one.series.keys() | other.series.keys() if name.startswith(PREFIX))
+    return all(one.series.get(name) is other.series.get(name) for name in names)

@@ -1,0 +1,103 @@
+"""A tape's columns as values. A cell that is wrong is recorded as a problem in its row."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+import polars as pl
+
+from housetick.books.loans import (
+    LARGEST_AMOUNT,
+    LONGEST_ID,
+    VALUATION_YEARS,
+    to_pence,
+)
+from housetick.files import Column, plain
+from housetick.files.dates import days
+from housetick.files.numbers import numbers
+from housetick.files.rates import Believable, rates
+from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
+from housetick.market.postcodes import in_doubt, tidy_postcodes
+from housetick.market.regions import AREA_CODE
+
+_TYPE_WORDS = {
+    PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow",
+    PropertyType.SEMI_DETACHED: "s sd semi semidet semidetached semidetachedhouse semidetachedbungalow",
+    PropertyType.TERRACED: "t terrace terraced terracedhouse midterrace midterraced endterrace endterraced "
+    "endofterrace",
+    PropertyType.FLAT: "f flat flats apartment maisonette flatmaisonette flatormaisonette studio",
+    PropertyType.UNKNOWN: "o other unknown all house bungalow",
+}
+_TYPE_CODES = {word: PROPERTY_TYPES.index(kind) for kind, words in _TYPE_WORDS.items() for word in words.split()}
+_YES = dict.fromkeys(("y", "yes", "true", "t", "1"), True) | dict.fromkeys(("n", "no", "false", "f", "0"), False)
+T = TypeVar("T")
+
+
+def ids(column: Column) -> pl.Series:
+    ids = column.cells.str.strip_chars()
+    lengths = ids.str.len_bytes().fill_null(0)
+    column.reject(lengths == 0, "gives no loan id")
+    column.reject(lengths > LONGEST_ID, f"is over {LONGEST_ID} characters")
+    # Distinct hashes prove distinct ids, and are far quicker to count.
+    if ids.hash().n_unique() < len(ids):
+        column.reject(ids.is_duplicated() & (lengths > 0), "is on more than one row")
+    return ids
+
+
+def money(column: Column, least: float) -> pl.Series:
+    pounds = numbers(column, money=True)
+    outside = ((pounds < least) | (pounds > LARGEST_AMOUNT)).fill_null(False)
+    column.reject(outside, f"is not from {least:g} to {LARGEST_AMOUNT:,.0f}")
+    return to_pence(pounds)
+
+
+def dates(column: Column) -> pl.Series:
+    found = days(column)
+    years = found.dt.year()
+    column.reject((years < VALUATION_YEARS.start) | (years >= VALUATION_YEARS.stop), "is not from 1900 to 2099")
+    return found
+
+
+def postcodes(column: Column) -> pl.Series:
+    tidy = tidy_postcodes(column.text)
+    doubtful = in_doubt(tidy).arg_true()
+    if len(doubtful):
+        column.note(
+            f'{len(doubtful):,} are not valid postcodes, such as "{column.text[doubtful[0]][:20]}" on line '
+            f"{column.table.lines[doubtful[0]]}. Each is placed by its outcode, or failing that in England and Wales."
+        )
+    return tidy
+
+
+def area_codes(column: Column) -> pl.Series:
+    codes = column.text.str.to_uppercase()
+    column.reject(~codes.str.contains(f"^{AREA_CODE.pattern}$"), "is not an area code such as E09000024")
+    return codes
+
+
+def types(column: Column) -> pl.Series:
+    codes = {text: _TYPE_CODES.get(plain(text)) for text in column.text.unique().drop_nulls()}
+    if strange := sorted(text for text, code in codes.items() if code is None):
+        column.note(
+            f'{column.text.is_in(strange).sum():,} homes are of a type such as "{strange[0][:30]}" that is not '
+            "detached, semi-detached, terraced or flat. They follow the all-types index."
+        )
+    known = {text: code for text, code in codes.items() if code is not None}
+    return column.text.replace_strict(known, default=0, return_dtype=pl.UInt8).fill_null(0)
+
+
+def flags(column: Column) -> pl.Series:
+    return coded(column, _YES, "yes or no")
+
+
+def coded(column: Column, meanings: Mapping[str, T], expected: str) -> pl.Series:
+    """Null where the cell is empty."""
+    known = {text: meanings[word] for text in column.text.unique().drop_nulls() if (word := plain(text)) in meanings}
+    values = column.text.replace_strict(known, default=None, return_dtype=pl.Series(list(meanings.values())).dtype)
+    column.reject(values.is_null() & column.text.is_not_null(), f"is not {expected}")
+    return values
+
+
+def fractions(column: Column, believable: Believable, least: float, most: float) -> pl.Series:
+    found = rates(column, believable)
+    column.reject(~found.is_between(least, most), f"is not from {least:.0%} to {most:.0%}")
+    return found

@@ -1,0 +1,33 @@
+"""The calls on series and definitions."""
+
+from housetick.client.calls import Call, each, one
+from housetick.client.methods import call
+from housetick.market.releases import Outcome
+from housetick.market.series import Observation
+from housetick.market.submissions import SeriesSummary, Submission
+from housetick.protobuf import to_message
+from housetick.v1 import market_pb2 as pb
+from housetick.v1.market_pb2_grpc import MarketServiceStub as Stub
+
+
+class MarketCalls:
+    @call
+    def series(self, prefix: str = "", version: int | None = None) -> Call[list[SeriesSummary]]:
+        request = pb.ListSeriesRequest(prefix=prefix, version=version)
+        return Call(Stub, "ListSeries", request, each(SeriesSummary, "series"))
+
+    @call
+    def observations(self, series: str, version: int | None = None) -> Call[list[Observation]]:
+        request = pb.GetSeriesRequest(name=series, version=version)
+        return Call(Stub, "GetSeries", request, each(Observation, "observations"))
+
+    @call
+    def publish(self, submission: Submission, *, dry_run: bool = False) -> Call[Outcome]:
+        request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run)
+        return Call(Stub, "Publish", request, one(Outcome, "outcome"), repeatable=False)
+
+    @call
+    def definition(self, kind: str, name: str, version: int | None = None) -> Call[str]:
+        """As JSON."""
+        request = pb.GetDefinitionRequest(kind=kind, name=name, version=version)
+        return Call(Stub, "GetDefinition", request, lambda reply: str(reply.body))

@@ -1,0 +1,72 @@
+"""Getting and watching a processor's results, of any kind."""
+
+from collections.abc import AsyncIterator, Callable, Collection
+from dataclasses import replace
+from typing import Any, Generic, TypeVar, cast
+
+from housetick.bus import avro
+from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.gateway.logs import Logs
+from housetick.gateway.versions import given_version, journal_version, result_version
+
+T = TypeVar("T")
+
+
+class Results(Generic[T]):
+    def __init__(
+        self, logs: Logs, kind: str, record: type[T], noun: str, known: Callable[[], Collection[str]], prefix: str = ""
+    ) -> None:
+        """`known` gives the names that should have a result. `prefix` sets these apart from others in the log."""
+        self._journal, self._log = logs.journal, logs.results_of(kind)
+        self._kind, self._record, self._noun, self._known, self._prefix = kind, record, noun, known, prefix
+
+    async def check_known(self, *names: str) -> None:
+        if set(names) - set(self._known()):
+            await journal_version(self._journal)
+        if strange := set(names) - set(self._known()):
+            raise NotFoundError.among(self._noun, min(strange), self._known())
+
+    async def get(self, name: str, request: Any) -> T:
+        """At the request's version."""
+        wanted = given_version(request)
+        await journal_version(self._journal, wanted)
+        if not self._log.has_held(self._prefix + name):
+            await self.check_known(name)
+        version = await result_version(self._journal, self._log, wanted)
+        if (result := await self._log.at(self._prefix + name, version)) is not None:
+            return self._at(result, version)
+        if version < self._journal.ledger.version and wanted is None:
+            raise UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
+        raise NotFoundError(f'There was no {self._noun} "{name}" at version {version}.')
+
+    async def all(self, request: Any) -> list[T]:
+        version = await result_version(self._journal, self._log, given_version(request))
+        results = [await self._log.at(key, version) for key in self._log.keys(self._prefix)]
+        return [self._at(result, version) for result in results if result]
+
+    def latest(self) -> list[T]:
+        results = sorted(self._log.latest.items())
+        return [avro.decode(result, self._record) for key, result in results if key.startswith(self._prefix)]
+
+    async def watch(self, name: str, request: Any) -> AsyncIterator[T]:
+        """The result now and every later one; or every one after the request's `after_version`."""
+        await self.check_known(name)
+        key, seen = self._prefix + name, given_version(request, "after_version")
+        if seen is None:
+            seen = self._log.version
+            if result := self._log.latest.get(key):
+                yield avro.decode(result, self._record)
+        elif seen > self._journal.ledger.version and seen > await journal_version(self._journal):
+            raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
+        while True:
+            while not (pending := await self._log.after(key, seen)):
+                await self._log.advance()
+            for seen, result in pending:
+                if not result and seen == pending[-1][0] and key not in self._log.latest:
+                    raise NotFoundError(f'The {self._noun} "{name}" was removed at version {seen}.')
+                if result:
+                    yield avro.decode(result, self._record)
+
+    def _at(self, result: bytes, version: int) -> T:
+        """Nothing has moved it since it was worked out."""
+        return cast(T, replace(cast(Any, avro.decode(result, self._record)), version=version))
