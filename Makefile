@@ -35,6 +35,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/revalue.py
 	$(BIN)/python benchmarks/worker_memory.py
 	$(BIN)/python benchmarks/latency.py
+	$(BIN)/python benchmarks/guarantees.py
 
 generate: $(READY)
 	$(BIN)/python scripts/generate.py

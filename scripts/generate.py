@@ -28,6 +28,7 @@ from housetick.bus.tickets import Reply, Ticket
 from housetick.market.areas import Lookup
 from housetick.market.series import Tick
 from housetick.market.submissions import Submission
+from housetick.nneg.records import Guarantees, RateCard
 from housetick.portfolio.records import Valuation
 from housetick.viability.records import Target, TargetChange
 
@@ -36,6 +37,7 @@ RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
     *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
+    *(Guarantees, RateCard),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

@@ -1,11 +1,14 @@
 """Housing numbers kept current.
 
-The public Python API is what this module and `housetick.client` list in `__all__`, and the records they return.
+The public Python API is what this module, `housetick.client` and the packages named here list in `__all__`, and the
+records they return.
 """
 
 from typing import TYPE_CHECKING
 
+from housetick import nneg
 from housetick.errors import HousetickError, HousetickWarning, InputError, NotFoundError, UnavailableError
+from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
     from housetick.api import ValuedPortfolio, value
@@ -17,14 +20,7 @@ __all__ = [
     "NotFoundError",
     "UnavailableError",
     "ValuedPortfolio",
+    "nneg",
     "value",
 ]
-
-
-def __getattr__(name: str) -> object:
-    """pandas and Numba are loaded on first use, so that the command line starts quickly."""
-    if name not in __all__:
-        raise AttributeError(f"module 'housetick' has no attribute {name!r}")
-    from housetick import api
-
-    return getattr(api, name)
+__getattr__ = exported_from("housetick.api", __name__, __all__)

@@ -1,26 +1,20 @@
 """The models as Python functions, for pandas users. They run the same code as the commands and the services."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
 
 import pandas as pd
-import polars as pl
 
 from housetick.books.tape import Tape, read_tape
 from housetick.choices import DateOrder, DecimalMark
-from housetick.errors import HousetickWarning, InputError
-from housetick.files import Document, ReadOptions, open_file, open_frame
+from housetick.errors import InputError
+from housetick.files import ReadOptions
+from housetick.frames import Source, Sources, market_of, opened, to_pandas, warn
 from housetick.portfolio.offline import ValuedBook, value_book
 from housetick.portfolio.records import ExplainedLoan, PortfolioSettings, Valuation
-from housetick.publishers.layouts import read_document
-from housetick.publishers.offline import market_from
 from housetick.records import from_fields
 
-Source = str | PathLike[str] | pd.DataFrame
 _SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")
 
 
@@ -37,12 +31,12 @@ class ValuedPortfolio:
     @cached_property
     def loans(self) -> pd.DataFrame:
         """A row for each loan, in the book's order, with the columns of `housetick value --out`."""
-        return _to_pandas(self._valued.loans())
+        return to_pandas(self._valued.loans())
 
     @cached_property
     def rejects(self) -> pd.DataFrame:
         """The rows that `skip_bad_rows` left out, with their problems."""
-        return _to_pandas(self._tape.rejects)
+        return to_pandas(self._tape.rejects)
 
     def split(self, by: str) -> pd.DataFrame:
         """`by` is ltv_bands, regions, property_types, index_levels or unvalued."""
@@ -65,8 +59,8 @@ class ValuedPortfolio:
 
 def value(
     book: Source,
-    index: Source | Sequence[Source],
-    geography: Source | Sequence[Source] = (),
+    index: Sources,
+    geography: Sources = (),
     *,
     as_at: str | None = None,
     shock_pct: float = 0.0,
@@ -83,27 +77,10 @@ def value(
     remarks: list[str] = []
     options = from_fields(ReadOptions, {"date_order": date_order, "decimal_mark": decimal_mark})
     settings = PortfolioSettings() if ltv_bands_pct is None else PortfolioSettings(tuple(ltv_bands_pct))
-    tape = read_tape(_open(book, "book", options), skip_bad_rows)
-    documents = (
-        _open(source, name) for name, given in (("index", index), ("geography", geography)) for source in _each(given)
-    )
-    market = market_from(map(read_document, documents), remarks.append, accept_doubtful)
+    tape = read_tape(opened(book, "book", options), skip_bad_rows)
+    market = market_of(remarks, accept_doubtful, index=index, geography=geography)
     valued = value_book(tape.source, tape.loans, market, as_at and str(as_at), shock_pct, settings)
     if tape.rejects.height:
         remarks.append(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
-    for remark in (*tape.notes, *remarks, *valued.warnings()):
-        warnings.warn(remark, HousetickWarning, stacklevel=2)
+    warn((*tape.notes, *remarks, *valued.warnings()))
     return ValuedPortfolio(valued, tape)
-
-
-def _each(given: Source | Sequence[Source]) -> Sequence[Source]:
-    return [given] if isinstance(given, str | PathLike | pd.DataFrame) else given
-
-
-def _open(source: Source, name: str, options: ReadOptions = ReadOptions()) -> Document:
-    return open_frame(source, name, options) if isinstance(source, pd.DataFrame) else open_file(Path(source), options)
-
-
-def _to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
-    """Column by column, which needs no PyArrow."""
-    return pd.DataFrame({column.name: column.to_numpy() for column in frame})

@@ -17,6 +17,7 @@ SERVICES = {
     "clock": Listing("housetick.bus.clock", 10),
     "portfolio": Listing("housetick.portfolio.service", 11),
     "viability": Listing("housetick.viability.service", 12),
+    "nneg": Listing("housetick.nneg.service", 13),
     "hpi": Listing("housetick.publishers.service", 20),
     "build-cost": Listing("housetick.publishers.service", 21),
     "land-value": Listing("housetick.publishers.service", 22),
@@ -29,6 +30,7 @@ PROCESSES = {
     "clock": ("clock",),
     "portfolio": ("portfolio",),
     "viability": ("viability",),
+    "nneg": ("nneg",),
     "publishers": ("hpi", "build-cost", "land-value", "rates", "economy"),
 }
 """How `housetick up` shares the services among processes."""

@@ -73,3 +73,16 @@ class Cause(StrEnum):
     POLICY_CHANGE = "policy_change"
     REVIEW = "review"
     LOAN_CHANGE = "loan_change"
+
+
+class ExitCase(StrEnum):
+    """Andrews and Oberoi's three cases."""
+
+    BASE = "base"
+    ALTERNATIVE = "alternative"
+    CARE = "care"
+
+
+class Advance(StrEnum):
+    LUMP = "lump"
+    INSTALMENTS = "instalments"

@@ -9,6 +9,8 @@ import typer
 from housetick import definition_commands as definitions
 from housetick.errors import HousetickError
 from housetick.local import commands as local
+from housetick.nneg import commands as nneg
+from housetick.nneg import paper_commands as paper
 from housetick.portfolio import commands as portfolio
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
@@ -28,6 +30,7 @@ def _group(summary: str) -> typer.Typer:
 app = _group("Housing numbers kept current: index ticks on Kafka in, live results out.")
 get = _group("Read a result from the running system.")
 watch = _group("Follow a result: one JSON line for each change.")
+guarantees = _group("Equity-release guarantees, from files and with no broker.")
 releases = _group("The history of releases, and those that are held.")
 
 for group, commands in (
@@ -37,12 +40,16 @@ for group, commands in (
     (get, (portfolio.get_valuation, portfolio.get_loan, portfolio.get_loans, viability.get_target)),
     (get, (publishers.get_series,)),
     (watch, (portfolio.watch_valuation, viability.watch_targets)),
+    (get, (nneg.get_nneg, nneg.get_quote, nneg.get_card)),
+    (watch, (nneg.watch_nneg, nneg.watch_card)),
+    (guarantees, (nneg.nneg_price, nneg.nneg_quote, nneg.nneg_card)),
+    (guarantees, (paper.nneg_put, paper.nneg_breakeven, paper.nneg_grid, paper.nneg_estimate)),
     (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
 ):
     for command in commands:
         group.command(command.__name__.rpartition("_")[2])(command)
 watch.command("valuations", hidden=True)(portfolio.watch_valuation)
-for name, group in (("get", get), ("watch", watch), ("releases", releases)):
+for name, group in (("nneg", guarantees), ("get", get), ("watch", watch), ("releases", releases)):
     app.add_typer(group, name=name)
 
 

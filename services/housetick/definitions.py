@@ -6,6 +6,8 @@ from pathlib import Path
 from housetick.errors import InputError, suggestion
 from housetick.files.toml import read_toml
 from housetick.market.series import checked_name
+from housetick.nneg import records as nneg
+from housetick.nneg.basis_file import read_basis
 from housetick.portfolio import records as portfolio
 from housetick.records import from_fields
 from housetick.viability import records as viability
@@ -23,6 +25,7 @@ def _plain(kind: str, record: type) -> Reader:
 
 READERS: dict[str, Reader] = {
     viability.DEFINITION: read_policy,
+    nneg.DEFINITION: read_basis,
     portfolio.KIND: _plain(portfolio.KIND, portfolio.PortfolioSettings),
 }
 

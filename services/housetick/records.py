@@ -64,7 +64,7 @@ def from_options(kind: type[T], **given: object) -> T:
     try:
         return from_fields(kind, {name: value for name, value in given.items() if value is not None})
     except InputError as error:
-        flags = re.sub(r"(?m)^(\w+?)(?:_pct)?:", lambda key: f"--{key[1].replace('_', '-')}:", str(error))
+        flags = re.sub(r"(?m)^(\w+?)(?:_pct)?(?:\.\d+)?:", lambda key: f"--{key[1].replace('_', '-')}:", str(error))
         raise InputError(flags) from None
 
 

@@ -11,6 +11,8 @@ from housetick.choices import DateOrder, DecimalMark
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Version = Annotated[int | None, typer.Option(min=0, max=2**62, help="Answer as at this version, waiting for it.")]
+AlwaysJson = Annotated[bool, typer.Option("--json", hidden=True)]
+After = Annotated[int | None, typer.Option("--from", min=0, max=2**62, help="Resume after this version.")]
 Timeout = Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds to wait for the answer.")]
 Dates = Annotated[DateOrder | None, typer.Option("--date-order", help="For dates such as 04/03/2019.")]
 Decimals = Annotated[DecimalMark | None, typer.Option("--decimal-mark", help="For numbers such as 1.250.")]
@@ -34,6 +36,13 @@ def show(text: str) -> None:
 
 def show_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False), flush=True)
+
+
+def show_record(record: object, live: bool = True, **more: object) -> None:
+    """As JSON. A result from files has no version."""
+    from housetick.records import to_json_fields
+
+    show_json({key: value for key, value in to_json_fields(record).items() if live or key != "version"} | more)
 
 
 def show_table(headings: Sequence[str] | None, rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:

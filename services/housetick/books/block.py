@@ -10,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, Basis, IndexTable
+from housetick.books.loans import month_of
 from housetick.market.areas import Geography
 from housetick.market.postcodes import sector_of
 from housetick.market.regions import REGIONS
@@ -68,10 +69,10 @@ class Block:
 
     @classmethod
     def of(cls, loans: pl.DataFrame) -> "Block":
-        postcode, when = pl.col("postcode"), pl.col("valuation_date")
+        postcode = pl.col("postcode")
         keys = loans.select(key=pl.col("area_code").fill_null("") + "|" + sector_of(postcode).fill_null(""))["key"]
         distinct = keys.unique().sort()
-        month = (when.dt.year() * 12 + when.dt.month() - 1).cast(pl.UInt16)
+        month = month_of("valuation_date").cast(pl.UInt16)
         frame = loans.drop("area_code").with_columns(
             place=keys.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32),
             month=pl.when(pl.col("valuation").is_not_null()).then(month).fill_null(NO_VALUATION),

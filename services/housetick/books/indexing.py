@@ -21,6 +21,7 @@ from housetick.market.periods import month_label
 from housetick.market.series import Floats
 
 FEWEST_SALES = 50
+NO_PRICES = "The index files hold no UK HPI average prices. Give the full file or the average price file."
 NO_VALUATION = 0
 """The valuation month of a loan that lacks a valuation or its date."""
 

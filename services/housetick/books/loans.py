@@ -184,3 +184,8 @@ def _fraction(percent: float | None) -> float | None:
 
 def kind_of(loans: pl.DataFrame) -> BookKind:
     return BookKind.EQUITY_RELEASE if "born_1" in loans.columns else BookKind.MORTGAGE
+
+
+def month_of(day: str) -> pl.Expr:
+    """A column of dates as the months that `market.periods` counts."""
+    return pl.col(day).dt.year() * 12 + pl.col(day).dt.month() - 1

@@ -112,3 +112,15 @@ def _repairs(area: str, kind: int, ends: tuple[int, int], table: IndexTable, mar
                 f"Prices before {link.period} are linked to a later reference by a factor of {link.factor:.6f}."
             )
     return steps
+
+
+def thin_inputs(block: Block, table: IndexTable, market: Market) -> list[str]:
+    """What more a user could give, for a closer index."""
+    grid, found = table.grid, []
+    if table.latest != grid.months[-1]:
+        found.append(f"Some series run to {month_label(grid.months[-1])}, but the index as a whole ends earlier.")
+    if all(np.isnan(series.volumes).all() for series in market.series.values()):
+        found.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
+    if not market.geography.sectors and any(not area for area, _ in block.places.pairs):
+        found.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")
+    return found

@@ -1,8 +1,6 @@
 """The clock service. It writes each day into the journal, and a cut at most once a second while loans change."""
 
 import asyncio
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from housetick.books.loans import LoanChange
 from housetick.bus import avro, topics
@@ -13,10 +11,10 @@ from housetick.bus.reader import Reader, Record
 from housetick.bus.service import VERSION, Service
 from housetick.choices import Clock
 from housetick.errors import InputError, NotFoundError
+from housetick.market.periods import today
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _LARGEST_CUT = 50_000
-_ZONE = "Europe/London"
 
 
 async def main(service: Service) -> None:
@@ -27,9 +25,9 @@ async def main(service: Service) -> None:
     VERSION.labels(service.name).set_function(lambda: journal.ledger.version)
     changes = Reader(service.bus, topics.LOAN_CHANGES)
     while True:
-        today = datetime.now(ZoneInfo(_ZONE)).date()
-        if service.bus.settings.clock is Clock.WALL and (journal.ledger.day is None or today > journal.ledger.day):
-            await journal.append(Day(day=today))
+        day = today()
+        if service.bus.settings.clock is Clock.WALL and (journal.ledger.day is None or day > journal.ledger.day):
+            await journal.append(Day(day=day))
         caught_up()
         start = journal.ledger.cut
         if first := await changes.poll(start, start + _LARGEST_CUT):

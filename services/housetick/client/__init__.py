@@ -6,11 +6,13 @@ from housetick.choices import Feed, Product, Sex, Status
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
 from housetick.client.market import MarketCalls
+from housetick.client.nneg import NnegCalls
 from housetick.client.portfolio import PortfolioCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.market.house_prices import PropertyType
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
+from housetick.nneg.records import QuoteTerms
 
 __all__ = [
     "Action",
@@ -25,13 +27,14 @@ __all__ = [
     "Observation",
     "Product",
     "PropertyType",
+    "QuoteTerms",
     "Sex",
     "Status",
     "Submission",
 ]
 
 
-class _Calls(MarketCalls, PortfolioCalls, ViabilityCalls):
+class _Calls(MarketCalls, NnegCalls, PortfolioCalls, ViabilityCalls):
     pass
 
 

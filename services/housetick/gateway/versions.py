@@ -13,7 +13,7 @@ _WAIT_FOR_KAFKA = 2.0
 
 
 def given_version(request: Any, field: str = "version") -> int | None:
-    version: int | None = getattr(request, field) if request.HasField(field) else None
+    version: int | None = getattr(request, field) if hasattr(request, field) and request.HasField(field) else None
     if version is not None and version < 0:
         raise InputError(f"{field}: {version} is below zero.")
     return version

@@ -8,6 +8,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from housetick.nneg.records import Guarantees
 from housetick.portfolio.records import Valuation
 from housetick.viability.records import Target
 
@@ -19,7 +20,7 @@ class DemoView:
     def __init__(self) -> None:
         self._history: defaultdict[str, list[float]] = defaultdict(list)
 
-    def add(self, valuation: Valuation, target: Target) -> None:
+    def add(self, valuation: Valuation, target: Target, guarantees: Guarantees) -> None:
         self._valuation = valuation
         self._figures = {
             "value": (valuation.indexed_value / 1e6, "£{:,.0f}m"),
@@ -27,6 +28,7 @@ class DemoView:
             "negative equity": (valuation.negative_equity_loans, "{:,}"),
             "target": (target.target_pct or 0, "{}%"),
             "adopted": (target.adopted_pct or 0, "{}%"),
+            "NNEG": (guarantees.guarantee_cost / 1e6, "£{:,.1f}m"),
         }
         for label, (number, _) in self._figures.items():
             self._history[label].append(number)
@@ -45,7 +47,7 @@ class DemoView:
         return Panel(
             Group(figures, "", Text("Balance by LTV", "bold"), bands),
             title=f"Synthetic book of {now.loans:,} loans, as at {now.as_at} (version {now.version})",
-            subtitle="target and adopted: a council's affordable-housing share",
+            subtitle="target: a council's affordable share. NNEG: equity-release guarantees",
             expand=False,
         )
 

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from housetick.books import equity_release
 from housetick.books.loans import COLUMNS
 from housetick.choices import Feed
 from housetick.market import regions
@@ -11,11 +12,13 @@ from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.periods import Frequency, parse_month
 from housetick.market.releases import Offer
 from housetick.market.series import Floats, Series
+from housetick.nneg.basis import Basis, IndexLinked
+from housetick.nneg.life_table_file import paper_table
 
 FIRST_MONTH, BOOK_MONTH, LAST_MONTH = parse_month("2010-01"), parse_month("2029-12"), parse_month("2033-12")
 """The demo plays months in the future, so that nobody takes them for history."""
 
-BUILD_COSTS, LAND = "synthetic/build-costs", "synthetic/land"
+BUILD_COSTS, LAND, CURVE = "synthetic/build-costs", "synthetic/land", "synthetic/curve"
 
 _OUTCODE_LETTERS = dict(
     zip(regions.REGIONS, ["NE", "M", "LS", "NG", "B", "CB", "SW", "RG", "BS", "CF", "EH", "BT"], strict=True)
@@ -98,6 +101,49 @@ class SyntheticMarket:
         level = round(600_000 * float(np.exp(2 * cycle(np.array([month], dtype=float))[0])), -3)
         return _one_figure(LAND, Feed.LAND_VALUE, month, level)
 
+    def curve(self, month: int) -> Offer:
+        """Rates rise in the boom, and are cut in the bust."""
+        level, day = 4 + 6 * float(cycle(np.array([month], dtype=float))[0]), Frequency.MONTHLY.last_day(month)
+        spots = (
+            Series.of(
+                f"{CURVE}/{years}y",
+                Feed.RATES,
+                Frequency.DAILY,
+                [Frequency.DAILY.ordinal(day)],
+                [round(level + years / 40, 2)],
+            )
+            for years in (1, 10, 40)
+        )
+        return Offer(Feed.RATES, CURVE, "", tuple(spots))
+
+    def equity_release_book(self, loans: int, seed: int = 3) -> pl.DataFrame:
+        """Borrowers of 55 to 95, of whom the older owe more. A tenth of the loans are linked, and a fifth draw down."""
+        random, day = np.random.default_rng(seed), Frequency.MONTHLY.last_day(BOOK_MONTH)
+        book, ages = self.book(loans, seed), 55 + 40 * random.beta(2, 2.5, loans)
+        couple, linked, draws = random.random((3, loans)) < [[0.55], [0.1], [0.2]]
+        female = random.random(loans) < np.where(couple, 0.1, 0.65)
+
+        def born(years: Floats) -> pl.Series:
+            return pl.Series(np.datetime64(day) - (years * 365.25).astype("timedelta64[D]"))
+
+        terms = {
+            "rate": np.where(linked, 0.035, random.uniform(0.04, 0.075, loans).round(4)),
+            "balance_date": pl.repeat(day, loans, eager=True),
+            "linked": linked,
+            "drawdown": draws * 300_000,
+            "undrawn": draws * 2_400_000,
+            "born_1": born(ages),
+            "female_1": female,
+            "in_care_1": couple & (random.random(loans) < 0.02),
+            "born_2": born(np.maximum(ages + random.normal(-2, 4, loans), 55)).set(pl.Series(~couple), None),
+            "female_2": ~female,
+            "in_care_2": np.zeros(loans, dtype=np.bool_),
+        }
+        balances = book["valuation"] * ((ages - 40) / 100 * random.uniform(0.5, 1.2, loans))
+        return book.with_columns(balance=balances.cast(pl.Int64)).hstack(
+            pl.DataFrame(terms, schema=equity_release.COLUMNS)
+        )
+
     def book(self, loans: int, seed: int = 2) -> pl.DataFrame:
         """Recent loans are commonest, and the least paid down."""
         random = np.random.default_rng(seed)
@@ -118,3 +164,18 @@ class SyntheticMarket:
             },
             schema=COLUMNS,
         )
+
+
+def synthetic_basis() -> Basis:
+    """The paper's hazards, and round figures for the rest."""
+    return Basis(
+        paper_table(),
+        volatility_pct=13,
+        deferment_pct=1,
+        deferment_date=Frequency.MONTHLY.first_day(BOOK_MONTH),
+        curve=CURVE,
+        prepayment_pct=2,
+        sale_costs_pct=2,
+        sale_delay_years=0.75,
+        index_linked=IndexLinked(growth_pct=3, drift_pct=0, volatility_pct=8),
+    )

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 from housetick.errors import InputError
 
@@ -93,3 +94,19 @@ def parse_month(text: str) -> int:
 
 def month_label(ordinal: int) -> str:
     return Frequency.MONTHLY.label(ordinal)
+
+
+def today() -> date:
+    """In the United Kingdom."""
+    return datetime.now(ZoneInfo("Europe/London")).date()
+
+
+def parse_day(text: str | date | None) -> date:
+    """None is today."""
+    if text is None:
+        return today()
+    if (
+        period := parse_period(text.isoformat()[:10] if isinstance(text, date) else text)
+    ).frequency is not Frequency.DAILY:
+        raise InputError(f'"{text}" is not a day. Write it as 2025-10-31.')
+    return period.first_day

@@ -8,10 +8,11 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
-from housetick.books.indexing import IndexTable
+from housetick.books.indexing import NO_PRICES, IndexTable
+from housetick.books.working import thin_inputs
 from housetick.errors import InputError, NotFoundError
 from housetick.market.market import Market
-from housetick.market.periods import month_label, parse_month
+from housetick.market.periods import parse_month
 from housetick.portfolio.loan_values import explain_loan, loan_values
 from housetick.portfolio.model import partial_sums, summarise
 from housetick.portfolio.records import ExplainedLoan, PortfolioSettings, Valuation
@@ -40,19 +41,13 @@ class ValuedBook:
         return explain_loan(self.block, loan_id, self.table, self.market)
 
     def warnings(self) -> list[str]:
-        grid, totals, found = self.table.grid, self.totals, []
+        totals, found = self.totals, []
         if totals.unvalued_loans:
             reasons = ", ".join(f"{split.name}: {split.loans:,}" for split in totals.unvalued)
             found.append(
                 f"{totals.unvalued_loans:,} loans of {totals.unvalued_balance:,.2f} have no value ({reasons})."
             )
-        if self.table.latest != grid.months[-1]:
-            found.append(f"Some series run to {month_label(grid.months[-1])}, but the index as a whole ends earlier.")
-        if all(np.isnan(series.volumes).all() for series in self.market.series.values()):
-            found.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
-        if not self.market.geography.sectors and any(not area for area, _ in self.block.places.pairs):
-            found.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")
-        return found
+        return [*found, *thin_inputs(self.block, self.table, self.market)]
 
 
 def value_book(
@@ -67,5 +62,5 @@ def value_book(
         raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
     table = IndexTable(market, parse_month(as_at) if as_at else None, shock_pct / 100)
     if table.as_at is None:
-        raise InputError("The index files hold no UK HPI average prices. Give the full file or the average price file.")
+        raise InputError(NO_PRICES)
     return ValuedBook(name, Block.of(loans.with_row_index("row")), table, market, settings)

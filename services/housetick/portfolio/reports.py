@@ -12,7 +12,7 @@ import polars as pl
 from housetick.files.writing import defused, write_table
 from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
 from housetick.records import to_json_fields
-from housetick.terminal import percent, pounds, show, show_json, show_table
+from housetick.terminal import percent, pounds, show, show_json, show_record, show_table
 
 _NUMBERS = ("indexed_value", "ltv_pct", "balance", "valuation", "secured", "share_pct")
 _LOAN_COLUMNS = {
@@ -25,10 +25,7 @@ def show_valuation(
     valuation: Valuation, as_json: bool, live: bool = True, more: Mapping[str, float] | None = None
 ) -> None:
     if as_json:
-        show_json(
-            {key: value for key, value in to_json_fields(valuation).items() if live or key != "version"}
-            | {**(more or {})}
-        )
+        show_record(valuation, live, **(more or {}))
         return
     shock = f", with a shock of {more['shock_pct']:+g}%" if more and more.get("shock_pct") else ""
     when = f"as at {valuation.as_at}" if valuation.as_at else "with no house prices published"

@@ -1,0 +1,39 @@
+"""What the commands that read a tape share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from housetick.terminal import pounds, say
+
+if TYPE_CHECKING:
+    from housetick.books.tape import Tape, Terms
+    from housetick.files import ReadOptions
+
+Index = Annotated[list[Path], typer.Option(help="A UK HPI file. Repeat it for successive releases.")]
+Geography = Annotated[list[Path] | None, typer.Option(help="A postcode or authority look-up. Repeatable.")]
+AcceptDoubtful = Annotated[bool, typer.Option("--accept-doubtful", help="Use an index that looks wrong.")]
+SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows, and write the rest to a file.")]
+Rejects = Annotated[Path | None, typer.Option(help="That file. [default: BOOK.rejects.csv, in this folder]")]
+OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]
+
+
+def tape_in(
+    book: Path, options: "ReadOptions", skip_bad_rows: bool, rejects: Path | None, terms: "Terms | None" = None
+) -> "Tape":
+    from housetick.books.tape import mortgage_terms, read_tape
+    from housetick.files import open_file
+    from housetick.files.writing import write_table
+
+    tape = read_tape(open_file(book, options), skip_bad_rows, terms or mortgage_terms)
+    for note in tape.notes:
+        say(note)
+    if tape.rejects.height:
+        rejects = rejects or Path(f"{book.stem}.rejects.csv")
+        write_table(tape.rejects, rejects)
+        say(
+            f"{book.name}: {tape.loans.height + tape.rejects.height:,} rows read, {tape.loans.height:,} accepted, and "
+            f"{tape.rejects.height:,} with a balance of {pounds(tape.rejected_balance)} rejected. See {rejects}."
+        )
+    return tape

@@ -1,0 +1,41 @@
+"""What the Python functions share: paths or pandas frames in, pandas frames and warnings out."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+
+from housetick.errors import HousetickWarning
+from housetick.files import Document, ReadOptions, open_file, open_frame
+from housetick.market.market import Market
+from housetick.publishers.layouts import read_document
+from housetick.publishers.offline import market_from
+
+Source = str | PathLike[str] | pd.DataFrame
+Sources = Source | Sequence[Source]
+
+
+def opened(source: Source, name: str, options: ReadOptions = ReadOptions()) -> Document:
+    return open_frame(source, name, options) if isinstance(source, pd.DataFrame) else open_file(Path(source), options)
+
+
+def each(given: Sources) -> Sequence[Source]:
+    return [given] if isinstance(given, str | PathLike | pd.DataFrame) else given
+
+
+def market_of(remarks: list[str], accept_doubtful: bool = False, **given: Sources) -> Market:
+    documents = (opened(source, name) for name, sources in given.items() for source in each(sources))
+    return market_from(map(read_document, documents), remarks.append, accept_doubtful)
+
+
+def warn(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        warnings.warn(remark, HousetickWarning, stacklevel=3)
+
+
+def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
+    """Column by column, which needs no PyArrow."""
+    return pd.DataFrame({column.name: column.to_numpy() for column in frame})

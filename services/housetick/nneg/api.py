@@ -1,0 +1,135 @@
+"""The NNEG models as Python functions. A basis is a TOML file's path, or a dictionary of a basis's keys."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import date
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from housetick.books.equity_tape import EquityTerms
+from housetick.books.tape import Tape, read_tape
+from housetick.files import ReadOptions
+from housetick.frames import Source, Sources, each, market_of, opened, to_pandas, warn
+from housetick.market.market import Market
+from housetick.market.periods import parse_day
+from housetick.nneg import quotes
+from housetick.nneg.basis_file import PAPER, basis_in, life_table_in, read_basis
+from housetick.nneg.basis_risk import BasisRisk, estimate_basis_risk
+from housetick.nneg.black import Put
+from housetick.nneg.offline import PricedTape, pricer_for
+from housetick.nneg.paper import Axes, Breakeven, PaperLoan, PaperTerms
+from housetick.nneg.pricing import Pricer
+from housetick.nneg.records import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
+from housetick.records import from_fields
+from housetick.sales.pairs import indexed_pairs
+from housetick.sales.price_paid import read_sales
+
+BasisSource = str | PathLike[str] | Mapping[str, object]
+
+
+class PricedBook:
+    """What `price` gives."""
+
+    def __init__(self, priced: PricedTape, tape: Tape) -> None:
+        self._priced, self._tape = priced, tape
+
+    @property
+    def totals(self) -> Guarantees:
+        return self._priced.totals
+
+    @cached_property
+    def loans(self) -> pd.DataFrame:
+        """A row for each loan, in the book's order, with the columns of `housetick nneg price --out`."""
+        return to_pandas(self._priced.loans())
+
+    @cached_property
+    def rejects(self) -> pd.DataFrame:
+        return to_pandas(self._tape.rejects)
+
+    def explain(self, loan_id: str) -> ExplainedGuarantee:
+        return self._priced.explain(str(loan_id))
+
+    def __repr__(self) -> str:
+        return f"<PricedBook: {self.totals.loans:,} loans, guarantees costing {self.totals.guarantee_cost:,.2f}>"
+
+
+def price(
+    book: Source,
+    basis: BasisSource,
+    index: Sources,
+    curve: Sources = (),
+    geography: Sources = (),
+    *,
+    name: str | None = None,
+    on: date | str | None = None,
+    skip_bad_rows: bool = False,
+    accept_doubtful: bool = False,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+) -> PricedBook:
+    """Price a book on a day, by default today. `name` picks one of a file's bases."""
+    remarks: list[str] = []
+    options = from_fields(ReadOptions, {"date_order": date_order, "decimal_mark": decimal_mark})
+    tape = read_tape(opened(book, "book", options), skip_bad_rows, EquityTerms(parse_day(on)))
+    market = market_of(remarks, accept_doubtful, index=index, geography=geography, curve=curve)
+    priced = PricedTape(tape.source, tape.loans, market, _pricer(basis, name, market, on))
+    if tape.rejects.height:
+        remarks.append(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
+    warn((*tape.notes, *remarks, *priced.warnings()))
+    return PricedBook(priced, tape)
+
+
+def quote(
+    basis: BasisSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None, **terms: object
+) -> Quote:
+    """Price a new loan. `terms` are value, advance, rate_pct, age and sex (lists), product, drawdown and undrawn."""
+    return quotes.quote(from_fields(QuoteTerms, terms), _pricer(basis, name, market_of([], curve=curve), on))
+
+
+def rate_card(
+    basis: BasisSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None
+) -> pd.DataFrame:
+    """A row for each product, age and LTV."""
+    return pd.DataFrame(map(asdict, quotes.rate_card(_pricer(basis, name, market_of([], curve=curve), on)).cells))
+
+
+def put(
+    *, spot: float, strike: float, years: float, rate_pct: float, deferment_pct: float, volatility_pct: float
+) -> float:
+    """Black's put on a house. The rates are continuous."""
+    rates = {"rate_pct": rate_pct, "deferment_pct": deferment_pct, "volatility_pct": volatility_pct}
+    return from_fields(Put, {"spot": spot, "strike": strike, "years": years, **rates}).value()
+
+
+def breakeven(rate_pct: float, *, life_table: str | PathLike[str] = PAPER, **terms: object) -> Breakeven:
+    """For the paper's loan. `terms` are case, advance, age, sex, charge_pct, data_through, growth_pct, drift_pct and
+    volatility_pct."""
+    (rate,) = from_fields(Axes, {"rate_pct": [rate_pct]}).rate_pct
+    return PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table))).breakeven(rate / 100)
+
+
+def grid(
+    rate_pct: Sequence[float], premium_pct: Sequence[float], *, life_table: str | PathLike[str] = PAPER, **terms: object
+) -> pd.DataFrame:
+    """That loan's net value for each discount rate and premium. `terms` are as for `breakeven`."""
+    axes = from_fields(Axes, {"rate_pct": list(rate_pct), "premium_pct": list(premium_pct)})
+    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table)))
+    return pd.DataFrame(loan.grid(axes.rate_pct, axes.premium_pct))
+
+
+def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortest_years: float = 2) -> BasisRisk:
+    """Index growth, and a home's drift and volatility against it, from Price Paid files."""
+    remarks: list[str] = []
+    read = read_sales(opened(one, "sales") if isinstance(one, pd.DataFrame) else Path(one) for one in each(sales))
+    pairs = indexed_pairs(read.frame, market_of(remarks, index=index, geography=geography), successive=True)
+    warn((*read.notes, *remarks))
+    return estimate_basis_risk(pairs, shortest_years)
+
+
+def _pricer(basis: BasisSource, name: str | None, market: Market, on: date | str | None) -> Pricer:
+    if isinstance(basis, Mapping):
+        return pricer_for(name or "given", read_basis(name or "given", dict(basis), Path()), market, parse_day(on))
+    return pricer_for(*basis_in(Path(basis), name), market, parse_day(on))

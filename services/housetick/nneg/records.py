@@ -1,0 +1,185 @@
+"""What the NNEG service is asked and what it answers. Money is in pounds."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated
+
+from pydantic import Field
+
+from housetick.books.equity_release import HIGHEST_RATE_PCT, OLDEST, YOUNGEST
+from housetick.books.working import Working
+from housetick.choices import Product, Sex
+from housetick.errors import InputError
+from housetick.records import Given, Money, Price
+
+KIND = "nneg"
+DEFINITION = "basis"
+HIGHEST_PREMIUM = 0.05
+
+Age = Annotated[int, Field(ge=YOUNGEST, le=OLDEST)]
+LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
+
+
+def book_name(portfolio: str, basis: str) -> str:
+    """A name cannot hold a line end, so no two pairs give the same."""
+    return f"{portfolio}\n{basis}"
+
+
+@dataclass(frozen=True, slots=True)
+class StressedCost:
+    name: str
+    guarantee_cost: float
+    loan_value: float
+
+
+@dataclass(frozen=True, slots=True)
+class GuaranteeFigures:
+    """Of one loan or many. The balance is rolled up to the day, and `loan_value` is net of the guarantee.
+
+    The sensitivities are first-order changes in the guarantee's cost: `delta` for the house price index up 1%, and the
+    others for a rise of one percentage point.
+    """
+
+    name: str
+    loans: int
+    balance: float
+    indexed_value: float
+    guarantee_cost: float
+    loan_value: float
+    delta: float
+    vega: float
+    rate_sensitivity: float
+    deferment_sensitivity: float
+    stresses: tuple[StressedCost, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Footing:
+    """What a price rests on. `basis_hash` is the same wherever the basis, with its life table, is the same."""
+
+    basis: str
+    basis_hash: str
+    model_revision: int
+    day: date | None
+    curve_date: date | None
+    deferment_pct: float | None
+    deferment_date: date | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Guarantees:
+    """A book on one basis. Loans and balances count every loan; the other figures, those that could be priced."""
+
+    portfolio: str
+    version: int
+    as_at: str | None
+    footing: Footing
+    loans: int
+    balance: float
+    indexed_value: float
+    guarantee_cost: float
+    loan_value: float
+    delta: float
+    vega: float
+    rate_sensitivity: float
+    deferment_sensitivity: float
+    stresses: tuple[StressedCost, ...]
+    unpriced_loans: int
+    unpriced_balance: float
+    ages: tuple[GuaranteeFigures, ...]
+    ltv_bands: tuple[GuaranteeFigures, ...]
+    regions: tuple[GuaranteeFigures, ...]
+    unpriced: tuple[GuaranteeFigures, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class ExitYear:
+    """If the loan ends in this year. `term` adds the delay to the sale, and `forward` is the home's net price then."""
+
+    year: int
+    term: float
+    exit_chance: float
+    balance: float
+    forward: float
+    volatility_pct: float
+    spot_rate_pct: float
+    put: float
+
+
+@dataclass(frozen=True, slots=True)
+class ExplainedGuarantee:
+    """The guarantee's cost is the sum of exit_chance x put. `unpriced` is the reason, if there is no price."""
+
+    version: int
+    footing: Footing
+    figures: GuaranteeFigures
+    unpriced: str
+    ages: tuple[int, ...]
+    expected_exit_years: float | None
+    years: tuple[ExitYear, ...]
+    working: Working
+
+
+@dataclass(frozen=True, slots=True)
+class QuoteTerms(Given):
+    """A new loan, with one or two ages and a sex for each. `drawdown` is yearly, until `undrawn` is used up."""
+
+    value: Price
+    advance: Price
+    rate_pct: LoanRate
+    age: Annotated[tuple[Age, ...], Field(min_length=1, max_length=2)]
+    sex: tuple[Sex, ...]
+    product: Product = Product.ROLL_UP
+    drawdown: Money = 0.0
+    undrawn: Money = 0.0
+
+    def __post_init__(self) -> None:
+        if len(self.sex) != len(self.age):
+            raise InputError("Give a sex for each age.")
+        if self.drawdown and not self.undrawn:
+            raise InputError("A drawdown needs an undrawn amount to come from.")
+
+
+@dataclass(frozen=True, slots=True)
+class Quote:
+    """The breakeven premium, added to the rate, pays for the guarantee. It is unset if 5% would not."""
+
+    version: int
+    footing: Footing
+    guarantee_cost: float
+    cost_pct: float
+    loan_value: float
+    breakeven_premium_bp: float | None
+    expected_exit_years: float
+    years: tuple[ExitYear, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class CardCell:
+    """`cost_pct` is the guarantee's cost as a share of the advance."""
+
+    product: Product
+    rate_pct: float
+    age: int
+    ltv_pct: float
+    cost_pct: float
+    breakeven_premium_bp: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class RateCard:
+    """New lump-sum loans by age and LTV. It has no cells while the basis waits for its curve."""
+
+    version: int
+    footing: Footing
+    sex: tuple[Sex, ...]
+    cells: tuple[CardCell, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """The argument of a ticket."""
+
+    basis: str
+    terms: QuoteTerms | None = None

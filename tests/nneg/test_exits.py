@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from housetick.errors import InputError
+from housetick.files import open_bytes, open_file
+from housetick.nneg.exits import NOBODY, ExitModel, LifeTable, life
+from housetick.nneg.life_table_file import paper_table, read_life_table
+
+LEVEL = LifeTable("level", None, 60, (0.1,) * 61, (0.05,) * 61, (0.02,) * 61, (0.5,) * 61)
+
+
+def running(model, first, second=NOBODY):
+    return model.in_force(np.array([first]), np.array([second]))[0]
+
+
+@pytest.mark.parametrize(("start", "first_death"), [((1, 0), False), ((1, 0), True), ((0, 1), False)])
+def test_two_lives_of_one_age_follow_the_papers_chain(start, first_death):
+    table, (both, one_in_care), one_dead, expected = paper_table(), start, 0, [1]
+    for m, i, d in list(zip(table.male, table.care, table.death_in_care, strict=True))[:45]:
+        a = 1 - m - i
+        one_dead = 0 if first_death else 2 * both * a * m + one_in_care * a * d + one_dead * a
+        both, one_in_care = both * a * a, 2 * both * a * i + one_in_care * a * (1 - d)
+        expected.append(both + one_in_care + one_dead)
+    ours = running(ExitModel(table, ends_at_first_death=first_death), life(65, False), life(65, True, start[1]))
+    np.testing.assert_allclose(ours[:47], [*expected, 0], atol=1e-14)
+
+
+def test_sex_improvement_and_prepayment_by_hand():
+    man, woman = life(70, False), life(66, True)
+    assert running(ExitModel(LEVEL), man)[2] == pytest.approx(0.88**2)
+    assert running(ExitModel(LEVEL, ends_at_first_death=True), man)[2] == pytest.approx(0.88**2)
+    assert running(ExitModel(LEVEL), man, woman)[1] == pytest.approx(1 - 0.12 * 0.07)
+    assert running(ExitModel(LEVEL, prepayment=0.1), woman)[2] == pytest.approx((0.93 * 0.9) ** 2)
+    improving = ExitModel(LEVEL, care_entry=0, improvement=0.5, years_improved=1)
+    assert running(improving, man)[2] == pytest.approx((1 - 0.05) * (1 - 0.025))
+
+
+def test_a_loan_with_nobody_healthy_or_past_the_table_ends_within_the_year():
+    model = ExitModel(paper_table())
+    assert running(model, life(80, True, True))[:2].tolist() == running(model, life(115, True))[:2].tolist() == [1, 0]
+    assert running(model, life(18, True))[-1] == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "period", "male", "female"),
+    [
+        ("nltuk198020213.xlsx", "", 0.012545, 0.008264),
+        ("nationallifetables3yearuk.xlsx", "2017-2019", 0.012025, 0.007988),
+    ],
+)
+def test_ons_tables_load_as_published(data, file, period, male, female):
+    table = read_life_table(open_file(data / "uk/life-tables" / file), period)
+    at = 65 - table.first_age
+    assert (table.male[at], table.female[at], table.care[at]) == (male, female, 0.002)
+    assert table.year == (2018.5 if period else 2022.5)
+    assert table.male[100 - table.first_age] < table.male[105 - table.first_age] < table.male[-1] < 1
+
+
+def test_the_halves_of_an_ons_table_go_by_their_labels():
+    text = "Females,,,Males,\nage,qx,,age,qx\n" + "".join(f"{age},0.1,,{age},0.2\n" for age in range(60, 101))
+    table = read_life_table(open_bytes(text.encode(), "lives.csv"))
+    assert (table.male[0], table.female[0]) == (0.2, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("age,qx\n60,1.2\n100,0.4\n", 'line 2, column "qx": "1.2" is not a chance'),
+        ("age,qx\n60,0.01\n60,0.02\n100,0.4\n", 'line 3, column "age": "60" is not the next age up'),
+        ("age,qx\n60,0.01\n70,0.02\n", "to 95 or older"),
+        ("name,height\nA,2\n", "it has no life table"),
+    ],
+)
+def test_a_wrong_table_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read_life_table(open_bytes(text.encode(), "lives.csv"))

@@ -1,0 +1,240 @@
+import json
+from dataclasses import asdict
+from datetime import date
+
+import numpy as np
+import pytest
+import QuantLib
+from hypothesis import given
+from hypothesis import strategies as st
+
+import housetick
+from housetick.errors import InputError
+from housetick.market.curves import Curve
+from housetick.nneg.life_table_file import paper_table
+from housetick.nneg.paper import PaperLoan, PaperTerms
+from tests.support.guarantees import BASIS, DAY, REAL_WORLD, UK, basis, priced
+from tests.support.markets import market, offer, prices
+
+FRICTIONS = {"prepayment_pct": 2, "sale_costs_pct": 3, "sale_delay_years": 0.5, "dilapidation_pct": 0.4}
+PATHS = 400_000
+
+
+def loan(product="roll-up", value=300_000, balance=120_000, rate=6, lives="72,m,67,f", draws="4000,30000"):
+    return f"A,{value},{DAY},{balance},{rate}%,{lives},{product},{draws}\n"
+
+
+def simulated_exits(random, ages, prepayment):
+    """Each life is followed year by year. The loan ends when neither is healthy, or when it is repaid."""
+    table, ends = paper_table(), []
+    for age in ages:
+        leaves = np.add(table.male, table.care)[age - 65 :]
+        leaves[-1] = 1
+        ends.append((random.random((PATHS, len(leaves)), np.float32) < leaves).argmax(axis=1) + 1)
+    return np.minimum(np.max(ends, axis=0), random.geometric(prepayment, PATHS) if prepayment else 999)
+
+
+def assert_within_sampling_error(samples, figure):
+    error = samples.std() / np.sqrt(len(samples))
+    assert abs(samples.mean() - figure) < 3.5 * error < 0.025 * abs(figure)
+
+
+@pytest.mark.parametrize(
+    ("product", "approach", "house_growth", "loan_growth", "volatility"),
+    [
+        ("roll-up", {}, 0.03 - 0.01, 1.06, 0.13),
+        ("roll-up", REAL_WORLD, 0.025, 1.06, 0.13),
+        ("index-linked", {}, np.log(1.04) + 0.004, 1.06 * 1.04, 0.08),
+    ],
+)
+def test_a_simulation_agrees(product, approach, house_growth, loan_growth, volatility):
+    random = np.random.default_rng(1)
+    ends = simulated_exits(random, (72, 67), 0.02)
+    sold = ends + 0.5
+    wander = volatility * np.sqrt(sold) * random.standard_normal(PATHS) - volatility**2 * sold / 2
+    fetched = 300_000 * 0.97 * 0.996**sold * np.exp(house_growth * sold + wander)
+    owed, advanced = 120_000 * loan_growth**sold, np.zeros(PATHS)
+    for year, amount in enumerate([4000] * 7 + [2000], start=1):
+        owed += (ends > year) * amount * loan_growth ** (sold - year)
+        advanced += (ends > year) * amount * np.exp(-0.03 * year)
+    totals = priced(loan(product), **FRICTIONS, **approach).totals
+    assert_within_sampling_error(np.maximum(owed - fetched, 0) * np.exp(-0.03 * sold), totals.guarantee_cost)
+    assert_within_sampling_error(np.minimum(owed, fetched) * np.exp(-0.03 * sold) - advanced, totals.loan_value)
+
+
+@pytest.mark.parametrize(("advance", "shares"), [("lump", {0: 1}), ("instalments", dict.fromkeys(range(1, 11), 0.1))])
+def test_a_simulation_agrees_with_the_papers_loan(advance, shares):
+    random = np.random.default_rng(2)
+    ends = simulated_exits(random, (65, 65), 0)
+    house = 1.0633**ends * np.exp(
+        (0.004 - 0.0768**2 / 2) * ends + 0.0768 * np.sqrt(ends) * random.standard_normal(PATHS)
+    )
+    with_premium, without = (
+        sum(
+            (ends >= year) * share * 1.052**-25.9961 * (1.0633 * charge) ** (ends - year)
+            for year, share in shares.items()
+        )
+        for charge in (1.052, 1.032)
+    )
+    value = PaperLoan(PaperTerms(advance=housetick.choices.Advance(advance)), paper_table()).net_value(0.02, 0.045)
+    assert_within_sampling_error((np.minimum(with_premium, house) - without) / 1.045**ends, value)
+
+
+@pytest.mark.parametrize("approach", [{}, REAL_WORLD])
+@pytest.mark.parametrize("product", ["roll-up", "index-linked"])
+def test_sensitivities_agree_with_finite_differences(product, approach):
+    keys = {
+        "delta": "house_prices_pct",
+        "vega": "volatility_points",
+        "rate_sensitivity": "rates_points",
+        "deferment_sensitivity": "deferment_points",
+    }
+    stresses = [{"name": f"{key}{step}", key: step} for key in keys.values() for step in (0.01, -0.01)]
+    big = loan(product, 3e8, 1.2e8, draws="4e6,3e7")
+    totals = priced(big, stresses=stresses, **FRICTIONS, **approach).totals
+    costs = np.array([each.guarantee_cost for each in totals.stresses])
+    np.testing.assert_allclose([getattr(totals, name) for name in keys], (costs[::2] - costs[1::2]) / 0.02, rtol=1e-4)
+
+
+def test_a_stress_is_the_price_on_the_stressed_inputs():
+    stressed = {each.name: each.guarantee_cost for each in priced(loan(), prepayment_pct=2).totals.stresses}
+    changes = {
+        "volatility +3": {"volatility_pct": 16},
+        "mortality -20%": {"mortality_pct": 80},
+        "rates +1": {"rate_pct": 4},
+        "rates -1": {"rate_pct": 2},
+        "deferment +1": {"deferment_pct": 2},
+        "prepayment +50%": {"prepayment_pct": 3},
+        "prepayment -50%": {"prepayment_pct": 1},
+    }
+    expected = {
+        name: priced(loan(), **{"prepayment_pct": 2, **each}).totals.guarantee_cost for name, each in changes.items()
+    }
+    expected["property -30%"] = priced(loan(value=210_000), prepayment_pct=2).totals.guarantee_cost
+    assert stressed == pytest.approx(expected, abs=0.011)
+
+
+@given(
+    terms=st.builds(
+        loan,
+        st.sampled_from(["roll-up", "index-linked"]),
+        st.integers(1, 10**7),
+        st.integers(0, 10**7),
+        st.integers(0, 20),
+        st.builds("{},f,{}".format, st.integers(18, 120), st.sampled_from([",", "60,m", "119,f"])),
+        st.sampled_from([",", "1000,5500"]),
+    ),
+    changes=st.fixed_dictionaries(
+        {"volatility_pct": st.integers(0, 100), "rate_pct": st.integers(-2, 12), "deferment_pct": st.integers(-2, 8)}
+    ),
+    real_world=st.booleans(),
+)
+def test_a_loan_is_worth_no_more_than_its_bounds(terms, changes, real_world):
+    book = priced(terms, **changes | FRICTIONS | (REAL_WORLD if real_world else {}))
+    explained, r, q = book.explain("A"), changes["rate_pct"] / 100, changes["deferment_pct"] / 100
+    value, home, years = explained.figures.loan_value, explained.figures.indexed_value, explained.years
+    json.dumps(asdict(book.totals), allow_nan=False, default=str)
+    assert sum(y.exit_chance for y in years) == pytest.approx(1)
+    assert value <= sum(y.exit_chance * y.balance * np.exp(-r * y.term) for y in years) * (1 + 1e-8) + 0.01
+    if not real_world and "roll-up" in terms:
+        assert value <= sum(y.exit_chance * home * np.exp(-q * y.term) for y in years) * (1 + 1e-8) + 0.01
+
+
+def test_a_loan_in_force_is_brought_up_to_the_day():
+    header = "loan_id,valuation,valuation_date,balance,balance_date,rate_pct,born,sex,product\n"
+    rows = "".join(
+        f"{kind},200000,2020-01-01,50000,2020-01-01,5,1950-03-01,f,{kind}\n" for kind in ("roll-up", "linked")
+    )
+    book = priced(rows, market(offer(prices(UK, [100, 120]))), header, date(2024, 1, 1))
+    rolled = 50_000 * 1.05**4
+    assert book.loans().select("age", "indexed_value", "balance").rows() == [
+        (74, 240_000, round(rolled, 2)),
+        (74, 240_000, round(rolled * 1.2, 2)),
+    ]
+    # The linked home has had four years in which to drift and wander from the index.
+    first = book.explain("linked").years[0]
+    assert (first.forward, first.volatility_pct) == pytest.approx((240_000 * 1.04 * np.exp(0.004 * 5), 8 * 5**0.5))
+
+
+def test_loans_that_cannot_be_priced_are_counted_with_their_reason():
+    rows = loan() + "B,,,500,5%,70,f,,,,,\n" + f"C,9000,1999-01-01,60,5%,91,f,,,,,\nD,9000,{DAY},7,5%,70,f,,,linked,,\n"
+    totals = priced(rows, index_linked=None).totals
+    assert {each.name: each.balance for each in totals.unpriced} == {
+        "no_valuation": 500,
+        "no_index": 60,
+        "no_index_linked_basis": 7,
+    }
+    assert (totals.loans, totals.balance, totals.unpriced_balance) == (4, 120_567, 567)
+    assert totals.guarantee_cost == priced(loan()).totals.guarantee_cost
+    assert [(each.name, each.loans) for each in totals.ages] == [("65 to 69", 1), ("70 to 74", 2), ("90 and over", 1)]
+    assert [(each.name, each.loans) for each in totals.ltv_bands] == [("30 to 40%", 1)]
+
+
+def test_a_curve_is_a_straight_line_between_terms_and_level_past_them():
+    assert Curve(DAY, (2, 10), (0.01, 0.03)).spot(np.array([1, 4, 60])).tolist() == pytest.approx([0.01, 0.015, 0.03])
+
+
+def test_the_breakeven_premium_pays_for_the_guarantee():
+    terms = {"value": 300_000, "advance": 60_000, "age": [72, 67], "sex": ["male", "female"]}
+    quote = housetick.nneg.quote(BASIS, on=DAY, rate_pct=4, **terms)
+    unguaranteed = sum(y.exit_chance * 60_000 * 1.04**y.term * np.exp(-0.03 * y.term) for y in quote.years)
+    with_premium = priced(loan(balance=60_000, rate=4 + quote.breakeven_premium_bp / 100, draws=",")).totals
+    assert with_premium.loan_value == pytest.approx(unguaranteed, abs=0.05)
+    assert housetick.nneg.quote(BASIS, on=DAY, rate_pct=9, **terms | {"advance": 250_000}).breakeven_premium_bp is None
+
+
+def test_the_card_meets_the_paper_at_the_papers_advance():
+    paper = housetick.nneg.breakeven(4.5)
+    card = {"ages": [65], "ltvs_pct": [paper.largest_advance_pct]}
+    linked = {"growth_pct": 6.33, "drift_pct": 0.4, "volatility_pct": 7.68}
+    cells = housetick.nneg.rate_card(BASIS | {"rate_pct": 100 * np.log(1.045), "card": card, "index_linked": linked})
+    assert cells.set_index("product")["breakeven_premium_bp"]["index-linked"] == pytest.approx(
+        paper.premium_bp, abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"deferment_pct": None}, "basis.toml, basis.test: The deferment approach needs deferment_pct"),
+        ({"deferment_date": None}, "and deferment_date"),
+        ({"approach": "real-world"}, "needs growth_pct"),
+        ({"curve": "boe/curve/ois"}, "and not both"),
+        ({"life_table": None}, "life_table: name a file"),
+        ({"volatilty_pct": 3}, 'Did you mean "volatility_pct"'),
+        ({"sale_delay_years": float("nan")}, "sale_delay_years"),
+    ],
+)
+def test_a_wrong_basis_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        basis(**changes)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (loan(lives="7,m,,"), 'line 2, column "age_1": "7" does not give an age from 18 to 120'),
+        (loan(lives="70,m,170,f"), 'column "age_2": "170" does not give an age'),
+        (loan(lives=",m,,"), "gives no age"),
+        (loan(lives="70,m,,f"), "though there is a sex"),
+        (loan(lives="70,x,,"), "is not male or female"),
+        (loan(lives="70,,,"), "gives no sex"),
+        (loan(rate=45), "is not from 0% to 20%"),
+        (loan(draws="500,"), "no undrawn amount"),
+        (loan("reversion"), "is not roll-up or index-linked"),
+    ],
+)
+def test_a_wrong_loan_is_refused(row, message):
+    with pytest.raises(InputError, match=message):
+        priced(row)
+
+
+@pytest.mark.parametrize("volatility", [0, 1, 13, 100])
+def test_every_years_put_is_blacks(volatility):
+    years = priced(loan(lives="18,f,,", rate=3, draws=","), volatility_pct=volatility).explain("A").years
+    forward, owed, term, put = np.array([(y.forward, y.balance, y.term, y.put) for y in years]).T
+    black = [
+        QuantLib.blackFormula(QuantLib.Option.Put, k, f, volatility / 100 * t**0.5, np.exp(-0.03 * t))
+        for f, k, t in zip(forward, owed, term, strict=True)
+    ]
+    np.testing.assert_allclose(put, black, atol=300_000 * 1e-8, rtol=0)

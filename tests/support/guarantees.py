@@ -1,0 +1,34 @@
+"""A small basis and small books for the NNEG tests."""
+
+from datetime import date
+from pathlib import Path
+
+from housetick.books.equity_tape import EquityTerms
+from housetick.books.tape import read_tape
+from housetick.files import open_bytes
+from housetick.nneg.basis_file import read_basis
+from housetick.nneg.offline import PricedTape, pricer_for
+from tests.support.markets import market, offer, prices
+
+UK = "K02000001"
+DAY = date(2020, 2, 15)
+STEADY = market(offer(prices(UK, [100, 100])))
+HEADER = "loan_id,valuation,valuation_date,balance,rate_pct,age_1,sex_1,age_2,sex_2,product,drawdown,undrawn\n"
+BASIS = {
+    "life_table": "paper",
+    "volatility_pct": 13,
+    "deferment_pct": 1,
+    "deferment_date": DAY,
+    "rate_pct": 3,
+    "index_linked": {"growth_pct": 4, "drift_pct": 0.4, "volatility_pct": 8},
+}
+REAL_WORLD = {"approach": "real-world", "growth_pct": 2.5, "deferment_pct": None, "deferment_date": None}
+
+
+def basis(**changes):
+    return read_basis("test", BASIS | changes, Path("basis.toml"))
+
+
+def priced(rows, of=STEADY, header=HEADER, day=DAY, **changes):
+    tape = read_tape(open_bytes((header + rows).encode(), "book.csv"), terms=EquityTerms(day))
+    return PricedTape("book", tape.loans, of, pricer_for("test", basis(**changes), of, day))
