@@ -72,7 +72,6 @@ class Cause(StrEnum):
     REVISION = "revision"
     POLICY_CHANGE = "policy_change"
     REVIEW = "review"
-    LOAN_CHANGE = "loan_change"
 
 
 class ExitCase(StrEnum):

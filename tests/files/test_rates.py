@@ -2,7 +2,7 @@ import pytest
 
 from housetick.errors import InputError
 from housetick.files import Table, open_bytes
-from housetick.files.rates import INTEREST, PROBABILITY, SHARE, Unit, rates
+from housetick.files.rates import INTEREST, SHARE, Believable, Unit, rates
 
 
 def column(*cells, heading="rate"):
@@ -19,9 +19,9 @@ def column(*cells, heading="rate"):
         (["0.041"], INTEREST, "Rate (%)", [0.041], "fractions"),
         (["1", "0.5"], SHARE, "share", [1, 0.5], "fractions"),
         (["100", "25"], SHARE, "share", [1, 0.25], "percent"),
-        (["0.5", "2"], PROBABILITY, "PD", [0.005, 0.02], "percent"),
-        (["0.5"], PROBABILITY, "pd_pct", [0.005], "percent"),
-        (["0.5"], PROBABILITY, "PD", [0.5], 'end the heading with "_pct"'),
+        (["0.5", "2"], Believable(0, 1), "PD", [0.005, 0.02], "percent"),
+        (["0.5"], Believable(0, 1), "pd_pct", [0.005], "percent"),
+        (["0.5"], Believable(0, 1), "PD", [0.5], 'end the heading with "_pct"'),
     ],
 )
 def test_the_unit_is_settled_for_the_whole_column_and_said(cells, kind, heading, expected, said):

@@ -141,8 +141,7 @@ class Block:
     @cached_property
     def _homes(self) -> tuple["Block", Ints]:
         frame = self.frame.with_row_index("lead").with_columns(key=HOME_KEY)
-        # Every part of a home repeats its prior charges, and the borrower defaults on all the parts at once.
-        largest = [name for name in ("prior_charges", "default", "possession") if name in frame.columns]
+        largest = {"prior_charges"} & set(frame.columns)  # Every part of a home repeats them.
         homes = (
             frame.sort("month", "valuation_date", "loan_id")
             .group_by("key")

@@ -13,7 +13,7 @@ from housetick.books.loans import (
 )
 from housetick.errors import InputError
 from housetick.files import Column, Document, Table, plain
-from housetick.files.rates import PROBABILITY, SHARE
+from housetick.files.rates import SHARE
 from housetick.files.table import only_table
 
 _HEADINGS = {
@@ -34,9 +34,6 @@ _TERM_HEADINGS = {
     "home_id": "home_id, property id, property ref, property reference, collateral id, security id",
     "prior_charges": "prior_charges, prior charge, prior balances, prior balance, senior balance",
     "share": "share, share_pct, share owned, share owned pct, ownership share, owned share",
-    "new_build": "new_build, is new build, new build flag",
-    "default": "default_pct, pd, pd_pct, probability of default, default probability",
-    "possession": "possession_pct, ppd, ppd_pct, probability of possession, possession probability",
 }
 _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
 
@@ -61,9 +58,6 @@ def mortgage_terms(table: Table) -> list[pl.Series]:
         "home_id": lambda column: column.text,
         "prior_charges": lambda column: cells.money(column, 0),
         "share": lambda column: cells.fractions(column, SHARE, SMALLEST_SHARE_PCT / 100, 1),
-        "new_build": cells.flags,
-        "default": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
-        "possession": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
     }
     found = table.columns({field: names.split(", ") for field, names in _TERM_HEADINGS.items()})
     return [readers[name](column).alias(name) for name, column in found.items()]

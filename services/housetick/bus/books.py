@@ -53,7 +53,6 @@ async def write_book(
     changes_from: int,
     source: str,
     sha256: str = "",
-    rejects: pl.DataFrame | None = None,
 ) -> int:
     """Replace a portfolio's book, and give the version that does it."""
     checked_name(portfolio, "portfolio")
@@ -76,7 +75,6 @@ async def write_book(
         shards=tuple([await write(loans.filter(numbers == shard), shard) for shard in range(bus.partitions(topic))]),
         changes_from=changes_from,
         kind=kind,
-        rejects=await write(rejects, 0) if rejects is not None and rejects.height else None,
     )
     version = await journal.append(book)
     check_kind(journal, portfolio, kind)
@@ -98,14 +96,6 @@ def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
 
 
 async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
-    return await _read(bus, book, book.shards[shard], shard)
-
-
-async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
-    return await _read(bus, book, book.rejects, 0) if book.rejects else pl.DataFrame()
-
-
-async def _read(bus: Bus, book: Book, batch: Batch, partition: int) -> pl.DataFrame:
-    async with Reader(bus, topics.chunks(book.id), partition) as reader:
-        values = await read_batch(reader, batch)
+    async with Reader(bus, topics.chunks(book.id), shard) as reader:
+        values = await read_batch(reader, book.shards[shard])
     return await asyncio.to_thread(lambda: pl.concat(unpack(avro.decode(value, Chunk).columns) for value in values))

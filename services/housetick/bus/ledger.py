@@ -1,6 +1,6 @@
 """Which journal entries count. Every reader applies these rules, and so agrees on every version number."""
 
-from datetime import date, datetime
+from datetime import date
 
 from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Release
 from housetick.choices import BookKind, Feed
@@ -36,10 +36,6 @@ class Ledger:
 
     def names(self, kind: str) -> list[str]:
         return sorted(name for of_kind, name in self.definitions if of_kind == kind)
-
-    def version_at(self, time: datetime) -> int:
-        """What was known then: everything before the first entry that was written later."""
-        return next((at for at, entry in enumerate(self.entries) if entry.written_at > time), self.version)
 
     def take(self, entry: Entry) -> None:
         if entry.id not in self.versions and self._applies(entry):

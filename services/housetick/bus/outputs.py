@@ -100,10 +100,6 @@ class ResultLog(OutputLog):
     def has_held(self, key: str) -> bool:
         return key in self._histories
 
-    def keys(self, prefix: str) -> list[str]:
-        """Every one that has ever had a result."""
-        return sorted(key for key in self._histories if key.startswith(prefix))
-
     async def at(self, key: str, version: int) -> bytes | None:
         """The result that stood at a version."""
         history = self._histories.get(key, _History())

@@ -12,7 +12,7 @@ from housetick.bus.outputs import ResultLog, result_messages
 from housetick.bus.service import VERSION, Service
 from housetick.bus.state import State
 from housetick.bus.timeline import Timeline
-from housetick.choices import BookKind, Cause, Feed
+from housetick.choices import BookKind, Feed
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,12 +39,6 @@ class Step:
         entry = self.entry
         changed = entry.portfolios if isinstance(entry, Cut) else [entry.portfolio] if isinstance(entry, Book) else []
         return [name for name in self.state.portfolios(kind) if all_moved or name in changed]
-
-    @property
-    def cause(self) -> Cause:
-        if isinstance(self.entry, Release):
-            return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
-        return Cause.POLICY_CHANGE if isinstance(self.entry, Definition) else Cause.LOAN_CHANGE
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,10 +28,6 @@ class Ticket:
     """A record, as JSON."""
     loan_id: str = ""
     """The loan asked about, or the one after which a page starts."""
-    earlier_version: int | None = None
-    """For a question that compares two."""
-    sums: bytes = b""
-    """The shards' answers to the round before, added up."""
     shard: int | None = None
     id: str = ""
 

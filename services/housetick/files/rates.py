@@ -26,7 +26,6 @@ class Believable:
 
 INTEREST = Believable(0.002, 0.3)
 SHARE = Believable(0.02, 1)
-PROBABILITY = Believable(0, 1)
 
 _SAYS_PERCENT = re.compile(r"%|pct|per ?cent", re.I)
 

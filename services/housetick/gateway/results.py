@@ -39,11 +39,6 @@ class Results(Generic[T]):
             raise UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
         raise NotFoundError(f'There was no {self._noun} "{name}" at version {version}.')
 
-    async def all(self, request: Any) -> list[T]:
-        version = await result_version(self._journal, self._log, given_version(request))
-        results = [await self._log.at(key, version) for key in self._log.keys(self._prefix)]
-        return [self._at(result, version) for result in results if result]
-
     def latest(self) -> list[T]:
         results = sorted(self._log.latest.items())
         return [avro.decode(result, self._record) for key, result in results if key.startswith(self._prefix)]

@@ -113,7 +113,7 @@ def load(
     async def write(journal: "Journal") -> int:
         if bands:
             await define(journal, {(KIND, portfolio): to_json(settings)})
-        return await write_book(journal, portfolio, tape.loans, changes_from, tape.source, tape.sha256, tape.rejects)
+        return await write_book(journal, portfolio, tape.loans, changes_from, tape.source, tape.sha256)
 
     version = with_journal(write)
     loans, balance = tape.loans.height, int(tape.loans["balance"].sum()) / 100

@@ -176,9 +176,6 @@ class Loan(_message.Message):
     HOME_ID_FIELD_NUMBER: _builtins.int
     PRIOR_CHARGES_FIELD_NUMBER: _builtins.int
     SHARE_PCT_FIELD_NUMBER: _builtins.int
-    NEW_BUILD_FIELD_NUMBER: _builtins.int
-    DEFAULT_PCT_FIELD_NUMBER: _builtins.int
-    POSSESSION_PCT_FIELD_NUMBER: _builtins.int
     EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     balance: _builtins.float
@@ -196,10 +193,6 @@ class Loan(_message.Message):
     """Other lenders' loans that rank ahead."""
     share_pct: _builtins.float
     """How much of the home the borrower owns."""
-    new_build: _builtins.bool
-    default_pct: _builtins.float
-    """The chance of default, and of possession after a default."""
-    possession_pct: _builtins.float
     @_builtins.property
     def equity_release(self) -> Global___EquityRelease:
         """Set for every loan of an equity-release book, and for no other."""
@@ -217,21 +210,14 @@ class Loan(_message.Message):
         home_id: _builtins.str = ...,
         prior_charges: _builtins.float = ...,
         share_pct: _builtins.float | None = ...,
-        new_build: _builtins.bool = ...,
-        default_pct: _builtins.float | None = ...,
-        possession_pct: _builtins.float | None = ...,
         equity_release: Global___EquityRelease | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "possession_pct", b"possession_pct", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "equity_release", b"equity_release", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
-    _WhichOneofReturnType__default_pct: _TypeAlias = _typing.Literal["default_pct"]  # noqa: Y015
-    _WhichOneofArgType__default_pct: _TypeAlias = _typing.Literal["_default_pct", b"_default_pct"]  # noqa: Y015
-    _WhichOneofReturnType__possession_pct: _TypeAlias = _typing.Literal["possession_pct"]  # noqa: Y015
-    _WhichOneofArgType__possession_pct: _TypeAlias = _typing.Literal["_possession_pct", b"_possession_pct"]  # noqa: Y015
     _WhichOneofReturnType__share_pct: _TypeAlias = _typing.Literal["share_pct"]  # noqa: Y015
     _WhichOneofArgType__share_pct: _TypeAlias = _typing.Literal["_share_pct", b"_share_pct"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
@@ -240,10 +226,6 @@ class Loan(_message.Message):
     _WhichOneofArgType__valuation_date: _TypeAlias = _typing.Literal["_valuation_date", b"_valuation_date"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__balance) -> _WhichOneofReturnType__balance | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__default_pct) -> _WhichOneofReturnType__default_pct | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__possession_pct) -> _WhichOneofReturnType__possession_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_pct) -> _WhichOneofReturnType__share_pct | None: ...
     @_typing.overload
