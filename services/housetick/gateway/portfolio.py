@@ -32,7 +32,7 @@ _SPLITS = {"ltv_bands": "band", "regions": "region", "property_types": "type", "
 class PortfolioService(BookWrites, PortfolioServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._journal, self._queries = logs.journal, Queries(logs, KIND)
-        self._valuations = Results(logs, KIND, Valuation, "portfolio", self._portfolios, "valuation/")
+        self._valuations = Results(logs, KIND, Valuation, "mortgage portfolio", self._portfolios, "valuation/")
 
     def _portfolios(self) -> list[str]:
         return self._journal.ledger.portfolios(BookKind.MORTGAGE)
