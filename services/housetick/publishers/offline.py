@@ -12,20 +12,20 @@ from housetick.publishers.layouts import read_path
 
 def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
     """Apply offers in order, as successive releases."""
-    market, seen, usual = Market(), set[str](), dict[tuple[str, str], int]()
+    market, seen, usual = Market(), set[str](), dict[str, int]()
     for offer in offers:
         if offer.fingerprint in seen:
             continue
         offer = offer.settled(market)
         comparison = compare(market, offer)
-        doubts = doubts_about(market, offer, comparison, usual.get((offer.feed, offer.layout), 0))
+        doubts = doubts_about(market, offer, comparison, usual.get(offer.layout, 0))
         if doubts and not accept_doubtful:
             raise InputError(f"{offer.source} looks wrong. {' '.join(doubts)} Correct it, or pass --accept-doubtful.")
         for note in (*offer.notes, *(f"{offer.source}: {remark}" for remark in (*comparison.notes, *doubts))):
             say(note)
         market = market.with_release(offer.feed, comparison.changes)
-        usual[offer.feed, offer.layout] = len(offer.series)
         if offer.fingerprint:
+            usual[offer.layout] = len(offer.series)
             seen.add(offer.fingerprint)
     return market
 
