@@ -1,7 +1,7 @@
 """The one conversion between records (frozen dataclasses) and the plain values of Avro, protobuf and JSON."""
 
+import dataclasses
 import re
-from dataclasses import is_dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar, cast, get_args, get_type_hints
 
@@ -12,8 +12,15 @@ from housetick.errors import InputError, suggestion
 T = TypeVar("T")
 
 
-class Given:
-    """A record that a user writes, in which a stray key or a number that is not finite is a mistake."""
+class Closed:
+    """A record that a user writes, in which a stray key is a mistake."""
+
+    __slots__ = ()
+    __pydantic_config__: ClassVar[ConfigDict] = {"extra": "forbid"}
+
+
+class Given(Closed):
+    """One in which a number that is not finite is a mistake too."""
 
     __slots__ = ()
     __pydantic_config__: ClassVar[ConfigDict] = {"extra": "forbid", "allow_inf_nan": False}
@@ -59,8 +66,10 @@ def from_fields(kind: type[T], fields: object, place: str = "") -> T:
         raise _named_problems(kind, error, place) from None
 
 
-def from_options(kind: type[T], **given: object) -> T:
+def from_options(kind: type[T], *in_order: object, **given: object) -> T:
     """From a command's options, which a problem names as they were typed. One that is None takes its default."""
+    if in_order:
+        given = dict(zip((field.name for field in dataclasses.fields(cast(Any, kind))), in_order, strict=True))
     try:
         return from_fields(kind, {name: value for name, value in given.items() if value is not None})
     except InputError as error:
@@ -87,5 +96,5 @@ def _named_problems(kind: type, error: ValidationError, place: str) -> InputErro
 
 def _field_names(kind: Any) -> set[str]:
     """Its own, and those of the records inside it."""
-    hints = get_type_hints(kind) if is_dataclass(kind) else {}
+    hints = get_type_hints(kind) if dataclasses.is_dataclass(kind) else {}
     return set(hints).union(*map(_field_names, (*hints.values(), *get_args(kind))))

@@ -156,7 +156,7 @@ class Block:
         )
         rows = frame.select("key").join(homes.select("key").with_row_index(), "key", "left", maintain_order="left")
         merged = self.frame[homes["lead"]].with_columns(homes.drop("key", "lead"))
-        return Block(merged.drop("home_id").hstack([homes["key"]]).rechunk(), self.places), rows["index"].to_numpy()
+        return Block(merged.drop("home_id").rechunk(), self.places), rows["index"].to_numpy()
 
     @cached_property
     def rows_by_id(self) -> NDArray[np.uint32]:

@@ -15,6 +15,7 @@ from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
 from housetick.market.regions import AREA_CODE
 from housetick.market.series import checked_name
+from housetick.records import Closed
 
 COLUMNS = pl.Schema(
     {
@@ -48,13 +49,11 @@ _RANGES = {
 
 
 @dataclass(frozen=True, slots=True)
-class Loan:
+class Loan(Closed):
     """Money is in pounds. Without a valuation and its date, a loan is counted as unvalued.
 
     Loans with one `home_id` are parts secured on one home. `prior_charges` are other lenders' that rank ahead.
     """
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     loan_id: str
     balance: float
@@ -100,10 +99,8 @@ class Action(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class LoanChange:
+class LoanChange(Closed):
     """An upsert adds a loan or replaces the whole of it. A redemption needs only `loan_id`."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     portfolio: str
     action: Action

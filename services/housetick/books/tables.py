@@ -8,15 +8,14 @@ from housetick.market.market import Market
 
 _KEPT = 3
 _building = threading.Lock()
-_tables: list[tuple[Market, object, IndexTable]] = []
+_tables: list[tuple[Market, IndexTable]] = []
 
 
-def table_for(market: Market, as_at: int | None = None) -> IndexTable:
-    wanted = (as_at,)
+def table_for(market: Market) -> IndexTable:
     with _building:
-        kept = (table for built_for, how, table in _tables if how == wanted and _index_alike(built_for, market))
-        table = next(kept, None) or IndexTable(market, as_at)
-        _tables[:] = [(market, wanted, table), *(each for each in _tables if each[2] is not table)][:_KEPT]
+        kept = (table for built_for, table in _tables if _index_alike(built_for, market))
+        table = next(kept, None) or IndexTable(market)
+        _tables[:] = [(market, table), *(each for each in _tables if each[1] is not table)][:_KEPT]
         return table
 
 

@@ -52,8 +52,9 @@ class NnegService(NnegServiceServicer):
         books = self._ledger.portfolios(BookKind.EQUITY_RELEASE)
         return [book_name(book, basis) for book in books for basis in self._ledger.names(DEFINITION)]
 
-    async def _basis(self, request: Any) -> str:
-        version = await journal_version(self._logs.journal, given_version(request))
+    async def _basis(self, request: Any, version: int | None = None) -> str:
+        if version is None:
+            version = await journal_version(self._logs.journal, given_version(request))
         known = (await self._logs.timeline.at(version)).names(DEFINITION)
         if not known:
             raise NotFoundError("No basis has been applied. Write one as docs/nneg.md shows, and `housetick apply` it.")
@@ -62,8 +63,9 @@ class NnegService(NnegServiceServicer):
         return str(request.basis or known[0])
 
     async def _book(self, request: Any) -> str:
-        await self._queries.book(await self._queries.ticket(request, "", request.portfolio))
-        return book_name(request.portfolio, await self._basis(request))
+        ticket = await self._queries.ticket(request, "", request.portfolio)
+        await self._queries.book(ticket)
+        return book_name(request.portfolio, await self._basis(request, ticket.version))
 
     def gauges(self) -> Gauges:
         books, labels = (

@@ -29,7 +29,7 @@ class Results(Generic[T]):
     async def get(self, name: str, request: Any) -> T:
         """At the request's version."""
         wanted = given_version(request)
-        await journal_version(self._journal, wanted)
+        await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
         if not self._log.has_held(self._prefix + name):
             await self.check_known(name)
         version = await result_version(self._journal, self._log, wanted)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from housetick.choices import Feed, Status
 from housetick.errors import InputError
 from housetick.market.periods import Frequency, parse_period
+from housetick.records import Closed
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -32,10 +33,8 @@ def default_measure(feed: Feed) -> Measure:
 
 
 @dataclass(frozen=True, slots=True)
-class Observation:
+class Observation(Closed):
     """One period of a series. A value or volume left out keeps what was known."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     period: str
     value: float | None = None

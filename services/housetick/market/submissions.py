@@ -9,6 +9,7 @@ from housetick.errors import InputError
 from housetick.market.periods import Frequency, parse_period
 from housetick.market.releases import Offer
 from housetick.market.series import Link, Measure, Observation, Series, Tick, checked_name, default_measure
+from housetick.records import Closed
 
 _FEED_WORDS = {
     Feed.RATES: r"rates?|yields?|sonia|gilts?|ois|swaps?|interest|apr",
@@ -18,19 +19,15 @@ _FEED_WORDS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Figures:
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
-
+class Figures(Closed):
     name: str
     observations: tuple[Observation, ...]
     title: str = ""
 
 
 @dataclass(frozen=True, slots=True)
-class Submission:
+class Submission(Closed):
     """Figures offered as one release. `feed` is needed only for a new series."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     series: tuple[Figures, ...]
     feed: Feed | None = None

@@ -124,7 +124,7 @@ def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortes
     """Index growth, and a home's drift and volatility against it, from Price Paid files."""
     remarks: list[str] = []
     read = read_sales(opened(one, "sales") if isinstance(one, pd.DataFrame) else Path(one) for one in each(sales))
-    pairs = indexed_pairs(read.frame, market_of(remarks, index=index, geography=geography), successive=True)
+    pairs = indexed_pairs(read.frame, market_of(remarks, index=index, geography=geography))
     warn((*read.notes, *remarks))
     return estimate_basis_risk(pairs, shortest_years)
 

@@ -172,12 +172,10 @@ def watch_card(basis: BasisName = "", after: After = None, as_json: AlwaysJson =
 
 
 def _terms(*given: object) -> "QuoteTerms":
-    from dataclasses import fields
-
     from housetick.nneg.records import QuoteTerms
     from housetick.records import from_options
 
-    return from_options(QuoteTerms, **{field.name: each for field, each in zip(fields(QuoteTerms), given, strict=True)})
+    return from_options(QuoteTerms, *given)
 
 
 def _from_files(

@@ -139,7 +139,7 @@ def nneg_estimate(
     for note in read.notes:
         say(note)
     market = market_in([*index, *(geography or [])], say, accept_doubtful)
-    risk = estimate_basis_risk(indexed_pairs(read.frame, market, successive=True), shortest_years)
+    risk = estimate_basis_risk(indexed_pairs(read.frame, market), shortest_years)
     if as_json:
         show_record(risk)
     else:
@@ -148,13 +148,8 @@ def nneg_estimate(
 
 
 def _loan(life_table: str, *given: object) -> "PaperLoan":
-    from dataclasses import fields
-
     from housetick.nneg.basis_file import life_table_in
     from housetick.nneg.paper import PaperLoan, PaperTerms
     from housetick.records import from_options
 
-    terms = from_options(
-        PaperTerms, **{field.name: each for field, each in zip(fields(PaperTerms), given, strict=True)}
-    )
-    return PaperLoan(terms, life_table_in(life_table))
+    return PaperLoan(from_options(PaperTerms, *given), life_table_in(life_table))

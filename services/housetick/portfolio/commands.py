@@ -22,6 +22,7 @@ from housetick.terminal import (
     say,
     show,
     show_json,
+    show_record,
 )
 
 if TYPE_CHECKING:
@@ -164,11 +165,10 @@ def watch_valuation(
 ) -> None:
     """A portfolio's valuation now, and each time it changes."""
     from housetick.client import Client
-    from housetick.records import to_json_fields
 
     with Client(patience=PATIENCE) as client:
         for valuation in client.watch_valuation(portfolio, after):
-            show_json(to_json_fields(valuation))
+            show_record(valuation)
 
 
 def _settings(bands: str | None) -> "PortfolioSettings":

@@ -94,12 +94,11 @@ def replay(
     """Play index files month by month, setting the days. The system must be on a manual clock."""
     from housetick.bus.session import with_journal
     from housetick.market.periods import parse_month
-    from housetick.publishers.layouts import read_path
-    from housetick.publishers.offline import market_from
+    from housetick.publishers.offline import market_in
     from housetick.publishers.replaying import play
 
     months = parse_month(first), parse_month(last) if last else None
-    known = market_from(map(read_path, files), say).series
+    known = market_in(files, say).series
     series = [each for name, each in known.items() if name.startswith(tuple(only or [""]))]
     version, day = with_journal(lambda journal: play(journal, series, *months))
     show_json({"version": version, "day": str(day)}) if as_json else show(f"Played to {day} (version {version}).")

@@ -8,17 +8,15 @@ from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.files.toml import read_toml
 from housetick.publishers.fetching import Limits, is_url
-from housetick.records import from_fields
+from housetick.records import Closed, from_fields
 
 SHIPPED = {"uk": Path(__file__).with_name("uk-sources.toml")}
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class Source(Closed):
     """One of `url`, `file` and `folder`. A URL may have {month}, for a file that is named after its last month."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     feed: Feed
     url: str | None = None
@@ -55,9 +53,7 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
-class _SourcesFile:
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
-
+class _SourcesFile(Closed):
     source: dict[str, Source]
 
 

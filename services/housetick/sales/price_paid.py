@@ -7,11 +7,10 @@ from typing import TypeVar
 
 import polars as pl
 
-from housetick.books.loans import LARGEST_AMOUNT, SMALLEST_VALUATION, VALUATION_YEARS, to_pence
+from housetick.books import tape_cells as cells
+from housetick.books.loans import SMALLEST_VALUATION
 from housetick.errors import InputError
 from housetick.files import Column, Document, ReadOptions, Table, plain
-from housetick.files.dates import days
-from housetick.files.numbers import numbers
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
 from housetick.sales.layouts import HEADINGS, find_sales, headed
@@ -49,8 +48,6 @@ _YES = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(("n", "no"
 class Sales:
     frame: pl.DataFrame
     """A row for each sale that stands, with COLUMNS."""
-    sources: tuple[str, ...]
-    rejected_rows: int
     notes: tuple[str, ...]
 
 
@@ -58,7 +55,7 @@ def read_sales(
     sources: Iterable[Path | Document], options: ReadOptions = ReadOptions(), skip_bad_rows: bool = False
 ) -> Sales:
     """Files apply in order: a later row with a sale's id corrects that sale, or with status D removes it."""
-    parts, names, notes, rejected = [pl.DataFrame(schema=_ROWS)], [], [], 0
+    parts, names, notes = [pl.DataFrame(schema=_ROWS)], [], []
     for source in sources:
         names.append(source.name)
         for table in _tables(source, options):
@@ -70,7 +67,7 @@ def read_sales(
             elif len(bad):
                 _, cause, line = problems.row(0)
                 notes.append(f"{len(bad):,} rows are left out. The first is {table.sheet.place(line)}{cause}.")
-                rows, rejected = rows.filter(~pl.int_range(pl.len()).is_in(bad.implode())), rejected + len(bad)
+                rows = rows.filter(~pl.int_range(pl.len()).is_in(bad.implode()))
             parts.append(rows)
             notes += table.notes
     rows = pl.concat(parts, rechunk=False)
@@ -82,7 +79,7 @@ def read_sales(
         notes.append(f"{rows.height - sales.height:,} rows are deletions, or give way to a later row with their id.")
     if homeless := sales["home"].null_count():
         notes.append(f"{homeless:,} sales have no postcode or no address, and cannot be paired.")
-    return Sales(sales, tuple(names), rejected, tuple(dict.fromkeys(notes)))
+    return Sales(sales, tuple(dict.fromkeys(notes)))
 
 
 def _tables(source: Path | Document, options: ReadOptions) -> Iterator[Table]:
@@ -115,13 +112,9 @@ def _rows(table: Table) -> pl.DataFrame:
         deleted = coded("status", {"a": False, "c": False, "d": True}, "A, C or D", False)
     if "new build" not in found:
         table.notes.append(f"{table.sheet.name}: it does not say which homes were new, so none is taken to be.")
-    price, day = numbers(found["price"], money=True), days(found["date"])
+    price, day = cells.money(found["price"], SMALLEST_VALUATION), cells.dates(found["date"])
     for name in ("price", "date"):
         found[name].reject(found[name].text.is_null() & ~deleted, f"gives no {name}")
-    found["price"].reject(
-        ~price.is_between(SMALLEST_VALUATION, LARGEST_AMOUNT), f"is not from 1 to {LARGEST_AMOUNT:,.0f}"
-    )
-    found["date"].reject(~day.dt.year().is_between(VALUATION_YEARS[0], VALUATION_YEARS[-1]), "is not from 1900 to 2099")
     postcodes = tidy_postcodes(found["postcode"].text)
     return pl.DataFrame(
         {
@@ -129,7 +122,7 @@ def _rows(table: Table) -> pl.DataFrame:
             "postcode": postcodes,
             "property_type": coded("type", _TYPES, "D, S, T, F or O", 0),
             "new_build": coded("new build", _YES, "Y or N", False),
-            "price": to_pence(price),
+            "price": price,
             "day": day,
             "standard": standard,
             "id": _hashed(found["id"].text.str.strip_chars("{}").str.to_uppercase()) if "id" in found else None,

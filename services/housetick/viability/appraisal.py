@@ -11,15 +11,14 @@ import numpy as np
 
 from housetick.errors import InputError
 from housetick.market.series import Floats
+from housetick.records import Closed
 
 Level = float | Floats
 
 
 @dataclass(frozen=True, slots=True)
-class BenchmarkSite:
+class BenchmarkSite(Closed):
     """Money is in pounds at the base date. Floor area is for one home."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     hectares: float
     homes: float
@@ -84,10 +83,8 @@ class BenchmarkSite:
 
 
 @dataclass(frozen=True, slots=True)
-class Fit:
+class Fit(Closed):
     """share = (p - cost x c - land x u - k) / (p - affordable), with k set by the base target."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     cost: float
     land: float

@@ -8,7 +8,7 @@ import typer
 
 from housetick.choices import TargetKind
 from housetick.errors import InputError
-from housetick.terminal import PATIENCE, Json, Timeout, Version, say, show_json
+from housetick.terminal import PATIENCE, AlwaysJson, Json, Timeout, Version, say, show_record
 
 Homes = Annotated[int | None, typer.Option(min=1, max=10**6, help="Also give the homes owed on a site of this many.")]
 Workbook = Annotated[Path | None, typer.Option(help="Write the summary and full matrices, as .xlsx.")]
@@ -42,10 +42,9 @@ def viability(
     name, rule = policy_in(policy, name)
     typed, market = (price, cost, land), Market()
     if index:
-        from housetick.publishers.layouts import read_path
-        from housetick.publishers.offline import market_from
+        from housetick.publishers.offline import market_in
 
-        market = market_from(map(read_path, index), say)
+        market = market_in(index, say)
     presentation = Presentation(rule, homes, workbook, page, as_json)
     if first:
         if not index or typed != (None, None, None):
@@ -96,11 +95,10 @@ def watch_targets(
     policy: Annotated[list[str] | None, typer.Option(help="Only this policy. Repeatable.")] = None,
     kind: Annotated[TargetKind | None, typer.Option(help="Only this kind of target.")] = None,
     snapshot: Annotated[bool, typer.Option("--snapshot", help="Start with a line that has every target.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True,
+    as_json: AlwaysJson = True,
 ) -> None:
     """Each change of target, once and in order."""
     from housetick.client import Client
-    from housetick.records import to_json_fields
 
     if snapshot and after is not None:
         raise InputError("Give --snapshot or --from, not both.")
@@ -108,6 +106,6 @@ def watch_targets(
         if after is None:
             start = client.targets(policy or ())
             after = start.cursor
-            show_json(to_json_fields(start)) if snapshot else say(f"Watching from cursor {after}.")
+            show_record(start) if snapshot else say(f"Watching from cursor {after}.")
         for change in client.watch_targets(policy or (), [kind] if kind else (), after):
-            show_json(to_json_fields(change))
+            show_record(change)

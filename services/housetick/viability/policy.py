@@ -13,15 +13,14 @@ from housetick.choices import Status
 from housetick.errors import InputError
 from housetick.market.periods import parse_period
 from housetick.market.series import checked_name
+from housetick.records import Closed
 
 INDICES = ("price", "cost", "land")
 
 
 @dataclass(frozen=True, slots=True)
-class Splice:
+class Splice(Closed):
     """A successor series, which carries the index on from a period that both have."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     series: str
     at: str
@@ -31,10 +30,8 @@ class Splice:
 
 
 @dataclass(frozen=True, slots=True)
-class Index:
+class Index(Closed):
     """With no `base`, it is the series' own figure at `base_period`."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     series: str
     base: float | None = None
@@ -61,10 +58,8 @@ class Index:
 
 
 @dataclass(frozen=True, slots=True)
-class Review:
+class Review(Closed):
     """From `first`, every so many months; and on any listed `dates`."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     first: date | None = None
     every_months: int = 12
@@ -88,10 +83,8 @@ class Review:
 
 
 @dataclass(frozen=True, slots=True)
-class Adoption:
+class Adoption(Closed):
     """A target that was adopted before housetick had the policy."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     on: date
     target_pct: int
@@ -116,10 +109,8 @@ class HomesOwed:
 
 
 @dataclass(frozen=True, slots=True)
-class HomesRule:
+class HomesRule(Closed):
     """Sites of fewer than `threshold` homes owe none."""
-
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
 
     threshold: int = 1
     rounding: Rounding = Rounding.NEAREST

@@ -11,7 +11,7 @@ import numpy as np
 
 from housetick.errors import InputError
 from housetick.files import open_file
-from housetick.records import from_fields
+from housetick.records import Closed, Given, from_fields
 from housetick.viability.appraisal import BenchmarkSite, Fit
 from housetick.viability.matrix_file import describe, read_cells
 from housetick.viability.policy import INDICES, Adoption, HomesRule, Index, Matrix, Policy, Review
@@ -23,9 +23,7 @@ _EACH_APRIL = Review(date(2000, 4, 1))
 
 
 @dataclass(frozen=True, slots=True)
-class _Axis:
-    __pydantic_config__ = {"extra": "forbid", "allow_inf_nan": False}  # noqa: RUF012
-
+class _Axis(Given):
     low_pct: float
     high_pct: float
     step_pct: float
@@ -44,9 +42,7 @@ class _Axis:
 
 
 @dataclass(frozen=True, slots=True)
-class _MatrixSection:
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
-
+class _MatrixSection(Closed):
     file: Path | None = None
     file_is: Literal["imported", "printed"] = "imported"
     site: BenchmarkSite | None = None
@@ -69,9 +65,7 @@ class _MatrixSection:
 
 
 @dataclass(frozen=True, slots=True)
-class _PolicySection:
-    __pydantic_config__ = {"extra": "forbid"}  # noqa: RUF012
-
+class _PolicySection(Closed):
     price: Index
     cost: Index
     land: Index
