@@ -18,6 +18,7 @@ from typing import Any
 
 from grpc_tools import protoc
 
+from housetick.affordability.records import Affordability, Crossing
 from housetick.books.loans import LoanChange
 from housetick.bus.avro import SCHEMA_FOLDER, schemas
 from housetick.bus.books import Chunk
@@ -29,6 +30,7 @@ from housetick.market.areas import Lookup
 from housetick.market.series import Tick
 from housetick.market.submissions import Submission
 from housetick.nneg.records import Guarantees, RateCard
+from housetick.ownership.records import SchemeFigures, Surplus
 from housetick.portfolio.records import Valuation
 from housetick.viability.records import Target, TargetChange
 
@@ -37,7 +39,7 @@ RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
     *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
-    *(Guarantees, RateCard),
+    *(Guarantees, RateCard, Affordability, Crossing, SchemeFigures, Surplus),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

@@ -6,7 +6,7 @@ records they return.
 
 from typing import TYPE_CHECKING
 
-from housetick import nneg
+from housetick import affordability, nneg, ownership
 from housetick.errors import HousetickError, HousetickWarning, InputError, NotFoundError, UnavailableError
 from housetick.lazy import exported_from
 
@@ -20,7 +20,9 @@ __all__ = [
     "NotFoundError",
     "UnavailableError",
     "ValuedPortfolio",
+    "affordability",
     "nneg",
+    "ownership",
     "value",
 ]
 __getattr__ = exported_from("housetick.api", __name__, __all__)

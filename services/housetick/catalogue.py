@@ -18,6 +18,8 @@ SERVICES = {
     "portfolio": Listing("housetick.portfolio.service", 11),
     "viability": Listing("housetick.viability.service", 12),
     "nneg": Listing("housetick.nneg.service", 13),
+    "affordability": Listing("housetick.affordability.service", 14),
+    "ownership": Listing("housetick.ownership.service", 15),
     "hpi": Listing("housetick.publishers.service", 20),
     "build-cost": Listing("housetick.publishers.service", 21),
     "land-value": Listing("housetick.publishers.service", 22),
@@ -31,6 +33,7 @@ PROCESSES = {
     "portfolio": ("portfolio",),
     "viability": ("viability",),
     "nneg": ("nneg",),
+    "affordability": ("affordability", "ownership"),
     "publishers": ("hpi", "build-cost", "land-value", "rates", "economy"),
 }
 """How `housetick up` shares the services among processes."""

@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from housetick import definition_commands as definitions
+from housetick.affordability import commands as affordability
 from housetick.errors import HousetickError
 from housetick.local import commands as local
 from housetick.nneg import commands as nneg
 from housetick.nneg import paper_commands as paper
+from housetick.ownership import commands as ownership
 from housetick.portfolio import commands as portfolio
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
@@ -31,6 +33,7 @@ app = _group("Housing numbers kept current: index ticks on Kafka in, live result
 get = _group("Read a result from the running system.")
 watch = _group("Follow a result: one JSON line for each change.")
 guarantees = _group("Equity-release guarantees, from files and with no broker.")
+homes = _group("Low-cost home ownership, from files and with no broker.")
 releases = _group("The history of releases, and those that are held.")
 
 for group, commands in (
@@ -44,12 +47,20 @@ for group, commands in (
     (watch, (nneg.watch_nneg, nneg.watch_card)),
     (guarantees, (nneg.nneg_price, nneg.nneg_quote, nneg.nneg_card)),
     (guarantees, (paper.nneg_put, paper.nneg_breakeven, paper.nneg_grid, paper.nneg_estimate)),
+    (app, (affordability.dhai, affordability.hai, affordability.hoi, affordability.affordability)),
+    (get, (affordability.get_affordability, ownership.get_scheme, ownership.get_register)),
+    (watch, (affordability.watch_affordability, affordability.watch_crossings)),
+    (watch, (ownership.watch_scheme, ownership.watch_register)),
+    (homes, (ownership.ownership_purchaser, ownership.ownership_products, ownership.ownership_share)),
+    (homes, (ownership.ownership_audit, ownership.ownership_demand, ownership.ownership_saving)),
+    (homes, (ownership.ownership_grant, ownership.ownership_staircasing, ownership.ownership_scheme)),
     (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
 ):
     for command in commands:
         group.command(command.__name__.rpartition("_")[2])(command)
 watch.command("valuations", hidden=True)(portfolio.watch_valuation)
-for name, group in (("nneg", guarantees), ("get", get), ("watch", watch), ("releases", releases)):
+watch.command("schemes", hidden=True)(ownership.watch_scheme)
+for name, group in (("nneg", guarantees), ("ownership", homes), ("get", get), ("watch", watch), ("releases", releases)):
     app.add_typer(group, name=name)
 
 

@@ -3,11 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from housetick.affordability import records as affordability
+from housetick.affordability.study_file import read_study
 from housetick.errors import InputError, suggestion
 from housetick.files.toml import read_toml
 from housetick.market.series import checked_name
 from housetick.nneg import records as nneg
 from housetick.nneg.basis_file import read_basis
+from housetick.ownership import records as ownership
+from housetick.ownership.indexed_scheme import Scheme
+from housetick.ownership.tables import read_register
 from housetick.portfolio import records as portfolio
 from housetick.records import from_fields
 from housetick.viability import records as viability
@@ -26,6 +31,9 @@ def _plain(kind: str, record: type) -> Reader:
 READERS: dict[str, Reader] = {
     viability.DEFINITION: read_policy,
     nneg.DEFINITION: read_basis,
+    affordability.KIND: read_study,
+    ownership.SCHEME: _plain(ownership.SCHEME, Scheme),
+    ownership.REGISTER: read_register,
     portfolio.KIND: _plain(portfolio.KIND, portfolio.PortfolioSettings),
 }
 

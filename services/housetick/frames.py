@@ -1,7 +1,7 @@
 """What the Python functions share: paths or pandas frames in, pandas frames and warnings out."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -10,12 +10,14 @@ import polars as pl
 
 from housetick.errors import HousetickWarning
 from housetick.files import Document, ReadOptions, open_file, open_frame
+from housetick.files.toml import section_in
 from housetick.market.market import Market
 from housetick.publishers.layouts import read_document
 from housetick.publishers.offline import market_from
 
 Source = str | PathLike[str] | pd.DataFrame
 Sources = Source | Sequence[Source]
+DefinitionSource = str | PathLike[str] | Mapping[str, object]
 
 
 def opened(source: Source, name: str, options: ReadOptions = ReadOptions()) -> Document:
@@ -29,6 +31,13 @@ def each(given: Sources) -> Sequence[Source]:
 def market_of(remarks: list[str], accept_doubtful: bool = False, **given: Sources) -> Market:
     documents = (opened(source, name) for name, sources in given.items() for source in each(sources))
     return market_from(map(read_document, documents), remarks.append, accept_doubtful)
+
+
+def section_of(definition: DefinitionSource, kind: str, name: str | None) -> tuple[str, object, Path]:
+    """What a definition's reader takes."""
+    if isinstance(definition, Mapping):
+        return name or "given", dict(definition), Path()
+    return *section_in(Path(definition), kind, name), Path(definition)
 
 
 def warn(remarks: Iterable[str]) -> None:

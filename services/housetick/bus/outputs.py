@@ -22,6 +22,11 @@ class Progress:
     version: int
 
 
+def member_key(name: str, member: str) -> str:
+    """The key of one of several results under a name. No name holds a tab."""
+    return f"{name}\t{member}"
+
+
 def result_messages(version: int, results: dict[str, object]) -> list[Message]:
     """A result that is None has been removed, and is sent as no bytes."""
     headers = [(_VERSION, str(version).encode())]
@@ -73,6 +78,7 @@ class ResultLog(OutputLog):
         """Every result up to this one is here."""
         self.latest: dict[str, bytes] = {}
         self._histories: defaultdict[str, _History] = defaultdict(_History)
+        self._names: set[str] = set()
         self._pending: dict[tuple[int, str], Record] = {}
 
     def take(self, record: Record) -> None:
@@ -84,6 +90,7 @@ class ResultLog(OutputLog):
             return
         for at, key in sorted(each for each in self._pending if each[0] <= version):
             result = self._pending.pop((at, key))
+            self._names.add(key.partition("\t")[0])
             self._histories[key].versions.append(at)
             self._histories[key].offsets.append(result.offset)
             if result.value:
@@ -97,8 +104,8 @@ class ResultLog(OutputLog):
         while self.version < version:
             await self.advance()
 
-    def has_held(self, key: str) -> bool:
-        return key in self._histories
+    def has_held(self, name: str) -> bool:
+        return name in self._names
 
     async def at(self, key: str, version: int) -> bytes | None:
         """The result that stood at a version."""
@@ -107,6 +114,17 @@ class ResultLog(OutputLog):
         if count == len(history.versions):
             return self.latest.get(key)
         return (await self.values([history.offsets[count - 1]]))[0] or None if count else None
+
+    async def members_at(self, name: str, version: int) -> dict[str, bytes]:
+        start, offsets, found = member_key(name, ""), {}, {}
+        for key, history in self._histories.items():
+            if key.startswith(start) and (count := bisect_right(history.versions, version)):
+                if count == len(history.versions):
+                    found[key] = self.latest.get(key, b"")
+                else:
+                    offsets[key] = history.offsets[count - 1]
+        found |= zip(offsets, await self.values(list(offsets.values())), strict=True)
+        return {key.removeprefix(start): result for key, result in found.items() if result}
 
     async def after(self, key: str, version: int, most: int = 100) -> list[tuple[int, bytes]]:
         """Later results, with their versions."""

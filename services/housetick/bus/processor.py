@@ -8,7 +8,7 @@ from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
 from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release
 from housetick.bus.events import Event, event_messages
-from housetick.bus.outputs import ResultLog, result_messages
+from housetick.bus.outputs import ResultLog, member_key, result_messages
 from housetick.bus.service import VERSION, Service
 from housetick.bus.state import State
 from housetick.bus.timeline import Timeline
@@ -33,6 +33,17 @@ class Step:
     @property
     def is_a_day(self) -> bool:
         return isinstance(self.entry, Day)
+
+    def definitions_moved(self, kind: str, all_moved: bool) -> list[str]:
+        """The definitions to work out again: all of them, or the one that has just been applied or removed."""
+        if isinstance(self.entry, Definition) and self.entry.kind == kind:
+            return [self.entry.name]
+        return sorted(self.state.names(kind)) if all_moved else []
+
+    def members(self, name: str) -> dict[str, Any]:
+        """The last results under a name that has several."""
+        start = member_key(name, "")
+        return {key.removeprefix(start): result for key, result in self.results.items() if key.startswith(start)}
 
     def books(self, kind: BookKind, all_moved: bool) -> list[str]:
         """The books to work out again: all of them, or those whose loans have changed."""

@@ -1,12 +1,15 @@
 """A typed client for the gateway. It waits for the gateway to come back, and resumes streams by itself."""
 
+from housetick.affordability.records import Supposing
 from housetick.books.equity_release import Borrower, EquityRelease
 from housetick.books.loans import Action, Loan, LoanChange
 from housetick.choices import Feed, Product, Sex, Status
+from housetick.client.affordability import AffordabilityCalls
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
 from housetick.client.market import MarketCalls
 from housetick.client.nneg import NnegCalls
+from housetick.client.ownership import OwnershipCalls
 from housetick.client.portfolio import PortfolioCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.market.house_prices import PropertyType
@@ -31,10 +34,11 @@ __all__ = [
     "Sex",
     "Status",
     "Submission",
+    "Supposing",
 ]
 
 
-class _Calls(MarketCalls, NnegCalls, PortfolioCalls, ViabilityCalls):
+class _Calls(AffordabilityCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, ViabilityCalls):
     pass
 
 

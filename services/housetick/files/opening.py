@@ -141,12 +141,27 @@ def _zipped(content: bytes, name: str, options: ReadOptions, room: int, depth: i
 
 def _workbook(content: bytes, name: str, options: ReadOptions) -> Iterator[Sheet]:
     with _damage_reported(name, "workbook"):
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        try:
+            workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except CalamineError:
+            if not content.startswith(b"PK"):
+                raise
+            workbook = CalamineWorkbook.from_filelike(_repacked(content))
         for title in workbook.sheet_names:
             rows: Sequence[Sequence[object]] = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
             cells = cells_from_rows([[_cell_text(cell) for cell in row] for row in rows])
             lines = pl.int_range(1, cells.height + 1, eager=True)
             yield Sheet(name, title.strip(), cells, lines, options, typed=True, workbook=True)
+
+
+def _repacked(content: bytes) -> io.BytesIO:
+    """SharePoint rewrites a workbook's directory and not its members' headers. Excel allows that; calamine does not."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
+        for member in dict.fromkeys(old.namelist()):
+            new.writestr(member, old.read(member))
+    packed.seek(0)
+    return packed
 
 
 def _parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:

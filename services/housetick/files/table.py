@@ -1,7 +1,7 @@
 """The rows under a header, read a column at a time. Problems are collected, so that all can be reported."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,6 +53,11 @@ class Column:
         text = self.cells.str.strip_chars()
         missing = text.is_in(_MISSING_AS_WRITTEN)
         return text.set(missing, None) if missing.any() else text
+
+    @cached_property
+    def labels(self) -> pl.Series:
+        """As `text`, for a column of names. ND is North Dakota, and NA could be anywhere."""
+        return self.text.fill_null(self.cells.str.strip_chars().str.extract(r"^(N[AD])$"))
 
     @property
     def place(self) -> str:
@@ -160,6 +165,19 @@ class Table:
         found = pl.concat([pl.DataFrame(schema={"row": pl.Int64, "cause": pl.String}), *self._problems])
         found = found.sort("row", maintain_order=True)
         return found.with_columns(line=self.lines.gather(found["row"]))
+
+    def refuse_cut_off(self) -> None:
+        if self.cut_off_at:
+            raise InputError(
+                f"{self.sheet.place(self.cut_off_at)}: the file ends in the middle of this row, so others may be "
+                "missing. Fetch or save it again."
+            )
+
+    def finish(self, say: Callable[[str], None]) -> None:
+        """Refuse the table if it has problems, and otherwise say how it was read."""
+        self.raise_problems()
+        for note in dict.fromkeys(self.notes):
+            say(note)
 
     def raise_problems(self, way_out: str = "Correct the file.") -> None:
         found = self.problems()

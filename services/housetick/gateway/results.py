@@ -2,10 +2,12 @@
 
 from collections.abc import AsyncIterator, Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 from housetick.bus import avro
-from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.bus.outputs import member_key
+from housetick.errors import HousetickError, InputError, NotFoundError, UnavailableError
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version, result_version
 
@@ -26,27 +28,42 @@ class Results(Generic[T]):
         if strange := set(names) - set(self._known()):
             raise NotFoundError.among(self._noun, min(strange), self._known())
 
-    async def get(self, name: str, request: Any) -> T:
-        """At the request's version."""
+    async def _version(self, name: str, request: Any) -> int:
         wanted = given_version(request)
         await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
         if not self._log.has_held(self._prefix + name):
             await self.check_known(name)
-        version = await result_version(self._journal, self._log, wanted)
-        if (result := await self._log.at(self._prefix + name, version)) is not None:
-            return self._at(result, version)
-        if version < self._journal.ledger.version and wanted is None:
-            raise UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
-        raise NotFoundError(f'There was no {self._noun} "{name}" at version {version}.')
+        return await result_version(self._journal, self._log, wanted)
+
+    def _absence(self, name: str, request: Any, version: int) -> HousetickError:
+        if version < self._journal.ledger.version and given_version(request) is None:
+            return UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
+        return NotFoundError(f'There was no {self._noun} "{name}" at version {version}.')
+
+    async def get(self, name: str, request: Any) -> T:
+        """At the request's version."""
+        version = await self._version(name, request)
+        if (result := await self._log.at(self._prefix + name, version)) is None:
+            raise self._absence(name, request, version)
+        return self._at(result, version)
+
+    async def members(self, name: str, request: Any) -> dict[str, Callable[[], T]]:
+        """Likewise, for a name that has several results. Each is decoded only if it is wanted."""
+        version = await self._version(name, request)
+        found = await self._log.members_at(self._prefix + name, version)
+        if not found and (name not in self._known() or version < self._journal.ledger.version):
+            raise self._absence(name, request, version)
+        return {member: partial(self._at, result, version) for member, result in found.items()}
 
     def latest(self) -> list[T]:
         results = sorted(self._log.latest.items())
         return [avro.decode(result, self._record) for key, result in results if key.startswith(self._prefix)]
 
-    async def watch(self, name: str, request: Any) -> AsyncIterator[T]:
+    async def watch(self, name: str, request: Any, member: str | None = None) -> AsyncIterator[T]:
         """The result now and every later one; or every one after the request's `after_version`."""
         await self.check_known(name)
-        key, seen = self._prefix + name, given_version(request, "after_version")
+        key = self._prefix + (name if member is None else member_key(name, member))
+        seen = given_version(request, "after_version")
         if seen is None:
             seen = self._log.version
             if result := self._log.latest.get(key):

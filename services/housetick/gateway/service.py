@@ -13,20 +13,34 @@ from prometheus_client import REGISTRY
 from housetick.bus import avro
 from housetick.bus.service import VERSION, Service
 from housetick.errors import InputError
+from housetick.gateway.affordability import AffordabilityService
 from housetick.gateway.calls import Reporting
 from housetick.gateway.logs import Logs
 from housetick.gateway.market import MarketService
 from housetick.gateway.metrics import ResultMetrics
 from housetick.gateway.nneg import NnegService
+from housetick.gateway.ownership import OwnershipService
 from housetick.gateway.portfolio import PortfolioService
 from housetick.gateway.viability import ViabilityService
-from housetick.v1 import market_pb2_grpc, nneg_pb2_grpc, portfolio_pb2_grpc, viability_pb2_grpc
+from housetick.v1 import (
+    affordability_pb2_grpc,
+    market_pb2_grpc,
+    nneg_pb2_grpc,
+    ownership_pb2_grpc,
+    portfolio_pb2_grpc,
+    viability_pb2_grpc,
+)
 
 _SERVICES: dict[str, tuple[Any, Any]] = {
     "housetick.v1.MarketService": (MarketService, market_pb2_grpc.add_MarketServiceServicer_to_server),
     "housetick.v1.PortfolioService": (PortfolioService, portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server),
     "housetick.v1.ViabilityService": (ViabilityService, viability_pb2_grpc.add_ViabilityServiceServicer_to_server),
     "housetick.v1.NnegService": (NnegService, nneg_pb2_grpc.add_NnegServiceServicer_to_server),
+    "housetick.v1.AffordabilityService": (
+        AffordabilityService,
+        affordability_pb2_grpc.add_AffordabilityServiceServicer_to_server,
+    ),
+    "housetick.v1.OwnershipService": (OwnershipService, ownership_pb2_grpc.add_OwnershipServiceServicer_to_server),
 }
 _OPTIONS = (
     # With this on, a second gateway binds the same port, and silently takes half the calls.

@@ -1,11 +1,16 @@
 """Streams of events. A subscriber is only a cursor into the one log, so a slow one costs nothing and delays nobody."""
 
-from collections.abc import AsyncIterator, Container
+from collections.abc import AsyncIterator, Collection, Container
+from typing import Any, Generic, TypeVar, cast
 
+from housetick.bus import avro
 from housetick.bus.events import Cursor, EventLog
 from housetick.bus.journal import Journal
 from housetick.errors import InputError
+from housetick.gateway.logs import Logs
 from housetick.gateway.versions import journal_version
+
+T = TypeVar("T")
 
 _EVENTS_AT_ONCE = 256
 
@@ -36,3 +41,19 @@ async def events_after(events: EventLog, cursor: Cursor, subjects: Container[str
         for event in await events.read(start, stop, subjects):
             yield event
         cursor = events.cursor_at(stop - 1)
+
+
+class Subscriptions(Generic[T]):
+    def __init__(self, logs: Logs, kind: str, record: type[T]) -> None:
+        self._journal, self._results, self._events = logs.journal, logs.results_of(kind), logs.events_of(kind)
+        self._record = record
+
+    async def follow(self, request: Any, subjects: Collection[str]) -> AsyncIterator[tuple[str, T | None]]:
+        """The cursor that it starts from, which is the request's `after` or else now; then each event with its own."""
+        cursor = Cursor(self._results.version)
+        if request.HasField("after"):
+            cursor = await checked_cursor(request.after, self._events, self._journal)
+        yield str(cursor), None
+        async for event in events_after(self._events, cursor, set(subjects) or None):
+            record = avro.decode(event, self._record)
+            yield cast(Any, record).cursor, record

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import replace
 
 from rich.console import Console
 from rich.live import Live
@@ -15,28 +14,14 @@ from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
 from housetick.client import AsyncClient
+from housetick.local.demo_definitions import NAME, demo_definitions
 from housetick.local.demo_view import DemoView
 from housetick.local.stack import Stack
-from housetick.local.synthetic import BOOK_MONTH, BUILD_COSTS, FIRST_MONTH, LAND, SyntheticMarket, synthetic_basis
-from housetick.market.house_prices import price_series
-from housetick.market.periods import Frequency, month_label
+from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.market.periods import Frequency
 from housetick.market.regions import UNITED_KINGDOM
-from housetick.nneg import records as nneg
-from housetick.records import to_json
-from housetick.viability import records as viability
-from housetick.viability.offline import policy_in
-from housetick.viability.policy import Index
 
-NAME, LIFETIME = "synthetic", "synthetic-equity-release"
-
-
-def _definitions() -> dict[tuple[str, str], str]:
-    """York's matrix, on the synthetic indices."""
-    price, cost, land = (
-        Index(name, base_period=month_label(BOOK_MONTH)) for name in (price_series(UNITED_KINGDOM), BUILD_COSTS, LAND)
-    )
-    policy = replace(policy_in(None, None)[1], title="A synthetic council", price=price, cost=cost, land=land)
-    return {(viability.DEFINITION, NAME): to_json(policy), (nneg.DEFINITION, NAME): to_json(synthetic_basis())}
+LIFETIME = "synthetic-equity-release"
 
 
 async def play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
@@ -63,7 +48,7 @@ async def _play(stack: Stack, loans: int, months: int, pace: float, say: Callabl
         await write_book(journal, NAME, market.book(loans), await changes_so_far(journal), "synthetic book")
         lifetime = market.equity_release_book(max(loans // 10, 1))
         await write_book(journal, LIFETIME, lifetime, await changes_so_far(journal), "synthetic book")
-        await define(journal, _definitions())
+        await define(journal, demo_definitions())
         with Live(console=console, auto_refresh=False) as live:
             for month in range(BOOK_MONTH, BOOK_MONTH + months + 1):
                 beat = asyncio.create_task(asyncio.sleep(pace))
@@ -80,6 +65,8 @@ async def _play(stack: Stack, loans: int, months: int, pace: float, say: Callabl
                     client.valuation(NAME, version),
                     client.target(NAME, version),
                     client.guarantees(LIFETIME, version),
+                    client.affordability(NAME, version, area=UNITED_KINGDOM),
+                    client.scheme(NAME, version),
                 )
                 view.add(*await asyncio.gather(*results))
                 if console.is_terminal:

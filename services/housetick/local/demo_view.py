@@ -1,6 +1,7 @@
 """What the demo shows in the terminal."""
 
 from collections import defaultdict
+from itertools import cycle
 
 from rich.bar import Bar
 from rich.console import Group
@@ -8,7 +9,9 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from housetick.affordability.records import Affordability
 from housetick.nneg.records import Guarantees
+from housetick.ownership.records import SchemeFigures
 from housetick.portfolio.records import Valuation
 from housetick.viability.records import Target
 
@@ -20,7 +23,9 @@ class DemoView:
     def __init__(self) -> None:
         self._history: defaultdict[str, list[float]] = defaultdict(list)
 
-    def add(self, valuation: Valuation, target: Target, guarantees: Guarantees) -> None:
+    def add(
+        self, valuation: Valuation, target: Target, guarantees: Guarantees, area: Affordability, scheme: SchemeFigures
+    ) -> None:
         self._valuation = valuation
         self._figures = {
             "value": (valuation.indexed_value / 1e6, "£{:,.0f}m"),
@@ -29,6 +34,8 @@ class DemoView:
             "target": (target.target_pct or 0, "{}%"),
             "adopted": (target.adopted_pct or 0, "{}%"),
             "NNEG": (guarantees.guarantee_cost / 1e6, "£{:,.1f}m"),
+            "DHAI": (area.dhai or 0, "{:.0f}"),
+            "grant needed": (scheme.grant_requirement or 0, "£{:,.0f}"),
         }
         for label, (number, _) in self._figures.items():
             self._history[label].append(number)
@@ -39,7 +46,7 @@ class DemoView:
 
     def panel(self) -> Panel:
         now, figures, bands = self._valuation, Table.grid(padding=(0, 1)), Table.grid(padding=(0, 1))
-        for (label, (number, form)), colour in zip(self._figures.items(), _COLOURS, strict=False):
+        for (label, (number, form)), colour in zip(self._figures.items(), cycle(_COLOURS), strict=False):
             figures.add_row(f"{label:<15}", f"{form.format(number):>9}", Text(_sparkline(self._history[label]), colour))
         for band in now.ltv_bands:
             bar = Bar(now.balance / 2, 0, band.balance, width=49, color="red" if band is now.ltv_bands[-1] else "blue")

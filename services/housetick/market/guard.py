@@ -11,6 +11,8 @@ _LEVEL_JUMP = 2.0
 _RATE_JUMP = 7.0
 """Points. The largest real move in the Bank's files is 6.2, in long gilts in October 1974."""
 _RATE_RANGE = (-20.0, 40.0)
+_EARLY_YEARS = 30
+"""Figures older than this rest on few sales, and may move further: Honolulu's index doubles in 1982."""
 _LARGEST_LINK = 8.0
 _TYPED_REVISION = 1.3
 _MANY_SERIES = 10
@@ -78,6 +80,7 @@ def _jump(known: Series | None, offered: Series, link: Link | None, typed: bool)
         steps, limit = np.abs(np.diff(np.log(values))), float(np.log(_LEVEL_JUMP))
     # The allowance grows with the square root of the gap, as a random walk's spread does.
     years = np.maximum(np.diff(merged.periods) / merged.frequency.per_year, 1)
+    years[merged.periods[1:] < merged.periods[-1] - _EARLY_YEARS * merged.frequency.per_year] *= 2
     jumps = np.flatnonzero((touched[1:] | touched[:-1]) & (steps > limit * np.sqrt(years)))
     if len(jumps):
         at = jumps[0]

@@ -39,15 +39,20 @@ class Offer:
         return self.sha256 and hashlib.sha256(f"{self.sha256}\n{names}".encode()).hexdigest()
 
     def settled(self, market: Market) -> "Offer":
-        """A guess at the feed gives way to what is known of the series."""
-        if not self.feed_guessed:
+        """A guess at the feed, or at whether a series of the economy is a rate, gives way to what is known."""
+        if not self.feed_guessed and self.feed is not Feed.ECONOMY:
             return self
-        known = next((market.series[each.name] for each in self.series if each.name in market.series), None)
-        if known is None:
+        known = {each.name: market.series[each.name] for each in self.series if each.name in market.series}
+        if not known:
             note = f"A new series, taken to be of the {self.feed} feed. --feed names another."
-            return replace(self, feed_guessed=False, notes=(*self.notes, note))
-        series = tuple(replace(each, feed=known.feed, measure=known.measure) for each in self.series)
-        return replace(self, feed=known.feed, series=series, feed_guessed=False)
+            return replace(self, feed_guessed=False, notes=(*self.notes, note)) if self.feed_guessed else self
+        first = next(iter(known.values()))
+        feed = first.feed if self.feed_guessed else self.feed
+        series = tuple(
+            replace(each, feed=feed, measure=known.get(each.name, first if self.feed_guessed else each).measure)
+            for each in self.series
+        )
+        return replace(self, feed=feed, series=series, feed_guessed=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from housetick.choices import Feed, Status
 from housetick.errors import InputError
-from housetick.market.periods import Frequency, parse_period
+from housetick.market.periods import Frequency, Period, parse_period
 from housetick.records import Closed
 
 Floats = NDArray[np.float64]
@@ -28,8 +28,10 @@ class Measure(StrEnum):
     """Percent a year."""
 
 
-def default_measure(feed: Feed) -> Measure:
-    return Measure.RATE if feed is Feed.RATES else Measure.LEVEL
+def default_measure(feed: Feed, name: str = "") -> Measure:
+    """The economy has both: incomes are levels, and expectations are rates."""
+    named = feed is Feed.ECONOMY and re.search(r"(?i)(?<![a-z])(expect|growth|inflation|rates?\b|pct)", name)
+    return Measure.RATE if feed is Feed.RATES or named else Measure.LEVEL
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +147,12 @@ class Series:
     def last_period(self, column: Floats) -> int | None:
         known = self.periods[~np.isnan(column)]
         return int(known[-1]) if len(known) else None
+
+    def mean_in(self, period: Period) -> float | None:
+        """The figure whose period holds this one; or, of a faster series, the mean within it."""
+        first, last = (self.frequency.ordinal(day) for day in (period.first_day, period.last_day))
+        within = self.values[(self.periods >= first) & (self.periods <= last) & ~np.isnan(self.values)]
+        return float(within.mean()) if len(within) else None
 
     def on(self, periods: Ints) -> Self:
         """The series at exactly these periods, with NaN where it has nothing."""

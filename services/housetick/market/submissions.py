@@ -15,6 +15,7 @@ _FEED_WORDS = {
     Feed.RATES: r"rates?|yields?|sonia|gilts?|ois|swaps?|interest|apr",
     Feed.BUILD_COST: r"costs?|bcis|build|building|construction|tender|materials?",
     Feed.LAND_VALUE: r"land|auv|euv",
+    Feed.ECONOMY: r"incomes?|earnings|wages?|expect\w+|inflation|tax",
 }
 
 
@@ -67,7 +68,7 @@ def _series(figures: Figures, feed: Feed) -> Series:
         figures.name,
         figures.title[:200],
         periods[0].frequency,
-        default_measure(feed),
+        default_measure(feed, figures.name),
         None,
         figures.observations,
     )

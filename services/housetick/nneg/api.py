@@ -12,7 +12,7 @@ import pandas as pd
 from housetick.books.equity_tape import EquityTerms
 from housetick.books.tape import Tape, read_tape
 from housetick.files import ReadOptions
-from housetick.frames import Source, Sources, each, market_of, opened, to_pandas, warn
+from housetick.frames import DefinitionSource, Source, Sources, each, market_of, opened, to_pandas, warn
 from housetick.market.market import Market
 from housetick.market.periods import parse_day
 from housetick.nneg import quotes
@@ -26,8 +26,6 @@ from housetick.nneg.records import ExplainedGuarantee, Guarantees, Quote, QuoteT
 from housetick.records import from_fields
 from housetick.sales.pairs import indexed_pairs
 from housetick.sales.price_paid import read_sales
-
-BasisSource = str | PathLike[str] | Mapping[str, object]
 
 
 class PricedBook:
@@ -58,7 +56,7 @@ class PricedBook:
 
 def price(
     book: Source,
-    basis: BasisSource,
+    basis: DefinitionSource,
     index: Sources,
     curve: Sources = (),
     geography: Sources = (),
@@ -83,14 +81,19 @@ def price(
 
 
 def quote(
-    basis: BasisSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None, **terms: object
+    basis: DefinitionSource,
+    curve: Sources = (),
+    *,
+    name: str | None = None,
+    on: date | str | None = None,
+    **terms: object,
 ) -> Quote:
     """Price a new loan. `terms` are value, advance, rate_pct, age and sex (lists), product, drawdown and undrawn."""
     return quotes.quote(from_fields(QuoteTerms, terms), _pricer(basis, name, market_of([], curve=curve), on))
 
 
 def rate_card(
-    basis: BasisSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None
+    basis: DefinitionSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None
 ) -> pd.DataFrame:
     """A row for each product, age and LTV."""
     return pd.DataFrame(map(asdict, quotes.rate_card(_pricer(basis, name, market_of([], curve=curve), on)).cells))
@@ -129,7 +132,7 @@ def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortes
     return estimate_basis_risk(pairs, shortest_years)
 
 
-def _pricer(basis: BasisSource, name: str | None, market: Market, on: date | str | None) -> Pricer:
+def _pricer(basis: DefinitionSource, name: str | None, market: Market, on: date | str | None) -> Pricer:
     if isinstance(basis, Mapping):
         return pricer_for(name or "given", read_basis(name or "given", dict(basis), Path()), market, parse_day(on))
     return pricer_for(*basis_in(Path(basis), name), market, parse_day(on))

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from housetick.errors import InputError, NotFoundError
+from housetick.errors import InputError
 from housetick.files import open_file
-from housetick.files.toml import read_toml
+from housetick.files.toml import section_in
 from housetick.nneg.basis import Basis
 from housetick.nneg.exits import LifeTable
 from housetick.nneg.life_table_file import paper_table, read_life_table
@@ -30,10 +30,5 @@ def read_basis(name: str, section: object, path: Path) -> Basis:
 
 def basis_in(path: Path, name: str | None) -> tuple[str, Basis]:
     """The one with this name, or the file's first."""
-    sections = read_toml(path).get(DEFINITION)
-    if not isinstance(sections, dict) or not sections:
-        raise InputError(f"{path.name}: it has no section such as [{DEFINITION}.NAME].")
-    name = name or next(iter(sections))
-    if name not in sections:
-        raise NotFoundError.among(DEFINITION, name, sections)
-    return name, read_basis(name, sections[name], path)
+    name, section = section_in(path, DEFINITION, name, first=True)
+    return name, read_basis(name, section, path)

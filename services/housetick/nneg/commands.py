@@ -7,7 +7,18 @@ import typer
 
 from housetick.books.options import AcceptDoubtful, Geography, Index, OneLoan, Rejects, SkipBadRows, tape_in
 from housetick.choices import Product, Sex
-from housetick.terminal import PATIENCE, After, AlwaysJson, Dates, Decimals, Json, Timeout, Version, say, show_record
+from housetick.terminal import (
+    After,
+    AlwaysJson,
+    Dates,
+    Decimals,
+    Json,
+    Timeout,
+    Version,
+    connected,
+    say,
+    show_record,
+)
 
 if TYPE_CHECKING:
     from housetick.market.market import Market
@@ -111,10 +122,9 @@ def get_nneg(
     as_json: Json = False,
 ) -> None:
     """An equity-release book's guarantees, or one loan's year by year."""
-    from housetick.client import Client
     from housetick.nneg.reports import show_explained, show_guarantees
 
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         if loan is None:
             show_guarantees(client.guarantees(portfolio, version, basis=basis), as_json)
         else:
@@ -136,37 +146,33 @@ def get_quote(
     as_json: Json = False,
 ) -> None:
     """The price of a new equity-release loan."""
-    from housetick.client import Client
     from housetick.nneg.reports import show_quote
 
     terms = _terms(value, advance, rate, age, sex, product, drawdown, undrawn)
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         show_quote(client.quote(terms, version, basis=basis), as_json)
 
 
 def get_card(basis: BasisName = "", version: Version = None, timeout: Timeout = 120, as_json: Json = False) -> None:
     """The equity-release rate card."""
-    from housetick.client import Client
     from housetick.nneg.reports import show_card
 
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         show_card(client.rate_card(version, basis=basis), as_json)
 
 
 def watch_nneg(portfolio: str, basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
     """A book's guarantees now, and each time they change."""
-    from housetick.client import Client
 
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         for guarantees in client.watch_guarantees(portfolio, after, basis=basis):
             show_record(guarantees)
 
 
 def watch_card(basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
     """The rate card now, and each time it changes."""
-    from housetick.client import Client
 
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         for card in client.watch_rate_card(after, basis=basis):
             show_record(card)
 

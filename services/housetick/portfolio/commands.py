@@ -10,7 +10,6 @@ from housetick.books.options import AcceptDoubtful, Geography, Index, OneLoan, R
 from housetick.choices import BookKind
 from housetick.errors import InputError
 from housetick.terminal import (
-    PATIENCE,
     After,
     AlwaysJson,
     Dates,
@@ -18,6 +17,7 @@ from housetick.terminal import (
     Json,
     Timeout,
     Version,
+    connected,
     pounds,
     say,
     show,
@@ -127,10 +127,9 @@ def load(
 
 def get_valuation(portfolio: str, version: Version = None, timeout: Timeout = 120, as_json: Json = False) -> None:
     """A portfolio's totals, bands and splits."""
-    from housetick.client import Client
     from housetick.portfolio.reports import show_valuation
 
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         show_valuation(client.valuation(portfolio, version), as_json)
 
 
@@ -138,10 +137,9 @@ def get_loan(
     portfolio: str, loan_id: str, version: Version = None, timeout: Timeout = 120, as_json: Json = False
 ) -> None:
     """One loan, with its working."""
-    from housetick.client import Client
     from housetick.portfolio.reports import show_loan
 
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         show_loan(client.loan(portfolio, loan_id, version), as_json)
 
 
@@ -151,10 +149,9 @@ def get_loans(
     version: Version = None,
 ) -> None:
     """Every loan, at one version."""
-    from housetick.client import Client
     from housetick.portfolio.reports import write_loans
 
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         write_loans(client.loans(portfolio, version), out)
 
 
@@ -164,9 +161,8 @@ def watch_valuation(
     as_json: AlwaysJson = True,
 ) -> None:
     """A portfolio's valuation now, and each time it changes."""
-    from housetick.client import Client
 
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         for valuation in client.watch_valuation(portfolio, after):
             show_record(valuation)
 

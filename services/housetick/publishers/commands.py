@@ -9,7 +9,7 @@ import typer
 
 from housetick.choices import Feed, Linking, Status
 from housetick.errors import InputError
-from housetick.terminal import PATIENCE, Dates, Decimals, Json, Version, say, show, show_json, show_table
+from housetick.terminal import Dates, Decimals, Json, Version, connected, say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal
@@ -160,10 +160,9 @@ def get_series(
     as_json: Json = False,
 ) -> None:
     """List the series, or print one."""
-    from housetick.client import Client
     from housetick.records import to_json_fields
 
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         found = client.series(name, version)
         # With no match, asking for it gives an error that suggests the nearest name.
         whole = name and (not found or found[0].name == name)

@@ -14,12 +14,18 @@ from housetick.market.series import Series, checked_name
 from housetick.publishers import (
     bank_of_england,
     construction,
+    expectations,
+    fhfa,
+    fred,
+    freddie_mac,
     geography,
     hpi_workbooks,
     land,
     nationwide,
     plain_table,
     uk_hpi,
+    us_incomes,
+    us_prices,
 )
 from housetick.publishers.fetching import fetch, is_url, url_name
 from housetick.publishers.observations import Reading
@@ -35,6 +41,16 @@ _READERS: tuple[Callable[[Document], Reading | None], ...] = (
     bank_of_england.read_bank_rate,
     bank_of_england.read_database,
     bank_of_england.read_curves,
+    fhfa.read,
+    fred.read,
+    freddie_mac.read,
+    us_incomes.read_acs,
+    us_incomes.read_hud,
+    expectations.read_michigan,
+    expectations.read_new_york_fed,
+    us_prices.read_zillow,
+    us_prices.read_nar,
+    us_prices.read_new_homes,
     geography.read,
 )
 

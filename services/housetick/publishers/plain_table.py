@@ -10,7 +10,7 @@ from housetick.choices import Feed
 from housetick.errors import InputError
 from housetick.files import Column, Document, Sheet, Table, plain
 from housetick.files.dates import MONTHS, read_stamp
-from housetick.market.series import Measure, Series, checked_name, slug
+from housetick.market.series import Measure, Series, checked_name, default_measure, slug
 from housetick.market.submissions import guess_feed
 from housetick.publishers.observations import (
     Reading,
@@ -49,7 +49,7 @@ def read(document: Document, name: str | None, feed: Feed | None) -> Reading | N
     found = _across(table) if _periods_across(table.headings) else _down(table)
     names = _names([series.name for series in found], name, table.sheet.name)
     chosen = feed or guess_feed(" ".join([*filter(None, [name]), *names.values()]))
-    measure = Measure.RATE if chosen is Feed.RATES else Measure.LEVEL
+    measure = default_measure(chosen, " ".join(names.values()))
     series = [
         replace(each, name=names[each.name], feed=chosen, measure=measure) for each in found if each.name in names
     ]
@@ -117,8 +117,8 @@ def _across(table: Table) -> list[Series]:
 
 
 def _labels(column: Column) -> pl.Series:
-    column.reject(column.text.is_null(), "names no series")
-    return column.text
+    column.reject(column.labels.is_null(), "names no series")
+    return column.labels
 
 
 def _down(table: Table) -> list[Series]:

@@ -92,11 +92,7 @@ def _tables(source: Path | Document, options: ReadOptions) -> Iterator[Table]:
 
 
 def _rows(table: Table) -> pl.DataFrame:
-    if table.cut_off_at:
-        raise InputError(
-            f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row, so sales may be "
-            "missing. Download it again."
-        )
+    table.refuse_cut_off()
     found = table.columns(HEADINGS)
 
     def coded(field: str, meanings: Mapping[str, T], expected: str, otherwise: T) -> pl.Series:

@@ -8,7 +8,7 @@ import typer
 
 from housetick.choices import TargetKind
 from housetick.errors import InputError
-from housetick.terminal import PATIENCE, AlwaysJson, Json, Timeout, Version, say, show_record
+from housetick.terminal import AfterCursor, AlwaysJson, Json, Timeout, Version, connected, say, show_record
 
 Homes = Annotated[int | None, typer.Option(min=1, max=10**6, help="Also give the homes owed on a site of this many.")]
 Workbook = Annotated[Path | None, typer.Option(help="Write the summary and full matrices, as .xlsx.")]
@@ -70,13 +70,12 @@ def get_target(
     as_json: Json = False,
 ) -> None:
     """A policy's indicative and adopted targets, with the working."""
-    from housetick.client import Client
     from housetick.records import from_json
     from housetick.viability.policy import Policy
     from housetick.viability.presenting import Presentation
     from housetick.viability.records import DEFINITION
 
-    with Client(timeout=timeout, patience=PATIENCE) as client:
+    with connected(timeout) as client:
         target = client.target(policy, version)
         rule = from_json(Policy, client.definition(DEFINITION, policy, target.version))
         changes = client.target_history(policy, target.version) if history or page else []
@@ -89,20 +88,17 @@ def get_target(
 
 
 def watch_targets(
-    after: Annotated[
-        str | None, typer.Option("--from", metavar="CURSOR", help="Resume after it; 0 is everything.")
-    ] = None,
+    after: AfterCursor = None,
     policy: Annotated[list[str] | None, typer.Option(help="Only this policy. Repeatable.")] = None,
     kind: Annotated[TargetKind | None, typer.Option(help="Only this kind of target.")] = None,
     snapshot: Annotated[bool, typer.Option("--snapshot", help="Start with a line that has every target.")] = False,
     as_json: AlwaysJson = True,
 ) -> None:
     """Each change of target, once and in order."""
-    from housetick.client import Client
 
     if snapshot and after is not None:
         raise InputError("Give --snapshot or --from, not both.")
-    with Client(patience=PATIENCE) as client:
+    with connected() as client:
         if after is None:
             start = client.targets(policy or ())
             after = start.cursor

@@ -78,13 +78,8 @@ def _accepted(market: Market, name: str, index: Index) -> Series | None:
 
 
 def _figure_at(series: Series | None, name: str, period: str, purpose: str) -> float:
-    """The figure whose period holds this one; or, of a faster series, the mean within it."""
-    wanted = parse_period(period)
-    if series is not None:
-        first, last = (series.frequency.ordinal(day) for day in (wanted.first_day, wanted.last_day))
-        within = series.values[(series.periods >= first) & (series.periods <= last)]
-        if len(within):
-            return float(within.mean())
+    if series is not None and (figure := series.mean_in(parse_period(period))) is not None:
+        return figure
     raise _MissingError(f'"{name}" has no accepted figure for {period}, which {purpose} needs.')
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from housetick.errors import InputError, NotFoundError
-from housetick.files.toml import read_toml
+from housetick.files.toml import section_in
 from housetick.market.market import Market
 from housetick.market.replay import month_by_month
 from housetick.viability.figures import latest_figure
@@ -20,15 +20,8 @@ from housetick.viability.targets import advance
 def policy_in(path: Path | None, name: str | None) -> tuple[str, Policy]:
     """York's by default. A name is needed only for a file of several."""
     path = YORK if path is None or (str(path) == "york" and not path.is_file()) else path
-    sections = read_toml(path).get(DEFINITION)
-    if not isinstance(sections, dict) or not sections:
-        raise InputError(f"{path.name}: it has no [policy.NAME] section.")
-    if name is None and len(sections) > 1:
-        raise InputError(f"{path.name}: it has several policies. Choose one with --name: {', '.join(sections)}.")
-    name = next(iter(sections)) if name is None else name
-    if name not in sections:
-        raise NotFoundError.among("policy", name, sections)
-    return name, read_policy(name, sections[name], path)
+    name, section = section_in(path, DEFINITION, name)
+    return name, read_policy(name, section, path)
 
 
 def assess_figures(policy: Policy, typed: Sequence[float | None], market: Market) -> Assessment:

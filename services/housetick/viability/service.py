@@ -1,6 +1,5 @@
 """The viability service."""
 
-from housetick.bus.entries import Definition
 from housetick.bus.events import Event
 from housetick.bus.journal import Journal
 from housetick.bus.processor import Output, Step, process
@@ -17,13 +16,8 @@ async def main(service: Service) -> None:
 
 
 async def _advance(step: Step) -> Output:
-    names = []
-    if isinstance(step.entry, Definition) and step.defines(DEFINITION):
-        names = [step.entry.name]
-    elif step.is_a_day or step.releases(*FIGURE_FEEDS):
-        names = sorted(step.state.names(DEFINITION))
     output = Output()
-    for name in names:
+    for name in step.definitions_moved(DEFINITION, step.is_a_day or step.releases(*FIGURE_FEEDS)):
         policy, before = step.state.definition(DEFINITION, name, Policy), step.results.get(name)
         if policy or (before and not before.removed):
             output.results[name], changes = advance(name, policy, before, step.state.market, step.defines(DEFINITION))

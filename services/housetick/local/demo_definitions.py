@@ -1,0 +1,59 @@
+"""The demo's definitions. Every figure in them is made up."""
+
+from dataclasses import replace
+from typing import Any
+
+from housetick.affordability import records as affordability
+from housetick.affordability.definition import Study
+from housetick.local.synthetic import BOOK_MONTH, BUILD_COSTS, CURVE, LAND, synthetic_basis
+from housetick.market import regions
+from housetick.market.house_prices import price_series
+from housetick.market.periods import month_label
+from housetick.market.regions import UNITED_KINGDOM
+from housetick.nneg import records as nneg
+from housetick.ownership import records as ownership
+from housetick.ownership.indexed_scheme import Scheme
+from housetick.ownership.register import Cohort, Register
+from housetick.records import to_json
+from housetick.viability import records as viability
+from housetick.viability.offline import policy_in
+from housetick.viability.policy import Index
+
+NAME = "synthetic"
+
+
+def demo_definitions() -> dict[tuple[str, str], str]:
+    base, prices, rate = month_label(BOOK_MONTH), price_series(UNITED_KINGDOM), f"{CURVE}/10y"
+    price, cost, land = (Index(name, base_period=base) for name in (prices, BUILD_COSTS, LAND))
+    costs: dict[str, Any] = {"build_series": BUILD_COSTS, "build_pct": 60, "land_series": LAND, "land_pct": 30}
+    cohorts = (Cohort(region, f"{year}-Q1", 2e6, 2e5) for region in regions.REGIONS for year in range(2020, 2030))
+    records = {
+        # York's matrix, on the synthetic indices.
+        viability.DEFINITION: replace(
+            policy_in(None, None)[1], title="A synthetic council", price=price, cost=cost, land=land
+        ),
+        nneg.DEFINITION: synthetic_basis(),
+        affordability.KIND: Study(
+            profile="uk",
+            areas=(UNITED_KINGDOM, *regions.REGIONS),
+            income=62_000,
+            rate_pct=rate,
+            expected_growth_pct=3,
+            council_tax=2000,
+        ),
+        ownership.SCHEME: Scheme(
+            240_000,
+            base,
+            210_000,
+            40,
+            2.75,
+            rate,
+            rate,
+            UNITED_KINGDOM,
+            mortgage_margin_pct=1,
+            borrowing_margin_pct=1.5,
+            **costs,
+        ),
+        ownership.REGISTER: Register(tuple(cohorts), staircasing_pct=3),
+    }
+    return {(kind, NAME): to_json(record) for kind, record in records.items()}

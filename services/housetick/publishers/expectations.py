@@ -1,0 +1,57 @@
+"""Surveys of expected house-price growth, in percent a year: Michigan's, and the New York Fed's."""
+
+from housetick.choices import Feed
+from housetick.files import Column, Document, Table
+from housetick.files.table import find_table
+from housetick.market.periods import Frequency
+from housetick.market.series import Measure, Series, slug
+from housetick.publishers.observations import Periods, Reading, joined, periods, series_in
+
+_MICHIGAN = {
+    "hompx5_mean_all": "five-year-mean",
+    "hompx5_md_all": "five-year-median",
+    "hompx1_mean_all": "one-year-mean",
+    "hompx1_md_all": "one-year-median",
+}
+_HEADINGS = {name: (name,) for name in ("Month", "yyyy", "hom_f_all", *_MICHIGAN)}
+_NATIONAL = ("Median expected home price change", "Median one-year ahead point prediction")
+
+
+def read_michigan(document: Document) -> Reading | None:
+    for table in find_table(document.sheets, _HEADINGS, ("Month", "yyyy", "hompx5_mean_all")):
+        found = table.columns(_HEADINGS)
+        when = periods(joined(found["yyyy"], found["Month"]))
+        series = [
+            each
+            for heading, kind in _MICHIGAN.items()
+            if heading in found
+            for each in _expected(table, when, f"umich/US/{kind}", found[heading])
+        ]
+        if "hom_f_all" in found:
+            series += series_in(table, Feed.ECONOMY, when, "umich/US/good-time-to-buy", found["hom_f_all"])
+        return Reading("Michigan Surveys of Consumers", Feed.ECONOMY, [table], series)
+    return None
+
+
+def read_new_york_fed(document: Document) -> Reading | None:
+    tables, series = [], []
+    for sheet in document.sheets:
+        row = sheet.header_row({"any": (*_NATIONAL, "Region West")}, ["any"])
+        if row is None or not sheet.mentions(r"(?m)^Home price change expectations$"):
+            continue
+        tables.append(table := Table(sheet, row))
+        when, block = periods(table.at(0), Frequency.MONTHLY), ""
+        for at, heading in enumerate(table.headings):
+            if at and sheet.head[row - 1][at]:  # Each block of regions has its own title and dates.
+                when = periods(table.at(at), Frequency.MONTHLY)
+            block = sheet.head[row - 1][at] or block
+            if heading.startswith(("Median", "Region")):
+                area, about = (slug(heading[7:]), block) if heading[0] == "R" else ("US", heading)
+                horizon = "three" if "three" in about.lower() else "one"
+                name = f"nyfed/{area}/{horizon}-year-{'point' if 'point' in about else 'median'}"
+                series += _expected(table, when, name, table.at(at))
+    return Reading("New York Fed survey", Feed.ECONOMY, tables, series) if tables else None
+
+
+def _expected(table: Table, when: Periods, name: str, column: Column) -> list[Series]:
+    return series_in(table, Feed.ECONOMY, when, name, column, titles="Expected growth", measure=Measure.RATE)

@@ -1,0 +1,116 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from housetick.affordability import history
+from housetick.client import Supposing
+from housetick.errors import HousetickWarning, NotFoundError
+from tests.support import real
+from tests.support.markets import write
+from tests.support.system import Listener, System
+
+PUBLISHED, EXAMPLE = Path(__file__).parent / "published", Path(__file__).parents[2] / "examples/affordability.toml"
+
+
+@pytest.fixture(scope="module")
+def us_files(data):
+    names = ("fhfa/HPI_PO_summary.xls", "freddiemac/PMMS_history.csv", "umich/sca-tableall-on-2024-Dec-20.csv")
+    return [*(data / "us" / name for name in names), *sorted(data.glob("us/acs/us/*B19113*"))]
+
+
+@pytest.fixture(scope="module")
+def live(brokers, tmp_path_factory, us_files):
+    with System(brokers, tmp_path_factory.mktemp("affordability")) as system:
+        system.start("gateway", "affordability")
+        assert 'waits for the series "pmms/30y"' in system.run("apply", EXAMPLE).err
+        assert system.run("publish", *us_files).code == 0
+        yield system
+
+
+def test_the_real_files_give_the_papers_national_series(live, us_files):
+    found = {each.period: each.dhai for each in live.client.affordability_history("us")}
+    paper = pd.read_csv(PUBLISHED / "tableA2_us_regions.csv").query("year >= 2007")
+    errors = [abs(found[f"{row.year}-Q{row.quarter}"] - row.us) for row in paper.itertuples()]
+    assert len(errors) == 31
+    assert (np.mean(errors) < 3, max(errors) < 6) == (True, True)
+    with pytest.warns(HousetickWarning, match="from the file's name"):
+        assert history(EXAMPLE, us_files, name="us").set_index("period").dhai.to_dict() == found
+    latest = live.run("get", "affordability", "us", "--json").json
+    assert (latest["period"], latest["stale"]) == ("2024-Q4", ["price", "income"])
+
+
+def test_each_of_the_papers_sensitivities_adds_ten_points(live):
+    base = live.client.suppose("us", Supposing(tax_rate_pct=15), period="2014-Q1")
+    keys = {
+        "income": "income",
+        "house_price": "value",
+        "expected_appreciation": "expected_growth_pct",
+        "mortgage_rate": "rate_pct",
+    }
+    for row in pd.read_csv(PUBLISHED / "sensitivities_2014.csv").itertuples():
+        moved = Supposing(tax_rate_pct=15, **{keys[row.input]: base.figure(keys[row.input]) + row.change})
+        assert live.client.suppose("us", moved, period="2014-Q1").dhai - base.dhai == approx(10, abs=1.5)
+
+
+def test_a_revision_restates_the_history_and_the_old_one_can_be_had_again(live):
+    before = live.client.affordability("us", period="2010-Q2")
+    typed = ("--series", "acs/US/family-income", "--period", 2010, "--value", before.figure("income") * 1.1)
+    version = live.run("publish", *typed, "--json").json["version"]
+    now = live.client.affordability("us", version)
+    assert (now.restated_from, now.restated_at) == ("2010-Q1", version)
+    assert live.client.affordability("us", period="2010-Q2").dhai == approx(before.dhai * 1.1)
+    assert live.client.affordability("us", before.version, period="2010-Q2") == before
+
+
+def test_one_definition_covers_every_state(live, data):
+    files = [data / "us/fhfa/HPI_PO_state_2016Q1.txt", *sorted(data.glob("us/acs/state/*-2010-*"))]
+    states = live.client.ranking("states", live.run("publish", *files, "--json").json["version"])
+    assert [each.area for each in states if each.dhai is None] == ["US"]
+    assert (len(states), states[-1].missing) == (52, ("base_value", "property_tax_pct"))
+    assert {"HI", "CA", "DC"} <= {each.area for each in states[-7:]}
+
+
+def test_a_real_release_updates_every_authority(live, data):
+    live.run("publish", "--series", "boe/IUMBV42", "--feed", "rates", "--period", "2022-12", "--value", 5)
+    first = live.client.ranking("uk", live.run("publish", data / real.INDEX_2023[0], "--json").json["version"])
+    second = live.client.ranking("uk", live.run("publish", data / real.INDEX_2025, "--json").json["version"])
+    release = pd.read_csv(data / real.INDEX_2025)
+    prices = release[pd.to_datetime(release.Date, dayfirst="/" in release.Date[0]) == "2025-10-01"]
+    prices = prices.set_index("AreaCode").AveragePrice.to_dict()
+    assert len(prices) == 236
+    assert {each.area: each.figure("value") for each in second if each.period == "2025-10"} == prices
+    assert all(each.dhai for each in second)
+    assert live.client.ranking("uk", first[0].version) == first
+    york = next(each for each in second if each.area == "E06000014")
+    assert live.metrics("gateway")["housetick_affordability_dhai", "E06000014", "uk"] == york.dhai
+
+
+def test_a_crossing_reaches_a_subscriber_once_across_a_restart(live, tmp_path):
+    def rate(period, value):
+        return live.run("publish", "--series", "my-rate", "--period", period, "--value", value, "--json").json[
+            "version"
+        ]
+
+    keys = (
+        "price=200000\nincome=40000\nrate_pct='my-rate'\nexpected_growth_pct=3.15\nproperty_tax_pct=0\ntax_rate_pct=0"
+    )
+    live.run("apply", write(tmp_path, "one.toml", f"[affordability.one]\nfrequency='monthly'\n{keys}"))
+    assert live.client.affordability("one").missing == ("rate_pct",)
+    crossings = Listener(live.client.watch_crossings("one", after="0"))
+    watched = Listener(live.client.watch_affordability("one", rate("2025-01", 4)))
+    rate("2025-02", 6.25)
+    assert watched.next().dhai == approx(80)
+    live.kill("affordability")
+    rate("2025-03", 2.5)
+    live.start("affordability")
+    seen = [(each.sequence, each.rising, each.old_value, each.new_value) for each in crossings.take(2)]
+    assert seen == [(1, False, approx(125), approx(80)), (2, True, approx(80), approx(200))]
+    assert live.run("get", "affordability", "one", "--suppose", "price_change_pct=25", "--json").json["dhai"] == approx(
+        160
+    )
+    live.run("remove", "affordability", "one")
+    with pytest.raises(NotFoundError, match="There was no affordability definition"):
+        live.client.affordability("one")

@@ -1,0 +1,112 @@
+from dataclasses import astuple
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from housetick.errors import HousetickWarning, NotFoundError
+from housetick.ownership import scheme, staircasing
+from tests.support import real
+from tests.support.markets import write
+from tests.support.system import Listener, housetick
+
+EXAMPLE = Path(__file__).parents[2] / "examples/scheme.toml"
+INDEX = "Date,RegionName,AreaCode,AveragePrice\n" + "".join(
+    f"2020-{month:02}-01,London,E12000007,{price * 1000}\n"
+    for month, price in enumerate([99, 100, 101, 110, 110, 110, 120], start=1)
+)
+REGISTER = (
+    "Region,Quarter,Retained value,Construction surplus\nLondon,2020 Q1,600000,60000\nlondon,Feb 2020,400000,40000\n"
+)
+# 1% is bought out each quarter, at gains of 200,000 and then 300,000. The first receipt earns a quarter's interest.
+REALISED, UNREALISED = 0.01 * 200_000 * 1.055**0.25 + 0.0099 * 300_000, 0.9801 * 300_000
+SCHEME = """
+[scheme.mill]
+area = "E09000024"
+value = 200000
+value_date = "2020-02"
+cost = 180000
+build_series = "costs"
+build_pct = 50
+land_series = "land"
+land_pct = 25
+share_pct = 50
+rent_rate_pct = 2
+mortgage_rate_pct = "base-rate"
+mortgage_margin_pct = 1
+borrowing_rate_pct = "base-rate"
+borrowing_margin_pct = 2
+[register.held]
+file = "register.csv"
+staircasing_pct = 4
+"""
+
+
+def test_staircasing_by_hand(tmp_path):
+    rows = REGISTER + "London,2019 Q4,7,0\nLondon,2021 Q1,50,5\n"
+    files = (write(tmp_path, "register.csv", rows), "--index", write(tmp_path, "index.csv", INDEX))
+    ran = housetick("ownership", "staircasing", *files, "--staircasing", 4, "--json")
+    assert (ran.json["realised_surplus"], ran.json["unrealised_surplus"]) == approx((REALISED, UNREALISED + 5))
+    assert (ran.json["as_at"], ran.json["unvalued"]) == ("2020-Q3", 7)
+    assert "does not reach back" in ran.err
+
+
+def test_the_shape_of_figure_31():
+    quarters = pd.period_range("1999Q2", "2005Q1", freq="Q").astype(str)
+    index = pd.DataFrame({"period": quarters, "area": "north", "value": 100 * 1.03 ** np.arange(len(quarters))})
+    homes = pd.DataFrame({"area": "north", "date": quarters, "price": 100_000, "share_pct": 50, "cost": 90_000})
+    with pytest.warns(HousetickWarning):
+        found = [staircasing(homes, index, staircasing_pct=rate, price_series="{area}") for rate in range(7)]
+    realised, unrealised, total = np.diff([astuple(each)[7:10] for each in found], axis=0).T
+    assert (found[0].realised_surplus, found[0].initial_value) == (0, 50_000 * len(quarters))
+    assert (all(realised > 0), all(unrealised < 0), all(total < 0)) == (True, True, True)
+
+
+def test_the_example_follows_the_real_series(data):
+    files = [
+        data / real.INDEX_2023[0],
+        data / "uk/costs/bulletindataset9.xlsx",
+        data / "uk/boe/bank-rate-history-2025.csv",
+    ]
+    found = scheme(EXAMPLE, files)
+    york = pd.read_csv(files[0]).query("Area_Code == 'E06000014'").set_index("Date").Average_Price
+    assert found.value == approx(250_000 * york["2023-01-01"] / york["2021-06-01"])
+    assert [each.missing for each in found.inputs] == [None] * 4
+
+
+def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
+    def tick(series, period, value):
+        return system.run("publish", "--series", series, "--period", period, "--value", value, "--json").json["version"]
+
+    system.start("gateway", "ownership")
+    write(tmp_path, "register.csv", REGISTER)
+    assert system.run("apply", write(tmp_path, "mill.toml", SCHEME)).code == 0
+    waiting = system.run("get", "scheme", "mill", "--json")
+    assert waiting.json["grant_requirement"] is None
+    assert '"base-rate" has not been published' in waiting.err
+    system.run("publish", write(tmp_path, "index.csv", INDEX))
+    for each in (("costs", "2020-02", 100), ("costs", "2020-06", 110), ("land", "2019", 50), ("land", "2021", 70)):
+        tick(*each)
+    before = system.client.scheme("mill", tick("base-rate", "2020-08-01", 3))
+    # Value 240,000. Cost 180,000 + 9,000 + 18,000. Rent 2,400, which carries 48,000 at 5% and 40,000 at 6%.
+    assert (before.value, before.scheme_cost, before.grant_requirement) == approx((240_000, 207_000, 39_000))
+    watched = Listener(system.client.watch_scheme("mill", before.version))
+    tick("base-rate", "2020-09-01", 4)
+    after = watched.next()
+    assert after.grant_requirement - before.grant_requirement == approx(8000)
+    # Annuity tables: 0.0640120 for 25 years at 4%, and 0.0709525 at 5%.
+    assert after.first_year_cost - before.first_year_cost == approx(120_000 * 0.0069405, abs=0.01)
+    assert after.income_needed == approx((2400 + 120_000 * 0.0709525) / 0.3, abs=0.1)
+    assert system.client.scheme("mill", before.version) == before
+    surplus = system.client.surplus("held")
+    assert (surplus.realised_surplus, surplus.unrealised_surplus) == approx((REALISED, UNREALISED))
+    watched = Listener(system.client.watch_surplus("held", surplus.version))
+    tick("ukhpi/E12000007/all", "2020-08", 140_000)
+    assert watched.next().unrealised_surplus == approx(0.9801 * 400_000)
+    assert "unrealised surplus" in system.run("get", "register", "held").out
+    assert system.metrics("gateway")["housetick_scheme_value_pounds", "mill"] == approx(280_000)
+    system.run("remove", "scheme", "mill")
+    with pytest.raises(NotFoundError):
+        system.client.scheme("mill")
