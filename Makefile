@@ -34,6 +34,8 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/revalue.py
 	$(BIN)/python benchmarks/worker_memory.py
+	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/what_if.py
 	$(BIN)/python benchmarks/latency.py
 	$(BIN)/python benchmarks/guarantees.py
 

@@ -116,7 +116,7 @@ def main():
         block.column(name).view(np.uint8) for name in ("place", "property_type", "month", "valuation", "balance")
     ]
     pieces = [piece.view(np.uint64) for column in columns for piece in _split(column, threads)]
-    cube = kernel.band_sums(block, table, SETTINGS.edges_bp)
+    cube, _ = kernel.band_sums(block, table, SETTINGS.edges_bp)
     ours = best_of(given.runs, lambda: partial_sums(block, table, SETTINGS))
     times = {"housetick": ours}
     for peer, ways in (("DuckDB", duckdb_ways), ("Polars", polars_ways)):

@@ -32,6 +32,7 @@ from housetick.market.submissions import Submission
 from housetick.nneg.records import Guarantees, RateCard
 from housetick.ownership.records import SchemeFigures, Surplus
 from housetick.portfolio.records import Valuation
+from housetick.portfolio.risk_records import LimitChange, Risk
 from housetick.viability.records import Target, TargetChange
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,7 +40,7 @@ RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
     *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
-    *(Guarantees, RateCard, Affordability, Crossing, SchemeFigures, Surplus),
+    *(Guarantees, RateCard, Affordability, Crossing, SchemeFigures, Surplus, Risk, LimitChange),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

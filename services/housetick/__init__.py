@@ -11,7 +11,7 @@ from housetick.errors import HousetickError, HousetickWarning, InputError, NotFo
 from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
-    from housetick.api import ValuedPortfolio, value
+    from housetick.api import ValuedPortfolio, backtest, value
 
 __all__ = [
     "HousetickError",
@@ -21,6 +21,7 @@ __all__ = [
     "UnavailableError",
     "ValuedPortfolio",
     "affordability",
+    "backtest",
     "nneg",
     "ownership",
     "value",

@@ -37,3 +37,6 @@ PROCESSES = {
     "publishers": ("hpi", "build-cost", "land-value", "rates", "economy"),
 }
 """How `housetick up` shares the services among processes."""
+
+PROCESSORS = ("portfolio", "nneg", "viability", "ownership", "affordability")
+"""Each has a `PROCESSOR` in its module."""

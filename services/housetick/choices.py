@@ -72,6 +72,8 @@ class Cause(StrEnum):
     REVISION = "revision"
     POLICY_CHANGE = "policy_change"
     REVIEW = "review"
+    LOAN_CHANGE = "loan_change"
+    TIME = "time"
 
 
 class ExitCase(StrEnum):
@@ -85,3 +87,32 @@ class ExitCase(StrEnum):
 class Advance(StrEnum):
     LUMP = "lump"
     INSTALMENTS = "instalments"
+
+
+class IndexMethod(StrEnum):
+    """Where Nationwide's index is used: only before the UK HPI begins, or wherever ARAC uses it."""
+
+    UKHPI = "ukhpi"
+    ARAC = "arac"
+
+
+class LoanFilter(StrEnum):
+    REFERRED = "referred"
+    DUE = "due"
+
+
+class Unit(StrEnum):
+    PERCENT = "percent"
+    FRACTION = "fraction"
+
+
+class FileKind(StrEnum):
+    BOOK = "book"
+    EQUITY_RELEASE = "equity-release"
+    INDEX = "index"
+    GEOGRAPHY = "geography"
+    SALES = "sales"
+    MATRIX = "matrix"
+    REGISTER = "register"
+    LIFE_TABLE = "life-table"
+    DEFINITIONS = "definitions"

@@ -8,12 +8,15 @@ import typer
 
 from housetick import definition_commands as definitions
 from housetick.affordability import commands as affordability
-from housetick.errors import HousetickError
+from housetick.check import check
+from housetick.errors import HousetickError, InputError
 from housetick.local import commands as local
 from housetick.nneg import commands as nneg
 from housetick.nneg import paper_commands as paper
 from housetick.ownership import commands as ownership
 from housetick.portfolio import commands as portfolio
+from housetick.portfolio import risk_commands as risk
+from housetick.progress import show_progress
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
 from housetick.viability import commands as viability
@@ -39,7 +42,7 @@ releases = _group("The history of releases, and those that are held.")
 for group, commands in (
     (app, (local.demo, local.up, local.run, publishers.read, portfolio.value, viability.viability)),
     (app, (publishers.publish, portfolio.load, definitions.apply, definitions.remove)),
-    (app, (publishers.replay, publishers.day)),
+    (app, (check, publishers.replay, publishers.day)),
     (get, (portfolio.get_valuation, portfolio.get_loan, portfolio.get_loans, viability.get_target)),
     (get, (publishers.get_series,)),
     (watch, (portfolio.watch_valuation, viability.watch_targets)),
@@ -54,6 +57,9 @@ for group, commands in (
     (homes, (ownership.ownership_purchaser, ownership.ownership_products, ownership.ownership_share)),
     (homes, (ownership.ownership_audit, ownership.ownership_demand, ownership.ownership_saving)),
     (homes, (ownership.ownership_grant, ownership.ownership_staircasing, ownership.ownership_scheme)),
+    (app, (risk.risk, risk.movement, risk.backtest)),
+    (get, (risk.get_risk, risk.get_movement)),
+    (watch, (risk.watch_risk, risk.watch_limits)),
     (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
 ):
     for command in commands:
@@ -81,6 +87,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    show_progress()
     try:
         try:
             app(prog_name="housetick")
@@ -89,3 +96,6 @@ def main() -> None:
     except HousetickError as error:
         say(str(error))
         sys.exit(error.exit_code)
+    except MemoryError:
+        say("There is not enough memory for this input. Split it, or use a larger machine.")
+        sys.exit(InputError.exit_code)

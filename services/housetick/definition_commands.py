@@ -1,11 +1,12 @@
 """apply and remove."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.errors import suggestion
+from housetick.choices import Feed
 from housetick.terminal import Json, say, show, show_json
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def apply(
-    file: Annotated[Path, typer.Argument(help='A TOML file, or "york" for the example that ships.')],
+    file: Annotated[Path, typer.Argument(help='A TOML file, or one that ships: "york" or "boe".')],
     as_json: Json = False,
 ) -> None:
     """Add or change policies and other definitions."""
@@ -21,8 +22,7 @@ def apply(
     from housetick.records import to_json
 
     found = read_definitions(file)
-    followed = {f'{kind} "{name}"': getattr(record, "series", ()) for (kind, name), record in found.items()}
-    _define({key: to_json(record) for key, record in found.items()}, followed, as_json)
+    _define({key: to_json(record) for key, record in found.items()}, found, as_json)
 
 
 def remove(kind: Annotated[str, typer.Argument(help="Such as policy.")], name: str, as_json: Json = False) -> None:
@@ -30,16 +30,18 @@ def remove(kind: Annotated[str, typer.Argument(help="Such as policy.")], name: s
     _define({(kind, name): None}, {}, as_json)
 
 
-def _define(bodies: dict[tuple[str, str], str | None], followed: dict[str, tuple[str, ...]], as_json: bool) -> None:
+def _define(
+    bodies: dict[tuple[str, str], str | None], records: Mapping[tuple[str, str], object], as_json: bool
+) -> None:
     from housetick.bus.definitions import define
     from housetick.bus.session import with_journal
     from housetick.bus.timeline import Timeline
+    from housetick.definitions import unknown_names
 
     async def write(journal: "Journal") -> tuple[list[tuple[str, str]], int]:
-        known = (await Timeline(journal).latest()).market.series if any(followed.values()) else {}
-        for subject, names in followed.items():
-            for name in (name for name in names if name not in known):
-                say(f'{subject} waits for the series "{name}", which has not been published.{suggestion(name, known)}')
+        feeds = tuple(Feed) if any(getattr(record, "series", ()) for record in records.values()) else ()
+        for remark in unknown_names(records, await Timeline(journal, feeds).latest()):
+            say(remark)
         return await define(journal, bodies), journal.ledger.version
 
     changed, version = with_journal(write)

@@ -1,57 +1,53 @@
 """Every kind of definition, and reading a file of them."""
 
-from collections.abc import Callable
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from housetick.affordability import records as affordability
 from housetick.affordability.study_file import read_study
-from housetick.errors import InputError, suggestion
-from housetick.files.toml import read_toml
-from housetick.market.series import checked_name
+from housetick.bus.state import State
+from housetick.errors import suggestion
+from housetick.files.toml import SectionReader, definitions_in, plain_reader, read_toml
 from housetick.nneg import records as nneg
 from housetick.nneg.basis_file import read_basis
 from housetick.ownership import records as ownership
 from housetick.ownership.indexed_scheme import Scheme
 from housetick.ownership.tables import read_register
-from housetick.portfolio import records as portfolio
-from housetick.records import from_fields
+from housetick.portfolio import definitions as portfolio
 from housetick.viability import records as viability
 from housetick.viability.policy_file import YORK, read_policy
 
-Reader = Callable[[str, object, Path], object]
-"""From a section's name, its keys and the file's path, to the record that goes in the journal."""
-
-SHIPPED = {"york": YORK}
-
-
-def _plain(kind: str, record: type) -> Reader:
-    return lambda name, section, path: from_fields(record, section, f"{path.name}, {kind}.{name}")
-
-
-READERS: dict[str, Reader] = {
+SHIPPED = {"york": YORK, "boe": portfolio.BANK_OF_ENGLAND}
+READERS: dict[str, SectionReader] = {
     viability.DEFINITION: read_policy,
     nneg.DEFINITION: read_basis,
     affordability.KIND: read_study,
-    ownership.SCHEME: _plain(ownership.SCHEME, Scheme),
+    ownership.SCHEME: plain_reader(ownership.SCHEME, Scheme),
     ownership.REGISTER: read_register,
-    portfolio.KIND: _plain(portfolio.KIND, portfolio.PortfolioSettings),
+    **{kind: plain_reader(kind, record) for kind, record in portfolio.RECORDS.items()},
 }
 
 
 def read_definitions(path: Path) -> dict[tuple[str, str], object]:
-    """By kind and name. Every mistake in the file is reported, and then none of it is used."""
     path = path if path.is_file() else SHIPPED.get(str(path), path)
-    found, problems = {}, []
-    for kind, sections in read_toml(path).items():
-        if kind not in READERS or not isinstance(sections, dict):
-            hint = suggestion(kind, READERS) if kind not in READERS else ""
-            problems.append(f'{path.name}: "{kind}" is not a section such as [policy.NAME].{hint}')
-            continue
-        for name, section in sections.items():
-            try:
-                found[kind, checked_name(name, kind)] = READERS[kind](name, section, path)
-            except InputError as error:
-                problems.append(str(error))
-    if problems or not found:
-        raise InputError("\n".join(problems) or f"{path.name}: it defines nothing.")
-    return found
+    return definitions_in(read_toml(path), path, READERS)
+
+
+def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> Iterator[str]:
+    """A definition may come before what it names, so a name that is not known is only a warning."""
+    known: dict[str, Collection[str]] = {"series": state.market.series, "portfolio": state.books}
+    for kind in ("scenario", "calibration"):
+        known[kind] = [name for of_kind, name in (*state.definitions, *records) if of_kind == kind]
+    for (kind, name), record in records.items():
+        named = [("series", each) for each in getattr(record, "series", ())]
+        named += [
+            ("portfolio", each) for each in ([name] if kind == "portfolio" else getattr(record, "portfolios", ()))
+        ]
+        named += [(key, each) for key in ("scenario", "calibration") if (each := getattr(record, key, ""))]
+        for noun, each in named:
+            if each not in known[noun]:
+                verb = {"series": "published", "portfolio": "loaded"}.get(noun, "applied")
+                yield (
+                    f'{kind} "{name}" waits for the {noun} "{each}", which has not been '
+                    f"{verb}.{suggestion(each, known[noun])}"
+                )

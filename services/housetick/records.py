@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 from housetick.errors import InputError, suggestion
 
 T = TypeVar("T")
+_MOST_PROBLEMS = 100
 
 
 class Closed:
@@ -86,11 +87,13 @@ def from_json(kind: type[T], text: str | bytes) -> T:
 
 def _named_problems(kind: type, error: ValidationError, place: str) -> InputError:
     problems = []
-    for each in error.errors()[:20]:
+    for each in error.errors()[:_MOST_PROBLEMS]:
         key, cause = ".".join(map(str, each["loc"])), each["msg"].removeprefix("Value error, ").rstrip(".") + "."
         if each["type"].startswith("unexpected"):
             cause = "there is no such field." + suggestion(str(each["loc"][-1]), _field_names(kind))
         problems.append(": ".join(filter(None, (place, key, cause))))
+    if error.error_count() > _MOST_PROBLEMS:
+        problems.append(f"... and {error.error_count() - _MOST_PROBLEMS:,} more problems.")
     return InputError("\n".join(problems))
 
 

@@ -21,6 +21,8 @@ After = Annotated[int | None, typer.Option("--from", min=0, max=2**62, help="Res
 AfterCursor = Annotated[str | None, typer.Option("--from", metavar="CURSOR", help="Resume after it; 0 is everything.")]
 NameInFile = Annotated[str | None, typer.Option("--name", help="Which of the file's definitions.")]
 SeriesFiles = Annotated[list[Path] | None, typer.Option("--index", help="Take series from this file. Repeatable.")]
+AsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="[default: the index's latest month]")]
+KnownAt = Annotated[str | None, typer.Option(metavar="TIME", help="Answer as known on a day, or at a time.")]
 Timeout = Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds to wait for the answer.")]
 Dates = Annotated[DateOrder | None, typer.Option("--date-order", help="For dates such as 04/03/2019.")]
 Decimals = Annotated[DecimalMark | None, typer.Option("--decimal-mark", help="For numbers such as 1.250.")]
@@ -33,6 +35,12 @@ def connected(timeout: float | None = None) -> "Client":
     from housetick.client import Client
 
     return Client(patience=_PATIENCE) if timeout is None else Client(timeout=timeout, patience=_PATIENCE)
+
+
+def version_known(client: "Client", version: int | None, time: str | None) -> int | None:
+    if time and version is not None:
+        raise InputError("Give a version or a time, not both.")
+    return client.version_at(time) if time else version
 
 
 def printable(text: str) -> str:
@@ -65,7 +73,7 @@ def show_figures(record: object, as_json: bool, live: bool = False) -> None:
 
     if as_json:
         return show_record(record, live)
-    hidden = ("model_revision",) if live else ("model_revision", "version")
+    hidden = ("model_revision", "sequence", "bands", *["version"] * (not live))
     figures = ((name, value) for name, value in to_json_fields(record).items() if name not in hidden)
     return show_table(
         None, [(_words(name), _figure(name, value)) for name, value in figures if not isinstance(value, list | dict)]

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from housetick.errors import InputError
 from housetick.files import Table, open_bytes
-from housetick.files.rates import INTEREST, SHARE, Believable, Unit, rates
+from housetick.files.rates import INTEREST, SHARE, Believable, rates
 
 
 def column(*cells, heading="rate"):
@@ -39,4 +41,4 @@ def test_a_mix_is_refused(cells, kind):
 
 
 def test_a_stated_unit_is_not_second_guessed():
-    assert rates(column("0.1", "5"), unit=Unit.PERCENT).to_list() == [0.001, 0.05]
+    assert rates(replace(column("0.1", "5"), unit="percent")).to_list() == [0.001, 0.05]

@@ -13,6 +13,7 @@ from housetick.books.shard import Shard, shard_numbers
 from housetick.books.sums import Sums, shard_sums
 from housetick.errors import InputError
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.portfolio.definitions import Defined
 from housetick.portfolio.kernel import band_sums
 from housetick.portfolio.model import partial_sums
 from housetick.portfolio.records import PortfolioSettings
@@ -43,7 +44,7 @@ def numpy_band_sums(block, table, edges_bp, shape):
 
 def test_the_kernel_agrees_with_plain_numpy(large):
     edges = PortfolioSettings().edges_bp
-    sums = band_sums(*large, edges)
+    sums, _ = band_sums(*large, edges)
     expected = numpy_band_sums(*large, edges, (*sums.shape[:-1], 5))
     assert np.count_nonzero(sums[..., 0].sum(axis=(0, 1, 3))) >= 4
     np.testing.assert_array_equal(sums[..., :4], expected[..., :4])
@@ -94,7 +95,11 @@ def test_an_edge_belongs_to_the_band_below_and_a_penny_more_to_the_one_above(edg
 
 
 def test_negative_equity_is_counted_whatever_the_bands():
-    totals = valued("A,,,100,2020-02,90\nB,,,100,2020-02,110\n", HALVED, settings=PortfolioSettings((80, 120))).totals
+    totals = valued(
+        "A,,,100,2020-02,90\nB,,,100,2020-02,110\n",
+        HALVED,
+        defined=Defined().with_settings("book", ltv_bands_pct=(80, 120)),
+    ).totals
     assert [band.loans for band in totals.ltv_bands] == [0, 2, 0]
     assert (totals.negative_equity_loans, totals.shortfall) == (1, 10)
 

@@ -7,20 +7,10 @@ from housetick.affordability.crossings import advance
 from housetick.affordability.definition import Study
 from housetick.affordability.records import KIND, AboutArea, Affordability, AreaHistory
 from housetick.bus.events import Event
-from housetick.bus.journal import Journal
 from housetick.bus.outputs import member_key
-from housetick.bus.processor import Output, Step, process
-from housetick.bus.service import Service
-from housetick.bus.timeline import Timeline
-from housetick.bus.worker import Question, work
+from housetick.bus.processor import Output, Processor, Step
+from housetick.bus.worker import Question
 from housetick.choices import FIGURE_FEEDS
-
-
-async def main(service: Service) -> None:
-    timeline = Timeline(Journal(service.bus), FIGURE_FEEDS)
-    async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(process(service, KIND, [Affordability], _advance_in_a_thread, timeline))
-        tasks.create_task(work(service, KIND, {"period": _period, "history": _history}, timeline))
 
 
 async def _advance_in_a_thread(step: Step) -> Output:
@@ -52,3 +42,8 @@ def _period(question: Question) -> Affordability:
 
 def _history(question: Question) -> AreaHistory:
     return AreaHistory(tuple(_area(question).history()))
+
+
+_ANSWERS = {"period": _period, "history": _history}
+PROCESSOR = Processor(KIND, FIGURE_FEEDS, _advance_in_a_thread, {Affordability: ("dhai",)}, _ANSWERS.copy)
+main = PROCESSOR.main

@@ -14,7 +14,7 @@ from housetick.books.loans import month_of
 from housetick.market.areas import Geography
 from housetick.market.postcodes import sector_of
 from housetick.market.regions import REGIONS
-from housetick.market.series import Ints
+from housetick.market.series import Floats, Ints
 
 REGION_CODES = (*REGIONS, "")
 REGION_NAMES = (*REGIONS.values(), "Unknown")
@@ -31,14 +31,18 @@ class Places:
         self.pairs = pairs
         self._located: WeakKeyDictionary[Geography, tuple[list[str], Ints]] = WeakKeyDictionary()
 
-    def in_table(self, table: IndexTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """For each place, its row in the table and its position in REGION_CODES."""
-        geography = table.geography
+    def located(self, geography: Geography) -> tuple[list[str], Ints]:
+        """The distinct areas, and each place's position among them."""
         if geography not in self._located:
             located = [geography.locate(*pair)[0] for pair in self.pairs]
             areas, positions = np.unique(np.array(located, dtype=str), return_inverse=True)
             self._located[geography] = areas.tolist(), positions
-        distinct, positions = self._located[geography]
+        return self._located[geography]
+
+    def in_table(self, table: IndexTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """For each place, its row in the table and its position in REGION_CODES."""
+        geography = table.geography
+        distinct, positions = self.located(geography)
         rows = np.array([table.row(area) for area in distinct], dtype=np.int32)
         regions = np.array([REGION_CODES.index(geography.region(area)) for area in distinct], dtype=np.int32)
         return rows[positions], regions[positions]
@@ -54,6 +58,7 @@ class Indexed:
     sources: NDArray[np.int16]
     by_type: NDArray[np.bool_]
     regions: NDArray[np.int32]
+    factors: Floats
 
     @property
     def valued(self) -> NDArray[np.bool_]:
@@ -141,7 +146,8 @@ class Block:
     @cached_property
     def _homes(self) -> tuple["Block", Ints]:
         frame = self.frame.with_row_index("lead").with_columns(key=HOME_KEY)
-        largest = {"prior_charges"} & set(frame.columns)  # Every part of a home repeats them.
+        # Every part of a home repeats its prior charges, and the borrower defaults on all the parts at once.
+        largest = [name for name in ("prior_charges", "default", "possession") if name in frame.columns]
         homes = (
             frame.sort("month", "valuation_date", "loan_id")
             .group_by("key")
@@ -155,14 +161,20 @@ class Block:
             .sort("lead")
         )
         rows = frame.select("key").join(homes.select("key").with_row_index(), "key", "left", maintain_order="left")
-        merged = self.frame[homes["lead"]].with_columns(homes.drop("key", "lead"))
+        merged = self.frame[homes["lead"]].with_columns(homes.drop("lead"))
         return Block(merged.drop("home_id").rechunk(), self.places), rows["index"].to_numpy()
 
     @cached_property
     def rows_by_id(self) -> NDArray[np.uint32]:
         return self.frame["loan_id"].arg_sort().to_numpy()
 
-    def indexed(self, table: IndexTable) -> Indexed:
+    def ltvs_bp(self, indexed: Indexed) -> Floats:
+        """Of a block of homes."""
+        owned = np.maximum(np.rint(indexed.values * self.optional("share", 1.0)), 1)
+        return np.asarray((self.column("balance") + self.optional("prior_charges", 0)) * 10_000.0 / owned)
+
+    def indexed(self, table: IndexTable, shocks: Floats | None = None) -> Indexed:
+        """`shocks` are factors by region and type."""
         rows, regions = self.places.in_table(table)
         places = self.frame["place"].to_numpy()
         cell = (
@@ -170,10 +182,12 @@ class Block:
             self.frame["property_type"].to_numpy(),
             table.slots(self.frame["month"].to_numpy()),
         )
-        bases = table.bases[cell]
-        values = np.maximum(np.rint(self.frame["valuation"].to_numpy() * table.factors[cell]), 1).astype(np.int64)
+        bases, factors = table.bases[cell], table.factors[cell]
+        if shocks is not None:
+            factors *= shocks[regions[places], cell[1]]
+        values = np.maximum(np.rint(self.frame["valuation"].to_numpy() * factors), 1).astype(np.int64)
         values[bases >= Basis.NO_VALUATION] = 0
-        return Indexed(values, bases, table.sources[cell], table.by_type[cell], regions[places])
+        return Indexed(values, bases, table.sources[cell], table.by_type[cell], regions[places], factors)
 
 
 def _short_hashes(ids: pl.Series) -> NDArray[np.uint32]:

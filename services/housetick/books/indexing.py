@@ -12,7 +12,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from housetick.books.nationwide import Chaining
 from housetick.books.prices import PriceGrid
+from housetick.choices import IndexMethod
 from housetick.errors import InputError
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES
@@ -35,8 +37,9 @@ class Basis(IntEnum):
     COUNTRY = 3
     UNITED_KINGDOM = 4
     NOT_INDEXED = 5
-    NO_VALUATION = 6
-    NO_INDEX = 7
+    NATIONWIDE = 6
+    NO_VALUATION = 7
+    NO_INDEX = 8
 
     @property
     def label(self) -> str:
@@ -57,7 +60,10 @@ class IndexTable:
     The slots are: no valuation; before the index; each month of the index; after its latest month.
     """
 
-    def __init__(self, market: Market, as_at: int | None = None, shock: float = 0.0) -> None:
+    def __init__(
+        self, market: Market, as_at: int | None = None, shock: float = 0.0, method: IndexMethod = IndexMethod.UKHPI
+    ) -> None:
+        self.market, self.method = market, method
         self.grid = grid = PriceGrid(market)
         self.geography = market.geography
         self.shock = shock
@@ -65,7 +71,7 @@ class IndexTable:
         self.month_before_slots = grid.first - 2
         self._width = 0 if self.latest is None else self.latest - grid.first + 1
         self.areas = sorted(grid.last_month)
-        self._chains: dict[str, tuple[str, ...]] = {}
+        self._chains: dict[str, tuple[tuple[str, ...], Chaining | None]] = {}
         self._fill(as_at, {*self.geography.codes, *self.areas})
 
     def at(self, as_at: int, areas: Iterable[str]) -> "IndexTable":
@@ -76,15 +82,15 @@ class IndexTable:
 
     def _fill(self, as_at: int | None, areas: Iterable[str]) -> None:
         grid = self.grid
-        if as_at is not None and (self.latest is None or not grid.first <= as_at <= self.latest):
+        if as_at is not None and (self.latest is None or not grid.first_priced <= as_at <= self.latest):
             span = (
                 "has no prices"
                 if self.latest is None
-                else f"runs from {month_label(grid.first)} to {month_label(self.latest)}"
+                else f"runs from {month_label(grid.first_priced)} to {month_label(self.latest)}"
             )
             raise InputError(f"Cannot value as at {month_label(as_at)}: the index {span}.")
         self.as_at = self.latest if as_at is None else as_at
-        chains = sorted({self._chain(area) for area in areas})
+        chains = list(dict.fromkeys(map(self._chain, sorted(areas))))
         self._rows = {chain: row for row, chain in enumerate(chains)}
 
         shape = (len(chains), len(PROPERTY_TYPES), self._width + 3)
@@ -93,18 +99,36 @@ class IndexTable:
         self.sources = np.full(shape, -1, dtype=np.int16)
         """Positions in `areas`."""
         self.by_type = np.zeros(shape, dtype=np.bool_)
-        growth = {area: self._growth(area) for area in set().union(*chains)}
-        for row, chain in enumerate(chains):
+        growth = {area: self._growth(area) for area in set().union(*(chain for chain, _ in chains))}
+        self.joints = np.zeros(shape[:2], dtype=np.int32)
+        """By row and type, the month at which Nationwide's index is chained on."""
+        for row, (chain, chaining) in enumerate(chains):
             for area in reversed(chain):  # widest first, so that each smaller area overwrites it where it can
                 usable = ~np.isnan(growth[area].factors)
                 np.copyto(self.factors[row, :, 2:-1], growth[area].factors, where=usable)
                 np.copyto(self.by_type[row, :, 2:-1], growth[area].by_type, where=usable)
                 np.copyto(self.bases[row, :, 2:-1], np.uint8(Basis[tier_of(area).name]), where=usable)
                 np.copyto(self.sources[row, :, 2:-1], np.int16(self.areas.index(area)), where=usable)
+            if chaining and self.as_at is not None:
+                self._chain_on(row, chaining, self.as_at - grid.first)
         if self.latest is not None:
             self.factors[..., -1], self.bases[..., -1] = 1.0, Basis.NOT_INDEXED
         self.bases[..., 0] = Basis.NO_VALUATION
         self.factors *= 1 + self.shock
+
+    def _chain_on(self, row: int, chaining: Chaining, as_at: int) -> None:
+        for kind in range(len(PROPERTY_TYPES)):
+            factors, bases, sources, by_type = (
+                each[row, kind, 2:-1] for each in (self.factors, self.bases, self.sources, self.by_type)
+            )
+            joint, chained = chaining.chained(self.grid, np.where(factors > 0, factors, np.nan), as_at)
+            months = ~np.isnan(chained)
+            factors[months], bases[months] = chained[months], Basis.NATIONWIDE
+            sources[months], by_type[months] = (-1, False) if chaining.throughout else (sources[joint], by_type[joint])
+            self.joints[row, kind] = joint + self.grid.first
+
+    def chaining(self, area: str) -> Chaining | None:
+        return self._chain(area)[1]
 
     def row(self, area: str) -> int:
         return self._rows[self._chain(area)]
@@ -120,9 +144,13 @@ class IndexTable:
         former = None if area in ends else self.geography.former_code(area)
         return [*moved_on, area, *([former] if former else []), *self.geography.containing(area)]
 
-    def _chain(self, area: str) -> tuple[str, ...]:
+    def _chain(self, area: str) -> tuple[tuple[str, ...], Chaining | None]:
         if area not in self._chains:
-            self._chains[area] = tuple(each for each in self.candidates(area) if each in self.grid.last_month)
+            series = self.grid.nationwide_for(area)
+            self._chains[area] = (
+                tuple(each for each in self.candidates(area) if each in self.grid.last_month),
+                Chaining(series, self.method, area[0] not in "SN") if series else None,
+            )
         return self._chains[area]
 
     def _growth(self, area: str) -> _Growth:

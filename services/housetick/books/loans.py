@@ -33,6 +33,9 @@ OPTIONAL_COLUMNS = pl.Schema(
         "home_id": pl.String,
         "prior_charges": pl.Int64,  # pence
         "share": pl.Float64,
+        "new_build": pl.Boolean,
+        "default": pl.Float64,
+        "possession": pl.Float64,
     }
 )
 """A book has only those that it needs, and null in one is its default."""
@@ -45,6 +48,8 @@ SMALLEST_SHARE_PCT = 1
 _RANGES = {
     "prior_charges": (0, LARGEST_AMOUNT),
     "share_pct": (SMALLEST_SHARE_PCT, 100),
+    "default_pct": (0, 100),
+    "possession_pct": (0, 100),
 }
 
 
@@ -66,6 +71,9 @@ class Loan(Closed):
     prior_charges: float = 0.0
     share_pct: float | None = None
     equity_release: EquityRelease | None = None
+    new_build: bool = False
+    default_pct: float | None = None
+    possession_pct: float | None = None
 
     @property
     def kind(self) -> BookKind:
@@ -158,6 +166,9 @@ def to_columns(loans: Sequence[Loan]) -> pl.DataFrame:
             "home_id": [loan.home_id or None for loan in loans],
             "prior_charges": to_pence(pl.Series([loan.prior_charges or None for loan in loans], dtype=pl.Float64)),
             "share": [_fraction(loan.share_pct) for loan in loans],
+            "new_build": [loan.new_build or None for loan in loans],
+            "default": [_fraction(loan.default_pct) for loan in loans],
+            "possession": [_fraction(loan.possession_pct) for loan in loans],
         },
         schema=OPTIONAL_COLUMNS,
     )

@@ -1,15 +1,16 @@
 """What the commands that read a tape share."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from housetick.choices import DateOrder, DecimalMark
 from housetick.terminal import pounds, say
 
 if TYPE_CHECKING:
     from housetick.books.tape import Tape, Terms
-    from housetick.files import ReadOptions
 
 Index = Annotated[list[Path], typer.Option(help="A UK HPI file. Repeat it for successive releases.")]
 Geography = Annotated[list[Path] | None, typer.Option(help="A postcode or authority look-up. Repeatable.")]
@@ -19,21 +20,33 @@ Rejects = Annotated[Path | None, typer.Option(help="That file. [default: BOOK.re
 OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]
 
 
-def tape_in(
-    book: Path, options: "ReadOptions", skip_bad_rows: bool, rejects: Path | None, terms: "Terms | None" = None
-) -> "Tape":
-    from housetick.books.tape import mortgage_terms, read_tape
-    from housetick.files import open_file
-    from housetick.files.writing import write_table
+MappingFile = Annotated[Path | None, typer.Option("--mapping", help="A TOML file that says which column is which.")]
 
-    tape = read_tape(open_file(book, options), skip_bad_rows, terms or mortgage_terms)
-    for note in tape.notes:
-        say(note)
-    if tape.rejects.height:
-        rejects = rejects or Path(f"{book.stem}.rejects.csv")
-        write_table(tape.rejects, rejects)
-        say(
-            f"{book.name}: {tape.loans.height + tape.rejects.height:,} rows read, {tape.loans.height:,} accepted, and "
-            f"{tape.rejects.height:,} with a balance of {pounds(tape.rejected_balance)} rejected. See {rejects}."
-        )
-    return tape
+
+@dataclass(frozen=True, slots=True)
+class TapeReading:
+    skip_bad_rows: bool
+    rejects: Path | None
+    mapping: Path | None
+    date_order: DateOrder | None
+    decimal_mark: DecimalMark | None
+
+    def read(self, book: Path, terms: "Terms | None" = None) -> "Tape":
+        from housetick.books.tape import mortgage_terms, read_tape
+        from housetick.files import open_file
+        from housetick.files.mapping import options_from
+        from housetick.files.writing import write_table
+
+        options = options_from(self.mapping, self.date_order, self.decimal_mark)
+        tape = read_tape(open_file(book, options), self.skip_bad_rows, terms or mortgage_terms)
+        for note in tape.notes:
+            say(note)
+        if tape.rejects.height:
+            rejects = self.rejects or Path(f"{book.stem}.rejects.csv")
+            write_table(tape.rejects, rejects)
+            say(
+                f"{book.name}: {tape.loans.height + tape.rejects.height:,} rows read, {tape.loans.height:,} accepted, "
+                f"and {tape.rejects.height:,} with a balance of {pounds(tape.rejected_balance)} rejected. "
+                f"See {rejects}."
+            )
+        return tape

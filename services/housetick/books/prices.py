@@ -3,7 +3,14 @@
 import numpy as np
 
 from housetick.market.areas import Tier, tier_of
-from housetick.market.house_prices import PREFIX, PROPERTY_TYPES, price_series
+from housetick.market.house_prices import (
+    NATIONWIDE,
+    NATIONWIDE_REGIONS,
+    NATIONWIDE_UK,
+    PREFIX,
+    PROPERTY_TYPES,
+    price_series,
+)
 from housetick.market.market import Market
 from housetick.market.periods import Frequency
 from housetick.market.regions import AREA_CODE
@@ -26,7 +33,10 @@ class PriceGrid:
         """For each area that has prices, the last month of its own."""
         for (area, _), (months, _) in self._monthly.items():
             self.last_month[area] = max(self.last_month.get(area, 0), int(months[-1]))
-        self.first = min((int(months[0]) for months, _ in self._monthly.values()), default=0)
+        self.first = self.first_priced = min((int(months[0]) for months, _ in self._monthly.values()), default=0)
+        names = (name for name in market.series if name.startswith(f"{NATIONWIDE}sa/") or name in NATIONWIDE_UK)
+        self._nationwide = {name: found for name in names if len((found := _monthly(market.series[name]))[0])}
+        self.first = min([self.first, *(int(months[0]) for months, _ in self._nationwide.values())])
         self.months = np.arange(self.first, max(self.last_month.values(), default=-1) + 1)
         self._filled: dict[str, Floats] = {}
 
@@ -63,6 +73,18 @@ class PriceGrid:
                     prices[kinds, months] = prices[kinds, since] * around[kinds, months] / around[kinds, since]
             self._filled[area] = prices
         return self._filled[area]
+
+    def nationwide_for(self, area: str) -> str:
+        """The series that an area can be chained to, if any."""
+        if not self._nationwide:
+            return ""
+        stated = self.geography.areas[area].nationwide if area in self.geography.areas else ""
+        region = stated or NATIONWIDE_REGIONS.get(self.geography.region(area))
+        return next((name for name in (f"{NATIONWIDE}sa/{region}", *NATIONWIDE_UK) if name in self._nationwide), "")
+
+    def nationwide(self, name: str) -> Floats:
+        """By month, NaN where it has nothing."""
+        return np.interp(self.months, *self._nationwide[name], left=np.nan, right=np.nan)
 
     def sales(self, area: str) -> Floats:
         """Sales in the three months centred on each month, or in the nearest three that were published."""

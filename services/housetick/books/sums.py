@@ -23,6 +23,13 @@ class Sums(dict[str, Ints]):
     def total(parts: Iterable["Sums"]) -> "Sums":
         return reduce(Sums.plus, parts)
 
+    def within(self, name: str) -> "Sums":
+        """With `name` before each key, so that several sets can travel as one."""
+        return Sums({f"{name}/{key}": array for key, array in self.items()})
+
+    def part(self, name: str) -> "Sums":
+        return Sums({key.removeprefix(f"{name}/"): array for key, array in self.items() if key.startswith(f"{name}/")})
+
     def to_bytes(self) -> bytes:
         return json.dumps({name: array.tolist() for name, array in self.items()}).encode()
 

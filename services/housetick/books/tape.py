@@ -1,7 +1,9 @@
 """Reading a loan tape. Rows read = rows accepted + rows rejected, and so do their balances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
@@ -11,30 +13,16 @@ from housetick.books.loans import (
     SMALLEST_SHARE_PCT,
     SMALLEST_VALUATION,
 )
+from housetick.books.regulatory import add_plain_columns, regulatory_table
+from housetick.books.tape_headings import CUT_OFF, HEADINGS, TERM_HEADINGS
+from housetick.books.threads import thread_count
 from housetick.errors import InputError
 from housetick.files import Column, Document, Table, plain
-from housetick.files.rates import SHARE
+from housetick.files.rates import PROBABILITY, SHARE
+from housetick.files.sheet import mapped
 from housetick.files.table import only_table
+from housetick.progress import progress
 
-_HEADINGS = {
-    "loan_id": "loan_id, loan no, loan number, loan ref, loan reference, loan identifier, account no, account number, "
-    "account id, account ref, mortgage id, mortgage no, mortgage number, loan, account, id, ref, reference",
-    "balance": "balance, current balance, outstanding balance, loan balance, mortgage balance, balance outstanding, "
-    "current principal balance, principal balance, capital balance, current bal",
-    "valuation": "valuation, valuation amount, latest valuation, last valuation, current valuation, property value, "
-    "property valuation, original valuation, value, purchase price",
-    "valuation_date": "valuation_date, val date, date of valuation, latest valuation date, last valuation date, "
-    "current valuation date, valued on, original valuation date, purchase date",
-    "postcode": "postcode, property postcode, security postcode, postal code, outcode",
-    "area_code": "area_code, local authority code, district code, lad code, la code, gss code, ons code",
-    "property_type": "property_type, prop type, dwelling type, house type, home type, type",
-}
-HEADINGS = {field: names.split(", ") for field, names in _HEADINGS.items()}
-_TERM_HEADINGS = {
-    "home_id": "home_id, property id, property ref, property reference, collateral id, security id",
-    "prior_charges": "prior_charges, prior charge, prior balances, prior balance, senior balance",
-    "share": "share, share_pct, share owned, share owned pct, ownership share, owned share",
-}
 _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
 
 
@@ -48,6 +36,9 @@ class Tape:
     rejected_balance: float
     """Of the rejected rows whose balance could be read."""
     notes: tuple[str, ...]
+    layout: str
+    columns: tuple[tuple[str, str, str], ...]
+    """Each one's heading, its field if it has one, and how it was read."""
 
 
 Terms = Callable[[Table], list[pl.Series]]
@@ -58,35 +49,43 @@ def mortgage_terms(table: Table) -> list[pl.Series]:
         "home_id": lambda column: column.text,
         "prior_charges": lambda column: cells.money(column, 0),
         "share": lambda column: cells.fractions(column, SHARE, SMALLEST_SHARE_PCT / 100, 1),
+        "new_build": cells.flags,
+        "default": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
+        "possession": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
     }
-    found = table.columns({field: names.split(", ") for field, names in _TERM_HEADINGS.items()})
+    found = table.columns(TERM_HEADINGS)
     return [readers[name](column).alias(name) for name, column in found.items()]
 
 
 def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms) -> Tape:
     """`terms` reads the columns that are particular to the kind of book."""
-    table = only_table(document.sheets, HEADINGS, _REQUIRED, "a loan book")
-    if table.cut_off_at:
-        raise InputError(
-            f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row, so loans may be "
-            "missing. Export it again."
-        )
+    regulatory = regulatory_table(document.sheets)
+    layout, table = regulatory or ("loan tape", only_table(document.sheets, HEADINGS, _REQUIRED, "a loan book"))
+    table.refuse_cut_off()
+    _keep_latest_cut_off(table)
+    if regulatory:
+        add_plain_columns(layout, table)
     found = table.columns(HEADINGS)
     _check_valuation_pair(found)
-    nothing = pl.repeat(None, len(table), dtype=pl.String, eager=True)
-    loans = pl.DataFrame(
-        {
-            "loan_id": cells.ids(found["loan_id"]),
-            "postcode": cells.postcodes(found["postcode"]) if "postcode" in found else nothing,
-            "area_code": cells.area_codes(found["area_code"]) if "area_code" in found else nothing,
-            "property_type": cells.types(found["property_type"]) if "property_type" in found else [0] * len(table),
-            "valuation": cells.money(found["valuation"], SMALLEST_VALUATION),
-            "valuation_date": cells.dates(found["valuation_date"]),
-            "balance": cells.money(found["balance"], 0),
-        },
-        schema=COLUMNS,
-    ).hstack(terms(table))
-    found["balance"].reject(found["balance"].text.is_null(), "gives no balance")
+    readers: dict[str, Callable[[Column], pl.Series]] = {
+        "loan_id": cells.ids,
+        "postcode": cells.postcodes,
+        "area_code": cells.area_codes,
+        "property_type": cells.types,
+        "valuation": partial(cells.money, least=SMALLEST_VALUATION),
+        "valuation_date": cells.dates,
+        "balance": partial(cells.money, least=0),
+    }
+    with progress(f"Checking {document.name}", len(found)) as advance, ThreadPoolExecutor(thread_count()) as pool:
+        read = {name: pool.submit(readers[name], column) for name, column in found.items()}
+        for _ in as_completed(read.values()):
+            advance(1)
+    absent = {name: pl.lit(0 if name == "property_type" else None) for name in COLUMNS if name not in found}
+    loans = pl.DataFrame({name: column.result() for name, column in read.items()}).with_columns(**absent)
+    loans = loans.select(COLUMNS.names()).cast(COLUMNS).hstack(terms(table))
+    table.check_mapping()
+    if loans["balance"].null_count():
+        found["balance"].reject(found["balance"].text.is_null(), "gives no balance")
     if not found.keys() & {"postcode", "area_code"}:
         table.notes.append(f"{table.sheet.name}: with no postcode or area code, homes follow England and Wales.")
     if not skip_bad_rows:
@@ -98,7 +97,34 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
         table.raise_problems("No row can be loaded: correct the file.")
         raise InputError(f"{table.sheet.name}: there are no loans under the header.")
     rejected_balance = int(loans["balance"].gather(rows).sum()) / 100
-    return Tape(document.name, document.sha256, accepted, rejects, rejected_balance, tuple(table.notes))
+    columns = tuple((each, table.fields.get(each, ""), table.readings.get(each, "")) for each in table.headings if each)
+    notes = tuple(sorted({*table.notes, *_rivals(table, found)}))
+    return Tape(document.name, document.sha256, accepted, rejects, rejected_balance, notes, layout, columns)
+
+
+def _keep_latest_cut_off(table: Table) -> None:
+    """Where loans come again under another date, the tape is several, and adding them up would count them twice."""
+    found = table.columns({**CUT_OFF, "loan_id": HEADINGS["loan_id"]})
+    if "cut_off" not in found or found["cut_off"].cells.n_unique() < 2:
+        return
+    rows = pl.DataFrame({"id": found["loan_id"].cells.str.strip_chars(), "day": cells.dates(found["cut_off"])})
+    dated = rows.drop_nulls().unique()
+    if dated["id"].n_unique() < dated.height:
+        latest = (rows["day"] == rows["day"].max()).fill_null(True)
+        gone = rows["id"].n_unique() - rows["id"].filter(latest).n_unique()
+        found["cut_off"].note(
+            f"the tape has {dated['day'].n_unique()} cut-off dates, and only the latest, "
+            f"{rows['day'].max()!s}, is used. "
+            f"{(~latest).sum():,} earlier rows are left out, with {gone:,} loans that have no later one."
+        )
+        table.keep(latest)
+
+
+def _rivals(table: Table, found: Mapping[str, Column]) -> Iterator[str]:
+    for name in ("balance", "valuation", "valuation_date"):
+        names = set(map(plain, mapped(HEADINGS, table.mapping)[name]))
+        if others := [each for each in table.headings if plain(each) in names and each != found[name].heading]:
+            yield f'{found[name].place}: this is read as the {name}, and not "{others[0]}". --mapping can choose.'
 
 
 def _check_valuation_pair(found: dict[str, Column]) -> None:
@@ -108,14 +134,14 @@ def _check_valuation_pair(found: dict[str, Column]) -> None:
         next(
             (
                 age
-                for age, words in {"old": ("original", "purchase"), "new": ("la", "current")}.items()
-                if plain(column.heading).startswith(words)
+                for age, words in {"old": ("orig", "initial", "purchase"), "new": ("la", "current", "most")}.items()
+                if plain(column.heading).removeprefix("dateof").startswith(words)
             ),
             None,
         )
         for column in (value, when)
     ]
-    if None not in ages and ages[0] != ages[1]:
+    if None not in ages and ages[0] != ages[1] and not value.table.mapping:
         raise InputError(
             f'{value.place}: this does not go with the date in "{when.heading}". '
             'Head the pair to index from "valuation" and "valuation_date".'

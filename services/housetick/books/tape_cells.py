@@ -1,8 +1,10 @@
 """A tape's columns as values. A cell that is wrong is recorded as a problem in its row."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import TypeVar
 
+import numpy as np
 import polars as pl
 
 from housetick.books.loans import (
@@ -16,15 +18,17 @@ from housetick.files.dates import days
 from housetick.files.numbers import numbers
 from housetick.files.rates import Believable, rates
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
-from housetick.market.postcodes import in_doubt, tidy_postcodes
+from housetick.market.postcodes import TIDY_POSTCODE, in_doubt, tidy_postcodes
 from housetick.market.regions import AREA_CODE
 
 _TYPE_WORDS = {
-    PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow",
-    PropertyType.SEMI_DETACHED: "s sd semi semidet semidetached semidetachedhouse semidetachedbungalow",
+    PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow housedetached bungalowdetached linkdetached",
+    PropertyType.SEMI_DETACHED: "s sd semi semidet semidetached semidetachedhouse semidetachedbungalow "
+    "housesemidetached",
     PropertyType.TERRACED: "t terrace terraced terracedhouse midterrace midterraced endterrace endterraced "
-    "endofterrace",
-    PropertyType.FLAT: "f flat flats apartment maisonette flatmaisonette flatormaisonette studio",
+    "endofterrace houseterraced terracedbungalow midterracedhouse endterracedhouse townhouse",
+    PropertyType.FLAT: "f flat flats apartment maisonette flatmaisonette flatormaisonette studio studioflat "
+    "purposebuiltflat convertedflat flatapartment",
     PropertyType.UNKNOWN: "o other unknown all house bungalow",
 }
 _TYPE_CODES = {word: PROPERTY_TYPES.index(kind) for kind, words in _TYPE_WORDS.items() for word in words.split()}
@@ -38,8 +42,11 @@ def ids(column: Column) -> pl.Series:
     column.reject(lengths == 0, "gives no loan id")
     column.reject(lengths > LONGEST_ID, f"is over {LONGEST_ID} characters")
     # Distinct hashes prove distinct ids, and are far quicker to count.
-    if ids.hash().n_unique() < len(ids):
+    hashes = np.sort(ids.hash().to_numpy())
+    if (hashes[1:] == hashes[:-1]).any():
         column.reject(ids.is_duplicated() & (lengths > 0), "is on more than one row")
+    if ids.head(1000).str.contains(r"^\d\.\d+E\+\d\d$").any():
+        column.note("some look like long numbers that a spreadsheet has rounded. Export the column as text.")
     return ids
 
 
@@ -52,12 +59,14 @@ def money(column: Column, least: float) -> pl.Series:
 
 def dates(column: Column) -> pl.Series:
     found = days(column)
-    years = found.dt.year()
-    column.reject((years < VALUATION_YEARS.start) | (years >= VALUATION_YEARS.stop), "is not from 1900 to 2099")
+    ends = date(VALUATION_YEARS.start, 1, 1), date(VALUATION_YEARS.stop, 1, 1)
+    column.reject((found < ends[0]) | (found >= ends[1]), "is not from 1900 to 2099")
     return found
 
 
 def postcodes(column: Column) -> pl.Series:
+    if column.cells.str.contains(TIDY_POSTCODE).all():
+        return column.cells
     tidy = tidy_postcodes(column.text)
     doubtful = in_doubt(tidy).arg_true()
     if len(doubtful):
@@ -75,14 +84,15 @@ def area_codes(column: Column) -> pl.Series:
 
 
 def types(column: Column) -> pl.Series:
-    codes = {text: _TYPE_CODES.get(plain(text)) for text in column.text.unique().drop_nulls()}
+    words, positions = column.distinct()
+    codes = {text: _TYPE_CODES.get(plain(text)) for text in words.text.drop_nulls()}
     if strange := sorted(text for text, code in codes.items() if code is None):
         column.note(
             f'{column.text.is_in(strange).sum():,} homes are of a type such as "{strange[0][:30]}" that is not '
             "detached, semi-detached, terraced or flat. They follow the all-types index."
         )
     known = {text: code for text, code in codes.items() if code is not None}
-    return column.text.replace_strict(known, default=0, return_dtype=pl.UInt8).fill_null(0)
+    return words.text.replace_strict(known, default=0, return_dtype=pl.UInt8).gather(positions).fill_null(0)
 
 
 def flags(column: Column) -> pl.Series:

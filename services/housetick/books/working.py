@@ -1,11 +1,12 @@
 """Why one home has the value it has, in figures that can be checked against the index file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.indexing import FEWEST_SALES, Basis, IndexTable
+from housetick.choices import IndexMethod
 from housetick.market.areas import tier_of
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
@@ -44,6 +45,8 @@ def explain(home: Block, table: IndexTable, market: Market) -> Working:
         )
         return Working(area, placed_by, "", None, None, tuple(steps))
 
+    if basis is Basis.NATIONWIDE:
+        return _chained(Working(area, placed_by, "", None, None, tuple(steps)), home, table, table.as_at)
     used = table.areas[indexed.sources[0]] if indexed.valued[0] else None
     ends = (month, table.as_at)
     for candidate in table.candidates(area):
@@ -70,6 +73,32 @@ def explain(home: Block, table: IndexTable, market: Market) -> Working:
     if table.shock:
         steps.append(f"A shock of {table.shock:+.2%} is applied.")
     return Working(area, placed_by, name, then, now, tuple(steps))
+
+
+def _chained(placed: Working, home: Block, table: IndexTable, as_at: int) -> Working:
+    """Its prices are Nationwide's, with the later one carried on to the as-at month."""
+    grid, chaining, row = table.grid, table.chaining(placed.area), table.row(placed.area)
+    assert chaining
+    kind, month, slot = home.column("property_type")[0], home.column("month")[0], table.slots(home.column("month"))[0]
+    joint, factor = int(table.joints[row, kind]), table.factors[row, kind, slot] / (1 + table.shock)
+    then, joined = (float(grid.nationwide(chaining.series)[end - grid.first]) for end in (month, joint))
+    steps = [
+        "ARAC's method takes Nationwide's index here."
+        if table.method is IndexMethod.ARAC
+        else "No UK HPI series reaches back to it.",
+        f"{chaining.series} went from {then:,.2f} at {month_label(month)} to {joined:,.2f} at {month_label(joint)}.",
+    ]
+    if (adjustment := chaining.adjustments(grid, joint - grid.first)[month - grid.first]) != 1:
+        steps.append(f"The Land Registry's growth over Nationwide's in that time is a factor of {adjustment:.6f}.")
+    if joint != as_at:
+        source = _named(table.areas[table.sources[row, kind, joint - table.month_before_slots]], table.market)
+        steps.append(
+            f"{source} grew by a factor of {factor * then / joined / adjustment:.6f} from then to {month_label(as_at)}."
+        )
+    steps += [f"A shock of {table.shock:+.2%} is applied."] * bool(table.shock)
+    return replace(
+        placed, series=chaining.series, price_then=then, price_now=then * float(factor), steps=(*placed.steps, *steps)
+    )
 
 
 def _named(area: str, market: Market) -> str:

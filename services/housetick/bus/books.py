@@ -18,6 +18,7 @@ from housetick.bus.reader import Reader
 from housetick.choices import BookKind
 from housetick.errors import InputError
 from housetick.market.series import checked_name
+from housetick.progress import progress
 
 _LOANS_A_CHUNK = 32_768
 
@@ -53,6 +54,7 @@ async def write_book(
     changes_from: int,
     source: str,
     sha256: str = "",
+    rejects: pl.DataFrame | None = None,
 ) -> int:
     """Replace a portfolio's book, and give the version that does it."""
     checked_name(portfolio, "portfolio")
@@ -66,15 +68,21 @@ async def write_book(
         return await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), shard)
 
     numbers = await asyncio.to_thread(shard_numbers, loans, bus.partitions(topic))
+    shards = []
+    with progress(f"Loading {portfolio}", bus.partitions(topic)) as advance:
+        for shard in range(bus.partitions(topic)):
+            shards.append(await write(loans.filter(numbers == shard), shard))
+            advance(1)
     book = Book(
         id=book_id,
         portfolio=portfolio,
         source=source,
         sha256=sha256,
         loans=loans.height,
-        shards=tuple([await write(loans.filter(numbers == shard), shard) for shard in range(bus.partitions(topic))]),
+        shards=tuple(shards),
         changes_from=changes_from,
         kind=kind,
+        rejects=await write(rejects, 0) if rejects is not None and rejects.height else None,
     )
     version = await journal.append(book)
     check_kind(journal, portfolio, kind)
@@ -96,6 +104,14 @@ def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
 
 
 async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
-    async with Reader(bus, topics.chunks(book.id), shard) as reader:
-        values = await read_batch(reader, book.shards[shard])
+    return await _read(bus, book, book.shards[shard], shard)
+
+
+async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
+    return await _read(bus, book, book.rejects, 0) if book.rejects else pl.DataFrame()
+
+
+async def _read(bus: Bus, book: Book, batch: Batch, partition: int) -> pl.DataFrame:
+    async with Reader(bus, topics.chunks(book.id), partition) as reader:
+        values = await read_batch(reader, batch)
     return await asyncio.to_thread(lambda: pl.concat(unpack(avro.decode(value, Chunk).columns) for value in values))

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from housetick.bus.connection import LARGEST_MESSAGE
 from housetick.bus.entries import Definition
 from housetick.bus.journal import Journal
-from housetick.errors import NotFoundError
+from housetick.errors import InputError, NotFoundError
 
 
 async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None]) -> list[tuple[str, str]]:
@@ -14,6 +15,8 @@ async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None])
     for (kind, name), body in bodies.items():
         if body is None and (kind, name) not in known:
             raise NotFoundError.among(kind, name, journal.ledger.names(kind))
+        if len((body or "").encode()) > LARGEST_MESSAGE - 1000:
+            raise InputError(f'The {kind} "{name}" is over the limit of {LARGEST_MESSAGE:,} bytes. Split it in two.')
     changed = [key for key, body in bodies.items() if known.get(key) != body]
     for kind, name in changed:
         await journal.append(Definition(kind=kind, name=name, body=bodies[kind, name]))

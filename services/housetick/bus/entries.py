@@ -91,6 +91,8 @@ class Book(Entry):
     shards: tuple[Batch, ...]
     changes_from: int
     kind: BookKind = BookKind.MORTGAGE
+    rejects: Batch | None = None
+    """The rows of the tape that were left out."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,6 +1,6 @@
 """Which journal entries count. Every reader applies these rules, and so agrees on every version number."""
 
-from datetime import date
+from datetime import date, datetime
 
 from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Release
 from housetick.choices import BookKind, Feed
@@ -27,6 +27,10 @@ class Ledger:
     @property
     def version(self) -> int:
         return len(self.entries)
+
+    def version_at(self, time: datetime) -> int:
+        """What was known then: everything before the first entry that was written later."""
+        return next((at for at, entry in enumerate(self.entries) if entry.written_at > time), self.version)
 
     def head(self, feed: Feed) -> str:
         return self.latest[feed].id if feed in self.latest else ""

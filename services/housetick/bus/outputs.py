@@ -4,6 +4,7 @@ import asyncio
 from array import array
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from housetick.bus import avro, topics
@@ -114,6 +115,10 @@ class ResultLog(OutputLog):
         if count == len(history.versions):
             return self.latest.get(key)
         return (await self.values([history.offsets[count - 1]]))[0] or None if count else None
+
+    def versions(self, key: str) -> Sequence[int]:
+        """Those at which a result changed."""
+        return self._histories[key].versions if key in self._histories else ()
 
     async def members_at(self, name: str, version: int) -> dict[str, bytes]:
         start, offsets, found = member_key(name, ""), {}, {}

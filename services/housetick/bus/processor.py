@@ -1,18 +1,23 @@
 """The processor runtime: journal entries in, in order; events and results out."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+import asyncio
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from housetick.books.sums import Sums
 from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
 from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release
 from housetick.bus.events import Event, event_messages
+from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog, member_key, result_messages
 from housetick.bus.service import VERSION, Service
 from housetick.bus.state import State
+from housetick.bus.tickets import Dispatcher, Ticket
 from housetick.bus.timeline import Timeline
-from housetick.choices import BookKind, Feed
+from housetick.bus.worker import Answer, work
+from housetick.choices import BookKind, Cause, Feed
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +28,16 @@ class Step:
     """With `entry`."""
     results: Mapping[str, Any]
     """The last that were published. They are the record, even after an upgrade."""
+    total: Callable[[Ticket, Book], Awaitable[Sums]]
+    """The workers' answers for every shard, added up."""
+
+    @property
+    def cause(self) -> Cause:
+        if isinstance(self.entry, Release):
+            return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
+        if isinstance(self.entry, Book | Cut):
+            return Cause.LOAN_CHANGE
+        return Cause.TIME if self.is_a_day else Cause.POLICY_CHANGE
 
     def releases(self, *feeds: Feed) -> bool:
         return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
@@ -59,29 +74,44 @@ class Output:
     events: list[Event] = field(default_factory=list)
 
 
-Processor = Callable[[Step], Awaitable[Output]]
-"""Its output must depend on nothing but the logs."""
+@dataclass(frozen=True, slots=True)
+class Processor:
+    """A service that keeps results current. Its output must depend on nothing but the logs."""
 
+    kind: str
+    feeds: Collection[Feed]
+    advance: Callable[[Step], Awaitable[Output]]
+    records: Mapping[type, Sequence[str]]
+    """Its kinds of result, each with the fields that a preview compares."""
+    answers: Callable[[], Mapping[str, Answer]] | None = None
+    """Makes what its workers answer, if it has any."""
 
-async def process(
-    service: Service, kind: str, records: Sequence[type], processor: Processor, timeline: Timeline
-) -> None:
-    """The journal has one partition, so one copy of a processor works and any others stand by."""
-    runtime = _Runtime(service, kind, records, processor, timeline)
-    warm = service.waiting_for("the market")
-    await service.bus.ensure(topics.results(kind), topics.events(kind))
-    await runtime.find_place()
-    warm()
-    await consume(service, kind, {topics.JOURNAL: runtime.take}, runtime.lose_place)
+    async def main(self, service: Service) -> None:
+        timeline = Timeline(Journal(service.bus), self.feeds)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._process(service, timeline))
+            if self.answers:
+                tasks.create_task(work(service, self.kind, self.answers(), timeline))
+
+    async def _process(self, service: Service, timeline: Timeline) -> None:
+        """The journal has one partition, so one copy of a processor works and any others stand by."""
+        runtime = _Runtime(service, self, timeline)
+        warm = service.waiting_for("the market")
+        await service.bus.ensure(topics.results(self.kind), topics.events(self.kind))
+        await runtime.find_place()
+        warm()
+        await consume(service, self.kind, {topics.JOURNAL: runtime.take}, runtime.lose_place)
+
+    def decoded(self, published: ResultLog) -> dict[str, Any]:
+        return {key: avro.decode(value, *self.records) for key, value in published.latest.items()}
 
 
 class _Runtime:
-    def __init__(
-        self, service: Service, kind: str, records: Sequence[type], processor: Processor, timeline: Timeline
-    ) -> None:
-        self._service, self._kind, self._records = service, kind, records
+    def __init__(self, service: Service, processor: Processor, timeline: Timeline) -> None:
+        self._service, self._kind = service, processor.kind
         self._processor, self._timeline = processor, timeline
-        self._published = ResultLog(service.bus, kind)
+        self._published = ResultLog(service.bus, self._kind)
+        self._workers = Dispatcher(service.bus, topics.tickets(self._kind))
         self._results: dict[str, Any] = {}
         self._state = State()
         self._place_known = False
@@ -94,7 +124,7 @@ class _Runtime:
         self._place_known = True
         await self._published.catch_up()
         done = self._published.version
-        self._results = {key: avro.decode(value, *self._records) for key, value in self._published.latest.items()}
+        self._results = self._processor.decoded(self._published)
         self._state = await self._timeline.at(done)
         VERSION.labels(self._kind).set(done)
 
@@ -110,7 +140,7 @@ class _Runtime:
         """Events, then results, then the mark that the version is done. A crash between them only repeats."""
         bus, kind = self._service.bus, self._kind
         entry, state = self._timeline.journal.ledger.entries[version - 1], await self._timeline.at(version)
-        output = await self._processor(Step(entry, self._state, state, self._results))
+        output = await self._processor.advance(Step(entry, self._state, state, self._results, self._workers.total))
         changed = {key: result for key, result in output.results.items() if self._differs(key, result)}
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
         await bus.send(topics.results(kind), result_messages(version, changed))

@@ -54,16 +54,19 @@ class Releaser:
                 )
             return Outcome(Verdict.HELD, ledger.version, feed, source, hold.id, reasons=hold.reasons)
 
-    async def accept(self, hold_id: str) -> Outcome:
-        """Compare a held release again, with what is known now, and release it."""
+    async def held_offer(self, hold_id: str) -> Offer:
         hold = await self._held(hold_id)
         if not hold.contents.count:
             raise InputError(f"Nothing could be read from {hold.origin.source}, so it can only be dropped.")
         async with Reader(self._bus, topics.HELD) as reader:
             values = await read_batch(reader, hold.contents)
-        offer = await asyncio.to_thread(_offer_in, hold, values)
+        return await asyncio.to_thread(_offer_in, hold, values)
+
+    async def accept(self, hold_id: str, dry_run: bool = False) -> Outcome:
+        """Compare a held release again, with what is known now, and release it."""
+        hold, offer = await self._held(hold_id), await self.held_offer(hold_id)
         async with self._turn:
-            return await self._publish(offer, hold.origin, hold.id, False, False)
+            return await self._publish(offer, hold.origin, hold.id, dry_run, False)
 
     async def drop(self, hold_id: str) -> Outcome:
         hold = await self._held(hold_id)

@@ -32,6 +32,9 @@ class State:
         """In the order in which they were first applied."""
         return [name for of_kind, name in self.definitions if of_kind == kind]
 
+    def all(self, kind: str, record: type[T]) -> dict[str, T]:
+        return {name: self.named(kind, name, record) for name in self.names(kind)}
+
     def definition(self, kind: str, name: str, record: type[T]) -> T | None:
         return self.named(kind, name, record) if (kind, name) in self.definitions else None
 

@@ -30,6 +30,10 @@ class Ticket:
     """The loan asked about, or the one after which a page starts."""
     shard: int | None = None
     id: str = ""
+    earlier_version: int | None = None
+    """For a question that compares two."""
+    sums: bytes = b""
+    """The shards' answers to the round before, added up."""
 
 
 @dataclass(frozen=True, slots=True)

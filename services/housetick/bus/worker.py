@@ -3,7 +3,7 @@
 import asyncio
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
@@ -29,6 +29,8 @@ class Question:
     ticket: Ticket
     state: State
     held: Shard | None = None
+    earlier: "Question | None" = None
+    """The same, at the ticket's earlier version."""
 
     @property
     def shard(self) -> Shard:
@@ -82,7 +84,8 @@ class _Worker:
         await self._service.bus.send(topics.replies(source), [Message(reply, ticket.id)])
 
     async def _reply(self, ticket: Ticket, is_query: bool) -> Reply:
-        question = await self._question(ticket)
+        earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
+        question = replace(await self._question(ticket, ticket.version), earlier=earlier)
         try:
             return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
         except InputError as error:
@@ -94,12 +97,12 @@ class _Worker:
             self._service.log.exception("a query failed", question=ticket.question, version=ticket.version)
             return Reply(ticket.id, b"", f"A fault in {self._service.name} stopped the answer. See its log.")
 
-    async def _question(self, ticket: Ticket) -> Question:
-        state = await self._timeline.at(ticket.version)
+    async def _question(self, ticket: Ticket, version: int) -> Question:
+        state = await self._timeline.at(version)
         book = state.books.get(ticket.subject)
         if book is None or ticket.shard is None or not 0 <= ticket.shard < len(book.shards):
             return Question(ticket, state)
-        return Question(ticket, state, await self.store.at(book, ticket.shard, ticket.version))
+        return Question(ticket, state, await self.store.at(book, ticket.shard, version))
 
     def _answer(self, question: Question) -> bytes:
         if (name := question.ticket.question) not in self._answers:

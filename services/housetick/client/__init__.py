@@ -11,11 +11,13 @@ from housetick.client.market import MarketCalls
 from housetick.client.nneg import NnegCalls
 from housetick.client.ownership import OwnershipCalls
 from housetick.client.portfolio import PortfolioCalls
+from housetick.client.risk import RiskCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.market.house_prices import PropertyType
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
 from housetick.nneg.records import QuoteTerms
+from housetick.portfolio.risk_records import Scenario, Shock
 
 __all__ = [
     "Action",
@@ -31,14 +33,16 @@ __all__ = [
     "Product",
     "PropertyType",
     "QuoteTerms",
+    "Scenario",
     "Sex",
+    "Shock",
     "Status",
     "Submission",
     "Supposing",
 ]
 
 
-class _Calls(AffordabilityCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, ViabilityCalls):
+class _Calls(AffordabilityCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, RiskCalls, ViabilityCalls):
     pass
 
 

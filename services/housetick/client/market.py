@@ -1,5 +1,7 @@
 """The calls on series and definitions."""
 
+from datetime import datetime
+
 from housetick.client.calls import Call, each, one
 from housetick.client.methods import call
 from housetick.market.releases import Outcome
@@ -25,6 +27,11 @@ class MarketCalls:
     def publish(self, submission: Submission, *, dry_run: bool = False) -> Call[Outcome]:
         request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run)
         return Call(Stub, "Publish", request, one(Outcome, "outcome"), repeatable=False)
+
+    @call
+    def version_at(self, time: datetime | str) -> Call[int]:
+        """The version that stood at a time. One with no zone is in the UK's, and a day alone is its end."""
+        return Call(Stub, "FindVersion", pb.FindVersionRequest(time=str(time)), lambda reply: int(reply.version))
 
     @call
     def definition(self, kind: str, name: str, version: int | None = None) -> Call[str]:

@@ -6,7 +6,7 @@ from itertools import islice
 from housetick.books.loans import Loan, LoanChange
 from housetick.client.calls import Call, Stream, each, one, results
 from housetick.client.methods import call, stream
-from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
+from housetick.portfolio.records import ExplainedLoan, LoanValue, Movement, Source, Valuation
 from housetick.protobuf import to_message
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceStub as Stub
@@ -20,9 +20,9 @@ class PortfolioCalls:
         return Call(Stub, "ListPortfolios", pb.ListPortfoliosRequest(), lambda reply: list(reply.portfolios))
 
     @call
-    def valuation(self, portfolio: str, version: int | None = None) -> Call[Valuation]:
-        """The latest, or as at exactly `version`, which it waits for."""
-        request = pb.GetValuationRequest(portfolio=portfolio, version=version)
+    def valuation(self, portfolio: str, version: int | None = None, *, as_at: str = "") -> Call[Valuation]:
+        """The latest, or as known at exactly `version`, which it waits for. `as_at` is an earlier index month."""
+        request = pb.GetValuationRequest(portfolio=portfolio, as_at=as_at, version=version)
         return Call(Stub, "GetValuation", request, one(Valuation, "valuation"))
 
     @stream
@@ -32,14 +32,46 @@ class PortfolioCalls:
         return results(Stub, "WatchValuation", request, Valuation, "valuation")
 
     @call
-    def loan(self, portfolio: str, loan_id: str, version: int | None = None) -> Call[ExplainedLoan]:
-        request = pb.GetLoanRequest(portfolio=portfolio, loan_id=loan_id, version=version)
+    def loan(self, portfolio: str, loan_id: str, version: int | None = None, *, as_at: str = "") -> Call[ExplainedLoan]:
+        request = pb.GetLoanRequest(portfolio=portfolio, loan_id=loan_id, as_at=as_at, version=version)
         return Call(Stub, "GetLoan", request, one(ExplainedLoan))
 
     @stream
-    def loans(self, portfolio: str, version: int | None = None) -> Stream[LoanValue]:
-        request = pb.StreamLoansRequest(portfolio=portfolio, version=version)
+    def loans(
+        self, portfolio: str, version: int | None = None, *, as_at: str = "", scenario: str = "", only: str = ""
+    ) -> Stream[LoanValue]:
+        """In a `scenario`, as in its worst year. `only` is referred or due."""
+        request = pb.StreamLoansRequest(portfolio=portfolio, as_at=as_at, scenario=scenario, only=only, version=version)
         return Stream(Stub, "StreamLoans", request, each(LoanValue, "loans"))
+
+    @call
+    def movement(
+        self,
+        portfolio: str,
+        from_version: int | None = None,
+        version: int | None = None,
+        *,
+        from_as_at: str = "",
+        as_at: str = "",
+    ) -> Call[Movement]:
+        """Why the value moved between two versions, or two months. By default, its last move."""
+        request = pb.ExplainMovementRequest(
+            portfolio=portfolio, from_version=from_version, version=version, from_as_at=from_as_at, as_at=as_at
+        )
+        return Call(Stub, "ExplainMovement", request, one(Movement, "movement"))
+
+    @call
+    def sources(self, portfolio: str, version: int | None = None) -> Call[list[Source]]:
+        """The files and definitions that its figures rest on."""
+        return Call(
+            Stub, "ListSources", pb.ListSourcesRequest(portfolio=portfolio, version=version), each(Source, "sources")
+        )
+
+    @stream
+    def rejects(self, portfolio: str, version: int | None = None) -> Stream[list[str]]:
+        """The rows of its tape that were left out, if any, after a row of headings."""
+        request = pb.StreamRejectsRequest(portfolio=portfolio, version=version)
+        return Stream(Stub, "StreamRejects", request, lambda reply: [list(reply.cells)])
 
     @call
     def change_loans(self, changes: Iterable[LoanChange]) -> Call[int]:

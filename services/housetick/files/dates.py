@@ -20,6 +20,7 @@ MONTHS = {
 _MARKS = re.compile(r"\[[^\]]*\]|\([a-z]\)|\*+$")
 _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_WIDE = {ord(each) + 0xFEE0: each for each in "0123456789./-"} | dict.fromkeys((0x2010, 0x2011, 0x2013, 0x2212), "-")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _CENTURY_TURNS_AT = 50
 """A two-digit year below this is in the 2000s."""
@@ -52,7 +53,7 @@ class Stamp:
 
 
 def read_stamp(text: str, order: DateOrder = DateOrder.DAY_FIRST) -> Stamp | None:
-    text = " ".join(_MARKS.sub("", text.lower()).split())
+    text = " ".join(_MARKS.sub("", text.translate(_WIDE).lower()).split())
     text = _WEEKDAY.sub("", _TIME.sub("", text))
     if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text, re.ASCII):
         return Stamp(_EXCEL_DAY_ZERO + timedelta(days=int(text[:5])), Frequency.DAILY)
@@ -92,6 +93,7 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
         if not text[:4].isdigit() and (other := read_stamp(text, DateOrder.MONTH_FIRST)) != readings[text]
     }
     order = _order(column, readings, swapped, regular) if swapped else DateOrder.DAY_FIRST
+    column.read_as(f"dates, {order.replace('-', ' ')}" if swapped else "dates")
     chosen = readings | swapped if order is DateOrder.MONTH_FIRST else readings
     if unread := [text for text, stamp in chosen.items() if stamp is None]:
         column.reject(column.text.is_in([text for text in unread if text not in swapped]), "is not a date")
@@ -132,6 +134,12 @@ def _all_firsts(readings: Iterable[Stamp | None]) -> bool:
 
 def days(column: Column) -> pl.Series:
     """Dates, for a column that must be exact to the month. A quarter gives its middle month."""
+    if column.cells.head(100).str.contains(r"^\d{4}-\d\d-\d\d$").all():
+        quick = column.cells.str.to_date("%Y-%m-%d", strict=False, cache=False)
+        whole = quick.null_count() == column.cells.null_count() and (column.cells.str.len_bytes() == 10).all()
+        if whole and quick.is_between(date(1600, 1, 1), date(2199, 12, 31)).all():
+            column.read_as("dates")
+            return quick
     found = stamps(column)
     coarse = {
         frequency: [text for text, stamp in found.items() if stamp.frequency is frequency]

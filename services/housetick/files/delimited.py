@@ -5,25 +5,30 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 
 import polars as pl
 
 from housetick.errors import InputError
+from housetick.files.limits import LONGEST_CELL, LONGEST_LINE, check_grid
 from housetick.files.options import ReadOptions
 from housetick.files.sheet import Sheet, cells_from_rows
 
-MOST_COLUMNS = 5000
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 2**18
 _HEAD_ROWS = 100
+_NARROW = 8
 
 
 def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
     content = _as_utf8(content, name)
+    check_lines(content, name)
     first_line = 1
+    if fenced := re.match(rb"\s*```\w*\r?\n", content):  # Pasted from a chat or a web page.
+        content, first_line = content[fenced.end() :].rstrip().removesuffix(b"```"), 1 + fenced[0].count(b"\n")
     if hint := re.match(rb'"?sep=([,;\t|])"?\r?\n', content):  # Excel's own way to name the separator
-        content, first_line = content[hint.end() :], 2
+        content, first_line = content[hint.end() :], first_line + 1
     head = content[:_HEAD_BYTES].decode(errors="ignore")
     if re.match(r'\s*(<[!?a-zA-Z]|\[?\s*\{\s*"|%PDF)', head):
         raise InputError(f"{name}: this is a web page or a document, not a table. Check where it came from.")
@@ -32,17 +37,46 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
     widths = {mark: _widths(head, mark) for mark in (hint[1].decode() if hint else _SEPARATORS)}
     separator = max(widths, key=lambda mark: _regularity(widths[mark]))
     width = max(widths[separator], default=1)
-    if width > MOST_COLUMNS:
-        raise InputError(f"{name}: it has {width:,} columns, and the limit is {MOST_COLUMNS:,}. Remove some.")
+    if width > _NARROW:
+        check_grid(name, content.count(b"\n"), width, len(content))
 
     cells = _one_row_a_line(content, separator, width) if len(content) > _HEAD_BYTES else None
     if cells is not None:
         lines = pl.int_range(first_line, cells.height + first_line, eager=True)
     else:
         cells, lines = _any_rows(content.decode(), separator, name, first_line)
+    sheet = Sheet(name, "", cells, lines, options, separator=separator)
+    if _may_have_a_long_cell(content):
+        _check_cells(sheet)
     unfinished = content[content.rfind(b"\n") + 1 :].decode(errors="ignore")
     fields = next(iter(_widths(unfinished, separator)), None)
-    return Sheet(name, "", cells, lines, options, separator=separator, unfinished_fields=fields)
+    return replace(sheet, unfinished_fields=fields)
+
+
+def _has_a_gap(content: bytes, length: int) -> bool:
+    """Yes if any line is twice this long, and no if none is this long."""
+    starts = range(0, len(content) - length + 1, length)
+    return any(content.find(b"\n", at, at + length) < 0 and content.find(b"\r", at, at + length) < 0 for at in starts)
+
+
+def check_lines(content: bytes, name: str) -> None:
+    if _has_a_gap(content, LONGEST_LINE):
+        raise InputError(
+            f"{name}: it has a line of over {LONGEST_LINE // 2**20} MiB, so is not a table. Check its source."
+        )
+
+
+def _may_have_a_long_cell(content: bytes) -> bool:
+    return b'"' in content or _has_a_gap(content, LONGEST_CELL // 2)
+
+
+def _check_cells(sheet: Sheet) -> None:
+    for column in sheet.cells:
+        if len(long := (column.str.len_bytes() > LONGEST_CELL).arg_true()):
+            raise InputError(
+                f"{sheet.place(sheet.lines[long[0]])}: field {int(column.name) + 1} is over the limit of "
+                f"{LONGEST_CELL:,} characters. Shorten it, or look for a stray quote."
+            )
 
 
 def _as_utf8(content: bytes, name: str) -> bytes:
@@ -58,8 +92,11 @@ def _as_utf8(content: bytes, name: str) -> bytes:
         converted: bytes | None = content
     else:
         converted = next(filter(None, (_recoded(content, encoding) for encoding in encodings)), None)
-    if converted is None or re.search(rb"[\x00-\x08]", converted[:4096]):
+    if converted is None or len(re.findall(rb"[\x00-\x08]", converted[:4096])) > 1 + len(converted[:4096]) // 100:
         raise InputError(f"{name}: this is not a table in any format we read. Save it as CSV, Excel or Parquet.")
+    if (at := converted.find(b"\0")) >= 0:
+        line = converted.count(b"\n", 0, at) + 1
+        raise InputError(f"{name}, line {line}: there is a NUL byte, so the file is damaged. Fetch or save it again.")
     return converted
 
 
@@ -91,7 +128,7 @@ def _one_row_a_line(content: bytes, separator: str, width: int) -> pl.DataFrame 
     names = [str(at) for at in range(width)]
     try:
         # A first row of our own sets the width, whatever titles the file starts with.
-        padded = content.partition(b"\n")[0].count(separator.encode()) + 1 != width
+        padded = content[: content.find(b"\n")].count(separator.encode()) + 1 != width
         cells = pl.read_csv(
             (separator.join(names).encode() + b"\n" + content) if padded else content,
             has_header=padded,
@@ -108,11 +145,11 @@ def _one_row_a_line(content: bytes, separator: str, width: int) -> pl.DataFrame 
 def _any_rows(text: str, separator: str, name: str, first_line: int) -> tuple[pl.DataFrame, pl.Series]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
-    lines, line = [], first_line
+    lines, line, widest = [], first_line, 0
     try:
         for row in reader:
-            if len(row) > MOST_COLUMNS:
-                raise csv.Error(f"more than {MOST_COLUMNS:,} columns")
+            if (widest := max(widest, len(row))) > _NARROW:
+                check_grid(f"{name}, line {line}", len(rows), widest, len(text))
             following = reader.line_num + first_line
             if following - line > 1 and any(_swallowed_rows(cell, separator, len(rows and rows[-1])) for cell in row):
                 raise csv.Error("a quotation mark is opened and not closed")
@@ -120,7 +157,8 @@ def _any_rows(text: str, separator: str, name: str, first_line: int) -> tuple[pl
             lines.append(line)
             line = following
     except csv.Error as error:
-        raise InputError(f"{name}, line {line}: {error}. Correct the row, looking for a stray quote.") from None
+        cause = f"a field is over the limit of {LONGEST_CELL:,} characters" if "field larger" in str(error) else error
+        raise InputError(f"{name}, line {line}: {cause}. Correct the row, looking for a stray quote.") from None
     return cells_from_rows(rows), pl.Series(lines, dtype=pl.Int64)
 
 

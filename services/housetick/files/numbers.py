@@ -4,6 +4,7 @@ import polars as pl
 
 from housetick.choices import DecimalMark
 from housetick.errors import InputError
+from housetick.files.sheet import scale_in
 from housetick.files.table import Column
 
 _DECORATION = r"(?i)\[[^\]]*\]|\((?:p|r|f)\)|gbp|usd|[£$€%\s'\u2019]"
@@ -15,22 +16,42 @@ _WELL_FORMED = {
     DecimalMark.POINT: r"^[-+]?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE][-+]?\d+)?$",
     DecimalMark.COMMA: r"^[-+]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)?(?:,\d*)?(?:[eE][-+]?\d+)?$",
 }
+_WIDE = [chr(ord(each) + 0xFEE0) for each in "0123456789.,-"], list("0123456789.,-")
+"""Full-width forms. Normalising all of Unicode would make 10 and a raised footnote 2 into 102."""
 _EITHER_WAY = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
 _SAMPLE = 2000
+_SCALES = {"pence": 0.01, "thousands": 1e3, "millions": 1e6}
 
 
 def numbers(column: Column, *, money: bool = False) -> pl.Series:
     """Floats, null where missing. Cells that are not numbers are null too, and recorded as problems."""
+    found = _as_written(column, money)
+    if not money or (unit := column.unit or scale_in(column.heading) or "pounds") == "pounds":
+        return found
+    if unit not in _SCALES:
+        raise InputError(f"{column.place}: money cannot be in {unit}. Correct the mapping.")
+    column.note(f"read as {unit}.")
+    column.read_as(unit)
+    return found * _SCALES[unit]
+
+
+def _as_written(column: Column, money: bool) -> pl.Series:
     sheet = column.table.sheet
+    column.read_as("pounds" if money else "numbers")
+    if not _has(column.cells.head(_SAMPLE), "."):
+        whole = column.cells.cast(pl.Int64, strict=False)
+        if whole.null_count() == column.cells.null_count():
+            return whole.cast(pl.Float64)
     quick = column.cells.cast(pl.Float64, strict=False)
     if quick.null_count() == column.cells.null_count() and quick.is_finite().all():
-        sample = column.cells.head(_SAMPLE)
-        undoubted = sample.str.contains(_PROVES[DecimalMark.POINT]).any() or not _has(column.cells, ".")
+        undoubted = column.cells.head(_SAMPLE).str.contains(_PROVES[DecimalMark.POINT]).any()
         if sheet.typed or (undoubted and sheet.options.decimal_mark is not DecimalMark.COMMA):
             return quick
 
     text = _bare(column.text)
     mark = _decimal_mark(column, text, money)
+    if mark is DecimalMark.COMMA:
+        column.read_as(f"{'pounds' if money else 'numbers'}, with a decimal comma")
     thousands, decimal = (",", ".") if mark is DecimalMark.POINT else (".", ",")
     standard = text.str.replace_all(thousands, "", literal=True).str.replace(decimal, ".", literal=True)
     parsed = standard.cast(pl.Float64, strict=False)
@@ -48,7 +69,7 @@ def _has(cells: pl.Series, character: str) -> bool:
 
 
 def _bare(text: pl.Series) -> pl.Series:
-    text = text.str.replace_all(_DECORATION, "").str.replace("\u2212", "-", literal=True)
+    text = text.str.replace_many(*_WIDE).str.replace_all(_DECORATION, "").str.replace("\u2212", "-", literal=True)
     return text.str.replace(r"^\((.*)\)$|^([\d.,]+)-$", "-${1}${2}")
 
 

@@ -3,31 +3,32 @@
 import gzip
 import hashlib
 import io
+import re
 import zipfile
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import date, datetime, time
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 import polars as pl
-from python_calamine import CalamineError, CalamineWorkbook
 
-from housetick.errors import InputError
-from housetick.files.delimited import read_delimited
+from housetick.errors import InputError, suggestion
+from housetick.files.delimited import check_lines, read_delimited
+from housetick.files.limits import DEEPEST_NESTING, LONGEST_LINE, MOST_MEMBERS, check_size, check_unpacked
 from housetick.files.options import ReadOptions
-from housetick.files.sheet import Sheet, cells_from_rows
+from housetick.files.sheet import Sheet
+from housetick.files.typed_formats import cell_text, check_extent, damage_reported, read_parquet, read_workbook
+from housetick.progress import progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LARGEST_FILE = 16 * 2**30
-LARGEST_RATIO = 200
-"""Real tables compress 3 to 30 times."""
-DEEPEST_NESTING = 2
-_ALWAYS_UNPACKED = 64 * 2**20
+GZIP, ZIP, _OLD_EXCEL, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+BINARY_FORMATS = (GZIP, ZIP, _OLD_EXCEL, _PARQUET)
+_BLOCK = 2**22
+_KEPT_UNCOUNTED = 2**27
+"""Past this many bytes, a gzip stream is measured to its end before any more of it is kept."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +41,46 @@ class Document:
 def open_file(path: str | Path, options: ReadOptions = ReadOptions()) -> Document:
     path = Path(path)
     try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 2**30} GiB. Split it.")
-        content = path.read_bytes()
+        check_size(str(path), size := path.stat().st_size)
+        with path.open("rb", buffering=0 if size else -1) as stream, progress(f"Reading {path.name}"):
+            if size <= 4 * LONGEST_LINE:
+                content = stream.read() if size else _streamed(stream, path.name)
+            else:
+                _check_start(stream.read(LONGEST_LINE), path.name)
+                stream.seek(0)
+                content = stream.read()
+            return open_bytes(content, path.name, options)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-    return open_bytes(content, path.name, options)
+
+
+def _streamed(stream: IO[bytes], name: str) -> bytes:
+    """From a pipe or a device, which may have no end."""
+    _check_start(start := stream.read(LONGEST_LINE), name)
+    (content := io.BytesIO()).write(start)
+    while block := stream.read(_BLOCK):
+        check_size(name, content.tell() + len(block))
+        content.write(block)
+    return content.getvalue()
+
+
+def _check_start(start: bytes, name: str) -> None:
+    if len(start) >= LONGEST_LINE and not start.startswith(BINARY_FORMATS):
+        check_lines(start, name)
 
 
 def open_bytes(content: bytes, name: str, options: ReadOptions = ReadOptions()) -> Document:
-    sheets = tuple(_sheets(content, name, options, room=_room(content), depth=0))
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(hashlib.sha256, content)
+        sheets = tuple(_sheets(content, name, options, len(content), depth=0))
     if not any(sheet.cells.height for sheet in sheets):
         raise InputError(f"{name}: the file is empty.")
-    return Document(name, sheets, hashlib.sha256(content).hexdigest())
+    if options.sheet is not None:
+        titles = {sheet.title or sheet.file.removeprefix(name).strip(" ()"): sheet for sheet in sheets}
+        if options.sheet not in titles:
+            raise InputError(f'{name}: it has no sheet "{options.sheet}".{suggestion(options.sheet, titles)}')
+        sheets = (titles[options.sheet],)
+    return Document(name, sheets, digest.result().hexdigest())
 
 
 def open_frame(frame: "pd.DataFrame", name: str, options: ReadOptions = ReadOptions()) -> Document:
@@ -62,127 +90,68 @@ def open_frame(frame: "pd.DataFrame", name: str, options: ReadOptions = ReadOpti
     columns = {}
     for at, (heading, values) in enumerate(frame.items()):
         known = values.astype(object).where(values.notna(), None).tolist()
-        columns[str(at)] = pl.Series([str(heading), *map(_cell_text, known)], dtype=pl.String)
+        columns[str(at)] = pl.Series([str(heading), *map(cell_text, known)], dtype=pl.String)
     cells = pl.DataFrame(columns)
     # The header takes line -1, so that rows are numbered as `iloc` numbers them.
     lines = pl.int_range(-1, cells.height - 1, eager=True)
     return Document(name, (Sheet(name, "", cells, lines, options, typed=True),))
 
 
-def _room(content: bytes) -> int:
-    return min(max(len(content) * LARGEST_RATIO, _ALWAYS_UNPACKED), LARGEST_FILE)
-
-
-def _sheets(content: bytes, name: str, options: ReadOptions, room: int, depth: int) -> Iterator[Sheet]:
-    packed = content.startswith((b"\x1f\x8b", b"PK\x03\x04"))
-    if packed and depth > DEEPEST_NESTING:
+def _sheets(content: bytes, name: str, options: ReadOptions, size: int, depth: int) -> Iterator[Sheet]:
+    """`size` is that of the outermost file."""
+    if content.startswith((GZIP, ZIP)) and depth > DEEPEST_NESTING:
         raise InputError(f"{name}: archives are nested more than {DEEPEST_NESTING} deep. Unpack it first.")
-    if content.startswith(b"\x1f\x8b"):
-        with _damage_reported(name, "gzip"), gzip.open(io.BytesIO(content)) as stream:
-            inner = _unpack(stream, name, room)
-        yield from _sheets(inner, name, options, room, depth + 1)
-    elif content.startswith(b"PK\x03\x04"):
-        yield from _zipped(content, name, options, room, depth)
-    elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        yield from _workbook(content, name, options)
-    elif content.startswith(b"PAR1"):
-        yield _parquet(content, name, options)
+    if content.startswith(GZIP):
+        yield from _sheets(_gunzipped(content, name, size), name, options, size, depth + 1)
+    elif content.startswith(ZIP):
+        yield from _zipped(content, name, options, size, depth)
+    elif content.startswith(_OLD_EXCEL):
+        yield from read_workbook(content, name, options)
+    elif content.startswith(_PARQUET):
+        yield read_parquet(content, name, options)
     else:
         yield read_delimited(content, name, options)
 
 
-@contextmanager
-def _damage_reported(name: str, kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        zlib.error,
-        zipfile.BadZipFile,
-        CalamineError,
-        pl.exceptions.PolarsError,
-    ) as error:
-        raise InputError(
-            f"{name}: this {kind} file is damaged, cut off or locked ({error}). Fetch or save it again."
-        ) from None
+def _gunzipped(content: bytes, name: str, size: int) -> bytes:
+    with damage_reported(name, "gzip"), gzip.open(io.BytesIO(content)) as stream:
+        blocks, length = [], 0
+        while block := stream.read(_BLOCK):
+            check_unpacked(name, length := length + len(block), size)
+            if length <= _KEPT_UNCOUNTED:
+                blocks.append(block)
+        if length <= _KEPT_UNCOUNTED:
+            return b"".join(blocks)
+        _check_start(b"".join(blocks[: LONGEST_LINE // _BLOCK]), name)
+        blocks.clear()
+        stream.seek(0)
+        return stream.read(length)
 
 
-def _too_large(name: str) -> InputError:
-    return InputError(
-        f"{name}: it unpacks to more than {LARGEST_RATIO} times its size, which no real table does. "
-        "If it is sound, unpack it first."
-    )
-
-
-def _unpack(stream: IO[bytes] | gzip.GzipFile, name: str, room: int) -> bytes:
-    unpacked = io.BytesIO()
-    while block := stream.read(2**24):
-        if unpacked.tell() + len(block) > room:
-            raise _too_large(name)
-        unpacked.write(block)
-    return unpacked.getvalue()
-
-
-def _zipped(content: bytes, name: str, options: ReadOptions, room: int, depth: int) -> Iterator[Sheet]:
-    with _damage_reported(name, "zip or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > room:
-            raise _too_large(name)
-        names = archive.namelist()
-        if "[Content_Types].xml" in names or "content.xml" in names:
-            yield from _workbook(content, name, options)
-            return
-        for member in names:
-            hidden = member.startswith("__MACOSX/") or Path(member).name.startswith(".")
-            if not hidden and not member.lower().endswith(("/", ".pdf", ".doc", ".docx", ".md", ".xml")):
-                yield from _sheets(archive.read(member), f"{name} ({member})", options, room, depth + 1)
-
-
-def _workbook(content: bytes, name: str, options: ReadOptions) -> Iterator[Sheet]:
-    with _damage_reported(name, "workbook"):
-        try:
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        except CalamineError:
-            if not content.startswith(b"PK"):
-                raise
-            workbook = CalamineWorkbook.from_filelike(_repacked(content))
-        for title in workbook.sheet_names:
-            rows: Sequence[Sequence[object]] = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            cells = cells_from_rows([[_cell_text(cell) for cell in row] for row in rows])
-            lines = pl.int_range(1, cells.height + 1, eager=True)
-            yield Sheet(name, title.strip(), cells, lines, options, typed=True, workbook=True)
-
-
-def _repacked(content: bytes) -> io.BytesIO:
-    """SharePoint rewrites a workbook's directory and not its members' headers. Excel allows that; calamine does not."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
-        for member in dict.fromkeys(old.namelist()):
-            new.writestr(member, old.read(member))
-    packed.seek(0)
-    return packed
-
-
-def _parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:
-    with _damage_reported(name, "Parquet"):
-        frame = pl.read_parquet(content)
-    columns = {}
-    for at, column in enumerate(frame):
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
-            column = pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(column.name)
-        elif column.dtype.is_float():
-            column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        columns[str(at)] = pl.Series([column.name]).append(column.cast(pl.String))
-    cells = pl.DataFrame(columns)
-    return Sheet(name, "", cells, pl.int_range(0, cells.height, eager=True), options, typed=True)
-
-
-def _cell_text(cell: object) -> str | None:
-    if cell is None or cell == "":
+def table_members(archive: zipfile.ZipFile, name: str, size: int) -> list[str] | None:
+    """None for a workbook, which is a zip file too."""
+    names = archive.namelist()
+    check_unpacked(name, sum(member.file_size for member in archive.infolist()), size)
+    if "[Content_Types].xml" in names or "content.xml" in names:
         return None
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else repr(float(cell))
-    if isinstance(cell, datetime):
-        return cell.date().isoformat()
-    return cell.isoformat() if isinstance(cell, date | time) else str(cell)
+    if len(names) > MOST_MEMBERS:
+        raise InputError(f"{name}: it holds {len(names):,} files, and the limit is {MOST_MEMBERS:,}. Unpack it first.")
+    hidden = (member.startswith("__MACOSX/") or Path(member).name.startswith(".") for member in names)
+    others = ("/", ".pdf", ".doc", ".docx", ".md", ".xml")
+    return [
+        member for member, skip in zip(names, hidden, strict=True) if not skip and not member.lower().endswith(others)
+    ]
+
+
+def _zipped(content: bytes, name: str, options: ReadOptions, size: int, depth: int) -> Iterator[Sheet]:
+    with damage_reported(name, "zip or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = table_members(archive, name, size)
+        if members is None:
+            for member in archive.namelist():
+                if re.fullmatch(r"xl/worksheets/[^/]+\.xml|content\.xml", member):
+                    check_extent(archive.read(member), name, len(content))
+            yield from read_workbook(content, name, options)
+        for member in members or ():
+            # Archives within share what the whole may unpack to.
+            share = size * archive.getinfo(member).compress_size // len(content)
+            yield from _sheets(archive.read(member), f"{name} ({member})", options, share, depth + 1)

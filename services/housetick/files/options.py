@@ -1,6 +1,7 @@
 """What a user can say about a file that does not speak for itself."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from housetick.choices import DateOrder, DecimalMark
 
@@ -9,3 +10,9 @@ from housetick.choices import DateOrder, DecimalMark
 class ReadOptions:
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By field, the heading of its column. Empty text is none."""
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By field, what each of the file's own codes means."""
+    units: Mapping[str, str] = field(default_factory=dict)

@@ -2,18 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from enum import StrEnum
 
 import polars as pl
 
+from housetick.choices import Unit
 from housetick.errors import InputError
 from housetick.files.numbers import numbers
 from housetick.files.table import Column
-
-
-class Unit(StrEnum):
-    PERCENT = "percent"
-    FRACTION = "fraction"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,18 +20,22 @@ class Believable:
 
 
 INTEREST = Believable(0.002, 0.3)
+PROBABILITY = Believable(0, 1)
 SHARE = Believable(0.02, 1)
 
 _SAYS_PERCENT = re.compile(r"%|pct|per ?cent", re.I)
 
 
-def rates(column: Column, believable: Believable = INTEREST, unit: Unit | None = None) -> pl.Series:
-    """Fractions, null where missing. A note says how they were read, unless `unit` is given. A mix is refused."""
-    written = numbers(column)
+def rates(column: Column, believable: Believable = INTEREST) -> pl.Series:
+    """Fractions, null where missing. A note says how they were read, unless a mapping says. A mix is refused."""
+    if column.unit not in (None, *Unit):
+        raise InputError(f"{column.place}: a rate cannot be in {column.unit}. Correct the mapping.")
+    written, unit = numbers(column), Unit(column.unit) if column.unit else None
     signed = column.cells.str.contains("%", literal=True) & written.is_not_null()
     if unit is Unit.FRACTION:
         column.reject(signed, "is in percent, in a column of fractions")
-    if (unit or _unit(column, written.abs(), signed, believable)) is Unit.FRACTION:
+    column.read_as(unit := unit or _unit(column, written.abs(), signed, believable))
+    if unit is Unit.FRACTION:
         return written
     # Rounding gives 4.1 percent the very same float as 0.041.
     return (written / 100).round(14)

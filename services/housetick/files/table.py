@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import polars as pl
 
-from housetick.errors import InputError
-from housetick.files.sheet import Aliases, Sheet, plain
+from housetick.errors import InputError, suggestion
+from housetick.files.sheet import Aliases, Sheet, mapped, mapping_key, plain
 
 _MISSING = [
     ".",
@@ -36,6 +36,12 @@ _FOOTER = re.compile(
     r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|[*†©#]|\(?\d+ rows",
     re.I,
 )
+_SPACES = " \t\r\n\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_UNIT = re.compile(
+    r"(?i)[(\[]?(?:(?:£|\$|gbp|usd)? ?'?(?:000s?|k|m|thousands?|millions?)?|pounds|pence|%|per ?cent|pct|units?|text|"
+    r"date|number|n|index|years?|y/n|-+|[dmy]{2,4}(?:[-/.][dmy]{2,4})+)[)\]]?"
+)
+_SAMPLE = 1000
 _LONGEST_FOOTER = 40
 _PROBLEMS_SHOWN = 100
 
@@ -46,13 +52,24 @@ class Column:
     heading: str
     cells: pl.Series
     """As written."""
+    unit: str | None = None
+    """If a mapping gives it."""
 
     @cached_property
     def text(self) -> pl.Series:
         """Trimmed, and null where the cell is empty or holds a mark for a missing value."""
-        text = self.cells.str.strip_chars()
-        missing = text.is_in(_MISSING_AS_WRITTEN)
-        return text.set(missing, None) if missing.any() else text
+        text = self.cells.str.strip_chars(_SPACES)
+        missing = text.is_in(_MISSING_AS_WRITTEN) | text.str.starts_with("ND4-")
+        return text.set(missing.fill_null(False), None) if missing.any() else text
+
+    def distinct(self) -> tuple["Column", pl.Series]:
+        """For a column of few different cells: those cells, and each row's position among them."""
+        known = self.cells.head(_SAMPLE).unique().drop_nulls()
+        positions = self.cells.cast(pl.Enum(known), strict=False)
+        if positions.null_count() > self.cells.null_count():
+            known = self.cells.unique().drop_nulls()
+            positions = self.cells.cast(pl.Enum(known))
+        return replace(self, cells=known), positions.to_physical()
 
     @cached_property
     def labels(self) -> pl.Series:
@@ -79,6 +96,10 @@ class Column:
     def note(self, remark: str) -> None:
         self.table.notes.append(f"{self.place}: {remark}")
 
+    def read_as(self, how: str) -> None:
+        """For `housetick check`."""
+        self.table.readings[self.heading] = how
+
 
 class Table:
     def __init__(self, sheet: Sheet, header_row: int, headings: Sequence[str] | None = None) -> None:
@@ -86,7 +107,19 @@ class Table:
         self.sheet = sheet
         self.headings = list(sheet.head[header_row] if headings is None else headings)
         self.notes: list[str] = []
+        self.mapping = dict(sheet.options.columns)
+        self.fields: dict[str, str] = {}
+        """By heading, the field that each column was read as."""
+        self.readings: dict[str, str] = {}
+        self._asked: dict[str, list[str]] = {}
         self._problems: list[pl.DataFrame] = []
+        if headings is None and _is_units(units := (sheet.head[header_row + 1 :] or [[]])[0]):
+            header_row += 1
+            self.notes.append(f"{sheet.place(sheet.lines[header_row])}: this row is taken to give units.")
+            self.headings = [
+                f"{name} [{unit.strip('()[]')}]" if name and unit else name
+                for name, unit in zip(self.headings, units, strict=True)
+            ]
         body, lines = sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1)
         end = body.height - self._footer_rows(body, lines)
         width = max((at + 1 for at, heading in enumerate(self.headings) if heading), default=0)
@@ -96,7 +129,7 @@ class Table:
             self.cut_off_at, end = lines[-1], end - 1
         self.cells, self.lines = body.head(end), lines.head(end)
         # An empty row has an empty first cell, so most tables need no second look.
-        if end and self.cells[:, 0].str.strip_chars().fill_null("").eq("").any():
+        if end and (self.cells[:, 0].null_count() or (self.cells[:, 0] < "!").any()):
             filled = self.cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
             self.cells, self.lines = self.cells.filter(filled), self.lines.filter(filled)
         if sheet.separator and self.cells.width > width:
@@ -150,7 +183,47 @@ class Table:
         return None
 
     def columns(self, aliases: Aliases) -> dict[str, Column]:
-        return {field: column for field, names in aliases.items() if (column := self.column(names)) is not None}
+        """By field, with any mapping applied."""
+        found, options = {}, self.sheet.options
+        self._asked |= {field: list(names) for field, names in aliases.items()}
+        for field, names in mapped(aliases, self.mapping).items():
+            if (column := self.column(names)) is None:
+                continue
+            if key := mapping_key(field, aliases[field], options.values):
+                codes = {code: meaning or None for code, meaning in options.values[key].items()}
+                column = replace(column, cells=column.cells.str.strip_chars().replace(codes))
+            found[field] = replace(
+                column, unit=options.units.get(mapping_key(field, aliases[field], options.units) or "")
+            )
+            self.fields[column.heading] = next(iter(aliases[field]))
+        return found
+
+    def check_mapping(self) -> None:
+        """Once every field has been looked for. A mapping that does nothing would be a silent misread."""
+        options, problems = self.sheet.options, []
+        for key in (*options.columns, *options.values, *options.units):
+            if not any(mapping_key(field, names, [key]) for field, names in self._asked.items()):
+                hint = suggestion(key, (names[0] for names in self._asked.values()))
+                problems.append(f'The mapping names the field "{key}", and there is none.{hint}')
+            elif (heading := options.columns.get(key)) and plain(heading) not in map(plain, self.headings):
+                problems.append(
+                    f'{self.sheet.name}: no column is headed "{heading}".{suggestion(heading, self.headings)}'
+                )
+        if problems:
+            raise InputError("\n".join(dict.fromkeys(problems)))
+
+    def add_column(self, heading: str, cells: pl.Series) -> Column:
+        """One that is made from others."""
+        self.headings += [""] * (self.cells.width - len(self.headings)) + [heading]
+        self.cells = self.cells.with_columns(cells.alias(str(self.cells.width)))
+        return self.at(self.cells.width - 1)
+
+    def keep(self, rows: pl.Series) -> None:
+        """Leave out the other rows, and their problems."""
+        moved = rows.cum_sum().cast(pl.Int64) - 1
+        kept = (each.filter(rows.gather(each["row"])) for each in self._problems)
+        self._problems = [each.with_columns(row=moved.gather(each["row"])) for each in kept]
+        self.cells, self.lines = self.cells.filter(rows), self.lines.filter(rows)
 
     def reject(self, rows: pl.Series, cause: str) -> None:
         for_rows = rows.fill_null(False).arg_true()
@@ -163,7 +236,7 @@ class Table:
     def problems(self) -> pl.DataFrame:
         """`row`, `line` and `cause`, in file order."""
         found = pl.concat([pl.DataFrame(schema={"row": pl.Int64, "cause": pl.String}), *self._problems])
-        found = found.sort("row", maintain_order=True)
+        found = found.unique(maintain_order=True).sort("row", "cause")
         return found.with_columns(line=self.lines.gather(found["row"]))
 
     def refuse_cut_off(self) -> None:
@@ -175,6 +248,7 @@ class Table:
 
     def finish(self, say: Callable[[str], None]) -> None:
         """Refuse the table if it has problems, and otherwise say how it was read."""
+        self.check_mapping()
         self.raise_problems()
         for note in dict.fromkeys(self.notes):
             say(note)
@@ -186,6 +260,11 @@ class Table:
             if found.height > _PROBLEMS_SHOWN:
                 shown.append(f"... and {found.height - _PROBLEMS_SHOWN:,} more problems.")
             raise InputError("\n".join(shown) + ("\n" if len(shown) > 1 else " ") + way_out)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return any(cell.strip("-") for cell in cells) and all(map(_UNIT.fullmatch, cells))
 
 
 def find_table(sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str]) -> list[Table]:
@@ -204,9 +283,11 @@ def only_table(sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str
         return tables[0]
     sheet = max((each for each in sheets if each.head), key=lambda each: len(each.nearest_header(aliases)[1]))
     row, found = sheet.nearest_header(aliases)
-    missing = ", ".join(f'"{next(iter(aliases[field]))}"' for field in required if field not in found)
+    wanted = mapped(aliases, sheet.options.columns)
+    names = [next(iter(wanted[field] or aliases[field])) for field in required if field not in found]
+    missing = ", ".join(f'"{name}"' for name in names)
     seen = ", ".join(cell[:30] for cell in sheet.head[row][:12] if cell)
     raise InputError(
         f"{sheet.name}: {kind} needs a column for {missing}, and the nearest thing to a header has: {seen}. "
-        "Add or rename the columns."
+        "Add or rename the columns, or name them in a file for --mapping."
     )

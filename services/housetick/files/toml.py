@@ -1,20 +1,30 @@
 """Reading a TOML file."""
 
 import tomllib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from housetick.errors import InputError, NotFoundError
+from housetick.errors import InputError, NotFoundError, suggestion
+from housetick.files.limits import LARGEST_TOML
+from housetick.market.series import checked_name
+from housetick.records import from_fields
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        with path.open("rb") as stream:
+            content = stream.read(LARGEST_TOML + 1)
+        if len(content) > LARGEST_TOML:
+            raise InputError(f"{path.name}: it is over the limit of {LARGEST_TOML // 2**20} MiB for TOML. Split it.")
+        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
     except UnicodeDecodeError:
         raise InputError(f"{path.name}: it is not UTF-8 text. Save it as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path.name}: its lists or tables are nested too deep. Flatten them.") from None
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name}: it is not valid TOML. {error}.") from None
 
 
@@ -29,3 +39,31 @@ def section_in(path: Path, kind: str, name: str | None, first: bool = False) -> 
     if name not in sections:
         raise NotFoundError.among(kind, name, sections)
     return name, sections[name]
+
+
+SectionReader = Callable[[str, object, Path], object]
+"""From a section's name, its keys and the file's path, to the record that goes in the journal."""
+
+
+def plain_reader(kind: str, record: type) -> SectionReader:
+    return lambda name, section, path: from_fields(record, section, f"{path.name}, {kind}.{name}")
+
+
+def definitions_in(
+    document: Mapping[str, Any], path: Path, readers: Mapping[str, SectionReader]
+) -> dict[tuple[str, str], object]:
+    """By kind and name. Every mistake in the file is reported, and then none of it is used."""
+    found, problems = {}, []
+    for kind, sections in document.items():
+        if kind not in readers or not isinstance(sections, dict):
+            hint = suggestion(kind, readers) if kind not in readers else ""
+            problems.append(f'{path.name}: "{kind}" is not a section such as [policy.NAME].{hint}')
+            continue
+        for name, section in sections.items():
+            try:
+                found[kind, checked_name(name, kind)] = readers[kind](name, section, path)
+            except InputError as error:
+                problems.append(str(error))
+    if problems or not found:
+        raise InputError("\n".join(problems) or f"{path.name}: it defines nothing.")
+    return found

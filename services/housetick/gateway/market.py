@@ -6,6 +6,7 @@ from housetick.errors import NotFoundError
 from housetick.gateway.calls import Context
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version
+from housetick.market.periods import parse_time
 from housetick.market.submissions import SeriesSummary, Submission
 from housetick.protobuf import from_request, to_message
 from housetick.v1 import market_pb2 as pb
@@ -40,6 +41,10 @@ class MarketService(MarketServiceServicer):
         if (body := state.definitions.get((request.kind, request.name))) is None:
             raise NotFoundError.among(request.kind or "definition", request.name, state.names(request.kind))
         return pb.GetDefinitionResponse(version=state.version, body=body)
+
+    async def FindVersion(self, request: pb.FindVersionRequest, context: Context) -> pb.FindVersionResponse:
+        await journal_version(journal := self._timeline.journal)
+        return pb.FindVersionResponse(version=journal.ledger.version_at(parse_time(request.time)))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = from_request(Submission, request.submission).offer()

@@ -1,17 +1,23 @@
 """PortfolioService."""
 
 from collections.abc import AsyncIterator
+from dataclasses import replace
 
+from housetick.bus.books import read_rejects
 from housetick.choices import BookKind
+from housetick.errors import InputError
 from housetick.gateway.book_writes import BookWrites
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge, timestamp
 from housetick.gateway.logs import Logs
 from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
-from housetick.gateway.versions import journal_version
-from housetick.portfolio.records import KIND, ExplainedLoan, Valuation
+from housetick.gateway.sources import sources_of
+from housetick.gateway.versions import given_version, journal_version
+from housetick.portfolio.records import KIND, ExplainedLoan, Movement, Valuation
+from housetick.portfolio.risk_records import View, WhatIf
 from housetick.protobuf import to_message
+from housetick.records import from_fields, to_json
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 
@@ -50,11 +56,19 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
         await journal_version(self._journal)
-        return pb.ListPortfoliosResponse(portfolios=self._portfolios())
+        return pb.ListPortfoliosResponse(
+            portfolios=self._portfolios(), equity_release=self._journal.ledger.portfolios(BookKind.EQUITY_RELEASE)
+        )
 
     async def GetValuation(self, request: pb.GetValuationRequest, context: Context) -> pb.GetValuationResponse:
-        valuation = to_message(pb.Valuation, await self._valuations.get(request.portfolio, request))
-        return pb.GetValuationResponse(valuation=valuation, journal_version=self._journal.ledger.version)
+        if request.as_at:
+            ticket = await self._queries.ticket(request, "valuation", request.portfolio, View(request.as_at))
+            valuation = await self._queries.about_book(Valuation, ticket)
+        else:
+            valuation = await self._valuations.get(request.portfolio, request)
+        return pb.GetValuationResponse(
+            valuation=to_message(pb.Valuation, valuation), journal_version=self._journal.ledger.version
+        )
 
     async def WatchValuation(
         self, request: pb.WatchValuationRequest, context: Context
@@ -63,12 +77,49 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             yield pb.WatchValuationResponse(valuation=to_message(pb.Valuation, valuation))
 
     async def GetLoan(self, request: pb.GetLoanRequest, context: Context) -> pb.GetLoanResponse:
-        ticket = await self._queries.ticket(request, "loan", request.portfolio)
+        ticket = await self._queries.ticket(request, "loan", request.portfolio, View(request.as_at))
         return to_message(pb.GetLoanResponse, await self._queries.about_loan(ExplainedLoan, ticket, request.loan_id))
 
     async def StreamLoans(
         self, request: pb.StreamLoansRequest, context: Context
     ) -> AsyncIterator[pb.StreamLoansResponse]:
-        ticket = await self._queries.ticket(request, "page", request.portfolio)
+        view = from_fields(View, {"as_at": request.as_at, "scenario": request.scenario, "only": request.only or None})
+        ticket = await self._queries.ticket(request, "what if", request.portfolio, view)
+        if view.scenario:
+            view = replace(view, year=(await self._queries.about_book(WhatIf, ticket)).result.worst.year)
+        ticket = replace(ticket, question="page", argument=to_json(view))
         async for page in self._queries.pages(ticket):
             yield pb.StreamLoansResponse(version=ticket.version, loans=(pb.LoanValue(**row) for row in page))
+
+    async def ExplainMovement(self, request: pb.ExplainMovementRequest, context: Context) -> pb.ExplainMovementResponse:
+        ticket = await self._queries.ticket(
+            request, "movement", request.portfolio, View(request.as_at, request.from_as_at)
+        )
+        book, earlier = await self._queries.book(ticket), given_version(request, "from_version")
+        if earlier is None:
+            earlier = (
+                ticket.version
+                if request.from_as_at
+                else await self._valuations.version_before(request.portfolio, ticket.version)
+            )
+        elif earlier > self._journal.ledger.version:
+            raise InputError(f"from_version: {earlier} is past the journal's end, {self._journal.ledger.version}.")
+        if len((await self._queries.book(replace(ticket, version=earlier))).shards) != len(book.shards):
+            raise InputError("The two books have different numbers of shards. Compare their files instead.")
+        movement = await self._queries.about_book(Movement, replace(ticket, earlier_version=earlier))
+        return pb.ExplainMovementResponse(movement=to_message(pb.Movement, movement))
+
+    async def ListSources(self, request: pb.ListSourcesRequest, context: Context) -> pb.ListSourcesResponse:
+        ticket = await self._queries.ticket(request, "", request.portfolio)
+        sources = sources_of(await self._queries.book(ticket), self._journal.ledger.entries[: ticket.version])
+        return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
+
+    async def StreamRejects(
+        self, request: pb.StreamRejectsRequest, context: Context
+    ) -> AsyncIterator[pb.StreamRejectsResponse]:
+        book = await self._queries.book(await self._queries.ticket(request, "", request.portfolio))
+        rejects = await read_rejects(self._journal.bus, book)
+        if rejects.height:
+            yield pb.StreamRejectsResponse(cells=rejects.columns)
+        for row in rejects.iter_rows():
+            yield pb.StreamRejectsResponse(cells=("" if cell is None else str(cell) for cell in row))

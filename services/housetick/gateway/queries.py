@@ -41,6 +41,11 @@ class Queries:
         """To a question that needs no loans."""
         return from_json(record, await self._dispatcher.ask_any(ticket))
 
+    async def about_book(self, record: type[T], ticket: Ticket) -> T:
+        """Every shard gives its sums, and then any worker says what they come to."""
+        sums = await self._dispatcher.total(ticket, await self.book(ticket))
+        return await self.answer(record, replace(ticket, sums=sums.to_bytes()))
+
     async def about_loan(self, record: type[T], ticket: Ticket, loan_id: str) -> T:
         """From the one shard that holds it."""
         shards = range(len((await self.book(ticket)).shards))

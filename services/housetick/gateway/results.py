@@ -1,5 +1,6 @@
 """Getting and watching a processor's results, of any kind."""
 
+from bisect import bisect_right
 from collections.abc import AsyncIterator, Callable, Collection
 from dataclasses import replace
 from functools import partial
@@ -54,6 +55,13 @@ class Results(Generic[T]):
         if not found and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
         return {member: partial(self._at, result, version) for member, result in found.items()}
+
+    async def version_before(self, name: str, version: int) -> int:
+        """The last at which the result was not as it is at `version`, or the first at which there was one."""
+        await self._log.reach(version)
+        versions = self._log.versions(self._prefix + name)
+        count = bisect_right(versions, version)
+        return versions[count - 1] - 1 if count > 1 else versions[0] if count else version
 
     def latest(self) -> list[T]:
         results = sorted(self._log.latest.items())

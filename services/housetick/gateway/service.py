@@ -21,6 +21,7 @@ from housetick.gateway.metrics import ResultMetrics
 from housetick.gateway.nneg import NnegService
 from housetick.gateway.ownership import OwnershipService
 from housetick.gateway.portfolio import PortfolioService
+from housetick.gateway.risk import RiskService
 from housetick.gateway.viability import ViabilityService
 from housetick.v1 import (
     affordability_pb2_grpc,
@@ -28,12 +29,14 @@ from housetick.v1 import (
     nneg_pb2_grpc,
     ownership_pb2_grpc,
     portfolio_pb2_grpc,
+    risk_pb2_grpc,
     viability_pb2_grpc,
 )
 
 _SERVICES: dict[str, tuple[Any, Any]] = {
     "housetick.v1.MarketService": (MarketService, market_pb2_grpc.add_MarketServiceServicer_to_server),
     "housetick.v1.PortfolioService": (PortfolioService, portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server),
+    "housetick.v1.RiskService": (RiskService, risk_pb2_grpc.add_RiskServiceServicer_to_server),
     "housetick.v1.ViabilityService": (ViabilityService, viability_pb2_grpc.add_ViabilityServiceServicer_to_server),
     "housetick.v1.NnegService": (NnegService, nneg_pb2_grpc.add_NnegServiceServicer_to_server),
     "housetick.v1.AffordabilityService": (

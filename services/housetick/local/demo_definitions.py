@@ -14,6 +14,10 @@ from housetick.nneg import records as nneg
 from housetick.ownership import records as ownership
 from housetick.ownership.indexed_scheme import Scheme
 from housetick.ownership.register import Cohort, Register
+from housetick.portfolio import records as portfolio
+from housetick.portfolio.calibration import Calibration
+from housetick.portfolio.records import CALIBRATION, LIMIT, SCENARIO
+from housetick.portfolio.risk_records import Exposure, Limit, Scenario
 from housetick.records import to_json
 from housetick.viability import records as viability
 from housetick.viability.offline import policy_in
@@ -56,4 +60,16 @@ def demo_definitions() -> dict[tuple[str, str], str]:
         ),
         ownership.REGISTER: Register(tuple(cohorts), staircasing_pct=3),
     }
-    return {(kind, NAME): to_json(record) for kind, record in records.items()}
+    named: dict[tuple[str, str], object] = {(kind, NAME): record for kind, record in records.items()}
+    sale: dict[str, Any] = {"sale_discount_pct": 15, "sale_costs_pct": 3, "default_pct": 1.5, "possession_pct": 40}
+    named |= {
+        (SCENARIO, "steady"): Scenario(weight_pct=70, **sale),
+        (SCENARIO, "downturn"): Scenario(path_pct=(-12, -10, 3), default_multiple=2, weight_pct=25, **sale),
+        (SCENARIO, "severe"): Scenario(-31, default_multiple=4, weight_pct=5, **sale),
+        (LIMIT, "above 90% LTV"): Limit(Exposure.ABOVE_LTV, 5, 15, ltv_pct=90),
+        (LIMIT, "negative equity"): Limit(Exposure.NEGATIVE_EQUITY, 1, 5),
+        (LIMIT, "largest region"): Limit(Exposure.CONCENTRATION, 20, 30),
+        (CALIBRATION, NAME): Calibration(0, 1, 1, 0.25, (-0.24, -0.08, 0.08, 0.24)),
+        (portfolio.KIND, NAME): portfolio.PortfolioSettings(calibration=NAME),
+    }
+    return {key: to_json(record) for key, record in named.items()}

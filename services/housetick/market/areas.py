@@ -36,6 +36,8 @@ class Area:
     county: str = ""
     region: str = ""
     successor: str = ""
+    nationwide: str = ""
+    """Its region in Nationwide's index, as that series is named."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,11 @@ class Geography:
         )
 
     def _merged(self, area: Area) -> Area:
-        said = {name: text for name in ("name", "county", "region", "successor") if (text := getattr(area, name))}
+        said = {
+            name: text
+            for name in ("name", "county", "region", "successor", "nationwide")
+            if (text := getattr(area, name))
+        }
         return replace(self.areas.get(area.code, area), **said)
 
     @property

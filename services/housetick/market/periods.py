@@ -110,3 +110,12 @@ def parse_day(text: str | date | None) -> date:
     ).frequency is not Frequency.DAILY:
         raise InputError(f'"{text}" is not a day. Write it as 2025-10-31.')
     return period.first_day
+
+
+def parse_time(text: str) -> datetime:
+    """UK time, unless it says otherwise. A day alone is its end."""
+    try:
+        time = datetime.fromisoformat(text if len(text) > 10 else f"{text}T23:59:59.999999")
+    except ValueError:
+        raise InputError(f'"{text[:60]}" is not a time. Write it as 2025-10-31 or 2025-10-31T17:00.') from None
+    return time if time.tzinfo else time.replace(tzinfo=ZoneInfo("Europe/London"))

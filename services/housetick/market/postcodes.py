@@ -3,12 +3,12 @@
 import polars as pl
 
 _OUTCODE = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
-_TIDY = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"
+TIDY_POSTCODE = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"
 
 
 def tidy_postcodes(text: pl.Series) -> pl.Series:
     """Upper case, with one space before the last three characters. A sector or an outcode stays as short as it is."""
-    untidy = (~text.str.contains(_TIDY)).arg_true()
+    untidy = (~text.str.contains(TIDY_POSTCODE)).arg_true()
     if not len(untidy):
         return text
     spaced = text.gather(untidy).str.to_uppercase().str.replace_all(r"[\s-]+", " ").str.strip_chars()

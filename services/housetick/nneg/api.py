@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from housetick.books.equity_tape import EquityTerms
+from housetick.books.tables import table_for
 from housetick.books.tape import Tape, read_tape
 from housetick.files import ReadOptions
 from housetick.frames import DefinitionSource, Source, Sources, each, market_of, opened, to_pandas, warn
@@ -127,7 +128,7 @@ def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortes
     """Index growth, and a home's drift and volatility against it, from Price Paid files."""
     remarks: list[str] = []
     read = read_sales(opened(one, "sales") if isinstance(one, pd.DataFrame) else Path(one) for one in each(sales))
-    pairs = indexed_pairs(read.frame, market_of(remarks, index=index, geography=geography))
+    pairs = indexed_pairs(read.frame, table_for(market_of(remarks, index=index, geography=geography)), successive=True)
     warn((*read.notes, *remarks))
     return estimate_basis_risk(pairs, shortest_years)
 

@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.books.options import AcceptDoubtful, Geography, Index, OneLoan, Rejects, SkipBadRows, tape_in
+from housetick.books.options import (
+    AcceptDoubtful,
+    Geography,
+    Index,
+    MappingFile,
+    OneLoan,
+    Rejects,
+    SkipBadRows,
+    TapeReading,
+)
 from housetick.choices import Product, Sex
 from housetick.terminal import (
     After,
@@ -52,6 +61,7 @@ def nneg_price(
     loan: OneLoan = None,
     skip_bad_rows: SkipBadRows = False,
     rejects: Rejects = None,
+    mapping: MappingFile = None,
     accept_doubtful: AcceptDoubtful = False,
     date_order: Dates = None,
     decimal_mark: Decimals = None,
@@ -59,7 +69,6 @@ def nneg_price(
 ) -> None:
     """Price an equity-release book."""
     from housetick.books.equity_tape import EquityTerms
-    from housetick.files import ReadOptions
     from housetick.files.writing import check_not_an_input, write_table
     from housetick.market.periods import parse_day
     from housetick.nneg.offline import PricedTape
@@ -67,7 +76,7 @@ def nneg_price(
 
     sources = [*index, *(geography or []), *(curve or [])]
     check_not_an_input([out, rejects], [book, basis, *sources])
-    tape = tape_in(book, ReadOptions(date_order, decimal_mark), skip_bad_rows, rejects, EquityTerms(parse_day(on)))
+    tape = TapeReading(skip_bad_rows, rejects, mapping, date_order, decimal_mark).read(book, EquityTerms(parse_day(on)))
     priced = PricedTape(book.name, tape.loans, *_from_files(basis, name, sources, on, accept_doubtful))
     for warning in priced.warnings():
         say(warning)

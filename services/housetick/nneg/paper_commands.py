@@ -129,6 +129,7 @@ def nneg_estimate(
     as_json: Json = False,
 ) -> None:
     """Estimate how homes drift and wander from the index, for a basis's index_linked section."""
+    from housetick.books.tables import table_for
     from housetick.files import ReadOptions
     from housetick.nneg.basis_risk import estimate_basis_risk
     from housetick.publishers.offline import market_in
@@ -139,7 +140,7 @@ def nneg_estimate(
     for note in read.notes:
         say(note)
     market = market_in([*index, *(geography or [])], say, accept_doubtful)
-    risk = estimate_basis_risk(indexed_pairs(read.frame, market), shortest_years)
+    risk = estimate_basis_risk(indexed_pairs(read.frame, table_for(market), successive=True), shortest_years)
     if as_json:
         show_record(risk)
     else:

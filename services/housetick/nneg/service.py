@@ -6,14 +6,10 @@ from functools import partial
 
 from housetick.books.sums import KeptSums
 from housetick.books.tables import table_for
-from housetick.bus import topics
-from housetick.bus.journal import Journal
-from housetick.bus.processor import Output, Step, process
-from housetick.bus.service import Service
+from housetick.bus.processor import Output, Processor, Step
 from housetick.bus.state import State
-from housetick.bus.tickets import Dispatcher, Ticket
-from housetick.bus.timeline import Timeline
-from housetick.bus.worker import Answer, Question, work
+from housetick.bus.tickets import Ticket
+from housetick.bus.worker import Answer, Question
 from housetick.choices import BookKind, Feed
 from housetick.nneg.basis import Basis
 from housetick.nneg.pricing import Pricer
@@ -25,20 +21,11 @@ from housetick.records import to_json
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
 
 
-async def main(service: Service) -> None:
-    timeline = Timeline(Journal(service.bus), _FEEDS)
-    reprice = partial(_reprice, Dispatcher(service.bus, topics.tickets(KIND)))
-    answers: dict[str, Answer] = {"sums": partial(_sums, defaultdict(KeptSums)), "loan": _loan, "quote": _quote}
-    async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(process(service, KIND, [Guarantees, RateCard], reprice, timeline))
-        tasks.create_task(work(service, KIND, answers, timeline))
-
-
 def _pricer(state: State, basis: str) -> Pricer:
     return Pricer.on(basis, state.named(DEFINITION, basis, Basis), state.market)
 
 
-async def _reprice(workers: Dispatcher, step: Step) -> Output:
+async def _reprice(step: Step) -> Output:
     state, output = step.state, Output()
     all_moved = step.releases(*_FEEDS) or step.is_a_day or step.defines(DEFINITION)
     books = step.books(BookKind.EQUITY_RELEASE, all_moved)
@@ -46,10 +33,10 @@ async def _reprice(workers: Dispatcher, step: Step) -> Output:
         output.results.update({f"card/{gone}": None} | {f"book/{book_name(book, gone)}": None for book in books})
     for basis in state.names(DEFINITION) if all_moved or books else ():
         pricer = _pricer(state, basis)
-        if all_moved:
+        if all_moved and not step.releases(Feed.HPI, Feed.GEOGRAPHY):
             output.results[f"card/{basis}"] = await asyncio.to_thread(rate_card, pricer, state.version)
         for book in books:
-            sums = await workers.total(Ticket(state.version, "sums", book, to_json(Asked(basis))), state.books[book])
+            sums = await step.total(Ticket(state.version, "sums", book, to_json(Asked(basis))), state.books[book])
             table = await asyncio.to_thread(table_for, state.market)
             output.results[f"book/{book_name(book, basis)}"] = summarise(sums, pricer, book, state.version, table.as_at)
     return output
@@ -72,3 +59,11 @@ def _quote(question: Question) -> Quote:
     asked = question.argument(Asked)
     assert asked.terms
     return quote(asked.terms, _pricer(question.state, asked.basis), question.state.version)
+
+
+def _answers() -> dict[str, Answer]:
+    return {"sums": partial(_sums, defaultdict(KeptSums)), "loan": _loan, "quote": _quote}
+
+
+PROCESSOR = Processor(KIND, _FEEDS, _reprice, {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}, _answers)
+main = PROCESSOR.main

@@ -2,18 +2,11 @@
 
 import asyncio
 
-from housetick.bus.journal import Journal
-from housetick.bus.processor import Output, Step, process
-from housetick.bus.service import Service
-from housetick.bus.timeline import Timeline
+from housetick.bus.processor import Output, Processor, Step
 from housetick.choices import Feed
 from housetick.ownership.indexed_scheme import Scheme
 from housetick.ownership.records import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
 from housetick.ownership.register import Register
-
-
-async def main(service: Service) -> None:
-    await process(service, KIND, [SchemeFigures, Surplus], _advance, Timeline(Journal(service.bus)))
 
 
 async def _advance(step: Step) -> Output:
@@ -27,3 +20,8 @@ async def _advance(step: Step) -> Output:
             register.surplus, name, state.market
         )
     return output
+
+
+_HEADLINES = {SchemeFigures: ("value", "first_year_cost", "grant_requirement"), Surplus: ("total_surplus",)}
+PROCESSOR = Processor(KIND, tuple(Feed), _advance, _HEADLINES)
+main = PROCESSOR.main

@@ -1,5 +1,7 @@
 """A portfolio's valuation: partial sums that add up, and the totals made from them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from housetick.books.block import REGION_NAMES, Block
@@ -19,20 +21,29 @@ from housetick.portfolio.kernel import (
     VALUATION,
     VALUE,
     WEIGHTED_LTV,
+    Due,
+    Stress,
     band_sums,
 )
 from housetick.portfolio.records import PortfolioSettings, Split, Valuation
 
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 """Raised whenever the same logs would give a different result."""
 
 _NEGATIVE_LOANS, _NEGATIVE_BALANCE, _VALUED_BALANCE = range(MEASURES, MEASURES + 3)
 
 
-def partial_sums(block: Block, table: IndexTable, settings: PortfolioSettings) -> Sums:
-    """A row for each region, type, basis and band."""
-    edges = tuple(sorted({*settings.edges_bp, PAR_BP}))
-    cube = band_sums(block, table, edges)
+def partial_sums(
+    block: Block,
+    table: IndexTable,
+    settings: PortfolioSettings,
+    thresholds_bp: Sequence[int] = (),
+    due: Due = Due(),
+    stress: Stress | None = None,
+) -> Sums:
+    """A row for each region, type, basis and band; one for the loans above each threshold; and the kernel's totals."""
+    edges = tuple(sorted({*settings.edges_bp, *thresholds_bp, PAR_BP}))
+    cube, totals = band_sums(block, table, edges, due, stress)
     cube[:, :, Basis.NO_VALUATION :, :, VALUE:] = 0
     valued = (np.arange(len(Basis)) < Basis.NO_VALUATION)[:, None]
     negative = valued & (np.arange(len(edges) + 1) > edges.index(PAR_BP))
@@ -41,8 +52,14 @@ def partial_sums(block: Block, table: IndexTable, settings: PortfolioSettings) -
 
     bands = np.zeros((len(settings.edges_bp) + 1, cube.shape[-1]), dtype=np.int64)
     own_band = np.searchsorted(settings.edges_bp, [*edges, edges[-1] + 1])
-    np.add.at(bands, own_band, cube[:, :, : Basis.NO_VALUATION].sum(axis=(0, 1, 2)))
-    return Sums(regions=cube.sum((1, 2, 3)), types=cube.sum((0, 2, 3)), bases=cube.sum((0, 1, 3)), bands=bands)
+    by_basis = cube.sum((0, 1))
+    narrow = by_basis[: Basis.NO_VALUATION].sum(axis=0)
+    np.add.at(bands, own_band, narrow)
+    above = np.array([narrow[edges.index(edge) + 1 :].sum(axis=0) for edge in thresholds_bp], dtype=np.int64)
+    by_place = cube.sum((2, 3))
+    return Sums(
+        regions=by_place.sum(1), types=by_place.sum(0), bases=by_basis.sum(1), bands=bands, above=above, totals=totals
+    )
 
 
 def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: int, as_at: int | None) -> Valuation:

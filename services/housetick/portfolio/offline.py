@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import date
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
@@ -13,32 +14,55 @@ from housetick.books.working import thin_inputs
 from housetick.errors import InputError, NotFoundError
 from housetick.market.market import Market
 from housetick.market.periods import parse_month
-from housetick.portfolio.loan_values import explain_loan, loan_values
-from housetick.portfolio.model import partial_sums, summarise
-from housetick.portfolio.records import ExplainedLoan, PortfolioSettings, Valuation
+from housetick.portfolio.definitions import Defined
+from housetick.portfolio.desk import Desk
+from housetick.portfolio.limits import breaking_points, fall_sums
+from housetick.portfolio.loan_values import explain_loan, loan_values, wanted
+from housetick.portfolio.movement import movement_from, movement_sums
+from housetick.portfolio.records import ExplainedLoan, Movement, Valuation
+from housetick.portfolio.risk import risk_from, risk_sums
+from housetick.portfolio.risk_records import BreakingPoint, Risk, Scenario, View, WhatIf
+from housetick.portfolio.stress import scenario_sums, stress_in, what_if
 
 
 @dataclass(frozen=True, eq=False)
 class ValuedBook:
-    name: str
     block: Block
-    table: IndexTable
-    market: Market
-    settings: PortfolioSettings
+    desk: Desk
 
     @cached_property
     def totals(self) -> Valuation:
-        sums = partial_sums(self.block, self.table, self.settings)
-        return summarise(sums, self.settings, self.name, 0, self.table.as_at)
+        return self.desk.valuation(self.desk.sums(self.block), 0)
 
-    def loans(self) -> pl.DataFrame:
-        """In the order of the tape."""
-        return loan_values(self.block, self.table)[np.argsort(self.block.column("row"))]
+    @cached_property
+    def risk(self) -> Risk:
+        return risk_from(risk_sums(self.block, self.desk), self.desk, 0)
+
+    def what_if(self, view: View) -> WhatIf:
+        scenario = self.desk.scenario(view) or Scenario()
+        return what_if(scenario_sums(self.block, self.desk, scenario), self.desk, view.scenario, scenario, 0)
+
+    def breaking_points(self) -> list[BreakingPoint]:
+        return list(breaking_points(fall_sums(self.block, self.desk), self.desk).limits)
+
+    def since(self, earlier: "ValuedBook") -> Movement:
+        if earlier.desk.table.shock or self.desk.table.shock:
+            raise InputError("A shock is no part of a movement. Value both without one.")
+        return movement_from(
+            movement_sums(earlier.block, earlier.desk, self.block, self.desk), earlier.desk, self.desk, 0, 0
+        )
+
+    def loans(self, view: View = View()) -> pl.DataFrame:
+        """In the order of the tape. In a scenario, as in its worst year."""
+        scenario = self.desk.scenario(view)
+        stress = stress_in(scenario, self.what_if(view).result.worst.year) if scenario else None
+        keep = wanted(view.only, self.desk, stress)
+        return loan_values(self.block, self.desk, stress)[np.argsort(self.block.column("row"))].filter(keep)
 
     def explain(self, loan_id: str) -> ExplainedLoan:
         if not len(self.block.find([loan_id])):
-            raise NotFoundError(f'There is no loan "{loan_id}" in {self.name}.')
-        return explain_loan(self.block, loan_id, self.table, self.market)
+            raise NotFoundError(f'There is no loan "{loan_id}" in {self.desk.portfolio}.')
+        return explain_loan(self.block, loan_id, self.desk, self.desk.table.market)
 
     def warnings(self) -> list[str]:
         totals, found = self.totals, []
@@ -47,7 +71,7 @@ class ValuedBook:
             found.append(
                 f"{totals.unvalued_loans:,} loans of {totals.unvalued_balance:,.2f} have no value ({reasons})."
             )
-        return [*found, *thin_inputs(self.block, self.table, self.market)]
+        return [*found, *thin_inputs(self.block, self.desk.table, self.desk.table.market)]
 
 
 def value_book(
@@ -56,11 +80,13 @@ def value_book(
     market: Market,
     as_at: str | None = None,
     shock_pct: float = 0.0,
-    settings: PortfolioSettings = PortfolioSettings(),
+    defined: Defined | None = None,
+    day: date | None = None,
 ) -> ValuedBook:
     if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
         raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
-    table = IndexTable(market, parse_month(as_at) if as_at else None, shock_pct / 100)
-    if table.as_at is None:
+    table_by = partial(IndexTable, market, parse_month(as_at) if as_at else None, shock_pct / 100)
+    desk = Desk.of(name, defined or Defined(), table_by, day)
+    if desk.table.as_at is None:
         raise InputError(NO_PRICES)
-    return ValuedBook(name, Block.of(loans.with_row_index("row")), table, market, settings)
+    return ValuedBook(Block.of(loans.with_row_index("row")), desk)

@@ -1,14 +1,20 @@
 """What the portfolio service is told and what it answers. Each field has the same name in Avro and protobuf."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from housetick.books.working import Working
+from housetick.choices import IndexMethod
 from housetick.errors import InputError
-from housetick.records import Given
+from housetick.records import Given, Share
 
 KIND = "portfolio"
+SCENARIO, LIMIT, CALIBRATION = "scenario", "limit", "calibration"
+
 _MOST_BANDS = 50
 
 
@@ -17,6 +23,12 @@ class PortfolioSettings(Given):
     """`ltv_bands_pct` are upper edges. An edge belongs to the band below it."""
 
     ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
+    method: IndexMethod = IndexMethod.UKHPI
+    due_after_years: Annotated[float, Field(gt=0, le=200)] = 3
+    due_after_fall_pct: Share = 10
+    calibration: str = ""
+    refer_ltv_pct: Annotated[float, Field(gt=0, le=1000)] = 90
+    refer_band: Literal[68, 95] = 68
 
     def __post_init__(self) -> None:
         edges = self.ltv_bands_pct
@@ -84,6 +96,7 @@ class LoanValue:
     """`index_level` is the fallback level that was used, or the reason why there is no value.
 
     The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
+    `due` is "no", or why a revaluation is. The bands need a calibration, and the two losses a scenario.
     """
 
     loan_id: str
@@ -101,6 +114,16 @@ class LoanValue:
     home_id: str | None = None
     secured: float | None = None
     share_pct: float = 100.0
+    due: str = "no"
+    calibrated_value: float | None = None
+    low_95: float | None = None
+    low_68: float | None = None
+    high_68: float | None = None
+    high_95: float | None = None
+    bands_doubtful: bool | None = None
+    referred: bool | None = None
+    sale_shortfall: float | None = None
+    expected_loss: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,3 +131,49 @@ class ExplainedLoan:
     loan: LoanValue
     working: Working
     version: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Something that a result rests on: a book, a release or a definition."""
+
+    version: int
+    kind: str
+    name: str
+    sha256: str = ""
+    written_at: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Migration:
+    """Loans that went from one LTV band to another. Besides bands there are new, redeemed and unvalued."""
+
+    before: str
+    after: str
+    loans: int
+    balance: float
+
+
+@dataclass(frozen=True, slots=True)
+class Movement:
+    """Why the indexed value moved. The seven parts, from `re_referencing` on, add up to `change`."""
+
+    portfolio: str
+    from_version: int
+    version: int
+    from_as_at: str | None
+    as_at: str | None
+    opening_value: float
+    closing_value: float
+    change: float
+    re_referencing: float
+    revisions: float
+    new_months: float
+    series_changes: float
+    new_loans: float
+    redeemed_loans: float
+    revalued_loans: float
+    migrations: tuple[Migration, ...]
+
+
+MOVEMENT_PARTS = tuple(each.name for each in fields(Movement))[8:-1]

@@ -1,24 +1,35 @@
 """How valuations are shown."""
 
 import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
+from datetime import date
 from itertools import islice
 from operator import attrgetter
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import polars as pl
 
 from housetick.files.writing import defused, write_table
-from housetick.portfolio.records import ExplainedLoan, LoanValue, Valuation
+from housetick.portfolio.records import MOVEMENT_PARTS, ExplainedLoan, LoanValue, Movement, Valuation
+from housetick.portfolio.risk_records import BreakingPoint, Risk, StressedYear, WhatIf
 from housetick.records import to_json_fields
-from housetick.terminal import percent, pounds, show, show_json, show_record, show_table
+from housetick.terminal import (
+    percent,
+    pounds,
+    say,
+    show,
+    show_figures,
+    show_json,
+    show_record,
+    show_records,
+    show_table,
+)
 
-_NUMBERS = ("indexed_value", "ltv_pct", "balance", "valuation", "secured", "share_pct")
-_LOAN_COLUMNS = {
-    field.name: pl.Float64 if field.name in _NUMBERS else pl.Date if field.name == "valuation_date" else pl.String
-    for field in fields(LoanValue)
-}
+_KINDS = {float: pl.Float64, bool: pl.Boolean, date: pl.Date, str: pl.String}
+_LOAN_COLUMNS = {name: _KINDS[next(iter(get_args(kind)), kind)] for name, kind in get_type_hints(LoanValue).items()}
+_OPTIONAL = list(_LOAN_COLUMNS)[list(_LOAN_COLUMNS).index("calibrated_value") :]
 
 
 def show_valuation(
@@ -79,6 +90,9 @@ def show_loan(explained: ExplainedLoan, as_json: bool, live: bool = True) -> Non
         ("Indexed value", pounds(loan.indexed_value)),
         ("Balance", pounds(loan.balance)),
         ("LTV", percent(loan.ltv_pct)),
+        ("Revaluation due", loan.due),
+        *([("68% band", f"{pounds(loan.low_68)} to {pounds(loan.high_68)}")] if loan.low_68 else []),
+        *([("95% band", f"{pounds(loan.low_95)} to {pounds(loan.high_95)}")] if loan.low_95 else []),
         *([("Version", explained.version)] if live else []),
     )
     show_table(None, rows)
@@ -91,7 +105,73 @@ def write_loans(loans: Iterable[LoanValue], out: Path | None) -> None:
     while some := list(islice(rows, 100_000)):
         parts.append(pl.DataFrame(some, schema=_LOAN_COLUMNS, orient="row"))
     frame = pl.concat(parts).sort("loan_id")
+    frame = frame.drop(name for name in _OPTIONAL if not frame[name].count())
     if out:
         write_table(frame, out)
     else:
         sys.stdout.write(defused(frame).write_csv())
+
+
+def show_risk(risk: Risk, points: Sequence[BreakingPoint] | None, as_json: bool, live: bool = True) -> None:
+    for note in risk.notes:
+        say(note)
+    if as_json:
+        show_record(risk, live, **({} if points is None else {"breaking_points": list(map(to_json_fields, points))}))
+        return
+    show_figures(risk, False, live)
+    if risk.bands:
+        show_figures(risk.bands, False)
+    if risk.scenarios:
+        _show_years([(each.name, each.worst) for each in risk.scenarios])
+    if risk.limits:
+        rows = ((each.name, each.status, each.note, *map(_two_places, astuple(each)[2:5])) for each in risk.limits)
+        show_table(("Limit", "Status", "", "Share", "Amber", "Red"), rows, 3)
+    if points:
+        show_table(
+            ("Limit", "Fall to amber", "Fall to red"),
+            ((each.name, *map(_two_places, astuple(each)[1:])) for each in points),
+        )
+
+
+def _two_places(percent: float | None) -> str:
+    return "-" if percent is None else f"{percent:.2f}%"
+
+
+def _show_years(years: Iterable[tuple[str, StressedYear]]) -> None:
+    rows = (
+        (
+            name,
+            each.year or "",
+            f"{each.indexed_value:,.0f}",
+            percent(each.weighted_ltv_pct),
+            f"{each.negative_equity_loans:,}",
+            f"{each.sale_shortfall:,.0f}",
+            f"{each.expected_loss:,.0f}",
+        )
+        for name, each in years
+    )
+    show_table(("Scenario", "Year", "Value", "LTV", "Negative equity", "Sale shortfall", "Expected loss"), rows)
+
+
+def show_what_if(found: WhatIf, as_json: bool, live: bool = True) -> None:
+    if as_json:
+        show_json(to_json_fields(found) | ({"version": found.valuation.version} if live else {}))
+        return
+    _show_years((found.result.name or "what if", year) for year in found.result.years)
+    show_valuation(found.valuation, False, live)
+
+
+def show_movement(moved: Movement, as_json: bool, live: bool = True) -> None:
+    if as_json:
+        show_json({key: value for key, value in to_json_fields(moved).items() if live or not key.endswith("version")})
+        return
+    ends = ((moved.from_as_at, moved.from_version), (moved.as_at, moved.version))
+    opening, closing = (
+        f"As at {month or 'no month'}{f' (version {version})' if live else ''}" for month, version in ends
+    )
+    parts = [
+        (f"  {name.replace('re_r', 're-r').replace('_', ' ')}", f"{getattr(moved, name):+,.2f}")
+        for name in MOVEMENT_PARTS
+    ]
+    show_table(None, [(opening, pounds(moved.opening_value)), *parts, (closing, pounds(moved.closing_value))])
+    show_records([each for each in moved.migrations if each.before != each.after], 2)

@@ -7,18 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.choices import Feed, Linking, Status
+from housetick.choices import Feed, Linking, Status, Unit
 from housetick.errors import InputError
 from housetick.terminal import Dates, Decimals, Json, Version, connected, say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal
     from housetick.market.releases import Offer, Outcome
+    from housetick.preview import Preview
 
 SeriesName = Annotated[
     str | None,
     typer.Option(help="The name for a plain table's series, or which to take from a publisher's file."),
 ]
+RateUnit = Annotated[Unit | None, typer.Option(help="Of a plain table's rates, if they are misjudged.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do to every result, and change nothing.")]
 FeedName = Annotated[Feed | None, typer.Option(help="The feed of a new series, if its name does not tell.")]
 
 
@@ -26,6 +29,7 @@ def read(
     file: Path,
     series: SeriesName = None,
     feed: FeedName = None,
+    unit: RateUnit = None,
     date_order: Dates = None,
     decimal_mark: Decimals = None,
 ) -> None:
@@ -34,7 +38,7 @@ def read(
     from housetick.publishers.layouts import Hints, read_path
     from housetick.publishers.reports import as_csv
 
-    offer = read_path(file, Hints(series, feed), ReadOptions(date_order, decimal_mark))
+    offer = read_path(file, Hints(series, feed, unit=unit), ReadOptions(date_order, decimal_mark))
     if offer.doubts:
         raise InputError(" ".join(offer.doubts) + " Fetch the file again.")
     for note in offer.notes:
@@ -49,8 +53,9 @@ def publish(
     value: Annotated[float | None, typer.Option(help="A typed figure. Rates are in percent.")] = None,
     status: Annotated[Status | None, typer.Option(help="Of a typed figure. [default: firm]")] = None,
     feed: FeedName = None,
+    unit: RateUnit = None,
     link: Annotated[Linking, typer.Option(help="Whether the figures are on a new reference.")] = Linking.AUTO,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen, and change nothing.")] = False,
+    dry_run: DryRun = False,
     date_order: Dates = None,
     decimal_mark: Decimals = None,
     as_json: Json = False,
@@ -69,7 +74,7 @@ def publish(
     if sources and period is None and value is None and status is None:
         # Every file is read before any is published, so that a bad one leaves everything as it was.
         options = ReadOptions(date_order, decimal_mark)
-        offers = [read_source(source, Hints(series, feed, link), options) for source in sources]
+        offers = [read_source(source, Hints(series, feed, link, unit), options) for source in sources]
     elif not sources and series and period and value is not None:
         figures = Figures(series, (Observation(period, value, status=status or Status.FIRM),))
         offers = [Submission((figures,), feed, "a typed figure", link).offer()]
@@ -81,7 +86,16 @@ def publish(
         releaser = Releaser(Timeline(journal, tuple(Feed) if guessed else {offer.feed for offer in offers}))
         return [await releaser.publish(offer, dry_run=dry_run) for offer in offers]
 
-    report(with_journal(release), as_json, dry_run)
+    outcomes = with_journal(release)
+    news = [offer for offer, outcome in zip(offers, outcomes, strict=True) if outcome.verdict != "unchanged"]
+    report(outcomes, as_json, _previewed(news) if dry_run else None)
+
+
+def _previewed(offers: list["Offer"]) -> "Preview":
+    from housetick.bus.session import with_journal
+    from housetick.preview import preview
+
+    return with_journal(lambda journal: preview(journal, offers))
 
 
 def replay(
@@ -131,9 +145,11 @@ def releases_list(
     with_journal(listing)
 
 
-def releases_accept(release: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
+def releases_accept(
+    release: Annotated[str, typer.Argument(metavar="ID")], dry_run: DryRun = False, as_json: Json = False
+) -> None:
     """Release a held one, after comparing it again with what is known now."""
-    _decide(release, as_json, accept=True)
+    _decide(release, as_json, accept=True, dry_run=dry_run)
 
 
 def releases_drop(release: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
@@ -141,17 +157,21 @@ def releases_drop(release: Annotated[str, typer.Argument(metavar="ID")], as_json
     _decide(release, as_json, accept=False)
 
 
-def _decide(hold_id: str, as_json: bool, accept: bool) -> None:
+def _decide(hold_id: str, as_json: bool, accept: bool, dry_run: bool = False) -> None:
     from housetick.bus.releasing import Releaser
     from housetick.bus.session import with_journal
     from housetick.bus.timeline import Timeline
     from housetick.publishers.reports import report
 
+    offers: list[Offer] = []
+
     async def decide(journal: "Journal") -> "Outcome":
         releaser = Releaser(Timeline(journal))
-        return await (releaser.accept(hold_id) if accept else releaser.drop(hold_id))
+        if dry_run:
+            offers.append(await releaser.held_offer(hold_id))
+        return await (releaser.accept(hold_id, dry_run) if accept else releaser.drop(hold_id))
 
-    report([with_journal(decide)], as_json)
+    report([with_journal(decide)], as_json, _previewed(offers) if dry_run else None)
 
 
 def get_series(

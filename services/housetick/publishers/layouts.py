@@ -1,12 +1,13 @@
 """Recognising a file's layout from its content, and reading it as an offer."""
 
 import asyncio
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from housetick.choices import Feed, Linking
+from housetick.choices import Feed, Linking, Unit
 from housetick.errors import InputError, suggestion
 from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.market.releases import Offer
@@ -62,6 +63,7 @@ class Hints:
     series: str | None = None
     feed: Feed | None = None
     linking: Linking = Linking.AUTO
+    unit: Unit | None = None
 
 
 def read_path(path: str | Path, hints: Hints = Hints(), options: ReadOptions = ReadOptions()) -> Offer:
@@ -76,15 +78,24 @@ def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
     return read_document(open_bytes(download.content if download else b"", url_name(source), options), hints)
 
 
-def read_document(document: Document, hints: Hints = Hints()) -> Offer:
+def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
+    """With the name that picks among its series, if the user gave one for that."""
     reading = next(filter(None, (read(document) for read in _READERS)), None)
     picked = hints.series if reading else None
-    reading = reading or plain_table.read(document, hints.series, hints.feed)
+    reading = reading or plain_table.read(document, hints.series, hints.feed, hints.unit)
     if reading is None:
+        sheet = next(each for each in document.sheets if each.head)
+        if sum(bool(re.fullmatch(r"[-\d.,:/ ]+", cell)) for cell in sheet.head[0]) > 1:
+            raise plain_table.no_header(sheet, 0)
         raise InputError(
             f"{document.name}: this is in no publisher's layout that housetick knows, and has no column of periods. "
             'Head one "period", and the figures "value".'
         )
+    return reading, picked
+
+
+def read_document(document: Document, hints: Hints = Hints()) -> Offer:
+    reading, picked = recognised(document, hints)
     for table in reading.tables:
         table.raise_problems()
     series = _chosen(list(reading.series), picked, document.name)

@@ -3,10 +3,9 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import polars as pl
 
-from housetick.choices import Feed
+from housetick.choices import Feed, Unit
 from housetick.errors import InputError
 from housetick.files import Column, Document, Sheet, Table, plain
 from housetick.files.dates import MONTHS, read_stamp
@@ -22,6 +21,7 @@ from housetick.publishers.observations import (
     with_years_carried,
     without_notes,
 )
+from housetick.publishers.rate_units import in_percent
 
 _HEADINGS = {
     "period": ("period", "date", "time period", "observation_date", "month", "quarter", "time", "as at", "year"),
@@ -35,10 +35,17 @@ _NOT_A_VALUE = re.compile(
     r"change|growth|^on(year|quarter|month)|^(notes?|comments?|source|units?|samplesize)$|^(yoy|mom|qoq)"
 )
 _NAMES_NOTHING = {"", "value", "values", "index", "indexvalue", "price", "rate", "rate%", "level", "figure", "obsvalue"}
+_HEADLESS = {
+    "a period and a value": 2,
+    "FHFA's all-transactions index": 4,
+    "FHFA's metro index": 6,
+    "Code-Point Open": 10,
+    "Price Paid, for `backtest`": 16,
+}
 _UNNAMED = "\0"
 
 
-def read(document: Document, name: str | None, feed: Feed | None) -> Reading | None:
+def read(document: Document, name: str | None, feed: Feed | None, unit: Unit | None) -> Reading | None:
     tables = [table for sheet in document.sheets if (table := _table(sheet)) is not None]
     if len(tables) > 1:
         raise InputError(f"{tables[0].sheet.name} and {tables[1].sheet.name} both hold a table. Save one by itself.")
@@ -53,12 +60,9 @@ def read(document: Document, name: str | None, feed: Feed | None) -> Reading | N
     series = [
         replace(each, name=names[each.name], feed=chosen, measure=measure) for each in found if each.name in names
     ]
-    notes = [
-        f"{table.sheet.name}: {each.name} is read as percent, so {np.nanmax(each.values):g} is under a quarter of one "
-        "percent. If the rates are fractions, multiply them by 100."
-        for each in series
-        if measure is Measure.RATE and len(each.priced().values) and np.nanmax(np.abs(each.values)) < 0.25
-    ]
+    notes: list[str] = []
+    if measure is Measure.RATE:
+        series, notes = in_percent(series, table, unit)
     return Reading(
         f"a table of {name or series[0].name}" if series else "a table",
         chosen,
@@ -83,10 +87,18 @@ def _table(sheet: Sheet) -> Table | None:
                 return Table(sheet, above, [*sheet.head[above][:start], "period", *sheet.head[above][start + 1 :]])
             if len(cells) == 2 or (len(cells) == 3 and cells[2].isalpha()):
                 return Table(sheet, at - 1, [*[""] * start, "period", "value", "status"][: sheet.cells.width])
-            raise InputError(
-                f"{sheet.place(sheet.lines[at])}: with no header, a row must be a period and a value. Add a header."
-            )
+            raise no_header(sheet, at)
     return None
+
+
+def no_header(sheet: Sheet, row: int) -> InputError:
+    width = max(at + 1 for at, cell in enumerate(sheet.head[row]) if cell)
+    nearest = sorted(_HEADLESS, key=lambda layout: abs(_HEADLESS[layout] - width))[:2]
+    return InputError(
+        f"{sheet.place(sheet.lines[row])}: the file has no header and {width} fields, so which is which cannot be "
+        f"told. It nearly matches {' and '.join(f'{each} ({_HEADLESS[each]} fields)' for each in nearest)}. "
+        'Add a header, with "period" over the periods.'
+    )
 
 
 def _is_period(cell: str) -> bool:
@@ -106,12 +118,8 @@ def _periods_across(row: list[str]) -> bool:
 
 def _across(table: Table) -> list[Series]:
     if any(map(_is_part_of_a_year, table.headings)):
-        return across(
-            table,
-            Feed.RATES,
-            _UNNAMED,
-            years=table.at(next(at for at, cells in enumerate(table.cells) if cells.count())),
-        )
+        first = next((at for at, cells in enumerate(table.cells) if cells.count()), 0)
+        return across(table, Feed.RATES, _UNNAMED, years=table.at(first))
     label = table.column(_HEADINGS["series"]) or (None if _is_period(table.headings[0]) else table.at(0))
     return across(table, Feed.RATES, _UNNAMED if label is None else _labels(label))
 

@@ -15,6 +15,7 @@ from housetick.terminal import say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.ledger import Ledger
+    from housetick.preview import Preview
 
 
 def as_csv(offer: Offer) -> str:
@@ -36,8 +37,9 @@ def as_csv(offer: Offer) -> str:
     return defused(rows).write_csv(float_scientific=False)
 
 
-def report(outcomes: list[Outcome], as_json: bool, dry_run: bool = False) -> None:
+def report(outcomes: list[Outcome], as_json: bool, preview: "Preview | None" = None) -> None:
     """A held release was not applied, so a script must hear of it: that raises, after everything is printed."""
+    dry_run = preview is not None
     for outcome in outcomes:
         for note in outcome.notes:
             say(note if note.startswith(outcome.source) else f"{outcome.source}: {note}")
@@ -45,7 +47,15 @@ def report(outcomes: list[Outcome], as_json: bool, dry_run: bool = False) -> Non
             show(f"{outcome.source}: {_summary(outcome, dry_run)}")
     if as_json:
         releases = [to_json_fields(outcome) for outcome in outcomes]
-        show_json({"version": max(each.version for each in outcomes), "dry_run": dry_run, "releases": releases})
+        found = {"version": max(each.version for each in outcomes), "dry_run": dry_run, "releases": releases}
+        if preview:
+            found |= {
+                "effects": list(map(to_json_fields, preview.effects)),
+                "events": list(map(to_json_fields, preview.events)),
+            }
+        show_json(found)
+    elif preview:
+        preview.show()
     if held := [outcome for outcome in outcomes if outcome.verdict is Verdict.HELD]:
         raise InputError("\n".join(_why_held(outcome) for outcome in held))
 

@@ -10,7 +10,7 @@ import polars as pl
 from housetick.books import tape_cells as cells
 from housetick.books.loans import SMALLEST_VALUATION
 from housetick.errors import InputError
-from housetick.files import Column, Document, ReadOptions, Table, plain
+from housetick.files import Column, Document, ReadOptions, Table
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
 from housetick.sales.layouts import HEADINGS, find_sales, headed
@@ -98,7 +98,8 @@ def _rows(table: Table) -> pl.DataFrame:
     def coded(field: str, meanings: Mapping[str, T], expected: str, otherwise: T) -> pl.Series:
         if field not in found:
             return pl.Series([otherwise]).new_from_index(0, len(table))
-        return _coded(found[field], meanings, expected).fill_null(otherwise)
+        found[field].reject(found[field].text.is_null(), f"is not {expected}")
+        return cells.coded(found[field], meanings, expected).fill_null(otherwise)
 
     if "category or status" in found:
         letter = coded("category or status", {each: each for each in "abcd"}, "A, B, C or D", "a")
@@ -125,14 +126,6 @@ def _rows(table: Table) -> pl.DataFrame:
             "deleted": deleted,
         }
     ).cast(_ROWS)
-
-
-def _coded(column: Column, meanings: Mapping[str, T], expected: str) -> pl.Series:
-    known = {text: meanings[word] for text in column.cells.unique() if (word := plain(text)) in meanings}
-    kind = pl.Series(list(meanings.values())).dtype
-    values = column.cells.replace_strict(known, default=None, return_dtype=kind)
-    column.reject(values.is_null(), f"is not {expected}")
-    return values
 
 
 def _homes(found: Mapping[str, Column], postcodes: pl.Series) -> pl.Series:

@@ -50,6 +50,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
                 _registered_method=True)
+        self.FindVersion = channel.unary_unary(
+                '/housetick.v1.MarketService/FindVersion',
+                request_serializer=housetick_dot_v1_dot_market__pb2.FindVersionRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.FindVersionResponse.FromString,
+                _registered_method=True)
         self.Publish = channel.unary_unary(
                 '/housetick.v1.MarketService/Publish',
                 request_serializer=housetick_dot_v1_dot_market__pb2.PublishRequest.SerializeToString,
@@ -80,6 +85,13 @@ class MarketServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindVersion(self, request, context):
+        """The version that stood at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Publish(self, request, context):
         """Offers figures as one release. A doubtful one is held, which is an outcome and not an error.
         """
@@ -104,6 +116,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetDefinition,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.SerializeToString,
+            ),
+            'FindVersion': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindVersion,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.FindVersionRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.FindVersionResponse.SerializeToString,
             ),
             'Publish': grpc.unary_unary_rpc_method_handler(
                     servicer.Publish,
@@ -193,6 +210,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetDefinition',
             housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindVersion(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.MarketService/FindVersion',
+            housetick_dot_v1_dot_market__pb2.FindVersionRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.FindVersionResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,8 @@ class MarketServiceStub:
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
     GetDefinition: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]
     """A policy or other definition, as the journal holds it."""
+    FindVersion: _grpc.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]
+    """The version that stood at a time."""
     Publish: _grpc.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -49,6 +51,8 @@ class MarketServiceAsyncStub(MarketServiceStub):
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
     GetDefinition: _aio.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]  # type: ignore[assignment]
     """A policy or other definition, as the journal holds it."""
+    FindVersion: _aio.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]  # type: ignore[assignment]
+    """The version that stood at a time."""
     Publish: _aio.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]  # type: ignore[assignment]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -76,6 +80,14 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetDefinitionResponse, _abc.Awaitable[_market_pb2.GetDefinitionResponse]]:
         """A policy or other definition, as the journal holds it."""
+
+    @_abc_1.abstractmethod
+    def FindVersion(
+        self,
+        request: _market_pb2.FindVersionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_pb2.FindVersionResponse, _abc.Awaitable[_market_pb2.FindVersionResponse]]:
+        """The version that stood at a time."""
 
     @_abc_1.abstractmethod
     def Publish(

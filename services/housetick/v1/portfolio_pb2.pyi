@@ -113,7 +113,7 @@ class Valuation(_message.Message):
     def property_types(self) -> _containers.RepeatedCompositeFieldContainer[Global___Split]: ...
     @_builtins.property
     def index_levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Split]:
-        """By the area whose index was used: district, county, region, country, united_kingdom or not_indexed."""
+        """By the area whose index was used: district, county, region, country, united_kingdom, not_indexed or nationwide."""
 
     @_builtins.property
     def unvalued(self) -> _containers.RepeatedCompositeFieldContainer[Global___Split]:
@@ -176,6 +176,9 @@ class Loan(_message.Message):
     HOME_ID_FIELD_NUMBER: _builtins.int
     PRIOR_CHARGES_FIELD_NUMBER: _builtins.int
     SHARE_PCT_FIELD_NUMBER: _builtins.int
+    NEW_BUILD_FIELD_NUMBER: _builtins.int
+    DEFAULT_PCT_FIELD_NUMBER: _builtins.int
+    POSSESSION_PCT_FIELD_NUMBER: _builtins.int
     EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     balance: _builtins.float
@@ -193,6 +196,11 @@ class Loan(_message.Message):
     """Other lenders' loans that rank ahead."""
     share_pct: _builtins.float
     """How much of the home the borrower owns."""
+    new_build: _builtins.bool
+    """Whether the home was new when it was valued."""
+    default_pct: _builtins.float
+    """The probability of default, and of possession after one."""
+    possession_pct: _builtins.float
     @_builtins.property
     def equity_release(self) -> Global___EquityRelease:
         """Set for every loan of an equity-release book, and for no other."""
@@ -210,14 +218,21 @@ class Loan(_message.Message):
         home_id: _builtins.str = ...,
         prior_charges: _builtins.float = ...,
         share_pct: _builtins.float | None = ...,
+        new_build: _builtins.bool = ...,
+        default_pct: _builtins.float | None = ...,
+        possession_pct: _builtins.float | None = ...,
         equity_release: Global___EquityRelease | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "equity_release", b"equity_release", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "possession_pct", b"possession_pct", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
+    _WhichOneofReturnType__default_pct: _TypeAlias = _typing.Literal["default_pct"]  # noqa: Y015
+    _WhichOneofArgType__default_pct: _TypeAlias = _typing.Literal["_default_pct", b"_default_pct"]  # noqa: Y015
+    _WhichOneofReturnType__possession_pct: _TypeAlias = _typing.Literal["possession_pct"]  # noqa: Y015
+    _WhichOneofArgType__possession_pct: _TypeAlias = _typing.Literal["_possession_pct", b"_possession_pct"]  # noqa: Y015
     _WhichOneofReturnType__share_pct: _TypeAlias = _typing.Literal["share_pct"]  # noqa: Y015
     _WhichOneofArgType__share_pct: _TypeAlias = _typing.Literal["_share_pct", b"_share_pct"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
@@ -226,6 +241,10 @@ class Loan(_message.Message):
     _WhichOneofArgType__valuation_date: _TypeAlias = _typing.Literal["_valuation_date", b"_valuation_date"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__balance) -> _WhichOneofReturnType__balance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__default_pct) -> _WhichOneofReturnType__default_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__possession_pct) -> _WhichOneofReturnType__possession_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_pct) -> _WhichOneofReturnType__share_pct | None: ...
     @_typing.overload
@@ -353,6 +372,16 @@ class LoanValue(_message.Message):
     HOME_ID_FIELD_NUMBER: _builtins.int
     SECURED_FIELD_NUMBER: _builtins.int
     SHARE_PCT_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    CALIBRATED_VALUE_FIELD_NUMBER: _builtins.int
+    LOW_95_FIELD_NUMBER: _builtins.int
+    LOW_68_FIELD_NUMBER: _builtins.int
+    HIGH_68_FIELD_NUMBER: _builtins.int
+    HIGH_95_FIELD_NUMBER: _builtins.int
+    BANDS_DOUBTFUL_FIELD_NUMBER: _builtins.int
+    REFERRED_FIELD_NUMBER: _builtins.int
+    SALE_SHORTFALL_FIELD_NUMBER: _builtins.int
+    EXPECTED_LOSS_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     index_area: _builtins.str
     indexed_value: _builtins.float
@@ -370,6 +399,19 @@ class LoanValue(_message.Message):
     secured: _builtins.float
     """All lending on the home: every part, and prior charges."""
     share_pct: _builtins.float
+    due: _builtins.str
+    """Whether a revaluation is due, and why: "no", "age", "fall" or "age and fall"."""
+    calibrated_value: _builtins.float
+    """These need a calibration. Bands are doubtful for a valuation before 2000."""
+    low_95: _builtins.float
+    low_68: _builtins.float
+    high_68: _builtins.float
+    high_95: _builtins.float
+    bands_doubtful: _builtins.bool
+    referred: _builtins.bool
+    sale_shortfall: _builtins.float
+    """These need a scenario."""
+    expected_loss: _builtins.float
     def __init__(
         self,
         *,
@@ -388,11 +430,31 @@ class LoanValue(_message.Message):
         home_id: _builtins.str | None = ...,
         secured: _builtins.float | None = ...,
         share_pct: _builtins.float = ...,
+        due: _builtins.str = ...,
+        calibrated_value: _builtins.float | None = ...,
+        low_95: _builtins.float | None = ...,
+        low_68: _builtins.float | None = ...,
+        high_68: _builtins.float | None = ...,
+        high_95: _builtins.float | None = ...,
+        bands_doubtful: _builtins.bool | None = ...,
+        referred: _builtins.bool | None = ...,
+        sale_shortfall: _builtins.float | None = ...,
+        expected_loss: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "home_id", b"home_id", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "secured", b"secured", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "referred", b"referred", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "property_type", b"property_type", "region", b"region", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "due", b"due", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "property_type", b"property_type", "referred", b"referred", "region", b"region", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bands_doubtful: _TypeAlias = _typing.Literal["bands_doubtful"]  # noqa: Y015
+    _WhichOneofArgType__bands_doubtful: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful"]  # noqa: Y015
+    _WhichOneofReturnType__calibrated_value: _TypeAlias = _typing.Literal["calibrated_value"]  # noqa: Y015
+    _WhichOneofArgType__calibrated_value: _TypeAlias = _typing.Literal["_calibrated_value", b"_calibrated_value"]  # noqa: Y015
+    _WhichOneofReturnType__expected_loss: _TypeAlias = _typing.Literal["expected_loss"]  # noqa: Y015
+    _WhichOneofArgType__expected_loss: _TypeAlias = _typing.Literal["_expected_loss", b"_expected_loss"]  # noqa: Y015
+    _WhichOneofReturnType__high_68: _TypeAlias = _typing.Literal["high_68"]  # noqa: Y015
+    _WhichOneofArgType__high_68: _TypeAlias = _typing.Literal["_high_68", b"_high_68"]  # noqa: Y015
+    _WhichOneofReturnType__high_95: _TypeAlias = _typing.Literal["high_95"]  # noqa: Y015
+    _WhichOneofArgType__high_95: _TypeAlias = _typing.Literal["_high_95", b"_high_95"]  # noqa: Y015
     _WhichOneofReturnType__home_id: _TypeAlias = _typing.Literal["home_id"]  # noqa: Y015
     _WhichOneofArgType__home_id: _TypeAlias = _typing.Literal["_home_id", b"_home_id"]  # noqa: Y015
     _WhichOneofReturnType__index_area: _TypeAlias = _typing.Literal["index_area"]  # noqa: Y015
@@ -401,16 +463,34 @@ class LoanValue(_message.Message):
     _WhichOneofArgType__index_type: _TypeAlias = _typing.Literal["_index_type", b"_index_type"]  # noqa: Y015
     _WhichOneofReturnType__indexed_value: _TypeAlias = _typing.Literal["indexed_value"]  # noqa: Y015
     _WhichOneofArgType__indexed_value: _TypeAlias = _typing.Literal["_indexed_value", b"_indexed_value"]  # noqa: Y015
+    _WhichOneofReturnType__low_68: _TypeAlias = _typing.Literal["low_68"]  # noqa: Y015
+    _WhichOneofArgType__low_68: _TypeAlias = _typing.Literal["_low_68", b"_low_68"]  # noqa: Y015
+    _WhichOneofReturnType__low_95: _TypeAlias = _typing.Literal["low_95"]  # noqa: Y015
+    _WhichOneofArgType__low_95: _TypeAlias = _typing.Literal["_low_95", b"_low_95"]  # noqa: Y015
     _WhichOneofReturnType__ltv_pct: _TypeAlias = _typing.Literal["ltv_pct"]  # noqa: Y015
     _WhichOneofArgType__ltv_pct: _TypeAlias = _typing.Literal["_ltv_pct", b"_ltv_pct"]  # noqa: Y015
     _WhichOneofReturnType__postcode: _TypeAlias = _typing.Literal["postcode"]  # noqa: Y015
     _WhichOneofArgType__postcode: _TypeAlias = _typing.Literal["_postcode", b"_postcode"]  # noqa: Y015
+    _WhichOneofReturnType__referred: _TypeAlias = _typing.Literal["referred"]  # noqa: Y015
+    _WhichOneofArgType__referred: _TypeAlias = _typing.Literal["_referred", b"_referred"]  # noqa: Y015
+    _WhichOneofReturnType__sale_shortfall: _TypeAlias = _typing.Literal["sale_shortfall"]  # noqa: Y015
+    _WhichOneofArgType__sale_shortfall: _TypeAlias = _typing.Literal["_sale_shortfall", b"_sale_shortfall"]  # noqa: Y015
     _WhichOneofReturnType__secured: _TypeAlias = _typing.Literal["secured"]  # noqa: Y015
     _WhichOneofArgType__secured: _TypeAlias = _typing.Literal["_secured", b"_secured"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
     _WhichOneofArgType__valuation: _TypeAlias = _typing.Literal["_valuation", b"_valuation"]  # noqa: Y015
     _WhichOneofReturnType__valuation_date: _TypeAlias = _typing.Literal["valuation_date"]  # noqa: Y015
     _WhichOneofArgType__valuation_date: _TypeAlias = _typing.Literal["_valuation_date", b"_valuation_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bands_doubtful) -> _WhichOneofReturnType__bands_doubtful | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calibrated_value) -> _WhichOneofReturnType__calibrated_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expected_loss) -> _WhichOneofReturnType__expected_loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__high_68) -> _WhichOneofReturnType__high_68 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__high_95) -> _WhichOneofReturnType__high_95 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__home_id) -> _WhichOneofReturnType__home_id | None: ...
     @_typing.overload
@@ -420,9 +500,17 @@ class LoanValue(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__indexed_value) -> _WhichOneofReturnType__indexed_value | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__low_68) -> _WhichOneofReturnType__low_68 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__low_95) -> _WhichOneofReturnType__low_95 | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ltv_pct) -> _WhichOneofReturnType__ltv_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__postcode) -> _WhichOneofReturnType__postcode | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__referred) -> _WhichOneofReturnType__referred | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sale_shortfall) -> _WhichOneofReturnType__sale_shortfall | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__secured) -> _WhichOneofReturnType__secured | None: ...
     @_typing.overload
@@ -477,6 +565,143 @@ class Working(_message.Message):
 Global___Working: _TypeAlias = Working  # noqa: Y015
 
 @_typing.final
+class Source(_message.Message):
+    """Something that a result rests on: a book, a release or a definition."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    SHA256_FIELD_NUMBER: _builtins.int
+    WRITTEN_AT_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    kind: _builtins.str
+    name: _builtins.str
+    sha256: _builtins.str
+    written_at: _builtins.str
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        kind: _builtins.str = ...,
+        name: _builtins.str = ...,
+        sha256: _builtins.str = ...,
+        written_at: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "name", b"name", "sha256", b"sha256", "version", b"version", "written_at", b"written_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Source: _TypeAlias = Source  # noqa: Y015
+
+@_typing.final
+class Migration(_message.Message):
+    """Loans that went from one LTV band to another. Besides bands there are new, redeemed and unvalued."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    LOANS_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
+    before: _builtins.str
+    after: _builtins.str
+    loans: _builtins.int
+    balance: _builtins.float
+    def __init__(
+        self,
+        *,
+        before: _builtins.str = ...,
+        after: _builtins.str = ...,
+        loans: _builtins.int = ...,
+        balance: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "balance", b"balance", "before", b"before", "loans", b"loans"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Migration: _TypeAlias = Migration  # noqa: Y015
+
+@_typing.final
+class Movement(_message.Message):
+    """Why the indexed value moved. The seven parts, from `re_referencing` on, add up to `change`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    FROM_VERSION_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    FROM_AS_AT_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    OPENING_VALUE_FIELD_NUMBER: _builtins.int
+    CLOSING_VALUE_FIELD_NUMBER: _builtins.int
+    CHANGE_FIELD_NUMBER: _builtins.int
+    RE_REFERENCING_FIELD_NUMBER: _builtins.int
+    REVISIONS_FIELD_NUMBER: _builtins.int
+    NEW_MONTHS_FIELD_NUMBER: _builtins.int
+    SERIES_CHANGES_FIELD_NUMBER: _builtins.int
+    NEW_LOANS_FIELD_NUMBER: _builtins.int
+    REDEEMED_LOANS_FIELD_NUMBER: _builtins.int
+    REVALUED_LOANS_FIELD_NUMBER: _builtins.int
+    MIGRATIONS_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    from_version: _builtins.int
+    version: _builtins.int
+    from_as_at: _builtins.str
+    as_at: _builtins.str
+    opening_value: _builtins.float
+    closing_value: _builtins.float
+    change: _builtins.float
+    re_referencing: _builtins.float
+    revisions: _builtins.float
+    new_months: _builtins.float
+    series_changes: _builtins.float
+    new_loans: _builtins.float
+    redeemed_loans: _builtins.float
+    revalued_loans: _builtins.float
+    @_builtins.property
+    def migrations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Migration]: ...
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        from_version: _builtins.int = ...,
+        version: _builtins.int = ...,
+        from_as_at: _builtins.str | None = ...,
+        as_at: _builtins.str | None = ...,
+        opening_value: _builtins.float = ...,
+        closing_value: _builtins.float = ...,
+        change: _builtins.float = ...,
+        re_referencing: _builtins.float = ...,
+        revisions: _builtins.float = ...,
+        new_months: _builtins.float = ...,
+        series_changes: _builtins.float = ...,
+        new_loans: _builtins.float = ...,
+        redeemed_loans: _builtins.float = ...,
+        revalued_loans: _builtins.float = ...,
+        migrations: _abc.Iterable[Global___Migration] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_from_as_at", b"_from_as_at", "as_at", b"as_at", "from_as_at", b"from_as_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_from_as_at", b"_from_as_at", "as_at", b"as_at", "change", b"change", "closing_value", b"closing_value", "from_as_at", b"from_as_at", "from_version", b"from_version", "migrations", b"migrations", "new_loans", b"new_loans", "new_months", b"new_months", "opening_value", b"opening_value", "portfolio", b"portfolio", "re_referencing", b"re_referencing", "redeemed_loans", b"redeemed_loans", "revalued_loans", b"revalued_loans", "revisions", b"revisions", "series_changes", b"series_changes", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
+    _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
+    _WhichOneofReturnType__from_as_at: _TypeAlias = _typing.Literal["from_as_at"]  # noqa: Y015
+    _WhichOneofArgType__from_as_at: _TypeAlias = _typing.Literal["_from_as_at", b"_from_as_at"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__as_at) -> _WhichOneofReturnType__as_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_as_at) -> _WhichOneofReturnType__from_as_at | None: ...
+
+Global___Movement: _TypeAlias = Movement  # noqa: Y015
+
+@_typing.final
 class ListPortfoliosRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -496,16 +721,22 @@ class ListPortfoliosResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PORTFOLIOS_FIELD_NUMBER: _builtins.int
+    EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def portfolios(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def portfolios(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Mortgage books."""
+
+    @_builtins.property
+    def equity_release(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
         *,
         portfolios: _abc.Iterable[_builtins.str] | None = ...,
+        equity_release: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["portfolios", b"portfolios"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["equity_release", b"equity_release", "portfolios", b"portfolios"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -517,17 +748,21 @@ class GetValuationRequest(_message.Message):
 
     PORTFOLIO_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
     def __init__(
         self,
         *,
         portfolio: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        as_at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "as_at", b"as_at", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
@@ -611,19 +846,22 @@ class GetLoanRequest(_message.Message):
     PORTFOLIO_FIELD_NUMBER: _builtins.int
     LOAN_ID_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     loan_id: _builtins.str
     version: _builtins.int
+    as_at: _builtins.str
     def __init__(
         self,
         *,
         portfolio: _builtins.str = ...,
         loan_id: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        as_at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "loan_id", b"loan_id", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "as_at", b"as_at", "loan_id", b"loan_id", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
@@ -664,17 +902,28 @@ class StreamLoansRequest(_message.Message):
 
     PORTFOLIO_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    ONLY_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
+    as_at: _builtins.str
+    scenario: _builtins.str
+    """Loans are as in its worst year."""
+    only: _builtins.str
+    """referred or due."""
     def __init__(
         self,
         *,
         portfolio: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        as_at: _builtins.str = ...,
+        scenario: _builtins.str = ...,
+        only: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "as_at", b"as_at", "only", b"only", "portfolio", b"portfolio", "scenario", b"scenario", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
@@ -704,6 +953,153 @@ class StreamLoansResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StreamLoansResponse: _TypeAlias = StreamLoansResponse  # noqa: Y015
+
+@_typing.final
+class ExplainMovementRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    FROM_VERSION_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    FROM_AS_AT_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    from_version: _builtins.int
+    """By default, the version before its last move; or with from_as_at, the same version."""
+    version: _builtins.int
+    from_as_at: _builtins.str
+    as_at: _builtins.str
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        from_version: _builtins.int | None = ...,
+        version: _builtins.int | None = ...,
+        from_as_at: _builtins.str = ...,
+        as_at: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from_version", b"_from_version", "_version", b"_version", "from_version", b"from_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from_version", b"_from_version", "_version", b"_version", "as_at", b"as_at", "from_as_at", b"from_as_at", "from_version", b"from_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from_version: _TypeAlias = _typing.Literal["from_version"]  # noqa: Y015
+    _WhichOneofArgType__from_version: _TypeAlias = _typing.Literal["_from_version", b"_from_version"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_version) -> _WhichOneofReturnType__from_version | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___ExplainMovementRequest: _TypeAlias = ExplainMovementRequest  # noqa: Y015
+
+@_typing.final
+class ExplainMovementResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MOVEMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def movement(self) -> Global___Movement: ...
+    def __init__(
+        self,
+        *,
+        movement: Global___Movement | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["movement", b"movement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["movement", b"movement"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExplainMovementResponse: _TypeAlias = ExplainMovementResponse  # noqa: Y015
+
+@_typing.final
+class ListSourcesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___ListSourcesRequest: _TypeAlias = ListSourcesRequest  # noqa: Y015
+
+@_typing.final
+class ListSourcesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def sources(self) -> _containers.RepeatedCompositeFieldContainer[Global___Source]: ...
+    def __init__(
+        self,
+        *,
+        sources: _abc.Iterable[Global___Source] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["sources", b"sources"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSourcesResponse: _TypeAlias = ListSourcesResponse  # noqa: Y015
+
+@_typing.final
+class StreamRejectsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___StreamRejectsRequest: _TypeAlias = StreamRejectsRequest  # noqa: Y015
+
+@_typing.final
+class StreamRejectsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELLS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        cells: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamRejectsResponse: _TypeAlias = StreamRejectsResponse  # noqa: Y015
 
 @_typing.final
 class ChangeLoansRequest(_message.Message):

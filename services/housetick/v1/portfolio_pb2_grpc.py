@@ -62,6 +62,21 @@ class PortfolioServiceStub:
                 request_serializer=housetick_dot_v1_dot_portfolio__pb2.StreamLoansRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_portfolio__pb2.StreamLoansResponse.FromString,
                 _registered_method=True)
+        self.ExplainMovement = channel.unary_unary(
+                '/housetick.v1.PortfolioService/ExplainMovement',
+                request_serializer=housetick_dot_v1_dot_portfolio__pb2.ExplainMovementRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_portfolio__pb2.ExplainMovementResponse.FromString,
+                _registered_method=True)
+        self.ListSources = channel.unary_unary(
+                '/housetick.v1.PortfolioService/ListSources',
+                request_serializer=housetick_dot_v1_dot_portfolio__pb2.ListSourcesRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_portfolio__pb2.ListSourcesResponse.FromString,
+                _registered_method=True)
+        self.StreamRejects = channel.unary_stream(
+                '/housetick.v1.PortfolioService/StreamRejects',
+                request_serializer=housetick_dot_v1_dot_portfolio__pb2.StreamRejectsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_portfolio__pb2.StreamRejectsResponse.FromString,
+                _registered_method=True)
         self.ChangeLoans = channel.unary_unary(
                 '/housetick.v1.PortfolioService/ChangeLoans',
                 request_serializer=housetick_dot_v1_dot_portfolio__pb2.ChangeLoansRequest.SerializeToString,
@@ -112,6 +127,27 @@ class PortfolioServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ExplainMovement(self, request, context):
+        """Why the value moved between two versions, or two months.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSources(self, request, context):
+        """The book, releases and definitions that a portfolio's figures rest on.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamRejects(self, request, context):
+        """The rows of its tape that were left out, if any, after a row of headings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ChangeLoans(self, request, context):
         """Checks every change, then stores them, then waits for the version that shows them.
         """
@@ -153,6 +189,21 @@ def add_PortfolioServiceServicer_to_server(servicer, server):
                     servicer.StreamLoans,
                     request_deserializer=housetick_dot_v1_dot_portfolio__pb2.StreamLoansRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_portfolio__pb2.StreamLoansResponse.SerializeToString,
+            ),
+            'ExplainMovement': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExplainMovement,
+                    request_deserializer=housetick_dot_v1_dot_portfolio__pb2.ExplainMovementRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_portfolio__pb2.ExplainMovementResponse.SerializeToString,
+            ),
+            'ListSources': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSources,
+                    request_deserializer=housetick_dot_v1_dot_portfolio__pb2.ListSourcesRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_portfolio__pb2.ListSourcesResponse.SerializeToString,
+            ),
+            'StreamRejects': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamRejects,
+                    request_deserializer=housetick_dot_v1_dot_portfolio__pb2.StreamRejectsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_portfolio__pb2.StreamRejectsResponse.SerializeToString,
             ),
             'ChangeLoans': grpc.unary_unary_rpc_method_handler(
                     servicer.ChangeLoans,
@@ -303,6 +354,87 @@ class PortfolioService:
             '/housetick.v1.PortfolioService/StreamLoans',
             housetick_dot_v1_dot_portfolio__pb2.StreamLoansRequest.SerializeToString,
             housetick_dot_v1_dot_portfolio__pb2.StreamLoansResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExplainMovement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.PortfolioService/ExplainMovement',
+            housetick_dot_v1_dot_portfolio__pb2.ExplainMovementRequest.SerializeToString,
+            housetick_dot_v1_dot_portfolio__pb2.ExplainMovementResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSources(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.PortfolioService/ListSources',
+            housetick_dot_v1_dot_portfolio__pb2.ListSourcesRequest.SerializeToString,
+            housetick_dot_v1_dot_portfolio__pb2.ListSourcesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamRejects(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/housetick.v1.PortfolioService/StreamRejects',
+            housetick_dot_v1_dot_portfolio__pb2.StreamRejectsRequest.SerializeToString,
+            housetick_dot_v1_dot_portfolio__pb2.StreamRejectsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -43,6 +43,12 @@ class PortfolioServiceStub:
     GetLoan: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]
     StreamLoans: _grpc.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]
     """Every loan, in pages, all at one version."""
+    ExplainMovement: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ExplainMovementRequest, _portfolio_pb2.ExplainMovementResponse]
+    """Why the value moved between two versions, or two months."""
+    ListSources: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ListSourcesRequest, _portfolio_pb2.ListSourcesResponse]
+    """The book, releases and definitions that a portfolio's figures rest on."""
+    StreamRejects: _grpc.UnaryStreamMultiCallable[_portfolio_pb2.StreamRejectsRequest, _portfolio_pb2.StreamRejectsResponse]
+    """The rows of its tape that were left out, if any, after a row of headings."""
     ChangeLoans: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ChangeLoansRequest, _portfolio_pb2.ChangeLoansResponse]
     """Checks every change, then stores them, then waits for the version that shows them."""
     LoadBook: _grpc.StreamUnaryMultiCallable[_portfolio_pb2.LoadBookRequest, _portfolio_pb2.LoadBookResponse]
@@ -63,6 +69,12 @@ class PortfolioServiceAsyncStub(PortfolioServiceStub):
     GetLoan: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]  # type: ignore[assignment]
     StreamLoans: _aio.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]  # type: ignore[assignment]
     """Every loan, in pages, all at one version."""
+    ExplainMovement: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ExplainMovementRequest, _portfolio_pb2.ExplainMovementResponse]  # type: ignore[assignment]
+    """Why the value moved between two versions, or two months."""
+    ListSources: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ListSourcesRequest, _portfolio_pb2.ListSourcesResponse]  # type: ignore[assignment]
+    """The book, releases and definitions that a portfolio's figures rest on."""
+    StreamRejects: _aio.UnaryStreamMultiCallable[_portfolio_pb2.StreamRejectsRequest, _portfolio_pb2.StreamRejectsResponse]  # type: ignore[assignment]
+    """The rows of its tape that were left out, if any, after a row of headings."""
     ChangeLoans: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ChangeLoansRequest, _portfolio_pb2.ChangeLoansResponse]  # type: ignore[assignment]
     """Checks every change, then stores them, then waits for the version that shows them."""
     LoadBook: _aio.StreamUnaryMultiCallable[_portfolio_pb2.LoadBookRequest, _portfolio_pb2.LoadBookResponse]  # type: ignore[assignment]
@@ -110,6 +122,30 @@ class PortfolioServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_portfolio_pb2.StreamLoansResponse], _abc.AsyncIterator[_portfolio_pb2.StreamLoansResponse]]:
         """Every loan, in pages, all at one version."""
+
+    @_abc_1.abstractmethod
+    def ExplainMovement(
+        self,
+        request: _portfolio_pb2.ExplainMovementRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_portfolio_pb2.ExplainMovementResponse, _abc.Awaitable[_portfolio_pb2.ExplainMovementResponse]]:
+        """Why the value moved between two versions, or two months."""
+
+    @_abc_1.abstractmethod
+    def ListSources(
+        self,
+        request: _portfolio_pb2.ListSourcesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_portfolio_pb2.ListSourcesResponse, _abc.Awaitable[_portfolio_pb2.ListSourcesResponse]]:
+        """The book, releases and definitions that a portfolio's figures rest on."""
+
+    @_abc_1.abstractmethod
+    def StreamRejects(
+        self,
+        request: _portfolio_pb2.StreamRejectsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_portfolio_pb2.StreamRejectsResponse], _abc.AsyncIterator[_portfolio_pb2.StreamRejectsResponse]]:
+        """The rows of its tape that were left out, if any, after a row of headings."""
 
     @_abc_1.abstractmethod
     def ChangeLoans(

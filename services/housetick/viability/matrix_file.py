@@ -30,8 +30,7 @@ def read_cells(document: Document) -> dict[Changes, int]:
     tables = tables or [table for sheet in document.sheets if len(table := _grids(sheet))]
     cells: dict[Changes, int] = {}
     for table in tables:
-        if table.cut_off_at:
-            raise InputError(f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row.")
+        table.refuse_cut_off()
         found = table.columns(_HEADINGS)
         price, cost, land, target = (_percentages(found[name]) for name in _HEADINGS)
         found["target"].reject(

@@ -1,18 +1,11 @@
 """The viability service."""
 
 from housetick.bus.events import Event
-from housetick.bus.journal import Journal
-from housetick.bus.processor import Output, Step, process
-from housetick.bus.service import Service
-from housetick.bus.timeline import Timeline
+from housetick.bus.processor import Output, Processor, Step
 from housetick.choices import FIGURE_FEEDS
 from housetick.viability.policy import Policy
 from housetick.viability.records import DEFINITION, KIND, Target
 from housetick.viability.targets import advance
-
-
-async def main(service: Service) -> None:
-    await process(service, KIND, [Target], _advance, Timeline(Journal(service.bus), FIGURE_FEEDS))
 
 
 async def _advance(step: Step) -> Output:
@@ -23,3 +16,7 @@ async def _advance(step: Step) -> Output:
             output.results[name], changes = advance(name, policy, before, step.state.market, step.defines(DEFINITION))
             output.events.extend(Event(name, change) for change in changes)
     return output
+
+
+PROCESSOR = Processor(KIND, FIGURE_FEEDS, _advance, {Target: ("target_pct", "adopted_pct")})
+main = PROCESSOR.main

@@ -1,0 +1,199 @@
+"""Telling what kind of file something is, and reading it as the command for that kind would."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from housetick.books.equity_tape import HEADINGS as EQUITY_HEADINGS
+from housetick.books.equity_tape import EquityTerms
+from housetick.books.regulatory import regulatory_table
+from housetick.books.tape import mortgage_terms, read_tape
+from housetick.books.tape_headings import HEADINGS
+from housetick.choices import FileKind
+from housetick.definitions import read_definitions
+from housetick.errors import InputError
+from housetick.files import Document, ReadOptions, Table, open_file, plain
+from housetick.market.guard import doubts_about
+from housetick.market.market import Market
+from housetick.market.periods import today
+from housetick.market.releases import compare
+from housetick.market.submissions import SeriesSummary
+from housetick.nneg.life_table_file import read_life_table
+from housetick.ownership.tables import read_cohorts
+from housetick.publishers.layouts import Hints, read_document, recognised
+from housetick.records import to_json_fields
+from housetick.sales.layouts import HEADINGS as SALES_HEADINGS
+from housetick.sales.layouts import find_sales
+from housetick.sales.pieces import pieces
+from housetick.sales.price_paid import read_sales
+from housetick.viability.matrix_file import read_cells
+
+_MOST_COLUMNS_SHOWN = 60
+_PROBLEMS_SHOWN = 100
+
+
+@dataclass(frozen=True, slots=True)
+class CheckedColumn:
+    heading: str
+    field: str
+    reading: str
+
+
+@dataclass(slots=True)
+class Checked:
+    file: str
+    kind: FileKind
+    layout: str = ""
+    columns: list[CheckedColumn] = field(default_factory=list)
+    totals: dict[str, int | float | str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def describe(self, table: Table) -> None:
+        used = dict.fromkeys(table.readings, "figures") | table.fields
+        headings = list(filter(None, table.headings))[:_MOST_COLUMNS_SHOWN]
+        self.columns = [CheckedColumn(each, used.get(each, ""), table.readings.get(each, "")) for each in headings]
+
+
+def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str | None) -> Checked:
+    if kind is FileKind.DEFINITIONS or (kind is None and path.suffix.lower() == ".toml"):
+        kinds = Counter(kind for kind, _ in read_definitions(path))
+        return Checked(path.name, FileKind.DEFINITIONS, "TOML", totals=dict(kinds))
+    start = next(pieces(path, options, 2**22))
+    found = Checked(path.name, kind or _kind_of(start))
+    if found.kind is FileKind.SALES:
+        found.layout = _form_of(start, "Price Paid")
+        found.describe(find_sales(start.sheets)[0])
+        _sales(found, path, options)
+        return found
+    document = open_file(path, options) if path.stat().st_size else start
+    found.layout = _form_of(document, found.kind)
+    if found.kind in (FileKind.BOOK, FileKind.EQUITY_RELEASE):
+        _tape(found, document)
+    elif found.kind is FileKind.MATRIX:
+        targets = read_cells(document).values()
+        found.totals = {"cells": len(targets), "lowest_target_pct": min(targets), "highest_target_pct": max(targets)}
+    elif found.kind is FileKind.REGISTER:
+        cohorts = pl.DataFrame(read_cohorts(document, found.notes.append))
+        found.totals = {"cohorts": cohorts.height, **cohorts.drop("area", "quarter").sum().row(0, named=True)}
+    elif found.kind is FileKind.LIFE_TABLE:
+        found.totals = {
+            key: each
+            for key, each in to_json_fields(read_life_table(document, "")).items()
+            if isinstance(each, str | int)
+        }
+    else:
+        _index(found, document, series)
+    return found
+
+
+def _kind_of(document: Document) -> FileKind:
+    def has(*fields: Sequence[str]) -> bool:
+        aliases = {names[0]: names for names in fields}
+        return any(sheet.header_row(aliases, aliases) is not None for sheet in document.sheets)
+
+    ages = (*EQUITY_HEADINGS["born_1"], *EQUITY_HEADINGS["age_1"])
+    if has(HEADINGS["balance"]) or has(HEADINGS["loan_id"], HEADINGS["valuation"]) or regulatory_table(document.sheets):
+        return FileKind.EQUITY_RELEASE if has(ages, EQUITY_HEADINGS["rate"]) else FileKind.BOOK
+    if has(("qx",)) or has(("age",), ("male", "female", "male qx", "female qx")):
+        return FileKind.LIFE_TABLE
+    if has(
+        ("retained_value", "initial value", "retained equity", "share_pct", "share sold"),
+        ("area", "region", "area code"),
+    ):
+        return FileKind.REGISTER
+    for kind, read in (
+        (FileKind.SALES, lambda: find_sales(document.sheets)),
+        (FileKind.MATRIX, lambda: read_cells(document)),
+    ):
+        with suppress(InputError):
+            read()
+            return kind
+    return FileKind.MATRIX if has(("target_pct", "target")) else FileKind.INDEX
+
+
+def _form_of(document: Document, layout: str) -> str:
+    sheet = document.sheets[0]
+    marks = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+    return (
+        f"{layout}, in "
+        f"{'a workbook' if sheet.workbook else f'text with {marks[sheet.separator]}' if sheet.separator else 'Parquet'}"
+    )
+
+
+def _tape(found: Checked, document: Document) -> None:
+    tape = read_tape(document, True, mortgage_terms if found.kind is FileKind.BOOK else EquityTerms(today()))
+    loans, rejects = tape.loans, tape.rejects
+    found.layout, found.notes = _form_of(document, tape.layout), list(tape.notes)
+    found.columns = [CheckedColumn(*each) for each in tape.columns]
+    found.totals = {
+        "rows": loans.height + rejects.height,
+        "loans": loans.height,
+        "balance": int(loans["balance"].sum()) / 100,
+        "valuation": int(loans["valuation"].sum()) / 100,
+        "first_valuation": str(loans["valuation_date"].min() or "-"),
+        "last_valuation": str(loans["valuation_date"].max() or "-"),
+        "rejected_rows": rejects.height,
+        "rejected_balance": tape.rejected_balance,
+    }
+    found.problems = [f"{tape.source}, line {line}, {cause}." for line, cause in rejects[:_PROBLEMS_SHOWN, :2].rows()]
+
+
+def _sales(found: Checked, path: Path, options: ReadOptions) -> None:
+    read = read_sales([path], options)
+    sales, found.notes = read.frame, list(read.notes)
+    found.columns = [
+        replace(
+            each,
+            field=each.heading
+            if any(plain(each.heading) in map(plain, names) for names in SALES_HEADINGS.values())
+            else "",
+        )
+        for each in found.columns
+    ]
+    days = {"first_sale": str(sales["day"].min()), "last_sale": str(sales["day"].max())}
+    found.totals = {
+        "sales": sales.height,
+        "standard_sales": int(sales["standard"].sum()),
+        "prices": int(sales["price"].sum()) / 100,
+        **days,
+    }
+
+
+def _index(found: Checked, document: Document, name: str | None) -> None:
+    try:
+        reading, _ = recognised(document, Hints(name))
+    except InputError as error:
+        if name or "names its series" not in str(error):
+            raise
+        found.notes.append("Nothing in it names its series, so publish it with --series NAME.")
+        reading, _ = recognised(document, Hints(name := document.name.partition(".")[0] or "series"))
+    found.layout = _form_of(document, reading.layout)
+    found.describe(reading.tables[0])
+    try:
+        offer = read_document(document, Hints(name))
+        found.notes += offer.notes
+        found.problems = doubts_about(Market(), offer, compare(Market(), offer))
+    except InputError as error:
+        found.problems = str(error).splitlines()
+    if reading.lookup:
+        found.kind, found.columns = FileKind.GEOGRAPHY, []
+        found.totals = {
+            "districts": len(reading.lookup.areas),
+            "sectors": len({each.sector for each in reading.lookup.sectors}),
+        }
+    elif reading.series:
+        summaries = list(map(SeriesSummary.of, reading.series))
+        found.totals = {
+            "feed": reading.feed,
+            "series": len(summaries),
+            "first_series": summaries[0].name,
+            "measure": summaries[0].measure,
+            "figures": sum(each.observations for each in summaries),
+            "first_period": min(each.first_period for each in summaries),
+            "last_period": max(each.last_period for each in summaries),
+        }

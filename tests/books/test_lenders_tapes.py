@@ -1,0 +1,138 @@
+import io
+import zipfile
+
+import polars as pl
+import pytest
+
+from housetick.books.tape import read_tape
+from housetick.errors import InputError
+from housetick.files import open_bytes
+from housetick.files.mapping import options_from
+
+
+def read(text, skip=False, **mapping):
+    content = text if isinstance(text, bytes) else text.encode()
+    return read_tape(open_bytes(content, "tape.csv", options_from(mapping, None, None)), skip)
+
+
+def rows(tape, *more):
+    return tape.loans.select(
+        "loan_id", pl.col("valuation") / 100, pl.col("valuation_date").cast(pl.String), *more
+    ).rows()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Account No,Post Code,Current Balance (£),Valuation,Val Date",
+        "ACCT_NBR,PROP_POSTCODE,CURR_BAL,ORIG_VAL,ORIG_VAL_DT",
+        "Loan #,Security Postcode,O/S Balance,Latest Valuation (GBP),Date of Latest Valuation (dd/mm/yyyy)",
+        "Mortgage Account Number,Postcode,Principal Outstanding,Market Value,Date Valued",
+    ],
+)
+def test_headings_as_lenders_write_them(header):
+    tape = read(f"{header}\n001,sw191aa,5,10,25/03/2019\n")
+    assert rows(tape, "postcode", "balance") == [("001", 10, "2019-03-25", "SW19 1AA", 500)]
+
+
+@pytest.mark.parametrize(
+    "header", ["Balance (£000),Valuation (£m)", "balance_k,Valuation [£ millions]", "Balance,Valuation\n,,£'000,£m"]
+)
+def test_money_in_thousands_or_millions_is_scaled_and_said(header):
+    tape = read(f"id,val date,{header}\nA,2020-01,150.5,0.25\n")
+    assert rows(tape, "balance") == [("A", 250_000, "2020-01-01", 15_050_000)]
+    assert sum("read as" in note for note in tape.notes) == 2
+
+
+def test_a_choice_between_two_valuations_is_said():
+    tape = read("id,balance,Original Valuation,Latest Valuation,Latest Valuation Date\nA,1,100,200,2020-01\n")
+    assert rows(tape) == [("A", 200, "2020-01-01")]
+    assert any('not "Original Valuation"' in note for note in tape.notes)
+
+
+ODD = "KEY,Value,SURV,WHEN,PT,OWN\nA,150,20000000,03/04/2019,7,1\n"
+COLUMNS = {
+    "loan_id": "KEY",
+    "balance": "Value",
+    "valuation": "SURV",
+    "valuation_date": "WHEN",
+    "type": "PT",
+    "share_pct": "OWN",
+}
+
+
+def test_a_mapping_covers_the_rest():
+    units = {"valuation": "pence", "share": "percent"}
+    tape = read(ODD, columns=COLUMNS, values={"property_type": {"7": "flat"}}, units=units, date_order="month-first")
+    assert rows(tape, "balance", "property_type", "share") == [("A", 200_000, "2019-03-04", 15_000, 4, 0.01)]
+
+
+@pytest.mark.parametrize(
+    ("mapping", "message"),
+    [
+        ({}, "name them in a file for --mapping"),
+        ({"columns": COLUMNS | {"post_cde": "PT"}}, 'Did you mean "postcode"'),
+        ({"columns": COLUMNS | {"home_id": "KEYS"}}, 'no column is headed "KEYS". Did you mean "KEY"'),
+        ({"column": COLUMNS}, 'Did you mean "columns"'),
+        ({"columns": COLUMNS, "units": {"balance": "percent"}}, "money cannot be in percent"),
+    ],
+)
+def test_a_mistake_in_a_mapping_is_never_passed_over(mapping, message):
+    with pytest.raises(InputError, match=message):
+        read(ODD, **mapping)
+
+
+def test_two_cut_off_dates_are_never_added_up():
+    header = "Reporting Date,id,balance,valuation,val date\n"
+    tape = read(header + "30/06/2024,A,90,9,2020-01\n31/05/2024,A,old,9,2020-01\n31/05/2024,B,50,9,2020-01\n")
+    assert tape.loans.select("loan_id", "balance").rows() == [("A", 9000)]
+    assert any("2 earlier rows are left out, with 1 loans" in note for note in tape.notes)
+    assert read(header + "30/06/2024,A,90,9,2020-01\n31/05/2024,B,50,9,2020-01\n").loans.height == 2
+
+
+BANK = """AR1,AR3,AR8,AR67,AR80,AR128,AR129,AR131,AR136,AR137,AR138,AR143,AR144,AR145
+Cut-off,Loan,Property,Balance,Prior,Region,Postcode,Type,Amount,Method,Date,Amount,Method,Date
+30-06-2024,1,P,100,ND,UKI31,SW19,2,200000.50,1,04-03-2010,300000,5,01-06-2024
+30-06-2024,2,Q,100,25,UKL22,ND,1,200000,1,04-03-2010,250000,1,01-02-2018
+30-06-2024,3,R,100,ND,ND,ND,4,ND,ND,ND,250000,5,01-02-2018
+"""
+
+
+def test_the_bank_of_englands_tape():
+    assert rows(read(BANK), "postcode", "area_code", "property_type", "home_id", "prior_charges") == [
+        ("1", 200_000.5, "2010-03-04", "SW19", None, 4, "P", None),
+        ("2", 250_000, "2018-02-01", None, "W92000004", 0, "Q", 2500),
+        ("3", None, None, None, None, 3, "R", None),
+    ]
+    with pytest.raises(InputError, match='line 4, column "AR145": "31-02-2018" is not a date'):
+        read(BANK.replace("250000,1,01-02", "250000,1,31-02"))
+
+
+LOANS = (
+    "RREL3 - New id,RREL6 - Cut-off,RREL30 - Balance,RREL31 - "
+    "Prior\nA,2024-06-30,100,ND5\nB,2024-06-30,200,ND4-2025-01-31\n"
+)
+HOMES = """RREC2,RREC4,RREC6,RREC9,RREC13,RREC14,RREC15,RREC17,RREC18,RREC19
+B,H2,TLM75,RFLT,500,FIEI,2022-05-01,400,FIEI,2015-01-01
+A,H1,UKC22,RHOS,900,IDXD,2024-06-30,300,FIEI,2012-01-01
+"""
+
+
+def zipped(**members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(f"{name}.csv", text)
+    return content.getvalue()
+
+
+def test_esmas_two_tables_are_joined():
+    assert rows(read(zipped(loans=LOANS, homes=HOMES)), "area_code", "property_type", "home_id") == [
+        ("A", 300, "2012-01-01", "E12000001", 0, "H1"),
+        ("B", 500, "2022-05-01", "S92000003", 4, "H2"),
+    ]
+    with pytest.raises(InputError, match=r"collateral .RREC. fields are missing"):
+        read(LOANS)
+    second = HOMES + "A,H3,UKC22,RHOS,ND5,ND5,ND5,100,FIEI,2012-01-01\n"
+    assert "more than one collateral" in read(zipped(loans=LOANS, homes=second), skip=True).rejects["problems"][0]
+    with pytest.raises(InputError, match='"FR101" is not in the United Kingdom'):
+        read(zipped(loans=LOANS, homes=HOMES.replace("TLM75", "FR101")))

@@ -1,0 +1,134 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from housetick.bus.state import State
+from housetick.choices import Unit
+from housetick.definitions import unknown_names
+from housetick.errors import InputError
+from housetick.files.opening import open_bytes
+from housetick.portfolio.risk_records import Exposure, Limit, Scenario
+from housetick.publishers.layouts import Hints, read_document
+from tests.support.markets import write
+from tests.support.system import housetick
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_it_shows_columns_dates_units_totals_and_problems(tmp_path):
+    rows = "A;1.000,50;03/25/2019;200;50;x\nB;7;02/30/2019;100;25;y\n"
+    book = write(tmp_path, "book.csv", "Account No;Current Balance (£);Val Date;Valuation (£000);Share;Branch\n" + rows)
+    ran = housetick("check", book, "--json")
+    found = json.loads(ran.out)
+    assert (ran.code, found["kind"], found["layout"]) == (2, "book", "loan tape, in text with semicolons")
+    assert [(each["field"], each["reading"]) for each in found["columns"]] == [
+        ("loan_id", ""),
+        ("balance", "pounds, with a decimal comma"),
+        ("valuation_date", "dates, month first"),
+        ("valuation", "thousands"),
+        ("share_pct", "percent"),
+        ("", ""),
+    ]
+    assert [found["totals"][key] for key in ("rows", "balance", "valuation", "rejected_balance")] == [
+        2,
+        1000.5,
+        200_000,
+        7,
+    ]
+    assert 'line 3, column "Val Date": "02/30/2019" is not a date' in ran.err
+    assert "not used" in housetick("check", book).out
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("period,value\n2020-01,100\n", "index"),
+        ("sector,district_code\nSW19 3,E09000024\n", "geography"),
+        ("region,quarter,retained_value\nLondon,2020 Q1,5\n", "register"),
+        ("price_change_pct,cost_change_pct,land_change_pct,target_pct\n0,0,0,25\n", "matrix"),
+        ((ROOT / "examples/equity-release.csv").read_text(), "equity-release"),
+    ],
+)
+def test_it_tells_the_kind(tmp_path, text, kind):
+    assert housetick("check", write(tmp_path, "file.csv", text), "--json").json["kind"] == kind
+
+
+@pytest.mark.parametrize(
+    ("file", "kind"),
+    [
+        ("ppd/ppd_data-EC2Y-barbican.csv", "sales"),
+        ("life-tables/nltuk198020213.xlsx", "life-table"),
+        ("boe/iadb-IUMABEDR.csv", "index"),
+    ],
+)
+def test_it_tells_the_kind_of_real_files(data, file, kind):
+    assert housetick("check", data / "uk" / file, "--json").json["kind"] == kind
+
+
+def rates_in(rows, **hints):
+    offer = read_document(open_bytes(f"period,value\n{rows}".encode(), "f"), Hints("my-rate", **hints))
+    return offer.series[0].values.tolist(), " ".join(offer.notes)
+
+
+def test_a_table_of_rates_is_settled_as_a_whole():
+    assert rates_in("2024-01,4.5\n2024-02,4.75\n") == ([4.5, 4.75], "")
+    values, said = rates_in("2024-01,0.045\n2024-02,0.0475\n")
+    assert (values, "read as fractions" in said) == ([4.5, 4.75], True)
+    values, said = rates_in("2020-06,0.06\n2020-07,0.05\n")
+    assert (values, "read as percent" in said) == ([0.06, 0.05], True)
+    assert rates_in("2020-06,0.06\n", unit=Unit.FRACTION) == ([6], "")
+    with pytest.raises(InputError, match="mixes fractions with percent"):
+        rates_in("2024-01,0.045\n2024-02,4.75\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"2020,1,5,6,7\n2020,2,5,6,7\n", "no header and 5 fields.*nearly matches FHFA"),
+        (b"a,b\n1,\0\n", "line 2: there is a NUL"),
+    ],
+)
+def test_a_refusal_names_its_cause(content, message):
+    with pytest.raises(InputError, match=message):
+        read_document(open_bytes(content, "f"))
+
+
+def test_every_mistake_in_a_definition_is_reported(tmp_path):
+    text = '[scenario.a]\nshok_pct = -5\nweight_pct = 500\n[limit.b]\nkind = "due"\n[senario.c]\n'
+    said = housetick("check", write(tmp_path, "desk.toml", text)).err
+    assert all(
+        each in said for each in ('"shock_pct"', "scenario.a: weight_pct", "limit.b: red_pct", 'mean "scenario"')
+    )
+
+
+def test_a_misspelt_portfolio_or_scenario_is_warned_of():
+    limit = Limit(Exposure.DUE, 1, 2, scenario="sever", portfolios=("mian",))
+    said = list(unknown_names({("limit", "a"): limit, ("scenario", "severe"): Scenario()}, State(books={"main": None})))
+    assert [each.rpartition(" ")[2] for each in said] == ['"main"?', '"severe"?']
+
+
+SLOW = """
+import sys
+from housetick.progress import progress, show_progress
+show_progress()
+with progress("Reading [x]", 2) as advance:
+    advance(1)
+    sys.stdin.read()
+"""
+
+
+def test_progress_is_drawn_on_a_terminal_and_nowhere_else():
+    ours, theirs = pty.openpty()
+    start = partial(subprocess.Popen, [sys.executable, "-c", SLOW], stdin=subprocess.PIPE, env={"TERM": "xterm"})
+    with start(stderr=subprocess.PIPE) as piped, start(stderr=theirs) as watched:
+        seen = b""
+        while b"50%" not in seen:
+            seen += os.read(ours, 1000)
+        watched.communicate()
+        assert (b"Reading [x]" in seen, piped.communicate()[1]) == (True, b"")

@@ -1,0 +1,227 @@
+"""A small book, worked by hand. London is up a quarter since January 2020, and Wales is down a fifth."""
+
+import hashlib
+from dataclasses import astuple
+from datetime import UTC, datetime
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import housetick as package
+from housetick.errors import HousetickWarning
+from housetick.portfolio.limits import light_of
+from housetick.portfolio.risk_records import Exposure, Light, Limit, Scenario
+from tests.support.markets import INDEX_CSV, write
+from tests.support.system import Listener, housetick
+
+BOOK = """\
+loan_id,postcode,type,valuation,valuation_date,balance,prior_charges,share_pct,home_id,pd_pct,ppd_pct,new_build
+=1+1,SW19 3AA,flat,200000,2020-01,200000,,,,10,50,y
+000123,CF10 1AA,terraced,100000,2020-01,40000,10000,,H,20,,n
+part,CF10 1AA,terraced,,,20000,10000,,H,5,,n
+half,E1 6AN,detached,400000,2020-01,140000,,50,,,,n
+none,E1 6AN,flat,,,100000,,,,100,,n
+"""
+# The homes are worth 250,000, 80,000 and 500,000, at LTVs of 80%, 87.5% and 56%.
+DESK = """
+[scenario.mild]
+shock_pct = -10
+weight_pct = 75
+[scenario.severe]
+path_pct = [-20, -25, 50]
+shocks = [{ region = "Wales", shock_pct = -50 }, { region = "London", property_type = "detached", path_pct = [-40] }]
+sale_discount_pct = 10
+sale_costs = 5000
+default_pct = 4
+default_multiple = 2
+weight_pct = 25
+[limit.high-ltv]
+kind = "above_ltv"
+ltv_pct = 80
+amber_pct = 10
+red_pct = 65
+[limit.under-water]
+kind = "negative_equity"
+scenario = "severe"
+by = "loans"
+amber_pct = 50
+red_pct = 70
+[limit.region]
+kind = "concentration"
+amber_pct = 90
+red_pct = 95
+[limit.stale]
+kind = "due"
+amber_pct = 32
+red_pct = 50
+[calibration.round]
+pairs = 100
+level = 1
+new_build = 0.9
+widening = 0
+quantiles = [-0.6931471805599453, -0.2231435513142097, 0.2231435513142097, 0.6931471805599453]
+[portfolio.hand]
+calibration = "round"
+refer_ltv_pct = 100
+"""
+
+
+@pytest.fixture
+def files(tmp_path):
+    return (
+        write(tmp_path, "book.csv", BOOK),
+        write(tmp_path, "index.csv", INDEX_CSV),
+        write(tmp_path, "desk.toml", DESK),
+    )
+
+
+@pytest.fixture
+def desk(files):
+    with pytest.warns(HousetickWarning):
+        return package.value(*files[:2], definitions=files[2])
+
+
+def check_by_hand(risk):
+    mild, severe = risk.scenarios
+    assert (mild.worst.indexed_value, mild.worst.sale_shortfall, mild.worst.balance_without_default) == (
+        747_000,
+        0,
+        140_000,
+    )
+    # In year 2 they are worth 150,000, 40,000 and 300,000, and leave 130,000, 21,000 and 130,000 for us.
+    assert [year.indexed_value for year in severe.years] == [540_000, 490_000, 565_000]
+    assert (severe.worst.year, severe.worst.sale_shortfall, severe.worst.loans_short) == (
+        2,
+        70_000 + 39_000 + 10_000,
+        4,
+    )
+    assert severe.worst.expected_loss == 70_000 * 0.2 * 0.5 + 39_000 * 0.4 + 10_000 * 0.08
+    assert risk.expected_loss == 23_400 / 4
+    limits = {each.name: (each.status, each.value_pct) for each in risk.limits}
+    assert limits == {
+        "high-ltv": ("amber", 15),
+        "under-water": ("red", 75),
+        "region": ("green", 88),
+        "stale": ("green", 32),
+    }
+    assert (risk.due_loans, risk.due_by_fall_loans, risk.due_by_age_loans) == (3, 2, 1)
+    # The new flat is corrected to 225,000. A fifth below that, and below 80,000, is less than is owed.
+    assert astuple(risk.bands) == ("round", 805_000, 402_500, 644_000, 1_006_250, 1_610_000, 3, 260_000)
+
+
+def test_stress_expected_loss_limits_and_bands(desk):
+    check_by_hand(desk.risk)
+    assert desk.totals.indexed_value == 830_000
+
+
+def test_the_loans_losses_add_up_to_the_books(desk):
+    loans = desk.stressed_loans("severe").set_index("loan_id")
+    assert list(loans.sale_shortfall.dropna()) == [70_000, 26_000, 13_000, 10_000]
+    assert loans.expected_loss.sum() == 23_400
+    assert list(desk.loans.due) == ["no", "fall", "fall", "no", "age"]
+
+
+def test_a_shortfall_is_at_most_the_balance(desk):
+    assert desk.what_if(shock_pct=-99, sale_costs=10_000).result.worst.sale_shortfall == 400_000
+
+
+def test_reverse_stress_finds_the_least_fall(desk):
+    found = desk.breaking_points().set_index("name")
+    # 65% is reached and not passed when the flat goes; the shared home's 56% passes 80% after a fall of 30%.
+    assert tuple(found.loc["high-ltv"]) == (0, 30.01)
+    assert tuple(found.loc["under-water"]) == (20.01, 20.01)
+    assert tuple(found.loc["stale"]) == (28.01, 28.01)
+    assert found.loc["region"].isna().all()
+
+
+def test_a_breach_holds_until_the_share_is_back_by_the_hysteresis():
+    limit, light, seen = Limit(Exposure.DUE, 10, 20, hysteresis_pct=2), Light.GREEN, []
+    for share in (10, 10.1, 9, 20.5, 18.5, None, 18, 8.1, 8, 9.9, 25, 0):
+        seen.append((light := light_of(limit, share, light))[0])
+    assert "".join(seen) == "gaarrraaggrg"
+
+
+def test_the_age_of_a_valuation_is_not_reset_by_indexing(files):
+    for day, aged in (("2022-12-31", 1), ("2023-01-01", 5)):
+        assert housetick("risk", files[0], "--index", files[1], "--on", day, "--json").json["due_by_age_loans"] == aged
+
+
+def test_the_commands(files, tmp_path):
+    command = ("risk", files[0], "--index", files[1], "--definitions", files[2])
+    shown = housetick(
+        *command, "--definitions", "boe", "--reverse", "--out", tmp_path / "out.csv", "--only", "referred"
+    ).out
+    assert all(text in shown for text in ("boe-2014", "539,500", "30.01%"))
+    assert list(pd.read_csv(tmp_path / "out.csv", dtype=str).loan_id) == ["'=1+1", "000123", "part"]
+    found = housetick(*command, "--shock", -10, "--where", "london/flat=-20", "--json").json
+    assert found["valuation"]["indexed_value"] == 200_000 + 72_000 + 450_000
+    assert 'Did you mean "London"' in housetick(*command, "--where", "Londn=-20").err
+    assert 'Did you mean "severe"' in housetick(*command, "--scenario", "sever").err
+
+
+def check_workbook(path):
+    book = openpyxl.load_workbook(path)
+    assert book.sheetnames == ["Summary", "Bands", "Movement", "Stress", "Referrals", "Rejects", "Sources"]
+    ids = {(cell.value, cell.data_type) for cell in book["Referrals"]["A"][3:]}
+    assert ids == {("=1+1", "s"), ("000123", "s"), ("part", "s")}
+    assert dict(book["Summary"].iter_rows(min_row=3, max_col=2, values_only=True))["Indexed value"] == 830_000
+    assert dict(book["Movement"].iter_rows(min_row=3, max_col=2, values_only=True))["New months"] == 830_000 - 750_000
+    assert [cell.value for cell in book["Rejects"][4][1:3]] == ['column "balance": "lots" is not a number', "@bad"]
+    assert hashlib.sha256(INDEX_CSV.encode()).hexdigest() in [cell.value for cell in book["Sources"]["D"]]
+
+
+WITH_A_BAD_ROW = BOOK + "@bad,E1 6AN,flat,,,lots,,,,,,n\n"
+
+
+def test_the_month_end_workbook(files, tmp_path):
+    book = write(tmp_path, "book.csv", WITH_A_BAD_ROW)
+    options = ("--skip-bad-rows", "--rejects", tmp_path / "rejects.csv", "--report", tmp_path / "month.xlsx")
+    ran = housetick(
+        "movement", book, "--index", files[1], "--definitions", files[2], "--from-as-at", "2020-02", *options
+    )
+    assert "+80,000.00" in ran.out
+    check_workbook(tmp_path / "month.xlsx")
+
+
+def test_live(system, files, tmp_path):
+    def wales(month, price, *more):
+        figures = f"Date,RegionName,AreaCode,AveragePrice\n{month}-01,Wales,W92000004,{price}\n"
+        return system.run("publish", write(tmp_path, "wales.csv", figures), *more, "--json").json
+
+    system.start("gateway", "portfolio")
+    system.run("publish", files[1])
+    book = write(tmp_path, "book.csv", WITH_A_BAD_ROW)
+    system.run("load", book, "--portfolio", "hand", "--skip-bad-rows", "--rejects", tmp_path / "rejects.csv")
+    version = system.run("apply", files[2], "--json").json["version"]
+    check_by_hand(first := system.client.risk("hand", version))
+    assert system.client.what_if("hand", Scenario(shock_pct=-10)).valuation.indexed_value == 747_000
+    assert system.client.breaking_points("hand")[0].red_fall_pct == 30.01
+    assert sum(loan.expected_loss or 0 for loan in system.client.loans("hand", scenario="severe")) == 23_400
+    assert (
+        system.run("get", "movement", "hand", "--from-as-at", "2020-02", "--report", tmp_path / "month.xlsx").code == 0
+    )
+    check_workbook(tmp_path / "month.xlsx")
+    assert system.metrics("gateway")["housetick_limit_status", "under-water", "hand"] == 2
+
+    changes = Listener(system.client.watch_limits("hand", after=str(version)))
+    preview = wales("2020-03", 180_000, "--dry-run")
+    effects = {each["figure"]: (each["before"], each["after"]) for each in preview["effects"]}
+    assert (effects["indexed_value"], effects["high-ltv: value_pct"]) == ((830_000, 840_000), (15, 0))
+    assert (preview["version"], [each["new_status"] for each in preview["events"]]) == (version, ["green"])
+    known = datetime.now(UTC)
+    assert system.client.valuation("hand", wales("2020-03", 180_000)["version"]).indexed_value == 840_000
+    assert (system.client.movement("hand").revisions, system.client.version_at(known)) == (10_000, version)
+    system.kill("portfolio")
+    wales("2020-03", 160_001)
+    system.start("portfolio")
+    seen = [(each.sequence, each.limit, each.new_status, each.cause) for each in changes.take(2)]
+    assert seen == [(3, "high-ltv", "green", "revision"), (4, "high-ltv", "amber", "revision")]
+    assert system.client.risk("hand", version) == first
+    then = system.run(
+        "get", "loan", "hand", "000123", "--as-at", "2020-02", "--known-at", known.isoformat(), "--json"
+    ).json
+    assert (then["indexed_value"], then["version"]) == (90_000, version)
+    system.run("day", "2023-01-01")
+    aged = changes.next()
+    assert (aged.limit, aged.cause, aged.new_status) == ("stale", "time", "red")
