@@ -97,7 +97,11 @@ def _kind_of(document: Document) -> FileKind:
         return any(sheet.header_row(aliases, aliases) is not None for sheet in document.sheets)
 
     ages = (*EQUITY_HEADINGS["born_1"], *EQUITY_HEADINGS["age_1"])
-    if has(HEADINGS["balance"]) or has(HEADINGS["loan_id"], HEADINGS["valuation"]) or regulatory_table(document.sheets):
+    if (
+        has(HEADINGS["balance"], [*HEADINGS["loan_id"], *HEADINGS["valuation"], *HEADINGS["postcode"]])
+        or has(HEADINGS["loan_id"], HEADINGS["valuation"])
+        or regulatory_table(document.sheets)
+    ):
         return FileKind.EQUITY_RELEASE if has(ages, EQUITY_HEADINGS["rate"]) else FileKind.BOOK
     if has(("qx",)) or has(("age",), ("male", "female", "male qx", "female qx")):
         return FileKind.LIFE_TABLE

@@ -1,4 +1,5 @@
 import gzip
+import hashlib
 import io
 import zipfile
 from datetime import date
@@ -158,3 +159,14 @@ def test_a_missing_file_is_named(tmp_path):
 def test_text_that_a_spreadsheet_would_run_is_written_as_text(tmp_path):
     write_table(pl.DataFrame({"id": ["=1+1", "@x", "000123"], "n": [-1, 2, 3]}), tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text() == "id,n\n'=1+1,-1\n'@x,2\n000123,3\n"
+
+
+@pytest.mark.parametrize("last", ["z,é,3\n", '"z",é,3\n', "z,é,3", "\nz,é,3\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
+def test_a_large_file_reads_as_a_small_one_does(tmp_path, last, encoding):
+    content = ("id,when,amount\n" + f"{'x' * 80},1,2\n" * 60_000 + last).encode(encoding)
+    (tmp_path / "large.csv").write_bytes(content)
+    document = open_file(tmp_path / "large.csv")
+    table = only_table(document.sheets, FIELDS, list(FIELDS), "a table")
+    assert (len(table), table.cells.row(-1), table.lines[-1]) == (60_001, ("z", "é", "3"), 60_002 + (last[0] == "\n"))
+    assert document.sha256 == hashlib.sha256(content).hexdigest()

@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
+from mmap import mmap
+from typing import IO
 
 import polars as pl
 
@@ -53,7 +55,34 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
     return replace(sheet, unfinished_fields=fields)
 
 
-def _has_a_gap(content: bytes, length: int) -> bool:
+def read_in_place(stream: IO[bytes], content: mmap, name: str, options: ReadOptions) -> Sheet | None:
+    """A large file of plain UTF-8 with no quotes, without a copy of it. None for any other."""
+    head = content[: content.rfind(b"\n", 0, _HEAD_BYTES // 4) + 1]
+    if (
+        content[-1:] != b"\n"
+        or content.find(b'"') >= 0
+        or content.find(b"\0") >= 0
+        or _has_a_gap(content, LONGEST_CELL // 2)
+    ):
+        return None
+    start = read_delimited(head, name, options)
+    if start.lines[0] != 1 or head.partition(b"\n")[0].count(start.separator.encode()) + 1 != start.cells.width:
+        return None
+    if start.cells.width > _NARROW:
+        check_grid(
+            name,
+            sum(content[at : at + 2**22].count(b"\n") for at in range(0, len(content), 2**22)),
+            start.cells.width,
+            len(content),
+        )
+    try:
+        cells = pl.read_csv(stream, has_header=False, separator=start.separator, schema=start.cells.schema)
+    except pl.exceptions.PolarsError:
+        return None
+    return replace(start, cells=cells, lines=pl.int_range(1, cells.height + 1, eager=True))
+
+
+def _has_a_gap(content: bytes | mmap, length: int) -> bool:
     """Yes if any line is twice this long, and no if none is this long."""
     starts = range(0, len(content) - length + 1, length)
     return any(content.find(b"\n", at, at + length) < 0 and content.find(b"\r", at, at + length) < 0 for at in starts)

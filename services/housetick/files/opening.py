@@ -8,13 +8,14 @@ import zipfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 import polars as pl
 
 from housetick.errors import InputError, suggestion
-from housetick.files.delimited import check_lines, read_delimited
+from housetick.files.delimited import check_lines, read_delimited, read_in_place
 from housetick.files.limits import DEEPEST_NESTING, LONGEST_LINE, MOST_MEMBERS, check_size, check_unpacked
 from housetick.files.options import ReadOptions
 from housetick.files.sheet import Sheet
@@ -43,15 +44,22 @@ def open_file(path: str | Path, options: ReadOptions = ReadOptions()) -> Documen
     try:
         check_size(str(path), size := path.stat().st_size)
         with path.open("rb", buffering=0 if size else -1) as stream, progress(f"Reading {path.name}"):
-            if size <= 4 * LONGEST_LINE:
-                content = stream.read() if size else _streamed(stream, path.name)
-            else:
-                _check_start(stream.read(LONGEST_LINE), path.name)
-                stream.seek(0)
-                content = stream.read()
-            return open_bytes(content, path.name, options)
+            if size > _BLOCK and (document := _in_place(stream, path.name, options)):
+                return document
+            return open_bytes(stream.read() if size else _streamed(stream, path.name), path.name, options)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def _in_place(stream: IO[bytes], name: str, options: ReadOptions) -> Document | None:
+    with mmap(stream.fileno(), 0, access=ACCESS_READ) as content, ThreadPoolExecutor(1) as pool:
+        _check_start(start := content[:LONGEST_LINE] if content.find(b"\n", 0, LONGEST_LINE) < 0 else content[:8], name)
+        if start.startswith(BINARY_FORMATS) or options.sheet is not None:
+            return None
+        digest = pool.submit(hashlib.sha256, content)
+        sheet = read_in_place(stream, content, name, options)
+        stream.seek(0)
+        return sheet and Document(name, (sheet,), digest.result().hexdigest())
 
 
 def _streamed(stream: IO[bytes], name: str) -> bytes:
