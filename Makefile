@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo up test lint bench generate lock clean
+.PHONY: install demo up test lint bench chaos baseline generate lock clean
 
 install: $(READY)
 
@@ -38,6 +38,15 @@ bench: $(READY)
 	$(BIN)/python benchmarks/what_if.py
 	$(BIN)/python benchmarks/latency.py
 	$(BIN)/python benchmarks/guarantees.py
+
+chaos: $(READY)
+	$(BIN)/python -m tests.chaos.run $(ARGS)
+
+# At a release: what later ones must stay compatible with.
+baseline: $(READY)
+	buf build --exclude-source-info -o tests/compatibility/proto.binpb
+	sha256sum schemas/*.avsc > tests/compatibility/schemas.sha256
+	$(BIN)/python -m tests.compatibility.store_log
 
 generate: $(READY)
 	$(BIN)/python scripts/generate.py

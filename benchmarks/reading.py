@@ -1,6 +1,7 @@
 """Reading and checking a clean CSV book, beside Polars' plain `read_csv` of the same file.
 
-Each size runs in a process of its own, so that its peak memory is its own. A time is the best of several.
+Each size runs in a process of its own, so that its peak memory is its own. A time is the best of several. A
+repeated read of a small file reuses memory that a first read, or a large one, must get from the system.
 """
 
 import argparse
@@ -34,9 +35,10 @@ def write_tape(path, loans):
 
 def measure(path, runs):
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    ours = min(timeit(lambda: read_tape(open_file(path)), number=1) for _ in range(runs))
+    first = timeit(lambda: read_tape(open_file(path)), number=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-    return ours, min(timeit(lambda: pl.read_csv(path), number=1) for _ in range(runs)), peak / 1024
+    ours = min(timeit(lambda: read_tape(open_file(path)), number=1) for _ in range(runs))
+    return first, ours, min(timeit(lambda: pl.read_csv(path), number=1) for _ in range(runs)), peak / 1024
 
 
 def apart(work, *arguments):
@@ -51,12 +53,15 @@ def main():
     for loans in parser.parse_args().loans:
         with tempfile.TemporaryDirectory() as folder:
             apart(write_tape, path := Path(folder, "book.csv"), loans)
-            ours, theirs, memory = apart(measure, path, 7 if loans < 5_000_000 else 3)
-        first = first or (ours, memory)
+            runs = [apart(measure, path, 3) for _ in range(3)]
+        once, ours, theirs, memory = np.min(runs, axis=0)
+        first = first or (once, ours, memory)
+        print(f"{loans:,} loans: {ours * 1000:,.0f} ms, {ours / theirs:.1f} x Polars' {theirs * 1000:,.0f}")
+        print(f"  a process's first read {once * 1000:,.0f} ms and {memory:,.0f} MiB")
         print(
-            f"{loans:,} loans: {ours * 1000:,.0f} ms, {ours / theirs:.1f} x Polars' {theirs * 1000:,.0f}; "
-            f"{memory:,.0f} MiB. "
-            f"Against the first size, {ours / first[0]:.1f} x the time and {memory / first[1]:.1f} x the memory."
+            "  growth: first read {:.1f} x, repeated {:.1f} x, memory {:.1f} x".format(
+                *np.divide((once, ours, memory), first)
+            )
         )
 
 

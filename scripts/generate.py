@@ -22,6 +22,7 @@ from housetick.affordability.records import Affordability, Crossing
 from housetick.books.loans import LoanChange
 from housetick.bus.avro import SCHEMA_FOLDER, schemas
 from housetick.bus.books import Chunk
+from housetick.bus.checkpoints import Checkpoint, CheckpointPart
 from housetick.bus.dead_letters import DeadLetter
 from housetick.bus.entries import ENTRY_KINDS
 from housetick.bus.outputs import Progress
@@ -40,7 +41,18 @@ RECORDS: tuple[type, ...] = (
     *(Tick, Lookup, Submission, LoanChange, DeadLetter),
     *ENTRY_KINDS,
     *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
-    *(Guarantees, RateCard, Affordability, Crossing, SchemeFigures, Surplus, Risk, LimitChange),
+    *(
+        Guarantees,
+        RateCard,
+        Affordability,
+        Crossing,
+        SchemeFigures,
+        Surplus,
+        Risk,
+        LimitChange,
+        Checkpoint,
+        CheckpointPart,
+    ),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

@@ -7,13 +7,14 @@ records they return.
 from typing import TYPE_CHECKING
 
 from housetick import affordability, nneg, ownership
-from housetick.errors import HousetickError, HousetickWarning, InputError, NotFoundError, UnavailableError
+from housetick.errors import AccessError, HousetickError, HousetickWarning, InputError, NotFoundError, UnavailableError
 from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
     from housetick.api import ValuedPortfolio, backtest, value
 
 __all__ = [
+    "AccessError",
     "HousetickError",
     "HousetickWarning",
     "InputError",

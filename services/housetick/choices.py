@@ -116,3 +116,8 @@ class FileKind(StrEnum):
     REGISTER = "register"
     LIFE_TABLE = "life-table"
     DEFINITIONS = "definitions"
+
+
+class Role(StrEnum):
+    READ = "read"
+    WRITE = "write"

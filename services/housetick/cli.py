@@ -13,6 +13,7 @@ from housetick.errors import HousetickError, InputError
 from housetick.local import commands as local
 from housetick.nneg import commands as nneg
 from housetick.nneg import paper_commands as paper
+from housetick.operations import commands as operations
 from housetick.ownership import commands as ownership
 from housetick.portfolio import commands as portfolio
 from housetick.portfolio import risk_commands as risk
@@ -37,6 +38,7 @@ get = _group("Read a result from the running system.")
 watch = _group("Follow a result: one JSON line for each change.")
 guarantees = _group("Equity-release guarantees, from files and with no broker.")
 homes = _group("Low-cost home ownership, from files and with no broker.")
+letters = _group("Messages from other programs that could not be used.")
 releases = _group("The history of releases, and those that are held.")
 
 for group, commands in (
@@ -60,13 +62,22 @@ for group, commands in (
     (app, (risk.risk, risk.movement, risk.backtest)),
     (get, (risk.get_risk, risk.get_movement)),
     (watch, (risk.watch_risk, risk.watch_limits)),
+    (app, (operations.status, operations.token, operations.backup, operations.restore, operations.prune)),
+    (letters, (operations.letters_list, operations.letters_replay, operations.letters_drop)),
     (releases, (publishers.releases_list, publishers.releases_accept, publishers.releases_drop)),
 ):
     for command in commands:
         group.command(command.__name__.rpartition("_")[2])(command)
 watch.command("valuations", hidden=True)(portfolio.watch_valuation)
 watch.command("schemes", hidden=True)(ownership.watch_scheme)
-for name, group in (("nneg", guarantees), ("ownership", homes), ("get", get), ("watch", watch), ("releases", releases)):
+for name, group in (
+    ("nneg", guarantees),
+    ("ownership", homes),
+    ("get", get),
+    ("watch", watch),
+    ("releases", releases),
+    ("dead-letters", letters),
+):
     app.add_typer(group, name=name)
 
 

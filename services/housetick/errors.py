@@ -24,6 +24,18 @@ class NotFoundError(InputError):
         return cls(f'There is no {kind} "{name}".{suggestion(name, known)}')
 
 
+class PrunedError(NotFoundError):
+    """A request needs the loans of a book that has been pruned."""
+
+
+class AccessError(HousetickError):
+    """A token is missing or unknown, or does not allow this."""
+
+
+class UnknownTokenError(AccessError):
+    pass
+
+
 class UnavailableError(HousetickError):
     """Something housetick needs is not installed, not running or not answering."""
 

@@ -1,15 +1,16 @@
 """Settings, from HOUSETICK_* environment variables."""
 
 import re
+from ipaddress import ip_address
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from platformdirs import user_cache_path
-from pydantic import Field, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, FilePath, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from housetick.catalogue import DEFAULT_PORT_BASE
-from housetick.choices import Clock
+from housetick.choices import Clock, Feed
 from housetick.errors import InputError
 
 
@@ -29,6 +30,21 @@ class Settings(BaseSettings):
     inbox: Path | None = None
     cache: Path = user_cache_path("housetick")
     log_format: Literal["text", "json"] = "text"
+    feed_due_days: dict[Feed, Annotated[float, Field(gt=0)]] = {}
+    tls_cert: FilePath | None = None
+    tls_key: FilePath | None = None
+    tokens: FilePath | None = None
+    insecure: bool = False
+    token: SecretStr | None = None
+    tls: bool = False
+    tls_ca: FilePath | None = None
+    kafka_tls: bool = False
+    kafka_ca: FilePath | None = None
+    kafka_cert: FilePath | None = None
+    kafka_key: FilePath | None = None
+    kafka_user: str | None = None
+    kafka_password: SecretStr | None = None
+    kafka_mechanism: Literal["SCRAM-SHA-512", "SCRAM-SHA-256", "PLAIN"] = "SCRAM-SHA-512"
 
     @field_validator("brokers", "gateway")
     @classmethod
@@ -41,12 +57,25 @@ class Settings(BaseSettings):
         return ",".join(addresses)
 
 
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 def load_settings(**overrides: Any) -> Settings:
     try:
-        return Settings(**overrides)
+        settings = Settings(**overrides)
+    except SettingsError:
+        raise InputError('HOUSETICK_FEED_DUE_DAYS: write it as JSON, such as {"rates": 4}.') from None
     except ValidationError as error:
         problems = (
             f"HOUSETICK_{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}."
             for each in error.errors()
         )
         raise InputError("\n".join(problems)) from None
+    for pair in (("tls_cert", "tls_key"), ("kafka_cert", "kafka_key"), ("kafka_user", "kafka_password")):
+        if len({getattr(settings, name) is None for name in pair}) > 1:
+            raise InputError("Set {} and {} together.".format(*(f"HOUSETICK_{name.upper()}" for name in pair)))
+    return settings

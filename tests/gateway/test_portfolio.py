@@ -174,9 +174,9 @@ def test_results_are_on_metrics_with_names_as_text(live):
     odd = '<script>"\\ é'
     live.client.valuation(odd, live.client.load_book(odd, [NEW]))
     found = live.metrics("gateway")
-    assert found["housetick_portfolio_indexed_value_pounds", odd] == 50_000
+    assert found["housetick_portfolio_indexed_value_gbp", odd] == 50_000
     assert found["housetick_portfolio_weighted_ltv_ratio", odd] == 0.2
-    assert found["housetick_portfolio_region_balance_pounds", odd, "London"] == 10_000
+    assert found["housetick_portfolio_region_balance_gbp", odd, "London"] == 10_000
 
 
 @pytest.mark.parametrize("service", ["gateway", "clock", "portfolio"])

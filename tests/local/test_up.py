@@ -87,7 +87,7 @@ def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
     with up(folder, base) as started:
         housetick("publish", write(tmp_path, "index.csv", INDEX_CSV), env=addresses(base))
         housetick("load", write(tmp_path, "book.csv", BOOK_CSV), "--portfolio", "p", env=addresses(base))
-        assert total() == metrics(base + 2)["housetick_portfolio_indexed_value_pounds", "p"] == 830_000
+        assert total() == metrics(base + 2)["housetick_portfolio_indexed_value_gbp", "p"] == 830_000
 
         family = psutil.Process(started.pid).children(recursive=True)
         for listening in (each for child in family for each in child.net_connections() if each.status == "LISTEN"):

@@ -85,7 +85,7 @@ def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, t
     assert len({each.guarantee_cost for each in seen}) == 3
     assert live.client.guarantees("real", version) == seen[0]
     assert (
-        live.metrics("gateway+clock")["housetick_nneg_guarantee_cost_pounds", "deferment", "real"]
+        live.metrics("gateway+clock")["housetick_nneg_guarantee_cost_gbp", "deferment", "real"]
         == seen[-1].guarantee_cost
     )
 

@@ -106,7 +106,7 @@ def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
     tick("ukhpi/E12000007/all", "2020-08", 140_000)
     assert watched.next().unrealised_surplus == approx(0.9801 * 400_000)
     assert "unrealised surplus" in system.run("get", "register", "held").out
-    assert system.metrics("gateway")["housetick_scheme_value_pounds", "mill"] == approx(280_000)
+    assert system.metrics("gateway")["housetick_scheme_value_gbp", "mill"] == approx(280_000)
     system.run("remove", "scheme", "mill")
     with pytest.raises(NotFoundError):
         system.client.scheme("mill")

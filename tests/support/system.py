@@ -62,9 +62,9 @@ def housetick(*arguments, env=None):
     return Ran(code, out.getvalue(), err.getvalue())
 
 
-def http_get(port, path):
+def http_get(port, path, scheme="http", **options):
     try:
-        return httpx.get(f"http://127.0.0.1:{port}{path}", trust_env=False, verify=False)
+        return httpx.get(f"{scheme}://127.0.0.1:{port}{path}", trust_env=False, verify=False, **options)
     except httpx.TransportError:
         return httpx.Response(599)
 
@@ -125,11 +125,11 @@ class System:
         for log in self.folder.glob("*.log"):
             print(f"--- {log.name}\n{log.read_text()[-3000:]}")
 
-    def start(self, *names, wait=True, **env):
+    def start(self, *names, wait=True, program=("housetick",), **env):
         """A name such as portfolio#2 is a second copy, and gateway+clock is two services in one process."""
         for name in names:
             port = self.ports.setdefault(name, self._base + 1 + len(self.ports))
-            command = [sys.executable, "-m", "housetick", "run", *name.partition("#")[0].split("+")]
+            command = [sys.executable, "-m", *program, "run", *name.partition("#")[0].split("+")]
             settings = {**os.environ, **self.env, "HOUSETICK_HTTP_PORT": str(port), **env}
             self.children[name] = Child(command, self.folder / f"{name}.log", settings)
         for name in names if wait else ():
@@ -137,7 +137,7 @@ class System:
 
     def is_ready(self, name):
         assert self.children[name].exit_code is None, self.children[name].last_words(30)
-        return http_get(self.ports[name], "/readyz").status_code == 200
+        return http_get(self.ports[name], "/readyz", "https" if self.settings.tls_cert else "http").status_code == 200
 
     def kill(self, name):
         child = self.children.pop(name)

@@ -10,9 +10,11 @@ from typing import Any
 import faust
 from mode import CrashingSupervisor
 
+from housetick.bus.security import ssl_context
 from housetick.bus.service import Service
 from housetick.bus.topics import Topic
 from housetick.errors import UnavailableError
+from housetick.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +68,7 @@ def _app(service: Service, group: str, scratch: str) -> Any:
     return faust.App(
         f"{settings.prefix}.{group}",
         broker=[f"kafka://{address}" for address in settings.brokers.split(",")],
+        broker_credentials=_credentials(settings),
         datadir=scratch,
         store="memory://",
         web_enabled=False,
@@ -85,6 +88,16 @@ def _app(service: Service, group: str, scratch: str) -> Any:
         broker_request_timeout=max(settings.session_timeout, 10),
         broker_commit_interval=1,
         loop=asyncio.get_running_loop(),
+    )
+
+
+def _credentials(settings: Settings) -> Any:
+    context = ssl_context(settings)
+    if settings.kafka_password is None:
+        return context and faust.SSLCredentials(context)
+    password = settings.kafka_password.get_secret_value()
+    return faust.SASLCredentials(
+        username=settings.kafka_user, password=password, ssl_context=context, mechanism=settings.kafka_mechanism
     )
 
 

@@ -82,6 +82,7 @@ async def write_book(
         shards=tuple(shards),
         changes_from=changes_from,
         kind=kind,
+        rejected_rows=0 if rejects is None else rejects.height,
         rejects=await write(rejects, 0) if rejects is not None and rejects.height else None,
     )
     version = await journal.append(book)

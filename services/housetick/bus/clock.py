@@ -1,14 +1,16 @@
-"""The clock service. It writes each day into the journal, and a cut at most once a second while loans change."""
+"""The clock service. It writes each day, a cut at most once a second while loans change, and checkpoints."""
 
 import asyncio
+from collections.abc import Callable
 
 from housetick.books.loans import LoanChange
 from housetick.bus import avro, topics
+from housetick.bus.checkpointing import keep_checkpoints
 from housetick.bus.dead_letters import bury
 from housetick.bus.entries import Book, Cut, Day
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader, Record
-from housetick.bus.service import VERSION, Service
+from housetick.bus.service import Service
 from housetick.choices import Clock
 from housetick.errors import InputError, NotFoundError
 from housetick.market.periods import today
@@ -22,7 +24,13 @@ async def main(service: Service) -> None:
     await service.bus.ensure(topics.JOURNAL, topics.LOAN_CHANGES, topics.DEAD_LETTERS)
     journal = Journal(service.bus)
     await journal.catch_up()
-    VERSION.labels(service.name).set_function(lambda: journal.ledger.version)
+    service.report_version(lambda: journal.ledger.version)
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(keep_checkpoints(journal))
+        await _keep_time(service, journal, caught_up)
+
+
+async def _keep_time(service: Service, journal: Journal, caught_up: Callable[[], None]) -> None:
     changes = Reader(service.bus, topics.LOAN_CHANGES)
     while True:
         day = today()

@@ -1,21 +1,23 @@
 """A connection to Kafka: an idempotent producer, readers, and the topics they need."""
 
 import asyncio
-import logging
-from collections.abc import AsyncIterator, Iterable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
+from aiokafka.errors import KafkaError, TopicAlreadyExistsError, UnknownTopicOrPartitionError, for_code
 
-from housetick.bus.topics import Topic
+from housetick.bus.security import REFUSALS, client_options, quieten_aiokafka
+from housetick.bus.topics import JOURNAL, Topic
 from housetick.errors import InputError, UnavailableError
 from housetick.settings import Settings
 
+T = TypeVar("T")
 LARGEST_MESSAGE = 1_000_000
 PATIENCE = 30.0
 """Seconds to wait for Kafka before giving up on a request."""
@@ -26,8 +28,8 @@ _FOR_AN_HOUR = {"retention.ms": "3600000", "segment.ms": "3600000"}
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    value: bytes
-    key: str | None = None
+    value: bytes | None
+    key: str | bytes | None = None
     partition: int = 0
     headers: Sequence[tuple[str, bytes]] = ()
 
@@ -41,6 +43,7 @@ class Bus:
             "client_id": "housetick",
             "request_timeout_ms": 5000,
             "metadata_max_age_ms": 5000,
+            **client_options(settings),
         }
         self._producer = AIOKafkaProducer(enable_idempotence=True, max_batch_size=2**19, **self._options)
         self._admin = AIOKafkaAdminClient(**self._options)
@@ -68,21 +71,21 @@ class Bus:
             async with asyncio.timeout(seconds):
                 yield
         except (KafkaError, TimeoutError) as error:
+            if cause := REFUSALS.cause:
+                raise UnavailableError(
+                    f"Kafka at {self.settings.brokers} cannot be used: {cause}. Check HOUSETICK_KAFKA_*."
+                ) from None
             raise UnavailableError(
                 f"Kafka at {self.settings.brokers} is not answering ({type(error).__name__}). "
                 "Start it with `housetick up`, or set HOUSETICK_BROKERS."
             ) from error
 
-    async def ensure(self, *topics: Topic) -> None:
+    async def ensure(self, *topics: Topic, partitions: int | None = None) -> None:
         """Create the topics that are missing, and refuse any that could lose or reorder what we store."""
         wanted = {self.name(topic): topic for topic in topics if topic not in self._partitions}
         if not wanted:
             return
-        async with self.answering():
-            if missing := wanted.keys() - set(await self._admin.list_topics()):
-                await self._create([wanted[name] for name in sorted(missing)])
-            while not (found := await self._describe(list(wanted))):
-                await asyncio.sleep(0.05)  # A new topic takes a moment to reach every broker.
+        found = await self._retried(partial(self._made, wanted, partitions or self.settings.shards))
         for name, (partitions, config) in found.items():
             topic = wanted[name]
             if not topic.sharded and partitions != 1:
@@ -95,14 +98,59 @@ class Bus:
                     )
             self._partitions[topic] = partitions
 
-    async def _create(self, topics: list[Topic]) -> None:
-        copies = self.settings.replication or min(3, len((await self._admin.describe_cluster())["brokers"]))
+    async def _retried(self, request: Callable[[], Awaitable[T]]) -> T:
+        """A request goes to any broker, which may be the one that has died or frozen."""
+        async with self.answering():
+            for _ in range(3 * self.settings.brokers.count(",")):
+                with suppress(KafkaError):
+                    return await request()
+                await asyncio.sleep(0.2)
+            return await request()
+
+    async def topic_names(self) -> list[str]:
+        """Of this installation, without their prefix."""
+        start, names = f"{self.settings.prefix}.", await self._retried(self._admin.list_topics)
+        return sorted(name.removeprefix(start) for name in names if name.startswith(start))
+
+    async def delete(self, topic: Topic) -> None:
+        reply = await self._retried(lambda: self._admin.delete_topics([self.name(topic)]))
+        self._partitions.pop(topic, None)
+        for name, code, *_ in reply.topic_error_codes:
+            if code not in (0, UnknownTopicOrPartitionError.errno):
+                raise InputError(f"Kafka would not delete {name}: {for_code(code).__name__}.")
+
+    async def group_offset(self, group: str, topic: Topic, commit: int | None = None) -> int | None:
+        """Where a consumer group stands in a topic of one partition, after moving it if asked."""
+        where = TopicPartition(self.name(topic), 0)
+        consumer = AIOKafkaConsumer(
+            group_id=f"{self.settings.prefix}.{group}", enable_auto_commit=False, **self._options
+        )
+        async with self.answering(), consumer:
+            consumer.assign([where])
+            if commit is not None:
+                await consumer.commit({where: commit})
+            return cast(int | None, await consumer.committed(where))
+
+    async def _made(self, wanted: dict[str, Topic], shards: int) -> dict[str, tuple[int, dict[str, str]]]:
+        names = await self._admin.list_topics()
+        if missing := wanted.keys() - set(names):
+            await self._create([wanted[name] for name in sorted(missing)], shards, self.name(JOURNAL) in names)
+        while not (found := await self._describe(list(wanted))):
+            await asyncio.sleep(0.05)  # A new topic takes a moment to reach every broker.
+        return found
+
+    async def _create(self, topics: list[Topic], shards: int, like_the_journal: bool) -> None:
+        copies = self.settings.replication
+        if not copies and like_the_journal:  # A broker that is away today must not cost a topic a copy for good.
+            (journal,) = await self._admin.describe_topics([self.name(JOURNAL)])
+            copies = sum(len(partition["replicas"]) for partition in journal["partitions"][:1])
+        copies = copies or min(3, len((await self._admin.describe_cluster())["brokers"]))
         safety = {"min.insync.replicas": str(copies // 2 + 1 if copies > 2 else 1)}
         reply = await self._admin.create_topics(
             [
                 NewTopic(
                     self.name(topic),
-                    self.settings.shards if topic.sharded else 1,
+                    shards if topic.sharded else 1,
                     copies,
                     topic_configs=safety | (_FOR_EVER if topic.replayed else _FOR_AN_HOUR),
                 )
@@ -132,9 +180,9 @@ class Bus:
         await self.ensure(topic)
         deliveries = []
         for message in messages:
-            if len(message.value) > LARGEST_MESSAGE:
+            if len(message.value or b"") > LARGEST_MESSAGE:
                 raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
-            key = None if message.key is None else message.key.encode()
+            key = message.key.encode() if isinstance(message.key, str) else message.key
             async with self.answering():
                 deliveries.append(
                     await self._producer.send(
@@ -148,8 +196,7 @@ class Bus:
         """A hint: a former leader that has thawed can answer with an old, smaller offset."""
         await self.ensure(topic)
         where = TopicPartition(self.name(topic), partition)
-        async with self.answering():
-            return int((await self._offsets.end_offsets([where]))[where])
+        return int((await self._retried(lambda: self._offsets.end_offsets([where])))[where])
 
     async def open_consumer(self, topic: Topic, partition: int) -> Any:
         await self.ensure(topic)
@@ -174,7 +221,7 @@ class Bus:
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Bus]:
     # While a broker is away, aiokafka logs hundreds of lines a second. We say it once ourselves.
-    logging.getLogger("aiokafka").setLevel(logging.CRITICAL + 1)
+    quieten_aiokafka()
     bus = Bus(settings)
     try:
         await bus.start()

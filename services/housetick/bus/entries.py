@@ -93,6 +93,7 @@ class Book(Entry):
     kind: BookKind = BookKind.MORTGAGE
     rejects: Batch | None = None
     """The rows of the tape that were left out."""
+    rejected_rows: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -121,4 +122,11 @@ class Day(Entry):
     day: date
 
 
-ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Drop, Book, Cut, Definition, Day)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Prune(Entry):
+    """Gives up the loans of books that have been replaced, by id. Their results remain."""
+
+    books: tuple[str, ...]
+
+
+ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Drop, Book, Cut, Definition, Day, Prune)

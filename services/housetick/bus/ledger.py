@@ -2,8 +2,9 @@
 
 from datetime import date, datetime
 
-from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Release
+from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Prune, Release
 from housetick.choices import BookKind, Feed
+from housetick.errors import PrunedError
 
 
 class Ledger:
@@ -19,6 +20,9 @@ class Ledger:
         self.last_submission: dict[Feed, int] = {}
         self.books: dict[str, Book] = {}
         self.definitions: dict[tuple[str, str], str] = {}
+        self.last_news: dict[Feed, Release] = {}
+        """The last that changed anything."""
+        self.pruned: set[str] = set()
         self.cut = 0
         self.day: date | None = None
         self.versions: dict[str, int] = {}
@@ -69,6 +73,8 @@ class Ledger:
         match entry:
             case Release():
                 self.latest[entry.feed] = entry
+                if entry.ticks.count:
+                    self.last_news[entry.feed] = entry
                 self.held.pop(entry.accepts, None)
                 if entry.origin.fingerprint:
                     self.usual_series[entry.origin.layout] = entry.origin.series
@@ -88,6 +94,14 @@ class Ledger:
                 self.definitions[entry.kind, entry.name] = body
             case Day():
                 self.day = entry.day
+            case Prune():
+                self.pruned.update(entry.books)
+
+    def check_not_pruned(self, book: Book) -> None:
+        if book.id in self.pruned:
+            raise PrunedError(
+                f'That book of "{book.portfolio}" has been pruned. Its totals remain, and its loans do not.'
+            )
 
     def hold_of(self, fingerprint: str) -> Hold | None:
         holds = (hold for hold in self.held.values() if fingerprint and hold.origin.fingerprint == fingerprint)

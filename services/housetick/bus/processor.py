@@ -5,19 +5,29 @@ from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from prometheus_client import Histogram
+
 from housetick.books.sums import Sums
 from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
-from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release
+from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release, now
 from housetick.bus.events import Event, event_messages
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog, member_key, result_messages
-from housetick.bus.service import VERSION, Service
+from housetick.bus.service import Service
 from housetick.bus.state import State
 from housetick.bus.tickets import Dispatcher, Ticket
 from housetick.bus.timeline import Timeline
 from housetick.bus.worker import Answer, work
 from housetick.choices import BookKind, Cause, Feed
+from housetick.errors import PrunedError, UnavailableError
+
+_DELAY = Histogram(
+    "housetick_release_to_result_seconds",
+    "From a release entering the journal to the results that it moved.",
+    ["service"],
+    buckets=(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +125,7 @@ class _Runtime:
         self._results: dict[str, Any] = {}
         self._state = State()
         self._place_known = False
+        service.report_version(lambda: self._state.version)
 
     def lose_place(self, _: set[int]) -> None:
         self._place_known = False
@@ -126,7 +137,6 @@ class _Runtime:
         done = self._published.version
         self._results = self._processor.decoded(self._published)
         self._state = await self._timeline.at(done)
-        VERSION.labels(self._kind).set(done)
 
     async def take(self, delivery: Delivery) -> None:
         journal = self._timeline.journal
@@ -140,13 +150,21 @@ class _Runtime:
         """Events, then results, then the mark that the version is done. A crash between them only repeats."""
         bus, kind = self._service.bus, self._kind
         entry, state = self._timeline.journal.ledger.entries[version - 1], await self._timeline.at(version)
-        output = await self._processor.advance(Step(entry, self._state, state, self._results, self._workers.total))
+        try:
+            output = await self._processor.advance(Step(entry, self._state, state, self._results, self._workers.total))
+        except PrunedError:
+            raise UnavailableError(
+                f"Another copy has passed version {version}, and its book has been pruned."
+            ) from None
         changed = {key: result for key, result in output.results.items() if self._differs(key, result)}
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
         await bus.send(topics.results(kind), result_messages(version, changed))
         self._results = {key: result for key, result in (self._results | changed).items() if result}
         self._state = state
-        VERSION.labels(kind).set(version)
+        if changed or output.events:
+            self._service.log.info("published", results=len(changed), events=len(output.events))
+            if isinstance(entry, Release):
+                _DELAY.labels(kind).observe(max((now() - entry.written_at).total_seconds(), 0))
 
     def _differs(self, key: str, result: Any) -> bool:
         before = self._results.get(key)

@@ -16,8 +16,13 @@ _READ_PAST = 1000
 """A seek waits for the poll in flight, so over a gap shorter than this it is quicker to read on."""
 
 
+FILLER = ("housetick-filler", b"")
+"""The header of a record that only keeps a place, where a restored topic had a gap in its offsets."""
+
+
 class Record(Protocol):
     offset: int
+    timestamp: int
     key: bytes | None
     value: bytes | None
     headers: Sequence[tuple[str, bytes]]
@@ -66,7 +71,9 @@ class Reader:
                 raise CorruptLogError(f"{self.place(start)}: Kafka does not have it. Restore the topic.") from None
             if not batches:
                 return []
-            self._fetched.extend(batches[self._where])
+            self._fetched.extend(
+                record for record in batches[self._where] if record.value is not None or FILLER not in record.headers
+            )
         records = []
         while self._fetched and (end is None or self._fetched[0].offset < end):
             records.append(self._fetched.popleft())

@@ -1,30 +1,25 @@
 """What every service has: logging, /metrics, /healthz and /readyz, and one policy: fail fast, restart clean."""
 
 import asyncio
-import errno
-import logging
 import os
 import signal
 import sys
 from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NoReturn
 
-import structlog
-from aiohttp import web
 from aiokafka.errors import KafkaError
-from prometheus_client import REGISTRY, Gauge
-from prometheus_client.aiohttp import make_aiohttp_handler
+from prometheus_client import Gauge
 
 from housetick.bus import topics
 from housetick.bus.connection import Bus, connect
-from housetick.errors import HousetickError, InputError, UnavailableError
+from housetick.bus.http import Routes, start_http
+from housetick.bus.logs import log, set_up_logging
+from housetick.bus.security import REFUSALS
+from housetick.errors import HousetickError, UnavailableError
 from housetick.settings import Settings
 
-log = structlog.get_logger()
-
-VERSION = Gauge("housetick_service_version", "The last version that a service has finished with.", ["service"])
+_VERSION = Gauge("housetick_service_version", "The last version that a service has finished with.", ["service"])
 _KAFKA_UP = Gauge("housetick_kafka_up", "Whether Kafka answered the last check.")
 _STOP_DEADLINE = 5.0
 
@@ -36,9 +31,16 @@ class Service:
     awaited: set[str] = field(default_factory=set)
     """What the process is still waiting for. It is ready when this is empty."""
 
-    @cached_property
+    _version: Callable[[], int] | None = None
+
+    def report_version(self, version: Callable[[], int]) -> None:
+        """For its metrics, and for each line of its log."""
+        self._version = version
+        _VERSION.labels(self.name).set_function(version)
+
+    @property
     def log(self) -> Any:
-        return log.bind(service=self.name)
+        return log.bind(service=self.name, **({"version": self._version()} if self._version else {}))
 
     def waiting_for(self, what: str) -> Callable[[], None]:
         """Be unready until the function that this returns is called."""
@@ -47,12 +49,11 @@ class Service:
 
 
 Main = Callable[[Service], Coroutine[Any, Any, None]]
-Routes = Callable[[web.UrlDispatcher], None]
 
 
 def serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, default_port: int) -> NoReturn:
     """Run services in this process until it is told to stop."""
-    _set_up_logging(settings)
+    set_up_logging(settings)
     code = 0
     try:
         # Not asyncio.run, which would wait for a Faust app or a thread that may never stop.
@@ -73,25 +74,9 @@ def serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, d
     os._exit(code)
 
 
-def _set_up_logging(settings: Settings) -> None:
-    renderers: list[Any] = [structlog.processors.format_exc_info]
-    text = structlog.dev.ConsoleRenderer(colors=sys.stderr.isatty(), exception_formatter=structlog.dev.plain_traceback)
-    structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
-            *([*renderers, structlog.processors.JSONRenderer()] if settings.log_format == "json" else [text]),
-        ],
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
-    )
-    # What matters from these reaches us as an exception, or through our own check on Kafka.
-    for noisy in ("faust", "mode", "aiokafka", "asyncio"):
-        logging.getLogger(noisy).setLevel(logging.CRITICAL + 1)
-
-
 async def _serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, default_port: int) -> None:
     awaited = {"Kafka"}
-    await _start_http(awaited, routes, settings, default_port)
+    await start_http(awaited, settings, default_port, routes)
     work = asyncio.create_task(_run(mains, settings, awaited))
     stop = asyncio.Event()
     for signum in (signal.SIGINT, signal.SIGTERM):
@@ -120,7 +105,7 @@ async def _wait_for_kafka(settings: Settings) -> None:
                 return
         except UnavailableError:
             if not said:
-                log.warning("waiting for Kafka", brokers=settings.brokers)
+                log.warning("waiting for Kafka", brokers=settings.brokers, cause=REFUSALS.cause or "no answer")
             said = True
             await asyncio.sleep(0.5)
 
@@ -131,9 +116,11 @@ async def _watch_kafka(bus: Bus, awaited: set[str]) -> None:
         try:
             async with bus.answering(8):
                 await bus.end_offset(topics.JOURNAL)
+            if REFUSALS.cause:  # Connections that are open outlive a change of password, and new ones fail.
+                raise UnavailableError
         except UnavailableError:
             if not away:
-                log.warning("Kafka is away", brokers=bus.settings.brokers)
+                log.warning("Kafka is away", brokers=bus.settings.brokers, cause=REFUSALS.cause or "no answer")
             away = True
             awaited.add("Kafka")
         else:
@@ -143,33 +130,3 @@ async def _watch_kafka(bus: Bus, awaited: set[str]) -> None:
             awaited.discard("Kafka")
         _KAFKA_UP.set(not away)
         await asyncio.sleep(2)
-
-
-async def _start_http(awaited: set[str], routes: list[Routes], settings: Settings, default_port: int) -> None:
-    async def healthz(_: web.Request) -> web.Response:
-        return web.Response(text="alive\n")
-
-    async def readyz(_: web.Request) -> web.Response:
-        if awaited:
-            return web.Response(status=503, text=f"waiting for {', '.join(sorted(awaited))}\n")
-        return web.Response(text="ready\n")
-
-    app = web.Application()
-    app.router.add_get("/healthz", healthz)
-    app.router.add_get("/readyz", readyz)
-    app.router.add_get("/metrics", make_aiohttp_handler(REGISTRY))
-    for add in routes:
-        add(app.router)
-    runner = web.AppRunner(app, access_log=None)
-    await runner.setup()
-    port = default_port if settings.http_port is None else settings.http_port
-    try:
-        await web.TCPSite(runner, settings.listen, port).start()
-    except OSError as error:
-        if settings.http_port is not None or error.errno != errno.EADDRINUSE:
-            raise InputError(
-                f"Cannot listen on {settings.listen}:{port} ({error.strerror}). Set HOUSETICK_HTTP_PORT."
-            ) from None
-        # A second copy on one machine is usual, and needs no setting.
-        await web.TCPSite(runner, settings.listen, 0).start()
-        log.info("the usual HTTP port is taken", using=runner.addresses[0][1])

@@ -4,20 +4,26 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
-from housetick.bus.connection import connect
+from housetick.bus.connection import Bus, connect
 from housetick.bus.journal import Journal
-from housetick.settings import load_settings
+from housetick.settings import Settings, load_settings
 
 T = TypeVar("T")
+
+
+def with_bus(work: Callable[[Bus], Awaitable[T]], settings: Settings | None = None) -> T:
+    async def visit() -> T:
+        async with connect(settings or load_settings()) as bus:
+            return await work(bus)
+
+    return asyncio.run(visit())
 
 
 def with_journal(work: Callable[[Journal], Awaitable[T]]) -> T:
     """Run `work` on a journal that has been read to its end."""
 
-    async def visit() -> T:
-        async with connect(load_settings()) as bus:
-            journal = Journal(bus)
-            await journal.catch_up()
-            return await work(journal)
+    async def visit(bus: Bus) -> T:
+        await (journal := Journal(bus)).catch_up()
+        return await work(journal)
 
-    return asyncio.run(visit())
+    return with_bus(visit)

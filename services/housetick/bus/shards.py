@@ -51,6 +51,8 @@ class ShardStore:
             start = max(usable, key=lambda each: each.version, default=None)
             if start is None:
                 held[:] = [each for each in held if each.version > version]  # Free a replaced book first.
+                await self._journal.catch_up()
+                self._journal.ledger.check_not_pruned(book)
                 loans = await read_shard(self._journal.bus, book, number)
                 start = _Held(book.id, 0, await asyncio.to_thread(Shard.of, loans, number, len(book.shards)))
             shard = start.shard

@@ -7,6 +7,7 @@ from typing import ParamSpec, TypeVar
 
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch
+from housetick.bus.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.bus.entries import Book, Day, Definition, Entry, Release
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
@@ -31,6 +32,7 @@ class Timeline:
         self.journal = journal
         self._readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
         self._states: dict[int, State] = {}
+        self._checkpoints = Checkpoints(journal.bus)
         self._lock = asyncio.Lock()
 
     async def latest(self) -> State:
@@ -48,8 +50,10 @@ class Timeline:
         async with self._lock:
             nearest = max((kept for kept in self._states if kept <= version), default=0)
             state = self._states.get(nearest, State())
-            for entry in self.journal.ledger.entries[nearest:version]:
-                state = await self._after(state, entry)
+            entries = self.journal.ledger.entries[nearest:version]
+            state, covered = await self._from_checkpoints(state, entries)
+            for entry in entries:
+                state = await self._after(state, entry, entry.id in covered)
             self._states.pop(version, None)
             self._states[version] = state
             if len(self._states) > _STATES_KEPT:
@@ -57,10 +61,27 @@ class Timeline:
                 del self._states[next(kept for kept in self._states if kept != newest)]
             return state
 
-    async def _after(self, state: State, entry: Entry) -> State:
+    async def _from_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
+        """With the series of any that save work, and the ids of the releases that they cover."""
+        releases, covered = (
+            [each for each in entries if isinstance(each, Release) and each.feed in self._readers],
+            set[str](),
+        )
+        if len(releases) < 2 or sum(map(cost_of, releases)) < WORTH_A_CHECKPOINT:
+            return state, covered
+        await self._checkpoints.catch_up()
+        for feed in self._readers:
+            ids = [release.id for release in releases if release.feed is feed]
+            last = max((at for at, each in enumerate(ids) if each in self._checkpoints.by_release), default=None)
+            if last is not None and (series := await self._checkpoints.read(ids[last])):
+                state = replace(state, market=replace(state.market, series={**state.market.series, **series}))
+                covered.update(ids[: last + 1])
+        return state, covered
+
+    async def _after(self, state: State, entry: Entry, covered: bool) -> State:
         market = replace(state.market, version=state.version + 1)
         match entry:
-            case Release() if entry.feed in self._readers:
+            case Release() if entry.feed in self._readers and not covered:
                 values = await read_batch(self._readers[entry.feed], entry.ticks)
                 heavy = sum(map(len, values)) > _QUICK_BYTES
                 market = await off_loop_if(heavy, _released, market, entry, values)

@@ -18,6 +18,8 @@ JOURNAL = Topic("journal")
 HELD = Topic("held")
 LOAN_CHANGES = Topic("loan-changes")
 DEAD_LETTERS = Topic("dead-letters")
+CHECKPOINTS = Topic("checkpoints")
+CHECKPOINT_DATA = Topic("checkpoints.data")
 
 
 def ticks(feed: Feed) -> Topic:

@@ -18,7 +18,7 @@ from housetick.bus.shards import ShardStore
 from housetick.bus.state import State
 from housetick.bus.tickets import Reply, Ticket
 from housetick.bus.timeline import Timeline
-from housetick.errors import InputError, NotFoundError
+from housetick.errors import InputError, NotFoundError, PrunedError
 from housetick.records import from_json, to_json
 
 T = TypeVar("T")
@@ -84,8 +84,11 @@ class _Worker:
         await self._service.bus.send(topics.replies(source), [Message(reply, ticket.id)])
 
     async def _reply(self, ticket: Ticket, is_query: bool) -> Reply:
-        earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
-        question = replace(await self._question(ticket, ticket.version), earlier=earlier)
+        try:
+            earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
+            question = replace(await self._question(ticket, ticket.version), earlier=earlier)
+        except PrunedError as error:
+            return Reply(ticket.id, b"", str(error), type(error).__name__)
         try:
             return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
         except InputError as error:

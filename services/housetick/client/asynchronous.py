@@ -3,20 +3,30 @@
 import asyncio
 from collections.abc import AsyncIterator
 from functools import cache
+from os import PathLike
 from typing import Self, TypeVar
 
 import grpc
 
 from housetick.client import calls
-from housetick.settings import load_settings
+from housetick.client.channel import Destination
 
 T = TypeVar("T")
 
 
 class Asynchronous:
-    def __init__(self, address: str | None = None, *, timeout: float = 120.0, patience: float | None = None) -> None:
-        self.address, self._timeout, self._patience = address or load_settings().gateway, timeout, patience
-        self._channel = grpc.aio.insecure_channel(self.address, calls.CHANNEL_OPTIONS)
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        timeout: float = 120.0,
+        patience: float | None = None,
+        token: str | None = None,
+        tls: bool | str | PathLike[str] | None = None,
+    ) -> None:
+        destination = Destination.of(address, token, tls)
+        self.address, self._timeout, self._patience = destination.address, timeout, patience
+        self._channel, self._metadata = destination.channel(grpc.aio), destination.metadata
         self._stub = cache(lambda kind: kind(self._channel))
         self._closed = False
 
@@ -38,7 +48,12 @@ class Asynchronous:
         while True:
             try:
                 return call.read(
-                    await method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
+                    await method(
+                        call.request,
+                        timeout=retries.time_left,
+                        metadata=self._metadata,
+                        wait_for_ready=retries.waits_to_write(call),
+                    )
                 )
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error, call.repeatable))
@@ -48,7 +63,7 @@ class Asynchronous:
         retries = calls.Retries(self.address, None if stream.advance else self._timeout, self._patience)
         repeatable = True
         while not self._closed:
-            replies = method(stream.request)
+            replies = method(stream.request, metadata=self._metadata)
             try:
                 async for reply in replies:
                     repeatable = retries.heard(stream, reply)

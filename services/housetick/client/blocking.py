@@ -3,25 +3,37 @@
 import time
 from collections.abc import Iterator
 from functools import cache
+from os import PathLike
 from typing import Self, TypeVar
 
 import grpc
 
 from housetick.client import calls
-from housetick.settings import load_settings
+from housetick.client.channel import Destination
 
 T = TypeVar("T")
 
 
 class Blocking:
-    def __init__(self, address: str | None = None, *, timeout: float = 120.0, patience: float | None = None) -> None:
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        timeout: float = 120.0,
+        patience: float | None = None,
+        token: str | None = None,
+        tls: bool | str | PathLike[str] | None = None,
+    ) -> None:
         """`address` is host:port, by default HOUSETICK_GATEWAY. A call may take `timeout` seconds.
 
         With the gateway away, a call keeps trying for its timeout and a watch for ever. `patience` limits that,
         for a call and for the first connection of a watch.
+
+        `tls` is true, or the path of a CA's certificate. It and `token` come by default from the environment.
         """
-        self.address, self._timeout, self._patience = address or load_settings().gateway, timeout, patience
-        self._channel = grpc.insecure_channel(self.address, calls.CHANNEL_OPTIONS)
+        destination = Destination.of(address, token, tls)
+        self.address, self._timeout, self._patience = destination.address, timeout, patience
+        self._channel, self._metadata = destination.channel(grpc), destination.metadata
         self._stub = cache(lambda kind: kind(self._channel))
         self._closed = False
 
@@ -44,7 +56,12 @@ class Blocking:
         while True:
             try:
                 return call.read(
-                    method(call.request, timeout=retries.time_left, wait_for_ready=retries.waits_to_write(call))
+                    method(
+                        call.request,
+                        timeout=retries.time_left,
+                        metadata=self._metadata,
+                        wait_for_ready=retries.waits_to_write(call),
+                    )
                 )
             except grpc.RpcError as error:
                 time.sleep(retries.pause_after(error, call.repeatable))
@@ -54,7 +71,7 @@ class Blocking:
         retries = calls.Retries(self.address, None if stream.advance else self._timeout, self._patience)
         repeatable = True
         while not self._closed:
-            replies = method(stream.request)
+            replies = method(stream.request, metadata=self._metadata)
             try:
                 for reply in replies:
                     repeatable = retries.heard(stream, reply)

@@ -1,6 +1,7 @@
 """How a call is described, with no I/O, and when it is tried again."""
 
 import math
+import re
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import grpc
 
-from housetick.errors import HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnavailableError
 from housetick.protobuf import from_message
 
 T = TypeVar("T")
@@ -86,11 +87,15 @@ def _failure(error: grpc.RpcError, address: str) -> HousetickError:
             f"The gateway at {address} did not answer in time. The version may not exist yet, or a service may be "
             "down. If this was a write, it may still take effect."
         )
+    if re.search(r"(?i)ssl|tls|certificate", details) and not details.endswith((".", "?")):
+        return UnavailableError(f"TLS with the gateway at {address} failed. Check HOUSETICK_TLS_CA, and its name.")
     if _is_passing(error) and not details.endswith((".", "?")):
         return UnavailableError(
             f"The gateway at {address} is not answering. Start it with `housetick up`, or set HOUSETICK_GATEWAY."
         )
     kinds = {
+        grpc.StatusCode.UNAUTHENTICATED: AccessError,
+        grpc.StatusCode.PERMISSION_DENIED: AccessError,
         grpc.StatusCode.NOT_FOUND: NotFoundError,
         grpc.StatusCode.INVALID_ARGUMENT: InputError,
         grpc.StatusCode.UNAVAILABLE: UnavailableError,

@@ -1,4 +1,4 @@
-"""The calls on series and definitions."""
+"""The calls on series, definitions and the system's status."""
 
 from datetime import datetime
 
@@ -7,9 +7,12 @@ from housetick.client.methods import call
 from housetick.market.releases import Outcome
 from housetick.market.series import Observation
 from housetick.market.submissions import SeriesSummary, Submission
+from housetick.operations.records import SystemStatus
 from housetick.protobuf import to_message
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceStub as Stub
+from housetick.v1.operations_pb2 import GetStatusRequest
+from housetick.v1.operations_pb2_grpc import OperationsServiceStub
 
 
 class MarketCalls:
@@ -27,6 +30,10 @@ class MarketCalls:
     def publish(self, submission: Submission, *, dry_run: bool = False) -> Call[Outcome]:
         request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run)
         return Call(Stub, "Publish", request, one(Outcome, "outcome"), repeatable=False)
+
+    @call
+    def status(self) -> Call[SystemStatus]:
+        return Call(OperationsServiceStub, "GetStatus", GetStatusRequest(), one(SystemStatus, "status"))
 
     @call
     def version_at(self, time: datetime | str) -> Call[int]:

@@ -59,7 +59,7 @@ def _in_place(stream: IO[bytes], name: str, options: ReadOptions) -> Document | 
         digest = pool.submit(hashlib.sha256, content)
         sheet = read_in_place(stream, content, name, options)
         stream.seek(0)
-        return sheet and Document(name, (sheet,), digest.result().hexdigest())
+        return None if sheet is None else Document(name, (sheet,), digest.result().hexdigest())
 
 
 def _streamed(stream: IO[bytes], name: str) -> bytes:

@@ -263,8 +263,11 @@ class Table:
 
 
 def _is_units(row: Sequence[str]) -> bool:
+    """Units that we know; or, where the first cell is empty, any short words."""
     cells = [cell for cell in row if cell]
-    return any(cell.strip("-") for cell in cells) and all(map(_UNIT.fullmatch, cells))
+    known = all(map(_UNIT.fullmatch, cells))
+    words = not row[0] and all(re.fullmatch(r"[(\[]?[^\d\s]{1,6}[)\]]?", cell) for cell in cells) if row else False
+    return any(cell.strip("-") for cell in cells) and (known or words)
 
 
 def find_table(sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str]) -> list[Table]:

@@ -1,19 +1,26 @@
-"""What every RPC shares: errors as status codes, and counts."""
+"""What every RPC shares: a check of its token, errors as status codes, and counts."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from typing import Any
 
 import grpc
-from prometheus_client import Counter, Gauge
+from prometheus_client import Counter, Gauge, Histogram
 
-from housetick.errors import HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.access import Gate
+from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
+from housetick.gateway.permissions import CALLER, check_method, checked_request
 
 Context = grpc.aio.ServicerContext[Any, Any]
 
 _CALLS = Counter("housetick_grpc_calls", "Finished gRPC calls.", ["method", "code"])
 _STREAMS = Gauge("housetick_grpc_streams", "Open gRPC streams.", ["method"])
+_SECONDS = Histogram(
+    "housetick_grpc_call_seconds", "How long calls take, streams apart.", ["method"], buckets=(0.01, 0.1, 1, 10)
+)
 _CODES = {
+    UnknownTokenError: grpc.StatusCode.UNAUTHENTICATED,
+    AccessError: grpc.StatusCode.PERMISSION_DENIED,
     NotFoundError: grpc.StatusCode.NOT_FOUND,
     InputError: grpc.StatusCode.INVALID_ARGUMENT,
     UnavailableError: grpc.StatusCode.UNAVAILABLE,
@@ -24,8 +31,8 @@ _LONGEST_DETAILS = 2000
 
 
 class Reporting(grpc.aio.ServerInterceptor):
-    def __init__(self, ready: Callable[[], bool]) -> None:
-        self._ready = ready
+    def __init__(self, ready: Callable[[], bool], gate: Gate) -> None:
+        self._ready, self._gate = ready, gate
 
     async def intercept_service(
         self,
@@ -33,30 +40,44 @@ class Reporting(grpc.aio.ServerInterceptor):
         details: grpc.HandlerCallDetails,
     ) -> Any:
         handler = await continuation(details)
-        if handler is None or not details.method.startswith("/housetick."):
+        if handler is None or details.method.startswith("/grpc.health."):
             return handler
         method = details.method.rpartition("/")[2]
+        authorization = next(
+            (str(value) for key, value in details.invocation_metadata or () if key == "authorization"), None
+        )
+
+        def admitted(request: Any) -> Any:
+            CALLER.set(grant := self._gate.grant(authorization))
+            check_method(grant, method)
+            if not self._ready():
+                raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
+            if handler.request_streaming:
+                return (checked_request(grant, method, each) async for each in request)
+            return checked_request(grant, method, request)
 
         async def answer(request: object, context: Context) -> object:
             async with self._reported(method, context):
-                return await (handler.unary_unary or handler.stream_unary)(request, context)
+                with _SECONDS.labels(method).time():
+                    return await (handler.unary_unary or handler.stream_unary)(admitted(request), context)
 
         async def stream(request: object, context: Context) -> AsyncIterator[object]:
             async with self._reported(method, context):
+                responses = (handler.unary_stream or handler.stream_stream)(admitted(request), context)
                 with _STREAMS.labels(method).track_inprogress():
-                    async for response in handler.unary_stream(request, context):
+                    async for response in responses:
+                        if self._gate.grant(authorization) != CALLER.get():
+                            raise AccessError("The token has been changed. Call again.")
                         yield response
 
         if handler.response_streaming:
-            return handler._replace(unary_stream=stream)
+            return handler._replace(**{"stream_stream" if handler.request_streaming else "unary_stream": stream})
         return handler._replace(**{"stream_unary" if handler.request_streaming else "unary_unary": answer})
 
     @asynccontextmanager
     async def _reported(self, method: str, context: Context) -> AsyncIterator[None]:
         code = grpc.StatusCode.CANCELLED
         try:
-            if not self._ready():
-                raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
             yield
             code = grpc.StatusCode.OK
         except HousetickError as error:

@@ -1,6 +1,7 @@
 """The logs that the gateway follows. Each is opened once, by whichever service first wants it."""
 
 from housetick.bus.connection import Bus
+from housetick.bus.dead_letters import DeadLetters
 from housetick.bus.events import EventLog
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
@@ -12,6 +13,7 @@ class Logs:
     def __init__(self, bus: Bus) -> None:
         self.journal = Journal(bus)
         self.timeline = Timeline(self.journal)
+        self.dead_letters = DeadLetters(bus)
         self.results: dict[str, ResultLog] = {}
         self.events: dict[str, EventLog] = {}
 
@@ -23,4 +25,4 @@ class Logs:
 
     @property
     def followers(self) -> list[Follower]:
-        return [self.journal, *self.results.values(), *self.events.values()]
+        return [self.journal, self.dead_letters, *self.results.values(), *self.events.values()]

@@ -1,10 +1,11 @@
 """NnegService."""
 
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from typing import Any
 
 from housetick.choices import BookKind
-from housetick.errors import NotFoundError
+from housetick.errors import NotFoundError, PrunedError
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges
 from housetick.gateway.logs import Logs
@@ -26,17 +27,17 @@ from housetick.protobuf import from_request, to_message
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 
-_COSTS = {"guarantee_cost_pounds": "The cost of the guarantees.", "loan_value_pounds": "The loans' value, net of that."}
+_COSTS = {"guarantee_cost_gbp": "The cost of the guarantees.", "loan_value_gbp": "The loans' value, net of that."}
 _TOTALS = {
     **_COSTS,
     "loans": "Loans in an equity-release book.",
-    "balance_pounds": "Their balance, rolled up to the day.",
-    "delta_pounds": "The change in cost for house prices up 1%.",
-    "vega_pounds": "The change in cost for volatility up a point.",
-    "rate_sensitivity_pounds": "The change in cost for rates up a point.",
-    "deferment_sensitivity_pounds": "The change in cost for the deferment rate up a point.",
+    "balance_gbp": "Their balance, rolled up to the day.",
+    "delta_gbp": "The change in cost for house prices up 1%.",
+    "vega_gbp": "The change in cost for volatility up a point.",
+    "rate_sensitivity_gbp": "The change in cost for rates up a point.",
+    "deferment_sensitivity_gbp": "The change in cost for the deferment rate up a point.",
     "unpriced_loans": "Loans that cannot be priced.",
-    "unpriced_balance_pounds": "The balance of loans that cannot be priced.",
+    "unpriced_balance_gbp": "The balance of loans that cannot be priced.",
 }
 _SPLITS = {"stresses": "stress", "ages": "age", "ltv_bands": "band", "regions": "region"}
 
@@ -64,7 +65,8 @@ class NnegService(NnegServiceServicer):
 
     async def _book(self, request: Any) -> str:
         ticket = await self._queries.ticket(request, "", request.portfolio)
-        await self._queries.book(ticket)
+        with suppress(PrunedError):  # Its totals remain.
+            await self._queries.book(ticket)
         return book_name(request.portfolio, await self._basis(request, ticket.version))
 
     def gauges(self) -> Gauges:

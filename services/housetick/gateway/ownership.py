@@ -13,16 +13,16 @@ from housetick.v1 import ownership_pb2 as pb
 from housetick.v1.ownership_pb2_grpc import OwnershipServiceServicer
 
 _SCHEMES = {
-    "value_pounds": "The value of one of a scheme's homes.",
-    "first_year_cost_pounds": "The purchaser's rent and mortgage in the first year.",
-    "income_needed_pounds": "The income of which that is 30%.",
-    "grant_requirement_pounds": "The grant that the landlord needs for each home.",
-    "excess_grant_pounds": "The grant paid for each home, less that.",
+    "value_gbp": "The value of one of a scheme's homes.",
+    "first_year_cost_gbp": "The purchaser's rent and mortgage in the first year.",
+    "income_needed_gbp": "The income of which that is 30%.",
+    "grant_requirement_gbp": "The grant that the landlord needs for each home.",
+    "excess_grant_gbp": "The grant paid for each home, less that.",
 }
 _REGISTERS = {
-    "realised_surplus_pounds": "The surplus on shares that have been bought out.",
-    "unrealised_surplus_pounds": "The surplus on shares that remain.",
-    "unvalued_pounds": "The initial value of shares that no series reaches.",
+    "realised_surplus_gbp": "The surplus on shares that have been bought out.",
+    "unrealised_surplus_gbp": "The surplus on shares that remain.",
+    "unvalued_gbp": "The initial value of shares that no series reaches.",
 }
 
 

@@ -10,6 +10,7 @@ from housetick.gateway.book_writes import BookWrites
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge, timestamp
 from housetick.gateway.logs import Logs
+from housetick.gateway.permissions import visible
 from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
 from housetick.gateway.sources import sources_of
@@ -23,14 +24,14 @@ from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 
 _TOTALS = {
     "loans": "Loans in a portfolio.",
-    "balance_pounds": "Their balance.",
-    "indexed_value_pounds": "The indexed value of their homes.",
+    "balance_gbp": "Their balance.",
+    "indexed_value_gbp": "The indexed value of their homes.",
     "weighted_ltv_pct": "Their LTV, weighted by balance.",
     "negative_equity_loans": "Loans above their home's value.",
-    "negative_equity_balance_pounds": "The balance of loans above their home's value.",
-    "shortfall_pounds": "By how much those loans exceed their homes' values.",
+    "negative_equity_balance_gbp": "The balance of loans above their home's value.",
+    "shortfall_gbp": "By how much those loans exceed their homes' values.",
     "unvalued_loans": "Loans that cannot be valued.",
-    "unvalued_balance_pounds": "The balance of loans that cannot be valued.",
+    "unvalued_balance_gbp": "The balance of loans that cannot be valued.",
 }
 _SPLITS = {"ltv_bands": "band", "regions": "region", "property_types": "type", "index_levels": "level"}
 
@@ -50,14 +51,15 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         yield gauge("portfolio_as_at_timestamp_seconds", "The start of the index month.", ["portfolio"], months)
         for splits, label in _SPLITS.items():
             parts = (([book.portfolio, split.name], split) for book in books for split in getattr(book, splits))
-            names = ("loans", "balance_pounds", "indexed_value_pounds")
+            names = ("loans", "balance_gbp", "indexed_value_gbp")
             meanings = {name: f"As housetick_portfolio_{name}, by {label}." for name in names}
             yield from field_gauges(f"portfolio_{label}", ["portfolio", label], parts, meanings)
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
         await journal_version(self._journal)
         return pb.ListPortfoliosResponse(
-            portfolios=self._portfolios(), equity_release=self._journal.ledger.portfolios(BookKind.EQUITY_RELEASE)
+            portfolios=visible(self._portfolios()),
+            equity_release=visible(self._journal.ledger.portfolios(BookKind.EQUITY_RELEASE)),
         )
 
     async def GetValuation(self, request: pb.GetValuationRequest, context: Context) -> pb.GetValuationResponse:

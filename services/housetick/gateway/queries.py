@@ -35,6 +35,7 @@ class Queries:
             raise NotFoundError.among(f"{self._books} portfolio", ticket.subject, known)
         if (book := (await self._logs.timeline.at(ticket.version)).books.get(ticket.subject)) is None:
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
+        self._logs.journal.ledger.check_not_pruned(book)
         return book
 
     async def answer(self, record: type[T], ticket: Ticket) -> T:

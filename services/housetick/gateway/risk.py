@@ -8,6 +8,7 @@ from housetick.errors import InputError
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge
 from housetick.gateway.logs import Logs
+from housetick.gateway.permissions import CALLER
 from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
 from housetick.gateway.subscriptions import Subscriptions
@@ -19,14 +20,14 @@ from housetick.v1.risk_pb2_grpc import RiskServiceServicer
 
 _TOTALS = {
     "due_loans": "Loans that are due a revaluation.",
-    "due_balance_pounds": "The balance of loans that are due a revaluation.",
-    "expected_loss_pounds": "The expected loss, weighted over scenarios.",
+    "due_balance_gbp": "The balance of loans that are due a revaluation.",
+    "expected_loss_gbp": "The expected loss, weighted over scenarios.",
 }
 _SCENARIOS = {
-    "indexed_value_pounds": "The homes' value in a scenario's worst year.",
-    "negative_equity_balance_pounds": "The balance that is then in negative equity.",
-    "sale_shortfall_pounds": "What forced sales would then leave unpaid.",
-    "expected_loss_pounds": "The expected loss then.",
+    "indexed_value_gbp": "The homes' value in a scenario's worst year.",
+    "negative_equity_balance_gbp": "The balance that is then in negative equity.",
+    "sale_shortfall_gbp": "What forced sales would then leave unpaid.",
+    "expected_loss_gbp": "The expected loss then.",
 }
 _LIMITS = {
     "value_pct": "The share of a book that a limit measures.",
@@ -35,7 +36,7 @@ _LIMITS = {
 }
 _BANDS = {
     "referred_loans": "Loans referred for a proper valuation.",
-    "calibrated_value_pounds": "The calibrated value.",
+    "calibrated_value_gbp": "The calibrated value.",
 }
 
 
@@ -86,5 +87,5 @@ class RiskService(RiskServiceServicer):
         self, request: pb.WatchLimitsRequest, context: Context
     ) -> AsyncIterator[pb.WatchLimitsResponse]:
         await self._risks.check_known(*request.portfolios)
-        async for cursor, change in self._changes.follow(request, request.portfolios):
+        async for cursor, change in self._changes.follow(request, request.portfolios or CALLER.get().portfolios):
             yield pb.WatchLimitsResponse(cursor=cursor, change=to_message(pb.LimitChange, change) if change else None)

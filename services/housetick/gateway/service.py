@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from importlib import import_module
 from typing import Any
 
 import grpc
@@ -10,41 +11,34 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import REGISTRY
 
+from housetick.access import Gate
 from housetick.bus import avro
-from housetick.bus.service import VERSION, Service
+from housetick.bus.service import Service
 from housetick.errors import InputError
 from housetick.gateway.affordability import AffordabilityService
 from housetick.gateway.calls import Reporting
+from housetick.gateway.gauges import GaugeCollector
 from housetick.gateway.logs import Logs
 from housetick.gateway.market import MarketService
-from housetick.gateway.metrics import ResultMetrics
 from housetick.gateway.nneg import NnegService
+from housetick.gateway.operations import OperationsService
 from housetick.gateway.ownership import OwnershipService
 from housetick.gateway.portfolio import PortfolioService
 from housetick.gateway.risk import RiskService
 from housetick.gateway.viability import ViabilityService
-from housetick.v1 import (
-    affordability_pb2_grpc,
-    market_pb2_grpc,
-    nneg_pb2_grpc,
-    ownership_pb2_grpc,
-    portfolio_pb2_grpc,
-    risk_pb2_grpc,
-    viability_pb2_grpc,
-)
 
-_SERVICES: dict[str, tuple[Any, Any]] = {
-    "housetick.v1.MarketService": (MarketService, market_pb2_grpc.add_MarketServiceServicer_to_server),
-    "housetick.v1.PortfolioService": (PortfolioService, portfolio_pb2_grpc.add_PortfolioServiceServicer_to_server),
-    "housetick.v1.RiskService": (RiskService, risk_pb2_grpc.add_RiskServiceServicer_to_server),
-    "housetick.v1.ViabilityService": (ViabilityService, viability_pb2_grpc.add_ViabilityServiceServicer_to_server),
-    "housetick.v1.NnegService": (NnegService, nneg_pb2_grpc.add_NnegServiceServicer_to_server),
-    "housetick.v1.AffordabilityService": (
-        AffordabilityService,
-        affordability_pb2_grpc.add_AffordabilityServiceServicer_to_server,
-    ),
-    "housetick.v1.OwnershipService": (OwnershipService, ownership_pb2_grpc.add_OwnershipServiceServicer_to_server),
+_SERVICERS: dict[str, Any] = {
+    "market": MarketService,
+    "operations": OperationsService,
+    "portfolio": PortfolioService,
+    "risk": RiskService,
+    "viability": ViabilityService,
+    "nneg": NnegService,
+    "affordability": AffordabilityService,
+    "ownership": OwnershipService,
 }
+"""By the name of each one's proto file."""
+_SERVICES = [f"housetick.v1.{kind.__name__}" for kind in _SERVICERS.values()]
 _OPTIONS = (
     # With this on, a second gateway binds the same port, and silently takes half the calls.
     ("grpc.so_reuseport", 0),
@@ -58,8 +52,11 @@ async def main(service: Service) -> None:
     caught_up = service.waiting_for("the logs")
     bus, ready = service.bus, asyncio.Event()
     logs, figures = Logs(bus), []
-    server = grpc.aio.server(interceptors=[Reporting(ready.is_set)], options=_OPTIONS)
-    for kind, add_to_server in _SERVICES.values():
+    server = grpc.aio.server(interceptors=[Reporting(ready.is_set, Gate(bus.settings))], options=_OPTIONS)
+    for name, kind in _SERVICERS.items():
+        add_to_server = getattr(
+            import_module(f"housetick.v1.{name}_pb2_grpc"), f"add_{kind.__name__}Servicer_to_server"
+        )
         add_to_server(servicer := kind(logs), server)
         figures += [servicer.gauges] if hasattr(servicer, "gauges") else []
     journal, timeline, followers = logs.journal, logs.timeline, logs.followers
@@ -76,7 +73,10 @@ async def main(service: Service) -> None:
     host = bus.settings.listen
     address = f"{f'[{host}]' if ':' in host else host}:{bus.settings.gateway.rpartition(':')[2]}"
     try:
-        server.add_insecure_port(address)
+        if (cert := bus.settings.tls_cert) and (key := bus.settings.tls_key):
+            server.add_secure_port(address, grpc.ssl_server_credentials([(key.read_bytes(), cert.read_bytes())]))
+        else:
+            server.add_insecure_port(address)
     except RuntimeError:
         raise InputError(f"Cannot listen on {address}. Stop what is using it, or set HOUSETICK_GATEWAY.") from None
     await server.start()
@@ -85,8 +85,8 @@ async def main(service: Service) -> None:
         for follower in followers:
             await follower.catch_up()
         await timeline.latest()
-        REGISTRY.register(ResultMetrics(logs, figures))
-        VERSION.labels(service.name).set_function(lambda: journal.ledger.version)
+        REGISTRY.register(GaugeCollector(figures))
+        service.report_version(lambda: journal.ledger.version)
         ready.set()
         caught_up()
         async with asyncio.TaskGroup() as tasks:

@@ -6,7 +6,7 @@ import socket
 import subprocess
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO
 
@@ -61,13 +61,25 @@ def lock_folder(folder: Path) -> IO[bytes]:
 
 
 class Broker:
-    def __init__(self, folder: Path, port: int, controller_port: int, cache: Path, say: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        port: int,
+        controller_port: int,
+        cache: Path,
+        say: Callable[[str], None],
+        properties: str = "",
+        formatting: Sequence[str] = (),
+    ) -> None:
+        """`properties` override the usual ones. `formatting` is for the storage tool, and by default a new cluster."""
+        cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+        self._formatting = formatting or [f"--cluster-id={cluster_id}"]
         self.address = f"127.0.0.1:{port}"
         self._folder, self._port = folder.resolve(), port
         self._java = [find_java(), *_JAVA_OPTIONS, "-cp", kafka_classpath(cache, say)]
         self._lock = lock_folder(self._folder)
         self._config = self._folder / "server.properties"
-        self._config.write_text(_PROPERTIES.format(port=port, controller_port=controller_port))
+        self._config.write_text(_PROPERTIES.format(port=port, controller_port=controller_port) + properties)
         self.child: Child | None = None
 
     def start(self) -> Child:
@@ -93,12 +105,11 @@ class Broker:
         self._lock.close()
 
     def _format(self) -> None:
-        cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         command = [
             *self._java,
             "kafka.tools.StorageTool",
             "format",
-            f"--cluster-id={cluster_id}",
+            *self._formatting,
             "-c",
             str(self._config),
         ]

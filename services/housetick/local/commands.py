@@ -26,12 +26,13 @@ def up(
     workers: Annotated[int, typer.Option(min=1, max=20, help="Copies of the portfolio service.")] = 1,
     sources: Annotated[Path | None, typer.Option(help='A sources file, or "uk" for the public UK sources.')] = None,
     clock: Annotated[Clock | None, typer.Option(help="With manual, only `replay` and `day` set the day.")] = None,
+    restore: Annotated[Path | None, typer.Option(help="Start from this backup. There must be no data yet.")] = None,
 ) -> None:
     """Start Kafka and every service, until Ctrl-C."""
     from housetick.local.stack import running
 
     chosen = {name: str(value) for name, value in (("sources", sources), ("clock", clock)) if value}
-    with _until_stopped(), running(folder, port_base, say, workers, **chosen) as stack:
+    with _until_stopped(), running(folder, port_base, say, workers, restore, **chosen) as stack:
         _say_ready(stack)
         _keep_running(stack)
 
@@ -56,8 +57,15 @@ def demo(
     prefix = f"housetick-demo-{uuid.uuid4().hex[:8]}"
     with _until_stopped(), tempfile.TemporaryDirectory(prefix="housetick-demo-") as scratch:
         say("Starting Kafka and the services.")
-        alone = {"prefix": prefix, "clock": "manual", "sources": "", "inbox": str(Path(scratch, "inbox"))}
-        with running(folder or Path(scratch), port_base, say, 1, **alone) as stack:
+        alone = {
+            "prefix": prefix,
+            "clock": "manual",
+            "sources": "",
+            **dict.fromkeys(("tokens", "tls_cert", "tls_key"), ""),
+            "listen": "127.0.0.1",
+            "inbox": str(Path(scratch, "inbox")),
+        }
+        with running(folder or Path(scratch), port_base, say, 1, None, **alone) as stack:
             _say_ready(stack)
             asyncio.run(play(stack, loans, months, pace, say))
             if stay:

@@ -20,6 +20,7 @@ from housetick.local.stack import Stack
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.market.periods import Frequency
 from housetick.market.regions import UNITED_KINGDOM
+from housetick.settings import Settings
 
 LIFETIME = "synthetic-equity-release"
 
@@ -27,7 +28,7 @@ LIFETIME = "synthetic-equity-release"
 async def play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
     async with asyncio.TaskGroup() as tasks:
         tending = tasks.create_task(_tend(stack))
-        await _play(stack, loans, months, pace, say)
+        await play_through(stack.settings, loans, months, pace, say)
         tending.cancel()
 
 
@@ -37,9 +38,9 @@ async def _tend(stack: Stack) -> None:
         await asyncio.sleep(0.2)
 
 
-async def _play(stack: Stack, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
+async def play_through(settings: Settings, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
     market, view, console = SyntheticMarket(), DemoView(), Console()
-    async with connect(stack.settings) as bus, AsyncClient(stack.settings.gateway) as client:
+    async with connect(settings) as bus, AsyncClient(settings.gateway, tls=False) as client:
         journal = Journal(bus)
         releaser = Releaser(Timeline(journal))
         say(f"Loading a synthetic market and {loans:,} synthetic loans.")

@@ -3,15 +3,17 @@
 import os
 import signal
 import socket
+import ssl
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from http.client import HTTPConnection, HTTPException
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
 
+from housetick.access import Gate
 from housetick.catalogue import PROCESSES, SERVICES
 from housetick.errors import InputError, UnavailableError
 from housetick.local.broker import Broker, lock_folder
@@ -35,10 +37,12 @@ class Member:
     def launch(self) -> None:
         self.child, self.started = self.start(), time.monotonic()
 
-    def is_ready(self) -> bool:
+    def is_ready(self, tls: bool) -> bool:
         if self.http_port is None:
             return True
-        connection = HTTPConnection("127.0.0.1", self.http_port, timeout=2)
+        # It is our own child, whose certificate need not name loopback, and nothing secret is sent.
+        secure = partial(HTTPSConnection, context=ssl._create_unverified_context())
+        connection = (secure if tls else HTTPConnection)("127.0.0.1", self.http_port, timeout=2)
         try:
             connection.request("GET", "/readyz")
             return connection.getresponse().status == 200
@@ -58,7 +62,8 @@ class Stack:
 
     @property
     def http_address(self) -> str:
-        return next(f"http://127.0.0.1:{member.http_port}" for member in self.members if member.name == "gateway")
+        scheme = "https" if self.settings.tls_cert else "http"
+        return next(f"{scheme}://127.0.0.1:{member.http_port}" for member in self.members if member.name == "gateway")
 
     def tend(self) -> None:
         """Restart whatever has died. One that keeps failing by itself would only fail again."""
@@ -77,7 +82,7 @@ class Stack:
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS
-        while unready := [member.name for member in self.members if not member.is_ready()]:
+        while unready := [member.name for member in self.members if not member.is_ready(bool(self.settings.tls_cert))]:
             if time.monotonic() > deadline:
                 raise UnavailableError(f"{', '.join(unready)} did not become ready. See the logs in {self.logs}.")
             self.tend()
@@ -86,7 +91,12 @@ class Stack:
 
 @contextmanager
 def running(
-    folder: Path, port_base: int, say: Callable[[str], None], workers: int = 1, **overrides: str
+    folder: Path,
+    port_base: int,
+    say: Callable[[str], None],
+    workers: int = 1,
+    backup: Path | None = None,
+    **overrides: str,
 ) -> Iterator[Stack]:
     """`overrides` are settings for the services, by their lower-case names."""
     embedded = not os.environ.get("HOUSETICK_BROKERS")
@@ -97,6 +107,7 @@ def running(
     )
     settings = load_settings(**{name: value or None for name, value in given.items()})
     env = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in given.items()}}
+    Gate(settings)  # Refuse unsafe settings once, and not in each service.
     logs = folder / "logs"
     plan = [(label, names, SERVICES[names[0]].port) for label, names in PROCESSES.items()]
     plan += [(f"portfolio-{extra + 2}", ("portfolio",), _MORE_WORKERS + extra) for extra in range(workers - 1)]
@@ -123,9 +134,20 @@ def running(
             _check_reachable(settings.brokers)
         cleanup.callback(_stop, services)
         for member in stack.members:
+            if backup and member is services[0]:
+                if embedded:
+                    broker.wait_until_listening()
+                say(f"Restored to version {_restored(backup, settings)}.")
             member.launch()
         stack.wait_until_ready()
         yield stack
+
+
+def _restored(backup: Path, settings: Settings) -> int:
+    from housetick.bus.session import with_bus
+    from housetick.operations.backup import restore
+
+    return with_bus(lambda bus: restore(bus, backup), settings).version
 
 
 def _start_service(names: tuple[str, ...], http_port: int, log: Path, env: Mapping[str, str]) -> Child:

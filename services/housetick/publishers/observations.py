@@ -105,7 +105,7 @@ def marks(column: Column) -> pl.Series:
 
 
 def statuses(column: Column) -> pl.Series:
-    word = column.text.str.to_lowercase().str.strip_chars("[]().")
+    word = column.text.str.normalize("NFKC").str.to_lowercase().str.strip_chars("[]().")
     codes = word.replace_strict(_STATUS_CODES, default=None, return_dtype=pl.UInt8)
     column.reject(word.is_not_null() & codes.is_null(), f"is not a status ({', '.join(Status)})")
     return codes

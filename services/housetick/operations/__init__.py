@@ -1,0 +1,1 @@
+"""Looking after a running system: its status, dead letters, backups and pruning."""

@@ -1,0 +1,26 @@
+"""housetick with something wrong: python -m tests.chaos.faulty FAULT ARGUMENTS..."""
+
+import os
+import signal
+import sys
+
+from housetick.bus.connection import Bus
+from housetick.cli import main
+
+fault = sys.argv.pop(1)
+if fault == "die-half-way":
+    send = Bus.send
+
+    async def send_some(bus, topic, messages):
+        await send(bus, topic, list(messages)[: int(os.environ["TICKS_SENT"])])
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    Bus.send = send_some
+elif fault == "mix-versions":
+    from housetick.bus.worker import _Worker
+
+    question = _Worker._question
+    _Worker._question = lambda worker, ticket, version: question(
+        worker, ticket, version - (ticket.shard == 0 and version > 3)
+    )
+main()

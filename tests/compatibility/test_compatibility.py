@@ -1,0 +1,67 @@
+"""What has been released keeps working. `make baseline` adds to these files, and nothing else may change them."""
+
+import hashlib
+import io
+import random
+from itertools import product
+from pathlib import Path
+
+import fastavro
+import pytest
+from fastavro.utils import generate_many
+from pytest import approx
+
+from housetick.bus import avro
+from housetick.catalogue import PROCESSORS
+from tests.support.system import Listener
+from tests.support.tools import output_of
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+SAME_RECORD = [
+    (one, other)
+    for one, other in product(avro.schemas(), repeat=2)
+    if one != other and avro.schemas()[one]["name"] == avro.schemas()[other]["name"]
+]
+
+
+def test_the_proto_files_pass_lint_and_break_nothing():
+    assert output_of("buf", "lint", cwd=ROOT) == ""
+    assert output_of("buf", "breaking", "--against", HERE / "proto.binpb", cwd=ROOT) == ""
+
+
+def test_no_schema_file_has_changed():
+    for digest, name in map(str.split, (HERE / "schemas.sha256").read_text().splitlines()):
+        assert hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == digest
+
+
+@pytest.mark.parametrize(("writer", "reader"), SAME_RECORD)
+def test_each_schema_reads_what_the_others_of_its_record_write(writer, reader):
+    written, wanted = (fastavro.parse_schema(avro.schemas()[number]) for number in (writer, reader))
+    random.seed(1)
+    for record in generate_many(written, 20):
+        fastavro.schemaless_writer(stored := io.BytesIO(), written, record)
+        read = fastavro.schemaless_reader(io.BytesIO(stored.getvalue()), written, wanted)
+        assert list(read.keys() ^ {field["name"] for field in wanted["fields"]}) == []
+
+
+@pytest.mark.parametrize("log", sorted(HERE.glob("log-*")), ids=lambda path: path.name)
+def test_a_stored_log_opens_whole(system, log):
+    """Its figures are those of the small book and index in tests/support/markets.py."""
+    version = system.run("restore", log, "--json").json["version"]
+    system.start("+".join(("gateway", *PROCESSORS)))
+    client = system.client
+    assert (client.valuation("p", version).indexed_value, client.loan("p", "A").loan.indexed_value) == (
+        750_000,
+        250_000,
+    )
+    assert [each.new_status for each in Listener(client.watch_limits(after="0")).take(1)] == ["red"]
+    assert [row[2] for row in client.rejects("p")] == ["loan_id", "bad"]
+    assert (client.status().held_releases, client.status().dead_letters) == (1, 1)
+    version = system.run(
+        "publish", "--series", "ukhpi/E12000007/all", "--period", "2020-03", "--value", 550_000, "--json"
+    ).json["version"]
+    assert client.valuation("p", version).indexed_value == 825_000
+    assert client.scheme("s", version).value == approx(275_000)
+    assert client.affordability("a", version).figure("value") == 550_000
+    assert (client.target("york", version).adopted_pct, client.guarantees("lifetime", version).loans) == (25, 4)

@@ -1,0 +1,141 @@
+from dataclasses import replace
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+import grpc
+import pytest
+from google.protobuf.message_factory import GetMessageClass
+
+from housetick.access import Gate
+from housetick.bus import topics
+from housetick.bus.logs import _without_secrets
+from housetick.client import Action, Client, Loan, LoanChange
+from housetick.client.channel import Destination
+from housetick.errors import AccessError, InputError
+from housetick.settings import Settings
+from tests.support.certificates import certificates
+from tests.support.markets import BOOK_CSV, write
+from tests.support.system import Listener, System, eventually, housetick, http_get
+
+METHODS = [
+    method
+    for path in (Path(__file__).parents[2] / "proto/housetick/v1").glob("*.proto")
+    for service in import_module(f"housetick.v1.{path.stem}_pb2").DESCRIPTOR.services_by_name.values()
+    for method in service.methods
+]
+PROCESS = "gateway+clock+portfolio+viability+affordability"
+WRITES = {"Publish", "ChangeLoans", "LoadBook"}
+LOAN = Loan("secret-borrower", 98_765.43, 200_000, date(2020, 1, 1), "SW19 3AA")
+
+
+@pytest.fixture(scope="module")
+def live(brokers, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("access")
+    ca, cert, key, _ = certificates(folder)
+    roles = {"reader": (), "writer": ("--role", "write"), "ours": ("--role", "write", "--portfolio", "ours")}
+    tokens = {
+        name: housetick("token", name, "--file", folder / "tokens.toml", *flags).out.strip()
+        for name, flags in roles.items()
+    }
+    with System(brokers, folder, tls_cert=cert, tls_key=key, tokens=folder / "tokens.toml") as system:
+        system.start(PROCESS)
+        system.tokens, system.ca = tokens, ca
+        for name in ("ours", "theirs"):
+            system.run("load", write(folder, "book.csv", BOOK_CSV), "--portfolio", name)
+        yield system
+
+
+def client(live, name):
+    return Client(live.settings.gateway, token=live.tokens.get(name, name), tls=live.ca, timeout=60)
+
+
+def code_of(live, method, token):
+    """Of a request about the portfolio "theirs", wherever it has room for one."""
+    request = GetMessageClass(method.input_type)()
+    names = method.input_type.fields_by_name
+    if "portfolio" in names:
+        request.portfolio = "theirs"
+    elif "portfolios" in names:
+        request.portfolios.append("theirs")
+    elif "changes" in names:
+        request.changes.add(portfolio="theirs")
+    elif method.name == "GetDefinition":
+        request.kind, request.name = "portfolio", "theirs"
+    metadata = [("authorization", f"Bearer {live.tokens.get(token, token)}")] if token else []
+    with grpc.secure_channel(live.settings.gateway, grpc.ssl_channel_credentials(live.ca.read_bytes())) as channel:
+        call = channel.stream_stream(f"/{method.containing_service.full_name}/{method.name}")
+        try:
+            next(call(iter([request.SerializeToString()]), metadata=metadata, timeout=30), None)
+        except grpc.RpcError as error:
+            return error.code().name
+        return "OK"
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_every_rpc_refuses_the_wrong_caller(live, method):
+    assert (code_of(live, method, None), code_of(live, method, "ht_wrong")) == ("UNAUTHENTICATED",) * 2
+    assert (code_of(live, method, "reader") == "PERMISSION_DENIED") == (method.name in WRITES)
+    about_a_book = {"portfolio", "portfolios"} & {*method.input_type.fields_by_name} or method.name in {
+        *WRITES,
+        "GetDefinition",
+    }
+    assert (code_of(live, method, "ours") == "PERMISSION_DENIED") == bool(about_a_book)
+
+
+def test_every_route_needs_a_token_but_those_with_no_data(live):
+    def status(path, token=None):
+        headers = {"Authorization": f"Bearer {live.tokens[token]}"} if token else {}
+        return http_get(live.ports[PROCESS], path, "https", headers=headers).status_code
+
+    assert (status("/healthz"), status("/readyz"), status("/nowhere")) == (200, 200, 401)
+    assert [status("/metrics", token) for token in (None, "ours", "reader")] == [401, 403, 200]
+    assert [status("/schemas/ids/1", token) for token in (None, "ours")] == [401, 200]
+
+
+def test_a_limited_token_works_on_its_own_portfolio_and_sees_no_other(live, tmp_path):
+    live.run("apply", write(tmp_path, "limit.toml", '[limit.due]\nkind = "due"\namber_pct = 0\nred_pct = 0\n'))
+    with client(live, "ours") as ours, client(live, "writer") as anyone:
+        changes = Listener(ours.watch_limits(after="0"))
+        for name, caller in (("theirs", anyone), ("ours", ours)):
+            version = caller.change_loans([LoanChange(name, Action.UPSERT, loan=replace(LOAN, valuation=None))])
+        assert (ours.valuation("ours", version).loans, changes.next().portfolio) == (4, "ours")
+        assert (ours.portfolios(), anyone.portfolios()) == (["ours"], ["ours", "theirs"])
+        with pytest.raises(AccessError, match='not for the portfolio "theirs"'):
+            ours.load_book("theirs", [LOAN])
+    live.send(topics.LOAN_CHANGES, b'{"portfolio": "ours", "action": "upsert", "loan": {"loan_id": "secret-borrower"}}')
+    log = live.folder / f"{PROCESS}.log"
+    eventually(lambda: "dead letters" in log.read_text())
+    assert not [each for each in (*live.tokens.values(), LOAN.loan_id, "98765") if each in log.read_text()]
+
+
+def test_a_token_that_is_deleted_ends_its_streams(live):
+    before = live.settings.tokens.read_text()
+    token = housetick("token", "leaver", "--file", live.settings.tokens).out.strip()
+    with client(live, token) as leaver, client(live, "writer") as writer:
+        watched = Listener(leaver.watch_valuation("ours"))
+        watched.next()
+        live.settings.tokens.write_text(before)
+        writer.change_loans([LoanChange("ours", Action.REDEEM, "A")])
+        with pytest.raises(AccessError, match="needs a valid token"):
+            watched.next()
+
+
+def test_the_command_line_takes_its_token_and_ca_from_the_environment(live, tmp_path):
+    env = live.env | {"HOUSETICK_TOKEN": live.tokens["reader"], "HOUSETICK_TLS_CA": str(live.ca)}
+    assert housetick("status", "--json", env=env).json["version"] >= 2
+    stranger = env | {"HOUSETICK_TLS_CA": str(certificates(tmp_path)[0])}
+    assert "TLS with the gateway" in housetick("status", "--timeout", 1, env=stranger).err
+
+
+def test_listening_elsewhere_needs_tls_and_tokens_or_an_opt_out():
+    with pytest.raises(InputError, match="needs TLS and tokens"):
+        Gate(Settings(listen="0.0.0.0"))
+    assert Gate(Settings(listen="0.0.0.0", insecure=True)).grant(None).role == "write"
+    with pytest.raises(InputError, match="in the clear"):
+        Destination.of("gateway.invalid:7400", "ht_secret", None)
+
+
+def test_a_password_or_key_in_an_address_is_not_logged():
+    event = _without_secrets(None, "", {"cause": "https://me:pw@host.invalid/a.csv?key=abc failed. Is it so?"})
+    assert event == {"cause": "https://...host.invalid/a.csv?... failed. Is it so?"}

@@ -1,0 +1,109 @@
+"""Three real brokers, with three copies of everything, reached only by TLS and SASL."""
+
+import asyncio
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from aiokafka.admin import AIOKafkaAdminClient
+
+from housetick.local.broker import Broker
+from housetick.settings import Settings
+from tests.chaos.checker import problems_in
+from tests.chaos.run import Run
+from tests.support.certificates import certificates
+from tests.support.kafka import free_ports
+from tests.support.system import System, eventually
+
+PASSWORD = "not-in-any-log"
+PROPERTIES = """
+node.id={node}
+listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{controller},SASL_SSL://127.0.0.1:{secure}
+controller.quorum.voters={voters}
+offsets.topic.replication.factor=3
+replica.lag.time.max.ms=3000
+controller.quorum.request.timeout.ms=1000
+sasl.enabled.mechanisms=SCRAM-SHA-512
+listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;
+ssl.keystore.type=PEM
+ssl.keystore.location={keystore}
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, base, nodes = tmp_path_factory.mktemp("cluster"), free_ports(30), (1, 2, 3)
+    ca, _, _, keystore = certificates(folder)
+    voters = ",".join(f"{node}@127.0.0.1:{base + 10 + node}" for node in nodes)
+    formatting = [
+        "--cluster-id=aG91c2V0aWNrLXRlc3RzMQ",
+        f"--add-scram=SCRAM-SHA-512=[name=housetick,password={PASSWORD}]",
+    ]
+    brokers = {}
+    for node in nodes:
+        ports = {"port": base + node, "controller": base + 10 + node, "secure": base + 20 + node}
+        properties = PROPERTIES.format(node=node, voters=voters, keystore=keystore, **ports)
+        brokers[node] = Broker(
+            folder / str(node), ports["port"], ports["controller"], Settings().cache, print, properties, formatting
+        )
+    secure = {"kafka_ca": ca, "kafka_user": "housetick", "kafka_password": PASSWORD}
+    try:
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(Broker.start, brokers.values()))
+        for broker in brokers.values():
+            broker.wait_until_listening()
+        with System(",".join(f"127.0.0.1:{base + 20 + node}" for node in nodes), folder, **secure) as system:
+            eventually(lambda: len(ask(brokers[1], lambda admin: admin.describe_cluster())["brokers"]) == 3)
+            yield system, brokers
+    finally:
+        for broker in filter(lambda each: each.child, brokers.values()):
+            broker.child.signal(signal.SIGKILL)
+            broker.close()
+
+
+def ask(broker, question):
+    async def visit():
+        async with AIOKafkaAdminClient(bootstrap_servers=broker.address) as admin:
+            return await question(admin)
+
+    return asyncio.run(visit())
+
+
+def test_a_wrong_password_or_ca_is_named(cluster, tmp_path):
+    system, _ = cluster
+    for wrong, cause in (
+        ({"KAFKA_PASSWORD": "x"}, "user or password"),
+        ({"KAFKA_CA": certificates(tmp_path)[0]}, "not trusted"),
+    ):
+        env = os.environ | system.env | {f"HOUSETICK_{name}": str(value) for name, value in wrong.items()}
+        ran = subprocess.run(
+            [sys.executable, "-m", "housetick", "releases", "list"], env=env, capture_output=True, text=True
+        )
+        assert (ran.returncode, cause in ran.stderr) == (1, True), ran.stderr
+
+
+def test_a_broker_that_is_killed_or_frozen_loses_and_reorders_nothing(cluster):
+    system, brokers = cluster
+    run = Run(system, seed=3, services=("gateway+clock+portfolio",))
+
+    def journal_partition():
+        name = f"{system.settings.prefix}.journal"
+        return ask(brokers[1], lambda admin: admin.describe_topics([name]))[0]["partitions"][0]
+
+    for number in (signal.SIGKILL, signal.SIGSTOP):
+        eventually(lambda: len(journal_partition()["isr"]) == 3)
+        leader = brokers[journal_partition()["leader"]]
+        run.work(lambda leader=leader, number=number: leader.child.signal(number))
+        run.settle()  # While it is still away.
+        if number == signal.SIGKILL:
+            leader.child.stop()
+            leader.start()
+            leader.wait_until_listening()
+        else:
+            leader.child.signal(signal.SIGCONT)
+    run.work(lambda: None)
+    assert problems_in(run.evidence()) == []
+    assert PASSWORD not in (system.folder / "gateway+clock+portfolio.log").read_text()

@@ -1,0 +1,101 @@
+"""Docker and Grafana do not run here. The compose file's own services do, as processes, under a real Prometheus."""
+
+import asyncio
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from housetick.catalogue import SERVICES
+from housetick.local.children import Child
+from housetick.local.demo import play_through
+from housetick.market.series import slug
+from tests.support.kafka import free_ports
+from tests.support.markets import write
+from tests.support.system import eventually, http_get
+from tests.support.tools import output_of, tool
+
+ROOT = Path(__file__).parents[2]
+RULES = ROOT / "deploy/prometheus/alerts.yml"
+DASHBOARDS = [json.loads(path.read_text()) for path in (ROOT / "deploy/grafana/dashboards").glob("*.json")]
+
+
+@pytest.fixture(scope="module")
+def compose():
+    return json.loads(output_of("docker-compose", "config", "--format", "json", cwd=ROOT))["services"]
+
+
+def test_every_container_is_checked_unprivileged_and_on_loopback(compose):
+    assert compose.keys() == {*SERVICES, "kafka", "prometheus", "grafana"}
+    for service in compose.values():
+        assert service["healthcheck"]["test"]
+        assert service["user"] not in ("0", "root")
+        assert all(port["host_ip"] == "127.0.0.1" for port in service.get("ports", ()))
+        assert all(Path(each["source"]).is_dir() for each in service.get("volumes", ()) if each["type"] == "bind")
+    assert not compose["portfolio"].keys() & {"ports", "container_name"}  # Either would stop --scale.
+
+
+def test_every_alert_is_tested_and_has_a_runbook_entry():
+    assert "SUCCESS" in output_of("promtool", "check", "config", RULES.with_name("prometheus.yml"))
+    assert "SUCCESS" in output_of("promtool", "test", "rules", RULES.with_name("alerts_test.yml"))
+    headings = re.findall(r"(?m)^## (.+)", (ROOT / "docs/runbook.md").read_text())
+    for rule in yaml.safe_load(RULES.read_text())["groups"][0]["rules"]:
+        assert rule["annotations"]["runbook"].partition("#")[2] in map(slug, headings)
+        assert f"alertname: {rule['alert']}\n" in RULES.with_name("alerts_test.yml").read_text()
+
+
+def start_prometheus(system, port):
+    """On the shipped file, with our own addresses in place of the compose network's."""
+    config = yaml.safe_load(RULES.with_name("prometheus.yml").read_text())
+    (job,) = config["scrape_configs"]
+    names = job.pop("dns_sd_configs")[0]["names"]
+    job["static_configs"] = [
+        {"targets": [f"127.0.0.1:{system.ports[name]}"], "labels": {"__meta_dns_name": name}} for name in names
+    ]
+    config |= {"global": {"scrape_interval": "1s"}, "rule_files": [str(RULES)]}
+    flags = {
+        "config.file": write(system.folder, "prometheus.yml", yaml.dump(config)),
+        "storage.tsdb.path": system.folder / "tsdb",
+    }
+    command = [tool("prometheus"), f"--web.listen-address=127.0.0.1:{port}", *(f"--{k}={v}" for k, v in flags.items())]
+    system.children["prometheus"] = Child(command, system.folder / "prometheus.log")
+
+
+def test_the_compose_services_run_the_demo_and_every_panel_has_data(compose, system):
+    port, environments = free_ports(), {}
+    for number, name in enumerate(SERVICES, start=port + 1):
+        addresses = {
+            "HOUSETICK_LISTEN": "127.0.0.1",
+            "HOUSETICK_HTTP_PORT": str(number),
+            "HOUSETICK_INBOX": str(system.folder / "inbox"),
+        }
+        environments[name] = os.environ | compose[name]["environment"] | system.env | addresses
+        environments[name]["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        system.ports[name] = number
+        system.children[name] = Child(compose[name]["command"], system.folder / f"{name}.log", environments[name])
+    start_prometheus(system, port)
+
+    def has_data(query):
+        query = query.replace("$portfolio", ".*").replace("$__range", "6h").replace("$__rate_interval", "1m")
+        found = http_get(port, "/api/v1/query", params={"query": query})
+        assert found.status_code != 400, found.text
+        return found.is_success and any(each["value"][1] != "NaN" for each in found.json()["data"]["result"])
+
+    eventually(lambda: all(map(system.is_ready, SERVICES)) and has_data(f"sum(up) == {len(SERVICES)}"), 150)
+    assert subprocess.run(compose["nneg"]["healthcheck"]["test"][1:], env=environments["nneg"]).returncode == 0
+    asyncio.run(play_through(system.settings, 500, 3, 1, print))
+    queries = [target["expr"] for board in DASHBOARDS for panel in board["panels"] for target in panel["targets"]]
+    watched = set(re.findall(r"housetick_\w+", RULES.read_text()))
+    assert len(queries) > 30
+    for query in (*queries, *watched):
+        print(query)
+        eventually(lambda query=query: has_data(query), 20)
+    for name in ("gateway", "portfolio"):
+        output_of("promtool", "check", "metrics", input=http_get(system.ports[name], "/metrics").text)
+    lines = [json.loads(line) for line in (system.folder / "portfolio.log").read_text().splitlines()]
+    assert next(line["version"] for line in lines if line["event"] == "published") == 3

@@ -1,0 +1,124 @@
+import asyncio
+import json
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from housetick.bus import topics
+from housetick.bus.checkpointing import keep_checkpoints
+from housetick.bus.checkpoints import Checkpoints
+from housetick.bus.releasing import Releaser
+from housetick.bus.timeline import Timeline
+from housetick.choices import Feed
+from housetick.client import Action, Loan, LoanChange
+from housetick.errors import NotFoundError
+from housetick.local.synthetic import BOOK_MONTH, SyntheticMarket
+from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.system import Listener, System, eventually
+
+LIMIT = '[limit.high]\nkind = "above_ltv"\nltv_pct = 85\namber_pct = 10\nred_pct = 50\n'
+EARLY = b'{"portfolio": "late", "action": "redeem", "loan_id": "A"}'
+
+
+@pytest.fixture(scope="module")
+def live(brokers, tmp_path_factory):
+    with System(brokers, tmp_path_factory.mktemp("upkeep")) as system:
+        system.start("gateway+clock+portfolio+hpi", HOUSETICK_FEED_DUE_DAYS='{"hpi": 1e-9}')
+        system.run("publish", write(system.folder, "index.csv", INDEX_CSV))
+        system.run("apply", write(system.folder, "limit.toml", LIMIT))
+        yield system
+
+
+def load(system, name, text=BOOK_CSV):
+    return system.run("load", write(system.folder, "book.csv", text), "--portfolio", name, "--json").json["version"]
+
+
+def letters(system):
+    return system.run("dead-letters", "list", "--json").json["dead_letters"]
+
+
+def test_status_and_dead_letters(live):
+    live.send(topics.LOAN_CHANGES, EARLY, b"rubbish")
+    first, second = eventually(lambda: len(found := letters(live)) == 2 and found)
+    assert (first["id"], 'no portfolio "late"' in first["reason"]) == ("loan-changes@0", True)
+    eventually(lambda: live.client.status().dead_letters == 2)
+    ran = live.run("status", "--check")
+    assert (ran.code, "The hpi feed is overdue." in ran.out, "Dead letters: 2." in ran.out) == (1, True, True)
+    watched = Listener(live.client.watch_valuation("late", load(live, "late")))
+    assert live.run("dead-letters", "replay", first["id"]).code == 0
+    assert (watched.next().loans, letters(live)) == (2, [second])
+    live.run("dead-letters", "drop", "--all")
+    assert (letters(live), live.run("dead-letters", "drop", second["id"]).code) == ([], 2)
+
+
+def test_pruning_keeps_totals_and_refuses_loans(live):
+    versions = [load(live, "p", BOOK_CSV.replace("100000\n", f"{balance}\n")) for balance in (1, 2, 3)]
+    oldest, _ = (live.client.valuation("p", versions[at]) for at in (0, 2))
+    topics_before = live.on_bus(lambda bus: bus.topic_names())
+    assert len(live.run("prune", "--keep", 0, "--dry-run", "--json").json["books"]) == 2
+    assert [book["version"] for book in live.run("prune", "--keep", 1, "--json").json["books"]] == versions[:1]
+    eventually(lambda: len(set(topics_before) - set(live.on_bus(lambda bus: bus.topic_names()))) == 1)
+    assert live.client.valuation("p", versions[0]) == oldest
+    with pytest.raises(NotFoundError, match="has been pruned"):
+        live.client.loan("p", "A", versions[0])
+    assert live.client.loan("p", "A", versions[1]).loan.balance == 2
+
+
+def test_a_restored_backup_gives_the_same_results_and_cursors(live, brokers, tmp_path):
+    def everything(system, version):
+        valuations = [system.client.valuation("kept", each) for each in range(first, version + 1)]
+        return (
+            valuations,
+            list(system.client.loans("kept", version)),
+            Listener(system.client.watch_limits("kept", "0")).take(2),
+        )
+
+    first = load(live, "kept")
+    # The first of these changes nothing, and must not undo the revision if it is met again.
+    same = {"series": [{"name": "ukhpi/W92000004/all", "observations": [{"period": "2020-03", "value": 160_000}]}]}
+    live.send(topics.submissions(Feed.HPI), json.dumps(same).encode())
+    eventually(lambda: live.on_bus(lambda bus: bus.group_offset("hpi-publisher", topics.submissions(Feed.HPI))))
+    live.run("publish", "--series", "ukhpi/W92000004/all", "--period", "2020-03", "--value", 170_000)
+    version = live.client.change_loans([LoanChange("kept", Action.REDEEM, "B")])
+    before = everything(live, version)
+    assert live.run("backup", tmp_path / "backup", "--json").json["version"] == version
+    assert "is not empty" in live.run("restore", tmp_path / "backup").err
+    with System(brokers, tmp_path, shards=2) as restored:
+        assert restored.run("restore", tmp_path / "backup", "--json").json["version"] == version
+        restored.start("gateway+clock+portfolio+hpi")
+        assert everything(restored, version) == before
+        later = Listener(restored.client.watch_limits("kept", before[2][-1].cursor))
+        assert (
+            restored.client.change_loans(
+                [LoanChange("kept", Action.UPSERT, loan=Loan("D", 1e6, 1e6, date(2020, 3, 1), "E1 6AN"))]
+            )
+            == version + 1
+        )
+        assert later.next().sequence == 3
+    (tmp_path / "backup/journal.avro").write_bytes(b"x")
+    assert "journal.avro is damaged" in restored.run("restore", tmp_path / "backup").err
+
+
+async def test_a_checkpoint_gives_the_market_that_the_ticks_do(journal):
+    releaser, synthetic = Releaser(Timeline(journal)), SyntheticMarket(1)
+    await releaser.publish(synthetic.prices(BOOK_MONTH - 150, BOOK_MONTH))
+    rescaled = synthetic.prices(BOOK_MONTH - 20, BOOK_MONTH + 1)
+    await releaser.publish(
+        replace(rescaled, series=tuple(replace(each, values=each.values / 2) for each in rescaled.series))
+    )
+    writing, checkpoints = asyncio.create_task(keep_checkpoints(journal)), Checkpoints(journal.bus)
+    while not checkpoints.by_release:
+        await checkpoints.advance()
+    writing.cancel()
+    await releaser.publish(synthetic.costs(BOOK_MONTH))
+    expected = await Timeline(journal).at(1), await releaser._timeline.latest()
+    await journal.bus.delete(topics.ticks(Feed.HPI))  # So that only the checkpoint can serve.
+    found = (await Timeline(journal).latest()).market.series
+    assert (len(expected[0].market.series), found.keys()) == (len(synthetic.series), expected[1].market.series.keys())
+    for name, series in expected[1].market.series.items():
+        assert (found[name].to_tick(), found[name].links, found[name].feed) == (
+            series.to_tick(),
+            series.links,
+            series.feed,
+        )
