@@ -16,7 +16,7 @@ def to_message(kind: type[M], record: object) -> M:
 
 def from_message(kind: type[T], message: Message) -> T:
     """For what housetick has sent, where every field was filled in."""
-    return from_fields(kind, _all_fields(message))
+    return from_fields(kind, all_fields(message))
 
 
 def from_request(kind: type[T], message: Message) -> T:
@@ -28,11 +28,11 @@ def _set_fields(message: Message) -> dict[str, Any]:
     return {field.name: _plain(field, value, _set_fields) for field, value in message.ListFields()}
 
 
-def _all_fields(message: Message) -> dict[str, Any]:
+def all_fields(message: Message) -> dict[str, Any]:
     return {
         field.name: None
         if field.has_presence and not message.HasField(field.name)
-        else _plain(field, getattr(message, field.name), _all_fields)
+        else _plain(field, getattr(message, field.name), all_fields)
         for field in message.DESCRIPTOR.fields
     }
 

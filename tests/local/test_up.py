@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -113,15 +112,6 @@ def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
         family = psutil.Process(started.pid).children(recursive=True)
         started.kill()
         assert_all_end(family)
-
-
-def test_the_demo_plays_a_boom_and_a_bust(brokers):
-    arguments = ["demo", "--port-base", str(free_ports(50)), "--loans", "5000", "--pace", "0"]
-    out = subprocess.check_output([*COMMAND, *arguments], text=True, env={**os.environ, "HOUSETICK_BROKERS": brokers})
-    values = [int(text.replace(",", "")) for text in re.findall(r"value £([\d,]+)m", out)]
-    assert len(values) == 49
-    assert min(values) * 1.1 < values[0] < max(values) / 1.1
-    assert values.index(max(values)) < values.index(min(values))
 
 
 def test_missing_java_gets_one_line(tmp_path):

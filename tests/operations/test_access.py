@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 import grpc
+import httpx
 import pytest
 from google.protobuf.message_factory import GetMessageClass
 
@@ -79,6 +80,7 @@ def test_every_rpc_refuses_the_wrong_caller(live, method):
     about_a_book = {"portfolio", "portfolios"} & {*method.input_type.fields_by_name} or method.name in {
         *WRITES,
         "GetDefinition",
+        "ListDefinitions",
     }
     assert (code_of(live, method, "ours") == "PERMISSION_DENIED") == bool(about_a_book)
 
@@ -90,6 +92,16 @@ def test_every_route_needs_a_token_but_those_with_no_data(live):
 
     assert (status("/healthz"), status("/readyz"), status("/nowhere")) == (200, 200, 401)
     assert [status("/metrics", token) for token in (None, "ours", "reader")] == [401, 403, 200]
+    for path in ("/", "/static/app.js", "/plotly.js", "/api/GetStatus", "/api/ListEvents", "/live"):
+        assert status(path) == 401
+    assert [status(f"/api/GetValuation?portfolio={name}", "ours") for name in ("ours", "theirs")] == [200, 403]
+    assert (status("/api/Publish", "writer"), status("/api/ChangeLoans", "writer")) == (404, 404)
+    with httpx.Client(base_url=f"https://127.0.0.1:{live.ports[PROCESS]}", verify=False, trust_env=False) as browser:
+        assert [browser.post("/", data={"token": each}).status_code for each in ("x", live.tokens["reader"])] == [
+            401,
+            303,
+        ]
+        assert browser.get("/api/ListPortfolios").json()["portfolios"] == ["ours", "theirs"]
     assert [status("/schemas/ids/1", token) for token in (None, "ours")] == [401, 200]
 
 

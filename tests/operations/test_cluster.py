@@ -22,6 +22,7 @@ PASSWORD = "not-in-any-log"
 PROPERTIES = """
 node.id={node}
 listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{controller},SASL_SSL://127.0.0.1:{secure}
+listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL
 controller.quorum.voters={voters}
 offsets.topic.replication.factor=3
 replica.lag.time.max.ms=3000
@@ -66,8 +67,12 @@ def cluster(tmp_path_factory):
 
 def ask(broker, question):
     async def visit():
-        async with AIOKafkaAdminClient(bootstrap_servers=broker.address) as admin:
+        admin = AIOKafkaAdminClient(bootstrap_servers=broker.address)
+        try:
+            await admin.start()
             return await question(admin)
+        finally:
+            await admin.close()
 
     return asyncio.run(visit())
 

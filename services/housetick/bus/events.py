@@ -96,7 +96,7 @@ class EventLog(OutputLog):
         position = self.position_after(cursor)
         return position > 0 and self._ranks[position - 1] == cursor.rank
 
-    async def read(self, start: int, stop: int, subjects: Container[str] | None = None) -> list[bytes]:
-        """The events at these positions, for the given subjects or for all."""
+    async def read(self, start: int, stop: int, subjects: Container[str] | None = None, last: int = 0) -> list[bytes]:
+        """The events at these positions, for the given subjects or for all; or only the `last` so many."""
         wanted = [at for at in range(start, stop) if subjects is None or self._subjects[at] in subjects]
-        return await self.values([self._offsets[at] for at in wanted])
+        return await self.values([self._offsets[at] for at in wanted[-last:]])

@@ -1,4 +1,4 @@
-"""What every service serves over HTTP: /metrics, /healthz and /readyz. Only the last two are open to all."""
+"""What every service serves over HTTP: /metrics, /healthz and /readyz. Only the last two need no token."""
 
 import errno
 import ssl
@@ -14,6 +14,7 @@ from housetick.bus.logs import log
 from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnknownTokenError
 from housetick.settings import Settings, is_loopback
 
+GATE = web.AppKey("gate", Gate)
 GRANT = web.RequestKey("grant", Grant)
 TOKEN_COOKIE = "housetick-token"
 _OPEN: set[object] = set()
@@ -22,7 +23,7 @@ Routes = Callable[[web.UrlDispatcher], None]
 
 
 def open_to_all(handler: H) -> H:
-    """For a route that gives no data."""
+    """For a route that gives no data, or checks the token itself."""
     _OPEN.add(handler)
     return handler
 
@@ -83,7 +84,8 @@ async def start_http(awaited: set[str], settings: Settings, default_port: int, r
         request[GRANT].check_unlimited()
         return await make_aiohttp_handler(REGISTRY)(request)
 
-    app, tls = web.Application(middlewares=[_guard(Gate(settings), settings)]), _tls(settings)
+    app, tls = web.Application(middlewares=[_guard(gate := Gate(settings), settings)]), _tls(settings)
+    app[GATE] = gate
     app.router.add_get("/healthz", healthz)
     app.router.add_get("/readyz", readyz)
     app.router.add_get("/metrics", metrics)

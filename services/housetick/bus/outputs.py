@@ -4,7 +4,7 @@ import asyncio
 from array import array
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from housetick.bus import avro, topics
@@ -115,6 +115,12 @@ class ResultLog(OutputLog):
         if count == len(history.versions):
             return self.latest.get(key)
         return (await self.values([history.offsets[count - 1]]))[0] or None if count else None
+
+    async def at_each(self, key: str, versions: Iterable[int]) -> list[bytes]:
+        """The different results that stood at these versions, oldest first."""
+        history = self._histories.get(key, _History())
+        counts = sorted({bisect_right(history.versions, version) for version in versions} - {0})
+        return list(filter(None, await self.values([history.offsets[count - 1] for count in counts])))
 
     def versions(self, key: str) -> Sequence[int]:
         """Those at which a result changed."""

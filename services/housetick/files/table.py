@@ -117,7 +117,7 @@ class Table:
             header_row += 1
             self.notes.append(f"{sheet.place(sheet.lines[header_row])}: this row is taken to give units.")
             self.headings = [
-                f"{name} [{unit.strip('()[]')}]" if name and unit else name
+                f"{name} [{unit.strip('()[]')}]" if name and unit.strip("-") else name
                 for name, unit in zip(self.headings, units, strict=True)
             ]
         body, lines = sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1)
@@ -265,9 +265,8 @@ class Table:
 def _is_units(row: Sequence[str]) -> bool:
     """Units that we know; or, where the first cell is empty, any short words."""
     cells = [cell for cell in row if cell]
-    known = all(map(_UNIT.fullmatch, cells))
-    words = not row[0] and all(re.fullmatch(r"[(\[]?[^\d\s]{1,6}[)\]]?", cell) for cell in cells) if row else False
-    return any(cell.strip("-") for cell in cells) and (known or words)
+    words = bool(cells) and not row[0] and all(re.fullmatch(r"[(\[]?[^\d\s]{1,6}[)\]]?", cell) for cell in cells)
+    return words or (bool(cells) and all(map(_UNIT.fullmatch, cells)))
 
 
 def find_table(sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str]) -> list[Table]:

@@ -42,6 +42,9 @@ class MarketService(MarketServiceServicer):
             raise NotFoundError.among(request.kind or "definition", request.name, state.names(request.kind))
         return pb.GetDefinitionResponse(version=state.version, body=body)
 
+    async def ListDefinitions(self, request: pb.ListDefinitionsRequest, context: Context) -> pb.ListDefinitionsResponse:
+        return pb.ListDefinitionsResponse(names=(await self._state(request)).names(request.kind))
+
     async def FindVersion(self, request: pb.FindVersionRequest, context: Context) -> pb.FindVersionResponse:
         await journal_version(journal := self._timeline.journal)
         return pb.FindVersionResponse(version=journal.ledger.version_at(parse_time(request.time)))

@@ -1,18 +1,26 @@
 """OperationsService."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
+from housetick.affordability.records import Crossing
 from housetick.bus.entries import now
 from housetick.choices import Feed
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, gauge
 from housetick.gateway.logs import Logs
+from housetick.gateway.permissions import CALLER
+from housetick.gateway.subscriptions import Subscriptions
 from housetick.gateway.versions import journal_version
 from housetick.operations.records import FeedStatus, ServiceStatus, SystemStatus
+from housetick.portfolio.risk_records import LimitChange
 from housetick.protobuf import to_message
+from housetick.records import to_json_fields
 from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
+from housetick.viability.records import TargetChange
 
 _DUE_DAYS = {Feed.HPI: 40, Feed.BUILD_COST: 100, Feed.RATES: 40, Feed.ECONOMY: 100, Feed.LAND_VALUE: 1100}
 _BEHIND_SECONDS = 60
@@ -64,6 +72,9 @@ def status_of(logs: Logs) -> SystemStatus:
 class OperationsService(OperationsServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs = logs
+        self._targets = Subscriptions(logs, "viability", TargetChange)
+        self._limits = Subscriptions(logs, "portfolio", LimitChange)
+        self._crossings = Subscriptions(logs, "affordability", Crossing)
 
     def gauges(self) -> Gauges:
         status = status_of(self._logs)
@@ -92,3 +103,12 @@ class OperationsService(OperationsServiceServicer):
     async def GetStatus(self, request: pb.GetStatusRequest, context: Context) -> pb.GetStatusResponse:
         await journal_version(self._logs.journal)
         return pb.GetStatusResponse(status=to_message(pb.SystemStatus, status_of(self._logs)))
+
+    async def ListEvents(self, request: pb.ListEventsRequest, context: Context) -> pb.ListEventsResponse:
+        found: dict[str, Sequence[object]] = {
+            "targets": await self._targets.latest(),
+            "limits": await self._limits.latest(CALLER.get().portfolios),
+            "crossings": await self._crossings.latest(),
+        }
+        events: dict[str, Any] = {kind: list(map(to_json_fields, some)) for kind, some in found.items()}
+        return pb.ListEventsResponse(**events)

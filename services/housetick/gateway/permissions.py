@@ -14,8 +14,12 @@ _OF_THE_MARKET = ("policy", "basis", "affordability", "scheme", "register")
 """The kinds of definition that say nothing of any portfolio."""
 
 
+def is_a_read(method: str) -> bool:
+    return method.startswith(_READS)
+
+
 def check_method(grant: Grant, method: str) -> None:
-    if not method.startswith(_READS) and grant.role is not Role.WRITE:
+    if not is_a_read(method) and grant.role is not Role.WRITE:
         raise AccessError("This token can only read.")
     if method == "Publish":
         grant.check_unlimited()
@@ -24,8 +28,10 @@ def check_method(grant: Grant, method: str) -> None:
 def checked_request(grant: Grant, method: str, request: Any) -> Any:
     if not grant.portfolios:
         return request
-    if method == "GetDefinition" and request.kind not in _OF_THE_MARKET:
-        grant.check_covers([request.name]) if request.kind == "portfolio" else grant.check_unlimited()
+    if (method, getattr(request, "kind", "")) == ("GetDefinition", "portfolio"):
+        grant.check_covers([request.name])
+    elif "Definition" in method and request.kind not in _OF_THE_MARKET:
+        grant.check_unlimited()
     # A load names its portfolio once, and a message that names another is refused as bad input.
     if hasattr(request, "portfolio") and (request.portfolio or method != "LoadBook"):
         grant.check_covers([request.portfolio])

@@ -2,9 +2,11 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from typing import Any
 
 from housetick.bus.books import read_rejects
-from housetick.choices import BookKind
+from housetick.bus.entries import Release
+from housetick.choices import BookKind, Feed
 from housetick.errors import InputError
 from housetick.gateway.book_writes import BookWrites
 from housetick.gateway.calls import Context
@@ -33,6 +35,7 @@ _TOTALS = {
     "unvalued_loans": "Loans that cannot be valued.",
     "unvalued_balance_gbp": "The balance of loans that cannot be valued.",
 }
+_MOST_RELEASES = 240
 _SPLITS = {"ltv_bands": "band", "regions": "region", "property_types": "type", "index_levels": "level"}
 
 
@@ -77,6 +80,16 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
     ) -> AsyncIterator[pb.WatchValuationResponse]:
         async for valuation in self._valuations.watch(request.portfolio, request):
             yield pb.WatchValuationResponse(valuation=to_message(pb.Valuation, valuation))
+
+    async def GetValuationHistory(
+        self, request: pb.GetValuationHistoryRequest, context: Context
+    ) -> pb.GetValuationHistoryResponse:
+        entries = enumerate(self._journal.ledger.entries[: given_version(request)])
+        before_releases = [at for at, entry in entries if isinstance(entry, Release) and entry.feed is Feed.HPI]
+        found = await self._valuations.history(request.portfolio, request, before_releases[-_MOST_RELEASES:])
+        no_splits: dict[str, Any] = dict.fromkeys((*_SPLITS, "unvalued"), ())
+        by_month = {each.as_at: replace(each, **no_splits) for each in found if each.as_at}
+        return pb.GetValuationHistoryResponse(valuations=(to_message(pb.Valuation, each) for each in by_month.values()))
 
     async def GetLoan(self, request: pb.GetLoanRequest, context: Context) -> pb.GetLoanResponse:
         ticket = await self._queries.ticket(request, "loan", request.portfolio, View(request.as_at))

@@ -1,7 +1,7 @@
 """Getting and watching a processor's results, of any kind."""
 
 from bisect import bisect_right
-from collections.abc import AsyncIterator, Callable, Collection
+from collections.abc import AsyncIterator, Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
@@ -55,6 +55,12 @@ class Results(Generic[T]):
         if not found and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
         return {member: partial(self._at, result, version) for member, result in found.items()}
+
+    async def history(self, name: str, request: Any, versions: Iterable[int]) -> list[T]:
+        """As it stood at each of these versions before the request's, and at that."""
+        last = await self._version(name, request)
+        found = await self._log.at_each(self._prefix + name, (min(version, last) for version in (*versions, last)))
+        return [avro.decode(result, self._record) for result in found]
 
     async def version_before(self, name: str, version: int) -> int:
         """The last at which the result was not as it is at `version`, or the first at which there was one."""

@@ -17,6 +17,7 @@ from housetick.bus.service import Service
 from housetick.errors import InputError
 from housetick.gateway.affordability import AffordabilityService
 from housetick.gateway.calls import Reporting
+from housetick.gateway.desk import WebDesk
 from housetick.gateway.gauges import GaugeCollector
 from housetick.gateway.logs import Logs
 from housetick.gateway.market import MarketService
@@ -39,6 +40,7 @@ _SERVICERS: dict[str, Any] = {
 }
 """By the name of each one's proto file."""
 _SERVICES = [f"housetick.v1.{kind.__name__}" for kind in _SERVICERS.values()]
+_DESK = WebDesk()
 _OPTIONS = (
     # With this on, a second gateway binds the same port, and silently takes half the calls.
     ("grpc.so_reuseport", 0),
@@ -58,6 +60,7 @@ async def main(service: Service) -> None:
             import_module(f"housetick.v1.{name}_pb2_grpc"), f"add_{kind.__name__}Servicer_to_server"
         )
         add_to_server(servicer := kind(logs), server)
+        _DESK.offer(servicer, import_module(f"housetick.v1.{name}_pb2").DESCRIPTOR.services_by_name[kind.__name__])
         figures += [servicer.gauges] if hasattr(servicer, "gauges") else []
     journal, timeline, followers = logs.journal, logs.timeline, logs.followers
     checks = health.aio.HealthServicer()
@@ -88,6 +91,7 @@ async def main(service: Service) -> None:
         REGISTRY.register(GaugeCollector(figures))
         service.report_version(lambda: journal.ledger.version)
         ready.set()
+        _DESK.logs = logs
         caught_up()
         async with asyncio.TaskGroup() as tasks:
             for follower in followers:
@@ -103,7 +107,8 @@ async def main(service: Service) -> None:
 
 
 def routes(router: web.UrlDispatcher) -> None:
-    """The one route of a schema registry that Kafka tools need to read our topics."""
+    """The web page's, and the one route of a schema registry that Kafka tools need to read our topics."""
+    _DESK.add_routes(router)
 
     async def schema(request: web.Request) -> web.Response:
         found = avro.schemas().get(int(request.match_info["id"]))

@@ -48,6 +48,10 @@ class Subscriptions(Generic[T]):
         self._journal, self._results, self._events = logs.journal, logs.results_of(kind), logs.events_of(kind)
         self._record = record
 
+    async def latest(self, subjects: Collection[str] = (), most: int = 100) -> list[T]:
+        found = await self._events.read(0, len(self._events), set(subjects) or None, most)
+        return [avro.decode(event, self._record) for event in found]
+
     async def follow(self, request: Any, subjects: Collection[str]) -> AsyncIterator[tuple[str, T | None]]:
         """The cursor that it starts from, which is the request's `after` or else now; then each event with its own."""
         cursor = Cursor(self._results.version)

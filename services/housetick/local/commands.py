@@ -1,6 +1,7 @@
 """up, demo and run."""
 
 import signal
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -42,7 +43,7 @@ def demo(
     loans: Annotated[int, typer.Option(min=1, max=20_000_000)] = 200_000,
     months: Annotated[int, typer.Option(min=1, max=48)] = 48,
     pace: Annotated[float, typer.Option(min=0, help="Seconds for each month.")] = 0.4,
-    stay: Annotated[bool, typer.Option("--stay", help="Keep running at the end, to be queried.")] = False,
+    stay: Annotated[bool | None, typer.Option(help="Keep running at the end. [default: on a terminal]")] = None,
     folder: Annotated[Path | None, typer.Option("--dir", help="Keep its data and logs here.")] = None,
 ) -> None:
     """Play a synthetic boom and bust through the whole system."""
@@ -67,10 +68,12 @@ def demo(
         }
         with running(folder or Path(scratch), port_base, say, 1, None, **alone) as stack:
             _say_ready(stack)
+            say(f"Watch it in a browser at {stack.http_address}/")
             asyncio.run(play(stack, loans, months, pace, say))
-            if stay:
+            if sys.stdout.isatty() if stay is None else stay:
                 say(
-                    f"Try `housetick get valuation synthetic`. To publish, set HOUSETICK_PREFIX={prefix}. Ctrl-C stops."
+                    f"The desk is at {stack.http_address}/. Try `housetick get valuation synthetic`. To "
+                    f"publish, set HOUSETICK_PREFIX={prefix}. Ctrl-C stops."
                 )
                 _keep_running(stack)
 
@@ -96,7 +99,10 @@ def run(
 
 def _say_ready(stack: "Stack") -> None:
     settings = stack.settings
-    show(f"ready: gateway {settings.gateway}, Kafka {settings.brokers}, metrics {stack.http_address}/metrics")
+    show(
+        f"ready: gateway {settings.gateway}, Kafka {settings.brokers}, metrics {stack.http_address}/metrics, "
+        f"desk {stack.http_address}/"
+    )
 
 
 def _keep_running(stack: "Stack") -> None:

@@ -64,7 +64,8 @@ def limit_changes(before: Risk | None, now: Risk, cause: Cause) -> list[LimitCha
     for name, new in sorted((gone | {each.name: each for each in now.limits}).items()):
         if (was := old[name].status if name in old else Light.GREEN) is not new.status:
             heading = ("", now.portfolio, name, now.sequence + len(changes) + 1, now.version, MODEL_REVISION, cause)
-            changes.append(LimitChange(*heading, was, new.status, new.value_pct, new.amber_pct, new.red_pct))
+            levels = (new.value_pct, new.amber_pct, new.red_pct)
+            changes.append(LimitChange(*heading, was, new.status, *levels, now.as_at))
     return changes
 
 

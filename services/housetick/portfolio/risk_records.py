@@ -217,6 +217,7 @@ class LimitChange:
     value_pct: float | None
     amber_pct: float
     red_pct: float
+    as_at: str | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,6 +50,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
                 _registered_method=True)
+        self.ListDefinitions = channel.unary_unary(
+                '/housetick.v1.MarketService/ListDefinitions',
+                request_serializer=housetick_dot_v1_dot_market__pb2.ListDefinitionsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.ListDefinitionsResponse.FromString,
+                _registered_method=True)
         self.FindVersion = channel.unary_unary(
                 '/housetick.v1.MarketService/FindVersion',
                 request_serializer=housetick_dot_v1_dot_market__pb2.FindVersionRequest.SerializeToString,
@@ -85,6 +90,12 @@ class MarketServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListDefinitions(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def FindVersion(self, request, context):
         """The version that stood at a time.
         """
@@ -116,6 +127,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetDefinition,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.SerializeToString,
+            ),
+            'ListDefinitions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDefinitions,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.ListDefinitionsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.ListDefinitionsResponse.SerializeToString,
             ),
             'FindVersion': grpc.unary_unary_rpc_method_handler(
                     servicer.FindVersion,
@@ -210,6 +226,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetDefinition',
             housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetDefinitionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDefinitions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.MarketService/ListDefinitions',
+            housetick_dot_v1_dot_market__pb2.ListDefinitionsRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.ListDefinitionsResponse.FromString,
             options,
             channel_credentials,
             insecure,

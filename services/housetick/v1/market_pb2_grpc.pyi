@@ -37,6 +37,7 @@ class MarketServiceStub:
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
     GetDefinition: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]
     """A policy or other definition, as the journal holds it."""
+    ListDefinitions: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]
     FindVersion: _grpc.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]
     """The version that stood at a time."""
     Publish: _grpc.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]
@@ -51,6 +52,7 @@ class MarketServiceAsyncStub(MarketServiceStub):
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
     GetDefinition: _aio.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]  # type: ignore[assignment]
     """A policy or other definition, as the journal holds it."""
+    ListDefinitions: _aio.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]  # type: ignore[assignment]
     FindVersion: _aio.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]  # type: ignore[assignment]
     """The version that stood at a time."""
     Publish: _aio.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]  # type: ignore[assignment]
@@ -80,6 +82,13 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetDefinitionResponse, _abc.Awaitable[_market_pb2.GetDefinitionResponse]]:
         """A policy or other definition, as the journal holds it."""
+
+    @_abc_1.abstractmethod
+    def ListDefinitions(
+        self,
+        request: _market_pb2.ListDefinitionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_pb2.ListDefinitionsResponse, _abc.Awaitable[_market_pb2.ListDefinitionsResponse]]: ...
 
     @_abc_1.abstractmethod
     def FindVersion(

@@ -40,6 +40,11 @@ class OperationsServiceStub:
                 request_serializer=housetick_dot_v1_dot_operations__pb2.GetStatusRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_operations__pb2.GetStatusResponse.FromString,
                 _registered_method=True)
+        self.ListEvents = channel.unary_unary(
+                '/housetick.v1.OperationsService/ListEvents',
+                request_serializer=housetick_dot_v1_dot_operations__pb2.ListEventsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_operations__pb2.ListEventsResponse.FromString,
+                _registered_method=True)
 
 
 class OperationsServiceServicer:
@@ -52,6 +57,13 @@ class OperationsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListEvents(self, request, context):
+        """The last hundred of each kind, oldest first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OperationsServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -59,6 +71,11 @@ def add_OperationsServiceServicer_to_server(servicer, server):
                     servicer.GetStatus,
                     request_deserializer=housetick_dot_v1_dot_operations__pb2.GetStatusRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_operations__pb2.GetStatusResponse.SerializeToString,
+            ),
+            'ListEvents': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListEvents,
+                    request_deserializer=housetick_dot_v1_dot_operations__pb2.ListEventsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_operations__pb2.ListEventsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -89,6 +106,33 @@ class OperationsService:
             '/housetick.v1.OperationsService/GetStatus',
             housetick_dot_v1_dot_operations__pb2.GetStatusRequest.SerializeToString,
             housetick_dot_v1_dot_operations__pb2.GetStatusResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListEvents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.OperationsService/ListEvents',
+            housetick_dot_v1_dot_operations__pb2.ListEventsRequest.SerializeToString,
+            housetick_dot_v1_dot_operations__pb2.ListEventsResponse.FromString,
             options,
             channel_credentials,
             insecure,

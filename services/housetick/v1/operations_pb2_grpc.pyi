@@ -34,6 +34,8 @@ class OperationsServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> OperationsServiceAsyncStub: ...
     GetStatus: _grpc.UnaryUnaryMultiCallable[_operations_pb2.GetStatusRequest, _operations_pb2.GetStatusResponse]
+    ListEvents: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ListEventsRequest, _operations_pb2.ListEventsResponse]
+    """The last hundred of each kind, oldest first."""
 
 @_typing.type_check_only
 class OperationsServiceAsyncStub(OperationsServiceStub):
@@ -41,6 +43,8 @@ class OperationsServiceAsyncStub(OperationsServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetStatus: _aio.UnaryUnaryMultiCallable[_operations_pb2.GetStatusRequest, _operations_pb2.GetStatusResponse]  # type: ignore[assignment]
+    ListEvents: _aio.UnaryUnaryMultiCallable[_operations_pb2.ListEventsRequest, _operations_pb2.ListEventsResponse]  # type: ignore[assignment]
+    """The last hundred of each kind, oldest first."""
 
 class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
     """Whether the numbers are fresh. Times are ISO 8601, in UTC."""
@@ -51,5 +55,13 @@ class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operations_pb2.GetStatusRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_operations_pb2.GetStatusResponse, _abc.Awaitable[_operations_pb2.GetStatusResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def ListEvents(
+        self,
+        request: _operations_pb2.ListEventsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.ListEventsResponse, _abc.Awaitable[_operations_pb2.ListEventsResponse]]:
+        """The last hundred of each kind, oldest first."""
 
 def add_OperationsServiceServicer_to_server(servicer: OperationsServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

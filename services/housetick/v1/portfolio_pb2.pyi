@@ -840,6 +840,50 @@ class WatchValuationResponse(_message.Message):
 Global___WatchValuationResponse: _TypeAlias = WatchValuationResponse  # noqa: Y015
 
 @_typing.final
+class GetValuationHistoryRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetValuationHistoryRequest: _TypeAlias = GetValuationHistoryRequest  # noqa: Y015
+
+@_typing.final
+class GetValuationHistoryResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUATIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def valuations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Valuation]: ...
+    def __init__(
+        self,
+        *,
+        valuations: _abc.Iterable[Global___Valuation] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["valuations", b"valuations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetValuationHistoryResponse: _TypeAlias = GetValuationHistoryResponse  # noqa: Y015
+
+@_typing.final
 class GetLoanRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -52,6 +52,11 @@ class PortfolioServiceStub:
                 request_serializer=housetick_dot_v1_dot_portfolio__pb2.WatchValuationRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_portfolio__pb2.WatchValuationResponse.FromString,
                 _registered_method=True)
+        self.GetValuationHistory = channel.unary_unary(
+                '/housetick.v1.PortfolioService/GetValuationHistory',
+                request_serializer=housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryResponse.FromString,
+                _registered_method=True)
         self.GetLoan = channel.unary_unary(
                 '/housetick.v1.PortfolioService/GetLoan',
                 request_serializer=housetick_dot_v1_dot_portfolio__pb2.GetLoanRequest.SerializeToString,
@@ -109,6 +114,13 @@ class PortfolioServiceServicer:
 
     def WatchValuation(self, request, context):
         """The current valuation, then every later one, once each and in order.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetValuationHistory(self, request, context):
+        """The last valuation of each index month, as it was then and without its splits, for up to 240 releases.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -179,6 +191,11 @@ def add_PortfolioServiceServicer_to_server(servicer, server):
                     servicer.WatchValuation,
                     request_deserializer=housetick_dot_v1_dot_portfolio__pb2.WatchValuationRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_portfolio__pb2.WatchValuationResponse.SerializeToString,
+            ),
+            'GetValuationHistory': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetValuationHistory,
+                    request_deserializer=housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryResponse.SerializeToString,
             ),
             'GetLoan': grpc.unary_unary_rpc_method_handler(
                     servicer.GetLoan,
@@ -300,6 +317,33 @@ class PortfolioService:
             '/housetick.v1.PortfolioService/WatchValuation',
             housetick_dot_v1_dot_portfolio__pb2.WatchValuationRequest.SerializeToString,
             housetick_dot_v1_dot_portfolio__pb2.WatchValuationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetValuationHistory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.PortfolioService/GetValuationHistory',
+            housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryRequest.SerializeToString,
+            housetick_dot_v1_dot_portfolio__pb2.GetValuationHistoryResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -40,6 +40,8 @@ class PortfolioServiceStub:
     GetValuation: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.GetValuationRequest, _portfolio_pb2.GetValuationResponse]
     WatchValuation: _grpc.UnaryStreamMultiCallable[_portfolio_pb2.WatchValuationRequest, _portfolio_pb2.WatchValuationResponse]
     """The current valuation, then every later one, once each and in order."""
+    GetValuationHistory: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.GetValuationHistoryRequest, _portfolio_pb2.GetValuationHistoryResponse]
+    """The last valuation of each index month, as it was then and without its splits, for up to 240 releases."""
     GetLoan: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]
     StreamLoans: _grpc.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]
     """Every loan, in pages, all at one version."""
@@ -66,6 +68,8 @@ class PortfolioServiceAsyncStub(PortfolioServiceStub):
     GetValuation: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.GetValuationRequest, _portfolio_pb2.GetValuationResponse]  # type: ignore[assignment]
     WatchValuation: _aio.UnaryStreamMultiCallable[_portfolio_pb2.WatchValuationRequest, _portfolio_pb2.WatchValuationResponse]  # type: ignore[assignment]
     """The current valuation, then every later one, once each and in order."""
+    GetValuationHistory: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.GetValuationHistoryRequest, _portfolio_pb2.GetValuationHistoryResponse]  # type: ignore[assignment]
+    """The last valuation of each index month, as it was then and without its splits, for up to 240 releases."""
     GetLoan: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]  # type: ignore[assignment]
     StreamLoans: _aio.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]  # type: ignore[assignment]
     """Every loan, in pages, all at one version."""
@@ -107,6 +111,14 @@ class PortfolioServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_portfolio_pb2.WatchValuationResponse], _abc.AsyncIterator[_portfolio_pb2.WatchValuationResponse]]:
         """The current valuation, then every later one, once each and in order."""
+
+    @_abc_1.abstractmethod
+    def GetValuationHistory(
+        self,
+        request: _portfolio_pb2.GetValuationHistoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_portfolio_pb2.GetValuationHistoryResponse, _abc.Awaitable[_portfolio_pb2.GetValuationHistoryResponse]]:
+        """The last valuation of each index month, as it was then and without its splits, for up to 240 releases."""
 
     @_abc_1.abstractmethod
     def GetLoan(

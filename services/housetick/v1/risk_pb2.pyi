@@ -389,6 +389,7 @@ class LimitChange(_message.Message):
     VALUE_PCT_FIELD_NUMBER: _builtins.int
     AMBER_PCT_FIELD_NUMBER: _builtins.int
     RED_PCT_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     portfolio: _builtins.str
     limit: _builtins.str
@@ -404,6 +405,7 @@ class LimitChange(_message.Message):
     value_pct: _builtins.float
     amber_pct: _builtins.float
     red_pct: _builtins.float
+    as_at: _builtins.str
     def __init__(
         self,
         *,
@@ -419,13 +421,19 @@ class LimitChange(_message.Message):
         value_pct: _builtins.float | None = ...,
         amber_pct: _builtins.float = ...,
         red_pct: _builtins.float = ...,
+        as_at: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct", "value_pct", b"value_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_value_pct", b"_value_pct", "as_at", b"as_at", "value_pct", b"value_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "cause", b"cause", "cursor", b"cursor", "limit", b"limit", "model_revision", b"model_revision", "new_status", b"new_status", "old_status", b"old_status", "portfolio", b"portfolio", "red_pct", b"red_pct", "sequence", b"sequence", "value_pct", b"value_pct", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "as_at", b"as_at", "cause", b"cause", "cursor", b"cursor", "limit", b"limit", "model_revision", b"model_revision", "new_status", b"new_status", "old_status", b"old_status", "portfolio", b"portfolio", "red_pct", b"red_pct", "sequence", b"sequence", "value_pct", b"value_pct", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
+    _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
     _WhichOneofReturnType__value_pct: _TypeAlias = _typing.Literal["value_pct"]  # noqa: Y015
     _WhichOneofArgType__value_pct: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__as_at) -> _WhichOneofReturnType__as_at | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value_pct) -> _WhichOneofReturnType__value_pct | None: ...
 
 Global___LimitChange: _TypeAlias = LimitChange  # noqa: Y015

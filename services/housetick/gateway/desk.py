@@ -1,0 +1,127 @@
+"""The web page, and what it reads: the gateway's own read-only RPCs as JSON, and a signal when anything moves."""
+
+import asyncio
+from contextlib import suppress
+from importlib.util import find_spec
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+from google.protobuf import json_format, message_factory
+
+from housetick.bus.http import GATE, GRANT, TOKEN_COOKIE, authorization, open_to_all
+from housetick.errors import HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
+from housetick.gateway.logs import Logs
+from housetick.gateway.permissions import CALLER, checked_request, is_a_read
+from housetick.protobuf import all_fields
+
+_FILES = Path(__file__).with_name("web")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+}
+_PATIENCE, _LOOK_EVERY, _LOOKS_BETWEEN_BEATS = 20, 0.2, 20
+
+
+class WebDesk:
+    def __init__(self) -> None:
+        self.logs: Logs | None = None
+        """Set once the gateway is ready."""
+        self._methods: dict[str, tuple[Any, Any]] = {}
+
+    def offer(self, servicer: object, service: Any) -> None:
+        """`service` is its descriptor."""
+        for method in service.methods:
+            if is_a_read(method.name) and not method.server_streaming:
+                self._methods[method.name] = (
+                    getattr(servicer, method.name),
+                    message_factory.GetMessageClass(method.input_type),
+                )
+
+    def add_routes(self, router: web.UrlDispatcher) -> None:
+        router.add_get("/", _page)
+        router.add_post("/", _sign_in)
+        router.add_get(r"/static/{name:[a-z]+\.(?:js|css)}", _static)
+        router.add_get("/plotly.js", _plotly)
+        router.add_get("/api/{method}", self._call)
+        router.add_get("/live", self._live)
+
+    def _ready(self) -> Logs:
+        if self.logs is None:
+            raise UnavailableError("The gateway is still reading the logs.")
+        return self.logs
+
+    async def _call(self, request: web.Request) -> web.Response:
+        """The request's fields are the query's."""
+        self._ready()
+        if (name := request.match_info["method"]) not in self._methods:
+            raise NotFoundError.among("method", name, self._methods)
+        method, kind = self._methods[name]
+        try:
+            message = json_format.ParseDict(dict(request.query), kind())
+        except json_format.ParseError as error:
+            raise InputError(str(error).splitlines()[0]) from None
+        CALLER.set(request[GRANT])
+        try:
+            async with asyncio.timeout(_PATIENCE):
+                response = await method(checked_request(request[GRANT], name, message), None)
+        except TimeoutError:
+            raise UnavailableError("The service that works this out has not answered. It may be down.") from None
+        return web.json_response(all_fields(response), headers=_HEADERS | {"Cache-Control": "no-store"})
+
+    async def _live(self, request: web.Request) -> web.StreamResponse:
+        """Server-sent events: the logs' versions whenever they move, and every few seconds besides."""
+        logs, said = self._ready(), None
+        response = web.StreamResponse(headers={"Content-Type": "text/event-stream", **_HEADERS})
+        await response.prepare(request)
+        with suppress(ConnectionError, HousetickError):
+            for look in count():
+                versions = [logs.journal.ledger.version, *(results.version for results in logs.results.values())]
+                if versions != said or look % _LOOKS_BETWEEN_BEATS == 0:
+                    request.app[GATE].grant(authorization(request))
+                    await response.write(f"data: {(said := versions)}\n\n".encode())
+                await asyncio.sleep(_LOOK_EVERY)
+        return response
+
+
+@open_to_all
+async def _page(request: web.Request) -> web.StreamResponse:
+    try:
+        request.app[GATE].grant(authorization(request))
+    except UnknownTokenError:
+        return _sign_in_form("")
+    return web.FileResponse(_FILES / "index.html", headers=_HEADERS)
+
+
+@open_to_all
+async def _sign_in(request: web.Request) -> web.Response:
+    token = str((await request.post()).get("token", "")).strip()
+    try:
+        request.app[GATE].grant(f"Bearer {token}")
+    except UnknownTokenError:
+        return _sign_in_form("That token is not known.")
+    response = web.Response(status=303, headers={"Location": "."})
+    response.set_cookie(TOKEN_COOKIE, token, httponly=True, secure=request.secure, samesite="Strict")
+    return response
+
+
+def _sign_in_form(problem: str) -> web.Response:
+    form = (_FILES / "sign-in.html").read_text(encoding="utf-8").replace("{problem}", problem)
+    return web.Response(
+        status=401, text=form, content_type="text/html", headers=_HEADERS | {"WWW-Authenticate": "Bearer"}
+    )
+
+
+async def _static(request: web.Request) -> web.FileResponse:
+    return web.FileResponse(_FILES / request.match_info["name"], headers=_HEADERS)
+
+
+async def _plotly(_: web.Request) -> web.FileResponse:
+    """From the installed package, which is not imported."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise UnavailableError("The plotly package is not installed.")
+    return web.FileResponse(Path(package.origin).parent / "package_data/plotly.min.js", headers=_HEADERS)

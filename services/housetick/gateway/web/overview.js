@@ -1,0 +1,49 @@
+import { call, ifThere } from "./api.js";
+import { card, half, heading, link, notes, pill, stamp, table } from "./dom.js";
+import { eventTable } from "./events.js";
+import { ago, money, percent, whole } from "./format.js";
+
+const FEEDS = { hpi: "House prices", "build-cost": "Build costs", "land-value": "Land values", rates: "Rates", economy: "Economy", geography: "Geography" };
+
+function freshness(feed) {
+  if (feed.held) return pill(`${feed.held} held`, "amber");
+  return feed.overdue ? pill("Overdue", "red") : pill("Fresh", "green");
+}
+
+async function bookRow(portfolio, version) {
+  const [valued, risk] = await Promise.all(["GetValuation", "GetRisk"].map((method) => ifThere(call(method, { portfolio, version }))));
+  if (!valued) return [link(portfolio, "portfolio", portfolio), pill("No result yet", ""), ...Array(6).fill("–")];
+  const book = valued.valuation;
+  const lights = risk?.risk.limits.map((limit) => limit.status) ?? [];
+  const worst = ["red", "amber", "green"].find((light) => lights.includes(light));
+  return [
+    link(portfolio, "portfolio", portfolio),
+    worst ? pill(worst, worst) : "None set",
+    book.as_at ?? "No prices",
+    whole(book.loans),
+    money(book.balance),
+    money(book.indexed_value),
+    percent(book.weighted_ltv_pct),
+    whole(book.negative_equity_loans),
+  ];
+}
+
+export async function overview({ status, reached }) {
+  const [{ portfolios }, events] = await Promise.all([call("ListPortfolios"), call("ListEvents")]);
+  const books = await Promise.all(portfolios.map((name) => bookRow(name, reached.portfolio)));
+  const now = stamp(status.day, status.version);
+  const feeds = status.feeds.map((feed) => [FEEDS[feed.feed] ?? feed.feed, freshness(feed), ago(feed.released_at), feed.due_at ? ago(feed.due_at) : "–", whole(feed.version)]);
+  const services = status.services.map((service) => [
+    service.name,
+    service.behind_seconds > 10 ? pill(`${status.version - service.version} behind`, "red") : pill("Up to date", "green"),
+    whole(service.version),
+  ]);
+  return [
+    heading("Overview"),
+    card("Mortgage portfolios", stamp(null, reached.portfolio),
+      table(["Portfolio", "Limits", "As at", "Loans", "Balance", "Indexed value", "LTV", "In negative equity"], books, 3, "No book has been loaded. Run: housetick load BOOK --portfolio NAME")),
+    half("Feeds", now, table(["Feed", "State", "Last release", "Next due", "Version"], feeds, 4, "Nothing has been published. Run: housetick publish FILE")),
+    half("Services", now, table(["Service", "State", "Version"], services, 2), notes(status.problems)),
+    card("Latest events", now, eventTable(events, 6)),
+  ];
+}

@@ -1,0 +1,217 @@
+"""The demo, as a user runs it, seen in headless Chromium and through standard tools."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import a_page
+from tests.support.kafka import free_ports
+from tests.support.markets import write
+from tests.support.system import Listener, housetick, http_get
+from tests.support.tools import output_of
+
+expect.set_options(timeout=60_000)
+ROOT = Path(__file__).parents[2]
+
+
+@dataclass
+class Demo:
+    pid: int
+    address: str
+    env: dict
+    values: list
+
+
+@pytest.fixture(scope="module")
+def demo(brokers):
+    base = free_ports(50)
+    command = [
+        sys.executable,
+        "-m",
+        "housetick",
+        "demo",
+        "--port-base",
+        str(base),
+        "--loans",
+        "3000",
+        "--pace",
+        "0",
+        "--months",
+        "36",
+        "--stay",
+    ]
+    env = {"HOUSETICK_BROKERS": brokers, "HOUSETICK_GATEWAY": f"127.0.0.1:{base}"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | env
+    ) as child:
+        try:
+            lines, out = Listener(child.stdout), ""
+            while "HOUSETICK_PREFIX" not in out:
+                out += lines.next()
+            env["HOUSETICK_PREFIX"] = re.search(r"HOUSETICK_PREFIX=([\w-]+)", out)[1]
+            values = [int(text.replace(",", "")) for text in re.findall(r"value £([\d,]+)m", out)]
+            yield Demo(child.pid, re.search(r"browser at (\S+)", out)[1], env, values)
+        finally:
+            child.terminate()
+
+
+@pytest.fixture(scope="module")
+def page(demo):
+    with a_page() as page:
+        page.faults, page.requests = [], []
+        page.on("pageerror", lambda error: page.faults.append(error))
+        page.on("dialog", lambda dialog: page.faults.append(dialog))
+        page.on("request", lambda request: page.requests.append(request.url))
+        yield page
+        assert page.faults == []
+        assert all(url.startswith(demo.address) for url in page.requests)
+
+
+def figure(page, name):
+    return page.locator(f'dt:text-is("{name}") + dd')
+
+
+def test_the_demo_plays_a_boom_and_a_bust(demo):
+    values = demo.values
+    assert len(values) == 37
+    assert min(values) * 1.1 < values[0] < max(values) / 1.1
+    assert values.index(max(values)) < values.index(min(values))
+
+
+@pytest.mark.parametrize(
+    ("view", "shown", "charts"),
+    [
+        ("", "House prices", 0),
+        ("portfolio", "New months", 2),
+        ("portfolio/synthetic/S00000001", "a factor of", 0),
+        ("viability", "Today", 2),
+        ("guarantees", "Volatility up a point", 2),
+        ("affordability", "most affordable first", 1),
+        ("schemes", "Unrealised surplus", 0),
+        ("events", "Indicative target from", 0),
+    ],
+)
+def test_every_view_has_figures_with_their_version_on_a_narrow_screen(demo, page, view, shown, charts):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(f"{demo.address}#/{view}")
+    expect(page.locator("main")).to_contain_text(shown)
+    expect(page.locator(".chart .plot-container")).to_have_count(charts)
+    assert all(re.search(r"ersion \d+", text) for text in page.locator("section footer").all_inner_texts())
+    assert not re.search(r"undefined|NaN|null|\[object", page.inner_text("main"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_it_works_by_keyboard(demo, page):
+    page.goto(f"{demo.address}#/events")
+    page.reload()
+    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("h1")).to_have_text("synthetic")
+    page.keyboard.press("Tab")
+    page.keyboard.type("nobody\n")
+    expect(page.locator("main")).to_contain_text("no loan with that id")
+
+
+def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, tmp_path):
+    def tick(price):
+        assert (
+            housetick(
+                "publish",
+                "--series",
+                "ukhpi/E12000007/all",
+                "--period",
+                "2032-12",
+                "--value",
+                price,
+                "--link",
+                "never",
+                env=demo.env,
+            ).code
+            == 0
+        )
+
+    def price(period):
+        found = housetick("get", "series", "ukhpi/E12000007/all", "--json", env=demo.env).json["observations"]
+        return next(each["value"] for each in found if each["period"] == period)
+
+    name, then = "<script>alert(1)</script>", price("2032-10")
+    book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2032-10,1\n")
+    housetick("load", book, "--portfolio", name, env=demo.env)
+    page.goto(demo.address)
+    page.get_by_role("link", name=name).click()
+    expect(page.locator("h1")).to_have_text(name)
+    page.evaluate("window.notReloaded = true")
+    page.fill("#loan", "half typed")
+    tick(then * 1.1)
+    expect(figure(page, "Indexed value")).to_have_text("£110,000")
+    next(
+        child for child in psutil.Process(demo.pid).children(recursive=True) if child.cmdline()[-1:] == ["gateway"]
+    ).kill()
+    expect(page.locator("#connection")).to_have_text("Disconnected")
+    tick(then * 0.95)
+    expect(figure(page, "Indexed value")).to_have_text("£95,000")
+    expect(page.locator("#connection")).to_have_text("Live")
+    assert (page.evaluate("window.notReloaded"), page.input_value("#loan")) == (True, "half typed")
+
+
+def test_empty_and_stale_states_say_so(page, system, demo):
+    system.start("gateway", HOUSETICK_FEED_DUE_DAYS='{"rates": 1e-9}')
+    other = page.context.browser.new_page()
+    other.goto(f"http://127.0.0.1:{system.ports['gateway']}/")
+    expect(other.locator("main")).to_contain_text("Nothing has been published")
+    for view in ("Portfolios", "Viability", "Guarantees", "Affordability", "Schemes"):
+        other.get_by_role("link", name=view).click()
+        expect(other.locator("h1")).to_have_text(view)
+        expect(other.locator(".empty")).to_contain_text("has been")
+    system.run("publish", "--series", "my-rate", "--period", "2020-01", "--value", 1)
+    expect(other.locator("#banner")).to_contain_text("The rates feed is overdue")
+    assert http_get(system.ports["gateway"], "/api/GetStatus", headers={"Host": "elsewhere.invalid"}).status_code == 403
+    other.close()
+
+
+def documented(program, demo):
+    """Its commands in the manual, aimed at the demo."""
+    found = re.findall(rf"(?m)^{program} (.+)", (ROOT / "docs/api.md").read_text())
+    ours = {
+        "127.0.0.1:7400": demo.env["HOUSETICK_GATEWAY"],
+        "127.0.0.1:7401": demo.env["HOUSETICK_BROKERS"],
+    }
+    ours |= {"housetick.events": f"{demo.env['HOUSETICK_PREFIX']}.events", "main": "synthetic"}
+    return [
+        output_of(program, *shlex.split(re.sub("|".join(ours), lambda match: ours[match[0]], line))) for line in found
+    ]
+
+
+def test_grpcurl_lists_and_calls_every_service(demo):
+    listed, valuation = documented("grpcurl", demo)
+    assert json.loads(valuation)["valuation"]["loans"] == "3000"
+    calls = {
+        "AffordabilityService/RankAreas": {"name": "synthetic"},
+        "MarketService/ListSeries": {"prefix": "synthetic/"},
+        "NnegService/GetRateCard": {},
+        "OperationsService/GetStatus": {},
+        "OwnershipService/GetScheme": {"name": "synthetic"},
+        "PortfolioService/ListPortfolios": {},
+        "RiskService/GetRisk": {"portfolio": "synthetic"},
+        "ViabilityService/ListTargets": {},
+    }
+    assert re.findall(r"housetick\.v1\.(\w+)", listed) == [name.partition("/")[0] for name in calls]
+    for name, request in calls.items():
+        assert "synthetic" in output_of(
+            "grpcurl", "-plaintext", "-d", json.dumps(request), demo.env["HOUSETICK_GATEWAY"], f"housetick.v1.{name}"
+        )
+
+
+def test_kcat_reads_the_events(demo):
+    (lines,) = map(str.splitlines, documented("kcat", demo))
+    assert len(lines) > 10
+    assert all("ce_type=housetick.v1.TargetChange" in line and line.startswith("synthetic ") for line in lines)
