@@ -32,12 +32,8 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-logo
 
 bench: $(READY)
-	$(BIN)/python benchmarks/revalue.py
-	$(BIN)/python benchmarks/worker_memory.py
-	$(BIN)/python benchmarks/reading.py
-	$(BIN)/python benchmarks/what_if.py
-	$(BIN)/python benchmarks/latency.py
-	$(BIN)/python benchmarks/guarantees.py
+	for name in revalue guarantees reading what_if scale restart subscribers latency start_up; do \
+		$(BIN)/python benchmarks/$$name.py || exit; done
 
 chaos: $(READY)
 	$(BIN)/python -m tests.chaos.run $(ARGS)

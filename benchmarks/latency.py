@@ -7,22 +7,17 @@ delivery guarantee. The three take turns, so that they meet the same conditions.
 
 import argparse
 import asyncio
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from live import a_stack, visiting
 
-from housetick.bus.connection import connect
 from housetick.bus.definitions import define
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.bus.topics import Topic
-from housetick.client import AsyncClient, Figures, Observation, Submission
+from housetick.client import Figures, Observation, Submission
 from housetick.definitions import read_definitions
-from housetick.local.stack import running
 from housetick.market.periods import month_label
 from housetick.records import to_json
 
@@ -46,21 +41,24 @@ async def timed(send, receive):
     return elapsed * 1000, received
 
 
-async def measure(settings, ticks):
-    async with connect(settings) as bus, AsyncClient(settings.gateway) as client:
-        await define(Journal(bus), {key: to_json(record) for key, record in read_definitions(Path("york")).items()})
-        for series, value in (("halifax", 542), ("bcis", 287.3), ("land", 600_000)):
-            await client.publish(tick(series, value))
+async def apply_york(journal, client):
+    await define(journal, {key: to_json(record) for key, record in read_definitions(Path("york")).items()})
+    for series, value in (("halifax", 542), ("bcis", 287.3), ("land", 600_000)):
+        await client.publish(tick(series, value))
+
+
+async def measure(stack, ticks):
+    async with visiting(stack) as (journal, releaser, client):
+        bus, settings = journal.bus, stack.settings
+        await apply_york(journal, client)
         changes = client.watch_targets(after=(await client.targets()).cursor)
         await bus.ensure(BARE)
         consumer = AIOKafkaConsumer(bootstrap_servers=settings.brokers, auto_offset_reset="earliest")
         async with AIOKafkaProducer(bootstrap_servers=settings.brokers, enable_idempotence=True) as producer, consumer:
             consumer.assign([TopicPartition(bus.name(BARE), 0)])
-            timeline = Timeline(Journal(bus))
-            releaser, times = Releaser(timeline), {BY_PUBLISHER: [], BY_RPC: [], BARE_TRIP: []}
+            times = {BY_PUBLISHER: [], BY_RPC: [], BARE_TRIP: []}
             for trial in range(2 * ticks):
-                await timeline.journal.catch_up()
-                await timeline.latest()
+                await journal.catch_up()
                 up, down = tick("halifax", 552.84, 2 * trial + 1), tick("halifax", 542, 2 * trial + 2)
                 for route, send, target in (
                     (BY_PUBLISHER, releaser.publish(up.offer()), 28),
@@ -82,11 +80,9 @@ async def measure(settings, ticks):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ticks", type=int, default=300)
-    parser.add_argument("--port-base", type=int, default=7500)
-    given = parser.parse_args()
-    alone = {"prefix": f"bench-{time.time_ns()}", "clock": "manual"}
-    with tempfile.TemporaryDirectory() as folder, running(Path(folder), given.port_base, print, **alone) as stack:
-        asyncio.run(measure(stack.settings, given.ticks))
+    ticks = parser.parse_args().ticks
+    with a_stack() as stack:
+        asyncio.run(measure(stack, ticks))
 
 
 if __name__ == "__main__":

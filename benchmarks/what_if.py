@@ -2,26 +2,19 @@
 
 import argparse
 import asyncio
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
+from live import a_stack, visiting
+
 from housetick.bus.books import write_book
-from housetick.bus.connection import connect
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
-from housetick.client import AsyncClient, Scenario, Shock
-from housetick.local.stack import running
+from housetick.client import Scenario, Shock
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 
 
 async def measure(stack, loans, rounds):
     synthetic, releases, what_ifs = SyntheticMarket(districts_a_region=30), [], []
-    async with connect(stack.settings) as bus, AsyncClient(stack.settings.gateway) as client:
-        journal = Journal(bus)
-        releaser = Releaser(Timeline(journal))
+    async with visiting(stack) as (journal, releaser, client):
         await releaser.publish(synthetic.geography())
         await releaser.publish(synthetic.prices(FIRST_MONTH, BOOK_MONTH))
         await client.valuation("book", await write_book(journal, "book", synthetic.book(loans), 0, "synthetic"))
@@ -49,12 +42,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loans", type=int, default=1_000_000)
     parser.add_argument("--rounds", type=int, default=9)
-    parser.add_argument("--port-base", type=int, default=7500)
     given = parser.parse_args()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        running(Path(folder), given.port_base, print, prefix=f"bench-{time.time_ns()}") as stack,
-    ):
+    with a_stack() as stack:
         asyncio.run(measure(stack, given.loans, given.rounds))
 
 

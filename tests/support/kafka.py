@@ -10,12 +10,17 @@ from housetick.local.kafka_jars import KAFKA_VERSION
 from housetick.settings import Settings
 
 _given = set()
+# Tests that run at once take their ports from different stripes.
+_WORKER, _WORKERS = (
+    int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]),
+    int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)),
+)
 
 
 def free_ports(count=1):
     """The first of a run of free ports, below the range that outgoing connections take theirs from."""
     while True:
-        base = random.SystemRandom().randrange(10_000, 30_000, 50)
+        base = random.SystemRandom().randrange(10_000 + 50 * _WORKER, 30_000, 50 * _WORKERS)
         with suppress(OSError):
             for port in range(base, base + count):
                 socket.create_server(("127.0.0.1", port)).close()

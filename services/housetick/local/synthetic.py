@@ -39,9 +39,9 @@ def _one_figure(name: str, feed: Feed, month: int, value: float) -> Offer:
 
 
 class SyntheticMarket:
-    def __init__(self, districts_a_region: int = 3, seed: int = 1) -> None:
+    def __init__(self, districts_a_region: int = 3, seed: int = 1, last_month: int = LAST_MONTH) -> None:
         random = np.random.default_rng(seed)
-        self.months = np.arange(FIRST_MONTH, LAST_MONTH + 1)
+        self.months = np.arange(FIRST_MONTH, last_month + 1)
         self.districts: list[Area] = []
         self.sectors: list[SectorShare] = []
         self.series: list[Series] = []

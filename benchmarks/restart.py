@@ -1,0 +1,100 @@
+"""A restart after ten years of monthly releases and daily rates, beside one after a year.
+
+Each monthly release adds a month to 1,875 price series and revises the twelve before, as the UK HPI does. Each day has
+its own entry, and each weekday a yield curve. All five processors have work: the demo's definitions, with small books.
+Every service is killed with SIGKILL and started again. The time ends when all five have answered for a new release.
+"""
+
+import argparse
+import asyncio
+import signal
+from dataclasses import replace
+from datetime import timedelta
+from statistics import median
+
+import numpy as np
+from live import a_stack, seconds, visiting
+
+from housetick.bus.books import write_book
+from housetick.bus.definitions import define
+from housetick.bus.entries import Day
+from housetick.local.demo import LIFETIME
+from housetick.local.demo_definitions import NAME, demo_definitions
+from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.market.periods import Frequency
+from housetick.market.regions import UNITED_KINGDOM
+
+MARKET = SyntheticMarket(districts_a_region=30, last_month=BOOK_MONTH + 132)
+RANDOM = np.random.default_rng(1)
+
+
+def revised_prices(month):
+    offer = MARKET.prices(month - 12, month)
+    series = (replace(each, values=np.round(each.values * RANDOM.normal(1, 0.001, 13))) for each in offer.series)
+    return replace(offer, series=tuple(series))
+
+
+def curve_of(day, month):
+    offer = MARKET.curve(month)
+    days = np.array([Frequency.DAILY.ordinal(day)], dtype=offer.series[0].periods.dtype)
+    series = (replace(each, periods=days, values=each.values + day.day / 1000) for each in offer.series)
+    return replace(offer, series=tuple(series))
+
+
+async def measure(stack, years):
+    async with visiting(stack) as (journal, releaser, client):
+
+        async def publish(offer):
+            assert (await releaser.publish(offer)).verdict != "held"
+
+        async def results():
+            version = journal.ledger.version
+            await asyncio.gather(
+                client.valuation(NAME, version),
+                client.target(NAME, version),
+                client.guarantees(LIFETIME, version),
+                client.affordability(NAME, version, area=UNITED_KINGDOM),
+                client.scheme(NAME, version),
+            )
+
+        async def restart(month):
+            services = [member for member in stack.members if member.name != "kafka"]
+            for member in services:
+                member.child.signal(signal.SIGKILL)
+                member.child.stop()
+                member.launch()
+            await publish(revised_prices(month))
+            await asyncio.to_thread(stack.wait_until_ready)
+            await results()
+
+        await publish(MARKET.geography())
+        await publish(MARKET.prices(FIRST_MONTH, BOOK_MONTH - 1))
+        await write_book(journal, NAME, MARKET.book(10_000), 0, "synthetic")
+        await write_book(journal, LIFETIME, MARKET.equity_release_book(100), 0, "synthetic")
+        await define(journal, demo_definitions())
+        found = {}
+        for month in range(BOOK_MONTH, BOOK_MONTH + 12 * years):
+            for offer in (revised_prices(month), MARKET.costs(month), MARKET.land(month)):
+                await publish(offer)
+            first = Frequency.MONTHLY.first_day(month)
+            for day in (first + timedelta(after) for after in range(Frequency.MONTHLY.last_day(month).day)):
+                await journal.append(Day(day=day))
+                if day.weekday() < 5:
+                    await publish(curve_of(day, month))
+            await results()
+            if (played := (month + 1 - BOOK_MONTH) / 12) in (1, years):
+                found[played] = median([await seconds(restart(month)) for _ in range(3)])
+                print(f"Year {played:.0f}, version {journal.ledger.version:,}: {found[played]:.1f} s", flush=True)
+    print(f"{found[years] / found[1]:.2f} x the restart after one year")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--years", type=int, choices=range(1, 11), default=10)
+    years = parser.parse_args().years
+    with a_stack() as stack:
+        asyncio.run(measure(stack, years))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""A book through real Kafka, on one worker and on two, beside a book a tenth of its size.
+
+Each time ends when the total comes back by gRPC. A load starts from columns in memory. To recover, every worker is
+killed with SIGKILL and started again, and a release is published at once. Loan changes are upserts of loans in the
+book, sent by gRPC. Memory is the workers' resident size after a look-up and the start of an export, so that every
+index has been built; its peer is a pandas frame of the same book.
+"""
+
+import argparse
+import asyncio
+import signal
+from datetime import date
+from statistics import median
+
+import pandas as pd
+import psutil
+from live import a_stack, seconds, visiting
+
+from housetick.bus.books import write_book
+from housetick.client import Action, Loan, LoanChange
+from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+
+MARKET = SyntheticMarket(districts_a_region=30)
+CHANGES, CHANGES_A_CALL = 50_000, 5000
+
+
+async def measure(stack, loans):
+    workers = [member for member in stack.members if member.name.startswith("portfolio")]
+    months = iter(range(BOOK_MONTH + 1, BOOK_MONTH + 48))
+
+    def mebibytes():
+        return sum(psutil.Process(worker.child.pid).memory_info().rss for worker in workers) / 2**20
+
+    async with visiting(stack) as (journal, releaser, client):
+
+        async def load(book):
+            total = await client.valuation("book", await write_book(journal, "book", book, 0, "synthetic"))
+            assert total.loans == book.height
+
+        async def release():
+            month = next(months)
+            await client.valuation("book", (await releaser.publish(MARKET.prices(month, month))).version)
+
+        async def recover():
+            for worker in workers:
+                worker.child.signal(signal.SIGKILL)
+                worker.child.stop()
+                worker.launch()
+            await release()
+
+        async def change(calls):
+            versions = await asyncio.gather(*map(client.change_loans, calls))
+            assert (await client.valuation("book", max(versions))).loans == loans
+
+        await releaser.publish(MARKET.geography())
+        await releaser.publish(MARKET.prices(FIRST_MONTH, BOOK_MONTH))
+        await load(MARKET.book(1000))
+        empty, book = mebibytes(), MARKET.book(loans)
+        found = {"load, s": await seconds(load(book))}
+        found["release to total, s"] = median([await seconds(release()) for _ in range(5)])
+        await client.loan("book", "S00000002")
+        await anext(client.loans("book"))
+        found |= {"memory, MiB": mebibytes(), "bytes a loan": (mebibytes() - empty) * 2**20 / loans}
+        sample = pd.DataFrame({column.name: column.to_numpy() for column in book.head(100_000)})
+        found["of pandas' bytes"] = found["bytes a loan"] * len(sample) / sample.memory_usage(deep=True).sum()
+        found["recovery, s"] = await seconds(recover())
+        changes = [
+            LoanChange("book", Action.UPSERT, loan=Loan(name, 150_000, 250_000, date(2029, 1, 1), postcode))
+            for name, postcode in book.sample(CHANGES, seed=1).select("loan_id", "postcode").iter_rows()
+        ]
+        calls = [changes[at : at + CHANGES_A_CALL] for at in range(0, CHANGES, CHANGES_A_CALL)]
+        found["loan changes a second"] = CHANGES / await seconds(change(calls))
+    return found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--loans", type=int, default=10_000_000)
+    large = parser.parse_args().loans
+    for workers in (1, 2):
+        found = {}
+        for loans in (large // 10, large):
+            with a_stack(workers) as stack:
+                found[f"{loans:,} loans"] = asyncio.run(measure(stack, loans))
+        table = pd.DataFrame(found).rename_axis(columns=f"Workers: {workers}")
+        print(table.assign(growth=table.iloc[:, 1] / table.iloc[:, 0]).round(2), flush=True)
+
+
+if __name__ == "__main__":
+    main()
