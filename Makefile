@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo up test lint bench chaos baseline generate lock clean
+.PHONY: install demo up test lint check-wheel bench chaos baseline generate lock clean
 
 install: $(READY)
 
@@ -23,13 +23,16 @@ up: $(READY)
 	$(BIN)/housetick up $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+check-wheel: $(READY)
+	scripts/check_install.sh
 
 bench: $(READY)
 	for name in revalue guarantees reading what_if scale restart subscribers latency start_up; do \
