@@ -10,6 +10,7 @@ from contextlib import chdir
 from pathlib import Path
 from unittest import mock
 
+import polars as pl
 import pytest
 import typer
 
@@ -87,7 +88,7 @@ def watch(system, arguments):
             child.kill()
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 def test_the_commands_run(reader, page):
     for program, *words in commands(page):
         assert program == "housetick"
@@ -115,8 +116,9 @@ def test_the_toml_is_accepted(reader):
     for text in found:
         Path("example.toml").write_text(text)
         if "[columns]" in text:
-            Path("tape.csv").write_text("KEY,SURV_AMT,valuation_date,balance,type\nA,20000000,03/04/2020,1,7\n")
-            ran = reader.run("check", "tape.csv", "--mapping", "example.toml")
+            loan = {"KEY": "A", "SURV_AMT": 20_000_000, "valuation_date": "03/04/2020", "balance": 1, "type": 7}
+            pl.DataFrame(loan).write_excel("tape.xlsx", worksheet="Tape")
+            ran = reader.run("check", "tape.xlsx", "--mapping", "example.toml")
         elif "[source." in text:
             assert read_sources(Path("example.toml"))["bcis"].feed == "build-cost"
             continue
@@ -138,9 +140,7 @@ def test_the_json_is_taken_from_kafka(reader):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_and_options_in_the_text_exist(page):
-    for words in map(
-        str.split, re.findall(r"(?m)(?:`|^)housetick ([a-z-][^`#\n]*)(?:`|#|$)(?<![.,])", page.read_text())
-    ):
+    for words in map(str.split, re.findall(r"`housetick ([^`\n]+)`", page.read_text())):
         command = typer.main.get_command(app)
         while hasattr(command, "commands") and words and not words[0].startswith("-"):
             command = command.commands[words.pop(0)]

@@ -17,6 +17,7 @@ from housetick.operations import commands as operations
 from housetick.ownership import commands as ownership
 from housetick.portfolio import commands as portfolio
 from housetick.portfolio import risk_commands as risk
+from housetick.portfolio.backtest_commands import backtest
 from housetick.progress import show_progress
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
@@ -59,7 +60,7 @@ for group, commands in (
     (homes, (ownership.ownership_purchaser, ownership.ownership_products, ownership.ownership_share)),
     (homes, (ownership.ownership_audit, ownership.ownership_demand, ownership.ownership_saving)),
     (homes, (ownership.ownership_grant, ownership.ownership_staircasing, ownership.ownership_scheme)),
-    (app, (risk.risk, risk.movement, risk.backtest)),
+    (app, (risk.risk, risk.movement, backtest)),
     (get, (risk.get_risk, risk.get_movement)),
     (watch, (risk.watch_risk, risk.watch_limits)),
     (app, (operations.status, operations.token, operations.backup, operations.restore, operations.prune)),

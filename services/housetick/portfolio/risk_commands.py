@@ -1,4 +1,4 @@
-"""Stress, limits, movement, month end and the backtest: from files, and live under `get` and `watch`."""
+"""Stress, limits, movement and month end: from files, and live under `get` and `watch`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -24,9 +24,7 @@ from housetick.terminal import (
     connected,
     pairs_in,
     say,
-    show_json,
     show_record,
-    show_records,
     version_known,
 )
 
@@ -44,57 +42,6 @@ Costs = Annotated[float | None, typer.Option("--sale-costs", metavar="PCT", help
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]
 FromAsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="The month to compare with.")]
 Report = Annotated[Path | None, typer.Option(help="Also write the month-end workbook, as .xlsx.")]
-
-
-def backtest(
-    sales: Annotated[list[Path], typer.Argument(help="Price Paid files.")],
-    index: Index,
-    geography: Geography = None,
-    split: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="Fit before this month, and score from it.")
-    ] = None,
-    report: Annotated[Path | None, typer.Option(help="Write a page with charts, as .html.")] = None,
-    save: Annotated[Path | None, typer.Option(help="Write the calibration as TOML, named after this file.")] = None,
-    arac: Annotated[bool, typer.Option("--arac", help="Save ARAC's bands, and not the fitted calibration.")] = False,
-    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows.")] = False,
-    accept_doubtful: AcceptDoubtful = False,
-    date_order: Dates = None,
-    decimal_mark: Decimals = None,
-    as_json: Json = False,
-) -> None:
-    """Score indexed values against repeat sales, and fit a calibration."""
-    from housetick.books.tables import table_for
-    from housetick.files import ReadOptions
-    from housetick.files.writing import check_not_an_input, replacing
-    from housetick.portfolio.backtest import Backtest
-    from housetick.portfolio.definitions import calibration_toml
-    from housetick.publishers.offline import market_in
-    from housetick.records import to_json_fields
-    from housetick.sales.price_paid import read_sales
-
-    sources = [*index, *(geography or [])]
-    check_not_an_input([report, save], [*sales, *sources])
-    read = read_sales(sales, ReadOptions(date_order, decimal_mark), skip_bad_rows)
-    test = Backtest.of(read.frame, table_for(market_in(sources, say, accept_doubtful)), split)
-    for note in (
-        *read.notes,
-        *[f"The index does not reach {test.unvalued_pairs:,} pairs."] * bool(test.unvalued_pairs),
-    ):
-        say(note)
-    scores = [test.score(rule) for rule in test.values]
-    if save:
-        with replacing(save) as scratch:
-            scratch.write_text(calibration_toml(save.stem, test.arac if arac else test.calibration), encoding="utf-8")
-    if report:
-        from housetick.portfolio.backtest_page import write_backtest
-
-        write_backtest(report, test, [path.name for path in (*sales, *sources)])
-    if as_json:
-        fits = {"arac_bands": test.arac} | ({"calibration": test.calibration} if split else {})
-        records = {**{score.name: score for score in scores}, **fits}
-        show_json({"split": test.split, **{name: to_json_fields(record) for name, record in records.items()}})
-    else:
-        show_records(scores)
 
 
 def risk(
