@@ -26,7 +26,7 @@ export async function guarantees({ reached }, name, basis) {
     card(null, `${now} · basis ${basis} · curve of ${book.footing.curve_date ?? "no day"}`,
       figures({ "Guarantee cost (NNEG)": money(book.guarantee_cost), "Loan value, net": money(book.loan_value), Balance: money(book.balance), Loans: whole(book.loans), "Deferment rate": percent(book.footing.deferment_pct, level) }),
       notes([...book.footing.notes, book.unpriced_loans && `${whole(book.unpriced_loans)} loans have no price.`])),
-    half("Change in cost: sensitivities", now, changes("Sensitivities", Object.values(SENSITIVITIES), Object.keys(SENSITIVITIES).map((key) => book[key]))),
+    half("Change in cost: sensitivities", `${now} · to first order`, changes("Sensitivities", Object.values(SENSITIVITIES), Object.keys(SENSITIVITIES).map((key) => book[key]))),
     half("Change in cost: stresses", now, changes("Stresses", book.stresses.map((each) => words(each.name)), book.stresses.map((each) => each.guarantee_cost - book.guarantee_cost))),
     split("age", book.ages),
     split("LTV", book.ltv_bands),
