@@ -56,7 +56,19 @@ def endless_parquet(path):
     pl.select(pl.repeat(1, 60_000_000, dtype=pl.Int8)).write_parquet(path)
 
 
+def parquet_bomb(path):
+    with_ids = pl.int_range(40_000).cast(pl.String) + "x" * 30_000  # 1.2 GB
+    pl.select(loan_id=with_ids).write_parquet(path, row_group_size=1000)
+
+
+def one_long_word(path):
+    pl.select(loan_id=pl.repeat("x" * 30_000, 100_000, dtype=pl.Categorical)).write_parquet(path)
+
+
 CASES = [
+    (parquet_bomb, "unpacks to more than 200"),
+    (one_long_word, "more than 200 times"),
+    (lambda path: pl.DataFrame({"a": ["x" * 40_000]}).write_parquet(path), "row 1: field 1 is over the limit"),
     (gzip_bomb, "200 times"),
     (zip_bomb, "200 times"),
     (nested, "nested more than 2"),

@@ -49,7 +49,7 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
         cells, lines = _any_rows(content.decode(), separator, name, first_line)
     sheet = Sheet(name, "", cells, lines, options, separator=separator)
     if _may_have_a_long_cell(content):
-        _check_cells(sheet)
+        sheet.check_cells()
     unfinished = content[content.rfind(b"\n") + 1 :].decode(errors="ignore")
     fields = next(iter(_widths(unfinished, separator)), None)
     return replace(sheet, unfinished_fields=fields)
@@ -97,15 +97,6 @@ def check_lines(content: bytes, name: str) -> None:
 
 def _may_have_a_long_cell(content: bytes) -> bool:
     return b'"' in content or _has_a_gap(content, LONGEST_CELL // 2)
-
-
-def _check_cells(sheet: Sheet) -> None:
-    for column in sheet.cells:
-        if len(long := (column.str.len_bytes() > LONGEST_CELL).arg_true()):
-            raise InputError(
-                f"{sheet.place(sheet.lines[long[0]])}: field {int(column.name) + 1} is over the limit of "
-                f"{LONGEST_CELL:,} characters. Shorten it, or look for a stray quote."
-            )
 
 
 def _as_utf8(content: bytes, name: str) -> bytes:

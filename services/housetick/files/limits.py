@@ -17,13 +17,6 @@ _CELLS_ALWAYS_ALLOWED = 20_000_000
 _CELLS_A_BYTE = 8
 
 
-def too_compressed(name: str) -> InputError:
-    return InputError(
-        f"{name}: it unpacks to more than {LARGEST_RATIO} times its size, which no real table does. "
-        "If it is sound, unpack it first."
-    )
-
-
 def check_size(name: str, size: int) -> None:
     if size > LARGEST_FILE:
         raise InputError(f"{name}: it is over the limit of {LARGEST_FILE // 2**30} GiB. Split it.")
@@ -31,7 +24,10 @@ def check_size(name: str, size: int) -> None:
 
 def check_unpacked(name: str, unpacked: int, packed: int) -> None:
     if unpacked > max(packed * LARGEST_RATIO, ALWAYS_UNPACKED):
-        raise too_compressed(name)
+        raise InputError(
+            f"{name}: it unpacks to more than {LARGEST_RATIO} times its size, which no real table does. "
+            "If it is sound, save it uncompressed."
+        )
     check_size(name, unpacked)
 
 

@@ -15,11 +15,13 @@ from typing import IO, TYPE_CHECKING
 import polars as pl
 
 from housetick.errors import InputError, suggestion
+from housetick.files.damage import damage_reported
 from housetick.files.delimited import check_lines, read_delimited, read_in_place
 from housetick.files.limits import DEEPEST_NESTING, LONGEST_LINE, MOST_MEMBERS, check_size, check_unpacked
 from housetick.files.options import ReadOptions
+from housetick.files.parquet import read_parquet
 from housetick.files.sheet import Sheet
-from housetick.files.typed_formats import cell_text, check_extent, damage_reported, read_parquet, read_workbook
+from housetick.files.workbook import cell_text, check_extent, read_workbook
 from housetick.progress import progress
 
 if TYPE_CHECKING:

@@ -9,6 +9,8 @@ from unicodedata import normalize
 
 import polars as pl
 
+from housetick.errors import InputError
+from housetick.files.limits import LONGEST_CELL
 from housetick.files.options import ReadOptions
 
 _HEAD_ROWS = 60
@@ -83,6 +85,14 @@ class Sheet:
     @property
     def name(self) -> str:
         return f'{self.file}, sheet "{self.title}"' if self.title else self.file
+
+    def check_cells(self) -> None:
+        for column in self.cells:
+            if len(long := (column.str.len_bytes() > LONGEST_CELL).arg_true()):
+                raise InputError(
+                    f"{self.place(self.lines[long[0]])}: field {int(column.name) + 1} is over the limit of "
+                    f"{LONGEST_CELL:,} bytes. Shorten it{'' if self.typed else ', or look for a stray quote'}."
+                )
 
     def place(self, line: int) -> str:
         return f"{self.name}, {'row' if self.typed else 'line'} {line}"

@@ -1,17 +1,15 @@
-"""Workbooks and Parquet, whose cells have types, as sheets of text."""
+"""Workbooks, whose cells have types, as sheets of text."""
 
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from datetime import date, datetime, time
 
 import polars as pl
 from python_calamine import CalamineError, CalamineWorkbook
 
-from housetick.errors import InputError
+from housetick.files.damage import damage_reported
 from housetick.files.limits import check_grid
 from housetick.files.options import ReadOptions
 from housetick.files.sheet import Sheet, cells_from_rows
@@ -19,26 +17,6 @@ from housetick.files.sheet import Sheet, cells_from_rows
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{2,})\d+"[^>/]*>')
 _ROW = re.compile(rb'<(?:\w+:)?row [^>]*?\br="(\d+)"[^>/]*>(?=.{0,400}?<(?:\w+:)?(?:v|is)>)', re.S)
 _REPEATS = re.compile(rb'number-(rows|columns)-repeated="(\d+)"[^>/]*>(?:<table:table-cell[^>/]*>)?<text:p')
-
-
-@contextmanager
-def damage_reported(name: str, kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        zlib.error,
-        NotImplementedError,
-        pl.exceptions.PanicException,
-        zipfile.BadZipFile,
-        CalamineError,
-        pl.exceptions.PolarsError,
-    ) as error:
-        raise InputError(
-            f"{name}: this {kind} file is damaged, cut off or locked ({error}). Fetch or save it again."
-        ) from None
 
 
 def read_workbook(content: bytes, name: str, options: ReadOptions) -> Iterator[Sheet]:
@@ -80,22 +58,6 @@ def _repacked(content: bytes) -> io.BytesIO:
             new.writestr(member, old.read(member))
     packed.seek(0)
     return packed
-
-
-def read_parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:
-    with damage_reported(name, "Parquet"):
-        scan = pl.scan_parquet(io.BytesIO(content))
-        check_grid(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()), len(content))
-        frame = scan.collect()
-    columns = {}
-    for at, column in enumerate(frame):
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
-            column = pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(column.name)
-        elif column.dtype.is_float():
-            column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        columns[str(at)] = pl.Series([column.name]).append(column.cast(pl.String))
-    cells = pl.DataFrame(columns)
-    return Sheet(name, "", cells, pl.int_range(0, cells.height, eager=True), options, typed=True)
 
 
 def cell_text(cell: object) -> str | None:
