@@ -45,5 +45,5 @@ def _history(question: Question) -> AreaHistory:
 
 
 _ANSWERS = {"period": _period, "history": _history}
-PROCESSOR = Processor(KIND, FIGURE_FEEDS, _advance_in_a_thread, {Affordability: ("dhai",)}, _ANSWERS.copy)
+PROCESSOR = Processor(KIND, [KIND], FIGURE_FEEDS, _advance_in_a_thread, {Affordability: ("dhai",)}, _ANSWERS.copy)
 main = PROCESSOR.main

@@ -17,7 +17,7 @@ from housetick.bus.outputs import ResultLog, member_key, result_messages
 from housetick.bus.service import Service
 from housetick.bus.state import State
 from housetick.bus.tickets import Dispatcher, Ticket
-from housetick.bus.timeline import Timeline
+from housetick.bus.timeline import PROCESSORS_FIRST, Timeline
 from housetick.bus.worker import Answer, work
 from housetick.choices import BookKind, Cause, Feed
 from housetick.errors import PrunedError, UnavailableError
@@ -89,6 +89,8 @@ class Processor:
     """A service that keeps results current. Its output must depend on nothing but the logs."""
 
     kind: str
+    subjects: Collection[str]
+    """The kinds of definition or book that it has results for. Until there is one, it reads no ticks."""
     feeds: Collection[Feed]
     advance: Callable[[Step], Awaitable[Output]]
     records: Mapping[type, Sequence[str]]
@@ -112,6 +114,9 @@ class Processor:
         warm()
         await consume(service, self.kind, {topics.JOURNAL: runtime.take}, runtime.lose_place)
 
+    def is_subject(self, entry: Entry) -> bool:
+        return isinstance(entry, Book | Definition) and entry.kind in self.subjects
+
     def decoded(self, published: ResultLog) -> dict[str, Any]:
         return {key: avro.decode(value, *self.records) for key, value in published.latest.items()}
 
@@ -123,9 +128,11 @@ class _Runtime:
         self._published = ResultLog(service.bus, self._kind)
         self._workers = Dispatcher(service.bus, topics.tickets(self._kind))
         self._results: dict[str, Any] = {}
-        self._state = State()
+        self._done = 0
+        self._state: State | None = None
+        """At the version that is done, once there has been a subject."""
         self._place_known = False
-        service.report_version(lambda: self._state.version)
+        service.report_version(lambda: self._done)
 
     def lose_place(self, _: set[int]) -> None:
         self._place_known = False
@@ -134,24 +141,35 @@ class _Runtime:
         """Another copy may have worked while this one was dead, frozen or standing by."""
         self._place_known = True
         await self._published.catch_up()
-        done = self._published.version
+        journal, done = self._timeline.journal, self._published.version
+        await journal.reach(done)
+        in_use = any(map(self._processor.is_subject, journal.ledger.entries[:done]))
         self._results = self._processor.decoded(self._published)
-        self._state = await self._timeline.at(done)
+        self._done, self._state = done, await self._timeline.at(done) if in_use else None
 
     async def take(self, delivery: Delivery) -> None:
         journal = self._timeline.journal
         await journal.include(delivery.offset, delivery.value)
         if not self._place_known:
             await self.find_place()
-        for version in range(self._state.version + 1, journal.ledger.version + 1):
-            await self._commit(version)
+        for version in range(self._done + 1, journal.ledger.version + 1):
+            entry = journal.ledger.entries[version - 1]
+            if self._state or self._processor.is_subject(entry):
+                await self._commit(version, entry)
+            else:
+                await self._pass_over(version, entry)
 
-    async def _commit(self, version: int) -> None:
+    async def _pass_over(self, version: int, entry: Entry) -> None:
+        await asyncio.sleep(PROCESSORS_FIRST - abs((now() - entry.written_at).total_seconds()))
+        await self._service.bus.send(topics.results(self._kind), result_messages(version, {}))
+        self._done = version
+
+    async def _commit(self, version: int, entry: Entry) -> None:
         """Events, then results, then the mark that the version is done. A crash between them only repeats."""
         bus, kind = self._service.bus, self._kind
-        entry, state = self._timeline.journal.ledger.entries[version - 1], await self._timeline.at(version)
+        earlier, state = self._state or await self._timeline.at(version - 1), await self._timeline.at(version)
         try:
-            output = await self._processor.advance(Step(entry, self._state, state, self._results, self._workers.total))
+            output = await self._processor.advance(Step(entry, earlier, state, self._results, self._workers.total))
         except PrunedError:
             raise UnavailableError(
                 f"Another copy has passed version {version}, and its book has been pruned."
@@ -160,7 +178,7 @@ class _Runtime:
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
         await bus.send(topics.results(kind), result_messages(version, changed))
         self._results = {key: result for key, result in (self._results | changed).items() if result}
-        self._state = state
+        self._done, self._state = version, state
         if changed or output.events:
             self._service.log.info("published", results=len(changed), events=len(output.events))
             if isinstance(entry, Release):

@@ -22,8 +22,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 _STATES_KEPT = 8
 _QUICK_BYTES = 20_000
-_PROCESSORS_FIRST = 0.02
-"""Seconds. On a small machine, reading a release at once would slow the processors that are waited for."""
+PROCESSORS_FIRST = 0.02
+"""Seconds. On a small machine, work that nobody waits for would, if done at once, slow the work that somebody does."""
 
 
 class Timeline:
@@ -43,7 +43,7 @@ class Timeline:
         while True:
             version = (await self.latest()).version
             await self.journal.reach(version + 1)
-            await asyncio.sleep(_PROCESSORS_FIRST)
+            await asyncio.sleep(PROCESSORS_FIRST)
 
     async def at(self, version: int) -> State:
         await self.journal.reach(version)

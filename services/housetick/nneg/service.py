@@ -65,5 +65,6 @@ def _answers() -> dict[str, Answer]:
     return {"sums": partial(_sums, defaultdict(KeptSums)), "loan": _loan, "quote": _quote}
 
 
-PROCESSOR = Processor(KIND, _FEEDS, _reprice, {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}, _answers)
+_HEADLINES = {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}
+PROCESSOR = Processor(KIND, [DEFINITION], _FEEDS, _reprice, _HEADLINES, _answers)
 main = PROCESSOR.main

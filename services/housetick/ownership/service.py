@@ -23,5 +23,5 @@ async def _advance(step: Step) -> Output:
 
 
 _HEADLINES = {SchemeFigures: ("value", "first_year_cost", "grant_requirement"), Surplus: ("total_surplus",)}
-PROCESSOR = Processor(KIND, tuple(Feed), _advance, _HEADLINES)
+PROCESSOR = Processor(KIND, [SCHEME, REGISTER], tuple(Feed), _advance, _HEADLINES)
 main = PROCESSOR.main

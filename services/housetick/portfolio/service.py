@@ -39,5 +39,5 @@ _HEADLINES = {
     Valuation: ("as_at", "indexed_value", "weighted_ltv_pct", "negative_equity_loans", "unvalued_loans"),
     Risk: ("due_loans", "expected_loss", "scenarios.worst.sale_shortfall", "limits.value_pct", "bands.referred_loans"),
 }
-PROCESSOR = Processor(KIND, _FEEDS, _revalue, _HEADLINES, answers)
+PROCESSOR = Processor(KIND, [BookKind.MORTGAGE], _FEEDS, _revalue, _HEADLINES, answers)
 main = PROCESSOR.main

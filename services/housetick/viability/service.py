@@ -18,5 +18,5 @@ async def _advance(step: Step) -> Output:
     return output
 
 
-PROCESSOR = Processor(KIND, FIGURE_FEEDS, _advance, {Target: ("target_pct", "adopted_pct")})
+PROCESSOR = Processor(KIND, [DEFINITION], FIGURE_FEEDS, _advance, {Target: ("target_pct", "adopted_pct")})
 main = PROCESSOR.main
