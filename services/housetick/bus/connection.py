@@ -10,7 +10,13 @@ from typing import Any, TypeVar, cast
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import KafkaError, TopicAlreadyExistsError, UnknownTopicOrPartitionError, for_code
+from aiokafka.errors import (
+    KafkaError,
+    KafkaTimeoutError,
+    TopicAlreadyExistsError,
+    UnknownTopicOrPartitionError,
+    for_code,
+)
 
 from housetick.bus.security import REFUSALS, client_options, quieten_aiokafka
 from housetick.bus.topics import JOURNAL, Topic
@@ -182,15 +188,19 @@ class Bus:
         for message in messages:
             if len(message.value or b"") > LARGEST_MESSAGE:
                 raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
-            key = message.key.encode() if isinstance(message.key, str) else message.key
             async with self.answering():
-                deliveries.append(
-                    await self._producer.send(
-                        self.name(topic), message.value, key, message.partition, headers=list(message.headers)
-                    )
-                )
+                deliveries.append(await self._queued(self.name(topic), message))
         async with self.answering():
             return [(await delivery).offset for delivery in deliveries]
+
+    async def _queued(self, topic: str, message: Message) -> Any:
+        """The producer gives up, having taken nothing, when other writers keep its batch full for a few seconds."""
+        key = message.key.encode() if isinstance(message.key, str) else message.key
+        while True:
+            with suppress(KafkaTimeoutError):
+                return await self._producer.send(
+                    topic, message.value, key, message.partition, headers=list(message.headers)
+                )
 
     async def end_offset(self, topic: Topic, partition: int = 0) -> int:
         """A hint: a former leader that has thawed can answer with an old, smaller offset."""

@@ -36,8 +36,8 @@ class BookWrites:
                 change.check_suits(ledger.books[change.portfolio].kind)
             except InputError as error:
                 raise InputError(f"changes[{position}]: {error} None of the changes was made.") from None
+        messages = await asyncio.to_thread(list, (Message(avro.encode(each), each.portfolio) for each in changes))
         version = ledger.version
-        messages = (Message(avro.encode(change), change.portfolio) for change in changes)
         last = max(await self._journal.bus.send(topics.LOAN_CHANGES, messages))
         while True:
             version += 1
