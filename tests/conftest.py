@@ -25,6 +25,15 @@ settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("HOUSETICK_")]:
     if name not in ("HOUSETICK_DATA", "HOUSETICK_CACHE"):
         del os.environ[name]
+# A test's broker is too short-lived to repay Java's optimising compiler.
+os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+
+SLOW = ("test_up", "test_docs", "test_chaos", "test_live", "test_faults", "test_cluster", "test_desk", "test_movement")
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files first, so that the run does not end with one worker busy and the others idle."""
+    items.sort(key=lambda item: item.path.stem not in SLOW)
 
 
 @pytest.fixture(scope="session")

@@ -32,8 +32,8 @@ class Effect:
     service: str
     result: str
     figure: str
-    before: float | str | None
-    after: float | str | None
+    before: int | float | str | None
+    after: int | float | str | None
 
 
 @dataclass(frozen=True, slots=True)

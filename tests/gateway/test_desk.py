@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from tests.support.tools import output_of
 
 expect.set_options(timeout=60_000)
 ROOT = Path(__file__).parents[2]
+LONDON = "ukhpi/E12000007/all"
 
 
 @dataclass
@@ -36,18 +38,7 @@ def demo(brokers):
     base = free_ports(50)
     command = [
         sys.executable,
-        "-m",
-        "housetick",
-        "demo",
-        "--port-base",
-        str(base),
-        "--loans",
-        "3000",
-        "--pace",
-        "0",
-        "--months",
-        "36",
-        "--stay",
+        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 36 --stay".split(),
     ]
     env = {"HOUSETICK_BROKERS": brokers, "HOUSETICK_GATEWAY": f"127.0.0.1:{base}"}
     with subprocess.Popen(
@@ -74,6 +65,14 @@ def page(demo):
         yield page
         assert page.faults == []
         assert all(url.startswith(demo.address) for url in page.requests)
+
+
+def run(env, *arguments):
+    """In a thread, because Playwright keeps an event loop running in this one."""
+    with ThreadPoolExecutor(1) as pool:
+        ran = pool.submit(housetick, *arguments, env=env).result()
+    assert ran.code == 0, ran.err
+    return ran
 
 
 def figure(page, name):
@@ -123,29 +122,15 @@ def test_it_works_by_keyboard(demo, page):
 
 def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, tmp_path):
     def tick(price):
-        assert (
-            housetick(
-                "publish",
-                "--series",
-                "ukhpi/E12000007/all",
-                "--period",
-                "2032-12",
-                "--value",
-                price,
-                "--link",
-                "never",
-                env=demo.env,
-            ).code
-            == 0
-        )
+        run(demo.env, "publish", "--series", LONDON, "--period", "2032-12", "--value", price, "--link", "never")
 
     def price(period):
-        found = housetick("get", "series", "ukhpi/E12000007/all", "--json", env=demo.env).json["observations"]
+        found = run(demo.env, "get", "series", LONDON, "--json").json["observations"]
         return next(each["value"] for each in found if each["period"] == period)
 
     name, then = "<script>alert(1)</script>", price("2032-10")
     book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2032-10,1\n")
-    housetick("load", book, "--portfolio", name, env=demo.env)
+    run(demo.env, "load", book, "--portfolio", name)
     page.goto(demo.address)
     page.get_by_role("link", name=name).click()
     expect(page.locator("h1")).to_have_text(name)
@@ -172,7 +157,7 @@ def test_empty_and_stale_states_say_so(page, system, demo):
         other.get_by_role("link", name=view).click()
         expect(other.locator("h1")).to_have_text(view)
         expect(other.locator(".empty")).to_contain_text("has been")
-    system.run("publish", "--series", "my-rate", "--period", "2020-01", "--value", 1)
+    run(system.env, "publish", "--series", "my-rate", "--period", "2020-01", "--value", 1)
     expect(other.locator("#banner")).to_contain_text("The rates feed is overdue")
     assert http_get(system.ports["gateway"], "/api/GetStatus", headers={"Host": "elsewhere.invalid"}).status_code == 403
     other.close()
