@@ -14,7 +14,7 @@ from housetick.books.tape import Tape, read_tape
 from housetick.choices import DateOrder, DecimalMark, IndexMethod
 from housetick.errors import InputError
 from housetick.files.mapping import options_from
-from housetick.frames import DefinitionSource, Source, Sources, each, market_of, opened, to_pandas, warn
+from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, paths_or_opened, to_pandas, warn
 from housetick.market.periods import parse_day
 from housetick.portfolio.backtest import Backtest
 from housetick.portfolio.definitions import Defined
@@ -139,7 +139,7 @@ def value(
 def backtest(sales: Sources, index: Sources, geography: Sources = (), *, split: str | None = None) -> pd.DataFrame:
     """A row of scores for the plain rule; and with `split`, one for a calibration fitted before that month."""
     remarks: list[str] = []
-    read = read_sales(opened(one, "sales") if isinstance(one, pd.DataFrame) else Path(one) for one in each(sales))
+    read = read_sales(paths_or_opened(sales, "sales"))
     test = Backtest.of(read.frame, table_for(market_of(remarks, index=index, geography=geography)), split)
     warn((*read.notes, *remarks))
     return pd.DataFrame([test.score(rule) for rule in test.values]).set_index("name")

@@ -1,7 +1,7 @@
 """What the Python functions share: paths or pandas frames in, pandas frames and warnings out."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -26,6 +26,11 @@ def opened(source: Source, name: str, options: ReadOptions = ReadOptions()) -> D
 
 def each(given: Sources) -> Sequence[Source]:
     return [given] if isinstance(given, str | PathLike | pd.DataFrame) else given
+
+
+def paths_or_opened(given: Sources, name: str) -> Iterator[Path | Document]:
+    """For a reader that opens its own files, a piece at a time."""
+    return (opened(one, name) if isinstance(one, pd.DataFrame) else Path(one) for one in each(given))
 
 
 def market_of(remarks: list[str], accept_doubtful: bool = False, **given: Sources) -> Market:

@@ -20,10 +20,9 @@ from housetick.bus.reader import Follower, Reader, Record
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError
 from housetick.market.periods import Frequency
-from housetick.market.series import Link, Measure, Series
+from housetick.market.series import OBSERVED, Link, Measure, Series
 
 _ROWS_A_RECORD = 30_000
-_COLUMNS = ("periods", "values", "volumes", "statuses")
 WORTH_A_CHECKPOINT = 2000
 """In ticks to be read."""
 
@@ -92,7 +91,7 @@ def _parts(series: Sequence[Series]) -> Iterator[bytes]:
         StoredSeries(each.name, each.title, each.frequency, each.measure, each.links, len(each.periods))
         for each in series
     ]
-    rows = pl.DataFrame({name: np.concatenate([getattr(each, name) for each in series]) for name in _COLUMNS})
+    rows = pl.DataFrame({name: np.concatenate([getattr(each, name) for each in series]) for name in OBSERVED})
     for start in range(0, len(stored), 500):
         yield avro.encode(CheckpointPart(tuple(stored[start : start + 500]), b""))
     for some in rows.iter_slices(_ROWS_A_RECORD):
@@ -106,7 +105,7 @@ def _series_in(values: list[bytes], feed: Feed) -> dict[str, Series]:
         pl.concat(unpack(part.columns) for part in parts if part.columns),
     )
     ends = np.cumsum([each.rows for each in stored])[:-1]
-    columns = (np.split(rows[name].to_numpy(), ends) for name in _COLUMNS)
+    columns = (np.split(rows[name].to_numpy(), ends) for name in OBSERVED)
     return {
         each.name: Series(
             each.name, each.title, feed, each.frequency, each.measure, periods, values, volumes, statuses, each.links

@@ -58,12 +58,7 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
 def read_in_place(stream: IO[bytes], content: mmap, name: str, options: ReadOptions) -> Sheet | None:
     """A large file of plain UTF-8 with no quotes, without a copy of it. None for any other."""
     head = content[: content.rfind(b"\n", 0, _HEAD_BYTES // 4) + 1]
-    if (
-        content[-1:] != b"\n"
-        or content.find(b'"') >= 0
-        or content.find(b"\0") >= 0
-        or _has_a_gap(content, LONGEST_CELL // 2)
-    ):
+    if content[-1:] != b"\n" or content.find(b"\0") >= 0 or _may_have_a_long_cell(content):
         return None
     start = read_delimited(head, name, options)
     if start.lines[0] != 1 or head.partition(b"\n")[0].count(start.separator.encode()) + 1 != start.cells.width:
@@ -95,8 +90,8 @@ def check_lines(content: bytes, name: str) -> None:
         )
 
 
-def _may_have_a_long_cell(content: bytes) -> bool:
-    return b'"' in content or _has_a_gap(content, LONGEST_CELL // 2)
+def _may_have_a_long_cell(content: bytes | mmap) -> bool:
+    return content.find(b'"') >= 0 or _has_a_gap(content, LONGEST_CELL // 2)
 
 
 def _as_utf8(content: bytes, name: str) -> bytes:

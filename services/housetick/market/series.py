@@ -18,7 +18,7 @@ Ints = NDArray[np.int64]
 
 
 STATUSES = tuple(Status)
-_COLUMNS = ("periods", "values", "volumes", "statuses")
+OBSERVED = ("periods", "values", "volumes", "statuses")
 
 
 class Measure(StrEnum):
@@ -137,7 +137,7 @@ class Series:
         )
 
     def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+        return replace(self, **{name: getattr(self, name)[rows] for name in OBSERVED})
 
     def priced(self) -> Self:
         """The observations that have a value."""
@@ -172,7 +172,7 @@ class Series:
         """Move to the new reference, if there is one, and lay the new observations on top."""
         if not link and news.periods[0] > self.periods[-1]:  # The usual tick, and a fifth of the work.
             joined: dict[str, Any] = {
-                name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in _COLUMNS
+                name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in OBSERVED
             }
             return replace(self, title=news.title or self.title, **joined)
         periods = np.union1d(self.periods, news.periods)

@@ -13,7 +13,7 @@ from housetick.books.equity_tape import EquityTerms
 from housetick.books.tables import table_for
 from housetick.books.tape import Tape, read_tape
 from housetick.files import ReadOptions
-from housetick.frames import DefinitionSource, Source, Sources, each, market_of, opened, to_pandas, warn
+from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, paths_or_opened, to_pandas, warn
 from housetick.market.market import Market
 from housetick.market.periods import parse_day
 from housetick.nneg import quotes
@@ -127,7 +127,7 @@ def grid(
 def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortest_years: float = 2) -> BasisRisk:
     """Index growth, and a home's drift and volatility against it, from Price Paid files."""
     remarks: list[str] = []
-    read = read_sales(opened(one, "sales") if isinstance(one, pd.DataFrame) else Path(one) for one in each(sales))
+    read = read_sales(paths_or_opened(sales, "sales"))
     pairs = indexed_pairs(read.frame, table_for(market_of(remarks, index=index, geography=geography)), successive=True)
     warn((*read.notes, *remarks))
     return estimate_basis_risk(pairs, shortest_years)

@@ -7,11 +7,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from housetick.charts import BLUE, GREY, ORANGE, drawn
-from housetick.files.writing import replacing
+from housetick.files.pages import render_page
 from housetick.portfolio.backtest import Backtest, Score
 
 _Splits = Mapping[str, Mapping[str, list[Score]]]
@@ -24,9 +23,9 @@ def write_backtest(path: Path, test: Backtest, sources: Sequence[str]) -> None:
         "Errors and bands by years held": partial(_by_years, splits),
         "Total error by year of resale": partial(_by_resale, splits),
     }
-    source = Path(__file__).with_name("backtest.html").read_text(encoding="utf-8")
-    page = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
-    html = page.render(
+    render_page(
+        path,
+        Path(__file__).with_name("backtest.html"),
         test=test,
         sources=sources,
         totals=[test.score(rule) for rule in test.values],
@@ -34,8 +33,6 @@ def write_backtest(path: Path, test: Backtest, sources: Sequence[str]) -> None:
         charts={title: base64.b64encode(drawn(draw, size=(9, 3.2))).decode() for title, draw in charts.items()},
         exp=math.exp,
     )
-    with replacing(path) as scratch:
-        scratch.write_text(html, encoding="utf-8")
 
 
 def _errors(test: Backtest, figure: Figure) -> None:

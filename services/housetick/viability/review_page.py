@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined
-
 from housetick.choices import TargetKind
-from housetick.files.writing import replacing
+from housetick.files.pages import render_page
 from housetick.viability import reports
 from housetick.viability.policy import HomesOwed
 from housetick.viability.records import TargetChange
@@ -35,10 +33,10 @@ def write_page(
     owed: HomesOwed | None,
     footer: str,
 ) -> None:
-    source = Path(__file__).with_name("review.html").read_text(encoding="utf-8")
-    page = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
     adopted = [change for change in history if change.kind is TargetKind.ADOPTED]
-    html = page.render(
+    render_page(
+        path,
+        Path(__file__).with_name("review.html"),
         reports=reports,
         title=title,
         heading=heading,
@@ -49,8 +47,6 @@ def write_page(
         adopted=reports.history_rows(adopted[-12:]),
         footer=footer,
     )
-    with replacing(path) as scratch:
-        scratch.write_text(html, encoding="utf-8")
 
 
 def _chart(history: Sequence[TargetChange]) -> _Chart | None:
