@@ -24,7 +24,7 @@ from housetick.market.releases import compare
 from housetick.market.submissions import SeriesSummary
 from housetick.nneg.life_table_file import read_life_table
 from housetick.ownership.tables import read_cohorts
-from housetick.publishers.layouts import Hints, read_document, recognised
+from housetick.publishers.layouts import Hints, offer_from, recognised
 from housetick.records import to_json_fields
 from housetick.sales.layouts import HEADINGS as SALES_HEADINGS
 from housetick.sales.layouts import find_sales
@@ -170,16 +170,16 @@ def _sales(found: Checked, path: Path, options: ReadOptions) -> None:
 
 def _index(found: Checked, document: Document, name: str | None) -> None:
     try:
-        reading, _ = recognised(document, Hints(name))
+        reading, picked = recognised(document, Hints(name))
     except InputError as error:
         if name or "names its series" not in str(error):
             raise
         found.notes.append("Nothing in it names its series, so publish it with --series NAME.")
-        reading, _ = recognised(document, Hints(name := document.name.partition(".")[0] or "series"))
+        reading, picked = recognised(document, Hints(document.name.partition(".")[0] or "series"))
     found.layout = _form_of(document, reading.layout)
     found.describe(reading.tables[0])
     try:
-        offer = read_document(document, Hints(name))
+        offer = offer_from(document, reading, picked)
         found.notes += offer.notes
         found.problems = doubts_about(Market(), offer, compare(Market(), offer))
     except InputError as error:

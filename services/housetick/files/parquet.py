@@ -22,23 +22,25 @@ def read_parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:
         schema, rows = scan.collect_schema(), scan.select(pl.len()).collect().item()
         check_grid(name, rows, len(schema), len(content))
         check_unpacked(name, _unpacked_size(content), len(content))
+        frame = scan.select(
+            _if_a_cell(pl.nth(at), kind).alias(str(at)) for at, kind in enumerate(schema.values())
+        ).collect()
         lengths = (cs.string().str.len_bytes(), (cs.categorical() | cs.enum()).cat.len_bytes())
-        text = sum(column.cast(pl.Int64).sum() for column in scan.select(lengths).collect())
+        text = sum(column.cast(pl.Int64).sum() for column in frame.select(lengths))
         check_unpacked(name, int(text) - _USUAL_CELL * rows * len(schema), len(content))
-        texts = (_as_text(pl.nth(at), kind).alias(str(at)) for at, kind in enumerate(schema.values()))
+        texts = frame.with_columns(cs.float().fill_nan(None).cast(pl.String).str.strip_suffix(".0")).cast(pl.String)
         headings = pl.DataFrame({str(at): [heading] for at, heading in enumerate(schema)})
-        cells = pl.concat([headings, scan.select(texts).collect()])
+        cells = pl.concat([headings, texts])
     sheet = Sheet(name, "", cells, pl.int_range(0, cells.height, eager=True), options, typed=True)
     sheet.check_cells()
     return sheet
 
 
-def _as_text(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+def _if_a_cell(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+    """What no cell of a table could hold is not read."""
     if kind.is_nested() or kind in (pl.Binary, pl.Duration):
         return pl.repeat(None, pl.len(), dtype=pl.String)
-    if kind.is_float():
-        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    return column.cast(pl.String)
+    return column
 
 
 def _unpacked_size(content: bytes) -> int:

@@ -41,8 +41,8 @@ class Member:
         if self.http_port is None:
             return True
         # It is our own child, whose certificate need not name loopback, and nothing secret is sent.
-        secure = partial(HTTPSConnection, context=ssl._create_unverified_context())
-        connection = (secure if tls else HTTPConnection)("127.0.0.1", self.http_port, timeout=2)
+        kind = partial(HTTPSConnection, context=ssl._create_unverified_context()) if tls else HTTPConnection
+        connection = kind("127.0.0.1", self.http_port, timeout=2)
         try:
             connection.request("GET", "/readyz")
             return connection.getresponse().status == 200

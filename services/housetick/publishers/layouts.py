@@ -95,7 +95,10 @@ def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
 
 
 def read_document(document: Document, hints: Hints = Hints()) -> Offer:
-    reading, picked = recognised(document, hints)
+    return offer_from(document, *recognised(document, hints), hints.linking)
+
+
+def offer_from(document: Document, reading: Reading, picked: str | None, linking: Linking = Linking.AUTO) -> Offer:
     for table in reading.tables:
         table.raise_problems()
     series = _chosen(list(reading.series), picked, document.name)
@@ -111,7 +114,7 @@ def read_document(document: Document, hints: Hints = Hints()) -> Offer:
         tuple(series),
         reading.lookup,
         document.sha256,
-        hints.linking,
+        linking,
         tuple(dict.fromkeys(notes)),
         tuple(
             f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row, which is left out."
