@@ -44,16 +44,20 @@ async def consume(
         fault: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         for topic, handler in handlers.items():
             app.agent(app.topic(service.bus.name(topic)), name=topic.name)(_agent(handler, fault))
+        resuming: asyncio.Task[None] | None = None
 
         async def assigned(_: object, partitions: set[Any], **__: object) -> None:
+            nonlocal resuming
             on_assigned({each.partition for each in partitions})
-            joined()
+            resuming = asyncio.create_task(_until_reading(app, app.rebalancing_count, joined))
 
         app.on_partitions_assigned.connect(assigned)
         starting = asyncio.create_task(app.start())
         try:
             while not fault.done():
                 await asyncio.wait([fault], timeout=0.5)
+                if resuming and resuming.done():
+                    resuming.result()
                 if cause := _why_dead(app, starting):
                     raise UnavailableError(f"The Kafka consumer for {group} has stopped: {cause!r}")
             fault.result()
@@ -115,6 +119,19 @@ def _agent(handler: Handler, fault: asyncio.Future[None]) -> Callable[[Any], Awa
             await stream.ack(event)
 
     return agent
+
+
+async def _until_reading(app: Any, rebalance: int, joined: Callable[[], None]) -> None:
+    """If Kafka is slow to say where the group left off, Faust gives up for good, and still keeps the partitions."""
+    try:
+        async with asyncio.timeout(app.conf.broker_request_timeout + 1):
+            while app.rebalancing:
+                if app.rebalancing_count != rebalance:
+                    return  # The next assignment is watched in its turn.
+                await asyncio.sleep(0.02)
+    except TimeoutError:
+        raise UnavailableError(f"{app.conf.name} was given partitions, and has not begun to read them.") from None
+    joined()
 
 
 def _why_dead(app: Any, starting: asyncio.Task[None]) -> object:

@@ -1,0 +1,45 @@
+"""Consuming in a group, on a broker of its own that can be frozen."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+
+from housetick.bus import topics
+from housetick.bus.agents import consume
+from housetick.bus.connection import connect
+from housetick.bus.service import Service
+from housetick.errors import UnavailableError
+from housetick.settings import Settings
+from tests.support.kafka import embedded
+
+
+def freeze_the_broker_on_joining(address, pid, outcome):
+    async def run():
+        async with connect(Settings(brokers=address)) as bus:
+            service = Service("worker", bus)
+            handlers = {topics.JOURNAL: asyncio.Queue().put}
+            try:
+                await consume(service, "stalled", handlers, lambda _: os.kill(pid, signal.SIGSTOP))
+            except UnavailableError as error:
+                outcome.put((str(error), service.awaited))
+
+    asyncio.run(run())
+
+
+def test_a_consumer_that_cannot_begin_to_read_its_partitions_stops_and_was_never_ready(tmp_path):
+    processes = multiprocessing.get_context("spawn")  # Faust's thread outlives a fault, so it gets its own process.
+    outcome = processes.Queue()
+    with embedded(tmp_path) as broker:
+        consumer = processes.Process(
+            target=freeze_the_broker_on_joining, args=(broker.address, broker.child.pid, outcome)
+        )
+        consumer.start()
+        try:
+            error, awaited = outcome.get(timeout=90)
+        finally:
+            consumer.kill()
+            consumer.join()
+            broker.child.signal(signal.SIGKILL)
+    assert "stalled was given partitions, and has not begun to read them" in error
+    assert awaited == {"worker: a place in the stalled group"}
