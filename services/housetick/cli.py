@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -99,6 +100,8 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    # A release is a million small records. At Python's default, looking for cycles in them takes a seventh of the time.
+    gc.set_threshold(20_000)
     show_progress()
     try:
         try:
