@@ -1,6 +1,7 @@
 """The demo, as a user runs it, seen in headless Chromium and through standard tools."""
 
 import json
+import math
 import os
 import re
 import shlex
@@ -14,6 +15,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from housetick.local.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
@@ -38,7 +40,7 @@ def demo(brokers):
     base = free_ports(50)
     command = [
         sys.executable,
-        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 36 --stay".split(),
+        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 6 --stay".split(),
     ]
     env = {"HOUSETICK_BROKERS": brokers, "HOUSETICK_GATEWAY": f"127.0.0.1:{base}"}
     with subprocess.Popen(
@@ -79,11 +81,17 @@ def figure(page, name):
     return page.locator(f'dt:text-is("{name}") + dd')
 
 
-def test_the_demo_plays_a_boom_and_a_bust(demo):
-    values = demo.values
-    assert len(values) == 37
-    assert min(values) * 1.1 < values[0] < max(values) / 1.1
-    assert values.index(max(values)) < values.index(min(values))
+def test_the_demo_values_its_book_as_the_boom_begins(demo):
+    assert (len(demo.values), demo.values) == (7, sorted(set(demo.values)))
+    # A third of the boom's log growth of 0.2. Regions and types of home swing a little more or less.
+    assert demo.values[-1] / demo.values[0] == pytest.approx(math.exp(0.2 / 3), abs=0.01)
+
+
+def test_the_demos_market_booms_and_then_busts():
+    played = SyntheticMarket().prices(BOOK_MONTH, LAST_MONTH).series
+    prices = next(series.values for series in played if series.name == LONDON)
+    assert prices.min() * 1.1 < prices[0] < prices.max() / 1.1
+    assert prices.argmax() < prices.argmin()
 
 
 @pytest.mark.parametrize(
@@ -109,27 +117,32 @@ def test_every_view_has_figures_with_their_version_on_a_narrow_screen(demo, page
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_it_works_by_keyboard(demo, page):
-    page.goto(f"{demo.address}#/events")
-    page.reload()
-    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
-        page.keyboard.press(key)
-    expect(page.locator("h1")).to_have_text("synthetic")
-    page.keyboard.press("Tab")
-    page.keyboard.type("nobody\n")
-    expect(page.locator("main")).to_contain_text("no loan with that id")
+@pytest.mark.parametrize("drawn", [True, False], ids=["after the first view", "before the first view"])
+def test_it_works_by_keyboard(demo, page, drawn):
+    with page.context.browser.new_page() as fresh:
+        if not drawn:
+            fresh.route("**/live", lambda _: None)  # Its first message is what draws the first view.
+        fresh.goto(f"{demo.address}#/events")
+        if drawn:
+            expect(fresh.locator("h1")).to_have_text("Events")
+        for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+            fresh.keyboard.press(key)
+        expect(fresh.locator("h1")).to_have_text("synthetic")
+        fresh.keyboard.press("Tab")
+        fresh.keyboard.type("nobody\n")
+        expect(fresh.locator("main")).to_contain_text("no loan with that id")
 
 
 def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, tmp_path):
     def tick(price):
-        run(demo.env, "publish", "--series", LONDON, "--period", "2032-12", "--value", price, "--link", "never")
+        run(demo.env, "publish", "--series", LONDON, "--period", "2030-06", "--value", price, "--link", "never")
 
     def price(period):
         found = run(demo.env, "get", "series", LONDON, "--json").json["observations"]
         return next(each["value"] for each in found if each["period"] == period)
 
-    name, then = "<script>alert(1)</script>", price("2032-10")
-    book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2032-10,1\n")
+    name, then = "<script>alert(1)</script>", price("2030-04")
+    book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2030-04,1\n")
     run(demo.env, "load", book, "--portfolio", name)
     page.goto(demo.address)
     page.get_by_role("link", name=name).click()
@@ -198,5 +211,5 @@ def test_grpcurl_lists_and_calls_every_service(demo):
 
 def test_kcat_reads_the_events(demo):
     (lines,) = map(str.splitlines, documented("kcat", demo))
-    assert len(lines) > 10
+    assert len(lines) > 1
     assert all("ce_type=housetick.v1.TargetChange" in line and line.startswith("synthetic ") for line in lines)

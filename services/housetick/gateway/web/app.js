@@ -14,6 +14,7 @@ const VIEWS = { "": overview, portfolio, viability, guarantees, affordability, s
 const STALE_SECONDS = 10;
 const SILENCE_MS = 12000;
 const [main, banner, connection] = ["main", "#banner", "#connection"].map((name) => document.querySelector(name));
+const openedAt = location.hash;
 let drawing = false;
 let again = false;
 let drawnFor = null;
@@ -59,7 +60,7 @@ async function draw() {
     if (address !== drawnFor) {
       main.querySelectorAll(".chart").forEach(Plotly.purge);
       main.replaceChildren();
-      if (drawnFor !== null) main.focus({ preventScroll: true });
+      if (address !== (drawnFor ?? openedAt)) main.focus({ preventScroll: true });
     }
     patch(main, nodes.flat().filter(Boolean));
     drawCharts(main);
