@@ -62,6 +62,7 @@ def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, t
         [data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY)],
         data / "uk/boe/GLC Nominal month end data_1970 to 2015.xlsx",
     )
+    done(live.run("load", EXAMPLES / "equity-release.csv", "--portfolio", "early", "--equity-release"))
     done(live.run("day", DAY))
     done(live.run("apply", basis))
     done(live.run("publish", *first, old_gilts))
