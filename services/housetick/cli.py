@@ -100,7 +100,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
-    # A release is a million small records. At Python's default, looking for cycles in them takes a seventh of the time.
+    # A release is very many small records. At Python's default, looking for cycles in them takes a seventh of the time.
     gc.set_threshold(20_000)
     show_progress()
     try:

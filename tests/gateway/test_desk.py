@@ -40,7 +40,7 @@ def demo(brokers):
     base = free_ports(50)
     command = [
         sys.executable,
-        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 6 --stay".split(),
+        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 12 --stay".split(),
     ]
     env = {"HOUSETICK_BROKERS": brokers, "HOUSETICK_GATEWAY": f"127.0.0.1:{base}"}
     with subprocess.Popen(
@@ -82,9 +82,9 @@ def figure(page, name):
 
 
 def test_the_demo_values_its_book_as_the_boom_begins(demo):
-    assert (len(demo.values), demo.values) == (7, sorted(set(demo.values)))
-    # A third of the boom's log growth of 0.2. Regions and types of home swing a little more or less.
-    assert demo.values[-1] / demo.values[0] == pytest.approx(math.exp(0.2 / 3), abs=0.01)
+    assert (len(demo.values), demo.values) == (13, sorted(set(demo.values)))
+    # Two thirds of the boom's log growth of 0.2. Regions and types of home swing a little more or less.
+    assert demo.values[-1] / demo.values[0] == pytest.approx(math.exp(0.2 * 2 / 3), abs=0.01)
 
 
 def test_the_demos_market_booms_and_then_busts():
@@ -119,33 +119,33 @@ def test_every_view_has_figures_with_their_version_on_a_narrow_screen(demo, page
 
 @pytest.mark.parametrize("drawn", [True, False], ids=["after the first view", "before the first view"])
 def test_it_works_by_keyboard(demo, page, drawn):
-    with page.context.browser.new_page() as fresh:
-        if not drawn:
-            fresh.route("**/live", lambda _: None)  # Its first message is what draws the first view.
-        fresh.goto(f"{demo.address}#/events")
-        if drawn:
-            expect(fresh.locator("h1")).to_have_text("Events")
-        for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
-            fresh.keyboard.press(key)
-        expect(fresh.locator("h1")).to_have_text("synthetic")
-        fresh.keyboard.press("Tab")
-        fresh.keyboard.type("nobody\n")
-        expect(fresh.locator("main")).to_contain_text("no loan with that id")
+    page.goto("about:blank")
+    if not drawn:
+        page.route("**/live", lambda _: None, times=1)  # Its first message is what draws the first view.
+    page.goto(f"{demo.address}#/events")
+    if drawn:
+        expect(page.locator("h1")).to_have_text("Events")
+    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("h1")).to_have_text("synthetic")
+    page.keyboard.press("Tab")
+    page.keyboard.type("nobody\n")
+    expect(page.locator("main")).to_contain_text("no loan with that id")
 
 
 def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, tmp_path):
     def tick(price):
-        run(demo.env, "publish", "--series", LONDON, "--period", "2030-06", "--value", price, "--link", "never")
+        run(demo.env, "publish", "--series", LONDON, "--period", "2030-12", "--value", price, "--link", "never")
 
     def price(period):
         found = run(demo.env, "get", "series", LONDON, "--json").json["observations"]
         return next(each["value"] for each in found if each["period"] == period)
 
-    name, then = "<script>alert(1)</script>", price("2030-04")
-    book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2030-04,1\n")
+    name, then = "<script>alert(1)</script>", price("2030-10")
+    book = write(tmp_path, "book.csv", "id,area_code,valuation,valuation_date,balance\nA,E12000007,100000,2030-10,1\n")
     run(demo.env, "load", book, "--portfolio", name)
     page.goto(demo.address)
-    page.get_by_role("link", name=name).click()
+    page.get_by_role("group", name="Table by portfolio").get_by_role("link", name=name).click()
     expect(page.locator("h1")).to_have_text(name)
     page.evaluate("window.notReloaded = true")
     page.fill("#loan", "half typed")
@@ -211,5 +211,5 @@ def test_grpcurl_lists_and_calls_every_service(demo):
 
 def test_kcat_reads_the_events(demo):
     (lines,) = map(str.splitlines, documented("kcat", demo))
-    assert len(lines) > 1
+    assert len(lines) > 10
     assert all("ce_type=housetick.v1.TargetChange" in line and line.startswith("synthetic ") for line in lines)
