@@ -22,7 +22,6 @@ from tests.support.markets import write
 from tests.support.system import Listener, housetick, http_get
 from tests.support.tools import output_of
 
-expect.set_options(timeout=60_000)
 ROOT = Path(__file__).parents[2]
 LONDON = "ukhpi/E12000007/all"
 
@@ -117,6 +116,18 @@ def test_every_view_has_figures_with_their_version_on_a_narrow_screen(demo, page
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+def test_figures_do_not_wait_for_the_chart_library_which_is_asked_for_again(demo, page):
+    held = []
+    page.goto("about:blank")
+    page.route("**/plotly.js", lambda route: held.append(route), times=1)
+    with page.expect_request("**/plotly.js"):
+        page.goto(f"{demo.address}#/viability", wait_until="commit")
+    expect(page.locator("main")).to_contain_text("Indicative target")
+    expect(page.locator(".chart .plot-container")).to_have_count(0)
+    held[0].abort()
+    expect(page.locator(".chart .plot-container")).to_have_count(2)
+
+
 @pytest.mark.parametrize("drawn", [True, False], ids=["after the first view", "before the first view"])
 def test_it_works_by_keyboard(demo, page, drawn):
     page.goto("about:blank")
@@ -163,7 +174,7 @@ def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, t
 
 def test_empty_and_stale_states_say_so(page, system, demo):
     system.start("gateway", HOUSETICK_FEED_DUE_DAYS='{"rates": 1e-9}')
-    other = page.context.browser.new_page()
+    other = page.context.new_page()
     other.goto(f"http://127.0.0.1:{system.ports['gateway']}/")
     expect(other.locator("main")).to_contain_text("Nothing has been published")
     for view in ("Portfolios", "Viability", "Guarantees", "Affordability", "Schemes"):

@@ -1,7 +1,7 @@
 // Draws the view that the address names, and draws it again whenever the gateway says that something has moved.
 import { affordability } from "./affordability.js";
 import { call, watchers } from "./api.js";
-import { drawCharts } from "./charts.js";
+import { drawCharts, purgeCharts } from "./charts.js";
 import { href, nothing, patch } from "./dom.js";
 import { events } from "./events.js";
 import { guarantees } from "./guarantees.js";
@@ -58,7 +58,7 @@ async function draw() {
   });
   if (nodes && address === location.hash) {
     if (address !== drawnFor) {
-      main.querySelectorAll(".chart").forEach(Plotly.purge);
+      purgeCharts(main);
       main.replaceChildren();
       if (address !== (drawnFor ?? openedAt)) main.focus({ preventScroll: true });
     }

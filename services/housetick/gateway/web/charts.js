@@ -44,8 +44,19 @@ export function poundBars(about, names, amounts, colours = colour("accent")) {
   return chart(`${about}: ${said}`, [bars, { type: "bar", yaxis: "y2" }], { xaxis: { showticklabels: false }, yaxis, yaxis2 });
 }
 
+// Plotly is 5 MB, so no figure waits for it. If it does not come, the next draw asks again.
+function fetchPlotly(then) {
+  if (document.querySelector("#plotly")) return;
+  const script = Object.assign(document.createElement("script"), { id: "plotly", src: "plotly.js", onload: then });
+  script.onerror = () => script.remove();
+  document.head.append(script);
+}
+
+export const purgeCharts = (root) => root.querySelectorAll(".chart").forEach((node) => window.Plotly?.purge(node));
+
 export function drawCharts(root) {
   for (const node of root.querySelectorAll(".chart")) {
+    if (!window.Plotly) return fetchPlotly(() => drawCharts(root));
     const wanted = JSON.stringify([node.figure, node.clientWidth]);
     if (node.drawn === wanted) continue;
     node.drawn = wanted;
