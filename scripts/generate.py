@@ -27,8 +27,8 @@ from housetick.bus.dead_letters import DeadLetter
 from housetick.bus.entries import ENTRY_KINDS
 from housetick.bus.outputs import Progress
 from housetick.bus.tickets import Reply, Ticket
+from housetick.bus.ticks import Tick
 from housetick.market.areas import Lookup
-from housetick.market.series import Tick
 from housetick.market.submissions import Submission
 from housetick.nneg.records import Guarantees, RateCard
 from housetick.ownership.records import SchemeFigures, Surplus

@@ -64,7 +64,7 @@ async def preview(journal: Journal, offers: Sequence[Offer]) -> Preview:
         market = states[-1].market
         comparison = compare(market, offer := offered.settled(market))
         if comparison.changes:
-            market = replace(market.with_release(offer.feed, comparison.changes), version=market.version + 1)
+            market = replace(market.with_release(comparison.changes), version=market.version + 1)
             states.append(replace(states[-1], market=market))
             counts = {name: getattr(comparison, name) for name in ("new_observations", "revised_observations")}
             entries.append(Release(feed=offer.feed, previous="", origin=Origin("", "", 0), ticks=unwritten, **counts))

@@ -13,10 +13,11 @@ from housetick.bus.journal import Journal
 from housetick.bus.outputs import Progress, ResultLog, result_messages
 from housetick.bus.reader import Reader
 from housetick.bus.releasing import Releaser
+from housetick.bus.ticks import encode_changes
 from housetick.bus.timeline import Timeline
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError, NotFoundError
-from housetick.market.series import Observation
+from housetick.market.series import News, Observation
 from housetick.market.submissions import Figures
 from tests.support.markets import figures, offer
 
@@ -76,7 +77,7 @@ async def test_racing_publishers_each_land_once(bus):
 
 
 async def test_ticks_that_no_entry_names_are_never_seen(bus):
-    await write_batch(bus, TICKS, [("x", avro.encode(offer(figures("x", [1, 2, 3])).series[0].to_tick()))])
+    await write_batch(bus, TICKS, encode_changes(map(News, offer(figures("x", [1, 2, 3])).series)))
     await releaser(bus).publish(offer(figures("x", [100])))
     assert await known(bus) == [100]
 

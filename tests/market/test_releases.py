@@ -25,7 +25,7 @@ def test_a_revision_replaces_the_figure_and_leaves_history_alone():
 
 def test_a_tick_holds_only_what_changed():
     (tick,) = compare(market(offer(figures("x", [1, 2]))), offer(figures("x", [1, 2, 3]))).changes
-    assert tick.observations == (Observation("2020-03", 3),)
+    assert tick.series.observations() == (Observation("2020-03", 3),)
 
 
 def test_a_change_of_status_alone_is_a_revision():

@@ -2,6 +2,7 @@ import asyncio
 import json
 from dataclasses import replace
 from datetime import date
+from operator import attrgetter
 
 import pytest
 
@@ -116,9 +117,7 @@ async def test_a_checkpoint_gives_the_market_that_the_ticks_do(journal):
     await journal.bus.delete(topics.ticks(Feed.HPI))  # So that only the checkpoint can serve.
     found = (await Timeline(journal).latest()).market.series
     assert (len(expected[0].market.series), found.keys()) == (len(synthetic.series), expected[1].market.series.keys())
+    about = attrgetter("name", "title", "feed", "frequency", "measure", "links")
     for name, series in expected[1].market.series.items():
-        assert (found[name].to_tick(), found[name].links, found[name].feed) == (
-            series.to_tick(),
-            series.links,
-            series.feed,
-        )
+        assert found[name].observations() == series.observations()
+        assert about(found[name]) == about(series)

@@ -64,7 +64,7 @@ def test_a_release_that_only_rescales_moves_nothing(data, real_files):
     scaled = tuple(
         replace(each, values=each.values * (0.4 + at / 700)) for at, each in enumerate(known.series.values())
     )
-    later = known.with_release(Feed.HPI, compare(known, Offer(Feed.HPI, "", "", scaled)).changes)
+    later = known.with_release(compare(known, Offer(Feed.HPI, "", "", scaled)).changes)
     assert later.series["ukhpi/E09000024/all"].links
     assert parts(value_book("", loans, later).since(value_book("", loans, known))) == {}
 

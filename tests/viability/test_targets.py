@@ -37,7 +37,7 @@ class Council:
 
     def publish(self, *series, **more):
         offered = offer(*series, **more)
-        self.market = self.market.with_release(offered.feed, compare(self.market, offered).changes)
+        self.market = self.market.with_release(compare(self.market, offered).changes)
         return self._step()
 
     def day(self, text):

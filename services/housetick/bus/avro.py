@@ -36,10 +36,14 @@ def _latest_id(name: str) -> int:
 
 
 def encode(record: object) -> bytes:
-    schema_id = _latest_id(type(record).__name__)
+    return encode_fields(type(record), to_fields(record))
+
+
+def encode_fields(kind: type, fields: dict[str, Any]) -> bytes:
+    schema_id = _latest_id(kind.__name__)
     out = io.BytesIO()
     out.write(b"\0" + schema_id.to_bytes(4))
-    fastavro.schemaless_writer(out, _parsed(schema_id), to_fields(record))
+    fastavro.schemaless_writer(out, _parsed(schema_id), fields)
     return out.getvalue()
 
 
@@ -61,8 +65,11 @@ def decode_fields(data: bytes | None) -> tuple[str, dict[str, Any]]:
 
 
 def decode(data: bytes | None, *kinds: type[T]) -> T:
+    return record_of(*decode_fields(data), *kinds)
+
+
+def record_of(name: str, fields: dict[str, Any], *kinds: type[T]) -> T:
     """A field added since the record was written takes its default."""
-    name, fields = decode_fields(data)
     for kind in kinds:
         if kind.__name__ == name:
             return from_fields(kind, fields)

@@ -1,24 +1,23 @@
 """Publishing: compare an offer with what is known, then release it or hold it. Any number of writers may race."""
 
 import asyncio
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby
 
-from housetick.bus import avro, topics
+from housetick.bus import topics
 from housetick.bus.batches import read_batch, write_batch
 from housetick.bus.entries import Batch, Drop, Hold, Origin, Release
 from housetick.bus.reader import Reader
-from housetick.bus.timeline import Timeline, decode_changes, off_loop_if
+from housetick.bus.ticks import decode_changes, encode_changes
+from housetick.bus.timeline import Timeline, off_loop_if
 from housetick.choices import Feed
 from housetick.errors import InputError, NotFoundError
 from housetick.market.areas import Lookup
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer, Outcome, Verdict, compare
-from housetick.market.series import Tick
+from housetick.market.series import News
 
-_ROWS_A_RECORD = 10_000
 _QUICK_OBSERVATIONS = 1000
 
 
@@ -105,7 +104,7 @@ class Releaser:
             if dry_run or (outcome.verdict is Verdict.UNCHANGED and not (accepts or unattended)):
                 return replace(outcome, version=ledger.version)
             if doubts:
-                contents = [offer.lookup] if offer.lookup else (series.to_tick() for series in offer.series)
+                contents = [offer.lookup] if offer.lookup else [News(series) for series in offer.series]
                 batch = await self._write(topics.HELD, contents, heavy)
                 entry: Hold | Release = Hold(
                     feed=offer.feed,
@@ -140,9 +139,8 @@ class Releaser:
             return replace(same, verdict=Verdict.DROPPED)
         return None
 
-    async def _write(self, topic: topics.Topic, changes: Iterable[Tick | Lookup], heavy: bool) -> Batch:
-        records = await off_loop_if(heavy, lambda: [each for change in changes for each in _encoded(change)])
-        return await write_batch(self._bus, topic, records)
+    async def _write(self, topic: topics.Topic, changes: Iterable[News | Lookup], heavy: bool) -> Batch:
+        return await write_batch(self._bus, topic, await off_loop_if(heavy, encode_changes, changes))
 
 
 def _origin(offer: Offer, submission: int | None) -> Origin:
@@ -155,7 +153,7 @@ def _outcome(offer: Offer, comparison: Comparison, doubts: list[str], version: i
         version,
         offer.feed,
         offer.source,
-        changed_series=sum(isinstance(change, Tick) for change in comparison.changes),
+        changed_series=sum(isinstance(change, News) for change in comparison.changes),
         new_observations=comparison.new_observations,
         revised_observations=comparison.revised_observations,
         linked_series=len(comparison.links),
@@ -164,24 +162,8 @@ def _outcome(offer: Offer, comparison: Comparison, doubts: list[str], version: i
     )
 
 
-def _encoded(change: Tick | Lookup) -> Iterator[tuple[str, bytes]]:
-    """As several records if need be, to stay under Kafka's limit."""
-    if isinstance(change, Tick):
-        for start in range(0, len(change.observations), _ROWS_A_RECORD):
-            some = change.observations[start : start + _ROWS_A_RECORD]
-            yield (
-                change.series,
-                avro.encode(replace(change, observations=some, link=None if start else change.link)),
-            )
-        return
-    for start in range(0, len(change.areas), _ROWS_A_RECORD // 10):
-        yield "areas", avro.encode(Lookup(areas=change.areas[start : start + _ROWS_A_RECORD // 10]))
-    for letter, shares in groupby(change.sectors, key=lambda share: share.sector[0]):
-        yield f"sectors/{letter}", avro.encode(Lookup(sectors=tuple(shares)))
-
-
 def _offer_in(hold: Hold, values: list[bytes]) -> Offer:
-    alone = Market().with_release(hold.feed, decode_changes(values))
+    alone = Market().with_release(decode_changes(hold.feed, values))
     sectors = tuple(share for shares in alone.geography.sectors.values() for share in shares)
     lookup = Lookup(tuple(alone.geography.areas.values()), sectors) if hold.feed is Feed.GEOGRAPHY else None
     origin = hold.origin

@@ -5,18 +5,17 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import ParamSpec, TypeVar
 
-from housetick.bus import avro, topics
+from housetick.bus import topics
 from housetick.bus.batches import read_batch
 from housetick.bus.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.bus.entries import Book, Day, Definition, Entry, Release
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
 from housetick.bus.state import State
+from housetick.bus.ticks import decode_changes
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError
-from housetick.market.areas import Lookup
 from housetick.market.market import Market
-from housetick.market.series import Tick
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -95,14 +94,9 @@ class Timeline:
         return replace(state, market=market)
 
 
-def decode_changes(values: list[bytes]) -> list[Tick | Lookup]:
-    kinds: tuple[type[Tick | Lookup], ...] = (Tick, Lookup)
-    return [avro.decode(value, *kinds) for value in values]
-
-
 def _released(market: Market, release: Release, values: list[bytes]) -> Market:
     try:
-        return market.with_release(release.feed, decode_changes(values))
+        return market.with_release(decode_changes(release.feed, values))
     except InputError as error:
         raise CorruptLogError(
             f"A tick of release {release.id}, version {market.version}, cannot be read. {error}"

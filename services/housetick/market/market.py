@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from housetick.choices import Feed
 from housetick.market.areas import Geography, Lookup
-from housetick.market.series import Series, Tick
+from housetick.market.series import News, Series
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -18,12 +17,12 @@ class Market:
     series: Mapping[str, Series] = field(default_factory=dict)
     geography: Geography = field(default_factory=Geography)
 
-    def with_release(self, feed: Feed, changes: Iterable[Tick | Lookup]) -> "Market":
+    def with_release(self, changes: Iterable[News | Lookup]) -> "Market":
         series, geography = dict(self.series), self.geography
         for change in changes:
             if isinstance(change, Lookup):
                 geography = geography.with_lookup(change)
                 continue
-            news, known = Series.from_tick(change, feed), series.get(change.series)
-            series[change.series] = known.updated(news, change.link) if known else news
+            known = series.get(change.series.name)
+            series[change.series.name] = known.updated(change.series, change.link) if known else change.series
         return replace(self, series=series, geography=geography)

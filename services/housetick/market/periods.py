@@ -1,10 +1,11 @@
 """Periods. Inside, a period is an integer that counts days, months, quarters or years."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import StrEnum
-from functools import lru_cache
+from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from housetick.errors import InputError
@@ -37,6 +38,9 @@ class Frequency(StrEnum):
 
     def label(self, ordinal: int) -> str:
         return _label(self, int(ordinal))
+
+    def labels(self, ordinals: Iterable[int]) -> Iterator[str]:
+        return map(partial(_label, self), ordinals)
 
 
 @lru_cache(maxsize=65536)

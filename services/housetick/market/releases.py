@@ -12,7 +12,7 @@ from housetick.errors import InputError
 from housetick.market.areas import Lookup
 from housetick.market.linking import find_links, left_behind, references_left
 from housetick.market.market import Market
-from housetick.market.series import Link, Measure, Series, Tick
+from housetick.market.series import Link, Measure, News, Series
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,14 +57,14 @@ class Offer:
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    changes: tuple[Tick | Lookup, ...]
+    changes: tuple[News | Lookup, ...]
     new_observations: int = 0
     revised_observations: int = 0
     notes: tuple[str, ...] = ()
 
     @property
     def links(self) -> dict[str, Link]:
-        return {tick.series: tick.link for tick in self.changes if isinstance(tick, Tick) and tick.link}
+        return {news.series.name: news.link for news in self.changes if isinstance(news, News) and news.link}
 
 
 class Verdict(StrEnum):
@@ -117,7 +117,7 @@ def compare(market: Market, offer: Offer) -> Comparison:
         changed, new_here, revised_here = _changes(market.series.get(offered.name), offered, link)
         added, revised = added + new_here, revised + revised_here
         if len(changed.periods):
-            ticks.append(changed.to_tick(link))
+            ticks.append(News(changed, link))
     return Comparison(tuple(ticks), added, revised, _notes(market, offer, links, sorted(stranded)))
 
 

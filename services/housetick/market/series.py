@@ -1,6 +1,7 @@
-"""A series of observations, and the ticks that change one."""
+"""A series of observations, and the news that changes one."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from housetick.choices import Feed, Status
 from housetick.errors import InputError
-from housetick.market.periods import Frequency, Period, parse_period
+from housetick.market.periods import Frequency, Period
 from housetick.records import Closed
 
 Floats = NDArray[np.float64]
@@ -56,18 +57,6 @@ class Link:
     known_until: str
 
 
-@dataclass(frozen=True, slots=True)
-class Tick:
-    """The new and revised observations of one series in one release."""
-
-    series: str
-    title: str
-    frequency: Frequency
-    measure: Measure
-    link: Link | None
-    observations: tuple[Observation, ...]
-
-
 @dataclass(frozen=True, slots=True, eq=False)
 class Series:
     """Observations as columns, in period order. NaN marks a value or volume that is not known."""
@@ -110,31 +99,17 @@ class Series:
         measure = measure or default_measure(feed)
         return cls(name, title, feed, frequency, measure, when[keep], value[keep], volume[keep], status[keep])
 
-    @classmethod
-    def from_tick(cls, tick: Tick, feed: Feed) -> Self:
-        seen = tick.observations
-        return cls.of(
-            tick.series,
-            feed,
-            tick.frequency,
-            [parse_period(each.period).ordinal for each in seen],
-            np.array([each.value for each in seen], dtype=np.float64),
-            volumes=np.array([each.volume for each in seen], dtype=np.float64),
-            statuses=[STATUSES.index(each.status) for each in seen],
-            title=tick.title,
-            measure=tick.measure,
+    def rows(self) -> Iterator[tuple[str, float | None, float | None, Status]]:
+        """The fields of each observation."""
+        values, volumes = (
+            [None if number != number else number for number in column.tolist()]
+            for column in (self.values, self.volumes)
         )
-
-    def to_tick(self, link: Link | None = None) -> Tick:
-        return Tick(self.name, self.title, self.frequency, self.measure, link, self.observations())
+        labels = self.frequency.labels(self.periods.tolist())
+        return zip(labels, values, volumes, map(STATUSES.__getitem__, self.statuses.tolist()), strict=True)
 
     def observations(self) -> tuple[Observation, ...]:
-        label = self.frequency.label
-        columns = (self.periods.tolist(), self.values.tolist(), self.volumes.tolist(), self.statuses.tolist())
-        return tuple(
-            Observation(label(period), _known(value), _known(volume), STATUSES[status])
-            for period, value, volume, status in zip(*columns, strict=True)
-        )
+        return tuple(Observation(*row) for row in self.rows())
 
     def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in OBSERVED})
@@ -188,8 +163,12 @@ class Series:
         )
 
 
-def _known(number: float) -> float | None:
-    return None if number != number else number
+@dataclass(frozen=True, slots=True)
+class News:
+    """The new and revised observations of one series in one release: what a tick says."""
+
+    series: Series
+    link: Link | None = None
 
 
 def checked_name(name: str, kind: str) -> str:

@@ -4,11 +4,13 @@ import math
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.market.periods import Frequency, parse_period
 from housetick.market.releases import Offer
-from housetick.market.series import Link, Measure, Observation, Series, Tick, checked_name, default_measure
+from housetick.market.series import STATUSES, Link, Measure, Observation, Series, checked_name, default_measure
 from housetick.records import Closed
 
 _FEED_WORDS = {
@@ -64,15 +66,17 @@ def _series(figures: Figures, feed: Feed) -> Series:
                 raise InputError(f"{each.period} needs a finite value, or a volume that is not below zero.")
     except InputError as error:
         raise InputError(f'Series "{figures.name}": {error}') from None
-    tick = Tick(
+    return Series.of(
         figures.name,
-        figures.title[:200],
+        feed,
         periods[0].frequency,
-        default_measure(feed, figures.name),
-        None,
-        figures.observations,
+        [period.ordinal for period in periods],
+        np.array([each.value for each in figures.observations], dtype=np.float64),
+        volumes=np.array([each.volume for each in figures.observations], dtype=np.float64),
+        statuses=[STATUSES.index(each.status) for each in figures.observations],
+        title=figures.title[:200],
+        measure=default_measure(feed, figures.name),
     )
-    return Series.from_tick(tick, feed)
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,7 +23,7 @@ def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doub
             raise InputError(f"{offer.source} looks wrong. {' '.join(doubts)} Correct it, or pass --accept-doubtful.")
         for note in (*offer.notes, *(f"{offer.source}: {remark}" for remark in (*comparison.notes, *doubts))):
             say(note)
-        market = market.with_release(offer.feed, comparison.changes)
+        market = market.with_release(comparison.changes)
         if offer.fingerprint:
             usual[offer.layout] = len(offer.series)
             seen.add(offer.fingerprint)

@@ -9,6 +9,7 @@ from housetick.errors import InputError, NotFoundError
 from housetick.files.toml import section_in
 from housetick.market.market import Market
 from housetick.market.replay import month_by_month
+from housetick.market.series import News
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
 from housetick.viability.policy_file import YORK, read_policy
@@ -50,10 +51,7 @@ def play(name: str, policy: Policy, known: Market, first: int) -> tuple[Target, 
     for step in month_by_month(
         (known.series[each] for each in sorted(set(policy.series) & known.series.keys())), first
     ):
-        if isinstance(step, date):
-            market = replace(market, day=step)
-        else:
-            market = market.with_release(step.feed, [series.to_tick() for series in step.series])
+        market = replace(market, day=step) if isinstance(step, date) else market.with_release(map(News, step.series))
         target, changes = advance(name, policy, target, market)
         history += changes
     return target, history
