@@ -1,80 +1,22 @@
-"""`housetick up` and `housetick demo`, as a user runs them."""
+"""`housetick up`, as a user runs it."""
 
-import json
 import os
 import signal
 import subprocess
-import sys
-from contextlib import contextmanager
 
-import pandas as pd
 import psutil
 import pytest
 
 from housetick.errors import UnavailableError
 from housetick.local import kafka_jars
-from tests.support import real
 from tests.support.kafka import free_ports
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
-from tests.support.system import Listener, eventually, housetick, metrics
-
-COMMAND = [sys.executable, "-m", "housetick"]
-
-
-@contextmanager
-def process(*arguments, env=None):
-    with subprocess.Popen(
-        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, text=True, env={**os.environ, **(env or {})}
-    ) as started:
-        try:
-            yield started
-        finally:
-            started.kill()
-
-
-@contextmanager
-def up(folder, base):
-    with process("up", "--dir", folder, "--port-base", base) as started:
-        assert started.stdout.readline().startswith("ready")
-        yield started
-
-
-def addresses(base):
-    return {"HOUSETICK_GATEWAY": f"127.0.0.1:{base}", "HOUSETICK_BROKERS": f"127.0.0.1:{base + 1}"}
+from tests.support.stack import COMMAND, addresses, up
+from tests.support.system import eventually, housetick, metrics
 
 
 def assert_all_end(processes):
     eventually(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes), 20)
-
-
-def test_real_releases_move_a_watcher_whole(data, tmp_path):
-    base = free_ports(50)
-
-    def run(*arguments):
-        return housetick(*arguments, "--json", env=addresses(base))
-
-    with up(tmp_path, base):
-        assert run("publish", *(data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY))).code == 0
-        loaded = run("load", data / real.BOOK, "--portfolio", "real").json["version"]
-        first = run("get", "valuation", "real", "--version", loaded).json
-        assert (first["loans"], first["as_at"]) == (34_782, "2023-01")
-        assert first["indexed_value"] == pytest.approx(real.TOTAL_2023, abs=1, rel=0)
-        housetick("get", "loans", "real", "--out", tmp_path / "loans.csv", env=addresses(base))
-        real.assert_loans_as_expected(pd.read_csv(tmp_path / "loans.csv"), data)
-
-        with process("watch", "valuation", "real", env=addresses(base)) as watching:
-            lines = Listener(watching.stdout)
-            assert json.loads(lines.next()) == first
-            published = run("publish", data / real.INDEX_2025)
-            second = json.loads(lines.next())
-        assert "older history is linked on" in published.err
-        assert (second["as_at"], second["version"]) == ("2025-10", published.json["version"])
-        assert second["indexed_value"] == pytest.approx(real.TOTAL_2025, abs=5, rel=0)
-
-        assert run("publish", data / real.INDEX_2023[0], data / real.INDEX_2025).json["version"] == second["version"]
-        run("load", write(tmp_path, "homes.csv", real.WORKED_HOMES), "--portfolio", "homes")
-        homes = [run("get", "loan", "homes", name).json["indexed_value"] for name in ("merton", "gedling")]
-        assert homes == pytest.approx([908_451, 403_305], abs=1)
 
 
 def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):

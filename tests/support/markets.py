@@ -8,6 +8,7 @@ from housetick.market.releases import Offer
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
 from housetick.portfolio.offline import value_book
+from housetick.portfolio.records import MOVEMENT_PARTS
 from housetick.publishers.offline import market_from
 
 DISTRICT, COUNTY, REGION, ENGLAND, UK = "E07000173", "E10000024", "E12000004", "E92000001", "K02000001"
@@ -69,3 +70,10 @@ def valued(rows, of, header=BOOK_HEADER, **options):
 def write(folder, name, text):
     (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return folder / name
+
+
+def parts(movement):
+    """Those that are not zero. They must add up."""
+    found = {name: getattr(movement, name) for name in MOVEMENT_PARTS}
+    assert round(sum(found.values()), 2) == movement.change
+    return {name: size for name, size in found.items() if size}
