@@ -87,9 +87,14 @@ def price_loans(loans: Loans, in_force: Floats, years: Years, out: Floats, worki
     most = len(term)
     lent, owed, log_owed, puts = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
     d1, densities, mills_1, mills_2 = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
-    last_years = (in_force > 0).sum(axis=1)
     losses, roots, inverse_roots = np.empty(most), np.empty((2, most)), np.empty((2, most))
-    roots[0], inverse_roots[0] = np.sqrt(term), term**-0.5
+    # Whole-array forms of these two loops would double the time to compile.
+    last_years = np.zeros(len(in_force), np.int64)
+    for row in range(len(in_force)):
+        for t in range(in_force.shape[1]):
+            last_years[row] += in_force[row, t] > 0
+    for t in range(most):
+        roots[0, t], inverse_roots[0, t] = math.sqrt(term[t]), term[t] ** -0.5
     for i in range(len(value)):
         kind, row = int(linked[i]), couple[i]
         count = min(-(-last_years[row] // 8) * 8, most)  # A few years with no weight cost less than a ragged end.

@@ -73,7 +73,7 @@ def band_sums(
 
     def part(some: slice) -> tuple[Ints, Ints]:
         sums, totals = np.zeros(shape, dtype=np.int64), np.zeros(WITHOUT_DEFAULT + 1, dtype=np.int64)
-        own = (column[some] for column in (*columns, *terms))
+        own = (_read_only(column[some]) for column in (*columns, *terms))
         arguments: list[Any] = [*own, *lookups, plain, due, shocks.ravel(), sale, sums, totals]
         _accumulate(*arguments)
         return sums, totals
@@ -84,6 +84,12 @@ def band_sums(
         above = sums[..., edges_bp.index(PAR_BP) + 1 :, :]
         above[..., SHORTFALL] = above[..., BALANCE] - above[..., VALUE]
     return sums, totals
+
+
+def _read_only(view: NDArray[Any]) -> NDArray[Any]:
+    """Polars gives some columns read-only, and Numba would compile the kernel again for each mixture."""
+    view.flags.writeable = False
+    return view
 
 
 def _term(homes: Block, name: str, default: float) -> Floats:
@@ -136,8 +142,8 @@ def _accumulate(
             (defaults, default),
             (possessions, possession),
         ):
-            if len(given):
-                term[: len(place)] = given[strip]
+            for i in range(len(place) if len(given) else 0):  # Assigning a slice would double the time to compile.
+                term[i] = given[start + i]
         for i in range(len(place)):
             slot = 0 if month[i] == NO_VALUATION else min(max(month[i] - month_before_slots, 1), slots - 1)
             # Unsigned indices spare Numba's test for negative ones.
