@@ -140,8 +140,9 @@ def test_the_json_is_taken_from_kafka(reader):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_and_options_in_the_text_exist(page):
+    program = typer.main.get_command(app)
     for words in map(str.split, re.findall(r"`housetick ([^`\n]+)`", page.read_text())):
-        command = typer.main.get_command(app)
+        command = program
         while hasattr(command, "commands") and words and not words[0].startswith("-"):
             command = command.commands[words.pop(0)]
         known = {"--help", *(name for each in command.params for name in each.opts)}

@@ -42,14 +42,15 @@ def docker_answers():
 
 @contextmanager
 def a_broker(folder):
-    with (_in_a_container if docker_answers() else embedded)(folder) as broker:
+    """For tests to share. Nothing kills it, so it need not flush each message."""
+    with _in_a_container() if docker_answers() else embedded(folder, "log.flush.interval.messages=1000000") as broker:
         yield getattr(broker, "address", broker)
 
 
 @contextmanager
-def embedded(folder):
+def embedded(folder, properties=""):
     port = free_ports(2)
-    broker = Broker(folder, port, port + 1, Settings().cache, print)
+    broker = Broker(folder, port, port + 1, Settings().cache, print, properties)
     try:
         broker.start()
         broker.wait_until_listening()
@@ -59,7 +60,7 @@ def embedded(folder):
 
 
 @contextmanager
-def _in_a_container(_):
+def _in_a_container():
     # A generic container: testcontainers' Kafka module expects Confluent's image.
     from testcontainers.core.container import DockerContainer
     from testcontainers.core.wait_strategies import LogMessageWaitStrategy

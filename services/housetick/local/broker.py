@@ -32,6 +32,8 @@ broker.session.timeout.ms=3000
 broker.heartbeat.interval.ms=500
 # With no replica, only a flush keeps a power cut from saving an entry and losing its data.
 log.flush.interval.messages=1
+# Or an idle broker writes and flushes an empty record twice a second.
+metadata.max.idle.interval.ms=0
 log.index.size.max.bytes=1048576
 log.cleaner.dedupe.buffer.size=16777216
 """
