@@ -25,6 +25,7 @@ from housetick.market.submissions import SeriesSummary
 from housetick.nneg.life_table_file import read_life_table
 from housetick.ownership.tables import read_cohorts
 from housetick.publishers.layouts import Hints, offer_from, recognised
+from housetick.publishers.plain_table import UnnamedSeriesError
 from housetick.records import to_json_fields
 from housetick.sales.layouts import HEADINGS as SALES_HEADINGS
 from housetick.sales.layouts import find_sales
@@ -171,9 +172,7 @@ def _sales(found: Checked, path: Path, options: ReadOptions) -> None:
 def _index(found: Checked, document: Document, name: str | None) -> None:
     try:
         reading, picked = recognised(document, Hints(name))
-    except InputError as error:
-        if name or "names its series" not in str(error):
-            raise
+    except UnnamedSeriesError:
         found.notes.append("Nothing in it names its series, so publish it with --series NAME.")
         reading, picked = recognised(document, Hints(document.name.partition(".")[0] or "series"))
     found.layout = _form_of(document, reading.layout)

@@ -45,6 +45,10 @@ _HEADLESS = {
 _UNNAMED = "\0"
 
 
+class UnnamedSeriesError(InputError):
+    """The table can be read once its series is given a name."""
+
+
 def read(document: Document, name: str | None, feed: Feed | None, unit: Unit | None) -> Reading | None:
     tables = [table for sheet in document.sheets if (table := _table(sheet)) is not None]
     if len(tables) > 1:
@@ -158,7 +162,7 @@ def _names(labels: list[str], given: str | None, place: str) -> dict[str, str]:
     """A given name is the only series' name, or picks some by their own names, or else goes before each."""
     if given is None:
         if _UNNAMED in labels:
-            raise InputError(f"{place}: nothing in it names its series. Pass --series NAME.")
+            raise UnnamedSeriesError(f"{place}: nothing in it names its series. Pass --series NAME.")
         names = {label: label for label in labels}
     elif len(labels) == 1:
         names = {labels[0]: given}

@@ -5,13 +5,12 @@ import { drawCharts, purgeCharts } from "./charts.js";
 import { href, nothing, patch } from "./dom.js";
 import { events } from "./events.js";
 import { guarantees } from "./guarantees.js";
-import { overview } from "./overview.js";
+import { isBehind, overview } from "./overview.js";
 import { loan, portfolio } from "./portfolio.js";
 import { schemes } from "./schemes.js";
 import { viability } from "./viability.js";
 
 const VIEWS = { "": overview, portfolio, viability, guarantees, affordability, schemes, events };
-const STALE_SECONDS = 10;
 const SILENCE_MS = 12000;
 const [main, banner, connection] = ["main", "#banner", "#connection"].map((name) => document.querySelector(name));
 const openedAt = location.hash;
@@ -32,7 +31,7 @@ const disconnected = () => report("Disconnected", "red", "The gateway is not ans
 async function build(address) {
   const [name = "", ...rest] = address.split("/").slice(1).map(decodeURIComponent);
   const { status } = await call("GetStatus");
-  const late = status.services.filter((each) => each.behind_seconds > STALE_SECONDS).map((each) => each.name);
+  const late = status.services.filter(isBehind).map((each) => each.name);
   const stale = [
     ...late.map((each) => `The ${each} service is behind, so its figures are for an earlier version.`),
     ...status.feeds.filter((each) => each.overdue).map((each) => `The ${each.feed} feed is overdue.`),

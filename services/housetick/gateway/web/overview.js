@@ -5,6 +5,8 @@ import { ago, money, percent, whole } from "./format.js";
 
 const FEEDS = { hpi: "House prices", "build-cost": "Build costs", "land-value": "Land values", rates: "Rates", economy: "Economy", geography: "Geography" };
 
+export const isBehind = (service) => service.behind_seconds > 10;
+
 function freshness(feed) {
   if (feed.held) return pill(`${feed.held} held`, "amber");
   return feed.overdue ? pill("Overdue", "red") : pill("Fresh", "green");
@@ -35,7 +37,7 @@ export async function overview({ status, reached }) {
   const feeds = status.feeds.map((feed) => [FEEDS[feed.feed] ?? feed.feed, freshness(feed), ago(feed.released_at), feed.due_at ? ago(feed.due_at) : "–", whole(feed.version)]);
   const services = status.services.map((service) => [
     service.name,
-    service.behind_seconds > 10 ? pill(`${status.version - service.version} behind`, "red") : pill("Up to date", "green"),
+    isBehind(service) ? pill(`${status.version - service.version} behind`, "red") : pill("Up to date", "green"),
     whole(service.version),
   ]);
   return [
