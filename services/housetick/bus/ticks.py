@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-import numpy as np
-
 from housetick.bus import avro
 from housetick.choices import Feed
 from housetick.errors import InputError
@@ -74,8 +72,8 @@ def _change(feed: Feed, value: bytes) -> News | Lookup:
         feed,
         head.frequency,
         [parse_period(row["period"]).ordinal for row in rows],
-        np.array([row["value"] for row in rows], dtype=np.float64),
-        volumes=np.array([row["volume"] for row in rows], dtype=np.float64),
+        [row["value"] for row in rows],
+        volumes=[row["volume"] for row in rows],
         statuses=statuses,
         title=head.title,
         measure=head.measure,

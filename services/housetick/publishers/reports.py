@@ -27,7 +27,7 @@ def as_csv(offer: Offer) -> str:
             "series": pl.Series([each.name for each in series]).gather(
                 np.repeat(np.arange(len(series)), [len(each.periods) for each in series])
             ),
-            "period": [each.frequency.label(period) for each in series for period in each.periods.tolist()],
+            "period": [label for each in series for label in each.frequency.labels(each.periods.tolist())],
             "value": np.concatenate([each.values for each in series]),
             "volume": np.concatenate([each.volumes for each in series]),
             "status": pl.Series(list(map(str, STATUSES))).gather(np.concatenate([each.statuses for each in series])),
