@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 from contextlib import chdir
 from pathlib import Path
 from unittest import mock
@@ -19,6 +18,7 @@ from housetick.choices import Feed
 from housetick.cli import app
 from housetick.publishers.sources import read_sources
 from housetick.settings import Settings
+from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 
 ROOT = Path(__file__).parents[1]
@@ -80,7 +80,7 @@ def open_streams(system):
 
 def watch(system, arguments):
     eventually(lambda: open_streams(system) == 0)
-    with subprocess.Popen([sys.executable, "-m", "housetick", *arguments], stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL) as child:
         try:
             eventually(lambda: open_streams(system) or child.poll() is not None)
             assert child.poll() is None, arguments

@@ -2,7 +2,6 @@
 
 import gzip
 import subprocess
-import sys
 import zipfile
 
 import polars as pl
@@ -14,6 +13,7 @@ from housetick.books.loans import LoanChange
 from housetick.bus import avro
 from housetick.errors import InputError
 from tests.support.markets import write
+from tests.support.stack import COMMAND
 from tests.support.system import housetick
 
 ROW = b"A,SW19 3AA,flat,200000,2020-01-15,100000\n"
@@ -85,7 +85,7 @@ CASES = [
 @pytest.mark.parametrize(("make", "message"), CASES, ids=[message for _, message in CASES])
 def test_an_input_over_a_limit_is_refused_in_little_memory(tmp_path, make, message):
     make(path := tmp_path / "book")
-    command = [sys.executable, "-m", "housetick", "value", path, "--index", path]
+    command = [*COMMAND, "value", path, "--index", path]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as child:
         child.rlimit(psutil.RLIMIT_DATA, (10**9, 10**9)) if hasattr(child, "rlimit") else None
         said = child.communicate(timeout=60)[1]

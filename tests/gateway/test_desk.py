@@ -6,7 +6,6 @@ import os
 import re
 import shlex
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +18,7 @@ from housetick.local.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
+from tests.support.stack import COMMAND
 from tests.support.system import Listener, housetick, http_get
 from tests.support.tools import output_of
 
@@ -37,10 +37,7 @@ class Demo:
 @pytest.fixture(scope="module")
 def demo(brokers):
     base = free_ports(50)
-    command = [
-        sys.executable,
-        *f"-m housetick demo --port-base {base} --loans 3000 --pace 0 --months 12 --stay".split(),
-    ]
+    command = [*COMMAND, *f"demo --port-base {base} --loans 3000 --pace 0 --months 12 --stay".split()]
     env = {"HOUSETICK_BROKERS": brokers, "HOUSETICK_GATEWAY": f"127.0.0.1:{base}"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | env

@@ -15,8 +15,6 @@ from tests.support.markets import parts, write
 from tests.support.stack import addresses, process, up
 from tests.support.system import Listener, housetick
 
-FIRST_FILES = (*real.INDEX_2023, *real.GEOGRAPHY)
-
 
 @pytest.fixture(scope="module")
 def played(data, tmp_path_factory):
@@ -28,7 +26,7 @@ def played(data, tmp_path_factory):
         return housetick(*arguments, "--json", env=env)
 
     with up(folder, base), Client(env["HOUSETICK_GATEWAY"], timeout=90) as client:
-        assert run("publish", *(data / name for name in FIRST_FILES)).code == 0
+        assert run("publish", *(data / name for name in real.MARKET_2023)).code == 0
         loaded = run("load", data / real.BOOK, "--portfolio", "real").json["version"]
         seen = SimpleNamespace(run=run, client=client, exported=folder / "loans.csv")
         seen.printed = run("get", "valuation", "real", "--version", loaded).json
@@ -75,7 +73,7 @@ def test_the_movement_adds_up_and_is_the_file_commands(played, data):
     assert found.change == approx(real.TOTAL_2025 - real.TOTAL_2023, abs=2)
     assert parts(found).keys() == {"revisions", "new_months", "series_changes"}
     assert sum(each.loans for each in found.migrations) == 34_782
-    indices = [part for name in FIRST_FILES for part in ("--index", data / name)]
+    indices = [part for name in real.MARKET_2023 for part in ("--index", data / name)]
     offline = housetick("movement", data / real.BOOK, *indices, "--release", data / real.INDEX_2025, "--json").json
     assert {name: offline[name] for name in parts(found)} == parts(found)
 

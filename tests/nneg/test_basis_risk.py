@@ -37,7 +37,7 @@ def test_it_recovers_the_drift_and_volatility_of_simulated_homes():
 
 
 def test_real_homes_wander_about_as_much_as_the_papers(data):
-    files = [part for name in (*real.INDEX_2023, *real.GEOGRAPHY) for part in ("--index", data / name)]
+    files = [part for name in real.MARKET_2023 for part in ("--index", data / name)]
     risk = run("nneg", "estimate", *(data / "uk/ppd").glob("*.csv"), *files, "--json").json
     assert risk["volatility_pct"] == pytest.approx(7.68, abs=2)
     assert risk["drift_pct"] == pytest.approx(0.4, abs=0.6)

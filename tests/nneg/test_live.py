@@ -59,7 +59,7 @@ def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, t
         (EXAMPLES / "basis.toml").read_text().replace('"paper"', f'"{data}/uk/life-tables/nltuk198020213.xlsx"', 1),
     )
     first, old_gilts = (
-        [data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY)],
+        [data / name for name in real.MARKET_2023],
         data / "uk/boe/GLC Nominal month end data_1970 to 2015.xlsx",
     )
     done(live.run("load", EXAMPLES / "equity-release.csv", "--portfolio", "early", "--equity-release"))

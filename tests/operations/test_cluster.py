@@ -4,7 +4,6 @@ import asyncio
 import os
 import signal
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -16,6 +15,7 @@ from tests.chaos.checker import problems_in
 from tests.chaos.run import Run
 from tests.support.certificates import certificates
 from tests.support.kafka import free_ports
+from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 
 PASSWORD = "not-in-any-log"
@@ -84,9 +84,7 @@ def test_a_wrong_password_or_ca_is_named(cluster, tmp_path):
         ({"KAFKA_CA": certificates(tmp_path)[0]}, "not trusted"),
     ):
         env = os.environ | system.env | {f"HOUSETICK_{name}": str(value) for name, value in wrong.items()}
-        ran = subprocess.run(
-            [sys.executable, "-m", "housetick", "releases", "list"], env=env, capture_output=True, text=True
-        )
+        ran = subprocess.run([*COMMAND, "releases", "list"], env=env, capture_output=True, text=True)
         assert (ran.returncode, cause in ran.stderr) == (1, True), ran.stderr
 
 

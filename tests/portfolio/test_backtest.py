@@ -20,7 +20,7 @@ from tests.support.system import housetick
 
 @pytest.fixture(scope="module")
 def sources(data):
-    return [data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY)]
+    return [data / name for name in real.MARKET_2023]
 
 
 @pytest.fixture(scope="module")

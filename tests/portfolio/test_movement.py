@@ -42,7 +42,7 @@ def test_a_valuation_that_waited_for_its_month_moves_with_the_new_months():
 
 
 def test_a_release_that_only_rescales_moves_nothing(data):
-    known = market_in([data / name for name in (*real.INDEX_2023, *real.GEOGRAPHY)], print)
+    known = market_in([data / name for name in real.MARKET_2023], print)
     loans = read_tape(open_file(data / real.BOOK)).loans
     scaled = tuple(
         replace(each, values=each.values * (0.4 + at / 700)) for at, each in enumerate(known.series.values())
