@@ -212,6 +212,23 @@ class Table:
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))
 
+    def note_unused_columns(self, way_out: str, *, used: Iterable[str] = ()) -> None:
+        """Name every column that holds something and has not been read, since any of them might change the answer.
+
+        Call it once the reader has taken what it needs. `used` gives the headings of any columns that were read, or
+        are known not to matter, and that `fields` and `readings` do not list.
+        """
+        known = {*self.fields, *self.readings, *used}
+        names = []
+        for position in range(self.cells.width):
+            heading = self.headings[position] if position < len(self.headings) else ""
+            if heading and heading in known:
+                continue
+            if Column(self, heading, self.cells[:, position]).text.is_not_null().any():
+                names.append(f'"{heading}"' if heading else f"column {position + 1}, which has no heading")
+        if names:
+            self.notes.append(f"{self.sheet.name}: these columns are not used: {', '.join(names)}. {way_out}")
+
     def add_column(self, heading: str, cells: pl.Series) -> Column:
         """One that is made from others."""
         self.headings += [""] * (self.cells.width - len(self.headings)) + [heading]
