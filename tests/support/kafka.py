@@ -59,13 +59,11 @@ def embedded(folder, properties=""):
         broker.close()
 
 
-@contextmanager
-def _in_a_container():
+def kafka_container(port):
     # A generic container: testcontainers' Kafka module expects Confluent's image.
     from testcontainers.core.container import DockerContainer
     from testcontainers.core.wait_strategies import LogMessageWaitStrategy
 
-    port = free_ports()
     properties = {
         "NODE_ID": 1,
         "PROCESS_ROLES": "broker,controller",
@@ -76,11 +74,22 @@ def _in_a_container():
         "AUTO_CREATE_TOPICS_ENABLE": "false",
         "OFFSETS_TOPIC_REPLICATION_FACTOR": 1,
         "OFFSETS_TOPIC_NUM_PARTITIONS": 1,
+        "TRANSACTION_STATE_LOG_REPLICATION_FACTOR": 1,
+        "TRANSACTION_STATE_LOG_MIN_ISR": 1,
+        "TRANSACTION_STATE_LOG_NUM_PARTITIONS": 1,
         "GROUP_INITIAL_REBALANCE_DELAY_MS": 0,
         "GROUP_MIN_SESSION_TIMEOUT_MS": 1000,
     }
-    container = DockerContainer(f"apache/kafka:{KAFKA_VERSION}").with_bind_ports(port, ("127.0.0.1", port))
+    container = DockerContainer(f"apache/kafka:{KAFKA_VERSION}")
+    # with_bind_ports takes no address, and would publish the port beyond loopback.
+    container.ports[f"{port}/tcp"] = ("127.0.0.1", port)
     for name, value in properties.items():
         container.with_env(f"KAFKA_{name}", str(value))
-    with container.waiting_for(LogMessageWaitStrategy("Kafka Server started")):
+    return container.waiting_for(LogMessageWaitStrategy("Kafka Server started"))
+
+
+@contextmanager
+def _in_a_container():
+    port = free_ports()
+    with kafka_container(port):
         yield f"127.0.0.1:{port}"
