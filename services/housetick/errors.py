@@ -40,6 +40,10 @@ class UnavailableError(HousetickError):
     """Something housetick needs is not installed, not running or not answering."""
 
 
+class KafkaRefusedError(UnavailableError):
+    """Kafka has answered, and will not do what was asked until its permissions or settings are changed."""
+
+
 class CorruptLogError(HousetickError):
     """A journal entry, or the data it names, cannot be read. Skipping it would give wrong results."""
 

@@ -1,26 +1,22 @@
 """A connection to Kafka: an idempotent producer, readers, and the topics they need."""
 
 import asyncio
+import sys
+from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import (
-    KafkaError,
-    KafkaTimeoutError,
-    TopicAlreadyExistsError,
-    UnknownTopicOrPartitionError,
-    for_code,
-)
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition, errors
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaError, KafkaTimeoutError, UnknownTopicOrPartitionError, for_code
 
 from housetick.bus.security import REFUSALS, client_options, quieten_aiokafka
+from housetick.bus.topic_admin import TopicAdmin
 from housetick.bus.topics import JOURNAL, Topic
-from housetick.errors import InputError, UnavailableError
+from housetick.errors import InputError, KafkaRefusedError, UnavailableError
 from housetick.settings import Settings
 
 T = TypeVar("T")
@@ -28,8 +24,15 @@ LARGEST_MESSAGE = 1_000_000
 PATIENCE = 30.0
 """Seconds to wait for Kafka before giving up on a request."""
 
-_FOR_EVER = {"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
-_FOR_AN_HOUR = {"retention.ms": "3600000", "segment.ms": "3600000"}
+_PERMISSION_REFUSED = "Grant this user the permissions that docs/security.md lists."
+_TOO_LARGE = "Raise the topic's max.message.bytes."
+_WAYS_OUT_OF_REFUSALS = {
+    errors.TopicAuthorizationFailedError: _PERMISSION_REFUSED,
+    errors.GroupAuthorizationFailedError: _PERMISSION_REFUSED,
+    errors.ClusterAuthorizationFailedError: _PERMISSION_REFUSED,
+    errors.MessageSizeTooLargeError: _TOO_LARGE,
+    errors.RecordListTooLargeError: _TOO_LARGE,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +43,12 @@ class Message:
     headers: Sequence[tuple[str, bytes]] = ()
 
 
+def _warn_on_standard_error(warning: str) -> None:
+    print(warning, file=sys.stderr)
+
+
 class Bus:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, warn: Callable[[str], None] = _warn_on_standard_error) -> None:
         self.settings = settings
         # Short timings, so that a frozen broker is noticed and its successor found.
         self._options = {
@@ -51,12 +58,22 @@ class Bus:
             "metadata_max_age_ms": 5000,
             **client_options(settings),
         }
-        self._producer = AIOKafkaProducer(enable_idempotence=True, max_batch_size=2**19, **self._options)
+        self._producer = self._new_producer()
+        self._producer_has_failed = False
+        self._replacing_producer = asyncio.Lock()
+        self._writes_under_way: Counter[Any] = Counter()
+        """By producer. One that has been replaced is stopped when its last write ends."""
+        self._stopping_producers: set[asyncio.Task[None]] = set()
         self._admin = AIOKafkaAdminClient(**self._options)
+        self._topic_admin = TopicAdmin(self._admin, self.name(JOURNAL), settings.replication, warn)
         # A reader's connection is taken up by its long poll, so questions about offsets have their own.
-        self._offsets = AIOKafkaConsumer(**self._options)
+        self._offsets = AIOKafkaConsumer(isolation_level="read_committed", **self._options)
         self._consumers: set[Any] = set()
         self._partitions: dict[Topic, int] = {}
+
+    def _new_producer(self) -> Any:
+        # `send` limits a message's size. The producer's own limit would refuse to copy what Kafka already holds.
+        return AIOKafkaProducer(enable_idempotence=True, max_batch_size=2**19, max_request_size=2**30, **self._options)
 
     def name(self, topic: Topic) -> str:
         return f"{self.settings.prefix}.{topic.name}"
@@ -68,6 +85,7 @@ class Bus:
 
     async def close(self) -> None:
         stops = [client.stop() for client in (self._producer, self._offsets, *self._consumers)]
+        stops.extend(self._stopping_producers)
         with suppress(TimeoutError):
             await asyncio.wait_for(asyncio.gather(*stops, self._admin.close(), return_exceptions=True), 3)
 
@@ -77,6 +95,10 @@ class Bus:
             async with asyncio.timeout(seconds):
                 yield
         except (KafkaError, TimeoutError) as error:
+            if way_out := _WAYS_OUT_OF_REFUSALS.get(type(error)):
+                raise KafkaRefusedError(
+                    f"Kafka at {self.settings.brokers} refuses a request: {error}. {way_out}"
+                ) from None
             if cause := REFUSALS.cause:
                 raise UnavailableError(
                     f"Kafka at {self.settings.brokers} cannot be used: {cause}. Check HOUSETICK_KAFKA_*."
@@ -86,23 +108,19 @@ class Bus:
                 "Start it with `housetick up`, or set HOUSETICK_BROKERS."
             ) from error
 
-    async def ensure(self, *topics: Topic, partitions: int | None = None) -> None:
+    async def ensure(self, *topics: Topic, partitions: int | None = None, largest_message: int = 0) -> None:
         """Create the topics that are missing, and refuse any that could lose or reorder what we store."""
         wanted = {self.name(topic): topic for topic in topics if topic not in self._partitions}
         if not wanted:
             return
-        found = await self._retried(partial(self._made, wanted, partitions or self.settings.shards))
-        for name, (partitions, config) in found.items():
-            topic = wanted[name]
-            if not topic.sharded and partitions != 1:
-                raise InputError(f"Topic {name} has {partitions} partitions. It needs exactly one, to keep its order.")
-            for key, value in _FOR_EVER.items() if topic.replayed else ():
-                if config.get(key) != value:
-                    raise InputError(
-                        f"Topic {name} has {key}={config.get(key)}, so Kafka would delete data that housetick "
-                        f"reads again. Set {key}={value}."
-                    )
-            self._partitions[topic] = partitions
+        preferred = {}
+        if largest_message > LARGEST_MESSAGE:
+            preferred["max.message.bytes"] = str(largest_message + 2**16)
+        create = partial(self._topic_admin.create_missing, wanted, partitions or self.settings.shards, preferred)
+        for layout in await self._retried(create):
+            topic = wanted[layout.name]
+            layout.check_suits(topic)
+            self._partitions[topic] = layout.partitions
 
     async def _retried(self, request: Callable[[], Awaitable[T]]) -> T:
         """A request goes to any broker, which may be the one that has died or frozen."""
@@ -123,7 +141,7 @@ class Bus:
         self._partitions.pop(topic, None)
         for name, code, *_ in reply.topic_error_codes:
             if code not in (0, UnknownTopicOrPartitionError.errno):
-                raise InputError(f"Kafka would not delete {name}: {for_code(code).__name__}.")
+                raise KafkaRefusedError(f"Kafka refuses to delete {name}: {for_code(code).__name__}.")
 
     async def group_offset(self, group: str, topic: Topic, commit: int | None = None) -> int | None:
         """Where a consumer group stands in a topic of one partition, after moving it if asked."""
@@ -137,73 +155,91 @@ class Bus:
                 await consumer.commit({where: commit})
             return cast(int | None, await consumer.committed(where))
 
-    async def _made(self, wanted: dict[str, Topic], shards: int) -> dict[str, tuple[int, dict[str, str]]]:
-        names = await self._admin.list_topics()
-        if missing := wanted.keys() - set(names):
-            await self._create([wanted[name] for name in sorted(missing)], shards, self.name(JOURNAL) in names)
-        while not (found := await self._describe(list(wanted))):
-            await asyncio.sleep(0.05)  # A new topic takes a moment to reach every broker.
-        return found
-
-    async def _create(self, topics: list[Topic], shards: int, like_the_journal: bool) -> None:
-        copies = self.settings.replication
-        if not copies and like_the_journal:  # A broker that is away today must not cost a topic a copy for good.
-            (journal,) = await self._admin.describe_topics([self.name(JOURNAL)])
-            copies = sum(len(partition["replicas"]) for partition in journal["partitions"][:1])
-        copies = copies or min(3, len((await self._admin.describe_cluster())["brokers"]))
-        safety = {"min.insync.replicas": str(copies // 2 + 1 if copies > 2 else 1)}
-        reply = await self._admin.create_topics(
-            [
-                NewTopic(
-                    self.name(topic),
-                    shards if topic.sharded else 1,
-                    copies,
-                    topic_configs=safety | (_FOR_EVER if topic.replayed else _FOR_AN_HOUR),
-                )
-                for topic in topics
-            ]
-        )
-        for name, code, *cause in reply.topic_errors:  # aiokafka reports these, and raises nothing
-            if code not in (0, TopicAlreadyExistsError.errno):
-                raise InputError(f"Kafka would not create {name}: {(cause and cause[0]) or for_code(code).__name__}")
-
-    async def _describe(self, names: list[str]) -> dict[str, tuple[int, dict[str, str]]] | None:
-        layouts = await self._admin.describe_topics(names)
-        if any(each["error_code"] or any(part["leader"] < 0 for part in each["partitions"]) for each in layouts):
-            return None
-        replies = await self._admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, name) for name in names])
-        resources = [resource for reply in replies for resource in reply.resources]
-        if any(resource[0] for resource in resources):
-            return None
-        configs = {resource[3]: {entry[0]: entry[1] for entry in resource[4]} for resource in resources}
-        return {each["topic"]: (len(each["partitions"]), configs[each["topic"]]) for each in layouts}
-
     def partitions(self, topic: Topic) -> int:
         return self._partitions[topic]
 
-    async def send(self, topic: Topic, messages: Iterable[Message]) -> list[int]:
-        """Deliver in order, and give the offsets. It returns only when Kafka has every message."""
-        await self.ensure(topic)
-        deliveries = []
-        for message in messages:
-            if len(message.value or b"") > LARGEST_MESSAGE:
-                raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
-            async with self.answering():
-                deliveries.append(await self._queued(self.name(topic), message))
-        async with self.answering():
-            return [(await delivery).offset for delivery in deliveries]
+    async def send(self, topic: Topic, messages: Iterable[Message], *, copying: bool = False) -> list[int]:
+        """Deliver in order, and give the offsets. It returns only when Kafka has every message.
 
-    async def _queued(self, topic: str, message: Message) -> Any:
+        `copying` is for messages that Kafka has taken before, which may be larger than any of housetick's own.
+        """
+        await self.ensure(topic)
+        async with self._sound_producer() as producer:
+            deliveries = []
+            for message in messages:
+                if not copying and len(message.value or b"") > LARGEST_MESSAGE:
+                    raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
+                async with self.answering():
+                    delivery = await self._queued(producer, self.name(topic), message)
+                # A delivery can fail after its writer has been cancelled, and still spoils the producer.
+                delivery.add_done_callback(partial(self._note_delivery, producer))
+                deliveries.append(delivery)
+            async with self.answering():
+                return [(await asyncio.shield(delivery)).offset for delivery in deliveries]
+
+    def _note_delivery(self, producer: Any, delivery: "asyncio.Future[Any]") -> None:
+        if delivery.exception():
+            self._note_failure(producer)
+
+    def _note_failure(self, producer: Any) -> None:
+        """A delivery that is only slow does not count: a second producer could overtake it."""
+        if producer is self._producer:
+            self._producer_has_failed = True
+
+    @asynccontextmanager
+    async def _sound_producer(self) -> AsyncIterator[Any]:
+        """Lend the producer for one write. After a failed delivery it is out of sequence for good, and is replaced."""
+        if self._producer_has_failed:
+            await self._replace_producer()
+        producer = self._producer
+        self._writes_under_way[producer] += 1
+        try:
+            yield producer
+        finally:
+            self._writes_under_way[producer] -= 1
+            self._stop_if_unused(producer)
+
+    async def _replace_producer(self) -> None:
+        async with self._replacing_producer:
+            if not self._producer_has_failed:
+                return  # Another writer has just replaced it.
+            failed, fresh = self._producer, self._new_producer()
+            try:
+                async with self.answering():
+                    await fresh.start()
+                self._producer = fresh
+                self._producer_has_failed = False
+            finally:
+                self._stop_if_unused(failed)
+                self._stop_if_unused(fresh)
+
+    def _stop_if_unused(self, producer: Any) -> None:
+        if producer is self._producer or self._writes_under_way[producer]:
+            return
+        del self._writes_under_way[producer]
+        stopping = asyncio.create_task(producer.stop())
+        self._stopping_producers.add(stopping)
+        stopping.add_done_callback(self._stopping_producers.discard)
+
+    async def _queued(self, producer: Any, topic: str, message: Message) -> Any:
         """The producer gives up, having taken nothing, when other writers keep its batch full for a few seconds."""
         key = message.key.encode() if isinstance(message.key, str) else message.key
+        if key is None and message.value is None:
+            key = b""  # Kafka allows a message with neither, and aiokafka does not.
         while True:
-            with suppress(KafkaTimeoutError):
-                return await self._producer.send(
-                    topic, message.value, key, message.partition, headers=list(message.headers)
-                )
+            try:
+                return await producer.send(topic, message.value, key, message.partition, headers=list(message.headers))
+            except KafkaTimeoutError:
+                continue
+            except KafkaError:
+                self._note_failure(producer)
+                raise
 
     async def end_offset(self, topic: Topic, partition: int = 0) -> int:
-        """A hint: a former leader that has thawed can answer with an old, smaller offset."""
+        """A hint: a former leader that has thawed can answer with an old, smaller offset.
+
+        While another program has a transaction open, it is the start of that transaction.
+        """
         await self.ensure(topic)
         where = TopicPartition(self.name(topic), partition)
         return int((await self._retried(lambda: self._offsets.end_offsets([where])))[where])
@@ -213,6 +249,8 @@ class Bus:
         consumer = AIOKafkaConsumer(
             enable_auto_commit=False,
             auto_offset_reset="none",
+            # Another program may write to a public topic in a transaction, and then abort it.
+            isolation_level="read_committed",
             fetch_max_wait_ms=500,
             max_partition_fetch_bytes=2**22,
             **self._options,
@@ -229,10 +267,10 @@ class Bus:
 
 
 @asynccontextmanager
-async def connect(settings: Settings) -> AsyncIterator[Bus]:
+async def connect(settings: Settings, warn: Callable[[str], None] = _warn_on_standard_error) -> AsyncIterator[Bus]:
     # While a broker is away, aiokafka logs hundreds of lines a second. We say it once ourselves.
     quieten_aiokafka()
-    bus = Bus(settings)
+    bus = Bus(settings, warn)
     try:
         await bus.start()
         yield bus

@@ -16,7 +16,7 @@ from housetick.bus.connection import Bus, connect
 from housetick.bus.http import Routes, start_http
 from housetick.bus.logs import log, set_up_logging
 from housetick.bus.security import REFUSALS
-from housetick.errors import HousetickError, UnavailableError
+from housetick.errors import HousetickError, KafkaRefusedError, UnavailableError
 from housetick.settings import Settings
 
 _VERSION = Gauge("housetick_service_version", "The last version that a service has finished with.", ["service"])
@@ -61,7 +61,7 @@ def serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, d
     except BaseException as failure:
         while isinstance(failure, BaseExceptionGroup):
             failure = failure.exceptions[0]
-        if isinstance(failure, UnavailableError | KafkaError):
+        if isinstance(failure, UnavailableError | KafkaError) and not isinstance(failure, KafkaRefusedError):
             log.warning("restarting", cause=str(failure))
             sys.stderr.flush()
             os.execv(sys.executable, [sys.executable, "-m", "housetick", *sys.argv[1:]])
@@ -90,7 +90,7 @@ async def _serve(mains: Mapping[str, Main], routes: list[Routes], settings: Sett
 
 async def _run(mains: Mapping[str, Main], settings: Settings, awaited: set[str]) -> None:
     await _wait_for_kafka(settings)
-    async with connect(settings) as bus, asyncio.TaskGroup() as tasks:
+    async with connect(settings, log.warning) as bus, asyncio.TaskGroup() as tasks:
         for name, main in mains.items():
             tasks.create_task(main(Service(name, bus, awaited)))
         # Started last, so that each service has said what it waits for before Kafka is ticked off.
@@ -118,6 +118,8 @@ async def _watch_kafka(bus: Bus, awaited: set[str]) -> None:
                 await bus.end_offset(topics.JOURNAL)
             if REFUSALS.cause:  # Connections that are open outlive a change of password, and new ones fail.
                 raise UnavailableError
+        except KafkaRefusedError:
+            raise
         except UnavailableError:
             if not away:
                 log.warning("Kafka is away", brokers=bus.settings.brokers, cause=REFUSALS.cause or "no answer")
