@@ -38,8 +38,9 @@ async def _keep_time(service: Service, journal: Journal, caught_up: Callable[[],
             await journal.append(Day(day=day))
         caught_up()
         start = journal.ledger.cut
-        if first := await changes.poll(start, start + _LARGEST_CUT):
-            rest = changes.range(first[-1].offset + 1, min(await changes.end(), start + _LARGEST_CUT))
+        # Any number of offsets may hold only aborted transactions, so the limit counts from the first real change.
+        if first := (await changes.poll(start))[:_LARGEST_CUT]:
+            rest = changes.range(first[-1].offset + 1, min(await changes.end(), first[0].offset + _LARGEST_CUT))
             await _cut(service, journal, start, [*first, *[record async for batch in rest for record in batch]])
             await asyncio.sleep(_SECONDS_BETWEEN_CUTS)
 

@@ -61,7 +61,7 @@ class DeadLetters(Follower):
         for name, some in groupby(letters if replay else (), key=lambda letter: letter.id.partition("@")[0]):
             async with Reader(self.bus, topics.Topic(name)) as reader:
                 found = [batch[0] for letter in some async for batch in reader.range(letter.offset, letter.offset + 1)]
-            await self.bus.send(reader.topic, (Message(record.value) for record in found))
+            await self.bus.send(reader.topic, (Message(record.value) for record in found), copying=True)
         marked = (replace(letter, settled="replayed" if replay else "dropped") for letter in letters)
         await self.bus.send(self.topic, (Message(avro.encode(each), f"{each.topic}@{each.offset}") for each in marked))
 

@@ -6,11 +6,11 @@ from collections.abc import AsyncIterator, Sequence
 from typing import Any, Protocol, Self
 
 from aiokafka import TopicPartition
-from aiokafka.errors import OffsetOutOfRangeError
+from aiokafka.errors import OffsetOutOfRangeError, TopicAuthorizationFailedError
 
 from housetick.bus.connection import PATIENCE, Bus
 from housetick.bus.topics import Topic
-from housetick.errors import CorruptLogError, UnavailableError
+from housetick.errors import CorruptLogError, KafkaRefusedError, UnavailableError
 
 _READ_PAST = 1000
 """A seek waits for the poll in flight, so over a gap shorter than this it is quicker to read on."""
@@ -37,6 +37,8 @@ class Reader:
         self._consumer: Any = None
         self._fetched: deque[Record] = deque()
         self._position = -1
+        self._aborted = range(0)
+        """The last run of offsets that was found to hold no committed message."""
 
     async def __aenter__(self) -> Self:
         return self
@@ -69,6 +71,11 @@ class Reader:
             except OffsetOutOfRangeError:
                 self._position = -1
                 raise CorruptLogError(f"{self.place(start)}: Kafka does not have it. Restore the topic.") from None
+            except TopicAuthorizationFailedError:
+                raise KafkaRefusedError(
+                    f"Kafka refuses this user the Read permission on {self._where.topic}. Grant it on every topic "
+                    "that starts with HOUSETICK_PREFIX."
+                ) from None
             if not batches:
                 return []
             self._fetched.extend(
@@ -98,6 +105,15 @@ class Reader:
                 return
             elif clock() - heard > PATIENCE:
                 raise UnavailableError(f"{self.place(start)}: Kafka is not sending it.")
+
+    async def is_committed(self, offset: int) -> bool:
+        """Say whether a message counts. It waits while its transaction is open, and gives False if that is aborted."""
+        while offset not in self._aborted:
+            if await self.poll(offset, offset + 1):
+                return True
+            next_offset = self._fetched[0].offset if self._fetched else await self._consumer.position(self._where)
+            self._aborted = range(offset, next_offset)
+        return False
 
 
 class Follower:

@@ -66,6 +66,11 @@ def _group(name: str) -> str | None:
     return f"{name.removeprefix('submissions.')}-publisher" if name.startswith("submissions.") else None
 
 
+def _is_public(name: str) -> bool:
+    """Other programs write to these, and are not bound by housetick's limit on the size of a message."""
+    return name.startswith(("submissions.", topics.LOAN_CHANGES.name))
+
+
 def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -167,10 +172,12 @@ async def restore(bus: Bus, folder: Path) -> Manifest:
     )
     with progress("Restoring", len(order)) as advance:
         for saved in order:
-            await bus.ensure(topic := _topic(saved.name), partitions=len(saved.ends))
+            topic, path = _topic(saved.name), folder / f"{saved.name}.avro"
+            largest = _largest_record(path) if _is_public(saved.name) else 0
+            await bus.ensure(topic, partitions=len(saved.ends), largest_message=largest)
             offsets = [0] * len(saved.ends)
-            for messages in _messages(folder / f"{saved.name}.avro", saved.ends):
-                for message, offset in zip(messages, await bus.send(topic, messages), strict=True):
+            for messages in _messages(path, saved.ends):
+                for message, offset in zip(messages, await bus.send(topic, messages, copying=True), strict=True):
                     if offset != offsets[message.partition]:
                         raise InputError(f"Something else is writing to {bus.name(topic)}. Stop it, and start again.")
                     offsets[message.partition] += 1
@@ -178,6 +185,16 @@ async def restore(bus: Bus, folder: Path) -> Manifest:
                 await bus.group_offset(group, topic, commit=saved.read_to)
             advance(1)
     return manifest
+
+
+def _largest_record(path: Path) -> int:
+    """In bytes. A record that Kafka took compressed may be far larger than the cluster's usual limit."""
+    with path.open("rb") as file:
+        records: Iterator[Any] = fastavro.reader(file)
+        parts = (
+            (record["key"], record["value"], *record["header_names"], *record["header_values"]) for record in records
+        )
+        return max((sum(len(part or "") for part in record) for record in parts), default=0)
 
 
 def _messages(path: Path, ends: Sequence[int]) -> Iterator[list[Message]]:

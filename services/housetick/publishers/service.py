@@ -12,6 +12,7 @@ from housetick.bus.agents import Delivery, consume
 from housetick.bus.connection import Bus
 from housetick.bus.dead_letters import bury
 from housetick.bus.journal import Journal
+from housetick.bus.reader import Reader
 from housetick.bus.releasing import Releaser
 from housetick.bus.service import Service
 from housetick.bus.timeline import Timeline
@@ -56,8 +57,12 @@ def _releaser(bus: Bus) -> Releaser:
 class _Publisher:
     def __init__(self, service: Service, feed: Feed) -> None:
         self._service, self._feed, self._releaser = service, feed, _releaser(service.bus)
+        self._submissions = Reader(service.bus, topics.submissions(feed))
 
     async def take(self, delivery: Delivery) -> None:
+        # Faust also delivers the messages of transactions that are still open, or have been aborted.
+        if not await self._submissions.is_committed(delivery.offset):
+            return
         try:
             submission = avro.decode_inbound(delivery.value, Submission)
             if submission.feed not in (None, self._feed):
