@@ -1,10 +1,14 @@
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
-from housetick.choices import Feed
+from housetick.choices import Feed, Status
+from housetick.errors import InputError
 from housetick.market.guard import doubts_about
 from housetick.market.releases import compare
+from housetick.market.series import Observation
+from housetick.market.submissions import Figures
 from tests.support.markets import figures, market, offer
 
 KNOWN = market(offer(figures("x", [100, 101, 102], volumes=[9, 9, None])), offer(figures("r", [4]), feed=Feed.RATES))
@@ -36,7 +40,7 @@ def test_a_release_that_looks_wrong_is_doubted_with_the_reason(offered, reason):
     "offered",
     [
         offer(figures("x", [90], "2020-04")),
-        offer(figures("x", [300], "2035-01")),
+        offer(figures("x", [300], "2026-01")),
         offer(figures("x", [50, 50.5, 51, 52])),
         offer(figures("x", [98, 99], "2019-11")),
         offer(figures("x", [None, None], volumes=8)),
@@ -60,3 +64,47 @@ def test_a_typed_figure_may_revise_an_earlier_month():
 
 def test_a_jump_that_was_accepted_is_not_asked_about_again():
     assert doubts(offer(figures("x", [1, 10, 11])), known=market(offer(figures("x", [1, 10])))) == ""
+
+
+IN_2020 = replace(KNOWN, day=date(2020, 5, 1))
+
+
+@pytest.mark.parametrize(
+    ("offered", "reason"),
+    [
+        (
+            figures("x", [103], "2203-02"),
+            "x has a figure for 2203-02, but the day is 2020-05-01, and the figure before",
+        ),
+        (figures("x", [103], "2022-04"), "x has a figure for 2022-04"),
+        (figures("new", [103, 104], "2203-02"), "new has a figure for 2203-02"),
+        (Figures("new", (Observation("2020-01", 1), Observation("2024-02", 1))), "new has a figure for 2024-02"),
+        (Figures("x", (Observation("2203-02", 103, status=Status.FORECAST),)), "x has a figure for 2203-02"),
+        (figures("x", [99], "1020-04"), "x has a figure for 1020-04, before any real series begins"),
+    ],
+)
+def test_a_figure_far_beyond_both_the_day_and_its_series_is_doubted(offered, reason):
+    assert reason in doubts(offer(offered), known=IN_2020, file=False)
+
+
+@pytest.mark.parametrize(
+    "offered",
+    [
+        figures("x", [103], "2021-04"),
+        figures("x", [103] * 60, "2020-04"),
+        figures("new", [103], "2025-10"),
+        Figures("x", (Observation("2025-03", 120, status=Status.FORECAST),)),
+    ],
+    ids=["within a year", "month by month", "real history on a manual clock", "a forecast"],
+)
+def test_other_figures_ahead_of_the_day_pass(offered):
+    assert doubts(offer(offered), known=IN_2020, file=False) == ""
+
+
+@pytest.mark.parametrize(
+    ("value", "volume", "feed"),
+    [(1e308, None, Feed.HPI), (1e-308, None, Feed.BUILD_COST), (-1e308, None, Feed.RATES), (100, 1e308, Feed.HPI)],
+)
+def test_a_first_figure_that_no_series_could_have_is_refused(value, volume, feed):
+    with pytest.raises(InputError, match=r'"new" is -?1e.308 at 2020-01, and a \w+ must be'):
+        compare(KNOWN, offer(figures("new", [value], volumes=volume), feed=feed))

@@ -30,6 +30,7 @@ _LEAST_VALUE = 2000
 """Anything less is an index, and not the price of a home."""
 _RANGES = {"income": (1, 1e12), "rate_pct": (-20, 40), "tax_rate_pct": (0, 100), "state_tax_pct": (0, 100)}
 _RANGES |= {"property_tax_pct": (0, 100), "council_tax": (0, 1e6), "expected_growth_pct": (-100, 100)}
+_RANGES |= {"value": (_LEAST_VALUE, 1e12)}
 
 
 class StudiedArea:

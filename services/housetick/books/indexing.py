@@ -23,6 +23,8 @@ from housetick.market.periods import month_label
 from housetick.market.series import Floats
 
 FEWEST_SALES = 50
+LARGEST_GROWTH = 10_000
+"""Prices have grown under 200 times since 1952. Growth past this is a mistake, and could overflow a sum of pence."""
 NO_PRICES = "The index files hold no UK HPI average prices. Give the full file or the average price file."
 NO_VALUATION = 0
 """The valuation month of a loan that lacks a valuation or its date."""
@@ -161,6 +163,7 @@ class IndexTable:
         by_type = ~np.isnan(own)
         factors = np.where(by_type, own, own[0])
         by_type[0] = False
+        factors[factors > LARGEST_GROWTH] = np.nan
         if tier_of(area) in (Tier.DISTRICT, Tier.COUNTY):
             enough = self.grid.sales(area) >= FEWEST_SALES
             factors[:, ~(enough[: self._width] & enough[now])] = np.nan

@@ -1,10 +1,15 @@
 """Reasons to hold a release until an operator has looked at it."""
 
+from datetime import date
+from itertools import islice
+
 import numpy as np
 
+from housetick.choices import Status
 from housetick.market.market import Market
+from housetick.market.periods import today
 from housetick.market.releases import Comparison, Offer
-from housetick.market.series import Link, Measure, Series
+from housetick.market.series import STATUSES, Link, Measure, Series
 
 _LEVEL_JUMP = 2.0
 """The factor by which a level may move between neighbouring periods, or in each year of a longer gap."""
@@ -17,6 +22,11 @@ _LARGEST_LINK = 8.0
 _TYPED_REVISION = 1.3
 _MANY_SERIES = 10
 _EXAMPLES = 3
+_YEARS_AHEAD = 1
+_YEARS_AHEAD_WITH_NOTHING_BEFORE = 10
+"""Also for a forecast, which may well skip some years."""
+_EARLIEST_DAY = date(1650, 1, 1)
+"""Bank Rate, the oldest real series, begins in 1694."""
 
 
 def doubts_about(market: Market, offer: Offer, comparison: Comparison, usual_series: int = 0) -> list[str]:
@@ -29,6 +39,7 @@ def doubts_about(market: Market, offer: Offer, comparison: Comparison, usual_ser
         doubts.append(f"It has {len(offer.series)} series, and the last release in this layout had {usual_series}.")
     if offer.sha256 and (comparison.revised_observations or comparison.links):
         doubts += _older_vintage(market, offer)
+    doubts += islice(filter(None, (_out_of_time(market, series) for series in offer.series)), _EXAMPLES)
     links = comparison.links
     jumps = [
         jump
@@ -58,6 +69,28 @@ def _older_vintage(market: Market, offer: Offer) -> list[str]:
         if ends[0] and ends[1] and ends[0] < ends[1]:
             return [f"It is an older vintage: its {noun} end at {ends[0][1]}, and {ends[1][1]} is already known."]
     return []
+
+
+def _out_of_time(market: Market, offered: Series) -> str | None:
+    """A mistyped year would stand as the series' latest figure for ever, and hide every real one before it."""
+    if not len(offered.periods):
+        return None
+    frequency, day = offered.frequency, market.day or today()
+    known = market.series[offered.name].periods if offered.name in market.series else offered.periods[:0]
+    if offered.periods[0] < frequency.ordinal(_EARLIEST_DAY) and offered.periods[0] not in known:
+        return f"{offered.name} has a figure for {frequency.label(offered.periods[0])}, before any real series begins."
+    now = frequency.ordinal(day)
+    for row in np.flatnonzero(offered.periods > now + _YEARS_AHEAD * frequency.per_year):
+        period = offered.periods[row]
+        before = [*known[known <= period][-1:], *offered.periods[:row][-1:]]
+        is_forecast = STATUSES[offered.statuses[row]] is Status.FORECAST
+        years = _YEARS_AHEAD if before and not is_forecast else _YEARS_AHEAD_WITH_NOTHING_BEFORE
+        # A system on a manual clock may be given, as a new series, history that is later than its day.
+        reached = max(now, *before) if before else max(now, frequency.ordinal(today()))
+        if period > reached + years * frequency.per_year:
+            last = f", and the figure before it is for {frequency.label(max(before))}" if before else ""
+            return f"{offered.name} has a figure for {frequency.label(period)}, but the day is {day}{last}."
+    return None
 
 
 def _jump(known: Series | None, offered: Series, link: Link | None, typed: bool) -> str | None:

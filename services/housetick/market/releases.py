@@ -10,9 +10,10 @@ import numpy as np
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.market.areas import Lookup
+from housetick.market.bounds import check_bounds
 from housetick.market.linking import find_links, left_behind, references_left
 from housetick.market.market import Market
-from housetick.market.series import Link, Measure, News, Series
+from housetick.market.series import Link, News, Series
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +103,7 @@ def compare(market: Market, offer: Offer) -> Comparison:
     for old, new in pairs:
         _check_same_series(old, new, offer.source)
     for new in offer.series:
-        _check_levels(new, offer.source)
+        check_bounds(new, offer.source)
     links, re_referenced = find_links(pairs, offer.linking)
     moved_on = references_left(market)
     stranded = {
@@ -128,16 +129,6 @@ def _check_same_series(old: Series, new: Series, source: str) -> None:
                 f'{source}: the {aspect} of "{new.name}" is {getattr(old, aspect)}, and here it is '
                 f"{getattr(new, aspect)}. Correct that, or publish under another series name."
             )
-
-
-def _check_levels(series: Series, source: str) -> None:
-    wrong = np.flatnonzero(series.values <= 0)
-    if len(wrong) and series.measure is Measure.LEVEL:
-        raise InputError(
-            f'{source}: "{series.name}" is {series.values[wrong[0]]:g} at '
-            f"{series.frequency.label(series.periods[wrong[0]])}, and an index or a price must be above zero. "
-            "Correct it; or if it is an interest rate, pass --feed rates."
-        )
 
 
 def _cannot_meet(old: Series, new: Series) -> bool:
