@@ -22,6 +22,7 @@ SeriesName = Annotated[
 ]
 RateUnit = Annotated[Unit | None, typer.Option(help="Of a plain table's rates, if they are misjudged.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do to every result, and change nothing.")]
+Force = Annotated[bool, typer.Option("--force", help="Allow a day that is more than a year ahead.")]
 FeedName = Annotated[Feed | None, typer.Option(help="The feed of a new series, if its name does not tell.")]
 
 
@@ -103,6 +104,7 @@ def replay(
     first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first month to play.")],
     last: Annotated[str | None, typer.Option("--to", metavar="YYYY-MM", help="[default: the files' last]")] = None,
     only: Annotated[list[str] | None, typer.Option(help="Play only series whose names start so. Repeatable.")] = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Play index files month by month, setting the days. The system must be on a manual clock."""
@@ -114,18 +116,20 @@ def replay(
     months = parse_month(first), parse_month(last) if last else None
     known = market_in(files, say).series
     series = [each for name, each in known.items() if name.startswith(tuple(only or [""]))]
-    version, day = with_journal(lambda journal: play(journal, series, *months))
+    version, day = with_journal(lambda journal: play(journal, series, *months, force=force))
     show_json({"version": version, "day": str(day)}) if as_json else show(f"Played to {day} (version {version}).")
 
 
 def day(
-    date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")], as_json: Json = False
+    date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")],
+    force: Force = False,
+    as_json: Json = False,
 ) -> None:
     """Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock."""
     from housetick.bus.session import with_journal
     from housetick.publishers.replaying import set_day
 
-    version = with_journal(lambda journal: set_day(journal, date.date()))
+    version = with_journal(lambda journal: set_day(journal, date.date(), force=force))
     show_json({"version": version, "day": str(date.date())}) if as_json else show(
         f"It is {date.date()} (version {version})."
     )

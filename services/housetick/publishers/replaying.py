@@ -7,26 +7,35 @@ from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
 from housetick.errors import InputError
-from housetick.market.periods import Frequency
+from housetick.market.periods import Frequency, today
 from housetick.market.releases import Verdict
 from housetick.market.replay import month_by_month
 from housetick.market.series import Series
 
+_DAYS_AHEAD = 366
 
-async def set_day(journal: Journal, day: date) -> int:
+
+async def set_day(journal: Journal, day: date, *, force: bool = False) -> int:
     _check_not_past(journal, day)
+    if not force:
+        _check_not_far_ahead(journal, day)
     return await journal.append(Day(day=day)) or journal.ledger.version
 
 
-async def play(journal: Journal, series: list[Series], first: int, last: int | None) -> tuple[int, date | None]:
+async def play(
+    journal: Journal, series: list[Series], first: int, last: int | None, *, force: bool = False
+) -> tuple[int, date | None]:
     """It gives the version and the day that it ends on."""
     if not series:
         raise InputError("There is no series to play. `housetick read` lists a file's series.")
     _check_not_past(journal, Frequency.MONTHLY.first_day(first))
+    steps = list(month_by_month(series, first, last))
+    if not force:
+        _check_not_far_ahead(journal, max(step for step in steps if isinstance(step, date)))
     releaser = Releaser(Timeline(journal))
-    for step in month_by_month(series, first, last):
+    for step in steps:
         if isinstance(step, date):
-            await set_day(journal, step)
+            await set_day(journal, step, force=True)
         elif (outcome := await releaser.publish(step)).verdict is Verdict.HELD:
             raise InputError(
                 f"The {step.source} is held as {outcome.id}, and the replay has stopped. {' '.join(outcome.reasons)}"
@@ -39,4 +48,12 @@ def _check_not_past(journal: Journal, day: date) -> None:
         raise InputError(
             f"The system's day is {journal.ledger.day}, and cannot go back to {day}. "
             "Start a new one with `housetick up --clock manual --dir NEW`."
+        )
+
+
+def _check_not_far_ahead(journal: Journal, day: date) -> None:
+    latest = max(today(), journal.ledger.day or date.min)
+    if (day - latest).days > _DAYS_AHEAD:
+        raise InputError(
+            f"{day} is more than a year after {latest}, and the day can never go back. If you mean it, pass --force."
         )
