@@ -12,6 +12,7 @@ from typing import IO
 
 from housetick.errors import InputError, UnavailableError
 from housetick.local.children import Child
+from housetick.local.disk import why_stopped
 from housetick.local.kafka_jars import find_java, kafka_classpath
 
 _PROPERTIES = """\
@@ -85,7 +86,10 @@ class Broker:
         self._java = [find_java(), *_JAVA_OPTIONS, "-cp", kafka_classpath(cache, say)]
         self._lock = lock_folder(self._folder)
         self._config = self._folder / "server.properties"
-        self._config.write_text(_PROPERTIES.format(port=port, controller_port=controller_port) + properties)
+        try:
+            self._config.write_text(_PROPERTIES.format(port=port, controller_port=controller_port) + properties)
+        except OSError as error:
+            raise InputError(f"{self._config}: cannot be written ({error.strerror}).") from None
         self.child: Child | None = None
 
     def start(self) -> Child:
@@ -103,7 +107,7 @@ class Broker:
                 if probe.connect_ex(("127.0.0.1", self._port)) == 0:
                     return
             time.sleep(0.05)
-        raise UnavailableError(f"Kafka did not start. From {self.child.log}:\n{self.child.last_words()}")
+        raise UnavailableError(f"Kafka did not start. {why_stopped(self.child)}")
 
     def close(self) -> None:
         if self.child:

@@ -41,9 +41,11 @@ class Child:
         return self._process.poll()
 
     def last_words(self, lines: int = 5) -> str:
+        """Give the end of its log, without the frames of Java's stack traces, which would crowd out the cause."""
         with self.log.open("rb") as log:
-            log.seek(max(self._log_start, self.log.stat().st_size - 4000))
-            return "\n".join(log.read().decode(errors="replace").splitlines()[-lines:])
+            log.seek(max(self._log_start, self.log.stat().st_size - 2**16))
+            written = log.read().decode(errors="replace").splitlines()
+        return "\n".join([line[:1000] for line in written if not line.startswith(("\tat ", "\t... "))][-lines:])
 
     def signal(self, number: signal.Signals) -> None:
         self._process.send_signal(number)

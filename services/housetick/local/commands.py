@@ -107,7 +107,7 @@ def _say_ready(stack: "Stack") -> None:
 
 def _keep_running(stack: "Stack") -> None:
     while True:
-        stack.tend()
+        stack.tend(give_up=False)
         time.sleep(0.2)
 
 

@@ -18,10 +18,12 @@ from housetick.catalogue import PROCESSES, SERVICES
 from housetick.errors import InputError, UnavailableError
 from housetick.local.broker import Broker, lock_folder
 from housetick.local.children import Child
+from housetick.local.disk import why_stopped
 from housetick.settings import Settings, load_settings
 
 _KAFKA, _CONTROLLER, _MORE_WORKERS = 1, 3, 30
 _FAILURES_IN_A_ROW = 3
+_SECONDS_BETWEEN_TRIES = 30
 _START_SECONDS = 300
 
 
@@ -33,8 +35,11 @@ class Member:
     child: Child | None = None
     started: float = 0.0
     failures: int = 0
+    restart_at: float | None = None
+    """When to start it again, once it has stopped."""
 
     def launch(self) -> None:
+        self.restart_at = None
         self.child, self.started = self.start(), time.monotonic()
 
     def is_ready(self, tls: bool) -> bool:
@@ -65,20 +70,29 @@ class Stack:
         scheme = "https" if self.settings.tls_cert else "http"
         return next(f"{scheme}://127.0.0.1:{member.http_port}" for member in self.members if member.name == "gateway")
 
-    def tend(self) -> None:
-        """Restart whatever has died. One that keeps failing by itself would only fail again."""
+    def tend(self, *, give_up: bool = True) -> None:
+        """Restart whatever has died.
+
+        One that keeps failing by itself raises an error; or, without `give_up`, is tried again every so often, so
+        that the others go on serving.
+        """
         for member in self.members:
-            if member.child is None or (code := member.child.exit_code) is None:
-                continue
-            member.child.stop()
-            failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
-            member.failures = member.failures + 1 if failed_at_once else 0
-            if member.failures >= _FAILURES_IN_A_ROW or code == InputError.exit_code:
-                raise UnavailableError(
-                    f"{member.name} cannot run. From {member.child.log}:\n{member.child.last_words()}"
-                )
-            self.say(f"{member.name} stopped (status {code}), and is being started again.")
-            member.launch()
+            if member.restart_at is None and member.child and (code := member.child.exit_code) is not None:
+                member.child.stop()
+                failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
+                member.failures = member.failures + 1 if failed_at_once else 0
+                member.restart_at = time.monotonic()
+                if member.failures < _FAILURES_IN_A_ROW and code != InputError.exit_code:
+                    cause = f" {why_stopped(member.child)}" if 0 < code < 128 else ""
+                    self.say(f"{member.name} stopped (status {code}), and is being started again.{cause}")
+                elif give_up:
+                    raise UnavailableError(f"{member.name} cannot run. {why_stopped(member.child)}")
+                else:
+                    member.restart_at += _SECONDS_BETWEEN_TRIES
+                    again = f"and will be tried again in {_SECONDS_BETWEEN_TRIES} s"
+                    self.say(f"{member.name} cannot run, {again}. {why_stopped(member.child)}")
+            if member.restart_at is not None and time.monotonic() >= member.restart_at:
+                member.launch()
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS
