@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from platformdirs import user_cache_path
 from pydantic import Field, FilePath, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
-from housetick.catalogue import DEFAULT_PORT_BASE
+from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
 from housetick.choices import Clock, Feed
 from housetick.errors import InputError
 
@@ -31,6 +31,9 @@ class Settings(BaseSettings):
     cache: Path = user_cache_path("housetick")
     log_format: Literal["text", "json"] = "text"
     feed_due_days: dict[Feed, Annotated[float, Field(gt=0)]] = {}
+    expected_services: Annotated[tuple[str, ...], NoDecode] = tuple(SERVICES)
+    http_hosts: Annotated[tuple[str, ...], NoDecode] = ()
+    user_agent: str = Field("housetick", pattern=r"^[!-~]([ -~]*[!-~])?$")
     tls_cert: FilePath | None = None
     tls_key: FilePath | None = None
     tokens: FilePath | None = None
@@ -55,6 +58,18 @@ class Settings(BaseSettings):
             if not match or not 0 < int(match[1]) < 65536:
                 raise ValueError(f'"{address}" is not host:port')
         return ",".join(addresses)
+
+    @field_validator("expected_services", "http_hosts", mode="before")
+    @classmethod
+    def _split_at_commas(cls, given: object) -> object:
+        return [name.strip().lower() for name in given.split(",")] if isinstance(given, str) else given
+
+    @field_validator("expected_services")
+    @classmethod
+    def _known_services(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [name for name in names if name not in SERVICES]:
+            raise ValueError(f'there is no service "{unknown[0]}". There are: {", ".join(SERVICES)}')
+        return names
 
 
 def is_loopback(host: str) -> bool:

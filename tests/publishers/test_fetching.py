@@ -44,6 +44,16 @@ async def test_a_missing_file_is_not_retried(site):
     assert site.answers == [404]
 
 
+async def test_a_refusal_is_called_one_and_the_user_agent_can_be_set(site, monkeypatch):
+    site.faults = [403]
+    with pytest.raises(InputError, match=r"refused the request \(HTTP 403\).*HOUSETICK_USER_AGENT") as refusal:
+        await fetch(site.url + "/a.csv", QUICK)
+    assert "Check the address" not in str(refusal.value)
+    monkeypatch.setenv("HOUSETICK_USER_AGENT", "risk desk (risk@example.org)")
+    await fetch(site.url + "/a.csv", QUICK)
+    assert site.user_agents == ["housetick", "risk desk (risk@example.org)"]
+
+
 @pytest.mark.parametrize("faults", [[], ["endless"]], ids=["declared", "undeclared"])
 async def test_a_file_over_the_limit_is_refused(site, faults):
     site.pages["/a.csv"], site.faults = BODY * 100, faults

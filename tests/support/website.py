@@ -12,6 +12,7 @@ class Website(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.pages, self.faults, self.answers, self.closing = {}, [], [], threading.Event()
+        self.user_agents = []
         self.url = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
@@ -24,6 +25,7 @@ class Website(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         site = self.server
+        site.user_agents.append(self.headers["User-Agent"])
         fault, body = site.faults.pop(0) if site.faults else None, site.pages.get(self.path, b"")
         if fault == "hang":
             site.closing.wait()

@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 import httpx
 
 from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.settings import load_settings
 
 _LONGEST_PAUSE = 120.0
 
@@ -45,7 +46,7 @@ async def fetch(url: str, limits: Limits = Limits(), validators: dict[str, str] 
         name, _ = url_name(url), httpx.URL(url)
     except (ValueError, httpx.InvalidURL) as error:
         raise InputError(f"That is not a URL: {error}.") from None
-    headers = {"User-Agent": "housetick", **(validators or {})}
+    headers = {"User-Agent": load_settings().user_agent, **(validators or {})}
     async with httpx.AsyncClient(headers=headers, follow_redirects=True, timeout=limits.timeout) as client:
         for attempt in range(1, limits.attempts + 1):
             pause = limits.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.5)
@@ -67,9 +68,17 @@ async def fetch(url: str, limits: Limits = Limits(), validators: dict[str, str] 
 async def _body(response: httpx.Response, name: str, most_bytes: int) -> Download | None:
     if response.status_code == 304:
         return None
+    if response.status_code == 403:
+        # It counts as not found, because object stores answer so for a file that is not there.
+        raise NotFoundError(
+            f"{name}: the server refused the request (HTTP 403). Some publishers refuse programs that they do not "
+            "know: set HOUSETICK_USER_AGENT to a name and a contact address, or fetch the file in a browser. Others "
+            "answer so for a file that is not there."
+        )
+    if response.status_code == 401:
+        raise InputError(f"{name}: the server wants a user and password (HTTP 401). Put valid ones in the address.")
     if not response.is_success:
-        # Object stores answer 403 for a file that is not there.
-        kind = NotFoundError if response.status_code in (403, 404, 410) else InputError
+        kind = NotFoundError if response.status_code in (404, 410) else InputError
         raise kind(f"{name}: the server answered HTTP {response.status_code}. Check the address.")
     content, declared = bytearray(), response.headers.get("Content-Length", "")
     too_large = InputError(
