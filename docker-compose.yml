@@ -23,6 +23,8 @@ x-service: &service
     HOUSETICK_LOG_FORMAT: json
     HOUSETICK_INBOX: /inbox
     HOUSETICK_SOURCES: ${HOUSETICK_SOURCES:-}
+    HOUSETICK_USER_AGENT: ${HOUSETICK_USER_AGENT:-}
+    HOUSETICK_HTTP_HOSTS: ${HOUSETICK_HTTP_HOSTS:-}
   depends_on:
     kafka: { condition: service_healthy }
   healthcheck:

@@ -3,6 +3,7 @@
 import errno
 import ssl
 from collections.abc import Awaitable, Callable
+from ipaddress import ip_address
 from typing import Any, TypeVar
 
 from aiohttp import web
@@ -11,7 +12,7 @@ from prometheus_client.aiohttp import make_aiohttp_handler
 
 from housetick.access import Gate, Grant
 from housetick.bus.logs import log
-from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnknownTokenError
+from housetick.errors import AccessError, FailedError, HousetickError, InputError, NotFoundError, UnknownTokenError
 from housetick.settings import Settings, is_loopback
 
 GATE = web.AppKey("gate", Gate)
@@ -32,13 +33,31 @@ def authorization(request: web.Request) -> str | None:
     return request.headers.get("Authorization") or f"Bearer {request.cookies.get(TOKEN_COOKIE, '')}"
 
 
+def _check_host(host: str, settings: Settings) -> None:
+    """Any web page can point a name of its own at this server, and so read what needs no token.
+
+    It cannot do that with a bare address, which is how Prometheus and health checks reach a container.
+    """
+    own_names = (*settings.http_hosts, settings.gateway.rpartition(":")[0].lower())
+    if is_loopback(host) or host in own_names or (_is_an_address(host) and not is_loopback(settings.listen)):
+        return
+    raise AccessError("With no tokens, this server answers only to localhost and the names in HOUSETICK_HTTP_HOSTS.")
+
+
+def _is_an_address(host: str) -> bool:
+    try:
+        ip_address(host)
+    except ValueError:
+        return False
+    return True
+
+
 def _guard(gate: Gate, settings: Settings) -> Any:
     @web.middleware
     async def guard(request: web.Request, handler: Callable[[web.Request], Awaitable[Any]]) -> Any:
         try:
-            # Any web page can point a name of its own at loopback, and so read what has no token.
-            if gate.is_open and is_loopback(settings.listen) and not is_loopback(request.url.host or ""):
-                raise AccessError("With no tokens, this server answers only to localhost.")
+            if gate.is_open:
+                _check_host(request.url.host or "", settings)
             if request.match_info.handler not in _OPEN:
                 request[GRANT] = gate.grant(authorization(request))
             return await handler(request)
@@ -48,6 +67,7 @@ def _guard(gate: Gate, settings: Settings) -> Any:
                 AccessError: 403,
                 NotFoundError: 404,
                 InputError: 400,
+                FailedError: 409,
                 HousetickError: 503,
             }
             status = next(code for kind, code in statuses.items() if isinstance(error, kind))
