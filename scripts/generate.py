@@ -25,12 +25,14 @@ from housetick.bus.books import Chunk
 from housetick.bus.checkpoints import Checkpoint, CheckpointPart
 from housetick.bus.dead_letters import DeadLetter
 from housetick.bus.entries import ENTRY_KINDS
+from housetick.bus.heartbeats import Heartbeat
 from housetick.bus.outputs import Progress
 from housetick.bus.tickets import Reply, Ticket
 from housetick.bus.ticks import Tick
 from housetick.market.areas import Lookup
 from housetick.market.submissions import Submission
 from housetick.nneg.records import Guarantees, RateCard
+from housetick.operations.records import Failure
 from housetick.ownership.records import SchemeFigures, Surplus
 from housetick.portfolio.records import Valuation
 from housetick.portfolio.risk_records import LimitChange, Risk
@@ -52,6 +54,8 @@ RECORDS: tuple[type, ...] = (
         LimitChange,
         Checkpoint,
         CheckpointPart,
+        Failure,
+        Heartbeat,
     ),
 )
 _PRIMITIVES: dict[Any, Any] = {

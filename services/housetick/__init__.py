@@ -7,7 +7,15 @@ records they return.
 from typing import TYPE_CHECKING
 
 from housetick import affordability, nneg, ownership
-from housetick.errors import AccessError, HousetickError, HousetickWarning, InputError, NotFoundError, UnavailableError
+from housetick.errors import (
+    AccessError,
+    FailedError,
+    HousetickError,
+    HousetickWarning,
+    InputError,
+    NotFoundError,
+    UnavailableError,
+)
 from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
@@ -15,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AccessError",
+    "FailedError",
     "HousetickError",
     "HousetickWarning",
     "InputError",

@@ -28,6 +28,10 @@ class PrunedError(NotFoundError):
     """A request needs the loans of a book that has been pruned."""
 
 
+class FailedError(HousetickError):
+    """A book or a definition could not be worked out at the version that was asked for."""
+
+
 class AccessError(HousetickError):
     """A token is missing or unknown, or does not allow this."""
 

@@ -13,14 +13,16 @@ from housetick.books.sums import Sums
 from housetick.bus.entries import Batch, Book, Origin, Release
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
-from housetick.bus.processor import Processor, Step
+from housetick.bus.processor import Processor
 from housetick.bus.shards import ShardStore
 from housetick.bus.state import State
+from housetick.bus.steps import Step
 from housetick.bus.tickets import Ticket
 from housetick.bus.timeline import Timeline
 from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
 from housetick.market.releases import Offer, compare
+from housetick.operations.records import Failure
 from housetick.terminal import pounds, say, show, show_table
 
 _WAIT_FOR_RESULTS = 5.0
@@ -76,12 +78,11 @@ async def preview(journal: Journal, offers: Sequence[Offer]) -> Preview:
             output = await processor.advance(Step(entry, earlier, state, results, total))
             results = results | output.results
             found.events.extend(event.record for event in output.events)
+        compared = {**processor.records, Failure: ("reason",)}
         for key, result in sorted(results.items()):
-            old, new = (
-                dict(_figures(each, processor.records.get(type(each), ()))) for each in (before.get(key), result)
-            )
+            old, new = (dict(_figures(each, compared.get(type(each), ()))) for each in (before.get(key), result))
             changed = (figure for figure in old | new if old.get(figure) != new.get(figure))
-            shown = key.replace("\t", "/").rstrip("/")
+            shown = "/".join(filter(None, key.split("\t")))
             found.effects.extend(Effect(name, shown, figure, old.get(figure), new.get(figure)) for figure in changed)
     return found
 

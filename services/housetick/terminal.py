@@ -69,8 +69,11 @@ def show_record(record: object, live: bool = True, **more: object) -> None:
 
 def show_figures(record: object, as_json: bool, live: bool = False) -> None:
     """A record of plain figures and words, a line each."""
+    from housetick.market.freshness import stale_notes
     from housetick.records import to_json_fields
 
+    for note in stale_notes(getattr(record, "freshness", ())):
+        say(note)
     if as_json:
         return show_record(record, live)
     hidden = ("model_revision", "sequence", "bands", *["version"] * (not live))

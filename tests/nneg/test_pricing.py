@@ -238,3 +238,14 @@ def test_every_years_put_is_blacks(volatility):
         for f, k, t in zip(forward, owed, term, strict=True)
     ]
     np.testing.assert_allclose(put, black, atol=300_000 * 1e-8, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("drawings", "total_advance"),
+    [({}, 10_000), ({"drawdown": 10_000, "undrawn": 90_000}, 100_000), ({"undrawn": 90_000}, 10_000)],
+)
+def test_a_quotes_cost_is_a_share_of_all_that_is_to_be_lent(drawings, total_advance):
+    terms = {"value": 300_000, "advance": 10_000, "rate_pct": 6, "age": [65], "sex": ["female"]}
+    quote = housetick.nneg.quote(BASIS, on=DAY, **terms, **drawings)
+    assert quote.total_advance == total_advance
+    assert quote.cost_pct == pytest.approx(100 * quote.guarantee_cost / total_advance, abs=1e-4)

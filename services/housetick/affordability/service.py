@@ -7,26 +7,28 @@ from housetick.affordability.crossings import advance
 from housetick.affordability.definition import Study
 from housetick.affordability.records import KIND, AboutArea, Affordability, AreaHistory
 from housetick.bus.events import Event
+from housetick.bus.failures import Subject
 from housetick.bus.outputs import member_key
-from housetick.bus.processor import Output, Processor, Step
+from housetick.bus.processor import Processor
+from housetick.bus.steps import Output, Step
 from housetick.bus.worker import Question
 from housetick.choices import FIGURE_FEEDS
 
 
-async def _advance_in_a_thread(step: Step) -> Output:
-    return await asyncio.to_thread(_advance, step)
+def _moved(step: Step) -> list[Subject]:
+    return step.definitions_moved(KIND, all_moved=step.releases(*FIGURE_FEEDS))
 
 
-def _advance(step: Step) -> Output:
-    output = Output()
-    for name in step.definitions_moved(KIND, step.is_a_day or step.releases(*FIGURE_FEEDS)):
-        before = step.members(name)
-        output.results.update(dict.fromkeys(member_key(name, area) for area in before))
-        if study := step.state.definition(KIND, name, Study):
-            earlier = None if step.defines(KIND) else step.earlier.market
-            results, crossings = advance(name, study, before, earlier, step.state.market)
-            output.results.update({member_key(name, area): result for area, result in results.items()})
-            output.events.extend(Event(name, crossing) for crossing in crossings)
+async def _work_out(step: Step, subject: Subject) -> Output:
+    name = subject.name
+    before = step.members(name)
+    output = Output(dict.fromkeys(member_key(name, area) for area in before))
+    if study := step.state.definition(KIND, name, Study):
+        # After a failure the last results are older than the earlier market, so no area can be left as it was.
+        earlier = None if step.defines(KIND) or step.has_failed(subject) else step.earlier.market
+        results, crossings = await asyncio.to_thread(advance, name, study, before, earlier, step.state.market)
+        output.results.update({member_key(name, area): result for area, result in results.items()})
+        output.events.extend(Event(name, crossing) for crossing in crossings)
     return output
 
 
@@ -45,5 +47,13 @@ def _history(question: Question) -> AreaHistory:
 
 
 _ANSWERS = {"period": _period, "history": _history}
-PROCESSOR = Processor(KIND, [KIND], FIGURE_FEEDS, _advance_in_a_thread, {Affordability: ("dhai",)}, _ANSWERS.copy)
+PROCESSOR = Processor(
+    kind=KIND,
+    subjects=[KIND],
+    feeds=FIGURE_FEEDS,
+    moved=_moved,
+    work_out=_work_out,
+    records={Affordability: ("dhai",)},
+    answers=_ANSWERS.copy,
+)
 main = PROCESSOR.main

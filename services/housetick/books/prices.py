@@ -74,6 +74,10 @@ class PriceGrid:
             self._filled[area] = prices
         return self._filled[area]
 
+    @property
+    def has_nationwide(self) -> bool:
+        return bool(self._nationwide)
+
     def nationwide_for(self, area: str) -> str:
         """The series that an area can be chained to, if any."""
         if not self._nationwide:

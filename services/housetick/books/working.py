@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from housetick.books.block import Block
-from housetick.books.indexing import FEWEST_SALES, Basis, IndexTable
+from housetick.books.block import REGION_CODES, Block
+from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, Basis, IndexTable
+from housetick.books.price_age import book_freshness
 from housetick.choices import IndexMethod
 from housetick.market.areas import tier_of
+from housetick.market.freshness import stale_notes
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.periods import month_label, parse_month
@@ -34,6 +36,7 @@ def explain(home: Block, table: IndexTable, market: Market) -> Working:
     steps = [f"Placed in {_named(area, market)} by {placed_by}."]
     if in_doubt(home.frame["postcode"])[0] and placed_by != "area code":
         steps.append(f'"{loan["postcode"]}" is not a valid postcode, so its sector is in doubt.')
+    steps += stale_notes(book_freshness(np.bincount(indexed.regions, minlength=len(REGION_CODES)), table, market))
     basis, month = Basis(indexed.bases[0]), loan["month"]
     if basis is Basis.NO_VALUATION or basis is Basis.NOT_INDEXED or table.as_at is None or table.latest is None:
         steps.append(
@@ -114,6 +117,9 @@ def _why_not(area: str, kind: int, ends: tuple[int, int], table: IndexTable) -> 
     for end in ends:
         if end < grid.first or np.isnan(grid.prices(area)[[0, kind], end - grid.first]).all():
             return f"has no price for {month_label(end)}"
+    then, now = (grid.prices(area)[[kind, 0], end - grid.first] for end in ends)
+    if (now / then > LARGEST_GROWTH).any():
+        return f"has prices that grow over {LARGEST_GROWTH:,} times, which cannot be right"
     sales, end = min((grid.sales(area)[end - grid.first], end) for end in ends)
     if np.isnan(sales):
         return "has no sales volumes, so its prices cannot be relied on"

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Any, TypeVar, cast
 
@@ -68,6 +69,7 @@ class Bus:
         self._topic_admin = TopicAdmin(self._admin, self.name(JOURNAL), settings.replication, warn)
         # A reader's connection is taken up by its long poll, so questions about offsets have their own.
         self._offsets = AIOKafkaConsumer(isolation_level="read_committed", **self._options)
+        self._offsets_with_open_transactions: Any = None
         self._consumers: set[Any] = set()
         self._partitions: dict[Topic, int] = {}
 
@@ -235,30 +237,52 @@ class Bus:
                 self._note_failure(producer)
                 raise
 
-    async def end_offset(self, topic: Topic, partition: int = 0) -> int:
+    async def end_offset(self, topic: Topic, partition: int = 0, *, with_open_transactions: bool = False) -> int:
         """A hint: a former leader that has thawed can answer with an old, smaller offset.
 
-        While another program has a transaction open, it is the start of that transaction.
+        Unless asked, it stops at the start of any transaction that another program has open.
         """
         await self.ensure(topic)
         where = TopicPartition(self.name(topic), partition)
-        return int((await self._retried(lambda: self._offsets.end_offsets([where])))[where])
+        client = await self._uncommitted_offsets() if with_open_transactions else self._offsets
+        return int((await self._retried(lambda: client.end_offsets([where])))[where])
+
+    async def _uncommitted_offsets(self) -> Any:
+        if self._offsets_with_open_transactions is None:
+            self._offsets_with_open_transactions = await self._started_consumer(isolation_level="read_uncommitted")
+        return self._offsets_with_open_transactions
+
+    async def offset_at(self, topic: Topic, time: datetime) -> int:
+        """Give the offset of the first message from a time on, or else the end."""
+        end = await self.end_offset(topic)
+        where = TopicPartition(self.name(topic), 0)
+        first = (await self._retried(lambda: self._offsets.offsets_for_times({where: int(time.timestamp() * 1000)})))[
+            where
+        ]
+        return end if first is None else int(first.offset)
 
     async def open_consumer(self, topic: Topic, partition: int) -> Any:
         await self.ensure(topic)
-        consumer = AIOKafkaConsumer(
+        consumer = await self._started_consumer(
             enable_auto_commit=False,
             auto_offset_reset="none",
             # Another program may write to a public topic in a transaction, and then abort it.
             isolation_level="read_committed",
             fetch_max_wait_ms=500,
             max_partition_fetch_bytes=2**22,
-            **self._options,
         )
-        self._consumers.add(consumer)
-        async with self.answering():
-            await consumer.start()
         consumer.assign([TopicPartition(self.name(topic), partition)])
+        return consumer
+
+    async def _started_consumer(self, **options: object) -> Any:
+        consumer = AIOKafkaConsumer(**options, **self._options)
+        self._consumers.add(consumer)
+        try:
+            async with self.answering():
+                await consumer.start()
+        except UnavailableError:
+            await self.close_consumer(consumer)
+            raise
         return consumer
 
     async def close_consumer(self, consumer: Any) -> None:

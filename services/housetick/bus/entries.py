@@ -19,7 +19,7 @@ def now() -> datetime:
 class Entry:
     id: str = field(default_factory=new_id)
     written_at: datetime = field(default_factory=now)
-    """When we learnt it. No model reads this."""
+    """When we learnt it. No figure depends on this."""
 
 
 @dataclass(frozen=True, slots=True)

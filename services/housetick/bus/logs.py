@@ -9,6 +9,8 @@ import structlog
 
 from housetick.settings import Settings
 
+# A command runs the processors' code for a dry run, and its standard output is for its answer alone.
+structlog.configure(logger_factory=lambda *_: structlog.PrintLogger(sys.stderr))
 log = structlog.get_logger()
 _IN_A_URL = re.compile(r"(?<=://)[^/\s]*@|(?<=\?)[^\s\"']*=[^\s\"']*")
 
@@ -28,7 +30,6 @@ def set_up_logging(settings: Settings) -> None:
             _without_secrets,
             *([*renderers, structlog.processors.JSONRenderer()] if settings.log_format == "json" else [text]),
         ],
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
     )
     # What matters from these reaches us as an exception, or through our own check on Kafka.
     for noisy in ("faust", "mode", "asyncio"):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
+from housetick.bus.failures import FAILURE_KEYS
 from housetick.bus.reader import Follower, Reader, Record
 from housetick.errors import CorruptLogError
 
@@ -26,6 +27,10 @@ class Progress:
 def member_key(name: str, member: str) -> str:
     """The key of one of several results under a name. No name holds a tab."""
     return f"{name}\t{member}"
+
+
+def name_in(key: str) -> str:
+    return key.partition("\t")[0]
 
 
 def result_messages(version: int, results: dict[str, object]) -> list[Message]:
@@ -78,6 +83,9 @@ class ResultLog(OutputLog):
         self.version = 0
         """Every result up to this one is here."""
         self.latest: dict[str, bytes] = {}
+        """By key. A subject that has failed still has its last result here."""
+        self.failures: dict[str, bytes] = {}
+        """The failures that stand, by key."""
         self._histories: defaultdict[str, _History] = defaultdict(_History)
         self._names: set[str] = set()
         self._pending: dict[tuple[int, str], Record] = {}
@@ -91,15 +99,18 @@ class ResultLog(OutputLog):
             return
         for at, key in sorted(each for each in self._pending if each[0] <= version):
             result = self._pending.pop((at, key))
-            self._names.add(key.partition("\t")[0])
+            self._names.add(name_in(key))
             self._histories[key].versions.append(at)
             self._histories[key].offsets.append(result.offset)
             if result.value:
-                self.latest[key] = result.value
+                self._standing(key)[key] = result.value
             else:
-                self.latest.pop(key, None)
+                self._standing(key).pop(key, None)
             self.remember(result)
         self.version = version
+
+    def _standing(self, key: str) -> dict[str, bytes]:
+        return self.failures if key.startswith(FAILURE_KEYS) else self.latest
 
     async def reach(self, version: int) -> None:
         while self.version < version:
@@ -113,7 +124,7 @@ class ResultLog(OutputLog):
         history = self._histories.get(key, _History())
         count = bisect_right(history.versions, version)
         if count == len(history.versions):
-            return self.latest.get(key)
+            return self._standing(key).get(key)
         return (await self.values([history.offsets[count - 1]]))[0] or None if count else None
 
     async def at_each(self, key: str, versions: Iterable[int]) -> list[bytes]:

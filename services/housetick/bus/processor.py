@@ -2,25 +2,28 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
-from prometheus_client import Histogram
+from prometheus_client import Gauge, Histogram
 
-from housetick.books.sums import Sums
 from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
-from housetick.bus.entries import Book, Cut, Day, Definition, Entry, Release, now
-from housetick.bus.events import Event, event_messages
+from housetick.bus.entries import Book, Definition, Entry, Release, now
+from housetick.bus.events import event_messages
+from housetick.bus.failures import NOT_THE_SUBJECTS_FAULT, Subject, check_publishable
 from housetick.bus.journal import Journal
-from housetick.bus.outputs import ResultLog, member_key, result_messages
+from housetick.bus.logs import log
+from housetick.bus.outputs import ResultLog, result_messages
 from housetick.bus.service import Service
 from housetick.bus.state import State
-from housetick.bus.tickets import Dispatcher, Ticket
+from housetick.bus.steps import Output, Step
+from housetick.bus.tickets import Dispatcher
 from housetick.bus.timeline import PROCESSORS_FIRST, Timeline
 from housetick.bus.worker import Answer, work
-from housetick.choices import BookKind, Cause, Feed
-from housetick.errors import PrunedError, UnavailableError
+from housetick.choices import Feed
+from housetick.errors import HousetickError, PrunedError, UnavailableError
+from housetick.operations.records import Failure
 
 _DELAY = Histogram(
     "housetick_release_to_result_seconds",
@@ -28,60 +31,9 @@ _DELAY = Histogram(
     ["service"],
     buckets=(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300),
 )
-
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    entry: Entry
-    earlier: State
-    state: State
-    """With `entry`."""
-    results: Mapping[str, Any]
-    """The last that were published. They are the record, even after an upgrade."""
-    total: Callable[[Ticket, Book], Awaitable[Sums]]
-    """The workers' answers for every shard, added up."""
-
-    @property
-    def cause(self) -> Cause:
-        if isinstance(self.entry, Release):
-            return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
-        if isinstance(self.entry, Book | Cut):
-            return Cause.LOAN_CHANGE
-        return Cause.TIME if self.is_a_day else Cause.POLICY_CHANGE
-
-    def releases(self, *feeds: Feed) -> bool:
-        return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
-
-    def defines(self, *kinds: str) -> bool:
-        return isinstance(self.entry, Definition) and self.entry.kind in kinds
-
-    @property
-    def is_a_day(self) -> bool:
-        return isinstance(self.entry, Day)
-
-    def definitions_moved(self, kind: str, all_moved: bool) -> list[str]:
-        """The definitions to work out again: all of them, or the one that has just been applied or removed."""
-        if isinstance(self.entry, Definition) and self.entry.kind == kind:
-            return [self.entry.name]
-        return sorted(self.state.names(kind)) if all_moved else []
-
-    def members(self, name: str) -> dict[str, Any]:
-        """The last results under a name that has several."""
-        start = member_key(name, "")
-        return {key.removeprefix(start): result for key, result in self.results.items() if key.startswith(start)}
-
-    def books(self, kind: BookKind, all_moved: bool) -> list[str]:
-        """The books to work out again: all of them, or those whose loans have changed."""
-        entry = self.entry
-        changed = entry.portfolios if isinstance(entry, Cut) else [entry.portfolio] if isinstance(entry, Book) else []
-        return [name for name in self.state.portfolios(kind) if all_moved or name in changed]
-
-
-@dataclass(frozen=True, slots=True)
-class Output:
-    results: dict[str, Any] = field(default_factory=dict)
-    """By name: a dataclass with a `version`, or None to remove one. Only those that differ are published."""
-    events: list[Event] = field(default_factory=list)
+_LAST_DELAY = Gauge(
+    "housetick_last_release_to_result_seconds", "The time that the latest release took to reach results.", ["service"]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,7 +44,10 @@ class Processor:
     subjects: Collection[str]
     """The kinds of definition or book that it has results for. Until there is one, it reads no ticks."""
     feeds: Collection[Feed]
-    advance: Callable[[Step], Awaitable[Output]]
+    moved: Callable[[Step], list[Subject]]
+    """Gives the subjects that an entry may have changed, or has removed."""
+    work_out: Callable[[Step, Subject], Awaitable[Output]]
+    """Gives one subject's results and events. Whatever it raises becomes that subject's failure."""
     records: Mapping[type, Sequence[str]]
     """Its kinds of result, each with the fields that a preview compares."""
     answers: Callable[[], Mapping[str, Answer]] | None = None
@@ -114,11 +69,38 @@ class Processor:
         warm()
         await consume(service, self.kind, {topics.JOURNAL: runtime.take}, runtime.lose_place)
 
+    async def advance(self, step: Step) -> Output:
+        """Give the results and failures that have changed, and the events."""
+        whole = Output()
+        for output in await asyncio.gather(*(self._attempt(step, subject) for subject in self.moved(step))):
+            whole.results.update(output.results)
+            whole.events.extend(output.events)
+        return whole
+
+    async def _attempt(self, step: Step, subject: Subject) -> Output:
+        """A subject that fails keeps its last result on the log, and carries on from that when it recovers."""
+        try:
+            output = await self.work_out(step, subject)
+            changes = step.changes_in(output.results | {subject.failure_key: None})
+            for record in (*filter(None, changes.values()), *(event.record for event in output.events)):
+                check_publishable(record)
+        except NOT_THE_SUBJECTS_FAULT:
+            raise
+        except Exception as error:
+            failure = subject.failure(self.kind, step.state.version, error)
+            changes = step.changes_in({subject.failure_key: failure})
+            if changes:
+                traceback = None if isinstance(error, HousetickError) else error
+                log.error(failure.message, service=self.kind, exc_info=traceback)
+            return Output(changes)
+        return Output(changes, output.events)
+
     def is_subject(self, entry: Entry) -> bool:
         return isinstance(entry, Book | Definition) and entry.kind in self.subjects
 
     def decoded(self, published: ResultLog) -> dict[str, Any]:
-        return {key: avro.decode(value, *self.records) for key, value in published.latest.items()}
+        stored = published.latest | published.failures
+        return {key: avro.decode(value, *self.records, Failure) for key, value in stored.items()}
 
 
 class _Runtime:
@@ -133,6 +115,7 @@ class _Runtime:
         """At the version that is done, once there has been a subject."""
         self._place_known = False
         service.report_version(lambda: self._done)
+        _DELAY.labels(self._kind)  # Prometheus sees the first release as an increase only if it has seen the zero.
 
     def lose_place(self, _: set[int]) -> None:
         self._place_known = False
@@ -174,7 +157,7 @@ class _Runtime:
             raise UnavailableError(
                 f"Another copy has passed version {version}, and its book has been pruned."
             ) from None
-        changed = {key: result for key, result in output.results.items() if self._differs(key, result)}
+        changed = output.results
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
         await bus.send(topics.results(kind), result_messages(version, changed))
         self._results = {key: result for key, result in (self._results | changed).items() if result}
@@ -182,8 +165,6 @@ class _Runtime:
         if changed or output.events:
             self._service.log.info("published", results=len(changed), events=len(output.events))
             if isinstance(entry, Release):
-                _DELAY.labels(kind).observe(max((now() - entry.written_at).total_seconds(), 0))
-
-    def _differs(self, key: str, result: Any) -> bool:
-        before = self._results.get(key)
-        return bool(result != (replace(before, version=result.version) if before and result else before))
+                seconds = max((now() - entry.written_at).total_seconds(), 0)
+                _DELAY.labels(kind).observe(seconds)
+                _LAST_DELAY.labels(kind).set(seconds)

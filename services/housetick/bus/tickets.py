@@ -10,10 +10,10 @@ from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import Book, new_id
 from housetick.bus.reader import Follower, Record
-from housetick.errors import HousetickError, InputError, NotFoundError, PrunedError
+from housetick.errors import FailedError, HousetickError, InputError, NotFoundError, PrunedError
 
 _FIRST_WAIT, _LONGEST_WAIT = 3.0, 30.0
-_ERRORS = {error.__name__: error for error in (InputError, NotFoundError, PrunedError)}
+_ERRORS = {error.__name__: error for error in (FailedError, InputError, NotFoundError, PrunedError)}
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from housetick.bus.state import State
 from housetick.bus.ticks import decode_changes
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError
+from housetick.market.freshness import LAG, Lag
 from housetick.market.market import Market
 
 P = ParamSpec("P")
@@ -33,6 +34,11 @@ class Timeline:
         self._states: dict[int, State] = {}
         self._checkpoints = Checkpoints(journal.bus)
         self._lock = asyncio.Lock()
+
+    @property
+    def last_read(self) -> State:
+        """The latest state that has been built, for a caller that cannot wait."""
+        return self._states.get(max(self._states, default=0), State())
 
     async def latest(self) -> State:
         return await self.at(self.journal.ledger.version)
@@ -78,7 +84,7 @@ class Timeline:
         return state, covered
 
     async def _after(self, state: State, entry: Entry, covered: bool) -> State:
-        market = replace(state.market, version=state.version + 1)
+        market = replace(state.market, version=state.version + 1, known_on=entry.written_at.date())
         match entry:
             case Release() if entry.feed in self._readers and not covered:
                 values = await read_batch(self._readers[entry.feed], entry.ticks)
@@ -91,6 +97,8 @@ class Timeline:
             case Definition():
                 bodies = {**state.definitions, (entry.kind, entry.name): entry.body}
                 state = replace(state, definitions={key: body for key, body in bodies.items() if body is not None})
+                if entry.kind == LAG:
+                    market = replace(market, lags={name: lag.days for name, lag in state.all(LAG, Lag).items()})
         return replace(state, market=market)
 
 

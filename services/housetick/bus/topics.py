@@ -20,6 +20,7 @@ LOAN_CHANGES = Topic("loan-changes")
 DEAD_LETTERS = Topic("dead-letters")
 CHECKPOINTS = Topic("checkpoints")
 CHECKPOINT_DATA = Topic("checkpoints.data")
+HEARTBEATS = Topic("heartbeats", replayed=False)
 
 
 def ticks(feed: Feed) -> Topic:

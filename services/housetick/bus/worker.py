@@ -13,12 +13,13 @@ from housetick.books.shard import Shard
 from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
 from housetick.bus.connection import LARGEST_MESSAGE, Message
+from housetick.bus.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.bus.service import Service
 from housetick.bus.shards import ShardStore
 from housetick.bus.state import State
 from housetick.bus.tickets import Reply, Ticket
 from housetick.bus.timeline import Timeline
-from housetick.errors import InputError, NotFoundError, PrunedError
+from housetick.errors import FailedError, InputError, NotFoundError
 from housetick.records import from_json, to_json
 
 T = TypeVar("T")
@@ -61,7 +62,7 @@ async def work(service: Service, kind: str, answers: Mapping[str, Answer], timel
         worker.store.keep_only(lambda shard: shard % bus.partitions(sources[0]) in partitions)
 
     _LOANS.labels(kind).set_function(lambda: worker.store.loans)
-    handlers = {source: partial(worker.take, source, source is sources[1]) for source in sources}
+    handlers = {source: partial(worker.take, source) for source in sources}
     await consume(service, f"{kind}-workers", handlers, assigned)
 
 
@@ -71,34 +72,32 @@ class _Worker:
         self.store = ShardStore(timeline.journal)
         self._finished: dict[str, bytes] = {}
 
-    async def take(self, source: topics.Topic, is_query: bool, delivery: Delivery) -> None:
+    async def take(self, source: topics.Topic, delivery: Delivery) -> None:
         try:
             ticket = avro.decode(delivery.value, Ticket)
         except InputError as error:  # Whoever needs a reply asks again, so nothing is lost.
             self._service.log.warning("skipped an unreadable ticket", cause=str(error))
             return
-        reply = self._finished.get(ticket.id) or avro.encode(await self._reply(ticket, is_query))
+        reply = self._finished.get(ticket.id) or avro.encode(await self._reply(ticket))
         self._finished[ticket.id] = reply
         if len(self._finished) > _FINISHED_KEPT:
             del self._finished[next(iter(self._finished))]
         await self._service.bus.send(topics.replies(source), [Message(reply, ticket.id)])
 
-    async def _reply(self, ticket: Ticket, is_query: bool) -> Reply:
+    async def _reply(self, ticket: Ticket) -> Reply:
+        """A ticket comes again at each restart, so one that cannot be answered is refused, and stops nothing."""
+        await self._timeline.at(ticket.version)  # A market that cannot be read is no one ticket's fault.
         try:
             earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
             question = replace(await self._question(ticket, ticket.version), earlier=earlier)
-        except PrunedError as error:
-            return Reply(ticket.id, b"", str(error), type(error).__name__)
-        try:
             return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
         except InputError as error:
-            return Reply(ticket.id, b"", str(error), type(error).__name__)
-        except Exception:
-            if not is_query:
-                raise
-            # The ticket would come again at each restart, so one client's question could stop every release.
-            self._service.log.exception("a query failed", question=ticket.question, version=ticket.version)
-            return Reply(ticket.id, b"", f"A fault in {self._service.name} stopped the answer. See its log.")
+            return Reply(ticket.id, b"", refusal=str(error), error=type(error).__name__)
+        except NOT_THE_SUBJECTS_FAULT:
+            raise
+        except Exception as error:
+            self._service.log.exception("a ticket failed", question=ticket.question, version=ticket.version)
+            return Reply(ticket.id, b"", refusal=reason_for(error, self._service.name), error=FailedError.__name__)
 
     async def _question(self, ticket: Ticket, version: int) -> Question:
         state = await self._timeline.at(version)
@@ -114,5 +113,8 @@ class _Worker:
         answer = self._answers[name](question)
         packed = zlib.compress(answer if isinstance(answer, bytes) else to_json(answer).encode(), level=1)
         if len(packed) > LARGEST_MESSAGE - 100:
-            raise InputError("The answer is too large to send. Ask for less.")
+            raise InputError(
+                f"A worker's answer is over the limit of {LARGEST_MESSAGE:,} bytes. "
+                "Ask for less, or remove some scenarios or LTV bands."
+            )
         return packed

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import grpc
 
-from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.errors import AccessError, FailedError, HousetickError, InputError, NotFoundError, UnavailableError
 from housetick.protobuf import from_message
 
 T = TypeVar("T")
@@ -87,6 +87,8 @@ def _failure(error: grpc.RpcError, address: str) -> HousetickError:
             f"The gateway at {address} did not answer in time. The version may not exist yet, or a service may be "
             "down. If this was a write, it may still take effect."
         )
+    if code is grpc.StatusCode.FAILED_PRECONDITION:
+        return FailedError(details)
     if re.search(r"(?i)ssl|tls|certificate", details) and not details.endswith((".", "?")):
         return UnavailableError(f"TLS with the gateway at {address} failed. Check HOUSETICK_TLS_CA, and its name.")
     if _is_passing(error) and not details.endswith((".", "?")):

@@ -13,6 +13,7 @@ from housetick.affordability.records import (
     chosen_area,
     ranked,
 )
+from housetick.bus.failures import Subject
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge
 from housetick.gateway.logs import Logs
@@ -35,7 +36,14 @@ _FIGURES = {
 class AffordabilityService(AffordabilityServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs, self._ledger, self._queries = logs, logs.journal.ledger, Queries(logs, KIND)
-        self._areas = Results(logs, KIND, Affordability, f"{KIND} definition", lambda: self._ledger.names(KIND))
+        self._areas = Results(
+            logs,
+            KIND,
+            Affordability,
+            f"{KIND} definition",
+            lambda: self._ledger.names(KIND),
+            subject_of=lambda name: Subject(kind=KIND, name=name),
+        )
         self._crossings = Subscriptions(logs, KIND, Crossing)
 
     def gauges(self) -> Gauges:

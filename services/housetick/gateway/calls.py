@@ -8,7 +8,15 @@ import grpc
 from prometheus_client import Counter, Gauge, Histogram
 
 from housetick.access import Gate
-from housetick.errors import AccessError, HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
+from housetick.errors import (
+    AccessError,
+    FailedError,
+    HousetickError,
+    InputError,
+    NotFoundError,
+    UnavailableError,
+    UnknownTokenError,
+)
 from housetick.gateway.permissions import CALLER, check_method, checked_request
 
 Context = grpc.aio.ServicerContext[Any, Any]
@@ -23,6 +31,7 @@ _CODES = {
     AccessError: grpc.StatusCode.PERMISSION_DENIED,
     NotFoundError: grpc.StatusCode.NOT_FOUND,
     InputError: grpc.StatusCode.INVALID_ARGUMENT,
+    FailedError: grpc.StatusCode.FAILED_PRECONDITION,
     UnavailableError: grpc.StatusCode.UNAVAILABLE,
     HousetickError: grpc.StatusCode.DATA_LOSS,
 }

@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Any
 
+from housetick.bus.failures import Subject
 from housetick.choices import BookKind
 from housetick.errors import NotFoundError, PrunedError
 from housetick.gateway.calls import Context
@@ -22,6 +23,7 @@ from housetick.nneg.records import (
     QuoteTerms,
     RateCard,
     book_name,
+    portfolio_and_basis,
 )
 from housetick.protobuf import from_request, to_message
 from housetick.v1 import nneg_pb2 as pb
@@ -42,12 +44,25 @@ _TOTALS = {
 _SPLITS = {"stresses": "stress", "ages": "age", "ltv_bands": "band", "regions": "region"}
 
 
+def _book_on_basis(name: str) -> Subject:
+    portfolio, basis = portfolio_and_basis(name)
+    return Subject(portfolio=portfolio, kind=DEFINITION, name=basis)
+
+
 class NnegService(NnegServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs, self._ledger = logs, logs.journal.ledger
         self._queries = Queries(logs, KIND, BookKind.EQUITY_RELEASE)
-        self._books = Results(logs, KIND, Guarantees, "book and basis", self._pairs, "book/")
-        self._cards = Results(logs, KIND, RateCard, DEFINITION, lambda: self._ledger.names(DEFINITION), "card/")
+        self._books = Results(logs, KIND, Guarantees, "book and basis", self._pairs, "book/", subject_of=_book_on_basis)
+        self._cards = Results(
+            logs,
+            KIND,
+            RateCard,
+            DEFINITION,
+            lambda: self._ledger.names(DEFINITION),
+            "card/",
+            subject_of=lambda name: Subject(kind=DEFINITION, name=name),
+        )
 
     def _pairs(self) -> list[str]:
         books = self._ledger.portfolios(BookKind.EQUITY_RELEASE)

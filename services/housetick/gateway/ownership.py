@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from functools import partial
 
+from housetick.bus.failures import Subject
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges
 from housetick.gateway.logs import Logs
@@ -29,8 +30,24 @@ _REGISTERS = {
 class OwnershipService(OwnershipServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._ledger = ledger = logs.journal.ledger
-        self._schemes = Results(logs, KIND, SchemeFigures, SCHEME, partial(ledger.names, SCHEME), f"{SCHEME}/")
-        self._registers = Results(logs, KIND, Surplus, REGISTER, partial(ledger.names, REGISTER), f"{REGISTER}/")
+        self._schemes = Results(
+            logs,
+            KIND,
+            SchemeFigures,
+            SCHEME,
+            partial(ledger.names, SCHEME),
+            f"{SCHEME}/",
+            subject_of=lambda name: Subject(kind=SCHEME, name=name),
+        )
+        self._registers = Results(
+            logs,
+            KIND,
+            Surplus,
+            REGISTER,
+            partial(ledger.names, REGISTER),
+            f"{REGISTER}/",
+            subject_of=lambda name: Subject(kind=REGISTER, name=name),
+        )
 
     def gauges(self) -> Gauges:
         yield from field_gauges(SCHEME, [SCHEME], (([each.scheme], each) for each in self._schemes.latest()), _SCHEMES)

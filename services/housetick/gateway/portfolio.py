@@ -6,6 +6,7 @@ from typing import Any
 
 from housetick.bus.books import read_rejects
 from housetick.bus.entries import Release
+from housetick.bus.failures import Subject
 from housetick.choices import BookKind, Feed
 from housetick.errors import InputError
 from housetick.gateway.book_writes import BookWrites
@@ -42,7 +43,15 @@ _SPLITS = {"ltv_bands": "band", "regions": "region", "property_types": "type", "
 class PortfolioService(BookWrites, PortfolioServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._journal, self._queries = logs.journal, Queries(logs, KIND)
-        self._valuations = Results(logs, KIND, Valuation, "mortgage portfolio", self._portfolios, "valuation/")
+        self._valuations = Results(
+            logs,
+            KIND,
+            Valuation,
+            "mortgage portfolio",
+            self._portfolios,
+            "valuation/",
+            subject_of=lambda name: Subject(portfolio=name),
+        )
 
     def _portfolios(self) -> list[str]:
         return self._journal.ledger.portfolios(BookKind.MORTGAGE)
@@ -57,6 +66,11 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             names = ("loans", "balance_gbp", "indexed_value_gbp")
             meanings = {name: f"As housetick_portfolio_{name}, by {label}." for name in names}
             yield from field_gauges(f"portfolio_{label}", ["portfolio", label], parts, meanings)
+        positions = (
+            ([book.portfolio, band.name], position) for book in books for position, band in enumerate(book.ltv_bands)
+        )
+        meaning = "A band's place, from the lowest LTV up. Its name does not sort so."
+        yield gauge("portfolio_band_position", meaning, ["portfolio", "band"], positions)
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
         await journal_version(self._journal)

@@ -7,19 +7,33 @@ from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 from housetick.bus import avro
-from housetick.bus.outputs import member_key
-from housetick.errors import HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.bus.failures import Subject
+from housetick.bus.outputs import member_key, name_in
+from housetick.errors import FailedError, HousetickError, InputError, NotFoundError, UnavailableError
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version, result_version
+from housetick.operations.records import Failure
 
 T = TypeVar("T")
 
 
 class Results(Generic[T]):
     def __init__(
-        self, logs: Logs, kind: str, record: type[T], noun: str, known: Callable[[], Collection[str]], prefix: str = ""
+        self,
+        logs: Logs,
+        kind: str,
+        record: type[T],
+        noun: str,
+        known: Callable[[], Collection[str]],
+        prefix: str = "",
+        *,
+        subject_of: Callable[[str], Subject],
     ) -> None:
-        """`known` gives the names that should have a result. `prefix` sets these apart from others in the log."""
+        """`known` gives the names that should have a result. `prefix` sets these apart from others in the log.
+
+        `subject_of` gives the subject whose failure would leave a name with no result.
+        """
+        self._subject_of = subject_of
         self._journal, self._log = logs.journal, logs.results_of(kind)
         self._kind, self._record, self._noun, self._known, self._prefix = kind, record, noun, known, prefix
 
@@ -36,6 +50,13 @@ class Results(Generic[T]):
             await self.check_known(name)
         return await result_version(self._journal, self._log, wanted)
 
+    async def _check_not_failed(self, name: str, version: int) -> None:
+        if failure := await self._log.at(self._subject_of(name).failure_key, version):
+            raise FailedError(avro.decode(failure, Failure).message)
+
+    def has_failed(self, name: str) -> bool:
+        return self._subject_of(name).failure_key in self._log.failures
+
     def _absence(self, name: str, request: Any, version: int) -> HousetickError:
         if version < self._journal.ledger.version and given_version(request) is None:
             return UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
@@ -44,6 +65,7 @@ class Results(Generic[T]):
     async def get(self, name: str, request: Any) -> T:
         """At the request's version."""
         version = await self._version(name, request)
+        await self._check_not_failed(name, version)
         if (result := await self._log.at(self._prefix + name, version)) is None:
             raise self._absence(name, request, version)
         return self._at(result, version)
@@ -51,6 +73,7 @@ class Results(Generic[T]):
     async def members(self, name: str, request: Any) -> dict[str, Callable[[], T]]:
         """Likewise, for a name that has several results. Each is decoded only if it is wanted."""
         version = await self._version(name, request)
+        await self._check_not_failed(name, version)
         found = await self._log.members_at(self._prefix + name, version)
         if not found and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
@@ -70,22 +93,31 @@ class Results(Generic[T]):
         return versions[count - 1] - 1 if count > 1 else versions[0] if count else version
 
     def latest(self) -> list[T]:
-        results = sorted(self._log.latest.items())
-        return [avro.decode(result, self._record) for key, result in results if key.startswith(self._prefix)]
+        """The last result of a subject that has failed is out of date, and is left out."""
+        return [
+            avro.decode(result, self._record)
+            for key, result in sorted(self._log.latest.items())
+            if key.startswith(self._prefix) and not self.has_failed(name_in(key.removeprefix(self._prefix)))
+        ]
 
     async def watch(self, name: str, request: Any, member: str | None = None) -> AsyncIterator[T]:
-        """The result now and every later one; or every one after the request's `after_version`."""
+        """The result now and every later one; or every one after the request's `after_version`.
+
+        It ends with an error when its subject has failed, because silence would look like a result that still holds.
+        """
         await self.check_known(name)
         key = self._prefix + (name if member is None else member_key(name, member))
         seen = given_version(request, "after_version")
         if seen is None:
             seen = self._log.version
+            await self._check_not_failed(name, seen)
             if result := self._log.latest.get(key):
                 yield avro.decode(result, self._record)
         elif seen > self._journal.ledger.version and seen > await journal_version(self._journal):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
             while not (pending := await self._log.after(key, seen)):
+                await self._check_not_failed(name, self._log.version)
                 await self._log.advance()
             for seen, result in pending:
                 if not result and seen == pending[-1][0] and key not in self._log.latest:

@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from functools import partial
 
+from housetick.bus.failures import Subject
 from housetick.choices import BookKind
 from housetick.errors import InputError
 from housetick.gateway.calls import Context
@@ -44,7 +45,9 @@ class RiskService(RiskServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._ledger, self._queries = logs.journal.ledger, Queries(logs, KIND)
         known = partial(self._ledger.portfolios, BookKind.MORTGAGE)
-        self._risks = Results(logs, KIND, Risk, "mortgage portfolio", known, "risk/")
+        self._risks = Results(
+            logs, KIND, Risk, "mortgage portfolio", known, "risk/", subject_of=lambda name: Subject(portfolio=name)
+        )
         self._changes = Subscriptions(logs, KIND, LimitChange)
 
     def gauges(self) -> Gauges:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from housetick.bus import avro
 from housetick.bus.events import Cursor
+from housetick.bus.failures import Subject
 from housetick.choices import TargetKind
 from housetick.errors import InputError, NotFoundError
 from housetick.gateway.calls import Context
@@ -24,7 +25,9 @@ from housetick.viability.records import DEFINITION, KIND, Target, TargetChange, 
 class ViabilityService(ViabilityServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._journal, self._results, self._events = logs.journal, logs.results_of(KIND), logs.events_of(KIND)
-        self._targets = Results(logs, KIND, Target, "policy", self._policies)
+        self._targets = Results(
+            logs, KIND, Target, "policy", self._policies, subject_of=lambda name: Subject(kind=DEFINITION, name=name)
+        )
 
     def _policies(self) -> set[str]:
         """A policy that has been removed is still known, for its history."""
@@ -54,8 +57,14 @@ class ViabilityService(ViabilityServiceServicer):
         version, latest = self._results.version, sorted(self._results.latest.items())
         targets = (avro.decode(result, Target) for name, result in latest if not policies or name in policies)
         return TargetSnapshot(
-            str(Cursor(version)), tuple(replace(each, version=version) for each in targets if not each.removed)
+            str(Cursor(version)), tuple(self._standing_at(version, target) for target in targets if not target.removed)
         )
+
+    def _standing_at(self, version: int, target: Target) -> Target:
+        """A policy that has failed keeps its last target and that target's version, and is flagged."""
+        if self._targets.has_failed(target.policy):
+            return replace(target, flags=(*target.flags, "failed"))
+        return replace(target, version=version)
 
     async def GetTarget(self, request: pb.GetTargetRequest, context: Context) -> pb.GetTargetResponse:
         target = await self._targets.get(request.policy, request)

@@ -16,6 +16,8 @@ class Curve:
     years: tuple[float, ...]
     spots: tuple[float, ...]
     """Continuously compounded."""
+    series: tuple[str, ...] = ()
+    """The name of each term's series. A flat curve has none."""
 
     @classmethod
     def flat(cls, rate: float) -> "Curve":
@@ -34,9 +36,9 @@ def curve_on(market: Market, name: str, day: date) -> Curve | None:
             priced = series.priced()
             if count := np.searchsorted(priced.periods, series.frequency.ordinal(day), side="right"):
                 quoted = series.frequency.first_day(int(priced.periods[count - 1]))
-                points.append((quoted, float(match[1]), float(priced.values[count - 1]) / 100))
+                points.append((quoted, float(match[1]), float(priced.values[count - 1]) / 100, series.name))
     if not points:
         return None
     latest = max(points)[0]
-    _, years, spots = zip(*sorted(point for point in points if point[0] == latest), strict=True)
-    return Curve(latest, years, spots)
+    _, years, spots, names = zip(*sorted(point for point in points if point[0] == latest), strict=True)
+    return Curve(day=latest, years=years, spots=spots, series=names)

@@ -16,6 +16,10 @@ class Market:
     day: date | None = None
     series: Mapping[str, Series] = field(default_factory=dict)
     geography: Geography = field(default_factory=Geography)
+    known_on: date | None = None
+    """When this was learnt. Until there is a `day`, series are judged stale by it. No figure depends on it."""
+    lags: Mapping[str, int] = field(default_factory=dict)
+    """The lags that have been defined, in days, by the start of a series' name."""
 
     def with_release(self, changes: Iterable[News | Lookup]) -> "Market":
         series, geography = dict(self.series), self.geography

@@ -21,7 +21,7 @@ from housetick.nneg.totals import explain_guarantee, partial_sums, summarise
 
 class PricedTape:
     def __init__(self, name: str, loans: pl.DataFrame, market: Market, pricer: Pricer) -> None:
-        self._name, self._market, self._pricer = name, market, pricer
+        self._name, self._market, self._pricer = name, replace(market, day=pricer.day), pricer
         self._block, self._table = Block.of(loans.with_row_index("row")), IndexTable(market)
         if self._table.as_at is None:
             raise InputError(NO_PRICES)
@@ -29,7 +29,7 @@ class PricedTape:
     @cached_property
     def totals(self) -> Guarantees:
         sums = partial_sums(self._block, self._table, self._pricer)
-        return summarise(sums, self._pricer, self._name, 0, self._table.as_at)
+        return summarise(sums, self._pricer, self._name, self._table, self._market)
 
     def loans(self) -> pl.DataFrame:
         """In the order of the tape."""

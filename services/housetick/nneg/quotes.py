@@ -25,8 +25,19 @@ def quote(terms: QuoteTerms, pricer: Pricer, version: int = 0) -> Quote:
     loan, in_force = _new_loans([terms], pricer)
     cost, value = pricer.prices(loan, in_force)[0, [COST, VALUE]].tolist()
     years, (premium,) = pricer.year_by_year(loan, in_force), _breakeven_premiums(loan, in_force, pricer)
-    share = cost / terms.advance * 100
-    return Quote(version, pricer.footing, round(cost, 2), share, round(value, 2), premium, expected_exit(years), years)
+    # A drawing is made at the end of each year that the loan can outlast.
+    total_advance = terms.advance + min(terms.undrawn, terms.drawdown * (len(years) - 1))
+    return Quote(
+        version=version,
+        footing=pricer.footing,
+        guarantee_cost=round(cost, 2),
+        cost_pct=cost / total_advance * 100,
+        loan_value=round(value, 2),
+        breakeven_premium_bp=premium,
+        expected_exit_years=expected_exit(years),
+        years=years,
+        total_advance=total_advance,
+    )
 
 
 def rate_card(pricer: Pricer, version: int = 0) -> RateCard:

@@ -10,6 +10,7 @@ from housetick.books.equity_release import HIGHEST_RATE_PCT, OLDEST, YOUNGEST
 from housetick.books.working import Working
 from housetick.choices import Product, Sex
 from housetick.errors import InputError
+from housetick.market.freshness import Freshness
 from housetick.records import Given, Money, Price
 
 KIND = "nneg"
@@ -23,6 +24,12 @@ LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
 def book_name(portfolio: str, basis: str) -> str:
     """A name cannot hold a line end, so no two pairs give the same."""
     return f"{portfolio}\n{basis}"
+
+
+def portfolio_and_basis(name: str) -> tuple[str, str]:
+    """The reverse of `book_name`."""
+    portfolio, _, basis = name.partition("\n")
+    return portfolio, basis
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +98,7 @@ class Guarantees:
     ltv_bands: tuple[GuaranteeFigures, ...]
     regions: tuple[GuaranteeFigures, ...]
     unpriced: tuple[GuaranteeFigures, ...]
+    freshness: tuple[Freshness, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,7 +151,10 @@ class QuoteTerms(Given):
 
 @dataclass(frozen=True, slots=True)
 class Quote:
-    """The breakeven premium, added to the rate, pays for the guarantee. It is unset if 5% would not."""
+    """The breakeven premium, added to the rate, pays for the guarantee. It is unset if 5% would not.
+
+    `cost_pct` is the cost as a share of `total_advance`, which is the first advance and every drawing to come.
+    """
 
     version: int
     footing: Footing
@@ -153,6 +164,7 @@ class Quote:
     breakeven_premium_bp: float | None
     expected_exit_years: float
     years: tuple[ExitYear, ...]
+    total_advance: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

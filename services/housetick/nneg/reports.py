@@ -91,8 +91,9 @@ def show_quote(quote: Quote, as_json: bool, live: bool = True) -> None:
         return
     _heading("A new loan", quote.footing, quote.version if live else None)
     rows = (
+        ("Total advance, with any drawings", pounds(quote.total_advance)),
         ("Cost of the guarantee", pounds(quote.guarantee_cost)),
-        ("  as a share of the advance", f"{quote.cost_pct:.2f}%"),
+        ("  as a share of the total advance", f"{quote.cost_pct:.2f}%"),
         ("Loan value, net of the guarantee", pounds(quote.loan_value)),
         ("Breakeven premium", premium_text(quote.breakeven_premium_bp)),
         ("Expected exit", f"{quote.expected_exit_years:.1f} years"),

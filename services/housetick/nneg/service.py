@@ -6,8 +6,10 @@ from functools import partial
 
 from housetick.books.sums import KeptSums
 from housetick.books.tables import table_for
-from housetick.bus.processor import Output, Processor, Step
+from housetick.bus.failures import Subject
+from housetick.bus.processor import Processor
 from housetick.bus.state import State
+from housetick.bus.steps import Output, Step
 from housetick.bus.tickets import Ticket
 from housetick.bus.worker import Answer, Question
 from housetick.choices import BookKind, Feed
@@ -25,21 +27,29 @@ def _pricer(state: State, basis: str) -> Pricer:
     return Pricer.on(basis, state.named(DEFINITION, basis, Basis), state.market)
 
 
-async def _reprice(step: Step) -> Output:
-    state, output = step.state, Output()
-    all_moved = step.releases(*_FEEDS) or step.is_a_day or step.defines(DEFINITION)
-    books = step.books(BookKind.EQUITY_RELEASE, all_moved)
-    for gone in sorted({*step.earlier.names(DEFINITION)} - {*state.names(DEFINITION)}):
-        output.results.update({f"card/{gone}": None} | {f"book/{book_name(book, gone)}": None for book in books})
-    for basis in state.names(DEFINITION) if all_moved or books else ():
-        pricer = _pricer(state, basis)
-        if all_moved and not step.releases(Feed.HPI, Feed.GEOGRAPHY):
-            output.results[f"card/{basis}"] = await asyncio.to_thread(rate_card, pricer, state.version)
-        for book in books:
-            sums = await step.total(Ticket(state.version, "sums", book, to_json(Asked(basis))), state.books[book])
-            table = await asyncio.to_thread(table_for, state.market)
-            output.results[f"book/{book_name(book, basis)}"] = summarise(sums, pricer, book, state.version, table.as_at)
-    return output
+def _moved(step: Step) -> list[Subject]:
+    """A subject with no portfolio is a basis's rate card. A basis that has just been removed is among them."""
+    cards_moved = step.releases(Feed.RATES) or step.defines(DEFINITION) or step.ages_the_figures
+    books = step.books(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.releases(*_FEEDS))
+    subjects = []
+    for basis in dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)]):
+        if cards_moved:
+            subjects.append(Subject(kind=DEFINITION, name=basis))
+        subjects.extend(Subject(portfolio=book, kind=DEFINITION, name=basis) for book in books)
+    return subjects
+
+
+async def _reprice(step: Step, subject: Subject) -> Output:
+    state, book, basis = step.state, subject.portfolio, subject.name
+    key = f"book/{book_name(book, basis)}" if book else f"card/{basis}"
+    if basis not in state.names(DEFINITION):
+        return Output({key: None})
+    pricer = _pricer(state, basis)
+    if not book:
+        return Output({key: await asyncio.to_thread(rate_card, pricer, state.version)})
+    sums = await step.total(Ticket(state.version, "sums", book, to_json(Asked(basis))), state.books[book])
+    table = await asyncio.to_thread(table_for, state.market)
+    return Output({key: summarise(sums, pricer, book, table, state.market)})
 
 
 def _sums(kept: defaultdict[str, KeptSums], question: Question) -> bytes:
@@ -66,5 +76,13 @@ def _answers() -> dict[str, Answer]:
 
 
 _HEADLINES = {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}
-PROCESSOR = Processor(KIND, [DEFINITION], _FEEDS, _reprice, _HEADLINES, _answers)
+PROCESSOR = Processor(
+    kind=KIND,
+    subjects=[DEFINITION],
+    feeds=_FEEDS,
+    moved=_moved,
+    work_out=_reprice,
+    records=_HEADLINES,
+    answers=_answers,
+)
 main = PROCESSOR.main

@@ -1,6 +1,6 @@
 """A book's guarantees: partial sums in pence that add up, and the totals made from them."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,10 +8,13 @@ import numpy as np
 
 from housetick.books.block import REGION_NAMES, Block
 from housetick.books.indexing import IndexTable
+from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain
+from housetick.errors import InputError
+from housetick.market.freshness import Freshness, freshness_of, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import month_label
+from housetick.market.periods import Period, month_label
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import Basis
 from housetick.nneg.book import InForce, Unpriced
@@ -28,6 +31,8 @@ _LARGEST = 1e11
 
 
 def _pence(pounds: Floats) -> Ints:
+    if np.isnan(pounds).any():
+        raise InputError("A loan's price is not a number. Check the day, the curve and the basis's rates.")
     return np.asarray(np.rint(np.clip(pounds, -_LARGEST, _LARGEST) * 100), dtype=np.int64)
 
 
@@ -56,7 +61,7 @@ def _figures(name: str, row: Ints, basis: Basis) -> GuaranteeFigures:
     return GuaranteeFigures(name, int(row[0]), balance, home, cost, value, delta, vega, rate, deferment, stresses)
 
 
-def summarise(sums: Sums, pricer: Pricer, portfolio: str, version: int, as_at: int | None) -> Guarantees:
+def summarise(sums: Sums, pricer: Pricer, portfolio: str, table: IndexTable, market: Market) -> Guarantees:
     names = {
         "ages": _AGE_NAMES,
         "ltv_bands": _LTV_NAMES,
@@ -68,16 +73,26 @@ def summarise(sums: Sums, pricer: Pricer, portfolio: str, version: int, as_at: i
         for split, labels in names.items()
     }
     total, unpriced = (_figures("", sums[split].sum(axis=0), pricer.basis) for split in ("regions", "unpriced"))
+    prices = book_freshness(sums["regions"][:, 0], table, market)
     return Guarantees(
         portfolio=portfolio,
-        version=version,
-        as_at=None if as_at is None else month_label(as_at),
-        footing=pricer.footing,
+        version=market.version,
+        as_at=None if table.as_at is None else month_label(table.as_at),
+        footing=replace(pricer.footing, notes=(*pricer.footing.notes, *stale_notes(prices))),
         **{field.name: getattr(total, field.name) for field in fields(total)[1:]},
         unpriced_loans=unpriced.loans,
         unpriced_balance=unpriced.balance,
         **splits,
+        freshness=(*prices, *_curve_freshness(pricer, market)),
     )
+
+
+def _curve_freshness(pricer: Pricer, market: Market) -> list[Freshness]:
+    """Every term of a curve is of one day, so any of them stands for it."""
+    if pricer.curve is None or pricer.curve.day is None:
+        return []
+    series = market.series[pricer.curve.series[0]]
+    return [freshness_of(series, Period(series.frequency, series.frequency.ordinal(pricer.curve.day)), market)]
 
 
 def explain_guarantee(loan: Block, table: IndexTable, pricer: Pricer, market: Market) -> ExplainedGuarantee:

@@ -159,7 +159,7 @@ async def restore(bus: Bus, folder: Path) -> Manifest:
     """The journal goes after its data, and before its results, so a restore that is cut short misleads nobody."""
     manifest = checked_backup(folder)
     for name in await bus.topic_names():
-        if not name.startswith(("tickets.", "queries.")) and await bus.end_offset(_topic(name)):
+        if not name.startswith(("tickets.", "queries.", topics.HEARTBEATS.name)) and await bus.end_offset(_topic(name)):
             raise InputError(
                 f"{bus.name(_topic(name))} is not empty. Restore before any service has run, to a new cluster or under "
                 "another HOUSETICK_PREFIX."

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
 
 from housetick.choices import Feed
+from housetick.market.freshness import Freshness
 
 
 @dataclass(frozen=True, slots=True)
 class FeedStatus:
-    """`released_at` is when it last had anything new."""
+    """`released_at` is when it last had anything new.
+
+    It is due when the oldest of its series in use is due. That series ends at `last_period`.
+    """
 
     feed: Feed
     version: int
@@ -17,6 +22,7 @@ class FeedStatus:
     due_at: str | None
     overdue: bool
     held: int
+    last_period: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +35,56 @@ class ServiceStatus:
 
 
 @dataclass(frozen=True, slots=True)
+class Failure:
+    """A portfolio, a definition or a portfolio on a definition that has had no result from `version` on.
+
+    `kind` and `name` are the definition's.
+    """
+
+    service: str
+    portfolio: str
+    kind: str
+    name: str
+    version: int
+    reason: str
+
+    @property
+    def message(self) -> str:
+        portfolio = f'portfolio "{self.portfolio}"' if self.portfolio else ""
+        definition = f'{self.kind} "{self.name}"' if self.kind else ""
+        subject = " on the ".join(filter(None, (portfolio, definition)))
+        return f"The {subject} failed at version {self.version}, because: {self.reason}"
+
+
+class Health(StrEnum):
+    RUNNING = "running"
+    STARTING = "starting"
+    NOT_READY = "not-ready"
+    RESTARTING = "restarting"
+    DOWN = "down"
+
+
+@dataclass(frozen=True, slots=True)
+class ServiceHealth:
+    """What a service's heartbeats show. It is running if any copy of it is."""
+
+    name: str
+    health: Health
+    waiting_for: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    """The messages on a public topic that no service has taken, and how long the first has been seen to wait."""
+
+    topic: str
+    messages: int
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
 class SystemStatus:
-    """`problems` is empty when all is well."""
+    """`problems` is empty when all is well. `services` are the processors, and `health` covers every service."""
 
     version: int
     day: date | None
@@ -39,3 +93,7 @@ class SystemStatus:
     held_releases: int
     dead_letters: int
     problems: tuple[str, ...]
+    series: tuple[Freshness, ...] = ()
+    failures: tuple[Failure, ...] = ()
+    health: tuple[ServiceHealth, ...] = ()
+    backlogs: tuple[Backlog, ...] = ()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from housetick.market.freshness import Freshness
+
 KIND = "ownership"
 SCHEME, REGISTER = "scheme", "register"
 MODEL_REVISION = 1
@@ -46,6 +48,7 @@ class SchemeFigures:
     funding_ratio_pct: float | None = None
     excess_grant: float | None = None
     total_excess_grant: float | None = None
+    freshness: tuple[Freshness, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,3 +81,4 @@ class Surplus:
     total_surplus: float
     unvalued: float
     areas: tuple[AreaSurplus, ...]
+    freshness: tuple[Freshness, ...] = ()

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from housetick.market.alignment import Aligned
+from housetick.market.freshness import freshness_of, oldest
 from housetick.market.house_prices import PropertyType
 from housetick.market.market import Market
 from housetick.market.periods import Frequency, parse_period
@@ -74,8 +75,19 @@ class Register(Given):
             None if today is None else _QUARTERS.label(today),
             self.staircasing_pct,
         )
+        freshness = oldest(
+            freshness_of(market.series[area.series], parse_period(area.period), market) for area in areas if area.period
+        )
         return Surplus(
-            *heading, initial, remaining, realised, unrealised, realised + unrealised, unvalued, tuple(areas)
+            *heading,
+            initial_value=initial,
+            remaining_value=remaining,
+            realised_surplus=realised,
+            unrealised_surplus=unrealised,
+            total_surplus=realised + unrealised,
+            unvalued=unvalued,
+            areas=tuple(areas),
+            freshness=freshness,
         )
 
     def _series_name(self, market: Market, area: str, first: Cohort) -> str:

@@ -2,26 +2,40 @@
 
 import asyncio
 
-from housetick.bus.processor import Output, Processor, Step
+from housetick.bus.failures import Subject
+from housetick.bus.processor import Processor
+from housetick.bus.steps import Output, Step
 from housetick.choices import Feed
 from housetick.ownership.indexed_scheme import Scheme
 from housetick.ownership.records import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
 from housetick.ownership.register import Register
 
 
-async def _advance(step: Step) -> Output:
-    output, state, moved = Output(), step.state, step.releases(*Feed)
-    for name in step.definitions_moved(SCHEME, moved):
+def _moved(step: Step) -> list[Subject]:
+    released = step.releases(*Feed)
+    return [
+        *step.definitions_moved(SCHEME, all_moved=released),
+        *step.definitions_moved(REGISTER, all_moved=released and not step.releases(Feed.RATES)),
+    ]
+
+
+async def _work_out(step: Step, subject: Subject) -> Output:
+    state, name = step.state, subject.name
+    key = f"{subject.kind}/{name}"
+    if subject.kind == SCHEME:
         scheme = state.definition(SCHEME, name, Scheme)
-        output.results[f"{SCHEME}/{name}"] = scheme and scheme.figures(name, state.market)
-    for name in step.definitions_moved(REGISTER, moved and not step.releases(Feed.RATES)):
-        register = state.definition(REGISTER, name, Register)
-        output.results[f"{REGISTER}/{name}"] = register and await asyncio.to_thread(
-            register.surplus, name, state.market
-        )
-    return output
+        return Output({key: scheme and scheme.figures(name, state.market)})
+    register = state.definition(REGISTER, name, Register)
+    return Output({key: register and await asyncio.to_thread(register.surplus, name, state.market)})
 
 
 _HEADLINES = {SchemeFigures: ("value", "first_year_cost", "grant_requirement"), Surplus: ("total_surplus",)}
-PROCESSOR = Processor(KIND, [SCHEME, REGISTER], tuple(Feed), _advance, _HEADLINES)
+PROCESSOR = Processor(
+    kind=KIND,
+    subjects=[SCHEME, REGISTER],
+    feeds=tuple(Feed),
+    moved=_moved,
+    work_out=_work_out,
+    records=_HEADLINES,
+)
 main = PROCESSOR.main

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 
 from housetick.errors import InputError
 from housetick.files.toml import definitions_in, plain_reader, read_toml
+from housetick.market.freshness import LAG, Lag
 from housetick.market.series import checked_name
 from housetick.portfolio.calibration import Calibration
 from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
@@ -15,7 +16,13 @@ from housetick.portfolio.risk_records import Limit, Scenario
 from housetick.records import to_json_fields
 
 T = TypeVar("T")
-RECORDS: dict[str, type] = {KIND: PortfolioSettings, SCENARIO: Scenario, LIMIT: Limit, CALIBRATION: Calibration}
+RECORDS: dict[str, type] = {
+    KIND: PortfolioSettings,
+    SCENARIO: Scenario,
+    LIMIT: Limit,
+    CALIBRATION: Calibration,
+    LAG: Lag,
+}
 BANK_OF_ENGLAND = Path(__file__).with_name("boe.toml")
 _OTHER_KINDS = ("policy", "basis", "affordability", "scheme", "register")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Protocol, Self, TypeVar
 
@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums
 from housetick.choices import IndexMethod
 from housetick.errors import NotFoundError
+from housetick.market.freshness import Freshness, stale_notes
+from housetick.market.market import Market
 from housetick.market.periods import Frequency, parse_month
 from housetick.portfolio.calibration import Calibration
-from housetick.portfolio.kernel import Due, Stress
+from housetick.portfolio.kernel import LOANS, Due, Stress
 from housetick.portfolio.model import partial_sums, summarise
 from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
 from housetick.portfolio.risk_records import Limit, Scenario, View
@@ -40,10 +43,17 @@ class Desk:
     calibration: Calibration | None = None
     month: int | None = None
     """That to which valuations are aged, if not the as-at month."""
+    market: Market = field(default_factory=Market, compare=False)
+    """For judging how old the prices are. The table's own may be of an earlier day. No sum depends on it."""
 
     @classmethod
     def of(
-        cls, portfolio: str, defined: Definitions, table_by: Callable[[IndexMethod], IndexTable], day: date | None
+        cls,
+        portfolio: str,
+        defined: Definitions,
+        table_by: Callable[[IndexMethod], IndexTable],
+        day: date | None,
+        market: Market,
     ) -> Self:
         settings = defined.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
         scenarios, limits = defined.all(SCENARIO, Scenario), defined.all(LIMIT, Limit)
@@ -55,6 +65,7 @@ class Desk:
             {name: each for name, each in limits.items() if portfolio in (each.portfolios or [portfolio])},
             defined.all(CALIBRATION, Calibration).get(settings.calibration),
             Frequency.MONTHLY.ordinal(day) if day else None,
+            market,
         )
 
     @property
@@ -75,7 +86,21 @@ class Desk:
         return partial_sums(block, self.table, self.settings, self.thresholds_bp, self.due, stress)
 
     def valuation(self, sums: Sums, version: int) -> Valuation:
-        return summarise(sums, self.settings, self.portfolio, version, self.table.as_at)
+        valuation = summarise(sums, self.settings, self.portfolio, version, self.table.as_at)
+        return replace(valuation, freshness=self.freshness(sums), notes=tuple(self.notes(sums)))
+
+    def freshness(self, sums: Sums) -> tuple[Freshness, ...]:
+        return book_freshness(sums["regions"][:, LOANS], self.table, self.market)
+
+    def notes(self, sums: Sums) -> list[str]:
+        """What a reader of any of the portfolio's figures should know about the prices under them."""
+        notes = stale_notes(self.freshness(sums))
+        if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
+            notes.append(
+                "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "
+                "Add Nationwide's seasonally adjusted regional file."
+            )
+        return notes
 
     def scenario(self, view: View) -> Scenario | None:
         if view.scenario and view.scenario not in self.scenarios:

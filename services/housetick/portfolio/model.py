@@ -30,7 +30,7 @@ from housetick.portfolio.records import PortfolioSettings, Split, Valuation
 MODEL_REVISION = 2
 """Raised whenever the same logs would give a different result."""
 
-_NEGATIVE_LOANS, _NEGATIVE_BALANCE, _VALUED_BALANCE = range(MEASURES, MEASURES + 3)
+_NEGATIVE_LOANS, NEGATIVE_BALANCE, _VALUED_BALANCE = range(MEASURES, MEASURES + 3)
 
 
 def partial_sums(
@@ -65,8 +65,8 @@ def partial_sums(
 def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: int, as_at: int | None) -> Valuation:
     regions, types, bases, bands = (sums[name] for name in ("regions", "types", "bases", "bands"))
     row = regions.sum(axis=0)
-    total, unvalued = _split("", row), _split("", bases[Basis.NO_VALUATION :].sum(axis=0))
-    by_basis = [_split(basis.label, bases[basis]) for basis in Basis]
+    total, unvalued = split_of("", row), split_of("", bases[Basis.NO_VALUATION :].sum(axis=0))
+    by_basis = [split_of(basis.label, bases[basis]) for basis in Basis]
     return Valuation(
         portfolio=portfolio,
         version=version,
@@ -79,19 +79,19 @@ def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: 
         weighted_ltv_pct=total.weighted_ltv_pct,
         aggregate_ltv_pct=_percent(row[OWED], row[OWNED]),
         negative_equity_loans=total.negative_equity_loans,
-        negative_equity_balance=int(row[_NEGATIVE_BALANCE]) / 100,
+        negative_equity_balance=int(row[NEGATIVE_BALANCE]) / 100,
         shortfall=total.shortfall,
         unvalued_loans=unvalued.loans,
         unvalued_balance=unvalued.balance,
-        ltv_bands=tuple(map(_split, settings.band_names, bands)),
-        regions=tuple(split for split in map(_split, REGION_NAMES, regions) if split.loans),
-        property_types=tuple(split for split in map(_split, map(str, PROPERTY_TYPES), types) if split.loans),
+        ltv_bands=tuple(map(split_of, settings.band_names, bands)),
+        regions=tuple(split for split in map(split_of, REGION_NAMES, regions) if split.loans),
+        property_types=tuple(split for split in map(split_of, map(str, PROPERTY_TYPES), types) if split.loans),
         index_levels=tuple(by_basis[: Basis.NO_VALUATION]),
         unvalued=tuple(split for split in by_basis[Basis.NO_VALUATION :] if split.loans),
     )
 
 
-def _split(name: str, row: Ints) -> Split:
+def split_of(name: str, row: Ints) -> Split:
     return Split(
         name=name,
         loans=int(row[LOANS]),

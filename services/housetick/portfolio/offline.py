@@ -1,7 +1,7 @@
 """Valuing a book against a market with no broker: what the file command and `housetick.value` both run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 
@@ -12,6 +12,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
 from housetick.errors import InputError, NotFoundError
+from housetick.market.freshness import LAG, Lag
 from housetick.market.market import Market
 from housetick.market.periods import parse_month
 from housetick.portfolio.definitions import Defined
@@ -71,7 +72,7 @@ class ValuedBook:
             found.append(
                 f"{totals.unvalued_loans:,} loans of {totals.unvalued_balance:,.2f} have no value ({reasons})."
             )
-        return [*found, *thin_inputs(self.block, self.desk.table, self.desk.table.market)]
+        return [*found, *totals.notes, *thin_inputs(self.block, self.desk.table, self.desk.table.market)]
 
 
 def value_book(
@@ -85,8 +86,11 @@ def value_book(
 ) -> ValuedBook:
     if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
         raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
+    defined = defined or Defined()
+    lags = {source: lag.days for source, lag in defined.all(LAG, Lag).items()}
+    market = replace(market, day=day, lags=lags)
     table_by = partial(IndexTable, market, parse_month(as_at) if as_at else None, shock_pct / 100)
-    desk = Desk.of(name, defined or Defined(), table_by, day)
+    desk = Desk.of(name, defined, table_by, day, market)
     if desk.table.as_at is None:
         raise InputError(NO_PRICES)
     return ValuedBook(Block.of(loans.with_row_index("row")), desk)

@@ -26,7 +26,11 @@ def desk_in(state: State, portfolio: str, as_at: str = "") -> Desk:
     """As at an earlier month, valuations are aged to that month, and otherwise to the clock's."""
     month = parse_month(as_at) if as_at else None
     return Desk.of(
-        portfolio, state, lambda method: table_for(state.market, method, month), None if as_at else state.market.day
+        portfolio,
+        defined=state,
+        table_by=lambda method: table_for(state.market, method, month),
+        day=None if as_at else state.market.day,
+        market=state.market,
     )
 
 

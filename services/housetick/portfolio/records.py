@@ -10,6 +10,7 @@ from pydantic import Field
 from housetick.books.working import Working
 from housetick.choices import IndexMethod
 from housetick.errors import InputError
+from housetick.market.freshness import Freshness
 from housetick.records import Given, Share
 
 KIND = "portfolio"
@@ -89,6 +90,8 @@ class Valuation:
     property_types: tuple[Split, ...]
     index_levels: tuple[Split, ...]
     unvalued: tuple[Split, ...]
+    freshness: tuple[Freshness, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

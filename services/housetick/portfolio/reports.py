@@ -35,6 +35,9 @@ _OPTIONAL = list(_LOAN_COLUMNS)[list(_LOAN_COLUMNS).index("calibrated_value") :]
 def show_valuation(
     valuation: Valuation, as_json: bool, live: bool = True, more: Mapping[str, float] | None = None
 ) -> None:
+    # A file command has said these already, among its warnings.
+    for note in valuation.notes if live else ():
+        say(note)
     if as_json:
         show_record(valuation, live, **(more or {}))
         return

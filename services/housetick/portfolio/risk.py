@@ -11,15 +11,16 @@ from housetick.portfolio import kernel
 from housetick.portfolio.desk import BAND_FIELDS, Desk
 from housetick.portfolio.limits import light_of, share_of
 from housetick.portfolio.model import MODEL_REVISION
-from housetick.portfolio.risk_records import Light, LimitStatus, Risk, ValueBands
-from housetick.portfolio.stress import scenario_sums, what_if
+from housetick.portfolio.risk_records import Exposure, Light, LimitStatus, Risk, ValueBands
+from housetick.portfolio.stress import headline_sums, stress_result
 
 
 def risk_sums(block: Block, desk: Desk) -> Sums:
     """They are also those of the valuation."""
     sums = desk.sums(block)
-    for number, scenario in enumerate(desk.scenarios.values()):
-        sums |= scenario_sums(block, desk, scenario).within(str(number))
+    under_a_limit = {limit.scenario for limit in desk.limits.values()}
+    for number, (name, scenario) in enumerate(desk.scenarios.items()):
+        sums |= headline_sums(block, desk, scenario, with_thresholds=name in under_a_limit).within(str(number))
     if bands := desk.bands(homes := block.homes):
         referred = (bands["referred"] * each for each in (homes.optional("parts", 1), homes.column("balance")))
         sums["value bands"] = np.array(
@@ -30,14 +31,18 @@ def risk_sums(block: Block, desk: Desk) -> Sums:
 
 def risk_from(sums: Sums, desk: Desk, version: int, before: Risk | None = None) -> Risk:
     """`before` is for the limits' hysteresis."""
-    results, under, notes = [], {"": sums}, []
+    results, under, notes = [], {"": sums}, desk.notes(sums)
     for number, (name, scenario) in enumerate(desk.scenarios.items()):
-        results.append(what_if(sums.part(str(number)), desk, name, scenario, version).result)
+        results.append(stress_result(sums.part(str(number)), name, scenario))
         under[name] = sums.part(f"{number}/{results[-1].worst.year}")
     limits, lights = [], {each.name: each.status for each in before.limits} if before else {}
     for name, limit in desk.limits.items():
-        absent = None, f'There is no scenario "{limit.scenario}".'
-        value, note = share_of(limit, under[limit.scenario], desk) if limit.scenario in under else absent
+        if limit.scenario not in under:
+            value, note = None, f'There is no scenario "{limit.scenario}".'
+        elif limit.kind is Exposure.CONCENTRATION:  # No scenario moves a loan to another region or type.
+            value, note = share_of(limit, sums, desk)
+        else:
+            value, note = share_of(limit, under[limit.scenario], desk)
         light = light_of(limit, value, lights.get(name, Light.GREEN))
         limits.append(LimitStatus(name, light, value, limit.amber_pct, limit.red_pct, note))
     weights, weighted = math.fsum(each.weight_pct for each in results), [each for each in results if each.weight_pct]

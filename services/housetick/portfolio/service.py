@@ -4,7 +4,9 @@ import asyncio
 from dataclasses import replace
 
 from housetick.bus.events import Event
-from housetick.bus.processor import Output, Processor, Step
+from housetick.bus.failures import Subject
+from housetick.bus.processor import Processor
+from housetick.bus.steps import Output, Step
 from housetick.bus.tickets import Ticket
 from housetick.choices import BookKind, Feed
 from housetick.portfolio.limits import limit_changes
@@ -16,28 +18,34 @@ from housetick.portfolio.risk_records import Risk
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 
 
-async def _revalue(step: Step) -> Output:
-    state = step.state
-    months = {day and (day.year, day.month) for day in (step.earlier.market.day, state.market.day)}
+def _moved(step: Step) -> list[Subject]:
+    all_moved = step.releases(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
+    return [Subject(portfolio=name) for name in step.books(BookKind.MORTGAGE, all_moved)]
 
-    async def value(name: str) -> Output:
-        sums = await step.total(Ticket(state.version, "sums", name), state.books[name])
-        desk, before = await asyncio.to_thread(desk_in, state, name), step.results.get(f"risk/{name}")
-        risk = risk_from(sums, desk, state.version, before)
-        changes = limit_changes(before, risk, step.cause)
-        risk = replace(risk, sequence=risk.sequence + len(changes))
-        results = {f"valuation/{name}": desk.valuation(sums, state.version), f"risk/{name}": risk}
-        return Output(results, [Event(name, change) for change in changes])
 
-    all_moved = step.releases(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION) or len(months) > 1
-    outputs = await asyncio.gather(*map(value, step.books(BookKind.MORTGAGE, all_moved)))
-    results = {key: result for each in outputs for key, result in each.results.items()}
-    return Output(results, [event for each in outputs for event in each.events])
+async def _revalue(step: Step, subject: Subject) -> Output:
+    state, name = step.state, subject.portfolio
+    sums = await step.total(Ticket(state.version, "sums", name), state.books[name])
+    desk = await asyncio.to_thread(desk_in, state, name)
+    before = step.results.get(f"risk/{name}")
+    risk = risk_from(sums, desk, state.version, before)
+    changes = limit_changes(before, risk, step.cause)
+    risk = replace(risk, sequence=risk.sequence + len(changes))
+    results = {f"valuation/{name}": desk.valuation(sums, state.version), f"risk/{name}": risk}
+    return Output(results, [Event(name, change) for change in changes])
 
 
 _HEADLINES = {
     Valuation: ("as_at", "indexed_value", "weighted_ltv_pct", "negative_equity_loans", "unvalued_loans"),
     Risk: ("due_loans", "expected_loss", "scenarios.worst.sale_shortfall", "limits.value_pct", "bands.referred_loans"),
 }
-PROCESSOR = Processor(KIND, [BookKind.MORTGAGE], _FEEDS, _revalue, _HEADLINES, answers)
+PROCESSOR = Processor(
+    kind=KIND,
+    subjects=[BookKind.MORTGAGE],
+    feeds=_FEEDS,
+    moved=_moved,
+    work_out=_revalue,
+    records=_HEADLINES,
+    answers=answers,
+)
 main = PROCESSOR.main

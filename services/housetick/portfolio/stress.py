@@ -10,6 +10,7 @@ from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.portfolio import kernel
 from housetick.portfolio.desk import Desk
 from housetick.portfolio.kernel import Sale, Stress
+from housetick.portfolio.model import NEGATIVE_BALANCE, split_of
 from housetick.portfolio.risk_records import Scenario, StressedYear, StressResult, WhatIf, region_code
 
 
@@ -32,16 +33,42 @@ def scenario_sums(block: Block, desk: Desk, scenario: Scenario) -> Sums:
     return Sums(pair for sums in years for pair in sums.items())
 
 
+def headline_sums(block: Block, desk: Desk, scenario: Scenario, with_thresholds: bool) -> Sums:
+    """Give only what `stress_result` and the limits read. The splits of a thousand years would not fit in a message."""
+    headlines = Sums()
+    for year in scenario.years:
+        sums = desk.sums(block, stress_in(scenario, year))
+        kept = Sums(regions=sums["regions"].sum(axis=0, keepdims=True), totals=sums["totals"])
+        if with_thresholds:
+            loans_and_balance = slice(kernel.BALANCE + 1)
+            kept["bands"] = sums["bands"].sum(axis=0, keepdims=True)[:, loans_and_balance]
+            kept["above"] = sums["above"][:, loans_and_balance]
+        headlines |= kept.within(str(year))
+    return headlines
+
+
+def stress_result(sums: Sums, name: str, scenario: Scenario) -> StressResult:
+    years = [_stressed_year(sums.part(str(year)), year) for year in scenario.years]
+    worst = max(years, key=lambda year: (year.sale_shortfall, -year.indexed_value))
+    return StressResult(name=name, weight_pct=scenario.weight_pct, worst=worst, years=tuple(years))
+
+
+def _stressed_year(sums: Sums, year: int) -> StressedYear:
+    row, totals = sums["regions"].sum(axis=0), sums["totals"].tolist()
+    whole_book = split_of("", row)
+    return StressedYear(
+        year=year,
+        indexed_value=whole_book.indexed_value,
+        weighted_ltv_pct=whole_book.weighted_ltv_pct,
+        negative_equity_loans=whole_book.negative_equity_loans,
+        negative_equity_balance=int(row[NEGATIVE_BALANCE]) / 100,
+        loans_short=totals[kernel.LOANS_SHORT],
+        sale_shortfall=totals[kernel.SALE_SHORTFALL] / 100,
+        expected_loss=totals[kernel.EXPECTED_LOSS] / 100,
+        balance_without_default=totals[kernel.WITHOUT_DEFAULT] / 100,
+    )
+
+
 def what_if(sums: Sums, desk: Desk, name: str, scenario: Scenario, version: int) -> WhatIf:
-    valuations, years = {year: desk.valuation(sums.part(str(year)), version) for year in scenario.years}, []
-    for year, found in valuations.items():
-        totals = sums[f"{year}/totals"].tolist()
-        negative = found.negative_equity_loans, found.negative_equity_balance
-        losses = (pence / 100 for pence in totals[kernel.SALE_SHORTFALL :])
-        years.append(
-            StressedYear(
-                year, found.indexed_value, found.weighted_ltv_pct, *negative, totals[kernel.LOANS_SHORT], *losses
-            )
-        )
-    worst = max(years, key=lambda each: (each.sale_shortfall, -each.indexed_value))
-    return WhatIf(StressResult(name, scenario.weight_pct, worst, tuple(years)), valuations[worst.year])
+    result = stress_result(sums, name, scenario)
+    return WhatIf(result, desk.valuation(sums.part(str(result.worst.year)), version))

@@ -6,13 +6,14 @@ from pathlib import Path
 from housetick.errors import InputError
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
+from housetick.market.periods import today
 from housetick.market.releases import Offer, compare
 from housetick.publishers.layouts import read_path
 
 
 def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
     """Apply offers in order, as successive releases."""
-    market, seen, usual = Market(), set[str](), dict[str, int]()
+    market, seen, usual = Market(known_on=today()), set[str](), dict[str, int]()
     for offer in offers:
         if offer.fingerprint in seen:
             continue

@@ -11,13 +11,14 @@ from housetick.bus import avro, topics
 from housetick.bus.agents import Delivery, consume
 from housetick.bus.connection import Bus
 from housetick.bus.dead_letters import bury
+from housetick.bus.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
 from housetick.bus.releasing import Releaser
 from housetick.bus.service import Service
 from housetick.bus.timeline import Timeline
 from housetick.choices import Feed
-from housetick.errors import InputError, UnavailableError
+from housetick.errors import CorruptLogError, InputError, UnavailableError
 from housetick.files import open_bytes
 from housetick.market.releases import Outcome, Verdict
 from housetick.market.submissions import Submission
@@ -69,8 +70,18 @@ class _Publisher:
                 raise InputError(f"feed: it says {submission.feed}, and this is the topic for {self._feed}.")
             offer = replace(submission, feed=self._feed).offer()
             self._report(await self._releaser.publish(offer, submission=delivery.offset))
-        except InputError as error:
-            await bury(self._service, topics.submissions(self._feed), [(delivery.offset, delivery.value, str(error))])
+        except (*NOT_THE_SUBJECTS_FAULT, CorruptLogError):
+            raise
+        except Exception as error:
+            reject = (delivery.offset, delivery.value, self._reason_for(error))
+            await bury(self._service, topics.submissions(self._feed), [reject])
+
+    def _reason_for(self, error: Exception) -> str:
+        """A submission or a file comes again at each restart, so even a fault in reading it must not stop us."""
+        if isinstance(error, InputError):
+            return str(error)
+        self._service.log.error("an input could not be read", exc_info=error)
+        return reason_for(error, self._service.name)
 
     async def watch(self, name: str, source: Source) -> None:
         watcher, last_problem = (UrlWatcher if source.url else FileWatcher)(source), ""
@@ -95,9 +106,11 @@ class _Publisher:
         try:
             offer = await asyncio.to_thread(lambda: read_document(open_bytes(arrival.content, arrival.name), hints))
             return await self._releaser.publish(offer, unattended=True)
-        except InputError as error:
+        except (*NOT_THE_SUBJECTS_FAULT, CorruptLogError):
+            raise
+        except Exception as error:
             sha256 = hashlib.sha256(arrival.content).hexdigest()
-            return await self._releaser.hold_unreadable(self._feed, arrival.name, sha256, str(error))
+            return await self._releaser.hold_unreadable(self._feed, arrival.name, sha256, self._reason_for(error))
 
     def _report(self, outcome: Outcome) -> None:
         _OFFERS.labels(self._feed, outcome.verdict).inc()

@@ -19,6 +19,43 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class Freshness(_message.Message):
+    """A series that a result rests on. `period` is its latest, and the next was or is due by `due_on`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    DUE_ON_FIELD_NUMBER: _builtins.int
+    STALE_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
+    series: _builtins.str
+    feed: _builtins.str
+    period: _builtins.str
+    due_on: _builtins.str
+    stale: _builtins.bool
+    """Whether that day has passed. If it has, `note` says so in words."""
+    note: _builtins.str
+    def __init__(
+        self,
+        *,
+        series: _builtins.str = ...,
+        feed: _builtins.str = ...,
+        period: _builtins.str = ...,
+        due_on: _builtins.str = ...,
+        stale: _builtins.bool = ...,
+        note: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["due_on", b"due_on", "feed", b"feed", "note", b"note", "period", b"period", "series", b"series", "stale", b"stale"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Freshness: _TypeAlias = Freshness  # noqa: Y015
+
+@_typing.final
 class Observation(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

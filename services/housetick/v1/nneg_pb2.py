@@ -22,60 +22,61 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from housetick.v1 import market_pb2 as housetick_dot_v1_dot_market__pb2
 from housetick.v1 import portfolio_pb2 as housetick_dot_v1_dot_portfolio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/nneg.proto\x12\x0chousetick.v1\x1a\x1chousetick/v1/portfolio.proto\"H\n\x0cStressedCost\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0eguarantee_cost\x18\x02 \x01(\x01\x12\x12\n\nloan_value\x18\x03 \x01(\x01\"\x87\x02\n\x10GuaranteeFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05loans\x18\x02 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x03 \x01(\x01\x12\x15\n\rindexed_value\x18\x04 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x05 \x01(\x01\x12\x12\n\nloan_value\x18\x06 \x01(\x01\x12\r\n\x05\x64\x65lta\x18\x07 \x01(\x01\x12\x0c\n\x04vega\x18\x08 \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\t \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\n \x01(\x01\x12,\n\x08stresses\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressedCost\"\xf3\x01\n\x07\x46ooting\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x12\n\nbasis_hash\x18\x02 \x01(\t\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\ncurve_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rdeferment_pct\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x66\x65rment_date\x18\x07 \x01(\tH\x03\x88\x01\x01\x12\r\n\x05notes\x18\x08 \x03(\tB\x06\n\x04_dayB\r\n\x0b_curve_dateB\x10\n\x0e_deferment_pctB\x11\n\x0f_deferment_date\"\xd3\x04\n\nGuarantees\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x03 \x01(\tH\x00\x88\x01\x01\x12&\n\x07\x66ooting\x18\x04 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\r\n\x05loans\x18\x05 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x06 \x01(\x01\x12\x15\n\rindexed_value\x18\x07 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x08 \x01(\x01\x12\x12\n\nloan_value\x18\t \x01(\x01\x12\r\n\x05\x64\x65lta\x18\n \x01(\x01\x12\x0c\n\x04vega\x18\x0b \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\x0c \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\r \x01(\x01\x12,\n\x08stresses\x18\x0e \x03(\x0b\x32\x1a.housetick.v1.StressedCost\x12\x16\n\x0eunpriced_loans\x18\x0f \x01(\x03\x12\x18\n\x10unpriced_balance\x18\x10 \x01(\x01\x12,\n\x04\x61ges\x18\x11 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x31\n\tltv_bands\x18\x12 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12/\n\x07regions\x18\x13 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x30\n\x08unpriced\x18\x14 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFiguresB\x08\n\x06_as_at\"\x99\x01\n\x08\x45xitYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x0c\n\x04term\x18\x02 \x01(\x01\x12\x13\n\x0b\x65xit_chance\x18\x03 \x01(\x01\x12\x0f\n\x07\x62\x61lance\x18\x04 \x01(\x01\x12\x0f\n\x07\x66orward\x18\x05 \x01(\x01\x12\x16\n\x0evolatility_pct\x18\x06 \x01(\x01\x12\x15\n\rspot_rate_pct\x18\x07 \x01(\x01\x12\x0b\n\x03put\x18\x08 \x01(\x01\"\xa7\x02\n\x12\x45xplainedGuarantee\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12/\n\x07\x66igures\x18\x03 \x01(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x10\n\x08unpriced\x18\x04 \x01(\t\x12\x0c\n\x04\x61ges\x18\x05 \x03(\x03\x12 \n\x13\x65xpected_exit_years\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12%\n\x05years\x18\x07 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12&\n\x07working\x18\x08 \x01(\x0b\x32\x15.housetick.v1.WorkingB\x16\n\x14_expected_exit_years\"\xbe\x01\n\nQuoteTerms\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61\x64vance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08rate_pct\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0b\n\x03\x61ge\x18\x04 \x03(\x03\x12\x0b\n\x03sex\x18\x05 \x03(\t\x12\x0f\n\x07product\x18\x06 \x01(\t\x12\x10\n\x08\x64rawdown\x18\x07 \x01(\x01\x12\x0f\n\x07undrawn\x18\x08 \x01(\x01\x42\x08\n\x06_valueB\n\n\x08_advanceB\x0b\n\t_rate_pct\"\xfe\x01\n\x05Quote\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x16\n\x0eguarantee_cost\x18\x03 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x04 \x01(\x01\x12\x12\n\nloan_value\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x07 \x01(\x01\x12%\n\x05years\x18\x08 \x03(\x0b\x32\x16.housetick.v1.ExitYearB\x17\n\x15_breakeven_premium_bp\"\x99\x01\n\x08\x43\x61rdCell\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x10\n\x08rate_pct\x18\x02 \x01(\x01\x12\x0b\n\x03\x61ge\x18\x03 \x01(\x03\x12\x0f\n\x07ltv_pct\x18\x04 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bp\"w\n\x08RateCard\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x0b\n\x03sex\x18\x03 \x03(\t\x12%\n\x05\x63\x65lls\x18\x04 \x03(\x0b\x32\x16.housetick.v1.CardCell\"Z\n\x14GetGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"^\n\x15GetGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"h\n\x16WatchGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x1a\n\rafter_version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"G\n\x17WatchGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\"n\n\x17\x45xplainGuaranteeRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07loan_id\x18\x02 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x03 \x01(\t\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"O\n\x18\x45xplainGuaranteeResponse\x12\x33\n\tguarantee\x18\x01 \x01(\x0b\x32 .housetick.v1.ExplainedGuarantee\"l\n\x10QuoteLoanRequest\x12\'\n\x05terms\x18\x01 \x01(\x0b\x32\x18.housetick.v1.QuoteTerms\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"7\n\x11QuoteLoanResponse\x12\"\n\x05quote\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Quote\"E\n\x12GetRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\";\n\x13GetRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard\"S\n\x14WatchRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"=\n\x15WatchRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard2\xaa\x04\n\x0bNnegService\x12X\n\rGetGuarantees\x12\".housetick.v1.GetGuaranteesRequest\x1a#.housetick.v1.GetGuaranteesResponse\x12`\n\x0fWatchGuarantees\x12$.housetick.v1.WatchGuaranteesRequest\x1a%.housetick.v1.WatchGuaranteesResponse0\x01\x12\x61\n\x10\x45xplainGuarantee\x12%.housetick.v1.ExplainGuaranteeRequest\x1a&.housetick.v1.ExplainGuaranteeResponse\x12L\n\tQuoteLoan\x12\x1e.housetick.v1.QuoteLoanRequest\x1a\x1f.housetick.v1.QuoteLoanResponse\x12R\n\x0bGetRateCard\x12 .housetick.v1.GetRateCardRequest\x1a!.housetick.v1.GetRateCardResponse\x12Z\n\rWatchRateCard\x12\".housetick.v1.WatchRateCardRequest\x1a#.housetick.v1.WatchRateCardResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/nneg.proto\x12\x0chousetick.v1\x1a\x19housetick/v1/market.proto\x1a\x1chousetick/v1/portfolio.proto\"H\n\x0cStressedCost\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0eguarantee_cost\x18\x02 \x01(\x01\x12\x12\n\nloan_value\x18\x03 \x01(\x01\"\x87\x02\n\x10GuaranteeFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05loans\x18\x02 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x03 \x01(\x01\x12\x15\n\rindexed_value\x18\x04 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x05 \x01(\x01\x12\x12\n\nloan_value\x18\x06 \x01(\x01\x12\r\n\x05\x64\x65lta\x18\x07 \x01(\x01\x12\x0c\n\x04vega\x18\x08 \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\t \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\n \x01(\x01\x12,\n\x08stresses\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressedCost\"\xf3\x01\n\x07\x46ooting\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x12\n\nbasis_hash\x18\x02 \x01(\t\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\ncurve_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rdeferment_pct\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x66\x65rment_date\x18\x07 \x01(\tH\x03\x88\x01\x01\x12\r\n\x05notes\x18\x08 \x03(\tB\x06\n\x04_dayB\r\n\x0b_curve_dateB\x10\n\x0e_deferment_pctB\x11\n\x0f_deferment_date\"\xff\x04\n\nGuarantees\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x03 \x01(\tH\x00\x88\x01\x01\x12&\n\x07\x66ooting\x18\x04 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\r\n\x05loans\x18\x05 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x06 \x01(\x01\x12\x15\n\rindexed_value\x18\x07 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x08 \x01(\x01\x12\x12\n\nloan_value\x18\t \x01(\x01\x12\r\n\x05\x64\x65lta\x18\n \x01(\x01\x12\x0c\n\x04vega\x18\x0b \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\x0c \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\r \x01(\x01\x12,\n\x08stresses\x18\x0e \x03(\x0b\x32\x1a.housetick.v1.StressedCost\x12\x16\n\x0eunpriced_loans\x18\x0f \x01(\x03\x12\x18\n\x10unpriced_balance\x18\x10 \x01(\x01\x12,\n\x04\x61ges\x18\x11 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x31\n\tltv_bands\x18\x12 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12/\n\x07regions\x18\x13 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x30\n\x08unpriced\x18\x14 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12*\n\tfreshness\x18\x15 \x03(\x0b\x32\x17.housetick.v1.FreshnessB\x08\n\x06_as_at\"\x99\x01\n\x08\x45xitYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x0c\n\x04term\x18\x02 \x01(\x01\x12\x13\n\x0b\x65xit_chance\x18\x03 \x01(\x01\x12\x0f\n\x07\x62\x61lance\x18\x04 \x01(\x01\x12\x0f\n\x07\x66orward\x18\x05 \x01(\x01\x12\x16\n\x0evolatility_pct\x18\x06 \x01(\x01\x12\x15\n\rspot_rate_pct\x18\x07 \x01(\x01\x12\x0b\n\x03put\x18\x08 \x01(\x01\"\xa7\x02\n\x12\x45xplainedGuarantee\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12/\n\x07\x66igures\x18\x03 \x01(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x10\n\x08unpriced\x18\x04 \x01(\t\x12\x0c\n\x04\x61ges\x18\x05 \x03(\x03\x12 \n\x13\x65xpected_exit_years\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12%\n\x05years\x18\x07 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12&\n\x07working\x18\x08 \x01(\x0b\x32\x15.housetick.v1.WorkingB\x16\n\x14_expected_exit_years\"\xbe\x01\n\nQuoteTerms\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61\x64vance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08rate_pct\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0b\n\x03\x61ge\x18\x04 \x03(\x03\x12\x0b\n\x03sex\x18\x05 \x03(\t\x12\x0f\n\x07product\x18\x06 \x01(\t\x12\x10\n\x08\x64rawdown\x18\x07 \x01(\x01\x12\x0f\n\x07undrawn\x18\x08 \x01(\x01\x42\x08\n\x06_valueB\n\n\x08_advanceB\x0b\n\t_rate_pct\"\x95\x02\n\x05Quote\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x16\n\x0eguarantee_cost\x18\x03 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x04 \x01(\x01\x12\x12\n\nloan_value\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x07 \x01(\x01\x12%\n\x05years\x18\x08 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12\x15\n\rtotal_advance\x18\t \x01(\x01\x42\x17\n\x15_breakeven_premium_bp\"\x99\x01\n\x08\x43\x61rdCell\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x10\n\x08rate_pct\x18\x02 \x01(\x01\x12\x0b\n\x03\x61ge\x18\x03 \x01(\x03\x12\x0f\n\x07ltv_pct\x18\x04 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bp\"w\n\x08RateCard\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x0b\n\x03sex\x18\x03 \x03(\t\x12%\n\x05\x63\x65lls\x18\x04 \x03(\x0b\x32\x16.housetick.v1.CardCell\"Z\n\x14GetGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"^\n\x15GetGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"h\n\x16WatchGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x1a\n\rafter_version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"G\n\x17WatchGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\"n\n\x17\x45xplainGuaranteeRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07loan_id\x18\x02 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x03 \x01(\t\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"O\n\x18\x45xplainGuaranteeResponse\x12\x33\n\tguarantee\x18\x01 \x01(\x0b\x32 .housetick.v1.ExplainedGuarantee\"l\n\x10QuoteLoanRequest\x12\'\n\x05terms\x18\x01 \x01(\x0b\x32\x18.housetick.v1.QuoteTerms\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"7\n\x11QuoteLoanResponse\x12\"\n\x05quote\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Quote\"E\n\x12GetRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\";\n\x13GetRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard\"S\n\x14WatchRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"=\n\x15WatchRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard2\xaa\x04\n\x0bNnegService\x12X\n\rGetGuarantees\x12\".housetick.v1.GetGuaranteesRequest\x1a#.housetick.v1.GetGuaranteesResponse\x12`\n\x0fWatchGuarantees\x12$.housetick.v1.WatchGuaranteesRequest\x1a%.housetick.v1.WatchGuaranteesResponse0\x01\x12\x61\n\x10\x45xplainGuarantee\x12%.housetick.v1.ExplainGuaranteeRequest\x1a&.housetick.v1.ExplainGuaranteeResponse\x12L\n\tQuoteLoan\x12\x1e.housetick.v1.QuoteLoanRequest\x1a\x1f.housetick.v1.QuoteLoanResponse\x12R\n\x0bGetRateCard\x12 .housetick.v1.GetRateCardRequest\x1a!.housetick.v1.GetRateCardResponse\x12Z\n\rWatchRateCard\x12\".housetick.v1.WatchRateCardRequest\x1a#.housetick.v1.WatchRateCardResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'housetick.v1.nneg_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STRESSEDCOST']._serialized_start=71
-  _globals['_STRESSEDCOST']._serialized_end=143
-  _globals['_GUARANTEEFIGURES']._serialized_start=146
-  _globals['_GUARANTEEFIGURES']._serialized_end=409
-  _globals['_FOOTING']._serialized_start=412
-  _globals['_FOOTING']._serialized_end=655
-  _globals['_GUARANTEES']._serialized_start=658
-  _globals['_GUARANTEES']._serialized_end=1253
-  _globals['_EXITYEAR']._serialized_start=1256
-  _globals['_EXITYEAR']._serialized_end=1409
-  _globals['_EXPLAINEDGUARANTEE']._serialized_start=1412
-  _globals['_EXPLAINEDGUARANTEE']._serialized_end=1707
-  _globals['_QUOTETERMS']._serialized_start=1710
-  _globals['_QUOTETERMS']._serialized_end=1900
-  _globals['_QUOTE']._serialized_start=1903
-  _globals['_QUOTE']._serialized_end=2157
-  _globals['_CARDCELL']._serialized_start=2160
-  _globals['_CARDCELL']._serialized_end=2313
-  _globals['_RATECARD']._serialized_start=2315
-  _globals['_RATECARD']._serialized_end=2434
-  _globals['_GETGUARANTEESREQUEST']._serialized_start=2436
-  _globals['_GETGUARANTEESREQUEST']._serialized_end=2526
-  _globals['_GETGUARANTEESRESPONSE']._serialized_start=2528
-  _globals['_GETGUARANTEESRESPONSE']._serialized_end=2622
-  _globals['_WATCHGUARANTEESREQUEST']._serialized_start=2624
-  _globals['_WATCHGUARANTEESREQUEST']._serialized_end=2728
-  _globals['_WATCHGUARANTEESRESPONSE']._serialized_start=2730
-  _globals['_WATCHGUARANTEESRESPONSE']._serialized_end=2801
-  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_start=2803
-  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_end=2913
-  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_start=2915
-  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_end=2994
-  _globals['_QUOTELOANREQUEST']._serialized_start=2996
-  _globals['_QUOTELOANREQUEST']._serialized_end=3104
-  _globals['_QUOTELOANRESPONSE']._serialized_start=3106
-  _globals['_QUOTELOANRESPONSE']._serialized_end=3161
-  _globals['_GETRATECARDREQUEST']._serialized_start=3163
-  _globals['_GETRATECARDREQUEST']._serialized_end=3232
-  _globals['_GETRATECARDRESPONSE']._serialized_start=3234
-  _globals['_GETRATECARDRESPONSE']._serialized_end=3293
-  _globals['_WATCHRATECARDREQUEST']._serialized_start=3295
-  _globals['_WATCHRATECARDREQUEST']._serialized_end=3378
-  _globals['_WATCHRATECARDRESPONSE']._serialized_start=3380
-  _globals['_WATCHRATECARDRESPONSE']._serialized_end=3441
-  _globals['_NNEGSERVICE']._serialized_start=3444
-  _globals['_NNEGSERVICE']._serialized_end=3998
+  _globals['_STRESSEDCOST']._serialized_start=98
+  _globals['_STRESSEDCOST']._serialized_end=170
+  _globals['_GUARANTEEFIGURES']._serialized_start=173
+  _globals['_GUARANTEEFIGURES']._serialized_end=436
+  _globals['_FOOTING']._serialized_start=439
+  _globals['_FOOTING']._serialized_end=682
+  _globals['_GUARANTEES']._serialized_start=685
+  _globals['_GUARANTEES']._serialized_end=1324
+  _globals['_EXITYEAR']._serialized_start=1327
+  _globals['_EXITYEAR']._serialized_end=1480
+  _globals['_EXPLAINEDGUARANTEE']._serialized_start=1483
+  _globals['_EXPLAINEDGUARANTEE']._serialized_end=1778
+  _globals['_QUOTETERMS']._serialized_start=1781
+  _globals['_QUOTETERMS']._serialized_end=1971
+  _globals['_QUOTE']._serialized_start=1974
+  _globals['_QUOTE']._serialized_end=2251
+  _globals['_CARDCELL']._serialized_start=2254
+  _globals['_CARDCELL']._serialized_end=2407
+  _globals['_RATECARD']._serialized_start=2409
+  _globals['_RATECARD']._serialized_end=2528
+  _globals['_GETGUARANTEESREQUEST']._serialized_start=2530
+  _globals['_GETGUARANTEESREQUEST']._serialized_end=2620
+  _globals['_GETGUARANTEESRESPONSE']._serialized_start=2622
+  _globals['_GETGUARANTEESRESPONSE']._serialized_end=2716
+  _globals['_WATCHGUARANTEESREQUEST']._serialized_start=2718
+  _globals['_WATCHGUARANTEESREQUEST']._serialized_end=2822
+  _globals['_WATCHGUARANTEESRESPONSE']._serialized_start=2824
+  _globals['_WATCHGUARANTEESRESPONSE']._serialized_end=2895
+  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_start=2897
+  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_end=3007
+  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_start=3009
+  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_end=3088
+  _globals['_QUOTELOANREQUEST']._serialized_start=3090
+  _globals['_QUOTELOANREQUEST']._serialized_end=3198
+  _globals['_QUOTELOANRESPONSE']._serialized_start=3200
+  _globals['_QUOTELOANRESPONSE']._serialized_end=3255
+  _globals['_GETRATECARDREQUEST']._serialized_start=3257
+  _globals['_GETRATECARDREQUEST']._serialized_end=3326
+  _globals['_GETRATECARDRESPONSE']._serialized_start=3328
+  _globals['_GETRATECARDRESPONSE']._serialized_end=3387
+  _globals['_WATCHRATECARDREQUEST']._serialized_start=3389
+  _globals['_WATCHRATECARDREQUEST']._serialized_end=3472
+  _globals['_WATCHRATECARDRESPONSE']._serialized_start=3474
+  _globals['_WATCHRATECARDRESPONSE']._serialized_end=3535
+  _globals['_NNEGSERVICE']._serialized_start=3538
+  _globals['_NNEGSERVICE']._serialized_end=4092
 # @@protoc_insertion_point(module_scope)

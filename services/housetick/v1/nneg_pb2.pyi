@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import market_pb2 as _market_pb2
 from housetick.v1 import portfolio_pb2 as _portfolio_pb2
 import builtins as _builtins
 import sys
@@ -184,6 +185,7 @@ class Guarantees(_message.Message):
     LTV_BANDS_FIELD_NUMBER: _builtins.int
     REGIONS_FIELD_NUMBER: _builtins.int
     UNPRICED_FIELD_NUMBER: _builtins.int
+    FRESHNESS_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
     as_at: _builtins.str
@@ -210,6 +212,10 @@ class Guarantees(_message.Message):
     def regions(self) -> _containers.RepeatedCompositeFieldContainer[Global___GuaranteeFigures]: ...
     @_builtins.property
     def unpriced(self) -> _containers.RepeatedCompositeFieldContainer[Global___GuaranteeFigures]: ...
+    @_builtins.property
+    def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]:
+        """The oldest house prices that the book rests on, and its curve."""
+
     def __init__(
         self,
         *,
@@ -233,10 +239,11 @@ class Guarantees(_message.Message):
         ltv_bands: _abc.Iterable[Global___GuaranteeFigures] | None = ...,
         regions: _abc.Iterable[Global___GuaranteeFigures] | None = ...,
         unpriced: _abc.Iterable[Global___GuaranteeFigures] | None = ...,
+        freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "as_at", b"as_at", "footing", b"footing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "ages", b"ages", "as_at", b"as_at", "balance", b"balance", "deferment_sensitivity", b"deferment_sensitivity", "delta", b"delta", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "indexed_value", b"indexed_value", "loan_value", b"loan_value", "loans", b"loans", "ltv_bands", b"ltv_bands", "portfolio", b"portfolio", "rate_sensitivity", b"rate_sensitivity", "regions", b"regions", "stresses", b"stresses", "unpriced", b"unpriced", "unpriced_balance", b"unpriced_balance", "unpriced_loans", b"unpriced_loans", "vega", b"vega", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "ages", b"ages", "as_at", b"as_at", "balance", b"balance", "deferment_sensitivity", b"deferment_sensitivity", "delta", b"delta", "footing", b"footing", "freshness", b"freshness", "guarantee_cost", b"guarantee_cost", "indexed_value", b"indexed_value", "loan_value", b"loan_value", "loans", b"loans", "ltv_bands", b"ltv_bands", "portfolio", b"portfolio", "rate_sensitivity", b"rate_sensitivity", "regions", b"regions", "stresses", b"stresses", "unpriced", b"unpriced", "unpriced_balance", b"unpriced_balance", "unpriced_loans", b"unpriced_loans", "vega", b"vega", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
     _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
@@ -407,12 +414,15 @@ class Quote(_message.Message):
     BREAKEVEN_PREMIUM_BP_FIELD_NUMBER: _builtins.int
     EXPECTED_EXIT_YEARS_FIELD_NUMBER: _builtins.int
     YEARS_FIELD_NUMBER: _builtins.int
+    TOTAL_ADVANCE_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     guarantee_cost: _builtins.float
     cost_pct: _builtins.float
     loan_value: _builtins.float
     breakeven_premium_bp: _builtins.float
     expected_exit_years: _builtins.float
+    total_advance: _builtins.float
+    """The first advance and every drawing to come. `cost_pct` is a share of this."""
     @_builtins.property
     def footing(self) -> Global___Footing: ...
     @_builtins.property
@@ -428,10 +438,11 @@ class Quote(_message.Message):
         breakeven_premium_bp: _builtins.float | None = ...,
         expected_exit_years: _builtins.float = ...,
         years: _abc.Iterable[Global___ExitYear] | None = ...,
+        total_advance: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "footing", b"footing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "cost_pct", b"cost_pct", "expected_exit_years", b"expected_exit_years", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "loan_value", b"loan_value", "version", b"version", "years", b"years"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "cost_pct", b"cost_pct", "expected_exit_years", b"expected_exit_years", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "loan_value", b"loan_value", "total_advance", b"total_advance", "version", b"version", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__breakeven_premium_bp: _TypeAlias = _typing.Literal["breakeven_premium_bp"]  # noqa: Y015
     _WhichOneofArgType__breakeven_premium_bp: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp"]  # noqa: Y015

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from housetick.v1 import affordability_pb2 as _affordability_pb2
+from housetick.v1 import market_pb2 as _market_pb2
 from housetick.v1 import risk_pb2 as _risk_pb2
 from housetick.v1 import viability_pb2 as _viability_pb2
 import builtins as _builtins
@@ -23,7 +24,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class FeedStatus(_message.Message):
-    """`released_at` is when it last had anything new."""
+    """`released_at` is when it last had anything new. It is due by the oldest series in use, which ends at `last_period`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -34,6 +35,7 @@ class FeedStatus(_message.Message):
     DUE_AT_FIELD_NUMBER: _builtins.int
     OVERDUE_FIELD_NUMBER: _builtins.int
     HELD_FIELD_NUMBER: _builtins.int
+    LAST_PERIOD_FIELD_NUMBER: _builtins.int
     feed: _builtins.str
     """One of: hpi, build-cost, land-value, rates, economy, geography."""
     version: _builtins.int
@@ -42,6 +44,7 @@ class FeedStatus(_message.Message):
     due_at: _builtins.str
     overdue: _builtins.bool
     held: _builtins.int
+    last_period: _builtins.str
     def __init__(
         self,
         *,
@@ -52,14 +55,20 @@ class FeedStatus(_message.Message):
         due_at: _builtins.str | None = ...,
         overdue: _builtins.bool = ...,
         held: _builtins.int = ...,
+        last_period: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_due_at", b"_due_at", "due_at", b"due_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_due_at", b"_due_at", "_last_period", b"_last_period", "due_at", b"due_at", "last_period", b"last_period"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_at", b"_due_at", "due_at", b"due_at", "feed", b"feed", "held", b"held", "overdue", b"overdue", "released_at", b"released_at", "source", b"source", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_at", b"_due_at", "_last_period", b"_last_period", "due_at", b"due_at", "feed", b"feed", "held", b"held", "last_period", b"last_period", "overdue", b"overdue", "released_at", b"released_at", "source", b"source", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__due_at: _TypeAlias = _typing.Literal["due_at"]  # noqa: Y015
     _WhichOneofArgType__due_at: _TypeAlias = _typing.Literal["_due_at", b"_due_at"]  # noqa: Y015
+    _WhichOneofReturnType__last_period: _TypeAlias = _typing.Literal["last_period"]  # noqa: Y015
+    _WhichOneofArgType__last_period: _TypeAlias = _typing.Literal["_last_period", b"_last_period"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due_at) -> _WhichOneofReturnType__due_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_period) -> _WhichOneofReturnType__last_period | None: ...
 
 Global___FeedStatus: _TypeAlias = FeedStatus  # noqa: Y015
 
@@ -91,8 +100,101 @@ class ServiceStatus(_message.Message):
 Global___ServiceStatus: _TypeAlias = ServiceStatus  # noqa: Y015
 
 @_typing.final
+class Failure(_message.Message):
+    """A portfolio, a definition or a portfolio on a definition that has had no result from `version` on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERVICE_FIELD_NUMBER: _builtins.int
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    service: _builtins.str
+    portfolio: _builtins.str
+    kind: _builtins.str
+    """The kind and the name are the definition's."""
+    name: _builtins.str
+    version: _builtins.int
+    reason: _builtins.str
+    def __init__(
+        self,
+        *,
+        service: _builtins.str = ...,
+        portfolio: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        name: _builtins.str = ...,
+        version: _builtins.int = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "name", b"name", "portfolio", b"portfolio", "reason", b"reason", "service", b"service", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Failure: _TypeAlias = Failure  # noqa: Y015
+
+@_typing.final
+class ServiceHealth(_message.Message):
+    """What a service's heartbeats show. It is running if any copy of it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    HEALTH_FIELD_NUMBER: _builtins.int
+    WAITING_FOR_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    health: _builtins.str
+    """One of: running, starting, not-ready, restarting, down."""
+    @_builtins.property
+    def waiting_for(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        health: _builtins.str = ...,
+        waiting_for: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["health", b"health", "name", b"name", "waiting_for", b"waiting_for"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ServiceHealth: _TypeAlias = ServiceHealth  # noqa: Y015
+
+@_typing.final
+class Backlog(_message.Message):
+    """The messages on a public topic that no service has taken, and how long the first has been seen to wait."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TOPIC_FIELD_NUMBER: _builtins.int
+    MESSAGES_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    topic: _builtins.str
+    messages: _builtins.int
+    seconds: _builtins.float
+    def __init__(
+        self,
+        *,
+        topic: _builtins.str = ...,
+        messages: _builtins.int = ...,
+        seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["messages", b"messages", "seconds", b"seconds", "topic", b"topic"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Backlog: _TypeAlias = Backlog  # noqa: Y015
+
+@_typing.final
 class SystemStatus(_message.Message):
-    """`problems` is empty when all is well."""
+    """`problems` is empty when all is well. `services` are the processors, and `health` covers every service."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -103,6 +205,10 @@ class SystemStatus(_message.Message):
     HELD_RELEASES_FIELD_NUMBER: _builtins.int
     DEAD_LETTERS_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    FAILURES_FIELD_NUMBER: _builtins.int
+    HEALTH_FIELD_NUMBER: _builtins.int
+    BACKLOGS_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     day: _builtins.str
     held_releases: _builtins.int
@@ -113,6 +219,16 @@ class SystemStatus(_message.Message):
     def services(self) -> _containers.RepeatedCompositeFieldContainer[Global___ServiceStatus]: ...
     @_builtins.property
     def problems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def series(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]:
+        """The series that results rest on, and one for each feed that no result uses."""
+
+    @_builtins.property
+    def failures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Failure]: ...
+    @_builtins.property
+    def health(self) -> _containers.RepeatedCompositeFieldContainer[Global___ServiceHealth]: ...
+    @_builtins.property
+    def backlogs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Backlog]: ...
     def __init__(
         self,
         *,
@@ -123,10 +239,14 @@ class SystemStatus(_message.Message):
         held_releases: _builtins.int = ...,
         dead_letters: _builtins.int = ...,
         problems: _abc.Iterable[_builtins.str] | None = ...,
+        series: _abc.Iterable[_market_pb2.Freshness] | None = ...,
+        failures: _abc.Iterable[Global___Failure] | None = ...,
+        health: _abc.Iterable[Global___ServiceHealth] | None = ...,
+        backlogs: _abc.Iterable[Global___Backlog] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "day", b"day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "day", b"day", "dead_letters", b"dead_letters", "feeds", b"feeds", "held_releases", b"held_releases", "problems", b"problems", "services", b"services", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "backlogs", b"backlogs", "day", b"day", "dead_letters", b"dead_letters", "failures", b"failures", "feeds", b"feeds", "health", b"health", "held_releases", b"held_releases", "problems", b"problems", "series", b"series", "services", b"services", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
     _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015

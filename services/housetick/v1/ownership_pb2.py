@@ -22,39 +22,40 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from housetick.v1 import market_pb2 as housetick_dot_v1_dot_market__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1chousetick/v1/ownership.proto\x12\x0chousetick.v1\"\xa7\x01\n\x0bSchemeInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05value\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04\x62\x61se\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07missing\x18\x06 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_periodB\x08\n\x06_valueB\x07\n\x05_baseB\n\n\x08_missing\"\xef\x06\n\rSchemeFigures\x12\x0e\n\x06scheme\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12)\n\x06inputs\x18\x04 \x03(\x0b\x32\x19.housetick.v1.SchemeInput\x12\x12\n\x05value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11mortgage_rate_pct\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1c\n\x0f\x66irst_year_rent\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10mortgage_annuity\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x1c\n\x0f\x66irst_year_cost\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x17\n\ntotal_cost\x18\n \x01(\x01H\x05\x88\x01\x01\x12\x13\n\x06\x65quity\x18\x0b \x01(\x01H\x06\x88\x01\x01\x12\x17\n\nnet_return\x18\x0c \x01(\x01H\x07\x88\x01\x01\x12#\n\x16incremental_return_pct\x18\r \x01(\x01H\x08\x88\x01\x01\x12\x1a\n\rincome_needed\x18\x0e \x01(\x01H\t\x88\x01\x01\x12\x18\n\x0bscheme_cost\x18\x0f \x01(\x01H\n\x88\x01\x01\x12\x1f\n\x12\x62orrowing_rate_pct\x18\x10 \x01(\x01H\x0b\x88\x01\x01\x12\x1e\n\x11grant_requirement\x18\x11 \x01(\x01H\x0c\x88\x01\x01\x12\x1e\n\x11\x66unding_ratio_pct\x18\x12 \x01(\x01H\r\x88\x01\x01\x12\x19\n\x0c\x65xcess_grant\x18\x13 \x01(\x01H\x0e\x88\x01\x01\x12\x1f\n\x12total_excess_grant\x18\x14 \x01(\x01H\x0f\x88\x01\x01\x42\x08\n\x06_valueB\x14\n\x12_mortgage_rate_pctB\x12\n\x10_first_year_rentB\x13\n\x11_mortgage_annuityB\x12\n\x10_first_year_costB\r\n\x0b_total_costB\t\n\x07_equityB\r\n\x0b_net_returnB\x19\n\x17_incremental_return_pctB\x10\n\x0e_income_neededB\x0e\n\x0c_scheme_costB\x15\n\x13_borrowing_rate_pctB\x14\n\x12_grant_requirementB\x14\n\x12_funding_ratio_pctB\x0f\n\r_excess_grantB\x15\n\x13_total_excess_grant\"\xc3\x01\n\x0b\x41reaSurplus\x12\x0c\n\x04\x61rea\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x15\n\rinitial_value\x18\x04 \x01(\x01\x12\x17\n\x0fremaining_value\x18\x05 \x01(\x01\x12\x18\n\x10realised_surplus\x18\x06 \x01(\x01\x12\x1a\n\x12unrealised_surplus\x18\x07 \x01(\x01\x12\x10\n\x08unvalued\x18\x08 \x01(\x01\x42\t\n\x07_period\"\xb4\x02\n\x07Surplus\x12\x10\n\x08register\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\x0fstaircasing_pct\x18\x05 \x01(\x01\x12\x15\n\rinitial_value\x18\x06 \x01(\x01\x12\x17\n\x0fremaining_value\x18\x07 \x01(\x01\x12\x18\n\x10realised_surplus\x18\x08 \x01(\x01\x12\x1a\n\x12unrealised_surplus\x18\t \x01(\x01\x12\x15\n\rtotal_surplus\x18\n \x01(\x01\x12\x10\n\x08unvalued\x18\x0b \x01(\x01\x12(\n\x05\x61reas\x18\x0c \x03(\x0b\x32\x19.housetick.v1.AreaSurplusB\x08\n\x06_as_at\"B\n\x10GetSchemeRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"Y\n\x11GetSchemeResponse\x12+\n\x06scheme\x18\x01 \x01(\x0b\x32\x1b.housetick.v1.SchemeFigures\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"P\n\x12WatchSchemeRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"B\n\x13WatchSchemeResponse\x12+\n\x06scheme\x18\x01 \x01(\x0b\x32\x1b.housetick.v1.SchemeFigures\"C\n\x11GetSurplusRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"U\n\x12GetSurplusResponse\x12&\n\x07surplus\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Surplus\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"Q\n\x13WatchSurplusRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\">\n\x14WatchSurplusResponse\x12&\n\x07surplus\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Surplus2\xe0\x02\n\x10OwnershipService\x12L\n\tGetScheme\x12\x1e.housetick.v1.GetSchemeRequest\x1a\x1f.housetick.v1.GetSchemeResponse\x12T\n\x0bWatchScheme\x12 .housetick.v1.WatchSchemeRequest\x1a!.housetick.v1.WatchSchemeResponse0\x01\x12O\n\nGetSurplus\x12\x1f.housetick.v1.GetSurplusRequest\x1a .housetick.v1.GetSurplusResponse\x12W\n\x0cWatchSurplus\x12!.housetick.v1.WatchSurplusRequest\x1a\".housetick.v1.WatchSurplusResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1chousetick/v1/ownership.proto\x12\x0chousetick.v1\x1a\x19housetick/v1/market.proto\"\xa7\x01\n\x0bSchemeInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05value\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04\x62\x61se\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07missing\x18\x06 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_periodB\x08\n\x06_valueB\x07\n\x05_baseB\n\n\x08_missing\"\x9b\x07\n\rSchemeFigures\x12\x0e\n\x06scheme\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12)\n\x06inputs\x18\x04 \x03(\x0b\x32\x19.housetick.v1.SchemeInput\x12\x12\n\x05value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11mortgage_rate_pct\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1c\n\x0f\x66irst_year_rent\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10mortgage_annuity\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x1c\n\x0f\x66irst_year_cost\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x17\n\ntotal_cost\x18\n \x01(\x01H\x05\x88\x01\x01\x12\x13\n\x06\x65quity\x18\x0b \x01(\x01H\x06\x88\x01\x01\x12\x17\n\nnet_return\x18\x0c \x01(\x01H\x07\x88\x01\x01\x12#\n\x16incremental_return_pct\x18\r \x01(\x01H\x08\x88\x01\x01\x12\x1a\n\rincome_needed\x18\x0e \x01(\x01H\t\x88\x01\x01\x12\x18\n\x0bscheme_cost\x18\x0f \x01(\x01H\n\x88\x01\x01\x12\x1f\n\x12\x62orrowing_rate_pct\x18\x10 \x01(\x01H\x0b\x88\x01\x01\x12\x1e\n\x11grant_requirement\x18\x11 \x01(\x01H\x0c\x88\x01\x01\x12\x1e\n\x11\x66unding_ratio_pct\x18\x12 \x01(\x01H\r\x88\x01\x01\x12\x19\n\x0c\x65xcess_grant\x18\x13 \x01(\x01H\x0e\x88\x01\x01\x12\x1f\n\x12total_excess_grant\x18\x14 \x01(\x01H\x0f\x88\x01\x01\x12*\n\tfreshness\x18\x15 \x03(\x0b\x32\x17.housetick.v1.FreshnessB\x08\n\x06_valueB\x14\n\x12_mortgage_rate_pctB\x12\n\x10_first_year_rentB\x13\n\x11_mortgage_annuityB\x12\n\x10_first_year_costB\r\n\x0b_total_costB\t\n\x07_equityB\r\n\x0b_net_returnB\x19\n\x17_incremental_return_pctB\x10\n\x0e_income_neededB\x0e\n\x0c_scheme_costB\x15\n\x13_borrowing_rate_pctB\x14\n\x12_grant_requirementB\x14\n\x12_funding_ratio_pctB\x0f\n\r_excess_grantB\x15\n\x13_total_excess_grant\"\xc3\x01\n\x0b\x41reaSurplus\x12\x0c\n\x04\x61rea\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x15\n\rinitial_value\x18\x04 \x01(\x01\x12\x17\n\x0fremaining_value\x18\x05 \x01(\x01\x12\x18\n\x10realised_surplus\x18\x06 \x01(\x01\x12\x1a\n\x12unrealised_surplus\x18\x07 \x01(\x01\x12\x10\n\x08unvalued\x18\x08 \x01(\x01\x42\t\n\x07_period\"\xe0\x02\n\x07Surplus\x12\x10\n\x08register\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\x0fstaircasing_pct\x18\x05 \x01(\x01\x12\x15\n\rinitial_value\x18\x06 \x01(\x01\x12\x17\n\x0fremaining_value\x18\x07 \x01(\x01\x12\x18\n\x10realised_surplus\x18\x08 \x01(\x01\x12\x1a\n\x12unrealised_surplus\x18\t \x01(\x01\x12\x15\n\rtotal_surplus\x18\n \x01(\x01\x12\x10\n\x08unvalued\x18\x0b \x01(\x01\x12(\n\x05\x61reas\x18\x0c \x03(\x0b\x32\x19.housetick.v1.AreaSurplus\x12*\n\tfreshness\x18\r \x03(\x0b\x32\x17.housetick.v1.FreshnessB\x08\n\x06_as_at\"B\n\x10GetSchemeRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"Y\n\x11GetSchemeResponse\x12+\n\x06scheme\x18\x01 \x01(\x0b\x32\x1b.housetick.v1.SchemeFigures\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"P\n\x12WatchSchemeRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"B\n\x13WatchSchemeResponse\x12+\n\x06scheme\x18\x01 \x01(\x0b\x32\x1b.housetick.v1.SchemeFigures\"C\n\x11GetSurplusRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"U\n\x12GetSurplusResponse\x12&\n\x07surplus\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Surplus\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"Q\n\x13WatchSurplusRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\">\n\x14WatchSurplusResponse\x12&\n\x07surplus\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Surplus2\xe0\x02\n\x10OwnershipService\x12L\n\tGetScheme\x12\x1e.housetick.v1.GetSchemeRequest\x1a\x1f.housetick.v1.GetSchemeResponse\x12T\n\x0bWatchScheme\x12 .housetick.v1.WatchSchemeRequest\x1a!.housetick.v1.WatchSchemeResponse0\x01\x12O\n\nGetSurplus\x12\x1f.housetick.v1.GetSurplusRequest\x1a .housetick.v1.GetSurplusResponse\x12W\n\x0cWatchSurplus\x12!.housetick.v1.WatchSurplusRequest\x1a\".housetick.v1.WatchSurplusResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'housetick.v1.ownership_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SCHEMEINPUT']._serialized_start=47
-  _globals['_SCHEMEINPUT']._serialized_end=214
-  _globals['_SCHEMEFIGURES']._serialized_start=217
-  _globals['_SCHEMEFIGURES']._serialized_end=1096
-  _globals['_AREASURPLUS']._serialized_start=1099
-  _globals['_AREASURPLUS']._serialized_end=1294
-  _globals['_SURPLUS']._serialized_start=1297
-  _globals['_SURPLUS']._serialized_end=1605
-  _globals['_GETSCHEMEREQUEST']._serialized_start=1607
-  _globals['_GETSCHEMEREQUEST']._serialized_end=1673
-  _globals['_GETSCHEMERESPONSE']._serialized_start=1675
-  _globals['_GETSCHEMERESPONSE']._serialized_end=1764
-  _globals['_WATCHSCHEMEREQUEST']._serialized_start=1766
-  _globals['_WATCHSCHEMEREQUEST']._serialized_end=1846
-  _globals['_WATCHSCHEMERESPONSE']._serialized_start=1848
-  _globals['_WATCHSCHEMERESPONSE']._serialized_end=1914
-  _globals['_GETSURPLUSREQUEST']._serialized_start=1916
-  _globals['_GETSURPLUSREQUEST']._serialized_end=1983
-  _globals['_GETSURPLUSRESPONSE']._serialized_start=1985
-  _globals['_GETSURPLUSRESPONSE']._serialized_end=2070
-  _globals['_WATCHSURPLUSREQUEST']._serialized_start=2072
-  _globals['_WATCHSURPLUSREQUEST']._serialized_end=2153
-  _globals['_WATCHSURPLUSRESPONSE']._serialized_start=2155
-  _globals['_WATCHSURPLUSRESPONSE']._serialized_end=2217
-  _globals['_OWNERSHIPSERVICE']._serialized_start=2220
-  _globals['_OWNERSHIPSERVICE']._serialized_end=2572
+  _globals['_SCHEMEINPUT']._serialized_start=74
+  _globals['_SCHEMEINPUT']._serialized_end=241
+  _globals['_SCHEMEFIGURES']._serialized_start=244
+  _globals['_SCHEMEFIGURES']._serialized_end=1167
+  _globals['_AREASURPLUS']._serialized_start=1170
+  _globals['_AREASURPLUS']._serialized_end=1365
+  _globals['_SURPLUS']._serialized_start=1368
+  _globals['_SURPLUS']._serialized_end=1720
+  _globals['_GETSCHEMEREQUEST']._serialized_start=1722
+  _globals['_GETSCHEMEREQUEST']._serialized_end=1788
+  _globals['_GETSCHEMERESPONSE']._serialized_start=1790
+  _globals['_GETSCHEMERESPONSE']._serialized_end=1879
+  _globals['_WATCHSCHEMEREQUEST']._serialized_start=1881
+  _globals['_WATCHSCHEMEREQUEST']._serialized_end=1961
+  _globals['_WATCHSCHEMERESPONSE']._serialized_start=1963
+  _globals['_WATCHSCHEMERESPONSE']._serialized_end=2029
+  _globals['_GETSURPLUSREQUEST']._serialized_start=2031
+  _globals['_GETSURPLUSREQUEST']._serialized_end=2098
+  _globals['_GETSURPLUSRESPONSE']._serialized_start=2100
+  _globals['_GETSURPLUSRESPONSE']._serialized_end=2185
+  _globals['_WATCHSURPLUSREQUEST']._serialized_start=2187
+  _globals['_WATCHSURPLUSREQUEST']._serialized_end=2268
+  _globals['_WATCHSURPLUSRESPONSE']._serialized_start=2270
+  _globals['_WATCHSURPLUSRESPONSE']._serialized_end=2332
+  _globals['_OWNERSHIPSERVICE']._serialized_start=2335
+  _globals['_OWNERSHIPSERVICE']._serialized_end=2687
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import market_pb2 as _market_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -98,6 +99,7 @@ class SchemeFigures(_message.Message):
     FUNDING_RATIO_PCT_FIELD_NUMBER: _builtins.int
     EXCESS_GRANT_FIELD_NUMBER: _builtins.int
     TOTAL_EXCESS_GRANT_FIELD_NUMBER: _builtins.int
+    FRESHNESS_FIELD_NUMBER: _builtins.int
     scheme: _builtins.str
     version: _builtins.int
     model_revision: _builtins.int
@@ -119,6 +121,8 @@ class SchemeFigures(_message.Message):
     total_excess_grant: _builtins.float
     @_builtins.property
     def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___SchemeInput]: ...
+    @_builtins.property
+    def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]: ...
     def __init__(
         self,
         *,
@@ -142,10 +146,11 @@ class SchemeFigures(_message.Message):
         funding_ratio_pct: _builtins.float | None = ...,
         excess_grant: _builtins.float | None = ...,
         total_excess_grant: _builtins.float | None = ...,
+        freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_borrowing_rate_pct", b"_borrowing_rate_pct", "_equity", b"_equity", "_excess_grant", b"_excess_grant", "_first_year_cost", b"_first_year_cost", "_first_year_rent", b"_first_year_rent", "_funding_ratio_pct", b"_funding_ratio_pct", "_grant_requirement", b"_grant_requirement", "_income_needed", b"_income_needed", "_incremental_return_pct", b"_incremental_return_pct", "_mortgage_annuity", b"_mortgage_annuity", "_mortgage_rate_pct", b"_mortgage_rate_pct", "_net_return", b"_net_return", "_scheme_cost", b"_scheme_cost", "_total_cost", b"_total_cost", "_total_excess_grant", b"_total_excess_grant", "_value", b"_value", "borrowing_rate_pct", b"borrowing_rate_pct", "equity", b"equity", "excess_grant", b"excess_grant", "first_year_cost", b"first_year_cost", "first_year_rent", b"first_year_rent", "funding_ratio_pct", b"funding_ratio_pct", "grant_requirement", b"grant_requirement", "income_needed", b"income_needed", "incremental_return_pct", b"incremental_return_pct", "mortgage_annuity", b"mortgage_annuity", "mortgage_rate_pct", b"mortgage_rate_pct", "net_return", b"net_return", "scheme_cost", b"scheme_cost", "total_cost", b"total_cost", "total_excess_grant", b"total_excess_grant", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_borrowing_rate_pct", b"_borrowing_rate_pct", "_equity", b"_equity", "_excess_grant", b"_excess_grant", "_first_year_cost", b"_first_year_cost", "_first_year_rent", b"_first_year_rent", "_funding_ratio_pct", b"_funding_ratio_pct", "_grant_requirement", b"_grant_requirement", "_income_needed", b"_income_needed", "_incremental_return_pct", b"_incremental_return_pct", "_mortgage_annuity", b"_mortgage_annuity", "_mortgage_rate_pct", b"_mortgage_rate_pct", "_net_return", b"_net_return", "_scheme_cost", b"_scheme_cost", "_total_cost", b"_total_cost", "_total_excess_grant", b"_total_excess_grant", "_value", b"_value", "borrowing_rate_pct", b"borrowing_rate_pct", "equity", b"equity", "excess_grant", b"excess_grant", "first_year_cost", b"first_year_cost", "first_year_rent", b"first_year_rent", "funding_ratio_pct", b"funding_ratio_pct", "grant_requirement", b"grant_requirement", "income_needed", b"income_needed", "incremental_return_pct", b"incremental_return_pct", "inputs", b"inputs", "model_revision", b"model_revision", "mortgage_annuity", b"mortgage_annuity", "mortgage_rate_pct", b"mortgage_rate_pct", "net_return", b"net_return", "scheme", b"scheme", "scheme_cost", b"scheme_cost", "total_cost", b"total_cost", "total_excess_grant", b"total_excess_grant", "value", b"value", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_borrowing_rate_pct", b"_borrowing_rate_pct", "_equity", b"_equity", "_excess_grant", b"_excess_grant", "_first_year_cost", b"_first_year_cost", "_first_year_rent", b"_first_year_rent", "_funding_ratio_pct", b"_funding_ratio_pct", "_grant_requirement", b"_grant_requirement", "_income_needed", b"_income_needed", "_incremental_return_pct", b"_incremental_return_pct", "_mortgage_annuity", b"_mortgage_annuity", "_mortgage_rate_pct", b"_mortgage_rate_pct", "_net_return", b"_net_return", "_scheme_cost", b"_scheme_cost", "_total_cost", b"_total_cost", "_total_excess_grant", b"_total_excess_grant", "_value", b"_value", "borrowing_rate_pct", b"borrowing_rate_pct", "equity", b"equity", "excess_grant", b"excess_grant", "first_year_cost", b"first_year_cost", "first_year_rent", b"first_year_rent", "freshness", b"freshness", "funding_ratio_pct", b"funding_ratio_pct", "grant_requirement", b"grant_requirement", "income_needed", b"income_needed", "incremental_return_pct", b"incremental_return_pct", "inputs", b"inputs", "model_revision", b"model_revision", "mortgage_annuity", b"mortgage_annuity", "mortgage_rate_pct", b"mortgage_rate_pct", "net_return", b"net_return", "scheme", b"scheme", "scheme_cost", b"scheme_cost", "total_cost", b"total_cost", "total_excess_grant", b"total_excess_grant", "value", b"value", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__borrowing_rate_pct: _TypeAlias = _typing.Literal["borrowing_rate_pct"]  # noqa: Y015
     _WhichOneofArgType__borrowing_rate_pct: _TypeAlias = _typing.Literal["_borrowing_rate_pct", b"_borrowing_rate_pct"]  # noqa: Y015
@@ -276,6 +281,7 @@ class Surplus(_message.Message):
     TOTAL_SURPLUS_FIELD_NUMBER: _builtins.int
     UNVALUED_FIELD_NUMBER: _builtins.int
     AREAS_FIELD_NUMBER: _builtins.int
+    FRESHNESS_FIELD_NUMBER: _builtins.int
     register: _builtins.str
     version: _builtins.int
     model_revision: _builtins.int
@@ -289,6 +295,10 @@ class Surplus(_message.Message):
     unvalued: _builtins.float
     @_builtins.property
     def areas(self) -> _containers.RepeatedCompositeFieldContainer[Global___AreaSurplus]: ...
+    @_builtins.property
+    def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]:
+        """The oldest of the areas' series."""
+
     def __init__(
         self,
         *,
@@ -304,10 +314,11 @@ class Surplus(_message.Message):
         total_surplus: _builtins.float = ...,
         unvalued: _builtins.float = ...,
         areas: _abc.Iterable[Global___AreaSurplus] | None = ...,
+        freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "as_at", b"as_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "areas", b"areas", "as_at", b"as_at", "initial_value", b"initial_value", "model_revision", b"model_revision", "realised_surplus", b"realised_surplus", "register", b"register", "remaining_value", b"remaining_value", "staircasing_pct", b"staircasing_pct", "total_surplus", b"total_surplus", "unrealised_surplus", b"unrealised_surplus", "unvalued", b"unvalued", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "areas", b"areas", "as_at", b"as_at", "freshness", b"freshness", "initial_value", b"initial_value", "model_revision", b"model_revision", "realised_surplus", b"realised_surplus", "register", b"register", "remaining_value", b"remaining_value", "staircasing_pct", b"staircasing_pct", "total_surplus", b"total_surplus", "unrealised_surplus", b"unrealised_surplus", "unvalued", b"unvalued", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
     _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import market_pb2 as _market_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -85,6 +86,8 @@ class Valuation(_message.Message):
     PROPERTY_TYPES_FIELD_NUMBER: _builtins.int
     INDEX_LEVELS_FIELD_NUMBER: _builtins.int
     UNVALUED_FIELD_NUMBER: _builtins.int
+    FRESHNESS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
     model_revision: _builtins.int
@@ -119,6 +122,14 @@ class Valuation(_message.Message):
     def unvalued(self) -> _containers.RepeatedCompositeFieldContainer[Global___Split]:
         """By reason: no_valuation or no_index."""
 
+    @_builtins.property
+    def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]:
+        """The oldest house prices that the book rests on. It is empty for a valuation as at an earlier month."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What a reader should know about those prices."""
+
     def __init__(
         self,
         *,
@@ -142,10 +153,12 @@ class Valuation(_message.Message):
         property_types: _abc.Iterable[Global___Split] | None = ...,
         index_levels: _abc.Iterable[Global___Split] | None = ...,
         unvalued: _abc.Iterable[Global___Split] | None = ...,
+        freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aggregate_ltv_pct", b"_aggregate_ltv_pct", "_as_at", b"_as_at", "_weighted_ltv_pct", b"_weighted_ltv_pct", "aggregate_ltv_pct", b"aggregate_ltv_pct", "as_at", b"as_at", "weighted_ltv_pct", b"weighted_ltv_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aggregate_ltv_pct", b"_aggregate_ltv_pct", "_as_at", b"_as_at", "_weighted_ltv_pct", b"_weighted_ltv_pct", "aggregate_ltv_pct", b"aggregate_ltv_pct", "as_at", b"as_at", "balance", b"balance", "index_levels", b"index_levels", "indexed_value", b"indexed_value", "loans", b"loans", "ltv_bands", b"ltv_bands", "model_revision", b"model_revision", "negative_equity_balance", b"negative_equity_balance", "negative_equity_loans", b"negative_equity_loans", "portfolio", b"portfolio", "property_types", b"property_types", "regions", b"regions", "shortfall", b"shortfall", "unvalued", b"unvalued", "unvalued_balance", b"unvalued_balance", "unvalued_loans", b"unvalued_loans", "valuation", b"valuation", "version", b"version", "weighted_ltv_pct", b"weighted_ltv_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aggregate_ltv_pct", b"_aggregate_ltv_pct", "_as_at", b"_as_at", "_weighted_ltv_pct", b"_weighted_ltv_pct", "aggregate_ltv_pct", b"aggregate_ltv_pct", "as_at", b"as_at", "balance", b"balance", "freshness", b"freshness", "index_levels", b"index_levels", "indexed_value", b"indexed_value", "loans", b"loans", "ltv_bands", b"ltv_bands", "model_revision", b"model_revision", "negative_equity_balance", b"negative_equity_balance", "negative_equity_loans", b"negative_equity_loans", "notes", b"notes", "portfolio", b"portfolio", "property_types", b"property_types", "regions", b"regions", "shortfall", b"shortfall", "unvalued", b"unvalued", "unvalued_balance", b"unvalued_balance", "unvalued_loans", b"unvalued_loans", "valuation", b"valuation", "version", b"version", "weighted_ltv_pct", b"weighted_ltv_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aggregate_ltv_pct: _TypeAlias = _typing.Literal["aggregate_ltv_pct"]  # noqa: Y015
     _WhichOneofArgType__aggregate_ltv_pct: _TypeAlias = _typing.Literal["_aggregate_ltv_pct", b"_aggregate_ltv_pct"]  # noqa: Y015

@@ -22,45 +22,46 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from housetick.v1 import market_pb2 as housetick_dot_v1_dot_market__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1chousetick/v1/viability.proto\x12\x0chousetick.v1\";\n\x04Move\x12\r\n\x05value\x18\x01 \x01(\x01\x12\x10\n\x08move_pct\x18\x02 \x01(\x01\x12\x12\n\ntarget_pct\x18\x03 \x01(\x03\"\x87\x03\n\nIndexInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06status\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x12\n\x05value\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\x04\x62\x61se\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x17\n\nchange_pct\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x15\n\x08step_pct\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\t \x01(\x08\x12%\n\tnext_rise\x18\n \x01(\x0b\x32\x12.housetick.v1.Move\x12%\n\tnext_fall\x18\x0b \x01(\x0b\x32\x12.housetick.v1.Move\x12\x14\n\x07missing\x18\x0c \x01(\tH\x06\x88\x01\x01\x12\r\n\x05notes\x18\r \x03(\tB\t\n\x07_periodB\t\n\x07_statusB\x08\n\x06_valueB\x07\n\x05_baseB\r\n\x0b_change_pctB\x0b\n\t_step_pctB\n\n\x08_missing\"\xbc\x03\n\x06Target\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x04 \x01(\x03\x12\x10\n\x08sequence\x18\x05 \x01(\x03\x12\x17\n\ntarget_pct\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\x07 \x01(\x08\x12\x18\n\x0b\x63\x65ll_source\x18\x08 \x01(\tH\x01\x88\x01\x01\x12\r\n\x05\x66lags\x18\t \x03(\t\x12(\n\x06inputs\x18\n \x03(\x0b\x32\x18.housetick.v1.IndexInput\x12\x18\n\x0b\x61\x64opted_pct\x18\x0b \x01(\x03H\x02\x88\x01\x01\x12\x17\n\nadopted_on\x18\x0c \x01(\tH\x03\x88\x01\x01\x12\x18\n\x0blast_review\x18\r \x01(\tH\x04\x88\x01\x01\x12\x18\n\x0bnext_review\x18\x0e \x01(\tH\x05\x88\x01\x01\x12\x0f\n\x07removed\x18\x0f \x01(\x08\x42\r\n\x0b_target_pctB\x0e\n\x0c_cell_sourceB\x0e\n\x0c_adopted_pctB\r\n\x0b_adopted_onB\x0e\n\x0c_last_reviewB\x0e\n\x0c_next_review\"\xfb\x02\n\x0cTargetChange\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12\x0e\n\x06policy\x18\x02 \x01(\t\x12\x10\n\x08sequence\x18\x03 \x01(\x03\x12\x0f\n\x07version\x18\x04 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x05 \x01(\x03\x12\x0c\n\x04kind\x18\x06 \x01(\t\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\x12\x10\n\x03\x64\x61y\x18\x08 \x01(\tH\x00\x88\x01\x01\x12\x1b\n\x0eold_target_pct\x18\t \x01(\x03H\x01\x88\x01\x01\x12\x1b\n\x0enew_target_pct\x18\n \x01(\x03H\x02\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\x0b \x01(\x08\x12\x18\n\x0b\x63\x65ll_source\x18\x0c \x01(\tH\x03\x88\x01\x01\x12\r\n\x05\x66lags\x18\r \x03(\t\x12(\n\x06inputs\x18\x0e \x03(\x0b\x32\x18.housetick.v1.IndexInputB\x06\n\x04_dayB\x11\n\x0f_old_target_pctB\x11\n\x0f_new_target_pctB\x0e\n\x0c_cell_source\"G\n\x0eTargetSnapshot\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12%\n\x07targets\x18\x02 \x03(\x0b\x32\x14.housetick.v1.Target\"D\n\x10GetTargetRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x11GetTargetResponse\x12$\n\x06target\x18\x01 \x01(\x0b\x32\x14.housetick.v1.Target\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"&\n\x12ListTargetsRequest\x12\x10\n\x08policies\x18\x01 \x03(\t\"E\n\x13ListTargetsResponse\x12.\n\x08snapshot\x18\x01 \x01(\x0b\x32\x1c.housetick.v1.TargetSnapshot\"K\n\x17GetTargetHistoryRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"G\n\x18GetTargetHistoryResponse\x12+\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x1a.housetick.v1.TargetChange\"X\n\x17GetTargetInForceRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"H\n\x18GetTargetInForceResponse\x12,\n\x08\x61\x64option\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.TargetChange\"f\n\x13WatchTargetsRequest\x12\x10\n\x08policies\x18\x01 \x03(\t\x12\r\n\x05kinds\x18\x02 \x03(\t\x12\x12\n\x05\x61\x66ter\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x10\n\x08snapshot\x18\x04 \x01(\x08\x42\x08\n\x06_after\"\x82\x01\n\x14WatchTargetsResponse\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12*\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x1a.housetick.v1.TargetChange\x12.\n\x08snapshot\x18\x03 \x01(\x0b\x32\x1c.housetick.v1.TargetSnapshot2\xd3\x03\n\x10ViabilityService\x12L\n\tGetTarget\x12\x1e.housetick.v1.GetTargetRequest\x1a\x1f.housetick.v1.GetTargetResponse\x12R\n\x0bListTargets\x12 .housetick.v1.ListTargetsRequest\x1a!.housetick.v1.ListTargetsResponse\x12\x61\n\x10GetTargetHistory\x12%.housetick.v1.GetTargetHistoryRequest\x1a&.housetick.v1.GetTargetHistoryResponse\x12\x61\n\x10GetTargetInForce\x12%.housetick.v1.GetTargetInForceRequest\x1a&.housetick.v1.GetTargetInForceResponse\x12W\n\x0cWatchTargets\x12!.housetick.v1.WatchTargetsRequest\x1a\".housetick.v1.WatchTargetsResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1chousetick/v1/viability.proto\x12\x0chousetick.v1\x1a\x19housetick/v1/market.proto\";\n\x04Move\x12\r\n\x05value\x18\x01 \x01(\x01\x12\x10\n\x08move_pct\x18\x02 \x01(\x01\x12\x12\n\ntarget_pct\x18\x03 \x01(\x03\"\x87\x03\n\nIndexInput\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06status\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x12\n\x05value\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\x04\x62\x61se\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x17\n\nchange_pct\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x15\n\x08step_pct\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\t \x01(\x08\x12%\n\tnext_rise\x18\n \x01(\x0b\x32\x12.housetick.v1.Move\x12%\n\tnext_fall\x18\x0b \x01(\x0b\x32\x12.housetick.v1.Move\x12\x14\n\x07missing\x18\x0c \x01(\tH\x06\x88\x01\x01\x12\r\n\x05notes\x18\r \x03(\tB\t\n\x07_periodB\t\n\x07_statusB\x08\n\x06_valueB\x07\n\x05_baseB\r\n\x0b_change_pctB\x0b\n\t_step_pctB\n\n\x08_missing\"\xe8\x03\n\x06Target\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x04 \x01(\x03\x12\x10\n\x08sequence\x18\x05 \x01(\x03\x12\x17\n\ntarget_pct\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\x07 \x01(\x08\x12\x18\n\x0b\x63\x65ll_source\x18\x08 \x01(\tH\x01\x88\x01\x01\x12\r\n\x05\x66lags\x18\t \x03(\t\x12(\n\x06inputs\x18\n \x03(\x0b\x32\x18.housetick.v1.IndexInput\x12\x18\n\x0b\x61\x64opted_pct\x18\x0b \x01(\x03H\x02\x88\x01\x01\x12\x17\n\nadopted_on\x18\x0c \x01(\tH\x03\x88\x01\x01\x12\x18\n\x0blast_review\x18\r \x01(\tH\x04\x88\x01\x01\x12\x18\n\x0bnext_review\x18\x0e \x01(\tH\x05\x88\x01\x01\x12\x0f\n\x07removed\x18\x0f \x01(\x08\x12*\n\tfreshness\x18\x10 \x03(\x0b\x32\x17.housetick.v1.FreshnessB\r\n\x0b_target_pctB\x0e\n\x0c_cell_sourceB\x0e\n\x0c_adopted_pctB\r\n\x0b_adopted_onB\x0e\n\x0c_last_reviewB\x0e\n\x0c_next_review\"\xfb\x02\n\x0cTargetChange\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12\x0e\n\x06policy\x18\x02 \x01(\t\x12\x10\n\x08sequence\x18\x03 \x01(\x03\x12\x0f\n\x07version\x18\x04 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x05 \x01(\x03\x12\x0c\n\x04kind\x18\x06 \x01(\t\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\x12\x10\n\x03\x64\x61y\x18\x08 \x01(\tH\x00\x88\x01\x01\x12\x1b\n\x0eold_target_pct\x18\t \x01(\x03H\x01\x88\x01\x01\x12\x1b\n\x0enew_target_pct\x18\n \x01(\x03H\x02\x88\x01\x01\x12\x16\n\x0eoutside_matrix\x18\x0b \x01(\x08\x12\x18\n\x0b\x63\x65ll_source\x18\x0c \x01(\tH\x03\x88\x01\x01\x12\r\n\x05\x66lags\x18\r \x03(\t\x12(\n\x06inputs\x18\x0e \x03(\x0b\x32\x18.housetick.v1.IndexInputB\x06\n\x04_dayB\x11\n\x0f_old_target_pctB\x11\n\x0f_new_target_pctB\x0e\n\x0c_cell_source\"G\n\x0eTargetSnapshot\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12%\n\x07targets\x18\x02 \x03(\x0b\x32\x14.housetick.v1.Target\"D\n\x10GetTargetRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x11GetTargetResponse\x12$\n\x06target\x18\x01 \x01(\x0b\x32\x14.housetick.v1.Target\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"&\n\x12ListTargetsRequest\x12\x10\n\x08policies\x18\x01 \x03(\t\"E\n\x13ListTargetsResponse\x12.\n\x08snapshot\x18\x01 \x01(\x0b\x32\x1c.housetick.v1.TargetSnapshot\"K\n\x17GetTargetHistoryRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"G\n\x18GetTargetHistoryResponse\x12+\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x1a.housetick.v1.TargetChange\"X\n\x17GetTargetInForceRequest\x12\x0e\n\x06policy\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"H\n\x18GetTargetInForceResponse\x12,\n\x08\x61\x64option\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.TargetChange\"f\n\x13WatchTargetsRequest\x12\x10\n\x08policies\x18\x01 \x03(\t\x12\r\n\x05kinds\x18\x02 \x03(\t\x12\x12\n\x05\x61\x66ter\x18\x03 \x01(\tH\x00\x88\x01\x01\x12\x10\n\x08snapshot\x18\x04 \x01(\x08\x42\x08\n\x06_after\"\x82\x01\n\x14WatchTargetsResponse\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12*\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x1a.housetick.v1.TargetChange\x12.\n\x08snapshot\x18\x03 \x01(\x0b\x32\x1c.housetick.v1.TargetSnapshot2\xd3\x03\n\x10ViabilityService\x12L\n\tGetTarget\x12\x1e.housetick.v1.GetTargetRequest\x1a\x1f.housetick.v1.GetTargetResponse\x12R\n\x0bListTargets\x12 .housetick.v1.ListTargetsRequest\x1a!.housetick.v1.ListTargetsResponse\x12\x61\n\x10GetTargetHistory\x12%.housetick.v1.GetTargetHistoryRequest\x1a&.housetick.v1.GetTargetHistoryResponse\x12\x61\n\x10GetTargetInForce\x12%.housetick.v1.GetTargetInForceRequest\x1a&.housetick.v1.GetTargetInForceResponse\x12W\n\x0cWatchTargets\x12!.housetick.v1.WatchTargetsRequest\x1a\".housetick.v1.WatchTargetsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'housetick.v1.viability_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MOVE']._serialized_start=46
-  _globals['_MOVE']._serialized_end=105
-  _globals['_INDEXINPUT']._serialized_start=108
-  _globals['_INDEXINPUT']._serialized_end=499
-  _globals['_TARGET']._serialized_start=502
-  _globals['_TARGET']._serialized_end=946
-  _globals['_TARGETCHANGE']._serialized_start=949
-  _globals['_TARGETCHANGE']._serialized_end=1328
-  _globals['_TARGETSNAPSHOT']._serialized_start=1330
-  _globals['_TARGETSNAPSHOT']._serialized_end=1401
-  _globals['_GETTARGETREQUEST']._serialized_start=1403
-  _globals['_GETTARGETREQUEST']._serialized_end=1471
-  _globals['_GETTARGETRESPONSE']._serialized_start=1473
-  _globals['_GETTARGETRESPONSE']._serialized_end=1555
-  _globals['_LISTTARGETSREQUEST']._serialized_start=1557
-  _globals['_LISTTARGETSREQUEST']._serialized_end=1595
-  _globals['_LISTTARGETSRESPONSE']._serialized_start=1597
-  _globals['_LISTTARGETSRESPONSE']._serialized_end=1666
-  _globals['_GETTARGETHISTORYREQUEST']._serialized_start=1668
-  _globals['_GETTARGETHISTORYREQUEST']._serialized_end=1743
-  _globals['_GETTARGETHISTORYRESPONSE']._serialized_start=1745
-  _globals['_GETTARGETHISTORYRESPONSE']._serialized_end=1816
-  _globals['_GETTARGETINFORCEREQUEST']._serialized_start=1818
-  _globals['_GETTARGETINFORCEREQUEST']._serialized_end=1906
-  _globals['_GETTARGETINFORCERESPONSE']._serialized_start=1908
-  _globals['_GETTARGETINFORCERESPONSE']._serialized_end=1980
-  _globals['_WATCHTARGETSREQUEST']._serialized_start=1982
-  _globals['_WATCHTARGETSREQUEST']._serialized_end=2084
-  _globals['_WATCHTARGETSRESPONSE']._serialized_start=2087
-  _globals['_WATCHTARGETSRESPONSE']._serialized_end=2217
-  _globals['_VIABILITYSERVICE']._serialized_start=2220
-  _globals['_VIABILITYSERVICE']._serialized_end=2687
+  _globals['_MOVE']._serialized_start=73
+  _globals['_MOVE']._serialized_end=132
+  _globals['_INDEXINPUT']._serialized_start=135
+  _globals['_INDEXINPUT']._serialized_end=526
+  _globals['_TARGET']._serialized_start=529
+  _globals['_TARGET']._serialized_end=1017
+  _globals['_TARGETCHANGE']._serialized_start=1020
+  _globals['_TARGETCHANGE']._serialized_end=1399
+  _globals['_TARGETSNAPSHOT']._serialized_start=1401
+  _globals['_TARGETSNAPSHOT']._serialized_end=1472
+  _globals['_GETTARGETREQUEST']._serialized_start=1474
+  _globals['_GETTARGETREQUEST']._serialized_end=1542
+  _globals['_GETTARGETRESPONSE']._serialized_start=1544
+  _globals['_GETTARGETRESPONSE']._serialized_end=1626
+  _globals['_LISTTARGETSREQUEST']._serialized_start=1628
+  _globals['_LISTTARGETSREQUEST']._serialized_end=1666
+  _globals['_LISTTARGETSRESPONSE']._serialized_start=1668
+  _globals['_LISTTARGETSRESPONSE']._serialized_end=1737
+  _globals['_GETTARGETHISTORYREQUEST']._serialized_start=1739
+  _globals['_GETTARGETHISTORYREQUEST']._serialized_end=1814
+  _globals['_GETTARGETHISTORYRESPONSE']._serialized_start=1816
+  _globals['_GETTARGETHISTORYRESPONSE']._serialized_end=1887
+  _globals['_GETTARGETINFORCEREQUEST']._serialized_start=1889
+  _globals['_GETTARGETINFORCEREQUEST']._serialized_end=1977
+  _globals['_GETTARGETINFORCERESPONSE']._serialized_start=1979
+  _globals['_GETTARGETINFORCERESPONSE']._serialized_end=2051
+  _globals['_WATCHTARGETSREQUEST']._serialized_start=2053
+  _globals['_WATCHTARGETSREQUEST']._serialized_end=2155
+  _globals['_WATCHTARGETSRESPONSE']._serialized_start=2158
+  _globals['_WATCHTARGETSRESPONSE']._serialized_end=2288
+  _globals['_VIABILITYSERVICE']._serialized_start=2291
+  _globals['_VIABILITYSERVICE']._serialized_end=2758
 # @@protoc_insertion_point(module_scope)

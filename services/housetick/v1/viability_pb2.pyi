@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import market_pb2 as _market_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -154,6 +155,7 @@ class Target(_message.Message):
     LAST_REVIEW_FIELD_NUMBER: _builtins.int
     NEXT_REVIEW_FIELD_NUMBER: _builtins.int
     REMOVED_FIELD_NUMBER: _builtins.int
+    FRESHNESS_FIELD_NUMBER: _builtins.int
     policy: _builtins.str
     title: _builtins.str
     version: _builtins.int
@@ -176,6 +178,8 @@ class Target(_message.Message):
 
     @_builtins.property
     def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___IndexInput]: ...
+    @_builtins.property
+    def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]: ...
     def __init__(
         self,
         *,
@@ -194,10 +198,11 @@ class Target(_message.Message):
         last_review: _builtins.str | None = ...,
         next_review: _builtins.str | None = ...,
         removed: _builtins.bool = ...,
+        freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "last_review", b"last_review", "next_review", b"next_review", "target_pct", b"target_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "flags", b"flags", "inputs", b"inputs", "last_review", b"last_review", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "flags", b"flags", "freshness", b"freshness", "inputs", b"inputs", "last_review", b"last_review", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__adopted_on: _TypeAlias = _typing.Literal["adopted_on"]  # noqa: Y015
     _WhichOneofArgType__adopted_on: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on"]  # noqa: Y015

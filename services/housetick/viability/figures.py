@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from housetick.choices import Status
+from housetick.market.freshness import freshness_of, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import parse_period
+from housetick.market.periods import Period, parse_period
 from housetick.market.series import STATUSES, Measure, Series
 from housetick.viability.policy import Index
 from housetick.viability.records import IndexInput
@@ -60,8 +61,7 @@ def _latest(name: str, index: Index, market: Market) -> IndexInput:
     if len(ahead := np.flatnonzero(later.periods > series.periods[-1])):
         passed = later.take(ahead[-1:]).observations()[0]
         notes.append(f"{passed.value:.10g} for {passed.period} is {passed.status}, and is not used.")
-    if market.day and (market.day - series.frequency.last_day(series.periods[-1])).days > 366:
-        notes.append("The latest figure is over a year old.")
+    notes += stale_notes([freshness_of(series, Period(series.frequency, int(series.periods[-1])), market)])
     seen = series.take(slice(-1, None)).observations()[0]
     return IndexInput(name, series.name, seen.period, seen.status, seen.value, base, notes=tuple(notes))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from housetick.choices import Cause, TargetKind
+from housetick.market.freshness import Freshness
 
 KIND = "viability"
 DEFINITION = "policy"
@@ -57,6 +58,7 @@ class Target:
     last_review: date | None
     next_review: date | None
     removed: bool = False
+    freshness: tuple[Freshness, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from housetick.choices import Cause, TargetKind
+from housetick.market.freshness import freshness_of
 from housetick.market.market import Market
+from housetick.market.periods import parse_period
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
 from housetick.viability.records import Target, TargetChange
@@ -49,6 +51,11 @@ class _Step:
             inputs=now.inputs,
             next_review=before.next_review if policy else None,
             removed=policy is None,
+            freshness=tuple(
+                freshness_of(market.series[figure.series], parse_period(figure.period), market)
+                for figure in now.inputs
+                if figure.period
+            ),
         )
 
     def emit(
@@ -87,10 +94,14 @@ def _review(step: _Step, policy: Policy, now: Assessment, today: date, redefined
     """A review is held on the first day that it is due and has all three indices. It is never backdated."""
     due, last = step.target.next_review, step.target.last_review
     if due is None or redefined:
-        start = max(min(today, due or today), last + timedelta(days=1) if last else date.min)
-        due = policy.review.on_or_after(start)
+        start = min(today, due or today)
+        due = _review_after(policy, last) if last and last >= start else policy.review.on_or_after(start)
     if due and due <= today and now.target_pct is not None:
         step.adopt(now.target_pct, Cause.REVIEW, today, now)
-        due, last = policy.review.on_or_after(today + timedelta(days=1)), today
+        due, last = _review_after(policy, today), today
     overdue = ("review_overdue",) if due and due <= today else ()
     step.target = replace(step.target, last_review=last, next_review=due, flags=(*now.flags, *overdue))
+
+
+def _review_after(policy: Policy, day: date) -> date | None:
+    return None if day == date.max else policy.review.on_or_after(day + timedelta(days=1))

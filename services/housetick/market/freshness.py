@@ -1,0 +1,79 @@
+"""Whether a series is up to date, judged by its last period and by how long its source usually takes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Annotated
+
+from pydantic import Field
+
+from housetick.choices import Feed
+from housetick.market.market import Market
+from housetick.market.periods import Frequency, Period
+from housetick.market.series import Series
+from housetick.records import Given
+
+LAG = "lag"
+"""The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""
+
+# Days from the end of a period until its figure is late: the publisher's usual delay, and some weeks of grace.
+_LAG_BY_SOURCE = {
+    "ukhpi/": 75,
+    "nationwide/": 35,
+    "ons-construction/": 135,
+    "boe/curve/": 35,
+    "boe/bank-rate": 36_500,  # It has a figure only for each change, and once stood still for seven years.
+    "acs/": 365,
+}
+_LAG_BY_FREQUENCY = {Frequency.DAILY: 45, Frequency.MONTHLY: 90, Frequency.QUARTERLY: 120, Frequency.YEARLY: 365}
+_LAND_VALUE_LAG = 1100
+
+
+@dataclass(frozen=True, slots=True)
+class Lag(Given):
+    """The days from the end of a period until its figure is late."""
+
+    days: Annotated[int, Field(ge=0, le=36_500)]
+
+
+@dataclass(frozen=True, slots=True)
+class Freshness:
+    """A series that a result rests on. `period` is its latest, and the next was or is due by `due_on`.
+
+    It is `stale` once that day has passed, and `note` then says so in words.
+    """
+
+    series: str
+    feed: Feed
+    period: str
+    due_on: date
+    stale: bool
+    note: str = ""
+
+
+def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
+    """`period` is the latest of the series that the result can use."""
+    next_period = Period(series.frequency, series.frequency.ordinal(period.last_day) + 1)
+    due_on = next_period.last_day + timedelta(days=_lag_days(series, market))
+    day = market.day or market.known_on
+    stale = day is not None and day > due_on
+    note = f'"{series.name}" is stale: it ends at {period}, and a later figure was due by {due_on}.'
+    return Freshness(
+        series=series.name, feed=series.feed, period=str(period), due_on=due_on, stale=stale, note=note if stale else ""
+    )
+
+
+def oldest(judged: Iterable[Freshness]) -> tuple[Freshness, ...]:
+    """The one that is due first, if there are any. It stands for a result that rests on many series."""
+    return tuple(sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series))[:1])
+
+
+def stale_notes(judged: Iterable[Freshness]) -> list[str]:
+    return [freshness.note for freshness in judged if freshness.stale]
+
+
+def _lag_days(series: Series, market: Market) -> int:
+    for lags in (market.lags, _LAG_BY_SOURCE):
+        if sources := [source for source in lags if series.name.startswith(source)]:
+            return lags[max(sources, key=len)]
+    return _LAND_VALUE_LAG if series.feed is Feed.LAND_VALUE else _LAG_BY_FREQUENCY[series.frequency]
