@@ -13,6 +13,7 @@ from prometheus_client import Gauge
 
 from housetick.bus import topics
 from housetick.bus.connection import Bus, connect
+from housetick.bus.heartbeats import send_heartbeats
 from housetick.bus.http import Routes, start_http
 from housetick.bus.logs import log, set_up_logging
 from housetick.bus.security import REFUSALS
@@ -95,6 +96,7 @@ async def _run(mains: Mapping[str, Main], settings: Settings, awaited: set[str])
             tasks.create_task(main(Service(name, bus, awaited)))
         # Started last, so that each service has said what it waits for before Kafka is ticked off.
         tasks.create_task(_watch_kafka(bus, awaited))
+        tasks.create_task(send_heartbeats(bus, list(mains), awaited))
 
 
 async def _wait_for_kafka(settings: Settings) -> None:

@@ -3,10 +3,12 @@
 from housetick.bus.connection import Bus
 from housetick.bus.dead_letters import DeadLetters
 from housetick.bus.events import EventLog
+from housetick.bus.heartbeats import Heartbeats
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
 from housetick.bus.reader import Follower
 from housetick.bus.timeline import Timeline
+from housetick.gateway.backlogs import Backlogs
 
 
 class Logs:
@@ -14,6 +16,8 @@ class Logs:
         self.journal = Journal(bus)
         self.timeline = Timeline(self.journal)
         self.dead_letters = DeadLetters(bus)
+        self.heartbeats = Heartbeats(bus)
+        self.backlogs = Backlogs(self.journal)
         self.results: dict[str, ResultLog] = {}
         self.events: dict[str, EventLog] = {}
 
@@ -25,4 +29,4 @@ class Logs:
 
     @property
     def followers(self) -> list[Follower]:
-        return [self.journal, self.dead_letters, *self.results.values(), *self.events.values()]
+        return [self.journal, self.dead_letters, self.heartbeats, *self.results.values(), *self.events.values()]

@@ -1,20 +1,21 @@
 """OperationsService."""
 
-from collections import Counter
+import asyncio
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
+from housetick.access import EVERYTHING
 from housetick.affordability.records import Crossing
-from housetick.bus.entries import now
-from housetick.choices import Feed
 from housetick.gateway.calls import Context
-from housetick.gateway.gauges import Gauges, gauge
+from housetick.gateway.gauges import Gauges, gauge, timestamp
 from housetick.gateway.logs import Logs
 from housetick.gateway.permissions import CALLER
+from housetick.gateway.status import status_of
 from housetick.gateway.subscriptions import Subscriptions
 from housetick.gateway.versions import journal_version
-from housetick.operations.records import FeedStatus, ServiceStatus, SystemStatus
+from housetick.operations.records import Health, SystemStatus
 from housetick.portfolio.risk_records import LimitChange
 from housetick.protobuf import to_message
 from housetick.records import to_json_fields
@@ -22,51 +23,7 @@ from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
 from housetick.viability.records import TargetChange
 
-_DUE_DAYS = {Feed.HPI: 40, Feed.BUILD_COST: 100, Feed.RATES: 40, Feed.ECONOMY: 100, Feed.LAND_VALUE: 1100}
-_BEHIND_SECONDS = 60
-
-
-def status_of(logs: Logs) -> SystemStatus:
-    ledger, time_now = logs.journal.ledger, now()
-    due_days, held = (
-        _DUE_DAYS | logs.journal.bus.settings.feed_due_days,
-        Counter(hold.feed for hold in ledger.held.values()),
-    )
-    feeds = []
-    for feed, release in sorted(ledger.last_news.items()):
-        due = release.written_at + timedelta(days=due_days[feed]) if feed in due_days else None
-        times = release.written_at.isoformat(timespec="seconds"), due.isoformat(timespec="seconds") if due else None
-        feeds.append(
-            FeedStatus(
-                feed,
-                ledger.versions[release.id],
-                release.origin.source,
-                *times,
-                bool(due and due < time_now),
-                held[feed],
-            )
-        )
-    services = []
-    for name, results in sorted(logs.results.items()):
-        waiting = ledger.entries[results.version].written_at if results.version < ledger.version else time_now
-        services.append(ServiceStatus(name, results.version, max((time_now - waiting).total_seconds(), 0)))
-    problems = [f"The {each.feed} feed is overdue." for each in feeds if each.overdue]
-    problems += [
-        f"The {each.name} service is behind, at version {each.version}."
-        for each in services
-        if each.behind_seconds > _BEHIND_SECONDS
-    ]
-    counts = {"Releases held": len(ledger.held), "Dead letters": len(logs.dead_letters.waiting)}
-    problems += [f"{what}: {count:,}." for what, count in counts.items() if count]
-    return SystemStatus(
-        ledger.version,
-        ledger.day,
-        tuple(feeds),
-        tuple(services),
-        len(ledger.held),
-        len(logs.dead_letters.waiting),
-        tuple(problems),
-    )
+_WAIT_FOR_THE_MARKET = 5.0
 
 
 class OperationsService(OperationsServiceServicer):
@@ -77,7 +34,7 @@ class OperationsService(OperationsServiceServicer):
         self._crossings = Subscriptions(logs, "affordability", Crossing)
 
     def gauges(self) -> Gauges:
-        status = status_of(self._logs)
+        status = status_of(self._logs, EVERYTHING)
         yield gauge("journal_version", "The journal's latest version.", [], [([], status.version)])
         done = (([each.name], each.version) for each in status.services)
         yield gauge("results_version", "The last version whose results are published.", ["kind"], done)
@@ -99,10 +56,14 @@ class OperationsService(OperationsServiceServicer):
         )
         rejected = (([name], book.rejected_rows) for name, book in list(self._logs.journal.ledger.books.items()))
         yield gauge("book_rejected_rows", "Rows of a book's tape that were left out.", ["portfolio"], rejected)
+        yield from _series_gauges(status)
+        yield from _health_gauges(status)
 
     async def GetStatus(self, request: pb.GetStatusRequest, context: Context) -> pb.GetStatusResponse:
         await journal_version(self._logs.journal)
-        return pb.GetStatusResponse(status=to_message(pb.SystemStatus, status_of(self._logs)))
+        with suppress(TimeoutError):  # The market as it last stood will do.
+            await asyncio.wait_for(asyncio.shield(self._logs.timeline.latest()), _WAIT_FOR_THE_MARKET)
+        return pb.GetStatusResponse(status=to_message(pb.SystemStatus, status_of(self._logs, CALLER.get())))
 
     async def ListEvents(self, request: pb.ListEventsRequest, context: Context) -> pb.ListEventsResponse:
         found: dict[str, Sequence[object]] = {
@@ -112,3 +73,31 @@ class OperationsService(OperationsServiceServicer):
         }
         events: dict[str, Any] = {kind: list(map(to_json_fields, some)) for kind, some in found.items()}
         return pb.ListEventsResponse(**events)
+
+
+def _series_gauges(status: SystemStatus) -> Gauges:
+    labels = ["feed", "series"]
+    stale = (([series.feed, series.series], series.stale) for series in status.series)
+    yield gauge("series_stale", "Whether a series that results rest on has missed its usual lag.", labels, stale)
+    periods = (([series.feed, series.series], timestamp(series.period)) for series in status.series)
+    yield gauge("series_last_period_timestamp_seconds", "The start of such a series' last period.", labels, periods)
+
+
+def _health_gauges(status: SystemStatus) -> Gauges:
+    counts = (
+        ([service.name], sum(failure.service == service.name for failure in status.failures))
+        for service in status.services
+    )
+    yield gauge("failures", "Books and definitions that have no result, because they failed.", ["service"], counts)
+    versions = (
+        ([failure.service, failure.portfolio, failure.kind, failure.name], failure.version)
+        for failure in status.failures
+    )
+    labels = ["service", "portfolio", "kind", "name"]
+    yield gauge("failed_at_version", "The version at which a book or definition failed.", labels, versions)
+    healthy = (([service.name], service.health in (Health.RUNNING, Health.STARTING)) for service in status.health)
+    yield gauge("service_healthy", "Whether a service's heartbeats show it running or starting.", ["service"], healthy)
+    messages = (([backlog.topic], backlog.messages) for backlog in status.backlogs)
+    yield gauge("backlog_messages", "Messages on a public topic that no service has taken.", ["topic"], messages)
+    seconds = (([backlog.topic], backlog.seconds) for backlog in status.backlogs)
+    yield gauge("backlog_seconds", "How long the first of those has waited.", ["topic"], seconds)

@@ -97,6 +97,7 @@ async def main(service: Service) -> None:
             for follower in followers:
                 tasks.create_task(follower.follow())
             tasks.create_task(timeline.keep_up())
+            tasks.create_task(logs.backlogs.keep_looking())
             serving = False
             while True:
                 if serving != (not service.awaited):

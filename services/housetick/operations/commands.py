@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from housetick.bus.dead_letters import DeadLetters
     from housetick.bus.journal import Journal
     from housetick.operations.backup import Manifest
+    from housetick.operations.records import SystemStatus
 
 Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...")]
 Every = Annotated[bool, typer.Option("--all", help="Every one that is waiting.")]
@@ -24,23 +25,44 @@ def status(
     timeout: Timeout = 15,
     as_json: Json = False,
 ) -> None:
-    """Whether the feeds are fresh and the services up to date."""
+    """Whether the figures are fresh, every service is running and up to date, and nothing has failed."""
     with connected(timeout) as client:
         found = client.status()
     if as_json:
         show_record(found)
     else:
         show(f"Version {found.version}, on {found.day or 'no day yet'}.\n")
-        feeds = (
-            (each.feed, each.source[:40], each.released_at[:16], (each.due_at or "")[:10], each.version)
-            for each in found.feeds
-        )
-        show_table(("Feed", "Source", "Released (UTC)", "Next due", "Version"), feeds, 4)
-        services = ((each.name, each.version, found.version - each.version) for each in found.services)
-        show_table(("Service", "Version", "Behind by"), services)
+        _show_feeds(found)
+        _show_services(found)
         show("\n".join(found.problems) or "All is well.")
     if check and found.problems:
         raise typer.Exit(1)
+
+
+def _show_feeds(status: "SystemStatus") -> None:
+    rows = (
+        (
+            feed.feed,
+            feed.source[:40],
+            feed.released_at[:16],
+            feed.last_period or "",
+            (feed.due_at or "")[:10],
+            feed.version,
+        )
+        for feed in status.feeds
+    )
+    show_table(("Feed", "Source", "Released (UTC)", "Figures to", "Next due", "Version"), rows, text_columns=5)
+
+
+def _show_services(status: "SystemStatus") -> None:
+    """Only a processor has a version."""
+    versions = {service.name: service.version for service in status.services}
+    rows = []
+    for service in status.health:
+        version = versions.get(service.name)
+        progress = ("", "") if version is None else (version, status.version - version)
+        rows.append((service.name, service.health, *progress))
+    show_table(("Service", "State", "Version", "Behind by"), rows, text_columns=2)
 
 
 def token(

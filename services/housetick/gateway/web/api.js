@@ -10,6 +10,9 @@ export const defined = async (kind, version) => (await call("ListDefinitions", {
 // For something that may have no result yet, or may have gone.
 export const ifThere = (promise) => promise.catch((error) => (error.status === 404 ? null : Promise.reject(error)));
 
+// A book or definition that has failed has no figures. This gives { failure } with the reason, in place of the answer.
+export const orFailure = (promise) => promise.catch((error) => (error.status === 409 ? { failure: error.message } : Promise.reject(error)));
+
 const answers = new Map();
 export const watchers = new Set();
 

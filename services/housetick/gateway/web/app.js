@@ -35,6 +35,7 @@ async function build(address) {
   const stale = [
     ...late.map((each) => `The ${each} service is behind, so its figures are for an earlier version.`),
     ...status.feeds.filter((each) => each.overdue).map((each) => `The ${each.feed} feed is overdue.`),
+    ...(status.failures.length ? ["A book or definition has failed, and has no figures. The overview says why."] : []),
   ];
   report(stale.length ? "Stale" : "Live", stale.length ? "amber" : "green", stale.join(" "));
   if (!Object.hasOwn(VIEWS, name)) return nothing("Not found", "There is no such view.");

@@ -33,12 +33,12 @@ function whyItMoved(book, history) {
     table(["Part", "Indexed value"], [end(moved.from_as_at, moved.opening_value), ...rows, end(moved.as_at, moved.closing_value)]));
 }
 
-function riskCards(risk, now) {
+function riskCards(risk, now, saidAlready) {
   const stress = risk.scenarios.map(({ name, worst }) => [name, percent(worst.weighted_ltv_pct), whole(worst.negative_equity_loans), money(worst.sale_shortfall), money(worst.expected_loss)]);
   const limits = risk.limits.map((limit) => [limit.note ? `${limit.name} (${limit.note})` : limit.name, pill(limit.status, limit.status), ...[limit.value_pct, limit.amber_pct, limit.red_pct].map((pct) => percent(pct))]);
   return [
     half("Stress, in each scenario's worst year", now,
-      table(["Scenario", "LTV", "In negative equity", "Shortfall on sale", "Expected loss"], stress, 1, "No scenarios. Try: housetick apply boe"), notes(risk.notes)),
+      table(["Scenario", "LTV", "In negative equity", "Shortfall on sale", "Expected loss"], stress, 1, "No scenarios. Try: housetick apply boe"), notes(risk.notes.filter((note) => !saidAlready.includes(note)))),
     half("Limits", now, table(["Limit", "State", "Share", "Amber", "Red"], limits, 2, "No limits have been set.")),
   ];
 }
@@ -66,13 +66,13 @@ export async function portfolio({ reached }, name) {
       "In negative equity": whole(book.negative_equity_loans),
       "Expected loss": money(risk?.risk.expected_loss),
       "Due a revaluation": whole(risk?.risk.due_loans),
-    }), notes([unvalued])),
+    }), notes([unvalued, ...book.notes])),
     half("Indexed value, as it stood in each month", now, history.length
       ? chart("Indexed value by month", [line("", history.map((each) => each.as_at), values)], { yaxis, xaxis: { type: history.length > 12 ? "date" : "category" } })
       : empty("No house prices have been published.")),
     half("Balance by LTV", now, poundBars("Balance by LTV band", bands.map((band) => band.name), bands.map((band) => band.balance),
       bands.map((band) => colour(band === bands.at(-1) ? "red" : "accent")))),
-    risk && riskCards(risk.risk, now),
+    risk && riskCards(risk.risk, now, book.notes),
     whyItMoved(book, history),
     half("Regions", now, table(["Region", "Loans", "Balance", "LTV", "In negative equity"],
       regions.map((each) => [each.name, whole(each.loans), money(each.balance), percent(each.weighted_ltv_pct), whole(each.negative_equity_loans)]))),

@@ -1,4 +1,4 @@
-import { call, defined } from "./api.js";
+import { call, defined, orFailure } from "./api.js";
 import { card, figures, heading, notes, nothing, stamp, table } from "./dom.js";
 import { level, money, percent, pounds, words } from "./format.js";
 
@@ -15,7 +15,7 @@ function schemeCard({ scheme }) {
       "Grant needed": pounds(scheme.grant_requirement),
       ...(scheme.excess_grant != null && { "Excess grant": pounds(scheme.excess_grant) }),
     }),
-    notes(scheme.inputs.map((input) => input.missing)),
+    notes([...scheme.inputs.map((input) => input.missing), ...scheme.freshness.map((series) => series.note)]),
     table(["Input", "Series", "Period", "Figure", "Base"], inputs, 3));
 }
 
@@ -27,12 +27,13 @@ const registerCard = ({ surplus }) =>
       "Realised surplus": money(surplus.realised_surplus),
       "Unrealised surplus": money(surplus.unrealised_surplus),
     }),
-    notes([surplus.unvalued && `Shares of ${money(surplus.unvalued)} are older than their series, and are left out.`]));
+    notes([surplus.unvalued && `Shares of ${money(surplus.unvalued)} are older than their series, and are left out.`, ...surplus.freshness.map((series) => series.note)]));
 
 export async function schemes({ reached }) {
   const version = reached.ownership;
-  const all = async (kind, method) => Promise.all((await defined(kind, version)).map((name) => call(method, { name, version })));
+  const all = async (kind, method) => Promise.all((await defined(kind, version)).map((name) => orFailure(call(method, { name, version }))));
   const [found, registers] = await Promise.all([all("scheme", "GetScheme"), all("register", "GetSurplus")]);
   if (!found.length && !registers.length) return nothing("Schemes", "No scheme has been applied. Try: housetick apply examples/scheme.toml");
-  return [heading("Shared-ownership schemes"), found.map(schemeCard), registers.map(registerCard)];
+  const cards = (answers, draw) => answers.map((answer) => (answer.failure ? card(null, stamp(null, version), notes([answer.failure])) : draw(answer)));
+  return [heading("Shared-ownership schemes"), cards(found, schemeCard), cards(registers, registerCard)];
 }

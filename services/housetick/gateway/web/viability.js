@@ -47,7 +47,7 @@ export async function viability({ status, reached }, name) {
     tabs(policies, name, "viability"),
     card(null, now,
       figures({ "Indicative target": percent(target.target_pct, whole), "Adopted target": percent(target.adopted_pct, whole), "Last review": target.last_review ?? "–", "Next review": target.next_review ?? "–" }),
-      notes([...target.inputs.map((input) => input.missing), ...target.flags.map((flag) => `${words(flag)}.`)])),
+      notes([...target.inputs.map((input) => input.missing), ...target.freshness.map((series) => series.note), ...target.flags.map((flag) => `${words(flag)}.`)])),
     half(title, `${now}${target.cell_source ? ` · today's cell is ${target.cell_source}` : ""}`, map),
     half("The target over time", now, history(changes, status.day)),
     card("The working", now, table(["Index", "Series", "Period", "Figure", "Change", "Target if it rises", "Target if it falls"], rows, 3)),

@@ -1,0 +1,108 @@
+"""The system's status: its feeds, services and failures, and the problems among them in words."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+
+from housetick.access import Grant
+from housetick.bus import avro
+from housetick.bus.entries import now
+from housetick.choices import Clock, Feed
+from housetick.gateway.logs import Logs
+from housetick.gateway.series_ages import series_ages
+from housetick.market.freshness import Freshness, stale_notes
+from housetick.market.periods import today
+from housetick.operations.records import Failure, FeedStatus, Health, ServiceHealth, ServiceStatus, SystemStatus
+
+_BEHIND_SECONDS = 60
+_WAITING_SECONDS = 20
+_HEALTH_PROBLEMS = {
+    Health.DOWN: "is not running",
+    Health.RESTARTING: "keeps restarting",
+    Health.NOT_READY: "is not ready",
+}
+
+
+def status_of(logs: Logs, grant: Grant) -> SystemStatus:
+    """It leaves out the failures of portfolios that the grant does not cover."""
+    ledger, settings = logs.journal.ledger, logs.journal.bus.settings
+    day = today() if settings.clock is Clock.WALL or ledger.day is None else ledger.day
+    series = series_ages(logs, day)
+    stored_failures = (failure for log in logs.results.values() for failure in log.failures.values())
+    failures = (avro.decode(failure, Failure) for failure in stored_failures)
+    status = SystemStatus(
+        version=ledger.version,
+        day=ledger.day,
+        feeds=tuple(_feed_status(logs, feed, series, day) for feed in sorted(ledger.last_news)),
+        services=tuple(_service_status(logs, name) for name in sorted(logs.results)),
+        held_releases=len(ledger.held),
+        dead_letters=len(logs.dead_letters.waiting),
+        problems=(),
+        series=tuple(series),
+        failures=tuple(failure for failure in failures if not failure.portfolio or grant.covers(failure.portfolio)),
+        health=tuple(map(logs.heartbeats.health_of, settings.expected_services)),
+        backlogs=logs.backlogs.latest,
+    )
+    return replace(status, problems=tuple(_problems(status, settings.clock)))
+
+
+def _feed_status(logs: Logs, feed: Feed, series: Sequence[Freshness], day: date) -> FeedStatus:
+    ledger = logs.journal.ledger
+    release = ledger.last_news[feed]
+    deadlines = []
+    oldest = next((freshness for freshness in series if freshness.feed is feed), None)
+    if oldest:
+        # On a manual clock the day is not today, so the deadline is set as many days from today as it is from that.
+        days_left = min(max((oldest.due_on - day).days + 1, -36_500), 36_500)
+        deadlines.append(datetime.combine(today(), datetime.min.time(), UTC) + timedelta(days=days_left))
+    if days := logs.journal.bus.settings.feed_due_days.get(feed):
+        deadlines.append(release.written_at + timedelta(days=days))
+    due_at = min(deadlines, default=None)
+    return FeedStatus(
+        feed=feed,
+        version=ledger.versions[release.id],
+        source=release.origin.source,
+        released_at=release.written_at.isoformat(timespec="seconds"),
+        due_at=due_at.isoformat(timespec="seconds") if due_at else None,
+        overdue=bool(oldest and oldest.stale) or bool(due_at and due_at < now()),
+        held=sum(hold.feed is feed for hold in ledger.held.values()),
+        last_period=oldest.period if oldest else None,
+    )
+
+
+def _service_status(logs: Logs, name: str) -> ServiceStatus:
+    ledger, version = logs.journal.ledger, logs.results[name].version
+    behind = (now() - ledger.entries[version].written_at).total_seconds() if version < ledger.version else 0
+    return ServiceStatus(name=name, version=version, behind_seconds=max(behind, 0))
+
+
+def _problems(status: SystemStatus, clock: Clock) -> Iterator[str]:
+    for failure in status.failures:
+        yield failure.message
+    yield from _health_problems(status.health)
+    for service in status.services:
+        if service.behind_seconds > _BEHIND_SECONDS:
+            yield f"The {service.name} service is behind, at version {service.version}."
+    for backlog in status.backlogs:
+        if backlog.seconds > _WAITING_SECONDS:
+            yield f"Messages waiting on {backlog.topic}: {backlog.messages:,}, for {backlog.seconds:,.0f} s."
+    for feed in status.feeds:
+        if feed.overdue:
+            yield f"The {feed.feed} feed is overdue."
+    yield from stale_notes(status.series)
+    if clock is Clock.WALL and status.day and status.day > today():
+        yield f"The day has been set to {status.day}, so the clock stands still until then."
+    if status.held_releases:
+        yield f"Releases held: {status.held_releases:,}."
+    if status.dead_letters:
+        yield f"Dead letters: {status.dead_letters:,}."
+
+
+def _health_problems(services: Sequence[ServiceHealth]) -> Iterator[str]:
+    if any(service.name == "gateway" and service.health is Health.DOWN for service in services):
+        yield "The gateway cannot hear its own heartbeat, so Kafka is away. It can tell nothing of the other services."
+        return
+    for service in services:
+        if problem := _HEALTH_PROBLEMS.get(service.health):
+            waiting = f" It is waiting for {', '.join(service.waiting_for)}." if service.waiting_for else ""
+            yield f"The {service.name} service {problem}.{waiting}"
