@@ -9,6 +9,38 @@ groups:
           summary: "The {{ $labels.feed }} feed is overdue."
           runbook: docs/runbook.md#feed-overdue
 
+      - alert: HousetickSeriesStale
+        expr: max by (feed, series) (housetick_series_stale) == 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "Results rest on old figures: {{ $labels.series }} has missed its usual lag."
+          runbook: docs/runbook.md#series-stale
+
+      - alert: HousetickResultFailed
+        expr: max by (service) (housetick_failures) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "A book or definition has failed in {{ $labels.service }}, and has no result."
+          runbook: docs/runbook.md#result-failed
+
+      - alert: HousetickServiceUnhealthy
+        expr: max by (service) (housetick_service_healthy) == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "The {{ $labels.service }} service is silent, restarting or not ready."
+          runbook: docs/runbook.md#service-down
+
+      - alert: HousetickMessagesWaiting
+        expr: max by (topic) (housetick_backlog_seconds) > 60
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "Messages on {{ $labels.topic }} are not being taken."
+          runbook: docs/runbook.md#messages-waiting
+
       - alert: HousetickSourceFailing
         expr: min by (feed, source) (housetick_source_up) == 0
         for: 1h

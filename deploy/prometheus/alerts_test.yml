@@ -120,3 +120,59 @@ tests:
         exp_alerts:
           - exp_labels: { portfolio: main, limit: ltv, severity: critical }
             exp_annotations: { summary: "main is red on ltv.", runbook: "docs/runbook.md#limit-breached" }
+
+  - interval: 1m
+    input_series:
+      - { series: 'housetick_series_stale{feed="hpi",series="ukhpi/E12000007/all"}', values: 0x9 1x100 }
+      - { series: 'housetick_series_stale{feed="rates",series="boe/IUMBV34"}', values: 0x110 }
+    alert_rule_test:
+      - { alertname: HousetickSeriesStale, eval_time: 65m }
+      - alertname: HousetickSeriesStale
+        eval_time: 75m
+        exp_alerts:
+          - exp_labels: { feed: hpi, series: ukhpi/E12000007/all, severity: warning }
+            exp_annotations:
+              summary: "Results rest on old figures: ukhpi/E12000007/all has missed its usual lag."
+              runbook: "docs/runbook.md#series-stale"
+
+  - interval: 1m
+    input_series:
+      - { series: 'housetick_failures{service="viability"}', values: 0x9 1x20 }
+      - { series: 'housetick_failures{service="nneg"}', values: 0x30 }
+    alert_rule_test:
+      - { alertname: HousetickResultFailed, eval_time: 9m }
+      - alertname: HousetickResultFailed
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { service: viability, severity: critical }
+            exp_annotations:
+              summary: "A book or definition has failed in viability, and has no result."
+              runbook: "docs/runbook.md#result-failed"
+
+  - interval: 1m
+    input_series:
+      - { series: 'housetick_service_healthy{service="clock"}', values: 1x9 0x20 }
+      - { series: 'housetick_service_healthy{service="hpi"}', values: 1x30 }
+    alert_rule_test:
+      - { alertname: HousetickServiceUnhealthy, eval_time: 11m }
+      - alertname: HousetickServiceUnhealthy
+        eval_time: 13m
+        exp_alerts:
+          - exp_labels: { service: clock, severity: critical }
+            exp_annotations:
+              summary: "The clock service is silent, restarting or not ready."
+              runbook: "docs/runbook.md#service-down"
+
+  - interval: 1m
+    input_series:
+      - { series: 'housetick_backlog_seconds{topic="loan-changes"}', values: 0+60x20 }
+      - { series: 'housetick_backlog_seconds{topic="submissions.hpi"}', values: 5x20 }
+    alert_rule_test:
+      - { alertname: HousetickMessagesWaiting, eval_time: 3m }
+      - alertname: HousetickMessagesWaiting
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { topic: loan-changes, severity: critical }
+            exp_annotations:
+              summary: "Messages on loan-changes are not being taken."
+              runbook: "docs/runbook.md#messages-waiting"

@@ -7,14 +7,21 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import yaml
+from aiohttp import web
+from aiohttp.test_utils import TestClient, TestServer
 
+from housetick.access import Gate
+from housetick.bus.http import _guard
 from housetick.catalogue import SERVICES
 from housetick.local.children import Child
 from housetick.local.demo import play_through
 from housetick.market.series import slug
+from housetick.portfolio.records import PortfolioSettings
+from housetick.settings import load_settings
 from tests.support.kafka import free_ports
 from tests.support.markets import write
 from tests.support.system import eventually, http_get
@@ -23,6 +30,7 @@ from tests.support.tools import output_of, tool
 ROOT = Path(__file__).parents[2]
 RULES = ROOT / "deploy/prometheus/alerts.yml"
 DASHBOARDS = [json.loads(path.read_text()) for path in (ROOT / "deploy/grafana/dashboards").glob("*.json")]
+PANELS = [panel for board in DASHBOARDS for panel in board["panels"]]
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +55,39 @@ def test_every_alert_is_tested_and_has_a_runbook_entry():
     for rule in yaml.safe_load(RULES.read_text())["groups"][0]["rules"]:
         assert rule["annotations"]["runbook"].partition("#")[2] in map(slug, headings)
         assert f"alertname: {rule['alert']}\n" in RULES.with_name("alerts_test.yml").read_text()
+
+
+def test_every_bar_starts_at_zero():
+    gauges = [panel for panel in PANELS if panel["type"] == "bargauge"]
+    assert {panel["fieldConfig"]["defaults"].get("min") for panel in gauges} == {0}
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("localhost:7402", 200),
+        ("gateway", 200),
+        ("172.18.0.5:7402", 200),
+        ("desk.example", 200),
+        ("other.example", 403),
+    ],
+)
+async def test_under_compose_a_page_of_another_site_cannot_read(compose, host, status):
+    """The guard has the compose file's settings. The test's own server listens on loopback."""
+    with mock.patch.dict(os.environ, compose["gateway"]["environment"] | {"HOUSETICK_HTTP_HOSTS": "Desk.example"}):
+        settings = load_settings()
+
+    async def figures(_):
+        return web.Response(text="figures")
+
+    app = web.Application(middlewares=[_guard(Gate(settings), settings)])
+    app.router.add_get("/", figures)
+    async with TestClient(TestServer(app)) as client:
+        assert (await client.get("/", headers={"Host": host})).status == status
+
+
+def query_of(title):
+    return next(panel["targets"][0]["expr"] for panel in PANELS if panel["title"] == title)
 
 
 def start_prometheus(system, port):
@@ -80,16 +121,21 @@ def test_the_compose_services_run_the_demo_and_every_panel_has_data(compose, sys
         system.children[name] = Child(compose[name]["command"], system.folder / f"{name}.log", environments[name])
     start_prometheus(system, port)
 
-    def has_data(query):
+    def answer_to(query):
         query = query.replace("$portfolio", ".*").replace("$__range", "6h").replace("$__rate_interval", "1m")
         found = http_get(port, "/api/v1/query", params={"query": query})
         assert found.status_code != 400, found.text
-        return found.is_success and any(each["value"][1] != "NaN" for each in found.json()["data"]["result"])
+        return found.json()["data"]["result"] if found.is_success else []
+
+    def has_data(query):
+        return any(sample["value"][1] != "NaN" for sample in answer_to(query))
 
     eventually(lambda: all(map(system.is_ready, SERVICES)) and has_data(f"sum(up) == {len(SERVICES)}"), 150)
     assert subprocess.run(compose["nneg"]["healthcheck"]["test"][1:], env=environments["nneg"]).returncode == 0
+    # Prometheus counts the first release only if it has seen the histogram empty.
+    assert has_data('housetick_release_to_result_seconds_count{service="portfolio"} == 0')
     asyncio.run(play_through(system.settings, 500, 3, 1, print))
-    queries = [target["expr"] for board in DASHBOARDS for panel in board["panels"] for target in panel["targets"]]
+    queries = [target["expr"] for panel in PANELS for target in panel["targets"]]
     watched = set(re.findall(r"housetick_\w+", RULES.read_text()))
     assert len(queries) > 30
     for query in (*queries, *watched):
@@ -99,3 +145,10 @@ def test_the_compose_services_run_the_demo_and_every_panel_has_data(compose, sys
         output_of("promtool", "check", "metrics", input=http_get(system.ports[name], "/metrics").text)
     lines = [json.loads(line) for line in (system.folder / "portfolio.log").read_text().splitlines()]
     assert next(line["version"] for line in lines if line["event"] == "published") == 3
+
+    bands = [sample["metric"]["band"] for sample in answer_to(query_of("Balance by LTV"))]
+    assert bands == PortfolioSettings().band_names
+    assert answer_to(query_of("Services down"))[0]["value"][1] == "0"
+    # A container that has stopped leaves DNS, and so has no `up` at all.
+    without_the_clock = query_of("Services down").replace('job="housetick"', 'job="housetick", component!="clock"')
+    assert answer_to(without_the_clock)[0]["value"][1] == "1"
