@@ -4,9 +4,9 @@ import re
 
 from housetick.choices import Feed
 from housetick.files import Document, Table
-from housetick.files.dates import read_stamp
 from housetick.files.table import find_table
 from housetick.market.periods import Frequency
+from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Reading, periods, series_in, without_notes
 
 _BANK_RATE = {"period": ("Date Changed",), "rate": ("Rate",)}
@@ -19,6 +19,7 @@ def read_bank_rate(document: Document) -> Reading | None:
         found = table.columns(_BANK_RATE)
         when = periods(found["period"], Frequency.DAILY)
         series = series_in(table, Feed.RATES, when, "boe/bank-rate", found["rate"], titles="Bank Rate")
+        note_other_columns(table)
         return Reading("Bank Rate history", Feed.RATES, [table], series)
     return None
 
@@ -38,6 +39,7 @@ def read_database(document: Document) -> Reading | None:
                 series += series_in(
                     table, Feed.RATES, when[code[2]], f"boe/{code}", table.at(at), titles=without_notes(title)
                 )
+            note_other_columns(table)
             return Reading("Bank of England database", Feed.RATES, [table], series)
     return None
 
@@ -53,7 +55,7 @@ def read_curves(document: Document) -> Reading | None:
         curve = title[1].lower()
         curves.add(f"{curve} curve to {max(map(_years, sheet.head[row])):g} years")
         # The row under the maturities is a leftover of the Bank's macros: empty, "Refresh", or a stray figure.
-        spare = len(sheet.head) > row + 1 and read_stamp(sheet.head[row + 1][0]) is None
+        spare = len(sheet.head) > row + 1 and not re.search(r"\d", sheet.head[row + 1][0])
         tables.append(table := Table(sheet, row + spare, sheet.head[row]))
         when = periods(table.at(0), Frequency.DAILY)
         for at, heading in enumerate(table.headings):
@@ -61,7 +63,11 @@ def read_curves(document: Document) -> Reading | None:
                 years = f"{_years(heading):g}"
                 about = f"{title[0]}, {years} years, continuously compounded"
                 series += series_in(table, Feed.RATES, when, f"boe/curve/{curve}/{years}y", table.at(at), titles=about)
-    return Reading(f"Bank of England {', '.join(sorted(curves))}", Feed.RATES, tables, series) if tables else None
+        note_other_columns(table)
+    if not tables:
+        return None
+    layout = f"Bank of England {', '.join(sorted(curves))}"
+    return Reading(layout, Feed.RATES, tables, series, harmless_sheets="forward|short end")
 
 
 def _years(heading: str) -> float:

@@ -5,7 +5,8 @@ from housetick.files import Column, Document, Table
 from housetick.files.table import find_table
 from housetick.market.periods import Frequency
 from housetick.market.series import Measure, Series, slug
-from housetick.publishers.observations import Periods, Reading, joined, periods, series_in
+from housetick.publishers.leftovers import note_other_columns
+from housetick.publishers.observations import Periods, Reading, joined, period_column, periods, series_in
 
 _MICHIGAN = {
     "hompx5_mean_all": "five-year-mean",
@@ -15,6 +16,8 @@ _MICHIGAN = {
 }
 _HEADINGS = {name: (name,) for name in ("Month", "yyyy", "hom_f_all", *_MICHIGAN)}
 _NATIONAL = ("Median expected home price change", "Median one-year ahead point prediction")
+_NEW_YORK_OTHER_COLUMNS = r"\d\dthpercentile.*|(age|education|income|numeracy).*"
+_NEW_YORK_OTHER_SHEETS = "^Source: Survey of Consumer Expectations"
 
 
 def read_michigan(document: Document) -> Reading | None:
@@ -29,6 +32,8 @@ def read_michigan(document: Document) -> Reading | None:
         ]
         if "hom_f_all" in found:
             series += series_in(table, Feed.ECONOMY, when, "umich/US/good-time-to-buy", found["hom_f_all"])
+        other_questions = [heading for heading in table.headings if heading.endswith("_all")]
+        note_other_columns(table, harmless=r"ics\w+", used=other_questions)  # The index of sentiment, by group.
         return Reading("Michigan Surveys of Consumers", Feed.ECONOMY, [table], series)
     return None
 
@@ -40,17 +45,20 @@ def read_new_york_fed(document: Document) -> Reading | None:
         if row is None or not sheet.mentions(r"(?m)^Home price change expectations$"):
             continue
         tables.append(table := Table(sheet, row))
-        when, block = periods(table.at(0), Frequency.MONTHLY), ""
+        when, block = periods(period_column(table), Frequency.MONTHLY), ""
         for at, heading in enumerate(table.headings):
             if at and sheet.head[row - 1][at]:  # Each block of regions has its own title and dates.
-                when = periods(table.at(at), Frequency.MONTHLY)
+                when = periods(period_column(table, at), Frequency.MONTHLY)
             block = sheet.head[row - 1][at] or block
             if heading.startswith(("Median", "Region")):
                 area, about = (slug(heading[7:]), block) if heading[0] == "R" else ("US", heading)
                 horizon = "three" if "three" in about.lower() else "one"
                 name = f"nyfed/{area}/{horizon}-year-{'point' if 'point' in about else 'median'}"
                 series += _expected(table, when, name, table.at(at))
-    return Reading("New York Fed survey", Feed.ECONOMY, tables, series) if tables else None
+        note_other_columns(table, harmless=_NEW_YORK_OTHER_COLUMNS)
+    if not tables:
+        return None
+    return Reading("New York Fed survey", Feed.ECONOMY, tables, series, harmless_sheets=_NEW_YORK_OTHER_SHEETS)
 
 
 def _expected(table: Table, when: Periods, name: str, column: Column) -> list[Series]:

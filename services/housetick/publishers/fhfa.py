@@ -10,7 +10,8 @@ from housetick.files import Document, Table
 from housetick.files.numbers import numbers
 from housetick.market.periods import Frequency
 from housetick.market.series import slug
-from housetick.publishers.observations import Periods, Reading, periods, series_in
+from housetick.publishers.leftovers import note_other_columns
+from housetick.publishers.observations import Periods, Reading, period_column, periods, series_in
 from housetick.publishers.us_areas import DIVISIONS, NAMES, NATION, names_of
 
 _HEADINGS = {
@@ -59,6 +60,11 @@ def _long(table: Table, flavour: str) -> Reading:
         kinds = found["flavour"].text.replace(_FLAVOURS)
         if "type" in found:
             kinds = (found["type"].text + "-").replace("traditional-", "") + kinds
+    for name in found.keys() & {"flavour", "type"}:
+        found[name].reject(found[name].text.is_null(), "does not say which index this is")
+    if "frequency" in found:
+        known = found["frequency"].text.is_in(["monthly", "quarterly"]).fill_null(False)
+        found["frequency"].reject(~known, "is not monthly or quarterly")
     monthly = found["frequency"].text == "monthly" if "frequency" in found else pl.repeat(False, len(table), eager=True)
     year, part = (numbers(found[name]).cast(pl.Int64, strict=False) for name in ("year", "part"))
     found["year"].reject(~year.is_between(1900, 2199).fill_null(False), "is not a year")
@@ -72,16 +78,18 @@ def _long(table: Table, flavour: str) -> Reading:
         for adjusted in (name for name in ("nsa", "sa") if name in found and rows.any()):
             names = ("fhfa/" + keys + "/" + kinds + f"-{adjusted}{ending}").set(~rows, None)
             series += series_in(table, Feed.HPI, when, names, found[adjusted], titles=names_of(keys, found.get("name")))
+    note_other_columns(table, harmless=r"level|warning|error|.*%changeoverprevious\d?quarters?")
     places = "metros" if keys.str.contains(r"^\d").any() else "states" if keys.n_unique() > 10 else "nation"
     layout = "master file" if "flavour" in found else f"{flavour.upper()} index, {places}"
     return Reading(f"FHFA {layout}", Feed.HPI, [table], series)
 
 
 def _wide(table: Table) -> Reading:
-    when, series = periods(table.at(0), Frequency.MONTHLY), []
+    when, series = periods(period_column(table), Frequency.MONTHLY), []
     for at, heading in enumerate(table.headings):
         if match := re.fullmatch(r"(.+?) ?\((N?SA)\)", heading):
             key = _KEYS.get(match[1], slug(match[1]))
             name = f"fhfa/{key}/po-{match[2].lower()}-monthly"
             series += series_in(table, Feed.HPI, when, name, table.at(at), titles=NAMES.get(key, match[1]))
+    note_other_columns(table)
     return Reading("FHFA monthly index", Feed.HPI, [table], series)

@@ -6,6 +6,7 @@ from itertools import product
 from housetick.choices import Feed
 from housetick.files import Document, Table
 from housetick.market.periods import Frequency
+from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Reading, periods, series_in
 
 _DATES = {"period": ("observation_date", "DATE")}
@@ -32,5 +33,7 @@ def read(document: Document) -> Reading | None:
                 when = periods(dates, own if len(table) < 3 else None)
                 # FRED averages a series to a slower frequency on request, under the same id.
                 name += "" if when.frequency is own else f"/{when.frequency}"
-                return Reading(f"FRED {name}", feed, [table], series_in(table, feed, when, name, table.at(at)))
+                series = series_in(table, feed, when, name, table.at(at))
+                note_other_columns(table)
+                return Reading(f"FRED {name}", feed, [table], series)
     return None

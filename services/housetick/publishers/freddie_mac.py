@@ -5,6 +5,7 @@ from dataclasses import replace
 from housetick.choices import DateOrder, Feed
 from housetick.files import Document, Table
 from housetick.market.periods import Frequency
+from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Reading, periods, series_in
 
 _LOANS = {
@@ -30,5 +31,6 @@ def read(document: Document) -> Reading | None:
             for field, column in found.items()
             for each in series_in(table, Feed.RATES, when, f"pmms/{_LOANS[field][0]}", column, titles=_LOANS[field][1])
         ]
+        note_other_columns(table, harmless=r"pmms\d\d(p|m|spread)")  # Points, margins and spreads.
         return Reading("Freddie Mac survey", Feed.RATES, [table], series)
     return None

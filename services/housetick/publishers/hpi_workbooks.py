@@ -8,11 +8,14 @@ from housetick.market.house_prices import price_series
 from housetick.market.periods import Frequency
 from housetick.market.regions import AREA_CODE, NAMES
 from housetick.market.series import Series
-from housetick.publishers.observations import Periods, Reading, periods, series_in
+from housetick.publishers.leftovers import note_other_columns
+from housetick.publishers.observations import Periods, Reading, period_column, periods, series_in
 from housetick.publishers.uk_hpi import area_codes, series_names
 
 _CODES = {plain(name): code for code, name in NAMES.items()} | {"east": "E12000006"}
 _AUTHORITIES = {"area": ("AreaCode",), "name": ("RegionName",), "price": ("Average Price",)}
+_ONS_OTHER_SHEETS = r"UK House Price Index - (Indices|(Annual|Monthly) percentage change)|^House price level"
+"""Its indices and changes follow from its prices, and no result is split by kind of buyer or of funding."""
 
 
 def read_ons(document: Document) -> Reading | None:
@@ -25,12 +28,16 @@ def read_ons(document: Document) -> Reading | None:
             for at, heading in enumerate(table.headings):
                 if code := _CODES.get(plain(heading)):
                     series += series_in(table, Feed.HPI, when, price_series(code), table.at(at), titles=NAMES[code])
+            note_other_columns(table)
         elif title := sheet.mentions(r"LA values - ([^\[\n]+)"):
             header = sheet.header_row(_AUTHORITIES, _AUTHORITIES)
             if header is not None:
                 tables.append(table := Table(sheet, header))
                 series += _authorities(table, title[1])
-    return Reading("ONS UK HPI workbook", Feed.HPI, tables, series) if tables else None
+                note_other_columns(table, harmless="annualpercentagechange")
+    if not tables:
+        return None
+    return Reading("ONS UK HPI workbook", Feed.HPI, tables, series, harmless_sheets=_ONS_OTHER_SHEETS)
 
 
 def _authorities(table: Table, period: str) -> list[Series]:
@@ -51,13 +58,17 @@ def read_london_datastore(document: Document) -> Reading | None:
     tables, series = [], dict[str, Series]()
     for title in filter(sheets.__contains__, ("averageprice", "salesvolume")):
         tables.append(table := Table(sheets[title], 1))
-        when = periods(table.at(0), Frequency.MONTHLY)
+        when = periods(period_column(table), Frequency.MONTHLY)
         for at, (name, code) in enumerate(zip(*table.sheet.head[:2], strict=True)):
             if AREA_CODE.fullmatch(code):
+                if table.headings.count(code) > 1:
+                    raise InputError(f"{table.sheet.name}: two columns have the code {code}. Correct or remove one.")
                 prices, volumes = (table.at(at), None) if title == "averageprice" else (None, table.at(at))
                 for new in series_in(table, Feed.HPI, when, price_series(code), prices, titles=name, volumes=volumes):
                     series[code] = series[code].updated(new, None) if code in series else new
-    return Reading("London Datastore UK HPI workbook", Feed.HPI, tables, list(series.values()))
+        note_other_columns(table)
+    layout = "London Datastore UK HPI workbook"
+    return Reading(layout, Feed.HPI, tables, list(series.values()), harmless_sheets="^Index Price$")
 
 
 def _has_codes(sheet: Sheet) -> bool:

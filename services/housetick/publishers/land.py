@@ -7,7 +7,11 @@ from housetick.files import Document, Table, plain
 from housetick.files.dates import read_stamp
 from housetick.market.periods import Frequency
 from housetick.market.series import slug
+from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Periods, Reading, series_in
+
+_OTHER_COLUMNS = "region|lep|officespaceonly|includingallcommonareas"
+"""The last two give an office site's value again, by the square metre."""
 
 
 def read(document: Document) -> Reading | None:
@@ -28,4 +32,5 @@ def read(document: Document) -> Reading | None:
             names = (names + "/" + partnerships).zip_with(names.is_duplicated(), names)
         when = Periods.all_at(Frequency.MONTHLY, Frequency.MONTHLY.ordinal(stamp.day), len(table))
         series += series_in(table, Feed.LAND_VALUE, when, names, table.at(at), titles=places.text)
+        note_other_columns(table, harmless=_OTHER_COLUMNS, used=[places.heading])
     return Reading("land value estimates", Feed.LAND_VALUE, tables, series) if tables else None

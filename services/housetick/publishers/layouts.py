@@ -29,6 +29,7 @@ from housetick.publishers import (
     us_prices,
 )
 from housetick.publishers.fetching import fetch, is_url, url_name
+from housetick.publishers.leftovers import notes_on_other_sheets
 from housetick.publishers.observations import Reading
 
 _READERS: tuple[Callable[[Document], Reading | None], ...] = (
@@ -82,6 +83,8 @@ def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
     """With the name that picks among its series, if the user gave one for that."""
     reading = next(filter(None, (read(document) for read in _READERS)), None)
     picked = hints.series if reading else None
+    if reading is not None:
+        reading = replace(reading, notes=[*reading.notes, *_hints_overruled(document, reading, hints)])
     reading = reading or plain_table.read(document, hints.series, hints.feed, hints.unit)
     if reading is None:
         sheet = next(each for each in document.sheets if each.head)
@@ -92,6 +95,18 @@ def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
             'Head one "period", and the figures "value".'
         )
     return reading, picked
+
+
+def _hints_overruled(document: Document, reading: Reading, hints: Hints) -> list[str]:
+    """A publisher's layout settles the feed and the unit, whatever the user says of them."""
+    notes = []
+    if hints.feed not in (None, reading.feed):
+        notes.append(
+            f"{document.name}: it is laid out as {reading.layout}, so its feed is {reading.feed} and not {hints.feed}."
+        )
+    if hints.unit is Unit.FRACTION:
+        notes.append(f"{document.name}: it is laid out as {reading.layout}, so --unit {hints.unit} is not applied.")
+    return notes
 
 
 def read_document(document: Document, hints: Hints = Hints()) -> Offer:
@@ -105,8 +120,14 @@ def offer_from(document: Document, reading: Reading, picked: str | None, linking
     if not series and not (reading.lookup and reading.lookup.areas):
         raise InputError(f"{document.name}: it is laid out as {reading.layout}, but has no figures.")
     if repeated := [name for name, count in Counter(each.name for each in series).items() if count > 1]:
-        raise InputError(f"{document.name}: {repeated[0]} is in more than one sheet. Publish them one at a time.")
-    notes = [*reading.notes, *(note for table in reading.tables for note in table.notes)]
+        raise InputError(
+            f"{document.name}: {repeated[0]} is in more than one sheet or column. Publish them one at a time."
+        )
+    notes = [
+        *reading.notes,
+        *(note for table in reading.tables for note in table.notes),
+        *notes_on_other_sheets(document, reading.tables, harmless=reading.harmless_sheets),
+    ]
     return Offer(
         reading.feed,
         document.name,

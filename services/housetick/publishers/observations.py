@@ -35,6 +35,8 @@ class Reading:
     lookup: Lookup | None = None
     notes: Sequence[str] = ()
     feed_guessed: bool = False
+    harmless_sheets: str | None = None
+    """A pattern that finds, by name or title, the publisher's other sheets that are known not to matter."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +84,16 @@ def spacing(found: Iterable[Stamp]) -> Frequency:
     return Frequency.MONTHLY
 
 
+def period_column(table: Table, position: int = 0) -> Column:
+    """Take the column of periods by its position, and give it a heading if the publisher has left that empty."""
+    table.headings[position] = table.headings[position] or "period"
+    return table.at(position)
+
+
 def joined(first: Column, second: Column) -> Column:
     """One column of periods from a year and a month or quarter. An empty year repeats the one above."""
+    first.read_as("years")
+    second.read_as("months or quarters")
     part = second.text
     if "q" in second.heading.lower():
         part = part.str.replace(r"^(\d)$", "Q${1}")
@@ -112,8 +122,9 @@ def statuses(column: Column) -> pl.Series:
 
 
 def figures(column: Column, measure: Measure = Measure.LEVEL) -> pl.Series:
-    values = numbers(column)
+    values = numbers(column, money=column.unit is not None)
     if measure is Measure.LEVEL:
+        column.reject(column.cells.str.contains("%", literal=True), "is a percentage, and not an index or a price")
         column.reject(values <= 0, "is not above zero, as an index or a price must be")
     return values
 
@@ -186,6 +197,8 @@ def across(
     names, titles = (each if isinstance(each, str) else pl.concat([each] * len(found)) for each in (names, titles))
     series = series_in(long, feed, periods(dates), names, Column(long, "a figure", long.cells["cell"]), titles=titles)
     long.raise_problems()
+    for position in found:
+        table.at(position).read_as("numbers")
     return series
 
 

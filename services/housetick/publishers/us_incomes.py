@@ -9,6 +9,7 @@ from housetick.errors import InputError
 from housetick.files import Document, plain
 from housetick.files.table import find_table
 from housetick.market.periods import Frequency
+from housetick.publishers.leftovers import note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Periods, Reading, series_in
 from housetick.publishers.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS, names_of
 
@@ -31,6 +32,8 @@ _GEOGRAPHIES: dict[str, Mapping[str, str] | None] = {
 }
 """The Census API's last column, smallest first, with the key for each of its codes."""
 _HUD = {"code": ("hud_area_code",), "name": ("hud_area_name",)}
+_HUD_OTHER_COLUMNS = r"fips\d*|stusps|state(name|alpha)?|county(name|townname)?|metro|(l50|l80|eli)\d"
+"""Where the area is, and the limits that follow from its median."""
 
 
 def read_acs(document: Document) -> Reading | None:
@@ -50,6 +53,8 @@ def read_acs(document: Document) -> Reading | None:
         what, when = estimate.heading[:6].upper(), Periods.all_at(Frequency.YEARLY, int(min(years)), len(table))
         names, titles = "acs/" + keys + f"/{_TABLES[what]}", names_of(keys, table.column(["NAME"]))
         series = series_in(table, Feed.ECONOMY, when, names, estimate, titles=titles)
+        # The table's other columns are margins of error and parts of the total.
+        note_other_columns(table, harmless=rf"geoid|name|{what.lower()}\d{{3}}[em]a?", used=[place.heading])
         notes = [f"{document.name}: the figures are taken to be for {min(years)}, from the file's name."]
         return Reading(f"ACS {what}, by {level.partition(' ')[0]}", Feed.ECONOMY, [table], series, notes=notes)
     return None
@@ -60,6 +65,7 @@ def read_hud(document: Document) -> Reading | None:
     for table in find_table(document.sheets, _HUD, list(_HUD)):
         found, series = table.columns(_HUD), []
         codes = found["code"].text
+        note_rows_left_out(table, codes.is_null(), because="the area has no code")
         keys = codes.str.slice(5, 5).zip_with(
             codes.str.slice(5, 5) + "M" + codes.str.slice(5, 5) == codes.str.slice(5), codes
         )
@@ -70,5 +76,6 @@ def read_hud(document: Document) -> Reading | None:
                     "hud/" + keys + "/family-income",
                 )
                 series += series_in(table, Feed.ECONOMY, when, names, table.at(at), titles=found["name"].text)
-        return Reading("HUD income limits", Feed.ECONOMY, [table], series)
+        note_other_columns(table, harmless=_HUD_OTHER_COLUMNS)
+        return Reading("HUD income limits", Feed.ECONOMY, [table], series, harmless_sheets="^Field_Descriptions$")
     return None

@@ -10,10 +10,13 @@ from housetick.choices import Feed
 from housetick.errors import InputError
 from housetick.files import Document, Table
 from housetick.files.table import find_table
+from housetick.publishers.leftovers import note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading, across, periods, series_in
 from housetick.publishers.us_areas import NATION, REGION_BY_LETTERS, names_of
 
 _ZILLOW = {name: (name,) for name in ("RegionID", "SizeRank", "RegionName")}
+_ZILLOW_OTHER_COLUMNS = r"regiontype|state(name)?|city|metro|countyname|(state|municipal)codefips"
+_CENSUS = {name: (name,) for name in ("per_idx", "cat_idx", "dt_idx", "et_idx", "geo_idx", "is_adj", "val")}
 _QUARTERS = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _AREAS = {"U.S.": NATION, "US": NATION, **REGION_BY_LETTERS}
 
@@ -24,6 +27,13 @@ def read_zillow(document: Document) -> Reading | None:
         found = table.columns(_ZILLOW)
         names = "zillow/" + found["RegionID"].text.replace("102001", NATION) + "/value"
         series = across(table, Feed.HPI, names, found["RegionName"].text)
+        note_rows_left_out(table, names.is_null(), because="the region has no id")
+        note_other_columns(table, harmless=_ZILLOW_OTHER_COLUMNS)
+        if "zhvi" not in table.sheet.file.lower():
+            table.notes.append(
+                f"{table.sheet.name}: Zillow's files do not say what they measure, and this is taken to be home "
+                'values. Its rents and counts are laid out alike. Keep "zhvi" in the name of a file of values.'
+            )
         return Reading("Zillow Home Value Index", Feed.HPI, [table], series)
     return None
 
@@ -38,6 +48,10 @@ def read_nar(document: Document) -> Reading | None:
         place = table.at(at := table.headings.index("Metropolitan Area"))
         codes = table.at(at - 1).text.str.extract(r"^(\d{5})$")
         keys = place.text.replace_strict(_AREAS, default=codes)
+        note_rows_left_out(table, keys.is_null(), because="the area has no CBSA code")
+        table.headings[at - 1] = "CBSA code"
+        # The years are averages of the quarters, and the last column is their change.
+        note_other_columns(table, harmless=r"cbsacode|metropolitanarea|\d{4}(i{1,3}|iv)?[pr]?|q\dq\d")
         quarters = (re.fullmatch(r"(\d{4})\.(I{1,3}|IV)(?: ([pr]))?", heading) for heading in table.headings)
         table.headings = [f"{each[1]}-Q{_QUARTERS[each[2]]} [{each[3] or ''}]" if each else "" for each in quarters]
         found = across(table, Feed.HPI, "nar/" + keys + "/median-price", names_of(keys, place))
@@ -61,11 +75,14 @@ def read_new_homes(document: Document) -> Reading | None:
         elif (key or "").isdigit():
             meanings[block][key] = code
     table = Table(replace(sheet, cells=sheet.cells.slice(start), lines=sheet.lines.slice(start)), 0)
-    found = table.columns({heading: (heading,) for heading in table.headings if heading})
+    found = table.columns(_CENSUS)
+    note_other_columns(table)
     period, category, kind, area = (
         found[name].text.replace_strict(meanings[name], default=None)
         for name in ("per_idx", "cat_idx", "dt_idx", "geo_idx")
     )
+    unknown = category.is_null() | area.is_null()
+    note_rows_left_out(table, unknown, because="the category or the area is not in the file's look-up tables")
     area, when = area.replace(_AREAS), periods(replace(found["per_idx"], cells=period))
     sold, titles = (category == "SOLD") & (found["is_adj"].text == "0"), names_of(area)
 
