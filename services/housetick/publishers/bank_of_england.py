@@ -2,15 +2,23 @@
 
 import re
 
+import polars as pl
+
 from housetick.choices import Feed
-from housetick.files import Document, Table
+from housetick.files import Column, Document, Table
 from housetick.files.table import find_table
 from housetick.market.periods import Frequency
-from housetick.publishers.leftovers import note_other_columns
+from housetick.market.series import Series
+from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading, periods, series_in, without_notes
 
 _BANK_RATE = {"period": ("Date Changed",), "rate": ("Rate",)}
-_CODE = re.compile(r"(.*?)\s*\b((?:IU[DMQA]|CF[MQ])[A-Z0-9]{3,5})")
+_DATES = {"period": ("Date", "Period", "observation_date")}
+_VALUES = ("Value", "Rate", "Rate %", "Obs value", "Observation")
+_DESCRIPTIONS = "description|title"
+_CODE = re.compile(r"\b(?:IU[DMQA]|CF[MQ])[A-Z0-9]{3,5}\b")
+"""Its third letter is the series' frequency."""
+_LOWER_CASE_CODE = re.compile(_CODE.pattern, re.I)
 _FREQUENCIES = {"D": Frequency.DAILY, "M": Frequency.MONTHLY, "Q": Frequency.QUARTERLY, "A": Frequency.YEARLY}
 
 
@@ -25,23 +33,61 @@ def read_bank_rate(document: Document) -> Reading | None:
 
 
 def read_database(document: Document) -> Reading | None:
-    """A column is headed by its series code, alone or after a title. The code's third letter is its frequency."""
+    """An export has a column for each series, headed by its code; or else one column of codes and one of values."""
     for sheet in document.sheets:
-        row = sheet.header_row({"period": ("Date",)}, ["period"])
-        codes = (
-            {} if row is None else {at: m for at, text in enumerate(sheet.head[row]) if (m := _CODE.fullmatch(text))}
-        )
-        if row is not None and codes:
-            table, series = Table(sheet, row), []
-            dates = table.columns({"period": ("Date",)})["period"]
-            when = {letter: periods(dates, _FREQUENCIES[letter]) for letter in {code[2][2] for code in codes.values()}}
-            for at, (title, code) in ((at, match.groups()) for at, match in codes.items()):
-                series += series_in(
-                    table, Feed.RATES, when[code[2]], f"boe/{code}", table.at(at), titles=without_notes(title)
-                )
-            note_other_columns(table)
+        row = sheet.header_row(_DATES, _DATES)
+        if row is None or not any(series_code(cell) for cells in sheet.head[row:] for cell in cells):
+            continue
+        table = Table(sheet, row)
+        dates = table.columns(_DATES)["period"]
+        series = _wide_export(table, dates) if any(map(series_code, table.headings)) else _long_export(table, dates)
+        if series is not None:
+            note_other_columns(table, harmless=_DESCRIPTIONS)
             return Reading("Bank of England database", Feed.RATES, [table], series)
     return None
+
+
+def series_code(text: str) -> str | None:
+    """Find the code of one of the Bank's interest rates, such as IUMBV34, alone or in a title."""
+    match = _CODE.search(text) or _LOWER_CASE_CODE.fullmatch(text)
+    return match[0].upper() if match else None
+
+
+def _frequency(code: str) -> Frequency:
+    return _FREQUENCIES[code[2]]
+
+
+def _wide_export(table: Table, dates: Column) -> list[Series]:
+    series = []
+    for position, heading in enumerate(table.headings):
+        if code := series_code(heading):
+            title = without_notes(heading.replace(code, ""))
+            when = periods(dates, _frequency(code))
+            series += series_in(table, Feed.RATES, when, f"boe/{code}", table.at(position), titles=title)
+    return series
+
+
+def _long_export(table: Table, dates: Column) -> list[Series] | None:
+    """None if the table does not have one column of codes and one of values."""
+    columns = [table.at(position) for position in range(len(table.headings))]
+    labels = next((column for column in columns if any(map(series_code, column.text.drop_nulls().unique()))), None)
+    if labels is None:
+        return None
+    rest = [column for column in columns if column.heading not in ("", dates.heading, labels.heading)]
+    values = table.column(_VALUES) or (rest[0] if len(rest) == 1 else None)
+    if values is None:
+        return None
+    labels.read_as("series codes")
+    code_by_label = {label: code for label in labels.text.drop_nulls().unique() if (code := series_code(label))}
+    codes = labels.text.replace_strict(code_by_label, default=None, return_dtype=pl.String)
+    others = sorted(labels.text.filter(codes.is_null()).fill_null("an empty cell").unique())
+    note_rows_left_out(table, codes.is_null(), because=f"no interest rate has the code: {listed(others)}")
+    series = []
+    for frequency in dict.fromkeys(map(_frequency, sorted(code_by_label.values()))):
+        wanted = [code for code in code_by_label.values() if _frequency(code) is frequency]
+        names = ("boe/" + codes).set(~codes.is_in(wanted).fill_null(False), None)
+        series += series_in(table, Feed.RATES, periods(dates, frequency), names, values)
+    return series
 
 
 def read_curves(document: Document) -> Reading | None:
