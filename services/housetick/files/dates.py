@@ -85,6 +85,9 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
     In a `regular` column, such as a series' periods, a part that is always 1 is the day.
     """
     distinct = column.text.unique().drop_nulls().to_list()
+    if regular and len(distinct) > 1 and all(map(_spans_two_years, distinct)):
+        column.reject(column.text.is_not_null(), "may be a financial year. Write the month in which it ends instead")
+        return {}
     readings = {text: read_stamp(text) for text in distinct}
     numeric = [text for text in distinct if re.search(r"(?<!\d)\d\d?\D+\d\d?\D+\d\d", text[:12]) and text[2:4] != ""]
     swapped = {
@@ -102,6 +105,12 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
             f"is not a date in a column that is {order}",
         )
     return {text: stamp for text, stamp in chosen.items() if stamp}
+
+
+def _spans_two_years(text: str) -> bool:
+    """Whether it is like 2010-11, which could also be November 2010."""
+    match = re.fullmatch(r"(\d{4})[-/](\d\d)", text, re.ASCII)
+    return match is not None and (int(match[1]) + 1) % 100 == int(match[2])
 
 
 def _order(
