@@ -22,6 +22,13 @@ _KNOWN = (
 """Ids, with their feed and their own frequency. Any other is read as a plain table."""
 
 
+def is_rate(series_id: str) -> bool:
+    """Whether an id is that of an interest rate, or ends with FRED's mark for a percentage change."""
+    if re.fullmatch(r"[A-Z0-9]+_(PC[H1A]|CC[HA])", series_id):
+        return True
+    return any(feed is Feed.RATES and re.fullmatch(form, series_id) for form, feed, _ in _KNOWN)
+
+
 def read(document: Document) -> Reading | None:
     for sheet in document.sheets:
         if (row := sheet.header_row(_DATES, _DATES)) is None or sum(map(bool, sheet.head[row])) != 2:

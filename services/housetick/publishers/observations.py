@@ -57,17 +57,28 @@ class Periods:
 
 def periods(column: Column, frequency: Frequency | None = None) -> Periods:
     """The period of each row. `frequency` is the layout's, for dates that stand for longer periods."""
-    found = stamps(column, regular=frequency is not Frequency.DAILY)
-    named = [stamp.frequency for stamp in found.values()]
-    commonest = max(Frequency, key=named.count)
-    if commonest is Frequency.DAILY or not found:
-        commonest = frequency or spacing(found.values())
-    strays = [text for text, stamp in found.items() if stamp.frequency not in (commonest, Frequency.DAILY)]
-    if strays:
-        column.reject(column.text.is_in(strays), f"is not {commonest}, as the other periods are")
+    usual, *others = periods_by_frequency(column, frequency)
+    for other in others:
+        column.reject(other.ordinals.is_not_null(), f"is not {usual.frequency}, as the other periods are")
+    return usual
+
+
+def periods_by_frequency(column: Column, frequency: Frequency | None = None) -> list[Periods]:
+    """The periods of each frequency in a column, commonest first. Each is null in the rows of the others."""
+    meanings = stamps(column, regular=frequency is not Frequency.DAILY)
     column.reject(column.text.is_null(), "is not a period")
-    meant = {text: commonest.ordinal(stamp.day) for text, stamp in found.items()}
-    return Periods(commonest, column.text.replace_strict(meant, default=None, return_dtype=pl.Int64), marks(column))
+    usual = max(Frequency, key=[stamp.frequency for stamp in meanings.values()].count)
+    if usual is Frequency.DAILY:
+        usual = frequency or spacing(meanings.values())
+    ordinals: dict[Frequency, dict[str, int]] = {usual: {}}
+    for text, stamp in meanings.items():
+        own = usual if stamp.frequency is Frequency.DAILY else stamp.frequency
+        ordinals.setdefault(own, {})[text] = own.ordinal(stamp.day)
+    marked = marks(column)
+    return [
+        Periods(own, column.text.replace_strict(by_text, default=None, return_dtype=pl.Int64), marked)
+        for own, by_text in ordinals.items()
+    ]
 
 
 def spacing(found: Iterable[Stamp]) -> Frequency:
@@ -119,6 +130,12 @@ def statuses(column: Column) -> pl.Series:
     codes = word.replace_strict(_STATUS_CODES, default=None, return_dtype=pl.UInt8)
     column.reject(word.is_not_null() & codes.is_null(), f"is not a status ({', '.join(Status)})")
     return codes
+
+
+def holds_statuses(column: Column) -> bool:
+    """Whether every cell is a whole word for a status, such as "actual" or "forecast"."""
+    words = column.text.drop_nulls().str.to_lowercase()
+    return bool(words.is_in([word for word in _STATUS_CODES if len(word) > 1]).all())
 
 
 def figures(column: Column, measure: Measure = Measure.LEVEL) -> pl.Series:
@@ -188,18 +205,34 @@ def across(
     table: Table, feed: Feed, names: str | pl.Series, titles: str | pl.Series = "", years: Column | None = None
 ) -> list[Series]:
     """Series whose periods are the headings; or, given each row's year, whose months or quarters are."""
-    year = "2000 " if years else ""
-    found = [at for at, heading in enumerate(table.headings) if heading and read_stamp(year + heading)]
-    long = table.stacked(found)
+    dates, values = unpivoted(table, years)
+    long = dates.table
+    if isinstance(names, pl.Series):
+        names = repeated_for(long, names)
+    if isinstance(titles, pl.Series):
+        titles = repeated_for(long, titles)
+    series = series_in(long, feed, periods(dates), names, values, titles=titles)
+    long.raise_problems()
+    return series
+
+
+def unpivoted(table: Table, years: Column | None = None) -> tuple[Column, Column]:
+    """Put the columns that are headed by periods one under another, as the periods and figures of a long table."""
+    any_year = "2000 " if years else ""
+    positions = [at for at, heading in enumerate(table.headings) if heading and read_stamp(any_year + heading)]
+    for position in positions:
+        table.at(position).read_as("numbers")
+    long = table.stacked(positions)
     dates = Column(long, "the headings", long.cells["heading"])
     if years:
-        dates = Column(long, years.heading, pl.concat([years.text] * len(found)) + " " + dates.cells)
-    names, titles = (each if isinstance(each, str) else pl.concat([each] * len(found)) for each in (names, titles))
-    series = series_in(long, feed, periods(dates), names, Column(long, "a figure", long.cells["cell"]), titles=titles)
-    long.raise_problems()
-    for position in found:
-        table.at(position).read_as("numbers")
-    return series
+        years.read_as("years")
+        dates = Column(long, years.heading, repeated_for(long, years.text) + " " + dates.cells)
+    return dates, Column(long, "a figure", long.cells["cell"])
+
+
+def repeated_for(long: Table, cells: pl.Series) -> pl.Series:
+    """Repeat a column of a wide table once for each column that was put into the long one."""
+    return pl.concat([cells] * (len(long) // len(cells))) if len(cells) else cells
 
 
 def without_notes(heading: str) -> str:

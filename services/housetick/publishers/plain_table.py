@@ -1,47 +1,34 @@
 """Any table of periods and values: long or wide, with periods down the side or across the top."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
 
 from housetick.choices import Feed, Unit
 from housetick.errors import InputError
-from housetick.files import Column, Document, Sheet, Table, plain
-from housetick.files.dates import MONTHS, read_stamp
-from housetick.market.series import Measure, Series, checked_name, default_measure, slug
-from housetick.market.submissions import guess_feed
+from housetick.files import Column, Document, Table, plain
+from housetick.market.series import Series, checked_name, slug
 from housetick.publishers.observations import (
+    Periods,
     Reading,
-    across,
-    joined,
-    periods,
+    holds_statuses,
+    periods_by_frequency,
     series_in,
     statuses,
-    with_years_carried,
     without_notes,
 )
-from housetick.publishers.rate_units import in_percent
+from housetick.publishers.plain_columns import Columns, columns_of
+from housetick.publishers.plain_header import find_plain_table, no_header
+from housetick.publishers.plain_measures import Described, measured
+from housetick.publishers.plain_names import is_qualifier, naming_columns, row_names
 
-_HEADINGS = {
-    "period": ("period", "date", "time period", "observation_date", "month", "quarter", "time", "as at", "year"),
-    "series": ("series", "series name", "series id", "index name", "name", "region", "area"),
-    "status": ("status", "flag", "obs status"),
-    "volume": ("volume", "sales volume"),
-    "year": ("year",),
-    "part": ("month", "quarter"),
-}
-_NOT_A_VALUE = re.compile(
-    r"change|growth|^on(year|quarter|month)|^(notes?|comments?|source|units?|samplesize)$|^(yoy|mom|qoq)"
-)
-_NAMES_NOTHING = {"", "value", "values", "index", "indexvalue", "price", "rate", "rate%", "level", "figure", "obsvalue"}
-_HEADLESS = {
-    "a period and a value": 2,
-    "FHFA's all-transactions index": 4,
-    "FHFA's metro index": 6,
-    "Code-Point Open": 10,
-    "Price Paid, for `backtest`": 16,
-}
+__all__ = ["UnnamedSeriesError", "no_header", "read"]
+
+_NAMES_NOTHING = {"value", "values", "index", "indexvalue", "price", "rate", "rate%", "level", "figure", "obsvalue"}
+_NAMES_NOTHING |= {"", "afigure"}
+_DESCRIPTION = re.compile(r"title|description|seriesname")
 _UNNAMED = "\0"
 
 
@@ -50,112 +37,117 @@ class UnnamedSeriesError(InputError):
 
 
 def read(document: Document, name: str | None, feed: Feed | None, unit: Unit | None) -> Reading | None:
-    tables = [table for sheet in document.sheets if (table := _table(sheet)) is not None]
-    if len(tables) > 1:
-        raise InputError(f"{tables[0].sheet.name} and {tables[1].sheet.name} both hold a table. Save one by itself.")
-    if not tables:
+    """None if no sheet has periods. `name`, `feed` and `unit` are what the user says of the table."""
+    sources = [source for sheet in document.sheets if (source := find_plain_table(sheet)) is not None]
+    if not sources:
         return None
-    (table,) = tables
-    # Read as rates, which may be anything. Whether they are levels, and so above zero, is checked once they are named.
-    found = _across(table) if _periods_across(table.headings) else _down(table)
-    names = _names([series.name for series in found], name, table.sheet.name)
-    chosen = feed or guess_feed(" ".join([*filter(None, [name]), *names.values()]))
-    measure = default_measure(chosen, " ".join(names.values()))
-    series = [
-        replace(each, name=names[each.name], feed=chosen, measure=measure) for each in found if each.name in names
+    table = sources[0].table
+    if len(sources) > 1:
+        raise InputError(f"{table.sheet.name} and {sources[1].table.sheet.name} both hold a table. Save one by itself.")
+    as_written = _described_series(table)
+    names = _names([one.series.name for one in as_written], name, table.sheet.name)
+    described = [
+        replace(one, series=replace(one.series, name=names[one.series.name]))
+        for one in as_written
+        if one.series.name in names
     ]
-    notes: list[str] = []
-    if measure is Measure.RATE:
-        series, notes = in_percent(series, table, unit)
+    result = measured(described, sources[0], name=name or "", feed=feed, unit=unit)
     return Reading(
-        f"a table of {name or series[0].name}" if series else "a table",
-        chosen,
-        tables,
-        series,
-        notes=notes,
+        layout=f"a table of {name or result.series[0].name}" if result.series else "a table",
+        feed=result.feed,
+        tables=[table],
+        series=result.series,
+        notes=result.notes,
         feed_guessed=feed is None,
     )
 
 
-def _table(sheet: Sheet) -> Table | None:
-    for at, row in enumerate(sheet.head):
-        cells = [cell for cell in row if cell]
-        if len(cells) < 2:
-            continue
-        if any(plain(cell) in map(plain, _HEADINGS["period"]) for cell in cells) or _periods_across(row):
-            return Table(sheet, at)
-        if _is_period(cells[0]):
-            start = row.index(cells[0])
-            above = next((before for before in reversed(range(at)) if any(sheet.head[before])), None)
-            if above is not None and any(sheet.head[above][start + 1 :]):
-                return Table(sheet, above, [*sheet.head[above][:start], "period", *sheet.head[above][start + 1 :]])
-            if len(cells) == 2 or (len(cells) == 3 and cells[2].isalpha()):
-                return Table(sheet, at - 1, [*[""] * start, "period", "value", "status"][: sheet.cells.width])
-            raise no_header(sheet, at)
-    return None
+def _described_series(table: Table) -> list[Described]:
+    """Read every series under the table's own name for it, and name the columns that play no part."""
+    columns = columns_of(table)
+    frequencies = periods_by_frequency(columns.periods)
+    naming = naming_columns(columns.label, columns.words, _period_keys(frequencies))
+    labels = row_names(naming) if naming else None
+    spare = [column for column in columns.words if column not in naming]
+    status = columns.status or next(filter(holds_statuses, spare), None)
+    stated = None if status is None else statuses(status)
+    describing = [column for column in spare if is_qualifier(column) or _DESCRIPTION.search(plain(column.heading))]
+
+    value_columns: list[Column | None] = list(columns.values)
+    if not value_columns and columns.volume is not None:
+        value_columns = [None]
+    described = []
+    for values in value_columns:
+        names = _series_names(labels, values, columns)
+        series = _at_finest_frequency(columns, frequencies, names, values, stated)
+        described += _with_descriptions(series, names, values, [*naming, *describing])
+
+    if columns.periods.table is not table:
+        columns.periods.table.raise_problems()
+    if columns.label is not None:
+        table.fields.pop(columns.label.heading, None)
+    table.fields |= {column.heading: "series" for column in naming}
+    if status is not None:
+        table.fields[status.heading] = "status"
+    table.note_unused_columns("If one of them changes what the figures mean, split the table by it.")
+    return described
 
 
-def no_header(sheet: Sheet, row: int) -> InputError:
-    width = max(at + 1 for at, cell in enumerate(sheet.head[row]) if cell)
-    nearest = sorted(_HEADLESS, key=lambda layout: abs(_HEADLESS[layout] - width))[:2]
-    return InputError(
-        f"{sheet.place(sheet.lines[row])}: the file has no header and {width} fields, so which is which cannot be "
-        f"told. It nearly matches {' and '.join(f'{each} ({_HEADLESS[each]} fields)' for each in nearest)}. "
-        'Add a header, with "period" over the periods.'
-    )
+def _period_keys(frequencies: list[Periods]) -> pl.Series:
+    """Text that is equal in the rows of one period."""
+    keys = [f"{when.frequency} " + when.ordinals.cast(pl.String) for when in frequencies]
+    return pl.select(pl.coalesce(keys)).to_series()
 
 
-def _is_period(cell: str) -> bool:
-    """Five digits could be one of Excel's dates, but are more likely a price."""
-    return read_stamp(cell) is not None and not re.fullmatch(r"\d{5}([.,]\d+)?", cell)
+def _series_names(labels: pl.Series | None, values: Column | None, columns: Columns) -> pl.Series:
+    """The name of each row's series in one column of figures."""
+    heading = "" if values is None else without_notes(values.heading)
+    several = len(columns.values) > 1
+    if labels is not None:
+        return labels + f"/{slug(heading)}" if several else labels
+    name = _UNNAMED if plain(heading) in _NAMES_NOTHING and not several else heading
+    return pl.repeat(name, len(columns.periods.cells), dtype=pl.String, eager=True)
 
 
-def _is_part_of_a_year(cell: str) -> bool:
-    return plain(cell) in MONTHS or bool(re.fullmatch(r"q[1-4]", plain(cell)))
+def _at_finest_frequency(
+    columns: Columns, frequencies: list[Periods], names: pl.Series, values: Column | None, stated: pl.Series | None
+) -> list[Series]:
+    """Where a series has years or quarters among its months, they are summaries of those, and are left out."""
+    dates = columns.periods
+    versions: defaultdict[str, list[tuple[Series, Periods]]] = defaultdict(list)
+    for when in sorted(frequencies, key=lambda when: -when.frequency.per_year):
+        # They are read as rates, which may be anything. Levels are checked to be above zero once they are known.
+        for series in series_in(dates.table, Feed.RATES, when, names, values, volumes=columns.volume, stated=stated):
+            versions[series.name].append((series, when))
+
+    kept = []
+    for name, ((finest, _), *summaries) in versions.items():
+        kept.append(finest)
+        last_day = finest.frequency.last_day(finest.periods[-1])
+        for summary, when in summaries:
+            # A later period summarises nothing, and leaving it out would lose the latest figure.
+            later = summary.periods[summary.periods > summary.frequency.ordinal(last_day)].tolist()
+            rows = (names == name) & when.ordinals.is_in(later)
+            dates.reject(rows, f"is not {finest.frequency}, as the other periods are")
+        if summaries:
+            left_out = " and ".join(f"{summary.frequency.removesuffix('ly')}s" for summary, _ in reversed(summaries))
+            dates.note(f"the {finest.frequency} figures are read, and the {left_out} among them are left out.")
+    return kept
 
 
-def _periods_across(row: list[str]) -> bool:
-    cells = [cell for cell in row if cell]
-    marked = [_is_period(cell) or _is_part_of_a_year(cell) for cell in cells]
-    return sum(marked) >= 2 and all(marked[marked.index(True) :][:2]) and not (marked[0] and not all(marked))
-
-
-def _across(table: Table) -> list[Series]:
-    if any(map(_is_part_of_a_year, table.headings)):
-        first = next((at for at, cells in enumerate(table.cells) if cells.count()), 0)
-        return across(table, Feed.RATES, _UNNAMED, years=table.at(first))
-    label = table.column(_HEADINGS["series"]) or (None if _is_period(table.headings[0]) else table.at(0))
-    return across(table, Feed.RATES, _UNNAMED if label is None else _labels(label))
-
-
-def _labels(column: Column) -> pl.Series:
-    column.reject(column.labels.is_null(), "names no series")
-    return column.labels
-
-
-def _down(table: Table) -> list[Series]:
-    found = table.columns(_HEADINGS)
-    dates = found["period"]
-    if "year" in found and "part" in found and dates.heading == found["part"].heading:
-        dates = dates if dates.text.str.contains(r"\d{4}").all() else joined(found["year"], found["part"])
-    when = periods(with_years_carried(dates))
-    stated = statuses(found["status"]) if "status" in found else None
-    used = {column.heading for column in found.values()}
-    rest = [table.at(at) for at, heading in enumerate(table.headings) if heading and heading not in used]
-    rest = [column for column in rest if not _NOT_A_VALUE.search(plain(column.heading)) and column.text.count()]
-    values = [column for column in rest if column.text.str.contains(r"^\W*\d").any()]
-    # A column of words is what tells rows of one period apart, if any need it.
-    words = [column for column in rest if column not in values] if when.ordinals.is_duplicated().any() else []
-    label = found.get("series") or next(iter(words), None)
-    series = []
-    only_volumes: list[Column | None] = [None] * ("volume" in found)
-    for column in values or only_volumes:
-        heading = without_notes(column.heading) if column else ""
-        names: str | pl.Series = _UNNAMED if plain(heading) in _NAMES_NOTHING and len(values) <= 1 else heading
-        if label is not None:
-            names = _labels(label) + (f"/{slug(heading)}" if len(values) > 1 else "")
-        series += series_in(table, Feed.RATES, when, names, column, volumes=found.get("volume"), stated=stated)
-    return series
+def _with_descriptions(
+    series: list[Series], names: pl.Series, values: Column | None, describing: list[Column]
+) -> list[Described]:
+    if values is None:
+        return [Described(one, descriptions=(), has_percent_signs=False) for one in series]
+    words = {str(position): column.labels for position, column in enumerate(describing)}
+    rows = pl.DataFrame({"name": names, **words}).unique("name", keep="first")
+    cells_by_name = {name: tuple(filter(None, cells)) for name, *cells in rows.rows()}
+    signed = set(names.filter(values.cells.str.contains("%", literal=True).fill_null(False)))
+    return [
+        Described(one, descriptions=(values.heading, *cells_by_name[one.name]), has_percent_signs=one.name in signed)
+        for one in series
+    ]
 
 
 def _names(labels: list[str], given: str | None, place: str) -> dict[str, str]:
