@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -5,8 +7,11 @@ from housetick.errors import InputError
 from housetick.files import open_bytes
 from housetick.market.areas import Geography
 from housetick.publishers.layouts import read_document, read_path
+from housetick.publishers.offline import market_from
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import housetick
+
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def read(text):
@@ -97,3 +102,65 @@ def test_a_postcode_directory_is_read_by_name_wherever_its_columns_are():
         "doterm,lad25cd,pcds\n,E09000024,SW19 3AA\n199901,E09000032,SW19 3AB\n199901,E09000032,SW19 3AD\n"
     ).lookup
     assert Geography().with_lookup(lookup).locate("", "SW19 3")[0] == "E09000024"
+
+
+def test_a_file_of_indices_values_a_loan():
+    ran = housetick("value", CASES / "one-loan.csv", "--index", CASES / "ukhpi-indices.csv")
+    assert (ran.code, "130,000" in ran.out) == (0, True)
+    assert "not prices in pounds" in " ".join(ran.err.split())
+
+
+def values(text):
+    return {series.name.removeprefix("ukhpi/E12000007/"): series.values.tolist() for series in read(text).series}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Date,Area_Code,Flat_Index,Flat_Annual_Change\n2020-01,E12000007,120,3\n", {"flat": [120]}),
+        ("Date,AreaCode,AveragePrice,Index\n2020-01,E12000007,,120\n", {"all": [120]}),
+        ("Date,AreaCode,AveragePrice,FlatIndex\n2020-01,E12000007,500000,120\n", {"all": [500_000], "flat": [120]}),
+        ("Date,AreaCode,Average price (£000)\n2020-01,E12000007,500\n", {"all": [500_000]}),
+        ("Date,AreaCode,Property type,AveragePrice\n2020-01,E12000007,Flat,400000\n", {"flat": [400_000]}),
+        ("Year,Month,AreaCode,AveragePrice\n2020,1,E12000007,5\n2020,2,E12000007,6\n", {"all": [5, 6]}),
+    ],
+)
+def test_each_column_that_bears_on_a_price_is_used(text, expected):
+    assert values(text) == expected
+
+
+def test_an_index_beside_other_figures_is_not_taken_for_the_uk_hpi():
+    offer = read("Date,Area code,Index,Rental price\n2020-01,E12000007,104,1800\n2020-01,E12000008,103,1100\n")
+    assert not any(series.name.startswith("ukhpi/") for series in offer.series)
+
+
+def test_a_row_with_an_index_and_no_price_is_named():
+    offer = read("Date,AreaCode,AveragePrice,Index\n2020-01,E12000007,500000,100\n2020-02,E12000007,,101\n")
+    assert 'line 3: this row is left out because "Index" has a figure' in offer.notes[0]
+
+
+def test_seasonally_adjusted_prices_are_not_taken_for_the_plain_ones():
+    with pytest.raises(InputError, match="seasonally adjusted"):
+        read("Date,Region_Name,Area_Code,Average_Price_SA\n2020-01-01,London,E12000007,500000\n")
+
+
+PRICES = "Date,AreaCode,AveragePrice\n2020-01,E12000007,500000\n2020-02,E12000007,505000\n"
+INDICES = "Date,AreaCode,Index\n2020-02,E12000007,101\n2020-03,E12000007,103\n"
+
+
+@pytest.mark.parametrize(
+    "releases",
+    [
+        (PRICES, INDICES),
+        (PRICES, "Date,AreaCode,Index\n2020-03,E12000007,103\n"),
+        (INDICES, "Date,AreaCode,AveragePrice\n2020-03,E12000007,515000\n2020-04,E12000007,520000\n"),
+    ],
+)
+def test_a_change_between_prices_and_an_index_is_held(releases):
+    with pytest.raises(InputError, match="looks wrong"):
+        market_from(map(read, releases), print)
+
+
+def test_an_index_that_is_accepted_after_prices_is_linked_to_them():
+    market = market_from(map(read, (PRICES, INDICES)), print, accept_doubtful=True)
+    assert market.series["ukhpi/E12000007/all"].values.tolist() == pytest.approx([100, 101, 103])
