@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from housetick.errors import InputError
-from housetick.files import Sheet, Table
+from housetick.files import Sheet, Table, plain
 from housetick.files.table import only_table
 
 _HEADINGS = {
@@ -26,6 +26,11 @@ _HEADINGS = {
 }
 HEADINGS = {field: [*names.split(", "), field] for field, names in _HEADINGS.items()}
 _SALE = ("price", "date", "postcode")
+_OTHER_COLUMNS = (
+    r"tenure|duration|estatetype|street|locality|town(city)?|district|county|link(eddatauri)?"
+    r"|priceper|year|lad\d\dcd|tfarea|numberrooms|classt|(current|potential)energyefficiency|constructionageband"
+)
+"""Price Paid's own columns that no result rests on, and those of the sales matched to energy certificates."""
 
 _START = ("id", "price", "date", "postcode", "type", "new build", "tenure")
 _PLACE = ("street", "locality", "town", "district", "county")
@@ -39,8 +44,25 @@ _RUN_ON = re.compile(r'(linked_data_uri)"?([^"]+)"?', re.I)
 def find_sales(sheets: Sequence[Sheet]) -> list[Table]:
     """One for each sheet, or file of an archive, that holds sales."""
     sheets = [_header_parted(sheet) for sheet in sheets if sheet.cells.height]
-    tables = [table for sheet in sheets if (table := _table_in(sheet)) is not None]
-    return tables or [only_table(sheets, HEADINGS, (*_SALE, "PAON"), "a file of sales")]
+    tables = []
+    passed_over = []
+    for sheet in sheets:
+        if (table := _table_in(sheet)) is not None:
+            tables.append(table)
+        else:
+            passed_over.append(f"{sheet.name}: no sales are found in it, so it is not read.")
+    if not tables:
+        return [only_table(sheets, HEADINGS, (*_SALE, "PAON"), "a file of sales")]
+    tables[0].notes += passed_over
+    return tables
+
+
+def note_other_columns(table: Table) -> None:
+    """Name the columns that no layout of Price Paid has. Call it once the table's fields have been read."""
+    known = [heading for heading in table.headings if re.fullmatch(_OTHER_COLUMNS, plain(heading))]
+    table.note_unused_columns(
+        "If one gives a sale's id, type, category or status, give it that word for its heading.", used=known
+    )
 
 
 def _table_in(sheet: Sheet) -> Table | None:
@@ -50,6 +72,18 @@ def _table_in(sheet: Sheet) -> Table | None:
     first = next((at for at, row in enumerate(sheet.head) if _like_a_sale(row)), None)
     if first is None:
         return None
+    table = _without_header(sheet, first)
+    for line, cells in zip(sheet.lines, sheet.head[:first], strict=False):
+        if any(cells):
+            table.notes.append(
+                f"{sheet.place(line)}: this row is not a sale, nor a header that housetick knows, and is left out. "
+                "The fields are taken to be in Price Paid's own order."
+            )
+    return table
+
+
+def _without_header(sheet: Sheet, first: int) -> Table:
+    """The sales from row `first` on, in the layout that their number of fields points to."""
     rows = [row for row in sheet.head[first:] if _like_a_sale(row)]
     widths = [max(at + 1 for at, cell in enumerate(row) if cell) for row in rows]
     width = max(sorted(set(widths)), key=widths.count)

@@ -13,7 +13,7 @@ from housetick.errors import InputError
 from housetick.files import Column, Document, ReadOptions, Table
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
-from housetick.sales.layouts import HEADINGS, find_sales, headed
+from housetick.sales.layouts import HEADINGS, find_sales, headed, note_other_columns
 from housetick.sales.pieces import pieces
 
 T = TypeVar("T")
@@ -77,6 +77,8 @@ def read_sales(
         raise InputError(f"There are no sales in {', '.join(names) or 'no files'}. Give a Price Paid file with some.")
     if sales.height < rows.height:
         notes.append(f"{rows.height - sales.height:,} rows are deletions, or give way to a later row with their id.")
+    if additional := sales.height - int(sales["standard"].sum()):
+        notes.append(f"{additional:,} sales are of category B, such as repossessions, and are not paired.")
     if homeless := sales["home"].null_count():
         notes.append(f"{homeless:,} sales have no postcode or no address, and cannot be paired.")
     return Sales(sales, tuple(dict.fromkeys(notes)))
@@ -107,8 +109,8 @@ def _rows(table: Table) -> pl.DataFrame:
     else:
         standard = coded("category", {"a": True, "b": False}, "A or B", True)
         deleted = coded("status", {"a": False, "c": False, "d": True}, "A, C or D", False)
-    if "new build" not in found:
-        table.notes.append(f"{table.sheet.name}: it does not say which homes were new, so none is taken to be.")
+    _note_missing_columns(table, found)
+    note_other_columns(table)
     price, day = cells.money(found["price"], SMALLEST_VALUATION), cells.dates(found["date"])
     for name in ("price", "date"):
         found[name].reject(found[name].text.is_null() & ~deleted, f"gives no {name}")
@@ -126,6 +128,21 @@ def _rows(table: Table) -> pl.DataFrame:
             "deleted": deleted,
         }
     ).cast(_ROWS)
+
+
+def _note_missing_columns(table: Table, columns: Mapping[str, Column]) -> None:
+    """Say what is assumed in place of each column that the file does not have."""
+    assumptions = []
+    if "new build" not in columns:
+        assumptions.append("it does not say which homes were new, so none is taken to be")
+    if "type" not in columns:
+        assumptions.append("it gives no property types, so every home follows the index of all types")
+    # The sales that are matched to energy certificates are all of category A.
+    if not columns.keys() & {"category", "category or status", "certificate"}:
+        assumptions.append("it gives no categories, so every sale is taken to be a standard one")
+    if columns.keys() & {"status", "category or status"} and ("id" not in columns or columns["id"].text.null_count()):
+        assumptions.append("where a row has no id, its correction or deletion cannot reach the sale that it means")
+    table.notes += [f"{table.sheet.name}: {assumption}." for assumption in assumptions]
 
 
 def _homes(found: Mapping[str, Column], postcodes: pl.Series) -> pl.Series:
