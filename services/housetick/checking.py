@@ -24,7 +24,8 @@ from housetick.market.releases import compare
 from housetick.market.submissions import SeriesSummary
 from housetick.nneg.life_table_file import read_life_table
 from housetick.ownership.tables import read_cohorts
-from housetick.publishers.layouts import Hints, offer_from, recognised
+from housetick.publishers.layouts import Hints, holds_a_lookup, offer_from, recognised
+from housetick.publishers.plain_header import PERIOD_HEADINGS
 from housetick.publishers.plain_table import UnnamedSeriesError
 from housetick.records import to_json_fields
 from housetick.sales.layouts import HEADINGS as SALES_HEADINGS
@@ -35,6 +36,11 @@ from housetick.viability.matrix_file import read_cells
 
 _MOST_COLUMNS_SHOWN = 60
 _PROBLEMS_SHOWN = 100
+_AGE_HEADINGS = ("age", "x", "age x")
+_MORTALITY_HEADINGS = (
+    *("male", "males", "men", "male qx", "qx male", "female", "females", "women", "female qx", "qx female", "qy"),
+    *("death", "p_death_healthy", "mortality", "mortality rate"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +71,7 @@ def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str
         kinds = Counter(kind for kind, _ in read_definitions(path))
         return Checked(path.name, FileKind.DEFINITIONS, "TOML", totals=dict(kinds))
     start = next(pieces(path, options, 2**22))
-    found = Checked(path.name, kind or _kind_of(start))
+    found = Checked(path.name, kind or kind_of(start))
     if found.kind is FileKind.SALES:
         found.layout = _form_of(start, "Price Paid")
         found.describe(find_sales(start.sheets)[0])
@@ -88,11 +94,13 @@ def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str
             if isinstance(each, str | int)
         }
     else:
-        _index(found, document, series)
+        _index(found, document, series, asked=kind)
     return found
 
 
-def _kind_of(document: Document) -> FileKind:
+def kind_of(document: Document) -> FileKind:
+    """Tell a file's kind from its headings. Look-ups count as indices here, since their readers tell them apart."""
+
     def has(*fields: Sequence[str]) -> bool:
         aliases = {names[0]: names for names in fields}
         return any(sheet.header_row(aliases, aliases) is not None for sheet in document.sheets)
@@ -100,11 +108,13 @@ def _kind_of(document: Document) -> FileKind:
     ages = (*EQUITY_HEADINGS["born_1"], *EQUITY_HEADINGS["age_1"])
     if (
         has(HEADINGS["balance"], [*HEADINGS["loan_id"], *HEADINGS["valuation"], *HEADINGS["postcode"]])
-        or has(HEADINGS["loan_id"], HEADINGS["valuation"])
+        or has(HEADINGS["loan_id"], HEADINGS["valuation"], [*HEADINGS["valuation_date"], *HEADINGS["postcode"]])
+        or (has(HEADINGS["loan_id"], HEADINGS["valuation"]) and not has(PERIOD_HEADINGS))
+        or has(HEADINGS["valuation"], HEADINGS["valuation_date"], HEADINGS["postcode"])
         or regulatory_table(document.sheets)
     ):
         return FileKind.EQUITY_RELEASE if has(ages, EQUITY_HEADINGS["rate"]) else FileKind.BOOK
-    if has(("qx",)) or has(("age",), ("male", "female", "male qx", "female qx")):
+    if has(("qx",)) or has(_AGE_HEADINGS, _MORTALITY_HEADINGS):
         return FileKind.LIFE_TABLE
     if has(
         ("retained_value", "initial value", "retained equity", "share_pct", "share sold"),
@@ -169,17 +179,28 @@ def _sales(found: Checked, path: Path, options: ReadOptions) -> None:
     }
 
 
-def _index(found: Checked, document: Document, name: str | None) -> None:
+def _index(found: Checked, document: Document, name: str | None, *, asked: FileKind | None) -> None:
+    """Figures and look-ups share their readers, so a file of one that is `asked` to be the other is refused here."""
+    if asked is FileKind.GEOGRAPHY and not holds_a_lookup(document):
+        raise InputError(
+            f"{document.name}: it is not a look-up, which has a column of district codes and one of postcodes, "
+            "counties, regions or successors. Correct its headings, or leave out --as."
+        )
     try:
         reading, picked = recognised(document, Hints(name))
     except UnnamedSeriesError:
         found.notes.append("Nothing in it names its series, so publish it with --series NAME.")
         reading, picked = recognised(document, Hints(document.name.partition(".")[0] or "series"))
+    if asked is FileKind.INDEX and reading.lookup:
+        raise InputError(
+            f"{document.name}: it is laid out as {reading.layout}, and not as an index of periods and figures. "
+            "Pass --as geography, or leave out --as."
+        )
     found.layout = _form_of(document, reading.layout)
     found.describe(reading.tables[0])
     try:
         offer = offer_from(document, reading, picked)
-        found.notes += offer.notes
+        found.notes += offer.settled(Market()).notes
         found.problems = doubts_about(Market(), offer, compare(Market(), offer))
     except InputError as error:
         found.problems = str(error).splitlines()
@@ -195,7 +216,7 @@ def _index(found: Checked, document: Document, name: str | None) -> None:
             "feed": reading.feed,
             "series": len(summaries),
             "first_series": summaries[0].name,
-            "measure": summaries[0].measure,
+            "measure": " and ".join(sorted({summary.measure for summary in summaries})),
             "figures": sum(each.observations for each in summaries),
             "first_period": min(each.first_period for each in summaries),
             "last_period": max(each.last_period for each in summaries),

@@ -9,16 +9,18 @@ from pathlib import Path
 import pytest
 
 from housetick.bus.state import State
-from housetick.choices import Unit
+from housetick.checking import kind_of
+from housetick.choices import FileKind, Unit
 from housetick.definitions import unknown_names
 from housetick.errors import InputError
-from housetick.files.opening import open_bytes
+from housetick.files.opening import open_bytes, open_file
 from housetick.portfolio.risk_records import Exposure, Limit, Scenario
 from housetick.publishers.layouts import Hints, read_document
 from tests.support.markets import write
 from tests.support.system import housetick
 
 ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests/cases"
 
 
 def test_it_shows_columns_dates_units_totals_and_problems(tmp_path):
@@ -132,3 +134,61 @@ def test_progress_is_drawn_on_a_terminal_and_nowhere_else():
             seen += os.read(ours, 1000)
         watched.communicate()
         assert (b"Reading [x]" in seen, piped.communicate()[1]) == (True, b"")
+
+
+def checked(file, *arguments):
+    return housetick("check", file, "--json", *arguments).json
+
+
+@pytest.mark.parametrize("name", ["boe-long-export.csv", "percent-heading.csv"])
+def test_rates_are_shown_as_rates(name):
+    totals = checked(CASES / name)["totals"]
+    assert (totals["feed"], totals["measure"]) == ("rates", "rate")
+
+
+def test_a_guess_at_the_feed_is_said(tmp_path):
+    assert "taken to be of the hpi feed" in checked(write(tmp_path, "f.csv", "date,Ours\n2020-01,100\n"))["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("policy-tape.csv", "book"),
+        ("life-long.csv", "life-table"),
+        ("life-qx-qy.csv", "life-table"),
+        ("life-unnamed-column.csv", "life-table"),
+    ],
+)
+def test_other_peoples_headings_tell_the_kind(name, kind):
+    assert kind_of(open_file(CASES / name)) == kind
+
+
+def test_a_series_with_ids_is_not_taken_for_a_book(tmp_path):
+    assert checked(write(tmp_path, "f.csv", "id,date,value\nA,2020-01,100\nA,2020-02,101\n"))["kind"] == "index"
+
+
+ONE_OF_EACH_KIND = {
+    "book": (CASES / "one-loan.csv").read_text(),
+    "equity-release": (ROOT / "examples/equity-release.csv").read_text(),
+    "index": "period,value\n2020-01,100\n",
+    "geography": "sector,district_code\nSW19 3,E09000024\n",
+    "sales": "price,date,postcode,paon\n250000,2020-01-15,SW19 3AA,1\n",
+    "matrix": "price_change_pct,cost_change_pct,land_change_pct,target_pct\n0,0,0,25\n",
+    "register": "region,quarter,retained_value\nLondon,2020 Q1,5\n",
+    "life-table": (CASES / "life-plain.csv").read_text(),
+    "definitions": "[scenario.a]\nshock_pct = -5\n",
+}
+ALSO_READ_AS = {"equity-release": {"book"}, "register": {"index"}, "sales": {"index"}}
+"""Equity-release loans have all that a mortgage needs, and a register or sales have a column of periods."""
+
+
+@pytest.mark.parametrize("kind", FileKind)
+def test_a_file_is_read_as_the_kind_that_is_asked_for_or_refused(tmp_path, kind):
+    file = write(tmp_path, "file", ONE_OF_EACH_KIND[kind])
+    read_as = set()
+    for asked in FileKind:
+        ran = housetick("check", file, "--as", asked, "--json")
+        if ran.code == 0:
+            assert ran.json["kind"] == asked
+            read_as.add(asked)
+    assert read_as == {kind, *ALSO_READ_AS.get(kind, ())}

@@ -31,6 +31,7 @@ from housetick.publishers import (
 from housetick.publishers.fetching import fetch, is_url, url_name
 from housetick.publishers.leftovers import notes_on_other_sheets
 from housetick.publishers.observations import Reading
+from housetick.publishers.plain_header import no_header
 
 _READERS: tuple[Callable[[Document], Reading | None], ...] = (
     hpi_workbooks.read_ons,
@@ -81,7 +82,7 @@ def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
 
 def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
     """With the name that picks among its series, if the user gave one for that."""
-    reading = next(filter(None, (read(document) for read in _READERS)), None)
+    reading = _in_known_layout(document)
     picked = hints.series if reading else None
     if reading is not None:
         reading = replace(reading, notes=[*reading.notes, *_hints_overruled(document, reading, hints)])
@@ -89,12 +90,22 @@ def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
     if reading is None:
         sheet = next(each for each in document.sheets if each.head)
         if sum(bool(re.fullmatch(r"[-\d.,:/ ]+", cell)) for cell in sheet.head[0]) > 1:
-            raise plain_table.no_header(sheet, 0)
+            raise no_header(sheet, 0)
         raise InputError(
             f"{document.name}: this is in no publisher's layout that housetick knows, and has no column of periods. "
             'Head one "period", and the figures "value".'
         )
     return reading, picked
+
+
+def holds_a_lookup(document: Document) -> bool:
+    """Whether publishing the file would give geography, and not figures."""
+    reading = _in_known_layout(document)
+    return reading is not None and reading.lookup is not None
+
+
+def _in_known_layout(document: Document) -> Reading | None:
+    return next(filter(None, (read(document) for read in _READERS)), None)
 
 
 def _hints_overruled(document: Document, reading: Reading, hints: Hints) -> list[str]:
