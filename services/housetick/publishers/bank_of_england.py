@@ -77,7 +77,7 @@ def _long_export(table: Table, dates: Column) -> list[Series] | None:
     values = table.column(_VALUES) or (rest[0] if len(rest) == 1 else None)
     if values is None:
         return None
-    labels.read_as("series codes")
+    table.fields[labels.heading] = "series"
     code_by_label = {label: code for label in labels.text.drop_nulls().unique() if (code := series_code(label))}
     codes = labels.text.replace_strict(code_by_label, default=None, return_dtype=pl.String)
     others = sorted(labels.text.filter(codes.is_null()).fill_null("an empty cell").unique())

@@ -103,8 +103,8 @@ def period_column(table: Table, position: int = 0) -> Column:
 
 def joined(first: Column, second: Column) -> Column:
     """One column of periods from a year and a month or quarter. An empty year repeats the one above."""
-    first.read_as("years")
-    second.read_as("months or quarters")
+    first.table.fields.setdefault(first.heading, "year")
+    first.table.fields.setdefault(second.heading, "period")
     part = second.text
     if "q" in second.heading.lower():
         part = part.str.replace(r"^(\d)$", "Q${1}")
@@ -225,7 +225,7 @@ def unpivoted(table: Table, years: Column | None = None) -> tuple[Column, Column
     long = table.stacked(positions)
     dates = Column(long, "the headings", long.cells["heading"])
     if years:
-        years.read_as("years")
+        table.fields[years.heading] = "year"
         dates = Column(long, years.heading, repeated_for(long, years.text) + " " + dates.cells)
     return dates, Column(long, "a figure", long.cells["cell"])
 

@@ -137,7 +137,7 @@ def _stated_statuses(table: Table) -> pl.Series | None:
     column = table.column(["Status"])
     if column is None or not holds_statuses(column):
         return None
-    column.read_as("statuses")
+    table.fields[column.heading] = "status"
     return statuses(column)
 
 
