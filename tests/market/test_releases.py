@@ -104,3 +104,9 @@ def test_after_any_release_the_market_says_what_the_release_said(before, after):
     known = market(offer(figures("x", before)), later)
     assert known.series["x"].values[5 : 5 + len(after)].tolist() == after
     assert not compare(known, later).changes
+
+
+def test_a_file_of_rates_for_a_series_that_is_a_level_says_so():
+    known = market(offer(figures("x", [3])))
+    rates = replace(offer(figures("x", [3.1], "2020-02"), feed=Feed.RATES), sha256="f" * 64, feed_guessed=True)
+    assert rates.settled(known).notes == ("x looks like a rate here, and is taken as a level, as it is known to be.",)

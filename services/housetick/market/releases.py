@@ -13,7 +13,7 @@ from housetick.market.areas import Lookup
 from housetick.market.bounds import check_bounds
 from housetick.market.linking import find_links, left_behind, references_left
 from housetick.market.market import Market
-from housetick.market.series import Link, News, Series
+from housetick.market.series import Link, Measure, News, Series
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,11 +49,15 @@ class Offer:
             return replace(self, feed_guessed=False, notes=(*self.notes, note)) if self.feed_guessed else self
         first = next(iter(known.values()))
         feed = first.feed if self.feed_guessed else self.feed
-        series = tuple(
-            replace(each, feed=feed, measure=known.get(each.name, first if self.feed_guessed else each).measure)
-            for each in self.series
-        )
-        return replace(self, feed=feed, series=series, feed_guessed=False)
+        # Where the offer's own series are all of one measure, those that are new go with those that are known.
+        new_follow_known = self.feed_guessed and len({offered.measure for offered in self.series}) == 1
+        series, notes = [], list(self.notes)
+        for offered in self.series:
+            measure = known.get(offered.name, first if new_follow_known else offered).measure
+            if self.sha256 and offered.measure is Measure.RATE and measure is Measure.LEVEL:
+                notes.append(f"{offered.name} looks like a rate here, and is taken as a level, as it is known to be.")
+            series.append(replace(offered, feed=feed, measure=measure))
+        return replace(self, feed=feed, series=tuple(series), notes=tuple(notes), feed_guessed=False)
 
 
 @dataclass(frozen=True, slots=True)

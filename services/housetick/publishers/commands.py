@@ -36,13 +36,14 @@ def read(
 ) -> None:
     """Print an index file as CSV: series,period,value,volume,status."""
     from housetick.files import ReadOptions
+    from housetick.market.market import Market
     from housetick.publishers.layouts import Hints, read_path
     from housetick.publishers.reports import as_csv
 
     offer = read_path(file, Hints(series, feed, unit=unit), ReadOptions(date_order, decimal_mark))
     if offer.doubts:
         raise InputError(" ".join(offer.doubts) + " Fetch the file again.")
-    for note in offer.notes:
+    for note in offer.settled(Market()).notes:
         say(note)
     sys.stdout.write(as_csv(offer))
 

@@ -20,11 +20,9 @@ from housetick.publishers.observations import (
     without_notes,
 )
 from housetick.publishers.plain_columns import Columns, columns_of
-from housetick.publishers.plain_header import find_plain_table, no_header
+from housetick.publishers.plain_header import find_plain_table
 from housetick.publishers.plain_measures import Described, measured
 from housetick.publishers.plain_names import is_qualifier, naming_columns, row_names
-
-__all__ = ["UnnamedSeriesError", "no_header", "read"]
 
 _NAMES_NOTHING = {"value", "values", "index", "indexvalue", "price", "rate", "rate%", "level", "figure", "obsvalue"}
 _NAMES_NOTHING |= {"", "afigure"}
