@@ -41,11 +41,9 @@ bench: $(READY)
 chaos: $(READY)
 	$(BIN)/python -m tests.chaos.run $(ARGS)
 
-# At a release: what later ones must stay compatible with.
+# At a release: add what later ones must stay compatible with. See docs/compatibility.md.
 baseline: $(READY)
-	buf build --exclude-source-info -o tests/compatibility/proto.binpb
-	sha256sum schemas/*.avsc > tests/compatibility/schemas.sha256
-	$(BIN)/python -m tests.compatibility.store_log
+	$(BIN)/python -m tests.compatibility.baseline
 
 generate: $(READY)
 	$(BIN)/python scripts/generate.py

@@ -1,13 +1,12 @@
-"""Store a small log with every kind of entry, for later releases to open: python -m tests.compatibility.store_log"""
+"""Store a small log with every kind of entry, for later releases to open."""
 
 import json
 import tempfile
 from pathlib import Path
 
-from housetick.bus import avro, topics
+from housetick.bus import topics
 from housetick.catalogue import PROCESSORS
 from housetick.client import Action, LoanChange
-from tests.support.kafka import embedded
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import System, eventually
 
@@ -70,11 +69,8 @@ def fill(system):
     eventually(lambda: all(each.version == version for each in system.client.status().services))
 
 
-if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        embedded(Path(scratch, "kafka")) as broker,
-        System(broker.address, Path(scratch), shards=2) as made,
-    ):
-        fill(made)
-        print(made.run("backup", HERE / f"log-{max(avro.schemas())}"))
+def store_log(brokers, destination):
+    with tempfile.TemporaryDirectory() as scratch, System(brokers, Path(scratch), shards=2) as system:
+        fill(system)
+        backup = system.run("backup", destination)
+        assert backup.code == 0, backup.err

@@ -25,14 +25,19 @@ SAME_RECORD = [
 ]
 
 
-def test_the_proto_files_pass_lint_and_break_nothing():
+def test_the_proto_files_pass_lint():
     assert output_of("buf", "lint", cwd=ROOT) == ""
-    assert output_of("buf", "breaking", "--against", HERE / "proto.binpb", cwd=ROOT) == ""
 
 
-def test_no_schema_file_has_changed():
-    for digest, name in map(str.split, (HERE / "schemas.sha256").read_text().splitlines()):
-        assert hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == digest
+@pytest.mark.parametrize("baseline", sorted(HERE.glob("proto*.binpb")), ids=lambda path: path.name)
+def test_the_proto_files_break_nothing(baseline):
+    assert output_of("buf", "breaking", "--against", baseline, cwd=ROOT) == ""
+
+
+@pytest.mark.parametrize("baseline", sorted(HERE.glob("schemas*.sha256")), ids=lambda path: path.name)
+def test_no_schema_file_has_changed(baseline):
+    for digest, name in map(str.split, baseline.read_text().splitlines()):
+        assert hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == digest, f"{name} has changed"
 
 
 @pytest.mark.parametrize(("writer", "reader"), SAME_RECORD)
