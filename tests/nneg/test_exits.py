@@ -66,7 +66,7 @@ def test_the_halves_of_an_ons_table_go_by_their_labels():
     ("text", "message"),
     [
         ("age,qx\n60,1.2\n100,0.4\n", 'line 2, column "qx": "1.2" is not a chance'),
-        ("age,qx\n60,0.01\n60,0.02\n100,0.4\n", 'line 3, column "age": "60" is not the next age up'),
+        ("age,qx\n60,0.01\n60,0.02\n100,0.4\n", 'line 3, column "age": "60" is on an earlier row too'),
         ("age,qx\n60,0.01\n70,0.02\n", "to 95 or older"),
         ("name,height\nA,2\n", "it has no life table"),
     ],

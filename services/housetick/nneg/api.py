@@ -74,7 +74,7 @@ def price(
     options = from_fields(ReadOptions, {"date_order": date_order, "decimal_mark": decimal_mark})
     tape = read_tape(opened(book, "book", options), skip_bad_rows, EquityTerms(parse_day(on)))
     market = market_of(remarks, accept_doubtful, index=index, geography=geography, curve=curve)
-    priced = PricedTape(tape.source, tape.loans, market, _pricer(basis, name, market, on))
+    priced = PricedTape(tape.source, tape.loans, market, _pricer(basis, name, market, on, remarks))
     if tape.rejects.height:
         remarks.append(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
     warn((*tape.notes, *remarks, *priced.warnings()))
@@ -90,14 +90,21 @@ def quote(
     **terms: object,
 ) -> Quote:
     """Price a new loan. `terms` are value, advance, rate_pct, age and sex (lists), product, drawdown and undrawn."""
-    return quotes.quote(from_fields(QuoteTerms, terms), _pricer(basis, name, market_of([], curve=curve), on))
+    remarks: list[str] = []
+    loan = from_fields(QuoteTerms, terms)
+    pricer = _pricer(basis, name, market_of(remarks, curve=curve), on, remarks)
+    warn(remarks)
+    return quotes.quote(loan, pricer)
 
 
 def rate_card(
     basis: DefinitionSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None
 ) -> pd.DataFrame:
     """A row for each product, age and LTV."""
-    return pd.DataFrame(map(asdict, quotes.rate_card(_pricer(basis, name, market_of([], curve=curve), on)).cells))
+    remarks: list[str] = []
+    pricer = _pricer(basis, name, market_of(remarks, curve=curve), on, remarks)
+    warn(remarks)
+    return pd.DataFrame(map(asdict, quotes.rate_card(pricer).cells))
 
 
 def put(
@@ -112,7 +119,10 @@ def breakeven(rate_pct: float, *, life_table: str | PathLike[str] = PAPER, **ter
     """For the paper's loan. `terms` are case, advance, age, sex, charge_pct, data_through, growth_pct, drift_pct and
     volatility_pct."""
     (rate,) = from_fields(Axes, {"rate_pct": [rate_pct]}).rate_pct
-    return PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table))).breakeven(rate / 100)
+    remarks: list[str] = []
+    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table), say=remarks.append))
+    warn(remarks)
+    return loan.breakeven(rate / 100)
 
 
 def grid(
@@ -120,7 +130,9 @@ def grid(
 ) -> pd.DataFrame:
     """That loan's net value for each discount rate and premium. `terms` are as for `breakeven`."""
     axes = from_fields(Axes, {"rate_pct": list(rate_pct), "premium_pct": list(premium_pct)})
-    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table)))
+    remarks: list[str] = []
+    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table), say=remarks.append))
+    warn(remarks)
     return pd.DataFrame(loan.grid(axes.rate_pct, axes.premium_pct))
 
 
@@ -133,7 +145,12 @@ def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortes
     return estimate_basis_risk(pairs, shortest_years)
 
 
-def _pricer(basis: DefinitionSource, name: str | None, market: Market, on: date | str | None) -> Pricer:
-    if isinstance(basis, Mapping):
-        return pricer_for(name or "given", read_basis(name or "given", dict(basis), Path()), market, parse_day(on))
-    return pricer_for(*basis_in(Path(basis), name), market, parse_day(on))
+def _pricer(
+    source: DefinitionSource, name: str | None, market: Market, on: date | str | None, remarks: list[str]
+) -> Pricer:
+    if isinstance(source, Mapping):
+        name = name or "given"
+        basis = read_basis(name, dict(source), Path(), say=remarks.append)
+    else:
+        name, basis = basis_in(Path(source), name, say=remarks.append)
+    return pricer_for(name, basis, market, parse_day(on))

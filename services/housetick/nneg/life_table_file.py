@@ -1,120 +1,171 @@
-"""Reading life tables: the ONS's national tables as published, or a table of hazards like the paper's Table 3."""
+"""Reading a life table: choosing one set of rates for each sex from a file, and completing them."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from housetick import terminal
 from housetick.books.equity_release import OLDEST, YOUNGEST
+from housetick.choices import Sex
 from housetick.errors import InputError, NotFoundError
-from housetick.files import Column, Document, Sheet, Table, open_file, plain
-from housetick.files.numbers import numbers
-from housetick.files.table import find_table
+from housetick.files import Document, open_file
+from housetick.files.unused_sheets import note_unused_sheets
+from housetick.market.periods import today
 from housetick.market.series import Floats
 from housetick.nneg.exits import LifeTable
+from housetick.nneg.life_table_labels import period_in
+from housetick.nneg.life_table_rates import Chances, read_care, read_deaths
+from housetick.nneg.life_table_sheet import DeathRates, death_rates_in
 
-_HAZARDS = {
-    "age": ("age", "x"),
-    "death": ("p_death_healthy", "death", "qx"),
-    "male": ("male", "males", "qx male", "male qx"),
-    "female": ("female", "females", "qx female", "female qx"),
-    "care": ("p_enter_ltc", "care"),
-    "death_in_care": ("p_death_in_ltc", "death_in_care"),
-}
-_PERIOD = re.compile(r"((?:19|20)\d\d)\s*(?:-|\u2013|to)\s*((?:19|20)\d\d)")
-_AGES_FITTED = 10
+_HOW_TO_CHOOSE = "A basis's life_table_period chooses"
 
 
 @cache
 def paper_table() -> LifeTable:
-    return read_life_table(open_file(Path(__file__).with_name("paper-hazards.csv")))
+    """Return Andrews and Oberoi's hazards. They are the same for both sexes by design, so that needs no note."""
+    return read_life_table(open_file(Path(__file__).with_name("paper-hazards.csv")), "", say=lambda note: None)
 
 
-def read_life_table(document: Document, period: str = "") -> LifeTable:
-    """`period`, such as 2021-2023, picks a sheet of an ONS workbook. The default is its latest."""
-    national = {_period(sheet): table for sheet in document.sheets if (table := _both_sexes(sheet)) is not None}
-    if national:
-        if period and period not in national:
-            raise NotFoundError.among(f"life table in {document.name} for the period", period, national)
-        return _national(national[period or max(national)], period or max(national))
-    for required in (("age", "male", "female"), ("age", "death")):
-        for table in find_table(document.sheets, _HAZARDS, required):
-            found = table.columns(_HAZARDS)
-            deaths = [found[name] for name in (required[1], required[-1])]
-            return _table(document.name, None, found["age"], deaths, found.get("care"), found.get("death_in_care"))
-    raise InputError(
-        f"{document.name}: it has no life table. Give the ONS's national life tables, or the columns age and qx "
-        "(or male and female), with p_enter_ltc and p_death_in_ltc if you have them."
+def read_life_table(document: Document, name: str = "", say: Callable[[str], None] = terminal.say) -> LifeTable:
+    """Read the rates of one period or sheet, and say what else the file holds.
+
+    `name` is a period, such as 2021-2023, or the title of a sheet. Without it the latest period is read.
+    """
+    runs = [run for sheet in document.sheets for run in death_rates_in(sheet)]
+    if not runs:
+        raise InputError(
+            f"{document.name}: it has no life table. Give the ONS's national life tables, or the columns age, male and "
+            "female (or age, sex and qx), with p_enter_ltc and p_death_in_ltc if you have them."
+        )
+    notes: list[str] = []
+    named = _named(runs, name, document) if name else runs
+    men, women = _one_for_each_sex(_latest(named, document, notes, chosen_by_user=bool(name)), document, notes)
+    life_table = _completed(men, women, document)
+
+    for note in notes:
+        say(note)
+    for table in dict.fromkeys([men.table, women.table]):
+        table.finish(say)
+    # The note on the period accounts for the sheets of other periods.
+    accounted_for = [men, women, *(run for run in runs if run.period and run.period != men.period)]
+    note_unused_sheets(document, used=[run.table.sheet for run in accounted_for], say=say)
+    return life_table
+
+
+def _named(runs: Sequence[DeathRates], name: str, document: Document) -> list[DeathRates]:
+    on_that_sheet = [run for run in runs if run.table.sheet.title == name]
+    in_that_period = [run for run in runs if run.period and run.period == period_in(name)]
+    if on_that_sheet or in_that_period:
+        return on_that_sheet or in_that_period
+    names = {run.period or run.table.sheet.title for run in runs} - {""}
+    if not names:
+        raise InputError(f'{document.name}: it names no periods, so "{name}" chooses none. Remove life_table_period.')
+    raise NotFoundError.among(f"life table in {document.name} for the period", name, names)
+
+
+def _latest(
+    runs: Sequence[DeathRates], document: Document, notes: list[str], *, chosen_by_user: bool
+) -> list[DeathRates]:
+    periods = sorted({run.period for run in runs}, key=lambda period: (period[-4:], period))
+    latest = periods[-1]
+    if len(periods) > 1:
+        span = f"{len(periods)} periods, from {periods[0] or 'one with no date'} to {latest}"
+        if int(latest[:4]) > today().year:
+            raise InputError(
+                f"{document.name}: it has {span}, and the last is a projection. {_HOW_TO_CHOOSE} one; or save one "
+                "period by itself."
+            )
+        notes.append(f"{document.name}: it has {span}. Only {latest} is used. {_HOW_TO_CHOOSE} another.")
+    elif latest and not chosen_by_user:
+        notes.append(f"{document.name}: its rates are taken to be for {latest}, and any improvement runs from then.")
+    return [run for run in runs if run.period == latest]
+
+
+def _one_for_each_sex(
+    runs: Sequence[DeathRates], document: Document, notes: list[str]
+) -> tuple[DeathRates, DeathRates]:
+    """Return men's rates, and then women's."""
+    for_men = [run for run in runs if run.sex is Sex.MALE]
+    for_women = [run for run in runs if run.sex is Sex.FEMALE]
+    for_both = [run for run in runs if run.sex is None]
+    if for_men and for_women:
+        for run in for_both:
+            notes.append(f"{run.deaths.place}: rates for both sexes together are not used, since each has its own.")
+        return _only(for_men, "men"), _only(for_women, "women")
+    if for_men or for_women:
+        present, absent = ("men", "women") if for_men else ("women", "men")
+        raise InputError(
+            f"{(for_men or for_women)[0].deaths.place}: these rates are for {present}, and {document.name} has none "
+            f'for {absent}. Give the columns "male" and "female"; or one column "qx", with no sex named, for both.'
+        )
+    unisex = _only(for_both, "no stated sex")
+    notes.append(
+        f"{unisex.deaths.place}: it names no sex, so men and women are priced on the same rates. To tell them apart, "
+        'give the columns "male" and "female", or a column "sex".'
+    )
+    return unisex, unisex
+
+
+def _only(runs: Sequence[DeathRates], whose: str) -> DeathRates:
+    if len(runs) == 1:
+        return runs[0]
+    first, second = runs[:2]
+    if first.table is second.table:
+        way_out = 'Keep one column for each sex, headed "male" and "female" or under "Males" and "Females".'
+    else:
+        way_out = f"{_HOW_TO_CHOOSE} a sheet by its title; or save the right one by itself."
+    raise InputError(f"{first.deaths.place} and {second.deaths.place} both hold death rates for {whose}. {way_out}")
+
+
+def _completed(men: DeathRates, women: DeathRates, document: Document) -> LifeTable:
+    """Give every age its rates. A table without care rates is extended to the oldest age, and takes the paper's."""
+    male = read_deaths(men)
+    female = read_deaths(women)
+    first_age = max(int(min(male.ages[0], female.ages[0])), YOUNGEST)
+    care_rates = _care_rates(men, women)
+    if care_rates is None:
+        last_age = OLDEST
+        care, death_in_care = _paper_care_rates()
+    else:
+        last_age = min(int(max(male.ages[-1], female.ages[-1])), OLDEST)
+        care, death_in_care = care_rates
+    ages = np.arange(first_age, last_age + 1, dtype=np.float64)
+    return LifeTable(
+        title=f"{document.name}, {men.period}" if men.period else document.name,
+        year=(int(men.period[:4]) + int(men.period[-4:]) + 1) / 2 if men.period else None,
+        first_age=first_age,
+        male=_rounded(male.extended_to(ages)),
+        female=_rounded(female.extended_to(ages)),
+        care=_rounded(care.at(ages)),
+        death_in_care=_rounded(death_in_care.at(ages)),
     )
 
 
-def _period(sheet: Sheet) -> str:
-    match = _PERIOD.search(sheet.title) or sheet.mentions(_PERIOD.pattern)
-    return f"{match[1]}-{match[2]}" if match else ""
+def _care_rates(men: DeathRates, women: DeathRates) -> tuple[Chances, Chances] | None:
+    """Return the chances of entering care and of dying in it, if the file has them."""
+    if all(run.care is None and run.death_in_care is None for run in (men, women)):
+        return None
+    by_sex = []
+    for run in (men, women):
+        if run.care is None or run.death_in_care is None:
+            raise InputError(f"{run.table.sheet.name}: give both p_enter_ltc and p_death_in_ltc, or neither.")
+        by_sex.append((read_care(run, run.care), read_care(run, run.death_in_care)))
+    for for_men, for_women in zip(*by_sex, strict=True):
+        if not np.allclose(for_men.values, for_women.at(for_men.ages), rtol=1e-9, atol=0):
+            raise InputError(
+                f"{men.table.sheet.name}: its care rates differ by sex, and the model has one set for both. Give men "
+                "and women the same p_enter_ltc and p_death_in_ltc, or remove those columns."
+            )
+    return by_sex[0]
 
 
-def _both_sexes(sheet: Sheet) -> Table | None:
-    rows = (at for at, row in enumerate(sheet.head) if [plain(cell) for cell in row].count("qx") == 2)
-    return None if (row := next(rows, None)) is None else Table(sheet, row)
+def _paper_care_rates() -> tuple[Chances, Chances]:
+    paper = paper_table()
+    ages = paper.first_age + np.arange(len(paper.care), dtype=np.float64)
+    return Chances(ages=ages, values=np.array(paper.care)), Chances(ages=ages, values=np.array(paper.death_in_care))
 
 
-def _national(table: Table, period: str) -> LifeTable:
-    headings = [plain(heading) for heading in table.headings]
-    sexes = next(filter(None, (re.findall(r"\b(?:fe)?males?\b", " ".join(row).lower()) for row in _above(table))), [])
-    ages = [at for at, heading in enumerate(headings) if heading in ("age", "x", "agex")]
-    if sorted(sex[0] for sex in sexes) != ["f", "m"] or not ages:
-        raise InputError(f'{table.sheet.name}: it needs an age column, and "Males" and "Females" over its two halves.')
-    deaths = [table.at(at) for at, heading in enumerate(headings) if heading == "qx"]
-    middle = sum(map(int, period.split("-"))) / 2 + 0.5 if period else None
-    title = f"{table.sheet.file}, {period}".rstrip(", ")
-    return _table(title, middle, table.at(ages[0]), deaths[:: 1 if sexes[0][0] == "m" else -1], None, None)
-
-
-def _above(table: Table) -> list[list[str]]:
-    """The rows over the header, nearest first."""
-    head = table.sheet.head
-    return head[: next(at for at, row in enumerate(head) if "qx" in map(plain, row))][::-1]
-
-
-def _table(
-    title: str, year: float | None, age: Column, deaths: Sequence[Column], care: Column | None, in_care: Column | None
-) -> LifeTable:
-    """Ages that are left out are interpolated. A table without care rates is extended, and takes the paper's."""
-    written = numbers(age)
-    age.reject(written.is_null() & age.text.is_null(), "gives no age")
-    age.reject((written % 1 != 0) | ~written.is_between(0, 130) | (written.diff() <= 0), "is not the next age up")
-    given = [_chances(column) for column in (*deaths, care, in_care) if column is not None]
-    age.table.raise_problems()
-    ages = written.to_numpy()
-    if len(ages) < 2 or ages[0] > 80 or ages[-1] < 95:
-        raise InputError(f"{age.place}: a life table must run from 80 or younger to 95 or older.")
-    if (care is None) != (in_care is None):
-        raise InputError(f"{age.table.sheet.name}: give both p_enter_ltc and p_death_in_ltc, or neither.")
-    first = max(int(ages[0]), YOUNGEST)
-    every = np.arange(first, min(ages[-1], OLDEST) + 1 if care else OLDEST + 1)
-    rates = [np.interp(every, ages, chances) for chances in given]
-    if care is None:
-        paper = paper_table()
-        rates = [_extended(each, every, int(ages[-1])) for each in rates]
-        rates += [
-            np.interp(every - paper.first_age, range(len(each)), each) for each in (paper.care, paper.death_in_care)
-        ]
-    return LifeTable(title, year, first, *(tuple(each.round(10).tolist()) for each in rates))
-
-
-def _chances(column: Column) -> Floats:
-    chances = numbers(column)
-    column.reject(column.text.is_null(), "gives no rate")
-    column.reject(~chances.is_between(0, 1) | column.text.str.contains("%"), "is not a chance from 0 to 1")
-    return chances.to_numpy()
-
-
-def _extended(chances: Floats, ages: Floats, last: int) -> Floats:
-    """Past the table's end the force of mortality keeps growing as over its last ten ages (Gompertz's law)."""
-    fitted = (ages > last - _AGES_FITTED) & (ages <= last)
-    if ages[-1] <= last:
-        return chances
-    slope, level = np.polyfit(ages[fitted], np.log(-np.log1p(-np.clip(chances[fitted], 1e-9, 1 - 1e-9))), 1)
-    return np.where(ages > last, -np.expm1(-np.exp(np.minimum(level + slope * ages, 5))), chances)
+def _rounded(chances: Floats) -> tuple[float, ...]:
+    return tuple(chances.round(10).tolist())
