@@ -1,6 +1,7 @@
 """From a policy as it is written in TOML to a whole one, with its matrix imported or generated."""
 
 import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise, product
@@ -9,11 +10,13 @@ from typing import Literal
 
 import numpy as np
 
+from housetick import terminal
 from housetick.errors import InputError
 from housetick.files import open_file
 from housetick.records import Closed, Given, from_fields
 from housetick.viability.appraisal import BenchmarkSite, Fit
-from housetick.viability.matrix_file import describe, read_cells
+from housetick.viability.base_target import check_base_target, disagreement
+from housetick.viability.matrix_file import Changes, describe, read_cells
 from housetick.viability.policy import INDICES, Adoption, HomesRule, Index, Matrix, Policy, Review
 
 YORK = Path(__file__).with_name("york.toml")
@@ -82,54 +85,102 @@ class _PolicySection(Closed):
             raise InputError("`adopted` must be in date order")
 
 
-def read_policy(name: str, section: object, path: Path) -> Policy:
-    """`path` is the TOML file's. A matrix file is found from there."""
+def read_policy(name: str, section: object, path: Path, say: Callable[[str], None] = terminal.say) -> Policy:
+    """Read one [policy.NAME] section. `path` is the TOML file's, and a matrix file is found from there.
+
+    The base target is checked here and not in `Policy`, so that a policy that is already in a journal still opens.
+    """
     place = f"{path.name}, policy.{name}"
     written = from_fields(_PolicySection, section, place)
+    file_cells = read_cells(open_file(path.parent / written.matrix.file), say) if written.matrix.file else {}
+    notes: list[str] = []
+    if generator := written.matrix.site or written.matrix.fit:
+        matrix = _generated_matrix(written.matrix, generator, file_cells, place, notes)
+    else:
+        matrix = _imported_matrix(written.matrix, file_cells, place)
+    if written.matrix.base_target_pct is not None:
+        check_base_target(written.matrix.base_target_pct, matrix=matrix, file_cells=file_cells, place=place)
+    for note in (*notes, *_keys_with_no_effect(section, written, matrix)):
+        say(f"{place}: {note}")
     return Policy(
-        written.title or name,
-        written.price,
-        written.cost,
-        written.land,
-        _matrix(written.matrix, path.parent, place),
-        written.review or _EACH_APRIL,
-        written.adopted,
-        written.homes,
-        written.low_below_pct,
-        written.high_from_pct,
+        title=written.title or name,
+        price=written.price,
+        cost=written.cost,
+        land=written.land,
+        matrix=matrix,
+        review=written.review or _EACH_APRIL,
+        adopted=written.adopted,
+        homes=written.homes,
+        low_below_pct=written.low_below_pct,
+        high_from_pct=written.high_from_pct,
     )
 
 
-def _matrix(section: _MatrixSection, folder: Path, place: str) -> Matrix:
-    cells = read_cells(open_file(folder / section.file)) if section.file else {}
-    generator = section.site or section.fit
-    price, cost, land = (
-        getattr(section, name).steps() if generator else tuple(sorted({changes[at] for changes in cells}))
-        for at, name in enumerate(INDICES)
+def _imported_matrix(section: _MatrixSection, file_cells: Mapping[Changes, int], place: str) -> Matrix:
+    price, cost, land = (tuple(sorted(set(steps))) for steps in zip(*file_cells, strict=True))
+    every_cell = _every_cell((price, cost, land), place)
+    absent = [changes for changes in dict.fromkeys([*every_cell, (0.0, 0.0, 0.0)]) if changes not in file_cells]
+    if absent:
+        raise InputError(
+            f"{section.file}: {len(absent):,} cells have no target, such as {describe(absent[0])}. "
+            "Complete it, or give the matrix a `site` or a `fit` to fill the gaps."
+        )
+    return Matrix(
+        axes=(price, cost, land),
+        targets=tuple(file_cells[changes] for changes in every_cell),
+        generated_as="",
+        file_is=section.file_is,
     )
-    if len(price) * len(cost) * len(land) > _MOST_CELLS:
-        raise InputError(f"{place}: the matrix has over {_MOST_CELLS:,} cells. Use longer steps.")
-    positions = {changes: at for at, changes in enumerate(product(price, cost, land))}
-    if generator is None:
-        absent = [changes for changes in (*positions, (0.0, 0.0, 0.0)) if changes not in cells]
-        if absent:
-            raise InputError(
-                f"{section.file}: {len(absent):,} cells have no target, such as {describe(absent[0])}. "
-                "Complete it, or give the matrix a `site` or a `fit` to fill the gaps."
-            )
-        return Matrix((price, cost, land), tuple(cells[changes] for changes in positions), "", section.file_is)
 
+
+def _generated_matrix(
+    section: _MatrixSection,
+    generator: BenchmarkSite | Fit,
+    file_cells: Mapping[Changes, int],
+    place: str,
+    notes: list[str],
+) -> Matrix:
+    """Generate every cell, and then lay the file's cells over them."""
     assert section.base_target_pct is not None
-    levels = np.meshgrid(*(1 + np.array(axis) / 100 for axis in (price, cost, land)), indexing="ij")
-    shares = generator.viable_share(levels[0], levels[1], levels[2], section.base_target_pct / 100)
-    targets = np.clip(np.floor(shares * 100 + 0.5 + 1e-9), 0, section.cap_pct).astype(int).ravel().tolist()
-    for changes, target in cells.items():
-        if changes not in positions:
+    axes = (section.price.steps(), section.cost.steps(), section.land.steps())
+    every_cell = _every_cell(axes, place)
+    prices, costs, lands = np.meshgrid(*(1 + np.array(axis) / 100 for axis in axes), indexing="ij")
+    shares = generator.viable_share(prices, costs, lands, section.base_target_pct / 100)
+    percents = np.clip(np.floor(shares * 100 + 0.5 + 1e-9), 0, section.cap_pct).astype(int).ravel().tolist()
+    generated = dict(zip(every_cell, percents, strict=True))
+    for changes in file_cells:
+        if changes not in generated:
             raise InputError(
                 f"{section.file}: {describe(changes)} is not on the axes of {place}. Set its axes to the file's."
             )
-        targets[positions[changes]] = target
-    from_file = tuple(sorted(positions[changes] for changes in cells))
+    if note := disagreement(file_cells=file_cells, generated=generated):
+        notes.append(note)
     return Matrix(
-        (price, cost, land), tuple(targets), "appraised" if section.site else "fitted", section.file_is, from_file
+        axes=axes,
+        targets=tuple(file_cells.get(changes, target) for changes, target in generated.items()),
+        generated_as="appraised" if section.site else "fitted",
+        file_is=section.file_is,
+        from_file=tuple(position for position, changes in enumerate(every_cell) if changes in file_cells),
     )
+
+
+def _every_cell(axes: tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]], place: str) -> list[Changes]:
+    """Return the changes of each cell, in the order of a matrix's targets."""
+    if math.prod(map(len, axes)) > _MOST_CELLS:
+        raise InputError(f"{place}: the matrix has over {_MOST_CELLS:,} cells. Use longer steps.")
+    return list(product(axes[0], axes[1], axes[2]))
+
+
+def _keys_with_no_effect(section: object, written: _PolicySection, matrix: Matrix) -> Iterator[str]:
+    """Yield a sentence for each key that is written and does not do what its writer would expect."""
+    keys = section if isinstance(section, dict) else {}
+    matrix_keys = keys.get("matrix", {})
+    if "cap_pct" in matrix_keys and max(matrix.targets) > written.matrix.cap_pct:
+        yield f"matrix.cap_pct has no effect on the file's cells, which go up to {max(matrix.targets)}%."
+    for index, steps in zip(INDICES, matrix.axes, strict=True):
+        if index in matrix_keys and getattr(written.matrix, index).steps() != steps:
+            yield f"matrix.{index} has no effect. With no `site` or `fit`, the axes are the file's own."
+    if "file_is" in matrix_keys and written.matrix.file is None:
+        yield "matrix.file_is has no effect without a `file`."
+    if written.review and written.review.first is None and "every_months" in keys["review"]:
+        yield "review.every_months has no effect without `first`. Reviews are held only on the listed dates."
