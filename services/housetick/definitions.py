@@ -1,6 +1,7 @@
 """Every kind of definition, and reading a file of them."""
 
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 from housetick.affordability import records as affordability
@@ -11,9 +12,9 @@ from housetick.files.toml import SectionReader, definitions_in, plain_reader, re
 from housetick.nneg import records as nneg
 from housetick.nneg.basis_file import read_basis
 from housetick.ownership import records as ownership
-from housetick.ownership.indexed_scheme import Scheme
-from housetick.ownership.tables import read_register
+from housetick.ownership.definition_file import read_register, read_scheme
 from housetick.portfolio import definitions as portfolio
+from housetick.terminal import say
 from housetick.viability import records as viability
 from housetick.viability.policy_file import YORK, read_policy
 
@@ -22,8 +23,8 @@ READERS: dict[str, SectionReader] = {
     viability.DEFINITION: read_policy,
     nneg.DEFINITION: read_basis,
     affordability.KIND: read_study,
-    ownership.SCHEME: plain_reader(ownership.SCHEME, Scheme),
-    ownership.REGISTER: read_register,
+    ownership.SCHEME: partial(read_scheme, say=say),
+    ownership.REGISTER: partial(read_register, say=say),
     **{kind: plain_reader(kind, record) for kind, record in portfolio.RECORDS.items()},
 }
 

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, section_of, warn
-from housetick.ownership.indexed_scheme import Scheme
+from housetick.ownership.definition_file import read_scheme
 from housetick.ownership.landlord import Development, GrantFigures
+from housetick.ownership.lettings_file import read_lettings
 from housetick.ownership.purchase import SOCIAL_RENT_PCT, Products, Purchase, PurchaserFigures
 from housetick.ownership.records import SCHEME, SchemeFigures, Surplus
 from housetick.ownership.register import Register
-from housetick.ownership.tables import read_audit, read_cohorts, read_lettings
+from housetick.ownership.sales_file import read_audit
+from housetick.ownership.tables import read_cohorts
 from housetick.ownership.taxpayer import DEBT_PAYMENTS, Audit, Demand, Household, LargestShare
 from housetick.records import from_fields
 
@@ -69,7 +71,7 @@ def staircasing(register: Source, index: Sources, **terms: object) -> Surplus:
 def scheme(definition: DefinitionSource, index: Sources, *, name: str | None = None) -> SchemeFigures:
     """`definition` is a TOML file's path, or a dictionary of a scheme's keys."""
     remarks: list[str] = []
-    name, section, _ = section_of(definition, SCHEME, name)
-    figures = from_fields(Scheme, section, f"{SCHEME}.{name}").figures(name, market_of(remarks, index=index))
+    name, section, path = section_of(definition, SCHEME, name)
+    figures = read_scheme(name, section, path, remarks.append).figures(name, market_of(remarks, index=index))
     warn(remarks)
     return figures

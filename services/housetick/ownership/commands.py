@@ -110,7 +110,7 @@ def ownership_audit(
     import polars as pl
 
     from housetick.files.writing import check_not_an_input, write_table
-    from housetick.ownership.tables import read_audit
+    from housetick.ownership.sales_file import read_audit
     from housetick.ownership.taxpayer import Audit, Household
     from housetick.records import from_options
 
@@ -132,7 +132,7 @@ def ownership_demand(
     as_json: Json = False,
 ) -> None:
     """How many new social tenants could buy."""
-    from housetick.ownership.tables import read_lettings
+    from housetick.ownership.lettings_file import read_lettings
     from housetick.ownership.taxpayer import Demand
 
     found = read_lettings(_opened(lettings, None, decimal_mark), pairs_in(quartile, "--quartile"), say)
@@ -201,13 +201,12 @@ def ownership_scheme(
 ) -> None:
     """A scheme at the latest prices, costs and rates in some files."""
     from housetick.files.toml import section_in
-    from housetick.ownership.indexed_scheme import Scheme
+    from housetick.ownership.definition_file import read_scheme
     from housetick.ownership.records import SCHEME
     from housetick.publishers.offline import market_in
-    from housetick.records import from_fields
 
     name, section = section_in(file, SCHEME, name)
-    scheme = from_fields(Scheme, section, f"{file.name}, {SCHEME}.{name}")
+    scheme = read_scheme(name, section, file, say)
     _show_scheme(scheme.figures(name, market_in(index, say, accept_doubtful)), as_json)
 
 

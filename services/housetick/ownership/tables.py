@@ -1,54 +1,32 @@
-"""Reading files of sales, of lettings and of retained shares."""
+"""What the readers of sales, lettings and registers share, and the reader of a register's cohorts."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from housetick.books import tape_cells as cells
+from housetick.books import tape_cells
 from housetick.errors import InputError
-from housetick.files import Column, Document, Table, open_file, plain
+from housetick.files import Column, Document, Table, plain
 from housetick.files.numbers import numbers
-from housetick.files.rates import INTEREST, SHARE
+from housetick.files.rates import SHARE
 from housetick.files.sheet import Aliases
 from housetick.files.table import only_table
+from housetick.files.unused_sheets import note_unused_sheets
 from housetick.market import regions
 from housetick.market.regions import AREA_CODE
-from housetick.ownership.records import REGISTER
-from housetick.ownership.register import Register
-from housetick.ownership.taxpayer import LOWER_QUARTILES, MOST_RENT_PCT, AuditedSale, Household, Letting, audit_sale
-from housetick.records import Money, from_fields
-from housetick.terminal import say
 
-_AREA = ("area", "region", "area code", "government region")
-_SHARE = ("share_pct", "share", "share %", "share bought", "share sold", "initial share")
-_PRICE = ("price", "value", "market value", "property value")
-_SALES = {
-    "sale": ("sale_id", "sale", "id", "reference"),
-    "price": _PRICE,
-    "share": _SHARE,
-    "income": ("income", "household income", "gross income", "income 1"),
-    "second income": ("second_income", "income 2", "partner income"),
-    "joint": ("joint", "joint income", "joint application"),
-    "savings": ("savings",),
-    "rent": ("rent_rate_pct", "rent rate", "rent rate %"),
-    "debt": ("debt_payments", "debt", "annual debt payments"),
-    "grant": ("grant", "grant paid"),
-}
-_LETTINGS = {
-    "area": _AREA,
-    "income": ("income", "earned income", "gross earned income", "household income"),
-    "age": ("age", "main earner age", "age of main earner"),
-    "people": ("people", "household size", "persons"),
-}
-_REGISTER = {
-    "area": _AREA,
+AREA_HEADINGS = ("area", "region", "area code", "government region")
+SHARE_HEADINGS = ("share_pct", "share", "share %", "share bought", "share sold", "initial share")
+PRICE_HEADINGS = ("price", "value", "market value", "property value")
+_REGISTER_HEADINGS = {
+    "area": AREA_HEADINGS,
     "date": ("quarter", "date", "sale date", "period"),
     "retained": ("retained_value", "initial value", "retained equity"),
     "surplus": ("construction_surplus",),
-    "price": _PRICE,
-    "share": _SHARE,
+    "price": PRICE_HEADINGS,
+    "share": SHARE_HEADINGS,
     "cost": ("cost", "total cost"),
 }
 _REGIONS = {plain(name): code for code, name in regions.NAMES.items()}
@@ -58,11 +36,17 @@ _REGIONS |= {
     "yorkshireandhumber": "E12000003",
     "yorkshirehumber": "E12000003",
 }
+_TIMES_A_YEAR = {
+    "weekly": (re.compile(r"(?i)week|\bp/?w\b"), 52),
+    "monthly": (re.compile(r"(?i)month|\bpcm\b|\bp/?m\b"), 12),
+}
+_LEAST_USUAL_INCOME = 5000
 
 
-def _table(
-    document: Document, headings: Aliases, required: Sequence[str], kind: str
+def open_table(
+    document: Document, headings: Aliases, *, required: Sequence[str], kind: str
 ) -> tuple[Table, dict[str, Column]]:
+    """Return the one table that has the required columns, and its columns by field."""
     table = only_table(document.sheets, headings, required, kind)
     table.refuse_cut_off()
     if not len(table):
@@ -70,103 +54,120 @@ def _table(
     return table, table.columns(headings)
 
 
-def _given(*columns: Column) -> None:
+def finish(document: Document, table: Table, say: Callable[[str], None], *, columns_read: Sequence[str]) -> None:
+    """Refuse a table that has problems. Otherwise say how it was read, and what in the file was not."""
+    table.note_unused_columns(f"If one matters, give it one of these headings: {', '.join(columns_read)}.")
+    table.finish(say)
+    note_unused_sheets(document, used=[table.sheet], say=say)
+
+
+def require_cells(*columns: Column) -> None:
     for column in columns:
         column.reject(column.text.is_null(), "is missing")
 
 
-def _pounds(column: Column, least: float = 0) -> pl.Series:
-    return cells.money(column, least) / 100
+def pounds(column: Column, least: float = 0) -> pl.Series:
+    return tape_cells.money(column, least) / 100
+
+
+def yearly_pounds(column: Column) -> pl.Series:
+    """Read amounts a year. A heading such as "Income [weekly]" says that they are for less."""
+    for frequency, (pattern, times_a_year) in _TIMES_A_YEAR.items():
+        if pattern.search(column.heading):
+            column.note(f"read as {frequency}, and multiplied by {times_a_year}.")
+            return pounds(column) * times_a_year
+    return pounds(column)
+
+
+def note_low_incomes(column: Column, incomes: pl.Series) -> None:
+    median = incomes.filter(incomes > 0).median()
+    if isinstance(median, float) and median < _LEAST_USUAL_INCOME:
+        column.note(
+            f"incomes are read as pounds a year, and their median is only {median:,.0f}. If they are not, end the "
+            'heading with "[weekly]", "[monthly]" or "(£000)".'
+        )
+
+
+def note_rows(column: Column, rows: pl.Series, what_they_have: str, consequence: str) -> None:
+    """Say how many rows have something, where the first is, and what is done with them."""
+    positions = rows.fill_null(False).arg_true()
+    if not len(positions):
+        return
+    first = positions[0]
+    line = f"{'row' if column.table.sheet.typed else 'line'} {column.table.lines[first]}"
+    example = f"the empty cell on {line}" if column.text[first] is None else column.cited(first)
+    count = "1 row has" if len(positions) == 1 else f"{len(positions):,} rows have"
+    column.note(f"{count} {what_they_have}, such as {example}. {consequence}")
+
+
+def note_empty_cells(column: Column | None, *, taken_as: str) -> None:
+    if column is not None:
+        note_rows(column, column.text.is_null(), "no value", f"That is taken as {taken_as}.")
 
 
 def area_key(name: str) -> str:
+    """Return an area's code if it is one, or if it is a region's name. Any other name stands for itself."""
     return name.upper() if AREA_CODE.fullmatch(name.upper()) else _REGIONS.get(plain(name), name)
 
 
-def read_audit(document: Document, usual: Household, say: Callable[[str], None]) -> list[AuditedSale]:
-    """`usual` gives the rent rate and debt payments of a sale that has none of its own."""
-    table, found = _table(document, _SALES, ("price", "share", "income"), "a file of sales")
-    _given(found["price"], found["share"], found["income"])
-
-    def amounts(name: str, otherwise: float | None) -> pl.Expr:
-        return pl.lit(_pounds(found[name]) if name in found else None, pl.Float64).fill_null(pl.lit(otherwise))
-
-    second = amounts("second income", 0)
-    if not {"joint", "second income"} & found.keys():
-        table.notes.append(f'{table.sheet.name}: with no "joint" or "second_income" column, every income is single.')
-    rent = cells.fractions(found["rent"], INTEREST, 0, MOST_RENT_PCT / 100) * 100 if "rent" in found else None
-    rows = pl.select(
-        sale=pl.lit(found["sale"].cells.str.strip_chars() if "sale" in found else None).fill_null(
-            table.lines.cast(pl.String)
-        ),
-        share=cells.fractions(found["share"], SHARE, 0, 1) * 100,
-        grant=amounts("grant", None),
-        price=_pounds(found["price"], 1),
-        income=amounts("income", None) + second,
-        joint=pl.lit(cells.flags(found["joint"]) if "joint" in found else None).fill_null(second > 0),
-        savings=amounts("savings", 0),
-        rent=pl.lit(rent).fill_null(usual.rent_rate_pct),
-        debt=amounts("debt", usual.debt_payments),
-    )
-    table.finish(say)
-    return [audit_sale(sale, Household(*household), share, grant) for sale, share, grant, *household in rows.rows()]
-
-
-def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Callable[[str], None]) -> list[Letting]:
-    """`quartiles` are laid over the paper's. A letting may have no income, and then needs nothing else."""
-    table, found = _table(document, _LETTINGS, list(_LETTINGS), "a file of lettings")
-    given = from_fields(dict[str, Money], dict(quartiles), "quartiles")
-    known = LOWER_QUARTILES | {area_key(area): income for area, income in given.items()}
-    incomes, areas = _pounds(found["income"]), found["area"].text
-    lower = areas.replace_strict(
-        {each: known.get(area_key(each)) for each in areas.drop_nulls().unique()}, default=None, return_dtype=pl.Float64
-    )
-    found["area"].reject(
-        lower.is_null() & incomes.is_not_null(), "has no lower quartile of income. Give one with --quartile"
-    )
-    counts = []
-    for name, least, most in (("age", 14, 120), ("people", 1, 50)):
-        counts.append(count := numbers(found[name]))
-        missing = found[name].text.is_null() & incomes.is_not_null()
-        found[name].reject(~count.is_between(least, most) | missing, f"is not from {least} to {most}")
-    table.finish(say)
-    if not given:
-        say("The income thresholds are the paper's, for 2004-05. --quartile gives others.")
-    return [Letting(*row) for row in zip(incomes, *(each.fill_null(0) for each in (lower, *counts)), strict=True)]
+def area_keys(column: Column) -> pl.Series:
+    return column.text.replace({name: area_key(name) for name in column.text.drop_nulls().unique()})
 
 
 def read_cohorts(document: Document, say: Callable[[str], None]) -> list[dict[str, Any]]:
-    """A row gives the value retained; or else a home's price and the share sold, and perhaps its cost."""
-    table, found = _table(document, _REGISTER, ("area", "date"), "a register")
-    if "retained" in found:
-        _given(found["retained"])
-        retained = _pounds(found["retained"])
-    elif "price" in found and "share" in found:
-        _given(found["price"], found["share"])
-        retained = _pounds(found["price"]) * (1 - cells.fractions(found["share"], SHARE, 0, 1))
-    else:
-        raise InputError(f'{table.sheet.name}: a register needs a column "retained_value", or "price" and "share_pct".')
-    surplus = numbers(found["surplus"], money=True) if "surplus" in found else retained * 0
-    if "surplus" not in found and "cost" in found and "price" in found:
-        surplus = _pounds(found["price"]) - _pounds(found["cost"])
-    _given(found["area"], found["date"])
-    days, areas = cells.dates(found["date"]), found["area"].text
+    """Add up a register by area and quarter.
+
+    A row gives the value retained; or else a home's price and the share sold, and perhaps its cost.
+    """
+    table, columns = open_table(document, _REGISTER_HEADINGS, required=("area", "date"), kind="a register")
+    require_cells(columns["area"], columns["date"])
+    retained = _retained_values(table, columns)
+    surpluses = _construction_surpluses(table, columns)
+    days = tape_cells.dates(columns["date"])
+    # Only the quarter is used, so it does not matter which day stands for it.
     table.notes[:] = [note for note in table.notes if "middle month" not in note]
-    table.finish(say)
+    _note_displaced_columns(table, columns)
+    finish(document, table, say, columns_read=[names[0] for names in _REGISTER_HEADINGS.values()])
     rows = pl.DataFrame(
         {
-            "area": areas.replace({each: area_key(each) for each in areas.unique()}),
+            "area": area_keys(columns["area"]),
             "quarter": days.dt.strftime("%Y-Q") + days.dt.quarter().cast(pl.String),
             "retained_value": retained,
-            "construction_surplus": surplus,
+            "construction_surplus": surpluses,
         }
     )
     return rows.sort(pl.all()).group_by("area", "quarter", maintain_order=True).sum().to_dicts()
 
 
-def read_register(name: str, section: object, path: Path) -> Register:
-    """`path` is the TOML file's. The register's own file is found from there."""
-    keys = dict(section) if isinstance(section, dict) else {}
-    if "file" in keys:
-        keys["cohorts"] = read_cohorts(open_file(path.parent / str(keys.pop("file"))), say)
-    return from_fields(Register, keys, f"{path.name}, {REGISTER}.{name}")
+def _retained_values(table: Table, columns: Mapping[str, Column]) -> pl.Series:
+    if "retained" in columns:
+        require_cells(columns["retained"])
+        return pounds(columns["retained"])
+    if "price" in columns and "share" in columns:
+        require_cells(columns["price"], columns["share"])
+        return pounds(columns["price"]) * (1 - tape_cells.fractions(columns["share"], SHARE, 0, 1))
+    raise InputError(f'{table.sheet.name}: a register needs a column "retained_value", or "price" and "share_pct".')
+
+
+def _construction_surpluses(table: Table, columns: Mapping[str, Column]) -> pl.Series:
+    if "surplus" in columns:
+        note_empty_cells(columns["surplus"], taken_as="no construction surplus")
+        return numbers(columns["surplus"], money=True).fill_null(0)
+    if "cost" in columns and "price" in columns:
+        note_empty_cells(columns["cost"], taken_as="no construction surplus")
+        if "retained" in columns:
+            note_empty_cells(columns["price"], taken_as="no construction surplus")
+        return (pounds(columns["price"]) - pounds(columns["cost"])).fill_null(0)
+    return pl.repeat(0.0, len(table), eager=True)
+
+
+def _note_displaced_columns(table: Table, columns: Mapping[str, Column]) -> None:
+    """Name the columns that a register can have, and that this one's other columns leave unread."""
+    reasons = {
+        "price": "the value retained is given",
+        "share": "the value retained is given",
+        "cost": "the construction surplus is given" if "surplus" in columns else "there is no price to take it from",
+    }
+    for field, reason in reasons.items():
+        if field in columns and columns[field].heading not in table.readings:
+            columns[field].note(f"it is not used, because {reason}.")
