@@ -21,8 +21,8 @@ def apply(
     from housetick.definitions import read_definitions
     from housetick.records import to_json
 
-    found = read_definitions(file)
-    _define({key: to_json(record) for key, record in found.items()}, found, as_json)
+    records = read_definitions(file, say)
+    _define({key: to_json(record) for key, record in records.items()}, records, as_json)
 
 
 def remove(kind: Annotated[str, typer.Argument(help="Such as policy.")], name: str, as_json: Json = False) -> None:
@@ -36,10 +36,10 @@ def _define(
     from housetick.bus.definitions import define
     from housetick.bus.session import with_journal
     from housetick.bus.timeline import Timeline
-    from housetick.definitions import unknown_names
+    from housetick.definitions import any_follows_series, unknown_names
 
     async def write(journal: "Journal") -> tuple[list[tuple[str, str]], int]:
-        feeds = tuple(Feed) if any(getattr(record, "series", ()) for record in records.values()) else ()
+        feeds = tuple(Feed) if any_follows_series(records.values()) else ()
         for remark in unknown_names(records, await Timeline(journal, feeds).latest()):
             say(remark)
         return await define(journal, bodies), journal.ledger.version

@@ -1,11 +1,14 @@
 """Every kind of definition, and reading a file of them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
+from housetick import terminal
 from housetick.affordability import records as affordability
+from housetick.affordability.definition import Study
 from housetick.affordability.study_file import read_study
+from housetick.affordability.unused_inputs import areas_with_no_prices
 from housetick.bus.state import State
 from housetick.errors import suggestion
 from housetick.files.toml import SectionReader, definitions_in, plain_reader, read_toml
@@ -14,24 +17,32 @@ from housetick.nneg.basis_file import read_basis
 from housetick.ownership import records as ownership
 from housetick.ownership.definition_file import read_register, read_scheme
 from housetick.portfolio import definitions as portfolio
-from housetick.terminal import say
 from housetick.viability import records as viability
 from housetick.viability.policy_file import YORK, read_policy
 
 SHIPPED = {"york": YORK, "boe": portfolio.BANK_OF_ENGLAND}
-READERS: dict[str, SectionReader] = {
-    viability.DEFINITION: read_policy,
-    nneg.DEFINITION: read_basis,
-    affordability.KIND: read_study,
-    ownership.SCHEME: partial(read_scheme, say=say),
-    ownership.REGISTER: partial(read_register, say=say),
-    **{kind: plain_reader(kind, record) for kind, record in portfolio.RECORDS.items()},
-}
 
 
-def read_definitions(path: Path) -> dict[tuple[str, str], object]:
+def section_readers(say: Callable[[str], None]) -> dict[str, SectionReader]:
+    """Return the reader of each kind of section. Each gives its notes to `say`."""
+    return {
+        viability.DEFINITION: partial(read_policy, say=say),
+        nneg.DEFINITION: partial(read_basis, say=say),
+        affordability.KIND: partial(read_study, say=say),
+        ownership.SCHEME: partial(read_scheme, say=say),
+        ownership.REGISTER: partial(read_register, say=say),
+        **{kind: plain_reader(kind, record) for kind, record in portfolio.RECORDS.items()},
+    }
+
+
+def read_definitions(path: Path, say: Callable[[str], None] = terminal.say) -> dict[tuple[str, str], object]:
     path = path if path.is_file() else SHIPPED.get(str(path), path)
-    return definitions_in(read_toml(path), path, READERS)
+    return definitions_in(read_toml(path), path, section_readers(say))
+
+
+def any_follows_series(records: Iterable[object]) -> bool:
+    """Tell whether `unknown_names` needs the market, which takes time to read."""
+    return any(getattr(record, "series", ()) or (isinstance(record, Study) and record.area) for record in records)
 
 
 def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> Iterator[str]:
@@ -40,6 +51,8 @@ def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> It
     for kind in ("scenario", "calibration"):
         known[kind] = [name for of_kind, name in (*state.definitions, *records) if of_kind == kind]
     for (kind, name), record in records.items():
+        if isinstance(record, Study):
+            yield from areas_with_no_prices(name, record, state.market.series)
         named = [("series", each) for each in getattr(record, "series", ())]
         named += [
             ("portfolio", each) for each in ([name] if kind == "portfolio" else getattr(record, "portfolios", ()))

@@ -11,6 +11,7 @@ from housetick.affordability.records import KIND, Affordability, ranked
 from housetick.affordability.reports import as_rows
 from housetick.affordability.study_file import read_study
 from housetick.affordability.typed import DhaiTerms, HaiTerms, Hoi, HoiTerms
+from housetick.affordability.unused_inputs import areas_with_no_prices
 from housetick.frames import DefinitionSource, Sources, market_of, section_of, to_pandas, warn
 from housetick.records import from_fields
 
@@ -52,6 +53,7 @@ def _areas(
 ) -> Iterator[StudiedArea]:
     remarks: list[str] = []
     name, section, path = section_of(definition, KIND, name)
-    areas = areas_of(name, read_study(name, section, path), market_of(remarks, accept_doubtful, index=index))
-    warn(remarks)
-    return areas
+    study = read_study(name, section, path, remarks.append)
+    market = market_of(remarks, accept_doubtful, index=index)
+    warn([*remarks, *areas_with_no_prices(name, study, market.series)])
+    return areas_of(name, study, market)
