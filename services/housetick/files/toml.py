@@ -10,6 +10,9 @@ from housetick.files.limits import LARGEST_TOML
 from housetick.market.series import checked_name
 from housetick.records import from_fields
 
+KINDS = ("policy", "basis", "affordability", "scheme", "register", "portfolio", "scenario", "limit", "calibration")
+"""The kinds of section that a file of definitions can have."""
+
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
@@ -30,15 +33,31 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def section_in(path: Path, kind: str, name: str | None, first: bool = False) -> tuple[str, object]:
     """A [KIND.NAME] section. With no name, the file's only one, or if `first` its first."""
-    sections = read_toml(path).get(kind)
+    document = read_toml(path)
+    sections = document.get(kind)
     if not isinstance(sections, dict) or not sections:
         raise InputError(f"{path.name}: it has no [{kind}.NAME] section.")
+    _refuse_stray_keys(document, path, kind)
     if not name and len(sections) > 1 and not first:
         raise InputError(f"{path.name}: it has several. Choose one with --name: {', '.join(sections)}.")
     name = name or next(iter(sections))
     if name not in sections:
         raise NotFoundError.among(kind, name, sections)
     return name, sections[name]
+
+
+def _refuse_stray_keys(document: Mapping[str, Any], path: Path, kind: str) -> None:
+    """Refuse what belongs to no definition, such as a key above the first section or a section that is misspelt."""
+    problems = []
+    for key, content in document.items():
+        if key not in KINDS or not isinstance(content, dict):
+            hint = suggestion(key, KINDS) if key not in KINDS else ""
+            problems.append(f'{path.name}: "{key}" is not a section such as [{kind}.NAME].{hint} Move or remove it.')
+    for key, content in document[kind].items():
+        if not isinstance(content, dict):
+            problems.append(f'{path.name}: "{key}" is under [{kind}], in no definition. Put it in [{kind}.NAME].')
+    if problems:
+        raise InputError("\n".join(problems))
 
 
 SectionReader = Callable[[str, object, Path], object]
