@@ -170,3 +170,15 @@ def test_a_large_file_reads_as_a_small_one_does(tmp_path, last, encoding):
     table = only_table(document.sheets, FIELDS, list(FIELDS), "a table")
     assert (len(table), table.cells.row(-1), table.lines[-1]) == (60_001, ("z", "é", "3"), 60_002 + (last[0] == "\n"))
     assert document.sha256 == hashlib.sha256(content).hexdigest()
+
+
+def test_unused_columns_are_named_unless_they_hold_nothing():
+    rows = "a,ND,ND,,\n" * 2000 + "a,ND,7,x,\n"
+    table = Table(open_bytes(f"id,no data,late,,empty\n{rows}".encode(), "f").sheets[0], 0)
+    table.note_unused_columns("Remove them.", used=["id"])
+    assert table.notes == ['f: these columns are not used: "late", column 4, which has no heading. Remove them.']
+
+
+def test_a_last_row_whose_id_starts_with_a_hash_is_not_a_note():
+    table = Table(open_bytes(b"id,amount\n#101,5\n#102,6\n# provisional\n", "f").sheets[0], 0)
+    assert table.at(0).text.to_list() == ["#101", "#102"]

@@ -23,7 +23,7 @@ Aliases = Mapping[str, Iterable[str]]
 """For each field, the headings that mean it, best first."""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def plain(heading: str | None) -> str:
     """A heading without its case, spacing, punctuation, currency or footnote marks."""
     text = normalize("NFKC", heading or "").lower()

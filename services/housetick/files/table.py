@@ -33,7 +33,8 @@ _MISSING_AS_WRITTEN = sorted(
     {form for mark in _MISSING for form in (mark, mark.upper(), mark.title(), mark.capitalize(), "NaN")}
 )
 _FOOTER = re.compile(
-    r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|[*†©#]|\(?\d+ rows",
+    r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|\(?\d+ rows|"
+    r"[*†©]|#(?!\S*\d\S*$)",
     re.I,
 )
 _SPACES = " \t\r\n\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
@@ -44,6 +45,9 @@ _UNIT = re.compile(
 _SAMPLE = 1000
 _LONGEST_FOOTER = 40
 _PROBLEMS_SHOWN = 100
+
+RowTest = Callable[[Sequence[str]], bool]
+"""A question about one row, which is given as its cells that are not empty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +87,9 @@ class Column:
     def cited(self, row: int) -> str:
         """One cell and where it is, for a message."""
         sheet = self.table.sheet
-        return f'"{self.cells[row].strip()[:60]}" on {"row" if sheet.typed else "line"} {self.table.lines[row]}'
+        text = (self.cells[row] or "").strip()[:60]
+        cell = f'"{text}"' if text else "the empty cell"
+        return f"{cell} on {'row' if sheet.typed else 'line'} {self.table.lines[row]}"
 
     def reject(self, rows: pl.Series, cause: str) -> None:
         """Record a problem in each marked row. `cause` follows the cell's text: '"x" is not a date'."""
@@ -96,17 +102,43 @@ class Column:
     def note(self, remark: str) -> None:
         self.table.notes.append(f"{self.place}: {remark}")
 
+    def note_rows(self, rows: pl.Series, finding: str, consequence: str) -> None:
+        """Say what was found in the marked rows, if there are any, with their number and the first as an example."""
+        marked = rows.fill_null(False).arg_true()
+        if len(marked) == 1:
+            self.note(f"{finding} ({self.cited(marked[0])}). {consequence}")
+        elif len(marked) > 1:
+            self.note(f"{finding} ({len(marked):,} rows, such as {self.cited(marked[0])}). {consequence}")
+
+    def holds_something(self) -> bool:
+        """Tell whether any cell has a value. Only a column that starts with no values is read to its end."""
+        start = replace(self, cells=self.cells.head(_SAMPLE))
+        if start.text.is_not_null().any():
+            return True
+        rest = self.cells.drop_nulls()
+        for mark in start.cells.drop_nulls().unique():
+            rest = rest.filter(rest != mark)
+        return bool(replace(self, cells=rest).text.is_not_null().any())
+
     def read_as(self, how: str) -> None:
         """For `housetick check`."""
         self.table.readings[self.heading] = how
 
 
 class Table:
-    def __init__(self, sheet: Sheet, header_row: int, headings: Sequence[str] | None = None) -> None:
-        """The rows after `header_row`, which is -1 where the headings are given and not in the file."""
+    def __init__(
+        self, sheet: Sheet, header_row: int, headings: Sequence[str] | None = None, *, is_data: RowTest | None = None
+    ) -> None:
+        """The rows after `header_row`, which is -1 where the headings are given and not in the file.
+
+        A row at the bottom that passes `is_data` is kept, even if it starts as a note or a total would.
+        """
         self.sheet = sheet
+        self.header_row = header_row
         self.headings = list(sheet.head[header_row] if headings is None else headings)
         self.notes: list[str] = []
+        self.sheets_joined: list[str] = []
+        """The names of any other sheets whose columns have been added to the table."""
         self.mapping = dict(sheet.options.columns)
         self.fields: dict[str, str] = {}
         """By heading, the field that each column was read as."""
@@ -121,7 +153,7 @@ class Table:
                 for name, unit in zip(self.headings, units, strict=True)
             ]
         body, lines = sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1)
-        end = body.height - self._footer_rows(body, lines)
+        end = body.height - self._footer_rows(body, lines, is_data)
         width = max((at + 1 for at, heading in enumerate(self.headings) if heading), default=0)
         self.cut_off_at: int | None = None
         """The last line, if the file ends in the middle of it. That row is not in the table."""
@@ -142,7 +174,7 @@ class Table:
     def __len__(self) -> int:
         return self.cells.height
 
-    def _footer_rows(self, body: pl.DataFrame, lines: pl.Series) -> int:
+    def _footer_rows(self, body: pl.DataFrame, lines: pl.Series, is_data: RowTest | None) -> int:
         """How many rows at the bottom are empty, notes or totals."""
         tail = [[text for cell in row if (text := (cell or "").strip())] for row in body.tail(_LONGEST_FOOTER).rows()]
         count = 0
@@ -151,6 +183,8 @@ class Table:
             sentence = prose and len(cells[0].split()) > (1 if len(cells) == 1 else 3) and not cells[0][0].isdigit()
             numbered = len(cells) == 1 and len(cells[0].split()) > 3
             if cells and not (_FOOTER.match(cells[0]) or sentence or numbered):
+                break
+            if cells and is_data and is_data(cells):
                 break
             count += 1
             if cells:
@@ -224,7 +258,7 @@ class Table:
             heading = self.headings[position] if position < len(self.headings) else ""
             if heading and heading in known:
                 continue
-            if Column(self, heading, self.cells[:, position]).text.is_not_null().any():
+            if Column(self, heading, self.cells[:, position]).holds_something():
                 names.append(f'"{heading}"' if heading else f"column {position + 1}, which has no heading")
         if names:
             self.notes.append(f"{self.sheet.name}: these columns are not used: {', '.join(names)}. {way_out}")
@@ -286,15 +320,19 @@ def _is_units(row: Sequence[str]) -> bool:
     return words or (bool(cells) and all(map(_UNIT.fullmatch, cells)))
 
 
-def find_table(sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str]) -> list[Table]:
+def find_table(
+    sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str], *, is_data: RowTest | None = None
+) -> list[Table]:
     """The table in each sheet that has the required columns."""
     rows = ((sheet, sheet.header_row(aliases, required)) for sheet in sheets)
-    return [Table(sheet, row) for sheet, row in rows if row is not None]
+    return [Table(sheet, row, is_data=is_data) for sheet, row in rows if row is not None]
 
 
-def only_table(sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str], kind: str) -> Table:
+def only_table(
+    sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str], kind: str, *, is_data: RowTest | None = None
+) -> Table:
     """The one table with the required columns, or an error that says what is missing."""
-    tables = find_table(sheets, aliases, required)
+    tables = find_table(sheets, aliases, required, is_data=is_data)
     if len(tables) > 1:
         places = " and ".join(table.sheet.name for table in tables[:3])
         raise InputError(f"More than one sheet looks like {kind}: {places}. Save the right one by itself.")
