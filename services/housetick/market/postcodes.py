@@ -2,8 +2,25 @@
 
 import polars as pl
 
+from housetick.market.regions import POSTCODE_AREAS
+
 _OUTCODE = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
 TIDY_POSTCODE = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"
+
+# These patterns are for tidy postcodes.
+_UK_OUTCODE = rf"(?:{'|'.join(POSTCODE_AREAS)})[0-9][A-Z0-9]?"
+WHOLE_UK_POSTCODE = rf"^{_UK_OUTCODE} [0-9][A-Z]{{2}}$"
+STARTS_WITH_UK_OUTCODE = rf"^{_UK_OUTCODE}(?: |$)"
+FOREIGN_POSTCODE = "|".join(
+    (
+        r"^(?:JE|GY|IM|GX)(?:[0-9]|$)",  # Jersey, Guernsey, the Isle of Man and Gibraltar
+        r"^(?:[A-Z]{2} )?[0-9]{4,6}(?: [0-9]{3,4})?$",  # ZIP codes, and most other countries' numbers
+        r"^[0-9]{2,3} [0-9]{2,4}$",  # Sweden, Poland and Japan
+        r"^[0-9]{4} ?[A-Z]{2}$",  # the Netherlands
+        r"^[ACDEFHKNPRTVWXY][0-9][0-9W] ?[ACDEFHKNPRTVWXY][0-9A-Z]{3}$",  # Eircodes
+        r"^[A-Z][0-9][A-Z] ?[0-9][A-Z][0-9]$",  # Canada
+    )
+)
 
 
 def tidy_postcodes(text: pl.Series) -> pl.Series:

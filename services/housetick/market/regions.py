@@ -56,9 +56,64 @@ _POSTCODE_AREAS = {
     NORTHERN_IRELAND: "BT",
 }
 _REGION_BY_LETTERS = {area: region for region, areas in _POSTCODE_AREAS.items() for area in areas.split()}
+POSTCODE_AREAS = tuple(_REGION_BY_LETTERS)
+"""The opening letters of every UK postcode. Those of the Channel Islands and the Isle of Man are not among them."""
+
+NORTHERN_IRELAND_ONS = "N92000002"
+"""The ONS's code, which later UK HPI files use. An area with this code falls back to `NORTHERN_IRELAND`."""
+
+_REGION_BY_ITL_LETTER = dict(zip("CDEFGHIJKLMN", REGIONS, strict=True))
+_ITL_REGION = re.compile(r"(?:UK|TL)([C-N])(?:[0-9Z][0-9A-Z]?)?")
+_ITL_REGION_UNKNOWN = re.compile(r"(?:UK|TL|GB)Z{1,3}")
+_OTHER_NAMES = {
+    "E12000003": ("Yorkshire", "Yorkshire and Humberside", "Yorks and Humber", "Yorks and Humberside"),
+    "E12000004": ("East Mids",),
+    "E12000005": ("West Mids",),
+    "E12000006": ("Eastern", "East Anglia"),
+    LONDON: ("Greater London", "Inner London", "Outer London"),
+    "E12000008": ("Outer South East",),
+    ENGLAND: ("ENG", "GB-ENG"),
+    WALES: ("Cymru", "WLS", "GB-WLS"),
+    SCOTLAND: ("SCT", "GB-SCT"),
+    NORTHERN_IRELAND: ("N Ireland", "NI", "NIR", "GB-NIR"),
+    UNITED_KINGDOM: ("UK", "GB", "GBR", "United Kingdom of Great Britain and Northern Ireland"),
+}
+
+
+def _name_key(name: str) -> str:
+    """Reduce a name to what tells it apart, so that "North West (England)" and "north-west" are the same."""
+    words = [word for word in re.findall(r"[a-z0-9]+", name.lower()) if word not in ("and", "the", "of", "region")]
+    if len(words) > 1 and words[-1] == "england":
+        words.pop()
+    return "".join(words)
+
+
+_AREA_BY_NAME = {_name_key(name): code for code, main in NAMES.items() for name in (main, *_OTHER_NAMES.get(code, ()))}
 
 
 def region_of_postcode(postcode: str) -> str | None:
     """The region that a postcode's, sector's or outcode's opening letters point to."""
     letters = postcode[:2] if postcode[1:2].isalpha() else postcode[:1]
     return _REGION_BY_LETTERS.get(letters)
+
+
+def area_named(text: str) -> str | None:
+    """Give the code of the UK area that a name, an ITL or NUTS code, or an ONS code stands for."""
+    code = text.upper()
+    if AREA_CODE.fullmatch(code):
+        return code
+    if match := _ITL_REGION.fullmatch(code):
+        area: str | None = _REGION_BY_ITL_LETTER[match[1]]
+    elif _ITL_REGION_UNKNOWN.fullmatch(code):
+        area = UNITED_KINGDOM
+    else:
+        area = _AREA_BY_NAME.get(_name_key(text))
+    return NORTHERN_IRELAND_ONS if area == NORTHERN_IRELAND else area
+
+
+def regions_within(area: str) -> set[str]:
+    """Give those of the twelve regions that a home in this area could be in."""
+    if area in REGIONS:
+        return {area}
+    countries = {UNITED_KINGDOM: "EWSN", GREAT_BRITAIN: "EWS", ENGLAND_AND_WALES: "EW"}.get(area, area[0])
+    return {region for region in REGIONS if region[0] in countries}
