@@ -1,18 +1,8 @@
-import io
-import zipfile
-
 import polars as pl
 import pytest
 
-from housetick.books.tape import read_tape
 from housetick.errors import InputError
-from housetick.files import open_bytes
-from housetick.files.mapping import options_from
-
-
-def read(text, skip=False, **mapping):
-    content = text if isinstance(text, bytes) else text.encode()
-    return read_tape(open_bytes(content, "tape.csv", options_from(mapping, None, None)), skip)
+from tests.support.tapes import read, zipped
 
 
 def rows(tape, *more):
@@ -116,13 +106,6 @@ HOMES = """RREC2,RREC4,RREC6,RREC9,RREC13,RREC14,RREC15,RREC17,RREC18,RREC19
 B,H2,TLM75,RFLT,500,FIEI,2022-05-01,400,FIEI,2015-01-01
 A,H1,UKC22,RHOS,900,IDXD,2024-06-30,300,FIEI,2012-01-01
 """
-
-
-def zipped(**members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name, text in members.items():
-            archive.writestr(f"{name}.csv", text)
-    return content.getvalue()
 
 
 def test_esmas_two_tables_are_joined():

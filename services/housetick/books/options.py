@@ -44,8 +44,9 @@ class TapeReading:
         if tape.rejects.height:
             rejects = self.rejects or Path(f"{book.stem}.rejects.csv")
             write_table(tape.rejects, rejects)
+            left_out = f"{tape.left_out:,} left out, " if tape.left_out else ""
             say(
-                f"{book.name}: {tape.loans.height + tape.rejects.height:,} rows read, {tape.loans.height:,} accepted, "
+                f"{book.name}: {tape.rows_read:,} rows read, {tape.loans.height:,} accepted, {left_out}"
                 f"and {tape.rejects.height:,} with a balance of {pounds(tape.rejected_balance)} rejected. "
                 f"See {rejects}."
             )

@@ -1,154 +1,161 @@
 """Tapes in the Bank of England's and ESMA's layouts, which head their columns with codes.
 
-They follow public descriptions of the templates. A value is indexed from the last that was not itself indexed.
+Such a tape is given the columns of a plain one, and is then read in the same way.
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
+from collections.abc import Sequence
+from dataclasses import astuple, replace
 
 import polars as pl
 
-from housetick.books import tape_cells as cells
-from housetick.books.loans import SMALLEST_VALUATION
+from housetick.books import regulatory_layouts as layouts
+from housetick.books import tape_headings
+from housetick.books.regulatory_columns import add_area_code, add_new_build, add_type, add_valuation, note_shared_homes
+from housetick.books.regulatory_layouts import BANK, ESMA, Layout, code_in
+from housetick.books.tape_homes import OTHER_LENDERS
+from housetick.books.tape_money import amounts
+from housetick.books.tape_rows import leave_out_first_row, looks_like_a_loan, with_unit
+from housetick.books.tape_unused import UNUSED_COLUMNS_WAY_OUT
 from housetick.choices import DateOrder
 from housetick.errors import InputError
-from housetick.files import Column, Sheet, Table
-from housetick.market import regions
+from housetick.files import Sheet, Table
+from housetick.files.sheet import mapping_key
 
-_CODE = re.compile(r"(AR\d{1,3}|RRE[LC]\d{1,2})(?![A-Z0-9])", re.I)
-_REGIONS = dict(zip("CDEFGHIJKLMN", regions.REGIONS, strict=True))
-"""By the letter after UK or TL in a NUTS or ITL code."""
-
-
-@dataclass(frozen=True, slots=True)
-class _Layout:
-    name: str
-    fields: Mapping[str, str]
-    region: str
-    kind: str
-    types: Mapping[str, str]
-    valuations: tuple[tuple[str, str, str], ...]
-    """The original and then the current: amount, method and date."""
-    indexed: str
-
-
-_BANK = _Layout(
-    "Bank of England loan-level tape",
-    {
-        "cut_off": "AR1",
-        "loan_id": "AR3",
-        "home_id": "AR8",
-        "postcode": "AR129",
-        "balance": "AR67",
-        "prior_charges": "AR80",
-    },
-    "AR128",
-    "AR131",
-    {"2": "flat", "4": "terraced"},
-    (("AR136", "AR137", "AR138"), ("AR143", "AR144", "AR145")),
-    "5",
-)
-_ESMA = _Layout(
-    "ESMA Annex 2 tape",
-    {"cut_off": "RREL6", "loan_id": "RREL3", "home_id": "RREC4", "balance": "RREL30", "prior_charges": "RREL31"},
-    "RREC6",
-    "RREC9",
-    {"RFLT": "flat", "RTHS": "terraced"},
-    (("RREC17", "RREC18", "RREC19"), ("RREC13", "RREC14", "RREC15")),
-    "IDXD",
-)
+_CODE = re.compile(r"(AR|RRE[LC])[ _]?0*(\d{1,3})(?![A-Z0-9])", re.I)
+_FIGURE = re.compile(r"[-\d.,/ ]+|ND.*")
+_MOST_ROWS_OF_NAMES = 5
+_ALIASES = {
+    **tape_headings.HEADINGS,
+    **tape_headings.TERM_HEADINGS,
+    **tape_headings.CUT_OFF,
+    **tape_headings.STATUS_HEADINGS,
+    **tape_headings.CURRENCY_HEADINGS,
+}
 
 
 def regulatory_table(sheets: Sequence[Sheet]) -> tuple[str, Table] | None:
-    """Its layout, and a table that is mapped to a plain tape's fields."""
+    """Find a regulatory tape. Give the name of its layout, and a table that is mapped to a plain tape's fields."""
     tables = [table for sheet in sheets if (table := _coded_table(sheet)) is not None]
-    for layout in (_BANK, _ESMA):
-        loans = [table for table in tables if {layout.fields["loan_id"], layout.fields["balance"]} <= {*table.headings}]
+    for layout in (BANK, ESMA):
+        loans = [table for table in tables if _has(table, *layout.fields["loan_id"], *layout.fields["balance"])]
         if len(loans) > 1:
             raise InputError(f"{loans[0].sheet.name} and {loans[1].sheet.name} both hold loans. Save one by itself.")
-        for table in loans:
-            table.mapping = {**layout.fields, **table.mapping}
-            if layout is _ESMA and "RREC17" not in table.headings and "RREC13" not in table.headings:
+        if loans:
+            table = loans[0]
+            if layout is ESMA and not _has(table, ESMA.original.amount) and not _has(table, ESMA.current.amount):
                 _join_collateral(table, tables)
+            _map_fields(layout, table)
             return layout.name, table
     return None
 
 
+def _has(table: Table, *codes: str) -> bool:
+    return all(table.column([code]) for code in codes)
+
+
 def _coded_table(sheet: Sheet) -> Table | None:
-    for at, row in enumerate(sheet.head):
+    for header_row, row in enumerate(sheet.head):
         if sum(bool(_CODE.match(cell)) for cell in row) >= 3:
-            # The fields' names may stand in a row of their own, under the codes.
-            below = [cell for cell in (sheet.head[at + 1 :] or [[]])[0] if cell]
-            named = bool(below) and not any(re.fullmatch(r"[-\d.,/ ]+|ND.*", cell) for cell in below)
             options = replace(sheet.options, date_order=sheet.options.date_order or DateOrder.DAY_FIRST)
-            headings = [code[1].upper() if (code := _CODE.match(cell)) else cell for cell in row]
-            return Table(replace(sheet, options=options), at + named, headings)
+            headings = [_short_heading(cell) for cell in row]
+            table = Table(replace(sheet, options=options), header_row, headings, is_data=looks_like_a_loan)
+            # The fields' names, and other words about them, may stand in rows of their own under the codes.
+            for _ in range(_MOST_ROWS_OF_NAMES):
+                if not len(table) or any(_FIGURE.fullmatch(cell.strip()) for cell in table.cells.row(0) if cell):
+                    break
+                leave_out_first_row(table)
+            return table
     return None
 
 
+def _short_heading(heading: str) -> str:
+    """Cut a heading to its code, keeping any unit or currency that it gives."""
+    match = _CODE.match(heading)
+    if match is None:
+        return heading
+    return with_unit(match[1].upper() + match[2], description=heading)
+
+
+def _map_fields(layout: Layout, table: Table) -> None:
+    """Add the layout's columns to the table's mapping, for the fields that the user's mapping leaves open."""
+    for field, codes in layout.fields.items():
+        column = table.column(codes)
+        if column and mapping_key(field, _ALIASES[field], table.mapping) is None:
+            table.mapping[field] = column.heading
+
+    status = table.column(layout.fields["status"])
+    if status and table.mapping.get("status") == status.heading:
+        written = status.distinct()[0].text.drop_nulls()
+        meanings = {text: layouts.BANK_STATUSES.get(code_in(text), code_in(text)) for text in written}
+        options = table.sheet.options
+        key = mapping_key("status", _ALIASES["status"], options.values) or "status"
+        values = {**options.values, key: meanings | dict(options.values.get(key, {}))}
+        table.sheet = replace(table.sheet, options=replace(options, values=values))
+
+
 def _join_collateral(loans: Table, tables: Sequence[Table]) -> None:
-    homes = next((table for table in tables if table is not loans and "RREC2" in table.headings), None)
-    if homes is None:
+    """Add the columns of ESMA's table of collateral to its table of loans."""
+    key = layouts.ESMA_LOAN_OF_COLLATERAL
+    candidates = [table for table in tables if table is not loans and _has(table, key)]
+    if not candidates:
         raise InputError(
             f"{loans.sheet.name}: its collateral (RREC) fields are missing. Put both tables in one workbook or zip."
         )
+    homes = candidates[0]
     homes.refuse_cut_off()
     homes.raise_problems()
-    codes = ["RREC2", "RREC4", _ESMA.region, _ESMA.kind, *chain(*_ESMA.valuations)]
-    rows = pl.DataFrame(
-        {code: column.cells.str.strip_chars() for code in codes if (column := homes.column([code]))}
-    ).unique()
-    ids = loans.at(loans.headings.index("RREL3"))
-    keys = ids.cells.str.strip_chars().to_frame("RREC2")
-    ids.reject(
-        keys["RREC2"].is_in(rows["RREC2"].filter(rows["RREC2"].is_duplicated()).implode()),
-        "has more than one collateral row",
-    )
-    for joined in keys.join(rows.unique("RREC2"), "RREC2", "left", maintain_order="left").drop("RREC2"):
+    wanted = [
+        [key],
+        ESMA.fields["home_id"],
+        ESMA.fields["valuation_currency"],
+        [ESMA.region],
+        [ESMA.property_type],
+        *([code] for code in (*astuple(ESMA.original), *astuple(ESMA.current))),
+    ]
+    columns = [column for codes in wanted if (column := homes.column(codes))]
+    rows = pl.DataFrame({column.heading: column.cells.str.strip_chars() for column in columns})
+    ids = loans.column(ESMA.fields["loan_id"])
+    assert ids is not None
+    keys = ids.cells.str.strip_chars().to_frame(key)
+
+    columns[0].note_rows(~rows[key].is_in(keys[key].implode()), "no loan has this id", "Its collateral is left out.")
+    rows = rows.unique()
+    repeated = rows[key].filter(rows[key].is_duplicated())
+    ids.reject(keys[key].is_in(repeated.implode()), "has more than one collateral row")
+    for joined in keys.join(rows.unique(key), on=key, how="left", maintain_order="left").drop(key):
         loans.add_column(joined.name, joined)
+    homes.note_unused_columns(f"{UNUSED_COLUMNS_WAY_OUT} It must then be in the table of loans.", used=rows.columns)
+    loans.notes += homes.notes
+    loans.sheets_joined.append(homes.sheet.name)
 
 
 def add_plain_columns(name: str, table: Table) -> None:
-    """Work out the valuation, its date, the type and the region."""
-    layout = _BANK if name == _BANK.name else _ESMA
-    nothing = pl.repeat(None, len(table), dtype=pl.String, eager=True)
+    """Add the columns of a plain tape that have to be worked out: the valuation, its date, the type and the area."""
+    layout = BANK if name == BANK.name else ESMA
+    add_valuation(layout, table)
+    add_type(layout, table)
+    add_area_code(layout, table)
+    add_new_build(table)
+    note_shared_homes(table)
+    if table.column([layouts.ESMA_LOAN_OF_COLLATERAL]):
+        _check_collateral_is_the_loans(table)
 
-    def column(code: str) -> Column:
-        return table.column([code]) or Column(table, code, nothing)
 
-    if not any(amount in table.headings and day in table.headings for amount, _, day in layout.valuations):
-        pairs = ", or ".join(f"{amount} and {day}" for amount, _, day in layout.valuations)
-        raise InputError(f"{table.sheet.name}: it has no valuations. Add the columns {pairs}.")
-    found, indexed = [], 0
-    for amount, method, day in layout.valuations:
-        real = (column(method).text.str.to_uppercase() != layout.indexed).fill_null(True)
-        pence, days = cells.money(column(amount), SMALLEST_VALUATION), cells.dates(column(day))
-        found.append(
-            pl.DataFrame({"pence": pence, "day": days}).select(
-                pl.when(real & pence.is_not_null() & days.is_not_null()).then(pl.all())
-            )
+def _check_collateral_is_the_loans(table: Table) -> None:
+    """Where loans and collateral are one table, each row names its loan twice."""
+    collateral = table.column([layouts.ESMA_LOAN_OF_COLLATERAL])
+    loan_id = table.columns({"loan_id": _ALIASES["loan_id"]}).get("loan_id")
+    if collateral and loan_id:
+        table.fields[collateral.heading] = "loan_id"
+        collateral.note_rows(
+            collateral.text != loan_id.text, "the collateral names another loan", "It is used for its own row's loan."
         )
-        indexed += int((~real).sum())
-    original, current = found
-    later = current["day"].is_not_null() & (current["day"] >= original["day"]).fill_null(True)
-    pence, days = (current[each].zip_with(later, original[each]) for each in ("pence", "day"))
-    if indexed:
-        table.notes.append(f"{table.sheet.name}: {indexed:,} valuations are themselves indexed, and are passed over.")
-    places = column(layout.region).text.str.to_uppercase()
-    areas = places.str.extract(r"^(?:UK|TL)([C-N])").replace_strict(_REGIONS, default=None)
-    column(layout.region).reject(~places.str.contains(r"^(UK|TL)"), "is not in the United Kingdom")
-    made = {
-        "valuation": pence,
-        "valuation_date": days.cast(pl.String),
-        "property_type": column(layout.kind).text.str.to_uppercase().replace_strict(layout.types, default=None),
-        # An area code would win over an outcode, which is the closer.
-        "area_code": areas.set(column(layout.fields.get("postcode", "postcode")).text.is_not_null(), None),
-    }
-    sources = (*(" or ".join(each[at] for each in layout.valuations) for at in (0, 2)), layout.kind, layout.region)
-    for (field, text), source in zip(made.items(), sources, strict=True):
-        if field not in table.mapping:
-            table.mapping[field] = table.add_column(
-                f"from {source}{' (pence)' * (text is pence)}", text.cast(pl.String)
-            ).heading
+
+
+def other_lenders_charges(table: Table) -> list[pl.Series]:
+    """Give the part of each loan's prior balances that other lenders hold, if the tape has such a column."""
+    column = table.column([layouts.BANK_OTHER_LENDERS])
+    if column is None or table.mapping.get("prior_charges") == "":
+        return []
+    return [amounts(column, least=0).alias(OTHER_LENDERS)]

@@ -1,29 +1,32 @@
-"""Reading a loan tape. Rows read = rows accepted + rows rejected, and so do their balances."""
+"""Reading a loan tape. Rows read = rows accepted + rows rejected + rows left out with a note.
 
-from collections.abc import Callable, Iterator, Mapping
+Every column, row and sheet that could change the answer is used, or named in a note.
+"""
+
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
-from functools import partial
 
 import polars as pl
 
 from housetick.books import tape_cells as cells
-from housetick.books.loans import (
-    COLUMNS,
-    SMALLEST_SHARE_PCT,
-    SMALLEST_VALUATION,
-)
-from housetick.books.regulatory import add_plain_columns, regulatory_table
-from housetick.books.tape_headings import CUT_OFF, HEADINGS, TERM_HEADINGS
+from housetick.books import tape_homes, tape_money, tape_rows, tape_unused
+from housetick.books.loans import COLUMNS, SMALLEST_SHARE_PCT, kind_of
+from housetick.books.regulatory import add_plain_columns, other_lenders_charges, regulatory_table
+from housetick.books.tape_headings import HEADINGS, TERM_HEADINGS
+from housetick.books.tape_places import read_places
+from housetick.books.tape_status import leave_out_closed_loans
+from housetick.books.tape_valuations import check_valuation_pair, read_valuations
 from housetick.books.threads import thread_count
+from housetick.choices import BookKind
 from housetick.errors import InputError
-from housetick.files import Column, Document, Table, plain
+from housetick.files import Column, Document, Table
 from housetick.files.rates import PROBABILITY, SHARE
-from housetick.files.sheet import mapped
 from housetick.files.table import only_table
 from housetick.progress import progress
 
 _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
+_PLAIN_LAYOUT = "loan tape"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +42,12 @@ class Tape:
     layout: str
     columns: tuple[tuple[str, str, str], ...]
     """Each one's heading, its field if it has one, and how it was read."""
+    left_out: int = 0
+    """The number of rows that are loans no longer live, or loans at an earlier cut-off date."""
+
+    @property
+    def rows_read(self) -> int:
+        return self.loans.height + self.rejects.height + self.left_out
 
 
 Terms = Callable[[Table], list[pl.Series]]
@@ -47,105 +56,102 @@ Terms = Callable[[Table], list[pl.Series]]
 def mortgage_terms(table: Table) -> list[pl.Series]:
     readers: dict[str, Callable[[Column], pl.Series]] = {
         "home_id": lambda column: column.text,
-        "prior_charges": lambda column: cells.money(column, 0),
+        "prior_charges": lambda column: tape_money.amounts(column, least=0),
         "share": lambda column: cells.fractions(column, SHARE, SMALLEST_SHARE_PCT / 100, 1),
         "new_build": cells.flags,
         "default": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
         "possession": lambda column: cells.fractions(column, PROBABILITY, 0, 1),
     }
-    found = table.columns(TERM_HEADINGS)
-    return [readers[name](column).alias(name) for name, column in found.items()]
+    columns = table.columns(TERM_HEADINGS)
+    return [readers[name](column).alias(name) for name, column in columns.items()]
 
 
 def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms) -> Tape:
     """`terms` reads the columns that are particular to the kind of book."""
-    regulatory = regulatory_table(document.sheets)
-    layout, table = regulatory or ("loan tape", only_table(document.sheets, HEADINGS, _REQUIRED, "a loan book"))
+    layout, table = _find_loans(document)
+    regulatory = layout != _PLAIN_LAYOUT
     table.refuse_cut_off()
-    _keep_latest_cut_off(table)
+    tape_rows.leave_out_descriptions(table)
+    tape_rows.leave_out_subtotals(table)
+    rows_read = len(table)
+    tape_rows.keep_latest_cut_off(table)
+    homes_of_closed_loans = leave_out_closed_loans(table)
+    if not len(table):
+        raise _no_loans(table)
     if regulatory:
         add_plain_columns(layout, table)
-    found = table.columns(HEADINGS)
-    _check_valuation_pair(found)
-    readers: dict[str, Callable[[Column], pl.Series]] = {
-        "loan_id": cells.ids,
-        "postcode": cells.postcodes,
-        "area_code": cells.area_codes,
-        "property_type": cells.types,
-        "valuation": partial(cells.money, least=SMALLEST_VALUATION),
-        "valuation_date": cells.dates,
-        "balance": partial(cells.money, least=0),
-    }
-    with progress(f"Checking {document.name}", len(found)) as advance, ThreadPoolExecutor(thread_count()) as pool:
-        read = {name: pool.submit(readers[name], column) for name, column in found.items()}
-        for _ in as_completed(read.values()):
-            advance(1)
-    absent = {name: pl.lit(0 if name == "property_type" else None) for name in COLUMNS if name not in found}
-    loans = pl.DataFrame({name: column.result() for name, column in read.items()}).with_columns(**absent)
-    loans = loans.select(COLUMNS.names()).cast(COLUMNS).hstack(terms(table))
+
+    columns = table.columns(HEADINGS)
+    check_valuation_pair(columns["valuation"], columns["valuation_date"])
+    tape_money.reject_other_currencies(table)
+    loans = _read_loans(table, columns, document.name).hstack(terms(table))
+    if regulatory and kind_of(loans) is BookKind.MORTGAGE:
+        loans = loans.hstack(other_lenders_charges(table))
     table.check_mapping()
-    if loans["balance"].null_count():
-        found["balance"].reject(found["balance"].text.is_null(), "gives no balance")
-    if not found.keys() & {"postcode", "area_code"}:
-        table.notes.append(f"{table.sheet.name}: with no postcode or area code, homes follow England and Wales.")
     if not skip_bad_rows:
         table.raise_problems("Correct the file, or pass --skip-bad-rows.")
 
-    rejects, rows = _rejects(table)
-    accepted = loans.filter(~pl.int_range(pl.len()).is_in(rows.implode())) if len(rows) else loans
-    if not accepted.height:
+    rejects, rejected_rows = _rejects(table)
+    rejected = loans[rejected_rows]
+    if rejected.height:
+        loans = loans.filter(~pl.int_range(pl.len()).is_in(rejected_rows.implode()))
+    if not loans.height:
         table.raise_problems("No row can be loaded: correct the file.")
-        raise InputError(f"{table.sheet.name}: there are no loans under the header.")
-    rejected_balance = int(loans["balance"].gather(rows).sum()) / 100
-    columns = tuple((each, table.fields.get(each, ""), table.readings.get(each, "")) for each in table.headings if each)
-    notes = tuple(sorted({*table.notes, *_rivals(table, found)}))
-    return Tape(document.name, document.sha256, accepted, rejects, rejected_balance, notes, layout, columns)
+    loans = tape_homes.settle_prior_charges(table, loans, includes_own_parts=regulatory)
+    tape_homes.note_parts_that_disagree(table, loans)
+    tape_homes.note_missing_parts(table, loans, rejected=rejected, homes_of_closed_loans=homes_of_closed_loans)
+
+    tape_unused.note_unused_sheets(table, document)
+    tape_unused.note_rows_above_header(table)
+    tape_unused.note_unused_columns(table, columns)
+    return Tape(
+        source=document.name,
+        sha256=document.sha256,
+        loans=loans,
+        rejects=rejects,
+        rejected_balance=int(rejected["balance"].sum()) / 100,
+        notes=tuple(sorted(set(table.notes))),
+        layout=layout,
+        columns=tuple(
+            (heading, table.fields.get(heading, ""), table.readings.get(heading, ""))
+            for heading in table.headings
+            if heading
+        ),
+        left_out=rows_read - len(table),
+    )
 
 
-def _keep_latest_cut_off(table: Table) -> None:
-    """Where loans come again under another date, the tape is several, and adding them up would count them twice."""
-    found = table.columns({**CUT_OFF, "loan_id": HEADINGS["loan_id"]})
-    if "cut_off" not in found or found["cut_off"].cells.n_unique() < 2:
-        return
-    rows = pl.DataFrame({"id": found["loan_id"].cells.str.strip_chars(), "day": cells.dates(found["cut_off"])})
-    dated = rows.drop_nulls().unique()
-    if dated["id"].n_unique() < dated.height:
-        latest = (rows["day"] == rows["day"].max()).fill_null(True)
-        gone = rows["id"].n_unique() - rows["id"].filter(latest).n_unique()
-        found["cut_off"].note(
-            f"the tape has {dated['day'].n_unique()} cut-off dates, and only the latest, "
-            f"{rows['day'].max()!s}, is used. "
-            f"{(~latest).sum():,} earlier rows are left out, with {gone:,} loans that have no later one."
-        )
-        table.keep(latest)
+def _find_loans(document: Document) -> tuple[str, Table]:
+    """Give the name of the tape's layout, and its table of loans."""
+    if regulatory := regulatory_table(document.sheets):
+        return regulatory
+    table = only_table(document.sheets, HEADINGS, _REQUIRED, "a loan book", is_data=tape_rows.looks_like_a_loan)
+    return _PLAIN_LAYOUT, table
 
 
-def _rivals(table: Table, found: Mapping[str, Column]) -> Iterator[str]:
-    for name in ("balance", "valuation", "valuation_date"):
-        names = set(map(plain, mapped(HEADINGS, table.mapping)[name]))
-        if others := [each for each in table.headings if plain(each) in names and each != found[name].heading]:
-            yield f'{found[name].place}: this is read as the {name}, and not "{others[0]}". --mapping can choose.'
+def _no_loans(table: Table) -> InputError:
+    """The notes say where the rows went, if there were any."""
+    return InputError("\n".join([f"{table.sheet.name}: there are no loans under the header.", *table.notes]))
 
 
-def _check_valuation_pair(found: dict[str, Column]) -> None:
-    """Indexing the latest valuation from the date of the original one would count the growth twice."""
-    value, when = found["valuation"], found["valuation_date"]
-    ages = [
-        next(
-            (
-                age
-                for age, words in {"old": ("orig", "initial", "purchase"), "new": ("la", "current", "most")}.items()
-                if plain(column.heading).removeprefix("dateof").startswith(words)
-            ),
-            None,
-        )
-        for column in (value, when)
+def _read_loans(table: Table, columns: Mapping[str, Column], file_name: str) -> pl.DataFrame:
+    """Read the columns that every book has, on all the cores."""
+    readers: list[Callable[[], Mapping[str, pl.Series]]] = [
+        lambda: read_valuations(columns["valuation"], columns["valuation_date"]),
+        lambda: {"loan_id": cells.ids(columns["loan_id"])},
+        lambda: {"balance": tape_money.balances(columns["balance"])},
+        lambda: read_places(table, postcode=columns.get("postcode"), area_code=columns.get("area_code")),
     ]
-    if None not in ages and ages[0] != ages[1] and not value.table.mapping:
-        raise InputError(
-            f'{value.place}: this does not go with the date in "{when.heading}". '
-            'Head the pair to index from "valuation" and "valuation_date".'
-        )
+    if "property_type" in columns:
+        readers.append(lambda: {"property_type": cells.types(columns["property_type"])})
+    with progress(f"Checking {file_name}", len(readers)) as advance, ThreadPoolExecutor(thread_count()) as pool:
+        tasks = [pool.submit(reader) for reader in readers]
+        for _ in as_completed(tasks):
+            advance(1)
+    loans = pl.DataFrame({name: values for task in tasks for name, values in task.result().items()})
+    if "property_type" not in columns:
+        loans = loans.with_columns(property_type=0)
+    return loans.select(COLUMNS.names()).cast(COLUMNS)
 
 
 def _rejects(table: Table) -> tuple[pl.DataFrame, pl.Series]:

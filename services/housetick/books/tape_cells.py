@@ -1,6 +1,6 @@
 """A tape's columns as values. A cell that is wrong is recorded as a problem in its row."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import TypeVar
 
@@ -13,12 +13,12 @@ from housetick.books.loans import (
     VALUATION_YEARS,
     to_pence,
 )
-from housetick.files import Column, plain
+from housetick.files import Column, Table, plain
 from housetick.files.dates import days
 from housetick.files.numbers import numbers
 from housetick.files.rates import Believable, rates
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
-from housetick.market.postcodes import TIDY_POSTCODE, in_doubt, tidy_postcodes
+from housetick.market.postcodes import tidy_postcodes
 from housetick.market.regions import AREA_CODE
 
 _TYPE_WORDS = {
@@ -33,6 +33,7 @@ _TYPE_WORDS = {
 }
 _TYPE_CODES = {word: PROPERTY_TYPES.index(kind) for kind, words in _TYPE_WORDS.items() for word in words.split()}
 _YES = dict.fromkeys(("y", "yes", "true", "t", "1"), True) | dict.fromkeys(("n", "no", "false", "f", "0"), False)
+_LONGEST_OUTCODE = 4
 T = TypeVar("T")
 
 
@@ -65,22 +66,19 @@ def dates(column: Column) -> pl.Series:
 
 
 def postcodes(column: Column) -> pl.Series:
-    if column.cells.str.contains(TIDY_POSTCODE).all():
-        return column.cells
-    tidy = tidy_postcodes(column.text)
-    doubtful = in_doubt(tidy).arg_true()
-    if len(doubtful):
-        column.note(
-            f'{len(doubtful):,} are not valid postcodes, such as "{column.text[doubtful[0]][:20]}" on line '
-            f"{column.table.lines[doubtful[0]]}. Each is placed by its outcode, or failing that in England and Wales."
-        )
-    return tidy
+    if (column.cells.str.len_bytes() <= _LONGEST_OUTCODE).all():
+        # There are few outcodes, so each is tidied once.
+        different, positions = column.distinct()
+        return tidy_postcodes(different.text).gather(positions)
+    return tidy_postcodes(column.text)
 
 
 def area_codes(column: Column) -> pl.Series:
-    codes = column.text.str.to_uppercase()
-    column.reject(~codes.str.contains(f"^{AREA_CODE.pattern}$"), "is not an area code such as E09000024")
-    return codes
+    different, positions = column.distinct()
+    codes = different.text.str.to_uppercase()
+    unsound = ~codes.str.contains(f"^{AREA_CODE.pattern}$")
+    column.reject(unsound.gather(positions), "is not an area code such as E09000024")
+    return codes.gather(positions)
 
 
 def types(column: Column) -> pl.Series:
@@ -111,3 +109,20 @@ def fractions(column: Column, believable: Believable, least: float, most: float)
     found = rates(column, believable)
     column.reject(~found.is_between(least, most), f"is not from {least:.0%} to {most:.0%}")
     return found
+
+
+def translated(column: Column, meaning: Callable[[str], str | None]) -> pl.Series:
+    """Give each cell's meaning, or null where it is empty. `meaning` is called once for each different cell."""
+    different, positions = column.distinct()
+    meanings = [None if text is None else meaning(text) for text in different.text]
+    return pl.Series(meanings, dtype=pl.String).gather(positions)
+
+
+def no_text(table: Table) -> pl.Series:
+    """Give the cells of a column that the tape does not have."""
+    return pl.repeat(None, len(table), dtype=pl.String, eager=True)
+
+
+def no_rows(table: Table) -> pl.Series:
+    """Give a mask in which no row is marked."""
+    return pl.repeat(False, len(table), eager=True)

@@ -1,0 +1,45 @@
+"""Reading and valuing small tapes against the index in tests/cases.
+
+That index grows from 2020-01 to 2023-01 by: UK and England and Wales 10%, London 5%, Yorkshire 20%,
+Northern Ireland 25%, North West 30% (its flats 26%), Wales 35% and Scotland 40%.
+"""
+
+import io
+import zipfile
+from pathlib import Path
+
+from housetick.books.tape import mortgage_terms, read_tape
+from housetick.files import open_bytes
+from housetick.files.mapping import options_from
+from tests.support.system import housetick
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def read(content, *, skip=False, terms=mortgage_terms, **mapping):
+    content = content if isinstance(content, bytes) else content.encode()
+    return read_tape(open_bytes(content, "tape.csv", options_from(mapping, None, None)), skip, terms)
+
+
+def said(tape):
+    return "\n".join(tape.notes)
+
+
+def pounds(tape, column):
+    return [None if pence is None else pence / 100 for pence in tape.loans[column]]
+
+
+def value(path, *options):
+    return housetick("value", path, "--index", CASES / "index.csv", "--json", *options)
+
+
+def value_text(folder, text, *options):
+    (folder / "tape.csv").write_text(text)
+    return value(folder / "tape.csv", *options)
+
+
+def zipped(**members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(f"{name}.csv", text)
+    return content.getvalue()
