@@ -205,3 +205,8 @@ def test_a_regulatory_valuation_keeps_its_pence_with_a_decimal_comma():
     text = "AR3;AR67;AR128;AR136;AR138\nA;5;UKD;100.000,05;15-01-2020\n"
     tape = read(text, decimal_mark="comma")
     assert (pounds(tape, "valuation"), tape.notes) == ([100_000.05], ())
+
+
+def test_a_row_of_units_under_the_codes_is_skipped_and_a_loan_with_no_bare_number_is_not():
+    tape = read('AR3,AR67,AR128,AR136,AR138\n,-,,-,\nA,"£90,000",UKD,"£100,000",15 Jan 2020\n')
+    assert pounds(tape, "balance") == [90_000]

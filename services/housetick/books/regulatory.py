@@ -23,7 +23,7 @@ from housetick.files import Sheet, Table
 from housetick.files.sheet import mapping_key
 
 _CODE = re.compile(r"(AR|RRE[LC])[ _]?0*(\d{1,3})(?![A-Z0-9])", re.I)
-_FIGURE = re.compile(r"[-\d.,/ ]+|ND.*")
+_FIGURE = re.compile(r"(?:GBP|[-£$€ ])*\d[-\d.,/ ]*(?:GBP|[£€])?|ND.*")
 _MOST_ROWS_OF_NAMES = 5
 _ALIASES = {
     **tape_headings.HEADINGS,
