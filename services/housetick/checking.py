@@ -68,8 +68,9 @@ class Checked:
 
 def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str | None) -> Checked:
     if kind is FileKind.DEFINITIONS or (kind is None and path.suffix.lower() == ".toml"):
-        kinds = Counter(kind for kind, _ in read_definitions(path))
-        return Checked(path.name, FileKind.DEFINITIONS, "TOML", totals=dict(kinds))
+        notes: list[str] = []
+        kinds = Counter(kind for kind, _ in read_definitions(path, notes.append))
+        return Checked(path.name, FileKind.DEFINITIONS, "TOML", totals=dict(kinds), notes=notes)
     start = next(pieces(path, options, 2**22))
     found = Checked(path.name, kind or kind_of(start))
     if found.kind is FileKind.SALES:
@@ -82,7 +83,7 @@ def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str
     if found.kind in (FileKind.BOOK, FileKind.EQUITY_RELEASE):
         _tape(found, document)
     elif found.kind is FileKind.MATRIX:
-        targets = read_cells(document).values()
+        targets = read_cells(document, found.notes.append).values()
         found.totals = {"cells": len(targets), "lowest_target_pct": min(targets), "highest_target_pct": max(targets)}
     elif found.kind is FileKind.REGISTER:
         cohorts = pl.DataFrame(read_cohorts(document, found.notes.append))
@@ -90,7 +91,7 @@ def checked(path: Path, options: ReadOptions, kind: FileKind | None, series: str
     elif found.kind is FileKind.LIFE_TABLE:
         found.totals = {
             key: each
-            for key, each in to_json_fields(read_life_table(document, "")).items()
+            for key, each in to_json_fields(read_life_table(document, "", found.notes.append)).items()
             if isinstance(each, str | int)
         }
     else:
@@ -123,7 +124,7 @@ def kind_of(document: Document) -> FileKind:
         return FileKind.REGISTER
     for kind, read in (
         (FileKind.SALES, lambda: find_sales(document.sheets)),
-        (FileKind.MATRIX, lambda: read_cells(document)),
+        (FileKind.MATRIX, lambda: read_cells(document, say=lambda note: None)),
     ):
         with suppress(InputError):
             read()
@@ -146,7 +147,7 @@ def _tape(found: Checked, document: Document) -> None:
     found.layout, found.notes = _form_of(document, tape.layout), list(tape.notes)
     found.columns = [CheckedColumn(*each) for each in tape.columns]
     found.totals = {
-        "rows": loans.height + rejects.height,
+        "rows": tape.rows_read,
         "loans": loans.height,
         "balance": int(loans["balance"].sum()) / 100,
         "valuation": int(loans["valuation"].sum()) / 100,
@@ -154,6 +155,7 @@ def _tape(found: Checked, document: Document) -> None:
         "last_valuation": str(loans["valuation_date"].max() or "-"),
         "rejected_rows": rejects.height,
         "rejected_balance": tape.rejected_balance,
+        "left_out_rows": tape.left_out,
     }
     found.problems = [f"{tape.source}, line {line}, {cause}." for line, cause in rejects[:_PROBLEMS_SHOWN, :2].rows()]
 

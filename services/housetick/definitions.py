@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-from housetick import terminal
+from housetick import errors
 from housetick.affordability import records as affordability
 from housetick.affordability.definition import Study
 from housetick.affordability.study_file import read_study
@@ -35,7 +35,7 @@ def section_readers(say: Callable[[str], None]) -> dict[str, SectionReader]:
     }
 
 
-def read_definitions(path: Path, say: Callable[[str], None] = terminal.say) -> dict[tuple[str, str], object]:
+def read_definitions(path: Path, say: Callable[[str], None] = errors.warn) -> dict[tuple[str, str], object]:
     path = path if path.is_file() else SHIPPED.get(str(path), path)
     return definitions_in(read_toml(path), path, section_readers(say))
 

@@ -1,5 +1,6 @@
 """The failures a user can act on. Anything else is a bug, and keeps its traceback."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -59,3 +60,8 @@ class HousetickWarning(UserWarning):
 def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(name, list(known), n=1)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
+
+
+def warn(note: str) -> None:
+    """Give a reader's note to a caller that has named no other place for it."""
+    warnings.warn(note, HousetickWarning, stacklevel=2)

@@ -100,7 +100,9 @@ def hoi(
     from housetick.records import from_options
 
     terms = from_options(HoiTerms, income, rate, property_tax, insurance, council_tax)
-    by_area = read_prices(open_file(sales), period) if sales else {}
+    by_area = read_prices(open_file(sales), period, say) if sales else {}
+    if len(by_area) > 1:
+        say(f"The sales are of {len(by_area):,} areas, and are taken together.")
     prices = [price for each in by_area.values() for price in each]
     show_figures(terms.figures(prices, pairs_in(quantile, "--quantile")), as_json)
 
@@ -121,13 +123,16 @@ def affordability(
     from housetick.affordability.area import area_named, areas_of
     from housetick.affordability.records import KIND
     from housetick.affordability.study_file import read_study
+    from housetick.affordability.unused_inputs import areas_with_no_prices
     from housetick.files.toml import section_in
     from housetick.files.writing import check_not_an_input
     from housetick.publishers.offline import market_in
 
     check_not_an_input([history, chart], [file, *(index or [])])
     name, section = section_in(file, KIND, name)
-    study, market = read_study(name, section, file), market_in(index or [], say, accept_doubtful)
+    study, market = read_study(name, section, file, say), market_in(index or [], say, accept_doubtful)
+    for note in areas_with_no_prices(name, study, market.series):
+        say(note)
     areas = [] if area or suppose or chart else list(areas_of(name, study, market))
     areas = areas or [area_named(name, study, market, area)]
     found = [each.at(each.period_named(period), _supposing(suppose)) for each in areas]

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from housetick import terminal
+from housetick import errors
 from housetick.affordability.definition import SOURCES, Study
 from housetick.affordability.records import KIND
 from housetick.affordability.unused_inputs import keys_with_no_effect
@@ -42,7 +42,7 @@ _LEAST_USUAL_PCT = {
 """A column whose figures are all smaller than this probably holds fractions."""
 
 
-def read_study(name: str, section: object, path: Path, say: Callable[[str], None] = terminal.say) -> Study:
+def read_study(name: str, section: object, path: Path, say: Callable[[str], None] = errors.warn) -> Study:
     """Read one [affordability.NAME] section. `path` is the TOML file's, and the files it names are found from there."""
     place = f"{path.name}, {KIND}.{name}".lstrip(", ")
     keys = dict(section) if isinstance(section, dict) else {}
@@ -110,7 +110,7 @@ def _sources(name: str, column: Column) -> list[object]:
 
 
 def read_prices(
-    document: Document, period: str = "", say: Callable[[str], None] = terminal.say
+    document: Document, period: str = "", say: Callable[[str], None] = errors.warn
 ) -> dict[str, list[float]]:
     """Return prices in rising order, by area, which is empty where the file has none. `period` keeps only its sales."""
     tables = find_table(document.sheets, _SALES, ["price"])

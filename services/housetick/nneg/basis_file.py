@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from housetick import terminal
+from housetick import errors
 from housetick.errors import InputError
 from housetick.files import open_file
 from housetick.files.toml import section_in
@@ -17,12 +17,12 @@ PAPER = "paper"
 
 
 def life_table_in(
-    name: str, folder: Path = Path(), period: str = "", say: Callable[[str], None] = terminal.say
+    name: str, folder: Path = Path(), period: str = "", say: Callable[[str], None] = errors.warn
 ) -> LifeTable:
     return paper_table() if name == PAPER else read_life_table(open_file(folder / name), period, say)
 
 
-def read_basis(name: str, section: object, path: Path, say: Callable[[str], None] = terminal.say) -> Basis:
+def read_basis(name: str, section: object, path: Path, say: Callable[[str], None] = errors.warn) -> Basis:
     """Read one [basis.NAME] section. `path` is the TOML file's, and a life table is found from there."""
     place = f"{path.name}, {DEFINITION}.{name}".lstrip(", ")
     keys = dict(section) if isinstance(section, dict) else {}
@@ -41,7 +41,7 @@ def read_basis(name: str, section: object, path: Path, say: Callable[[str], None
     return basis
 
 
-def basis_in(path: Path, name: str | None, say: Callable[[str], None] = terminal.say) -> tuple[str, Basis]:
+def basis_in(path: Path, name: str | None, say: Callable[[str], None] = errors.warn) -> tuple[str, Basis]:
     """Read the basis with this name, or the file's first."""
     name, section = section_in(path, DEFINITION, name, first=True)
     return name, read_basis(name, section, path, say)

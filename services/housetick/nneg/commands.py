@@ -201,6 +201,6 @@ def _from_files(
     from housetick.nneg.offline import pricer_for
     from housetick.publishers.offline import market_in
 
-    named, day = basis_in(basis, name), parse_day(on)
+    named, day = basis_in(basis, name, say), parse_day(on)
     market = market_in(sources, say, accept_doubtful)
     return market, pricer_for(*named, market, day)

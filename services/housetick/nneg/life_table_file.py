@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from housetick import terminal
+from housetick import errors
 from housetick.books.equity_release import OLDEST, YOUNGEST
 from housetick.choices import Sex
 from housetick.errors import InputError, NotFoundError
@@ -28,7 +28,7 @@ def paper_table() -> LifeTable:
     return read_life_table(open_file(Path(__file__).with_name("paper-hazards.csv")), "", say=lambda note: None)
 
 
-def read_life_table(document: Document, name: str = "", say: Callable[[str], None] = terminal.say) -> LifeTable:
+def read_life_table(document: Document, name: str = "", say: Callable[[str], None] = errors.warn) -> LifeTable:
     """Read the rates of one period or sheet, and say what else the file holds.
 
     `name` is a period, such as 2021-2023, or the title of a sheet. Without it the latest period is read.

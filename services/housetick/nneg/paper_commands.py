@@ -153,4 +153,4 @@ def _loan(life_table: str, *given: object) -> "PaperLoan":
     from housetick.nneg.paper import PaperLoan, PaperTerms
     from housetick.records import from_options
 
-    return PaperLoan(from_options(PaperTerms, *given), life_table_in(life_table))
+    return PaperLoan(from_options(PaperTerms, *given), life_table_in(life_table, say=say))

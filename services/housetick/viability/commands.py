@@ -39,7 +39,7 @@ def viability(
     from housetick.viability.workbook import write_workbook
 
     check_not_an_input([workbook, page], [*(index or []), *filter(None, [policy])])
-    name, rule = policy_in(policy, name)
+    name, rule = policy_in(policy, name, say)
     typed, market = (price, cost, land), Market()
     if index:
         from housetick.publishers.offline import market_in

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import polars as pl
 
-from housetick import terminal
+from housetick import errors
 from housetick.errors import InputError
 from housetick.files import Column, Document, Sheet, Table, plain
 from housetick.files.numbers import numbers
@@ -34,7 +34,7 @@ _CITATION_HEADINGS = ("source", "reference")
 _LARGEST_FRACTION = 2
 
 
-def read_cells(document: Document, say: Callable[[str], None] = terminal.say) -> dict[Changes, int]:
+def read_cells(document: Document, say: Callable[[str], None] = errors.warn) -> dict[Changes, int]:
     """Return the targets by their changes in price, cost and land. All are in percent."""
     cells: dict[Changes, int] = {}
     used_sheets = []

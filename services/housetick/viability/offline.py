@@ -1,11 +1,11 @@
 """A policy with no broker: from typed figures, or played month by month through index files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from housetick.errors import InputError, NotFoundError
+from housetick.errors import InputError, NotFoundError, warn
 from housetick.files.toml import section_in
 from housetick.market.market import Market
 from housetick.market.replay import month_by_month
@@ -18,11 +18,11 @@ from housetick.viability.rule import Assessment, assess
 from housetick.viability.targets import advance
 
 
-def policy_in(path: Path | None, name: str | None) -> tuple[str, Policy]:
+def policy_in(path: Path | None, name: str | None, say: Callable[[str], None] = warn) -> tuple[str, Policy]:
     """York's by default. A name is needed only for a file of several."""
     path = YORK if path is None or (str(path) == "york" and not path.is_file()) else path
     name, section = section_in(path, DEFINITION, name)
-    return name, read_policy(name, section, path)
+    return name, read_policy(name, section, path, say)
 
 
 def assess_figures(policy: Policy, typed: Sequence[float | None], market: Market) -> Assessment:

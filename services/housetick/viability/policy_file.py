@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from housetick import terminal
+from housetick import errors
 from housetick.errors import InputError
 from housetick.files import open_file
 from housetick.records import Closed, Given, from_fields
@@ -85,7 +85,7 @@ class _PolicySection(Closed):
             raise InputError("`adopted` must be in date order")
 
 
-def read_policy(name: str, section: object, path: Path, say: Callable[[str], None] = terminal.say) -> Policy:
+def read_policy(name: str, section: object, path: Path, say: Callable[[str], None] = errors.warn) -> Policy:
     """Read one [policy.NAME] section. `path` is the TOML file's, and a matrix file is found from there.
 
     The base target is checked here and not in `Policy`, so that a policy that is already in a journal still opens.
