@@ -51,7 +51,7 @@ def test_sheets_and_collateral_that_are_passed_over_are_named():
     notes = said(read(zipped(loans=loans, homes=homes)))
     assert 'no loan has this id ("Z" on line 3)' in notes
     assert 'not used: "RREC8"' in notes
-    assert "sheets or files" not in notes
+    assert "these sheets" not in notes
 
 
 @pytest.mark.parametrize("title", ["All amounts in £000", "Figures in EUR", f"B,{HOME},5000"])

@@ -88,7 +88,7 @@ def read_areas(document: Document, say: Callable[[str], None]) -> dict[str, dict
     }
     table.note_unused_columns("Head each column with the name of an input.")
     table.finish(say)
-    note_unused_sheets(document, used=[table.sheet], say=say)
+    note_unused_sheets(document, used=[table.sheet.name], say=say)
     return {
         code: {name: cells[row] for name, cells in cells_by_input.items() if cells[row] is not None}
         for row, code in enumerate(codes.labels)
@@ -155,7 +155,7 @@ def _listed_sales(document: Document, say: Callable[[str], None]) -> pl.DataFram
     )
     table.note_unused_columns("Each row counts as one sale. Only price, area and date are read.")
     table.finish(say)
-    note_unused_sheets(document, used=[table.sheet], say=say)
+    note_unused_sheets(document, used=[table.sheet.name], say=say)
     return sales
 
 

@@ -23,6 +23,7 @@ from housetick.errors import InputError
 from housetick.files import Column, Document, Table
 from housetick.files.rates import PROBABILITY, SHARE
 from housetick.files.table import only_table
+from housetick.files.unused_sheets import note_unused_sheets
 from housetick.progress import progress
 
 _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
@@ -101,7 +102,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     tape_homes.note_parts_that_disagree(table, loans)
     tape_homes.note_missing_parts(table, loans, rejected=rejected, homes_of_closed_loans=homes_of_closed_loans)
 
-    tape_unused.note_unused_sheets(table, document)
+    note_unused_sheets(document, used=[table.sheet.name, *table.sheets_joined], say=table.notes.append)
     tape_unused.note_rows_above_header(table)
     tape_unused.note_unused_columns(table, columns)
     return Tape(

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from housetick.books.tape_headings import HEADINGS
 from housetick.books.tape_money import OTHER_CURRENCY
 from housetick.books.tape_rows import looks_like_a_loan
-from housetick.files import Column, Document, Table, plain
+from housetick.files import Column, Table, plain
 from housetick.files.sheet import mapped
 
 UNUSED_COLUMNS_WAY_OUT = "If one of them matters, name it in a file for --mapping."
@@ -22,21 +22,6 @@ def note_unused_columns(table: Table, columns: Mapping[str, Column]) -> None:
         if rivals:
             columns[field].note(f'this is read as the {field}, and not "{rivals[0]}". --mapping can choose.')
     table.note_unused_columns(UNUSED_COLUMNS_WAY_OUT)
-
-
-def note_unused_sheets(table: Table, document: Document) -> None:
-    """Name the sheets of a workbook, or files of an archive, that hold something and are not in the table."""
-    read = {table.sheet.name, *table.sheets_joined}
-    names = [
-        f'"{sheet.title or sheet.file}"'
-        for sheet in document.sheets
-        if sheet.name not in read and any(cells.null_count() < len(cells) for cells in sheet.cells)
-    ]
-    if names:
-        table.notes.append(
-            f"{document.name}: these sheets or files are not used: {', '.join(names)}. "
-            "If one of them holds loans, give it the same headings and add its rows to the tape."
-        )
 
 
 def note_rows_above_header(table: Table) -> None:

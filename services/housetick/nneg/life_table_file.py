@@ -50,7 +50,7 @@ def read_life_table(document: Document, name: str = "", say: Callable[[str], Non
         table.finish(say)
     # The note on the period accounts for the sheets of other periods.
     accounted_for = [men, women, *(run for run in runs if run.period and run.period != men.period)]
-    note_unused_sheets(document, used=[run.table.sheet for run in accounted_for], say=say)
+    note_unused_sheets(document, used=[run.table.sheet.name for run in accounted_for], say=say)
     return life_table
 
 

@@ -58,7 +58,7 @@ def finish(document: Document, table: Table, say: Callable[[str], None], *, colu
     """Refuse a table that has problems. Otherwise say how it was read, and what in the file was not."""
     table.note_unused_columns(f"If one matters, give it one of these headings: {', '.join(columns_read)}.")
     table.finish(say)
-    note_unused_sheets(document, used=[table.sheet], say=say)
+    note_unused_sheets(document, used=[table.sheet.name], say=say)
 
 
 def require_cells(*columns: Column) -> None:

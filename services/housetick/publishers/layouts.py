@@ -10,6 +10,7 @@ from pathlib import Path
 from housetick.choices import Feed, Linking, Unit
 from housetick.errors import InputError, suggestion
 from housetick.files import Document, ReadOptions, open_bytes, open_file
+from housetick.files.unused_sheets import note_unused_sheets
 from housetick.market.releases import Offer
 from housetick.market.series import Series, checked_name
 from housetick.publishers import (
@@ -29,7 +30,6 @@ from housetick.publishers import (
     us_prices,
 )
 from housetick.publishers.fetching import fetch, is_url, url_name
-from housetick.publishers.leftovers import notes_on_other_sheets
 from housetick.publishers.observations import Reading
 from housetick.publishers.plain_header import no_header
 
@@ -137,8 +137,9 @@ def offer_from(document: Document, reading: Reading, picked: str | None, linking
     notes = [
         *reading.notes,
         *(note for table in reading.tables for note in table.notes),
-        *notes_on_other_sheets(document, reading.tables, harmless=reading.harmless_sheets),
     ]
+    sheets_read = [table.sheet.name for table in reading.tables]
+    note_unused_sheets(document, used=sheets_read, say=notes.append, harmless=reading.harmless_sheets)
     return Offer(
         reading.feed,
         document.name,

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from housetick.files import Document, Sheet, Table, plain
+from housetick.files import Table, plain
 
-_SHEETS_OF_PROSE = r"notes?|cover(sheet)?|(tableof)?contents|info|metadata|readme|licen[cs]e|disclaimer"
 _MOST_NAMED = 8
 
 
@@ -34,29 +33,7 @@ def note_rows_left_out(table: Table, rows: pl.Series, *, because: str) -> None:
         )
 
 
-def notes_on_other_sheets(document: Document, tables: Sequence[Table], *, harmless: str | None = None) -> list[str]:
-    """Name the sheets, or the files of an archive, that hold something and gave no table.
-
-    `harmless` is searched for in the name and the titles of a sheet, and finds those known not to matter.
-    """
-    sheets_read = {table.sheet.name for table in tables}
-    names = [
-        sheet.name.removeprefix(document.name).strip(", ")
-        for sheet in document.sheets
-        if sheet.name not in sheets_read and _may_matter(sheet, harmless)
-    ]
-    if not names:
-        return []
-    return [f"{document.name}: these parts are not read: {listed(names)}. If one matters, save it by itself."]
-
-
 def listed(names: Sequence[str]) -> str:
     """Join the first few names for a message, and count the rest."""
     shown = ", ".join(names[:_MOST_NAMED])
     return shown if len(names) <= _MOST_NAMED else f"{shown} and {len(names) - _MOST_NAMED:,} more"
-
-
-def _may_matter(sheet: Sheet, harmless: str | None) -> bool:
-    if not any(cells.count() for cells in sheet.cells) or re.fullmatch(_SHEETS_OF_PROSE, plain(sheet.title)):
-        return False
-    return harmless is None or not (re.search(harmless, sheet.title, re.I) or sheet.mentions(harmless, rows=3))

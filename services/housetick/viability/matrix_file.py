@@ -49,7 +49,7 @@ def read_cells(document: Document, say: Callable[[str], None] = errors.warn) -> 
             f"{document.name}: a matrix needs the columns price_change_pct, cost_change_pct, land_change_pct and "
             'target_pct; or grids of price across and cost down, each under a title such as "Land +10%".'
         )
-    note_unused_sheets(document, used=used_sheets, say=say)
+    note_unused_sheets(document, used=[sheet.name for sheet in used_sheets], say=say)
     for index in _indices_that_run_backwards(cells):
         say(
             f"{document.name}: its targets move the wrong way with {index}. They should rise with price, and fall with "
