@@ -119,3 +119,26 @@ def test_an_earlier_month_can_be_asked_for_and_a_later_one_cannot():
 def test_one_district_running_ahead_does_not_move_the_month():
     known = market(offer(prices(UK, [100, 110]), prices(DISTRICT, [100] * 5)))
     assert valued("A,M1 1AA,,1000,2020-01,1\n", known).totals.as_at == "2020-02"
+
+
+OLD_NI, NEW_NI = "N92000001", "N92000002"
+
+
+@pytest.mark.parametrize(
+    ("northern_ireland", "indexed_value"),
+    [
+        ([prices(OLD_NI, [100, 120, 150])], 150_000),
+        ([prices(NEW_NI, [100, 120, 150])], 150_000),
+        # Up a fifth under the old code, and then a quarter under the new.
+        ([prices(OLD_NI, [100, 120]), prices(NEW_NI, [200, 250], "2020-02")], 150_000),
+        ([prices(OLD_NI, [100, 120]), prices(NEW_NI, [100, 130, 160])], 160_000),
+    ],
+    ids=["old code", "new code", "one after the other", "the new revises the old"],
+)
+@pytest.mark.parametrize("place", ["BT1 5AA,", f",{NEW_NI}", ",N09000003"])
+def test_northern_ireland_follows_its_own_prices_under_either_code(northern_ireland, indexed_value, place):
+    known = market(offer(prices(UK, [100, 101, 102]), *northern_ireland))
+    header = "loan_id,postcode,area_code,valuation,valuation_date,balance\n"
+    totals = valued(f"A,{place},100000,2020-01-15,1\n", known, header).totals
+    assert (totals.indexed_value, totals.regions[0].name) == (indexed_value, "Northern Ireland")
+    assert totals.freshness[0].period == "2020-03"

@@ -26,7 +26,7 @@ def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> 
 def _region_freshness(region: str, table: IndexTable, as_at: int, market: Market) -> Freshness:
     """Judge the region's own series, or else that of the nearest area around it."""
     last_months = table.grid.last_month
-    around = [area for area in (region, *table.geography.containing(region)) if area in last_months]
+    around = [area for area in table.candidates(region) if area in last_months]
     area = around[0] if around else max(sorted(last_months), key=last_months.__getitem__)
     series = market.series.get(price_series(area))
     if series is None:  # The area has prices for some types of home alone.

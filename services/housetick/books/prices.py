@@ -13,7 +13,7 @@ from housetick.market.house_prices import (
 )
 from housetick.market.market import Market
 from housetick.market.periods import Frequency
-from housetick.market.regions import AREA_CODE
+from housetick.market.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.series import Floats, Ints, Series
 
 
@@ -65,6 +65,8 @@ class PriceGrid:
         if area not in self._filled:
             prices = self.published(area)
             for parent in self.geography.containing(area):
+                if (area, parent) == (NORTHERN_IRELAND_RECODED, NORTHERN_IRELAND):
+                    continue  # The earlier series is carried on with the later, and not the other way.
                 missing = np.isnan(prices)
                 last_known = np.maximum.accumulate(np.where(missing, -1, np.arange(len(self.months))), axis=1)
                 kinds, months = np.nonzero(missing & (last_known >= 0))

@@ -121,6 +121,8 @@ class Geography:
             return [] if code == regions.UNITED_KINGDOM else [regions.UNITED_KINGDOM]
         county = self.areas[code].county if code in self.areas else ""
         around = [county, self._english_region(code), regions.COUNTRY_BY_LETTER[code[0]]]
+        if code[0] == "N":  # Northern Ireland has prices under either of two codes.
+            around.insert(-1, regions.NORTHERN_IRELAND_RECODED)
         return [area for area in around if area and area != code] + [regions.UNITED_KINGDOM]
 
     def region(self, code: str) -> str:
@@ -146,7 +148,8 @@ class Geography:
 
     @cached_property
     def _successor(self) -> dict[str, str]:
-        return _RECODED | {area.code: area.successor for area in self.areas.values() if area.successor}
+        stated = {area.code: area.successor for area in self.areas.values() if area.successor}
+        return {**_RECODED, regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED, **stated}
 
     @cached_property
     def _district_by_outcode(self) -> dict[str, str]:

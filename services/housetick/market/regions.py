@@ -9,6 +9,8 @@ ENGLAND = "E92000001"
 WALES = "W92000004"
 SCOTLAND = "S92000003"
 NORTHERN_IRELAND = "N92000001"
+NORTHERN_IRELAND_RECODED = "N92000002"
+"""The UK HPI had the first code in 2023, and this one by 2025."""
 LONDON = "E12000007"
 
 COUNTRY_BY_LETTER = {"E": ENGLAND, "W": WALES, "S": SCOTLAND, "N": NORTHERN_IRELAND}
@@ -59,9 +61,6 @@ _REGION_BY_LETTERS = {area: region for region, areas in _POSTCODE_AREAS.items() 
 POSTCODE_AREAS = tuple(_REGION_BY_LETTERS)
 """The opening letters of every UK postcode. Those of the Channel Islands and the Isle of Man are not among them."""
 
-NORTHERN_IRELAND_ONS = "N92000002"
-"""The ONS's code, which later UK HPI files use. An area with this code falls back to `NORTHERN_IRELAND`."""
-
 _REGION_BY_ITL_LETTER = dict(zip("CDEFGHIJKLMN", REGIONS, strict=True))
 _ITL_REGION = re.compile(r"(?:UK|TL)([C-N])(?:[0-9Z][0-9A-Z]?)?")
 _ITL_REGION_UNKNOWN = re.compile(r"(?:UK|TL|GB)Z{1,3}")
@@ -103,12 +102,10 @@ def area_named(text: str) -> str | None:
     if AREA_CODE.fullmatch(code):
         return code
     if match := _ITL_REGION.fullmatch(code):
-        area: str | None = _REGION_BY_ITL_LETTER[match[1]]
-    elif _ITL_REGION_UNKNOWN.fullmatch(code):
-        area = UNITED_KINGDOM
-    else:
-        area = _AREA_BY_NAME.get(_name_key(text))
-    return NORTHERN_IRELAND_ONS if area == NORTHERN_IRELAND else area
+        return _REGION_BY_ITL_LETTER[match[1]]
+    if _ITL_REGION_UNKNOWN.fullmatch(code):
+        return UNITED_KINGDOM
+    return _AREA_BY_NAME.get(_name_key(text))
 
 
 def regions_within(area: str) -> set[str]:

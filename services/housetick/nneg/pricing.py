@@ -15,7 +15,7 @@ from housetick.nneg.exits import NOBODY, YEARS, ExitModel
 from housetick.nneg.kernel import FIGURES, Loans, Years, price_loans
 from housetick.nneg.records import ExitYear, Footing
 
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 """Raised whenever the same logs would give a different result."""
 
 _LOANS_A_THREAD = 2000

@@ -6,7 +6,7 @@ from housetick.market.freshness import Freshness
 
 KIND = "ownership"
 SCHEME, REGISTER = "scheme", "register"
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 
 
 @dataclass(frozen=True, slots=True)

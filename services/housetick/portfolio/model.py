@@ -27,7 +27,7 @@ from housetick.portfolio.kernel import (
 )
 from housetick.portfolio.records import PortfolioSettings, Split, Valuation
 
-MODEL_REVISION = 2
+MODEL_REVISION = 3
 """Raised whenever the same logs would give a different result."""
 
 _NEGATIVE_LOANS, NEGATIVE_BALANCE, _VALUED_BALANCE = range(MEASURES, MEASURES + 3)
