@@ -37,10 +37,13 @@ def _define(
     from housetick.bus.session import with_journal
     from housetick.bus.timeline import Timeline
     from housetick.definitions import any_follows_series, unknown_names
+    from housetick.portfolio.workload import check_workload
 
     async def write(journal: "Journal") -> tuple[list[tuple[str, str]], int]:
         feeds = tuple(Feed) if any_follows_series(records.values()) else ()
-        for remark in unknown_names(records, await Timeline(journal, feeds).latest()):
+        state = await Timeline(journal, feeds).latest()
+        check_workload(records, state)
+        for remark in unknown_names(records, state):
             say(remark)
         return await define(journal, bodies), journal.ledger.version
 

@@ -30,7 +30,7 @@ from housetick.bus.ticks import decode_changes, encode_changes
 from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
 from housetick.choices import BookKind, Feed, Status
-from housetick.definitions import READERS
+from housetick.definitions import section_readers
 from housetick.errors import InputError
 from housetick.files import open_bytes
 from housetick.market.releases import compare
@@ -131,7 +131,7 @@ class Processors:
         return copied
 
     def define(self, kind, section):
-        body = to_json(READERS[kind]("mortgage", section, Path("made-up.toml")))
+        body = to_json(section_readers(say=print)[kind]("mortgage", section, Path("made-up.toml")))
         self.take(
             Definition(kind=kind, name="mortgage", body=body),
             definitions=self.state.definitions | {(kind, "mortgage"): body},
