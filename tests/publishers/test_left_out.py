@@ -40,7 +40,7 @@ def test_a_second_file_in_an_archive_is_named():
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("a.csv", "DATE,IUMBV34\n31 Oct 2022,5.5\n")
         archive.writestr("b.csv", "DATE,IUMBV42\n31 Oct 2022,5.2\n")
-    assert "not read: (b.csv)" in read_document(open_bytes(packed.getvalue(), "t.zip")).notes[0]
+    assert 'not used: "t.zip (b.csv)"' in read_document(open_bytes(packed.getvalue(), "t.zip")).notes[0]
 
 
 def test_a_row_with_no_code_is_named():

@@ -211,4 +211,4 @@ def test_a_sheet_that_is_not_read_is_named():
             for position, row in enumerate(rows):
                 sheet.write_row(position, 0, row)
     (note,) = read_document(open_bytes(content.getvalue(), "t.xlsx")).notes
-    assert 'not read: sheet "Corrections".' in note
+    assert 'not used: "Corrections".' in note

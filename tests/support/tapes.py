@@ -30,7 +30,8 @@ def pounds(tape, column):
 
 
 def value(path, *options):
-    return housetick("value", path, "--index", CASES / "index.csv", "--json", *options)
+    market = ("--index", CASES / "index.csv", "--definitions", CASES / "never-stale.toml")
+    return housetick("value", path, *market, "--json", *options)
 
 
 def value_text(folder, text, *options):

@@ -10,7 +10,18 @@ from housetick.files.limits import LARGEST_TOML
 from housetick.market.series import checked_name
 from housetick.records import from_fields
 
-KINDS = ("policy", "basis", "affordability", "scheme", "register", "portfolio", "scenario", "limit", "calibration")
+KINDS = (
+    "policy",
+    "basis",
+    "affordability",
+    "scheme",
+    "register",
+    "portfolio",
+    "scenario",
+    "limit",
+    "calibration",
+    "lag",
+)
 """The kinds of section that a file of definitions can have."""
 
 

@@ -10,6 +10,7 @@ from housetick.files.sheet import Sheet, plain
 
 _SHEETS_OF_PROSE = (
     r"notes?|cover(sheet)?|(tableof)?contents|info|metadata|readme|licen[cs]e|disclaimer|notation|methodology|key"
+    r"|termsandconditions"
 )
 """In these, a figure is only the number of a note or part of an example."""
 
