@@ -203,7 +203,7 @@ def usual():
 @example([("set_day", date.max)])
 @example([("publish", "cost", "2020-02", 1e-308, Status.FIRM)])
 @example([("publish", LONDON, "2020-01", 1e-6, Status.FIRM), ("publish", LONDON, "2020-02", 1e15, Status.FIRM)])
-@example([("define", "policy", with_value(USUAL["policy"], ("cost", "base"), 1e-308))])
+@example([("define", "policy", with_value(USUAL["policy"], ("cost", "base"), 1e-6))])
 def test_every_version_is_finished_whatever_is_accepted(usual, sequence):
     processors = usual.copy()
     for action, *arguments in sequence:

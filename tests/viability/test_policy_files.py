@@ -1,6 +1,7 @@
 """A policy's base agrees with its matrix, and nothing in a policy or a matrix file is passed over in silence."""
 
 import io
+import shutil
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -178,3 +179,10 @@ def test_each_sheet_is_used_or_named():
     cells, notes = read(content.getvalue())
     assert (cells[0, 0, 20], cells[10, 5, 0]) == (18, 25)
     assert notes == 'matrix: these sheets hold figures and are not used: "Rural".'
+
+
+def test_a_base_that_no_index_could_have_is_refused(tmp_path):
+    shutil.copy(YORK.with_name("york-printed.csv"), tmp_path)
+    policy = write(tmp_path, "tiny.toml", YORK.read_text().replace("base = 287.3", "base = 1e-308"))
+    ran = housetick("viability", "--policy", policy, "--price", 542, "--cost", 300, "--land", 600_000, "--json")
+    assert (ran.code, "cost.base is 1e-308, and must be from" in ran.err) == (2, True)

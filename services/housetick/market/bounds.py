@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from housetick.errors import InputError
 from housetick.market.series import Floats, Measure, Series
 
-_LEVELS = (1e-6, 1e15)
+LEVELS = (1e-6, 1e15)
 """The largest real one, the value of every home in the United States, is under 1e14."""
 _RATES = (-1e6, 1e6)
 _LARGEST_VOLUME = 1e12
@@ -29,7 +29,7 @@ def check_bounds(series: Series, source: str) -> None:
 
     values = series.values
     if series.measure is Measure.LEVEL:
-        least, most = _LEVELS
+        least, most = LEVELS
         way_out = "Correct it; or if it is an interest rate, pass --feed rates."
         refuse_any(values <= 0, values, f"an index or a price must be above zero. {way_out}")
     else:

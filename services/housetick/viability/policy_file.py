@@ -13,6 +13,7 @@ import numpy as np
 from housetick import errors
 from housetick.errors import InputError
 from housetick.files import open_file
+from housetick.market.bounds import LEVELS
 from housetick.records import Closed, Given, from_fields
 from housetick.viability.appraisal import BenchmarkSite, Fit
 from housetick.viability.base_target import check_base_target, disagreement
@@ -88,10 +89,14 @@ class _PolicySection(Closed):
 def read_policy(name: str, section: object, path: Path, say: Callable[[str], None] = errors.warn) -> Policy:
     """Read one [policy.NAME] section. `path` is the TOML file's, and a matrix file is found from there.
 
-    The base target is checked here and not in `Policy`, so that a policy that is already in a journal still opens.
+    The bases and the base target are checked here and not in `Policy`, so that a policy that is already in a journal still opens.
     """
     place = f"{path.name}, policy.{name}"
     written = from_fields(_PolicySection, section, place)
+    least, most = LEVELS
+    for key, index in (("price", written.price), ("cost", written.cost), ("land", written.land)):
+        if index.base is not None and not least <= index.base <= most:
+            raise InputError(f"{place}: {key}.base is {index.base:g}, and must be from {least:g} to {most:g}.")
     file_cells = read_cells(open_file(path.parent / written.matrix.file), say) if written.matrix.file else {}
     notes: list[str] = []
     if generator := written.matrix.site or written.matrix.fit:
