@@ -12,6 +12,7 @@ from housetick.affordability.unused_inputs import areas_with_no_prices
 from housetick.bus.state import State
 from housetick.errors import suggestion
 from housetick.files.toml import SectionReader, definitions_in, plain_reader, read_toml
+from housetick.market.freshness import LAG, Lag
 from housetick.nneg import records as nneg
 from housetick.nneg.basis_file import read_basis
 from housetick.ownership import records as ownership
@@ -42,7 +43,10 @@ def read_definitions(path: Path, say: Callable[[str], None] = errors.warn) -> di
 
 def any_follows_series(records: Iterable[object]) -> bool:
     """Tell whether `unknown_names` needs the market, which takes time to read."""
-    return any(getattr(record, "series", ()) or (isinstance(record, Study) and record.area) for record in records)
+    return any(
+        getattr(record, "series", ()) or isinstance(record, Lag) or (isinstance(record, Study) and record.area)
+        for record in records
+    )
 
 
 def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> Iterator[str]:
@@ -53,6 +57,8 @@ def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> It
     for (kind, name), record in records.items():
         if isinstance(record, Study):
             yield from areas_with_no_prices(name, record, state.market.series)
+        if kind == LAG and not any(series.startswith(name) for series in state.market.series):
+            yield f'lag "{name}" has no effect yet: no series has a name that starts so.'
         named = [("series", each) for each in getattr(record, "series", ())]
         named += [
             ("portfolio", each) for each in ([name] if kind == "portfolio" else getattr(record, "portfolios", ()))

@@ -77,6 +77,7 @@ def test_old_prices_are_said_everywhere_and_no_one_figure_hides_them(live):
     assert (status.code, "The hpi feed is overdue." in status.out, NOTE in status.out) == (1, True, True)
     assert live.metrics(GATEWAY)["housetick_series_stale", "hpi", "ukhpi/E12000007/all"] == 1
 
+    assert "has no effect yet" in live.run("apply", write(live.folder, "lag.toml", "[lag.ukhip]\ndays = 76\n")).err
     lag = write(live.folder, "lag.toml", '[lag."ukhpi/"]\ndays = 76\n')
     assert live.client.valuation("main", live.run("apply", lag, "--json").json["version"]).notes == ()
     eventually(lambda: problems(live) == ())
