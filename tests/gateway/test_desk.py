@@ -14,7 +14,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from housetick.bus.definitions import define
+from housetick.bus.journal import Journal
+from housetick.bus.session import with_bus
 from housetick.local.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
+from housetick.settings import Settings
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
@@ -167,6 +171,29 @@ def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, page, t
     expect(figure(page, "Indexed value")).to_have_text("£95,000")
     expect(page.locator("#connection")).to_have_text("Live")
     assert (page.evaluate("window.notReloaded"), page.input_value("#loan")) == (True, "half typed")
+
+
+def test_a_failure_is_shown_in_place_of_the_figures_and_the_rest_can_be_reached(demo, page):
+    settings = Settings(brokers=demo.env["HOUSETICK_BROKERS"], prefix=demo.env["HOUSETICK_PREFIX"])
+
+    def store_unreadable(body):
+        bodies = dict.fromkeys([("policy", "broken"), ("scheme", "broken"), ("scenario", "broken")], body)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(with_bus, lambda bus: define(Journal(bus), bodies), settings).result()
+
+    store_unreadable("[]")
+    for view, also_shown in (
+        ("", "Failed"),
+        ("portfolio/synthetic", "synthetic"),
+        ("viability/broken", "synthetic"),
+        ("schemes", "Unrealised surplus"),
+    ):
+        page.goto(f"{demo.address}#/{view}")
+        expect(page.locator("main")).to_contain_text("failed at version")
+        expect(page.locator("main")).to_contain_text(also_shown)
+    expect(page.locator("#banner")).to_contain_text("has failed")
+    store_unreadable(None)
+    expect(page.locator("#banner")).not_to_contain_text("has failed")
 
 
 def test_empty_and_stale_states_say_so(page, system, demo):

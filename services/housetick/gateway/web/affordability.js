@@ -1,6 +1,6 @@
-import { call, defined, inTime } from "./api.js";
+import { call, defined, inTime, orFailure } from "./api.js";
 import { chart, colour, line } from "./charts.js";
-import { card, empty, figures, half, heading, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
+import { card, empty, failed, figures, half, heading, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
 import { level, percent, points, tenths, whole, words } from "./format.js";
 
 const PARTS = ["price", "rate", "income", "tax", "expectations", "total"];
@@ -22,7 +22,8 @@ export async function affordability({ reached }, name, code) {
   const version = reached.affordability;
   const names = await defined("affordability", version);
   if (!(name ??= names[0])) return nothing("Affordability", "Nothing has been defined. Try: housetick apply examples/affordability.toml");
-  const { areas } = await call("RankAreas", { name, version });
+  const { areas, failure } = await orFailure(call("RankAreas", { name, version }));
+  if (failure) return failed(name, failure, tabs(names, name, "affordability"));
   const area = code ? areas.find((each) => each.area === code) : areas[0];
   if (!area) return [nothing(name, code ? "It has no such area." : "None of its price series has been published."), tabs(names, name, "affordability")];
   const now = stamp(area.period, area.version);

@@ -31,6 +31,7 @@ export const empty = (text) => h("p", { class: "empty" }, text);
 export const notes = (lines) => lines.filter(Boolean).map((line) => h("p", { class: "amber" }, line));
 export const heading = (title, ...more) => h("div", { class: "heading" }, h("h1", {}, title), more);
 export const nothing = (title, text) => [heading(title), h("section", {}, empty(text))];
+export const failed = (title, reason, ...others) => [heading(title), ...others, h("section", {}, h("p", { class: "red" }, reason))];
 export const stamp = (month, version) => `${month ? `As at ${month} · v` : "V"}ersion ${version}`;
 
 export const card = (title, footer, ...body) =>

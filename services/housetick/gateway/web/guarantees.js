@@ -1,6 +1,6 @@
-import { call, defined } from "./api.js";
+import { call, defined, orFailure } from "./api.js";
 import { colour, poundBars } from "./charts.js";
-import { card, figures, half, heading, notes, nothing, stamp, table, tabs } from "./dom.js";
+import { card, failed, figures, half, heading, notes, nothing, stamp, table, tabs } from "./dom.js";
 import { level, money, percent, whole, words } from "./format.js";
 
 const SENSITIVITIES = {
@@ -15,7 +15,8 @@ export async function guarantees({ reached }, name, basis) {
   const [{ equity_release: books }, bases] = await Promise.all([call("ListPortfolios"), defined("basis", version)]);
   if (!(name ??= books[0])) return nothing("Guarantees", "No equity-release book has been loaded. Run: housetick load BOOK --portfolio NAME --equity-release");
   if (!(basis ??= bases[0])) return nothing("Guarantees", "No basis has been applied. Try: housetick apply examples/basis.toml");
-  const { guarantees: book } = await call("GetGuarantees", { portfolio: name, basis, version });
+  const { guarantees: book, failure } = await orFailure(call("GetGuarantees", { portfolio: name, basis, version }));
+  if (failure) return failed(name, failure, tabs(bases, basis, "guarantees", name), tabs(books, name, "guarantees"));
   const now = stamp(book.as_at, book.version);
   const changes = (about, names, amounts) => poundBars(about, names, amounts, amounts.map((amount) => colour(amount > 0 ? "second" : "accent")));
   const split = (title, parts) => half(`By ${title}`, now, table([words(title), "Loans", "Balance", "Guarantee cost", "Of balance"],

@@ -8,8 +8,8 @@ const FEEDS = { hpi: "House prices", "build-cost": "Build costs", "land-value": 
 export const isBehind = (service) => service.behind_seconds > 10;
 
 function freshness(feed) {
-  if (feed.held) return pill(`${feed.held} held`, "amber");
-  return feed.overdue ? pill("Overdue", "red") : pill("Fresh", "green");
+  if (feed.overdue) return pill(feed.held ? `Overdue, ${feed.held} held` : "Overdue", "red");
+  return feed.held ? pill(`${feed.held} held`, "amber") : pill("Fresh", "green");
 }
 
 // Only a processor has a version.

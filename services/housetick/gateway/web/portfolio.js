@@ -1,6 +1,6 @@
-import { call, ifThere, inTime } from "./api.js";
+import { call, ifThere, inTime, orFailure } from "./api.js";
 import { chart, colour, inPounds, line, poundBars } from "./charts.js";
-import { card, empty, figures, h, half, heading, href, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
+import { card, empty, failed, figures, h, half, heading, href, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
 import { money, percent, pounds, whole, words } from "./format.js";
 
 const PARTS = {
@@ -47,9 +47,10 @@ export async function portfolio({ reached }, name) {
   const { portfolios } = await call("ListPortfolios");
   if (!(name ??= portfolios[0])) return nothing("Portfolios", "No book has been loaded. Run: housetick load BOOK --portfolio NAME");
   const request = { portfolio: name, version: reached.portfolio };
-  const [{ valuation: book }, risk, { valuations: history }] = await Promise.all([
-    call("GetValuation", request), ifThere(call("GetRisk", request)), call("GetValuationHistory", request),
+  const [{ valuation: book, failure }, risk, { valuations: history }] = await Promise.all([
+    orFailure(call("GetValuation", request)), orFailure(ifThere(call("GetRisk", request))), call("GetValuationHistory", request),
   ]);
+  if (failure) return failed(name, failure, tabs(portfolios, name, "portfolio"));
   const now = stamp(book.as_at, book.version);
   const [values, yaxis] = inPounds(history.map((each) => each.indexed_value));
   const bands = book.ltv_bands;

@@ -1,6 +1,6 @@
-import { call, defined } from "./api.js";
+import { call, defined, orFailure } from "./api.js";
 import { chart, colour, line } from "./charts.js";
-import { card, empty, figures, half, heading, notes, nothing, stamp, table, tabs } from "./dom.js";
+import { card, empty, failed, figures, half, heading, notes, nothing, stamp, table, tabs } from "./dom.js";
 import { level, percent, points, whole, words } from "./format.js";
 
 const INDICES = { price: "House prices", cost: "Build costs", land: "Land value" };
@@ -35,8 +35,10 @@ export async function viability({ status, reached }, name) {
   const version = reached.viability;
   const policies = await defined("policy", version);
   if (!(name ??= policies[0])) return nothing("Viability", "No policy has been applied. Try: housetick apply york");
-  const [{ target }, { changes }, { body }] = await Promise.all([
-    call("GetTarget", { policy: name, version }), call("GetTargetHistory", { policy: name, version }), call("GetDefinition", { kind: "policy", name, version }),
+  const { target, failure } = await orFailure(call("GetTarget", { policy: name, version }));
+  if (failure) return failed(name, failure, tabs(policies, name, "viability"));
+  const [{ changes }, { body }] = await Promise.all([
+    call("GetTargetHistory", { policy: name, version }), call("GetDefinition", { kind: "policy", name, version }),
   ]);
   const now = stamp(target.inputs[0].period, target.version);
   const [title, map] = heatMap(JSON.parse(body).matrix, target.inputs);
