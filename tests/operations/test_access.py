@@ -10,6 +10,8 @@ from google.protobuf.message_factory import GetMessageClass
 
 from housetick.access import Gate
 from housetick.bus import topics
+from housetick.bus.definitions import define
+from housetick.bus.journal import Journal
 from housetick.bus.logs import _without_secrets
 from housetick.client import Action, Client, Loan, LoanChange
 from housetick.client.channel import Destination
@@ -119,6 +121,19 @@ def test_a_limited_token_works_on_its_own_portfolio_and_sees_no_other(live, tmp_
     log = live.folder / f"{PROCESS}.log"
     eventually(lambda: "dead letters" in log.read_text())
     assert not [each for each in (*live.tokens.values(), LOAN.loan_id, "98765") if each in log.read_text()]
+
+
+def test_a_limited_token_is_told_of_no_other_portfolios_failure(live):
+    def failed_portfolios(token):
+        with client(live, token) as caller:
+            status = caller.status()
+        return [failure.portfolio for failure in status.failures], "theirs" in " ".join(status.problems)
+
+    live.on_bus(lambda bus: define(Journal(bus), {("scenario", "unreadable"): "[]"}))
+    eventually(lambda: failed_portfolios("reader") == (["ours", "theirs"], True))
+    assert failed_portfolios("ours") == (["ours"], False)
+    live.run("remove", "scenario", "unreadable")
+    eventually(lambda: failed_portfolios("reader") == ([], False))
 
 
 def test_a_token_that_is_deleted_ends_its_streams(live):
