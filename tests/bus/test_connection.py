@@ -7,7 +7,8 @@ from housetick.bus.topics import Topic
 
 async def test_writers_that_crowd_each_other_out_all_deliver_once_and_in_order(bus):
     await bus.ensure(topic := Topic("crowded"))
-    bus._producer._request_timeout_ms = 0.01  # How long a message waits for room, and so every wait runs out.
+    # This is how long a message waits for room, and so every wait runs out.
+    bus._producer._client._request_timeout_ms = 0.01
     keys = [[f"{writer}-{at}".encode() for at in range(10)] for writer in range(4)]
     offsets = await asyncio.gather(*(bus.send(topic, [Message(bytes(200_000), key) for key in own]) for own in keys))
     async with Reader(bus, topic) as reader:

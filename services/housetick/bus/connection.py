@@ -2,18 +2,18 @@
 
 import asyncio
 import sys
-from collections import Counter
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
-from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition, errors
+from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaError, KafkaTimeoutError, UnknownTopicOrPartitionError, for_code
+from aiokafka.errors import KafkaError, UnknownTopicOrPartitionError, for_code
 
+from housetick.bus.producer import Message as Message
+from housetick.bus.producer import Producer
 from housetick.bus.security import REFUSALS, client_options, quieten_aiokafka
 from housetick.bus.topic_admin import TopicAdmin
 from housetick.bus.topics import JOURNAL, Topic
@@ -36,14 +36,6 @@ _WAYS_OUT_OF_REFUSALS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
-    value: bytes | None
-    key: str | bytes | None = None
-    partition: int = 0
-    headers: Sequence[tuple[str, bytes]] = ()
-
-
 def _warn_on_standard_error(warning: str) -> None:
     print(warning, file=sys.stderr)
 
@@ -59,12 +51,7 @@ class Bus:
             "metadata_max_age_ms": 5000,
             **client_options(settings),
         }
-        self._producer = self._new_producer()
-        self._producer_has_failed = False
-        self._replacing_producer = asyncio.Lock()
-        self._writes_under_way: Counter[Any] = Counter()
-        """By producer. One that has been replaced is stopped when its last write ends."""
-        self._stopping_producers: set[asyncio.Task[None]] = set()
+        self._producer = Producer(self._options, self.answering)
         self._admin = AIOKafkaAdminClient(**self._options)
         self._topic_admin = TopicAdmin(self._admin, self.name(JOURNAL), settings.replication, warn)
         # A reader's connection is taken up by its long poll, so questions about offsets have their own.
@@ -72,10 +59,6 @@ class Bus:
         self._offsets_with_open_transactions: Any = None
         self._consumers: set[Any] = set()
         self._partitions: dict[Topic, int] = {}
-
-    def _new_producer(self) -> Any:
-        # `send` limits a message's size. The producer's own limit would refuse to copy what Kafka already holds.
-        return AIOKafkaProducer(enable_idempotence=True, max_batch_size=2**19, max_request_size=2**30, **self._options)
 
     def name(self, topic: Topic) -> str:
         return f"{self.settings.prefix}.{topic.name}"
@@ -87,7 +70,6 @@ class Bus:
 
     async def close(self) -> None:
         stops = [client.stop() for client in (self._producer, self._offsets, *self._consumers)]
-        stops.extend(self._stopping_producers)
         with suppress(TimeoutError):
             await asyncio.wait_for(asyncio.gather(*stops, self._admin.close(), return_exceptions=True), 3)
 
@@ -166,76 +148,9 @@ class Bus:
         `copying` is for messages that Kafka has taken before, which may be larger than any of housetick's own.
         """
         await self.ensure(topic)
-        async with self._sound_producer() as producer:
-            deliveries = []
-            for message in messages:
-                if not copying and len(message.value or b"") > LARGEST_MESSAGE:
-                    raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
-                async with self.answering():
-                    delivery = await self._queued(producer, self.name(topic), message)
-                # A delivery can fail after its writer has been cancelled, and still spoils the producer.
-                delivery.add_done_callback(partial(self._note_delivery, producer))
-                deliveries.append(delivery)
-            async with self.answering():
-                return [(await asyncio.shield(delivery)).offset for delivery in deliveries]
-
-    def _note_delivery(self, producer: Any, delivery: "asyncio.Future[Any]") -> None:
-        if delivery.exception():
-            self._note_failure(producer)
-
-    def _note_failure(self, producer: Any) -> None:
-        """A delivery that is only slow does not count: a second producer could overtake it."""
-        if producer is self._producer:
-            self._producer_has_failed = True
-
-    @asynccontextmanager
-    async def _sound_producer(self) -> AsyncIterator[Any]:
-        """Lend the producer for one write. After a failed delivery it is out of sequence for good, and is replaced."""
-        if self._producer_has_failed:
-            await self._replace_producer()
-        producer = self._producer
-        self._writes_under_way[producer] += 1
-        try:
-            yield producer
-        finally:
-            self._writes_under_way[producer] -= 1
-            self._stop_if_unused(producer)
-
-    async def _replace_producer(self) -> None:
-        async with self._replacing_producer:
-            if not self._producer_has_failed:
-                return  # Another writer has just replaced it.
-            failed, fresh = self._producer, self._new_producer()
-            try:
-                async with self.answering():
-                    await fresh.start()
-                self._producer = fresh
-                self._producer_has_failed = False
-            finally:
-                self._stop_if_unused(failed)
-                self._stop_if_unused(fresh)
-
-    def _stop_if_unused(self, producer: Any) -> None:
-        if producer is self._producer or self._writes_under_way[producer]:
-            return
-        del self._writes_under_way[producer]
-        stopping = asyncio.create_task(producer.stop())
-        self._stopping_producers.add(stopping)
-        stopping.add_done_callback(self._stopping_producers.discard)
-
-    async def _queued(self, producer: Any, topic: str, message: Message) -> Any:
-        """The producer gives up, having taken nothing, when other writers keep its batch full for a few seconds."""
-        key = message.key.encode() if isinstance(message.key, str) else message.key
-        if key is None and message.value is None:
-            key = b""  # Kafka allows a message with neither, and aiokafka does not.
-        while True:
-            try:
-                return await producer.send(topic, message.value, key, message.partition, headers=list(message.headers))
-            except KafkaTimeoutError:
-                continue
-            except KafkaError:
-                self._note_failure(producer)
-                raise
+        if not copying:
+            messages = (_within_the_limit(message, topic) for message in messages)
+        return await self._producer.deliver(self.name(topic), messages)
 
     async def end_offset(self, topic: Topic, partition: int = 0, *, with_open_transactions: bool = False) -> int:
         """A hint: a former leader that has thawed can answer with an old, smaller offset.
@@ -256,9 +171,8 @@ class Bus:
         """Give the offset of the first message from a time on, or else the end."""
         end = await self.end_offset(topic)
         where = TopicPartition(self.name(topic), 0)
-        first = (await self._retried(lambda: self._offsets.offsets_for_times({where: int(time.timestamp() * 1000)})))[
-            where
-        ]
+        milliseconds = int(time.timestamp() * 1000)
+        first = (await self._retried(lambda: self._offsets.offsets_for_times({where: milliseconds})))[where]
         return end if first is None else int(first.offset)
 
     async def open_consumer(self, topic: Topic, partition: int) -> Any:
@@ -288,6 +202,12 @@ class Bus:
     async def close_consumer(self, consumer: Any) -> None:
         self._consumers.discard(consumer)
         await consumer.stop()
+
+
+def _within_the_limit(message: Message, topic: Topic) -> Message:
+    if len(message.value or b"") > LARGEST_MESSAGE:
+        raise InputError(f"A record for {topic.name} is over the limit of {LARGEST_MESSAGE:,} bytes.")
+    return message
 
 
 @asynccontextmanager

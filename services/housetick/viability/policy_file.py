@@ -89,7 +89,7 @@ class _PolicySection(Closed):
 def read_policy(name: str, section: object, path: Path, say: Callable[[str], None] = errors.warn) -> Policy:
     """Read one [policy.NAME] section. `path` is the TOML file's, and a matrix file is found from there.
 
-    The bases and the base target are checked here and not in `Policy`, so that a policy that is already in a journal still opens.
+    The bases are checked here and not in `Policy`, so that a policy that is already in a journal still opens.
     """
     place = f"{path.name}, policy.{name}"
     written = from_fields(_PolicySection, section, place)
