@@ -10,7 +10,7 @@ from housetick.bus import topics
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
 from housetick.choices import FIGURE_FEEDS, Feed
-from housetick.errors import UnavailableError
+from housetick.errors import HousetickError
 from housetick.operations.records import Backlog
 
 _SECONDS_BETWEEN_LOOKS = 5
@@ -39,7 +39,8 @@ class Backlogs:
     async def keep_looking(self) -> None:
         while True:
             for queue in self._queues:
-                with suppress(UnavailableError):  # The check on Kafka reports this.
+                # A topic that cannot be read stops the service that takes from it, and status reports that.
+                with suppress(HousetickError):
                     await queue.look()
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 
