@@ -133,4 +133,5 @@ def test_a_table_of_areas_and_a_file_of_sales(tmp_path):
     assert list(pd.read_csv(files[1]).value) == [200_000, 180_000, 160_000]
     assert "Affordability: $x$, Wales" in files[3].read_text()
     assert "Wales" in housetick("affordability", file, "--index", index).out.splitlines()[2]
+    assert "is stale: it ends at 2020-03" in housetick("affordability", file, "--index", index).err
     assert "has 2 areas" in housetick("affordability", file, "--index", index, *files).err

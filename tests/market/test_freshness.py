@@ -44,6 +44,7 @@ def test_a_file_command_warns_of_old_prices_unless_an_earlier_month_was_chosen(t
     files = (write(tmp_path, "book.csv", BOOK_CSV), "--index", write(tmp_path, "index.csv", INDEX_CSV))
     latest, chosen = housetick("value", *files, "--json"), housetick("value", *files, "--as-at", "2020-02", "--json")
     assert latest.err.count("is stale: it ends at 2020-03") == 1
+    assert housetick("risk", *files).err.count("is stale") == 1
     assert latest.json["freshness"][0]["stale"] is True
     assert ("stale" in chosen.err, chosen.json["freshness"]) == (False, [])
 

@@ -22,6 +22,7 @@ from housetick.affordability.sources import Alignments, aged_input, label_of
 from housetick.affordability.taxes import stamp_duty_in, tax_year_in
 from housetick.errors import InputError, NotFoundError
 from housetick.market.alignment import Aligned
+from housetick.market.freshness import freshness_of, oldest, stale_notes
 from housetick.market.market import Market
 from housetick.market.periods import Frequency, parse_period
 
@@ -251,6 +252,17 @@ def with_staleness(found: Affordability, study: Study, today: date | None) -> Af
         year = parse_period(found.period).first_day.year
         stale += ["tax_years"] * ((rules := tax_year_in(year, study.tax_years)) is not None and rules.year < year)
     return replace(found, stale=tuple(stale))
+
+
+def notes_on_old_prices(latest: Iterable[Affordability], market: Market) -> list[str]:
+    """Name the oldest stale price under these areas' latest figures. With no clock, `stale` cannot tell of it."""
+    prices = (used for area in latest for used in area.inputs if used.name == "price")
+    judged = (
+        freshness_of(market.series[price.series], parse_period(price.period), market)
+        for price in prices
+        if price.period and price.series in market.series
+    )
+    return stale_notes(oldest(judged))
 
 
 def areas_of(name: str, study: Study, market: Market, only: Iterable[str] | None = None) -> Iterator[StudiedArea]:

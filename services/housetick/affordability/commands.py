@@ -120,7 +120,7 @@ def affordability(
     as_json: Json = False,
 ) -> None:
     """Affordability by area and period, from files."""
-    from housetick.affordability.area import area_named, areas_of
+    from housetick.affordability.area import area_named, areas_of, notes_on_old_prices
     from housetick.affordability.records import KIND
     from housetick.affordability.study_file import read_study
     from housetick.affordability.unused_inputs import areas_with_no_prices
@@ -136,6 +136,8 @@ def affordability(
     areas = [] if area or suppose or chart else list(areas_of(name, study, market))
     areas = areas or [area_named(name, study, market, area)]
     found = [each.at(each.period_named(period), _supposing(suppose)) for each in areas]
+    for note in () if period else notes_on_old_prices(found, market):
+        say(note)
     _write(history, chart, lambda: [reading for each in areas for reading in each.history()])
     _present(found, as_json)
 

@@ -1,7 +1,7 @@
 """How valuations are shown."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import astuple
 from datetime import date
 from itertools import islice
@@ -115,9 +115,16 @@ def write_loans(loans: Iterable[LoanValue], out: Path | None) -> None:
         sys.stdout.write(defused(frame).write_csv())
 
 
-def show_risk(risk: Risk, points: Sequence[BreakingPoint] | None, as_json: bool, live: bool = True) -> None:
+def show_risk(
+    risk: Risk,
+    points: Sequence[BreakingPoint] | None,
+    as_json: bool,
+    live: bool = True,
+    said_already: Container[str] = (),
+) -> None:
     for note in risk.notes:
-        say(note)
+        if note not in said_already:
+            say(note)
     if as_json:
         show_record(risk, live, **({} if points is None else {"breaking_points": list(map(to_json_fields, points))}))
         return

@@ -85,7 +85,8 @@ def risk(
     if view.scenario or view.supposing:
         show_what_if(valued.what_if(view), as_json, live=False)
     else:
-        show_risk(valued.risk, valued.breaking_points() if reverse else None, as_json, live=False)
+        points = valued.breaking_points() if reverse else None
+        show_risk(valued.risk, points, as_json, live=False, said_already=valued.warnings())
 
 
 def movement(
