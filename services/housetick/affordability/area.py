@@ -22,7 +22,7 @@ from housetick.affordability.sources import Alignments, aged_input, label_of
 from housetick.affordability.taxes import stamp_duty_in, tax_year_in
 from housetick.errors import InputError, NotFoundError
 from housetick.market.alignment import Aligned
-from housetick.market.freshness import freshness_of, oldest, stale_notes
+from housetick.market.freshness import freshness_by_name, oldest, stale_notes
 from housetick.market.market import Market
 from housetick.market.periods import Frequency, parse_period
 
@@ -258,7 +258,7 @@ def notes_on_old_prices(latest: Iterable[Affordability], market: Market) -> list
     """Name the oldest stale price under these areas' latest figures. With no clock, `stale` cannot tell of it."""
     prices = (used for area in latest for used in area.inputs if used.name == "price")
     judged = (
-        freshness_of(market.series[price.series], parse_period(price.period), market)
+        freshness_by_name(price.series, price.period, market)
         for price in prices
         if price.period and price.series in market.series
     )

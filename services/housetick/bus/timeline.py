@@ -15,7 +15,7 @@ from housetick.bus.state import State
 from housetick.bus.ticks import decode_changes
 from housetick.choices import Feed
 from housetick.errors import CorruptLogError, InputError
-from housetick.market.freshness import LAG, Lag
+from housetick.market.freshness import LAG, Lag, days_by_source
 from housetick.market.market import Market
 
 P = ParamSpec("P")
@@ -98,7 +98,7 @@ class Timeline:
                 bodies = {**state.definitions, (entry.kind, entry.name): entry.body}
                 state = replace(state, definitions={key: body for key, body in bodies.items() if body is not None})
                 if entry.kind == LAG:
-                    market = replace(market, lags={name: lag.days for name, lag in state.all(LAG, Lag).items()})
+                    market = replace(market, lags=days_by_source(state.all(LAG, Lag)))
         return replace(state, market=market)
 
 

@@ -11,9 +11,9 @@ from housetick.affordability.records import Affordability, AgedInput
 from housetick.bus import avro
 from housetick.choices import FIGURE_FEEDS, Feed
 from housetick.gateway.logs import Logs
-from housetick.market.freshness import Freshness, freshness_of
+from housetick.market.freshness import Freshness, by_due_day, freshness_by_name, freshness_of
 from housetick.market.market import Market
-from housetick.market.periods import Period, parse_period
+from housetick.market.periods import Period
 
 
 def series_ages(logs: Logs, day: date) -> list[Freshness]:
@@ -24,17 +24,13 @@ def series_ages(logs: Logs, day: date) -> list[Freshness]:
     market = replace(logs.timeline.last_read.market, day=day)
     results = [_decoded(result) for log in logs.results.values() for result in log.latest.values()]
     in_use = [(used["series"], used["period"]) for _, fields in results for used in fields.get("freshness", ())]
-    judged = [
-        freshness_of(market.series[name], parse_period(period), market)
-        for name, period in in_use
-        if name in market.series
-    ]
+    judged = [freshness_by_name(name, period, market) for name, period in in_use if name in market.series]
     areas = (fields for name, fields in results if name == Affordability.__name__)
     judged += _of_affordability(areas, market)
     for feed in set(FIGURE_FEEDS) - {freshness.feed for freshness in judged}:
         judged += _of_unused_feed(feed, market)
     oldest_by_series: dict[str, Freshness] = {}
-    for freshness in sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series)):
+    for freshness in by_due_day(judged):
         oldest_by_series.setdefault(freshness.series, freshness)
     return list(oldest_by_series.values())
 
@@ -52,7 +48,7 @@ def _of_affordability(areas: Iterable[dict[str, Any]], market: Market) -> Iterat
     for area in areas:
         for used in (AgedInput(**fields) for fields in area["inputs"]):
             if used.period and used.series in market.series:
-                freshness = freshness_of(market.series[used.series], parse_period(used.period), market)
+                freshness = freshness_by_name(used.series, used.period, market)
                 # A definition can allow an input longer than is usual, with stale_after_days.
                 if used.name in area["stale"] or not freshness.stale:
                     by_input[area["name"], used.name].append(freshness)
@@ -70,5 +66,5 @@ def _of_unused_feed(feed: Feed, market: Market) -> list[Freshness]:
 
 
 def _middle(judged: list[Freshness]) -> list[Freshness]:
-    in_order = sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series))
+    in_order = by_due_day(judged)
     return [in_order[(len(in_order) - 1) // 2]] if in_order else []

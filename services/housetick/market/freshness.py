@@ -1,6 +1,6 @@
 """Whether a series is up to date, judged by its last period and by how long its source usually takes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Annotated
@@ -9,7 +9,7 @@ from pydantic import Field
 
 from housetick.choices import Feed
 from housetick.market.market import Market
-from housetick.market.periods import Frequency, Period
+from housetick.market.periods import Frequency, Period, parse_period
 from housetick.market.series import Series
 from housetick.records import Given
 
@@ -63,13 +63,28 @@ def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
     )
 
 
+def freshness_by_name(name: str, period: str, market: Market) -> Freshness:
+    """Judge a series and a period as a result names them, such as "ukhpi/E92000001/all" and "2025-03"."""
+    return freshness_of(market.series[name], parse_period(period), market)
+
+
+def by_due_day(judged: Iterable[Freshness]) -> list[Freshness]:
+    """Put the first due first. The series' names settle a tie."""
+    return sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series))
+
+
 def oldest(judged: Iterable[Freshness]) -> tuple[Freshness, ...]:
     """The one that is due first, if there are any. It stands for a result that rests on many series."""
-    return tuple(sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series))[:1])
+    return tuple(by_due_day(judged)[:1])
 
 
 def stale_notes(judged: Iterable[Freshness]) -> list[str]:
     return [freshness.note for freshness in judged if freshness.stale]
+
+
+def days_by_source(lags: Mapping[str, Lag]) -> dict[str, int]:
+    """Give the definitions of lags in the form that a market holds them."""
+    return {source: lag.days for source, lag in lags.items()}
 
 
 def _lag_days(series: Series, market: Market) -> int:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from housetick.market.freshness import freshness_of
+from housetick.market.freshness import freshness_by_name
 from housetick.market.house_prices import PropertyType
 from housetick.market.market import Market
 from housetick.market.periods import Period, parse_period
@@ -119,8 +119,6 @@ class Scheme(Given):
                 key: figure for key, figure in asdict(built.figures()).items() if "grant" in key or "ratio" in key
             }
         found["freshness"] = tuple(
-            freshness_of(market.series[figure.series], parse_period(figure.period), market)
-            for figure in inputs.values()
-            if figure.period
+            freshness_by_name(figure.series, figure.period, market) for figure in inputs.values() if figure.period
         )
         return SchemeFigures(name, market.version, MODEL_REVISION, tuple(inputs.values()), **found)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from housetick.market.alignment import Aligned
-from housetick.market.freshness import freshness_of, oldest
+from housetick.market.freshness import freshness_by_name, oldest
 from housetick.market.house_prices import PropertyType
 from housetick.market.market import Market
 from housetick.market.periods import Frequency, parse_period
@@ -75,9 +75,7 @@ class Register(Given):
             None if today is None else _QUARTERS.label(today),
             self.staircasing_pct,
         )
-        freshness = oldest(
-            freshness_of(market.series[area.series], parse_period(area.period), market) for area in areas if area.period
-        )
+        freshness = oldest(freshness_by_name(area.series, area.period, market) for area in areas if area.period)
         return Surplus(
             *heading,
             initial_value=initial,

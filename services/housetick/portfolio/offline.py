@@ -12,7 +12,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
 from housetick.errors import InputError, NotFoundError
-from housetick.market.freshness import LAG, Lag
+from housetick.market.freshness import LAG, Lag, days_by_source
 from housetick.market.market import Market
 from housetick.market.periods import parse_month
 from housetick.portfolio.definitions import Defined
@@ -87,8 +87,7 @@ def value_book(
     if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
         raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
     defined = defined or Defined()
-    lags = {source: lag.days for source, lag in defined.all(LAG, Lag).items()}
-    market = replace(market, day=day, lags=lags)
+    market = replace(market, day=day, lags=days_by_source(defined.all(LAG, Lag)))
     table_by = partial(IndexTable, market, parse_month(as_at) if as_at else None, shock_pct / 100)
     desk = Desk.of(name, defined, table_by, day, market)
     if desk.table.as_at is None:

@@ -4,9 +4,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from housetick.choices import Cause, TargetKind
-from housetick.market.freshness import freshness_of
+from housetick.market.freshness import freshness_by_name
 from housetick.market.market import Market
-from housetick.market.periods import parse_period
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
 from housetick.viability.records import Target, TargetChange
@@ -52,9 +51,7 @@ class _Step:
             next_review=before.next_review if policy else None,
             removed=policy is None,
             freshness=tuple(
-                freshness_of(market.series[figure.series], parse_period(figure.period), market)
-                for figure in now.inputs
-                if figure.period
+                freshness_by_name(figure.series, figure.period, market) for figure in now.inputs if figure.period
             ),
         )
 
