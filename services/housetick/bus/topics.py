@@ -31,6 +31,11 @@ def submissions(feed: Feed) -> Topic:
     return Topic(f"submissions.{feed}")
 
 
+def publisher_group(feed: str) -> str:
+    """Name the consumer group that reads a feed's submissions."""
+    return f"{feed}-publisher"
+
+
 def chunks(book_id: str) -> Topic:
     return Topic(f"book.{book_id}", sharded=True)
 

@@ -29,7 +29,7 @@ class Backlogs:
     async def _next_submission(self, feed: Feed) -> int:
         """A submission that changes nothing, or is a dead letter, leaves no entry. Only its group's place shows it."""
         in_journal = self._journal.ledger.last_submission.get(feed, -1) + 1
-        in_group = await self._journal.bus.group_offset(f"{feed}-publisher", topics.submissions(feed))
+        in_group = await self._journal.bus.group_offset(topics.publisher_group(feed), topics.submissions(feed))
         return max(in_journal, in_group or 0)
 
     @property

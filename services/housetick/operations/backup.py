@@ -63,7 +63,7 @@ def _topic(name: str) -> Topic:
 
 
 def _group(name: str) -> str | None:
-    return f"{name.removeprefix('submissions.')}-publisher" if name.startswith("submissions.") else None
+    return topics.publisher_group(name.removeprefix("submissions.")) if name.startswith("submissions.") else None
 
 
 def _is_public(name: str) -> bool:

@@ -43,7 +43,7 @@ async def main(service: Service) -> None:
         sources = {"inbox": Source(feed, folder=settings.inbox / feed), **sources}
     publisher = _Publisher(service, feed)
     async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(consume(service, f"{feed}-publisher", {topics.submissions(feed): publisher.take}))
+        tasks.create_task(consume(service, topics.publisher_group(feed), {topics.submissions(feed): publisher.take}))
         for name, source in sources.items():
             if source.feed is feed:
                 tasks.create_task(publisher.watch(name, source))
