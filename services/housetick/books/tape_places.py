@@ -131,8 +131,7 @@ def _regions_of_bare_letters(table: Table, postcodes: pl.Series) -> pl.Series:
     letters = postcodes.set((postcodes.str.len_bytes() != 2).fill_null(False), None)
 
     def region(text: str) -> str | None:
-        code = regions.region_of_postcode(text) if text.isalpha() else None
-        return regions.area_named(regions.NAMES[code]) if code else None
+        return regions.region_of_postcode(text) if text.isalpha() else None
 
     return cells.translated(Column(table, "", letters), region)
 

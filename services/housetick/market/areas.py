@@ -58,7 +58,12 @@ class Lookup:
 
 
 # Barnsley and Sheffield were given new codes in 2025, after most authority look-ups were made.
-_RECODED = {"E08000016": "E08000038", "E08000019": "E08000039"}
+# The UK HPI has given Northern Ireland a new code too.
+_RECODED = {
+    "E08000016": "E08000038",
+    "E08000019": "E08000039",
+    regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +153,7 @@ class Geography:
 
     @cached_property
     def _successor(self) -> dict[str, str]:
-        stated = {area.code: area.successor for area in self.areas.values() if area.successor}
-        return {**_RECODED, regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED, **stated}
+        return _RECODED | {area.code: area.successor for area in self.areas.values() if area.successor}
 
     @cached_property
     def _district_by_outcode(self) -> dict[str, str]:
