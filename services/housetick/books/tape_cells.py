@@ -32,7 +32,7 @@ _TYPE_WORDS = {
     PropertyType.UNKNOWN: "o other unknown all house bungalow",
 }
 _TYPE_CODES = {word: PROPERTY_TYPES.index(kind) for kind, words in _TYPE_WORDS.items() for word in words.split()}
-_YES = dict.fromkeys(("y", "yes", "true", "t", "1"), True) | dict.fromkeys(("n", "no", "false", "f", "0"), False)
+YES_OR_NO = dict.fromkeys(("y", "yes", "true", "t", "1"), True) | dict.fromkeys(("n", "no", "false", "f", "0"), False)
 _LONGEST_OUTCODE = 4
 T = TypeVar("T")
 
@@ -94,7 +94,7 @@ def types(column: Column) -> pl.Series:
 
 
 def flags(column: Column) -> pl.Series:
-    return coded(column, _YES, "yes or no")
+    return coded(column, YES_OR_NO, "yes or no")
 
 
 def coded(column: Column, meanings: Mapping[str, T], expected: str) -> pl.Series:

@@ -21,7 +21,7 @@ _LIVE_WORDS = (
 )
 _STATUSES = {plain(word): _CLOSED for word in _CLOSED_WORDS.split(", ")}
 _STATUSES |= {plain(word): _LIVE for word in _LIVE_WORDS.split(", ")}
-_FLAGS = dict.fromkeys(("y", "yes", "true", "t", "1"), _CLOSED) | dict.fromkeys(("n", "no", "false", "f", "0"), _LIVE)
+_FLAGS = {word: _CLOSED if is_yes else _LIVE for word, is_yes in cells.YES_OR_NO.items()}
 
 _NO_DATE = r"\b(?:9999|1900|1899)\b|^(?:9999|1900)\d{4}$|^[0/-]+$"
 """Servicing systems write such dates for a loan that has not ended."""
