@@ -96,8 +96,12 @@ def spacing(found: Iterable[Stamp]) -> Frequency:
 
 
 def period_column(table: Table, position: int = 0) -> Column:
-    """Take the column of periods by its position, and give it a heading if the publisher has left that empty."""
-    table.headings[position] = table.headings[position] or "period"
+    return headed_column(table, position, "period")
+
+
+def headed_column(table: Table, position: int, heading: str) -> Column:
+    """Take a column by its position, and give it this heading if it has none."""
+    table.headings[position] = table.headings[position] or heading
     return table.at(position)
 
 

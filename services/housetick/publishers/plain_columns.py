@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from housetick.files import Column, Table, plain
 from housetick.market.regions import AREA_CODE
 from housetick.publishers.leftovers import listed
-from housetick.publishers.observations import joined, repeated_for, unpivoted, with_years_carried
+from housetick.publishers.observations import headed_column, joined, repeated_for, unpivoted, with_years_carried
 from housetick.publishers.plain_header import PERIOD_HEADINGS, is_part_of_a_year, is_period, periods_across
 
 _LABELS = ("series", "series name", "series id", "index name", "name", "region", "area")
@@ -119,9 +119,9 @@ def _across(table: Table) -> Columns:
     years = None
     if any(map(is_part_of_a_year, table.headings)):
         first_filled = next((position for position, cells in enumerate(table.cells) if cells.count()), 0)
-        years = table.column(["year"]) or _headed(table, first_filled, "year")
+        years = table.column(["year"]) or headed_column(table, first_filled, "year")
     elif label is None and not is_period(table.headings[0]) and table.at(0).text.count():
-        label = _headed(table, 0, "series")
+        label = headed_column(table, 0, "series")
     dates, values = unpivoted(table, years)
 
     def lengthened(column: Column) -> Column:
@@ -135,9 +135,3 @@ def _across(table: Table) -> Columns:
         words=[column for column in others if _holds_words(column)],
         label=None if label is None else lengthened(label),
     )
-
-
-def _headed(table: Table, position: int, heading: str) -> Column:
-    """Take a column by its position, and give it this heading if it has none."""
-    table.headings[position] = table.headings[position] or heading
-    return table.at(position)
