@@ -86,7 +86,7 @@ def risk(
         show_what_if(valued.what_if(view), as_json, live=False)
     else:
         points = valued.breaking_points() if reverse else None
-        show_risk(valued.risk, points, as_json, live=False, said_already=valued.warnings())
+        show_risk(valued.risk, points, as_json, live=False, said_already=valued.totals.notes)
 
 
 def movement(
