@@ -78,21 +78,25 @@ class Stack:
         """
         for member in self.members:
             if member.restart_at is None and member.child and (code := member.child.exit_code) is not None:
-                member.child.stop()
-                failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
-                member.failures = member.failures + 1 if failed_at_once else 0
-                member.restart_at = time.monotonic()
-                if member.failures < _FAILURES_IN_A_ROW and code != InputError.exit_code:
-                    cause = f" {why_stopped(member.child)}" if 0 < code < 128 else ""
-                    self.say(f"{member.name} stopped (status {code}), and is being started again.{cause}")
-                elif give_up:
-                    raise UnavailableError(f"{member.name} cannot run. {why_stopped(member.child)}")
-                else:
-                    member.restart_at += _SECONDS_BETWEEN_TRIES
-                    again = f"and will be tried again in {_SECONDS_BETWEEN_TRIES} s"
-                    self.say(f"{member.name} cannot run, {again}. {why_stopped(member.child)}")
+                self._plan_restart(member, member.child, code, give_up=give_up)
             if member.restart_at is not None and time.monotonic() >= member.restart_at:
                 member.launch()
+
+    def _plan_restart(self, member: Member, child: Child, code: int, *, give_up: bool) -> None:
+        """Say why a member has stopped, and set the time to start it again."""
+        child.stop()
+        failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
+        member.failures = member.failures + 1 if failed_at_once else 0
+        member.restart_at = time.monotonic()
+        if member.failures < _FAILURES_IN_A_ROW and code != InputError.exit_code:
+            cause = f" {why_stopped(child)}" if 0 < code < 128 else ""
+            self.say(f"{member.name} stopped (status {code}), and is being started again.{cause}")
+        elif give_up:
+            raise UnavailableError(f"{member.name} cannot run. {why_stopped(child)}")
+        else:
+            member.restart_at += _SECONDS_BETWEEN_TRIES
+            again = f"and will be tried again in {_SECONDS_BETWEEN_TRIES} s"
+            self.say(f"{member.name} cannot run, {again}. {why_stopped(child)}")
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS
