@@ -136,8 +136,9 @@ def affordability(
     areas = [] if area or suppose or chart else list(areas_of(name, study, market))
     areas = areas or [area_named(name, study, market, area)]
     found = [each.at(each.period_named(period), _supposing(suppose)) for each in areas]
-    for note in () if period else notes_on_old_prices(found, market):
-        say(note)
+    if not period:
+        for note in notes_on_old_prices(found, market):
+            say(note)
     _write(history, chart, lambda: [reading for each in areas for reading in each.history()])
     _present(found, as_json)
 

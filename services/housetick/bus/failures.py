@@ -13,7 +13,7 @@ from housetick.errors import FailedError, HousetickError, PrunedError, Unavailab
 from housetick.operations.records import Failure
 from housetick.records import to_fields
 
-FAILURE_KEYS = "\tfailure\t"
+FAILURE_KEY_PREFIX = "\tfailure\t"
 """The start of a failure's key among the results. No name is empty or holds a tab, so no result's key starts so."""
 
 NOT_THE_SUBJECTS_FAULT = (UnavailableError, KafkaError, PrunedError)
@@ -35,7 +35,7 @@ class Subject:
 
     @property
     def failure_key(self) -> str:
-        return f"{FAILURE_KEYS}{self.portfolio}\t{self.kind}\t{self.name}"
+        return f"{FAILURE_KEY_PREFIX}{self.portfolio}\t{self.kind}\t{self.name}"
 
     def failure(self, service: str, version: int, error: Exception) -> Failure:
         return Failure(

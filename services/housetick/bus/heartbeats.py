@@ -15,7 +15,7 @@ from housetick.errors import InputError, UnavailableError
 from housetick.operations.records import Health, ServiceHealth
 
 _SECONDS_BETWEEN_BEATS = 4
-_SILENCE_OF_THE_DEAD = timedelta(seconds=20)
+_DEAD_AFTER_SILENCE = timedelta(seconds=20)
 _TIME_TO_START = timedelta(seconds=120)
 _TIME_TO_SETTLE = timedelta(seconds=45)
 """A copy that has run for this long is no longer part of a loop of restarts."""
@@ -71,7 +71,7 @@ class Heartbeats(Follower):
 
 def judged(service: str, last_beats: Sequence[Heartbeat], time: datetime) -> ServiceHealth:
     """Judge a service by the last heartbeat of each of its recent processes."""
-    alive = [beat for beat in last_beats if time - beat.sent_at < _SILENCE_OF_THE_DEAD]
+    alive = [beat for beat in last_beats if time - beat.sent_at < _DEAD_AFTER_SILENCE]
     if not alive:
         return ServiceHealth(name=service, health=Health.DOWN)
     settled = [beat for beat in alive if beat.sent_at - beat.started_at >= _TIME_TO_SETTLE]

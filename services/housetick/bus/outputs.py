@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
-from housetick.bus.failures import FAILURE_KEYS
+from housetick.bus.failures import FAILURE_KEY_PREFIX
 from housetick.bus.reader import Follower, Reader, Record
 from housetick.errors import CorruptLogError
 
@@ -110,7 +110,7 @@ class ResultLog(OutputLog):
         self.version = version
 
     def _standing(self, key: str) -> dict[str, bytes]:
-        return self.failures if key.startswith(FAILURE_KEYS) else self.latest
+        return self.failures if key.startswith(FAILURE_KEY_PREFIX) else self.latest
 
     async def reach(self, version: int) -> None:
         while self.version < version:

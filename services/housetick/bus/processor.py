@@ -157,13 +157,12 @@ class _Runtime:
             raise UnavailableError(
                 f"Another copy has passed version {version}, and its book has been pruned."
             ) from None
-        changed = output.results
         await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
-        await bus.send(topics.results(kind), result_messages(version, changed))
-        self._results = {key: result for key, result in (self._results | changed).items() if result}
+        await bus.send(topics.results(kind), result_messages(version, output.results))
+        self._results = {key: result for key, result in (self._results | output.results).items() if result}
         self._done, self._state = version, state
-        if changed or output.events:
-            self._service.log.info("published", results=len(changed), events=len(output.events))
+        if output.results or output.events:
+            self._service.log.info("published", results=len(output.results), events=len(output.events))
             if isinstance(entry, Release):
                 seconds = max((now() - entry.written_at).total_seconds(), 0)
                 _DELAY.labels(kind).observe(seconds)

@@ -38,10 +38,10 @@ class AffordabilityService(AffordabilityServiceServicer):
         self._logs, self._ledger, self._queries = logs, logs.journal.ledger, Queries(logs, KIND)
         self._areas = Results(
             logs,
-            KIND,
-            Affordability,
-            f"{KIND} definition",
-            lambda: self._ledger.names(KIND),
+            kind=KIND,
+            record=Affordability,
+            noun=f"{KIND} definition",
+            known=lambda: self._ledger.names(KIND),
             subject_of=lambda name: Subject(kind=KIND, name=name),
         )
         self._crossings = Subscriptions(logs, KIND, Crossing)

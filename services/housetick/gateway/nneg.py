@@ -53,14 +53,22 @@ class NnegService(NnegServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs, self._ledger = logs, logs.journal.ledger
         self._queries = Queries(logs, KIND, BookKind.EQUITY_RELEASE)
-        self._books = Results(logs, KIND, Guarantees, "book and basis", self._pairs, "book/", subject_of=_book_on_basis)
+        self._books = Results(
+            logs,
+            kind=KIND,
+            record=Guarantees,
+            noun="book and basis",
+            known=self._pairs,
+            prefix="book/",
+            subject_of=_book_on_basis,
+        )
         self._cards = Results(
             logs,
-            KIND,
-            RateCard,
-            DEFINITION,
-            lambda: self._ledger.names(DEFINITION),
-            "card/",
+            kind=KIND,
+            record=RateCard,
+            noun=DEFINITION,
+            known=lambda: self._ledger.names(DEFINITION),
+            prefix="card/",
             subject_of=lambda name: Subject(kind=DEFINITION, name=name),
         )
 

@@ -32,20 +32,20 @@ class OwnershipService(OwnershipServiceServicer):
         self._ledger = ledger = logs.journal.ledger
         self._schemes = Results(
             logs,
-            KIND,
-            SchemeFigures,
-            SCHEME,
-            partial(ledger.names, SCHEME),
-            f"{SCHEME}/",
+            kind=KIND,
+            record=SchemeFigures,
+            noun=SCHEME,
+            known=partial(ledger.names, SCHEME),
+            prefix=f"{SCHEME}/",
             subject_of=lambda name: Subject(kind=SCHEME, name=name),
         )
         self._registers = Results(
             logs,
-            KIND,
-            Surplus,
-            REGISTER,
-            partial(ledger.names, REGISTER),
-            f"{REGISTER}/",
+            kind=KIND,
+            record=Surplus,
+            noun=REGISTER,
+            known=partial(ledger.names, REGISTER),
+            prefix=f"{REGISTER}/",
             subject_of=lambda name: Subject(kind=REGISTER, name=name),
         )
 

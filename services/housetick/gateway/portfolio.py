@@ -45,11 +45,11 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         self._journal, self._queries = logs.journal, Queries(logs, KIND)
         self._valuations = Results(
             logs,
-            KIND,
-            Valuation,
-            "mortgage portfolio",
-            self._portfolios,
-            "valuation/",
+            kind=KIND,
+            record=Valuation,
+            noun="mortgage portfolio",
+            known=self._portfolios,
+            prefix="valuation/",
             subject_of=lambda name: Subject(portfolio=name),
         )
 

@@ -46,7 +46,13 @@ class RiskService(RiskServiceServicer):
         self._ledger, self._queries = logs.journal.ledger, Queries(logs, KIND)
         known = partial(self._ledger.portfolios, BookKind.MORTGAGE)
         self._risks = Results(
-            logs, KIND, Risk, "mortgage portfolio", known, "risk/", subject_of=lambda name: Subject(portfolio=name)
+            logs,
+            kind=KIND,
+            record=Risk,
+            noun="mortgage portfolio",
+            known=known,
+            prefix="risk/",
+            subject_of=lambda name: Subject(portfolio=name),
         )
         self._changes = Subscriptions(logs, KIND, LimitChange)
 

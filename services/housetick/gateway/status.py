@@ -16,6 +16,8 @@ from housetick.operations.records import Failure, FeedStatus, Health, ServiceHea
 
 _BEHIND_SECONDS = 60
 _WAITING_SECONDS = 20
+_FURTHEST_DAYS = 36_500
+"""A deadline is kept within a century of today, so that it is a date that a timestamp can hold."""
 _HEALTH_PROBLEMS = {
     Health.DOWN: "is not running",
     Health.RESTARTING: "keeps restarting",
@@ -53,7 +55,7 @@ def _feed_status(logs: Logs, feed: Feed, series: Sequence[Freshness], day: date)
     oldest = next((freshness for freshness in series if freshness.feed is feed), None)
     if oldest:
         # On a manual clock the day is not today, so the deadline is set as many days from today as it is from that.
-        days_left = min(max((oldest.due_on - day).days + 1, -36_500), 36_500)
+        days_left = min(max((oldest.due_on - day).days + 1, -_FURTHEST_DAYS), _FURTHEST_DAYS)
         deadlines.append(datetime.combine(today(), datetime.min.time(), UTC) + timedelta(days=days_left))
     if days := logs.journal.bus.settings.feed_due_days.get(feed):
         deadlines.append(release.written_at + timedelta(days=days))

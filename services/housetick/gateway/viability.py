@@ -26,7 +26,12 @@ class ViabilityService(ViabilityServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._journal, self._results, self._events = logs.journal, logs.results_of(KIND), logs.events_of(KIND)
         self._targets = Results(
-            logs, KIND, Target, "policy", self._policies, subject_of=lambda name: Subject(kind=DEFINITION, name=name)
+            logs,
+            kind=KIND,
+            record=Target,
+            noun="policy",
+            known=self._policies,
+            subject_of=lambda name: Subject(kind=DEFINITION, name=name),
         )
 
     def _policies(self) -> set[str]:

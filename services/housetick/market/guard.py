@@ -1,7 +1,6 @@
 """Reasons to hold a release until an operator has looked at it."""
 
 from datetime import date
-from itertools import islice
 
 import numpy as np
 
@@ -39,7 +38,8 @@ def doubts_about(market: Market, offer: Offer, comparison: Comparison, usual_ser
         doubts.append(f"It has {len(offer.series)} series, and the last release in this layout had {usual_series}.")
     if offer.sha256 and (comparison.revised_observations or comparison.links):
         doubts += _older_vintage(market, offer)
-    doubts += islice(filter(None, (_out_of_time(market, series) for series in offer.series)), _EXAMPLES)
+    mistimed = [doubt for series in offer.series if (doubt := _out_of_time(market, series))]
+    doubts += mistimed[:_EXAMPLES]
     links = comparison.links
     jumps = [
         jump

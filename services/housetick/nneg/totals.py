@@ -26,6 +26,8 @@ _AGES = (60, 65, 70, 75, 80, 85, 90)
 _AGE_NAMES = ("under 60", *(f"{low} to {high - 1}" for low, high in pairwise(_AGES)), "90 and over")
 _LTVS = (20, 30, 40, 50, 60, 80, 100)
 _LTV_NAMES = ("up to 20%", *(f"{low} to {high}%" for low, high in pairwise(_LTVS)), "over 100%")
+_LOANS = 0
+"""The column of a sum that counts its loans."""
 _LARGEST = 1e11
 """Pounds. No loan counts for more in a sum, so that one mistyped balance cannot overflow it."""
 
@@ -73,7 +75,7 @@ def summarise(sums: Sums, pricer: Pricer, portfolio: str, table: IndexTable, mar
         for split, labels in names.items()
     }
     total, unpriced = (_figures("", sums[split].sum(axis=0), pricer.basis) for split in ("regions", "unpriced"))
-    prices = book_freshness(sums["regions"][:, 0], table, market)
+    prices = book_freshness(sums["regions"][:, _LOANS], table, market)
     return Guarantees(
         portfolio=portfolio,
         version=market.version,

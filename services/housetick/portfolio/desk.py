@@ -58,14 +58,14 @@ class Desk:
         settings = defined.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
         scenarios, limits = defined.all(SCENARIO, Scenario), defined.all(LIMIT, Limit)
         return cls(
-            portfolio,
-            table_by(settings.method),
-            settings,
-            {name: each for name, each in scenarios.items() if portfolio in (each.portfolios or [portfolio])},
-            {name: each for name, each in limits.items() if portfolio in (each.portfolios or [portfolio])},
-            defined.all(CALIBRATION, Calibration).get(settings.calibration),
-            Frequency.MONTHLY.ordinal(day) if day else None,
-            market,
+            portfolio=portfolio,
+            table=table_by(settings.method),
+            settings=settings,
+            scenarios={name: each for name, each in scenarios.items() if portfolio in (each.portfolios or [portfolio])},
+            limits={name: each for name, each in limits.items() if portfolio in (each.portfolios or [portfolio])},
+            calibration=defined.all(CALIBRATION, Calibration).get(settings.calibration),
+            month=Frequency.MONTHLY.ordinal(day) if day else None,
+            market=market,
         )
 
     @property

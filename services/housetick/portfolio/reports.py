@@ -36,8 +36,9 @@ def show_valuation(
     valuation: Valuation, as_json: bool, live: bool = True, more: Mapping[str, float] | None = None
 ) -> None:
     # A file command has said these already, among its warnings.
-    for note in valuation.notes if live else ():
-        say(note)
+    if live:
+        for note in valuation.notes:
+            say(note)
     if as_json:
         show_record(valuation, live, **(more or {}))
         return
