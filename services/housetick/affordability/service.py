@@ -49,7 +49,7 @@ def _history(question: Question) -> AreaHistory:
 _ANSWERS = {"period": _period, "history": _history}
 PROCESSOR = Processor(
     kind=KIND,
-    subjects=[KIND],
+    kinds_served=[KIND],
     feeds=FIGURE_FEEDS,
     moved=_moved,
     work_out=_work_out,

@@ -41,7 +41,7 @@ class Processor:
     """A service that keeps results current. Its output must depend on nothing but the logs."""
 
     kind: str
-    subjects: Collection[str]
+    kinds_served: Collection[str]
     """The kinds of definition or book that it has results for. Until there is one, it reads no ticks."""
     feeds: Collection[Feed]
     moved: Callable[[Step], list[Subject]]
@@ -95,8 +95,8 @@ class Processor:
             return Output(changes)
         return Output(changes, output.events)
 
-    def is_subject(self, entry: Entry) -> bool:
-        return isinstance(entry, Book | Definition) and entry.kind in self.subjects
+    def serves(self, entry: Entry) -> bool:
+        return isinstance(entry, Book | Definition) and entry.kind in self.kinds_served
 
     def decoded(self, published: ResultLog) -> dict[str, Any]:
         stored = published.latest | published.failures
@@ -126,7 +126,7 @@ class _Runtime:
         await self._published.catch_up()
         journal, done = self._timeline.journal, self._published.version
         await journal.reach(done)
-        in_use = any(map(self._processor.is_subject, journal.ledger.entries[:done]))
+        in_use = any(map(self._processor.serves, journal.ledger.entries[:done]))
         self._results = self._processor.decoded(self._published)
         self._done, self._state = done, await self._timeline.at(done) if in_use else None
 
@@ -137,7 +137,7 @@ class _Runtime:
             await self.find_place()
         for version in range(self._done + 1, journal.ledger.version + 1):
             entry = journal.ledger.entries[version - 1]
-            if self._state or self._processor.is_subject(entry):
+            if self._state or self._processor.serves(entry):
                 await self._commit(version, entry)
             else:
                 await self._pass_over(version, entry)

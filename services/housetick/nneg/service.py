@@ -78,7 +78,7 @@ def _answers() -> dict[str, Answer]:
 _HEADLINES = {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}
 PROCESSOR = Processor(
     kind=KIND,
-    subjects=[DEFINITION],
+    kinds_served=[DEFINITION],
     feeds=_FEEDS,
     moved=_moved,
     work_out=_reprice,

@@ -32,7 +32,7 @@ async def _work_out(step: Step, subject: Subject) -> Output:
 _HEADLINES = {SchemeFigures: ("value", "first_year_cost", "grant_requirement"), Surplus: ("total_surplus",)}
 PROCESSOR = Processor(
     kind=KIND,
-    subjects=[SCHEME, REGISTER],
+    kinds_served=[SCHEME, REGISTER],
     feeds=tuple(Feed),
     moved=_moved,
     work_out=_work_out,

@@ -41,7 +41,7 @@ _HEADLINES = {
 }
 PROCESSOR = Processor(
     kind=KIND,
-    subjects=[BookKind.MORTGAGE],
+    kinds_served=[BookKind.MORTGAGE],
     feeds=_FEEDS,
     moved=_moved,
     work_out=_revalue,

@@ -28,7 +28,7 @@ async def _reassess(step: Step, subject: Subject) -> Output:
 
 PROCESSOR = Processor(
     kind=KIND,
-    subjects=[DEFINITION],
+    kinds_served=[DEFINITION],
     feeds=FIGURE_FEEDS,
     moved=_moved,
     work_out=_reassess,
