@@ -19,6 +19,7 @@ from typing import Any
 from grpc_tools import protoc
 
 from housetick.affordability.records import Affordability, Crossing
+from housetick.avro_names import NAMESPACE, avro_name
 from housetick.books.loans import LoanChange
 from housetick.bus.avro import SCHEMA_FOLDER, schemas
 from housetick.bus.books import Chunk
@@ -79,7 +80,7 @@ def avro_schema(kind: Any, defined: set[type]) -> Any:
     if issubclass(kind, StrEnum):
         return "string"  # Not an Avro enum, so that a later release can add a member.
     if kind in defined:
-        return kind.__name__
+        return avro_name(kind)
     defined.add(kind)
     hints = typing.get_type_hints(kind)
     fields = []
@@ -92,7 +93,7 @@ def avro_schema(kind: Any, defined: set[type]) -> Any:
         fields.append(described)
     written = not kind.__doc__.startswith(f"{kind.__name__}(")
     doc = {"doc": " ".join(kind.__doc__.split())} if written else {}
-    return {"type": "record", "name": kind.__name__, "namespace": "housetick.v1", **doc, "fields": fields}
+    return {"type": "record", "name": avro_name(kind), "namespace": NAMESPACE, **doc, "fields": fields}
 
 
 def _shape(schema: Any) -> Any:

@@ -14,11 +14,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
+from housetick.avro_names import event_type, stored_as
 from housetick.books.loans import Action, Loan, LoanChange
 from housetick.bus import avro
 from housetick.errors import InputError
 from scripts import generate
 
+SCHEMA_IDS = {schema["name"]: schema_id for schema_id, schema in avro.schemas().items()}
 MESSAGES = {
     name: message
     for path in (generate.ROOT / "proto/housetick/v1").glob("*.proto")
@@ -45,6 +47,18 @@ def test_each_message_has_the_fields_of_its_record(name):
     )
     records = {record for module in modules if dataclasses.is_dataclass(record := getattr(module, name, None))}
     assert set(MESSAGES[name].fields_by_name) in [{field.name for field in dataclasses.fields(r)} for r in records]
+
+
+def test_a_record_whose_class_is_renamed_is_stored_as_before():
+    @stored_as("Progress")
+    @dataclasses.dataclass
+    class Renamed:
+        version: int
+
+    stored = b"\0" + (SCHEMA_IDS["Progress"]).to_bytes(4) + b"\x0e"  # Avro writes 7 as 14.
+    assert avro.encode(Renamed(version=7)) == stored
+    assert avro.decode(stored, Renamed) == Renamed(version=7)
+    assert event_type(Renamed) == "housetick.v1.Progress"
 
 
 def test_any_avro_library_can_read_a_record_from_its_schema_id():

@@ -9,6 +9,7 @@ from importlib import import_module
 from itertools import islice, pairwise
 from typing import Any, cast
 
+from housetick.avro_names import avro_name
 from housetick.books.sums import Sums
 from housetick.bus.entries import Batch, Book, Origin, Release
 from housetick.bus.journal import Journal
@@ -54,7 +55,7 @@ class Preview:
         show_table(("Service", "Result", "Figure", "Now", "Would be"), islice(cells, _ROWS_SHOWN), 3)
         if len(self.effects) > _ROWS_SHOWN:
             show(f"And {len(self.effects) - _ROWS_SHOWN:,} more, which --json lists.")
-        for kind, count in Counter(type(event).__name__ for event in self.events).items():
+        for kind, count in Counter(avro_name(type(event)) for event in self.events).items():
             show(f"{kind} events that it would send: {count:,}.")
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from housetick.avro_names import stored_as
 from housetick.choices import Cause
 from housetick.errors import InputError, NotFoundError, suggestion
 from housetick.records import Change, Given, Price, Rate, Share
@@ -14,6 +15,7 @@ KIND = "affordability"
 MODEL_REVISION = 1
 
 
+@stored_as("AgedInput")
 @dataclass(frozen=True, slots=True)
 class AgedInput:
     """An input as a period saw it. `age_days` runs from the end of its own period to the end of that one.
@@ -29,6 +31,7 @@ class AgedInput:
     age_days: int | None = None
 
 
+@stored_as("UserCost")
 @dataclass(frozen=True, slots=True)
 class UserCost:
     """The parts of the user cost, in percent of the home's value a year. They add up to it."""
@@ -42,6 +45,7 @@ class UserCost:
     growth_pct: float
 
 
+@stored_as("DhaiChange")
 @dataclass(frozen=True, slots=True)
 class DhaiChange:
     """The change in DHAI, in points, and its five parts. They add up to it."""
@@ -55,6 +59,7 @@ class DhaiChange:
     expectations: float
 
 
+@stored_as("Affordability")
 @dataclass(frozen=True, slots=True)
 class Affordability:
     """One area in one period. Where there is no `dhai`, `undefined` says why.
@@ -95,6 +100,7 @@ class Affordability:
         return next((each.value for each in self.inputs if each.name == name), None)
 
 
+@stored_as("Crossing")
 @dataclass(frozen=True, slots=True)
 class Crossing:
     """An event: an area's `index`, dhai or hai, has passed a level. `sequence` counts the area's from 1."""

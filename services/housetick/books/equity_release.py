@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from housetick.avro_names import stored_as
 from housetick.choices import Product, Sex
 from housetick.errors import InputError
 from housetick.records import Given
@@ -30,6 +31,7 @@ HIGHEST_RATE_PCT = 20
 DAYS_A_YEAR = 365.25
 
 
+@stored_as("Borrower")
 @dataclass(frozen=True, slots=True)
 class Borrower(Given):
     born: date
@@ -37,6 +39,7 @@ class Borrower(Given):
     in_care: bool = False
 
 
+@stored_as("EquityRelease")
 @dataclass(frozen=True, slots=True)
 class EquityRelease(Given):
     """The balance, as it stood on `balance_date`, grows by `rate_pct` a year, and if index-linked with the index too.

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 import polars as pl
 
+from housetick.avro_names import stored_as
 from housetick.books import equity_release
 from housetick.books.equity_release import EquityRelease
 from housetick.choices import BookKind
@@ -53,6 +54,7 @@ _RANGES = {
 }
 
 
+@stored_as("Loan")
 @dataclass(frozen=True, slots=True)
 class Loan(Closed):
     """Money is in pounds. Without a valuation and its date, a loan is counted as unvalued.
@@ -106,6 +108,7 @@ class Action(StrEnum):
     REDEEM = "redeem"
 
 
+@stored_as("LoanChange")
 @dataclass(frozen=True, slots=True)
 class LoanChange(Closed):
     """An upsert adds a loan or replaces the whole of it. A redemption needs only `loan_id`."""

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import fastavro
 
+from housetick.avro_names import avro_name
 from housetick.errors import InputError
 from housetick.records import from_fields, from_json, to_fields
 
@@ -40,7 +41,7 @@ def encode(record: object) -> bytes:
 
 
 def encode_fields(kind: type, fields: dict[str, Any]) -> bytes:
-    schema_id = _latest_id(kind.__name__)
+    schema_id = _latest_id(avro_name(kind))
     out = io.BytesIO()
     out.write(b"\0" + schema_id.to_bytes(4))
     fastavro.schemaless_writer(out, _parsed(schema_id), fields)
@@ -71,9 +72,9 @@ def decode(data: bytes | None, *kinds: type[T]) -> T:
 def record_of(name: str, fields: dict[str, Any], *kinds: type[T]) -> T:
     """A field added since the record was written takes its default."""
     for kind in kinds:
-        if kind.__name__ == name:
+        if avro_name(kind) == name:
             return from_fields(kind, fields)
-    raise InputError(f"It is a {name}, where {' or '.join(kind.__name__ for kind in kinds)} belongs.")
+    raise InputError(f"It is a {name}, where {' or '.join(avro_name(kind) for kind in kinds)} belongs.")
 
 
 def decode_inbound(data: bytes | None, kind: type[T]) -> T:

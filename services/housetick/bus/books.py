@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from housetick.avro_names import stored_as
 from housetick.books.loans import kind_of
 from housetick.books.shard import shard_numbers
 from housetick.bus import avro, topics
@@ -23,6 +24,7 @@ from housetick.progress import progress
 _LOANS_A_CHUNK = 32_768
 
 
+@stored_as("Chunk")
 @dataclass(frozen=True, slots=True)
 class Chunk:
     """Some loans of one shard, as an Arrow IPC stream."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch, write_batch
 from housetick.bus.books import pack, unpack
@@ -27,6 +28,7 @@ WORTH_A_CHECKPOINT = 2000
 """In ticks to be read."""
 
 
+@stored_as("Checkpoint")
 @dataclass(frozen=True, slots=True)
 class Checkpoint:
     """Names the series of a feed as they stood after a release."""
@@ -36,6 +38,7 @@ class Checkpoint:
     contents: Batch
 
 
+@stored_as("StoredSeries")
 @dataclass(frozen=True, slots=True)
 class StoredSeries:
     name: str
@@ -46,6 +49,7 @@ class StoredSeries:
     rows: int
 
 
+@stored_as("CheckpointPart")
 @dataclass(frozen=True, slots=True)
 class CheckpointPart:
     """Some series, and the next of all their observations, as an Arrow IPC stream."""

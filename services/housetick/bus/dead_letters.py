@@ -7,6 +7,7 @@ from itertools import groupby
 
 from prometheus_client import Counter
 
+from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import LARGEST_MESSAGE, Bus, Message
 from housetick.bus.reader import Follower, Reader, Record
@@ -16,6 +17,7 @@ from housetick.errors import InputError, NotFoundError
 _COUNT = Counter("housetick_dead_letters", "Messages sent to the dead letters.", ["topic"])
 
 
+@stored_as("DeadLetter")
 @dataclass(frozen=True, slots=True)
 class DeadLetter:
     """`value` is the message's bytes. If they would not fit, they are `truncated`, and whole at their offset.

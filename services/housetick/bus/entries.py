@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from uuid import uuid4
 
+from housetick.avro_names import stored_as
 from housetick.choices import BookKind, Feed, Linking
 
 
@@ -22,6 +23,7 @@ class Entry:
     """When we learnt it. No figure depends on this."""
 
 
+@stored_as("Batch")
 @dataclass(frozen=True, slots=True)
 class Batch:
     """Records on another topic, written before the entry that names them. The offsets are a hint."""
@@ -33,6 +35,7 @@ class Batch:
     end: int
 
 
+@stored_as("Origin")
 @dataclass(frozen=True, slots=True)
 class Origin:
     """Where a release came from."""
@@ -45,6 +48,7 @@ class Origin:
     submission: int | None = None
 
 
+@stored_as("Release")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Release(Entry):
     """Ticks that apply together. It is ignored unless `previous` is still the latest release of its feed."""
@@ -59,6 +63,7 @@ class Release(Entry):
     accepts: str = ""
 
 
+@stored_as("Hold")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Hold(Entry):
     """A doubtful release, with all its observations, that changes nothing until it is accepted."""
@@ -70,6 +75,7 @@ class Hold(Entry):
     linking: Linking = Linking.AUTO
 
 
+@stored_as("Drop")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Drop(Entry):
     """An operator's refusal of a held release."""
@@ -77,6 +83,7 @@ class Drop(Entry):
     hold: str
 
 
+@stored_as("Book")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Book(Entry):
     """Replaces a portfolio's loans. Loan changes from offset `changes_from` on apply on top.
@@ -96,6 +103,7 @@ class Book(Entry):
     rejected_rows: int = 0
 
 
+@stored_as("Cut")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cut(Entry):
     """Brings in the loan changes from offset `start` and before `end`, but for those `rejected` as dead letters."""
@@ -106,6 +114,7 @@ class Cut(Entry):
     rejected: tuple[int, ...] = ()
 
 
+@stored_as("Definition")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Definition(Entry):
     """Adds or changes a policy or other setting. `body` is JSON; without one, it is removed."""
@@ -115,6 +124,7 @@ class Definition(Entry):
     body: str | None
 
 
+@stored_as("Day")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Day(Entry):
     """The models' only clock. It is ignored unless it is later than the last."""
@@ -122,6 +132,7 @@ class Day(Entry):
     day: date
 
 
+@stored_as("Prune")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Prune(Entry):
     """Gives up the loans of books that have been replaced, by id. Their results remain."""

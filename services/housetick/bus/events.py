@@ -8,6 +8,7 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from housetick.avro_names import event_type
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.outputs import OutputLog
@@ -58,7 +59,7 @@ def event_messages(prefix: str, kind: str, version: int, events: list[Event]) ->
             "ce_specversion": "1.0",
             "ce_id": str(Cursor(version, ordinal)),
             "ce_source": f"/{prefix}/{kind}",
-            "ce_type": f"housetick.v1.{type(event.record).__name__}",
+            "ce_type": event_type(type(event.record)),
             "ce_subject": event.subject,
             "content-type": "application/avro",
         }

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import now
@@ -23,6 +24,7 @@ _STARTS_IN_A_LOOP = 3
 _MEMORY = timedelta(minutes=5)
 
 
+@stored_as("Heartbeat")
 @dataclass(frozen=True, slots=True)
 class Heartbeat:
     """One process's sign of life. The process is known by its start, and is ready when `waiting_for` is empty."""

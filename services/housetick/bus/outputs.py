@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.failures import FAILURE_KEY_PREFIX
@@ -17,6 +18,7 @@ _VERSION = "housetick-version"
 _RECENT = 2048
 
 
+@stored_as("Progress")
 @dataclass(frozen=True, slots=True)
 class Progress:
     """Follows a version's results: they are all there, and so are its events."""

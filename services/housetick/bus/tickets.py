@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from housetick.avro_names import stored_as
 from housetick.books.sums import Sums
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
@@ -13,9 +14,16 @@ from housetick.bus.reader import Follower, Record
 from housetick.errors import FailedError, HousetickError, InputError, NotFoundError, PrunedError
 
 _FIRST_WAIT, _LONGEST_WAIT = 3.0, 30.0
-_ERRORS = {error.__name__: error for error in (FailedError, InputError, NotFoundError, PrunedError)}
+_ERRORS: dict[str, type[HousetickError]] = {
+    "PrunedError": PrunedError,
+    "NotFoundError": NotFoundError,
+    "InputError": InputError,
+    "FailedError": FailedError,
+}
+"""The errors that a reply can carry, by the names under which they travel. The most particular come first."""
 
 
+@stored_as("Ticket")
 @dataclass(frozen=True, slots=True)
 class Ticket:
     """Its reply depends on nothing else, so a ticket can be answered twice, or by two workers."""
@@ -36,6 +44,7 @@ class Ticket:
     """The shards' answers to the round before, added up."""
 
 
+@stored_as("Reply")
 @dataclass(frozen=True, slots=True)
 class Reply:
     """The answer to a ticket, compressed with zlib; or why there is none, and the class of that error."""
@@ -44,6 +53,12 @@ class Reply:
     answer: bytes
     refusal: str = ""
     error: str = ""
+
+
+def refusal_of(ticket: Ticket, error: InputError | FailedError) -> Reply:
+    """Return the reply that makes whoever asked raise this error."""
+    name = next(name for name, error_class in _ERRORS.items() if isinstance(error, error_class))
+    return Reply(ticket=ticket.id, answer=b"", refusal=str(error), error=name)
 
 
 class Dispatcher(Follower):

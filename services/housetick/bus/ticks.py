@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from housetick.avro_names import stored_as
 from housetick.bus import avro
 from housetick.choices import Feed
 from housetick.errors import InputError
@@ -16,6 +17,7 @@ _ROWS_A_RECORD = 10_000
 _POSITIONS = {status.value: position for position, status in enumerate(STATUSES)}
 
 
+@stored_as("Tick")
 @dataclass(frozen=True, slots=True)
 class Tick:
     """The new and revised observations of one series in one release."""

@@ -17,7 +17,7 @@ from housetick.bus.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.bus.service import Service
 from housetick.bus.shards import ShardStore
 from housetick.bus.state import State
-from housetick.bus.tickets import Reply, Ticket
+from housetick.bus.tickets import Reply, Ticket, refusal_of
 from housetick.bus.timeline import Timeline
 from housetick.errors import FailedError, InputError, NotFoundError
 from housetick.records import from_json, to_json
@@ -92,12 +92,12 @@ class _Worker:
             question = replace(await self._question(ticket, ticket.version), earlier=earlier)
             return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
         except InputError as error:
-            return Reply(ticket.id, b"", refusal=str(error), error=type(error).__name__)
+            return refusal_of(ticket, error)
         except NOT_THE_SUBJECTS_FAULT:
             raise
         except Exception as error:
             self._service.log.exception("a ticket failed", question=ticket.question, version=ticket.version)
-            return Reply(ticket.id, b"", refusal=reason_for(error, self._service.name), error=FailedError.__name__)
+            return refusal_of(ticket, FailedError(reason_for(error, self._service.name)))
 
     async def _question(self, ticket: Ticket, version: int) -> Question:
         state = await self._timeline.at(version)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from housetick.affordability.records import Affordability, AgedInput
+from housetick.avro_names import avro_name
 from housetick.bus import avro
 from housetick.choices import FIGURE_FEEDS, Feed
 from housetick.gateway.logs import Logs
@@ -25,7 +26,7 @@ def series_ages(logs: Logs, day: date) -> list[Freshness]:
     results = [_decoded(result) for log in logs.results.values() for result in log.latest.values()]
     in_use = [(used["series"], used["period"]) for _, fields in results for used in fields.get("freshness", ())]
     judged = [freshness_by_name(name, period, market) for name, period in in_use if name in market.series]
-    areas = (fields for name, fields in results if name == Affordability.__name__)
+    areas = (fields for name, fields in results if name == avro_name(Affordability))
     judged += _of_affordability(areas, market)
     for feed in set(FIGURE_FEEDS) - {freshness.feed for freshness in judged}:
         judged += _of_unused_feed(feed, market)

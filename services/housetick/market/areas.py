@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
+from housetick.avro_names import stored_as
 from housetick.market import regions
 
 
@@ -27,6 +28,7 @@ def tier_of(code: str) -> Tier:
     return Tier.COUNTY if code[:3] in ("E10", "E11", "E13") else Tier.DISTRICT
 
 
+@stored_as("Area")
 @dataclass(frozen=True, slots=True)
 class Area:
     """A district and the codes of what contains it. Empty text means that the look-up does not say."""
@@ -40,6 +42,7 @@ class Area:
     """Its region in Nationwide's index, as that series is named."""
 
 
+@stored_as("SectorShare")
 @dataclass(frozen=True, slots=True)
 class SectorShare:
     """How many of a postcode sector's postcodes are in a district."""
@@ -49,6 +52,7 @@ class SectorShare:
     postcodes: int
 
 
+@stored_as("Lookup")
 @dataclass(frozen=True, slots=True)
 class Lookup:
     """Rows of a geography release. A sector's shares replace all of its earlier ones."""

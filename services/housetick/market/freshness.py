@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from housetick.avro_names import stored_as
 from housetick.choices import Feed
 from housetick.market.market import Market
 from housetick.market.periods import Frequency, Period, parse_period
@@ -36,6 +37,7 @@ class Lag(Given):
     days: Annotated[int, Field(ge=0, le=36_500)]
 
 
+@stored_as("Freshness")
 @dataclass(frozen=True, slots=True)
 class Freshness:
     """A series that a result rests on. `period` is its latest, and the next was or is due by `due_on`.

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from housetick.avro_names import stored_as
 from housetick.choices import Feed, Status
 from housetick.errors import InputError
 from housetick.market.periods import Frequency, Period
@@ -35,6 +36,7 @@ def default_measure(feed: Feed, name: str = "") -> Measure:
     return Measure.RATE if feed is Feed.RATES or named else Measure.LEVEL
 
 
+@stored_as("Observation")
 @dataclass(frozen=True, slots=True)
 class Observation(Closed):
     """One period of a series. A value or volume left out keeps what was known."""
@@ -45,6 +47,7 @@ class Observation(Closed):
     status: Status = Status.FIRM
 
 
+@stored_as("Link")
 @dataclass(frozen=True, slots=True)
 class Link:
     """A change of reference: what was known before is multiplied by the factor, found at the period.

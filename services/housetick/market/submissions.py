@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from housetick.avro_names import stored_as
 from housetick.choices import Feed, Linking
 from housetick.errors import InputError
 from housetick.market.periods import Frequency, parse_period
@@ -21,6 +22,7 @@ _FEED_WORDS = {
 }
 
 
+@stored_as("Figures")
 @dataclass(frozen=True, slots=True)
 class Figures(Closed):
     name: str
@@ -28,6 +30,7 @@ class Figures(Closed):
     title: str = ""
 
 
+@stored_as("Submission")
 @dataclass(frozen=True, slots=True)
 class Submission(Closed):
     """Figures offered as one release. `feed` is needed only for a new series."""

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from housetick.avro_names import stored_as
 from housetick.books.equity_release import HIGHEST_RATE_PCT, OLDEST, YOUNGEST
 from housetick.books.working import Working
 from housetick.choices import Product, Sex
@@ -32,6 +33,7 @@ def portfolio_and_basis(name: str) -> tuple[str, str]:
     return portfolio, basis
 
 
+@stored_as("StressedCost")
 @dataclass(frozen=True, slots=True)
 class StressedCost:
     name: str
@@ -39,6 +41,7 @@ class StressedCost:
     loan_value: float
 
 
+@stored_as("GuaranteeFigures")
 @dataclass(frozen=True, slots=True)
 class GuaranteeFigures:
     """Of one loan or many. The balance is rolled up to the day, and `loan_value` is net of the guarantee.
@@ -60,6 +63,7 @@ class GuaranteeFigures:
     stresses: tuple[StressedCost, ...]
 
 
+@stored_as("Footing")
 @dataclass(frozen=True, slots=True)
 class Footing:
     """What a price rests on. `basis_hash` is the same wherever the basis, with its life table, is the same."""
@@ -74,6 +78,7 @@ class Footing:
     notes: tuple[str, ...]
 
 
+@stored_as("Guarantees")
 @dataclass(frozen=True, slots=True)
 class Guarantees:
     """A book on one basis. Loans and balances count every loan; the other figures, those that could be priced."""
@@ -167,6 +172,7 @@ class Quote:
     total_advance: float = 0.0
 
 
+@stored_as("CardCell")
 @dataclass(frozen=True, slots=True)
 class CardCell:
     """`cost_pct` is the guarantee's cost as a share of the advance."""
@@ -179,6 +185,7 @@ class CardCell:
     breakeven_premium_bp: float | None
 
 
+@stored_as("RateCard")
 @dataclass(frozen=True, slots=True)
 class RateCard:
     """New lump-sum loans by age and LTV. It has no cells while the basis waits for its curve."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+from housetick.avro_names import stored_as
 from housetick.choices import Feed
 from housetick.market.freshness import Freshness
 
@@ -34,6 +35,7 @@ class ServiceStatus:
     behind_seconds: float
 
 
+@stored_as("Failure")
 @dataclass(frozen=True, slots=True)
 class Failure:
     """A portfolio, a definition or a portfolio on a definition that has had no result from `version` on.

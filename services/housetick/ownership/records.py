@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from housetick.avro_names import stored_as
 from housetick.market.freshness import Freshness
 
 KIND = "ownership"
@@ -9,6 +10,7 @@ SCHEME, REGISTER = "scheme", "register"
 MODEL_REVISION = 2
 
 
+@stored_as("SchemeInput")
 @dataclass(frozen=True, slots=True)
 class SchemeInput:
     """A series' latest figure; and for an index, its figure at the scheme's base date. `missing` says why not."""
@@ -21,6 +23,7 @@ class SchemeInput:
     missing: str | None = None
 
 
+@stored_as("SchemeFigures")
 @dataclass(frozen=True, slots=True)
 class SchemeFigures:
     """A scheme at one version, for one home. A figure is unset when an input that it needs is missing.
@@ -51,6 +54,7 @@ class SchemeFigures:
     freshness: tuple[Freshness, ...] = ()
 
 
+@stored_as("AreaSurplus")
 @dataclass(frozen=True, slots=True)
 class AreaSurplus:
     """The shares retained in one area. `period` is that of its latest price."""
@@ -65,6 +69,7 @@ class AreaSurplus:
     unvalued: float
 
 
+@stored_as("Surplus")
 @dataclass(frozen=True, slots=True)
 class Surplus:
     """A register at one version. `unvalued` is the initial value of shares that no series reaches."""

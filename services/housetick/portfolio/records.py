@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from housetick.avro_names import stored_as
 from housetick.books.working import Working
 from housetick.choices import IndexMethod
 from housetick.errors import InputError
@@ -53,6 +54,7 @@ class PortfolioSettings(Given):
         ]
 
 
+@stored_as("Split")
 @dataclass(frozen=True, slots=True)
 class Split:
     """Some of a portfolio's loans. Money is in pounds."""
@@ -66,6 +68,7 @@ class Split:
     shortfall: float
 
 
+@stored_as("Valuation")
 @dataclass(frozen=True, slots=True)
 class Valuation:
     """A portfolio at one version. Loans and balances count every loan; values and LTVs, those that have a value."""

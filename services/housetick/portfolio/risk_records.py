@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from housetick.avro_names import stored_as
 from housetick.choices import Cause, LoanFilter
 from housetick.errors import InputError, suggestion
 from housetick.market import regions
@@ -120,6 +121,7 @@ class Limit(Given):
         return round((self.ltv_pct or 100) * 100)
 
 
+@stored_as("StressedYear")
 @dataclass(frozen=True, slots=True)
 class StressedYear:
     """`sale_shortfall` is what selling every home would leave unpaid, and `loans_short` the loans on those homes."""
@@ -135,6 +137,7 @@ class StressedYear:
     balance_without_default: float
 
 
+@stored_as("StressResult")
 @dataclass(frozen=True, slots=True)
 class StressResult:
     """`worst` is the year with the largest shortfall, and of those the lowest value."""
@@ -151,6 +154,7 @@ class Light(StrEnum):
     RED = "red"
 
 
+@stored_as("LimitStatus")
 @dataclass(frozen=True, slots=True)
 class LimitStatus:
     """With nothing to measure, `value_pct` is unset, `note` says why, and the status stays as it was."""
@@ -163,6 +167,7 @@ class LimitStatus:
     note: str = ""
 
 
+@stored_as("ValueBands")
 @dataclass(frozen=True, slots=True)
 class ValueBands:
     """Sums of the homes' own bands. Homes' errors partly cancel, so the total is far surer than these suggest."""
@@ -177,6 +182,7 @@ class ValueBands:
     referred_balance: float
 
 
+@stored_as("Risk")
 @dataclass(frozen=True, slots=True)
 class Risk:
     """A portfolio at one version. Valuations are aged to `ages_at`, and `sequence` is that of its last event.
@@ -201,6 +207,7 @@ class Risk:
     sequence: int = 0
 
 
+@stored_as("LimitChange")
 @dataclass(frozen=True, slots=True)
 class LimitChange:
     """An event: a breach or a recovery. `sequence` counts a portfolio's from 1. A limit that is removed turns green."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from housetick.avro_names import stored_as
 from housetick.choices import Cause, TargetKind
 from housetick.market.freshness import Freshness
 
@@ -11,6 +12,7 @@ KIND = "viability"
 DEFINITION = "policy"
 
 
+@stored_as("Move")
 @dataclass(frozen=True, slots=True)
 class Move:
     """With the other two still, the target becomes `target_pct` when the index passes `value`."""
@@ -20,6 +22,7 @@ class Move:
     target_pct: int
 
 
+@stored_as("IndexInput")
 @dataclass(frozen=True, slots=True)
 class IndexInput:
     """The working for one of a policy's three indices. `missing` says why there is none."""
@@ -39,6 +42,7 @@ class IndexInput:
     notes: tuple[str, ...] = ()
 
 
+@stored_as("Target")
 @dataclass(frozen=True, slots=True)
 class Target:
     """A policy at one version. `target_pct` is the indicative target, and `sequence` that of its last event."""
@@ -61,6 +65,7 @@ class Target:
     freshness: tuple[Freshness, ...] = ()
 
 
+@stored_as("TargetChange")
 @dataclass(frozen=True, slots=True)
 class TargetChange:
     """An event. `sequence` counts a policy's events from 1 with no gaps, and `day` is when it took effect."""
