@@ -19,8 +19,8 @@ from scipy.special import ndtr
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.threads import thread_count
+from housetick.contracts.periods import Frequency
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket, synthetic_basis
-from housetick.market.periods import Frequency
 from housetick.nneg.book import InForce
 from housetick.nneg.kernel import COST
 from housetick.nneg.pricing import Pricer

@@ -18,11 +18,11 @@ from live import a_stack, seconds, visiting
 from housetick.bus.books import write_book
 from housetick.bus.definitions import define
 from housetick.bus.entries import Day
+from housetick.contracts.periods import Frequency
+from housetick.contracts.regions import UNITED_KINGDOM
 from housetick.local.demo import LIFETIME
 from housetick.local.demo_definitions import NAME, demo_definitions
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.market.periods import Frequency
-from housetick.market.regions import UNITED_KINGDOM
 
 MARKET = SyntheticMarket(districts_a_region=30, last_month=BOOK_MONTH + 132)
 RANDOM = np.random.default_rng(1)

@@ -16,10 +16,10 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.threads import thread_count
+from housetick.contracts.portfolio import PortfolioSettings
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio import kernel
 from housetick.portfolio.model import partial_sums
-from housetick.portfolio.records import PortfolioSettings
 from housetick.publishers.offline import market_from
 
 SETTINGS = PortfolioSettings()

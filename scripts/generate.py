@@ -18,8 +18,6 @@ from typing import Any
 
 from grpc_tools import protoc
 
-from housetick.affordability.records import Affordability, Crossing
-from housetick.avro_names import NAMESPACE, avro_name
 from housetick.books.loans import LoanChange
 from housetick.bus.avro import SCHEMA_FOLDER, schemas
 from housetick.bus.books import Chunk
@@ -30,14 +28,16 @@ from housetick.bus.heartbeats import Heartbeat
 from housetick.bus.outputs import Progress
 from housetick.bus.tickets import Reply, Ticket
 from housetick.bus.ticks import Tick
+from housetick.contracts.affordability import Affordability, Crossing
+from housetick.contracts.avro_names import NAMESPACE, avro_name
+from housetick.contracts.nneg import Guarantees, RateCard
+from housetick.contracts.ownership import SchemeFigures, Surplus
+from housetick.contracts.portfolio import Valuation
+from housetick.contracts.risk import LimitChange, Risk
+from housetick.contracts.status import Failure
+from housetick.contracts.viability import Target, TargetChange
 from housetick.market.areas import Lookup
 from housetick.market.submissions import Submission
-from housetick.nneg.records import Guarantees, RateCard
-from housetick.operations.records import Failure
-from housetick.ownership.records import SchemeFigures, Surplus
-from housetick.portfolio.records import Valuation
-from housetick.portfolio.risk_records import LimitChange, Risk
-from housetick.viability.records import Target, TargetChange
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from housetick.bus.connection import connect
 from housetick.bus.journal import Journal
-from housetick.settings import Settings
+from housetick.contracts.settings import Settings
 from tests.support.kafka import a_broker
 from tests.support.system import System
 

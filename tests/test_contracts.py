@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
-from housetick.avro_names import event_type, stored_as
 from housetick.books.loans import Action, Loan, LoanChange
 from housetick.bus import avro
-from housetick.errors import InputError
+from housetick.contracts.avro_names import event_type, stored_as
+from housetick.contracts.errors import InputError
 from scripts import generate
 
 SCHEMA_IDS = {schema["name"]: schema_id for schema_id, schema in avro.schemas().items()}

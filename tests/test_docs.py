@@ -14,10 +14,10 @@ import pytest
 import typer
 
 from housetick.bus import topics
-from housetick.choices import Feed
 from housetick.cli import app
+from housetick.contracts.choices import Feed
+from housetick.contracts.settings import Settings
 from housetick.publishers.sources import read_sources
-from housetick.settings import Settings
 from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 

@@ -7,7 +7,7 @@ records they return.
 from typing import TYPE_CHECKING
 
 from housetick import affordability, nneg, ownership
-from housetick.errors import (
+from housetick.contracts.errors import (
     AccessError,
     FailedError,
     HousetickError,
@@ -16,6 +16,7 @@ from housetick.errors import (
     NotFoundError,
     UnavailableError,
 )
+from housetick.contracts.old_paths import keep_old_paths_working
 from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
@@ -37,3 +38,5 @@ __all__ = [
     "value",
 ]
 __getattr__ = exported_from("housetick.api", __name__, __all__)
+
+keep_old_paths_working()

@@ -10,12 +10,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.choices import Role
-from housetick.errors import AccessError, InputError, UnavailableError, UnknownTokenError
+from housetick.contracts.choices import Role
+from housetick.contracts.errors import AccessError, InputError, UnavailableError, UnknownTokenError
+from housetick.contracts.records import Closed, from_fields
+from housetick.contracts.settings import Settings, is_loopback
 from housetick.files.toml import read_toml
 from housetick.market.series import checked_name
-from housetick.records import Closed, from_fields
-from housetick.settings import Settings, is_loopback
 
 
 @dataclass(frozen=True, slots=True)

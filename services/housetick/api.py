@@ -11,17 +11,17 @@ import pandas as pd
 
 from housetick.books.tables import table_for
 from housetick.books.tape import Tape, read_tape
-from housetick.choices import DateOrder, DecimalMark, IndexMethod
-from housetick.errors import InputError
+from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import parse_day
+from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
+from housetick.contracts.records import from_fields
+from housetick.contracts.risk import Risk, Scenario, View, WhatIf
 from housetick.files.mapping import options_from
 from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, paths_or_opened, to_pandas, warn
-from housetick.market.periods import parse_day
 from housetick.portfolio.backtest import Backtest
 from housetick.portfolio.definitions import Defined
 from housetick.portfolio.offline import ValuedBook, value_book
-from housetick.portfolio.records import ExplainedLoan, Movement, Valuation
-from housetick.portfolio.risk_records import Risk, Scenario, View, WhatIf
-from housetick.records import from_fields
 from housetick.sales.price_paid import read_sales
 
 _SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")

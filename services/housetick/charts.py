@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files.writing import replacing
 
 BLUE, ORANGE, GREY, GREEN = "#1f5fa8", "#d9730d", "#6b7280", "#2f855a"

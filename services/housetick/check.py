@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.books.options import MappingFile
-from housetick.choices import FileKind
-from housetick.errors import InputError
+from housetick.contracts.choices import FileKind
+from housetick.contracts.errors import InputError
 from housetick.terminal import Dates, Decimals, Json, pounds, show, show_record, show_table
 
 if TYPE_CHECKING:

@@ -13,13 +13,14 @@ from housetick.books.equity_tape import EquityTerms
 from housetick.books.regulatory import regulatory_table
 from housetick.books.tape import mortgage_terms, read_tape
 from housetick.books.tape_headings import HEADINGS
-from housetick.choices import FileKind
+from housetick.contracts.choices import FileKind
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import today
+from housetick.contracts.records import to_json_fields
 from housetick.definitions import read_definitions
-from housetick.errors import InputError
 from housetick.files import Document, ReadOptions, Table, open_file, plain
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
-from housetick.market.periods import today
 from housetick.market.releases import compare
 from housetick.market.submissions import SeriesSummary
 from housetick.nneg.life_table_file import read_life_table
@@ -27,7 +28,6 @@ from housetick.ownership.tables import read_cohorts
 from housetick.publishers.layouts import Hints, holds_a_lookup, offer_from, recognised
 from housetick.publishers.plain_header import PERIOD_HEADINGS
 from housetick.publishers.plain_table import UnnamedSeriesError
-from housetick.records import to_json_fields
 from housetick.sales.layouts import HEADINGS as SALES_HEADINGS
 from housetick.sales.layouts import find_sales
 from housetick.sales.pieces import pieces

@@ -10,7 +10,7 @@ import typer
 from housetick import definition_commands as definitions
 from housetick.affordability import commands as affordability
 from housetick.check import check
-from housetick.errors import HousetickError, InputError
+from housetick.contracts.errors import HousetickError, InputError
 from housetick.local import commands as local
 from housetick.nneg import commands as nneg
 from housetick.nneg import paper_commands as paper

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 from housetick.terminal import Json, say, show, show_json
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ def apply(
     as_json: Json = False,
 ) -> None:
     """Add or change policies and other definitions."""
+    from housetick.contracts.records import to_json
     from housetick.definitions import read_definitions
-    from housetick.records import to_json
 
     records = read_definitions(file, say)
     _define({key: to_json(record) for key, record in records.items()}, records, as_json)

@@ -4,21 +4,21 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-from housetick import errors
-from housetick.affordability import records as affordability
 from housetick.affordability.definition import Study
 from housetick.affordability.study_file import read_study
 from housetick.affordability.unused_inputs import areas_with_no_prices
 from housetick.bus.state import State
-from housetick.errors import suggestion
+from housetick.contracts import affordability as affordability
+from housetick.contracts import errors
+from housetick.contracts import nneg as nneg
+from housetick.contracts import ownership as ownership
+from housetick.contracts import viability as viability
+from housetick.contracts.errors import suggestion
 from housetick.files.toml import SectionReader, definitions_in, plain_reader, read_toml
 from housetick.market.freshness import LAG, Lag
-from housetick.nneg import records as nneg
 from housetick.nneg.basis_file import read_basis
-from housetick.ownership import records as ownership
 from housetick.ownership.definition_file import read_register, read_scheme
 from housetick.portfolio import definitions as portfolio
-from housetick.viability import records as viability
 from housetick.viability.policy_file import YORK, read_policy
 
 SHIPPED = {"york": YORK, "boe": portfolio.BANK_OF_ENGLAND}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import polars as pl
 
-from housetick.errors import HousetickWarning
+from housetick.contracts.errors import HousetickWarning
 from housetick.files import Document, ReadOptions, open_file, open_frame
 from housetick.files.toml import section_in
 from housetick.market.market import Market

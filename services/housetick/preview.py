@@ -9,7 +9,6 @@ from importlib import import_module
 from itertools import islice, pairwise
 from typing import Any, cast
 
-from housetick.avro_names import avro_name
 from housetick.books.sums import Sums
 from housetick.bus.entries import Batch, Book, Origin, Release
 from housetick.bus.journal import Journal
@@ -22,8 +21,9 @@ from housetick.bus.tickets import Ticket
 from housetick.bus.timeline import Timeline
 from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
+from housetick.contracts.avro_names import avro_name
+from housetick.contracts.status import Failure
 from housetick.market.releases import Offer, compare
-from housetick.operations.records import Failure
 from housetick.terminal import pounds, say, show, show_table
 
 _WAIT_FOR_RESULTS = 5.0

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from housetick.choices import DateOrder, DecimalMark
-from housetick.errors import InputError
+from housetick.contracts.choices import DateOrder, DecimalMark
+from housetick.contracts.errors import InputError
 
 if TYPE_CHECKING:
     from housetick.client import Client
@@ -62,15 +62,15 @@ def show_json(fields: dict[str, Any]) -> None:
 
 def show_record(record: object, live: bool = True, **more: object) -> None:
     """As JSON. A result from files has no version."""
-    from housetick.records import to_json_fields
+    from housetick.contracts.records import to_json_fields
 
     show_json({key: value for key, value in to_json_fields(record).items() if live or key != "version"} | more)
 
 
 def show_figures(record: object, as_json: bool, live: bool = False) -> None:
     """A record of plain figures and words, a line each."""
+    from housetick.contracts.records import to_json_fields
     from housetick.market.freshness import stale_notes
-    from housetick.records import to_json_fields
 
     for note in stale_notes(getattr(record, "freshness", ())):
         say(note)
@@ -85,7 +85,7 @@ def show_figures(record: object, as_json: bool, live: bool = False) -> None:
 
 def show_records(records: Sequence[object], text_columns: int = 1) -> None:
     """Records of one kind, a row each."""
-    from housetick.records import to_json_fields
+    from housetick.contracts.records import to_json_fields
 
     if rows := list(map(to_json_fields, records)):
         cells = ([_figure(name, value) for name, value in row.items()] for row in rows)

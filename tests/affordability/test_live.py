@@ -7,7 +7,7 @@ from pytest import approx
 
 from housetick.affordability import history
 from housetick.client import Supposing
-from housetick.errors import HousetickWarning, NotFoundError
+from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
 from tests.support.markets import write
 from tests.support.system import Listener, System

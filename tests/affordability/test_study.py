@@ -9,12 +9,12 @@ from housetick.affordability import history, ranking
 from housetick.affordability.area import area_named, with_staleness
 from housetick.affordability.crossings import advance
 from housetick.affordability.definition import Study
-from housetick.affordability.records import Supposing
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.affordability import Supposing
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import from_fields
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures
-from housetick.records import from_fields
 from tests.support.markets import INDEX_CSV, market, offer, write
 from tests.support.system import housetick
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from housetick.books.equity_tape import EquityTerms
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.tapes import read, said
 
 HIS_BIRTH, HER_BIRTH = date(1945, 5, 20), date(1950, 7, 21)

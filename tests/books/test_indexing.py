@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.market.areas import Area, Lookup
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures

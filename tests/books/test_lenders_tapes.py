@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.tapes import read, zipped
 
 

@@ -1,6 +1,6 @@
 from pytest import approx
 
-from housetick.choices import IndexMethod
+from housetick.contracts.choices import IndexMethod
 from housetick.portfolio.definitions import Defined
 from housetick.publishers.offline import market_in
 from tests.support.markets import UK, figures, market, offer, prices, valued

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from housetick.books.tape import read_tape
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes
 from tests.support.markets import BOOK_HEADER
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.tapes import read, value_text
 
 LONDON, UK, YORKSHIRE, NORTHERN_IRELAND = 105_000, 110_000, 120_000, 125_000

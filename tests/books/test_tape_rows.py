@@ -2,7 +2,7 @@
 
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.tapes import pounds, read, said, value_text, zipped
 
 HEADER = "id,postcode,valuation,val date,balance"

@@ -9,8 +9,8 @@ from housetick.bus import topics
 from housetick.bus.agents import consume
 from housetick.bus.connection import connect
 from housetick.bus.service import Service
-from housetick.errors import UnavailableError
-from housetick.settings import Settings
+from housetick.contracts.errors import UnavailableError
+from housetick.contracts.settings import Settings
 from tests.support.kafka import embedded
 
 

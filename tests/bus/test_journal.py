@@ -15,8 +15,8 @@ from housetick.bus.reader import Reader
 from housetick.bus.releasing import Releaser
 from housetick.bus.ticks import encode_changes
 from housetick.bus.timeline import Timeline
-from housetick.choices import Feed
-from housetick.errors import CorruptLogError, InputError, NotFoundError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
 from housetick.market.series import News, Observation
 from housetick.market.submissions import Figures
 from tests.support.markets import figures, offer

@@ -29,15 +29,15 @@ from housetick.bus.steps import Step
 from housetick.bus.ticks import decode_changes, encode_changes
 from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
-from housetick.choices import BookKind, Feed, Status
+from housetick.contracts.choices import BookKind, Feed, Status
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import to_json, to_json_fields
+from housetick.contracts.status import Failure
 from housetick.definitions import section_readers
-from housetick.errors import InputError
 from housetick.files import open_bytes
 from housetick.market.releases import compare
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
-from housetick.operations.records import Failure
-from housetick.records import to_json, to_json_fields
 from tests.support import guarantees
 from tests.support.markets import BOOK_CSV
 

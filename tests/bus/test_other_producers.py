@@ -5,7 +5,7 @@ import os
 import pytest
 
 from housetick.bus import topics
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.producers import new_loan, producer, submission
 from tests.support.system import System, eventually

@@ -3,11 +3,11 @@ import pytest
 from housetick.bus import avro
 from housetick.bus.outputs import Progress
 from housetick.bus.ticks import Tick, decode_changes, encode_changes
-from housetick.choices import Feed, Status
-from housetick.errors import InputError
-from housetick.market.periods import Frequency
+from housetick.contracts.choices import Feed, Status
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency
+from housetick.contracts.records import to_fields
 from housetick.market.series import Link, Measure, Observation
-from housetick.records import to_fields
 
 SEEN = (
     Observation("2020-Q1", 101.5, 7),

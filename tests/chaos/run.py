@@ -24,8 +24,8 @@ from housetick.bus.ledger import Ledger
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
 from housetick.client import Action, Client, Loan, LoanChange
-from housetick.errors import UnavailableError
-from housetick.portfolio.records import Valuation
+from housetick.contracts.errors import UnavailableError
+from housetick.contracts.portfolio import Valuation
 from housetick.publishers.layouts import read_path
 from tests.chaos import world
 from tests.chaos.checker import Evidence, problems_in

@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path
 
 from housetick.cli import app
-from housetick.settings import Settings
+from housetick.contracts.settings import Settings
 from tests.compatibility.observing.commands import observe_commands
 from tests.compatibility.observing.python_names import observe_python, public_paths
 from tests.compatibility.observing.settings import observe_settings

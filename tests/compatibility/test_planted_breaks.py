@@ -10,7 +10,7 @@ from pydantic import create_model
 
 import housetick.client
 from housetick.cli import app
-from housetick.settings import Settings
+from housetick.contracts.settings import Settings
 from tests.compatibility.baseline import add_baseline
 from tests.compatibility.observing.commands import observe_commands
 from tests.compatibility.observing.http import observe_metrics

@@ -3,7 +3,7 @@
 import pytest
 
 from housetick.cli import app
-from housetick.settings import Settings
+from housetick.contracts.settings import Settings
 from tests.compatibility.observing.commands import observe_commands
 from tests.compatibility.observing.python_names import importable_paths, observe_python
 from tests.compatibility.observing.settings import observe_settings

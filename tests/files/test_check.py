@@ -10,11 +10,11 @@ import pytest
 
 from housetick.bus.state import State
 from housetick.checking import kind_of
-from housetick.choices import FileKind, Unit
+from housetick.contracts.choices import FileKind, Unit
+from housetick.contracts.errors import InputError
+from housetick.contracts.risk import Exposure, Limit, Scenario
 from housetick.definitions import unknown_names
-from housetick.errors import InputError
 from housetick.files.opening import open_bytes, open_file
-from housetick.portfolio.risk_records import Exposure, Limit, Scenario
 from housetick.publishers.layouts import Hints, read_document
 from tests.support.markets import write
 from tests.support.system import housetick

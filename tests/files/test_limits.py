@@ -11,7 +11,7 @@ import xlsxwriter
 
 from housetick.books.loans import LoanChange
 from housetick.bus import avro
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.markets import write
 from tests.support.stack import COMMAND
 from tests.support.system import housetick

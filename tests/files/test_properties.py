@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from odf import opendocument, table, text
 
 from housetick.books.tape import read_tape
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency
 from housetick.files.opening import open_bytes, open_frame
-from housetick.market.periods import Frequency
 from housetick.publishers.layouts import Hints, read_document
 
 HEADER = ["Account No", "Post Code", "Valuation", "Val Date", "Current Balance (£)"]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Table, open_bytes
 from housetick.files.rates import INTEREST, SHARE, Believable, rates
 

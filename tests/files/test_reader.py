@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from housetick.choices import DateOrder, DecimalMark
-from housetick.errors import InputError
+from housetick.contracts.choices import DateOrder, DecimalMark
+from housetick.contracts.errors import InputError
 from housetick.files import ReadOptions, Table, open_bytes, open_file
 from housetick.files.dates import days
 from housetick.files.numbers import numbers

@@ -17,8 +17,8 @@ from playwright.sync_api import expect
 from housetick.bus.definitions import define
 from housetick.bus.journal import Journal
 from housetick.bus.session import with_bus
+from housetick.contracts.settings import Settings
 from housetick.local.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
-from housetick.settings import Settings
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write

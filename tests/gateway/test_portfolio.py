@@ -11,7 +11,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from housetick.bus import avro, topics
 from housetick.bus.dead_letters import DeadLetter
 from housetick.client import Action, AsyncClient, Client, Loan, LoanChange
-from housetick.errors import InputError, NotFoundError, UnavailableError
+from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
 from housetick.v1 import portfolio_pb2, portfolio_pb2_grpc
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, housetick, http_get

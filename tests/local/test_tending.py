@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from housetick.errors import UnavailableError
+from housetick.contracts.errors import UnavailableError
+from housetick.contracts.settings import Settings
 from housetick.local.broker import Broker
 from housetick.local.children import Child
 from housetick.local.stack import Member, Stack
-from housetick.settings import Settings
 from tests.support.kafka import free_ports
 from tests.support.system import System, eventually
 

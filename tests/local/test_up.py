@@ -7,7 +7,7 @@ import subprocess
 import psutil
 import pytest
 
-from housetick.errors import UnavailableError
+from housetick.contracts.errors import UnavailableError
 from housetick.local import kafka_jars
 from tests.support.kafka import free_ports
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from housetick.contracts.regions import region_of_postcode
 from housetick.market.areas import Area, Geography, Lookup, SectorShare
-from housetick.market.regions import region_of_postcode
 
 MERTON, WANDSWORTH = "E09000024", "E09000032"
 SHARES = (SectorShare("SW19 3", MERTON, 90), SectorShare("SW19 6", WANDSWORTH, 60), SectorShare("SW19 6", MERTON, 40))

@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import parse_period
 from housetick.market.freshness import freshness_of
-from housetick.market.periods import parse_period
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures
 from tests.support.markets import BOOK_CSV, INDEX_CSV, market, offer, write

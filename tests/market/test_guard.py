@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from housetick.choices import Feed, Status
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Status
+from housetick.contracts.errors import InputError
 from housetick.market.guard import doubts_about
 from housetick.market.releases import compare
 from housetick.market.series import Observation

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from housetick.errors import InputError
-from housetick.market.periods import Frequency, parse_month, parse_period
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency, parse_month, parse_period
 
 
 @pytest.mark.parametrize(

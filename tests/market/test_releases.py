@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from housetick.choices import Feed, Linking, Status
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Linking, Status
+from housetick.contracts.errors import InputError
 from housetick.market.releases import compare
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes, open_file
 from housetick.nneg.exits import NOBODY, ExitModel, LifeTable, life
 from housetick.nneg.life_table_file import paper_table, read_life_table

@@ -9,7 +9,7 @@ import QuantLib
 
 import housetick
 from housetick.client import Action, Borrower, EquityRelease, Loan, LoanChange, QuoteTerms, Sex
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
 from tests.support import real
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System

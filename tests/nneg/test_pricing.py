@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.market.curves import Curve
 from housetick.nneg.life_table_file import paper_table
 from housetick.nneg.paper import PaperLoan, PaperTerms

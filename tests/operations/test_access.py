@@ -15,8 +15,8 @@ from housetick.bus.journal import Journal
 from housetick.bus.logs import _without_secrets
 from housetick.client import Action, Client, Loan, LoanChange
 from housetick.client.channel import Destination
-from housetick.errors import AccessError, InputError
-from housetick.settings import Settings
+from housetick.contracts.errors import AccessError, InputError
+from housetick.contracts.settings import Settings
 from tests.support.certificates import certificates
 from tests.support.markets import BOOK_CSV, write
 from tests.support.system import Listener, System, eventually, housetick, http_get

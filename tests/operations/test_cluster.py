@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
+from housetick.contracts.settings import Settings
 from housetick.local.broker import Broker
-from housetick.settings import Settings
 from tests.chaos.checker import problems_in
 from tests.chaos.run import Run
 from tests.support.certificates import certificates

@@ -9,11 +9,11 @@ from housetick.bus import topics
 from housetick.bus.connection import LARGEST_MESSAGE
 from housetick.bus.definitions import define
 from housetick.bus.journal import Journal
+from housetick.contracts.records import to_json
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio.definitions import Defined
 from housetick.portfolio.offline import value_book
 from housetick.portfolio.risk import risk_sums
-from housetick.records import to_json
 from housetick.viability.offline import policy_in
 from tests.support.markets import BOOK_CSV, INDEX_CSV, market, write
 from tests.support.system import Listener, System, http_get

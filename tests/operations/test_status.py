@@ -6,8 +6,8 @@ import pytest
 
 from housetick.bus import topics
 from housetick.bus.heartbeats import Heartbeat, judged
-from housetick.choices import Feed
-from housetick.operations.records import Health
+from housetick.contracts.choices import Feed
+from housetick.contracts.status import Health
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.producers import new_loan, producer, submission
 from tests.support.system import System, eventually

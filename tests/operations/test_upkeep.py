@@ -11,9 +11,9 @@ from housetick.bus.checkpointing import keep_checkpoints
 from housetick.bus.checkpoints import Checkpoints
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
-from housetick.choices import Feed
 from housetick.client import Action, Loan, LoanChange
-from housetick.errors import NotFoundError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import NotFoundError
 from housetick.local.synthetic import BOOK_MONTH, SyntheticMarket
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, eventually

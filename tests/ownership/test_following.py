@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from housetick.errors import HousetickWarning, NotFoundError
+from housetick.contracts.errors import HousetickWarning, NotFoundError
 from housetick.ownership import scheme, staircasing
 from tests.support import real
 from tests.support.markets import write

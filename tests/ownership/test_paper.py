@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from housetick.errors import HousetickWarning, InputError
+from housetick.contracts.errors import HousetickWarning, InputError
 from housetick.ownership import audit, demand, grant, largest_share, products, purchaser
 from tests.support.markets import write
 from tests.support.system import housetick

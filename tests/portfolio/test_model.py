@@ -11,12 +11,12 @@ from housetick.books.indexing import IndexTable
 from housetick.books.loans import Action, Loan, LoanChange, to_columns
 from housetick.books.shard import Shard, shard_numbers
 from housetick.books.sums import Sums, shard_sums
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import PortfolioSettings
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio.definitions import Defined
 from housetick.portfolio.kernel import band_sums
 from housetick.portfolio.model import partial_sums
-from housetick.portfolio.records import PortfolioSettings
 from tests.support.markets import UK, market, offer, prices, valued
 
 HALVED = market(offer(prices(UK, [200, 100])))

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from housetick.books.tape import read_tape
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 from housetick.files import open_file
 from housetick.market.releases import Offer, compare
 from housetick.portfolio.offline import value_book

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import housetick as package
-from housetick.errors import HousetickWarning
+from housetick.contracts.errors import HousetickWarning
+from housetick.contracts.risk import Exposure, Light, Limit, Scenario
 from housetick.portfolio.limits import light_of
-from housetick.portfolio.risk_records import Exposure, Light, Limit, Scenario
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import Listener, housetick
 

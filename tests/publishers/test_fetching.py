@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from housetick.choices import Feed
-from housetick.errors import InputError, UnavailableError
-from housetick.market.periods import Frequency, month_label
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.periods import Frequency, month_label
 from housetick.publishers.fetching import Limits, fetch, url_name
 from housetick.publishers.sources import Source, read_sources
 from housetick.publishers.watchers import FileWatcher, UrlWatcher

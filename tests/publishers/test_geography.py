@@ -1,6 +1,6 @@
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes
 from housetick.market.areas import Geography
 from housetick.publishers.layouts import read_document

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes
 from housetick.publishers.layouts import read_document, read_path
 

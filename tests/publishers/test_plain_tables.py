@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes
 from housetick.publishers.layouts import Hints, read_document, read_path
 

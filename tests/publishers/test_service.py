@@ -7,7 +7,7 @@ import pytest
 from housetick.bus import avro, topics
 from housetick.bus.dead_letters import DeadLetter
 from housetick.client import Feed, Submission
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from tests.support.markets import INDEX_CSV, figures, write
 from tests.support.system import System, eventually
 from tests.support.website import Website

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import open_bytes
 from housetick.market.areas import Geography
 from housetick.publishers.layouts import read_document, read_path

@@ -3,10 +3,10 @@
 import pytest
 from pytest import approx
 
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import parse_period
 from housetick.files import open_bytes
-from housetick.market.periods import parse_period
 from housetick.publishers.layouts import read_document, read_path
 from housetick.publishers.offline import market_from, market_in
 from tests.support.markets import figures, market, offer

@@ -5,9 +5,9 @@ import random
 import socket
 from contextlib import contextmanager, suppress
 
+from housetick.contracts.settings import Settings
 from housetick.local.broker import Broker
 from housetick.local.kafka_jars import KAFKA_VERSION
-from housetick.settings import Settings
 
 _given = set()
 # Tests that run at once take their ports from different stripes.

@@ -21,8 +21,8 @@ from housetick.bus.connection import Message, connect
 from housetick.bus.reader import Reader
 from housetick.cli import main
 from housetick.client import Client
+from housetick.contracts.settings import Settings
 from housetick.local.children import Child
-from housetick.settings import Settings
 from tests.support.kafka import free_ports
 
 

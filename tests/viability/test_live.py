@@ -16,13 +16,13 @@ from housetick.bus.events import Event, event_messages
 from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
-from housetick.choices import Cause, TargetKind
 from housetick.client import AsyncClient
-from housetick.errors import InputError, NotFoundError
-from housetick.records import to_json
+from housetick.contracts.choices import Cause, TargetKind
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.records import to_json
+from housetick.contracts.viability import TargetChange
 from housetick.v1 import viability_pb2, viability_pb2_grpc
 from housetick.viability.offline import policy_in
-from housetick.viability.records import TargetChange
 from tests.support.markets import figures, offer, write
 from tests.support.system import Listener, System, eventually, housetick
 

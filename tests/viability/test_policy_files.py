@@ -11,9 +11,9 @@ import xlsxwriter
 
 from housetick.bus.definitions import define
 from housetick.bus.journal import Journal
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import to_json
 from housetick.files import open_bytes
-from housetick.records import to_json
 from housetick.viability.matrix_file import read_cells
 from housetick.viability.offline import policy_in
 from housetick.viability.policy_file import YORK

@@ -7,13 +7,13 @@ import pandas as pd
 from housetick.affordability.area import StudiedArea, areas_of
 from housetick.affordability.definition import Inputs
 from housetick.affordability.indices import Hai
-from housetick.affordability.records import KIND, Affordability, ranked
 from housetick.affordability.reports import as_rows
 from housetick.affordability.study_file import read_study
 from housetick.affordability.typed import DhaiTerms, HaiTerms, Hoi, HoiTerms
 from housetick.affordability.unused_inputs import areas_with_no_prices
+from housetick.contracts.affordability import KIND, Affordability, ranked
+from housetick.contracts.records import from_fields
 from housetick.frames import DefinitionSource, Sources, market_of, section_of, to_pandas, warn
-from housetick.records import from_fields
 
 
 def dhai(**terms: object) -> Affordability:

@@ -17,14 +17,14 @@ from housetick.affordability.indices import (
     share_of_sales,
     split_change,
 )
-from housetick.affordability.records import Affordability, AgedInput, Supposing, chosen_area
 from housetick.affordability.sources import Alignments, aged_input, label_of
 from housetick.affordability.taxes import stamp_duty_in, tax_year_in
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.affordability import Affordability, AgedInput, Supposing, chosen_area
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import Frequency, parse_period
 from housetick.market.alignment import Aligned
 from housetick.market.freshness import freshness_by_name, oldest, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import Frequency, parse_period
 
 _STALE_AFTER_DAYS = {Frequency.DAILY: 45, Frequency.MONTHLY: 122, Frequency.QUARTERLY: 183, Frequency.YEARLY: 730}
 _LEAST_VALUE = 2000

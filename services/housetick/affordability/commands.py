@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.books.options import AcceptDoubtful
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.terminal import (
     After,
     AfterCursor,
@@ -27,7 +27,7 @@ from housetick.terminal import (
 )
 
 if TYPE_CHECKING:
-    from housetick.affordability.records import Affordability, Supposing
+    from housetick.contracts.affordability import Affordability, Supposing
 
 Income = Annotated[float, typer.Option(help="Median family income, a year.")]
 MortgageRate = Annotated[float, typer.Option(metavar="PCT", help="The mortgage rate.")]
@@ -60,7 +60,7 @@ def dhai(
 ) -> None:
     """The Dynamic Housing Affordability Index, from typed figures."""
     from housetick.affordability.typed import DhaiTerms
-    from housetick.records import from_options
+    from housetick.contracts.records import from_options
 
     taxes = (property_tax, tax_rate, itemise, state_tax, council_tax, stamp_duty, country)
     terms = from_options(DhaiTerms, income, value, rate, expected_growth, *taxes, upkeep, transaction)
@@ -75,7 +75,7 @@ def hai(
 ) -> None:
     """NAR's Housing Affordability Index, from typed figures."""
     from housetick.affordability.typed import HaiTerms
-    from housetick.records import from_options
+    from housetick.contracts.records import from_options
 
     show_figures(from_options(HaiTerms, income, price, rate).figures(), as_json)
 
@@ -96,8 +96,8 @@ def hoi(
     """The Housing Opportunity Index: the share of sales that a median family can afford."""
     from housetick.affordability.study_file import read_prices
     from housetick.affordability.typed import HoiTerms
+    from housetick.contracts.records import from_options
     from housetick.files import open_file
-    from housetick.records import from_options
 
     terms = from_options(HoiTerms, income, rate, property_tax, insurance, council_tax)
     by_area = read_prices(open_file(sales), period, say) if sales else {}
@@ -121,9 +121,9 @@ def affordability(
 ) -> None:
     """Affordability by area and period, from files."""
     from housetick.affordability.area import area_named, areas_of, notes_on_old_prices
-    from housetick.affordability.records import KIND
     from housetick.affordability.study_file import read_study
     from housetick.affordability.unused_inputs import areas_with_no_prices
+    from housetick.contracts.affordability import KIND
     from housetick.files.toml import section_in
     from housetick.files.writing import check_not_an_input
     from housetick.publishers.offline import market_in
@@ -194,8 +194,8 @@ def watch_crossings(
 
 
 def _supposing(given: list[str] | None) -> "Supposing | None":
-    from housetick.affordability.records import Supposing
-    from housetick.records import from_fields
+    from housetick.contracts.affordability import Supposing
+    from housetick.contracts.records import from_fields
 
     return from_fields(Supposing, pairs_in(given, "--suppose"), "--suppose") if given else None
 
@@ -216,9 +216,9 @@ def _write(table: Path | None, chart: Path | None, read: Callable[[], list["Affo
 
 
 def _present(areas: list["Affordability"], as_json: bool, live: bool = False) -> None:
-    from housetick.affordability.records import ranked
     from housetick.affordability.reports import show_affordability, show_ranking
-    from housetick.records import to_json_fields
+    from housetick.contracts.affordability import ranked
+    from housetick.contracts.records import to_json_fields
 
     if len(areas) == 1:
         show_record(areas[0], live) if as_json else show_affordability(areas[0], live)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from housetick.affordability.area import StudiedArea, with_staleness
 from housetick.affordability.definition import SOURCES, Study, series_of
-from housetick.affordability.records import MODEL_REVISION, Affordability, Crossing
 from housetick.affordability.sources import Alignments
-from housetick.choices import Cause
+from housetick.contracts.affordability import MODEL_REVISION, Affordability, Crossing
+from housetick.contracts.choices import Cause
 from housetick.market.market import Market
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from housetick.affordability.records import Affordability, DhaiChange, UserCost
 from housetick.affordability.taxes import StampDuty
+from housetick.contracts.affordability import Affordability, DhaiChange, UserCost
 from housetick.market.interest import level_payment
 
 _INCOME_SHARE = 0.25

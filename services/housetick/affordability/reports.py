@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from housetick.affordability.records import Affordability, AgedInput, DhaiChange
-from housetick.market.periods import parse_period
+from housetick.contracts.affordability import Affordability, AgedInput, DhaiChange
+from housetick.contracts.periods import parse_period
 from housetick.terminal import percent, pounds, show, show_table
 
 if TYPE_CHECKING:

@@ -5,14 +5,14 @@ import asyncio
 from housetick.affordability.area import StudiedArea, area_named
 from housetick.affordability.crossings import advance
 from housetick.affordability.definition import Study
-from housetick.affordability.records import KIND, AboutArea, Affordability, AreaHistory
 from housetick.bus.events import Event
 from housetick.bus.failures import Subject
 from housetick.bus.outputs import member_key
 from housetick.bus.processor import Processor
 from housetick.bus.steps import Output, Step
 from housetick.bus.worker import Question
-from housetick.choices import FIGURE_FEEDS
+from housetick.contracts.affordability import KIND, AboutArea, Affordability, AreaHistory
+from housetick.contracts.choices import FIGURE_FEEDS
 
 
 def _moved(step: Step) -> list[Subject]:

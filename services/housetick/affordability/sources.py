@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from housetick.affordability.definition import AREA, Derived, series_of
-from housetick.affordability.records import AgedInput
+from housetick.contracts.affordability import AgedInput
+from housetick.contracts.periods import Frequency
 from housetick.market.alignment import Aligned
 from housetick.market.market import Market
-from housetick.market.periods import Frequency
 from housetick.market.series import Series, slug
 
 

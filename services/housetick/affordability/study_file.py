@@ -7,18 +7,18 @@ from typing import Any
 
 import polars as pl
 
-from housetick import errors
 from housetick.affordability.definition import SOURCES, Study
-from housetick.affordability.records import KIND
 from housetick.affordability.unused_inputs import keys_with_no_effect
 from housetick.books.tape_cells import dates, money
-from housetick.errors import InputError, suggestion
+from housetick.contracts import errors
+from housetick.contracts.affordability import KIND
+from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.periods import parse_period
+from housetick.contracts.records import from_fields
 from housetick.files import Column, Document, open_file
 from housetick.files.numbers import numbers
 from housetick.files.table import find_table, only_table
 from housetick.files.unused_sheets import note_unused_sheets
-from housetick.market.periods import parse_period
-from housetick.records import from_fields
 from housetick.sales.price_paid import read_sales
 
 _AREA = ("area", "area code", "code", "LAD code", "cbsa", "authority")

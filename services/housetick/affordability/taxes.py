@@ -8,8 +8,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.market.regions import AREA_CODE
-from housetick.records import Given, Money, Share
+from housetick.contracts.records import Given, Money, Share
+from housetick.contracts.regions import AREA_CODE
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,11 @@ from pydantic import Field
 from housetick.affordability import indices
 from housetick.affordability.definition import Inputs
 from housetick.affordability.indices import Hai, Owning, affordable_price, share_by_quantiles, share_of_sales
-from housetick.affordability.records import Affordability
 from housetick.affordability.taxes import TAX_YEARS, stamp_duty_in, tax_year_in
-from housetick.errors import InputError
-from housetick.market.regions import COUNTRY_BY_LETTER
-from housetick.records import Given, Money, Price, Rate, Share, from_fields
+from housetick.contracts.affordability import Affordability
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given, Money, Price, Rate, Share, from_fields
+from housetick.contracts.regions import COUNTRY_BY_LETTER
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, Basis, IndexTable
 from housetick.books.loans import month_of
+from housetick.contracts.regions import REGIONS
 from housetick.market.areas import Geography
 from housetick.market.postcodes import sector_of
-from housetick.market.regions import REGIONS
 from housetick.market.series import Floats, Ints
 
 REGION_CODES = (*REGIONS, "")

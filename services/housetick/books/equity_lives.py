@@ -7,7 +7,7 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books.equity_release import DAYS_A_YEAR, OLDEST, YOUNGEST
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Table, plain
 from housetick.files.dates import days
 from housetick.files.numbers import numbers

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from housetick.avro_names import stored_as
-from housetick.choices import Product, Sex
-from housetick.errors import InputError
-from housetick.records import Given
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Product, Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given
 
 COLUMNS = pl.Schema(
     {

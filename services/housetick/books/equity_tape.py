@@ -11,7 +11,7 @@ from housetick.books.equity_release import COLUMNS, HIGHEST_RATE_PCT
 from housetick.books.regulatory_layouts import BANK_OTHER_LENDERS
 from housetick.books.tape_headings import CUT_OFF, TERM_HEADINGS
 from housetick.books.tape_money import amounts
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Table
 from housetick.files.rates import INTEREST, SHARE
 

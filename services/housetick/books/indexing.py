@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from housetick.books.nationwide import Chaining
 from housetick.books.prices import PriceGrid
-from housetick.choices import IndexMethod
-from housetick.errors import InputError
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import month_label
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
-from housetick.market.periods import month_label
 from housetick.market.series import Floats
 
 FEWEST_SALES = 50

@@ -7,16 +7,16 @@ from enum import StrEnum
 
 import polars as pl
 
-from housetick.avro_names import stored_as
 from housetick.books import equity_release
 from housetick.books.equity_release import EquityRelease
-from housetick.choices import BookKind
-from housetick.errors import InputError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Closed
+from housetick.contracts.regions import AREA_CODE
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
-from housetick.market.regions import AREA_CODE
 from housetick.market.series import checked_name
-from housetick.records import Closed
 
 COLUMNS = pl.Schema(
     {

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from housetick.books.prices import PriceGrid
-from housetick.choices import IndexMethod
-from housetick.market import regions
-from housetick.market.periods import parse_month
+from housetick.contracts import regions
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.periods import parse_month
 from housetick.market.series import Floats
 
 _ARAC_JOINT = parse_month("1995-01")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.choices import DateOrder, DecimalMark
+from housetick.contracts.choices import DateOrder, DecimalMark
 from housetick.terminal import pounds, say
 
 if TYPE_CHECKING:

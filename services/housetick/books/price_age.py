@@ -2,11 +2,11 @@
 
 from housetick.books.block import REGION_CODES
 from housetick.books.indexing import IndexTable
+from housetick.contracts.periods import Frequency, Period
+from housetick.contracts.regions import ENGLAND_AND_WALES
 from housetick.market.freshness import Freshness, freshness_of, oldest
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
-from housetick.market.periods import Frequency, Period
-from housetick.market.regions import ENGLAND_AND_WALES
 from housetick.market.series import Ints
 
 

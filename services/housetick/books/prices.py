@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from housetick.contracts.periods import Frequency
+from housetick.contracts.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import (
     NATIONWIDE,
@@ -12,8 +14,6 @@ from housetick.market.house_prices import (
     price_series,
 )
 from housetick.market.market import Market
-from housetick.market.periods import Frequency
-from housetick.market.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.series import Floats, Ints, Series
 
 

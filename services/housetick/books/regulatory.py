@@ -17,8 +17,8 @@ from housetick.books.tape_homes import OTHER_LENDERS
 from housetick.books.tape_money import amounts
 from housetick.books.tape_rows import leave_out_first_row, looks_like_a_loan, with_unit
 from housetick.books.tape_unused import UNUSED_COLUMNS_WAY_OUT
-from housetick.choices import DateOrder
-from housetick.errors import InputError
+from housetick.contracts.choices import DateOrder
+from housetick.contracts.errors import InputError
 from housetick.files import Sheet, Table
 from housetick.files.sheet import mapping_key
 

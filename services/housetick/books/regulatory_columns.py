@@ -14,11 +14,11 @@ from housetick.books.tape_headings import HEADINGS, REGION_HEADINGS, TERM_HEADIN
 from housetick.books.tape_money import amounts
 from housetick.books.tape_places import is_abroad, note_unknown_regions, outside_area
 from housetick.books.tape_valuations import is_mapped, says_indexed
-from housetick.choices import DecimalMark
-from housetick.errors import InputError
+from housetick.contracts import regions
+from housetick.contracts.choices import DecimalMark
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Table
 from housetick.files.sheet import mapping_key
-from housetick.market import regions
 from housetick.market.postcodes import STARTS_WITH_UK_OUTCODE, WHOLE_UK_POSTCODE
 
 _NO = ("N", "NO", "FALSE", "0")

@@ -3,7 +3,7 @@
 import threading
 
 from housetick.books.indexing import IndexTable
-from housetick.choices import IndexMethod
+from housetick.contracts.choices import IndexMethod
 from housetick.market.house_prices import NATIONWIDE, PREFIX
 from housetick.market.market import Market
 

@@ -18,8 +18,8 @@ from housetick.books.tape_places import read_places
 from housetick.books.tape_status import leave_out_closed_loans
 from housetick.books.tape_valuations import check_valuation_pair, read_valuations
 from housetick.books.threads import thread_count
-from housetick.choices import BookKind
-from housetick.errors import InputError
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Document, Table
 from housetick.files.rates import PROBABILITY, SHARE
 from housetick.files.table import only_table

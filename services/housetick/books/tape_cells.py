@@ -13,13 +13,13 @@ from housetick.books.loans import (
     VALUATION_YEARS,
     to_pence,
 )
+from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Table, plain
 from housetick.files.dates import days
 from housetick.files.numbers import numbers
 from housetick.files.rates import Believable, rates
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes
-from housetick.market.regions import AREA_CODE
 
 _TYPE_WORDS = {
     PropertyType.DETACHED: "d det detached detachedhouse detachedbungalow housedetached bungalowdetached linkdetached",

@@ -7,7 +7,7 @@ import polars as pl
 from housetick.books import tape_cells as cells
 from housetick.books.loans import LARGEST_AMOUNT, to_pence
 from housetick.books.tape_headings import CURRENCY_HEADINGS
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Table
 from housetick.files.numbers import numbers
 

@@ -6,8 +6,8 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books.tape_headings import REGION_HEADINGS
+from housetick.contracts import regions
 from housetick.files import Column, Table, plain
-from housetick.market import regions
 from housetick.market.postcodes import FOREIGN_POSTCODE, STARTS_WITH_UK_OUTCODE, WHOLE_UK_POSTCODE, in_doubt
 
 _ABROAD, _UNKNOWN = "abroad", "unknown"

@@ -4,7 +4,7 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books.tape_headings import CUT_OFF, HEADINGS, STATUS_HEADINGS, TERM_HEADINGS
-from housetick.choices import DateOrder
+from housetick.contracts.choices import DateOrder
 from housetick.files import Column, Table, plain
 from housetick.files.dates import read_stamp
 from housetick.files.numbers import numbers

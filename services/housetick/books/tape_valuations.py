@@ -8,7 +8,7 @@ from housetick.books import tape_cells as cells
 from housetick.books.loans import SMALLEST_VALUATION
 from housetick.books.tape_headings import HEADINGS, METHOD_HEADINGS, ORIGINAL_VALUATION_HEADINGS
 from housetick.books.tape_money import amounts
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Table, plain
 from housetick.files.sheet import mapping_key
 

@@ -7,14 +7,14 @@ import numpy as np
 from housetick.books.block import REGION_CODES, Block
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, Basis, IndexTable
 from housetick.books.price_age import book_freshness
-from housetick.choices import IndexMethod
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.periods import month_label, parse_month
+from housetick.contracts.regions import NAMES
 from housetick.market.areas import tier_of
 from housetick.market.freshness import stale_notes
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
-from housetick.market.periods import month_label, parse_month
 from housetick.market.postcodes import in_doubt
-from housetick.market.regions import NAMES
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,8 +13,8 @@ from mode import CrashingSupervisor
 from housetick.bus.security import ssl_context
 from housetick.bus.service import Service
 from housetick.bus.topics import Topic
-from housetick.errors import UnavailableError
-from housetick.settings import Settings
+from housetick.contracts.errors import UnavailableError
+from housetick.contracts.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import fastavro
 
-from housetick.avro_names import avro_name
-from housetick.errors import InputError
-from housetick.records import from_fields, from_json, to_fields
+from housetick.contracts.avro_names import avro_name
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import from_fields, from_json, to_fields
 
 T = TypeVar("T")
 

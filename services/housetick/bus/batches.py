@@ -8,7 +8,7 @@ from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import Batch, new_id
 from housetick.bus.reader import Reader
 from housetick.bus.topics import Topic
-from housetick.errors import CorruptLogError
+from housetick.contracts.errors import CorruptLogError
 
 _HEADER = "housetick-batch"
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from housetick.avro_names import stored_as
 from housetick.books.loans import kind_of
 from housetick.books.shard import shard_numbers
 from housetick.bus import avro, topics
@@ -16,8 +15,9 @@ from housetick.bus.connection import LARGEST_MESSAGE, Bus
 from housetick.bus.entries import Batch, Book, new_id
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
-from housetick.choices import BookKind
-from housetick.errors import InputError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
 from housetick.market.series import checked_name
 from housetick.progress import progress
 

@@ -7,7 +7,7 @@ from housetick.bus.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.bus.entries import Release
 from housetick.bus.journal import Journal
 from housetick.bus.timeline import Timeline
-from housetick.choices import FIGURE_FEEDS, Feed
+from housetick.contracts.choices import FIGURE_FEEDS, Feed
 
 _QUIET_SECONDS = 2.0
 """The processors come first."""

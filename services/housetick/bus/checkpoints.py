@@ -11,16 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.batches import read_batch, write_batch
 from housetick.bus.books import pack, unpack
 from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import Batch, Release
 from housetick.bus.reader import Follower, Reader, Record
-from housetick.choices import Feed
-from housetick.errors import CorruptLogError, InputError
-from housetick.market.periods import Frequency
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import CorruptLogError, InputError
+from housetick.contracts.periods import Frequency
 from housetick.market.series import OBSERVED, Link, Measure, Series
 
 _ROWS_A_RECORD = 30_000

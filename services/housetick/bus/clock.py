@@ -11,9 +11,9 @@ from housetick.bus.entries import Book, Cut, Day
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader, Record
 from housetick.bus.service import Service
-from housetick.choices import Clock
-from housetick.errors import InputError, NotFoundError
-from housetick.market.periods import today
+from housetick.contracts.choices import Clock
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import today
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _LARGEST_CUT = 50_000

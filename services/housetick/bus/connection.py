@@ -17,8 +17,8 @@ from housetick.bus.producer import Producer
 from housetick.bus.security import REFUSALS, client_options, quieten_aiokafka
 from housetick.bus.topic_admin import TopicAdmin
 from housetick.bus.topics import JOURNAL, Topic
-from housetick.errors import InputError, KafkaRefusedError, UnavailableError
-from housetick.settings import Settings
+from housetick.contracts.errors import InputError, KafkaRefusedError, UnavailableError
+from housetick.contracts.settings import Settings
 
 T = TypeVar("T")
 LARGEST_MESSAGE = 1_000_000

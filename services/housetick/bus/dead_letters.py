@@ -7,12 +7,12 @@ from itertools import groupby
 
 from prometheus_client import Counter
 
-from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import LARGEST_MESSAGE, Bus, Message
 from housetick.bus.reader import Follower, Reader, Record
 from housetick.bus.service import Service
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.errors import InputError, NotFoundError
 
 _COUNT = Counter("housetick_dead_letters", "Messages sent to the dead letters.", ["topic"])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from housetick.bus.connection import LARGEST_MESSAGE
 from housetick.bus.entries import Definition
 from housetick.bus.journal import Journal
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
 
 
 async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None]) -> list[tuple[str, str]]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from uuid import uuid4
 
-from housetick.avro_names import stored_as
-from housetick.choices import BookKind, Feed, Linking
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import BookKind, Feed, Linking
 
 
 def new_id() -> str:

@@ -8,12 +8,12 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from housetick.avro_names import event_type
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.outputs import OutputLog
 from housetick.bus.reader import Record
-from housetick.errors import InputError
+from housetick.contracts.avro_names import event_type
+from housetick.contracts.errors import InputError
 
 _LAST = 2**20 - 1
 

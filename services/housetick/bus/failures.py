@@ -9,9 +9,9 @@ from aiokafka.errors import KafkaError
 
 from housetick.bus import avro
 from housetick.bus.connection import LARGEST_MESSAGE
-from housetick.errors import FailedError, HousetickError, PrunedError, UnavailableError
-from housetick.operations.records import Failure
-from housetick.records import to_fields
+from housetick.contracts.errors import FailedError, HousetickError, PrunedError, UnavailableError
+from housetick.contracts.records import to_fields
+from housetick.contracts.status import Failure
 
 FAILURE_KEY_PREFIX = "\tfailure\t"
 """The start of a failure's key among the results. No name is empty or holds a tab, so no result's key starts so."""

@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import now
 from housetick.bus.reader import Follower, Record
-from housetick.errors import InputError, UnavailableError
-from housetick.operations.records import Health, ServiceHealth
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.status import Health, ServiceHealth
 
 _SECONDS_BETWEEN_BEATS = 4
 _DEAD_AFTER_SILENCE = timedelta(seconds=20)

@@ -12,8 +12,15 @@ from prometheus_client.aiohttp import make_aiohttp_handler
 
 from housetick.access import Gate, Grant
 from housetick.bus.logs import log
-from housetick.errors import AccessError, FailedError, HousetickError, InputError, NotFoundError, UnknownTokenError
-from housetick.settings import Settings, is_loopback
+from housetick.contracts.errors import (
+    AccessError,
+    FailedError,
+    HousetickError,
+    InputError,
+    NotFoundError,
+    UnknownTokenError,
+)
+from housetick.contracts.settings import Settings, is_loopback
 
 GATE = web.AppKey("gate", Gate)
 GRANT = web.RequestKey("grant", Grant)

@@ -5,7 +5,7 @@ from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import ENTRY_KINDS, Entry
 from housetick.bus.ledger import Ledger
 from housetick.bus.reader import Follower, Record
-from housetick.errors import CorruptLogError, InputError
+from housetick.contracts.errors import CorruptLogError, InputError
 
 
 class Journal(Follower):

@@ -3,8 +3,8 @@
 from datetime import date, datetime
 
 from housetick.bus.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Prune, Release
-from housetick.choices import BookKind, Feed
-from housetick.errors import PrunedError
+from housetick.contracts.choices import BookKind, Feed
+from housetick.contracts.errors import PrunedError
 
 
 class Ledger:

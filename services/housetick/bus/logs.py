@@ -7,7 +7,7 @@ from typing import Any
 
 import structlog
 
-from housetick.settings import Settings
+from housetick.contracts.settings import Settings
 
 # A command runs the processors' code for a dry run, and its standard output is for its answer alone.
 structlog.configure(logger_factory=lambda *_: structlog.PrintLogger(sys.stderr))

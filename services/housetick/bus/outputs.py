@@ -7,12 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from housetick.avro_names import stored_as
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.failures import FAILURE_KEY_PREFIX
 from housetick.bus.reader import Follower, Reader, Record
-from housetick.errors import CorruptLogError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.errors import CorruptLogError
 
 _VERSION = "housetick-version"
 _RECENT = 2048

@@ -21,9 +21,9 @@ from housetick.bus.steps import Output, Step
 from housetick.bus.tickets import Dispatcher
 from housetick.bus.timeline import PROCESSORS_FIRST, Timeline
 from housetick.bus.worker import Answer, work
-from housetick.choices import Feed
-from housetick.errors import HousetickError, PrunedError, UnavailableError
-from housetick.operations.records import Failure
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import HousetickError, PrunedError, UnavailableError
+from housetick.contracts.status import Failure
 
 _DELAY = Histogram(
     "housetick_release_to_result_seconds",

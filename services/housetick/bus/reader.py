@@ -10,7 +10,7 @@ from aiokafka.errors import OffsetOutOfRangeError, TopicAuthorizationFailedError
 
 from housetick.bus.connection import PATIENCE, Bus
 from housetick.bus.topics import Topic
-from housetick.errors import CorruptLogError, KafkaRefusedError, UnavailableError
+from housetick.contracts.errors import CorruptLogError, KafkaRefusedError, UnavailableError
 
 _READ_PAST = 1000
 """A seek waits for the poll in flight, so over a gap shorter than this it is quicker to read on."""

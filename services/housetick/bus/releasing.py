@@ -10,8 +10,8 @@ from housetick.bus.entries import Batch, Drop, Hold, Origin, Release
 from housetick.bus.reader import Reader
 from housetick.bus.ticks import decode_changes, encode_changes
 from housetick.bus.timeline import Timeline, off_loop_if
-from housetick.choices import Feed
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError, NotFoundError
 from housetick.market.areas import Lookup
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market

@@ -7,8 +7,8 @@ import ssl
 import time
 from typing import Any
 
-from housetick.errors import InputError
-from housetick.settings import Settings
+from housetick.contracts.errors import InputError
+from housetick.contracts.settings import Settings
 
 _REFUSALS = re.compile(
     r"(?i)SaslAuthenticationFailed|Authentication failed|UnsupportedSaslMechanism|certificate[ _]\w+|SSLError"

@@ -17,8 +17,8 @@ from housetick.bus.heartbeats import send_heartbeats
 from housetick.bus.http import Routes, start_http
 from housetick.bus.logs import log, set_up_logging
 from housetick.bus.security import REFUSALS
-from housetick.errors import HousetickError, KafkaRefusedError, UnavailableError
-from housetick.settings import Settings
+from housetick.contracts.errors import HousetickError, KafkaRefusedError, UnavailableError
+from housetick.contracts.settings import Settings
 
 _VERSION = Gauge("housetick_service_version", "The last version that a service has finished with.", ["service"])
 _KAFKA_UP = Gauge("housetick_kafka_up", "Whether Kafka answered the last check.")

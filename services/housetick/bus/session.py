@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from housetick.bus.connection import Bus, connect
 from housetick.bus.journal import Journal
-from housetick.settings import Settings, load_settings
+from housetick.contracts.settings import Settings, load_settings
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from housetick.bus.books import read_shard
 from housetick.bus.entries import Book, Cut
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
-from housetick.errors import CorruptLogError, InputError
+from housetick.contracts.errors import CorruptLogError, InputError
 
 _VERSIONS_KEPT = 3
 """The latest, and room for an export or a look-up to stay at an earlier one while changes go on."""

@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import TypeVar, cast
 
 from housetick.bus.entries import Book
-from housetick.choices import BookKind
-from housetick.errors import CorruptLogError, InputError, NotFoundError
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
+from housetick.contracts.records import from_json
 from housetick.market.market import Market
-from housetick.records import from_json
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from housetick.bus.failures import Subject
 from housetick.bus.outputs import member_key
 from housetick.bus.state import State
 from housetick.bus.tickets import Ticket
-from housetick.choices import BookKind, Cause, Feed
+from housetick.contracts.choices import BookKind, Cause, Feed
 from housetick.market.freshness import LAG
 
 

@@ -5,13 +5,13 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from housetick.avro_names import stored_as
 from housetick.books.sums import Sums
 from housetick.bus import avro, topics
 from housetick.bus.connection import Bus, Message
 from housetick.bus.entries import Book, new_id
 from housetick.bus.reader import Follower, Record
-from housetick.errors import FailedError, HousetickError, InputError, NotFoundError, PrunedError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.errors import FailedError, HousetickError, InputError, NotFoundError, PrunedError
 
 _FIRST_WAIT, _LONGEST_WAIT = 3.0, 30.0
 _ERRORS: dict[str, type[HousetickError]] = {

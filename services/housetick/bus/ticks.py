@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from housetick.avro_names import stored_as
 from housetick.bus import avro
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency, parse_period
+from housetick.contracts.records import to_fields
 from housetick.market.areas import Lookup
-from housetick.market.periods import Frequency, parse_period
 from housetick.market.series import STATUSES, Link, Measure, News, Observation, Series
-from housetick.records import to_fields
 
 _ROWS_A_RECORD = 10_000
 _POSITIONS = {status.value: position for position, status in enumerate(STATUSES)}

@@ -13,8 +13,8 @@ from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
 from housetick.bus.state import State
 from housetick.bus.ticks import decode_changes
-from housetick.choices import Feed
-from housetick.errors import CorruptLogError, InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.market.freshness import LAG, Lag, days_by_source
 from housetick.market.market import Market
 

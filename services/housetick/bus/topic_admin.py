@@ -16,7 +16,7 @@ from aiokafka.errors import (
 )
 
 from housetick.bus.topics import Topic
-from housetick.errors import InputError, KafkaRefusedError
+from housetick.contracts.errors import InputError, KafkaRefusedError
 
 _KEEP_FOR_EVER = {"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
 _KEEP_FOR_AN_HOUR = {"retention.ms": "3600000"}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,8 +19,8 @@ from housetick.bus.shards import ShardStore
 from housetick.bus.state import State
 from housetick.bus.tickets import Reply, Ticket, refusal_of
 from housetick.bus.timeline import Timeline
-from housetick.errors import FailedError, InputError, NotFoundError
-from housetick.records import from_json, to_json
+from housetick.contracts.errors import FailedError, InputError, NotFoundError
+from housetick.contracts.records import from_json, to_json
 
 T = TypeVar("T")
 

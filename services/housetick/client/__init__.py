@@ -1,9 +1,7 @@
 """A typed client for the gateway. It waits for the gateway to come back, and resumes streams by itself."""
 
-from housetick.affordability.records import Supposing
 from housetick.books.equity_release import Borrower, EquityRelease
 from housetick.books.loans import Action, Loan, LoanChange
-from housetick.choices import Feed, Product, Sex, Status
 from housetick.client.affordability import AffordabilityCalls
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
@@ -13,11 +11,13 @@ from housetick.client.ownership import OwnershipCalls
 from housetick.client.portfolio import PortfolioCalls
 from housetick.client.risk import RiskCalls
 from housetick.client.viability import ViabilityCalls
+from housetick.contracts.affordability import Supposing
+from housetick.contracts.choices import Feed, Product, Sex, Status
+from housetick.contracts.nneg import QuoteTerms
+from housetick.contracts.risk import Scenario, Shock
 from housetick.market.house_prices import PropertyType
 from housetick.market.series import Observation
 from housetick.market.submissions import Figures, Submission
-from housetick.nneg.records import QuoteTerms
-from housetick.portfolio.risk_records import Scenario, Shock
 
 __all__ = [
     "Action",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from housetick.affordability.records import Affordability, Crossing, Supposing
 from housetick.client.calls import Call, Stream, each, events, names, one, results
 from housetick.client.methods import call, stream
-from housetick.protobuf import to_message
+from housetick.contracts.affordability import Affordability, Crossing, Supposing
+from housetick.contracts.protobuf import to_message
 from housetick.v1 import affordability_pb2 as pb
 from housetick.v1.affordability_pb2_grpc import AffordabilityServiceStub as Stub
 

@@ -9,8 +9,15 @@ from typing import Any, Generic, TypeVar
 
 import grpc
 
-from housetick.errors import AccessError, FailedError, HousetickError, InputError, NotFoundError, UnavailableError
-from housetick.protobuf import from_message
+from housetick.contracts.errors import (
+    AccessError,
+    FailedError,
+    HousetickError,
+    InputError,
+    NotFoundError,
+    UnavailableError,
+)
+from housetick.contracts.protobuf import from_message
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from typing import Any, Self
 import grpc
 
 from housetick.client.calls import CHANNEL_OPTIONS
-from housetick.errors import InputError
-from housetick.settings import is_loopback, load_settings
+from housetick.contracts.errors import InputError
+from housetick.contracts.settings import is_loopback, load_settings
 
 
 @dataclass(frozen=True, slots=True)

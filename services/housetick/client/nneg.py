@@ -2,8 +2,8 @@
 
 from housetick.client.calls import Call, Stream, one, results
 from housetick.client.methods import call, stream
-from housetick.nneg.records import ExplainedGuarantee, Guarantees, Quote, QuoteTerms, RateCard
-from housetick.protobuf import to_message
+from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms, RateCard
+from housetick.contracts.protobuf import to_message
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceStub as Stub
 

@@ -2,7 +2,7 @@
 
 from housetick.client.calls import Call, Stream, one, results
 from housetick.client.methods import call, stream
-from housetick.ownership.records import SchemeFigures, Surplus
+from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.v1 import ownership_pb2 as pb
 from housetick.v1.ownership_pb2_grpc import OwnershipServiceStub as Stub
 

@@ -6,8 +6,8 @@ from itertools import islice
 from housetick.books.loans import Loan, LoanChange
 from housetick.client.calls import Call, Stream, each, one, results
 from housetick.client.methods import call, stream
-from housetick.portfolio.records import ExplainedLoan, LoanValue, Movement, Source, Valuation
-from housetick.protobuf import to_message
+from housetick.contracts.portfolio import ExplainedLoan, LoanValue, Movement, Source, Valuation
+from housetick.contracts.protobuf import to_message
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceStub as Stub
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from housetick.client.calls import Call, Stream, each, events, names, one, results
 from housetick.client.methods import call, stream
-from housetick.portfolio.risk_records import BreakingPoint, LimitChange, Risk, Scenario, WhatIf
-from housetick.protobuf import to_message
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.risk import BreakingPoint, LimitChange, Risk, Scenario, WhatIf
 from housetick.v1 import risk_pb2 as pb
 from housetick.v1.risk_pb2_grpc import RiskServiceStub as Stub
 

@@ -5,9 +5,9 @@ from datetime import date
 
 from housetick.client.calls import Call, Stream, each, events, names, one
 from housetick.client.methods import call, stream
+from housetick.contracts.viability import Target, TargetChange, TargetSnapshot
 from housetick.v1 import viability_pb2 as pb
 from housetick.v1.viability_pb2_grpc import ViabilityServiceStub as Stub
-from housetick.viability.records import Target, TargetChange, TargetSnapshot
 
 
 class ViabilityCalls:

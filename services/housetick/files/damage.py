@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import polars as pl
 from python_calamine import CalamineError
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from housetick.choices import DateOrder
+from housetick.contracts.choices import DateOrder
+from housetick.contracts.periods import Frequency
 from housetick.files.table import Column
-from housetick.market.periods import Frequency
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {

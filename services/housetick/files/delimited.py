@@ -12,7 +12,7 @@ from typing import IO
 
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files.limits import LONGEST_CELL, LONGEST_LINE, check_grid
 from housetick.files.options import ReadOptions
 from housetick.files.sheet import Sheet, cells_from_rows

@@ -1,6 +1,6 @@
 """The most that a file may be. Each is well above real use: a tape of 20 million rows, or the whole of Price Paid."""
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 LARGEST_FILE = 16 * 2**30
 LARGEST_RATIO = 200

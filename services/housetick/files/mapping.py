@@ -6,10 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from housetick.choices import DateOrder, DecimalMark
+from housetick.contracts.choices import DateOrder, DecimalMark
+from housetick.contracts.records import Closed, from_fields
 from housetick.files.options import ReadOptions
 from housetick.files.toml import read_toml
-from housetick.records import Closed, from_fields
 
 
 @dataclass(frozen=True, slots=True)

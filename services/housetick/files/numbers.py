@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from housetick.choices import DecimalMark
-from housetick.errors import InputError
+from housetick.contracts.choices import DecimalMark
+from housetick.contracts.errors import InputError
 from housetick.files.sheet import scale_in
 from housetick.files.table import Column
 

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING
 
 import polars as pl
 
-from housetick.errors import InputError, suggestion
+from housetick.contracts.errors import InputError, suggestion
 from housetick.files.damage import damage_reported
 from housetick.files.delimited import check_lines, read_delimited, read_in_place
 from housetick.files.limits import DEEPEST_NESTING, LONGEST_LINE, MOST_MEMBERS, check_size, check_unpacked

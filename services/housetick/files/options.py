@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from housetick.choices import DateOrder, DecimalMark
+from housetick.contracts.choices import DateOrder, DecimalMark
 
 
 @dataclass(frozen=True, slots=True)

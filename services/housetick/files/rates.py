@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from housetick.choices import Unit
-from housetick.errors import InputError
+from housetick.contracts.choices import Unit
+from housetick.contracts.errors import InputError
 from housetick.files.numbers import numbers
 from housetick.files.table import Column
 

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files.limits import LONGEST_CELL
 from housetick.files.options import ReadOptions
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import polars as pl
 
-from housetick.errors import InputError, suggestion
+from housetick.contracts.errors import InputError, suggestion
 from housetick.files.sheet import Aliases, Sheet, mapped, mapping_key, plain
 
 _MISSING = [

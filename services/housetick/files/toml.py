@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from housetick.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.records import from_fields
 from housetick.files.limits import LARGEST_TOML
 from housetick.market.series import checked_name
-from housetick.records import from_fields
 
 KINDS = (
     "policy",

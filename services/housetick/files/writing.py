@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 
 @contextmanager

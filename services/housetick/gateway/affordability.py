@@ -3,7 +3,8 @@
 from collections.abc import AsyncIterator
 from typing import Any
 
-from housetick.affordability.records import (
+from housetick.bus.failures import Subject
+from housetick.contracts.affordability import (
     KIND,
     AboutArea,
     Affordability,
@@ -13,14 +14,13 @@ from housetick.affordability.records import (
     chosen_area,
     ranked,
 )
-from housetick.bus.failures import Subject
+from housetick.contracts.protobuf import from_request, to_message
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge
 from housetick.gateway.logs import Logs
 from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
 from housetick.gateway.subscriptions import Subscriptions
-from housetick.protobuf import from_request, to_message
 from housetick.v1 import affordability_pb2 as pb
 from housetick.v1.affordability_pb2_grpc import AffordabilityServiceServicer
 

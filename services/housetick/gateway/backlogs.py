@@ -9,9 +9,9 @@ from functools import partial
 from housetick.bus import topics
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
-from housetick.choices import FIGURE_FEEDS, Feed
-from housetick.errors import HousetickError
-from housetick.operations.records import Backlog
+from housetick.contracts.choices import FIGURE_FEEDS, Feed
+from housetick.contracts.errors import HousetickError
+from housetick.contracts.status import Backlog
 
 _SECONDS_BETWEEN_LOOKS = 5
 

@@ -11,11 +11,11 @@ from housetick.bus.books import changes_so_far, write_book
 from housetick.bus.connection import Message
 from housetick.bus.entries import Cut
 from housetick.bus.journal import Journal
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.protobuf import from_request
 from housetick.gateway.calls import Context
 from housetick.gateway.versions import journal_version
 from housetick.market.series import checked_name
-from housetick.protobuf import from_request
 from housetick.v1 import portfolio_pb2 as pb
 
 _MIXED = "loans: either all have equity_release terms, or none. The book was not loaded."

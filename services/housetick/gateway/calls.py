@@ -8,7 +8,7 @@ import grpc
 from prometheus_client import Counter, Gauge, Histogram
 
 from housetick.access import Gate
-from housetick.errors import (
+from housetick.contracts.errors import (
     AccessError,
     FailedError,
     HousetickError,

@@ -7,7 +7,7 @@ from typing import TypeVar
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from housetick.market.periods import parse_period
+from housetick.contracts.periods import parse_period
 
 T = TypeVar("T")
 Gauges = Iterator[GaugeMetricFamily]

@@ -2,13 +2,13 @@
 
 from housetick.bus.releasing import Releaser
 from housetick.bus.state import State
-from housetick.errors import NotFoundError
+from housetick.contracts.errors import NotFoundError
+from housetick.contracts.periods import parse_time
+from housetick.contracts.protobuf import from_request, to_message
 from housetick.gateway.calls import Context
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version
-from housetick.market.periods import parse_time
 from housetick.market.submissions import SeriesSummary, Submission
-from housetick.protobuf import from_request, to_message
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceServicer
 

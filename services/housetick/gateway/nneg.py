@@ -5,15 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from housetick.bus.failures import Subject
-from housetick.choices import BookKind
-from housetick.errors import NotFoundError, PrunedError
-from housetick.gateway.calls import Context
-from housetick.gateway.gauges import Gauges, field_gauges
-from housetick.gateway.logs import Logs
-from housetick.gateway.queries import Queries
-from housetick.gateway.results import Results
-from housetick.gateway.versions import given_version, journal_version
-from housetick.nneg.records import (
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import NotFoundError, PrunedError
+from housetick.contracts.nneg import (
     DEFINITION,
     KIND,
     Asked,
@@ -25,7 +19,13 @@ from housetick.nneg.records import (
     book_name,
     portfolio_and_basis,
 )
-from housetick.protobuf import from_request, to_message
+from housetick.contracts.protobuf import from_request, to_message
+from housetick.gateway.calls import Context
+from housetick.gateway.gauges import Gauges, field_gauges
+from housetick.gateway.logs import Logs
+from housetick.gateway.queries import Queries
+from housetick.gateway.results import Results
+from housetick.gateway.versions import given_version, journal_version
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 

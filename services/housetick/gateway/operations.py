@@ -7,7 +7,12 @@ from datetime import datetime
 from typing import Any
 
 from housetick.access import EVERYTHING
-from housetick.affordability.records import Crossing
+from housetick.contracts.affordability import Crossing
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.records import to_json_fields
+from housetick.contracts.risk import LimitChange
+from housetick.contracts.status import Health, SystemStatus
+from housetick.contracts.viability import TargetChange
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, gauge, timestamp
 from housetick.gateway.logs import Logs
@@ -15,13 +20,8 @@ from housetick.gateway.permissions import CALLER
 from housetick.gateway.status import status_of
 from housetick.gateway.subscriptions import Subscriptions
 from housetick.gateway.versions import journal_version
-from housetick.operations.records import Health, SystemStatus
-from housetick.portfolio.risk_records import LimitChange
-from housetick.protobuf import to_message
-from housetick.records import to_json_fields
 from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
-from housetick.viability.records import TargetChange
 
 _WAIT_FOR_THE_MARKET = 5.0
 

@@ -4,12 +4,12 @@ from collections.abc import AsyncIterator
 from functools import partial
 
 from housetick.bus.failures import Subject
+from housetick.contracts.ownership import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
+from housetick.contracts.protobuf import to_message
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges
 from housetick.gateway.logs import Logs
 from housetick.gateway.results import Results
-from housetick.ownership.records import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
-from housetick.protobuf import to_message
 from housetick.v1 import ownership_pb2 as pb
 from housetick.v1.ownership_pb2_grpc import OwnershipServiceServicer
 

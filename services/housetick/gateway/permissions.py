@@ -5,8 +5,8 @@ from contextvars import ContextVar
 from typing import Any
 
 from housetick.access import Grant
-from housetick.choices import Role
-from housetick.errors import AccessError
+from housetick.contracts.choices import Role
+from housetick.contracts.errors import AccessError
 
 CALLER: ContextVar[Grant] = ContextVar("caller")
 _READS = ("Get", "List", "Watch", "Stream", "Explain", "Rank", "Suppose", "Run", "Find", "Quote", "ServerReflection")

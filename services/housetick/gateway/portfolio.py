@@ -7,8 +7,12 @@ from typing import Any
 from housetick.bus.books import read_rejects
 from housetick.bus.entries import Release
 from housetick.bus.failures import Subject
-from housetick.choices import BookKind, Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import BookKind, Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import KIND, ExplainedLoan, Movement, Valuation
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.records import from_fields, to_json
+from housetick.contracts.risk import View, WhatIf
 from housetick.gateway.book_writes import BookWrites
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge, timestamp
@@ -18,10 +22,6 @@ from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
 from housetick.gateway.sources import sources_of
 from housetick.gateway.versions import given_version, journal_version
-from housetick.portfolio.records import KIND, ExplainedLoan, Movement, Valuation
-from housetick.portfolio.risk_records import View, WhatIf
-from housetick.protobuf import to_message
-from housetick.records import from_fields, to_json
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 

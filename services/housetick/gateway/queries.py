@@ -10,11 +10,11 @@ from housetick.bus import topics
 from housetick.bus.books import unpack
 from housetick.bus.entries import Book
 from housetick.bus.tickets import Dispatcher, Ticket
-from housetick.choices import BookKind
-from housetick.errors import NotFoundError
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import NotFoundError
+from housetick.contracts.records import from_json, to_json
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version
-from housetick.records import from_json, to_json
 
 T = TypeVar("T")
 

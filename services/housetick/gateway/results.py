@@ -9,10 +9,10 @@ from typing import Any, Generic, TypeVar, cast
 from housetick.bus import avro
 from housetick.bus.failures import Subject
 from housetick.bus.outputs import member_key, name_in
-from housetick.errors import FailedError, HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.contracts.errors import FailedError, HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.contracts.status import Failure
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version, result_version
-from housetick.operations.records import Failure
 
 T = TypeVar("T")
 

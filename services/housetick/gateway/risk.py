@@ -4,8 +4,11 @@ from collections.abc import AsyncIterator
 from functools import partial
 
 from housetick.bus.failures import Subject
-from housetick.choices import BookKind
-from housetick.errors import InputError
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import KIND, LIMIT, SCENARIO
+from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.risk import Light, LimitChange, ReverseStress, Risk, Scenario, View, WhatIf
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge
 from housetick.gateway.logs import Logs
@@ -13,9 +16,6 @@ from housetick.gateway.permissions import CALLER
 from housetick.gateway.queries import Queries
 from housetick.gateway.results import Results
 from housetick.gateway.subscriptions import Subscriptions
-from housetick.portfolio.records import KIND, LIMIT, SCENARIO
-from housetick.portfolio.risk_records import Light, LimitChange, ReverseStress, Risk, Scenario, View, WhatIf
-from housetick.protobuf import from_request, to_message
 from housetick.v1 import risk_pb2 as pb
 from housetick.v1.risk_pb2_grpc import RiskServiceServicer
 

@@ -14,7 +14,7 @@ from prometheus_client import REGISTRY
 from housetick.access import Gate
 from housetick.bus import avro
 from housetick.bus.service import Service
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.gateway.affordability import AffordabilityService
 from housetick.gateway.calls import Reporting
 from housetick.gateway.desk import WebDesk

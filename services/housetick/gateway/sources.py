@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from housetick.bus.entries import Book, Cut, Definition, Entry, Release
-from housetick.choices import Feed
-from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, Source
+from housetick.contracts.choices import Feed
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
 
 
 def sources_of(book: Book, entries: Sequence[Entry]) -> list[Source]:

@@ -7,12 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 from housetick.access import Grant
 from housetick.bus import avro
 from housetick.bus.entries import now
-from housetick.choices import Clock, Feed
+from housetick.contracts.choices import Clock, Feed
+from housetick.contracts.periods import today
+from housetick.contracts.status import Failure, FeedStatus, Health, ServiceHealth, ServiceStatus, SystemStatus
 from housetick.gateway.logs import Logs
 from housetick.gateway.series_ages import series_ages
 from housetick.market.freshness import Freshness, stale_notes
-from housetick.market.periods import today
-from housetick.operations.records import Failure, FeedStatus, Health, ServiceHealth, ServiceStatus, SystemStatus
 
 _BEHIND_SECONDS = 60
 _WAITING_SECONDS = 20

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar, cast
 from housetick.bus import avro
 from housetick.bus.events import Cursor, EventLog
 from housetick.bus.journal import Journal
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import journal_version
 

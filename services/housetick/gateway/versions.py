@@ -6,7 +6,7 @@ from typing import Any
 
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
-from housetick.errors import InputError, UnavailableError
+from housetick.contracts.errors import InputError, UnavailableError
 
 _WAIT_FOR_LATEST = 10.0
 _WAIT_FOR_KAFKA = 2.0

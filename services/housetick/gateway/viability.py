@@ -7,19 +7,19 @@ from functools import lru_cache
 from housetick.bus import avro
 from housetick.bus.events import Cursor
 from housetick.bus.failures import Subject
-from housetick.choices import TargetKind
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.choices import TargetKind
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import Frequency, parse_period
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.viability import DEFINITION, KIND, Target, TargetChange, TargetSnapshot, in_force
 from housetick.gateway.calls import Context
 from housetick.gateway.gauges import Gauges, field_gauges, gauge
 from housetick.gateway.logs import Logs
 from housetick.gateway.results import Results
 from housetick.gateway.subscriptions import checked_cursor, events_after
 from housetick.gateway.versions import result_version
-from housetick.market.periods import Frequency, parse_period
-from housetick.protobuf import to_message
 from housetick.v1 import viability_pb2 as pb
 from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
-from housetick.viability.records import DEFINITION, KIND, Target, TargetChange, TargetSnapshot, in_force
 
 
 class ViabilityService(ViabilityServiceServicer):

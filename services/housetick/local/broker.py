@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO
 
-from housetick.errors import InputError, UnavailableError
+from housetick.contracts.errors import InputError, UnavailableError
 from housetick.local.children import Child
 from housetick.local.disk import why_stopped
 from housetick.local.kafka_jars import find_java, kafka_classpath

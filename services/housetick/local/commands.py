@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
-from housetick.choices import Clock
-from housetick.errors import NotFoundError
+from housetick.contracts.choices import Clock
+from housetick.contracts.errors import NotFoundError
 from housetick.terminal import say, show
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def run(
     from importlib import import_module
 
     from housetick.bus.service import serve
-    from housetick.settings import load_settings
+    from housetick.contracts.settings import load_settings
 
     for name in services:
         if name not in SERVICES:

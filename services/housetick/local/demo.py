@@ -14,13 +14,13 @@ from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
 from housetick.client import AsyncClient
+from housetick.contracts.periods import Frequency
+from housetick.contracts.regions import UNITED_KINGDOM
+from housetick.contracts.settings import Settings
 from housetick.local.demo_definitions import NAME, demo_definitions
 from housetick.local.demo_view import DemoView
 from housetick.local.stack import Stack
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.market.periods import Frequency
-from housetick.market.regions import UNITED_KINGDOM
-from housetick.settings import Settings
 
 LIFETIME = "synthetic-equity-release"
 

@@ -3,23 +3,23 @@
 from dataclasses import replace
 from typing import Any
 
-from housetick.affordability import records as affordability
 from housetick.affordability.definition import Study
+from housetick.contracts import affordability as affordability
+from housetick.contracts import nneg as nneg
+from housetick.contracts import ownership as ownership
+from housetick.contracts import portfolio as portfolio
+from housetick.contracts import regions
+from housetick.contracts import viability as viability
+from housetick.contracts.periods import month_label
+from housetick.contracts.portfolio import CALIBRATION, LIMIT, SCENARIO
+from housetick.contracts.records import to_json
+from housetick.contracts.regions import UNITED_KINGDOM
+from housetick.contracts.risk import Exposure, Limit, Scenario
 from housetick.local.synthetic import BOOK_MONTH, BUILD_COSTS, CURVE, LAND, synthetic_basis
-from housetick.market import regions
 from housetick.market.house_prices import price_series
-from housetick.market.periods import month_label
-from housetick.market.regions import UNITED_KINGDOM
-from housetick.nneg import records as nneg
-from housetick.ownership import records as ownership
 from housetick.ownership.indexed_scheme import Scheme
 from housetick.ownership.register import Cohort, Register
-from housetick.portfolio import records as portfolio
 from housetick.portfolio.calibration import Calibration
-from housetick.portfolio.records import CALIBRATION, LIMIT, SCENARIO
-from housetick.portfolio.risk_records import Exposure, Limit, Scenario
-from housetick.records import to_json
-from housetick.viability import records as viability
 from housetick.viability.offline import policy_in
 from housetick.viability.policy import Index
 

@@ -9,11 +9,11 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from housetick.affordability.records import Affordability
-from housetick.nneg.records import Guarantees
-from housetick.ownership.records import SchemeFigures
-from housetick.portfolio.records import Valuation
-from housetick.viability.records import Target
+from housetick.contracts.affordability import Affordability
+from housetick.contracts.nneg import Guarantees
+from housetick.contracts.ownership import SchemeFigures
+from housetick.contracts.portfolio import Valuation
+from housetick.contracts.viability import Target
 
 _STEPS = "▁▂▃▄▅▆▇█"
 _COLOURS = ("green", "yellow", "red", "cyan", "blue", "magenta")

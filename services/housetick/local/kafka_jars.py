@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from housetick.errors import UnavailableError
+from housetick.contracts.errors import UnavailableError
 
 KAFKA_VERSION = "4.3.2"
 _ARTIFACTS = f"org.apache.kafka:kafka_2.13:{KAFKA_VERSION}+org.slf4j:slf4j-simple:1.7.36"

@@ -15,11 +15,11 @@ from pathlib import Path
 
 from housetick.access import Gate
 from housetick.catalogue import PROCESSES, SERVICES
-from housetick.errors import InputError, UnavailableError
+from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.settings import Settings, load_settings
 from housetick.local.broker import Broker, lock_folder
 from housetick.local.children import Child
 from housetick.local.disk import why_stopped
-from housetick.settings import Settings, load_settings
 
 _KAFKA, _CONTROLLER, _MORE_WORKERS = 1, 3, 30
 _FAILURES_IN_A_ROW = 3

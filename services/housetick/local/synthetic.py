@@ -5,11 +5,11 @@ import polars as pl
 
 from housetick.books import equity_release
 from housetick.books.loans import COLUMNS
-from housetick.choices import Feed
-from housetick.market import regions
+from housetick.contracts import regions
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import Frequency, parse_month
 from housetick.market.areas import Area, Lookup, SectorShare
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
-from housetick.market.periods import Frequency, parse_month
 from housetick.market.releases import Offer
 from housetick.market.series import Floats, Series
 from housetick.nneg.basis import Basis, IndexLinked

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from housetick.choices import Status
-from housetick.market.periods import Frequency
+from housetick.contracts.choices import Status
+from housetick.contracts.periods import Frequency
 from housetick.market.series import STATUSES, Floats, Ints, Series
 
 _EPOCH = date(1970, 1, 1)

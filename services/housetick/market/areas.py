@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
-from housetick.avro_names import stored_as
-from housetick.market import regions
+from housetick.contracts import regions
+from housetick.contracts.avro_names import stored_as
 
 
 class Tier(StrEnum):

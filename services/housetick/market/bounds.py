@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.market.series import Floats, Measure, Series
 
 LEVELS = (1e-6, 1e15)

@@ -7,12 +7,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.avro_names import stored_as
-from housetick.choices import Feed
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import Frequency, Period, parse_period
+from housetick.contracts.records import Given
 from housetick.market.market import Market
-from housetick.market.periods import Frequency, Period, parse_period
 from housetick.market.series import Series
-from housetick.records import Given
 
 LAG = "lag"
 """The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from housetick.choices import Status
+from housetick.contracts.choices import Status
+from housetick.contracts.periods import today
 from housetick.market.market import Market
-from housetick.market.periods import today
 from housetick.market.releases import Comparison, Offer
 from housetick.market.series import STATUSES, Link, Measure, Series
 

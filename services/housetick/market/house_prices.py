@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from housetick.market.regions import REGIONS
+from housetick.contracts.regions import REGIONS
 
 
 class PropertyType(StrEnum):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from housetick.choices import Linking
+from housetick.contracts.choices import Linking
 from housetick.market.market import Market
 from housetick.market.series import Floats, Link, Measure, Series
 

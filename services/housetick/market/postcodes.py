@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from housetick.market.regions import POSTCODE_AREAS
+from housetick.contracts.regions import POSTCODE_AREAS
 
 _OUTCODE = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
 TIDY_POSTCODE = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"

@@ -7,8 +7,8 @@ from statistics import median
 
 import numpy as np
 
-from housetick.choices import Feed, Linking
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Linking
+from housetick.contracts.errors import InputError
 from housetick.market.areas import Lookup
 from housetick.market.bounds import check_bounds
 from housetick.market.linking import find_links, left_behind, references_left

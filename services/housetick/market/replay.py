@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from housetick.choices import Feed
-from housetick.market.periods import Frequency, month_label
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import Frequency, month_label
 from housetick.market.releases import Offer
 from housetick.market.series import Series
 

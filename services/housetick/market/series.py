@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from housetick.avro_names import stored_as
-from housetick.choices import Feed, Status
-from housetick.errors import InputError
-from housetick.market.periods import Frequency, Period
-from housetick.records import Closed
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed, Status
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency, Period
+from housetick.contracts.records import Closed
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

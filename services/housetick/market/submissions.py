@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from housetick.avro_names import stored_as
-from housetick.choices import Feed, Linking
-from housetick.errors import InputError
-from housetick.market.periods import Frequency, parse_period
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed, Linking
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency, parse_period
+from housetick.contracts.records import Closed
 from housetick.market.releases import Offer
 from housetick.market.series import STATUSES, Link, Measure, Observation, Series, checked_name, default_measure
-from housetick.records import Closed
 
 _FEED_WORDS = {
     Feed.RATES: r"rates?|yields?|sonia|gilts?|ois|swaps?|interest|apr",

@@ -12,10 +12,12 @@ import pandas as pd
 from housetick.books.equity_tape import EquityTerms
 from housetick.books.tables import table_for
 from housetick.books.tape import Tape, read_tape
+from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
+from housetick.contracts.periods import parse_day
+from housetick.contracts.records import from_fields
 from housetick.files import ReadOptions
 from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, paths_or_opened, to_pandas, warn
 from housetick.market.market import Market
-from housetick.market.periods import parse_day
 from housetick.nneg import quotes
 from housetick.nneg.basis_file import PAPER, basis_in, life_table_in, read_basis
 from housetick.nneg.basis_risk import BasisRisk, estimate_basis_risk
@@ -23,8 +25,6 @@ from housetick.nneg.black import Put
 from housetick.nneg.offline import PricedTape, pricer_for
 from housetick.nneg.paper import Axes, Breakeven, PaperLoan, PaperTerms
 from housetick.nneg.pricing import Pricer
-from housetick.nneg.records import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
-from housetick.records import from_fields
 from housetick.sales.pairs import indexed_pairs
 from housetick.sales.price_paid import read_sales
 

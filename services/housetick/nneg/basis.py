@@ -9,11 +9,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.choices import Sex
-from housetick.errors import InputError
+from housetick.contracts.choices import Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import Age, LoanRate
+from housetick.contracts.records import Change, Given, Rate, Share, to_json
 from housetick.nneg.exits import LifeTable
-from housetick.nneg.records import Age, LoanRate
-from housetick.records import Change, Given, Rate, Share, to_json
 
 _Scale = Annotated[float, Field(ge=0, le=1000)]
 _Points = Annotated[float, Field(ge=-20, le=20)]

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from housetick import errors
-from housetick.errors import InputError
+from housetick.contracts import errors
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import DEFINITION
+from housetick.contracts.records import from_fields
 from housetick.files import open_file
 from housetick.files.toml import section_in
 from housetick.nneg.basis import Basis
 from housetick.nneg.exits import LifeTable
 from housetick.nneg.life_table_file import paper_table, read_life_table
-from housetick.nneg.records import DEFINITION
-from housetick.records import from_fields
 
 PAPER = "paper"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 FEWEST_PAIRS = 30
 

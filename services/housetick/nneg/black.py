@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 from scipy.special import ndtr
 
+from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
-from housetick.records import Given, Rate, Share
 
 
 def expected_loss(forward: ArrayLike, strike: ArrayLike, deviation: ArrayLike) -> Floats:

@@ -11,12 +11,12 @@ from housetick.books.equity_release import DAYS_A_YEAR
 from housetick.books.indexing import Basis as IndexBasis
 from housetick.books.indexing import IndexTable
 from housetick.books.loans import month_of
+from housetick.contracts.nneg import ExitYear
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import NO_STRESS, Stress
 from housetick.nneg.exits import NOBODY, life
 from housetick.nneg.kernel import FIGURES, Loans
 from housetick.nneg.pricing import Couples, Pricer
-from housetick.nneg.records import ExitYear
 
 NAMES = ("guarantee_cost", "loan_value", "delta", "vega", "rate_sensitivity", "deferment_sensitivity")
 _UNITS = np.array([1, 1, 0.01, 0.01, 0.01, 0.01])

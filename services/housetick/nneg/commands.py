@@ -15,7 +15,7 @@ from housetick.books.options import (
     SkipBadRows,
     TapeReading,
 )
-from housetick.choices import Product, Sex
+from housetick.contracts.choices import Product, Sex
 from housetick.terminal import (
     After,
     AlwaysJson,
@@ -30,9 +30,9 @@ from housetick.terminal import (
 )
 
 if TYPE_CHECKING:
+    from housetick.contracts.nneg import QuoteTerms
     from housetick.market.market import Market
     from housetick.nneg.pricing import Pricer
-    from housetick.nneg.records import QuoteTerms
 
 BasisFile = Annotated[Path, typer.Option("--basis", help="A TOML file with a [basis.NAME] section.")]
 BasisInFile = Annotated[str | None, typer.Option("--name", help="Which of its bases. [default: the first]")]
@@ -69,8 +69,8 @@ def nneg_price(
 ) -> None:
     """Price an equity-release book."""
     from housetick.books.equity_tape import EquityTerms
+    from housetick.contracts.periods import parse_day
     from housetick.files.writing import check_not_an_input, write_table
-    from housetick.market.periods import parse_day
     from housetick.nneg.offline import PricedTape
     from housetick.nneg.reports import show_explained, show_guarantees
 
@@ -187,8 +187,8 @@ def watch_card(basis: BasisName = "", after: After = None, as_json: AlwaysJson =
 
 
 def _terms(*given: object) -> "QuoteTerms":
-    from housetick.nneg.records import QuoteTerms
-    from housetick.records import from_options
+    from housetick.contracts.nneg import QuoteTerms
+    from housetick.contracts.records import from_options
 
     return from_options(QuoteTerms, *given)
 
@@ -196,7 +196,7 @@ def _terms(*given: object) -> "QuoteTerms":
 def _from_files(
     basis: Path, name: str | None, sources: list[Path], on: str | None, accept_doubtful: bool = False
 ) -> tuple["Market", "Pricer"]:
-    from housetick.market.periods import parse_day
+    from housetick.contracts.periods import parse_day
     from housetick.nneg.basis_file import basis_in
     from housetick.nneg.offline import pricer_for
     from housetick.publishers.offline import market_in

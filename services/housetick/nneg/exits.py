@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from housetick.books.equity_release import OLDEST, YOUNGEST
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given
 from housetick.market.series import Floats, Ints
-from housetick.records import Given
 
 YEARS = OLDEST - YOUNGEST + 1
 """No loan lasts longer."""

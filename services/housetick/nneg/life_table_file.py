@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from housetick import errors
 from housetick.books.equity_release import OLDEST, YOUNGEST
-from housetick.choices import Sex
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts import errors
+from housetick.contracts.choices import Sex
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import today
 from housetick.files import Document, open_file
 from housetick.files.unused_sheets import note_unused_sheets
-from housetick.market.periods import today
 from housetick.market.series import Floats
 from housetick.nneg.exits import LifeTable
 from housetick.nneg.life_table_labels import period_in

@@ -2,7 +2,7 @@
 
 import re
 
-from housetick.choices import Sex
+from housetick.contracts.choices import Sex
 
 SEXES = {
     **dict.fromkeys(("male", "males", "man", "men", "mens", "m"), Sex.MALE),

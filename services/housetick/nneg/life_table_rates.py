@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Column
 from housetick.files.numbers import numbers
 from housetick.market.series import Floats

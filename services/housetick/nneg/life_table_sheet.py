@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from housetick.choices import Sex
+from housetick.contracts.choices import Sex
 from housetick.files import Column, Sheet, Table, plain
 from housetick.nneg import life_table_labels as labels
 

@@ -10,12 +10,12 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
 from housetick.market.market import Market
 from housetick.nneg.basis import Basis
 from housetick.nneg.book import InForce
 from housetick.nneg.pricing import Pricer
-from housetick.nneg.records import ExplainedGuarantee, Guarantees
 from housetick.nneg.totals import explain_guarantee, partial_sums, summarise
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
-from housetick.choices import Advance, ExitCase, Sex
-from housetick.errors import InputError
+from housetick.contracts.choices import Advance, ExitCase, Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import HIGHEST_PREMIUM, Age
+from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
 from housetick.nneg.black import expected_loss
 from housetick.nneg.exits import NOBODY, YEARS, ExitModel, LifeTable, life
-from housetick.nneg.records import HIGHEST_PREMIUM, Age
-from housetick.records import Given, Rate, Share
 
 CALIBRATED = {2014: (6.33, 0.40, 7.68), 2011: (7.00, 0.58, 8.98)}
 """Index growth, basis drift and basis volatility, in percent, by the last year of the paper's data."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.books.options import AcceptDoubtful, Geography, Index
-from housetick.choices import Advance, ExitCase, Sex
+from housetick.contracts.choices import Advance, ExitCase, Sex
 from housetick.terminal import Dates, Json, say, show, show_json, show_record, show_table
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ def nneg_put(
     as_json: Json = False,
 ) -> None:
     """One put on a house, by Black's formula."""
+    from housetick.contracts.records import from_options
     from housetick.nneg.black import Put
-    from housetick.records import from_options
 
     rates = {"rate_pct": rate, "deferment_pct": deferment, "volatility_pct": volatility}
     put = from_options(Put, spot=spot, strike=strike, years=years, **rates).value()
@@ -61,9 +61,9 @@ def nneg_breakeven(
     as_json: Json = False,
 ) -> None:
     """The premium that pays for the guarantee on Andrews and Oberoi's index-linked loan, and the largest advance."""
+    from housetick.contracts.records import from_options
     from housetick.nneg.paper import Axes
     from housetick.nneg.reports import premium_text
-    from housetick.records import from_options
 
     loan = _loan(life_table, case, advance, age or None, sex or None, charge, data_through, growth, drift, volatility)
     found = loan.breakeven(from_options(Axes, rate_pct=[rate]).rate_pct[0] / 100)
@@ -100,8 +100,8 @@ def nneg_grid(
     as_json: Json = False,
 ) -> None:
     """That loan's net value, on a house worth 1, by discount rate and premium."""
+    from housetick.contracts.records import from_options
     from housetick.nneg.paper import Axes
-    from housetick.records import from_options
 
     axes = from_options(Axes, rate_pct=rate or None, premium_pct=premium or None)
     loan = _loan(life_table, case, advance, age or None, sex or None, charge, data_through, growth, drift, volatility)
@@ -149,8 +149,8 @@ def nneg_estimate(
 
 
 def _loan(life_table: str, *given: object) -> "PaperLoan":
+    from housetick.contracts.records import from_options
     from housetick.nneg.basis_file import life_table_in
     from housetick.nneg.paper import PaperLoan, PaperTerms
-    from housetick.records import from_options
 
     return PaperLoan(from_options(PaperTerms, *given), life_table_in(life_table, say=say))

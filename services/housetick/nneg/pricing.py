@@ -7,13 +7,13 @@ import numpy as np
 
 from housetick.books.equity_release import DAYS_A_YEAR
 from housetick.books.threads import in_parts
+from housetick.contracts.nneg import ExitYear, Footing
 from housetick.market.curves import Curve, curve_on
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import NO_STRESS, Approach, Basis, IndexLinked, Stress
 from housetick.nneg.exits import NOBODY, YEARS, ExitModel
 from housetick.nneg.kernel import FIGURES, Loans, Years, price_loans
-from housetick.nneg.records import ExitYear, Footing
 
 MODEL_REVISION = 2
 """Raised whenever the same logs would give a different result."""

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from housetick.choices import Product, Sex
-from housetick.errors import InputError
+from housetick.contracts.choices import Product, Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
 from housetick.market.series import Floats
 from housetick.nneg.exits import NOBODY, life
 from housetick.nneg.kernel import COST, VALUE, Loans
 from housetick.nneg.pricing import Couples, Pricer, expected_exit
-from housetick.nneg.records import HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
 
 _HALVINGS = 30
 

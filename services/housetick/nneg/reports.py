@@ -2,7 +2,15 @@
 
 from collections.abc import Iterable
 
-from housetick.nneg.records import ExitYear, ExplainedGuarantee, Footing, GuaranteeFigures, Guarantees, Quote, RateCard
+from housetick.contracts.nneg import (
+    ExitYear,
+    ExplainedGuarantee,
+    Footing,
+    GuaranteeFigures,
+    Guarantees,
+    Quote,
+    RateCard,
+)
 from housetick.terminal import pounds, show, show_record, show_table
 
 

@@ -12,13 +12,13 @@ from housetick.bus.state import State
 from housetick.bus.steps import Output, Step
 from housetick.bus.tickets import Ticket
 from housetick.bus.worker import Answer, Question
-from housetick.choices import BookKind, Feed
+from housetick.contracts.choices import BookKind, Feed
+from housetick.contracts.nneg import DEFINITION, KIND, Asked, ExplainedGuarantee, Guarantees, Quote, RateCard, book_name
+from housetick.contracts.records import to_json
 from housetick.nneg.basis import Basis
 from housetick.nneg.pricing import Pricer
 from housetick.nneg.quotes import quote, rate_card
-from housetick.nneg.records import DEFINITION, KIND, Asked, ExplainedGuarantee, Guarantees, Quote, RateCard, book_name
 from housetick.nneg.totals import explain_guarantee, partial_sums, summarise
-from housetick.records import to_json
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
 

@@ -11,16 +11,16 @@ from housetick.books.indexing import IndexTable
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import ExplainedGuarantee, GuaranteeFigures, Guarantees, StressedCost
+from housetick.contracts.periods import Period, month_label
 from housetick.market.freshness import Freshness, freshness_of, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import Period, month_label
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import Basis
 from housetick.nneg.book import InForce, Unpriced
 from housetick.nneg.kernel import COST, VALUE
 from housetick.nneg.pricing import Pricer, expected_exit
-from housetick.nneg.records import ExplainedGuarantee, GuaranteeFigures, Guarantees, StressedCost
 
 _AGES = (60, 65, 70, 75, 80, 85, 90)
 _AGE_NAMES = ("under 60", *(f"{low} to {high - 1}" for low, high in pairwise(_AGES)), "90 and over")

@@ -18,9 +18,9 @@ from housetick.bus.entries import Book, now
 from housetick.bus.journal import Journal
 from housetick.bus.reader import FILLER, Reader
 from housetick.bus.topics import Topic
-from housetick.errors import InputError, UnavailableError
+from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.records import from_json, to_json_fields
 from housetick.progress import progress
-from housetick.records import from_json, to_json_fields
 
 _FORMAT, _MANIFEST = 1, "manifest.json"
 _FIRST = ("results.", "events.", "dead-letters", "checkpoints", "journal")

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from housetick.choices import Role
-from housetick.errors import InputError
+from housetick.contracts.choices import Role
+from housetick.contracts.errors import InputError
 from housetick.terminal import Json, Timeout, connected, show, show_json, show_record, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.dead_letters import DeadLetters
     from housetick.bus.journal import Journal
+    from housetick.contracts.status import SystemStatus
     from housetick.operations.backup import Manifest
-    from housetick.operations.records import SystemStatus
 
 Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...")]
 Every = Annotated[bool, typer.Option("--all", help="Every one that is waiting.")]

@@ -10,7 +10,7 @@ from housetick.bus.entries import Book, Prune, now
 from housetick.bus.journal import Journal
 from housetick.bus.outputs import ResultLog
 from housetick.bus.reader import Reader
-from housetick.choices import BookKind
+from housetick.contracts.choices import BookKind
 
 _ABANDONED_AFTER = timedelta(days=1)
 _PROCESSOR_OF = {BookKind.MORTGAGE: "portfolio", BookKind.EQUITY_RELEASE: "nneg"}

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from housetick.contracts.ownership import SCHEME, SchemeFigures, Surplus
+from housetick.contracts.records import from_fields
 from housetick.frames import DefinitionSource, Source, Sources, market_of, opened, section_of, warn
 from housetick.ownership.definition_file import read_scheme
 from housetick.ownership.landlord import Development, GrantFigures
 from housetick.ownership.lettings_file import read_lettings
 from housetick.ownership.purchase import SOCIAL_RENT_PCT, Products, Purchase, PurchaserFigures
-from housetick.ownership.records import SCHEME, SchemeFigures, Surplus
 from housetick.ownership.register import Register
 from housetick.ownership.sales_file import read_audit
 from housetick.ownership.tables import read_cohorts
 from housetick.ownership.taxpayer import DEBT_PAYMENTS, Audit, Demand, Household, LargestShare
-from housetick.records import from_fields
 
 
 def purchaser(**terms: object) -> PurchaserFigures:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from housetick.books.options import AcceptDoubtful, Index
-from housetick.choices import DateOrder, DecimalMark
+from housetick.contracts.choices import DateOrder, DecimalMark
 from housetick.terminal import (
     After,
     AlwaysJson,
@@ -28,8 +28,8 @@ from housetick.terminal import (
 )
 
 if TYPE_CHECKING:
+    from housetick.contracts.ownership import SchemeFigures, Surplus
     from housetick.files import Document
-    from housetick.ownership.records import SchemeFigures, Surplus
 
 
 def _pct(meaning: str) -> Any:
@@ -57,8 +57,8 @@ def ownership_purchaser(
     as_json: Json = False,
 ) -> None:
     """A purchaser's costs, returns and the income needed."""
+    from housetick.contracts.records import from_options
     from housetick.ownership.purchase import Purchase
-    from housetick.records import from_options
 
     purchase = from_options(Purchase, price, share, rent_rate, mortgage_rate, growth, years, inflation, social_rent)
     show_figures(purchase.figures(), as_json)
@@ -74,8 +74,8 @@ def ownership_products(
     as_json: Json = False,
 ) -> None:
     """Every product side by side, with the incomes that each needs."""
+    from housetick.contracts.records import from_options, to_json_fields
     from housetick.ownership.purchase import Products
-    from housetick.records import from_options, to_json_fields
 
     found = from_options(Products, price, growth, mortgage_rate, rent_rate, market_rent, incomes).figures()
     show_json({"products": list(map(to_json_fields, found))}) if as_json else show_records(found)
@@ -91,8 +91,8 @@ def ownership_share(
     as_json: Json = False,
 ) -> None:
     """The largest share that a household can afford."""
+    from housetick.contracts.records import from_options
     from housetick.ownership.taxpayer import Household
-    from housetick.records import from_options
 
     household = from_options(Household, price, income, joint, savings, rent_rate, debt_payments)
     show_figures(household.largest_share(), as_json)
@@ -109,10 +109,10 @@ def ownership_audit(
     """Which purchasers could have bought more, and the grant that would have saved."""
     import polars as pl
 
+    from housetick.contracts.records import from_options
     from housetick.files.writing import check_not_an_input, write_table
     from housetick.ownership.sales_file import read_audit
     from housetick.ownership.taxpayer import Audit, Household
-    from housetick.records import from_options
 
     check_not_an_input([out], [sales])
     usual = from_options(Household, price=1, income=0, rent_rate_pct=rent_rate, debt_payments=debt_payments)
@@ -145,8 +145,8 @@ def ownership_saving(
     as_json: Json = False,
 ) -> None:
     """The grant saved when social tenants buy."""
+    from housetick.contracts.records import from_options
     from housetick.ownership.taxpayer import HomesFreed
-    from housetick.records import from_options
 
     saving = from_options(HomesFreed, homes, grant).saving
     show_json({"saving": saving}) if as_json else show_table(None, [("saving", pounds(saving))])
@@ -163,8 +163,8 @@ def ownership_grant(
     as_json: Json = False,
 ) -> None:
     """The grant that a landlord needs, and the excess of what was paid."""
+    from housetick.contracts.records import from_options
     from housetick.ownership.landlord import Development
-    from housetick.records import from_options
 
     built = from_options(Development, value, cost, share, rent_rate, borrowing_rate, grant_paid, homes)
     show_figures(built.figures(), as_json)
@@ -182,10 +182,10 @@ def ownership_staircasing(
     as_json: Json = False,
 ) -> None:
     """The surplus on a register of retained shares."""
+    from housetick.contracts.records import from_options
     from housetick.ownership.register import Register
     from housetick.ownership.tables import read_cohorts
     from housetick.publishers.offline import market_in
-    from housetick.records import from_options
 
     cohorts = read_cohorts(_opened(register, date_order, decimal_mark), say)
     shares = from_options(Register, cohorts, staircasing, interest, price_series)
@@ -200,9 +200,9 @@ def ownership_scheme(
     as_json: Json = False,
 ) -> None:
     """A scheme at the latest prices, costs and rates in some files."""
+    from housetick.contracts.ownership import SCHEME
     from housetick.files.toml import section_in
     from housetick.ownership.definition_file import read_scheme
-    from housetick.ownership.records import SCHEME
     from housetick.publishers.offline import market_in
 
     name, section = section_in(file, SCHEME, name)

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.ownership import REGISTER, SCHEME
+from housetick.contracts.records import from_fields
 from housetick.files import open_file
 from housetick.ownership.indexed_scheme import Scheme
-from housetick.ownership.records import REGISTER, SCHEME
 from housetick.ownership.register import Register
 from housetick.ownership.tables import read_cohorts
-from housetick.records import from_fields
 
 
 def read_scheme(name: str, section: object, path: Path, say: Callable[[str], None]) -> Scheme:

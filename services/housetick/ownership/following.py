@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from housetick.choices import Status
+from housetick.contracts.choices import Status
+from housetick.contracts.ownership import SchemeInput
+from housetick.contracts.periods import Period
 from housetick.market.house_prices import PropertyType, price_series
 from housetick.market.market import Market
-from housetick.market.periods import Period
 from housetick.market.series import STATUSES, Measure, Series
-from housetick.ownership.records import SchemeInput
 
 
 def usable(market: Market, name: str, measure: Measure) -> Series | None:

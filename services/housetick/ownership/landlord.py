@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.records import Given, Money, Price, Share
+from housetick.contracts.records import Given, Money, Price, Share
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
+from housetick.contracts import regions
+from housetick.contracts.records import Money, from_fields
 from housetick.files import Column, Document
 from housetick.files.numbers import numbers
-from housetick.market import regions
 from housetick.ownership import tables
 from housetick.ownership.taxpayer import LOWER_QUARTILES, Letting
-from housetick.records import Money, from_fields
 
 _HEADINGS = {
     "area": tables.AREA_HEADINGS,

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from housetick.contracts.records import Given, Price, Rate, Share
 from housetick.market.interest import level_payment
-from housetick.records import Given, Price, Rate, Share
 
 SOCIAL_RENT_PCT = 2.762
 _INCOME_SHARE = 0.3

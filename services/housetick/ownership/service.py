@@ -5,9 +5,9 @@ import asyncio
 from housetick.bus.failures import Subject
 from housetick.bus.processor import Processor
 from housetick.bus.steps import Output, Step
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
+from housetick.contracts.ownership import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
 from housetick.ownership.indexed_scheme import Scheme
-from housetick.ownership.records import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
 from housetick.ownership.register import Register
 
 

@@ -7,15 +7,15 @@ from typing import Any
 import polars as pl
 
 from housetick.books import tape_cells
-from housetick.errors import InputError
+from housetick.contracts import regions
+from housetick.contracts.errors import InputError
+from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Document, Table, plain
 from housetick.files.numbers import numbers
 from housetick.files.rates import SHARE
 from housetick.files.sheet import Aliases
 from housetick.files.table import only_table
 from housetick.files.unused_sheets import note_unused_sheets
-from housetick.market import regions
-from housetick.market.regions import AREA_CODE
 
 AREA_HEADINGS = ("area", "region", "area code", "government region")
 SHARE_HEADINGS = ("share_pct", "share", "share %", "share bought", "share sold", "initial share")

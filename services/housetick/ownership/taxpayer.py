@@ -7,10 +7,10 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from housetick.errors import InputError
-from housetick.market import regions
+from housetick.contracts import regions
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given, Money, Price, from_fields
 from housetick.ownership.purchase import SOCIAL_RENT_PCT
-from housetick.records import Given, Money, Price, from_fields
 
 DEBT_PAYMENTS = 3000.0
 MOST_RENT_PCT = 20

@@ -10,9 +10,9 @@ import polars as pl
 
 from housetick.books.indexing import IndexTable
 from housetick.books.loans import month_of
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import month_label, parse_month
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.periods import month_label, parse_month
 from housetick.market.series import Floats, Ints
 from housetick.portfolio.calibration import Calibration, arac_bands, fitted
 from housetick.sales.pairs import indexed_pairs

@@ -27,12 +27,12 @@ def backtest(
 ) -> None:
     """Score indexed values against repeat sales, and fit a calibration."""
     from housetick.books.tables import table_for
+    from housetick.contracts.records import to_json_fields
     from housetick.files import ReadOptions
     from housetick.files.writing import check_not_an_input, replacing
     from housetick.portfolio.backtest import Backtest
     from housetick.portfolio.definitions import calibration_toml
     from housetick.publishers.offline import market_in
-    from housetick.records import to_json_fields
     from housetick.sales.price_paid import read_sales
 
     sources = [*index, *(geography or [])]

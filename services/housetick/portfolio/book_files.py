@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.books.options import TapeReading
-from housetick.choices import LoanFilter
-from housetick.errors import InputError
+from housetick.contracts.choices import LoanFilter
+from housetick.contracts.errors import InputError
 from housetick.terminal import say
 
 if TYPE_CHECKING:
+    from housetick.contracts.portfolio import Source
     from housetick.market.releases import Offer
     from housetick.portfolio.offline import ValuedBook
-    from housetick.portfolio.records import Source
 
 Bands = Annotated[str | None, typer.Option(help="Upper edges of the LTV bands, such as 60,80,100.")]
 DefinitionFiles = Annotated[
@@ -28,7 +28,7 @@ Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")
 
 
 def band_edges(bands: str | None) -> tuple[float, ...] | None:
-    from housetick.portfolio.records import PortfolioSettings
+    from housetick.contracts.portfolio import PortfolioSettings
 
     try:
         return PortfolioSettings(tuple(map(float, bands.split(",")))).ltv_bands_pct if bands else None
@@ -64,7 +64,7 @@ class BookFiles:
         self, files: list[Path], as_at: str, shock_pct: float = 0, on: str | None = None, book: Path | None = None
     ) -> "ValuedBook":
         """Only the first call warns."""
-        from housetick.market.periods import parse_day
+        from housetick.contracts.periods import parse_day
         from housetick.portfolio.offline import value_book
         from housetick.publishers.layouts import read_path
         from housetick.publishers.offline import market_from
@@ -83,7 +83,7 @@ class BookFiles:
         return valued
 
     def sources(self) -> list["Source"]:
-        from housetick.portfolio.records import Source
+        from housetick.contracts.portfolio import Source
 
         found = [("book", tape.source, tape.sha256) for tape in self._tapes.values()]
         found += [(offer.feed, offer.source, offer.sha256) for offer in self._offers.values()]

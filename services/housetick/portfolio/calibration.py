@@ -10,10 +10,10 @@ import polars as pl
 from numpy.typing import NDArray
 from pydantic import Field
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
-from housetick.records import Given
 
 FEWEST_PAIRS = 50
 _FEWEST_IN_A_GROUP = 30

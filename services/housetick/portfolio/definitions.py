@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
+from housetick.contracts.records import to_json_fields
+from housetick.contracts.risk import Limit, Scenario
 from housetick.files.toml import definitions_in, plain_reader, read_toml
 from housetick.market.freshness import LAG, Lag
 from housetick.market.series import checked_name
 from housetick.portfolio.calibration import Calibration
-from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
-from housetick.portfolio.risk_records import Limit, Scenario
-from housetick.records import to_json_fields
 
 T = TypeVar("T")
 RECORDS: dict[str, type] = {

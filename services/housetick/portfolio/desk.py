@@ -13,16 +13,16 @@ from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums
-from housetick.choices import IndexMethod
-from housetick.errors import NotFoundError
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.errors import NotFoundError
+from housetick.contracts.periods import Frequency, parse_month
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
+from housetick.contracts.risk import Limit, Scenario, View
 from housetick.market.freshness import Freshness, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import Frequency, parse_month
 from housetick.portfolio.calibration import Calibration
 from housetick.portfolio.kernel import LOANS, Due, Stress
 from housetick.portfolio.model import partial_sums, summarise
-from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
-from housetick.portfolio.risk_records import Limit, Scenario, View
 
 T = TypeVar("T")
 BAND_FIELDS = ("calibrated_value", "low_95", "low_68", "high_68", "high_95")

@@ -6,12 +6,8 @@ import numpy as np
 
 from housetick.books.block import REGION_CODES, REGION_NAMES, Block
 from housetick.books.sums import Sums, sums_by
-from housetick.choices import Cause
-from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.portfolio import kernel
-from housetick.portfolio.desk import Desk
-from housetick.portfolio.model import MODEL_REVISION
-from housetick.portfolio.risk_records import (
+from housetick.contracts.choices import Cause
+from housetick.contracts.risk import (
     BreakingPoint,
     Exposure,
     Light,
@@ -21,6 +17,10 @@ from housetick.portfolio.risk_records import (
     Risk,
     region_code,
 )
+from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.portfolio import kernel
+from housetick.portfolio.desk import Desk
+from housetick.portfolio.model import MODEL_REVISION
 
 _STEPS = 10_000
 """A breaking point is found to a hundredth of a percent."""

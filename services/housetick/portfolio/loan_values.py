@@ -8,14 +8,14 @@ import polars as pl
 from housetick.books.block import REGION_NAMES, Block
 from housetick.books.indexing import Basis
 from housetick.books.working import explain
-from housetick.choices import LoanFilter
-from housetick.errors import InputError
+from housetick.contracts.choices import LoanFilter
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import ExplainedLoan, LoanValue
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.portfolio.desk import BAND_FIELDS, Desk
 from housetick.portfolio.kernel import Sale, Stress
-from housetick.portfolio.records import ExplainedLoan, LoanValue
 
 
 def loan_values(block: Block, desk: Desk, stress: Stress | None = None) -> pl.DataFrame:

@@ -7,8 +7,9 @@ import numpy as np
 from housetick.books.block import REGION_NAMES, Block
 from housetick.books.indexing import Basis, IndexTable
 from housetick.books.sums import Sums
+from housetick.contracts.periods import month_label
+from housetick.contracts.portfolio import PortfolioSettings, Split, Valuation
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.periods import month_label
 from housetick.market.series import Ints
 from housetick.portfolio.kernel import (
     BALANCE,
@@ -25,7 +26,6 @@ from housetick.portfolio.kernel import (
     Stress,
     band_sums,
 )
-from housetick.portfolio.records import PortfolioSettings, Split, Valuation
 
 MODEL_REVISION = 3
 """Raised whenever the same logs would give a different result."""

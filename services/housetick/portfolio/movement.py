@@ -18,10 +18,10 @@ from housetick.books.block import Block, Indexed
 from housetick.books.indexing import Basis, IndexTable
 from housetick.books.prices import PriceGrid
 from housetick.books.sums import Sums, sums_by
-from housetick.market.periods import month_label
+from housetick.contracts.periods import month_label
+from housetick.contracts.portfolio import MOVEMENT_PARTS, Migration, Movement, PortfolioSettings
 from housetick.market.series import Floats, Ints, Series
 from housetick.portfolio.desk import Desk
-from housetick.portfolio.records import MOVEMENT_PARTS, Migration, Movement, PortfolioSettings
 
 _SAME = 1e-12
 _RECORD = ("valuation", "month", "property_type", "where")

@@ -11,18 +11,18 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
-from housetick.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import parse_month
+from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
+from housetick.contracts.risk import BreakingPoint, Risk, Scenario, View, WhatIf
 from housetick.market.freshness import LAG, Lag, days_by_source
 from housetick.market.market import Market
-from housetick.market.periods import parse_month
 from housetick.portfolio.definitions import Defined
 from housetick.portfolio.desk import Desk
 from housetick.portfolio.limits import breaking_points, fall_sums
 from housetick.portfolio.loan_values import explain_loan, loan_values, wanted
 from housetick.portfolio.movement import movement_from, movement_sums
-from housetick.portfolio.records import ExplainedLoan, Movement, Valuation
 from housetick.portfolio.risk import risk_from, risk_sums
-from housetick.portfolio.risk_records import BreakingPoint, Risk, Scenario, View, WhatIf
 from housetick.portfolio.stress import scenario_sums, stress_in, what_if
 
 

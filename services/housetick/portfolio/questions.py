@@ -11,14 +11,14 @@ from housetick.books.tables import table_for
 from housetick.bus.books import pack
 from housetick.bus.state import State
 from housetick.bus.worker import PAGE, Answer, Question
-from housetick.market.periods import parse_month
+from housetick.contracts.periods import parse_month
+from housetick.contracts.portfolio import ExplainedLoan
+from housetick.contracts.risk import Scenario, View
 from housetick.portfolio.desk import Desk
 from housetick.portfolio.limits import breaking_points, fall_sums
 from housetick.portfolio.loan_values import explain_loan, loan_values, wanted
 from housetick.portfolio.movement import movement_from, movement_sums
-from housetick.portfolio.records import ExplainedLoan
 from housetick.portfolio.risk import risk_from, risk_sums
-from housetick.portfolio.risk_records import Scenario, View
 from housetick.portfolio.stress import scenario_sums, stress_in, what_if
 
 

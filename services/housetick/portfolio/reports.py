@@ -11,10 +11,10 @@ from typing import get_args, get_type_hints
 
 import polars as pl
 
+from housetick.contracts.portfolio import MOVEMENT_PARTS, ExplainedLoan, LoanValue, Movement, Valuation
+from housetick.contracts.records import to_json_fields
+from housetick.contracts.risk import BreakingPoint, Risk, StressedYear, WhatIf
 from housetick.files.writing import defused, write_table
-from housetick.portfolio.records import MOVEMENT_PARTS, ExplainedLoan, LoanValue, Movement, Valuation
-from housetick.portfolio.risk_records import BreakingPoint, Risk, StressedYear, WhatIf
-from housetick.records import to_json_fields
 from housetick.terminal import (
     percent,
     pounds,

@@ -6,12 +6,12 @@ import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.sums import Sums
-from housetick.market.periods import month_label
+from housetick.contracts.periods import month_label
+from housetick.contracts.risk import Exposure, Light, LimitStatus, Risk, ValueBands
 from housetick.portfolio import kernel
 from housetick.portfolio.desk import BAND_FIELDS, Desk
 from housetick.portfolio.limits import light_of, share_of
 from housetick.portfolio.model import MODEL_REVISION
-from housetick.portfolio.risk_records import Exposure, Light, LimitStatus, Risk, ValueBands
 from housetick.portfolio.stress import headline_sums, stress_result
 
 

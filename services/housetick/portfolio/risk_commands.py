@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.books.options import AcceptDoubtful, Geography, Index, MappingFile, Rejects, SkipBadRows, TapeReading
-from housetick.choices import LoanFilter
-from housetick.errors import InputError
+from housetick.contracts.choices import LoanFilter
+from housetick.contracts.errors import InputError
 from housetick.portfolio.book_files import BookFiles, DefinitionFiles, Only, PortfolioName, ScenarioName
 from housetick.terminal import (
     After,
@@ -29,9 +29,9 @@ from housetick.terminal import (
 )
 
 if TYPE_CHECKING:
+    from housetick.contracts.portfolio import Movement
+    from housetick.contracts.risk import Scenario
     from housetick.portfolio.offline import ValuedBook
-    from housetick.portfolio.records import Movement
-    from housetick.portfolio.risk_records import Scenario
 
 Overall = Annotated[float | None, typer.Option("--shock", metavar="PCT", help="A what-if: -20 is a fall of a fifth.")]
 Where = Annotated[
@@ -71,9 +71,9 @@ def risk(
     as_json: Json = False,
 ) -> None:
     """A book's scenarios, limits and bands, or one scenario in full, from files."""
+    from housetick.contracts.risk import View
     from housetick.files.writing import check_not_an_input, write_table
     from housetick.portfolio.reports import show_risk, show_what_if
-    from housetick.portfolio.risk_records import View
 
     sources = [*index, *(geography or [])]
     check_not_an_input([out, rejects], [book, *sources])
@@ -131,7 +131,7 @@ def movement(
 
 
 def _write_report(path: Path, files: BookFiles, valued: "ValuedBook", moved: "Movement | None") -> None:
-    from housetick.portfolio.risk_records import View
+    from housetick.contracts.risk import View
     from housetick.portfolio.workbook import MonthEnd, write_month_end
 
     referrals = valued.loans(View(only=LoanFilter.REFERRED)).iter_rows(named=True) if valued.risk.bands else ()
@@ -227,9 +227,9 @@ def watch_limits(
 def _typed(
     named: str, shock: float | None, where: list[str] | None, discount: float | None, costs: float | None
 ) -> "Scenario | None":
+    from housetick.contracts.records import from_options
+    from housetick.contracts.risk import Scenario
     from housetick.market.house_prices import PROPERTY_TYPES
-    from housetick.portfolio.risk_records import Scenario
-    from housetick.records import from_options
 
     if (shock, discount, costs) == (None, None, None) and not where:
         return None

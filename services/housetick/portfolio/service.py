@@ -8,12 +8,12 @@ from housetick.bus.failures import Subject
 from housetick.bus.processor import Processor
 from housetick.bus.steps import Output, Step
 from housetick.bus.tickets import Ticket
-from housetick.choices import BookKind, Feed
+from housetick.contracts.choices import BookKind, Feed
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Valuation
+from housetick.contracts.risk import Risk
 from housetick.portfolio.limits import limit_changes
 from housetick.portfolio.questions import answers, desk_in
-from housetick.portfolio.records import CALIBRATION, KIND, LIMIT, SCENARIO, Valuation
 from housetick.portfolio.risk import risk_from
-from housetick.portfolio.risk_records import Risk
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 

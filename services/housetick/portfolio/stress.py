@@ -6,12 +6,12 @@ import numpy as np
 
 from housetick.books.block import REGION_CODES, Block
 from housetick.books.sums import Sums
+from housetick.contracts.risk import Scenario, StressedYear, StressResult, WhatIf, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.portfolio import kernel
 from housetick.portfolio.desk import Desk
 from housetick.portfolio.kernel import Sale, Stress
 from housetick.portfolio.model import NEGATIVE_BALANCE, split_of
-from housetick.portfolio.risk_records import Scenario, StressedYear, StressResult, WhatIf, region_code
 
 
 def stress_in(scenario: Scenario, year: int) -> Stress:

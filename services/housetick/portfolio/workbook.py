@@ -10,10 +10,10 @@ from typing import Any
 
 import xlsxwriter
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import Movement, Source, Valuation
+from housetick.contracts.risk import BreakingPoint, Risk, StressedYear
 from housetick.files.writing import replacing
-from housetick.portfolio.records import Movement, Source, Valuation
-from housetick.portfolio.risk_records import BreakingPoint, Risk, StressedYear
 
 _MOST_ROWS = 1_048_000
 _REFERRAL_COLUMNS = "loan_id postcode property_type balance secured valuation valuation_date indexed_value ltv_pct"

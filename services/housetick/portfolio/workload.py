@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 from housetick.bus.state import State
-from housetick.errors import InputError
-from housetick.portfolio.records import LIMIT, SCENARIO
-from housetick.portfolio.risk_records import Limit, Scenario
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import LIMIT, SCENARIO
+from housetick.contracts.risk import Limit, Scenario
 
 MOST_SCENARIO_YEARS = 1000
 MOST_LIMITS = 500

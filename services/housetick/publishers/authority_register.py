@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from housetick.contracts.regions import AREA_CODE, REGIONS
 from housetick.files import Table
 from housetick.market.areas import Area
-from housetick.market.regions import AREA_CODE, REGIONS
 from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 
 _HEADINGS = {

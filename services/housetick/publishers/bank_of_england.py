@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import Frequency
 from housetick.files import Column, Document, Table
 from housetick.files.table import find_table
-from housetick.market.periods import Frequency
 from housetick.market.series import Series
 from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading, periods, series_in, without_notes

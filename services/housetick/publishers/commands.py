@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.choices import Feed, Linking, Status, Unit
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Linking, Status, Unit
+from housetick.contracts.errors import InputError
 from housetick.terminal import Dates, Decimals, Json, Version, connected, say, show, show_json, show_table
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def replay(
 ) -> None:
     """Play index files month by month, setting the days. The system must be on a manual clock."""
     from housetick.bus.session import with_journal
-    from housetick.market.periods import parse_month
+    from housetick.contracts.periods import parse_month
     from housetick.publishers.offline import market_in
     from housetick.publishers.replaying import play
 
@@ -185,7 +185,7 @@ def get_series(
     as_json: Json = False,
 ) -> None:
     """List the series, or print one."""
-    from housetick.records import to_json_fields
+    from housetick.contracts.records import to_json_fields
 
     with connected() as client:
         found = client.series(name, version)

@@ -2,7 +2,7 @@
 
 import re
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 from housetick.files import Document, Table, plain
 from housetick.market.series import Series, slug
 from housetick.publishers.leftovers import note_other_columns, note_rows_left_out

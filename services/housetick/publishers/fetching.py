@@ -8,8 +8,8 @@ from urllib.parse import unquote, urlsplit
 
 import httpx
 
-from housetick.errors import InputError, NotFoundError, UnavailableError
-from housetick.settings import load_settings
+from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
+from housetick.contracts.settings import load_settings
 
 _LONGEST_PAUSE = 120.0
 

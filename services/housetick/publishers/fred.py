@@ -3,9 +3,9 @@
 import re
 from itertools import product
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
+from housetick.contracts.periods import Frequency
 from housetick.files import Document, Table
-from housetick.market.periods import Frequency
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Reading, periods, series_in
 

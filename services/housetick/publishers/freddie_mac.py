@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from housetick.choices import DateOrder, Feed
+from housetick.contracts.choices import DateOrder, Feed
+from housetick.contracts.periods import Frequency
 from housetick.files import Document, Table
-from housetick.market.periods import Frequency
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Reading, periods, series_in
 

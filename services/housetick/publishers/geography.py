@@ -4,12 +4,12 @@ import re
 
 import polars as pl
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
+from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Document, Sheet, Table, plain
 from housetick.files.numbers import numbers
 from housetick.market.areas import Area, Lookup, SectorShare
 from housetick.market.postcodes import in_doubt, sector_of, tidy_postcodes
-from housetick.market.regions import AREA_CODE
 from housetick.publishers.authority_register import areas_in_register
 from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading

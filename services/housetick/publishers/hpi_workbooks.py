@@ -1,12 +1,12 @@
 """The UK HPI with a column for each area: the ONS's monthly workbook and the London Datastore's."""
 
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency
+from housetick.contracts.regions import AREA_CODE, NAMES
 from housetick.files import Document, Sheet, Table, plain
 from housetick.files.dates import read_stamp
 from housetick.market.house_prices import price_series
-from housetick.market.periods import Frequency
-from housetick.market.regions import AREA_CODE, NAMES
 from housetick.market.series import Series
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Periods, Reading, period_column, periods, series_in

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from housetick.choices import Feed, Linking, Unit
-from housetick.errors import InputError, suggestion
+from housetick.contracts.choices import Feed, Linking, Unit
+from housetick.contracts.errors import InputError, suggestion
 from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.files.unused_sheets import note_unused_sheets
 from housetick.market.releases import Offer

@@ -1,6 +1,6 @@
 """Nationwide's quarterly workbooks: the seasonally adjusted regions, their districts, and the UK since 1952."""
 
-from housetick.choices import Feed
+from housetick.contracts.choices import Feed
 from housetick.files import Document, Table
 from housetick.files.table import find_table
 from housetick.market.areas import Area, Lookup

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from housetick.choices import Feed, Status
+from housetick.contracts.choices import Feed, Status
+from housetick.contracts.periods import Frequency
 from housetick.files import Column, Table
 from housetick.files.dates import Stamp, read_stamp, stamps
 from housetick.files.numbers import numbers
 from housetick.market.areas import Lookup
-from housetick.market.periods import Frequency
 from housetick.market.series import STATUSES, Measure, Series, default_measure
 
 _STATUS_WORDS = {

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import today
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
-from housetick.market.periods import today
 from housetick.market.releases import Offer, compare
 from housetick.publishers.layouts import read_path
 

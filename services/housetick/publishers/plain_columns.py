@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Table, plain
-from housetick.market.regions import AREA_CODE
 from housetick.publishers.leftovers import listed
 from housetick.publishers.observations import headed_column, joined, repeated_for, unpivoted, with_years_carried
 from housetick.publishers.plain_header import PERIOD_HEADINGS, is_part_of_a_year, is_period, periods_across

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Sheet, Table, plain
 from housetick.files.dates import MONTHS, read_stamp
 

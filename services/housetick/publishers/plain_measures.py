@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from housetick.choices import Feed, Unit
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Unit
+from housetick.contracts.errors import InputError
 from housetick.market.series import Measure, Series, default_measure
 from housetick.market.submissions import guess_feed
 from housetick.publishers import bank_of_england, fred

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from housetick.choices import Feed, Unit
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed, Unit
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Document, Table, plain
 from housetick.market.series import Series, checked_name, slug
 from housetick.publishers.observations import (

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from housetick.choices import Unit
-from housetick.errors import InputError
+from housetick.contracts.choices import Unit
+from housetick.contracts.errors import InputError
 from housetick.files import Table
 from housetick.market.series import Series
 from housetick.publishers.leftovers import listed

@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 
 from housetick.bus.entries import Drop, Hold, Release
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import to_json_fields
 from housetick.files.writing import defused
 from housetick.market.releases import Offer, Outcome, Verdict
 from housetick.market.series import STATUSES
-from housetick.records import to_json_fields
 from housetick.terminal import say, show, show_json, show_table
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ from housetick.bus.reader import Reader
 from housetick.bus.releasing import Releaser
 from housetick.bus.service import Service
 from housetick.bus.timeline import Timeline
-from housetick.choices import Feed
-from housetick.errors import CorruptLogError, InputError, UnavailableError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
 from housetick.files import open_bytes
 from housetick.market.releases import Outcome, Verdict
 from housetick.market.submissions import Submission

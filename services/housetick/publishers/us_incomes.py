@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import Frequency
 from housetick.files import Document, plain
 from housetick.files.table import find_table
-from housetick.market.periods import Frequency
 from housetick.publishers.leftovers import note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Periods, Reading, series_in
 from housetick.publishers.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS, names_of

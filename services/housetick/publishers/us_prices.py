@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from housetick.choices import Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
 from housetick.files import Document, Table
 from housetick.files.table import find_table
 from housetick.publishers.leftovers import note_other_columns, note_rows_left_out

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from housetick.errors import InputError, NotFoundError
-from housetick.market.periods import Frequency, month_label
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import Frequency, month_label
 from housetick.publishers.fetching import fetch, url_name
 from housetick.publishers.sources import Source
 

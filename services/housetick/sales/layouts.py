@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Sheet, Table, plain
 from housetick.files.table import only_table
 

@@ -6,7 +6,7 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.loans import month_of
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 
 def _repeat_sales(sales: pl.DataFrame, until: int, successive: bool) -> pl.DataFrame:

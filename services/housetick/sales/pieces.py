@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, cast
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.files.limits import check_size, check_unpacked
 from housetick.files.opening import BINARY_FORMATS, GZIP, ZIP, table_members

@@ -9,7 +9,7 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books.loans import SMALLEST_VALUATION
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Document, ReadOptions, Table
 from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
 from housetick.market.postcodes import tidy_postcodes

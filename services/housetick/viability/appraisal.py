@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Closed
 from housetick.market.series import Floats
-from housetick.records import Closed
 
 Level = float | Floats
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.viability.matrix_file import TARGET_DIRECTIONS, Changes, describe
 from housetick.viability.policy import Matrix
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from housetick.choices import TargetKind
-from housetick.errors import InputError
+from housetick.contracts.choices import TargetKind
+from housetick.contracts.errors import InputError
 from housetick.terminal import AfterCursor, AlwaysJson, Json, Timeout, Version, connected, say, show_record
 
 Homes = Annotated[int | None, typer.Option(min=1, max=10**6, help="Also give the homes owed on a site of this many.")]
@@ -31,9 +31,9 @@ def viability(
     as_json: Json = False,
 ) -> None:
     """Work out an affordable-housing target, with no broker."""
+    from housetick.contracts.periods import parse_month
     from housetick.files.writing import check_not_an_input
     from housetick.market.market import Market
-    from housetick.market.periods import parse_month
     from housetick.viability.offline import assess_figures, play, policy_in
     from housetick.viability.presenting import Presentation
     from housetick.viability.workbook import write_workbook
@@ -70,10 +70,10 @@ def get_target(
     as_json: Json = False,
 ) -> None:
     """A policy's indicative and adopted targets, with the working."""
-    from housetick.records import from_json
+    from housetick.contracts.records import from_json
+    from housetick.contracts.viability import DEFINITION
     from housetick.viability.policy import Policy
     from housetick.viability.presenting import Presentation
-    from housetick.viability.records import DEFINITION
 
     with connected(timeout) as client:
         target = client.target(policy, version)

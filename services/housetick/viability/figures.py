@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from housetick.choices import Status
+from housetick.contracts.choices import Status
+from housetick.contracts.periods import Period, parse_period
+from housetick.contracts.viability import IndexInput
 from housetick.market.freshness import freshness_of, stale_notes
 from housetick.market.market import Market
-from housetick.market.periods import Period, parse_period
 from housetick.market.series import STATUSES, Measure, Series
 from housetick.viability.policy import Index
-from housetick.viability.records import IndexInput
 
 
 class _MissingError(Exception):

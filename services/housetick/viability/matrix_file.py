@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import polars as pl
 
-from housetick import errors
-from housetick.errors import InputError
+from housetick.contracts import errors
+from housetick.contracts.errors import InputError
 from housetick.files import Column, Document, Sheet, Table, plain
 from housetick.files.numbers import numbers
 from housetick.files.table import find_table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 from housetick.files import Sheet, Table
 
 _FIGURE = re.compile(r"[-+]?\d+(?:[.,]\d+)? ?%?")

@@ -5,7 +5,8 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from housetick.errors import InputError, NotFoundError, warn
+from housetick.contracts.errors import InputError, NotFoundError, warn
+from housetick.contracts.viability import DEFINITION, IndexInput, Target, TargetChange
 from housetick.files.toml import section_in
 from housetick.market.market import Market
 from housetick.market.replay import month_by_month
@@ -13,7 +14,6 @@ from housetick.market.series import News
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
 from housetick.viability.policy_file import YORK, read_policy
-from housetick.viability.records import DEFINITION, IndexInput, Target, TargetChange
 from housetick.viability.rule import Assessment, assess
 from housetick.viability.targets import advance
 

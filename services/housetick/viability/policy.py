@@ -9,11 +9,11 @@ from datetime import date
 from enum import StrEnum
 from itertools import count, pairwise
 
-from housetick.choices import Status
-from housetick.errors import InputError
-from housetick.market.periods import parse_period
+from housetick.contracts.choices import Status
+from housetick.contracts.errors import InputError
+from housetick.contracts.periods import parse_period
+from housetick.contracts.records import Closed
 from housetick.market.series import checked_name
-from housetick.records import Closed
 
 INDICES = ("price", "cost", "land")
 

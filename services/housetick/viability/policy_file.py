@@ -10,11 +10,11 @@ from typing import Literal
 
 import numpy as np
 
-from housetick import errors
-from housetick.errors import InputError
+from housetick.contracts import errors
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Closed, Given, from_fields
 from housetick.files import open_file
 from housetick.market.bounds import LEVELS
-from housetick.records import Closed, Given, from_fields
 from housetick.viability.appraisal import BenchmarkSite, Fit
 from housetick.viability.base_target import check_base_target, disagreement
 from housetick.viability.matrix_file import Changes, describe, read_cells

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from housetick.records import to_json_fields
+from housetick.contracts.records import to_json_fields
+from housetick.contracts.viability import Target, TargetChange, in_force
 from housetick.terminal import show_json
 from housetick.viability.policy import HomesOwed, Policy
-from housetick.viability.records import Target, TargetChange, in_force
 from housetick.viability.reports import Worked, owed_in_words, show_worked, standing
 from housetick.viability.review_page import write_page
 from housetick.viability.rule import Assessment

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from housetick.contracts.viability import IndexInput, Move, Target, TargetChange
 from housetick.terminal import show, show_table
 from housetick.viability.policy import HomesOwed
-from housetick.viability.records import IndexInput, Move, Target, TargetChange
 from housetick.viability.rule import Assessment
 
 Worked = Assessment | Target | TargetChange

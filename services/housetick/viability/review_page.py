@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from housetick.choices import TargetKind
+from housetick.contracts.choices import TargetKind
+from housetick.contracts.viability import TargetChange
 from housetick.files.pages import render_page
 from housetick.viability import reports
 from housetick.viability.policy import HomesOwed
-from housetick.viability.records import TargetChange
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 690, 10, 170
 

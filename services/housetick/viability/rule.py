@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from functools import lru_cache
 from itertools import pairwise
 
+from housetick.contracts.viability import IndexInput, Move
 from housetick.viability.policy import Cell, Matrix, Policy
-from housetick.viability.records import IndexInput, Move
 
 MODEL_REVISION = 1
 """Raised whenever the same logs would give a different result."""

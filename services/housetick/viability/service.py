@@ -4,9 +4,9 @@ from housetick.bus.events import Event
 from housetick.bus.failures import Subject
 from housetick.bus.processor import Processor
 from housetick.bus.steps import Output, Step
-from housetick.choices import FIGURE_FEEDS
+from housetick.contracts.choices import FIGURE_FEEDS
+from housetick.contracts.viability import DEFINITION, KIND, Target
 from housetick.viability.policy import Policy
-from housetick.viability.records import DEFINITION, KIND, Target
 from housetick.viability.targets import advance
 
 

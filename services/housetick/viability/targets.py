@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from housetick.choices import Cause, TargetKind
+from housetick.contracts.choices import Cause, TargetKind
+from housetick.contracts.viability import Target, TargetChange
 from housetick.market.freshness import freshness_by_name
 from housetick.market.market import Market
 from housetick.viability.figures import latest_figure
 from housetick.viability.policy import INDICES, Policy
-from housetick.viability.records import Target, TargetChange
 from housetick.viability.rule import MODEL_REVISION, Assessment, assess
 
 _NO_WORKING = Assessment(None, False, None, (), ())

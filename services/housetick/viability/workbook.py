@@ -7,9 +7,9 @@ from typing import Any
 
 import xlsxwriter
 
+from housetick.contracts.viability import IndexInput
 from housetick.files.writing import replacing
 from housetick.viability.policy import Cell, Policy
-from housetick.viability.records import IndexInput
 from housetick.viability.reports import WORKING_HEADINGS, Worked, remarks, working_rows
 
 _SUMMARY_STEP = 10

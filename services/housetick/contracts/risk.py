@@ -7,14 +7,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from housetick.avro_names import stored_as
-from housetick.choices import Cause, LoanFilter
-from housetick.errors import InputError, suggestion
-from housetick.market import regions
+from housetick.contracts import regions
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Cause, LoanFilter
+from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.portfolio import Valuation
+from housetick.contracts.records import Change, Given, Share
 from housetick.market.house_prices import PropertyType
 from housetick.market.series import slug
-from housetick.portfolio.records import Valuation
-from housetick.records import Change, Given, Share
 
 _REGIONS = {slug(name): code for code, name in regions.REGIONS.items()} | {slug(code): code for code in regions.REGIONS}
 _MOST_YEARS = 10

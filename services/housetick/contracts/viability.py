@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from housetick.avro_names import stored_as
-from housetick.choices import Cause, TargetKind
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Cause, TargetKind
 from housetick.market.freshness import Freshness
 
 KIND = "viability"

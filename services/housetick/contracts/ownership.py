@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from housetick.avro_names import stored_as
+from housetick.contracts.avro_names import stored_as
 from housetick.market.freshness import Freshness
 
 KIND = "ownership"

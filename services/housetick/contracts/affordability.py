@@ -6,10 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.avro_names import stored_as
-from housetick.choices import Cause
-from housetick.errors import InputError, NotFoundError, suggestion
-from housetick.records import Change, Given, Price, Rate, Share
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Cause
+from housetick.contracts.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.records import Change, Given, Price, Rate, Share
 
 KIND = "affordability"
 MODEL_REVISION = 1

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, TypeVar, cast, get_args, get_type_h
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
-from housetick.errors import InputError, suggestion
+from housetick.contracts.errors import InputError, suggestion
 
 T = TypeVar("T")
 _MOST_PROBLEMS = 100

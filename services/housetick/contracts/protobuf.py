@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
-from housetick.records import from_fields, to_json_fields
+from housetick.contracts.records import from_fields, to_json_fields
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Message)

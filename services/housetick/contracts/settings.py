@@ -10,8 +10,8 @@ from pydantic import Field, FilePath, SecretStr, ValidationError, field_validato
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
-from housetick.choices import Clock, Feed
-from housetick.errors import InputError
+from housetick.contracts.choices import Clock, Feed
+from housetick.contracts.errors import InputError
 
 
 class Settings(BaseSettings):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
-from housetick.avro_names import stored_as
-from housetick.choices import Feed
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed
 from housetick.market.freshness import Freshness
 
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
-from housetick.errors import InputError
+from housetick.contracts.errors import InputError
 
 
 class Frequency(StrEnum):

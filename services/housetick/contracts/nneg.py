@@ -6,13 +6,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.avro_names import stored_as
 from housetick.books.equity_release import HIGHEST_RATE_PCT, OLDEST, YOUNGEST
 from housetick.books.working import Working
-from housetick.choices import Product, Sex
-from housetick.errors import InputError
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Product, Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.records import Given, Money, Price
 from housetick.market.freshness import Freshness
-from housetick.records import Given, Money, Price
 
 KIND = "nneg"
 DEFINITION = "basis"
