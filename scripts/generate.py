@@ -18,7 +18,6 @@ from typing import Any
 
 from grpc_tools import protoc
 
-from housetick.books.loans import LoanChange
 from housetick.bus.avro import SCHEMA_FOLDER, schemas
 from housetick.bus.books import Chunk
 from housetick.bus.checkpoints import Checkpoint, CheckpointPart
@@ -30,6 +29,8 @@ from housetick.bus.tickets import Reply, Ticket
 from housetick.bus.ticks import Tick
 from housetick.contracts.affordability import Affordability, Crossing
 from housetick.contracts.avro_names import NAMESPACE, avro_name
+from housetick.contracts.loans import LoanChange
+from housetick.contracts.market import Submission
 from housetick.contracts.nneg import Guarantees, RateCard
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.contracts.portfolio import Valuation
@@ -37,7 +38,6 @@ from housetick.contracts.risk import LimitChange, Risk
 from housetick.contracts.status import Failure
 from housetick.contracts.viability import Target, TargetChange
 from housetick.market.areas import Lookup
-from housetick.market.submissions import Submission
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (

@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
-from housetick.books.loans import Action, Loan, LoanChange
 from housetick.bus import avro
 from housetick.contracts.avro_names import event_type, stored_as
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import Action, Loan, LoanChange
 from scripts import generate
 
 SCHEMA_IDS = {schema["name"]: schema_id for schema_id, schema in avro.schemas().items()}
@@ -76,4 +76,9 @@ def test_arbitrary_bytes_give_a_clear_error(start, rest):
 
 def test_help_loads_nothing_heavy():
     script = "import sys, housetick.cli; print({'numpy', 'polars', 'grpc', 'faust', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_the_client_loads_nothing_heavy():
+    script = "import sys, housetick.client; print({'numpy', 'polars', 'pandas', 'typer'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -12,10 +12,10 @@ from pydantic import Field
 
 from housetick.contracts.choices import Role
 from housetick.contracts.errors import AccessError, InputError, UnavailableError, UnknownTokenError
+from housetick.contracts.names import checked_name
 from housetick.contracts.records import Closed, from_fields
 from housetick.contracts.settings import Settings, is_loopback
 from housetick.files.toml import read_toml
-from housetick.market.series import checked_name
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-DEFAULT_PORT_BASE = 7400
+from housetick.contracts.errors import InputError
+from housetick.contracts.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,3 +41,13 @@ PROCESSES = {
 
 PROCESSORS = ("portfolio", "nneg", "viability", "ownership", "affordability")
 """Each has a `PROCESSOR` in its module."""
+
+
+def expected_services(settings: Settings) -> tuple[str, ...]:
+    """Return the services that should be running, having checked any that the settings name."""
+    for name in settings.expected_services:
+        if name not in SERVICES:
+            raise InputError(
+                f'HOUSETICK_EXPECTED_SERVICES: there is no service "{name}". There are: {", ".join(SERVICES)}.'
+            )
+    return settings.expected_services or tuple(SERVICES)

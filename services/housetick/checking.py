@@ -22,7 +22,6 @@ from housetick.files import Document, ReadOptions, Table, open_file, plain
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
 from housetick.market.releases import compare
-from housetick.market.submissions import SeriesSummary
 from housetick.nneg.life_table_file import read_life_table
 from housetick.ownership.tables import read_cohorts
 from housetick.publishers.layouts import Hints, holds_a_lookup, offer_from, recognised
@@ -213,7 +212,7 @@ def _index(found: Checked, document: Document, name: str | None, *, asked: FileK
             "sectors": len({each.sector for each in reading.lookup.sectors}),
         }
     elif reading.series:
-        summaries = list(map(SeriesSummary.of, reading.series))
+        summaries = [series.summary() for series in reading.series]
         found.totals = {
             "feed": reading.feed,
             "series": len(summaries),

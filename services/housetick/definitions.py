@@ -14,8 +14,8 @@ from housetick.contracts import nneg as nneg
 from housetick.contracts import ownership as ownership
 from housetick.contracts import viability as viability
 from housetick.contracts.errors import suggestion
+from housetick.contracts.market import LAG, Lag
 from housetick.files.toml import SectionReader, definitions_in, plain_reader, read_toml
-from housetick.market.freshness import LAG, Lag
 from housetick.nneg.basis_file import read_basis
 from housetick.ownership.definition_file import read_register, read_scheme
 from housetick.portfolio import definitions as portfolio

@@ -69,8 +69,8 @@ def show_record(record: object, live: bool = True, **more: object) -> None:
 
 def show_figures(record: object, as_json: bool, live: bool = False) -> None:
     """A record of plain figures and words, a line each."""
+    from housetick.contracts.market import stale_notes
     from housetick.contracts.records import to_json_fields
-    from housetick.market.freshness import stale_notes
 
     for note in stale_notes(getattr(record, "freshness", ())):
         say(note)

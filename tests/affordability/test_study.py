@@ -12,9 +12,8 @@ from housetick.affordability.definition import Study
 from housetick.contracts.affordability import Supposing
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Figures, Observation
 from housetick.contracts.records import from_fields
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from tests.support.markets import INDEX_CSV, market, offer, write
 from tests.support.system import housetick
 

@@ -3,9 +3,8 @@ from dataclasses import replace
 import pytest
 
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Figures, Observation
 from housetick.market.areas import Area, Lookup
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from tests.support.markets import COUNTY, DISTRICT, ENGLAND, GEOGRAPHY, REGION, UK, market, offer, prices, valued
 
 AROUND = (prices(COUNTY, [100, 100, 100, 110, 120]), prices(REGION, [100, 100, 100, 100, 130]))

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.books import shard as module
-from housetick.books.loans import Action, Loan, LoanChange, to_columns
+from housetick.books.loans import to_columns
 from housetick.books.shard import Shard, shard_numbers
+from housetick.contracts.loans import Action, Loan, LoanChange
 
 ids = st.sampled_from([f"L{number}" for number in range(12)])
 changes = st.one_of(

@@ -17,8 +17,8 @@ from housetick.bus.ticks import encode_changes
 from housetick.bus.timeline import Timeline
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
-from housetick.market.series import News, Observation
-from housetick.market.submissions import Figures
+from housetick.contracts.market import Figures, Observation
+from housetick.market.series import News
 from tests.support.markets import figures, offer
 
 TICKS = topics.ticks(Feed.HPI)

@@ -31,13 +31,12 @@ from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
 from housetick.contracts.choices import BookKind, Feed, Status
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.records import to_json, to_json_fields
 from housetick.contracts.status import Failure
 from housetick.definitions import section_readers
 from housetick.files import open_bytes
 from housetick.market.releases import compare
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures, Submission
 from tests.support import guarantees
 from tests.support.markets import BOOK_CSV
 

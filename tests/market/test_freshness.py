@@ -4,10 +4,9 @@ from datetime import date
 import pytest
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.market import Figures, Observation
 from housetick.contracts.periods import parse_period
 from housetick.market.freshness import freshness_of
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from tests.support.markets import BOOK_CSV, INDEX_CSV, market, offer, write
 from tests.support.system import housetick
 

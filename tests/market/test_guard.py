@@ -5,10 +5,9 @@ import pytest
 
 from housetick.contracts.choices import Feed, Status
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Figures, Observation
 from housetick.market.guard import doubts_about
 from housetick.market.releases import compare
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from tests.support.markets import figures, market, offer
 
 KNOWN = market(offer(figures("x", [100, 101, 102], volumes=[9, 9, None])), offer(figures("r", [4]), feed=Feed.RATES))

@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 
 from housetick.contracts.choices import Feed, Linking, Status
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Figures, Observation
 from housetick.market.releases import compare
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from tests.support.markets import figures, market, offer
 
 

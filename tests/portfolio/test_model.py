@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
-from housetick.books.loans import Action, Loan, LoanChange, to_columns
+from housetick.books.loans import to_columns
 from housetick.books.shard import Shard, shard_numbers
 from housetick.books.sums import Sums, shard_sums
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import Action, Loan, LoanChange
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.portfolio.definitions import Defined

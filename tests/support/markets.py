@@ -2,12 +2,11 @@
 
 from housetick.books.tape import read_tape
 from housetick.contracts.choices import Feed
+from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.portfolio import MOVEMENT_PARTS
 from housetick.files import open_bytes
 from housetick.market.areas import Area, Lookup, SectorShare
 from housetick.market.releases import Offer
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures, Submission
 from housetick.portfolio.offline import value_book
 from housetick.publishers.offline import market_from
 

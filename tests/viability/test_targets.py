@@ -6,11 +6,10 @@ from datetime import date
 import pytest
 
 from housetick.contracts.choices import Linking, Status
+from housetick.contracts.market import Figures, Observation
 from housetick.contracts.viability import in_force
 from housetick.market.market import Market
 from housetick.market.releases import compare
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures
 from housetick.viability.offline import policy_in
 from housetick.viability.policy import Adoption, Index, Review, Splice
 from housetick.viability.targets import advance

@@ -21,9 +21,10 @@ from housetick.affordability.sources import Alignments, aged_input, label_of
 from housetick.affordability.taxes import stamp_duty_in, tax_year_in
 from housetick.contracts.affordability import Affordability, AgedInput, Supposing, chosen_area
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.market.alignment import Aligned
-from housetick.market.freshness import freshness_by_name, oldest, stale_notes
+from housetick.market.freshness import freshness_by_name, oldest
 from housetick.market.market import Market
 
 _STALE_AFTER_DAYS = {Frequency.DAILY: 45, Frequency.MONTHLY: 122, Frequency.QUARTERLY: 183, Frequency.YEARLY: 730}

@@ -11,10 +11,10 @@ from pydantic import BeforeValidator, Field
 from housetick.affordability.indices import INSURANCE_PCT, TRANSACTION_PCT, UPKEEP_PCT
 from housetick.affordability.taxes import StampDuty, TaxYear
 from housetick.contracts.errors import suggestion
+from housetick.contracts.names import checked_name
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.records import Given, Price, Share, from_fields
 from housetick.market.house_prices import price_series
-from housetick.market.series import checked_name
 
 AREA = "{area}"
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from housetick.affordability.definition import AREA, Derived, series_of
 from housetick.contracts.affordability import AgedInput
+from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.market.alignment import Aligned
 from housetick.market.market import Market
-from housetick.market.series import Series, slug
+from housetick.market.series import Series
 
 
 class Alignments:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import polars as pl
 
 from housetick.books import tape_cells as cells
-from housetick.books.equity_release import DAYS_A_YEAR, OLDEST, YOUNGEST
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import DAYS_A_YEAR, OLDEST, YOUNGEST
 from housetick.files import Column, Table, plain
 from housetick.files.dates import days
 from housetick.files.numbers import numbers

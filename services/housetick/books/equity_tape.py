@@ -7,11 +7,12 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books.equity_lives import LIFE_HEADINGS, read_lives
-from housetick.books.equity_release import COLUMNS, HIGHEST_RATE_PCT
+from housetick.books.equity_release import COLUMNS
 from housetick.books.regulatory_layouts import BANK_OTHER_LENDERS
 from housetick.books.tape_headings import CUT_OFF, TERM_HEADINGS
 from housetick.books.tape_money import amounts
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import HIGHEST_RATE_PCT
 from housetick.files import Table
 from housetick.files.rates import INTEREST, SHARE
 

@@ -2,9 +2,10 @@
 
 from housetick.books.block import REGION_CODES
 from housetick.books.indexing import IndexTable
+from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Frequency, Period
 from housetick.contracts.regions import ENGLAND_AND_WALES
-from housetick.market.freshness import Freshness, freshness_of, oldest
+from housetick.market.freshness import freshness_of, oldest
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.series import Ints

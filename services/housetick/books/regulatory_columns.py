@@ -8,7 +8,6 @@ import polars as pl
 
 from housetick.books import regulatory_layouts as layouts
 from housetick.books import tape_cells as cells
-from housetick.books.loans import SMALLEST_VALUATION
 from housetick.books.regulatory_layouts import BANK, Layout, ValuationFields, code_in
 from housetick.books.tape_headings import HEADINGS, REGION_HEADINGS, TERM_HEADINGS
 from housetick.books.tape_money import amounts
@@ -17,6 +16,7 @@ from housetick.books.tape_valuations import is_mapped, says_indexed
 from housetick.contracts import regions
 from housetick.contracts.choices import DecimalMark
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import SMALLEST_VALUATION
 from housetick.files import Column, Table
 from housetick.files.sheet import mapping_key
 from housetick.market.postcodes import STARTS_WITH_UK_OUTCODE, WHOLE_UK_POSTCODE

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
-from housetick.books.loans import Action, LoanChange, to_columns
+from housetick.books.loans import to_columns
+from housetick.contracts.loans import Action, LoanChange
 from housetick.market.series import Ints
 
 _MOST_CHANGED = 20_000

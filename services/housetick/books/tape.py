@@ -11,7 +11,7 @@ import polars as pl
 
 from housetick.books import tape_cells as cells
 from housetick.books import tape_homes, tape_money, tape_rows, tape_unused
-from housetick.books.loans import COLUMNS, SMALLEST_SHARE_PCT, kind_of
+from housetick.books.loans import COLUMNS, kind_of
 from housetick.books.regulatory import add_plain_columns, other_lenders_charges, regulatory_table
 from housetick.books.tape_headings import HEADINGS, TERM_HEADINGS
 from housetick.books.tape_places import read_places
@@ -20,6 +20,7 @@ from housetick.books.tape_valuations import check_valuation_pair, read_valuation
 from housetick.books.threads import thread_count
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import SMALLEST_SHARE_PCT
 from housetick.files import Column, Document, Table
 from housetick.files.rates import PROBABILITY, SHARE
 from housetick.files.table import only_table

@@ -7,18 +7,15 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from housetick.books.loans import (
-    LARGEST_AMOUNT,
-    LONGEST_ID,
-    VALUATION_YEARS,
-    to_pence,
-)
+from housetick.books.loans import to_pence
+from housetick.contracts.choices import PropertyType
+from housetick.contracts.loans import LARGEST_AMOUNT, LONGEST_ID, VALUATION_YEARS
 from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Table, plain
 from housetick.files.dates import days
 from housetick.files.numbers import numbers
 from housetick.files.rates import Believable, rates
-from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
+from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
 
 _TYPE_WORDS = {

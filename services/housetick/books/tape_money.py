@@ -5,9 +5,10 @@ import re
 import polars as pl
 
 from housetick.books import tape_cells as cells
-from housetick.books.loans import LARGEST_AMOUNT, to_pence
+from housetick.books.loans import to_pence
 from housetick.books.tape_headings import CURRENCY_HEADINGS
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import LARGEST_AMOUNT
 from housetick.files import Column, Table
 from housetick.files.numbers import numbers
 

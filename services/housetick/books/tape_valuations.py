@@ -5,10 +5,10 @@ from dataclasses import replace
 import polars as pl
 
 from housetick.books import tape_cells as cells
-from housetick.books.loans import SMALLEST_VALUATION
 from housetick.books.tape_headings import HEADINGS, METHOD_HEADINGS, ORIGINAL_VALUATION_HEADINGS
 from housetick.books.tape_money import amounts
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import SMALLEST_VALUATION
 from housetick.files import Column, Table, plain
 from housetick.files.sheet import mapping_key
 

@@ -1,6 +1,6 @@
 """Why one home has the value it has, in figures that can be checked against the index file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,25 +8,14 @@ from housetick.books.block import REGION_CODES, Block
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, Basis, IndexTable
 from housetick.books.price_age import book_freshness
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.loans import Working
+from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import month_label, parse_month
 from housetick.contracts.regions import NAMES
 from housetick.market.areas import tier_of
-from housetick.market.freshness import stale_notes
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.postcodes import in_doubt
-
-
-@dataclass(frozen=True, slots=True)
-class Working:
-    """indexed value = valuation x price_now / price_then"""
-
-    area: str
-    placed_by: str
-    series: str
-    price_then: float | None
-    price_now: float | None
-    steps: tuple[str, ...]
 
 
 def explain(home: Block, table: IndexTable, market: Market) -> Working:

@@ -18,7 +18,7 @@ from housetick.bus.reader import Reader
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
-from housetick.market.series import checked_name
+from housetick.contracts.names import checked_name
 from housetick.progress import progress
 
 _LOANS_A_CHUNK = 32_768

@@ -20,8 +20,9 @@ from housetick.bus.reader import Follower, Reader, Record
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError
+from housetick.contracts.market import Link, Measure
 from housetick.contracts.periods import Frequency
-from housetick.market.series import OBSERVED, Link, Measure, Series
+from housetick.market.series import OBSERVED, Series
 
 _ROWS_A_RECORD = 30_000
 WORTH_A_CHECKPOINT = 2000

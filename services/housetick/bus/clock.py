@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 
-from housetick.books.loans import LoanChange
 from housetick.bus import avro, topics
 from housetick.bus.checkpointing import keep_checkpoints
 from housetick.bus.dead_letters import bury
@@ -13,6 +12,7 @@ from housetick.bus.reader import Reader, Record
 from housetick.bus.service import Service
 from housetick.contracts.choices import Clock
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.loans import LoanChange
 from housetick.contracts.periods import today
 
 _SECONDS_BETWEEN_CUTS = 1.0

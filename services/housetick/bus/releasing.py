@@ -12,10 +12,11 @@ from housetick.bus.ticks import decode_changes, encode_changes
 from housetick.bus.timeline import Timeline, off_loop_if
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.market import Outcome, Verdict
 from housetick.market.areas import Lookup
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
-from housetick.market.releases import Comparison, Offer, Outcome, Verdict, compare
+from housetick.market.releases import Comparison, Offer, compare
 from housetick.market.series import News
 
 _QUICK_OBSERVATIONS = 1000

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from housetick.books.loans import LoanChange
 from housetick.books.shard import Shard
 from housetick.bus import avro, topics
 from housetick.bus.books import read_shard
@@ -13,6 +12,7 @@ from housetick.bus.entries import Book, Cut
 from housetick.bus.journal import Journal
 from housetick.bus.reader import Reader
 from housetick.contracts.errors import CorruptLogError, InputError
+from housetick.contracts.loans import LoanChange
 
 _VERSIONS_KEPT = 3
 """The latest, and room for an export or a look-up to stay at an earlier one while changes go on."""

@@ -12,7 +12,7 @@ from housetick.bus.outputs import member_key
 from housetick.bus.state import State
 from housetick.bus.tickets import Ticket
 from housetick.contracts.choices import BookKind, Cause, Feed
-from housetick.market.freshness import LAG
+from housetick.contracts.market import LAG
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,10 +8,11 @@ from housetick.bus import avro
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Link, Measure, Observation
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.records import to_fields
 from housetick.market.areas import Lookup
-from housetick.market.series import STATUSES, Link, Measure, News, Observation, Series
+from housetick.market.series import STATUSES, News, Series
 
 _ROWS_A_RECORD = 10_000
 _POSITIONS = {status.value: position for position, status in enumerate(STATUSES)}

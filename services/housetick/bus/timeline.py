@@ -15,7 +15,8 @@ from housetick.bus.state import State
 from housetick.bus.ticks import decode_changes
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError
-from housetick.market.freshness import LAG, Lag, days_by_source
+from housetick.contracts.market import LAG, Lag
+from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 
 P = ParamSpec("P")

@@ -1,7 +1,5 @@
 """A typed client for the gateway. It waits for the gateway to come back, and resumes streams by itself."""
 
-from housetick.books.equity_release import Borrower, EquityRelease
-from housetick.books.loans import Action, Loan, LoanChange
 from housetick.client.affordability import AffordabilityCalls
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
@@ -12,12 +10,11 @@ from housetick.client.portfolio import PortfolioCalls
 from housetick.client.risk import RiskCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.contracts.affordability import Supposing
-from housetick.contracts.choices import Feed, Product, Sex, Status
+from housetick.contracts.choices import Feed, Product, PropertyType, Sex, Status
+from housetick.contracts.loans import Action, Borrower, EquityRelease, Loan, LoanChange
+from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.nneg import QuoteTerms
 from housetick.contracts.risk import Scenario, Shock
-from housetick.market.house_prices import PropertyType
-from housetick.market.series import Observation
-from housetick.market.submissions import Figures, Submission
 
 __all__ = [
     "Action",

@@ -4,11 +4,9 @@ from datetime import datetime
 
 from housetick.client.calls import Call, each, one
 from housetick.client.methods import call
+from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.status import SystemStatus
-from housetick.market.releases import Outcome
-from housetick.market.series import Observation
-from housetick.market.submissions import SeriesSummary, Submission
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceStub as Stub
 from housetick.v1.operations_pb2 import GetStatusRequest

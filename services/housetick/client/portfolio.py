@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from housetick.books.loans import Loan, LoanChange
 from housetick.client.calls import Call, Stream, each, one, results
 from housetick.client.methods import call, stream
+from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.portfolio import ExplainedLoan, LoanValue, Movement, Source, Valuation
 from housetick.contracts.protobuf import to_message
 from housetick.v1 import portfolio_pb2 as pb

@@ -121,3 +121,11 @@ class FileKind(StrEnum):
 class Role(StrEnum):
     READ = "read"
     WRITE = "write"
+
+
+class PropertyType(StrEnum):
+    UNKNOWN = "unknown"
+    DETACHED = "detached"
+    SEMI_DETACHED = "semi-detached"
+    TERRACED = "terraced"
+    FLAT = "flat"

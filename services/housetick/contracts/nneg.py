@@ -6,13 +6,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.books.equity_release import HIGHEST_RATE_PCT, OLDEST, YOUNGEST
-from housetick.books.working import Working
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Product, Sex
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import HIGHEST_RATE_PCT, OLDEST, YOUNGEST, Working
+from housetick.contracts.market import Freshness
 from housetick.contracts.records import Given, Money, Price
-from housetick.market.freshness import Freshness
 
 KIND = "nneg"
 DEFINITION = "basis"

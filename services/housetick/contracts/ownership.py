@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from housetick.contracts.avro_names import stored_as
-from housetick.market.freshness import Freshness
+from housetick.contracts.market import Freshness
 
 KIND = "ownership"
 SCHEME, REGISTER = "scheme", "register"

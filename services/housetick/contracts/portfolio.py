@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from housetick.books.working import Working
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import Working
+from housetick.contracts.market import Freshness
 from housetick.contracts.records import Given, Share
-from housetick.market.freshness import Freshness
 
 KIND = "portfolio"
 SCENARIO, LIMIT, CALIBRATION = "scenario", "limit", "calibration"

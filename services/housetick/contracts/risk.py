@@ -9,12 +9,11 @@ from pydantic import Field
 
 from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
-from housetick.contracts.choices import Cause, LoanFilter
+from housetick.contracts.choices import Cause, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
-from housetick.market.house_prices import PropertyType
-from housetick.market.series import slug
 
 _REGIONS = {slug(name): code for code, name in regions.REGIONS.items()} | {slug(code): code for code in regions.REGIONS}
 _MOST_YEARS = 10

@@ -9,9 +9,10 @@ from platformdirs import user_cache_path
 from pydantic import Field, FilePath, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
-from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
 from housetick.contracts.choices import Clock, Feed
 from housetick.contracts.errors import InputError
+
+DEFAULT_PORT_BASE = 7400
 
 
 class Settings(BaseSettings):
@@ -31,7 +32,8 @@ class Settings(BaseSettings):
     cache: Path = user_cache_path("housetick")
     log_format: Literal["text", "json"] = "text"
     feed_due_days: dict[Feed, Annotated[float, Field(gt=0)]] = {}
-    expected_services: Annotated[tuple[str, ...], NoDecode] = tuple(SERVICES)
+    expected_services: Annotated[tuple[str, ...], NoDecode] = ()
+    """The services whose absence `status` reports. With none named, it expects them all."""
     http_hosts: Annotated[tuple[str, ...], NoDecode] = ()
     user_agent: str = Field("housetick", pattern=r"^[!-~]([ -~]*[!-~])?$")
     tls_cert: FilePath | None = None
@@ -63,13 +65,6 @@ class Settings(BaseSettings):
     @classmethod
     def _split_at_commas(cls, given: object) -> object:
         return [name.strip().lower() for name in given.split(",")] if isinstance(given, str) else given
-
-    @field_validator("expected_services")
-    @classmethod
-    def _known_services(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        if unknown := [name for name in names if name not in SERVICES]:
-            raise ValueError(f'there is no service "{unknown[0]}". There are: {", ".join(SERVICES)}')
-        return names
 
 
 def is_loopback(host: str) -> bool:

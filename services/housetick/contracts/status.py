@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed
-from housetick.market.freshness import Freshness
+from housetick.contracts.market import Freshness
 
 
 @dataclass(frozen=True, slots=True)

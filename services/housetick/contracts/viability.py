@@ -6,7 +6,7 @@ from datetime import date
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, TargetKind
-from housetick.market.freshness import Freshness
+from housetick.contracts.market import Freshness
 
 KIND = "viability"
 DEFINITION = "policy"

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from housetick.contracts.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.names import checked_name
 from housetick.contracts.records import from_fields
 from housetick.files.limits import LARGEST_TOML
-from housetick.market.series import checked_name
 
 KINDS = (
     "policy",

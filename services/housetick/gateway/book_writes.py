@@ -5,17 +5,18 @@ from collections.abc import AsyncIterator, Sequence
 
 import polars as pl
 
-from housetick.books.loans import Loan, LoanChange, kind_of, to_columns
+from housetick.books.loans import kind_of, to_columns
 from housetick.bus import avro, topics
 from housetick.bus.books import changes_so_far, write_book
 from housetick.bus.connection import Message
 from housetick.bus.entries import Cut
 from housetick.bus.journal import Journal
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.loans import Loan, LoanChange
+from housetick.contracts.names import checked_name
 from housetick.contracts.protobuf import from_request
 from housetick.gateway.calls import Context
 from housetick.gateway.versions import journal_version
-from housetick.market.series import checked_name
 from housetick.v1 import portfolio_pb2 as pb
 
 _MIXED = "loans: either all have equity_release terms, or none. The book was not loaded."

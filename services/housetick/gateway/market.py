@@ -3,12 +3,13 @@
 from housetick.bus.releasing import Releaser
 from housetick.bus.state import State
 from housetick.contracts.errors import NotFoundError
+from housetick.contracts.market import Submission
 from housetick.contracts.periods import parse_time
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.gateway.calls import Context
 from housetick.gateway.logs import Logs
 from housetick.gateway.versions import given_version, journal_version
-from housetick.market.submissions import SeriesSummary, Submission
+from housetick.market.submissions import offer_of
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceServicer
 
@@ -23,7 +24,7 @@ class MarketService(MarketServiceServicer):
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
         market = (await self._state(request)).market
         names = sorted(name for name in market.series if name.startswith(request.prefix))
-        summaries = (to_message(pb.SeriesSummary, SeriesSummary.of(market.series[name])) for name in names)
+        summaries = (to_message(pb.SeriesSummary, market.series[name].summary()) for name in names)
         return pb.ListSeriesResponse(version=market.version, series=summaries)
 
     async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
@@ -32,7 +33,7 @@ class MarketService(MarketServiceServicer):
             raise NotFoundError.among("series", request.name, market.series)
         return pb.GetSeriesResponse(
             version=market.version,
-            summary=to_message(pb.SeriesSummary, SeriesSummary.of(series)),
+            summary=to_message(pb.SeriesSummary, series.summary()),
             observations=(to_message(pb.Observation, each) for each in series.observations()),
         )
 
@@ -50,6 +51,6 @@ class MarketService(MarketServiceServicer):
         return pb.FindVersionResponse(version=journal.ledger.version_at(parse_time(request.time)))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
-        offer = from_request(Submission, request.submission).offer()
+        offer = offer_of(from_request(Submission, request.submission))
         outcome = await self._releaser.publish(offer, dry_run=request.dry_run)
         return pb.PublishResponse(outcome=to_message(pb.Outcome, outcome))

@@ -14,6 +14,7 @@ from prometheus_client import REGISTRY
 from housetick.access import Gate
 from housetick.bus import avro
 from housetick.bus.service import Service
+from housetick.catalogue import expected_services
 from housetick.contracts.errors import InputError
 from housetick.gateway.affordability import AffordabilityService
 from housetick.gateway.calls import Reporting
@@ -51,6 +52,7 @@ _OPTIONS = (
 
 
 async def main(service: Service) -> None:
+    expected_services(service.bus.settings)  # Refuse a misspelt name now, and not at the first call.
     caught_up = service.waiting_for("the logs")
     bus, ready = service.bus, asyncio.Event()
     logs, figures = Logs(bus), []

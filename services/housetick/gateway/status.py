@@ -7,12 +7,13 @@ from datetime import UTC, date, datetime, timedelta
 from housetick.access import Grant
 from housetick.bus import avro
 from housetick.bus.entries import now
+from housetick.catalogue import expected_services
 from housetick.contracts.choices import Clock, Feed
+from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.periods import today
 from housetick.contracts.status import Failure, FeedStatus, Health, ServiceHealth, ServiceStatus, SystemStatus
 from housetick.gateway.logs import Logs
 from housetick.gateway.series_ages import series_ages
-from housetick.market.freshness import Freshness, stale_notes
 
 _BEHIND_SECONDS = 60
 _WAITING_SECONDS = 20
@@ -42,7 +43,7 @@ def status_of(logs: Logs, grant: Grant) -> SystemStatus:
         problems=(),
         series=tuple(series),
         failures=tuple(failure for failure in failures if not failure.portfolio or grant.covers(failure.portfolio)),
-        health=tuple(map(logs.heartbeats.health_of, settings.expected_services)),
+        health=tuple(map(logs.heartbeats.health_of, expected_services(settings))),
         backlogs=logs.backlogs.latest,
     )
     return replace(status, problems=tuple(_problems(status, settings.clock)))

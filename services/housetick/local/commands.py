@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from housetick.catalogue import DEFAULT_PORT_BASE, SERVICES
+from housetick.catalogue import SERVICES
 from housetick.contracts.choices import Clock
 from housetick.contracts.errors import NotFoundError
+from housetick.contracts.settings import DEFAULT_PORT_BASE
 from housetick.terminal import say, show
 
 if TYPE_CHECKING:

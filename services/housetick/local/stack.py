@@ -14,7 +14,7 @@ from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
 
 from housetick.access import Gate
-from housetick.catalogue import PROCESSES, SERVICES
+from housetick.catalogue import PROCESSES, SERVICES, expected_services
 from housetick.contracts.errors import InputError, UnavailableError
 from housetick.contracts.settings import Settings, load_settings
 from housetick.local.broker import Broker, lock_folder
@@ -125,7 +125,9 @@ def running(
     )
     settings = load_settings(**{name: value or None for name, value in given.items()})
     env = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in given.items()}}
-    Gate(settings)  # Refuse unsafe settings once, and not in each service.
+    # Refuse wrong settings once, and not in each service.
+    Gate(settings)
+    expected_services(settings)
     logs = folder / "logs"
     plan = [(label, names, SERVICES[names[0]].port) for label, names in PROCESSES.items()]
     plan += [(f"portfolio-{extra + 2}", ("portfolio",), _MORE_WORKERS + extra) for extra in range(workers - 1)]

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from housetick.contracts.errors import InputError
-from housetick.market.series import Floats, Measure, Series
+from housetick.contracts.market import Measure
+from housetick.market.series import Floats, Series
 
 LEVELS = (1e-6, 1e15)
 """The largest real one, the value of every home in the United States, is under 1e14."""

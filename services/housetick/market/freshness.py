@@ -1,21 +1,13 @@
 """Whether a series is up to date, judged by its last period and by how long its source usually takes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import Annotated
+from datetime import timedelta
 
-from pydantic import Field
-
-from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed
+from housetick.contracts.market import Freshness, Lag
 from housetick.contracts.periods import Frequency, Period, parse_period
-from housetick.contracts.records import Given
 from housetick.market.market import Market
 from housetick.market.series import Series
-
-LAG = "lag"
-"""The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""
 
 # Days from the end of a period until its figure is late: the publisher's usual delay, and some weeks of grace.
 _LAG_BY_SOURCE = {
@@ -28,29 +20,6 @@ _LAG_BY_SOURCE = {
 }
 _LAG_BY_FREQUENCY = {Frequency.DAILY: 45, Frequency.MONTHLY: 90, Frequency.QUARTERLY: 120, Frequency.YEARLY: 365}
 _LAND_VALUE_LAG = 1100
-
-
-@dataclass(frozen=True, slots=True)
-class Lag(Given):
-    """The days from the end of a period until its figure is late."""
-
-    days: Annotated[int, Field(ge=0, le=36_500)]
-
-
-@stored_as("Freshness")
-@dataclass(frozen=True, slots=True)
-class Freshness:
-    """A series that a result rests on. `period` is its latest, and the next was or is due by `due_on`.
-
-    It is `stale` once that day has passed, and `note` then says so in words.
-    """
-
-    series: str
-    feed: Feed
-    period: str
-    due_on: date
-    stale: bool
-    note: str = ""
 
 
 def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
@@ -78,10 +47,6 @@ def by_due_day(judged: Iterable[Freshness]) -> list[Freshness]:
 def oldest(judged: Iterable[Freshness]) -> tuple[Freshness, ...]:
     """The one that is due first, if there are any. It stands for a result that rests on many series."""
     return tuple(by_due_day(judged)[:1])
-
-
-def stale_notes(judged: Iterable[Freshness]) -> list[str]:
-    return [freshness.note for freshness in judged if freshness.stale]
 
 
 def days_by_source(lags: Mapping[str, Lag]) -> dict[str, int]:

@@ -5,10 +5,11 @@ from datetime import date
 import numpy as np
 
 from housetick.contracts.choices import Status
+from housetick.contracts.market import Link, Measure
 from housetick.contracts.periods import today
 from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer
-from housetick.market.series import STATUSES, Link, Measure, Series
+from housetick.market.series import STATUSES, Series
 
 _LEVEL_JUMP = 2.0
 """The factor by which a level may move between neighbouring periods, or in each year of a longer gap."""

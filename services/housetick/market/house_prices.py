@@ -1,17 +1,7 @@
 """How the series of the UK House Price Index, and of Nationwide, are named."""
 
-from enum import StrEnum
-
+from housetick.contracts.choices import PropertyType
 from housetick.contracts.regions import REGIONS
-
-
-class PropertyType(StrEnum):
-    UNKNOWN = "unknown"
-    DETACHED = "detached"
-    SEMI_DETACHED = "semi-detached"
-    TERRACED = "terraced"
-    FLAT = "flat"
-
 
 PROPERTY_TYPES = tuple(PropertyType)
 PREFIX = "ukhpi/"

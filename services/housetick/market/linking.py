@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from housetick.contracts.choices import Linking
+from housetick.contracts.market import Link, Measure
 from housetick.market.market import Market
-from housetick.market.series import Floats, Link, Measure, Series
+from housetick.market.series import Floats, Series
 
 _PERIODS_COMPARED = 6
 _ROUNDING = 1e-5

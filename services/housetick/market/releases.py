@@ -2,18 +2,20 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from statistics import median
 
 import numpy as np
 
 from housetick.contracts.choices import Feed, Linking
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Link, Measure
+from housetick.contracts.market import Outcome as Outcome  # It was published under this path.
+from housetick.contracts.market import Verdict as Verdict  # It was published under this path.
 from housetick.market.areas import Lookup
 from housetick.market.bounds import check_bounds
 from housetick.market.linking import find_links, left_behind, references_left
 from housetick.market.market import Market
-from housetick.market.series import Link, Measure, News, Series
+from housetick.market.series import News, Series
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,30 +72,6 @@ class Comparison:
     @property
     def links(self) -> dict[str, Link]:
         return {news.series.name: news.link for news in self.changes if isinstance(news, News) and news.link}
-
-
-class Verdict(StrEnum):
-    RELEASED = "released"
-    UNCHANGED = "unchanged"
-    HELD = "held"
-    DROPPED = "dropped"
-
-
-@dataclass(frozen=True, slots=True)
-class Outcome:
-    """What became of an offer. `id` names the release or the hold."""
-
-    verdict: Verdict
-    version: int
-    feed: Feed
-    source: str
-    id: str = ""
-    changed_series: int = 0
-    new_observations: int = 0
-    revised_observations: int = 0
-    linked_series: int = 0
-    notes: tuple[str, ...] = ()
-    reasons: tuple[str, ...] = ()
 
 
 def compare(market: Market, offer: Offer) -> Comparison:

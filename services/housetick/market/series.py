@@ -3,17 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed, Status
-from housetick.contracts.errors import InputError
+from housetick.contracts.market import Link, Measure, Observation, SeriesSummary
 from housetick.contracts.periods import Frequency, Period
-from housetick.contracts.records import Closed
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -23,41 +20,10 @@ STATUSES = tuple(Status)
 OBSERVED = ("periods", "values", "volumes", "statuses")
 
 
-class Measure(StrEnum):
-    LEVEL = "level"
-    """An index or a price: above zero, and only its ratios matter, so it can be re-referenced."""
-    RATE = "rate"
-    """Percent a year."""
-
-
 def default_measure(feed: Feed, name: str = "") -> Measure:
     """The economy has both: incomes are levels, and expectations are rates."""
     named = feed is Feed.ECONOMY and re.search(r"(?i)(?<![a-z])(expect|growth|inflation|rates?\b|pct)", name)
     return Measure.RATE if feed is Feed.RATES or named else Measure.LEVEL
-
-
-@stored_as("Observation")
-@dataclass(frozen=True, slots=True)
-class Observation(Closed):
-    """One period of a series. A value or volume left out keeps what was known."""
-
-    period: str
-    value: float | None = None
-    volume: float | None = None
-    status: Status = Status.FIRM
-
-
-@stored_as("Link")
-@dataclass(frozen=True, slots=True)
-class Link:
-    """A change of reference: what was known before is multiplied by the factor, found at the period.
-
-    `known_until` is the last period that was known on the old reference.
-    """
-
-    period: str
-    factor: float
-    known_until: str
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -113,6 +79,23 @@ class Series:
 
     def observations(self) -> tuple[Observation, ...]:
         return tuple(Observation(*row) for row in self.rows())
+
+    def summary(self) -> SeriesSummary:
+        priced = self.priced()
+        has_values = len(priced.periods) > 0
+        periods = priced.periods if has_values else self.periods
+        return SeriesSummary(
+            name=self.name,
+            title=self.title,
+            feed=self.feed,
+            frequency=self.frequency,
+            measure=self.measure,
+            observations=len(self.periods),
+            first_period=self.frequency.label(periods[0]),
+            last_period=self.frequency.label(periods[-1]),
+            last_value=float(priced.values[-1]) if has_values else None,
+            links=self.links,
+        )
 
     def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in OBSERVED})
@@ -172,16 +155,3 @@ class News:
 
     series: Series
     link: Link | None = None
-
-
-def checked_name(name: str, kind: str) -> str:
-    """A name for a series, portfolio or definition: any printable text of a sensible length."""
-    if not name or len(name) > 200 or name != name.strip() or not name.isprintable():
-        raise InputError(
-            f"{name[:60]!r} cannot name a {kind}. Use 1 to 200 printable characters, with no space at either end."
-        )
-    return name
-
-
-def slug(text: str) -> str:
-    return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")

@@ -2,17 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
-from housetick.contracts.avro_names import stored_as
-from housetick.contracts.choices import Feed, Linking
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
-from housetick.contracts.periods import Frequency, parse_period
-from housetick.contracts.records import Closed
+from housetick.contracts.market import Figures, Submission
+from housetick.contracts.market import SeriesSummary as SeriesSummary  # It was published under this path.
+from housetick.contracts.names import checked_name
+from housetick.contracts.periods import parse_period
 from housetick.market.releases import Offer
-from housetick.market.series import STATUSES, Link, Measure, Observation, Series, checked_name, default_measure
+from housetick.market.series import STATUSES, Series, default_measure
 
 _FEED_WORDS = {
     Feed.RATES: r"rates?|yields?|sonia|gilts?|ois|swaps?|interest|apr",
@@ -22,34 +22,22 @@ _FEED_WORDS = {
 }
 
 
-@stored_as("Figures")
-@dataclass(frozen=True, slots=True)
-class Figures(Closed):
-    name: str
-    observations: tuple[Observation, ...]
-    title: str = ""
-
-
-@stored_as("Submission")
-@dataclass(frozen=True, slots=True)
-class Submission(Closed):
-    """Figures offered as one release. `feed` is needed only for a new series."""
-
-    series: tuple[Figures, ...]
-    feed: Feed | None = None
-    source: str = ""
-    linking: Linking = Linking.AUTO
-
-    def offer(self) -> Offer:
-        names = [checked_name(figures.name, "series") for figures in self.series]
-        if not names or len(set(names)) < len(names):
-            raise InputError("series: give at least one, and each only once.")
-        if self.feed is Feed.GEOGRAPHY:
-            raise InputError("feed: geography has look-ups, not figures. Publish it as a file.")
-        feed = self.feed or guess_feed(names[0])
-        series = tuple(_series(figures, feed) for figures in self.series)
-        source = self.source[:200] or "a submission"
-        return Offer(feed, source, "", series, linking=self.linking, feed_guessed=self.feed is None)
+def offer_of(submission: Submission) -> Offer:
+    """Check a submission's figures, and return them as an offer that can be compared with the market."""
+    names = [checked_name(figures.name, "series") for figures in submission.series]
+    if not names or len(set(names)) < len(names):
+        raise InputError("series: give at least one, and each only once.")
+    if submission.feed is Feed.GEOGRAPHY:
+        raise InputError("feed: geography has look-ups, not figures. Publish it as a file.")
+    feed = submission.feed or guess_feed(names[0])
+    return Offer(
+        feed=feed,
+        source=submission.source[:200] or "a submission",
+        layout="",
+        series=tuple(_series(figures, feed) for figures in submission.series),
+        linking=submission.linking,
+        feed_guessed=submission.feed is None,
+    )
 
 
 def guess_feed(name: str) -> Feed:
@@ -80,34 +68,3 @@ def _series(figures: Figures, feed: Feed) -> Series:
         title=figures.title[:200],
         measure=default_measure(feed, figures.name),
     )
-
-
-@dataclass(frozen=True, slots=True)
-class SeriesSummary:
-    name: str
-    title: str
-    feed: Feed
-    frequency: Frequency
-    measure: Measure
-    observations: int
-    first_period: str
-    last_period: str
-    last_value: float | None
-    links: tuple[Link, ...]
-
-    @classmethod
-    def of(cls, series: Series) -> "SeriesSummary":
-        priced, label = series.priced(), series.frequency.label
-        shown = priced if len(priced.periods) else series
-        return cls(
-            series.name,
-            series.title,
-            series.feed,
-            series.frequency,
-            series.measure,
-            len(series.periods),
-            label(shown.periods[0]),
-            label(shown.periods[-1]),
-            float(priced.values[-1]) if shown is priced else None,
-            series.links,
-        )

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import REGION_NAMES, Block
-from housetick.books.equity_release import DAYS_A_YEAR
 from housetick.books.indexing import Basis as IndexBasis
 from housetick.books.indexing import IndexTable
 from housetick.books.loans import month_of
+from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import NO_STRESS, Stress

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from housetick.books.equity_release import OLDEST, YOUNGEST
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import OLDEST, YOUNGEST
 from housetick.contracts.records import Given
 from housetick.market.series import Floats, Ints
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from housetick.books.equity_release import OLDEST, YOUNGEST
 from housetick.contracts import errors
 from housetick.contracts.choices import Sex
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.loans import OLDEST, YOUNGEST
 from housetick.contracts.periods import today
 from housetick.files import Document, open_file
 from housetick.files.unused_sheets import note_unused_sheets

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from housetick.books.equity_release import DAYS_A_YEAR
 from housetick.books.threads import in_parts
+from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear, Footing
 from housetick.market.curves import Curve, curve_on
 from housetick.market.market import Market

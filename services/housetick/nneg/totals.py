@@ -12,9 +12,10 @@ from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.nneg import ExplainedGuarantee, GuaranteeFigures, Guarantees, StressedCost
 from housetick.contracts.periods import Period, month_label
-from housetick.market.freshness import Freshness, freshness_of, stale_notes
+from housetick.market.freshness import freshness_of
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.nneg.basis import Basis

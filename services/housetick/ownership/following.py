@@ -5,12 +5,13 @@ from datetime import date
 
 import numpy as np
 
-from housetick.contracts.choices import Status
+from housetick.contracts.choices import PropertyType, Status
+from housetick.contracts.market import Measure
 from housetick.contracts.ownership import SchemeInput
 from housetick.contracts.periods import Period
-from housetick.market.house_prices import PropertyType, price_series
+from housetick.market.house_prices import price_series
 from housetick.market.market import Market
-from housetick.market.series import STATUSES, Measure, Series
+from housetick.market.series import STATUSES, Series
 
 
 def usable(market: Market, name: str, measure: Measure) -> Series | None:

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from housetick.contracts.choices import PropertyType
 from housetick.contracts.ownership import MODEL_REVISION, SchemeFigures, SchemeInput
 from housetick.contracts.periods import Period, parse_period
 from housetick.contracts.records import Given, Money, Price, Rate, Share
 from housetick.contracts.regions import AREA_CODE
 from housetick.market.freshness import freshness_by_name
-from housetick.market.house_prices import PropertyType
 from housetick.market.market import Market
 from housetick.ownership.following import house_prices, latest_input
 from housetick.ownership.landlord import Development

@@ -8,15 +8,17 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from housetick.contracts.choices import PropertyType
+from housetick.contracts.market import Measure
+from housetick.contracts.names import slug
 from housetick.contracts.ownership import MODEL_REVISION, AreaSurplus, Surplus
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.records import Given, Rate, Share
 from housetick.contracts.regions import AREA_CODE
 from housetick.market.alignment import Aligned
 from housetick.market.freshness import freshness_by_name, oldest
-from housetick.market.house_prices import PropertyType
 from housetick.market.market import Market
-from housetick.market.series import Measure, Series, slug
+from housetick.market.series import Series
 from housetick.ownership.following import house_prices, usable
 
 _QUARTERS = Frequency.QUARTERLY

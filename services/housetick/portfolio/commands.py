@@ -107,11 +107,11 @@ def load(
     from housetick.bus.books import changes_so_far, check_kind, write_book
     from housetick.bus.definitions import define
     from housetick.bus.session import with_journal
+    from housetick.contracts.names import checked_name
     from housetick.contracts.periods import today
     from housetick.contracts.portfolio import KIND, PortfolioSettings
     from housetick.contracts.records import from_json, to_json
     from housetick.files.writing import check_not_an_input
-    from housetick.market.series import checked_name
 
     checked_name(portfolio, "portfolio")
     check_not_an_input([rejects], [book])

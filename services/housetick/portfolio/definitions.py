@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import LAG, Lag
+from housetick.contracts.names import checked_name
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import Limit, Scenario
 from housetick.files.toml import definitions_in, plain_reader, read_toml
-from housetick.market.freshness import LAG, Lag
-from housetick.market.series import checked_name
 from housetick.portfolio.calibration import Calibration
 
 T = TypeVar("T")

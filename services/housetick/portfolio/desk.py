@@ -15,10 +15,10 @@ from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import NotFoundError
+from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.periods import Frequency, parse_month
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
 from housetick.contracts.risk import Limit, Scenario, View
-from housetick.market.freshness import Freshness, stale_notes
 from housetick.market.market import Market
 from housetick.portfolio.calibration import Calibration
 from housetick.portfolio.kernel import LOANS, Due, Stress

@@ -12,10 +12,11 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.market import LAG, Lag
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import BreakingPoint, Risk, Scenario, View, WhatIf
-from housetick.market.freshness import LAG, Lag, days_by_source
+from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.portfolio.definitions import Defined
 from housetick.portfolio.desk import Desk

@@ -13,7 +13,8 @@ from housetick.terminal import Dates, Decimals, Json, Version, connected, say, s
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal
-    from housetick.market.releases import Offer, Outcome
+    from housetick.contracts.market import Outcome
+    from housetick.market.releases import Offer
     from housetick.preview import Preview
 
 SeriesName = Annotated[
@@ -66,9 +67,9 @@ def publish(
     from housetick.bus.releasing import Releaser
     from housetick.bus.session import with_journal
     from housetick.bus.timeline import Timeline
+    from housetick.contracts.market import Figures, Observation, Submission
     from housetick.files import ReadOptions
-    from housetick.market.series import Observation
-    from housetick.market.submissions import Figures, Submission
+    from housetick.market.submissions import offer_of
     from housetick.publishers.layouts import Hints, read_source
     from housetick.publishers.reports import report
 
@@ -79,7 +80,7 @@ def publish(
         offers = [read_source(source, Hints(series, feed, link, unit), options) for source in sources]
     elif not sources and series and period and value is not None:
         figures = Figures(series, (Observation(period, value, status=status or Status.FIRM),))
-        offers = [Submission((figures,), feed, "a typed figure", link).offer()]
+        offers = [offer_of(Submission((figures,), feed, "a typed figure", link))]
     else:
         raise InputError("Give files to publish, or else a figure with --series, --period and --value.")
 

@@ -3,8 +3,9 @@
 import re
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.names import slug
 from housetick.files import Document, Table, plain
-from housetick.market.series import Series, slug
+from housetick.market.series import Series
 from housetick.publishers.leftovers import note_other_columns, note_rows_left_out
 from housetick.publishers.observations import (
     Reading,

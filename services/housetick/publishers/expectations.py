@@ -1,10 +1,12 @@
 """Surveys of expected house-price growth, in percent a year: Michigan's, and the New York Fed's."""
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.market import Measure
+from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.files import Column, Document, Table
 from housetick.files.table import find_table
-from housetick.market.series import Measure, Series, slug
+from housetick.market.series import Series
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Periods, Reading, joined, period_column, periods, series_in
 

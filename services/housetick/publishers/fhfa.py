@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.files import Document, Table
 from housetick.files.numbers import numbers
-from housetick.market.series import slug
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Periods, Reading, period_column, periods, series_in
 from housetick.publishers.us_areas import DIVISIONS, NAMES, NATION, names_of

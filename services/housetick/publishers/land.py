@@ -3,10 +3,10 @@
 import polars as pl
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.files import Document, Table, plain
 from housetick.files.dates import read_stamp
-from housetick.market.series import slug
 from housetick.publishers.leftovers import note_other_columns
 from housetick.publishers.observations import Periods, Reading, series_in
 

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from housetick.contracts.choices import Feed, Linking, Unit
 from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.names import checked_name
 from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.files.unused_sheets import note_unused_sheets
 from housetick.market.releases import Offer
-from housetick.market.series import Series, checked_name
+from housetick.market.series import Series
 from housetick.publishers import (
     bank_of_england,
     construction,

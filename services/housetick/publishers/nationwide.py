@@ -1,11 +1,12 @@
 """Nationwide's quarterly workbooks: the seasonally adjusted regions, their districts, and the UK since 1952."""
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.names import slug
 from housetick.files import Document, Table
 from housetick.files.table import find_table
 from housetick.market.areas import Area, Lookup
 from housetick.market.house_prices import NATIONWIDE_REGIONS
-from housetick.market.series import Series, slug
+from housetick.market.series import Series
 from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading, period_column, periods, series_in
 from housetick.publishers.uk_hpi import area_codes

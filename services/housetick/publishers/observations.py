@@ -8,12 +8,13 @@ import numpy as np
 import polars as pl
 
 from housetick.contracts.choices import Feed, Status
+from housetick.contracts.market import Measure
 from housetick.contracts.periods import Frequency
 from housetick.files import Column, Table
 from housetick.files.dates import Stamp, read_stamp, stamps
 from housetick.files.numbers import numbers
 from housetick.market.areas import Lookup
-from housetick.market.series import STATUSES, Measure, Series, default_measure
+from housetick.market.series import STATUSES, Series, default_measure
 
 _STATUS_WORDS = {
     Status.FIRM: ("firm", "final", "actual", "confirmed", "a"),

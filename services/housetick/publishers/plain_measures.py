@@ -11,7 +11,8 @@ import numpy as np
 
 from housetick.contracts.choices import Feed, Unit
 from housetick.contracts.errors import InputError
-from housetick.market.series import Measure, Series, default_measure
+from housetick.contracts.market import Measure
+from housetick.market.series import Series, default_measure
 from housetick.market.submissions import guess_feed
 from housetick.publishers import bank_of_england, fred
 from housetick.publishers.leftovers import listed

@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
+from housetick.contracts.names import slug
 from housetick.files import Column, plain
 from housetick.market.areas import Tier, tier_of
-from housetick.market.series import slug
 from housetick.publishers.observations import holds_statuses
 from housetick.publishers.plain_columns import holds_area_codes, holds_codes
 

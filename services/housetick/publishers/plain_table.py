@@ -8,8 +8,9 @@ import polars as pl
 
 from housetick.contracts.choices import Feed, Unit
 from housetick.contracts.errors import InputError
+from housetick.contracts.names import checked_name, slug
 from housetick.files import Column, Document, Table, plain
-from housetick.market.series import Series, checked_name, slug
+from housetick.market.series import Series
 from housetick.publishers.observations import (
     Periods,
     Reading,

@@ -7,8 +7,8 @@ from housetick.bus.journal import Journal
 from housetick.bus.releasing import Releaser
 from housetick.bus.timeline import Timeline
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Verdict
 from housetick.contracts.periods import Frequency, today
-from housetick.market.releases import Verdict
 from housetick.market.replay import month_by_month
 from housetick.market.series import Series
 

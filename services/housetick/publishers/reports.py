@@ -7,9 +7,10 @@ import polars as pl
 
 from housetick.bus.entries import Drop, Hold, Release
 from housetick.contracts.errors import InputError
+from housetick.contracts.market import Outcome, Verdict
 from housetick.contracts.records import to_json_fields
 from housetick.files.writing import defused
-from housetick.market.releases import Offer, Outcome, Verdict
+from housetick.market.releases import Offer
 from housetick.market.series import STATUSES
 from housetick.terminal import say, show, show_json, show_table
 

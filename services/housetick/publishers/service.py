@@ -19,9 +19,9 @@ from housetick.bus.service import Service
 from housetick.bus.timeline import Timeline
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
+from housetick.contracts.market import Outcome, Submission, Verdict
 from housetick.files import open_bytes
-from housetick.market.releases import Outcome, Verdict
-from housetick.market.submissions import Submission
+from housetick.market.submissions import offer_of
 from housetick.publishers.layouts import Hints, read_document
 from housetick.publishers.sources import Source, read_sources
 from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
@@ -68,7 +68,7 @@ class _Publisher:
             submission = avro.decode_inbound(delivery.value, Submission)
             if submission.feed not in (None, self._feed):
                 raise InputError(f"feed: it says {submission.feed}, and this is the topic for {self._feed}.")
-            offer = replace(submission, feed=self._feed).offer()
+            offer = offer_of(replace(submission, feed=self._feed))
             self._report(await self._releaser.publish(offer, submission=delivery.offset))
         except (*NOT_THE_SUBJECTS_FAULT, CorruptLogError):
             raise

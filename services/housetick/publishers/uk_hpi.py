@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import AREA_CODE
 from housetick.files import Column, Document, Table, plain
 from housetick.files.sheet import scale_in
 from housetick.files.table import find_table
-from housetick.market.house_prices import PropertyType, price_series
+from housetick.market.house_prices import price_series
 from housetick.market.series import Series
 from housetick.publishers.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.publishers.observations import Reading, holds_statuses, joined, periods, series_in, statuses

@@ -8,10 +8,11 @@ from typing import TypeVar
 import polars as pl
 
 from housetick.books import tape_cells as cells
-from housetick.books.loans import SMALLEST_VALUATION
+from housetick.contracts.choices import PropertyType
 from housetick.contracts.errors import InputError
+from housetick.contracts.loans import SMALLEST_VALUATION
 from housetick.files import Column, Document, ReadOptions, Table
-from housetick.market.house_prices import PROPERTY_TYPES, PropertyType
+from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
 from housetick.sales.layouts import HEADINGS, find_sales, headed, note_other_columns
 from housetick.sales.pieces import pieces

@@ -6,11 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from housetick.contracts.choices import Status
+from housetick.contracts.market import Measure, stale_notes
 from housetick.contracts.periods import Period, parse_period
 from housetick.contracts.viability import IndexInput
-from housetick.market.freshness import freshness_of, stale_notes
+from housetick.market.freshness import freshness_of
 from housetick.market.market import Market
-from housetick.market.series import STATUSES, Measure, Series
+from housetick.market.series import STATUSES, Series
 from housetick.viability.policy import Index
 
 

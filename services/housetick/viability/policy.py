@@ -11,9 +11,9 @@ from itertools import count, pairwise
 
 from housetick.contracts.choices import Status
 from housetick.contracts.errors import InputError
+from housetick.contracts.names import checked_name
 from housetick.contracts.periods import parse_period
 from housetick.contracts.records import Closed
-from housetick.market.series import checked_name
 
 INDICES = ("price", "cost", "land")
 

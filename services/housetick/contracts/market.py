@@ -1,0 +1,159 @@
+"""What is said about series: the figures that are offered, what became of them, and how old they are."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from pkgutil import resolve_name
+from types import MethodType
+from typing import Annotated, Any, Protocol
+
+from pydantic import Field
+
+from housetick.contracts.avro_names import stored_as
+from housetick.contracts.choices import Feed, Linking, Status
+from housetick.contracts.periods import Frequency
+from housetick.contracts.records import Closed, Given
+
+
+class Measure(StrEnum):
+    LEVEL = "level"
+    """An index or a price: above zero, and only its ratios matter, so it can be re-referenced."""
+    RATE = "rate"
+    """Percent a year."""
+
+
+@stored_as("Observation")
+@dataclass(frozen=True, slots=True)
+class Observation(Closed):
+    """One period of a series. A value or volume left out keeps what was known."""
+
+    period: str
+    value: float | None = None
+    volume: float | None = None
+    status: Status = Status.FIRM
+
+
+@stored_as("Link")
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A change of reference: what was known before is multiplied by the factor, found at the period.
+
+    `known_until` is the last period that was known on the old reference.
+    """
+
+    period: str
+    factor: float
+    known_until: str
+
+
+@stored_as("Figures")
+@dataclass(frozen=True, slots=True)
+class Figures(Closed):
+    name: str
+    observations: tuple[Observation, ...]
+    title: str = ""
+
+
+class _MethodFrom:
+    """A published method that needs NumPy, and so cannot be written here. Its function is loaded on first use.
+
+    This is only for users' programs. housetick's own code calls the function itself.
+    """
+
+    def __init__(self, function_path: str) -> None:
+        self._function_path = function_path
+
+    def __get__(self, record: object, record_class: type) -> Any:
+        function = resolve_name(self._function_path)
+        return function if record is None else MethodType(function, record)
+
+
+@stored_as("Submission")
+@dataclass(frozen=True, slots=True)
+class Submission(Closed):
+    """Figures offered as one release. `feed` is needed only for a new series."""
+
+    series: tuple[Figures, ...]
+    feed: Feed | None = None
+    source: str = ""
+    linking: Linking = Linking.AUTO
+
+    offer = _MethodFrom("housetick.market.submissions:offer_of")
+
+
+class _Summarisable(Protocol):
+    def summary(self) -> "SeriesSummary": ...
+
+
+@dataclass(frozen=True, slots=True)
+class SeriesSummary:
+    name: str
+    title: str
+    feed: Feed
+    frequency: Frequency
+    measure: Measure
+    observations: int
+    first_period: str
+    last_period: str
+    last_value: float | None
+    links: tuple[Link, ...]
+
+    @classmethod
+    def of(cls, series: _Summarisable) -> "SeriesSummary":
+        return series.summary()
+
+
+class Verdict(StrEnum):
+    RELEASED = "released"
+    UNCHANGED = "unchanged"
+    HELD = "held"
+    DROPPED = "dropped"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What became of an offer. `id` names the release or the hold."""
+
+    verdict: Verdict
+    version: int
+    feed: Feed
+    source: str
+    id: str = ""
+    changed_series: int = 0
+    new_observations: int = 0
+    revised_observations: int = 0
+    linked_series: int = 0
+    notes: tuple[str, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+
+LAG = "lag"
+"""The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""
+
+
+@dataclass(frozen=True, slots=True)
+class Lag(Given):
+    """The days from the end of a period until its figure is late."""
+
+    days: Annotated[int, Field(ge=0, le=36_500)]
+
+
+@stored_as("Freshness")
+@dataclass(frozen=True, slots=True)
+class Freshness:
+    """A series that a result rests on. `period` is its latest, and the next was or is due by `due_on`.
+
+    It is `stale` once that day has passed, and `note` then says so in words.
+    """
+
+    series: str
+    feed: Feed
+    period: str
+    due_on: date
+    stale: bool
+    note: str = ""
+
+
+def stale_notes(judged: Iterable[Freshness]) -> list[str]:
+    return [freshness.note for freshness in judged if freshness.stale]

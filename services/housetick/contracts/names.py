@@ -1,0 +1,18 @@
+"""The names that users give to series, portfolios and definitions."""
+
+import re
+
+from housetick.contracts.errors import InputError
+
+
+def checked_name(name: str, kind: str) -> str:
+    """A name for a series, portfolio or definition: any printable text of a sensible length."""
+    if not name or len(name) > 200 or name != name.strip() or not name.isprintable():
+        raise InputError(
+            f"{name[:60]!r} cannot name a {kind}. Use 1 to 200 printable characters, with no space at either end."
+        )
+    return name
+
+
+def slug(text: str) -> str:
+    return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")
