@@ -8,7 +8,9 @@ import typer
 from housetick.books.options import MappingFile
 from housetick.contracts.choices import FileKind
 from housetick.contracts.errors import InputError
-from housetick.terminal import Dates, Decimals, Json, pounds, show, show_record, show_table
+from housetick.options.general import Dates, Decimals, Json
+from housetick.showing import show_record
+from housetick.terminal import pounds, show, show_table
 
 if TYPE_CHECKING:
     from housetick.checking import Checked

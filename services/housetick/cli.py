@@ -3,6 +3,8 @@
 import gc
 import os
 import sys
+from contextlib import AbstractContextManager
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
@@ -11,6 +13,7 @@ from housetick import definition_commands as definitions
 from housetick.affordability import commands as affordability
 from housetick.check import check
 from housetick.contracts.errors import HousetickError, InputError
+from housetick.contracts.progress import Advance, Display, no_display, show_progress_with
 from housetick.local import commands as local
 from housetick.nneg import commands as nneg
 from housetick.nneg import paper_commands as paper
@@ -19,7 +22,6 @@ from housetick.ownership import commands as ownership
 from housetick.portfolio import commands as portfolio
 from housetick.portfolio import risk_commands as risk
 from housetick.portfolio.backtest_commands import backtest
-from housetick.progress import show_progress
 from housetick.publishers import commands as publishers
 from housetick.terminal import say, show
 from housetick.viability import commands as viability
@@ -98,11 +100,17 @@ def _options(
     pass
 
 
+def _progress_bar(doing: str, total: int | None) -> AbstractContextManager[Advance]:
+    """Load Rich only when there is a bar to draw. Most commands have none."""
+    draw: Display = resolve_name("housetick.progress_bars:progress_bar")
+    return draw(doing, total)
+
+
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     # A release is very many small records. At Python's default, looking for cycles in them takes a seventh of the time.
     gc.set_threshold(20_000)
-    show_progress()
+    show_progress_with(_progress_bar if sys.stderr.isatty() else no_display)
     try:
         try:
             app(prog_name="housetick")

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.contracts.choices import Feed
-from housetick.terminal import Json, say, show, show_json
+from housetick.options.general import Json
+from housetick.terminal import say, show, show_json
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal

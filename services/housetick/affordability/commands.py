@@ -9,7 +9,7 @@ import typer
 
 from housetick.books.options import AcceptDoubtful
 from housetick.contracts.errors import InputError
-from housetick.terminal import (
+from housetick.options.general import (
     After,
     AfterCursor,
     AlwaysJson,
@@ -18,13 +18,11 @@ from housetick.terminal import (
     SeriesFiles,
     Timeout,
     Version,
-    connected,
     pairs_in,
-    say,
-    show_figures,
-    show_json,
-    show_record,
 )
+from housetick.options.live import connected
+from housetick.showing import show_figures, show_record
+from housetick.terminal import say, show_json
 
 if TYPE_CHECKING:
     from housetick.contracts.affordability import Affordability, Supposing

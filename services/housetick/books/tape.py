@@ -21,11 +21,11 @@ from housetick.books.threads import thread_count
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import SMALLEST_SHARE_PCT
+from housetick.contracts.progress import progress
 from housetick.files import Column, Document, Table
 from housetick.files.rates import PROBABILITY, SHARE
 from housetick.files.table import only_table
 from housetick.files.unused_sheets import note_unused_sheets
-from housetick.progress import progress
 
 _REQUIRED = ("loan_id", "balance", "valuation", "valuation_date")
 _PLAIN_LAYOUT = "loan tape"

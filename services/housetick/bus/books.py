@@ -19,7 +19,7 @@ from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.names import checked_name
-from housetick.progress import progress
+from housetick.contracts.progress import progress
 
 _LOANS_A_CHUNK = 32_768
 

@@ -15,6 +15,7 @@ from typing import IO, TYPE_CHECKING
 import polars as pl
 
 from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.progress import progress
 from housetick.files.damage import damage_reported
 from housetick.files.delimited import check_lines, read_delimited, read_in_place
 from housetick.files.limits import DEEPEST_NESTING, LONGEST_LINE, MOST_MEMBERS, check_size, check_unpacked
@@ -22,7 +23,6 @@ from housetick.files.options import ReadOptions
 from housetick.files.parquet import read_parquet
 from housetick.files.sheet import Sheet
 from housetick.files.workbook import cell_text, check_extent, read_workbook
-from housetick.progress import progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,18 +16,10 @@ from housetick.books.options import (
     TapeReading,
 )
 from housetick.contracts.choices import Product, Sex
-from housetick.terminal import (
-    After,
-    AlwaysJson,
-    Dates,
-    Decimals,
-    Json,
-    Timeout,
-    Version,
-    connected,
-    say,
-    show_record,
-)
+from housetick.options.general import After, AlwaysJson, Dates, Decimals, Json, Timeout, Version
+from housetick.options.live import connected
+from housetick.showing import show_record
+from housetick.terminal import say
 
 if TYPE_CHECKING:
     from housetick.contracts.nneg import QuoteTerms

@@ -7,7 +7,9 @@ import typer
 
 from housetick.books.options import AcceptDoubtful, Geography, Index
 from housetick.contracts.choices import Advance, ExitCase, Sex
-from housetick.terminal import Dates, Json, say, show, show_json, show_record, show_table
+from housetick.options.general import Dates, Json
+from housetick.showing import show_record
+from housetick.terminal import say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.nneg.paper import PaperLoan

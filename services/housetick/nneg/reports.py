@@ -11,7 +11,8 @@ from housetick.contracts.nneg import (
     Quote,
     RateCard,
 )
-from housetick.terminal import pounds, show, show_record, show_table
+from housetick.showing import show_record
+from housetick.terminal import pounds, show, show_table
 
 
 def _heading(subject: str, footing: Footing, version: int | None) -> None:

@@ -19,8 +19,8 @@ from housetick.bus.journal import Journal
 from housetick.bus.reader import FILLER, Reader
 from housetick.bus.topics import Topic
 from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.progress import progress
 from housetick.contracts.records import from_json, to_json_fields
-from housetick.progress import progress
 
 _FORMAT, _MANIFEST = 1, "manifest.json"
 _FIRST = ("results.", "events.", "dead-letters", "checkpoints", "journal")

@@ -8,7 +8,10 @@ import typer
 
 from housetick.contracts.choices import Role
 from housetick.contracts.errors import InputError
-from housetick.terminal import Json, Timeout, connected, show, show_json, show_record, show_table
+from housetick.options.general import Json, Timeout
+from housetick.options.live import connected
+from housetick.showing import show_record
+from housetick.terminal import show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.dead_letters import DeadLetters

@@ -7,25 +7,10 @@ import typer
 
 from housetick.books.options import AcceptDoubtful, Index
 from housetick.contracts.choices import DateOrder, DecimalMark
-from housetick.terminal import (
-    After,
-    AlwaysJson,
-    Dates,
-    Decimals,
-    Json,
-    NameInFile,
-    Timeout,
-    Version,
-    connected,
-    pairs_in,
-    pounds,
-    say,
-    show_figures,
-    show_json,
-    show_record,
-    show_records,
-    show_table,
-)
+from housetick.options.general import After, AlwaysJson, Dates, Decimals, Json, NameInFile, Timeout, Version, pairs_in
+from housetick.options.live import connected
+from housetick.showing import show_figures, show_record, show_records
+from housetick.terminal import pounds, say, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.contracts.ownership import SchemeFigures, Surplus

@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 from housetick.books.options import AcceptDoubtful, Geography, Index
-from housetick.terminal import Dates, Decimals, Json, say, show_json, show_records
+from housetick.options.general import Dates, Decimals, Json
+from housetick.showing import show_records
+from housetick.terminal import say, show_json
 
 
 def backtest(

@@ -19,6 +19,8 @@ from housetick.books.options import (
 )
 from housetick.contracts.choices import BookKind, IndexMethod
 from housetick.contracts.errors import InputError
+from housetick.options.general import After, AlwaysJson, AsAt, Dates, Decimals, Json, KnownAt, Timeout, Version
+from housetick.options.live import connected, version_known
 from housetick.portfolio.book_files import (
     Bands,
     BookFiles,
@@ -28,23 +30,8 @@ from housetick.portfolio.book_files import (
     ScenarioName,
     band_edges,
 )
-from housetick.terminal import (
-    After,
-    AlwaysJson,
-    AsAt,
-    Dates,
-    Decimals,
-    Json,
-    KnownAt,
-    Timeout,
-    Version,
-    connected,
-    pounds,
-    show,
-    show_json,
-    show_record,
-    version_known,
-)
+from housetick.showing import show_record
+from housetick.terminal import pounds, show, show_json
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal

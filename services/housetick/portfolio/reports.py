@@ -15,17 +15,8 @@ from housetick.contracts.portfolio import MOVEMENT_PARTS, ExplainedLoan, LoanVal
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import BreakingPoint, Risk, StressedYear, WhatIf
 from housetick.files.writing import defused, write_table
-from housetick.terminal import (
-    percent,
-    pounds,
-    say,
-    show,
-    show_figures,
-    show_json,
-    show_record,
-    show_records,
-    show_table,
-)
+from housetick.showing import show_figures, show_record, show_records
+from housetick.terminal import percent, pounds, say, show, show_json, show_table
 
 _KINDS = {float: pl.Float64, bool: pl.Boolean, date: pl.Date, str: pl.String}
 _LOAN_COLUMNS = {name: _KINDS[next(iter(get_args(kind)), kind)] for name, kind in get_type_hints(LoanValue).items()}

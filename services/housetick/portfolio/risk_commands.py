@@ -9,8 +9,7 @@ import typer
 from housetick.books.options import AcceptDoubtful, Geography, Index, MappingFile, Rejects, SkipBadRows, TapeReading
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.errors import InputError
-from housetick.portfolio.book_files import BookFiles, DefinitionFiles, Only, PortfolioName, ScenarioName
-from housetick.terminal import (
+from housetick.options.general import (
     After,
     AfterCursor,
     AlwaysJson,
@@ -21,12 +20,12 @@ from housetick.terminal import (
     KnownAt,
     Timeout,
     Version,
-    connected,
     pairs_in,
-    say,
-    show_record,
-    version_known,
 )
+from housetick.options.live import connected, version_known
+from housetick.portfolio.book_files import BookFiles, DefinitionFiles, Only, PortfolioName, ScenarioName
+from housetick.showing import show_record
+from housetick.terminal import say
 
 if TYPE_CHECKING:
     from housetick.contracts.portfolio import Movement

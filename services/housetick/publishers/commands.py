@@ -9,7 +9,9 @@ import typer
 
 from housetick.contracts.choices import Feed, Linking, Status, Unit
 from housetick.contracts.errors import InputError
-from housetick.terminal import Dates, Decimals, Json, Version, connected, say, show, show_json, show_table
+from housetick.options.general import Dates, Decimals, Json, Version
+from housetick.options.live import connected
+from housetick.terminal import say, show, show_json, show_table
 
 if TYPE_CHECKING:
     from housetick.bus.journal import Journal
@@ -70,7 +72,8 @@ def publish(
     from housetick.contracts.market import Figures, Observation, Submission
     from housetick.files import ReadOptions
     from housetick.market.submissions import offer_of
-    from housetick.publishers.layouts import Hints, read_source
+    from housetick.publishers.fetching import read_source
+    from housetick.publishers.layouts import Hints
     from housetick.publishers.reports import report
 
     offers: list[Offer]

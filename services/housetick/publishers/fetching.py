@@ -10,6 +10,9 @@ import httpx
 
 from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
 from housetick.contracts.settings import load_settings
+from housetick.files import ReadOptions, open_bytes
+from housetick.market.releases import Offer
+from housetick.publishers.layouts import Hints, read_document, read_path
 
 _LONGEST_PAUSE = 120.0
 
@@ -92,3 +95,11 @@ async def _body(response: httpx.Response, name: str, most_bytes: int) -> Downloa
             raise too_large
     pairs = (("ETag", "If-None-Match"), ("Last-Modified", "If-Modified-Since"))
     return Download(bytes(content), {ask: response.headers[said] for said, ask in pairs if said in response.headers})
+
+
+def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
+    """From a path or a URL."""
+    if not is_url(source):
+        return read_path(source, hints, options)
+    download = asyncio.run(fetch(source))
+    return read_document(open_bytes(download.content if download else b"", url_name(source), options), hints)

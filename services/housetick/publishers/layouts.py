@@ -1,6 +1,5 @@
 """Recognising a file's layout from its content, and reading it as an offer."""
 
-import asyncio
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from pathlib import Path
 from housetick.contracts.choices import Feed, Linking, Unit
 from housetick.contracts.errors import InputError, suggestion
 from housetick.contracts.names import checked_name
-from housetick.files import Document, ReadOptions, open_bytes, open_file
+from housetick.files import Document, ReadOptions, open_file
 from housetick.files.unused_sheets import note_unused_sheets
 from housetick.market.releases import Offer
 from housetick.market.series import Series
@@ -30,7 +29,6 @@ from housetick.publishers import (
     us_incomes,
     us_prices,
 )
-from housetick.publishers.fetching import fetch, is_url, url_name
 from housetick.publishers.observations import Reading
 from housetick.publishers.plain_header import no_header
 
@@ -71,14 +69,6 @@ class Hints:
 
 def read_path(path: str | Path, hints: Hints = Hints(), options: ReadOptions = ReadOptions()) -> Offer:
     return read_document(open_file(path, options), hints)
-
-
-def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
-    """From a path or a URL."""
-    if not is_url(source):
-        return read_path(source, hints, options)
-    download = asyncio.run(fetch(source))
-    return read_document(open_bytes(download.content if download else b"", url_name(source), options), hints)
 
 
 def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import IO, cast
 
 from housetick.contracts.errors import InputError
+from housetick.contracts.progress import progress
 from housetick.files import Document, ReadOptions, open_bytes, open_file
 from housetick.files.limits import check_size, check_unpacked
 from housetick.files.opening import BINARY_FORMATS, GZIP, ZIP, table_members
-from housetick.progress import progress
 
 PIECE_BYTES = 2**25
 

@@ -8,7 +8,10 @@ import typer
 
 from housetick.contracts.choices import TargetKind
 from housetick.contracts.errors import InputError
-from housetick.terminal import AfterCursor, AlwaysJson, Json, Timeout, Version, connected, say, show_record
+from housetick.options.general import AfterCursor, AlwaysJson, Json, Timeout, Version
+from housetick.options.live import connected
+from housetick.showing import show_record
+from housetick.terminal import say
 
 Homes = Annotated[int | None, typer.Option(min=1, max=10**6, help="Also give the homes owed on a site of this many.")]
 Workbook = Annotated[Path | None, typer.Option(help="Write the summary and full matrices, as .xlsx.")]

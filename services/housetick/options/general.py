@@ -1,0 +1,44 @@
+"""The options that commands of every kind take."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.contracts.choices import DateOrder, DecimalMark
+from housetick.contracts.errors import InputError
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+Version = Annotated[int | None, typer.Option(min=0, max=2**62, help="Answer as at this version, waiting for it.")]
+
+AlwaysJson = Annotated[bool, typer.Option("--json", hidden=True)]
+
+After = Annotated[int | None, typer.Option("--from", min=0, max=2**62, help="Resume after this version.")]
+
+AfterCursor = Annotated[str | None, typer.Option("--from", metavar="CURSOR", help="Resume after it; 0 is everything.")]
+
+NameInFile = Annotated[str | None, typer.Option("--name", help="Which of the file's definitions.")]
+
+SeriesFiles = Annotated[list[Path] | None, typer.Option("--index", help="Take series from this file. Repeatable.")]
+
+AsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="[default: the index's latest month]")]
+
+KnownAt = Annotated[str | None, typer.Option(metavar="TIME", help="Answer as known on a day, or at a time.")]
+
+Timeout = Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds to wait for the answer.")]
+
+Dates = Annotated[DateOrder | None, typer.Option("--date-order", help="For dates such as 04/03/2019.")]
+
+Decimals = Annotated[DecimalMark | None, typer.Option("--decimal-mark", help="For numbers such as 1.250.")]
+
+
+def pairs_in(given: Iterable[str] | None, option: str) -> dict[str, str]:
+    """From an option that is repeated as KEY=VALUE."""
+    pairs: dict[str, str] = {}
+    for key, sign, value in (each.partition("=") for each in given or ()):
+        if not sign or key.strip() in pairs:
+            raise InputError(f'{option} "{key}": write KEY=VALUE, and each key once.')
+        pairs[key.strip()] = value.strip()
+    return pairs
