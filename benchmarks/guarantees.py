@@ -20,12 +20,12 @@ from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.threads import thread_count
 from housetick.contracts.periods import Frequency
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket, synthetic_basis
-from housetick.nneg.book import InForce
-from housetick.nneg.kernel import COST
-from housetick.nneg.pricing import Pricer
-from housetick.nneg.totals import partial_sums
-from housetick.publishers.offline import market_from
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket, synthetic_basis
+from housetick.processors.nneg.model.book import InForce
+from housetick.processors.nneg.model.kernel import COST
+from housetick.processors.nneg.model.pricing import Pricer
+from housetick.processors.nneg.model.totals import partial_sums
+from housetick.readers.indices.market_files import market_from
 
 
 def year_columns(pricer, years):

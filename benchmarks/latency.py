@@ -14,12 +14,12 @@ import numpy as np
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from live import a_stack, visiting
 
-from housetick.bus.definitions import define
-from housetick.bus.topics import Topic
 from housetick.client import Figures, Observation, Submission
 from housetick.contracts.periods import month_label
 from housetick.contracts.records import to_json
-from housetick.definitions import read_definitions
+from housetick.operations.definitions import read_definitions
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.kafka.topics import Topic
 
 BARE = Topic("bare")
 BY_PUBLISHER, BY_RPC, BARE_TRIP = "from a publisher to the event", "from the RPC to the event", "bare send and receive"

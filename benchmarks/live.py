@@ -5,12 +5,12 @@ import time
 from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 
-from housetick.bus.connection import connect
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.client import AsyncClient
-from housetick.local.stack import running
+from housetick.operations.local.stack import running
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka.connection import connect
 
 PORT_BASE = 7500
 

@@ -16,10 +16,10 @@ from timeit import timeit
 import numpy as np
 import polars as pl
 
-from housetick.books.tape import read_tape
-from housetick.files import open_file
-from housetick.local.synthetic import SyntheticMarket
 from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.operations.demo.synthetic import SyntheticMarket
+from housetick.readers.tables import open_file
+from housetick.readers.tapes.tape import read_tape
 
 
 def write_tape(path, loans):

@@ -15,14 +15,14 @@ from statistics import median
 import numpy as np
 from live import a_stack, seconds, visiting
 
-from housetick.bus.books import write_book
-from housetick.bus.definitions import define
-from housetick.bus.entries import Day
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import UNITED_KINGDOM
-from housetick.local.demo import LIFETIME
-from housetick.local.demo_definitions import NAME, demo_definitions
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.operations.demo.definitions import NAME, demo_definitions
+from housetick.operations.demo.play import LIFETIME
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.streaming.journal.books import write_book
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.entries import Day
 
 MARKET = SyntheticMarket(districts_a_region=30, last_month=BOOK_MONTH + 132)
 RANDOM = np.random.default_rng(1)

@@ -17,10 +17,10 @@ from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.threads import thread_count
 from housetick.contracts.portfolio import PortfolioSettings
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.portfolio import kernel
-from housetick.portfolio.model import partial_sums
-from housetick.publishers.offline import market_from
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model.valuation import partial_sums
+from housetick.readers.indices.market_files import market_from
 
 SETTINGS = PortfolioSettings()
 EDGES = [edge / 100 for edge in SETTINGS.ltv_bands_pct]

@@ -16,9 +16,9 @@ import pandas as pd
 import psutil
 from live import a_stack, seconds, visiting
 
-from housetick.bus.books import write_book
 from housetick.client import Action, Loan, LoanChange
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.streaming.journal.books import write_book
 
 MARKET = SyntheticMarket(districts_a_region=30)
 CHANGES, CHANGES_A_CALL = 50_000, 5000

@@ -7,9 +7,9 @@ from statistics import median
 
 from live import a_stack, visiting
 
-from housetick.bus.books import write_book
 from housetick.client import Scenario, Shock
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.streaming.journal.books import write_book
 
 
 async def measure(stack, loans, rounds):

@@ -18,15 +18,6 @@ from typing import Any
 
 from grpc_tools import protoc
 
-from housetick.bus.avro import SCHEMA_FOLDER, schemas
-from housetick.bus.books import Chunk
-from housetick.bus.checkpoints import Checkpoint, CheckpointPart
-from housetick.bus.dead_letters import DeadLetter
-from housetick.bus.entries import ENTRY_KINDS
-from housetick.bus.heartbeats import Heartbeat
-from housetick.bus.outputs import Progress
-from housetick.bus.tickets import Reply, Ticket
-from housetick.bus.ticks import Tick
 from housetick.contracts.affordability import Affordability, Crossing
 from housetick.contracts.avro_names import NAMESPACE, avro_name
 from housetick.contracts.loans import LoanChange
@@ -38,6 +29,15 @@ from housetick.contracts.risk import LimitChange, Risk
 from housetick.contracts.status import Failure
 from housetick.contracts.viability import Target, TargetChange
 from housetick.market.areas import Lookup
+from housetick.streaming.journal.books import Chunk
+from housetick.streaming.journal.checkpoints import Checkpoint, CheckpointPart
+from housetick.streaming.journal.entries import ENTRY_KINDS
+from housetick.streaming.journal.ticks import Tick
+from housetick.streaming.kafka.avro import SCHEMA_FOLDER, schemas
+from housetick.streaming.runtime.dead_letters import DeadLetter
+from housetick.streaming.runtime.heartbeats import Heartbeat
+from housetick.streaming.runtime.outputs import Progress
+from housetick.streaming.runtime.tickets import Reply, Ticket
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from housetick.bus.connection import connect
-from housetick.bus.journal import Journal
 from housetick.contracts.settings import Settings
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka.connection import connect
 from tests.support.kafka import a_broker
 from tests.support.system import System
 

@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
-from housetick.bus import avro
 from housetick.contracts.avro_names import event_type, stored_as
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Action, Loan, LoanChange
+from housetick.streaming.kafka import avro
 from scripts import generate
 
 SCHEMA_IDS = {schema["name"]: schema_id for schema_id, schema in avro.schemas().items()}

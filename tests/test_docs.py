@@ -13,11 +13,11 @@ import polars as pl
 import pytest
 import typer
 
-from housetick.bus import topics
 from housetick.cli import app
 from housetick.contracts.choices import Feed
 from housetick.contracts.settings import Settings
 from housetick.publishers.sources import read_sources
+from housetick.streaming.kafka import topics
 from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 

@@ -1,12 +1,12 @@
 """Housing numbers kept current.
 
-The public Python API is what this module, `housetick.client` and the packages named here list in `__all__`, and the
-records they return.
+The public Python API is what this module, `housetick.client` and the modules named here list in `__all__`, and the
+records that they return.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from housetick import affordability, nneg, ownership
 from housetick.contracts.errors import (
     AccessError,
     FailedError,
@@ -17,10 +17,10 @@ from housetick.contracts.errors import (
     UnavailableError,
 )
 from housetick.contracts.old_paths import keep_old_paths_working
-from housetick.lazy import exported_from
 
 if TYPE_CHECKING:
-    from housetick.api import ValuedPortfolio, backtest, value
+    from housetick import affordability, nneg, ownership, viability
+    from housetick.portfolio import ValuedPortfolio, backtest, value
 
 __all__ = [
     "AccessError",
@@ -36,7 +36,17 @@ __all__ = [
     "nneg",
     "ownership",
     "value",
+    "viability",
 ]
-__getattr__ = exported_from("housetick.api", __name__, __all__)
+
+
+def __getattr__(name: str) -> object:
+    """Load the models on first use, so that the client and the command line start without pandas and Numba."""
+    if name in ("affordability", "nneg", "ownership", "viability"):
+        return import_module(f"housetick.{name}")
+    if name in ("ValuedPortfolio", "backtest", "value"):
+        return getattr(import_module("housetick.portfolio"), name)
+    raise AttributeError(f"module 'housetick' has no attribute {name!r}")
+
 
 keep_old_paths_working()

@@ -15,12 +15,12 @@ class Listing:
 
 SERVICES = {
     "gateway": Listing("housetick.gateway.service", 2),
-    "clock": Listing("housetick.bus.clock", 10),
-    "portfolio": Listing("housetick.portfolio.service", 11),
-    "viability": Listing("housetick.viability.service", 12),
-    "nneg": Listing("housetick.nneg.service", 13),
-    "affordability": Listing("housetick.affordability.service", 14),
-    "ownership": Listing("housetick.ownership.service", 15),
+    "clock": Listing("housetick.sequencer.service", 10),
+    "portfolio": Listing("housetick.processors.portfolio.processor", 11),
+    "viability": Listing("housetick.processors.viability.processor", 12),
+    "nneg": Listing("housetick.processors.nneg.processor", 13),
+    "affordability": Listing("housetick.processors.affordability.processor", 14),
+    "ownership": Listing("housetick.processors.ownership.processor", 15),
     "hpi": Listing("housetick.publishers.service", 20),
     "build-cost": Listing("housetick.publishers.service", 21),
     "land-value": Listing("housetick.publishers.service", 22),

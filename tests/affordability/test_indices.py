@@ -10,8 +10,8 @@ from pytest import approx
 from taxsim_py import calculate_taxes
 
 from housetick.affordability import dhai, hai, hoi
-from housetick.affordability.indices import Owning, split_change
-from housetick.affordability.taxes import TAX_YEARS, StampDuty, stamp_duty_in
+from housetick.processors.affordability.model.indices import Owning, split_change
+from housetick.processors.affordability.model.taxes import TAX_YEARS, StampDuty, stamp_duty_in
 from tests.support.markets import write
 from tests.support.system import housetick
 

@@ -6,14 +6,14 @@ import pytest
 from pytest import approx
 
 from housetick.affordability import history, ranking
-from housetick.affordability.area import area_named, with_staleness
-from housetick.affordability.crossings import advance
-from housetick.affordability.definition import Study
 from housetick.contracts.affordability import Supposing
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
 from housetick.contracts.records import from_fields
+from housetick.processors.affordability.model.area import area_named, with_staleness
+from housetick.processors.affordability.model.crossings import advance
+from housetick.processors.affordability.model.definition import Study
 from tests.support.markets import INDEX_CSV, market, offer, write
 from tests.support.system import housetick
 

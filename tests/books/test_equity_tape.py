@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from housetick.books.equity_tape import EquityTerms
 from housetick.contracts.errors import InputError
+from housetick.readers.tapes.equity_tape import EquityTerms
 from tests.support.tapes import read, said
 
 HIS_BIRTH, HER_BIRTH = date(1945, 5, 20), date(1950, 7, 21)

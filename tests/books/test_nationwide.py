@@ -1,8 +1,8 @@
 from pytest import approx
 
 from housetick.contracts.choices import IndexMethod
-from housetick.portfolio.definitions import Defined
-from housetick.publishers.offline import market_in
+from housetick.processors.portfolio.readers.definitions import Defined
+from housetick.readers.indices.market_files import market_in
 from tests.support.markets import UK, figures, market, offer, prices, valued
 
 LONDON, SCOTLAND = "E12000007", "S92000003"

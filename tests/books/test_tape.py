@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from housetick.books.tape import read_tape
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
+from housetick.readers.tables import open_bytes
+from housetick.readers.tapes.tape import read_tape
 from tests.support.markets import BOOK_HEADER
 
 GOOD = "A,SW19 3AA,flat,200000,2020-01-15,100000.5\n"

@@ -5,12 +5,12 @@ import multiprocessing
 import os
 import signal
 
-from housetick.bus import topics
-from housetick.bus.agents import consume
-from housetick.bus.connection import connect
-from housetick.bus.service import Service
 from housetick.contracts.errors import UnavailableError
 from housetick.contracts.settings import Settings
+from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.connection import connect
+from housetick.streaming.runtime.agents import consume
+from housetick.streaming.runtime.service import Service
 from tests.support.kafka import embedded
 
 

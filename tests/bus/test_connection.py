@@ -1,8 +1,8 @@
 import asyncio
 
-from housetick.bus.connection import Message
-from housetick.bus.reader import Reader
-from housetick.bus.topics import Topic
+from housetick.streaming.kafka.connection import Message
+from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.kafka.topics import Topic
 
 
 async def test_writers_that_crowd_each_other_out_all_deliver_once_and_in_order(bus):

@@ -5,20 +5,20 @@ from datetime import date
 import pytest
 from aiokafka.admin import NewTopic
 
-from housetick.bus import avro, topics
-from housetick.bus.batches import read_batch, write_batch
-from housetick.bus.connection import Message
-from housetick.bus.entries import Cut, Day
-from housetick.bus.journal import Journal
-from housetick.bus.outputs import Progress, ResultLog, result_messages
-from housetick.bus.reader import Reader
-from housetick.bus.releasing import Releaser
-from housetick.bus.ticks import encode_changes
-from housetick.bus.timeline import Timeline
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
 from housetick.contracts.market import Figures, Observation
 from housetick.market.series import News
+from housetick.streaming.journal.batches import read_batch, write_batch
+from housetick.streaming.journal.entries import Cut, Day
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.ticks import encode_changes
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.kafka.connection import Message
+from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.runtime.outputs import Progress, ResultLog, result_messages
 from tests.support.markets import figures, offer
 
 TICKS = topics.ticks(Feed.HPI)

@@ -16,27 +16,27 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from housetick.books.equity_tape import EquityTerms
 from housetick.books.shard import Shard
 from housetick.books.sums import Sums
-from housetick.books.tape import read_tape
-from housetick.bus.connection import LARGEST_MESSAGE
-from housetick.bus.entries import Batch, Book, Day, Definition, Origin, Release
-from housetick.bus.events import event_messages
-from housetick.bus.outputs import result_messages
-from housetick.bus.state import State
-from housetick.bus.steps import Step
-from housetick.bus.ticks import decode_changes, encode_changes
-from housetick.bus.worker import Question
 from housetick.catalogue import PROCESSORS, SERVICES
 from housetick.contracts.choices import BookKind, Feed, Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.records import to_json, to_json_fields
 from housetick.contracts.status import Failure
-from housetick.definitions import section_readers
-from housetick.files import open_bytes
 from housetick.market.releases import compare
+from housetick.operations.definitions import section_readers
+from housetick.readers.tables import open_bytes
+from housetick.readers.tapes.equity_tape import EquityTerms
+from housetick.readers.tapes.tape import read_tape
+from housetick.streaming.journal.entries import Batch, Book, Day, Definition, Origin, Release
+from housetick.streaming.journal.state import State
+from housetick.streaming.journal.ticks import decode_changes, encode_changes
+from housetick.streaming.kafka.connection import LARGEST_MESSAGE
+from housetick.streaming.runtime.events import event_messages
+from housetick.streaming.runtime.outputs import result_messages
+from housetick.streaming.runtime.steps import Step
+from housetick.streaming.runtime.worker import Question
 from tests.support import guarantees
 from tests.support.markets import BOOK_CSV
 

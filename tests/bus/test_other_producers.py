@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from housetick.bus import topics
 from housetick.contracts.choices import Feed
+from housetick.streaming.kafka import topics
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.producers import new_loan, producer, submission
 from tests.support.system import System, eventually

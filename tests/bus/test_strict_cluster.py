@@ -7,9 +7,9 @@ import pytest
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.protocol.admin import CreateAclsRequest
 
-from housetick.bus import topic_admin
 from housetick.client import Action, LoanChange
 from housetick.contracts.errors import UnavailableError
+from housetick.streaming.kafka import topic_admin
 from tests.support.kafka import embedded
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import eventually

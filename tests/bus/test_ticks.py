@@ -1,13 +1,13 @@
 import pytest
 
-from housetick.bus import avro
-from housetick.bus.outputs import Progress
-from housetick.bus.ticks import Tick, decode_changes, encode_changes
 from housetick.contracts.choices import Feed, Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Link, Measure, Observation
 from housetick.contracts.periods import Frequency
 from housetick.contracts.records import to_fields
+from housetick.streaming.journal.ticks import Tick, decode_changes, encode_changes
+from housetick.streaming.kafka import avro
+from housetick.streaming.runtime.outputs import Progress
 
 SEEN = (
     Observation("2020-Q1", 101.5, 7),

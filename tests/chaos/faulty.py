@@ -4,8 +4,8 @@ import os
 import signal
 import sys
 
-from housetick.bus.connection import Bus
 from housetick.cli import main
+from housetick.streaming.kafka.connection import Bus
 
 fault = sys.argv.pop(1)
 if fault == "die-half-way":
@@ -17,7 +17,7 @@ if fault == "die-half-way":
 
     Bus.send = send_some
 elif fault == "mix-versions":
-    from housetick.bus.worker import _Worker
+    from housetick.streaming.runtime.worker import _Worker
 
     question = _Worker._question
     _Worker._question = lambda worker, ticket, version: question(

@@ -17,16 +17,16 @@ from pathlib import Path
 
 import numpy as np
 
-from housetick.bus import avro, topics
-from housetick.bus.entries import ENTRY_KINDS
-from housetick.bus.journal import Journal
-from housetick.bus.ledger import Ledger
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.client import Action, Client, Loan, LoanChange
 from housetick.contracts.errors import UnavailableError
 from housetick.contracts.portfolio import Valuation
-from housetick.publishers.layouts import read_path
+from housetick.readers.indices.layouts import read_path
+from housetick.streaming.journal.entries import ENTRY_KINDS
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import avro, topics
 from tests.chaos import world
 from tests.chaos.checker import Evidence, problems_in
 from tests.support.kafka import embedded

@@ -4,9 +4,9 @@ import json
 import tempfile
 from pathlib import Path
 
-from housetick.bus import topics
 from housetick.catalogue import PROCESSORS
 from housetick.client import Action, LoanChange
+from housetick.streaming.kafka import topics
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import System, eventually
 

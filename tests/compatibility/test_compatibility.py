@@ -11,8 +11,8 @@ import pytest
 from fastavro.utils import generate_many
 from pytest import approx
 
-from housetick.bus import avro
 from housetick.catalogue import PROCESSORS
+from housetick.streaming.kafka import avro
 from tests.support.system import Listener
 from tests.support.tools import output_of
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pytest
 
-from housetick.bus.state import State
-from housetick.checking import kind_of
 from housetick.contracts.choices import FileKind, Unit
 from housetick.contracts.errors import InputError
 from housetick.contracts.risk import Exposure, Limit, Scenario
-from housetick.definitions import unknown_names
-from housetick.files.opening import open_bytes, open_file
-from housetick.publishers.layouts import Hints, read_document
+from housetick.operations.checking import kind_of
+from housetick.operations.definitions import unknown_names
+from housetick.readers.indices.layouts import Hints, read_document
+from housetick.readers.tables.opening import open_bytes, open_file
+from housetick.streaming.journal.state import State
 from tests.support.markets import write
 from tests.support.system import housetick
 

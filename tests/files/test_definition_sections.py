@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from housetick.definitions import section_readers
-from housetick.files.toml import KINDS
+from housetick.operations.definitions import section_readers
+from housetick.readers.toml import KINDS
 from tests.support.markets import write
 from tests.support.system import housetick
 

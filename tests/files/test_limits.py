@@ -9,9 +9,9 @@ import psutil
 import pytest
 import xlsxwriter
 
-from housetick.bus import avro
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import LoanChange
+from housetick.streaming.kafka import avro
 from tests.support.markets import write
 from tests.support.stack import COMMAND
 from tests.support.system import housetick

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from odf import opendocument, table, text
 
-from housetick.books.tape import read_tape
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import Frequency
-from housetick.files.opening import open_bytes, open_frame
-from housetick.publishers.layouts import Hints, read_document
+from housetick.readers.indices.layouts import Hints, read_document
+from housetick.readers.tables.opening import open_bytes, open_frame
+from housetick.readers.tapes.tape import read_tape
 
 HEADER = ["Account No", "Post Code", "Valuation", "Val Date", "Current Balance (£)"]
 IDS = st.sampled_from(["000123", "1E5", "=1+1", "né", "a;b", 'q"t', "12,5", "NA", "7"])

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from housetick.contracts.errors import InputError
-from housetick.files import Table, open_bytes
-from housetick.files.rates import INTEREST, SHARE, Believable, rates
+from housetick.readers.tables import Table, open_bytes
+from housetick.readers.tables.rates import INTEREST, SHARE, Believable, rates
 
 
 def column(*cells, heading="rate"):

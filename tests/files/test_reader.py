@@ -10,11 +10,11 @@ import xlsxwriter
 
 from housetick.contracts.choices import DateOrder, DecimalMark
 from housetick.contracts.errors import InputError
-from housetick.files import ReadOptions, Table, open_bytes, open_file
-from housetick.files.dates import days
-from housetick.files.numbers import numbers
-from housetick.files.table import only_table
-from housetick.files.writing import write_table
+from housetick.readers.tables import ReadOptions, Table, open_bytes, open_file
+from housetick.readers.tables.dates import days
+from housetick.readers.tables.numbers import numbers
+from housetick.readers.tables.table import only_table
+from housetick.reports.writing import write_table
 
 CSV = "id,when,amount\n000123,2019-03-04,1250.5\nné,2019-03-25,7\n"
 ROWS = [("000123", date(2019, 3, 4), 1250.5), ("né", date(2019, 3, 25), 7.0)]

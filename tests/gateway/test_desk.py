@@ -14,11 +14,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from housetick.bus.definitions import define
-from housetick.bus.journal import Journal
-from housetick.bus.session import with_bus
 from housetick.contracts.settings import Settings
-from housetick.local.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
+from housetick.operations.demo.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.session import with_bus
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write

@@ -8,10 +8,10 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
-from housetick.bus import avro, topics
-from housetick.bus.dead_letters import DeadLetter
 from housetick.client import Action, AsyncClient, Client, Loan, LoanChange
 from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.runtime.dead_letters import DeadLetter
 from housetick.v1 import portfolio_pb2, portfolio_pb2_grpc
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, housetick, http_get

@@ -7,9 +7,9 @@ import pytest
 
 from housetick.contracts.errors import UnavailableError
 from housetick.contracts.settings import Settings
-from housetick.local.broker import Broker
-from housetick.local.children import Child
-from housetick.local.stack import Member, Stack
+from housetick.operations.local.broker import Broker
+from housetick.operations.local.children import Child
+from housetick.operations.local.stack import Member, Stack
 from tests.support.kafka import free_ports
 from tests.support.system import System, eventually
 

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from housetick.contracts.errors import UnavailableError
-from housetick.local import kafka_jars
+from housetick.operations.local import kafka_jars
 from tests.support.kafka import free_ports
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.stack import COMMAND, addresses, up

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes, open_file
-from housetick.nneg.exits import NOBODY, ExitModel, LifeTable, life
-from housetick.nneg.life_table_file import paper_table, read_life_table
+from housetick.processors.nneg.model.exits import NOBODY, ExitModel, LifeTable, life
+from housetick.processors.nneg.readers.life_table_file import paper_table, read_life_table
+from housetick.readers.tables import open_bytes, open_file
 
 LEVEL = LifeTable("level", None, 60, (0.1,) * 61, (0.05,) * 61, (0.02,) * 61, (0.5,) * 61)
 

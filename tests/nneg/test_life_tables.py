@@ -8,8 +8,8 @@ import xlsxwriter
 from pytest import approx
 
 from housetick import HousetickWarning, InputError, nneg
-from housetick.files import open_bytes
-from housetick.nneg.life_table_file import read_life_table
+from housetick.processors.nneg.readers.life_table_file import read_life_table
+from housetick.readers.tables import open_bytes
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import housetick
 

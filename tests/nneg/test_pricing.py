@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import housetick
 from housetick.contracts.errors import InputError
 from housetick.market.curves import Curve
-from housetick.nneg.life_table_file import paper_table
-from housetick.nneg.paper import PaperLoan, PaperTerms
+from housetick.processors.nneg.model.paper import PaperLoan, PaperTerms
+from housetick.processors.nneg.readers.life_table_file import paper_table
 from tests.support.guarantees import BASIS, DAY, REAL_WORLD, UK, basis, priced
 from tests.support.markets import market, offer, prices
 

@@ -8,15 +8,15 @@ import httpx
 import pytest
 from google.protobuf.message_factory import GetMessageClass
 
-from housetick.access import Gate
-from housetick.bus import topics
-from housetick.bus.definitions import define
-from housetick.bus.journal import Journal
-from housetick.bus.logs import _without_secrets
 from housetick.client import Action, Client, Loan, LoanChange
 from housetick.client.channel import Destination
 from housetick.contracts.errors import AccessError, InputError
 from housetick.contracts.settings import Settings
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka import topics
+from housetick.streaming.runtime.logs import _without_secrets
+from housetick.streaming.runtime.tokens import Gate
 from tests.support.certificates import certificates
 from tests.support.markets import BOOK_CSV, write
 from tests.support.system import Listener, System, eventually, housetick, http_get

@@ -10,7 +10,7 @@ import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
 from housetick.contracts.settings import Settings
-from housetick.local.broker import Broker
+from housetick.operations.local.broker import Broker
 from tests.chaos.checker import problems_in
 from tests.chaos.run import Run
 from tests.support.certificates import certificates

@@ -14,14 +14,14 @@ import yaml
 from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
-from housetick.access import Gate
-from housetick.bus.http import _guard
 from housetick.catalogue import SERVICES
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.contracts.settings import load_settings
-from housetick.local.children import Child
-from housetick.local.demo import play_through
+from housetick.operations.demo.play import play_through
+from housetick.operations.local.children import Child
+from housetick.streaming.runtime.http import _guard
+from housetick.streaming.runtime.tokens import Gate
 from tests.support.kafka import free_ports
 from tests.support.markets import write
 from tests.support.system import eventually, http_get

@@ -5,16 +5,16 @@ from dataclasses import replace
 import pytest
 
 from housetick import FailedError
-from housetick.bus import topics
-from housetick.bus.connection import LARGEST_MESSAGE
-from housetick.bus.definitions import define
-from housetick.bus.journal import Journal
 from housetick.contracts.records import to_json
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.portfolio.definitions import Defined
-from housetick.portfolio.offline import value_book
-from housetick.portfolio.risk import risk_sums
-from housetick.viability.offline import policy_in
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.processors.portfolio.model.risk import risk_sums
+from housetick.processors.portfolio.operations import value_book
+from housetick.processors.portfolio.readers.definitions import Defined
+from housetick.processors.viability.operations import policy_in
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.connection import LARGEST_MESSAGE
 from tests.support.markets import BOOK_CSV, INDEX_CSV, market, write
 from tests.support.system import Listener, System, http_get
 

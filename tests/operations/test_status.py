@@ -4,10 +4,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from housetick.bus import topics
-from housetick.bus.heartbeats import Heartbeat, judged
 from housetick.contracts.choices import Feed
 from housetick.contracts.status import Health
+from housetick.streaming.kafka import topics
+from housetick.streaming.runtime.heartbeats import Heartbeat, judged
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.producers import new_loan, producer, submission
 from tests.support.system import System, eventually

@@ -6,15 +6,15 @@ from operator import attrgetter
 
 import pytest
 
-from housetick.bus import topics
-from housetick.bus.checkpointing import keep_checkpoints
-from housetick.bus.checkpoints import Checkpoints
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.client import Action, Loan, LoanChange
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import NotFoundError
-from housetick.local.synthetic import BOOK_MONTH, SyntheticMarket
+from housetick.operations.demo.synthetic import BOOK_MONTH, SyntheticMarket
+from housetick.sequencer.checkpointing import keep_checkpoints
+from housetick.streaming.journal.checkpoints import Checkpoints
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import topics
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, eventually
 

@@ -9,11 +9,11 @@ from pytest import approx
 from housetick.books.indexing import IndexTable
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import from_fields
-from housetick.definitions import read_definitions
-from housetick.portfolio.backtest import Backtest
-from housetick.portfolio.calibration import Calibration, arac_bands, fitted
-from housetick.publishers.offline import market_in
-from housetick.sales.price_paid import read_sales
+from housetick.operations.definitions import read_definitions
+from housetick.processors.portfolio.model.backtest import Backtest
+from housetick.processors.portfolio.model.calibration import Calibration, arac_bands, fitted
+from housetick.readers.indices.market_files import market_in
+from housetick.readers.sales.price_paid import read_sales
 from tests.support import real
 from tests.support.system import housetick
 

@@ -3,14 +3,14 @@
 import signal
 from dataclasses import replace
 
-from housetick.bus import topics
-from housetick.bus.books import write_book
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.client import Action, LoanChange
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.portfolio.offline import value_book
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.processors.portfolio.operations import value_book
+from housetick.streaming.journal.books import write_book
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import topics
 from tests.support.kafka import embedded
 from tests.support.markets import market
 from tests.support.system import Listener, System, eventually, http_get

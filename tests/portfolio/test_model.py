@@ -14,10 +14,10 @@ from housetick.books.sums import Sums, shard_sums
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Action, Loan, LoanChange
 from housetick.contracts.portfolio import PortfolioSettings
-from housetick.local.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.portfolio.definitions import Defined
-from housetick.portfolio.kernel import band_sums
-from housetick.portfolio.model import partial_sums
+from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.processors.portfolio.model.kernel import band_sums
+from housetick.processors.portfolio.model.valuation import partial_sums
+from housetick.processors.portfolio.readers.definitions import Defined
 from tests.support.markets import UK, market, offer, prices, valued
 
 HALVED = market(offer(prices(UK, [200, 100])))

@@ -1,11 +1,11 @@
 from dataclasses import replace
 
-from housetick.books.tape import read_tape
 from housetick.contracts.choices import Feed
-from housetick.files import open_file
 from housetick.market.releases import Offer, compare
-from housetick.portfolio.offline import value_book
-from housetick.publishers.offline import market_in
+from housetick.processors.portfolio.operations import value_book
+from housetick.readers.indices.market_files import market_in
+from housetick.readers.tables import open_file
+from housetick.readers.tapes.tape import read_tape
 from tests.support import real
 from tests.support.markets import DISTRICT, GEOGRAPHY, REGION, UK, market, offer, parts, prices, valued
 

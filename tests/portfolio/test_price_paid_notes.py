@@ -5,8 +5,8 @@ import zipfile
 
 import pytest
 
-from housetick.files import open_bytes
-from housetick.sales.price_paid import read_sales
+from housetick.readers.sales.price_paid import read_sales
+from housetick.readers.tables import open_bytes
 
 BULK = (
     "{00000000-0000-0000-0000-000000000001},250000,2020-01-15 00:00,SW19 3AA,T,N,F,1,,HIGH STREET,,LONDON,MERTON,"

@@ -11,7 +11,7 @@ import pytest
 import housetick as package
 from housetick.contracts.errors import HousetickWarning
 from housetick.contracts.risk import Exposure, Light, Limit, Scenario
-from housetick.portfolio.limits import light_of
+from housetick.processors.portfolio.model.limits import light_of
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import Listener, housetick
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from housetick.files import open_bytes
-from housetick.publishers.layouts import read_document, read_path
+from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.tables import open_bytes
 
 
 def read(text):

@@ -1,9 +1,9 @@
 import pytest
 
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
 from housetick.market.areas import Geography
-from housetick.publishers.layouts import read_document
+from housetick.readers.indices.layouts import read_document
+from housetick.readers.tables import open_bytes
 
 MERTON, WANDSWORTH = "E09000024", "E09000032"
 

@@ -2,12 +2,12 @@
 
 import pytest
 
+from housetick.cli.release_reports import as_csv
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
-from housetick.publishers.layouts import Hints, read_document, read_path
-from housetick.publishers.offline import market_from
-from housetick.publishers.reports import as_csv
+from housetick.readers.indices.layouts import Hints, read_document, read_path
+from housetick.readers.indices.market_files import market_from
+from housetick.readers.tables import open_bytes
 from tests.support import real
 
 MATERIALS = "costs/Construction_building_materials_-_tables_February_2025.xlsx"

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
-from housetick.publishers.layouts import read_document, read_path
+from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.tables import open_bytes
 
 
 def notes(text, name="t.csv"):

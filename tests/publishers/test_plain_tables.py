@@ -8,8 +8,8 @@ import xlsxwriter
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
-from housetick.publishers.layouts import Hints, read_document, read_path
+from housetick.readers.indices.layouts import Hints, read_document, read_path
+from housetick.readers.tables import open_bytes
 
 CASES = Path(__file__).parents[1] / "cases"
 

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from housetick.bus import avro, topics
-from housetick.bus.dead_letters import DeadLetter
 from housetick.client import Feed, Submission
 from housetick.contracts.errors import InputError
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.runtime.dead_letters import DeadLetter
 from tests.support.markets import INDEX_CSV, figures, write
 from tests.support.system import System, eventually
 from tests.support.website import Website

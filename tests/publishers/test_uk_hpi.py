@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from housetick.contracts.errors import InputError
-from housetick.files import open_bytes
 from housetick.market.areas import Geography
-from housetick.publishers.layouts import read_document, read_path
-from housetick.publishers.offline import market_from
+from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.indices.market_files import market_from
+from housetick.readers.tables import open_bytes
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import housetick
 

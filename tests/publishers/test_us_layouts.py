@@ -6,9 +6,9 @@ from pytest import approx
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import parse_period
-from housetick.files import open_bytes
-from housetick.publishers.layouts import read_document, read_path
-from housetick.publishers.offline import market_from, market_in
+from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.indices.market_files import market_from, market_in
+from housetick.readers.tables import open_bytes
 from tests.support.markets import figures, market, offer
 
 

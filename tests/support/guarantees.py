@@ -3,11 +3,11 @@
 from datetime import date
 from pathlib import Path
 
-from housetick.books.equity_tape import EquityTerms
-from housetick.books.tape import read_tape
-from housetick.files import open_bytes
-from housetick.nneg.basis_file import read_basis
-from housetick.nneg.offline import PricedTape, pricer_for
+from housetick.processors.nneg.operations import PricedTape, pricer_for
+from housetick.processors.nneg.readers.basis_file import read_basis
+from housetick.readers.tables import open_bytes
+from housetick.readers.tapes.equity_tape import EquityTerms
+from housetick.readers.tapes.tape import read_tape
 from tests.support.markets import market, offer, prices
 
 UK = "K02000001"

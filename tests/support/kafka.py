@@ -6,8 +6,8 @@ import socket
 from contextlib import contextmanager, suppress
 
 from housetick.contracts.settings import Settings
-from housetick.local.broker import Broker
-from housetick.local.kafka_jars import KAFKA_VERSION
+from housetick.operations.local.broker import Broker
+from housetick.operations.local.kafka_jars import KAFKA_VERSION
 
 _given = set()
 # Tests that run at once take their ports from different stripes.

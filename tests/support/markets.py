@@ -1,14 +1,14 @@
 """Small made-up markets and books, with round figures that can be followed by hand."""
 
-from housetick.books.tape import read_tape
 from housetick.contracts.choices import Feed
 from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.portfolio import MOVEMENT_PARTS
-from housetick.files import open_bytes
 from housetick.market.areas import Area, Lookup, SectorShare
 from housetick.market.releases import Offer
-from housetick.portfolio.offline import value_book
-from housetick.publishers.offline import market_from
+from housetick.processors.portfolio.operations import value_book
+from housetick.readers.indices.market_files import market_from
+from housetick.readers.tables import open_bytes
+from housetick.readers.tapes.tape import read_tape
 
 DISTRICT, COUNTY, REGION, ENGLAND, UK = "E07000173", "E10000024", "E12000004", "E92000001", "K02000001"
 GEOGRAPHY = Offer(

@@ -17,12 +17,12 @@ from unittest import mock
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
-from housetick.bus.connection import Message, connect
-from housetick.bus.reader import Reader
 from housetick.cli import main
 from housetick.client import Client
 from housetick.contracts.settings import Settings
-from housetick.local.children import Child
+from housetick.operations.local.children import Child
+from housetick.streaming.kafka.connection import Message, connect
+from housetick.streaming.kafka.reader import Reader
 from tests.support.kafka import free_ports
 
 

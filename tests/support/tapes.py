@@ -8,9 +8,9 @@ import io
 import zipfile
 from pathlib import Path
 
-from housetick.books.tape import mortgage_terms, read_tape
-from housetick.files import open_bytes
-from housetick.files.mapping import options_from
+from housetick.readers.tables import open_bytes
+from housetick.readers.tables.mapping import options_from
+from housetick.readers.tapes.tape import mortgage_terms, read_tape
 from tests.support.system import housetick
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 from python_calamine import CalamineWorkbook
 
-from housetick.viability.offline import policy_in
+from housetick.processors.viability.operations import policy_in
 from tests.support.markets import write
 from tests.support.system import housetick
 

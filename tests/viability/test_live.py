@@ -8,21 +8,22 @@ from pathlib import Path
 import grpc
 import pytest
 
-from housetick.bus import avro, outputs, topics
-from housetick.bus.connection import Message, connect
-from housetick.bus.definitions import define
-from housetick.bus.entries import Day
-from housetick.bus.events import Event, event_messages
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.client import AsyncClient
 from housetick.contracts.choices import Cause, TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.records import to_json
 from housetick.contracts.viability import TargetChange
+from housetick.processors.viability.operations import policy_in
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.entries import Day
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.kafka.connection import Message, connect
+from housetick.streaming.runtime import outputs
+from housetick.streaming.runtime.events import Event, event_messages
 from housetick.v1 import viability_pb2, viability_pb2_grpc
-from housetick.viability.offline import policy_in
 from tests.support.markets import figures, offer, write
 from tests.support.system import Listener, System, eventually, housetick
 

@@ -9,14 +9,14 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from housetick.bus.definitions import define
-from housetick.bus.journal import Journal
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import to_json
-from housetick.files import open_bytes
-from housetick.viability.matrix_file import read_cells
-from housetick.viability.offline import policy_in
-from housetick.viability.policy_file import YORK
+from housetick.processors.viability.operations import policy_in
+from housetick.processors.viability.readers.matrix_file import read_cells
+from housetick.processors.viability.readers.policy_file import YORK
+from housetick.readers.tables import open_bytes
+from housetick.streaming.journal.definitions import define
+from housetick.streaming.journal.journal import Journal
 from tests.support.markets import write
 from tests.support.system import housetick
 

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.market.market import Market
-from housetick.viability.appraisal import BenchmarkSite
-from housetick.viability.offline import assess_figures, policy_in
-from housetick.viability.policy import HomesRule, Rounding
-from housetick.viability.policy_file import YORK as YORK_FILE
-from housetick.viability.rule import nearest_step
+from housetick.processors.viability.model.appraisal import BenchmarkSite
+from housetick.processors.viability.model.policy import HomesRule, Rounding
+from housetick.processors.viability.model.rule import nearest_step
+from housetick.processors.viability.operations import assess_figures, policy_in
+from housetick.processors.viability.readers.policy_file import YORK as YORK_FILE
 
 YORK = policy_in(None, None)[1]
 PRINTED = YORK_FILE.with_name("york-printed.csv")

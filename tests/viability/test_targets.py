@@ -10,9 +10,9 @@ from housetick.contracts.market import Figures, Observation
 from housetick.contracts.viability import in_force
 from housetick.market.market import Market
 from housetick.market.releases import compare
-from housetick.viability.offline import policy_in
-from housetick.viability.policy import Adoption, Index, Review, Splice
-from housetick.viability.targets import advance
+from housetick.processors.viability.model.policy import Adoption, Index, Review, Splice
+from housetick.processors.viability.model.targets import advance
+from housetick.processors.viability.operations import policy_in
 from tests.support.markets import figures, offer
 
 YORK = replace(policy_in(None, None)[1], review=Review(date(2020, 4, 1)))

@@ -1,1 +1,1 @@
-"""Loans as columns: reading a tape, changes, shards, and indexing a home."""
+"""Loans as columns: shards, sums, and indexing a home. Nothing here does I/O."""

@@ -23,6 +23,15 @@ NEW_PATHS = {
     "housetick.viability.records": "housetick.contracts.viability",
     "housetick.affordability.records": "housetick.contracts.affordability",
     "housetick.ownership.records": "housetick.contracts.ownership",
+    "housetick.api": "housetick.portfolio",
+    "housetick.nneg.api": "housetick.nneg",
+    "housetick.nneg.basis_risk": "housetick.processors.nneg.model.basis_risk",
+    "housetick.nneg.paper": "housetick.processors.nneg.model.paper",
+    "housetick.affordability.indices": "housetick.processors.affordability.model.indices",
+    "housetick.affordability.typed": "housetick.processors.affordability.model.typed",
+    "housetick.ownership.landlord": "housetick.processors.ownership.model.landlord",
+    "housetick.ownership.purchase": "housetick.processors.ownership.model.purchase",
+    "housetick.ownership.taxpayer": "housetick.processors.ownership.model.taxpayer",
 }
 
 

@@ -10,11 +10,11 @@ from typing import Any
 from aiohttp import web
 from google.protobuf import json_format, message_factory
 
-from housetick.bus.http import GATE, GRANT, TOKEN_COOKIE, authorization, open_to_all
 from housetick.contracts.errors import HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
 from housetick.contracts.protobuf import all_fields
-from housetick.gateway.logs import Logs
-from housetick.gateway.permissions import CALLER, checked_request, is_a_read
+from housetick.streaming.runtime.http import GATE, GRANT, TOKEN_COOKIE, authorization, open_to_all
+from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import CALLER, checked_request, is_a_read
 
 _FILES = Path(__file__).with_name("web")
 _HEADERS = {

@@ -1,15 +1,15 @@
 """MarketService."""
 
-from housetick.bus.releasing import Releaser
-from housetick.bus.state import State
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import Submission
 from housetick.contracts.periods import parse_time
 from housetick.contracts.protobuf import from_request, to_message
-from housetick.gateway.calls import Context
-from housetick.gateway.logs import Logs
-from housetick.gateway.versions import given_version, journal_version
 from housetick.market.submissions import offer_of
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.state import State
+from housetick.streaming.serving.calls import Context
+from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceServicer
 

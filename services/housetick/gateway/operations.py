@@ -6,20 +6,20 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from housetick.access import EVERYTHING
 from housetick.contracts.affordability import Crossing
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import LimitChange
 from housetick.contracts.status import Health, SystemStatus
 from housetick.contracts.viability import TargetChange
-from housetick.gateway.calls import Context
-from housetick.gateway.gauges import Gauges, gauge, timestamp
-from housetick.gateway.logs import Logs
-from housetick.gateway.permissions import CALLER
 from housetick.gateway.status import status_of
-from housetick.gateway.subscriptions import Subscriptions
-from housetick.gateway.versions import journal_version
+from housetick.streaming.runtime.tokens import EVERYTHING
+from housetick.streaming.serving.calls import Context
+from housetick.streaming.serving.gauges import Gauges, gauge, timestamp
+from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import CALLER
+from housetick.streaming.serving.subscriptions import Subscriptions
+from housetick.streaming.serving.versions import journal_version
 from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
 

@@ -7,15 +7,15 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from housetick.bus import avro
 from housetick.contracts.affordability import Affordability, AgedInput
 from housetick.contracts.avro_names import avro_name
 from housetick.contracts.choices import FIGURE_FEEDS, Feed
 from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Period
-from housetick.gateway.logs import Logs
 from housetick.market.freshness import by_due_day, freshness_by_name, freshness_of
 from housetick.market.market import Market
+from housetick.streaming.kafka import avro
+from housetick.streaming.serving.logs import Logs
 
 
 def series_ages(logs: Logs, day: date) -> list[Freshness]:

@@ -11,23 +11,23 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import REGISTRY
 
-from housetick.access import Gate
-from housetick.bus import avro
-from housetick.bus.service import Service
 from housetick.catalogue import expected_services
 from housetick.contracts.errors import InputError
-from housetick.gateway.affordability import AffordabilityService
-from housetick.gateway.calls import Reporting
 from housetick.gateway.desk import WebDesk
-from housetick.gateway.gauges import GaugeCollector
-from housetick.gateway.logs import Logs
 from housetick.gateway.market import MarketService
-from housetick.gateway.nneg import NnegService
 from housetick.gateway.operations import OperationsService
-from housetick.gateway.ownership import OwnershipService
-from housetick.gateway.portfolio import PortfolioService
-from housetick.gateway.risk import RiskService
-from housetick.gateway.viability import ViabilityService
+from housetick.processors.affordability.rpc import AffordabilityService
+from housetick.processors.nneg.rpc import NnegService
+from housetick.processors.ownership.rpc import OwnershipService
+from housetick.processors.portfolio.rpc.risk import RiskService
+from housetick.processors.portfolio.rpc.valuations import PortfolioService
+from housetick.processors.viability.rpc import ViabilityService
+from housetick.streaming.kafka import avro
+from housetick.streaming.runtime.service import Service
+from housetick.streaming.runtime.tokens import Gate
+from housetick.streaming.serving.calls import Reporting
+from housetick.streaming.serving.gauges import GaugeCollector
+from housetick.streaming.serving.logs import Logs
 
 _SERVICERS: dict[str, Any] = {
     "market": MarketService,

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
-from housetick.access import Grant
-from housetick.bus import avro
-from housetick.bus.entries import now
 from housetick.catalogue import expected_services
 from housetick.contracts.choices import Clock, Feed
 from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.periods import today
 from housetick.contracts.status import Failure, FeedStatus, Health, ServiceHealth, ServiceStatus, SystemStatus
-from housetick.gateway.logs import Logs
 from housetick.gateway.series_ages import series_ages
+from housetick.streaming.journal.entries import now
+from housetick.streaming.kafka import avro
+from housetick.streaming.runtime.tokens import Grant
+from housetick.streaming.serving.logs import Logs
 
 _BEHIND_SECONDS = 60
 _WAITING_SECONDS = 20

@@ -1,1 +1,1 @@
-"""Looking after a running system: its status, dead letters, backups and pruning."""
+"""Running and looking after a system: definitions, previews, backups, `up` and the demo."""

@@ -12,15 +12,15 @@ from typing import Annotated, Any
 import fastavro
 from pydantic import Field
 
-from housetick.bus import topics
-from housetick.bus.connection import Bus, Message
-from housetick.bus.entries import Book, now
-from housetick.bus.journal import Journal
-from housetick.bus.reader import FILLER, Reader
-from housetick.bus.topics import Topic
 from housetick.contracts.errors import InputError, UnavailableError
 from housetick.contracts.progress import progress
 from housetick.contracts.records import from_json, to_json_fields
+from housetick.streaming.journal.entries import Book, now
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.connection import Bus, Message
+from housetick.streaming.kafka.reader import FILLER, Reader
+from housetick.streaming.kafka.topics import Topic
 
 _FORMAT, _MANIFEST = 1, "manifest.json"
 _FIRST = ("results.", "events.", "dead-letters", "checkpoints", "journal")

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
-from housetick.bus import topics
-from housetick.bus.entries import Book, Prune, now
-from housetick.bus.journal import Journal
-from housetick.bus.outputs import ResultLog
-from housetick.bus.reader import Reader
 from housetick.contracts.choices import BookKind
+from housetick.streaming.journal.entries import Book, Prune, now
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.runtime.outputs import ResultLog
 
 _ABANDONED_AFTER = timedelta(days=1)
 _PROCESSOR_OF = {BookKind.MORTGAGE: "portfolio", BookKind.EQUITY_RELEASE: "nneg"}

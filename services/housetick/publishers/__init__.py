@@ -1,1 +1,1 @@
-"""A small reader for each source layout, and the services that publish what they read."""
+"""The services that watch for new files and submissions, and publish them as releases."""

@@ -10,9 +10,9 @@ import httpx
 
 from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
 from housetick.contracts.settings import load_settings
-from housetick.files import ReadOptions, open_bytes
 from housetick.market.releases import Offer
-from housetick.publishers.layouts import Hints, read_document, read_path
+from housetick.readers.indices.layouts import Hints, read_document, read_path
+from housetick.readers.tables import ReadOptions, open_bytes
 
 _LONGEST_PAUSE = 120.0
 

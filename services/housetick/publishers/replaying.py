@@ -2,15 +2,15 @@
 
 from datetime import date
 
-from housetick.bus.entries import Day
-from housetick.bus.journal import Journal
-from housetick.bus.releasing import Releaser
-from housetick.bus.timeline import Timeline
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Verdict
 from housetick.contracts.periods import Frequency, today
 from housetick.market.replay import month_by_month
 from housetick.market.series import Series
+from housetick.streaming.journal.entries import Day
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
 
 _DAYS_AHEAD = 366
 

@@ -7,24 +7,24 @@ from functools import cache
 
 from prometheus_client import Counter, Gauge
 
-from housetick.bus import avro, topics
-from housetick.bus.agents import Delivery, consume
-from housetick.bus.connection import Bus
-from housetick.bus.dead_letters import bury
-from housetick.bus.failures import NOT_THE_SUBJECTS_FAULT, reason_for
-from housetick.bus.journal import Journal
-from housetick.bus.reader import Reader
-from housetick.bus.releasing import Releaser
-from housetick.bus.service import Service
-from housetick.bus.timeline import Timeline
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
 from housetick.contracts.market import Outcome, Submission, Verdict
-from housetick.files import open_bytes
 from housetick.market.submissions import offer_of
-from housetick.publishers.layouts import Hints, read_document
 from housetick.publishers.sources import Source, read_sources
 from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
+from housetick.readers.indices.layouts import Hints, read_document
+from housetick.readers.tables import open_bytes
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.kafka.connection import Bus
+from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.runtime.agents import Delivery, consume
+from housetick.streaming.runtime.dead_letters import bury
+from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, reason_for
+from housetick.streaming.runtime.service import Service
 
 _OFFERS = Counter("housetick_publisher_offers", "Files and submissions, by what became of them.", ["feed", "verdict"])
 _SOURCE_UP = Gauge("housetick_source_up", "Whether the last look at a source worked.", ["feed", "source"])

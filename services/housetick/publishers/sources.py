@@ -7,8 +7,8 @@ from pathlib import Path
 from housetick.contracts.choices import Feed, Linking
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Closed, from_fields
-from housetick.files.toml import read_toml
 from housetick.publishers.fetching import Limits, is_url
+from housetick.readers.toml import read_toml
 
 SHIPPED = {"uk": Path(__file__).with_name("uk-sources.toml")}
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}

@@ -1,1 +1,0 @@
-"""Kafka: topics, Avro, the journal, the processor runtime, tickets, the clock, health and metrics."""

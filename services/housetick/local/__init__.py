@@ -1,1 +1,0 @@
-"""Running everything on one machine: the embedded broker, `up` and the demo."""

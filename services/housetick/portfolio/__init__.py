@@ -1,1 +1,0 @@
-"""Portfolio revaluation: its model, its processor and its commands."""

@@ -1,0 +1,1 @@
+"""One folder for each processor. They have one shape, and none imports another."""

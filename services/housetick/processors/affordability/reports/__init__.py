@@ -1,0 +1,1 @@
+"""Showing this processor's results to people."""

@@ -1,0 +1,1 @@
+"""The no-negative-equity guarantee (NNEG) on equity-release loans."""

@@ -1,0 +1,1 @@
+"""This processor's commands."""

@@ -1,0 +1,124 @@
+"""A basis: every assumption behind a price. The journal holds it whole, with its life table."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field
+
+from housetick.contracts.choices import Sex
+from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import Age, LoanRate
+from housetick.contracts.records import Change, Given, Rate, Share, to_json
+from housetick.processors.nneg.model.exits import LifeTable
+
+_Scale = Annotated[float, Field(ge=0, le=1000)]
+_Points = Annotated[float, Field(ge=-20, le=20)]
+_Relative = Annotated[float, Field(ge=-100, le=1000)]
+
+
+class Approach(StrEnum):
+    DEFERMENT = "deferment"
+    REAL_WORLD = "real-world"
+
+
+@dataclass(frozen=True, slots=True)
+class Stress(Given):
+    """Changes in percent of what they change, or in percentage points."""
+
+    name: Annotated[str, Field(min_length=1, max_length=60)]
+    house_prices_pct: Change = 0.0
+    mortality_pct: _Relative = 0.0
+    prepayment_pct: _Relative = 0.0
+    volatility_points: _Points = 0.0
+    rates_points: _Points = 0.0
+    deferment_points: _Points = 0.0
+
+
+NO_STRESS = Stress("none")
+STANDARD_STRESSES = (
+    Stress("property -30%", house_prices_pct=-30),
+    Stress("volatility +3", volatility_points=3),
+    Stress("mortality -20%", mortality_pct=-20),
+    Stress("rates +1", rates_points=1),
+    Stress("rates -1", rates_points=-1),
+    Stress("deferment +1", deferment_points=1),
+    Stress("prepayment +50%", prepayment_pct=50),
+    Stress("prepayment -50%", prepayment_pct=-50),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class IndexLinked(Given):
+    """The index's yearly growth, and how one home wanders from it."""
+
+    growth_pct: Rate
+    drift_pct: _Points
+    volatility_pct: Share
+
+
+@dataclass(frozen=True, slots=True)
+class Card(Given):
+    """The new loans on the rate card. The borrowers are of one age."""
+
+    ages: Annotated[tuple[Age, ...], Field(min_length=1, max_length=50)] = (55, 60, 65, 70, 75, 80, 85, 90)
+    ltvs_pct: Annotated[tuple[Annotated[float, Field(ge=1, le=100)], ...], Field(min_length=1, max_length=20)] = (
+        10.0,
+        20.0,
+        30.0,
+        40.0,
+        50.0,
+        60.0,
+    )
+    sex: Annotated[tuple[Sex, ...], Field(min_length=1, max_length=2)] = (Sex.MALE, Sex.FEMALE)
+    roll_up_rate_pct: LoanRate = 6.0
+    index_linked_rate_pct: LoanRate = 3.2
+
+
+@dataclass(frozen=True)
+class Basis(Given):
+    """Interest, deferment and growth rates are continuous. docs/nneg.md says what each key means."""
+
+    life_table: LifeTable
+    volatility_pct: Share
+    approach: Approach = Approach.DEFERMENT
+    deferment_pct: Rate | None = None
+    deferment_date: date | None = None
+    growth_pct: Rate | None = None
+    curve: str | None = None
+    rate_pct: Rate | None = None
+    spread_pct: _Points = 0.0
+    mortality_pct: _Scale = 100.0
+    improvement_pct: Annotated[float, Field(ge=-5, le=10)] = 0.0
+    care_entry_pct: _Scale = 100.0
+    prepayment_pct: Share = 0.0
+    ends_at_first_death: bool = False
+    sale_costs_pct: Annotated[float, Field(ge=0, le=50)] = 0.0
+    sale_delay_years: Annotated[float, Field(ge=0, le=5)] = 0.0
+    dilapidation_pct: Annotated[float, Field(ge=0, le=20)] = 0.0
+    index_linked: IndexLinked | None = None
+    stresses: Annotated[tuple[Stress, ...], Field(max_length=30)] = STANDARD_STRESSES
+    card: Card = Card()
+
+    def __post_init__(self) -> None:
+        deferment, problems = (self.deferment_pct, self.deferment_date), []
+        if self.approach is Approach.DEFERMENT and (None in deferment or self.growth_pct is not None):
+            problems.append(
+                "The deferment approach needs deferment_pct, and deferment_date for when it was set, and takes no "
+                "growth_pct. There is no default rate: it changes twice a year."
+            )
+        if self.approach is Approach.REAL_WORLD and (self.growth_pct is None or deferment != (None, None)):
+            problems.append("The real-world approach needs growth_pct, and takes no deferment rate.")
+        if (self.curve is None) == (self.rate_pct is None):
+            problems.append('Give a curve, such as "boe/curve/nominal", or a flat rate_pct, and not both.')
+        if len({stress.name for stress in self.stresses}) < len(self.stresses):
+            problems.append("Two stresses have one name.")
+        if problems:
+            raise InputError(" ".join(problems))
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(to_json(self).encode()).hexdigest()[:12]

@@ -1,0 +1,1 @@
+"""Shared ownership, and the other kinds of low-cost home ownership."""

@@ -1,0 +1,1 @@
+"""Reading this processor's own files and definitions."""

@@ -1,0 +1,67 @@
+"""Reading a file of social lettings, to estimate the demand for low-cost home ownership."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import polars as pl
+
+from housetick.contracts import regions
+from housetick.contracts.records import Money, from_fields
+from housetick.processors.ownership.model.taxpayer import LOWER_QUARTILES, Letting
+from housetick.processors.ownership.readers import tables
+from housetick.readers.tables import Column, Document
+from housetick.readers.tables.numbers import numbers
+
+_HEADINGS = {
+    "area": tables.AREA_HEADINGS,
+    "income": ("income", "earned income", "gross earned income", "household income"),
+    "age": ("age", "main earner age", "age of main earner"),
+    "people": ("people", "household size", "persons"),
+}
+
+
+def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Callable[[str], None]) -> list[Letting]:
+    """Read each letting. One may have no income, and then needs nothing else. `quartiles` replace the paper's."""
+    table, columns = tables.open_table(document, _HEADINGS, required=list(_HEADINGS), kind="a file of lettings")
+    checked_quartiles = from_fields(dict[str, Money], dict(quartiles), "quartiles")
+    own_quartiles = {tables.area_key(area): income for area, income in checked_quartiles.items()}
+
+    incomes = tables.yearly_pounds(columns["income"])
+    tables.note_low_incomes(columns["income"], incomes)
+    has_income = incomes.is_not_null()
+    areas = tables.area_keys(columns["area"])
+    lower_quartiles = areas.replace_strict(LOWER_QUARTILES | own_quartiles, default=None, return_dtype=pl.Float64)
+    columns["area"].reject(
+        lower_quartiles.is_null() & has_income, "has no lower quartile of income. Give one with --quartile"
+    )
+    ages = _counts(columns["age"], least=14, most=120, needed=has_income)
+    people = _counts(columns["people"], least=1, most=50, needed=has_income)
+    tables.finish(document, table, say, columns_read=[names[0] for names in _HEADINGS.values()])
+    _say_whose_quartiles(areas_used=set(areas.filter(has_income)), areas_given=own_quartiles.keys(), say=say)
+
+    return [
+        Letting(income=income, lower_quartile=lower_quartile or 0, age=age or 0, people=household_size or 0)
+        for income, lower_quartile, age, household_size in zip(incomes, lower_quartiles, ages, people, strict=True)
+    ]
+
+
+def _counts(column: Column, *, least: int, most: int, needed: pl.Series) -> pl.Series:
+    counts = numbers(column)
+    column.reject(~counts.is_between(least, most) | (needed & column.text.is_null()), f"is not from {least} to {most}")
+    return counts
+
+
+def _say_whose_quartiles(*, areas_used: set[str], areas_given: Collection[str], say: Callable[[str], None]) -> None:
+    if not areas_given:
+        say("The income thresholds are the paper's, for 2004-05. --quartile gives others.")
+        return
+    if from_the_paper := areas_used - set(areas_given):
+        say(
+            f"The income thresholds for {_names(from_the_paper)} are the paper's, for 2004-05. --quartile gives others."
+        )
+    if unused := set(areas_given) - areas_used:
+        say(f"The quartile given for {_names(unused)} has no effect, because no letting with an income is there.")
+
+
+def _names(areas: Collection[str]) -> str:
+    return ", ".join(sorted(regions.NAMES.get(area, area) for area in areas))

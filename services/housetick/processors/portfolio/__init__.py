@@ -1,0 +1,1 @@
+"""Valuations of mortgage books, with their scenarios and limits."""

@@ -1,0 +1,1 @@
+"""The portfolio's gRPC services, which the gateway runs."""

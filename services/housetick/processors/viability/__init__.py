@@ -1,0 +1,1 @@
+"""Dynamic viability: a council's affordable-housing target, moved by three indices."""

@@ -1,0 +1,1 @@
+"""Files in, values out. A reader returns its notes or hands them to its caller, and never prints."""

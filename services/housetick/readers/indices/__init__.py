@@ -1,0 +1,1 @@
+"""A small reader for each layout that index, rate and geography files come in."""

@@ -1,0 +1,153 @@
+"""Whether each series of a plain table is a rate or a level, and which feed the table belongs to.
+
+Words such as "%" and "change" prove a rate. Words such as "rate" and "yield" only suggest one, since a builder's rate
+is a cost: they count where the figures are also small enough to be percentages.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from housetick.contracts.choices import Feed, Unit
+from housetick.contracts.errors import InputError
+from housetick.contracts.market import Measure
+from housetick.market.series import Series, default_measure
+from housetick.market.submissions import guess_feed
+from housetick.readers.indices import bank_of_england, fred
+from housetick.readers.indices.leftovers import listed
+from housetick.readers.indices.plain_header import TitledTable
+from housetick.readers.indices.rate_units import could_be_fractions, in_percent
+
+_BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
+# After a figure, a percent sign is no unit ("top 10%"); nor is it in an index ("% of 2015").
+_PROVES_A_RATE = re.compile(
+    r"(?<!\d)(?<!\d )%(?! of \d)|\b(per ?cent(age)?|pct|changes?|chg|yoy|mom|qoq|y/y|m/m|q/q)\b|"
+    + _BASIS_POINTS.pattern
+)
+_SUGGESTS_A_RATE = re.compile(
+    r"%|\b(rates?|yields?|interest|apr|aer|svr|fix(ed)?|tracker|sonia|libor|sofr|euribor|gilts?|ois|swaps?|spreads?"
+    r"|margins?|inflation|growth|returns?|expect\w+|on (year|quarter|month))\b|" + _PROVES_A_RATE.pattern
+)
+_SUGGESTS_A_LEVEL = re.compile(r"[£$]|\b(index|prices?|costs?|ratio)\b")
+_LARGEST_USUAL_RATE = 30
+_FEEDS_OF_LEVELS = (Feed.HPI, Feed.BUILD_COST, Feed.LAND_VALUE)
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """A series as it was written, and what the table says about it."""
+
+    series: Series
+    descriptions: tuple[str, ...]
+    """Its heading, and its cells in the columns that name or qualify it."""
+    has_percent_signs: bool
+
+    def says(self, words: re.Pattern[str]) -> bool:
+        return any(words.search(_as_words(text)) for text in self.descriptions)
+
+    @property
+    def is_surely_a_rate(self) -> bool:
+        coded = any(bank_of_england.series_code(text) or fred.is_rate(text) for text in self.descriptions)
+        return self.has_percent_signs or coded or self.says(_PROVES_A_RATE)
+
+    @property
+    def is_small(self) -> bool:
+        values = self.series.priced().values
+        return len(values) > 0 and bool(np.median(np.abs(values)) <= _LARGEST_USUAL_RATE)
+
+
+@dataclass(frozen=True, slots=True)
+class Measured:
+    feed: Feed
+    series: list[Series]
+    notes: list[str]
+
+
+def measured(
+    described: list[Described], source: TitledTable, *, name: str, feed: Feed | None, unit: Unit | None
+) -> Measured:
+    """Give each series its feed and measure, and put the rates in percent. The keywords are what the user said."""
+    place = source.table.sheet.name
+    names = [one.series.name for one in described]
+    feed_by_name = feed or guess_feed(" ".join([name, *names]))
+    rates_by_name = default_measure(feed_by_name, " ".join(names)) is Measure.RATE
+    sure = [one.series.name for one in described if one.is_surely_a_rate]
+    likely = _likely_rates(described, titles=f"{source.titles} {name}", unit=unit)
+
+    notes = []
+    if feed in _FEEDS_OF_LEVELS:
+        notes += _against_the_feed(sure=sure, likely=likely, names=names, place=place, feed=feed_by_name)
+        rates = set(sure)
+    elif feed is Feed.RATES or (rates_by_name and not sure and not likely):
+        rates = set(names)
+    else:
+        rates = {*sure, *likely}
+
+    levels = [series_name for series_name in names if series_name not in rates]
+    if rates and (levels or not rates_by_name):
+        way_out = "If that is wrong, correct the heading or the title, or pass --feed."
+        notes.append(f"{place}: read as rates, and not as prices or an index: {listed(sorted(rates))}. {way_out}")
+    if feed is not None:
+        chosen = feed
+    elif levels:
+        chosen = guess_feed(" ".join([name, *levels]))
+    else:
+        chosen = Feed.ECONOMY if feed_by_name is Feed.ECONOMY else Feed.RATES
+
+    converted, unit_notes = _in_percent([one for one in described if one.series.name in rates], source, unit)
+    series = [
+        replace(converted[one.series.name], feed=chosen, measure=Measure.RATE)
+        if one.series.name in rates
+        else replace(one.series, feed=chosen, measure=Measure.LEVEL)
+        for one in described
+    ]
+    return Measured(chosen, series, [*notes, *unit_notes])
+
+
+def _as_words(text: str) -> str:
+    """Part the words of `mortgage_rate` and `MortgageRate`, and put them in lower case."""
+    return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
+
+
+def _likely_rates(described: list[Described], *, titles: str, unit: Unit | None) -> list[str]:
+    """The names of the series that are small, and that something in or about the table suggests are rates."""
+    whole_table = (
+        unit is not None
+        or _SUGGESTS_A_RATE.search(_as_words(titles)) is not None
+        or all(could_be_fractions(one.series) for one in described)
+    )
+    some_series = any(one.is_surely_a_rate or one.says(_SUGGESTS_A_RATE) for one in described)
+    return [
+        one.series.name
+        for one in described
+        if one.is_small
+        and (whole_table or one.says(_SUGGESTS_A_RATE) or (some_series and not one.says(_SUGGESTS_A_LEVEL)))
+    ]
+
+
+def _against_the_feed(*, sure: list[str], likely: list[str], names: list[str], place: str, feed: Feed) -> list[str]:
+    """Refuse a table of nothing but rates that is offered as prices, and warn of series that only look like rates."""
+    if sure and sure == names:
+        raise InputError(
+            f"{place}: the table says that its figures are percentages or changes, and the {feed} feed takes prices "
+            "and indices. Publish it with --feed rates; or if they are levels, correct the heading."
+        )
+    doubtful = [name for name in likely if name not in sure]
+    if not doubtful:
+        return []
+    return [
+        f"{place}: these look like rates, but are read as levels because the feed is {feed}: {listed(doubtful)}. "
+        "If they are rates, publish them with --feed rates."
+    ]
+
+
+def _in_percent(rates: list[Described], source: TitledTable, unit: Unit | None) -> tuple[dict[str, Series], list[str]]:
+    """The rates by name, with notes on their units."""
+    in_points = [one.series for one in rates if one.says(_BASIS_POINTS)]
+    series, notes = in_percent([one.series for one in rates if not one.says(_BASIS_POINTS)], source.table, unit)
+    if in_points:
+        names = listed([one.name for one in in_points])
+        notes.append(f"{source.table.sheet.name}: read as basis points, so 25 is 0.25%: {names}.")
+        series += [replace(one, values=(one.values / 100).round(12)) for one in in_points]
+    return {one.name: one for one in series}, notes

@@ -1,0 +1,90 @@
+"""Whether a plain table's rates are in percent or are fractions. Which is settled for the whole table."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from housetick.contracts.choices import Unit
+from housetick.contracts.errors import InputError
+from housetick.market.series import Series
+from housetick.readers.indices.leftovers import listed
+from housetick.readers.tables import Table
+
+_LARGEST_FRACTION = 0.2
+_NEAR_ZERO = (date(2008, 11, 1), date(2022, 4, 30))
+"""The only years in which UK or US rates have been under a fifth of one percent."""
+_UNBELIEVABLE_STEP = 40
+_PERCENT = r"(?:^|[^\d])%|pct|per ?cent|\d%\s*$"
+"""A percent sign counts after a figure only where it ends the cell: "75% LTV" gives no unit."""
+
+
+def in_percent(series: list[Series], table: Table, unit: Unit | None) -> tuple[list[Series], list[str]]:
+    """Give the series in percent, with a note wherever their unit was not plain to see."""
+    notes: list[str] = []
+    priced = [one.priced() for one in series if not np.isnan(one.values).all()]
+    if unit is None and priced:
+        unit, notes = _judged_unit(priced, table)
+    if unit is Unit.FRACTION:
+        series = [replace(one, values=(one.values * 100).round(12)) for one in series]
+    return series, notes
+
+
+def could_be_fractions(series: Series) -> bool:
+    """Whether every figure is as small as a rate that is written as a fraction."""
+    return 0 < _largest(series) < _LARGEST_FRACTION
+
+
+def _largest(series: Series) -> float:
+    return float(np.abs(series.priced().values).max(initial=0))
+
+
+def _judged_unit(priced: list[Series], table: Table) -> tuple[Unit, list[str]]:
+    place = table.sheet.name
+    for series in priced:
+        _refuse_a_mix(series, place)
+    largest = max(map(_largest, priced))
+    as_percent = f"{place}: read as percent, so {largest:g} is {largest:g}%. If not, pass --unit fraction."
+    if 0 < largest < _LARGEST_FRACTION:
+        if _says_percent(table) or all(map(_in_years_near_zero, priced)):
+            return Unit.PERCENT, [as_percent]
+        as_fractions = f"{place}: read as fractions, so {largest:g} is {largest * 100:g}%. If not, pass --unit percent."
+        return Unit.FRACTION, [as_fractions]
+    if 0 < largest < 1 and not _says_percent(table):
+        return Unit.PERCENT, [as_percent]
+    if small := [series.name for series in priced if could_be_fractions(series)]:
+        return Unit.PERCENT, [
+            f"{place}: the rates of {listed(small)} are all under {_LARGEST_FRACTION}, and are read as percent, like "
+            "the others. If they are fractions, multiply them by 100."
+        ]
+    return Unit.PERCENT, []
+
+
+def _says_percent(table: Table) -> bool:
+    """A workbook's word is not taken, because a cell that it shows as 4.5% holds 0.045."""
+    if table.sheet.workbook:
+        return False
+    cells = pl.concat([pl.Series(table.headings), *table.cells.head(1000)])
+    return bool(table.sheet.mentions(_PERCENT) or cells.str.contains(f"(?i){_PERCENT}").any())
+
+
+def _in_years_near_zero(series: Series) -> bool:
+    first = series.frequency.first_day(series.periods[0])
+    last = series.frequency.first_day(series.periods[-1])
+    return _NEAR_ZERO[0] <= first and last <= _NEAR_ZERO[1]
+
+
+def _refuse_a_mix(series: Series, place: str) -> None:
+    """Two neighbours, of which one is about a hundredth of the other."""
+    sizes = np.sort(np.stack([series.values[:-1], series.values[1:]]), axis=0)
+    mixed = np.flatnonzero(
+        (sizes[0] > 0.005) & (sizes[0] < _LARGEST_FRACTION) & (sizes[1] > np.maximum(sizes[0] * _UNBELIEVABLE_STEP, 1))
+    )
+    if len(mixed):
+        one, other = series.take(slice(mixed[0], mixed[0] + 2)).observations()
+        raise InputError(
+            f"{place}: {series.name} mixes fractions with percent: {one.value:g} at {one.period}, and "
+            f"{other.value:g} at "
+            f"{other.period}. Use one; or if both are right, pass --unit percent."
+        )

@@ -1,0 +1,1 @@
+"""Reading HM Land Registry's files of sales."""

@@ -1,0 +1,99 @@
+"""Reading a TOML file."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from housetick.contracts.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.names import checked_name
+from housetick.contracts.records import from_fields
+from housetick.readers.tables.limits import LARGEST_TOML
+
+KINDS = (
+    "policy",
+    "basis",
+    "affordability",
+    "scheme",
+    "register",
+    "portfolio",
+    "scenario",
+    "limit",
+    "calibration",
+    "lag",
+)
+"""The kinds of section that a file of definitions can have."""
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(LARGEST_TOML + 1)
+        if len(content) > LARGEST_TOML:
+            raise InputError(f"{path.name}: it is over the limit of {LARGEST_TOML // 2**20} MiB for TOML. Split it.")
+        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name}: it is not UTF-8 text. Save it as UTF-8.") from None
+    except RecursionError:
+        raise InputError(f"{path.name}: its lists or tables are nested too deep. Flatten them.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path.name}: it is not valid TOML. {error}.") from None
+
+
+def section_in(path: Path, kind: str, name: str | None, first: bool = False) -> tuple[str, object]:
+    """A [KIND.NAME] section. With no name, the file's only one, or if `first` its first."""
+    document = read_toml(path)
+    sections = document.get(kind)
+    if not isinstance(sections, dict) or not sections:
+        raise InputError(f"{path.name}: it has no [{kind}.NAME] section.")
+    _refuse_stray_keys(document, path, kind)
+    if not name and len(sections) > 1 and not first:
+        raise InputError(f"{path.name}: it has several. Choose one with --name: {', '.join(sections)}.")
+    name = name or next(iter(sections))
+    if name not in sections:
+        raise NotFoundError.among(kind, name, sections)
+    return name, sections[name]
+
+
+def _refuse_stray_keys(document: Mapping[str, Any], path: Path, kind: str) -> None:
+    """Refuse what belongs to no definition, such as a key above the first section or a section that is misspelt."""
+    problems = []
+    for key, content in document.items():
+        if key not in KINDS or not isinstance(content, dict):
+            hint = suggestion(key, KINDS) if key not in KINDS else ""
+            problems.append(f'{path.name}: "{key}" is not a section such as [{kind}.NAME].{hint} Move or remove it.')
+    for key, content in document[kind].items():
+        if not isinstance(content, dict):
+            problems.append(f'{path.name}: "{key}" is under [{kind}], in no definition. Put it in [{kind}.NAME].')
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+SectionReader = Callable[[str, object, Path], object]
+"""From a section's name, its keys and the file's path, to the record that goes in the journal."""
+
+
+def plain_reader(kind: str, record: type) -> SectionReader:
+    return lambda name, section, path: from_fields(record, section, f"{path.name}, {kind}.{name}")
+
+
+def definitions_in(
+    document: Mapping[str, Any], path: Path, readers: Mapping[str, SectionReader]
+) -> dict[tuple[str, str], object]:
+    """By kind and name. Every mistake in the file is reported, and then none of it is used."""
+    found, problems = {}, []
+    for kind, sections in document.items():
+        if kind not in readers or not isinstance(sections, dict):
+            hint = suggestion(kind, readers) if kind not in readers else ""
+            problems.append(f'{path.name}: "{kind}" is not a section such as [policy.NAME].{hint}')
+            continue
+        for name, section in sections.items():
+            try:
+                found[kind, checked_name(name, kind)] = readers[kind](name, section, path)
+            except InputError as error:
+                problems.append(str(error))
+    if problems or not found:
+        raise InputError("\n".join(problems) or f"{path.name}: it defines nothing.")
+    return found

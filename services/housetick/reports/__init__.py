@@ -1,0 +1,1 @@
+"""Showing results to people: tables in the terminal, charts, pages and files."""

@@ -1,1 +1,0 @@
-"""Sales of homes: reading them, pairing the repeats, and testing the index against them."""

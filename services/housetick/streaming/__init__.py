@@ -1,0 +1,1 @@
+"""Everything that runs on Kafka and knows of no particular model."""

@@ -1,0 +1,23 @@
+"""Writing definitions into the journal."""
+
+from collections.abc import Mapping
+
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.streaming.journal.entries import Definition
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka.connection import LARGEST_MESSAGE
+
+
+async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None]) -> list[tuple[str, str]]:
+    """Add, change or (with no body) remove definitions, by kind and name. It gives those that were news."""
+    await journal.catch_up()
+    known = journal.ledger.definitions
+    for (kind, name), body in bodies.items():
+        if body is None and (kind, name) not in known:
+            raise NotFoundError.among(kind, name, journal.ledger.names(kind))
+        if len((body or "").encode()) > LARGEST_MESSAGE - 1000:
+            raise InputError(f'The {kind} "{name}" is over the limit of {LARGEST_MESSAGE:,} bytes. Split it in two.')
+    changed = [key for key, body in bodies.items() if known.get(key) != body]
+    for kind, name in changed:
+        await journal.append(Definition(kind=kind, name=name, body=bodies[kind, name]))
+    return changed

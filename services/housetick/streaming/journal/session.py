@@ -1,0 +1,29 @@
+"""A command's short visit to Kafka."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+from housetick.contracts.settings import Settings, load_settings
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.kafka.connection import Bus, connect
+
+T = TypeVar("T")
+
+
+def with_bus(work: Callable[[Bus], Awaitable[T]], settings: Settings | None = None) -> T:
+    async def visit() -> T:
+        async with connect(settings or load_settings()) as bus:
+            return await work(bus)
+
+    return asyncio.run(visit())
+
+
+def with_journal(work: Callable[[Journal], Awaitable[T]]) -> T:
+    """Run `work` on a journal that has been read to its end."""
+
+    async def visit(bus: Bus) -> T:
+        await (journal := Journal(bus)).catch_up()
+        return await work(journal)
+
+    return with_bus(visit)

@@ -1,0 +1,1 @@
+"""Kafka itself: connections, topics, reading and writing, and Avro."""
