@@ -18,10 +18,10 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.settings import Settings
 from housetick.publishers.sources import read_sources
 from housetick.streaming.kafka import topics
+from tests.support.paths import ROOT
 from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REAL = {
     "book.csv": "books/real-sales-book.csv",
@@ -37,7 +37,7 @@ REAL = {
     "sca-tableall.csv": "us/umich/sca-tableall-on-2024-Dec-20.csv",
     "acs-2014-B19113.csv": "us/acs/us/acs-acs1-2014-GROUP_B19113_DATA.csv",
 }
-# Other tests run these: tests/local, and tests/gateway/test_desk.py.
+# Other tests run these: tests/operations/local, and tests/gateway/test_desk.py.
 ELSEWHERE = ("make ", "housetick up", "grpcurl ", "kcat ")
 
 

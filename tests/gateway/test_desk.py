@@ -8,7 +8,6 @@ import shlex
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
 import psutil
 import pytest
@@ -22,11 +21,11 @@ from housetick.streaming.journal.session import with_bus
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
+from tests.support.paths import ROOT
 from tests.support.stack import COMMAND
 from tests.support.system import Listener, housetick, http_get
 from tests.support.tools import output_of
 
-ROOT = Path(__file__).parents[2]
 LONDON = "ukhpi/E12000007/all"
 
 

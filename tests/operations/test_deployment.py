@@ -24,10 +24,10 @@ from housetick.streaming.runtime.http import _guard
 from housetick.streaming.runtime.tokens import Gate
 from tests.support.kafka import free_ports
 from tests.support.markets import write
+from tests.support.paths import ROOT
 from tests.support.system import eventually, http_get
 from tests.support.tools import output_of, tool
 
-ROOT = Path(__file__).parents[2]
 RULES = ROOT / "deploy/prometheus/alerts.yml"
 DASHBOARDS = [json.loads(path.read_text()) for path in (ROOT / "deploy/grafana/dashboards").glob("*.json")]
 PANELS = [panel for board in DASHBOARDS for panel in board["panels"]]

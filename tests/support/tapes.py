@@ -6,14 +6,12 @@ Northern Ireland 25%, North West 30% (its flats 26%), Wales 35% and Scotland 40%
 
 import io
 import zipfile
-from pathlib import Path
 
 from housetick.readers.tables import open_bytes
 from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.tape import mortgage_terms, read_tape
+from tests.support.paths import CASES
 from tests.support.system import housetick
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def read(content, *, skip=False, terms=mortgage_terms, **mapping):

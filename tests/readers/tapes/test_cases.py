@@ -2,8 +2,9 @@
 
 import pytest
 
+from tests.support.paths import CASES
 from tests.support.system import housetick
-from tests.support.tapes import CASES, value
+from tests.support.tapes import value
 
 EXAMPLES = CASES.parents[1] / "examples"
 

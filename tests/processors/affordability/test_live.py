@@ -10,9 +10,10 @@ from housetick.client import Supposing
 from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
 from tests.support.markets import write
+from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
 
-PUBLISHED, EXAMPLE = Path(__file__).parent / "published", Path(__file__).parents[2] / "examples/affordability.toml"
+PUBLISHED, EXAMPLE = Path(__file__).parent / "published", EXAMPLES / "affordability.toml"
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,5 @@
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,9 @@ from housetick.client import Action, Borrower, EquityRelease, Loan, LoanChange, 
 from housetick.contracts.errors import InputError, NotFoundError
 from tests.support import real
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 GILTS = "uk/boe/GLC Nominal daily data_2025 to present.xlsx"
 DAY = "2026-03-02"
 TERMS = EquityRelease(5.5, date(2026, 3, 2), (Borrower(date(1950, 1, 1), Sex.FEMALE),))

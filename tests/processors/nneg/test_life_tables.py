@@ -1,7 +1,6 @@
 """A life table gives the same rates in any ordinary layout, and nothing in it is passed over in silence."""
 
 import io
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -11,9 +10,9 @@ from housetick import HousetickWarning, InputError, nneg
 from housetick.processors.nneg.readers.life_table_file import read_life_table
 from housetick.readers.tables import open_bytes
 from tests.support.markets import INDEX_CSV, write
+from tests.support.paths import CASES, EXAMPLES
 from tests.support.system import housetick
 
-CASES = Path(__file__).parents[1] / "cases"
 RATES = [(60, 0.008, 0.005), (80, 0.06, 0.04), (100, 0.4, 0.3)]
 BASIS = '[basis.b]\napproach = "real-world"\ngrowth_pct = 2\nvolatility_pct = 13\nrate_pct = 3\nlife_table = "{}"\n'
 WOMAN = ("--value", 300_000, "--advance", 120_000, "--rate", 6, "--age", 70, "--sex", "female", "--on", "2020-04-01")
@@ -205,7 +204,7 @@ def test_a_note_reaches_the_user_of_each_command(system, unisex_basis):
 def test_a_note_is_a_warning_in_python(tmp_path, unisex_basis):
     lives = unisex_basis.with_name("lives.csv")
     index = write(tmp_path, "index.csv", INDEX_CSV)
-    book = Path(__file__).parents[2] / "examples/equity-release.csv"
+    book = EXAMPLES / "equity-release.csv"
     for call in (
         lambda: nneg.price(book, unisex_basis, index, on="2025-07-01"),
         lambda: nneg.quote(unisex_basis, value=300_000, advance=90_000, rate_pct=6, age=[70], sex=["female"]),

@@ -1,7 +1,7 @@
 """No definition, figure or day that is accepted can stop a processor, or put a non-finite number in a result.
 
 The processors' own code runs here on one state after another, as it does for a dry run.
-tests/operations/test_failures.py follows a failure through Kafka.
+test_failures.py follows a failure through Kafka.
 """
 
 import asyncio

@@ -2,7 +2,6 @@ import csv
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -14,10 +13,11 @@ from housetick.processors.viability.model.policy import HomesRule, Rounding
 from housetick.processors.viability.model.rule import nearest_step
 from housetick.processors.viability.operations import assess_figures, policy_in
 from housetick.processors.viability.readers.policy_file import YORK as YORK_FILE
+from tests.support.paths import EXAMPLES
 
 YORK = policy_in(None, None)[1]
 PRINTED = YORK_FILE.with_name("york-printed.csv")
-EXAMPLE = Path(__file__).parents[2] / "examples/york-open-data.toml"
+EXAMPLE = EXAMPLES / "york-open-data.toml"
 
 
 def printed(path=PRINTED):

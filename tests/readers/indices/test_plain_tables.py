@@ -1,7 +1,6 @@
 """A plain table's every column and row is used, or named in a warning. Expected values are read from the inputs."""
 
 import io
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -10,8 +9,7 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.readers.indices.layouts import Hints, read_document, read_path
 from housetick.readers.tables import open_bytes
-
-CASES = Path(__file__).parents[1] / "cases"
+from tests.support.paths import CASES
 
 
 def read(text, **hints):

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pandas as pd
 import pytest
 
@@ -9,9 +7,8 @@ from housetick.readers.indices.layouts import read_document, read_path
 from housetick.readers.indices.market_files import market_from
 from housetick.readers.tables import open_bytes
 from tests.support.markets import INDEX_CSV, write
+from tests.support.paths import CASES
 from tests.support.system import housetick
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def read(text):

@@ -3,7 +3,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import grpc
 import pytest
@@ -25,9 +24,9 @@ from housetick.streaming.runtime import outputs
 from housetick.streaming.runtime.events import Event, event_messages
 from housetick.v1 import viability_pb2, viability_pb2_grpc
 from tests.support.markets import figures, offer, write
+from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System, eventually, housetick
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 EVENTS = topics.events("viability")
 
 

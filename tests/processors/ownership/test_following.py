@@ -1,5 +1,4 @@
 from dataclasses import astuple
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,10 @@ from housetick.contracts.errors import HousetickWarning, NotFoundError
 from housetick.ownership import scheme, staircasing
 from tests.support import real
 from tests.support.markets import write
+from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, housetick
 
-EXAMPLE = Path(__file__).parents[2] / "examples/scheme.toml"
+EXAMPLE = EXAMPLES / "scheme.toml"
 INDEX = "Date,RegionName,AreaCode,AveragePrice\n" + "".join(
     f"2020-{month:02}-01,London,E12000007,{price * 1000}\n"
     for month, price in enumerate([99, 100, 101, 110, 110, 110, 120], start=1)

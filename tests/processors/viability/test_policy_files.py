@@ -4,7 +4,6 @@ import io
 import shutil
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -18,11 +17,12 @@ from housetick.readers.tables import open_bytes
 from housetick.streaming.journal.definitions import define
 from housetick.streaming.journal.journal import Journal
 from tests.support.markets import write
+from tests.support.paths import EXAMPLES
 from tests.support.system import housetick
 
 AT_BASE = ("--price", 542, "--cost", 287.3, "--land", 600_000)
 PRINTED = YORK.with_name("york-printed.csv").read_text()
-EXAMPLE = (Path(__file__).parents[2] / "examples/york-open-data.toml").read_text()
+EXAMPLE = (EXAMPLES / "york-open-data.toml").read_text()
 POLICY = """
 [policy.p]
 price = { series = "a", base = 542 }

@@ -1,15 +1,13 @@
 """A command that reads one section of a TOML file refuses what belongs to no definition, as `apply` does."""
 
-from pathlib import Path
-
 import pytest
 
 from housetick.operations.definitions import section_readers
 from housetick.readers.toml import KINDS
 from tests.support.markets import write
+from tests.support.paths import EXAMPLES
 from tests.support.system import housetick
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 BASES = (EXAMPLES / "basis.toml").read_text()
 
 

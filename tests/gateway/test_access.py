@@ -1,7 +1,6 @@
 from dataclasses import replace
 from datetime import date
 from importlib import import_module
-from pathlib import Path
 
 import grpc
 import httpx
@@ -19,11 +18,12 @@ from housetick.streaming.runtime.logs import _without_secrets
 from housetick.streaming.runtime.tokens import Gate
 from tests.support.certificates import certificates
 from tests.support.markets import BOOK_CSV, write
+from tests.support.paths import ROOT
 from tests.support.system import Listener, System, eventually, housetick, http_get
 
 METHODS = [
     method
-    for path in (Path(__file__).parents[2] / "proto/housetick/v1").glob("*.proto")
+    for path in (ROOT / "proto/housetick/v1").glob("*.proto")
     for service in import_module(f"housetick.v1.{path.stem}_pb2").DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]

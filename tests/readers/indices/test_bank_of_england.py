@@ -1,9 +1,8 @@
-from pathlib import Path
-
 import pytest
 
 from housetick.readers.indices.layouts import read_document, read_path
 from housetick.readers.tables import open_bytes
+from tests.support.paths import CASES
 
 
 def read(text):
@@ -16,7 +15,7 @@ def rates(offer):
 
 
 def test_a_long_export_gives_a_rate_for_each_code():
-    assert rates(read_path(Path(__file__).parents[1] / "cases/boe-long-export.csv")) == {
+    assert rates(read_path(CASES / "boe-long-export.csv")) == {
         "boe/IUMBV34": {"2022-10": 5.5, "2022-11": 5.4, "2022-12": 5.1},
         "boe/IUMBV42": {"2022-10": 5.2, "2022-11": 5.0, "2022-12": 4.8},
     }

@@ -4,7 +4,6 @@ import pty
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 
 import pytest
 
@@ -17,10 +16,8 @@ from housetick.readers.indices.layouts import Hints, read_document
 from housetick.readers.tables.opening import open_bytes, open_file
 from housetick.streaming.journal.state import State
 from tests.support.markets import write
+from tests.support.paths import CASES, ROOT
 from tests.support.system import housetick
-
-ROOT = Path(__file__).parents[2]
-CASES = ROOT / "tests/cases"
 
 
 def test_it_shows_columns_dates_units_totals_and_problems(tmp_path):
