@@ -6,26 +6,27 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.settings import Settings
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Listing:
-    module: str
-    port: int
+    main: str
+    routes: str | None = None
+    port_offset: int
     """Of its /metrics, /healthz and /readyz, above the port base."""
 
 
 SERVICES = {
-    "gateway": Listing("housetick.gateway.service", 2),
-    "clock": Listing("housetick.sequencer.service", 10),
-    "portfolio": Listing("housetick.processors.portfolio.processor", 11),
-    "viability": Listing("housetick.processors.viability.processor", 12),
-    "nneg": Listing("housetick.processors.nneg.processor", 13),
-    "affordability": Listing("housetick.processors.affordability.processor", 14),
-    "ownership": Listing("housetick.processors.ownership.processor", 15),
-    "hpi": Listing("housetick.publishers.service", 20),
-    "build-cost": Listing("housetick.publishers.service", 21),
-    "land-value": Listing("housetick.publishers.service", 22),
-    "rates": Listing("housetick.publishers.service", 23),
-    "economy": Listing("housetick.publishers.service", 24),
+    "gateway": Listing(main="housetick.gateway.service:main", routes="housetick.gateway.service:routes", port_offset=2),
+    "clock": Listing(main="housetick.sequencer.service:main", port_offset=10),
+    "portfolio": Listing(main="housetick.processors.portfolio.processor:main", port_offset=11),
+    "viability": Listing(main="housetick.processors.viability.processor:main", port_offset=12),
+    "nneg": Listing(main="housetick.processors.nneg.processor:main", port_offset=13),
+    "affordability": Listing(main="housetick.processors.affordability.processor:main", port_offset=14),
+    "ownership": Listing(main="housetick.processors.ownership.processor:main", port_offset=15),
+    "hpi": Listing(main="housetick.publishers.service:main", port_offset=20),
+    "build-cost": Listing(main="housetick.publishers.service:main", port_offset=21),
+    "land-value": Listing(main="housetick.publishers.service:main", port_offset=22),
+    "rates": Listing(main="housetick.publishers.service:main", port_offset=23),
+    "economy": Listing(main="housetick.publishers.service:main", port_offset=24),
 }
 
 PROCESSES = {

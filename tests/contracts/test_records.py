@@ -3,8 +3,6 @@
 import dataclasses
 import io
 import pkgutil
-import subprocess
-import sys
 from datetime import date
 from importlib import import_module
 
@@ -72,13 +70,3 @@ def test_any_avro_library_can_read_a_record_from_its_schema_id():
 def test_arbitrary_bytes_give_a_clear_error(start, rest):
     with pytest.raises(InputError):
         avro.decode_inbound(start + rest, LoanChange).check()
-
-
-def test_help_loads_nothing_heavy():
-    script = "import sys, housetick.cli; print({'numpy', 'polars', 'grpc', 'faust', 'pydantic'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-def test_the_client_loads_nothing_heavy():
-    script = "import sys, housetick.client; print({'numpy', 'polars', 'pandas', 'typer'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

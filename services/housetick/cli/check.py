@@ -25,7 +25,6 @@ def check(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Show how a file would be read: layout, columns, dates, units, totals and problems."""
     from housetick.operations.checking import checked
     from housetick.readers.tables.mapping import options_from
 

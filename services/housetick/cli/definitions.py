@@ -18,7 +18,6 @@ def apply(
     file: Annotated[Path, typer.Argument(help='A TOML file, or one that ships: "york" or "boe".')],
     as_json: Json = False,
 ) -> None:
-    """Add or change policies and other definitions."""
     from housetick.contracts.records import to_json
     from housetick.operations.definitions import read_definitions
 
@@ -27,7 +26,6 @@ def apply(
 
 
 def remove(kind: Annotated[str, typer.Argument(help="Such as policy.")], name: str, as_json: Json = False) -> None:
-    """Remove a definition. Its history stays."""
     _define({(kind, name): None}, {}, as_json)
 
 

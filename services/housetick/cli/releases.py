@@ -37,7 +37,6 @@ def read(
     date_order: Dates = None,
     decimal_mark: Decimals = None,
 ) -> None:
-    """Print an index file as CSV: series,period,value,volume,status."""
     from housetick.cli.release_reports import as_csv
     from housetick.market.market import Market
     from housetick.readers.indices.layouts import Hints, read_path
@@ -65,7 +64,6 @@ def publish(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Publish index or geography files, or one typed figure."""
     from housetick.cli.release_reports import report
     from housetick.contracts.market import Figures, Observation, Submission
     from housetick.market.submissions import offer_of
@@ -112,7 +110,6 @@ def replay(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Play index files month by month, setting the days. The system must be on a manual clock."""
     from housetick.contracts.periods import parse_month
     from housetick.publishers.replaying import play
     from housetick.readers.indices.market_files import market_in
@@ -130,7 +127,6 @@ def day(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock."""
     from housetick.publishers.replaying import set_day
     from housetick.streaming.journal.session import with_journal
 
@@ -144,7 +140,6 @@ def releases_list(
     held: Annotated[bool, typer.Option("--held", help="Only those that wait for an operator.")] = False,
     as_json: Json = False,
 ) -> None:
-    """List every release, and what became of it."""
     from housetick.cli.release_reports import show_releases
     from housetick.streaming.journal.session import with_journal
 
@@ -157,12 +152,10 @@ def releases_list(
 def releases_accept(
     release: Annotated[str, typer.Argument(metavar="ID")], dry_run: DryRun = False, as_json: Json = False
 ) -> None:
-    """Release a held one, after comparing it again with what is known now."""
     _decide(release, as_json, accept=True, dry_run=dry_run)
 
 
 def releases_drop(release: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
-    """Refuse a held release."""
     _decide(release, as_json, accept=False)
 
 
@@ -188,7 +181,6 @@ def get_series(
     version: Version = None,
     as_json: Json = False,
 ) -> None:
-    """List the series, or print one."""
     from housetick.contracts.records import to_json_fields
 
     with connected() as client:

@@ -12,8 +12,8 @@ import typer
 
 from housetick.catalogue import SERVICES
 from housetick.contracts.choices import Clock
-from housetick.contracts.errors import NotFoundError
 from housetick.contracts.settings import DEFAULT_PORT_BASE
+from housetick.operations.services import run_services
 from housetick.reports.terminal import say, show
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ def up(
     clock: Annotated[Clock | None, typer.Option(help="With manual, only `replay` and `day` set the day.")] = None,
     restore: Annotated[Path | None, typer.Option(help="Start from this backup. There must be no data yet.")] = None,
 ) -> None:
-    """Start Kafka and every service, until Ctrl-C."""
     from housetick.operations.local.stack import running
 
     chosen = {name: str(value) for name, value in (("sources", sources), ("clock", clock)) if value}
@@ -47,7 +46,6 @@ def demo(
     stay: Annotated[bool | None, typer.Option(help="Keep running at the end. [default: on a terminal]")] = None,
     folder: Annotated[Path | None, typer.Option("--dir", help="Keep its data and logs here.")] = None,
 ) -> None:
-    """Play a synthetic boom and bust through the whole system."""
     import asyncio
     import tempfile
     import uuid
@@ -82,20 +80,7 @@ def demo(
 def run(
     services: Annotated[list[str], typer.Argument(help=f"One or more of: {', '.join(SERVICES)}.")],
 ) -> None:
-    """Run a service, as a container does."""
-    from importlib import import_module
-
-    from housetick.contracts.settings import load_settings
-    from housetick.streaming.runtime.service import serve
-
-    for name in services:
-        if name not in SERVICES:
-            raise NotFoundError(f'There is no service "{name}". There are: {", ".join(SERVICES)}.')
-    settings = load_settings()
-    modules = {name: import_module(SERVICES[name].module) for name in services}
-    routes = [module.routes for module in modules.values() if hasattr(module, "routes")]
-    port = min(int(settings.gateway.rpartition(":")[2]) + SERVICES[services[0]].port, 65535)
-    serve({name: module.main for name, module in modules.items()}, routes, settings, port)
+    run_services(services)
 
 
 def _say_ready(stack: "Stack") -> None:

@@ -28,7 +28,6 @@ def status(
     timeout: Timeout = 15,
     as_json: Json = False,
 ) -> None:
-    """Whether the figures are fresh, every service is running and up to date, and nothing has failed."""
     with connected(timeout) as client:
         found = client.status()
     if as_json:
@@ -74,7 +73,6 @@ def token(
     role: Role = Role.READ,
     portfolio: Annotated[list[str] | None, typer.Option(help="Limit it to this portfolio. Repeatable.")] = None,
 ) -> None:
-    """Make a token, and print it. Only its hash is kept."""
     from housetick.streaming.runtime.tokens import add_token
 
     show(add_token(file, name, role, portfolio or []))
@@ -92,7 +90,6 @@ def _with_letters(work: Callable[["DeadLetters"], Awaitable[None]]) -> None:
 
 
 def letters_list(as_json: Json = False) -> None:
-    """The messages that could not be used, and why."""
 
     async def listing(letters: "DeadLetters") -> None:
         rows = [(name, letter.reason) for name, letter in letters.waiting.items()]
@@ -105,12 +102,10 @@ def letters_list(as_json: Json = False) -> None:
 
 
 def letters_replay(ids: Ids = None, every: Every = False) -> None:
-    """Send them again, once their cause is put right."""
     _settle(ids, every, replay=True)
 
 
 def letters_drop(ids: Ids = None, every: Every = False) -> None:
-    """Stop waiting for them. They stay on their topic."""
     _settle(ids, every, replay=False)
 
 
@@ -126,7 +121,6 @@ def _settle(ids: list[str] | None, every: bool, replay: bool) -> None:
 
 
 def backup(folder: Annotated[Path, typer.Argument(help="A new folder.")], as_json: Json = False) -> None:
-    """Copy the logs to files, while the system runs."""
     from housetick.operations.backup import back_up
     from housetick.streaming.journal.session import with_bus
 
@@ -134,7 +128,6 @@ def backup(folder: Annotated[Path, typer.Argument(help="A new folder.")], as_jso
 
 
 def restore(folder: Path, as_json: Json = False) -> None:
-    """Put a backup on an empty cluster. For the embedded Kafka, use `up --restore`."""
     from housetick.operations.backup import restore
     from housetick.streaming.journal.session import with_bus
 
@@ -151,7 +144,6 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List them, and change nothing.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Drop the loans of books that have been replaced. Their totals remain."""
     from housetick.operations import pruning
     from housetick.streaming.journal.session import with_journal
 

@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from typing import Any, cast
 
 from housetick.books.sums import Sums
-from housetick.catalogue import PROCESSORS, SERVICES
+from housetick.catalogue import PROCESSORS
 from housetick.contracts.avro_names import avro_name
 from housetick.contracts.status import Failure
 from housetick.market.releases import Offer, compare
@@ -72,7 +72,7 @@ async def preview(journal: Journal, offers: Sequence[Offer]) -> Preview:
             counts = {name: getattr(comparison, name) for name in ("new_observations", "revised_observations")}
             entries.append(Release(feed=offer.feed, previous="", origin=Origin("", "", 0), ticks=unwritten, **counts))
     for name in PROCESSORS if entries else ():
-        processor: Processor = import_module(SERVICES[name].module).PROCESSOR
+        processor: Processor = import_module(f"housetick.processors.{name}.processor").PROCESSOR
         before = results = await _published(journal, processor, states[0].version)
         for entry, (earlier, state) in zip(entries, pairwise(states), strict=True):
             total = partial(_total, journal, processor, states[0].version, state)

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
+from housetick.contracts.market import stale_notes
+from housetick.contracts.records import to_json_fields
 from housetick.reports.terminal import pounds, say, show_json, show_table
 
 
 def show_record(record: object, live: bool = True, **more: object) -> None:
     """As JSON. A result from files has no version."""
-    from housetick.contracts.records import to_json_fields
 
     show_json({key: value for key, value in to_json_fields(record).items() if live or key != "version"} | more)
 
 
 def show_figures(record: object, as_json: bool, live: bool = False) -> None:
     """A record of plain figures and words, a line each."""
-    from housetick.contracts.market import stale_notes
-    from housetick.contracts.records import to_json_fields
 
     for note in stale_notes(getattr(record, "freshness", ())):
         say(note)
@@ -30,7 +29,6 @@ def show_figures(record: object, as_json: bool, live: bool = False) -> None:
 
 def show_records(records: Sequence[object], text_columns: int = 1) -> None:
     """Records of one kind, a row each."""
-    from housetick.contracts.records import to_json_fields
 
     if rows := list(map(to_json_fields, records)):
         cells = ([_figure(name, value) for name, value in row.items()] for row in rows)

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from housetick.books.shard import Shard
 from housetick.books.sums import Sums
-from housetick.catalogue import PROCESSORS, SERVICES
+from housetick.catalogue import PROCESSORS
 from housetick.contracts.choices import BookKind, Feed, Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation, Submission
@@ -162,7 +162,7 @@ class Processors:
                 raise AssertionError(f"{name} stopped") from error
 
     def advance(self, name, entry, earlier):
-        processor = import_module(SERVICES[name].module).PROCESSOR
+        processor = import_module(f"housetick.processors.{name}.processor").PROCESSOR
 
         async def total(ticket, book):
             return Sums.from_bytes(processor.answers()["sums"](Question(ticket, self.state, SHARDS[book.kind])))

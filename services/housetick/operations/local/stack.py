@@ -129,7 +129,7 @@ def running(
     Gate(settings)
     expected_services(settings)
     logs = folder / "logs"
-    plan = [(label, names, SERVICES[names[0]].port) for label, names in PROCESSES.items()]
+    plan = [(label, names, SERVICES[names[0]].port_offset) for label, names in PROCESSES.items()]
     plan += [(f"portfolio-{extra + 2}", ("portfolio",), _MORE_WORKERS + extra) for extra in range(workers - 1)]
     services = [
         Member(

@@ -56,7 +56,6 @@ def dhai(
     transaction: Annotated[float | None, typer.Option(metavar="PCT", help="A year. [default: 0.6]")] = None,
     as_json: Json = False,
 ) -> None:
-    """The Dynamic Housing Affordability Index, from typed figures."""
     from housetick.contracts.records import from_options
     from housetick.processors.affordability.model.typed import DhaiTerms
 
@@ -71,7 +70,6 @@ def hai(
     rate: MortgageRate,
     as_json: Json = False,
 ) -> None:
-    """NAR's Housing Affordability Index, from typed figures."""
     from housetick.contracts.records import from_options
     from housetick.processors.affordability.model.typed import HaiTerms
 
@@ -91,7 +89,6 @@ def hoi(
     council_tax: CouncilTax = None,
     as_json: Json = False,
 ) -> None:
-    """The Housing Opportunity Index: the share of sales that a median family can afford."""
     from housetick.contracts.records import from_options
     from housetick.processors.affordability.model.typed import HoiTerms
     from housetick.processors.affordability.readers.study_file import read_prices
@@ -117,7 +114,6 @@ def affordability(
     accept_doubtful: AcceptDoubtful = False,
     as_json: Json = False,
 ) -> None:
-    """Affordability by area and period, from files."""
     from housetick.contracts.affordability import KIND
     from housetick.processors.affordability.model.area import area_named, areas_of, notes_on_old_prices
     from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices
@@ -152,7 +148,6 @@ def get_affordability(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """An area's indices with their working, or a ranking of areas."""
 
     with connected(timeout) as client:
         if supposing := _supposing(suppose):
@@ -171,7 +166,6 @@ def watch_affordability(
     after: After = None,
     as_json: AlwaysJson = True,
 ) -> None:
-    """An area's indices, whenever they move."""
 
     with connected() as client:
         for found in client.watch_affordability(name, after, area=area):
@@ -184,7 +178,6 @@ def watch_crossings(
     area: Annotated[list[str] | None, typer.Option(help="Only this area. Repeatable.")] = None,
     as_json: AlwaysJson = True,
 ) -> None:
-    """Each time that an area's affordability passes 100 or a set level, once and in order."""
 
     with connected() as client:
         for crossing in client.watch_crossings(name or (), area or (), after):

@@ -59,7 +59,6 @@ def nneg_price(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Price an equity-release book."""
     from housetick.contracts.periods import parse_day
     from housetick.processors.nneg.operations import PricedTape
     from housetick.processors.nneg.reports.tables import show_explained, show_guarantees
@@ -96,7 +95,6 @@ def nneg_quote(
     on: On = None,
     as_json: Json = False,
 ) -> None:
-    """Price a new loan."""
     from housetick.processors.nneg.model.quotes import quote
     from housetick.processors.nneg.reports.tables import show_quote
 
@@ -107,7 +105,6 @@ def nneg_quote(
 def nneg_card(
     basis: BasisFile, curve: Curves = None, name: BasisInFile = None, on: On = None, as_json: Json = False
 ) -> None:
-    """The guarantee's cost and the breakeven premium, by age and LTV."""
     from housetick.processors.nneg.model.quotes import rate_card
     from housetick.processors.nneg.reports.tables import show_card
 
@@ -122,7 +119,6 @@ def get_nneg(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """An equity-release book's guarantees, or one loan's year by year."""
     from housetick.processors.nneg.reports.tables import show_explained, show_guarantees
 
     with connected(timeout) as client:
@@ -146,7 +142,6 @@ def get_quote(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """The price of a new equity-release loan."""
     from housetick.processors.nneg.reports.tables import show_quote
 
     terms = _terms(value, advance, rate, age, sex, product, drawdown, undrawn)
@@ -155,7 +150,6 @@ def get_quote(
 
 
 def get_card(basis: BasisName = "", version: Version = None, timeout: Timeout = 120, as_json: Json = False) -> None:
-    """The equity-release rate card."""
     from housetick.processors.nneg.reports.tables import show_card
 
     with connected(timeout) as client:
@@ -163,7 +157,6 @@ def get_card(basis: BasisName = "", version: Version = None, timeout: Timeout = 
 
 
 def watch_nneg(portfolio: str, basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
-    """A book's guarantees now, and each time they change."""
 
     with connected() as client:
         for guarantees in client.watch_guarantees(portfolio, after, basis=basis):
@@ -171,7 +164,6 @@ def watch_nneg(portfolio: str, basis: BasisName = "", after: After = None, as_js
 
 
 def watch_card(basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
-    """The rate card now, and each time it changes."""
 
     with connected() as client:
         for card in client.watch_rate_card(after, basis=basis):

@@ -36,7 +36,6 @@ def nneg_put(
     volatility: Annotated[float, typer.Option(metavar="PCT", help="Yearly.")],
     as_json: Json = False,
 ) -> None:
-    """One put on a house, by Black's formula."""
     from housetick.contracts.records import from_options
     from housetick.processors.nneg.model.black import Put
 
@@ -62,7 +61,6 @@ def nneg_breakeven(
     volatility: Volatility = None,
     as_json: Json = False,
 ) -> None:
-    """The premium that pays for the guarantee on Andrews and Oberoi's index-linked loan, and the largest advance."""
     from housetick.contracts.records import from_options
     from housetick.processors.nneg.model.paper import Axes
     from housetick.processors.nneg.reports.tables import premium_text
@@ -101,7 +99,6 @@ def nneg_grid(
     volatility: Volatility = None,
     as_json: Json = False,
 ) -> None:
-    """That loan's net value, on a house worth 1, by discount rate and premium."""
     from housetick.contracts.records import from_options
     from housetick.processors.nneg.model.paper import Axes
 
@@ -130,7 +127,6 @@ def nneg_estimate(
     date_order: Dates = None,
     as_json: Json = False,
 ) -> None:
-    """Estimate how homes drift and wander from the index, for a basis's index_linked section."""
     from housetick.books.resales import indexed_pairs
     from housetick.books.tables import table_for
     from housetick.processors.nneg.model.basis_risk import estimate_basis_risk

@@ -1,1 +1,78 @@
-"""This processor's commands."""
+"""This processor's commands. A command's module is imported only when it is run."""
+
+from housetick.contracts.commands import Command, CommandGroup
+
+COMMANDS = (
+    Command(
+        words="ownership purchaser",
+        function=f"{__name__}.schemes:ownership_purchaser",
+        summary="A purchaser's costs, returns and the income needed.",
+    ),
+    Command(
+        words="ownership products",
+        function=f"{__name__}.schemes:ownership_products",
+        summary="Every product side by side, with the incomes that each needs.",
+    ),
+    Command(
+        words="ownership share",
+        function=f"{__name__}.schemes:ownership_share",
+        summary="The largest share that a household can afford.",
+    ),
+    Command(
+        words="ownership audit",
+        function=f"{__name__}.schemes:ownership_audit",
+        summary="Which purchasers could have bought more, and the grant that would have saved.",
+    ),
+    Command(
+        words="ownership demand",
+        function=f"{__name__}.schemes:ownership_demand",
+        summary="How many new social tenants could buy.",
+    ),
+    Command(
+        words="ownership saving",
+        function=f"{__name__}.schemes:ownership_saving",
+        summary="The grant saved when social tenants buy.",
+    ),
+    Command(
+        words="ownership grant",
+        function=f"{__name__}.schemes:ownership_grant",
+        summary="The grant that a landlord needs, and the excess of what was paid.",
+    ),
+    Command(
+        words="ownership staircasing",
+        function=f"{__name__}.schemes:ownership_staircasing",
+        summary="The surplus on a register of retained shares.",
+    ),
+    Command(
+        words="ownership scheme",
+        function=f"{__name__}.schemes:ownership_scheme",
+        summary="A scheme at the latest prices, costs and rates in some files.",
+    ),
+    Command(
+        words="get scheme",
+        function=f"{__name__}.schemes:get_scheme",
+        summary="A scheme's costs, income needed and grant requirement.",
+    ),
+    Command(
+        words="get register",
+        function=f"{__name__}.schemes:get_register",
+        summary="A register's staircasing surplus.",
+    ),
+    Command(
+        words="watch scheme",
+        function=f"{__name__}.schemes:watch_scheme",
+        summary="A scheme's figures, whenever they move.",
+    ),
+    Command(
+        words="watch register",
+        function=f"{__name__}.schemes:watch_register",
+        summary="A register's surplus, whenever it moves.",
+    ),
+    Command(
+        words="watch schemes",
+        function=f"{__name__}.schemes:watch_scheme",
+        summary="A scheme's figures, whenever they move.",
+        hidden=True,
+    ),
+    CommandGroup(words="ownership", summary="Low-cost home ownership, from files and with no broker."),
+)

@@ -41,7 +41,6 @@ def ownership_purchaser(
     social_rent: Annotated[float | None, _pct("What living in the home is worth, a year. [default: 2.762]")] = None,
     as_json: Json = False,
 ) -> None:
-    """A purchaser's costs, returns and the income needed."""
     from housetick.contracts.records import from_options
     from housetick.processors.ownership.model.purchase import Purchase
 
@@ -58,7 +57,6 @@ def ownership_products(
     incomes: Annotated[tuple[float, float, float] | None, typer.Option(help="Shared owners' three quartiles.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Every product side by side, with the incomes that each needs."""
     from housetick.contracts.records import from_options, to_json_fields
     from housetick.processors.ownership.model.purchase import Products
 
@@ -75,7 +73,6 @@ def ownership_share(
     debt_payments: Debt = None,
     as_json: Json = False,
 ) -> None:
-    """The largest share that a household can afford."""
     from housetick.contracts.records import from_options
     from housetick.processors.ownership.model.taxpayer import Household
 
@@ -91,7 +88,6 @@ def ownership_audit(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Which purchasers could have bought more, and the grant that would have saved."""
     import polars as pl
 
     from housetick.contracts.records import from_options
@@ -116,7 +112,6 @@ def ownership_demand(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """How many new social tenants could buy."""
     from housetick.processors.ownership.model.taxpayer import Demand
     from housetick.processors.ownership.readers.lettings_file import read_lettings
 
@@ -129,7 +124,6 @@ def ownership_saving(
     grant: Annotated[float, typer.Option(help="For a new social home.")],
     as_json: Json = False,
 ) -> None:
-    """The grant saved when social tenants buy."""
     from housetick.contracts.records import from_options
     from housetick.processors.ownership.model.taxpayer import HomesFreed
 
@@ -147,7 +141,6 @@ def ownership_grant(
     homes: int = 1,
     as_json: Json = False,
 ) -> None:
-    """The grant that a landlord needs, and the excess of what was paid."""
     from housetick.contracts.records import from_options
     from housetick.processors.ownership.model.landlord import Development
 
@@ -166,7 +159,6 @@ def ownership_staircasing(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """The surplus on a register of retained shares."""
     from housetick.contracts.records import from_options
     from housetick.processors.ownership.model.register import Register
     from housetick.processors.ownership.readers.tables import read_cohorts
@@ -184,7 +176,6 @@ def ownership_scheme(
     accept_doubtful: AcceptDoubtful = False,
     as_json: Json = False,
 ) -> None:
-    """A scheme at the latest prices, costs and rates in some files."""
     from housetick.contracts.ownership import SCHEME
     from housetick.processors.ownership.readers.definition_file import read_scheme
     from housetick.readers.indices.market_files import market_in
@@ -196,26 +187,22 @@ def ownership_scheme(
 
 
 def get_scheme(name: str, version: Version = None, timeout: Timeout = 120, as_json: Json = False) -> None:
-    """A scheme's costs, income needed and grant requirement."""
     with connected(timeout) as client:
         _show_scheme(client.scheme(name, version), as_json, live=True)
 
 
 def get_register(name: str, version: Version = None, timeout: Timeout = 120, as_json: Json = False) -> None:
-    """A register's staircasing surplus."""
     with connected(timeout) as client:
         _show_surplus(client.surplus(name, version), as_json, live=True)
 
 
 def watch_scheme(name: str, after: After = None, as_json: AlwaysJson = True) -> None:
-    """A scheme's figures, whenever they move."""
     with connected() as client:
         for figures in client.watch_scheme(name, after):
             show_record(figures)
 
 
 def watch_register(name: str, after: After = None, as_json: AlwaysJson = True) -> None:
-    """A register's surplus, whenever it moves."""
     with connected() as client:
         for surplus in client.watch_surplus(name, after):
             show_record(surplus)

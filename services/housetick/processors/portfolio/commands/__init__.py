@@ -1,1 +1,77 @@
-"""This processor's commands."""
+"""This processor's commands. A command's module is imported only when it is run."""
+
+from housetick.contracts.commands import Command
+
+COMMANDS = (
+    Command(
+        words="value",
+        function=f"{__name__}.valuations:value",
+        summary="Value a book from files, with no broker.",
+    ),
+    Command(
+        words="load",
+        function=f"{__name__}.valuations:load",
+        summary="Load or replace a book.",
+    ),
+    Command(
+        words="risk",
+        function=f"{__name__}.risk:risk",
+        summary="A book's scenarios, limits and bands, or one scenario in full, from files.",
+    ),
+    Command(
+        words="movement",
+        function=f"{__name__}.risk:movement",
+        summary="Why a book's value moved, and the month-end workbook, from files.",
+    ),
+    Command(
+        words="backtest",
+        function=f"{__name__}.backtest:backtest",
+        summary="Score indexed values against repeat sales, and fit a calibration.",
+    ),
+    Command(
+        words="get valuation",
+        function=f"{__name__}.valuations:get_valuation",
+        summary="A portfolio's totals, bands and splits.",
+    ),
+    Command(
+        words="get loan",
+        function=f"{__name__}.valuations:get_loan",
+        summary="One loan, with its working.",
+    ),
+    Command(
+        words="get loans",
+        function=f"{__name__}.valuations:get_loans",
+        summary="Every loan, at one version.",
+    ),
+    Command(
+        words="get risk",
+        function=f"{__name__}.risk:get_risk",
+        summary="A portfolio's scenarios, limits and bands, or one scenario in full.",
+    ),
+    Command(
+        words="get movement",
+        function=f"{__name__}.risk:get_movement",
+        summary="Why a portfolio's value moved, and the month-end workbook.",
+    ),
+    Command(
+        words="watch valuation",
+        function=f"{__name__}.valuations:watch_valuation",
+        summary="A portfolio's valuation now, and each time it changes.",
+    ),
+    Command(
+        words="watch risk",
+        function=f"{__name__}.risk:watch_risk",
+        summary="A portfolio's scenarios and limits now, and each time they change.",
+    ),
+    Command(
+        words="watch limits",
+        function=f"{__name__}.risk:watch_limits",
+        summary="Each breach of a limit, and each recovery, once and in order.",
+    ),
+    Command(
+        words="watch valuations",
+        function=f"{__name__}.valuations:watch_valuation",
+        summary="A portfolio's valuation now, and each time it changes.",
+        hidden=True,
+    ),
+)

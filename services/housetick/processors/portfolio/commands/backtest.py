@@ -27,7 +27,6 @@ def backtest(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Score indexed values against repeat sales, and fit a calibration."""
     from housetick.books.tables import table_for
     from housetick.contracts.records import to_json_fields
     from housetick.processors.portfolio.model.backtest import Backtest

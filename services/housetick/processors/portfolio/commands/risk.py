@@ -75,7 +75,6 @@ def risk(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """A book's scenarios, limits and bands, or one scenario in full, from files."""
     from housetick.contracts.risk import View
     from housetick.processors.portfolio.reports.tables import show_risk, show_what_if
     from housetick.reports.writing import check_not_an_input, write_table
@@ -113,7 +112,6 @@ def movement(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Why a book's value moved, and the month-end workbook, from files."""
     from housetick.processors.portfolio.reports.tables import show_movement
     from housetick.reports.writing import check_not_an_input
 
@@ -162,7 +160,6 @@ def get_risk(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """A portfolio's scenarios, limits and bands, or one scenario in full."""
     from housetick.processors.portfolio.reports.tables import show_risk, show_what_if
 
     asked = _typed(scenario, shock, where, sale_discount, sale_costs) or scenario
@@ -189,7 +186,6 @@ def get_movement(
     timeout: Timeout = 600,
     as_json: Json = False,
 ) -> None:
-    """Why a portfolio's value moved, and the month-end workbook."""
     from housetick.processors.portfolio.reports.tables import show_movement
 
     with connected(timeout) as client:
@@ -212,7 +208,6 @@ def get_movement(
 
 
 def watch_risk(portfolio: str, after: After = None, as_json: AlwaysJson = True) -> None:
-    """A portfolio's scenarios and limits now, and each time they change."""
     with connected() as client:
         for found in client.watch_risk(portfolio, after):
             show_record(found)
@@ -223,7 +218,6 @@ def watch_limits(
     portfolio: Annotated[list[str] | None, typer.Option(help="Only this portfolio. Repeatable.")] = None,
     as_json: AlwaysJson = True,
 ) -> None:
-    """Each breach of a limit, and each recovery, once and in order."""
     with connected() as client:
         for change in client.watch_limits(portfolio or (), after):
             show_record(change)

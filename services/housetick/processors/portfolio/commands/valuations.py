@@ -57,7 +57,6 @@ def value(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Value a book from files, with no broker."""
     from housetick.processors.portfolio.reports.tables import show_loan, show_valuation
     from housetick.reports.writing import check_not_an_input, write_table
 
@@ -89,7 +88,6 @@ def load(
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    """Load or replace a book."""
     from housetick.contracts.names import checked_name
     from housetick.contracts.periods import today
     from housetick.contracts.portfolio import KIND, PortfolioSettings
@@ -140,7 +138,6 @@ def get_valuation(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """A portfolio's totals, bands and splits."""
     from housetick.processors.portfolio.reports.tables import show_valuation
 
     with connected(timeout) as client:
@@ -156,7 +153,6 @@ def get_loan(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """One loan, with its working."""
     from housetick.processors.portfolio.reports.tables import show_loan
 
     with connected(timeout) as client:
@@ -172,7 +168,6 @@ def get_loans(
     known_at: KnownAt = None,
     version: Version = None,
 ) -> None:
-    """Every loan, at one version."""
     from housetick.processors.portfolio.reports.tables import write_loans
 
     with connected() as client:
@@ -185,7 +180,6 @@ def watch_valuation(
     after: After = None,
     as_json: AlwaysJson = True,
 ) -> None:
-    """A portfolio's valuation now, and each time it changes."""
 
     with connected() as client:
         for valuation in client.watch_valuation(portfolio, after):

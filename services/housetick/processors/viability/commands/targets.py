@@ -33,7 +33,6 @@ def viability(
     page: Page = None,
     as_json: Json = False,
 ) -> None:
-    """Work out an affordable-housing target, with no broker."""
     from housetick.contracts.periods import parse_month
     from housetick.market.market import Market
     from housetick.processors.viability.operations import assess_figures, play, policy_in
@@ -72,7 +71,6 @@ def get_target(
     timeout: Timeout = 120,
     as_json: Json = False,
 ) -> None:
-    """A policy's indicative and adopted targets, with the working."""
     from housetick.contracts.records import from_json
     from housetick.contracts.viability import DEFINITION
     from housetick.processors.viability.model.policy import Policy
@@ -97,7 +95,6 @@ def watch_targets(
     snapshot: Annotated[bool, typer.Option("--snapshot", help="Start with a line that has every target.")] = False,
     as_json: AlwaysJson = True,
 ) -> None:
-    """Each change of target, once and in order."""
 
     if snapshot and after is not None:
         raise InputError("Give --snapshot or --from, not both.")

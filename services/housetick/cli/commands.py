@@ -1,0 +1,120 @@
+"""The commands that belong to no processor. A command's module is imported only when it is run."""
+
+from housetick.contracts.commands import Command, CommandGroup
+
+COMMANDS = (
+    Command(
+        words="demo",
+        function="housetick.cli.running:demo",
+        summary="Play a synthetic boom and bust through the whole system.",
+    ),
+    Command(
+        words="up",
+        function="housetick.cli.running:up",
+        summary="Start Kafka and every service, until Ctrl-C.",
+    ),
+    Command(
+        words="run",
+        function="housetick.cli.running:run",
+        summary="Run a service, as a container does.",
+    ),
+    Command(
+        words="read",
+        function="housetick.cli.releases:read",
+        summary="Print an index file as CSV: series,period,value,volume,status.",
+    ),
+    Command(
+        words="publish",
+        function="housetick.cli.releases:publish",
+        summary="Publish index or geography files, or one typed figure.",
+    ),
+    Command(
+        words="apply",
+        function="housetick.cli.definitions:apply",
+        summary="Add or change policies and other definitions.",
+    ),
+    Command(
+        words="remove",
+        function="housetick.cli.definitions:remove",
+        summary="Remove a definition. Its history stays.",
+    ),
+    Command(
+        words="check",
+        function="housetick.cli.check:check",
+        summary="Show how a file would be read: layout, columns, dates, units, totals and problems.",
+    ),
+    Command(
+        words="replay",
+        function="housetick.cli.releases:replay",
+        summary="Play index files month by month, setting the days. The system must be on a manual clock.",
+    ),
+    Command(
+        words="day",
+        function="housetick.cli.releases:day",
+        summary="Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock.",
+    ),
+    Command(
+        words="status",
+        function="housetick.cli.upkeep:status",
+        summary="Whether the figures are fresh, every service is running and up to date, and nothing has failed.",
+    ),
+    Command(
+        words="token",
+        function="housetick.cli.upkeep:token",
+        summary="Make a token, and print it. Only its hash is kept.",
+    ),
+    Command(
+        words="backup",
+        function="housetick.cli.upkeep:backup",
+        summary="Copy the logs to files, while the system runs.",
+    ),
+    Command(
+        words="restore",
+        function="housetick.cli.upkeep:restore",
+        summary="Put a backup on an empty cluster. For the embedded Kafka, use `up --restore`.",
+    ),
+    Command(
+        words="prune",
+        function="housetick.cli.upkeep:prune",
+        summary="Drop the loans of books that have been replaced. Their totals remain.",
+    ),
+    Command(
+        words="get series",
+        function="housetick.cli.releases:get_series",
+        summary="List the series, or print one.",
+    ),
+    Command(
+        words="releases list",
+        function="housetick.cli.releases:releases_list",
+        summary="List every release, and what became of it.",
+    ),
+    Command(
+        words="releases accept",
+        function="housetick.cli.releases:releases_accept",
+        summary="Release a held one, after comparing it again with what is known now.",
+    ),
+    Command(
+        words="releases drop",
+        function="housetick.cli.releases:releases_drop",
+        summary="Refuse a held release.",
+    ),
+    Command(
+        words="dead-letters list",
+        function="housetick.cli.upkeep:letters_list",
+        summary="The messages that could not be used, and why.",
+    ),
+    Command(
+        words="dead-letters replay",
+        function="housetick.cli.upkeep:letters_replay",
+        summary="Send them again, once their cause is put right.",
+    ),
+    Command(
+        words="dead-letters drop",
+        function="housetick.cli.upkeep:letters_drop",
+        summary="Stop waiting for them. They stay on their topic.",
+    ),
+    CommandGroup(words="get", summary="Read a result from the running system."),
+    CommandGroup(words="watch", summary="Follow a result: one JSON line for each change."),
+    CommandGroup(words="releases", summary="The history of releases, and those that are held."),
+    CommandGroup(words="dead-letters", summary="Messages from other programs that could not be used."),
+)
