@@ -18,16 +18,11 @@ from typing import Any
 
 from grpc_tools import protoc
 
-from housetick.contracts.affordability import Affordability, Crossing
+from housetick import registry
 from housetick.contracts.avro_names import NAMESPACE, avro_name
 from housetick.contracts.loans import LoanChange
 from housetick.contracts.market import Submission
-from housetick.contracts.nneg import Guarantees, RateCard
-from housetick.contracts.ownership import SchemeFigures, Surplus
-from housetick.contracts.portfolio import Valuation
-from housetick.contracts.risk import LimitChange, Risk
 from housetick.contracts.status import Failure
-from housetick.contracts.viability import Target, TargetChange
 from housetick.market.areas import Lookup
 from housetick.streaming.journal.books import Chunk
 from housetick.streaming.journal.checkpoints import Checkpoint, CheckpointPart
@@ -41,23 +36,21 @@ from housetick.streaming.runtime.tickets import Reply, Ticket
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORDS: tuple[type, ...] = (
-    *(Tick, Lookup, Submission, LoanChange, DeadLetter),
+    Tick,
+    Lookup,
+    Submission,
+    LoanChange,
+    DeadLetter,
     *ENTRY_KINDS,
-    *(Chunk, Ticket, Reply, Progress, Valuation, Target, TargetChange),
-    *(
-        Guarantees,
-        RateCard,
-        Affordability,
-        Crossing,
-        SchemeFigures,
-        Surplus,
-        Risk,
-        LimitChange,
-        Checkpoint,
-        CheckpointPart,
-        Failure,
-        Heartbeat,
-    ),
+    Chunk,
+    Ticket,
+    Reply,
+    Progress,
+    Checkpoint,
+    CheckpointPart,
+    Failure,
+    Heartbeat,
+    *(record for processor in registry.declarations() for record in processor.stored_records),
 )
 _PRIMITIVES: dict[Any, Any] = {
     str: "string",

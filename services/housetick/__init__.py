@@ -7,6 +7,7 @@ records that they return.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from housetick import registry
 from housetick.contracts.errors import (
     AccessError,
     FailedError,
@@ -16,6 +17,7 @@ from housetick.contracts.errors import (
     NotFoundError,
     UnavailableError,
 )
+from housetick.contracts.known_definitions import look_up_definition_kinds_with
 from housetick.contracts.old_paths import keep_old_paths_working
 
 if TYPE_CHECKING:
@@ -50,3 +52,4 @@ def __getattr__(name: str) -> object:
 
 
 keep_old_paths_working()
+look_up_definition_kinds_with(registry.definition_kinds)

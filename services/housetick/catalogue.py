@@ -1,47 +1,62 @@
-"""Every service, and where it is. They are named by path, so that a process imports only what it runs."""
+"""Every service, and how `housetick up` shares them among processes."""
 
 from dataclasses import dataclass
 
+from housetick import registry
 from housetick.contracts.errors import InputError
 from housetick.contracts.settings import Settings
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Listing:
+    """A service. Its functions are named as "module:name", so that a process imports only what it runs."""
+
     main: str
     routes: str | None = None
+    """Names the function that adds its own HTTP routes, if it has any."""
     port_offset: int
-    """Of its /metrics, /healthz and /readyz, above the port base."""
+    """How far above the port base it serves /metrics, /healthz and /readyz."""
+    process: str
+    """The process in which `housetick up` runs it."""
+
+
+def _processors() -> dict[str, Listing]:
+    return {
+        declaration.name: Listing(
+            main=f"{declaration.processor}.main",
+            port_offset=declaration.port_offset,
+            process=declaration.shares_process_with or declaration.name,
+        )
+        for declaration in sorted(registry.declarations(), key=lambda declaration: declaration.port_offset)
+    }
+
+
+def _publisher(*, port_offset: int) -> Listing:
+    return Listing(main="housetick.publishers.service:main", port_offset=port_offset, process="publishers")
 
 
 SERVICES = {
-    "gateway": Listing(main="housetick.gateway.service:main", routes="housetick.gateway.service:routes", port_offset=2),
-    "clock": Listing(main="housetick.sequencer.service:main", port_offset=10),
-    "portfolio": Listing(main="housetick.processors.portfolio.processor:main", port_offset=11),
-    "viability": Listing(main="housetick.processors.viability.processor:main", port_offset=12),
-    "nneg": Listing(main="housetick.processors.nneg.processor:main", port_offset=13),
-    "affordability": Listing(main="housetick.processors.affordability.processor:main", port_offset=14),
-    "ownership": Listing(main="housetick.processors.ownership.processor:main", port_offset=15),
-    "hpi": Listing(main="housetick.publishers.service:main", port_offset=20),
-    "build-cost": Listing(main="housetick.publishers.service:main", port_offset=21),
-    "land-value": Listing(main="housetick.publishers.service:main", port_offset=22),
-    "rates": Listing(main="housetick.publishers.service:main", port_offset=23),
-    "economy": Listing(main="housetick.publishers.service:main", port_offset=24),
+    "gateway": Listing(
+        main="housetick.gateway.service:main",
+        routes="housetick.gateway.service:routes",
+        port_offset=2,
+        process="gateway",
+    ),
+    "clock": Listing(main="housetick.sequencer.service:main", port_offset=10, process="clock"),
+    **_processors(),
+    "hpi": _publisher(port_offset=20),
+    "build-cost": _publisher(port_offset=21),
+    "land-value": _publisher(port_offset=22),
+    "rates": _publisher(port_offset=23),
+    "economy": _publisher(port_offset=24),
 }
 
-PROCESSES = {
-    "gateway": ("gateway",),
-    "clock": ("clock",),
-    "portfolio": ("portfolio",),
-    "viability": ("viability",),
-    "nneg": ("nneg",),
-    "affordability": ("affordability", "ownership"),
-    "publishers": ("hpi", "build-cost", "land-value", "rates", "economy"),
-}
-"""How `housetick up` shares the services among processes."""
 
-PROCESSORS = ("portfolio", "nneg", "viability", "ownership", "affordability")
-"""Each has a `PROCESSOR` in its module."""
+def services_by_process() -> dict[str, list[str]]:
+    by_process: dict[str, list[str]] = {}
+    for name, listing in SERVICES.items():
+        by_process.setdefault(listing.process, []).append(name)
+    return by_process
 
 
 def expected_services(settings: Settings) -> tuple[str, ...]:

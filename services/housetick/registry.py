@@ -5,7 +5,9 @@ Each name is a folder in processors/. Nothing of a processor is imported until i
 
 from importlib import import_module
 
+from housetick.contracts.choices import LAG
 from housetick.contracts.commands import Command, CommandGroup
+from housetick.contracts.declarations import DefinitionKind, ProcessorDeclaration
 
 PROCESSORS = (
     "portfolio",
@@ -14,6 +16,27 @@ PROCESSORS = (
     "ownership",
     "affordability",
 )
+
+
+_LAG = DefinitionKind(
+    name=LAG,
+    reader="housetick.contracts.market:Lag",
+    # A lag says nothing of a portfolio. It is marked so because limited tokens have never been allowed to read one.
+    about_portfolios=True,
+    check="housetick.operations.definitions:lags_with_no_series",
+    check_needs_market=True,
+)
+"""The one kind of definition that belongs to the market, and to no processor."""
+
+
+def declarations() -> list[ProcessorDeclaration]:
+    return [import_module(f"housetick.processors.{name}.declaration").DECLARATION for name in PROCESSORS]
+
+
+def definition_kinds() -> dict[str, DefinitionKind]:
+    """Return every kind of definition, by name."""
+    kinds = [kind for declaration in declarations() for kind in declaration.definitions]
+    return {kind.name: kind for kind in (*kinds, _LAG)}
 
 
 def commands() -> list[Command | CommandGroup]:

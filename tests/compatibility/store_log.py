@@ -4,8 +4,8 @@ import json
 import tempfile
 from pathlib import Path
 
-from housetick.catalogue import PROCESSORS
 from housetick.client import Action, LoanChange
+from housetick.registry import PROCESSORS
 from housetick.streaming.kafka import topics
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import System, eventually

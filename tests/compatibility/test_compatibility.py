@@ -11,7 +11,7 @@ import pytest
 from fastavro.utils import generate_many
 from pytest import approx
 
-from housetick.catalogue import PROCESSORS
+from housetick.registry import PROCESSORS
 from housetick.streaming.kafka import avro
 from tests.support.system import Listener
 from tests.support.tools import output_of

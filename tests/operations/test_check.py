@@ -9,9 +9,10 @@ import pytest
 
 from housetick.contracts.choices import FileKind, Unit
 from housetick.contracts.errors import InputError
+from housetick.contracts.records import to_json
 from housetick.contracts.risk import Exposure, Limit, Scenario
 from housetick.operations.checking import kind_of
-from housetick.operations.definitions import unknown_names
+from housetick.operations.definitions import warnings_about
 from housetick.readers.indices.layouts import Hints, read_document
 from housetick.readers.tables.opening import open_bytes, open_file
 from housetick.streaming.journal.state import State
@@ -108,14 +109,20 @@ def test_every_mistake_in_a_definition_is_reported(tmp_path):
 
 def test_a_misspelt_portfolio_or_scenario_is_warned_of():
     limit = Limit(Exposure.DUE, 1, 2, scenario="sever", portfolios=("mian",))
-    said = list(unknown_names({("limit", "a"): limit, ("scenario", "severe"): Scenario()}, State(books={"main": None})))
+    state = State(books={"main": None}, definitions={("limit", "a"): to_json(limit), ("scenario", "severe"): "{}"})
+    said = list(warnings_about({("limit", "a"): limit, ("scenario", "severe"): Scenario()}, state))
     assert [each.rpartition(" ")[2] for each in said] == ['"main"?', '"severe"?']
 
 
 SLOW = """
 import sys
-from housetick.progress import progress, show_progress
-show_progress()
+from housetick.cli import main
+from housetick.contracts.progress import progress
+try:
+    sys.argv[1:] = ["--version"]
+    main()  # It chooses how progress is shown.
+except SystemExit:
+    pass
 with progress("Reading [x]", 2) as advance:
     advance(1)
     sys.stdin.read()

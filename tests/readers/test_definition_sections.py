@@ -2,8 +2,6 @@
 
 import pytest
 
-from housetick.operations.definitions import section_readers
-from housetick.readers.toml import KINDS
 from tests.support.markets import write
 from tests.support.paths import EXAMPLES
 from tests.support.system import housetick
@@ -31,7 +29,3 @@ def test_a_stray_key_is_refused(tmp_path, text, message):
 
 def test_other_kinds_of_definition_may_share_the_file(tmp_path):
     assert rate_card(tmp_path, BASES + (EXAMPLES / "desk.toml").read_text()).code == 0
-
-
-def test_the_kinds_are_those_that_can_be_applied():
-    assert set(KINDS) == set(section_readers(print))

@@ -129,3 +129,7 @@ class PropertyType(StrEnum):
     SEMI_DETACHED = "semi-detached"
     TERRACED = "terraced"
     FLAT = "flat"
+
+
+LAG = "lag"
+"""The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""

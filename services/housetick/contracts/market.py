@@ -128,10 +128,6 @@ class Outcome:
     reasons: tuple[str, ...] = ()
 
 
-LAG = "lag"
-"""The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""
-
-
 @dataclass(frozen=True, slots=True)
 class Lag(Given):
     """The days from the end of a period until its figure is late."""

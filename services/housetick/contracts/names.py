@@ -16,3 +16,14 @@ def checked_name(name: str, kind: str) -> str:
 
 def slug(text: str) -> str:
     return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")
+
+
+def pair_name(portfolio: str, definition: str) -> str:
+    """Name the result of a portfolio on a definition. A name cannot hold a line end, so no two pairs give the same."""
+    return f"{portfolio}\n{definition}"
+
+
+def portfolio_and_definition(name: str) -> tuple[str, str]:
+    """Take apart a name that `pair_name` has made."""
+    portfolio, _, definition = name.partition("\n")
+    return portfolio, definition

@@ -21,17 +21,6 @@ Age = Annotated[int, Field(ge=YOUNGEST, le=OLDEST)]
 LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
 
 
-def book_name(portfolio: str, basis: str) -> str:
-    """A name cannot hold a line end, so no two pairs give the same."""
-    return f"{portfolio}\n{basis}"
-
-
-def portfolio_and_basis(name: str) -> tuple[str, str]:
-    """The reverse of `book_name`."""
-    portfolio, _, basis = name.partition("\n")
-    return portfolio, basis
-
-
 @stored_as("StressedCost")
 @dataclass(frozen=True, slots=True)
 class StressedCost:

@@ -1,20 +1,22 @@
 """The web page, and what it reads: the gateway's own read-only RPCs as JSON, and a signal when anything moves."""
 
 import asyncio
+from collections.abc import Mapping
 from contextlib import suppress
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from aiohttp import web
 from google.protobuf import json_format, message_factory
 
+from housetick.contracts.choices import Role
 from housetick.contracts.errors import HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
 from housetick.contracts.protobuf import all_fields
+from housetick.gateway.rpcs import Method
 from housetick.streaming.runtime.http import GATE, GRANT, TOKEN_COOKIE, authorization, open_to_all
 from housetick.streaming.serving.logs import Logs
-from housetick.streaming.serving.permissions import CALLER, checked_request, is_a_read
+from housetick.streaming.serving.permissions import CALLER, checked_request
 
 _FILES = Path(__file__).with_name("web")
 _HEADERS = {
@@ -28,18 +30,15 @@ _PATIENCE, _LOOK_EVERY, _LOOKS_BETWEEN_BEATS = 20, 0.2, 20
 
 class WebDesk:
     def __init__(self) -> None:
-        self.logs: Logs | None = None
-        """Set once the gateway is ready."""
-        self._methods: dict[str, tuple[Any, Any]] = {}
+        self._logs: Logs | None = None
+        self._reads: dict[str, Method] = {}
 
-    def offer(self, servicer: object, service: Any) -> None:
-        """`service` is its descriptor."""
-        for method in service.methods:
-            if is_a_read(method.name) and not method.server_streaming:
-                self._methods[method.name] = (
-                    getattr(servicer, method.name),
-                    message_factory.GetMessageClass(method.input_type),
-                )
+    def open(self, logs: Logs, methods: Mapping[str, Method]) -> None:
+        """Begin to answer, now that the gateway is ready. Only reads that are not streams are offered."""
+        self._logs = logs
+        for name, method in methods.items():
+            if method.rpc.role is Role.READ and not method.descriptor.server_streaming:
+                self._reads[name] = method
 
     def add_routes(self, router: web.UrlDispatcher) -> None:
         router.add_get("/", _page)
@@ -50,24 +49,25 @@ class WebDesk:
         router.add_get("/live", self._live)
 
     def _ready(self) -> Logs:
-        if self.logs is None:
+        if self._logs is None:
             raise UnavailableError("The gateway is still reading the logs.")
-        return self.logs
+        return self._logs
 
     async def _call(self, request: web.Request) -> web.Response:
         """The request's fields are the query's."""
         self._ready()
-        if (name := request.match_info["method"]) not in self._methods:
-            raise NotFoundError.among("method", name, self._methods)
-        method, kind = self._methods[name]
+        if (name := request.match_info["method"]) not in self._reads:
+            raise NotFoundError.among("method", name, self._reads)
+        method = self._reads[name]
+        request_class = message_factory.GetMessageClass(method.descriptor.input_type)
         try:
-            message = json_format.ParseDict(dict(request.query), kind())
+            message = json_format.ParseDict(dict(request.query), request_class())
         except json_format.ParseError as error:
             raise InputError(str(error).splitlines()[0]) from None
         CALLER.set(request[GRANT])
         try:
             async with asyncio.timeout(_PATIENCE):
-                response = await method(checked_request(request[GRANT], name, message), None)
+                response = await method.handler(checked_request(request[GRANT], method.rpc, message), None)
         except TimeoutError:
             raise UnavailableError("The service that works this out has not answered. It may be down.") from None
         return web.json_response(all_fields(response), headers=_HEADERS | {"Cache-Control": "no-store"})

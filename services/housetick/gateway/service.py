@@ -1,9 +1,7 @@
-"""The gateway service: the gRPC server, and the logs it follows."""
+"""The gateway service: the gRPC server, and the logs that it follows."""
 
 import asyncio
 import json
-from importlib import import_module
-from typing import Any
 
 import grpc
 from aiohttp import web
@@ -11,111 +9,124 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import REGISTRY
 
+from housetick import registry
 from housetick.catalogue import expected_services
 from housetick.contracts.errors import InputError
+from housetick.contracts.settings import Settings
 from housetick.gateway.desk import WebDesk
-from housetick.gateway.market import MarketService
-from housetick.gateway.operations import OperationsService
-from housetick.processors.affordability.rpc import AffordabilityService
-from housetick.processors.nneg.rpc import NnegService
-from housetick.processors.ownership.rpc import OwnershipService
-from housetick.processors.portfolio.rpc.risk import RiskService
-from housetick.processors.portfolio.rpc.valuations import PortfolioService
-from housetick.processors.viability.rpc import ViabilityService
+from housetick.gateway.metrics import GatewayMetrics
+from housetick.gateway.rpcs import REFLECTION, bound_services, methods_by_name
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tokens import Gate
 from housetick.streaming.serving.calls import Reporting
-from housetick.streaming.serving.gauges import GaugeCollector
 from housetick.streaming.serving.logs import Logs
 
-_SERVICERS: dict[str, Any] = {
-    "market": MarketService,
-    "operations": OperationsService,
-    "portfolio": PortfolioService,
-    "risk": RiskService,
-    "viability": ViabilityService,
-    "nneg": NnegService,
-    "affordability": AffordabilityService,
-    "ownership": OwnershipService,
-}
-"""By the name of each one's proto file."""
-_SERVICES = [f"housetick.v1.{kind.__name__}" for kind in _SERVICERS.values()]
 _DESK = WebDesk()
-_OPTIONS = (
+_SERVER_OPTIONS = (
     # With this on, a second gateway binds the same port, and silently takes half the calls.
     ("grpc.so_reuseport", 0),
     ("grpc.max_receive_message_length", 64 * 2**20),
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.min_ping_interval_without_data_ms", 5000),
 )
+_SECONDS_BETWEEN_HEALTH_UPDATES = 0.1
+_SCHEMA_NOT_FOUND = {"error_code": 40403, "message": "Schema not found"}
+"""What Confluent's registry answers."""
 
 
 async def main(service: Service) -> None:
-    expected_services(service.bus.settings)  # Refuse a misspelt name now, and not at the first call.
+    """Listen at once, so that callers are told why they must wait, and serve when the logs have been read."""
+    settings = service.bus.settings
+    expected_services(settings)  # Refuse a misspelt name now, and not at the first call.
     caught_up = service.waiting_for("the logs")
-    bus, ready = service.bus, asyncio.Event()
-    logs, figures = Logs(bus), []
-    server = grpc.aio.server(interceptors=[Reporting(ready.is_set, Gate(bus.settings))], options=_OPTIONS)
-    for name, kind in _SERVICERS.items():
-        add_to_server = getattr(
-            import_module(f"housetick.v1.{name}_pb2_grpc"), f"add_{kind.__name__}Servicer_to_server"
-        )
-        add_to_server(servicer := kind(logs), server)
-        _DESK.offer(servicer, import_module(f"housetick.v1.{name}_pb2").DESCRIPTOR.services_by_name[kind.__name__])
-        figures += [servicer.gauges] if hasattr(servicer, "gauges") else []
-    journal, timeline, followers = logs.journal, logs.timeline, logs.followers
-    checks = health.aio.HealthServicer()
-    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
-    reflection.enable_server_reflection([*_SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+    ready = asyncio.Event()
+    logs = Logs(service.bus, registry.declarations())
+    rpc_services = bound_services(logs)
+    methods = methods_by_name(rpc_services)
 
-    async def report(serving: bool) -> None:
-        response = health_pb2.HealthCheckResponse
-        for name in ("", *_SERVICES):
-            await checks.set(name, response.SERVING if serving else response.NOT_SERVING)
-
-    await report(serving=False)
-    host = bus.settings.listen
-    address = f"{f'[{host}]' if ':' in host else host}:{bus.settings.gateway.rpartition(':')[2]}"
-    try:
-        if (cert := bus.settings.tls_cert) and (key := bus.settings.tls_key):
-            server.add_secure_port(address, grpc.ssl_server_credentials([(key.read_bytes(), cert.read_bytes())]))
-        else:
-            server.add_insecure_port(address)
-    except RuntimeError:
-        raise InputError(f"Cannot listen on {address}. Stop what is using it, or set HOUSETICK_GATEWAY.") from None
+    rpcs = {name: method.rpc for name, method in methods.items()} | {REFLECTION.name: REFLECTION}
+    interceptor = Reporting(ready=ready.is_set, gate=Gate(settings), rpcs=rpcs)
+    server = grpc.aio.server(interceptors=[interceptor], options=_SERVER_OPTIONS)
+    for rpc_service in rpc_services:
+        rpc_service.add_to(server)
+    names = [rpc_service.full_name for rpc_service in rpc_services]
+    reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+    health_checks = _HealthChecks(server, names)
+    await health_checks.report(serving=False)
+    _listen(server, settings)
     await server.start()
+
     try:
-        await bus.ensure(*(follower.topic for follower in followers))
-        for follower in followers:
-            await follower.catch_up()
-        await timeline.latest()
-        REGISTRY.register(GaugeCollector(figures))
-        service.report_version(lambda: journal.ledger.version)
+        await _catch_up(logs)
+        REGISTRY.register(GatewayMetrics(logs))
+        service.report_version(lambda: logs.journal.ledger.version)
         ready.set()
-        _DESK.logs = logs
+        _DESK.open(logs, methods)
         caught_up()
         async with asyncio.TaskGroup() as tasks:
-            for follower in followers:
+            for follower in logs.followers:
                 tasks.create_task(follower.follow())
-            tasks.create_task(timeline.keep_up())
+            tasks.create_task(logs.timeline.keep_up())
             tasks.create_task(logs.backlogs.keep_looking())
-            serving = False
-            while True:
-                if serving != (not service.awaited):
-                    await report(serving := not serving)
-                await asyncio.sleep(0.1)
+            await health_checks.follow(service)
     finally:
         await server.stop(grace=None)
 
 
+def _listen(server: grpc.aio.Server, settings: Settings) -> None:
+    is_ipv6 = ":" in settings.listen
+    host = f"[{settings.listen}]" if is_ipv6 else settings.listen
+    address = f"{host}:{settings.gateway.rpartition(':')[2]}"
+    try:
+        if settings.tls_cert and settings.tls_key:
+            key_and_certificate = (settings.tls_key.read_bytes(), settings.tls_cert.read_bytes())
+            server.add_secure_port(address, grpc.ssl_server_credentials([key_and_certificate]))
+        else:
+            server.add_insecure_port(address)
+    except RuntimeError:
+        raise InputError(f"Cannot listen on {address}. Stop what is using it, or set HOUSETICK_GATEWAY.") from None
+
+
+async def _catch_up(logs: Logs) -> None:
+    await logs.journal.bus.ensure(*(follower.topic for follower in logs.followers))
+    for follower in logs.followers:
+        await follower.catch_up()
+    await logs.timeline.latest()
+
+
+class _HealthChecks:
+    """gRPC's standard health service. It answers for the whole server under the empty name."""
+
+    def __init__(self, server: grpc.aio.Server, service_names: list[str]) -> None:
+        self._servicer = health.aio.HealthServicer()
+        self._names = ["", *service_names]
+        health_pb2_grpc.add_HealthServicer_to_server(self._servicer, server)
+
+    async def report(self, *, serving: bool) -> None:
+        statuses = health_pb2.HealthCheckResponse
+        for name in self._names:
+            await self._servicer.set(name, statuses.SERVING if serving else statuses.NOT_SERVING)
+
+    async def follow(self, service: Service) -> None:
+        """Report that the server is serving for as long as its process is waiting for nothing."""
+        was_serving = False
+        while True:
+            serving = not service.awaited
+            if serving != was_serving:
+                await self.report(serving=serving)
+                was_serving = serving
+            await asyncio.sleep(_SECONDS_BETWEEN_HEALTH_UPDATES)
+
+
 def routes(router: web.UrlDispatcher) -> None:
-    """The web page's, and the one route of a schema registry that Kafka tools need to read our topics."""
+    """Add the desk's routes, and the one route of a schema registry that Kafka tools need to read our topics."""
     _DESK.add_routes(router)
+    router.add_get(r"/schemas/ids/{id:[0-9]{1,9}}", _schema)
 
-    async def schema(request: web.Request) -> web.Response:
-        found = avro.schemas().get(int(request.match_info["id"]))
-        body = {"schema": json.dumps(found)} if found else {"error_code": 40403, "message": "Schema not found"}
-        return web.json_response(body, status=200 if found else 404)
 
-    router.add_get(r"/schemas/ids/{id:[0-9]{1,9}}", schema)
+async def _schema(request: web.Request) -> web.Response:
+    schema = avro.schemas().get(int(request.match_info["id"]))
+    if schema is None:
+        return web.json_response(_SCHEMA_NOT_FOUND, status=404)
+    return web.json_response({"schema": json.dumps(schema)})

@@ -59,3 +59,9 @@ def _lag_days(series: Series, market: Market) -> int:
         if sources := [source for source in lags if series.name.startswith(source)]:
             return lags[max(sources, key=len)]
     return _LAND_VALUE_LAG if series.feed is Feed.LAND_VALUE else _LAG_BY_FREQUENCY[series.frequency]
+
+
+def middle_of(judged: list[Freshness]) -> list[Freshness]:
+    """Return the one whose due day is in the middle, if there are any. No one series can move that far."""
+    in_order = by_due_day(judged)
+    return [in_order[(len(in_order) - 1) // 2]] if in_order else []

@@ -1,73 +1,95 @@
-"""Every kind of definition, and reading a file of them."""
+"""Reading a file of definitions of any kind, and applying them."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 
-from housetick.contracts import affordability as affordability
+from housetick import registry
 from housetick.contracts import errors
-from housetick.contracts import nneg as nneg
-from housetick.contracts import ownership as ownership
-from housetick.contracts import viability as viability
-from housetick.contracts.errors import suggestion
-from housetick.contracts.market import LAG, Lag
-from housetick.processors.affordability.model.definition import Study
-from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices
-from housetick.processors.affordability.readers.study_file import read_study
-from housetick.processors.nneg.readers.basis_file import read_basis
-from housetick.processors.ownership.readers.definition_file import read_register, read_scheme
-from housetick.processors.portfolio.readers import definitions as portfolio
-from housetick.processors.viability.readers.policy_file import YORK, read_policy
+from housetick.contracts.choices import Feed
+from housetick.contracts.declarations import DefinitionKind
+from housetick.contracts.market import Lag
+from housetick.contracts.records import to_json
 from housetick.readers.toml import SectionReader, definitions_in, plain_reader, read_toml
+from housetick.streaming.journal.definitions import define, waits_for
+from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.state import State
+from housetick.streaming.journal.timeline import Timeline
 
-SHIPPED = {"york": YORK, "boe": portfolio.BANK_OF_ENGLAND}
+Definitions = Mapping[tuple[str, str], object]
+"""The records of definitions, by kind and name."""
 
 
 def section_readers(say: Callable[[str], None]) -> dict[str, SectionReader]:
     """Return the reader of each kind of section. Each gives its notes to `say`."""
-    return {
-        viability.DEFINITION: partial(read_policy, say=say),
-        nneg.DEFINITION: partial(read_basis, say=say),
-        affordability.KIND: partial(read_study, say=say),
-        ownership.SCHEME: partial(read_scheme, say=say),
-        ownership.REGISTER: partial(read_register, say=say),
-        **{kind: plain_reader(kind, record) for kind, record in portfolio.RECORDS.items()},
-    }
+    return {name: partial(_read_section, kind, say) for name, kind in registry.definition_kinds().items()}
+
+
+def _read_section(kind: DefinitionKind, say: Callable[[str], None], name: str, section: object, path: Path) -> object:
+    """Import a kind's reader only when a file has a section of that kind."""
+    reader = resolve_name(kind.reader)
+    if isinstance(reader, type):
+        return plain_reader(kind.name, reader)(name, section, path)
+    return reader(name, section, path, say=say)
 
 
 def read_definitions(path: Path, say: Callable[[str], None] = errors.warn) -> dict[tuple[str, str], object]:
-    path = path if path.is_file() else SHIPPED.get(str(path), path)
+    """Read a TOML file. If there is no such file, the path may be the short name of one that ships."""
+    if not path.is_file():
+        path = _shipped_file(str(path)) or path
     return definitions_in(read_toml(path), path, section_readers(say))
 
 
-def any_follows_series(records: Iterable[object]) -> bool:
-    """Tell whether `unknown_names` needs the market, which takes time to read."""
-    return any(
-        getattr(record, "series", ()) or isinstance(record, Lag) or (isinstance(record, Study) and record.area)
-        for record in records
-    )
+def _shipped_file(short_name: str) -> Path | None:
+    for declaration in registry.declarations():
+        if short_name in declaration.shipped_definitions:
+            return Path(resolve_name(declaration.shipped_definitions[short_name]))
+    return None
 
 
-def unknown_names(records: Mapping[tuple[str, str], object], state: State) -> Iterator[str]:
-    """A definition may come before what it names, so a name that is not known is only a warning."""
-    known: dict[str, Collection[str]] = {"series": state.market.series, "portfolio": state.books}
-    for kind in ("scenario", "calibration"):
-        known[kind] = [name for of_kind, name in (*state.definitions, *records) if of_kind == kind]
-    for (kind, name), record in records.items():
-        if isinstance(record, Study):
-            yield from areas_with_no_prices(name, record, state.market.series)
-        if kind == LAG and not any(series.startswith(name) for series in state.market.series):
+async def apply_definitions(
+    journal: Journal, definitions: Definitions, say: Callable[[str], None]
+) -> list[tuple[str, str]]:
+    """Check definitions against the running system, and write them. Return the kind and name of each that changed."""
+    bodies = {key: to_json(record) for key, record in definitions.items()}
+    feeds = tuple(Feed) if _need_the_market(definitions) else ()
+    state = await Timeline(journal, feeds).latest()
+    state_to_be = replace(state, definitions={**state.definitions, **bodies})
+    # Every check is run before any warning is given, since a later one may refuse the whole file.
+    warnings = list(warnings_about(definitions, state_to_be))
+    for warning in warnings:
+        say(warning)
+    return await define(journal, bodies)
+
+
+def _need_the_market(definitions: Definitions) -> bool:
+    kinds = registry.definition_kinds()
+    return any(kinds[kind].check_needs_market or _series_of(record) for (kind, _), record in definitions.items())
+
+
+def _series_of(record: object) -> tuple[str, ...]:
+    return getattr(record, "series", ())
+
+
+def warnings_about(definitions: Definitions, state: State) -> Iterator[str]:
+    """Run each kind's checks. `state` is as it will be once the definitions have been applied."""
+    for kind in registry.definition_kinds().values():
+        of_this_kind = {name: record for (kind_name, name), record in definitions.items() if kind_name == kind.name}
+        if of_this_kind and kind.check:
+            yield from resolve_name(kind.check)(of_this_kind, state)
+        for name, record in of_this_kind.items():
+            yield from waits_for(
+                f'{kind.name} "{name}"',
+                noun="series",
+                wanted=_series_of(record),
+                known=state.market.series,
+                verb="published",
+            )
+
+
+def lags_with_no_series(lags: Mapping[str, Lag], state: State) -> Iterator[str]:
+    for name in lags:
+        if not any(series.startswith(name) for series in state.market.series):
             yield f'lag "{name}" has no effect yet: no series has a name that starts so.'
-        named = [("series", each) for each in getattr(record, "series", ())]
-        named += [
-            ("portfolio", each) for each in ([name] if kind == "portfolio" else getattr(record, "portfolios", ()))
-        ]
-        named += [(key, each) for key in ("scenario", "calibration") if (each := getattr(record, key, ""))]
-        for noun, each in named:
-            if each not in known[noun]:
-                verb = {"series": "published", "portfolio": "loaded"}.get(noun, "applied")
-                yield (
-                    f'{kind} "{name}" waits for the {noun} "{each}", which has not been '
-                    f"{verb}.{suggestion(each, known[noun])}"
-                )

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import partial
-from importlib import import_module
 from itertools import islice, pairwise
+from pkgutil import resolve_name
 from typing import Any, cast
 
+from housetick import registry
 from housetick.books.sums import Sums
-from housetick.catalogue import PROCESSORS
 from housetick.contracts.avro_names import avro_name
 from housetick.contracts.status import Failure
 from housetick.market.releases import Offer, compare
@@ -71,15 +71,16 @@ async def preview(journal: Journal, offers: Sequence[Offer]) -> Preview:
             states.append(replace(states[-1], market=market))
             counts = {name: getattr(comparison, name) for name in ("new_observations", "revised_observations")}
             entries.append(Release(feed=offer.feed, previous="", origin=Origin("", "", 0), ticks=unwritten, **counts))
-    for name in PROCESSORS if entries else ():
-        processor: Processor = import_module(f"housetick.processors.{name}.processor").PROCESSOR
+    for declaration in registry.declarations() if entries else ():
+        name = declaration.name
+        processor: Processor = resolve_name(declaration.processor)
         before = results = await _published(journal, processor, states[0].version)
         for entry, (earlier, state) in zip(entries, pairwise(states), strict=True):
             total = partial(_total, journal, processor, states[0].version, state)
             output = await processor.advance(Step(entry, earlier, state, results, total))
             results = results | output.results
             found.events.extend(event.record for event in output.events)
-        compared = {**processor.records, Failure: ("reason",)}
+        compared = {kind.record: kind.compared for kind in declaration.results} | {Failure: ("reason",)}
         for key, result in sorted(results.items()):
             old, new = (dict(_figures(each, compared.get(type(each), ()))) for each in (before.get(key), result))
             changed = (figure for figure in old | new if old.get(figure) != new.get(figure))

@@ -6,23 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from housetick.contracts.errors import InputError, NotFoundError, suggestion
+from housetick.contracts.known_definitions import known_definition_kinds
 from housetick.contracts.names import checked_name
 from housetick.contracts.records import from_fields
 from housetick.readers.tables.limits import LARGEST_TOML
-
-KINDS = (
-    "policy",
-    "basis",
-    "affordability",
-    "scheme",
-    "register",
-    "portfolio",
-    "scenario",
-    "limit",
-    "calibration",
-    "lag",
-)
-"""The kinds of section that a file of definitions can have."""
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -59,10 +46,11 @@ def section_in(path: Path, kind: str, name: str | None, first: bool = False) -> 
 
 def _refuse_stray_keys(document: Mapping[str, Any], path: Path, kind: str) -> None:
     """Refuse what belongs to no definition, such as a key above the first section or a section that is misspelt."""
+    kinds = known_definition_kinds()
     problems = []
     for key, content in document.items():
-        if key not in KINDS or not isinstance(content, dict):
-            hint = suggestion(key, KINDS) if key not in KINDS else ""
+        if key not in kinds or not isinstance(content, dict):
+            hint = suggestion(key, kinds) if key not in kinds else ""
             problems.append(f'{path.name}: "{key}" is not a section such as [{kind}.NAME].{hint} Move or remove it.')
     for key, content in document[kind].items():
         if not isinstance(content, dict):

@@ -18,7 +18,6 @@ from hypothesis import strategies as st
 
 from housetick.books.shard import Shard
 from housetick.books.sums import Sums
-from housetick.catalogue import PROCESSORS
 from housetick.contracts.choices import BookKind, Feed, Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation, Submission
@@ -29,6 +28,7 @@ from housetick.operations.definitions import section_readers
 from housetick.readers.tables import open_bytes
 from housetick.readers.tapes.equity_tape import EquityTerms
 from housetick.readers.tapes.tape import read_tape
+from housetick.registry import PROCESSORS
 from housetick.streaming.journal.entries import Batch, Book, Day, Definition, Origin, Release
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.ticks import decode_changes, encode_changes

@@ -13,7 +13,7 @@ from functools import partial
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
 
-from housetick.catalogue import PROCESSES, SERVICES, expected_services
+from housetick.catalogue import SERVICES, expected_services, services_by_process
 from housetick.contracts.errors import InputError, UnavailableError
 from housetick.contracts.settings import Settings, load_settings
 from housetick.operations.local.broker import Broker, lock_folder
@@ -129,8 +129,8 @@ def running(
     Gate(settings)
     expected_services(settings)
     logs = folder / "logs"
-    plan = [(label, names, SERVICES[names[0]].port_offset) for label, names in PROCESSES.items()]
-    plan += [(f"portfolio-{extra + 2}", ("portfolio",), _MORE_WORKERS + extra) for extra in range(workers - 1)]
+    plan = [(label, names, SERVICES[names[0]].port_offset) for label, names in services_by_process().items()]
+    plan += [(f"portfolio-{extra + 2}", ["portfolio"], _MORE_WORKERS + extra) for extra in range(workers - 1)]
     services = [
         Member(
             label,
@@ -170,7 +170,7 @@ def _restored(backup: Path, settings: Settings) -> int:
     return with_bus(lambda bus: restore(bus, backup), settings).version
 
 
-def _start_service(names: tuple[str, ...], http_port: int, log: Path, env: Mapping[str, str]) -> Child:
+def _start_service(names: list[str], http_port: int, log: Path, env: Mapping[str, str]) -> Child:
     command = [sys.executable, "-m", "housetick", "run", *names]
     return Child(command, log, {**env, "HOUSETICK_HTTP_PORT": str(http_port)})
 

@@ -4,6 +4,7 @@ import asyncio
 
 from housetick.contracts.affordability import KIND, AboutArea, Affordability, AreaHistory
 from housetick.contracts.choices import FIGURE_FEEDS
+from housetick.processors.affordability.declaration import DECLARATION
 from housetick.processors.affordability.model.area import StudiedArea, area_named
 from housetick.processors.affordability.model.crossings import advance
 from housetick.processors.affordability.model.definition import Study
@@ -48,12 +49,9 @@ def _history(question: Question) -> AreaHistory:
 
 _ANSWERS = {"period": _period, "history": _history}
 PROCESSOR = Processor(
-    kind=KIND,
-    kinds_served=[KIND],
+    declaration=DECLARATION,
     feeds=FIGURE_FEEDS,
     moved=_moved,
     work_out=_work_out,
-    records={Affordability: ("dhai",)},
     answers=_ANSWERS.copy,
 )
-main = PROCESSOR.main

@@ -14,9 +14,8 @@ from housetick.contracts.affordability import (
     ranked,
 )
 from housetick.contracts.protobuf import from_request, to_message
-from housetick.streaming.runtime.failures import Subject
+from housetick.processors.affordability.declaration import AREAS
 from housetick.streaming.serving.calls import Context
-from housetick.streaming.serving.gauges import Gauges, field_gauges, gauge
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
@@ -24,34 +23,12 @@ from housetick.streaming.serving.subscriptions import Subscriptions
 from housetick.v1 import affordability_pb2 as pb
 from housetick.v1.affordability_pb2_grpc import AffordabilityServiceServicer
 
-_FIGURES = {
-    "dhai": "The Dynamic Housing Affordability Index.",
-    "hai": "The Housing Affordability Index.",
-    "hoi_pct": "The share of sales that a median family can afford.",
-    "user_cost_pct": "The yearly cost of owning, over the home's value.",
-    "income_needed": "The income at which the DHAI is 100, in the area's currency.",
-}
-
 
 class AffordabilityService(AffordabilityServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs, self._ledger, self._queries = logs, logs.journal.ledger, Queries(logs, KIND)
-        self._areas = Results(
-            logs,
-            kind=KIND,
-            record=Affordability,
-            noun=f"{KIND} definition",
-            known=lambda: self._ledger.names(KIND),
-            subject_of=lambda name: Subject(kind=KIND, name=name),
-        )
+        self._areas = Results(logs, KIND, AREAS)
         self._crossings = Subscriptions(logs, KIND, Crossing)
-
-    def gauges(self) -> Gauges:
-        labels, areas = ["definition", "area"], [([each.name, each.area], each) for each in self._areas.latest()]
-        yield from field_gauges(KIND, labels, areas, _FIGURES)
-        for fault in ("missing", "stale"):
-            counts = ((names, len(getattr(each, fault))) for names, each in areas)
-            yield gauge(f"{KIND}_{fault}_inputs", f"How many of an area's inputs are {fault}.", labels, counts)
 
     async def _ask(self, request: Any, supposing: Supposing | None = None) -> pb.Affordability:
         asked = AboutArea(request.area, request.period, supposing)

@@ -7,8 +7,10 @@ from functools import partial
 from housetick.books.sums import KeptSums
 from housetick.books.tables import table_for
 from housetick.contracts.choices import BookKind, Feed
-from housetick.contracts.nneg import DEFINITION, KIND, Asked, ExplainedGuarantee, Guarantees, Quote, RateCard, book_name
+from housetick.contracts.names import pair_name
+from housetick.contracts.nneg import DEFINITION, Asked, ExplainedGuarantee, Quote
 from housetick.contracts.records import to_json
+from housetick.processors.nneg.declaration import DECLARATION, GUARANTEES, RATE_CARDS
 from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote, rate_card
@@ -41,7 +43,7 @@ def _moved(step: Step) -> list[Subject]:
 
 async def _reprice(step: Step, subject: Subject) -> Output:
     state, book, basis = step.state, subject.portfolio, subject.name
-    key = f"book/{book_name(book, basis)}" if book else f"card/{basis}"
+    key = GUARANTEES.key(pair_name(book, basis)) if book else RATE_CARDS.key(basis)
     if basis not in state.names(DEFINITION):
         return Output({key: None})
     pricer = _pricer(state, basis)
@@ -75,14 +77,10 @@ def _answers() -> dict[str, Answer]:
     return {"sums": partial(_sums, defaultdict(KeptSums)), "loan": _loan, "quote": _quote}
 
 
-_HEADLINES = {Guarantees: ("guarantee_cost", "loan_value"), RateCard: ()}
 PROCESSOR = Processor(
-    kind=KIND,
-    kinds_served=[DEFINITION],
+    declaration=DECLARATION,
     feeds=_FEEDS,
     moved=_moved,
     work_out=_reprice,
-    records=_HEADLINES,
     answers=_answers,
 )
-main = PROCESSOR.main

@@ -6,22 +6,18 @@ from typing import Any
 
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import NotFoundError, PrunedError
+from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
     DEFINITION,
     KIND,
     Asked,
     ExplainedGuarantee,
-    Guarantees,
     Quote,
     QuoteTerms,
-    RateCard,
-    book_name,
-    portfolio_and_basis,
 )
 from housetick.contracts.protobuf import from_request, to_message
-from housetick.streaming.runtime.failures import Subject
+from housetick.processors.nneg.declaration import GUARANTEES, RATE_CARDS
 from housetick.streaming.serving.calls import Context
-from housetick.streaming.serving.gauges import Gauges, field_gauges
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
@@ -29,52 +25,13 @@ from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 
-_COSTS = {"guarantee_cost_gbp": "The cost of the guarantees.", "loan_value_gbp": "The loans' value, net of that."}
-_TOTALS = {
-    **_COSTS,
-    "loans": "Loans in an equity-release book.",
-    "balance_gbp": "Their balance, rolled up to the day.",
-    "delta_gbp": "The change in cost for house prices up 1%.",
-    "vega_gbp": "The change in cost for volatility up a point.",
-    "rate_sensitivity_gbp": "The change in cost for rates up a point.",
-    "deferment_sensitivity_gbp": "The change in cost for the deferment rate up a point.",
-    "unpriced_loans": "Loans that cannot be priced.",
-    "unpriced_balance_gbp": "The balance of loans that cannot be priced.",
-}
-_SPLITS = {"stresses": "stress", "ages": "age", "ltv_bands": "band", "regions": "region"}
-
-
-def _book_on_basis(name: str) -> Subject:
-    portfolio, basis = portfolio_and_basis(name)
-    return Subject(portfolio=portfolio, kind=DEFINITION, name=basis)
-
 
 class NnegService(NnegServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._logs, self._ledger = logs, logs.journal.ledger
         self._queries = Queries(logs, KIND, BookKind.EQUITY_RELEASE)
-        self._books = Results(
-            logs,
-            kind=KIND,
-            record=Guarantees,
-            noun="book and basis",
-            known=self._pairs,
-            prefix="book/",
-            subject_of=_book_on_basis,
-        )
-        self._cards = Results(
-            logs,
-            kind=KIND,
-            record=RateCard,
-            noun=DEFINITION,
-            known=lambda: self._ledger.names(DEFINITION),
-            prefix="card/",
-            subject_of=lambda name: Subject(kind=DEFINITION, name=name),
-        )
-
-    def _pairs(self) -> list[str]:
-        books = self._ledger.portfolios(BookKind.EQUITY_RELEASE)
-        return [book_name(book, basis) for book in books for basis in self._ledger.names(DEFINITION)]
+        self._books = Results(logs, KIND, GUARANTEES)
+        self._cards = Results(logs, KIND, RATE_CARDS)
 
     async def _basis(self, request: Any, version: int | None = None) -> str:
         if version is None:
@@ -90,17 +47,7 @@ class NnegService(NnegServiceServicer):
         ticket = await self._queries.ticket(request, "", request.portfolio)
         with suppress(PrunedError):  # Its totals remain.
             await self._queries.book(ticket)
-        return book_name(request.portfolio, await self._basis(request, ticket.version))
-
-    def gauges(self) -> Gauges:
-        books, labels = (
-            [([each.portfolio, each.footing.basis], each) for each in self._books.latest()],
-            ["portfolio", "basis"],
-        )
-        yield from field_gauges("nneg", labels, books, _TOTALS)
-        for splits, label in _SPLITS.items():
-            parts = (([*names, split.name], split) for names, book in books for split in getattr(book, splits))
-            yield from field_gauges(f"nneg_{label}", [*labels, label], parts, _COSTS)
+        return pair_name(request.portfolio, await self._basis(request, ticket.version))
 
     async def GetGuarantees(self, request: pb.GetGuaranteesRequest, context: Context) -> pb.GetGuaranteesResponse:
         guarantees = to_message(pb.Guarantees, await self._books.get(await self._book(request), request))

@@ -3,7 +3,8 @@
 import asyncio
 
 from housetick.contracts.choices import Feed
-from housetick.contracts.ownership import KIND, REGISTER, SCHEME, SchemeFigures, Surplus
+from housetick.contracts.ownership import REGISTER, SCHEME
+from housetick.processors.ownership.declaration import DECLARATION, SCHEMES, SURPLUSES
 from housetick.processors.ownership.model.indexed_scheme import Scheme
 from housetick.processors.ownership.model.register import Register
 from housetick.streaming.runtime.failures import Subject
@@ -21,21 +22,16 @@ def _moved(step: Step) -> list[Subject]:
 
 async def _work_out(step: Step, subject: Subject) -> Output:
     state, name = step.state, subject.name
-    key = f"{subject.kind}/{name}"
     if subject.kind == SCHEME:
         scheme = state.definition(SCHEME, name, Scheme)
-        return Output({key: scheme and scheme.figures(name, state.market)})
+        return Output({SCHEMES.key(name): scheme and scheme.figures(name, state.market)})
     register = state.definition(REGISTER, name, Register)
-    return Output({key: register and await asyncio.to_thread(register.surplus, name, state.market)})
+    return Output({SURPLUSES.key(name): register and await asyncio.to_thread(register.surplus, name, state.market)})
 
 
-_HEADLINES = {SchemeFigures: ("value", "first_year_cost", "grant_requirement"), Surplus: ("total_surplus",)}
 PROCESSOR = Processor(
-    kind=KIND,
-    kinds_served=[SCHEME, REGISTER],
+    declaration=DECLARATION,
     feeds=tuple(Feed),
     moved=_moved,
     work_out=_work_out,
-    records=_HEADLINES,
 )
-main = PROCESSOR.main

@@ -11,8 +11,9 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.working import thin_inputs
+from housetick.contracts.choices import LAG
 from housetick.contracts.errors import InputError, NotFoundError
-from housetick.contracts.market import LAG, Lag
+from housetick.contracts.market import Lag
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import BreakingPoint, Risk, Scenario, View, WhatIf

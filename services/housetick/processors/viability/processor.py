@@ -1,7 +1,8 @@
 """The viability service."""
 
 from housetick.contracts.choices import FIGURE_FEEDS
-from housetick.contracts.viability import DEFINITION, KIND, Target
+from housetick.contracts.viability import DEFINITION
+from housetick.processors.viability.declaration import DECLARATION, TARGETS
 from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.model.targets import advance
 from housetick.streaming.runtime.events import Event
@@ -17,21 +18,18 @@ def _moved(step: Step) -> list[Subject]:
 async def _reassess(step: Step, subject: Subject) -> Output:
     name = subject.name
     policy = step.state.definition(DEFINITION, name, Policy)
-    before = step.results.get(name)
+    before = step.results.get(TARGETS.key(name))
     if policy is None and (before is None or before.removed):
         return Output()
     # A policy that failed may have been redefined at that version, and its calendar has not been read since.
     redefined = step.defines(DEFINITION) or step.has_failed(subject)
     target, changes = advance(name, policy, before, step.state.market, redefined)
-    return Output({name: target}, [Event(name, change) for change in changes])
+    return Output({TARGETS.key(name): target}, [Event(name, change) for change in changes])
 
 
 PROCESSOR = Processor(
-    kind=KIND,
-    kinds_served=[DEFINITION],
+    declaration=DECLARATION,
     feeds=FIGURE_FEEDS,
     moved=_moved,
     work_out=_reassess,
-    records={Target: ("target_pct", "adopted_pct")},
 )
-main = PROCESSOR.main

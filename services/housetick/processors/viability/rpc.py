@@ -8,12 +8,11 @@ from housetick.contracts.choices import TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.protobuf import to_message
-from housetick.contracts.viability import DEFINITION, KIND, Target, TargetChange, TargetSnapshot, in_force
+from housetick.contracts.viability import KIND, Target, TargetChange, TargetSnapshot, in_force
+from housetick.processors.viability.declaration import TARGETS
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.events import Cursor
-from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.serving.calls import Context
-from housetick.streaming.serving.gauges import Gauges, field_gauges, gauge
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.results import Results
 from housetick.streaming.serving.subscriptions import checked_cursor, events_after
@@ -24,34 +23,8 @@ from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
 
 class ViabilityService(ViabilityServiceServicer):
     def __init__(self, logs: Logs) -> None:
-        self._journal, self._results, self._events = logs.journal, logs.results_of(KIND), logs.events_of(KIND)
-        self._targets = Results(
-            logs,
-            kind=KIND,
-            record=Target,
-            noun="policy",
-            known=self._policies,
-            subject_of=lambda name: Subject(kind=DEFINITION, name=name),
-        )
-
-    def _policies(self) -> set[str]:
-        """A policy that has been removed is still known, for its history."""
-        return {*self._journal.ledger.names(DEFINITION), *self._results.latest}
-
-    def gauges(self) -> Gauges:
-        targets = [target for target in self._targets.latest() if not target.removed]
-        kinds = (
-            (t.policy, kind, pct)
-            for t in targets
-            for kind, pct in (("indicative", t.target_pct), ("adopted", t.adopted_pct))
-        )
-        shares = (([policy, kind], percent / 100) for policy, kind, percent in kinds if percent is not None)
-        yield gauge("viability_target_ratio", "The share of homes to be affordable.", ["policy", "kind"], shares)
-        outside = (([target.policy], target.outside_matrix) for target in targets)
-        yield gauge("viability_outside_matrix", "Whether an index has left the matrix.", ["policy"], outside)
-        inputs = (([target.policy, each.name], each) for target in targets for each in target.inputs)
-        meanings = {"change_pct": "An index's change from its base."}
-        yield from field_gauges("viability_index", ["policy", "index"], inputs, meanings)
+        self._journal, self._results, self._events = logs.journal, logs.results[KIND], logs.events[KIND]
+        self._targets = Results(logs, KIND, TARGETS)
 
     async def _history(self, target: Target) -> list[TargetChange]:
         await self._events.catch_up()

@@ -1,8 +1,8 @@
 """Writing definitions into the journal."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 
-from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError, suggestion
 from housetick.streaming.journal.entries import Definition
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE
@@ -21,3 +21,12 @@ async def define(journal: Journal, bodies: Mapping[tuple[str, str], str | None])
     for kind, name in changed:
         await journal.append(Definition(kind=kind, name=name, body=bodies[kind, name]))
     return changed
+
+
+def waits_for(definition: str, *, noun: str, wanted: Iterable[str], known: Collection[str], verb: str) -> list[str]:
+    """Warn of each thing that a definition names and that is not there yet. It may come later, so is no error."""
+    return [
+        f'{definition} waits for the {noun} "{name}", which has not been {verb}.{suggestion(name, known)}'
+        for name in wanted
+        if name not in known
+    ]

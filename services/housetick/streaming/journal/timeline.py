@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import ParamSpec, TypeVar
 
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import LAG, Feed
 from housetick.contracts.errors import CorruptLogError, InputError
-from housetick.contracts.market import LAG, Lag
+from housetick.contracts.market import Lag
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.streaming.journal.batches import read_batch

@@ -1,13 +1,14 @@
 """The processor runtime: journal entries in, in order; events and results out."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from prometheus_client import Gauge, Histogram
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.declarations import ProcessorDeclaration
 from housetick.contracts.errors import HousetickError, PrunedError, UnavailableError
 from housetick.contracts.status import Failure
 from housetick.streaming.journal.entries import Book, Definition, Entry, Release, now
@@ -40,18 +41,18 @@ _LAST_DELAY = Gauge(
 class Processor:
     """A service that keeps results current. Its output must depend on nothing but the logs."""
 
-    kind: str
-    kinds_served: Collection[str]
-    """The kinds of definition or book that it has results for. Until there is one, it reads no ticks."""
+    declaration: ProcessorDeclaration
     feeds: Collection[Feed]
     moved: Callable[[Step], list[Subject]]
     """Gives the subjects that an entry may have changed, or has removed."""
     work_out: Callable[[Step, Subject], Awaitable[Output]]
     """Gives one subject's results and events. Whatever it raises becomes that subject's failure."""
-    records: Mapping[type, Sequence[str]]
-    """Its kinds of result, each with the fields that a preview compares."""
     answers: Callable[[], Mapping[str, Answer]] | None = None
     """Makes what its workers answer, if it has any."""
+
+    @property
+    def kind(self) -> str:
+        return self.declaration.name
 
     async def main(self, service: Service) -> None:
         timeline = Timeline(Journal(service.bus), self.feeds)
@@ -96,11 +97,14 @@ class Processor:
         return Output(changes, output.events)
 
     def serves(self, entry: Entry) -> bool:
-        return isinstance(entry, Book | Definition) and entry.kind in self.kinds_served
+        """Tell whether an entry gives it something to work out. Until one does, it reads no ticks."""
+        kinds_served = {result.definition or result.book for result in self.declaration.results}
+        return isinstance(entry, Book | Definition) and entry.kind in kinds_served
 
     def decoded(self, published: ResultLog) -> dict[str, Any]:
         stored = published.latest | published.failures
-        return {key: avro.decode(value, *self.records, Failure) for key, value in stored.items()}
+        records = [result.record for result in self.declaration.results]
+        return {key: avro.decode(value, *records, Failure) for key, value in stored.items()}
 
 
 class _Runtime:

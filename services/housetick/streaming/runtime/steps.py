@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from housetick.books.sums import Sums
-from housetick.contracts.choices import BookKind, Cause, Feed
-from housetick.contracts.market import LAG
+from housetick.contracts.choices import LAG, BookKind, Cause, Feed
 from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Entry, Release
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.events import Event

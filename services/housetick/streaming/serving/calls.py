@@ -1,12 +1,13 @@
 """What every RPC shares: a check of its token, errors as status codes, and counts."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
 from typing import Any
 
 import grpc
 from prometheus_client import Counter, Gauge, Histogram
 
+from housetick.contracts.declarations import Rpc
 from housetick.contracts.errors import (
     AccessError,
     FailedError,
@@ -17,7 +18,7 @@ from housetick.contracts.errors import (
     UnknownTokenError,
 )
 from housetick.streaming.runtime.tokens import Gate
-from housetick.streaming.serving.permissions import CALLER, check_method, checked_request
+from housetick.streaming.serving.permissions import CALLER, check_role, checked_request
 
 Context = grpc.aio.ServicerContext[Any, Any]
 
@@ -40,8 +41,11 @@ _LONGEST_DETAILS = 2000
 
 
 class Reporting(grpc.aio.ServerInterceptor):
-    def __init__(self, ready: Callable[[], bool], gate: Gate) -> None:
-        self._ready, self._gate = ready, gate
+    def __init__(self, ready: Callable[[], bool], gate: Gate, rpcs: Mapping[str, Rpc]) -> None:
+        """`rpcs` holds the declaration of every RPC that the server has, by name."""
+        self._ready = ready
+        self._gate = gate
+        self._rpcs = rpcs
 
     async def intercept_service(
         self,
@@ -52,18 +56,19 @@ class Reporting(grpc.aio.ServerInterceptor):
         if handler is None or details.method.startswith("/grpc.health."):
             return handler
         method = details.method.rpartition("/")[2]
+        rpc = self._rpcs[method]
         authorization = next(
             (str(value) for key, value in details.invocation_metadata or () if key == "authorization"), None
         )
 
         def admitted(request: Any) -> Any:
             CALLER.set(grant := self._gate.grant(authorization))
-            check_method(grant, method)
+            check_role(grant, rpc)
             if not self._ready():
                 raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
             if handler.request_streaming:
-                return (checked_request(grant, method, each) async for each in request)
-            return checked_request(grant, method, request)
+                return (checked_request(grant, rpc, each) async for each in request)
+            return checked_request(grant, rpc, request)
 
         async def answer(request: object, context: Context) -> object:
             async with self._reported(method, context):

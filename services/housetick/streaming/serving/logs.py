@@ -1,5 +1,8 @@
-"""The logs that the gateway follows. Each is opened once, by whichever service first wants it."""
+"""The logs that the gateway follows. It reads each once, for all its callers."""
 
+from collections.abc import Sequence
+
+from housetick.contracts.declarations import ProcessorDeclaration
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka.connection import Bus
@@ -12,20 +15,14 @@ from housetick.streaming.serving.backlogs import Backlogs
 
 
 class Logs:
-    def __init__(self, bus: Bus) -> None:
+    def __init__(self, bus: Bus, processors: Sequence[ProcessorDeclaration]) -> None:
         self.journal = Journal(bus)
         self.timeline = Timeline(self.journal)
         self.dead_letters = DeadLetters(bus)
         self.heartbeats = Heartbeats(bus)
         self.backlogs = Backlogs(self.journal)
-        self.results: dict[str, ResultLog] = {}
-        self.events: dict[str, EventLog] = {}
-
-    def results_of(self, kind: str) -> ResultLog:
-        return self.results.setdefault(kind, ResultLog(self.journal.bus, kind))
-
-    def events_of(self, kind: str) -> EventLog:
-        return self.events.setdefault(kind, EventLog(self.journal.bus, kind))
+        self.results = {processor.name: ResultLog(bus, processor.name) for processor in processors}
+        self.events = {processor.name: EventLog(bus, processor.name) for processor in processors if processor.events}
 
     @property
     def followers(self) -> list[Follower]:

@@ -1,44 +1,35 @@
-"""What a token lets a call do. A method is a write unless its name says otherwise."""
+"""Holding a call to what its token allows. Each RPC declares the role that it needs and the portfolios it concerns."""
 
 from collections.abc import Iterable
 from contextvars import ContextVar
 from typing import Any
 
 from housetick.contracts.choices import Role
+from housetick.contracts.declarations import Rpc
 from housetick.contracts.errors import AccessError
 from housetick.streaming.runtime.tokens import Grant
 
 CALLER: ContextVar[Grant] = ContextVar("caller")
-_READS = ("Get", "List", "Watch", "Stream", "Explain", "Rank", "Suppose", "Run", "Find", "Quote", "ServerReflection")
-_OF_THE_MARKET = ("policy", "basis", "affordability", "scheme", "register")
-"""The kinds of definition that say nothing of any portfolio."""
+"""What the token of the call that is being answered allows."""
 
 
-def is_a_read(method: str) -> bool:
-    return method.startswith(_READS)
-
-
-def check_method(grant: Grant, method: str) -> None:
-    if not is_a_read(method) and grant.role is not Role.WRITE:
+def check_role(grant: Grant, rpc: Rpc) -> None:
+    if rpc.role is Role.WRITE and grant.role is not Role.WRITE:
         raise AccessError("This token can only read.")
-    if method == "Publish":
-        grant.check_unlimited()
 
 
-def checked_request(grant: Grant, method: str, request: Any) -> Any:
+def checked_request(grant: Grant, rpc: Rpc, request: Any) -> Any:
+    """Return the request, unless it concerns a portfolio that the token does not cover."""
     if not grant.portfolios:
         return request
-    if (method, getattr(request, "kind", "")) == ("GetDefinition", "portfolio"):
-        grant.check_covers([request.name])
-    elif "Definition" in method and request.kind not in _OF_THE_MARKET:
+    portfolios = rpc.concerns(request)
+    if portfolios is None:
         grant.check_unlimited()
-    # A load names its portfolio once, and a message that names another is refused as bad input.
-    if hasattr(request, "portfolio") and (request.portfolio or method != "LoadBook"):
-        grant.check_covers([request.portfolio])
-    grant.check_covers(change.portfolio for change in getattr(request, "changes", ()))
-    grant.check_covers(getattr(request, "portfolios", ()))
+    else:
+        grant.check_covers(portfolios)
     return request
 
 
 def visible(portfolios: Iterable[str]) -> list[str]:
-    return list(filter(CALLER.get().covers, portfolios))
+    """Return those of these portfolios that the caller's token covers."""
+    return [portfolio for portfolio in portfolios if CALLER.get().covers(portfolio)]

@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
+from housetick.contracts.declarations import ResultKind
 from housetick.contracts.errors import FailedError, HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.contracts.names import pair_name, portfolio_and_definition
 from housetick.contracts.status import Failure
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.failures import Subject
@@ -18,35 +20,47 @@ T = TypeVar("T")
 
 
 class Results(Generic[T]):
-    def __init__(
-        self,
-        logs: Logs,
-        kind: str,
-        record: type[T],
-        noun: str,
-        known: Callable[[], Collection[str]],
-        prefix: str = "",
-        *,
-        subject_of: Callable[[str], Subject],
-    ) -> None:
-        """`known` gives the names that should have a result. `prefix` sets these apart from others in the log.
+    """The results of one declared kind, by the name of the definition, the portfolio or the pair that has them."""
 
-        `subject_of` gives the subject whose failure would leave a name with no result.
-        """
-        self._subject_of = subject_of
-        self._journal, self._log = logs.journal, logs.results_of(kind)
-        self._kind, self._record, self._noun, self._known, self._prefix = kind, record, noun, known, prefix
+    def __init__(self, logs: Logs, processor: str, kind: ResultKind[T]) -> None:
+        self._journal = logs.journal
+        self._log = logs.results[processor]
+        self._processor = processor
+        self._kind = kind
+
+    def _known(self) -> Collection[str]:
+        """Return the names that should have a result."""
+        ledger, kind = self._journal.ledger, self._kind
+        portfolios = ledger.portfolios(kind.book) if kind.book else []
+        definitions = ledger.names(kind.definition) if kind.definition else []
+        if kind.book and kind.definition:
+            return [pair_name(portfolio, definition) for portfolio in portfolios for definition in definitions]
+        if kind.outlives_its_definition:
+            return {*definitions, *(key.removeprefix(kind.key_prefix) for key in self._latest_keys())}
+        return portfolios or definitions
+
+    def _latest_keys(self) -> list[str]:
+        return sorted(key for key in self._log.latest if key.startswith(self._kind.key_prefix))
+
+    def _subject_of(self, name: str) -> Subject:
+        """Return the subject whose failure would leave this name with no result."""
+        if not self._kind.definition:
+            return Subject(portfolio=name)
+        if not self._kind.book:
+            return Subject(kind=self._kind.definition, name=name)
+        portfolio, definition = portfolio_and_definition(name)
+        return Subject(portfolio=portfolio, kind=self._kind.definition, name=definition)
 
     async def check_known(self, *names: str) -> None:
         if set(names) - set(self._known()):
             await journal_version(self._journal)
         if strange := set(names) - set(self._known()):
-            raise NotFoundError.among(self._noun, min(strange), self._known())
+            raise NotFoundError.among(self._kind.noun, min(strange), self._known())
 
     async def _version(self, name: str, request: Any) -> int:
         wanted = given_version(request)
         await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
-        if not self._log.has_held(self._prefix + name):
+        if not self._log.has_held(self._kind.key(name)):
             await self.check_known(name)
         return await result_version(self._journal, self._log, wanted)
 
@@ -59,14 +73,14 @@ class Results(Generic[T]):
 
     def _absence(self, name: str, request: Any, version: int) -> HousetickError:
         if version < self._journal.ledger.version and given_version(request) is None:
-            return UnavailableError(f'"{name}" has no result yet. Is the {self._kind} service running?')
-        return NotFoundError(f'There was no {self._noun} "{name}" at version {version}.')
+            return UnavailableError(f'"{name}" has no result yet. Is the {self._processor} service running?')
+        return NotFoundError(f'There was no {self._kind.noun} "{name}" at version {version}.')
 
     async def get(self, name: str, request: Any) -> T:
         """At the request's version."""
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
-        if (result := await self._log.at(self._prefix + name, version)) is None:
+        if (result := await self._log.at(self._kind.key(name), version)) is None:
             raise self._absence(name, request, version)
         return self._at(result, version)
 
@@ -74,7 +88,7 @@ class Results(Generic[T]):
         """Likewise, for a name that has several results. Each is decoded only if it is wanted."""
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
-        found = await self._log.members_at(self._prefix + name, version)
+        found = await self._log.members_at(self._kind.key(name), version)
         if not found and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
         return {member: partial(self._at, result, version) for member, result in found.items()}
@@ -82,23 +96,24 @@ class Results(Generic[T]):
     async def history(self, name: str, request: Any, versions: Iterable[int]) -> list[T]:
         """As it stood at each of these versions before the request's, and at that."""
         last = await self._version(name, request)
-        found = await self._log.at_each(self._prefix + name, (min(version, last) for version in (*versions, last)))
-        return [avro.decode(result, self._record) for result in found]
+        found = await self._log.at_each(self._kind.key(name), (min(version, last) for version in (*versions, last)))
+        return [avro.decode(result, self._kind.record) for result in found]
 
     async def version_before(self, name: str, version: int) -> int:
         """The last at which the result was not as it is at `version`, or the first at which there was one."""
         await self._log.reach(version)
-        versions = self._log.versions(self._prefix + name)
+        versions = self._log.versions(self._kind.key(name))
         count = bisect_right(versions, version)
         return versions[count - 1] - 1 if count > 1 else versions[0] if count else version
 
     def latest(self) -> list[T]:
         """The last result of a subject that has failed is out of date, and is left out."""
-        return [
-            avro.decode(result, self._record)
-            for key, result in sorted(self._log.latest.items())
-            if key.startswith(self._prefix) and not self.has_failed(name_in(key.removeprefix(self._prefix)))
-        ]
+        results = []
+        for key in self._latest_keys():
+            name = name_in(key.removeprefix(self._kind.key_prefix))
+            if not self.has_failed(name):
+                results.append(avro.decode(self._log.latest[key], self._kind.record))
+        return results
 
     async def watch(self, name: str, request: Any, member: str | None = None) -> AsyncIterator[T]:
         """The result now and every later one; or every one after the request's `after_version`.
@@ -106,13 +121,13 @@ class Results(Generic[T]):
         It ends with an error when its subject has failed, because silence would look like a result that still holds.
         """
         await self.check_known(name)
-        key = self._prefix + (name if member is None else member_key(name, member))
+        key = self._kind.key(name if member is None else member_key(name, member))
         seen = given_version(request, "after_version")
         if seen is None:
             seen = self._log.version
             await self._check_not_failed(name, seen)
             if result := self._log.latest.get(key):
-                yield avro.decode(result, self._record)
+                yield avro.decode(result, self._kind.record)
         elif seen > self._journal.ledger.version and seen > await journal_version(self._journal):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
@@ -121,10 +136,10 @@ class Results(Generic[T]):
                 await self._log.advance()
             for seen, result in pending:
                 if not result and seen == pending[-1][0] and key not in self._log.latest:
-                    raise NotFoundError(f'The {self._noun} "{name}" was removed at version {seen}.')
+                    raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
                 if result:
-                    yield avro.decode(result, self._record)
+                    yield avro.decode(result, self._kind.record)
 
     def _at(self, result: bytes, version: int) -> T:
         """Nothing has moved it since it was worked out."""
-        return cast(T, replace(cast(Any, avro.decode(result, self._record)), version=version))
+        return cast(T, replace(cast(Any, avro.decode(result, self._kind.record)), version=version))

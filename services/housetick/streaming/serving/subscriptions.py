@@ -45,7 +45,7 @@ async def events_after(events: EventLog, cursor: Cursor, subjects: Container[str
 
 class Subscriptions(Generic[T]):
     def __init__(self, logs: Logs, kind: str, record: type[T]) -> None:
-        self._journal, self._results, self._events = logs.journal, logs.results_of(kind), logs.events_of(kind)
+        self._journal, self._results, self._events = logs.journal, logs.results[kind], logs.events[kind]
         self._record = record
 
     async def latest(self, subjects: Collection[str] = (), most: int = 100) -> list[T]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from housetick.contracts.choices import LAG
 from housetick.contracts.errors import InputError
-from housetick.contracts.market import LAG, Lag
+from housetick.contracts.known_definitions import known_definition_kinds
+from housetick.contracts.market import Lag
 from housetick.contracts.names import checked_name
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.records import to_json_fields
@@ -24,7 +26,6 @@ RECORDS: dict[str, type] = {
     LAG: Lag,
 }
 BANK_OF_ENGLAND = Path(__file__).with_name("boe.toml")
-_OTHER_KINDS = ("policy", "basis", "affordability", "scheme", "register")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +37,13 @@ class Defined:
         """TOML files, or what they would hold. Other services' sections are passed over."""
         found: dict[tuple[str, str], object] = {}
         readers = {kind: plain_reader(kind, record) for kind, record in RECORDS.items()}
+        other_kinds = set(known_definition_kinds()) - set(readers)
         for source in sources:
             if isinstance(source, Path):
                 source = BANK_OF_ENGLAND if str(source) == "boe" and not source.is_file() else source
             place, sections = (source, read_toml(source)) if isinstance(source, Path) else (Path("definitions"), source)
             found |= definitions_in(
-                {kind: each for kind, each in sections.items() if kind not in _OTHER_KINDS}, place, readers
+                {kind: each for kind, each in sections.items() if kind not in other_kinds}, place, readers
             )
         return cls(found)
 

@@ -10,13 +10,12 @@ from housetick.contracts.portfolio import KIND, ExplainedLoan, Movement, Valuati
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.records import from_fields, to_json
 from housetick.contracts.risk import View, WhatIf
+from housetick.processors.portfolio.declaration import VALUATIONS
 from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import sources_of
 from housetick.streaming.journal.books import read_rejects
 from housetick.streaming.journal.entries import Release
-from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.serving.calls import Context
-from housetick.streaming.serving.gauges import Gauges, field_gauges, gauge, timestamp
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
 from housetick.streaming.serving.queries import Queries
@@ -25,52 +24,17 @@ from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 
-_TOTALS = {
-    "loans": "Loans in a portfolio.",
-    "balance_gbp": "Their balance.",
-    "indexed_value_gbp": "The indexed value of their homes.",
-    "weighted_ltv_pct": "Their LTV, weighted by balance.",
-    "negative_equity_loans": "Loans above their home's value.",
-    "negative_equity_balance_gbp": "The balance of loans above their home's value.",
-    "shortfall_gbp": "By how much those loans exceed their homes' values.",
-    "unvalued_loans": "Loans that cannot be valued.",
-    "unvalued_balance_gbp": "The balance of loans that cannot be valued.",
-}
 _MOST_RELEASES = 240
-_SPLITS = {"ltv_bands": "band", "regions": "region", "property_types": "type", "index_levels": "level"}
+_SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")
 
 
 class PortfolioService(BookWrites, PortfolioServiceServicer):
     def __init__(self, logs: Logs) -> None:
         self._journal, self._queries = logs.journal, Queries(logs, KIND)
-        self._valuations = Results(
-            logs,
-            kind=KIND,
-            record=Valuation,
-            noun="mortgage portfolio",
-            known=self._portfolios,
-            prefix="valuation/",
-            subject_of=lambda name: Subject(portfolio=name),
-        )
+        self._valuations = Results(logs, KIND, VALUATIONS)
 
     def _portfolios(self) -> list[str]:
         return self._journal.ledger.portfolios(BookKind.MORTGAGE)
-
-    def gauges(self) -> Gauges:
-        books = self._valuations.latest()
-        yield from field_gauges("portfolio", ["portfolio"], (([book.portfolio], book) for book in books), _TOTALS)
-        months = (([book.portfolio], timestamp(book.as_at)) for book in books if book.as_at)
-        yield gauge("portfolio_as_at_timestamp_seconds", "The start of the index month.", ["portfolio"], months)
-        for splits, label in _SPLITS.items():
-            parts = (([book.portfolio, split.name], split) for book in books for split in getattr(book, splits))
-            names = ("loans", "balance_gbp", "indexed_value_gbp")
-            meanings = {name: f"As housetick_portfolio_{name}, by {label}." for name in names}
-            yield from field_gauges(f"portfolio_{label}", ["portfolio", label], parts, meanings)
-        positions = (
-            ([book.portfolio, band.name], position) for book in books for position, band in enumerate(book.ltv_bands)
-        )
-        meaning = "A band's place, from the lowest LTV up. Its name does not sort so."
-        yield gauge("portfolio_band_position", meaning, ["portfolio", "band"], positions)
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
         await journal_version(self._journal)
@@ -89,19 +53,13 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             valuation=to_message(pb.Valuation, valuation), journal_version=self._journal.ledger.version
         )
 
-    async def WatchValuation(
-        self, request: pb.WatchValuationRequest, context: Context
-    ) -> AsyncIterator[pb.WatchValuationResponse]:
-        async for valuation in self._valuations.watch(request.portfolio, request):
-            yield pb.WatchValuationResponse(valuation=to_message(pb.Valuation, valuation))
-
     async def GetValuationHistory(
         self, request: pb.GetValuationHistoryRequest, context: Context
     ) -> pb.GetValuationHistoryResponse:
         entries = enumerate(self._journal.ledger.entries[: given_version(request)])
         before_releases = [at for at, entry in entries if isinstance(entry, Release) and entry.feed is Feed.HPI]
         found = await self._valuations.history(request.portfolio, request, before_releases[-_MOST_RELEASES:])
-        no_splits: dict[str, Any] = dict.fromkeys((*_SPLITS, "unvalued"), ())
+        no_splits: dict[str, Any] = dict.fromkeys(_SPLITS, ())
         by_month = {each.as_at: replace(each, **no_splits) for each in found if each.as_at}
         return pb.GetValuationHistoryResponse(valuations=(to_message(pb.Valuation, each) for each in by_month.values()))
 

@@ -1,0 +1,51 @@
+"""What the NNEG processor takes, publishes and serves."""
+
+from housetick.contracts.choices import BookKind, Role
+from housetick.contracts.declarations import (
+    DefinitionKind,
+    ProcessorDeclaration,
+    ResultKind,
+    Rpc,
+    RpcService,
+    its_portfolio,
+    no_portfolio,
+)
+from housetick.contracts.nneg import DEFINITION, KIND, Guarantees, RateCard
+from housetick.processors.nneg import gauges
+
+GUARANTEES = ResultKind(
+    record=Guarantees,
+    book=BookKind.EQUITY_RELEASE,
+    definition=DEFINITION,
+    noun="book and basis",
+    key_prefix="book/",
+    compared=("guarantee_cost", "loan_value"),
+    gauges=(gauges.TOTALS, *gauges.SPLITS),
+)
+RATE_CARDS = ResultKind(record=RateCard, definition=DEFINITION, noun="basis", key_prefix="card/")
+
+DECLARATION = ProcessorDeclaration(
+    name=KIND,
+    port_offset=13,
+    definitions=(
+        DefinitionKind(
+            name=DEFINITION, reader="housetick.processors.nneg.readers.basis_file:read_basis", about_portfolios=False
+        ),
+    ),
+    results=(GUARANTEES, RATE_CARDS),
+    rpc_services=(
+        RpcService(
+            name="NnegService",
+            proto="nneg",
+            servicer="housetick.processors.nneg.rpc:NnegService",
+            rpcs=(
+                Rpc(name="GetGuarantees", role=Role.READ, concerns=its_portfolio),
+                Rpc(name="WatchGuarantees", role=Role.READ, concerns=its_portfolio),
+                Rpc(name="ExplainGuarantee", role=Role.READ, concerns=its_portfolio),
+                Rpc(name="QuoteLoan", role=Role.READ, concerns=no_portfolio),
+                Rpc(name="GetRateCard", role=Role.READ, concerns=no_portfolio),
+                Rpc(name="WatchRateCard", role=Role.READ, concerns=no_portfolio),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,75 @@
+"""What `apply` checks before it writes the portfolio's definitions.
+
+Each year of each scenario is a pass over the loans, so a portfolio can have only so many scenarios and limits.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+
+from housetick.contracts.errors import InputError
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
+from housetick.contracts.risk import Limit, Scenario
+from housetick.streaming.journal.definitions import waits_for
+from housetick.streaming.journal.state import State
+
+MOST_SCENARIO_YEARS = 1000
+MOST_LIMITS = 500
+
+
+def check_settings(applied: Mapping[str, PortfolioSettings], state: State) -> Iterator[str]:
+    for name, settings in applied.items():
+        yield from _books_awaited(f'{KIND} "{name}"', [name], state)
+        yield from _definition_awaited(f'{KIND} "{name}"', kind=CALIBRATION, name=settings.calibration, state=state)
+
+
+def check_scenarios(applied: Mapping[str, Scenario], state: State) -> Iterator[str]:
+    _refuse_too_many_years(state.all(SCENARIO, Scenario))
+    for name, scenario in applied.items():
+        yield from _books_awaited(f'{SCENARIO} "{name}"', scenario.portfolios, state)
+
+
+def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
+    _refuse_too_many_limits(state.all(LIMIT, Limit))
+    for name, limit in applied.items():
+        yield from _books_awaited(f'{LIMIT} "{name}"', limit.portfolios, state)
+        yield from _definition_awaited(f'{LIMIT} "{name}"', kind=SCENARIO, name=limit.scenario, state=state)
+
+
+def _books_awaited(definition: str, portfolios: Iterable[str], state: State) -> list[str]:
+    return waits_for(definition, noun="portfolio", wanted=portfolios, known=state.books, verb="loaded")
+
+
+def _definition_awaited(definition: str, *, kind: str, name: str, state: State) -> list[str]:
+    if not name:
+        return []
+    return waits_for(definition, noun=kind, wanted=[name], known=state.names(kind), verb="applied")
+
+
+def _refuse_too_many_years(scenarios: Mapping[str, Scenario]) -> None:
+    years = _most_for_one_portfolio([(scenario.portfolios, len(scenario.years)) for scenario in scenarios.values()])
+    if years > MOST_SCENARIO_YEARS:
+        raise InputError(
+            f"A portfolio's scenarios would have {years:,} years in all, and the limit is {MOST_SCENARIO_YEARS:,}. "
+            "Remove some, shorten their paths, or give them `portfolios`. Nothing was applied."
+        )
+
+
+def _refuse_too_many_limits(limits: Mapping[str, Limit]) -> None:
+    count = _most_for_one_portfolio([(limit.portfolios, 1) for limit in limits.values()])
+    if count > MOST_LIMITS:
+        raise InputError(
+            f"A portfolio would have {count:,} limits, and can have {MOST_LIMITS:,}. "
+            "Remove some, or give them `portfolios`. Nothing was applied."
+        )
+
+
+def _most_for_one_portfolio(sizes: list[tuple[tuple[str, ...], int]]) -> int:
+    """Each size counts for the portfolios named beside it, or for all if none is."""
+    for_all = 0
+    by_portfolio: Counter[str] = Counter()
+    for portfolios, size in sizes:
+        if not portfolios:
+            for_all += size
+        for portfolio in set(portfolios):
+            by_portfolio[portfolio] += size
+    return for_all + max(by_portfolio.values(), default=0)

@@ -1,0 +1,63 @@
+"""The Prometheus gauges of each policy. One that has been removed has none."""
+
+from collections.abc import Iterator
+
+from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in, ratio_in
+from housetick.contracts.viability import Target
+
+
+def _targets(target: Target) -> Iterator[Row]:
+    if target.removed:
+        return
+    if target.target_pct is not None:
+        yield [target.policy, "indicative"], target.target_pct
+    if target.adopted_pct is not None:
+        yield [target.policy, "adopted"], target.adopted_pct
+
+
+def _policy(target: Target) -> Iterator[Row]:
+    if not target.removed:
+        yield [target.policy], target
+
+
+def _indices(target: Target) -> Iterator[Row]:
+    if not target.removed:
+        for index in target.inputs:
+            yield [target.policy, index.name], index
+
+
+TABLES = (
+    GaugeTable(
+        labels=("policy", "kind"),
+        rows=_targets,
+        gauges=(
+            Gauge(
+                name="viability_target_ratio",
+                read=lambda percent: percent / 100,
+                meaning="The share of homes to be affordable.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("policy",),
+        rows=_policy,
+        gauges=(
+            Gauge(
+                name="viability_outside_matrix",
+                read=figure_in("outside_matrix"),
+                meaning="Whether an index has left the matrix.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("policy", "index"),
+        rows=_indices,
+        gauges=(
+            Gauge(
+                name="viability_index_change_ratio",
+                read=ratio_in("change_pct"),
+                meaning="An index's change from its base.",
+            ),
+        ),
+    ),
+)
