@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from housetick.books.indexing import NO_VALUATION, Basis, IndexTable
+from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.loans import month_of
 from housetick.contracts.regions import REGIONS
 from housetick.market.areas import Geography
@@ -54,7 +54,7 @@ class Indexed:
 
     values: Ints
     """Pence. Zero for a loan that cannot be valued."""
-    bases: NDArray[np.uint8]
+    levels: NDArray[np.uint8]
     sources: NDArray[np.int16]
     by_type: NDArray[np.bool_]
     regions: NDArray[np.int32]
@@ -62,7 +62,7 @@ class Indexed:
 
     @property
     def valued(self) -> NDArray[np.bool_]:
-        return self.bases < Basis.NO_VALUATION
+        return self.levels < IndexLevel.NO_VALUATION
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,12 +182,12 @@ class Block:
             self.frame["property_type"].to_numpy(),
             table.slots(self.frame["month"].to_numpy()),
         )
-        bases, factors = table.bases[cell], table.factors[cell]
+        levels, factors = table.levels[cell], table.factors[cell]
         if shocks is not None:
             factors *= shocks[regions[places], cell[1]]
         values = np.maximum(np.rint(self.frame["valuation"].to_numpy() * factors), 1).astype(np.int64)
-        values[bases >= Basis.NO_VALUATION] = 0
-        return Indexed(values, bases, table.sources[cell], table.by_type[cell], regions[places], factors)
+        values[levels >= IndexLevel.NO_VALUATION] = 0
+        return Indexed(values, levels, table.sources[cell], table.by_type[cell], regions[places], factors)
 
 
 def _short_hashes(ids: pl.Series) -> NDArray[np.uint32]:

@@ -30,7 +30,7 @@ NO_VALUATION = 0
 """The valuation month of a loan that lacks a valuation or its date."""
 
 
-class Basis(IntEnum):
+class IndexLevel(IntEnum):
     """What a value rests on. From NO_VALUATION on, why there is none."""
 
     DISTRICT = 0
@@ -97,7 +97,7 @@ class IndexTable:
 
         shape = (len(chains), len(PROPERTY_TYPES), self._width + 3)
         self.factors = np.zeros(shape)
-        self.bases = np.full(shape, Basis.NO_INDEX, dtype=np.uint8)
+        self.levels = np.full(shape, IndexLevel.NO_INDEX, dtype=np.uint8)
         self.sources = np.full(shape, -1, dtype=np.int16)
         """Positions in `areas`."""
         self.by_type = np.zeros(shape, dtype=np.bool_)
@@ -109,23 +109,23 @@ class IndexTable:
                 usable = ~np.isnan(growth[area].factors)
                 np.copyto(self.factors[row, :, 2:-1], growth[area].factors, where=usable)
                 np.copyto(self.by_type[row, :, 2:-1], growth[area].by_type, where=usable)
-                np.copyto(self.bases[row, :, 2:-1], np.uint8(Basis[tier_of(area).name]), where=usable)
+                np.copyto(self.levels[row, :, 2:-1], np.uint8(IndexLevel[tier_of(area).name]), where=usable)
                 np.copyto(self.sources[row, :, 2:-1], np.int16(self.areas.index(area)), where=usable)
             if chaining and self.as_at is not None:
                 self._chain_on(row, chaining, self.as_at - grid.first)
         if self.latest is not None:
-            self.factors[..., -1], self.bases[..., -1] = 1.0, Basis.NOT_INDEXED
-        self.bases[..., 0] = Basis.NO_VALUATION
+            self.factors[..., -1], self.levels[..., -1] = 1.0, IndexLevel.NOT_INDEXED
+        self.levels[..., 0] = IndexLevel.NO_VALUATION
         self.factors *= 1 + self.shock
 
     def _chain_on(self, row: int, chaining: Chaining, as_at: int) -> None:
         for kind in range(len(PROPERTY_TYPES)):
-            factors, bases, sources, by_type = (
-                each[row, kind, 2:-1] for each in (self.factors, self.bases, self.sources, self.by_type)
+            factors, levels, sources, by_type = (
+                each[row, kind, 2:-1] for each in (self.factors, self.levels, self.sources, self.by_type)
             )
             joint, chained = chaining.chained(self.grid, np.where(factors > 0, factors, np.nan), as_at)
             months = ~np.isnan(chained)
-            factors[months], bases[months] = chained[months], Basis.NATIONWIDE
+            factors[months], levels[months] = chained[months], IndexLevel.NATIONWIDE
             sources[months], by_type[months] = (-1, False) if chaining.throughout else (sources[joint], by_type[joint])
             self.joints[row, kind] = joint + self.grid.first
 

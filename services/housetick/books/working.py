@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from housetick.books.block import REGION_CODES, Block
-from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, Basis, IndexTable
+from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
 from housetick.books.price_age import book_freshness
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.loans import Working
@@ -26,18 +26,23 @@ def explain(home: Block, table: IndexTable, market: Market) -> Working:
     if in_doubt(home.frame["postcode"])[0] and placed_by != "area code":
         steps.append(f'"{loan["postcode"]}" is not a valid postcode, so its sector is in doubt.')
     steps += stale_notes(book_freshness(np.bincount(indexed.regions, minlength=len(REGION_CODES)), table, market))
-    basis, month = Basis(indexed.bases[0]), loan["month"]
-    if basis is Basis.NO_VALUATION or basis is Basis.NOT_INDEXED or table.as_at is None or table.latest is None:
+    level, month = IndexLevel(indexed.levels[0]), loan["month"]
+    if (
+        level is IndexLevel.NO_VALUATION
+        or level is IndexLevel.NOT_INDEXED
+        or table.as_at is None
+        or table.latest is None
+    ):
         steps.append(
             {
-                Basis.NO_VALUATION: "The tape gives no valuation, or no date for it.",
-                Basis.NO_INDEX: "No house prices have been published.",
-                Basis.NOT_INDEXED: "The valuation is later than the index's latest month, and keeps its value.",
-            }[basis]
+                IndexLevel.NO_VALUATION: "The tape gives no valuation, or no date for it.",
+                IndexLevel.NO_INDEX: "No house prices have been published.",
+                IndexLevel.NOT_INDEXED: "The valuation is later than the index's latest month, and keeps its value.",
+            }[level]
         )
         return Working(area, placed_by, "", None, None, tuple(steps))
 
-    if basis is Basis.NATIONWIDE:
+    if level is IndexLevel.NATIONWIDE:
         return _chained(Working(area, placed_by, "", None, None, tuple(steps)), home, table, table.as_at)
     used = table.areas[indexed.sources[0]] if indexed.valued[0] else None
     ends = (month, table.as_at)

@@ -39,7 +39,7 @@ def numpy_band_sums(block, table, edges_bp, shape):
     weighted = np.rint(balance * np.minimum(balance / value, 100)).astype(np.int64)
     sums = np.zeros(shape, dtype=np.int64)
     measures = np.column_stack([np.ones_like(balance), balance, block.column("valuation"), value, weighted])
-    np.add.at(sums, (homes.regions, block.column("property_type"), homes.bases, band), measures)
+    np.add.at(sums, (homes.regions, block.column("property_type"), homes.levels, band), measures)
     return sums
 
 

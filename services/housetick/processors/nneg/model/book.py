@@ -7,8 +7,7 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import REGION_NAMES, Block
-from housetick.books.indexing import Basis as IndexBasis
-from housetick.books.indexing import IndexTable
+from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.loans import month_of
 from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
@@ -55,7 +54,7 @@ class InForce:
             indexable = indexable & (followed.valued | ~self._linked)
         self.balances = owed / 100 * (1 + block.column("rate")) ** np.maximum(years_since("balance_date"), 0)
         reasons = {
-            Unpriced.NO_VALUATION: self.indexed.bases == IndexBasis.NO_VALUATION,
+            Unpriced.NO_VALUATION: self.indexed.levels == IndexLevel.NO_VALUATION,
             Unpriced.NO_INDEX: ~indexable,
             Unpriced.NO_CURVE: np.full(len(block), pricer.curve is None),
             Unpriced.NO_INDEX_LINKED_BASIS: self._linked & (pricer.basis.index_linked is None),

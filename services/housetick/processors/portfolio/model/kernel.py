@@ -10,7 +10,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from housetick.books.block import REGION_CODES, Block
-from housetick.books.indexing import NO_VALUATION, Basis, IndexTable
+from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.threads import in_parts
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
@@ -20,7 +20,7 @@ LOANS, BALANCE, VALUATION, VALUE, WEIGHTED_LTV, OWED, OWNED, SHORTFALL = range(8
 MEASURES = 8
 PAR_BP = 10_000
 _TYPES = len(PROPERTY_TYPES)
-_BASES = len(Basis)
+_LEVELS = len(IndexLevel)
 _HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
@@ -56,20 +56,20 @@ class Stress(NamedTuple):
 def band_sums(
     block: Block, table: IndexTable, edges_bp: tuple[int, ...], due: Due = Due(), stress: Stress | None = None
 ) -> tuple[Ints, Ints]:
-    """Sums over (region, type, basis, band, measure); and the totals from DUE to WITHOUT_DEFAULT.
+    """Sums over (region, type, level, band, measure); and the totals from DUE to WITHOUT_DEFAULT.
 
     `edges_bp` are upper edges in basis points, PAR_BP among them.
     """
     homes = block.homes
     rows, regions = homes.places.in_table(table)
     band_by_bp = np.searchsorted(edges_bp, np.arange(edges_bp[-1] + 2)).astype(np.uint16)
-    shape = (len(REGION_CODES), _TYPES, _BASES, len(edges_bp) + 1, MEASURES)
+    shape = (len(REGION_CODES), _TYPES, _LEVELS, len(edges_bp) + 1, MEASURES)
     columns = [homes.column(name) for name in ("place", "property_type", "month", "valuation", "balance")]
     terms = [_term(homes, name, default) for name, default in (("parts", 1), ("prior_charges", 0), ("share", 1))]
     plain = not any(map(len, terms))
     shocks, sale = stress or Stress(np.empty(0), Sale(1.0, 0.0, np.nan, 1.0, 1.0))
     terms += [_term(homes, name, getattr(sale, name)) if stress else np.empty(0) for name in ("default", "possession")]
-    lookups = rows, regions, table.factors, table.bases, table.month_before_slots, band_by_bp
+    lookups = rows, regions, table.factors, table.levels, table.month_before_slots, band_by_bp
 
     def part(some: slice) -> tuple[Ints, Ints]:
         sums, totals = np.zeros(shape, dtype=np.int64), np.zeros(WITHOUT_DEFAULT + 1, dtype=np.int64)
@@ -112,7 +112,7 @@ def _accumulate(
     rows: NDArray[np.int32],
     regions: NDArray[np.int32],
     factors: Floats,
-    bases: NDArray[np.uint8],
+    levels: NDArray[np.uint8],
     month_before_slots: int,
     band_by_bp: NDArray[np.uint16],
     plain: bool,
@@ -129,7 +129,7 @@ def _accumulate(
     count, prior, share, owned = np.ones(_STRIP), np.zeros(_STRIP), np.ones(_STRIP), np.empty(_STRIP)
     default, possession = np.full(_STRIP, sale.default), np.full(_STRIP, sale.possession)
     slots, bands = factors.shape[2], sums.shape[3]
-    flat_factors, flat_bases, flat_sums = factors.ravel(), bases.ravel(), sums.ravel()
+    flat_factors, flat_levels, flat_sums = factors.ravel(), levels.ravel(), sums.ravel()
     highest_bp = float(len(band_by_bp) - 1)
     for start in range(0, len(places), _STRIP):
         strip = slice(start, start + _STRIP)
@@ -149,7 +149,7 @@ def _accumulate(
             # Unsigned indices spare Numba's test for negative ones.
             at = np.uint64((rows[place[i]] * _TYPES + kind[i]) * slots + slot)
             strip_factors[i] = flat_factors[at]
-            strip_cells[i] = ((regions[place[i]] * _TYPES + kind[i]) * _BASES + flat_bases[at]) * bands
+            strip_cells[i] = ((regions[place[i]] * _TYPES + kind[i]) * _LEVELS + flat_levels[at]) * bands
         for i in range(len(place) if len(shocks) else 0):
             strip_factors[i] *= shocks[regions[place[i]] * _TYPES + kind[i]]
         either = by_age = by_fall = due_balance = 0

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import REGION_NAMES, Block
-from housetick.books.indexing import Basis
+from housetick.books.indexing import IndexLevel
 from housetick.books.working import explain
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.errors import InputError
@@ -42,7 +42,7 @@ def loan_values(block: Block, desk: Desk, stress: Stress | None = None) -> pl.Da
             "index_area": pl.Series([None, *table.areas], dtype=pl.String).gather(indexed.sources + 1),
             "indexed_value": values / 100,
             "ltv_pct": secured * 100 / owned,
-            "index_level": pl.Series([basis.label for basis in Basis]).gather(indexed.bases),
+            "index_level": pl.Series([level.label for level in IndexLevel]).gather(indexed.levels),
             "index_type": pl.Series([None, "all", *type_names[1:]]).gather(
                 np.where(indexed.sources < 0, 0, types * indexed.by_type + 1)
             ),

@@ -15,7 +15,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from housetick.books.block import Block, Indexed
-from housetick.books.indexing import Basis, IndexTable
+from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.prices import PriceGrid
 from housetick.books.sums import Sums, sums_by
 from housetick.contracts.periods import month_label
@@ -76,8 +76,10 @@ def _steps(homes: Block, was: IndexTable, now: IndexTable) -> Iterator[Ints]:
     """Pence, after re-referencing, revisions, new months and any change of series."""
     first, last = homes.indexed(was), homes.indexed(now)
     kinds, months = homes.column("property_type") * first.by_type, homes.column("month").astype(np.int64)
-    own = first.bases <= Basis.UNITED_KINGDOM
-    chained = (first.bases == Basis.NATIONWIDE) & (last.bases == Basis.NATIONWIDE) & (was.method is now.method)
+    own = first.levels <= IndexLevel.UNITED_KINGDOM
+    chained = (
+        (first.levels == IndexLevel.NATIONWIDE) & (last.levels == IndexLevel.NATIONWIDE) & (was.method is now.method)
+    )
 
     def followed(grid: PriceGrid, as_at: int | None) -> Floats:
         """NaN for a home that had no series, or whose series lacks either month."""
@@ -94,7 +96,7 @@ def _steps(homes: Block, was: IndexTable, now: IndexTable) -> Iterator[Ints]:
     revised = followed(now.grid, was.as_at)
     if chained.any() and was.as_at and was.as_at in range(now.grid.first_priced, (now.latest or 0) + 1):
         revised[chained] = homes.indexed(now.at(was.as_at, homes.places.located(now.geography)[0])).factors[chained]
-    waited = ((first.bases == Basis.NOT_INDEXED) | (last.bases == Basis.NOT_INDEXED)) & first.valued
+    waited = ((first.levels == IndexLevel.NOT_INDEXED) | (last.levels == IndexLevel.NOT_INDEXED)) & first.valued
     run_on, factors = np.where(waited | chained, last.factors, followed(now.grid, now.as_at)), first.factors
     for step in (followed(_relinked(was, now), was.as_at), revised, run_on):
         # A factor that is the same but for binary rounding must not tip a value over to the next penny.

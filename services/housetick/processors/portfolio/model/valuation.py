@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from housetick.books.block import REGION_NAMES, Block
-from housetick.books.indexing import Basis, IndexTable
+from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.sums import Sums
 from housetick.contracts.periods import month_label
 from housetick.contracts.portfolio import PortfolioSettings, Split, Valuation
@@ -41,32 +41,32 @@ def partial_sums(
     due: Due = Due(),
     stress: Stress | None = None,
 ) -> Sums:
-    """A row for each region, type, basis and band; one for the loans above each threshold; and the kernel's totals."""
+    """A row for each region, type, level and band; one for the loans above each threshold; and the kernel's totals."""
     edges = tuple(sorted({*settings.edges_bp, *thresholds_bp, PAR_BP}))
     cube, totals = band_sums(block, table, edges, due, stress)
-    cube[:, :, Basis.NO_VALUATION :, :, VALUE:] = 0
-    valued = (np.arange(len(Basis)) < Basis.NO_VALUATION)[:, None]
+    cube[:, :, IndexLevel.NO_VALUATION :, :, VALUE:] = 0
+    valued = (np.arange(len(IndexLevel)) < IndexLevel.NO_VALUATION)[:, None]
     negative = valued & (np.arange(len(edges) + 1) > edges.index(PAR_BP))
     loans, balance = cube[..., LOANS], cube[..., BALANCE]
     cube = np.concatenate([cube, np.stack([loans * negative, balance * negative, balance * valued], axis=-1)], axis=-1)
 
     bands = np.zeros((len(settings.edges_bp) + 1, cube.shape[-1]), dtype=np.int64)
     own_band = np.searchsorted(settings.edges_bp, [*edges, edges[-1] + 1])
-    by_basis = cube.sum((0, 1))
-    narrow = by_basis[: Basis.NO_VALUATION].sum(axis=0)
+    by_level = cube.sum((0, 1))
+    narrow = by_level[: IndexLevel.NO_VALUATION].sum(axis=0)
     np.add.at(bands, own_band, narrow)
     above = np.array([narrow[edges.index(edge) + 1 :].sum(axis=0) for edge in thresholds_bp], dtype=np.int64)
     by_place = cube.sum((2, 3))
     return Sums(
-        regions=by_place.sum(1), types=by_place.sum(0), bases=by_basis.sum(1), bands=bands, above=above, totals=totals
+        regions=by_place.sum(1), types=by_place.sum(0), bases=by_level.sum(1), bands=bands, above=above, totals=totals
     )
 
 
 def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: int, as_at: int | None) -> Valuation:
-    regions, types, bases, bands = (sums[name] for name in ("regions", "types", "bases", "bands"))
+    regions, types, levels, bands = (sums[name] for name in ("regions", "types", "bases", "bands"))
     row = regions.sum(axis=0)
-    total, unvalued = split_of("", row), split_of("", bases[Basis.NO_VALUATION :].sum(axis=0))
-    by_basis = [split_of(basis.label, bases[basis]) for basis in Basis]
+    total, unvalued = split_of("", row), split_of("", levels[IndexLevel.NO_VALUATION :].sum(axis=0))
+    by_level = [split_of(level.label, levels[level]) for level in IndexLevel]
     return Valuation(
         portfolio=portfolio,
         version=version,
@@ -86,8 +86,8 @@ def summarise(sums: Sums, settings: PortfolioSettings, portfolio: str, version: 
         ltv_bands=tuple(map(split_of, settings.band_names, bands)),
         regions=tuple(split for split in map(split_of, REGION_NAMES, regions) if split.loans),
         property_types=tuple(split for split in map(split_of, map(str, PROPERTY_TYPES), types) if split.loans),
-        index_levels=tuple(by_basis[: Basis.NO_VALUATION]),
-        unvalued=tuple(split for split in by_basis[Basis.NO_VALUATION :] if split.loans),
+        index_levels=tuple(by_level[: IndexLevel.NO_VALUATION]),
+        unvalued=tuple(split for split in by_level[IndexLevel.NO_VALUATION :] if split.loans),
     )
 
 
