@@ -42,3 +42,6 @@ def pairs_in(given: Iterable[str] | None, option: str) -> dict[str, str]:
             raise InputError(f'{option} "{key}": write KEY=VALUE, and each key once.')
         pairs[key.strip()] = value.strip()
     return pairs
+
+
+OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]

@@ -17,7 +17,6 @@ Geography = Annotated[list[Path] | None, typer.Option(help="A postcode or author
 AcceptDoubtful = Annotated[bool, typer.Option("--accept-doubtful", help="Use an index that looks wrong.")]
 SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows, and write the rest to a file.")]
 Rejects = Annotated[Path | None, typer.Option(help="That file. [default: BOOK.rejects.csv, in this folder]")]
-OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]
 
 
 MappingFile = Annotated[Path | None, typer.Option("--mapping", help="A TOML file that says which column is which.")]

@@ -1,7 +1,8 @@
 """What the Python functions share: paths or pandas frames in, pandas frames and warnings out."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -11,9 +12,10 @@ import polars as pl
 from housetick.contracts.errors import HousetickWarning
 from housetick.market.market import Market
 from housetick.readers.indices.layouts import read_document
-from housetick.readers.indices.market_files import market_from
+from housetick.readers.indices.market_files import MarketRequest, market_from
+from housetick.readers.inputs import NamedFrame, TableInput
 from housetick.readers.tables import Document, ReadOptions, open_file, open_frame
-from housetick.readers.toml import section_in
+from housetick.readers.toml import DefinitionRequest, section_in
 
 Source = str | PathLike[str] | pd.DataFrame
 Sources = Source | Sequence[Source]
@@ -53,3 +55,41 @@ def warn(remarks: Iterable[str]) -> None:
 def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
     """Column by column, which needs no PyArrow."""
     return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+
+FileOrFrame = str | PathLike[str] | pd.DataFrame
+FilesOrFrames = FileOrFrame | Sequence[FileOrFrame]
+FileOrDictionary = str | PathLike[str] | Mapping[str, object]
+
+
+def table_input(given: FileOrFrame, name: str) -> TableInput:
+    """`name` is the parameter that was given it, by which a message calls a data frame."""
+    return NamedFrame(name=name, frame=given) if isinstance(given, pd.DataFrame) else Path(given)
+
+
+def table_inputs(given: FilesOrFrames, name: str) -> list[TableInput]:
+    if isinstance(given, str | PathLike | pd.DataFrame):
+        return [table_input(given, name)]
+    return [table_input(table, name) for table in given]
+
+
+def market_request(*, index: FilesOrFrames, geography: FilesOrFrames = (), accept_doubtful: bool) -> MarketRequest:
+    return MarketRequest(
+        index=table_inputs(index, "index"),
+        geography=table_inputs(geography, "geography"),
+        accept_doubtful=accept_doubtful,
+    )
+
+
+def definition_request(given: FileOrDictionary, name: str | None) -> DefinitionRequest:
+    return DefinitionRequest(definition=given if isinstance(given, Mapping) else Path(given), name=name)
+
+
+@contextmanager
+def notes_as_warnings() -> Iterator[Callable[[str], None]]:
+    """Give a public function the `say` for its operation. If that succeeds, each note becomes a HousetickWarning."""
+    notes: list[str] = []
+    yield notes.append
+    for note in notes:
+        # The warning points past this generator, contextlib and the public function, to the user's own line.
+        warnings.warn(note, HousetickWarning, stacklevel=4)

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -85,3 +86,19 @@ def definitions_in(
     if problems or not found:
         raise InputError("\n".join(problems) or f"{path.name}: it defines nothing.")
     return found
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DefinitionRequest:
+    """One definition that an operation is given: a section of a TOML file, or the keys that one would hold."""
+
+    definition: Path | Mapping[str, object]
+    name: str | None = None
+    """Which of the file's sections. It may be left out if there is only one of the kind."""
+
+    def section(self, kind: str, *, first: bool = False) -> tuple[str, object, Path]:
+        """Return what a `SectionReader` takes. With `first`, no name means the first of several."""
+        if isinstance(self.definition, Mapping):
+            return self.name or "given", dict(self.definition), Path()
+        name, keys = section_in(self.definition, kind, self.name, first)
+        return name, keys, self.definition

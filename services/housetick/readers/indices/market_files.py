@@ -1,6 +1,7 @@
 """A market from files alone, with the same comparison and guard as a live release."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from housetick.contracts.errors import InputError
@@ -8,7 +9,8 @@ from housetick.contracts.periods import today
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
 from housetick.market.releases import Offer, compare
-from housetick.readers.indices.layouts import read_path
+from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.inputs import TableInput, open_input
 
 
 def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
@@ -34,3 +36,20 @@ def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doub
 def market_in(paths: Iterable[Path], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
     """A publisher's file speaks for itself, so there are no options for reading it."""
     return market_from(map(read_path, paths), say, accept_doubtful)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MarketRequest:
+    """The files from which an operation makes its market. The index files apply in order, as successive releases."""
+
+    index: Sequence[TableInput] = ()
+    geography: Sequence[TableInput] = ()
+    accept_doubtful: bool = False
+
+    def offers(self) -> Iterator[Offer]:
+        """Read each file in turn. A publisher's file speaks for itself, so there are no options for reading it."""
+        for table in (*self.index, *self.geography):
+            yield read_document(open_input(table))
+
+    def read(self, say: Callable[[str], None]) -> Market:
+        return market_from(self.offers(), say, self.accept_doubtful)

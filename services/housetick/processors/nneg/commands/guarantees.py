@@ -6,18 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from housetick.contracts.choices import Product, Sex
-from housetick.options.general import After, AlwaysJson, Dates, Decimals, Json, Timeout, Version
+from housetick.options.general import After, AlwaysJson, Dates, Decimals, Json, OneLoan, Timeout, Version
 from housetick.options.live import connected
-from housetick.options.tapes import (
-    AcceptDoubtful,
-    Geography,
-    Index,
-    MappingFile,
-    OneLoan,
-    Rejects,
-    SkipBadRows,
-    TapeReading,
-)
+from housetick.options.tapes import AcceptDoubtful, Geography, Index, MappingFile, Rejects, SkipBadRows, TapeReading
 from housetick.reports.records import show_record
 from housetick.reports.terminal import say
 

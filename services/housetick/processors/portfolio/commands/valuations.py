@@ -9,18 +9,9 @@ import typer
 
 from housetick.contracts.choices import BookKind, IndexMethod
 from housetick.contracts.errors import InputError
-from housetick.options.general import After, AlwaysJson, AsAt, Dates, Decimals, Json, KnownAt, Timeout, Version
+from housetick.options.general import After, AlwaysJson, AsAt, Dates, Decimals, Json, KnownAt, OneLoan, Timeout, Version
 from housetick.options.live import connected, version_known
-from housetick.options.tapes import (
-    AcceptDoubtful,
-    Geography,
-    Index,
-    MappingFile,
-    OneLoan,
-    Rejects,
-    SkipBadRows,
-    TapeReading,
-)
+from housetick.options.tapes import AcceptDoubtful, Geography, Index, MappingFile, Rejects, SkipBadRows, TapeReading
 from housetick.processors.portfolio.commands.book_files import (
     Bands,
     BookFiles,

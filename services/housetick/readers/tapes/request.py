@@ -1,0 +1,17 @@
+"""A tape that an operation is asked to read."""
+
+from dataclasses import dataclass, field
+
+from housetick.readers.inputs import TableInput, open_input
+from housetick.readers.tables import ReadOptions
+from housetick.readers.tapes.tape import Tape, Terms, mortgage_terms, read_tape
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TapeRequest:
+    book: TableInput
+    options: ReadOptions = field(default_factory=ReadOptions)
+    skip_bad_rows: bool = False
+
+    def read(self, terms: Terms = mortgage_terms) -> Tape:
+        return read_tape(open_input(self.book, self.options), self.skip_bad_rows, terms)
