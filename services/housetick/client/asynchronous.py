@@ -8,8 +8,9 @@ from typing import Self, TypeVar
 
 import grpc
 
-from housetick.client import calls
+from housetick.client.calls import Call, Stream
 from housetick.client.channel import Destination
+from housetick.client.retries import Retries
 
 T = TypeVar("T")
 
@@ -25,9 +26,12 @@ class Asynchronous:
         tls: bool | str | PathLike[str] | None = None,
     ) -> None:
         destination = Destination.of(address, token, tls)
-        self.address, self._timeout, self._patience = destination.address, timeout, patience
-        self._channel, self._metadata = destination.channel(grpc.aio), destination.metadata
-        self._stub = cache(lambda kind: kind(self._channel))
+        self.address = destination.address
+        self._timeout = timeout
+        self._patience = patience
+        self._channel = destination.channel(grpc.aio)
+        self._metadata = destination.metadata
+        self._stub = cache(lambda stub_class: stub_class(self._channel))
         self._closed = False
 
     async def __aenter__(self) -> Self:
@@ -40,27 +44,25 @@ class Asynchronous:
         self._closed = True
         await self._channel.close()
 
-    async def _call(self, call: calls.Call[T]) -> T:
-        method, retries = (
-            getattr(self._stub(call.stub), call.method),
-            calls.Retries(self.address, self._timeout, self._patience),
-        )
+    async def _call(self, call: Call[T]) -> T:
+        method = getattr(self._stub(call.stub), call.method)
+        retries = Retries(self.address, timeout=self._timeout, patience=self._patience)
         while True:
             try:
-                return call.read(
-                    await method(
-                        call.request,
-                        timeout=retries.time_left,
-                        metadata=self._metadata,
-                        wait_for_ready=retries.waits_to_write(call),
-                    )
+                reply = await method(
+                    call.request,
+                    timeout=retries.time_left,
+                    metadata=self._metadata,
+                    wait_for_ready=retries.waits_to_write(call),
                 )
+                return call.read(reply)
             except grpc.RpcError as error:
-                await asyncio.sleep(retries.pause_after(error, call.repeatable))
+                await asyncio.sleep(retries.pause_after(error, repeatable=call.repeatable))
 
-    async def _stream(self, stream: calls.Stream[T]) -> AsyncIterator[T]:
+    async def _stream(self, stream: Stream[T]) -> AsyncIterator[T]:
         method = getattr(self._stub(stream.stub), stream.method)
-        retries = calls.Retries(self.address, None if stream.advance else self._timeout, self._patience)
+        is_a_watch = stream.advance is not None
+        retries = Retries(self.address, timeout=None if is_a_watch else self._timeout, patience=self._patience)
         repeatable = True
         while not self._closed:
             replies = method(stream.request, metadata=self._metadata)
@@ -69,11 +71,11 @@ class Asynchronous:
                     repeatable = retries.heard(stream, reply)
                     for item in stream.read(reply):
                         yield item
-                if not stream.advance:
+                if not is_a_watch:
                     return
             except grpc.RpcError as error:
                 if not self._closed:
-                    await asyncio.sleep(retries.pause_after(error, repeatable))
+                    await asyncio.sleep(retries.pause_after(error, repeatable=repeatable))
             except asyncio.CancelledError:
                 if not self._closed:  # Closing the channel cancels its calls, which only ends the watch.
                     raise

@@ -8,8 +8,9 @@ from typing import Self, TypeVar
 
 import grpc
 
-from housetick.client import calls
+from housetick.client.calls import Call, Stream
 from housetick.client.channel import Destination
+from housetick.client.retries import Retries
 
 T = TypeVar("T")
 
@@ -32,9 +33,12 @@ class Blocking:
         `tls` is true, or the path of a CA's certificate. It and `token` come by default from the environment.
         """
         destination = Destination.of(address, token, tls)
-        self.address, self._timeout, self._patience = destination.address, timeout, patience
-        self._channel, self._metadata = destination.channel(grpc), destination.metadata
-        self._stub = cache(lambda kind: kind(self._channel))
+        self.address = destination.address
+        self._timeout = timeout
+        self._patience = patience
+        self._channel = destination.channel(grpc)
+        self._metadata = destination.metadata
+        self._stub = cache(lambda stub_class: stub_class(self._channel))
         self._closed = False
 
     def __enter__(self) -> Self:
@@ -48,27 +52,25 @@ class Blocking:
         self._closed = True
         self._channel.close()
 
-    def _call(self, call: calls.Call[T]) -> T:
-        method, retries = (
-            getattr(self._stub(call.stub), call.method),
-            calls.Retries(self.address, self._timeout, self._patience),
-        )
+    def _call(self, call: Call[T]) -> T:
+        method = getattr(self._stub(call.stub), call.method)
+        retries = Retries(self.address, timeout=self._timeout, patience=self._patience)
         while True:
             try:
-                return call.read(
-                    method(
-                        call.request,
-                        timeout=retries.time_left,
-                        metadata=self._metadata,
-                        wait_for_ready=retries.waits_to_write(call),
-                    )
+                reply = method(
+                    call.request,
+                    timeout=retries.time_left,
+                    metadata=self._metadata,
+                    wait_for_ready=retries.waits_to_write(call),
                 )
+                return call.read(reply)
             except grpc.RpcError as error:
-                time.sleep(retries.pause_after(error, call.repeatable))
+                time.sleep(retries.pause_after(error, repeatable=call.repeatable))
 
-    def _stream(self, stream: calls.Stream[T]) -> Iterator[T]:
+    def _stream(self, stream: Stream[T]) -> Iterator[T]:
         method = getattr(self._stub(stream.stub), stream.method)
-        retries = calls.Retries(self.address, None if stream.advance else self._timeout, self._patience)
+        is_a_watch = stream.advance is not None
+        retries = Retries(self.address, timeout=None if is_a_watch else self._timeout, patience=self._patience)
         repeatable = True
         while not self._closed:
             replies = method(stream.request, metadata=self._metadata)
@@ -76,10 +78,10 @@ class Blocking:
                 for reply in replies:
                     repeatable = retries.heard(stream, reply)
                     yield from stream.read(reply)
-                if not stream.advance:
+                if not is_a_watch:
                     return
             except grpc.RpcError as error:
                 if not self._closed:
-                    time.sleep(retries.pause_after(error, repeatable))
+                    time.sleep(retries.pause_after(error, repeatable=repeatable))
             finally:
                 replies.cancel()

@@ -8,9 +8,20 @@ from typing import Any, Self
 
 import grpc
 
-from housetick.client.calls import CHANNEL_OPTIONS
-from housetick.contracts.errors import InputError
+from housetick.contracts.errors import (
+    InputError,
+)
 from housetick.contracts.settings import is_loopback, load_settings
+
+_CHANNEL_OPTIONS = (
+    ("grpc.max_receive_message_length", 64 * 2**20),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 2000),
+    # Pings find a gateway that has frozen or gone without closing the connection.
+    ("grpc.keepalive_time_ms", 20_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,5 +54,5 @@ class Destination:
     def channel(self, api: Any) -> Any:
         """`api` is grpc or grpc.aio."""
         if self.tls is None:
-            return api.insecure_channel(self.address, CHANNEL_OPTIONS)
-        return api.secure_channel(self.address, self.tls, CHANNEL_OPTIONS)
+            return api.insecure_channel(self.address, _CHANNEL_OPTIONS)
+        return api.secure_channel(self.address, self.tls, _CHANNEL_OPTIONS)

@@ -65,3 +65,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def warn(note: str) -> None:
     """Give a reader's note to a caller that has named no other place for it."""
     warnings.warn(note, HousetickWarning, stacklevel=2)
+
+
+GATEWAY_ERROR_MARK = ("housetick-error", "1")
+"""The trailing gRPC metadata of an error that the gateway itself has worded.
+
+gRPC gives some of the same status codes when it cannot reach the gateway, and its own details are no help to a user.
+"""

@@ -19,7 +19,7 @@ from housetick.gateway.rpcs import REFLECTION, bound_services, methods_by_name
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tokens import Gate
-from housetick.streaming.serving.calls import Reporting
+from housetick.streaming.serving.calls import CallInterceptor
 from housetick.streaming.serving.logs import Logs
 
 _DESK = WebDesk()
@@ -46,7 +46,7 @@ async def main(service: Service) -> None:
     methods = methods_by_name(rpc_services)
 
     rpcs = {name: method.rpc for name, method in methods.items()} | {REFLECTION.name: REFLECTION}
-    interceptor = Reporting(ready=ready.is_set, gate=Gate(settings), rpcs=rpcs)
+    interceptor = CallInterceptor(ready=ready.is_set, gate=Gate(settings), rpcs=rpcs)
     server = grpc.aio.server(interceptors=[interceptor], options=_SERVER_OPTIONS)
     for rpc_service in rpc_services:
         rpc_service.add_to(server)

@@ -1,7 +1,8 @@
-"""What every RPC shares: a check of its token, errors as status codes, and counts."""
+"""What every RPC shares: a check of its token, errors as status codes, and counts for Prometheus."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import grpc
@@ -9,6 +10,7 @@ from prometheus_client import Counter, Gauge, Histogram
 
 from housetick.contracts.declarations import Rpc
 from housetick.contracts.errors import (
+    GATEWAY_ERROR_MARK,
     AccessError,
     FailedError,
     HousetickError,
@@ -36,12 +38,15 @@ _CODES = {
     UnavailableError: grpc.StatusCode.UNAVAILABLE,
     HousetickError: grpc.StatusCode.DATA_LOSS,
 }
+"""An error takes the code of the first class here that it belongs to."""
 _LONGEST_DETAILS = 2000
 """Details travel in a header, which clients limit to 8 KiB."""
 
 
-class Reporting(grpc.aio.ServerInterceptor):
-    def __init__(self, ready: Callable[[], bool], gate: Gate, rpcs: Mapping[str, Rpc]) -> None:
+class CallInterceptor(grpc.aio.ServerInterceptor):
+    """Stands between gRPC and every handler, except the health checks, which need no token."""
+
+    def __init__(self, *, ready: Callable[[], bool], gate: Gate, rpcs: Mapping[str, Rpc]) -> None:
         """`rpcs` holds the declaration of every RPC that the server has, by name."""
         self._ready = ready
         self._gate = gate
@@ -55,50 +60,78 @@ class Reporting(grpc.aio.ServerInterceptor):
         handler = await continuation(details)
         if handler is None or details.method.startswith("/grpc.health."):
             return handler
-        method = details.method.rpartition("/")[2]
-        rpc = self._rpcs[method]
-        authorization = next(
-            (str(value) for key, value in details.invocation_metadata or () if key == "authorization"), None
+        call = _Call(
+            rpc=self._rpcs[details.method.rpartition("/")[2]],
+            handler=handler,
+            authorization=_authorization_in(details),
+            gate=self._gate,
+            ready=self._ready,
         )
-
-        def admitted(request: Any) -> Any:
-            CALLER.set(grant := self._gate.grant(authorization))
-            check_role(grant, rpc)
-            if not self._ready():
-                raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
-            if handler.request_streaming:
-                return (checked_request(grant, rpc, each) async for each in request)
-            return checked_request(grant, rpc, request)
-
-        async def answer(request: object, context: Context) -> object:
-            async with self._reported(method, context):
-                with _SECONDS.labels(method).time():
-                    return await (handler.unary_unary or handler.stream_unary)(admitted(request), context)
-
-        async def stream(request: object, context: Context) -> AsyncIterator[object]:
-            async with self._reported(method, context):
-                responses = (handler.unary_stream or handler.stream_stream)(admitted(request), context)
-                with _STREAMS.labels(method).track_inprogress():
-                    async for response in responses:
-                        if self._gate.grant(authorization) != CALLER.get():
-                            raise AccessError("The token has been changed. Call again.")
-                        yield response
-
+        # gRPC keeps a handler's function under one of four names, by whether its request and its response stream.
+        if handler.request_streaming and handler.response_streaming:
+            return handler._replace(stream_stream=call.stream)
+        if handler.request_streaming:
+            return handler._replace(stream_unary=call.answer)
         if handler.response_streaming:
-            return handler._replace(**{"stream_stream" if handler.request_streaming else "unary_stream": stream})
-        return handler._replace(**{"stream_unary" if handler.request_streaming else "unary_unary": answer})
+            return handler._replace(unary_stream=call.stream)
+        return handler._replace(unary_unary=call.answer)
+
+
+def _authorization_in(details: grpc.HandlerCallDetails) -> str | None:
+    for key, value in details.invocation_metadata or ():
+        if key == "authorization":
+            return str(value)
+    return None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Call:
+    rpc: Rpc
+    handler: Any
+    authorization: str | None
+    gate: Gate
+    ready: Callable[[], bool]
+
+    async def answer(self, request: object, context: Context) -> object:
+        respond = self.handler.unary_unary or self.handler.stream_unary
+        async with self._reported(context):
+            with _SECONDS.labels(self.rpc.name).time():
+                return await respond(self._admitted(request), context)
+
+    async def stream(self, request: object, context: Context) -> AsyncIterator[object]:
+        """A stream can last for months, so its token is checked again before each response."""
+        respond = self.handler.unary_stream or self.handler.stream_stream
+        async with self._reported(context):
+            responses = respond(self._admitted(request), context)
+            with _STREAMS.labels(self.rpc.name).track_inprogress():
+                async for response in responses:
+                    if self.gate.grant(self.authorization) != CALLER.get():
+                        raise AccessError("The token has been changed. Call again.")
+                    yield response
+
+    def _admitted(self, request: Any) -> Any:
+        """Return the request if the token allows it. A stream of requests is checked one at a time, as they come."""
+        grant = self.gate.grant(self.authorization)
+        CALLER.set(grant)
+        check_role(grant, self.rpc)
+        if not self.ready():
+            raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
+        if self.handler.request_streaming:
+            return (checked_request(grant, self.rpc, message) async for message in request)
+        return checked_request(grant, self.rpc, request)
 
     @asynccontextmanager
-    async def _reported(self, method: str, context: Context) -> AsyncIterator[None]:
+    async def _reported(self, context: Context) -> AsyncIterator[None]:
+        """Give the caller a status code for any error, and count the call however it ends."""
         code = grpc.StatusCode.CANCELLED
         try:
             yield
             code = grpc.StatusCode.OK
         except HousetickError as error:
-            code = next(code for kind, code in _CODES.items() if isinstance(error, kind))
-            await context.abort(code, str(error)[:_LONGEST_DETAILS])
+            code = next(code for error_class, code in _CODES.items() if isinstance(error, error_class))
+            await context.abort(code, str(error)[:_LONGEST_DETAILS], trailing_metadata=(GATEWAY_ERROR_MARK,))
         except Exception:
             code = grpc.StatusCode.UNKNOWN
             raise
         finally:
-            _CALLS.labels(method, code.name).inc()
+            _CALLS.labels(self.rpc.name, code.name).inc()
