@@ -40,7 +40,7 @@ __all__ = [
 
 
 class _Calls(AffordabilityCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, RiskCalls, ViabilityCalls):
-    pass
+    """Every call that both clients have."""
 
 
 class Client(_Calls, Blocking):
@@ -48,4 +48,4 @@ class Client(_Calls, Blocking):
 
 
 class AsyncClient(_Calls, Asynchronous):
-    """The same calls to await, and the same watches for `async for`."""
+    """It has the calls of `Client`. Await each call, and read each watch with `async for`."""

@@ -1,8 +1,16 @@
-"""The calls on affordability. A definition with one area needs no `area`."""
+"""The calls on affordability. A definition that has only one area needs no `area`."""
 
 from collections.abc import Iterable
 
-from housetick.client.calls import Call, Stream, each, events, names, one, results
+from housetick.client.calls import (
+    Call,
+    Stream,
+    event_watch,
+    list_of_names,
+    record_in,
+    records_in,
+    result_watch,
+)
 from housetick.client.methods import call, stream
 from housetick.contracts.affordability import Affordability, Crossing, Supposing
 from housetick.contracts.protobuf import to_message
@@ -15,41 +23,57 @@ class AffordabilityCalls:
     def affordability(
         self, name: str, version: int | None = None, *, area: str = "", period: str = ""
     ) -> Call[Affordability]:
+        """Return an area's indices with their working, for its latest period or for an earlier `period`."""
         request = pb.GetAffordabilityRequest(name=name, area=area, period=period, version=version)
-        return Call(Stub, "GetAffordability", request, one(Affordability, "affordability"))
+        return Call(
+            stub=Stub, method="GetAffordability", request=request, read=record_in(Affordability, "affordability")
+        )
 
     @call
     def ranking(self, name: str, version: int | None = None) -> Call[list[Affordability]]:
-        """Every area, most affordable first."""
-        return Call(Stub, "RankAreas", pb.RankAreasRequest(name=name, version=version), each(Affordability, "areas"))
+        """Return every area of a definition, the most affordable first."""
+        request = pb.RankAreasRequest(name=name, version=version)
+        return Call(stub=Stub, method="RankAreas", request=request, read=records_in(Affordability, "areas"))
 
     @call
     def affordability_history(
         self, name: str, version: int | None = None, *, area: str = ""
     ) -> Call[list[Affordability]]:
+        """Return an area's indices for every period."""
         request = pb.GetAffordabilityHistoryRequest(name=name, area=area, version=version)
-        return Call(Stub, "GetAffordabilityHistory", request, each(Affordability, "periods"))
+        return Call(
+            stub=Stub, method="GetAffordabilityHistory", request=request, read=records_in(Affordability, "periods")
+        )
 
     @call
     def suppose(
         self, name: str, supposing: Supposing, version: int | None = None, *, area: str = "", period: str = ""
     ) -> Call[Affordability]:
+        """Return what an area's indices would be with other inputs."""
         request = pb.SupposeAffordabilityRequest(
             name=name, area=area, period=period, supposing=to_message(pb.Supposing, supposing), version=version
         )
-        return Call(Stub, "SupposeAffordability", request, one(Affordability, "affordability"))
+        return Call(
+            stub=Stub, method="SupposeAffordability", request=request, read=record_in(Affordability, "affordability")
+        )
 
     @stream
     def watch_affordability(
         self, name: str, after_version: int | None = None, *, area: str = ""
     ) -> Stream[Affordability]:
+        """Yield an area's indices now and whenever they change, or every change after a version."""
         request = pb.WatchAffordabilityRequest(name=name, area=area, after_version=after_version)
-        return results(Stub, "WatchAffordability", request, Affordability, "affordability")
+        return result_watch(
+            stub=Stub, method="WatchAffordability", request=request, record=Affordability, field="affordability"
+        )
 
     @stream
     def watch_crossings(
         self, definitions: Iterable[str] = (), areas: Iterable[str] = (), after: str | None = None
     ) -> Stream[Crossing]:
-        """Each crossing after a cursor, once and in order. "0" is everything; with none, from when it is first read."""
-        request = pb.WatchCrossingsRequest(names=names(definitions), areas=names(areas), after=after)
-        return events(Stub, "WatchCrossings", request, Crossing, "crossing")
+        """Yield each crossing of a level, once and in order, after the cursor `after`.
+
+        The cursor "0" gives every one. With no cursor, the watch starts when it is first read.
+        """
+        request = pb.WatchCrossingsRequest(names=list_of_names(definitions), areas=list_of_names(areas), after=after)
+        return event_watch(stub=Stub, method="WatchCrossings", request=request, record=Crossing, field="crossing")

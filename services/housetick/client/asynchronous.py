@@ -1,4 +1,4 @@
-"""Making calls with asyncio."""
+"""The connection of the client for asyncio."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -25,6 +25,7 @@ class Asynchronous:
         token: str | None = None,
         tls: bool | str | PathLike[str] | None = None,
     ) -> None:
+        """The parameters are those of `Client`."""
         destination = Destination.of(address, token, tls)
         self.address = destination.address
         self._timeout = timeout
@@ -41,6 +42,7 @@ class Asynchronous:
         await self.close()
 
     async def close(self) -> None:
+        """Close the connection. This also ends any watch."""
         self._closed = True
         await self._channel.close()
 

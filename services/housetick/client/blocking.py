@@ -1,4 +1,4 @@
-"""Making calls, and waiting for them."""
+"""The connection of the client that waits for each answer."""
 
 import time
 from collections.abc import Iterator
@@ -48,7 +48,7 @@ class Blocking:
         self.close()
 
     def close(self) -> None:
-        """Also ends any watch, from any thread."""
+        """Close the connection. This also ends any watch, and may be called from any thread."""
         self._closed = True
         self._channel.close()
 

@@ -1,4 +1,4 @@
-"""How a call is described, with no I/O, and when it is tried again."""
+"""Descriptions of calls to the gateway. They do no I/O, so the blocking client and the asyncio one share them."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,57 +8,75 @@ from housetick.contracts.protobuf import from_message
 
 T = TypeVar("T")
 
+StubClass = Callable[[Any], Any]
+"""The generated class that makes a service's stub from a channel."""
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Call(Generic[T]):
-    stub: Callable[[Any], Any]
+    """An RPC that has one reply."""
+
+    stub: StubClass
     method: str
     request: Any
     read: Callable[[Any], T]
+    """Turns the reply into what the caller gets."""
     repeatable: bool = True
-    """Whether to make it again when the gateway is away. A write is not: it may have been made already."""
+    """Whether to make it again when the gateway is away. A write is not, since it may have been made already."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Stream(Generic[T]):
-    stub: Callable[[Any], Any]
+    """An RPC that has many replies."""
+
+    stub: StubClass
     method: str
     request: Any
     read: Callable[[Any], Iterable[T]]
+    """Turns one reply into the items that the caller gets."""
     advance: Callable[[Any, Any], None] | None = None
-    """Given a response, moves the request on, so that making it again resumes. Without this, a break is an error."""
+    """Moves the request on past a reply, so that making it again resumes there. Without this, a break is an error."""
 
 
-def one(record: type[T], field: str = "") -> Callable[[Any], T]:
-    """Reads a record from a field of a reply, or from the whole of it."""
-    return lambda reply: from_message(record, getattr(reply, field) if field else reply)
+def whole_reply(record: type[T]) -> Callable[[Any], T]:
+    """Read a reply that has the same fields as a record."""
+    return lambda reply: from_message(record, reply)
 
 
-def each(record: type[T], field: str) -> Callable[[Any], list[T]]:
+def record_in(record: type[T], field: str) -> Callable[[Any], T]:
+    """Read the record in one field of a reply."""
+    return lambda reply: from_message(record, getattr(reply, field))
+
+
+def records_in(record: type[T], field: str) -> Callable[[Any], list[T]]:
+    """Read the records in a repeated field of a reply."""
     return lambda reply: [from_message(record, message) for message in getattr(reply, field)]
 
 
-def results(stub: Callable[[Any], Any], method: str, request: Any, record: type[T], field: str) -> Stream[T]:
-    """A watch that resumes by `after_version`."""
+def result_watch(*, stub: StubClass, method: str, request: Any, record: type[T], field: str) -> Stream[T]:
+    """Describe a watch of one result, which resumes after the last version that it gave."""
+
+    def read(reply: Any) -> list[T]:
+        return [from_message(record, getattr(reply, field))]
 
     def advance(request: Any, reply: Any) -> None:
         request.after_version = getattr(reply, field).version
 
-    return Stream(stub, method, request, lambda reply: [one(record, field)(reply)], advance)
+    return Stream(stub=stub, method=method, request=request, read=read, advance=advance)
 
 
-def events(stub: Callable[[Any], Any], method: str, request: Any, record: type[T], field: str) -> Stream[T]:
-    """A watch that resumes by cursor. Its first reply has no event."""
+def event_watch(*, stub: StubClass, method: str, request: Any, record: type[T], field: str) -> Stream[T]:
+    """Describe a watch of events, which resumes after the last cursor. Its first reply has a cursor and no event."""
 
     def read(reply: Any) -> list[T]:
-        return [one(record, field)(reply)] if reply.HasField(field) else []
+        return [from_message(record, getattr(reply, field))] if reply.HasField(field) else []
 
     def advance(request: Any, reply: Any) -> None:
         request.after = reply.cursor
 
-    return Stream(stub, method, request, read, advance)
+    return Stream(stub=stub, method=method, request=request, read=read, advance=advance)
 
 
-def names(listed: Iterable[str]) -> list[str]:
-    """One name alone is that name, and not its letters."""
-    return [listed] if isinstance(listed, str) else list(listed)
+def list_of_names(names: Iterable[str]) -> list[str]:
+    """Take one name alone as that name, and not as its letters."""
+    return [names] if isinstance(names, str) else list(names)

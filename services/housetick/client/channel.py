@@ -13,6 +13,7 @@ from housetick.contracts.errors import (
 )
 from housetick.contracts.settings import is_loopback, load_settings
 
+_PRINTABLE_ASCII = re.compile(r"[!-~]+")
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", 64 * 2**20),
     ("grpc.initial_reconnect_backoff_ms", 100),
@@ -32,27 +33,37 @@ class Destination:
 
     @classmethod
     def of(cls, address: str | None, token: str | None, tls: bool | str | PathLike[str] | None) -> Self:
-        """What is not given comes from the settings."""
+        """Take whatever is not given from the settings, and refuse to send a token where it could be overheard."""
         settings = load_settings()
         address = address or settings.gateway
-        token = token or (settings.token.get_secret_value() if settings.token else None)
-        tls = settings.tls_ca or settings.tls if tls is None else tls
-        if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
-            raise InputError("The token has characters that no token has. Copy it again.")
-        if token and not (tls or settings.insecure or is_loopback(address.rpartition(":")[0])):
-            raise InputError(f"A token would go to {address} in the clear. Set HOUSETICK_TLS or HOUSETICK_TLS_CA.")
-        try:
-            roots = None if isinstance(tls, bool) else Path(tls).read_bytes()
-        except OSError as error:
-            raise InputError(f"{tls}: cannot be read ({error.strerror}).") from None
-        return cls(
-            address,
-            grpc.ssl_channel_credentials(roots) if tls else None,
-            (("authorization", f"Bearer {token}"),) if token else (),
-        )
+        if not token and settings.token:
+            token = settings.token.get_secret_value()
+        if tls is None:
+            tls = settings.tls_ca or settings.tls
+
+        metadata: tuple[tuple[str, str], ...] = ()
+        if token:
+            token = token.strip()
+            if not _PRINTABLE_ASCII.fullmatch(token):
+                raise InputError("The token has characters that no token has. Copy it again.")
+            host = address.rpartition(":")[0]
+            if not (tls or settings.insecure or is_loopback(host)):
+                raise InputError(f"A token would go to {address} in the clear. Set HOUSETICK_TLS or HOUSETICK_TLS_CA.")
+            metadata = (("authorization", f"Bearer {token}"),)
+        return cls(address=address, tls=_credentials(tls), metadata=metadata)
 
     def channel(self, api: Any) -> Any:
-        """`api` is grpc or grpc.aio."""
+        """Open a channel with `api`, which is the module `grpc` or `grpc.aio`."""
         if self.tls is None:
             return api.insecure_channel(self.address, _CHANNEL_OPTIONS)
         return api.secure_channel(self.address, self.tls, _CHANNEL_OPTIONS)
+
+
+def _credentials(tls: bool | str | PathLike[str]) -> grpc.ChannelCredentials | None:
+    """True trusts the system's certificate authorities, and a path trusts only the one in that file."""
+    if isinstance(tls, bool):
+        return grpc.ssl_channel_credentials() if tls else None
+    try:
+        return grpc.ssl_channel_credentials(Path(tls).read_bytes())
+    except OSError as error:
+        raise InputError(f"{tls}: cannot be read ({error.strerror}).") from None

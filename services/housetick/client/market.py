@@ -2,7 +2,11 @@
 
 from datetime import datetime
 
-from housetick.client.calls import Call, each, one
+from housetick.client.calls import (
+    Call,
+    record_in,
+    records_in,
+)
 from housetick.client.methods import call
 from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
 from housetick.contracts.protobuf import to_message
@@ -16,30 +20,38 @@ from housetick.v1.operations_pb2_grpc import OperationsServiceStub
 class MarketCalls:
     @call
     def series(self, prefix: str = "", version: int | None = None) -> Call[list[SeriesSummary]]:
+        """Return a summary of each series whose name starts with `prefix`."""
         request = pb.ListSeriesRequest(prefix=prefix, version=version)
-        return Call(Stub, "ListSeries", request, each(SeriesSummary, "series"))
+        return Call(stub=Stub, method="ListSeries", request=request, read=records_in(SeriesSummary, "series"))
 
     @call
     def observations(self, series: str, version: int | None = None) -> Call[list[Observation]]:
+        """Return every figure of a series, the oldest first."""
         request = pb.GetSeriesRequest(name=series, version=version)
-        return Call(Stub, "GetSeries", request, each(Observation, "observations"))
+        return Call(stub=Stub, method="GetSeries", request=request, read=records_in(Observation, "observations"))
 
     @call
     def publish(self, submission: Submission, *, dry_run: bool = False) -> Call[Outcome]:
+        """Offer figures as one release, and return what became of them."""
         request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run)
-        return Call(Stub, "Publish", request, one(Outcome, "outcome"), repeatable=False)
+        return Call(stub=Stub, method="Publish", request=request, read=record_in(Outcome, "outcome"), repeatable=False)
 
     @call
     def status(self) -> Call[SystemStatus]:
-        return Call(OperationsServiceStub, "GetStatus", GetStatusRequest(), one(SystemStatus, "status"))
+        """Return what `housetick status` prints."""
+        request = GetStatusRequest()
+        return Call(
+            stub=OperationsServiceStub, method="GetStatus", request=request, read=record_in(SystemStatus, "status")
+        )
 
     @call
     def version_at(self, time: datetime | str) -> Call[int]:
-        """The version that stood at a time. One with no zone is in the UK's, and a day alone is its end."""
-        return Call(Stub, "FindVersion", pb.FindVersionRequest(time=str(time)), lambda reply: int(reply.version))
+        """Return the version that stood at a time. A time with no zone is UK time, and a day alone means its end."""
+        request = pb.FindVersionRequest(time=str(time))
+        return Call(stub=Stub, method="FindVersion", request=request, read=lambda reply: int(reply.version))
 
     @call
     def definition(self, kind: str, name: str, version: int | None = None) -> Call[str]:
-        """As JSON."""
+        """Return a definition as JSON."""
         request = pb.GetDefinitionRequest(kind=kind, name=name, version=version)
-        return Call(Stub, "GetDefinition", request, lambda reply: str(reply.body))
+        return Call(stub=Stub, method="GetDefinition", request=request, read=lambda reply: str(reply.body))

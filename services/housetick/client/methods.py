@@ -1,4 +1,8 @@
-"""Decorators that turn one description of a call into a method of both clients."""
+"""Decorators that turn one description of a call into a method of both clients.
+
+A decorated function only returns a `Call` or a `Stream`. The client that it is looked up on then carries that out: the
+blocking one waits, and the asyncio one gives something to await. The overloads tell type checkers which.
+"""
 
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from functools import wraps
@@ -14,14 +18,20 @@ T = TypeVar("T")
 
 
 def _bound(describe: Callable[..., Any], client: Any, runner: str) -> Any:
+    """Return a method that describes the call, and hands it to the client's method named `runner`."""
+
     @wraps(describe)
     def method(client: Any, *arguments: Any, **named: Any) -> Any:
         return getattr(client, runner)(describe(client, *arguments, **named))
 
-    return method if client is None else MethodType(method, client)
+    if client is None:  # It was looked up on the class, as `help` does.
+        return method
+    return MethodType(method, client)
 
 
 class call(Generic[P, T]):
+    """Marks a method that describes a `Call`."""
+
     def __init__(self, describe: Callable[Concatenate[Any, P], Call[T]]) -> None:
         self._describe = describe
 
@@ -34,6 +44,8 @@ class call(Generic[P, T]):
 
 
 class stream(Generic[P, T]):
+    """Marks a method that describes a `Stream`."""
+
     def __init__(self, describe: Callable[Concatenate[Any, P], Stream[T]]) -> None:
         self._describe = describe
 

@@ -2,7 +2,16 @@
 
 from collections.abc import Iterable
 
-from housetick.client.calls import Call, Stream, each, events, names, one, results
+from housetick.client.calls import (
+    Call,
+    Stream,
+    event_watch,
+    list_of_names,
+    record_in,
+    records_in,
+    result_watch,
+    whole_reply,
+)
 from housetick.client.methods import call, stream
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.risk import BreakingPoint, LimitChange, Risk, Scenario, WhatIf
@@ -13,34 +22,41 @@ from housetick.v1.risk_pb2_grpc import RiskServiceStub as Stub
 class RiskCalls:
     @call
     def risk(self, portfolio: str, version: int | None = None, *, as_at: str = "") -> Call[Risk]:
-        return Call(
-            Stub, "GetRisk", pb.GetRiskRequest(portfolio=portfolio, version=version, as_at=as_at), one(Risk, "risk")
-        )
+        """Return a portfolio's scenarios, limits and bands."""
+        request = pb.GetRiskRequest(portfolio=portfolio, version=version, as_at=as_at)
+        return Call(stub=Stub, method="GetRisk", request=request, read=record_in(Risk, "risk"))
 
     @stream
     def watch_risk(self, portfolio: str, after_version: int | None = None) -> Stream[Risk]:
-        return results(
-            Stub, "WatchRisk", pb.WatchRiskRequest(portfolio=portfolio, after_version=after_version), Risk, "risk"
-        )
+        """Yield a portfolio's risk now and whenever it changes, or every change after a version."""
+        request = pb.WatchRiskRequest(portfolio=portfolio, after_version=after_version)
+        return result_watch(stub=Stub, method="WatchRisk", request=request, record=Risk, field="risk")
 
     @call
     def what_if(
         self, portfolio: str, scenario: Scenario | str, version: int | None = None, *, as_at: str = ""
     ) -> Call[WhatIf]:
-        """`scenario` is any, or the name of one that has been applied."""
-        name, given = (scenario, None) if isinstance(scenario, str) else ("", to_message(pb.Scenario, scenario))
-        request = pb.RunScenarioRequest(portfolio=portfolio, name=name, scenario=given, version=version, as_at=as_at)
-        return Call(Stub, "RunScenario", request, one(WhatIf))
+        """Run a scenario, which is either given whole or is the name of one that has been applied."""
+        request = pb.RunScenarioRequest(portfolio=portfolio, version=version, as_at=as_at)
+        if isinstance(scenario, str):
+            request.name = scenario
+        else:
+            request.scenario.CopyFrom(to_message(pb.Scenario, scenario))
+        return Call(stub=Stub, method="RunScenario", request=request, read=whole_reply(WhatIf))
 
     @call
     def breaking_points(
         self, portfolio: str, version: int | None = None, *, as_at: str = ""
     ) -> Call[list[BreakingPoint]]:
+        """Return the fall in prices that would take each limit to amber, and to red."""
         request = pb.FindBreakingPointsRequest(portfolio=portfolio, version=version, as_at=as_at)
-        return Call(Stub, "FindBreakingPoints", request, each(BreakingPoint, "limits"))
+        return Call(stub=Stub, method="FindBreakingPoints", request=request, read=records_in(BreakingPoint, "limits"))
 
     @stream
     def watch_limits(self, portfolios: Iterable[str] = (), after: str | None = None) -> Stream[LimitChange]:
-        """Each breach and recovery after a cursor, once and in order. "0" is everything."""
-        request = pb.WatchLimitsRequest(portfolios=names(portfolios), after=after)
-        return events(Stub, "WatchLimits", request, LimitChange, "change")
+        """Yield each breach of a limit and each recovery, once and in order, after the cursor `after`.
+
+        The cursor "0" gives every one. With no cursor, the watch starts when it is first read.
+        """
+        request = pb.WatchLimitsRequest(portfolios=list_of_names(portfolios), after=after)
+        return event_watch(stub=Stub, method="WatchLimits", request=request, record=LimitChange, field="change")

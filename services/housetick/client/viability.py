@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from datetime import date
 
-from housetick.client.calls import Call, Stream, each, events, names, one
+from housetick.client.calls import (
+    Call,
+    Stream,
+    event_watch,
+    list_of_names,
+    record_in,
+    records_in,
+)
 from housetick.client.methods import call, stream
 from housetick.contracts.viability import Target, TargetChange, TargetSnapshot
 from housetick.v1 import viability_pb2 as pb
@@ -13,28 +20,36 @@ from housetick.v1.viability_pb2_grpc import ViabilityServiceStub as Stub
 class ViabilityCalls:
     @call
     def target(self, policy: str, version: int | None = None) -> Call[Target]:
-        return Call(Stub, "GetTarget", pb.GetTargetRequest(policy=policy, version=version), one(Target, "target"))
+        """Return a policy's indicative and adopted targets, with their working."""
+        request = pb.GetTargetRequest(policy=policy, version=version)
+        return Call(stub=Stub, method="GetTarget", request=request, read=record_in(Target, "target"))
 
     @call
     def targets(self, policies: Iterable[str] = ()) -> Call[TargetSnapshot]:
-        """The targets as they stand, and the cursor from which a watch misses nothing since."""
-        request = pb.ListTargetsRequest(policies=names(policies))
-        return Call(Stub, "ListTargets", request, one(TargetSnapshot, "snapshot"))
+        """Return the targets as they stand, and the cursor from which a watch misses no later change."""
+        request = pb.ListTargetsRequest(policies=list_of_names(policies))
+        return Call(stub=Stub, method="ListTargets", request=request, read=record_in(TargetSnapshot, "snapshot"))
 
     @call
     def target_history(self, policy: str, version: int | None = None) -> Call[list[TargetChange]]:
+        """Return every change in a policy's targets, the oldest first."""
         request = pb.GetTargetHistoryRequest(policy=policy, version=version)
-        return Call(Stub, "GetTargetHistory", request, each(TargetChange, "changes"))
+        return Call(stub=Stub, method="GetTargetHistory", request=request, read=records_in(TargetChange, "changes"))
 
     @call
     def target_in_force(self, policy: str, day: date, version: int | None = None) -> Call[TargetChange]:
-        request = pb.GetTargetInForceRequest(policy=policy, day=day.isoformat()[:10], version=version)
-        return Call(Stub, "GetTargetInForce", request, one(TargetChange, "adoption"))
+        """Return the adoption that stood on a day."""
+        # A datetime is a date too, and its time must be left off.
+        request = pb.GetTargetInForceRequest(policy=policy, day=day.isoformat().partition("T")[0], version=version)
+        return Call(stub=Stub, method="GetTargetInForce", request=request, read=record_in(TargetChange, "adoption"))
 
     @stream
     def watch_targets(
         self, policies: Iterable[str] = (), kinds: Iterable[str] = (), after: str | None = None
     ) -> Stream[TargetChange]:
-        """Each change after a cursor, once and in order. "0" is everything; with none, from when it is first read."""
-        request = pb.WatchTargetsRequest(policies=names(policies), kinds=names(kinds), after=after)
-        return events(Stub, "WatchTargets", request, TargetChange, "change")
+        """Yield each change in a target, once and in order, after the cursor `after`.
+
+        The cursor "0" gives every one. With no cursor, the watch starts when it is first read.
+        """
+        request = pb.WatchTargetsRequest(policies=list_of_names(policies), kinds=list_of_names(kinds), after=after)
+        return event_watch(stub=Stub, method="WatchTargets", request=request, record=TargetChange, field="change")
