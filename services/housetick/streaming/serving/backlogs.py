@@ -17,6 +17,8 @@ _SECONDS_BETWEEN_LOOKS = 5
 
 
 class Backlogs:
+    """How much is waiting on each public topic, as last seen."""
+
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._queues = [_Queue(journal, topics.LOAN_CHANGES, self._next_loan_change)]
@@ -46,6 +48,8 @@ class Backlogs:
 
 
 class _Queue:
+    """One public topic, and how far the service that takes from it has got."""
+
     def __init__(self, journal: Journal, topic: topics.Topic, next_to_take: Callable[[], Awaitable[int]]) -> None:
         self._bus = journal.bus
         self._topic = topic
@@ -55,7 +59,7 @@ class _Queue:
         self._messages = 0
         self._first_waiting: int | None = None
         self._waiting_since = 0.0
-        """By our own clock, because a message's timestamp is whatever its producer chose."""
+        """This is by our own clock, because a message's timestamp is whatever its producer chose."""
 
     @property
     def backlog(self) -> Backlog:
@@ -63,16 +67,19 @@ class _Queue:
         return Backlog(topic=self._topic.name, messages=self._messages, seconds=seconds)
 
     async def look(self) -> None:
+        """Count what is waiting. The two slower checks are made only while something still seems to be."""
         end = await self._bus.end_offset(self._topic, with_open_transactions=True)
         if end > self._clear_to:
             self._clear_to = max(self._clear_to, await self._next_to_take())
         if end > self._clear_to:
             self._clear_to = await self._past_aborted(self._clear_to)
         if end <= self._clear_to:
-            self._messages, self._first_waiting = 0, None
+            self._messages = 0
+            self._first_waiting = None
             return
         if self._clear_to != self._first_waiting:
-            self._first_waiting, self._waiting_since = self._clear_to, time.monotonic()
+            self._first_waiting = self._clear_to
+            self._waiting_since = time.monotonic()
         self._messages = end - self._clear_to
 
     async def _past_aborted(self, start: int) -> int:

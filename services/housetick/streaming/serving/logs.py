@@ -15,6 +15,8 @@ from housetick.streaming.serving.backlogs import Backlogs
 
 
 class Logs:
+    """The gateway's view of the system: the journal, and each processor's results and events by its name."""
+
     def __init__(self, bus: Bus, processors: Sequence[ProcessorDeclaration]) -> None:
         self.journal = Journal(bus)
         self.timeline = Timeline(self.journal)

@@ -19,46 +19,67 @@ from housetick.streaming.serving.versions import given_version, journal_version
 T = TypeVar("T")
 
 
+_LONGEST_ID_ASKED = 1000
+"""No loan's id is this long. Cutting a longer one short keeps its ticket small."""
+
+
 class Queries:
-    def __init__(self, logs: Logs, kind: str, books: BookKind = BookKind.MORTGAGE) -> None:
-        self._logs, self._books = logs, books
-        self._dispatcher = Dispatcher(logs.journal.bus, topics.queries(kind))
+    """The questions that a processor's workers answer on demand, such as the working behind one loan."""
+
+    def __init__(self, logs: Logs, processor: str, book_kind: BookKind = BookKind.MORTGAGE) -> None:
+        self._logs = logs
+        self._book_kind = book_kind
+        self._dispatcher = Dispatcher(logs.journal.bus, topics.queries(processor))
 
     async def ticket(self, request: Any, question: str, subject: str = "", argument: object = None) -> Ticket:
-        """At the request's version."""
-        version = await journal_version(self._logs.journal, given_version(request))
-        return Ticket(version, question, subject, "" if argument is None else to_json(argument))
+        """Make the ticket for a question, at the request's version."""
+        return Ticket(
+            version=await journal_version(self._logs.journal, given_version(request)),
+            question=question,
+            subject=subject,
+            argument="" if argument is None else to_json(argument),
+        )
 
     async def book(self, ticket: Ticket) -> Book:
-        known = self._logs.journal.ledger.portfolios(self._books)
-        if ticket.subject not in known:
-            raise NotFoundError.among(f"{self._books} portfolio", ticket.subject, known)
-        if (book := (await self._logs.timeline.at(ticket.version)).books.get(ticket.subject)) is None:
+        """Return the book that a ticket is about, or raise an error that says why its loans cannot be had."""
+        ledger = self._logs.journal.ledger
+        portfolios = ledger.portfolios(self._book_kind)
+        if ticket.subject not in portfolios:
+            raise NotFoundError.among(f"{self._book_kind} portfolio", ticket.subject, portfolios)
+        state = await self._logs.timeline.at(ticket.version)
+        book = state.books.get(ticket.subject)
+        if book is None:
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
-        self._logs.journal.ledger.check_not_pruned(book)
+        ledger.check_not_pruned(book)
         return book
 
     async def answer(self, record: type[T], ticket: Ticket) -> T:
-        """To a question that needs no loans."""
+        """Ask any one worker a question that needs no loans."""
         return from_json(record, await self._dispatcher.ask_any(ticket))
 
     async def about_book(self, record: type[T], ticket: Ticket) -> T:
-        """Every shard gives its sums, and then any worker says what they come to."""
+        """Ask in two rounds: every shard gives its sums, and then any worker says what they come to."""
         sums = await self._dispatcher.total(ticket, await self.book(ticket))
         return await self.answer(record, replace(ticket, sums=sums.to_bytes()))
 
     async def about_loan(self, record: type[T], ticket: Ticket, loan_id: str) -> T:
-        """From the one shard that holds it."""
-        shards = range(len((await self.book(ticket)).shards))
-        answers = await self._dispatcher.ask(replace(ticket, loan_id=loan_id[:1000]), shards)
-        if (answer := next(filter(None, answers), None)) is None:
-            raise NotFoundError(f'There is no loan "{loan_id}" in "{ticket.subject}" at version {ticket.version}.')
-        return from_json(record, answer)
+        """Ask every shard about a loan. Only the one that holds it has anything to say."""
+        book = await self.book(ticket)
+        ticket = replace(ticket, loan_id=loan_id[:_LONGEST_ID_ASKED])
+        for answer in await self._dispatcher.ask(ticket, range(len(book.shards))):
+            if answer:
+                return from_json(record, answer)
+        raise NotFoundError(f'There is no loan "{loan_id}" in "{ticket.subject}" at version {ticket.version}.')
 
     async def pages(self, ticket: Ticket) -> AsyncIterator[list[dict[str, Any]]]:
-        """Each page is in order of loan id, and is asked for by the id before it."""
-        for shard in range(len((await self.book(ticket)).shards)):
-            after = ""
-            while (page := unpack((await self._dispatcher.ask(replace(ticket, loan_id=after), [shard]))[0])).height:
+        """Yield a book's loans a page at a time. A page is in order of loan id, and starts after the last one's."""
+        book = await self.book(ticket)
+        for shard in range(len(book.shards)):
+            last_id = ""
+            while True:
+                (answer,) = await self._dispatcher.ask(replace(ticket, loan_id=last_id), [shard])
+                page = unpack(answer)
+                if page.is_empty():
+                    break
                 yield page.with_columns(pl.col(pl.Date).cast(pl.String)).to_dicts()
-                after = page["loan_id"][-1]
+                last_id = page["loan_id"][-1]

@@ -52,12 +52,15 @@ class Results(Generic[T]):
         return Subject(portfolio=portfolio, kind=self._kind.definition, name=definition)
 
     async def check_known(self, *names: str) -> None:
+        """Refuse a name that should have no result. It may be brand new, so the journal is read again first."""
         if set(names) - set(self._known()):
             await journal_version(self._journal)
-        if strange := set(names) - set(self._known()):
-            raise NotFoundError.among(self._kind.noun, min(strange), self._known())
+        unknown = set(names) - set(self._known())
+        if unknown:
+            raise NotFoundError.among(self._kind.noun, min(unknown), self._known())
 
     async def _version(self, name: str, request: Any) -> int:
+        """Return the version at which to answer a request, once its results have been published."""
         wanted = given_version(request)
         await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
         if not self._log.has_held(self._kind.key(name)):
@@ -72,51 +75,58 @@ class Results(Generic[T]):
         return self._subject_of(name).failure_key in self._log.failures
 
     def _absence(self, name: str, request: Any, version: int) -> HousetickError:
+        """Return the error for a result that is missing: the processor may be behind, or there may have been none."""
         if version < self._journal.ledger.version and given_version(request) is None:
             return UnavailableError(f'"{name}" has no result yet. Is the {self._processor} service running?')
         return NotFoundError(f'There was no {self._kind.noun} "{name}" at version {version}.')
 
     async def get(self, name: str, request: Any) -> T:
-        """At the request's version."""
+        """Return a result as it stood at the request's version."""
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
-        if (result := await self._log.at(self._kind.key(name), version)) is None:
+        stored = await self._log.at(self._kind.key(name), version)
+        if stored is None:
             raise self._absence(name, request, version)
-        return self._at(result, version)
+        return self._as_at(stored, version)
 
     async def members(self, name: str, request: Any) -> dict[str, Callable[[], T]]:
-        """Likewise, for a name that has several results. Each is decoded only if it is wanted."""
+        """Return the results of a name that has several, as functions, so that only those wanted are decoded."""
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
-        found = await self._log.members_at(self._kind.key(name), version)
-        if not found and (name not in self._known() or version < self._journal.ledger.version):
+        stored_by_member = await self._log.members_at(self._kind.key(name), version)
+        # A name that is known now may rightly have no members yet.
+        if not stored_by_member and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
-        return {member: partial(self._at, result, version) for member, result in found.items()}
+        return {member: partial(self._as_at, stored, version) for member, stored in stored_by_member.items()}
 
     async def history(self, name: str, request: Any, versions: Iterable[int]) -> list[T]:
-        """As it stood at each of these versions before the request's, and at that."""
+        """Return a result as it stood at each of these versions that is before the request's, and then at that."""
         last = await self._version(name, request)
-        found = await self._log.at_each(self._kind.key(name), (min(version, last) for version in (*versions, last)))
-        return [avro.decode(result, self._kind.record) for result in found]
+        wanted = [min(version, last) for version in (*versions, last)]
+        return [self._decoded(stored) for stored in await self._log.at_each(self._kind.key(name), wanted)]
 
     async def version_before(self, name: str, version: int) -> int:
-        """The last at which the result was not as it is at `version`, or the first at which there was one."""
+        """Return the version just before a result last changed, or its first version if it never has."""
         await self._log.reach(version)
-        versions = self._log.versions(self._kind.key(name))
-        count = bisect_right(versions, version)
-        return versions[count - 1] - 1 if count > 1 else versions[0] if count else version
+        changed_at = self._log.versions(self._kind.key(name))
+        changes_so_far = bisect_right(changed_at, version)
+        if changes_so_far == 0:
+            return version
+        if changes_so_far == 1:
+            return changed_at[0]
+        return changed_at[changes_so_far - 1] - 1
 
     def latest(self) -> list[T]:
-        """The last result of a subject that has failed is out of date, and is left out."""
+        """Return every current result. The last one of a subject that has failed is out of date, and is left out."""
         results = []
         for key in self._latest_keys():
             name = name_in(key.removeprefix(self._kind.key_prefix))
             if not self.has_failed(name):
-                results.append(avro.decode(self._log.latest[key], self._kind.record))
+                results.append(self._decoded(self._log.latest[key]))
         return results
 
     async def watch(self, name: str, request: Any, member: str | None = None) -> AsyncIterator[T]:
-        """The result now and every later one; or every one after the request's `after_version`.
+        """Yield the result now and every later one, or else every one after the request's `after_version`.
 
         It ends with an error when its subject has failed, because silence would look like a result that still holds.
         """
@@ -126,20 +136,30 @@ class Results(Generic[T]):
         if seen is None:
             seen = self._log.version
             await self._check_not_failed(name, seen)
-            if result := self._log.latest.get(key):
-                yield avro.decode(result, self._kind.record)
+            if current := self._log.latest.get(key):
+                yield self._decoded(current)
         elif seen > self._journal.ledger.version and seen > await journal_version(self._journal):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
-            while not (pending := await self._log.after(key, seen)):
-                await self._check_not_failed(name, self._log.version)
-                await self._log.advance()
-            for seen, result in pending:
-                if not result and seen == pending[-1][0] and key not in self._log.latest:
-                    raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
-                if result:
-                    yield avro.decode(result, self._kind.record)
+            changes = await self._next_changes(name, key, after=seen)
+            seen, last_stored = changes[-1]
+            for _, stored in changes:
+                if stored:  # No bytes mark a removal, which a later change may have undone.
+                    yield self._decoded(stored)
+            if not last_stored and key not in self._log.latest:
+                raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
 
-    def _at(self, result: bytes, version: int) -> T:
-        """Nothing has moved it since it was worked out."""
-        return cast(T, replace(cast(Any, avro.decode(result, self._kind.record)), version=version))
+    async def _next_changes(self, name: str, key: str, *, after: int) -> list[tuple[int, bytes]]:
+        """Wait for at least one change after a version, and return each with its own version."""
+        while not (changes := await self._log.after(key, after)):
+            await self._check_not_failed(name, self._log.version)
+            await self._log.advance()
+        return changes
+
+    def _decoded(self, stored: bytes) -> T:
+        return avro.decode(stored, self._kind.record)
+
+    def _as_at(self, stored: bytes, version: int) -> T:
+        """Give a result a later version than it was published with, since nothing has moved it in between."""
+        result: Any = self._decoded(stored)
+        return cast(T, replace(result, version=version))

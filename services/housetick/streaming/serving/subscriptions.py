@@ -1,7 +1,7 @@
 """Streams of events. A subscriber is only a cursor into the one log, so a slow one costs nothing and delays nobody."""
 
 from collections.abc import AsyncIterator, Collection, Container
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from housetick.contracts.errors import InputError
 from housetick.streaming.journal.journal import Journal
@@ -13,10 +13,11 @@ from housetick.streaming.serving.versions import journal_version
 T = TypeVar("T")
 
 _EVENTS_AT_ONCE = 256
+_LATEST_EVENTS = 100
 
 
 async def checked_cursor(text: str, events: EventLog, journal: Journal) -> Cursor:
-    """Guessing what a wrong cursor meant could skip events without a word, so it is refused."""
+    """Return a cursor that this system could have given. To guess at any other could skip events, so it is refused."""
     cursor = Cursor.parse(text)
     if cursor.names_an_event:
         if not events.holds(cursor):
@@ -32,6 +33,7 @@ async def checked_cursor(text: str, events: EventLog, journal: Journal) -> Curso
 
 
 async def events_after(events: EventLog, cursor: Cursor, subjects: Container[str] | None) -> AsyncIterator[bytes]:
+    """Yield the stored events after a cursor, for ever. With `subjects` as None, they are about any subject."""
     while True:
         start = events.position_after(cursor)
         stop = min(len(events), start + _EVENTS_AT_ONCE)
@@ -44,20 +46,28 @@ async def events_after(events: EventLog, cursor: Cursor, subjects: Container[str
 
 
 class Subscriptions(Generic[T]):
-    def __init__(self, logs: Logs, kind: str, record: type[T]) -> None:
-        self._journal, self._results, self._events = logs.journal, logs.results[kind], logs.events[kind]
+    """One processor's events, for any number of subscribers."""
+
+    def __init__(self, logs: Logs, processor: str, record: type[T]) -> None:
+        self._journal = logs.journal
+        self._results = logs.results[processor]
+        self._events = logs.events[processor]
         self._record = record
 
-    async def latest(self, subjects: Collection[str] = (), most: int = 100) -> list[T]:
-        found = await self._events.read(0, len(self._events), set(subjects) or None, most)
-        return [avro.decode(event, self._record) for event in found]
+    async def latest(self, subjects: Collection[str] = ()) -> list[T]:
+        """Return the last few events about these subjects, or about any if none is named."""
+        stored = await self._events.read(0, len(self._events), set(subjects) or None, _LATEST_EVENTS)
+        return [avro.decode(event, self._record) for event in stored]
 
     async def follow(self, request: Any, subjects: Collection[str]) -> AsyncIterator[tuple[str, T | None]]:
-        """The cursor that it starts from, which is the request's `after` or else now; then each event with its own."""
+        """Yield the starting cursor with no event, and then each event with its own cursor.
+
+        The stream starts after the request's `after`, or else from now.
+        """
         cursor = Cursor(self._results.version)
         if request.HasField("after"):
             cursor = await checked_cursor(request.after, self._events, self._journal)
         yield str(cursor), None
-        async for event in events_after(self._events, cursor, set(subjects) or None):
-            record = avro.decode(event, self._record)
-            yield cast(Any, record).cursor, record
+        async for stored in events_after(self._events, cursor, set(subjects) or None):
+            event: Any = avro.decode(stored, self._record)
+            yield event.cursor, event

@@ -1,4 +1,4 @@
-"""Which version a request is answered at."""
+"""Choosing the version at which a request is answered."""
 
 import asyncio
 from contextlib import suppress
@@ -8,32 +8,41 @@ from housetick.contracts.errors import InputError, UnavailableError
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.runtime.outputs import ResultLog
 
-_WAIT_FOR_LATEST = 10.0
-_WAIT_FOR_KAFKA = 2.0
+_SECONDS_FOR_THE_LATEST = 10.0
+_SECONDS_FOR_KAFKA = 2.0
 
 
 def given_version(request: Any, field: str = "version") -> int | None:
-    version: int | None = getattr(request, field) if hasattr(request, field) and request.HasField(field) else None
-    if version is not None and version < 0:
+    """Return the version in a field of a request, or None if it is unset or the request has no such field."""
+    if not (hasattr(request, field) and request.HasField(field)):
+        return None
+    version: int = getattr(request, field)
+    if version < 0:
         raise InputError(f"{field}: {version} is below zero.")
     return version
 
 
 async def journal_version(journal: Journal, wanted: int | None = None) -> int:
-    """The version asked for, once it exists; otherwise the latest, so that a client reads its own writes."""
+    """Return the version that is wanted, once it exists.
+
+    With none wanted, read the journal to its end and return the latest, so that a client sees its own writes.
+    """
     if wanted is not None:
         await journal.reach(wanted)
         return wanted
     with suppress(UnavailableError):  # With Kafka away, what we know is still the latest there is.
-        async with journal.bus.answering(_WAIT_FOR_KAFKA):
+        async with journal.bus.answering(_SECONDS_FOR_KAFKA):
             await journal.catch_up()
     return journal.ledger.version
 
 
 async def result_version(journal: Journal, results: ResultLog, wanted: int | None) -> int:
-    """As `journal_version`, once it has been worked out. If the latest is slow to come, the last that has been."""
+    """Return what `journal_version` does, once its results have been published.
+
+    A version that was asked for is waited for without limit. If the latest is slow to come, an earlier one is returned.
+    """
     version = await journal_version(journal, wanted)
     with suppress(TimeoutError):
-        async with asyncio.timeout(_WAIT_FOR_LATEST if wanted is None else None):
+        async with asyncio.timeout(_SECONDS_FOR_THE_LATEST if wanted is None else None):
             await results.reach(version)
     return min(version, results.version)
