@@ -1,4 +1,4 @@
-"""MarketService."""
+"""The gRPC service for series, definitions and publishing."""
 
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import Submission
@@ -16,10 +16,14 @@ from housetick.v1.market_pb2_grpc import MarketServiceServicer
 
 class MarketService(MarketServiceServicer):
     def __init__(self, logs: Logs) -> None:
-        self._timeline, self._releaser = logs.timeline, Releaser(logs.timeline)
+        self._journal = logs.journal
+        self._timeline = logs.timeline
+        self._releaser = Releaser(logs.timeline)
 
     async def _state(self, request: object) -> State:
-        return await self._timeline.at(await journal_version(self._timeline.journal, given_version(request)))
+        """Return everything that was known at the request's version."""
+        version = await journal_version(self._journal, given_version(request))
+        return await self._timeline.at(version)
 
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
         market = (await self._state(request)).market
@@ -29,26 +33,29 @@ class MarketService(MarketServiceServicer):
 
     async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
         market = (await self._state(request)).market
-        if (series := market.series.get(request.name)) is None:
+        series = market.series.get(request.name)
+        if series is None:
             raise NotFoundError.among("series", request.name, market.series)
         return pb.GetSeriesResponse(
             version=market.version,
             summary=to_message(pb.SeriesSummary, series.summary()),
-            observations=(to_message(pb.Observation, each) for each in series.observations()),
+            observations=(to_message(pb.Observation, observation) for observation in series.observations()),
         )
 
     async def GetDefinition(self, request: pb.GetDefinitionRequest, context: Context) -> pb.GetDefinitionResponse:
         state = await self._state(request)
-        if (body := state.definitions.get((request.kind, request.name))) is None:
+        body = state.definitions.get((request.kind, request.name))
+        if body is None:
             raise NotFoundError.among(request.kind or "definition", request.name, state.names(request.kind))
         return pb.GetDefinitionResponse(version=state.version, body=body)
 
     async def ListDefinitions(self, request: pb.ListDefinitionsRequest, context: Context) -> pb.ListDefinitionsResponse:
-        return pb.ListDefinitionsResponse(names=(await self._state(request)).names(request.kind))
+        state = await self._state(request)
+        return pb.ListDefinitionsResponse(names=state.names(request.kind))
 
     async def FindVersion(self, request: pb.FindVersionRequest, context: Context) -> pb.FindVersionResponse:
-        await journal_version(journal := self._timeline.journal)
-        return pb.FindVersionResponse(version=journal.ledger.version_at(parse_time(request.time)))
+        await journal_version(self._journal)
+        return pb.FindVersionResponse(version=self._journal.ledger.version_at(parse_time(request.time)))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = offer_of(from_request(Submission, request.submission))

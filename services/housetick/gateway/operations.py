@@ -1,4 +1,4 @@
-"""OperationsService."""
+"""The gRPC service for the system's status and its latest events."""
 
 import asyncio
 from contextlib import suppress
@@ -16,7 +16,7 @@ from housetick.streaming.serving.versions import journal_version
 from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
 
-_WAIT_FOR_THE_MARKET = 5.0
+_SECONDS_FOR_THE_MARKET = 5.0
 
 
 class OperationsService(OperationsServiceServicer):
@@ -26,7 +26,7 @@ class OperationsService(OperationsServiceServicer):
     async def GetStatus(self, request: pb.GetStatusRequest, context: Context) -> pb.GetStatusResponse:
         await journal_version(self._logs.journal)
         with suppress(TimeoutError):  # The market as it last stood will do.
-            await asyncio.wait_for(asyncio.shield(self._logs.timeline.latest()), _WAIT_FOR_THE_MARKET)
+            await asyncio.wait_for(asyncio.shield(self._logs.timeline.latest()), _SECONDS_FOR_THE_MARKET)
         return pb.GetStatusResponse(status=to_message(pb.SystemStatus, status_of(self._logs, CALLER.get())))
 
     async def ListEvents(self, request: pb.ListEventsRequest, context: Context) -> pb.ListEventsResponse:

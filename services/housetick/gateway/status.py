@@ -27,56 +27,80 @@ _HEALTH_PROBLEMS = {
 
 
 def status_of(logs: Logs, grant: Grant) -> SystemStatus:
-    """It leaves out the failures of portfolios that the grant does not cover."""
-    ledger, settings = logs.journal.ledger, logs.journal.bus.settings
-    day = today() if settings.clock is Clock.WALL or ledger.day is None else ledger.day
+    """Return the system's status, without the failures of portfolios that the grant does not cover."""
+    ledger = logs.journal.ledger
+    settings = logs.journal.bus.settings
+    day = ledger.day if settings.clock is Clock.MANUAL and ledger.day else today()
     series = series_ages(logs, day)
-    stored_failures = (failure for log in logs.results.values() for failure in log.failures.values())
-    failures = (avro.decode(failure, Failure) for failure in stored_failures)
     status = SystemStatus(
         version=ledger.version,
         day=ledger.day,
-        feeds=tuple(_feed_status(logs, feed, series, day) for feed in sorted(ledger.last_news)),
+        feeds=tuple(_feed_status(logs, feed, series=series, day=day) for feed in sorted(ledger.last_news)),
         services=tuple(_service_status(logs, name) for name in sorted(logs.results)),
         held_releases=len(ledger.held),
         dead_letters=len(logs.dead_letters.waiting),
         problems=(),
         series=tuple(series),
-        failures=tuple(failure for failure in failures if not failure.portfolio or grant.covers(failure.portfolio)),
-        health=tuple(map(logs.heartbeats.health_of, expected_services(settings))),
+        failures=tuple(_failures(logs, grant)),
+        health=tuple(logs.heartbeats.health_of(name) for name in expected_services(settings)),
         backlogs=logs.backlogs.latest,
     )
     return replace(status, problems=tuple(_problems(status, settings.clock)))
 
 
-def _feed_status(logs: Logs, feed: Feed, series: Sequence[Freshness], day: date) -> FeedStatus:
+def _failures(logs: Logs, grant: Grant) -> Iterator[Failure]:
+    for log in logs.results.values():
+        for stored in log.failures.values():
+            failure = avro.decode(stored, Failure)
+            if not failure.portfolio or grant.covers(failure.portfolio):
+                yield failure
+
+
+def _feed_status(logs: Logs, feed: Feed, *, series: Sequence[Freshness], day: date) -> FeedStatus:
+    """A feed is due when the oldest of its series is, or sooner if the settings give it a deadline."""
     ledger = logs.journal.ledger
     release = ledger.last_news[feed]
-    deadlines = []
     oldest = next((freshness for freshness in series if freshness.feed is feed), None)
+    deadlines = []
     if oldest:
-        # On a manual clock the day is not today, so the deadline is set as many days from today as it is from that.
-        days_left = min(max((oldest.due_on - day).days + 1, -_FURTHEST_DAYS), _FURTHEST_DAYS)
-        deadlines.append(datetime.combine(today(), datetime.min.time(), UTC) + timedelta(days=days_left))
-    if days := logs.journal.bus.settings.feed_due_days.get(feed):
-        deadlines.append(release.written_at + timedelta(days=days))
+        deadlines.append(_deadline_of(oldest, day))
+    days_allowed = logs.journal.bus.settings.feed_due_days.get(feed)
+    if days_allowed:
+        deadlines.append(release.written_at + timedelta(days=days_allowed))
     due_at = min(deadlines, default=None)
+    is_stale = oldest is not None and oldest.stale
+    is_late = due_at is not None and due_at < now()
     return FeedStatus(
         feed=feed,
         version=ledger.versions[release.id],
         source=release.origin.source,
         released_at=release.written_at.isoformat(timespec="seconds"),
         due_at=due_at.isoformat(timespec="seconds") if due_at else None,
-        overdue=bool(oldest and oldest.stale) or bool(due_at and due_at < now()),
+        overdue=is_stale or is_late,
         held=sum(hold.feed is feed for hold in ledger.held.values()),
         last_period=oldest.period if oldest else None,
     )
 
 
+def _deadline_of(series: Freshness, day: date) -> datetime:
+    """Return the real time at which a series becomes stale.
+
+    On a manual clock `day` is not today, so the deadline is put as many days from today as it is from `day`.
+    """
+    days_left = (series.due_on - day).days + 1
+    days_left = min(max(days_left, -_FURTHEST_DAYS), _FURTHEST_DAYS)
+    start_of_today = datetime.combine(today(), datetime.min.time(), UTC)
+    return start_of_today + timedelta(days=days_left)
+
+
 def _service_status(logs: Logs, name: str) -> ServiceStatus:
-    ledger, version = logs.journal.ledger, logs.results[name].version
-    behind = (now() - ledger.entries[version].written_at).total_seconds() if version < ledger.version else 0
-    return ServiceStatus(name=name, version=version, behind_seconds=max(behind, 0))
+    ledger = logs.journal.ledger
+    version = logs.results[name].version
+    seconds_behind = 0.0
+    if version < ledger.version:
+        first_unfinished = ledger.entries[version]
+        seconds_behind = max((now() - first_unfinished.written_at).total_seconds(), 0.0)
+    return ServiceStatus(name=name, version=version, behind_seconds=seconds_behind)
 
 
 def _problems(status: SystemStatus, clock: Clock) -> Iterator[str]:
