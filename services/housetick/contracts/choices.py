@@ -1,4 +1,4 @@
-"""The closed sets of words that commands take. They import nothing heavy, so that `--help` is quick."""
+"""The closed sets of words that commands, files and records use. This imports nothing heavy."""
 
 from enum import StrEnum
 
@@ -14,6 +14,8 @@ class DecimalMark(StrEnum):
 
 
 class Feed(StrEnum):
+    """A family of series. Each has its own topic of ticks, and its own publisher."""
+
     HPI = "hpi"
     BUILD_COST = "build-cost"
     LAND_VALUE = "land-value"
@@ -26,6 +28,8 @@ FIGURE_FEEDS = tuple(feed for feed in Feed if feed is not Feed.GEOGRAPHY)
 
 
 class Status(StrEnum):
+    """How far a figure can be relied on, as its provider says."""
+
     FIRM = "firm"
     REVISED = "revised"
     PROVISIONAL = "provisional"
@@ -33,7 +37,7 @@ class Status(StrEnum):
 
 
 class Linking(StrEnum):
-    """Whether a release is on a new reference."""
+    """Whether a release is to be taken as being on a new reference, so that older history is linked on to it."""
 
     AUTO = "auto"
     ALWAYS = "always"
@@ -41,11 +45,15 @@ class Linking(StrEnum):
 
 
 class Clock(StrEnum):
+    """What sets the day: the real date, or only the commands `replay` and `day`."""
+
     WALL = "wall"
     MANUAL = "manual"
 
 
 class TargetKind(StrEnum):
+    """The indicative target follows the indices. The adopted one changes only at a policy's review."""
+
     INDICATIVE = "indicative"
     ADOPTED = "adopted"
 
@@ -56,6 +64,8 @@ class BookKind(StrEnum):
 
 
 class Product(StrEnum):
+    """How the balance of an equity-release loan grows: at a fixed rate, or with house prices as well."""
+
     ROLL_UP = "roll-up"
     INDEX_LINKED = "index-linked"
 
@@ -66,7 +76,7 @@ class Sex(StrEnum):
 
 
 class Cause(StrEnum):
-    """Of an event."""
+    """What brought about an event."""
 
     NEW_FIGURE = "new_figure"
     REVISION = "revision"
@@ -77,7 +87,7 @@ class Cause(StrEnum):
 
 
 class ExitCase(StrEnum):
-    """Andrews and Oberoi's three cases."""
+    """Andrews and Oberoi's three sets of assumptions about when a loan ends."""
 
     BASE = "base"
     ALTERNATIVE = "alternative"
@@ -85,6 +95,8 @@ class ExitCase(StrEnum):
 
 
 class Advance(StrEnum):
+    """How an equity-release loan is paid to its borrower."""
+
     LUMP = "lump"
     INSTALMENTS = "instalments"
 
@@ -97,16 +109,22 @@ class IndexMethod(StrEnum):
 
 
 class LoanFilter(StrEnum):
+    """The loans that are referred for a proper valuation, or those that are due a new one."""
+
     REFERRED = "referred"
     DUE = "due"
 
 
 class Unit(StrEnum):
+    """Whether a rate is written as 4.5 or as 0.045."""
+
     PERCENT = "percent"
     FRACTION = "fraction"
 
 
 class FileKind(StrEnum):
+    """What `housetick check` can take a file to be."""
+
     BOOK = "book"
     EQUITY_RELEASE = "equity-release"
     INDEX = "index"
@@ -119,6 +137,8 @@ class FileKind(StrEnum):
 
 
 class Role(StrEnum):
+    """What a token may do. One that can write can read too."""
+
     READ = "read"
     WRITE = "write"
 

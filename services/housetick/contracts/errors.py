@@ -1,4 +1,4 @@
-"""The failures a user can act on. Anything else is a bug, and keeps its traceback."""
+"""The failures that a user can act on. Anything else is a bug, and keeps its traceback."""
 
 import warnings
 from collections.abc import Iterable
@@ -22,6 +22,7 @@ class NotFoundError(InputError):
 
     @classmethod
     def among(cls, kind: str, name: str, known: Iterable[str]) -> "NotFoundError":
+        """Make the error for a name that is not among those known, suggesting the nearest."""
         return cls(f'There is no {kind} "{name}".{suggestion(name, known)}')
 
 
@@ -38,7 +39,7 @@ class AccessError(HousetickError):
 
 
 class UnknownTokenError(AccessError):
-    pass
+    """A token is missing, or is not in the file of tokens."""
 
 
 class UnavailableError(HousetickError):
@@ -58,6 +59,7 @@ class HousetickWarning(UserWarning):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" with the nearest known name, or nothing if none is near."""
     nearest = get_close_matches(name, list(known), n=1)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
 

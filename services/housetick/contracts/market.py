@@ -17,16 +17,18 @@ from housetick.contracts.records import Closed, Given
 
 
 class Measure(StrEnum):
+    """What the values of a series are."""
+
     LEVEL = "level"
-    """An index or a price: above zero, and only its ratios matter, so it can be re-referenced."""
+    """They are an index or a price. They are above zero and only their ratios matter, so they can be re-referenced."""
     RATE = "rate"
-    """Percent a year."""
+    """They are in percent a year."""
 
 
 @stored_as("Observation")
 @dataclass(frozen=True, slots=True)
 class Observation(Closed):
-    """One period of a series. A value or volume left out keeps what was known."""
+    """The figure for one period of a series. A value or volume that is left out keeps what was known."""
 
     period: str
     value: float | None = None
@@ -37,7 +39,7 @@ class Observation(Closed):
 @stored_as("Link")
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A change of reference: what was known before is multiplied by the factor, found at the period.
+    """A change of reference. What was known before is multiplied by `factor`, which was found at `period`.
 
     `known_until` is the last period that was known on the old reference.
     """
@@ -50,6 +52,8 @@ class Link:
 @stored_as("Figures")
 @dataclass(frozen=True, slots=True)
 class Figures(Closed):
+    """The observations that a submission gives for one series."""
+
     name: str
     observations: tuple[Observation, ...]
     title: str = ""
@@ -72,7 +76,7 @@ class _MethodFrom:
 @stored_as("Submission")
 @dataclass(frozen=True, slots=True)
 class Submission(Closed):
-    """Figures offered as one release. `feed` is needed only for a new series."""
+    """Figures that are offered as one release. `feed` is needed only for a new series."""
 
     series: tuple[Figures, ...]
     feed: Feed | None = None
@@ -88,6 +92,8 @@ class _Summarisable(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class SeriesSummary:
+    """A series without its figures. `observations` is how many it has."""
+
     name: str
     title: str
     feed: Feed
@@ -105,6 +111,8 @@ class SeriesSummary:
 
 
 class Verdict(StrEnum):
+    """What became of figures that were offered."""
+
     RELEASED = "released"
     UNCHANGED = "unchanged"
     HELD = "held"
@@ -113,7 +121,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """What became of an offer. `id` names the release or the hold."""
+    """The verdict on figures that were offered, with what they changed. `id` names the release or the hold."""
 
     verdict: Verdict
     version: int
@@ -130,7 +138,7 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Lag(Given):
-    """The days from the end of a period until its figure is late."""
+    """How many days after the end of a period its figure becomes late."""
 
     days: Annotated[int, Field(ge=0, le=36_500)]
 
@@ -152,4 +160,5 @@ class Freshness:
 
 
 def stale_notes(judged: Iterable[Freshness]) -> list[str]:
+    """Return the sentence about each of these series that is stale."""
     return [freshness.note for freshness in judged if freshness.stale]

@@ -4,17 +4,21 @@ import re
 
 from housetick.contracts.errors import InputError
 
+_LONGEST_NAME = 200
+
 
 def checked_name(name: str, kind: str) -> str:
-    """A name for a series, portfolio or definition: any printable text of a sensible length."""
-    if not name or len(name) > 200 or name != name.strip() or not name.isprintable():
+    """Return the name of a series, portfolio or definition, which may be any printable text of a sensible length."""
+    if not name or len(name) > _LONGEST_NAME or name != name.strip() or not name.isprintable():
         raise InputError(
-            f"{name[:60]!r} cannot name a {kind}. Use 1 to 200 printable characters, with no space at either end."
+            f"{name[:60]!r} cannot name a {kind}. "
+            f"Use 1 to {_LONGEST_NAME} printable characters, with no space at either end."
         )
     return name
 
 
 def slug(text: str) -> str:
+    """Return text in lower case, with one hyphen in place of each run of spaces and punctuation."""
     return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")
 
 

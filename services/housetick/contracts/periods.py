@@ -1,4 +1,4 @@
-"""Periods. Inside, a period is an integer that counts days, months, quarters or years."""
+"""Days, months, quarters and years. Inside housetick a period is its ordinal: an integer that counts such periods."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,8 @@ from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from housetick.contracts.errors import InputError
+
+_UK_TIME = "Europe/London"
 
 
 class Frequency(StrEnum):
@@ -21,22 +23,29 @@ class Frequency(StrEnum):
     def per_year(self) -> int:
         return {"daily": 365, "monthly": 12, "quarterly": 4, "yearly": 1}[self.value]
 
+    @property
+    def _months(self) -> int:
+        """The months in one period. This has no meaning for days."""
+        return 12 // self.per_year
+
     def ordinal(self, day: date) -> int:
-        """The period that holds a day."""
+        """Return the ordinal of the period that holds a day."""
         if self is Frequency.DAILY:
             return day.toordinal()
-        return (day.year * 12 + day.month - 1) // (12 // self.per_year)
+        months_since_year_zero = day.year * 12 + day.month - 1
+        return months_since_year_zero // self._months
 
     def first_day(self, ordinal: int) -> date:
         if self is Frequency.DAILY:
             return date.fromordinal(ordinal)
-        year, month = divmod(ordinal * (12 // self.per_year), 12)
+        year, month = divmod(ordinal * self._months, 12)
         return date(year, month + 1, 1)
 
     def last_day(self, ordinal: int) -> date:
         return self.first_day(ordinal + 1) - timedelta(days=1)
 
     def label(self, ordinal: int) -> str:
+        """Write a period as 2025, 2025-Q3, 2025-10 or 2025-10-31."""
         return _label(self, int(ordinal))
 
     def labels(self, ordinals: Iterable[int]) -> Iterator[str]:
@@ -48,7 +57,11 @@ def _label(frequency: Frequency, ordinal: int) -> str:
     day = frequency.first_day(ordinal)
     if frequency is Frequency.QUARTERLY:
         return f"{day.year}-Q{ordinal % 4 + 1}"
-    return day.isoformat()[: {Frequency.DAILY: 10, Frequency.MONTHLY: 7, Frequency.YEARLY: 4}[frequency]]
+    if frequency is Frequency.YEARLY:
+        return f"{day.year:04}"
+    if frequency is Frequency.MONTHLY:
+        return f"{day.year:04}-{day.month:02}"
+    return day.isoformat()
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +103,7 @@ def parse_period(text: str) -> Period:
 
 
 def parse_month(text: str) -> int:
+    """Return the ordinal of a month, which is written as 2025-10 or as any day in it."""
     period = parse_period(text)
     if period.frequency not in (Frequency.MONTHLY, Frequency.DAILY):
         raise InputError(f'"{text}" is not a month. Write it as 2025-10.')
@@ -101,25 +115,26 @@ def month_label(ordinal: int) -> str:
 
 
 def today() -> date:
-    """In the United Kingdom."""
-    return datetime.now(ZoneInfo("Europe/London")).date()
+    """Return today's date in the United Kingdom."""
+    return datetime.now(ZoneInfo(_UK_TIME)).date()
 
 
 def parse_day(text: str | date | None) -> date:
-    """None is today."""
+    """Read a day that is written as 2025-10-31. None means today."""
     if text is None:
         return today()
-    if (
-        period := parse_period(text.isoformat()[:10] if isinstance(text, date) else text)
-    ).frequency is not Frequency.DAILY:
+    # A datetime is a date too, and its time must be left off.
+    period = parse_period(text.isoformat().partition("T")[0] if isinstance(text, date) else text)
+    if period.frequency is not Frequency.DAILY:
         raise InputError(f'"{text}" is not a day. Write it as 2025-10-31.')
     return period.first_day
 
 
 def parse_time(text: str) -> datetime:
-    """UK time, unless it says otherwise. A day alone is its end."""
+    """Read a time, which is UK time unless it says otherwise. A day alone means the end of that day."""
     try:
-        time = datetime.fromisoformat(text if len(text) > 10 else f"{text}T23:59:59.999999")
+        is_a_day_alone = len(text) <= len("2025-10-31")
+        time = datetime.fromisoformat(f"{text}T23:59:59.999999" if is_a_day_alone else text)
     except ValueError:
         raise InputError(f'"{text[:60]}" is not a time. Write it as 2025-10-31 or 2025-10-31T17:00.') from None
-    return time if time.tzinfo else time.replace(tzinfo=ZoneInfo("Europe/London"))
+    return time if time.tzinfo else time.replace(tzinfo=ZoneInfo(_UK_TIME))

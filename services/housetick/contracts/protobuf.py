@@ -1,5 +1,6 @@
-"""Records to and from protobuf messages, by field name."""
+"""Converting records to and from protobuf messages. A field has the same name in both."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -10,34 +11,39 @@ T = TypeVar("T")
 M = TypeVar("M", bound=Message)
 
 
-def to_message(kind: type[M], record: object) -> M:
-    return kind(**to_json_fields(record))
+def to_message(message_class: type[M], record: object) -> M:
+    return message_class(**to_json_fields(record))
 
 
-def from_message(kind: type[T], message: Message) -> T:
-    """For what housetick has sent, where every field was filled in."""
-    return from_fields(kind, all_fields(message))
+def from_message(record_class: type[T], message: Message) -> T:
+    """Read a message that housetick has sent, in which every field was filled in, so a zero is a zero."""
+    return from_fields(record_class, all_fields(message))
 
 
-def from_request(kind: type[T], message: Message) -> T:
-    """For what a client has sent, where a field left unset takes the record's default."""
-    return from_fields(kind, _set_fields(message))
-
-
-def _set_fields(message: Message) -> dict[str, Any]:
-    return {field.name: _plain(field, value, _set_fields) for field, value in message.ListFields()}
+def from_request(record_class: type[T], message: Message) -> T:
+    """Read a message that a client has sent, in which a field left unset takes the record's default."""
+    return from_fields(record_class, _fields_that_are_set(message))
 
 
 def all_fields(message: Message) -> dict[str, Any]:
-    return {
-        field.name: None
-        if field.has_presence and not message.HasField(field.name)
-        else _plain(field, getattr(message, field.name), all_fields)
-        for field in message.DESCRIPTOR.fields
-    }
+    """Return every field of a message as a plain value. An optional field that is unset is None."""
+    fields: dict[str, Any] = {}
+    for field in message.DESCRIPTOR.fields:
+        if field.has_presence and not message.HasField(field.name):
+            fields[field.name] = None
+        else:
+            fields[field.name] = _plain_value(field, getattr(message, field.name), all_fields)
+    return fields
 
 
-def _plain(field: Any, value: Any, nested: Any) -> Any:
+def _fields_that_are_set(message: Message) -> dict[str, Any]:
+    return {field.name: _plain_value(field, value, _fields_that_are_set) for field, value in message.ListFields()}
+
+
+def _plain_value(field: Any, value: Any, read_inner: Callable[[Message], dict[str, Any]]) -> Any:
+    """Turn protobuf's containers into lists, and its inner messages into dictionaries."""
     if field.message_type is None:
         return list(value) if field.is_repeated else value
-    return [nested(each) for each in value] if field.is_repeated else nested(value)
+    if field.is_repeated:
+        return [read_inner(message) for message in value]
+    return read_inner(value)

@@ -14,25 +14,25 @@ _MOST_PROBLEMS = 100
 
 
 class Closed:
-    """A record that a user writes, in which a stray key is a mistake."""
+    """The base of a record that a user writes, in which a key that is not known is refused."""
 
     __slots__ = ()
     __pydantic_config__: ClassVar[ConfigDict] = {"extra": "forbid"}
 
 
 class Given(Closed):
-    """One in which a number that is not finite is a mistake too."""
+    """The base of a record that a user writes, in which a number that is not finite is refused too."""
 
     __slots__ = ()
     __pydantic_config__: ClassVar[ConfigDict] = {"extra": "forbid", "allow_inf_nan": False}
 
 
+# These are the ranges of the numbers that users give. The first three are in percent.
 Share = Annotated[float, Field(ge=0, le=100)]
 Rate = Annotated[float, Field(ge=-20, le=40)]
 Change = Annotated[float, Field(gt=-100, le=1000)]
 Money = Annotated[float, Field(ge=0, le=1e12)]
 Price = Annotated[float, Field(ge=1, le=1e12)]
-"""The ranges of what users give. The first three are in percent."""
 
 
 @cache
@@ -41,16 +41,18 @@ def _cached_adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def _adapter(kind: type[T]) -> TypeAdapter[T]:
+    """Return pydantic's converter for a record. The cache hides its type, and this gives it back."""
     return _cached_adapter(cast(type, kind))
 
 
 def to_fields(record: object) -> dict[str, Any]:
+    """Return a record's fields as a dictionary, and those of the records inside it likewise."""
     fields: dict[str, Any] = _adapter(type(record)).dump_python(record)
     return fields
 
 
 def to_json_fields(record: object) -> dict[str, Any]:
-    """As `to_fields`, with dates as text."""
+    """Return what `to_fields` does, but with only the types that JSON has, so dates are text."""
     fields: dict[str, Any] = _adapter(type(record)).dump_python(record, mode="json")
     return fields
 
@@ -60,7 +62,7 @@ def to_json(record: object) -> str:
 
 
 def from_fields(kind: type[T], fields: object, place: str = "") -> T:
-    """`place`, such as a file's name, goes before each problem."""
+    """Check plain values and make a record of them. `place`, such as a file's name, goes before each problem."""
     try:
         return _adapter(kind).validate_python(fields)
     except ValidationError as error:
@@ -86,18 +88,24 @@ def from_json(kind: type[T], text: str | bytes) -> T:
 
 
 def _named_problems(kind: type, error: ValidationError, place: str) -> InputError:
-    problems = []
-    for each in error.errors()[:_MOST_PROBLEMS]:
-        key, cause = ".".join(map(str, each["loc"])), each["msg"].removeprefix("Value error, ").rstrip(".") + "."
-        if each["type"].startswith("unexpected"):
-            cause = "there is no such field." + suggestion(str(each["loc"][-1]), _field_names(kind))
-        problems.append(": ".join(filter(None, (place, key, cause))))
+    """Reword pydantic's errors as one line for each problem: its place, its key and its cause."""
+    lines = []
+    for problem in error.errors()[:_MOST_PROBLEMS]:
+        key = ".".join(str(part) for part in problem["loc"])
+        if problem["type"] == "unexpected_keyword_argument":
+            cause = "there is no such field." + suggestion(str(problem["loc"][-1]), _field_names(kind))
+        else:
+            cause = problem["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        lines.append(": ".join(part for part in (place, key, cause) if part))
     if error.error_count() > _MOST_PROBLEMS:
-        problems.append(f"... and {error.error_count() - _MOST_PROBLEMS:,} more problems.")
-    return InputError("\n".join(problems))
+        lines.append(f"... and {error.error_count() - _MOST_PROBLEMS:,} more problems.")
+    return InputError("\n".join(lines))
 
 
-def _field_names(kind: Any) -> set[str]:
-    """Its own, and those of the records inside it."""
-    hints = get_type_hints(kind) if dataclasses.is_dataclass(kind) else {}
-    return set(hints).union(*map(_field_names, (*hints.values(), *get_args(kind))))
+def _field_names(annotation: Any) -> set[str]:
+    """Return the names of a record's fields, and of the fields of every record inside it."""
+    hints = get_type_hints(annotation) if dataclasses.is_dataclass(annotation) else {}
+    names = set(hints)
+    for inner in (*hints.values(), *get_args(annotation)):
+        names |= _field_names(inner)
+    return names

@@ -29,7 +29,7 @@ REGIONS = {
     SCOTLAND: "Scotland",
     NORTHERN_IRELAND: "Northern Ireland",
 }
-"""The twelve parts that results are split by."""
+"""These are the twelve parts of the UK that results are split by."""
 
 NATIONS = {
     ENGLAND: "England",
@@ -91,7 +91,7 @@ _AREA_BY_NAME = {_name_key(name): code for code, main in NAMES.items() for name 
 
 
 def region_of_postcode(postcode: str) -> str | None:
-    """The region that a postcode's, sector's or outcode's opening letters point to."""
+    """Return the region that the opening letters of a postcode, a sector or an outcode point to."""
     letters = postcode[:2] if postcode[1:2].isalpha() else postcode[:1]
     return _REGION_BY_LETTERS.get(letters)
 

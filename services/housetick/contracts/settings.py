@@ -1,4 +1,4 @@
-"""Settings, from HOUSETICK_* environment variables."""
+"""The settings, which come from HOUSETICK_* environment variables. docs/configuration.md explains each."""
 
 import re
 from ipaddress import ip_address
@@ -13,6 +13,7 @@ from housetick.contracts.choices import Clock, Feed
 from housetick.contracts.errors import InputError
 
 DEFAULT_PORT_BASE = 7400
+_SET_TOGETHER = (("tls_cert", "tls_key"), ("kafka_cert", "kafka_key"), ("kafka_user", "kafka_password"))
 
 
 class Settings(BaseSettings):
@@ -75,17 +76,23 @@ def is_loopback(host: str) -> bool:
 
 
 def load_settings(**overrides: Any) -> Settings:
+    """Read the settings, and word any problem by the name of its environment variable."""
     try:
         settings = Settings(**overrides)
     except SettingsError:
+        # This is raised for a setting that is not valid JSON, and only one is read as JSON.
         raise InputError('HOUSETICK_FEED_DUE_DAYS: write it as JSON, such as {"rates": 4}.') from None
     except ValidationError as error:
-        problems = (
-            f"HOUSETICK_{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}."
-            for each in error.errors()
-        )
-        raise InputError("\n".join(problems)) from None
-    for pair in (("tls_cert", "tls_key"), ("kafka_cert", "kafka_key"), ("kafka_user", "kafka_password")):
-        if len({getattr(settings, name) is None for name in pair}) > 1:
-            raise InputError("Set {} and {} together.".format(*(f"HOUSETICK_{name.upper()}" for name in pair)))
+        lines = []
+        for problem in error.errors():
+            cause = problem["msg"].removeprefix("Value error, ")
+            lines.append(f"{_variable(str(problem['loc'][0]))}: {cause}.")
+        raise InputError("\n".join(lines)) from None
+    for first, second in _SET_TOGETHER:
+        if (getattr(settings, first) is None) != (getattr(settings, second) is None):
+            raise InputError(f"Set {_variable(first)} and {_variable(second)} together.")
     return settings
+
+
+def _variable(setting: str) -> str:
+    return f"HOUSETICK_{setting.upper()}"

@@ -11,7 +11,7 @@ from housetick.contracts.market import Freshness
 
 @dataclass(frozen=True, slots=True)
 class FeedStatus:
-    """`released_at` is when it last had anything new.
+    """How up to date a feed is. `released_at` is when it last had anything new.
 
     It is due when the oldest of its series in use is due. That series ends at `last_period`.
     """
@@ -28,7 +28,7 @@ class FeedStatus:
 
 @dataclass(frozen=True, slots=True)
 class ServiceStatus:
-    """`behind_seconds` is the age of the oldest entry that it has not finished with."""
+    """How far a processor has got. `behind_seconds` is the age of the oldest entry that it has not finished with."""
 
     name: str
     version: int
@@ -54,7 +54,7 @@ class Failure:
     def message(self) -> str:
         portfolio = f'portfolio "{self.portfolio}"' if self.portfolio else ""
         definition = f'{self.kind} "{self.name}"' if self.kind else ""
-        subject = " on the ".join(filter(None, (portfolio, definition)))
+        subject = " on the ".join(part for part in (portfolio, definition) if part)
         return f"The {subject} failed at version {self.version}, because: {self.reason}"
 
 
@@ -86,7 +86,10 @@ class Backlog:
 
 @dataclass(frozen=True, slots=True)
 class SystemStatus:
-    """`problems` is empty when all is well. `services` are the processors, and `health` covers every service."""
+    """What `housetick status` prints. `problems` is empty when all is well.
+
+    `services` holds only the processors, and `health` covers every service.
+    """
 
     version: int
     day: date | None

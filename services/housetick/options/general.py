@@ -29,19 +29,18 @@ KnownAt = Annotated[str | None, typer.Option(metavar="TIME", help="Answer as kno
 
 Timeout = Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds to wait for the answer.")]
 
+OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]
 Dates = Annotated[DateOrder | None, typer.Option("--date-order", help="For dates such as 04/03/2019.")]
 
 Decimals = Annotated[DecimalMark | None, typer.Option("--decimal-mark", help="For numbers such as 1.250.")]
 
 
-def pairs_in(given: Iterable[str] | None, option: str) -> dict[str, str]:
-    """From an option that is repeated as KEY=VALUE."""
+def pairs_in(values: Iterable[str] | None, option: str) -> dict[str, str]:
+    """Read the values of an option that is repeated as KEY=VALUE."""
     pairs: dict[str, str] = {}
-    for key, sign, value in (each.partition("=") for each in given or ()):
+    for text in values or ():
+        key, sign, value = text.partition("=")
         if not sign or key.strip() in pairs:
             raise InputError(f'{option} "{key}": write KEY=VALUE, and each key once.')
         pairs[key.strip()] = value.strip()
     return pairs
-
-
-OneLoan = Annotated[str | None, typer.Option("--loan", metavar="ID", help="Show one loan's working, not the totals.")]
