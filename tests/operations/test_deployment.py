@@ -48,6 +48,11 @@ def test_every_container_is_checked_unprivileged_and_on_loopback(compose):
     assert not compose["portfolio"].keys() & {"ports", "container_name"}  # Either would stop --scale.
 
 
+def test_prometheus_scrapes_every_service():
+    (job,) = yaml.safe_load(RULES.with_name("prometheus.yml").read_text())["scrape_configs"]
+    assert sorted(job["dns_sd_configs"][0]["names"]) == sorted(SERVICES)
+
+
 def test_every_alert_is_tested_and_has_a_runbook_entry():
     assert "SUCCESS" in output_of("promtool", "check", "config", RULES.with_name("prometheus.yml"))
     assert "SUCCESS" in output_of("promtool", "test", "rules", RULES.with_name("alerts_test.yml"))
