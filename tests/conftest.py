@@ -28,7 +28,7 @@ for name in [name for name in os.environ if name.startswith("HOUSETICK_")]:
 # A test's broker is too short-lived to repay Java's optimising compiler.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 
-SLOW = ("up", "docs", "chaos", "live", "faults", "cluster", "desk", "real_releases", "deployment")
+SLOW = ("up", "docs", "chaos", "live", "faults", "cluster", "desk", "real_releases", "deployment", "a_sixth_processor")
 
 
 def pytest_collection_modifyitems(items):

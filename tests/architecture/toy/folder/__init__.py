@@ -1,0 +1,1 @@
+"""The smallest whole processor: the rent of a home that follows a price series."""

@@ -1,0 +1,1 @@
+"""The calculations. They do no I/O, and know nothing of Kafka."""
