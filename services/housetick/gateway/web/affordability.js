@@ -1,46 +1,196 @@
-import { call, defined, inTime, orFailure } from "./api.js";
-import { chart, colour, line } from "./charts.js";
-import { card, empty, failed, figures, half, heading, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
-import { level, percent, points, tenths, whole, words } from "./format.js";
+// The view at #/affordability/<name>/<area code> shows how affordable homes are in one area, and ranks all the areas.
+//
+//   HAI   is the housing affordability index, which compares income with a mortgage's payments.
+//   DHAI  is the dynamic housing affordability index, which compares income with the yearly "user cost" of owning.
+//   HOI   is the housing opportunity index, the share of sales that the median family can afford.
 
-const PARTS = ["price", "rate", "income", "tax", "expectations", "total"];
-const index = (number) => (number == null ? "Undefined" : tenths(number));
-const firstDay = (period) => period.replace(/Q(\d)/, (_, quarter) => String(quarter * 3 - 2).padStart(2, "0"));
+import { call, definitionNames, orFailure } from "./api.js";
+import { latestResponse } from "./background.js";
+import { chart, lineTrace, themeColour } from "./charts.js";
+import {
+  card,
+  failureCard,
+  halfCard,
+  heading,
+  headlineFigures,
+  link,
+  messageView,
+  pill,
+  placeholder,
+  table,
+  tabs,
+  warnings,
+} from "./components.js";
+import {
+  DASH,
+  inWords,
+  oneDecimal,
+  percent,
+  signedOneDecimal,
+  upToTwoDecimals,
+  versionStamp,
+  wholeNumber,
+} from "./format.js";
 
-function history(area) {
-  const { answer, problem } = inTime("GetAffordabilityHistory", { name: area.name, area: area.area }, { version: area.version });
-  if (!answer?.periods.length) return empty(problem ?? (answer ? "There is no history yet." : "Working it out."));
-  const days = answer.periods.map((each) => firstDay(each.period));
-  const lines = ["dhai", "hai"].map((key) => line(key.toUpperCase(), days, answer.periods.map((each) => each[key])));
-  const hundred = { type: "line", xref: "paper", x0: 0, x1: 1, y0: 100, y1: 100, line: { color: colour("faint"), width: 1, dash: "dot" } };
-  // The index is unbounded as the user cost nears zero.
-  const type = lines[0].y.some((each) => each > 1000) ? "log" : "linear";
-  return chart("DHAI and HAI over time", lines, { shapes: [hundred], xaxis: { type: "date" }, yaxis: { type, hoverformat: ".1f" } });
-}
+/** The parts into which a change in DHAI is split, by their fields in the gateway's answer to RankAreas. */
+const CHANGE_FIELDS = ["price", "rate", "income", "tax", "expectations", "total"];
+/** At this level of either index, the median family can just afford the home. */
+const JUST_AFFORDABLE = 100;
+/** DHAI grows without bound as the user cost nears zero. Beyond this, its chart has a logarithmic scale. */
+const HIGHEST_DHAI_ON_LINEAR_SCALE = 1000;
 
-export async function affordability({ reached }, name, code) {
-  const version = reached.affordability;
-  const names = await defined("affordability", version);
-  if (!(name ??= names[0])) return nothing("Affordability", "Nothing has been defined. Try: housetick apply examples/affordability.toml");
+export async function affordabilityView({ versions }, chosenName, areaCode) {
+  const version = versions.affordability;
+  const names = await definitionNames("affordability", version);
+  const name = chosenName ?? names[0];
+  if (!name) {
+    return messageView("Affordability", "Nothing has been defined. Try: housetick apply examples/affordability.toml");
+  }
   const { areas, failure } = await orFailure(call("RankAreas", { name, version }));
-  if (failure) return failed(name, failure, tabs(names, name, "affordability"));
-  const area = code ? areas.find((each) => each.area === code) : areas[0];
-  if (!area) return [nothing(name, code ? "It has no such area." : "None of its price series has been published."), tabs(names, name, "affordability")];
-  const now = stamp(area.period, area.version);
-  const state = (each) => (each.missing.length ? pill("Missing", "red") : each.stale.length ? pill("Stale", "amber") : pill("Fresh", "green"));
-  const ranking = areas.map((each) => [link(each.area_name || name, "affordability", name, each.area), state(each), index(each.dhai), tenths(each.hai), whole(each.income_needed)]);
-  const faults = ["missing", "stale"].map((fault) => area[fault].length && `${words(fault)}: ${area[fault].map(words).join(", ").toLowerCase()}.`);
+  const definitionTabs = tabs({ names, current: name, under: ["affordability"] });
+  if (failure) {
+    return [heading(name), definitionTabs, failureCard(failure)];
+  }
+  const area = areaCode ? areas.find((candidate) => candidate.area === areaCode) : areas[0];
+  if (!area) {
+    const reason = areaCode ? "It has no such area." : "None of its price series has been published.";
+    return [...messageView(name, reason), definitionTabs];
+  }
+  const footer = versionStamp(area.version, area.period);
   return [
     heading(area.area_name || name),
-    tabs(names, name, "affordability"),
-    card(null, `${now} · at 100, the median family can just afford the home`,
-      figures({ DHAI: index(area.dhai), HAI: tenths(area.hai), ...(area.hoi_pct != null && { HOI: percent(area.hoi_pct) }), "User cost": percent(area.user_cost_pct, level), "Income needed": whole(area.income_needed) }),
-      notes([area.undefined, ...faults])),
-    half("Over time", now, history(area)),
-    half(area.change ? `Change in DHAI since ${area.change.since}` : "Change in DHAI", now,
-      table(["From", "Points"], area.change ? PARTS.map((part) => [words(part), points(area.change[part])]) : [], 1, "There is no earlier figure.")),
-    half("Areas, most affordable first", now, table(["Area", "Inputs", "DHAI", "HAI", "Income needed"], ranking, 2)),
-    half("Inputs", now, table(["Input", "Series", "Period", "Figure"],
-      area.inputs.map((each) => [words(each.name), each.series || "Stated", each.period ?? "–", each.name.endsWith("_pct") ? percent(each.value, level) : level(each.value)]), 3)),
+    definitionTabs,
+    summaryCard(area, footer),
+    halfCard({ title: "Over time", footer }, historyChartOrPlaceholder(area)),
+    changeCard(area.change, footer),
+    halfCard({ title: "Areas, most affordable first", footer }, rankingTable(name, areas)),
+    halfCard({ title: "Inputs", footer }, inputsTable(area.inputs)),
   ];
+}
+
+function summaryCard(area, stamp) {
+  const figures = { DHAI: dhaiOrUndefined(area.dhai), HAI: oneDecimal(area.hai) };
+  if (area.hoi_pct != null) {
+    figures.HOI = percent(area.hoi_pct);
+  }
+  figures["User cost"] = percent(area.user_cost_pct, upToTwoDecimals);
+  figures["Income needed"] = wholeNumber(area.income_needed);
+  const whyDhaiIsUndefined = area.undefined;
+  const notes = [whyDhaiIsUndefined, listInputs("Missing", area.missing), listInputs("Stale", area.stale)];
+  const footer = `${stamp} · at ${JUST_AFFORDABLE}, the median family can just afford the home`;
+  return card({ footer }, headlineFigures(figures), ...warnings(notes));
+}
+
+function dhaiOrUndefined(dhai) {
+  return dhai == null ? "Undefined" : oneDecimal(dhai);
+}
+
+/** Gives a sentence such as "Stale: income, mortgage rate.", or null if there are no such inputs. */
+function listInputs(fault, inputNames) {
+  if (inputNames.length === 0) {
+    return null;
+  }
+  return `${fault}: ${inputNames.map(inWords).join(", ").toLowerCase()}.`;
+}
+
+function historyChartOrPlaceholder(area) {
+  const subject = { name: area.name, area: area.area };
+  const { response, problem } = latestResponse("GetAffordabilityHistory", subject, { version: area.version });
+  if (!response) {
+    return placeholder(problem ?? "Working it out.");
+  }
+  if (response.periods.length === 0) {
+    return placeholder("There is no history yet.");
+  }
+  return historyChart(response.periods);
+}
+
+function historyChart(history) {
+  const months = history.map((point) => firstMonthOf(point.period));
+  const dhaiValues = history.map((point) => point.dhai);
+  const haiValues = history.map((point) => point.hai);
+  const needsLogScale = dhaiValues.some((dhai) => dhai > HIGHEST_DHAI_ON_LINEAR_SCALE);
+  return chart({
+    description: "DHAI and HAI over time",
+    traces: [
+      lineTrace({ name: "DHAI", x: months, y: dhaiValues }),
+      lineTrace({ name: "HAI", x: months, y: haiValues }),
+    ],
+    layout: {
+      shapes: [dottedLineAt(JUST_AFFORDABLE)],
+      xaxis: { type: "date" },
+      yaxis: { type: needsLogScale ? "log" : "linear", hoverformat: ".1f" },
+    },
+  });
+}
+
+/** Plotly cannot read a quarter, so this turns "2014-Q2" into "2014-04". Any other period is left as it is. */
+function firstMonthOf(period) {
+  return period.replace(/Q(\d)/, (_match, quarter) => {
+    const month = 3 * (Number(quarter) - 1) + 1;
+    return String(month).padStart(2, "0");
+  });
+}
+
+function dottedLineAt(level) {
+  // In Plotly's "paper" coordinates, 0 to 1 is the chart's whole width.
+  const across = { xref: "paper", x0: 0, x1: 1 };
+  return {
+    type: "line",
+    ...across,
+    y0: level,
+    y1: level,
+    line: { color: themeColour("faint"), width: 1, dash: "dot" },
+  };
+}
+
+function changeCard(change, footer) {
+  if (!change) {
+    return halfCard({ title: "Change in DHAI", footer }, placeholder("There is no earlier figure."));
+  }
+  const rows = CHANGE_FIELDS.map((field) => [inWords(field), signedOneDecimal(change[field])]);
+  const changeTable = table({ textColumns: ["From"], figureColumns: ["Points"], rows });
+  return halfCard({ title: `Change in DHAI since ${change.since}`, footer }, changeTable);
+}
+
+function rankingTable(definitionName, areas) {
+  return table({
+    textColumns: ["Area", "Inputs"],
+    figureColumns: ["DHAI", "HAI", "Income needed"],
+    rows: areas.map((area) => [
+      link(area.area_name || definitionName, ["affordability", definitionName, area.area]),
+      stateOfInputs(area),
+      dhaiOrUndefined(area.dhai),
+      oneDecimal(area.hai),
+      wholeNumber(area.income_needed),
+    ]),
+  });
+}
+
+function stateOfInputs(area) {
+  if (area.missing.length > 0) {
+    return pill("Missing", "red");
+  }
+  if (area.stale.length > 0) {
+    return pill("Stale", "amber");
+  }
+  return pill("Fresh", "green");
+}
+
+function inputsTable(inputs) {
+  return table({
+    textColumns: ["Input", "Series", "Period"],
+    figureColumns: ["Figure"],
+    rows: inputs.map((input) => [
+      inWords(input.name),
+      input.series || "Stated",
+      input.period ?? DASH,
+      inputFigure(input),
+    ]),
+  });
+}
+
+function inputFigure(input) {
+  const isPercentage = input.name.endsWith("_pct");
+  return isPercentage ? percent(input.value, upToTwoDecimals) : upToTwoDecimals(input.value);
 }

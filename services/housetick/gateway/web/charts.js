@@ -1,66 +1,126 @@
-import { h } from "./dom.js";
-import { money } from "./format.js";
+// Describing charts in Plotly's terms: a "trace" is one set of lines, bars or cells, and the "layout" is all the rest.
+// A chart stays empty until it is on the page and plotting.js draws it.
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+import { element } from "./dom.js";
+import { BILLION, MILLION, shortPounds } from "./format.js";
 
-// Plotly takes some tags in a label for markup.
-export const label = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+/** Gives a colour that desk.css declares, such as "accent", in the reader's light or dark theme. */
+export function themeColour(name) {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
 
-export function chart(about, traces, { xaxis, yaxis, tall, ...more } = {}) {
-  const axis = { automargin: true, fixedrange: true, ticks: "", ticklabelstandoff: 6, gridcolor: colour("line"), zerolinecolor: colour("faint") };
-  const layout = {
+/**
+ * Makes the element for a chart.
+ *
+ * @param {object} options
+ * @param {string} options.description What a screen reader says in place of the chart.
+ * @param {object[]} options.traces
+ * @param {object} options.layout Settings that add to, or replace, those that all charts share.
+ * @param {boolean} [options.isTall]
+ */
+export function chart({ description, traces, layout, isTall = false }) {
+  const node = element("div", { class: isTall ? "chart tall" : "chart", role: "img", "aria-label": description });
+  node.plot = { traces, layout: withSharedLayout(layout, traces) };
+  return node;
+}
+
+function withSharedLayout(layout, traces) {
+  const namedTraces = traces.filter((trace) => trace.name);
+  const sharedAxis = {
+    automargin: true,
+    fixedrange: true,
+    ticks: "",
+    ticklabelstandoff: 6,
+    gridcolor: themeColour("line"),
+    zerolinecolor: themeColour("faint"),
+  };
+  return {
     margin: { l: 8, r: 8, t: 8, b: 8 },
-    font: { family: "system-ui, sans-serif", size: 12, color: colour("faint") },
+    font: { family: "system-ui, sans-serif", size: 12, color: themeColour("faint") },
     paper_bgcolor: "transparent",
     plot_bgcolor: "transparent",
-    colorway: ["accent", "second", "green"].map(colour),
-    showlegend: traces.filter((trace) => trace.name).length > 1,
+    colorway: ["accent", "contrast", "green"].map(themeColour),
+    showlegend: namedTraces.length > 1,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    xaxis: { ...axis, showgrid: false, ...xaxis },
-    yaxis: { ...axis, ...yaxis },
-    ...more,
+    ...layout,
+    xaxis: { ...sharedAxis, showgrid: false, ...layout.xaxis },
+    yaxis: { ...sharedAxis, ...layout.yaxis },
   };
-  const node = h("div", { class: tall ? "chart tall" : "chart", role: "img", "aria-label": about });
-  return Object.assign(node, { figure: { traces, layout } });
 }
 
-export const line = (name, x, y, more) => ({ name, x, y, mode: x.length > 1 ? "lines" : "markers", ...more });
-
-// An axis of pounds, in a unit that suits its largest figure.
-export function inPounds(amounts) {
-  const largest = Math.max(...amounts.map(Math.abs));
-  const [size, ticksuffix] = largest >= 2e9 ? [1e9, "bn"] : largest >= 2e6 ? [1e6, "m"] : [1, ""];
-  return [amounts.map((amount) => amount / size), { tickprefix: "£", ticksuffix, tickformat: ",~r", hoverformat: ",.2f" }];
+/** Makes the trace for a line. A line of one point would be invisible, so that is drawn as a dot. */
+export function lineTrace({ name = "", x, y }) {
+  return { name, x, y, mode: x.length > 1 ? "lines" : "markers" };
 }
 
-export function poundBars(about, names, amounts, colours = colour("accent")) {
-  const y = names.map(label);
-  const bars = { type: "bar", orientation: "h", x: amounts, y, marker: { color: colours }, hoverinfo: "skip" };
-  // Each figure is the label of a second axis, so that they line up and none is cut off.
-  const yaxis = { type: "category", autorange: "reversed", showgrid: false, dtick: 1 };
-  const ticks = { tickvals: y, ticktext: amounts.map(money), tickfont: { color: colour("text") }, ticklabelstandoff: 6 };
-  const yaxis2 = { ...ticks, type: "category", overlaying: "y", matches: "y", side: "right", showgrid: false, automargin: true, fixedrange: true };
-  const said = names.map((name, at) => `${name}, ${money(amounts[at])}`).join("; ");
-  return chart(`${about}: ${said}`, [bars, { type: "bar", yaxis: "y2" }], { xaxis: { showticklabels: false }, yaxis, yaxis2 });
+/** Chooses pounds, millions or billions to suit the amounts. Gives the amounts in that unit, and an axis to match. */
+export function scalePounds(amounts) {
+  const unit = unitFor(Math.max(...amounts.map(Math.abs)));
+  return {
+    scaledAmounts: amounts.map((amount) => amount / unit.pounds),
+    axis: { tickprefix: "£", ticksuffix: unit.suffix, tickformat: ",~r", hoverformat: ",.2f" },
+  };
 }
 
-// Plotly is 5 MB, so no figure waits for it. If it does not come, the next draw asks again.
-function fetchPlotly(then) {
-  if (document.querySelector("#plotly")) return;
-  const script = Object.assign(document.createElement("script"), { id: "plotly", src: "plotly.js", onload: then });
-  script.onerror = () => script.remove();
-  document.head.append(script);
-}
-
-export const purgeCharts = (root) => root.querySelectorAll(".chart").forEach((node) => window.Plotly?.purge(node));
-
-export function drawCharts(root) {
-  for (const node of root.querySelectorAll(".chart")) {
-    if (!window.Plotly) return fetchPlotly(() => drawCharts(root));
-    const wanted = JSON.stringify([node.figure, node.clientWidth]);
-    if (node.drawn === wanted) continue;
-    node.drawn = wanted;
-    const size = { width: node.clientWidth, height: node.clientHeight };
-    Plotly.react(node, node.figure.traces, { ...node.figure.layout, ...size }, { displayModeBar: false });
+function unitFor(largestAmount) {
+  if (largestAmount >= 2 * BILLION) {
+    return { pounds: BILLION, suffix: "bn" };
   }
+  if (largestAmount >= 2 * MILLION) {
+    return { pounds: MILLION, suffix: "m" };
+  }
+  return { pounds: 1, suffix: "" };
+}
+
+/**
+ * Makes a chart of horizontal bars, each with its name on the left and its amount on the right.
+ *
+ * @param {string} title The start of what a screen reader says. The names and amounts follow it.
+ * @param {{name: string, amount: number, colour: string}[]} bars Each colour is a name that `themeColour` knows.
+ */
+export function poundsBarChart(title, bars) {
+  const names = bars.map((bar) => escapeMarkup(bar.name));
+  const amounts = bars.map((bar) => bar.amount);
+  const barTrace = {
+    type: "bar",
+    orientation: "h",
+    x: amounts,
+    y: names,
+    marker: { color: bars.map((bar) => themeColour(bar.colour)) },
+    hoverinfo: "skip",
+  };
+  // Plotly draws an axis only if some trace uses it.
+  const emptyTraceOnRightAxis = { type: "bar", yaxis: "y2" };
+  const spokenBars = bars.map((bar) => `${bar.name}, ${shortPounds(bar.amount)}`);
+  return chart({
+    description: `${title}: ${spokenBars.join("; ")}`,
+    traces: [barTrace, emptyTraceOnRightAxis],
+    layout: {
+      xaxis: { showticklabels: false },
+      yaxis: { type: "category", autorange: "reversed", showgrid: false, dtick: 1 },
+      yaxis2: rightAxisOfAmounts(names, amounts),
+    },
+  });
+}
+
+/** The amounts are the labels of a second axis, and not of the bars, so that they line up and none is cut off. */
+function rightAxisOfAmounts(names, amounts) {
+  return {
+    type: "category",
+    side: "right",
+    overlaying: "y",
+    matches: "y",
+    tickvals: names,
+    ticktext: amounts.map(shortPounds),
+    tickfont: { color: themeColour("text") },
+    ticklabelstandoff: 6,
+    showgrid: false,
+    automargin: true,
+    fixedrange: true,
+  };
+}
+
+/** Plotly treats some HTML tags in a label as markup, and a name that a user chose must stay text. */
+function escapeMarkup(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }

@@ -1,22 +1,71 @@
+// The view at #/events lists the latest changes of target, changes in a limit's status, and crossings of a level.
+
 import { call } from "./api.js";
-import { card, heading, link, pill, stamp, table } from "./dom.js";
-import { percent, tenths, whole, words } from "./format.js";
+import { card, heading, link, pill, table } from "./components.js";
+import { DASH, inWords, oneDecimal, percent, versionStamp, wholeNumber } from "./format.js";
 
-const target = (pct) => (pct == null ? "none" : `${pct}%`);
+const MOST_EVENTS_SHOWN = 100;
 
-export function eventTable({ targets, limits, crossings }, most) {
-  const rows = [
-    ...targets.map((event) => [event, link(event.policy, "viability", event.policy),
-      `${words(event.kind)} target from ${target(event.old_target_pct)} to ${target(event.new_target_pct)}`, event.day]),
-    ...limits.map((event) => [event, link(event.portfolio, "portfolio", event.portfolio),
-      [`Limit “${event.limit}” is `, pill(event.new_status, event.new_status), event.value_pct == null ? "" : ` at ${percent(event.value_pct)}`], event.as_at]),
-    ...crossings.map((event) => [event, link(event.area_name || event.name, "affordability", event.name, event.area),
-      `${event.index.toUpperCase()} ${event.rising ? "rose above" : "fell below"} ${event.level}, to ${tenths(event.new_value)}`, event.period]),
-  ].reverse().sort(([one], [other]) => other.version - one.version).slice(0, most);
-  const cells = rows.map(([event, subject, what, when]) => [subject, what, words(event.cause), when ?? "–", whole(event.version)]);
-  return table(["Subject", "What happened", "Cause", "As at", "Version"], cells, 3, "No target has changed, no limit has been breached, and no area has crossed a level.");
+export async function eventsView({ status }) {
+  const events = await call("ListEvents");
+  const footer = versionStamp(status.version, status.day);
+  return [heading("Events"), card({ footer }, eventsTable(events, MOST_EVENTS_SHOWN))];
 }
 
-export async function events({ status }) {
-  return [heading("Events"), card(null, stamp(status.day, status.version), eventTable(await call("ListEvents"), 100))];
+/** Makes one table, newest first, of the three lists in the gateway's answer to ListEvents. */
+export function eventsTable({ targets, limits, crossings }, mostRows) {
+  const summaries = [
+    ...targets.map(summariseTargetChange),
+    ...limits.map(summariseLimitChange),
+    ...crossings.map(summariseCrossing),
+  ];
+  // Each list comes oldest first. Reversing before the sort keeps the newest first within one version too.
+  const newestFirst = summaries.toReversed().toSorted((one, other) => other.event.version - one.event.version);
+  return table({
+    textColumns: ["Subject", "What happened", "Cause"],
+    figureColumns: ["As at", "Version"],
+    rows: newestFirst.slice(0, mostRows).map(eventRow),
+    whenEmpty: "No target has changed, no limit has been breached, and no area has crossed a level.",
+  });
+}
+
+function eventRow({ event, subject, whatHappened, asAt }) {
+  return [subject, whatHappened, inWords(event.cause), asAt ?? DASH, wholeNumber(event.version)];
+}
+
+function summariseTargetChange(event) {
+  const oldTarget = targetOrNone(event.old_target_pct);
+  const newTarget = targetOrNone(event.new_target_pct);
+  return {
+    event,
+    subject: link(event.policy, ["viability", event.policy]),
+    whatHappened: `${inWords(event.kind)} target from ${oldTarget} to ${newTarget}`,
+    asAt: event.day,
+  };
+}
+
+function targetOrNone(targetPct) {
+  return targetPct == null ? "none" : `${targetPct}%`;
+}
+
+function summariseLimitChange(event) {
+  // A limit's status is itself a colour: "green", "amber" or "red".
+  const statusPill = pill(event.new_status, event.new_status);
+  const atValue = event.value_pct == null ? "" : ` at ${percent(event.value_pct)}`;
+  return {
+    event,
+    subject: link(event.portfolio, ["portfolio", event.portfolio]),
+    whatHappened: [`Limit “${event.limit}” is `, statusPill, atValue],
+    asAt: event.as_at,
+  };
+}
+
+function summariseCrossing(event) {
+  const crossed = event.rising ? "rose above" : "fell below";
+  return {
+    event,
+    subject: link(event.area_name || event.name, ["affordability", event.name, event.area]),
+    whatHappened: `${event.index.toUpperCase()} ${crossed} ${event.level}, to ${oneDecimal(event.new_value)}`,
+    asAt: event.period,
+  };
 }

@@ -1,35 +1,113 @@
-import { call, defined, orFailure } from "./api.js";
-import { colour, poundBars } from "./charts.js";
-import { card, failed, figures, half, heading, notes, nothing, stamp, table, tabs } from "./dom.js";
-import { level, money, percent, whole, words } from "./format.js";
+// The view at #/guarantees/<portfolio>/<basis> shows the cost of an equity-release book's no-negative-equity
+// guarantees (NNEG). A basis is a named set of assumptions to value them on.
 
-const SENSITIVITIES = {
+import { call, definitionNames, orFailure } from "./api.js";
+import { poundsBarChart } from "./charts.js";
+import {
+  card,
+  failureCard,
+  halfCard,
+  heading,
+  headlineFigures,
+  messageView,
+  table,
+  tabs,
+  warnings,
+} from "./components.js";
+import { inWords, percent, shortPounds, upToTwoDecimals, versionStamp, wholeNumber } from "./format.js";
+
+/** The sensitivities, by their fields in the gateway's answer to GetGuarantees. */
+const SENSITIVITY_LABELS = {
   delta: "House prices up 1%",
   vega: "Volatility up a point",
   rate_sensitivity: "Interest rates up a point",
   deferment_sensitivity: "Deferment rate up a point",
 };
 
-export async function guarantees({ reached }, name, basis) {
-  const version = reached.nneg;
-  const [{ equity_release: books }, bases] = await Promise.all([call("ListPortfolios"), defined("basis", version)]);
-  if (!(name ??= books[0])) return nothing("Guarantees", "No equity-release book has been loaded. Run: housetick load BOOK --portfolio NAME --equity-release");
-  if (!(basis ??= bases[0])) return nothing("Guarantees", "No basis has been applied. Try: housetick apply examples/basis.toml");
-  const { guarantees: book, failure } = await orFailure(call("GetGuarantees", { portfolio: name, basis, version }));
-  if (failure) return failed(name, failure, tabs(bases, basis, "guarantees", name), tabs(books, name, "guarantees"));
-  const now = stamp(book.as_at, book.version);
-  const changes = (about, names, amounts) => poundBars(about, names, amounts, amounts.map((amount) => colour(amount > 0 ? "second" : "accent")));
-  const split = (title, parts) => half(`By ${title}`, now, table([words(title), "Loans", "Balance", "Guarantee cost", "Of balance"],
-    parts.map((part) => [part.name, whole(part.loans), money(part.balance), money(part.guarantee_cost), percent(part.balance ? (100 * part.guarantee_cost) / part.balance : null)])));
+export async function guaranteesView({ versions }, chosenPortfolio, chosenBasis) {
+  const version = versions.nneg;
+  const [{ equity_release: portfolios }, bases] = await Promise.all([
+    call("ListPortfolios"),
+    definitionNames("basis", version),
+  ]);
+  const portfolio = chosenPortfolio ?? portfolios[0];
+  if (!portfolio) {
+    const advice = "Run: housetick load BOOK --portfolio NAME --equity-release";
+    return messageView("Guarantees", `No equity-release book has been loaded. ${advice}`);
+  }
+  const basis = chosenBasis ?? bases[0];
+  if (!basis) {
+    return messageView("Guarantees", "No basis has been applied. Try: housetick apply examples/basis.toml");
+  }
+  const { guarantees, failure } = await orFailure(call("GetGuarantees", { portfolio, basis, version }));
+  const basisTabs = tabs({ names: bases, current: basis, under: ["guarantees", portfolio] });
+  const portfolioTabs = tabs({ names: portfolios, current: portfolio, under: ["guarantees"] });
+  if (failure) {
+    return [heading(portfolio), basisTabs, portfolioTabs, failureCard(failure)];
+  }
+  const footer = versionStamp(guarantees.version, guarantees.as_at);
   return [
-    heading(name, tabs(bases, basis, "guarantees", name)),
-    tabs(books, name, "guarantees"),
-    card(null, `${now} · basis ${basis} · curve of ${book.footing.curve_date ?? "no day"}`,
-      figures({ "Guarantee cost (NNEG)": money(book.guarantee_cost), "Loan value, net": money(book.loan_value), Balance: money(book.balance), Loans: whole(book.loans), "Deferment rate": percent(book.footing.deferment_pct, level) }),
-      notes([...book.footing.notes, book.unpriced_loans && `${whole(book.unpriced_loans)} loans have no price.`])),
-    half("Change in cost: sensitivities", `${now} · to first order`, changes("Sensitivities", Object.values(SENSITIVITIES), Object.keys(SENSITIVITIES).map((key) => book[key]))),
-    half("Change in cost: stresses", now, changes("Stresses", book.stresses.map((each) => words(each.name)), book.stresses.map((each) => each.guarantee_cost - book.guarantee_cost))),
-    split("age", book.ages),
-    split("LTV", book.ltv_bands),
+    heading(portfolio, basisTabs),
+    portfolioTabs,
+    summaryCard(guarantees, basis, footer),
+    halfCard(
+      { title: "Change in cost: sensitivities", footer: `${footer} · to first order` },
+      sensitivitiesChart(guarantees),
+    ),
+    halfCard({ title: "Change in cost: stresses", footer }, stressesChart(guarantees)),
+    halfCard({ title: "By age", footer }, bandsTable("Age", guarantees.ages)),
+    halfCard({ title: "By LTV", footer }, bandsTable("LTV", guarantees.ltv_bands)),
   ];
+}
+
+function summaryCard(guarantees, basis, stamp) {
+  // The footing is what the price rests on: the basis, the yield curve and the deferment rate.
+  const { footing } = guarantees;
+  const figures = headlineFigures({
+    "Guarantee cost (NNEG)": shortPounds(guarantees.guarantee_cost),
+    "Loan value, net": shortPounds(guarantees.loan_value),
+    Balance: shortPounds(guarantees.balance),
+    Loans: wholeNumber(guarantees.loans),
+    "Deferment rate": percent(footing.deferment_pct, upToTwoDecimals),
+  });
+  const notes = [...footing.notes];
+  if (guarantees.unpriced_loans) {
+    notes.push(`${wholeNumber(guarantees.unpriced_loans)} loans have no price.`);
+  }
+  const footer = `${stamp} · basis ${basis} · curve of ${footing.curve_date ?? "no day"}`;
+  return card({ footer }, figures, ...warnings(notes));
+}
+
+function sensitivitiesChart(guarantees) {
+  const bars = Object.entries(SENSITIVITY_LABELS).map(([field, label]) => costChangeBar(label, guarantees[field]));
+  return poundsBarChart("Sensitivities", bars);
+}
+
+function stressesChart(guarantees) {
+  const bars = guarantees.stresses.map((stress) =>
+    costChangeBar(inWords(stress.name), stress.guarantee_cost - guarantees.guarantee_cost),
+  );
+  return poundsBarChart("Stresses", bars);
+}
+
+function costChangeBar(name, change) {
+  return { name, amount: change, colour: change > 0 ? "contrast" : "accent" };
+}
+
+function bandsTable(bandHeading, bands) {
+  return table({
+    textColumns: [bandHeading],
+    figureColumns: ["Loans", "Balance", "Guarantee cost", "Of balance"],
+    rows: bands.map((band) => [
+      band.name,
+      wholeNumber(band.loans),
+      shortPounds(band.balance),
+      shortPounds(band.guarantee_cost),
+      percent(costAsPercentOfBalance(band)),
+    ]),
+  });
+}
+
+function costAsPercentOfBalance(band) {
+  return band.balance ? (100 * band.guarantee_cost) / band.balance : null;
 }

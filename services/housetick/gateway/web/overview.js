@@ -1,56 +1,127 @@
-import { call, ifThere, orFailure } from "./api.js";
-import { card, half, heading, link, notes, pill, stamp, table } from "./dom.js";
-import { eventTable } from "./events.js";
-import { ago, money, percent, whole, words } from "./format.js";
+// The view at #/ shows every mortgage portfolio, the state of the feeds and the services, and the latest events.
 
-const FEEDS = { hpi: "House prices", "build-cost": "Build costs", "land-value": "Land values", rates: "Rates", economy: "Economy", geography: "Geography" };
+import { call, orFailure, orNull } from "./api.js";
+import { card, halfCard, heading, link, pill, table, warnings } from "./components.js";
+import { isBehind } from "./connection.js";
+import { eventsTable } from "./events.js";
+import { DASH, inWords, percent, relativeTime, shortPounds, versionStamp, wholeNumber } from "./format.js";
 
-export const isBehind = (service) => service.behind_seconds > 10;
+const FEED_LABELS = {
+  hpi: "House prices",
+  "build-cost": "Build costs",
+  "land-value": "Land values",
+  rates: "Rates",
+  economy: "Economy",
+  geography: "Geography",
+};
+const LIMIT_STATUSES_WORST_FIRST = ["red", "amber", "green"];
+const MOST_EVENTS_SHOWN = 6;
 
-function freshness(feed) {
-  if (feed.overdue) return pill(feed.held ? `Overdue, ${feed.held} held` : "Overdue", "red");
+export async function overviewView({ status, versions }) {
+  const [{ portfolios }, events] = await Promise.all([call("ListPortfolios"), call("ListEvents")]);
+  const portfolioRows = await Promise.all(portfolios.map((name) => fetchPortfolioRow(name, versions.portfolio)));
+  const footer = versionStamp(status.version, status.day);
+  return [
+    heading("Overview"),
+    card({ title: "Mortgage portfolios", footer: versionStamp(versions.portfolio) }, portfoliosTable(portfolioRows)),
+    halfCard({ title: "Feeds", footer }, feedsTable(status.feeds)),
+    halfCard({ title: "Services", footer }, servicesTable(status), ...warnings(status.problems)),
+    card({ title: "Latest events", footer }, eventsTable(events, MOST_EVENTS_SHOWN)),
+  ];
+}
+
+function portfoliosTable(rows) {
+  return table({
+    textColumns: ["Portfolio", "Limits", "As at"],
+    figureColumns: ["Loans", "Balance", "Indexed value", "LTV", "In negative equity"],
+    rows,
+    whenEmpty: "No book has been loaded. Run: housetick load BOOK --portfolio NAME",
+  });
+}
+
+async function fetchPortfolioRow(name, version) {
+  const request = { portfolio: name, version };
+  const [valuationResponse, riskResponse] = await Promise.all([
+    orFailure(orNull(call("GetValuation", request))),
+    orFailure(orNull(call("GetRisk", request))),
+  ]);
+  const portfolioLink = link(name, ["portfolio", name]);
+  if (!valuationResponse) {
+    return rowWithoutFigures(portfolioLink, pill("No result yet"));
+  }
+  const { valuation } = valuationResponse;
+  if (!valuation) {
+    return rowWithoutFigures(portfolioLink, pill("Failed", "red"));
+  }
+  return [
+    portfolioLink,
+    worstLimitStatus(riskResponse?.risk?.limits ?? []),
+    valuationMonth(valuation),
+    wholeNumber(valuation.loans),
+    shortPounds(valuation.balance),
+    shortPounds(valuation.indexed_value),
+    percent(valuation.weighted_ltv_pct),
+    wholeNumber(valuation.negative_equity_loans),
+  ];
+}
+
+function rowWithoutFigures(portfolioLink, reason) {
+  return [portfolioLink, reason, DASH, DASH, DASH, DASH, DASH, DASH];
+}
+
+function worstLimitStatus(limits) {
+  const statuses = limits.map((limit) => limit.status);
+  const worst = LIMIT_STATUSES_WORST_FIRST.find((status) => statuses.includes(status));
+  return worst ? pill(worst, worst) : "None set";
+}
+
+function valuationMonth(valuation) {
+  if (valuation.freshness.some((series) => series.stale)) {
+    return pill(`${valuation.as_at}, stale`, "amber");
+  }
+  return valuation.as_at ?? "No prices";
+}
+
+function feedsTable(feeds) {
+  return table({
+    textColumns: ["Feed", "State", "Figures to", "Last release", "Next due"],
+    figureColumns: ["Version"],
+    rows: feeds.map((feed) => [
+      FEED_LABELS[feed.feed] ?? feed.feed,
+      feedState(feed),
+      feed.last_period ?? DASH,
+      relativeTime(feed.released_at),
+      feed.due_at ? relativeTime(feed.due_at) : DASH,
+      wholeNumber(feed.version),
+    ]),
+    whenEmpty: "Nothing has been published. Run: housetick publish FILE",
+  });
+}
+
+/** `feed.held` counts the feed's releases that are being held back until someone approves them. */
+function feedState(feed) {
+  if (feed.overdue) {
+    return pill(feed.held ? `Overdue, ${feed.held} held` : "Overdue", "red");
+  }
   return feed.held ? pill(`${feed.held} held`, "amber") : pill("Fresh", "green");
 }
 
-// Only a processor has a version.
-function serviceRow({ name, health }, status) {
-  const processor = status.services.find((service) => service.name === name);
-  const version = processor ? whole(processor.version) : "–";
-  if (processor && isBehind(processor)) return [name, pill(`${status.version - processor.version} behind`, "red"), version];
-  if (health !== "running") return [name, pill(words(health.replace("-", " ")), health === "starting" ? "amber" : "red"), version];
-  return [name, pill(processor ? "Up to date" : "Running", "green"), version];
+/** `status.health` lists every service. `status.services` lists only the processors, which alone have a version. */
+function servicesTable(status) {
+  const rows = status.health.map((service) => {
+    const processor = status.services.find(({ name }) => name === service.name);
+    const version = processor ? wholeNumber(processor.version) : DASH;
+    return [service.name, serviceState(service.health, processor, status.version), version];
+  });
+  return table({ textColumns: ["Service", "State"], figureColumns: ["Version"], rows });
 }
 
-async function bookRow(portfolio, version) {
-  const [valued, risk] = await Promise.all(["GetValuation", "GetRisk"].map((method) => orFailure(ifThere(call(method, { portfolio, version })))));
-  if (!valued?.valuation) return [link(portfolio, "portfolio", portfolio), valued ? pill("Failed", "red") : pill("No result yet", ""), ...Array(6).fill("–")];
-  const book = valued.valuation;
-  const lights = risk?.risk.limits.map((limit) => limit.status) ?? [];
-  const worst = ["red", "amber", "green"].find((light) => lights.includes(light));
-  return [
-    link(portfolio, "portfolio", portfolio),
-    worst ? pill(worst, worst) : "None set",
-    book.freshness.some((series) => series.stale) ? pill(`${book.as_at}, stale`, "amber") : (book.as_at ?? "No prices"),
-    whole(book.loans),
-    money(book.balance),
-    money(book.indexed_value),
-    percent(book.weighted_ltv_pct),
-    whole(book.negative_equity_loans),
-  ];
-}
-
-export async function overview({ status, reached }) {
-  const [{ portfolios }, events] = await Promise.all([call("ListPortfolios"), call("ListEvents")]);
-  const books = await Promise.all(portfolios.map((name) => bookRow(name, reached.portfolio)));
-  const now = stamp(status.day, status.version);
-  const feeds = status.feeds.map((feed) => [FEEDS[feed.feed] ?? feed.feed, freshness(feed), feed.last_period ?? "–", ago(feed.released_at), feed.due_at ? ago(feed.due_at) : "–", whole(feed.version)]);
-  const services = status.health.map((service) => serviceRow(service, status));
-  return [
-    heading("Overview"),
-    card("Mortgage portfolios", stamp(null, reached.portfolio),
-      table(["Portfolio", "Limits", "As at", "Loans", "Balance", "Indexed value", "LTV", "In negative equity"], books, 3, "No book has been loaded. Run: housetick load BOOK --portfolio NAME")),
-    half("Feeds", now, table(["Feed", "State", "Figures to", "Last release", "Next due", "Version"], feeds, 5, "Nothing has been published. Run: housetick publish FILE")),
-    half("Services", now, table(["Service", "State", "Version"], services, 2), notes(status.problems)),
-    card("Latest events", now, eventTable(events, 6)),
-  ];
+function serviceState(health, processor, latestVersion) {
+  if (processor && isBehind(processor)) {
+    return pill(`${latestVersion - processor.version} behind`, "red");
+  }
+  if (health !== "running") {
+    return pill(inWords(health.replace("-", " ")), health === "starting" ? "amber" : "red");
+  }
+  return pill(processor ? "Up to date" : "Running", "green");
 }

@@ -1,9 +1,28 @@
-import { call, ifThere, inTime, orFailure } from "./api.js";
-import { chart, colour, inPounds, line, poundBars } from "./charts.js";
-import { card, empty, failed, figures, h, half, heading, href, link, notes, nothing, pill, stamp, table, tabs } from "./dom.js";
-import { money, percent, pounds, whole, words } from "./format.js";
+// The view at #/portfolio/<name> shows a mortgage portfolio's value, its risk, and why its value last moved.
+// LTV is loan to value: a loan's balance as a percentage of its home's value.
 
-const PARTS = {
+import { call, orFailure, orNull } from "./api.js";
+import { latestResponse } from "./background.js";
+import { chart, lineTrace, poundsBarChart, scalePounds } from "./charts.js";
+import {
+  card,
+  failureCard,
+  halfCard,
+  heading,
+  headlineFigures,
+  messageView,
+  pill,
+  placeholder,
+  table,
+  tabs,
+  warnings,
+} from "./components.js";
+import { element } from "./dom.js";
+import { percent, pounds, shortPounds, versionStamp, wholeNumber } from "./format.js";
+import { loanSearchForm } from "./loan.js";
+
+/** The parts into which a change of value is split, by their fields in the gateway's answer to ExplainMovement. */
+const MOVEMENT_LABELS = {
   new_months: "New months",
   revisions: "Revisions",
   re_referencing: "Re-referencing",
@@ -12,91 +31,189 @@ const PARTS = {
   redeemed_loans: "Redeemed loans",
   revalued_loans: "New valuations",
 };
-const MOST_LOANS_FOLLOWED = 1e6;
+/** The movement of a portfolio with more loans than this is explained once a month, and not at every change. */
+const MOST_LOANS_EXPLAINED_AT_EVERY_CHANGE = 1_000_000;
+/** A longer history is drawn on an axis of dates, and Plotly chooses which to label. */
+const MOST_MONTHS_LABELLED_SINGLY = 12;
 
-const finder = (name) =>
-  h("form", { "data-under": href("portfolio", name), role: "search" },
-    h("label", { for: "loan" }, "Loan id"), h("input", { id: "loan", required: "", autocomplete: "off" }), h("button", {}, "Explain"));
-
-function whyItMoved(book, history) {
-  const earlier = history.at(-2);
-  if (!earlier) return half("Why it moved", stamp(book.as_at, book.version), empty("There is no earlier month to compare with."));
-  // A large book is explained once for each month, and not at every change to a loan.
-  const request = { from_version: earlier.version, ...(book.loans <= MOST_LOANS_FOLLOWED && { version: history.at(-1).version }) };
-  const { answer, problem } = inTime("ExplainMovement", { portfolio: book.portfolio }, request);
-  if (!answer) return half("Why it moved", stamp(book.as_at, book.version), empty(problem ?? "Working it out."));
-  const moved = answer.movement;
-  const signed = (amount) => h("span", { class: amount > 0 ? "green" : amount < 0 && "red" }, `${amount > 0 ? "+" : ""}${pounds(amount)}`);
-  const end = (month, value) => [h("strong", {}, `As at ${month}`), h("strong", {}, pounds(value))];
-  const rows = Object.entries(PARTS).map(([part, name]) => [name, signed(moved[part])]);
-  return half("Why it moved", `From version ${moved.from_version} to version ${moved.version}`,
-    table(["Part", "Indexed value"], [end(moved.from_as_at, moved.opening_value), ...rows, end(moved.as_at, moved.closing_value)]));
-}
-
-function riskCards(risk, now, saidAlready) {
-  const stress = risk.scenarios.map(({ name, worst }) => [name, percent(worst.weighted_ltv_pct), whole(worst.negative_equity_loans), money(worst.sale_shortfall), money(worst.expected_loss)]);
-  const limits = risk.limits.map((limit) => [limit.note ? `${limit.name} (${limit.note})` : limit.name, pill(limit.status, limit.status), ...[limit.value_pct, limit.amber_pct, limit.red_pct].map((pct) => percent(pct))]);
-  return [
-    half("Stress, in each scenario's worst year", now,
-      table(["Scenario", "LTV", "In negative equity", "Shortfall on sale", "Expected loss"], stress, 1, "No scenarios. Try: housetick apply boe"), notes(risk.notes.filter((note) => !saidAlready.includes(note)))),
-    half("Limits", now, table(["Limit", "State", "Share", "Amber", "Red"], limits, 2, "No limits have been set.")),
-  ];
-}
-
-export async function portfolio({ reached }, name) {
+export async function portfolioView({ versions }, chosenName) {
   const { portfolios } = await call("ListPortfolios");
-  if (!(name ??= portfolios[0])) return nothing("Portfolios", "No book has been loaded. Run: housetick load BOOK --portfolio NAME");
-  const request = { portfolio: name, version: reached.portfolio };
-  const [{ valuation: book, failure }, risk, { valuations: history }] = await Promise.all([
-    orFailure(call("GetValuation", request)), orFailure(ifThere(call("GetRisk", request))), call("GetValuationHistory", request),
+  const name = chosenName ?? portfolios[0];
+  if (!name) {
+    return messageView("Portfolios", "No book has been loaded. Run: housetick load BOOK --portfolio NAME");
+  }
+  const request = { portfolio: name, version: versions.portfolio };
+  const [{ valuation, failure }, riskResponse, { valuations: history }] = await Promise.all([
+    orFailure(call("GetValuation", request)),
+    orFailure(orNull(call("GetRisk", request))),
+    call("GetValuationHistory", request),
   ]);
-  if (failure) return failed(name, failure, tabs(portfolios, name, "portfolio"));
-  const now = stamp(book.as_at, book.version);
-  const [values, yaxis] = inPounds(history.map((each) => each.indexed_value));
-  const bands = book.ltv_bands;
-  const regions = book.regions.toSorted((one, other) => other.balance - one.balance);
-  const unvalued = book.unvalued_loans && `${whole(book.unvalued_loans)} loans, with a balance of ${money(book.unvalued_balance)}, have no value.`;
+  const portfolioTabs = tabs({ names: portfolios, current: name, under: ["portfolio"] });
+  if (failure) {
+    return [heading(name), portfolioTabs, failureCard(failure)];
+  }
+  const risk = riskResponse?.risk;
+  const footer = versionStamp(valuation.version, valuation.as_at);
   return [
-    heading(name, finder(name)),
-    tabs(portfolios, name, "portfolio"),
-    card(null, now, figures({
-      "Indexed value": money(book.indexed_value),
-      Balance: money(book.balance),
-      Loans: whole(book.loans),
-      "Weighted LTV": percent(book.weighted_ltv_pct),
-      "In negative equity": whole(book.negative_equity_loans),
-      "Expected loss": money(risk?.risk.expected_loss),
-      "Due a revaluation": whole(risk?.risk.due_loans),
-    }), notes([unvalued, ...book.notes])),
-    half("Indexed value, as it stood in each month", now, history.length
-      ? chart("Indexed value by month", [line("", history.map((each) => each.as_at), values)], { yaxis, xaxis: { type: history.length > 12 ? "date" : "category" } })
-      : empty("No house prices have been published.")),
-    half("Balance by LTV", now, poundBars("Balance by LTV band", bands.map((band) => band.name), bands.map((band) => band.balance),
-      bands.map((band) => colour(band === bands.at(-1) ? "red" : "accent")))),
-    risk && riskCards(risk.risk, now, book.notes),
-    whyItMoved(book, history),
-    half("Regions", now, table(["Region", "Loans", "Balance", "LTV", "In negative equity"],
-      regions.map((each) => [each.name, whole(each.loans), money(each.balance), percent(each.weighted_ltv_pct), whole(each.negative_equity_loans)]))),
+    heading(name, loanSearchForm(name)),
+    portfolioTabs,
+    card({ footer }, portfolioFigures(valuation, risk), ...valuationWarnings(valuation)),
+    halfCard({ title: "Indexed value, as it stood in each month", footer }, valueChart(history)),
+    halfCard({ title: "Balance by LTV", footer }, ltvChart(valuation.ltv_bands)),
+    ...riskCards(risk, valuation, footer),
+    movementCard(valuation, history, footer),
+    halfCard({ title: "Regions", footer }, regionsTable(valuation.regions)),
   ];
 }
 
-export async function loan({ reached }, name, id) {
-  const top = [heading(`Loan ${id}`, finder(name)), h("div", {}, "In ", link(name, "portfolio", name))];
-  const request = { portfolio: name, version: reached.portfolio };
-  const [found, { valuation }] = await Promise.all([ifThere(call("GetLoan", { ...request, loan_id: id })), call("GetValuation", request)]);
-  const now = stamp(valuation.as_at, valuation.version);
-  if (!found) return [top, card(null, now, empty("This portfolio has no loan with that id."))];
-  const { loan, working } = found;
-  const sum = loan.indexed_value == null ? [] : [`So the valuation of ${pounds(loan.valuation)} becomes ${pounds(loan.indexed_value)}.`];
-  const band = (low, high) => (low == null ? "Needs a calibration" : `${pounds(low)} to ${pounds(high)}`);
+function portfolioFigures(valuation, risk) {
+  return headlineFigures({
+    "Indexed value": shortPounds(valuation.indexed_value),
+    Balance: shortPounds(valuation.balance),
+    Loans: wholeNumber(valuation.loans),
+    "Weighted LTV": percent(valuation.weighted_ltv_pct),
+    "In negative equity": wholeNumber(valuation.negative_equity_loans),
+    "Expected loss": shortPounds(risk?.expected_loss),
+    "Due a revaluation": wholeNumber(risk?.due_loans),
+  });
+}
+
+function valuationWarnings(valuation) {
+  const texts = [];
+  if (valuation.unvalued_loans) {
+    const balance = shortPounds(valuation.unvalued_balance);
+    texts.push(`${wholeNumber(valuation.unvalued_loans)} loans, with a balance of ${balance}, have no value.`);
+  }
+  return warnings([...texts, ...valuation.notes]);
+}
+
+/** `history` has one valuation for each month, oldest first. */
+function valueChart(history) {
+  if (history.length === 0) {
+    return placeholder("No house prices have been published.");
+  }
+  const months = history.map((valuation) => valuation.as_at);
+  const { scaledAmounts, axis } = scalePounds(history.map((valuation) => valuation.indexed_value));
+  return chart({
+    description: "Indexed value by month",
+    traces: [lineTrace({ x: months, y: scaledAmounts })],
+    layout: {
+      xaxis: { type: months.length > MOST_MONTHS_LABELLED_SINGLY ? "date" : "category" },
+      yaxis: axis,
+    },
+  });
+}
+
+function ltvChart(bands) {
+  const highestBand = bands.at(-1);
+  const bars = bands.map((band) => ({
+    name: band.name,
+    amount: band.balance,
+    colour: band === highestBand ? "red" : "accent",
+  }));
+  return poundsBarChart("Balance by LTV band", bars);
+}
+
+function riskCards(risk, valuation, footer) {
+  if (!risk) {
+    return [];
+  }
+  const notesNotYetShown = risk.notes.filter((note) => !valuation.notes.includes(note));
+  const stressTitle = "Stress, in each scenario's worst year";
   return [
-    top,
-    card(null, now, figures({ "Indexed value": pounds(loan.indexed_value), Balance: pounds(loan.balance), LTV: percent(loan.ltv_pct), "Last valuation": pounds(loan.valuation) })),
-    half("The working", now, h("ol", {}, [...working.steps, ...sum].map((step) => h("li", {}, step)))),
-    half("The home", now, table(["Detail", ""], [
-      ["Postcode", loan.postcode ?? "–"], ["Type", words(loan.property_type)], ["Region", loan.region], ["Valued on", loan.valuation_date ?? "–"],
-      ["Revaluation due", loan.due === "no" ? "No" : `Yes, by ${loan.due}`], ["68% band", band(loan.low_68, loan.high_68)], ["95% band", band(loan.low_95, loan.high_95)],
-      ["Referred", loan.referred ? "Yes" : "No"],
-    ])),
+    halfCard({ title: stressTitle, footer }, stressTable(risk.scenarios), ...warnings(notesNotYetShown)),
+    halfCard({ title: "Limits", footer }, limitsTable(risk.limits)),
   ];
+}
+
+function stressTable(scenarios) {
+  return table({
+    textColumns: ["Scenario"],
+    figureColumns: ["LTV", "In negative equity", "Shortfall on sale", "Expected loss"],
+    rows: scenarios.map(({ name, worst: worstYear }) => [
+      name,
+      percent(worstYear.weighted_ltv_pct),
+      wholeNumber(worstYear.negative_equity_loans),
+      shortPounds(worstYear.sale_shortfall),
+      shortPounds(worstYear.expected_loss),
+    ]),
+    whenEmpty: "No scenarios. Try: housetick apply boe",
+  });
+}
+
+function limitsTable(limits) {
+  return table({
+    textColumns: ["Limit", "State"],
+    figureColumns: ["Share", "Amber", "Red"],
+    rows: limits.map((limit) => [
+      limit.note ? `${limit.name} (${limit.note})` : limit.name,
+      pill(limit.status, limit.status),
+      percent(limit.value_pct),
+      percent(limit.amber_pct),
+      percent(limit.red_pct),
+    ]),
+    whenEmpty: "No limits have been set.",
+  });
+}
+
+/** Explains the change in value since the month before. `footer` is used only when there is no explanation yet. */
+function movementCard(valuation, history, footer) {
+  const title = "Why it moved";
+  if (history.length < 2) {
+    return halfCard({ title, footer }, placeholder("There is no earlier month to compare with."));
+  }
+  const [previousMonth, latestMonth] = history.slice(-2);
+  const versions = { from_version: previousMonth.version };
+  if (valuation.loans <= MOST_LOANS_EXPLAINED_AT_EVERY_CHANGE) {
+    versions.version = latestMonth.version;
+  }
+  const { response, problem } = latestResponse("ExplainMovement", { portfolio: valuation.portfolio }, versions);
+  if (!response) {
+    return halfCard({ title, footer }, placeholder(problem ?? "Working it out."));
+  }
+  const { movement } = response;
+  const versionsCompared = `From version ${movement.from_version} to version ${movement.version}`;
+  return halfCard({ title, footer: versionsCompared }, movementTable(movement));
+}
+
+function movementTable(movement) {
+  const partRows = Object.entries(MOVEMENT_LABELS).map(([field, label]) => [label, gainOrLoss(movement[field])]);
+  return table({
+    textColumns: ["Part"],
+    figureColumns: ["Indexed value"],
+    rows: [
+      totalRow(movement.from_as_at, movement.opening_value),
+      ...partRows,
+      totalRow(movement.as_at, movement.closing_value),
+    ],
+  });
+}
+
+function totalRow(month, value) {
+  return [element("strong", {}, `As at ${month}`), element("strong", {}, pounds(value))];
+}
+
+function gainOrLoss(amount) {
+  if (amount > 0) {
+    return element("span", { class: "green" }, `+${pounds(amount)}`);
+  }
+  if (amount < 0) {
+    return element("span", { class: "red" }, pounds(amount));
+  }
+  return element("span", {}, pounds(amount));
+}
+
+function regionsTable(regions) {
+  const largestFirst = regions.toSorted((one, other) => other.balance - one.balance);
+  return table({
+    textColumns: ["Region"],
+    figureColumns: ["Loans", "Balance", "LTV", "In negative equity"],
+    rows: largestFirst.map((region) => [
+      region.name,
+      wholeNumber(region.loans),
+      shortPounds(region.balance),
+      percent(region.weighted_ltv_pct),
+      wholeNumber(region.negative_equity_loans),
+    ]),
+  });
 }

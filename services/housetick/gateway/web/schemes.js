@@ -1,39 +1,92 @@
-import { call, defined, orFailure } from "./api.js";
-import { card, figures, heading, notes, nothing, stamp, table } from "./dom.js";
-import { level, money, percent, pounds, words } from "./format.js";
+// The view at #/schemes shows each shared-ownership scheme, and each register of the shares that a landlord has kept.
 
-function schemeCard({ scheme }) {
-  const inputs = scheme.inputs.map((input) => [
-    words(input.name), input.series || "Stated", input.period ?? "–", input.base == null ? percent(input.value, level) : level(input.value), level(input.base),
+import { call, definitionNames, orFailure } from "./api.js";
+import { card, heading, headlineFigures, messageView, table, warnings } from "./components.js";
+import { DASH, inWords, percent, pounds, shortPounds, upToTwoDecimals, versionStamp } from "./format.js";
+
+export async function schemesView({ versions }) {
+  const version = versions.ownership;
+  const [schemeResponses, registerResponses] = await Promise.all([
+    callForEachDefinition("GetScheme", "scheme", version),
+    callForEachDefinition("GetSurplus", "register", version),
   ]);
-  return card(`Scheme: ${scheme.scheme}`, stamp(scheme.inputs[0].period, scheme.version),
-    figures({
-      "Home's value": pounds(scheme.value),
-      "First year's cost": pounds(scheme.first_year_cost),
-      "Income needed": pounds(scheme.income_needed),
-      "Landlord's cost": pounds(scheme.scheme_cost),
-      "Grant needed": pounds(scheme.grant_requirement),
-      ...(scheme.excess_grant != null && { "Excess grant": pounds(scheme.excess_grant) }),
-    }),
-    notes([...scheme.inputs.map((input) => input.missing), ...scheme.freshness.map((series) => series.note)]),
-    table(["Input", "Series", "Period", "Figure", "Base"], inputs, 3));
+  if (schemeResponses.length === 0 && registerResponses.length === 0) {
+    return messageView("Schemes", "No scheme has been applied. Try: housetick apply examples/scheme.toml");
+  }
+  const schemeCards = schemeResponses.map(({ scheme, failure }) =>
+    failure ? failedDefinitionCard(failure, version) : schemeCard(scheme),
+  );
+  const registerCards = registerResponses.map(({ surplus, failure }) =>
+    failure ? failedDefinitionCard(failure, version) : registerCard(surplus),
+  );
+  return [heading("Shared-ownership schemes"), ...schemeCards, ...registerCards];
 }
 
-const registerCard = ({ surplus }) =>
-  card(`Retained shares: ${surplus.register}`, `${stamp(surplus.as_at, surplus.version)} · ${surplus.staircasing_pct}% bought out a year`,
-    figures({
-      "Initial value": money(surplus.initial_value),
-      "Value remaining": money(surplus.remaining_value),
-      "Realised surplus": money(surplus.realised_surplus),
-      "Unrealised surplus": money(surplus.unrealised_surplus),
-    }),
-    notes([surplus.unvalued && `Shares of ${money(surplus.unvalued)} are older than their series, and are left out.`, ...surplus.freshness.map((series) => series.note)]));
+async function callForEachDefinition(method, kind, version) {
+  const names = await definitionNames(kind, version);
+  return Promise.all(names.map((name) => orFailure(call(method, { name, version }))));
+}
 
-export async function schemes({ reached }) {
-  const version = reached.ownership;
-  const all = async (kind, method) => Promise.all((await defined(kind, version)).map((name) => orFailure(call(method, { name, version }))));
-  const [found, registers] = await Promise.all([all("scheme", "GetScheme"), all("register", "GetSurplus")]);
-  if (!found.length && !registers.length) return nothing("Schemes", "No scheme has been applied. Try: housetick apply examples/scheme.toml");
-  const cards = (answers, draw) => answers.map((answer) => (answer.failure ? card(null, stamp(null, version), notes([answer.failure])) : draw(answer)));
-  return [heading("Shared-ownership schemes"), cards(found, schemeCard), cards(registers, registerCard)];
+function failedDefinitionCard(reason, version) {
+  return card({ footer: versionStamp(version) }, ...warnings([reason]));
+}
+
+function schemeCard(scheme) {
+  const missingInputs = scheme.inputs.map((input) => input.missing);
+  const freshnessNotes = scheme.freshness.map((series) => series.note);
+  return card(
+    { title: `Scheme: ${scheme.scheme}`, footer: versionStamp(scheme.version, scheme.inputs[0].period) },
+    schemeFigures(scheme),
+    ...warnings([...missingInputs, ...freshnessNotes]),
+    inputsTable(scheme.inputs),
+  );
+}
+
+function schemeFigures(scheme) {
+  const figures = {
+    "Home's value": pounds(scheme.value),
+    "First year's cost": pounds(scheme.first_year_cost),
+    "Income needed": pounds(scheme.income_needed),
+    "Landlord's cost": pounds(scheme.scheme_cost),
+    "Grant needed": pounds(scheme.grant_requirement),
+  };
+  if (scheme.excess_grant != null) {
+    figures["Excess grant"] = pounds(scheme.excess_grant);
+  }
+  return headlineFigures(figures);
+}
+
+function inputsTable(inputs) {
+  return table({
+    textColumns: ["Input", "Series", "Period"],
+    figureColumns: ["Figure", "Base"],
+    rows: inputs.map((input) => [
+      inWords(input.name),
+      input.series || "Stated",
+      input.period ?? DASH,
+      inputFigure(input),
+      upToTwoDecimals(input.base),
+    ]),
+  });
+}
+
+/** An input with a base is an index, and one without is a rate. */
+function inputFigure(input) {
+  return input.base == null ? percent(input.value, upToTwoDecimals) : upToTwoDecimals(input.value);
+}
+
+function registerCard(surplus) {
+  const figures = headlineFigures({
+    "Initial value": shortPounds(surplus.initial_value),
+    "Value remaining": shortPounds(surplus.remaining_value),
+    "Realised surplus": shortPounds(surplus.realised_surplus),
+    "Unrealised surplus": shortPounds(surplus.unrealised_surplus),
+  });
+  const notes = [];
+  if (surplus.unvalued) {
+    notes.push(`Shares of ${shortPounds(surplus.unvalued)} are older than their series, and are left out.`);
+  }
+  notes.push(...surplus.freshness.map((series) => series.note));
+  const footer = `${versionStamp(surplus.version, surplus.as_at)} · ${surplus.staircasing_pct}% bought out a year`;
+  return card({ title: `Retained shares: ${surplus.register}`, footer }, figures, ...warnings(notes));
 }
