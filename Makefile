@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+BIOME := $(shell PATH="$$PATH:.tools/bin"; command -v biome)
 
-.PHONY: install demo up test lint check-wheel bench chaos baseline generate lock clean
+.PHONY: install demo up test lint lint-python lint-web check-wheel bench chaos baseline generate lock clean
 
 install: $(READY)
 
@@ -25,11 +26,22 @@ up: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: $(READY)
+lint: lint-python lint-web
+
+lint-python: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# The desk's JavaScript and CSS. `make lint-web ARGS=--write` formats them. Without Biome, only CI fails.
+lint-web:
+ifdef BIOME
+	$(BIOME) check --error-on-warnings $(ARGS)
+else
+	@echo "The JavaScript was not checked. Install Biome 2.4: npm install --global @biomejs/biome@2.4, or conda-forge's biome."
+	@test -z "$(CI)"
+endif
 
 check-wheel: $(READY)
 	scripts/check_install.sh
