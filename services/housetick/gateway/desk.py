@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
-from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
@@ -120,8 +119,5 @@ async def _static(request: web.Request) -> web.FileResponse:
 
 
 async def _plotly(_: web.Request) -> web.FileResponse:
-    """From the installed package, which is not imported."""
-    package = find_spec("plotly")
-    if package is None or package.origin is None:
-        raise UnavailableError("The plotly package is not installed.")
-    return web.FileResponse(Path(package.origin).parent / "package_data/plotly.min.js", headers=_HEADERS)
+    """Serve the charting library. web/vendor/README.md says where this copy came from."""
+    return web.FileResponse(_FILES / "vendor/plotly-cartesian.min.js", headers=_HEADERS)
