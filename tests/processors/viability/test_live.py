@@ -71,7 +71,7 @@ def test_get_gives_the_file_commands_answer_and_any_earlier_one(york):
 def test_the_review_page_is_of_the_last_review(york, tmp_path):
     assert york.run("get", "target", "york", "--page", tmp_path / "r.html", "--history").code == 0
     page = (tmp_path / "r.html").read_text()
-    assert all(part in page for part in ("in force from 2012-04-01", "+17.40%", "<svg", "Event 6-0"))
+    assert all(part in page for part in ("in force from 2012-04-01", "+17.40%", "data:image/svg+xml", "Event 6-0"))
 
 
 def test_events_on_kafka_carry_cloudevents_headers(york):

@@ -9,7 +9,6 @@ from housetick.contracts.records import to_json_fields
 from housetick.contracts.viability import Target, TargetChange, in_force
 from housetick.processors.viability.model.policy import HomesOwed, Policy
 from housetick.processors.viability.model.rule import Assessment
-from housetick.processors.viability.reports.review_page import write_page
 from housetick.processors.viability.reports.tables import Worked, owed_in_words, show_worked, standing
 from housetick.processors.viability.reports.workbook import write_workbook
 from housetick.reports.terminal import show_json
@@ -28,6 +27,9 @@ class Presentation:
     def of_figures(self, name: str, worked: Assessment) -> None:
         title, percent = self.policy.title, worked.target_pct
         if self.page:
+            # This loads matplotlib, which is slow, so a command that writes no page does not import it.
+            from housetick.processors.viability.reports.review_page import write_page
+
             write_page(self.page, title, "Indicative target", percent, worked, (), self._owed(percent), "")
         fields = {"policy": name, "title": title, **to_json_fields(worked)}
         self._give([f"{title}: the target is {percent}%."], fields, worked, percent, ())
@@ -51,6 +53,8 @@ class Presentation:
 
     def _review_page(self, review: TargetChange | None, history: History) -> None:
         if self.page and review:
+            from housetick.processors.viability.reports.review_page import write_page
+
             heading, percent = f"Adopted target, in force from {review.day or 'the start'}", review.new_target_pct
             stamp = f"Event {review.cursor}, model revision {review.model_revision}." if review.cursor else ""
             write_page(self.page, self.policy.title, heading, percent, review, history, self._owed(percent), stamp)
