@@ -1,4 +1,4 @@
-"""The web page, and what it reads: the gateway's own read-only RPCs as JSON, and a signal when anything moves."""
+"""The desk, which is the web page, and what it reads: the read-only RPCs as JSON, and a signal when anything moves."""
 
 import asyncio
 from collections.abc import Mapping
@@ -24,7 +24,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
-_PATIENCE, _LOOK_EVERY, _LOOKS_BETWEEN_BEATS = 20, 0.2, 20
+_SECONDS_FOR_AN_ANSWER = 20
+_SECONDS_BETWEEN_LOOKS = 0.2
+_LOOKS_BETWEEN_BEATS = 20
+"""A page hears from the gateway this often even if nothing moves, so that it can tell when the gateway has gone."""
 
 
 class WebDesk:
@@ -53,9 +56,10 @@ class WebDesk:
         return self._logs
 
     async def _call(self, request: web.Request) -> web.Response:
-        """The request's fields are the query's."""
+        """Answer GET /api/NAME by making that RPC, with the fields of its request taken from the query string."""
         self._ready()
-        if (name := request.match_info["method"]) not in self._reads:
+        name = request.match_info["method"]
+        if name not in self._reads:
             raise NotFoundError.among("method", name, self._reads)
         method = self._reads[name]
         request_class = message_factory.GetMessageClass(method.descriptor.input_type)
@@ -65,24 +69,26 @@ class WebDesk:
             raise InputError(str(error).splitlines()[0]) from None
         CALLER.set(request[GRANT])
         try:
-            async with asyncio.timeout(_PATIENCE):
-                response = await method.handler(checked_request(request[GRANT], method.rpc, message), None)
+            async with asyncio.timeout(_SECONDS_FOR_AN_ANSWER):
+                response = await method.handler(checked_request(request[GRANT], method.rpc, message), context=None)
         except TimeoutError:
             raise UnavailableError("The service that works this out has not answered. It may be down.") from None
         return web.json_response(all_fields(response), headers=_HEADERS | {"Cache-Control": "no-store"})
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
-        """Server-sent events: the logs' versions whenever they move, and every few seconds besides."""
-        logs, said = self._ready(), None
+        """Send the versions of the journal and of each processor as server-sent events, whenever they move."""
+        logs = self._ready()
+        last_sent = None
         response = web.StreamResponse(headers={"Content-Type": "text/event-stream", **_HEADERS})
         await response.prepare(request)
         with suppress(ConnectionError, HousetickError):
             for look in count():
                 versions = [logs.journal.ledger.version, *(results.version for results in logs.results.values())]
-                if versions != said or look % _LOOKS_BETWEEN_BEATS == 0:
-                    request.app[GATE].grant(authorization(request))
-                    await response.write(f"data: {(said := versions)}\n\n".encode())
-                await asyncio.sleep(_LOOK_EVERY)
+                if versions != last_sent or look % _LOOKS_BETWEEN_BEATS == 0:
+                    request.app[GATE].grant(authorization(request))  # A token that is deleted ends the stream.
+                    await response.write(f"data: {versions}\n\n".encode())
+                    last_sent = versions
+                await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
         return response
 
 
