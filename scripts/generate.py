@@ -63,45 +63,61 @@ _PRIMITIVES: dict[Any, Any] = {
 }
 
 
-def avro_schema(kind: Any, defined: set[type]) -> Any:
-    if kind in _PRIMITIVES:
-        return _PRIMITIVES[kind]
-    if typing.get_origin(kind) in (types.UnionType, typing.Union):
-        return ["null", avro_schema(typing.get_args(kind)[0], defined)]
-    if typing.get_origin(kind) is tuple:
-        return {"type": "array", "items": avro_schema(typing.get_args(kind)[0], defined)}
-    if issubclass(kind, StrEnum):
-        return "string"  # Not an Avro enum, so that a later release can add a member.
-    if kind in defined:
-        return avro_name(kind)
-    defined.add(kind)
-    hints = typing.get_type_hints(kind)
-    fields = []
-    for field in dataclasses.fields(kind):
-        described = {"name": field.name, "type": avro_schema(hints[field.name], defined)}
-        if inspect.isclass(hints[field.name]) and issubclass(hints[field.name], StrEnum):
-            described["doc"] = f"One of: {', '.join(hints[field.name])}."
-        if field.default is not dataclasses.MISSING:
-            described["default"] = field.default.decode() if isinstance(field.default, bytes) else field.default
-        fields.append(described)
-    written = not kind.__doc__.startswith(f"{kind.__name__}(")
-    doc = {"doc": " ".join(kind.__doc__.split())} if written else {}
-    return {"type": "record", "name": avro_name(kind), "namespace": NAMESPACE, **doc, "fields": fields}
+def avro_schema(annotation: Any, defined: set[type]) -> Any:
+    """Return the Avro type of a field's annotation. `defined` holds the records that this schema already spells out."""
+    if annotation in _PRIMITIVES:
+        return _PRIMITIVES[annotation]
+    if typing.get_origin(annotation) in (types.UnionType, typing.Union):
+        value_type, _none = typing.get_args(annotation)
+        return ["null", avro_schema(value_type, defined)]
+    if typing.get_origin(annotation) is tuple:
+        item_type, _ellipsis = typing.get_args(annotation)
+        return {"type": "array", "items": avro_schema(item_type, defined)}
+    if issubclass(annotation, StrEnum):
+        return "string"  # An Avro enum could not gain a member later.
+    if annotation in defined:
+        return avro_name(annotation)
+    defined.add(annotation)
+    return _record_schema(annotation, defined)
 
 
-def _shape(schema: Any) -> Any:
+def _record_schema(record: Any, defined: set[type]) -> dict[str, Any]:
+    schema = {"type": "record", "name": avro_name(record), "namespace": NAMESPACE}
+    # A dataclass with no docstring is given its own signature as one.
+    if not record.__doc__.startswith(f"{record.__name__}("):
+        schema["doc"] = " ".join(record.__doc__.split())
+    annotations = typing.get_type_hints(record)
+    schema["fields"] = [_field_schema(field, annotations[field.name], defined) for field in dataclasses.fields(record)]
+    return schema
+
+
+def _field_schema(field: dataclasses.Field[Any], annotation: Any, defined: set[type]) -> dict[str, Any]:
+    schema = {"name": field.name, "type": avro_schema(annotation, defined)}
+    if inspect.isclass(annotation) and issubclass(annotation, StrEnum):
+        schema["doc"] = f"One of: {', '.join(annotation)}."
+    if field.default is not dataclasses.MISSING:
+        schema["default"] = field.default.decode() if isinstance(field.default, bytes) else field.default
+    return schema
+
+
+def _without_docs(schema: Any) -> Any:
+    """Return a schema's shape. A change of wording alone needs no new schema."""
     if isinstance(schema, dict):
-        return {key: _shape(value) for key, value in schema.items() if key != "doc"}
-    return [_shape(each) for each in schema] if isinstance(schema, list | tuple) else schema
+        return {key: _without_docs(value) for key, value in schema.items() if key != "doc"}
+    if isinstance(schema, list | tuple):
+        return [_without_docs(part) for part in schema]
+    return schema
 
 
 def missing_schemas() -> list[dict[str, Any]]:
-    latest = {schema["name"]: _shape(schema) for _, schema in sorted(schemas().items())}
-    wanted = (avro_schema(kind, set()) for kind in RECORDS)
-    return [schema for schema in wanted if _shape(schema) != latest.get(schema["name"])]
+    """Return the schema of each record that has none, or whose latest one has another shape."""
+    latest = {schema["name"]: _without_docs(schema) for _, schema in sorted(schemas().items())}
+    wanted = [avro_schema(record, defined=set()) for record in RECORDS]
+    return [schema for schema in wanted if _without_docs(schema) != latest.get(schema["name"])]
 
 
 def grpc_code() -> dict[str, str]:
+    """Return the text of each generated file, by its name."""
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as out:
         targets = [f"--{plugin}_out={out}" for plugin in ("python", "grpc_python")]
