@@ -9,6 +9,7 @@ import typer
 from pydantic import create_model
 
 import housetick.client
+from housetick import registry
 from housetick.cli import app
 from housetick.contracts.settings import Settings
 from tests.compatibility.baseline import add_baseline
@@ -119,7 +120,7 @@ def test_a_name_that_leaves_all_is_named(monkeypatch):
 
 
 def test_a_command_that_is_removed_is_named(monkeypatch):
-    monkeypatch.setattr(app, "registered_groups", [group for group in app.registered_groups if group.name != "nneg"])
+    monkeypatch.setattr(registry, "PROCESSORS", [name for name in registry.PROCESSORS if name != "nneg"])
     assert "housetick nneg price is gone." in breaks(
         released=recorded(FIRST_RELEASE, "commands"), today=observe_commands(app)
     )
