@@ -22,9 +22,11 @@ from housetick.streaming.journal.definitions import define
 from housetick.streaming.kafka.topics import Topic
 
 BARE = Topic("bare")
-BY_PUBLISHER, BY_RPC, BARE_TRIP = "from a publisher to the event", "from the RPC to the event", "bare send and receive"
+BY_PUBLISHER = "from a publisher to the event"
+BY_RPC = "from the RPC to the event"
+BARE_TRIP = "bare send and receive"
 QUIET = 0.04
-"""Seconds between trials, for what the last one set off to finish."""
+"""This many seconds pass between trials, so that whatever the last one set off can finish."""
 
 
 def tick(series, value, month=0):
@@ -49,7 +51,8 @@ async def apply_york(journal, client):
 
 async def measure(stack, ticks):
     async with visiting(stack) as (journal, releaser, client):
-        bus, settings = journal.bus, stack.settings
+        bus = journal.bus
+        settings = stack.settings
         await apply_york(journal, client)
         changes = client.watch_targets(after=(await client.targets()).cursor)
         await bus.ensure(BARE)
@@ -70,11 +73,11 @@ async def measure(stack, ticks):
                 elapsed, _ = await timed(producer.send_and_wait(bus.name(BARE), bytes(100)), consumer.getone())
                 times[BARE_TRIP].append(elapsed)
     # The first half warms up Kafka's just-in-time compiler.
-    found = {route: np.percentile(each[ticks:], [50, 99]) for route, each in times.items()}
+    percentiles = {route: np.percentile(trials[ticks:], [50, 99]) for route, trials in times.items()}
     print(f"{f'{ticks} ticks':<32}{'median ms':>10}{'x bare':>8}{'99th ms':>10}{'x bare':>8}")
-    for route, (median, tail) in found.items():
-        bare = found[BARE_TRIP]
-        print(f"{route:<32}{median:10.2f}{median / bare[0]:8.2f}{tail:10.2f}{tail / bare[1]:8.2f}")
+    bare_median, bare_tail = percentiles[BARE_TRIP]
+    for route, (median, tail) in percentiles.items():
+        print(f"{route:<32}{median:10.2f}{median / bare_median:8.2f}{tail:10.2f}{tail / bare_tail:8.2f}")
 
 
 def main():

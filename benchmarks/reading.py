@@ -52,7 +52,8 @@ def main():
     first = None
     for loans in parser.parse_args().loans:
         with tempfile.TemporaryDirectory() as folder:
-            apart(write_tape, path := Path(folder, "book.csv"), loans)
+            path = Path(folder, "book.csv")
+            apart(write_tape, path, loans)
             runs = [apart(measure, path, 3) for _ in range(3)]
         once, ours, theirs, memory = np.min(runs, axis=0)
         first = first or (once, ours, memory)

@@ -30,15 +30,15 @@ RANDOM = np.random.default_rng(1)
 
 def revised_prices(month):
     offer = MARKET.prices(month - 12, month)
-    series = (replace(each, values=np.round(each.values * RANDOM.normal(1, 0.001, 13))) for each in offer.series)
-    return replace(offer, series=tuple(series))
+    revised = (replace(series, values=np.round(series.values * RANDOM.normal(1, 0.001, 13))) for series in offer.series)
+    return replace(offer, series=tuple(revised))
 
 
 def curve_of(day, month):
     offer = MARKET.curve(month)
     days = np.array([Frequency.DAILY.ordinal(day)], dtype=offer.series[0].periods.dtype)
-    series = (replace(each, periods=days, values=each.values + day.day / 1000) for each in offer.series)
-    return replace(offer, series=tuple(series))
+    moved = (replace(series, periods=days, values=series.values + day.day / 1000) for series in offer.series)
+    return replace(offer, series=tuple(moved))
 
 
 async def measure(stack, years):
@@ -72,7 +72,7 @@ async def measure(stack, years):
         await write_book(journal, NAME, MARKET.book(10_000), 0, "synthetic")
         await write_book(journal, LIFETIME, MARKET.equity_release_book(100), 0, "synthetic")
         await define(journal, demo_definitions())
-        found = {}
+        seconds_by_year = {}
         for month in range(BOOK_MONTH, BOOK_MONTH + 12 * years):
             for offer in (revised_prices(month), MARKET.costs(month), MARKET.land(month)):
                 await publish(offer)
@@ -82,10 +82,12 @@ async def measure(stack, years):
                 if day.weekday() < 5:
                     await publish(curve_of(day, month))
             await results()
-            if (played := (month + 1 - BOOK_MONTH) / 12) in (1, years):
-                found[played] = median([await seconds(restart(month)) for _ in range(3)])
-                print(f"Year {played:.0f}, version {journal.ledger.version:,}: {found[played]:.1f} s", flush=True)
-    print(f"{found[years] / found[1]:.2f} x the restart after one year")
+            played = (month + 1 - BOOK_MONTH) / 12
+            if played in (1, years):
+                taken = median([await seconds(restart(month)) for _ in range(3)])
+                seconds_by_year[played] = taken
+                print(f"Year {played:.0f}, version {journal.ledger.version:,}: {taken:.1f} s", flush=True)
+    print(f"{seconds_by_year[years] / seconds_by_year[1]:.2f} x the restart after one year")
 
 
 def main():

@@ -21,7 +21,8 @@ from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, Synthet
 from housetick.streaming.journal.books import write_book
 
 MARKET = SyntheticMarket(districts_a_region=30)
-CHANGES, CHANGES_A_CALL = 50_000, 5000
+CHANGES = 50_000
+CHANGES_A_CALL = 5000
 
 
 async def measure(stack, loans):
@@ -55,22 +56,23 @@ async def measure(stack, loans):
         await releaser.publish(MARKET.geography())
         await releaser.publish(MARKET.prices(FIRST_MONTH, BOOK_MONTH))
         await load(MARKET.book(1000))
-        empty, book = mebibytes(), MARKET.book(loans)
-        found = {"load, s": await seconds(load(book))}
-        found["release to total, s"] = median([await seconds(release()) for _ in range(5)])
+        empty = mebibytes()
+        book = MARKET.book(loans)
+        figures = {"load, s": await seconds(load(book))}
+        figures["release to total, s"] = median([await seconds(release()) for _ in range(5)])
         await client.loan("book", "S00000002")
         await anext(client.loans("book"))
-        found |= {"memory, MiB": mebibytes(), "bytes a loan": (mebibytes() - empty) * 2**20 / loans}
+        figures |= {"memory, MiB": mebibytes(), "bytes a loan": (mebibytes() - empty) * 2**20 / loans}
         sample = pd.DataFrame({column.name: column.to_numpy() for column in book.head(100_000)})
-        found["of pandas' bytes"] = found["bytes a loan"] * len(sample) / sample.memory_usage(deep=True).sum()
-        found["recovery, s"] = await seconds(recover())
+        figures["of pandas' bytes"] = figures["bytes a loan"] * len(sample) / sample.memory_usage(deep=True).sum()
+        figures["recovery, s"] = await seconds(recover())
         changes = [
             LoanChange("book", Action.UPSERT, loan=Loan(name, 150_000, 250_000, date(2029, 1, 1), postcode))
             for name, postcode in book.sample(CHANGES, seed=1).select("loan_id", "postcode").iter_rows()
         ]
-        calls = [changes[at : at + CHANGES_A_CALL] for at in range(0, CHANGES, CHANGES_A_CALL)]
-        found["loan changes a second"] = CHANGES / await seconds(change(calls))
-    return found
+        calls = [changes[start : start + CHANGES_A_CALL] for start in range(0, CHANGES, CHANGES_A_CALL)]
+        figures["loan changes a second"] = CHANGES / await seconds(change(calls))
+    return figures
 
 
 def main():
@@ -78,11 +80,11 @@ def main():
     parser.add_argument("--loans", type=int, default=10_000_000)
     large = parser.parse_args().loans
     for workers in (1, 2):
-        found = {}
+        figures = {}
         for loans in (large // 10, large):
             with a_stack(workers) as stack:
-                found[f"{loans:,} loans"] = asyncio.run(measure(stack, loans))
-        table = pd.DataFrame(found).rename_axis(columns=f"Workers: {workers}")
+                figures[f"{loans:,} loans"] = asyncio.run(measure(stack, loans))
+        table = pd.DataFrame(figures).rename_axis(columns=f"Workers: {workers}")
         print(table.assign(growth=table.iloc[:, 1] / table.iloc[:, 0]).round(2), flush=True)
 
 

@@ -30,7 +30,8 @@ async def measure(stack, subscribers, events):
     async with visiting(stack) as (journal, releaser, client), AsyncExitStack() as cleanup:
         await apply_york(journal, client)
         cursor = (await client.targets()).cursor
-        listening, frozen = [], None
+        listening = []
+        frozen = None
         if subscribers > 1:
             command = (sys.executable, "-m", "housetick", "watch", "targets", "--from", cursor)
             frozen = await asyncio.create_subprocess_exec(
@@ -45,18 +46,22 @@ async def measure(stack, subscribers, events):
         request = viability_pb2.WatchTargetsRequest(after=(await client.targets()).cursor)
         for _ in range(max(subscribers - 1, 1)):
             channel = grpc.aio.insecure_channel(address, [("grpc.use_local_subchannel_pool", 1)])
-            await (await cleanup.enter_async_context(channel)).channel_ready()
+            await cleanup.enter_async_context(channel)
+            await channel.channel_ready()
             stream = viability_pb2_grpc.ViabilityServiceStub(channel).WatchTargets(request)
             await stream.read()
             listening.append(asyncio.create_task(listen(stream, events)))
-        start, wanted = time.perf_counter(), []
+        start = time.perf_counter()
+        wanted = []
         for month in range(2, events + 2):
-            outcome = await releaser.publish(tick("halifax", (542, 552.84)[month % 2], month).offer())
+            price = 552.84 if month % 2 else 542
+            outcome = await releaser.publish(tick("halifax", price, month).offer())
             wanted.append(f"{outcome.version}-0")
         heard = await asyncio.gather(*listening)
         assert all(cursors == wanted for cursors, _ in heard)
         gateway = psutil.Process(next(member.child.pid for member in stack.members if member.name == "gateway"))
-        taken, memory = max(end for _, end in heard) - start, gateway.memory_info().rss / 2**20
+        taken = max(end for _, end in heard) - start
+        memory = gateway.memory_info().rss / 2**20
         if frozen:
             frozen.send_signal(signal.SIGCONT)
             assert [json.loads(await frozen.stdout.readline())["cursor"] for _ in wanted] == wanted
@@ -68,10 +73,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--subscribers", type=int, default=500)
     parser.add_argument("--events", type=int, default=300)
-    given, times = parser.parse_args(), []
-    for subscribers in (1, given.subscribers):
+    options = parser.parse_args()
+    times = []
+    for subscribers in (1, options.subscribers):
         with a_stack() as stack:
-            times.append(asyncio.run(measure(stack, subscribers, given.events)))
+            times.append(asyncio.run(measure(stack, subscribers, options.events)))
     print(f"{times[1] / times[0]:.1f} x the time for one subscriber")
 
 
