@@ -1,1 +1,1 @@
-"""Kafka itself: connections, topics, reading and writing, and Avro."""
+"""The code that talks to Kafka: connections, topics, reading, writing and Avro. It knows nothing of the journal."""

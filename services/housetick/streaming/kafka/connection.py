@@ -1,4 +1,4 @@
-"""A connection to Kafka: an idempotent producer, readers, and the topics they need."""
+"""The connection to Kafka, through which a process sends messages, opens readers and creates topics."""
 
 import asyncio
 import sys
@@ -17,13 +17,25 @@ from housetick.contracts.settings import Settings
 from housetick.streaming.kafka.producer import Message as Message
 from housetick.streaming.kafka.producer import Producer
 from housetick.streaming.kafka.security import REFUSALS, client_options, quieten_aiokafka
-from housetick.streaming.kafka.topic_admin import TopicAdmin
+from housetick.streaming.kafka.topic_admin import NO_ERROR, TopicAdmin
 from housetick.streaming.kafka.topics import JOURNAL, Topic
 
 T = TypeVar("T")
+
 LARGEST_MESSAGE = 1_000_000
+"""The most bytes in the value of one of housetick's own messages. Kafka's usual limit is a little more: 1 MiB."""
 PATIENCE = 30.0
-"""Seconds to wait for Kafka before giving up on a request."""
+"""The seconds to wait for Kafka before giving up on a request."""
+
+_NOTICE_FROZEN_BROKER_MILLISECONDS = 5000
+"""This is short, so that a frozen broker is soon noticed and its successor found."""
+_SECONDS_TO_CLOSE = 3
+_RETRIES_FOR_EACH_OTHER_BROKER = 3
+_SECONDS_BETWEEN_RETRIES = 0.2
+_BYTES_AROUND_A_VALUE = 2**16
+"""The room for a message's key, headers and framing, which Kafka counts towards its size."""
+_LONG_POLL_MILLISECONDS = 500
+_BYTES_A_FETCH = 2**22
 
 _PERMISSION_REFUSED = "Grant this user the permissions that docs/security.md lists."
 _TOO_LARGE = "Raise the topic's max.message.bytes."
@@ -41,26 +53,31 @@ def _warn_on_standard_error(warning: str) -> None:
 
 
 class Bus:
+    """A process's connection to Kafka, which all its tasks share. `connect` opens one."""
+
     def __init__(self, settings: Settings, warn: Callable[[str], None] = _warn_on_standard_error) -> None:
         self.settings = settings
-        # Short timings, so that a frozen broker is noticed and its successor found.
         self._options = {
             "bootstrap_servers": settings.brokers,
             "client_id": "housetick",
-            "request_timeout_ms": 5000,
-            "metadata_max_age_ms": 5000,
+            "request_timeout_ms": _NOTICE_FROZEN_BROKER_MILLISECONDS,
+            "metadata_max_age_ms": _NOTICE_FROZEN_BROKER_MILLISECONDS,
             **client_options(settings),
         }
         self._producer = Producer(self._options, self.answering)
         self._admin = AIOKafkaAdminClient(**self._options)
-        self._topic_admin = TopicAdmin(self._admin, self.name(JOURNAL), settings.replication, warn)
+        self._topic_admin = TopicAdmin(
+            self._admin, journal_name=self.name(JOURNAL), replication=settings.replication, warn=warn
+        )
         # A reader's connection is taken up by its long poll, so questions about offsets have their own.
         self._offsets = AIOKafkaConsumer(isolation_level="read_committed", **self._options)
         self._offsets_with_open_transactions: Any = None
         self._consumers: set[Any] = set()
         self._partitions: dict[Topic, int] = {}
+        """The number of partitions of each topic that `ensure` has checked."""
 
     def name(self, topic: Topic) -> str:
+        """Return the name that a topic has on the cluster."""
         return f"{self.settings.prefix}.{topic.name}"
 
     async def start(self) -> None:
@@ -69,12 +86,15 @@ class Bus:
                 await client.start()
 
     async def close(self) -> None:
+        """Stop every client, within a deadline, because a client whose broker is away is slow to stop."""
         stops = [client.stop() for client in (self._producer, self._offsets, *self._consumers)]
         with suppress(TimeoutError):
-            await asyncio.wait_for(asyncio.gather(*stops, self._admin.close(), return_exceptions=True), 3)
+            stopped = asyncio.gather(*stops, self._admin.close(), return_exceptions=True)
+            await asyncio.wait_for(stopped, timeout=_SECONDS_TO_CLOSE)
 
     @asynccontextmanager
     async def answering(self, seconds: float = PATIENCE) -> AsyncIterator[None]:
+        """Put a time limit on a request, and turn Kafka's errors into ours, which name the cause and the way out."""
         try:
             async with asyncio.timeout(seconds):
                 yield
@@ -93,57 +113,70 @@ class Bus:
             ) from error
 
     async def ensure(self, *topics: Topic, partitions: int | None = None, largest_message: int = 0) -> None:
-        """Create the topics that are missing, and refuse any that could lose or reorder what we store."""
+        """Create the topics that are missing, and refuse any that could lose or reorder what we store.
+
+        Only a restore needs the two options: the `partitions` that a sharded topic had, and the bytes in its
+        `largest_message`. They apply only to a topic that has to be created.
+        """
         wanted = {self.name(topic): topic for topic in topics if topic not in self._partitions}
         if not wanted:
             return
-        preferred = {}
+        preferred_settings = {}
         if largest_message > LARGEST_MESSAGE:
-            preferred["max.message.bytes"] = str(largest_message + 2**16)
-        create = partial(self._topic_admin.create_missing, wanted, partitions or self.settings.shards, preferred)
+            preferred_settings["max.message.bytes"] = str(largest_message + _BYTES_AROUND_A_VALUE)
+        create = partial(
+            self._topic_admin.create_missing,
+            wanted,
+            shards=partitions or self.settings.shards,
+            preferred=preferred_settings,
+        )
         for layout in await self._retried(create):
             topic = wanted[layout.name]
             layout.check_suits(topic)
             self._partitions[topic] = layout.partitions
 
     async def _retried(self, request: Callable[[], Awaitable[T]]) -> T:
-        """A request goes to any broker, which may be the one that has died or frozen."""
+        """Make a request, and repeat it if it fails: it goes to any broker, which may have died or frozen."""
+        other_brokers = self.settings.brokers.count(",")
         async with self.answering():
-            for _ in range(3 * self.settings.brokers.count(",")):
+            for _ in range(_RETRIES_FOR_EACH_OTHER_BROKER * other_brokers):
                 with suppress(KafkaError):
                     return await request()
-                await asyncio.sleep(0.2)
+                await asyncio.sleep(_SECONDS_BETWEEN_RETRIES)
             return await request()
 
     async def topic_names(self) -> list[str]:
-        """Of this installation, without their prefix."""
-        start, names = f"{self.settings.prefix}.", await self._retried(self._admin.list_topics)
-        return sorted(name.removeprefix(start) for name in names if name.startswith(start))
+        """Return the names of this installation's topics, without their prefix."""
+        prefix = f"{self.settings.prefix}."
+        names = await self._retried(self._admin.list_topics)
+        return sorted(name.removeprefix(prefix) for name in names if name.startswith(prefix))
 
     async def delete(self, topic: Topic) -> None:
+        """Delete a topic. It is no error if the topic has already gone."""
         reply = await self._retried(lambda: self._admin.delete_topics([self.name(topic)]))
         self._partitions.pop(topic, None)
         for name, code, *_ in reply.topic_error_codes:
-            if code not in (0, UnknownTopicOrPartitionError.errno):
+            if code not in (NO_ERROR, UnknownTopicOrPartitionError.errno):
                 raise KafkaRefusedError(f"Kafka refuses to delete {name}: {for_code(code).__name__}.")
 
     async def group_offset(self, group: str, topic: Topic, commit: int | None = None) -> int | None:
-        """Where a consumer group stands in a topic of one partition, after moving it if asked."""
-        where = TopicPartition(self.name(topic), 0)
+        """Return where a consumer group stands in a topic of one partition, after moving it to `commit` if given."""
+        topic_partition = TopicPartition(self.name(topic), partition=0)
         consumer = AIOKafkaConsumer(
             group_id=f"{self.settings.prefix}.{group}", enable_auto_commit=False, **self._options
         )
         async with self.answering(), consumer:
-            consumer.assign([where])
+            consumer.assign([topic_partition])
             if commit is not None:
-                await consumer.commit({where: commit})
-            return cast(int | None, await consumer.committed(where))
+                await consumer.commit({topic_partition: commit})
+            return cast(int | None, await consumer.committed(topic_partition))
 
     def partitions(self, topic: Topic) -> int:
+        """Return how many partitions a topic has. `ensure` must have been called for it."""
         return self._partitions[topic]
 
     async def send(self, topic: Topic, messages: Iterable[Message], *, copying: bool = False) -> list[int]:
-        """Deliver in order, and give the offsets. It returns only when Kafka has every message.
+        """Deliver messages in order, and return their offsets once Kafka has every one.
 
         `copying` is for messages that Kafka has taken before, which may be larger than any of housetick's own.
         """
@@ -153,37 +186,45 @@ class Bus:
         return await self._producer.deliver(self.name(topic), messages)
 
     async def end_offset(self, topic: Topic, partition: int = 0, *, with_open_transactions: bool = False) -> int:
-        """A hint: a former leader that has thawed can answer with an old, smaller offset.
+        """Return the offset after a partition's last message.
 
-        Unless asked, it stops at the start of any transaction that another program has open.
+        It is only a hint: a former leader that was frozen and has resumed can answer with an old, smaller offset.
+        Unless `with_open_transactions` is set, it stops at the start of any transaction that another program has open.
         """
         await self.ensure(topic)
-        where = TopicPartition(self.name(topic), partition)
-        client = await self._uncommitted_offsets() if with_open_transactions else self._offsets
-        return int((await self._retried(lambda: client.end_offsets([where])))[where])
+        topic_partition = TopicPartition(self.name(topic), partition)
+        client = self._offsets
+        if with_open_transactions:
+            client = await self._uncommitted_offsets_client()
+        ends = await self._retried(lambda: client.end_offsets([topic_partition]))
+        return int(ends[topic_partition])
 
-    async def _uncommitted_offsets(self) -> Any:
+    async def _uncommitted_offsets_client(self) -> Any:
+        """Return the client that sees open transactions. Few processes need it, so it is started on first use."""
         if self._offsets_with_open_transactions is None:
             self._offsets_with_open_transactions = await self._started_consumer(isolation_level="read_uncommitted")
         return self._offsets_with_open_transactions
 
     async def offset_at(self, topic: Topic, time: datetime) -> int:
-        """Give the offset of the first message from a time on, or else the end."""
+        """Return the offset of the first message from a time on, or else the end."""
         end = await self.end_offset(topic)
-        where = TopicPartition(self.name(topic), 0)
+        topic_partition = TopicPartition(self.name(topic), partition=0)
         milliseconds = int(time.timestamp() * 1000)
-        first = (await self._retried(lambda: self._offsets.offsets_for_times({where: milliseconds})))[where]
+        first_messages = await self._retried(lambda: self._offsets.offsets_for_times({topic_partition: milliseconds}))
+        first = first_messages[topic_partition]
         return end if first is None else int(first.offset)
 
     async def open_consumer(self, topic: Topic, partition: int) -> Any:
+        """Return an aiokafka consumer of one partition, which is in no group. Give it back to `close_consumer`."""
         await self.ensure(topic)
         consumer = await self._started_consumer(
             enable_auto_commit=False,
+            # An offset that Kafka does not have must be an error, and not a silent jump to another.
             auto_offset_reset="none",
             # Another program may write to a public topic in a transaction, and then abort it.
             isolation_level="read_committed",
-            fetch_max_wait_ms=500,
-            max_partition_fetch_bytes=2**22,
+            fetch_max_wait_ms=_LONG_POLL_MILLISECONDS,
+            max_partition_fetch_bytes=_BYTES_A_FETCH,
         )
         consumer.assign([TopicPartition(self.name(topic), partition)])
         return consumer
@@ -212,6 +253,7 @@ def _within_the_limit(message: Message, topic: Topic) -> Message:
 
 @asynccontextmanager
 async def connect(settings: Settings, warn: Callable[[str], None] = _warn_on_standard_error) -> AsyncIterator[Bus]:
+    """Open a connection to Kafka, and close it at the end. `warn` is told of any topic setting that is refused."""
     # While a broker is away, aiokafka logs hundreds of lines a second. We say it once ourselves.
     quieten_aiokafka()
     bus = Bus(settings, warn)

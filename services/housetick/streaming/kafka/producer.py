@@ -1,4 +1,8 @@
-"""An idempotent producer that is replaced after a failed delivery, which leaves aiokafka's out of sequence for good."""
+"""Sending messages, each once and in order.
+
+After one failed delivery, aiokafka's idempotent producer is out of sequence on that partition for good. So `Producer`
+wraps one, which it calls its client, and replaces it after any failure.
+"""
 
 import asyncio
 from collections import Counter
@@ -11,9 +15,15 @@ from typing import Any
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError, KafkaTimeoutError
 
+_BYTES_A_BATCH = 2**19
+_NO_REAL_LIMIT_BYTES = 2**30
+"""Callers limit a message's size. The client's own limit would refuse to copy what Kafka already holds."""
+
 
 @dataclass(frozen=True, slots=True)
 class Message:
+    """A message that is to be sent."""
+
     value: bytes | None
     key: str | bytes | None = None
     partition: int = 0
@@ -21,6 +31,8 @@ class Message:
 
 
 class Producer:
+    """An idempotent producer that any number of tasks can share, and that outlives a failed delivery."""
+
     def __init__(self, options: Mapping[str, Any], answering: Callable[[], AbstractAsyncContextManager[None]]) -> None:
         """`answering` puts a time limit on a request, and turns Kafka's errors into ours."""
         self._options = options
@@ -29,12 +41,16 @@ class Producer:
         self._client_has_failed = False
         self._replacing = asyncio.Lock()
         self._writes_under_way: Counter[Any] = Counter()
-        """By client. One that has been replaced is stopped when its last write ends."""
+        """How many writes each client has in hand. One that has been replaced is stopped when its last write ends."""
         self._stopping: set[asyncio.Task[None]] = set()
 
     def _new_client(self) -> Any:
-        # Callers limit a message's size. The client's own limit would refuse to copy what Kafka already holds.
-        return AIOKafkaProducer(enable_idempotence=True, max_batch_size=2**19, max_request_size=2**30, **self._options)
+        return AIOKafkaProducer(
+            enable_idempotence=True,
+            max_batch_size=_BYTES_A_BATCH,
+            max_request_size=_NO_REAL_LIMIT_BYTES,
+            **self._options,
+        )
 
     async def start(self) -> None:
         await self._client.start()
@@ -43,27 +59,36 @@ class Producer:
         await asyncio.gather(self._client.stop(), *self._stopping)
 
     async def deliver(self, topic_name: str, messages: Iterable[Message]) -> list[int]:
-        """Give the messages' offsets. One client sends them all, so that they keep their order."""
+        """Send messages, and return their offsets once Kafka has acknowledged them all.
+
+        One client sends them all, so that they keep their order.
+        """
         async with self._sound_client() as client:
             deliveries = []
             for message in messages:
                 async with self._answering():
-                    delivery = await self._queued(client, topic_name, message)
+                    delivery = await self._enqueue(client, topic_name, message)
                 # A delivery can fail after its writer has been cancelled, and still spoils the client.
                 delivery.add_done_callback(partial(self._note_delivery, client))
                 deliveries.append(delivery)
             async with self._answering():
+                # The shield lets a delivery finish, and any failure be noted, even if this task is cancelled.
                 return [(await asyncio.shield(delivery)).offset for delivery in deliveries]
 
-    async def _queued(self, client: Any, topic_name: str, message: Message) -> Any:
+    async def _enqueue(self, client: Any, topic_name: str, message: Message) -> Any:
+        """Hand a message to the client, and return the future of its delivery."""
         key = message.key.encode() if isinstance(message.key, str) else message.key
         if key is None and message.value is None:
             key = b""  # Kafka allows a message with neither, and aiokafka does not.
         while True:
             try:
-                return await client.send(topic_name, message.value, key, message.partition, headers=[*message.headers])
+                return await client.send(
+                    topic_name, value=message.value, key=key, partition=message.partition, headers=list(message.headers)
+                )
             except KafkaTimeoutError:
-                continue  # Other writers have kept its batch full for a few seconds, and it has taken nothing.
+                # Other writers have kept the batch full for a few seconds. The message was not taken, so it is
+                # safe to offer it again.
+                continue
             except KafkaError:
                 self._note_failure(client)
                 raise
@@ -73,7 +98,10 @@ class Producer:
             self._note_failure(client)
 
     def _note_failure(self, client: Any) -> None:
-        """A delivery that is only slow does not count, because a second client could overtake it."""
+        """Have the client replaced before the next write, unless it already has been.
+
+        A delivery that is only slow is not a failure, because a second client could overtake it.
+        """
         if client is self._client:
             self._client_has_failed = True
 
@@ -102,10 +130,12 @@ class Producer:
                 self._client = fresh
                 self._client_has_failed = False
             finally:
+                # Whichever of the two is not now the current client is stopped.
                 self._stop_if_unused(failed)
                 self._stop_if_unused(fresh)
 
     def _stop_if_unused(self, client: Any) -> None:
+        """Stop a client in the background, unless it is the current one or still has a write in hand."""
         if client is self._client or self._writes_under_way[client]:
             return
         del self._writes_under_way[client]

@@ -1,4 +1,8 @@
-"""Reading one partition by offset, with plain aiokafka: forty times as fast as through Faust."""
+"""Reading one partition by offset.
+
+This uses plain aiokafka, which is forty times as fast as reading through Faust. A `Reader` fetches any range of
+offsets. A `Follower` reads a topic once, from start to end, and builds something from it.
+"""
 
 import asyncio
 from collections import deque
@@ -12,15 +16,17 @@ from housetick.contracts.errors import CorruptLogError, KafkaRefusedError, Unava
 from housetick.streaming.kafka.connection import PATIENCE, Bus
 from housetick.streaming.kafka.topics import Topic
 
-_READ_PAST = 1000
-"""A seek waits for the poll in flight, so over a gap shorter than this it is quicker to read on."""
-
+_LONGEST_GAP_READ_THROUGH = 1000
+"""A seek waits for the fetch that is in flight, so over a gap of up to this many offsets it is quicker to read on."""
+_POLL_MILLISECONDS = 1000
 
 FILLER = ("housetick-filler", b"")
 """The header of a record that only keeps a place, where a restored topic had a gap in its offsets."""
 
 
 class Record(Protocol):
+    """A message that has been read from Kafka, as aiokafka gives it."""
+
     offset: int
     timestamp: int
     key: bytes | None
@@ -29,14 +35,18 @@ class Record(Protocol):
 
 
 class Reader:
-    """For one task at a time."""
+    """Reads the committed records of one partition, from any offset. Only one task may use it at a time."""
 
     def __init__(self, bus: Bus, topic: Topic, partition: int = 0) -> None:
-        self._bus, self.topic, self._partition = bus, topic, partition
-        self._where = TopicPartition(bus.name(topic), partition)
+        self.topic = topic
+        self._bus = bus
+        self._partition = TopicPartition(bus.name(topic), partition)
         self._consumer: Any = None
+        """It is opened by the first poll, so a reader that is never used costs no connection."""
         self._fetched: deque[Record] = deque()
-        self._position = -1
+        """The records that have come from Kafka and have not been handed out yet."""
+        self._position: int | None = None
+        """The offset from which it can read on without a seek, if there is one."""
         self._aborted = range(0)
         """The last run of offsets that was found to hold no committed message."""
 
@@ -48,39 +58,23 @@ class Reader:
             await self._bus.close_consumer(self._consumer)
 
     def place(self, offset: int) -> str:
-        return f"{self._where.topic}, offset {offset}"
+        """Name the topic and an offset, for the start of an error message."""
+        return f"{self._partition.topic}, offset {offset}"
 
     async def end(self) -> int:
-        return await self._bus.end_offset(self.topic, self._partition)
+        """Return the offset after the last message. It is only a hint, for the reason that `Bus.end_offset` gives."""
+        return await self._bus.end_offset(self.topic, self._partition.partition)
 
     async def poll(self, start: int, end: int | None = None) -> list[Record]:
-        """The next records from `start` and before `end`, or none if nothing comes for a second."""
+        """Return the next records from `start` and before `end`, or none if nothing comes for a second."""
         if self._consumer is None:
-            self._consumer = await self._bus.open_consumer(self.topic, self._partition)
-        if self._position < 0 or not 0 <= start - self._position <= _READ_PAST:
-            self._consumer.seek(self._where, start)
-            self._fetched.clear()
-        self._position = start
-        while True:
-            while self._fetched and self._fetched[0].offset < start:
-                self._fetched.popleft()
-            if self._fetched:
-                break
-            try:
-                batches = await self._consumer.getmany(timeout_ms=1000)
-            except OffsetOutOfRangeError:
-                self._position = -1
-                raise CorruptLogError(f"{self.place(start)}: Kafka does not have it. Restore the topic.") from None
-            except TopicAuthorizationFailedError:
-                raise KafkaRefusedError(
-                    f"Kafka refuses this user the Read permission on {self._where.topic}. Grant it on every topic "
-                    "that starts with HOUSETICK_PREFIX."
-                ) from None
-            if not batches:
+            self._consumer = await self._bus.open_consumer(self.topic, self._partition.partition)
+        self._move_to(start)
+        self._discard_before(start)
+        while not self._fetched:
+            if not await self._fetch(start):
                 return []
-            self._fetched.extend(
-                record for record in batches[self._where] if record.value is not None or FILLER not in record.headers
-            )
+            self._discard_before(start)
         records = []
         while self._fetched and (end is None or self._fetched[0].offset < end):
             records.append(self._fetched.popleft())
@@ -88,22 +82,56 @@ class Reader:
             self._position = records[-1].offset + 1
         return records
 
+    def _move_to(self, offset: int) -> None:
+        can_read_on = self._position is not None and 0 <= offset - self._position <= _LONGEST_GAP_READ_THROUGH
+        if not can_read_on:
+            self._consumer.seek(self._partition, offset)
+            self._fetched.clear()
+        self._position = offset
+
+    def _discard_before(self, offset: int) -> None:
+        while self._fetched and self._fetched[0].offset < offset:
+            self._fetched.popleft()
+
+    async def _fetch(self, wanted_offset: int) -> bool:
+        """Add Kafka's next records to those fetched, leaving out any fillers, and say whether anything came."""
+        try:
+            batches = await self._consumer.getmany(timeout_ms=_POLL_MILLISECONDS)
+        except OffsetOutOfRangeError:
+            self._position = None
+            raise CorruptLogError(f"{self.place(wanted_offset)}: Kafka does not have it. Restore the topic.") from None
+        except TopicAuthorizationFailedError:
+            raise KafkaRefusedError(
+                f"Kafka refuses this user the Read permission on {self._partition.topic}. Grant it on every topic "
+                "that starts with HOUSETICK_PREFIX."
+            ) from None
+        if not batches:
+            return False
+        self._fetched.extend(
+            record for record in batches[self._partition] if record.value is not None or FILLER not in record.headers
+        )
+        return True
+
     async def range(self, start: int, end: int) -> AsyncIterator[list[Record]]:
-        """Batches of the records from `start` and before `end`, which are known to have been written."""
+        """Yield, in lists, the records from `start` and before `end`, which are known to have been written.
+
+        Some offsets hold no record: another program's transactions leave markers and aborted messages. So when a
+        poll gives nothing, this has to tell such a gap from a topic that is too short, or a broker that is silent.
+        """
         clock = asyncio.get_running_loop().time
-        heard = clock()
+        last_heard = clock()
         while start < end:
             if records := await self.poll(start, end):
                 start = records[-1].offset + 1
                 yield records
-                heard = clock()
-            elif self._fetched:  # The rest of the range holds only another producer's transaction markers.
-                return
+                last_heard = clock()
+            elif self._fetched:
+                return  # The next record is past the range, so the rest of the range is a gap.
             elif await self.end() <= start:
                 raise CorruptLogError(f"{self.place(start)}: the topic ends too soon. Restore it.")
-            elif await self._consumer.position(self._where) >= end:
-                return
-            elif clock() - heard > PATIENCE:
+            elif await self._consumer.position(self._partition) >= end:
+                return  # The consumer has passed over a gap, and no record follows it yet.
+            elif clock() - last_heard > PATIENCE:
                 raise UnavailableError(f"{self.place(start)}: Kafka is not sending it.")
 
     async def is_committed(self, offset: int) -> bool:
@@ -111,48 +139,71 @@ class Reader:
         while offset not in self._aborted:
             if await self.poll(offset, offset + 1):
                 return True
-            next_offset = self._fetched[0].offset if self._fetched else await self._consumer.position(self._where)
+            # The consumer passes over aborted messages, and stops at those of an open transaction. So the range
+            # below is empty, and the loop goes on, for as long as the transaction is open.
+            if self._fetched:
+                next_offset = self._fetched[0].offset
+            else:
+                next_offset = await self._consumer.position(self._partition)
             self._aborted = range(offset, next_offset)
         return False
 
 
 class Follower:
-    """A partition read once, in order, on behalf of any number of waiting tasks."""
+    """Reads a topic of one partition once, in order, on behalf of any number of waiting tasks.
+
+    A subclass says in `take` what to do with each record. Nothing is read unless some task is waiting for it.
+    """
 
     def __init__(self, bus: Bus, topic: Topic) -> None:
-        self.bus, self.topic = bus, topic
+        self.bus = bus
+        self.topic = topic
         self.offset = 0
-        """Of the next record."""
+        """The offset of the next record to take."""
         self._reader = Reader(bus, topic)
         self._polling: asyncio.Task[None] | None = None
 
     def take(self, record: Record) -> None:
+        """Deal with the next record."""
         raise NotImplementedError
 
     async def advance(self) -> None:
         """Wait until something more has been read, or a second has passed."""
         if self._polling is None or self._polling.done():
             self._polling = asyncio.create_task(self._poll())
-            # Its failure goes to whoever waits. With nobody waiting, the next poll meets the same failure.
-            self._polling.add_done_callback(lambda task: task.cancelled() or task.exception())
+            self._polling.add_done_callback(_mark_failure_as_seen)
+        # Every waiting task shares the one poll, so a task that is cancelled must not cancel it.
         await asyncio.shield(self._polling)
 
     async def _poll(self) -> None:
         for record in await self._reader.poll(self.offset):
+            # A subclass may have moved the offset on while the poll was waiting.
             if record.offset >= self.offset:
                 self.take(record)
                 self.offset = record.offset + 1
 
     async def read_to(self, end: int) -> None:
+        """Take every record before `end`. The time limit starts again whenever there is progress."""
         while self.offset < end:
-            before = self.offset
+            offset_before = self.offset
             async with self.bus.answering():
-                while self.offset == before:
+                while self.offset == offset_before:
                     await self.advance()
 
     async def catch_up(self) -> None:
+        """Take every record that the topic has now."""
         await self.read_to(await self.bus.end_offset(self.topic))
 
     async def follow(self) -> None:
+        """Take each record as it comes, for ever."""
         while True:
             await self.advance()
+
+
+def _mark_failure_as_seen(poll: asyncio.Task[None]) -> None:
+    """Stop asyncio from complaining that nobody retrieved a poll's exception.
+
+    The failure goes to whoever is waiting. If nobody is, the next poll meets the same failure.
+    """
+    if not poll.cancelled():
+        poll.exception()

@@ -1,4 +1,4 @@
-"""TLS and SASL for Kafka, the same for Faust and aiokafka, and finding out when they are why it fails."""
+"""TLS and SASL for Kafka. Faust and aiokafka share these settings, and a failure that they cause is named as such."""
 
 import logging
 import math
@@ -10,13 +10,15 @@ from typing import Any
 from housetick.contracts.errors import InputError
 from housetick.contracts.settings import Settings
 
-_REFUSALS = re.compile(
+_SIGNS_OF_A_REFUSAL = re.compile(
     r"(?i)SaslAuthenticationFailed|Authentication failed|UnsupportedSaslMechanism|certificate[ _]\w+|SSLError"
 )
-_REMEMBERED = 15.0
+_ABOUT_TLS = re.compile("(?i)cert|ssl")
+_SECONDS_A_REFUSAL_IS_REMEMBERED = 15.0
 
 
 def ssl_context(settings: Settings) -> ssl.SSLContext | None:
+    """Return the TLS context for reaching Kafka, or None if the settings do not ask for TLS."""
     if not (settings.kafka_tls or settings.kafka_ca or settings.kafka_cert):
         return None
     try:
@@ -31,43 +33,54 @@ def ssl_context(settings: Settings) -> ssl.SSLContext | None:
 
 
 def client_options(settings: Settings) -> dict[str, Any]:
+    """Return the security options that each of aiokafka's clients takes."""
     context = ssl_context(settings)
-    options = {"ssl_context": context, "security_protocol": "SSL" if context else "PLAINTEXT"}
+    transport = "SSL" if context else "PLAINTEXT"
     if settings.kafka_password is None:
-        return options
-    return options | {
-        "security_protocol": f"SASL_{options['security_protocol']}",
+        return {"ssl_context": context, "security_protocol": transport}
+    return {
+        "ssl_context": context,
+        "security_protocol": f"SASL_{transport}",
         "sasl_mechanism": settings.kafka_mechanism,
         "sasl_plain_username": settings.kafka_user,
         "sasl_plain_password": settings.kafka_password.get_secret_value(),
     }
 
 
-class _Refusals(logging.Handler):
-    """A wrong password or CA looks like a dead broker. The cause is only in aiokafka's log, which is
-    otherwise noise."""
+class _RefusalWatcher(logging.Handler):
+    """Reads aiokafka's log for signs that a broker has refused our password or certificate, or we have refused its.
 
-    _last = (-math.inf, "")
+    To a caller, a wrong password or CA looks like a dead broker. The cause is only in that log.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_cause = ""
+        self._last_seen_at = -math.inf
 
     def emit(self, record: logging.LogRecord) -> None:
-        if found := _REFUSALS.search(f"{record.args!r} {record.exc_info!r}"):
-            about = (
-                "its certificate, or ours, is not trusted"
-                if re.search("(?i)cert|ssl", found[0])
-                else "it refuses the user or password"
-            )
-            self._last = time.monotonic(), about
+        sign = _SIGNS_OF_A_REFUSAL.search(f"{record.args!r} {record.exc_info!r}")
+        if sign is None:
+            return
+        if _ABOUT_TLS.search(sign.group()):
+            self._last_cause = "its certificate, or ours, is not trusted"
+        else:
+            self._last_cause = "it refuses the user or password"
+        self._last_seen_at = time.monotonic()
 
     @property
     def cause(self) -> str:
-        """Empty unless there has been one lately."""
-        return self._last[1] if time.monotonic() - self._last[0] < _REMEMBERED else ""
+        """The cause of the last refusal, which is empty unless there has been one lately."""
+        is_recent = time.monotonic() - self._last_seen_at < _SECONDS_A_REFUSAL_IS_REMEMBERED
+        return self._last_cause if is_recent else ""
 
 
-REFUSALS = _Refusals()
+REFUSALS = _RefusalWatcher()
 
 
 def quieten_aiokafka() -> None:
+    """Send aiokafka's errors to `REFUSALS`, and nowhere else."""
     logger = logging.getLogger("aiokafka")
     logger.setLevel(logging.ERROR)
-    logger.handlers, logger.propagate = [REFUSALS], False
+    logger.handlers = [REFUSALS]
+    logger.propagate = False

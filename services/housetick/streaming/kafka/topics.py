@@ -1,4 +1,4 @@
-"""The topics. On the cluster each name has the installation's prefix and a dot before it."""
+"""The topics that housetick uses. On the cluster, each name has the installation's prefix and a dot before it."""
 
 from dataclasses import dataclass
 
@@ -7,27 +7,38 @@ from housetick.contracts.choices import Feed
 
 @dataclass(frozen=True, slots=True)
 class Topic:
+    """A topic's name without the prefix, and what housetick needs of it."""
+
     name: str
     sharded: bool = False
-    """Whether it has a partition for each shard. Otherwise it has one, so that it is in one order."""
+    """Whether it has a partition for each shard. Otherwise it has one, so that its messages are in one order."""
     replayed: bool = True
     """Whether it is read again from the start, and so must keep everything for ever."""
 
 
 JOURNAL = Topic("journal")
+"""The one ordered log of everything that can change a result."""
 HELD = Topic("held")
+"""The contents of the doubtful releases that have been held for an operator."""
 LOAN_CHANGES = Topic("loan-changes")
+"""Changes to single loans, which other programs may write. A change counts once a `Cut` brings it in."""
 DEAD_LETTERS = Topic("dead-letters")
+"""The submissions and loan changes that could not be used, each with the reason."""
 CHECKPOINTS = Topic("checkpoints")
+"""The small records that say where each checkpoint's contents are."""
 CHECKPOINT_DATA = Topic("checkpoints.data")
+"""The contents of the checkpoints."""
 HEARTBEATS = Topic("heartbeats", replayed=False)
+"""Each process's signs of life."""
 
 
 def ticks(feed: Feed) -> Topic:
+    """Return the topic that holds the contents of a feed's releases."""
     return Topic(f"ticks.{feed}")
 
 
 def submissions(feed: Feed) -> Topic:
+    """Return the topic on which other programs offer figures to a feed's publisher."""
     return Topic(f"submissions.{feed}")
 
 
@@ -37,24 +48,30 @@ def publisher_group(feed: str) -> str:
 
 
 def chunks(book_id: str) -> Topic:
+    """Return the topic that holds one book's loans. Each book has its own, so that pruning can delete it."""
     return Topic(f"book.{book_id}", sharded=True)
 
 
 def results(kind: str) -> Topic:
+    """Return the topic of a processor's results. Here and below, `kind` is the processor's name."""
     return Topic(f"results.{kind}")
 
 
 def events(kind: str) -> Topic:
+    """Return the topic of a processor's events."""
     return Topic(f"events.{kind}")
 
 
 def tickets(kind: str) -> Topic:
+    """Return the topic on which a processor puts questions to its workers."""
     return Topic(f"tickets.{kind}", sharded=True, replayed=False)
 
 
 def queries(kind: str) -> Topic:
+    """Return the topic on which the gateway puts users' questions to a processor's workers."""
     return Topic(f"queries.{kind}", sharded=True, replayed=False)
 
 
 def replies(tickets: Topic) -> Topic:
+    """Return the topic on which workers answer a topic of tickets or queries."""
     return Topic(f"{tickets.name}.replies", replayed=False)
