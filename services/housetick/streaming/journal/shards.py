@@ -1,99 +1,117 @@
-"""The shards that a worker holds, each brought to whichever version is asked for."""
+"""The shards that a worker holds, each brought to whichever version is asked for.
+
+A shard at a version is its loans as they were loaded, with the loan changes up to that version on top. Reading the
+loans is slow and applying changes is quick, so a few versions of each shard are kept to start from.
+"""
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from housetick.books.shard import Shard
-from housetick.contracts.errors import CorruptLogError, InputError
-from housetick.contracts.loans import LoanChange
 from housetick.streaming.journal.books import read_shard
-from housetick.streaming.journal.entries import Book, Cut
+from housetick.streaming.journal.entries import Book
 from housetick.streaming.journal.journal import Journal
-from housetick.streaming.kafka import avro, topics
-from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.journal.loan_changes import LoanChanges
 
 _VERSIONS_KEPT = 3
-"""The latest, and room for an export or a look-up to stay at an earlier one while changes go on."""
-_CHANGES_KEPT = 100_000
+"""That is the latest, and room for an export or a look-up to stay at an earlier one while changes go on."""
+_BEFORE_ANY_CHANGE = 0
+"""The version that is given to a shard as it was loaded."""
+
+
+class _ShardKey(NamedTuple):
+    portfolio: str
+    number: int
 
 
 @dataclass(frozen=True, slots=True)
-class _Held:
-    book: str
+class _Snapshot:
+    """One shard of one book, with the loan changes up to a version applied."""
+
+    book_id: str
     version: int
     shard: Shard
 
 
+class _Snapshots:
+    """The few snapshots that are kept of one shard of a portfolio."""
+
+    def __init__(self) -> None:
+        self.kept: list[_Snapshot] = []
+        """The snapshot that was asked for longest ago is first."""
+
+    def nearest(self, book: Book, version: int) -> _Snapshot | None:
+        """Return the latest snapshot of this book from which a version can be reached. Changes cannot be undone."""
+        return _newest(
+            snapshot for snapshot in self.kept if snapshot.book_id == book.id and snapshot.version <= version
+        )
+
+    def forget_up_to(self, version: int) -> None:
+        self.kept = [snapshot for snapshot in self.kept if snapshot.version > version]
+
+    def add(self, added: _Snapshot) -> None:
+        """Keep a snapshot, and forget any that cost too much memory. The newest always stays."""
+        snapshots = [snapshot for snapshot in self.kept if snapshot.version != added.version]
+        snapshots.append(added)
+        newest = max(snapshots, key=lambda snapshot: snapshot.version)
+        # Snapshots that share the newest one's columns cost little. Of any others, keep only the one in use.
+        self.kept = [
+            snapshot for snapshot in snapshots if snapshot.shard.base is newest.shard.base or snapshot is added
+        ]
+        if len(self.kept) > _VERSIONS_KEPT:
+            least_used = next(snapshot for snapshot in self.kept if snapshot is not newest)
+            self.kept.remove(least_used)
+
+
+def _newest(snapshots: Iterable[_Snapshot]) -> _Snapshot | None:
+    return max(snapshots, key=lambda snapshot: snapshot.version, default=None)
+
+
 class ShardStore:
+    """Gives any shard of any book at any version, and reads from Kafka only what it does not already hold."""
+
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
-        self._held: defaultdict[tuple[str, int], list[_Held]] = defaultdict(list)
-        self._locks: defaultdict[tuple[str, int], asyncio.Lock] = defaultdict(asyncio.Lock)
-        self._reader = Reader(journal.bus, topics.LOAN_CHANGES)
-        self._reading = asyncio.Lock()
-        self._cuts: dict[str, list[tuple[int, LoanChange]]] = {}
+        self._changes = LoanChanges(journal)
+        self._snapshots: defaultdict[_ShardKey, _Snapshots] = defaultdict(_Snapshots)
+        self._locks: defaultdict[_ShardKey, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     @property
     def loans(self) -> int:
-        return sum(len(max(held, key=lambda each: each.version).shard) for held in self._held.values() if held)
+        """The number of loans that are held, counting each shard once, at its newest version."""
+        newest_of_each = (_newest(snapshots.kept) for snapshots in self._snapshots.values())
+        return sum(len(snapshot.shard) for snapshot in newest_of_each if snapshot is not None)
 
     def keep_only(self, is_ours: Callable[[int], bool]) -> None:
-        for key in [key for key in self._held if not is_ours(key[1])]:
-            del self._held[key]
+        """Forget every shard whose number `is_ours` refuses, as when a rebalance has given it to another worker."""
+        for key in list(self._snapshots):
+            if not is_ours(key.number):
+                del self._snapshots[key]
 
     async def at(self, book: Book, number: int, version: int) -> Shard:
-        key = book.portfolio, number
+        """Return one shard of a book as it stood at a version, which the journal must already have reached."""
+        key = _ShardKey(book.portfolio, number)
         async with self._locks[key]:
-            held = self._held[key]
-            usable = (each for each in held if each.book == book.id and each.version <= version)
-            start = max(usable, key=lambda each: each.version, default=None)
+            snapshots = self._snapshots[key]
+            start = snapshots.nearest(book, version)
             if start is None:
-                held[:] = [each for each in held if each.version > version]  # Free a replaced book first.
-                await self._journal.catch_up()
-                self._journal.ledger.check_not_pruned(book)
-                loans = await read_shard(self._journal.bus, book, number)
-                start = _Held(book.id, 0, await asyncio.to_thread(Shard.of, loans, number, len(book.shards)))
+                # Any earlier snapshots are of a book that has been replaced. Free them before loading another.
+                snapshots.forget_up_to(version)
+                start = await self._as_loaded(book, number)
             shard = start.shard
-            if changes := await self._changes(book, start.version, version):
+            changes = await self._changes.of_book(book, after=start.version, up_to=version)
+            if changes:
                 shard = await asyncio.to_thread(shard.with_changes, changes)
-            held[:] = [*(each for each in held if each.version != version), _Held(book.id, version, shard)]
-            newest = max(held, key=lambda each: each.version)
-            # Versions that share the newest one's columns cost little. Of any others, keep only the one in use.
-            held[:] = [each for each in held if each.shard.base is newest.shard.base or each is held[-1]]
-            if len(held) > _VERSIONS_KEPT:
-                held.remove(next(each for each in held if each is not newest))
+            snapshots.add(_Snapshot(book_id=book.id, version=version, shard=shard))
             return shard
 
-    async def _changes(self, book: Book, after: int, up_to: int) -> list[LoanChange]:
-        last: dict[str, LoanChange] = {}
-        for entry in self._journal.ledger.entries[after:up_to]:
-            if isinstance(entry, Cut) and book.portfolio in entry.portfolios and entry.end > book.changes_from:
-                for offset, change in await self._in_cut(entry):
-                    if change.portfolio == book.portfolio and offset >= book.changes_from:
-                        last[change.subject] = change
-        return list(last.values())
-
-    async def _in_cut(self, cut: Cut) -> list[tuple[int, LoanChange]]:
-        """Decoded once for all the shards."""
-        async with self._reading:
-            if cut.id not in self._cuts:
-                while sum(map(len, self._cuts.values())) > _CHANGES_KEPT or len(self._cuts) > 1000:
-                    del self._cuts[next(iter(self._cuts))]
-                rejected = set(cut.rejected)
-                self._cuts[cut.id] = [
-                    (record.offset, self._decode(record.offset, record.value))
-                    async for records in self._reader.range(cut.start, cut.end)
-                    for record in records
-                    if record.offset not in rejected
-                ]
-            return self._cuts[cut.id]
-
-    def _decode(self, offset: int, value: bytes | None) -> LoanChange:
-        try:
-            return avro.decode_inbound(value, LoanChange)
-        except InputError as error:
-            raise CorruptLogError(
-                f"{self._reader.place(offset)}: an accepted loan change cannot be read. {error}"
-            ) from None
+    async def _as_loaded(self, book: Book, number: int) -> _Snapshot:
+        # A prune is in the journal before the book's topic is deleted, so catching up tells it from lost data.
+        await self._journal.catch_up()
+        self._journal.ledger.check_not_pruned(book)
+        loans = await read_shard(self._journal.bus, book, number)
+        shard = await asyncio.to_thread(Shard.of, loans, number=number, shards=len(book.shards))
+        return _Snapshot(book_id=book.id, version=_BEFORE_ANY_CHANGE, shard=shard)
