@@ -1,179 +1,276 @@
-"""Publishing: compare an offer with what is known, then release it or hold it. Any number of writers may race."""
+"""Publishing an offer: compare it with what is known, then release it, hold it, or find that it changes nothing.
+
+Any number of writers may race, and none takes a lock on the journal. A release names the one that it was compared
+with, and the ledger ignores it if another has come between. Its writer then compares again.
+"""
 
 import asyncio
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Outcome, Verdict
 from housetick.market.areas import Lookup
 from housetick.market.guard import doubts_about
-from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer, compare
 from housetick.market.series import News
 from housetick.streaming.journal.batches import read_batch, write_batch
 from housetick.streaming.journal.entries import Batch, Drop, Hold, Origin, Release
-from housetick.streaming.journal.ticks import decode_changes, encode_changes
-from housetick.streaming.journal.timeline import Timeline, off_loop_if
+from housetick.streaming.journal.holds import contents_to_hold, offer_held_in
+from housetick.streaming.journal.off_loop import off_loop_if
+from housetick.streaming.journal.ticks import encode_changes
+from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
 
-_QUICK_OBSERVATIONS = 1000
+_MOST_OBSERVATIONS_ON_THE_LOOP = 1000
+_LONGEST_REASON = 4000
+_MOST_NOTES = 100
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Request:
+    """An offer, and how it is to be published."""
+
+    offer: Offer
+    origin: Origin
+    dry_run: bool
+    unattended: bool = False
+    accepts: str = ""
+    """The id of the hold that an operator is accepting, if any. The guard's doubts are then not asked for."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Assessment:
+    """What an offer would do to the market at one version."""
+
+    offer: Offer
+    """The offer as that market has settled it, which may have changed its feed."""
+    comparison: Comparison
+    outcome: Outcome
 
 
 class Releaser:
+    """Publishes offers, and accepts or drops those that are held."""
+
     def __init__(self, timeline: Timeline) -> None:
-        self._timeline, self._journal, self._bus = timeline, timeline.journal, timeline.journal.bus
+        self._timeline = timeline
+        self._journal = timeline.journal
         self._ledger = timeline.journal.ledger
+        self._bus = timeline.journal.bus
         self._turn = asyncio.Lock()
+        """The tasks that share a releaser take turns, since racing each other would only waste work."""
 
     async def publish(
         self, offer: Offer, *, dry_run: bool = False, unattended: bool = False, submission: int | None = None
     ) -> Outcome:
-        """An `unattended` file will be met again after a restart. So it is recorded even when it changes nothing,
-        lest it later undo a revision, and once dropped it stays dropped."""
+        """Release or hold an offer, and say what became of it.
+
+        An `unattended` file is one that a watcher found, and will find again after a restart. So it is recorded even
+        when it changes nothing, or it could later undo a revision; and once it is dropped, it stays dropped.
+
+        `submission` is the offer's offset on its feed's topic of submissions, by which a repeat is known.
+        """
         async with self._turn:
             if offer.sha256 or submission is not None:  # It may have been met before, by another writer.
                 await self._journal.catch_up()
-            return await self._publish(offer, _origin(offer, submission), None, dry_run, unattended)
+            origin = _origin_of(offer, submission)
+            return await self._publish(_Request(offer=offer, origin=origin, dry_run=dry_run, unattended=unattended))
 
-    async def hold_unreadable(self, feed: Feed, source: str, sha256: str, reason: str) -> Outcome:
-        """Tell the operator, once, of a file that gave no figures."""
+    async def hold_unreadable(self, *, feed: Feed, source: str, sha256: str, reason: str) -> Outcome:
+        """Tell the operator, once, of a file that gave no figures, by writing a hold with no contents."""
         async with self._turn:
             await self._journal.catch_up()
-            ledger, origin = self._ledger, Origin(source, "", 0, sha256, fingerprint=sha256)
-            if earlier := self._met_before(Offer(feed, source, ""), origin, unattended=True):
+            origin = Origin(source=source, layout="", series=0, sha256=sha256, fingerprint=sha256)
+            if earlier := self._earlier_outcome(feed, origin, unattended=True):
                 return earlier
-            # An error page can differ at every fetch, and is still one problem.
-            same = (hold for hold in ledger.held.values() if hold.origin.source == source and not hold.contents.count)
-            if (hold := next(same, None)) is None:
-                nothing = await write_batch(self._bus, topics.HELD, [])
-                await self._journal.append(
-                    hold := Hold(feed=feed, origin=origin, contents=nothing, reasons=(reason[:4000],))
-                )
-            return Outcome(Verdict.HELD, ledger.version, feed, source, hold.id, reasons=hold.reasons)
+            hold = self._empty_hold_from(source)
+            if hold is None:
+                no_contents = await write_batch(self._bus, topics.HELD, records=[])
+                hold = Hold(feed=feed, origin=origin, contents=no_contents, reasons=(reason[:_LONGEST_REASON],))
+                await self._journal.append(hold)
+            return Outcome(
+                verdict=Verdict.HELD,
+                version=self._ledger.version,
+                feed=feed,
+                source=source,
+                id=hold.id,
+                reasons=hold.reasons,
+            )
 
     async def held_offer(self, hold_id: str) -> Offer:
-        hold = await self._held(hold_id)
+        """Return the offer that an open hold has kept."""
+        hold = await self._open_hold(hold_id)
         if not hold.contents.count:
             raise InputError(f"Nothing could be read from {hold.origin.source}, so it can only be dropped.")
         async with Reader(self._bus, topics.HELD) as reader:
             values = await read_batch(reader, hold.contents)
-        return await asyncio.to_thread(_offer_in, hold, values)
+        return await asyncio.to_thread(offer_held_in, hold, values)
 
     async def accept(self, hold_id: str, dry_run: bool = False) -> Outcome:
         """Compare a held release again, with what is known now, and release it."""
-        hold, offer = await self._held(hold_id), await self.held_offer(hold_id)
+        hold = await self._open_hold(hold_id)
+        offer = await self.held_offer(hold_id)
         async with self._turn:
-            return await self._publish(offer, hold.origin, hold.id, dry_run, False)
+            return await self._publish(_Request(offer=offer, origin=hold.origin, dry_run=dry_run, accepts=hold.id))
 
     async def drop(self, hold_id: str) -> Outcome:
-        hold = await self._held(hold_id)
-        if (version := await self._journal.append(Drop(hold=hold.id))) is None:
-            raise NotFoundError(f"Release {hold.id} has just been accepted or dropped by someone else.")
-        return Outcome(Verdict.DROPPED, version, hold.feed, hold.origin.source, hold.id)
+        """Close a hold without releasing it."""
+        hold = await self._open_hold(hold_id)
+        version = await self._journal.append(Drop(hold=hold.id))
+        if version is None:
+            raise _settled_by_someone_else(hold.id)
+        return Outcome(verdict=Verdict.DROPPED, version=version, feed=hold.feed, source=hold.origin.source, id=hold.id)
 
-    async def _held(self, hold_id: str) -> Hold:
+    async def _open_hold(self, hold_id: str) -> Hold:
         await self._journal.catch_up()
         if hold_id not in self._ledger.held:
             raise NotFoundError.among("held release", hold_id, self._ledger.held)
         return self._ledger.held[hold_id]
 
-    async def _publish(
-        self, offered: Offer, origin: Origin, accepts: str | None, dry_run: bool, unattended: bool
-    ) -> Outcome:
-        ledger = self._ledger
-        heavy = bool(offered.lookup) or sum(len(series.periods) for series in offered.series) > _QUICK_OBSERVATIONS
-        while True:
-            if accepts and accepts not in ledger.held:
-                raise NotFoundError(f"Release {accepts} has just been accepted or dropped by someone else.")
-            heads, version = dict(ledger.latest), ledger.version
-            if not accepts and (earlier := self._met_before(offered, origin, unattended)):
-                return earlier
-            market = (await self._timeline.at(version)).market
-            offer = offered.settled(market)
-            comparison = await off_loop_if(heavy, compare, market, offer)
-            usual = ledger.usual_series.get(offer.layout, 0)
-            doubts = [] if accepts else await off_loop_if(heavy, doubts_about, market, offer, comparison, usual)
-            outcome = _outcome(offer, comparison, doubts, version)
-            if dry_run or outcome.verdict is not Verdict.RELEASED:
-                # A release is checked by the journal itself. Anything else needs our view to be the latest.
-                await self._journal.catch_up()
-                if ledger.latest != heads:
-                    continue
-            if dry_run or (outcome.verdict is Verdict.UNCHANGED and not (accepts or unattended)):
-                return replace(outcome, version=ledger.version)
-            if doubts:
-                contents = [offer.lookup] if offer.lookup else [News(series) for series in offer.series]
-                batch = await self._write(topics.HELD, contents, heavy)
-                entry: Hold | Release = Hold(
-                    feed=offer.feed,
-                    origin=origin,
-                    contents=batch,
-                    reasons=outcome.reasons,
-                    linking=offer.linking,
-                )
-            else:
-                entry = Release(
-                    feed=offer.feed,
-                    previous=heads[offer.feed].id if offer.feed in heads else "",
-                    origin=origin,
-                    ticks=await self._write(topics.ticks(offer.feed), comparison.changes, heavy),
-                    new_observations=comparison.new_observations,
-                    revised_observations=comparison.revised_observations,
-                    notes=outcome.notes,
-                    accepts=accepts or "",
-                )
-            if (made := await self._journal.append(entry)) is not None:
-                return replace(outcome, version=made, id=entry.id)
-
-    def _met_before(self, offer: Offer, origin: Origin, unattended: bool) -> Outcome | None:
-        ledger = self._ledger
-        same = Outcome(Verdict.UNCHANGED, ledger.version, offer.feed, offer.source)
-        repeated = origin.submission is not None and origin.submission <= ledger.last_submission.get(offer.feed, -1)
-        if repeated or origin.fingerprint in ledger.accepted_files:
-            return replace(same, notes=("It has been published before.",))
-        if hold := ledger.hold_of(origin.fingerprint):
-            return replace(same, verdict=Verdict.HELD, id=hold.id, reasons=hold.reasons)
-        if unattended and origin.fingerprint in ledger.dropped_files:
-            return replace(same, verdict=Verdict.DROPPED)
+    def _empty_hold_from(self, source: str) -> Hold | None:
+        """Find an unreadable file's hold by its source: an error page can differ at every fetch, and is one problem."""
+        for hold in self._ledger.held.values():
+            if hold.origin.source == source and not hold.contents.count:
+                return hold
         return None
 
-    async def _write(self, topic: topics.Topic, changes: Iterable[News | Lookup], heavy: bool) -> Batch:
-        return await write_batch(self._bus, topic, await off_loop_if(heavy, encode_changes, changes))
+    async def _publish(self, request: _Request) -> Outcome:
+        heavy = _is_heavy(request.offer)
+        while True:
+            if outcome := await self._attempt(request, heavy=heavy):
+                return outcome
+
+    async def _attempt(self, request: _Request, *, heavy: bool) -> Outcome | None:
+        """Try to publish against the version that we know. Return None if another writer has got in first."""
+        ledger = self._ledger
+        if request.accepts:
+            if request.accepts not in ledger.held:
+                raise _settled_by_someone_else(request.accepts)
+        elif earlier := self._earlier_outcome(request.offer.feed, request.origin, unattended=request.unattended):
+            return earlier
+
+        # The ledger can move on at any await, so this is a copy of how it stood at the version that is assessed.
+        compared_with = dict(ledger.latest)
+        assessment = await self._assess(request, ledger.version, heavy=heavy)
+        outcome = assessment.outcome
+
+        # The ledger itself ignores a release that is out of date. For anything else, we have to check.
+        if request.dry_run or outcome.verdict is not Verdict.RELEASED:
+            await self._journal.catch_up()
+            if ledger.latest != compared_with:
+                return None
+        # An offer that changes nothing still needs an entry if it closes a hold, or is to be known when met again.
+        needs_an_entry = outcome.verdict is not Verdict.UNCHANGED or bool(request.accepts) or request.unattended
+        if request.dry_run or not needs_an_entry:
+            return replace(outcome, version=ledger.version)
+
+        entry: Hold | Release
+        if outcome.verdict is Verdict.HELD:
+            entry = await self._prepare_hold(request, assessment, heavy=heavy)
+        else:
+            previous = compared_with.get(assessment.offer.feed)
+            entry = await self._prepare_release(request, assessment, previous=previous, heavy=heavy)
+        version = await self._journal.append(entry)
+        if version is None:
+            return None
+        return replace(outcome, version=version, id=entry.id)
+
+    def _earlier_outcome(self, feed: Feed, origin: Origin, *, unattended: bool) -> Outcome | None:
+        """Return the outcome for a file or submission that has been met before, or None if it is to be assessed."""
+        ledger = self._ledger
+        unchanged = Outcome(verdict=Verdict.UNCHANGED, version=ledger.version, feed=feed, source=origin.source)
+        is_a_repeat = origin.submission is not None and origin.submission <= ledger.last_submission.get(feed, -1)
+        if is_a_repeat or origin.fingerprint in ledger.accepted_files:
+            return replace(unchanged, notes=("It has been published before.",))
+        if hold := ledger.hold_of(origin.fingerprint):
+            return replace(unchanged, verdict=Verdict.HELD, id=hold.id, reasons=hold.reasons)
+        if unattended and origin.fingerprint in ledger.dropped_files:
+            return replace(unchanged, verdict=Verdict.DROPPED)
+        return None
+
+    async def _assess(self, request: _Request, version: int, *, heavy: bool) -> _Assessment:
+        """Compare the offer with the market at a version, and ask the guard for any doubts. Nothing is written."""
+        market = (await self._timeline.at(version)).market
+        offer = request.offer.settled(market)
+        comparison = await off_loop_if(heavy, compare, market, offer)
+        doubts: list[str] = []
+        if not request.accepts:
+            usual_series = self._ledger.usual_series.get(offer.layout, 0)
+            doubts = await off_loop_if(heavy, doubts_about, market, offer, comparison, usual_series)
+        outcome = Outcome(
+            verdict=_verdict_on(comparison, doubts),
+            version=version,
+            feed=offer.feed,
+            source=offer.source,
+            changed_series=sum(isinstance(change, News) for change in comparison.changes),
+            new_observations=comparison.new_observations,
+            revised_observations=comparison.revised_observations,
+            linked_series=len(comparison.links),
+            notes=(*offer.notes, *comparison.notes)[:_MOST_NOTES],
+            reasons=tuple(doubts),
+        )
+        return _Assessment(offer=offer, comparison=comparison, outcome=outcome)
+
+    async def _prepare_hold(self, request: _Request, assessment: _Assessment, *, heavy: bool) -> Hold:
+        """Write the whole offer, and return the entry that names it, which is not yet in the journal."""
+        offer = assessment.offer
+        contents = await self._write(topics.HELD, contents_to_hold(offer), heavy=heavy)
+        return Hold(
+            feed=offer.feed,
+            origin=request.origin,
+            contents=contents,
+            reasons=assessment.outcome.reasons,
+            linking=offer.linking,
+        )
+
+    async def _prepare_release(
+        self, request: _Request, assessment: _Assessment, *, previous: Release | None, heavy: bool
+    ) -> Release:
+        """Write the ticks, and return the entry that names them, which is not yet in the journal."""
+        feed = assessment.offer.feed
+        comparison = assessment.comparison
+        ticks = await self._write(topics.ticks(feed), comparison.changes, heavy=heavy)
+        return Release(
+            feed=feed,
+            previous=previous.id if previous else "",
+            origin=request.origin,
+            ticks=ticks,
+            new_observations=comparison.new_observations,
+            revised_observations=comparison.revised_observations,
+            notes=assessment.outcome.notes,
+            accepts=request.accepts,
+        )
+
+    async def _write(self, topic: topics.Topic, changes: Iterable[News | Lookup], *, heavy: bool) -> Batch:
+        records = await off_loop_if(heavy, encode_changes, changes)
+        return await write_batch(self._bus, topic, records)
 
 
-def _origin(offer: Offer, submission: int | None) -> Origin:
-    return Origin(offer.source, offer.layout, len(offer.series), offer.sha256, offer.fingerprint, submission)
-
-
-def _outcome(offer: Offer, comparison: Comparison, doubts: list[str], version: int) -> Outcome:
-    return Outcome(
-        Verdict.HELD if doubts else Verdict.RELEASED if comparison.changes else Verdict.UNCHANGED,
-        version,
-        offer.feed,
-        offer.source,
-        changed_series=sum(isinstance(change, News) for change in comparison.changes),
-        new_observations=comparison.new_observations,
-        revised_observations=comparison.revised_observations,
-        linked_series=len(comparison.links),
-        notes=(*offer.notes, *comparison.notes)[:100],
-        reasons=tuple(doubts),
+def _origin_of(offer: Offer, submission: int | None) -> Origin:
+    return Origin(
+        source=offer.source,
+        layout=offer.layout,
+        series=len(offer.series),
+        sha256=offer.sha256,
+        fingerprint=offer.fingerprint,
+        submission=submission,
     )
 
 
-def _offer_in(hold: Hold, values: list[bytes]) -> Offer:
-    alone = Market().with_release(decode_changes(hold.feed, values))
-    sectors = tuple(share for shares in alone.geography.sectors.values() for share in shares)
-    lookup = Lookup(tuple(alone.geography.areas.values()), sectors) if hold.feed is Feed.GEOGRAPHY else None
-    origin = hold.origin
-    return Offer(
-        hold.feed,
-        origin.source,
-        origin.layout,
-        tuple(alone.series.values()),
-        lookup,
-        origin.sha256,
-        hold.linking,
-    )
+def _is_heavy(offer: Offer) -> bool:
+    """Say whether comparing and encoding an offer would hold up the event loop."""
+    if offer.lookup:
+        return True
+    return sum(len(series.periods) for series in offer.series) > _MOST_OBSERVATIONS_ON_THE_LOOP
+
+
+def _verdict_on(comparison: Comparison, doubts: list[str]) -> Verdict:
+    if doubts:
+        return Verdict.HELD
+    return Verdict.RELEASED if comparison.changes else Verdict.UNCHANGED
+
+
+def _settled_by_someone_else(hold_id: str) -> NotFoundError:
+    return NotFoundError(f"Release {hold_id} has just been accepted or dropped by someone else.")

@@ -1,9 +1,8 @@
 """The state at any version, rebuilt from the journal and the ticks it names."""
 
 import asyncio
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
-from typing import ParamSpec, TypeVar
 
 from housetick.contracts.choices import LAG, Feed
 from housetick.contracts.errors import CorruptLogError, InputError
@@ -14,96 +13,124 @@ from housetick.streaming.journal.batches import read_batch
 from housetick.streaming.journal.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.streaming.journal.entries import Book, Day, Definition, Entry, Release
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.ticks import decode_changes
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
 
-P = ParamSpec("P")
-T = TypeVar("T")
-_STATES_KEPT = 8
-_QUICK_BYTES = 20_000
 PROCESSORS_FIRST = 0.02
-"""Seconds. On a small machine, work that nobody waits for would, if done at once, slow the work that somebody does."""
+"""The seconds for which work that nobody waits for is put off after an entry.
+
+On a small machine, doing it at once would slow the processors, whose results somebody does wait for.
+"""
+
+_STATES_KEPT = 8
+_MOST_BYTES_DECODED_ON_THE_LOOP = 20_000
 
 
 class Timeline:
+    """Builds the state at a version, by applying entries to the nearest earlier state that it has kept."""
+
     def __init__(self, journal: Journal, feeds: Collection[Feed] = tuple(Feed)) -> None:
-        """Releases of feeds other than these are counted, and not read."""
+        """Only the ticks of `feeds` are read. A release of any other feed still counts as a version."""
         self.journal = journal
-        self._readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
+        self._tick_readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
         self._states: dict[int, State] = {}
+        """A few states by version, with the one that was asked for longest ago first."""
         self._checkpoints = Checkpoints(journal.bus)
-        self._lock = asyncio.Lock()
+        self._building = asyncio.Lock()
+        """One state is built at a time, because a reader cannot be shared, and so that no work is done twice."""
 
     @property
     def last_read(self) -> State:
         """The latest state that has been built, for a caller that cannot wait."""
-        return self._states.get(max(self._states, default=0), State())
+        if not self._states:
+            return State()
+        return self._states[max(self._states)]
 
     async def latest(self) -> State:
+        """Return the state after every entry that the journal has read so far."""
         return await self.at(self.journal.ledger.version)
 
     async def keep_up(self) -> None:
-        """Read each release soon after it is made, so that the next request does not have to."""
+        """Read each release soon after it is made, so that the next request does not have to. It runs for ever."""
         while True:
             version = (await self.latest()).version
             await self.journal.reach(version + 1)
             await asyncio.sleep(PROCESSORS_FIRST)
 
     async def at(self, version: int) -> State:
+        """Return the state at a version, waiting for the journal to reach it if need be."""
         await self.journal.reach(version)
-        async with self._lock:
+        async with self._building:
             nearest = max((kept for kept in self._states if kept <= version), default=0)
             state = self._states.get(nearest, State())
             entries = self.journal.ledger.entries[nearest:version]
-            state, covered = await self._from_checkpoints(state, entries)
+            state, in_checkpoints = await self._with_checkpoints(state, entries)
             for entry in entries:
-                state = await self._after(state, entry, entry.id in covered)
-            self._states.pop(version, None)
-            self._states[version] = state
-            if len(self._states) > _STATES_KEPT:
-                newest = max(self._states)
-                del self._states[next(kept for kept in self._states if kept != newest)]
+                state = await self._after(state, entry, in_a_checkpoint=entry.id in in_checkpoints)
+            self._keep(version, state)
             return state
 
-    async def _from_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
-        """With the series of any that save work, and the ids of the releases that they cover."""
-        releases, covered = (
-            [each for each in entries if isinstance(each, Release) and each.feed in self._readers],
-            set[str](),
-        )
-        if len(releases) < 2 or sum(map(cost_of, releases)) < WORTH_A_CHECKPOINT:
-            return state, covered
-        await self._checkpoints.catch_up()
-        for feed in self._readers:
-            ids = [release.id for release in releases if release.feed is feed]
-            last = max((at for at, each in enumerate(ids) if each in self._checkpoints.by_release), default=None)
-            if last is not None and (series := await self._checkpoints.read(ids[last])):
-                state = replace(state, market=replace(state.market, series={**state.market.series, **series}))
-                covered.update(ids[: last + 1])
-        return state, covered
+    def _keep(self, version: int, state: State) -> None:
+        """Keep a state. To make room, forget the one that was asked for longest ago, but never the newest."""
+        self._states.pop(version, None)  # Putting it in again moves it to the end.
+        self._states[version] = state
+        if len(self._states) > _STATES_KEPT:
+            newest = max(self._states)
+            least_used = next(kept for kept in self._states if kept != newest)
+            del self._states[least_used]
 
-    async def _after(self, state: State, entry: Entry, covered: bool) -> State:
+    async def _with_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
+        """Jump ahead in each feed to its last checkpoint among these entries, if that saves work.
+
+        Return the state with those checkpoints' series in it, and the ids of the releases whose ticks therefore need
+        not be read. The state belongs to no version until all the entries have been applied to it.
+        """
+        releases = [entry for entry in entries if isinstance(entry, Release) and entry.feed in self._tick_readers]
+        in_checkpoints: set[str] = set()
+        if len(releases) <= 1 or sum(map(cost_of, releases)) < WORTH_A_CHECKPOINT:
+            return state, in_checkpoints
+        await self._checkpoints.catch_up()
+        for feed in self._tick_readers:
+            release_ids = self._up_to_last_checkpoint([release.id for release in releases if release.feed is feed])
+            if not release_ids:
+                continue
+            series = await self._checkpoints.read(release_ids[-1])
+            if series:
+                market = replace(state.market, series={**state.market.series, **series})
+                state = replace(state, market=market)
+                in_checkpoints.update(release_ids)
+        return state, in_checkpoints
+
+    def _up_to_last_checkpoint(self, release_ids: list[str]) -> list[str]:
+        """Return these ids as far as the last one that has a checkpoint, or none of them if none has."""
+        for position in reversed(range(len(release_ids))):
+            if release_ids[position] in self._checkpoints.by_release:
+                return release_ids[: position + 1]
+        return []
+
+    async def _after(self, state: State, entry: Entry, *, in_a_checkpoint: bool) -> State:
+        """Return the state one version on. An entry that no case below matches changes only the version and date."""
         market = replace(state.market, version=state.version + 1, known_on=entry.written_at.date())
         match entry:
-            case Release() if entry.feed in self._readers and not covered:
-                values = await read_batch(self._readers[entry.feed], entry.ticks)
-                heavy = sum(map(len, values)) > _QUICK_BYTES
-                market = await off_loop_if(heavy, _released, market, entry, values)
+            case Release() if entry.feed in self._tick_readers and not in_a_checkpoint:
+                values = await read_batch(self._tick_readers[entry.feed], entry.ticks)
+                heavy = sum(map(len, values)) > _MOST_BYTES_DECODED_ON_THE_LOOP
+                market = await off_loop_if(heavy, _with_release, market, entry, values)
             case Day():
                 market = replace(market, day=entry.day)
             case Book():
                 state = replace(state, books={**state.books, entry.portfolio: entry})
             case Definition():
-                bodies = {**state.definitions, (entry.kind, entry.name): entry.body}
-                state = replace(state, definitions={key: body for key, body in bodies.items() if body is not None})
+                state = _with_definition(state, entry)
                 if entry.kind == LAG:
                     market = replace(market, lags=days_by_source(state.all(LAG, Lag)))
         return replace(state, market=market)
 
 
-def _released(market: Market, release: Release, values: list[bytes]) -> Market:
+def _with_release(market: Market, release: Release, values: list[bytes]) -> Market:
     try:
         return market.with_release(decode_changes(release.feed, values))
     except InputError as error:
@@ -112,6 +139,11 @@ def _released(market: Market, release: Release, values: list[bytes]) -> Market:
         ) from None
 
 
-async def off_loop_if(heavy: bool, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    """Heavy work must not block the event loop. For light work, going to a thread costs more than doing it."""
-    return await asyncio.to_thread(work, *args, **kwargs) if heavy else work(*args, **kwargs)
+def _with_definition(state: State, definition: Definition) -> State:
+    bodies = dict(state.definitions)
+    key = (definition.kind, definition.name)
+    if definition.body is None:
+        bodies.pop(key, None)
+    else:
+        bodies[key] = definition.body
+    return replace(state, definitions=bodies)

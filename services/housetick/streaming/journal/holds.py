@@ -1,0 +1,42 @@
+"""Storing the whole of a doubtful offer, and making the offer again from what was stored.
+
+A release stores only what has changed. A hold stores everything that was offered, because it is compared again, with
+whatever is known by then, when an operator accepts it.
+"""
+
+from itertools import chain
+
+from housetick.contracts.choices import Feed
+from housetick.market.areas import Lookup
+from housetick.market.market import Market
+from housetick.market.releases import Offer
+from housetick.market.series import News
+from housetick.streaming.journal.entries import Hold
+from housetick.streaming.journal.ticks import decode_changes
+
+
+def contents_to_hold(offer: Offer) -> list[News | Lookup]:
+    """Return everything in an offer, in the form of a release's changes."""
+    if offer.lookup:
+        return [offer.lookup]
+    return [News(series) for series in offer.series]
+
+
+def offer_held_in(hold: Hold, values: list[bytes]) -> Offer:
+    """Return the offer that was held, given the values of the records that the hold names."""
+    # Releasing them into an empty market joins up whatever was split over several records.
+    market = Market().with_release(decode_changes(hold.feed, values))
+    return Offer(
+        feed=hold.feed,
+        source=hold.origin.source,
+        layout=hold.origin.layout,
+        series=tuple(market.series.values()),
+        lookup=_lookup_of(market) if hold.feed is Feed.GEOGRAPHY else None,
+        sha256=hold.origin.sha256,
+        linking=hold.linking,
+    )
+
+
+def _lookup_of(market: Market) -> Lookup:
+    shares = chain.from_iterable(market.geography.sectors.values())
+    return Lookup(areas=tuple(market.geography.areas.values()), sectors=tuple(shares))
