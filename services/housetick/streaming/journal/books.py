@@ -1,4 +1,8 @@
-"""Books on Kafka: a topic for each, a partition for each shard, and columns in chunks."""
+"""Writing a book's loans to Kafka, and reading them back.
+
+Each book has its own topic, with a partition for each shard. The loans travel as chunks of Arrow columns, because
+decoding them one by one would be hundreds of times slower.
+"""
 
 import asyncio
 import io
@@ -22,6 +26,8 @@ from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Bus
 from housetick.streaming.kafka.reader import Reader
 
 _LOANS_A_CHUNK = 32_768
+_REJECTS_PARTITION = 0
+"""The rows of a tape that were left out are a batch of their own, beside the first shard."""
 
 
 @stored_as("Chunk")
@@ -33,18 +39,24 @@ class Chunk:
 
 
 def pack(frame: pl.DataFrame) -> bytes:
-    out = io.BytesIO()
+    """Return a frame as a compressed Arrow IPC stream."""
+    buffer = io.BytesIO()
     # The oldest layout stores only these rows' text. The newest would carry the whole frame's along with a slice.
-    frame.write_ipc_stream(out, compression="zstd", compat_level=pl.CompatLevel.oldest())
-    return out.getvalue()
+    frame.write_ipc_stream(buffer, compression="zstd", compat_level=pl.CompatLevel.oldest())
+    return buffer.getvalue()
 
 
 def unpack(columns: bytes) -> pl.DataFrame:
+    """Return the frame that `pack` was given."""
     return pl.read_ipc_stream(columns)
 
 
 async def changes_so_far(journal: Journal) -> int:
-    """Call this as a load begins: changes made while it runs will apply on top of the new book."""
+    """Return the offset that the next loan change will have.
+
+    Call this as a load begins, and give it to `write_book`. Changes that are made while the load runs then apply on
+    top of the new book.
+    """
     await journal.catch_up()
     return max(journal.ledger.cut, await journal.bus.end_offset(topics.LOAN_CHANGES))
 
@@ -58,63 +70,89 @@ async def write_book(
     sha256: str = "",
     rejects: pl.DataFrame | None = None,
 ) -> int:
-    """Replace a portfolio's book, and give the version that does it."""
+    """Replace a portfolio's book, and return the version that does it.
+
+    `source` and `sha256` describe the tape, and `rejects` holds those of its rows that were left out.
+    """
     checked_name(portfolio, "portfolio")
-    bus, book_id, kind = journal.bus, new_id(), kind_of(loans)
+    bus = journal.bus
+    book_id = new_id()
+    kind = kind_of(loans)
     check_kind(journal, portfolio, kind)
     topic = topics.chunks(book_id)
     await bus.ensure(topic)
+    shard_count = bus.partitions(topic)
 
-    async def write(rows: pl.DataFrame, shard: int) -> Batch:
-        chunks = await asyncio.to_thread(list, _chunks(rows, _LOANS_A_CHUNK))
-        return await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), shard)
+    async def write_rows(rows: pl.DataFrame, partition: int) -> Batch:
+        # The generator does its work only when `list` runs it, which is in the thread.
+        chunks = await asyncio.to_thread(list, _encoded_chunks(rows, _LOANS_A_CHUNK))
+        return await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), partition=partition)
 
-    numbers = await asyncio.to_thread(shard_numbers, loans, bus.partitions(topic))
-    shards = []
-    with progress(f"Loading {portfolio}", bus.partitions(topic)) as advance:
-        for shard in range(bus.partitions(topic)):
-            shards.append(await write(loans.filter(numbers == shard), shard))
+    shard_of_each_loan = await asyncio.to_thread(shard_numbers, loans, shard_count)
+    shard_batches = []
+    with progress(f"Loading {portfolio}", shard_count) as advance:
+        for shard in range(shard_count):
+            shard_batches.append(await write_rows(loans.filter(shard_of_each_loan == shard), shard))
             advance(1)
+    rejects_batch = None
+    if rejects is not None and rejects.height:
+        rejects_batch = await write_rows(rejects, _REJECTS_PARTITION)
+
     book = Book(
         id=book_id,
         portfolio=portfolio,
         source=source,
         sha256=sha256,
         loans=loans.height,
-        shards=tuple(shards),
+        shards=tuple(shard_batches),
         changes_from=changes_from,
         kind=kind,
         rejected_rows=0 if rejects is None else rejects.height,
-        rejects=await write(rejects, 0) if rejects is not None and rejects.height else None,
+        rejects=rejects_batch,
     )
     version = await journal.append(book)
+    # The ledger ignores a book for one reason only: another writer has just given its name to another kind of book.
     check_kind(journal, portfolio, kind)
     assert version is not None
     return version
 
 
 def check_kind(journal: Journal, portfolio: str, kind: BookKind) -> None:
-    if (book := journal.ledger.books.get(portfolio)) and book.kind is not kind:
+    """Refuse loans of one kind for a portfolio that already has a book of another."""
+    book = journal.ledger.books.get(portfolio)
+    if book is not None and book.kind is not kind:
         raise InputError(f'"{portfolio}" is a book of {book.kind} loans, and these are {kind}. Use another name.')
 
 
-def _chunks(loans: pl.DataFrame, size: int) -> Iterator[bytes]:
-    """At least one, so that an empty shard still has its columns."""
-    for start in range(0, max(loans.height, 1), size):
-        part = loans.slice(start, size)
+def _encoded_chunks(loans: pl.DataFrame, loans_a_chunk: int) -> Iterator[bytes]:
+    """Yield the loans as chunks that Kafka will take. There is at least one, so an empty shard keeps its columns."""
+    for start in range(0, max(loans.height, 1), loans_a_chunk):
+        part = loans.slice(start, loans_a_chunk)
         chunk = avro.encode(Chunk(pack(part)))
-        yield from [chunk] if len(chunk) <= LARGEST_MESSAGE else _chunks(part, size // 2)
+        if len(chunk) <= LARGEST_MESSAGE:
+            yield chunk
+        else:
+            yield from _encoded_chunks(part, loans_a_chunk // 2)
 
 
 async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
-    return await _read(bus, book, book.shards[shard], shard)
+    """Return one shard's loans as they were loaded, without any later changes."""
+    return await _read_rows(bus, book, book.shards[shard], partition=shard)
 
 
 async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
-    return await _read(bus, book, book.rejects, 0) if book.rejects else pl.DataFrame()
+    """Return the rows of a book's tape that were left out."""
+    if book.rejects is None:
+        return pl.DataFrame()
+    return await _read_rows(bus, book, book.rejects, partition=_REJECTS_PARTITION)
 
 
-async def _read(bus: Bus, book: Book, batch: Batch, partition: int) -> pl.DataFrame:
+async def _read_rows(bus: Bus, book: Book, batch: Batch, *, partition: int) -> pl.DataFrame:
     async with Reader(bus, topics.chunks(book.id), partition) as reader:
         values = await read_batch(reader, batch)
-    return await asyncio.to_thread(lambda: pl.concat(unpack(avro.decode(value, Chunk).columns) for value in values))
+    return await asyncio.to_thread(_rows_in, values)
+
+
+def _rows_in(values: list[bytes]) -> pl.DataFrame:
+    chunks = (avro.decode(value, Chunk) for value in values)
+    return pl.concat(unpack(chunk.columns) for chunk in chunks)

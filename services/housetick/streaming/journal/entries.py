@@ -7,9 +7,12 @@ from uuid import uuid4
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind, Feed, Linking
 
+_ID_LENGTH = 16
+
 
 def new_id() -> str:
-    return uuid4().hex[:16]
+    """Return a random id for an entry, a batch or a ticket."""
+    return uuid4().hex[:_ID_LENGTH]
 
 
 def now() -> datetime:
@@ -18,15 +21,20 @@ def now() -> datetime:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:
+    """What every entry has. An entry whose id is already in the journal is a repeat, and is ignored."""
+
     id: str = field(default_factory=new_id)
     written_at: datetime = field(default_factory=now)
-    """When we learnt it. No figure depends on this."""
+    """The time at which we learnt it. No figure depends on this."""
 
 
 @stored_as("Batch")
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """Records on another topic, written before the entry that names them. The offsets are a hint."""
+    """Names records on another topic, which were written before the entry that holds this.
+
+    They lie from offset `start` and before `end`. That is only a hint, since a copy of the topic has other offsets.
+    """
 
     id: str
     count: int
@@ -41,26 +49,32 @@ class Origin:
     """Where a release came from."""
 
     source: str
+    """The name of the file, or of whatever else gave the figures."""
     layout: str
     series: int
+    """The number of series that were offered, whether or not they had changed."""
     sha256: str = ""
     fingerprint: str = ""
+    """What tells this file when it is offered again. It is empty for figures that came in no file."""
     submission: int | None = None
+    """The offset of the submission, if the figures came on a feed's topic of submissions."""
 
 
 @stored_as("Release")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Release(Entry):
-    """Ticks that apply together. It is ignored unless `previous` is still the latest release of its feed."""
+    """A set of ticks that apply together. It is ignored unless `previous` is still its feed's latest release."""
 
     feed: Feed
     previous: str
+    """The id of the release that this one was compared with. It is empty for a feed's first."""
     origin: Origin
     ticks: Batch
     new_observations: int
     revised_observations: int
     notes: tuple[str, ...] = ()
     accepts: str = ""
+    """The id of the hold that this release accepts, if any. The release is ignored unless that hold is still open."""
 
 
 @stored_as("Hold")
@@ -71,6 +85,7 @@ class Hold(Entry):
     feed: Feed
     origin: Origin
     contents: Batch
+    """It has no records if nothing could be read from the file."""
     reasons: tuple[str, ...]
     linking: Linking = Linking.AUTO
 
@@ -81,6 +96,7 @@ class Drop(Entry):
     """An operator's refusal of a held release."""
 
     hold: str
+    """The id of the hold."""
 
 
 @stored_as("Book")
@@ -111,7 +127,9 @@ class Cut(Entry):
     start: int
     end: int
     portfolios: tuple[str, ...]
+    """The portfolios whose loans it changes."""
     rejected: tuple[int, ...] = ()
+    """The offsets of the rejected changes."""
 
 
 @stored_as("Definition")
@@ -127,7 +145,7 @@ class Definition(Entry):
 @stored_as("Day")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Day(Entry):
-    """The models' only clock. It is ignored unless it is later than the last."""
+    """Moves the day on, and is the models' only clock. It is ignored unless it is later than the last."""
 
     day: date
 

@@ -9,6 +9,8 @@ from housetick.streaming.kafka.reader import Follower, Record
 
 
 class Journal(Follower):
+    """The journal's topic, and the `ledger` of the entries that have been read from it so far."""
+
     def __init__(self, bus: Bus) -> None:
         super().__init__(bus, topics.JOURNAL)
         self.ledger = Ledger()
@@ -26,18 +28,26 @@ class Journal(Follower):
             ) from None
 
     async def include(self, offset: int, value: bytes | None) -> None:
-        """Take an entry that has come another way, after any that are missing before it."""
+        """Take an entry that has come from Faust or from our own write, after reading any that are missing before it.
+
+        This saves waiting for the reader to fetch it. If the reader has already taken it, nothing happens.
+        """
         await self.read_to(offset)
         if self.offset == offset:
             self.ledger.take(self._decode(offset, value))
             self.offset += 1
 
     async def reach(self, version: int) -> None:
+        """Read until the ledger is at a version, however long that takes."""
         while self.ledger.version < version:
             await self.advance()
 
     async def append(self, entry: Entry) -> int | None:
-        """Write an entry, and give the version it made: None if another writer got in first and it is ignored."""
+        """Write an entry, and return the version that it made, or None if the ledger's rules ignore it.
+
+        An entry is usually ignored because another writer got in first. To find out, this reads up to the offset that
+        Kafka acknowledged, which can be trusted where a topic's end offset cannot.
+        """
         value = avro.encode(entry)
         (offset,) = await self.bus.send(topics.JOURNAL, [Message(value)])
         await self.include(offset, value)

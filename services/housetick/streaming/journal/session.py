@@ -1,4 +1,4 @@
-"""A command's short visit to Kafka."""
+"""Lets a command, which is not asynchronous, connect to Kafka for one piece of work."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -12,6 +12,8 @@ T = TypeVar("T")
 
 
 def with_bus(work: Callable[[Bus], Awaitable[T]], settings: Settings | None = None) -> T:
+    """Connect, run `work`, close the connection, and return what `work` returned."""
+
     async def visit() -> T:
         async with connect(settings or load_settings()) as bus:
             return await work(bus)
@@ -23,7 +25,8 @@ def with_journal(work: Callable[[Journal], Awaitable[T]]) -> T:
     """Run `work` on a journal that has been read to its end."""
 
     async def visit(bus: Bus) -> T:
-        await (journal := Journal(bus)).catch_up()
+        journal = Journal(bus)
+        await journal.catch_up()
         return await work(journal)
 
     return with_bus(visit)

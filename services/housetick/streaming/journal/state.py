@@ -1,4 +1,4 @@
-"""Everything that a model may read at one version."""
+"""The state at one version, which is everything that a model may read."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,33 +12,43 @@ from housetick.market.market import Market
 from housetick.streaming.journal.entries import Book
 
 T = TypeVar("T")
+_PARSED_DEFINITIONS_KEPT = 4096
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class State:
+    """The market, books and definitions at one version. It never changes, so threads can share it."""
+
     market: Market = field(default_factory=Market)
     books: Mapping[str, Book] = field(default_factory=dict)
+    """The entry of each portfolio's book. The loans themselves are with the workers."""
     definitions: Mapping[tuple[str, str], str] = field(default_factory=dict)
-    """JSON, by kind and name."""
+    """The JSON of each definition, by kind and name."""
 
     @property
     def version(self) -> int:
         return self.market.version
 
     def portfolios(self, kind: BookKind) -> list[str]:
+        """Return the sorted names of the portfolios that have a book of this kind."""
         return sorted(name for name, book in self.books.items() if book.kind is kind)
 
     def names(self, kind: str) -> list[str]:
-        """In the order in which they were first applied."""
-        return [name for of_kind, name in self.definitions if of_kind == kind]
+        """Return the names of the definitions of a kind, in the order in which they were first applied."""
+        return [name for its_kind, name in self.definitions if its_kind == kind]
 
     def all(self, kind: str, record: type[T]) -> dict[str, T]:
+        """Return every definition of a kind, by name, each read as a `record`."""
         return {name: self.named(kind, name, record) for name in self.names(kind)}
 
     def definition(self, kind: str, name: str, record: type[T]) -> T | None:
-        return self.named(kind, name, record) if (kind, name) in self.definitions else None
+        """Return a definition read as a `record`, or None if there is no such definition."""
+        if (kind, name) not in self.definitions:
+            return None
+        return self.named(kind, name, record)
 
     def named(self, kind: str, name: str, record: type[T]) -> T:
+        """Return a definition read as a `record`, and raise NotFoundError if there is no such definition."""
         if (kind, name) not in self.definitions:
             raise NotFoundError.among(kind, name, self.names(kind))
         try:
@@ -47,6 +57,7 @@ class State:
             raise CorruptLogError(f'The {kind} "{name}" in the journal cannot be read. {error}') from None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_PARSED_DEFINITIONS_KEPT)
 def _parsed(record: type, body: str) -> object:
+    """Parse a definition once, though every version asks for it again."""
     return from_json(record, body)
