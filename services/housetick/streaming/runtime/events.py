@@ -1,10 +1,13 @@
-"""Events: their ids and CloudEvents headers, and a log of them with each once, in order."""
+"""Writing a processor's events, and reading them back with each once, in order.
+
+An event's id is its version and its place within that version. A processor that does a version again, after a crash,
+writes the same events with the same ids. So a reader drops any event whose id is not past the last that it has.
+"""
 
 import re
 import sys
-from array import array
 from bisect import bisect_right
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,33 +16,51 @@ from housetick.contracts.errors import InputError
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Record
-from housetick.streaming.runtime.outputs import OutputLog
+from housetick.streaming.runtime.outputs import OutputLog, integer_array
 
-_LAST = 2**20 - 1
+_ORDINALS_A_VERSION = 2**20
+_END_OF_VERSION = _ORDINALS_A_VERSION - 1
+"""The ordinal that comes after every event of a version."""
+_CURSOR = re.compile(r"(?P<version>\d{1,12})(?:-(?P<ordinal>\d{1,6}))?", re.ASCII)
+_MOST_CHARACTERS_QUOTED = 60
+
+_ID_HEADER = "ce_id"
+_SUBJECT_HEADER = "ce_subject"
 
 
 class Cursor(NamedTuple):
-    """An event's id: its version, and its ordinal within that version. With no ordinal, the end of the version."""
+    """A place in a stream of events.
+
+    With an ordinal, as in 812-0, it is an event's id. Without one, as in 812, it is the end of that version.
+    """
 
     version: int
-    ordinal: int = _LAST
+    ordinal: int = _END_OF_VERSION
 
     @classmethod
     def parse(cls, text: str) -> "Cursor":
-        match = re.fullmatch(r"(\d{1,12})(?:-(\d{1,6}))?", text, re.ASCII)
+        match = _CURSOR.fullmatch(text)
         if not match:
             raise InputError(
-                f'"{text[:60]}" is not a cursor. Give one that a stream sent, such as 812-0, or 0 for everything.'
+                f'"{text[:_MOST_CHARACTERS_QUOTED]}" is not a cursor. '
+                "Give one that a stream sent, such as 812-0, or 0 for everything."
             )
-        return cls(int(match[1]), _LAST if match[2] is None else int(match[2]))
+        ordinal = _END_OF_VERSION if match["ordinal"] is None else int(match["ordinal"])
+        return cls(version=int(match["version"]), ordinal=ordinal)
 
-    @property
-    def names_an_event(self) -> bool:
-        return self.ordinal != _LAST
+    @classmethod
+    def from_rank(cls, rank: int) -> "Cursor":
+        version, ordinal = divmod(rank, _ORDINALS_A_VERSION)
+        return cls(version=version, ordinal=ordinal)
 
     @property
     def rank(self) -> int:
-        return self.version * (_LAST + 1) + self.ordinal
+        """The cursor as one integer, which sorts as cursors do and is cheap to keep."""
+        return self.version * _ORDINALS_A_VERSION + self.ordinal
+
+    @property
+    def names_an_event(self) -> bool:
+        return self.ordinal != _END_OF_VERSION
 
     def __str__(self) -> str:
         return f"{self.version}-{self.ordinal}" if self.names_an_event else str(self.version)
@@ -47,57 +68,76 @@ class Cursor(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """Something that a processor tells its subscribers."""
+
     subject: str
+    """The name of the portfolio or definition that it is about, by which subscribers choose their events."""
     record: Any
     """A dataclass with a `cursor` field, which the runtime fills in."""
 
 
 def event_messages(prefix: str, kind: str, version: int, events: list[Event]) -> list[Message]:
+    """Return the messages for the events of one version of the processor `kind`, with CloudEvents headers."""
     messages = []
     for ordinal, event in enumerate(events):
+        event_id = str(Cursor(version=version, ordinal=ordinal))
         attributes = {
             "ce_specversion": "1.0",
-            "ce_id": str(Cursor(version, ordinal)),
+            _ID_HEADER: event_id,
             "ce_source": f"/{prefix}/{kind}",
             "ce_type": event_type(type(event.record)),
-            "ce_subject": event.subject,
+            _SUBJECT_HEADER: event.subject,
             "content-type": "application/avro",
         }
         headers = [(name, text.encode()) for name, text in attributes.items()]
-        messages.append(
-            Message(avro.encode(replace(event.record, cursor=attributes["ce_id"])), event.subject, headers=headers)
-        )
+        value = avro.encode(replace(event.record, cursor=event_id))
+        messages.append(Message(value=value, key=event.subject, headers=headers))
     return messages
 
 
 class EventLog(OutputLog):
+    """An index of one processor's events, without repeats. An event's position is its place in this index, from 0."""
+
     def __init__(self, bus: Bus, kind: str) -> None:
         super().__init__(bus, topics.events(kind))
-        self._ranks, self._offsets = array("q"), array("q")
+        # Each of these three has an item for every position. As columns, they take only 24 bytes for an event.
+        self._ranks = integer_array()
+        self._offsets = integer_array()
         self._subjects: list[str] = []
 
     def __len__(self) -> int:
         return len(self._ranks)
 
     def take(self, record: Record) -> None:
-        rank = Cursor.parse(self.header(record, "ce_id")).rank
-        if not self._ranks or rank > self._ranks[-1]:
-            self._ranks.append(rank)
-            self._offsets.append(record.offset)
-            self._subjects.append(sys.intern(self.header(record, "ce_subject")))
-            self.remember(record)
+        rank = Cursor.parse(self.header(record, _ID_HEADER)).rank
+        if self._ranks and rank <= self._ranks[-1]:
+            return  # It is a repeat.
+        self._ranks.append(rank)
+        self._offsets.append(record.offset)
+        self._subjects.append(sys.intern(self.header(record, _SUBJECT_HEADER)))
+        self.remember(record)
 
     def position_after(self, cursor: Cursor) -> int:
+        """Return the position of the first event after a cursor, which is the log's length if there is none yet."""
         return bisect_right(self._ranks, cursor.rank)
 
     def cursor_at(self, position: int) -> Cursor:
-        return Cursor(*divmod(self._ranks[position], _LAST + 1))
+        """Return the id of the event at a position."""
+        return Cursor.from_rank(self._ranks[position])
 
     def holds(self, cursor: Cursor) -> bool:
+        """Say whether an event with this id has been read."""
         position = self.position_after(cursor)
         return position > 0 and self._ranks[position - 1] == cursor.rank
 
     async def read(self, start: int, stop: int, subjects: Container[str] | None = None, last: int = 0) -> list[bytes]:
-        """The events at these positions, for the given subjects or for all; or only the `last` so many."""
-        wanted = [at for at in range(start, stop) if subjects is None or self._subjects[at] in subjects]
-        return await self.values([self._offsets[at] for at in wanted[-last:]])
+        """Return the events from position `start` and before `stop`.
+
+        With `subjects`, only events about those are returned. With `last`, only the last so many are.
+        """
+        positions: Sequence[int] = range(start, stop)
+        if subjects is not None:
+            positions = [position for position in positions if self._subjects[position] in subjects]
+        if last:
+            positions = positions[-last:]
+        return await self.values([self._offsets[position] for position in positions])
