@@ -39,7 +39,7 @@ def live(brokers, tmp_path_factory):
 
 
 def latest(live, name):
-    return next((each.last_value for each in live.client.series(name)), None)
+    return next((series.last_value for series in live.client.series(name)), None)
 
 
 def held(live):
@@ -64,10 +64,12 @@ def test_a_watched_file_that_jumps_is_held_until_it_is_accepted(live):
     eventually(lambda: latest(live, "bcis") == 300)
     write(live.folder, "export.csv", "period,value\n2020-01,300\n2020-02,3000\n")
     (hold,) = eventually(lambda: held(live))
-    assert ("jumps from 300" in hold["reasons"][0], latest(live, "bcis")) == (True, 300)
+    assert "jumps from 300" in hold["reasons"][0]
+    assert latest(live, "bcis") == 300
     assert live.metrics("gateway")["housetick_held_releases",] == 1
     assert live.run("releases", "accept", hold["id"]).code == 0
-    assert (latest(live, "bcis"), held(live)) == (3000, [])
+    assert latest(live, "bcis") == 3000
+    assert held(live) == []
 
 
 def test_submissions_on_kafka_are_released_or_become_dead_letters(live):
@@ -80,9 +82,10 @@ def test_submissions_on_kafka_are_released_or_become_dead_letters(live):
         avro.encode(Submission((figures("leeds", [7e5], "2021-01"),))),
     )
     eventually(lambda: latest(live, "leeds") == 7e5)
-    assert [each.value for each in live.client.observations("leeds")] == [6e5, 7e5]
+    assert [observation.value for observation in live.client.observations("leeds")] == [6e5, 7e5]
     (letter,) = (avro.decode(record.value, DeadLetter) for record in live.records(topics.DEAD_LETTERS))
-    assert (letter.value, '"January" is not a period' in letter.reason) == (bad, True)
+    assert letter.value == bad
+    assert '"January" is not a period' in letter.reason
 
 
 def test_a_program_publishes_by_rpc_and_a_person_by_hand_or_from_a_url(live):
@@ -93,7 +96,9 @@ def test_a_program_publishes_by_rpc_and_a_person_by_hand_or_from_a_url(live):
     assert live.run(*typed, -0.1, "--json").json["releases"][0]["verdict"] == "released"
     assert live.client.observations("swap-rate")[-1].status == "provisional"
     wrong = live.run(*typed, 425)
-    assert (wrong.code, "releases accept" in wrong.err, latest(live, "swap-rate")) == (2, True, -0.1)
+    assert wrong.code == 2
+    assert "releases accept" in wrong.err
+    assert latest(live, "swap-rate") == -0.1
     live.run("releases", "drop", held(live)[0]["id"])
     live.site.pages["/h.csv"] = b"period,value\n2020-01,542\n"
     assert live.run("publish", live.site.url + "/h.csv", "--series", "halifax").code == 0
@@ -108,4 +113,5 @@ def test_a_file_in_the_inbox_is_published_and_a_restart_does_not_undo_a_later_re
     live.kill(PUBLISHERS)
     live.start(PUBLISHERS)
     eventually(lambda: live.metrics(PUBLISHERS).get(("housetick_publisher_offers_total", "hpi", "unchanged")))
-    assert (latest(live, london), live.run("releases", "list", "--json").json["version"]) == (505_000, version)
+    assert latest(live, london) == 505_000
+    assert live.run("releases", "list", "--json").json["version"] == version

@@ -1,8 +1,9 @@
-"""Fetching a file over HTTP: conditional requests, time-outs, retries with back-off, and a size limit."""
+"""Fetching a file over HTTP, with conditional requests, time-outs, retries with back-off, and a limit on size."""
 
 import asyncio
 import random
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from pathlib import PurePosixPath
 from urllib.parse import unquote, urlsplit
 
@@ -14,20 +15,33 @@ from housetick.market.releases import Offer
 from housetick.readers.indices.layouts import Hints, read_document, read_path
 from housetick.readers.tables import ReadOptions, open_bytes
 
-_LONGEST_PAUSE = 120.0
+MEBIBYTE = 2**20
+
+_LONGEST_PAUSE_SECONDS = 120.0
+_MOST_JITTER = 1.5
+"""Each pause is stretched at random by up to this factor, so that many clients do not all try again together."""
+_WORTH_TRYING_AGAIN = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+"""A request is tried again after one of these statuses, and after any server error."""
+_VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+"""For each header that tells one state of a file from another, the header in which a later request quotes it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Limits:
+    """How long, how often and how much a fetch may try."""
+
     timeout: float = 120.0
-    """Seconds for one whole attempt, so that a server that drips cannot hold it open."""
+    """The seconds for one whole attempt, so that a server that sends slowly cannot hold it open."""
     attempts: int = 4
     first_pause: float = 1.0
-    most_bytes: int = 256 * 2**20
+    """The seconds before the second attempt. Each later pause is twice the one before."""
+    most_bytes: int = 256 * MEBIBYTE
 
 
 @dataclass(frozen=True, slots=True)
 class Download:
+    """A file that has been fetched."""
+
     content: bytes
     validators: dict[str, str] = field(default_factory=dict)
     """The headers that ask for this file again only if it has changed."""
@@ -38,68 +52,92 @@ def is_url(source: str) -> bool:
 
 
 def url_name(url: str) -> str:
-    """Without the query or any password, which must not reach a log or the journal."""
+    """Return a URL's host and file name, without the query or any password, which must reach no log or journal."""
     parts = urlsplit(url)
     return f"{parts.hostname}/{PurePosixPath(unquote(parts.path)).name}"
 
 
 async def fetch(url: str, limits: Limits = Limits(), validators: dict[str, str] | None = None) -> Download | None:
-    """None if the server says that the file has not changed."""
+    """Fetch a file. Given an earlier download's `validators`, return None if the file has not changed since."""
     try:
-        name, _ = url_name(url), httpx.URL(url)
+        name = url_name(url)
+        httpx.URL(url)  # httpx refuses some addresses that Python's own parser takes.
     except (ValueError, httpx.InvalidURL) as error:
         raise InputError(f"That is not a URL: {error}.") from None
     headers = {"User-Agent": load_settings().user_agent, **(validators or {})}
     async with httpx.AsyncClient(headers=headers, follow_redirects=True, timeout=limits.timeout) as client:
         for attempt in range(1, limits.attempts + 1):
-            pause = limits.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.5)
+            pause = limits.first_pause * 2 ** (attempt - 1) * random.uniform(1, _MOST_JITTER)
             try:
                 async with asyncio.timeout(limits.timeout), client.stream("GET", url) as response:
-                    if response.status_code not in (408, 429) and not response.is_server_error:
-                        return await _body(response, name, limits.most_bytes)
+                    if response.status_code not in _WORTH_TRYING_AGAIN and not response.is_server_error:
+                        return await _download_from(response, name=name, most_bytes=limits.most_bytes)
                     cause = f"HTTP {response.status_code}"
-                    if (asked := response.headers.get("Retry-After", "")).isdecimal():
-                        pause = max(pause, int(asked))
-            except (httpx.HTTPError, TimeoutError) as error:
-                timed_out = isinstance(error, TimeoutError | httpx.TimeoutException)
-                cause = f"no answer in {limits.timeout:g} s" if timed_out else type(error).__name__
+                    pause = max(pause, _pause_asked_for(response))
+            except (TimeoutError, httpx.TimeoutException):
+                cause = f"no answer in {limits.timeout:g} s"
+            except httpx.HTTPError as error:
+                cause = type(error).__name__
             if attempt < limits.attempts:
-                await asyncio.sleep(min(pause, _LONGEST_PAUSE))
+                await asyncio.sleep(min(pause, _LONGEST_PAUSE_SECONDS))
     raise UnavailableError(f"{name}: could not be fetched in {limits.attempts} attempts ({cause}).")
 
 
-async def _body(response: httpx.Response, name: str, most_bytes: int) -> Download | None:
-    if response.status_code == 304:
+def _pause_asked_for(response: httpx.Response) -> int:
+    """Return the seconds that a server asks us to wait, or zero if it does not give a number."""
+    retry_after = response.headers.get("Retry-After", "")
+    return int(retry_after) if retry_after.isdecimal() else 0
+
+
+async def _download_from(response: httpx.Response, *, name: str, most_bytes: int) -> Download | None:
+    if response.status_code == HTTPStatus.NOT_MODIFIED:
         return None
-    if response.status_code == 403:
+    if not response.is_success:
+        raise _error_for(response.status_code, name)
+    content = await _read_body(response, name=name, most_bytes=most_bytes)
+    validators = {
+        request_header: response.headers[response_header]
+        for response_header, request_header in _VALIDATORS.items()
+        if response_header in response.headers
+    }
+    return Download(content=content, validators=validators)
+
+
+def _error_for(status: int, name: str) -> InputError:
+    """Return the error for a status that trying again would not change."""
+    if status == HTTPStatus.FORBIDDEN:
         # It counts as not found, because object stores answer so for a file that is not there.
-        raise NotFoundError(
+        return NotFoundError(
             f"{name}: the server refused the request (HTTP 403). Some publishers refuse programs that they do not "
             "know: set HOUSETICK_USER_AGENT to a name and a contact address, or fetch the file in a browser. Others "
             "answer so for a file that is not there."
         )
-    if response.status_code == 401:
-        raise InputError(f"{name}: the server wants a user and password (HTTP 401). Put valid ones in the address.")
-    if not response.is_success:
-        kind = NotFoundError if response.status_code in (404, 410) else InputError
-        raise kind(f"{name}: the server answered HTTP {response.status_code}. Check the address.")
-    content, declared = bytearray(), response.headers.get("Content-Length", "")
+    if status == HTTPStatus.UNAUTHORIZED:
+        return InputError(f"{name}: the server wants a user and password (HTTP 401). Put valid ones in the address.")
+    error_class = NotFoundError if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE) else InputError
+    return error_class(f"{name}: the server answered HTTP {status}. Check the address.")
+
+
+async def _read_body(response: httpx.Response, *, name: str, most_bytes: int) -> bytes:
+    """Read a body up to the limit. It is also counted as it comes, since a server need not declare its length."""
     too_large = InputError(
-        f"{name}: it is over the limit of {most_bytes / 2**20:g} MiB. Raise `most_megabytes` for its source."
+        f"{name}: it is over the limit of {most_bytes / MEBIBYTE:g} MiB. Raise `most_megabytes` for its source."
     )
-    if declared.isdecimal() and int(declared) > most_bytes:
+    declared_length = response.headers.get("Content-Length", "")
+    if declared_length.isdecimal() and int(declared_length) > most_bytes:
         raise too_large
+    content = bytearray()
     async for block in response.aiter_bytes():
         content += block
         if len(content) > most_bytes:
             raise too_large
-    pairs = (("ETag", "If-None-Match"), ("Last-Modified", "If-Modified-Since"))
-    return Download(bytes(content), {ask: response.headers[said] for said, ask in pairs if said in response.headers})
+    return bytes(content)
 
 
 def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
-    """From a path or a URL."""
+    """Read the figures in a file, given its path or its URL."""
     if not is_url(source):
         return read_path(source, hints, options)
     download = asyncio.run(fetch(source))
-    return read_document(open_bytes(download.content if download else b"", url_name(source), options), hints)
+    content = download.content if download else b""
+    return read_document(open_bytes(content, url_name(source), options), hints)

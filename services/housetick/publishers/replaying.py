@@ -1,4 +1,4 @@
-"""Playing history through the live system."""
+"""Setting the system's day by hand, and playing history through the live system month by month."""
 
 from datetime import date
 
@@ -12,31 +12,41 @@ from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.releasing import Releaser
 from housetick.streaming.journal.timeline import Timeline
 
-_DAYS_AHEAD = 366
+_MOST_DAYS_AHEAD = 366
+"""The day can never go back, so a jump further than this is taken for a slip unless it is forced."""
 
 
 async def set_day(journal: Journal, day: date, *, force: bool = False) -> int:
+    """Move the system's day on, and return the version at which it has that day."""
     _check_not_past(journal, day)
     if not force:
         _check_not_far_ahead(journal, day)
-    return await journal.append(Day(day=day)) or journal.ledger.version
+    version = await journal.append(Day(day=day))
+    # The ledger ignores a day that it has already reached.
+    return journal.ledger.version if version is None else version
 
 
 async def play(
     journal: Journal, series: list[Series], first: int, last: int | None, *, force: bool = False
 ) -> tuple[int, date | None]:
-    """It gives the version and the day that it ends on."""
+    """Publish series a month at a time, moving the day on as it goes, and return the final version and day.
+
+    `first` and `last` are months, as ordinals. With no `last`, it plays to the end of the series.
+    """
     if not series:
         raise InputError("There is no series to play. `housetick read` lists a file's series.")
     _check_not_past(journal, Frequency.MONTHLY.first_day(first))
-    steps = list(month_by_month(series, first, last))
+    steps = list(month_by_month(series, first, last))  # Each step is a day to move to, or an offer to publish.
     if not force:
-        _check_not_far_ahead(journal, max(step for step in steps if isinstance(step, date)))
+        last_day = max(step for step in steps if isinstance(step, date))
+        _check_not_far_ahead(journal, last_day)
     releaser = Releaser(Timeline(journal))
     for step in steps:
         if isinstance(step, date):
             await set_day(journal, step, force=True)
-        elif (outcome := await releaser.publish(step)).verdict is Verdict.HELD:
+            continue
+        outcome = await releaser.publish(step)
+        if outcome.verdict is Verdict.HELD:
             raise InputError(
                 f"The {step.source} is held as {outcome.id}, and the replay has stopped. {' '.join(outcome.reasons)}"
             )
@@ -53,7 +63,7 @@ def _check_not_past(journal: Journal, day: date) -> None:
 
 def _check_not_far_ahead(journal: Journal, day: date) -> None:
     latest = max(today(), journal.ledger.day or date.min)
-    if (day - latest).days > _DAYS_AHEAD:
+    if (day - latest).days > _MOST_DAYS_AHEAD:
         raise InputError(
             f"{day} is more than a year after {latest}, and the day can never go back. If you mean it, pass --force."
         )

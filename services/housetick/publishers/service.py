@@ -10,8 +10,10 @@ from prometheus_client import Counter, Gauge
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
 from housetick.contracts.market import Outcome, Submission, Verdict
+from housetick.contracts.settings import Settings
+from housetick.market.releases import Offer
 from housetick.market.submissions import offer_of
-from housetick.publishers.sources import Source, read_sources
+from housetick.publishers.sources import WatchedSource, read_sources
 from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
 from housetick.readers.indices.layouts import Hints, read_document
 from housetick.readers.tables import open_bytes
@@ -22,95 +24,129 @@ from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus
 from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.runtime.agents import Delivery, consume
-from housetick.streaming.runtime.dead_letters import bury
+from housetick.streaming.runtime.dead_letters import UnusableMessage, send_dead_letters
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.streaming.runtime.service import Service
 
 _OFFERS = Counter("housetick_publisher_offers", "Files and submissions, by what became of them.", ["feed", "verdict"])
 _SOURCE_UP = Gauge("housetick_source_up", "Whether the last look at a source worked.", ["feed", "source"])
-_SOONEST_RETRY = 300.0
-"""Seconds. A source that is looked at daily is tried again sooner than that after a failure."""
+_LONGEST_WAIT_AFTER_A_FAILURE = 300.0
+"""A source that fails is tried again within this many seconds, even if it is usually looked at only daily."""
+_NOT_THE_INPUTS_FAULT = (*NOT_THE_SUBJECTS_FAULT, CorruptLogError)
+"""These stop the service. Any other error is put down to the file or submission that was being published."""
 
 
 async def main(service: Service) -> None:
-    feed, settings = Feed(service.name), service.bus.settings
+    """Run the publisher of the feed that the service is named after."""
+    feed = Feed(service.name)
+    sources = _sources_of(feed, service.bus.settings)
+    publisher = _Publisher(service, feed)
+    handlers = {topics.submissions(feed): publisher.take_submission}
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(consume(service, group=topics.publisher_group(feed), handlers=handlers))
+        for name, source in sources.items():
+            tasks.create_task(publisher.watch(name, source))
+
+
+def _sources_of(feed: Feed, settings: Settings) -> dict[str, WatchedSource]:
+    """Return a feed's sources by name: its folder in the inbox, which is made if need be, and those in the file."""
     sources = read_sources(settings.sources) if settings.sources else {}
     if settings.inbox:
+        folder = settings.inbox / feed
         try:
-            (settings.inbox / feed).mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"HOUSETICK_INBOX: {settings.inbox / feed} cannot be made ({error.strerror}).") from None
-        sources = {"inbox": Source(feed, folder=settings.inbox / feed), **sources}
-    publisher = _Publisher(service, feed)
-    async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(consume(service, topics.publisher_group(feed), {topics.submissions(feed): publisher.take}))
-        for name, source in sources.items():
-            if source.feed is feed:
-                tasks.create_task(publisher.watch(name, source))
+            raise InputError(f"HOUSETICK_INBOX: {folder} cannot be made ({error.strerror}).") from None
+        sources = {"inbox": WatchedSource(feed=feed, folder=folder), **sources}
+    return {name: source for name, source in sources.items() if source.feed is feed}
 
 
 @cache
-def _releaser(bus: Bus) -> Releaser:
-    """Publishers in one process share one copy of the market."""
+def _shared_releaser(bus: Bus) -> Releaser:
+    """Return the one releaser of this process, so that its publishers share one copy of the market."""
     return Releaser(Timeline(Journal(bus)))
 
 
 class _Publisher:
+    """Publishes one feed's submissions and files.
+
+    A submission or a file comes again at each restart, so one that cannot be used must never stop the service, even
+    when the cause is a fault in our own code. A submission becomes a dead letter, and a file is held.
+    """
+
     def __init__(self, service: Service, feed: Feed) -> None:
-        self._service, self._feed, self._releaser = service, feed, _releaser(service.bus)
+        self._service = service
+        self._feed = feed
+        self._releaser = _shared_releaser(service.bus)
         self._submissions = Reader(service.bus, topics.submissions(feed))
 
-    async def take(self, delivery: Delivery) -> None:
+    async def take_submission(self, delivery: Delivery) -> None:
         # Faust also delivers the messages of transactions that are still open, or have been aborted.
         if not await self._submissions.is_committed(delivery.offset):
             return
         try:
-            submission = avro.decode_inbound(delivery.value, Submission)
-            if submission.feed not in (None, self._feed):
-                raise InputError(f"feed: it says {submission.feed}, and this is the topic for {self._feed}.")
-            offer = offer_of(replace(submission, feed=self._feed))
-            self._report(await self._releaser.publish(offer, submission=delivery.offset))
-        except (*NOT_THE_SUBJECTS_FAULT, CorruptLogError):
+            offer = self._offer_submitted(delivery.value)
+            outcome = await self._releaser.publish(offer, submission=delivery.offset)
+            self._report(outcome)
+        except _NOT_THE_INPUTS_FAULT:
             raise
         except Exception as error:
-            reject = (delivery.offset, delivery.value, self._reason_for(error))
-            await bury(self._service, topics.submissions(self._feed), [reject])
+            unusable = UnusableMessage(offset=delivery.offset, value=delivery.value, reason=self._reason_for(error))
+            await send_dead_letters(self._service, topics.submissions(self._feed), [unusable])
 
-    def _reason_for(self, error: Exception) -> str:
-        """A submission or a file comes again at each restart, so even a fault in reading it must not stop us."""
-        if isinstance(error, InputError):
-            return str(error)
-        self._service.log.error("an input could not be read", exc_info=error)
-        return reason_for(error, self._service.name)
+    def _offer_submitted(self, value: bytes | None) -> Offer:
+        submission = avro.decode_inbound(value, Submission)
+        if submission.feed not in (None, self._feed):
+            raise InputError(f"feed: it says {submission.feed}, and this is the topic for {self._feed}.")
+        return offer_of(replace(submission, feed=self._feed))
 
-    async def watch(self, name: str, source: Source) -> None:
-        watcher, last_problem = (UrlWatcher if source.url else FileWatcher)(source), ""
+    async def watch(self, name: str, source: WatchedSource) -> None:
+        """Look at a source again and again, for ever. A problem is logged when it begins, and not at every look."""
+        watcher = UrlWatcher(source) if source.url else FileWatcher(source)
+        last_problem = ""
         while True:
-            problem, arrivals = "", watcher.look()
-            while True:
-                try:  # A source that fails is tried again. A failure of Kafka, in publishing, restarts the service.
-                    arrival = await anext(arrivals, None)
-                except (InputError, UnavailableError) as error:
-                    arrival, problem = None, str(error)
-                if arrival is None:
-                    break
-                self._report(await self._publish(arrival, source))
+            problem = await self._publish_arrivals(watcher, source)
             if problem and problem != last_problem:
                 self._service.log.warning("a source is failing", source=name, cause=problem)
             last_problem = problem
             _SOURCE_UP.labels(self._feed, name).set(not problem)
-            await asyncio.sleep(min(source.interval, _SOONEST_RETRY) if problem else source.interval)
+            await asyncio.sleep(min(source.interval, _LONGEST_WAIT_AFTER_A_FAILURE) if problem else source.interval)
 
-    async def _publish(self, arrival: Arrival, source: Source) -> Outcome:
-        hints = Hints(source.series, self._feed, source.link)
+    async def _publish_arrivals(self, watcher: UrlWatcher | FileWatcher, source: WatchedSource) -> str:
+        """Look once, and publish whatever has arrived. Return the source's problem, which is empty if it has none."""
+        arrivals = watcher.look()
+        while True:
+            # Only the looking is inside the `try`, which `async for` would not allow. A source that is unavailable
+            # is tried again later, but the same error from Kafka, while publishing, has to restart the service.
+            try:
+                arrival = await anext(arrivals, None)
+            except (InputError, UnavailableError) as error:
+                return str(error)
+            if arrival is None:
+                return ""
+            self._report(await self._publish_file(arrival, source))
+
+    async def _publish_file(self, arrival: Arrival, source: WatchedSource) -> Outcome:
+        hints = Hints(series=source.series, feed=self._feed, linking=source.link)
         try:
-            offer = await asyncio.to_thread(lambda: read_document(open_bytes(arrival.content, arrival.name), hints))
+            offer = await asyncio.to_thread(_offer_in_file, arrival, hints)
             return await self._releaser.publish(offer, unattended=True)
-        except (*NOT_THE_SUBJECTS_FAULT, CorruptLogError):
+        except _NOT_THE_INPUTS_FAULT:
             raise
         except Exception as error:
-            sha256 = hashlib.sha256(arrival.content).hexdigest()
-            return await self._releaser.hold_unreadable(self._feed, arrival.name, sha256, self._reason_for(error))
+            return await self._releaser.hold_unreadable(
+                feed=self._feed,
+                source=arrival.name,
+                sha256=hashlib.sha256(arrival.content).hexdigest(),
+                reason=self._reason_for(error),
+            )
+
+    def _reason_for(self, error: Exception) -> str:
+        """Return what the operator is told of an input's error. One that is not the input's own is also logged."""
+        if isinstance(error, InputError):
+            return str(error)
+        self._service.log.error("an input could not be read", exc_info=error)
+        return reason_for(error, self._service.name)
 
     def _report(self, outcome: Outcome) -> None:
         _OFFERS.labels(self._feed, outcome.verdict).inc()
@@ -119,3 +155,7 @@ class _Publisher:
             log.warning("held", id=outcome.id, reasons=" ".join(outcome.reasons))
         elif outcome.verdict is Verdict.RELEASED:
             log.info("released", series=outcome.changed_series, notes=" ".join(outcome.notes))
+
+
+def _offer_in_file(arrival: Arrival, hints: Hints) -> Offer:
+    return read_document(open_bytes(arrival.content, arrival.name), hints)

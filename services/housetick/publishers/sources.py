@@ -1,4 +1,4 @@
-"""The sources file: where each feed's publisher looks, and how often."""
+"""The sources file, which says where each feed's publisher looks for figures, and how often."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,23 +7,32 @@ from pathlib import Path
 from housetick.contracts.choices import Feed, Linking
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Closed, from_fields
-from housetick.publishers.fetching import Limits, is_url
+from housetick.publishers.fetching import MEBIBYTE, Limits, is_url
 from housetick.readers.toml import read_toml
 
-SHIPPED = {"uk": Path(__file__).with_name("uk-sources.toml")}
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_SHIPPED_FILES = {"uk": Path(__file__).with_name("uk-sources.toml")}
+"""The sources files that come with housetick, by the name that a user can give in place of a path."""
+_INTERVAL = re.compile(r"(?P<number>\d+(?:\.\d+)?) ?(?P<unit>[smhd])")
+_SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_USUAL_INTERVAL_FOR_A_URL = "6h"
+_USUAL_INTERVAL_FOR_FILES = "1s"
 
 
 @dataclass(frozen=True, slots=True)
-class Source(Closed):
-    """One of `url`, `file` and `folder`. A URL may have {month}, for a file that is named after its last month."""
+class WatchedSource(Closed):
+    """A place that a publisher watches, which is exactly one of `url`, `file` and `folder`.
+
+    A URL may have {month} in it, for a file that is named after its last month.
+    """
 
     feed: Feed
     url: str | None = None
     file: Path | None = None
     folder: Path | None = None
     every: str | None = None
+    """How often to look, as a number and a unit, such as 6h."""
     series: str | None = None
+    """The name for a file's series, as `housetick publish --series` takes it."""
     link: Linking = Linking.AUTO
     timeout_seconds: float = 120
     attempts: int = 4
@@ -41,29 +50,37 @@ class Source(Closed):
 
     @property
     def interval(self) -> float:
-        """Seconds."""
-        match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([smhd])", self.every or ("6h" if self.url else "1s"))
+        """The seconds between one look and the next."""
+        usual = _USUAL_INTERVAL_FOR_A_URL if self.url else _USUAL_INTERVAL_FOR_FILES
+        match = _INTERVAL.fullmatch(self.every or usual)
         if not match:
             raise InputError('write `every` as a number and s, m, h or d, such as "6h"')
-        return float(match[1]) * _SECONDS[match[2]]
+        return float(match["number"]) * _SECONDS_IN[match["unit"]]
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.timeout_seconds, self.attempts, most_bytes=int(self.most_megabytes * 2**20))
+        most_bytes = int(self.most_megabytes * MEBIBYTE)
+        return Limits(timeout=self.timeout_seconds, attempts=self.attempts, most_bytes=most_bytes)
 
 
 @dataclass(frozen=True, slots=True)
 class _SourcesFile(Closed):
-    source: dict[str, Source]
+    """The sources file, which has a section [source.NAME] for each."""
+
+    source: dict[str, WatchedSource]
 
 
-def read_sources(path: Path) -> dict[str, Source]:
-    """By name. Paths are relative to the file."""
-    path = path if path.is_file() else SHIPPED.get(str(path), path)
+def read_sources(path: Path) -> dict[str, WatchedSource]:
+    """Return the sources in a file, by name. Their paths are taken from the file's own folder."""
+    if not path.is_file():
+        path = _SHIPPED_FILES.get(str(path), path)
     sources = from_fields(_SourcesFile, read_toml(path), path.name).source
-    return {
-        name: replace(
-            each, file=each.file and path.parent / each.file, folder=each.folder and path.parent / each.folder
-        )
-        for name, each in sources.items()
-    }
+    return {name: _with_paths_from(path.parent, source) for name, source in sources.items()}
+
+
+def _with_paths_from(base: Path, source: WatchedSource) -> WatchedSource:
+    if source.file is not None:
+        return replace(source, file=base / source.file)
+    if source.folder is not None:
+        return replace(source, folder=base / source.folder)
+    return source

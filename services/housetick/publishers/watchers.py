@@ -9,77 +9,128 @@ from typing import NamedTuple
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, month_label
 from housetick.publishers.fetching import fetch, url_name
-from housetick.publishers.sources import Source
+from housetick.publishers.sources import WatchedSource
 
 _MONTHS_BACK = 6
-_UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", "~")
+"""How many months before this one are tried for the {month} in a URL."""
+_HIDDEN_PREFIXES = (".", "~$")
+"""These start the names of hidden files, and of the lock files that Excel makes."""
+_UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".download", "~")
 
 
 class Arrival(NamedTuple):
+    """A file that is new or has changed."""
+
     name: str
     content: bytes
 
 
+class _FileStamp(NamedTuple):
+    """What tells that a file has changed, without reading it."""
+
+    modified_ns: int
+    size: int
+
+
 class UrlWatcher:
-    def __init__(self, source: Source) -> None:
+    """Watches a URL, and downloads its file only when the server says that it has changed."""
+
+    def __init__(self, source: WatchedSource) -> None:
         self._source = source
         self._validators: dict[str, dict[str, str]] = {}
+        """The validators of the last file that was handed on, under its URL."""
 
     async def look(self) -> AsyncIterator[Arrival]:
-        """Of the addresses that {month} can stand for, the latest that exists."""
-        template, month = self._source.url or "", Frequency.MONTHLY.ordinal(datetime.now(UTC).date())
-        urls = dict.fromkeys(
-            template.replace("{month}", month_label(month - back)) for back in range(1, _MONTHS_BACK + 1)
-        )
-        for tried, url in enumerate(urls, start=1):
+        """Yield the file, if it has changed. Of the addresses that {month} can stand for, the latest is used."""
+        urls = self._urls_latest_first()
+        for url in urls:
             try:
                 download = await fetch(url, self._source.limits, self._validators.get(url))
             except NotFoundError:
-                if tried == len(urls):
+                if url == urls[-1]:
                     raise
                 continue
             if download:
-                yield Arrival(url_name(url), download.content)
+                yield Arrival(name=url_name(url), content=download.content)
+                # This comes after the yield, so that a file counts as seen only once it has been published.
                 self._validators = {url: download.validators}
             return
 
+    def _urls_latest_first(self) -> list[str]:
+        template = self._source.url or ""
+        if "{month}" not in template:
+            return [template]
+        this_month = Frequency.MONTHLY.ordinal(datetime.now(UTC).date())
+        months = [month_label(this_month - back) for back in range(1, _MONTHS_BACK + 1)]
+        return [template.replace("{month}", month) for month in months]
+
 
 class FileWatcher:
-    def __init__(self, source: Source) -> None:
+    """Watches one file, or every file in a folder."""
+
+    def __init__(self, source: WatchedSource) -> None:
         self._source = source
-        self._last_look: dict[Path, tuple[int, int]] = {}
-        self._handled: dict[Path, tuple[int, int]] = {}
+        self._last_look: dict[Path, _FileStamp] = {}
+        self._handed_on: dict[Path, _FileStamp] = {}
 
     async def look(self) -> AsyncIterator[Arrival]:
-        """Oldest first. A file counts once it is the same at two looks running, so is not still being written."""
-        before, self._last_look = self._last_look, await asyncio.to_thread(self._list)
+        """Yield each file that is new or has changed, oldest first.
+
+        A file counts once it is the same at two looks running, and so is not still being written. One that cannot be
+        read does not hold up the others: its error is raised at the end.
+        """
+        previous_look = self._last_look
+        this_look = await asyncio.to_thread(self._stamps)
+        self._last_look = this_look
         problem = None
-        for path, state in sorted(self._last_look.items(), key=lambda item: (item[1][0], item[0])):
-            if before.get(path) != state or self._handled.get(path) == state or not state[1]:
+        for path in sorted(this_look, key=lambda path: (this_look[path].modified_ns, path)):
+            stamp = this_look[path]
+            has_settled = stamp == previous_look.get(path) and stamp.size > 0
+            if not has_settled or stamp == self._handed_on.get(path):
                 continue
             try:
-                if state[1] > self._source.limits.most_bytes:
-                    raise OSError(0, f"it is over the limit of {self._source.most_megabytes:g} MiB")
-                content = await asyncio.to_thread(path.read_bytes)
-            except OSError as error:
-                problem = InputError(f"{path}: cannot be read ({error.strerror}).")
+                content = await self._read(path, stamp)
+            except InputError as error:
+                problem = error
                 continue
-            if len(content) == state[1]:
-                yield Arrival(path.name, content)
-                self._handled[path] = state
+            if len(content) == stamp.size:  # Otherwise it has changed since the look, and must settle again.
+                yield Arrival(name=path.name, content=content)
+                self._handed_on[path] = stamp
         if problem:
             raise problem
 
-    def _list(self) -> dict[Path, tuple[int, int]]:
-        """Each file's time of change and size."""
-        file, folder = self._source.file, self._source.folder
+    async def _read(self, path: Path, stamp: _FileStamp) -> bytes:
+        if stamp.size > self._source.limits.most_bytes:
+            raise _unreadable(path, f"it is over the limit of {self._source.most_megabytes:g} MiB")
         try:
-            paths = [file] if file else [path for path in Path(folder or "").iterdir() if _is_finished(path)]
-            found = {path: path.stat() for path in paths}
+            return await asyncio.to_thread(path.read_bytes)
         except OSError as error:
-            raise InputError(f"{error.filename}: cannot be read ({error.strerror}).") from None
-        return {path: (stat.st_mtime_ns, stat.st_size) for path, stat in found.items()}
+            raise _unreadable(path, error.strerror) from None
+
+    def _stamps(self) -> dict[Path, _FileStamp]:
+        try:
+            return {path: _stamp_of(path) for path in self._paths()}
+        except OSError as error:
+            raise _unreadable(error.filename, error.strerror) from None
+
+    def _paths(self) -> list[Path]:
+        if self._source.file:
+            return [self._source.file]
+        folder = self._source.folder or Path()
+        return [path for path in folder.iterdir() if _is_finished(path)]
+
+
+def _stamp_of(path: Path) -> _FileStamp:
+    status = path.stat()
+    return _FileStamp(modified_ns=status.st_mtime_ns, size=status.st_size)
 
 
 def _is_finished(path: Path) -> bool:
-    return path.is_file() and not path.name.startswith((".", "~$")) and not path.name.lower().endswith(_UNFINISHED)
+    """Say whether a path is a file to publish, and not one that is hidden or is named as still being written."""
+    is_hidden = path.name.startswith(_HIDDEN_PREFIXES)
+    is_unfinished = path.name.lower().endswith(_UNFINISHED_SUFFIXES)
+    return path.is_file() and not is_hidden and not is_unfinished
+
+
+def _unreadable(path: Path | str, cause: str | None) -> InputError:
+    return InputError(f"{path}: cannot be read ({cause}).")

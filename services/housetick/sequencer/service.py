@@ -1,7 +1,12 @@
-"""The clock service. It writes each day, a cut at most once a second while loans change, and checkpoints."""
+"""The service that is run as `clock`. It writes each new day, the cuts of loan changes, and the checkpoints.
+
+Loan changes come on a topic of their own, and count only once a cut in the journal names their offsets. Making a cut
+at most once a second turns any number of changes into one version.
+"""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from housetick.contracts.choices import Clock
 from housetick.contracts.errors import InputError, NotFoundError
@@ -12,62 +17,95 @@ from housetick.streaming.journal.entries import Book, Cut, Day
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.reader import Reader, Record
-from housetick.streaming.runtime.dead_letters import bury
+from housetick.streaming.runtime.dead_letters import UnusableMessage, send_dead_letters
 from housetick.streaming.runtime.service import Service
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _LARGEST_CUT = 50_000
+"""The most loan changes in one cut."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _CheckedChanges:
+    """What checking some loan changes has found."""
+
+    portfolios: tuple[str, ...]
+    """The portfolios that the sound changes are for."""
+    unusable: list[UnusableMessage]
 
 
 async def main(service: Service) -> None:
-    caught_up = service.waiting_for("the journal")
+    """Run the service. Several copies can run at once, because the ledger ignores a second day or cut of the same."""
+    mark_caught_up = service.waiting_for("the journal")
     await service.bus.ensure(topics.JOURNAL, topics.LOAN_CHANGES, topics.DEAD_LETTERS)
     journal = Journal(service.bus)
     await journal.catch_up()
     service.report_version(lambda: journal.ledger.version)
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(keep_checkpoints(journal))
-        await _keep_time(service, journal, caught_up)
+        await _write_days_and_cuts(service, journal, mark_caught_up)
 
 
-async def _keep_time(service: Service, journal: Journal, caught_up: Callable[[], None]) -> None:
-    changes = Reader(service.bus, topics.LOAN_CHANGES)
+async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_up: Callable[[], None]) -> None:
+    reader = Reader(service.bus, topics.LOAN_CHANGES)
     while True:
-        day = today()
-        if service.bus.settings.clock is Clock.WALL and (journal.ledger.day is None or day > journal.ledger.day):
-            await journal.append(Day(day=day))
-        caught_up()
+        if service.bus.settings.clock is Clock.WALL:
+            await _write_day_if_new(journal)
+        mark_caught_up()  # The service is ready only once today is in the journal.
         start = journal.ledger.cut
-        # Any number of offsets may hold only aborted transactions, so the limit counts from the first real change.
-        if first := (await changes.poll(start))[:_LARGEST_CUT]:
-            rest = changes.range(first[-1].offset + 1, min(await changes.end(), first[0].offset + _LARGEST_CUT))
-            await _cut(service, journal, start, [*first, *[record async for batch in rest for record in batch]])
+        records = await _next_changes(reader, start)
+        if records:
+            await _write_cut(service, journal, start=start, records=records)
             await asyncio.sleep(_SECONDS_BETWEEN_CUTS)
 
 
-async def _cut(service: Service, journal: Journal, start: int, records: list[Record]) -> None:
+async def _write_day_if_new(journal: Journal) -> None:
+    day = today()
+    if journal.ledger.day is None or day > journal.ledger.day:
+        await journal.append(Day(day=day))
+
+
+async def _next_changes(reader: Reader, start: int) -> list[Record]:
+    """Return the loan changes from an offset on, up to the limit of a cut, or none if none comes for a second."""
+    records = (await reader.poll(start))[:_LARGEST_CUT]
+    if not records:
+        return []
+    # Any number of offsets may hold only aborted transactions, so the limit counts from the first real change.
+    end = min(await reader.end(), records[0].offset + _LARGEST_CUT)
+    async for more in reader.range(records[-1].offset + 1, end):
+        records.extend(more)
+    return records
+
+
+async def _write_cut(service: Service, journal: Journal, *, start: int, records: list[Record]) -> None:
+    """Write the dead letters, and then the cut. In that order, a crash can repeat a letter and cannot lose one."""
     await journal.catch_up()
     if journal.ledger.cut != start:
-        return  # Another copy of the clock has made it.
-    portfolios, rejects = await asyncio.to_thread(_checked, records, dict(journal.ledger.books))
-    await bury(service, topics.LOAN_CHANGES, rejects)
-    # The cut lists what was rejected, so that a later release with other checks still reads the same changes.
-    rejected = tuple(offset for offset, _, _ in rejects)
-    await journal.append(Cut(start=start, end=records[-1].offset + 1, portfolios=portfolios, rejected=rejected))
+        return  # Another copy of the service has made this cut.
+    # The thread gets a copy of the books, because the ledger may change while it runs.
+    checked = await asyncio.to_thread(_check_changes, records, dict(journal.ledger.books))
+    await send_dead_letters(service, topics.LOAN_CHANGES, checked.unusable)
+    # The cut lists what was rejected, so that a later version of housetick, with other checks, reads the same changes.
+    rejected = tuple(message.offset for message in checked.unusable)
+    await journal.append(Cut(start=start, end=records[-1].offset + 1, portfolios=checked.portfolios, rejected=rejected))
 
 
-def _checked(
-    records: list[Record], books: dict[str, Book]
-) -> tuple[tuple[str, ...], list[tuple[int, bytes | None, str]]]:
-    portfolios, rejects = set(), []
+def _check_changes(records: list[Record], books: Mapping[str, Book]) -> _CheckedChanges:
+    portfolios = set()
+    unusable = []
     for record in records:
         try:
-            change = avro.decode_inbound(record.value, LoanChange)
-            change.check()
-            if change.portfolio not in books:
-                raise NotFoundError.among("portfolio", change.portfolio, books)
-            change.check_suits(books[change.portfolio].kind)
-            portfolios.add(change.portfolio)
+            portfolios.add(_sound_change(record, books).portfolio)
         except InputError as error:
-            rejects.append((record.offset, record.value, str(error)))
-    return tuple(sorted(portfolios)), rejects
+            unusable.append(UnusableMessage(offset=record.offset, value=record.value, reason=str(error)))
+    return _CheckedChanges(portfolios=tuple(sorted(portfolios)), unusable=unusable)
+
+
+def _sound_change(record: Record, books: Mapping[str, Book]) -> LoanChange:
+    """Return the loan change in a record, and raise InputError unless it can be applied to its book."""
+    change = avro.decode_inbound(record.value, LoanChange)
+    change.check()
+    if change.portfolio not in books:
+        raise NotFoundError.among("portfolio", change.portfolio, books)
+    change.check_suits(books[change.portfolio].kind)
+    return change
