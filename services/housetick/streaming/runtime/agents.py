@@ -16,9 +16,17 @@ from housetick.streaming.kafka.security import ssl_context
 from housetick.streaming.kafka.topics import Topic
 from housetick.streaming.runtime.service import Service
 
+_SECONDS_BETWEEN_HEALTH_CHECKS = 0.5
+_SECONDS_BETWEEN_REBALANCE_CHECKS = 0.02
+_SECONDS_TO_STOP = 3
+_HEARTBEATS_A_SESSION = 4
+_SHORTEST_REQUEST_TIMEOUT_SECONDS = 10
+
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
+    """A message that Faust has delivered."""
+
     partition: int
     offset: int
     value: bytes | None
@@ -33,42 +41,44 @@ async def consume(
     handlers: Mapping[Topic, Handler],
     on_assigned: Callable[[set[int]], None] = lambda partitions: None,
 ) -> None:
-    """Hand each message to its topic's handler, in order, and acknowledge it when that returns. Runs until a fault.
+    """Hand each message to its topic's handler, in order, and acknowledge it when that returns.
 
-    A message can come twice, even on a clean rebalance, so handlers must be harmless to repeat.
+    It runs until a handler or Faust fails, and then raises. A message can come twice, even on a clean rebalance, so
+    a handler must be harmless to repeat. `on_assigned` is given this process's partitions after each rebalance.
     """
-    joined = service.waiting_for(f"a place in the {group} group")
+    mark_joined = service.waiting_for(f"a place in the {group} group")
     await service.bus.ensure(*handlers)
     with tempfile.TemporaryDirectory(prefix="housetick-") as scratch:
-        app = _app(service, group, scratch)
-        fault: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        app = _faust_app(service.bus.settings, group, scratch)
+        handler_fault: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         for topic, handler in handlers.items():
-            app.agent(app.topic(service.bus.name(topic)), name=topic.name)(_agent(handler, fault))
+            register_agent = app.agent(app.topic(service.bus.name(topic)), name=topic.name)
+            register_agent(_agent(handler, handler_fault))
         resuming: asyncio.Task[None] | None = None
 
-        async def assigned(_: object, partitions: set[Any], **__: object) -> None:
+        async def after_rebalance(_app: object, assigned: set[Any], **_: object) -> None:
             nonlocal resuming
-            on_assigned({each.partition for each in partitions})
-            resuming = asyncio.create_task(_until_reading(app, app.rebalancing_count, joined))
+            on_assigned({topic_partition.partition for topic_partition in assigned})
+            resuming = asyncio.create_task(_until_reading(app, app.rebalancing_count, mark_joined))
 
-        app.on_partitions_assigned.connect(assigned)
+        app.on_partitions_assigned.connect(after_rebalance)
         starting = asyncio.create_task(app.start())
         try:
-            while not fault.done():
-                await asyncio.wait([fault], timeout=0.5)
+            while not handler_fault.done():
+                await asyncio.wait([handler_fault], timeout=_SECONDS_BETWEEN_HEALTH_CHECKS)
                 if resuming and resuming.done():
-                    resuming.result()
+                    resuming.result()  # This raises if Faust never began to read.
                 if cause := _why_dead(app, starting):
                     raise UnavailableError(f"The Kafka consumer for {group} has stopped: {cause!r}")
-            fault.result()
+            handler_fault.result()
         finally:
             # A clean stop leaves the group at once. With the broker away it would take a minute.
             with suppress(Exception):
-                await asyncio.wait([asyncio.create_task(app.stop())], timeout=3)
+                await asyncio.wait([asyncio.create_task(app.stop())], timeout=_SECONDS_TO_STOP)
 
 
-def _app(service: Service, group: str, scratch: str) -> Any:
-    settings = service.bus.settings
+def _faust_app(settings: Settings, group: str, scratch: str) -> Any:
+    """Return an app that only consumes raw bytes. It has no tables, serves nothing and creates no topics."""
     return faust.App(
         f"{settings.prefix}.{group}",
         broker=[f"kafka://{address}" for address in settings.brokers.split(",")],
@@ -80,25 +90,30 @@ def _app(service: Service, group: str, scratch: str) -> Any:
         value_serializer="raw",
         topic_allow_declare=False,
         topic_disable_leader=True,
+        # An agent that fails must stop the app, and a rebalance must not wait for what it has not acknowledged.
         agent_supervisor=CrashingSupervisor,
         stream_wait_empty=False,
+        # Faust's own limit is 4,096 messages, however large they are.
         stream_buffer_maxsize=256,
         stream_recovery_delay=0,
         consumer_auto_offset_reset="earliest",
         consumer_metadata_max_age_ms=5000,
+        # The session's time-out is how long a standby takes to replace a dead copy, so it is short. That of a
+        # rebalance is long, or two busy workers could evict each other for ever.
         broker_session_timeout=settings.session_timeout,
-        broker_heartbeat_interval=min(settings.session_timeout / 4, 1),
+        broker_heartbeat_interval=min(settings.session_timeout / _HEARTBEATS_A_SESSION, 1),
         broker_rebalance_timeout=60,
-        broker_request_timeout=max(settings.session_timeout, 10),
+        broker_request_timeout=max(settings.session_timeout, _SHORTEST_REQUEST_TIMEOUT_SECONDS),
         broker_commit_interval=1,
         loop=asyncio.get_running_loop(),
     )
 
 
 def _credentials(settings: Settings) -> Any:
+    """Return the TLS and SASL settings as credentials, which is the only form in which Faust heeds them."""
     context = ssl_context(settings)
     if settings.kafka_password is None:
-        return context and faust.SSLCredentials(context)
+        return None if context is None else faust.SSLCredentials(context)
     password = settings.kafka_password.get_secret_value()
     return faust.SASLCredentials(
         username=settings.kafka_user, password=password, ssl_context=context, mechanism=settings.kafka_mechanism
@@ -106,12 +121,14 @@ def _credentials(settings: Settings) -> Any:
 
 
 def _agent(handler: Handler, fault: asyncio.Future[None]) -> Callable[[Any], Awaitable[None]]:
+    """Return a Faust agent that runs a handler, and puts the first exception that it raises into `fault`."""
+
     async def agent(stream: Any) -> None:
         # Left to itself, Faust acknowledges an event even when its agent raises.
         async for event in stream.noack().events():
             message = event.message
             try:
-                await handler(Delivery(message.partition, message.offset, message.value))
+                await handler(Delivery(partition=message.partition, offset=message.offset, value=message.value))
             except Exception as error:
                 if not fault.done():
                     fault.set_exception(error)
@@ -121,22 +138,30 @@ def _agent(handler: Handler, fault: asyncio.Future[None]) -> Callable[[Any], Awa
     return agent
 
 
-async def _until_reading(app: Any, rebalance: int, joined: Callable[[], None]) -> None:
-    """If Kafka is slow to say where the group left off, Faust gives up for good, and still keeps the partitions."""
+async def _until_reading(app: Any, rebalance: int, mark_joined: Callable[[], None]) -> None:
+    """Wait for Faust to begin reading after the rebalance of this number, and raise if it does not.
+
+    If Kafka is slow to say where the group left off, Faust gives up for good, and still keeps the partitions.
+    """
     try:
         async with asyncio.timeout(app.conf.broker_request_timeout + 1):
             while app.rebalancing:
                 if app.rebalancing_count != rebalance:
                     return  # The next assignment is watched in its turn.
-                await asyncio.sleep(0.02)
+                await asyncio.sleep(_SECONDS_BETWEEN_REBALANCE_CHECKS)
     except TimeoutError:
         raise UnavailableError(f"{app.conf.name} was given partitions, and has not begun to read them.") from None
-    joined()
+    mark_joined()
 
 
 def _why_dead(app: Any, starting: asyncio.Task[None]) -> object:
-    """When its consumer thread dies, a Faust app lives on and looks healthy."""
+    """Return the reason that an app has stopped, or None if it has not.
+
+    When its consumer thread dies, a Faust app lives on and looks healthy, so the thread has to be asked too.
+    """
     if not starting.done():
         return app.crash_reason
     thread = app.consumer._thread
-    return starting.exception() or app.crash_reason or thread.crash_reason or (thread.should_stop and "thread ended")
+    if error := starting.exception() or app.crash_reason or thread.crash_reason:
+        return error
+    return "thread ended" if thread.should_stop else None

@@ -21,11 +21,12 @@ NOT_THE_SUBJECTS_FAULT = (UnavailableError, KafkaError, PrunedError)
 
 _LONGEST_REASON = 1000
 _ROOM_FOR_A_CURSOR = 100
+"""An event is checked before its cursor is filled in, and then grows by less than this many bytes."""
 
 
 @dataclass(frozen=True, slots=True)
 class Subject:
-    """What is worked out, and can fail, by itself: a portfolio, a definition, or a portfolio on a definition."""
+    """A subject is worked out, and can fail, by itself: a portfolio, a definition, or a portfolio on a definition."""
 
     portfolio: str = ""
     kind: str = ""
@@ -35,9 +36,11 @@ class Subject:
 
     @property
     def failure_key(self) -> str:
+        """The key under which its failure is published among the results."""
         return f"{FAILURE_KEY_PREFIX}{self.portfolio}\t{self.kind}\t{self.name}"
 
     def failure(self, service: str, version: int, error: Exception) -> Failure:
+        """Return the record which says that this subject failed at a version, and why."""
         return Failure(
             service=service,
             portfolio=self.portfolio,
@@ -49,6 +52,7 @@ class Subject:
 
 
 def reason_for(error: Exception, service: str) -> str:
+    """Return what a user is told of an error. One that is not housetick's own is a fault in the code."""
     if isinstance(error, HousetickError):
         return str(error)[:_LONGEST_REASON]
     fault = f"{type(error).__name__}: {error}"[:_LONGEST_REASON]
@@ -66,9 +70,10 @@ def check_publishable(record: object) -> None:
 
 
 def _non_finite_figures(fields: dict[str, Any]) -> Iterator[str]:
-    """Give the path of each, such as inputs.change_pct."""
+    """Yield the path of each figure that is infinite or not a number, such as inputs.change_pct."""
     for name, field in fields.items():
-        for value in field if isinstance(field, tuple) else (field,):
+        values = field if isinstance(field, tuple) else (field,)
+        for value in values:
             if isinstance(value, dict):
                 yield from (f"{name}.{path}" for path in _non_finite_figures(value))
             elif isinstance(value, float) and not math.isfinite(value):

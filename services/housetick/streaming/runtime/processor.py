@@ -1,4 +1,8 @@
-"""The processor runtime: journal entries in, in order; events and results out."""
+"""Running a processor, which takes the journal's entries in order, and publishes events and results.
+
+A processor keeps nothing of its own. After a start or a rebalance it reads its own results, to learn which version
+it finished last and what it said then.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
@@ -26,13 +30,13 @@ from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Dispatcher
 from housetick.streaming.runtime.worker import Answer, work
 
-_DELAY = Histogram(
+_RELEASE_TO_RESULT = Histogram(
     "housetick_release_to_result_seconds",
     "From a release entering the journal to the results that it moved.",
     ["service"],
     buckets=(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300),
 )
-_LAST_DELAY = Gauge(
+_LAST_RELEASE_TO_RESULT = Gauge(
     "housetick_last_release_to_result_seconds", "The time that the latest release took to reach results.", ["service"]
 )
 
@@ -43,18 +47,21 @@ class Processor:
 
     declaration: ProcessorDeclaration
     feeds: Collection[Feed]
+    """The feeds whose ticks it reads."""
     moved: Callable[[Step], list[Subject]]
-    """Gives the subjects that an entry may have changed, or has removed."""
+    """The function that lists the subjects that an entry may have changed, or has removed."""
     work_out: Callable[[Step, Subject], Awaitable[Output]]
-    """Gives one subject's results and events. Whatever it raises becomes that subject's failure."""
+    """The function that gives one subject's results and events. Whatever it raises becomes that subject's failure."""
     answers: Callable[[], Mapping[str, Answer]] | None = None
-    """Makes what its workers answer, if it has any."""
+    """If it has workers, the function that gives their `Answer` to each question, by the question's name."""
 
     @property
     def kind(self) -> str:
+        """The processor's name, which also names its topics and consumer groups."""
         return self.declaration.name
 
     async def main(self, service: Service) -> None:
+        """Run the processor, and a worker beside it if it has workers. They share one copy of the market."""
         timeline = Timeline(Journal(service.bus), self.feeds)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._process(service, timeline))
@@ -62,39 +69,55 @@ class Processor:
                 tasks.create_task(work(service, self.kind, self.answers(), timeline))
 
     async def _process(self, service: Service, timeline: Timeline) -> None:
-        """The journal has one partition, so one copy of a processor works and any others stand by."""
+        """Consume the journal. It has one partition, so one copy of a processor works and any others stand by."""
         runtime = _Runtime(service, self, timeline)
-        warm = service.waiting_for("the market")
+        mark_market_read = service.waiting_for("the market")
         await service.bus.ensure(topics.results(self.kind), topics.events(self.kind))
         await runtime.find_place()
-        warm()
-        await consume(service, self.kind, {topics.JOURNAL: runtime.take}, runtime.lose_place)
+        mark_market_read()
+        await consume(service, group=self.kind, handlers={topics.JOURNAL: runtime.take}, on_assigned=runtime.lose_place)
 
     async def advance(self, step: Step) -> Output:
-        """Give the results and failures that have changed, and the events."""
-        whole = Output()
-        for output in await asyncio.gather(*(self._attempt(step, subject) for subject in self.moved(step))):
-            whole.results.update(output.results)
-            whole.events.extend(output.events)
-        return whole
+        """Work out one version, and return the results and failures that have changed, and the events.
+
+        It publishes nothing, so a dry run can call it too.
+        """
+        outputs = await asyncio.gather(*(self._attempt(step, subject) for subject in self.moved(step)))
+        combined = Output()
+        for output in outputs:
+            combined.results.update(output.results)
+            combined.events.extend(output.events)
+        return combined
 
     async def _attempt(self, step: Step, subject: Subject) -> Output:
-        """A subject that fails keeps its last result on the log, and carries on from that when it recovers."""
+        """Work out one subject, and return what has changed for it, which may be that it has failed."""
         try:
             output = await self.work_out(step, subject)
+            # Success removes the subject's failure, if it had one.
             changes = step.changes_in(output.results | {subject.failure_key: None})
-            for record in (*filter(None, changes.values()), *(event.record for event in output.events)):
-                check_publishable(record)
+            for result in changes.values():
+                if result:
+                    check_publishable(result)
+            for event in output.events:
+                check_publishable(event.record)
         except NOT_THE_SUBJECTS_FAULT:
             raise
         except Exception as error:
-            failure = subject.failure(self.kind, step.state.version, error)
-            changes = step.changes_in({subject.failure_key: failure})
-            if changes:
-                traceback = None if isinstance(error, HousetickError) else error
-                log.error(failure.message, service=self.kind, exc_info=traceback)
-            return Output(changes)
-        return Output(changes, output.events)
+            return self._failed(step, subject, error)
+        return Output(results=changes, events=output.events)
+
+    def _failed(self, step: Step, subject: Subject, error: Exception) -> Output:
+        """Return a subject's failure, unless the same one already stands.
+
+        The subject keeps its last result on the log, and carries on from that when it recovers.
+        """
+        failure = subject.failure(service=self.kind, version=step.state.version, error=error)
+        changes = step.changes_in({subject.failure_key: failure})
+        if changes:
+            # Our own errors explain themselves. Any other is a fault in the code, and needs its traceback.
+            traceback = None if isinstance(error, HousetickError) else error
+            log.error(failure.message, service=self.kind, exc_info=traceback)
+        return Output(results=changes)
 
     def serves(self, entry: Entry) -> bool:
         """Tell whether an entry gives it something to work out. Until one does, it reads no ticks."""
@@ -102,44 +125,60 @@ class Processor:
         return isinstance(entry, Book | Definition) and entry.kind in kinds_served
 
     def decoded(self, published: ResultLog) -> dict[str, Any]:
+        """Return the results and failures that stand in its log, as records, by key."""
         stored = published.latest | published.failures
-        records = [result.record for result in self.declaration.results]
-        return {key: avro.decode(value, *records, Failure) for key, value in stored.items()}
+        kinds = [result.record for result in self.declaration.results]
+        return {key: avro.decode(value, *kinds, Failure) for key, value in stored.items()}
 
 
 class _Runtime:
+    """One running copy of a processor: where it stands in the journal, and the publishing of each version."""
+
     def __init__(self, service: Service, processor: Processor, timeline: Timeline) -> None:
-        self._service, self._kind = service, processor.kind
-        self._processor, self._timeline = processor, timeline
+        self._service = service
+        self._processor = processor
+        self._kind = processor.kind
+        self._timeline = timeline
         self._published = ResultLog(service.bus, self._kind)
         self._workers = Dispatcher(service.bus, topics.tickets(self._kind))
-        self._results: dict[str, Any] = {}
-        self._done = 0
-        self._state: State | None = None
-        """At the version that is done, once there has been a subject."""
         self._place_known = False
-        service.report_version(lambda: self._done)
-        _DELAY.labels(self._kind)  # Prometheus sees the first release as an increase only if it has seen the zero.
+        """Whether the three attributes below can be trusted."""
+        self._finished_version = 0
+        self._results: dict[str, Any] = {}
+        """The results and failures that stand at the finished version, by key."""
+        self._state: State | None = None
+        """The state at the finished version. It is None for as long as the processor has never had a subject."""
+        service.report_version(lambda: self._finished_version)
+        # Prometheus sees the first release as an increase only if it has seen the zero before it.
+        _RELEASE_TO_RESULT.labels(self._kind)
 
-    def lose_place(self, _: set[int]) -> None:
+    def lose_place(self, _partitions: set[int]) -> None:
+        """Note that there has been a rebalance. The place is found later, as Faust would not wait for it here."""
         self._place_known = False
 
     async def find_place(self) -> None:
-        """Another copy may have worked while this one was dead, frozen or standing by."""
+        """Learn what has been published. Another copy may have worked while this one was dead, frozen or waiting."""
+        # This is set first, so that a rebalance during the reading below unsets it again.
         self._place_known = True
         await self._published.catch_up()
-        journal, done = self._timeline.journal, self._published.version
-        await journal.reach(done)
-        in_use = any(map(self._processor.serves, journal.ledger.entries[:done]))
+        finished_version = self._published.version
+        journal = self._timeline.journal
+        await journal.reach(finished_version)
+        has_had_a_subject = any(map(self._processor.serves, journal.ledger.entries[:finished_version]))
         self._results = self._processor.decoded(self._published)
-        self._done, self._state = done, await self._timeline.at(done) if in_use else None
+        self._state = await self._timeline.at(finished_version) if has_had_a_subject else None
+        self._finished_version = finished_version
 
     async def take(self, delivery: Delivery) -> None:
+        """Take a journal entry from Faust, and finish every version up to the latest that is known.
+
+        That may be several versions, or none if the entry is a repeat or the ledger ignores it.
+        """
         journal = self._timeline.journal
         await journal.include(delivery.offset, delivery.value)
         if not self._place_known:
             await self.find_place()
-        for version in range(self._done + 1, journal.ledger.version + 1):
+        for version in range(self._finished_version + 1, journal.ledger.version + 1):
             entry = journal.ledger.entries[version - 1]
             if self._state or self._processor.serves(entry):
                 await self._commit(version, entry)
@@ -147,27 +186,48 @@ class _Runtime:
                 await self._pass_over(version, entry)
 
     async def _pass_over(self, version: int, entry: Entry) -> None:
-        await asyncio.sleep(PROCESSORS_FIRST - abs((now() - entry.written_at).total_seconds()))
-        await self._service.bus.send(topics.results(self._kind), result_messages(version, {}))
-        self._done = version
+        """Write only a version's mark. If the entry is new, the processors that have real work go first."""
+        await asyncio.sleep(PROCESSORS_FIRST - abs(_seconds_since(entry)))
+        await self._service.bus.send(topics.results(self._kind), result_messages(version, results={}))
+        self._finished_version = version
 
     async def _commit(self, version: int, entry: Entry) -> None:
-        """Events, then results, then the mark that the version is done. A crash between them only repeats."""
-        bus, kind = self._service.bus, self._kind
-        earlier, state = self._state or await self._timeline.at(version - 1), await self._timeline.at(version)
+        """Work out a version, and publish its events, then its results, then the mark that it is finished.
+
+        The order matters. After a crash before the mark, the version is done again, and readers drop the repeats. If
+        the mark came before the events, a crash between them would lose the events for good.
+        """
+        bus = self._service.bus
+        kind = self._kind
+        earlier = self._state or await self._timeline.at(version - 1)
+        state = await self._timeline.at(version)
+        step = Step(entry=entry, earlier=earlier, state=state, results=self._results, total=self._workers.total)
         try:
-            output = await self._processor.advance(Step(entry, earlier, state, self._results, self._workers.total))
+            output = await self._processor.advance(step)
         except PrunedError:
             raise UnavailableError(
                 f"Another copy has passed version {version}, and its book has been pruned."
             ) from None
-        await bus.send(topics.events(kind), event_messages(bus.settings.prefix, kind, version, output.events))
+
+        events = event_messages(prefix=bus.settings.prefix, kind=kind, version=version, events=output.events)
+        await bus.send(topics.events(kind), events)
         await bus.send(topics.results(kind), result_messages(version, output.results))
-        self._results = {key: result for key, result in (self._results | output.results).items() if result}
-        self._done, self._state = version, state
+
+        with_removals = self._results | output.results
+        self._results = {key: result for key, result in with_removals.items() if result}
+        self._finished_version = version
+        self._state = state
         if output.results or output.events:
-            self._service.log.info("published", results=len(output.results), events=len(output.events))
-            if isinstance(entry, Release):
-                seconds = max((now() - entry.written_at).total_seconds(), 0)
-                _DELAY.labels(kind).observe(seconds)
-                _LAST_DELAY.labels(kind).set(seconds)
+            self._report(entry, output)
+
+    def _report(self, entry: Entry, output: Output) -> None:
+        self._service.log.info("published", results=len(output.results), events=len(output.events))
+        if isinstance(entry, Release):
+            seconds = max(_seconds_since(entry), 0)
+            _RELEASE_TO_RESULT.labels(self._kind).observe(seconds)
+            _LAST_RELEASE_TO_RESULT.labels(self._kind).set(seconds)
+
+
+def _seconds_since(entry: Entry) -> float:
+    """Return an entry's age, which is negative if its writer's clock is ahead of ours."""
+    return (now() - entry.written_at).total_seconds()

@@ -1,4 +1,4 @@
-"""What a processor is given for one version, and what it gives back."""
+"""A processor is given a `Step` for each version, and gives back an `Output` for each subject."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -16,27 +16,38 @@ from housetick.streaming.runtime.tickets import Ticket
 
 @dataclass(frozen=True, slots=True)
 class Step:
+    """One journal entry, with everything that a processor may use to work out what it changes."""
+
     entry: Entry
     earlier: State
+    """The state before the entry."""
     state: State
-    """With `entry`."""
+    """The state after the entry."""
     results: Mapping[str, Any]
-    """The last that were published, and any failures. They are the record, even after an upgrade."""
+    """The results and failures that stood before the entry, by key.
+
+    They are what was published, and are not worked out again, even after an upgrade has changed the model.
+    """
     total: Callable[[Ticket, Book], Awaitable[Sums]]
-    """The workers' answers for every shard, added up."""
+    """The function that asks the workers a question about every shard of a book, and adds up their answers."""
 
     @property
     def cause(self) -> Cause:
+        """The cause to give in any event that this entry brings about."""
         if isinstance(self.entry, Release):
             return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
         if isinstance(self.entry, Book | Cut):
             return Cause.LOAN_CHANGE
-        return Cause.TIME if isinstance(self.entry, Day) else Cause.POLICY_CHANGE
+        if isinstance(self.entry, Day):
+            return Cause.TIME
+        return Cause.POLICY_CHANGE
 
     def releases(self, *feeds: Feed) -> bool:
+        """Say whether the entry is a release that changes something in one of these feeds."""
         return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
 
     def defines(self, *kinds: str) -> bool:
+        """Say whether the entry adds, changes or removes a definition of one of these kinds."""
         return isinstance(self.entry, Definition) and self.entry.kind in kinds
 
     @property
@@ -45,11 +56,11 @@ class Step:
         return isinstance(self.entry, Day) or self.defines(LAG)
 
     def has_failed(self, subject: Subject) -> bool:
-        """Whether it failed when it was last worked out, so that its last result is older than the earlier state."""
+        """Say whether a subject failed when last worked out. Its last result is then older than the earlier state."""
         return subject.failure_key in self.results
 
     def definitions_moved(self, kind: str, all_moved: bool) -> list[Subject]:
-        """The definitions to work out again: all of them, or the one that has just been applied or removed."""
+        """Return the definitions to work out again: all of them, or the one that has just been applied or removed."""
         if isinstance(self.entry, Definition) and self.entry.kind == kind:
             return [Subject(kind=kind, name=self.entry.name)]
         if all_moved or self.ages_the_figures:
@@ -57,18 +68,27 @@ class Step:
         return []
 
     def members(self, name: str) -> dict[str, Any]:
-        """The last results under a name that has several."""
-        start = member_key(name, "")
-        return {key.removeprefix(start): result for key, result in self.results.items() if key.startswith(start)}
+        """Return the last results under a name that has several, by member."""
+        prefix = member_key(name, "")
+        return {key.removeprefix(prefix): result for key, result in self.results.items() if key.startswith(prefix)}
 
     def books(self, kind: BookKind, all_moved: bool) -> list[str]:
-        """The books to work out again: all of them, or those whose loans have changed."""
-        entry = self.entry
-        changed = entry.portfolios if isinstance(entry, Cut) else [entry.portfolio] if isinstance(entry, Book) else []
-        return [name for name in self.state.portfolios(kind) if all_moved or self.ages_the_figures or name in changed]
+        """Return the portfolios to work out again: all of this kind, or those whose loans have changed."""
+        portfolios = self.state.portfolios(kind)
+        if all_moved or self.ages_the_figures:
+            return portfolios
+        changed = self._portfolios_with_changed_loans()
+        return [name for name in portfolios if name in changed]
+
+    def _portfolios_with_changed_loans(self) -> tuple[str, ...]:
+        if isinstance(self.entry, Cut):
+            return self.entry.portfolios
+        if isinstance(self.entry, Book):
+            return (self.entry.portfolio,)
+        return ()
 
     def changes_in(self, results: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of these results that differ from the last, in more than their version."""
+        """Return those of these results that differ from the last, in more than their version."""
         changes = {}
         for key, result in results.items():
             before = self.results.get(key)
@@ -81,6 +101,8 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class Output:
+    """The results and events of one subject, or of a whole version."""
+
     results: dict[str, Any] = field(default_factory=dict)
-    """By name: a dataclass with a `version`, or None to remove one. Only those that differ are published."""
+    """Each result by key: a dataclass with a `version`, or None to remove one. Only changes are published."""
     events: list[Event] = field(default_factory=list)

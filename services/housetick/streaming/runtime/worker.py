@@ -1,4 +1,4 @@
-"""The worker runtime: tickets in, replies out. Faust's consumer group spreads the shards over the workers."""
+"""Running a worker, which answers tickets. Faust's consumer group spreads the shards over the workers."""
 
 import asyncio
 import zlib
@@ -27,70 +27,104 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, slots=True)
 class Question:
+    """A ticket, with everything that its answer may depend on."""
+
     ticket: Ticket
     state: State
     held: Shard | None = None
+    """The shard that the ticket names, if it names one and its portfolio had a book."""
     earlier: "Question | None" = None
-    """The same, at the ticket's earlier version."""
+    """The same question at the ticket's earlier version, if it has one."""
 
     @property
     def shard(self) -> Shard:
+        """The shard asked about, for an answer that cannot do without one."""
         if self.held is None:
             raise NotFoundError(f'"{self.ticket.subject}" had no book at version {self.state.version}.')
         return self.held
 
     def argument(self, record: type[T]) -> T:
+        """Return the ticket's argument as a record. With no argument, the record takes its defaults."""
         return from_json(record, self.ticket.argument or "{}")
 
 
 Answer = Callable[[Question], object]
-"""Gives bytes, or a record to send as JSON. It runs in a thread, and must depend on nothing but the question."""
+"""A function that answers a question, with bytes or with a record to send as JSON.
 
-_TICKETS = Counter("housetick_worker_tickets", "Tickets that a worker has answered.", ["service", "question"])
-_LOANS = Gauge("housetick_worker_loans", "Loans that a worker holds.", ["service"])
-_FINISHED_KEPT = 64
+It runs in a thread, and must depend on nothing but the question.
+"""
+
 PAGE = 2000
-"""Loans in one answer."""
+"""The number of loans in one answer."""
+
+_TICKETS_ANSWERED = Counter("housetick_worker_tickets", "Tickets that a worker has answered.", ["service", "question"])
+_LOANS_HELD = Gauge("housetick_worker_loans", "Loans that a worker holds.", ["service"])
+_RECENT_REPLIES_KEPT = 64
+_LARGEST_ANSWER = LARGEST_MESSAGE - 100
+"""This leaves room for the other fields of a reply."""
 
 
 async def work(service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline) -> None:
-    """Queries have their own topic and agent, so that they never delay a release."""
-    bus, worker = service.bus, _Worker(service, answers, timeline)
-    sources = (topics.tickets(kind), topics.queries(kind))
+    """Answer the tickets of the processor `kind`, for ever.
 
-    def assigned(partitions: set[int]) -> None:
-        worker.store.keep_only(lambda shard: shard % bus.partitions(sources[0]) in partitions)
+    Users' queries are tickets too. They have their own topic and agent, so that they never delay a release.
+    """
+    worker = _Worker(service, answers, timeline)
+    tickets = topics.tickets(kind)
+    queries = topics.queries(kind)
 
-    _LOANS.labels(kind).set_function(lambda: worker.store.loans)
-    handlers = {source: partial(worker.take, source) for source in sources}
-    await consume(service, f"{kind}-workers", handlers, assigned)
+    def forget_others_shards(our_partitions: set[int]) -> None:
+        worker.store.keep_only(lambda shard: shard % service.bus.partitions(tickets) in our_partitions)
+
+    _LOANS_HELD.labels(kind).set_function(lambda: worker.store.loans)
+    handlers = {topic: partial(worker.take, topic) for topic in (tickets, queries)}
+    await consume(service, group=f"{kind}-workers", handlers=handlers, on_assigned=forget_others_shards)
 
 
 class _Worker:
-    def __init__(self, service: Service, answers: Mapping[str, Answer], timeline: Timeline) -> None:
-        self._service, self._answers, self._timeline = service, answers, timeline
-        self.store = ShardStore(timeline.journal)
-        self._finished: dict[str, bytes] = {}
+    """Answers tickets from the shards that it holds."""
 
-    async def take(self, source: topics.Topic, delivery: Delivery) -> None:
+    def __init__(self, service: Service, answers: Mapping[str, Answer], timeline: Timeline) -> None:
+        self.store = ShardStore(timeline.journal)
+        self._service = service
+        self._answers = answers
+        self._timeline = timeline
+        self._recent_replies: dict[str, bytes] = {}
+        """The last few replies, by ticket id. A slow ticket is sent again, and need not be worked out again."""
+
+    async def take(self, topic: topics.Topic, delivery: Delivery) -> None:
+        """Reply to one ticket."""
         try:
             ticket = avro.decode(delivery.value, Ticket)
         except InputError as error:  # Whoever needs a reply asks again, so nothing is lost.
             self._service.log.warning("skipped an unreadable ticket", cause=str(error))
             return
-        reply = self._finished.get(ticket.id) or avro.encode(await self._reply(ticket))
-        self._finished[ticket.id] = reply
-        if len(self._finished) > _FINISHED_KEPT:
-            del self._finished[next(iter(self._finished))]
-        await self._service.bus.send(topics.replies(source), [Message(reply, ticket.id)])
+        reply = self._recent_replies.get(ticket.id)
+        if reply is None:
+            reply = avro.encode(await self._reply(ticket))
+            self._remember(ticket, reply)
+        await self._service.bus.send(topics.replies(topic), [Message(reply, key=ticket.id)])
+
+    def _remember(self, ticket: Ticket, reply: bytes) -> None:
+        self._recent_replies[ticket.id] = reply
+        if len(self._recent_replies) > _RECENT_REPLIES_KEPT:
+            oldest = next(iter(self._recent_replies))
+            del self._recent_replies[oldest]
 
     async def _reply(self, ticket: Ticket) -> Reply:
-        """A ticket comes again at each restart, so one that cannot be answered is refused, and stops nothing."""
-        await self._timeline.at(ticket.version)  # A market that cannot be read is no one ticket's fault.
+        """Return a ticket's answer, or a refusal if it cannot be answered.
+
+        A ticket that stopped the worker would come again at each restart, and stop it for ever.
+        """
+        # This is outside the `try`, because a market that cannot be read is no one ticket's fault.
+        await self._timeline.at(ticket.version)
         try:
-            earlier = None if ticket.earlier_version is None else await self._question(ticket, ticket.earlier_version)
-            question = replace(await self._question(ticket, ticket.version), earlier=earlier)
-            return Reply(ticket.id, await asyncio.to_thread(self._answer, question))
+            earlier = None
+            if ticket.earlier_version is not None:
+                earlier = await self._question(ticket, ticket.earlier_version)
+            question = await self._question(ticket, ticket.version)
+            answer = await asyncio.to_thread(self._compressed_answer, replace(question, earlier=earlier))
+            return Reply(ticket=ticket.id, answer=answer)
         except InputError as error:
             return refusal_of(ticket, error)
         except NOT_THE_SUBJECTS_FAULT:
@@ -100,21 +134,25 @@ class _Worker:
             return refusal_of(ticket, FailedError(reason_for(error, self._service.name)))
 
     async def _question(self, ticket: Ticket, version: int) -> Question:
+        """Gather the state at a version, and the shard that the ticket names if there is such a shard."""
         state = await self._timeline.at(version)
         book = state.books.get(ticket.subject)
         if book is None or ticket.shard is None or not 0 <= ticket.shard < len(book.shards):
-            return Question(ticket, state)
-        return Question(ticket, state, await self.store.at(book, ticket.shard, version))
+            return Question(ticket=ticket, state=state)
+        shard = await self.store.at(book, number=ticket.shard, version=version)
+        return Question(ticket=ticket, state=state, held=shard)
 
-    def _answer(self, question: Question) -> bytes:
-        if (name := question.ticket.question) not in self._answers:
+    def _compressed_answer(self, question: Question) -> bytes:
+        name = question.ticket.question
+        if name not in self._answers:
             raise InputError(f'This release of {self._service.name} cannot answer "{name}".')
-        _TICKETS.labels(self._service.name, name).inc()
+        _TICKETS_ANSWERED.labels(self._service.name, name).inc()
         answer = self._answers[name](question)
-        packed = zlib.compress(answer if isinstance(answer, bytes) else to_json(answer).encode(), level=1)
-        if len(packed) > LARGEST_MESSAGE - 100:
+        encoded = answer if isinstance(answer, bytes) else to_json(answer).encode()
+        compressed = zlib.compress(encoded, level=zlib.Z_BEST_SPEED)
+        if len(compressed) > _LARGEST_ANSWER:
             raise InputError(
                 f"A worker's answer is over the limit of {LARGEST_MESSAGE:,} bytes. "
                 "Ask for less, or remove some scenarios or LTV bands."
             )
-        return packed
+        return compressed
