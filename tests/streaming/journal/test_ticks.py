@@ -1,3 +1,5 @@
+"""Ticks go between Avro and columns without a record for each observation, and must match the record."""
+
 import pytest
 
 from housetick.contracts.choices import Feed, Status
@@ -9,17 +11,27 @@ from housetick.streaming.journal.ticks import Tick, decode_changes, encode_chang
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.outputs import Progress
 
-SEEN = (
-    Observation("2020-Q1", 101.5, 7),
-    Observation("2020-Q2", None, 0, Status.REVISED),
-    Observation("2020-Q4", 99, None, Status.FORECAST),
+OBSERVATIONS = (
+    Observation(period="2020-Q1", value=101.5, volume=7),
+    Observation(period="2020-Q2", value=None, volume=0, status=Status.REVISED),
+    Observation(period="2020-Q4", value=99, volume=None, status=Status.FORECAST),
 )
-TICK = Tick("x", "A title", Frequency.QUARTERLY, Measure.LEVEL, Link("2020-Q1", 0.5, "2020-Q3"), SEEN)
+TICK = Tick(
+    series="x",
+    title="A title",
+    frequency=Frequency.QUARTERLY,
+    measure=Measure.LEVEL,
+    link=Link(period="2020-Q1", factor=0.5, known_until="2020-Q3"),
+    observations=OBSERVATIONS,
+)
 
 
 def test_columns_are_read_and_written_as_the_record_is():
-    (news,) = decode_changes(Feed.LAND_VALUE, [value := avro.encode(TICK)])
-    assert (news.series.observations(), news.series.feed, news.link) == (SEEN, Feed.LAND_VALUE, TICK.link)
+    value = avro.encode(TICK)
+    (news,) = decode_changes(Feed.LAND_VALUE, [value])
+    assert news.series.observations() == OBSERVATIONS
+    assert news.series.feed == Feed.LAND_VALUE
+    assert news.link == TICK.link
     assert encode_changes([news]) == [("x", value)]
 
 

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient
@@ -36,7 +37,9 @@ ssl.keystore.location={keystore}
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    folder, base, nodes = tmp_path_factory.mktemp("cluster"), free_ports(30), (1, 2, 3)
+    folder = tmp_path_factory.mktemp("cluster")
+    base = free_ports(30)
+    nodes = (1, 2, 3)
     ca, _, _, keystore = certificates(folder)
     voters = ",".join(f"{node}@127.0.0.1:{base + 10 + node}" for node in nodes)
     formatting = [
@@ -48,7 +51,13 @@ def cluster(tmp_path_factory):
         ports = {"port": base + node, "controller": base + 10 + node, "secure": base + 20 + node}
         properties = PROPERTIES.format(node=node, voters=voters, keystore=keystore, **ports)
         brokers[node] = Broker(
-            folder / str(node), ports["port"], ports["controller"], Settings().cache, print, properties, formatting
+            folder=folder / str(node),
+            port=ports["port"],
+            controller_port=ports["controller"],
+            cache=Settings().cache,
+            say=print,
+            properties=properties,
+            formatting=formatting,
         )
     secure = {"kafka_ca": ca, "kafka_user": "housetick", "kafka_password": PASSWORD}
     try:
@@ -60,12 +69,15 @@ def cluster(tmp_path_factory):
             eventually(lambda: len(ask(brokers[1], lambda admin: admin.describe_cluster())["brokers"]) == 3)
             yield system, brokers
     finally:
-        for broker in filter(lambda each: each.child, brokers.values()):
-            broker.child.signal(signal.SIGKILL)
-            broker.close()
+        for broker in brokers.values():
+            if broker.child:
+                broker.child.signal(signal.SIGKILL)
+                broker.close()
 
 
 def ask(broker, question):
+    """Run `question` on an admin client that is connected to one broker."""
+
     async def visit():
         admin = AIOKafkaAdminClient(bootstrap_servers=broker.address)
         try:
@@ -85,7 +97,8 @@ def test_a_wrong_password_or_ca_is_named(cluster, tmp_path):
     ):
         env = os.environ | system.env | {f"HOUSETICK_{name}": str(value) for name, value in wrong.items()}
         ran = subprocess.run([*COMMAND, "releases", "list"], env=env, capture_output=True, text=True)
-        assert (ran.returncode, cause in ran.stderr) == (1, True), ran.stderr
+        assert ran.returncode == 1, ran.stderr
+        assert cause in ran.stderr
 
 
 def test_a_broker_that_is_killed_or_frozen_loses_and_reorders_nothing(cluster):
@@ -96,12 +109,12 @@ def test_a_broker_that_is_killed_or_frozen_loses_and_reorders_nothing(cluster):
         name = f"{system.settings.prefix}.journal"
         return ask(brokers[1], lambda admin: admin.describe_topics([name]))[0]["partitions"][0]
 
-    for number in (signal.SIGKILL, signal.SIGSTOP):
+    for fault in (signal.SIGKILL, signal.SIGSTOP):
         eventually(lambda: len(journal_partition()["isr"]) == 3)
         leader = brokers[journal_partition()["leader"]]
-        run.work(lambda leader=leader, number=number: leader.child.signal(number))
+        run.work(partial(leader.child.signal, fault))
         run.settle()  # While it is still away.
-        if number == signal.SIGKILL:
+        if fault == signal.SIGKILL:
             leader.child.stop()
             leader.start()
             leader.wait_until_listening()

@@ -21,7 +21,10 @@ authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer
 allow.everyone.if.no.acl.found=true
 """
 # Kafka's own numbers for the parts of an access rule.
-TOPIC, PREFIXED, DENY, ALLOW = 2, 4, 2, 3
+TOPIC = 2
+PREFIXED = 4
+DENY = 2
+ALLOW = 3
 OPERATIONS = {"All": 2, "Read": 3, "Write": 4, "DescribeConfigs": 10}
 
 
@@ -44,6 +47,7 @@ def as_administrator(system, work):
 
 
 def deny(system, operation):
+    """Allow everyone everything on the system's topics, but for one operation."""
     for name, permission in (("All", ALLOW), (operation, DENY)):
         rule = CreateAclsRequest(TOPIC, system.settings.prefix, PREFIXED, "User:*", "*", OPERATIONS[name], permission)
         as_administrator(system, lambda admin, rule=rule: admin._send_request(rule))
@@ -55,7 +59,9 @@ def publish_a_figure(system):
 
 def test_the_gateway_writes_again_after_a_refused_batch_on_a_broker_that_recompresses(system, tmp_path):
     small_messages = {"retention.ms": "-1", "max.message.bytes": "2000"}
-    changes = NewTopic(f"{system.settings.prefix}.loan-changes", 1, 1, topic_configs=small_messages)
+    changes = NewTopic(
+        f"{system.settings.prefix}.loan-changes", num_partitions=1, replication_factor=1, topic_configs=small_messages
+    )
     as_administrator(system, lambda admin: admin.create_topics([changes]))
     system.start("gateway+clock+portfolio")
     system.run("publish", write(tmp_path, "index.csv", INDEX_CSV))
@@ -81,7 +87,12 @@ def test_the_gateway_writes_again_after_a_refused_batch_on_a_broker_that_recompr
 def test_a_missing_permission_is_named(system, operation, message):
     assert publish_a_figure(system).code == 0
     deny(system, operation)
-    refused = eventually(lambda: (ran := system.run("day", "2020-01-01")).code and ran)
+
+    def refusal():
+        ran = system.run("day", "2020-01-01")
+        return ran if ran.code else None
+
+    refused = eventually(refusal)  # A new rule takes a moment to apply.
     assert message in refused.err
     assert "not answering" not in refused.err
 

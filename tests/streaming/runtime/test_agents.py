@@ -15,12 +15,15 @@ from tests.support.kafka import embedded
 
 
 def freeze_the_broker_on_joining(address, pid, outcome):
+    def freeze_the_broker(_partitions):
+        os.kill(pid, signal.SIGSTOP)
+
     async def run():
         async with connect(Settings(brokers=address)) as bus:
             service = Service("worker", bus)
             handlers = {topics.JOURNAL: asyncio.Queue().put}
             try:
-                await consume(service, "stalled", handlers, lambda _: os.kill(pid, signal.SIGSTOP))
+                await consume(service, group="stalled", handlers=handlers, on_assigned=freeze_the_broker)
             except UnavailableError as error:
                 outcome.put((str(error), service.awaited))
 

@@ -40,10 +40,11 @@ def load(system, portfolio):
 
 
 def store(system, bodies):
-    """Write definitions past the checks of `apply`, as an earlier release may have."""
+    """Write definitions past the checks of `apply`, as an earlier version of housetick may have."""
 
     async def write_them(bus):
-        await define(journal := Journal(bus), bodies)
+        journal = Journal(bus)
+        await define(journal, bodies)
         return journal.ledger.version
 
     return system.on_bus(write_them)
@@ -56,7 +57,8 @@ def test_a_policy_that_fails_says_why_and_carries_on_when_it_is_mended(live):
     message = f'The policy "tiny" failed at version {failed_at}, because: Its figure inputs.change_pct is not a finite'
 
     ran = live.run("get", "target", "tiny", "--version", later)
-    assert (ran.code, ran.out, ran.err.startswith(message)) == (1, "", True), ran.err
+    assert (ran.code, ran.out) == (1, ""), ran.err
+    assert ran.err.startswith(message)
     assert live.client.target("york", later).inputs[0].value == 543
     assert live.client.target("tiny", before).target_pct == 25
     assert {target.policy: target.flags for target in live.client.targets().targets} == {
@@ -65,14 +67,17 @@ def test_a_policy_that_fails_says_why_and_carries_on_when_it_is_mended(live):
     }
 
     status = live.run("status", "--check")
-    assert (status.code, message in status.out) == (1, True)
+    assert status.code == 1
+    assert message in status.out
     metrics = live.metrics(PROCESS)
     assert metrics["housetick_failures", "viability"] == 1
     assert ("housetick_viability_target_ratio", "indicative", "tiny") not in metrics
     assert ("housetick_viability_target_ratio", "indicative", "york") in metrics
 
-    mended = live.client.target("tiny", store(live, {("policy", "tiny"): to_json(YORK)}))
-    assert (mended.inputs[0].value, mended.sequence) == (543, live.client.target("tiny", before).sequence)
+    mended_at = store(live, {("policy", "tiny"): to_json(YORK)})
+    mended = live.client.target("tiny", mended_at)
+    assert mended.inputs[0].value == 543
+    assert mended.sequence == live.client.target("tiny", before).sequence
     assert live.client.status().failures == ()
     with pytest.raises(FailedError, match=f"failed at version {failed_at}"):
         live.client.target("tiny", later)
@@ -101,7 +106,8 @@ def test_a_book_whose_workers_fail_stops_no_other_and_is_known_after_a_restart(l
 
 
 async def lose_book(bus, portfolio):
-    await (journal := Journal(bus)).catch_up()
+    journal = Journal(bus)
+    await journal.catch_up()
     await bus.delete(topics.chunks(journal.ledger.books[portfolio].id))
 
 
@@ -112,7 +118,8 @@ def test_scenarios_past_the_limit_are_refused_whole(live):
 
     version = live.client.status().version
     ran = live.run("apply", scenarios(range(160)))
-    assert (ran.code, "1,600 years in all, and the limit is 1,000" in ran.err) == (2, True)
+    assert ran.code == 2
+    assert "1,600 years in all, and the limit is 1,000" in ran.err
     assert live.client.status().version == version
     assert live.run("apply", scenarios(range(2))).code == 0
     assert "1,010 years in all" in live.run("apply", scenarios(range(1, 101))).err
@@ -132,8 +139,10 @@ def test_as_many_scenarios_as_are_allowed_fit_in_a_workers_reply():
 def test_a_day_years_ahead_needs_force_and_stops_nothing(live):
     for day in ("2099-01-01", "9999-12-31"):
         ran = live.run("day", day)
-        assert (ran.code, "pass --force" in ran.err) == (2, True)
+        assert ran.code == 2
+        assert "pass --force" in ran.err
     assert live.client.status().day is None
     version = live.run("day", "9999-12-31", "--force", "--json").json["version"]
     target = live.client.target("york", version)
-    assert (target.adopted_pct, target.freshness[0].stale) == (25, True)
+    assert target.adopted_pct == 25
+    assert target.freshness[0].stale is True

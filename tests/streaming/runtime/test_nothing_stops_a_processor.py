@@ -42,7 +42,8 @@ from tests.support.markets import BOOK_CSV
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::housetick.HousetickWarning")
 
-LONDON, CURVE = "ukhpi/E12000007/all", "boe/curve/nominal/10y"
+LONDON = "ukhpi/E12000007/all"
+CURVE = "boe/curve/nominal/10y"
 FEEDS = {LONDON: Feed.HPI, "cost": Feed.BUILD_COST, "land": Feed.LAND_VALUE, "rate": Feed.RATES, CURVE: Feed.RATES}
 LIFETIME_CSV = (
     "loan_id,postcode,valuation,valuation_date,balance,rate_pct,age_1,sex_1\nA,E1 6AN,3e5,2020-01-15,6e4,6,72,f\n"
@@ -85,24 +86,32 @@ days = st.sampled_from([date.min, date(2020, 6, 1), date(2999, 12, 31), date.max
 
 
 def keys_of_numbers_and_days(section, path=()):
-    for key, value in section.items() if isinstance(section, dict) else enumerate(section):
+    """Yield the path of each number or day in a definition, with the strategy that draws another value for it."""
+    items = section.items() if isinstance(section, dict) else enumerate(section)
+    for key, value in items:
         if isinstance(value, dict | list):
             yield from keys_of_numbers_and_days(value, (*path, key))
-        elif isinstance(value, int | float | date):
-            yield (*path, key), days if isinstance(value, date) else numbers
+        elif isinstance(value, date):
+            yield (*path, key), days
+        elif isinstance(value, int | float):
+            yield (*path, key), numbers
 
 
 def with_value(section, path, value):
+    """Return a copy of a definition with another value at a path."""
+    key, *rest = path
     changed = section.copy()
-    changed[path[0]] = with_value(section[path[0]], path[1:], value) if path[1:] else value
+    changed[key] = with_value(section[key], rest, value) if rest else value
     return changed
 
 
 @st.composite
 def definitions(draw):
+    """Draw one of the usual definitions, with up to two of its numbers or days changed."""
     kind = draw(st.sampled_from(sorted(USUAL)))
     section = USUAL[kind]
-    for path, values in draw(st.lists(st.sampled_from(list(keys_of_numbers_and_days(section))), max_size=2)):
+    changeable = st.sampled_from(list(keys_of_numbers_and_days(section)))
+    for path, values in draw(st.lists(changeable, max_size=2)):
         section = with_value(section, path, draw(values))
     return "define", kind, section
 
@@ -126,7 +135,8 @@ class Processors:
 
     def copy(self):
         copied = Processors()
-        copied.state, copied.results = self.state, dict(self.results)
+        copied.state = self.state
+        copied.results = dict(self.results)
         return copied
 
     def define(self, kind, section):
@@ -137,12 +147,20 @@ class Processors:
         )
 
     def publish(self, series, period, value, status=Status.FIRM):
-        offer = Submission((Figures(series, (Observation(period, value, status=status),)),), FEEDS[series]).offer()
+        observation = Observation(period=period, value=value, status=status)
+        offer = Submission(series=(Figures(name=series, observations=(observation,)),), feed=FEEDS[series]).offer()
         ticks = encode_changes(compare(self.state.market, offer).changes)
         market = self.state.market.with_release(decode_changes(offer.feed, [tick for _, tick in ticks]))
         batch = Batch(id="", count=len(ticks), sha256="", start=0, end=0)
-        counts = {"new_observations": 1, "revised_observations": 0}
-        self.take(Release(feed=offer.feed, previous="", origin=Origin("", "", 1), ticks=batch, **counts), market=market)
+        release = Release(
+            feed=offer.feed,
+            previous="",
+            origin=Origin(source="", layout="", series=1),
+            ticks=batch,
+            new_observations=1,
+            revised_observations=0,
+        )
+        self.take(release, market=market)
 
     def set_day(self, day):
         if self.state.market.day is None or day > self.state.market.day:
@@ -153,7 +171,9 @@ class Processors:
         self.take(book, books=self.state.books | {kind: book})
 
     def take(self, entry, **changes):
-        earlier, state = self.state, replace(self.state, **changes)
+        """Make the next version, by these changes to the state, and give its entry to every processor."""
+        earlier = self.state
+        state = replace(earlier, **changes)
         self.state = replace(state, market=replace(state.market, version=earlier.version + 1))
         for name in PROCESSORS:
             try:
@@ -167,7 +187,8 @@ class Processors:
         async def total(ticket, book):
             return Sums.from_bytes(processor.answers()["sums"](Question(ticket, self.state, SHARDS[book.kind])))
 
-        output = asyncio.run(processor.advance(Step(entry, earlier, self.state, self.results[name], total)))
+        step = Step(entry=entry, earlier=earlier, state=self.state, results=self.results[name], total=total)
+        output = asyncio.run(processor.advance(step))
         messages = result_messages(self.state.version, output.results)
         messages += event_messages("test", name, self.state.version, output.events)
         assert max(len(message.value) for message in messages) <= LARGEST_MESSAGE
@@ -177,9 +198,10 @@ class Processors:
 
     @property
     def failures(self):
-        return [
-            result for results in self.results.values() for result in results.values() if isinstance(result, Failure)
-        ]
+        failures = []
+        for results in self.results.values():
+            failures += [result for result in results.values() if isinstance(result, Failure)]
+        return failures
 
 
 @pytest.fixture(scope="module")
@@ -210,5 +232,6 @@ def test_every_version_is_finished_whatever_is_accepted(usual, sequence):
             getattr(processors, action)(*arguments)
     valuation = processors.results["portfolio"]["valuation/mortgage"]
     # The three loans of the small book are still there, and no sum of pence has overflowed.
-    assert (valuation.balance, valuation.indexed_value >= 0) == (590_000, True)
+    assert valuation.balance == 590_000
+    assert valuation.indexed_value >= 0
     assert [failure.message for failure in processors.failures if failure.reason.startswith("A fault")] == []
