@@ -1,4 +1,4 @@
-"""Writing a report as one HTML page. Users' text in it stays text."""
+"""Writing a report as one HTML page."""
 
 from pathlib import Path
 
@@ -8,7 +8,9 @@ from housetick.reports.writing import replacing
 
 
 def render_page(path: Path, template: Path, /, **values: object) -> None:
-    source = template.read_text(encoding="utf-8")
-    html = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source).render(values)
+    """Fill in a Jinja template, and write the page to `path`. Every value is escaped, so users' text stays text."""
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    template_text = template.read_text(encoding="utf-8")
+    html = environment.from_string(template_text).render(values)
     with replacing(path) as scratch:
         scratch.write_text(html, encoding="utf-8")

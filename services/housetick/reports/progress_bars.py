@@ -16,7 +16,10 @@ _SECONDS_BEFORE_SHOWING = 0.5
 
 @contextmanager
 def progress_bar(doing: str, total: int | None) -> Iterator[Advance]:
-    """Draw a bar on standard error. Quick work draws nothing, and a finished bar is wiped."""
+    """Draw a bar labelled `doing` on standard error, and yield the function that moves it on.
+
+    Quick work draws nothing, and a finished bar is wiped.
+    """
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),

@@ -6,42 +6,73 @@ from housetick.contracts.market import stale_notes
 from housetick.contracts.records import to_json_fields
 from housetick.reports.terminal import pounds, say, show_json, show_table
 
+_FIELDS_LEFT_OUT_OF_TABLES = ("model_revision", "sequence", "bands")
+_ABBREVIATED_LABELS = {"hai": "HAI", "hoi_pct": "HOI"}
+
 
 def show_record(record: object, live: bool = True, **more: object) -> None:
-    """As JSON. A result from files has no version."""
+    """Print a record as one JSON object, followed by any keys in `more`.
 
-    show_json({key: value for key, value in to_json_fields(record).items() if live or key != "version"} | more)
+    A record is `live` if it came from a running system. One that was worked out from files has no version to show.
+    """
+    show_json(_fields_to_show(record, live=live) | more)
 
 
 def show_figures(record: object, as_json: bool, live: bool = False) -> None:
-    """A record of plain figures and words, a line each."""
+    """Print a record as JSON, or else as a table with a line for each field that holds a single value.
 
+    If the record rests on a stale series, a note on standard error says so.
+    """
     for note in stale_notes(getattr(record, "freshness", ())):
         say(note)
     if as_json:
-        return show_record(record, live)
-    hidden = ("model_revision", "sequence", "bands", *["version"] * (not live))
-    figures = ((name, value) for name, value in to_json_fields(record).items() if name not in hidden)
-    return show_table(
-        None, [(_words(name), _figure(name, value)) for name, value in figures if not isinstance(value, list | dict)]
-    )
+        show_record(record, live=live)
+        return
+    rows = []
+    for field, value in _fields_to_show(record, live=live).items():
+        if field not in _FIELDS_LEFT_OUT_OF_TABLES and not isinstance(value, list | dict):
+            rows.append((_label(field), _formatted(field, value)))
+    show_table(headings=None, rows=rows)
 
 
 def show_records(records: Sequence[object], text_columns: int = 1) -> None:
-    """Records of one kind, a row each."""
-
-    if rows := list(map(to_json_fields, records)):
-        cells = ([_figure(name, value) for name, value in row.items()] for row in rows)
-        show_table(list(map(_words, rows[0])), cells, text_columns)
-
-
-def _words(field: str) -> str:
-    return field[:3].upper() if field in ("hai", "hoi_pct") else field.removesuffix("_pct").replace("_", " ")
+    """Print records of one kind as a table, with a row for each. With no records, print nothing."""
+    if not records:
+        return
+    headings = [_label(field) for field in to_json_fields(records[0])]
+    show_table(headings, map(_row, records), text_columns=text_columns)
 
 
-def _figure(field: str, value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:.2f}%" if field.endswith("_pct") else f"{value:,}" if isinstance(value, int) else pounds(value)
-    return "-" if value is None else str(value)
+def _fields_to_show(record: object, *, live: bool) -> dict[str, object]:
+    fields = to_json_fields(record)
+    if not live:
+        fields.pop("version", None)
+    return fields
+
+
+def _row(record: object) -> list[str]:
+    return [_formatted(field, value) for field, value in to_json_fields(record).items()]
+
+
+def _label(field: str) -> str:
+    """Return a field's name as a reader should see it, such as "rent rate" for `rent_rate_pct`."""
+    if field in _ABBREVIATED_LABELS:
+        return _ABBREVIATED_LABELS[field]
+    return field.removesuffix("_pct").replace("_", " ")
+
+
+def _formatted(field: str, value: object) -> str:
+    """Return a value as a table shows it. Throughout housetick, a field whose name ends in `_pct` is in percent."""
+    match value:
+        case None:
+            return "-"
+        case bool():
+            return "yes" if value else "no"
+        case int() | float() if field.endswith("_pct"):
+            return f"{value:.2f}%"
+        case int():
+            return f"{value:,}"
+        case float():
+            return pounds(value)
+        case _:
+            return str(value)

@@ -1,4 +1,4 @@
-"""Writing tables so that a spreadsheet shows text as text."""
+"""Writing files safely: a file is never left half written, and a spreadsheet never runs its text as a formula."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -9,11 +9,17 @@ import polars as pl
 
 from housetick.contracts.errors import InputError
 
+_START_OF_A_FORMULA = r"^[=+\-@\t\r]"
+_NEGATIVE_NUMBER = r"^-[\d.]+$"
+_WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once it is whole."""
-    if path.exists() and not path.is_file() and not path.is_dir():  # /dev/stdout, or a pipe
+    """Yield a scratch path to write to. If the writing succeeds, that file takes the place of `path`."""
+    is_device_or_pipe = path.exists() and not path.is_file() and not path.is_dir()
+    if is_device_or_pipe:
+        # Something such as /dev/stdout cannot be replaced, so it is written to directly.
         yield path
         return
     scratch = path.with_name(f".{os.getpid()}.{path.name}")
@@ -30,28 +36,31 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def defused(frame: pl.DataFrame) -> pl.DataFrame:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return frame.with_columns(
-        pl.when(text.str.contains(r"^[=+\-@\t\r]") & ~text.str.contains(r"^-[\d.]+$"))
-        .then("'" + text)
-        .otherwise(text)
-        .alias(name)
-        for name, text in ((name, pl.col(name)) for name, kind in frame.schema.items() if kind == pl.String)
-    )
+    text_columns = [name for name, data_type in frame.schema.items() if data_type == pl.String]
+    return frame.with_columns(_defused_column(name) for name in text_columns)
+
+
+def _defused_column(name: str) -> pl.Expr:
+    text = pl.col(name)
+    is_a_formula = text.str.contains(_START_OF_A_FORMULA) & ~text.str.contains(_NEGATIVE_NUMBER)
+    return pl.when(is_a_formula).then("'" + text).otherwise(text).alias(name)
 
 
 def write_table(frame: pl.DataFrame, path: Path) -> None:
-    """Parquet or CSV, by the path's ending."""
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+    """Write a table as Parquet if the path ends in .parquet, and otherwise as CSV."""
+    suffix = path.suffix.lower()
+    if suffix in _WORKBOOK_SUFFIXES:
         raise InputError(f"{path}: rows are written as CSV or Parquet. End the name with .csv or .parquet.")
     with replacing(path) as scratch:
-        if path.suffix.lower() == ".parquet":
+        if suffix == ".parquet":
             frame.write_parquet(scratch)
         else:
             defused(frame).write_csv(scratch)
 
 
 def check_not_an_input(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
-    read = {path.resolve() for path in inputs}
-    for path in outputs:
-        if path and path.resolve() in read:
-            raise InputError(f"{path} is one of the files being read. Write to another.")
+    """Refuse to write over a file that the same command reads. An output that was not asked for is None."""
+    resolved_inputs = {path.resolve() for path in inputs}
+    for output in outputs:
+        if output and output.resolve() in resolved_inputs:
+            raise InputError(f"{output} is one of the files being read. Write to another.")
