@@ -1,3 +1,5 @@
+"""Targets on a running system: what its commands, its subscribers and Kafka see."""
+
 import os
 import subprocess
 import sys
@@ -46,7 +48,8 @@ def york(brokers, tmp_path_factory):
 
 def test_three_ticks_reach_a_subscriber_as_thirty_percent_and_a_review_adopts_it(york):
     seen = [
-        (c.kind, c.cause, c.old_target_pct, c.new_target_pct, c.sequence, c.cursor) for c in york.subscriber.take(2)
+        (change.kind, change.cause, change.old_target_pct, change.new_target_pct, change.sequence, change.cursor)
+        for change in york.subscriber.take(2)
     ]
     assert seen == [("indicative", "new_figure", None, 30, 2, "5-0"), ("adopted", "review", 25, 30, 3, "6-0")]
     assert york.metrics("gateway")["housetick_viability_target_ratio", "indicative", "york"] == 0.3
@@ -54,12 +57,8 @@ def test_three_ticks_reach_a_subscriber_as_thirty_percent_and_a_review_adopts_it
 
 def test_get_gives_the_file_commands_answer_and_any_earlier_one(york):
     now = york.run("get", "target", "york", "--homes", 20, "--json").json
-    assert (now["target_pct"], now["outside_matrix"], now["adopted_pct"], now["homes_owed"]["homes"]) == (
-        30,
-        False,
-        30,
-        6,
-    )
+    assert (now["target_pct"], now["outside_matrix"], now["adopted_pct"]) == (30, False, 30)
+    assert now["homes_owed"]["homes"] == 6
     assert york.run("get", "target", "york", "--version", 4, "--json").json["flags"] == ["missing_input"]
     assert york.run("get", "target", "york", "--on", "2012-03-31", "--json").json["target_pct"] == 25
     with pytest.raises(NotFoundError, match="is known for 2001-01-01"):
@@ -83,20 +82,16 @@ def test_events_on_kafka_carry_cloudevents_headers(york):
 
 
 def test_a_subscriber_can_filter_resume_or_start_from_a_snapshot(york):
-    assert [each.cursor for each in Listener(york.client.watch_targets("york", "adopted", "0")).take(2)] == [
-        "2-0",
-        "6-0",
-    ]
+    adoptions = Listener(york.client.watch_targets("york", "adopted", "0")).take(2)
+    assert [change.cursor for change in adoptions] == ["2-0", "6-0"]
     assert next(york.client.watch_targets(after="5-0")).cursor == "6-0"
     york.client.target("york", 6)
     with grpc.insecure_channel(york.settings.gateway) as channel:
         request = viability_pb2.WatchTargetsRequest(snapshot=True, policies=["york"])
         first = next(viability_pb2_grpc.ViabilityServiceStub(channel).WatchTargets(request))
-    assert (first.snapshot.targets[0].sequence, first.snapshot.cursor, first.HasField("change")) == (
-        3,
-        first.cursor,
-        False,
-    )
+    assert first.snapshot.targets[0].sequence == 3
+    assert first.snapshot.cursor == first.cursor
+    assert not first.HasField("change")
 
 
 @pytest.mark.parametrize("cursor", ["yesterday", "", "-1", "5-1", "3-0", "999", "999-0"])
@@ -138,20 +133,34 @@ def test_policies_are_added_changed_and_removed_while_it_runs(york, tmp_path):
     )
     york.run("remove", "policy", "other")
     changes = york.client.target_history("other")
-    assert [(each.kind[0], each.new_target_pct) for each in changes] == [
-        ("a", 25),
-        ("i", 25),
-        ("i", 40),
-        ("a", None),
-        ("i", None),
+    assert [(change.kind, change.new_target_pct) for change in changes] == [
+        ("adopted", 25),
+        ("indicative", 25),
+        ("indicative", 40),
+        ("adopted", None),
+        ("indicative", None),
     ]
-    assert [each.policy for each in york.client.targets().targets] == ["york"]
+    assert [target.policy for target in york.client.targets().targets] == ["york"]
 
 
 async def test_a_stalled_subscriber_holds_up_nobody_and_loses_nothing(system):
-    count, padding = outputs._RECENT + 1000, ("x" * 10_000,)
+    count = outputs._RECENT + 1000
+    padding = "x" * 10_000
     template = TargetChange(
-        "", "p", 0, 1, 1, TargetKind.INDICATIVE, Cause.REVISION, None, 1, 2, False, None, padding, ()
+        cursor="",
+        policy="p",
+        sequence=0,
+        version=1,
+        model_revision=1,
+        kind=TargetKind.INDICATIVE,
+        cause=Cause.REVISION,
+        day=None,
+        old_target_pct=1,
+        new_target_pct=2,
+        outside_matrix=False,
+        cell_source=None,
+        flags=(padding,),
+        inputs=(),
     )
     events = [Event("p", replace(template, sequence=number)) for number in range(count)]
     system.start("gateway")
@@ -160,7 +169,8 @@ async def test_a_stalled_subscriber_holds_up_nobody_and_loses_nothing(system):
         AsyncClient(system.settings.gateway) as quick,
         connect(system.settings) as bus,
     ):
-        stalled, reading = slow.watch_targets(after="0"), quick.watch_targets(after="0")
+        stalled = slow.watch_targets(after="0")
+        reading = quick.watch_targets(after="0")
         await bus.send(EVENTS, event_messages("t", "viability", 1, events))
         assert (await anext(stalled)).sequence == 0
         assert [(await anext(reading)).sequence for _ in range(count)] == list(range(count))
@@ -172,7 +182,8 @@ def play_history(system):
 
     async def history(bus):
         journal = Journal(bus)
-        releaser, body = Releaser(Timeline(journal)), to_json(policy_in(None, None)[1])
+        releaser = Releaser(Timeline(journal))
+        body = to_json(policy_in(path=None, name=None).policy)
         await define(journal, {("policy", "a"): body, ("policy", "b"): body})
         await releaser.publish(offer(figures("bcis", [287.3]), figures("land", [600_000])))
         for month in range(240):
@@ -197,20 +208,19 @@ def test_a_subscriber_sees_exactly_an_undisturbed_run_through_kills_and_restarts
     seen = []
     for kills in range(3):
         system.start("viability", wait=False)
-        seen += subscriber.take(
-            len({dict(record.headers)["ce_id"] for record in system.records(EVENTS)}) - len(seen) + 20
-        )
+        already_published = {dict(record.headers)["ce_id"] for record in system.records(EVENTS)}
+        seen += subscriber.take(len(already_published) - len(seen) + 20)
         system.kill("viability")
         assert max(avro.decode(record.value, TargetChange).version for record in system.records(EVENTS)) < last - 1
         if kills == 1:
             system.kill("gateway")
             system.start("gateway", wait=False)
-    # What a frozen copy would write on waking.
-    stale = system.records(EVENTS)[:5]
-    system.on_bus(lambda bus: bus.send(EVENTS, [Message(each.value, "a", headers=each.headers) for each in stale]))
+    # A copy of the processor that was paused, and then resumes, would publish old events again.
+    repeats = [Message(record.value, "a", headers=record.headers) for record in system.records(EVENTS)[:5]]
+    system.on_bus(lambda bus: bus.send(EVENTS, repeats))
     system.start("viability", wait=False)
     assert seen + subscriber.take(len(expected) - len(seen)) == expected
-    assert [each.sequence for each in expected if each.policy == "b"] == list(range(1, 262))
+    assert [change.sequence for change in expected if change.policy == "b"] == list(range(1, 262))
 
 
 # From the files: York's price is 197,054 at 2014-01, and housing construction prices are 100.6.
@@ -228,20 +238,18 @@ def test_a_policy_on_real_series_is_played_month_by_month(system, data, tmp_path
     policy = EXAMPLES / "york-open-data.toml"
     system.start("gateway+viability")
     system.run("apply", policy)
-    only = [part for name in policy_in(policy, None)[1].series for part in ("--only", name)]
+    only = [f"--only={name}" for name in policy_in(policy, name=None).policy.series]
     assert system.run("replay", *files, "--from", "2014-01", *only, "--json").json["day"] == "2025-01-01"
     history = system.run("get", "target", "york-open-data", "--history", "--json").json["history"]
-    reviews = {each["day"]: each for each in history if each["cause"] == "review"}
+    reviews = {change["day"]: change for change in history if change["cause"] == "review"}
     assert list(reviews) == [f"{year}-04-01" for year in range(2015, 2025)]
     for day, steps, target in BY_HAND:
-        assert ([each["step_pct"] for each in reviews[day]["inputs"]], reviews[day]["new_target_pct"]) == (
-            steps,
-            target,
-        )
+        assert [index["step_pct"] for index in reviews[day]["inputs"]] == steps
+        assert reviews[day]["new_target_pct"] == target
 
-    indices = [part for file in files for part in ("--index", file)]
+    indices = [f"--index={file}" for file in files]
     offline = housetick("viability", "--policy", policy, *indices, "--from", "2014-01", "--json").json["history"]
     unstamped = {"cursor": "", "version": 0}
-    assert [each | unstamped for each in history] == [each | unstamped for each in offline]
+    assert [change | unstamped for change in history] == [change | unstamped for change in offline]
     assert len(history) > 50
     assert system.run("replay", land, "--from", "2014-01").code == 2

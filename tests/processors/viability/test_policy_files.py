@@ -67,10 +67,10 @@ def test_york_as_it_ships_needs_no_note():
 
 def test_a_base_that_the_cells_around_it_contradict_is_refused(tmp_path):
     without_base = PRINTED.replace("\n0,0,0,25,table 9.2", "")
-    assert policy_in(york(tmp_path, base_target_pct=25, printed=without_base), None)
+    assert policy_in(york(tmp_path, base_target_pct=25, printed=without_base), name=None)
     for wrong in (20, 30):
         with pytest.raises(InputError, match=f"base_target_pct is {wrong}, but the file gives"):
-            policy_in(york(tmp_path, base_target_pct=wrong, printed=without_base), None)
+            policy_in(york(tmp_path, base_target_pct=wrong, printed=without_base), name=None)
 
 
 def test_a_base_is_checked_against_a_whole_file(tmp_path):
@@ -82,7 +82,26 @@ def test_a_base_is_checked_against_a_whole_file(tmp_path):
 def test_a_site_that_cannot_give_its_base_is_refused(tmp_path):
     dear_affordable_homes = EXAMPLE.replace("affordable_price_per_m2 = 935", "affordable_price_per_m2 = 3000")
     with pytest.raises(InputError, match="base_target_pct is 25, but the matrix gives"):
-        policy_in(write(tmp_path, "policy.toml", dear_affordable_homes), None)
+        policy_in(write(tmp_path, "policy.toml", dear_affordable_homes), name=None)
+
+
+@pytest.mark.parametrize(
+    ("written", "mistake", "refusal"),
+    [
+        ("hectares = 1", "hectares = 0", "matrix.site.hectares: Input should be greater than 0."),
+        ("fees_pct = 8", "fees_pct = -1", "matrix.site.fees_pct: Input should be greater than or equal to 0."),
+        ("fees_pct = 8", "fees_pct = inf", "matrix.site.fees_pct: Input should be a finite number."),
+        ("build_years = 1.5", "build_years = 1000", "matrix.site.build_years: Input should be less than 1000."),
+        ("finance_rate_pct = 6", "finance_rate_pct = 100", "finance_rate_pct: Input should be less than 100."),
+        ("profit_pct = 20", "profit_pct = 97", "profit_pct and selling_costs_pct must add up to less than 100."),
+        ("sale_price_per_m2 = 2460", "sale_price_per_m2 = 1e-300", "sales are next to nothing"),
+    ],
+)
+def test_a_site_that_cannot_be_appraised_is_refused(tmp_path, written, mistake, refusal):
+    policy = write(tmp_path, "policy.toml", EXAMPLE.replace(written, mistake))
+    ran = housetick("viability", *AT_BASE, "--policy", policy)
+    assert ran.code == 2
+    assert refusal in ran.err
 
 
 def test_a_generated_matrix_takes_any_base(tmp_path):
@@ -94,9 +113,9 @@ def test_a_generated_matrix_takes_any_base(tmp_path):
 
 def test_such_a_policy_that_is_already_in_a_journal_still_opens(system):
     """Its printed base cell is 25%, among cells that were generated for a higher base."""
-    _, policy = policy_in(None, None)
+    policy = policy_in(path=None, name=None).policy
     printed = set(policy.matrix.from_file)
-    targets = [target if at in printed else target + 5 for at, target in enumerate(policy.matrix.targets)]
+    targets = [target if offset in printed else target + 5 for offset, target in enumerate(policy.matrix.targets)]
     stored = replace(policy, matrix=replace(policy.matrix, targets=tuple(targets)))
     system.on_bus(lambda bus: define(Journal(bus), {("policy", "old"): to_json(stored)}))
     system.start("gateway+viability")

@@ -1,3 +1,5 @@
+"""The rule, and the appraisal that generates a matrix, against the paper and against sums done by hand."""
+
 import csv
 from decimal import Decimal
 from fractions import Fraction
@@ -11,36 +13,39 @@ from housetick.market.market import Market
 from housetick.processors.viability.model.appraisal import BenchmarkSite
 from housetick.processors.viability.model.policy import HomesRule, Rounding
 from housetick.processors.viability.model.rule import nearest_step
-from housetick.processors.viability.operations import assess_figures, policy_in
+from housetick.processors.viability.operations import TypedFigures, assess_figures, policy_in
 from housetick.processors.viability.readers.policy_file import YORK as YORK_FILE
 from tests.support.paths import EXAMPLES
 
-YORK = policy_in(None, None)[1]
+YORK = policy_in(path=None, name=None).policy
 PRINTED = YORK_FILE.with_name("york-printed.csv")
 EXAMPLE = EXAMPLES / "york-open-data.toml"
 
 
 def printed(path=PRINTED):
-    with path.open() as rows:
-        return [tuple(map(int, row[:4])) for row in list(csv.reader(rows))[1:]]
+    """Return the changes in price, cost and land, and then the target, of figure cell that is printed in the paper."""
+    with path.open() as file:
+        _headings, *rows = csv.reader(file)
+    return [(int(price), int(cost), int(land), int(target)) for price, cost, land, target, *_ in rows]
 
 
 def york(price=542.0, cost=287.3, land=600_000):
-    return assess_figures(YORK, (price, cost, land), Market())
+    return assess_figures(YORK, typed=TypedFigures(price=price, cost=cost, land=land), market=Market())
 
 
 def test_the_papers_worked_example():
-    worked = york(636.3, 324.1, 725_000)
-    assert [round(each.change_pct, 1) for each in worked.inputs] == [17.4, 12.8, 20.8]
-    assert [each.step_pct for each in worked.inputs] == [18, 12, 20]
+    worked = york(price=636.3, cost=324.1, land=725_000)
+    assert [round(figure.change_pct, 1) for figure in worked.inputs] == [17.4, 12.8, 20.8]
+    assert [figure.step_pct for figure in worked.inputs] == [18, 12, 20]
     assert (worked.target_pct, worked.cell_source, worked.flags) == (30, "printed", ())
 
 
 def test_all_85_printed_values_come_back_exactly():
     cells = printed()
-    found = [york(542 * (1 + p / 100), 287.3 * (1 + c / 100), 6000 * (100 + u)) for p, c, u, _ in cells]
     assert len(cells) == 85
-    assert [(each.target_pct, each.cell_source) for each in found] == [(cell[3], "printed") for cell in cells]
+    for price, cost, land, target in cells:
+        worked = york(price=542 * (1 + price / 100), cost=287.3 * (1 + cost / 100), land=6000 * (100 + land))
+        assert (worked.target_pct, worked.cell_source) == (target, "printed")
 
 
 def test_the_printed_values_that_ship_are_the_papers(data):
@@ -48,7 +53,7 @@ def test_the_printed_values_that_ship_are_the_papers(data):
 
 
 def test_other_cells_come_from_the_fit_and_say_so():
-    worked = york(542 * 1.3, 287.3 * 1.2)  # (1.3 - 0.90096 - 0.0538 - 0.061525) / 0.8355 = 33.96%
+    worked = york(price=542 * 1.3, cost=287.3 * 1.2)  # (1.3 - 0.90096 - 0.0538 - 0.061525) / 0.8355 = 33.96%
     assert (worked.target_pct, worked.cell_source, len(YORK.matrix.targets)) == (34, "fitted", 11_808)
 
 
@@ -69,7 +74,7 @@ def test_other_cells_come_from_the_fit_and_say_so():
     ],
 )
 def test_a_change_of_exactly_half_a_step_goes_towards_the_base(index, value, step):
-    assert {each.name: each.step_pct for each in york(**{index: value}).inputs}[index] == step
+    assert {figure.name: figure.step_pct for figure in york(**{index: value}).inputs}[index] == step
 
 
 @pytest.mark.parametrize(
@@ -84,13 +89,15 @@ def test_a_change_of_exactly_half_a_step_goes_towards_the_base(index, value, ste
     ],
 )
 def test_past_the_end_of_an_axis_the_end_is_used_and_flagged(index, end, beyond, step):
-    at, past = york(**{index: end}), york(**{index: beyond})
-    assert (at.outside_matrix, past.outside_matrix, past.target_pct) == (False, True, at.target_pct)
-    assert {each.name: each.step_pct for each in past.inputs}[index] == step
+    at_the_end = york(**{index: end})
+    past = york(**{index: beyond})
+    assert (at_the_end.outside_matrix, past.outside_matrix, past.target_pct) == (False, True, at_the_end.target_pct)
+    assert {figure.name: figure.step_pct for figure in past.inputs}[index] == step
 
 
 def test_the_floor_and_the_cap_are_flagged():
-    low, high = york(433.6, 430.95), york(867.2, 229.84)
+    low = york(price=433.6, cost=430.95)
+    high = york(price=867.2, cost=229.84)
     assert (low.target_pct, low.flags) == (0, ("probably_not_worth_seeking",))
     assert (high.target_pct, high.flags) == (60, ("near_the_cap",))
 
@@ -106,11 +113,13 @@ def test_the_step_is_the_nearest_by_exact_fractions(hundredths):
 def test_the_next_change_comes_just_past_the_stated_figure_and_no_sooner(price, cost, land):
     now = {"price": price, "cost": cost, "land": land}
     worked = york(**now)
-    for each in worked.inputs:
-        for move, past in ((each.next_rise, 1 + 1e-9), (each.next_fall, 1 - 1e-9)):
+    for figure in worked.inputs:
+        for move, past in ((figure.next_rise, 1 + 1e-9), (figure.next_fall, 1 - 1e-9)):
             if move:
-                assert york(**{**now, each.name: move.value * past}).target_pct == move.target_pct != worked.target_pct
-                assert york(**{**now, each.name: move.value / past}).target_pct == worked.target_pct
+                assert (
+                    york(**{**now, figure.name: move.value * past}).target_pct == move.target_pct != worked.target_pct
+                )
+                assert york(**{**now, figure.name: move.value / past}).target_pct == worked.target_pct
 
 
 @pytest.mark.parametrize(
@@ -118,13 +127,13 @@ def test_the_next_change_comes_just_past_the_stated_figure_and_no_sooner(price, 
     [
         (HomesRule(), 10, 3),
         (HomesRule(), 9, 2),
-        (HomesRule(1, Rounding.UP), 9, 3),
-        (HomesRule(1, Rounding.DOWN), 11, 2),
-        (HomesRule(15), 14, 0),
+        (HomesRule(rounding=Rounding.UP), 9, 3),
+        (HomesRule(rounding=Rounding.DOWN), 11, 2),
+        (HomesRule(threshold=15), 14, 0),
     ],
 )
 def test_homes_owed_at_a_quarter(rule, homes, owed):
-    assert rule.owed(homes, 25).homes == owed
+    assert rule.owed(site_homes=homes, target_pct=25).homes == owed
 
 
 SMALL_SITE = BenchmarkSite(
@@ -157,13 +166,13 @@ def test_a_small_site_appraised_by_hand():
     # To be just viable, net sales must be 400,000 x 1.5125 + 1,320,000 - 190,000 = 1,735,000.
     assert SMALL_SITE.price_scale(0.2) == pytest.approx(1_735_000 / 1_920_000)
     # Prices +20%: all-market net sales are 2,602,500. Costs +10%: 1,441,000. Land +50%: 550,000 x 1.5125 = 831,875.
-    assert SMALL_SITE.viable_share(1.2, 1.1, 1.5, 0.2) == pytest.approx(
+    assert SMALL_SITE.viable_share(price=1.2, cost=1.1, land=1.5, base_share=0.2) == pytest.approx(
         (2_602_500 - 1_441_000 - 831_875) / (2_602_500 - 950_000)
     )
 
 
 def test_the_example_site_is_within_a_point_and_a_half_of_every_printed_value():
-    matrix = policy_in(EXAMPLE, None)[1].matrix
+    matrix = policy_in(EXAMPLE, name=None).policy.matrix
     generated = dict(zip(product(*matrix.axes), matrix.targets, strict=True))
-    assert max(abs(generated[cell[:3]] - cell[3]) for cell in printed()) <= 1.5
+    assert max(abs(generated[price, cost, land] - target) for price, cost, land, target in printed()) <= 1.5
     assert matrix.source(matrix.base_cell) == "appraised"

@@ -15,20 +15,28 @@ from housetick.processors.viability.model.targets import advance
 from housetick.processors.viability.operations import policy_in
 from tests.support.markets import figures, offer
 
-YORK = replace(policy_in(None, None)[1], review=Review(date(2020, 4, 1)))
+YORK = replace(policy_in(path=None, name=None).policy, review=Review(first=date(2020, 4, 1)))
 
 
 class Council:
-    def __init__(self, policy=YORK, complete=True):
-        self.market, self.target, self.history = Market(day=date(2020, 1, 1)), None, []
-        self.define(policy)
-        for name, value in (("halifax", 542), ("bcis", 287.3), ("land", 600_000))[: 3 if complete else 2]:
-            self.publish(figures(name, [value]))
+    """A policy that starts with its indices at base. Each action returns a summary of the events that it made."""
 
-    def _step(self, redefined=False):
-        self.target, events = advance("york", self.policy, self.target, self.market, redefined)
+    def __init__(self, policy=YORK, *, has_land_value=True):
+        self.market = Market(day=date(2020, 1, 1))
+        self.target = None
+        self.history = []
+        self.define(policy)
+        self.publish(figures("halifax", [542]))
+        self.publish(figures("bcis", [287.3]))
+        if has_land_value:
+            self.publish(figures("land", [600_000]))
+
+    def _step(self, *, redefined=False):
+        self.target, events = advance(
+            name="york", policy=self.policy, before=self.target, market=self.market, redefined=redefined
+        )
         self.history += events
-        return [(each.kind, each.cause, each.old_target_pct, each.new_target_pct) for each in events]
+        return [(change.kind, change.cause, change.old_target_pct, change.new_target_pct) for change in events]
 
     def define(self, policy):
         self.policy = policy
@@ -51,9 +59,9 @@ def test_the_indicative_target_follows_figures_revisions_and_the_policy():
     assert council.publish(figures("halifax", [531], "2020-02"), figures("bcis", [287.3], "2020-02")) == [
         ("indicative", "revision", 28, 22)
     ]
-    assert council.define(replace(YORK, price=Index("halifax", 531))) == [("indicative", "policy_change", 22, 25)]
-    assert {council.target.adopted_pct} == {25}
-    assert [each.sequence for each in council.history] == [1, 2, 3, 4, 5]
+    assert council.define(replace(YORK, price=Index("halifax", base=531))) == [("indicative", "policy_change", 22, 25)]
+    assert council.target.adopted_pct == 25
+    assert [change.sequence for change in council.history] == [1, 2, 3, 4, 5]
 
 
 def test_a_review_adopts_even_an_unchanged_target_and_a_revision_never_rewrites_it():
@@ -63,13 +71,12 @@ def test_a_review_adopts_even_an_unchanged_target_and_a_revision_never_rewrites_
     assert council.day("2020-04-01") == [("adopted", "review", 25, 28)]
     assert council.day("2021-04-01") == [("adopted", "review", 28, 28)]
     council.publish(figures("halifax", [531], "2020-02"))
-    assert (council.target.target_pct, council.target.adopted_pct, council.target.next_review) == (
-        22,
-        28,
-        date(2022, 4, 1),
-    )
-    days = (date(2019, 12, 31), date(2020, 3, 31), date(2020, 4, 1))
-    assert [getattr(in_force(council.history, day), "new_target_pct", None) for day in days] == [None, 25, 28]
+    assert council.target.target_pct == 22
+    assert council.target.adopted_pct == 28
+    assert council.target.next_review == date(2022, 4, 1)
+    assert in_force(council.history, on=date(2019, 12, 31)) is None
+    assert in_force(council.history, on=date(2020, 3, 31)).new_target_pct == 25
+    assert in_force(council.history, on=date(2020, 4, 1)).new_target_pct == 28
 
 
 def test_changing_the_policy_on_the_day_of_a_review_does_not_hold_it_again():
@@ -79,7 +86,7 @@ def test_changing_the_policy_on_the_day_of_a_review_does_not_hold_it_again():
 
 
 def test_a_review_waits_for_a_missing_index_and_is_not_backdated():
-    council = Council(complete=False)
+    council = Council(has_land_value=False)
     assert council.day("2020-04-01") == council.day("2023-06-01") == []
     assert council.target.flags == ("missing_input", "review_overdue")
     assert council.target.inputs[2].missing == '"land" has not been published.'
@@ -99,11 +106,11 @@ def test_the_sequence_carries_on_through_removal_and_return():
     council = Council()
     assert council.define(None) == [("adopted", "policy_change", 25, None), ("indicative", "policy_change", 25, None)]
     council.define(YORK)
-    assert [each.sequence for each in council.history] == [1, 2, 3, 4, 5, 6]
+    assert [change.sequence for change in council.history] == [1, 2, 3, 4, 5, 6]
 
 
 def test_a_review_at_the_end_of_a_month_stays_in_its_month():
-    review = Review(date(2020, 8, 31), 6, (date(2021, 3, 5),))
+    review = Review(first=date(2020, 8, 31), every_months=6, dates=(date(2021, 3, 5),))
     assert [review.on_or_after(date(2021, month, 1)) for month in (1, 3, 4)] == [
         date(2021, 2, 28),
         date(2021, 3, 5),
@@ -112,7 +119,7 @@ def test_a_review_at_the_end_of_a_month_stays_in_its_month():
 
 
 def test_a_policy_that_takes_firm_figures_stays_on_the_last_and_shows_the_other():
-    council = Council(replace(YORK, cost=Index("bcis", 396, statuses=(Status.FIRM,))))
+    council = Council(replace(YORK, cost=Index("bcis", base=396, statuses=(Status.FIRM,))))
     council.publish(
         Figures("bcis", (Observation("2020-01", 396), Observation("2020-02", 400, status=Status.FORECAST))),
         linking=Linking.NEVER,
@@ -122,13 +129,18 @@ def test_a_policy_that_takes_firm_figures_stays_on_the_last_and_shows_the_other(
 
 
 def test_an_accepted_forecast_counts_once_its_period_begins():
-    council = Council(replace(YORK, cost=Index("bcis", 287.3, statuses=tuple(Status))))
+    council = Council(replace(YORK, cost=Index("bcis", base=287.3, statuses=tuple(Status))))
     assert council.publish(Figures("bcis", (Observation("2020-03", 293, status=Status.FORECAST),))) == []
     assert council.day("2020-03-01") == [("indicative", "new_figure", 25, 22)]
 
 
 @pytest.mark.parametrize(
-    "index", [Index("halifax", 542), Index("halifax", 542, "2020-01"), Index("halifax", None, "2020-01")]
+    "index",
+    [
+        Index("halifax", base=542),
+        Index("halifax", base=542, base_period="2020-01"),
+        Index("halifax", base_period="2020-01"),
+    ],
 )
 def test_a_re_referenced_series_is_no_market_move_and_keeps_a_tie_a_tie(index):
     council = Council(replace(YORK, price=index))
@@ -141,24 +153,21 @@ def test_a_re_referenced_series_is_no_market_move_and_keeps_a_tie_a_tie(index):
 def test_a_base_typed_from_the_new_reference_is_not_linked_again():
     council = Council()
     council.publish(figures("halifax", [100, 102]))
-    council.define(replace(YORK, price=Index("halifax", 100, "2020-01")))
+    council.define(replace(YORK, price=Index("halifax", base=100, base_period="2020-01")))
     assert (council.target.inputs[0].base, council.target.target_pct) == (100, 28)
 
 
 def test_a_successor_series_is_spliced_on_at_its_link_period():
-    council = Council(replace(YORK, price=Index("halifax", 542, splices=(Splice("new", "2020-02"),))))
+    council = Council(replace(YORK, price=Index("halifax", base=542, splices=(Splice("new", at="2020-02"),))))
     council.publish(figures("halifax", [552.84, 600], "2020-02"))
     assert "is not spliced on" in council.target.inputs[0].notes[0]
     council.publish(figures("new", [204, 196], "2020-02"))  # 204 stands for +2%, so 196 is -2%
-    assert (council.target.inputs[0].series, council.target.inputs[0].change_pct, council.target.target_pct) == (
-        "new",
-        -2,
-        22,
-    )
+    price = council.target.inputs[0]
+    assert (price.series, price.change_pct, council.target.target_pct) == ("new", -2, 22)
 
 
 def test_a_splice_with_no_shared_figure_is_missing_and_not_guessed():
-    council = Council(replace(YORK, price=Index("halifax", 542, splices=(Splice("new", "2020-01"),))))
+    council = Council(replace(YORK, price=Index("halifax", base=542, splices=(Splice("new", at="2020-01"),))))
     council.publish(figures("new", [200], "2020-06"))
     assert council.target.target_pct is None
     assert council.target.inputs[0].missing == '"new" has no accepted figure for 2020-01, which the splice needs.'

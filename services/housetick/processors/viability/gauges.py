@@ -1,4 +1,4 @@
-"""The Prometheus gauges of each policy. One that has been removed has none."""
+"""The Prometheus gauges of each policy. A policy that has been removed has none."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in, ratio_
 from housetick.contracts.viability import Target
 
 
-def _targets(target: Target) -> Iterator[Row]:
+def _row_for_each_kind_of_target(target: Target) -> Iterator[Row]:
     if target.removed:
         return
     if target.target_pct is not None:
@@ -15,12 +15,12 @@ def _targets(target: Target) -> Iterator[Row]:
         yield [target.policy, "adopted"], target.adopted_pct
 
 
-def _policy(target: Target) -> Iterator[Row]:
+def _row_for_the_policy(target: Target) -> Iterator[Row]:
     if not target.removed:
         yield [target.policy], target
 
 
-def _indices(target: Target) -> Iterator[Row]:
+def _row_for_each_index(target: Target) -> Iterator[Row]:
     if not target.removed:
         for index in target.inputs:
             yield [target.policy, index.name], index
@@ -29,18 +29,18 @@ def _indices(target: Target) -> Iterator[Row]:
 TABLES = (
     GaugeTable(
         labels=("policy", "kind"),
-        rows=_targets,
+        rows=_row_for_each_kind_of_target,
         gauges=(
             Gauge(
                 name="viability_target_ratio",
-                read=lambda percent: percent / 100,
+                read=lambda target_pct: target_pct / 100,
                 meaning="The share of homes to be affordable.",
             ),
         ),
     ),
     GaugeTable(
         labels=("policy",),
-        rows=_policy,
+        rows=_row_for_the_policy,
         gauges=(
             Gauge(
                 name="viability_outside_matrix",
@@ -51,7 +51,7 @@ TABLES = (
     ),
     GaugeTable(
         labels=("policy", "index"),
-        rows=_indices,
+        rows=_row_for_each_index,
         gauges=(
             Gauge(
                 name="viability_index_change_ratio",

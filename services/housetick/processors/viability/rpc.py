@@ -1,4 +1,4 @@
-"""ViabilityService."""
+"""The gateway's answers to calls on ViabilityService. They are read from what the processor has published."""
 
 from collections.abc import AsyncIterator, Collection
 from dataclasses import replace
@@ -8,7 +8,7 @@ from housetick.contracts.choices import TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.protobuf import to_message
-from housetick.contracts.viability import KIND, Target, TargetChange, TargetSnapshot, in_force
+from housetick.contracts.viability import FAILED, KIND, Target, TargetChange, TargetSnapshot, in_force
 from housetick.processors.viability.declaration import TARGETS
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.events import Cursor
@@ -22,27 +22,13 @@ from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
 
 
 class ViabilityService(ViabilityServiceServicer):
+    """The calls that viability.proto describes."""
+
     def __init__(self, logs: Logs) -> None:
-        self._journal, self._results, self._events = logs.journal, logs.results[KIND], logs.events[KIND]
+        self._journal = logs.journal
+        self._result_log = logs.results[KIND]
+        self._event_log = logs.events[KIND]
         self._targets = Results(logs, KIND, TARGETS)
-
-    async def _history(self, target: Target) -> list[TargetChange]:
-        await self._events.catch_up()
-        end = self._events.position_after(Cursor(target.version))
-        return [avro.decode(event, TargetChange) for event in await self._events.read(0, end, {target.policy})]
-
-    def _snapshot(self, policies: Collection[str]) -> TargetSnapshot:
-        version, latest = self._results.version, sorted(self._results.latest.items())
-        targets = (avro.decode(result, Target) for name, result in latest if not policies or name in policies)
-        return TargetSnapshot(
-            str(Cursor(version)), tuple(self._standing_at(version, target) for target in targets if not target.removed)
-        )
-
-    def _standing_at(self, version: int, target: Target) -> Target:
-        """A policy that has failed keeps its last target and that target's version, and is flagged."""
-        if self._targets.has_failed(target.policy):
-            return replace(target, flags=(*target.flags, "failed"))
-        return replace(target, version=version)
 
     async def GetTarget(self, request: pb.GetTargetRequest, context: Context) -> pb.GetTargetResponse:
         target = await self._targets.get(request.policy, request)
@@ -52,26 +38,31 @@ class ViabilityService(ViabilityServiceServicer):
 
     async def ListTargets(self, request: pb.ListTargetsRequest, context: Context) -> pb.ListTargetsResponse:
         await self._targets.check_known(*request.policies)
-        await result_version(self._journal, self._results, None)
-        return pb.ListTargetsResponse(snapshot=to_message(pb.TargetSnapshot, self._snapshot(request.policies)))
+        # No version is asked for, so this waits only a short time for the results of the latest.
+        await result_version(self._journal, self._result_log, None)
+        return pb.ListTargetsResponse(snapshot=self._snapshot(request.policies))
 
     async def GetTargetHistory(
         self, request: pb.GetTargetHistoryRequest, context: Context
     ) -> pb.GetTargetHistoryResponse:
-        history = await self._history(await self._targets.get(request.policy, request))
+        target = await self._targets.get(request.policy, request)
+        history = await self._history(target)
         return pb.GetTargetHistoryResponse(changes=(to_message(pb.TargetChange, change) for change in history))
 
     async def GetTargetInForce(
         self, request: pb.GetTargetInForceRequest, context: Context
     ) -> pb.GetTargetInForceResponse:
-        if (period := parse_period(request.day)).frequency is not Frequency.DAILY:
+        period = parse_period(request.day)
+        if period.frequency is not Frequency.DAILY:
             raise InputError(f'day: "{request.day}" is not a day. Write it as 2025-10-31.')
-        target, day = await self._targets.get(request.policy, request), period.first_day
+        day = period.first_day
+        target = await self._targets.get(request.policy, request)
         if target.next_review and day >= target.next_review:
             raise InputError(
                 f"The target for {day} is not known: the review of {target.next_review} has not been held."
             )
-        if (adoption := in_force(await self._history(target), day)) is None:
+        adoption = in_force(await self._history(target), on=day)
+        if adoption is None:
             raise NotFoundError(
                 f'No target of "{request.policy}" is known for {day}. A policy can list earlier ones in `adopted`.'
             )
@@ -81,24 +72,57 @@ class ViabilityService(ViabilityServiceServicer):
         self, request: pb.WatchTargetsRequest, context: Context
     ) -> AsyncIterator[pb.WatchTargetsResponse]:
         await self._targets.check_known(*request.policies)
-        if strange := set(request.kinds) - set(TargetKind):
-            raise InputError(f'kinds: "{min(strange)}" is not indicative or adopted.')
+        unknown_kinds = set(request.kinds) - set(TargetKind)
+        if unknown_kinds:
+            raise InputError(f'kinds: "{min(unknown_kinds)}" is not indicative or adopted.')
+        if request.HasField("after") and request.snapshot:
+            raise InputError("Ask for a snapshot or give a cursor, not both.")
+
         if request.HasField("after"):
-            if request.snapshot:
-                raise InputError("Ask for a snapshot or give a cursor, not both.")
-            cursor, snapshot = await checked_cursor(request.after, self._events, self._journal), None
+            cursor = await checked_cursor(request.after, self._event_log, self._journal)
         else:
-            cursor = Cursor(self._results.version)
-            snapshot = to_message(pb.TargetSnapshot, self._snapshot(request.policies)) if request.snapshot else None
+            cursor = Cursor(self._result_log.version)
+        # Nothing is awaited between taking the cursor and the snapshot, so both are of the same version.
+        snapshot = self._snapshot(request.policies) if request.snapshot else None
         yield pb.WatchTargetsResponse(cursor=str(cursor), snapshot=snapshot)
-        async for event in events_after(self._events, cursor, set(request.policies) or None):
-            response = _response(event)
+
+        only_policies = set(request.policies) if request.policies else None
+        async for event in events_after(self._event_log, cursor, only_policies):
+            response = _watch_response(event)
             if not request.kinds or response.change.kind in request.kinds:
                 yield response
 
+    async def _history(self, target: Target) -> list[TargetChange]:
+        """Return every change in a policy's targets up to this target's version, the oldest first."""
+        await self._event_log.catch_up()
+        end = self._event_log.position_after(Cursor(target.version))
+        events = await self._event_log.read(0, end, {target.policy})
+        return [avro.decode(event, TargetChange) for event in events]
+
+    def _snapshot(self, policies: Collection[str]) -> pb.TargetSnapshot:
+        """Return the latest targets of these policies or, if none is named, of every policy."""
+        version = self._result_log.version
+        targets = []
+        for name, encoded_target in sorted(self._result_log.latest.items()):
+            if policies and name not in policies:
+                continue
+            target = avro.decode(encoded_target, Target)
+            if not target.removed:
+                targets.append(self._standing_at(version, target))
+        return to_message(pb.TargetSnapshot, TargetSnapshot(cursor=str(Cursor(version)), targets=tuple(targets)))
+
+    def _standing_at(self, version: int, target: Target) -> Target:
+        """Return a policy's last published target as it stands at a later version.
+
+        A policy that has failed since then keeps that target's own version, and is flagged.
+        """
+        if self._targets.has_failed(target.policy):
+            return replace(target, flags=(*target.flags, FAILED))
+        return replace(target, version=version)
+
 
 @lru_cache(maxsize=512)
-def _response(event: bytes) -> pb.WatchTargetsResponse:
-    """Converted once, for however many subscribers."""
+def _watch_response(event: bytes) -> pb.WatchTargetsResponse:
+    """Convert a stored event for a subscriber. The cache means that this is done once, however many there are."""
     change = avro.decode(event, TargetChange)
     return pb.WatchTargetsResponse(cursor=change.cursor, change=to_message(pb.TargetChange, change))

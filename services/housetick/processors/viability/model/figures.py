@@ -1,12 +1,15 @@
-"""Which figure a policy's index stands at, and against what base: statuses, splices and changes of reference."""
+"""Finding the figure at which a policy's index stands, and the base with which to compare it.
+
+This is where a policy meets real series, whose figures have statuses, and which get discontinued or re-referenced.
+"""
 
 import math
-from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from housetick.contracts.choices import Status
-from housetick.contracts.market import Measure, stale_notes
+from housetick.contracts.market import Measure, Observation, stale_notes
 from housetick.contracts.periods import Period, parse_period
 from housetick.contracts.viability import IndexInput
 from housetick.market.freshness import freshness_of
@@ -15,88 +18,157 @@ from housetick.market.series import STATUSES, Series
 from housetick.processors.viability.model.policy import Index
 
 
-class _MissingError(Exception):
-    pass
+class _MissingFigureError(Exception):
+    """A figure that the index needs is not in the market. The message becomes the working's `missing`."""
 
 
-def latest_figure(name: str, index: Index, market: Market) -> IndexInput:
-    """`value` is as published. `base` is restated to the same series and reference."""
-    try:
-        return _latest(name, index, market)
-    except _MissingError as why:
-        return IndexInput(name, index.series, missing=str(why))
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _AcceptedFigures:
+    """The figures of one series that a policy accepts."""
 
+    name: str
+    series: Series | None
+    """The series with only those figures left in it, or None if it has none."""
 
-def _latest(name: str, index: Index, market: Market) -> IndexInput:
-    names = index.chain
-    chain = [_accepted(market, each, index) for each in names]
-    # A successor takes over once it has an accepted figure from its link period on.
-    reached = max(
-        (
-            at
-            for at, (splice, series) in enumerate(zip(index.splices, chain[1:], strict=True), start=1)
-            if series and series.frequency.last_day(series.periods[-1]) >= parse_period(splice.at).first_day
-        ),
-        default=0,
-    )
-    series = chain[reached]
-    if series is None:
-        published = market.series.get(index.series)
-        why = (
-            "is not an index"
-            if published and published.measure is Measure.RATE
-            else f"has no {' or '.join(index.statuses)} figure"
-        )
-        raise _MissingError(f'"{index.series}" {why if published else "has not been published"}.')
+    def reaches(self, period: str) -> bool:
+        """Return whether there is a figure for this period or a later one."""
+        if self.series is None:
+            return False
+        last_day_covered = self.series.frequency.last_day(self.series.periods[-1])
+        return last_day_covered >= parse_period(period).first_day
 
-    base, notes = _base(index, chain[0])
-    for at, splice in enumerate(index.splices[:reached]):
-        old, new = (_figure_at(chain[side], names[side], splice.at, "the splice") for side in (at, at + 1))
-        base *= new / old
-        notes.append(f'"{splice.series}" is spliced on at {splice.at}, where {old:.10g} became {new:.10g}.')
-    notes += [
-        f'"{splice.series}" has no figure from {splice.at} yet, so is not spliced on.'
-        for splice in index.splices[reached:]
-    ]
-    later = market.series[series.name].priced()
-    if len(ahead := np.flatnonzero(later.periods > series.periods[-1])):
-        passed = later.take(ahead[-1:]).observations()[0]
-        notes.append(f"{passed.value:.10g} for {passed.period} is {passed.status}, and is not used.")
-    notes += stale_notes([freshness_of(series, Period(series.frequency, int(series.periods[-1])), market)])
-    seen = series.take(slice(-1, None)).observations()[0]
-    return IndexInput(name, series.name, seen.period, seen.status, seen.value, base, notes=tuple(notes))
+    def figure_for(self, period: str) -> float | None:
+        if self.series is None:
+            return None
+        return self.series.mean_in(parse_period(period))
 
-
-def _accepted(market: Market, name: str, index: Index) -> Series | None:
-    series = market.series.get(name)
-    if series is None or series.measure is not Measure.LEVEL:
-        return None
-    usable = np.array([status in index.statuses for status in STATUSES])[series.statuses] & ~np.isnan(series.values)
-    if market.day:  # A forecast counts once its period has begun.
-        future = series.periods > series.frequency.ordinal(market.day)
-        usable &= ~(future & (series.statuses == STATUSES.index(Status.FORECAST)))
-    return series.take(usable) if usable.any() else None
-
-
-def _figure_at(series: Series | None, name: str, period: str, purpose: str) -> float:
-    if series is not None and (figure := series.mean_in(parse_period(period))) is not None:
+    def required_figure_for(self, period: str, *, needed_by: str) -> float:
+        figure = self.figure_for(period)
+        if figure is None:
+            raise _MissingFigureError(f'"{self.name}" has no accepted figure for {period}, which {needed_by} needs.')
         return figure
-    raise _MissingError(f'"{name}" has no accepted figure for {period}, which {purpose} needs.')
 
 
-def _base(index: Index, series: Series | None) -> tuple[float, list[str]]:
+def latest_figure(index_name: str, index: Index, market: Market) -> IndexInput:
+    """Return an index's latest accepted figure, with its base restated to the same series and scale.
+
+    If either is not known, the result's `missing` says why.
+    """
+    try:
+        return _latest_figure(index_name, index, market)
+    except _MissingFigureError as error:
+        return IndexInput(name=index_name, series=index.series, missing=str(error))
+
+
+def _latest_figure(index_name: str, index: Index, market: Market) -> IndexInput:
+    chain = [_accepted_figures(series_name, index, market) for series_name in index.chain]
+    splices_in_use = _count_splices_in_use(index, chain)
+    series = chain[splices_in_use].series
+    if series is None:
+        raise _MissingFigureError(_why_there_is_no_figure(index, market))
+
+    base, notes = _base_on_first_series(index, chain[0])
+    for position, splice in enumerate(index.splices[:splices_in_use]):
+        old_figure = chain[position].required_figure_for(splice.at, needed_by="the splice")
+        new_figure = chain[position + 1].required_figure_for(splice.at, needed_by="the splice")
+        base *= new_figure / old_figure
+        notes.append(
+            f'"{splice.series}" is spliced on at {splice.at}, where {old_figure:.10g} became {new_figure:.10g}.'
+        )
+    for splice in index.splices[splices_in_use:]:
+        notes.append(f'"{splice.series}" has no figure from {splice.at} yet, so is not spliced on.')
+
+    unused = _newest_unaccepted_figure(series, market)
+    if unused is not None:
+        notes.append(f"{unused.value:.10g} for {unused.period} is {unused.status}, and is not used.")
+    latest_period = Period(series.frequency, int(series.periods[-1]))
+    notes += stale_notes([freshness_of(series, latest_period, market)])
+
+    latest = _last_observation(series)
+    return IndexInput(
+        name=index_name,
+        series=series.name,
+        period=latest.period,
+        status=latest.status,
+        value=latest.value,
+        base=base,
+        notes=tuple(notes),
+    )
+
+
+def _accepted_figures(series_name: str, index: Index, market: Market) -> _AcceptedFigures:
+    series = market.series.get(series_name)
+    if series is None or series.measure is not Measure.LEVEL:
+        return _AcceptedFigures(name=series_name, series=None)
+    # A series holds each figure's status as a position in STATUSES.
+    accepts_status = np.array([status in index.statuses for status in STATUSES])
+    is_accepted = accepts_status[series.statuses] & ~np.isnan(series.values)
+    if market.day:
+        # A forecast counts only once its period has begun.
+        is_forecast = series.statuses == STATUSES.index(Status.FORECAST)
+        is_in_the_future = series.periods > series.frequency.ordinal(market.day)
+        is_accepted &= ~(is_forecast & is_in_the_future)
+    return _AcceptedFigures(name=series_name, series=series.take(is_accepted) if is_accepted.any() else None)
+
+
+def _count_splices_in_use(index: Index, chain: list[_AcceptedFigures]) -> int:
+    """Return how far along its chain of series an index has got, which is 0 while it is on its own series.
+
+    A successor takes over once it has an accepted figure for the period of its splice, or for a later one.
+    """
+    splices_in_use = 0
+    for position_in_chain, splice in enumerate(index.splices, start=1):
+        if chain[position_in_chain].reaches(splice.at):
+            splices_in_use = position_in_chain
+    return splices_in_use
+
+
+def _why_there_is_no_figure(index: Index, market: Market) -> str:
+    published = market.series.get(index.series)
+    if not published:
+        return f'"{index.series}" has not been published.'
+    if published.measure is Measure.RATE:
+        return f'"{index.series}" is not an index.'
+    return f'"{index.series}" has no {" or ".join(index.statuses)} figure.'
+
+
+def _base_on_first_series(index: Index, figures: _AcceptedFigures) -> tuple[float, list[str]]:
+    """Return the base on the present scale of the index's own series, and any notes on how it was found."""
     if index.base is None:
         assert index.base_period is not None
-        return _figure_at(series, index.series, index.base_period, "the base"), []
-    if series is None or not series.links:
+        return figures.required_figure_for(index.base_period, needed_by="the base"), []
+    factor = _factor_to_present_scale(index.base, base_period=index.base_period, figures=figures)
+    if factor == 1:
         return index.base, []
-    # A typed base is on one of the references that the series has had. Its own figure for the base period shows
-    # which; without that, it is taken to be the first.
-    factors = [math.prod(link.factor for link in series.links[skipped:]) for skipped in range(len(series.links) + 1)]
-    factor = factors[0]
-    if index.base_period:
-        with suppress(_MissingError):
-            ratio = _figure_at(series, index.series, index.base_period, "") / index.base
-            factor = min(factors, key=lambda each: abs(math.log(each / ratio)))
     note = f"The series has been re-referenced, so the base of {index.base:.10g} is multiplied by {factor:.8g}."
-    return index.base * factor, [note] * (factor != 1)
+    return index.base * factor, [note]
+
+
+def _factor_to_present_scale(typed_base: float, *, base_period: str | None, figures: _AcceptedFigures) -> float:
+    """Return what a typed base must be multiplied by, to allow for the times that its series was re-referenced.
+
+    The base was typed on one of the scales that the series has had, and the series' own figure for the base period
+    shows which. Without that figure, the base is taken to be on the first scale.
+    """
+    if figures.series is None or not figures.series.links:
+        return 1
+    link_factors = [link.factor for link in figures.series.links]
+    factor_from_each_scale = [math.prod(link_factors[scale:]) for scale in range(len(link_factors) + 1)]
+    figure_at_base = figures.figure_for(base_period) if base_period else None
+    if figure_at_base is None:
+        return factor_from_each_scale[0]
+    implied_factor = figure_at_base / typed_base
+    return min(factor_from_each_scale, key=lambda factor: abs(math.log(factor / implied_factor)))
+
+
+def _newest_unaccepted_figure(accepted: Series, market: Market) -> Observation | None:
+    """Return the newest published figure of a series, if it is later than every figure that the policy accepts."""
+    published = market.series[accepted.name].priced()
+    if published.periods[-1] > accepted.periods[-1]:
+        return _last_observation(published)
+    return None
+
+
+def _last_observation(series: Series) -> Observation:
+    (observation,) = series.take(slice(-1, None)).observations()
+    return observation

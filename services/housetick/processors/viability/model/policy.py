@@ -1,42 +1,56 @@
-"""A policy, whole, as it stands in the journal: three indices, a matrix and a review calendar."""
+"""A council's policy as it is stored in the journal: three indices, a matrix and a calendar of reviews."""
 
 import math
-from bisect import bisect_left, bisect_right
 from calendar import monthrange
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 from itertools import count, pairwise
+from typing import Annotated
+
+from pydantic import Field
 
 from housetick.contracts.choices import Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.names import checked_name
 from housetick.contracts.periods import parse_period
 from housetick.contracts.records import Closed
+from housetick.contracts.viability import HomesOwed
+from housetick.processors.viability.model.matrix import Matrix
 
-INDICES = ("price", "cost", "land")
+MOST_HOMES_ON_A_SITE = 10**6
+_MOST_MONTHS_BETWEEN_REVIEWS = 600
 
 
 @dataclass(frozen=True, slots=True)
 class Splice(Closed):
-    """A successor series, which carries the index on from a period that both have."""
+    """A successor series, which carries an index on when its own series is discontinued."""
 
     series: str
     at: str
+    """The period at which the successor is scaled to meet the series before it. Both need a figure for it."""
 
     def __post_init__(self) -> None:
+        # This refuses text that is not a period.
         parse_period(self.at)
+
+    @property
+    def first_day(self) -> date:
+        """The first day of the period `at`."""
+        return parse_period(self.at).first_day
 
 
 @dataclass(frozen=True, slots=True)
 class Index(Closed):
-    """With no `base`, it is the series' own figure at `base_period`."""
+    """One of a policy's three indices: the series that it follows, and the base from which changes are measured."""
 
     series: str
     base: float | None = None
+    """The base figure, typed in. Without it, the base is the series' own figure at `base_period`."""
     base_period: str | None = None
     statuses: tuple[Status, ...] = (Status.FIRM, Status.REVISED, Status.PROVISIONAL)
+    """The statuses of figure that the policy accepts."""
     splices: tuple[Splice, ...] = ()
 
     def __post_init__(self) -> None:
@@ -46,40 +60,61 @@ class Index(Closed):
         if self.base is not None and not 0 < self.base < math.inf:
             raise InputError("base must be above zero")
         if self.base_period is not None:
+            # This refuses text that is not a period.
             parse_period(self.base_period)
         if not self.statuses:
             raise InputError("statuses must name at least one")
-        if any(parse_period(a.at).first_day > parse_period(b.at).first_day for a, b in pairwise(self.splices)):
+        if any(earlier.first_day > later.first_day for earlier, later in pairwise(self.splices)):
             raise InputError("splices must be in date order")
 
     @property
     def chain(self) -> tuple[str, ...]:
+        """The name of the index's own series, and then those of its successors."""
         return self.series, *(splice.series for splice in self.splices)
 
 
 @dataclass(frozen=True, slots=True)
 class Review(Closed):
-    """From `first`, every so many months; and on any listed `dates`."""
+    """The calendar of reviews. They fall on `first` and every so many months after it, and on any listed `dates`."""
 
     first: date | None = None
     every_months: int = 12
     dates: tuple[date, ...] = ()
 
     def __post_init__(self) -> None:
-        if not (self.first or self.dates) or not 1 <= self.every_months <= 600:
-            raise InputError("give `first` and an `every_months` from 1 to 600, or a list of `dates`")
-
-    def _regular(self) -> Iterator[date]:
-        for months in count(0, self.every_months) if self.first else ():
-            assert self.first is not None
-            year, month = divmod(self.first.year * 12 + self.first.month - 1 + months, 12)
-            if year > date.max.year:
-                return
-            yield date(year, month + 1, min(self.first.day, monthrange(year, month + 1)[1]))
+        has_a_day = self.first is not None or len(self.dates) > 0
+        if not has_a_day or not 1 <= self.every_months <= _MOST_MONTHS_BETWEEN_REVIEWS:
+            raise InputError(
+                f"give `first` and an `every_months` from 1 to {_MOST_MONTHS_BETWEEN_REVIEWS}, or a list of `dates`"
+            )
 
     def on_or_after(self, day: date) -> date | None:
-        regular = next((each for each in self._regular() if each >= day), None)
-        return min((each for each in (regular, *self.dates) if each and each >= day), default=None)
+        """Return the day of the first review that is not before `day`, or None if the calendar has run out."""
+        candidates = [listed_day for listed_day in self.dates if listed_day >= day]
+        for regular_day in self._regular_days():
+            if regular_day >= day:
+                candidates.append(regular_day)
+                break
+        return min(candidates, default=None)
+
+    def after(self, day: date) -> date | None:
+        """Return the day of the first review that is later than `day`, or None if the calendar has run out."""
+        if day == date.max:
+            return None
+        return self.on_or_after(day + timedelta(days=1))
+
+    def _regular_days(self) -> Iterator[date]:
+        """Yield the day of each regular review. In a month that is too short for it, it falls on the last day."""
+        if self.first is None:
+            return
+        months_since_year_zero = self.first.year * 12 + self.first.month - 1
+        for months in count(months_since_year_zero, self.every_months):
+            year, months_since_january = divmod(months, 12)
+            if year > date.max.year:
+                return
+            month = months_since_january + 1
+            _, days_in_month = monthrange(year, month)
+            yield date(year, month, min(self.first.day, days_in_month))
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,76 +122,39 @@ class Adoption(Closed):
     """A target that was adopted before housetick had the policy."""
 
     on: date
-    target_pct: int
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.target_pct <= 100:
-            raise InputError("target_pct must be from 0 to 100")
+    target_pct: Annotated[int, Field(ge=0, le=100)]
 
 
 class Rounding(StrEnum):
+    """How a fraction of a home becomes a whole number. `NEAREST` rounds a half up."""
+
     NEAREST = "nearest"
     UP = "up"
     DOWN = "down"
 
 
-@dataclass(frozen=True, slots=True)
-class HomesOwed:
-    site_homes: int
-    target_pct: int
-    exact: float
-    homes: int
+_HUNDREDTHS_ADDED_BEFORE_ROUNDING_DOWN = {Rounding.DOWN: 0, Rounding.NEAREST: 50, Rounding.UP: 99}
 
 
 @dataclass(frozen=True, slots=True)
 class HomesRule(Closed):
-    """Sites of fewer than `threshold` homes owe none."""
+    """How a target becomes a number of affordable homes on a site."""
 
     threshold: int = 1
+    """A site with fewer homes than this owes none."""
     rounding: Rounding = Rounding.NEAREST
 
-    def owed(self, site_homes: int, target_pct: int) -> HomesOwed:
+    def owed(self, *, site_homes: int, target_pct: int) -> HomesOwed:
+        """Return the homes that a site owes. They are counted in hundredths, so that the rounding is exact."""
         hundredths = site_homes * target_pct if site_homes >= self.threshold else 0
-        lift = {Rounding.DOWN: 0, Rounding.NEAREST: 50, Rounding.UP: 99}[self.rounding]
-        return HomesOwed(site_homes, target_pct, hundredths / 100, (hundredths + lift) // 100)
+        whole_homes = (hundredths + _HUNDREDTHS_ADDED_BEFORE_ROUNDING_DOWN[self.rounding]) // 100
+        return HomesOwed(site_homes=site_homes, target_pct=target_pct, exact=hundredths / 100, homes=whole_homes)
 
 
-Cell = tuple[int, int, int]
-"""Positions on the price, cost and land axes."""
-
-
-@dataclass(frozen=True, slots=True)
-class Matrix:
-    """Targets in whole percent, with land varying fastest and price slowest."""
-
-    axes: tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
-    """The steps of each, in percent, rising."""
-    targets: tuple[int, ...]
-    generated_as: str
-    """What a cell is called when it did not come from a file: fitted or appraised."""
-    file_is: str = "imported"
-    from_file: tuple[int, ...] = ()
-    """Positions in `targets`, rising. When every cell is from a file, this and `generated_as` are empty."""
-
-    def position(self, cell: Cell) -> int:
-        return (cell[0] * len(self.axes[1]) + cell[1]) * len(self.axes[2]) + cell[2]
-
-    def target(self, cell: Cell) -> int:
-        return self.targets[self.position(cell)]
-
-    def source(self, cell: Cell) -> str:
-        position = self.position(cell)
-        listed = bisect_right(self.from_file, position) > bisect_left(self.from_file, position)
-        return self.file_is if listed or not self.generated_as else self.generated_as
-
-    @property
-    def base_cell(self) -> Cell:
-        price, cost, land = (axis.index(0) for axis in self.axes)
-        return price, cost, land
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Policy:
+    """One council's rule. Its matrix is complete, so it needs none of the files from which it was read."""
+
     title: str
     price: Index
     cost: Index
@@ -166,13 +164,22 @@ class Policy:
     adopted: tuple[Adoption, ...] = ()
     homes: HomesRule = HomesRule()
     low_below_pct: int = 5
+    """A target below this is flagged as probably not worth seeking."""
     high_from_pct: int = 55
+    """A target of this or more is flagged as near the cap."""
 
     @property
-    def indices(self) -> tuple[Index, Index, Index]:
-        return self.price, self.cost, self.land
+    def indices(self) -> dict[str, Index]:
+        """The three indices by name, in the order of the matrix's axes."""
+        return {"price": self.price, "cost": self.cost, "land": self.land}
 
     @property
     def series(self) -> tuple[str, ...]:
-        """Every series that it follows."""
-        return tuple(name for index in self.indices for name in index.chain)
+        """The name of every series that the policy follows, including successors."""
+        return (*self.price.chain, *self.cost.chain, *self.land.chain)
+
+    def homes_owed(self, *, site_homes: int | None, target_pct: int | None) -> HomesOwed | None:
+        """Return the homes that a site owes, or None if no site was asked about or there is no target."""
+        if site_homes is None or target_pct is None:
+            return None
+        return self.homes.owed(site_homes=site_homes, target_pct=target_pct)

@@ -1,4 +1,8 @@
-"""The rule: three changes from base, the nearest step on each axis, and the matrix's cell."""
+"""The rule that gives a target.
+
+Take each index's change from its base, and round it to the nearest step on that index's axis of the matrix. The cell at
+those three steps is the target.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,19 +10,27 @@ from decimal import Context, Decimal
 from functools import lru_cache
 from itertools import pairwise
 
-from housetick.contracts.viability import IndexInput, Move
-from housetick.processors.viability.model.policy import Cell, Matrix, Policy
+from housetick.contracts.viability import (
+    MISSING_INPUT,
+    NEAR_THE_CAP,
+    OUTSIDE_MATRIX,
+    PROBABLY_NOT_WORTH_SEEKING,
+    IndexInput,
+    Move,
+)
+from housetick.processors.viability.model.matrix import INDICES, Axis, Cell, Matrix
+from housetick.processors.viability.model.policy import Policy
 
 MODEL_REVISION = 1
-"""Raised whenever the same logs would give a different result."""
+"""This is raised whenever the same logs would give a different result."""
 
-_DECIMAL = Context(prec=13)
-"""Far more digits than any index has, and too few to show the binary rounding in a linked or spliced base."""
+_THIRTEEN_DIGITS = Context(prec=13)
+"""This is far more digits than any index has, and too few to show the binary rounding in a restated base."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Assessment:
-    """What the rule says. With an index missing there is no target."""
+    """What the rule says for one set of figures. If an index is missing, there is no target and no cell."""
 
     target_pct: int | None
     outside_matrix: bool
@@ -27,59 +39,113 @@ class Assessment:
     inputs: tuple[IndexInput, ...]
 
 
-def change_pct(value: float, base: float) -> Decimal:
-    """In decimal arithmetic, where 547.42 / 542.0 is exactly +1%."""
-    return (_DECIMAL.divide(Decimal(repr(value)), Decimal(repr(base))) - 1) * 100
+def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
+    """Apply a policy's rule to the figures for price, cost and land, which must be in that order."""
+    matrix = policy.matrix
+    inputs = tuple(_placed_on_axis(figure, axis) for figure, axis in zip(figures, matrix.axes, strict=True))
+    outside_matrix = any(figure.outside_matrix for figure in inputs)
+    cell = cell_of(matrix, inputs)
+    if cell is None:
+        return Assessment(
+            target_pct=None, outside_matrix=outside_matrix, cell_source=None, flags=(MISSING_INPUT,), inputs=inputs
+        )
+    target_pct = matrix.target(cell)
+    return Assessment(
+        target_pct=target_pct,
+        outside_matrix=outside_matrix,
+        cell_source=matrix.source(cell),
+        flags=_flags(policy, target_pct=target_pct, outside_matrix=outside_matrix),
+        inputs=tuple(_with_next_moves(figure, matrix, cell) for figure in inputs),
+    )
+
+
+def change_pct(*, value: float, base: float) -> Decimal:
+    """Return a figure's change from its base. This is decimal arithmetic, in which 547.42 / 542.0 is exactly +1%."""
+    ratio = _THIRTEEN_DIGITS.divide(_as_written(value), _as_written(base))
+    return (ratio - 1) * 100
+
+
+def nearest_step(axis: Axis, change: Decimal) -> int:
+    """Return the position of the step that is nearest to a change. Past an end of the axis, that is the end.
+
+    It takes more than half a step to move away from the base, so an exact tie goes towards the base.
+    """
+    position = 0
+    for halfway in _halfway_points(axis):
+        is_a_tie_below_the_base = change == halfway and halfway <= 0
+        if change > halfway or is_a_tie_below_the_base:
+            position += 1
+    return position
+
+
+def cell_of(matrix: Matrix, inputs: Sequence[IndexInput]) -> Cell | None:
+    """Return the cell at the steps in a target's working, or None unless all three steps are on the matrix's axes."""
+    positions = {}
+    # A target that was not read from the matrix has no inputs at all.
+    for figure, axis in zip(inputs, matrix.axes, strict=False):
+        if figure.step_pct in axis:
+            positions[figure.name] = axis.index(figure.step_pct)
+    return Cell(**positions) if len(positions) == len(INDICES) else None
+
+
+def _as_written(number: float) -> Decimal:
+    """Return the decimal that a person would write for a float, and not the binary fraction that stands for it."""
+    return Decimal(repr(number))
 
 
 @lru_cache(maxsize=256)
-def _halfway_points(axis: tuple[float, ...]) -> tuple[Decimal, ...]:
-    return tuple((Decimal(repr(low)) + Decimal(repr(high))) / 2 for low, high in pairwise(axis))
+def _halfway_points(axis: Axis) -> tuple[Decimal, ...]:
+    """Return the change that is halfway between each step and the next."""
+    return tuple((_as_written(lower) + _as_written(higher)) / 2 for lower, higher in pairwise(axis))
 
 
-def nearest_step(axis: tuple[float, ...], change: Decimal) -> int:
-    """It takes more than half a step to move, so an exact tie goes towards the base. Past an end, it is the end."""
-    return sum(change > half if half > 0 else change >= half for half in _halfway_points(axis))
-
-
-def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
-    """`figures` are price, cost and land."""
-    matrix, inputs, steps = policy.matrix, [], []
-    for figure, axis in zip(figures, matrix.axes, strict=True):
-        if figure.value is not None and figure.base is not None:
-            change = change_pct(figure.value, figure.base)
-            steps.append(nearest_step(axis, change))
-            outside = not Decimal(repr(axis[0])) <= change <= Decimal(repr(axis[-1]))
-            figure = replace(figure, change_pct=float(change), step_pct=axis[steps[-1]], outside_matrix=outside)
-        inputs.append(figure)
-    outside = any(figure.outside_matrix for figure in inputs)
-    if len(steps) < len(inputs):
-        return Assessment(None, outside, None, ("missing_input",), tuple(inputs))
-
-    cell = steps[0], steps[1], steps[2]
-    target = matrix.target(cell)
-    flags = {
-        "outside_matrix": outside,
-        "probably_not_worth_seeking": target < policy.low_below_pct,
-        "near_the_cap": target >= policy.high_from_pct,
-    }
-    moves = (
-        replace(figure, next_rise=_next(matrix, cell, at, 1, figure), next_fall=_next(matrix, cell, at, -1, figure))
-        for at, figure in enumerate(inputs)
-    )
-    return Assessment(
-        target, outside, matrix.source(cell), tuple(flag for flag, up in flags.items() if up), tuple(moves)
+def _placed_on_axis(figure: IndexInput, axis: Axis) -> IndexInput:
+    """Add a figure's change from its base, and the nearest step, to its working. A missing figure has neither."""
+    if figure.value is None or figure.base is None:
+        return figure
+    change = change_pct(value=figure.value, base=figure.base)
+    is_within_axis = _as_written(axis[0]) <= change <= _as_written(axis[-1])
+    return replace(
+        figure, change_pct=float(change), step_pct=axis[nearest_step(axis, change)], outside_matrix=not is_within_axis
     )
 
 
-def _next(matrix: Matrix, cell: Cell, axis: int, direction: int, figure: IndexInput) -> Move | None:
+def _flags(policy: Policy, *, target_pct: int, outside_matrix: bool) -> tuple[str, ...]:
+    flags = []
+    if outside_matrix:
+        flags.append(OUTSIDE_MATRIX)
+    if target_pct < policy.low_below_pct:
+        flags.append(PROBABLY_NOT_WORTH_SEEKING)
+    if target_pct >= policy.high_from_pct:
+        flags.append(NEAR_THE_CAP)
+    return tuple(flags)
+
+
+def _with_next_moves(figure: IndexInput, matrix: Matrix, cell: Cell) -> IndexInput:
+    """Add to an index's working the rise and the fall in that index alone that would next change the target."""
+    return replace(
+        figure,
+        next_rise=_next_move(figure, matrix, cell, rising=True),
+        next_fall=_next_move(figure, matrix, cell, rising=False),
+    )
+
+
+def _next_move(figure: IndexInput, matrix: Matrix, cell: Cell, *, rising: bool) -> Move | None:
+    """Walk along one index's axis to the first cell with another target. Return None if the axis ends first."""
     assert figure.value is not None
     assert figure.base is not None
-    steps, moved = matrix.axes[axis], list(cell)
-    for step in range(cell[axis] + direction, len(steps) if direction > 0 else -1, direction):
-        moved[axis] = step
-        if (target := matrix.target((moved[0], moved[1], moved[2]))) != matrix.target(cell):
-            half = _halfway_points(steps)[min(step, step - direction)]
-            value = float(Decimal(repr(figure.base)) * (1 + half / 100))
-            return Move(value, (value / figure.value - 1) * 100, target)
+    axis_number = INDICES.index(figure.name)
+    axis = matrix.axes[axis_number]
+    start = cell[axis_number]
+    present_target_pct = matrix.target(cell)
+
+    positions_ahead = range(start + 1, len(axis)) if rising else reversed(range(start))
+    for position in positions_ahead:
+        target_pct = matrix.target(cell.moved(figure.name, position))
+        if target_pct != present_target_pct:
+            # The index enters that cell halfway between the cell's step and the step that it comes from.
+            lower_position = position - 1 if rising else position
+            boundary_pct = _halfway_points(axis)[lower_position]
+            boundary = float(_as_written(figure.base) * (1 + boundary_pct / 100))
+            return Move(value=boundary, move_pct=(boundary / figure.value - 1) * 100, target_pct=target_pct)
     return None

@@ -1,104 +1,209 @@
 """How a policy's indicative and adopted targets move from one version to the next, and the events that say so."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from housetick.contracts.choices import Cause, TargetKind
-from housetick.contracts.viability import Target, TargetChange
+from housetick.contracts.market import Freshness
+from housetick.contracts.viability import REVIEW_OVERDUE, IndexInput, Target, TargetChange
 from housetick.market.freshness import freshness_by_name
 from housetick.market.market import Market
 from housetick.processors.viability.model.figures import latest_figure
-from housetick.processors.viability.model.policy import INDICES, Policy
+from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.model.rule import MODEL_REVISION, Assessment, assess
 
-_NO_WORKING = Assessment(None, False, None, (), ())
+_NO_WORKING = Assessment(target_pct=None, outside_matrix=False, cell_source=None, flags=(), inputs=())
+"""This goes with a target that was not read from the matrix, such as an earlier adoption that a policy lists."""
 
 
 def advance(
-    name: str, policy: Policy | None, before: Target | None, market: Market, redefined: bool = False
+    *, name: str, policy: Policy | None, before: Target | None, market: Market, redefined: bool = False
 ) -> tuple[Target, list[TargetChange]]:
-    """`policy` is None when it has just been removed. The events' cursors are left for the caller."""
-    before = before or Target(name, "", 0, MODEL_REVISION, 0, None, False, None, (), (), None, None, None, None, True)
-    now = _NO_WORKING
-    if policy:
-        now = assess(policy, [latest_figure(*each, market) for each in zip(INDICES, policy.indices, strict=True)])
-    step = _Step(before, now, market, policy)
+    """Return a policy's targets at the market's version, and the events that lead to them from `before`.
+
+    `before` is None if the policy is new, and `policy` is None if it has just been removed. `redefined` says that it
+    has just been applied or removed. The events' cursors are left for the caller to fill in.
+    """
+    if before is None:
+        before = _target_before_first_applied(name)
+    assessment = _NO_WORKING
+    if policy is not None:
+        figures = [latest_figure(index_name, index, market) for index_name, index in policy.indices.items()]
+        assessment = assess(policy, figures)
+    update = _Update(_reassessed(before, assessment, policy=policy, market=market))
+
     if policy is None:
-        step.adopt(None, Cause.POLICY_CHANGE, market.day)
+        update.adopt(target_pct=None, cause=Cause.POLICY_CHANGE, day=market.day)
     elif before.removed:
-        _open(step, policy, market.day)
-    if now.target_pct != before.target_pct:
-        cause = Cause.POLICY_CHANGE if redefined else _market_cause(before, now)
-        step.emit(TargetKind.INDICATIVE, cause, market.day, before.target_pct, now.target_pct, now)
-    if policy and market.day:
-        _review(step, policy, now, market.day, redefined)
-    return step.target, step.events
+        _adopt_opening_targets(update, policy, today=market.day)
+
+    if assessment.target_pct != before.target_pct:
+        update.announce(
+            kind=TargetKind.INDICATIVE,
+            cause=Cause.POLICY_CHANGE if redefined else _cause_in_the_market(before, assessment),
+            day=market.day,
+            old_target_pct=before.target_pct,
+            new_target_pct=assessment.target_pct,
+            working=assessment,
+        )
+
+    if policy is not None and market.day is not None:
+        # The next review is otherwise carried over, which saves walking through the calendar at every version.
+        if redefined or update.target.next_review is None:
+            _schedule_next_review(update, policy, today=market.day)
+        _hold_review_if_due(update, policy, assessment, today=market.day)
+    return update.target, update.events
 
 
-class _Step:
-    def __init__(self, before: Target, now: Assessment, market: Market, policy: Policy | None) -> None:
+class _Update:
+    """A policy's target while it is being brought up to date, and the events that this has made so far."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
         self.events: list[TargetChange] = []
-        self.target = replace(
-            before,
-            title=policy.title if policy else before.title,
-            version=market.version,
-            model_revision=MODEL_REVISION,
-            target_pct=now.target_pct,
-            outside_matrix=now.outside_matrix,
-            cell_source=now.cell_source,
-            flags=now.flags,
-            inputs=now.inputs,
-            next_review=before.next_review if policy else None,
-            removed=policy is None,
-            freshness=tuple(
-                freshness_by_name(figure.series, figure.period, market) for figure in now.inputs if figure.period
-            ),
-        )
 
-    def emit(
-        self, kind: TargetKind, cause: Cause, day: date | None, old: int | None, new: int | None, working: Assessment
+    def announce(
+        self,
+        *,
+        kind: TargetKind,
+        cause: Cause,
+        day: date | None,
+        old_target_pct: int | None,
+        new_target_pct: int | None,
+        working: Assessment,
     ) -> None:
-        target = self.target = replace(self.target, sequence=self.target.sequence + 1)
-        heading = ("", target.policy, target.sequence, target.version, MODEL_REVISION, kind, cause, day, old, new)
-        self.events.append(
-            TargetChange(*heading, working.outside_matrix, working.cell_source, working.flags, working.inputs)
+        """Add an event, with the policy's next sequence number."""
+        self.target = replace(self.target, sequence=self.target.sequence + 1)
+        event = TargetChange(
+            cursor="",
+            policy=self.target.policy,
+            sequence=self.target.sequence,
+            version=self.target.version,
+            model_revision=MODEL_REVISION,
+            kind=kind,
+            cause=cause,
+            day=day,
+            old_target_pct=old_target_pct,
+            new_target_pct=new_target_pct,
+            outside_matrix=working.outside_matrix,
+            cell_source=working.cell_source,
+            flags=working.flags,
+            inputs=working.inputs,
         )
+        self.events.append(event)
 
-    def adopt(self, percent: int | None, cause: Cause, day: date | None, working: Assessment = _NO_WORKING) -> None:
-        self.emit(TargetKind.ADOPTED, cause, day, self.target.adopted_pct, percent, working)
-        self.target = replace(self.target, adopted_pct=percent, adopted_on=day)
+    def adopt(
+        self, *, target_pct: int | None, cause: Cause, day: date | None, working: Assessment = _NO_WORKING
+    ) -> None:
+        """Put a target in force. This is announced even if the target is the same as before."""
+        self.announce(
+            kind=TargetKind.ADOPTED,
+            cause=cause,
+            day=day,
+            old_target_pct=self.target.adopted_pct,
+            new_target_pct=target_pct,
+            working=working,
+        )
+        self.target = replace(self.target, adopted_pct=target_pct, adopted_on=day)
 
 
-def _open(step: _Step, policy: Policy, today: date | None) -> None:
-    """Reviews from before now are not made up: nobody knows what figures they would have seen."""
-    for adoption in policy.adopted:
-        step.adopt(adoption.target_pct, Cause.POLICY_CHANGE, adoption.on)
-        step.target = replace(step.target, last_review=max(adoption.on, step.target.last_review or date.min))
-    if not policy.adopted:
-        step.adopt(policy.matrix.target(policy.matrix.base_cell), Cause.POLICY_CHANGE, today)
-
-
-def _market_cause(before: Target, now: Assessment) -> Cause:
-    """Judged by the indices that moved the cell, so that a new figure elsewhere does not hide a revision."""
-    moved = [(old, new) for old, new in zip(before.inputs, now.inputs, strict=True) if old.step_pct != new.step_pct]
-    newer = any(
-        new.period and (not old.period or new.series != old.series or new.period > old.period) for old, new in moved
+def _target_before_first_applied(name: str) -> Target:
+    """Return an empty target. It is marked as removed, so that a new policy starts in the same way as one put back."""
+    return Target(
+        policy=name,
+        title="",
+        version=0,
+        model_revision=MODEL_REVISION,
+        sequence=0,
+        target_pct=None,
+        outside_matrix=False,
+        cell_source=None,
+        flags=(),
+        inputs=(),
+        adopted_pct=None,
+        adopted_on=None,
+        last_review=None,
+        next_review=None,
+        removed=True,
     )
-    return Cause.NEW_FIGURE if newer else Cause.REVISION
 
 
-def _review(step: _Step, policy: Policy, now: Assessment, today: date, redefined: bool) -> None:
-    """A review is held on the first day that it is due and has all three indices. It is never backdated."""
-    due, last = step.target.next_review, step.target.last_review
-    if due is None or redefined:
-        start = min(today, due or today)
-        due = _review_after(policy, last) if last and last >= start else policy.review.on_or_after(start)
-    if due and due <= today and now.target_pct is not None:
-        step.adopt(now.target_pct, Cause.REVIEW, today, now)
-        due, last = _review_after(policy, today), today
-    overdue = ("review_overdue",) if due and due <= today else ()
-    step.target = replace(step.target, last_review=last, next_review=due, flags=(*now.flags, *overdue))
+def _reassessed(before: Target, assessment: Assessment, *, policy: Policy | None, market: Market) -> Target:
+    """Return the target with its new indicative figure and working. What has been adopted is left as it was."""
+    return replace(
+        before,
+        title=policy.title if policy else before.title,
+        version=market.version,
+        model_revision=MODEL_REVISION,
+        target_pct=assessment.target_pct,
+        outside_matrix=assessment.outside_matrix,
+        cell_source=assessment.cell_source,
+        flags=assessment.flags,
+        inputs=assessment.inputs,
+        next_review=before.next_review if policy else None,
+        removed=policy is None,
+        freshness=_freshness(assessment, market),
+    )
 
 
-def _review_after(policy: Policy, day: date) -> date | None:
-    return None if day == date.max else policy.review.on_or_after(day + timedelta(days=1))
+def _freshness(assessment: Assessment, market: Market) -> tuple[Freshness, ...]:
+    """Return how old each figure in the working is. A missing figure has no period, and is left out."""
+    return tuple(
+        freshness_by_name(figure.series, figure.period, market) for figure in assessment.inputs if figure.period
+    )
+
+
+def _adopt_opening_targets(update: _Update, policy: Policy, *, today: date | None) -> None:
+    """Adopt the earlier targets that a newly applied policy lists or, if it lists none, its base cell.
+
+    Reviews from before today are not made up, because nobody knows what figures they would have seen.
+    """
+    if not policy.adopted:
+        update.adopt(target_pct=policy.matrix.target(policy.matrix.base_cell), cause=Cause.POLICY_CHANGE, day=today)
+    for adoption in policy.adopted:
+        update.adopt(target_pct=adoption.target_pct, cause=Cause.POLICY_CHANGE, day=adoption.on)
+        # A policy that was removed and put back may have had a review since the adoptions that it lists.
+        last_review = max(adoption.on, update.target.last_review or date.min)
+        update.target = replace(update.target, last_review=last_review)
+
+
+def _cause_in_the_market(before: Target, assessment: Assessment) -> Cause:
+    """Return whether a new figure or a revision has changed the indicative target.
+
+    Only the indices that moved to another step count, so that a new figure in another does not hide a revision.
+    """
+    for old, new in zip(before.inputs, assessment.inputs, strict=True):
+        if old.step_pct != new.step_pct and _is_newer(new, than=old):
+            return Cause.NEW_FIGURE
+    return Cause.REVISION
+
+
+def _is_newer(figure: IndexInput, *, than: IndexInput) -> bool:
+    """Return whether a figure is the index's first, or is from another series, or is for a later period."""
+    if not figure.period:
+        return False
+    return not than.period or figure.series != than.series or figure.period > than.period
+
+
+def _schedule_next_review(update: _Update, policy: Policy, *, today: date) -> None:
+    """Read the next review from the policy's calendar. An overdue review is not lost, and none is held twice."""
+    scheduled = update.target.next_review
+    earliest_day = today if scheduled is None else min(today, scheduled)
+    last_review = update.target.last_review
+    if last_review is not None and last_review >= earliest_day:
+        next_review = policy.review.after(last_review)
+    else:
+        next_review = policy.review.on_or_after(earliest_day)
+    update.target = replace(update.target, next_review=next_review)
+
+
+def _hold_review_if_due(update: _Update, policy: Policy, assessment: Assessment, *, today: date) -> None:
+    """Hold a review on the first day that it is due and has all three indices. It is never backdated."""
+    due_on = update.target.next_review
+    if due_on is None or due_on > today:
+        return
+    if assessment.target_pct is None:
+        update.target = replace(update.target, flags=(*assessment.flags, REVIEW_OVERDUE))
+        return
+    update.adopt(target_pct=assessment.target_pct, cause=Cause.REVIEW, day=today, working=assessment)
+    update.target = replace(update.target, last_review=today, next_review=policy.review.after(today))

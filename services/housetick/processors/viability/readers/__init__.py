@@ -1,1 +1,1 @@
-"""Reading this processor's own files and definitions."""
+"""Reading a policy from TOML, and a council's matrix from CSV or Excel. York's policy is kept here too."""

@@ -1,72 +1,135 @@
-"""Giving a target in the forms that a command was asked for."""
+"""Giving a target in the forms that a command was asked for: text or JSON, and perhaps a workbook and a page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from housetick.contracts.records import to_json_fields
-from housetick.contracts.viability import Target, TargetChange, in_force
-from housetick.processors.viability.model.policy import HomesOwed, Policy
-from housetick.processors.viability.model.rule import Assessment
-from housetick.processors.viability.reports.tables import Worked, owed_in_words, show_worked, standing
-from housetick.processors.viability.reports.workbook import write_workbook
+from housetick.contracts.viability import AssessedTarget, HomesOwed, Target, TargetChange, in_force
+from housetick.processors.viability.model.policy import Policy
+from housetick.processors.viability.reports.page_content import PageContent
+from housetick.processors.viability.reports.tables import Working, owed_in_words, show_working, standing_in_words
 from housetick.reports.terminal import show_json
 
-History = Sequence[TargetChange]
+# These load matplotlib and XlsxWriter, which are slow, so each is imported only when its file is asked for.
+_WRITE_PAGE = "housetick.processors.viability.reports.review_page:write_page"
+_WRITE_WORKBOOK = "housetick.processors.viability.reports.workbook:write_workbook"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Presentation:
+    """The forms in which one policy's target is wanted."""
+
     policy: Policy
-    homes: int | None
+    site_homes: int | None
     workbook: Path | None
     page: Path | None
     as_json: bool
 
-    def of_figures(self, name: str, worked: Assessment) -> None:
-        title, percent = self.policy.title, worked.target_pct
-        if self.page:
-            # This loads matplotlib, which is slow, so a command that writes no page does not import it.
-            from housetick.processors.viability.reports.review_page import write_page
-
-            write_page(self.page, title, "Indicative target", percent, worked, (), self._owed(percent), "")
-        fields = {"policy": name, "title": title, **to_json_fields(worked)}
-        self._give([f"{title}: the target is {percent}%."], fields, worked, percent, ())
-
-    def of_target(self, target: Target, history: History, list_history: bool) -> None:
-        """A site owes homes by the adopted target, and the page is of the review that adopted it."""
-        self._review_page(in_force(history, None), history)
-        self._give(
-            standing(target), to_json_fields(target), target, target.adopted_pct, history if list_history else ()
+    def show_assessed_target(self, target: AssessedTarget) -> None:
+        """Give the target for one set of figures."""
+        content = PageContent(
+            title=target.title,
+            heading="Indicative target",
+            target_pct=target.target_pct,
+            working=target,
+            homes_owed=target.homes_owed,
+        )
+        self._write_page(content)
+        self.write_workbook(target)
+        json_fields = to_json_fields(target)
+        # `_print` adds this key only if there is a site, as it does for the other kinds of target.
+        del json_fields["homes_owed"]
+        self._print(
+            headlines=[f"{target.title}: the target is {target.target_pct}%."],
+            json_fields=json_fields,
+            working=target,
+            homes_owed=target.homes_owed,
         )
 
-    def of_adoption(self, adoption: TargetChange, history: History, list_history: bool) -> None:
-        percent, until = adoption.new_target_pct, [each for each in history if each.sequence <= adoption.sequence]
-        self._review_page(adoption, until)
-        headline = f"{self.policy.title}: the target in force was {percent}%, from {adoption.day or 'the start'}."
-        fields = {"target_pct": percent, **to_json_fields(adoption)}
-        self._give([headline], fields, adoption, percent, until if list_history else ())
+    def show_target(self, target: Target, *, history: Sequence[TargetChange], list_history: bool) -> None:
+        """Give a policy's indicative and adopted targets.
 
-    def _owed(self, percent: int | None) -> HomesOwed | None:
-        return self.policy.homes.owed(self.homes, percent) if self.homes and percent is not None else None
+        A site owes homes by the adopted target, and the page is of the review that adopted it.
+        """
+        latest_adoption = in_force(history, on=None)
+        if latest_adoption is not None:
+            self._write_page(self._page_of_adoption(latest_adoption, history))
+        self.write_workbook(target)
+        self._print(
+            headlines=standing_in_words(target),
+            json_fields=to_json_fields(target),
+            working=target,
+            homes_owed=self._homes_owed(target.adopted_pct),
+            history=history if list_history else (),
+        )
 
-    def _review_page(self, review: TargetChange | None, history: History) -> None:
-        if self.page and review:
-            from housetick.processors.viability.reports.review_page import write_page
+    def show_adoption(self, adoption: TargetChange, *, history: Sequence[TargetChange], list_history: bool) -> None:
+        """Give a target that was once in force, with the history that led up to it."""
+        history_until_then = [change for change in history if change.sequence <= adoption.sequence]
+        target_pct = adoption.new_target_pct
+        self._write_page(self._page_of_adoption(adoption, history_until_then))
+        self.write_workbook(adoption)
+        self._print(
+            headlines=[f"{self.policy.title}: the target in force was {target_pct}%, from {_start_of(adoption)}."],
+            json_fields={"target_pct": target_pct, **to_json_fields(adoption)},
+            working=adoption,
+            homes_owed=self._homes_owed(target_pct),
+            history=history_until_then if list_history else (),
+        )
 
-            heading, percent = f"Adopted target, in force from {review.day or 'the start'}", review.new_target_pct
-            stamp = f"Event {review.cursor}, model revision {review.model_revision}." if review.cursor else ""
-            write_page(self.page, self.policy.title, heading, percent, review, history, self._owed(percent), stamp)
+    def write_workbook(self, working: Working | None) -> None:
+        """Write the policy's matrix, if a workbook was asked for. The cell that `working` arrives at is boxed."""
+        if self.workbook is not None:
+            write: Callable[[Path, Policy, Working | None], None] = resolve_name(_WRITE_WORKBOOK)
+            write(self.workbook, self.policy, working)
 
-    def _give(
-        self, headlines: list[str], fields: dict[str, Any], worked: Worked, percent: int | None, history: History
+    def _write_page(self, content: PageContent) -> None:
+        """Write the page, if one was asked for."""
+        if self.page is not None:
+            write: Callable[[Path, PageContent], None] = resolve_name(_WRITE_PAGE)
+            write(self.page, content)
+
+    def _page_of_adoption(self, adoption: TargetChange, history: Sequence[TargetChange]) -> PageContent:
+        # An adoption has no cursor if its history was played from files.
+        footer = f"Event {adoption.cursor}, model revision {adoption.model_revision}." if adoption.cursor else ""
+        return PageContent(
+            title=self.policy.title,
+            heading=f"Adopted target, in force from {_start_of(adoption)}",
+            target_pct=adoption.new_target_pct,
+            working=adoption,
+            homes_owed=self._homes_owed(adoption.new_target_pct),
+            history=history,
+            footer=footer,
+        )
+
+    def _homes_owed(self, target_pct: int | None) -> HomesOwed | None:
+        return self.policy.homes_owed(site_homes=self.site_homes, target_pct=target_pct)
+
+    def _print(
+        self,
+        *,
+        headlines: list[str],
+        json_fields: dict[str, Any],
+        working: Working,
+        homes_owed: HomesOwed | None,
+        history: Sequence[TargetChange] = (),
     ) -> None:
-        if self.workbook:
-            write_workbook(self.workbook, self.policy, worked)
-        if owed := self._owed(percent):
-            headlines, fields = [*headlines, owed_in_words(owed)], {**fields, "homes_owed": to_json_fields(owed)}
+        """Print `json_fields`, or else `headlines` and `working`. Add the homes owed and the history, if given."""
         if self.as_json:
-            show_json(fields | ({"history": [to_json_fields(each) for each in history]} if history else {}))
-        else:
-            show_worked(headlines, worked, history)
+            additions: dict[str, Any] = {}
+            if homes_owed is not None:
+                additions["homes_owed"] = to_json_fields(homes_owed)
+            if history:
+                additions["history"] = [to_json_fields(change) for change in history]
+            show_json(json_fields | additions)
+            return
+        if homes_owed is not None:
+            headlines = [*headlines, owed_in_words(homes_owed)]
+        show_working(headlines, working, history)
+
+
+def _start_of(adoption: TargetChange) -> str:
+    return str(adoption.day or "the start")

@@ -17,8 +17,8 @@ from matplotlib.ticker import MultipleLocator, PercentFormatter
 
 from housetick.contracts.choices import TargetKind
 from housetick.contracts.viability import TargetChange
-from housetick.processors.viability.model.policy import HomesOwed
-from housetick.processors.viability.reports import tables as reports
+from housetick.processors.viability.reports import tables
+from housetick.processors.viability.reports.page_content import PageContent
 from housetick.reports.charts import BLUE, ORANGE, drawn
 from housetick.reports.pages import render_page
 
@@ -33,30 +33,15 @@ _OVERRUN_AS_FRACTION_OF_HISTORY = 0.03
 _SHORTEST_OVERRUN = timedelta(days=1)
 
 
-def write_page(
-    path: Path,
-    title: str,
-    heading: str,
-    target_pct: int | None,
-    worked: reports.Worked,
-    history: Sequence[TargetChange],
-    owed: HomesOwed | None,
-    footer: str,
-) -> None:
-    """Write the page. It has a section on the history only if some change in `history` has a day."""
-    adoptions = _of_kind(history, TargetKind.ADOPTED)
+def write_page(path: Path, content: PageContent) -> None:
+    adoptions = _of_kind(content.history, TargetKind.ADOPTED)
     render_page(
         path,
         Path(__file__).with_name("review.html"),
-        reports=reports,
-        title=title,
-        heading=heading,
-        target_pct=target_pct,
-        worked=worked,
-        owed=owed,
-        chart_base64=_chart_base64(history),
-        adoption_rows=reports.history_rows(adoptions[-_MOST_ADOPTIONS_LISTED:]),
-        footer=footer,
+        page=content,
+        tables=tables,
+        chart_base64=_chart_base64(content.history),
+        latest_adoptions=adoptions[-_MOST_ADOPTIONS_LISTED:],
     )
 
 
@@ -76,12 +61,12 @@ def _draw_history(history: Sequence[TargetChange], figure: Figure) -> None:
     end = last_day + max((last_day - first_day) * _OVERRUN_AS_FRACTION_OF_HISTORY, _SHORTEST_OVERRUN)
     axes = figure.subplots()
 
-    days, targets = _steps(_of_kind(history, TargetKind.ADOPTED), first_day, end)
+    days, targets = _line_points(_of_kind(history, TargetKind.ADOPTED), start=first_day, end=end)
     axes.step(days, targets, where="post", label="Adopted", color=BLUE, linewidth=2.2)
     # The last point only ends the line, and is not an adoption.
     axes.plot(days[:-1], targets[:-1], linestyle="none", marker="o", color=BLUE, zorder=3)
 
-    days, targets = _steps(_of_kind(history, TargetKind.INDICATIVE), first_day, end)
+    days, targets = _line_points(_of_kind(history, TargetKind.INDICATIVE), start=first_day, end=end)
     axes.step(days, targets, where="post", label="Indicative", color=ORANGE, linewidth=1)
 
     axes.set(xlim=(first_day, end))
@@ -95,7 +80,7 @@ def _of_kind(history: Sequence[TargetChange], kind: TargetKind) -> list[TargetCh
     return [change for change in history if change.kind is kind]
 
 
-def _steps(changes: Sequence[TargetChange], start: date, end: date) -> tuple[np.ndarray, np.ndarray]:
+def _line_points(changes: Sequence[TargetChange], *, start: date, end: date) -> tuple[np.ndarray, np.ndarray]:
     """Return the day and the new target of each change, and then one more point to carry the last target to `end`.
 
     A change with no day is placed at `start`. A missing target becomes NaN, which leaves a gap in the line.

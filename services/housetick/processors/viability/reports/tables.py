@@ -1,104 +1,134 @@
-"""How a target is put in words, for the terminal and the printable page."""
+"""How a target is put in words and tables, for the terminal, the workbook and the printable page."""
 
 from collections.abc import Iterable, Sequence
 
-from housetick.contracts.viability import IndexInput, Move, Target, TargetChange
-from housetick.processors.viability.model.policy import HomesOwed
-from housetick.processors.viability.model.rule import Assessment
+from housetick.contracts.viability import (
+    NEAR_THE_CAP,
+    OUTSIDE_MATRIX,
+    PROBABLY_NOT_WORTH_SEEKING,
+    REVIEW_OVERDUE,
+    AssessedTarget,
+    HomesOwed,
+    IndexInput,
+    Move,
+    Target,
+    TargetChange,
+)
 from housetick.reports.terminal import show, show_table
 
-Worked = Assessment | Target | TargetChange
+Working = AssessedTarget | Target | TargetChange
+"""Any record that shows how a target was reached, in its `inputs`, `cell_source` and `flags`."""
 
-INDEX_NAMES = {"price": "House prices", "cost": "Build costs", "land": "Land value"}
 WORKING_HEADINGS = ("Index", "Series", "Period", "Figure", "Base", "Change", "Step")
-MOVE_HEADINGS = ("Next change", "On a rise past", "On a fall past")
+MOVE_HEADINGS = ("On a rise past", "On a fall past")
 HISTORY_HEADINGS = ("Day", "Target", "Cause", "From", "To")
-_FLAGS = {
-    "outside_matrix": "An index is outside the matrix, so the end of its axis is used.",
-    "probably_not_worth_seeking": "A target this low is probably not worth seeking.",
-    "near_the_cap": "The target is near the cap.",
-    "review_overdue": "A review is due, and waits for the missing figures.",
+
+_INDEX_LABELS = {"price": "House prices", "cost": "Build costs", "land": "Land value"}
+_REMARKS_ON_FLAGS = {
+    OUTSIDE_MATRIX: "An index is outside the matrix, so the end of its axis is used.",
+    PROBABLY_NOT_WORTH_SEEKING: "A target this low is probably not worth seeking.",
+    NEAR_THE_CAP: "The target is near the cap.",
+    REVIEW_OVERDUE: "A review is due, and waits for the missing figures.",
 }
-_SOURCES = {
+_REMARKS_ON_CELL_SOURCES = {
     "printed": "The cell is one that is printed in the policy's source.",
     "imported": "The cell is from the imported matrix.",
     "fitted": "The cell is from a fitted formula, and not from the council's own matrix.",
     "appraised": "The cell is from the residual appraisal of the benchmark site.",
 }
+_SMALLEST_FIGURE_SHOWN_WHOLE = 1e7
+"""Smaller figures are shown to eight digits. A much larger one would then be written with an exponent."""
 
 
-def whole_percent(target: int | None) -> str:
-    return "none" if target is None else f"{target}%"
-
-
-def _figure(number: float | None) -> str:
-    return "-" if number is None else f"{number:,.8g}" if number < 1e7 else f"{number:,.0f}"
-
-
-def working_rows(inputs: Iterable[IndexInput]) -> list[tuple[str, ...]]:
-    return [
-        (
-            INDEX_NAMES[each.name],
-            each.series,
-            f"{each.period} ({each.status})" if each.period else "-",
-            _figure(each.value),
-            _figure(each.base),
-            "-" if each.change_pct is None else f"{each.change_pct:+.2f}%",
-            "-" if each.step_pct is None else f"{each.step_pct:+g}%{' (end)' if each.outside_matrix else ''}",
-        )
-        for each in inputs
-    ]
-
-
-def move_rows(inputs: Iterable[IndexInput]) -> list[tuple[str, ...]]:
-    def words(move: Move | None) -> str:
-        return f"{_figure(move.value)} ({move.move_pct:+.2f}%): {move.target_pct}%" if move else "no change"
-
-    return [(INDEX_NAMES[each.name], words(each.next_rise), words(each.next_fall)) for each in inputs]
-
-
-def history_rows(history: Iterable[TargetChange]) -> list[tuple[str, ...]]:
-    return [
-        (
-            str(each.day or "at the start"),
-            each.kind,
-            each.cause.replace("_", " "),
-            whole_percent(each.old_target_pct),
-            whole_percent(each.new_target_pct),
-        )
-        for each in history
-    ]
-
-
-def remarks(worked: Worked) -> list[str]:
-    said = [_SOURCES.get(worked.cell_source or ""), *map(_FLAGS.get, worked.flags)]
-    said += [
-        f"{INDEX_NAMES[each.name]}: {note}" for each in worked.inputs for note in (each.missing, *each.notes) if note
-    ]
-    return [remark for remark in said if remark]
-
-
-def owed_in_words(owed: HomesOwed) -> str:
-    exact = f" ({owed.exact:g} before rounding)" if owed.exact != owed.homes else ""
-    return f"At {owed.target_pct}%, a site of {owed.site_homes:,} homes owes {owed.homes:,}{exact}."
-
-
-def show_worked(headlines: Sequence[str], worked: Worked, history: Sequence[TargetChange] = ()) -> None:
+def show_working(headlines: Sequence[str], working: Working, history: Sequence[TargetChange]) -> None:
+    """Print the headlines, whichever of the three tables have anything in them, and then the remarks."""
     show("\n".join(headlines) + "\n")
-    if worked.inputs:
-        show_table(WORKING_HEADINGS, working_rows(worked.inputs), text_columns=3)
-    if worked.cell_source:
-        show_table(MOVE_HEADINGS, move_rows(worked.inputs), text_columns=3)
+    if working.inputs:
+        show_table(WORKING_HEADINGS, working_rows(working.inputs), text_columns=3)
+    # A target has a cell source only if it was read from the matrix.
+    if working.cell_source:
+        show_table(("Next change", *MOVE_HEADINGS), move_rows(working.inputs), text_columns=3)
     if history:
         show_table(HISTORY_HEADINGS, history_rows(history), text_columns=3)
-    for remark in remarks(worked):
+    for remark in remarks(working):
         show(remark)
 
 
-def standing(target: Target) -> list[str]:
+def standing_in_words(target: Target) -> list[str]:
+    """Return one line for a policy's indicative target, and one for its adopted target and next review."""
+    indicative = f"{target.title}: the indicative target is {whole_percent(target.target_pct)}."
     since = f", since {target.adopted_on}" if target.adopted_on else ""
-    review = f". The next review is on {target.next_review}." if target.next_review else "."
-    return [
-        f"{target.title}: the indicative target is {whole_percent(target.target_pct)}.",
-        f"The adopted target is {whole_percent(target.adopted_pct)}{since}{review}",
-    ]
+    adopted = f"The adopted target is {whole_percent(target.adopted_pct)}{since}."
+    if target.next_review:
+        adopted += f" The next review is on {target.next_review}."
+    return [indicative, adopted]
+
+
+def owed_in_words(owed: HomesOwed) -> str:
+    before_rounding = f" ({owed.exact:g} before rounding)" if owed.exact != owed.homes else ""
+    return f"At {owed.target_pct}%, a site of {owed.site_homes:,} homes owes {owed.homes:,}{before_rounding}."
+
+
+def whole_percent(target_pct: int | None) -> str:
+    return "none" if target_pct is None else f"{target_pct}%"
+
+
+def remarks(working: Working) -> list[str]:
+    """Return a sentence for the cell's source, one for each flag that needs it, and each index's own notes."""
+    sentences = []
+    if working.cell_source in _REMARKS_ON_CELL_SOURCES:
+        sentences.append(_REMARKS_ON_CELL_SOURCES[working.cell_source])
+    sentences += [_REMARKS_ON_FLAGS[flag] for flag in working.flags if flag in _REMARKS_ON_FLAGS]
+    for index in working.inputs:
+        label = _INDEX_LABELS[index.name]
+        if index.missing:
+            sentences.append(f"{label}: {index.missing}")
+        sentences += [f"{label}: {note}" for note in index.notes]
+    return sentences
+
+
+def working_rows(inputs: Iterable[IndexInput]) -> list[tuple[str, ...]]:
+    """Return a row for each index, to go under `WORKING_HEADINGS`."""
+    return [_working_row(index) for index in inputs]
+
+
+def move_rows(inputs: Iterable[IndexInput]) -> list[tuple[str, ...]]:
+    """Return a row for each index. It has the index's name, and then the cells that go under `MOVE_HEADINGS`."""
+    return [(_INDEX_LABELS[index.name], _move(index.next_rise), _move(index.next_fall)) for index in inputs]
+
+
+def history_rows(history: Iterable[TargetChange]) -> list[tuple[str, ...]]:
+    """Return a row for each change, to go under `HISTORY_HEADINGS`."""
+    return [_history_row(change) for change in history]
+
+
+def _working_row(index: IndexInput) -> tuple[str, ...]:
+    period = f"{index.period} ({index.status})" if index.period else "-"
+    change = "-" if index.change_pct is None else f"{index.change_pct:+.2f}%"
+    label = _INDEX_LABELS[index.name]
+    return label, index.series, period, _figure(index.value), _figure(index.base), change, _step(index)
+
+
+def _history_row(change: TargetChange) -> tuple[str, ...]:
+    day = str(change.day or "at the start")
+    cause = change.cause.replace("_", " ")
+    return day, change.kind, cause, whole_percent(change.old_target_pct), whole_percent(change.new_target_pct)
+
+
+def _figure(number: float | None) -> str:
+    if number is None:
+        return "-"
+    return f"{number:,.8g}" if number < _SMALLEST_FIGURE_SHOWN_WHOLE else f"{number:,.0f}"
+
+
+def _step(index: IndexInput) -> str:
+    if index.step_pct is None:
+        return "-"
+    step = f"{index.step_pct:+g}%"
+    return f"{step} (end)" if index.outside_matrix else step
+
+
+def _move(move: Move | None) -> str:
+    if move is None:
+        return "no change"
+    return f"{_figure(move.value)} ({move.move_pct:+.2f}%): {move.target_pct}%"

@@ -1,132 +1,188 @@
-"""The summary and full matrices as a coloured workbook. The full one can be imported again as it is."""
+"""A policy's matrix as a coloured workbook: a key, a summary, and a sheet for each change in land value.
 
-from collections.abc import Sequence
+A policy can import the workbook again as it is. XlsxWriter counts rows and columns from 0.
+"""
+
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
-from housetick.contracts.viability import IndexInput
-from housetick.processors.viability.model.policy import Cell, Policy
-from housetick.processors.viability.reports.tables import WORKING_HEADINGS, Worked, remarks, working_rows
+from housetick.processors.viability.model.matrix import Axis, Cell
+from housetick.processors.viability.model.policy import Policy
+from housetick.processors.viability.model.rule import cell_of
+from housetick.processors.viability.reports.tables import WORKING_HEADINGS, Working, remarks, working_rows
 from housetick.reports.writing import replacing
 
-_SUMMARY_STEP = 10
-_SIGNED = '+General"%";-General"%";0"%"'
-_LOW, _HIGH = "#F4B6AD", "#9CC3E6"
+_KEEP_TEXT_AS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
+_SUMMARY_STEP_PCT = 10
+
+# These are Excel's own codes.
+_SIGNED_PERCENT = '+General"%";-General"%";0"%"'
+_NO_BORDER = 0
+_THIN_BORDER = 1
+_THICK_BORDER = 5
+_A4_PAPER = 9
+
+_BLACK = "#000000"
+_GREY_TEXT = "#505050"
+_HEADING_GREY = "#E7E6E6"
+_LOW_TARGET_RED = "#F4B6AD"
+_HIGH_TARGET_BLUE = "#9CC3E6"
+_PALE_YELLOW_RGB = (255, 250, 205)
+_DEEP_GREEN_RGB = (99, 190, 123)
+
+# Every sheet has its title in row 0. These rows are on the sheets of targets,
+_HEADING_ROW = 2
+_FIRST_TARGET_ROW = 3
+# and these are on the key.
+_FIRST_LEGEND_ROW = 3
+_WORKING_HEADING_ROW = 9
 
 
-def write_workbook(path: Path, policy: Policy, worked: Worked | None) -> None:
-    with (
-        replacing(path) as scratch,
-        xlsxwriter.Workbook(scratch, {"strings_to_formulas": False, "strings_to_urls": False}) as book,
-    ):
-        writer = _Writer(book, policy, _cell(policy, worked.inputs) if worked else None)
-        writer.key(worked)
-        writer.summary()
-        for land in range(len(policy.matrix.axes[2])):
-            writer.grid(land)
+def write_workbook(path: Path, policy: Policy, working: Working | None) -> None:
+    """Write the workbook. If there is a target's working, the key shows it, and the target's cell is boxed."""
+    current_cell = cell_of(policy.matrix, working.inputs) if working else None
+    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, _KEEP_TEXT_AS_TEXT) as workbook:
+        writer = _MatrixWriter(workbook, policy=policy, current_cell=current_cell)
+        writer.add_key(working)
+        writer.add_summary()
+        writer.add_full_matrix()
 
 
-def _cell(policy: Policy, inputs: Sequence[IndexInput]) -> Cell | None:
-    found = [
-        axis.index(each.step_pct)
-        for axis, each in zip(policy.matrix.axes, inputs, strict=False)
-        if each.step_pct in axis
-    ]
-    return (found[0], found[1], found[2]) if len(found) == 3 else None
+class _MatrixWriter:
+    """Adds the sheets for one policy to a workbook."""
 
+    def __init__(self, workbook: Any, *, policy: Policy, current_cell: Cell | None) -> None:
+        self._workbook = workbook
+        self._policy = policy
+        self._price_steps, self._cost_steps, self._land_steps = policy.matrix.axes
+        self._base_cell = policy.matrix.base_cell
+        self._current_cell = current_cell
+        # Thousands of cells share a few dozen formats, so each is added to the workbook only once.
+        self._format = cache(lambda **properties: workbook.add_format(properties))
+        self._title_format = self._format(bold=True, font_size=13)
+        self._step_format = self._format(bold=True, bg_color=_HEADING_GREY, num_format=_SIGNED_PERCENT, align="center")
 
-class _Writer:
-    def __init__(self, book: Any, policy: Policy, current: Cell | None) -> None:
-        self._book, self._policy, self._matrix, self._current = book, policy, policy.matrix, current
-        self._format = cache(lambda **style: book.add_format(style))
-        self._title = self._format(bold=True, font_size=13)
-        self._heading = self._format(bold=True, bg_color="#E7E6E6", num_format=_SIGNED, align="center")
+    def add_key(self, working: Working | None) -> None:
+        """Add the sheet that says what the colours and marks mean, and shows any working."""
+        sheet = self._add_sheet(name="Key", title=self._policy.title)
+        sheet.set_column("A:C", width=26)
+        sheet.set_column("D:G", width=14)
+        sheet.write_string("A2", "Affordable-housing targets in percent, by each index's change from its base.")
+        self._write_legend(sheet)
+        if working and working.inputs:
+            self._write_working(sheet, working)
 
-    def _colour(self, target: int) -> str:
-        low, high = self._policy.low_below_pct, self._policy.high_from_pct
-        if not low <= target < high:
-            return _LOW if target < low else _HIGH
-        depth = (target - low) / (high - low)
-        return "#" + "".join(
-            f"{round(pale + (deep - pale) * depth):02X}" for pale, deep in ((255, 99), (250, 190), (205, 123))
-        )
+    def add_summary(self) -> None:
+        """Add the sheet that has prices and costs in steps of ten, with a block of land values for each cost."""
+        price_positions = _positions_in_summary(self._price_steps)
+        row_headings = ["Build costs", "Land value"]
+        first_target_column = len(row_headings)
 
-    def _put(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
-        target = self._matrix.target(cell)
-        style = self._format(
-            bg_color=self._colour(target),
-            align="center",
-            bold=cell == self._current,
-            border=5 if cell == self._current else 0,
-            italic=self._matrix.source(cell) == "fitted",
-            font_color="#505050" if self._matrix.source(cell) == "fitted" else "#000000",
-            underline=int(cell == self._matrix.base_cell),
-        )
-        sheet.write_number(row, column, target, style)
-
-    def _sheet(self, name: str, title: str) -> Any:
-        sheet = self._book.add_worksheet(name)
-        sheet.write_string(0, 0, title, self._title)
-        sheet.set_landscape()
-        sheet.set_paper(9)
-        sheet.fit_to_pages(1, 1)
-        return sheet
-
-    def key(self, worked: Worked | None) -> None:
-        policy, sheet = self._policy, self._sheet("Key", self._policy.title)
-        sheet.set_column(0, 2, 26)
-        sheet.set_column(3, 6, 14)
-        sheet.write_string(1, 0, "Affordable-housing targets in percent, by each index's change from its base.")
-        legend = [
-            (f"Under {policy.low_below_pct}%", "Probably not worth seeking", self._format(bg_color=_LOW)),
-            (f"{policy.high_from_pct}% and over", "Near the cap", self._format(bg_color=_HIGH)),
-            ("Underlined", "The base cell", self._format(underline=1)),
-            ("Boxed", "The current cell", self._format(bold=True, border=5)),
-            (
-                "Grey italic",
-                "From a fitted formula, not the council's own matrix",
-                self._format(italic=True, font_color="#505050"),
-            ),
-        ]
-        for row, (sample, meaning, style) in enumerate(legend, start=3):
-            sheet.write_string(row, 0, sample, style)
-            sheet.write_string(row, 1, meaning)
-        if worked and worked.inputs:
-            sheet.write_row(9, 0, WORKING_HEADINGS, self._format(bold=True, bottom=1))
-            for row, cells in enumerate(
-                [*working_rows(worked.inputs), (), *((each,) for each in remarks(worked))], start=10
-            ):
-                sheet.write_row(row, 0, cells)
-
-    def summary(self) -> None:
-        """Price and cost in steps of ten, each cell holding every land value."""
-        axes, sheet = self._matrix.axes, self._sheet("Summary", "Summary matrix: house prices across")
-        prices, costs = ([at for at, step in enumerate(axis) if step % _SUMMARY_STEP == 0] for axis in axes[:2])
+        sheet = self._add_sheet(name="Summary", title="Summary matrix: house prices across")
         sheet.set_portrait()
-        sheet.set_column(0, 1, 12)
-        sheet.write_row(2, 0, ["Build costs", "Land value", *(axes[0][at] for at in prices)], self._heading)
-        sheet.freeze_panes(3, 2)
-        row = 3
-        for cost in costs:
-            for land, step in enumerate(axes[2]):
-                sheet.write_row(row, 0, [axes[1][cost], step], self._heading)
-                for column, price in enumerate(prices, start=2):
-                    self._put(sheet, row, column, (price, cost, land))
+        sheet.set_column("A:B", width=12)
+        headings = [*row_headings, *(self._price_steps[position] for position in price_positions)]
+        sheet.write_row(row=_HEADING_ROW, col=0, data=headings, cell_format=self._step_format)
+        sheet.freeze_panes(_FIRST_TARGET_ROW, first_target_column)
+
+        row = _FIRST_TARGET_ROW
+        for cost_position in _positions_in_summary(self._cost_steps):
+            for land_position, land_step in enumerate(self._land_steps):
+                steps = [self._cost_steps[cost_position], land_step]
+                sheet.write_row(row=row, col=0, data=steps, cell_format=self._step_format)
+                for column, price_position in enumerate(price_positions, start=first_target_column):
+                    cell = Cell(price=price_position, cost=cost_position, land=land_position)
+                    self._write_target(sheet, cell, row=row, column=column)
                 row += 1
-            sheet.set_row(row, 5)
+            # A thin empty row parts one block from the next.
+            sheet.set_row(row, height=5)
             row += 1
 
-    def grid(self, land: int) -> None:
-        prices, costs, lands = self._matrix.axes
-        sheet = self._sheet(f"Land {lands[land]:+g}%", f"Full matrix: land value {lands[land]:+g}%")
-        sheet.set_column(0, 0, 12)
-        sheet.set_column(1, len(prices), 6)
-        sheet.write_row(2, 0, ["cost \\ price", *prices], self._heading)
-        sheet.write_column(3, 0, costs, self._heading)
-        sheet.freeze_panes(3, 1)
-        for cost in range(len(costs)):
-            for price in range(len(prices)):
-                self._put(sheet, cost + 3, price + 1, (price, cost, land))
+    def add_full_matrix(self) -> None:
+        """Add a sheet for each change in land value, with every price across and every cost down."""
+        for land_position, land_step in enumerate(self._land_steps):
+            sheet = self._add_sheet(name=f"Land {land_step:+g}%", title=f"Full matrix: land value {land_step:+g}%")
+            self._write_grid(sheet, land_position)
+
+    def _add_sheet(self, *, name: str, title: str) -> Any:
+        """Add a sheet that has a title, and prints on one page."""
+        sheet = self._workbook.add_worksheet(name)
+        sheet.write_string("A1", title, self._title_format)
+        sheet.set_landscape()
+        sheet.set_paper(_A4_PAPER)
+        sheet.fit_to_pages(width=1, height=1)
+        return sheet
+
+    def _write_legend(self, sheet: Any) -> None:
+        low_format = self._format(bg_color=_LOW_TARGET_RED)
+        high_format = self._format(bg_color=_HIGH_TARGET_BLUE)
+        fitted_format = self._format(italic=True, font_color=_GREY_TEXT)
+        legend = [
+            (f"Under {self._policy.low_below_pct}%", low_format, "Probably not worth seeking"),
+            (f"{self._policy.high_from_pct}% and over", high_format, "Near the cap"),
+            ("Underlined", self._format(underline=1), "The base cell"),
+            ("Boxed", self._format(bold=True, border=_THICK_BORDER), "The current cell"),
+            ("Grey italic", fitted_format, "From a fitted formula, not the council's own matrix"),
+        ]
+        for row, (sample, sample_format, meaning) in enumerate(legend, start=_FIRST_LEGEND_ROW):
+            sheet.write_string(row=row, col=0, string=sample, cell_format=sample_format)
+            sheet.write_string(row=row, col=1, string=meaning)
+
+    def _write_working(self, sheet: Any, working: Working) -> None:
+        heading_format = self._format(bold=True, bottom=_THIN_BORDER)
+        sheet.write_row(row=_WORKING_HEADING_ROW, col=0, data=WORKING_HEADINGS, cell_format=heading_format)
+        empty_row = ()
+        remark_rows = [(remark,) for remark in remarks(working)]
+        rows = [*working_rows(working.inputs), empty_row, *remark_rows]
+        for row, cells in enumerate(rows, start=_WORKING_HEADING_ROW + 1):
+            sheet.write_row(row=row, col=0, data=cells)
+
+    def _write_grid(self, sheet: Any, land_position: int) -> None:
+        first_target_column = 1
+        sheet.set_column("A:A", width=12)
+        sheet.set_column(first_col=first_target_column, last_col=len(self._price_steps), width=6)
+        headings = ["cost \\ price", *self._price_steps]
+        sheet.write_row(row=_HEADING_ROW, col=0, data=headings, cell_format=self._step_format)
+        sheet.write_column(row=_FIRST_TARGET_ROW, col=0, data=self._cost_steps, cell_format=self._step_format)
+        sheet.freeze_panes(_FIRST_TARGET_ROW, first_target_column)
+        for cost_position in range(len(self._cost_steps)):
+            row = _FIRST_TARGET_ROW + cost_position
+            for price_position in range(len(self._price_steps)):
+                cell = Cell(price=price_position, cost=cost_position, land=land_position)
+                self._write_target(sheet, cell, row=row, column=first_target_column + price_position)
+
+    def _write_target(self, sheet: Any, cell: Cell, *, row: int, column: int) -> None:
+        target_pct = self._policy.matrix.target(cell)
+        is_current = cell == self._current_cell
+        is_fitted = self._policy.matrix.source(cell) == "fitted"
+        cell_format = self._format(
+            bg_color=self._colour(target_pct),
+            align="center",
+            bold=is_current,
+            border=_THICK_BORDER if is_current else _NO_BORDER,
+            italic=is_fitted,
+            font_color=_GREY_TEXT if is_fitted else _BLACK,
+            underline=int(cell == self._base_cell),
+        )
+        sheet.write_number(row=row, col=column, number=target_pct, cell_format=cell_format)
+
+    def _colour(self, target_pct: int) -> str:
+        """Return red or blue for a target that is flagged. The others deepen from yellow to green as they rise."""
+        low_pct = self._policy.low_below_pct
+        high_pct = self._policy.high_from_pct
+        if target_pct < low_pct:
+            return _LOW_TARGET_RED
+        if target_pct >= high_pct:
+            return _HIGH_TARGET_BLUE
+        depth = (target_pct - low_pct) / (high_pct - low_pct)
+        red, green, blue = (
+            round(pale + (deep - pale) * depth) for pale, deep in zip(_PALE_YELLOW_RGB, _DEEP_GREEN_RGB, strict=True)
+        )
+        return f"#{red:02X}{green:02X}{blue:02X}"
+
+
+def _positions_in_summary(axis: Axis) -> list[int]:
+    return [position for position, step in enumerate(axis) if step % _SUMMARY_STEP_PCT == 0]

@@ -1,0 +1,20 @@
+"""What goes on the printable page. It is kept apart from review_page.py, so that making it loads no matplotlib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from housetick.contracts.viability import HomesOwed, TargetChange
+from housetick.processors.viability.reports.tables import Working
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PageContent:
+    title: str
+    heading: str
+    """The line under the title, which says what kind of target this is."""
+    target_pct: int | None
+    working: Working
+    homes_owed: HomesOwed | None
+    history: Sequence[TargetChange] = ()
+    """The changes to chart. The page has a section on them only if at least one has a day."""
+    footer: str = ""
