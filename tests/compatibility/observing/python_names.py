@@ -9,7 +9,14 @@ from functools import cached_property
 
 from tests.compatibility.surface import REQUIRED, Surface, default_facts
 
-PUBLIC_MODULES = ("housetick", "housetick.client", "housetick.nneg", "housetick.affordability", "housetick.ownership")
+PUBLIC_MODULES = (
+    "housetick",
+    "housetick.client",
+    "housetick.nneg",
+    "housetick.affordability",
+    "housetick.ownership",
+    "housetick.viability",
+)
 _MADE_ONLY_BY_HOUSETICK = ("ValuedPortfolio", "PricedBook")
 """Users are given these and never make them, so their constructors are not public."""
 _PUBLIC_SPECIAL_METHODS = ("__enter__", "__exit__", "__aenter__", "__aexit__")
