@@ -6,30 +6,36 @@ from housetick.contracts.avro_names import stored_as
 from housetick.contracts.market import Freshness
 
 KIND = "ownership"
-SCHEME, REGISTER = "scheme", "register"
+"""The processor's name."""
+SCHEME = "scheme"
+"""The kind of definition that describes a shared-ownership scheme."""
+REGISTER = "register"
+"""The kind of definition that lists the shares of homes that a landlord has retained."""
 MODEL_REVISION = 2
+"""Each result carries this number, which goes up when a change to the model changes its figures."""
 
 
 @stored_as("SchemeInput")
 @dataclass(frozen=True, slots=True)
 class SchemeInput:
-    """A series' latest figure; and for an index, its figure at the scheme's base date. `missing` says why not."""
+    """The latest figure of a price, a cost or a rate that a scheme follows."""
 
     name: str
+    """One of "price", "build", "land", "mortgage" and "borrowing"."""
     series: str
+    """This is empty for a rate that the scheme states as a number."""
     period: str | None = None
     value: float | None = None
     base: float | None = None
+    """An index's figure at the date of the scheme's stated value or cost. A rate has none."""
     missing: str | None = None
+    """Why the input cannot be used, if it cannot."""
 
 
 @stored_as("SchemeFigures")
 @dataclass(frozen=True, slots=True)
 class SchemeFigures:
-    """A scheme at one version, for one home. A figure is unset when an input that it needs is missing.
-
-    `total_cost` is the purchaser's, over the term. `scheme_cost` is the landlord's.
-    """
+    """A scheme's figures for one home, at one version. A figure is None when an input that it needs is missing."""
 
     scheme: str
     version: int
@@ -41,27 +47,31 @@ class SchemeFigures:
     mortgage_annuity: float | None = None
     first_year_cost: float | None = None
     total_cost: float | None = None
+    """What the purchaser pays in rent and mortgage over the term, in today's money."""
     equity: float | None = None
     net_return: float | None = None
     incremental_return_pct: float | None = None
     income_needed: float | None = None
     scheme_cost: float | None = None
+    """What it costs the landlord to provide the home."""
     borrowing_rate_pct: float | None = None
     grant_requirement: float | None = None
     funding_ratio_pct: float | None = None
     excess_grant: float | None = None
     total_excess_grant: float | None = None
+    """The excess grant on all the scheme's homes together."""
     freshness: tuple[Freshness, ...] = ()
 
 
 @stored_as("AreaSurplus")
 @dataclass(frozen=True, slots=True)
 class AreaSurplus:
-    """The shares retained in one area. `period` is that of its latest price."""
+    """The part of a `Surplus` that comes from the shares in one area."""
 
     area: str
     series: str
     period: str | None
+    """The period of the area's latest price."""
     initial_value: float
     remaining_value: float
     realised_surplus: float
@@ -72,18 +82,23 @@ class AreaSurplus:
 @stored_as("Surplus")
 @dataclass(frozen=True, slots=True)
 class Surplus:
-    """A register at one version. `unvalued` is the initial value of shares that no series reaches."""
+    """What a landlord gains as purchasers buy out the shares in a register ("staircasing"), at one version."""
 
     register: str
     version: int
     model_revision: int
     as_at: str | None
+    """The latest quarter for which any of the register's areas has a price."""
     staircasing_pct: float
     initial_value: float
     remaining_value: float
+    """Today's value of the shares that have not been bought out."""
     realised_surplus: float
+    """The gain on the shares that have been bought out, with interest to today."""
     unrealised_surplus: float
+    """The gain on the shares that remain."""
     total_surplus: float
     unvalued: float
+    """The initial value of the shares that are left out, because their price series does not reach back to them."""
     areas: tuple[AreaSurplus, ...]
     freshness: tuple[Freshness, ...] = ()

@@ -30,6 +30,7 @@ SURPLUSES = ResultKind(
     gauges=(gauges.REGISTER,),
 )
 
+# These RPCs only get or watch one result, so the gateway answers them, and this processor needs no rpc.py.
 _A_SCHEME = PlainResult(kind=SCHEMES, name_field="name", result_field="scheme")
 _A_SURPLUS = PlainResult(kind=SURPLUSES, name_field="name", result_field="surplus")
 

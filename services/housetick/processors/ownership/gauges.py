@@ -13,7 +13,9 @@ SCHEME = GaugeTable(
             meaning="The purchaser's rent and mortgage in the first year.",
         ),
         Gauge(
-            name="scheme_income_needed_gbp", read=figure_in("income_needed"), meaning="The income of which that is 30%."
+            name="scheme_income_needed_gbp",
+            read=figure_in("income_needed"),
+            meaning="The income of which that is 30%.",
         ),
         Gauge(
             name="scheme_grant_requirement_gbp",
