@@ -7,7 +7,8 @@ import pandas as pd
 from housetick.contracts.ownership import SCHEME, SchemeFigures, Surplus
 from housetick.contracts.records import from_fields
 from housetick.processors.ownership.model.landlord import Development, GrantFigures
-from housetick.processors.ownership.model.purchase import SOCIAL_RENT_PCT, Products, Purchase, PurchaserFigures
+from housetick.processors.ownership.model.products import Products
+from housetick.processors.ownership.model.purchase import SOCIAL_RENT_PCT, Purchase, PurchaserFigures
 from housetick.processors.ownership.model.register import Register
 from housetick.processors.ownership.model.taxpayer import DEBT_PAYMENTS, Audit, Demand, Household, LargestShare
 from housetick.processors.ownership.readers.definition_file import read_scheme

@@ -58,7 +58,7 @@ def ownership_products(
     as_json: Json = False,
 ) -> None:
     from housetick.contracts.records import from_options, to_json_fields
-    from housetick.processors.ownership.model.purchase import Products
+    from housetick.processors.ownership.model.products import Products
 
     found = from_options(Products, price, growth, mortgage_rate, rent_rate, market_rent, incomes).figures()
     show_json({"products": list(map(to_json_fields, found))}) if as_json else show_records(found)

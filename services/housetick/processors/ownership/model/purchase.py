@@ -1,4 +1,4 @@
-"""What a part-owned home costs and returns to its purchaser: Part 2 of the National Audit Office's note."""
+"""What a part-owned home costs and returns to its purchaser: Part 2 of the National Audit Office's paper."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -9,107 +9,78 @@ from housetick.contracts.records import Given, Price, Rate, Share
 from housetick.market.interest import level_payment
 
 SOCIAL_RENT_PCT = 2.762
-_INCOME_SHARE = 0.3
-_OBSERVED_INCOMES = (19_987, 25_475, 32_000)
-"""The quartiles among those who bought by shared ownership in 2004-05."""
+"""The paper's yearly social rent, as a percentage of the home's value."""
+TERM_YEARS = 25
+INFLATION_PCT = 2
+_AFFORDABLE_SHARE_OF_INCOME = 0.3
+"""A household can afford a home whose first year costs this much of its income."""
+
 Years = Annotated[int, Field(ge=1, le=100)]
 
 
 @dataclass(frozen=True, slots=True)
 class PurchaserFigures:
-    """In today's money. `incremental_return_pct` is unset where nothing is paid beyond social rent, or owned."""
+    """A purchaser's costs and returns, in today's money."""
 
     first_year_rent: float
     mortgage_annuity: float
+    """The yearly payment that repays the mortgage over its term."""
     first_year_cost: float
     total_cost: float
+    """The rent and mortgage payments over the whole term."""
     equity: float
+    """The value of the purchaser's share at the end of the term."""
     net_return: float
+    """The equity, less what was paid beyond social rent."""
     incremental_return_pct: float | None
+    """The yearly return on what was paid beyond social rent. It is None if nothing more is paid, or nothing owned."""
     income_needed: float
+    """The income of which the first year's cost is 30%."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Purchase(Given):
-    """`growth_pct` is above inflation. Rent is on the part that is not bought."""
+    """The purchase of a share of a home, with a mortgage for the whole of that share."""
 
     price: Price
+    """The price of the whole home."""
     share_pct: Share
     rent_rate_pct: Share
+    """The yearly rent, as a percentage of the part that is not bought."""
     mortgage_rate_pct: Rate
     growth_pct: Rate = 0
-    years: Years = 25
-    inflation_pct: Rate = 2
+    """The yearly growth of house prices, above inflation."""
+    years: Years = TERM_YEARS
+    inflation_pct: Rate = INFLATION_PCT
     social_rent_pct: Share = SOCIAL_RENT_PCT
+    """What it is worth to live in the home for a year, as a percentage of its price."""
 
     def figures(self) -> PurchaserFigures:
-        bought = self.price * self.share_pct / 100
-        rent = (self.price - bought) * self.rent_rate_pct / 100
-        annuity = bought * level_payment(self.mortgage_rate_pct / 100, self.years)
-        # Rent keeps pace with inflation, and the annuity does not.
-        cost = self.years * rent + annuity / level_payment(self.inflation_pct / 100, self.years)
-        equity = bought * (1 + self.growth_pct / 100) ** self.years
-        accommodation = self.years * self.price * self.social_rent_pct / 100
-        extra = cost - accommodation
-        rate_of_return = 100 * ((equity / extra) ** (1 / self.years) - 1) if extra > 0 and bought else None
-        first_year = rent + annuity
+        """Return the costs and returns, as in the paper's Figure 10."""
+        share_value = self.price * self.share_pct / 100
+        rent = (self.price - share_value) * self.rent_rate_pct / 100
+        annuity = share_value * level_payment(self.mortgage_rate_pct / 100, self.years)
+        first_year_cost = rent + annuity
+
+        # Rent keeps pace with inflation. The annuity does not, so its later payments are worth less in today's money.
+        total_rent = self.years * rent
+        total_annuities = annuity / level_payment(self.inflation_pct / 100, self.years)
+        total_cost = total_rent + total_annuities
+
+        equity = share_value * (1 + self.growth_pct / 100) ** self.years
+        total_social_rent = self.years * self.price * self.social_rent_pct / 100
+        cost_beyond_social_rent = total_cost - total_social_rent
+        incremental_return_pct = None
+        if cost_beyond_social_rent > 0 and share_value > 0:
+            incremental_return_pct = 100 * ((equity / cost_beyond_social_rent) ** (1 / self.years) - 1)
+
         return PurchaserFigures(
-            rent, annuity, first_year, cost, equity, equity - extra, rate_of_return, first_year / _INCOME_SHARE
+            first_year_rent=rent,
+            mortgage_annuity=annuity,
+            first_year_cost=first_year_cost,
+            total_cost=total_cost,
+            equity=equity,
+            net_return=equity - cost_beyond_social_rent,
+            incremental_return_pct=incremental_return_pct,
+            income_needed=first_year_cost / _AFFORDABLE_SHARE_OF_INCOME,
         )
-
-
-@dataclass(frozen=True, slots=True)
-class ProductFigures:
-    """The incomes are those observed for shared ownership, scaled by the first year's cost."""
-
-    product: str
-    first_year_cost: float
-    total_cost: float
-    net_return: float
-    incremental_return_pct: float | None
-    income_needed: float
-    lower_quartile_income: float
-    median_income: float
-    upper_quartile_income: float
-
-
-@dataclass(frozen=True, slots=True)
-class Products(Given):
-    """Every way of living in one home. The defaults are the paper's, for 2004-05."""
-
-    price: Price = 150_000
-    growth_pct: Rate = 0
-    mortgage_rate_pct: Rate = 5.225
-    rent_rate_pct: Share = SOCIAL_RENT_PCT
-    market_rent_pct: Share = 5.9
-    incomes: tuple[Price, Price, Price] = _OBSERVED_INCOMES
-
-    def figures(self) -> list[ProductFigures]:
-        rent, rate = self.rent_rate_pct, self.mortgage_rate_pct
-        # Lenders charged more on a shared-ownership lease, and where they made half of the equity loan.
-        terms = {
-            "shared ownership 50%": (50, rent, rate + 0.192),
-            "homebuy 75%": (75, 0, rate),
-            "full ownership": (100, 0, rate),
-            "open market homebuy 75%": (75, 0, rate + 0.525),
-            **{f"flexible {share}%": (share, rent, rate) for share in (25, 50, 75)},
-            "social rent": (0, rent, 0),
-            "market rent": (0, self.market_rent_pct, 0),
-        }
-        found = {
-            product: Purchase(self.price, *each, self.growth_pct, social_rent_pct=rent).figures()
-            for product, each in terms.items()
-        }
-        shared = next(iter(found.values())).first_year_cost
-        return [
-            ProductFigures(
-                product,
-                each.first_year_cost,
-                each.total_cost,
-                each.net_return,
-                each.incremental_return_pct,
-                each.income_needed,
-                *(income * each.first_year_cost / shared for income in self.incomes),
-            )
-            for product, each in found.items()
-        ]

@@ -1,8 +1,12 @@
-"""The surplus that a landlord makes as purchasers buy out its retained shares: 4.17 to 4.19 of the paper."""
+"""The surplus that a landlord makes as purchasers buy out its retained shares: 4.17 to 4.19 of the paper.
+
+Quarters are held as whole numbers that count up by one, so that they can be subtracted.
+"""
 
 import math
 from collections import defaultdict
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -18,101 +22,165 @@ from housetick.contracts.regions import AREA_CODE
 from housetick.market.alignment import Aligned
 from housetick.market.freshness import freshness_by_name, oldest
 from housetick.market.market import Market
-from housetick.market.series import Series
-from housetick.processors.ownership.model.following import house_prices, usable
+from housetick.market.series import Floats, Series
+from housetick.processors.ownership.model.following import nearest_price_series, usable_series
 
-_QUARTERS = Frequency.QUARTERLY
+INTEREST_PCT = 5.5
+"""The yearly rate at which the paper carries past receipts to today."""
+_QUARTERLY = Frequency.QUARTERLY
+_QUARTERS_A_YEAR = 4
 
 
 @dataclass(frozen=True, slots=True)
 class Cohort(Given):
-    """Shares retained in one area and quarter, at their value then."""
+    """The shares that a landlord retained in one area and quarter, at their value then."""
 
     area: str
     quarter: str
     retained_value: Annotated[float, Field(ge=0)]
     construction_surplus: float = 0
+    """The homes' value less their cost, which the landlord realises as the shares are bought out."""
 
     @property
     def start(self) -> int:
-        return _QUARTERS.ordinal(parse_period(self.quarter).first_day)
+        """The number of the cohort's quarter."""
+        return _QUARTERLY.ordinal(parse_period(self.quarter).first_day)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _CohortSurplus:
+    realised: float
+    unrealised: float
+    remaining_value: float
 
 
 @dataclass(frozen=True, slots=True)
 class Register(Given):
-    """A quarter of `staircasing_pct` of what remains is bought out each quarter."""
+    """A [register.NAME] definition: a landlord's retained shares, and how fast they are bought out."""
 
     cohorts: Annotated[tuple[Cohort, ...], Field(min_length=1)]
     staircasing_pct: Share
-    interest_pct: Rate = 5.5
+    """The yearly rate of buying out. Each quarter, a quarter of this percentage of what remains is bought."""
+    interest_pct: Rate = INTEREST_PCT
     price_series: str = ""
-    """With {area} for each area."""
+    """The series to follow, in which {area} stands for each area. The default is the UK House Price Index."""
 
     def __post_init__(self) -> None:
         for cohort in self.cohorts:
-            parse_period(cohort.quarter)
+            parse_period(cohort.quarter)  # This raises an error if the quarter cannot be read.
             if not self.price_series and not AREA_CODE.fullmatch(cohort.area):
                 raise ValueError(
                     f'"{cohort.area}" is not a UK region or an area code. For other areas, give price_series'
                 )
 
     def surplus(self, name: str, market: Market) -> Surplus:
-        by_area: defaultdict[str, list[Cohort]] = defaultdict(list)
-        for cohort in sorted(self.cohorts, key=lambda each: (each.area, each.quarter)):
-            by_area[cohort.area].append(cohort)
-        names = {area: self._series_name(market, area, cohorts[0]) for area, cohorts in by_area.items()}
-        prices = {area: usable(market, each, Measure.LEVEL) for area, each in names.items()}
-        ends = (each.frequency.first_day(each.periods[-1]) for each in prices.values() if each)
-        today = max(map(_QUARTERS.ordinal, ends), default=None)
+        """Return the surplus as at the latest quarter for which any of the register's areas has a price."""
+        cohorts_by_area = self._cohorts_by_area()
+        series_names = {area: self._series_name(market, cohorts[0]) for area, cohorts in cohorts_by_area.items()}
+        prices = {area: usable_series(market, series_names[area], Measure.LEVEL) for area in cohorts_by_area}
+        latest_quarter = _latest_quarter(prices.values())
+
         areas = [
-            self._of_area(area, names[area], cohorts, prices[area], today or 0) for area, cohorts in by_area.items()
+            self._surplus_in_area(
+                cohorts, series_name=series_names[area], prices=prices[area], latest_quarter=latest_quarter or 0
+            )
+            for area, cohorts in cohorts_by_area.items()
         ]
-        initial, remaining, realised, unrealised, unvalued = map(
-            math.fsum, zip(*(astuple(each)[3:] for each in areas), strict=True)
-        )
-        heading = (
-            name,
-            market.version,
-            MODEL_REVISION,
-            None if today is None else _QUARTERS.label(today),
-            self.staircasing_pct,
-        )
-        freshness = oldest(freshness_by_name(area.series, area.period, market) for area in areas if area.period)
+        realised = math.fsum(area.realised_surplus for area in areas)
+        unrealised = math.fsum(area.unrealised_surplus for area in areas)
         return Surplus(
-            *heading,
-            initial_value=initial,
-            remaining_value=remaining,
+            register=name,
+            version=market.version,
+            model_revision=MODEL_REVISION,
+            as_at=None if latest_quarter is None else _QUARTERLY.label(latest_quarter),
+            staircasing_pct=self.staircasing_pct,
+            initial_value=math.fsum(area.initial_value for area in areas),
+            remaining_value=math.fsum(area.remaining_value for area in areas),
             realised_surplus=realised,
             unrealised_surplus=unrealised,
             total_surplus=realised + unrealised,
-            unvalued=unvalued,
+            unvalued=math.fsum(area.unvalued for area in areas),
             areas=tuple(areas),
-            freshness=freshness,
+            freshness=oldest(freshness_by_name(area.series, area.period, market) for area in areas if area.period),
         )
 
-    def _series_name(self, market: Market, area: str, first: Cohort) -> str:
-        if not self.price_series:
-            return house_prices(market, area, PropertyType.UNKNOWN, _QUARTERS.last_day(first.start))
-        name = self.price_series.replace("{area}", area)
-        return name if name in market.series else self.price_series.replace("{area}", slug(area))
+    def _cohorts_by_area(self) -> dict[str, list[Cohort]]:
+        """Return each area's cohorts, oldest first."""
+        cohorts_by_area = defaultdict(list)
+        for cohort in sorted(self.cohorts, key=lambda cohort: (cohort.area, cohort.quarter)):
+            cohorts_by_area[cohort.area].append(cohort)
+        return cohorts_by_area
 
-    def _of_area(self, area: str, name: str, cohorts: list[Cohort], prices: Series | None, today: int) -> AreaSurplus:
-        first, rate = cohorts[0].start, self.staircasing_pct / 400
-        quarters = np.arange(first, max(today, cohorts[-1].start) + 1)
-        index = Aligned.of(prices, _QUARTERS).values(quarters) if prices else np.full(len(quarters), np.nan)
-        remaining = realised = unrealised = unvalued = 0.0
+    def _series_name(self, market: Market, oldest_cohort: Cohort) -> str:
+        """Return the name of the price series that the cohorts of one area follow."""
+        area = oldest_cohort.area
+        if not self.price_series:
+            since = _QUARTERLY.last_day(oldest_cohort.start)
+            return nearest_price_series(market, area, PropertyType.UNKNOWN, since=since)
+        name = self.price_series.replace("{area}", area)
+        if name in market.series:
+            return name
+        # A series that was published from a plain table has its area in lower case.
+        return self.price_series.replace("{area}", slug(area))
+
+    def _surplus_in_area(
+        self, cohorts: list[Cohort], *, series_name: str, prices: Series | None, latest_quarter: int
+    ) -> AreaSurplus:
+        """Add up the surplus on one area's cohorts, which are given oldest first."""
+        first_quarter = cohorts[0].start
+        quarters = np.arange(first_quarter, max(latest_quarter, cohorts[-1].start) + 1)
+        if prices is None:
+            quarterly_prices = np.full(len(quarters), np.nan)
+            latest_period = None
+        else:
+            quarterly_prices = Aligned.of(prices, _QUARTERLY).values(quarters)
+            latest_period = prices.frequency.label(prices.periods[-1])
+
+        remaining_value = realised = unrealised = unvalued = 0.0
         for cohort in cohorts:
-            path = index[cohort.start - first : max(today, cohort.start) - first + 1]
-            if np.isnan(path[0]):
+            start = cohort.start
+            # A cohort that is newer than the latest price has only its own quarter, so it keeps its initial value.
+            end = max(latest_quarter, start)
+            prices_since_start = quarterly_prices[start - first_quarter : end - first_quarter + 1]
+            if np.isnan(prices_since_start[0]):
                 unvalued += cohort.retained_value
                 continue
-            ages = np.arange(len(path))
-            left = (1 - rate) ** ages
-            gains = cohort.retained_value * (path / path[0] - 1) + cohort.construction_surplus
-            carried = (1 + self.interest_pct / 100) ** (ages[::-1] / 4)
-            realised += float(np.sum(rate * left[:-1] * gains[1:] * carried[1:]))
-            unrealised += float(left[-1] * gains[-1])
-            remaining += float(left[-1] * cohort.retained_value * path[-1] / path[0])
-        period = prices.frequency.label(prices.periods[-1]) if prices else None
-        initial = math.fsum(cohort.retained_value for cohort in cohorts)
-        return AreaSurplus(area, name, period, initial, remaining, realised, unrealised, unvalued)
+            surplus = self._surplus_on_cohort(cohort, prices_since_start)
+            realised += surplus.realised
+            unrealised += surplus.unrealised
+            remaining_value += surplus.remaining_value
+
+        return AreaSurplus(
+            area=cohorts[0].area,
+            series=series_name,
+            period=latest_period,
+            initial_value=math.fsum(cohort.retained_value for cohort in cohorts),
+            remaining_value=remaining_value,
+            realised_surplus=realised,
+            unrealised_surplus=unrealised,
+            unvalued=unvalued,
+        )
+
+    def _surplus_on_cohort(self, cohort: Cohort, prices: Floats) -> _CohortSurplus:
+        """Follow one cohort to today. `prices`, like each array here, has an entry for each quarter since it began."""
+        quarterly_rate = self.staircasing_pct / (100 * _QUARTERS_A_YEAR)
+        quarters_since_start = np.arange(len(prices))
+        part_remaining = (1 - quarterly_rate) ** quarters_since_start
+        surplus_if_all_sold = cohort.retained_value * (prices / prices[0] - 1) + cohort.construction_surplus
+        years_until_today = quarters_since_start[::-1] / _QUARTERS_A_YEAR
+        interest_factor = (1 + self.interest_pct / 100) ** years_until_today
+
+        # Nothing is sold in the first quarter. In each later one, a part of what the quarter before left is sold.
+        part_sold = quarterly_rate * part_remaining[:-1]
+        realised_each_quarter = part_sold * surplus_if_all_sold[1:] * interest_factor[1:]
+        return _CohortSurplus(
+            realised=float(np.sum(realised_each_quarter)),
+            unrealised=float(part_remaining[-1] * surplus_if_all_sold[-1]),
+            remaining_value=float(part_remaining[-1] * cohort.retained_value * prices[-1] / prices[0]),
+        )
+
+
+def _latest_quarter(prices: Iterable[Series | None]) -> int | None:
+    """Return the number of the latest quarter in which any of these series has a figure."""
+    days = [series.frequency.first_day(series.periods[-1]) for series in prices if series is not None]
+    return _QUARTERLY.ordinal(max(days)) if days else None
