@@ -14,7 +14,8 @@ from housetick.readers.tables import open_file
 
 def read_scheme(name: str, section: object, path: Path, say: Callable[[str], None]) -> Scheme:
     """Read one [scheme.NAME] section, and name any key that the others leave with no effect."""
-    place = f"{path.name}, {SCHEME}.{name}".lstrip(", ")
+    # A definition that was given as a dictionary has no file's name.
+    place = f"{path.name}, {SCHEME}.{name}" if path.name else f"{SCHEME}.{name}"
     scheme = from_fields(Scheme, section, place)
     keys = section if isinstance(section, dict) else {}
     if "property_type" in keys and scheme.price_series:
@@ -33,5 +34,6 @@ def read_register(name: str, section: object, path: Path, say: Callable[[str], N
     if "file" in keys:
         if "cohorts" in keys:
             raise InputError(f"{place}: it has both a file and cohorts. Put all the cohorts in one of them.")
-        keys["cohorts"] = read_cohorts(open_file(path.parent / str(keys.pop("file"))), say)
+        register_file = path.parent / str(keys.pop("file"))
+        keys["cohorts"] = read_cohorts(open_file(register_file), say)
     return from_fields(Register, keys, place)

@@ -8,12 +8,20 @@ import polars as pl
 from housetick.contracts import regions
 from housetick.contracts.records import Money, from_fields
 from housetick.processors.ownership.model.taxpayer import LOWER_QUARTILES, Letting
-from housetick.processors.ownership.readers import tables
+from housetick.processors.ownership.readers.columns import (
+    AREA_HEADINGS,
+    area_key,
+    area_keys,
+    finish,
+    note_low_incomes,
+    open_table,
+    yearly_pounds,
+)
 from housetick.readers.tables import Column, Document
 from housetick.readers.tables.numbers import numbers
 
 _HEADINGS = {
-    "area": tables.AREA_HEADINGS,
+    "area": AREA_HEADINGS,
     "income": ("income", "earned income", "gross earned income", "household income"),
     "age": ("age", "main earner age", "age of main earner"),
     "people": ("people", "household size", "persons"),
@@ -21,22 +29,25 @@ _HEADINGS = {
 
 
 def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Callable[[str], None]) -> list[Letting]:
-    """Read each letting. One may have no income, and then needs nothing else. `quartiles` replace the paper's."""
-    table, columns = tables.open_table(document, _HEADINGS, required=list(_HEADINGS), kind="a file of lettings")
-    checked_quartiles = from_fields(dict[str, Money], dict(quartiles), "quartiles")
-    own_quartiles = {tables.area_key(area): income for area, income in checked_quartiles.items()}
+    """Read each letting. A letting may have no income, and then its other cells may be empty too.
 
-    incomes = tables.yearly_pounds(columns["income"])
-    tables.note_low_incomes(columns["income"], incomes)
+    `quartiles` gives the lower quartile of purchasers' incomes by region, in place of the paper's.
+    """
+    table, columns = open_table(document, _HEADINGS, required=list(_HEADINGS), kind="a file of lettings")
+    checked_quartiles = from_fields(dict[str, Money], dict(quartiles), "quartiles")
+    own_quartiles = {area_key(area): income for area, income in checked_quartiles.items()}
+
+    incomes = yearly_pounds(columns["income"])
+    note_low_incomes(columns["income"], incomes)
     has_income = incomes.is_not_null()
-    areas = tables.area_keys(columns["area"])
+    areas = area_keys(columns["area"])
     lower_quartiles = areas.replace_strict(LOWER_QUARTILES | own_quartiles, default=None, return_dtype=pl.Float64)
     columns["area"].reject(
         lower_quartiles.is_null() & has_income, "has no lower quartile of income. Give one with --quartile"
     )
     ages = _counts(columns["age"], least=14, most=120, needed=has_income)
     people = _counts(columns["people"], least=1, most=50, needed=has_income)
-    tables.finish(document, table, say, columns_read=[names[0] for names in _HEADINGS.values()])
+    finish(document, table, say, headings=_HEADINGS)
     _say_whose_quartiles(areas_used=set(areas.filter(has_income)), areas_given=own_quartiles.keys(), say=say)
 
     return [
@@ -46,22 +57,27 @@ def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Call
 
 
 def _counts(column: Column, *, least: int, most: int, needed: pl.Series) -> pl.Series:
+    """Read numbers in a range. A cell may be empty only in a row where it is not `needed`."""
     counts = numbers(column)
-    column.reject(~counts.is_between(least, most) | (needed & column.text.is_null()), f"is not from {least} to {most}")
+    is_out_of_range = ~counts.is_between(least, most)
+    is_missing = needed & column.text.is_null()
+    column.reject(is_out_of_range | is_missing, f"is not from {least} to {most}")
     return counts
 
 
 def _say_whose_quartiles(*, areas_used: set[str], areas_given: Collection[str], say: Callable[[str], None]) -> None:
+    """Say where the paper's old quartiles were used, and name any of the user's own that were not."""
     if not areas_given:
         say("The income thresholds are the paper's, for 2004-05. --quartile gives others.")
         return
     if from_the_paper := areas_used - set(areas_given):
-        say(
-            f"The income thresholds for {_names(from_the_paper)} are the paper's, for 2004-05. --quartile gives others."
-        )
+        names = _region_names(from_the_paper)
+        say(f"The income thresholds for {names} are the paper's, for 2004-05. --quartile gives others.")
     if unused := set(areas_given) - areas_used:
-        say(f"The quartile given for {_names(unused)} has no effect, because no letting with an income is there.")
+        say(
+            f"The quartile given for {_region_names(unused)} has no effect, because no letting with an income is there."
+        )
 
 
-def _names(areas: Collection[str]) -> str:
+def _region_names(areas: Collection[str]) -> str:
     return ", ".join(sorted(regions.NAMES.get(area, area) for area in areas))

@@ -1,0 +1,55 @@
+"""The `housetick ownership` commands that read a table of sales or of lettings."""
+
+from pathlib import Path
+from typing import Annotated
+
+import polars as pl
+import typer
+
+from housetick.contracts.records import from_options
+from housetick.options.general import Decimals, Json, pairs_in
+from housetick.processors.ownership.commands.options import DebtPayments, OptionalRentRate
+from housetick.processors.ownership.model.taxpayer import UsualTerms
+from housetick.processors.ownership.operations import from_tables as operations
+from housetick.readers.tables import ReadOptions
+from housetick.reports.records import show_figures
+from housetick.reports.terminal import say
+from housetick.reports.writing import check_not_an_input, write_table
+
+
+def audit(
+    sales: Path,
+    rent_rate: OptionalRentRate = None,
+    debt_payments: DebtPayments = None,
+    out: Annotated[Path | None, typer.Option(help="Write each sale's figures, as .csv or .parquet.")] = None,
+    decimal_mark: Decimals = None,
+    as_json: Json = False,
+) -> None:
+    check_not_an_input(outputs=[out], inputs=[sales])
+    request = operations.AuditRequest(
+        sales=sales,
+        read_options=ReadOptions(decimal_mark=decimal_mark),
+        usual=from_options(UsualTerms, rent_rate_pct=rent_rate, debt_payments=debt_payments),
+    )
+    result = operations.audit(request, say)
+    if out:
+        write_table(pl.DataFrame(result.sales), out)
+    show_figures(result.totals, as_json=as_json)
+
+
+def demand(
+    lettings: Path,
+    quartile: Annotated[
+        list[str] | None, typer.Option(metavar="REGION=INCOME", help="Purchasers' lower quartile. Repeatable.")
+    ] = None,
+    grant: Annotated[float | None, typer.Option(help="The grant for a new social home, to give the saving.")] = None,
+    decimal_mark: Decimals = None,
+    as_json: Json = False,
+) -> None:
+    request = operations.DemandRequest(
+        lettings=lettings,
+        read_options=ReadOptions(decimal_mark=decimal_mark),
+        quartiles=pairs_in(quartile, "--quartile"),
+        grant=grant,
+    )
+    show_figures(operations.demand(request, say), as_json=as_json)

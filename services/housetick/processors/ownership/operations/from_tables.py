@@ -1,0 +1,53 @@
+"""The operations on a table of sales or of lettings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from housetick.processors.ownership.model.taxpayer import Audit, AuditedSale, Demand, UsualTerms
+from housetick.processors.ownership.readers.lettings_file import read_lettings
+from housetick.processors.ownership.readers.sales_file import read_sales
+from housetick.readers.inputs import TableInput, open_input
+from housetick.readers.tables import ReadOptions
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AuditRequest:
+    """A table of sales to audit."""
+
+    sales: TableInput
+    read_options: ReadOptions
+    usual: UsualTerms
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AuditResult:
+    """An audit's totals, and the figures of each sale."""
+
+    totals: Audit
+    sales: list[AuditedSale]
+
+
+def audit(request: AuditRequest, say: Callable[[str], None]) -> AuditResult:
+    """Find which purchasers could have bought more, and the grant that would then have been saved."""
+    document = open_input(request.sales, request.read_options)
+    audited = [sale.audited() for sale in read_sales(document, request.usual, say)]
+    return AuditResult(totals=Audit.of(audited), sales=audited)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DemandRequest:
+    """A table of new social lettings, in which to count those who could buy."""
+
+    lettings: TableInput
+    read_options: ReadOptions
+    quartiles: Mapping[str, float | str]
+    """The lower quartile of purchasers' incomes, for each region where the paper's is not to be used."""
+    grant: float | None
+    """The grant for a new social home, from which the saving is worked out."""
+
+
+def demand(request: DemandRequest, say: Callable[[str], None]) -> Demand:
+    """Return how many new social tenants could buy."""
+    document = open_input(request.lettings, request.read_options)
+    lettings = read_lettings(document, request.quartiles, say)
+    return Demand.among(lettings, request.grant)
