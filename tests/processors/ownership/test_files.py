@@ -140,7 +140,8 @@ def test_a_register_with_two_sources_of_cohorts_is_refused(tmp_path):
     cohorts = '[{ area = "E12000007", quarter = "2020-Q1", retained_value = 5 }]'
     text = f'[register.r]\nfile = "shares.csv"\nstaircasing_pct = 3\ncohorts = {cohorts}\n'
     ran = housetick("check", write(tmp_path, "register.toml", text))
-    assert (ran.code, "it has both a file and cohorts" in ran.out + ran.err) == (2, True)
+    assert ran.code == 2
+    assert "it has both a file and cohorts" in ran.out + ran.err
 
 
 @pytest.mark.parametrize(("key", "value"), [("property_type", "flat"), ("cost_date", "2019-01"), ("homes", 24)])

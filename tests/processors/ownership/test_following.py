@@ -1,4 +1,6 @@
-from dataclasses import astuple
+"""Schemes and registers, which follow published series: from files, and in a running system."""
+
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -21,7 +23,8 @@ REGISTER = (
     "Region,Quarter,Retained value,Construction surplus\nLondon,2020 Q1,600000,60000\nlondon,Feb 2020,400000,40000\n"
 )
 # 1% is bought out each quarter, at gains of 200,000 and then 300,000. The first receipt earns a quarter's interest.
-REALISED, UNREALISED = 0.01 * 200_000 * 1.055**0.25 + 0.0099 * 300_000, 0.9801 * 300_000
+REALISED = 0.01 * 200_000 * 1.055**0.25 + 0.0099 * 300_000
+UNREALISED = 0.9801 * 300_000
 SCHEME = """
 [scheme.mill]
 area = "E09000024"
@@ -58,10 +61,12 @@ def test_the_shape_of_figure_31():
     index = pd.DataFrame({"period": quarters, "area": "north", "value": 100 * 1.03 ** np.arange(len(quarters))})
     homes = pd.DataFrame({"area": "north", "date": quarters, "price": 100_000, "share_pct": 50, "cost": 90_000})
     with pytest.warns(HousetickWarning):
-        found = [staircasing(homes, index, staircasing_pct=rate, price_series="{area}") for rate in range(7)]
-    realised, unrealised, total = np.diff([astuple(each)[7:10] for each in found], axis=0).T
-    assert (found[0].realised_surplus, found[0].initial_value) == (0, 50_000 * len(quarters))
-    assert (all(realised > 0), all(unrealised < 0), all(total < 0)) == (True, True, True)
+        by_rate = [staircasing(homes, index, staircasing_pct=rate, price_series="{area}") for rate in range(7)]
+    assert (by_rate[0].realised_surplus, by_rate[0].initial_value) == (0, 50_000 * len(quarters))
+    for slower, faster in pairwise(by_rate):
+        assert faster.realised_surplus > slower.realised_surplus
+        assert faster.unrealised_surplus < slower.unrealised_surplus
+        assert faster.total_surplus < slower.total_surplus
 
 
 def test_the_example_follows_the_real_series(data):
@@ -70,10 +75,10 @@ def test_the_example_follows_the_real_series(data):
         data / "uk/costs/bulletindataset9.xlsx",
         data / "uk/boe/bank-rate-history-2025.csv",
     ]
-    found = scheme(EXAMPLE, files)
+    figures = scheme(EXAMPLE, files)
     york = pd.read_csv(files[0]).query("Area_Code == 'E06000014'").set_index("Date").Average_Price
-    assert found.value == approx(250_000 * york["2023-01-01"] / york["2021-06-01"])
-    assert [each.missing for each in found.inputs] == [None] * 4
+    assert figures.value == approx(250_000 * york["2023-01-01"] / york["2021-06-01"])
+    assert [used.missing for used in figures.inputs] == [None] * 4
 
 
 def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
@@ -87,8 +92,10 @@ def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
     assert waiting.json["grant_requirement"] is None
     assert '"base-rate" has not been published' in waiting.err
     system.run("publish", write(tmp_path, "index.csv", INDEX))
-    for each in (("costs", "2020-02", 100), ("costs", "2020-06", 110), ("land", "2019", 50), ("land", "2021", 70)):
-        tick(*each)
+    tick("costs", "2020-02", 100)
+    tick("costs", "2020-06", 110)
+    tick("land", "2019", 50)
+    tick("land", "2021", 70)
     before = system.client.scheme("mill", tick("base-rate", "2020-08-01", 3))
     # Value 240,000. Cost 180,000 + 9,000 + 18,000. Rent 2,400, which carries 48,000 at 5% and 40,000 at 6%.
     assert (before.value, before.scheme_cost, before.grant_requirement) == approx((240_000, 207_000, 39_000))

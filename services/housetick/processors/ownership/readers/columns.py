@@ -1,7 +1,7 @@
 """Finding and reading the columns that files of sales, lettings and retained shares have in common."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -11,10 +11,12 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.regions import AREA_CODE
 from housetick.readers.tables import Column, Document, Table, plain
 from housetick.readers.tables.rates import SHARE
-from housetick.readers.tables.sheet import Aliases
 from housetick.readers.tables.table import only_table
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 from housetick.readers.tapes import cells as tape_cells
+
+Headings = Mapping[str, Sequence[str]]
+"""For each field, the headings that its column may have. The first is the one that a note recommends."""
 
 AREA_HEADINGS = ("area", "region", "area code", "government region")
 SHARE_HEADINGS = ("share_pct", "share", "share %", "share bought", "share sold", "initial share")
@@ -44,7 +46,7 @@ _PAY_PERIODS = (
 
 
 def open_table(
-    document: Document, headings: Aliases, *, required: Sequence[str], kind: str
+    document: Document, headings: Headings, *, required: Sequence[str], kind: str
 ) -> tuple[Table, dict[str, Column]]:
     """Return the one table that has the required columns, and its columns by field."""
     table = only_table(document.sheets, headings, required, kind)
@@ -54,7 +56,7 @@ def open_table(
     return table, table.columns(headings)
 
 
-def finish(document: Document, table: Table, say: Callable[[str], None], *, headings: Aliases) -> None:
+def finish(document: Document, table: Table, say: Callable[[str], None], *, headings: Headings) -> None:
     """Refuse a table that has problems. Otherwise say how it was read, and what in the file was not."""
     usual_headings = [aliases[0] for aliases in headings.values()]
     table.note_unused_columns(f"If one matters, give it one of these headings: {', '.join(usual_headings)}.")
