@@ -1,5 +1,11 @@
-"""What the affordability service answers. Each field has the same name in Avro and protobuf."""
+"""What the affordability service answers. Each field has the same name in Avro and protobuf.
 
+There are three indices: the Dynamic Housing Affordability Index (DHAI), the Housing Affordability Index (HAI) and the
+Housing Opportunity Index (HOI). At a DHAI or an HAI of 100, the median family can just afford the home. The HOI is the
+share of sales that it can afford.
+"""
+
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Annotated
@@ -12,45 +18,55 @@ from housetick.contracts.errors import InputError, NotFoundError, suggestion
 from housetick.contracts.records import Change, Given, Price, Rate, Share
 
 KIND = "affordability"
+"""The name of the processor, and of its one kind of definition."""
 MODEL_REVISION = 1
+"""Each result carries this number, which goes up when a change to the model changes its figures."""
+
+# The names of the questions that the gateway puts to a worker. They are stored in tickets, so they must not change.
+PERIOD_QUESTION = "period"
+HISTORY_QUESTION = "history"
 
 
 @stored_as("AgedInput")
 @dataclass(frozen=True, slots=True)
 class AgedInput:
-    """An input as a period saw it. `age_days` runs from the end of its own period to the end of that one.
-
-    `series` is empty for a figure that the definition states. `observations` is how many were averaged.
-    """
+    """The figure that one input had in a period, and how old that figure was."""
 
     name: str
     series: str
+    """This is empty for a figure that the definition states, or that a what-if supposes."""
     value: float | None
     period: str | None = None
+    """The period of the last observation that was used."""
     observations: int = 0
+    """How many observations were averaged."""
     age_days: int | None = None
+    """The days from the end of that observation's period to the end of the result's."""
 
 
 @stored_as("UserCost")
 @dataclass(frozen=True, slots=True)
 class UserCost:
-    """The parts of the user cost, in percent of the home's value a year. They add up to it."""
+    """The parts that add up to the user cost, which is the yearly cost of owning as a percentage of the value."""
 
     interest_pct: float
     property_tax_pct: float
+    """This includes any council tax."""
     tax_relief_pct: float
     upkeep_pct: float
     transaction_pct: float
     stamp_duty_pct: float
     growth_pct: float
+    """The expected rise in the price, which lowers the cost and so has its sign reversed."""
 
 
 @stored_as("DhaiChange")
 @dataclass(frozen=True, slots=True)
 class DhaiChange:
-    """The change in DHAI, in points, and its five parts. They add up to it."""
+    """A change in the DHAI, in points, and the five parts that add up to it."""
 
     since: str
+    """The period that the change is from, or "as it is" for a what-if."""
     total: float
     price: float
     rate: float
@@ -62,14 +78,10 @@ class DhaiChange:
 @stored_as("Affordability")
 @dataclass(frozen=True, slots=True)
 class Affordability:
-    """One area in one period. Where there is no `dhai`, `undefined` says why.
-
-    `income_needed` gives a DHAI of 100, and `qualifying_income` an HAI of 100. `restated_from` is the earliest past
-    period that the release at version `restated_at` moved. `sequence` is that of the area's last crossing, and the
-    `last_` figures are the latest that were defined.
-    """
+    """The indices of one area in one period, with their working."""
 
     name: str = ""
+    """The name of the definition."""
     area: str = ""
     area_name: str = ""
     version: int = 0
@@ -77,42 +89,56 @@ class Affordability:
     period: str | None = None
     dhai: float | None = None
     undefined: str | None = None
+    """Why there is no DHAI, if there is none."""
     user_cost_pct: float | None = None
     user_cost: UserCost | None = None
     yearly_cost: float | None = None
     income_needed: float | None = None
+    """The income at which the DHAI would be 100."""
     tax_rate_pct: float | None = None
     hai: float | None = None
     monthly_payment: float | None = None
     qualifying_income: float | None = None
+    """The income at which the HAI would be 100."""
     hoi_pct: float | None = None
     change: DhaiChange | None = None
     inputs: tuple[AgedInput, ...] = ()
     missing: tuple[str, ...] = ()
+    """The names of the inputs that have no figure."""
     stale: tuple[str, ...] = ()
+    """The names of the inputs whose figures are too old."""
     restated_from: str | None = None
+    """The earliest past period that was changed by the release at version `restated_at`."""
     restated_at: int | None = None
     sequence: int = 0
+    """The number of the area's last crossing."""
     last_dhai: float | None = None
+    """The latest DHAI that was defined, from which the next crossing is judged. `last_hai` is the same for the HAI."""
     last_hai: float | None = None
 
     def figure(self, name: str) -> float | None:
-        return next((each.value for each in self.inputs if each.name == name), None)
+        """Return the figure of the input with this name, such as "income", or None if it has none."""
+        for used in self.inputs:
+            if used.name == name:
+                return used.value
+        return None
 
 
 @stored_as("Crossing")
 @dataclass(frozen=True, slots=True)
 class Crossing:
-    """An event: an area's `index`, dhai or hai, has passed a level. `sequence` counts the area's from 1."""
+    """The event that one of an area's indices has passed a level."""
 
     cursor: str
     name: str
     area: str
     area_name: str
     sequence: int
+    """This counts the area's crossings, from 1."""
     version: int
     model_revision: int
     index: str
+    """Either "dhai" or "hai"."""
     level: float
     rising: bool
     cause: Cause
@@ -123,7 +149,7 @@ class Crossing:
 
 @dataclass(frozen=True, slots=True)
 class Supposing(Given):
-    """A what-if. A figure takes the place of the period's own, and then any change is made."""
+    """A what-if. Each figure that is given replaces the period's own, and then each change is made."""
 
     income: Price | None = None
     value: Price | None = None
@@ -139,7 +165,7 @@ class Supposing(Given):
 
 @dataclass(frozen=True, slots=True)
 class AboutArea:
-    """A question for a worker."""
+    """What the gateway asks a worker about. An empty period means the latest."""
 
     area: str
     period: str = ""
@@ -148,20 +174,36 @@ class AboutArea:
 
 @dataclass(frozen=True, slots=True)
 class AreaHistory:
+    """A worker's answer with an area's figures in every period, oldest first."""
+
     periods: tuple[Affordability, ...]
 
 
 def ranked(areas: Iterable[Affordability]) -> list[Affordability]:
-    """Most affordable first, and those with no index last."""
-    return sorted(areas, key=lambda each: (each.dhai is None, -(each.dhai or 0), each.area))
+    """Return the areas with the highest DHAI first, and those that have none last. Ties go by the areas' codes."""
+
+    def rank(area: Affordability) -> tuple[float, str]:
+        if area.dhai is None:
+            return math.inf, area.area
+        return -area.dhai, area.area
+
+    return sorted(areas, key=rank)
 
 
 def chosen_area(name: str, area: str, areas: Collection[str]) -> str:
-    """The only area needs no naming."""
-    if area in areas or (not area and len(areas) == 1):
-        return area if area in areas else next(iter(areas))
+    """Return the code of the area that a request means, among a definition's. An only area need not be named."""
+    if area in areas:
+        return area
     if area:
         raise NotFoundError(f'"{name}" has no area "{area}".{suggestion(area, areas)}')
     if not areas:
-        raise NotFoundError(f'"{name}" has no areas yet: none of its price series has been published.')
-    raise InputError(f'"{name}" has {len(areas)} areas. Name one, such as "{min(areas)}".')
+        raise no_areas_yet(name)
+    if len(areas) > 1:
+        raise InputError(f'"{name}" has {len(areas)} areas. Name one, such as "{min(areas)}".')
+    (only_area,) = areas
+    return only_area
+
+
+def no_areas_yet(name: str) -> NotFoundError:
+    """Return the error for a definition that has no areas."""
+    return NotFoundError(f'"{name}" has no areas yet: none of its price series has been published.')
