@@ -1,4 +1,6 @@
-from dataclasses import asdict, astuple, replace
+"""The three indices from typed figures, and the taxes behind them."""
+
+from dataclasses import asdict, replace
 from datetime import date
 
 import pandas as pd
@@ -10,8 +12,9 @@ from pytest import approx
 from taxsim_py import calculate_taxes
 
 from housetick.affordability import dhai, hai, hoi
-from housetick.processors.affordability.model.indices import Owning, split_change
-from housetick.processors.affordability.model.taxes import TAX_YEARS, StampDuty, stamp_duty_in
+from housetick.processors.affordability.model.dhai import Owning, split_change
+from housetick.processors.affordability.model.tax_tables import TAX_YEARS, stamp_duty_in
+from housetick.processors.affordability.model.taxes import StampDuty
 from tests.support.markets import write
 from tests.support.system import housetick
 
@@ -20,17 +23,17 @@ FLAGS = ("--income", 60_000, "--value", 200_000, "--rate", 5, "--property-tax", 
 
 def test_the_dhai_is_a_quarter_of_income_over_the_cost_of_owning():
     # (5 + 1) x 0.75 + 2.55 + 0.6 - 2.65 = 5%, or 10,000 a year, against 15,000.
-    found = housetick("dhai", *FLAGS, "--expected-growth", 2.65, "--json").json
-    assert (found["dhai"], found["user_cost_pct"], found["income_needed"]) == approx((150, 5, 40_000))
-    assert list(found["user_cost"].values()) == approx([5, 1, -1.5, 2.55, 0.6, 0, -2.65])
+    figures = housetick("dhai", *FLAGS, "--expected-growth", 2.65, "--json").json
+    assert (figures["dhai"], figures["user_cost_pct"], figures["income_needed"]) == approx((150, 5, 40_000))
+    assert list(figures["user_cost"].values()) == approx([5, 1, -1.5, 2.55, 0.6, 0, -2.65])
     assert "150.0" in housetick("dhai", *FLAGS, "--expected-growth", 2.65).out
 
 
 @pytest.mark.parametrize("growth", [7.65, 12])
 def test_a_user_cost_at_or_below_zero_is_undefined_with_its_reason(growth):
-    found = housetick("dhai", *FLAGS, "--expected-growth", growth, "--json").json
-    assert (found["dhai"], found["user_cost_pct"]) == (None, approx(7.65 - growth))
-    assert "expected growth" in found["undefined"]
+    figures = housetick("dhai", *FLAGS, "--expected-growth", growth, "--json").json
+    assert (figures["dhai"], figures["user_cost_pct"]) == (None, approx(7.65 - growth))
+    assert "expected growth" in figures["undefined"]
 
 
 @pytest.mark.parametrize(
@@ -43,21 +46,21 @@ def test_a_bad_figure_is_refused_by_its_flag(flag, value):
 
 def test_the_hai_matches_nars_release(data):
     release = pd.read_csv(data / "us/nar/hai_2024-01_release.csv")
-    found = [
-        hai(income=r.median_family_income, price=r.median_price, rate_pct=r.mortgage_rate_pct)
-        for r in release.itertuples()
+    months = [
+        hai(income=row.median_family_income, price=row.median_price, rate_pct=row.mortgage_rate_pct)
+        for row in release.itertuples()
     ]
-    assert len(found) == 20
-    assert [round(each.hai, 1) for each in found] == list(release.hai)
-    assert [each.qualifying_income for each in found] == list(release.qualifying_income)
+    assert len(months) == 20
+    assert [round(month.hai, 1) for month in months] == list(release.hai)
+    assert [month.qualifying_income for month in months] == list(release.qualifying_income)
 
 
 def test_the_hoi_counts_the_sales_that_fit(tmp_path):
     # At 6%, a month costs 0.00599551 of the loan. 0.9 x 12 of those, with 1.5% tax and insurance, is 0.0797515 of the
     # price, and 28% of 60,000 carries 210,654.
     terms = {"income": 60_000, "rate_pct": 6, "property_tax_pct": 1, "insurance_pct": 0.5}
-    found = hoi([400_000, 100_000, 210_700, 210_600, 150_000], **terms)
-    assert (found.hoi_pct, found.affordable_price) == (60, approx(210_654, abs=1))
+    figures = hoi([400_000, 100_000, 210_700, 210_600, 150_000], **terms)
+    assert (figures.hoi_pct, figures.affordable_price) == (60, approx(210_654, abs=1))
     assert hoi(quantiles={25: 150_000, 40: 210_654, 75: 300_000}, **terms).hoi_pct == approx(40, abs=0.001)
     # Half of the way in logs from the median to one standard deviation above.
     assert hoi(quantiles={50: 210_654 / 1.2, 84.1345: 210_654 * 1.2}, **terms).hoi_pct == approx(69.146, abs=0.001)
@@ -84,23 +87,28 @@ def test_stamp_duty_is_that_of_the_country_and_the_day(area, day, price, duty):
 
 def test_the_uk_profile_adds_council_tax_and_spreads_the_duty():
     # 5,000 of duty over 15 years at 2% is 389.13 a year. 300,000 x (4.5 + 3.15 - 3)% is 13,950.
-    found = dhai(
+    figures = dhai(
         income=60_000, value=300_000, rate_pct=4.5, expected_growth_pct=3, council_tax=2000, stamp_duty="2025-06-01"
     )
-    assert found.yearly_cost == approx(13_950 + 2000 + 389.13, abs=0.01)
+    assert figures.yearly_cost == approx(13_950 + 2000 + 389.13, abs=0.01)
 
 
 def test_the_tax_table_agrees_with_taxsim():
-    years = [each for each in TAX_YEARS if each.year <= 2025]
-    cases = [(each, band.over + step) for each in years for band in each.brackets[1:3] for step in (-20, 20)]
-    wages = [float(taxable + each.standard_deduction + 4 * each.exemption) for each, taxable in cases]
+    # Each case is a taxable income just below or just above the start of a year's second or third bracket.
+    years = [rules for rules in TAX_YEARS if rules.year <= 2025]
+    cases = []
+    for rules in years:
+        for band in rules.brackets[1:3]:
+            cases += [(rules, band.over - 20), (rules, band.over + 20)]
+    wages = [float(taxable + rules.standard_deduction + 4 * rules.exemption) for rules, taxable in cases]
     households = pl.DataFrame(
-        {"year": [each.year for each, _ in cases], "state": 0, "mstat": 2, "depx": 2, "pwages": wages}
+        {"year": [rules.year for rules, _ in cases], "state": 0, "mstat": 2, "depx": 2, "pwages": wages}
     )
-    found = calculate_taxes(households, idtl=2, engine="python")
-    assert found["taxable_income"].to_list() == approx([taxable for _, taxable in cases], abs=0.01)
-    ours = [StampDuty(date.min, each.brackets).on(taxable) for each, taxable in cases]
-    assert found["regular_tax"].to_list() == approx(ours, abs=0.01)
+    taxsim = calculate_taxes(households, idtl=2, engine="python")
+    assert taxsim["taxable_income"].to_list() == approx([taxable for _, taxable in cases], abs=0.01)
+    # Stamp duty is charged band by band, as income tax is, so it can add up the tax in our brackets.
+    ours = [StampDuty(start=date.min, bands=rules.brackets).on(taxable) for rules, taxable in cases]
+    assert taxsim["regular_tax"].to_list() == approx(ours, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -114,22 +122,29 @@ def test_the_tax_table_agrees_with_taxsim():
     ],
 )
 def test_a_family_itemises_only_when_that_is_better(year, value, expected):
-    found = dhai(income=100_000, value=value, rate_pct=5, property_tax_pct=2, expected_growth_pct=2, itemise=year)
-    assert found.tax_rate_pct == approx(expected)
+    figures = dhai(income=100_000, value=value, rate_pct=5, property_tax_pct=2, expected_growth_pct=2, itemise=year)
+    assert figures.tax_rate_pct == approx(expected)
 
 
-def owners(duty):
-    rates = (st.floats(0.02, 0.1), st.floats(0, 0.02), st.floats(0, 0.4), st.floats(-0.02, 0.03))
-    money = (st.floats(2e4, 2e5), st.floats(5e4, 1e6))
+def owners(day_of_duty):
     return st.builds(
-        Owning, *money, *rates, council_tax=st.floats(0, 3000), stamp_duty=st.just(stamp_duty_in("", duty))
+        Owning,
+        income=st.floats(2e4, 2e5),
+        value=st.floats(5e4, 1e6),
+        rate=st.floats(0.02, 0.1),
+        property_tax=st.floats(0, 0.02),
+        tax_rate=st.floats(0, 0.4),
+        expected_growth=st.floats(-0.02, 0.03),
+        council_tax=st.floats(0, 3000),
+        stamp_duty=st.just(stamp_duty_in("", day_of_duty)),
     )
 
 
 @given(owners(date(2010, 6, 1)), owners(date(2025, 6, 1)))
 def test_the_parts_of_a_change_leave_nothing_over(old, new):
-    change = split_change(old, new, "")
-    assert sum(astuple(change)[2:]) == approx(new.dhai - old.dhai, abs=1e-8)
+    change = split_change(old, new, since="")
+    parts = [change.price, change.rate, change.income, change.tax, change.expectations]
+    assert sum(parts) == approx(new.dhai - old.dhai, abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -145,8 +160,16 @@ def test_the_parts_of_a_change_leave_nothing_over(old, new):
 )
 def test_one_input_alone_takes_the_whole_change(moved, part):
     old = Owning(
-        60_000, 300_000, 0.05, 0.01, 0.2, 0.02, council_tax=1000, stamp_duty=stamp_duty_in("", date(2025, 6, 1))
+        income=60_000,
+        value=300_000,
+        rate=0.05,
+        property_tax=0.01,
+        tax_rate=0.2,
+        expected_growth=0.02,
+        council_tax=1000,
+        stamp_duty=stamp_duty_in("", date(2025, 6, 1)),
     )
-    change = asdict(split_change(old, replace(old, **{moved: getattr(old, moved) * 1.1}), ""))
+    new = replace(old, **{moved: getattr(old, moved) * 1.1})
+    change = asdict(split_change(old, new, since=""))
     assert {name for name, size in change.items() if size} == {"total", part}
     assert change[part] == approx(change["total"])

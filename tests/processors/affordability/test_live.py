@@ -1,3 +1,5 @@
+"""Affordability in a running system, on real files."""
+
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,8 @@ from tests.support.markets import write
 from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
 
-PUBLISHED, EXAMPLE = Path(__file__).parent / "published", EXAMPLES / "affordability.toml"
+PUBLISHED = Path(__file__).parent / "published"
+EXAMPLE = EXAMPLES / "affordability.toml"
 
 
 @pytest.fixture(scope="module")
@@ -32,13 +35,14 @@ def live(brokers, tmp_path_factory, us_files):
 
 
 def test_the_real_files_give_the_papers_national_series(live, us_files):
-    found = {each.period: each.dhai for each in live.client.affordability_history("us")}
+    dhai_by_period = {quarter.period: quarter.dhai for quarter in live.client.affordability_history("us")}
     paper = pd.read_csv(PUBLISHED / "tableA2_us_regions.csv").query("year >= 2007")
-    errors = [abs(found[f"{row.year}-Q{row.quarter}"] - row.us) for row in paper.itertuples()]
+    errors = [abs(dhai_by_period[f"{row.year}-Q{row.quarter}"] - row.us) for row in paper.itertuples()]
     assert len(errors) == 31
-    assert (np.mean(errors) < 3, max(errors) < 6) == (True, True)
+    assert np.mean(errors) < 3
+    assert max(errors) < 6
     with pytest.warns(HousetickWarning, match="from the file's name"):
-        assert history(EXAMPLE, us_files, name="us").set_index("period").dhai.to_dict() == found
+        assert history(EXAMPLE, us_files, name="us").set_index("period").dhai.to_dict() == dhai_by_period
     latest = live.run("get", "affordability", "us", "--json").json
     assert (latest["period"], latest["stale"]) == ("2024-Q4", ["price", "income"])
 
@@ -69,9 +73,9 @@ def test_a_revision_restates_the_history_and_the_old_one_can_be_had_again(live):
 def test_one_definition_covers_every_state(live, data):
     files = [data / "us/fhfa/HPI_PO_state_2016Q1.txt", *sorted(data.glob("us/acs/state/*-2010-*"))]
     states = live.client.ranking("states", live.run("publish", *files, "--json").json["version"])
-    assert [each.area for each in states if each.dhai is None] == ["US"]
+    assert [area.area for area in states if area.dhai is None] == ["US"]
     assert (len(states), states[-1].missing) == (52, ("base_value", "property_tax_pct"))
-    assert {"HI", "CA", "DC"} <= {each.area for each in states[-7:]}
+    assert {"HI", "CA", "DC"} <= {area.area for area in states[-7:]}
 
 
 def test_a_real_release_updates_every_authority(live, data):
@@ -82,18 +86,17 @@ def test_a_real_release_updates_every_authority(live, data):
     prices = release[pd.to_datetime(release.Date, dayfirst="/" in release.Date[0]) == "2025-10-01"]
     prices = prices.set_index("AreaCode").AveragePrice.to_dict()
     assert len(prices) == 236
-    assert {each.area: each.figure("value") for each in second if each.period == "2025-10"} == prices
-    assert all(each.dhai for each in second)
+    assert {area.area: area.figure("value") for area in second if area.period == "2025-10"} == prices
+    assert all(area.dhai for area in second)
     assert live.client.ranking("uk", first[0].version) == first
-    york = next(each for each in second if each.area == "E06000014")
+    york = next(area for area in second if area.area == "E06000014")
     assert live.metrics("gateway")["housetick_affordability_dhai", "E06000014", "uk"] == york.dhai
 
 
 def test_a_crossing_reaches_a_subscriber_once_across_a_restart(live, tmp_path):
     def rate(period, value):
-        return live.run("publish", "--series", "my-rate", "--period", period, "--value", value, "--json").json[
-            "version"
-        ]
+        published = live.run("publish", "--series", "my-rate", "--period", period, "--value", value, "--json")
+        return published.json["version"]
 
     keys = (
         "price=200000\nincome=40000\nrate_pct='my-rate'\nexpected_growth_pct=3.15\nproperty_tax_pct=0\ntax_rate_pct=0"
@@ -107,11 +110,10 @@ def test_a_crossing_reaches_a_subscriber_once_across_a_restart(live, tmp_path):
     live.kill("affordability")
     rate("2025-03", 2.5)
     live.start("affordability")
-    seen = [(each.sequence, each.rising, each.old_value, each.new_value) for each in crossings.take(2)]
+    seen = [(event.sequence, event.rising, event.old_value, event.new_value) for event in crossings.take(2)]
     assert seen == [(1, False, approx(125), approx(80)), (2, True, approx(80), approx(200))]
-    assert live.run("get", "affordability", "one", "--suppose", "price_change_pct=25", "--json").json["dhai"] == approx(
-        160
-    )
+    supposed = live.run("get", "affordability", "one", "--suppose", "price_change_pct=25", "--json")
+    assert supposed.json["dhai"] == approx(160)
     live.run("remove", "affordability", "one")
     with pytest.raises(NotFoundError, match="There was no affordability definition"):
         live.client.affordability("one")

@@ -1,3 +1,5 @@
+"""A study's areas, period by period and from one version to the next."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -11,9 +13,10 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
 from housetick.contracts.records import from_fields
-from housetick.processors.affordability.model.area import area_named, with_staleness
+from housetick.processors.affordability.model.area import one_area
 from housetick.processors.affordability.model.crossings import advance
 from housetick.processors.affordability.model.definition import Study
+from housetick.processors.affordability.model.input_ages import with_staleness
 from tests.support.markets import INDEX_CSV, market, offer, write
 from tests.support.system import housetick
 
@@ -36,65 +39,69 @@ KNOWN = (
 
 
 def studied(which="A", known=KNOWN, **keys):
-    return area_named("s", from_fields(Study, US | keys), market(*known), which)
+    return one_area("s", from_fields(Study, US | keys), market(*known), area=which)
 
 
 def test_a_period_takes_the_mean_of_a_faster_series_and_the_latest_of_a_slower():
     first, second = studied().history()
     assert (first.period, first.dhai, second.dhai) == ("2020-Q1", approx(125), approx(80))
-    ages = {each.name: (each.period, each.observations, each.age_days) for each in second.inputs}
+    ages = {used.name: (used.period, used.observations, used.age_days) for used in second.inputs}
     assert (ages["income"], ages["rate_pct"]) == (("2019", 1, 182), ("2020-06-25", 2, 5))
     assert (second.change.since, second.change.total, second.change.income) == ("2020-Q1", approx(-45), 0)
 
 
 def test_missing_and_stale_inputs_are_named():
-    found = studied("B").latest()
-    assert (found.dhai, found.missing) == (None, ("income",))
-    assert found.undefined == 'income is missing: "y/B" has no figure.'
-    late = studied(known=(*KNOWN, table("rate", "rates", {"2022-03-31": 5}))).latest()
+    result = studied("B").figures()
+    assert (result.dhai, result.missing) == (None, ("income",))
+    assert result.undefined == 'income is missing: "y/B" has no figure.'
+    late = studied(known=(*KNOWN, table("rate", "rates", {"2022-03-31": 5}))).figures()
     assert (late.period, late.dhai, late.stale) == ("2022-Q1", approx(80), ("price", "income"))
-    assert studied(stale_after_days={"income": 100}).latest().stale == ("income",)
-    assert with_staleness(studied().latest(), from_fields(Study, US), date(2020, 9, 1)).stale == ("rate_pct",)
+    assert studied(stale_after_days={"income": 100}).figures().stale == ("income",)
+    assert with_staleness(studied().figures(), from_fields(Study, US), date(2020, 9, 1)).stale == ("rate_pct",)
 
 
 def test_an_index_needs_a_base_value():
     known = (table("p/A", "hpi", {"2019-Q3": 90, "2019-Q4": 110, "2020-Q2": 150}), *KNOWN[2:])
-    assert "give base_value" in studied(known=known).latest().undefined
-    assert studied(known=known, base_value=100_000, base_period=2019).latest().figure("value") == approx(150_000)
-    assert "base period, 2010" in studied(known=known, base_value=100_000, base_period=2010).latest().undefined
+    assert "give base_value" in studied(known=known).figures().undefined
+    assert studied(known=known, base_value=100_000, base_period=2019).figures().figure("value") == approx(150_000)
+    assert "base period, 2010" in studied(known=known, base_value=100_000, base_period=2010).figures().undefined
 
 
 def test_a_region_is_a_blend_of_its_parts():
-    found = studied("R", area={"R": {"price": {"blend": {"p/A": 1, "p/B": 3}}, "income": 40_000}}).latest()
-    assert found.figure("value") == approx(125_000)
+    result = studied("R", area={"R": {"price": {"blend": {"p/A": 1, "p/B": 3}}, "income": 40_000}}).figures()
+    assert result.figure("value") == approx(125_000)
 
 
 def test_the_sales_behind_an_hoi_move_with_prices():
     # At 5%, 28% of 40,000 carries 191,529; prices have risen by a quarter since the sales.
-    found = studied(sale_prices=[100_000, 153_000, 154_000, 190_000], prices_period="2020-Q1").latest()
-    assert found.hoi_pct == 50
+    result = studied(sale_prices=[100_000, 153_000, 154_000, 190_000], prices_period="2020-Q1").figures()
+    assert result.hoi_pct == 50
 
 
 def test_a_what_if_is_split_against_the_figures_as_they_are():
-    area = studied()
-    found = area.at(area.period_named("2020-Q1"), Supposing(rate_change_points=-2, income=80_000))
-    assert (found.dhai, found.change.total, found.change.rate) == approx((500, 375, 187.5))
+    result = studied().figures("2020-Q1", Supposing(rate_change_points=-2, income=80_000))
+    assert (result.dhai, result.change.total, result.change.rate) == approx((500, 375, 187.5))
 
 
 def test_crossings_restatements_and_a_spell_with_no_figure():
-    study, known, results, events = from_fields(Study, US | {"areas": ["A"], "levels": [90]}), list(KNOWN), {}, []
-    earlier = None
+    study = from_fields(Study, US | {"areas": ["A"], "levels": [90]})
     ticks = [
-        ("rate", "rates", {"2020-07-02": 0}),
-        ("rate", "rates", {"2020-10-01": 2}),
-        ("p/A", "hpi", {"2020-Q1": 210_000}),
+        table("rate", "rates", {"2020-07-02": 0}),
+        table("rate", "rates", {"2020-10-01": 2}),
+        table("p/A", "hpi", {"2020-Q1": 210_000}),
+        table("rate", "rates", {"2020-10-01": 4.2}),
     ]
-    for version, tick in enumerate([None, *ticks, ("rate", "rates", {"2020-10-01": 4.2})]):
-        known += [table(*tick)] if tick else []
-        now = replace(market(*known), version=version)
-        results, crossed = advance("s", study, results, earlier, now)
-        earlier, events = now, events + crossed
-    seen = [(each.sequence, each.version, each.level, each.rising, each.cause) for each in events]
+    earlier = None
+    results = {}
+    events = []
+    # Version 0 has none of the ticks, and each later version has one more.
+    for version in range(len(ticks) + 1):
+        now = replace(market(*KNOWN, *ticks[:version]), version=version)
+        advanced = advance(name="s", study=study, last_results=results, earlier_market=earlier, market=now)
+        earlier = now
+        results = advanced.results
+        events += advanced.crossings
+    seen = [(event.sequence, event.version, event.level, event.rising, event.cause) for event in events]
     assert seen == [(1, 2, 90, True, "new_figure"), (2, 2, 100, True, "new_figure"), (3, 4, 100, False, "revision")]
     assert (results["A"].restated_from, results["A"].restated_at) == ("2020-Q1", 3)
 
@@ -121,16 +128,18 @@ def test_a_table_of_areas_and_a_file_of_sales(tmp_path):
     keys = 'profile="uk"\narea_table="areas.csv"\nsales="sales.csv"\nprices_period=2020\ncouncil_tax=1000\n'
     file = write(tmp_path, "uk.toml", f'[affordability."$x$"]\n{keys}rate_pct=2.85\nexpected_growth_pct=2\n')
     index = write(tmp_path, "index.csv", INDEX_CSV)
-    found = ranking(file, index)
+    result = ranking(file, index)
     # Wales: 4% of 160,000, and no duty. London: 4% of 500,000, and 15,000 of duty at 7.7825% a year.
-    assert list(found.area_name) == ["Wales", "London"]
-    assert list(found.yearly_cost) == approx([6400 + 1000, 20_000 + 1500 + 1167.38], abs=0.01)
-    assert (found.hoi_pct[0], len(history(file, index))) == (50, 6)
-    files = ("--history", tmp_path / "history.csv", "--chart", tmp_path / "chart.svg")
+    assert list(result.area_name) == ["Wales", "London"]
+    assert list(result.yearly_cost) == approx([6400 + 1000, 20_000 + 1500 + 1167.38], abs=0.01)
+    assert (result.hoi_pct[0], len(history(file, index))) == (50, 6)
+    history_file = tmp_path / "history.csv"
+    chart_file = tmp_path / "chart.svg"
+    files = ("--history", history_file, "--chart", chart_file)
     ran = housetick("affordability", file, "--index", index, "--area", "W92000004", *files)
     assert "135.1" in ran.out
-    assert list(pd.read_csv(files[1]).value) == [200_000, 180_000, 160_000]
-    assert "Affordability: $x$, Wales" in files[3].read_text()
+    assert list(pd.read_csv(history_file).value) == [200_000, 180_000, 160_000]
+    assert "Affordability: $x$, Wales" in chart_file.read_text()
     assert "Wales" in housetick("affordability", file, "--index", index).out.splitlines()[2]
     assert "is stale: it ends at 2020-03" in housetick("affordability", file, "--index", index).err
     assert "has 2 areas" in housetick("affordability", file, "--index", index, *files).err

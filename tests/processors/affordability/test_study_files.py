@@ -71,7 +71,8 @@ def test_a_mistyped_area_is_named(system, tmp_path):
 def test_two_sources_of_sale_prices_are_refused(tmp_path):
     definition, index = study(tmp_path, WITH_SALES + "sale_prices = [100000]", "price\n200000\n")
     ran = housetick("affordability", definition, "--index", index)
-    assert (ran.code, "both a file of sales and sale_prices" in ran.err) == (2, True)
+    assert ran.code == 2
+    assert "both a file of sales and sale_prices" in ran.err
 
 
 def test_sales_of_several_years_are_not_pooled_in_silence(tmp_path):

@@ -22,7 +22,7 @@ AREAS = ResultKind(
     gauges=(gauges.AREA,),
     series_judge="housetick.processors.affordability.model.input_ages:judge_inputs",
 )
-"""A definition has one of these for each of its areas."""
+"""A study has one result for each of its areas."""
 
 DECLARATION = ProcessorDeclaration(
     name=KIND,

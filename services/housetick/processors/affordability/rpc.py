@@ -1,10 +1,14 @@
-"""AffordabilityService."""
+"""The gateway's answers to the affordability RPCs.
+
+Each area's latest figures are published, so the gateway has them. For anything else it asks a worker: see questions.py.
+"""
 
 from collections.abc import AsyncIterator
-from typing import Any
 
 from housetick.contracts.affordability import (
+    HISTORY_QUESTION,
     KIND,
+    PERIOD_QUESTION,
     AboutArea,
     Affordability,
     AreaHistory,
@@ -25,48 +29,52 @@ from housetick.v1.affordability_pb2_grpc import AffordabilityServiceServicer
 
 
 class AffordabilityService(AffordabilityServiceServicer):
+    """The service in affordability.proto, which describes each of these methods."""
+
     def __init__(self, logs: Logs) -> None:
-        self._logs, self._ledger, self._queries = logs, logs.journal.ledger, Queries(logs, KIND)
+        self._ledger = logs.journal.ledger
+        self._queries = Queries(logs, KIND)
         self._areas = Results(logs, KIND, AREAS)
         self._crossings = Subscriptions(logs, KIND, Crossing)
-
-    async def _ask(self, request: Any, supposing: Supposing | None = None) -> pb.Affordability:
-        asked = AboutArea(request.area, request.period, supposing)
-        ticket = await self._queries.ticket(request, "period", request.name, asked)
-        return to_message(pb.Affordability, await self._queries.answer(Affordability, ticket))
 
     async def GetAffordability(
         self, request: pb.GetAffordabilityRequest, context: Context
     ) -> pb.GetAffordabilityResponse:
         if request.period:
-            found = await self._ask(request)
+            figures = await self._ask_a_worker(request, supposing=None)
         else:
-            areas = await self._areas.members(request.name, request)
-            found = to_message(pb.Affordability, areas[chosen_area(request.name, request.area, areas)]())
-        return pb.GetAffordabilityResponse(affordability=found, journal_version=self._ledger.version)
+            decoders = await self._areas.members(request.name, request)
+            decode = decoders[chosen_area(request.name, request.area, decoders)]
+            figures = decode()
+        return pb.GetAffordabilityResponse(
+            affordability=to_message(pb.Affordability, figures), journal_version=self._ledger.version
+        )
 
     async def RankAreas(self, request: pb.RankAreasRequest, context: Context) -> pb.RankAreasResponse:
-        areas = ranked(decode() for decode in (await self._areas.members(request.name, request)).values())
+        decoders = await self._areas.members(request.name, request)
+        areas = ranked(decode() for decode in decoders.values())
         return pb.RankAreasResponse(areas=(to_message(pb.Affordability, area) for area in areas))
 
     async def GetAffordabilityHistory(
         self, request: pb.GetAffordabilityHistoryRequest, context: Context
     ) -> pb.GetAffordabilityHistoryResponse:
-        ticket = await self._queries.ticket(request, "history", request.name, AboutArea(request.area))
-        return to_message(pb.GetAffordabilityHistoryResponse, await self._queries.answer(AreaHistory, ticket))
+        asked = AboutArea(area=request.area)
+        ticket = await self._queries.ticket(request, question=HISTORY_QUESTION, subject=request.name, argument=asked)
+        history = await self._queries.answer(AreaHistory, ticket)
+        return to_message(pb.GetAffordabilityHistoryResponse, history)
 
     async def SupposeAffordability(
         self, request: pb.SupposeAffordabilityRequest, context: Context
     ) -> pb.SupposeAffordabilityResponse:
-        supposed = await self._ask(request, from_request(Supposing, request.supposing))
-        return pb.SupposeAffordabilityResponse(affordability=supposed)
+        figures = await self._ask_a_worker(request, supposing=from_request(Supposing, request.supposing))
+        return pb.SupposeAffordabilityResponse(affordability=to_message(pb.Affordability, figures))
 
     async def WatchAffordability(
         self, request: pb.WatchAffordabilityRequest, context: Context
     ) -> AsyncIterator[pb.WatchAffordabilityResponse]:
-        area = chosen_area(request.name, request.area, await self._areas.members(request.name, request))
-        async for found in self._areas.watch(request.name, request, area):
-            yield pb.WatchAffordabilityResponse(affordability=to_message(pb.Affordability, found))
+        area = chosen_area(request.name, request.area, areas=await self._areas.members(request.name, request))
+        async for figures in self._areas.watch(request.name, request, area):
+            yield pb.WatchAffordabilityResponse(affordability=to_message(pb.Affordability, figures))
 
     async def WatchCrossings(
         self, request: pb.WatchCrossingsRequest, context: Context
@@ -77,3 +85,11 @@ class AffordabilityService(AffordabilityServiceServicer):
                 yield pb.WatchCrossingsResponse(cursor=cursor)
             elif not request.areas or crossing.area in request.areas:
                 yield pb.WatchCrossingsResponse(cursor=cursor, crossing=to_message(pb.Crossing, crossing))
+
+    async def _ask_a_worker(
+        self, request: pb.GetAffordabilityRequest | pb.SupposeAffordabilityRequest, *, supposing: Supposing | None
+    ) -> Affordability:
+        """Return an area's figures in the request's period, as a worker works them out."""
+        asked = AboutArea(area=request.area, period=request.period, supposing=supposing)
+        ticket = await self._queries.ticket(request, question=PERIOD_QUESTION, subject=request.name, argument=asked)
+        return await self._queries.answer(Affordability, ticket)

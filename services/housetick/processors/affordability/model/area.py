@@ -1,275 +1,257 @@
-"""One area of a study, period by period."""
+"""The indices of one area of a study, period by period.
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, replace
+A period is a whole number that counts up by one, at the study's frequency. It is None for an area that has no history,
+because none of its inputs follows a series that has figures.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
-from functools import cached_property
 
-import numpy as np
-
-from housetick.contracts.affordability import Affordability, AgedInput, Supposing, chosen_area
+from housetick.contracts.affordability import Affordability, AgedInput, DhaiChange, Supposing, chosen_area
 from housetick.contracts.errors import InputError, NotFoundError
-from housetick.contracts.market import stale_notes
-from housetick.contracts.periods import Frequency, parse_period
-from housetick.market.alignment import Aligned
-from housetick.market.freshness import freshness_by_name, oldest
+from housetick.contracts.periods import parse_period
 from housetick.market.market import Market
-from housetick.processors.affordability.model.definition import SOURCES, Study
+from housetick.processors.affordability.model.alignments import Alignments
+from housetick.processors.affordability.model.area_inputs import AreaInputs, Undefined
+from housetick.processors.affordability.model.definition import Study
+from housetick.processors.affordability.model.dhai import Owning, split_change
 from housetick.processors.affordability.model.indices import (
-    LOAN_TO_VALUE,
-    Owning,
     affordable_price,
     hai,
     share_by_quantiles,
     share_of_sales,
-    split_change,
+    with_hai,
 )
-from housetick.processors.affordability.model.sources import Alignments, aged_input, label_of
-from housetick.processors.affordability.model.taxes import stamp_duty_in, tax_year_in
+from housetick.processors.affordability.model.input_ages import with_staleness
+from housetick.processors.affordability.model.tax_tables import stamp_duty_in, tax_year_in
+from housetick.processors.affordability.model.what_if import supposed_inputs
 
-_STALE_AFTER_DAYS = {Frequency.DAILY: 45, Frequency.MONTHLY: 122, Frequency.QUARTERLY: 183, Frequency.YEARLY: 730}
 _LEAST_VALUE = 2000
-"""Anything less is an index, and not the price of a home."""
-_RANGES = {"income": (1, 1e12), "rate_pct": (-20, 40), "tax_rate_pct": (0, 100), "state_tax_pct": (0, 100)}
-_RANGES |= {"property_tax_pct": (0, 100), "council_tax": (0, 1e6), "expected_growth_pct": (-100, 100)}
-_RANGES |= {"value": (_LEAST_VALUE, 1e12)}
+"""A smaller figure is the level of an index, and not the price of a home."""
+_BELIEVABLE_RANGES = {
+    "income": (1, 1e12),
+    "rate_pct": (-20, 40),
+    "tax_rate_pct": (0, 100),
+    "state_tax_pct": (0, 100),
+    "property_tax_pct": (0, 100),
+    "council_tax": (0, 1e6),
+    "expected_growth_pct": (-100, 100),
+    "value": (_LEAST_VALUE, 1e12),
+}
+"""The least and the most that each input can be. A series may hold any figure, so each period's is checked."""
+_LARGEST_RATE_PCT = 100
+"""No mortgage payment is worked out at a rate that is further from zero than this."""
 
 
 class StudiedArea:
-    def __init__(self, name: str, study: Study, area: str, known: Alignments) -> None:
-        self._study, self._inputs, self._day = study, study.inputs_for(area), known.market.day
-        self._stated: dict[str, float] = {}
-        self._series: dict[str, Aligned] = {}
-        self._absent: dict[str, str] = {}
-        optional = ("base_value", "median_price", "council_tax", "property_tax_pct")
-        self._names = [
-            each
-            for each in SOURCES
-            if each in study.needed or (each in optional and getattr(self._inputs, each) is not None)
-        ]
-        for each in self._names:
-            source = getattr(self._inputs, each)
-            if isinstance(source, int | float):
-                self._stated[each] = source
-            elif source is not None and (aligned := known.aligned(source, area)):
-                self._series[each] = aligned
-            else:
-                self._absent[each] = "" if source is None else label_of(source, area)
-        price = self._series.get("price")
-        title = self._inputs.title or (price.series.title if price and area else "") or area
-        self._blank = Affordability(name, area, title, known.market.version)
-        self._base_series = self._series.pop("base_value", None)
+    """One area of a study, in one market."""
 
-    @cached_property
-    def periods(self) -> range:
-        """From when every input has begun to when any has last moved."""
-        last = max((each.latest for each in self._series.values() if each.latest is not None), default=None)
-        if last is None:
-            return range(0)
-        firsts = [int(each.starts[0]) for name, each in self._series.items() if name in self._study.needed]
-        return range(min(max(firsts, default=last), last), last + 1)
+    def __init__(self, *, name: str, study: Study, area: str, alignments: Alignments) -> None:
+        self.inputs = AreaInputs(study, area, alignments)
+        self._name = name
+        self._study = study
+        self._frequency = study.result_frequency
+        self._area = area
+        self._version = alignments.market.version
+        self._today = alignments.market.day
+        self._title = self.inputs.settings.title or ""
+        if area and not self._title:
+            self._title = self.inputs.title_of_prices or area
 
-    def latest(self) -> Affordability:
-        return self.at(self.periods[-1] if self.periods else None)
+    @property
+    def latest_period(self) -> int | None:
+        periods = self.inputs.periods
+        return periods[-1] if periods else None
+
+    def figures(self, period: str = "", supposing: Supposing | None = None) -> Affordability:
+        """Return the indices in a period such as "2014-Q1", or in the latest if none is named."""
+        return self._figures_in(self._period_named(period) if period else self.latest_period, supposing)
 
     def history(self) -> list[Affordability]:
-        return [self.at(period) for period in self.periods]
+        """Return the indices in every period, oldest first."""
+        return [self._figures_in(period, supposing=None) for period in self.inputs.periods]
 
-    def period_named(self, text: str) -> int | None:
-        """The latest, where none is named."""
-        if not text:
-            return self.periods[-1] if self.periods else None
-        every, period = self._study.every, parse_period(text)
-        if every.ordinal(period.first_day) != every.ordinal(period.last_day):
-            raise InputError(f'"{text}" is longer than a period: this definition is {every}.')
-        if (found := every.ordinal(period.first_day)) not in self.periods:
-            span = (
-                f"from {every.label(self.periods[0])} to {every.label(self.periods[-1])}" if self.periods else "empty"
-            )
-            raise NotFoundError(f"There is no figure for {text}: the history is {span}.")
-        return found
+    def _period_named(self, text: str) -> int:
+        frequency = self._frequency
+        span = parse_period(text)
+        period = frequency.ordinal(span.first_day)
+        if period != frequency.ordinal(span.last_day):
+            raise InputError(f'"{text}" is longer than a period: this definition is {frequency}.')
+        periods = self.inputs.periods
+        if period not in periods:
+            extent = f"from {frequency.label(periods[0])} to {frequency.label(periods[-1])}" if periods else "empty"
+            raise NotFoundError(f"There is no figure for {text}: the history is {extent}.")
+        return period
 
-    def at(self, period: int | None, supposing: Supposing | None = None) -> Affordability:
-        """`change` is from the period before; or, in a what-if, from the figures as they are."""
-        inputs = self._inputs_at(period)
-        actual = self._owning(inputs, period)
-        if supposing:
-            inputs = _supposed(inputs, supposing)
-        owning = self._owning(inputs, period) if supposing else actual
-        label, change = self._study.every.label, None
-        missing = tuple(name for name, each in inputs.items() if each.value is None and name != "value")
-        if isinstance(owning, str):
-            found = Affordability(undefined=owning)
+    def _figures_in(self, period: int | None, supposing: Supposing | None) -> Affordability:
+        inputs = self.inputs.in_period(period)
+        if supposing is not None:
+            inputs = supposed_inputs(inputs, supposing)
+
+        owning = self._owning(inputs, period)
+        if isinstance(owning, Undefined):
+            figures = Affordability(undefined=owning.reason)
+            change = None
         else:
-            found = owning.figures()
-            if supposing and not isinstance(actual, str):
-                change = split_change(actual, owning, "as it is")
-            elif not supposing and period is not None and period - 1 in self.periods:
-                before = self._owning(self._inputs_at(period - 1), period - 1)
-                change = None if isinstance(before, str) else split_change(before, owning, label(period - 1))
-        names = {name: getattr(self._blank, name) for name in ("name", "area", "area_name", "version")}
-        found = replace(found, **names, change=change, inputs=tuple(inputs.values()), missing=missing)
-        found = self._with_hai_and_hoi(replace(found, period=None if period is None else label(period)))
-        return with_staleness(found, self._study, self._day if period is None or period == self.periods[-1] else None)
+            figures = owning.figures()
+            change = self._change(owning, period, is_what_if=supposing is not None)
 
-    def first_difference(self, earlier: "StudiedArea") -> int | None:
-        """The first period that both have, and in which an input is not the same."""
-        shared = np.arange(max(self.periods.start, earlier.periods.start), min(self.periods.stop, earlier.periods.stop))
-        moved = np.full(len(shared), self._scale != earlier._scale)
-        for name in self._series.keys() | earlier._series.keys():
-            old, new = (
-                side._series[name].values(shared) if name in side._series else np.nan for side in (earlier, self)
-            )
-            moved |= ~np.isclose(old, new, rtol=1e-12, atol=0, equal_nan=True)
-        return int(shared[moved][0]) if moved.any() else None
-
-    def _price_in(self, period: str | int | None) -> float | None:
-        if "price" not in self._series or period is None:
-            return self._stated.get("price")
-        return self._series["price"].series.mean_in(parse_period(str(period)))
-
-    @cached_property
-    def _base(self) -> AgedInput:
-        period = self._inputs.base_period
-        if self._base_series is None or period is None:
-            return AgedInput("base_value", self._absent.get("base_value", ""), self._stated.get("base_value"))
-        series = self._base_series.series
-        return AgedInput("base_value", series.name, series.mean_in(parse_period(str(period))))
-
-    @cached_property
-    def _scale(self) -> float | str:
-        """From the price series to the house's value, or why that is not known."""
-        if self._inputs.base_value is None:
-            return 1.0
-        if (period := self._inputs.base_period) is None:
-            return "base_period is missing."
-        if self._base.value is None:
-            return f'base_value is missing: "{self._base.series}" has no figure for {period}.'
-        level = self._price_in(period)
-        return self._base.value / level if level else f"price has no figure for the base period, {period}."
-
-    def _inputs_at(self, period: int | None) -> dict[str, AgedInput]:
-        inputs = {}
-        for name in self._names:
-            if name == "base_value":
-                inputs[name] = self._base
-            elif name in self._series:
-                aligned = self._series[name]
-                inputs[name] = (
-                    AgedInput(name, aligned.series.name, None) if period is None else aged_input(aligned, name, period)
-                )
-            else:
-                inputs[name] = AgedInput(name, self._absent.get(name, ""), self._stated.get(name))
-        price = inputs["price"].value
-        value = None if price is None or isinstance(self._scale, str) else price * self._scale
-        return {"value": AgedInput("value", "", value), **inputs}
-
-    def _owning(self, inputs: Mapping[str, AgedInput], period: int | None) -> Owning | str:
-        """Or why there is none."""
-        study, figures = self._study, {name: each.value for name, each in inputs.items() if each.value is not None}
-        lacking = [
-            f'{name} is missing: "{each.series}" has no figure{" yet" if name in self._series else ""}.'
-            if each.series
-            else f"{name} is missing: the definition gives none for this area."
-            for name, each in inputs.items()
-            if each.value is None and name not in ("value", "base_value", "median_price")
-            if name != "price" or "value" not in figures
-        ]
-        if lacking or "value" not in figures:
-            return " ".join(lacking) or str(self._scale)
-        if figures["value"] < _LEAST_VALUE:
-            return f"A value of {figures['value']:g} is not the price of a home. For an index, give base_value."
-        for name, (least, most) in _RANGES.items():
-            if not least <= figures.get(name, least) <= most:
-                return f"{name} is {figures[name]:g}, and must be from {least:g} to {most:g}."
-        day = self._day if period is None else study.every.last_day(period)
-        rates = (
-            figures.get(f"{name}_pct", 0) / 100 for name in ("rate", "property_tax", "tax_rate", "expected_growth")
+        figures = replace(
+            figures,
+            name=self._name,
+            area=self._area,
+            area_name=self._title,
+            version=self._version,
+            period=None if period is None else self._frequency.label(period),
+            change=change,
+            inputs=tuple(inputs.values()),
+            # The value is worked out from other inputs, so it is those that are named as missing.
+            missing=tuple(name for name, used in inputs.items() if used.value is None and name != "value"),
         )
-        rate, property_tax, tax_rate, growth = rates
-        costs = (
-            (study.upkeep_pct + study.insurance_pct) / 100,
-            study.transaction_pct / 100,
-            figures.get("council_tax", 0),
+        figures = self._with_hai_and_hoi(figures)
+        is_current = period == self.latest_period
+        return with_staleness(figures, self._study, today=self._today if is_current else None)
+
+    def _change(self, owning: Owning, period: int | None, *, is_what_if: bool) -> DhaiChange | None:
+        """Return the change since the period before; or, for a what-if, from the same period's real figures."""
+        if is_what_if:
+            compared_period = period
+            since = "as it is"
+        elif period is not None and period - 1 in self.inputs.periods:
+            compared_period = period - 1
+            since = self._frequency.label(compared_period)
+        else:
+            return None
+        compared = self._owning(self.inputs.in_period(compared_period), compared_period)
+        if isinstance(compared, Undefined):
+            return None
+        return split_change(compared, owning, since)
+
+    def _owning(self, inputs: Mapping[str, AgedInput], period: int | None) -> Owning | Undefined:
+        """Return the costs of owning in a period, or the reason that they cannot be worked out."""
+        figures = {name: used.value for name, used in inputs.items() if used.value is not None}
+        if reason := self._what_is_missing(inputs) or _what_is_unbelievable(figures):
+            return Undefined(reason)
+
+        study = self._study
+        owning = Owning(
+            income=figures["income"],
+            value=figures["value"],
+            rate=figures["rate_pct"] / 100,
+            property_tax=figures.get("property_tax_pct", 0) / 100,
+            tax_rate=figures.get("tax_rate_pct", 0) / 100,
+            expected_growth=figures["expected_growth_pct"] / 100,
+            upkeep=(study.upkeep_pct + study.insurance_pct) / 100,
+            transaction=study.transaction_pct / 100,
+            council_tax=figures.get("council_tax", 0),
         )
-        owning = Owning(figures["income"], figures["value"], rate, property_tax, tax_rate, growth, *costs)
+        day = self._today if period is None else self._frequency.last_day(period)
         if study.profile == "uk":
-            duty = stamp_duty_in(self._blank.area, day or date.max, study.stamp_duty)
-            return replace(owning, stamp_duty=duty) if duty else f"No stamp duty is known for {day}."
+            return self._with_stamp_duty(owning, day)
         if "tax_rate_pct" in figures:
             return owning
-        if (rules := tax_year_in((day or date.max).year, study.tax_years)) is None:
-            return f"No income tax rules are known for {day}."
-        interest, state = LOAN_TO_VALUE * owning.value * rate, figures["state_tax_pct"] / 100
-        return replace(
-            owning, tax_rate=rules.marginal_rate(owning.income, state, interest, owning.value * property_tax)
+        return self._with_itemising(owning, day, state_tax_rate=figures["state_tax_pct"] / 100)
+
+    def _what_is_missing(self, inputs: Mapping[str, AgedInput]) -> str:
+        """Return a sentence about each input that the DHAI needs and does not have, or empty text if there is none."""
+        has_value = inputs["value"].value is not None
+        # The base value is reported with the value, below, and the median price is only for the HAI.
+        not_reported = {"value", "base_value", "median_price"}
+        if has_value:
+            # A what-if can give the value itself, and then no price is needed.
+            not_reported.add("price")
+        missing = [used for name, used in inputs.items() if used.value is None and name not in not_reported]
+        if missing:
+            return " ".join(map(self._why_missing, missing))
+        value_per_price = self.inputs.value_per_price
+        if not has_value and isinstance(value_per_price, Undefined):
+            return value_per_price.reason
+        return ""
+
+    def _why_missing(self, used: AgedInput) -> str:
+        if not used.series:
+            return f"{used.name} is missing: the definition gives none for this area."
+        if self.inputs.follows_a_series(used.name):
+            return f'{used.name} is missing: "{used.series}" has no figure yet.'
+        return f'{used.name} is missing: "{used.series}" has no figure.'
+
+    def _with_stamp_duty(self, owning: Owning, day: date | None) -> Owning | Undefined:
+        """Add the duty in force on a day. With no day, it is the latest duty."""
+        duty = stamp_duty_in(self._area, day or date.max, self._study.stamp_duty)
+        if duty is None:
+            return Undefined(f"No stamp duty is known for {day}.")
+        return replace(owning, stamp_duty=duty)
+
+    def _with_itemising(self, owning: Owning, day: date | None, *, state_tax_rate: float) -> Owning | Undefined:
+        """Set the tax rate by the US rules in force on a day. With no day, they are the latest rules."""
+        rules = tax_year_in((day or date.max).year, self._study.tax_years)
+        if rules is None:
+            return Undefined(f"No income tax rules are known for {day}.")
+        return replace(owning, tax_rate=owning.itemising_tax_rate(rules, state_tax_rate))
+
+    def _with_hai_and_hoi(self, figures: Affordability) -> Affordability:
+        """Add the two other indices. They need fewer inputs, so they may be defined when the DHAI is not."""
+        income = figures.figure("income")
+        rate_pct = figures.figure("rate_pct")
+        if income is None or income < 1 or rate_pct is None or abs(rate_pct) > _LARGEST_RATE_PCT:
+            return figures
+        rate = rate_pct / 100
+        price = figures.figure("median_price" if "median_price" in self.inputs.names else "value")
+        if price is not None and price >= _LEAST_VALUE:
+            figures = with_hai(figures, hai(income=income, price=price, rate=rate))
+        return self._with_hoi(figures, income=income, rate=rate)
+
+    def _with_hoi(self, figures: Affordability, *, income: float, rate: float) -> Affordability:
+        settings = self.inputs.settings
+        if not settings.has_sale_prices:
+            return figures
+        value = figures.figure("value")
+        value_per_price = self.inputs.value_per_price
+        if not value or isinstance(value_per_price, Undefined):
+            return figures
+        price_at_sales = self.inputs.price_in(settings.prices_period)
+        if not price_at_sales:
+            return replace(figures, missing=(*figures.missing, "prices_period"))
+        if "property_tax_pct" in figures.missing or "council_tax" in figures.missing:
+            return figures
+
+        property_tax_pct = max(figures.figure("property_tax_pct") or 0, 0)
+        highest_price = affordable_price(
+            income=income,
+            rate=rate,
+            tax_and_insurance=(property_tax_pct + self._study.insurance_pct) / 100,
+            council_tax=figures.figure("council_tax") or 0,
         )
-
-    def _with_hai_and_hoi(self, found: Affordability) -> Affordability:
-        income, rate_pct, value = map(found.figure, ("income", "rate_pct", "value"))
-        if not income or income < 1 or rate_pct is None or abs(rate_pct) > 100:
-            return found
-        price = found.figure("median_price" if "median_price" in self._names else "value")
-        if price and price >= _LEAST_VALUE:
-            found = replace(found, **asdict(hai(income, price, rate_pct / 100)))
-        sales, quantiles, then = self._inputs.sale_prices, self._inputs.price_quantiles, self._inputs.prices_period
-        if not (sales or quantiles) or not value or isinstance(self._scale, str):
-            return found
-        if not (level := self._price_in(then)) or {"property_tax_pct", "council_tax"} & set(found.missing):
-            return replace(found, missing=(*found.missing, *["prices_period"] * (not level)))
-        running = (max(found.figure("property_tax_pct") or 0, 0) + self._study.insurance_pct) / 100
-        dearest = affordable_price(income, rate_pct / 100, running, found.figure("council_tax") or 0)
-        dearest *= level * self._scale / value  # In the prices of the sales' own period.
-        share = share_of_sales(sorted(sales), dearest) if sales else share_by_quantiles(quantiles or {}, dearest)
-        return replace(found, hoi_pct=100 * share)
+        # Moving this one price back to the period of the sales does the same as moving all of them forward.
+        value_at_sales = price_at_sales * value_per_price
+        highest_price *= value_at_sales / value
+        if settings.sale_prices:
+            share = share_of_sales(settings.sale_prices, highest_price)
+        else:
+            share = share_by_quantiles(settings.price_quantiles or {}, highest_price)
+        return replace(figures, hoi_pct=100 * share)
 
 
-def _supposed(inputs: Mapping[str, AgedInput], supposing: Supposing) -> dict[str, AgedInput]:
-    given = {name: AgedInput(name, "", value) for name, value in asdict(supposing).items() if "_change_" not in name}
-    found = {**inputs, **{name: each for name, each in given.items() if each.value is not None}}
-    prices, old, new = 1 + supposing.price_change_pct / 100, inputs["value"].value, found["value"].value
-    for name, times, plus in (
-        ("income", 1 + supposing.income_change_pct / 100, 0),
-        ("value", prices, 0),
-        ("median_price", prices * (new / old if old and new else 1), 0),
-        ("rate_pct", 1, supposing.rate_change_points),
-        ("expected_growth_pct", 1, supposing.growth_change_points),
-    ):
-        if name in found and (value := found[name].value) is not None and (times, plus) != (1, 0):
-            found[name] = AgedInput(name, "", value * times + plus)
-    return found
+def _what_is_unbelievable(figures: Mapping[str, float]) -> str:
+    """Return a sentence about the first input that is out of its range, or empty text if none is."""
+    if figures["value"] < _LEAST_VALUE:
+        return f"A value of {figures['value']:g} is not the price of a home. For an index, give base_value."
+    for name, (least, most) in _BELIEVABLE_RANGES.items():
+        if name in figures and not least <= figures[name] <= most:
+            return f"{name} is {figures[name]:g}, and must be from {least:g} to {most:g}."
+    return ""
 
 
-def with_staleness(found: Affordability, study: Study, today: date | None) -> Affordability:
-    """Ages run to `today` for the period that is current, and otherwise to the period's end."""
-    stale = []
-    for each in found.inputs:
-        if each.period is not None and each.age_days is not None:
-            period = parse_period(each.period)
-            age = each.age_days if today is None else (today - period.last_day).days
-            if age > study.stale_after_days.get(each.name, _STALE_AFTER_DAYS[period.frequency]):
-                stale.append(each.name)
-    if study.tax_mode == "itemising" and found.period:
-        year = parse_period(found.period).first_day.year
-        stale += ["tax_years"] * ((rules := tax_year_in(year, study.tax_years)) is not None and rules.year < year)
-    return replace(found, stale=tuple(stale))
+def every_area(name: str, study: Study, market: Market) -> list[StudiedArea]:
+    """Return all of a study's areas, in the order of their codes."""
+    alignments = Alignments(market, study.result_frequency)
+    return [
+        StudiedArea(name=name, study=study, area=area, alignments=alignments) for area in study.areas_in(market.series)
+    ]
 
 
-def notes_on_old_prices(latest: Iterable[Affordability], market: Market) -> list[str]:
-    """Name the oldest stale price under these areas' latest figures. With no clock, `stale` cannot tell of it."""
-    prices = (used for area in latest for used in area.inputs if used.name == "price")
-    judged = (
-        freshness_by_name(price.series, price.period, market)
-        for price in prices
-        if price.period and price.series in market.series
-    )
-    return stale_notes(oldest(judged))
-
-
-def areas_of(name: str, study: Study, market: Market, only: Iterable[str] | None = None) -> Iterator[StudiedArea]:
-    known = Alignments(market, study.every)
-    return (StudiedArea(name, study, area, known) for area in (study.areas_in(market.series) if only is None else only))
-
-
-def area_named(name: str, study: Study, market: Market, area: str) -> StudiedArea:
-    return next(areas_of(name, study, market, [chosen_area(name, area, study.areas_in(market.series))]))
+def one_area(name: str, study: Study, market: Market, *, area: str) -> StudiedArea:
+    """Return one of a study's areas. `area` may be empty if the study has only one."""
+    code = chosen_area(name, area, study.areas_in(market.series))
+    return StudiedArea(name=name, study=study, area=code, alignments=Alignments(market, study.result_frequency))

@@ -1,31 +1,45 @@
-"""The indices from typed figures. Rates are in percent."""
+"""The three indices, from figures that a user types and not from series. Rates are in percent."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from housetick.contracts import regions
 from housetick.contracts.affordability import Affordability
 from housetick.contracts.errors import InputError
-from housetick.contracts.records import Given, Money, Price, Rate, Share, from_fields
-from housetick.contracts.regions import COUNTRY_BY_LETTER
-from housetick.processors.affordability.model import indices
-from housetick.processors.affordability.model.definition import Inputs
-from housetick.processors.affordability.model.indices import (
-    Hai,
+from housetick.contracts.records import Given, Money, Price, Rate, Share
+from housetick.processors.affordability.model.dhai import (
+    STATE_TAX_PCT,
+    TRANSACTION_PCT,
+    UPKEEP_AND_INSURANCE_PCT,
     Owning,
+)
+from housetick.processors.affordability.model.indices import (
+    INSURANCE_PCT,
+    Hai,
     affordable_price,
+    hai,
     share_by_quantiles,
     share_of_sales,
+    with_hai,
 )
-from housetick.processors.affordability.model.taxes import TAX_YEARS, stamp_duty_in, tax_year_in
+from housetick.processors.affordability.model.tax_tables import FIRST_DAY_OF_DUTY, TAX_YEARS, stamp_duty_in, tax_year_in
+
+Country = Literal["england", "northern-ireland", "scotland", "wales"]
+_COUNTRY_CODES: Mapping[Country, str] = {
+    "england": regions.ENGLAND,
+    "northern-ireland": regions.NORTHERN_IRELAND,
+    "scotland": regions.SCOTLAND,
+    "wales": regions.WALES,
+}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class DhaiTerms(Given):
-    """With `itemise`, a year, that year's itemising test sets the tax rate. `stamp_duty` is the day of its schedule."""
+    """The inputs of the Dynamic Housing Affordability Index."""
 
     income: Price
     value: Price
@@ -34,56 +48,90 @@ class DhaiTerms(Given):
     property_tax_pct: Share = 0
     tax_rate_pct: Share | None = None
     itemise: Annotated[int, Field(ge=TAX_YEARS[0].year, le=TAX_YEARS[-1].year)] | None = None
-    state_tax_pct: Share = 3
+    """A year whose US income tax rules set the tax rate, in place of `tax_rate_pct`."""
+    state_tax_pct: Share = STATE_TAX_PCT
     council_tax: Money = 0
-    stamp_duty: Annotated[date, Field(ge=date(1993, 3, 16))] | None = None
-    country: Literal["england", "northern-ireland", "scotland", "wales"] = "england"
-    upkeep_pct: Share = indices.UPKEEP_PCT + indices.INSURANCE_PCT
-    transaction_pct: Share = indices.TRANSACTION_PCT
+    stamp_duty: Annotated[date, Field(ge=FIRST_DAY_OF_DUTY)] | None = None
+    """A day whose UK stamp duty, in `country`, is added to the costs."""
+    country: Country = "england"
+    upkeep_pct: Share = UPKEEP_AND_INSURANCE_PCT
+    transaction_pct: Share = TRANSACTION_PCT
 
     def figures(self) -> Affordability:
-        rate, tax, tax_rate = self.rate_pct / 100, self.property_tax_pct / 100, (self.tax_rate_pct or 0) / 100
-        if self.itemise and (rules := tax_year_in(self.itemise)):
-            if self.tax_rate_pct is not None:
-                raise InputError("Give a tax rate or a year to itemise in, not both.")
-            interest = indices.LOAN_TO_VALUE * self.value * rate
-            tax_rate = rules.marginal_rate(self.income, self.state_tax_pct / 100, interest, self.value * tax)
-        duty = stamp_duty_in(COUNTRY_BY_LETTER[self.country[0].upper()], self.stamp_duty) if self.stamp_duty else None
-        costs = (self.upkeep_pct / 100, self.transaction_pct / 100, self.council_tax, duty)
-        owning = Owning(self.income, self.value, rate, tax, tax_rate, self.expected_growth_pct / 100, *costs)
-        return replace(owning.figures(), **asdict(indices.hai(self.income, self.value, rate)))
+        """Return the DHAI with its working, and the HAI of the same home."""
+        owning = self._owning()
+        return with_hai(owning.figures(), hai(income=self.income, price=self.value, rate=owning.rate))
+
+    def _owning(self) -> Owning:
+        if self.itemise is not None and self.tax_rate_pct is not None:
+            raise InputError("Give a tax rate or a year to itemise in, not both.")
+        owning = Owning(
+            income=self.income,
+            value=self.value,
+            rate=self.rate_pct / 100,
+            property_tax=self.property_tax_pct / 100,
+            tax_rate=(self.tax_rate_pct or 0) / 100,
+            expected_growth=self.expected_growth_pct / 100,
+            upkeep=self.upkeep_pct / 100,
+            transaction=self.transaction_pct / 100,
+            council_tax=self.council_tax,
+            stamp_duty=stamp_duty_in(_COUNTRY_CODES[self.country], self.stamp_duty) if self.stamp_duty else None,
+        )
+        tax_rules = None if self.itemise is None else tax_year_in(self.itemise)
+        if tax_rules is None:
+            return owning
+        return replace(owning, tax_rate=owning.itemising_tax_rate(tax_rules, self.state_tax_pct / 100))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class HaiTerms(Given):
+    """The inputs of the Housing Affordability Index."""
+
     income: Price
     price: Price
     rate_pct: Rate
 
     def figures(self) -> Hai:
-        return indices.hai(self.income, self.price, self.rate_pct / 100)
+        return hai(income=self.income, price=self.price, rate=self.rate_pct / 100)
 
 
 @dataclass(frozen=True, slots=True)
 class Hoi:
+    """The Housing Opportunity Index, with its working."""
+
     hoi_pct: float
+    """The percentage of sales that were at or below the affordable price."""
     affordable_price: float
     sales: int | None
+    """The number of sales. It is None if the index came from quantiles."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class HoiTerms(Given):
+    """The inputs of the Housing Opportunity Index, other than the prices of homes."""
+
     income: Price
     rate_pct: Rate
     property_tax_pct: Share = 0
-    insurance_pct: Share = indices.INSURANCE_PCT
+    insurance_pct: Share = INSURANCE_PCT
     council_tax: Money = 0
 
-    def figures(self, sales: Sequence[float] = (), quantiles: Mapping[Any, Any] | None = None) -> Hoi:
-        if bool(len(sales)) == bool(quantiles):
-            raise InputError("Give either sales or quantiles of their prices.")
-        prices = from_fields(Inputs, {"price_quantiles": quantiles}).price_quantiles
-        running = (self.property_tax_pct + self.insurance_pct) / 100
-        dearest = affordable_price(self.income, self.rate_pct / 100, running, self.council_tax)
-        share = share_by_quantiles(prices, dearest) if prices else share_of_sales(sorted(sales), dearest)
-        return Hoi(100 * share, dearest, len(sales) or None)
+    def among_sales(self, prices: Sequence[float]) -> Hoi:
+        """Return the HOI from the price of every sale."""
+        highest_price = self._affordable_price()
+        share = share_of_sales(prices, highest_price)
+        return Hoi(hoi_pct=100 * share, affordable_price=highest_price, sales=len(prices))
+
+    def by_quantiles(self, prices_by_percentile: Mapping[float, float]) -> Hoi:
+        """Return the HOI from two or more percentiles of the prices."""
+        highest_price = self._affordable_price()
+        share = share_by_quantiles(prices_by_percentile, highest_price)
+        return Hoi(hoi_pct=100 * share, affordable_price=highest_price, sales=None)
+
+    def _affordable_price(self) -> float:
+        return affordable_price(
+            income=self.income,
+            rate=self.rate_pct / 100,
+            tax_and_insurance=(self.property_tax_pct + self.insurance_pct) / 100,
+            council_tax=self.council_tax,
+        )

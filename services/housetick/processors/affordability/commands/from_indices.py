@@ -1,0 +1,49 @@
+"""`housetick affordability`, which runs a study on the series in index files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.contracts.affordability import no_areas_yet
+from housetick.options.files import Conventions, SeriesOptions
+from housetick.options.general import Json, NameInFile
+from housetick.processors.affordability.commands.study_options import HistoryFiles, Selection
+from housetick.processors.affordability.model.input_ages import notes_on_old_prices
+from housetick.processors.affordability.operations.from_indices import StudyRequest, run_study
+from housetick.processors.affordability.reports.terminal import show_areas
+from housetick.readers.toml import DefinitionRequest
+from housetick.reports.terminal import say
+from housetick.reports.writing import check_not_an_input
+
+
+def affordability(
+    *,
+    file: Annotated[Path, typer.Argument(help="A TOML file with an [affordability.NAME] section.")],
+    market: SeriesOptions,
+    name: NameInFile = None,
+    selection: Selection,
+    history_files: HistoryFiles,
+    conventions: Conventions,
+    as_json: Json = False,
+) -> None:
+    check_not_an_input(outputs=[history_files.history, history_files.chart], inputs=[file, *market.paths])
+    request = StudyRequest(
+        definition=DefinitionRequest(definition=file, name=name),
+        read_options=conventions.read_options(),
+        market=market.request(),
+        area=selection.area,
+        needs_one_area=history_files.chart is not None,
+        period=selection.period,
+        supposing=selection.supposing(),
+    )
+    result = run_study(request, say)
+    if not result.areas:
+        raise no_areas_yet(result.name)
+    areas = result.figures()
+    if not selection.period:
+        for note in notes_on_old_prices(areas, result.market):
+            say(note)
+    if history_files.are_wanted:
+        history_files.write(list(result.history()))
+    show_areas(areas, as_json=as_json, live=False)

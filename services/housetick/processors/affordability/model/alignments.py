@@ -1,0 +1,111 @@
+"""Finding the series that a study names, and reading what each says in one of the study's periods."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from housetick.contracts.affordability import AgedInput
+from housetick.contracts.names import slug
+from housetick.contracts.periods import Frequency
+from housetick.market.alignment import Aligned
+from housetick.market.market import Market
+from housetick.market.series import Floats, Ints, Series
+from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, Derived, series_named_by
+
+
+class Alignments:
+    """A market's series, brought to one frequency. Many areas may share a series, and it is aligned only once."""
+
+    def __init__(self, market: Market, frequency: Frequency) -> None:
+        self.market = market
+        self._frequency = frequency
+        self._aligned: dict[str, Aligned] = {}
+
+    def published(self, name: str, area: str) -> Series | None:
+        """Return the series that a name gives for an area, if it has been published."""
+        # A series that was published from a plain table has its area in lower case.
+        for spelling in (area, slug(area)):
+            series = self.market.series.get(name.replace(AREA_PLACEHOLDER, spelling))
+            if series is not None:
+                return series
+        return None
+
+    def aligned(self, setting: str | Derived, area: str) -> Aligned | None:
+        """Return an area's input at the study's frequency, or None if it has no figures."""
+        # Two blends of the same series have one label, so a derived input's key includes its weights.
+        key = label_of(setting, area) if isinstance(setting, str) else f"{setting}{area}"
+        if key not in self._aligned:
+            series = self._series_for(setting, area)
+            if series is None or not len(series.periods):
+                return None
+            self._aligned[key] = Aligned.of(series, self._frequency)
+        return self._aligned[key]
+
+    def _series_for(self, setting: str | Derived, area: str) -> Series | None:
+        """Return an input as one series. It is None if a part is not published, or the parts differ in frequency."""
+        parts = []
+        for name in series_named_by(setting):
+            series = self.published(name, area)
+            if series is None:
+                return None
+            parts.append(series.priced())
+        if isinstance(setting, str):
+            return parts[0]
+        if len({part.frequency for part in parts}) > 1:
+            return None
+        return _derived_series(label_of(setting, area), setting, parts)
+
+
+def label_of(setting: str | Derived, area: str) -> str:
+    """Return what a result calls an input's series, such as "rents/york" or "taxes/CA / values/CA"."""
+    is_blend = isinstance(setting, Derived) and setting.blend
+    separator = " + " if is_blend else " / "
+    return separator.join(series_named_by(setting)).replace(AREA_PLACEHOLDER, area)
+
+
+def _derived_series(name: str, derived: Derived, parts: list[Series]) -> Series:
+    """Return a blend or a percentage of some series, for the periods in which all of them have a figure."""
+    first_part = parts[0]
+    values_of_parts = [_values_in(part, first_part.periods) for part in parts]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if derived.blend:
+            values = np.average(values_of_parts, axis=0, weights=list(derived.blend.values()))
+        else:
+            amounts, wholes = values_of_parts
+            values = 100 * amounts / wholes
+    return replace(first_part, name=name, title="", values=values).take(np.isfinite(values))
+
+
+def _values_in(series: Series, periods: Ints) -> Floats:
+    if not len(series.periods):
+        return np.full(len(periods), np.nan)
+    return series.on(periods).values
+
+
+def aged_input(aligned: Aligned, name: str, period: int) -> AgedInput:
+    """Return an input as one period sees it: the mean of its figures in the period, or else the last before it."""
+    series = aligned.series
+    # `aligned` groups the series' figures by the study's periods. This is the last group that is not in the future.
+    group = int(aligned.starts.searchsorted(period, side="right")) - 1
+    if group < 0:
+        return AgedInput(name=name, series=series.name, value=None)
+
+    group_end = int(aligned.ends[group])
+    if aligned.starts[group] == period:
+        group_start = int(aligned.ends[group - 1]) if group else 0
+        value = aligned.means[group]
+        observations = group_end - group_start
+    else:
+        value = series.values[group_end - 1]
+        observations = 1
+
+    last_observed = int(series.periods[group_end - 1])
+    age = aligned.every.last_day(period) - series.frequency.last_day(last_observed)
+    return AgedInput(
+        name=name,
+        series=series.name,
+        value=float(value),
+        period=series.frequency.label(last_observed),
+        observations=observations,
+        age_days=max(age.days, 0),
+    )

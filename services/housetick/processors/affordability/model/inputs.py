@@ -1,0 +1,135 @@
+"""The inputs that a study gives for an area, each of which is a number or comes from series."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from housetick.contracts.periods import parse_period
+from housetick.contracts.records import Given, Price, from_fields
+
+AREA_PLACEHOLDER = "{area}"
+"""In the name of a series, this stands for each area's code."""
+
+
+@dataclass(frozen=True, slots=True)
+class Derived(Given):
+    """An input that is worked out from several series: their weighted mean, or one as a percentage of another."""
+
+    blend: dict[str, Annotated[float, Field(gt=0)]] = field(default_factory=dict)
+    """The weight of each series in the mean."""
+    amount: str = ""
+    of: str = ""
+    """The series of which `amount` is taken as a percentage."""
+
+    def __post_init__(self) -> None:
+        is_blend = self.blend and not self.amount and not self.of
+        is_percentage = self.amount and self.of and not self.blend
+        if not (is_blend or is_percentage):
+            raise ValueError("give a blend of series with weights, or else both amount and of")
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The names of the series that it is worked out from."""
+        return tuple(self.blend) if self.blend else (self.amount, self.of)
+
+
+Input = str | float | Derived | None
+"""The name of a series, a number, a figure derived from series, or nothing."""
+
+
+def series_named_by(setting: Input) -> tuple[str, ...]:
+    """Return the names of the series that an input follows. A number follows none."""
+    if isinstance(setting, Derived):
+        return setting.series
+    if isinstance(setting, str):
+        return (setting,)
+    return ()
+
+
+def _series_or_number(*, least: float, most: float) -> BeforeValidator:
+    """Return a check that gives one clear message. Pydantic would give one for each kind of `Input`."""
+
+    def checked(setting: object) -> object:
+        if isinstance(setting, dict):
+            return from_fields(Derived, setting)
+        if setting is None or isinstance(setting, Derived):
+            return setting
+        if isinstance(setting, str) and setting.strip():
+            return setting
+        if isinstance(setting, int | float) and not isinstance(setting, bool) and least <= setting <= most:
+            return setting
+        raise ValueError(f"give the name of a series, or a number from {least:g} to {most:g}")
+
+    return BeforeValidator(checked)
+
+
+_Amount = Annotated[Input, _series_or_number(least=1, most=1e12)]
+_Rate = Annotated[Input, _series_or_number(least=-20, most=40)]
+_Share = Annotated[Input, _series_or_number(least=0, most=100)]
+_CouncilTax = Annotated[Input, _series_or_number(least=0, most=1e6)]
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs(Given):
+    """The inputs for one area, or for every area of a study. One that is None has not been given."""
+
+    title: str | None = None
+    price: _Amount = None
+    """The price of a constant-quality house; or, with `base_value`, an index of that price."""
+    base_value: _Amount = None
+    """The value of the house in `base_period`, from which it moves with `price`."""
+    base_period: str | int | None = None
+    median_price: _Amount = None
+    """The price for the HAI, where that differs from the value of the house."""
+    income: _Amount = None
+    rate_pct: _Rate = None
+    expected_growth_pct: _Rate = None
+    property_tax_pct: _Share = None
+    council_tax: _CouncilTax = None
+    tax_rate_pct: _Share = None
+    state_tax_pct: _Share = None
+    sale_prices: tuple[Price, ...] | None = None
+    """The prices of sales, for the HOI."""
+    price_quantiles: dict[Annotated[float, Field(gt=0, lt=100)], Price] | None = None
+    """Prices by percentile, for the HOI where there are no sales."""
+    prices_period: str | int | None = None
+    """When those sales or quantiles are from. They move with `price` from then."""
+
+    def __post_init__(self) -> None:
+        for period in (self.base_period, self.prices_period):
+            if period is not None:
+                parse_period(str(period))  # This raises an error if the period cannot be read.
+        if self.price_quantiles:
+            prices = [self.price_quantiles[percentile] for percentile in sorted(self.price_quantiles)]
+            prices_rise = all(lower < higher for lower, higher in pairwise(prices))
+            if len(prices) < 2 or not prices_rise:
+                raise ValueError("price_quantiles: give at least two, with prices that rise")
+
+    @property
+    def has_sale_prices(self) -> bool:
+        """Whether there are sales or quantiles of their prices, so that there can be an HOI."""
+        return bool(self.sale_prices or self.price_quantiles)
+
+    def series_names(self) -> list[str]:
+        """Return the name of each series that these inputs follow, with any {area} left in it."""
+        names: list[str] = []
+        for input_name in SERIES_INPUTS:
+            names += series_named_by(getattr(self, input_name))
+        return names
+
+
+SERIES_INPUTS = (
+    "price",
+    "base_value",
+    "median_price",
+    "income",
+    "rate_pct",
+    "expected_growth_pct",
+    "property_tax_pct",
+    "council_tax",
+    "tax_rate_pct",
+    "state_tax_pct",
+)
+"""The fields of `Inputs` that can follow series, in the order in which a result lists them."""

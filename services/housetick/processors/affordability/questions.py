@@ -1,0 +1,37 @@
+"""How a worker answers questions about a past period, a what-if or a history, none of which is published.
+
+It calls the same methods of `StudiedArea` as the operation on files does.
+"""
+
+from housetick.contracts.affordability import (
+    HISTORY_QUESTION,
+    KIND,
+    PERIOD_QUESTION,
+    AboutArea,
+    Affordability,
+    AreaHistory,
+)
+from housetick.processors.affordability.model.area import StudiedArea, one_area
+from housetick.processors.affordability.model.definition import Study
+from housetick.streaming.runtime.worker import Answer, Question
+
+
+def answers() -> dict[str, Answer]:
+    """Return the function that answers each question, by the question's name."""
+    return {PERIOD_QUESTION: _figures_in_period, HISTORY_QUESTION: _history}
+
+
+def _figures_in_period(question: Question) -> Affordability:
+    asked = question.argument(AboutArea)
+    return _studied_area(question, asked.area).figures(asked.period, asked.supposing)
+
+
+def _history(question: Question) -> AreaHistory:
+    asked = question.argument(AboutArea)
+    return AreaHistory(periods=tuple(_studied_area(question, asked.area).history()))
+
+
+def _studied_area(question: Question, area: str) -> StudiedArea:
+    name = question.ticket.subject
+    study = question.state.named(KIND, name, Study)
+    return one_area(name, study, question.state.market, area=area)
