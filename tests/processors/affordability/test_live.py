@@ -47,6 +47,14 @@ def test_the_real_files_give_the_papers_national_series(live, us_files):
     assert (latest["period"], latest["stale"]) == ("2024-Q4", ["price", "income"])
 
 
+def test_get_writes_the_history_and_its_chart(live, tmp_path):
+    table = tmp_path / "history.csv"
+    chart = tmp_path / "history.svg"
+    assert live.run("get", "affordability", "us", "--history", table, "--chart", chart).code == 0
+    assert list(pd.read_csv(table).period) == [quarter.period for quarter in live.client.affordability_history("us")]
+    assert "Affordability: us" in chart.read_text()
+
+
 def test_each_of_the_papers_sensitivities_adds_ten_points(live):
     base = live.client.suppose("us", Supposing(tax_rate_pct=15), period="2014-Q1")
     keys = {
