@@ -3,7 +3,7 @@
 import zlib
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -14,52 +14,78 @@ from housetick.contracts.loans import Action, LoanChange
 from housetick.market.series import Ints
 
 _MOST_CHANGED = 20_000
+_LOANS_FOR_EACH_CHANGE = 20
+"""A shard is laid out afresh once its changed rows pass _MOST_CHANGED, and are more than one in this many loans."""
 
 
 def shard_numbers(loans: pl.DataFrame, shards: int) -> Ints:
-    """By home. CRC-32 is the same in every language and release, which a stored book relies on."""
-    ids = loans["home_id"].fill_null(loans["loan_id"]) if "home_id" in loans.columns else loans["loan_id"]
-    return np.fromiter(map(zlib.crc32, map(str.encode, ids)), dtype=np.int64, count=len(ids)) % shards
+    """Return the shard that each loan belongs in. All the parts on a home belong in the same one.
+
+    A stored book relies on the hash, CRC-32, being the same in every language and every version of housetick.
+    """
+    ids = loans["loan_id"]
+    if "home_id" in loans.columns:
+        ids = loans["home_id"].fill_null(ids)
+    hashes = map(zlib.crc32, map(str.encode, ids))
+    return np.fromiter(hashes, dtype=np.int64, count=len(ids)) % shards
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Shard:
-    """Its loans are those of `base`, less the rows `removed`, plus those of `added`.
+    """One share of a book's loans: those of `base`, less its rows `removed`, plus those of `added`.
 
-    A change leaves the large block alone. It moves whole homes, so each of the three can be summed by itself.
+    A change leaves the large base block alone. It moves whole homes, so each of the three can be summed by itself.
     """
 
     number: int
     shards: int
+    """The number of shards that the book has."""
     base: Block
     removed: Ints
     added: Block
 
     @classmethod
     def of(cls, loans: pl.DataFrame, number: int = 0, shards: int = 1) -> "Shard":
-        return cls(number, shards, Block.of(loans), np.empty(0, np.int64), Block.of(loans.clear()))
+        """Return a shard that holds these loans, with no changes."""
+        return cls(
+            number=number, shards=shards, base=Block.of(loans), removed=_no_rows(), added=Block.of(loans.clear())
+        )
 
     def __len__(self) -> int:
         return len(self.base) - len(self.removed) + len(self.added)
 
     def with_changes(self, changes: Iterable[LoanChange]) -> "Shard":
-        last = {change.subject: change for change in changes}
-        if not last:
+        """Return the shard after some changes to its book. Only the last change to each loan counts.
+
+        Every changed loan is taken out, and is put back only if it now belongs here. So a loan can move between shards.
+        """
+        last_changes = {change.subject: change for change in changes}
+        if not last_changes:
             return self
-        upserts = to_columns([each.loan for each in last.values() if each.action is Action.UPSERT and each.loan])
-        own = Block.of(upserts.filter(shard_numbers(upserts, self.shards) == self.number))
-        changed = np.setdiff1d(self.base.find(list(last)), self.removed)
-        touched = self.base.find([*self.base.take(changed).home_ids, *own.home_ids], "home_id")
-        other_parts = np.setdiff1d(touched, np.union1d(self.removed, changed))
-        kept = self.added.loans().filter(~pl.col("loan_id").is_in(list(last)))
-        added = _joined(kept, self.base.take(other_parts).loans(), own.loans())
-        removed = np.unique(np.concatenate([self.removed, changed, other_parts]))
-        changed_shard = Shard(self.number, self.shards, self.base, removed, Block.of(added))
-        if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // 20):
-            return Shard.of(changed_shard.whole().loans(), self.number, self.shards)
+        changed_ids = list(last_changes)
+        upserted = self._own_upserts(last_changes.values())
+        changed_rows = np.setdiff1d(self.base.find(changed_ids), self.removed)
+
+        # The other parts on a home that a change touches move to `added` too, so that the home stays in one block.
+        touched_homes = [*self.base.take(changed_rows).home_ids, *upserted.home_ids]
+        rows_on_touched_homes = self.base.find(touched_homes, column="home_id")
+        other_parts = np.setdiff1d(rows_on_touched_homes, np.union1d(self.removed, changed_rows))
+
+        added_earlier = self.added.loans().filter(~pl.col("loan_id").is_in(changed_ids))
+        added = _joined(added_earlier, self.base.take(other_parts).loans(), upserted.loans())
+        removed = np.unique(np.concatenate([self.removed, changed_rows, other_parts]))
+        changed_shard = replace(self, removed=removed, added=Block.of(added))
+        if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // _LOANS_FOR_EACH_CHANGE):
+            return Shard.of(changed_shard.whole().loans(), number=self.number, shards=self.shards)
         return changed_shard
 
+    def _own_upserts(self, changes: Iterable[LoanChange]) -> Block:
+        """Return the loans that these changes add or replace, and that belong in this shard."""
+        loans = to_columns([change.loan for change in changes if change.action is Action.UPSERT and change.loan])
+        return Block.of(loans.filter(shard_numbers(loans, self.shards) == self.number))
+
     def whole(self) -> Block:
+        """Return all the shard's loans as one block."""
         if not len(self.removed) and not len(self.added):
             return self.base
         keep = np.ones(len(self.base), dtype=np.bool_)
@@ -67,23 +93,38 @@ class Shard:
         return Block.of(_joined(self.base.take(keep).loans(), self.added.loans()))
 
     def ids_after(self, after: str, size: int) -> list[str]:
-        """The next loans in order of id. That order is the same on every worker, however its shard is laid out."""
-        ids, rows = self.base.frame["loan_id"], self.base.rows_by_id
-        start = bisect_right(rows, after, key=lambda row: ids[int(row)])
-        ahead = rows[start : start + size + len(self.removed)]
-        added = self.added.frame["loan_id"]
-        found = pl.concat([ids.gather(ahead[~np.isin(ahead, self.removed)]), added.filter(added > after)])
-        return found.sort().head(size).to_list()
+        """Return up to `size` loan ids that follow `after`, in order.
+
+        The order of ids is the same on every worker, however its shard is laid out.
+        """
+        base_ids = self.base.frame["loan_id"]
+        rows_by_id = self.base.rows_by_id
+        start = bisect_right(rows_by_id, after, key=lambda row: base_ids[int(row)])
+        # Enough rows are taken to fill the page even if every removed row is among them.
+        next_rows = rows_by_id[start : start + size + len(self.removed)]
+        from_base = base_ids.gather(next_rows[~np.isin(next_rows, self.removed)])
+        added_ids = self.added.frame["loan_id"]
+        from_added = added_ids.filter(added_ids > after)
+        return pl.concat([from_base, from_added]).sort().head(size).to_list()
 
     def homes_of(self, loan_ids: list[str]) -> Block:
-        """Those of these loans that it holds, with every other part on their homes."""
-        parts = []
-        for block, gone in ((self.base, self.removed), (self.added, self.removed[:0])):
-            rows = np.setdiff1d(block.find(loan_ids), gone)
-            rows = np.union1d(rows, block.find(block.take(rows).home_ids, "home_id"))
-            parts.append(block.take(rows).loans())
-        return Block.of(_joined(*parts))
+        """Return those of these loans that the shard holds, with every other part on their homes."""
+        from_base = _with_other_parts(self.base, loan_ids, removed=self.removed)
+        from_added = _with_other_parts(self.added, loan_ids, removed=_no_rows())
+        return Block.of(_joined(from_base, from_added))
 
 
-def _joined(*parts: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(parts, how="diagonal")
+def _no_rows() -> Ints:
+    return np.empty(0, np.int64)
+
+
+def _with_other_parts(block: Block, loan_ids: list[str], *, removed: Ints) -> pl.DataFrame:
+    """Return those of these loans that a block still holds, with every other part on their homes."""
+    rows = np.setdiff1d(block.find(loan_ids), removed)
+    rows_on_their_homes = block.find(block.take(rows).home_ids, column="home_id")
+    return block.take(np.union1d(rows, rows_on_their_homes)).loans()
+
+
+def _joined(*books: pl.DataFrame) -> pl.DataFrame:
+    """Put sets of loans one under another. An optional column that only some of them have is null for the others."""
+    return pl.concat(books, how="diagonal")

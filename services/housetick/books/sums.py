@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable
 from functools import reduce
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,9 +15,10 @@ from housetick.market.series import Ints
 
 
 class Sums(dict[str, Ints]):
-    """Arrays by name."""
+    """Arrays of whole numbers, by name. The sums of two sets of loans add up to the sums of both."""
 
     def plus(self, other: "Sums", sign: int = 1) -> "Sums":
+        """Return these sums with another's added, or with a `sign` of -1 taken away."""
         return Sums({name: self[name] + sign * other[name] for name in self})
 
     @staticmethod
@@ -24,11 +26,13 @@ class Sums(dict[str, Ints]):
         return reduce(Sums.plus, parts)
 
     def within(self, name: str) -> "Sums":
-        """With `name` before each key, so that several sets can travel as one."""
+        """Return the sums with `name` before each key, so that several sets can be joined and travel as one."""
         return Sums({f"{name}/{key}": array for key, array in self.items()})
 
     def part(self, name: str) -> "Sums":
-        return Sums({key.removeprefix(f"{name}/"): array for key, array in self.items() if key.startswith(f"{name}/")})
+        """Return the set that `within` gave this name, with its own keys again."""
+        prefix = f"{name}/"
+        return Sums({key.removeprefix(prefix): array for key, array in self.items() if key.startswith(prefix)})
 
     def to_bytes(self) -> bytes:
         return json.dumps({name: array.tolist() for name, array in self.items()}).encode()
@@ -39,29 +43,46 @@ class Sums(dict[str, Ints]):
 
 
 def sums_by(groups: NDArray[np.integer], size: int, *columns: NDArray[np.generic]) -> Ints:
-    """A row for each group, and a column for each of these, which hold whole numbers."""
+    """Sum columns of whole numbers by group. `groups` gives each loan's group, from 0 to one less than `size`.
+
+    The result has a row for each group, and a column for each of the columns.
+    """
     sums = np.zeros((len(columns), size), dtype=np.int64)
-    for row, column in zip(sums, columns, strict=True):
-        np.add.at(row, groups, column.astype(np.int64, copy=False))
+    for sums_of_column, column in zip(sums, columns, strict=True):
+        np.add.at(sums_of_column, groups, column.astype(np.int64, copy=False))
     return sums.T
 
 
 def shard_sums(shard: Shard, sums_of: Callable[[Block], Sums], base: Sums | None = None) -> Sums:
+    """Return the sums of a shard's loans. `base` gives those of its base block, if they are already known."""
     sums = sums_of(shard.base) if base is None else base
     if len(shard.removed):
-        sums = sums.plus(sums_of(shard.base.take(shard.removed)), -1)
-    return sums.plus(sums_of(shard.added)) if len(shard.added) else sums
+        sums = sums.plus(sums_of(shard.base.take(shard.removed)), sign=-1)
+    if len(shard.added):
+        sums = sums.plus(sums_of(shard.added))
+    return sums
+
+
+class _Kept(NamedTuple):
+    """The sums of a block, and the inputs that they were worked out from."""
+
+    inputs: object
+    sums: Sums
 
 
 class KeptSums:
-    """A loan change leaves a shard's large block alone, so its sums are kept, and corrected by the rows that moved."""
+    """The sums of each shard's base block, kept for as long as the block is.
+
+    A loan change leaves that large block alone, so only the rows that were removed or added need to be summed again.
+    """
 
     def __init__(self) -> None:
-        self._kept: WeakKeyDictionary[Block, tuple[object, Sums]] = WeakKeyDictionary()
+        self._kept: WeakKeyDictionary[Block, _Kept] = WeakKeyDictionary()
 
     def of(self, shard: Shard, inputs: object, sums_of: Callable[[Block], Sums]) -> Sums:
-        """`inputs` must differ whenever `sums_of` would."""
+        """Return the sums of a shard's loans. `inputs` must differ whenever the results of `sums_of` would."""
         kept = self._kept.get(shard.base)
-        if kept is None or kept[0] != inputs:
-            kept = self._kept[shard.base] = inputs, sums_of(shard.base)
-        return shard_sums(shard, sums_of, kept[1])
+        if kept is None or kept.inputs != inputs:
+            kept = _Kept(inputs=inputs, sums=sums_of(shard.base))
+            self._kept[shard.base] = kept
+        return shard_sums(shard, sums_of, base=kept.sums)

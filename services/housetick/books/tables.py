@@ -7,27 +7,39 @@ from housetick.contracts.choices import IndexMethod
 from housetick.market.house_prices import NATIONWIDE, PREFIX
 from housetick.market.market import Market
 
-_KEPT = 4
-_building = threading.Lock()
-_tables: list[IndexTable] = []
+_MOST_KEPT = 4
+_lock = threading.Lock()
+_kept_tables: list[IndexTable] = []
+"""The tables that were last used, the most recent first."""
 
 
 def table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_at: int | None = None) -> IndexTable:
-    with _building:
-        kept = (
-            table
-            for table in _tables
-            if table.method is method and table.as_at == (as_at or table.latest) and _index_alike(table.market, market)
-        )
-        table = next(kept, None) or IndexTable(market, as_at, method=method)
-        _tables[:] = [table, *(each for each in _tables if each is not table)][:_KEPT]
+    """Return the index table for a market as at a month, or as at its latest. It is built only if none is kept."""
+    with _lock:
+        table = _kept_table(market, method, as_at)
+        if table is None:
+            table = IndexTable(market, as_at=as_at, method=method)
+        else:
+            _kept_tables.remove(table)
+        _kept_tables.insert(0, table)
+        del _kept_tables[_MOST_KEPT:]
         return table
 
 
-def _index_alike(one: Market, other: Market) -> bool:
-    if one.geography is not other.geography:
+def _kept_table(market: Market, method: IndexMethod, as_at: int | None) -> IndexTable | None:
+    for table in _kept_tables:
+        same_month = table.as_at == (as_at or table.latest)
+        if table.method is method and same_month and _same_house_prices(table.market, market):
+            return table
+    return None
+
+
+def _same_house_prices(first: Market, second: Market) -> bool:
+    """Tell whether two markets share the very same geography and house price series, and so index every home alike."""
+    if first.geography is not second.geography:
         return False
-    if one.series is other.series:
+    if first.series is second.series:
         return True
-    names = (name for name in one.series.keys() | other.series.keys() if name.startswith((PREFIX, NATIONWIDE)))
-    return all(one.series.get(name) is other.series.get(name) for name in names)
+    every_name = first.series.keys() | second.series.keys()
+    price_names = (name for name in every_name if name.startswith((PREFIX, NATIONWIDE)))
+    return all(first.series.get(name) is second.series.get(name) for name in price_names)

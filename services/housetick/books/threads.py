@@ -11,19 +11,26 @@ T = TypeVar("T")
 
 
 def thread_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def in_parts(rows: int, fewest: int, work: Callable[[slice], T]) -> list[T]:
-    """`fewest` rows are worth a thread."""
+    """Share a number of rows among threads, and return what `work` gives for each thread's slice, in order.
+
+    Each thread is given at least the `fewest` rows that are worth one.
+    """
     threads = min(thread_count(), rows // fewest)
     if threads <= 1:
         return [work(slice(0, rows))]
-    bounds = (rows * part // threads for part in range(threads + 1))
-    return list(_pool().map(work, (slice(*ends) for ends in pairwise(bounds))))
+    bounds = [rows * thread // threads for thread in range(threads + 1)]
+    slices = [slice(start, end) for start, end in pairwise(bounds)]
+    return list(_pool().map(work, slices))
 
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    # Plain threads on a nogil kernel: Numba's own default pool aborts when two threads call into it at once.
+    # The kernels release the GIL, so plain threads serve. Numba's own pool aborts if two threads call it at once.
     return ThreadPoolExecutor(thread_count(), thread_name_prefix="kernel")
