@@ -1,19 +1,31 @@
+"""Which series a home follows, and the working that says why."""
+
 from dataclasses import replace
+from typing import NamedTuple
 
 import pytest
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
+from housetick.contracts.portfolio import LoanValue
 from housetick.market.areas import Area, Lookup
 from tests.support.markets import COUNTY, DISTRICT, ENGLAND, GEOGRAPHY, REGION, UK, market, offer, prices, valued
 
-AROUND = (prices(COUNTY, [100, 100, 100, 110, 120]), prices(REGION, [100, 100, 100, 100, 130]))
+COUNTY_PRICES = prices(COUNTY, [100, 100, 100, 110, 120])
+REGION_PRICES = prices(REGION, [100, 100, 100, 100, 130])
+AROUND = (COUNTY_PRICES, REGION_PRICES)
+
+
+class Home(NamedTuple):
+    loan: LoanValue
+    steps: str
 
 
 def home(*series, kind="", on="2020-01", geography=GEOGRAPHY, **options):
+    """Index a home in DISTRICT that was valued at 1,000 in the month `on`, in a market of these series."""
     book = valued(f"A,NG14 5AA,{kind},1000,{on},500\n", market(geography, offer(*series)), **options)
     explained = book.explain("A")
-    return explained.loan, " ".join(explained.working.steps)
+    return Home(loan=explained.loan, steps=" ".join(explained.working.steps))
 
 
 def test_a_home_follows_its_district():
@@ -35,33 +47,33 @@ def test_a_home_follows_its_district():
     ids=["fifty at each end", "49 then", "49 now", "windows off both ends", "volumes that lag", "no volumes"],
 )
 def test_a_district_needs_fifty_sales_in_the_three_months_around_each_end(volumes, on, area):
-    assert home(prices(DISTRICT, [100] * 5, volumes=volumes), *AROUND, on=on)[0].index_area == area
+    assert home(prices(DISTRICT, [100] * 5, volumes=volumes), *AROUND, on=on).loan.index_area == area
 
 
 def test_the_working_says_why_it_fell_back():
-    loan, steps = home(prices(DISTRICT, [100] * 5, volumes=3), prices(COUNTY, [100] * 4, "2020-02"), AROUND[1])
+    loan, steps = home(prices(DISTRICT, [100] * 5, volumes=3), prices(COUNTY, [100] * 4, "2020-02"), REGION_PRICES)
     assert (loan.index_level, loan.indexed_value) == ("region", 1300)
     assert "had 9 sales in the three months around 2020-01" in steps
     assert "has no price for 2020-01" in steps
 
 
 def test_a_region_needs_no_sales():
-    assert home(prices(REGION, [100, 150], volumes=1))[0].indexed_value == 1500
+    assert home(prices(REGION, [100, 150], volumes=1)).loan.indexed_value == 1500
 
 
 @pytest.mark.parametrize(("area", "level"), [(ENGLAND, "country"), (UK, "united_kingdom")])
 def test_the_last_resorts_are_the_country_and_the_united_kingdom(area, level):
-    assert home(prices(area, [100, 101]))[0].index_level == level
+    assert home(prices(area, [100, 101])).loan.index_level == level
 
 
 def test_a_type_is_used_where_it_has_both_months():
     series = prices(DISTRICT, [100, 100, 110]), prices(DISTRICT, [50, 45], "2020-02", kind="flat")
-    assert home(*series, kind="flat", on="2020-02")[0].indexed_value == 900
-    assert home(*series, kind="flat", on="2020-01")[0].indexed_value == 1100
+    assert home(*series, kind="flat", on="2020-02").loan.indexed_value == 900
+    assert home(*series, kind="flat", on="2020-01").loan.indexed_value == 1100
 
 
 def test_a_type_is_never_extended_with_the_growth_of_all_types():
-    loan, _ = home(prices(DISTRICT, [100] * 5), prices(DISTRICT, [50, 75], kind="flat"), *AROUND, kind="flat")
+    loan = home(prices(DISTRICT, [100] * 5), prices(DISTRICT, [50, 75], kind="flat"), *AROUND, kind="flat").loan
     assert (loan.indexed_value, loan.index_type) == (1000, "all")
 
 
@@ -72,13 +84,13 @@ def test_a_series_that_stops_is_carried_on_with_its_parent():
 
 
 def test_a_gap_is_filled_with_the_growth_of_the_parent():
-    loan, _ = home(prices(DISTRICT, [100, 100, 100, None, 121]), *AROUND, on="2020-04")
+    loan = home(prices(DISTRICT, [100, 100, 100, None, 121]), *AROUND, on="2020-04").loan
     assert loan.indexed_value == 1100  # April is 100 x 1.1
 
 
 def test_a_quarterly_series_is_interpolated_between_middle_months():
     quarterly = Figures(f"ukhpi/{REGION}/all", (Observation("2020-Q1", 1000), Observation("2020-Q2", 1331)))
-    assert home(quarterly, on="2020-04")[0].indexed_value == 1100  # 10% a month from February to May
+    assert home(quarterly, on="2020-04").loan.indexed_value == 1100  # 10% a month from February to May
 
 
 def test_an_abolished_district_follows_its_successor_once_the_index_has_moved_on():
@@ -86,7 +98,7 @@ def test_an_abolished_district_follows_its_successor_once_the_index_has_moved_on
         GEOGRAPHY, lookup=Lookup((Area(DISTRICT, "", COUNTY, REGION, "E06000099"),), GEOGRAPHY.lookup.sectors)
     )
     old = prices(DISTRICT, [100, 105])
-    assert home(old, geography=merged)[0].indexed_value == 1050
+    assert home(old, geography=merged).loan.indexed_value == 1050
     loan, steps = home(old, prices("E06000099", [100, 100, 140]), geography=merged)
     assert (loan.index_area, loan.indexed_value) == ("E06000099", 1400)
     assert "has been replaced by" in steps
@@ -99,7 +111,7 @@ def test_a_new_code_finds_an_index_that_still_has_the_old_one():
 
 
 def test_a_valuation_after_the_latest_month_keeps_its_value():
-    loan, _ = home(*AROUND, on="2021-01")
+    loan = home(*AROUND, on="2021-01").loan
     assert (loan.indexed_value, loan.index_level) == (1000, "not_indexed")
 
 
@@ -110,7 +122,7 @@ def test_a_valuation_before_the_index_has_no_value_and_says_why():
 
 
 def test_an_earlier_month_can_be_asked_for_and_a_later_one_cannot():
-    assert home(*AROUND, as_at="2020-04")[0].indexed_value == 1100
+    assert home(*AROUND, as_at="2020-04").loan.indexed_value == 1100
     with pytest.raises(InputError, match="as at 2020-06: the index runs from 2020-01 to 2020-05"):
         home(*AROUND, as_at="2020-06")
 
@@ -120,7 +132,8 @@ def test_one_district_running_ahead_does_not_move_the_month():
     assert valued("A,M1 1AA,,1000,2020-01,1\n", known).totals.as_at == "2020-02"
 
 
-OLD_NI, NEW_NI = "N92000001", "N92000002"
+OLD_NI = "N92000001"
+NEW_NI = "N92000002"
 
 
 @pytest.mark.parametrize(
