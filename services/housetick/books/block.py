@@ -1,9 +1,8 @@
-"""Loans laid out for one pass: narrow, contiguous columns, in the order that the index table is read."""
+"""Loans laid out for one pass: narrow, contiguous columns, in the order in which the index table is read."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,183 +10,242 @@ from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.loans import month_of
-from housetick.contracts.regions import REGIONS
-from housetick.market.areas import Geography
+from housetick.books.places import REGION_CODES as REGION_CODES
+from housetick.books.places import REGION_NAMES as REGION_NAMES
+from housetick.books.places import Places
+from housetick.contracts.loan_columns import LOAN_COLUMNS, Combine
 from housetick.market.postcodes import sector_of
 from housetick.market.series import Floats, Ints
 
-REGION_CODES = (*REGIONS, "")
-REGION_NAMES = (*REGIONS.values(), "Unknown")
-
-
 HOME_KEY = pl.coalesce("h" + pl.col("home_id"), "l" + pl.col("loan_id"))
-"""A loan with no home id is alone on its home, even if another's home id is the same text as its own id."""
+"""What the parts on one home share. The letter in front keeps a home's id apart from a loan's id of the same text."""
 
+_MONTH_BITS = 16
+_TYPE_BITS = 8
+_TABLE_ORDER = (
+    pl.col("place").cast(pl.UInt64) * 2 ** (_TYPE_BITS + _MONTH_BITS)
+    + pl.col("property_type").cast(pl.UInt64) * 2**_MONTH_BITS
+    + pl.col("month")
+)
+"""The place, the type and the month packed into one number, so that a block is sorted by all three with one key."""
 
-class Places:
-    """The distinct (area code, postcode sector) pairs of some loans, and where they are in a geography."""
-
-    def __init__(self, pairs: list[tuple[str, str]]) -> None:
-        self.pairs = pairs
-        self._located: WeakKeyDictionary[Geography, tuple[list[str], Ints]] = WeakKeyDictionary()
-
-    def located(self, geography: Geography) -> tuple[list[str], Ints]:
-        """The distinct areas, and each place's position among them."""
-        if geography not in self._located:
-            located = [geography.locate(*pair)[0] for pair in self.pairs]
-            areas, positions = np.unique(np.array(located, dtype=str), return_inverse=True)
-            self._located[geography] = areas.tolist(), positions
-        return self._located[geography]
-
-    def in_table(self, table: IndexTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """For each place, its row in the table and its position in REGION_CODES."""
-        geography = table.geography
-        distinct, positions = self.located(geography)
-        rows = np.array([table.row(area) for area in distinct], dtype=np.int32)
-        regions = np.array([REGION_CODES.index(geography.region(area)) for area in distinct], dtype=np.int32)
-        return rows[positions], regions[positions]
+_BASIS_POINTS = 10_000.0
 
 
 @dataclass(frozen=True, slots=True)
 class Indexed:
-    """For each loan of a block."""
+    """The result of indexing a block. Each array has an entry for each loan."""
 
     values: Ints
-    """Pence. Zero for a loan that cannot be valued."""
+    """The indexed values in pence, with zero for a loan that cannot be valued."""
     levels: NDArray[np.uint8]
+    """The `IndexLevel` that each value rests on."""
     sources: NDArray[np.int16]
+    """The area whose prices were used, as a position in the table's `areas`, or -1 if there is none."""
     by_type: NDArray[np.bool_]
+    """Whether the prices were those of the home's own type, and not those of all types."""
     regions: NDArray[np.int32]
+    """Each home's region, as a position in REGION_CODES."""
     factors: Floats
+    """What each valuation was multiplied by."""
 
     @property
     def valued(self) -> NDArray[np.bool_]:
         return self.levels < IndexLevel.NO_VALUATION
 
 
+class _HashIndex(NamedTuple):
+    """The hashes of a column of ids in ascending order, and the row that each came from."""
+
+    hashes: NDArray[np.uint32]
+    rows: NDArray[np.uint32]
+
+
+class _Homes(NamedTuple):
+    """A block with a row for each home, and the row in it for each loan."""
+
+    block: "Block"
+    row_of_each_loan: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
+    """Some loans, sorted by place, type and valuation month. A block is never changed once it is made."""
+
     frame: pl.DataFrame
-    """A book's columns, with `place` for `area_code`, a valuation `month`, and zero for a missing valuation."""
+    """A book's columns, with three differences.
+
+    `place`, a position in `places`, replaces `area_code`. `month` is the valuation month. A missing valuation is zero.
+    """
     places: Places
-    _by_hash: dict[str, tuple[NDArray[np.uint32], NDArray[np.uint32]]] = field(default_factory=dict, init=False)
+    _hash_indexes: dict[str, _HashIndex] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, loans: pl.DataFrame) -> "Block":
-        postcode = pl.col("postcode")
-        keys = loans.select(key=pl.col("area_code").fill_null("") + "|" + sector_of(postcode).fill_null(""))["key"]
-        distinct = keys.unique().sort()
+        """Lay out the columns of a book."""
+        area_code = pl.col("area_code").fill_null("")
+        sector = sector_of(pl.col("postcode")).fill_null("")
+        place_keys = loans.select(area_code + "|" + sector).to_series()
+        distinct_keys = place_keys.unique().sort()
         month = month_of("valuation_date").cast(pl.UInt16)
         frame = loans.drop("area_code").with_columns(
-            place=keys.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32),
+            place=place_keys.cast(pl.Enum(distinct_keys)).to_physical().cast(pl.UInt32),
             month=pl.when(pl.col("valuation").is_not_null()).then(month).fill_null(NO_VALUATION),
             valuation=pl.col("valuation").fill_null(0),
         )
-        order = (
-            pl.col("place").cast(pl.UInt64) * 2**24 + pl.col("property_type").cast(pl.UInt64) * 2**16 + pl.col("month")
-        )
-        pairs = [(area, sector) for area, _, sector in (key.partition("|") for key in distinct)]
-        return cls(frame.sort(order).rechunk(), Places(pairs))
+        places = Places([_area_and_sector(key) for key in distinct_keys])
+        return cls(frame.sort(_TABLE_ORDER).rechunk(), places)
 
     def __len__(self) -> int:
         return self.frame.height
 
     def column(self, name: str) -> NDArray[Any]:
-        """A view, not a copy."""
+        """Return a column as a NumPy view, without copying it."""
         return self.frame[name].to_numpy()
 
     def optional(self, name: str, default: float) -> NDArray[Any]:
+        """Return a column that the book may not have, with `default` wherever it has no value."""
         if name not in self.frame.columns:
             return np.full(len(self), default)
         return self.frame[name].fill_null(default).to_numpy()
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Block":
-        frame = self.frame.filter(rows) if isinstance(rows, np.ndarray) and rows.dtype == bool else self.frame[rows]
+        """Return a block of some of the rows, which are given as row numbers, as a mask or as a slice."""
+        is_mask = isinstance(rows, np.ndarray) and rows.dtype == bool
+        frame = self.frame.filter(np.asarray(rows)) if is_mask else self.frame[rows]
         return Block(frame.rechunk(), self.places)
 
     def loans(self) -> pl.DataFrame:
-        """The columns that the block was made from."""
-        areas = pl.Series([area or None for area, _ in self.places.pairs], dtype=pl.String)
-        return self.frame.with_columns(
-            area_code=areas.gather(self.frame["place"]), valuation=pl.col("valuation").replace(0, None)
-        ).drop("place", "month")
+        """Return the loans in the columns of a book again."""
+        area_codes = pl.Series([area_code or None for area_code, _sector in self.places.pairs], dtype=pl.String)
+        restored = self.frame.with_columns(
+            area_code=area_codes.gather(self.frame["place"]),
+            valuation=pl.col("valuation").replace(0, None),
+        )
+        return restored.drop("place", "month")
 
     def find(self, ids: list[str], column: str = "loan_id") -> Ints:
-        """The rows of those of these loans, or homes, that the block holds."""
+        """Return the rows that have one of these ids in the column, which is `loan_id` or `home_id`."""
         if not ids or column not in self.frame.columns:
             return np.empty(0, np.int64)
         wanted = pl.Series(ids, dtype=pl.String)
-        if column not in self._by_hash:
+        index = self._hash_index(column)
+        wanted_hashes = _short_hashes(wanted)
+        starts = np.searchsorted(index.hashes, wanted_hashes, side="left")
+        ends = np.searchsorted(index.hashes, wanted_hashes, side="right")
+        spans = [index.rows[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
+        no_rows = np.empty(0, np.uint32)
+        candidates = np.unique(np.concatenate([no_rows, *spans])).astype(np.int64)
+        # Two ids may share a hash, so each candidate's own id is compared too.
+        matches = self.frame[column].gather(candidates).is_in(wanted.implode()).fill_null(False)
+        return np.asarray(candidates[matches.to_numpy()])
+
+    def _hash_index(self, column: str) -> _HashIndex:
+        if column not in self._hash_indexes:
             hashes = _short_hashes(self.frame[column])
             rows = np.argsort(hashes).astype(np.uint32)
-            self._by_hash[column] = hashes[rows], rows
-        hashes, rows = self._by_hash[column]
-        keys = _short_hashes(wanted)
-        starts, ends = np.searchsorted(hashes, keys, "left"), np.searchsorted(hashes, keys, "right")
-        spans = [rows[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
-        candidates = np.unique(np.concatenate([rows[:0], *spans])).astype(np.int64)
-        matches = self.frame[column].gather(candidates).is_in(wanted.implode()).fill_null(False).to_numpy()
-        return np.asarray(candidates[matches])
+            self._hash_indexes[column] = _HashIndex(hashes=hashes[rows], rows=rows)
+        return self._hash_indexes[column]
+
+    @property
+    def _has_home_ids(self) -> bool:
+        return "home_id" in self.frame.columns
 
     @property
     def home_ids(self) -> list[str]:
-        return self.frame["home_id"].drop_nulls().unique().to_list() if "home_id" in self.frame.columns else []
+        """The distinct home ids of the loans that have one."""
+        if not self._has_home_ids:
+            return []
+        return self.frame["home_id"].drop_nulls().unique().to_list()
 
     @property
     def homes(self) -> "Block":
-        """A row for each home: that of its part with the latest valuation, with the balance of all its `parts`."""
-        return self._homes[0] if "home_id" in self.frame.columns else self
+        """A block with a row for each home, and the number of its `parts`.
+
+        The table of loan columns says how the parts combine. With no home ids, the block is its own block of homes.
+        """
+        return self._homes.block if self._has_home_ids else self
 
     @property
     def home_rows(self) -> Ints:
         """For each loan, its row in `homes`."""
-        return self._homes[1] if "home_id" in self.frame.columns else np.arange(len(self))
+        return self._homes.row_of_each_loan if self._has_home_ids else np.arange(len(self))
 
     @cached_property
-    def _homes(self) -> tuple["Block", Ints]:
-        frame = self.frame.with_row_index("lead").with_columns(key=HOME_KEY)
-        # Every part of a home repeats its prior charges, and the borrower defaults on all the parts at once.
-        largest = [name for name in ("prior_charges", "default", "possession") if name in frame.columns]
-        homes = (
-            frame.sort("month", "valuation_date", "loan_id")
+    def _homes(self) -> _Homes:
+        parts = self.frame.with_row_index("part_row").with_columns(key=HOME_KEY)
+        combined = (
+            parts.sort("month", "valuation_date", "loan_id")
             .group_by("key")
-            .agg(
-                pl.col("lead").last(),
-                pl.col("balance").sum(),
-                *(pl.col(name).max() for name in largest),
-                *(pl.col(name).drop_nulls().last() for name in {"share"} & set(frame.columns)),
-                parts=pl.len().cast(pl.Int64),
-            )
-            .sort("lead")
+            .agg(*_combining(parts.columns), lead_row=pl.col("part_row").last(), parts=pl.len().cast(pl.Int64))
+            .sort("lead_row")
         )
-        rows = frame.select("key").join(homes.select("key").with_row_index(), "key", "left", maintain_order="left")
-        merged = self.frame[homes["lead"]].with_columns(homes.drop("lead"))
-        return Block(merged.drop("home_id").rechunk(), self.places), rows["index"].to_numpy()
+        numbered_homes = combined.select("key").with_row_index("home_row")
+        home_of_each_part = parts.select("key").join(numbered_homes, on="key", how="left", maintain_order="left")
+        lead_parts = self.frame[combined["lead_row"]]
+        homes = lead_parts.with_columns(combined.drop("lead_row")).drop("home_id")
+        return _Homes(
+            block=Block(homes.rechunk(), self.places),
+            row_of_each_loan=home_of_each_part["home_row"].to_numpy(),
+        )
 
     @cached_property
     def rows_by_id(self) -> NDArray[np.uint32]:
+        """The rows in order of loan id."""
         return self.frame["loan_id"].arg_sort().to_numpy()
 
     def ltvs_bp(self, indexed: Indexed) -> Floats:
-        """Of a block of homes."""
-        owned = np.maximum(np.rint(indexed.values * self.optional("share", 1.0)), 1)
-        return np.asarray((self.column("balance") + self.optional("prior_charges", 0)) * 10_000.0 / owned)
+        """Return the LTVs of a block of homes in basis points: all the lending, over the value of the share owned."""
+        owned = np.maximum(np.rint(indexed.values * self.optional("share", default=1.0)), 1)
+        # This is one expression so that NumPy can reuse its temporary arrays.
+        return np.asarray((self.column("balance") + self.optional("prior_charges", default=0)) * _BASIS_POINTS / owned)
 
     def indexed(self, table: IndexTable, shocks: Floats | None = None) -> Indexed:
-        """`shocks` are factors by region and type."""
-        rows, regions = self.places.in_table(table)
-        places = self.frame["place"].to_numpy()
-        cell = (
-            rows[places],
-            self.frame["property_type"].to_numpy(),
-            table.slots(self.frame["month"].to_numpy()),
-        )
-        levels, factors = table.levels[cell], table.factors[cell]
+        """Value each loan's home from the index table. `shocks` are further factors, by region and type."""
+        row_of_place, region_of_place = self.places.in_table(table)
+        places = self.column("place")
+        property_types = self.column("property_type")
+        cells = (row_of_place[places], property_types, table.slots(self.column("month")))
+        levels = table.levels[cells]
+        factors = table.factors[cells]
         if shocks is not None:
-            factors *= shocks[regions[places], cell[1]]
-        values = np.maximum(np.rint(self.frame["valuation"].to_numpy() * factors), 1).astype(np.int64)
+            factors *= shocks[region_of_place[places], property_types]
+        # A valued home is worth at least a penny, so that zero always means that it has no value.
+        values = np.maximum(np.rint(self.column("valuation") * factors), 1).astype(np.int64)
         values[levels >= IndexLevel.NO_VALUATION] = 0
-        return Indexed(values, levels, table.sources[cell], table.by_type[cell], regions[places], factors)
+        return Indexed(
+            values=values,
+            levels=levels,
+            sources=table.sources[cells],
+            by_type=table.by_type[cells],
+            regions=region_of_place[places],
+            factors=factors,
+        )
+
+
+def _area_and_sector(place_key: str) -> tuple[str, str]:
+    area_code, _bar, sector = place_key.partition("|")
+    return area_code, sector
+
+
+def _combining(names: list[str]) -> list[pl.Expr]:
+    """Return the aggregations that combine a home's parts, which must be in order of valuation date.
+
+    A column that the home takes from its lead part needs none.
+    """
+    aggregations = []
+    for column in LOAN_COLUMNS:
+        if column.name not in names:
+            continue
+        parts = pl.col(column.name)
+        match column.on_a_home:
+            case Combine.SUM:
+                aggregations.append(parts.sum())
+            case Combine.LARGEST:
+                aggregations.append(parts.max())
+            case Combine.LATEST_GIVEN:
+                aggregations.append(parts.drop_nulls().last())
+    return aggregations
 
 
 def _short_hashes(ids: pl.Series) -> NDArray[np.uint32]:

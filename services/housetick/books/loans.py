@@ -1,41 +1,57 @@
-"""One loan, a change to one, and the columns that a book of them is kept in."""
+"""The Polars columns that a book of loans is stored in, and the conversions between them and users' units."""
 
 from collections.abc import Sequence
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any
 
 import polars as pl
 
-from housetick.books import equity_release
-from housetick.contracts.choices import BookKind
+from housetick.contracts.choices import BookKind, Product, PropertyType, Sex
+from housetick.contracts.loan_columns import BORROWER_NUMBERS, COLUMN_NAMED, STORED_ORDER, Group, LoanColumn, columns_in
+from housetick.contracts.loan_units import PERCENTAGES, TO_STORED, ColumnUnit
 from housetick.contracts.loans import Action as Action  # It was published under this path.
-from housetick.contracts.loans import (
-    Loan,
-)
+from housetick.contracts.loans import Borrower, EquityRelease, Loan
 from housetick.contracts.loans import LoanChange as LoanChange  # It was published under this path.
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
 
-COLUMNS = pl.Schema(
-    {
-        "loan_id": pl.String,
-        "postcode": pl.String,
-        "area_code": pl.String,
-        "property_type": pl.UInt8,  # a position in PROPERTY_TYPES
-        "valuation": pl.Int64,  # pence
-        "valuation_date": pl.Date,
-        "balance": pl.Int64,  # pence
-    }
-)
-OPTIONAL_COLUMNS = pl.Schema(
-    {
-        "home_id": pl.String,
-        "prior_charges": pl.Int64,  # pence
-        "share": pl.Float64,
-        "new_build": pl.Boolean,
-        "default": pl.Float64,
-        "possession": pl.Float64,
-    }
-)
-"""A book has only those that it needs, and null in one is its default."""
+UNKNOWN_TYPE = PROPERTY_TYPES.index(PropertyType.UNKNOWN)
+"""The stored `property_type` of a home whose type is not known. Such a home follows the prices of all types."""
+
+_STORED_TYPES: dict[ColumnUnit, pl.DataType] = {
+    ColumnUnit.LOAN_ID: pl.String(),
+    ColumnUnit.TEXT: pl.String(),
+    ColumnUnit.POSTCODE: pl.String(),
+    ColumnUnit.AREA_CODE: pl.String(),
+    ColumnUnit.PROPERTY_TYPE: pl.UInt8(),
+    ColumnUnit.DATE: pl.Date(),
+    ColumnUnit.FLAG: pl.Boolean(),
+    ColumnUnit.POUNDS: pl.Int64(),
+    ColumnUnit.SHARE: pl.Float64(),
+    ColumnUnit.PROBABILITY: pl.Float64(),
+    ColumnUnit.INTEREST_RATE: pl.Float64(),
+    ColumnUnit.PRODUCT: pl.Boolean(),
+    ColumnUnit.SEX: pl.Boolean(),
+}
+_DEFAULTS = {field.name: field.default for field in fields(Loan)}
+_PERCENT_PLACES = 8
+"""A fraction times 100 is rounded to this many places, so that 0.07 is given back as 7 and not as 7.000000000000001."""
+
+
+def _equity_release_schema() -> pl.Schema:
+    types = {column.name: _STORED_TYPES[column.unit] for column in columns_in(Group.EQUITY_RELEASE)}
+    for number in BORROWER_NUMBERS:
+        for column in columns_in(Group.BORROWER):
+            types[column.name_for_borrower(number)] = _STORED_TYPES[column.unit]
+    return pl.Schema(types)
+
+
+COLUMNS = pl.Schema({name: _STORED_TYPES[COLUMN_NAMED[name].unit] for name in STORED_ORDER})
+"""The columns that every book has."""
+
+EQUITY_RELEASE_COLUMNS = _equity_release_schema()
+"""The columns that an equity-release book has as well."""
 
 
 def to_pence(pounds: pl.Series) -> pl.Series:
@@ -43,44 +59,89 @@ def to_pence(pounds: pl.Series) -> pl.Series:
 
 
 def to_columns(loans: Sequence[Loan]) -> pl.DataFrame:
-    """The loans must be of one kind."""
-    columns = pl.DataFrame(
-        {
-            "loan_id": [loan.loan_id for loan in loans],
-            "postcode": tidy_postcodes(pl.Series([loan.postcode or None for loan in loans], dtype=pl.String)),
-            "area_code": [loan.area_code or None for loan in loans],
-            "property_type": [PROPERTY_TYPES.index(loan.property_type) for loan in loans],
-            "valuation": to_pence(pl.Series([loan.valuation for loan in loans], dtype=pl.Float64)),
-            "valuation_date": [loan.valuation_date for loan in loans],
-            "balance": to_pence(pl.Series([loan.balance for loan in loans], dtype=pl.Float64)),
-        },
-        schema=COLUMNS,
-    )
+    """Return loans, which must all be of one kind, as the columns of a book."""
+    common = [COLUMN_NAMED[name] for name in STORED_ORDER]
+    book = pl.DataFrame([_stored(column, _field_values(column, loans)) for column in common])
     if loans and loans[0].equity_release:
-        terms = [loan.equity_release.row() for loan in loans if loan.equity_release]
-        return columns.hstack(pl.DataFrame(terms, schema=equity_release.COLUMNS))
-    optional = pl.DataFrame(
-        {
-            "home_id": [loan.home_id or None for loan in loans],
-            "prior_charges": to_pence(pl.Series([loan.prior_charges or None for loan in loans], dtype=pl.Float64)),
-            "share": [_fraction(loan.share_pct) for loan in loans],
-            "new_build": [loan.new_build or None for loan in loans],
-            "default": [_fraction(loan.default_pct) for loan in loans],
-            "possession": [_fraction(loan.possession_pct) for loan in loans],
-        },
-        schema=OPTIONAL_COLUMNS,
-    )
-    return columns.hstack([column for column in optional if column.null_count() < len(column)])
+        terms = [loan.equity_release for loan in loans if loan.equity_release]
+        return book.hstack(_equity_release_columns(terms))
+    for column in columns_in(Group.MORTGAGE):
+        default = _DEFAULTS[column.field]
+        values = _field_values(column, loans)
+        # A book has an optional column only if some loan needs it, and null in it stands for the default.
+        if values.count(default) < len(values):
+            values = [None if value == default else value for value in values]
+            book = book.hstack([_stored(column, values)])
+    return book
 
 
-def _fraction(percent: float | None) -> float | None:
-    return None if percent is None else percent / 100
+def _field_values(column: LoanColumn, records: Sequence[object]) -> list[Any]:
+    return list(map(attrgetter(column.field), records))
+
+
+def _equity_release_columns(terms: Sequence[EquityRelease]) -> pl.DataFrame:
+    """Return the terms of some loans as stored columns. Those of a second borrower are null where there is none."""
+    columns = {column.name: _stored_terms(column, terms) for column in columns_in(Group.EQUITY_RELEASE)}
+    for number in BORROWER_NUMBERS:
+        borrowers = [loan.borrowers[number - 1] if number <= len(loan.borrowers) else None for loan in terms]
+        for column in columns_in(Group.BORROWER):
+            columns[column.name_for_borrower(number)] = _stored_terms(column, borrowers)
+    return pl.DataFrame(columns, schema=EQUITY_RELEASE_COLUMNS)
+
+
+def _stored_terms(column: LoanColumn, records: Sequence[EquityRelease | Borrower | None]) -> list[Any]:
+    """Return one field of each record, converted just as `EquityRelease.row` converts it."""
+    values = [None if record is None else getattr(record, column.field) for record in records]
+    if convert := TO_STORED.get(column.unit):
+        return [None if value is None else convert(value) for value in values]
+    return values
+
+
+def _stored(column: LoanColumn, values: list[Any]) -> pl.Series:
+    """Return the values that some loans have for one field as a stored column."""
+    match column.unit:
+        case ColumnUnit.POUNDS:
+            return to_pence(pl.Series(column.name, values, dtype=pl.Float64))
+        case ColumnUnit.POSTCODE:
+            values = [postcode or None for postcode in values]
+            return tidy_postcodes(pl.Series(column.name, values, dtype=pl.String))
+        case ColumnUnit.AREA_CODE | ColumnUnit.TEXT:
+            values = [text or None for text in values]
+        case ColumnUnit.PROPERTY_TYPE:
+            values = [PROPERTY_TYPES.index(property_type) for property_type in values]
+        case unit if unit in PERCENTAGES:
+            values = [None if percent is None else percent / 100 for percent in values]
+    return pl.Series(column.name, values, dtype=_STORED_TYPES[column.unit])
+
+
+def in_user_units(name: str, stored: pl.Series) -> pl.Series:
+    """Return the stored column of this name as users give it, for an export: pounds, percent, and choices as words.
+
+    The result has the name of the record's field, such as `share_pct` for the column `share`. Nulls stay null.
+    """
+    column = COLUMN_NAMED[name]
+    # NumPy does the arithmetic. Polars divides by multiplying by the reciprocal, which can change the last digit.
+    match column.unit:
+        case ColumnUnit.POUNDS:
+            values = pl.Series(stored.to_numpy() / 100, nan_to_null=True)
+        case unit if unit in PERCENTAGES:
+            values = pl.Series((stored.to_numpy() * 100).round(_PERCENT_PLACES), nan_to_null=True)
+        case ColumnUnit.PROPERTY_TYPE:
+            values = pl.Series([str(property_type) for property_type in PROPERTY_TYPES]).gather(stored)
+        case ColumnUnit.PRODUCT:
+            values = stored.replace_strict({True: str(Product.INDEX_LINKED), False: str(Product.ROLL_UP)})
+        case ColumnUnit.SEX:
+            values = stored.replace_strict({True: str(Sex.FEMALE), False: str(Sex.MALE)})
+        case _:
+            values = stored
+    return values.alias(column.field)
 
 
 def kind_of(loans: pl.DataFrame) -> BookKind:
+    """Tell a book's kind from its columns. Only an equity-release book has borrowers."""
     return BookKind.EQUITY_RELEASE if "born_1" in loans.columns else BookKind.MORTGAGE
 
 
 def month_of(day: str) -> pl.Expr:
-    """A column of dates as the months that `market.periods` counts."""
+    """Return the named column of dates as month numbers, counted as `contracts.periods` counts them."""
     return pl.col(day).dt.year() * 12 + pl.col(day).dt.month() - 1

@@ -1,5 +1,6 @@
 """One loan, a change to one, and the working behind the value of its home."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -8,20 +9,39 @@ from typing import Any
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind, Product, PropertyType, Sex
 from housetick.contracts.errors import InputError
+from housetick.contracts.loan_columns import BORROWER_NUMBERS, COLUMN_NAMED, Group, LoanColumn, columns_in
+from housetick.contracts.loan_units import LONGEST_TEXT, TO_STORED, Check, ColumnUnit
 from housetick.contracts.names import checked_name
 from housetick.contracts.records import Closed, Given
-from housetick.contracts.regions import AREA_CODE
 
-YOUNGEST, OLDEST = 18, 120
+YOUNGEST = 18
+OLDEST = 120
+"""A borrower's age must be one of these, or between them."""
 
-HIGHEST_RATE_PCT = 20
+HIGHEST_RATE_PCT = COLUMN_NAMED["rate"].limits.highest
 
 DAYS_A_YEAR = 365.25
+
+_LARGEST_UNDRAWN = COLUMN_NAMED["undrawn"].limits.highest
+_TERM_COLUMNS = columns_in(Group.EQUITY_RELEASE)
+_BORROWER_COLUMNS = columns_in(Group.BORROWER)
+
+
+def _checks_by_field(columns: Iterable[LoanColumn]) -> dict[str, Check]:
+    return {column.field: column.check for column in columns if column.check}
+
+
+# These are looked up once, since every loan of a book may be checked.
+_LOAN_CHECKS = _checks_by_field(columns_in(Group.EVERY_BOOK, Group.MORTGAGE))
+# The money in the terms is left out, because `EquityRelease.check` is told its limit.
+_TERM_CHECKS = _checks_by_field(column for column in _TERM_COLUMNS if column.unit is not ColumnUnit.POUNDS)
 
 
 @stored_as("Borrower")
 @dataclass(frozen=True, slots=True)
 class Borrower(Given):
+    """One of the people whose death, or move into care, ends an equity-release loan."""
+
     born: date
     sex: Sex
     in_care: bool = False
@@ -30,8 +50,9 @@ class Borrower(Given):
 @stored_as("EquityRelease")
 @dataclass(frozen=True, slots=True)
 class EquityRelease(Given):
-    """The balance, as it stood on `balance_date`, grows by `rate_pct` a year, and if index-linked with the index too.
+    """The terms that an equity-release loan has beyond those of a mortgage.
 
+    The balance, as it stood on `balance_date`, grows by `rate_pct` a year, and if index-linked with the index too.
     `drawdown` is advanced at the end of each year to come, until `undrawn` is used up.
     """
 
@@ -43,62 +64,39 @@ class EquityRelease(Given):
     undrawn: float = 0.0
 
     def check(self, largest_amount: float) -> None:
+        """Raise InputError if a term is out of range, or the terms do not go together."""
         place = "loan.equity_release"
-        if not 0 <= self.rate_pct <= HIGHEST_RATE_PCT:
-            raise InputError(f"{place}.rate_pct: {self.rate_pct} is not from 0 to {HIGHEST_RATE_PCT}.")
-        if not 1900 <= self.balance_date.year < 2100:
-            raise InputError(f"{place}.balance_date: {self.balance_date} is not from 1900 to 2099.")
+        _check_fields(self, _TERM_CHECKS, place)
         if not (0 <= self.drawdown <= largest_amount and 0 <= self.undrawn <= largest_amount):
             raise InputError(f"{place}: drawdown and undrawn must be from 0 to {largest_amount:,.0f}.")
         if self.drawdown and not self.undrawn:
             raise InputError(f"{place}.undrawn: a drawdown needs an undrawn amount to come from.")
-        if len(self.borrowers) not in (1, 2):
+        if len(self.borrowers) not in BORROWER_NUMBERS:
             raise InputError(f"{place}.borrowers: give one or two.")
         for borrower in self.borrowers:
-            if not YOUNGEST <= (age := round((self.balance_date - borrower.born).days / DAYS_A_YEAR)) <= OLDEST:
+            age = round((self.balance_date - borrower.born).days / DAYS_A_YEAR)
+            if not YOUNGEST <= age <= OLDEST:
                 raise InputError(
                     f"{place}.borrowers: one born on {borrower.born} is {age} at the balance date, "
                     f"and an age must be from {YOUNGEST} to {OLDEST}."
                 )
 
     def row(self) -> dict[str, Any]:
-        row = {
-            "rate": self.rate_pct / 100,
-            "balance_date": self.balance_date,
-            "linked": self.product == Product.INDEX_LINKED,
-            "drawdown": round(self.drawdown * 100),
-            "undrawn": round(self.undrawn * 100),
-        }
-        for at, life in enumerate(self.borrowers, start=1):
-            row |= {f"born_{at}": life.born, f"female_{at}": life.sex == Sex.FEMALE, f"in_care_{at}": life.in_care}
+        """Return the terms as a book stores them, by the name of each column."""
+        row = {column.name: _stored(self, column) for column in _TERM_COLUMNS}
+        for number, borrower in enumerate(self.borrowers, start=1):
+            for column in _BORROWER_COLUMNS:
+                row[column.name_for_borrower(number)] = _stored(borrower, column)
         return row
-
-
-LARGEST_AMOUNT = 1e9
-"""Pounds. Below it, LTV bands are exact and no sum of pence can overflow."""
-
-SMALLEST_VALUATION = 1.0
-
-LONGEST_ID = 200
-
-VALUATION_YEARS = range(1900, 2100)
-
-SMALLEST_SHARE_PCT = 1
-
-_RANGES = {
-    "prior_charges": (0, LARGEST_AMOUNT),
-    "share_pct": (SMALLEST_SHARE_PCT, 100),
-    "default_pct": (0, 100),
-    "possession_pct": (0, 100),
-}
 
 
 @stored_as("Loan")
 @dataclass(frozen=True, slots=True)
 class Loan(Closed):
-    """Money is in pounds. Without a valuation and its date, a loan is counted as unvalued.
+    """One loan, and the home that it is secured on. Money is in pounds.
 
-    Loans with one `home_id` are parts secured on one home. `prior_charges` are other lenders' that rank ahead.
+    Without a valuation and its date, a loan is counted as unvalued. Loans with the same `home_id` are parts secured on
+    one home. `prior_charges` are other lenders' loans that rank ahead.
     """
 
     loan_id: str
@@ -121,28 +119,18 @@ class Loan(Closed):
         return BookKind.EQUITY_RELEASE if self.equity_release else BookKind.MORTGAGE
 
     def check(self) -> None:
+        """Raise InputError if a field is out of range, or the fields do not go together."""
         _check_id(self.loan_id)
-        if not 0 <= self.balance <= LARGEST_AMOUNT:
-            raise InputError(f"loan.balance: {self.balance} is not from 0 to {LARGEST_AMOUNT:,.0f}.")
-        if self.valuation is not None and not SMALLEST_VALUATION <= self.valuation <= LARGEST_AMOUNT:
-            raise InputError(f"loan.valuation: {self.valuation} is not from 1 to {LARGEST_AMOUNT:,.0f}.")
-        if self.valuation_date and self.valuation_date.year not in VALUATION_YEARS:
-            raise InputError(f"loan.valuation_date: {self.valuation_date} is not from 1900 to 2099.")
-        if self.area_code and not AREA_CODE.fullmatch(self.area_code):
-            raise InputError(f'loan.area_code: "{self.area_code[:60]}" is not an area code such as E09000024.')
-        for name in ("postcode", "home_id"):
-            if len(getattr(self, name)) > LONGEST_ID:
-                raise InputError(f"loan.{name}: it is over {LONGEST_ID} characters.")
-        for name, (low, high) in _RANGES.items():
-            if (number := getattr(self, name)) is not None and not low <= number <= high:
-                raise InputError(f"loan.{name}: {number} is not from {low:g} to {high:,.0f}.")
+        _check_fields(self, _LOAN_CHECKS, "loan")
         if self.equity_release:
-            self.equity_release.check(LARGEST_AMOUNT)
+            self.equity_release.check(largest_amount=_LARGEST_UNDRAWN)
             if self.home_id or self.prior_charges or self.share_pct not in (None, 100):
                 raise InputError("loan: an equity-release loan is all the lending on the whole of one home.")
 
 
 class Action(StrEnum):
+    """What a change does to a loan."""
+
     UPSERT = "upsert"
     REDEEM = "redeem"
 
@@ -150,7 +138,10 @@ class Action(StrEnum):
 @stored_as("LoanChange")
 @dataclass(frozen=True, slots=True)
 class LoanChange(Closed):
-    """An upsert adds a loan or replaces the whole of it. A redemption needs only `loan_id`."""
+    """A change to one loan of a portfolio.
+
+    An upsert adds a loan or replaces the whole of it. A redemption needs only `loan_id`.
+    """
 
     portfolio: str
     action: Action
@@ -159,9 +150,11 @@ class LoanChange(Closed):
 
     @property
     def subject(self) -> str:
+        """The id of the loan that is changed."""
         return self.loan.loan_id if self.loan else self.loan_id
 
     def check(self) -> None:
+        """Raise InputError if the change could not be made to any book."""
         checked_name(self.portfolio, "portfolio")
         _check_id(self.subject)
         if self.loan_id not in ("", self.subject):
@@ -172,19 +165,37 @@ class LoanChange(Closed):
             self.loan.check()
 
     def check_suits(self, kind: BookKind) -> None:
+        """Raise InputError if the change would put a loan of one kind into a book of the other."""
         if self.action is Action.UPSERT and self.loan and self.loan.kind is not kind:
             need = "need" if kind is BookKind.EQUITY_RELEASE else "cannot have"
             raise InputError(f'loan.equity_release: "{self.portfolio}" holds {kind} loans, which {need} these terms.')
 
 
+def _stored(record: EquityRelease | Borrower, column: LoanColumn) -> Any:
+    """Return a record's value for a column as it is stored: pounds as pence, for example."""
+    value = getattr(record, column.field)
+    convert = TO_STORED.get(column.unit)
+    return convert(value) if convert else value
+
+
+def _check_fields(record: Loan | EquityRelease, checks: Mapping[str, Check], place: str) -> None:
+    """Raise InputError for the first field that fails its check. Empty fields are not checked."""
+    for field, check in checks.items():
+        value = getattr(record, field)
+        if value is None or value == "":
+            continue
+        if fault := check(value):
+            raise InputError(f"{place}.{field}: {fault}.")
+
+
 def _check_id(loan_id: str) -> None:
-    if not loan_id or loan_id != loan_id.strip() or len(loan_id) > LONGEST_ID:
-        raise InputError(f"loan_id: it needs 1 to {LONGEST_ID} characters, with no space at either end.")
+    if not loan_id or loan_id != loan_id.strip() or len(loan_id) > LONGEST_TEXT:
+        raise InputError(f"loan_id: it needs 1 to {LONGEST_TEXT} characters, with no space at either end.")
 
 
 @dataclass(frozen=True, slots=True)
 class Working:
-    """indexed value = valuation x price_now / price_then"""
+    """How a home was valued: indexed value = valuation x price_now / price_then. `steps` tells it in sentences."""
 
     area: str
     placed_by: str

@@ -9,7 +9,7 @@ import polars as pl
 
 from housetick.contracts.choices import PropertyType
 from housetick.contracts.errors import InputError
-from housetick.contracts.loans import SMALLEST_VALUATION
+from housetick.contracts.loan_columns import COLUMN_NAMED
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
 from housetick.readers.sales.layouts import HEADINGS, find_sales, headed, note_other_columns
@@ -112,7 +112,7 @@ def _rows(table: Table) -> pl.DataFrame:
         deleted = coded("status", {"a": False, "c": False, "d": True}, "A, C or D", False)
     _note_missing_columns(table, found)
     note_other_columns(table)
-    price, day = cells.money(found["price"], SMALLEST_VALUATION), cells.dates(found["date"])
+    price, day = cells.money_within(found["price"], COLUMN_NAMED["valuation"].limits), cells.dates(found["date"])
     for name in ("price", "date"):
         found[name].reject(found[name].text.is_null() & ~deleted, f"gives no {name}")
     postcodes = tidy_postcodes(found["postcode"].text)

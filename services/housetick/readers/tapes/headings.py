@@ -1,107 +1,78 @@
-"""The headings that lenders give a tape's columns, best first."""
+"""For each field that the tape reader looks for, the headings that lenders give it, best first.
 
-from itertools import product
+The headings of a book's own columns come from the table of loan columns. The others are for columns that only help
+to read a tape, and are not stored.
+"""
+
+from housetick.contracts.loan_columns import COLUMN_NAMED, Group, columns_in
+from housetick.contracts.loan_headings import WORDS_FOR_HOME, one_of, optional, phrases
+from housetick.readers.tables import Column, Table
+
+Headings = dict[str, tuple[str, ...]]
 
 
-def _all(*parts: str) -> list[str]:
-    """Each way of taking one word or phrase from every part, in turn. A lone dash is nothing."""
-    return [" ".join(filter("-".__ne__, words)) for words in product(*(part.split(", ") for part in parts))]
+def headings_of(group: Group) -> Headings:
+    """Return the headings of a group of loan columns, by field."""
+    return {column.tape_field: column.headings for column in columns_in(group)}
 
 
-_NUMBER = "id, no, number, num, nbr, ref, reference, identifier"
-_WHEN = "-, latest, last, current, most recent, original, orig, initial"
-HEADINGS = {
-    "loan_id": [
-        "loan_id",
-        *_all(
-            "loan, loan part, sub account, account, acct, acc, a/c, mortgage, mortgage account, loan account, "
-            "agreement, facility, roll, case, policy, loan policy, plan, contract",
-            _NUMBER,
-        ),
-        *_all("loan, account, id, ref, reference"),
-    ],
-    "balance": [
-        *_all(
-            "-, current, curr, cur, outstanding, o/s, closing, total, current outstanding, total outstanding",
-            "-, loan, mortgage, principal, capital",
-            "balance, bal",
-        ),
-        *_all("balance, bal, principal, capital, amount", "outstanding, o/s, owed, current"),
-        *_all("outstanding", "principal, capital, amount, debt"),
-        "current debt",
-    ],
-    "valuation": [
-        *_all(
-            _WHEN,
-            "valuation, valuation amount, valuation amt, property valuation, property value, security value, "
-            "collateral value, market value",
-        ),
-        *_all(_WHEN, "value, val"),
-        "purchase price",
-    ],
-    "valuation_date": [
-        "valuation_date",
-        *_all(_WHEN, "valuation, val, property valuation", "date, dt"),
-        *_all("date of", _WHEN, "valuation"),
-        *_all("valued on, date valued, valuation month, purchase date, date of purchase"),
-    ],
-    "postcode": [
-        *_all("property, security, collateral, prop, -", "postcode, postal code, pcode"),
-        "outcode",
-        "postcode district",
-    ],
-    "area_code": _all("area_code, local authority code, district code, lad code, la code, gss code, ons code"),
-    "property_type": [*_all("property, prop, dwelling, house, home, security", "type"), "type"],
-}
-HEADINGS["postcode"].insert(0, "postcode")
-TERM_HEADINGS = {
-    "home_id": ["home_id", *_all("property, collateral, security", _NUMBER), "uprn"],
-    "prior_charges": [
-        "prior_charges",
-        *_all("prior, senior", "charge, balances, balance, charge balance, lien, charge amount, lien balance"),
-    ],
-    "share": [
-        *_all("share_pct, share, share %, share owned, share owned pct, share owned %, ownership share, owned share"),
-        *_all("ownership share %, ownership %, ownership pct, % owned, percent owned, percentage owned"),
-    ],
-    "new_build": _all("new_build, is new build, new build flag, new build indicator"),
-    "default": _all("default_pct, pd, pd_pct, pd %, probability of default, default probability"),
-    "possession": _all("possession_pct, ppd, ppd_pct, ppd %, probability of possession, possession probability"),
-}
-CUT_OFF = {
-    "cut_off": [
+def find_column(table: Table, name: str) -> Column | None:
+    """Find the tape's column for the loan column of this name, with any mapping applied."""
+    loan_column = COLUMN_NAMED[name]
+    return table.columns({loan_column.tape_field: loan_column.headings}).get(loan_column.tape_field)
+
+
+HEADINGS = headings_of(Group.EVERY_BOOK)
+MORTGAGE_HEADINGS = headings_of(Group.MORTGAGE)
+
+CUT_OFF_HEADINGS: Headings = {
+    "cut_off": (
         "cut_off_date",
-        *_all(
-            "data cut off, pool cut off, reporting, report, as at, as of, snapshot, extract, month end, balance", "date"
+        *phrases(
+            one_of(
+                "data cut off, pool cut off, reporting, report, as at, as of, snapshot, extract, month end, balance"
+            ),
+            ["date"],
         ),
-        *_all("cut off, as at, as of, month end"),
-    ]
+        *one_of("cut off, as at, as of, month end"),
+    )
 }
-_HOME = "property, security, collateral, prop"
-REGION_HEADINGS = {
-    "region": [
-        *_all(f"-, {_HOME}, geographic, geographical, uk, government office", "region", "-, name, code"),
-        *_all("itl, itl1, itl2, itl3, nuts, nuts1, nuts2, nuts3", "-, code, region"),
-    ],
-    "country": _all(f"-, {_HOME}", "country", "-, name, code"),
+REGION_HEADINGS: Headings = {
+    "region": (
+        *phrases(
+            ("", *WORDS_FOR_HOME, *one_of("geographic, geographical, uk, government office")),
+            ["region"],
+            optional("name, code"),
+        ),
+        *phrases(one_of("itl, itl1, itl2, itl3, nuts, nuts1, nuts2, nuts3"), optional("code, region")),
+    ),
+    "country": phrases(("", *WORDS_FOR_HOME), ["country"], optional("name, code")),
 }
-STATUS_HEADINGS = {
-    "status": _all("-, account, loan, mortgage, policy, current", "status"),
-    "redeemed": _all("-, is", "redeemed, closed, repaid", "-, flag, indicator"),
-    "redemption_date": [
-        *_all("redemption, redeemed, closed, closure", "date"),
-        *_all("date redeemed, date of redemption, date closed, redeemed on"),
-    ],
-    "repurchase_date": _all("repurchase_date, date of repurchase, date repurchased"),
+STATUS_HEADINGS: Headings = {
+    "status": phrases(optional("account, loan, mortgage, policy, current"), ["status"]),
+    "redeemed": phrases(optional("is"), one_of("redeemed, closed, repaid"), optional("flag, indicator")),
+    "redemption_date": (
+        *phrases(one_of("redemption, redeemed, closed, closure"), ["date"]),
+        *one_of("date redeemed, date of redemption, date closed, redeemed on"),
+    ),
+    "repurchase_date": one_of("repurchase_date, date of repurchase, date repurchased"),
 }
-CURRENCY_HEADINGS = {
-    "currency": [*_all("-, loan, balance, account", "currency, ccy, currency code"), "currency denomination"],
-    "valuation_currency": _all(f"valuation, {_HOME}", "currency, ccy"),
+CURRENCY_HEADINGS: Headings = {
+    "currency": (
+        *phrases(optional("loan, balance, account"), one_of("currency, ccy, currency code")),
+        "currency denomination",
+    ),
+    "valuation_currency": phrases(("valuation", *WORDS_FOR_HOME), one_of("currency, ccy")),
 }
-METHOD_HEADINGS = {
-    "valuation_method": _all("-, latest, last, current, most recent", "valuation, val", "method, type, basis, source")
+METHOD_HEADINGS: Headings = {
+    "valuation_method": phrases(
+        optional("latest, last, current, most recent"), one_of("valuation, val"), one_of("method, type, basis, source")
+    )
 }
-ORIGINAL_VALUATION_HEADINGS = {
-    "original_amount": _all("original, orig, initial", "valuation, valuation amount, property value, value, val"),
-    "original_date": [*_all("original, orig, initial", "valuation, val", "date, dt"), "date of original valuation"],
-}
+
+_ORIGINAL = one_of("original, orig, initial")
+ORIGINAL_VALUATION_HEADINGS = phrases(_ORIGINAL, one_of("valuation, valuation amount, property value, value, val"))
+ORIGINAL_VALUATION_DATE_HEADINGS = (
+    *phrases(_ORIGINAL, one_of("valuation, val"), one_of("date, dt")),
+    "date of original valuation",
+)

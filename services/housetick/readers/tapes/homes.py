@@ -3,12 +3,14 @@
 import numpy as np
 import polars as pl
 
+from housetick.books.loans import UNKNOWN_TYPE
+from housetick.contracts.loan_columns import LOAN_COLUMNS
 from housetick.readers.tables import Table
 
 OTHER_LENDERS = "other_lenders"
 """A column that a tape's loans may have while it is read: the pence of `prior_charges` that other lenders hold."""
 _ROUNDING = 100
-"""Pence. Two amounts that are this close are taken to be the same."""
+"""Two amounts that are within this many pence of each other are taken to be the same."""
 
 
 def settle_prior_charges(table: Table, loans: pl.DataFrame, *, includes_own_parts: bool) -> pl.DataFrame:
@@ -19,7 +21,9 @@ def settle_prior_charges(table: Table, loans: pl.DataFrame, *, includes_own_part
     if OTHER_LENDERS in loans.columns:
         stated = [name for name in ("prior_charges", OTHER_LENDERS) if name in loans.columns]
         loans = loans.with_columns(prior_charges=pl.max_horizontal(stated))
-    if "prior_charges" in loans.columns and (loans["prior_charges"] > 0).any() and (parts := _parts(loans)).height:
+    has_charges = "prior_charges" in loans.columns and (loans["prior_charges"] > 0).any()
+    parts = _parts(loans) if has_charges else loans.clear()
+    if parts.height:
         homes = _cumulative_charges(table, parts) if includes_own_parts else _plain_charges(table, parts)
         settled = loans.select("home_id").join(homes, on="home_id", how="left", maintain_order="left")
         loans = loans.with_columns(prior_charges=settled["charges"].fill_null(loans["prior_charges"]))
@@ -27,44 +31,53 @@ def settle_prior_charges(table: Table, loans: pl.DataFrame, *, includes_own_part
 
 
 def _parts(loans: pl.DataFrame) -> pl.DataFrame:
-    """Give the loans that share their home with another."""
+    """Return the loans that share their home with another."""
     if "home_id" not in loans.columns:
         return loans.clear()
     # Sorting hashes is far quicker than counting ids. A loan whose hash only happens to repeat is a harmless extra.
     hashes = np.sort(loans["home_id"].drop_nulls().hash().to_numpy())
-    repeated = pl.Series(hashes[1:][hashes[1:] == hashes[:-1]])
+    same_as_previous = hashes[1:] == hashes[:-1]
+    repeated = pl.Series(hashes[1:][same_as_previous])
     return loans.filter(loans["home_id"].hash().is_in(repeated.implode()))
 
 
-def _cumulative_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
-    """Give each home's `charges`, which are those of its senior part: the one with the smallest figure."""
+def _ranked_parts_by_home(parts: pl.DataFrame) -> pl.DataFrame:
+    """Sum up each home's parts, which are ranked by their prior charges.
+
+    The senior part has the smallest figure, and the junior part the largest. A part with no figure is unranked.
+    """
     if OTHER_LENDERS not in parts.columns:
         parts = parts.with_columns(pl.lit(None, dtype=pl.Int64).alias(OTHER_LENDERS))
-    homes = (
+    is_ranked = pl.col("prior_charges").is_not_null()
+    return (
         parts.sort("prior_charges", "balance", nulls_last=True)
         .group_by("home_id")
         .agg(
-            smallest=pl.col("prior_charges").first(),
-            its_balance=pl.col("balance").first(),
-            its_other_lenders=pl.col(OTHER_LENDERS).first().fill_null(0),
-            largest=pl.col("prior_charges").max(),
+            senior_charges=pl.col("prior_charges").first(),
+            senior_balance=pl.col("balance").first(),
+            senior_other_lenders=pl.col(OTHER_LENDERS).first().fill_null(0),
+            junior_charges=pl.col("prior_charges").max(),
+            junior_balance=pl.col("balance").filter(is_ranked).last(),
             most_other_lenders=pl.col(OTHER_LENDERS).max(),
-            total=pl.col("balance").sum(),
-            last_balance=pl.col("balance").filter(pl.col("prior_charges").is_not_null()).last(),
-            unranked=pl.col("balance").filter(pl.col("prior_charges").is_null()).sum(),
+            total_balance=pl.col("balance").sum(),
+            unranked_balance=pl.col("balance").filter(~is_ranked).sum(),
         )
     )
-    # Parts with no figure may rank ahead of the smallest figure, and be included in it, or rank behind it.
-    unranked = pl.col("unranked")
-    room = pl.col("smallest") - pl.col("its_other_lenders")
-    fit_exactly = (room - unranked).abs() <= _ROUNDING
-    in_doubt = (unranked > 0) & (unranked < room) & ~fit_exactly
-    homes = homes.with_columns(
+
+
+def _cumulative_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
+    """Return each home's `charges`, where a part's figure includes the earlier parts. They are the senior part's."""
+    # Unranked parts may rank ahead of the senior part, and so be included in its figure, or they may rank behind it.
+    unranked = pl.col("unranked_balance")
+    room_for_own_parts = pl.col("senior_charges") - pl.col("senior_other_lenders")
+    fit_exactly = (room_for_own_parts - unranked).abs() <= _ROUNDING
+    in_doubt = (unranked > 0) & (unranked < room_for_own_parts) & ~fit_exactly
+    homes = _ranked_parts_by_home(parts).with_columns(
         charges=pl.when(fit_exactly & (unranked > 0))
-        .then("its_other_lenders")
-        .when(in_doubt & (unranked > pl.col("its_balance")))
-        .then(pl.col("smallest") - unranked)
-        .otherwise("smallest")
+        .then("senior_other_lenders")
+        .when(in_doubt & (unranked > pl.col("senior_balance")))
+        .then(pl.col("senior_charges") - unranked)
+        .otherwise("senior_charges")
     )
     _note_homes(
         table,
@@ -72,8 +85,9 @@ def _cumulative_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
         "some parts give their prior balances and others do not, so their order is in doubt",
         "The larger loan is taken to rank first. Give every part's prior balances to settle it.",
     )
-    own_parts_ahead = pl.col("total") - pl.col("last_balance")
-    unexplained = pl.max_horizontal(pl.col("largest") - own_parts_ahead, "most_other_lenders") - pl.col("charges")
+    own_parts_ahead = pl.col("total_balance") - pl.col("junior_balance")
+    others_ahead_of_junior = pl.max_horizontal(pl.col("junior_charges") - own_parts_ahead, "most_other_lenders")
+    unexplained = others_ahead_of_junior - pl.col("charges")
     _note_homes(
         table,
         homes.filter(unexplained > _ROUNDING),
@@ -84,7 +98,7 @@ def _cumulative_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _plain_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
-    """Give `charges` for the homes whose figures prove that they include the lender's own earlier parts."""
+    """Return `charges` for the homes whose figures prove that they include the lender's own earlier parts."""
     homes = (
         parts.with_columns(pl.col("prior_charges").fill_null(0))
         .sort("prior_charges", "balance")
@@ -113,27 +127,30 @@ def _plain_charges(table: Table, parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def note_parts_that_disagree(table: Table, loans: pl.DataFrame) -> None:
-    """A home is valued as one of its parts describes it, so say where the others describe it differently."""
+    """Say where the parts on a home describe it differently, since it is valued as only one of them describes it."""
     parts = _parts(loans)
     if not parts.height:
         return
-    latest = parts.filter(pl.col("valuation_date") == pl.col("valuation_date").max().over("home_id"))
-    comparisons = (
-        (parts, "postcode", "postcodes"),
-        (parts, "area_code", "areas"),
-        (parts.filter(pl.col("property_type") > 0), "property_type", "property types"),
-        (parts, "share", "shares"),
-        (latest, "valuation", "valuations for one date"),
-    )
-    for rows, field, what in comparisons:
-        if field in rows.columns:
-            homes = rows.group_by("home_id").agg(differ=pl.col(field).min() != pl.col(field).max())
-            _note_homes(
-                table,
-                homes.filter("differ"),
-                f"the parts give different {what}",
-                "The home is counted once, as one of them describes it. Check that they are on the same home.",
-            )
+    for column in LOAN_COLUMNS:
+        if column.if_parts_differ is None or column.name not in parts.columns:
+            continue
+        values = pl.col(column.name)
+        homes = _comparable(parts, column.name).group_by("home_id").agg(differ=values.min() != values.max())
+        _note_homes(
+            table,
+            homes.filter("differ"),
+            f"the parts give different {column.if_parts_differ}",
+            "The home is counted once, as one of them describes it. Check that they are on the same home.",
+        )
+
+
+def _comparable(parts: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Return the parts whose values in this column ought to be the same, home by home."""
+    if name == "valuation":
+        return parts.filter(pl.col("valuation_date") == pl.col("valuation_date").max().over("home_id"))
+    if name == "property_type":
+        return parts.filter(pl.col("property_type") != UNKNOWN_TYPE)
+    return parts
 
 
 def note_missing_parts(
@@ -157,7 +174,10 @@ def note_missing_parts(
 
 
 def _note_homes(table: Table, homes: pl.DataFrame, finding: str, consequence: str) -> None:
-    ids = homes["home_id"].unique().sort()
-    if len(ids):
-        which = f'home "{ids[0][:60]}"' if len(ids) == 1 else f'{len(ids):,} homes, such as "{ids[0][:60]}"'
-        table.notes.append(f"{table.sheet.name}: on {which}, {finding}. {consequence}")
+    """Say what was found on these homes, if there are any, with their number and the first as an example."""
+    home_ids = homes["home_id"].unique().sort()
+    if not len(home_ids):
+        return
+    example = home_ids[0][:60]
+    subject = f'home "{example}"' if len(home_ids) == 1 else f'{len(home_ids):,} homes, such as "{example}"'
+    table.notes.append(f"{table.sheet.name}: on {subject}, {finding}. {consequence}")

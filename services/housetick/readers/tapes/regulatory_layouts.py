@@ -7,19 +7,28 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class ValuationFields:
+    """The codes of the three columns that describe one valuation."""
+
     amount: str
     method: str
     day: str
 
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return (self.amount, self.method, self.day)
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:
+    """Where a regulator's template puts each thing that housetick needs. Columns are named by their codes."""
+
     name: str
     fields: Mapping[str, tuple[str, ...]]
     """For each field of a plain tape, the codes of the columns that can be read as it, best first."""
     region: str
     property_type: str
     types: Mapping[str, str]
+    """For each code in the column of property types, the word that a plain tape would have."""
     original: ValuationFields
     current: ValuationFields
     indexed: str
@@ -74,11 +83,14 @@ ESMA = Layout(
 )
 ESMA_LOAN_OF_COLLATERAL = "RREC2"
 
+LAYOUT_NAMED = {layout.name: layout for layout in (BANK, ESMA)}
+
 
 def code_in(text: str) -> str:
-    """Give the code in a cell as the templates list it, so that "5.0", "05" and "Indexed (5)" are all "5"."""
+    """Return the code in a cell as the templates list it, so that "5.0", "05" and "Indexed (5)" are all "5"."""
     if bracketed := re.search(r"\((\w+)\)$", text):
         text = bracketed[1]
+    # A number may have zeros before it, a fraction of zero after it, and then its meaning, as in "5 - Indexed".
     if number := re.fullmatch(r"0*(\d+)(?:[.,]0+)?(?: ?[-:] ?\D.*)?", text):
         return number[1]
     return text.upper()

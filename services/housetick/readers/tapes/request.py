@@ -9,9 +9,12 @@ from housetick.readers.tapes.tape import Tape, Terms, mortgage_terms, read_tape
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class TapeRequest:
+    """Where a tape is, and how it is to be read."""
+
     book: TableInput
     options: ReadOptions = field(default_factory=ReadOptions)
     skip_bad_rows: bool = False
 
     def read(self, terms: Terms = mortgage_terms) -> Tape:
-        return read_tape(open_input(self.book, self.options), self.skip_bad_rows, terms)
+        """Read the tape. `terms` reads the columns that are particular to the kind of book."""
+        return read_tape(open_input(self.book, self.options), skip_bad_rows=self.skip_bad_rows, terms=terms)

@@ -1,16 +1,17 @@
-"""Which rows of a tape are loans: not descriptions of the columns, totals, or an earlier month's rows."""
+"""Leaving out the rows of a tape that are not loans: descriptions of columns, totals, and earlier months' rows."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from housetick.market.postcodes import STARTS_WITH_UK_OUTCODE, tidy_postcodes
-from housetick.readers.tables import Column, Table
+from housetick.readers.tables import Table
 from housetick.readers.tables.dates import read_stamp
 from housetick.readers.tables.sheet import scale_in
-from housetick.readers.tapes import cells as cells
-from housetick.readers.tapes.headings import CUT_OFF, HEADINGS
+from housetick.readers.tapes import cells
+from housetick.readers.tapes.headings import CUT_OFF_HEADINGS, HEADINGS
 from housetick.readers.tapes.money import OTHER_CURRENCY
 
 _AMOUNT = re.compile(r"(?i)(?:£|gbp)? ?\d[\d ,.]*(?: ?gbp)?")
@@ -20,7 +21,10 @@ _MOST_DESCRIPTION_ROWS = 5
 
 
 def looks_like_a_loan(row: Sequence[str]) -> bool:
-    """Tell a last loan from a footer, when it starts as one would: with an id such as "NOTE-7", or a long name."""
+    """Tell whether a row, given as its cells that are not empty, is a loan and not a title, a note or a total.
+
+    The first cell cannot settle it, since a loan's id may be "NOTE-7" or a long name.
+    """
     label, *others = row
     amounts = [cell for cell in others if _AMOUNT.fullmatch(cell)]
     if amounts and tidy_postcodes(pl.Series(others)).str.contains(STARTS_WITH_UK_OUTCODE).any():
@@ -39,10 +43,10 @@ def leave_out_descriptions(table: Table) -> None:
 
 
 def _first_row_is_words(table: Table) -> bool:
-    """One word where a figure belongs is a bad row. Words in place of every figure are a description."""
+    """Tell whether the first row has words in place of every figure. A word in place of only one is a bad row."""
     columns = table.columns({field: HEADINGS[field] for field in ("balance", "valuation", "valuation_date")})
-    texts = [Column(table, column.heading, column.cells.head(1)).text[0] for column in columns.values()]
-    filled = [text for text in texts if text]
+    first_cells = [replace(column, cells=column.cells.head(1)).text[0] for column in columns.values()]
+    filled = [text for text in first_cells if text]
     return len(filled) >= 2 and all(_WORD.search(text) and not read_stamp(text) for text in filled)
 
 
@@ -52,9 +56,9 @@ def leave_out_first_row(table: Table) -> None:
     for position, heading in enumerate(table.headings):
         if heading and not scale_in(heading):
             table.headings[position] = with_unit(heading, description=descriptions[position])
-    start = ", ".join(filter(None, descriptions))[:60]
+    quoted = ", ".join(description for description in descriptions if description)[:60]
     table.notes.append(
-        f'{table.sheet.place(table.lines[0])}: this row ("{start}") is taken to describe the columns, and is skipped.'
+        f'{table.sheet.place(table.lines[0])}: this row ("{quoted}") is taken to describe the columns, and is skipped.'
     )
     table.keep(pl.int_range(len(table), eager=True) > 0)
 
@@ -73,8 +77,7 @@ def leave_out_subtotals(table: Table) -> None:
     columns = table.columns({field: HEADINGS[field] for field in ("loan_id", "valuation_date")})
     if "valuation_date" not in columns:
         return
-    dates = columns["valuation_date"].cells
-    undated = (dates == "").fill_null(True)
+    undated = (columns["valuation_date"].cells == "").fill_null(True)
     if not undated.any():
         return
     totals = undated & columns["loan_id"].cells.str.contains(_TOTAL).fill_null(False)
@@ -84,18 +87,24 @@ def leave_out_subtotals(table: Table) -> None:
 
 
 def keep_latest_cut_off(table: Table) -> None:
-    """Where loans come again under another date, the tape is several, and adding them up would count them twice."""
-    columns = table.columns({**CUT_OFF, "loan_id": HEADINGS["loan_id"]})
-    if "cut_off" not in columns or columns["cut_off"].cells.n_unique() < 2:
+    """Keep only the latest cut-off date's rows, if any loan appears under two dates.
+
+    Such a file is several tapes in one, and adding them up would count those loans twice.
+    """
+    columns = table.columns({**CUT_OFF_HEADINGS, "loan_id": HEADINGS["loan_id"]})
+    cut_off = columns.get("cut_off")
+    if cut_off is None or cut_off.cells.n_unique() < 2:
         return
-    rows = pl.DataFrame({"id": columns["loan_id"].cells.str.strip_chars(), "day": cells.dates(columns["cut_off"])})
-    dated = rows.drop_nulls().unique()
-    if dated["id"].n_unique() < dated.height:
-        latest = (rows["day"] == rows["day"].max()).fill_null(True)
-        gone = rows["id"].n_unique() - rows["id"].filter(latest).n_unique()
-        columns["cut_off"].note(
-            f"the tape has {dated['day'].n_unique()} cut-off dates, and only the latest, "
-            f"{rows['day'].max()!s}, is used. "
-            f"{(~latest).sum():,} earlier rows are left out, with {gone:,} loans that have no later one."
-        )
-        table.keep(latest)
+    loan_ids = columns["loan_id"].cells.str.strip_chars()
+    days = cells.dates(cut_off)
+    appearances = pl.DataFrame({"loan_id": loan_ids, "day": days}).drop_nulls().unique()
+    if appearances["loan_id"].n_unique() == appearances.height:
+        return
+    latest_day = days.max()
+    kept = (days == latest_day).fill_null(True)
+    loans_gone = loan_ids.n_unique() - loan_ids.filter(kept).n_unique()
+    cut_off.note(
+        f"the tape has {appearances['day'].n_unique()} cut-off dates, and only the latest, {latest_day!s}, is used. "
+        f"{(~kept).sum():,} earlier rows are left out, with {loans_gone:,} loans that have no later one."
+    )
+    table.keep(kept)

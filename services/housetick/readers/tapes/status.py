@@ -3,56 +3,75 @@
 import polars as pl
 
 from housetick.contracts.choices import DateOrder
+from housetick.contracts.loan_headings import one_of
 from housetick.readers.tables import Column, Table, plain
 from housetick.readers.tables.dates import read_stamp
 from housetick.readers.tables.numbers import numbers
-from housetick.readers.tapes import cells as cells
-from housetick.readers.tapes.headings import CUT_OFF, HEADINGS, STATUS_HEADINGS, TERM_HEADINGS
+from housetick.readers.tapes import cells
+from housetick.readers.tapes.headings import CUT_OFF_HEADINGS, HEADINGS, STATUS_HEADINGS, find_column
 
-_LIVE, _CLOSED, _UNKNOWN = "live", "closed", "unknown"
-_CLOSED_WORDS = (
+_LIVE = "live"
+_CLOSED = "closed"
+_UNKNOWN = "unknown"
+
+# The words in capitals are ESMA's codes.
+_CLOSED_WORDS = one_of(
     "redeemed, fully redeemed, repaid, fully repaid, repaid in full, paid off, paid in full, closed, settled, "
     "discharged, cancelled, repurchased, repurchased by seller, RDMD, REBR, REDF, RERE, RESS, REOT"
 )
-_LIVE_WORDS = (
+_LIVE_WORDS = one_of(
     "live, active, open, in force, current, up to date, performing, non-performing, arrears, in arrears, default, "
     "defaulted, in default, forbearance, restructured, litigation, possession, in possession, repossessed, "
     "PERF, RNAR, RARR, DFLT, NDFT, DTCR, DADB, ARRE"
 )
-_STATUSES = {plain(word): _CLOSED for word in _CLOSED_WORDS.split(", ")}
-_STATUSES |= {plain(word): _LIVE for word in _LIVE_WORDS.split(", ")}
+_STATUSES = {plain(word): _CLOSED for word in _CLOSED_WORDS} | {plain(word): _LIVE for word in _LIVE_WORDS}
 _FLAGS = {word: _CLOSED if is_yes else _LIVE for word, is_yes in cells.YES_OR_NO.items()}
+_MEANINGS_BY_FIELD = {"status": _STATUSES, "redeemed": _STATUSES | _FLAGS}
+_MOST_STATUSES_NAMED = 10
 
 _NO_DATE = r"\b(?:9999|1900|1899)\b|^(?:9999|1900)\d{4}$|^[0/-]+$"
 """Servicing systems write such dates for a loan that has not ended."""
 
 
 def leave_out_closed_loans(table: Table) -> pl.Series:
-    """Leave out redeemed and repurchased loans, with a note. Give the home ids of those that have one."""
+    """Leave out redeemed and repurchased loans, with a note. Return the home ids of those that have one."""
+    closed = _closed_loans(table)
+    home_ids = pl.Series(dtype=pl.String)
+    if closed.any():
+        if home_id := find_column(table, "home_id"):
+            home_ids = home_id.text.filter(closed).drop_nulls()
+        table.keep(~closed)
+    return home_ids
+
+
+def _closed_loans(table: Table) -> pl.Series:
+    """Mark the loans that a status, a flag or a date closes. Each is noted under the first column that closes it."""
     columns = table.columns(STATUS_HEADINGS)
     closed = cells.no_rows(table)
     live = cells.no_rows(table)
-    for field, meanings in (("status", _STATUSES), ("redeemed", _STATUSES | _FLAGS)):
+    for field in _MEANINGS_BY_FIELD:
         if column := columns.get(field):
-            statuses = _statuses(column, field, meanings)
+            statuses = _statuses(column, field)
             live |= statuses.eq_missing(_LIVE)
-            closed |= _noted(column, statuses.eq_missing(_CLOSED) & ~closed)
+            newly_closed = statuses.eq_missing(_CLOSED) & ~closed
+            _note_closed(column, newly_closed)
+            closed |= newly_closed
     for field in ("redemption_date", "repurchase_date"):
         if column := columns.get(field):
-            closed |= _noted(column, _closed_by_date(column, live=live, closed=closed))
-    homes = pl.Series(dtype=pl.String)
-    if closed.any():
-        if home_id := table.columns({"home_id": TERM_HEADINGS["home_id"]}).get("home_id"):
-            homes = home_id.text.filter(closed).drop_nulls()
-        table.keep(~closed)
-    return homes
+            newly_closed = _closed_by_date(column, live=live, closed=closed)
+            _note_closed(column, newly_closed)
+            closed |= newly_closed
+    return closed
 
 
-def _statuses(column: Column, field: str, meanings: dict[str, str]) -> pl.Series:
+def _statuses(column: Column, field: str) -> pl.Series:
+    """Return whether each cell says live or closed, or is unknown. The unknown ones are named in a note."""
+    meanings = _MEANINGS_BY_FIELD[field]
     statuses = cells.translated(column, lambda text: meanings.get(plain(text), _UNKNOWN))
     unknown = statuses == _UNKNOWN
     if unknown.any():
-        names = ", ".join(f'"{name[:30]}"' for name in column.text.filter(unknown).unique().sort().head(10))
+        examples = column.text.filter(unknown).unique().sort().head(_MOST_STATUSES_NAMED)
+        names = ", ".join(f'"{example[:30]}"' for example in examples)
         column.note_rows(
             unknown,
             f"it is not known whether a loan marked {names} is live",
@@ -62,13 +81,16 @@ def _statuses(column: Column, field: str, meanings: dict[str, str]) -> pl.Series
 
 
 def _closed_by_date(column: Column, *, live: pl.Series, closed: pl.Series) -> pl.Series:
-    """A redemption date may be one that is only due, so it must be borne out by the cut-off date or the balance."""
+    """Mark the loans, other than those already `closed`, that a date in this column shows to have ended.
+
+    The date may be one on which the loan is only due, so the cut-off date or the balance must bear it out.
+    """
     dated = ~column.text.str.contains(_NO_DATE).fill_null(True) & ~closed
     if not dated.any():
         return dated
     table = column.table
     happened = _balances(table, dated).fill_null(0) <= 0
-    if cut_off := table.columns(CUT_OFF).get("cut_off"):
+    if cut_off := table.columns(CUT_OFF_HEADINGS).get("cut_off"):
         happened |= (_days_where_readable(column) <= cells.dates(cut_off)).fill_null(False)
     ended = dated & happened & ~live
     column.note_rows(
@@ -80,24 +102,24 @@ def _closed_by_date(column: Column, *, live: pl.Series, closed: pl.Series) -> pl
 
 
 def _days_where_readable(column: Column) -> pl.Series:
-    """Give the dates in a column, and null for a cell that is not one. Such a cell does not reject its row."""
+    """Return the dates in a column, and null for a cell that is not one. Such a cell does not reject its row."""
     order = column.table.sheet.options.date_order or DateOrder.DAY_FIRST
 
-    def day(text: str) -> str | None:
+    def iso_day(text: str) -> str | None:
         stamp = read_stamp(text, order)
         return stamp.day.isoformat() if stamp else None
 
-    return cells.translated(column, day).str.to_date("%Y-%m-%d")
+    return cells.translated(column, iso_day).str.to_date("%Y-%m-%d")
 
 
 def _balances(table: Table, rows: pl.Series) -> pl.Series:
-    """Give the balances of the marked rows in pounds, and null for the others."""
+    """Return the balances of the marked rows in pounds, and null for the others."""
     balance = table.columns({"balance": HEADINGS["balance"]})["balance"]
     return numbers(balance, money=True).set(~rows, None)
 
 
-def _noted(column: Column, closed: pl.Series) -> pl.Series:
-    """Say which loans this column closes and what they owe, and give back the same rows."""
+def _note_closed(column: Column, closed: pl.Series) -> None:
+    """Say which loans this column closes and what they owe."""
     if closed.any():
         owed = _balances(column.table, closed).sum()
         column.note_rows(
@@ -105,4 +127,3 @@ def _noted(column: Column, closed: pl.Series) -> pl.Series:
             "a loan is redeemed, repurchased or closed",
             f"Such loans are left out, with a balance of {owed:,.2f}.",
         )
-    return closed

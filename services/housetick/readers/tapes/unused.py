@@ -15,9 +15,9 @@ _SCALE_IN_TITLE = re.compile(r"(?i)(?:£|gbp) ?'?(?:000|k\b|mn?\b)|\b(?:thousand
 
 def note_unused_columns(table: Table, columns: Mapping[str, Column]) -> None:
     """Name the unused columns, and say where one of them was passed over in favour of another."""
-    aliases = mapped(HEADINGS, table.mapping)
+    headings_by_field = mapped(HEADINGS, table.mapping)
     for field in ("balance", "valuation", "valuation_date"):
-        names = {plain(name) for name in aliases[field]}
+        names = {plain(name) for name in headings_by_field[field]}
         rivals = [heading for heading in table.headings if plain(heading) in names and heading not in table.readings]
         if rivals:
             columns[field].note(f'this is read as the {field}, and not "{rivals[0]}". --mapping can choose.')
@@ -25,7 +25,7 @@ def note_unused_columns(table: Table, columns: Mapping[str, Column]) -> None:
 
 
 def note_rows_above_header(table: Table) -> None:
-    """Titles are passed over, so name any that gives a unit or a currency, and any row there that may be a loan."""
+    """Name each row above the header that gives a unit or a currency, or may be a loan. Such rows are not read."""
     sheet = table.sheet
     for position, row in enumerate(sheet.head[: table.header_row]):
         filled = [cell for cell in row if cell]
