@@ -1,14 +1,14 @@
 """How old the house prices under a book are."""
 
-from housetick.books.block import REGION_CODES
 from housetick.books.indexing import IndexTable
+from housetick.books.places import REGION_CODES
 from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Frequency, Period
 from housetick.contracts.regions import ENGLAND_AND_WALES
 from housetick.market.freshness import freshness_of, oldest
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
-from housetick.market.series import Ints
+from housetick.market.series import Ints, Series
 
 
 def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> tuple[Freshness, ...]:
@@ -20,16 +20,29 @@ def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> 
     """
     if table.as_at is None or table.as_at != table.latest:
         return ()
-    regions = [code or ENGLAND_AND_WALES for code, loans in zip(REGION_CODES, loans_by_region, strict=True) if loans]
-    return oldest(_region_freshness(region, table, table.as_at, market) for region in regions)
+    regions = []
+    for code, loans in zip(REGION_CODES, loans_by_region, strict=True):
+        if loans:
+            regions.append(code or ENGLAND_AND_WALES)  # A home whose region is not known follows England and Wales.
+    return oldest(_region_freshness(region, table, market, as_at=table.as_at) for region in regions)
 
 
-def _region_freshness(region: str, table: IndexTable, as_at: int, market: Market) -> Freshness:
-    """Judge the region's own series, or else that of the nearest area around it."""
+def _region_freshness(region: str, table: IndexTable, market: Market, *, as_at: int) -> Freshness:
+    area = _area_to_judge(region, table)
+    last_month = min(table.grid.last_month[area], as_at)
+    return freshness_of(_series_of(area, market), Period(Frequency.MONTHLY, last_month), market)
+
+
+def _area_to_judge(region: str, table: IndexTable) -> str:
+    """Return the region, or the nearest area around it, that has prices. Failing that, return the most recent area."""
     last_months = table.grid.last_month
-    around = [area for area in table.candidates(region) if area in last_months]
-    area = around[0] if around else max(sorted(last_months), key=last_months.__getitem__)
-    series = market.series.get(price_series(area))
-    if series is None:  # The area has prices for some types of home alone.
-        series = next(typed for kind in PROPERTY_TYPES if (typed := market.series.get(price_series(area, kind))))
-    return freshness_of(series, Period(Frequency.MONTHLY, min(last_months[area], as_at)), market)
+    for area in table.candidates(region):
+        if area in last_months:
+            return area
+    return max(sorted(last_months), key=lambda area: last_months[area])
+
+
+def _series_of(area: str, market: Market) -> Series:
+    """Return the area's series for all types, which is tried first, or else that of the first type that it has."""
+    names = (price_series(area, property_type) for property_type in PROPERTY_TYPES)
+    return next(market.series[name] for name in names if name in market.series)

@@ -1,142 +1,206 @@
 """Why one home has the value it has, in figures that can be checked against the index file."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from housetick.books.block import REGION_CODES, Block
+from housetick.books.block import Block, Indexed
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
+from housetick.books.places import REGION_CODES
 from housetick.books.price_age import book_freshness
+from housetick.books.prices import ALL_TYPES, PriceGrid
 from housetick.contracts.choices import IndexMethod
-from housetick.contracts.loans import Working
+from housetick.contracts.loans import Working  # It was published under this path.
 from housetick.contracts.market import stale_notes
-from housetick.contracts.periods import month_label, parse_month
+from housetick.contracts.periods import Frequency, month_label, parse_month, parse_period
 from housetick.contracts.regions import NAMES
 from housetick.market.areas import tier_of
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.postcodes import in_doubt
 
+_WHY_NOT_INDEXED = {
+    IndexLevel.NO_VALUATION: "The tape gives no valuation, or no date for it.",
+    IndexLevel.NO_INDEX: "No house prices have been published.",
+    IndexLevel.NOT_INDEXED: "The valuation is later than the index's latest month, and keeps its value.",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Span:
+    """The growth that a home needs: that of its type, from its valuation month to the as-at month."""
+
+    type_row: int
+    """The type's position in PROPERTY_TYPES."""
+    valued_in: int
+    as_at: int
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return (self.valued_in, self.as_at)
+
 
 def explain(home: Block, table: IndexTable, market: Market) -> Working:
-    """`home` holds one loan."""
-    loan, indexed = home.frame.row(0, named=True), home.indexed(table)
-    area, placed_by = table.geography.locate(*home.places.pairs[loan["place"]])
-    steps = [f"Placed in {_named(area, market)} by {placed_by}."]
-    if in_doubt(home.frame["postcode"])[0] and placed_by != "area code":
-        steps.append(f'"{loan["postcode"]}" is not a valid postcode, so its sector is in doubt.')
-    steps += stale_notes(book_freshness(np.bincount(indexed.regions, minlength=len(REGION_CODES)), table, market))
-    level, month = IndexLevel(indexed.levels[0]), loan["month"]
-    if (
-        level is IndexLevel.NO_VALUATION
-        or level is IndexLevel.NOT_INDEXED
-        or table.as_at is None
-        or table.latest is None
-    ):
-        steps.append(
-            {
-                IndexLevel.NO_VALUATION: "The tape gives no valuation, or no date for it.",
-                IndexLevel.NO_INDEX: "No house prices have been published.",
-                IndexLevel.NOT_INDEXED: "The valuation is later than the index's latest month, and keeps its value.",
-            }[level]
-        )
-        return Working(area, placed_by, "", None, None, tuple(steps))
-
+    """Return the working behind the value of a home, which is given as a block of one loan."""
+    loan = home.frame.row(0, named=True)
+    indexed = home.indexed(table)
+    placed = _placing(home, indexed, table, market)
+    level = IndexLevel(indexed.levels[0])
+    if level in (IndexLevel.NO_VALUATION, IndexLevel.NOT_INDEXED) or table.as_at is None:
+        return _followed_by(placed, [_WHY_NOT_INDEXED[level]])
+    span = _Span(type_row=loan["property_type"], valued_in=loan["month"], as_at=table.as_at)
     if level is IndexLevel.NATIONWIDE:
-        return _chained(Working(area, placed_by, "", None, None, tuple(steps)), home, table, table.as_at)
+        return _by_nationwide(placed, span, table)
+    return _by_uk_hpi(placed, span, indexed=indexed, table=table, market=market)
+
+
+def _placing(home: Block, indexed: Indexed, table: IndexTable, market: Market) -> Working:
+    """Return the start of the working, which says where the home is and whether the prices there are stale."""
+    area_code, sector = home.places.pairs[home.frame["place"][0]]
+    area, placed_by = table.geography.locate(area_code, sector)
+    steps = [f"Placed in {_named(area, market)} by {placed_by}."]
+    postcode = home.frame["postcode"]
+    if in_doubt(postcode)[0] and not area_code:
+        steps.append(f'"{postcode[0]}" is not a valid postcode, so its sector is in doubt.')
+    loans_by_region = np.bincount(indexed.regions, minlength=len(REGION_CODES))
+    steps += stale_notes(book_freshness(loans_by_region, table, market))
+    return Working(area=area, placed_by=placed_by, series="", price_then=None, price_now=None, steps=tuple(steps))
+
+
+def _followed_by(working: Working, steps: list[str]) -> Working:
+    return replace(working, steps=(*working.steps, *steps))
+
+
+def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTable, market: Market) -> Working:
+    """Finish the working with the areas that were passed over, and the prices of the one that was used, if any was."""
+    grid = table.grid
     used = table.areas[indexed.sources[0]] if indexed.valued[0] else None
-    ends = (month, table.as_at)
-    for candidate in table.candidates(area):
+    steps = []
+    for candidate in table.candidates(placed.area):
         if candidate == used:
             break
-        steps.append(f"{_named(candidate, market)} {_why_not(candidate, loan['property_type'], ends, table)}.")
+        steps.append(f"{_named(candidate, market)} {_why_passed_over(candidate, span, grid)}.")
     if used is None:
-        return Working(area, placed_by, "", None, None, (*steps, "No series has both months, so it is not valued."))
+        return _followed_by(placed, [*steps, "No series has both months, so it is not valued."])
 
-    if used in table.geography.successors(area):
-        steps.append(f"{area} has been replaced by {_named(used, market)}, which the index now follows.")
-    kind = loan["property_type"] if indexed.by_type[0] else 0
-    if kind != loan["property_type"]:
-        steps.append(
-            f"There are no {PROPERTY_TYPES[loan['property_type']]} prices for both months: all types are used."
-        )
-    name = price_series(used, PROPERTY_TYPES[kind])
-    then, now = (float(table.grid.prices(used)[kind, end - table.grid.first]) for end in ends)
-    steps += _repairs(used, kind, ends, table, market)
+    if used in table.geography.successors(placed.area):
+        steps.append(f"{placed.area} has been replaced by {_named(used, market)}, which the index now follows.")
+    if span.type_row != ALL_TYPES and not indexed.by_type[0]:
+        steps.append(f"There are no {PROPERTY_TYPES[span.type_row]} prices for both months: all types are used.")
+        span = replace(span, type_row=ALL_TYPES)
+    series = price_series(used, PROPERTY_TYPES[span.type_row])
+    prices = grid.prices(used)[span.type_row]
+    price_then = float(prices[span.valued_in - grid.first])
+    price_now = float(prices[span.as_at - grid.first])
+    steps += _gap_steps(used, span, grid, market)
+    steps += _link_steps(series, span, market)
     steps.append(
-        f"{_named(used, market)} went from {then:,.2f} at {month_label(month)} to {now:,.2f} at "
-        f"{month_label(table.as_at)}: a factor of {now / then:.6f}."
+        f"{_named(used, market)} went from {price_then:,.2f} at {month_label(span.valued_in)} to {price_now:,.2f} at "
+        f"{month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
     )
-    if table.shock:
-        steps.append(f"A shock of {table.shock:+.2%} is applied.")
-    return Working(area, placed_by, name, then, now, tuple(steps))
+    steps += _shock_steps(table)
+    return replace(_followed_by(placed, steps), series=series, price_then=price_then, price_now=price_now)
 
 
-def _chained(placed: Working, home: Block, table: IndexTable, as_at: int) -> Working:
-    """Its prices are Nationwide's, with the later one carried on to the as-at month."""
-    grid, chaining, row = table.grid, table.chaining(placed.area), table.row(placed.area)
+def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
+    """Finish the working with Nationwide's prices. The later one is carried on from the joint to the as-at month."""
+    grid = table.grid
+    chaining = table.chaining(placed.area)
     assert chaining
-    kind, month, slot = home.column("property_type")[0], home.column("month")[0], table.slots(home.column("month"))[0]
-    joint, factor = int(table.joints[row, kind]), table.factors[row, kind, slot] / (1 + table.shock)
-    then, joined = (float(grid.nationwide(chaining.series)[end - grid.first]) for end in (month, joint))
-    steps = [
-        "ARAC's method takes Nationwide's index here."
-        if table.method is IndexMethod.ARAC
-        else "No UK HPI series reaches back to it.",
-        f"{chaining.series} went from {then:,.2f} at {month_label(month)} to {joined:,.2f} at {month_label(joint)}.",
-    ]
-    if (adjustment := chaining.adjustments(grid, joint - grid.first)[month - grid.first]) != 1:
-        steps.append(f"The Land Registry's growth over Nationwide's in that time is a factor of {adjustment:.6f}.")
-    if joint != as_at:
-        source = _named(table.areas[table.sources[row, kind, joint - table.month_before_slots]], table.market)
-        steps.append(
-            f"{source} grew by a factor of {factor * then / joined / adjustment:.6f} from then to {month_label(as_at)}."
-        )
-    steps += [f"A shock of {table.shock:+.2%} is applied."] * bool(table.shock)
-    return replace(
-        placed, series=chaining.series, price_then=then, price_now=then * float(factor), steps=(*placed.steps, *steps)
+    row = table.row(placed.area)
+    joint = int(table.joints[row, span.type_row])
+    factor = table.factors[row, span.type_row, span.valued_in - table.month_before_slots] / (1 + table.shock)
+    prices = grid.nationwide(chaining.series)
+    price_then = float(prices[span.valued_in - grid.first])
+    price_at_joint = float(prices[joint - grid.first])
+    adjustment = chaining.adjustments(grid, joint - grid.first)[span.valued_in - grid.first]
+
+    if table.method is IndexMethod.ARAC:
+        steps = ["ARAC's method takes Nationwide's index here."]
+    else:
+        steps = ["No UK HPI series reaches back to it."]
+    steps.append(
+        f"{chaining.series} went from {price_then:,.2f} at {month_label(span.valued_in)} "
+        f"to {price_at_joint:,.2f} at {month_label(joint)}."
     )
+    if adjustment != 1:
+        steps.append(f"The Land Registry's growth over Nationwide's in that time is a factor of {adjustment:.6f}.")
+    if joint != span.as_at:
+        later_area = table.areas[table.sources[row, span.type_row, joint - table.month_before_slots]]
+        later_growth = factor * price_then / price_at_joint / adjustment
+        steps.append(
+            f"{_named(later_area, table.market)} grew by a factor of {later_growth:.6f} "
+            f"from then to {month_label(span.as_at)}."
+        )
+    steps += _shock_steps(table)
+    price_now = price_then * float(factor)
+    return replace(_followed_by(placed, steps), series=chaining.series, price_then=price_then, price_now=price_now)
+
+
+def _shock_steps(table: IndexTable) -> list[str]:
+    return [f"A shock of {table.shock:+.2%} is applied."] if table.shock else []
 
 
 def _named(area: str, market: Market) -> str:
-    series, known = market.series.get(price_series(area)), market.geography.areas.get(area)
-    name = NAMES.get(area) or (series and series.title) or (known and known.name)
+    """Return an area's name and code, or its tier and code if nothing names it."""
+    name = NAMES.get(area)
+    if not name and price_series(area) in market.series:
+        name = market.series[price_series(area)].title
+    if not name and area in market.geography.areas:
+        name = market.geography.areas[area].name
     return f"{name} ({area})" if name else f"{tier_of(area)} {area}"
 
 
-def _why_not(area: str, kind: int, ends: tuple[int, int], table: IndexTable) -> str:
-    grid = table.grid
+def _why_passed_over(area: str, span: _Span, grid: PriceGrid) -> str:
+    """Say why an area could not value the home, in words that follow the area's name."""
     if area not in grid.last_month:
         return "has no prices"
-    for end in ends:
-        if end < grid.first or np.isnan(grid.prices(area)[[0, kind], end - grid.first]).all():
-            return f"has no price for {month_label(end)}"
-    then, now = (grid.prices(area)[[kind, 0], end - grid.first] for end in ends)
-    if (now / then > LARGEST_GROWTH).any():
+    prices = grid.prices(area)[[span.type_row, ALL_TYPES]]
+    for month in span.ends:
+        if month < grid.first or np.isnan(prices[:, month - grid.first]).all():
+            return f"has no price for {month_label(month)}"
+    growth = prices[:, span.as_at - grid.first] / prices[:, span.valued_in - grid.first]
+    if (growth > LARGEST_GROWTH).any():
         return f"has prices that grow over {LARGEST_GROWTH:,} times, which cannot be right"
-    sales, end = min((grid.sales(area)[end - grid.first], end) for end in ends)
-    if np.isnan(sales):
+    sales_by_month = grid.sales(area)
+    fewest_sales, month = min((sales_by_month[month - grid.first], month) for month in span.ends)
+    if np.isnan(fewest_sales):
         return "has no sales volumes, so its prices cannot be relied on"
-    return f"had {sales:g} sales in the three months around {month_label(end)}, and {FEWEST_SALES} are needed"
+    return f"had {fewest_sales:g} sales in the three months around {month_label(month)}, and {FEWEST_SALES} are needed"
 
 
-def _repairs(area: str, kind: int, ends: tuple[int, int], table: IndexTable, market: Market) -> list[str]:
-    """Where either price is not simply the published one."""
-    grid, name = table.grid, price_series(area, PROPERTY_TYPES[kind])
-    published = ~np.isnan(grid.published(area)[kind])
+def _gap_steps(area: str, span: _Span, grid: PriceGrid, market: Market) -> list[str]:
+    """Say how each of the two prices was arrived at, if the area did not publish it."""
+    is_published = ~np.isnan(grid.published(area)[span.type_row])
     steps = []
-    for end in dict.fromkeys(ends):
-        at = end - grid.first
-        if not published[at]:
-            since = int(np.flatnonzero(published[:at])[-1])
-            around = [each for each in table.geography.containing(area) if each in grid.last_month]
-            parent = next((each for each in around if not np.isnan(grid.prices(each)[kind, at])), around[0])
-            steps.append(
-                f"It has no price for {month_label(end)}, so is carried on from {month_label(grid.first + since)} "
-                f"with the growth of {_named(parent, market)}."
-            )
-    for link in market.series[name].links:
-        if "Q" in link.period or min(ends) < parse_month(link.period):
+    for month in dict.fromkeys(span.ends):
+        position = month - grid.first
+        if is_published[position]:
+            continue
+        last_published = grid.first + int(np.flatnonzero(is_published[:position])[-1])
+        parent = _parent_with_a_price(area, grid, type_row=span.type_row, position=position)
+        steps.append(
+            f"It has no price for {month_label(month)}, so is carried on from {month_label(last_published)} "
+            f"with the growth of {_named(parent, market)}."
+        )
+    return steps
+
+
+def _parent_with_a_price(area: str, grid: PriceGrid, *, type_row: int, position: int) -> str:
+    """Return the smallest area around this one that has a price for a type, at a position in the grid."""
+    parents = [parent for parent in grid.geography.containing(area) if parent in grid.last_month]
+    for parent in parents:
+        if not np.isnan(grid.prices(parent)[type_row, position]):
+            return parent
+    return parents[0]
+
+
+def _link_steps(series: str, span: _Span, market: Market) -> list[str]:
+    """Name the changes of reference that either price has been scaled for. A quarterly series' are always named."""
+    steps = []
+    for link in market.series[series].links:
+        is_quarterly = parse_period(link.period).frequency is Frequency.QUARTERLY
+        if is_quarterly or min(span.ends) < parse_month(link.period):
             steps.append(
                 f"Prices before {link.period} are linked to a later reference by a factor of {link.factor:.6f}."
             )
@@ -144,12 +208,13 @@ def _repairs(area: str, kind: int, ends: tuple[int, int], table: IndexTable, mar
 
 
 def thin_inputs(block: Block, table: IndexTable, market: Market) -> list[str]:
-    """What more a user could give, for a closer index."""
-    grid, found = table.grid, []
-    if table.latest != grid.months[-1]:
-        found.append(f"Some series run to {month_label(grid.months[-1])}, but the index as a whole ends earlier.")
+    """Return notes on what more a user could give, for homes to be indexed more closely."""
+    notes = []
+    last_month = table.grid.months[-1]
+    if table.latest != last_month:
+        notes.append(f"Some series run to {month_label(last_month)}, but the index as a whole ends earlier.")
     if all(np.isnan(series.volumes).all() for series in market.series.values()):
-        found.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
-    if not market.geography.sectors and any(not area for area, _ in block.places.pairs):
-        found.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")
-    return found
+        notes.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
+    if not market.geography.sectors and any(not area_code for area_code, _sector in block.places.pairs):
+        notes.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")
+    return notes
