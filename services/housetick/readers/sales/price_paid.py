@@ -1,21 +1,21 @@
 """Reading HM Land Registry's Price Paid files. Rows read = sales kept + rows rejected, replaced or removed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import polars as pl
 
+from housetick.books.loans import UNKNOWN_TYPE
 from housetick.contracts.choices import PropertyType
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import COLUMN_NAMED
-from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
-from housetick.readers.sales.layouts import HEADINGS, find_sales, headed, note_other_columns
+from housetick.readers.sales.layouts import HEADINGS, find_sales, note_other_columns, table_with_headings
 from housetick.readers.sales.pieces import pieces
 from housetick.readers.tables import Column, Document, ReadOptions, Table
-from housetick.readers.tapes import cells as cells
+from housetick.readers.tapes import cells
 
 T = TypeVar("T")
 
@@ -30,23 +30,35 @@ COLUMNS = pl.Schema(
         "standard": pl.Boolean,  # category A: not a repossession, a known buy-to-let or a sale to a company
     }
 )
-_ROWS = pl.Schema([*COLUMNS.items(), ("id", pl.UInt64), ("deleted", pl.Boolean)])
-_TYPES = {
-    word: PROPERTY_TYPES.index(kind)
-    for kind, words in {
+_ROW_COLUMNS = pl.Schema([*COLUMNS.items(), ("id", pl.UInt64), ("deleted", pl.Boolean)])
+"""The columns of the rows as they are read, before corrections and deletions are applied. The id is hashed."""
+
+_PRICE_LIMITS = COLUMN_NAMED["valuation"].limits
+"""A price is indexed as a valuation is, so it has the same range."""
+
+_TYPE_CODES = cells.type_codes(
+    {
         PropertyType.DETACHED: "d detached",
         PropertyType.SEMI_DETACHED: "s semidetached",
         PropertyType.TERRACED: "t terraced",
         PropertyType.FLAT: "f flat flatmaisonette flatsmaisonettes",
         PropertyType.UNKNOWN: "o other",
-    }.items()
-    for word in words.split()
+    }
+)
+_IS_NEW = {
+    **dict.fromkeys(("y", "yes", "true", "1"), True),
+    **dict.fromkeys(("n", "no", "false", "0"), False),
 }
-_YES = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(("n", "no", "false", "0"), False)
+_IS_STANDARD = {"a": True, "b": False}
+_IS_DELETED = {"a": False, "c": False, "d": True}
+"""A row's status says whether it adds, changes or deletes a sale."""
+_CATEGORY_OR_STATUS = {letter: letter for letter in _IS_STANDARD | _IS_DELETED}
 
 
 @dataclass(frozen=True, slots=True)
 class Sales:
+    """The sales in some Price Paid files, and notes on how they were read."""
+
     frame: pl.DataFrame
     """A row for each sale that stands, with COLUMNS."""
     notes: tuple[str, ...]
@@ -55,80 +67,104 @@ class Sales:
 def read_sales(
     sources: Iterable[Path | Document], options: ReadOptions = ReadOptions(), skip_bad_rows: bool = False
 ) -> Sales:
-    """Files apply in order: a later row with a sale's id corrects that sale, or with status D removes it."""
-    parts, names, notes = [pl.DataFrame(schema=_ROWS)], [], []
-    for source in sources:
-        names.append(source.name)
-        for table in _tables(source, options):
-            rows = _rows(table)
-            problems = table.problems()
-            bad = problems["row"].unique()
-            if not skip_bad_rows:
+    """Read files of sales in order. A later row with a sale's id corrects that sale, or with status D removes it."""
+    rows_by_table = [pl.DataFrame(schema=_ROW_COLUMNS)]
+    file_names = []
+    notes: list[str] = []
+    for file in sources:
+        file_names.append(file.name)
+        for table in _tables(file, options):
+            rows = _read_rows(table)
+            if skip_bad_rows:
+                rows = _without_bad_rows(table, rows, say=notes.append)
+            else:
                 table.raise_problems("Correct the file, or pass --skip-bad-rows.")
-            elif len(bad):
-                _, cause, line = problems.row(0)
-                notes.append(f"{len(bad):,} rows are left out. The first is {table.sheet.place(line)}{cause}.")
-                rows = rows.filter(~pl.int_range(pl.len()).is_in(bad.implode()))
-            parts.append(rows)
+            rows_by_table.append(rows)
             notes += table.notes
-    rows = pl.concat(parts, rechunk=False)
-    stands = (pl.col("id").is_null() | pl.col("id").is_last_distinct()) & ~pl.col("deleted")
-    sales = rows.filter(stands).select(COLUMNS.names())
+
+    rows = pl.concat(rows_by_table, rechunk=False)
+    is_last_word = pl.col("id").is_null() | pl.col("id").is_last_distinct()
+    sales = rows.filter(is_last_word & ~pl.col("deleted")).select(COLUMNS.names())
     if not sales.height:
-        raise InputError(f"There are no sales in {', '.join(names) or 'no files'}. Give a Price Paid file with some.")
-    if sales.height < rows.height:
-        notes.append(f"{rows.height - sales.height:,} rows are deletions, or give way to a later row with their id.")
-    if additional := sales.height - int(sales["standard"].sum()):
-        notes.append(f"{additional:,} sales are of category B, such as repossessions, and are not paired.")
-    if homeless := sales["home"].null_count():
-        notes.append(f"{homeless:,} sales have no postcode or no address, and cannot be paired.")
-    return Sales(sales, tuple(dict.fromkeys(notes)))
+        named = ", ".join(file_names) or "no files"
+        raise InputError(f"There are no sales in {named}. Give a Price Paid file with some.")
+    notes += _notes_on_unpaired_rows(sales, rows_read=rows.height)
+    return Sales(frame=sales, notes=tuple(dict.fromkeys(notes)))
 
 
-def _tables(source: Path | Document, options: ReadOptions) -> Iterator[Table]:
-    documents = iter([source]) if isinstance(source, Document) else pieces(source, options)
+def _without_bad_rows(table: Table, rows: pl.DataFrame, say: Callable[[str], None]) -> pl.DataFrame:
+    """Return the rows that have no problems, and say how many others there are."""
+    problems = table.problems()
+    if not problems.height:
+        return rows
+    bad_rows = problems["row"].unique()
+    first = problems.row(0, named=True)
+    say(f"{len(bad_rows):,} rows are left out. The first is {table.sheet.place(first['line'])}{first['cause']}.")
+    return rows.filter(~pl.int_range(pl.len()).is_in(bad_rows.implode()))
+
+
+def _notes_on_unpaired_rows(sales: pl.DataFrame, *, rows_read: int) -> list[str]:
+    """Count the rows that will never be one of a home's pair of sales, by the reason."""
+    notes = []
+    if superseded := rows_read - sales.height:
+        notes.append(f"{superseded:,} rows are deletions, or give way to a later row with their id.")
+    if of_category_b := sales.height - int(sales["standard"].sum()):
+        notes.append(f"{of_category_b:,} sales are of category B, such as repossessions, and are not paired.")
+    if without_address := sales["home"].null_count():
+        notes.append(f"{without_address:,} sales have no postcode or no address, and cannot be paired.")
+    return notes
+
+
+def _tables(file: Path | Document, options: ReadOptions) -> Iterator[Table]:
+    """Yield a file's tables of sales. The later pieces of a large file take the headings of its first."""
+    documents = iter([file]) if isinstance(file, Document) else pieces(file, options)
     tables = find_sales(next(documents).sheets)
     headings = tables[0].headings
     yield from tables
     for document in documents:
-        yield headed(document.sheets[0], headings)
+        yield table_with_headings(document.sheets[0], headings)
 
 
-def _rows(table: Table) -> pl.DataFrame:
+def _read_rows(table: Table) -> pl.DataFrame:
+    """Return every row of the table, with _ROW_COLUMNS. Problems are recorded on the table."""
     table.refuse_cut_off()
-    found = table.columns(HEADINGS)
+    columns = table.columns(HEADINGS)
 
-    def coded(field: str, meanings: Mapping[str, T], expected: str, otherwise: T) -> pl.Series:
-        if field not in found:
+    def coded(field: str, meanings: Mapping[str, T], *, expected: str, otherwise: T) -> pl.Series:
+        """Read a column of codes, none of which may be empty. If the file lacks it, every row is `otherwise`."""
+        column = columns.get(field)
+        if column is None:
             return pl.Series([otherwise]).new_from_index(0, len(table))
-        found[field].reject(found[field].text.is_null(), f"is not {expected}")
-        return cells.coded(found[field], meanings, expected).fill_null(otherwise)
+        column.reject(column.text.is_null(), f"is not {expected}")
+        return cells.coded(column, meanings, expected).fill_null(otherwise)
 
-    if "category or status" in found:
-        letter = coded("category or status", {each: each for each in "abcd"}, "A, B, C or D", "a")
-        standard, deleted = letter != "b", letter == "d"
+    if "category or status" in columns:
+        letters = coded("category or status", _CATEGORY_OR_STATUS, expected="A, B, C or D", otherwise="a")
+        standard = letters != "b"
+        deleted = letters == "d"
     else:
-        standard = coded("category", {"a": True, "b": False}, "A or B", True)
-        deleted = coded("status", {"a": False, "c": False, "d": True}, "A, C or D", False)
-    _note_missing_columns(table, found)
+        standard = coded("category", _IS_STANDARD, expected="A or B", otherwise=True)
+        deleted = coded("status", _IS_DELETED, expected="A, C or D", otherwise=False)
+    _note_missing_columns(table, columns)
     note_other_columns(table)
-    price, day = cells.money_within(found["price"], COLUMN_NAMED["valuation"].limits), cells.dates(found["date"])
-    for name in ("price", "date"):
-        found[name].reject(found[name].text.is_null() & ~deleted, f"gives no {name}")
-    postcodes = tidy_postcodes(found["postcode"].text)
+    prices = cells.money_within(columns["price"], _PRICE_LIMITS)
+    days = cells.dates(columns["date"])
+    for field in ("price", "date"):
+        columns[field].reject(columns[field].text.is_null() & ~deleted, f"gives no {field}")
+    postcodes = tidy_postcodes(columns["postcode"].text)
     return pl.DataFrame(
         {
-            "home": _homes(found, postcodes),
+            "home": _homes(columns, postcodes),
             "postcode": postcodes,
-            "property_type": coded("type", _TYPES, "D, S, T, F or O", 0),
-            "new_build": coded("new build", _YES, "Y or N", False),
-            "price": price,
-            "day": day,
+            "property_type": coded("type", _TYPE_CODES, expected="D, S, T, F or O", otherwise=UNKNOWN_TYPE),
+            "new_build": coded("new build", _IS_NEW, expected="Y or N", otherwise=False),
+            "price": prices,
+            "day": days,
             "standard": standard,
-            "id": _hashed(found["id"].text.str.strip_chars("{}").str.to_uppercase()) if "id" in found else None,
+            "id": _ids(columns["id"]) if "id" in columns else None,
             "deleted": deleted,
         }
-    ).cast(_ROWS)
+    ).cast(_ROW_COLUMNS)
 
 
 def _note_missing_columns(table: Table, columns: Mapping[str, Column]) -> None:
@@ -139,24 +175,37 @@ def _note_missing_columns(table: Table, columns: Mapping[str, Column]) -> None:
     if "type" not in columns:
         assumptions.append("it gives no property types, so every home follows the index of all types")
     # The sales that are matched to energy certificates are all of category A.
-    if not columns.keys() & {"category", "category or status", "certificate"}:
+    if columns.keys().isdisjoint({"category", "category or status", "certificate"}):
         assumptions.append("it gives no categories, so every sale is taken to be a standard one")
-    if columns.keys() & {"status", "category or status"} and ("id" not in columns or columns["id"].text.null_count()):
+    has_status = "status" in columns or "category or status" in columns
+    if has_status and ("id" not in columns or columns["id"].text.null_count()):
         assumptions.append("where a row has no id, its correction or deletion cannot reach the sale that it means")
     table.notes += [f"{table.sheet.name}: {assumption}." for assumption in assumptions]
 
 
-def _homes(found: Mapping[str, Column], postcodes: pl.Series) -> pl.Series:
-    if "PAON" not in found:
-        found["certificate"].note("with no addresses, sales that share an energy certificate are taken for one home.")
-    elif "SAON" not in found:
-        found["PAON"].note("with no SAON beside it, the flats of one building cannot be told apart.")
-    fields = [name for name in ("PAON", "SAON") if name in found] if "PAON" in found else ["certificate"]
-    first, *rest = (found[name].cells.fill_null("").str.strip_chars().str.to_uppercase() for name in fields)
-    address = first + "|" + (rest[0] if rest else "")
-    return _hashed(postcodes + "|" + address.replace("|", None))
+def _ids(column: Column) -> pl.Series:
+    """Return hashes of the transactions' ids, which some files put in braces and others do not."""
+    return _hashed(column.text.str.strip_chars("{}").str.to_uppercase())
+
+
+def _homes(columns: Mapping[str, Column], postcodes: pl.Series) -> pl.Series:
+    """Return a hash that tells each home from the others, with null where the postcode or the address is missing."""
+    if "PAON" not in columns:
+        columns["certificate"].note("with no addresses, sales that share an energy certificate are taken for one home.")
+        addresses = _address_part(columns["certificate"]) + "|"
+    elif "SAON" not in columns:
+        columns["PAON"].note("with no SAON beside it, the flats of one building cannot be told apart.")
+        addresses = _address_part(columns["PAON"]) + "|"
+    else:
+        addresses = _address_part(columns["PAON"]) + "|" + _address_part(columns["SAON"])
+    # An address that is only the separator is missing.
+    return _hashed(postcodes + "|" + addresses.replace("|", None))
+
+
+def _address_part(column: Column) -> pl.Series:
+    return column.cells.fill_null("").str.strip_chars().str.to_uppercase()
 
 
 def _hashed(text: pl.Series) -> pl.Series:
-    """A sixth of the memory of the text. Among 30 million, the odds of even one clash are 1 in 40,000."""
+    """Return hashes, which take a sixth of the text's memory. Among 30 million, the odds of a clash are 1 in 40,000."""
     return text.hash().set(text.is_null(), None)
