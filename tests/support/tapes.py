@@ -15,11 +15,15 @@ from tests.support.system import housetick
 
 
 def read(content, *, skip=False, terms=mortgage_terms, **mapping):
-    content = content if isinstance(content, bytes) else content.encode()
-    return read_tape(open_bytes(content, "tape.csv", options_from(mapping, None, None)), skip, terms)
+    """Read text or bytes as the file "tape.csv". Other keywords are the keys of a mapping file."""
+    if isinstance(content, str):
+        content = content.encode()
+    options = options_from(mapping, date_order=None, decimal_mark=None)
+    return read_tape(open_bytes(content, "tape.csv", options), skip_bad_rows=skip, terms=terms)
 
 
 def said(tape):
+    """Return all of a tape's notes as one text."""
     return "\n".join(tape.notes)
 
 
@@ -28,17 +32,22 @@ def pounds(tape, column):
 
 
 def value(path, *options):
+    """Run `housetick value --json` on a tape."""
     market = ("--index", CASES / "index.csv", "--definitions", CASES / "never-stale.toml")
     return housetick("value", path, *market, "--json", *options)
 
 
 def value_text(folder, text, *options):
-    (folder / "tape.csv").write_text(text)
-    return value(folder / "tape.csv", *options)
+    """Save text as a tape in the folder, and value it."""
+    path = folder / "tape.csv"
+    path.write_text(text)
+    return value(path, *options)
 
 
 def zipped(**members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+    """Return a zip archive that has a CSV file for each keyword."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
         for name, text in members.items():
             archive.writestr(f"{name}.csv", text)
     return content.getvalue()

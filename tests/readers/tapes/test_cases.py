@@ -24,7 +24,10 @@ EXAMPLES = CASES.parents[1] / "examples"
 def test_a_tape_in_another_lenders_layout_has_the_right_value(file, indexed_value, note):
     ran = value(CASES / file)
     assert ran.json["indexed_value"] == indexed_value
-    assert note in ran.err if note else not ran.err
+    if note:
+        assert note in ran.err
+    else:
+        assert not ran.err
     assert "pence" not in ran.err
 
 

@@ -1,3 +1,5 @@
+"""The terms and the borrowers on an equity-release tape."""
+
 from datetime import date
 
 import pytest
@@ -6,8 +8,10 @@ from housetick.contracts.errors import InputError
 from housetick.readers.tapes.equity_tape import EquityTerms
 from tests.support.tapes import read, said
 
-HIS_BIRTH, HER_BIRTH = date(1945, 5, 20), date(1950, 7, 21)
-COUPLE = "born_1,sex_1,born_2,sex_2", "20/05/1945,M,21/07/1950,F"
+HIS_BIRTH = date(1945, 5, 20)
+HER_BIRTH = date(1950, 7, 21)
+COUPLE_HEADINGS = "born_1,sex_1,born_2,sex_2"
+COUPLE_CELLS = "20/05/1945,M,21/07/1950,F"
 
 
 def equity_tape(headings, *rows, skip=False):
@@ -43,12 +47,12 @@ def test_another_lenders_charge_on_the_banks_tape_is_refused():
     ],
 )
 def test_two_lives_under_the_usual_headings(headings):
-    assert lives(equity_tape(headings, COUPLE[1])) == [(HIS_BIRTH, False, HER_BIRTH, True)]
+    assert lives(equity_tape(headings, COUPLE_CELLS)) == [(HIS_BIRTH, False, HER_BIRTH, True)]
 
 
 def test_a_borrower_who_has_died_is_left_out():
-    headings = f"{COUPLE[0]},Customer 1 Date of Death,Customer 2 Date of Death"
-    rows = [f"{COUPLE[1]},{deaths}" for deaths in ("2022-03-01,", ",2022-03-01", "2022-03-01,2022-04-01")]
+    headings = f"{COUPLE_HEADINGS},Customer 1 Date of Death,Customer 2 Date of Death"
+    rows = [f"{COUPLE_CELLS},{deaths}" for deaths in ("2022-03-01,", ",2022-03-01", "2022-03-01,2022-04-01")]
     tape = equity_tape(headings, *rows, skip=True)
     assert lives(tape) == [(HER_BIRTH, True, None, None), (HIS_BIRTH, False, None, None)]
     assert "leaves no living borrower" in tape.rejects["problems"][0]
@@ -58,11 +62,11 @@ def test_the_death_of_a_sole_borrower_or_of_an_unnamed_one_is_refused():
     with pytest.raises(InputError, match="leaves no living borrower"):
         equity_tape("age,Deceased", "72,Y")
     with pytest.raises(InputError, match="does not say who died"):
-        equity_tape(f"{COUPLE[0]},Date of Death", f"{COUPLE[1]},2022-03-01")
+        equity_tape(f"{COUPLE_HEADINGS},Date of Death", f"{COUPLE_CELLS},2022-03-01")
 
 
 def test_a_date_of_entry_into_care_puts_the_borrower_in_care():
-    tape = equity_tape(f"{COUPLE[0]},Customer 2 LTC Date", f"{COUPLE[1]},2022-03-01")
+    tape = equity_tape(f"{COUPLE_HEADINGS},Customer 2 LTC Date", f"{COUPLE_CELLS},2022-03-01")
     assert tape.loans.select("in_care_1", "in_care_2").rows() == [(False, True)]
 
 

@@ -1,19 +1,29 @@
 """Loans in parts. Each home was valued at 200,000 in the North West, and is now worth 260,000."""
 
 from itertools import permutations
+from typing import NamedTuple
 
 import pytest
 
 from tests.support.tapes import read, said, value_text
 
-BANK = "AR3,AR67,AR80,AR81,AR166,AR8,AR128,AR136,AR138\n", ",H1,UKD,200000,15-01-2020\n"
-ESMA = "RREL3,RREL30,RREL31,RREC4,RREC6,RREC17,RREC19\n", ",H1,UKD33,200000,2020-01-15\n"
-PLAIN = "id,balance,Prior Balances,home_id,postcode,valuation,val date\n", ",H1,M14 5AA,200000,2020-01-15\n"
+
+class Layout(NamedTuple):
+    """A tape's header, and the cells about the home that end each of its rows."""
+
+    header: str
+    home: str
+
+
+BANK = Layout(header="AR3,AR67,AR80,AR81,AR166,AR8,AR128,AR136,AR138", home="H1,UKD,200000,15-01-2020")
+ESMA = Layout(header="RREL3,RREL30,RREL31,RREC4,RREC6,RREC17,RREC19", home="H1,UKD33,200000,2020-01-15")
+PLAIN = Layout(
+    header="id,balance,Prior Balances,home_id,postcode,valuation,val date", home="H1,M14 5AA,200000,2020-01-15"
+)
 
 
 def tape_of(layout, parts):
-    header, home = layout
-    return header + "".join(part + home for part in parts)
+    return f"{layout.header}\n" + "".join(f"{part},{layout.home}\n" for part in parts)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +50,10 @@ def test_each_debt_on_a_home_is_counted_once_in_any_order_of_rows(tmp_path, layo
     for order in permutations(parts):
         ran = value_text(tmp_path, tape_of(layout, order), "--skip-bad-rows", "--rejects", tmp_path / "rejects.csv")
         assert ran.json["weighted_ltv_pct"] == pytest.approx(100 * lending / 260_000, abs=0.001)
-        assert note in ran.err if note else not ran.err
+        if note:
+            assert note in ran.err
+        else:
+            assert not ran.err
 
 
 def test_parts_that_describe_different_homes_are_named():

@@ -1,3 +1,5 @@
+"""Tapes as lenders and regulators lay them out: their headings, their units, and mapping files."""
+
 import polars as pl
 import pytest
 
@@ -5,10 +7,11 @@ from housetick.contracts.errors import InputError
 from tests.support.tapes import read, zipped
 
 
-def rows(tape, *more):
-    return tape.loans.select(
-        "loan_id", pl.col("valuation") / 100, pl.col("valuation_date").cast(pl.String), *more
-    ).rows()
+def rows(tape, *more_columns):
+    """Return each loan's id, its valuation in pounds, its valuation date as text, and any further columns."""
+    valuation = pl.col("valuation") / 100
+    valuation_date = pl.col("valuation_date").cast(pl.String)
+    return tape.loans.select("loan_id", valuation, valuation_date, *more_columns).rows()
 
 
 @pytest.mark.parametrize(
@@ -98,10 +101,10 @@ def test_the_bank_of_englands_tape():
         read(BANK.replace("250000,1,01-02", "250000,1,31-02"))
 
 
-LOANS = (
-    "RREL3 - New id,RREL6 - Cut-off,RREL30 - Balance,RREL31 - "
-    "Prior\nA,2024-06-30,100,ND5\nB,2024-06-30,200,ND4-2025-01-31\n"
-)
+LOANS = """RREL3 - New id,RREL6 - Cut-off,RREL30 - Balance,RREL31 - Prior
+A,2024-06-30,100,ND5
+B,2024-06-30,200,ND4-2025-01-31
+"""
 HOMES = """RREC2,RREC4,RREC6,RREC9,RREC13,RREC14,RREC15,RREC17,RREC18,RREC19
 B,H2,TLM75,RFLT,500,FIEI,2022-05-01,400,FIEI,2015-01-01
 A,H1,UKC22,RHOS,900,IDXD,2024-06-30,300,FIEI,2012-01-01

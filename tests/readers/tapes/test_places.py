@@ -5,8 +5,13 @@ import pytest
 from housetick.contracts.errors import InputError
 from tests.support.tapes import read, value_text
 
-LONDON, UK, YORKSHIRE, NORTHERN_IRELAND = 105_000, 110_000, 120_000, 125_000
-NORTH_WEST, WALES, SCOTLAND = 130_000, 135_000, 140_000
+LONDON = 105_000
+UK = 110_000
+YORKSHIRE = 120_000
+NORTHERN_IRELAND = 125_000
+NORTH_WEST = 130_000
+WALES = 135_000
+SCOTLAND = 140_000
 
 
 def plain_tape(headings, cells):
@@ -49,7 +54,10 @@ def bank_tape(region, postcode):
 def test_a_home_is_placed_by_the_closest_thing_that_the_tape_says(tmp_path, tape, indexed_value, note):
     ran = value_text(tmp_path, tape)
     assert ran.json["indexed_value"] == indexed_value
-    assert note in ran.err if note else "tape.csv" not in ran.err
+    if note:
+        assert note in ran.err
+    else:
+        assert "tape.csv" not in ran.err
 
 
 def test_an_outcode_that_agrees_with_the_region_refines_it_unless_it_may_be_cut():

@@ -1,3 +1,5 @@
+"""Reading a plain tape, and what happens to its bad rows."""
+
 from datetime import date
 
 import pytest
@@ -10,16 +12,16 @@ from tests.support.markets import BOOK_HEADER
 GOOD = "A,SW19 3AA,flat,200000,2020-01-15,100000.5\n"
 
 
-def tape(text, **options):
+def read(text, **options):
     return read_tape(open_bytes(text.encode(), "book.csv"), **options)
 
 
 def test_a_lenders_own_headings_and_forms_are_understood():
-    read = tape(
+    tape = read(
         "Month end\n\nVal Date,Account No,Post Code,Current Balance (£),Valuation,Property Type\n"
         '15/01/2020,000123,sw193aa,"£100,000.50","£200,000",Semi Detached\n\nTotal,,,"£100,000.50",,\n'
     )
-    assert read.loans.rows() == [("000123", "SW19 3AA", None, 2, 20_000_000, date(2020, 1, 15), 10_000_050)]
+    assert tape.loans.rows() == [("000123", "SW19 3AA", None, 2, 20_000_000, date(2020, 1, 15), 10_000_050)]
 
 
 @pytest.mark.parametrize(
@@ -40,28 +42,28 @@ def test_a_lenders_own_headings_and_forms_are_understood():
 )
 def test_a_bad_row_stops_the_load_with_its_place_and_cause(row, problem):
     with pytest.raises(InputError, match="--skip-bad-rows") as refusal:
-        tape(BOOK_HEADER + GOOD + row + "\n")
+        read(BOOK_HEADER + GOOD + row + "\n")
     assert problem in str(refusal.value)
 
 
 def test_every_problem_is_listed():
     with pytest.raises(InputError, match=r"(?s)line 2.*line 3"):
-        tape(BOOK_HEADER + "A,,,x,2019-01,5\nB,,,1,never,5\n")
+        read(BOOK_HEADER + "A,,,x,2019-01,5\nB,,,1,never,5\n")
 
 
 def test_rows_and_balances_read_are_those_accepted_and_those_rejected():
-    read = tape(BOOK_HEADER + GOOD + "B,,,x,never,70\nC,,,9,2019-01,?\n", skip_bad_rows=True)
-    assert read.loans["loan_id"].to_list() == ["A"]
-    assert read.rejects.select("line", "loan_id").rows() == [(3, "B"), (4, "C")]
-    assert read.rejected_balance == 70
+    tape = read(BOOK_HEADER + GOOD + "B,,,x,never,70\nC,,,9,2019-01,?\n", skip_bad_rows=True)
+    assert tape.loans["loan_id"].to_list() == ["A"]
+    assert tape.rejects.select("line", "loan_id").rows() == [(3, "B"), (4, "C")]
+    assert tape.rejected_balance == 70
 
 
 def test_a_missing_valuation_is_missing_and_not_zero():
-    assert tape(BOOK_HEADER + "A,,,n/a,,5\n").loans["valuation"].to_list() == [None]
+    assert read(BOOK_HEADER + "A,,,n/a,,5\n").loans["valuation"].to_list() == [None]
 
 
 def test_a_postcode_with_a_letter_for_a_digit_is_flagged():
-    assert '"RG30 OBY" on line 2' in tape(BOOK_HEADER + "A,RG30 OBY,,9,2019-01,5\n").notes[0]
+    assert '"RG30 OBY" on line 2' in read(BOOK_HEADER + "A,RG30 OBY,,9,2019-01,5\n").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -76,4 +78,4 @@ def test_a_postcode_with_a_letter_for_a_digit_is_flagged():
 )
 def test_a_book_that_cannot_be_trusted_is_refused_even_when_skipping_rows(text, cause):
     with pytest.raises(InputError, match=cause):
-        tape(text, skip_bad_rows=True)
+        read(text, skip_bad_rows=True)
