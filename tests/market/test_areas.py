@@ -4,13 +4,14 @@ import pytest
 from housetick.contracts.regions import region_of_postcode
 from housetick.market.areas import Area, Geography, Lookup, SectorShare
 
-MERTON, WANDSWORTH = "E09000024", "E09000032"
+MERTON = "E09000024"
+WANDSWORTH = "E09000032"
 SHARES = (SectorShare("SW19 3", MERTON, 90), SectorShare("SW19 6", WANDSWORTH, 60), SectorShare("SW19 6", MERTON, 40))
 KNOWN = Geography().with_lookup(Lookup((Area("E07000173", county="E10000024", region="E12000004"),), SHARES))
 
 
 @pytest.mark.parametrize(
-    ("area_code", "sector", "found"),
+    ("area_code", "sector", "expected"),
     [
         ("E06000014", "SW19 3", ("E06000014", "area code")),
         ("", "SW19 6", (WANDSWORTH, "postcode sector")),
@@ -22,8 +23,8 @@ KNOWN = Geography().with_lookup(Lookup((Area("E07000173", county="E10000024", re
         ("", "", ("K04000001", "unknown place")),
     ],
 )
-def test_a_home_is_placed_by_the_best_thing_known(area_code, sector, found):
-    assert KNOWN.locate(area_code, sector) == found
+def test_a_home_is_placed_by_the_best_thing_known(area_code, sector, expected):
+    assert KNOWN.locate(area_code, sector) == expected
 
 
 def test_areas_nest_up_to_the_united_kingdom():
@@ -36,7 +37,7 @@ def test_areas_nest_up_to_the_united_kingdom():
 def test_a_later_look_up_replaces_a_sector_and_keeps_what_it_does_not_say():
     later = KNOWN.with_lookup(Lookup((Area("E07000173", name="Gedling"),), (SectorShare("SW19 6", MERTON, 1),)))
     assert later.locate("", "SW19 6")[0] == MERTON
-    assert later.areas["E07000173"] == Area("E07000173", "Gedling", "E10000024", "E12000004")
+    assert later.areas["E07000173"] == Area("E07000173", name="Gedling", county="E10000024", region="E12000004")
 
 
 def test_a_look_up_that_is_known_is_no_news():
@@ -49,6 +50,7 @@ def test_postcode_letters_point_to_the_region_that_most_real_postcodes_are_in(da
     sectors["region"] = sectors.district_code.map(districts.RGNCD).where(
         sectors.country_code == "E92000001", sectors.country_code
     )
-    counts = sectors.groupby([sectors.outcode.str.extract("([A-Z]+)")[0], "region"]).postcodes.sum()
-    commonest = dict(counts.groupby(level=0).idxmax().tolist())
+    sectors["letters"] = sectors.outcode.str.extract("([A-Z]+)", expand=False)
+    counts = sectors.groupby(["letters", "region"]).postcodes.sum()
+    commonest = dict(counts.groupby(level="letters").idxmax().tolist())
     assert {letters: region_of_postcode(letters + "1") for letters in commonest} == commonest

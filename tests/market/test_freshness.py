@@ -41,11 +41,13 @@ def test_the_lag_with_the_longest_matching_name_wins():
 
 def test_a_file_command_warns_of_old_prices_unless_an_earlier_month_was_chosen(tmp_path):
     files = (write(tmp_path, "book.csv", BOOK_CSV), "--index", write(tmp_path, "index.csv", INDEX_CSV))
-    latest, chosen = housetick("value", *files, "--json"), housetick("value", *files, "--as-at", "2020-02", "--json")
+    latest = housetick("value", *files, "--json")
+    chosen = housetick("value", *files, "--as-at", "2020-02", "--json")
     assert latest.err.count("is stale: it ends at 2020-03") == 1
     assert housetick("risk", *files).err.count("is stale") == 1
     assert latest.json["freshness"][0]["stale"] is True
-    assert ("stale" in chosen.err, chosen.json["freshness"]) == (False, [])
+    assert "stale" not in chosen.err
+    assert chosen.json["freshness"] == []
 
 
 def test_the_arac_method_says_when_it_has_no_nationwide_index(tmp_path):

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from housetick.contracts.choices import Feed, Status
+from housetick.contracts.choices import Feed, Linking, Status
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
 from housetick.market.guard import doubts_about
@@ -14,7 +14,8 @@ KNOWN = market(offer(figures("x", [100, 101, 102], volumes=[9, 9, None])), offer
 
 
 def doubts(offered, usual=0, known=KNOWN, file=True):
-    offered = replace(offered, sha256="f" * 64) if file else offered
+    if file:
+        offered = replace(offered, sha256="f" * 64)
     return " ".join(doubts_about(known, offered, compare(known, offered), usual))
 
 
@@ -107,3 +108,15 @@ def test_other_figures_ahead_of_the_day_pass(offered):
 def test_a_first_figure_that_no_series_could_have_is_refused(value, volume, feed):
     with pytest.raises(InputError, match=r'"new" is -?1e.308 at 2020-01, and a \w+ must be'):
         compare(KNOWN, offer(figures("new", [value], volumes=volume), feed=feed))
+
+
+def test_advice_names_no_flag_since_a_program_that_sends_figures_has_none():
+    restated = doubts(offer(figures("x", [150], "2020-02"), linking=Linking.NEVER), file=False)
+    (guessed,) = replace(offer(figures("new", [1])), feed_guessed=True).settled(KNOWN).notes
+    with pytest.raises(InputError) as refused:
+        compare(KNOWN, offer(figures("new", [-1])))
+
+    assert 'linking set to "always"' in restated
+    assert "Set its feed" in guessed
+    assert 'set its feed to "rates"' in str(refused.value)
+    assert "--" not in f"{restated} {guessed} {refused.value}"

@@ -16,7 +16,8 @@ def values(*offers, name="x"):
 
 
 def test_a_revision_replaces_the_figure_and_leaves_history_alone():
-    march, april = offer(figures("x", [99, 100, 101], "2019-11")), offer(figures("x", [102, 103]))
+    march = offer(figures("x", [99, 100, 101], "2019-11"))
+    april = offer(figures("x", [102, 103]))
     assert values(march, april) == [99, 100, 102, 103]
     comparison = compare(market(march), april)
     assert (comparison.new_observations, comparison.revised_observations, comparison.links) == (1, 1, {})
@@ -38,7 +39,8 @@ def test_volumes_and_prices_from_separate_files_meet_in_one_series():
 
 
 def test_a_series_at_150_replaced_by_one_at_100_is_linked_and_does_not_fall():
-    old, new = offer(figures("x", [120, 135, 150])), offer(figures("x", [100, 110], "2020-03"))
+    old = offer(figures("x", [120, 135, 150]))
+    new = offer(figures("x", [100, 110], "2020-03"))
     assert values(old, new) == pytest.approx([80, 90, 100, 110])
     assert "linked on at 2020-03" in compare(market(old), new).notes[0]
 
@@ -64,9 +66,8 @@ def test_the_publisher_can_say_which_it_is(linking, first):
 
 
 def test_a_rate_is_never_linked():
-    old, new = (
-        offer(figures("x", rates, start), feed=Feed.RATES) for rates, start in (([4, 4], "2020-01"), ([2], "2020-02"))
-    )
+    old = offer(figures("x", [4, 4], "2020-01"), feed=Feed.RATES)
+    new = offer(figures("x", [2], "2020-02"), feed=Feed.RATES)
     assert values(old, new) == [4, 2]
 
 

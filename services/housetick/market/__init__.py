@@ -1,1 +1,1 @@
-"""What is known at a version: periods, areas, series and releases. Nothing here does I/O."""
+"""What is known at a version: areas, series and the releases that change them. Nothing here does I/O."""

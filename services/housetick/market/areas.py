@@ -1,16 +1,40 @@
-"""Where a postcode is, and which areas contain which."""
+"""Where a postcode is, and which areas contain which.
+
+Areas go by the Office for National Statistics' codes, such as E09000024. A code's letter is its country, or K for an
+area that spans countries. The next two digits are its kind of area.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
 from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
 
+_ENGLISH = "E"
+_NORTHERN_IRISH = "N"
+_SPANS_COUNTRIES = "K"
+_DIGITS_OF_A_COUNTRY = "92"
+_LONDON_BOROUGH = "E09"
+_COUNTY = "E10"
+_METROPOLITAN_COUNTY = "E11"
+_ENGLISH_REGION = "E12"
+_INNER_OR_OUTER_LONDON = "E13"
+
+# Barnsley and Sheffield were given new codes in 2025, after most authority look-ups were made.
+# The UK HPI has given Northern Ireland a new code too.
+_RECODED = {
+    "E08000016": "E08000038",
+    "E08000019": "E08000039",
+    regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED,
+}
+
 
 class Tier(StrEnum):
+    """The kinds of area, from the smallest to the largest."""
+
     DISTRICT = "district"
     COUNTY = "county"
     REGION = "region"
@@ -19,13 +43,16 @@ class Tier(StrEnum):
 
 
 def tier_of(code: str) -> Tier:
+    """Return the kind of area that a code stands for."""
     if code == regions.UNITED_KINGDOM:
         return Tier.UNITED_KINGDOM
-    if code[0] == "K" or code[1:3] == "92":
+    if code[0] == _SPANS_COUNTRIES or code[1:3] == _DIGITS_OF_A_COUNTRY:
         return Tier.COUNTRY
-    if code.startswith("E12"):
+    if code.startswith(_ENGLISH_REGION):
         return Tier.REGION
-    return Tier.COUNTY if code[:3] in ("E10", "E11", "E13") else Tier.DISTRICT
+    if code.startswith((_COUNTY, _METROPOLITAN_COUNTY, _INNER_OR_OUTER_LONDON)):
+        return Tier.COUNTY
+    return Tier.DISTRICT
 
 
 @stored_as("Area")
@@ -61,137 +88,173 @@ class Lookup:
     sectors: tuple[SectorShare, ...] = ()
 
 
-# Barnsley and Sheffield were given new codes in 2025, after most authority look-ups were made.
-# The UK HPI has given Northern Ireland a new code too.
-_RECODED = {
-    "E08000016": "E08000038",
-    "E08000019": "E08000039",
-    regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED,
-}
-
-
 @dataclass(frozen=True, eq=False)
 class Geography:
+    """All that the look-ups released so far say about districts and postcode sectors."""
+
     areas: Mapping[str, Area] = field(default_factory=dict)
+    """The districts, by code."""
     sectors: Mapping[str, tuple[SectorShare, ...]] = field(default_factory=dict)
+    """The districts that share each postcode sector."""
 
     def with_lookup(self, lookup: Lookup) -> "Geography":
+        """Return the geography as it is once a look-up has been released."""
         areas = dict(self.areas)
         for area in lookup.areas:
             areas[area.code] = self._merged(area)
-        return Geography(areas, {**self.sectors, **_by_sector(lookup.sectors)})
+        return Geography(areas=areas, sectors={**self.sectors, **_by_sector(lookup.sectors)})
 
     def news_in(self, lookup: Lookup) -> Lookup:
-        """The rows of a look-up that say something new."""
-        return Lookup(
-            tuple(area for area in lookup.areas if self._merged(area) != self.areas.get(area.code)),
-            tuple(
-                share
-                for sector, shares in _by_sector(lookup.sectors).items()
-                if shares != self.sectors.get(sector)
-                for share in shares
-            ),
-        )
+        """Return the rows of a look-up that say something new."""
+        areas = [area for area in lookup.areas if self._merged(area) != self.areas.get(area.code)]
+        changed_shares: list[SectorShare] = []
+        for sector, shares in _by_sector(lookup.sectors).items():
+            if shares != self.sectors.get(sector):
+                changed_shares += shares
+        return Lookup(areas=tuple(areas), sectors=tuple(changed_shares))
 
     def _merged(self, area: Area) -> Area:
-        said = {
-            name: text
-            for name in ("name", "county", "region", "successor", "nationwide")
-            if (text := getattr(area, name))
-        }
-        return replace(self.areas.get(area.code, area), **said)
+        """Fill in what a look-up's row leaves empty from what is already known of that district."""
+        known = self.areas.get(area.code, area)
+        return Area(
+            code=area.code,
+            name=area.name or known.name,
+            county=area.county or known.county,
+            region=area.region or known.region,
+            successor=area.successor or known.successor,
+            nationwide=area.nationwide or known.nationwide,
+        )
 
     @property
     def codes(self) -> set[str]:
-        """Every area that the look-ups or the built-in regions mention."""
+        """The code of every area that the look-ups or the built-in regions mention."""
         return {
             *self.areas,
             *self._region_by_area,
-            *self._successor,
-            *self._successor.values(),
+            *self._successor_by_area,
+            *self._successor_by_area.values(),
             *regions.NAMES,
         }
 
     def locate(self, area_code: str, sector: str) -> tuple[str, str]:
-        """A home's smallest known area, and how that was found. `sector` may be an outcode alone."""
+        """Return a home's smallest known area, and how that was found. `sector` may be an outcode alone."""
         if area_code:
             return area_code, "area code"
         if sector in self.sectors:
-            return _commonest((s.district, s.postcodes) for s in self.sectors[sector]), "postcode sector"
-        if district := self._district_by_outcode.get(sector.partition(" ")[0]):
+            return _commonest(_votes_for_districts(self.sectors[sector])), "postcode sector"
+        if district := self._district_by_outcode.get(_outcode(sector)):
             return district, "outcode"
         if region := regions.region_of_postcode(sector):
             return region, "postcode letters"
         return regions.ENGLAND_AND_WALES, "unknown place"
 
     def containing(self, code: str) -> list[str]:
-        """The areas around one, smallest first: county, region, country, United Kingdom."""
-        if code[0] == "K":
-            return [] if code == regions.UNITED_KINGDOM else [regions.UNITED_KINGDOM]
-        county = self.areas[code].county if code in self.areas else ""
-        around = [county, self._english_region(code), regions.COUNTRY_BY_LETTER[code[0]]]
-        if code[0] == "N":  # Northern Ireland has prices under either of two codes.
-            around.insert(-1, regions.NORTHERN_IRELAND_RECODED)
-        return [area for area in around if area and area != code] + [regions.UNITED_KINGDOM]
+        """Return the areas around an area, smallest first: county, region, country, United Kingdom."""
+        if code == regions.UNITED_KINGDOM:
+            return []
+        country_letter = code[0]
+        if country_letter == _SPANS_COUNTRIES:
+            return [regions.UNITED_KINGDOM]
+        around = [self._county(code), self._english_region(code)]
+        if country_letter == _NORTHERN_IRISH:
+            # Northern Ireland has prices under either of two codes.
+            around.append(regions.NORTHERN_IRELAND_RECODED)
+        around += [regions.COUNTRY_BY_LETTER[country_letter], regions.UNITED_KINGDOM]
+        return [area for area in around if area and area != code]
 
     def region(self, code: str) -> str:
-        """The region, or country outside England, that an area is in. Empty when that is not known."""
-        return next((area for area in (code, *self.containing(code)) if area in regions.REGIONS), "")
+        """Return the region, or the country outside England, that an area is in. It is empty if that is not known."""
+        for area in (code, *self.containing(code)):
+            if area in regions.REGIONS:
+                return area
+        return ""
 
     def successors(self, code: str) -> list[str]:
-        """The districts that replaced one, latest first."""
-        line = [code]
-        while (following := self._successor.get(line[-1])) and following not in line:
-            line.append(following)
-        return line[:0:-1]
+        """Return the districts that replaced a district, latest first."""
+        successors: list[str] = []
+        successor = self._successor_by_area.get(code)
+        # Mistaken look-ups could lead round in a circle.
+        while successor and successor != code and successor not in successors:
+            successors.append(successor)
+            successor = self._successor_by_area.get(successor)
+        successors.reverse()
+        return successors
 
     def former_code(self, code: str) -> str | None:
-        """The code that the same district had before, if it was recoded and not merged."""
-        before = [old for old, new in self._successor.items() if new == code]
-        return before[0] if len(before) == 1 else None
+        """Return the code that the same district had before, if it was recoded and not merged."""
+        predecessors = [old for old, new in self._successor_by_area.items() if new == code]
+        return predecessors[0] if len(predecessors) == 1 else None
+
+    def _county(self, code: str) -> str:
+        return self.areas[code].county if code in self.areas else ""
 
     def _english_region(self, code: str) -> str:
-        if code.startswith(("E09", "E13")):
+        if code.startswith((_LONDON_BOROUGH, _INNER_OR_OUTER_LONDON)):
             return regions.LONDON
-        return self._region_by_area.get(code, "") if code[0] == "E" else ""
+        return self._region_by_area.get(code, "") if code[0] == _ENGLISH else ""
 
     @cached_property
-    def _successor(self) -> dict[str, str]:
+    def _successor_by_area(self) -> dict[str, str]:
         return _RECODED | {area.code: area.successor for area in self.areas.values() if area.successor}
 
     @cached_property
     def _district_by_outcode(self) -> dict[str, str]:
-        shares: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
-        for sector, parts in self.sectors.items():
-            shares[sector.partition(" ")[0]] += [(part.district, part.postcodes) for part in parts]
-        return {outcode: _commonest(parts) for outcode, parts in shares.items()}
+        """The district that has most of each outcode's postcodes."""
+        votes: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
+        for sector, shares in self.sectors.items():
+            votes[_outcode(sector)] += _votes_for_districts(shares)
+        return {outcode: _commonest(outcode_votes) for outcode, outcode_votes in votes.items()}
 
     @cached_property
     def _region_by_area(self) -> dict[str, str]:
-        """Stated regions. Failing that, a relative's; failing that, the one its postcodes' letters suggest."""
-        votes = defaultdict(list)
-        for sector, parts in self.sectors.items():
-            if (region := regions.region_of_postcode(sector) or "").startswith("E12"):
-                for part in parts:
-                    votes[part.district].append((region, part.postcodes))
-        found = {district: _commonest(parts) for district, parts in votes.items()}
+        """The region of each area, from the best evidence that there is.
+
+        A region that a look-up states is best. Next, a county or a successor takes the region of its districts. The
+        letters of a district's own postcodes are the weakest evidence.
+        """
+        from_postcodes = self._regions_from_postcodes()
         stated = {area.code: area.region for area in self.areas.values() if area.region}
-        for known in (dict(found), stated):
-            for code, region in sorted(known.items()):
-                county = self.areas[code].county if code in self.areas else ""
-                found |= dict.fromkeys(filter(None, (county, self._successor.get(code))), region)
-        return found | stated
+        return from_postcodes | self._passed_to_relatives(from_postcodes) | self._passed_to_relatives(stated) | stated
+
+    def _regions_from_postcodes(self) -> dict[str, str]:
+        """Return, for each district, the English region to which the letters of most of its postcodes point."""
+        votes: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
+        for sector, shares in self.sectors.items():
+            region = regions.region_of_postcode(sector)
+            if region and region.startswith(_ENGLISH_REGION):
+                for share in shares:
+                    votes[share.district].append((region, share.postcodes))
+        return {district: _commonest(district_votes) for district, district_votes in votes.items()}
+
+    def _passed_to_relatives(self, region_by_district: Mapping[str, str]) -> dict[str, str]:
+        """Give each district's region to its county and its successor. If districts differ, the highest code wins."""
+        region_by_relative = {}
+        for district, region in sorted(region_by_district.items()):
+            for relative in (self._county(district), self._successor_by_area.get(district)):
+                if relative:
+                    region_by_relative[relative] = region
+        return region_by_relative
+
+
+def _outcode(sector: str) -> str:
+    return sector.partition(" ")[0]
 
 
 def _by_sector(shares: Iterable[SectorShare]) -> dict[str, tuple[SectorShare, ...]]:
-    grouped = defaultdict(list)
+    """Group shares by sector. Each group is in order of district, so that the order of a file's rows never matters."""
+    groups = defaultdict(list)
     for share in shares:
-        grouped[share.sector].append(share)
-    return {sector: tuple(sorted(parts, key=lambda part: part.district)) for sector, parts in grouped.items()}
+        groups[share.sector].append(share)
+    return {sector: tuple(sorted(group, key=lambda share: share.district)) for sector, group in groups.items()}
+
+
+def _votes_for_districts(shares: Iterable[SectorShare]) -> list[tuple[str, int]]:
+    """Give each district a vote for each of its postcodes."""
+    return [(share.district, share.postcodes) for share in shares]
 
 
 def _commonest(votes: Iterable[tuple[str, int]]) -> str:
-    """The code with most votes. A tie goes to the lowest code, so that row order never matters."""
+    """Return the code with most votes. A tie goes to the lowest code, so that row order never matters."""
     totals: Counter[str] = Counter()
     for code, count in votes:
         totals[code] += count

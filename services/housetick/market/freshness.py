@@ -9,7 +9,7 @@ from housetick.contracts.periods import Frequency, Period, parse_period
 from housetick.market.market import Market
 from housetick.market.series import Series
 
-# Days from the end of a period until its figure is late: the publisher's usual delay, and some weeks of grace.
+# A lag is the days from the end of a period until its figure is late: the usual delay, and some weeks of grace.
 _LAG_BY_SOURCE = {
     "ukhpi/": 75,
     "nationwide/": 35,
@@ -23,15 +23,13 @@ _LAND_VALUE_LAG = 1100
 
 
 def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
-    """`period` is the latest of the series that the result can use."""
+    """Judge whether a later figure is overdue. `period` is the latest of the series that the result can use."""
     next_period = Period(series.frequency, series.frequency.ordinal(period.last_day) + 1)
     due_on = next_period.last_day + timedelta(days=_lag_days(series, market))
     day = market.day or market.known_on
     stale = day is not None and day > due_on
-    note = f'"{series.name}" is stale: it ends at {period}, and a later figure was due by {due_on}.'
-    return Freshness(
-        series=series.name, feed=series.feed, period=str(period), due_on=due_on, stale=stale, note=note if stale else ""
-    )
+    note = f'"{series.name}" is stale: it ends at {period}, and a later figure was due by {due_on}.' if stale else ""
+    return Freshness(series=series.name, feed=series.feed, period=str(period), due_on=due_on, stale=stale, note=note)
 
 
 def freshness_by_name(name: str, period: str, market: Market) -> Freshness:
@@ -40,28 +38,35 @@ def freshness_by_name(name: str, period: str, market: Market) -> Freshness:
 
 
 def by_due_day(judged: Iterable[Freshness]) -> list[Freshness]:
-    """Put the first due first. The series' names settle a tie."""
+    """Sort series by the day on which their next figures are due. Their names settle a tie."""
     return sorted(judged, key=lambda freshness: (freshness.due_on, freshness.series))
 
 
 def oldest(judged: Iterable[Freshness]) -> tuple[Freshness, ...]:
-    """The one that is due first, if there are any. It stands for a result that rests on many series."""
+    """Return the series that is due first, if there is any. It stands for a result that rests on many series."""
     return tuple(by_due_day(judged)[:1])
 
 
+def middle_of(judged: list[Freshness]) -> list[Freshness]:
+    """Return the series whose due day is the median, if there is any. No one series can move the median far."""
+    in_order = by_due_day(judged)
+    if not in_order:
+        return []
+    middle = (len(in_order) - 1) // 2
+    return [in_order[middle]]
+
+
 def days_by_source(lags: Mapping[str, Lag]) -> dict[str, int]:
-    """Give the definitions of lags in the form that a market holds them."""
+    """Return the definitions of lags in the form in which a market holds them."""
     return {source: lag.days for source, lag in lags.items()}
 
 
 def _lag_days(series: Series, market: Market) -> int:
+    """Return a series' lag. One that a user has defined comes before ours, and the longest matching name wins."""
     for lags in (market.lags, _LAG_BY_SOURCE):
-        if sources := [source for source in lags if series.name.startswith(source)]:
-            return lags[max(sources, key=len)]
-    return _LAND_VALUE_LAG if series.feed is Feed.LAND_VALUE else _LAG_BY_FREQUENCY[series.frequency]
-
-
-def middle_of(judged: list[Freshness]) -> list[Freshness]:
-    """Return the one whose due day is in the middle, if there are any. No one series can move that far."""
-    in_order = by_due_day(judged)
-    return [in_order[(len(in_order) - 1) // 2]] if in_order else []
+        matching = [source for source in lags if series.name.startswith(source)]
+        if matching:
+            return lags[max(matching, key=len)]
+    if series.feed is Feed.LAND_VALUE:
+        return _LAND_VALUE_LAG
+    return _LAG_BY_FREQUENCY[series.frequency]

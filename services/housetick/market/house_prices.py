@@ -1,19 +1,34 @@
 """How the series of the UK House Price Index, and of Nationwide, are named."""
 
+from housetick.contracts import regions
 from housetick.contracts.choices import PropertyType
-from housetick.contracts.regions import REGIONS
 
 PROPERTY_TYPES = tuple(PropertyType)
 PREFIX = "ukhpi/"
+"""The start of the name of every series of the UK House Price Index."""
+
+NATIONWIDE = "nationwide/"
+"""The start of the name of every series of Nationwide's."""
+NATIONWIDE_REGIONS = {
+    "E12000001": "north",
+    "E12000002": "north-west",
+    "E12000003": "yorks-and-hside",
+    "E12000004": "east-mids",
+    "E12000005": "west-mids",
+    "E12000006": "east-anglia",
+    regions.LONDON: "london",
+    "E12000008": "outer-s-east",
+    "E12000009": "south-west",
+    regions.WALES: "wales",
+    regions.SCOTLAND: "scotland",
+    regions.NORTHERN_IRELAND: "n-ireland",
+}
+"""The nearest of Nationwide's regions to each of ours. Nationwide's own list of districts is more exact."""
+NATIONWIDE_UK = (f"{NATIONWIDE}sa/uk", f"{NATIONWIDE}all-houses/index")
+"""The names under which Nationwide's files give its index for the whole United Kingdom."""
 
 
 def price_series(area_code: str, property_type: PropertyType = PropertyType.UNKNOWN) -> str:
-    """The average price of a type in an area. The all-types series also carries the area's sales volumes."""
-    return f"{PREFIX}{area_code}/{'all' if property_type is PropertyType.UNKNOWN else property_type}"
-
-
-NATIONWIDE = "nationwide/"
-_NATIONWIDE_REGIONS = "north north-west yorks-and-hside east-mids west-mids east-anglia london outer-s-east south-west"
-NATIONWIDE_REGIONS = dict(zip(REGIONS, [*_NATIONWIDE_REGIONS.split(), "wales", "scotland", "n-ireland"], strict=True))
-"""The nearest of Nationwide's regions to each of ours. Its own list of districts does better."""
-NATIONWIDE_UK = (f"{NATIONWIDE}sa/uk", f"{NATIONWIDE}all-houses/index")
+    """Name the series of a type's average price in an area. The series for all types also has the sales volumes."""
+    type_name = "all" if property_type is PropertyType.UNKNOWN else property_type
+    return f"{PREFIX}{area_code}/{type_name}"

@@ -1,4 +1,7 @@
-"""UK postcodes as people write them."""
+"""UK postcodes as people write them.
+
+In SW19 3AA, "SW19" is the outcode and "SW19 3" is the sector. A tidy postcode is in upper case, with one space.
+"""
 
 import polars as pl
 
@@ -7,7 +10,7 @@ from housetick.contracts.regions import POSTCODE_AREAS
 _OUTCODE = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
 TIDY_POSTCODE = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"
 
-# These patterns are for tidy postcodes.
+# The patterns below are for postcodes that have already been tidied.
 _UK_OUTCODE = rf"(?:{'|'.join(POSTCODE_AREAS)})[0-9][A-Z0-9]?"
 WHOLE_UK_POSTCODE = rf"^{_UK_OUTCODE} [0-9][A-Z]{{2}}$"
 STARTS_WITH_UK_OUTCODE = rf"^{_UK_OUTCODE}(?: |$)"
@@ -24,23 +27,31 @@ FOREIGN_POSTCODE = "|".join(
 
 
 def tidy_postcodes(text: pl.Series) -> pl.Series:
-    """Upper case, with one space before the last three characters. A sector or an outcode stays as short as it is."""
-    untidy = (~text.str.contains(TIDY_POSTCODE)).arg_true()
-    if not len(untidy):
+    """Put postcodes in upper case, with one space before the last three characters.
+
+    A sector or an outcode stays as short as it is.
+    """
+    untidy_rows = (~text.str.contains(TIDY_POSTCODE)).arg_true()
+    if not len(untidy_rows):
         return text
-    spaced = text.gather(untidy).str.to_uppercase().str.replace_all(r"[\s-]+", " ").str.strip_chars()
-    closed = spaced.str.replace_all(" ", "", literal=True)
-    whole = closed.str.contains(rf"^{_OUTCODE}[0-9OIL][A-Z]{{2}}$")
-    return text.clone().scatter(untidy, (closed.str.head(-3) + " " + closed.str.tail(3)).zip_with(whole, spaced))
+    upper_case = text.gather(untidy_rows).str.to_uppercase()
+    singly_spaced = upper_case.str.replace_all(r"[\s-]+", " ").str.strip_chars()
+    unspaced = singly_spaced.str.replace_all(" ", "", literal=True)
+    # O, I and L are often typed for the sector's digit. Such a postcode still has a good outcode.
+    is_whole = unspaced.str.contains(rf"^{_OUTCODE}[0-9OIL][A-Z]{{2}}$")
+    respaced = unspaced.str.head(-3) + " " + unspaced.str.tail(3)
+    tidied = respaced.zip_with(is_whole, singly_spaced)
+    return text.clone().scatter(untidy_rows, tidied)
 
 
 def sector_of(postcode: pl.Expr) -> pl.Expr:
-    """The sector of a tidy postcode; its outcode where the sector is missing or in doubt; otherwise null."""
-    return postcode.str.extract(rf"^({_OUTCODE} [0-9])(?:[A-Z0-9]{{2}})?$").fill_null(
-        postcode.str.extract(rf"^({_OUTCODE})(?: |$)")
-    )
+    """Return the sector of a tidy postcode, or its outcode if the sector is missing or in doubt, or else null."""
+    sector = postcode.str.extract(rf"^({_OUTCODE} [0-9])(?:[A-Z0-9]{{2}})?$")
+    outcode = postcode.str.extract(rf"^({_OUTCODE})(?: |$)")
+    return sector.fill_null(outcode)
 
 
 def in_doubt(postcodes: pl.Series) -> pl.Series:
-    """Which tidy postcodes are neither a whole postcode, a sector nor an outcode."""
-    return (~postcodes.str.contains(rf"^{_OUTCODE}(?: [0-9](?:[A-Z]{{2}})?)?$")).fill_null(False)
+    """Return which tidy postcodes are neither a whole postcode, a sector nor an outcode."""
+    well_formed = postcodes.str.contains(rf"^{_OUTCODE}(?: [0-9](?:[A-Z]{{2}})?)?$")
+    return (~well_formed).fill_null(False)

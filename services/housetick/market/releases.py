@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,14 @@ from housetick.contracts.market import Outcome as Outcome  # It was published un
 from housetick.contracts.market import Verdict as Verdict  # It was published under this path.
 from housetick.market.areas import Lookup
 from housetick.market.bounds import check_bounds
-from housetick.market.linking import find_links, left_behind, references_left
+from housetick.market.linking import SeriesPair, family_moves, find_links, left_behind
 from housetick.market.market import Market
 from housetick.market.series import News, Series
 
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    """Everything in one file or submission, before it is compared with anything."""
+    """Everything in one file or submission, before it is compared with anything. It has series or else a look-up."""
 
     feed: Feed
     source: str
@@ -28,7 +29,7 @@ class Offer:
     series: tuple[Series, ...] = ()
     lookup: Lookup | None = None
     sha256: str = ""
-    """Of the file. Empty for figures that were typed or sent by a program."""
+    """The hash of the file. It is empty for figures that were typed, or sent by a program."""
     linking: Linking = Linking.AUTO
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
@@ -36,34 +37,55 @@ class Offer:
     feed_guessed: bool = False
 
     @property
+    def is_from_a_file(self) -> bool:
+        return bool(self.sha256)
+
+    @property
     def fingerprint(self) -> str:
-        """The same for the same file read under the same series names. Empty when there was no file."""
+        """A hash that is the same for the same file read under the same series names. With no file, it is empty."""
+        if not self.is_from_a_file:
+            return ""
         names = "\n".join(sorted(series.name for series in self.series))
-        return self.sha256 and hashlib.sha256(f"{self.sha256}\n{names}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.sha256}\n{names}".encode()).hexdigest()
 
     def settled(self, market: Market) -> "Offer":
-        """A guess at the feed, or at whether a series of the economy is a rate, gives way to what is known."""
+        """Return the offer with its guesses replaced by what the market knows of the same series.
+
+        The guesses are at the feed, and at whether a series of the economy is a rate or a level.
+        """
         if not self.feed_guessed and self.feed is not Feed.ECONOMY:
             return self
-        known = {each.name: market.series[each.name] for each in self.series if each.name in market.series}
-        if not known:
-            note = f"A new series, taken to be of the {self.feed} feed. --feed names another."
-            return replace(self, feed_guessed=False, notes=(*self.notes, note)) if self.feed_guessed else self
-        first = next(iter(known.values()))
-        feed = first.feed if self.feed_guessed else self.feed
+        for offered in self.series:
+            if offered.name in market.series:
+                return self._settled_by(market, first_known=market.series[offered.name])
+        if not self.feed_guessed:
+            return self
+        note = f"A new series, taken to be of the {self.feed} feed. Set its feed if that is wrong."
+        return replace(self, feed_guessed=False, notes=(*self.notes, note))
+
+    def _settled_by(self, market: Market, *, first_known: Series) -> "Offer":
+        feed = first_known.feed if self.feed_guessed else self.feed
         # Where the offer's own series are all of one measure, those that are new go with those that are known.
         new_follow_known = self.feed_guessed and len({offered.measure for offered in self.series}) == 1
-        series, notes = [], list(self.notes)
+        settled_series = []
+        notes = list(self.notes)
         for offered in self.series:
-            measure = known.get(offered.name, first if new_follow_known else offered).measure
-            if self.sha256 and offered.measure is Measure.RATE and measure is Measure.LEVEL:
+            if offered.name in market.series:
+                measure = market.series[offered.name].measure
+            elif new_follow_known:
+                measure = first_known.measure
+            else:
+                measure = offered.measure
+            if self.is_from_a_file and offered.measure is Measure.RATE and measure is Measure.LEVEL:
                 notes.append(f"{offered.name} looks like a rate here, and is taken as a level, as it is known to be.")
-            series.append(replace(offered, feed=feed, measure=measure))
-        return replace(self, feed=feed, series=tuple(series), notes=tuple(notes), feed_guessed=False)
+            settled_series.append(replace(offered, feed=feed, measure=measure))
+        return replace(self, feed=feed, series=tuple(settled_series), notes=tuple(notes), feed_guessed=False)
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
+    """What an offer would change. Each of the `changes` becomes a tick if it is released."""
+
     changes: tuple[News | Lookup, ...]
     new_observations: int = 0
     revised_observations: int = 0
@@ -71,102 +93,156 @@ class Comparison:
 
     @property
     def links(self) -> dict[str, Link]:
+        """The link of each series that is on a new reference, by its name."""
         return {news.series.name: news.link for news in self.changes if isinstance(news, News) and news.link}
 
 
 def compare(market: Market, offer: Offer) -> Comparison:
-    """The ticks that take the market to what the offer says. What it leaves out stays as it was."""
+    """Work out the ticks that take the market to what the offer says. What the offer leaves out stays as it was."""
     if offer.lookup is not None:
-        news = market.geography.news_in(offer.lookup)
-        rows = len(news.areas) + len(news.sectors)
-        return Comparison((news,) if rows else (), new_observations=rows)
+        return _compare_lookup(market, offer.lookup)
 
-    pairs = [(market.series[new.name], new) for new in offer.series if new.name in market.series]
-    for old, new in pairs:
-        _check_same_series(old, new, offer.source)
-    for new in offer.series:
-        check_bounds(new, offer.source)
-    links, re_referenced = find_links(pairs, offer.linking)
-    moved_on = references_left(market)
-    stranded = {
-        new.name for old, new in pairs if _cannot_meet(old, new) and (re_referenced or left_behind(old, moved_on))
-    }
-
-    ticks, added, revised = [], 0, 0
+    pairs = [
+        SeriesPair(market.series[offered.name], offered) for offered in offer.series if offered.name in market.series
+    ]
+    for known, offered in pairs:
+        _check_same_series(known, offered, offer.source)
     for offered in offer.series:
-        if offered.name in stranded:
-            offered = replace(offered, values=np.full(len(offered.periods), np.nan)).take(~np.isnan(offered.volumes))
-        link = links.get(offered.name)
-        changed, new_here, revised_here = _changes(market.series.get(offered.name), offered, link)
-        added, revised = added + new_here, revised + revised_here
-        if len(changed.periods):
-            ticks.append(News(changed, link))
-    return Comparison(tuple(ticks), added, revised, _notes(market, offer, links, sorted(stranded)))
+        check_bounds(offered, offer.source)
+    links = find_links(pairs, offer.linking)
+    stranded = _stranded_series(market, pairs, on_a_new_reference=links.whole_release)
+
+    ticks = []
+    new_observations = 0
+    revised_observations = 0
+    for offered in offer.series:
+        usable = _volumes_only(offered) if offered.name in stranded else offered
+        link = links.by_series.get(offered.name)
+        difference = _difference(market.series.get(offered.name), usable, link)
+        new_observations += difference.new_observations
+        revised_observations += difference.revised_observations
+        if len(difference.series.periods):
+            ticks.append(News(difference.series, link))
+    return Comparison(
+        changes=tuple(ticks),
+        new_observations=new_observations,
+        revised_observations=revised_observations,
+        notes=(*_note_links(links.by_series), *_note_stranded(stranded), *_note_absent(market, offer)),
+    )
 
 
-def _check_same_series(old: Series, new: Series, source: str) -> None:
-    for aspect in ("feed", "frequency", "measure"):
-        if getattr(old, aspect) != getattr(new, aspect):
+def _compare_lookup(market: Market, lookup: Lookup) -> Comparison:
+    news = market.geography.news_in(lookup)
+    rows = len(news.areas) + len(news.sectors)
+    return Comparison(changes=(news,) if rows else (), new_observations=rows)
+
+
+def _check_same_series(known: Series, offered: Series, source: str) -> None:
+    """Refuse a series that has a known name, and yet is not of the same sort."""
+    for aspect, as_known, as_offered in (
+        ("feed", known.feed, offered.feed),
+        ("frequency", known.frequency, offered.frequency),
+        ("measure", known.measure, offered.measure),
+    ):
+        if as_known != as_offered:
             raise InputError(
-                f'{source}: the {aspect} of "{new.name}" is {getattr(old, aspect)}, and here it is '
-                f"{getattr(new, aspect)}. Correct that, or publish under another series name."
+                f'{source}: the {aspect} of "{offered.name}" is {as_known}, and here it is {as_offered}. '
+                "Correct that, or publish under another series name."
             )
 
 
-def _cannot_meet(old: Series, new: Series) -> bool:
-    before, after = old.priced().periods, new.priced().periods
-    return bool(len(before) and len(after) and (after[0] > before[-1] or not np.isin(after, before).any()))
+def _stranded_series(market: Market, pairs: list[SeriesPair], *, on_a_new_reference: bool) -> set[str]:
+    """Name the series that are offered on a new reference, and have no period at which to link their history to it."""
+    moves = family_moves(market)
+    return {
+        offered.name
+        for known, offered in pairs
+        if _share_no_period(known, offered) and (on_a_new_reference or left_behind(known, moves))
+    }
 
 
-def _changes(known: Series | None, offered: Series, link: Link | None) -> tuple[Series, int, int]:
-    """The observations that differ, with the counts of new and of revised ones."""
+def _share_no_period(known: Series, offered: Series) -> bool:
+    """Return whether both series have values, but never for the same period."""
+    known_periods = known.priced().periods
+    offered_periods = offered.priced().periods
+    if not len(known_periods) or not len(offered_periods):
+        return False
+    # The first test is only a short cut, for the usual tick.
+    return bool(offered_periods[0] > known_periods[-1] or not np.isin(offered_periods, known_periods).any())
+
+
+def _volumes_only(series: Series) -> Series:
+    without_values = replace(series, values=np.full(len(series.periods), np.nan))
+    return without_values.take(~np.isnan(series.volumes))
+
+
+class _Difference(NamedTuple):
+    """How an offered series differs from the known one."""
+
+    series: Series
+    """The observations that its tick must carry."""
+    new_observations: int
+    revised_observations: int
+
+
+def _difference(known: Series | None, offered: Series, link: Link | None) -> _Difference:
     if known is None or not len(offered.periods) or offered.periods[0] > known.periods[-1]:
-        return offered, len(offered.periods), 0
+        return _Difference(offered, new_observations=len(offered.periods), revised_observations=0)
     old = known.on(offered.periods)
-    priced, counted = ~np.isnan(offered.values), ~np.isnan(offered.volumes)
-    scaled = old.values * (link.factor if link else 1.0)
-    repriced = priced & ((offered.values != scaled) | (offered.statuses != old.statuses))
-    recounted = counted & (offered.volumes != old.volumes)
-    revised = (repriced & ~np.isnan(old.values)) | (recounted & ~np.isnan(old.volumes))
-    changed = repriced | recounted
+    old_values_on_new_reference = old.values * (link.factor if link else 1.0)
+
+    has_value = ~np.isnan(offered.values)
+    has_volume = ~np.isnan(offered.volumes)
+    value_differs = has_value & ((offered.values != old_values_on_new_reference) | (offered.statuses != old.statuses))
+    volume_differs = has_volume & (offered.volumes != old.volumes)
+    differs = value_differs | volume_differs
+    is_revised = (value_differs & ~np.isnan(old.values)) | (volume_differs & ~np.isnan(old.volumes))
     # A linked tick restates every value, so that the published figures stand exactly as they were published.
-    return (
-        offered.take(changed | priced if link else changed),
-        int((changed & ~revised).sum()),
-        int(revised.sum()),
+    is_in_tick = (differs | has_value) if link else differs
+    return _Difference(
+        offered.take(is_in_tick),
+        new_observations=int((differs & ~is_revised).sum()),
+        revised_observations=int(is_revised.sum()),
     )
 
 
-def _notes(market: Market, offer: Offer, links: dict[str, Link], stranded: list[str]) -> tuple[str, ...]:
-    notes = []
+def _note_links(links: dict[str, Link]) -> list[str]:
+    if not links:
+        return []
     if len(links) == 1:
-        ((name, link),) = links.items()
-        notes.append(
+        name, link = next(iter(links.items()))
+        return [
             f"{name} is on a new reference. Its older history is linked on at {link.period}, "
             f"by a factor of {link.factor:.6g}."
-        )
-    elif links:
-        factors = [link.factor for link in links.values()]
-        notes.append(
-            f"{len(links)} series are on a new reference. Their older history is linked on at the first period "
-            f"they share, by factors from {min(factors):.4g} to {max(factors):.4g} (median {median(factors):.4g})."
-        )
-    if stranded:
-        notes.append(
-            f"{len(stranded)} series, such as {stranded[0]}, share no period with their history, so cannot be "
-            "linked to the new reference. Their values are left out: publish a file that overlaps."
-        )
-    if absent := _absent(market, offer):
-        notes.append(f"The release is partial: {absent} known series are not in it, and keep their history.")
-    return tuple(notes)
+        ]
+    factors = [link.factor for link in links.values()]
+    return [
+        f"{len(links)} series are on a new reference. Their older history is linked on at the first period "
+        f"they share, by factors from {min(factors):.4g} to {max(factors):.4g} (median {median(factors):.4g})."
+    ]
 
 
-def _absent(market: Market, offer: Offer) -> int:
-    """How many series of the offer's own family and kinds (ukhpi/.../all) it does not mention."""
+def _note_stranded(stranded: set[str]) -> list[str]:
+    if not stranded:
+        return []
+    return [
+        f"{len(stranded)} series, such as {min(stranded)}, share no period with their history, so cannot be "
+        "linked to the new reference. Their values are left out: publish a file that overlaps."
+    ]
+
+
+def _note_absent(market: Market, offer: Offer) -> list[str]:
+    """Note the known series that an offer of several leaves out, if they are of the same sorts as its own."""
     if len(offer.series) < 2:
-        return 0
-    names = {series.name for series in offer.series}
-    kinds = {(name.partition("/")[0], name.rpartition("/")[2]) for name in names}
-    return sum(
-        name not in names and (name.partition("/")[0], name.rpartition("/")[2]) in kinds for name in market.series
-    )
+        return []
+    offered_names = {series.name for series in offer.series}
+    offered_sorts = {_sort_of(name) for name in offered_names}
+    absent = sum(name not in offered_names and _sort_of(name) in offered_sorts for name in market.series)
+    if not absent:
+        return []
+    return [f"The release is partial: {absent} known series are not in it, and keep their history."]
+
+
+def _sort_of(series_name: str) -> tuple[str, str]:
+    """Return the first and the last part of a name, which ukhpi/AREA/flat has in common for every area."""
+    return series_name.partition("/")[0], series_name.rpartition("/")[2]

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from math import isnan
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,15 +16,22 @@ from housetick.contracts.periods import Frequency, Period
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-
 STATUSES = tuple(Status)
+"""A series holds each observation's status as its position here."""
 OBSERVED = ("periods", "values", "volumes", "statuses")
+"""The fields of a series that have an element for each observation."""
+
+_NAME_OF_A_RATE = re.compile(r"(?<![a-z])(expect|growth|inflation|rates?\b|pct)", re.IGNORECASE)
 
 
 def default_measure(feed: Feed, name: str = "") -> Measure:
-    """The economy has both: incomes are levels, and expectations are rates."""
-    named = feed is Feed.ECONOMY and re.search(r"(?i)(?<![a-z])(expect|growth|inflation|rates?\b|pct)", name)
-    return Measure.RATE if feed is Feed.RATES or named else Measure.LEVEL
+    """Return whether a series is taken to be a rate or a level, when nothing but its feed and its name tells."""
+    if feed is Feed.RATES:
+        return Measure.RATE
+    # The economy has both: incomes are levels, and expectations are rates.
+    if feed is Feed.ECONOMY and _NAME_OF_A_RATE.search(name):
+        return Measure.RATE
+    return Measure.LEVEL
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,11 +44,13 @@ class Series:
     frequency: Frequency
     measure: Measure
     periods: Ints
+    """The ordinal of each observation's period, as `frequency` counts them."""
     values: Floats
     volumes: Floats
     statuses: NDArray[np.uint8]
-    """Positions in STATUSES."""
+    """The position in STATUSES of each observation's status."""
     links: tuple[Link, ...] = ()
+    """Each change of reference that the series has been through, oldest first."""
 
     @classmethod
     def of(
@@ -56,31 +66,42 @@ class Series:
         title: str = "",
         measure: Measure | None = None,
     ) -> Self:
-        """Sort the observations and leave out the empty ones. Periods must not repeat."""
-        when = np.asarray(periods, dtype=np.int64)
-        value, volume = (
-            np.full(len(when), np.nan) if column is None else np.asarray(column, dtype=np.float64)
-            for column in (values, volumes)
+        """Make a series, sorting the observations and leaving out the empty ones. Periods must not repeat."""
+        all_periods = np.asarray(periods, dtype=np.int64)
+        count = len(all_periods)
+        all_values = _floats_or_unknown(values, count)
+        all_volumes = _floats_or_unknown(volumes, count)
+        all_statuses = np.zeros(count, np.uint8) if statuses is None else np.asarray(statuses, dtype=np.uint8)
+
+        is_empty = np.isnan(all_values) & np.isnan(all_volumes)
+        filled_rows = np.flatnonzero(~is_empty)
+        rows = filled_rows[np.argsort(all_periods[filled_rows], kind="stable")]
+        return cls(
+            name=name,
+            title=title,
+            feed=feed,
+            frequency=frequency,
+            measure=measure or default_measure(feed),
+            periods=all_periods[rows],
+            values=all_values[rows],
+            volumes=all_volumes[rows],
+            statuses=all_statuses[rows],
         )
-        status = np.zeros(len(when), np.uint8) if statuses is None else np.asarray(statuses, dtype=np.uint8)
-        keep = np.flatnonzero(~(np.isnan(value) & np.isnan(volume)))
-        keep = keep[np.argsort(when[keep], kind="stable")]
-        measure = measure or default_measure(feed)
-        return cls(name, title, feed, frequency, measure, when[keep], value[keep], volume[keep], status[keep])
 
     def rows(self) -> Iterator[tuple[str, float | None, float | None, Status]]:
-        """The fields of each observation."""
-        values, volumes = (
-            [None if number != number else number for number in column.tolist()]
-            for column in (self.values, self.volumes)
-        )
+        """Yield each observation's period, value, volume and status, without the cost of making a record."""
         labels = self.frequency.labels(self.periods.tolist())
-        return zip(labels, values, volumes, map(STATUSES.__getitem__, self.statuses.tolist()), strict=True)
+        statuses = [STATUSES[position] for position in self.statuses.tolist()]
+        return zip(labels, _none_for_nan(self.values), _none_for_nan(self.volumes), statuses, strict=True)
 
     def observations(self) -> tuple[Observation, ...]:
-        return tuple(Observation(*row) for row in self.rows())
+        return tuple(
+            Observation(period=period, value=value, volume=volume, status=status)
+            for period, value, volume, status in self.rows()
+        )
 
     def summary(self) -> SeriesSummary:
+        """Describe the series. Its span is that of its values, or of its volumes if it has no value."""
         priced = self.priced()
         has_values = len(priced.periods) > 0
         periods = priced.periods if has_values else self.periods
@@ -98,60 +119,89 @@ class Series:
         )
 
     def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in OBSERVED})
+        """Return the series with only these observations."""
+        return replace(
+            self,
+            periods=self.periods[rows],
+            values=self.values[rows],
+            volumes=self.volumes[rows],
+            statuses=self.statuses[rows],
+        )
 
     def priced(self) -> Self:
-        """The observations that have a value."""
+        """Return the series with only the observations that have a value."""
         unknown = np.isnan(self.values)
         return self.take(~unknown) if unknown.any() else self
 
     def last_period(self, column: Floats) -> int | None:
+        """Return the last period at which `column`, which is this series' values or its volumes, has a figure."""
         known = self.periods[~np.isnan(column)]
         return int(known[-1]) if len(known) else None
 
     def mean_in(self, period: Period) -> float | None:
-        """The figure whose period holds this one; or, of a faster series, the mean within it."""
-        first, last = (self.frequency.ordinal(day) for day in (period.first_day, period.last_day))
-        within = self.values[(self.periods >= first) & (self.periods <= last) & ~np.isnan(self.values)]
-        return float(within.mean()) if len(within) else None
+        """Return the mean of the values within a period. A slower series gives the value whose period holds it."""
+        first = self.frequency.ordinal(period.first_day)
+        last = self.frequency.ordinal(period.last_day)
+        is_within = (self.periods >= first) & (self.periods <= last)
+        values = self.values[is_within & ~np.isnan(self.values)]
+        return float(values.mean()) if len(values) else None
 
     def on(self, periods: Ints) -> Self:
-        """The series at exactly these periods, with NaN where it has nothing."""
+        """Return the series at exactly these periods, with NaN where it has nothing."""
+        # On arrays as short as these, comparing bytes is quicker than NumPy's own comparison.
         if len(periods) == len(self.periods) and periods.tobytes() == self.periods.tobytes():
             return self
-        at = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
-        found = self.periods[at] == periods
+        rows = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
+        is_observed = self.periods[rows] == periods
         return replace(
             self,
             periods=periods,
-            values=np.where(found, self.values[at], np.nan),
-            volumes=np.where(found, self.volumes[at], np.nan),
-            statuses=np.where(found, self.statuses[at], 0).astype(np.uint8),
+            values=np.where(is_observed, self.values[rows], np.nan),
+            volumes=np.where(is_observed, self.volumes[rows], np.nan),
+            statuses=np.where(is_observed, self.statuses[rows], 0).astype(np.uint8),
         )
 
     def updated(self, news: "Series", link: Link | None) -> Self:
         """Move to the new reference, if there is one, and lay the new observations on top."""
-        if not link and news.periods[0] > self.periods[-1]:  # The usual tick, and a fifth of the work.
-            joined: dict[str, Any] = {
-                name: np.concatenate([getattr(self, name), getattr(news, name)]) for name in OBSERVED
-            }
-            return replace(self, title=news.title or self.title, **joined)
+        if not link and news.periods[0] > self.periods[-1]:
+            # The usual tick only adds later periods, which takes a fifth of the work of merging.
+            return self._followed_by(news)
         periods = np.union1d(self.periods, news.periods)
-        old, new = self.on(periods), news.on(periods)
-        restated = ~np.isnan(new.values)
+        old = self.on(periods)
+        new = news.on(periods)
+        factor = link.factor if link else 1.0
+        has_new_value = ~np.isnan(new.values)
         return replace(
             old,
             title=news.title or self.title,
-            values=np.where(restated, new.values, old.values * (link.factor if link else 1.0)),
+            values=np.where(has_new_value, new.values, old.values * factor),
             volumes=np.where(np.isnan(new.volumes), old.volumes, new.volumes),
-            statuses=np.where(restated, new.statuses, old.statuses),
+            statuses=np.where(has_new_value, new.statuses, old.statuses),
             links=(*self.links, link) if link else self.links,
+        )
+
+    def _followed_by(self, later: "Series") -> Self:
+        return replace(
+            self,
+            title=later.title or self.title,
+            periods=np.concatenate([self.periods, later.periods]),
+            values=np.concatenate([self.values, later.values]),
+            volumes=np.concatenate([self.volumes, later.volumes]),
+            statuses=np.concatenate([self.statuses, later.statuses]),
         )
 
 
 @dataclass(frozen=True, slots=True)
 class News:
-    """The new and revised observations of one series in one release: what a tick says."""
+    """What a tick says: the new and revised observations of one series in one release."""
 
     series: Series
     link: Link | None = None
+
+
+def _floats_or_unknown(column: ArrayLike | None, count: int) -> Floats:
+    return np.full(count, np.nan) if column is None else np.asarray(column, dtype=np.float64)
+
+
+def _none_for_nan(column: Floats) -> list[float | None]:
+    return [None if isnan(number) else number for number in column.tolist()]
