@@ -11,7 +11,7 @@ from housetick.contracts.choices import FileKind, Unit
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Exposure, Limit, Scenario
-from housetick.operations.checking import kind_of
+from housetick.operations.checking.kinds import kind_of
 from housetick.operations.definitions import warnings_about
 from housetick.readers.indices.layouts import Hints, read_document
 from housetick.readers.tables.opening import open_bytes, open_file
@@ -25,9 +25,11 @@ def test_it_shows_columns_dates_units_totals_and_problems(tmp_path):
     rows = "A;1.000,50;03/25/2019;200;50;x\nB;7;02/30/2019;100;25;y\n"
     book = write(tmp_path, "book.csv", "Account No;Current Balance (£);Val Date;Valuation (£000);Share;Branch\n" + rows)
     ran = housetick("check", book, "--json")
-    found = json.loads(ran.out)
-    assert (ran.code, found["kind"], found["layout"]) == (2, "book", "loan tape, in text with semicolons")
-    assert [(each["field"], each["reading"]) for each in found["columns"]] == [
+    findings = json.loads(ran.out)
+    assert ran.code == 2
+    assert findings["kind"] == "book"
+    assert findings["layout"] == "loan tape, in text with semicolons"
+    assert [(column["field"], column["reading"]) for column in findings["columns"]] == [
         ("loan_id", ""),
         ("balance", "pounds, with a decimal comma"),
         ("valuation_date", "dates, month first"),
@@ -35,12 +37,11 @@ def test_it_shows_columns_dates_units_totals_and_problems(tmp_path):
         ("share_pct", "percent"),
         ("", ""),
     ]
-    assert [found["totals"][key] for key in ("rows", "balance", "valuation", "rejected_balance")] == [
-        2,
-        1000.5,
-        200_000,
-        7,
-    ]
+    totals = findings["totals"]
+    assert totals["rows"] == 2
+    assert totals["balance"] == 1000.5
+    assert totals["valuation"] == 200_000
+    assert totals["rejected_balance"] == 7
     assert 'line 3, column "Val Date": "02/30/2019" is not a date' in ran.err
     assert "not used" in housetick("check", book).out
 
@@ -79,9 +80,11 @@ def rates_in(rows, **hints):
 def test_a_table_of_rates_is_settled_as_a_whole():
     assert rates_in("2024-01,4.5\n2024-02,4.75\n") == ([4.5, 4.75], "")
     values, said = rates_in("2024-01,0.045\n2024-02,0.0475\n")
-    assert (values, "read as fractions" in said) == ([4.5, 4.75], True)
+    assert values == [4.5, 4.75]
+    assert "read as fractions" in said
     values, said = rates_in("2020-06,0.06\n2020-07,0.05\n")
-    assert (values, "read as percent" in said) == ([0.06, 0.05], True)
+    assert values == [0.06, 0.05]
+    assert "read as percent" in said
     assert rates_in("2020-06,0.06\n", unit=Unit.FRACTION) == ([6], "")
     with pytest.raises(InputError, match="mixes fractions with percent"):
         rates_in("2024-01,0.045\n2024-02,4.75\n")
@@ -101,20 +104,20 @@ def test_a_refusal_names_its_cause(content, message):
 
 def test_every_mistake_in_a_definition_is_reported(tmp_path):
     text = '[scenario.a]\nshok_pct = -5\nweight_pct = 500\n[limit.b]\nkind = "due"\n[senario.c]\n'
-    said = housetick("check", write(tmp_path, "desk.toml", text)).err
-    assert all(
-        each in said for each in ('"shock_pct"', "scenario.a: weight_pct", "limit.b: red_pct", 'mean "scenario"')
-    )
+    said = housetick("check", write(tmp_path, "risk.toml", text)).err
+    for mistake in ('"shock_pct"', "scenario.a: weight_pct", "limit.b: red_pct", 'mean "scenario"'):
+        assert mistake in said
 
 
 def test_a_misspelt_portfolio_or_scenario_is_warned_of():
-    limit = Limit(Exposure.DUE, 1, 2, scenario="sever", portfolios=("mian",))
+    limit = Limit(kind=Exposure.DUE, amber_pct=1, red_pct=2, scenario="sever", portfolios=("mian",))
     state = State(books={"main": None}, definitions={("limit", "a"): to_json(limit), ("scenario", "severe"): "{}"})
-    said = list(warnings_about({("limit", "a"): limit, ("scenario", "severe"): Scenario()}, state))
-    assert [each.rpartition(" ")[2] for each in said] == ['"main"?', '"severe"?']
+    warnings = warnings_about({("limit", "a"): limit, ("scenario", "severe"): Scenario()}, state)
+    last_words = [warning.split(" ")[-1] for warning in warnings]
+    assert last_words == ['"main"?', '"severe"?']
 
 
-SLOW = """
+SLOW_PROGRAM = """
 import sys
 from housetick.cli import main
 from housetick.contracts.progress import progress
@@ -131,13 +134,17 @@ with progress("Reading [x]", 2) as advance:
 
 def test_progress_is_drawn_on_a_terminal_and_nowhere_else():
     ours, theirs = pty.openpty()
-    start = partial(subprocess.Popen, [sys.executable, "-c", SLOW], stdin=subprocess.PIPE, env={"TERM": "xterm"})
+    start = partial(
+        subprocess.Popen, [sys.executable, "-c", SLOW_PROGRAM], stdin=subprocess.PIPE, env={"TERM": "xterm"}
+    )
     with start(stderr=subprocess.PIPE) as piped, start(stderr=theirs) as watched:
         seen = b""
         while b"50%" not in seen:
             seen += os.read(ours, 1000)
         watched.communicate()
-        assert (b"Reading [x]" in seen, piped.communicate()[1]) == (True, b"")
+        _, piped_errors = piped.communicate()
+        assert b"Reading [x]" in seen
+        assert piped_errors == b""
 
 
 def checked(file, *arguments):

@@ -1,49 +1,55 @@
-"""check: how a file would be read, with nothing published or loaded."""
+"""The command `check`, which shows how a file would be read, and publishes and loads nothing."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from housetick.contracts.choices import FileKind
 from housetick.contracts.errors import InputError
-from housetick.options.general import Dates, Decimals, Json
-from housetick.options.tapes import MappingFile
+from housetick.operations.checking.files import CheckRequest, check_file
+from housetick.operations.checking.findings import Findings
+from housetick.options.files import Conventions, MappingFile
+from housetick.options.general import Json
+from housetick.readers.tables.mapping import options_from
 from housetick.reports.records import show_record
 from housetick.reports.terminal import pounds, show, show_table
-
-if TYPE_CHECKING:
-    from housetick.operations.checking import Checked
 
 
 def check(
     file: Path,
+    *,
     kind: Annotated[FileKind | None, typer.Option("--as", help="What it is, if that is misjudged.")] = None,
     series: Annotated[str | None, typer.Option(help="The name for a plain table's series.")] = None,
     mapping: MappingFile = None,
-    date_order: Dates = None,
-    decimal_mark: Decimals = None,
+    conventions: Conventions,
     as_json: Json = False,
 ) -> None:
-    from housetick.operations.checking import checked
-    from housetick.readers.tables.mapping import options_from
+    options = options_from(mapping, conventions.date_order, conventions.decimal_mark)
+    findings = check_file(CheckRequest(file=file, kind=kind, series=series, options=options))
+    if as_json:
+        show_record(findings)
+    else:
+        _show_findings(findings)
+    if findings.problems:
+        raise InputError("\n".join(findings.problems))
 
-    found = checked(file, options_from(mapping, date_order, decimal_mark), kind, series)
-    show_record(found) if as_json else _show(found)
-    if found.problems:
-        raise InputError("\n".join(found.problems))
 
+def _show_findings(findings: Findings) -> None:
+    about = [("File", findings.file), ("Kind", findings.kind), ("Layout", findings.layout)]
+    show_table(headings=None, rows=about, text_columns=2)
 
-def _show(found: "Checked") -> None:
-    show_table(None, [("File", found.file), ("Kind", found.kind), ("Layout", found.layout)], 2)
-    if found.columns:
-        show_table(
-            ("Column", "Read as", ""),
-            ((each.heading, each.field or "not used", each.reading) for each in found.columns),
-            3,
-        )
-    totals = found.totals.items()
-    show_table(
-        None, ((name.replace("_", " "), pounds(total) if isinstance(total, float) else total) for name, total in totals)
-    )
-    show("\n".join(found.notes if found.problems else (*found.notes, "No problems.")))
+    if findings.columns:
+        columns = [(column.heading, column.field or "not used", column.reading) for column in findings.columns]
+        show_table(("Column", "Read as", ""), columns, text_columns=3)
+
+    totals = [
+        (name.replace("_", " "), pounds(total) if isinstance(total, float) else total)
+        for name, total in findings.totals.items()
+    ]
+    show_table(headings=None, rows=totals)
+
+    remarks = list(findings.notes)
+    if not findings.problems:
+        remarks.append("No problems.")
+    show("\n".join(remarks))
