@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 
 from housetick.contracts.errors import UnavailableError
 
@@ -19,10 +20,13 @@ _HASHES = Path(__file__).with_name("kafka-jars.sha256")
 
 
 def find_java() -> str:
-    home = os.environ.get("JAVA_HOME")
-    for java in filter(None, (home and shutil.which("java", path=Path(home, "bin")), shutil.which("java"))):
-        said = subprocess.run([java, "-version"], capture_output=True, text=True, check=False).stderr
-        if (version := re.search(r'version "(\d+)', said)) and int(version[1]) >= _OLDEST_JAVA:
+    """Return the path of a Java that is new enough. The one in JAVA_HOME comes before the one on the PATH."""
+    candidates = []
+    if java_home := os.environ.get("JAVA_HOME"):
+        candidates.append(shutil.which("java", path=Path(java_home, "bin")))
+    candidates.append(shutil.which("java"))
+    for java in candidates:
+        if java and _is_new_enough(java):
             return java
     raise UnavailableError(
         f"The embedded Kafka needs Java {_OLDEST_JAVA} or later: install it (apt install default-jre-headless, "
@@ -30,37 +34,54 @@ def find_java() -> str:
     )
 
 
+def _is_new_enough(java: str) -> bool:
+    banner = subprocess.run([java, "-version"], capture_output=True, text=True, check=False).stderr
+    version = re.search(r'version "(?P<major>\d+)', banner)
+    return version is not None and int(version["major"]) >= _OLDEST_JAVA
+
+
 def kafka_classpath(cache: Path, say: Callable[[str], None]) -> str:
-    expected = {name: digest for digest, name in map(str.split, _HASHES.read_text().splitlines())}
+    """Return the classpath of Kafka's jars, having fetched them if need be and checked the hash of every one."""
+    hashes = _expected_hashes()
     folder = cache / f"kafka-{KAFKA_VERSION}"
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
+        # Another housetick may be fetching the same jars.
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if _unsound(folder, expected):
+        if _missing_or_altered(folder, hashes):
             say(f"Fetching Apache Kafka {KAFKA_VERSION} (44 MB, once) into {folder}")
             _fetch(folder)
-            if unsound := _unsound(folder, expected):
+            if wrong := _missing_or_altered(folder, hashes):
                 raise UnavailableError(
-                    f"{unsound[0]} is missing or does not have the expected SHA-256, so Kafka was not started. "
+                    f"{wrong[0]} is missing or does not have the expected SHA-256, so Kafka was not started. "
                     "Remove it from your Maven repository (~/.m2) and try again."
                 )
-    return os.pathsep.join(str(folder / name) for name in expected)
+    return os.pathsep.join(str(folder / jar) for jar in hashes)
 
 
-def _unsound(folder: Path, expected: dict[str, str]) -> list[str]:
-    return [
-        name
-        for name, digest in expected.items()
-        if not (folder / name).is_file() or hashlib.sha256((folder / name).read_bytes()).hexdigest() != digest
-    ]
+def _expected_hashes() -> dict[str, str]:
+    """Return the SHA-256 of each jar, by its file's name."""
+    hashes = {}
+    for line in _HASHES.read_text().splitlines():
+        sha256, jar = line.split()
+        hashes[jar] = sha256
+    return hashes
+
+
+def _missing_or_altered(folder: Path, hashes: dict[str, str]) -> list[str]:
+    return [jar for jar, sha256 in hashes.items() if not _has_hash(folder / jar, sha256)]
+
+
+def _has_hash(path: Path, sha256: str) -> bool:
+    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == sha256
 
 
 def _fetch(folder: Path) -> None:
-    import jgo  # Slow to import, and needed once.
-
+    # jgo is slow to import, and is needed only the first time.
+    build_environment = resolve_name("jgo:build")
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         try:
-            jars = jgo.build(_ARTIFACTS, cache_dir=Path(scratch)).all_jars
+            jars = build_environment(_ARTIFACTS, cache_dir=Path(scratch)).all_jars
         except Exception as error:  # jgo has no error class of its own.
             raise UnavailableError(
                 f"Kafka could not be fetched from Maven Central ({type(error).__name__}): check the network, "
