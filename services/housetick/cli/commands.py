@@ -20,12 +20,12 @@ COMMANDS = (
     ),
     Command(
         words="read",
-        function="housetick.cli.releases:read",
+        function="housetick.cli.read:read",
         summary="Print an index file as CSV: series,period,value,volume,status.",
     ),
     Command(
         words="publish",
-        function="housetick.cli.releases:publish",
+        function="housetick.cli.publish:publish",
         summary="Publish index or geography files, or one typed figure.",
     ),
     Command(
@@ -45,12 +45,12 @@ COMMANDS = (
     ),
     Command(
         words="replay",
-        function="housetick.cli.releases:replay",
+        function="housetick.cli.replay:replay",
         summary="Play index files month by month, setting the days. The system must be on a manual clock.",
     ),
     Command(
         words="day",
-        function="housetick.cli.releases:day",
+        function="housetick.cli.day:day",
         summary="Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock.",
     ),
     Command(
@@ -80,22 +80,22 @@ COMMANDS = (
     ),
     Command(
         words="get series",
-        function="housetick.cli.releases:get_series",
+        function="housetick.cli.series:get_series",
         summary="List the series, or print one.",
     ),
     Command(
         words="releases list",
-        function="housetick.cli.releases:releases_list",
+        function="housetick.cli.release_history:list_releases",
         summary="List every release, and what became of it.",
     ),
     Command(
         words="releases accept",
-        function="housetick.cli.releases:releases_accept",
+        function="housetick.cli.held_releases:accept",
         summary="Release a held one, after comparing it again with what is known now.",
     ),
     Command(
         words="releases drop",
-        function="housetick.cli.releases:releases_drop",
+        function="housetick.cli.held_releases:drop",
         summary="Refuse a held release.",
     ),
     Command(

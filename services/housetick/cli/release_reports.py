@@ -1,101 +1,116 @@
-"""How files and releases are shown."""
+"""How an offer, and what became of it, are shown."""
 
-from typing import TYPE_CHECKING, Any
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from housetick.contracts.avro_names import avro_name
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Outcome, Verdict
 from housetick.contracts.records import to_json_fields
 from housetick.market.releases import Offer
-from housetick.market.series import STATUSES
-from housetick.reports.terminal import say, show, show_json, show_table
+from housetick.market.series import STATUSES, Series
+from housetick.operations.effects import Preview, Publication
+from housetick.reports.terminal import pounds, say, show, show_json, show_table
 from housetick.reports.writing import defused
-from housetick.streaming.journal.entries import Drop, Hold, Release
 
-if TYPE_CHECKING:
-    from housetick.operations.preview import Preview
-    from housetick.streaming.journal.ledger import Ledger
+_EFFECTS_SHOWN = 60
 
 
 def as_csv(offer: Offer) -> str:
+    """Return an offer as CSV, with a row for each observation, or for each row of a look-up."""
     if offer.lookup is not None:
         return defused(pl.DataFrame(offer.lookup.sectors or offer.lookup.areas)).write_csv()
-    series = sorted(offer.series, key=lambda each: each.name)
-    rows = pl.DataFrame(
-        {
-            "series": pl.Series([each.name for each in series]).gather(
-                np.repeat(np.arange(len(series)), [len(each.periods) for each in series])
-            ),
-            "period": [label for each in series for label in each.frequency.labels(each.periods.tolist())],
-            "value": np.concatenate([each.values for each in series]),
-            "volume": np.concatenate([each.volumes for each in series]),
-            "status": pl.Series(list(map(str, STATUSES))).gather(np.concatenate([each.statuses for each in series])),
-        },
-        nan_to_null=True,
-    )
-    return defused(rows).write_csv(float_scientific=False)
+    return defused(_observations_table(offer.series)).write_csv(float_scientific=False)
 
 
-def report(outcomes: list[Outcome], as_json: bool, preview: "Preview | None" = None) -> None:
-    """A held release was not applied, so a script must hear of it: that raises, after everything is printed."""
-    dry_run = preview is not None
-    for outcome in outcomes:
+def _observations_table(offered: Iterable[Series]) -> pl.DataFrame:
+    in_order = sorted(offered, key=lambda series: series.name)
+    names = pl.Series([series.name for series in in_order])
+    series_of_each_row = np.repeat(np.arange(len(in_order)), [len(series.periods) for series in in_order])
+    periods: list[str] = []
+    for series in in_order:
+        periods += series.frequency.labels(series.periods.tolist())
+    status_names = pl.Series([str(status) for status in STATUSES])
+    columns = {
+        "series": names.gather(series_of_each_row),
+        "period": periods,
+        "value": np.concatenate([series.values for series in in_order]),
+        "volume": np.concatenate([series.volumes for series in in_order]),
+        "status": status_names.gather(np.concatenate([series.statuses for series in in_order])),
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def report_publication(publication: Publication, *, as_json: bool) -> None:
+    """Print what became of each offer. If any was held, then raise InputError, so that a script hears of it."""
+    for outcome in publication.outcomes:
         for note in outcome.notes:
             say(note if note.startswith(outcome.source) else f"{outcome.source}: {note}")
         if not as_json:
-            show(f"{outcome.source}: {_summary(outcome, dry_run)}")
+            show(f"{outcome.source}: {_summary(outcome, dry_run=publication.is_dry_run)}")
     if as_json:
-        releases = [to_json_fields(outcome) for outcome in outcomes]
-        found = {"version": max(each.version for each in outcomes), "dry_run": dry_run, "releases": releases}
-        if preview:
-            found |= {
-                "effects": list(map(to_json_fields, preview.effects)),
-                "events": list(map(to_json_fields, preview.events)),
-            }
-        show_json(found)
-    elif preview:
-        preview.show()
-    if held := [outcome for outcome in outcomes if outcome.verdict is Verdict.HELD]:
+        show_json(_json_fields(publication))
+    elif publication.preview:
+        _show_preview(publication.preview)
+
+    held = [outcome for outcome in publication.outcomes if outcome.verdict is Verdict.HELD]
+    if held:
         raise InputError("\n".join(_why_held(outcome) for outcome in held))
 
 
-def _summary(outcome: Outcome, dry_run: bool) -> str:
+def _json_fields(publication: Publication) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "version": max(outcome.version for outcome in publication.outcomes),
+        "dry_run": publication.is_dry_run,
+        "releases": [to_json_fields(outcome) for outcome in publication.outcomes],
+    }
+    if publication.preview:
+        fields["effects"] = [to_json_fields(effect) for effect in publication.preview.effects]
+        fields["events"] = [to_json_fields(event) for event in publication.preview.events]
+    return fields
+
+
+def _summary(outcome: Outcome, *, dry_run: bool) -> str:
     if outcome.verdict is not Verdict.RELEASED:
-        return f"{'would be ' if dry_run else ''}{outcome.verdict} (version {outcome.version})."
-    counts = f"{outcome.new_observations:,} new and {outcome.revised_observations:,} revised"
-    what = f"{counts} figures in {outcome.changed_series:,} series" if outcome.changed_series else f"{counts} rows"
-    return f"would release {what}." if dry_run else f"released {what} (version {outcome.version})."
+        verdict = f"would be {outcome.verdict}" if dry_run else outcome.verdict
+        return f"{verdict} (version {outcome.version})."
+    things = f"figures in {outcome.changed_series:,} series" if outcome.changed_series else "rows"
+    changes = f"{outcome.new_observations:,} new and {outcome.revised_observations:,} revised {things}"
+    if dry_run:
+        return f"would release {changes}."
+    return f"released {changes} (version {outcome.version})."
 
 
 def _why_held(outcome: Outcome) -> str:
-    way_out = f" Run `housetick releases accept {outcome.id}` or `housetick releases drop {outcome.id}`."
-    return (
-        f"{outcome.source} looks wrong, and is not applied. {' '.join(outcome.reasons)}{way_out if outcome.id else ''}"
-    )
+    message = f"{outcome.source} looks wrong, and is not applied. {' '.join(outcome.reasons)}"
+    # A dry run holds nothing, and so has no id to give.
+    if outcome.id:
+        message += f" Run `housetick releases accept {outcome.id}` or `housetick releases drop {outcome.id}`."
+    return message
 
 
-def show_releases(ledger: "Ledger", only_held: bool, as_json: bool) -> None:
-    dropped = {entry.hold for entry in ledger.entries if isinstance(entry, Drop)}
-    rows: list[dict[str, Any]] = []
-    for version, entry in enumerate(ledger.entries, start=1):
-        if isinstance(entry, Release):
-            state, more = "released", {"notes": list(entry.notes), "reasons": []}
-        elif isinstance(entry, Hold):
-            state = "held" if entry.id in ledger.held else "dropped" if entry.id in dropped else "accepted"
-            more = {"notes": [], "reasons": list(entry.reasons)}
-        else:
-            continue
-        if state == "held" or not only_held:
-            when = entry.written_at.isoformat(timespec="seconds")
-            about = {"source": entry.origin.source, "sha256": entry.origin.sha256, "written_at": when}
-            rows.append({"id": entry.id, "version": version, "state": state, "feed": entry.feed, **about, **more})
-    if as_json:
-        show_json({"version": ledger.version, "releases": rows})
+def _show_preview(preview: Preview) -> None:
+    if not preview.effects:
+        show("No result would change.")
         return
-    fields = ("id", "state", "feed", "written_at", "source", "version")
-    show_table(("Id", "State", "Feed", "When", "Source", "Version"), ([row[f] for f in fields] for row in rows), 5)
-    for row in rows:
-        if row["state"] == "held":
-            show(f"{row['id']} is held. {' '.join(row['reasons'])}")
+    rows = [
+        (effect.service, effect.result, effect.figure, _cell(effect.before), _cell(effect.after))
+        for effect in preview.effects[:_EFFECTS_SHOWN]
+    ]
+    show_table(("Service", "Result", "Figure", "Now", "Would be"), rows, text_columns=3)
+    if len(preview.effects) > _EFFECTS_SHOWN:
+        show(f"And {len(preview.effects) - _EFFECTS_SHOWN:,} more, which --json lists.")
+    event_counts = Counter(avro_name(type(event)) for event in preview.events)
+    for kind, count in event_counts.items():
+        show(f"{kind} events that it would send: {count:,}.")
+
+
+def _cell(figure: int | float | str | None) -> int | str:
+    """Give a float two decimal places, and a missing figure a dash."""
+    if figure is None or isinstance(figure, float):
+        return pounds(figure)
+    return figure
