@@ -19,7 +19,7 @@ from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, eventually
 
 LIMIT = '[limit.high]\nkind = "above_ltv"\nltv_pct = 85\namber_pct = 10\nred_pct = 50\n'
-EARLY = b'{"portfolio": "late", "action": "redeem", "loan_id": "A"}'
+CHANGE_BEFORE_ITS_BOOK = b'{"portfolio": "late", "action": "redeem", "loan_id": "A"}'
 
 
 @pytest.fixture(scope="module")
@@ -40,22 +40,32 @@ def letters(system):
 
 
 def test_status_and_dead_letters(live):
-    live.send(topics.LOAN_CHANGES, EARLY, b"rubbish")
-    first, second = eventually(lambda: len(found := letters(live)) == 2 and found)
-    assert (first["id"], 'no portfolio "late"' in first["reason"]) == ("loan-changes@0", True)
+    live.send(topics.LOAN_CHANGES, CHANGE_BEFORE_ITS_BOOK, b"rubbish")
+    eventually(lambda: len(letters(live)) == 2)
+    first, second = letters(live)
+    assert first["id"] == "loan-changes@0"
+    assert 'no portfolio "late"' in first["reason"]
     eventually(lambda: live.client.status().dead_letters == 2)
     ran = live.run("status", "--check")
-    assert (ran.code, "The hpi feed is overdue." in ran.out, "Dead letters: 2." in ran.out) == (1, True, True)
+    assert ran.code == 1
+    assert "The hpi feed is overdue." in ran.out
+    assert "Dead letters: 2." in ran.out
+
     watched = Listener(live.client.watch_valuation("late", load(live, "late")))
     assert live.run("dead-letters", "replay", first["id"]).code == 0
-    assert (watched.next().loans, letters(live)) == (2, [second])
+    assert watched.next().loans == 2
+    assert letters(live) == [second]
+
     live.run("dead-letters", "drop", "--all")
-    assert (letters(live), live.run("dead-letters", "drop", second["id"]).code) == ([], 2)
+    assert letters(live) == []
+    assert live.run("dead-letters", "drop", second["id"]).code == 2
 
 
 def test_pruning_keeps_totals_and_refuses_loans(live):
     versions = [load(live, "p", BOOK_CSV.replace("100000\n", f"{balance}\n")) for balance in (1, 2, 3)]
-    oldest, _ = (live.client.valuation("p", versions[at]) for at in (0, 2))
+    oldest = live.client.valuation("p", versions[0])
+    # A book can be pruned only once the service has moved past it, so wait for the last.
+    live.client.valuation("p", versions[-1])
     topics_before = live.on_bus(lambda bus: bus.topic_names())
     assert len(live.run("prune", "--keep", 0, "--dry-run", "--json").json["books"]) == 2
     assert [book["version"] for book in live.run("prune", "--keep", 1, "--json").json["books"]] == versions[:1]
@@ -68,7 +78,7 @@ def test_pruning_keeps_totals_and_refuses_loans(live):
 
 def test_a_restored_backup_gives_the_same_results_and_cursors(live, brokers, tmp_path):
     def everything(system, version):
-        valuations = [system.client.valuation("kept", each) for each in range(first, version + 1)]
+        valuations = [system.client.valuation("kept", earlier) for earlier in range(first, version + 1)]
         return (
             valuations,
             list(system.client.loans("kept", version)),
@@ -89,35 +99,36 @@ def test_a_restored_backup_gives_the_same_results_and_cursors(live, brokers, tmp
         assert restored.run("restore", tmp_path / "backup", "--json").json["version"] == version
         restored.start("gateway+clock+portfolio+hpi")
         assert everything(restored, version) == before
-        later = Listener(restored.client.watch_limits("kept", before[2][-1].cursor))
-        assert (
-            restored.client.change_loans(
-                [LoanChange("kept", Action.UPSERT, loan=Loan("D", 1e6, 1e6, date(2020, 3, 1), "E1 6AN"))]
-            )
-            == version + 1
-        )
+        _valuations, _loans, limit_changes = before
+        later = Listener(restored.client.watch_limits("kept", limit_changes[-1].cursor))
+        loan = Loan(loan_id="D", balance=1e6, valuation=1e6, valuation_date=date(2020, 3, 1), postcode="E1 6AN")
+        assert restored.client.change_loans([LoanChange("kept", Action.UPSERT, loan=loan)]) == version + 1
         assert later.next().sequence == 3
     (tmp_path / "backup/journal.avro").write_bytes(b"x")
     assert "journal.avro is damaged" in restored.run("restore", tmp_path / "backup").err
 
 
 async def test_a_checkpoint_gives_the_market_that_the_ticks_do(journal):
-    releaser, synthetic = Releaser(Timeline(journal)), SyntheticMarket(1)
+    timeline = Timeline(journal)
+    releaser = Releaser(timeline)
+    synthetic = SyntheticMarket(districts_a_region=1)
     await releaser.publish(synthetic.prices(BOOK_MONTH - 150, BOOK_MONTH))
-    rescaled = synthetic.prices(BOOK_MONTH - 20, BOOK_MONTH + 1)
-    await releaser.publish(
-        replace(rescaled, series=tuple(replace(each, values=each.values / 2) for each in rescaled.series))
-    )
-    writing, checkpoints = asyncio.create_task(keep_checkpoints(journal)), Checkpoints(journal.bus)
+    recent = synthetic.prices(BOOK_MONTH - 20, BOOK_MONTH + 1)
+    halved = tuple(replace(series, values=series.values / 2) for series in recent.series)
+    await releaser.publish(replace(recent, series=halved))
+    writing = asyncio.create_task(keep_checkpoints(journal))
+    checkpoints = Checkpoints(journal.bus)
     while not checkpoints.by_release:
         await checkpoints.advance()
     writing.cancel()
     await releaser.publish(synthetic.costs(BOOK_MONTH))
-    expected = await Timeline(journal).at(1), await releaser._timeline.latest()
+    at_first = (await Timeline(journal).at(1)).market.series
+    from_ticks = (await timeline.latest()).market.series
     await journal.bus.delete(topics.ticks(Feed.HPI))  # So that only the checkpoint can serve.
-    found = (await Timeline(journal).latest()).market.series
-    assert (len(expected[0].market.series), found.keys()) == (len(synthetic.series), expected[1].market.series.keys())
+    from_checkpoint = (await Timeline(journal).latest()).market.series
+    assert len(at_first) == len(synthetic.series)
+    assert from_checkpoint.keys() == from_ticks.keys()
     about = attrgetter("name", "title", "feed", "frequency", "measure", "links")
-    for name, series in expected[1].market.series.items():
-        assert found[name].observations() == series.observations()
-        assert about(found[name]) == about(series)
+    for name, series in from_ticks.items():
+        assert from_checkpoint[name].observations() == series.observations()
+        assert about(from_checkpoint[name]) == about(series)

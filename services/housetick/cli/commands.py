@@ -5,17 +5,17 @@ from housetick.contracts.commands import Command, CommandGroup
 COMMANDS = (
     Command(
         words="demo",
-        function="housetick.cli.running:demo",
+        function="housetick.cli.demo:demo",
         summary="Play a synthetic boom and bust through the whole system.",
     ),
     Command(
         words="up",
-        function="housetick.cli.running:up",
+        function="housetick.cli.up:up",
         summary="Start Kafka and every service, until Ctrl-C.",
     ),
     Command(
         words="run",
-        function="housetick.cli.running:run",
+        function="housetick.cli.run:run",
         summary="Run a service, as a container does.",
     ),
     Command(
@@ -55,27 +55,27 @@ COMMANDS = (
     ),
     Command(
         words="status",
-        function="housetick.cli.upkeep:status",
+        function="housetick.cli.status:status",
         summary="Whether the figures are fresh, every service is running and up to date, and nothing has failed.",
     ),
     Command(
         words="token",
-        function="housetick.cli.upkeep:token",
+        function="housetick.cli.tokens:token",
         summary="Make a token, and print it. Only its hash is kept.",
     ),
     Command(
         words="backup",
-        function="housetick.cli.upkeep:backup",
+        function="housetick.cli.backups:backup",
         summary="Copy the logs to files, while the system runs.",
     ),
     Command(
         words="restore",
-        function="housetick.cli.upkeep:restore",
+        function="housetick.cli.backups:restore",
         summary="Put a backup on an empty cluster. For the embedded Kafka, use `up --restore`.",
     ),
     Command(
         words="prune",
-        function="housetick.cli.upkeep:prune",
+        function="housetick.cli.prune:prune",
         summary="Drop the loans of books that have been replaced. Their totals remain.",
     ),
     Command(
@@ -100,17 +100,17 @@ COMMANDS = (
     ),
     Command(
         words="dead-letters list",
-        function="housetick.cli.upkeep:letters_list",
+        function="housetick.cli.dead_letters:list_letters",
         summary="The messages that could not be used, and why.",
     ),
     Command(
         words="dead-letters replay",
-        function="housetick.cli.upkeep:letters_replay",
+        function="housetick.cli.dead_letters:replay_letters",
         summary="Send them again, once their cause is put right.",
     ),
     Command(
         words="dead-letters drop",
-        function="housetick.cli.upkeep:letters_drop",
+        function="housetick.cli.dead_letters:drop_letters",
         summary="Stop waiting for them. They stay on their topic.",
     ),
     CommandGroup(words="get", summary="Read a result from the running system."),

@@ -1,1 +1,1 @@
-"""Running and looking after a system: definitions, previews, backups, `up` and the demo."""
+"""Running and looking after a system: publishing, definitions, checks of files, backups, `up` and the demo."""

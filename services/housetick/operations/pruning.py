@@ -1,13 +1,14 @@
 """Dropping the loans of books that have been replaced. The journal says so first, and then their topics go."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 from housetick.contracts.choices import BookKind
 from housetick.streaming.journal.entries import Book, Prune, now
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.runtime.outputs import ResultLog
@@ -16,34 +17,84 @@ _ABANDONED_AFTER = timedelta(days=1)
 _PROCESSOR_OF = {BookKind.MORTGAGE: "portfolio", BookKind.EQUITY_RELEASE: "nneg"}
 
 
-async def prunable(journal: Journal, keep: int) -> list[Book]:
-    """All but each portfolio's current book and the `keep` before it, once its service has moved past them."""
-    ledger, books, done = journal.ledger, defaultdict[str, list[Book]](list), {}
-    for book in (entry for entry in ledger.entries if isinstance(entry, Book)):
-        books[book.portfolio].append(book)
-    for kind, name in _PROCESSOR_OF.items():
-        await (results := ResultLog(journal.bus, name)).catch_up()
-        done[kind] = results.version
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PrunedBook:
+    """A book whose loans have been dropped, or in a dry run would be. `prune --json` prints these fields."""
+
+    portfolio: str
+    source: str
+    version: int
+    """The version at which it was loaded."""
+    loans: int
+
+
+async def prune_books(journal: Journal, *, keep: int, dry_run: bool) -> list[PrunedBook]:
+    """Prune all but each portfolio's current book and the `keep` before it.
+
+    This also finishes a pruning that was cut short, and clears away loads that never finished.
+    """
+    books = await _prunable(journal, keep)
+    if not dry_run:
+        if books:
+            await journal.append(Prune(books=tuple(book.id for book in books)))
+        await _delete_unwanted_topics(journal)
+    versions = journal.ledger.versions
     return [
-        old
-        for history in books.values()
-        for old, new in pairwise(history[: max(len(history) - keep, 0)])
-        if old.id not in ledger.pruned and done[old.kind] >= ledger.versions[new.id]
+        PrunedBook(portfolio=book.portfolio, source=book.source, version=versions[book.id], loans=book.loans)
+        for book in books
     ]
 
 
-async def prune(journal: Journal, books: Sequence[Book]) -> None:
-    """It also finishes a pruning that was cut short, and clears away loads that never finished."""
-    if books:
-        await journal.append(Prune(books=tuple(book.id for book in books)))
-    for kind, _, book in (name.partition(".") for name in await journal.bus.topic_names()):
-        if kind == "book" and (book in journal.ledger.pruned or await _is_abandoned(journal, book)):
-            await journal.bus.delete(topics.chunks(book))
+async def _prunable(journal: Journal, keep: int) -> list[Book]:
+    """List the books to prune. One is left alone until its service has reached the book that replaced it."""
+    ledger = journal.ledger
+    version_reached = await _versions_reached(journal)
+    prunable = []
+    for history in _books_by_portfolio(ledger).values():
+        replacements = list(pairwise(history))
+        count_to_prune = max(len(replacements) - keep, 0)
+        for book, replacement in replacements[:count_to_prune]:
+            if book.id not in ledger.pruned and version_reached[book.kind] >= ledger.versions[replacement.id]:
+                prunable.append(book)
+    return prunable
 
 
-async def _is_abandoned(journal: Journal, book: str) -> bool:
-    if book in journal.ledger.versions:
+def _books_by_portfolio(ledger: Ledger) -> dict[str, list[Book]]:
+    """Return every book that each portfolio has had, oldest first."""
+    books = defaultdict(list)
+    for entry in ledger.entries:
+        if isinstance(entry, Book):
+            books[entry.portfolio].append(entry)
+    return books
+
+
+async def _versions_reached(journal: Journal) -> dict[BookKind, int]:
+    """Return the last version for which the service that values each kind of book has published results."""
+    versions = {}
+    for kind, processor in _PROCESSOR_OF.items():
+        results = ResultLog(journal.bus, processor)
+        await results.catch_up()
+        versions[kind] = results.version
+    return versions
+
+
+async def _delete_unwanted_topics(journal: Journal) -> None:
+    for name in await journal.bus.topic_names():
+        book_id = name.partition(".")[2]
+        topic = topics.chunks(book_id)
+        is_a_books_topic = name == topic.name
+        if is_a_books_topic and (book_id in journal.ledger.pruned or await _is_abandoned(journal, book_id)):
+            await journal.bus.delete(topic)
+
+
+async def _is_abandoned(journal: Journal, book_id: str) -> bool:
+    """Return whether a book's load began long ago, and never reached the journal."""
+    if book_id in journal.ledger.versions:
         return False
-    async with Reader(journal.bus, topics.chunks(book)) as reader:
-        first = await reader.poll(0, 1)
-    return bool(first) and now() - datetime.fromtimestamp(first[0].timestamp / 1000, UTC) > _ABANDONED_AFTER
+    async with Reader(journal.bus, topics.chunks(book_id)) as reader:
+        first_chunks = await reader.poll(start=0, end=1)
+    if not first_chunks:
+        return False
+    # Kafka's timestamps are in milliseconds.
+    began_at = datetime.fromtimestamp(first_chunks[0].timestamp / 1000, UTC)
+    return now() - began_at > _ABANDONED_AFTER

@@ -18,8 +18,9 @@ from tests.support.system import Listener, housetick
 
 @pytest.fixture(scope="module")
 def played(data, tmp_path_factory):
-    """With what was seen before the second release, and as it came."""
-    base, folder = free_ports(50), tmp_path_factory.mktemp("real")
+    """A running system, with what was seen of it before the second release and as that came."""
+    base = free_ports(50)
+    folder = tmp_path_factory.mktemp("real")
     env = addresses(base)
 
     def run(*arguments):
@@ -30,7 +31,8 @@ def played(data, tmp_path_factory):
         loaded = run("load", data / real.BOOK, "--portfolio", "real").json["version"]
         seen = SimpleNamespace(run=run, client=client, exported=folder / "loans.csv")
         seen.printed = run("get", "valuation", "real", "--version", loaded).json
-        seen.first, seen.loans = client.valuation("real", loaded), list(client.loans("real"))
+        seen.first = client.valuation("real", loaded)
+        seen.loans = list(client.loans("real"))
         housetick("get", "loans", "real", "--out", seen.exported, env=env)
         with process("watch", "valuation", "real", env=env) as watching:
             lines = Listener(watching.stdout)
@@ -63,24 +65,27 @@ def test_the_worked_homes(played, tmp_path):
 
 
 def test_the_first_figures_can_be_had_again(played):
-    client, first = played.client, played.first
+    client = played.client
+    first = played.first
     assert client.valuation("real", first.version) == first == client.valuation("real", first.version, as_at="2023-01")
     assert list(client.loans("real", first.version)) == played.loans
 
 
 def test_the_movement_adds_up_and_is_the_file_commands(played, data):
-    found = played.client.movement("real", played.first.version, played.published.json["version"])
-    assert found.change == approx(real.TOTAL_2025 - real.TOTAL_2023, abs=2)
-    assert parts(found).keys() == {"revisions", "new_months", "series_changes"}
-    assert sum(each.loans for each in found.migrations) == 34_782
-    indices = [part for name in real.MARKET_2023 for part in ("--index", data / name)]
+    movement = played.client.movement("real", played.first.version, played.published.json["version"])
+    assert movement.change == approx(real.TOTAL_2025 - real.TOTAL_2023, abs=2)
+    assert parts(movement).keys() == {"revisions", "new_months", "series_changes"}
+    assert sum(migration.loans for migration in movement.migrations) == 34_782
+    indices = [f"--index={data / name}" for name in real.MARKET_2023]
     offline = housetick("movement", data / real.BOOK, *indices, "--release", data / real.INDEX_2025, "--json").json
-    assert {name: offline[name] for name in parts(found)} == parts(found)
+    assert {name: offline[name] for name in parts(movement)} == parts(movement)
 
 
 def test_loan_changes_are_the_latest_movement(played):
-    client, redeemed = played.client, played.loans[0].loan_id
-    new = LoanChange("real", Action.UPSERT, loan=Loan("new", 1, 5000, date(2025, 10, 1), "SW19 3AA"))
+    client = played.client
+    redeemed = played.loans[0].loan_id
+    loan = Loan(loan_id="new", balance=1, valuation=5000, valuation_date=date(2025, 10, 1), postcode="SW19 3AA")
+    new = LoanChange("real", Action.UPSERT, loan=loan)
     client.change_loans([new, LoanChange("real", Action.REDEEM, redeemed)])
     gone = client.loan("real", redeemed, played.published.json["version"]).loan.indexed_value
     assert parts(client.movement("real")) == {"new_loans": 5000, "redeemed_loans": -gone}

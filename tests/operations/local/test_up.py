@@ -15,12 +15,22 @@ from tests.support.stack import COMMAND, addresses, up
 from tests.support.system import eventually, housetick, metrics
 
 
+def is_alive(process):
+    return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
 def assert_all_end(processes):
-    eventually(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes), 20)
+    eventually(lambda: not any(map(is_alive, processes)), 20)
+
+
+def addresses_listened_on(processes):
+    for process in processes:
+        yield from (connection.laddr for connection in process.net_connections() if connection.status == "LISTEN")
 
 
 def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
-    base, folder = free_ports(50), tmp_path / "a folder, with é"
+    base = free_ports(50)
+    folder = tmp_path / "a folder, with é"
 
     def total():
         return housetick("get", "valuation", "p", "--json", env=addresses(base)).json["indexed_value"]
@@ -31,13 +41,14 @@ def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
         assert total() == metrics(base + 2)["housetick_portfolio_indexed_value_gbp", "p"] == 830_000
 
         family = psutil.Process(started.pid).children(recursive=True)
-        for listening in (each for child in family for each in child.net_connections() if each.status == "LISTEN"):
-            assert listening.laddr.ip.endswith("127.0.0.1")
-            assert base <= listening.laddr.port < base + 50
+        for address in addresses_listened_on(family):
+            assert address.ip.endswith("127.0.0.1")
+            assert base <= address.port < base + 50
         second = subprocess.run(
             [*COMMAND, "up", "--dir", folder, "--port-base", str(free_ports(50))], capture_output=True, text=True
         )
-        assert (second.returncode, "in use by another housetick" in second.stderr) == (2, True)
+        assert second.returncode == 2
+        assert "in use by another housetick" in second.stderr
 
         gateway = next(child for child in family if child.cmdline()[-1] == "gateway")
         gateway.kill()
@@ -61,7 +72,8 @@ def test_missing_java_gets_one_line(tmp_path):
     ran = subprocess.run(
         [*COMMAND, "up", "--dir", tmp_path, "--port-base", str(free_ports(50))], capture_output=True, text=True, env=env
     )
-    assert (ran.returncode, len(ran.stderr.splitlines())) == (1, 1)
+    assert ran.returncode == 1
+    assert len(ran.stderr.splitlines()) == 1
     assert "needs Java 17 or later: install" in ran.stderr
 
 
@@ -73,7 +85,8 @@ def test_a_jar_that_is_not_the_one_we_know_is_never_run(tmp_path, monkeypatch):
 
 def test_with_nothing_running_a_command_says_what_to_start(tmp_path):
     ran = housetick("publish", write(tmp_path, "index.csv", INDEX_CSV), env=addresses(free_ports(2)))
-    assert (ran.code, "Start it with `housetick up`" in ran.err) == (1, True)
+    assert ran.code == 1
+    assert "Start it with `housetick up`" in ran.err
 
 
 def test_a_bad_setting_is_named():

@@ -2,109 +2,104 @@
 
 import os
 import signal
-import socket
-import ssl
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
+from pkgutil import resolve_name
 
 from housetick.catalogue import SERVICES, expected_services, services_by_process
 from housetick.contracts.errors import InputError, UnavailableError
 from housetick.contracts.settings import Settings, load_settings
-from housetick.operations.local.broker import Broker, lock_folder
+from housetick.operations.local.broker import Broker
 from housetick.operations.local.children import Child
 from housetick.operations.local.disk import why_stopped
+from housetick.operations.local.lock import lock_folder
+from housetick.operations.local.members import KILLED_BY_A_SIGNAL, Member
+from housetick.operations.local.ports import check_free, check_reachable
 from housetick.streaming.runtime.tokens import Gate
 
-_KAFKA, _CONTROLLER, _MORE_WORKERS = 1, 3, 30
+# These are offsets from the port base, which is gRPC's own port. The catalogue has those of the services.
+_KAFKA_OFFSET = 1
+_CONTROLLER_OFFSET = 3
+_EXTRA_WORKERS_OFFSET = 30
+
+SECONDS_BETWEEN_TENDING = 0.2
 _FAILURES_IN_A_ROW = 3
+"""A process that fails to start this many times is taken to be unable to run."""
 _SECONDS_BETWEEN_TRIES = 30
 _START_SECONDS = 300
+_SECONDS_BETWEEN_PROBES = 0.1
 
 
-@dataclass
-class Member:
-    name: str
-    start: Callable[[], Child]
-    http_port: int | None = None
-    child: Child | None = None
-    started: float = 0.0
-    failures: int = 0
-    restart_at: float | None = None
-    """When to start it again, once it has stopped."""
-
-    def launch(self) -> None:
-        self.restart_at = None
-        self.child, self.started = self.start(), time.monotonic()
-
-    def is_ready(self, tls: bool) -> bool:
-        if self.http_port is None:
-            return True
-        # It is our own child, whose certificate need not name loopback, and nothing secret is sent.
-        kind = partial(HTTPSConnection, context=ssl._create_unverified_context()) if tls else HTTPConnection
-        connection = kind("127.0.0.1", self.http_port, timeout=2)
-        try:
-            connection.request("GET", "/readyz")
-            return connection.getresponse().status == 200
-        except (OSError, HTTPException):
-            return False
-        finally:
-            connection.close()
-
-
-@dataclass
+@dataclass(kw_only=True)
 class Stack:
+    """The processes of a system that runs on this machine."""
+
     settings: Settings
-    """For a client of this stack."""
+    """The settings with which a client reaches this stack."""
     members: list[Member]
     logs: Path
     say: Callable[[str], None]
 
     @property
     def http_address(self) -> str:
+        """The address at which the gateway serves the desk and its metrics."""
         scheme = "https" if self.settings.tls_cert else "http"
-        return next(f"{scheme}://127.0.0.1:{member.http_port}" for member in self.members if member.name == "gateway")
+        gateway = next(member for member in self.members if member.name == "gateway")
+        return f"{scheme}://127.0.0.1:{gateway.http_port}"
 
     def tend(self, *, give_up: bool = True) -> None:
         """Restart whatever has died.
 
-        One that keeps failing by itself raises an error; or, without `give_up`, is tried again every so often, so
-        that the others go on serving.
+        A member that cannot run raises an error. Without `give_up` it is instead tried again every so often, so that
+        the others go on serving.
         """
         for member in self.members:
-            if member.restart_at is None and member.child and (code := member.child.exit_code) is not None:
-                self._plan_restart(member, member.child, code, give_up=give_up)
+            if member.restart_at is None:
+                self._plan_restart_if_stopped(member, give_up=give_up)
             if member.restart_at is not None and time.monotonic() >= member.restart_at:
                 member.launch()
 
-    def _plan_restart(self, member: Member, child: Child, code: int, *, give_up: bool) -> None:
-        """Say why a member has stopped, and set the time to start it again."""
+    def _plan_restart_if_stopped(self, member: Member, *, give_up: bool) -> None:
+        """Say why a member has stopped, if it has, and set the time to start it again."""
+        child = member.child
+        if child is None or child.exit_code is None:
+            return
+        exit_code = child.exit_code
+        # The process has gone, but others in its group may not have.
         child.stop()
-        failed_at_once = code > 0 and code != 128 + signal.SIGTERM and time.monotonic() - member.started < 60
-        member.failures = member.failures + 1 if failed_at_once else 0
+        member.count_exit(exit_code)
         member.restart_at = time.monotonic()
-        if member.failures < _FAILURES_IN_A_ROW and code != InputError.exit_code:
-            cause = f" {why_stopped(child)}" if 0 < code < 128 else ""
-            self.say(f"{member.name} stopped (status {code}), and is being started again.{cause}")
+
+        cannot_run = member.failures_in_a_row >= _FAILURES_IN_A_ROW or exit_code == InputError.exit_code
+        if not cannot_run:
+            message = f"{member.name} stopped (status {exit_code}), and is being started again."
+            if 0 < exit_code < KILLED_BY_A_SIGNAL:
+                message += f" {why_stopped(child)}"
+            self.say(message)
         elif give_up:
             raise UnavailableError(f"{member.name} cannot run. {why_stopped(child)}")
         else:
             member.restart_at += _SECONDS_BETWEEN_TRIES
-            again = f"and will be tried again in {_SECONDS_BETWEEN_TRIES} s"
-            self.say(f"{member.name} cannot run, {again}. {why_stopped(child)}")
+            self.say(
+                f"{member.name} cannot run, and will be tried again in {_SECONDS_BETWEEN_TRIES} s. {why_stopped(child)}"
+            )
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS
-        while unready := [member.name for member in self.members if not member.is_ready(bool(self.settings.tls_cert))]:
+        while unready := self._unready():
             if time.monotonic() > deadline:
                 raise UnavailableError(f"{', '.join(unready)} did not become ready. See the logs in {self.logs}.")
             self.tend()
-            time.sleep(0.1)
+            time.sleep(_SECONDS_BETWEEN_PROBES)
+
+    def _unready(self) -> list[str]:
+        tls = bool(self.settings.tls_cert)
+        return [member.name for member in self.members if not member.is_ready(tls=tls)]
 
 
 @contextmanager
@@ -116,90 +111,107 @@ def running(
     backup: Path | None = None,
     **overrides: str,
 ) -> Iterator[Stack]:
-    """`overrides` are settings for the services, by their lower-case names."""
-    embedded = not os.environ.get("HOUSETICK_BROKERS")
+    """Start every service, and yield once all are ready. They are stopped when the block ends.
+
+    The embedded Kafka is started too, unless HOUSETICK_BROKERS names another. A `backup` is restored before any service
+    starts. `overrides` are settings for the services, by their lower-case names. Empty text unsets one.
+    """
     folder = folder.resolve()
-    given = {"inbox": os.environ.get("HOUSETICK_INBOX") or str(folder / "inbox"), **overrides}
-    given |= {"gateway": f"127.0.0.1:{port_base}"} | (
-        {"brokers": f"127.0.0.1:{port_base + _KAFKA}"} if embedded else {}
-    )
-    settings = load_settings(**{name: value or None for name, value in given.items()})
-    env = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in given.items()}}
-    # Refuse wrong settings once, and not in each service.
-    Gate(settings)
-    expected_services(settings)
     logs = folder / "logs"
-    plan = [(label, names, SERVICES[names[0]].port_offset) for label, names in services_by_process().items()]
-    plan += [(f"portfolio-{extra + 2}", ["portfolio"], _MORE_WORKERS + extra) for extra in range(workers - 1)]
-    services = [
-        Member(
-            label,
-            partial(_start_service, names, port_base + port, logs / f"{label}.log", env),
-            port_base + port,
-        )
-        for label, names, port in plan
-    ]
+    embedded = not os.environ.get("HOUSETICK_BROKERS")
+    kafka_port = port_base + _KAFKA_OFFSET
+    controller_port = port_base + _CONTROLLER_OFFSET
+
+    overrides.setdefault("inbox", os.environ.get("HOUSETICK_INBOX") or str(folder / "inbox"))
+    overrides["gateway"] = f"127.0.0.1:{port_base}"
+    if embedded:
+        overrides["brokers"] = f"127.0.0.1:{kafka_port}"
+    settings = _checked_settings(overrides)
+    environment = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in overrides.items()}}
+    processes = _service_processes(port_base, workers=workers)
+    services = [process.as_member(logs, environment) for process in processes]
+
     with ExitStack() as cleanup:
         cleanup.enter_context(lock_folder(folder))
-        _check_free(
-            [port_base + offset for offset in (0, *((_KAFKA, _CONTROLLER) if embedded else ()), *(p for *_, p in plan))]
-        )
+        kafka_ports = [kafka_port, controller_port] if embedded else []
+        check_free([port_base, *kafka_ports, *(process.http_port for process in processes)])
         logs.mkdir(exist_ok=True)
-        stack = Stack(settings, list(services), logs, say)
+        stack = Stack(settings=settings, members=list(services), logs=logs, say=say)
+
         if embedded:
-            broker = Broker(folder / "kafka", port_base + _KAFKA, port_base + _CONTROLLER, settings.cache, say)
+            broker = Broker(
+                folder / "kafka", port=kafka_port, controller_port=controller_port, cache=settings.cache, say=say
+            )
             cleanup.callback(broker.close)
-            stack.members.insert(0, Member("kafka", broker.start))
+            kafka = Member(name="kafka", start=broker.start)
+            stack.members.insert(0, kafka)
+            kafka.launch()
+            # Services wait for Kafka by themselves, and so can start while it does. A restore cannot.
+            if backup:
+                broker.wait_until_listening()
         else:
-            _check_reachable(settings.brokers)
-        cleanup.callback(_stop, services)
-        for member in stack.members:
-            if backup and member is services[0]:
-                if embedded:
-                    broker.wait_until_listening()
-                say(f"Restored to version {_restored(backup, settings)}.")
-            member.launch()
+            check_reachable(settings.brokers)
+        if backup:
+            say(f"Restored to version {_restore(backup, settings)}.")
+
+        cleanup.callback(_stop_all, services)
+        for service in services:
+            service.launch()
         stack.wait_until_ready()
         yield stack
 
 
-def _restored(backup: Path, settings: Settings) -> int:
-    from housetick.operations.backup import restore
-    from housetick.streaming.journal.session import with_bus
-
-    return with_bus(lambda bus: restore(bus, backup), settings).version
-
-
-def _start_service(names: list[str], http_port: int, log: Path, env: Mapping[str, str]) -> Child:
-    command = [sys.executable, "-m", "housetick", "run", *names]
-    return Child(command, log, {**env, "HOUSETICK_HTTP_PORT": str(http_port)})
+def _checked_settings(overrides: Mapping[str, str]) -> Settings:
+    """Load the services' settings, so that wrong ones are refused here and not by each service in its own log."""
+    settings = load_settings(**{name: value or None for name, value in overrides.items()})
+    # Each of these raises if the settings that it reads are wrong.
+    Gate(settings)
+    expected_services(settings)
+    return settings
 
 
-def _stop(services: list[Member]) -> None:
-    children = [member.child for member in services if member.child]
+def _restore(backup: Path, settings: Settings) -> int:
+    """Restore a backup, and return its version."""
+    # Only a restore needs Kafka's libraries in this process, which otherwise just watches its children.
+    restore_backup = resolve_name("housetick.operations.backup.restoring:restore_backup")
+    version: int = restore_backup(backup, settings).version
+    return version
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _ServiceProcess:
+    """The plan for one process that runs services."""
+
+    name: str
+    services: Sequence[str]
+    http_port: int
+
+    def as_member(self, logs: Path, environment: Mapping[str, str]) -> Member:
+        start = partial(
+            Child,
+            command=[sys.executable, "-m", "housetick", "run", *self.services],
+            log=logs / f"{self.name}.log",
+            env={**environment, "HOUSETICK_HTTP_PORT": str(self.http_port)},
+        )
+        return Member(name=self.name, start=start, http_port=self.http_port)
+
+
+def _service_processes(port_base: int, *, workers: int) -> list[_ServiceProcess]:
+    """Plan the catalogue's processes, and one more for each copy of the portfolio service after the first."""
+    processes = [
+        _ServiceProcess(name=name, services=services, http_port=port_base + SERVICES[services[0]].port_offset)
+        for name, services in services_by_process().items()
+    ]
+    copy_numbers = range(2, workers + 1)
+    for http_port, number in enumerate(copy_numbers, start=port_base + _EXTRA_WORKERS_OFFSET):
+        processes.append(_ServiceProcess(name=f"portfolio-{number}", services=["portfolio"], http_port=http_port))
+    return processes
+
+
+def _stop_all(services: Sequence[Member]) -> None:
+    """Ask every service to stop before waiting for any, so that they stop side by side."""
+    children = [service.child for service in services if service.child]
     for child in children:
         child.signal(signal.SIGTERM)
     for child in children:
         child.stop()
-
-
-def _check_free(ports: list[int]) -> None:
-    for port in ports:
-        try:
-            socket.create_server(("127.0.0.1", port)).close()
-        except OSError as error:
-            raise InputError(
-                f"Cannot use port {port} ({os.strerror(error.errno or 0)}). Pass another --port-base."
-            ) from None
-
-
-def _check_reachable(brokers: str) -> None:
-    for host, _, port in (address.rpartition(":") for address in brokers.split(",")):
-        try:
-            socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
-        except OSError:
-            continue
-        return
-    raise UnavailableError(
-        f"Nothing answers at HOUSETICK_BROKERS ({brokers}). Correct it, or unset it for the embedded Kafka."
-    )
