@@ -1,4 +1,4 @@
-"""What the NNEG service is asked and what it answers. Money is in pounds."""
+"""What the processor of no-negative-equity guarantees (NNEG) is asked, and what it answers. Money is in pounds."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -16,6 +16,14 @@ from housetick.contracts.records import Given, Money, Price
 KIND = "nneg"
 DEFINITION = "basis"
 HIGHEST_PREMIUM = 0.05
+"""A breakeven premium is looked for from zero up to this yearly rate."""
+BASIS_POINTS = 1e4
+"""The number of basis points in a whole."""
+
+# The questions that a ticket can put to this processor's workers.
+SUMS_QUESTION = "sums"
+LOAN_QUESTION = "loan"
+QUOTE_QUESTION = "quote"
 
 Age = Annotated[int, Field(ge=YOUNGEST, le=OLDEST)]
 LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
@@ -24,6 +32,8 @@ LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
 @stored_as("StressedCost")
 @dataclass(frozen=True, slots=True)
 class StressedCost:
+    """The cost of the guarantees, and the value of the loans, under the stress that has this name."""
+
     name: str
     guarantee_cost: float
     loan_value: float
@@ -32,10 +42,11 @@ class StressedCost:
 @stored_as("GuaranteeFigures")
 @dataclass(frozen=True, slots=True)
 class GuaranteeFigures:
-    """Of one loan or many. The balance is rolled up to the day, and `loan_value` is net of the guarantee.
+    """The figures of one loan, or of a group of loans.
 
-    The sensitivities are first-order changes in the guarantee's cost: `delta` for the house price index up 1%, and the
-    others for a rise of one percentage point.
+    The balance is rolled up to the day, and `loan_value` is net of the guarantee. The sensitivities are first-order
+    changes in the guarantee's cost: `delta` for the house price index up 1%, and the others for a rise of one
+    percentage point.
     """
 
     name: str
@@ -69,7 +80,10 @@ class Footing:
 @stored_as("Guarantees")
 @dataclass(frozen=True, slots=True)
 class Guarantees:
-    """A book on one basis. Loans and balances count every loan; the other figures, those that could be priced."""
+    """A book's guarantees on one basis, in total and by group. `GuaranteeFigures` says what the figures mean.
+
+    `loans` and `balance` count every loan. The other figures count only the loans that could be priced.
+    """
 
     portfolio: str
     version: int
@@ -96,7 +110,11 @@ class Guarantees:
 
 @dataclass(frozen=True, slots=True)
 class ExitYear:
-    """If the loan ends in this year. `term` adds the delay to the sale, and `forward` is the home's net price then."""
+    """What happens if the loan ends in this year.
+
+    `term` is the years until the sale, with its delay. `forward` is the home's expected price then, net of costs, and
+    `put` is the present value of the expected shortfall.
+    """
 
     year: int
     term: float
@@ -110,7 +128,10 @@ class ExitYear:
 
 @dataclass(frozen=True, slots=True)
 class ExplainedGuarantee:
-    """The guarantee's cost is the sum of exit_chance x put. `unpriced` is the reason, if there is no price."""
+    """One loan's price, with its working. The guarantee's cost is the sum over `years` of exit_chance x put.
+
+    If the loan has no price, `unpriced` gives the reason.
+    """
 
     version: int
     footing: Footing
@@ -144,8 +165,9 @@ class QuoteTerms(Given):
 
 @dataclass(frozen=True, slots=True)
 class Quote:
-    """The breakeven premium, added to the rate, pays for the guarantee. It is unset if 5% would not.
+    """The price of a new loan.
 
+    The breakeven premium, added to the rate, pays for the guarantee. It is None if 5% would not be enough.
     `cost_pct` is the cost as a share of `total_advance`, which is the first advance and every drawing to come.
     """
 
@@ -163,7 +185,7 @@ class Quote:
 @stored_as("CardCell")
 @dataclass(frozen=True, slots=True)
 class CardCell:
-    """`cost_pct` is the guarantee's cost as a share of the advance."""
+    """One new loan on a rate card. `cost_pct` is the guarantee's cost as a share of the advance."""
 
     product: Product
     rate_pct: float
@@ -176,7 +198,7 @@ class CardCell:
 @stored_as("RateCard")
 @dataclass(frozen=True, slots=True)
 class RateCard:
-    """New lump-sum loans by age and LTV. It has no cells while the basis waits for its curve."""
+    """The prices of new lump-sum loans, by age and LTV. It has no cells while the basis waits for its curve."""
 
     version: int
     footing: Footing
@@ -186,7 +208,7 @@ class RateCard:
 
 @dataclass(frozen=True, slots=True)
 class Asked:
-    """The argument of a ticket."""
+    """The argument of a ticket: the name of the basis to price on and, for a quote, the loan."""
 
     basis: str
     terms: QuoteTerms | None = None

@@ -1,3 +1,5 @@
+"""Estimating drift and volatility, from simulated homes and from real ones."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,12 +15,14 @@ INDEX = pd.DataFrame(
 
 
 def test_it_recovers_the_drift_and_volatility_of_simulated_homes():
-    random, homes = np.random.default_rng(1), 6000
+    random = np.random.default_rng(1)
+    homes = 6000
     months = np.cumsum(random.integers(24, 79, (homes, 3)), axis=1)
     years = np.diff(months, axis=1, prepend=0) / 12
-    wander = np.cumsum(
-        (0.01 - 0.09**2 / 2) * years + 0.09 * np.sqrt(years) * random.standard_normal(years.shape), axis=1
-    )
+    drift = 0.01
+    volatility = 0.09
+    steps = (drift - volatility**2 / 2) * years + volatility * np.sqrt(years) * random.standard_normal(years.shape)
+    wander = np.cumsum(steps, axis=1)
     sales = pd.DataFrame(
         {
             "price": (2e5 * 1.05 ** (months / 12) * np.exp(wander)).round().ravel(),
@@ -37,7 +41,7 @@ def test_it_recovers_the_drift_and_volatility_of_simulated_homes():
 
 
 def test_real_homes_wander_about_as_much_as_the_papers(data):
-    files = [part for name in real.MARKET_2023 for part in ("--index", data / name)]
+    files = [f"--index={data / name}" for name in real.MARKET_2023]
     risk = run("nneg", "estimate", *(data / "uk/ppd").glob("*.csv"), *files, "--json").json
     assert risk["volatility_pct"] == pytest.approx(7.68, abs=2)
     assert risk["drift_pct"] == pytest.approx(0.4, abs=0.6)

@@ -5,9 +5,14 @@ from collections.abc import Iterator
 from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in
 from housetick.contracts.nneg import Guarantees
 
+
+def _whole_book(book: Guarantees) -> list[Row]:
+    return [([book.portfolio, book.footing.basis], book)]
+
+
 TOTALS = GaugeTable(
     labels=("portfolio", "basis"),
-    rows=lambda book: [([book.portfolio, book.footing.basis], book)],
+    rows=_whole_book,
     gauges=(
         Gauge(name="nneg_guarantee_cost_gbp", read=figure_in("guarantee_cost"), meaning="The cost of the guarantees."),
         Gauge(name="nneg_loan_value_gbp", read=figure_in("loan_value"), meaning="The loans' value, net of that."),

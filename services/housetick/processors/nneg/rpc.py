@@ -1,4 +1,4 @@
-"""NnegService."""
+"""The gateway's side of the NNEG service. It serves stored results, and puts other questions to the workers."""
 
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -10,6 +10,8 @@ from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
     DEFINITION,
     KIND,
+    LOAN_QUESTION,
+    QUOTE_QUESTION,
     Asked,
     ExplainedGuarantee,
     Quote,
@@ -27,13 +29,17 @@ from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 
 
 class NnegService(NnegServiceServicer):
+    """The RPCs that nneg.proto declares."""
+
     def __init__(self, logs: Logs) -> None:
-        self._logs, self._ledger = logs, logs.journal.ledger
+        self._logs = logs
+        self._ledger = logs.journal.ledger
         self._queries = Queries(logs, KIND, BookKind.EQUITY_RELEASE)
         self._books = Results(logs, KIND, GUARANTEES)
         self._cards = Results(logs, KIND, RATE_CARDS)
 
-    async def _basis(self, request: Any, version: int | None = None) -> str:
+    async def _basis_name(self, request: Any, version: int | None = None) -> str:
+        """Return the name of the basis that a request asks for, or else of the first that was applied."""
         if version is None:
             version = await journal_version(self._logs.journal, given_version(request))
         known = (await self._logs.timeline.at(version)).names(DEFINITION)
@@ -43,40 +49,50 @@ class NnegService(NnegServiceServicer):
             raise NotFoundError.among(DEFINITION, request.basis, known)
         return str(request.basis or known[0])
 
-    async def _book(self, request: Any) -> str:
-        ticket = await self._queries.ticket(request, "", request.portfolio)
-        with suppress(PrunedError):  # Its totals remain.
+    async def _result_name(self, request: Any) -> str:
+        """Check that a request's book and basis exist, and return the name under which their result is stored."""
+        # This ticket is never sent. It only carries the version at which the book is looked for.
+        ticket = await self._queries.ticket(request, question="", subject=request.portfolio)
+        # A pruned book has lost its loans, but its totals remain.
+        with suppress(PrunedError):
             await self._queries.book(ticket)
-        return pair_name(request.portfolio, await self._basis(request, ticket.version))
+        return pair_name(request.portfolio, await self._basis_name(request, ticket.version))
 
     async def GetGuarantees(self, request: pb.GetGuaranteesRequest, context: Context) -> pb.GetGuaranteesResponse:
-        guarantees = to_message(pb.Guarantees, await self._books.get(await self._book(request), request))
-        return pb.GetGuaranteesResponse(guarantees=guarantees, journal_version=self._ledger.version)
+        name = await self._result_name(request)
+        guarantees = await self._books.get(name, request)
+        message = to_message(pb.Guarantees, guarantees)
+        return pb.GetGuaranteesResponse(guarantees=message, journal_version=self._ledger.version)
 
     async def WatchGuarantees(
         self, request: pb.WatchGuaranteesRequest, context: Context
     ) -> AsyncIterator[pb.WatchGuaranteesResponse]:
-        async for guarantees in self._books.watch(await self._book(request), request):
+        name = await self._result_name(request)
+        async for guarantees in self._books.watch(name, request):
             yield pb.WatchGuaranteesResponse(guarantees=to_message(pb.Guarantees, guarantees))
 
     async def ExplainGuarantee(
         self, request: pb.ExplainGuaranteeRequest, context: Context
     ) -> pb.ExplainGuaranteeResponse:
-        ticket = await self._queries.ticket(request, "loan", request.portfolio, Asked(await self._basis(request)))
+        asked = Asked(basis=await self._basis_name(request))
+        ticket = await self._queries.ticket(request, question=LOAN_QUESTION, subject=request.portfolio, argument=asked)
         explained = await self._queries.about_loan(ExplainedGuarantee, ticket, request.loan_id)
         return pb.ExplainGuaranteeResponse(guarantee=to_message(pb.ExplainedGuarantee, explained))
 
     async def QuoteLoan(self, request: pb.QuoteLoanRequest, context: Context) -> pb.QuoteLoanResponse:
-        asked = Asked(await self._basis(request), from_request(QuoteTerms, request.terms))
-        quote = await self._queries.answer(Quote, await self._queries.ticket(request, "quote", argument=asked))
+        asked = Asked(basis=await self._basis_name(request), terms=from_request(QuoteTerms, request.terms))
+        ticket = await self._queries.ticket(request, question=QUOTE_QUESTION, argument=asked)
+        quote = await self._queries.answer(Quote, ticket)
         return pb.QuoteLoanResponse(quote=to_message(pb.Quote, quote))
 
     async def GetRateCard(self, request: pb.GetRateCardRequest, context: Context) -> pb.GetRateCardResponse:
-        card = await self._cards.get(await self._basis(request), request)
+        name = await self._basis_name(request)
+        card = await self._cards.get(name, request)
         return pb.GetRateCardResponse(card=to_message(pb.RateCard, card))
 
     async def WatchRateCard(
         self, request: pb.WatchRateCardRequest, context: Context
     ) -> AsyncIterator[pb.WatchRateCardResponse]:
-        async for card in self._cards.watch(await self._basis(request), request):
+        name = await self._basis_name(request)
+        async for card in self._cards.watch(name, request):
             yield pb.WatchRateCardResponse(card=to_message(pb.RateCard, card))

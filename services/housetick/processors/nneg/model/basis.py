@@ -15,45 +15,59 @@ from housetick.contracts.nneg import Age, LoanRate
 from housetick.contracts.records import Change, Given, Rate, Share, to_json
 from housetick.processors.nneg.model.exits import LifeTable
 
-_Scale = Annotated[float, Field(ge=0, le=1000)]
+_ScalePct = Annotated[float, Field(ge=0, le=1000)]
 _Points = Annotated[float, Field(ge=-20, le=20)]
-_Relative = Annotated[float, Field(ge=-100, le=1000)]
+_ChangePct = Annotated[float, Field(ge=-100, le=1000)]
+_LtvPct = Annotated[float, Field(ge=1, le=100)]
+
+_CARD_AGES = (55, 60, 65, 70, 75, 80, 85, 90)
+_CARD_LTVS_PCT = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0)
+_DIGEST_LENGTH = 12
 
 
 class Approach(StrEnum):
+    """How fast the home under a roll-up loan is taken to grow."""
+
     DEFERMENT = "deferment"
+    """It grows at the interest rate less the deferment rate."""
     REAL_WORLD = "real-world"
+    """It grows at a rate that the basis assumes."""
 
 
 @dataclass(frozen=True, slots=True)
 class Stress(Given):
-    """Changes in percent of what they change, or in percentage points."""
+    """A named change to the assumptions. A `_pct` is a share of what it changes, and `_points` are added to it."""
 
     name: Annotated[str, Field(min_length=1, max_length=60)]
     house_prices_pct: Change = 0.0
-    mortality_pct: _Relative = 0.0
-    prepayment_pct: _Relative = 0.0
+    mortality_pct: _ChangePct = 0.0
+    prepayment_pct: _ChangePct = 0.0
     volatility_points: _Points = 0.0
     rates_points: _Points = 0.0
     deferment_points: _Points = 0.0
 
+    @property
+    def changes_exits(self) -> bool:
+        """Whether it changes when loans end."""
+        return bool(self.mortality_pct or self.prepayment_pct)
 
-NO_STRESS = Stress("none")
+
+NO_STRESS = Stress(name="none")
 STANDARD_STRESSES = (
-    Stress("property -30%", house_prices_pct=-30),
-    Stress("volatility +3", volatility_points=3),
-    Stress("mortality -20%", mortality_pct=-20),
-    Stress("rates +1", rates_points=1),
-    Stress("rates -1", rates_points=-1),
-    Stress("deferment +1", deferment_points=1),
-    Stress("prepayment +50%", prepayment_pct=50),
-    Stress("prepayment -50%", prepayment_pct=-50),
+    Stress(name="property -30%", house_prices_pct=-30),
+    Stress(name="volatility +3", volatility_points=3),
+    Stress(name="mortality -20%", mortality_pct=-20),
+    Stress(name="rates +1", rates_points=1),
+    Stress(name="rates -1", rates_points=-1),
+    Stress(name="deferment +1", deferment_points=1),
+    Stress(name="prepayment +50%", prepayment_pct=50),
+    Stress(name="prepayment -50%", prepayment_pct=-50),
 )
 
 
 @dataclass(frozen=True, slots=True)
 class IndexLinked(Given):
-    """The index's yearly growth, and how one home wanders from it."""
+    """The assumptions for index-linked loans: the index's yearly growth, and how one home drifts and wanders."""
 
     growth_pct: Rate
     drift_pct: _Points
@@ -62,17 +76,10 @@ class IndexLinked(Given):
 
 @dataclass(frozen=True, slots=True)
 class Card(Given):
-    """The new loans on the rate card. The borrowers are of one age."""
+    """The new loans that the rate card shows. A couple on it are both of one age."""
 
-    ages: Annotated[tuple[Age, ...], Field(min_length=1, max_length=50)] = (55, 60, 65, 70, 75, 80, 85, 90)
-    ltvs_pct: Annotated[tuple[Annotated[float, Field(ge=1, le=100)], ...], Field(min_length=1, max_length=20)] = (
-        10.0,
-        20.0,
-        30.0,
-        40.0,
-        50.0,
-        60.0,
-    )
+    ages: Annotated[tuple[Age, ...], Field(min_length=1, max_length=50)] = _CARD_AGES
+    ltvs_pct: Annotated[tuple[_LtvPct, ...], Field(min_length=1, max_length=20)] = _CARD_LTVS_PCT
     sex: Annotated[tuple[Sex, ...], Field(min_length=1, max_length=2)] = (Sex.MALE, Sex.FEMALE)
     roll_up_rate_pct: LoanRate = 6.0
     index_linked_rate_pct: LoanRate = 3.2
@@ -80,7 +87,10 @@ class Card(Given):
 
 @dataclass(frozen=True)
 class Basis(Given):
-    """Interest, deferment and growth rates are continuous. docs/nneg.md says what each key means."""
+    """The assumptions on which guarantees are priced. docs/nneg.md says what each key means.
+
+    Interest, deferment and growth rates are continuous.
+    """
 
     life_table: LifeTable
     volatility_pct: Share
@@ -91,9 +101,9 @@ class Basis(Given):
     curve: str | None = None
     rate_pct: Rate | None = None
     spread_pct: _Points = 0.0
-    mortality_pct: _Scale = 100.0
+    mortality_pct: _ScalePct = 100.0
     improvement_pct: Annotated[float, Field(ge=-5, le=10)] = 0.0
-    care_entry_pct: _Scale = 100.0
+    care_entry_pct: _ScalePct = 100.0
     prepayment_pct: Share = 0.0
     ends_at_first_death: bool = False
     sale_costs_pct: Annotated[float, Field(ge=0, le=50)] = 0.0
@@ -104,15 +114,21 @@ class Basis(Given):
     card: Card = Card()
 
     def __post_init__(self) -> None:
-        deferment, problems = (self.deferment_pct, self.deferment_date), []
-        if self.approach is Approach.DEFERMENT and (None in deferment or self.growth_pct is not None):
+        has_whole_deferment = self.deferment_pct is not None and self.deferment_date is not None
+        has_any_deferment = self.deferment_pct is not None or self.deferment_date is not None
+        has_growth = self.growth_pct is not None
+        has_curve = self.curve is not None
+        has_flat_rate = self.rate_pct is not None
+
+        problems = []
+        if self.approach is Approach.DEFERMENT and (has_growth or not has_whole_deferment):
             problems.append(
                 "The deferment approach needs deferment_pct, and deferment_date for when it was set, and takes no "
                 "growth_pct. There is no default rate: it changes twice a year."
             )
-        if self.approach is Approach.REAL_WORLD and (self.growth_pct is None or deferment != (None, None)):
+        if self.approach is Approach.REAL_WORLD and (has_any_deferment or not has_growth):
             problems.append("The real-world approach needs growth_pct, and takes no deferment rate.")
-        if (self.curve is None) == (self.rate_pct is None):
+        if has_curve == has_flat_rate:
             problems.append('Give a curve, such as "boe/curve/nominal", or a flat rate_pct, and not both.')
         if len({stress.name for stress in self.stresses}) < len(self.stresses):
             problems.append("Two stresses have one name.")
@@ -121,4 +137,5 @@ class Basis(Given):
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(to_json(self).encode()).hexdigest()[:12]
+        """A short hash of every assumption. Results give it as `basis_hash`."""
+        return hashlib.sha256(to_json(self).encode()).hexdigest()[:_DIGEST_LENGTH]
