@@ -9,6 +9,7 @@ import argparse
 import math
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -21,80 +22,107 @@ from housetick.books.indexing import IndexTable
 from housetick.books.threads import thread_count
 from housetick.contracts.periods import Frequency
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket, synthetic_basis
-from housetick.processors.nneg.model.book import InForce
+from housetick.processors.nneg.model.book import LoansInForce
 from housetick.processors.nneg.model.kernel import COST
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.totals import partial_sums
 from housetick.readers.indices.market_files import market_from
 
+LARGEST_DIFFERENCE = 1e-6
+"""The peers must agree with housetick to this share of a home's value."""
 
-def year_columns(pricer, years):
+
+class YearColumns(NamedTuple):
+    """What Black's formula needs for each year. `growth` is the home's net forward price for each pound of value."""
+
+    terms: np.ndarray
+    growth: np.ndarray
+    deviations: np.ndarray
+    discounts: np.ndarray
+
+
+def year_columns(pricer, year_count):
     basis = pricer.basis
-    terms = np.arange(1, years + 1) + basis.sale_delay_years
+    terms = np.arange(1, year_count + 1) + basis.sale_delay_years
     spots = pricer.curve.spot(terms)
-    growth = (1 - basis.sale_costs_pct / 100) * np.exp((spots - basis.deferment_pct / 100) * terms)
-    return terms, growth, basis.volatility_pct / 100 * np.sqrt(terms), np.exp(-spots * terms)
+    return YearColumns(
+        terms=terms,
+        growth=(1 - basis.sale_costs_pct / 100) * np.exp((spots - basis.deferment_pct / 100) * terms),
+        deviations=basis.volatility_pct / 100 * np.sqrt(terms),
+        discounts=np.exp(-spots * terms),
+    )
 
 
-def with_numpy(loans, in_force, pricer):
-    exits, costs = -np.diff(in_force), np.empty(len(loans.value))
-    longest = (in_force > 0).sum(axis=1)[loans.couple]
-    for years in np.unique(longest):
-        rows = np.flatnonzero(longest == years)
-        terms, growth, deviations, discounts = year_columns(pricer, years)
-        strikes = loans.balance[rows, None] * np.exp(np.log1p(loans.rate[rows, None]) * terms)
-        forwards = loans.value[rows, None] * growth
-        d1 = np.log(forwards / strikes) / deviations + deviations / 2
-        puts = strikes * ndtr(deviations - d1) - forwards * ndtr(-d1)
-        costs[rows] = (puts * exits[loans.couple[rows], :years]) @ discounts
+def longest_terms(loans, running):
+    """Return the number of years in which each loan may end."""
+    return (running > 0).sum(axis=1)[loans.couple]
+
+
+def with_numpy(loans, running, pricer):
+    """Return each guarantee's cost, from whole arrays of loans and years."""
+    exit_chances = -np.diff(running)
+    costs = np.empty(len(loans.value))
+    longest = longest_terms(loans, running)
+    for year_count in np.unique(longest):
+        rows = np.flatnonzero(longest == year_count)
+        years = year_columns(pricer, year_count)
+        strikes = loans.balance[rows, None] * np.exp(np.log1p(loans.rate[rows, None]) * years.terms)
+        forwards = loans.value[rows, None] * years.growth
+        d1 = np.log(forwards / strikes) / years.deviations + years.deviations / 2
+        puts = strikes * ndtr(years.deviations - d1) - forwards * ndtr(-d1)
+        costs[rows] = (puts * exit_chances[loans.couple[rows], :year_count]) @ years.discounts
     return costs
 
 
-def with_quantlib(loans, in_force, pricer):
-    exits = [row[row > 0].tolist() for row in -np.diff(in_force)]
-    years = np.column_stack(year_columns(pricer, in_force.shape[1])).tolist()
-    black, put = QuantLib.blackFormula, QuantLib.Option.Put
-    rows = zip(*(column.tolist() for column in (loans.value, loans.balance, loans.rate, loans.couple)), strict=True)
-    return np.array(
-        [
-            math.fsum(
-                chance * black(put, balance * (1 + rate) ** term, value * growth, deviation, discount)
-                for chance, (term, growth, deviation, discount) in zip(exits[couple], years, strict=False)
-            )
-            for value, balance, rate, couple in rows
-        ]
-    )
+def with_quantlib(loans, running, pricer):
+    """Return each guarantee's cost, with one call for each put. Lists and local names keep the loop fast."""
+    exit_chances = [chances[chances > 0].tolist() for chances in -np.diff(running)]
+    years = np.column_stack(year_columns(pricer, running.shape[1])).tolist()
+    black = QuantLib.blackFormula
+    put = QuantLib.Option.Put
+    rows = zip(loans.value.tolist(), loans.balance.tolist(), loans.rate.tolist(), loans.couple.tolist(), strict=True)
+    costs = []
+    for value, balance, rate, couple in rows:
+        weighted_puts = (
+            chance * black(put, balance * (1 + rate) ** term, value * growth, deviation, discount)
+            for chance, (term, growth, deviation, discount) in zip(exit_chances[couple], years, strict=False)
+        )
+        costs.append(math.fsum(weighted_puts))
+    return np.array(costs)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loans", type=int, default=200_000)
     parser.add_argument("--runs", type=int, default=7)
-    given = parser.parse_args()
-    synthetic = SyntheticMarket()
-    market = market_from(
-        [synthetic.geography(), synthetic.prices(FIRST_MONTH, BOOK_MONTH), synthetic.curve(BOOK_MONTH)], print
-    )
-    pricer = Pricer.on("synthetic", synthetic_basis(), replace(market, day=Frequency.MONTHLY.last_day(BOOK_MONTH)))
-    mixed, table = synthetic.equity_release_book(given.loans), IndexTable(market)
-    plain = mixed.with_columns(linked=False, undrawn=pl.lit(0, pl.Int64))
-    loans, couples = InForce(Block.of(plain), table, pricer).loans
-    in_force = pricer.in_force(couples)
+    options = parser.parse_args()
 
-    costs = pricer.prices(loans, in_force)[:, COST]
-    times = {"housetick": best_of(given.runs, lambda: pricer.prices(loans, in_force))}
-    times["NumPy and SciPy"] = best_of(given.runs, lambda: with_numpy(loans, in_force, pricer))
+    synthetic = SyntheticMarket()
+    offers = [synthetic.geography(), synthetic.prices(FIRST_MONTH, BOOK_MONTH), synthetic.curve(BOOK_MONTH)]
+    market = market_from(offers, say=print)
+    table = IndexTable(market)
+    pricer = Pricer.on("synthetic", synthetic_basis(), replace(market, day=Frequency.MONTHLY.last_day(BOOK_MONTH)))
+    mixed_book = synthetic.equity_release_book(options.loans)
+    plain_book = mixed_book.with_columns(linked=False, undrawn=pl.lit(0, pl.Int64))
+    loans, couples = LoansInForce(Block.of(plain_book), table, pricer).kernel_inputs
+    running = pricer.running_chances(couples)
+
+    costs = pricer.prices(loans, running)[:, COST]
+    times = {"housetick": best_of(options.runs, lambda: pricer.prices(loans, running))}
+    times["NumPy and SciPy"] = best_of(options.runs, lambda: with_numpy(loans, running, pricer))
     start = time.perf_counter()
-    answers = [with_quantlib(loans, in_force, pricer)]
+    quantlib_costs = with_quantlib(loans, running, pricer)
     times["QuantLib loop"] = time.perf_counter() - start
-    answers.append(with_numpy(loans, in_force, pricer))
-    worst = max(np.max(abs(costs - answer) / loans.value) for answer in answers)
-    assert worst < 1e-6
-    block = Block.of(mixed)
+
+    numpy_costs = with_numpy(loans, running, pricer)
+    worst = max(np.max(abs(costs - peer_costs) / loans.value) for peer_costs in (quantlib_costs, numpy_costs))
+    assert worst < LARGEST_DIFFERENCE
+    block = Block.of(mixed_book)
     times["a whole repricing of a mixed book, with 8 stresses"] = best_of(2, lambda: partial_sums(block, table, pricer))
 
-    puts = (in_force > 0).sum(axis=1)[loans.couple].sum()
-    print(f"{given.loans:,} loans, {puts:,} puts, {thread_count()} threads. Largest difference: {worst:.1e} of a home.")
+    puts = longest_terms(loans, running).sum()
+    threads = thread_count()
+    print(f"{options.loans:,} loans, {puts:,} puts, {threads} threads. Largest difference: {worst:.1e} of a home.")
     for name, seconds in times.items():
         print(f"{name:<52}{seconds * 1000:9.1f} ms {seconds / times['housetick']:7.1f} x housetick")
 

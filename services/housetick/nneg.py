@@ -1,41 +1,51 @@
-"""The NNEG models as Python functions. A basis is a TOML file's path, or a dictionary of a basis's keys."""
+"""The no-negative-equity guarantee (NNEG) on equity-release loans, as Python functions that need no broker.
 
-from collections.abc import Mapping, Sequence
+A basis holds the assumptions behind a price. Give it as a TOML file's path, or as a dictionary of a basis's keys.
+`name` picks one of a file's bases, and the default is its first. `on` is the day to price on, and the default is today.
+`accept_doubtful` uses an index or a curve that looks wrong. Notes about the inputs become a `HousetickWarning` each.
+"""
+
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
-from housetick.books.resales import indexed_pairs
-from housetick.books.tables import table_for
+from housetick.contracts.choices import Advance, ExitCase, Product, Sex
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
 from housetick.contracts.records import from_fields
-from housetick.market.market import Market
-from housetick.processors.nneg.model import quotes
-from housetick.processors.nneg.model.basis_risk import BasisRisk, estimate_basis_risk
+from housetick.processors.nneg.model.basis_risk import SHORTEST_YEARS, BasisRisk
 from housetick.processors.nneg.model.black import Put
-from housetick.processors.nneg.model.paper import Axes, Breakeven, PaperLoan, PaperTerms
-from housetick.processors.nneg.model.pricing import Pricer
-from housetick.processors.nneg.operations import PricedTape, pricer_for
-from housetick.processors.nneg.readers.basis_file import PAPER, basis_in, life_table_in, read_basis
-from housetick.readers.frames import (
-    DefinitionSource,
-    Source,
-    Sources,
-    market_of,
-    opened,
-    paths_or_opened,
-    to_pandas,
-    warn,
+from housetick.processors.nneg.model.paper import (
+    AGES,
+    CHARGE_PCT,
+    DATA_THROUGH,
+    GRID_PREMIUMS_PCT,
+    GRID_RATES_PCT,
+    Axes,
+    Breakeven,
+    PaperTerms,
 )
-from housetick.readers.sales.price_paid import read_sales
-from housetick.readers.tables import ReadOptions
-from housetick.readers.tapes.equity_tape import EquityTerms
-from housetick.readers.tapes.tape import Tape, read_tape
+from housetick.processors.nneg.operations import books, estimates, new_loans, paper_loans, puts
+from housetick.processors.nneg.operations.pricers import PricerRequest
+from housetick.processors.nneg.readers.life_table_file import PAPER
+from housetick.readers.frames import (
+    FileOrDictionary,
+    FileOrFrame,
+    FilesOrFrames,
+    definition_request,
+    market_request,
+    notes_as_warnings,
+    table_input,
+    table_inputs,
+    to_pandas,
+)
+from housetick.readers.indices.market_files import MarketRequest
+from housetick.readers.tables.mapping import options_from
+from housetick.readers.tapes.request import TapeRequest
 
 __all__ = ["PricedBook", "breakeven", "estimate", "grid", "price", "put", "quote", "rate_card"]
 __path__: list[str] = []
@@ -43,13 +53,14 @@ __path__: list[str] = []
 
 
 class PricedBook:
-    """What `price` gives."""
+    """The result of `price`: a book's totals, each loan's price, and the rows that were rejected."""
 
-    def __init__(self, priced: PricedTape, tape: Tape) -> None:
-        self._priced, self._tape = priced, tape
+    def __init__(self, priced: books.PricedTape) -> None:
+        self._priced = priced
 
     @property
     def totals(self) -> Guarantees:
+        """The figures of the whole book, and by age, LTV band and region."""
         return self._priced.totals
 
     @cached_property
@@ -59,9 +70,11 @@ class PricedBook:
 
     @cached_property
     def rejects(self) -> pd.DataFrame:
-        return to_pandas(self._tape.rejects)
+        """The rows that `skip_bad_rows` left out, each with its line and its problems."""
+        return to_pandas(self._priced.tape.rejects)
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
+        """Return one loan's price, year by year."""
         return self._priced.explain(str(loan_id))
 
     def __repr__(self) -> str:
@@ -69,11 +82,11 @@ class PricedBook:
 
 
 def price(
-    book: Source,
-    basis: DefinitionSource,
-    index: Sources,
-    curve: Sources = (),
-    geography: Sources = (),
+    book: FileOrFrame,
+    basis: FileOrDictionary,
+    index: FilesOrFrames,
+    curve: FilesOrFrames = (),
+    geography: FilesOrFrames = (),
     *,
     name: str | None = None,
     on: date | str | None = None,
@@ -81,89 +94,188 @@ def price(
     accept_doubtful: bool = False,
     date_order: str | None = None,
     decimal_mark: str | None = None,
+    mapping: FileOrDictionary | None = None,
 ) -> PricedBook:
-    """Price a book on a day, by default today. `name` picks one of a file's bases."""
-    remarks: list[str] = []
-    options = from_fields(ReadOptions, {"date_order": date_order, "decimal_mark": decimal_mark})
-    tape = read_tape(opened(book, "book", options), skip_bad_rows, EquityTerms(parse_day(on)))
-    market = market_of(remarks, accept_doubtful, index=index, geography=geography, curve=curve)
-    priced = PricedTape(tape.source, tape.loans, market, _pricer(basis, name, market, on, remarks))
-    if tape.rejects.height:
-        remarks.append(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
-    warn((*tape.notes, *remarks, *priced.warnings()))
-    return PricedBook(priced, tape)
+    """Price the guarantees of an equity-release book. `mapping` says which of its columns is which."""
+    options = options_from(mapping, date_order, decimal_mark)
+    market = market_request(index=index, geography=geography, accept_doubtful=accept_doubtful)
+    request = books.PriceRequest(
+        tape=TapeRequest(book=table_input(book, "book"), options=options, skip_bad_rows=skip_bad_rows),
+        pricer=_pricer_request(basis=basis, name=name, curve=curve, market=market, on=on),
+    )
+    with notes_as_warnings() as say:
+        priced = books.price(request, say)
+        if priced.tape.rejects.height:
+            say(f"{priced.tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
+    return PricedBook(priced)
 
 
 def quote(
-    basis: DefinitionSource,
-    curve: Sources = (),
+    basis: FileOrDictionary,
+    curve: FilesOrFrames = (),
     *,
+    value: float | None = None,
+    advance: float | None = None,
+    rate_pct: float | None = None,
+    age: Sequence[int] | None = None,
+    sex: Sequence[Sex | str] | None = None,
+    product: Product | str = Product.ROLL_UP,
+    drawdown: float = 0.0,
+    undrawn: float = 0.0,
     name: str | None = None,
     on: date | str | None = None,
-    **terms: object,
+    accept_doubtful: bool = False,
 ) -> Quote:
-    """Price a new loan. `terms` are value, advance, rate_pct, age and sex (lists), product, drawdown and undrawn."""
-    remarks: list[str] = []
-    loan = from_fields(QuoteTerms, terms)
-    pricer = _pricer(basis, name, market_of(remarks, curve=curve), on, remarks)
-    warn(remarks)
-    return quotes.quote(loan, pricer)
+    """Price a new loan of `advance` on a home worth `value`.
+
+    `value`, `advance`, `rate_pct`, `age` and `sex` are all needed, and an InputError names any that is missing. `age`
+    and `sex` are lists, with an item for each borrower. `drawdown` is lent each year, until `undrawn` is used up.
+    """
+    needed = {"value": value, "advance": advance, "rate_pct": rate_pct, "age": age, "sex": sex}
+    supplied = {keyword: argument for keyword, argument in needed.items() if argument is not None}
+    terms = from_fields(QuoteTerms, {**supplied, "product": product, "drawdown": drawdown, "undrawn": undrawn})
+    market = MarketRequest(accept_doubtful=accept_doubtful)
+    pricer = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
+    with notes_as_warnings() as say:
+        return new_loans.quote(new_loans.QuoteRequest(terms=terms, pricer=pricer), say)
 
 
 def rate_card(
-    basis: DefinitionSource, curve: Sources = (), *, name: str | None = None, on: date | str | None = None
+    basis: FileOrDictionary,
+    curve: FilesOrFrames = (),
+    *,
+    name: str | None = None,
+    on: date | str | None = None,
+    accept_doubtful: bool = False,
 ) -> pd.DataFrame:
-    """A row for each product, age and LTV."""
-    remarks: list[str] = []
-    pricer = _pricer(basis, name, market_of(remarks, curve=curve), on, remarks)
-    warn(remarks)
-    return pd.DataFrame(map(asdict, quotes.rate_card(pricer).cells))
+    """Return the guarantee's cost and the breakeven premium of new loans, with a row for each product, age and LTV."""
+    market = MarketRequest(accept_doubtful=accept_doubtful)
+    request = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
+    with notes_as_warnings() as say:
+        card = new_loans.rate_card(request, say)
+    return pd.DataFrame([asdict(cell) for cell in card.cells])
 
 
 def put(
     *, spot: float, strike: float, years: float, rate_pct: float, deferment_pct: float, volatility_pct: float
 ) -> float:
-    """Black's put on a house. The rates are continuous."""
-    rates = {"rate_pct": rate_pct, "deferment_pct": deferment_pct, "volatility_pct": volatility_pct}
-    return from_fields(Put, {"spot": spot, "strike": strike, "years": years, **rates}).value()
+    """Return the value of one put on a house, by Black's formula. The rates are continuous."""
+    terms = {
+        "spot": spot,
+        "strike": strike,
+        "years": years,
+        "rate_pct": rate_pct,
+        "deferment_pct": deferment_pct,
+        "volatility_pct": volatility_pct,
+    }
+    return puts.put(from_fields(Put, terms))
 
 
-def breakeven(rate_pct: float, *, life_table: str | PathLike[str] = PAPER, **terms: object) -> Breakeven:
-    """For the paper's loan. `terms` are case, advance, age, sex, charge_pct, data_through, growth_pct, drift_pct and
-    volatility_pct."""
-    (rate,) = from_fields(Axes, {"rate_pct": [rate_pct]}).rate_pct
-    remarks: list[str] = []
-    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table), say=remarks.append))
-    warn(remarks)
-    return loan.breakeven(rate / 100)
+def breakeven(
+    rate_pct: float,
+    *,
+    life_table: str | PathLike[str] = PAPER,
+    case: ExitCase | str = ExitCase.BASE,
+    advance: Advance | str = Advance.LUMP,
+    age: Sequence[int] = AGES,
+    sex: Sequence[Sex | str] = (),
+    charge_pct: float = CHARGE_PCT,
+    data_through: int = DATA_THROUGH,
+    growth_pct: float | None = None,
+    drift_pct: float | None = None,
+    volatility_pct: float | None = None,
+) -> Breakeven:
+    """Return the premium that pays for the guarantee on Andrews and Oberoi's loan, at a yearly discount rate.
+
+    `case` is "base", "alternative" (the loan also ends at the first death) or "care" (one borrower starts in care).
+    `advance` is "lump" or "instalments". `sex` is needed only if the life table tells men from women. `data_through` is
+    2014 or 2011, and chooses the calibration that gives whichever of the last three keywords are left out.
+    """
+    # The rate is checked as a grid's rates are.
+    (checked_rate_pct,) = from_fields(Axes, {"rate_pct": [rate_pct]}).rate_pct
+    loan = _paper_loan_request(
+        life_table,
+        case=case,
+        advance=advance,
+        age=age,
+        sex=sex,
+        charge_pct=charge_pct,
+        data_through=data_through,
+        growth_pct=growth_pct,
+        drift_pct=drift_pct,
+        volatility_pct=volatility_pct,
+    )
+    with notes_as_warnings() as say:
+        return paper_loans.breakeven(paper_loans.BreakevenRequest(loan=loan, rate_pct=checked_rate_pct), say)
 
 
 def grid(
-    rate_pct: Sequence[float], premium_pct: Sequence[float], *, life_table: str | PathLike[str] = PAPER, **terms: object
+    rate_pct: Sequence[float] = GRID_RATES_PCT,
+    premium_pct: Sequence[float] = GRID_PREMIUMS_PCT,
+    *,
+    life_table: str | PathLike[str] = PAPER,
+    case: ExitCase | str = ExitCase.BASE,
+    advance: Advance | str = Advance.LUMP,
+    age: Sequence[int] = AGES,
+    sex: Sequence[Sex | str] = (),
+    charge_pct: float = CHARGE_PCT,
+    data_through: int = DATA_THROUGH,
+    growth_pct: float | None = None,
+    drift_pct: float | None = None,
+    volatility_pct: float | None = None,
 ) -> pd.DataFrame:
-    """That loan's net value for each discount rate and premium. `terms` are as for `breakeven`."""
+    """Return that loan's net value, with a row for each discount rate and premium. `breakeven` explains the rest."""
     axes = from_fields(Axes, {"rate_pct": list(rate_pct), "premium_pct": list(premium_pct)})
-    remarks: list[str] = []
-    loan = PaperLoan(from_fields(PaperTerms, terms), life_table_in(str(life_table), say=remarks.append))
-    warn(remarks)
-    return pd.DataFrame(loan.grid(axes.rate_pct, axes.premium_pct))
+    loan = _paper_loan_request(
+        life_table,
+        case=case,
+        advance=advance,
+        age=age,
+        sex=sex,
+        charge_pct=charge_pct,
+        data_through=data_through,
+        growth_pct=growth_pct,
+        drift_pct=drift_pct,
+        volatility_pct=volatility_pct,
+    )
+    with notes_as_warnings() as say:
+        net_values = paper_loans.grid(paper_loans.GridRequest(loan=loan, axes=axes), say)
+    return pd.DataFrame([asdict(cell) for cell in net_values.cells])
 
 
-def estimate(sales: Sources, index: Sources, geography: Sources = (), *, shortest_years: float = 2) -> BasisRisk:
-    """Index growth, and a home's drift and volatility against it, from Price Paid files."""
-    remarks: list[str] = []
-    read = read_sales(paths_or_opened(sales, "sales"))
-    pairs = indexed_pairs(read.frame, table_for(market_of(remarks, index=index, geography=geography)), successive=True)
-    warn((*read.notes, *remarks))
-    return estimate_basis_risk(pairs, shortest_years)
+def estimate(
+    sales: FilesOrFrames,
+    index: FilesOrFrames,
+    geography: FilesOrFrames = (),
+    *,
+    shortest_years: float = SHORTEST_YEARS,
+    skip_bad_rows: bool = False,
+    accept_doubtful: bool = False,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+) -> BasisRisk:
+    """Estimate the index's growth, and a home's drift and volatility against it, from Price Paid files.
+
+    Resales quicker than `shortest_years` are left out.
+    """
+    request = estimates.EstimateRequest(
+        sales=table_inputs(sales, "sales"),
+        options=options_from(mapping=None, date_order=date_order, decimal_mark=decimal_mark),
+        skip_bad_rows=skip_bad_rows,
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
+        shortest_years=shortest_years,
+    )
+    with notes_as_warnings() as say:
+        return estimates.estimate(request, say)
 
 
-def _pricer(
-    source: DefinitionSource, name: str | None, market: Market, on: date | str | None, remarks: list[str]
-) -> Pricer:
-    if isinstance(source, Mapping):
-        name = name or "given"
-        basis = read_basis(name, dict(source), Path(), say=remarks.append)
-    else:
-        name, basis = basis_in(Path(source), name, say=remarks.append)
-    return pricer_for(name, basis, market, parse_day(on))
+def _pricer_request(
+    *, basis: FileOrDictionary, name: str | None, curve: FilesOrFrames, market: MarketRequest, on: date | str | None
+) -> PricerRequest:
+    return PricerRequest(
+        basis=definition_request(basis, name), curves=table_inputs(curve, "curve"), market=market, day=parse_day(on)
+    )
+
+
+def _paper_loan_request(life_table: str | PathLike[str], **terms: object) -> paper_loans.PaperLoanRequest:
+    return paper_loans.PaperLoanRequest(terms=from_fields(PaperTerms, terms), life_table=str(life_table))

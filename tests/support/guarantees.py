@@ -3,7 +3,8 @@
 from datetime import date
 from pathlib import Path
 
-from housetick.processors.nneg.operations import PricedTape, pricer_for
+from housetick.processors.nneg.operations.books import PricedTape
+from housetick.processors.nneg.operations.pricers import pricer_for
 from housetick.processors.nneg.readers.basis_file import read_basis
 from housetick.readers.tables import open_bytes
 from housetick.readers.tapes.equity_tape import EquityTerms
@@ -26,9 +27,12 @@ REAL_WORLD = {"approach": "real-world", "growth_pct": 2.5, "deferment_pct": None
 
 
 def basis(**changes):
+    """Return BASIS, read as if from a file, with some of its keys changed."""
     return read_basis("test", BASIS | changes, Path("basis.toml"))
 
 
-def priced(rows, of=STEADY, header=HEADER, day=DAY, **changes):
+def priced(rows, *, in_market=STEADY, header=HEADER, day=DAY, **basis_changes):
+    """Price some rows of a tape."""
     tape = read_tape(open_bytes((header + rows).encode(), "book.csv"), terms=EquityTerms(day))
-    return PricedTape("book", tape.loans, of, pricer_for("test", basis(**changes), of, day))
+    pricer = pricer_for(name="test", basis=basis(**basis_changes), market=in_market, day=day)
+    return PricedTape(tape=tape, market=in_market, pricer=pricer)

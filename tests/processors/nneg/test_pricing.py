@@ -1,3 +1,5 @@
+"""Prices against simulations, finite differences, bounds, QuantLib and sums by hand."""
+
 import json
 from dataclasses import asdict
 from datetime import date
@@ -9,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import housetick
+from housetick.contracts.choices import Advance
 from housetick.contracts.errors import InputError
 from housetick.market.curves import Curve
 from housetick.processors.nneg.model.paper import PaperLoan, PaperTerms
@@ -21,12 +24,14 @@ PATHS = 400_000
 
 
 def loan(product="roll-up", value=300_000, balance=120_000, rate=6, lives="72,m,67,f", draws="4000,30000"):
+    """Return a row of a tape."""
     return f"A,{value},{DAY},{balance},{rate}%,{lives},{product},{draws}\n"
 
 
 def simulated_exits(random, ages, prepayment):
     """Each life is followed year by year. The loan ends when neither is healthy, or when it is repaid."""
-    table, ends = paper_table(), []
+    table = paper_table()
+    ends = []
     for age in ages:
         leaves = np.add(table.male, table.care)[age - 65 :]
         leaves[-1] = 1
@@ -53,7 +58,8 @@ def test_a_simulation_agrees(product, approach, house_growth, loan_growth, volat
     sold = ends + 0.5
     wander = volatility * np.sqrt(sold) * random.standard_normal(PATHS) - volatility**2 * sold / 2
     fetched = 300_000 * 0.97 * 0.996**sold * np.exp(house_growth * sold + wander)
-    owed, advanced = 120_000 * loan_growth**sold, np.zeros(PATHS)
+    owed = 120_000 * loan_growth**sold
+    advanced = np.zeros(PATHS)
     for year, amount in enumerate([4000] * 7 + [2000], start=1):
         owed += (ends > year) * amount * loan_growth ** (sold - year)
         advanced += (ends > year) * amount * np.exp(-0.03 * year)
@@ -69,14 +75,17 @@ def test_a_simulation_agrees_with_the_papers_loan(advance, shares):
     house = 1.0633**ends * np.exp(
         (0.004 - 0.0768**2 / 2) * ends + 0.0768 * np.sqrt(ends) * random.standard_normal(PATHS)
     )
-    with_premium, without = (
-        sum(
-            (ends >= year) * share * 1.052**-25.9961 * (1.0633 * charge) ** (ends - year)
+    largest_advance = 1.052**-25.9961
+
+    def owed(charge):
+        return sum(
+            (ends >= year) * share * largest_advance * (1.0633 * charge) ** (ends - year)
             for year, share in shares.items()
         )
-        for charge in (1.052, 1.032)
-    )
-    value = PaperLoan(PaperTerms(advance=housetick.choices.Advance(advance)), paper_table()).net_value(0.02, 0.045)
+
+    with_premium = owed(charge=1.052)
+    without = owed(charge=1.032)
+    value = PaperLoan(PaperTerms(advance=Advance(advance)), paper_table()).net_value(premium=0.02, rate=0.045)
     assert_within_sampling_error((np.minimum(with_premium, house) - without) / 1.045**ends, value)
 
 
@@ -89,15 +98,18 @@ def test_sensitivities_agree_with_finite_differences(product, approach):
         "rate_sensitivity": "rates_points",
         "deferment_sensitivity": "deferment_points",
     }
-    stresses = [{"name": f"{key}{step}", key: step} for key in keys.values() for step in (0.01, -0.01)]
-    big = loan(product, 3e8, 1.2e8, draws="4e6,3e7")
+    stresses = []
+    for key in keys.values():
+        stresses += [{"name": f"{key} up", key: 0.01}, {"name": f"{key} down", key: -0.01}]
+    big = loan(product, value=3e8, balance=1.2e8, draws="4e6,3e7")
     totals = priced(big, stresses=stresses, **FRICTIONS, **approach).totals
-    costs = np.array([each.guarantee_cost for each in totals.stresses])
-    np.testing.assert_allclose([getattr(totals, name) for name in keys], (costs[::2] - costs[1::2]) / 0.02, rtol=1e-4)
+    costs = {stress.name: stress.guarantee_cost for stress in totals.stresses}
+    differences = [(costs[f"{key} up"] - costs[f"{key} down"]) / 0.02 for key in keys.values()]
+    np.testing.assert_allclose([getattr(totals, name) for name in keys], differences, rtol=1e-4)
 
 
 def test_a_stress_is_the_price_on_the_stressed_inputs():
-    stressed = {each.name: each.guarantee_cost for each in priced(loan(), prepayment_pct=2).totals.stresses}
+    stressed = {stress.name: stress.guarantee_cost for stress in priced(loan(), prepayment_pct=2).totals.stresses}
     changes = {
         "volatility +3": {"volatility_pct": 16},
         "mortality -20%": {"mortality_pct": 80},
@@ -108,7 +120,7 @@ def test_a_stress_is_the_price_on_the_stressed_inputs():
         "prepayment -50%": {"prepayment_pct": 1},
     }
     expected = {
-        name: priced(loan(), **{"prepayment_pct": 2, **each}).totals.guarantee_cost for name, each in changes.items()
+        name: priced(loan(), **{"prepayment_pct": 2, **keys}).totals.guarantee_cost for name, keys in changes.items()
     }
     expected["property -30%"] = priced(loan(value=210_000), prepayment_pct=2).totals.guarantee_cost
     assert stressed == pytest.approx(expected, abs=0.011)
@@ -117,12 +129,12 @@ def test_a_stress_is_the_price_on_the_stressed_inputs():
 @given(
     terms=st.builds(
         loan,
-        st.sampled_from(["roll-up", "index-linked"]),
-        st.integers(1, 10**7),
-        st.integers(0, 10**7),
-        st.integers(0, 20),
-        st.builds("{},f,{}".format, st.integers(18, 120), st.sampled_from([",", "60,m", "119,f"])),
-        st.sampled_from([",", "1000,5500"]),
+        product=st.sampled_from(["roll-up", "index-linked"]),
+        value=st.integers(1, 10**7),
+        balance=st.integers(0, 10**7),
+        rate=st.integers(0, 20),
+        lives=st.builds("{},f,{}".format, st.integers(18, 120), st.sampled_from([",", "60,m", "119,f"])),
+        draws=st.sampled_from([",", "1000,5500"]),
     ),
     changes=st.fixed_dictionaries(
         {"volatility_pct": st.integers(0, 100), "rate_pct": st.integers(-2, 12), "deferment_pct": st.integers(-2, 8)}
@@ -131,13 +143,17 @@ def test_a_stress_is_the_price_on_the_stressed_inputs():
 )
 def test_a_loan_is_worth_no_more_than_its_bounds(terms, changes, real_world):
     book = priced(terms, **changes | FRICTIONS | (REAL_WORLD if real_world else {}))
-    explained, r, q = book.explain("A"), changes["rate_pct"] / 100, changes["deferment_pct"] / 100
-    value, home, years = explained.figures.loan_value, explained.figures.indexed_value, explained.years
+    r = changes["rate_pct"] / 100
+    q = changes["deferment_pct"] / 100
+    explained = book.explain("A")
+    value = explained.figures.loan_value
+    home = explained.figures.indexed_value
+    years = explained.years
     json.dumps(asdict(book.totals), allow_nan=False, default=str)
-    assert sum(y.exit_chance for y in years) == pytest.approx(1)
-    assert value <= sum(y.exit_chance * y.balance * np.exp(-r * y.term) for y in years) * (1 + 1e-8) + 0.01
+    assert sum(year.exit_chance for year in years) == pytest.approx(1)
+    assert value <= sum(year.exit_chance * year.balance * np.exp(-r * year.term) for year in years) * (1 + 1e-8) + 0.01
     if not real_world and "roll-up" in terms:
-        assert value <= sum(y.exit_chance * home * np.exp(-q * y.term) for y in years) * (1 + 1e-8) + 0.01
+        assert value <= sum(year.exit_chance * home * np.exp(-q * year.term) for year in years) * (1 + 1e-8) + 0.01
 
 
 def test_a_loan_in_force_is_brought_up_to_the_day():
@@ -145,7 +161,7 @@ def test_a_loan_in_force_is_brought_up_to_the_day():
     rows = "".join(
         f"{kind},200000,2020-01-01,50000,2020-01-01,5,1950-03-01,f,{kind}\n" for kind in ("roll-up", "linked")
     )
-    book = priced(rows, market(offer(prices(UK, [100, 120]))), header, date(2024, 1, 1))
+    book = priced(rows, in_market=market(offer(prices(UK, [100, 120]))), header=header, day=date(2024, 1, 1))
     rolled = 50_000 * 1.05**4
     assert book.loans().select("age", "indexed_value", "balance").rows() == [
         (74, 240_000, round(rolled, 2)),
@@ -159,15 +175,19 @@ def test_a_loan_in_force_is_brought_up_to_the_day():
 def test_loans_that_cannot_be_priced_are_counted_with_their_reason():
     rows = loan() + "B,,,500,5%,70,f,,,,,\n" + f"C,9000,1999-01-01,60,5%,91,f,,,,,\nD,9000,{DAY},7,5%,70,f,,,linked,,\n"
     totals = priced(rows, index_linked=None).totals
-    assert {each.name: each.balance for each in totals.unpriced} == {
+    assert {group.name: group.balance for group in totals.unpriced} == {
         "no_valuation": 500,
         "no_index": 60,
         "no_index_linked_basis": 7,
     }
     assert (totals.loans, totals.balance, totals.unpriced_balance) == (4, 120_567, 567)
     assert totals.guarantee_cost == priced(loan()).totals.guarantee_cost
-    assert [(each.name, each.loans) for each in totals.ages] == [("65 to 69", 1), ("70 to 74", 2), ("90 and over", 1)]
-    assert [(each.name, each.loans) for each in totals.ltv_bands] == [("30 to 40%", 1)]
+    assert [(group.name, group.loans) for group in totals.ages] == [
+        ("65 to 69", 1),
+        ("70 to 74", 2),
+        ("90 and over", 1),
+    ]
+    assert [(group.name, group.loans) for group in totals.ltv_bands] == [("30 to 40%", 1)]
 
 
 def test_a_curve_is_a_straight_line_between_terms_and_level_past_them():
@@ -177,7 +197,7 @@ def test_a_curve_is_a_straight_line_between_terms_and_level_past_them():
 def test_the_breakeven_premium_pays_for_the_guarantee():
     terms = {"value": 300_000, "advance": 60_000, "age": [72, 67], "sex": ["male", "female"]}
     quote = housetick.nneg.quote(BASIS, on=DAY, rate_pct=4, **terms)
-    unguaranteed = sum(y.exit_chance * 60_000 * 1.04**y.term * np.exp(-0.03 * y.term) for y in quote.years)
+    unguaranteed = sum(year.exit_chance * 60_000 * 1.04**year.term * np.exp(-0.03 * year.term) for year in quote.years)
     with_premium = priced(loan(balance=60_000, rate=4 + quote.breakeven_premium_bp / 100, draws=",")).totals
     assert with_premium.loan_value == pytest.approx(unguaranteed, abs=0.05)
     assert housetick.nneg.quote(BASIS, on=DAY, rate_pct=9, **terms | {"advance": 250_000}).breakeven_premium_bp is None
@@ -232,12 +252,12 @@ def test_a_wrong_loan_is_refused(row, message):
 @pytest.mark.parametrize("volatility", [0, 1, 13, 100])
 def test_every_years_put_is_blacks(volatility):
     years = priced(loan(lives="18,f,,", rate=3, draws=","), volatility_pct=volatility).explain("A").years
-    forward, owed, term, put = np.array([(y.forward, y.balance, y.term, y.put) for y in years]).T
-    black = [
-        QuantLib.blackFormula(QuantLib.Option.Put, k, f, volatility / 100 * t**0.5, np.exp(-0.03 * t))
-        for f, k, t in zip(forward, owed, term, strict=True)
-    ]
-    np.testing.assert_allclose(put, black, atol=300_000 * 1e-8, rtol=0)
+    black = []
+    for year in years:
+        deviation = volatility / 100 * year.term**0.5
+        discount = np.exp(-0.03 * year.term)
+        black.append(QuantLib.blackFormula(QuantLib.Option.Put, year.balance, year.forward, deviation, discount))
+    np.testing.assert_allclose([year.put for year in years], black, atol=300_000 * 1e-8, rtol=0)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The NNEG service: every equity-release book on every basis, and each basis's rate card."""
+"""The NNEG service. It keeps the price of every equity-release book on every basis, and each basis's rate card."""
 
 import asyncio
 from collections import defaultdict
@@ -8,7 +8,17 @@ from housetick.books.sums import KeptSums
 from housetick.books.tables import table_for
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.names import pair_name
-from housetick.contracts.nneg import DEFINITION, Asked, ExplainedGuarantee, Quote
+from housetick.contracts.nneg import (
+    DEFINITION,
+    LOAN_QUESTION,
+    QUOTE_QUESTION,
+    SUMS_QUESTION,
+    Asked,
+    ExplainedGuarantee,
+    Guarantees,
+    Quote,
+    RateCard,
+)
 from housetick.contracts.records import to_json
 from housetick.processors.nneg.declaration import DECLARATION, GUARANTEES, RATE_CARDS
 from housetick.processors.nneg.model.basis import Basis
@@ -23,58 +33,88 @@ from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.runtime.worker import Answer, Question
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
+_NOT_IN_THIS_SHARD = b""
 
 
-def _pricer(state: State, basis: str) -> Pricer:
-    return Pricer.on(basis, state.named(DEFINITION, basis, Basis), state.market)
+def _pricer(state: State, basis_name: str) -> Pricer:
+    return Pricer.on(basis_name, state.named(DEFINITION, basis_name, Basis), state.market)
 
 
 def _moved(step: Step) -> list[Subject]:
-    """A subject with no portfolio is a basis's rate card. A basis that has just been removed is among them."""
+    """Return what a step may have changed. A subject with no portfolio is a basis's rate card."""
     cards_moved = step.releases(Feed.RATES) or step.defines(DEFINITION) or step.ages_the_figures
-    books = step.books(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.releases(*_FEEDS))
+    portfolios = step.books(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.releases(*_FEEDS))
+    # A basis that has just been removed is included, so that its results are removed too.
+    basis_names = dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)])
     subjects = []
-    for basis in dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)]):
+    for basis_name in basis_names:
         if cards_moved:
-            subjects.append(Subject(kind=DEFINITION, name=basis))
-        subjects.extend(Subject(portfolio=book, kind=DEFINITION, name=basis) for book in books)
+            subjects.append(Subject(kind=DEFINITION, name=basis_name))
+        for portfolio in portfolios:
+            subjects.append(Subject(portfolio=portfolio, kind=DEFINITION, name=basis_name))
     return subjects
 
 
 async def _reprice(step: Step, subject: Subject) -> Output:
-    state, book, basis = step.state, subject.portfolio, subject.name
-    key = GUARANTEES.key(pair_name(book, basis)) if book else RATE_CARDS.key(basis)
-    if basis not in state.names(DEFINITION):
-        return Output({key: None})
-    pricer = _pricer(state, basis)
-    if not book:
-        return Output({key: await asyncio.to_thread(rate_card, pricer, state.version)})
-    sums = await step.total(Ticket(state.version, "sums", book, to_json(Asked(basis))), state.books[book])
+    """Work out one book on one basis, or one rate card. If the basis has gone, remove the result."""
+    basis_name = subject.name
+    portfolio = subject.portfolio
+    key = GUARANTEES.key(pair_name(portfolio, basis_name)) if portfolio else RATE_CARDS.key(basis_name)
+
+    result: Guarantees | RateCard | None
+    if basis_name not in step.state.names(DEFINITION):
+        result = None
+    elif portfolio:
+        result = await _price_book(step, portfolio=portfolio, basis_name=basis_name)
+    else:
+        result = await asyncio.to_thread(rate_card, _pricer(step.state, basis_name), step.state.version)
+    return Output(results={key: result})
+
+
+async def _price_book(step: Step, *, portfolio: str, basis_name: str) -> Guarantees:
+    """Ask the workers for the sums of a book's shards, and turn their total into the result."""
+    state = step.state
+    pricer = _pricer(state, basis_name)
+    ticket = Ticket(
+        version=state.version, question=SUMS_QUESTION, subject=portfolio, argument=to_json(Asked(basis=basis_name))
+    )
+    sums = await step.total(ticket, state.books[portfolio])
     table = await asyncio.to_thread(table_for, state.market)
-    return Output({key: summarise(sums, pricer, book, table, state.market)})
+    return summarise(sums, portfolio=portfolio, pricer=pricer, table=table, market=state.market)
 
 
-def _sums(kept: defaultdict[str, KeptSums], question: Question) -> bytes:
-    basis = question.argument(Asked).basis
-    inputs = table_for(question.state.market), _pricer(question.state, basis)
-    return kept[basis].of(question.shard, inputs, lambda block: partial_sums(block, *inputs)).to_bytes()
+def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) -> bytes:
+    """Return one shard's sums. While the index and the pricer stay the same, only loans that changed are repriced."""
+    basis_name = question.argument(Asked).basis
+    table = table_for(question.state.market)
+    pricer = _pricer(question.state, basis_name)
+    sums_of_block = partial(partial_sums, table=table, pricer=pricer)
+    return kept_by_basis[basis_name].of(question.shard, (table, pricer), sums_of_block).to_bytes()
 
 
-def _loan(question: Question) -> ExplainedGuarantee | bytes:
-    loan, market = question.shard.homes_of([question.ticket.loan_id]), question.state.market
+def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
+    """Return a loan's working. Every shard is asked, and only one holds the loan."""
+    loan = question.shard.homes_of([question.ticket.loan_id])
     if not len(loan):
-        return b""
-    return explain_guarantee(loan, table_for(market), _pricer(question.state, question.argument(Asked).basis), market)
+        return _NOT_IN_THIS_SHARD
+    market = question.state.market
+    pricer = _pricer(question.state, question.argument(Asked).basis)
+    return explain_guarantee(loan, pricer=pricer, table=table_for(market), market=market)
 
 
-def _quote(question: Question) -> Quote:
+def _answer_quote(question: Question) -> Quote:
     asked = question.argument(Asked)
     assert asked.terms
-    return quote(asked.terms, _pricer(question.state, asked.basis), question.state.version)
+    return quote(asked.terms, _pricer(question.state, asked.basis), version=question.state.version)
 
 
 def _answers() -> dict[str, Answer]:
-    return {"sums": partial(_sums, defaultdict(KeptSums)), "loan": _loan, "quote": _quote}
+    """Return a worker's answer to each question. Each worker keeps sums of its own."""
+    return {
+        SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
+        LOAN_QUESTION: _answer_loan,
+        QUOTE_QUESTION: _answer_quote,
+    }
 
 
 PROCESSOR = Processor(

@@ -5,22 +5,22 @@ from housetick.contracts.commands import Command, CommandGroup
 COMMANDS = (
     Command(
         words="nneg price",
-        function=f"{__name__}.guarantees:nneg_price",
+        function=f"{__name__}.books:nneg_price",
         summary="Price an equity-release book.",
     ),
     Command(
         words="nneg quote",
-        function=f"{__name__}.guarantees:nneg_quote",
+        function=f"{__name__}.new_loans:nneg_quote",
         summary="Price a new loan.",
     ),
     Command(
         words="nneg card",
-        function=f"{__name__}.guarantees:nneg_card",
+        function=f"{__name__}.new_loans:nneg_card",
         summary="The guarantee's cost and the breakeven premium, by age and LTV.",
     ),
     Command(
         words="nneg put",
-        function=f"{__name__}.paper:nneg_put",
+        function=f"{__name__}.puts:nneg_put",
         summary="One put on a house, by Black's formula.",
     ),
     Command(
@@ -36,32 +36,32 @@ COMMANDS = (
     ),
     Command(
         words="nneg estimate",
-        function=f"{__name__}.paper:nneg_estimate",
+        function=f"{__name__}.estimates:nneg_estimate",
         summary="Estimate how homes drift and wander from the index, for a basis's index_linked section.",
     ),
     Command(
         words="get nneg",
-        function=f"{__name__}.guarantees:get_nneg",
+        function=f"{__name__}.live:get_nneg",
         summary="An equity-release book's guarantees, or one loan's year by year.",
     ),
     Command(
         words="get quote",
-        function=f"{__name__}.guarantees:get_quote",
+        function=f"{__name__}.live:get_quote",
         summary="The price of a new equity-release loan.",
     ),
     Command(
         words="get card",
-        function=f"{__name__}.guarantees:get_card",
+        function=f"{__name__}.live:get_card",
         summary="The equity-release rate card.",
     ),
     Command(
         words="watch nneg",
-        function=f"{__name__}.guarantees:watch_nneg",
+        function=f"{__name__}.live:watch_nneg",
         summary="A book's guarantees now, and each time they change.",
     ),
     Command(
         words="watch card",
-        function=f"{__name__}.guarantees:watch_card",
+        function=f"{__name__}.live:watch_card",
         summary="The rate card now, and each time it changes.",
     ),
     CommandGroup(words="nneg", summary="Equity-release guarantees, from files and with no broker."),

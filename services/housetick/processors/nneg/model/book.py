@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from housetick.books.block import REGION_NAMES, Block
 from housetick.books.indexing import IndexLevel, IndexTable
@@ -13,12 +14,21 @@ from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
 from housetick.market.series import Floats, Ints
 from housetick.processors.nneg.model.basis import NO_STRESS, Stress
-from housetick.processors.nneg.model.exits import NOBODY, life
-from housetick.processors.nneg.model.kernel import FIGURES, Loans
+from housetick.processors.nneg.model.exits import NOBODY, life_number
+from housetick.processors.nneg.model.kernel import COST, DEFERMENT, DELTA, FIGURE_COUNT, RATE, VALUE, VEGA, Loans
 from housetick.processors.nneg.model.pricing import Couples, Pricer
 
-NAMES = ("guarantee_cost", "loan_value", "delta", "vega", "rate_sensitivity", "deferment_sensitivity")
-_UNITS = np.array([1, 1, 0.01, 0.01, 0.01, 0.01])
+_FIGURE_HEADINGS = {
+    COST: "guarantee_cost",
+    VALUE: "loan_value",
+    DELTA: "delta",
+    VEGA: "vega",
+    RATE: "rate_sensitivity",
+    DEFERMENT: "deferment_sensitivity",
+}
+# The kernel gives derivatives. A sensitivity is reported for a rise of 1%, or of one percentage point.
+_FIGURE_SCALES = np.ones(FIGURE_COUNT)
+_FIGURE_SCALES[[DELTA, VEGA, RATE, DEFERMENT]] = 0.01
 
 
 class Unpriced(IntEnum):
@@ -32,81 +42,129 @@ class Unpriced(IntEnum):
 
     @property
     def label(self) -> str:
-        return self.name.lower() if self else ""
+        """The reason as results name it. It is empty for a loan that has a price."""
+        return "" if self is Unpriced.PRICED else self.name.lower()
 
 
-class InForce:
+class LoansInForce:
+    """A block of loans as they stand on the pricer's day. Each array has a cell for each loan, in the block's order."""
+
     def __init__(self, block: Block, table: IndexTable, pricer: Pricer) -> None:
-        self.block, self.pricer, self.indexed = block, pricer, block.indexed(table)
-        day = pl.lit(pricer.day) if pricer.day else pl.col("balance_date")
+        self.block = block
+        self.pricer = pricer
+        self.indexed = block.indexed(table)
+        self.first_ages = np.rint(self._years_since("born_1"))
+        """Ages are at the nearest birthday."""
+        self.second_ages = np.rint(self._years_since("born_2"))
+        """This is NaN where there is no second life."""
+        self._linked = block.column("linked")
 
-        def years_since(column: str) -> Floats:
-            return block.frame.select((day - pl.col(column)).dt.total_days() / DAYS_A_YEAR).to_series().to_numpy()
-
-        self.ages = np.rint([years_since("born_1"), years_since("born_2")])
-        """At the nearest birthday. NaN where there is no second life."""
-        self._since_valuation = np.fmax(years_since("valuation_date"), 0)
-        self._linked, owed, indexable = block.column("linked"), block.column("balance"), self.indexed.valued
-        if self._linked.any():
-            as_homes = block.frame.with_columns(valuation="balance", month=month_of("balance_date").cast(pl.UInt16))
-            followed = Block(as_homes, block.places).indexed(table)
-            owed = np.where(self._linked & followed.valued & (owed > 0), followed.values, owed)
-            indexable = indexable & (followed.valued | ~self._linked)
-        self.balances = owed / 100 * (1 + block.column("rate")) ** np.maximum(years_since("balance_date"), 0)
-        reasons = {
-            Unpriced.NO_VALUATION: self.indexed.levels == IndexLevel.NO_VALUATION,
-            Unpriced.NO_INDEX: ~indexable,
-            Unpriced.NO_CURVE: np.full(len(block), pricer.curve is None),
-            Unpriced.NO_INDEX_LINKED_BASIS: self._linked & (pricer.basis.index_linked is None),
-        }
-        self.unpriced = np.select(list(reasons.values()), list(map(int, reasons)))
+        owed_pence, has_index = self._balances_moved_by_index(table)
+        years_of_interest = np.maximum(self._years_since("balance_date"), 0)
+        self.balances = owed_pence / 100 * (1 + block.column("rate")) ** years_of_interest
+        """The balances in pounds, rolled up to the day."""
+        self.unpriced = self._reasons_for_no_price(has_index)
+        """Each loan's value of `Unpriced`."""
         self.priced = self.unpriced == Unpriced.PRICED
 
-    def _lives(self, number: int) -> Ints:
-        ages, (female, in_care) = (
-            self.ages[number - 1],
-            (self.block.optional(f"{name}_{number}", False) for name in ("female", "in_care")),
+    @property
+    def youngest_ages(self) -> Floats:
+        return np.asarray(np.fmin(self.first_ages, self.second_ages))
+
+    def _years_since(self, date_column: str) -> Floats:
+        # Until the journal has a day, each loan stays at the date of its own balance.
+        day = pl.lit(self.pricer.day) if self.pricer.day else pl.col("balance_date")
+        days = (day - pl.col(date_column)).dt.total_days()
+        return self.block.frame.select(days / DAYS_A_YEAR).to_series().to_numpy()
+
+    def _balances_moved_by_index(self, table: IndexTable) -> tuple[Ints, NDArray[np.bool_]]:
+        """Return the balances in pence, with the linked ones indexed, and whether the index covers each loan."""
+        owed = self.block.column("balance")
+        if not self._linked.any():
+            return owed, self.indexed.valued
+        # A linked balance moves just as a home would that had been valued at that sum, on the balance's date.
+        as_homes = self.block.frame.with_columns(valuation="balance", month=month_of("balance_date").cast(pl.UInt16))
+        indexed_balances = Block(as_homes, self.block.places).indexed(table)
+        follows_index = self._linked & indexed_balances.valued & (owed > 0)
+        balance_is_known = indexed_balances.valued | ~self._linked
+        return np.where(follows_index, indexed_balances.values, owed), self.indexed.valued & balance_is_known
+
+    def _reasons_for_no_price(self, has_index: NDArray[np.bool_]) -> Ints:
+        """Return the first reason that applies to each loan."""
+        applies = {
+            Unpriced.NO_VALUATION: self.indexed.levels == IndexLevel.NO_VALUATION,
+            Unpriced.NO_INDEX: ~has_index,
+            Unpriced.NO_CURVE: np.full(len(self.block), self.pricer.curve is None),
+            Unpriced.NO_INDEX_LINKED_BASIS: self._linked & (self.pricer.basis.index_linked is None),
+        }
+        reasons = [reason.value for reason in applies]
+        return np.select(list(applies.values()), reasons, default=Unpriced.PRICED.value)
+
+    def _lives(self, ages: Floats, *, female_column: str, in_care_column: str) -> Ints:
+        female = self.block.optional(female_column, default=False)
+        in_care = self.block.optional(in_care_column, default=False)
+        lives = life_number(age=np.nan_to_num(ages), female=female, in_care=in_care)
+        return np.where(np.isnan(ages), NOBODY, lives)
+
+    @cached_property
+    def kernel_inputs(self) -> tuple[Loans, Couples]:
+        """The loans that can be priced, as the kernel's columns, and the couples to which those refer."""
+        couples, couple_of_loan = Couples.among(
+            self._lives(self.first_ages, female_column="female_1", in_care_column="in_care_1"),
+            self._lives(self.second_ages, female_column="female_2", in_care_column="in_care_2"),
         )
-        return np.where(np.isnan(ages), NOBODY, life(np.nan_to_num(ages), female, in_care))
+        every_loan = Loans(
+            value=self.indexed.values / 100,
+            balance=self.balances,
+            rate=self.block.column("rate"),
+            linked=self._linked,
+            drawdown=self.block.column("drawdown") / 100,
+            undrawn=self.block.column("undrawn") / 100,
+            years_since_valuation=np.fmax(self._years_since("valuation_date"), 0),
+            couple=couple_of_loan,
+        )
+        return every_loan.take(self.priced), couples
 
     @cached_property
-    def loans(self) -> tuple[Loans, Couples]:
-        couples, rows = Couples.of(self._lives(1), self._lives(2))
-        drawdown, undrawn = (self.block.column(name) / 100 for name in ("drawdown", "undrawn"))
-        terms = self.block.column("rate"), self._linked, drawdown, undrawn, self._since_valuation
-        columns = (self.indexed.values / 100, self.balances, *terms, rows)
-        return Loans._make(column[self.priced] for column in columns), couples
-
-    @cached_property
-    def _in_force(self) -> Floats:
-        return self.pricer.in_force(self.loans[1])
+    def _unstressed_running(self) -> Floats:
+        _, couples = self.kernel_inputs
+        return self.pricer.running_chances(couples)
 
     def figures(self, stress: Stress = NO_STRESS) -> Floats:
-        """A column for each of NAMES, in pounds. Zero for a loan with no price."""
-        figures = np.zeros((len(self.block), FIGURES))
-        if self.priced.any():
-            loans, couples = self.loans
-            own_exits = stress.mortality_pct or stress.prepayment_pct
-            in_force = self.pricer.in_force(couples, stress) if own_exits else self._in_force
-            figures[self.priced] = self.pricer.prices(loans, in_force, stress) * _UNITS
+        """Return a row for each loan and a column for each of the kernel's figures, in pounds.
+
+        A loan with no price has a row of zeros.
+        """
+        figures = np.zeros((len(self.block), FIGURE_COUNT))
+        if not self.priced.any():
+            return figures
+        loans, couples = self.kernel_inputs
+        running = self.pricer.running_chances(couples, stress) if stress.changes_exits else self._unstressed_running
+        figures[self.priced] = self.pricer.prices(loans, running, stress) * _FIGURE_SCALES
         return figures
 
     def year_by_year(self) -> tuple[ExitYear, ...]:
-        """For a block of one loan."""
-        return self.pricer.year_by_year(self.loans[0], self._in_force) if self.priced[0] else ()
+        """Return the working of a block that holds one loan. It is empty if that loan has no price."""
+        if not self.priced[0]:
+            return ()
+        loan, _ = self.kernel_inputs
+        return self.pricer.year_by_year(loan, self._unstressed_running)
 
     def frame(self) -> pl.DataFrame:
-        """A row for each loan, in the block's order."""
-        values = np.where(self.indexed.valued, self.indexed.values / 100, np.nan)
-        figures = np.where(self.priced[:, None], self.figures(), np.nan)
+        """Return a row for each loan, in the block's order. What could not be worked out is null."""
+        home_values = np.where(self.indexed.valued, self.indexed.values / 100, np.nan)
         columns = {
             "loan_id": self.block.frame["loan_id"],
-            "age": np.nanmin(self.ages, axis=0).astype(np.int64),
+            "age": self.youngest_ages.astype(np.int64),
             "region": pl.Series(REGION_NAMES).gather(self.indexed.regions),
             "balance": self.balances.round(2),
-            "indexed_value": values,
-            "ltv_pct": self.balances * 100 / values,
-            **{name: column.round(2) + 0.0 for name, column in zip(NAMES, figures.T, strict=True)},
-            "unpriced": pl.Series([reason.label or None for reason in Unpriced]).gather(self.unpriced),
+            "indexed_value": home_values,
+            "ltv_pct": self.balances * 100 / home_values,
         }
+        figures = np.where(self.priced[:, np.newaxis], self.figures(), np.nan)
+        for column, heading in _FIGURE_HEADINGS.items():
+            # Adding zero turns -0.0 into 0.0.
+            columns[heading] = figures[:, column].round(2) + 0.0
+        reason_labels = pl.Series([reason.label or None for reason in Unpriced])
+        columns["unpriced"] = reason_labels.gather(self.unpriced)
         return pl.DataFrame(columns, nan_to_null=True)

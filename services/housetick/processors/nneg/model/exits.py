@@ -1,11 +1,11 @@
-"""When a loan ends. Each life is healthy, in care or dead, and nobody recovers (Andrews and Oberoi).
+"""When a loan ends, by Andrews and Oberoi's model. Each life is healthy, in care or dead, and nobody recovers.
 
-Two lives are independent, so their joint chain is the product of their own. A loan ends at a year's end.
+Two lives are independent, so their joint chances are products of their own. A loan ends at a year's end.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,17 @@ from housetick.contracts.loans import OLDEST, YOUNGEST
 from housetick.contracts.records import Given
 from housetick.market.series import Floats, Ints
 
-YEARS = OLDEST - YOUNGEST + 1
-"""No loan lasts longer."""
-NOBODY = 4 * YEARS
-"""The second life of a loan that has one."""
+_AGE_COUNT = OLDEST - YOUNGEST + 1
+MOST_YEARS = _AGE_COUNT
+"""No loan lasts longer than it takes the youngest borrower to pass the oldest age."""
+
+# Every kind of life has a number, which is its row in the model's arrays. Each age has four: a healthy man, a man in
+# care, a healthy woman and a woman in care.
+_LIVES_PER_SEX = 2
+_LIVES_PER_AGE = 4
+_LIFE_COUNT = _LIVES_PER_AGE * _AGE_COUNT
+NOBODY = _LIFE_COUNT
+"""The number of the second life, on a loan that has only one borrower."""
 
 _Chances = tuple[Annotated[float, Field(ge=0, le=1)], ...]
 
@@ -30,69 +37,107 @@ class LifeTable(Given):
 
     title: str
     year: float | None
-    """When these rates held, for improvement to run from."""
+    """The time at which these rates held. Improvement runs from then."""
     first_age: int
     male: _Chances
+    """A healthy man's chance of dying."""
     female: _Chances
+    """A healthy woman's chance of dying."""
     care: _Chances
+    """A healthy person's chance of entering long-term care."""
     death_in_care: _Chances
 
     def __post_init__(self) -> None:
-        if len({len(self.male), len(self.female), len(self.care), len(self.death_in_care)}) > 1 or not self.male:
+        lengths = {len(self.male), len(self.female), len(self.care), len(self.death_in_care)}
+        if len(lengths) > 1 or not self.male:
             raise InputError("A life table needs each of its four rates for every age.")
 
 
-@dataclass(frozen=True, slots=True)
+def life_number(*, age: ArrayLike, female: ArrayLike, in_care: ArrayLike = False) -> Ints:
+    """Return the number by which the model knows a life, or the numbers of several."""
+    years_over_youngest = np.clip(age, YOUNGEST, OLDEST) - YOUNGEST
+    number = years_over_youngest * _LIVES_PER_AGE + np.multiply(female, _LIVES_PER_SEX) + in_care
+    return np.asarray(number, dtype=np.int64)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ExitModel:
+    """A life table, and the other assumptions that decide when a loan ends. All of them are fractions."""
+
     table: LifeTable
     mortality: float = 1.0
+    """This multiplies the table's chances of dying."""
     care_entry: float = 1.0
-    """Those two multiply the table's rates."""
+    """This multiplies the table's chances of entering care."""
     improvement: float = 0.0
+    """The yearly fall in mortality."""
     years_improved: float = 0.0
+    """The years of improvement between the table and the loan's first year."""
     prepayment: float = 0.0
+    """The share of loans that are repaid early each year."""
     ends_at_first_death: bool = False
 
-    def in_force(self, first: Ints, second: Ints) -> Floats:
-        """For each pair of lives, the chance that the loan is still running after 0, 1, 2... YEARS years."""
-        healthy, in_care = _states(self.table, self.mortality, self.care_entry, self.improvement, self.years_improved)
+    def running_chances(self, first: Ints, second: Ints) -> Floats:
+        """Return a row for each pair of lives: the chance that their loan is still running after 0, 1, 2... years."""
+        healthy, in_care = _state_chances(
+            table=self.table,
+            mortality=self.mortality,
+            care_entry=self.care_entry,
+            improvement=self.improvement,
+            years_improved=self.years_improved,
+        )
         if self.ends_at_first_death:
+            # It runs while both are alive, unless both are in care.
             alive = healthy + in_care
             running = alive[first] * alive[second] - in_care[first] * in_care[second]
         else:
+            # It runs while either is healthy.
             running = healthy[first] + healthy[second] * (1 - healthy[first])
-        running[:, 0] = 1  # With every borrower already in care, it ends within the year.
-        return np.asarray(running * (1 - self.prepayment) ** np.arange(YEARS + 1))
+        # Every loan is running today. With every borrower already in care, it ends within the year.
+        running[:, 0] = 1
+        not_prepaid = (1 - self.prepayment) ** np.arange(MOST_YEARS + 1)
+        return np.asarray(running * not_prepaid)
 
 
-def life(age: ArrayLike, female: ArrayLike, in_care: ArrayLike = False) -> Ints:
-    """The number by which the model knows a life."""
-    ages = np.clip(age, YOUNGEST, OLDEST) - YOUNGEST
-    return np.asarray(ages * 4 + np.multiply(female, 2) + in_care, dtype=np.int64)
+class _StateChances(NamedTuple):
+    """The chance of being in each living state. A row is a life, and a column is a number of years from today."""
+
+    healthy: Floats
+    in_care: Floats
 
 
 @lru_cache(maxsize=32)
-def _states(
-    table: LifeTable, mortality: float, care_entry: float, improvement: float, years_improved: float
-) -> tuple[Floats, Floats]:
-    """For each life and year, the chances of being healthy and of being in care."""
-    lives, last = np.arange(NOBODY), len(table.male) - 1
-    healthy, in_care = np.zeros((2, NOBODY + 1, YEARS + 1))
-    healthy[:-1, 0], in_care[:-1, 0] = 1 - lives % 2, lives % 2
-    in_care[NOBODY] = 1  # Keeps no loan running, and never dies.
-    deaths, entries, deaths_in_care = (
-        np.array([table.male, table.female]),
-        np.array(table.care),
-        np.array(table.death_in_care),
-    )
-    for year in range(YEARS):
-        ages = lives // 4 + YOUNGEST + year
-        row = np.clip(ages - table.first_age, 0, last)
-        scale = mortality * (1 - improvement) ** (years_improved + year)
-        ends = (row == last) | (ages >= OLDEST)
-        dies = np.where(ends, 1, np.minimum(deaths[lives // 2 % 2, row] * scale, 1))
-        dies_in_care = np.clip(deaths_in_care[row] * scale, dies, 1)
-        enters = np.minimum(entries[row] * care_entry, 1 - dies)
-        healthy[:-1, year + 1] = healthy[:-1, year] * (1 - dies - enters)
-        in_care[:-1, year + 1] = healthy[:-1, year] * enters + in_care[:-1, year] * (1 - dies_in_care)
-    return healthy, in_care
+def _state_chances(
+    *, table: LifeTable, mortality: float, care_entry: float, improvement: float, years_improved: float
+) -> _StateChances:
+    """Follow every kind of life, a year at a time."""
+    years_over_youngest, within_age = np.divmod(np.arange(_LIFE_COUNT), _LIVES_PER_AGE)
+    is_female, starts_in_care = np.divmod(within_age, _LIVES_PER_SEX)
+
+    healthy = np.zeros((_LIFE_COUNT + 1, MOST_YEARS + 1))
+    in_care = np.zeros((_LIFE_COUNT + 1, MOST_YEARS + 1))
+    people = slice(_LIFE_COUNT)
+    healthy[people, 0] = 1 - starts_in_care
+    in_care[people, 0] = starts_in_care
+    # A missing second life is in care for ever, so it neither keeps a loan running nor ends one by dying.
+    in_care[NOBODY] = 1
+
+    deaths_by_sex = np.array([table.male, table.female])
+    care_entries = np.array(table.care)
+    deaths_in_care = np.array(table.death_in_care)
+    last_row = len(table.male) - 1
+    for year in range(MOST_YEARS):
+        ages = years_over_youngest + YOUNGEST + year
+        rows = np.clip(ages - table.first_age, 0, last_row)
+        mortality_scale = mortality * (1 - improvement) ** (years_improved + year)
+
+        dies = np.minimum(deaths_by_sex[is_female, rows] * mortality_scale, 1)
+        is_last_year = (rows == last_row) | (ages >= OLDEST)
+        dies = np.where(is_last_year, 1, dies)
+        # Nobody is safer in care than at home.
+        dies_in_care = np.clip(deaths_in_care[rows] * mortality_scale, dies, 1)
+        enters_care = np.minimum(care_entries[rows] * care_entry, 1 - dies)
+
+        healthy[people, year + 1] = healthy[people, year] * (1 - dies - enters_care)
+        in_care[people, year + 1] = healthy[people, year] * enters_care + in_care[people, year] * (1 - dies_in_care)
+    return _StateChances(healthy=healthy, in_care=in_care)

@@ -1,4 +1,16 @@
-"""The hot path: one compiled pass over every year of every loan, for its price and its sensitivities."""
+"""The hot path: one compiled pass over every year of every loan, which gives its price and its sensitivities.
+
+A loan may end in any year, and in each year the guarantee is a put on the home, struck at the balance. Let K be the
+balance at the sale, F the home's forward price, T the years until the sale, v the standard deviation of the log of the
+home's price, and N the normal distribution function. Black's formula is then:
+
+    d1 = ln(F / K) / v + v / 2        d2 = d1 - v        put = discount x [K N(-d2) - F N(-d1)]
+
+The guarantee's cost is the sum of the puts, each weighted by the chance that the loan ends in its year.
+
+The code is shaped so that the compiler can price several years with each instruction. That is why it has many short
+loops in place of one long one, and why N is made of polynomials, with no library call and no table.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,147 +23,279 @@ from scipy.special import erfcx
 
 from housetick.market.series import Floats, Ints
 
-COST, VALUE, DELTA, VEGA, RATE, DEFERMENT = range(6)
-FIGURES = 6
-"""The sensitivities are derivatives of the cost: by the log of the index, and by volatility, r and q."""
+# The columns of a loan's figures. The last four are derivatives of the cost: by the log of the house price index, by
+# the volatility, by the interest rate and by the deferment rate.
+COST = 0
+VALUE = 1
+DELTA = 2
+VEGA = 3
+RATE = 4
+DEFERMENT = 5
+FIGURE_COUNT = 6
 
-_SCALE = 4.0
-_MILLS = tuple(
-    Chebyshev.interpolate(lambda t: math.sqrt(math.pi / 2) * erfcx(_SCALE * (1 / t - 1) / math.sqrt(2)) / t, 11, (0, 1))
-    .convert(kind=Polynomial)
-    .coef[::-1]
-)
-_EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(9, -1, -1))
+# The columns of one loan's working, which has a row for each year.
+WORKING_BALANCE = 0
+WORKING_FORWARD = 1
+WORKING_VOLATILITY = 2
+WORKING_PUT = 3
+WORKING_COUNT = 4
+
+# The rows of an array that has one for each product. A loan's row is its `linked` flag, as a number.
+_ROLL_UP = 0
+_INDEX_LINKED = 1
+_PRODUCT_COUNT = 2
+
+_YEARS_AT_ONCE = 8
+"""A loan's years are rounded up to a multiple of this. A few years with no weight cost less than a ragged end."""
+_SMALLEST_BALANCE = 1e-9
+"""A balance of zero is raised to this, so that it has a logarithm."""
+
+# "contract" lets the compiler fuse a multiplication with an addition. "reassoc" and "nsz" let it add up several years
+# side by side. With NumPy's error model, it makes no check for a division by zero.
 _compiled = njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
 _inlined = njit(error_model="numpy", fastmath={"contract"})
 
 
 class Loans(NamedTuple):
-    """Pounds and fractions, for each loan."""
+    """Some loans, as columns. Money is in pounds, and rates are fractions."""
 
     value: Floats
+    """The home's value today."""
     balance: Floats
     rate: Floats
+    """The yearly roll-up rate, or an index-linked loan's charge over the index."""
     linked: NDArray[np.bool_]
+    """Whether the balance follows the house price index."""
     drawdown: Floats
+    """What is lent at the end of each year, until `undrawn` is used up."""
     undrawn: Floats
-    since_valuation: Floats
-    """Years."""
+    years_since_valuation: Floats
     couple: Ints
-    """A row of `in_force`."""
+    """The row of the running chances that is for this loan's borrowers."""
+
+    def take(self, rows: slice | NDArray[np.bool_]) -> "Loans":
+        return Loans._make(column[rows] for column in self)
 
 
 class Years(NamedTuple):
-    """For a loan that ends in each year. Where there are two rows, they are for roll-up and index-linked loans."""
+    """What all loans share, for each year in which one may end."""
 
     term: Floats
+    """The years from today to the sale, which is the year's end plus the delay."""
     discount: Floats
+    """The discount factor to the sale."""
     advance_discount: Floats
-    """To the year's end, with no delay."""
+    """The discount factor to the year's end, when a drawing is made."""
     log_forward: Floats
     forward: Floats
-    """The net price at the sale, for each pound of value today."""
+    """The net price at the sale, for each pound of value today. This and its log have a row for each product."""
     volatility: Floats
+    """The yearly volatility of a home's price, for each product."""
     index_growth: float
+    """The yearly growth of the index, which an index-linked balance follows."""
     drift: float
+    """The yearly drift of a home from the index, under an index-linked loan."""
     forward_follows_rates: bool
+    """Whether a roll-up loan's home grows at the interest rate less the deferment rate."""
 
 
-# The normal distribution is made of polynomials, with no call and no table, so that the compiler can price several
-# years at once. Its tail is the density times Mills's ratio, and is right to 1e-8.
+# The tail of the normal distribution is its density times Mills's ratio. With the two polynomials below it is right to
+# 1e-8. Their coefficients run from the highest power down, for Horner's rule.
+
+_EXPONENTIAL_DEGREE = 9
+_EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(_EXPONENTIAL_DEGREE, -1, -1))
+"""The Taylor series of the exponential function, which is accurate only near zero."""
+_SQUARINGS = 6
+_SHRINKAGE = 2 * 2**_SQUARINGS
+_LARGEST_SQUARE = 80.0
+"""Past this the density is too small to matter, and the series would lose its accuracy."""
+
+_MILLS_SCALE = 4.0
+_MILLS_DEGREE = 11
+
+
+def _exact_mills_ratio_over_t(t: Floats) -> Floats:
+    """Return the smooth function that is fitted. The variable t = scale / (scale + x) takes all x >= 0 into (0, 1]."""
+    x = _MILLS_SCALE * (1 / t - 1)
+    return np.asarray(math.sqrt(math.pi / 2) * erfcx(x / math.sqrt(2)) / t)
+
+
+_MILLS_FIT = Chebyshev.interpolate(_exact_mills_ratio_over_t, deg=_MILLS_DEGREE, domain=(0, 1))
+_MILLS = tuple(reversed(_MILLS_FIT.convert(kind=Polynomial).coef))
 
 
 @_inlined
 def _density(x: float) -> float:
-    small, power = -min(x * x, 80.0) / 128, 0.0
+    """Return the normal density. The exponent is shrunk to suit the series, and the result is squared back up."""
+    small_exponent = -min(x * x, _LARGEST_SQUARE) / _SHRINKAGE
+    exponential = 0.0
     for coefficient in _EXPONENTIAL:
-        power = power * small + coefficient
-    for _ in range(6):
-        power *= power
-    return power * (1 / math.sqrt(2 * math.pi))
+        exponential = exponential * small_exponent + coefficient
+    for _ in range(_SQUARINGS):
+        exponential *= exponential
+    return exponential * (1 / math.sqrt(2 * math.pi))
 
 
 @_inlined
 def _mills_ratio(x: float) -> float:
-    t, total = _SCALE / (_SCALE + abs(x)), 0.0
+    """Return the normal distribution's tail beyond |x|, divided by its density at x."""
+    t = _MILLS_SCALE / (_MILLS_SCALE + abs(x))
+    total = 0.0
     for coefficient in _MILLS:
         total = total * t + coefficient
     return total * t
 
 
 @_compiled
-def price_loans(loans: Loans, in_force: Floats, years: Years, out: Floats, working: Floats) -> None:
-    """Fills `out`, by loan and figure; and any `working`, by year: balance, forward, volatility and put."""
-    value, balance, rate, linked, drawdown, undrawn, since_valuation, couple = loans
-    term, discount, advance_discount, log_forwards, forwards, volatility, index_growth, drift, follows_rates = years
-    most = len(term)
-    lent, owed, log_owed, puts = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
-    d1, densities, mills_1, mills_2 = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
-    losses, roots, inverse_roots = np.empty(most), np.empty((2, most)), np.empty((2, most))
+def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, working: Floats) -> None:
+    """Fill `figures` with a row for each loan. If `working` has any rows, fill those with the last loan's years.
+
+    `running` has a row for each couple: the chance that their loan is still running after 0, 1, 2... years. Here a
+    `year` counts from 0, so the loan ends in it with the chance running[year] - running[year + 1].
+
+    This is one function because the compiler may reorder its sums. Dividing it could change a price's last digits.
+    """
+    home_values = loans.value
+    balances = loans.balance
+    rates = loans.rate
+    linked = loans.linked
+    drawdowns = loans.drawdown
+    undrawn_amounts = loans.undrawn
+    years_since_valuation = loans.years_since_valuation
+    couples = loans.couple
+    term = years.term
+    discount = years.discount
+    advance_discount = years.advance_discount
+    log_forwards = years.log_forward
+    forwards = years.forward
+    volatilities = years.volatility
+
+    # These have a cell for each year, and every loan uses them again.
+    most_years = len(term)
+    owed_without_drawings = np.empty(most_years)
+    owed = np.empty(most_years)
+    log_owed = np.empty(most_years)
+    puts = np.empty(most_years)
+    d1 = np.empty(most_years)
+    densities = np.empty(most_years)
+    mills_at_d1 = np.empty(most_years)
+    mills_at_d2 = np.empty(most_years)
+    weighted_given_up = np.empty(most_years)
+    # The square root of the time over which a home's price is uncertain. Times sigma, it is v.
+    root_time = np.empty((_PRODUCT_COUNT, most_years))
+    inverse_root_time = np.empty((_PRODUCT_COUNT, most_years))
+
     # Whole-array forms of these two loops would double the time to compile.
-    last_years = np.zeros(len(in_force), np.int64)
-    for row in range(len(in_force)):
-        for t in range(in_force.shape[1]):
-            last_years[row] += in_force[row, t] > 0
-    for t in range(most):
-        roots[0, t], inverse_roots[0, t] = math.sqrt(term[t]), term[t] ** -0.5
-    for i in range(len(value)):
-        kind, row = int(linked[i]), couple[i]
-        count = min(-(-last_years[row] // 8) * 8, most)  # A few years with no weight cost less than a ragged end.
-        growth = (1 + rate[i]) * (1 + index_growth * kind)
-        log_growth, home, sigma = math.log(growth), value[i], volatility[kind]
-        delayed = math.exp(log_growth * (term[0] - 1))
-        grown = max(balance[i], 1e-9) * delayed
+    longest_term = np.zeros(len(running), np.int64)
+    for couple in range(len(running)):
+        for year in range(running.shape[1]):
+            longest_term[couple] += running[couple, year] > 0
+    for year in range(most_years):
+        root_time[_ROLL_UP, year] = math.sqrt(term[year])
+        inverse_root_time[_ROLL_UP, year] = term[year] ** -0.5
+
+    for loan in range(len(home_values)):
+        product = int(linked[loan])
+        is_linked = product == _INDEX_LINKED
+        couple = couples[loan]
+        batches = -(-longest_term[couple] // _YEARS_AT_ONCE)  # This divides, and rounds up.
+        year_count = min(batches * _YEARS_AT_ONCE, most_years)
+
+        # Step 1: roll today's balance up to each year's sale. Only a linked balance also grows with the index.
+        growth = (1 + rates[loan]) * (1 + years.index_growth * product)
+        log_growth = math.log(growth)
+        home = home_values[loan]
+        sigma = volatilities[product]
+        growth_in_delay = math.exp(log_growth * (term[0] - 1))
+        grown = max(balances[loan], _SMALLEST_BALANCE) * growth_in_delay
         log_grown = math.log(grown)
-        for t in range(count):
+        for year in range(year_count):
             grown *= growth
-            lent[t], owed[t], log_owed[t] = grown, grown, log_grown + (t + 1) * log_growth
+            owed_without_drawings[year] = grown
+            owed[year] = grown
+            log_owed[year] = log_grown + (year + 1) * log_growth
 
-        drawn, left, advanced = 0.0, undrawn[i], 0.0
-        for t in range(count if left > 0 else 0):
-            owed[t] += drawn
-            log_owed[t], advance = math.log(owed[t]), min(drawdown[i], left)
-            drawn, left = (drawn + advance * delayed) * growth, left - advance
-            advanced += advance * in_force[row, t + 1] * advance_discount[t]
-        if kind:  # Its balance has followed the index since the valuation, while the home has wandered.
-            home *= math.exp(drift * since_valuation[i])
-            for t in range(count):
-                roots[1, t] = math.sqrt(term[t] + since_valuation[i])
-                inverse_roots[1, t] = 1 / roots[1, t]
+        # Step 2: add the drawings. One is made at the end of each year that the loan outlasts.
+        owed_on_drawings = 0.0
+        undrawn = undrawn_amounts[loan]
+        value_of_drawings = 0.0
+        if undrawn > 0:
+            for year in range(year_count):
+                owed[year] += owed_on_drawings
+                log_owed[year] = math.log(owed[year])
+                drawing = min(drawdowns[loan], undrawn)
+                owed_on_drawings = (owed_on_drawings + drawing * growth_in_delay) * growth
+                undrawn = undrawn - drawing
+                value_of_drawings += drawing * running[couple, year + 1] * advance_discount[year]
 
-        log_home, inverse_sigma = math.log(home), 1 / sigma
-        for t in range(count):
-            moneyness = log_home + log_forwards[kind, t] - log_owed[t]
-            d1[t] = moneyness * inverse_roots[kind, t] * inverse_sigma + sigma * roots[kind, t] / 2
-        for t in range(count):
-            densities[t] = _density(d1[t])
-        for t in range(count):
-            mills_1[t], mills_2[t] = _mills_ratio(d1[t]), _mills_ratio(d1[t] - sigma * roots[kind, t])
+        # Step 3: a linked balance has followed the index since the valuation, while the home has drifted and wandered.
+        if is_linked:
+            home *= math.exp(years.drift * years_since_valuation[loan])
+            for year in range(year_count):
+                root_time[_INDEX_LINKED, year] = math.sqrt(term[year] + years_since_valuation[loan])
+                inverse_root_time[_INDEX_LINKED, year] = 1 / root_time[_INDEX_LINKED, year]
 
-        cost = worth = by_home = by_balance = vega = timed_home = timed_strike = 0.0
-        for t in range(count):
-            forward, deviation = home * forwards[kind, t], sigma * roots[kind, t]
-            density = forward * densities[t]  # which is also the balance times the density at d2
-            tail_1, tail_2 = density * mills_1[t], density * mills_2[t]
-            fetched = tail_1 if d1[t] > 0 else forward - tail_1
-            given_up = tail_2 if d1[t] > deviation else owed[t] - tail_2
-            repaid = owed[t] - tail_2 if d1[t] > deviation else tail_2
-            puts[t] = (given_up - fetched) * discount[t]
-            weight = (in_force[row, t] - in_force[row, t + 1]) * discount[t]
+        # Step 4: work out d1, and the parts from which N is made.
+        log_home = math.log(home)
+        inverse_sigma = 1 / sigma
+        for year in range(year_count):
+            moneyness = log_home + log_forwards[product, year] - log_owed[year]
+            d1[year] = (
+                moneyness * inverse_root_time[product, year] * inverse_sigma + sigma * root_time[product, year] / 2
+            )
+        for year in range(year_count):
+            densities[year] = _density(d1[year])
+        for year in range(year_count):
+            mills_at_d1[year] = _mills_ratio(d1[year])
+            mills_at_d2[year] = _mills_ratio(d1[year] - sigma * root_time[product, year])
+
+        # Step 5: price each year's put, and add up. When the home falls short, the lender gives up the balance and
+        # gets what the home fetches. Otherwise the balance is repaid.
+        cost = 0.0
+        receipts = 0.0
+        total_fetched = 0.0
+        total_given_up_without_drawings = 0.0
+        vega = 0.0
+        fetched_times_term = 0.0
+        given_up_times_term = 0.0
+        for year in range(year_count):
+            forward = home * forwards[product, year]
+            deviation = sigma * root_time[product, year]
+            # F times the density at d1 equals K times the density at d2, so one density serves for both.
+            density = forward * densities[year]
+            tail_at_d1 = density * mills_at_d1[year]  # F N(-|d1|)
+            tail_at_d2 = density * mills_at_d2[year]  # K N(-|d2|)
+            fetched = tail_at_d1 if d1[year] > 0 else forward - tail_at_d1  # F N(-d1)
+            given_up = tail_at_d2 if d1[year] > deviation else owed[year] - tail_at_d2  # K N(-d2)
+            repaid = owed[year] - tail_at_d2 if d1[year] > deviation else tail_at_d2  # K N(d2)
+            puts[year] = (given_up - fetched) * discount[year]
+            weight = (running[couple, year] - running[couple, year + 1]) * discount[year]
             cost += weight * (given_up - fetched)
-            worth += weight * (repaid + fetched)
-            by_home += weight * fetched
-            losses[t] = weight * given_up
-            vega += weight * density * roots[kind, t]
-            timed_home += weight * fetched * term[t]
-            timed_strike += weight * given_up * term[t]
-        for t in range(count if kind else 0):
-            by_balance += losses[t] * lent[t] / owed[t]
+            receipts += weight * (repaid + fetched)
+            total_fetched += weight * fetched
+            weighted_given_up[year] = weight * given_up
+            vega += weight * density * root_time[product, year]
+            fetched_times_term += weight * fetched * term[year]
+            given_up_times_term += weight * given_up * term[year]
 
-        out[i, COST], out[i, VALUE], out[i, VEGA] = max(cost, 0.0), worth - advanced, vega
-        out[i, DELTA] = by_balance - by_home
-        out[i, RATE] = -timed_strike if follows_rates and not kind else timed_home - timed_strike
-        out[i, DEFERMENT] = 0.0 if kind else timed_home
-        for t in range(count if len(working) else 0):
-            working[t, 0], working[t, 1] = owed[t], home * forwards[kind, t]
-            working[t, 2], working[t, 3] = sigma * roots[kind, t] / roots[0, t], max(puts[t], 0.0)
+        # Step 6: write the figures. A rise in the index lifts the home, and also what a linked loan has lent so far.
+        if is_linked:
+            for year in range(year_count):
+                total_given_up_without_drawings += weighted_given_up[year] * owed_without_drawings[year] / owed[year]
+        figures[loan, COST] = max(cost, 0.0)
+        figures[loan, VALUE] = receipts - value_of_drawings
+        figures[loan, VEGA] = vega
+        figures[loan, DELTA] = total_given_up_without_drawings - total_fetched
+        if years.forward_follows_rates and not is_linked:
+            # A higher rate lifts the forward price by as much as it discounts it, so only the balance's part moves.
+            figures[loan, RATE] = -given_up_times_term
+        else:
+            figures[loan, RATE] = fetched_times_term - given_up_times_term
+        figures[loan, DEFERMENT] = 0.0 if is_linked else fetched_times_term
+
+        if len(working):
+            for year in range(year_count):
+                working[year, WORKING_BALANCE] = owed[year]
+                working[year, WORKING_FORWARD] = home * forwards[product, year]
+                working[year, WORKING_VOLATILITY] = sigma * root_time[product, year] / root_time[_ROLL_UP, year]
+                working[year, WORKING_PUT] = max(puts[year], 0.0)

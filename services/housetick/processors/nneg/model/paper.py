@@ -5,7 +5,7 @@ The paper prints neither its formula nor its house data. docs/nneg.md gives this
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,35 +13,70 @@ from scipy.optimize import brentq
 
 from housetick.contracts.choices import Advance, ExitCase, Sex
 from housetick.contracts.errors import InputError
-from housetick.contracts.nneg import HIGHEST_PREMIUM, Age
+from housetick.contracts.nneg import BASIS_POINTS, HIGHEST_PREMIUM, Age
 from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
 from housetick.processors.nneg.model.black import expected_loss
-from housetick.processors.nneg.model.exits import NOBODY, YEARS, ExitModel, LifeTable, life
+from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel, LifeTable, life_number
 
-CALIBRATED = {2014: (6.33, 0.40, 7.68), 2011: (7.00, 0.58, 8.98)}
-"""Index growth, basis drift and basis volatility, in percent, by the last year of the paper's data."""
+# These are the paper's own terms, and so are the defaults.
+AGES = (65, 65)
+CHARGE_PCT = 3.2
+DATA_THROUGH: Final = 2014
+GRID_RATES_PCT = (1.5, 4.5, 7.5)
+GRID_PREMIUMS_PCT = (0.65, 0.8, 0.95, 1.1, 1.25, 1.4)
 INSTALMENTS = 10
+
+_TRIAL_PREMIUMS = np.linspace(0, HIGHEST_PREMIUM, num=51)
+_PREMIUM_TOLERANCE = 1e-12
+_EXIT_YEARS = np.arange(1, MOST_YEARS + 1)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _HousePrices:
+    """The index's yearly growth, and the drift and volatility of a home against the index."""
+
+    growth_pct: float
+    drift_pct: float
+    volatility_pct: float
+
+
+_CALIBRATED = {
+    2014: _HousePrices(growth_pct=6.33, drift_pct=0.40, volatility_pct=7.68),
+    2011: _HousePrices(growth_pct=7.00, drift_pct=0.58, volatility_pct=8.98),
+}
+"""The figures that were fitted to the paper's grids, by the last year of its data."""
 
 
 @dataclass(frozen=True, slots=True)
 class PaperTerms(Given):
-    """Rates are yearly. The three that are None take the values calibrated for `data_through`."""
+    """The terms of the loan. Rates are yearly, and one that is None takes the value calibrated for `data_through`."""
 
     case: ExitCase = ExitCase.BASE
     advance: Advance = Advance.LUMP
-    age: Annotated[tuple[Age, ...], Field(min_length=1, max_length=2)] = (65, 65)
+    age: Annotated[tuple[Age, ...], Field(min_length=1, max_length=2)] = AGES
     sex: Annotated[tuple[Sex, ...], Field(max_length=2)] = ()
-    charge_pct: Annotated[float, Field(ge=0, le=20)] = 3.2
-    data_through: Literal[2011, 2014] = 2014
+    charge_pct: Annotated[float, Field(ge=0, le=20)] = CHARGE_PCT
+    data_through: Literal[2011, 2014] = DATA_THROUGH
     growth_pct: Rate | None = None
     drift_pct: Rate | None = None
     volatility_pct: Share | None = None
 
 
 @dataclass(frozen=True, slots=True)
+class Axes(Given):
+    """The yearly discount rates and the premiums at which the loan is valued."""
+
+    rate_pct: Annotated[tuple[Rate, ...], Field(min_length=1)] = GRID_RATES_PCT
+    premium_pct: tuple[Annotated[float, Field(ge=0, le=20)], ...] = GRID_PREMIUMS_PCT
+
+
+@dataclass(frozen=True, slots=True)
 class Breakeven:
-    """With no premium from 0 to 5% that pays for the guarantee, `premium_bp` and the advance are None."""
+    """The lowest premium that pays for the guarantee, with the assumptions about house prices that gave it.
+
+    If no premium from 0 to 5% is enough, `premium_bp` and `largest_advance_pct` are None.
+    """
 
     premium_bp: float | None
     expected_exit_years: float
@@ -51,71 +86,136 @@ class Breakeven:
     volatility_pct: float
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GridCell:
+    """The loan's net value at one discount rate and one premium."""
+
+    rate_pct: float
+    premium_pct: float
+    largest_advance_pct: float
+    net_value: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Grid:
+    """The loan's net values, with a row for each discount rate and a column for each premium."""
+
+    expected_exit_years: float
+    rows: tuple[tuple[GridCell, ...], ...]
+
+    @property
+    def cells(self) -> list[GridCell]:
+        cells: list[GridCell] = []
+        for row in self.rows:
+            cells.extend(row)
+        return cells
+
+
 class PaperLoan:
+    """The paper's loan, on some terms and a life table. A `premium` or a `rate` is a yearly fraction."""
+
     def __init__(self, terms: PaperTerms, table: LifeTable) -> None:
         if terms.case is ExitCase.CARE and len(terms.age) < 2:
             raise InputError("The care case starts with one of two borrowers in care. Give two ages.")
-        if len(terms.sex) not in (0, len(terms.age)) or (not terms.sex and table.male != table.female):
+        sexes_matter = bool(terms.sex) or table.male != table.female
+        if sexes_matter and len(terms.sex) != len(terms.age):
             raise InputError("Give a sex for each age.")
-        self._terms, self._table = terms, table
-        given = (terms.growth_pct, terms.drift_pct, terms.volatility_pct)
-        self._house_pct = [c if g is None else g for g, c in zip(given, CALIBRATED[terms.data_through], strict=True)]
+        self._terms = terms
+        self._table = table
+        self._house_prices = _house_prices_for(terms)
 
     @cached_property
-    def exits(self) -> Floats:
-        """The chance that it ends in year 1, 2, 3..."""
-        terms, count = self._terms, len(self._terms.age)
-        female = [sex is Sex.FEMALE for sex in terms.sex] or False
-        lives = np.append(life(terms.age, female, [False, terms.case is ExitCase.CARE][:count]), NOBODY)
-        model = ExitModel(self._table, ends_at_first_death=terms.case is ExitCase.ALTERNATIVE)
-        return np.asarray(-np.diff(model.in_force(lives[:1], lives[1:2])[0]))
+    def exit_chances(self) -> Floats:
+        """The chance that the loan ends in year 1, 2, 3..."""
+        terms = self._terms
+        # With no sexes given, the table is the same for both.
+        sexes = terms.sex or (Sex.MALE, Sex.MALE)
+        first = life_number(age=[terms.age[0]], female=sexes[0] is Sex.FEMALE)
+        if len(terms.age) == 1:
+            second = np.array([NOBODY])
+        else:
+            second = life_number(age=[terms.age[1]], female=sexes[1] is Sex.FEMALE, in_care=terms.case is ExitCase.CARE)
+        model = ExitModel(table=self._table, ends_at_first_death=terms.case is ExitCase.ALTERNATIVE)
+        (running,) = model.running_chances(first, second)
+        return np.asarray(-np.diff(running))
 
     @property
-    def expected_exit(self) -> float:
-        return float(self.exits @ np.arange(1, YEARS + 1))
+    def expected_exit_years(self) -> float:
+        return float(self.exit_chances @ _EXIT_YEARS)
 
     def largest_advance(self, premium: float) -> float:
-        """The advance that grows to the whole of the house by the expected exit."""
-        return float((1 + self._terms.charge_pct / 100 + premium) ** -self.expected_exit)
+        """Return the advance that grows to the whole of the house by the expected exit."""
+        return float((1 + self._terms.charge_pct / 100 + premium) ** -self.expected_exit_years)
 
     def net_value(self, premium: float, rate: float) -> float:
-        """The present value of the premiums, less that of the losses."""
-        growth, drift, volatility = (each / 100 for each in self._house_pct)
-        years = np.arange(1, YEARS + 1)
+        """Return the present value of the premiums, less that of the losses."""
+        advance = self.largest_advance(premium)
+        owed = self._balances(advance=advance, premium=premium)
+        premiums_earned = owed - self._balances(advance=advance, premium=0)
 
-        def balances(extra: float) -> Floats:
-            grown = ((1 + growth) * (1 + self._terms.charge_pct / 100 + extra)) ** np.arange(YEARS + 1)
-            if self._terms.advance is Advance.LUMP:
-                return np.asarray(self.largest_advance(premium) * grown[1:])
-            return np.convolve(grown, np.full(INSTALMENTS, self.largest_advance(premium) / INSTALMENTS))[:YEARS]
+        growth = self._house_prices.growth_pct / 100
+        drift = self._house_prices.drift_pct / 100
+        volatility = self._house_prices.volatility_pct / 100
+        forward = (1 + growth) ** _EXIT_YEARS * np.exp(drift * _EXIT_YEARS)
+        losses = expected_loss(forward=forward, strike=owed, deviation=volatility * np.sqrt(_EXIT_YEARS))
 
-        owed = balances(premium)
-        losses = expected_loss((1 + growth) ** years * np.exp(drift * years), owed, volatility * np.sqrt(years))
-        return float(self.exits @ ((owed - balances(0) - losses) / (1 + rate) ** years))
+        present_values = (premiums_earned - losses) / (1 + rate) ** _EXIT_YEARS
+        return float(self.exit_chances @ present_values)
 
     def breakeven(self, rate: float) -> Breakeven:
-        """The lowest premium at which the net value is zero."""
-        trials = np.linspace(0, HIGHEST_PREMIUM, 51)
-        first = next((at for at, premium in enumerate(trials) if self.net_value(premium, rate) >= 0), None)
-        if first is None:
-            return Breakeven(None, self.expected_exit, None, *self._house_pct)
-        premium = brentq(self.net_value, trials[first - 1], trials[first], (rate,), xtol=1e-12) if first else 0.0
-        return Breakeven(premium * 1e4, self.expected_exit, self.largest_advance(premium) * 100, *self._house_pct)
+        """Return the lowest premium at which the net value is zero, and the advance that goes with it."""
+        premium = self._breakeven_premium(rate)
+        return Breakeven(
+            premium_bp=None if premium is None else premium * BASIS_POINTS,
+            expected_exit_years=self.expected_exit_years,
+            largest_advance_pct=None if premium is None else self.largest_advance(premium) * 100,
+            growth_pct=self._house_prices.growth_pct,
+            drift_pct=self._house_prices.drift_pct,
+            volatility_pct=self._house_prices.volatility_pct,
+        )
 
-    def grid(self, rates_pct: tuple[float, ...], premiums_pct: tuple[float, ...]) -> list[dict[str, float]]:
-        return [
-            {
-                "rate_pct": rate,
-                "premium_pct": premium,
-                "largest_advance_pct": self.largest_advance(premium / 100) * 100,
-                "net_value": self.net_value(premium / 100, rate / 100),
-            }
-            for rate in rates_pct
-            for premium in premiums_pct
-        ]
+    def grid(self, axes: Axes) -> Grid:
+        """Return the net value at each discount rate and premium."""
+        rows = []
+        for rate_pct in axes.rate_pct:
+            row = [self._cell(rate_pct=rate_pct, premium_pct=premium_pct) for premium_pct in axes.premium_pct]
+            rows.append(tuple(row))
+        return Grid(expected_exit_years=self.expected_exit_years, rows=tuple(rows))
+
+    def _cell(self, *, rate_pct: float, premium_pct: float) -> GridCell:
+        return GridCell(
+            rate_pct=rate_pct,
+            premium_pct=premium_pct,
+            largest_advance_pct=self.largest_advance(premium_pct / 100) * 100,
+            net_value=self.net_value(premium=premium_pct / 100, rate=rate_pct / 100),
+        )
+
+    def _balances(self, *, advance: float, premium: float) -> Floats:
+        """Return what is owed at the end of year 1, 2, 3..."""
+        yearly_growth = (1 + self._house_prices.growth_pct / 100) * (1 + self._terms.charge_pct / 100 + premium)
+        growth_after_years = yearly_growth ** np.arange(MOST_YEARS + 1)
+        if self._terms.advance is Advance.LUMP:
+            return np.asarray(advance * growth_after_years[1:])
+        # An instalment is lent at the end of each of the first years, and the convolution grows each from its own.
+        instalments = np.full(INSTALMENTS, advance / INSTALMENTS)
+        return np.convolve(growth_after_years, instalments)[:MOST_YEARS]
+
+    def _breakeven_premium(self, rate: float) -> float | None:
+        """Step up to the first premium that is enough, so that the root which is then found is the lowest."""
+        too_low = None
+        for trial in _TRIAL_PREMIUMS:
+            if self.net_value(premium=trial, rate=rate) >= 0:
+                if too_low is None:
+                    return 0.0
+                return float(brentq(self.net_value, too_low, trial, args=(rate,), xtol=_PREMIUM_TOLERANCE))
+            too_low = trial
+        return None
 
 
-@dataclass(frozen=True, slots=True)
-class Axes(Given):
-    rate_pct: Annotated[tuple[Rate, ...], Field(min_length=1)] = (1.5, 4.5, 7.5)
-    premium_pct: tuple[Annotated[float, Field(ge=0, le=20)], ...] = (0.65, 0.8, 0.95, 1.1, 1.25, 1.4)
+def _house_prices_for(terms: PaperTerms) -> _HousePrices:
+    calibrated = _CALIBRATED[terms.data_through]
+    return _HousePrices(
+        growth_pct=calibrated.growth_pct if terms.growth_pct is None else terms.growth_pct,
+        drift_pct=calibrated.drift_pct if terms.drift_pct is None else terms.drift_pct,
+        volatility_pct=calibrated.volatility_pct if terms.volatility_pct is None else terms.volatility_pct,
+    )

@@ -1,4 +1,4 @@
-"""Pricing loans on a basis, on one day, with one curve."""
+"""Pricing loans on a basis, on one day, with one curve. This turns the basis into the arrays that the kernel takes."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -12,134 +12,222 @@ from housetick.market.curves import Curve, curve_on
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.processors.nneg.model.basis import NO_STRESS, Approach, Basis, IndexLinked, Stress
-from housetick.processors.nneg.model.exits import NOBODY, YEARS, ExitModel
-from housetick.processors.nneg.model.kernel import FIGURES, Loans, Years, price_loans
+from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel
+from housetick.processors.nneg.model.kernel import (
+    FIGURE_COUNT,
+    WORKING_BALANCE,
+    WORKING_COUNT,
+    WORKING_FORWARD,
+    WORKING_PUT,
+    WORKING_VOLATILITY,
+    Loans,
+    Years,
+    price_loans,
+)
 
 MODEL_REVISION = 2
-"""Raised whenever the same logs would give a different result."""
+"""This is raised whenever the same logs would give a different result."""
 
-_LOANS_A_THREAD = 2000
-_STALE_CURVE_DAYS, _STALE_DEFERMENT_DAYS = 35, 366
+_FEWEST_LOANS_A_THREAD = 2000
+_STALE_CURVE_DAYS = 35
+_STALE_DEFERMENT_DAYS = 366
 _LEAST_VOLATILITY = 1e-9
+"""The kernel divides by the volatility, so one of zero is raised to this."""
+_NO_INDEX_LINKED_SECTION = IndexLinked(growth_pct=0, drift_pct=0, volatility_pct=0)
+"""This fills the kernel's row for linked loans when the basis cannot price them. No loan then reads that row."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Couples:
     """The distinct pairs of lives among some loans. They are few, so exits are worked out for each just once."""
 
     first: Ints
     second: Ints
+    """This is NOBODY for a single borrower."""
 
     @classmethod
-    def of(cls, first: Ints, second: Ints) -> tuple["Couples", Ints]:
-        """And each loan's position among them."""
-        keys = np.minimum(first, second) * (NOBODY + 1) + np.maximum(first, second)
-        used = np.zeros((NOBODY + 1) ** 2, dtype=np.bool_)
-        used[keys] = True
-        distinct = np.flatnonzero(used)
-        positions = np.empty(len(used), dtype=np.int64)
-        positions[distinct] = np.arange(len(distinct))
-        return cls(*np.divmod(distinct, NOBODY + 1)), positions[keys]
+    def among(cls, first: Ints, second: Ints) -> tuple["Couples", Ints]:
+        """Return the distinct couples among some loans' lives, and each loan's position among those couples."""
+        # Each couple gets one number, whichever life comes first. Ticking those off in a table needs no sort.
+        life_count = NOBODY + 1
+        keys = np.minimum(first, second) * life_count + np.maximum(first, second)
+        is_used = np.zeros(life_count**2, dtype=np.bool_)
+        is_used[keys] = True
+        distinct_keys = np.flatnonzero(is_used)
+
+        position_of_key = np.empty(len(is_used), dtype=np.int64)
+        position_of_key[distinct_keys] = np.arange(len(distinct_keys))
+        distinct_first, distinct_second = np.divmod(distinct_keys, life_count)
+        return cls(first=distinct_first, second=distinct_second), position_of_key[keys]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Pricer:
+    """A basis, with the day and the curve on which it prices. Until it has both, nothing can be priced."""
+
     name: str
+    """The name of the basis."""
     basis: Basis
     day: date | None
     curve: Curve | None
-    """Until there is a day and a curve, nothing can be priced."""
 
     @classmethod
     def on(cls, name: str, basis: Basis, market: Market) -> "Pricer":
+        """Return the pricer for a market's day, with the curve that the basis asks for."""
         if market.day is None:
-            return cls(name, basis, None, None)
-        flat = Curve.flat((basis.rate_pct or 0) / 100)
-        return cls(name, basis, market.day, flat if basis.curve is None else curve_on(market, basis.curve, market.day))
+            curve = None
+        elif basis.curve is None:
+            curve = Curve.flat((basis.rate_pct or 0) / 100)
+        else:
+            curve = curve_on(market, basis.curve, market.day)
+        return cls(name=name, basis=basis, day=market.day, curve=curve)
 
     @property
     def footing(self) -> Footing:
-        basis, quoted = self.basis, self.curve.day if self.curve else None
-        dated = basis.deferment_pct, basis.deferment_date
-        return Footing(self.name, basis.digest, MODEL_REVISION, self.day, quoted, *dated, tuple(self._notes()))
+        """What this pricer's results rest on."""
+        return Footing(
+            basis=self.name,
+            basis_hash=self.basis.digest,
+            model_revision=MODEL_REVISION,
+            day=self.day,
+            curve_date=self.curve.day if self.curve else None,
+            deferment_pct=self.basis.deferment_pct,
+            deferment_date=self.basis.deferment_date,
+            notes=tuple(self._notes()),
+        )
+
+    @property
+    def what_is_missing(self) -> str:
+        """A sentence that says why a pricer with no curve cannot price."""
+        if self.day is None:
+            return "The journal has no day yet. Start the clock, or write one with `housetick day`."
+        return f'There is no curve "{self.basis.curve}" for {self.day} or before.'
 
     def _notes(self) -> list[str]:
-        if self.day is None:
-            return ["The journal has no day yet. Start the clock, or write one with `housetick day`."]
-        if self.curve is None:
-            return [f'There is no curve "{self.basis.curve}" for {self.day} or before.']
-        notes, set_on = [], self.basis.deferment_date
+        if self.day is None or self.curve is None:
+            return [self.what_is_missing]
+        notes = []
         if self.curve.day:
             notes.append(f"Terms past the curve's last, {self.curve.years[-1]:g} years, take its last spot rate.")
-            if (age := (self.day - self.curve.day).days) > _STALE_CURVE_DAYS:
-                notes.append(f"The curve is {age:,} days old.")
-        if set_on and not 0 <= (self.day - set_on).days <= _STALE_DEFERMENT_DAYS:
-            notes.append(
-                f"The deferment rate is dated {'after' if set_on > self.day else 'over a year before'} the day."
-            )
+            curve_age_days = (self.day - self.curve.day).days
+            if curve_age_days > _STALE_CURVE_DAYS:
+                notes.append(f"The curve is {curve_age_days:,} days old.")
+        if self.basis.deferment_date:
+            deferment_age_days = (self.day - self.basis.deferment_date).days
+            if deferment_age_days < 0:
+                notes.append("The deferment rate is dated after the day.")
+            elif deferment_age_days > _STALE_DEFERMENT_DAYS:
+                notes.append("The deferment rate is dated over a year before the day.")
         return notes
 
-    def in_force(self, couples: Couples, stress: Stress = NO_STRESS) -> Floats:
-        basis, table = self.basis, self.basis.life_table
-        assert self.day
-        # A year of the loan is improved to its middle, as the table's own year is.
-        middle = self.day.year + (self.day.timetuple().tm_yday - 1) / DAYS_A_YEAR + 0.5
+    def running_chances(self, couples: Couples, stress: Stress = NO_STRESS) -> Floats:
+        """Return a row for each couple: the chance that their loan is still running after 0, 1, 2... years."""
+        basis = self.basis
+        prepayment = basis.prepayment_pct / 100 * (1 + stress.prepayment_pct / 100)
         model = ExitModel(
-            table,
-            basis.mortality_pct / 100 * (1 + stress.mortality_pct / 100),
-            basis.care_entry_pct / 100,
-            basis.improvement_pct / 100,
-            0.0 if table.year is None else middle - table.year,
-            min(basis.prepayment_pct / 100 * (1 + stress.prepayment_pct / 100), 1),
-            basis.ends_at_first_death,
+            table=basis.life_table,
+            mortality=basis.mortality_pct / 100 * (1 + stress.mortality_pct / 100),
+            care_entry=basis.care_entry_pct / 100,
+            improvement=basis.improvement_pct / 100,
+            years_improved=self._years_improved(),
+            prepayment=min(prepayment, 1),
+            ends_at_first_death=basis.ends_at_first_death,
         )
-        return model.in_force(couples.first, couples.second)
+        return model.running_chances(couples.first, couples.second)
 
-    def prices(self, loans: Loans, in_force: Floats, stress: Stress = NO_STRESS) -> Floats:
-        """A row for each loan, and a column for each of the kernel's figures."""
-        shock, years = 1 + stress.house_prices_pct / 100, self._years(stress)
-        if shock != 1:
-            loans = loans._replace(value=loans.value * shock, balance=loans.balance * np.where(loans.linked, shock, 1))
-        out = np.empty((len(loans.value), FIGURES))
+    def _years_improved(self) -> float:
+        """Return the years from the middle of the life table's period to the middle of a loan's first year."""
+        assert self.day
+        table_year = self.basis.life_table.year
+        if table_year is None:
+            return 0.0
+        days_into_year = self.day.timetuple().tm_yday - 1
+        middle_of_first_year = self.day.year + days_into_year / DAYS_A_YEAR + 0.5
+        return middle_of_first_year - table_year
 
-        def part(some: slice) -> None:
-            price_loans(Loans._make(column[some] for column in loans), in_force, years, out[some], np.empty((0, 4)))
+    def prices(self, loans: Loans, running: Floats, stress: Stress = NO_STRESS) -> Floats:
+        """Return a row for each loan, and a column for each of the kernel's figures.
 
-        in_parts(len(out), _LOANS_A_THREAD, part)
-        return out
+        A stress on mortality or prepayment must already be in `running`.
+        """
+        years = self._years(stress)
+        index_ratio = 1 + stress.house_prices_pct / 100
+        if index_ratio != 1:
+            # A linked balance moves with the index, as the home does.
+            loans = loans._replace(
+                value=loans.value * index_ratio, balance=loans.balance * np.where(loans.linked, index_ratio, 1)
+            )
+        figures = np.empty((len(loans.value), FIGURE_COUNT))
+        no_working = np.empty((0, WORKING_COUNT))
 
-    def year_by_year(self, loan: Loans, in_force: Floats) -> tuple[ExitYear, ...]:
-        years, working = self._years(NO_STRESS), np.zeros((YEARS, 4))
-        price_loans(loan, in_force, years, np.empty((1, FIGURES)), working)
-        running = in_force[loan.couple[0]]
-        spots = -np.log(years.discount) / years.term
-        owed, forward, volatility, put = working.T
-        table = np.stack([years.term, -np.diff(running), owed, forward, volatility * 100, spots * 100, put], axis=1)
-        return tuple(ExitYear(at + 1, *row) for at, row in enumerate(table[running[:-1] > 0].tolist()))
+        def price_part(rows: slice) -> None:
+            price_loans(loans=loans.take(rows), running=running, years=years, figures=figures[rows], working=no_working)
+
+        in_parts(len(figures), _FEWEST_LOANS_A_THREAD, price_part)
+        return figures
+
+    def year_by_year(self, loan: Loans, running: Floats) -> tuple[ExitYear, ...]:
+        """Return the working of a single loan, for each year in which it may end."""
+        years = self._years(NO_STRESS)
+        working = np.zeros((MOST_YEARS, WORKING_COUNT))
+        price_loans(loans=loan, running=running, years=years, figures=np.empty((1, FIGURE_COUNT)), working=working)
+
+        still_running = running[loan.couple[0]]
+        exit_chances = -np.diff(still_running)
+        spot_rates = -np.log(years.discount) / years.term
+        possible_rows = np.flatnonzero(still_running[:MOST_YEARS] > 0)
+        return tuple(
+            ExitYear(
+                year=year,
+                term=float(years.term[row]),
+                exit_chance=float(exit_chances[row]),
+                balance=float(working[row, WORKING_BALANCE]),
+                forward=float(working[row, WORKING_FORWARD]),
+                volatility_pct=float(working[row, WORKING_VOLATILITY] * 100),
+                spot_rate_pct=float(spot_rates[row] * 100),
+                put=float(working[row, WORKING_PUT]),
+            )
+            for year, row in enumerate(possible_rows, start=1)
+        )
 
     def _years(self, stress: Stress) -> Years:
-        basis, linked = self.basis, self.basis.index_linked or IndexLinked(0, 0, 0)
+        """Return the discount factors, forward prices and volatilities that all loans share."""
         assert self.curve
-        ends = np.arange(1.0, YEARS + 1)
-        terms, shift = ends + basis.sale_delay_years, (basis.spread_pct + stress.rates_points) / 100
-        spots, deferred = self.curve.spot(terms) + shift, basis.approach is Approach.DEFERMENT
-        growth = spots - (basis.deferment_pct or 0) / 100 if deferred else (basis.growth_pct or 0) / 100
+        basis = self.basis
+        linked = basis.index_linked or _NO_INDEX_LINKED_SECTION
+        year_ends = np.arange(1.0, MOST_YEARS + 1)
+        terms = year_ends + basis.sale_delay_years
+        rate_shift = (basis.spread_pct + stress.rates_points) / 100
+        rates_to_sale = self.curve.spot(terms) + rate_shift
+        rates_to_year_end = self.curve.spot(year_ends) + rate_shift
+
+        # The kernel wants roll-up loans first, and index-linked loans second.
+        roll_up_growth = self._roll_up_home_growth(rates_to_sale) - stress.deferment_points / 100
         linked_growth = np.log1p(linked.growth_pct / 100) + linked.drift_pct / 100
-        log_forward = np.stack([(growth - stress.deferment_points / 100) * terms, linked_growth * terms])
-        log_forward += np.log1p(-basis.sale_costs_pct / 100) + np.log1p(-basis.dilapidation_pct / 100) * terms
-        volatilities = (np.array([basis.volatility_pct, linked.volatility_pct]) + stress.volatility_points) / 100
+        log_forward = np.stack([roll_up_growth * terms, linked_growth * terms])
+        volatilities_pct = np.array([basis.volatility_pct, linked.volatility_pct]) + stress.volatility_points
+
+        log_left_after_costs = np.log1p(-basis.sale_costs_pct / 100)
+        log_left_after_dilapidation = np.log1p(-basis.dilapidation_pct / 100) * terms
+        log_forward += log_left_after_costs + log_left_after_dilapidation
         return Years(
             term=terms,
-            discount=np.exp(-spots * terms),
-            advance_discount=np.exp(-(self.curve.spot(ends) + shift) * ends),
+            discount=np.exp(-rates_to_sale * terms),
+            advance_discount=np.exp(-rates_to_year_end * year_ends),
             log_forward=log_forward,
             forward=np.exp(log_forward),
-            volatility=np.maximum(volatilities, _LEAST_VOLATILITY),
+            volatility=np.maximum(volatilities_pct / 100, _LEAST_VOLATILITY),
             index_growth=linked.growth_pct / 100,
             drift=linked.drift_pct / 100,
-            forward_follows_rates=deferred,
+            forward_follows_rates=basis.approach is Approach.DEFERMENT,
         )
 
+    def _roll_up_home_growth(self, interest_rates: Floats) -> Floats | float:
+        """Return the continuous rate at which the home under a roll-up loan is taken to grow."""
+        if self.basis.approach is Approach.DEFERMENT:
+            return interest_rates - (self.basis.deferment_pct or 0) / 100
+        return (self.basis.growth_pct or 0) / 100
 
-def expected_exit(years: tuple[ExitYear, ...]) -> float:
-    return sum(each.year * each.exit_chance for each in years)
+
+def expected_exit_years(years: tuple[ExitYear, ...]) -> float:
+    return sum(exit_year.year * exit_year.exit_chance for exit_year in years)

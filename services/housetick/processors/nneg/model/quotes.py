@@ -1,94 +1,141 @@
-"""New loans: a quote for one, and a rate card of many."""
+"""Pricing new loans: a quote for one, and a rate card of many."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from housetick.contracts.choices import Product, Sex
 from housetick.contracts.errors import InputError
-from housetick.contracts.nneg import HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
+from housetick.contracts.nneg import BASIS_POINTS, HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
 from housetick.market.series import Floats
-from housetick.processors.nneg.model.exits import NOBODY, life
+from housetick.processors.nneg.model.basis import Basis
+from housetick.processors.nneg.model.exits import NOBODY, life_number
 from housetick.processors.nneg.model.kernel import COST, VALUE, Loans
-from housetick.processors.nneg.model.pricing import Couples, Pricer, expected_exit
+from housetick.processors.nneg.model.pricing import Couples, Pricer, expected_exit_years
 
 _HALVINGS = 30
+"""This many narrow a premium to well under the last decimal place that is shown."""
+_CARD_HOME_VALUE = 100
+"""On a home worth 100, the advance is the LTV in percent."""
 
 
 def quote(terms: QuoteTerms, pricer: Pricer, version: int = 0) -> Quote:
+    """Price one new loan. `version` is the journal's, and a quote from files has none."""
     if pricer.curve is None:
-        raise InputError(pricer.footing.notes[0])
+        raise InputError(pricer.what_is_missing)
     if terms.product is Product.INDEX_LINKED and pricer.basis.index_linked is None:
         raise InputError(
             f'The basis "{pricer.name}" cannot price an index-linked loan. Give it an index_linked section.'
         )
-    loan, in_force = _new_loans([terms], pricer)
-    cost, value = pricer.prices(loan, in_force)[0, [COST, VALUE]].tolist()
-    years, (premium,) = pricer.year_by_year(loan, in_force), _breakeven_premiums(loan, in_force, pricer)
+    loan, running = _new_loans([terms], pricer)
+    (figures,) = pricer.prices(loan, running)
+    cost = float(figures[COST])
+    years = pricer.year_by_year(loan, running)
+    (premium_bp,) = _breakeven_premiums_bp(loan, running, pricer)
     # A drawing is made at the end of each year that the loan can outlast.
-    total_advance = terms.advance + min(terms.undrawn, terms.drawdown * (len(years) - 1))
+    most_drawings = len(years) - 1
+    total_advance = terms.advance + min(terms.undrawn, terms.drawdown * most_drawings)
     return Quote(
         version=version,
         footing=pricer.footing,
         guarantee_cost=round(cost, 2),
         cost_pct=cost / total_advance * 100,
-        loan_value=round(value, 2),
-        breakeven_premium_bp=premium,
-        expected_exit_years=expected_exit(years),
+        loan_value=round(float(figures[VALUE]), 2),
+        breakeven_premium_bp=premium_bp,
+        expected_exit_years=expected_exit_years(years),
         years=years,
         total_advance=total_advance,
     )
 
 
 def rate_card(pricer: Pricer, version: int = 0) -> RateCard:
-    card = pricer.basis.card
-    if pricer.curve is None:
-        return RateCard(version, pricer.footing, card.sex, ())
-    rates = {Product.ROLL_UP: card.roll_up_rate_pct}
-    if pricer.basis.index_linked:
-        rates[Product.INDEX_LINKED] = card.index_linked_rate_pct
-    offers = [
-        QuoteTerms(100, ltv, rate, (age,) * len(card.sex), card.sex, product)
-        for product, rate in rates.items()
-        for age in card.ages
-        for ltv in card.ltvs_pct
-    ]
-    loans, in_force = _new_loans(offers, pricer)
-    shares = (pricer.prices(loans, in_force)[:, COST] / loans.balance * 100).round(6).tolist()
-    cells = (
-        CardCell(offer.product, offer.rate_pct, offer.age[0], offer.advance, share, premium)
-        for offer, share, premium in zip(offers, shares, _breakeven_premiums(loans, in_force, pricer), strict=True)
+    """Price the loans that the basis's `card` section lists. Without a curve, the card has no cells."""
+    cells = () if pricer.curve is None else _card_cells(pricer)
+    return RateCard(version=version, footing=pricer.footing, sex=pricer.basis.card.sex, cells=cells)
+
+
+def _card_cells(pricer: Pricer) -> tuple[CardCell, ...]:
+    offers = _card_offers(pricer.basis)
+    loans, running = _new_loans(offers, pricer)
+    costs = pricer.prices(loans, running)[:, COST]
+    costs_pct = (costs / loans.balance * 100).round(decimals=6).tolist()
+    premiums_bp = _breakeven_premiums_bp(loans, running, pricer)
+    return tuple(
+        CardCell(
+            product=offer.product,
+            rate_pct=offer.rate_pct,
+            age=offer.age[0],
+            ltv_pct=offer.advance,
+            cost_pct=cost_pct,
+            breakeven_premium_bp=premium_bp,
+        )
+        for offer, cost_pct, premium_bp in zip(offers, costs_pct, premiums_bp, strict=True)
     )
-    return RateCard(version, pricer.footing, card.sex, tuple(cells))
+
+
+def _card_offers(basis: Basis) -> list[QuoteTerms]:
+    """Return a loan for each product, age and LTV on the card."""
+    card = basis.card
+    rates_pct = {Product.ROLL_UP: card.roll_up_rate_pct}
+    if basis.index_linked:
+        rates_pct[Product.INDEX_LINKED] = card.index_linked_rate_pct
+    return [
+        QuoteTerms(
+            value=_CARD_HOME_VALUE,
+            advance=ltv_pct,
+            rate_pct=rates_pct[product],
+            age=tuple(age for _ in card.sex),
+            sex=card.sex,
+            product=product,
+        )
+        for product, age, ltv_pct in itertools.product(rates_pct, card.ages, card.ltvs_pct)
+    ]
 
 
 def _new_loans(offers: Sequence[QuoteTerms], pricer: Pricer) -> tuple[Loans, Floats]:
-    lives = np.array([[*life(o.age, [sex is Sex.FEMALE for sex in o.sex]), NOBODY][:2] for o in offers])
-    couples, rows = Couples.of(lives[:, 0], lives[:, 1])
-    value, advance, rate_pct, drawdown, undrawn = (
-        np.array([getattr(offer, name) for offer in offers], dtype=np.float64)
-        for name in ("value", "advance", "rate_pct", "drawdown", "undrawn")
+    """Return some offers as the kernel's columns, and the chances that they are still running in each year."""
+    first_lives = np.array([_life_of(offer, borrower=0) for offer in offers])
+    second_lives = np.array([_life_of(offer, borrower=1) for offer in offers])
+    couples, couple_of_loan = Couples.among(first_lives, second_lives)
+    loans = Loans(
+        value=np.array([offer.value for offer in offers], dtype=np.float64),
+        balance=np.array([offer.advance for offer in offers], dtype=np.float64),
+        rate=np.array([offer.rate_pct for offer in offers], dtype=np.float64) / 100,
+        linked=np.array([offer.product is Product.INDEX_LINKED for offer in offers]),
+        drawdown=np.array([offer.drawdown for offer in offers], dtype=np.float64),
+        undrawn=np.array([offer.undrawn for offer in offers], dtype=np.float64),
+        years_since_valuation=np.zeros(len(offers)),
+        couple=couple_of_loan,
     )
-    linked = np.array([offer.product is Product.INDEX_LINKED for offer in offers])
-    loans = Loans(value, advance, rate_pct / 100, linked, drawdown, undrawn, np.zeros(len(offers)), rows)
-    return loans, pricer.in_force(couples)
+    return loans, pricer.running_chances(couples)
 
 
-def _breakeven_premiums(loans: Loans, in_force: Floats, pricer: Pricer) -> list[float | None]:
-    """The extra rate, in basis points, at which a loan with the guarantee is worth what it was without.
+def _life_of(offer: QuoteTerms, *, borrower: int) -> int:
+    if borrower >= len(offer.age):
+        return NOBODY
+    return int(life_number(age=offer.age[borrower], female=offer.sex[borrower] is Sex.FEMALE))
 
-    A higher rate never makes a loan worth less, so there is one such rate at most.
+
+def _breakeven_premiums_bp(loans: Loans, running: Floats, pricer: Pricer) -> list[float | None]:
+    """Return the extra rate at which each loan, with its guarantee, is worth what it was without one.
+
+    It is None if the highest premium is not enough. A higher rate never makes a loan worth less, so there is one such
+    rate at most, and it is found by bisection for all the loans at once.
     """
-    unguaranteed = pricer.prices(loans, in_force)[:, [COST, VALUE]].sum(axis=1)
+    figures = pricer.prices(loans, running)
+    value_without_guarantee = figures[:, COST] + figures[:, VALUE]
 
-    def pays(premiums: Floats) -> Floats:
-        return np.asarray(pricer.prices(loans._replace(rate=loans.rate + premiums), in_force)[:, VALUE] >= unguaranteed)
+    def is_enough(premiums: Floats) -> NDArray[np.bool_]:
+        with_premiums = loans._replace(rate=loans.rate + premiums)
+        return pricer.prices(with_premiums, running)[:, VALUE] >= value_without_guarantee
 
-    enough = np.full(len(unguaranteed), HIGHEST_PREMIUM)
-    found = pays(enough)
+    premiums = np.full(len(figures), HIGHEST_PREMIUM)
+    can_break_even = is_enough(premiums)
     for halving in range(1, _HALVINGS + 1):
-        lower = enough - HIGHEST_PREMIUM / 2**halving
-        enough = np.where(pays(lower), lower, enough)
-    return [
-        premium if exists else None for premium, exists in zip((enough * 1e4).round(4).tolist(), found, strict=True)
-    ]
+        lower = premiums - HIGHEST_PREMIUM / 2**halving
+        premiums = np.where(is_enough(lower), lower, premiums)
+
+    premiums_bp = (premiums * BASIS_POINTS).round(decimals=4).tolist()
+    return [premium if exists else None for premium, exists in zip(premiums_bp, can_break_even, strict=True)]

@@ -1,8 +1,12 @@
-"""How guarantees are shown."""
+"""Printing books, loans, quotes and rate cards, as tables or as JSON.
 
-from collections.abc import Iterable
+A result is `live` if it came from a running system. Only then has it a version to show.
+"""
+
+from collections.abc import Iterable, Sequence
 
 from housetick.contracts.nneg import (
+    CardCell,
     ExitYear,
     ExplainedGuarantee,
     Footing,
@@ -15,74 +19,26 @@ from housetick.reports.records import show_record
 from housetick.reports.terminal import pounds, show, show_table
 
 
-def _heading(subject: str, footing: Footing, version: int | None) -> None:
-    parts = [f'{subject} on the basis "{footing.basis}" ({footing.basis_hash})', f"day {footing.day or 'not set'}"]
-    parts += [f"curve of {footing.curve_date}"] if footing.curve_date else []
-    parts += [f"deferment {footing.deferment_pct:g}% of {footing.deferment_date}"] if footing.deferment_date else []
-    show("\n".join([", ".join(parts) + ("" if version is None else f" (version {version})"), *footing.notes, ""]))
-
-
-def _show_figures(figures: Guarantees | GuaranteeFigures) -> None:
-    rows = {
-        "Balance": figures.balance,
-        "Indexed value": figures.indexed_value,
-        "Cost of the guarantee": figures.guarantee_cost,
-        "  change for house prices +1% (delta)": figures.delta,
-        "  change for volatility +1 point (vega)": figures.vega,
-        "  change for rates +1 point": figures.rate_sensitivity,
-        "  change for deferment +1 point": figures.deferment_sensitivity,
-        "Loan value, net of the guarantee": figures.loan_value,
-    }
-    show_table(None, [("Loans", f"{figures.loans:,}"), *((label, pounds(amount)) for label, amount in rows.items())])
-    stressed = ((each.name, pounds(each.guarantee_cost), pounds(each.loan_value)) for each in figures.stresses)
-    show_table(("Stress", "Cost", "Loan value"), stressed)
-
-
-def _show_years(years: Iterable[ExitYear]) -> None:
-    show_table(
-        ("Year", "Chance of exit", "Balance", "Forward price", "Spot rate", "Put", "Chance x put"),
-        (
-            (
-                y.year,
-                f"{y.exit_chance:.6f}",
-                pounds(y.balance),
-                pounds(y.forward),
-                f"{y.spot_rate_pct:.3f}%",
-                pounds(y.put),
-                pounds(y.exit_chance * y.put),
-            )
-            for y in years
-        ),
-        text_columns=0,
-    )
-
-
-def show_guarantees(book: Guarantees, as_json: bool, live: bool = True, **more: object) -> None:
+def show_guarantees(book: Guarantees, *, as_json: bool, live: bool) -> None:
     if as_json:
-        show_record(book, live, **more)
+        show_record(book, live=live)
         return
-    _heading(f"{book.portfolio}, at {book.as_at or 'no'} house prices,", book.footing, book.version if live else None)
+    subject = f"{book.portfolio}, at {book.as_at or 'no'} house prices,"
+    _show_heading(subject, book.footing, version=book.version if live else None)
     _show_figures(book)
-    for title, splits in (
-        ("Age", book.ages),
-        ("LTV", book.ltv_bands),
-        ("Region", book.regions),
-        ("No price", book.unpriced),
-    ):
-        if splits:
-            rows = ((s.name, s.loans, s.balance, s.guarantee_cost, s.loan_value, s.delta, s.vega) for s in splits)
-            headings = (title, "Loans", "Balance", "Cost", "Loan value", "Delta", "Vega")
-            show_table(headings, ((name, *(f"{each:,.0f}" for each in rest)) for name, *rest in rows))
+    _show_groups("Age", book.ages)
+    _show_groups("LTV", book.ltv_bands)
+    _show_groups("Region", book.regions)
+    _show_groups("No price", book.unpriced)
 
 
-def show_explained(loan: ExplainedGuarantee, as_json: bool, live: bool = True) -> None:
+def show_explained(loan: ExplainedGuarantee, *, as_json: bool, live: bool) -> None:
     if as_json:
-        show_record(loan, live)
+        show_record(loan, live=live)
         return
-    _heading(
-        f"{loan.figures.name}, aged {' and '.join(map(str, loan.ages))},", loan.footing, loan.version if live else None
-    )
-    show("\n".join([*loan.working.steps, ""]))
+    ages = " and ".join(str(age) for age in loan.ages)
+    _show_heading(f"{loan.figures.name}, aged {ages},", loan.footing, version=loan.version if live else None)
+    _show_paragraph(loan.working.steps)
     if loan.unpriced:
         show(f"It has no price: {loan.unpriced}.")
         return
@@ -90,36 +46,108 @@ def show_explained(loan: ExplainedGuarantee, as_json: bool, live: bool = True) -
     _show_years(loan.years)
 
 
-def premium_text(premium_bp: float | None) -> str:
-    return "none up to 5%" if premium_bp is None else f"{premium_bp:.1f} bp"
-
-
-def show_quote(quote: Quote, as_json: bool, live: bool = True) -> None:
+def show_quote(quote: Quote, *, as_json: bool, live: bool) -> None:
     if as_json:
-        show_record(quote, live)
+        show_record(quote, live=live)
         return
-    _heading("A new loan", quote.footing, quote.version if live else None)
-    rows = (
+    _show_heading("A new loan", quote.footing, version=quote.version if live else None)
+    rows = [
         ("Total advance, with any drawings", pounds(quote.total_advance)),
         ("Cost of the guarantee", pounds(quote.guarantee_cost)),
         ("  as a share of the total advance", f"{quote.cost_pct:.2f}%"),
         ("Loan value, net of the guarantee", pounds(quote.loan_value)),
         ("Breakeven premium", premium_text(quote.breakeven_premium_bp)),
         ("Expected exit", f"{quote.expected_exit_years:.1f} years"),
-    )
-    show_table(None, rows)
+    ]
+    show_table(headings=None, rows=rows)
     _show_years(quote.years)
 
 
-def show_card(card: RateCard, as_json: bool, live: bool = True) -> None:
+def show_card(card: RateCard, *, as_json: bool, live: bool) -> None:
     if as_json:
-        show_record(card, live)
+        show_record(card, live=live)
         return
-    _heading(f"New loans to {' and '.join(card.sex)} borrowers", card.footing, card.version if live else None)
-    for product, rate in dict.fromkeys((cell.product, cell.rate_pct) for cell in card.cells):
-        show(f"{product} at {rate:g}%: cost as a share of the advance / breakeven premium in bp (- is over 5%)")
-        rows: dict[int, dict[str, str]] = {}
-        for cell in (cell for cell in card.cells if cell.product is product):
-            premium = "-" if cell.breakeven_premium_bp is None else f"{cell.breakeven_premium_bp:.0f}"
-            rows.setdefault(cell.age, {})[f"LTV {cell.ltv_pct:g}%"] = f"{cell.cost_pct:.1f}% / {premium:>3}"
-        show_table(("Age", *rows[min(rows)]), ((age, *row.values()) for age, row in rows.items()))
+    sexes = " and ".join(card.sex)
+    _show_heading(f"New loans to {sexes} borrowers", card.footing, version=card.version if live else None)
+    rate_pct_of_product = {cell.product: cell.rate_pct for cell in card.cells}
+    for product, rate_pct in rate_pct_of_product.items():
+        show(f"{product} at {rate_pct:g}%: cost as a share of the advance / breakeven premium in bp (- is over 5%)")
+        _show_card_cells([cell for cell in card.cells if cell.product is product])
+
+
+def premium_text(premium_bp: float | None) -> str:
+    return "none up to 5%" if premium_bp is None else f"{premium_bp:.1f} bp"
+
+
+def _show_paragraph(lines: Iterable[str]) -> None:
+    """Show some lines, and then an empty one."""
+    show("\n".join([*lines, ""]))
+
+
+def _show_heading(subject: str, footing: Footing, *, version: int | None) -> None:
+    """Say what was priced and on what, with any notes."""
+    heading = f'{subject} on the basis "{footing.basis}" ({footing.basis_hash}), day {footing.day or "not set"}'
+    if footing.curve_date:
+        heading += f", curve of {footing.curve_date}"
+    if footing.deferment_date:
+        heading += f", deferment {footing.deferment_pct:g}% of {footing.deferment_date}"
+    if version is not None:
+        heading += f" (version {version})"
+    _show_paragraph([heading, *footing.notes])
+
+
+def _show_figures(figures: Guarantees | GuaranteeFigures) -> None:
+    rows = [
+        ("Loans", f"{figures.loans:,}"),
+        ("Balance", pounds(figures.balance)),
+        ("Indexed value", pounds(figures.indexed_value)),
+        ("Cost of the guarantee", pounds(figures.guarantee_cost)),
+        ("  change for house prices +1% (delta)", pounds(figures.delta)),
+        ("  change for volatility +1 point (vega)", pounds(figures.vega)),
+        ("  change for rates +1 point", pounds(figures.rate_sensitivity)),
+        ("  change for deferment +1 point", pounds(figures.deferment_sensitivity)),
+        ("Loan value, net of the guarantee", pounds(figures.loan_value)),
+    ]
+    show_table(headings=None, rows=rows)
+    stresses = [(stress.name, pounds(stress.guarantee_cost), pounds(stress.loan_value)) for stress in figures.stresses]
+    show_table(headings=("Stress", "Cost", "Loan value"), rows=stresses)
+
+
+def _show_groups(title: str, groups: Sequence[GuaranteeFigures]) -> None:
+    """Show one way of splitting a book, in whole pounds, unless it is empty."""
+    if not groups:
+        return
+    rows = []
+    for group in groups:
+        figures = (group.loans, group.balance, group.guarantee_cost, group.loan_value, group.delta, group.vega)
+        rows.append([group.name, *(f"{figure:,.0f}" for figure in figures)])
+    show_table(headings=(title, "Loans", "Balance", "Cost", "Loan value", "Delta", "Vega"), rows=rows)
+
+
+def _show_years(years: Iterable[ExitYear]) -> None:
+    headings = ("Year", "Chance of exit", "Balance", "Forward price", "Spot rate", "Put", "Chance x put")
+    rows = [
+        (
+            exit_year.year,
+            f"{exit_year.exit_chance:.6f}",
+            pounds(exit_year.balance),
+            pounds(exit_year.forward),
+            f"{exit_year.spot_rate_pct:.3f}%",
+            pounds(exit_year.put),
+            pounds(exit_year.exit_chance * exit_year.put),
+        )
+        for exit_year in years
+    ]
+    show_table(headings=headings, rows=rows, text_columns=0)
+
+
+def _show_card_cells(cells: Sequence[CardCell]) -> None:
+    """Show one product's cells, with a row for each age and a column for each LTV."""
+    texts_by_age: dict[int, dict[str, str]] = {}
+    for cell in cells:
+        premium = "-" if cell.breakeven_premium_bp is None else f"{cell.breakeven_premium_bp:.0f}"
+        texts_by_heading = texts_by_age.setdefault(cell.age, {})
+        texts_by_heading[f"LTV {cell.ltv_pct:g}%"] = f"{cell.cost_pct:.1f}% / {premium:>3}"
+    ltv_headings = list(texts_by_age[cells[0].age])
+    rows = [(age, *texts.values()) for age, texts in texts_by_age.items()]
+    show_table(headings=("Age", *ltv_headings), rows=rows)

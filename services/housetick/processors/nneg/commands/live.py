@@ -1,0 +1,67 @@
+"""The `get` and `watch` commands, which ask a running system. This module imports no calculations."""
+
+from typing import Annotated
+
+import typer
+
+from housetick.options.general import After, AlwaysJson, Json, OneLoan, Timeout, Version
+from housetick.options.live import connected
+from housetick.processors.nneg.commands.loan_options import NewLoanOptions
+from housetick.processors.nneg.reports.tables import show_card, show_explained, show_guarantees, show_quote
+from housetick.reports.records import show_record
+
+BasisName = Annotated[str, typer.Option("--basis", show_default=False, help="[default: the first that was applied]")]
+_TIMEOUT_SECONDS = 120
+
+
+def get_nneg(
+    *,
+    portfolio: str,
+    basis: BasisName = "",
+    loan: OneLoan = None,
+    version: Version = None,
+    timeout: Timeout = _TIMEOUT_SECONDS,
+    as_json: Json = False,
+) -> None:
+    """Show a book's totals, or one loan's working."""
+    with connected(timeout) as client:
+        if loan is None:
+            show_guarantees(client.guarantees(portfolio, version, basis=basis), as_json=as_json, live=True)
+        else:
+            show_explained(client.guarantee(portfolio, loan, version, basis=basis), as_json=as_json, live=True)
+
+
+def get_quote(
+    *,
+    loan: NewLoanOptions,
+    basis: BasisName = "",
+    version: Version = None,
+    timeout: Timeout = _TIMEOUT_SECONDS,
+    as_json: Json = False,
+) -> None:
+    """Show the price of one new loan."""
+    terms = loan.terms()
+    with connected(timeout) as client:
+        show_quote(client.quote(terms, version, basis=basis), as_json=as_json, live=True)
+
+
+def get_card(
+    *, basis: BasisName = "", version: Version = None, timeout: Timeout = _TIMEOUT_SECONDS, as_json: Json = False
+) -> None:
+    """Show a basis's rate card."""
+    with connected(timeout) as client:
+        show_card(client.rate_card(version, basis=basis), as_json=as_json, live=True)
+
+
+def watch_nneg(*, portfolio: str, basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
+    """Print a line of JSON for each version of a book's totals."""
+    with connected() as client:
+        for guarantees in client.watch_guarantees(portfolio, after, basis=basis):
+            show_record(guarantees)
+
+
+def watch_card(*, basis: BasisName = "", after: After = None, as_json: AlwaysJson = True) -> None:
+    """Print a line of JSON for each version of a rate card."""
+    with connected() as client:
+        for card in client.watch_rate_card(after, basis=basis):
+            show_record(card)

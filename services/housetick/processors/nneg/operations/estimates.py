@@ -1,0 +1,36 @@
+"""Estimating a basis's `index_linked` section from sales."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from housetick.books.resales import indexed_pairs
+from housetick.books.tables import table_for
+from housetick.processors.nneg.model.basis_risk import BasisRisk, estimate_basis_risk
+from housetick.readers.indices.market_files import MarketRequest
+from housetick.readers.inputs import TableInput, path_or_document
+from housetick.readers.sales.price_paid import read_sales
+from housetick.readers.tables import ReadOptions
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EstimateRequest:
+    """Some Price Paid tables, and the index with which to compare their resales."""
+
+    sales: Sequence[TableInput]
+    options: ReadOptions
+    """How the sales write their dates and numbers."""
+    skip_bad_rows: bool
+    market: MarketRequest
+    shortest_years: float
+    """Resales quicker than this are left out."""
+
+
+def estimate(request: EstimateRequest, say: Callable[[str], None]) -> BasisRisk:
+    """Estimate the index's growth, and a home's drift and volatility against it."""
+    tables = (path_or_document(table, request.options) for table in request.sales)
+    sales = read_sales(tables, request.options, skip_bad_rows=request.skip_bad_rows)
+    for note in sales.notes:
+        say(note)
+    index_table = table_for(request.market.read(say))
+    pairs = indexed_pairs(sales.frame, index_table, successive=True)
+    return estimate_basis_risk(pairs, request.shortest_years)
