@@ -1,3 +1,5 @@
+"""Guarantees on a running system, against the file commands and QuantLib."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -16,8 +18,15 @@ from tests.support.system import Listener, System
 
 GILTS = "uk/boe/GLC Nominal daily data_2025 to present.xlsx"
 DAY = "2026-03-02"
-TERMS = EquityRelease(5.5, date(2026, 3, 2), (Borrower(date(1950, 1, 1), Sex.FEMALE),))
-NEW = Loan("NEW", 80_000, 250_000, date(2020, 1, 1), "SW19 3AA", equity_release=TERMS)
+TERMS = EquityRelease(rate_pct=5.5, balance_date=date(2026, 3, 2), borrowers=(Borrower(date(1950, 1, 1), Sex.FEMALE),))
+NEW = Loan(
+    loan_id="NEW",
+    balance=80_000,
+    valuation=250_000,
+    valuation_date=date(2020, 1, 1),
+    postcode="SW19 3AA",
+    equity_release=TERMS,
+)
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +37,7 @@ def live(brokers, tmp_path_factory):
 
 
 def done(ran):
+    """Check that a command succeeded, and return it."""
     assert ran.code == 0, ran.err
     return ran
 
@@ -47,42 +57,35 @@ def test_it_says_what_it_is_waiting_for(live):
 
 
 def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, tmp_path):
-    homes, random = pd.read_csv(data / real.BOOK).head(3000), np.random.default_rng(1)
+    homes = pd.read_csv(data / real.BOOK).head(3000)
+    random = np.random.default_rng(1)
     people = {"age_1": random.integers(55, 99, 3000), "sex_1": "f", "age_2": random.choice([60, 80, None], 3000)}
-    homes.assign(rate_pct=5.5, product=random.choice(["roll-up", "linked"], 3000), **people).to_csv(
-        tmp_path / "book.csv", index=False
-    )
-    basis = write(
-        tmp_path,
-        "basis.toml",
-        (EXAMPLES / "basis.toml").read_text().replace('"paper"', f'"{data}/uk/life-tables/nltuk198020213.xlsx"', 1),
-    )
-    first, old_gilts = (
-        [data / name for name in real.MARKET_2023],
-        data / "uk/boe/GLC Nominal month end data_1970 to 2015.xlsx",
-    )
+    tape = homes.assign(rate_pct=5.5, product=random.choice(["roll-up", "linked"], 3000), **people)
+    tape.to_csv(tmp_path / "book.csv", index=False)
+    ons_table = f'"{data}/uk/life-tables/nltuk198020213.xlsx"'
+    basis = write(tmp_path, "basis.toml", (EXAMPLES / "basis.toml").read_text().replace('"paper"', ons_table, 1))
+    first = [data / name for name in real.MARKET_2023]
+    old_gilts = data / "uk/boe/GLC Nominal month end data_1970 to 2015.xlsx"
     done(live.run("load", EXAMPLES / "equity-release.csv", "--portfolio", "early", "--equity-release"))
     done(live.run("day", DAY))
     done(live.run("apply", basis))
     done(live.run("publish", *first, old_gilts))
-    version = live.run("load", tmp_path / "book.csv", "--portfolio", "real", "--equity-release", "--json").json[
-        "version"
-    ]
+    loaded = live.run("load", tmp_path / "book.csv", "--portfolio", "real", "--equity-release", "--json")
+    version = loaded.json["version"]
     watch = Listener(live.client.watch_guarantees("real", version - 1))
-    seen, files = [watch.next()], [*first, old_gilts]
+    seen = [watch.next()]
+    files = [*first, old_gilts]
     for release in (GILTS, real.INDEX_2025):
         done(live.run("publish", data / release))
         files.append(data / release)
         seen.append(watch.next())
-        given = [part for path in files for part in ("--index", path)]
-        offline = live.run("nneg", "price", tmp_path / "book.csv", "--basis", basis, *given, "--on", DAY, "--json").json
+        index = [f"--index={path}" for path in files]
+        offline = live.run("nneg", "price", tmp_path / "book.csv", "--basis", basis, *index, "--on", DAY, "--json").json
         online = live.run("get", "nneg", "real", "--json").json
-        assert {key: offline[key] for key in online.keys() - {"version", "portfolio"}} | {
-            "version": seen[-1].version,
-            "portfolio": "real",
-        } == online
-    assert [each.as_at for each in seen] == ["2023-01", "2023-01", "2025-10"]
-    assert len({each.guarantee_cost for each in seen}) == 3
+        shared = {key: offline[key] for key in online.keys() - {"version", "portfolio"}}
+        assert online == {**shared, "version": seen[-1].version, "portfolio": "real"}
+    assert [book.as_at for book in seen] == ["2023-01", "2023-01", "2025-10"]
+    assert len({book.guarantee_cost for book in seen}) == 3
     assert live.client.guarantees("real", version) == seen[0]
     assert (
         live.metrics("gateway+clock")["housetick_nneg_guarantee_cost_gbp", "deferment", "real"]
@@ -93,7 +96,8 @@ def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, t
     loan = live.client.guarantee("early", "SYNTHETIC-1")
     sheet = pd.read_excel(data / GILTS, "4. spot curve", header=3, index_col=0, engine="openpyxl")
     spots = sheet.loc[pd.Timestamp(loan.footing.curve_date)].dropna()
-    balance, total = 190_000 * 1.059 ** ((date(2026, 3, 2) - date(2025, 6, 30)).days / 365.25), 0
+    balance = 190_000 * 1.059 ** ((date(2026, 3, 2) - date(2025, 6, 30)).days / 365.25)
+    total = 0
     for year in loan.years:
         term = year.year + 0.75
         r = np.interp(term, spots.index.astype(float), spots.astype(float)) / 100
@@ -114,28 +118,31 @@ def test_loan_changes_and_a_new_basis_reprice_a_book_though_a_worker_dies(live, 
     if not live.client.series("ukhpi/"):
         done(live.run("publish", write(tmp_path, "index.csv", INDEX_CSV)))
     done(live.run("apply", write(tmp_path, "flat.toml", flat.format(1))))
-    one = live.client.guarantees("own", live.client.load_book("own", [NEW]), basis="flat")
+    single = live.client.guarantees("own", live.client.load_book("own", [NEW]), basis="flat")
     live.kill("nneg")
     version = live.client.change_loans([LoanChange("own", Action.UPSERT, loan=replace(NEW, loan_id="TWIN"))])
-    two = live.client.guarantees("own", version, basis="flat")
-    assert two.guarantee_cost == 2 * one.guarantee_cost > 0
+    twins = live.client.guarantees("own", version, basis="flat")
+    assert twins.guarantee_cost == 2 * single.guarantee_cost > 0
 
-    terms = QuoteTerms(one.indexed_value, 80_000, 5.5, (76,), (Sex.FEMALE,))
-    assert live.client.quote(terms, basis="flat").guarantee_cost == one.guarantee_cost
+    terms = QuoteTerms(value=single.indexed_value, advance=80_000, rate_pct=5.5, age=(76,), sex=(Sex.FEMALE,))
+    assert live.client.quote(terms, basis="flat").guarantee_cost == single.guarantee_cost
     cards = Listener(live.client.watch_rate_card(basis="flat"))
     before = cards.next()
     done(live.run("apply", write(tmp_path, "flat.toml", flat.format(2))))
     assert all(new.cost_pct >= old.cost_pct for old, new in zip(before.cells, cards.next().cells, strict=True))
     raised = live.client.guarantees("own", basis="flat")
-    assert raised.guarantee_cost == next(each.guarantee_cost for each in two.stresses if each.name == "deferment +1")
-    assert raised.footing.basis_hash != two.footing.basis_hash
-    for command in (("nneg", "own"), ("nneg", "own", "--loan", "NEW"), ("card",)):
+    assert raised.guarantee_cost == next(
+        stress.guarantee_cost for stress in twins.stresses if stress.name == "deferment +1"
+    )
+    assert raised.footing.basis_hash != twins.footing.basis_hash
+    new_loan = ("--value", 250_000, "--advance", 80_000, "--rate", 5.5, "--age", 76, "--sex", "female")
+    for command in (("nneg", "own"), ("nneg", "own", "--loan", "NEW"), ("card",), ("quote", *new_loan)):
         assert 'on the basis "flat"' in done(live.run("get", *command, "--basis", "flat")).out
 
     done(live.run("remove", "basis", "flat"))
     with pytest.raises(NotFoundError, match="was removed"):
         cards.next()
-    assert live.client.guarantees("own", version, basis="flat") == two
+    assert live.client.guarantees("own", version, basis="flat") == twins
 
 
 def test_the_two_kinds_of_loan_do_not_mix(live, tmp_path):

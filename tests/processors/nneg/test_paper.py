@@ -16,8 +16,8 @@ ROWS = list(GRIDS.groupby(["case", "advance", "data_through", "r"]))
 
 @pytest.mark.parametrize(("case", "years"), [("base", 25.9961), ("alternative", 15.7392), ("care", 20.4137)])
 def test_expected_exits(case, years):
-    found = run("nneg", "breakeven", "--case", case, "--advance", "lump", "--rate", 4.5, "--json").json
-    assert found["expected_exit_years"] == pytest.approx(years, abs=5e-5)
+    result = run("nneg", "breakeven", "--case", case, "--advance", "lump", "--rate", 4.5, "--json").json
+    assert result["expected_exit_years"] == pytest.approx(years, abs=5e-5)
 
 
 def test_every_printed_cell_and_breakeven():
@@ -47,8 +47,8 @@ def test_it_says_when_no_premium_is_enough():
 @pytest.mark.parametrize("row", list(pd.read_csv(PUBLISHED / "black76_reference.csv").itertuples()))
 def test_the_reference_puts(row):
     rates = ("--rate", row.r_cont * 100, "--deferment", row.q_cont * 100, "--volatility", row.vol * 100)
-    found = run("nneg", "put", "--spot", row.spot, "--strike", row.strike, "--years", row.T, *rates, "--json").json
-    assert found["put"] == pytest.approx(row.put, rel=1e-8)
+    result = run("nneg", "put", "--spot", row.spot, "--strike", row.strike, "--years", row.T, *rates, "--json").json
+    assert result["put"] == pytest.approx(row.put, rel=1e-8)
 
 
 def test_a_put_that_ends_now_is_the_shortfall():
