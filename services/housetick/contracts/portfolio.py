@@ -1,6 +1,6 @@
 """What the portfolio service is told and what it answers. Each field has the same name in Avro and protobuf."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -15,14 +15,26 @@ from housetick.contracts.market import Freshness
 from housetick.contracts.records import Given, Share
 
 KIND = "portfolio"
-SCENARIO, LIMIT, CALIBRATION = "scenario", "limit", "calibration"
+"""The name of the processor, and of the kind of definition that holds a portfolio's settings."""
+
+# These are the portfolio's other kinds of definition.
+SCENARIO = "scenario"
+LIMIT = "limit"
+CALIBRATION = "calibration"
 
 _MOST_BANDS = 50
+_HIGHEST_EDGE_PCT = 1000
+_BINARY_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
 class PortfolioSettings(Given):
-    """`ltv_bands_pct` are upper edges. An edge belongs to the band below it."""
+    """How one portfolio is indexed and banded, and when its homes need a proper valuation.
+
+    `ltv_bands_pct` are upper edges, and an edge belongs to the band below it. A revaluation is due after
+    `due_after_years`, or after an indexed fall of more than `due_after_fall_pct`. With a `calibration`, a home is
+    referred if its LTV would be above `refer_ltv_pct` at the low edge of its `refer_band`.
+    """
 
     ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
     method: IndexMethod = IndexMethod.UKHPI
@@ -34,18 +46,21 @@ class PortfolioSettings(Given):
 
     def __post_init__(self) -> None:
         edges = self.ltv_bands_pct
-        in_range = all(0 < edge <= 1000 and abs(edge - round(edge, 2)) < 1e-9 for edge in edges)
-        if not (0 < len(edges) <= _MOST_BANDS and in_range and all(a < b for a, b in pairwise(edges))):
+        rising = all(lower < higher for lower, higher in pairwise(edges))
+        if not (0 < len(edges) <= _MOST_BANDS and rising and all(_is_a_sound_edge(edge) for edge in edges)):
             raise InputError(
-                f"LTV bands need 1 to {_MOST_BANDS} rising upper edges, above 0 and at most 1000, to two decimals."
+                f"LTV bands need 1 to {_MOST_BANDS} rising upper edges, above 0 and at most {_HIGHEST_EDGE_PCT}, "
+                "to two decimals."
             )
 
     @property
     def edges_bp(self) -> tuple[int, ...]:
+        """The bands' upper edges, in basis points."""
         return tuple(round(edge * 100) for edge in self.ltv_bands_pct)
 
     @property
     def band_names(self) -> list[str]:
+        """The name of each band. There is one more band than there are edges."""
         edges = [f"{edge:g}" for edge in self.ltv_bands_pct]
         return [
             f"up to {edges[0]}%",
@@ -54,10 +69,15 @@ class PortfolioSettings(Given):
         ]
 
 
+def _is_a_sound_edge(edge_pct: float) -> bool:
+    """An edge must be in range, and a whole number of basis points."""
+    return 0 < edge_pct <= _HIGHEST_EDGE_PCT and abs(edge_pct - round(edge_pct, 2)) < _BINARY_ROUNDING
+
+
 @stored_as("Split")
 @dataclass(frozen=True, slots=True)
 class Split:
-    """Some of a portfolio's loans. Money is in pounds."""
+    """The totals of some of a portfolio's loans, such as those in one region. Money is in pounds."""
 
     name: str
     loans: int
@@ -71,7 +91,12 @@ class Split:
 @stored_as("Valuation")
 @dataclass(frozen=True, slots=True)
 class Valuation:
-    """A portfolio at one version. Loans and balances count every loan; values and LTVs, those that have a value."""
+    """A portfolio's totals at one version. Money is in pounds.
+
+    The numbers of loans and the balances count every loan. The values and the LTVs count those that have a value.
+    `valuation` is the sum of the homes' last real valuations. `aggregate_ltv_pct` is all that is secured on the homes
+    over all that the borrowers own of them, and `shortfall` is by how much the loans in negative equity are uncovered.
+    """
 
     portfolio: str
     version: int
@@ -97,12 +122,17 @@ class Valuation:
     notes: tuple[str, ...] = ()
 
 
+SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")
+"""The fields of a Valuation that each divide its loans into groups."""
+
+
 @dataclass(frozen=True, slots=True)
 class LoanValue:
-    """`index_level` is the fallback level that was used, or the reason why there is no value.
+    """One loan's figures. Money is in pounds.
 
+    `index_level` is the fallback level that was used, or the reason why there is no value.
     The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
-    `due` is "no", or why a revaluation is. The bands need a calibration, and the two losses a scenario.
+    `due` is "no", or the reason why a revaluation is due. The bands need a calibration, and the two losses a scenario.
     """
 
     loan_id: str
@@ -134,6 +164,8 @@ class LoanValue:
 
 @dataclass(frozen=True, slots=True)
 class ExplainedLoan:
+    """One loan's figures, with the working that leads to them. A result from files has the version 0."""
+
     loan: LoanValue
     working: Working
     version: int = 0
@@ -162,7 +194,7 @@ class Migration:
 
 @dataclass(frozen=True, slots=True)
 class Movement:
-    """Why the indexed value moved. The seven parts, from `re_referencing` on, add up to `change`."""
+    """Why the indexed value moved. The seven parts that MOVEMENT_PARTS names add up to `change`."""
 
     portfolio: str
     from_version: int
@@ -182,4 +214,13 @@ class Movement:
     migrations: tuple[Migration, ...]
 
 
-MOVEMENT_PARTS = tuple(each.name for each in fields(Movement))[8:-1]
+MOVEMENT_PARTS = (
+    "re_referencing",
+    "revisions",
+    "new_months",
+    "series_changes",
+    "new_loans",
+    "redeemed_loans",
+    "revalued_loans",
+)
+"""The fields of a Movement that add up to its `change`, in the order in which they are shown."""

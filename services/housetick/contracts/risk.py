@@ -15,11 +15,18 @@ from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
 
-_REGIONS = {slug(name): code for code, name in regions.REGIONS.items()} | {slug(code): code for code in regions.REGIONS}
+_REGIONS_BY_NAME = {slug(name): code for code, name in regions.REGIONS.items()}
+_REGIONS_BY_CODE = {slug(code): code for code in regions.REGIONS}
+_REGIONS = _REGIONS_BY_NAME | _REGIONS_BY_CODE
 _MOST_YEARS = 10
+_LARGEST_GROWTH = 11
+"""A path may multiply prices by no more than the largest single shock does, which is a rise of 1000%."""
+_AMBER_OVER_HYSTERESIS = 20
+"""Unless a limit states its hysteresis, it is a twentieth of the amber level."""
 
 
 def region_code(name: str) -> str:
+    """Return the code of a region that a user has given by its name or its code."""
     if slug(name) not in _REGIONS:
         raise InputError(f'there is no region "{name}".{suggestion(name, regions.REGIONS.values())}')
     return _REGIONS[slug(name)]
@@ -36,18 +43,23 @@ class Shock(Given):
 
     def __post_init__(self) -> None:
         if self.region:
-            region_code(self.region)
-        if (self.shock_pct is None) == (not self.path_pct):
+            region_code(self.region)  # This refuses a region that does not exist.
+        has_shock = self.shock_pct is not None
+        has_path = bool(self.path_pct)
+        if has_shock == has_path:
             raise ValueError("give either shock_pct or path_pct")
-        if math.prod(1 + max(change, 0) / 100 for change in self.path_pct) > 11:
+        growth_from_rises = math.prod(1 + max(change, 0) / 100 for change in self.path_pct)
+        if growth_from_rises > _LARGEST_GROWTH:
             raise ValueError("path_pct: it rises by more than 1000% in all")
 
 
 @dataclass(frozen=True, slots=True)
 class Scenario(Given):
-    """Of the `shocks` that fit a home, the last takes the place of the overall one.
+    """A change in house prices, and the terms on which homes would then be sold to repay their loans.
 
-    `default_pct` and `possession_pct` are for loans that have none. With no `portfolios`, it is for all.
+    `shock_pct` moves every price at once, and `path_pct` moves them year by year. Of the `shocks` that fit a home, the
+    last takes the place of that overall one. `default_pct` and `possession_pct` are for loans that state none.
+    `weight_pct` is the scenario's weight in the expected loss. With no `portfolios`, it applies to all of them.
     """
 
     shock_pct: Change | None = None
@@ -63,21 +75,27 @@ class Scenario(Given):
     portfolios: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        _ = self.all_shocks
+        _ = self.all_shocks  # Making the overall shock checks it.
 
     @property
     def all_shocks(self) -> tuple[Shock, ...]:
-        at_once = self.shock_pct if self.shock_pct is not None or self.path_pct else 0
-        return (Shock(shock_pct=at_once, path_pct=self.path_pct), *self.shocks)
+        """The overall shock, which is of 0% if none is given, and then the others."""
+        if self.shock_pct is None and not self.path_pct:
+            overall = Shock(shock_pct=0)
+        else:
+            overall = Shock(shock_pct=self.shock_pct, path_pct=self.path_pct)
+        return (overall, *self.shocks)
 
     @property
     def years(self) -> range:
-        """A scenario with no path has only the year 0."""
+        """The years of the longest path, from 1. A scenario with no path has only the year 0."""
         longest = max(len(shock.path_pct) for shock in self.all_shocks)
         return range(1, longest + 1) if longest else range(1)
 
 
 class Exposure(StrEnum):
+    """Which loans count against a limit."""
+
     ABOVE_LTV = "above_ltv"
     NEGATIVE_EQUITY = "negative_equity"
     CONCENTRATION = "concentration"
@@ -86,7 +104,11 @@ class Exposure(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Limit(Given):
-    """On a share of the book. A concentration is in `region` or `property_type`, or else in the largest region."""
+    """Amber and red levels for the share of a book, by balance or by loans, that has some exposure.
+
+    A concentration is in `region` or `property_type`, or else in the largest region. With a `scenario`, the share is
+    that in its worst year. With no `portfolios`, the limit applies to all of them.
+    """
 
     kind: Exposure
     amber_pct: Share
@@ -104,26 +126,38 @@ class Limit(Given):
             raise ValueError("amber_pct is above red_pct")
         if self.margin > self.amber_pct:
             raise ValueError("hysteresis_pct is above amber_pct, so a breach could never end")
-        if (self.kind is Exposure.ABOVE_LTV) != (self.ltv_pct is not None):
+        needs_ltv = self.kind is Exposure.ABOVE_LTV
+        has_ltv = self.ltv_pct is not None
+        if needs_ltv != has_ltv:
             raise ValueError("a limit of the kind above_ltv needs ltv_pct, and no other has it")
-        if bool(self.region) + bool(self.property_type) > (self.kind is Exposure.CONCENTRATION):
+        groups_named = [group for group in (self.region, self.property_type) if group]
+        groups_allowed = 1 if self.kind is Exposure.CONCENTRATION else 0
+        if len(groups_named) > groups_allowed:
             raise ValueError("only a concentration has a region or a property_type, and not both")
         if self.region:
-            region_code(self.region)
+            region_code(self.region)  # This refuses a region that does not exist.
 
     @property
     def margin(self) -> float:
-        return self.amber_pct / 20 if self.hysteresis_pct is None else self.hysteresis_pct
+        """How many percentage points the share must fall below a level to end a breach of it."""
+        if self.hysteresis_pct is None:
+            return self.amber_pct / _AMBER_OVER_HYSTERESIS
+        return self.hysteresis_pct
 
     @property
     def edge_bp(self) -> int:
+        """The LTV above which a loan counts, in basis points. For negative equity it is 100%."""
         return round((self.ltv_pct or 100) * 100)
 
 
 @stored_as("StressedYear")
 @dataclass(frozen=True, slots=True)
 class StressedYear:
-    """`sale_shortfall` is what selling every home would leave unpaid, and `loans_short` the loans on those homes."""
+    """A book in one year of a scenario.
+
+    `sale_shortfall` is what selling every home would leave unpaid, and `loans_short` counts the loans not repaid.
+    `balance_without_default` is that of the loans with no probability of default, which add nothing to `expected_loss`.
+    """
 
     year: int
     indexed_value: float
@@ -139,7 +173,7 @@ class StressedYear:
 @stored_as("StressResult")
 @dataclass(frozen=True, slots=True)
 class StressResult:
-    """`worst` is the year with the largest shortfall, and of those the lowest value."""
+    """A book in each year of a scenario. `worst` has the largest shortfall, and among equals the lowest value."""
 
     name: str
     weight_pct: float
@@ -148,6 +182,8 @@ class StressResult:
 
 
 class Light(StrEnum):
+    """The status of a limit."""
+
     GREEN = "green"
     AMBER = "amber"
     RED = "red"
@@ -156,7 +192,7 @@ class Light(StrEnum):
 @stored_as("LimitStatus")
 @dataclass(frozen=True, slots=True)
 class LimitStatus:
-    """With nothing to measure, `value_pct` is unset, `note` says why, and the status stays as it was."""
+    """Where a limit stands. With nothing to measure, `value_pct` is unset, `note` says why, and the status stays."""
 
     name: str
     status: Light
@@ -169,7 +205,10 @@ class LimitStatus:
 @stored_as("ValueBands")
 @dataclass(frozen=True, slots=True)
 class ValueBands:
-    """Sums of the homes' own bands. Homes' errors partly cancel, so the total is far surer than these suggest."""
+    """The sums of the homes' own bands, and the loans that are referred for a proper valuation.
+
+    Homes' errors partly cancel, so the total is far surer than these sums suggest.
+    """
 
     calibration: str
     calibrated_value: float
@@ -184,9 +223,10 @@ class ValueBands:
 @stored_as("Risk")
 @dataclass(frozen=True, slots=True)
 class Risk:
-    """A portfolio at one version. Valuations are aged to `ages_at`, and `sequence` is that of its last event.
+    """A portfolio's scenarios, limits and value bands at one version, and the revaluations that are due.
 
-    `expected_loss` is weighted over the scenarios that have weights.
+    Valuations are aged to the month `ages_at`. `expected_loss` is weighted over the scenarios that have weights.
+    `sequence` is that of the portfolio's last LimitChange.
     """
 
     portfolio: str
@@ -209,7 +249,10 @@ class Risk:
 @stored_as("LimitChange")
 @dataclass(frozen=True, slots=True)
 class LimitChange:
-    """An event: a breach or a recovery. `sequence` counts a portfolio's from 1. A limit that is removed turns green."""
+    """The event of a breach or a recovery.
+
+    `sequence` counts a portfolio's events from 1. A limit that is removed turns green.
+    """
 
     cursor: str
     portfolio: str
@@ -236,7 +279,7 @@ class WhatIf:
 
 @dataclass(frozen=True, slots=True)
 class BreakingPoint:
-    """The least fall in every price, from today's, that takes a limit past each level. Unset where none does."""
+    """The least fall in every price, from today's, that takes a limit past each level. It is unset if none does."""
 
     name: str
     amber_fall_pct: float | None
@@ -245,12 +288,19 @@ class BreakingPoint:
 
 @dataclass(frozen=True, slots=True)
 class ReverseStress:
+    """The breaking point of each of a portfolio's limits."""
+
     limits: tuple[BreakingPoint, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """How a question wants a book seen. `scenario` names one, and `supposing` gives one."""
+    """How a question wants a book to be seen. Each question reads only the fields that bear on it.
+
+    `as_at` is the month to value at, and `from_as_at` the month that a movement starts from. `scenario` names one that
+    has been defined, and `supposing` gives one that has not. A page of loans is filtered by `only`, and is for the
+    scenario's `year`.
+    """
 
     as_at: str = ""
     from_as_at: str = ""
