@@ -1,8 +1,10 @@
-"""The hot path: one compiled pass that values, bands and sums every loan of a block.
+"""The hot path: one compiled pass that values, bands and sums every home of a block.
 
 All sums are of whole pence, so they are the same however the loans are split among threads or workers.
+The constants that the pass reads must stay in this file: Numba compiles it again only when this file changes.
 """
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,19 +17,37 @@ from housetick.books.threads import in_parts
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
 
-LOANS, BALANCE, VALUATION, VALUE, WEIGHTED_LTV, OWED, OWNED, SHORTFALL = range(8)
-"""OWED is with prior charges, and OWNED is the value of the borrower's share."""
+# The measures that are summed for each region, type, index level and LTV band. Each is a position on the last axis.
+LOANS = 0  # the number of loans, counting each part on a home
+BALANCE = 1
+VALUATION = 2  # the homes' last real valuations
+VALUE = 3  # the homes' indexed values
+WEIGHTED_LTV = 4  # balance x LTV, which divided by the balance is the weighted mean LTV
+OWED = 5  # the balance with prior charges
+OWNED = 6  # the indexed value of the borrower's share
+SHORTFALL = 7  # how far OWED exceeds OWNED, up to the balance
 MEASURES = 8
+
+# The totals that are summed for the whole block. Each is a position in one array. The last four need a stress.
+DUE = 0  # the number of loans that are due a revaluation, for either reason
+DUE_BY_AGE = 1
+DUE_BY_FALL = 2
+DUE_BALANCE = 3
+LOANS_SHORT = 4  # the number of loans that a forced sale would not repay
+SALE_SHORTFALL = 5  # what those sales would leave unpaid
+EXPECTED_LOSS = 6
+WITHOUT_DEFAULT = 7  # the balance of the loans that have no probability of default
+_TOTALS = 8
+
 PAR_BP = 10_000
+"""An LTV of 100%, in basis points. A loan above it is in negative equity."""
 _TYPES = len(PROPERTY_TYPES)
 _LEVELS = len(IndexLevel)
 _HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
 _STRIP = 512
-
-
-DUE, DUE_BY_AGE, DUE_BY_FALL, DUE_BALANCE, LOANS_SHORT, SALE_SHORTFALL, EXPECTED_LOSS, WITHOUT_DEFAULT = range(8)
+"""The number of homes that are worked on at a time. Their working arrays fit in the first-level cache."""
 
 
 class Due(NamedTuple):
@@ -38,52 +58,130 @@ class Due(NamedTuple):
 
 
 class Sale(NamedTuple):
-    """A forced sale, and the chances of one for loans that state none. A `default` of NaN is not known."""
+    """The terms of a forced sale, and the chances of one."""
 
     kept: float
+    """The fraction of a home's value that is left after the discount and the costs that go with the price."""
     costs: float
+    """The fixed costs, in pence."""
     default: float
+    """The probability of default for a loan that states none. NaN means that it is not known."""
     default_multiple: float
+    """Every probability of default is multiplied by this."""
     possession: float
+    """The probability that a default ends in possession, for a loan that states none."""
 
 
 class Stress(NamedTuple):
+    """One year of a scenario."""
+
     shocks: Floats
-    """Factors by region and type."""
+    """The factor on indexed values, by region and type."""
     sale: Sale
+
+
+_NO_STRESS = Stress(
+    shocks=np.empty(0),
+    sale=Sale(kept=1.0, costs=0.0, default=np.nan, default_multiple=1.0, possession=1.0),
+)
+
+
+class _Homes(NamedTuple):
+    """The columns that the pass reads. Those from `parts` on are empty if the book lacks them, and cost nothing."""
+
+    places: NDArray[np.uint32]
+    types: NDArray[np.uint8]
+    months: NDArray[np.uint16]
+    valuations: Ints
+    balances: Ints
+    parts: Floats
+    prior_charges: Floats
+    shares: Floats
+    defaults: Floats
+    possessions: Floats
+
+
+class _Lookups(NamedTuple):
+    """The tables in which the pass finds each home's growth, region and band."""
+
+    row_by_place: NDArray[np.int32]
+    region_by_place: NDArray[np.int32]
+    factors: Floats
+    """The index table's growth factors, by row, type and slot. `levels` has the same shape."""
+    levels: NDArray[np.uint8]
+    month_before_slots: int
+    band_by_bp: NDArray[np.uint16]
+    """The band of each whole number of basis points of LTV, up to one past the last edge."""
 
 
 def band_sums(
     block: Block, table: IndexTable, edges_bp: tuple[int, ...], due: Due = Due(), stress: Stress | None = None
 ) -> tuple[Ints, Ints]:
-    """Sums over (region, type, level, band, measure); and the totals from DUE to WITHOUT_DEFAULT.
+    """Return the sums by region, type, index level, band and measure, and the block's totals.
 
-    `edges_bp` are upper edges in basis points, PAR_BP among them.
+    `edges_bp` are the bands' upper edges in basis points. PAR_BP must be among them.
     """
-    homes = block.homes
-    rows, regions = homes.places.in_table(table)
-    band_by_bp = np.searchsorted(edges_bp, np.arange(edges_bp[-1] + 2)).astype(np.uint16)
+    homes = _columns_of(block.homes, stress)
+    lookups = _lookups_for(block.homes, table, edges_bp)
+    shocks, sale = stress or _NO_STRESS
     shape = (len(REGION_CODES), _TYPES, _LEVELS, len(edges_bp) + 1, MEASURES)
-    columns = [homes.column(name) for name in ("place", "property_type", "month", "valuation", "balance")]
-    terms = [_term(homes, name, default) for name, default in (("parts", 1), ("prior_charges", 0), ("share", 1))]
-    plain = not any(map(len, terms))
-    shocks, sale = stress or Stress(np.empty(0), Sale(1.0, 0.0, np.nan, 1.0, 1.0))
-    terms += [_term(homes, name, getattr(sale, name)) if stress else np.empty(0) for name in ("default", "possession")]
-    lookups = rows, regions, table.factors, table.levels, table.month_before_slots, band_by_bp
+    # In a plain book each home has one loan and no prior charge, and is wholly owned.
+    plain = not (len(homes.parts) or len(homes.prior_charges) or len(homes.shares))
 
-    def part(some: slice) -> tuple[Ints, Ints]:
-        sums, totals = np.zeros(shape, dtype=np.int64), np.zeros(WITHOUT_DEFAULT + 1, dtype=np.int64)
-        own = (_read_only(column[some]) for column in (*columns, *terms))
-        arguments: list[Any] = [*own, *lookups, plain, due, shocks.ravel(), sale, sums, totals]
-        _accumulate(*arguments)
+    def sum_rows(rows: slice) -> tuple[Ints, Ints]:
+        sums = np.zeros(shape, dtype=np.int64)
+        totals = np.zeros(_TOTALS, dtype=np.int64)
+        _accumulate(
+            homes=_Homes._make(_read_only(column[rows]) for column in homes),
+            lookups=lookups,
+            plain=plain,
+            due=due,
+            shocks=shocks.ravel(),
+            sale=sale,
+            sums=sums,
+            totals=totals,
+        )
         return sums, totals
 
-    sums, totals = (sum(each[1:], each[0]) for each in zip(*in_parts(len(homes), _LOANS_A_THREAD, part), strict=True))
+    by_thread = in_parts(len(homes.places), _LOANS_A_THREAD, sum_rows)
+    sums = reduce(np.add, (thread_sums for thread_sums, _ in by_thread))
+    totals = reduce(np.add, (thread_totals for _, thread_totals in by_thread))
     if plain:
-        sums[..., OWED], sums[..., OWNED] = sums[..., BALANCE], sums[..., VALUE]
-        above = sums[..., edges_bp.index(PAR_BP) + 1 :, :]
-        above[..., SHORTFALL] = above[..., BALANCE] - above[..., VALUE]
+        _fill_in_plain_measures(sums, par_band=edges_bp.index(PAR_BP))
     return sums, totals
+
+
+def _columns_of(homes: Block, stress: Stress | None) -> _Homes:
+    def optional(name: str, default: float) -> Floats:
+        if name not in homes.frame.columns:
+            return np.empty(0)
+        return homes.optional(name, default).astype(np.float64)
+
+    return _Homes(
+        places=homes.column("place"),
+        types=homes.column("property_type"),
+        months=homes.column("month"),
+        valuations=homes.column("valuation"),
+        balances=homes.column("balance"),
+        parts=optional("parts", default=1),
+        prior_charges=optional("prior_charges", default=0),
+        shares=optional("share", default=1),
+        defaults=optional("default", default=stress.sale.default) if stress else np.empty(0),
+        possessions=optional("possession", default=stress.sale.possession) if stress else np.empty(0),
+    )
+
+
+def _lookups_for(homes: Block, table: IndexTable, edges_bp: tuple[int, ...]) -> _Lookups:
+    row_by_place, region_by_place = homes.places.in_table(table)
+    every_bp = np.arange(edges_bp[-1] + 2)
+    return _Lookups(
+        row_by_place=row_by_place,
+        region_by_place=region_by_place,
+        factors=table.factors,
+        levels=table.levels,
+        month_before_slots=table.month_before_slots,
+        band_by_bp=np.searchsorted(edges_bp, every_bp).astype(np.uint16),
+    )
 
 
 def _read_only(view: NDArray[Any]) -> NDArray[Any]:
@@ -92,103 +190,134 @@ def _read_only(view: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def _term(homes: Block, name: str, default: float) -> Floats:
-    """Empty where the book has no such column, so that a plain book pays nothing for it."""
-    return homes.optional(name, default).astype(np.float64) if name in homes.frame.columns else np.empty(0)
+def _fill_in_plain_measures(sums: Ints, *, par_band: int) -> None:
+    """Derive the three measures that the pass skips for a plain book, where they follow from the others."""
+    sums[..., OWED] = sums[..., BALANCE]
+    sums[..., OWNED] = sums[..., VALUE]
+    negative_equity = sums[..., par_band + 1 :, :]
+    negative_equity[..., SHORTFALL] = negative_equity[..., BALANCE] - negative_equity[..., VALUE]
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def _accumulate(
-    places: NDArray[np.uint32],
-    types: NDArray[np.uint8],
-    months: NDArray[np.uint16],
-    valuations: Ints,
-    balances: Ints,
-    parts: Floats,
-    prior_charges: Floats,
-    shares: Floats,
-    defaults: Floats,
-    possessions: Floats,
-    rows: NDArray[np.int32],
-    regions: NDArray[np.int32],
-    factors: Floats,
-    levels: NDArray[np.uint8],
-    month_before_slots: int,
-    band_by_bp: NDArray[np.uint16],
-    plain: bool,
-    due: Due,
-    shocks: Floats,
-    sale: Sale,
-    sums: Ints,
-    totals: Ints,
+    homes: _Homes, lookups: _Lookups, plain: bool, due: Due, shocks: Floats, sale: Sale, sums: Ints, totals: Ints
 ) -> None:
-    # Loans go through in strips that stay in the first-level cache: look-ups, then arithmetic, then sums.
-    # With the arithmetic in a loop of its own, the compiler does it four loans at a time.
-    strip_factors, strip_cells = np.empty(_STRIP), np.empty(_STRIP, np.uint32)
-    values, weighted, ltvs_bp = np.empty(_STRIP), np.empty(_STRIP), np.empty(_STRIP, np.int32)
-    count, prior, share, owned = np.ones(_STRIP), np.zeros(_STRIP), np.ones(_STRIP), np.empty(_STRIP)
-    default, possession = np.full(_STRIP, sale.default), np.full(_STRIP, sale.possession)
-    slots, bands = factors.shape[2], sums.shape[3]
-    flat_factors, flat_levels, flat_sums = factors.ravel(), levels.ravel(), sums.ravel()
+    """Add the homes to `sums` and `totals`.
+
+    Homes go through a strip at a time, and each step is a loop of its own over the strip, in which `i` is a home's
+    position. With the arithmetic apart from the look-ups and the sums, the compiler does it four homes at a time.
+
+    The tables are read and written flat. In an array of shape (A, B, C), the element [a, b, c] is at
+    (a * B + b) * C + c. Indices are cast to unsigned, which spares Numba's test for negative ones.
+    """
+    row_by_place = lookups.row_by_place
+    region_by_place = lookups.region_by_place
+    month_before_slots = lookups.month_before_slots
+    band_by_bp = lookups.band_by_bp
+    flat_factors = lookups.factors.ravel()
+    flat_levels = lookups.levels.ravel()
+    flat_sums = sums.ravel()
+    slots = lookups.factors.shape[2]
+    bands = sums.shape[3]
     highest_bp = float(len(band_by_bp) - 1)
-    for start in range(0, len(places), _STRIP):
+
+    # These are worked out for each home of a strip.
+    factor = np.empty(_STRIP)
+    lowest_band_cell = np.empty(_STRIP, np.uint32)
+    value = np.empty(_STRIP)
+    weighted = np.empty(_STRIP)
+    whole_ltv_bp = np.empty(_STRIP, np.int32)
+    owned = np.empty(_STRIP)
+
+    # These keep the values that they start with, unless the book has their columns.
+    parts = np.ones(_STRIP)
+    prior = np.zeros(_STRIP)
+    share = np.ones(_STRIP)
+    default = np.full(_STRIP, sale.default)
+    possession = np.full(_STRIP, sale.possession)
+
+    for start in range(0, len(homes.places), _STRIP):
         strip = slice(start, start + _STRIP)
-        place, kind, month = places[strip], types[strip], months[strip]
-        valuation, balance = valuations[strip], balances[strip]
-        for given, term in (
-            (parts, count),
-            (prior_charges, prior),
-            (shares, share),
-            (defaults, default),
-            (possessions, possession),
+        place = homes.places[strip]
+        kind = homes.types[strip]
+        month = homes.months[strip]
+        valuation = homes.valuations[strip]
+        balance = homes.balances[strip]
+        size = len(place)
+        for column, strip_column in (
+            (homes.parts, parts),
+            (homes.prior_charges, prior),
+            (homes.shares, share),
+            (homes.defaults, default),
+            (homes.possessions, possession),
         ):
-            for i in range(len(place) if len(given) else 0):  # Assigning a slice would double the time to compile.
-                term[i] = given[start + i]
-        for i in range(len(place)):
+            if len(column):
+                for i in range(size):  # Assigning a slice would double the time to compile.
+                    strip_column[i] = column[start + i]
+
+        # Look up each home's growth at [row, type, slot], and find its cell of the sums at [region, type, level, 0].
+        # Slot 0 is for no valuation, slot 1 for any month before the index, and the last for any month after it.
+        for i in range(size):
             slot = 0 if month[i] == NO_VALUATION else min(max(month[i] - month_before_slots, 1), slots - 1)
-            # Unsigned indices spare Numba's test for negative ones.
-            at = np.uint64((rows[place[i]] * _TYPES + kind[i]) * slots + slot)
-            strip_factors[i] = flat_factors[at]
-            strip_cells[i] = ((regions[place[i]] * _TYPES + kind[i]) * _LEVELS + flat_levels[at]) * bands
-        for i in range(len(place) if len(shocks) else 0):
-            strip_factors[i] *= shocks[regions[place[i]] * _TYPES + kind[i]]
-        either = by_age = by_fall = due_balance = 0
-        for i in range(len(place)):
-            aged, fallen = month[i] <= due.month, (strip_factors[i] < due.factor) & (strip_factors[i] > 0)
-            loans = int(count[i])
-            by_age += loans if aged else 0
-            by_fall += loans if fallen else 0
-            either += loans if aged | fallen else 0
+            entry = np.uint64((row_by_place[place[i]] * _TYPES + kind[i]) * slots + slot)
+            factor[i] = flat_factors[entry]
+            region_and_type = region_by_place[place[i]] * _TYPES + kind[i]
+            lowest_band_cell[i] = (region_and_type * _LEVELS + flat_levels[entry]) * bands
+        if len(shocks):
+            for i in range(size):
+                factor[i] *= shocks[region_by_place[place[i]] * _TYPES + kind[i]]
+
+        # Count the loans that are due a revaluation. A factor of zero is no fall: that home cannot be valued.
+        due_loans = due_by_age = due_by_fall = due_balance = 0
+        for i in range(size):
+            aged = month[i] <= due.month
+            fallen = (factor[i] < due.factor) & (factor[i] > 0)
+            loans = int(parts[i])
+            due_by_age += loans if aged else 0
+            due_by_fall += loans if fallen else 0
+            due_loans += loans if aged | fallen else 0
             due_balance += balance[i] * (aged | fallen)
-        for measure, total in enumerate((either, by_age, by_fall, due_balance)):
-            totals[DUE + measure] += total
-        for i in range(len(place)):
-            # A loan that cannot be valued has a factor of zero. Its value and band are summed, and never read.
-            values[i] = max(np.rint(valuation[i] * strip_factors[i]), 1.0)
-            owned[i] = max(np.rint(values[i] * share[i]), 1.0)
+        totals[DUE] += due_loans
+        totals[DUE_BY_AGE] += due_by_age
+        totals[DUE_BY_FALL] += due_by_fall
+        totals[DUE_BALANCE] += due_balance
+
+        # Value each home, at a penny or more so that it can be divided by. The LTV is rounded up, because an edge
+        # belongs to the band below it. A home that cannot be valued gets a value and a band too, which are never read.
+        for i in range(size):
+            value[i] = max(np.rint(valuation[i] * factor[i]), 1.0)
+            owned[i] = max(np.rint(value[i] * share[i]), 1.0)
             ltv_bp = (balance[i] + prior[i]) * 10_000.0 / owned[i]
-            ltvs_bp[i] = np.int32(min(np.ceil(ltv_bp), highest_bp))
+            whole_ltv_bp[i] = np.int32(min(np.ceil(ltv_bp), highest_bp))
             weighted[i] = np.rint(balance[i] * min(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV))
-        for i in range(len(place)):
-            cell = np.uint64((strip_cells[i] + band_by_bp[np.uint32(ltvs_bp[i])]) * MEASURES)
+
+        # Add each home to the measures of its cell, which start at [region, type, level, band, 0].
+        for i in range(size):
+            cell = np.uint64((lowest_band_cell[i] + band_by_bp[np.uint32(whole_ltv_bp[i])]) * MEASURES)
             flat_sums[cell + np.uint64(LOANS)] += 1
             flat_sums[cell + np.uint64(BALANCE)] += balance[i]
             flat_sums[cell + np.uint64(VALUATION)] += valuation[i]
-            flat_sums[cell + np.uint64(VALUE)] += np.int64(values[i])
+            flat_sums[cell + np.uint64(VALUE)] += np.int64(value[i])
             flat_sums[cell + np.uint64(WEIGHTED_LTV)] += np.int64(weighted[i])
-        for i in range(0 if plain else len(place)):
-            first, owed = (strip_cells[i] + band_by_bp[ltvs_bp[i]]) * MEASURES, balance[i] + prior[i]
-            flat_sums[first + LOANS] += np.int64(count[i]) - 1
-            flat_sums[first + OWED] += np.int64(owed)
-            flat_sums[first + OWNED] += np.int64(owned[i])
-            flat_sums[first + SHORTFALL] += np.int64(min(max(owed - owned[i], 0.0), balance[i]))
-        for i in range(len(place) if len(shocks) else 0):
-            if strip_factors[i] > 0:
-                short = min(max(np.rint(balance[i] + prior[i] - owned[i] * sale.kept + sale.costs), 0.0), balance[i])
-                totals[LOANS_SHORT] += np.int64(count[i]) * (short > 0)
-                totals[SALE_SHORTFALL] += np.int64(short)
-                if np.isnan(default[i]):
-                    totals[WITHOUT_DEFAULT] += balance[i]
-                else:
-                    chance = min(default[i] * sale.default_multiple, 1.0) * possession[i]
-                    totals[EXPECTED_LOSS] += np.int64(np.rint(short * chance))
+        if not plain:
+            for i in range(size):
+                first_measure = (lowest_band_cell[i] + band_by_bp[whole_ltv_bp[i]]) * MEASURES
+                owed = balance[i] + prior[i]
+                flat_sums[first_measure + LOANS] += np.int64(parts[i]) - 1  # One part has been counted above.
+                flat_sums[first_measure + OWED] += np.int64(owed)
+                flat_sums[first_measure + OWNED] += np.int64(owned[i])
+                flat_sums[first_measure + SHORTFALL] += np.int64(min(max(owed - owned[i], 0.0), balance[i]))
+
+        # Under a stress, find what a forced sale of each home that has a value would leave unpaid.
+        if len(shocks):
+            for i in range(size):
+                if factor[i] > 0:
+                    uncovered = np.rint(balance[i] + prior[i] - owned[i] * sale.kept + sale.costs)
+                    shortfall = min(max(uncovered, 0.0), balance[i])
+                    totals[LOANS_SHORT] += np.int64(parts[i]) * (shortfall > 0)
+                    totals[SALE_SHORTFALL] += np.int64(shortfall)
+                    if np.isnan(default[i]):
+                        totals[WITHOUT_DEFAULT] += balance[i]
+                    else:
+                        chance = min(default[i] * sale.default_multiple, 1.0) * possession[i]
+                        totals[EXPECTED_LOSS] += np.int64(np.rint(shortfall * chance))
