@@ -17,18 +17,21 @@ MOST_LIMITS = 500
 
 
 def check_settings(applied: Mapping[str, PortfolioSettings], state: State) -> Iterator[str]:
+    """Yield a note for each book or calibration that the settings name, and that is not there yet."""
     for name, settings in applied.items():
         yield from _books_awaited(f'{KIND} "{name}"', [name], state)
         yield from _definition_awaited(f'{KIND} "{name}"', kind=CALIBRATION, name=settings.calibration, state=state)
 
 
 def check_scenarios(applied: Mapping[str, Scenario], state: State) -> Iterator[str]:
+    """Refuse too many years, and yield a note for each book that a scenario names, and that is not there yet."""
     _refuse_too_many_years(state.all(SCENARIO, Scenario))
     for name, scenario in applied.items():
         yield from _books_awaited(f'{SCENARIO} "{name}"', scenario.portfolios, state)
 
 
 def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
+    """Refuse too many limits, and yield a note for each book or scenario that one names, and that is not there yet."""
     _refuse_too_many_limits(state.all(LIMIT, Limit))
     for name, limit in applied.items():
         yield from _books_awaited(f'{LIMIT} "{name}"', limit.portfolios, state)
@@ -64,7 +67,7 @@ def _refuse_too_many_limits(limits: Mapping[str, Limit]) -> None:
 
 
 def _most_for_one_portfolio(sizes: list[tuple[tuple[str, ...], int]]) -> int:
-    """Each size counts for the portfolios named beside it, or for all if none is."""
+    """Return the largest total for any portfolio. A size counts for those named beside it, or for all if none is."""
     for_all = 0
     by_portfolio: Counter[str] = Counter()
     for portfolios, size in sizes:

@@ -78,6 +78,7 @@ def _totals_by(*, label: str, field: str) -> GaugeTable:
 
 
 def _band_positions(valuation: Valuation) -> Iterator[Row]:
+    """Yield each LTV band's position, by which a dashboard can put the bands in order."""
     for position, band in enumerate(valuation.ltv_bands):
         yield [valuation.portfolio, band.name], position
 

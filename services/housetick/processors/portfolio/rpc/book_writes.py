@@ -1,4 +1,4 @@
-"""The calls that load books and change loans, of either kind."""
+"""The calls that load books and change loans. They serve both mortgage books and equity release books."""
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
@@ -19,54 +19,68 @@ from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.versions import journal_version
 from housetick.v1 import portfolio_pb2 as pb
 
-_MIXED = "loans: either all have equity_release terms, or none. The book was not loaded."
+_MIXED_KINDS = "loans: either all have equity_release terms, or none. The book was not loaded."
 
 
 class BookWrites:
+    """The part of PortfolioService that writes. A call that has any mistake in it changes nothing."""
+
     _journal: Journal
 
     async def ChangeLoans(self, request: pb.ChangeLoansRequest, context: Context) -> pb.ChangeLoansResponse:
         changes = await asyncio.to_thread(_checked_changes, request.changes)
+        await self._check_against_books(changes)
+        messages = await asyncio.to_thread(_encoded, changes)
+        version_before = self._journal.ledger.version
+        offsets = await self._journal.bus.send(topics.LOAN_CHANGES, messages)
+        return pb.ChangeLoansResponse(version=await self._version_that_takes_in(max(offsets), after=version_before))
+
+    async def LoadBook(
+        self, request_iterator: AsyncIterator[pb.LoadBookRequest], context: Context
+    ) -> pb.LoadBookResponse:
+        changes_from = await changes_so_far(self._journal)
+        portfolio = ""
+        batches = []
+        loan_count = 0
+        ended = False
+        async for request in request_iterator:
+            if not portfolio:
+                portfolio = checked_name(request.portfolio, "portfolio")
+            if request.portfolio not in ("", portfolio):
+                raise InputError("portfolio: one stream loads one book.")
+            batches.append(await asyncio.to_thread(_checked_loans, request.loans, first_position=loan_count))
+            loan_count += len(request.loans)
+            ended = request.last
+        # A stream that is cancelled can look like one that has ended, so the client must say that it has.
+        if not ended or not loan_count:
+            raise InputError("A book needs at least one loan, and `last` set in its last message.")
+        version = await write_book(
+            self._journal, portfolio, loans=_one_book(batches), changes_from=changes_from, source="gRPC"
+        )
+        return pb.LoadBookResponse(version=version, loans=loan_count)
+
+    async def _check_against_books(self, changes: Sequence[LoanChange]) -> None:
+        """Refuse a change to a book that does not exist, or that holds the other kind of loan."""
         ledger = self._journal.ledger
         if {change.portfolio for change in changes} - ledger.books.keys():
-            await journal_version(self._journal)
+            await journal_version(self._journal)  # The book may have been loaded since the journal was last read.
         for position, change in enumerate(changes):
             if change.portfolio not in ledger.books:
                 raise NotFoundError.among("portfolio", change.portfolio, ledger.books)
             try:
                 change.check_suits(ledger.books[change.portfolio].kind)
             except InputError as error:
-                raise InputError(f"changes[{position}]: {error} None of the changes was made.") from None
-        messages = await asyncio.to_thread(list, (Message(avro.encode(each), each.portfolio) for each in changes))
-        version = ledger.version
-        last = max(await self._journal.bus.send(topics.LOAN_CHANGES, messages))
+                raise _refused_change(position, error) from None
+
+    async def _version_that_takes_in(self, offset: int, *, after: int) -> int:
+        """Wait for the journal's cut that takes in the loan change at an offset, and return its version."""
+        version = after
         while True:
             version += 1
             await self._journal.reach(version)
-            if isinstance(entry := ledger.entries[version - 1], Cut) and entry.end > last:
-                return pb.ChangeLoansResponse(version=version)
-
-    async def LoadBook(
-        self, request_iterator: AsyncIterator[pb.LoadBookRequest], context: Context
-    ) -> pb.LoadBookResponse:
-        changes_from = await changes_so_far(self._journal)
-        portfolio, parts, count, ended = "", [], 0, False
-        async for request in request_iterator:
-            portfolio = portfolio or checked_name(request.portfolio, "portfolio")
-            if request.portfolio not in ("", portfolio):
-                raise InputError("portfolio: one stream loads one book.")
-            parts.append(await asyncio.to_thread(_checked_loans, request.loans, count))
-            count, ended = count + len(request.loans), request.last
-        # A stream that is cancelled can look like one that has ended, so the client must say that it has.
-        if not ended or not count:
-            raise InputError("A book needs at least one loan, and `last` set in its last message.")
-        if len({kind_of(part) for part in parts if part.height}) > 1:
-            raise InputError(_MIXED)
-        loans = pl.concat([part for part in parts if part.height], how="diagonal")
-        if len(repeated := loans["loan_id"].filter(loans["loan_id"].is_duplicated())):
-            raise InputError(f'loan_id: "{repeated[0]}" is there more than once.')
-        version = await write_book(self._journal, portfolio, loans, changes_from, "gRPC")
-        return pb.LoadBookResponse(version=version, loans=count)
+            entry = self._journal.ledger.entries[version - 1]
+            if isinstance(entry, Cut) and entry.end > offset:
+                return version
 
 
 def _checked_changes(messages: Sequence[pb.LoanChange]) -> list[LoanChange]:
@@ -75,21 +89,44 @@ def _checked_changes(messages: Sequence[pb.LoanChange]) -> list[LoanChange]:
     changes = []
     for position, message in enumerate(messages):
         try:
-            changes.append(from_request(LoanChange, message))
-            changes[-1].check()
+            change = from_request(LoanChange, message)
+            change.check()
         except InputError as error:
-            raise InputError(f"changes[{position}]: {error} None of the changes was made.") from None
+            raise _refused_change(position, error) from None
+        changes.append(change)
     return changes
 
 
-def _checked_loans(messages: Sequence[pb.Loan], before: int) -> pl.DataFrame:
+def _refused_change(position: int, cause: InputError) -> InputError:
+    return InputError(f"changes[{position}]: {cause} None of the changes was made.")
+
+
+def _encoded(changes: Sequence[LoanChange]) -> list[Message]:
+    return [Message(avro.encode(change), change.portfolio) for change in changes]
+
+
+def _checked_loans(messages: Sequence[pb.Loan], *, first_position: int) -> pl.DataFrame:
+    """Return one message's loans as columns. An error gives a loan's position in the whole stream."""
     loans = []
-    for position, message in enumerate(messages, start=before):
+    for position, message in enumerate(messages, start=first_position):
         try:
-            loans.append(from_request(Loan, message))
-            loans[-1].check()
+            loan = from_request(Loan, message)
+            loan.check()
         except InputError as error:
             raise InputError(f"loans[{position}]: {error} The book was not loaded.") from None
+        loans.append(loan)
     if len({loan.kind for loan in loans}) > 1:
-        raise InputError(_MIXED)
+        raise InputError(_MIXED_KINDS)
     return to_columns(loans)
+
+
+def _one_book(batches: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """Join the loans of a stream's messages, and check what no one message can show."""
+    batches = [batch for batch in batches if batch.height]
+    if len({kind_of(batch) for batch in batches}) > 1:
+        raise InputError(_MIXED_KINDS)
+    loans = pl.concat(batches, how="diagonal")
+    repeated_ids = loans["loan_id"].filter(loans["loan_id"].is_duplicated())
+    if len(repeated_ids):
+        raise InputError(f'loan_id: "{repeated_ids[0]}" is there more than once.')
+    return loans

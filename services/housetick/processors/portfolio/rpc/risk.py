@@ -1,4 +1,4 @@
-"""RiskService."""
+"""The gRPC service for a portfolio's scenarios, limits and breaking points."""
 
 from collections.abc import AsyncIterator
 
@@ -7,6 +7,7 @@ from housetick.contracts.portfolio import KIND
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.risk import LimitChange, ReverseStress, Risk, Scenario, View, WhatIf
 from housetick.processors.portfolio.declaration import RISKS
+from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import CALLER
@@ -18,14 +19,17 @@ from housetick.v1.risk_pb2_grpc import RiskServiceServicer
 
 
 class RiskService(RiskServiceServicer):
+    """It gives the published risk where that will do, and puts any other question to the workers."""
+
     def __init__(self, logs: Logs) -> None:
-        self._ledger, self._queries = logs.journal.ledger, Queries(logs, KIND)
+        self._ledger = logs.journal.ledger
+        self._queries = Queries(logs, KIND)
         self._risks = Results(logs, KIND, RISKS)
         self._changes = Subscriptions(logs, KIND, LimitChange)
 
     async def GetRisk(self, request: pb.GetRiskRequest, context: Context) -> pb.GetRiskResponse:
         if request.as_at:
-            ticket = await self._queries.ticket(request, "risk", request.portfolio, View(request.as_at))
+            ticket = await portfolio_ticket(self._queries, request, question="risk", view=View(as_at=request.as_at))
             risk = await self._queries.about_book(Risk, ticket)
         else:
             risk = await self._risks.get(request.portfolio, request)
@@ -34,19 +38,21 @@ class RiskService(RiskServiceServicer):
     async def RunScenario(self, request: pb.RunScenarioRequest, context: Context) -> pb.RunScenarioResponse:
         if bool(request.name) == request.HasField("scenario"):
             raise InputError("Give either a scenario, or the name of one.")
-        view = View(request.as_at, scenario=request.name, supposing=from_request(Scenario, request.scenario))
-        ticket = await self._queries.ticket(request, "what if", request.portfolio, view)
+        view = View(as_at=request.as_at, scenario=request.name, supposing=from_request(Scenario, request.scenario))
+        ticket = await portfolio_ticket(self._queries, request, question="what if", view=view)
         return to_message(pb.RunScenarioResponse, await self._queries.about_book(WhatIf, ticket))
 
     async def FindBreakingPoints(
         self, request: pb.FindBreakingPointsRequest, context: Context
     ) -> pb.FindBreakingPointsResponse:
-        ticket = await self._queries.ticket(request, "reverse", request.portfolio, View(request.as_at))
+        ticket = await portfolio_ticket(self._queries, request, question="reverse", view=View(as_at=request.as_at))
         return to_message(pb.FindBreakingPointsResponse, await self._queries.about_book(ReverseStress, ticket))
 
     async def WatchLimits(
         self, request: pb.WatchLimitsRequest, context: Context
     ) -> AsyncIterator[pb.WatchLimitsResponse]:
         await self._risks.check_known(*request.portfolios)
-        async for cursor, change in self._changes.follow(request, request.portfolios or CALLER.get().portfolios):
-            yield pb.WatchLimitsResponse(cursor=cursor, change=to_message(pb.LimitChange, change) if change else None)
+        portfolios = request.portfolios or CALLER.get().portfolios
+        async for cursor, change in self._changes.follow(request, portfolios):
+            message = to_message(pb.LimitChange, change) if change else None
+            yield pb.WatchLimitsResponse(cursor=cursor, change=message)

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Sequence
-from functools import partial
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
@@ -10,22 +9,42 @@ from housetick.streaming.journal.entries import Book, Cut, Definition, Entry, Re
 
 
 def sources_of(book: Book, entries: Sequence[Entry]) -> list[Source]:
-    """Its book, the last of its loan changes, every release of prices or geography, and the definitions in force."""
-    found: dict[object, Source] = {}
+    """List the book, its last loan changes, every release of prices or geography, and the definitions in force."""
+    book_and_releases = []
+    last_changes = []
+    definitions: dict[tuple[str, str], Source] = {}
     for version, entry in enumerate(entries, start=1):
-        source = partial(Source, version, written_at=entry.written_at.isoformat(timespec="seconds"))
         if entry.id == book.id:
-            found[entry.id] = source("book", book.source, book.sha256)
-        elif isinstance(entry, Cut) and book.portfolio in entry.portfolios and entry.end > book.changes_from:
-            found[Cut] = source("loan changes", f"up to offset {entry.end}")
-        elif isinstance(entry, Release) and entry.feed in (Feed.HPI, Feed.GEOGRAPHY) and entry.ticks.count:
-            found[entry.id] = source(entry.feed, entry.origin.source, entry.origin.sha256)
-        elif isinstance(entry, Definition) and (
-            entry.kind in (SCENARIO, LIMIT, CALIBRATION) or (entry.kind, entry.name) == (KIND, book.portfolio)
-        ):
-            found.pop((entry.kind, entry.name), None)
-            if entry.body:
-                found[entry.kind, entry.name] = source(
-                    entry.kind, entry.name, hashlib.sha256(entry.body.encode()).hexdigest()
-                )
-    return sorted(found.values(), key=lambda each: each.version)
+            book_and_releases.append(_source(version, entry, kind="book", name=book.source, sha256=book.sha256))
+        elif isinstance(entry, Cut) and _changes(entry, book):
+            last_changes = [_source(version, entry, kind="loan changes", name=f"up to offset {entry.end}")]
+        elif isinstance(entry, Release) and _moves_prices_or_places(entry):
+            origin = entry.origin
+            book_and_releases.append(_source(version, entry, kind=entry.feed, name=origin.source, sha256=origin.sha256))
+        elif isinstance(entry, Definition) and _may_apply_to(entry, book):
+            definitions.pop((entry.kind, entry.name), None)
+            if entry.body:  # An empty body removes the definition.
+                sha256 = hashlib.sha256(entry.body.encode()).hexdigest()
+                source = _source(version, entry, kind=entry.kind, name=entry.name, sha256=sha256)
+                definitions[entry.kind, entry.name] = source
+    return sorted([*book_and_releases, *last_changes, *definitions.values()], key=lambda source: source.version)
+
+
+def _source(version: int, entry: Entry, *, kind: str, name: str, sha256: str = "") -> Source:
+    written_at = entry.written_at.isoformat(timespec="seconds")
+    return Source(version=version, kind=kind, name=name, sha256=sha256, written_at=written_at)
+
+
+def _changes(cut: Cut, book: Book) -> bool:
+    """Changes from before the book was loaded are to the book that it replaced."""
+    return book.portfolio in cut.portfolios and cut.end > book.changes_from
+
+
+def _moves_prices_or_places(release: Release) -> bool:
+    return release.feed in (Feed.HPI, Feed.GEOGRAPHY) and release.ticks.count > 0
+
+
+def _may_apply_to(definition: Definition, book: Book) -> bool:
+    if definition.kind == KIND:
+        return definition.name == book.portfolio
+    return definition.kind in (SCENARIO, LIMIT, CALIBRATION)

@@ -1,4 +1,4 @@
-"""PortfolioService."""
+"""The gRPC service for a portfolio's valuation, its loans, its movement and what they rest on."""
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
@@ -6,15 +6,16 @@ from typing import Any
 
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError
-from housetick.contracts.portfolio import KIND, ExplainedLoan, Movement, Valuation
+from housetick.contracts.portfolio import KIND, SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.records import from_fields, to_json
 from housetick.contracts.risk import View, WhatIf
 from housetick.processors.portfolio.declaration import VALUATIONS
 from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import sources_of
+from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
 from housetick.streaming.journal.books import read_rejects
-from housetick.streaming.journal.entries import Release
+from housetick.streaming.journal.entries import Book, Release
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
@@ -25,27 +26,29 @@ from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 
 _MOST_RELEASES = 240
-_SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")
+"""A history goes back this many releases of house prices, which is about twenty years."""
 
 
 class PortfolioService(BookWrites, PortfolioServiceServicer):
+    """It gives the published valuation where that will do, and puts any other question to the workers."""
+
     def __init__(self, logs: Logs) -> None:
-        self._journal, self._queries = logs.journal, Queries(logs, KIND)
+        self._journal = logs.journal
+        self._queries = Queries(logs, KIND)
         self._valuations = Results(logs, KIND, VALUATIONS)
 
-    def _portfolios(self) -> list[str]:
-        return self._journal.ledger.portfolios(BookKind.MORTGAGE)
-
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
-        await journal_version(self._journal)
+        await journal_version(self._journal)  # This brings the ledger up to date.
+        ledger = self._journal.ledger
         return pb.ListPortfoliosResponse(
-            portfolios=visible(self._portfolios()),
-            equity_release=visible(self._journal.ledger.portfolios(BookKind.EQUITY_RELEASE)),
+            portfolios=visible(ledger.portfolios(BookKind.MORTGAGE)),
+            equity_release=visible(ledger.portfolios(BookKind.EQUITY_RELEASE)),
         )
 
     async def GetValuation(self, request: pb.GetValuationRequest, context: Context) -> pb.GetValuationResponse:
         if request.as_at:
-            ticket = await self._queries.ticket(request, "valuation", request.portfolio, View(request.as_at))
+            view = View(as_at=request.as_at)
+            ticket = await portfolio_ticket(self._queries, request, question="valuation", view=view)
             valuation = await self._queries.about_book(Valuation, ticket)
         else:
             valuation = await self._valuations.get(request.portfolio, request)
@@ -56,57 +59,80 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
     async def GetValuationHistory(
         self, request: pb.GetValuationHistoryRequest, context: Context
     ) -> pb.GetValuationHistoryResponse:
-        entries = enumerate(self._journal.ledger.entries[: given_version(request)])
-        before_releases = [at for at, entry in entries if isinstance(entry, Release) and entry.feed is Feed.HPI]
-        found = await self._valuations.history(request.portfolio, request, before_releases[-_MOST_RELEASES:])
-        no_splits: dict[str, Any] = dict.fromkeys(_SPLITS, ())
-        by_month = {each.as_at: replace(each, **no_splits) for each in found if each.as_at}
-        return pb.GetValuationHistoryResponse(valuations=(to_message(pb.Valuation, each) for each in by_month.values()))
+        """Give the last valuation that was published for each index month, without its splits."""
+        entries = self._journal.ledger.entries[: given_version(request)]
+        # Versions count from 1, so an entry's position is the version just before it.
+        versions_before_releases = [
+            position for position, entry in enumerate(entries) if isinstance(entry, Release) and entry.feed is Feed.HPI
+        ]
+        history = await self._valuations.history(request.portfolio, request, versions_before_releases[-_MOST_RELEASES:])
+        last_by_month = {valuation.as_at: valuation for valuation in history if valuation.as_at}
+        messages = (to_message(pb.Valuation, _without_splits(valuation)) for valuation in last_by_month.values())
+        return pb.GetValuationHistoryResponse(valuations=messages)
 
     async def GetLoan(self, request: pb.GetLoanRequest, context: Context) -> pb.GetLoanResponse:
-        ticket = await self._queries.ticket(request, "loan", request.portfolio, View(request.as_at))
+        ticket = await portfolio_ticket(self._queries, request, question="loan", view=View(as_at=request.as_at))
         return to_message(pb.GetLoanResponse, await self._queries.about_loan(ExplainedLoan, ticket, request.loan_id))
 
     async def StreamLoans(
         self, request: pb.StreamLoansRequest, context: Context
     ) -> AsyncIterator[pb.StreamLoansResponse]:
         view = from_fields(View, {"as_at": request.as_at, "scenario": request.scenario, "only": request.only or None})
-        ticket = await self._queries.ticket(request, "what if", request.portfolio, view)
+        what_if_ticket = await portfolio_ticket(self._queries, request, question="what if", view=view)
         if view.scenario:
-            view = replace(view, year=(await self._queries.about_book(WhatIf, ticket)).result.worst.year)
-        ticket = replace(ticket, question="page", argument=to_json(view))
-        async for page in self._queries.pages(ticket):
-            yield pb.StreamLoansResponse(version=ticket.version, loans=(pb.LoanValue(**row) for row in page))
+            # The loans are given as in the scenario's worst year, and only the whole book can tell which that is.
+            what_if = await self._queries.about_book(WhatIf, what_if_ticket)
+            view = replace(view, year=what_if.result.worst.year)
+        page_ticket = replace(what_if_ticket, question="page", argument=to_json(view))
+        async for page in self._queries.pages(page_ticket):
+            yield pb.StreamLoansResponse(version=page_ticket.version, loans=(pb.LoanValue(**row) for row in page))
 
     async def ExplainMovement(self, request: pb.ExplainMovementRequest, context: Context) -> pb.ExplainMovementResponse:
-        ticket = await self._queries.ticket(
-            request, "movement", request.portfolio, View(request.as_at, request.from_as_at)
-        )
-        book, earlier = await self._queries.book(ticket), given_version(request, "from_version")
-        if earlier is None:
-            earlier = (
-                ticket.version
-                if request.from_as_at
-                else await self._valuations.version_before(request.portfolio, ticket.version)
-            )
-        elif earlier > self._journal.ledger.version:
-            raise InputError(f"from_version: {earlier} is past the journal's end, {self._journal.ledger.version}.")
-        if len((await self._queries.book(replace(ticket, version=earlier))).shards) != len(book.shards):
+        view = View(as_at=request.as_at, from_as_at=request.from_as_at)
+        ticket = await portfolio_ticket(self._queries, request, question="movement", view=view)
+        book = await self._queries.book(ticket)
+        earlier_version = await self._version_to_compare_with(request, ticket.version)
+        earlier_book = await self._queries.book(replace(ticket, version=earlier_version))
+        # Each worker compares a shard with the same shard of the earlier book.
+        if len(earlier_book.shards) != len(book.shards):
             raise InputError("The two books have different numbers of shards. Compare their files instead.")
-        movement = await self._queries.about_book(Movement, replace(ticket, earlier_version=earlier))
+        movement = await self._queries.about_book(Movement, replace(ticket, earlier_version=earlier_version))
         return pb.ExplainMovementResponse(movement=to_message(pb.Movement, movement))
 
     async def ListSources(self, request: pb.ListSourcesRequest, context: Context) -> pb.ListSourcesResponse:
-        ticket = await self._queries.ticket(request, "", request.portfolio)
-        sources = sources_of(await self._queries.book(ticket), self._journal.ledger.entries[: ticket.version])
+        book, version = await self._book_and_version(request)
+        sources = sources_of(book, self._journal.ledger.entries[:version])
         return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
 
     async def StreamRejects(
         self, request: pb.StreamRejectsRequest, context: Context
     ) -> AsyncIterator[pb.StreamRejectsResponse]:
-        book = await self._queries.book(await self._queries.ticket(request, "", request.portfolio))
+        """Give the headings of the tape's rejected rows, and then the rows. If there are none, give nothing."""
+        book, _ = await self._book_and_version(request)
         rejects = await read_rejects(self._journal.bus, book)
         if rejects.height:
             yield pb.StreamRejectsResponse(cells=rejects.columns)
         for row in rejects.iter_rows():
             yield pb.StreamRejectsResponse(cells=("" if cell is None else str(cell) for cell in row))
+
+    async def _version_to_compare_with(self, request: pb.ExplainMovementRequest, version: int) -> int:
+        """With none given, two months are compared at one version, and otherwise the last move is explained."""
+        from_version = given_version(request, "from_version")
+        if from_version is not None:
+            last_version = self._journal.ledger.version
+            if from_version > last_version:
+                raise InputError(f"from_version: {from_version} is past the journal's end, {last_version}.")
+            return from_version
+        if request.from_as_at:
+            return version
+        return await self._valuations.version_before(request.portfolio, version)
+
+    async def _book_and_version(self, request: pb.ListSourcesRequest | pb.StreamRejectsRequest) -> tuple[Book, int]:
+        # This ticket goes to no worker. It only names the portfolio and the version.
+        ticket = await self._queries.ticket(request, question="", subject=request.portfolio)
+        return await self._queries.book(ticket), ticket.version
+
+
+def _without_splits(valuation: Valuation) -> Valuation:
+    no_splits: dict[str, Any] = dict.fromkeys(SPLITS, ())
+    return replace(valuation, **no_splits)
