@@ -1,7 +1,7 @@
-"""The models as Python functions, for pandas users. They run the same code as the commands and the services."""
+"""The portfolio's Python functions, for pandas users. They run the same code as the commands and the services."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from functools import cached_property
 from os import PathLike
@@ -9,52 +9,54 @@ from pathlib import Path
 
 import pandas as pd
 
-from housetick.books.tables import table_for
-from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod
+from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod, LoanFilter
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import parse_day
-from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
+from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.records import from_fields
-from housetick.contracts.risk import Risk, Scenario, View, WhatIf
-from housetick.processors.portfolio.model.backtest import Backtest
-from housetick.processors.portfolio.operations import ValuedBook, value_book
-from housetick.processors.portfolio.readers.definitions import Defined
+from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
+from housetick.processors.portfolio.operations import backtest as backtest_operation
+from housetick.processors.portfolio.operations import value as value_operation
+from housetick.processors.portfolio.readers.definitions import DefinitionsInput
 from housetick.readers.frames import (
-    DefinitionSource,
-    Source,
-    Sources,
-    market_of,
-    opened,
-    paths_or_opened,
+    FileOrDictionary,
+    FileOrFrame,
+    FilesOrFrames,
+    market_request,
+    notes_as_warnings,
+    table_input,
+    table_inputs,
     to_pandas,
-    warn,
 )
-from housetick.readers.sales.price_paid import read_sales
 from housetick.readers.tables.mapping import options_from
-from housetick.readers.tapes.tape import Tape, read_tape
+from housetick.readers.tapes.request import TapeRequest
+from housetick.readers.tapes.tape import Tape
 
 __all__ = ["ValuedPortfolio", "backtest", "value"]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 
 
-_SPLITS = ("ltv_bands", "regions", "property_types", "index_levels", "unvalued")
-
-
 class ValuedPortfolio:
-    """What `value` gives."""
+    """A book that `value` has valued. Ask it for its totals, its loans, its risk or how it has moved."""
 
-    def __init__(self, valued: ValuedBook, tape: Tape) -> None:
-        self._valued, self._tape = valued, tape
+    def __init__(self, valued: value_operation.ValuedTape) -> None:
+        self._book = valued.book
+        self._tape = valued.tape
 
     @property
     def totals(self) -> Valuation:
-        return self._valued.totals
+        """The whole book's figures, with their splits."""
+        return self._book.totals
 
     @cached_property
     def loans(self) -> pd.DataFrame:
         """A row for each loan, in the book's order, with the columns of `housetick value --out`."""
-        return to_pandas(self._valued.loans())
+        return to_pandas(self._book.loans())
+
+    def only(self, loans: LoanFilter | str) -> pd.DataFrame:
+        """Return the rows of `loans` that are "due" a revaluation, or that a calibration has "referred" for one."""
+        return to_pandas(self._book.loans(View(only=from_fields(LoanFilter, loans, "loans"))))
 
     @cached_property
     def rejects(self) -> pd.DataFrame:
@@ -62,36 +64,107 @@ class ValuedPortfolio:
         return to_pandas(self._tape.rejects)
 
     def split(self, by: str) -> pd.DataFrame:
-        """`by` is ltv_bands, regions, property_types, index_levels or unvalued."""
-        if by not in _SPLITS:
-            raise InputError(f'There is no split "{by}". There are: {", ".join(_SPLITS)}.')
+        """Return the totals of each group. `by` is ltv_bands, regions, property_types, index_levels or unvalued."""
+        if by not in SPLITS:
+            raise InputError(f'There is no split "{by}". There are: {", ".join(SPLITS)}.')
         splits = getattr(self.totals, by)
-        return pd.DataFrame(map(asdict, splits), index=[split.name for split in splits]).drop(
-            columns="name", errors="ignore"
-        )
+        frame = pd.DataFrame([asdict(split) for split in splits], index=[split.name for split in splits])
+        # With no groups, there are no columns either.
+        return frame.drop(columns="name", errors="ignore")
 
     def explain(self, loan_id: str) -> ExplainedLoan:
-        return self._valued.explain(str(loan_id))
+        """Return one loan's figures, with their working."""
+        return self._book.explain(str(loan_id))
 
     @property
     def risk(self) -> Risk:
         """The scenarios, limits and bands of the `definitions`, and the revaluations that are due."""
-        return self._valued.risk
+        return self._book.risk
 
-    def what_if(self, scenario: str = "", **keys: object) -> WhatIf:
-        """Name a scenario of the `definitions`, or give the keys of one."""
-        return self._valued.what_if(_view(scenario, keys))
+    def what_if(
+        self,
+        scenario: str = "",
+        *,
+        shock_pct: float | None = None,
+        path_pct: Sequence[float] | None = None,
+        shocks: Sequence[Shock | Mapping[str, object]] | None = None,
+        sale_discount_pct: float | None = None,
+        sale_costs_pct: float | None = None,
+        sale_costs: float | None = None,
+        default_pct: float | None = None,
+        default_multiple: float | None = None,
+        possession_pct: float | None = None,
+        weight_pct: float | None = None,
+        portfolios: Sequence[str] | None = None,
+    ) -> WhatIf:
+        """Return each year of a scenario, and the whole valuation in the worst.
 
-    def stressed_loans(self, scenario: str = "", **keys: object) -> pd.DataFrame:
-        """As `loans`, in a scenario's worst year."""
-        return to_pandas(self._valued.loans(_view(scenario, keys)))
+        Name a scenario of the `definitions`, or give the keys of one, which `housetick.client.Scenario` explains.
+        Unless the keys say otherwise, prices do not move, a sale has no discount or costs, `default_multiple` is 1 and
+        `possession_pct` is 100.
+        """
+        view = _view_of(
+            scenario,
+            shock_pct=shock_pct,
+            path_pct=path_pct,
+            shocks=shocks,
+            sale_discount_pct=sale_discount_pct,
+            sale_costs_pct=sale_costs_pct,
+            sale_costs=sale_costs,
+            default_pct=default_pct,
+            default_multiple=default_multiple,
+            possession_pct=possession_pct,
+            weight_pct=weight_pct,
+            portfolios=portfolios,
+        )
+        return self._book.what_if(view)
+
+    def stressed_loans(
+        self,
+        scenario: str = "",
+        *,
+        only: LoanFilter | str | None = None,
+        shock_pct: float | None = None,
+        path_pct: Sequence[float] | None = None,
+        shocks: Sequence[Shock | Mapping[str, object]] | None = None,
+        sale_discount_pct: float | None = None,
+        sale_costs_pct: float | None = None,
+        sale_costs: float | None = None,
+        default_pct: float | None = None,
+        default_multiple: float | None = None,
+        possession_pct: float | None = None,
+        weight_pct: float | None = None,
+        portfolios: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """Return `loans` as they would be in a scenario's worst year, with their losses.
+
+        The scenario is given as for `what_if`. With `only="due"`, keep the loans that would be due a revaluation.
+        """
+        view = _view_of(
+            scenario,
+            shock_pct=shock_pct,
+            path_pct=path_pct,
+            shocks=shocks,
+            sale_discount_pct=sale_discount_pct,
+            sale_costs_pct=sale_costs_pct,
+            sale_costs=sale_costs,
+            default_pct=default_pct,
+            default_multiple=default_multiple,
+            possession_pct=possession_pct,
+            weight_pct=weight_pct,
+            portfolios=portfolios,
+        )
+        if only:
+            view = replace(view, only=from_fields(LoanFilter, only, "only"))
+        return to_pandas(self._book.loans(view))
 
     def breaking_points(self) -> pd.DataFrame:
-        return pd.DataFrame(self._valued.breaking_points())
+        """Return a row for each limit, with the falls in prices that would take it past amber and past red."""
+        return pd.DataFrame(self._book.breaking_points())
 
     def since(self, earlier: "ValuedPortfolio") -> Movement:
-        """Why the value has moved from an earlier one."""
-        return self._valued.since(earlier._valued)
+        """Explain why the value has moved from that of an earlier book, index or month."""
+        return self._book.since(earlier._book)
 
     def __repr__(self) -> str:
         totals = self.totals
@@ -100,16 +173,18 @@ class ValuedPortfolio:
         )
 
 
-def _view(scenario: str, keys: Mapping[str, object]) -> View:
+def _view_of(scenario: str, **keys: object) -> View:
+    """Return the view of a named scenario, or of the one that the keys give. A key that is None was not given."""
+    keys = {key: figure for key, figure in keys.items() if figure is not None}
     if scenario and keys:
         raise InputError("Name a scenario or give the keys of one, not both.")
     return View(scenario=scenario, supposing=from_fields(Scenario, keys))
 
 
 def value(
-    book: Source,
-    index: Sources,
-    geography: Sources = (),
+    book: FileOrFrame,
+    index: FilesOrFrames,
+    geography: FilesOrFrames = (),
     *,
     as_at: str | None = None,
     shock_pct: float = 0.0,
@@ -118,9 +193,9 @@ def value(
     accept_doubtful: bool = False,
     date_order: DateOrder | str | None = None,
     decimal_mark: DecimalMark | str | None = None,
-    mapping: DefinitionSource | None = None,
+    mapping: FileOrDictionary | None = None,
     method: IndexMethod | str | None = None,
-    definitions: DefinitionSource | Sequence[DefinitionSource] = (),
+    definitions: FileOrDictionary | Sequence[FileOrDictionary] = (),
     portfolio: str | None = None,
     on: date | str | None = None,
 ) -> ValuedPortfolio:
@@ -131,29 +206,60 @@ def value(
 
     Bad input raises InputError. What the command would say on standard error comes as a HousetickWarning.
     """
-    remarks: list[str] = []
-    options = options_from(mapping, date_order, decimal_mark)
-    given = [definitions] if isinstance(definitions, str | PathLike | Mapping) else definitions
-    defined = Defined.read(one if isinstance(one, Mapping) else Path(one) for one in given)
-    tape = read_tape(opened(book, "book", options), skip_bad_rows)
-    market = market_of(remarks, accept_doubtful, index=index, geography=geography)
-    name, edges = defined.portfolio(portfolio, tape.source), None if ltv_bands_pct is None else tuple(ltv_bands_pct)
-    defined = defined.with_settings(
-        name, ltv_bands_pct=edges, method=from_fields(IndexMethod, method, "method") if method else None
+    tape = TapeRequest(
+        book=table_input(book, "book"),
+        options=options_from(mapping, date_order, decimal_mark),
+        skip_bad_rows=skip_bad_rows,
     )
-    valued = value_book(
-        name, tape.loans, market, as_at and str(as_at), shock_pct, defined, parse_day(on) if on else None
+    request = value_operation.ValueRequest(
+        tape=tape,
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
+        definitions=_definitions_inputs(definitions),
+        portfolio=portfolio,
+        ltv_bands_pct=None if ltv_bands_pct is None else tuple(ltv_bands_pct),
+        method=from_fields(IndexMethod, method, "method") if method else None,
+        as_at=str(as_at) if as_at else None,  # It may be a pandas Period.
+        on=parse_day(on) if on else None,
+        shock_pct=shock_pct,
     )
-    if tape.rejects.height:
-        remarks.append(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
-    warn((*tape.notes, *remarks, *valued.warnings()))
-    return ValuedPortfolio(valued, tape)
+    with notes_as_warnings() as say:
+
+        def point_to_rejects(tape: Tape) -> None:
+            say(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
+
+        return ValuedPortfolio(value_operation.value(request, say, on_rejects=point_to_rejects))
 
 
-def backtest(sales: Sources, index: Sources, geography: Sources = (), *, split: str | None = None) -> pd.DataFrame:
-    """A row of scores for the plain rule; and with `split`, one for a calibration fitted before that month."""
-    remarks: list[str] = []
-    read = read_sales(paths_or_opened(sales, "sales"))
-    test = Backtest.of(read.frame, table_for(market_of(remarks, index=index, geography=geography)), split)
-    warn((*read.notes, *remarks))
-    return pd.DataFrame([test.score(rule) for rule in test.values]).set_index("name")
+def _definitions_inputs(definitions: FileOrDictionary | Sequence[FileOrDictionary]) -> list[DefinitionsInput]:
+    if isinstance(definitions, str | PathLike | Mapping):
+        definitions = [definitions]
+    return [definition if isinstance(definition, Mapping) else Path(definition) for definition in definitions]
+
+
+def backtest(
+    sales: FilesOrFrames,
+    index: FilesOrFrames,
+    geography: FilesOrFrames = (),
+    *,
+    split: str | None = None,
+    skip_bad_rows: bool = False,
+    accept_doubtful: bool = False,
+    date_order: DateOrder | str | None = None,
+    decimal_mark: DecimalMark | str | None = None,
+    mapping: FileOrDictionary | None = None,
+) -> pd.DataFrame:
+    """Score indexed values against repeat sales. Each input is a path or a data frame.
+
+    Return a row of scores for the plain rule. With `split`, there is also one for a calibration that is fitted before
+    that month, and both are scored from that month on.
+    """
+    request = backtest_operation.BacktestRequest(
+        sales=table_inputs(sales, "sales"),
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
+        options=options_from(mapping, date_order, decimal_mark),
+        skip_bad_rows=skip_bad_rows,
+        split=split,
+    )
+    with notes_as_warnings() as say:
+        result = backtest_operation.backtest(request, say)
+    return pd.DataFrame(result.scores()).set_index("name")

@@ -6,9 +6,9 @@ from dataclasses import replace
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO
 from housetick.processors.portfolio.declaration import DECLARATION, RISKS, VALUATIONS
+from housetick.processors.portfolio.model import calculations
 from housetick.processors.portfolio.model.limits import limit_changes
-from housetick.processors.portfolio.model.risk import risk_from
-from housetick.processors.portfolio.questions import answers, desk_in
+from housetick.processors.portfolio.questions import answers, valuation_inputs_in
 from housetick.streaming.runtime.events import Event
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
@@ -19,20 +19,28 @@ _FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 
 
 def _moved(step: Step) -> list[Subject]:
+    """Return the portfolios to revalue: all after a release or a definition, or else those whose loans changed."""
     all_moved = step.releases(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
     return [Subject(portfolio=name) for name in step.books(BookKind.MORTGAGE, all_moved)]
 
 
 async def _revalue(step: Step, subject: Subject) -> Output:
-    state, name = step.state, subject.portfolio
-    sums = await step.total(Ticket(state.version, "sums", name), state.books[name])
-    desk = await asyncio.to_thread(desk_in, state, name)
-    before = step.results.get(RISKS.key(name))
-    risk = risk_from(sums, desk, state.version, before)
-    changes = limit_changes(before, risk, step.cause)
+    """Make a portfolio's valuation, its risk and its limits' events, all from one round of the workers' sums."""
+    state = step.state
+    portfolio = subject.portfolio
+    ticket = Ticket(version=state.version, question="sums", subject=portfolio)
+    sums = await step.total(ticket, state.books[portfolio])
+    inputs = await asyncio.to_thread(valuation_inputs_in, state, portfolio)
+
+    risk_before = step.results.get(RISKS.key(portfolio))
+    risk = calculations.risk(inputs, version=state.version, before=risk_before).result_from(sums)
+    changes = limit_changes(risk_before, risk, step.cause)
     risk = replace(risk, sequence=risk.sequence + len(changes))
-    results = {VALUATIONS.key(name): desk.valuation(sums, state.version), RISKS.key(name): risk}
-    return Output(results, [Event(name, change) for change in changes])
+    valuation = calculations.valuation(inputs, version=state.version).result_from(sums)
+    return Output(
+        results={VALUATIONS.key(portfolio): valuation, RISKS.key(portfolio): risk},
+        events=[Event(subject=portfolio, record=change) for change in changes],
+    )
 
 
 PROCESSOR = Processor(

@@ -5,12 +5,12 @@ from housetick.contracts.commands import Command
 COMMANDS = (
     Command(
         words="value",
-        function=f"{__name__}.valuations:value",
+        function=f"{__name__}.value:value",
         summary="Value a book from files, with no broker.",
     ),
     Command(
         words="load",
-        function=f"{__name__}.valuations:load",
+        function=f"{__name__}.load:load",
         summary="Load or replace a book.",
     ),
     Command(
@@ -20,7 +20,7 @@ COMMANDS = (
     ),
     Command(
         words="movement",
-        function=f"{__name__}.risk:movement",
+        function=f"{__name__}.movement:movement",
         summary="Why a book's value moved, and the month-end workbook, from files.",
     ),
     Command(
@@ -30,47 +30,47 @@ COMMANDS = (
     ),
     Command(
         words="get valuation",
-        function=f"{__name__}.valuations:get_valuation",
+        function=f"{__name__}.live:get_valuation",
         summary="A portfolio's totals, bands and splits.",
     ),
     Command(
         words="get loan",
-        function=f"{__name__}.valuations:get_loan",
+        function=f"{__name__}.live:get_loan",
         summary="One loan, with its working.",
     ),
     Command(
         words="get loans",
-        function=f"{__name__}.valuations:get_loans",
+        function=f"{__name__}.get_loans:get_loans",
         summary="Every loan, at one version.",
     ),
     Command(
         words="get risk",
-        function=f"{__name__}.risk:get_risk",
+        function=f"{__name__}.live:get_risk",
         summary="A portfolio's scenarios, limits and bands, or one scenario in full.",
     ),
     Command(
         words="get movement",
-        function=f"{__name__}.risk:get_movement",
+        function=f"{__name__}.live:get_movement",
         summary="Why a portfolio's value moved, and the month-end workbook.",
     ),
     Command(
         words="watch valuation",
-        function=f"{__name__}.valuations:watch_valuation",
+        function=f"{__name__}.live:watch_valuation",
         summary="A portfolio's valuation now, and each time it changes.",
     ),
     Command(
         words="watch risk",
-        function=f"{__name__}.risk:watch_risk",
+        function=f"{__name__}.live:watch_risk",
         summary="A portfolio's scenarios and limits now, and each time they change.",
     ),
     Command(
         words="watch limits",
-        function=f"{__name__}.risk:watch_limits",
+        function=f"{__name__}.live:watch_limits",
         summary="Each breach of a limit, and each recovery, once and in order.",
     ),
     Command(
         words="watch valuations",
-        function=f"{__name__}.valuations:watch_valuation",
+        function=f"{__name__}.live:watch_valuation",
         summary="A portfolio's valuation now, and each time it changes.",
         hidden=True,
     ),

@@ -1,61 +1,75 @@
-"""`housetick backtest`."""
+"""The command `housetick backtest`, which scores indexed values against repeat sales."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from pkgutil import resolve_name
+from typing import Annotated, Any
 
 import typer
 
-from housetick.options.general import Dates, Decimals, Json
-from housetick.options.tapes import AcceptDoubtful, Geography, Index
+from housetick.contracts.records import to_json_fields
+from housetick.options.files import Conventions, HousePriceOptions, MappingFile
+from housetick.options.general import Json
+from housetick.options.groups import OptionGroup
+from housetick.processors.portfolio.model.backtest import Backtest, Score
+from housetick.processors.portfolio.operations import backtest as operation
+from housetick.processors.portfolio.reports.calibration_file import write_calibration
+from housetick.readers.tables.mapping import options_from
 from housetick.reports.records import show_records
 from housetick.reports.terminal import say, show_json
+from housetick.reports.writing import check_not_an_input
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SalesOptions(OptionGroup):
+    """How to read the files of sales."""
+
+    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows.")] = False
+    mapping: MappingFile = None
+    conventions: Conventions
 
 
 def backtest(
     sales: Annotated[list[Path], typer.Argument(help="Price Paid files.")],
-    index: Index,
-    geography: Geography = None,
+    prices: HousePriceOptions,
+    reading: SalesOptions,
     split: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="Fit before this month, and score from it.")
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write a page with charts, as .html.")] = None,
     save: Annotated[Path | None, typer.Option(help="Write the calibration as TOML, named after this file.")] = None,
     arac: Annotated[bool, typer.Option("--arac", help="Save ARAC's bands, and not the fitted calibration.")] = False,
-    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows.")] = False,
-    accept_doubtful: AcceptDoubtful = False,
-    date_order: Dates = None,
-    decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
-    from housetick.books.tables import table_for
-    from housetick.contracts.records import to_json_fields
-    from housetick.processors.portfolio.model.backtest import Backtest
-    from housetick.processors.portfolio.readers.definitions import calibration_toml
-    from housetick.readers.indices.market_files import market_in
-    from housetick.readers.sales.price_paid import read_sales
-    from housetick.readers.tables import ReadOptions
-    from housetick.reports.writing import check_not_an_input, replacing
-
-    sources = [*index, *(geography or [])]
-    check_not_an_input([report, save], [*sales, *sources])
-    read = read_sales(sales, ReadOptions(date_order, decimal_mark), skip_bad_rows)
-    test = Backtest.of(read.frame, table_for(market_in(sources, say, accept_doubtful)), split)
-    for note in (
-        *read.notes,
-        *[f"The index does not reach {test.unvalued_pairs:,} pairs."] * bool(test.unvalued_pairs),
-    ):
-        say(note)
-    scores = [test.score(rule) for rule in test.values]
+    files_read = [*sales, *prices.paths]
+    check_not_an_input([report, save], files_read)
+    request = operation.BacktestRequest(
+        sales=sales,
+        market=prices.request(),
+        options=options_from(reading.mapping, reading.conventions.date_order, reading.conventions.decimal_mark),
+        skip_bad_rows=reading.skip_bad_rows,
+        split=split,
+    )
+    result = operation.backtest(request, say)
+    # A fit can fail, so the scores come before any file is written.
+    scores = result.scores()
     if save:
-        with replacing(save) as scratch:
-            scratch.write_text(calibration_toml(save.stem, test.arac if arac else test.calibration), encoding="utf-8")
+        write_calibration(save, result.arac if arac else result.calibration)
     if report:
-        from housetick.processors.portfolio.reports.backtest_page import write_backtest
-
-        write_backtest(report, test, [path.name for path in (*sales, *sources)])
+        # Only --report needs matplotlib, so it is not imported with the command.
+        write_page = resolve_name("housetick.processors.portfolio.reports.backtest_page:write_backtest")
+        write_page(report, result, [path.name for path in files_read])
     if as_json:
-        fits = {"arac_bands": test.arac} | ({"calibration": test.calibration} if split else {})
-        records = {**{score.name: score for score in scores}, **fits}
-        show_json({"split": test.split, **{name: to_json_fields(record) for name, record in records.items()}})
+        show_json(_json_fields(result, scores))
     else:
         show_records(scores)
+
+
+def _json_fields(result: Backtest, scores: list[Score]) -> dict[str, Any]:
+    fields: dict[str, Any] = {"split": result.split}
+    for score in scores:
+        fields[score.name] = to_json_fields(score)
+    fields["arac_bands"] = to_json_fields(result.arac)
+    if result.split:
+        fields["calibration"] = to_json_fields(result.calibration)
+    return fields

@@ -1,4 +1,7 @@
-"""Scoring indexed values against the prices that homes were resold for."""
+"""Scoring indexed values against the prices that homes were resold for.
+
+There are two rules. The "plain" one is the indexed value with ARAC's bands, and the "calibrated" one is our own fit.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +10,7 @@ from typing import Self
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from housetick.books.indexing import IndexTable
 from housetick.books.loans import month_of
@@ -14,15 +18,23 @@ from housetick.books.resales import indexed_pairs
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import month_label, parse_month
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.series import Floats, Ints
-from housetick.processors.portfolio.model.calibration import Calibration, arac_bands, fitted
+from housetick.market.series import Ints
+from housetick.processors.portfolio.model.calibration import BandedValues, Calibration
+from housetick.processors.portfolio.model.fitting import arac_bands, fitted
 
-_HOLDS = (2, 5, 10, 15, 20)
+_YEARS_HELD_EDGES = (2, 5, 10, 15, 20)
+_NEAR = 0.1
+"""The largest error that counts towards `within_10_pct`."""
+_BREAKDOWNS = ("years_held", "type", "first_sale", "resale_year", "area")
 
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """The total error is the sum of values over the sum of prices, less one."""
+    """How well a rule valued some repeat sales.
+
+    The total error is the sum of the values over the sum of the prices, less one. A band's coverage is the share of
+    the prices that fell inside it.
+    """
 
     name: str
     pairs: int
@@ -34,27 +46,37 @@ class Score:
     coverage_95_pct: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Backtest:
+    """Repeat sales, with the rules that are fitted to them and the scores of those rules."""
+
     pairs: pl.DataFrame
-    """Those that are scored."""
+    """The repeat sales that are scored."""
     training: pl.DataFrame
+    """The repeat sales that are fitted. With no split, they are the same."""
     split: str | None
     unvalued_pairs: int
+    """The number of repeat sales that would be scored if the index reached them."""
 
     @classmethod
     def of(cls, sales: pl.DataFrame, table: IndexTable, split: str | None = None) -> Self:
-        """With a split, nothing from that month on is seen by the fit: earlier sales are paired among themselves."""
-        pairs = indexed_pairs(sales, table)
-        month = parse_month(split) if split else None
-        scored = pairs if month is None else pairs.filter(month_of("day") >= month)
-        training = pairs if month is None else indexed_pairs(sales, table, before=month)
-        valued, training = scored.drop_nulls("indexed"), training.drop_nulls("indexed")
+        """Pair the sales. With a split, the fit sees only earlier sales, which are paired among themselves."""
+        to_score = training = indexed_pairs(sales, table)
+        split_label = None
+        if split:
+            month = parse_month(split)
+            split_label = month_label(month)
+            to_score = to_score.filter(month_of("day") >= month)
+            training = indexed_pairs(sales, table, before=month)
+
+        valued = to_score.drop_nulls("indexed")
         if not valued.height:
-            raise InputError(f"No home that the index reaches is resold{f' from {split} on' if split else ''}.")
+            when = f" from {split} on" if split else ""
+            raise InputError(f"No home that the index reaches is resold{when}.")
+        training = training.drop_nulls("indexed")
         if not training.height:
             raise InputError(f"No home is resold before {split}, so there is nothing to fit. Give a later split.")
-        return cls(valued, training, month_label(month) if month else None, scored.height - valued.height)
+        return cls(pairs=valued, training=training, split=split_label, unvalued_pairs=to_score.height - valued.height)
 
     @cached_property
     def arac(self) -> Calibration:
@@ -65,33 +87,61 @@ class Backtest:
         return fitted(self.training)
 
     @cached_property
-    def values(self) -> dict[str, Floats]:
-        """By rule, as `Calibration.applied` gives them. A calibration is scored only on sales that it has not seen."""
-        rules = {"plain": self.arac} | ({"calibrated": self.calibration} if self.split else {})
-        return {name: rule.applied_to(self.pairs) for name, rule in rules.items()}
+    def values(self) -> dict[str, BandedValues]:
+        """The values that each rule gives. A calibration is scored only on sales that it has not seen."""
+        values = {"plain": self.arac.applied_to(self.pairs)}
+        if self.split:
+            values["calibrated"] = self.calibration.applied_to(self.pairs)
+        return values
 
-    def score(self, rule: str, name: str = "", rows: Ints | slice = slice(None)) -> Score:
-        value, lowest, low, high, highest = self.values[rule][:, rows]
+    def scores(self) -> list[Score]:
+        """Score each rule on all the pairs."""
+        return [self.score(rule) for rule in self.values]
+
+    def score(self, rule: str, *, name: str = "", rows: Ints | slice = slice(None)) -> Score:
+        """Score a rule on some of the pairs. The score takes the rule's name unless it is given one."""
+        banded = BandedValues._make(column[rows] for column in self.values[rule])
         prices = self.pairs["price"].to_numpy()[rows]
-        errors = np.abs(value / prices - 1)
-        shares = (errors <= 0.1, (low <= prices) & (prices <= high), (lowest <= prices) & (prices <= highest))
-        near, inner, outer = (100 * float(each.mean()) for each in shares)
-        total, spread = 100 * float(value.sum() / prices.sum() - 1), float(np.log(value / prices).std())
-        return Score(name or rule, len(prices), total, 100 * float(np.median(errors)), near, spread, inner, outer)
+        errors = np.abs(banded.value / prices - 1)
+        return Score(
+            name=name or rule,
+            pairs=len(prices),
+            total_error_pct=100 * float(banded.value.sum() / prices.sum() - 1),
+            median_error_pct=100 * float(np.median(errors)),
+            within_10_pct=_percent_true(errors <= _NEAR),
+            sd_log_error=float(np.log(banded.value / prices).std()),
+            coverage_68_pct=_percent_true((banded.low_68 <= prices) & (prices <= banded.high_68)),
+            coverage_95_pct=_percent_true((banded.low_95 <= prices) & (prices <= banded.high_95)),
+        )
 
-    def splits(self, rule: str) -> dict[str, list[Score]]:
-        holds = pl.Series([f"{low} to {high}" for low, high in pairwise((0, *_HOLDS))] + [f"{_HOLDS[-1]} or more"])
-        order = np.searchsorted(_HOLDS, self.pairs["years"].to_numpy(), side="right")
-        groups = self.pairs.select(
-            years_held=holds.gather(order),
-            type=pl.Series(list(map(str, PROPERTY_TYPES))).gather(self.pairs["property_type"]),
-            first_sale=pl.when("new_build").then(pl.lit("new build")).otherwise(pl.lit("existing")),
-            resale_year=pl.col("day").dt.year().cast(pl.String),
-            area="area",
-            order=pl.Series(order),
-        ).with_row_index()
-        found = {}
-        for by in groups.columns[1:-1]:
-            parts = groups.sort("order" if by == "years_held" else by).group_by(by, maintain_order=True).agg("index")
-            found[by] = [self.score(rule, name, np.array(rows)) for name, rows in parts.rows()]
-        return found
+    def breakdowns(self, rule: str) -> dict[str, list[Score]]:
+        """Score a rule on each group of the pairs, for each way of grouping them."""
+        labelled = _labelled(self.pairs)
+        breakdowns = {}
+        for column in _BREAKDOWNS:
+            # As text, "10 to 15" would come before "2 to 5".
+            order = "years_held_position" if column == "years_held" else column
+            groups = labelled.sort(order).group_by(column, maintain_order=True).agg("rows")
+            breakdowns[column] = [self.score(rule, name=name, rows=np.array(rows)) for name, rows in groups.rows()]
+        return breakdowns
+
+
+def _percent_true(flags: NDArray[np.bool_]) -> float:
+    return 100 * float(flags.mean())
+
+
+def _labelled(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Return the row number of each pair, and the name of its group in each of the breakdowns."""
+    years_held_names = [f"{low} to {high}" for low, high in pairwise((0, *_YEARS_HELD_EDGES))]
+    years_held_names.append(f"{_YEARS_HELD_EDGES[-1]} or more")
+    years_held_positions = np.searchsorted(_YEARS_HELD_EDGES, pairs["years"].to_numpy(), side="right")
+    type_names = pl.Series([str(property_type) for property_type in PROPERTY_TYPES])
+    labels = pairs.select(
+        years_held=pl.Series(years_held_names).gather(years_held_positions),
+        years_held_position=pl.Series(years_held_positions),
+        type=type_names.gather(pairs["property_type"]),
+        first_sale=pl.when("new_build").then(pl.lit("new build")).otherwise(pl.lit("existing")),
+        resale_year=pl.col("day").dt.year().cast(pl.String),
+        area="area",
+    )
+    return labels.with_row_index("rows")

@@ -1,37 +1,42 @@
-"""How wrong an indexed value may be, from repeat sales: ARAC's bands (2.6), and a fitted calibration of our own."""
+"""A calibration: how to correct an indexed value, and how wide the bands around it are. fitting.py makes one."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import Annotated
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 from pydantic import Field
 
-from housetick.contracts.errors import InputError
 from housetick.contracts.records import Given
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.series import Floats, Ints
+from housetick.market.series import Floats
 
-FEWEST_PAIRS = 50
-_FEWEST_IN_A_GROUP = 30
-_QUANTILES = (0.025, 0.16, 0.84, 0.975)
-_YEARS_AT_START = 2
+ANY = ""
+"""As a group's area or type, this means all of them."""
+YEARS_AT_START = 2
 """Bands go as a power of the years since valuation plus this, because even a new valuation is some way out."""
-_USUAL_WIDENING = 0.25
-_YEARS_TO_SHOW_A_LEVEL = 5
-_MOST_QUICK_RESALES = 0.15
-"""Of the value in a fit. Homes resold within two years have often been done up, and a short file is full of them."""
-_PRIOR_PAIRS = {"new_build": 20, "level": 100, "widening": 500, "scale": 200}
-"""With this many pairs, an estimate is given half of the weight, and what was expected before it the other half."""
+_WIDEST_LOG_EDGE = 4
+"""An edge is at most about 55 times the value, so that no calibration can overflow a sum of pence."""
+
 Positive = Annotated[float, Field(ge=1e-6, le=20)]
+Quantile = Annotated[float, Field(ge=-3, le=3)]
+
+
+class BandedValues(NamedTuple):
+    """The calibrated values of some homes, and the edges of their 68% and 95% bands."""
+
+    value: Floats
+    low_95: Floats
+    low_68: Floats
+    high_68: Floats
+    high_95: Floats
 
 
 @dataclass(frozen=True, slots=True)
 class BandScale(Given):
-    """For a district or region, a type, or both. Empty text is any."""
+    """How wide the bands are for a district or region, for a type, or for both. Empty text means any."""
 
     area: str
     property_type: str
@@ -41,16 +46,19 @@ class BandScale(Given):
 
 @dataclass(frozen=True, slots=True)
 class Calibration(Given):
-    """value = indexed x level x (new_build, if it was new when valued).
+    """A correction to indexed values, and bands around them, learnt from `pairs` repeat sales.
 
-    The log of each band's edge over that is its quantile x the home's scale x (years + 2) ** widening.
+        value = indexed x level x (new_build, if the home was new when valued)
+        log(edge / value) = the edge's quantile x the home's scale x (years + 2) ** widening
+
+    The four `quantiles` are for the edges from lowest to highest.
     """
 
     pairs: int
     level: Positive
     new_build: Positive
     widening: Annotated[float, Field(ge=0, le=1)]
-    quantiles: Annotated[tuple[Annotated[float, Field(ge=-3, le=3)], ...], Field(min_length=4, max_length=4)]
+    quantiles: Annotated[tuple[Quantile, ...], Field(min_length=4, max_length=4)]
     scales: tuple[BandScale, ...] = ()
 
     def __post_init__(self) -> None:
@@ -58,102 +66,48 @@ class Calibration(Given):
             raise ValueError("quantiles: they must rise")
 
     def scales_in(self, areas: Iterable[tuple[str, str]]) -> Floats:
-        """By (area, region) and type: that of the smallest group that had enough pairs."""
-        known = {(each.area, each.property_type): each.scale for each in self.scales}
-
-        def scale(area: str, region: str, kind: str) -> float:
-            keys = product((*filter(None, (area, region)), ""), (kind, ""))
-            return next((known[key] for key in keys if key in known), 1.0)
-
-        return np.reshape([scale(*area, kind) for area in areas for kind in PROPERTY_TYPES], (-1, len(PROPERTY_TYPES)))
+        """Return the scales with a row for each (area, region), and a column for each property type."""
+        by_group = {(group.area, group.property_type): group.scale for group in self.scales}
+        rows = []
+        for area, region in areas:
+            rows.append([_scale_of(by_group, area=area, region=region, property_type=kind) for kind in PROPERTY_TYPES])
+        return np.reshape(rows, (-1, len(PROPERTY_TYPES)))
 
     def scales_of(self, pairs: pl.DataFrame) -> Floats:
+        """Return the scale of each repeat sale."""
         areas = pairs.select("area", "region").unique("area").sort("area")
+        scales = self.scales_in(areas.rows())
         rows = areas["area"].search_sorted(pairs["area"]).to_numpy()
-        return np.asarray(self.scales_in(areas.rows())[rows, pairs["property_type"].to_numpy()])
+        return np.asarray(scales[rows, pairs["property_type"].to_numpy()])
 
-    def applied(self, indexed: Floats, new_build: NDArray[np.bool_], years: Floats, scales: Floats) -> Floats:
-        """Five rows: the value, then the edges from lowest to highest."""
+    def applied(self, *, indexed: Floats, new_build: NDArray[np.bool_], years: Floats, scales: Floats) -> BandedValues:
+        """Correct and band some indexed values. `years` are those since each home's valuation."""
         values = indexed * self.level * np.where(new_build, self.new_build, 1)
-        widths = scales * (years + _YEARS_AT_START) ** self.widening
-        return np.asarray(values * np.exp(np.minimum(np.outer((0, *self.quantiles), widths), 4)))
+        widths = scales * (years + YEARS_AT_START) ** self.widening
 
-    def applied_to(self, pairs: pl.DataFrame) -> Floats:
-        indexed, new_build, years = (pairs[name].to_numpy() for name in ("indexed", "new_build", "years"))
-        return self.applied(indexed, new_build, years, self.scales_of(pairs))
+        def edge(quantile: float) -> Floats:
+            return np.asarray(values * np.exp(np.minimum(quantile * widths, _WIDEST_LOG_EDGE)))
 
-
-def arac_bands(pairs: pl.DataFrame) -> Calibration:
-    """One and two standard deviations of the log error about zero. Values stay as they are."""
-    errors, scales = pairs["log_error"].to_numpy(), []
-    for (area, kind), rows in _groups(pairs):
-        scales.append(BandScale(area, kind, max(float(np.sqrt(np.mean(errors[rows] ** 2))), 1e-6), len(rows)))
-    return Calibration(pairs.height, 1, 1, 0, (-2, -1, 1, 2), tuple(scales))
-
-
-def fitted(pairs: pl.DataFrame) -> Calibration:
-    if pairs.height < FEWEST_PAIRS:
-        raise InputError(
-            f"There are {pairs.height} repeat sales to fit, and {FEWEST_PAIRS} are needed. Give more sales."
+        low_95, low_68, high_68, high_95 = self.quantiles
+        return BandedValues(
+            value=values, low_95=edge(low_95), low_68=edge(low_68), high_68=edge(high_68), high_95=edge(high_95)
         )
-    errors, new, years = (pairs[name].to_numpy() for name in ("log_error", "new_build", "years"))
-    premium = 0.0
-    if new.any() and not new.all():
-        premium = _believed("new_build", min(new.sum(), (~new).sum())) * (
-            np.median(errors[new]) - np.median(errors[~new])
+
+    def applied_to(self, pairs: pl.DataFrame) -> BandedValues:
+        """Correct and band the indexed first price of each repeat sale."""
+        return self.applied(
+            indexed=pairs["indexed"].to_numpy(),
+            new_build=pairs["new_build"].to_numpy(),
+            years=pairs["years"].to_numpy(),
+            scales=self.scales_of(pairs),
         )
-    errors, held = errors - premium * new, years >= _YEARS_AT_START
-    level = _believed("level", (years >= _YEARS_TO_SHOW_A_LEVEL).sum()) * _level(
-        pairs["price"].to_numpy(), errors, held
-    )
-    surprises, ages = -errors - level, np.log(years + _YEARS_AT_START)
-    widening = _USUAL_WIDENING
-    if held.sum() >= FEWEST_PAIRS and np.ptp(ages[held]):
-        sixths = np.array_split(np.flatnonzero(held)[np.argsort(ages[held], kind="stable")], 6)
-        sizes = [np.log(np.median(np.abs(surprises[rows] - np.median(surprises))) + 1e-4) for rows in sixths]
-        slope = np.clip(np.polyfit([ages[rows].mean() for rows in sixths], sizes, 1)[0], 0, 0.5)
-        widening += _believed("widening", held.sum()) * (slope - widening)
-    surprises = surprises / np.exp(widening * ages)
-    unit = Calibration(pairs.height, float(np.exp(level)), float(np.exp(-premium)), float(widening), (1, 1, 1, 1))
-    unit = replace(unit, scales=_pooled_scales(pairs, np.abs(surprises - np.median(surprises))))
-    return replace(unit, quantiles=tuple(np.quantile(surprises / unit.scales_of(pairs), _QUANTILES).tolist()))
 
 
-def _believed(estimate: str, pairs: float) -> float:
-    return float(pairs / (pairs + _PRIOR_PAIRS[estimate]))
-
-
-def _level(prices: Floats, errors: Floats, held: NDArray[np.bool_]) -> float:
-    """What makes the total right. A price that is out by a factor of three counts as no more."""
-    weights, quick = prices.astype(float), prices[~held].sum()
-    if quick and held.any():
-        weights[~held] *= min(1, _MOST_QUICK_RESALES / (1 - _MOST_QUICK_RESALES) * prices[held].sum() / quick)
-    return float(-np.log(np.average(np.clip(np.exp(errors), 1 / 3, 3), weights=weights)))
-
-
-def _groups(pairs: pl.DataFrame) -> Iterator[tuple[tuple[str, str], Ints]]:
-    """All the pairs, and then each type, region and district that has enough. Wider groups come first."""
-    kinds = pl.Series(list(map(str, PROPERTY_TYPES))).gather(pairs["property_type"])
-    rows = pairs.select("area", "region", kind=kinds, any=pl.lit("")).with_row_index()
-    found = {("", ""): np.arange(pairs.height)}
-    for place, kind in product(("any", "region", "area"), ("any", "kind")):
-        grouped = rows.group_by(where=place, what=kind).agg("index").sort("where", "what")
-        for where, what, index in grouped.filter(pl.col("index").list.len() >= _FEWEST_IN_A_GROUP).rows():
-            found.setdefault((where, what), np.array(index))
-    return iter(found.items())
-
-
-def _pooled_scales(pairs: pl.DataFrame, sizes: Floats) -> tuple[BandScale, ...]:
-    """Each group's spread is drawn towards that of the wider groups that it is in."""
-    found: dict[tuple[str, str], BandScale] = {}
-    whole, region_of = float(np.median(sizes)) or 1.0, dict(pairs.select("area", "region").unique().rows())
-    for (area, kind), rows in _groups(pairs):
-        wider = region_of.get(area, "") if region_of.get(area) != area else ""
-        expected = found[wider, ""].scale if area and (wider, "") in found else 1.0
-        if area and kind:
-            expected = found[area, ""].scale * found["", kind].scale
-        own = max(float(np.median(sizes[rows])) / whole, 0.1) if area or kind else 1.0
-        found[area, kind] = BandScale(
-            area, kind, expected * (min(own, 10) / expected) ** _believed("scale", len(rows)), len(rows)
-        )
-    return tuple(found.values())
+def _scale_of(by_group: Mapping[tuple[str, str], float], *, area: str, region: str, property_type: str) -> float:
+    """Return the scale of the smallest group that holds such a home, or 1 if no group does."""
+    places = [place for place in (area, region) if place]
+    for place in (*places, ANY):
+        for kind in (property_type, ANY):
+            if (place, kind) in by_group:
+                return by_group[place, kind]
+    return 1.0

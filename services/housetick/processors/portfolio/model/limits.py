@@ -1,101 +1,86 @@
-"""Limits: where each stands, the events when one changes, and the fall in prices that would break it."""
+"""Limits: where each stands, and the events when that changes."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from housetick.books.block import REGION_CODES, REGION_NAMES, Block
-from housetick.books.sums import Sums, sums_by
+from housetick.books.block import REGION_CODES, REGION_NAMES
+from housetick.books.sums import Sums
 from housetick.contracts.choices import Cause
-from housetick.contracts.risk import (
-    BreakingPoint,
-    Exposure,
-    Light,
-    Limit,
-    LimitChange,
-    ReverseStress,
-    Risk,
-    region_code,
-)
+from housetick.contracts.risk import Exposure, Light, Limit, LimitChange, Risk, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.processors.portfolio.model import kernel
-from housetick.processors.portfolio.model.settings import Desk
-from housetick.processors.portfolio.model.valuation import MODEL_REVISION
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.valuation import MODEL_REVISION, percent_of
 
-_STEPS = 10_000
-"""A breaking point is found to a hundredth of a percent."""
+COMPARED_DECIMALS = 10
+"""A share is compared with a level to this many decimals, so that binary rounding cannot cause a breach."""
 
 
-def share_of(limit: Limit, sums: Sums, desk: Desk) -> tuple[float | None, str]:
-    """In percent, with a note. An LTV's share is of the loans that have a value."""
+def share_of(limit: Limit, sums: Sums, inputs: ValuationInputs) -> tuple[float | None, str]:
+    """Return the share of the book that a limit measures, in percent, and a note to show beside it."""
     measure = kernel.LOANS if limit.by == "loans" else kernel.BALANCE
-    by_region, note = sums["regions"][:, measure], ""
+    by_region = sums["regions"][:, measure]
     whole = by_region.sum()
+    note = ""
     if limit.kind is Exposure.DUE:
         part = sums["totals"][kernel.DUE if limit.by == "loans" else kernel.DUE_BALANCE]
-    elif limit.kind is not Exposure.CONCENTRATION:
-        part, whole = sums["above"][desk.thresholds_bp.index(limit.edge_bp), measure], sums["bands"][:, measure].sum()
+    elif limit.kind in (Exposure.ABOVE_LTV, Exposure.NEGATIVE_EQUITY):
+        part = sums["above"][inputs.thresholds_bp.index(limit.edge_bp), measure]
+        # Only the loans that have a value have an LTV.
+        whole = sums["bands"][:, measure].sum()
     elif limit.property_type:
         part = sums["types"][PROPERTY_TYPES.index(limit.property_type), measure]
     else:
         region = REGION_CODES.index(region_code(limit.region)) if limit.region else int(by_region.argmax())
-        part, note = by_region[region], REGION_NAMES[region]
-    return (100 * int(part) / int(whole), note) if whole else (None, "There are no loans with a value to measure.")
+        part = by_region[region]
+        note = REGION_NAMES[region]
+    if not whole:
+        return None, "There are no loans with a value to measure."
+    return percent_of(part, whole), note
 
 
 def light_of(limit: Limit, value_pct: float | None, before: Light) -> Light:
-    """A level is breached above it, and stays so until the share is back under it by the hysteresis."""
+    """Return a limit's status. A breach of a level lasts until the share is back under it by the hysteresis."""
     if value_pct is None:
         return before
-    for light, level, held in (
-        (Light.RED, limit.red_pct, before is Light.RED),
-        (Light.AMBER, limit.amber_pct, before is not Light.GREEN),
-    ):
-        if round(value_pct - level + held * limit.margin, 10) > 0:
-            return light
+
+    def breaches(level_pct: float, *, already: bool) -> bool:
+        margin = limit.margin if already else 0
+        return round(value_pct - level_pct + margin, COMPARED_DECIMALS) > 0
+
+    if breaches(limit.red_pct, already=before is Light.RED):
+        return Light.RED
+    if breaches(limit.amber_pct, already=before is not Light.GREEN):
+        return Light.AMBER
     return Light.GREEN
 
 
 def limit_changes(before: Risk | None, now: Risk, cause: Cause) -> list[LimitChange]:
-    """Their cursors are left for the caller."""
-    old = {each.name: each for each in before.limits} if before else {}
-    gone = {name: replace(each, status=Light.GREEN, value_pct=None) for name, each in old.items()}
+    """Return an event for each limit whose status has changed, in order of name. The runtime fills in the cursors."""
+    old_limits = {limit.name: limit for limit in before.limits} if before else {}
+    new_limits = {limit.name: limit for limit in now.limits}
+    for removed in old_limits.keys() - new_limits.keys():
+        new_limits[removed] = replace(old_limits[removed], status=Light.GREEN, value_pct=None)
+
     changes: list[LimitChange] = []
-    for name, new in sorted((gone | {each.name: each for each in now.limits}).items()):
-        if (was := old[name].status if name in old else Light.GREEN) is not new.status:
-            heading = ("", now.portfolio, name, now.sequence + len(changes) + 1, now.version, MODEL_REVISION, cause)
-            levels = (new.value_pct, new.amber_pct, new.red_pct)
-            changes.append(LimitChange(*heading, was, new.status, *levels, now.as_at))
-    return changes
-
-
-def fall_sums(block: Block, desk: Desk) -> Sums:
-    """For each limit, how much of the book first counts against it at each step of fall. The last is never."""
-    homes = block.homes
-    indexed, balance, sums = homes.indexed(desk.table), homes.column("balance"), Sums()
-    ltvs = homes.ltvs_bp(indexed)
-    for name, limit in desk.limits.items():
-        sizes = homes.optional("parts", 1) if limit.by == "loans" else balance
-        if limit.kind is Exposure.DUE:
-            falls = np.where(indexed.valued, 1 - desk.due.factor / np.maximum(indexed.factors, 1e-12), 1)
-            falls[homes.column("month") <= desk.due.month] = -1
-        elif limit.kind is not Exposure.CONCENTRATION:
-            falls, sizes = 1 - ltvs / limit.edge_bp, sizes * indexed.valued
-        else:
+    for name in sorted(new_limits):
+        limit = new_limits[name]
+        old_status = old_limits[name].status if name in old_limits else Light.GREEN
+        if limit.status is old_status:
             continue
-        steps = np.clip(np.floor((falls * _STEPS).round(6)) + 1, 0, _STEPS).astype(np.int64)
-        sums[name] = sums_by(steps, _STEPS + 1, sizes)[:, 0]
-    return sums
-
-
-def breaking_points(sums: Sums, desk: Desk) -> ReverseStress:
-    def fall(name: str, level_pct: float) -> float | None:
-        if name not in sums or not sums[name].sum():
-            return None
-        past = np.flatnonzero((100 * (np.cumsum(sums[name][:-1]) / sums[name].sum()) - level_pct).round(10) > 0)
-        return 100 * int(past[0]) / _STEPS if len(past) else None
-
-    limits = desk.limits.items()
-    return ReverseStress(
-        tuple(BreakingPoint(name, fall(name, each.amber_pct), fall(name, each.red_pct)) for name, each in limits)
-    )
+        change = LimitChange(
+            cursor="",
+            portfolio=now.portfolio,
+            limit=name,
+            sequence=now.sequence + len(changes) + 1,
+            version=now.version,
+            model_revision=MODEL_REVISION,
+            cause=cause,
+            old_status=old_status,
+            new_status=limit.status,
+            value_pct=limit.value_pct,
+            amber_pct=limit.amber_pct,
+            red_pct=limit.red_pct,
+            as_at=now.as_at,
+        )
+        changes.append(change)
+    return changes

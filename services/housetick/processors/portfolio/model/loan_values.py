@@ -1,91 +1,157 @@
-"""A valuation loan by loan."""
+"""A valuation loan by loan. It does the same arithmetic as the kernel, and keeps each loan's figures."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from housetick.books.block import REGION_NAMES, Block
+from housetick.books.block import REGION_NAMES, Block, Indexed
 from housetick.books.indexing import IndexLevel
 from housetick.books.working import explain
-from housetick.contracts.choices import LoanFilter
+from housetick.contracts.choices import LoanFilter, PropertyType
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import ExplainedLoan, LoanValue
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
-from housetick.processors.portfolio.model.kernel import Sale, Stress
-from housetick.processors.portfolio.model.settings import BAND_FIELDS, Desk
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.kernel import Due, Sale, Stress
+from housetick.processors.portfolio.model.valuation import TYPE_NAMES
+from housetick.processors.portfolio.model.value_bands import HomeBands, home_bands
+
+_NOT_DUE = "no"
+_SHARE_DECIMALS = 8
+"""A share is rounded so that binary rounding does not show: 0.55 is to be 55%, and not 55.00000000000001%."""
 
 
-def loan_values(block: Block, desk: Desk, stress: Stress | None = None) -> pl.DataFrame:
-    """The fields of LoanValue as columns, in the block's order. Bands and losses are there only if they are known."""
-    homes = block.homes if block.homes is block else block.homes.take(block.home_rows)
-    table, frame = desk.table, homes.frame
-    indexed = homes.indexed(table, stress.shocks if stress else None)
+def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = None) -> pl.DataFrame:
+    """Return the fields of LoanValue as columns, in the block's order.
+
+    The columns of losses are there only under a stress, and those of bands only with a calibration and no stress.
+    """
+    homes = _home_of_each_loan(block)
+    indexed = homes.indexed(inputs.table, stress.shocks if stress else None)
     values = np.where(indexed.valued, indexed.values, np.nan)
-    types = frame["property_type"].to_numpy()
-    type_names = [str(kind) for kind in PROPERTY_TYPES]
-    valuations, balances = frame["valuation"].to_numpy(), block.column("balance")
-    secured, shares = homes.column("balance") + homes.optional("prior_charges", 0), homes.optional("share", 1.0)
-    owned, bands = np.maximum(np.rint(values * shares), 1), {} if stress else desk.bands(homes)
-    aged, fallen = homes.column("month") <= desk.due.month, (indexed.factors < desk.due.factor) & indexed.valued
-    more = {name: column / 100 if name in BAND_FIELDS else column for name, column in bands.items()}
+    valuations = homes.column("valuation")
+    balances = block.column("balance")
+    types = homes.column("property_type")
+    secured = homes.column("balance") + homes.optional("prior_charges", default=0)
+    shares = homes.optional("share", default=1.0)
+    owned = np.maximum(np.rint(values * shares), 1)
+
+    optional_columns = {}
     if stress:
-        more |= _losses(homes, balances, secured - owned * stress.sale.kept, stress.sale)
-    optional = (
-        pl.Series(name, column, nan_to_null=True).set(pl.Series(~indexed.valued), None) for name, column in more.items()
-    )
-    return pl.DataFrame(
-        {
-            "loan_id": block.frame["loan_id"],
-            "index_area": pl.Series([None, *table.areas], dtype=pl.String).gather(indexed.sources + 1),
-            "indexed_value": values / 100,
-            "ltv_pct": secured * 100 / owned,
-            "index_level": pl.Series([level.label for level in IndexLevel]).gather(indexed.levels),
-            "index_type": pl.Series([None, "all", *type_names[1:]]).gather(
-                np.where(indexed.sources < 0, 0, types * indexed.by_type + 1)
-            ),
-            "balance": balances / 100,
-            "valuation": np.where(valuations, valuations / 100, np.nan),
-            "valuation_date": frame["valuation_date"],
-            "postcode": frame["postcode"],
-            "property_type": pl.Series(type_names).gather(types),
-            "region": pl.Series(REGION_NAMES).gather(indexed.regions),
-            "home_id": block.frame.get_column(
-                "home_id", default=pl.repeat(None, len(block), dtype=pl.String, eager=True)
-            ),
-            "secured": secured / 100,
-            "share_pct": (shares * 100).round(8),
-            "due": pl.Series(["no", "age", "fall", "age and fall"]).gather(aged + 2 * fallen),
-        },
-        nan_to_null=True,
-    ).hstack(list(optional))
+        uncovered = secured - owned * stress.sale.kept
+        optional_columns = _loss_columns(homes, balances=balances, uncovered=uncovered, sale=stress.sale)
+    elif inputs.calibration:
+        optional_columns = _band_columns(home_bands(homes, inputs, inputs.calibration))
+
+    columns = {
+        "loan_id": block.frame["loan_id"],
+        "index_area": _index_areas(indexed, inputs.table.areas),
+        "indexed_value": values / 100,
+        "ltv_pct": secured * 100 / owned,
+        "index_level": pl.Series([level.label for level in IndexLevel]).gather(indexed.levels),
+        "index_type": _index_types(indexed, types),
+        "balance": balances / 100,
+        "valuation": np.where(valuations, valuations / 100, np.nan),
+        "valuation_date": homes.frame["valuation_date"],
+        "postcode": homes.frame["postcode"],
+        "property_type": pl.Series(TYPE_NAMES).gather(types),
+        "region": pl.Series(REGION_NAMES).gather(indexed.regions),
+        "home_id": _home_ids(block),
+        "secured": secured / 100,
+        "share_pct": (shares * 100).round(_SHARE_DECIMALS),
+        "due": _reasons_due(homes, indexed, inputs.due),
+    }
+    frame = pl.DataFrame(columns, nan_to_null=True)
+    return frame.hstack([_null_if_unvalued(name, column, indexed) for name, column in optional_columns.items()])
 
 
-def _losses(homes: Block, balances: Ints, uncovered: Floats, sale: Sale) -> dict[str, Floats]:
-    """A home's loss is shared among its parts by balance."""
-    whole = homes.column("balance")
-    short = np.clip(np.rint(uncovered + sale.costs), 0, whole) * (balances / np.maximum(whole, 1))
-    default = np.minimum(homes.optional("default", sale.default) * sale.default_multiple, 1)
-    chance = default * homes.optional("possession", sale.possession)
-    return {"sale_shortfall": np.rint(short) / 100, "expected_loss": np.rint(short * chance) / 100}
+def _home_of_each_loan(block: Block) -> Block:
+    """Return a row for each loan, with the figures of its home. The parts on one home have equal rows."""
+    if block.homes is block:
+        return block
+    return block.homes.take(block.home_rows)
 
 
-def wanted(only: LoanFilter | None, desk: Desk, stress: Stress | None) -> pl.Expr:
-    if only is LoanFilter.REFERRED and (stress or not desk.calibration):
-        raise InputError(f'Referrals need a calibration in the settings of "{desk.portfolio}", and no scenario.')
-    return pl.lit(True) if only is None else pl.col("due") != "no" if only is LoanFilter.DUE else pl.col("referred")
+def _index_areas(indexed: Indexed, areas: list[str]) -> pl.Series:
+    # A home that follows no area's series has a source of -1, which becomes the null at the front.
+    return pl.Series([None, *areas], dtype=pl.String).gather(indexed.sources + 1)
 
 
-def explain_loan(block: Block, loan_id: str, desk: Desk, market: Market) -> ExplainedLoan:
-    """`block` holds the loan, and any other part on its home."""
-    rows = block.find([loan_id])
-    parts = block.take(np.union1d(rows, block.find(block.take(rows).home_ids, "home_id")))
-    loan = LoanValue(**loan_values(parts, desk).filter(pl.col("loan_id") == loan_id).row(0, named=True))
-    working, more = explain(parts.homes, desk.table, market), []
+def _index_types(indexed: Indexed, types: NDArray[np.uint8]) -> pl.Series:
+    """Name the type of the series that each home follows, or give null if it follows none."""
+    # The all-types series stands in the place of the unknown type, which is position 0.
+    names = ["all" if kind is PropertyType.UNKNOWN else str(kind) for kind in PROPERTY_TYPES]
+    followed_types = types * indexed.by_type
+    return pl.Series([None, *names]).gather(np.where(indexed.sources < 0, 0, followed_types + 1))
+
+
+def _home_ids(block: Block) -> pl.Series:
+    if "home_id" in block.frame.columns:
+        return block.frame["home_id"]
+    return pl.repeat(None, len(block), dtype=pl.String, eager=True)
+
+
+def _reasons_due(homes: Block, indexed: Indexed, due: Due) -> pl.Series:
+    aged = homes.column("month") <= due.month
+    fallen = (indexed.factors < due.factor) & indexed.valued
+    # Age counts 1 and a fall counts 2, so their sum picks one of the four reasons.
+    return pl.Series([_NOT_DUE, "age", "fall", "age and fall"]).gather(aged + 2 * fallen)
+
+
+def _band_columns(bands: HomeBands) -> dict[str, NDArray[Any]]:
+    return {
+        "calibrated_value": bands.pence.value / 100,
+        "low_95": bands.pence.low_95 / 100,
+        "low_68": bands.pence.low_68 / 100,
+        "high_68": bands.pence.high_68 / 100,
+        "high_95": bands.pence.high_95 / 100,
+        "bands_doubtful": bands.doubtful,
+        "referred": bands.referred,
+    }
+
+
+def _loss_columns(homes: Block, *, balances: Ints, uncovered: Floats, sale: Sale) -> dict[str, NDArray[Any]]:
+    """Share each home's loss among its parts by balance. `uncovered` is what is secured, less what a sale brings."""
+    home_balances = homes.column("balance")
+    shortfalls = np.clip(np.rint(uncovered + sale.costs), 0, home_balances)
+    shortfalls *= balances / np.maximum(home_balances, 1)
+    default = np.minimum(homes.optional("default", default=sale.default) * sale.default_multiple, 1)
+    chance = default * homes.optional("possession", default=sale.possession)
+    return {"sale_shortfall": np.rint(shortfalls) / 100, "expected_loss": np.rint(shortfalls * chance) / 100}
+
+
+def _null_if_unvalued(name: str, column: NDArray[Any], indexed: Indexed) -> pl.Series:
+    return pl.Series(name, column, nan_to_null=True).set(pl.Series(~indexed.valued), None)
+
+
+def loan_filter(only: LoanFilter | None, inputs: ValuationInputs, stress: Stress | None) -> pl.Expr:
+    """Return the condition that picks the wanted rows of `loan_values`."""
+    if only is None:
+        return pl.lit(True)
+    if only is LoanFilter.DUE:
+        return pl.col("due") != _NOT_DUE
+    if stress or not inputs.calibration:
+        raise InputError(f'Referrals need a calibration in the settings of "{inputs.portfolio}", and no scenario.')
+    return pl.col("referred")
+
+
+def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market: Market) -> ExplainedLoan:
+    """Return a loan's figures and their working. `block` must hold the loan, and any other part on its home."""
+    loan_rows = block.find([loan_id])
+    same_home_rows = block.find(block.take(loan_rows).home_ids, "home_id")
+    parts = block.take(np.union1d(loan_rows, same_home_rows))
+    figures = loan_values(parts, inputs).filter(pl.col("loan_id") == loan_id)
+    loan = LoanValue(**figures.row(0, named=True))
+
+    working = explain(parts.homes, inputs.table, market)
+    steps = list(working.steps)
     if len(parts) > 1:
-        more.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
+        steps.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
     if loan.ltv_pct is not None and (loan.secured != loan.balance or loan.share_pct != 100):
-        more.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
-    return ExplainedLoan(loan, replace(working, steps=(*working.steps, *more)), market.version)
+        steps.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
+    return ExplainedLoan(loan=loan, working=replace(working, steps=tuple(steps)), version=market.version)

@@ -1,80 +1,126 @@
 """A portfolio's risk: partial sums that add up, and the scenarios, limits and bands made from them."""
 
 import math
-
-import numpy as np
+from collections.abc import Mapping, Sequence
 
 from housetick.books.block import Block
 from housetick.books.sums import Sums
-from housetick.contracts.periods import month_label
-from housetick.contracts.risk import Exposure, Light, LimitStatus, Risk, ValueBands
+from housetick.contracts.risk import Exposure, Light, Limit, LimitStatus, Risk, StressResult
 from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
-from housetick.processors.portfolio.model.settings import BAND_FIELDS, Desk
-from housetick.processors.portfolio.model.stress import headline_sums, stress_result
-from housetick.processors.portfolio.model.valuation import MODEL_REVISION
+from housetick.processors.portfolio.model.stress import (
+    headlines,
+    headlines_and_thresholds,
+    scenario_sums,
+    stress_result,
+)
+from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
+from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
+
+_VALUE_BANDS = "value bands"
+_WEIGHT_TOLERANCE_PCT = 1e-6
 
 
-def risk_sums(block: Block, desk: Desk) -> Sums:
-    """They are also those of the valuation."""
-    sums = desk.sums(block)
-    under_a_limit = {limit.scenario for limit in desk.limits.values()}
-    for number, (name, scenario) in enumerate(desk.scenarios.items()):
-        sums |= headline_sums(block, desk, scenario, with_thresholds=name in under_a_limit).within(str(number))
-    if bands := desk.bands(homes := block.homes):
-        referred = (bands["referred"] * each for each in (homes.optional("parts", 1), homes.column("balance")))
-        sums["value bands"] = np.array(
-            [each.astype(np.int64).sum() for each in (*map(bands.__getitem__, BAND_FIELDS), *referred)]
-        )
+def risk_sums(block: Block, inputs: ValuationInputs) -> Sums:
+    """Return the sums of the valuation, with those of each scenario and of the calibration's bands.
+
+    A scenario's sums go under its position among the scenarios, because its name could be any text.
+    """
+    sums = inputs.sums(block)
+    scenarios_with_limits = {limit.scenario for limit in inputs.limits.values()}
+    for position, (name, scenario) in enumerate(inputs.scenarios.items()):
+        cut_down = headlines_and_thresholds if name in scenarios_with_limits else headlines
+        sums |= scenario_sums(block, inputs, scenario, cut_down=cut_down).within(str(position))
+    if inputs.calibration:
+        sums[_VALUE_BANDS] = value_band_sums(block.homes, inputs, inputs.calibration)
     return sums
 
 
-def risk_from(sums: Sums, desk: Desk, version: int, before: Risk | None = None) -> Risk:
-    """`before` is for the limits' hysteresis."""
-    results, under, notes = [], {"": sums}, desk.notes(sums)
-    for number, (name, scenario) in enumerate(desk.scenarios.items()):
-        results.append(stress_result(sums.part(str(number)), name, scenario))
-        under[name] = sums.part(f"{number}/{results[-1].worst.year}")
-    limits, lights = [], {each.name: each.status for each in before.limits} if before else {}
-    for name, limit in desk.limits.items():
-        if limit.scenario not in under:
-            value, note = None, f'There is no scenario "{limit.scenario}".'
-        elif limit.kind is Exposure.CONCENTRATION:  # No scenario moves a loan to another region or type.
-            value, note = share_of(limit, sums, desk)
-        else:
-            value, note = share_of(limit, under[limit.scenario], desk)
-        light = light_of(limit, value, lights.get(name, Light.GREEN))
-        limits.append(LimitStatus(name, light, value, limit.amber_pct, limit.red_pct, note))
-    weights, weighted = math.fsum(each.weight_pct for each in results), [each for each in results if each.weight_pct]
-    if weighted and abs(weights - 100) > 1e-6:
-        notes.append(f"The scenarios' weights come to {weights:g}%, and are scaled to 100%.")
-    if lacking := max((each.worst.balance_without_default for each in weighted), default=0):
-        notes.append(f"Loans of {lacking:,.2f} have no probability of default, and add nothing to the expected loss.")
-    if desk.settings.calibration and not desk.calibration:
-        notes.append(f'There is no calibration "{desk.settings.calibration}", so there are no bands.')
+def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, before: Risk | None = None) -> Risk:
+    """Turn the `risk_sums` of a whole book into its risk. `before` is the last result, for the limits' hysteresis."""
+    results = []
+    worst_year_sums = {}
+    for position, (name, scenario) in enumerate(inputs.scenarios.items()):
+        all_years = sums.part(str(position))
+        result = stress_result(all_years, name, scenario)
+        results.append(result)
+        worst_year_sums[name] = all_years.part(str(result.worst.year))
+
+    old_lights = {limit.name: limit.status for limit in before.limits} if before else {}
+    limits = []
+    for name, limit in inputs.limits.items():
+        value_pct, note = _measured(limit, inputs, unstressed=sums, by_scenario=worst_year_sums)
+        status = LimitStatus(
+            name=name,
+            status=light_of(limit, value_pct, before=old_lights.get(name, Light.GREEN)),
+            value_pct=value_pct,
+            amber_pct=limit.amber_pct,
+            red_pct=limit.red_pct,
+            note=note,
+        )
+        limits.append(status)
+
+    weighted = [result for result in results if result.weight_pct]
+    notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
+    bands = None
+    if inputs.calibration:
+        bands = value_bands_from(sums[_VALUE_BANDS], inputs.settings.calibration)
+    elif inputs.settings.calibration:
+        notes.append(f'There is no calibration "{inputs.settings.calibration}", so there are no bands.')
+
     totals = sums["totals"].tolist()
-    as_at, ages_at = (None if month is None else month_label(month) for month in (desk.table.as_at, desk.ages_at))
     return Risk(
-        desk.portfolio,
-        version,
-        MODEL_REVISION,
-        as_at,
-        ages_at,
+        portfolio=inputs.portfolio,
+        version=version,
+        model_revision=MODEL_REVISION,
+        as_at=label_of(inputs.table.as_at),
+        ages_at=label_of(inputs.ages_at),
         due_loans=totals[kernel.DUE],
         due_balance=totals[kernel.DUE_BALANCE] / 100,
         due_by_age_loans=totals[kernel.DUE_BY_AGE],
         due_by_fall_loans=totals[kernel.DUE_BY_FALL],
-        expected_loss=round(sum(each.weight_pct * each.worst.expected_loss for each in weighted) / weights, 2)
-        if weighted
-        else None,
+        expected_loss=_expected_loss(weighted),
         scenarios=tuple(results),
         limits=tuple(limits),
-        bands=_value_bands(desk.settings.calibration, sums["value bands"].tolist()) if desk.calibration else None,
+        bands=bands,
         notes=tuple(notes),
         sequence=before.sequence if before else 0,
     )
 
 
-def _value_bands(calibration: str, sums: list[int]) -> ValueBands:
-    money = {name: pence / 100 for name, pence in zip(BAND_FIELDS, sums, strict=False)}
-    return ValueBands(calibration, **money, referred_loans=sums[-2], referred_balance=sums[-1] / 100)
+def _measured(
+    limit: Limit, inputs: ValuationInputs, *, unstressed: Sums, by_scenario: Mapping[str, Sums]
+) -> tuple[float | None, str]:
+    """Return a limit's share and its note, in the worst year of its scenario if it has one."""
+    if limit.scenario and limit.scenario not in by_scenario:
+        return None, f'There is no scenario "{limit.scenario}".'
+    # No scenario moves a loan to another region or type.
+    if not limit.scenario or limit.kind is Exposure.CONCENTRATION:
+        return share_of(limit, unstressed, inputs)
+    return share_of(limit, by_scenario[limit.scenario], inputs)
+
+
+def _total_weight_pct(weighted: Sequence[StressResult]) -> float:
+    return math.fsum(result.weight_pct for result in weighted)
+
+
+def _expected_loss(weighted: Sequence[StressResult]) -> float | None:
+    """Return the weighted mean of the scenarios' losses. It is the losses that are weighted, never the prices."""
+    if not weighted:
+        return None
+    weighted_losses = sum(result.weight_pct * result.worst.expected_loss for result in weighted)
+    return round(weighted_losses / _total_weight_pct(weighted), 2)
+
+
+def _expected_loss_notes(weighted: Sequence[StressResult]) -> list[str]:
+    if not weighted:
+        return []
+    notes = []
+    total_weight_pct = _total_weight_pct(weighted)
+    if abs(total_weight_pct - 100) > _WEIGHT_TOLERANCE_PCT:
+        notes.append(f"The scenarios' weights come to {total_weight_pct:g}%, and are scaled to 100%.")
+    balance = max(result.worst.balance_without_default for result in weighted)
+    if balance:
+        notes.append(f"Loans of {balance:,.2f} have no probability of default, and add nothing to the expected loss.")
+    return notes

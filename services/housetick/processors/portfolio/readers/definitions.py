@@ -1,81 +1,99 @@
-"""The portfolio's definitions, and a file of them for use with no broker."""
+"""Definitions that are read from files, for valuing a book with no broker."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from housetick.contracts.choices import LAG
+from housetick.contracts.choices import LAG, IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.known_definitions import known_definition_kinds
 from housetick.contracts.market import Lag
-from housetick.contracts.names import checked_name
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
-from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import Limit, Scenario
 from housetick.processors.portfolio.model.calibration import Calibration
 from housetick.readers.toml import definitions_in, plain_reader, read_toml
 
-T = TypeVar("T")
-RECORDS: dict[str, type] = {
+Record = TypeVar("Record")
+DefinitionsInput = Path | Mapping[str, Any]
+"""A TOML file of definitions, or the dictionary that one would hold."""
+
+BANK_OF_ENGLAND = Path(__file__).with_name("boe.toml")
+"""The Bank's stress scenarios. A user asks for them with the word "boe", in place of a file."""
+
+_PORTFOLIO_RECORDS: dict[str, type] = {
     KIND: PortfolioSettings,
     SCENARIO: Scenario,
     LIMIT: Limit,
     CALIBRATION: Calibration,
-    LAG: Lag,
 }
-BANK_OF_ENGLAND = Path(__file__).with_name("boe.toml")
+_MARKET_RECORDS: dict[str, type] = {LAG: Lag}
+"""A lag is the market's definition. It is read here because, with no broker, nothing else can tell the market of it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Defined:
+    """The definitions that some files hold, by kind and name. It stands in for the journal's state."""
+
     records: dict[tuple[str, str], object] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, sources: Iterable[Path | Mapping[str, Any]]) -> Self:
-        """TOML files, or what they would hold. Other services' sections are passed over."""
-        found: dict[tuple[str, str], object] = {}
-        readers = {kind: plain_reader(kind, record) for kind, record in RECORDS.items()}
+    def read(cls, inputs: Iterable[DefinitionsInput]) -> Self:
+        """Read each in turn, so that a later definition replaces an earlier. Other processors' are passed over."""
+        readers = {kind: plain_reader(kind, record) for kind, record in (_PORTFOLIO_RECORDS | _MARKET_RECORDS).items()}
         other_kinds = set(known_definition_kinds()) - set(readers)
-        for source in sources:
-            if isinstance(source, Path):
-                source = BANK_OF_ENGLAND if str(source) == "boe" and not source.is_file() else source
-            place, sections = (source, read_toml(source)) if isinstance(source, Path) else (Path("definitions"), source)
-            found |= definitions_in(
-                {kind: each for kind, each in sections.items() if kind not in other_kinds}, place, readers
-            )
-        return cls(found)
+        records: dict[tuple[str, str], object] = {}
+        for file_or_dictionary in inputs:
+            path, document = _opened(file_or_dictionary)
+            wanted = {kind: sections for kind, sections in document.items() if kind not in other_kinds}
+            records |= definitions_in(wanted, path, readers)
+        return cls(records)
 
-    def all(self, kind: str, record: type[T]) -> dict[str, T]:
+    def all(self, kind: str, record: type[Record]) -> dict[str, Record]:
+        """Return the definitions of one kind, by name."""
         return {
-            name: each for (of_kind, name), each in self.records.items() if of_kind == kind and isinstance(each, record)
+            name: definition
+            for (its_kind, name), definition in self.records.items()
+            if its_kind == kind and isinstance(definition, record)
         }
 
-    def portfolio(self, name: str | None, otherwise: str) -> str:
-        """With no name, the only one that the definitions mention."""
-        named = {name for kind, name in self.records if kind == KIND}
-        named |= {name for each in self.records.values() for name in getattr(each, "portfolios", ())}
-        if not name and len(named) > 1:
-            raise InputError(
-                f"Several portfolios are defined. Choose one with --portfolio: {', '.join(sorted(named))}."
-            )
-        return name or next(iter(named), otherwise)
+    @property
+    def market_lags(self) -> dict[str, Lag]:
+        """How late each publisher's figures may be before they count as stale."""
+        return self.all(LAG, Lag)
 
-    def with_settings(self, portfolio: str, **given: Any) -> Self:
-        """The only calibration needs no naming."""
+    def only_portfolio(self) -> str | None:
+        """Return the one portfolio that the definitions mention, if any. With several, the user must choose."""
+        mentioned = set(self.all(KIND, PortfolioSettings))
+        for definition in self.records.values():
+            if isinstance(definition, Scenario | Limit):
+                mentioned.update(definition.portfolios)
+        if len(mentioned) > 1:
+            raise InputError(
+                f"Several portfolios are defined. Choose one with --portfolio: {', '.join(sorted(mentioned))}."
+            )
+        return next(iter(mentioned), None)
+
+    def with_settings(
+        self, portfolio: str, *, ltv_bands_pct: tuple[float, ...] | None = None, method: IndexMethod | None = None
+    ) -> Self:
+        """Override some of a portfolio's settings. If they name no calibration and there is only one, it is used."""
         settings = self.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
-        if not settings.calibration and len(calibrations := self.all(CALIBRATION, Calibration)) == 1:
-            given["calibration"] = next(iter(calibrations))
-        settings = replace(settings, **{key: each for key, each in given.items() if each is not None})
+        if ltv_bands_pct is not None:
+            settings = replace(settings, ltv_bands_pct=ltv_bands_pct)
+        if method is not None:
+            settings = replace(settings, method=method)
+        calibrations = list(self.all(CALIBRATION, Calibration))
+        if not settings.calibration and len(calibrations) == 1:
+            settings = replace(settings, calibration=calibrations[0])
         return replace(self, records=self.records | {(KIND, portfolio): settings})
 
 
-def calibration_toml(name: str, calibration: Calibration) -> str:
-    figures = to_json_fields(calibration)
-    scales = (
-        ", ".join(f"{key} = {json.dumps(value)}" for key, value in each.items()) for each in figures.pop("scales")
-    )
-    lines = [f"[{CALIBRATION}.{json.dumps(checked_name(name, CALIBRATION), ensure_ascii=False)}]"]
-    lines += [f"{key} = {json.dumps(value)}" for key, value in figures.items()]
-    return "\n".join([*lines, "scales = [", *(f"    {{ {each} }}," for each in scales), "]\n"])
+def _opened(file_or_dictionary: DefinitionsInput) -> tuple[Path, Mapping[str, Any]]:
+    """Return the path by which messages call some definitions, and their sections."""
+    if not isinstance(file_or_dictionary, Path):
+        return Path("definitions"), file_or_dictionary
+    path = file_or_dictionary
+    if str(path) == "boe" and not path.is_file():
+        path = BANK_OF_ENGLAND
+    return path, read_toml(path)

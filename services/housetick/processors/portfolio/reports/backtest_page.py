@@ -1,8 +1,8 @@
-"""A backtest as one page with charts. It loads nothing else."""
+"""A backtest as one page with charts. The charts are inside it, so it needs no other file."""
 
 import base64
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,59 +13,70 @@ from housetick.processors.portfolio.model.backtest import Backtest, Score
 from housetick.reports.charts import BLUE, GREY, ORANGE, drawn
 from housetick.reports.pages import render_page
 
-_Splits = Mapping[str, Mapping[str, list[Score]]]
+_Breakdowns = Mapping[str, Mapping[str, list[Score]]]
+"""For each rule, the result of `Backtest.breakdowns`."""
+
+_CHART_INCHES = (9, 3.2)
+_LARGEST_ERROR_PCT = 60
+_BAR_WIDTH_PCT = 2
 
 
-def write_backtest(path: Path, test: Backtest, sources: Sequence[str]) -> None:
-    splits = {rule: test.splits(rule) for rule in test.values}
+def write_backtest(path: Path, backtest: Backtest, file_names: Sequence[str]) -> None:
+    """Write the page. `file_names` are those of the sales and the index, for its footer."""
+    breakdowns = {rule: backtest.breakdowns(rule) for rule in backtest.values}
     charts = {
-        "How far each value was from the price": partial(_errors, test),
-        "Errors and bands by years held": partial(_by_years, splits),
-        "Total error by year of resale": partial(_by_resale, splits),
+        "How far each value was from the price": partial(_draw_errors, backtest),
+        "Errors and bands by years held": partial(_draw_by_years_held, breakdowns),
+        "Total error by year of resale": partial(_draw_by_resale_year, breakdowns),
     }
     render_page(
         path,
         Path(__file__).with_name("backtest.html"),
-        test=test,
-        sources=sources,
-        totals=[test.score(rule) for rule in test.values],
-        splits=splits,
-        charts={title: base64.b64encode(drawn(draw, size=(9, 3.2))).decode() for title, draw in charts.items()},
+        backtest=backtest,
+        file_names=file_names,
+        totals=backtest.scores(),
+        breakdowns=breakdowns,
+        charts={title: _as_base64(draw) for title, draw in charts.items()},
         exp=math.exp,
     )
 
 
-def _errors(test: Backtest, figure: Figure) -> None:
+def _as_base64(draw: Callable[[Figure], None]) -> str:
+    return base64.b64encode(drawn(draw, size=_CHART_INCHES)).decode()
+
+
+def _draw_errors(backtest: Backtest, figure: Figure) -> None:
     axes = figure.subplots()
-    for rule, values in test.values.items():
-        errors = 100 * (values[0] / test.pairs["price"].to_numpy() - 1)
-        axes.hist(np.clip(errors, -60, 60), range(-60, 62, 2), histtype="step", linewidth=1.5, label=rule)
+    prices = backtest.pairs["price"].to_numpy()
+    bar_edges = range(-_LARGEST_ERROR_PCT, _LARGEST_ERROR_PCT + 1, _BAR_WIDTH_PCT)
+    for rule, banded in backtest.values.items():
+        errors_pct = np.clip(100 * (banded.value / prices - 1), -_LARGEST_ERROR_PCT, _LARGEST_ERROR_PCT)
+        axes.hist(errors_pct, bins=bar_edges, histtype="step", linewidth=1.5, label=rule)
     axes.set(xlabel="Value over price, less one (%). The end bars hold all beyond them.", ylabel="Homes")
     axes.legend()
 
 
-def _by_years(splits: _Splits, figure: Figure) -> None:
-    errors, bands = figure.subplots(1, 2)
-    for (rule, split), colour in zip(splits.items(), (BLUE, ORANGE), strict=False):
-        scores = split["years_held"]
+def _draw_by_years_held(breakdowns: _Breakdowns, figure: Figure) -> None:
+    error_axes, coverage_axes = figure.subplots(nrows=1, ncols=2)
+    for (rule, breakdown), colour in zip(breakdowns.items(), (BLUE, ORANGE), strict=False):
+        scores = breakdown["years_held"]
         names = [score.name.replace(" to ", "-").replace(" or more", "+") for score in scores]
-        errors.plot(names, [score.median_error_pct for score in scores], marker="o", color=colour, label=rule)
-        for band in ("coverage_68_pct", "coverage_95_pct"):
-            bands.plot(names, [getattr(score, band) for score in scores], marker="o", color=colour)
-    for aim in (68, 95):
-        bands.axhline(aim, color=GREY, linestyle="--", linewidth=1)
-    errors.set(xlabel="Years held", ylabel="Median error (%)", ylim=(0, None))
-    bands.set(xlabel="Years held", ylabel="Inside the two bands (%)")
-    errors.legend()
+        error_axes.plot(names, [score.median_error_pct for score in scores], marker="o", color=colour, label=rule)
+        coverage_axes.plot(names, [score.coverage_68_pct for score in scores], marker="o", color=colour)
+        coverage_axes.plot(names, [score.coverage_95_pct for score in scores], marker="o", color=colour)
+    for aim_pct in (68, 95):
+        coverage_axes.axhline(aim_pct, color=GREY, linestyle="--", linewidth=1)
+    error_axes.set(xlabel="Years held", ylabel="Median error (%)", ylim=(0, None))
+    coverage_axes.set(xlabel="Years held", ylabel="Inside the two bands (%)")
+    error_axes.legend()
 
 
-def _by_resale(splits: _Splits, figure: Figure) -> None:
+def _draw_by_resale_year(breakdowns: _Breakdowns, figure: Figure) -> None:
     axes = figure.subplots()
-    for rule, split in splits.items():
-        scores = split["resale_year"]
-        axes.plot(
-            [int(each.name) for each in scores], [each.total_error_pct for each in scores], marker="o", label=rule
-        )
+    for rule, breakdown in breakdowns.items():
+        scores = breakdown["resale_year"]
+        years = [int(score.name) for score in scores]
+        axes.plot(years, [score.total_error_pct for score in scores], marker="o", label=rule)
     axes.axhline(0, color="black", linewidth=0.8)
     axes.locator_params(axis="x", integer=True)
     axes.set(ylabel="Total error (%)")

@@ -1,142 +1,144 @@
-"""The month-end workbook. Text is always written as text, so that no id is taken for a number or a formula."""
+"""The sheets of the month-end workbook."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, fields
-from datetime import date
-from functools import cache, partial
+from collections.abc import Container, Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import xlsxwriter
 
 from housetick.contracts.errors import InputError
-from housetick.contracts.portfolio import Movement, Source, Valuation
-from housetick.contracts.risk import BreakingPoint, Risk, StressedYear
+from housetick.contracts.portfolio import SPLITS
+from housetick.contracts.risk import Risk
+from housetick.processors.portfolio.reports.month_end import MonthEnd
+from housetick.processors.portfolio.reports.sheets import Sheet, cells_of
 from housetick.reports.writing import replacing
 
-_MOST_ROWS = 1_048_000
-_REFERRAL_COLUMNS = "loan_id postcode property_type balance secured valuation valuation_date indexed_value ltv_pct"
-_REFERRAL_COLUMNS += " calibrated_value low_95 low_68 high_68 high_95 bands_doubtful due"
-Rows = Iterable[Sequence[object]]
+_SPLIT_FIELDS = ("name", "loans", "balance", "indexed_value", "weighted_ltv_pct", "negative_equity_loans", "shortfall")
+_MIGRATION_FIELDS = ("before", "after", "loans", "balance")
+_SOURCE_FIELDS = ("version", "kind", "name", "sha256", "written_at")
+_YEAR_FIELDS = (
+    "year",
+    "indexed_value",
+    "weighted_ltv_pct",
+    "negative_equity_loans",
+    "negative_equity_balance",
+    "loans_short",
+    "sale_shortfall",
+    "expected_loss",
+    "balance_without_default",
+)
+_REFERRAL_FIELDS = (
+    "loan_id",
+    "postcode",
+    "property_type",
+    "balance",
+    "secured",
+    "valuation",
+    "valuation_date",
+    "indexed_value",
+    "ltv_pct",
+    "calibrated_value",
+    "low_95",
+    "low_68",
+    "high_68",
+    "high_95",
+    "bands_doubtful",
+    "due",
+)
+_LIMIT_COLUMNS = ("limit", "status", "value_pct", "amber_pct", "red_pct", "amber_fall_pct", "red_fall_pct", "note")
 
 
-@dataclass(frozen=True, slots=True)
-class MonthEnd:
-    valuation: Valuation
-    risk: Risk
-    breaking_points: Sequence[BreakingPoint]
-    movement: Movement | None
-    referrals: Iterable[Mapping[str, object]]
-    rejects: Rows
-    """After a row of headings."""
-    sources: Sequence[Source]
-
-
-def write_month_end(path: Path, report: MonthEnd) -> None:
+def write_workbook(path: Path, report: MonthEnd) -> None:
+    """Write the seven sheets. Rows go to the disk as they are written, so many referrals take no memory."""
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: end the workbook's name with .xlsx.")
-    valuation, risk = report.valuation, report.risk
-    hidden = ("sequence", "bands", *(() if valuation.version else ("version", "from_version")))
-    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {"constant_memory": True}) as book:
-        sheet = partial(_Sheet, book, f"{valuation.portfolio}, as at {valuation.as_at}")
-        summary = sheet("Summary", 34)
-        for record in filter(None, (valuation, risk, risk.bands)):
-            summary.figures(record, hidden)
-        summary.notes(risk.notes)
-        bands = sheet("Bands", 28)
-        for name in ("ltv_bands", "regions", "property_types", "index_levels", "unvalued"):
-            bands.records(name, getattr(valuation, name))
-        movement = sheet("Movement", 22)
-        if report.movement:
-            movement.figures(report.movement, hidden)
-            movement.records("before", report.movement.migrations)
-        else:
-            movement.notes(["There is nothing earlier to compare with."])
-        _stress(sheet("Stress", 22), report)
-        referrals, columns = sheet("Referrals", 18), _REFERRAL_COLUMNS.split()
-        referrals.notes([] if risk.bands else ["Referrals need a calibration, and this portfolio has none."])
-        referrals.table(columns, ([loan[name] for name in columns] for loan in report.referrals), frozen=True)
-        rejects, rows = sheet("Rejects", 10), iter(report.rejects)
-        if headings := next(rows, None):
-            rejects.table(list(map(str, headings)), rows, frozen=True, as_written=True)
-        else:
-            rejects.notes(["No row of the tape was rejected."])
-        sources = sheet("Sources", 10)
-        sources.sheet.set_column(2, 2, 40)
-        sources.sheet.set_column(3, 3, 68)
-        sources.records("version", report.sources)
-        sources.notes([f"housetick {metadata.version('housetick')}, model revision {valuation.model_revision}."])
+    hidden_fields = {"sequence", "bands"}
+    if not report.valuation.version:  # It comes from files.
+        hidden_fields |= {"version", "from_version"}
+    subject = f"{report.valuation.portfolio}, as at {report.valuation.as_at}"
+
+    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {"constant_memory": True}) as workbook:
+
+        def new_sheet(name: str, *, first_width: int) -> Sheet:
+            return Sheet(workbook, name=name, subject=subject, first_width=first_width)
+
+        _write_summary(new_sheet("Summary", first_width=34), report, hidden_fields)
+        _write_splits(new_sheet("Bands", first_width=28), report)
+        _write_movement(new_sheet("Movement", first_width=22), report, hidden_fields)
+        _write_stress(new_sheet("Stress", first_width=22), report)
+        _write_referrals(new_sheet("Referrals", first_width=18), report)
+        _write_rejects(new_sheet("Rejects", first_width=10), report)
+        _write_sources(new_sheet("Sources", first_width=10), report)
 
 
-def _stress(sheet: "_Sheet", report: MonthEnd) -> None:
-    risk = report.risk
-    years = (
-        (each.name, each.weight_pct, year == each.worst, *astuple(year))
-        for each in risk.scenarios
-        for year in each.years
-    )
-    sheet.table(["scenario", "weight_pct", "worst_year", *(each.name for each in fields(StressedYear))], years)
-    falls = {each.name: astuple(each)[1:] for each in report.breaking_points}
-    limits = ((*astuple(each)[:-1], *falls[each.name], each.note) for each in risk.limits)
-    sheet.table(
-        ["limit", "status", "value_pct", "amber_pct", "red_pct", "amber_fall_pct", "red_fall_pct", "note"], limits
-    )
+def _write_summary(sheet: Sheet, report: MonthEnd, hidden_fields: Container[str]) -> None:
+    sheet.write_figures(report.valuation, hidden=hidden_fields)
+    sheet.write_figures(report.risk, hidden=hidden_fields)
+    if report.risk.bands:
+        sheet.write_figures(report.risk.bands, hidden=hidden_fields)
+    for note in report.risk.notes:
+        sheet.write_note(note)
 
 
-class _Sheet:
-    def __init__(self, book: Any, subject: str, name: str, first_width: int) -> None:
-        self.sheet, self._row = book.add_worksheet(name), 2
-        self._format = cache(lambda **style: book.add_format(style))
-        self._written: set[str] = set()
-        for column in range(30):
-            self.sheet.set_column(column, column, 21 if column else first_width)
-        self.sheet.write_string(0, 0, f"{name}: {subject}", self._format(bold=True, font_size=13))
-
-    def notes(self, notes: Iterable[str]) -> None:
-        for note in notes:
-            self._line([note], [""])
-
-    def figures(self, record: Any, hidden: Sequence[str]) -> None:
-        for name in (each.name for each in fields(record) if each.name not in (*hidden, *self._written)):
-            if not isinstance(value := getattr(record, name), tuple):
-                self._line([_heading(name), value], ["", name], align="right")
-                self._written.add(name)
-        self._row += 1
-
-    def records(self, first_heading: str, records: Sequence[Any]) -> None:
-        if records:
-            self.table([first_heading, *(each.name for each in fields(records[0])[1:])], map(astuple, records))
-
-    def table(self, names: Sequence[str], rows: Rows, frozen: bool = False, as_written: bool = False) -> None:
-        style = self._format(bold=True, bottom=1, bg_color="#E8EEF7", text_wrap=True)
-        for at, name in enumerate(names):
-            self.sheet.write_string(self._row, at, name if as_written else _heading(name), style)
-        self._row += 1
-        if frozen:
-            self.sheet.freeze_panes(self._row, 1)
-        for row in rows:
-            if self._row >= _MOST_ROWS:
-                self.notes(["A sheet holds no more rows. Export the rest as CSV or Parquet."])
-                break
-            self._line(row, names)
-        self._row += 1
-
-    def _line(self, cells: Sequence[object], names: Sequence[str], align: str = "left") -> None:
-        for at, (cell, name) in enumerate(zip(cells, names, strict=True)):
-            if isinstance(cell, bool):
-                self.sheet.write_string(self._row, at, "yes" if cell else "no")
-            elif isinstance(cell, int | float):
-                form = '0.00"%"' if name.endswith("_pct") else "#,##0" if isinstance(cell, int) else "#,##0.00"
-                self.sheet.write_number(self._row, at, cell, self._format(num_format=form))
-            elif isinstance(cell, date):
-                self.sheet.write_datetime(self._row, at, cell, self._format(num_format="yyyy-mm-dd"))
-            elif cell is not None:
-                self.sheet.write_string(
-                    self._row, at, str(cell), self._format(num_format="@", align=align if at else "left")
-                )
-        self._row += 1
+def _write_splits(sheet: Sheet, report: MonthEnd) -> None:
+    for split_by in SPLITS:
+        sheet.write_records(getattr(report.valuation, split_by), _SPLIT_FIELDS, renamed={"name": split_by})
 
 
-def _heading(field: str) -> str:
-    return field.removesuffix("_pct").replace("_", " ").capitalize().replace("ltv", "LTV").replace("Ltv", "LTV")
+def _write_movement(sheet: Sheet, report: MonthEnd, hidden_fields: Container[str]) -> None:
+    if report.movement:
+        sheet.write_figures(report.movement, hidden=hidden_fields)
+        sheet.write_records(report.movement.migrations, _MIGRATION_FIELDS)
+    else:
+        sheet.write_note("There is nothing earlier to compare with.")
+
+
+def _write_stress(sheet: Sheet, report: MonthEnd) -> None:
+    sheet.write_table(("scenario", "weight_pct", "worst_year", *_YEAR_FIELDS), _year_rows(report.risk))
+    sheet.write_table(_LIMIT_COLUMNS, _limit_rows(report))
+
+
+def _year_rows(risk: Risk) -> Iterator[tuple[object, ...]]:
+    for scenario in risk.scenarios:
+        for year in scenario.years:
+            is_worst = year == scenario.worst
+            yield (scenario.name, scenario.weight_pct, is_worst, *cells_of(year, _YEAR_FIELDS))
+
+
+def _limit_rows(report: MonthEnd) -> Iterator[tuple[object, ...]]:
+    points = {point.name: point for point in report.breaking_points}
+    for limit in report.risk.limits:
+        point = points[limit.name]
+        yield (
+            limit.name,
+            limit.status,
+            limit.value_pct,
+            limit.amber_pct,
+            limit.red_pct,
+            point.amber_fall_pct,
+            point.red_fall_pct,
+            limit.note,
+        )
+
+
+def _write_referrals(sheet: Sheet, report: MonthEnd) -> None:
+    if not report.risk.bands:
+        sheet.write_note("Referrals need a calibration, and this portfolio has none.")
+    rows = ([loan[field] for field in _REFERRAL_FIELDS] for loan in report.referrals)
+    sheet.write_table(_REFERRAL_FIELDS, rows, freeze_headings=True)
+
+
+def _write_rejects(sheet: Sheet, report: MonthEnd) -> None:
+    rows = iter(report.rejects)
+    headings = next(rows, None)
+    if headings:
+        sheet.write_table([str(heading) for heading in headings], rows, freeze_headings=True, headings_as_written=True)
+    else:
+        sheet.write_note("No row of the tape was rejected.")
+
+
+def _write_sources(sheet: Sheet, report: MonthEnd) -> None:
+    sheet.set_width(column=_SOURCE_FIELDS.index("name"), width=40)
+    sheet.set_width(column=_SOURCE_FIELDS.index("sha256"), width=68)
+    sheet.write_records(report.sources, _SOURCE_FIELDS)
+    sheet.write_note(f"housetick {metadata.version('housetick')}, model revision {report.valuation.model_revision}.")

@@ -1,0 +1,33 @@
+"""The command `housetick value`, which values a book from files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.options.general import Json, OneLoan
+from housetick.processors.portfolio.commands.valuing import ValuingOptions
+from housetick.processors.portfolio.reports.valuations import show_loan, show_valuation
+from housetick.reports.writing import write_table
+
+
+def value(
+    book: Path,
+    valuing: ValuingOptions,
+    out: Annotated[Path | None, typer.Option(help="Write each loan's value, as .csv or .parquet.")] = None,
+    shock: Annotated[float, typer.Option(metavar="PCT", help="Move every value: -20 is a fall of a fifth.")] = 0.0,
+    loan: OneLoan = None,
+    as_json: Json = False,
+) -> None:
+    valued = valuing.value_file(book, out=out, shock_pct=shock)
+    if out:
+        write_table(valued.book.loans(), out)
+    if loan is not None:
+        show_loan(valued.book.explain(loan), as_json=as_json, live=False)
+        return
+    more_json = {
+        "shock_pct": shock,
+        "rejected_rows": valued.tape.rejects.height,
+        "rejected_balance": valued.tape.rejected_balance,
+    }
+    show_valuation(valued.book.totals, as_json=as_json, live=False, shock_pct=shock, more_json=more_json)

@@ -1,0 +1,58 @@
+"""The options with which `value`, `risk` and `movement` all value a book from files."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.periods import parse_day
+from housetick.options.files import HousePriceOptions, TapeOptions
+from housetick.options.general import AsAt
+from housetick.options.groups import OptionGroup
+from housetick.processors.portfolio.commands.options import Bands, band_edges
+from housetick.processors.portfolio.operations.value import ValuedTape, ValueRequest, value
+from housetick.reports.terminal import say
+from housetick.reports.writing import check_not_an_input
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValuingOptions(OptionGroup):
+    """The command line's form of a ValueRequest."""
+
+    prices: HousePriceOptions
+    as_at: AsAt = ""
+    on: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Age valuations to this day. [default: as-at]")
+    ] = None
+    bands: Bands = None
+    method: Annotated[IndexMethod | None, typer.Option(help="With arac, Nationwide is used as ARAC uses it.")] = None
+    definitions: Annotated[
+        list[Path] | None,
+        typer.Option("--definitions", help='Settings, scenarios, limits or a calibration; or "boe". Repeatable.'),
+    ] = None
+    portfolio: Annotated[
+        str | None, typer.Option("--portfolio", help="Which of the definitions' portfolios this is.")
+    ] = None
+    tape: TapeOptions
+
+    def request(self, book: Path, *, shock_pct: float = 0.0) -> ValueRequest:
+        return ValueRequest(
+            tape=self.tape.request(book),
+            market=self.prices.request(),
+            definitions=self.definitions or [],
+            portfolio=self.portfolio,
+            ltv_bands_pct=band_edges(self.bands),
+            method=self.method,
+            as_at=self.as_at,
+            on=parse_day(self.on) if self.on else None,
+            shock_pct=shock_pct,
+        )
+
+    def value_file(self, book: Path, *, out: Path | None, shock_pct: float = 0.0) -> ValuedTape:
+        """Value a book, print the notes and write any rejects. First check that `out` would overwrite no input."""
+        check_not_an_input([out, self.tape.rejects], [book, *self.prices.paths])
+        request = self.request(book, shock_pct=shock_pct)
+        return value(request, say, on_rejects=partial(self.tape.write_rejects, book))

@@ -1,0 +1,62 @@
+"""Each calculation over a whole book, defined once for the commands, the Python functions and the workers.
+
+A calculation has two halves. A book in memory goes through both at once. A live book is in shards, so the workers sum
+each shard, and then one of them makes the result from the total. movement.py has the two halves that compare two books.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
+
+from housetick.books.block import Block
+from housetick.books.sums import Sums
+from housetick.contracts.portfolio import Valuation
+from housetick.contracts.risk import ReverseStress, Risk, Scenario, View, WhatIf
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.reverse_stress import breaking_points, fall_sums
+from housetick.processors.portfolio.model.risk import risk_from, risk_sums
+from housetick.processors.portfolio.model.stress import scenario_sums, stress_result
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Calculation(Generic[Result]):
+    """How to sum any part of a book, and how to make a result from the sums of all of it."""
+
+    sums_of: Callable[[Block], Sums]
+    result_from: Callable[[Sums], Result]
+
+    def of(self, whole_book: Block) -> Result:
+        return self.result_from(self.sums_of(whole_book))
+
+
+def valuation(inputs: ValuationInputs, *, version: int) -> Calculation[Valuation]:
+    """The totals, and their splits by band, region, type and index level."""
+    return Calculation(sums_of=inputs.sums, result_from=partial(inputs.valuation, version=version))
+
+
+def risk(inputs: ValuationInputs, *, version: int, before: Risk | None = None) -> Calculation[Risk]:
+    """Every scenario and limit, the value bands, and the revaluations that are due."""
+    return Calculation(
+        sums_of=partial(risk_sums, inputs=inputs),
+        result_from=partial(risk_from, inputs=inputs, version=version, before=before),
+    )
+
+
+def what_if(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[WhatIf]:
+    """One scenario in full. A view that has no scenario gets one in which prices do not move."""
+    scenario = inputs.scenario(view) or Scenario()
+
+    def result_from(sums: Sums) -> WhatIf:
+        result = stress_result(sums, view.scenario, scenario)
+        worst_year_sums = sums.part(str(result.worst.year))
+        return WhatIf(result=result, valuation=inputs.valuation(worst_year_sums, version))
+
+    return Calculation(sums_of=partial(scenario_sums, inputs=inputs, scenario=scenario), result_from=result_from)
+
+
+def reverse_stress(inputs: ValuationInputs) -> Calculation[ReverseStress]:
+    """The fall in prices that would break each limit."""
+    return Calculation(sums_of=partial(fall_sums, inputs=inputs), result_from=partial(breaking_points, inputs=inputs))

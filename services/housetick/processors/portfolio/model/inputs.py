@@ -1,0 +1,137 @@
+"""Everything that a portfolio's figures depend on, apart from its loans."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Protocol, Self, TypeVar
+
+from housetick.books.block import Block
+from housetick.books.indexing import IndexTable
+from housetick.books.price_age import book_freshness
+from housetick.books.sums import Sums
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.errors import NotFoundError
+from housetick.contracts.market import Freshness, stale_notes
+from housetick.contracts.periods import Frequency
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
+from housetick.contracts.risk import Limit, Scenario, View
+from housetick.market.market import Market
+from housetick.processors.portfolio.model.calibration import Calibration
+from housetick.processors.portfolio.model.kernel import LOANS, Due, Stress
+from housetick.processors.portfolio.model.valuation import partial_sums, summarise
+
+Record = TypeVar("Record")
+ScenarioOrLimit = TypeVar("ScenarioOrLimit", Scenario, Limit)
+
+_BINARY_ROUNDING = 1e-12
+
+
+class Definitions(Protocol):
+    """The definitions in force, whether they come from the journal or from files."""
+
+    def all(self, kind: str, record: type[Record]) -> dict[str, Record]:
+        """Return the definitions of one kind, by name."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValuationInputs:
+    """A portfolio's index table, settings, scenarios, limits and calibration.
+
+    Equal inputs give equal sums, so a worker keeps its sums for as long as the inputs stay equal.
+    """
+
+    portfolio: str
+    table: IndexTable
+    settings: PortfolioSettings
+    scenarios: Mapping[str, Scenario]
+    limits: Mapping[str, Limit]
+    calibration: Calibration | None
+    clock_month: int | None
+    """The month to which valuations are aged. With none, they are aged to the as-at month."""
+    market: Market = field(compare=False)
+    """This tells how old the prices are. The table's own market may be of an earlier day. No sum depends on it."""
+
+    @classmethod
+    def of(
+        cls,
+        portfolio: str,
+        *,
+        definitions: Definitions,
+        table_by: Callable[[IndexMethod], IndexTable],
+        day: date | None,
+        market: Market,
+    ) -> Self:
+        """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs."""
+        settings = definitions.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
+        return cls(
+            portfolio=portfolio,
+            table=table_by(settings.method),
+            settings=settings,
+            scenarios=_applying_to(portfolio, definitions.all(SCENARIO, Scenario)),
+            limits=_applying_to(portfolio, definitions.all(LIMIT, Limit)),
+            calibration=definitions.all(CALIBRATION, Calibration).get(settings.calibration),
+            clock_month=Frequency.MONTHLY.ordinal(day) if day else None,
+            market=market,
+        )
+
+    @property
+    def ages_at(self) -> int | None:
+        """The month at which the age of a valuation is measured."""
+        return self.clock_month or self.table.as_at
+
+    @property
+    def due(self) -> Due:
+        """When a revaluation is due. A loan with no valuation always is, and a fall of exactly the setting is not."""
+        months_allowed = math.ceil(self.settings.due_after_years * 12)
+        return Due(
+            month=max((self.ages_at or 0) - months_allowed, 0),
+            factor=1 - self.settings.due_after_fall_pct / 100 - _BINARY_ROUNDING,
+        )
+
+    @property
+    def thresholds_bp(self) -> list[int]:
+        """The LTVs above which the limits count loans, in the order of the rows of the sums' `above`."""
+        return sorted({limit.edge_bp for limit in self.limits.values()})
+
+    def sums(self, block: Block, stress: Stress | None = None) -> Sums:
+        """Value some loans, and return their partial sums."""
+        return partial_sums(
+            block, self.table, self.settings, thresholds_bp=self.thresholds_bp, due=self.due, stress=stress
+        )
+
+    def valuation(self, sums: Sums, version: int) -> Valuation:
+        """Turn the sums of the whole book into its valuation, with how fresh its prices are."""
+        valuation = summarise(sums, self.settings, portfolio=self.portfolio, version=version, as_at=self.table.as_at)
+        return replace(valuation, freshness=self._freshness(sums), notes=tuple(self.notes(sums)))
+
+    def notes(self, sums: Sums) -> list[str]:
+        """Return what a reader of any of the portfolio's figures should know about the prices under them."""
+        notes = stale_notes(self._freshness(sums))
+        if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
+            notes.append(
+                "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "
+                "Add Nationwide's seasonally adjusted regional file."
+            )
+        return notes
+
+    def scenario(self, view: View) -> Scenario | None:
+        """Return the scenario that a view names or supposes, if it has one."""
+        if not view.scenario:
+            return view.supposing
+        if view.scenario not in self.scenarios:
+            raise NotFoundError.among(SCENARIO, view.scenario, self.scenarios)
+        return self.scenarios[view.scenario]
+
+    def _freshness(self, sums: Sums) -> tuple[Freshness, ...]:
+        loans_by_region = sums["regions"][:, LOANS]
+        return book_freshness(loans_by_region, self.table, self.market)
+
+
+def _applying_to(portfolio: str, definitions: Mapping[str, ScenarioOrLimit]) -> dict[str, ScenarioOrLimit]:
+    """Keep the definitions that name the portfolio, and those that name none and so are for all."""
+    return {
+        name: definition
+        for name, definition in definitions.items()
+        if not definition.portfolios or portfolio in definition.portfolios
+    }

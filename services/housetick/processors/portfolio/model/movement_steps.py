@@ -1,0 +1,135 @@
+"""The steps from one index table to another, for homes whose own records do not change.
+
+The first three steps keep to the series that each home followed before: it is put on its new reference, then given its
+revised prices, and then run on to the new month. Only in the last step may a home change series.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from housetick.books.block import Block, Indexed
+from housetick.books.indexing import IndexLevel, IndexTable
+from housetick.books.prices import PriceGrid
+from housetick.market.series import Floats, Ints, Series
+
+_BINARY_ROUNDING = 1e-12
+"""Two growth factors that differ by no more than this fraction are the same."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StepValues:
+    """The value of each home after each step, in pence."""
+
+    re_referenced: Ints
+    revised: Ints
+    run_on: Ints
+    on_new_series: Ints
+
+
+def values_after_each_step(homes: Block, *, old_table: IndexTable, table: IndexTable) -> StepValues:
+    """Value the homes again after each step. `factors` carries each home's growth from one step to the next."""
+    opening = homes.indexed(old_table)
+    closing = homes.indexed(table)
+    old_series = _OldSeries(homes, opening, old_table)
+    # A home that is chained on to Nationwide's index at both ends follows no one series. The tables give its steps.
+    chained = (opening.levels == IndexLevel.NATIONWIDE) & (closing.levels == IndexLevel.NATIONWIDE)
+    chained &= old_table.method is table.method
+
+    step = old_series.growth(_relinked(old_table, table), old_table.as_at)
+    factors = _after(step, previous=opening.factors, final=closing.factors)
+    re_referenced = _values(homes, factors)
+
+    step = old_series.growth(table.grid, old_table.as_at)
+    _revise_chained(step, homes, chained=chained, table=table, old_as_at=old_table.as_at)
+    factors = _after(step, previous=factors, final=closing.factors)
+    revised = _values(homes, factors)
+
+    # A valuation that was later than the index kept its value. Its move, when the index reaches it, is the new months'.
+    waited = (opening.levels == IndexLevel.NOT_INDEXED) | (closing.levels == IndexLevel.NOT_INDEXED)
+    waited &= opening.valued
+    step = np.where(waited | chained, closing.factors, old_series.growth(table.grid, table.as_at))
+    factors = _after(step, previous=factors, final=closing.factors)
+    run_on = _values(homes, factors)
+
+    return StepValues(re_referenced=re_referenced, revised=revised, run_on=run_on, on_new_series=closing.values)
+
+
+class _OldSeries:
+    """The UK HPI series that each home followed in the earlier table."""
+
+    def __init__(self, homes: Block, opening: Indexed, old_table: IndexTable) -> None:
+        self._areas = old_table.areas
+        self._sources = opening.sources
+        self._has_series = opening.levels <= IndexLevel.UNITED_KINGDOM
+        # A home that did not follow its own type's series followed the all-types one, which is position 0.
+        self._types = homes.column("property_type") * opening.by_type
+        self._months = homes.column("month").astype(np.int64)
+
+    def growth(self, grid: PriceGrid, as_at: int | None) -> Floats:
+        """Return each home's growth to a month on other prices. It is NaN with no series, or without either month."""
+        factors = np.full(len(self._months), np.nan)
+        span = range(grid.first, grid.first + len(grid.months))
+        if not as_at or as_at not in span:
+            return factors
+        rows = self._has_series & (self._months >= span.start) & (self._months < span.stop)
+        if not rows.any():
+            return factors
+        distinct_sources, positions = np.unique(self._sources[rows], return_inverse=True)
+        prices = np.array([grid.prices(self._areas[source]) for source in distinct_sources])
+        types = self._types[rows]
+        price_now = prices[positions, types, as_at - grid.first]
+        price_then = prices[positions, types, self._months[rows] - grid.first]
+        factors[rows] = price_now / price_then
+        return factors
+
+
+def _revise_chained(
+    factors: Floats, homes: Block, *, chained: NDArray[np.bool_], table: IndexTable, old_as_at: int | None
+) -> None:
+    """Set the chained homes' factors to those of the later table as at the earlier month, if it reaches that."""
+    if not chained.any() or not old_as_at:
+        return
+    if not table.grid.first_priced <= old_as_at <= (table.latest or 0):
+        return
+    areas, _ = homes.places.located(table.geography)
+    factors[chained] = homes.indexed(table.at(old_as_at, areas)).factors[chained]
+
+
+def _after(step: Floats, *, previous: Floats, final: Floats) -> Floats:
+    """Return the factors after a step. A home for which the step has none keeps its previous factor.
+
+    A factor that is the previous or the final one but for binary rounding becomes exactly that. Otherwise it could tip
+    a value over to the next penny, and show a move where there was none.
+    """
+    step = np.where(_same(step, final), final, step)
+    moved = (step > 0) & ~_same(step, previous)
+    return np.where(moved, step, previous)
+
+
+def _same(factors: Floats, others: Floats) -> NDArray[np.bool_]:
+    return np.isclose(factors, others, rtol=_BINARY_ROUNDING, atol=0)
+
+
+def _values(homes: Block, factors: Floats) -> Ints:
+    """Value the homes as the kernel does: at a penny or more, or at nothing if they have no factor."""
+    pence = np.maximum(np.rint(homes.column("valuation") * factors), 1)
+    return np.where(factors > 0, pence, 0).astype(np.int64)
+
+
+@lru_cache(maxsize=1)
+def _relinked(old_table: IndexTable, table: IndexTable) -> PriceGrid:
+    """Return the earlier prices on the references that their series have later. Every shard asks for the same."""
+    relinked = {}
+    for name, old in old_table.market.series.items():
+        new = table.market.series.get(name, old)
+        relinked[name] = replace(old, values=old.values * (_reference(new) / _reference(old)))
+    return PriceGrid(replace(old_table.market, series=relinked))
+
+
+def _reference(series: Series) -> float:
+    """Return the factor by which a series has been scaled since it was first published."""
+    return math.prod(link.factor for link in series.links)

@@ -1,0 +1,72 @@
+"""The range in which each home's true value probably lies, and which homes to refer for a proper valuation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from housetick.books.block import Block
+from housetick.contracts.periods import parse_month
+from housetick.contracts.risk import ValueBands
+from housetick.market.series import Ints
+from housetick.processors.portfolio.model.calibration import BandedValues, Calibration
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+
+_BANDS_RELIABLE_FROM = parse_month("2000-01")
+"""ARAC doubts its bands for earlier valuations."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class HomeBands:
+    """Each array has an element for each home."""
+
+    pence: BandedValues
+    doubtful: NDArray[np.bool_]
+    referred: NDArray[np.bool_]
+    """Whether the home would be above the settings' LTV if it were worth the low edge of its band."""
+
+
+def home_bands(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> HomeBands:
+    """Apply a calibration to the indexed value of each home."""
+    table = inputs.table
+    months = homes.column("month").astype(np.int64)
+    areas, area_by_place = homes.places.located(table.geography)
+    scales = calibration.scales_in((area, table.geography.region(area)) for area in areas)
+    pence = calibration.applied(
+        indexed=homes.indexed(table).values.astype(np.float64),
+        new_build=homes.optional("new_build", default=False),
+        years=np.abs((table.as_at or 0) - months) / 12,
+        scales=scales[area_by_place[homes.column("place")], homes.column("property_type")],
+    )
+    for values in pence:
+        values.round(out=values)
+
+    settings = inputs.settings
+    low_edge = pence.low_95 if settings.refer_band == 95 else pence.low_68
+    low_owned = low_edge * homes.optional("share", default=1.0)
+    secured = homes.column("balance") + homes.optional("prior_charges", default=0)
+    referred = (low_owned > 0) & (secured * 100 > low_owned * settings.refer_ltv_pct)
+    return HomeBands(pence=pence, doubtful=months < _BANDS_RELIABLE_FROM, referred=referred)
+
+
+def value_band_sums(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Ints:
+    """Return the sums that `value_bands_from` reads."""
+    bands = home_bands(homes, inputs, calibration)
+    referred_loans = bands.referred * homes.optional("parts", default=1)
+    referred_balance = bands.referred * homes.column("balance")
+    return np.array([column.astype(np.int64).sum() for column in (*bands.pence, referred_loans, referred_balance)])
+
+
+def value_bands_from(sums: Ints, calibration_name: str) -> ValueBands:
+    """Turn the `value_band_sums` of a whole book into pounds."""
+    value, low_95, low_68, high_68, high_95, referred_loans, referred_balance = sums.tolist()
+    return ValueBands(
+        calibration=calibration_name,
+        calibrated_value=value / 100,
+        low_95=low_95 / 100,
+        low_68=low_68 / 100,
+        high_68=high_68 / 100,
+        high_95=high_95 / 100,
+        referred_loans=referred_loans,
+        referred_balance=referred_balance / 100,
+    )

@@ -1,0 +1,83 @@
+"""Valuing a book from files or data frames. Its risk, its what-ifs and its breaking points are asked of the result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from housetick.contracts.choices import IndexMethod
+from housetick.market.market import Market
+from housetick.processors.portfolio.operations.reading import RejectsHandler, Say, read_book
+from housetick.processors.portfolio.operations.valued_book import ValuedBook, value_book
+from housetick.processors.portfolio.readers.definitions import Defined, DefinitionsInput
+from housetick.readers.indices.market_files import MarketRequest
+from housetick.readers.tapes.request import TapeRequest
+from housetick.readers.tapes.tape import Tape
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValueRequest:
+    """A book, the prices to index it by, and the definitions to measure it against."""
+
+    tape: TapeRequest
+    market: MarketRequest
+    definitions: Sequence[DefinitionsInput] = ()
+    portfolio: str | None = None
+    """Which of the definitions' portfolios the book is. With none, it is their only one, or is named for its tape."""
+    ltv_bands_pct: tuple[float, ...] | None = None
+    """This and `method` take the place of those in the portfolio's settings."""
+    method: IndexMethod | None = None
+    as_at: str | None = None
+    """The month to value at. With none, it is the index's latest."""
+    on: date | None = None
+    """The day to which valuations are aged. With none, they are aged to the as-at month."""
+    shock_pct: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Portfolio:
+    """A request's tape and definitions once they have been read, and the name that they go by."""
+
+    name: str
+    tape: Tape
+    defined: Defined
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValuedTape:
+    """A valued book, with the tape that it was read from."""
+
+    book: ValuedBook
+    tape: Tape
+
+
+def value(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> ValuedTape:
+    """Value a book, and say what is doubtful about its tape, its prices and the result."""
+    portfolio = read_portfolio(request, say, on_rejects=on_rejects)
+    market = request.market.read(say)
+    return value_portfolio(request, say, portfolio=portfolio, market=market)
+
+
+def read_portfolio(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> Portfolio:
+    """Read the definitions and then the tape, so that a mistake in them is reported before a long read."""
+    defined = Defined.read(request.definitions)
+    chosen_name = request.portfolio or defined.only_portfolio()
+    tape = read_book(request.tape, say, on_rejects=on_rejects)
+    name = chosen_name or tape.source
+    defined = defined.with_settings(name, ltv_bands_pct=request.ltv_bands_pct, method=request.method)
+    return Portfolio(name=name, tape=tape, defined=defined)
+
+
+def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, market: Market) -> ValuedTape:
+    """Value what has been read, and say what is doubtful about the result."""
+    book = value_book(
+        portfolio.name,
+        portfolio.tape.loans,
+        market,
+        as_at=request.as_at,
+        shock_pct=request.shock_pct,
+        defined=portfolio.defined,
+        day=request.on,
+    )
+    for warning in book.warnings():
+        say(warning)
+    return ValuedTape(book=book, tape=portfolio.tape)

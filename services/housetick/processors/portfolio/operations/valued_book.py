@@ -1,0 +1,120 @@
+"""A book and a market in memory, and everything that can be asked of them with no broker."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from housetick.books.block import Block
+from housetick.books.indexing import NO_PRICES, IndexTable
+from housetick.books.working import thin_inputs
+from housetick.contracts.choices import IndexMethod
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.periods import parse_month
+from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
+from housetick.contracts.risk import BreakingPoint, Risk, View, WhatIf
+from housetick.market.freshness import days_by_source
+from housetick.market.market import Market
+from housetick.processors.portfolio.model import calculations
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.loan_values import explain_loan, loan_filter, loan_values
+from housetick.processors.portfolio.model.movement import movement_from, movement_sums
+from housetick.processors.portfolio.model.stress import stress_in
+from housetick.processors.portfolio.readers.definitions import Defined
+
+NO_VERSION = 0
+"""The version of a result that comes from files, and not from the journal."""
+_TAPE_ROW = "row"
+"""The column that keeps each loan's position on the tape, because a block has an order of its own."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ValuedBook:
+    """A book with its inputs. Each figure is worked out when it is asked for, as a worker would work it out."""
+
+    block: Block
+    inputs: ValuationInputs
+
+    @property
+    def desk(self) -> ValuationInputs:
+        return self.inputs
+
+    @cached_property
+    def totals(self) -> Valuation:
+        return calculations.valuation(self.inputs, version=NO_VERSION).of(self.block)
+
+    @cached_property
+    def risk(self) -> Risk:
+        return calculations.risk(self.inputs, version=NO_VERSION).of(self.block)
+
+    def what_if(self, view: View) -> WhatIf:
+        return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
+
+    def breaking_points(self) -> list[BreakingPoint]:
+        return list(calculations.reverse_stress(self.inputs).of(self.block).limits)
+
+    def since(self, earlier: "ValuedBook") -> Movement:
+        """Explain how the value has moved from that of an earlier book, market or month."""
+        if earlier.inputs.table.shock or self.inputs.table.shock:
+            raise InputError("A shock is no part of a movement. Value both without one.")
+        sums = movement_sums(old_block=earlier.block, old_inputs=earlier.inputs, block=self.block, inputs=self.inputs)
+        return movement_from(
+            sums, old_inputs=earlier.inputs, inputs=self.inputs, from_version=NO_VERSION, version=NO_VERSION
+        )
+
+    def loans(self, view: View = View()) -> pl.DataFrame:
+        """Return each loan's figures, in the order of the tape. In a scenario, they are those of its worst year."""
+        stress = None
+        if scenario := self.inputs.scenario(view):
+            worst_year = self.what_if(view).result.worst.year
+            stress = stress_in(scenario, worst_year)
+        wanted = loan_filter(view.only, self.inputs, stress)
+        tape_order = np.argsort(self.block.column(_TAPE_ROW))
+        return loan_values(self.block, self.inputs, stress)[tape_order].filter(wanted)
+
+    def explain(self, loan_id: str) -> ExplainedLoan:
+        if not len(self.block.find([loan_id])):
+            raise NotFoundError(f'There is no loan "{loan_id}" in {self.inputs.portfolio}.')
+        return explain_loan(self.block, loan_id, inputs=self.inputs, market=self.inputs.table.market)
+
+    def warnings(self) -> list[str]:
+        """Return what a user should know before trusting the totals."""
+        totals = self.totals
+        warnings = []
+        if totals.unvalued_loans:
+            reasons = ", ".join(f"{split.name}: {split.loans:,}" for split in totals.unvalued)
+            warnings.append(
+                f"{totals.unvalued_loans:,} loans of {totals.unvalued_balance:,.2f} have no value ({reasons})."
+            )
+        warnings += totals.notes
+        warnings += thin_inputs(self.block, self.inputs.table, self.inputs.table.market)
+        return warnings
+
+
+def value_book(
+    name: str,
+    loans: pl.DataFrame,
+    market: Market,
+    *,
+    as_at: str | None = None,
+    shock_pct: float = 0.0,
+    defined: Defined | None = None,
+    day: date | None = None,
+) -> ValuedBook:
+    """Set some loans against a market. Their valuations are aged to `day`, or else to the as-at month."""
+    if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
+        raise InputError(f"A shock of {shock_pct:g}% is not above -100 and at most 1000. A fall is negative: -20.")
+    defined = defined or Defined()
+    market = replace(market, day=day, lags=days_by_source(defined.market_lags))
+    month = parse_month(as_at) if as_at else None
+
+    def table_by(method: IndexMethod) -> IndexTable:
+        return IndexTable(market, as_at=month, shock=shock_pct / 100, method=method)
+
+    inputs = ValuationInputs.of(name, definitions=defined, table_by=table_by, day=day, market=market)
+    if inputs.table.as_at is None:
+        raise InputError(NO_PRICES)
+    return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
