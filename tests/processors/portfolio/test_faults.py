@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from housetick.client import Action, LoanChange
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.processors.portfolio.operations import value_book
+from housetick.processors.portfolio.operations.valued_book import value_book
 from housetick.streaming.journal.books import write_book
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.releasing import Releaser
@@ -28,19 +28,19 @@ def publish(system, first, last):
 
 def load(system):
     publish(system, FIRST_MONTH, BOOK_MONTH)
-    return system.on_bus(lambda bus: write_book(Journal(bus), "p", BOOK, 0, "synthetic"))
+    return system.on_bus(lambda bus: write_book(Journal(bus), "p", BOOK, changes_from=0, source="synthetic"))
 
 
 def from_files(months, version, book=BOOK):
-    return replace(
-        value_book("p", book, market(SYNTHETIC.prices(FIRST_MONTH, BOOK_MONTH + months))).totals, version=version
-    )
+    """Return the valuation that the running system should give after so many months' releases."""
+    prices = market(SYNTHETIC.prices(FIRST_MONTH, BOOK_MONTH + months))
+    return replace(value_book("p", book, prices).totals, version=version)
 
 
 def test_each_service_killed_in_turn_loses_nothing(system):
     system.start("gateway", "clock", "portfolio")
     watcher = Listener(system.client.watch_valuation("p", load(system) - 1))
-    expected = [from_files(0, 2)]
+    expected = [from_files(months=0, version=2)]
     for month, name in enumerate(("portfolio", "gateway", "clock"), start=1):
         system.kill(name)
         expected.append(from_files(month, publish(system, BOOK_MONTH + month, BOOK_MONTH + month)))
@@ -53,9 +53,10 @@ def test_each_service_killed_in_turn_loses_nothing(system):
 def test_two_workers_give_the_totals_of_one_and_a_frozen_one_does_no_harm(system):
     copies = ("portfolio", "portfolio#2")
     system.start("gateway", *copies)
-    assert system.client.valuation("p", load(system)) == from_files(0, 2)
+    assert system.client.valuation("p", load(system)) == from_files(months=0, version=2)
     held = [system.metrics(name)["housetick_worker_loans", "portfolio"] for name in copies]
-    assert (sum(held), min(held) > 0) == (BOOK.height, True)
+    assert sum(held) == BOOK.height
+    assert min(held) > 0
 
     watcher = Listener(system.client.watch_valuation("p", 2))
     for month, name in enumerate(copies, start=1):

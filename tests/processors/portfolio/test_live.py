@@ -16,7 +16,7 @@ from housetick.v1 import portfolio_pb2, portfolio_pb2_grpc
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.system import Listener, System, housetick, http_get
 
-NEW = Loan("D", 10_000, 40_000, date(2020, 1, 1), "n11aa")  # worth 50,000
+NEW = Loan("D", balance=10_000, valuation=40_000, valuation_date=date(2020, 1, 1), postcode="n11aa")  # worth 50,000
 
 
 @pytest.fixture(scope="module")
@@ -43,8 +43,9 @@ def test_the_live_answer_is_the_file_commands(live, name):
 
 
 def test_loans_are_added_changed_and_redeemed_and_earlier_versions_stay(live, name):
-    client, before = live.client, live.client.valuation(name)
-    changed = Loan("B", 1000, 100_000, date(2020, 3, 1), "CF10 1AA")
+    client = live.client
+    before = client.valuation(name)
+    changed = Loan("B", balance=1000, valuation=100_000, valuation_date=date(2020, 3, 1), postcode="CF10 1AA")
     version = client.change_loans(
         [
             LoanChange(name, Action.UPSERT, loan=NEW),
@@ -89,7 +90,8 @@ def test_a_book_whose_stream_breaks_or_is_unsound_changes_nothing(live, name):
     with pytest.raises(InputError, match='"D" is there more than once'):
         live.client.load_book(name, [NEW, NEW])
     bad = live.run("load", write(live.folder, "bad.csv", BOOK_CSV + "D,,,1,31/02/2019,1\n"), "--portfolio", name)
-    assert (bad.code, 'bad.csv, line 5, column "valuation_date"' in bad.err) == (2, True)
+    assert bad.code == 2
+    assert 'bad.csv, line 5, column "valuation_date"' in bad.err
     assert live.client.valuation(name).indexed_value == 830_000
 
 
@@ -139,7 +141,7 @@ def test_a_watcher_gets_the_current_valuation_then_each_change_and_can_resume(li
     for loan_id in "AB":
         live.client.change_loans([LoanChange(name, Action.REDEEM, loan_id)])
     seen = watcher.take(2)
-    assert [each.loans for each in seen] == [2, 1]
+    assert [valuation.loans for valuation in seen] == [2, 1]
     assert Listener(live.client.watch_valuation(name, first.version)).take(2) == seen
     with pytest.raises(InputError, match="past the journal's end"):
         next(live.client.watch_valuation(name, 10**9))
@@ -153,16 +155,15 @@ def test_bands_can_be_set_for_a_portfolio(live):
 def test_the_commands_show_a_loan_the_loans_and_the_series(live, name):
     assert live.run("get", "loan", name, "B", "--json").json["working"]["series"] == "ukhpi/W92000004/all"
     assert live.run("get", "loans", name).out.splitlines()[2].startswith("B,W92000004,80000.0,112.5,")
-    assert [each["last_value"] for each in live.run("get", "series", "ukhpi/", "--json").json["series"]] == [
-        500_000,
-        160_000,
-    ]
+    listed = live.run("get", "series", "ukhpi/", "--json").json["series"]
+    assert [series["last_value"] for series in listed] == [500_000, 160_000]
     assert "180,000" in live.run("get", "series", "ukhpi/W92000004/all").out
 
 
 def test_a_misspelt_name_gets_a_suggestion(live, name):
     ran = live.run("get", "valuation", name[:-1])
-    assert (ran.code, f'Did you mean "{name}"?' in ran.err) == (2, True)
+    assert ran.code == 2
+    assert f'Did you mean "{name}"?' in ran.err
 
 
 def test_a_version_that_never_comes_times_out(live, name):
@@ -173,10 +174,10 @@ def test_a_version_that_never_comes_times_out(live, name):
 def test_results_are_on_metrics_with_names_as_text(live):
     odd = '<script>"\\ é'
     live.client.valuation(odd, live.client.load_book(odd, [NEW]))
-    found = live.metrics("gateway")
-    assert found["housetick_portfolio_indexed_value_gbp", odd] == 50_000
-    assert found["housetick_portfolio_weighted_ltv_ratio", odd] == 0.2
-    assert found["housetick_portfolio_region_balance_gbp", odd, "London"] == 10_000
+    metrics = live.metrics("gateway")
+    assert metrics["housetick_portfolio_indexed_value_gbp", odd] == 50_000
+    assert metrics["housetick_portfolio_weighted_ltv_ratio", odd] == 0.2
+    assert metrics["housetick_portfolio_region_balance_gbp", odd, "London"] == 10_000
 
 
 @pytest.mark.parametrize("service", ["gateway", "clock", "portfolio"])

@@ -1,3 +1,5 @@
+"""The valuation's sums: against plain NumPy, against books worked by hand, and however the loans are split."""
+
 from datetime import date
 from functools import partial
 
@@ -15,7 +17,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Action, Loan, LoanChange
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.processors.portfolio.model.kernel import band_sums
+from housetick.processors.portfolio.model.kernel import LOANS, WEIGHTED_LTV, band_sums
 from housetick.processors.portfolio.model.valuation import partial_sums
 from housetick.processors.portfolio.readers.definitions import Defined
 from tests.support.markets import UK, market, offer, prices, valued
@@ -33,7 +35,8 @@ def large():
 
 def numpy_band_sums(block, table, edges_bp, shape):
     """The kernel's oracle, with bands found in exact integers."""
-    homes, balance = block.indexed(table), block.column("balance")
+    homes = block.indexed(table)
+    balance = block.column("balance")
     value = np.maximum(homes.values, 1)
     band = sum(balance * 10_000 > edge * value for edge in edges_bp)
     weighted = np.rint(balance * np.minimum(balance / value, 100)).astype(np.int64)
@@ -44,21 +47,23 @@ def numpy_band_sums(block, table, edges_bp, shape):
 
 
 def test_the_kernel_agrees_with_plain_numpy(large):
+    block, table = large
     edges = PortfolioSettings().edges_bp
-    sums, _ = band_sums(*large, edges)
-    expected = numpy_band_sums(*large, edges, (*sums.shape[:-1], 5))
-    assert np.count_nonzero(sums[..., 0].sum(axis=(0, 1, 3))) >= 4
-    np.testing.assert_array_equal(sums[..., :4], expected[..., :4])
-    np.testing.assert_allclose(sums[..., 4], expected[..., 4], atol=2, rtol=0)
+    sums, _ = band_sums(block, table, edges)
+    expected = numpy_band_sums(block, table, edges, shape=sums[..., : WEIGHTED_LTV + 1].shape)
+    loans_by_level = sums[..., LOANS].sum(axis=(0, 1, 3))
+    assert np.count_nonzero(loans_by_level) >= 4
+    np.testing.assert_array_equal(sums[..., :WEIGHTED_LTV], expected[..., :WEIGHTED_LTV])
+    np.testing.assert_allclose(sums[..., WEIGHTED_LTV], expected[..., WEIGHTED_LTV], atol=2, rtol=0)
 
 
 @given(cut=st.integers(0, 3000))
 def test_sums_do_not_depend_on_how_the_loans_are_split(large, cut):
-    block, table = large[0].take(np.arange(0, 240_000, 80)), large[1]
-    whole, first, rest = (
-        partial_sums(block.take(rows), table, PortfolioSettings())
-        for rows in (slice(None), slice(cut), slice(cut, None))
-    )
+    large_block, table = large
+    block = large_block.take(np.arange(0, 240_000, 80))
+    whole = partial_sums(block, table, PortfolioSettings())
+    first = partial_sums(block.take(slice(cut)), table, PortfolioSettings())
+    rest = partial_sums(block.take(slice(cut, None)), table, PortfolioSettings())
     assert first.plus(rest).to_bytes() == whole.to_bytes()
 
 
@@ -137,27 +142,29 @@ def test_parts_on_one_home_count_it_once_at_its_latest_valuation():
 
 part = st.builds(
     Loan,
-    st.sampled_from("ABCDEF"),
-    st.integers(0, 200),
-    st.integers(50, 150),
-    st.sampled_from([date(2020, 1, 1), date(2020, 6, 1)]),
+    loan_id=st.sampled_from("ABCDEF"),
+    balance=st.integers(0, 200),
+    valuation=st.integers(50, 150),
+    valuation_date=st.sampled_from([date(2020, 1, 1), date(2020, 6, 1)]),
     home_id=st.sampled_from(["", "A", "H"]),
     prior_charges=st.sampled_from([0, 20]),
 )
-change = part.map(lambda loan: LoanChange("p", Action.UPSERT, loan=loan)) | st.builds(
-    LoanChange, st.just("p"), st.just(Action.REDEEM), st.sampled_from("ABCDEF")
-)
+upsert = part.map(lambda loan: LoanChange("p", Action.UPSERT, loan=loan))
+redemption = st.sampled_from("ABCDEF").map(lambda loan_id: LoanChange("p", Action.REDEEM, loan_id))
 
 
 @given(
-    st.lists(part, min_size=1, unique_by=lambda loan: loan.loan_id), st.lists(st.lists(change, max_size=3), max_size=3)
+    loans=st.lists(part, min_size=1, unique_by=lambda loan: loan.loan_id),
+    cuts=st.lists(st.lists(upsert | redemption, max_size=3), max_size=3),
 )
 def test_changes_to_loan_parts_give_the_sums_of_a_fresh_load(loans, cuts):
     sums_of = partial(partial_sums, table=IndexTable(HALVED), settings=PortfolioSettings())
-    book, expected = to_columns(loans), {loan.loan_id: loan for loan in loans}
+    book = to_columns(loans)
+    expected = {loan.loan_id: loan for loan in loans}
     shards = [Shard.of(book.filter(shard_numbers(book, 2) == number), number, 2) for number in range(2)]
     for cut in cuts:
         shards = [shard.with_changes(cut) for shard in shards]
-        expected |= {each.subject: each.loan for each in cut}
-    fresh = sums_of(Block.of(to_columns(list(filter(None, expected.values())))))
+        expected |= {change.subject: change.loan for change in cut}
+    live_loans = [loan for loan in expected.values() if loan]
+    fresh = sums_of(Block.of(to_columns(live_loans)))
     assert Sums.total(shard_sums(shard, sums_of) for shard in shards).to_bytes() == fresh.to_bytes()

@@ -1,9 +1,11 @@
+"""Why a book's value moved, worked by hand."""
+
 from dataclasses import replace
 
 from housetick.contracts.choices import Feed
 from housetick.market.releases import Offer, compare
-from housetick.processors.portfolio.operations import value_book
-from housetick.readers.indices.market_files import market_in
+from housetick.processors.portfolio.operations.valued_book import value_book
+from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.tables import open_file
 from housetick.readers.tapes.tape import read_tape
 from tests.support import real
@@ -14,7 +16,9 @@ FIRST = offer(prices(UK, [100, 100, 100]), prices(REGION, [100, 105, 110]), pric
 
 
 def moved(*later, before=HOME, after=HOME):
-    return valued(after, market(GEOGRAPHY, FIRST, *later)).since(valued(before, market(GEOGRAPHY, FIRST)))
+    opening = valued(before, market(GEOGRAPHY, FIRST))
+    closing = valued(after, market(GEOGRAPHY, FIRST, *later))
+    return closing.since(opening)
 
 
 def test_each_part_by_hand():
@@ -24,10 +28,10 @@ def test_each_part_by_hand():
     thin = offer(prices(DISTRICT, [None], "2020-02", volumes=[40]))
     before = HOME + "B,NG14 5AA,,50000,2020-01,10000\nC,NG14 5AA,,10000,2020-01,9000\n"
     after = HOME + "C,NG14 5AA,,20000,2020-04,9000\nD,NG14 5AA,,70000,2020-04,70000\n"
-    found = moved(release, thin, before=before, after=after)
+    movement = moved(release, thin, before=before, after=after)
     expected = {"revisions": 5500, "new_months": 5500, "series_changes": -19_800}
-    assert parts(found) == expected | {"new_loans": 70_000, "redeemed_loans": -60_000, "revalued_loans": 8800}
-    assert {(each.before, each.after): (each.loans, each.balance) for each in found.migrations} == {
+    assert parts(movement) == expected | {"new_loans": 70_000, "redeemed_loans": -60_000, "revalued_loans": 8800}
+    assert {(move.before, move.after): (move.loans, move.balance) for move in movement.migrations} == {
         ("up to 50%", "50 to 60%"): (1, 60_000),
         ("up to 50%", "redeemed"): (1, 10_000),
         ("70 to 75%", "up to 50%"): (1, 9000),
@@ -42,11 +46,13 @@ def test_a_valuation_that_waited_for_its_month_moves_with_the_new_months():
 
 
 def test_a_release_that_only_rescales_moves_nothing(data):
-    known = market_in([data / name for name in real.MARKET_2023], print)
+    known = MarketRequest(index=[data / name for name in real.MARKET_2023]).read(print)
     loans = read_tape(open_file(data / real.BOOK)).loans
     scaled = tuple(
-        replace(each, values=each.values * (0.4 + at / 700)) for at, each in enumerate(known.series.values())
+        replace(series, values=series.values * (0.4 + position / 700))
+        for position, series in enumerate(known.series.values())
     )
-    later = known.with_release(compare(known, Offer(Feed.HPI, "", "", scaled)).changes)
+    rescaling = Offer(feed=Feed.HPI, source="", layout="", series=scaled)
+    later = known.with_release(compare(known, rescaling).changes)
     assert later.series["ukhpi/E09000024/all"].links
     assert parts(value_book("", loans, later).since(value_book("", loans, known))) == {}

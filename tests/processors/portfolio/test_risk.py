@@ -1,8 +1,8 @@
 """A small book, worked by hand. London is up a quarter since January 2020, and Wales is down a fifth."""
 
 import hashlib
-from dataclasses import astuple
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
@@ -10,7 +10,7 @@ import pytest
 
 import housetick as package
 from housetick.contracts.errors import HousetickWarning
-from housetick.contracts.risk import Exposure, Light, Limit, Scenario
+from housetick.contracts.risk import Exposure, Light, Limit, Scenario, ValueBands
 from housetick.processors.portfolio.model.limits import light_of
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import Listener, housetick
@@ -24,7 +24,7 @@ half,E1 6AN,detached,400000,2020-01,140000,,50,,,,n
 none,E1 6AN,flat,,,100000,,,,100,,n
 """
 # The homes are worth 250,000, 80,000 and 500,000, at LTVs of 80%, 87.5% and 56%.
-DESK = """
+DEFINITIONS = """
 [scenario.mild]
 shock_pct = -10
 weight_pct = 75
@@ -69,36 +69,32 @@ refer_ltv_pct = 100
 
 @pytest.fixture
 def files(tmp_path):
-    return (
-        write(tmp_path, "book.csv", BOOK),
-        write(tmp_path, "index.csv", INDEX_CSV),
-        write(tmp_path, "desk.toml", DESK),
+    return SimpleNamespace(
+        book=write(tmp_path, "book.csv", BOOK),
+        index=write(tmp_path, "index.csv", INDEX_CSV),
+        definitions=write(tmp_path, "definitions.toml", DEFINITIONS),
     )
 
 
 @pytest.fixture
-def desk(files):
+def valued(files):
     with pytest.warns(HousetickWarning):
-        return package.value(*files[:2], definitions=files[2])
+        return package.value(files.book, files.index, definitions=files.definitions)
 
 
 def check_by_hand(risk):
     mild, severe = risk.scenarios
-    assert (mild.worst.indexed_value, mild.worst.sale_shortfall, mild.worst.balance_without_default) == (
-        747_000,
-        0,
-        140_000,
-    )
+    assert mild.worst.indexed_value == 747_000
+    assert mild.worst.sale_shortfall == 0
+    assert mild.worst.balance_without_default == 140_000
     # In year 2 they are worth 150,000, 40,000 and 300,000, and leave 130,000, 21,000 and 130,000 for us.
     assert [year.indexed_value for year in severe.years] == [540_000, 490_000, 565_000]
-    assert (severe.worst.year, severe.worst.sale_shortfall, severe.worst.loans_short) == (
-        2,
-        70_000 + 39_000 + 10_000,
-        4,
-    )
+    assert severe.worst.year == 2
+    assert severe.worst.sale_shortfall == 70_000 + 39_000 + 10_000
+    assert severe.worst.loans_short == 4
     assert severe.worst.expected_loss == 70_000 * 0.2 * 0.5 + 39_000 * 0.4 + 10_000 * 0.08
     assert risk.expected_loss == 23_400 / 4
-    limits = {each.name: (each.status, each.value_pct) for each in risk.limits}
+    limits = {limit.name: (limit.status, limit.value_pct) for limit in risk.limits}
     assert limits == {
         "high-ltv": ("amber", 15),
         "under-water": ("red", 75),
@@ -107,55 +103,86 @@ def check_by_hand(risk):
     }
     assert (risk.due_loans, risk.due_by_fall_loans, risk.due_by_age_loans) == (3, 2, 1)
     # The new flat is corrected to 225,000. A fifth below that, and below 80,000, is less than is owed.
-    assert astuple(risk.bands) == ("round", 805_000, 402_500, 644_000, 1_006_250, 1_610_000, 3, 260_000)
+    assert risk.bands == ValueBands(
+        calibration="round",
+        calibrated_value=805_000,
+        low_95=402_500,
+        low_68=644_000,
+        high_68=1_006_250,
+        high_95=1_610_000,
+        referred_loans=3,
+        referred_balance=260_000,
+    )
 
 
-def test_stress_expected_loss_limits_and_bands(desk):
-    check_by_hand(desk.risk)
-    assert desk.totals.indexed_value == 830_000
+def test_stress_expected_loss_limits_and_bands(valued):
+    check_by_hand(valued.risk)
+    assert valued.totals.indexed_value == 830_000
 
 
-def test_the_loans_losses_add_up_to_the_books(desk):
-    loans = desk.stressed_loans("severe").set_index("loan_id")
+def test_the_loans_losses_add_up_to_the_books(valued):
+    loans = valued.stressed_loans("severe").set_index("loan_id")
     assert list(loans.sale_shortfall.dropna()) == [70_000, 26_000, 13_000, 10_000]
     assert loans.expected_loss.sum() == 23_400
-    assert list(desk.loans.due) == ["no", "fall", "fall", "no", "age"]
+    assert list(valued.loans.due) == ["no", "fall", "fall", "no", "age"]
 
 
-def test_a_shortfall_is_at_most_the_balance(desk):
-    assert desk.what_if(shock_pct=-99, sale_costs=10_000).result.worst.sale_shortfall == 400_000
+def test_python_can_pick_out_loans_as_the_command_can(valued):
+    assert list(valued.only("referred").loan_id) == ["=1+1", "000123", "part"]
+    assert list(valued.only("due").loan_id) == ["000123", "part", "none"]
+    # A further fall of 30% leaves London an eighth below its price at the valuations.
+    assert len(valued.stressed_loans(shock_pct=-30, only="due")) == 5
+    with pytest.raises(package.InputError, match="'referred' or 'due'"):
+        valued.only("late")
 
 
-def test_reverse_stress_finds_the_least_fall(desk):
-    found = desk.breaking_points().set_index("name")
+def test_a_scenario_is_named_or_given_and_its_keys_are_checked(valued):
+    with pytest.raises(package.InputError, match="not both"):
+        valued.what_if("severe", sale_discount_pct=0)
+    with pytest.raises(package.InputError, match="sale_discount_pct"):
+        valued.stressed_loans(sale_discount_pct=101)
+
+
+def test_a_shortfall_is_at_most_the_balance(valued):
+    assert valued.what_if(shock_pct=-99, sale_costs=10_000).result.worst.sale_shortfall == 400_000
+
+
+def test_reverse_stress_finds_the_least_fall(valued):
+    points = valued.breaking_points().set_index("name")
     # 65% is reached and not passed when the flat goes; the shared home's 56% passes 80% after a fall of 30%.
-    assert tuple(found.loc["high-ltv"]) == (0, 30.01)
-    assert tuple(found.loc["under-water"]) == (20.01, 20.01)
-    assert tuple(found.loc["stale"]) == (28.01, 28.01)
-    assert found.loc["region"].isna().all()
+    assert tuple(points.loc["high-ltv"]) == (0, 30.01)
+    assert tuple(points.loc["under-water"]) == (20.01, 20.01)
+    assert tuple(points.loc["stale"]) == (28.01, 28.01)
+    assert points.loc["region"].isna().all()
 
 
 def test_a_breach_holds_until_the_share_is_back_by_the_hysteresis():
-    limit, light, seen = Limit(Exposure.DUE, 10, 20, hysteresis_pct=2), Light.GREEN, []
+    limit = Limit(kind=Exposure.DUE, amber_pct=10, red_pct=20, hysteresis_pct=2)
+    light = Light.GREEN
+    initials = ""
     for share in (10, 10.1, 9, 20.5, 18.5, None, 18, 8.1, 8, 9.9, 25, 0):
-        seen.append((light := light_of(limit, share, light))[0])
-    assert "".join(seen) == "gaarrraaggrg"
+        light = light_of(limit, share, before=light)
+        initials += light[0]
+    assert initials == "gaarrraaggrg"
 
 
 def test_the_age_of_a_valuation_is_not_reset_by_indexing(files):
     for day, aged in (("2022-12-31", 1), ("2023-01-01", 5)):
-        assert housetick("risk", files[0], "--index", files[1], "--on", day, "--json").json["due_by_age_loans"] == aged
+        assert (
+            housetick("risk", files.book, "--index", files.index, "--on", day, "--json").json["due_by_age_loans"]
+            == aged
+        )
 
 
 def test_the_commands(files, tmp_path):
-    command = ("risk", files[0], "--index", files[1], "--definitions", files[2])
+    command = ("risk", files.book, "--index", files.index, "--definitions", files.definitions)
     shown = housetick(
         *command, "--definitions", "boe", "--reverse", "--out", tmp_path / "out.csv", "--only", "referred"
     ).out
     assert all(text in shown for text in ("boe-2014", "539,500", "30.01%"))
     assert list(pd.read_csv(tmp_path / "out.csv", dtype=str).loan_id) == ["'=1+1", "000123", "part"]
-    found = housetick(*command, "--shock", -10, "--where", "london/flat=-20", "--json").json
-    assert found["valuation"]["indexed_value"] == 200_000 + 72_000 + 450_000
+    what_if = housetick(*command, "--shock", -10, "--where", "london/flat=-20", "--json").json
+    assert what_if["valuation"]["indexed_value"] == 200_000 + 72_000 + 450_000
     assert 'Did you mean "London"' in housetick(*command, "--where", "Londn=-20").err
     assert 'Did you mean "severe"' in housetick(*command, "--scenario", "sever").err
 
@@ -178,7 +205,15 @@ def test_the_month_end_workbook(files, tmp_path):
     book = write(tmp_path, "book.csv", WITH_A_BAD_ROW)
     options = ("--skip-bad-rows", "--rejects", tmp_path / "rejects.csv", "--report", tmp_path / "month.xlsx")
     ran = housetick(
-        "movement", book, "--index", files[1], "--definitions", files[2], "--from-as-at", "2020-02", *options
+        "movement",
+        book,
+        "--index",
+        files.index,
+        "--definitions",
+        files.definitions,
+        "--from-as-at",
+        "2020-02",
+        *options,
     )
     assert "+80,000.00" in ran.out
     check_workbook(tmp_path / "month.xlsx")
@@ -190,11 +225,12 @@ def test_live(system, files, tmp_path):
         return system.run("publish", write(tmp_path, "wales.csv", figures), *more, "--json").json
 
     system.start("gateway", "portfolio")
-    system.run("publish", files[1])
+    system.run("publish", files.index)
     book = write(tmp_path, "book.csv", WITH_A_BAD_ROW)
     system.run("load", book, "--portfolio", "hand", "--skip-bad-rows", "--rejects", tmp_path / "rejects.csv")
-    version = system.run("apply", files[2], "--json").json["version"]
-    check_by_hand(first := system.client.risk("hand", version))
+    version = system.run("apply", files.definitions, "--json").json["version"]
+    first = system.client.risk("hand", version)
+    check_by_hand(first)
     assert system.client.what_if("hand", Scenario(shock_pct=-10)).valuation.indexed_value == 747_000
     assert system.client.breaking_points("hand")[0].red_fall_pct == 30.01
     assert sum(loan.expected_loss or 0 for loan in system.client.loans("hand", scenario="severe")) == 23_400
@@ -206,16 +242,16 @@ def test_live(system, files, tmp_path):
 
     changes = Listener(system.client.watch_limits("hand", after=str(version)))
     preview = wales("2020-03", 180_000, "--dry-run")
-    effects = {each["figure"]: (each["before"], each["after"]) for each in preview["effects"]}
+    effects = {effect["figure"]: (effect["before"], effect["after"]) for effect in preview["effects"]}
     assert (effects["indexed_value"], effects["high-ltv: value_pct"]) == ((830_000, 840_000), (15, 0))
-    assert (preview["version"], [each["new_status"] for each in preview["events"]]) == (version, ["green"])
+    assert (preview["version"], [event["new_status"] for event in preview["events"]]) == (version, ["green"])
     known = datetime.now(UTC)
     assert system.client.valuation("hand", wales("2020-03", 180_000)["version"]).indexed_value == 840_000
     assert (system.client.movement("hand").revisions, system.client.version_at(known)) == (10_000, version)
     system.kill("portfolio")
     wales("2020-03", 160_001)
     system.start("portfolio")
-    seen = [(each.sequence, each.limit, each.new_status, each.cause) for each in changes.take(2)]
+    seen = [(change.sequence, change.limit, change.new_status, change.cause) for change in changes.take(2)]
     assert seen == [(3, "high-ltv", "green", "revision"), (4, "high-ltv", "amber", "revision")]
     assert system.client.risk("hand", version) == first
     then = system.run(

@@ -1,3 +1,5 @@
+"""Valuing a book from files, by the command and by the Python function."""
+
 import io
 import warnings
 
@@ -14,19 +16,17 @@ from tests.support.system import housetick
 def value(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(tmp_path, "index.csv", INDEX_CSV)
-    return lambda *more, book=BOOK_CSV: housetick(
-        "value", write(tmp_path, "book.csv", book), "--index", "index.csv", *more
-    )
+
+    def value(*options, book=BOOK_CSV):
+        return housetick("value", write(tmp_path, "book.csv", book), "--index", "index.csv", *options)
+
+    return value
 
 
 def test_totals_as_json_and_as_a_table(value):
     totals = value("--json").json
-    assert (totals["as_at"], totals["loans"], totals["balance"], totals["indexed_value"]) == (
-        "2020-03",
-        3,
-        590_000,
-        830_000,
-    )
+    assert totals["as_at"] == "2020-03"
+    assert (totals["loans"], totals["balance"], totals["indexed_value"]) == (3, 590_000, 830_000)
     assert (totals["negative_equity_loans"], totals["unvalued_loans"]) == (1, 0)
     assert "830,000.00" in value().out
 
@@ -100,12 +100,8 @@ def test_a_bad_frame_names_its_row():
 
 
 def test_the_real_book_matches_the_independent_valuation(data, tmp_path):
-    files = [
-        part
-        for flag, names in (("--index", real.INDEX_2023), ("--geography", real.GEOGRAPHY))
-        for name in names
-        for part in (flag, data / name)
-    ]
+    files = [f"--index={data / name}" for name in real.INDEX_2023]
+    files += [f"--geography={data / name}" for name in real.GEOGRAPHY]
     totals = housetick("value", data / real.BOOK, *files, "--out", tmp_path / "out.csv", "--json").json
     assert (totals["loans"], totals["balance"], totals["valuation"]) == (34_782, 8_346_931_073.99, 13_294_149_997)
     assert totals["indexed_value"] == pytest.approx(real.TOTAL_2023, abs=1, rel=0)
