@@ -5,7 +5,7 @@ from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.portfolio import MOVEMENT_PARTS
 from housetick.market.areas import Area, Lookup, SectorShare
 from housetick.market.releases import Offer
-from housetick.processors.portfolio.operations import value_book
+from housetick.processors.portfolio.operations.valued_book import value_book
 from housetick.readers.indices.market_files import market_from
 from housetick.readers.tables import open_bytes
 from housetick.readers.tapes.tape import read_tape

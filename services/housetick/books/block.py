@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.loans import month_of
-from housetick.books.places import REGION_CODES as REGION_CODES
-from housetick.books.places import REGION_NAMES as REGION_NAMES
 from housetick.books.places import Places
 from housetick.contracts.loan_columns import LOAN_COLUMNS, Combine
 from housetick.market.postcodes import sector_of

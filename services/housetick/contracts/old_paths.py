@@ -15,6 +15,7 @@ NEW_PATHS = {
     "housetick.choices": "housetick.contracts.choices",
     "housetick.errors": "housetick.contracts.errors",
     "housetick.settings": "housetick.contracts.settings",
+    "housetick.books.equity_release": "housetick.contracts.loans",
     "housetick.market.periods": "housetick.contracts.periods",
     "housetick.operations.records": "housetick.contracts.status",
     "housetick.portfolio.records": "housetick.contracts.portfolio",

@@ -11,6 +11,8 @@ from housetick.contracts.errors import InputError, suggestion
 
 T = TypeVar("T")
 _MOST_PROBLEMS = 100
+_FIELD_STARTING_A_LINE = re.compile(r"(?m)^(?P<name>\w+?)(?:_pct)?(?:\.\d+)?:")
+"""This matches a field's name in a problem, with any position in a list after it, such as `rate_pct.0:`."""
 
 
 class Closed:
@@ -69,15 +71,19 @@ def from_fields(kind: type[T], fields: object, place: str = "") -> T:
         raise _named_problems(kind, error, place) from None
 
 
-def from_options(kind: type[T], *in_order: object, **given: object) -> T:
-    """From a command's options, which a problem names as they were typed. One that is None takes its default."""
-    if in_order:
-        given = dict(zip((field.name for field in dataclasses.fields(cast(Any, kind))), in_order, strict=True))
+def from_options(kind: type[T], **options: object) -> T:
+    """Make a record from a command's options. One that is None takes the record's default.
+
+    A problem names the option as it was typed, so the field `rent_rate_pct` is called `--rent-rate`.
+    """
     try:
-        return from_fields(kind, {name: value for name, value in given.items() if value is not None})
+        return from_fields(kind, {name: value for name, value in options.items() if value is not None})
     except InputError as error:
-        flags = re.sub(r"(?m)^(\w+?)(?:_pct)?(?:\.\d+)?:", lambda key: f"--{key[1].replace('_', '-')}:", str(error))
-        raise InputError(flags) from None
+        raise InputError(_FIELD_STARTING_A_LINE.sub(_as_a_flag, str(error))) from None
+
+
+def _as_a_flag(field: re.Match[str]) -> str:
+    return f"--{field['name'].replace('_', '-')}:"
 
 
 def from_json(kind: type[T], text: str | bytes) -> T:

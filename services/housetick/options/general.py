@@ -1,7 +1,6 @@
 """The options that commands of every kind take."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -21,7 +20,6 @@ AfterCursor = Annotated[str | None, typer.Option("--from", metavar="CURSOR", hel
 
 NameInFile = Annotated[str | None, typer.Option("--name", help="Which of the file's definitions.")]
 
-SeriesFiles = Annotated[list[Path] | None, typer.Option("--index", help="Take series from this file. Repeatable.")]
 
 AsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="[default: the index's latest month]")]
 

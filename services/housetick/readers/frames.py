@@ -1,7 +1,7 @@
-"""What the Python functions share: paths or pandas frames in, pandas frames and warnings out."""
+"""What the public Python functions share: paths or pandas frames in, pandas frames and warnings out."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -10,52 +10,9 @@ import pandas as pd
 import polars as pl
 
 from housetick.contracts.errors import HousetickWarning
-from housetick.market.market import Market
-from housetick.readers.indices.layouts import read_document
-from housetick.readers.indices.market_files import MarketRequest, market_from
+from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import NamedFrame, TableInput
-from housetick.readers.tables import Document, ReadOptions, open_file, open_frame
-from housetick.readers.toml import DefinitionRequest, section_in
-
-Source = str | PathLike[str] | pd.DataFrame
-Sources = Source | Sequence[Source]
-DefinitionSource = str | PathLike[str] | Mapping[str, object]
-
-
-def opened(source: Source, name: str, options: ReadOptions = ReadOptions()) -> Document:
-    return open_frame(source, name, options) if isinstance(source, pd.DataFrame) else open_file(Path(source), options)
-
-
-def each(given: Sources) -> Sequence[Source]:
-    return [given] if isinstance(given, str | PathLike | pd.DataFrame) else given
-
-
-def paths_or_opened(given: Sources, name: str) -> Iterator[Path | Document]:
-    """For a reader that opens its own files, a piece at a time."""
-    return (opened(one, name) if isinstance(one, pd.DataFrame) else Path(one) for one in each(given))
-
-
-def market_of(remarks: list[str], accept_doubtful: bool = False, **given: Sources) -> Market:
-    documents = (opened(source, name) for name, sources in given.items() for source in each(sources))
-    return market_from(map(read_document, documents), remarks.append, accept_doubtful)
-
-
-def section_of(definition: DefinitionSource, kind: str, name: str | None) -> tuple[str, object, Path]:
-    """What a definition's reader takes."""
-    if isinstance(definition, Mapping):
-        return name or "given", dict(definition), Path()
-    return *section_in(Path(definition), kind, name), Path(definition)
-
-
-def warn(remarks: Iterable[str]) -> None:
-    for remark in remarks:
-        warnings.warn(remark, HousetickWarning, stacklevel=3)
-
-
-def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
-    """Column by column, which needs no PyArrow."""
-    return pd.DataFrame({column.name: column.to_numpy() for column in frame})
-
+from housetick.readers.toml import DefinitionRequest
 
 FileOrFrame = str | PathLike[str] | pd.DataFrame
 FilesOrFrames = FileOrFrame | Sequence[FileOrFrame]
@@ -93,3 +50,8 @@ def notes_as_warnings() -> Iterator[Callable[[str], None]]:
     for note in notes:
         # The warning points past this generator, contextlib and the public function, to the user's own line.
         warnings.warn(note, HousetickWarning, stacklevel=4)
+
+
+def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
+    """Convert a frame column by column. Polars' own conversion would need PyArrow."""
+    return pd.DataFrame({column.name: column.to_numpy() for column in frame})

@@ -8,7 +8,7 @@ from housetick import FailedError
 from housetick.contracts.records import to_json
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.processors.portfolio.model.risk import risk_sums
-from housetick.processors.portfolio.operations import value_book
+from housetick.processors.portfolio.operations.valued_book import value_book
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.viability.operations import policy_in
 from housetick.streaming.journal.definitions import define
@@ -133,7 +133,7 @@ def test_as_many_scenarios_as_are_allowed_fit_in_a_workers_reply():
     defined = Defined.read([{"scenario": scenarios, "limit": limits}])
     valued = value_book("p", synthetic.book(2000), prices, defined=defined)
     # A question as at an earlier month sends these on without compressing them.
-    assert len(risk_sums(valued.block, valued.desk).to_bytes()) < LARGEST_MESSAGE / 2
+    assert len(risk_sums(valued.block, valued.inputs).to_bytes()) < LARGEST_MESSAGE / 2
 
 
 def test_a_day_years_ahead_needs_force_and_stops_nothing(live):

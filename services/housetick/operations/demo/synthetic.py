@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from housetick.books import equity_release
-from housetick.books.loans import COLUMNS
+from housetick.books.loans import COLUMNS, EQUITY_RELEASE_COLUMNS
 from housetick.contracts import regions
 from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.periods import Frequency, parse_month
@@ -246,7 +245,7 @@ class SyntheticMarket:
             "in_care_2": np.zeros(loans, dtype=np.bool_),
         }
         balances = (homes["valuation"] * ltvs).cast(pl.Int64)
-        return homes.with_columns(balance=balances).hstack(pl.DataFrame(terms, schema=equity_release.COLUMNS))
+        return homes.with_columns(balance=balances).hstack(pl.DataFrame(terms, schema=EQUITY_RELEASE_COLUMNS))
 
 
 def _draw_valuations(random: np.random.Generator, months_old: Ints) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from housetick.books.block import REGION_NAMES, Block
+from housetick.books.block import Block
 from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.loans import month_of
+from housetick.books.places import REGION_NAMES
 from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
 from housetick.market.series import Floats, Ints

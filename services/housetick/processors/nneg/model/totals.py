@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from housetick.books.block import REGION_NAMES, Block
+from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.places import REGION_NAMES
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain

@@ -11,8 +11,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from housetick.books.block import REGION_CODES, Block
+from housetick.books.block import Block
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
+from housetick.books.places import REGION_CODES
 from housetick.books.threads import in_parts
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from housetick.books.block import REGION_CODES, REGION_NAMES
+from housetick.books.places import REGION_CODES, REGION_NAMES
 from housetick.books.sums import Sums
 from housetick.contracts.choices import Cause
 from housetick.contracts.risk import Exposure, Light, Limit, LimitChange, Risk, region_code

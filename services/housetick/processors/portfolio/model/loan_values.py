@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from housetick.books.block import REGION_NAMES, Block, Indexed
+from housetick.books.block import Block, Indexed
 from housetick.books.indexing import IndexLevel
+from housetick.books.places import REGION_NAMES
 from housetick.books.working import explain
 from housetick.contracts.choices import LoanFilter, PropertyType
 from housetick.contracts.errors import InputError

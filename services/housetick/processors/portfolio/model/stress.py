@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from housetick.books.block import REGION_CODES, Block
+from housetick.books.block import Block
+from housetick.books.places import REGION_CODES
 from housetick.books.sums import Sums
 from housetick.contracts.risk import Scenario, Shock, StressedYear, StressResult, region_code
 from housetick.market.house_prices import PROPERTY_TYPES

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from housetick.books.block import REGION_NAMES, Block
+from housetick.books.block import Block
 from housetick.books.indexing import IndexLevel, IndexTable
+from housetick.books.places import REGION_NAMES
 from housetick.books.sums import Sums
 from housetick.contracts.periods import month_label
 from housetick.contracts.portfolio import PortfolioSettings, Split, Valuation

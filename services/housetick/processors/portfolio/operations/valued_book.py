@@ -38,10 +38,6 @@ class ValuedBook:
     block: Block
     inputs: ValuationInputs
 
-    @property
-    def desk(self) -> ValuationInputs:
-        return self.inputs
-
     @cached_property
     def totals(self) -> Valuation:
         return calculations.valuation(self.inputs, version=NO_VERSION).of(self.block)
