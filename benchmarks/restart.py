@@ -18,7 +18,7 @@ from live import a_stack, seconds, visiting
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import UNITED_KINGDOM
 from housetick.operations.demo.definitions import NAME, demo_definitions
-from housetick.operations.demo.play import LIFETIME
+from housetick.operations.demo.play import EQUITY_RELEASE_NAME
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.streaming.journal.books import write_book
 from housetick.streaming.journal.definitions import define
@@ -52,7 +52,7 @@ async def measure(stack, years):
             await asyncio.gather(
                 client.valuation(NAME, version),
                 client.target(NAME, version),
-                client.guarantees(LIFETIME, version),
+                client.guarantees(EQUITY_RELEASE_NAME, version),
                 client.affordability(NAME, version, area=UNITED_KINGDOM),
                 client.scheme(NAME, version),
             )
@@ -70,7 +70,7 @@ async def measure(stack, years):
         await publish(MARKET.geography())
         await publish(MARKET.prices(FIRST_MONTH, BOOK_MONTH - 1))
         await write_book(journal, NAME, MARKET.book(10_000), 0, "synthetic")
-        await write_book(journal, LIFETIME, MARKET.equity_release_book(100), 0, "synthetic")
+        await write_book(journal, EQUITY_RELEASE_NAME, MARKET.equity_release_book(100), 0, "synthetic")
         await define(journal, demo_definitions())
         seconds_by_year = {}
         for month in range(BOOK_MONTH, BOOK_MONTH + 12 * years):

@@ -38,7 +38,7 @@ class Indexed:
     """The indexed values in pence, with zero for a loan that cannot be valued."""
     levels: NDArray[np.uint8]
     """The `IndexLevel` that each value rests on."""
-    sources: NDArray[np.int16]
+    area_positions: NDArray[np.int16]
     """The area whose prices were used, as a position in the table's `areas`, or -1 if there is none."""
     by_type: NDArray[np.bool_]
     """Whether the prices were those of the home's own type, and not those of all types."""
@@ -214,7 +214,7 @@ class Block:
         return Indexed(
             values=values,
             levels=levels,
-            sources=table.sources[cells],
+            area_positions=table.area_positions[cells],
             by_type=table.by_type[cells],
             regions=region_of_place[places],
             factors=factors,

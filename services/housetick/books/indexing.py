@@ -92,7 +92,7 @@ class IndexTable:
     """What a valuation is multiplied by, with the shock included. It is zero where there is no value."""
     levels: NDArray[np.uint8]
     """The `IndexLevel` that each factor rests on."""
-    sources: NDArray[np.int16]
+    area_positions: NDArray[np.int16]
     """The area whose prices give each factor, as a position in `areas`, or -1 if there is none."""
     by_type: NDArray[np.bool_]
     """Whether each factor is from the type's own prices, and not from those of all types."""
@@ -118,7 +118,7 @@ class IndexTable:
         self._fallbacks_by_area: dict[str, _Fallbacks] = {}
         self._fill(as_at, {*self.geography.codes, *self.areas})
 
-    def at(self, as_at: int, areas: Iterable[str]) -> "IndexTable":
+    def for_month(self, as_at: int, areas: Iterable[str]) -> "IndexTable":
         """Return the table for another month, with rows for these areas only. That is far quicker than building one."""
         table = copy(self)
         table._fill(as_at, areas)
@@ -179,7 +179,7 @@ class IndexTable:
         shape = (len(self._rows), len(PROPERTY_TYPES), self._last_slot + 1)
         self.factors = np.zeros(shape)
         self.levels = np.full(shape, IndexLevel.NO_INDEX, dtype=np.uint8)
-        self.sources = np.full(shape, _NO_AREA, dtype=np.int16)
+        self.area_positions = np.full(shape, _NO_AREA, dtype=np.int16)
         self.by_type = np.zeros(shape, dtype=np.bool_)
         self.joints = np.zeros((len(self._rows), len(PROPERTY_TYPES)), dtype=np.int32)
 
@@ -222,7 +222,7 @@ class IndexTable:
         np.copyto(self.factors[row, :, _MONTH_SLOTS], growth.factors, where=usable)
         np.copyto(self.by_type[row, :, _MONTH_SLOTS], growth.by_type, where=usable)
         np.copyto(self.levels[row, :, _MONTH_SLOTS], level, where=usable)
-        np.copyto(self.sources[row, :, _MONTH_SLOTS], np.int16(self.areas.index(area)), where=usable)
+        np.copyto(self.area_positions[row, :, _MONTH_SLOTS], np.int16(self.areas.index(area)), where=usable)
 
     def _chain_on(self, row: int, chaining: Chaining, *, as_at_position: int) -> None:
         """Put Nationwide's growth in a row, for the months in which it is to be used."""
@@ -230,7 +230,7 @@ class IndexTable:
             # These are views, so writing to them fills the table.
             factors = self.factors[row, type_row, _MONTH_SLOTS]
             levels = self.levels[row, type_row, _MONTH_SLOTS]
-            sources = self.sources[row, type_row, _MONTH_SLOTS]
+            area_positions = self.area_positions[row, type_row, _MONTH_SLOTS]
             by_type = self.by_type[row, type_row, _MONTH_SLOTS]
 
             uk_hpi_factors = np.where(factors > 0, factors, np.nan)
@@ -238,6 +238,6 @@ class IndexTable:
             is_chained = ~np.isnan(chained_factors)
             factors[is_chained] = chained_factors[is_chained]
             levels[is_chained] = IndexLevel.NATIONWIDE
-            sources[is_chained] = _NO_AREA if chaining.throughout else sources[joint]
+            area_positions[is_chained] = _NO_AREA if chaining.throughout else area_positions[joint]
             by_type[is_chained] = False if chaining.throughout else by_type[joint]
             self.joints[row, type_row] = joint + self.grid.first

@@ -12,8 +12,8 @@ from housetick.market.house_prices import (
     NATIONWIDE,
     NATIONWIDE_REGIONS,
     NATIONWIDE_UK,
-    PREFIX,
     PROPERTY_TYPES,
+    UK_HPI,
     price_series,
 )
 from housetick.market.market import Market
@@ -147,7 +147,7 @@ class PriceGrid:
 
 def _uk_hpi_prices(market: Market) -> dict[tuple[str, int], _MonthlyPrices]:
     """Return the UK HPI series that have prices, by area and by position in PROPERTY_TYPES."""
-    areas = {name.removeprefix(PREFIX).partition("/")[0] for name in market.series if name.startswith(PREFIX)}
+    areas = {name.removeprefix(UK_HPI).partition("/")[0] for name in market.series if name.startswith(UK_HPI)}
     prices = {}
     for area in filter(AREA_CODE.fullmatch, areas):
         for type_row, property_type in enumerate(PROPERTY_TYPES):

@@ -81,5 +81,5 @@ def _values_at_resale(homes: Block, table: IndexTable, areas: list[str]) -> Ints
     for month, (start, end) in zip(months.tolist(), pairwise([*first_rows, len(homes)]), strict=True):
         if month >= table.grid.first_priced:
             resold_that_month = homes.take(slice(start, end))
-            values[start:end] = resold_that_month.indexed(table.at(month, areas)).values
+            values[start:end] = resold_that_month.indexed(table.for_month(month, areas)).values
     return values

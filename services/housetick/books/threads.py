@@ -17,7 +17,7 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def in_parts(rows: int, fewest: int, work: Callable[[slice], T]) -> list[T]:
+def in_threads(rows: int, fewest: int, work: Callable[[slice], T]) -> list[T]:
     """Share a number of rows among threads, and return what `work` gives for each thread's slice, in order.
 
     Each thread is given at least the `fewest` rows that are worth one.

@@ -74,7 +74,7 @@ def _followed_by(working: Working, steps: list[str]) -> Working:
 def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTable, market: Market) -> Working:
     """Finish the working with the areas that were passed over, and the prices of the one that was used, if any was."""
     grid = table.grid
-    used = table.areas[indexed.sources[0]] if indexed.valued[0] else None
+    used = table.areas[indexed.area_positions[0]] if indexed.valued[0] else None
     steps = []
     for candidate in table.candidates(placed.area):
         if candidate == used:
@@ -126,7 +126,7 @@ def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
     if adjustment != 1:
         steps.append(f"The Land Registry's growth over Nationwide's in that time is a factor of {adjustment:.6f}.")
     if joint != span.as_at:
-        later_area = table.areas[table.sources[row, span.type_row, joint - table.month_before_slots]]
+        later_area = table.areas[table.area_positions[row, span.type_row, joint - table.month_before_slots]]
         later_growth = factor * price_then / price_at_joint / adjustment
         steps.append(
             f"{_named(later_area, table.market)} grew by a factor of {later_growth:.6f} "

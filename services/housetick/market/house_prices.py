@@ -4,7 +4,7 @@ from housetick.contracts import regions
 from housetick.contracts.choices import PropertyType
 
 PROPERTY_TYPES = tuple(PropertyType)
-PREFIX = "ukhpi/"
+UK_HPI = "ukhpi/"
 """The start of the name of every series of the UK House Price Index."""
 
 NATIONWIDE = "nationwide/"
@@ -31,4 +31,4 @@ NATIONWIDE_UK = (f"{NATIONWIDE}sa/uk", f"{NATIONWIDE}all-houses/index")
 def price_series(area_code: str, property_type: PropertyType = PropertyType.UNKNOWN) -> str:
     """Name the series of a type's average price in an area. The series for all types also has the sales volumes."""
     type_name = "all" if property_type is PropertyType.UNKNOWN else property_type
-    return f"{PREFIX}{area_code}/{type_name}"
+    return f"{UK_HPI}{area_code}/{type_name}"

@@ -52,7 +52,7 @@ async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_u
         if service.bus.settings.clock is Clock.WALL:
             await _write_day_if_new(journal)
         mark_caught_up()  # The service is ready only once today is in the journal.
-        start = journal.ledger.cut
+        start = journal.ledger.next_change_offset
         records = await _next_changes(reader, start)
         if records:
             await _write_cut(service, journal, start=start, records=records)
@@ -80,7 +80,7 @@ async def _next_changes(reader: Reader, start: int) -> list[Record]:
 async def _write_cut(service: Service, journal: Journal, *, start: int, records: list[Record]) -> None:
     """Write the dead letters, and then the cut. In that order, a crash can repeat a letter and cannot lose one."""
     await journal.catch_up()
-    if journal.ledger.cut != start:
+    if journal.ledger.next_change_offset != start:
         return  # Another copy of the service has made this cut.
     # The thread gets a copy of the books, because the ledger may change while it runs.
     checked = await asyncio.to_thread(_check_changes, records, dict(journal.ledger.books))

@@ -15,7 +15,7 @@ from housetick.operations.checking.indices import check_index_or_lookup
 from housetick.operations.checking.kinds import kind_of
 from housetick.operations.definitions import read_definitions
 from housetick.processors.nneg.readers.life_table_file import read_life_table
-from housetick.processors.ownership.readers.tables import read_cohorts
+from housetick.processors.ownership.readers.register_file import read_cohorts
 from housetick.processors.viability.readers.matrix_file import read_cells
 from housetick.readers.sales.layouts import HEADINGS as SALES_HEADINGS
 from housetick.readers.sales.layouts import find_sales

@@ -27,7 +27,7 @@ from housetick.streaming.journal.releasing import Releaser
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka.connection import connect
 
-LIFETIME = "synthetic-equity-release"
+EQUITY_RELEASE_NAME = "synthetic-equity-release"
 """The name of the demo's portfolio of equity-release loans."""
 
 _MORTGAGES_FOR_EACH_EQUITY_RELEASE = 10
@@ -103,7 +103,7 @@ class _DemoPublisher:
         await self._releaser.publish(self._market.prices(FIRST_MONTH, BOOK_MONTH - 1))
         await self._load_book(NAME, self._market.book(loans))
         equity_release_loans = max(loans // _MORTGAGES_FOR_EACH_EQUITY_RELEASE, 1)
-        await self._load_book(LIFETIME, self._market.equity_release_book(equity_release_loans))
+        await self._load_book(EQUITY_RELEASE_NAME, self._market.equity_release_book(equity_release_loans))
         await define(self._journal, demo_definitions())
 
     async def _load_book(self, portfolio: str, loans: pl.DataFrame) -> None:
@@ -123,7 +123,7 @@ async def _results_at(client: AsyncClient, version: int) -> MonthsResults:
     valuation, target, guarantees, affordability, scheme = await asyncio.gather(
         client.valuation(NAME, version),
         client.target(NAME, version),
-        client.guarantees(LIFETIME, version),
+        client.guarantees(EQUITY_RELEASE_NAME, version),
         client.affordability(NAME, version, area=UNITED_KINGDOM),
         client.scheme(NAME, version),
     )

@@ -17,7 +17,7 @@ from housetick.streaming.runtime.steps import Output, Step
 
 def _subjects_moved(step: Step) -> list[Subject]:
     """Return the studies that must be worked out again. A study may follow any series."""
-    return step.definitions_moved(KIND, all_moved=step.releases(*FIGURE_FEEDS))
+    return step.definitions_moved(KIND, all_moved=step.is_release_of(*FIGURE_FEEDS))
 
 
 async def _work_out(step: Step, subject: Subject) -> Output:

@@ -4,8 +4,8 @@ import asyncio
 from collections import defaultdict
 from functools import partial
 
+from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums
-from housetick.books.tables import table_for
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
@@ -42,8 +42,8 @@ def _pricer(state: State, basis_name: str) -> Pricer:
 
 def _moved(step: Step) -> list[Subject]:
     """Return what a step may have changed. A subject with no portfolio is a basis's rate card."""
-    cards_moved = step.releases(Feed.RATES) or step.defines(DEFINITION) or step.ages_the_figures
-    portfolios = step.books(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.releases(*_FEEDS))
+    cards_moved = step.is_release_of(Feed.RATES) or step.defines(DEFINITION) or step.ages_the_figures
+    portfolios = step.portfolios_moved(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.is_release_of(*_FEEDS))
     # A basis that has just been removed is included, so that its results are removed too.
     basis_names = dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)])
     subjects = []
@@ -79,14 +79,14 @@ async def _price_book(step: Step, *, portfolio: str, basis_name: str) -> Guarant
         version=state.version, question=SUMS_QUESTION, subject=portfolio, argument=to_json(Asked(basis=basis_name))
     )
     sums = await step.total(ticket, state.books[portfolio])
-    table = await asyncio.to_thread(table_for, state.market)
+    table = await asyncio.to_thread(index_table_for, state.market)
     return summarise(sums, portfolio=portfolio, pricer=pricer, table=table, market=state.market)
 
 
 def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) -> bytes:
     """Return one shard's sums. While the index and the pricer stay the same, only loans that changed are repriced."""
     basis_name = question.argument(Asked).basis
-    table = table_for(question.state.market)
+    table = index_table_for(question.state.market)
     pricer = _pricer(question.state, basis_name)
     sums_of_block = partial(partial_sums, table=table, pricer=pricer)
     return kept_by_basis[basis_name].of(question.shard, (table, pricer), sums_of_block).to_bytes()
@@ -99,7 +99,7 @@ def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
         return _NOT_IN_THIS_SHARD
     market = question.state.market
     pricer = _pricer(question.state, question.argument(Asked).basis)
-    return explain_guarantee(loan, pricer=pricer, table=table_for(market), market=market)
+    return explain_guarantee(loan, pricer=pricer, table=index_table_for(market), market=market)
 
 
 def _answer_quote(question: Question) -> Quote:

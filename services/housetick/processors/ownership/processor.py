@@ -18,8 +18,8 @@ from housetick.streaming.runtime.steps import Output, Step
 
 def _subjects_moved(step: Step) -> list[Subject]:
     """Return what must be worked out again. A scheme may follow any feed, and a register any but interest rates."""
-    is_release = step.releases(*Feed)
-    is_release_of_rates = step.releases(Feed.RATES)
+    is_release = step.is_release_of(*Feed)
+    is_release_of_rates = step.is_release_of(Feed.RATES)
     schemes = step.definitions_moved(SCHEME, all_moved=is_release)
     registers = step.definitions_moved(REGISTER, all_moved=is_release and not is_release_of_rates)
     return [*schemes, *registers]

@@ -20,8 +20,8 @@ _FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 
 def _moved(step: Step) -> list[Subject]:
     """Return the portfolios to revalue: all after a release or a definition, or else those whose loans changed."""
-    all_moved = step.releases(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
-    return [Subject(portfolio=name) for name in step.books(BookKind.MORTGAGE, all_moved)]
+    all_moved = step.is_release_of(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
+    return [Subject(portfolio=name) for name in step.portfolios_moved(BookKind.MORTGAGE, all_moved)]
 
 
 async def _revalue(step: Step, subject: Subject) -> Output:

@@ -8,8 +8,8 @@ from functools import partial
 
 import polars as pl
 
+from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Sums, shard_sums
-from housetick.books.tables import table_for
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import ReverseStress, Risk, View, WhatIf
@@ -22,9 +22,9 @@ from housetick.processors.portfolio.model.risk import risk_sums
 from housetick.processors.portfolio.model.stress import stress_in
 from housetick.streaming.journal.books import pack
 from housetick.streaming.journal.state import State
-from housetick.streaming.runtime.worker import PAGE, Answer, Question
+from housetick.streaming.runtime.worker import LOANS_A_PAGE, Answer, Question
 
-_LOANS_TO_FILTER = 10 * PAGE
+_LOANS_TO_FILTER = 10 * LOANS_A_PAGE
 """A filter may pass few loans, so more are valued at a time."""
 
 
@@ -34,7 +34,7 @@ def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> Valuat
     return ValuationInputs.of(
         portfolio,
         definitions=state,
-        table_by=partial(table_for, state.market, as_at=month),
+        table_by=partial(index_table_for, state.market, as_at=month),
         day=None if as_at else state.market.day,
         market=state.market,
     )
@@ -127,10 +127,10 @@ def _page(question: Question) -> bytes:
     wanted = loan_filter(view.only, inputs, stress)
     after = question.ticket.loan_id
     while True:
-        ids = question.shard.ids_after(after, _LOANS_TO_FILTER if view.only else PAGE)
+        ids = question.shard.ids_after(after, _LOANS_TO_FILTER if view.only else LOANS_A_PAGE)
         # The other parts on these loans' homes are needed to value them, but belong on their own pages.
         values = loan_values(question.shard.homes_of(ids), inputs, stress)
-        page = values.filter(pl.col("loan_id").is_in(ids), wanted).sort("loan_id").head(PAGE)
+        page = values.filter(pl.col("loan_id").is_in(ids), wanted).sort("loan_id").head(LOANS_A_PAGE)
         if page.height or not ids:
             return pack(page)
         after = ids[-1]

@@ -13,7 +13,7 @@ from housetick.streaming.runtime.steps import Output, Step
 
 def _policies_to_reassess(step: Step) -> list[Subject]:
     """Return the policies that a journal entry may have moved. A release of any figures may move them all."""
-    return step.definitions_moved(DEFINITION, all_moved=step.releases(*FIGURE_FEEDS))
+    return step.definitions_moved(DEFINITION, all_moved=step.is_release_of(*FIGURE_FEEDS))
 
 
 async def _reassess(step: Step, subject: Subject) -> Output:

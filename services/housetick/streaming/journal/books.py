@@ -58,7 +58,7 @@ async def changes_so_far(journal: Journal) -> int:
     top of the new book.
     """
     await journal.catch_up()
-    return max(journal.ledger.cut, await journal.bus.end_offset(topics.LOAN_CHANGES))
+    return max(journal.ledger.next_change_offset, await journal.bus.end_offset(topics.LOAN_CHANGES))
 
 
 async def write_book(

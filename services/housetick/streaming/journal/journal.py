@@ -24,7 +24,7 @@ class Journal(Follower):
         except InputError as error:
             raise CorruptLogError(
                 f"{self._reader.place(offset)}: the entry cannot be read, and no result can be trusted without it. "
-                f"{error} If a later release of housetick wrote it, upgrade this one."
+                f"{error} If a later version of housetick wrote it, upgrade this one."
             ) from None
 
     async def include(self, offset: int, value: bytes | None) -> None:

@@ -39,7 +39,7 @@ class Ledger:
         """Each portfolio's current book."""
         self.pruned: set[str] = set()
         """The ids of the books whose loans have been given up."""
-        self.cut = 0
+        self.next_change_offset = 0
         """The offset of the first loan change that no cut has brought in."""
 
         self.definitions: dict[tuple[str, str], str] = {}
@@ -71,7 +71,7 @@ class Ledger:
                 current = self.books.get(entry.portfolio)
                 return current is None or current.kind is entry.kind
             case Cut():
-                return entry.start == self.cut and entry.end > entry.start
+                return entry.start == self.next_change_offset and entry.end > entry.start
             case Day():
                 return self.day is None or entry.day > self.day
         return True
@@ -91,7 +91,7 @@ class Ledger:
             case Book():
                 self.books[entry.portfolio] = entry
             case Cut():
-                self.cut = entry.end
+                self.next_change_offset = entry.end
             case Definition(body=None):
                 self.definitions.pop((entry.kind, entry.name), None)
             case Definition(body=str(body)):

@@ -79,7 +79,7 @@ def decode_fields(data: bytes | None) -> tuple[str, dict[str, Any]]:
         raise InputError("It is not Avro in Confluent framing: a zero byte and a four-byte schema id must come first.")
     schema_id = int.from_bytes(data[len(_MAGIC_BYTE) : _FRAMING_BYTES])
     if schema_id not in schemas():
-        raise InputError(f"Its schema id, {schema_id}, is not one that this release of housetick has.")
+        raise InputError(f"Its schema id, {schema_id}, is not one that this version of housetick has.")
     name = schemas()[schema_id]["name"]
     body = io.BytesIO(data[_FRAMING_BYTES:])
     try:

@@ -42,7 +42,7 @@ class Step:
             return Cause.TIME
         return Cause.POLICY_CHANGE
 
-    def releases(self, *feeds: Feed) -> bool:
+    def is_release_of(self, *feeds: Feed) -> bool:
         """Say whether the entry is a release that changes something in one of these feeds."""
         return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
 
@@ -72,7 +72,7 @@ class Step:
         prefix = member_key(name, "")
         return {key.removeprefix(prefix): result for key, result in self.results.items() if key.startswith(prefix)}
 
-    def books(self, kind: BookKind, all_moved: bool) -> list[str]:
+    def portfolios_moved(self, kind: BookKind, all_moved: bool) -> list[str]:
         """Return the portfolios to work out again: all of this kind, or those whose loans have changed."""
         portfolios = self.state.portfolios(kind)
         if all_moved or self.ages_the_figures:

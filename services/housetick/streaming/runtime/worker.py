@@ -54,7 +54,7 @@ Answer = Callable[[Question], object]
 It runs in a thread, and must depend on nothing but the question.
 """
 
-PAGE = 2000
+LOANS_A_PAGE = 2000
 """The number of loans in one answer."""
 
 _TICKETS_ANSWERED = Counter("housetick_worker_tickets", "Tickets that a worker has answered.", ["service", "question"])
@@ -145,7 +145,7 @@ class _Worker:
     def _compressed_answer(self, question: Question) -> bytes:
         name = question.ticket.question
         if name not in self._answers:
-            raise InputError(f'This release of {self._service.name} cannot answer "{name}".')
+            raise InputError(f'This version of {self._service.name} cannot answer "{name}".')
         _TICKETS_ANSWERED.labels(self._service.name, name).inc()
         answer = self._answers[name](question)
         encoded = answer if isinstance(answer, bytes) else to_json(answer).encode()

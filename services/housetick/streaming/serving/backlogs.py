@@ -26,7 +26,7 @@ class Backlogs:
             self._queues.append(_Queue(journal, topics.submissions(feed), partial(self._next_submission, feed)))
 
     async def _next_loan_change(self) -> int:
-        return self._journal.ledger.cut
+        return self._journal.ledger.next_change_offset
 
     async def _next_submission(self, feed: Feed) -> int:
         """A submission that changes nothing, or is a dead letter, leaves no entry. Only its group's place shows it."""

@@ -30,7 +30,8 @@ class Results(Generic[T]):
 
     def _known(self) -> Collection[str]:
         """Return the names that should have a result."""
-        ledger, kind = self._journal.ledger, self._kind
+        ledger = self._journal.ledger
+        kind = self._kind
         portfolios = ledger.portfolios(kind.book) if kind.book else []
         definitions = ledger.names(kind.definition) if kind.definition else []
         if kind.book and kind.definition:

@@ -11,7 +11,7 @@ from housetick.streaming.runtime.steps import Output, Step
 
 
 def _moved(step: Step) -> list[Subject]:
-    return step.definitions_moved(LETTING, all_moved=step.releases(Feed.HPI))
+    return step.definitions_moved(LETTING, all_moved=step.is_release_of(Feed.HPI))
 
 
 async def _work_out(step: Step, subject: Subject) -> Output:

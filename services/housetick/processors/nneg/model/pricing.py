@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from housetick.books.threads import in_parts
+from housetick.books.threads import in_threads
 from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear, Footing
 from housetick.market.curves import Curve, curve_on
@@ -163,7 +163,7 @@ class Pricer:
         def price_part(rows: slice) -> None:
             price_loans(loans=loans.take(rows), running=running, years=years, figures=figures[rows], working=no_working)
 
-        in_parts(len(figures), _FEWEST_LOANS_A_THREAD, price_part)
+        in_threads(len(figures), _FEWEST_LOANS_A_THREAD, price_part)
         return figures
 
     def year_by_year(self, loan: Loans, running: Floats) -> tuple[ExitYear, ...]:

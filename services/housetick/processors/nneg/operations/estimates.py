@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from housetick.books.index_table_cache import index_table_for
 from housetick.books.resales import indexed_pairs
-from housetick.books.tables import table_for
 from housetick.processors.nneg.model.basis_risk import BasisRisk, estimate_basis_risk
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import TableInput, path_or_document
@@ -31,6 +31,6 @@ def estimate(request: EstimateRequest, say: Callable[[str], None]) -> BasisRisk:
     sales = read_sales(tables, request.options, skip_bad_rows=request.skip_bad_rows)
     for note in sales.notes:
         say(note)
-    index_table = table_for(request.market.read(say))
+    index_table = index_table_for(request.market.read(say))
     pairs = indexed_pairs(sales.frame, index_table, successive=True)
     return estimate_basis_risk(pairs, request.shortest_years)

@@ -10,7 +10,7 @@ from housetick.contracts.ownership import SCHEME, SchemeFigures, Surplus
 from housetick.contracts.records import Given, Rate, Share, from_fields
 from housetick.processors.ownership.model.register import INTEREST_PCT, Register
 from housetick.processors.ownership.readers.definition_file import read_scheme
-from housetick.processors.ownership.readers.tables import read_cohorts
+from housetick.processors.ownership.readers.register_file import read_cohorts
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import TableInput, open_input
 from housetick.readers.tables import ReadOptions

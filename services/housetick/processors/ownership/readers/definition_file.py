@@ -8,7 +8,7 @@ from housetick.contracts.ownership import REGISTER, SCHEME
 from housetick.contracts.records import from_fields
 from housetick.processors.ownership.model.indexed_scheme import Scheme
 from housetick.processors.ownership.model.register import Register
-from housetick.processors.ownership.readers.tables import read_cohorts
+from housetick.processors.ownership.readers.register_file import read_cohorts
 from housetick.readers.tables import open_file
 
 

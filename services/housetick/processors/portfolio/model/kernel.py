@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from housetick.books.block import Block
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
-from housetick.books.threads import in_parts
+from housetick.books.threads import in_threads
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
 
@@ -144,7 +144,7 @@ def band_sums(
         )
         return sums, totals
 
-    by_thread = in_parts(len(homes.places), _LOANS_A_THREAD, sum_rows)
+    by_thread = in_threads(len(homes.places), _LOANS_A_THREAD, sum_rows)
     sums = reduce(np.add, (thread_sums for thread_sums, _ in by_thread))
     totals = reduce(np.add, (thread_totals for _, thread_totals in by_thread))
     if plain:

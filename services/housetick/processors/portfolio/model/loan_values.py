@@ -79,8 +79,8 @@ def _home_of_each_loan(block: Block) -> Block:
 
 
 def _index_areas(indexed: Indexed, areas: list[str]) -> pl.Series:
-    # A home that follows no area's series has a source of -1, which becomes the null at the front.
-    return pl.Series([None, *areas], dtype=pl.String).gather(indexed.sources + 1)
+    # A home that follows no area's series has the position -1, which becomes the null at the front.
+    return pl.Series([None, *areas], dtype=pl.String).gather(indexed.area_positions + 1)
 
 
 def _index_types(indexed: Indexed, types: NDArray[np.uint8]) -> pl.Series:
@@ -88,7 +88,7 @@ def _index_types(indexed: Indexed, types: NDArray[np.uint8]) -> pl.Series:
     # The all-types series stands in the place of the unknown type, which is position 0.
     names = ["all" if kind is PropertyType.UNKNOWN else str(kind) for kind in PROPERTY_TYPES]
     followed_types = types * indexed.by_type
-    return pl.Series([None, *names]).gather(np.where(indexed.sources < 0, 0, followed_types + 1))
+    return pl.Series([None, *names]).gather(np.where(indexed.area_positions < 0, 0, followed_types + 1))
 
 
 def _home_ids(block: Block) -> pl.Series:

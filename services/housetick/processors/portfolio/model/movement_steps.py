@@ -63,7 +63,7 @@ class _OldSeries:
 
     def __init__(self, homes: Block, opening: Indexed, old_table: IndexTable) -> None:
         self._areas = old_table.areas
-        self._sources = opening.sources
+        self._area_positions = opening.area_positions
         self._has_series = opening.levels <= IndexLevel.UNITED_KINGDOM
         # A home that did not follow its own type's series followed the all-types one, which is position 0.
         self._types = homes.column("property_type") * opening.by_type
@@ -78,8 +78,8 @@ class _OldSeries:
         rows = self._has_series & (self._months >= span.start) & (self._months < span.stop)
         if not rows.any():
             return factors
-        distinct_sources, positions = np.unique(self._sources[rows], return_inverse=True)
-        prices = np.array([grid.prices(self._areas[source]) for source in distinct_sources])
+        distinct_area_positions, positions = np.unique(self._area_positions[rows], return_inverse=True)
+        prices = np.array([grid.prices(self._areas[source]) for source in distinct_area_positions])
         types = self._types[rows]
         price_now = prices[positions, types, as_at - grid.first]
         price_then = prices[positions, types, self._months[rows] - grid.first]
@@ -96,7 +96,7 @@ def _revise_chained(
     if not table.grid.first_priced <= old_as_at <= (table.latest or 0):
         return
     areas, _ = homes.places.located(table.geography)
-    factors[chained] = homes.indexed(table.at(old_as_at, areas)).factors[chained]
+    factors[chained] = homes.indexed(table.for_month(old_as_at, areas)).factors[chained]
 
 
 def _after(step: Floats, *, previous: Floats, final: Floats) -> Floats:

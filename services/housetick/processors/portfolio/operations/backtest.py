@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from housetick.books.tables import table_for
+from housetick.books.index_table_cache import index_table_for
 from housetick.processors.portfolio.model.backtest import Backtest
 from housetick.processors.portfolio.operations.reading import Say
 from housetick.readers.indices.market_files import MarketRequest
@@ -30,7 +30,7 @@ def backtest(request: BacktestRequest, say: Say) -> Backtest:
     tables = (path_or_document(table, request.options) for table in request.sales)
     sales = read_sales(tables, request.options, skip_bad_rows=request.skip_bad_rows)
     market = request.market.read(say)
-    result = Backtest.of(sales.frame, table_for(market), request.split)
+    result = Backtest.of(sales.frame, index_table_for(market), request.split)
     for note in sales.notes:
         say(note)
     if result.unvalued_pairs:

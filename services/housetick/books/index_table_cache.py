@@ -4,7 +4,7 @@ import threading
 
 from housetick.books.indexing import IndexTable
 from housetick.contracts.choices import IndexMethod
-from housetick.market.house_prices import NATIONWIDE, PREFIX
+from housetick.market.house_prices import NATIONWIDE, UK_HPI
 from housetick.market.market import Market
 
 _MOST_KEPT = 4
@@ -13,7 +13,7 @@ _kept_tables: list[IndexTable] = []
 """The tables that were last used, the most recent first."""
 
 
-def table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_at: int | None = None) -> IndexTable:
+def index_table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_at: int | None = None) -> IndexTable:
     """Return the index table for a market as at a month, or as at its latest. It is built only if none is kept."""
     with _lock:
         table = _kept_table(market, method, as_at)
@@ -41,5 +41,5 @@ def _same_house_prices(first: Market, second: Market) -> bool:
     if first.series is second.series:
         return True
     every_name = first.series.keys() | second.series.keys()
-    price_names = (name for name in every_name if name.startswith((PREFIX, NATIONWIDE)))
+    price_names = (name for name in every_name if name.startswith((UK_HPI, NATIONWIDE)))
     return all(first.series.get(name) is second.series.get(name) for name in price_names)
