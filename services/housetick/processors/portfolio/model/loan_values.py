@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from housetick.books.block import Block, Indexed
 from housetick.books.indexing import IndexLevel
+from housetick.books.loans import in_user_units
 from housetick.books.places import REGION_NAMES
 from housetick.books.working import explain
 from housetick.contracts.choices import LoanFilter, PropertyType
@@ -19,12 +20,11 @@ from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Due, Sale, Stress
-from housetick.processors.portfolio.model.valuation import TYPE_NAMES
 from housetick.processors.portfolio.model.value_bands import HomeBands, home_bands
 
 _NOT_DUE = "no"
-_SHARE_DECIMALS = 8
-"""A share is rounded so that binary rounding does not show: 0.55 is to be 55%, and not 55.00000000000001%."""
+_NO_VALUATION = 0
+"""A block holds this for a valuation that is missing."""
 
 
 def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = None) -> pl.DataFrame:
@@ -56,15 +56,15 @@ def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = N
         "ltv_pct": secured * 100 / owned,
         "index_level": pl.Series([level.label for level in IndexLevel]).gather(indexed.levels),
         "index_type": _index_types(indexed, types),
-        "balance": balances / 100,
-        "valuation": np.where(valuations, valuations / 100, np.nan),
+        "balance": in_user_units("balance", pl.Series(balances)),
+        "valuation": in_user_units("valuation", pl.Series(valuations).replace(_NO_VALUATION, None)),
         "valuation_date": homes.frame["valuation_date"],
         "postcode": homes.frame["postcode"],
-        "property_type": pl.Series(TYPE_NAMES).gather(types),
+        "property_type": in_user_units("property_type", pl.Series(types)),
         "region": pl.Series(REGION_NAMES).gather(indexed.regions),
         "home_id": _home_ids(block),
         "secured": secured / 100,
-        "share_pct": (shares * 100).round(_SHARE_DECIMALS),
+        "share_pct": in_user_units("share", pl.Series(shares)),
         "due": _reasons_due(homes, indexed, inputs.due),
     }
     frame = pl.DataFrame(columns, nan_to_null=True)
