@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
+from housetick import registry
 from housetick.contracts.choices import BookKind
 from housetick.streaming.journal.entries import Book, Prune, now
 from housetick.streaming.journal.journal import Journal
@@ -14,7 +15,6 @@ from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.runtime.outputs import ResultLog
 
 _ABANDONED_AFTER = timedelta(days=1)
-_PROCESSOR_OF = {BookKind.MORTGAGE: "portfolio", BookKind.EQUITY_RELEASE: "nneg"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,12 +69,13 @@ def _books_by_portfolio(ledger: Ledger) -> dict[str, list[Book]]:
 
 
 async def _versions_reached(journal: Journal) -> dict[BookKind, int]:
-    """Return the last version for which the service that values each kind of book has published results."""
-    versions = {}
-    for kind, processor in _PROCESSOR_OF.items():
-        results = ResultLog(journal.bus, processor)
-        await results.catch_up()
-        versions[kind] = results.version
+    """Return, for each kind of book, the last version that every processor of such books has finished."""
+    versions: dict[BookKind, int] = {}
+    for processor in registry.declarations():
+        for kind in {result.book for result in processor.results if result.book}:
+            results = ResultLog(journal.bus, processor.name)
+            await results.catch_up()
+            versions[kind] = min(results.version, versions.get(kind, results.version))
     return versions
 
 
