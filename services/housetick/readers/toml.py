@@ -10,20 +10,25 @@ from housetick.contracts.errors import InputError, NotFoundError, suggestion
 from housetick.contracts.known_definitions import known_definition_kinds
 from housetick.contracts.names import checked_name
 from housetick.contracts.records import from_fields
-from housetick.readers.tables.limits import LARGEST_TOML
+from housetick.readers.text import as_utf8
+
+_LARGEST_TOML = 16 * 2**20
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the file's keys and tables, or raise an InputError that says what is wrong with it."""
     try:
         with path.open("rb") as stream:
-            content = stream.read(LARGEST_TOML + 1)
-        if len(content) > LARGEST_TOML:
-            raise InputError(f"{path.name}: it is over the limit of {LARGEST_TOML // 2**20} MiB for TOML. Split it.")
-        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+            content = stream.read(_LARGEST_TOML + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name}: it is not UTF-8 text. Save it as UTF-8.") from None
+    if len(content) > _LARGEST_TOML:
+        raise InputError(f"{path.name}: it is over the limit of {_LARGEST_TOML // 2**20} MiB for TOML. Split it.")
+    text = as_utf8(content)
+    if text is None:
+        raise InputError(f"{path.name}: it is not UTF-8 text. Save it as UTF-8.")
+    try:
+        return tomllib.loads(text.decode())
     except RecursionError:
         raise InputError(f"{path.name}: its lists or tables are nested too deep. Flatten them.") from None
     except tomllib.TOMLDecodeError as error:

@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its separator and its cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -16,15 +15,19 @@ from housetick.contracts.errors import InputError
 from housetick.readers.tables.limits import LONGEST_CELL, LONGEST_LINE, check_grid
 from housetick.readers.tables.options import ReadOptions
 from housetick.readers.tables.sheet import Sheet, cells_from_rows
+from housetick.readers.text import as_utf8
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 2**18
 _HEAD_ROWS = 100
 _NARROW = 8
+_SAMPLE_BYTES = 4096
+_CONTROL_CHARACTER = re.compile(rb"[\x00-\x08]")
+_DOS_END_OF_FILE = b"\x1a"
 
 
 def read_delimited(content: bytes, name: str, options: ReadOptions) -> Sheet:
-    content = _as_utf8(content, name)
+    content = _table_text(content, name)
     check_lines(content, name)
     first_line = 1
     if fenced := re.match(rb"\s*```\w*\r?\n", content):  # Pasted from a chat or a web page.
@@ -94,33 +97,22 @@ def _may_have_a_long_cell(content: bytes | mmap) -> bool:
     return content.find(b'"') >= 0 or _has_a_gap(content, LONGEST_CELL // 2)
 
 
-def _as_utf8(content: bytes, name: str) -> bytes:
-    head = content[:4096]
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
-        encodings = ["utf-8", "cp1252"]
-    if len(encodings) == 2 and content.isascii():
-        converted: bytes | None = content
-    else:
-        converted = next(filter(None, (_recoded(content, encoding) for encoding in encodings)), None)
-    if converted is None or len(re.findall(rb"[\x00-\x08]", converted[:4096])) > 1 + len(converted[:4096]) // 100:
+def _table_text(content: bytes, name: str) -> bytes:
+    """Return the file as UTF-8, or refuse it if it is not text."""
+    text = as_utf8(content)
+    if text is None or _has_control_characters(text):
         raise InputError(f"{name}: this is not a table in any format we read. Save it as CSV, Excel or Parquet.")
-    if (at := converted.find(b"\0")) >= 0:
-        line = converted.count(b"\n", 0, at) + 1
+    first_nul = text.find(b"\0")
+    if first_nul >= 0:
+        line = text.count(b"\n", 0, first_nul) + 1
         raise InputError(f"{name}, line {line}: there is a NUL byte, so the file is damaged. Fetch or save it again.")
-    return converted
+    return text.rstrip(_DOS_END_OF_FILE)
 
 
-def _recoded(content: bytes, encoding: str) -> bytes | None:
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        return None
-    return content if encoding == "utf-8" else text.encode()
+def _has_control_characters(text: bytes) -> bool:
+    """Tell whether they are over one in a hundred at the start of the file, as in a picture or a program."""
+    start = text[:_SAMPLE_BYTES]
+    return len(_CONTROL_CHARACTER.findall(start)) > 1 + len(start) // 100
 
 
 def _widths(head: str, separator: str) -> list[int]:
