@@ -1,4 +1,4 @@
-"""Reading a TOML file."""
+"""Reads TOML files, and the definitions in them, each of which is a [KIND.NAME] section."""
 
 import tomllib
 from collections.abc import Callable, Mapping
@@ -35,8 +35,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name}: it is not valid TOML. {error}.") from None
 
 
-def section_in(path: Path, kind: str, name: str | None, first: bool = False) -> tuple[str, object]:
-    """A [KIND.NAME] section. With no name, the file's only one, or if `first` its first."""
+def section_in(path: Path, kind: str, name: str | None, *, first: bool = False) -> tuple[str, object]:
+    """Return the name and keys of a [KIND.NAME] section.
+
+    With no name, it is the file's only section of that kind; or, with `first`, the first of several.
+    """
     document = read_toml(path)
     sections = document.get(kind)
     if not isinstance(sections, dict) or not sections:
@@ -66,18 +69,24 @@ def _refuse_stray_keys(document: Mapping[str, Any], path: Path, kind: str) -> No
 
 
 SectionReader = Callable[[str, object, Path], object]
-"""From a section's name, its keys and the file's path, to the record that goes in the journal."""
+"""A function that takes a section's name, its keys and the file's path, and returns the record for the journal."""
 
 
 def plain_reader(kind: str, record: type) -> SectionReader:
-    return lambda name, section, path: from_fields(record, section, f"{path.name}, {kind}.{name}")
+    """Return a reader for sections whose keys are simply the fields of a record."""
+
+    def read(name: str, section: object, path: Path) -> object:
+        return from_fields(record, section, f"{path.name}, {kind}.{name}")
+
+    return read
 
 
 def definitions_in(
     document: Mapping[str, Any], path: Path, readers: Mapping[str, SectionReader]
 ) -> dict[tuple[str, str], object]:
-    """By kind and name. Every mistake in the file is reported, and then none of it is used."""
-    found, problems = {}, []
+    """Return a file's definitions by kind and name. If it has mistakes, report them all and use none of it."""
+    definitions = {}
+    problems = []
     for kind, sections in document.items():
         if kind not in readers or not isinstance(sections, dict):
             hint = suggestion(kind, readers) if kind not in readers else ""
@@ -85,12 +94,14 @@ def definitions_in(
             continue
         for name, section in sections.items():
             try:
-                found[kind, checked_name(name, kind)] = readers[kind](name, section, path)
+                definitions[kind, checked_name(name, kind)] = readers[kind](name, section, path)
             except InputError as error:
                 problems.append(str(error))
-    if problems or not found:
-        raise InputError("\n".join(problems) or f"{path.name}: it defines nothing.")
-    return found
+    if problems:
+        raise InputError("\n".join(problems))
+    if not definitions:
+        raise InputError(f"{path.name}: it defines nothing.")
+    return definitions
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,11 +110,11 @@ class DefinitionRequest:
 
     definition: Path | Mapping[str, object]
     name: str | None = None
-    """Which of the file's sections. It may be left out if there is only one of the kind."""
+    """The name of one of the file's sections. It may be left out if there is only one of the kind."""
 
     def section(self, kind: str, *, first: bool = False) -> tuple[str, object, Path]:
         """Return what a `SectionReader` takes. With `first`, no name means the first of several."""
         if isinstance(self.definition, Mapping):
             return self.name or "given", dict(self.definition), Path()
-        name, keys = section_in(self.definition, kind, self.name, first)
+        name, keys = section_in(self.definition, kind, self.name, first=first)
         return name, keys, self.definition

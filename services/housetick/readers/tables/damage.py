@@ -1,4 +1,4 @@
-"""What the libraries raise for a broken file, as an error for its user."""
+"""Turns what the libraries raise for a broken file into an error for its user."""
 
 import zipfile
 import zlib
@@ -13,6 +13,7 @@ from housetick.contracts.errors import InputError
 
 @contextmanager
 def damage_reported(name: str, kind: str) -> Iterator[None]:
+    """Report a failure within the block as damage to the file. `kind` is its format, such as "gzip"."""
     try:
         yield
     except (

@@ -14,6 +14,8 @@ from housetick.readers.toml import read_toml
 
 @dataclass(frozen=True, slots=True)
 class _MappingFile(Closed):
+    """The keys that a mapping file may have. `ReadOptions` says what they mean."""
+
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
     sheet: str | None = None
@@ -27,8 +29,16 @@ class _MappingFile(Closed):
 def options_from(
     mapping: str | PathLike[str] | Mapping[str, object] | None, date_order: str | None, decimal_mark: str | None
 ) -> ReadOptions:
-    """What is given by itself wins over the mapping."""
-    keys = {} if mapping is None else mapping if isinstance(mapping, Mapping) else read_toml(Path(mapping))
-    given = {name: each for name, each in (("date_order", date_order), ("decimal_mark", decimal_mark)) if each}
-    place = Path(mapping).name if isinstance(mapping, str | PathLike) else ""
-    return ReadOptions(**asdict(from_fields(_MappingFile, {**keys, **given}, place)))
+    """Return the options of a mapping, or of a mapping file. A date order or decimal mark given beside it wins."""
+    keys: dict[str, object] = {}
+    file_name = ""
+    if isinstance(mapping, Mapping):
+        keys.update(mapping)
+    elif mapping is not None:
+        keys.update(read_toml(Path(mapping)))
+        file_name = Path(mapping).name
+    if date_order:
+        keys["date_order"] = date_order
+    if decimal_mark:
+        keys["decimal_mark"] = decimal_mark
+    return ReadOptions(**asdict(from_fields(_MappingFile, keys, file_name)))

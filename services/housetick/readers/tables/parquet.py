@@ -1,7 +1,6 @@
-"""Parquet as a sheet of text."""
+"""Reads a Parquet file as a sheet of text."""
 
 import io
-from typing import Any
 
 import polars as pl
 import polars.selectors as cs
@@ -9,82 +8,43 @@ import polars.selectors as cs
 from housetick.readers.tables.damage import damage_reported
 from housetick.readers.tables.limits import check_grid, check_unpacked
 from housetick.readers.tables.options import ReadOptions
-from housetick.readers.tables.sheet import Sheet
+from housetick.readers.tables.parquet_footer import unpacked_size
+from housetick.readers.tables.sheet import Sheet, numbered_lines
 
-_ROW_GROUPS, _TOTAL_BYTE_SIZE = 4, 2
-_USUAL_CELL = 32
-"""Bytes. A column of one short word takes no room in a sound file, so only longer text counts as unpacked."""
+_USUAL_CELL_BYTES = 32
+"""A column of one short word takes no room in a sound file, so only text longer than this counts as unpacked."""
 
 
 def read_parquet(content: bytes, name: str, options: ReadOptions) -> Sheet:
+    """Read the file, with the names of its columns as row 0."""
     with damage_reported(name, "Parquet"):
         scan = pl.scan_parquet(io.BytesIO(content))
-        schema, rows = scan.collect_schema(), scan.select(pl.len()).collect().item()
-        check_grid(name, rows, len(schema), len(content))
-        check_unpacked(name, _unpacked_size(content), len(content))
-        frame = scan.select(
-            _if_a_cell(pl.nth(at), kind).alias(str(at)) for at, kind in enumerate(schema.values())
-        ).collect()
-        lengths = (cs.string().str.len_bytes(), (cs.categorical() | cs.enum()).cat.len_bytes())
-        text = sum(column.cast(pl.Int64).sum() for column in frame.select(lengths))
-        check_unpacked(name, int(text) - _USUAL_CELL * rows * len(schema), len(content))
-        texts = frame.with_columns(cs.float().fill_nan(None).cast(pl.String).str.strip_suffix(".0")).cast(pl.String)
-        headings = pl.DataFrame({str(at): [heading] for at, heading in enumerate(schema)})
-        cells = pl.concat([headings, texts])
-    sheet = Sheet(name, "", cells, pl.int_range(0, cells.height, eager=True), options, typed=True)
+        schema = scan.collect_schema()
+        rows = scan.select(pl.len()).collect().item()
+        check_grid(name, rows=rows, columns=len(schema), size=len(content))
+        check_unpacked(name, unpacked=unpacked_size(content), packed=len(content))
+
+        frame = scan.select(_column_at(position, kind) for position, kind in enumerate(schema.values())).collect()
+        # The footer counts a text that repeats only once, but each copy of it will take memory.
+        usual_bytes = _USUAL_CELL_BYTES * rows * len(schema)
+        check_unpacked(name, unpacked=_text_bytes(frame) - usual_bytes, packed=len(content))
+
+        floats_as_text = cs.float().fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        body = frame.with_columns(floats_as_text).cast(pl.String)
+        header = pl.DataFrame({str(position): [heading] for position, heading in enumerate(schema)})
+        cells = pl.concat([header, body])
+    sheet = Sheet(file=name, title="", cells=cells, lines=numbered_lines(cells, first=0), options=options, typed=True)
     sheet.check_cells()
     return sheet
 
 
-def _if_a_cell(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
-    """What no cell of a table could hold is not read."""
+def _column_at(position: int, kind: pl.DataType) -> pl.Expr:
+    """Select a column and name it by its position. One whose values no cell could hold is left empty."""
     if kind.is_nested() or kind in (pl.Binary, pl.Duration):
-        return pl.repeat(None, pl.len(), dtype=pl.String)
-    return column
+        return pl.repeat(None, pl.len(), dtype=pl.String).alias(str(position))
+    return pl.nth(position).alias(str(position))
 
 
-def _unpacked_size(content: bytes) -> int:
-    """As the footer gives it. Polars does not tell, and finding out by reading is what the limit is to prevent."""
-    length = int.from_bytes(content[-8:-4], "little")
-    footer = _Thrift(content[-8 - length : -8]).struct()
-    return sum(group[_TOTAL_BYTE_SIZE] for group in footer[_ROW_GROUPS])
-
-
-class _Thrift(io.BytesIO):
-    """As much of Thrift's compact protocol as a footer uses. A struct is a dict by field number."""
-
-    def struct(self) -> dict[int, Any]:
-        fields, number = {}, 0
-        while header := self._byte():
-            step, kind = divmod(header, 16)
-            number = number + step if step else self._signed()
-            fields[number] = kind == 1 if kind <= 2 else self._value(kind)
-        return fields
-
-    def _value(self, kind: int) -> Any:
-        match kind:
-            case 1 | 2 | 3:
-                return self._byte()
-            case 4 | 5 | 6:
-                return self._signed()
-            case 7 | 8:
-                return self.read(8 if kind == 7 else self._unsigned())
-            case 9 | 10:
-                count, each = divmod(self._byte(), 16)
-                return [self._value(each) for _ in range(self._unsigned() if count == 15 else count)]
-            case 12:
-                return self.struct()
-        raise NotImplementedError("its footer cannot be read")
-
-    def _byte(self) -> int:
-        if not (byte := self.read(1)):
-            raise EOFError("its footer ends too soon")
-        return byte[0]
-
-    def _unsigned(self) -> int:
-        byte = self._byte()
-        return byte if byte < 128 else byte - 128 + (self._unsigned() << 7)
-
-    def _signed(self) -> int:
-        zigzag = self._unsigned()
-        return (zigzag >> 1) ^ -(zigzag & 1)
+def _text_bytes(frame: pl.DataFrame) -> int:
+    lengths = frame.select(cs.string().str.len_bytes(), (cs.categorical() | cs.enum()).cat.len_bytes())
+    return int(sum(column.cast(pl.Int64).sum() for column in lengths))

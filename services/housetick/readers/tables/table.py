@@ -1,6 +1,5 @@
-"""The rows under a header, read a column at a time. Problems are collected, so that all can be reported."""
+"""The rows under a header, and their columns, which are found by heading and read one at a time."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -9,97 +8,77 @@ from functools import cached_property
 import polars as pl
 
 from housetick.contracts.errors import InputError, suggestion
-from housetick.readers.tables.sheet import Aliases, Sheet, mapped, mapping_key, plain
+from housetick.readers.tables.cells import filled_rows, has_a_value, trimmed
+from housetick.readers.tables.checked_rows import CheckedRows
+from housetick.readers.tables.margins import RowTest, footer_rows, gives_units, with_unit
+from housetick.readers.tables.sheet import Aliases, Sheet, mapped, mapping_key, missing_columns_error, plain
 
-_MISSING = [
-    ".",
-    "..",
-    "...",
-    ":",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "n/a",
-    "n.a.",
-    "na",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-]
-_MISSING += ["[x]", "[c]", "[z]", "nd", "nd1", "nd2", "nd3", "nd4", "nd5", "series discontinued", ""]
-_MISSING_AS_WRITTEN = sorted(
-    {form for mark in _MISSING for form in (mark, mark.upper(), mark.title(), mark.capitalize(), "NaN")}
-)
-_FOOTER = re.compile(
-    r"(grand |sub-?)?totals?\b(?![-_]?\d)|sum\b|averages?$|(notes?|sources?|footnotes?)\b|end of|\(?\d+ rows|"
-    r"[*†©]|#(?!\S*\d\S*$)",
-    re.I,
-)
-_SPACES = " \t\r\n\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
-_UNIT = re.compile(
-    r"(?i)[(\[]?(?:(?:£|\$|gbp|usd)? ?'?(?:000s?|k|m|thousands?|millions?)?|pounds|pence|%|per ?cent|pct|units?|text|"
-    r"date|number|n|index|years?|y/n|-+|[dmy]{2,4}(?:[-/.][dmy]{2,4})+)[)\]]?"
-)
-_SAMPLE = 1000
-_LONGEST_FOOTER = 40
-_PROBLEMS_SHOWN = 100
+NO_HEADER = -1
+"""The header row of a table whose headings are not in the file."""
 
-RowTest = Callable[[Sequence[str]], bool]
-"""A question about one row, which is given as its cells that are not empty."""
+_SAMPLE_ROWS = 1000
+_CELL_CHARACTERS_SHOWN = 60
+_FOOTER_CHARACTERS_SHOWN = 40
+_MOST_SHEETS_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of a table. Its problems and notes are recorded in that table."""
+
     table: "Table"
     heading: str
     cells: pl.Series
-    """As written."""
+    """The cells as they were written."""
     unit: str | None = None
-    """If a mapping gives it."""
+    """The unit, if a mapping gives one."""
 
     @cached_property
     def text(self) -> pl.Series:
-        """Trimmed, and null where the cell is empty or holds a mark for a missing value."""
-        text = self.cells.str.strip_chars(_SPACES)
-        missing = text.is_in(_MISSING_AS_WRITTEN) | text.str.starts_with("ND4-")
-        return text.set(missing.fill_null(False), None) if missing.any() else text
+        """The cells, trimmed, and null where a cell is empty or holds a mark for a missing value."""
+        return trimmed(self.cells)
+
+    @cached_property
+    def labels(self) -> pl.Series:
+        """The same as `text`, but for a column of names: ND is North Dakota, and NA could be anywhere."""
+        return self.text.fill_null(self.cells.str.strip_chars().str.extract(r"^(N[AD])$"))
+
+    @property
+    def place(self) -> str:
+        """What messages call the column."""
+        return f'{self.table.sheet.name}, column "{self.heading}"'
 
     def distinct(self) -> tuple["Column", pl.Series]:
-        """For a column of few different cells: those cells, and each row's position among them."""
-        known = self.cells.head(_SAMPLE).unique().drop_nulls()
+        """Return the different cells of a column that has few, and each row's position among them."""
+        known = self.cells.head(_SAMPLE_ROWS).unique().drop_nulls()
         positions = self.cells.cast(pl.Enum(known), strict=False)
         if positions.null_count() > self.cells.null_count():
             known = self.cells.unique().drop_nulls()
             positions = self.cells.cast(pl.Enum(known))
         return replace(self, cells=known), positions.to_physical()
 
-    @cached_property
-    def labels(self) -> pl.Series:
-        """As `text`, for a column of names. ND is North Dakota, and NA could be anywhere."""
-        return self.text.fill_null(self.cells.str.strip_chars().str.extract(r"^(N[AD])$"))
-
-    @property
-    def place(self) -> str:
-        return f'{self.table.sheet.name}, column "{self.heading}"'
+    def holds_something(self) -> bool:
+        """Tell whether any cell has a value."""
+        return has_a_value(self.cells)
 
     def cited(self, row: int) -> str:
-        """One cell and where it is, for a message."""
-        sheet = self.table.sheet
-        text = (self.cells[row] or "").strip()[:60]
+        """Quote one cell and say where it is, for a message."""
+        text = (self.cells[row] or "").strip()[:_CELL_CHARACTERS_SHOWN]
         cell = f'"{text}"' if text else "the empty cell"
-        return f"{cell} on {'row' if sheet.typed else 'line'} {self.table.lines[row]}"
+        return f"{cell} on {'row' if self.table.sheet.typed else 'line'} {self.table.lines[row]}"
 
     def reject(self, rows: pl.Series, cause: str) -> None:
         """Record a problem in each marked row. `cause` follows the cell's text: '"x" is not a date'."""
-        for_rows = rows.fill_null(False).arg_true()
-        if len(for_rows):
-            cells = self.cells.gather(for_rows).str.strip_chars().str.slice(0, 60).replace("", None)
-            subjects = ('"' + cells + '"').fill_null("the empty cell")
-            self.table.add_problems(for_rows, f', column "{self.heading}": ' + subjects + f" {cause}")
+        positions = rows.fill_null(False).arg_true()
+        if len(positions):
+            texts = (
+                self.cells.gather(positions).str.strip_chars().str.slice(0, _CELL_CHARACTERS_SHOWN).replace("", None)
+            )
+            subjects = ('"' + texts + '"').fill_null("the empty cell")
+            self.table.add_problems(positions, f', column "{self.heading}": ' + subjects + f" {cause}")
 
     def note(self, remark: str) -> None:
+        """Record something about the column that the user should know, and that is not a problem."""
         self.table.notes.append(f"{self.place}: {remark}")
 
     def note_rows(self, rows: pl.Series, finding: str, consequence: str) -> None:
@@ -110,30 +89,22 @@ class Column:
         elif len(marked) > 1:
             self.note(f"{finding} ({len(marked):,} rows, such as {self.cited(marked[0])}). {consequence}")
 
-    def holds_something(self) -> bool:
-        """Tell whether any cell has a value. Only a column that starts with no values is read to its end."""
-        start = replace(self, cells=self.cells.head(_SAMPLE))
-        if start.text.is_not_null().any():
-            return True
-        rest = self.cells.drop_nulls()
-        for mark in start.cells.drop_nulls().unique():
-            rest = rest.filter(rest != mark)
-        return bool(replace(self, cells=rest).text.is_not_null().any())
-
     def read_as(self, how: str) -> None:
-        """For `housetick check`."""
+        """Record how the column was read, such as "dates, day first", for `housetick check` to show."""
         self.table.readings[self.heading] = how
 
 
-class Table:
+class Table(CheckedRows):
+    """The rows of data under a header, without any row of units, empty rows, or notes and totals at the bottom."""
+
     def __init__(
         self, sheet: Sheet, header_row: int, headings: Sequence[str] | None = None, *, is_data: RowTest | None = None
     ) -> None:
-        """The rows after `header_row`, which is -1 where the headings are given and not in the file.
+        """Take the rows after `header_row`. `headings` stand in for those in that row.
 
         A row at the bottom that passes `is_data` is kept, even if it starts as a note or a total would.
         """
-        self.sheet = sheet
+        super().__init__(sheet, sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1))
         self.header_row = header_row
         self.headings = list(sheet.head[header_row] if headings is None else headings)
         self.notes: list[str] = []
@@ -141,108 +112,127 @@ class Table:
         """The names of any other sheets whose columns have been added to the table."""
         self.mapping = dict(sheet.options.columns)
         self.fields: dict[str, str] = {}
-        """By heading, the field that each column was read as."""
+        """The field that each column was taken for, by heading."""
         self.readings: dict[str, str] = {}
-        self._asked: dict[str, list[str]] = {}
-        self._problems: list[pl.DataFrame] = []
-        if headings is None and _is_units(units := (sheet.head[header_row + 1 :] or [[]])[0]):
-            header_row += 1
-            self.notes.append(f"{sheet.place(sheet.lines[header_row])}: this row is taken to give units.")
-            self.headings = [
-                f"{name} [{unit.strip('()[]')}]" if name and unit.strip("-") else name
-                for name, unit in zip(self.headings, units, strict=True)
-            ]
-        body, lines = sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1)
-        end = body.height - self._footer_rows(body, lines, is_data)
-        width = max((at + 1 for at, heading in enumerate(self.headings) if heading), default=0)
+        """How each column was read, by heading."""
         self.cut_off_at: int | None = None
         """The last line, if the file ends in the middle of it. That row is not in the table."""
-        if 0 < end == body.height and (sheet.unfinished_fields or width) < width:
-            self.cut_off_at, end = lines[-1], end - 1
-        self.cells, self.lines = body.head(end), lines.head(end)
-        # An empty row has an empty first cell, so most tables need no second look.
-        if end and (self.cells[:, 0].null_count() or (self.cells[:, 0] < "!").any()):
-            filled = self.cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
-            self.cells, self.lines = self.cells.filter(filled), self.lines.filter(filled)
+        self._fields_sought: dict[str, list[str]] = {}
+
+        if headings is None:
+            self._take_units()
+        width = max((position + 1 for position, heading in enumerate(self.headings) if heading), default=0)
+        self._drop_ending(width, is_data)
+        self._drop_empty_rows()
         if sheet.separator and self.cells.width > width:
-            surplus = self.cells[:, width:].select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
             self.reject(
-                surplus,
+                filled_rows(self.cells[:, width:]),
                 f'the row has more fields than the header. Put quotes round a cell with "{sheet.separator}" in it',
             )
 
-    def __len__(self) -> int:
-        return self.cells.height
+    def _take_units(self) -> None:
+        """If the row under the header gives units, move them into the headings."""
+        rows_below = self.sheet.head[self.header_row + 1 :]
+        if not rows_below or not gives_units(rows_below[0]):
+            return
+        self.notes.append(f"{self.sheet.place(self.lines[0])}: this row is taken to give units.")
+        self.headings = [with_unit(heading, unit) for heading, unit in zip(self.headings, rows_below[0], strict=True)]
+        self.cells = self.cells.slice(1)
+        self.lines = self.lines.slice(1)
 
-    def _footer_rows(self, body: pl.DataFrame, lines: pl.Series, is_data: RowTest | None) -> int:
-        """How many rows at the bottom are empty, notes or totals."""
-        tail = [[text for cell in row if (text := (cell or "").strip())] for row in body.tail(_LONGEST_FOOTER).rows()]
-        count = 0
-        for cells in reversed(tail):
-            prose = bool(cells) and not any(re.fullmatch(r"[-+£$\d][\d\s.,/:%-]*", cell) for cell in cells[1:])
-            sentence = prose and len(cells[0].split()) > (1 if len(cells) == 1 else 3) and not cells[0][0].isdigit()
-            numbered = len(cells) == 1 and len(cells[0].split()) > 3
-            if cells and not (_FOOTER.match(cells[0]) or sentence or numbered):
-                break
-            if cells and is_data and is_data(cells):
-                break
-            count += 1
-            if cells:
-                place = self.sheet.place(lines[body.height - count])
-                self.notes.append(f'{place}: "{cells[0][:40]}" is taken for a note or total, and left out.')
-        return count
+    def _drop_ending(self, width: int, is_data: RowTest | None) -> None:
+        """Leave out the notes and totals at the bottom, or else a last row that was cut off short of `width` fields."""
+        end = len(self)
+        footer = footer_rows(self.cells, is_data)
+        for text in footer:
+            end -= 1
+            if text:
+                place = self.sheet.place(self.lines[end])
+                self.notes.append(
+                    f'{place}: "{text[:_FOOTER_CHARACTERS_SHOWN]}" is taken for a note or total, and left out.'
+                )
+        last_line_is_short = (self.sheet.unfinished_fields or width) < width
+        if end and not footer and last_line_is_short:
+            self.cut_off_at = self.lines[-1]
+            end -= 1
+        self.cells = self.cells.head(end)
+        self.lines = self.lines.head(end)
 
-    def stacked(self, positions: Sequence[int]) -> "Table":
-        """These columns one under another, as `heading` and `cell`, with each row still knowing its line."""
-        long = copy(self)
-        long.cells = pl.concat(
-            pl.DataFrame({"cell": self.cells[:, at]}).with_columns(heading=pl.lit(self.headings[at]))
-            for at in positions
-        )
-        long.lines, long._problems = pl.concat([self.lines] * len(positions)), []
-        return long
+    def _drop_empty_rows(self) -> None:
+        if not len(self):
+            return
+        # An empty row has an empty first cell, so most tables need no second look. Spaces sort before "!".
+        first_cells = self.cells[:, 0]
+        if first_cells.null_count() or (first_cells < "!").any():
+            filled = filled_rows(self.cells)
+            self.cells = self.cells.filter(filled)
+            self.lines = self.lines.filter(filled)
 
     def at(self, position: int) -> Column:
+        """Return the column at a position, counted from 0."""
         return Column(self, self.headings[position], self.cells[:, position])
 
     def column(self, names: Iterable[str]) -> Column | None:
-        """The column with the first of these headings that the table has."""
+        """Return the column with the first of these headings that the table has."""
         headings = [plain(heading) for heading in self.headings]
         for name in map(plain, names):
-            found = [self.at(at) for at, heading in enumerate(headings) if heading == name]
-            if any(not other.cells.equals(found[0].cells) for other in found[1:]):
-                raise InputError(f'{self.sheet.name}: two columns are headed "{found[0].heading}". Rename one.')
-            if found:
-                return found[0]
+            matches = [self.at(position) for position, heading in enumerate(headings) if heading == name]
+            if not matches:
+                continue
+            first, *others = matches
+            if any(not other.cells.equals(first.cells) for other in others):
+                raise InputError(f'{self.sheet.name}: two columns are headed "{first.heading}". Rename one.')
+            return first
         return None
 
     def columns(self, aliases: Aliases) -> dict[str, Column]:
-        """By field, with any mapping applied."""
-        found, options = {}, self.sheet.options
-        self._asked |= {field: list(names) for field, names in aliases.items()}
+        """Return the column of each field that the table has, with any mapping applied."""
+        options = self.sheet.options
+        self._fields_sought |= {field: list(names) for field, names in aliases.items()}
+        columns = {}
         for field, names in mapped(aliases, self.mapping).items():
-            if (column := self.column(names)) is None:
+            column = self.column(names)
+            if column is None:
                 continue
-            if key := mapping_key(field, aliases[field], options.values):
-                codes = {code: meaning or None for code, meaning in options.values[key].items()}
-                column = replace(column, cells=column.cells.str.strip_chars().replace(codes))
-            found[field] = replace(
-                column, unit=options.units.get(mapping_key(field, aliases[field], options.units) or "")
-            )
+            if values_key := mapping_key(field, aliases[field], options.values):
+                meanings = {code: meaning or None for code, meaning in options.values[values_key].items()}
+                column = replace(column, cells=column.cells.str.strip_chars().replace(meanings))
+            if units_key := mapping_key(field, aliases[field], options.units):
+                column = replace(column, unit=options.units[units_key])
+            columns[field] = column
             self.fields[column.heading] = next(iter(aliases[field]))
-        return found
+        return columns
+
+    def add_column(self, heading: str, cells: pl.Series) -> Column:
+        """Add a column that has been made from others."""
+        unheaded_columns = self.cells.width - len(self.headings)
+        self.headings += [""] * unheaded_columns + [heading]
+        self.cells = self.cells.with_columns(cells.alias(str(self.cells.width)))
+        return self.at(self.cells.width - 1)
+
+    def stacked(self, positions: Sequence[int]) -> "Table":
+        """Put these columns one under another, as a table of `cell` and `heading`. Each row keeps its line."""
+        long = copy(self)
+        long.cells = pl.concat(
+            pl.DataFrame({"cell": self.cells[:, position]}).with_columns(heading=pl.lit(self.headings[position]))
+            for position in positions
+        )
+        long.lines = pl.concat([self.lines] * len(positions))
+        long._problems = []
+        return long
 
     def check_mapping(self) -> None:
-        """Once every field has been looked for. A mapping that does nothing would be a silent misread."""
-        options, problems = self.sheet.options, []
+        """Refuse any part of the mapping that did nothing. Call it once every field has been looked for."""
+        options = self.sheet.options
+        problems = []
         for key in (*options.columns, *options.values, *options.units):
-            if not any(mapping_key(field, names, [key]) for field, names in self._asked.items()):
-                hint = suggestion(key, (names[0] for names in self._asked.values()))
+            heading = options.columns.get(key)
+            if not any(mapping_key(field, names, [key]) for field, names in self._fields_sought.items()):
+                hint = suggestion(key, (names[0] for names in self._fields_sought.values()))
                 problems.append(f'The mapping names the field "{key}", and there is none.{hint}')
-            elif (heading := options.columns.get(key)) and plain(heading) not in map(plain, self.headings):
-                problems.append(
-                    f'{self.sheet.name}: no column is headed "{heading}".{suggestion(heading, self.headings)}'
-                )
+            elif heading and plain(heading) not in map(plain, self.headings):
+                hint = suggestion(heading, self.headings)
+                problems.append(f'{self.sheet.name}: no column is headed "{heading}".{hint}')
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))
 
@@ -254,43 +244,17 @@ class Table:
         """
         known = {*self.fields, *self.readings, *used}
         names = []
-        for position in range(self.cells.width):
+        for position, cells in enumerate(self.cells):
             heading = self.headings[position] if position < len(self.headings) else ""
             if heading and heading in known:
                 continue
-            if Column(self, heading, self.cells[:, position]).holds_something():
+            if has_a_value(cells):
                 names.append(f'"{heading}"' if heading else f"column {position + 1}, which has no heading")
         if names:
             self.notes.append(f"{self.sheet.name}: these columns are not used: {', '.join(names)}. {way_out}")
 
-    def add_column(self, heading: str, cells: pl.Series) -> Column:
-        """One that is made from others."""
-        self.headings += [""] * (self.cells.width - len(self.headings)) + [heading]
-        self.cells = self.cells.with_columns(cells.alias(str(self.cells.width)))
-        return self.at(self.cells.width - 1)
-
-    def keep(self, rows: pl.Series) -> None:
-        """Leave out the other rows, and their problems."""
-        moved = rows.cum_sum().cast(pl.Int64) - 1
-        kept = (each.filter(rows.gather(each["row"])) for each in self._problems)
-        self._problems = [each.with_columns(row=moved.gather(each["row"])) for each in kept]
-        self.cells, self.lines = self.cells.filter(rows), self.lines.filter(rows)
-
-    def reject(self, rows: pl.Series, cause: str) -> None:
-        for_rows = rows.fill_null(False).arg_true()
-        self.add_problems(for_rows, pl.repeat(f": {cause}", len(for_rows), eager=True))
-
-    def add_problems(self, rows: pl.Series, causes: pl.Series) -> None:
-        if len(rows):
-            self._problems.append(pl.DataFrame({"row": rows.cast(pl.Int64), "cause": causes}))
-
-    def problems(self) -> pl.DataFrame:
-        """`row`, `line` and `cause`, in file order."""
-        found = pl.concat([pl.DataFrame(schema={"row": pl.Int64, "cause": pl.String}), *self._problems])
-        found = found.unique(maintain_order=True).sort("row", "cause")
-        return found.with_columns(line=self.lines.gather(found["row"]))
-
     def refuse_cut_off(self) -> None:
+        """Refuse the table if its file ends in the middle of a row."""
         if self.cut_off_at:
             raise InputError(
                 f"{self.sheet.place(self.cut_off_at)}: the file ends in the middle of this row, so others may be "
@@ -304,47 +268,27 @@ class Table:
         for note in dict.fromkeys(self.notes):
             say(note)
 
-    def raise_problems(self, way_out: str = "Correct the file.") -> None:
-        found = self.problems()
-        if found.height:
-            shown = [f"{self.sheet.place(line)}{cause}." for _, cause, line in found.head(_PROBLEMS_SHOWN).rows()]
-            if found.height > _PROBLEMS_SHOWN:
-                shown.append(f"... and {found.height - _PROBLEMS_SHOWN:,} more problems.")
-            raise InputError("\n".join(shown) + ("\n" if len(shown) > 1 else " ") + way_out)
-
-
-def _is_units(row: Sequence[str]) -> bool:
-    """Units that we know; or, where the first cell is empty, any short words."""
-    cells = [cell for cell in row if cell]
-    words = bool(cells) and not row[0] and all(re.fullmatch(r"[(\[]?[^\d\s]{1,6}[)\]]?", cell) for cell in cells)
-    return words or (bool(cells) and all(map(_UNIT.fullmatch, cells)))
-
 
 def find_table(
     sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str], *, is_data: RowTest | None = None
 ) -> list[Table]:
-    """The table in each sheet that has the required columns."""
-    rows = ((sheet, sheet.header_row(aliases, required)) for sheet in sheets)
-    return [Table(sheet, row, is_data=is_data) for sheet, row in rows if row is not None]
+    """Return the table in each sheet that has the required columns."""
+    tables = []
+    for sheet in sheets:
+        header_row = sheet.header_row(aliases, required)
+        if header_row is not None:
+            tables.append(Table(sheet, header_row, is_data=is_data))
+    return tables
 
 
 def only_table(
     sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str], kind: str, *, is_data: RowTest | None = None
 ) -> Table:
-    """The one table with the required columns, or an error that says what is missing."""
+    """Return the one table that has the required columns. `kind` is what a message calls it, such as "a loan book"."""
     tables = find_table(sheets, aliases, required, is_data=is_data)
+    if not tables:
+        raise missing_columns_error(sheets, aliases, required=required, kind=kind)
     if len(tables) > 1:
-        places = " and ".join(table.sheet.name for table in tables[:3])
+        places = " and ".join(table.sheet.name for table in tables[:_MOST_SHEETS_SHOWN])
         raise InputError(f"More than one sheet looks like {kind}: {places}. Save the right one by itself.")
-    if tables:
-        return tables[0]
-    sheet = max((each for each in sheets if each.head), key=lambda each: len(each.nearest_header(aliases)[1]))
-    row, found = sheet.nearest_header(aliases)
-    wanted = mapped(aliases, sheet.options.columns)
-    names = [next(iter(wanted[field] or aliases[field])) for field in required if field not in found]
-    missing = ", ".join(f'"{name}"' for name in names)
-    seen = ", ".join(cell[:30] for cell in sheet.head[row][:12] if cell)
-    raise InputError(
-        f"{sheet.name}: {kind} needs a column for {missing}, and the nearest thing to a header has: {seen}. "
-        "Add or rename the columns, or name them in a file for --mapping."
-    )
+    return tables[0]

@@ -1,4 +1,4 @@
-"""Naming the sheets of a workbook, or the files of an archive, that a reader has passed over."""
+"""Names the sheets of a workbook, or the files of an archive, that a reader has passed over."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -12,7 +12,7 @@ _SHEETS_OF_PROSE = (
     r"notes?|cover(sheet)?|(tableof)?contents|info|metadata|readme|licen[cs]e|disclaimer|notation|methodology|key"
     r"|termsandconditions"
 )
-"""In these, a figure is only the number of a note or part of an example."""
+"""In sheets with these titles, a figure is only the number of a note or part of an example."""
 
 
 def note_unused_sheets(
@@ -31,6 +31,7 @@ def note_unused_sheets(
 
 
 def _may_matter(sheet: Sheet, harmless: str | None) -> bool:
+    """Tell whether a sheet has a digit in it, and is neither prose nor known to be harmless."""
     if re.fullmatch(_SHEETS_OF_PROSE, plain(sheet.title)):
         return False
     if harmless and (re.search(harmless, sheet.title, re.I) or sheet.mentions(harmless, rows=3)):
