@@ -1,4 +1,4 @@
-"""mySociety's register of past and present authorities, whose rows refer to each other by codes of its own."""
+"""Reads mySociety's register of past and present authorities, whose rows refer to each other by codes of its own."""
 
 from dataclasses import replace
 
@@ -25,20 +25,20 @@ _OTHER_COLUMNS = (
     r"|bs6879|ecode|(evenolder|old)registerandcode|govukslug|mapitareacode|ofcom|oldonslacode|opencouncildataid"
     r"|os(file)?|snac|wdtkid"
 )
-"""Descriptions of an authority, and its codes in other registers."""
+"""These describe an authority, or give its codes in other registers."""
 _DISTRICT = r"^(E0[6-9]|W06|S12|N09)"
 _COUNTY = r"^E10"
 _REGION_CODES = {name.lower(): code for code, name in REGIONS.items()}
 
 
 def areas_in_register(table: Table) -> dict[str, Area]:
-    """The districts by code. A district's former codes are districts too, which it has succeeded."""
+    """Return the districts by code. A district's former codes are districts too, which it has succeeded."""
     columns = table.columns(_HEADINGS)
     blank = pl.repeat(None, len(table), dtype=pl.String, eager=True)
     rows = pl.DataFrame({field: columns[field].text if field in columns else blank for field in _HEADINGS})
     # Some authorities were abolished before there were such codes, so no loan or index can refer to them.
-    uncoded = ~rows["code"].str.contains(f"^{AREA_CODE.pattern}$").fill_null(False) & rows["ended"].is_null()
-    note_rows_left_out(table, uncoded, because="the authority has no area code")
+    has_code = rows["code"].str.contains(f"^{AREA_CODE.pattern}$").fill_null(False)
+    note_rows_left_out(table, ~has_code & rows["ended"].is_null(), because="the authority has no area code")
     rows = rows.filter(pl.col("code").str.contains(f"{_DISTRICT}|{_COUNTY}")).fill_null("")
     code_by_key = {key: code for key, code in rows.select("key", "code").rows() if key}
 
@@ -51,7 +51,7 @@ def areas_in_register(table: Table) -> dict[str, Area]:
             code=row["code"],
             name=row["name"],
             county=code_by_key.get(row["county"], ""),
-            region=region if region.startswith("E") else "",
+            region=region if region.startswith("E") else "",  # Only England has regions.
             successor=code_by_key.get(row["successor"], ""),
         )
         areas[area.code] = area

@@ -1,4 +1,4 @@
-"""Build costs: the ONS's construction output price indices, and the government's building materials tables."""
+"""Reads build costs: the ONS's construction output price indices, and the government's building materials tables."""
 
 import re
 
@@ -6,24 +6,25 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.names import slug
 from housetick.market.series import Series
 from housetick.readers.indices.leftovers import note_other_columns, note_rows_left_out
-from housetick.readers.indices.observations import (
-    Reading,
-    across,
+from housetick.readers.indices.observations import Reading, series_in, without_notes
+from housetick.readers.indices.periods import (
     joined,
-    periods,
-    series_in,
+    read_periods,
     with_years_carried,
-    without_notes,
 )
-from housetick.readers.tables import Document, Table, plain
+from housetick.readers.indices.wide_tables import series_across
+from housetick.readers.tables import Document, Sheet, Table, plain
 
 _HEADINGS = {name: (name,) for name in ("Time period", "Year", "Category", "Index", "Code")}
 _PERCENTAGE = re.compile(r"%|per ?cent|\bchange", re.I)
+_BY_KIND_OF_WORK = "construction material price indices"
+_BY_MATERIAL = r"Monthly producer price indices \(PPI\) of construction materials"
 _OTHER_MATERIALS_TABLES = r"^Table ([3-9]|1\d)[a-z]?:"
-"""They give yearly averages of table 2, and quantities made, sold and traded."""
+"""These tables give yearly averages of table 2, and quantities made, sold and traded."""
 
 
 def read_output_prices(document: Document) -> Reading | None:
+    """Read the ONS's workbook, which has a sheet for each group of kinds of work."""
     tables = []
     series_by_name: dict[str, Series] = {}
     for sheet in document.sheets:
@@ -40,46 +41,71 @@ def read_output_prices(document: Document) -> Reading | None:
             series_by_name[series.name] = series
     if not tables:
         return None
-    return Reading("ONS construction output prices", Feed.BUILD_COST, tables, list(series_by_name.values()))
+    return Reading(
+        layout="ONS construction output prices",
+        feed=Feed.BUILD_COST,
+        tables=tables,
+        series=list(series_by_name.values()),
+    )
 
 
 def _output_prices(table: Table) -> list[Series]:
-    when = periods(with_years_carried(table.at(0)))
+    periods = read_periods(with_years_carried(table.at(0)))
     series = []
     for position, heading in enumerate(table.headings):
         if "index" in heading and not _PERCENTAGE.search(heading):
             title = re.split(r",? index", heading)[0].strip()
             name = "ons-construction/" + slug(re.sub(r"\((public and|new work).*\)", "", title))
-            series += series_in(table, Feed.BUILD_COST, when, name, table.at(position), titles=title)
+            series += series_in(
+                table, feed=Feed.BUILD_COST, periods=periods, names=name, values=table.at(position), titles=title
+            )
     note_other_columns(table, harmless=r".*percentagechangeover\d+months?")
     return series
 
 
 def read_materials(document: Document) -> Reading | None:
-    tables, series = [], []
+    """Read the two tables of prices in the building materials workbook: by kind of work, and by material."""
+    tables = []
+    series = []
     for sheet in document.sheets:
-        if sheet.mentions("construction material price indices", 1) and (row := sheet.header_row(_HEADINGS, ["Year"])):
-            tables.append(table := Table(sheet, row))
+        work_header = _header_under(sheet, title=_BY_KIND_OF_WORK, required=["Year"])
+        material_header = _header_under(sheet, title=_BY_MATERIAL, required=["Category", "Index", "Code"])
+        if work_header:
+            table = Table(sheet, work_header)
             series += _by_kind_of_work(table)
-        elif sheet.mentions(r"Monthly producer price indices \(PPI\) of construction materials", 1) and (
-            row := sheet.header_row(_HEADINGS, ["Category", "Index", "Code"])
-        ):
-            tables.append(table := Table(sheet, row))
+        elif material_header:
+            table = Table(sheet, material_header)
             series += _by_material(table)
+        else:
+            continue
+        tables.append(table)
     if not tables:
         return None
-    layout = "building materials tables"
-    return Reading(layout, Feed.BUILD_COST, tables, series, harmless_sheets=_OTHER_MATERIALS_TABLES)
+    return Reading(
+        layout="building materials tables",
+        feed=Feed.BUILD_COST,
+        tables=tables,
+        series=series,
+        harmless_sheets=_OTHER_MATERIALS_TABLES,
+    )
+
+
+def _header_under(sheet: Sheet, *, title: str, required: list[str]) -> int | None:
+    """Find the header, if the sheet has this title in its first row."""
+    return sheet.header_row(_HEADINGS, required) if sheet.mentions(title, rows=1) else None
 
 
 def _by_kind_of_work(table: Table) -> list[Series]:
+    years = table.at(0)
     months = table.column(["Month"])
-    when = periods(table.at(0) if months is None else joined(table.at(0), months))
+    periods = read_periods(years if months is None else joined(years, months))
     series = []
     for position, heading in enumerate(map(without_notes, table.headings)):
         if plain(heading) not in ("", "year", "month") and not _PERCENTAGE.search(heading):
-            name = f"materials/{when.frequency}/{slug(heading)}"
-            series += series_in(table, Feed.BUILD_COST, when, name, table.at(position), titles=heading)
+            name = f"materials/{periods.frequency}/{slug(heading)}"
+            series += series_in(
+                table, feed=Feed.BUILD_COST, periods=periods, names=name, values=table.at(position), titles=heading
+            )
     note_other_columns(table)
     return series
 
@@ -88,6 +114,6 @@ def _by_material(table: Table) -> list[Series]:
     columns = table.columns(_HEADINGS)
     codes = columns["Code"].text
     note_rows_left_out(table, codes.is_null(), because="the material has no code")
-    series = across(table, Feed.BUILD_COST, "materials/ppi/" + codes, columns["Index"].text)
+    series = series_across(table, feed=Feed.BUILD_COST, names="materials/ppi/" + codes, titles=columns["Index"].text)
     note_other_columns(table, harmless="rating")
     return series

@@ -1,4 +1,4 @@
-"""Surveys of expected house-price growth, in percent a year: Michigan's, and the New York Fed's."""
+"""Reads surveys of expected house-price growth, in percent a year: Michigan's, and the New York Fed's."""
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.market import Measure
@@ -6,62 +6,109 @@ from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.market.series import Series
 from housetick.readers.indices.leftovers import note_other_columns
-from housetick.readers.indices.observations import Periods, Reading, joined, period_column, periods, series_in
+from housetick.readers.indices.observations import Reading, series_in
+from housetick.readers.indices.periods import Periods, joined, period_column, read_periods
+from housetick.readers.indices.us_areas import NATION
 from housetick.readers.tables import Column, Document, Table
 from housetick.readers.tables.table import find_table
 
-_MICHIGAN = {
+_MICHIGAN_EXPECTATIONS = {
     "hompx5_mean_all": "five-year-mean",
     "hompx5_md_all": "five-year-median",
     "hompx1_mean_all": "one-year-mean",
     "hompx1_md_all": "one-year-median",
 }
-_HEADINGS = {name: (name,) for name in ("Month", "yyyy", "hom_f_all", *_MICHIGAN)}
-_NATIONAL = ("Median expected home price change", "Median one-year ahead point prediction")
+_GOOD_TIME_TO_BUY = "hom_f_all"
+_MICHIGAN_HEADINGS = {name: (name,) for name in ("Month", "yyyy", _GOOD_TIME_TO_BUY, *_MICHIGAN_EXPECTATIONS)}
+_SENTIMENT_BY_GROUP = r"ics\w+"
+_NEW_YORK_HEADINGS = {
+    "any": ("Median expected home price change", "Median one-year ahead point prediction", "Region West")
+}
 _NEW_YORK_OTHER_COLUMNS = r"\d\dthpercentile.*|(age|education|income|numeracy).*"
 _NEW_YORK_OTHER_SHEETS = "^Source: Survey of Consumer Expectations"
 
 
 def read_michigan(document: Document) -> Reading | None:
-    for table in find_table(document.sheets, _HEADINGS, ("Month", "yyyy", "hompx5_mean_all")):
-        found = table.columns(_HEADINGS)
-        when = periods(joined(found["yyyy"], found["Month"]))
-        series = [
-            each
-            for heading, kind in _MICHIGAN.items()
-            if heading in found
-            for each in _expected(table, when, f"umich/US/{kind}", found[heading])
-        ]
-        if "hom_f_all" in found:
-            series += series_in(table, Feed.ECONOMY, when, "umich/US/good-time-to-buy", found["hom_f_all"])
-        other_questions = [heading for heading in table.headings if heading.endswith("_all")]
-        note_other_columns(table, harmless=r"ics\w+", used=other_questions)  # The index of sentiment, by group.
-        return Reading("Michigan Surveys of Consumers", Feed.ECONOMY, [table], series)
-    return None
+    """Read the table of all series from the University of Michigan's Surveys of Consumers."""
+    tables = find_table(document.sheets, _MICHIGAN_HEADINGS, ("Month", "yyyy", "hompx5_mean_all"))
+    if not tables:
+        return None
+    table = tables[0]
+    columns = table.columns(_MICHIGAN_HEADINGS)
+    periods = read_periods(joined(columns["yyyy"], columns["Month"]))
+    series = []
+    for heading, kind in _MICHIGAN_EXPECTATIONS.items():
+        if heading in columns:
+            series += _expected_growth(columns[heading], periods, name=f"umich/US/{kind}")
+    if _GOOD_TIME_TO_BUY in columns:
+        series += series_in(
+            table,
+            feed=Feed.ECONOMY,
+            periods=periods,
+            names="umich/US/good-time-to-buy",
+            values=columns[_GOOD_TIME_TO_BUY],
+        )
+    other_questions = [heading for heading in table.headings if heading.endswith("_all")]
+    note_other_columns(table, harmless=_SENTIMENT_BY_GROUP, used=other_questions)
+    return Reading(layout="Michigan Surveys of Consumers", feed=Feed.ECONOMY, tables=[table], series=series)
 
 
 def read_new_york_fed(document: Document) -> Reading | None:
-    tables, series = [], []
+    """Read the sheets on home prices in the workbook of the Survey of Consumer Expectations."""
+    tables = []
+    series = []
     for sheet in document.sheets:
-        row = sheet.header_row({"any": (*_NATIONAL, "Region West")}, ["any"])
+        row = sheet.header_row(_NEW_YORK_HEADINGS, ["any"])
         if row is None or not sheet.mentions(r"(?m)^Home price change expectations$"):
             continue
-        tables.append(table := Table(sheet, row))
-        when, block = periods(period_column(table), Frequency.MONTHLY), ""
-        for at, heading in enumerate(table.headings):
-            if at and sheet.head[row - 1][at]:  # Each block of regions has its own title and dates.
-                when = periods(period_column(table, at), Frequency.MONTHLY)
-            block = sheet.head[row - 1][at] or block
-            if heading.startswith(("Median", "Region")):
-                area, about = (slug(heading[7:]), block) if heading[0] == "R" else ("US", heading)
-                horizon = "three" if "three" in about.lower() else "one"
-                name = f"nyfed/{area}/{horizon}-year-{'point' if 'point' in about else 'median'}"
-                series += _expected(table, when, name, table.at(at))
-        note_other_columns(table, harmless=_NEW_YORK_OTHER_COLUMNS)
+        table = Table(sheet, row)
+        tables.append(table)
+        series += _new_york_series(table, block_titles=sheet.head[row - 1])
     if not tables:
         return None
-    return Reading("New York Fed survey", Feed.ECONOMY, tables, series, harmless_sheets=_NEW_YORK_OTHER_SHEETS)
+    return Reading(
+        layout="New York Fed survey",
+        feed=Feed.ECONOMY,
+        tables=tables,
+        series=series,
+        harmless_sheets=_NEW_YORK_OTHER_SHEETS,
+    )
 
 
-def _expected(table: Table, when: Periods, name: str, column: Column) -> list[Series]:
-    return series_in(table, Feed.ECONOMY, when, name, column, titles="Expected growth", measure=Measure.RATE)
+def _new_york_series(table: Table, *, block_titles: list[str]) -> list[Series]:
+    """Read blocks of columns that stand side by side. Each starts with its dates, under its own title."""
+    periods = read_periods(period_column(table), Frequency.MONTHLY)
+    block_title = ""
+    series = []
+    for position, heading in enumerate(table.headings):
+        if block_titles[position]:
+            block_title = block_titles[position]
+            if position > 0:
+                periods = read_periods(period_column(table, position), Frequency.MONTHLY)
+        if heading.startswith("Median"):
+            name = _new_york_name(NATION, question=heading)
+        elif heading.startswith("Region"):
+            name = _new_york_name(slug(heading[len("Region ") :]), question=block_title)
+        else:
+            continue
+        series += _expected_growth(table.at(position), periods, name=name)
+    note_other_columns(table, harmless=_NEW_YORK_OTHER_COLUMNS)
+    return series
+
+
+def _new_york_name(area: str, *, question: str) -> str:
+    horizon = "three" if "three" in question.lower() else "one"
+    statistic = "point" if "point" in question else "median"
+    return f"nyfed/{area}/{horizon}-year-{statistic}"
+
+
+def _expected_growth(column: Column, periods: Periods, *, name: str) -> list[Series]:
+    return series_in(
+        column.table,
+        feed=Feed.ECONOMY,
+        periods=periods,
+        names=name,
+        values=column,
+        titles="Expected growth",
+        measure=Measure.RATE,
+    )

@@ -1,4 +1,4 @@
-"""Recognising a file's layout from its content, and reading it as an offer."""
+"""Recognises a file's layout from its content, and reads it as an offer: figures that may become a release."""
 
 import re
 from collections import Counter
@@ -28,7 +28,7 @@ from housetick.readers.indices import (
     us_prices,
 )
 from housetick.readers.indices.observations import Reading
-from housetick.readers.indices.plain_header import no_header
+from housetick.readers.indices.plain_header import no_header_error
 from housetick.readers.tables import Document, ReadOptions, open_file
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 
@@ -55,6 +55,8 @@ _READERS: tuple[Callable[[Document], Reading | None], ...] = (
     us_prices.read_new_homes,
     geography.read,
 )
+"""The readers of publishers' layouts. They are tried in this order, and the first that knows the file reads it."""
+_NUMBER_OR_DATE = re.compile(r"[-\d.,:/ ]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,45 +64,64 @@ class Hints:
     """What the user says about a file."""
 
     series: str | None = None
+    """A name for the file's only series, or the name of the series or family to take from it."""
     feed: Feed | None = None
     linking: Linking = Linking.AUTO
     unit: Unit | None = None
 
 
 def read_path(path: str | Path, hints: Hints = Hints(), options: ReadOptions = ReadOptions()) -> Offer:
+    """Open a file and read it as an offer."""
     return read_document(open_file(path, options), hints)
 
 
+def read_document(document: Document, hints: Hints = Hints()) -> Offer:
+    """Read an opened file as an offer."""
+    reading, picked = recognised(document, hints)
+    return offer_from(document, reading, picked, linking=hints.linking)
+
+
 def recognised(document: Document, hints: Hints) -> tuple[Reading, str | None]:
-    """With the name that picks among its series, if the user gave one for that."""
+    """Read the file in a publisher's layout, or else as a plain table.
+
+    Also return the user's name for the series to pick, unless the reader has applied it, as that of plain tables does.
+    """
     reading = _in_known_layout(document)
-    picked = hints.series if reading else None
     if reading is not None:
-        reading = replace(reading, notes=[*reading.notes, *_hints_overruled(document, reading, hints)])
-    reading = reading or plain_table.read(document, hints.series, hints.feed, hints.unit)
+        notes = [*reading.notes, *_hints_overruled(document, reading, hints)]
+        return replace(reading, notes=notes), hints.series
+    reading = plain_table.read(document, name=hints.series, feed=hints.feed, unit=hints.unit)
     if reading is None:
-        sheet = next(each for each in document.sheets if each.head)
-        if sum(bool(re.fullmatch(r"[-\d.,:/ ]+", cell)) for cell in sheet.head[0]) > 1:
-            raise no_header(sheet, 0)
-        raise InputError(
-            f"{document.name}: this is in no publisher's layout that housetick knows, and has no column of periods. "
-            'Head one "period", and the figures "value".'
-        )
-    return reading, picked
+        raise _unrecognised_error(document)
+    return reading, None
+
+
+def _unrecognised_error(document: Document) -> InputError:
+    sheet = next(sheet for sheet in document.sheets if sheet.head)
+    figures_in_first_row = [cell for cell in sheet.head[0] if _NUMBER_OR_DATE.fullmatch(cell)]
+    if len(figures_in_first_row) > 1:
+        return no_header_error(sheet, row=0)
+    return InputError(
+        f"{document.name}: this is in no publisher's layout that housetick knows, and has no column of periods. "
+        'Head one "period", and the figures "value".'
+    )
 
 
 def holds_a_lookup(document: Document) -> bool:
-    """Whether publishing the file would give geography, and not figures."""
+    """Tell whether publishing the file would give geography, and not figures."""
     reading = _in_known_layout(document)
     return reading is not None and reading.lookup is not None
 
 
 def _in_known_layout(document: Document) -> Reading | None:
-    return next(filter(None, (read(document) for read in _READERS)), None)
+    for read in _READERS:
+        if reading := read(document):
+            return reading
+    return None
 
 
 def _hints_overruled(document: Document, reading: Reading, hints: Hints) -> list[str]:
-    """A publisher's layout settles the feed and the unit, whatever the user says of them."""
+    """Note what the user said in vain, since a publisher's layout settles the feed and the unit."""
     notes = []
     if hints.feed not in (None, reading.feed):
         notes.append(
@@ -111,54 +132,56 @@ def _hints_overruled(document: Document, reading: Reading, hints: Hints) -> list
     return notes
 
 
-def read_document(document: Document, hints: Hints = Hints()) -> Offer:
-    return offer_from(document, *recognised(document, hints), hints.linking)
-
-
 def offer_from(document: Document, reading: Reading, picked: str | None, linking: Linking = Linking.AUTO) -> Offer:
+    """Make an offer of what was read, or refuse it if it has problems. `picked` is as `recognised` returns it."""
     for table in reading.tables:
         table.raise_problems()
     series = _chosen(list(reading.series), picked, document.name)
-    if not series and not (reading.lookup and reading.lookup.areas):
+    has_areas = reading.lookup is not None and len(reading.lookup.areas) > 0
+    if not series and not has_areas:
         raise InputError(f"{document.name}: it is laid out as {reading.layout}, but has no figures.")
-    if repeated := [name for name, count in Counter(each.name for each in series).items() if count > 1]:
-        raise InputError(
-            f"{document.name}: {repeated[0]} is in more than one sheet or column. Publish them one at a time."
-        )
-    notes = [
-        *reading.notes,
-        *(note for table in reading.tables for note in table.notes),
-    ]
+    _refuse_repeats(series, document.name)
+
+    notes = list(reading.notes)
+    doubts = []
+    for table in reading.tables:
+        notes += table.notes
+        if table.cut_off_at:
+            place = table.sheet.place(table.cut_off_at)
+            doubts.append(f"{place}: the file ends in the middle of this row, which is left out.")
     sheets_read = [table.sheet.name for table in reading.tables]
     note_unused_sheets(document, used=sheets_read, say=notes.append, harmless=reading.harmless_sheets)
     return Offer(
-        reading.feed,
-        document.name,
-        f"{reading.layout}, {picked}" if picked else reading.layout,
-        tuple(series),
-        reading.lookup,
-        document.sha256,
-        linking,
-        tuple(dict.fromkeys(notes)),
-        tuple(
-            f"{table.sheet.place(table.cut_off_at)}: the file ends in the middle of this row, which is left out."
-            for table in reading.tables
-            if table.cut_off_at
-        ),
-        reading.feed_guessed,
+        feed=reading.feed,
+        source=document.name,
+        layout=f"{reading.layout}, {picked}" if picked else reading.layout,
+        series=tuple(series),
+        lookup=reading.lookup,
+        sha256=document.sha256,
+        linking=linking,
+        notes=tuple(dict.fromkeys(notes)),
+        doubts=tuple(doubts),
+        feed_guessed=reading.feed_guessed,
     )
 
 
-def _chosen(series: list[Series], name: str | None, source: str) -> list[Series]:
-    """A name picks one series or a family from a file of several, and renames the only series of a file."""
-    if name is None or not series:
-        return series
-    picked = [each for each in series if each.name == name or each.name.startswith(name.rstrip("/") + "/")]
+def _refuse_repeats(all_series: list[Series], file_name: str) -> None:
+    for name, count in Counter(series.name for series in all_series).items():
+        if count > 1:
+            raise InputError(f"{file_name}: {name} is in more than one sheet or column. Publish them one at a time.")
+
+
+def _chosen(all_series: list[Series], name: str | None, file_name: str) -> list[Series]:
+    """Apply the user's name, which picks one series or a family from several, or renames a file's only series."""
+    if name is None or not all_series:
+        return all_series
+    family = name.rstrip("/") + "/"
+    picked = [series for series in all_series if series.name == name or series.name.startswith(family)]
     if picked:
         return picked
-    if len(series) == 1:
-        return [replace(series[0], name=checked_name(name, "series"))]
+    if len(all_series) == 1:
+        return [replace(all_series[0], name=checked_name(name, "series"))]
+    hint = suggestion(name, (series.name for series in all_series))
     raise InputError(
-        f'{source}: none of its {len(series)} series is "{name}".{suggestion(name, (each.name for each in series))} '
-        "`housetick read` lists them."
+        f'{file_name}: none of its {len(all_series)} series is "{name}".{hint} `housetick read` lists them.'
     )

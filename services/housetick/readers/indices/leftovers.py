@@ -1,4 +1,4 @@
-"""Naming the columns, rows and sheets that a reader leaves out, since any of them might change the answer."""
+"""Names the columns and rows that a reader leaves out, since any of them might change the answer."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""A market from files alone, with the same comparison and guard as a live release."""
+"""Makes a market from files alone, with the same comparison and guard as a live release."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,27 +14,32 @@ from housetick.readers.inputs import TableInput, open_input
 
 
 def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
-    """Apply offers in order, as successive releases."""
-    market, seen, usual = Market(known_on=today()), set[str](), dict[str, int]()
+    """Apply offers in order, as successive releases. A file that is given twice is applied once."""
+    market = Market(known_on=today())
+    fingerprints_seen: set[str] = set()
+    series_count_by_layout: dict[str, int] = {}
     for offer in offers:
-        if offer.fingerprint in seen:
+        if offer.fingerprint in fingerprints_seen:
             continue
         offer = offer.settled(market)
         comparison = compare(market, offer)
-        doubts = doubts_about(market, offer, comparison, usual.get(offer.layout, 0))
+        usual_count = series_count_by_layout.get(offer.layout, 0)
+        doubts = doubts_about(market, offer, comparison, usual_count)
         if doubts and not accept_doubtful:
             raise InputError(f"{offer.source} looks wrong. {' '.join(doubts)} Correct it, or pass --accept-doubtful.")
-        for note in (*offer.notes, *(f"{offer.source}: {remark}" for remark in (*comparison.notes, *doubts))):
+        for note in offer.notes:
             say(note)
+        for remark in (*comparison.notes, *doubts):
+            say(f"{offer.source}: {remark}")
         market = market.with_release(comparison.changes)
         if offer.fingerprint:
-            usual[offer.layout] = len(offer.series)
-            seen.add(offer.fingerprint)
+            series_count_by_layout[offer.layout] = len(offer.series)
+            fingerprints_seen.add(offer.fingerprint)
     return market
 
 
 def market_in(paths: Iterable[Path], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
-    """A publisher's file speaks for itself, so there are no options for reading it."""
+    """Read files in order, as successive releases."""
     return market_from(map(read_path, paths), say, accept_doubtful)
 
 
@@ -52,4 +57,5 @@ class MarketRequest:
             yield read_document(open_input(table))
 
     def read(self, say: Callable[[str], None]) -> Market:
+        """Read the files and apply them, passing any notes to `say`."""
         return market_from(self.offers(), say, self.accept_doubtful)

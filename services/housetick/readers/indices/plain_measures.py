@@ -1,4 +1,4 @@
-"""Whether each series of a plain table is a rate or a level, and which feed the table belongs to.
+"""Tells whether each series of a plain table is a rate or a level, and which feed the table belongs to.
 
 Words such as "%" and "change" prove a rate. Words such as "rate" and "yield" only suggest one, since a builder's rate
 is a cost: they count where the figures are also small enough to be percentages.
@@ -18,6 +18,7 @@ from housetick.readers.indices import bank_of_england, fred
 from housetick.readers.indices.leftovers import listed
 from housetick.readers.indices.plain_header import TitledTable
 from housetick.readers.indices.rate_units import could_be_fractions, in_percent
+from housetick.readers.tables import Table
 
 _BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
 # After a figure, a percent sign is no unit ("top 10%"); nor is it in an index ("% of 2015").
@@ -30,7 +31,7 @@ _SUGGESTS_A_RATE = re.compile(
     r"|margins?|inflation|growth|returns?|expect\w+|on (year|quarter|month))\b|" + _PROVES_A_RATE.pattern
 )
 _SUGGESTS_A_LEVEL = re.compile(r"[£$]|\b(index|prices?|costs?|ratio)\b")
-_LARGEST_USUAL_RATE = 30
+_LARGEST_USUAL_RATE_PCT = 30
 _FEEDS_OF_LEVELS = (Feed.HPI, Feed.BUILD_COST, Feed.LAND_VALUE)
 
 
@@ -43,7 +44,12 @@ class Described:
     """Its heading, and its cells in the columns that name or qualify it."""
     has_percent_signs: bool
 
+    @property
+    def name(self) -> str:
+        return self.series.name
+
     def says(self, words: re.Pattern[str]) -> bool:
+        """Tell whether any of its descriptions has one of these words."""
         return any(words.search(_as_words(text)) for text in self.descriptions)
 
     @property
@@ -53,27 +59,30 @@ class Described:
 
     @property
     def is_small(self) -> bool:
+        """Whether its median figure is small enough to be a rate in percent."""
         values = self.series.priced().values
-        return len(values) > 0 and bool(np.median(np.abs(values)) <= _LARGEST_USUAL_RATE)
+        return len(values) > 0 and bool(np.median(np.abs(values)) <= _LARGEST_USUAL_RATE_PCT)
 
 
 @dataclass(frozen=True, slots=True)
 class Measured:
+    """A table's series with their feed and measures settled, and notes on how that was done."""
+
     feed: Feed
     series: list[Series]
     notes: list[str]
 
 
 def measured(
-    described: list[Described], source: TitledTable, *, name: str, feed: Feed | None, unit: Unit | None
+    described: list[Described], titled: TitledTable, *, name: str, feed: Feed | None, unit: Unit | None
 ) -> Measured:
     """Give each series its feed and measure, and put the rates in percent. The keywords are what the user said."""
-    place = source.table.sheet.name
-    names = [one.series.name for one in described]
+    place = titled.table.sheet.name
+    names = [written.name for written in described]
     feed_by_name = feed or guess_feed(" ".join([name, *names]))
     rates_by_name = default_measure(feed_by_name, " ".join(names)) is Measure.RATE
-    sure = [one.series.name for one in described if one.is_surely_a_rate]
-    likely = _likely_rates(described, titles=f"{source.titles} {name}", unit=unit)
+    sure = [written.name for written in described if written.is_surely_a_rate]
+    likely = _likely_rates(described, titles=f"{titled.titles} {name}", unit=unit)
 
     notes = []
     if feed in _FEEDS_OF_LEVELS:
@@ -89,20 +98,21 @@ def measured(
         way_out = "If that is wrong, correct the heading or the title, or pass --feed."
         notes.append(f"{place}: read as rates, and not as prices or an index: {listed(sorted(rates))}. {way_out}")
     if feed is not None:
-        chosen = feed
+        chosen_feed = feed
     elif levels:
-        chosen = guess_feed(" ".join([name, *levels]))
+        chosen_feed = guess_feed(" ".join([name, *levels]))
     else:
-        chosen = Feed.ECONOMY if feed_by_name is Feed.ECONOMY else Feed.RATES
+        chosen_feed = Feed.ECONOMY if feed_by_name is Feed.ECONOMY else Feed.RATES
 
-    converted, unit_notes = _in_percent([one for one in described if one.series.name in rates], source, unit)
-    series = [
-        replace(converted[one.series.name], feed=chosen, measure=Measure.RATE)
-        if one.series.name in rates
-        else replace(one.series, feed=chosen, measure=Measure.LEVEL)
-        for one in described
-    ]
-    return Measured(chosen, series, [*notes, *unit_notes])
+    written_rates = [written for written in described if written.name in rates]
+    percent_by_name, unit_notes = _in_percent(written_rates, titled.table, unit)
+    series = []
+    for written in described:
+        if written.name in rates:
+            series.append(replace(percent_by_name[written.name], feed=chosen_feed, measure=Measure.RATE))
+        else:
+            series.append(replace(written.series, feed=chosen_feed, measure=Measure.LEVEL))
+    return Measured(feed=chosen_feed, series=series, notes=[*notes, *unit_notes])
 
 
 def _as_words(text: str) -> str:
@@ -111,19 +121,20 @@ def _as_words(text: str) -> str:
 
 
 def _likely_rates(described: list[Described], *, titles: str, unit: Unit | None) -> list[str]:
-    """The names of the series that are small, and that something in or about the table suggests are rates."""
-    whole_table = (
+    """Name the series that are small, and that something in or about the table suggests are rates."""
+    table_suggests_rates = (
         unit is not None
         or _SUGGESTS_A_RATE.search(_as_words(titles)) is not None
-        or all(could_be_fractions(one.series) for one in described)
+        or all(could_be_fractions(written.series) for written in described)
     )
-    some_series = any(one.is_surely_a_rate or one.says(_SUGGESTS_A_RATE) for one in described)
-    return [
-        one.series.name
-        for one in described
-        if one.is_small
-        and (whole_table or one.says(_SUGGESTS_A_RATE) or (some_series and not one.says(_SUGGESTS_A_LEVEL)))
-    ]
+    table_has_a_rate = any(written.is_surely_a_rate or written.says(_SUGGESTS_A_RATE) for written in described)
+    names = []
+    for written in described:
+        is_like_its_neighbours = table_has_a_rate and not written.says(_SUGGESTS_A_LEVEL)
+        is_suggested = table_suggests_rates or written.says(_SUGGESTS_A_RATE) or is_like_its_neighbours
+        if is_suggested and written.is_small:
+            names.append(written.name)
+    return names
 
 
 def _against_the_feed(*, sure: list[str], likely: list[str], names: list[str], place: str, feed: Feed) -> list[str]:
@@ -142,12 +153,13 @@ def _against_the_feed(*, sure: list[str], likely: list[str], names: list[str], p
     ]
 
 
-def _in_percent(rates: list[Described], source: TitledTable, unit: Unit | None) -> tuple[dict[str, Series], list[str]]:
-    """The rates by name, with notes on their units."""
-    in_points = [one.series for one in rates if one.says(_BASIS_POINTS)]
-    series, notes = in_percent([one.series for one in rates if not one.says(_BASIS_POINTS)], source.table, unit)
-    if in_points:
-        names = listed([one.name for one in in_points])
-        notes.append(f"{source.table.sheet.name}: read as basis points, so 25 is 0.25%: {names}.")
-        series += [replace(one, values=(one.values / 100).round(12)) for one in in_points]
-    return {one.name: one for one in series}, notes
+def _in_percent(rates: list[Described], table: Table, unit: Unit | None) -> tuple[dict[str, Series], list[str]]:
+    """Return the rates in percent, by name, and notes on the units that they were written in."""
+    in_basis_points = [rate.series for rate in rates if rate.says(_BASIS_POINTS)]
+    others = [rate.series for rate in rates if not rate.says(_BASIS_POINTS)]
+    converted, notes = in_percent(others, table, unit)
+    if in_basis_points:
+        names = listed([series.name for series in in_basis_points])
+        notes.append(f"{table.sheet.name}: read as basis points, so 25 is 0.25%: {names}.")
+        converted += [replace(series, values=(series.values / 100).round(12)) for series in in_basis_points]
+    return {series.name: series for series in converted}, notes

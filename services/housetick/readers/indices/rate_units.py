@@ -1,4 +1,4 @@
-"""Whether a plain table's rates are in percent or are fractions. Which is settled for the whole table."""
+"""Tells whether a plain table's rates are in percent or are fractions. The unit is settled for the whole table."""
 
 from dataclasses import replace
 from datetime import date
@@ -13,26 +13,30 @@ from housetick.readers.indices.leftovers import listed
 from housetick.readers.tables import Table
 
 _LARGEST_FRACTION = 0.2
-_NEAR_ZERO = (date(2008, 11, 1), date(2022, 4, 30))
-"""The only years in which UK or US rates have been under a fifth of one percent."""
+_NEAR_ZERO_FROM = date(2008, 11, 1)
+_NEAR_ZERO_UNTIL = date(2022, 4, 30)
+"""Only between these dates have UK or US rates been under a fifth of one percent."""
+_SMALLEST_FRACTION_IN_A_MIX = 0.005
 _UNBELIEVABLE_STEP = 40
+"""No rate is this many times that of the period beside it."""
+_SAMPLE_ROWS = 1000
 _PERCENT = r"(?:^|[^\d])%|pct|per ?cent|\d%\s*$"
 """A percent sign counts after a figure only where it ends the cell: "75% LTV" gives no unit."""
 
 
-def in_percent(series: list[Series], table: Table, unit: Unit | None) -> tuple[list[Series], list[str]]:
-    """Give the series in percent, with a note wherever their unit was not plain to see."""
+def in_percent(rates: list[Series], table: Table, unit: Unit | None) -> tuple[list[Series], list[str]]:
+    """Return the series in percent, with a note wherever their unit was not plain to see."""
     notes: list[str] = []
-    priced = [one.priced() for one in series if not np.isnan(one.values).all()]
+    priced = [series.priced() for series in rates if not np.isnan(series.values).all()]
     if unit is None and priced:
         unit, notes = _judged_unit(priced, table)
     if unit is Unit.FRACTION:
-        series = [replace(one, values=(one.values * 100).round(12)) for one in series]
-    return series, notes
+        rates = [replace(series, values=(series.values * 100).round(12)) for series in rates]
+    return rates, notes
 
 
 def could_be_fractions(series: Series) -> bool:
-    """Whether every figure is as small as a rate that is written as a fraction."""
+    """Tell whether every figure is as small as a rate that is written as a fraction."""
     return 0 < _largest(series) < _LARGEST_FRACTION
 
 
@@ -41,6 +45,7 @@ def _largest(series: Series) -> float:
 
 
 def _judged_unit(priced: list[Series], table: Table) -> tuple[Unit, list[str]]:
+    """Judge the unit from the size of the figures, the words in the table and the years. Return it with any note."""
     place = table.sheet.name
     for series in priced:
         _refuse_a_mix(series, place)
@@ -62,29 +67,29 @@ def _judged_unit(priced: list[Series], table: Table) -> tuple[Unit, list[str]]:
 
 
 def _says_percent(table: Table) -> bool:
-    """A workbook's word is not taken, because a cell that it shows as 4.5% holds 0.045."""
+    """Tell whether a table says percent. A workbook's word is not taken: a cell that it shows as 4.5% holds 0.045."""
     if table.sheet.workbook:
         return False
-    cells = pl.concat([pl.Series(table.headings), *table.cells.head(1000)])
+    cells = pl.concat([pl.Series(table.headings), *table.cells.head(_SAMPLE_ROWS)])
     return bool(table.sheet.mentions(_PERCENT) or cells.str.contains(f"(?i){_PERCENT}").any())
 
 
 def _in_years_near_zero(series: Series) -> bool:
     first = series.frequency.first_day(series.periods[0])
     last = series.frequency.first_day(series.periods[-1])
-    return _NEAR_ZERO[0] <= first and last <= _NEAR_ZERO[1]
+    return first >= _NEAR_ZERO_FROM and last <= _NEAR_ZERO_UNTIL
 
 
 def _refuse_a_mix(series: Series, place: str) -> None:
-    """Two neighbours, of which one is about a hundredth of the other."""
-    sizes = np.sort(np.stack([series.values[:-1], series.values[1:]]), axis=0)
-    mixed = np.flatnonzero(
-        (sizes[0] > 0.005) & (sizes[0] < _LARGEST_FRACTION) & (sizes[1] > np.maximum(sizes[0] * _UNBELIEVABLE_STEP, 1))
-    )
+    """Refuse a series that has two figures side by side, of which one is about a hundredth of the other."""
+    smaller = np.minimum(series.values[:-1], series.values[1:])
+    larger = np.maximum(series.values[:-1], series.values[1:])
+    looks_like_a_fraction = (smaller > _SMALLEST_FRACTION_IN_A_MIX) & (smaller < _LARGEST_FRACTION)
+    looks_like_percent = (larger > 1) & (larger > smaller * _UNBELIEVABLE_STEP)
+    mixed = np.flatnonzero(looks_like_a_fraction & looks_like_percent)
     if len(mixed):
-        one, other = series.take(slice(mixed[0], mixed[0] + 2)).observations()
+        earlier, later = series.take(slice(mixed[0], mixed[0] + 2)).observations()
         raise InputError(
-            f"{place}: {series.name} mixes fractions with percent: {one.value:g} at {one.period}, and "
-            f"{other.value:g} at "
-            f"{other.period}. Use one; or if both are right, pass --unit percent."
+            f"{place}: {series.name} mixes fractions with percent: {earlier.value:g} at {earlier.period}, and "
+            f"{later.value:g} at {later.period}. Use one; or if both are right, pass --unit percent."
         )

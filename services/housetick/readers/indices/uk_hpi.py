@@ -1,4 +1,4 @@
-"""The UK HPI with a row for each area and month: the full file, its separate files, and the web application's."""
+"""Reads the UK HPI with a row for each area and month: the full file, its parts, and the web application's."""
 
 import re
 from dataclasses import replace
@@ -12,11 +12,17 @@ from housetick.contracts.regions import AREA_CODE
 from housetick.market.house_prices import price_series
 from housetick.market.series import Series
 from housetick.readers.indices.leftovers import listed, note_other_columns, note_rows_left_out
-from housetick.readers.indices.observations import Reading, holds_statuses, joined, periods, series_in, statuses
+from housetick.readers.indices.observations import Reading, series_in
+from housetick.readers.indices.periods import (
+    joined,
+    read_periods,
+)
+from housetick.readers.indices.statuses import holds_statuses, stated_statuses
 from housetick.readers.tables import Column, Document, Table, plain
 from housetick.readers.tables.sheet import scale_in
 from housetick.readers.tables.table import find_table
 
+# In these tables, an unknown type of home stands for all types together.
 _PRICES = {
     PropertyType.UNKNOWN: ("AveragePrice", "Average price All property types"),
     PropertyType.DETACHED: ("DetachedPrice", "Detached_Average_Price", "Average price Detached houses"),
@@ -55,7 +61,7 @@ _OTHER_FIGURES = (
     r"(cash|mortgage|ftb|foo|new|old|firsttimebuyer|formerowneroccupier|newbuild|existingpropert(y|ies))"
     r"(s|purchases)?((average)?price|index|salesvolume)?"
 )
-"""The index's seasonally adjusted figures, and those by funding, buyer and age of home. No result rests on them."""
+"""These head the figures that are seasonally adjusted, or by funding, buyer or age of home. No result uses them."""
 _FOREIGN_FIGURES = re.compile(r"price$|value|rent|cost|earning|income")
 _HARMLESS = (
     rf"{_OTHER_FIGURES}|.*(12?m%|monthly|annual)change|percentagechange(monthly|yearly).*"
@@ -64,15 +70,19 @@ _HARMLESS = (
 
 
 def read(document: Document) -> Reading | None:
-    """Any other table of periods and area codes is left to be read as a plain table."""
-    tables = list(filter(_has_figures_of_the_index, find_table(document.sheets, _COLUMNS, ["period", "area"])))
+    """Read the tables of the index. Any other table of periods and area codes is left to be read as a plain table."""
+    candidates = find_table(document.sheets, _COLUMNS, ["period", "area"])
+    tables = [table for table in candidates if _has_figures_of_the_index(table)]
     if not tables:
         return None
-    series = [series for table in tables for series in _series(table)]
-    return Reading(_layout(tables[0]), Feed.HPI, tables, series)
+    series = []
+    for table in tables:
+        series += _series(table)
+    return Reading(layout=_layout(tables[0]), feed=Feed.HPI, tables=tables, series=series)
 
 
 def _has_figures_of_the_index(table: Table) -> bool:
+    """Tell whether a table has the index's main figures. Refuse one that has only its other figures."""
     if any(map(table.column, [*_PRICES.values(), _COLUMNS["volume"]])):
         return True
     if any(map(table.column, _INDICES.values())):
@@ -87,26 +97,31 @@ def _has_figures_of_the_index(table: Table) -> bool:
 
 
 def _prices_or_indices(table: Table) -> dict[PropertyType, Column]:
-    """For each type of home, its column of average prices; or, where it has no prices, its index."""
+    """Return for each type of home its column of average prices; or, where it has no prices, its index."""
     chosen = {}
     for kind in PropertyType:
         prices = table.column(_PRICES[kind])
         index = table.column(_INDICES[kind])
-        if prices is not None and (index is None or prices.text.count() or not index.text.count()):
+        if prices is not None and (_has_figures(prices) or not _has_figures(index)):
             chosen[kind] = replace(prices, unit=scale_in(prices.heading))
         elif index is not None:
             chosen[kind] = index
     return chosen
 
 
+def _has_figures(column: Column | None) -> bool:
+    return column is not None and column.text.count() > 0
+
+
 def _series(table: Table) -> list[Series]:
+    """Make a series for each area and type of home. Sales volumes go with the series of all types."""
     columns = table.columns(_COLUMNS)
     figures = _prices_or_indices(table)
-    when = periods(_dates(columns["period"]), Frequency.MONTHLY)
+    periods = read_periods(_dates(columns["period"]), Frequency.MONTHLY)
     codes = area_codes(columns["area"])
     columns["area"].reject(columns["area"].text.is_null(), "is not an area code such as E09000024")
     titles = columns["name"].text if "name" in columns else ""
-    stated = _stated_statuses(table)
+    statuses = _statuses(table)
     series = []
     for kind in PropertyType:
         names = series_names(codes, kind)
@@ -117,11 +132,18 @@ def _series(table: Table) -> list[Series]:
                 names = _names_by_type(codes, columns["type"])
         if kind in figures or volumes:
             series += series_in(
-                table, Feed.HPI, when, names, figures.get(kind), titles=titles, volumes=volumes, stated=stated
+                table,
+                feed=Feed.HPI,
+                periods=periods,
+                names=names,
+                values=figures.get(kind),
+                titles=titles,
+                volumes=volumes,
+                statuses=statuses,
             )
     _note_indices(table, figures)
-    indices = [column.heading for names in _INDICES.values() if (column := table.column(names))]
-    note_other_columns(table, harmless=_HARMLESS, used=indices)
+    indices = map(table.column, _INDICES.values())
+    note_other_columns(table, harmless=_HARMLESS, used=[index.heading for index in indices if index is not None])
     return series
 
 
@@ -133,21 +155,22 @@ def _dates(column: Column) -> Column:
     return column
 
 
-def _stated_statuses(table: Table) -> pl.Series | None:
+def _statuses(table: Table) -> pl.Series | None:
     column = table.column(["Status"])
     if column is None or not holds_statuses(column):
         return None
     table.fields[column.heading] = "status"
-    return statuses(column)
+    return stated_statuses(column)
 
 
 def _names_by_type(codes: pl.Series, types: Column) -> pl.Series:
-    """The series of each row, in a file that has a row for each type of home."""
+    """Name the series of each row, in a file that has a row for each type of home."""
     names = pl.repeat(None, len(codes), dtype=pl.String, eager=True)
     written = types.text.unique().drop_nulls()
     for kind, words in _TYPE_WORDS.items():
         spellings = [text for text in written if plain(text) in words.split()]
-        names = series_names(codes, kind).zip_with(types.text.is_in(spellings).fill_null(False), names)
+        is_this_kind = types.text.is_in(spellings).fill_null(False)
+        names = series_names(codes, kind).zip_with(is_this_kind, names)
     types.reject(names.is_null() & codes.is_not_null(), "is not all, detached, semi-detached, terraced or flat")
     return names
 
@@ -172,11 +195,14 @@ def _note_indices(table: Table, figures: dict[PropertyType, Column]) -> None:
 
 
 def series_names(codes: pl.Series, kind: PropertyType = PropertyType.UNKNOWN) -> pl.Series:
-    before, _, after = price_series("|", kind).partition("|")
+    """Do what `price_series` does, for a whole column of area codes."""
+    placeholder = "{code}"
+    before, _, after = price_series(placeholder, kind).partition(placeholder)
     return before + codes + after
 
 
 def area_codes(column: Column) -> pl.Series:
+    """Return the codes in capitals. Any other cell is null, and is recorded as a problem."""
     codes = column.text.str.to_uppercase()
     unsound = ~codes.str.contains(f"^{AREA_CODE.pattern}$")
     column.reject(unsound, "is not an area code such as E09000024")
@@ -184,6 +210,7 @@ def area_codes(column: Column) -> pl.Series:
 
 
 def _layout(table: Table) -> str:
+    """Tell from a table's columns which of the index's files it is."""
     if table.column(["Region GSS code"]):
         return "UK HPI web application"
     if _prices_or_indices(table) and not any(map(table.column, _PRICES.values())):

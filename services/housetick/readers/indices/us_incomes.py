@@ -1,16 +1,21 @@
-"""Yearly incomes, values and taxes: the American Community Survey, and HUD's income limits."""
+"""Reads yearly incomes, values and taxes: the American Community Survey (ACS), and HUD's income limits."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+import polars as pl
+
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import Frequency
 from housetick.readers.indices.leftovers import note_other_columns, note_rows_left_out
-from housetick.readers.indices.observations import Periods, Reading, series_in
+from housetick.readers.indices.observations import Reading, series_in
+from housetick.readers.indices.periods import (
+    Periods,
+)
 from housetick.readers.indices.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS, names_of
-from housetick.readers.tables import Document, plain
+from housetick.readers.tables import Column, Document, Table, plain
 from housetick.readers.tables.table import find_table
 
 _TABLES = {
@@ -21,6 +26,7 @@ _TABLES = {
     "B25082": "aggregate-value",
     "B25090": "aggregate-taxes",
 }
+"""The ACS tables that are read, with the ending of their series' names."""
 _ESTIMATES = {"estimate": [f"{table}_001E" for table in _TABLES]}
 _GEOGRAPHIES: dict[str, Mapping[str, str] | None] = {
     "county": None,
@@ -30,52 +36,104 @@ _GEOGRAPHIES: dict[str, Mapping[str, str] | None] = {
     "region": REGION_BY_NUMBER,
     "us": {"1": NATION},
 }
-"""The Census API's last column, smallest first, with the key for each of its codes."""
+"""The headings that the Census API gives its columns of areas, smallest first, with the key for each code in them.
+
+Where there are no keys, the codes themselves serve.
+"""
+_WITHHELD = r"^-\d{9}$"
+"""The API marks an estimate that it withholds with a number such as -666666666."""
 _HUD = {"code": ("hud_area_code",), "name": ("hud_area_name",)}
 _HUD_OTHER_COLUMNS = r"fips\d*|stusps|state(name|alpha)?|county(name|townname)?|metro|(l50|l80|eli)\d"
-"""Where the area is, and the limits that follow from its median."""
+"""These say where the area is, or give the limits that follow from its median."""
 
 
 def read_acs(document: Document) -> Reading | None:
-    for table in find_table(document.sheets, _ESTIMATES, ["estimate"]):
-        estimate = table.columns(_ESTIMATES)["estimate"]
-        level, place = next(((name, at) for name in _GEOGRAPHIES if (at := table.column([name]))), ("", None))
-        if place is None or level == "county":
-            raise InputError(f"{table.sheet.name}: give the nation, regions, divisions, states or metros of the ACS.")
-        years = set(re.findall(r"(?<!\d)20\d\d(?!\d)", document.name))
-        if len(years) != 1:
-            raise InputError(f"{document.name}: an ACS table does not say its year. Put that year in the file's name.")
-        codes = _GEOGRAPHIES[level]
-        keys = place.text.replace_strict(codes, default=None) if codes else place.text
-        place.reject(keys.is_null(), f"is not the code of a {level}")
-        # The API marks an estimate that it withholds with a number such as -666666666.
-        estimate = replace(estimate, cells=estimate.cells.str.replace(r"^-\d{9}$", ""))
-        what, when = estimate.heading[:6].upper(), Periods.all_at(Frequency.YEARLY, int(min(years)), len(table))
-        names, titles = "acs/" + keys + f"/{_TABLES[what]}", names_of(keys, table.column(["NAME"]))
-        series = series_in(table, Feed.ECONOMY, when, names, estimate, titles=titles)
-        # The table's other columns are margins of error and parts of the total.
-        note_other_columns(table, harmless=rf"geoid|name|{what.lower()}\d{{3}}[em]a?", used=[place.heading])
-        notes = [f"{document.name}: the figures are taken to be for {min(years)}, from the file's name."]
-        return Reading(f"ACS {what}, by {level.partition(' ')[0]}", Feed.ECONOMY, [table], series, notes=notes)
-    return None
+    """Read one year of one table, as the Census API gives it."""
+    tables = find_table(document.sheets, _ESTIMATES, ["estimate"])
+    if not tables:
+        return None
+    table = tables[0]
+    estimates = table.columns(_ESTIMATES)["estimate"]
+    level, areas = _smallest_geography(table)
+    year = _year_in_name(document)
+    key_by_code = _GEOGRAPHIES[level]
+    keys = areas.text.replace_strict(key_by_code, default=None) if key_by_code else areas.text
+    areas.reject(keys.is_null(), f"is not the code of a {level}")
+
+    table_id = estimates.heading[: len("B19113")].upper()
+    series = series_in(
+        table,
+        feed=Feed.ECONOMY,
+        periods=Periods.all_at(Frequency.YEARLY, year, rows=len(table)),
+        names="acs/" + keys + f"/{_TABLES[table_id]}",
+        values=replace(estimates, cells=estimates.cells.str.replace(_WITHHELD, "")),
+        titles=names_of(keys, table.column(["NAME"])),
+    )
+    # The table's other columns are margins of error and parts of the total.
+    note_other_columns(table, harmless=rf"geoid|name|{table_id.lower()}\d{{3}}[em]a?", used=[areas.heading])
+    return Reading(
+        layout=f"ACS {table_id}, by {level.split()[0]}",
+        feed=Feed.ECONOMY,
+        tables=[table],
+        series=series,
+        notes=[f"{document.name}: the figures are taken to be for {year}, from the file's name."],
+    )
+
+
+def _smallest_geography(table: Table) -> tuple[str, Column]:
+    """Return the kind of area that the rows are for, and the column of their codes. Counties are refused."""
+    for level in _GEOGRAPHIES:
+        column = table.column([level])
+        if column is None:
+            continue
+        if level == "county":
+            break
+        return level, column
+    raise InputError(f"{table.sheet.name}: give the nation, regions, divisions, states or metros of the ACS.")
+
+
+def _year_in_name(document: Document) -> int:
+    years = set(re.findall(r"(?<!\d)20\d\d(?!\d)", document.name))
+    if len(years) != 1:
+        raise InputError(f"{document.name}: an ACS table does not say its year. Put that year in the file's name.")
+    return int(years.pop())
 
 
 def read_hud(document: Document) -> Reading | None:
-    """The area that HUD codes as a whole metro takes its CBSA code. A part of a metro, or a county, keeps HUD's."""
-    for table in find_table(document.sheets, _HUD, list(_HUD)):
-        found, series = table.columns(_HUD), []
-        codes = found["code"].text
-        note_rows_left_out(table, codes.is_null(), because="the area has no code")
-        keys = codes.str.slice(5, 5).zip_with(
-            codes.str.slice(5, 5) + "M" + codes.str.slice(5, 5) == codes.str.slice(5), codes
-        )
-        for at, heading in enumerate(table.headings):
-            if year := re.fullmatch(r"median(\d{4})", plain(heading)):
-                when, names = (
-                    Periods.all_at(Frequency.YEARLY, int(year[1]), len(table)),
-                    "hud/" + keys + "/family-income",
-                )
-                series += series_in(table, Feed.ECONOMY, when, names, table.at(at), titles=found["name"].text)
-        note_other_columns(table, harmless=_HUD_OTHER_COLUMNS)
-        return Reading("HUD income limits", Feed.ECONOMY, [table], series, harmless_sheets="^Field_Descriptions$")
-    return None
+    """Read each area's median family income from the Section 8 income limits."""
+    tables = find_table(document.sheets, _HUD, list(_HUD))
+    if not tables:
+        return None
+    table = tables[0]
+    columns = table.columns(_HUD)
+    codes = columns["code"].text
+    note_rows_left_out(table, codes.is_null(), because="the area has no code")
+    names = "hud/" + _hud_keys(codes) + "/family-income"
+    series = []
+    for position, heading in enumerate(table.headings):
+        if median := re.fullmatch(r"median(?P<year>\d{4})", plain(heading)):
+            periods = Periods.all_at(Frequency.YEARLY, int(median["year"]), rows=len(table))
+            series += series_in(
+                table,
+                feed=Feed.ECONOMY,
+                periods=periods,
+                names=names,
+                values=table.at(position),
+                titles=columns["name"].text,
+            )
+    note_other_columns(table, harmless=_HUD_OTHER_COLUMNS)
+    return Reading(
+        layout="HUD income limits",
+        feed=Feed.ECONOMY,
+        tables=[table],
+        series=series,
+        harmless_sheets="^Field_Descriptions$",
+    )
+
+
+def _hud_keys(codes: pl.Series) -> pl.Series:
+    """Key a whole metro, such as METRO33860M33860, by its CBSA code. A part of one, or a county, keeps HUD's code."""
+    after_prefix = codes.str.slice(len("METRO"))
+    cbsa = after_prefix.str.head(len("33860"))
+    is_whole_metro = after_prefix == cbsa + "M" + cbsa
+    return cbsa.zip_with(is_whole_metro, codes)

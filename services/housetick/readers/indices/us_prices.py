@@ -1,4 +1,4 @@
-"""US prices in dollars: Zillow's values, NAR's metro medians, and the Census Bureau's new homes."""
+"""Reads US prices in dollars: Zillow's values, the Realtors' (NAR's) metro medians, and the Census's new homes."""
 
 import re
 from collections import defaultdict
@@ -8,93 +8,138 @@ import polars as pl
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
+from housetick.market.series import Series
 from housetick.readers.indices.leftovers import note_other_columns, note_rows_left_out
-from housetick.readers.indices.observations import Reading, across, periods, series_in
+from housetick.readers.indices.observations import Reading, series_in
+from housetick.readers.indices.periods import (
+    read_periods,
+)
 from housetick.readers.indices.us_areas import NATION, REGION_BY_LETTERS, names_of
-from housetick.readers.tables import Document, Table
+from housetick.readers.indices.wide_tables import series_across
+from housetick.readers.tables import Column, Document, Table
 from housetick.readers.tables.table import find_table
 
 _ZILLOW = {name: (name,) for name in ("RegionID", "SizeRank", "RegionName")}
 _ZILLOW_OTHER_COLUMNS = r"regiontype|state(name)?|city|metro|countyname|(state|municipal)codefips"
+_ZILLOW_NATION = "102001"
+_NAR_AREA = "Metropolitan Area"
+_NAR_QUARTER = re.compile(r"(?P<year>\d{4})\.(?P<quarter>I{1,3}|IV)(?: (?P<status>[pr]))?")
 _CENSUS = {name: (name,) for name in ("per_idx", "cat_idx", "dt_idx", "et_idx", "geo_idx", "is_adj", "val")}
 _QUARTERS = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _AREAS = {"U.S.": NATION, "US": NATION, **REGION_BY_LETTERS}
 
 
 def read_zillow(document: Document) -> Reading | None:
-    """Zillow's ids are its own, and match no other source's."""
-    for table in find_table(document.sheets, _ZILLOW, list(_ZILLOW)):
-        found = table.columns(_ZILLOW)
-        names = "zillow/" + found["RegionID"].text.replace("102001", NATION) + "/value"
-        series = across(table, Feed.HPI, names, found["RegionName"].text)
-        note_rows_left_out(table, names.is_null(), because="the region has no id")
-        note_other_columns(table, harmless=_ZILLOW_OTHER_COLUMNS)
-        if "zhvi" not in table.sheet.file.lower():
-            table.notes.append(
-                f"{table.sheet.name}: Zillow's files do not say what they measure, and this is taken to be home "
-                'values. Its rents and counts are laid out alike. Keep "zhvi" in the name of a file of values.'
-            )
-        return Reading("Zillow Home Value Index", Feed.HPI, [table], series)
-    return None
+    """Read a file of home values. Areas keep Zillow's own ids, which match no other publisher's."""
+    tables = find_table(document.sheets, _ZILLOW, list(_ZILLOW))
+    if not tables:
+        return None
+    table = tables[0]
+    columns = table.columns(_ZILLOW)
+    names = "zillow/" + columns["RegionID"].text.replace(_ZILLOW_NATION, NATION) + "/value"
+    series = series_across(table, feed=Feed.HPI, names=names, titles=columns["RegionName"].text)
+    note_rows_left_out(table, names.is_null(), because="the region has no id")
+    note_other_columns(table, harmless=_ZILLOW_OTHER_COLUMNS)
+    if "zhvi" not in table.sheet.file.lower():
+        table.notes.append(
+            f"{table.sheet.name}: Zillow's files do not say what they measure, and this is taken to be home "
+            'values. Its rents and counts are laid out alike. Keep "zhvi" in the name of a file of values.'
+        )
+    return Reading(layout="Zillow Home Value Index", feed=Feed.HPI, tables=[table], series=series)
 
 
 def read_nar(document: Document) -> Reading | None:
-    """The quarters, which are printed in thousands."""
+    """Read the quarterly median price of each metro, which is printed in thousands."""
     for sheet in document.sheets:
-        row = sheet.header_row({"area": ("Metropolitan Area",)}, ["area"])
+        row = sheet.header_row({"area": (_NAR_AREA,)}, ["area"])
         if row is None or not sheet.mentions("Median Sales Price of Existing Single-Family Homes"):
             continue
         table = Table(sheet, row + 1, sheet.head[row])  # The row under the header holds only units.
-        place = table.at(at := table.headings.index("Metropolitan Area"))
-        codes = table.at(at - 1).text.str.extract(r"^(\d{5})$")
-        keys = place.text.replace_strict(_AREAS, default=codes)
+        name_position = table.headings.index(_NAR_AREA)
+        code_position = name_position - 1
+        places = table.at(name_position)
+        codes = table.at(code_position).text.str.extract(r"^(\d{5})$")
+        keys = places.text.replace_strict(_AREAS, default=codes)
         note_rows_left_out(table, keys.is_null(), because="the area has no CBSA code")
-        table.headings[at - 1] = "CBSA code"
+        table.headings[code_position] = "CBSA code"
         # The years are averages of the quarters, and the last column is their change.
         note_other_columns(table, harmless=r"cbsacode|metropolitanarea|\d{4}(i{1,3}|iv)?[pr]?|q\dq\d")
-        quarters = (re.fullmatch(r"(\d{4})\.(I{1,3}|IV)(?: ([pr]))?", heading) for heading in table.headings)
-        table.headings = [f"{each[1]}-Q{_QUARTERS[each[2]]} [{each[3] or ''}]" if each else "" for each in quarters]
-        found = across(table, Feed.HPI, "nar/" + keys + "/median-price", names_of(keys, place))
-        series = [replace(each, values=(each.values * 1000).round(2)) for each in found]
-        return Reading("NAR metro median prices", Feed.HPI, [table], series)
+
+        table.headings = [_as_a_quarter(heading) for heading in table.headings]
+        names = "nar/" + keys + "/median-price"
+        in_thousands = series_across(table, feed=Feed.HPI, names=names, titles=names_of(keys, places))
+        in_dollars = [replace(series, values=(series.values * 1000).round(2)) for series in in_thousands]
+        return Reading(layout="NAR metro median prices", feed=Feed.HPI, tables=[table], series=in_dollars)
     return None
 
 
+def _as_a_quarter(heading: str) -> str:
+    """Turn a heading such as "2016.IV p" into "2016-Q4 [p]", and any other into empty text."""
+    match = _NAR_QUARTER.fullmatch(heading)
+    if match is None:
+        return ""
+    return f"{match['year']}-Q{_QUARTERS[match['quarter']]} [{match['status'] or ''}]"
+
+
 def read_new_homes(document: Document) -> Reading | None:
-    """A block of data, under the look-up tables that its numbers point into. Prices and homes sold are read."""
+    """Read the prices and numbers of new homes sold.
+
+    The file is a block of data, under the look-up tables that say what the numbers in its "_idx" columns stand for.
+    """
     sheet = document.sheets[0]
     if not sheet.mentions(r"^CATEGORIES\n+cat_idx") or not sheet.mentions("New Single-family Houses Sold"):
         return None
-    firsts = sheet.cells[:, 0].to_list()
-    if "DATA" not in firsts:
+    first_cells = sheet.cells[:, 0].to_list()
+    if "DATA" not in first_cells:
         raise InputError(f"{sheet.name}: it has the look-up tables, and no DATA block. Download it again.")
-    start, meanings, block = firsts.index("DATA") + 1, defaultdict[str, dict[str, str]](dict), ""
-    for key, code, *_ in sheet.cells.head(start).rows():
-        if (key or "").endswith("_idx"):
-            block = key
-        elif (key or "").isdigit():
-            meanings[block][key] = code
-    table = Table(replace(sheet, cells=sheet.cells.slice(start), lines=sheet.lines.slice(start)), 0)
-    found = table.columns(_CENSUS)
+    data_start = first_cells.index("DATA") + 1
+    data = replace(sheet, cells=sheet.cells.slice(data_start), lines=sheet.lines.slice(data_start))
+    table = Table(data, header_row=0)
+    series = _new_homes_sold(table, _look_up_tables(sheet.cells.head(data_start)))
+    return Reading(layout="Census new residential sales", feed=Feed.ECONOMY, tables=[table], series=series)
+
+
+def _look_up_tables(cells: pl.DataFrame) -> defaultdict[str, dict[str, str]]:
+    """Return, for each "_idx" column, the code that each of its numbers stands for."""
+    look_ups: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    heading = ""
+    for first_cell, code, *_ in cells.rows():
+        if not first_cell:
+            continue
+        if first_cell.endswith("_idx"):
+            heading = first_cell
+        elif first_cell.isdigit():
+            look_ups[heading][first_cell] = code
+    return look_ups
+
+
+def _new_homes_sold(table: Table, look_ups: defaultdict[str, dict[str, str]]) -> list[Series]:
+    """Make each area's series of prices and of homes sold, from the rows that are not seasonally adjusted."""
+    columns = table.columns(_CENSUS)
     note_other_columns(table)
-    period, category, kind, area = (
-        found[name].text.replace_strict(meanings[name], default=None)
-        for name in ("per_idx", "cat_idx", "dt_idx", "geo_idx")
-    )
+
+    def looked_up(heading: str) -> pl.Series:
+        return columns[heading].text.replace_strict(look_ups[heading], default=None)
+
+    category = looked_up("cat_idx")
+    data_type = looked_up("dt_idx")
+    area = looked_up("geo_idx").replace(_AREAS)
     unknown = category.is_null() | area.is_null()
     note_rows_left_out(table, unknown, because="the category or the area is not in the file's look-up tables")
-    area, when = area.replace(_AREAS), periods(replace(found["per_idx"], cells=period))
-    sold, titles = (category == "SOLD") & (found["is_adj"].text == "0"), names_of(area)
+    periods = read_periods(replace(columns["per_idx"], cells=looked_up("per_idx")))
+    is_wanted = ((category == "SOLD") & (columns["is_adj"].text == "0")).fill_null(False)
+    titles = names_of(area)
 
-    def names(meanings: dict[str, str]) -> pl.Series:
-        return ("census/" + area + "/" + kind.replace_strict(meanings, default=None)).set(~sold.fill_null(False), None)
+    def names_and_figures(ending_by_type: dict[str, str]) -> tuple[pl.Series, Column]:
+        """Return the names and figures of the rows of these types. Both are null in the other rows."""
+        names = "census/" + area + "/" + data_type.replace_strict(ending_by_type, default=None)
+        names = names.set(~is_wanted, None)
+        return names, replace(columns["val"], cells=columns["val"].cells.set(names.is_null(), None))
 
-    prices = names({"MEDIAN": "new-median-price", "AVERAG": "new-mean-price"})
-    counts = names({"TOTAL": "new-homes-sold"})
-    priced, counted = (
-        replace(found["val"], cells=found["val"].cells.set(of.is_null(), None)) for of in (prices, counts)
+    count_names, counts = names_and_figures({"TOTAL": "new-homes-sold"})
+    price_names, prices = names_and_figures({"MEDIAN": "new-median-price", "AVERAG": "new-mean-price"})
+    thousands_sold = series_in(
+        table, feed=Feed.ECONOMY, periods=periods, names=count_names, values=None, volumes=counts, titles=titles
     )
-    thousands = series_in(table, Feed.ECONOMY, when, counts, None, titles=titles, volumes=counted)
-    series = series_in(table, Feed.ECONOMY, when, prices, priced, titles=titles)
-    series += [replace(each, volumes=each.volumes * 1000) for each in thousands]
-    return Reading("Census new residential sales", Feed.ECONOMY, [table], series)
+    price_series = series_in(table, feed=Feed.ECONOMY, periods=periods, names=price_names, values=prices, titles=titles)
+    return [*price_series, *(replace(series, volumes=series.volumes * 1000) for series in thousands_sold)]
