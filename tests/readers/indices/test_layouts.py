@@ -64,7 +64,7 @@ FEEDS = {"hpi": "hpi", "nationwide": "hpi", "costs": "build-cost", "land": "land
 def test_a_real_file_is_read_and_passes_the_guard(data, name):
     known = market_from([read_path(data / "uk" / name)], print).series
     for series, period, value, *status in SPOT_CHECKS[name]:
-        (seen,) = (each for each in known[series].observations() if each.period == period)
+        (seen,) = (observation for observation in known[series].observations() if observation.period == period)
         assert (seen.value, [seen.status]) == (pytest.approx(value, rel=1e-5), status or ["firm"])
         assert known[series].feed == FEEDS[name.partition("/")[0]]
 

@@ -23,7 +23,7 @@ def test_read_prints_a_row_for_each_observation(tmp_path):
 
 def test_months_saved_the_american_way_are_still_months():
     (series,) = read("Date,AreaCode,AveragePrice\n1/1/2020,E12000007,1\n2/1/2020,E12000007,2\n").series
-    assert [each.period for each in series.observations()] == ["2020-01", "2020-02"]
+    assert [observation.period for observation in series.observations()] == ["2020-01", "2020-02"]
 
 
 @pytest.mark.parametrize(
@@ -59,10 +59,14 @@ def test_a_file_cut_off_in_a_row_is_in_doubt():
     ],
 )
 def test_real_files_read_as_pandas_reads_them(data, name, area, period, column, kind):
-    found = {series.name: series for series in read_path(data / "uk/hpi" / name).series}
+    by_name = {series.name: series for series in read_path(data / "uk/hpi" / name).series}
     for _, row in pd.read_csv(data / "uk/hpi" / name).dropna(subset=column).sample(40, random_state=1).iterrows():
         month = pd.to_datetime(row[period], dayfirst="/" in row[period]).strftime("%Y-%m")
-        (seen,) = (each for each in found[f"ukhpi/{row[area]}/{kind}"].observations() if each.period == month)
+        (seen,) = (
+            observation
+            for observation in by_name[f"ukhpi/{row[area]}/{kind}"].observations()
+            if observation.period == month
+        )
         assert (seen.volume if "Volume" in column else seen.value) == pytest.approx(row[column], rel=1e-12)
 
 

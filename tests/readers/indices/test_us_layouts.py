@@ -13,8 +13,9 @@ from tests.support.markets import figures, market, offer
 
 
 def figure(read, name, period):
-    (series,) = (each for each in read.series if each.name == name)
-    return next(each.value or each.volume for each in series.observations() if each.period == period)
+    (series,) = (series for series in read.series if series.name == name)
+    seen = next(observation for observation in series.observations() if observation.period == period)
+    return seen.value or seen.volume
 
 
 @pytest.mark.parametrize(

@@ -84,12 +84,15 @@ CASES = [
 
 @pytest.mark.parametrize(("make", "message"), CASES, ids=[message for _, message in CASES])
 def test_an_input_over_a_limit_is_refused_in_little_memory(tmp_path, make, message):
-    make(path := tmp_path / "book")
+    path = tmp_path / "book"
+    make(path)
     command = [*COMMAND, "value", path, "--index", path]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as child:
-        child.rlimit(psutil.RLIMIT_DATA, (10**9, 10**9)) if hasattr(child, "rlimit") else None
+        if hasattr(child, "rlimit"):
+            child.rlimit(psutil.RLIMIT_DATA, (10**9, 10**9))
         said = child.communicate(timeout=60)[1]
-    assert (child.returncode, message in said) == (2, True), said
+    assert child.returncode == 2, said
+    assert message in said
 
 
 def test_toml_and_messages_have_limits_too(tmp_path):

@@ -43,40 +43,51 @@ POSTCODES = [str, str.lower, lambda code: code.replace(" ", ""), lambda code: f"
 
 
 def as_text(rows, draw):
-    out, quoting = io.StringIO(), draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]))
-    ending = draw(st.sampled_from(["\n", "\r\n", "\r"]))
-    csv.writer(out, delimiter=draw(st.sampled_from(",;\t|")), lineterminator=ending, quoting=quoting).writerows(rows)
+    out = io.StringIO()
+    writer = csv.writer(
+        out,
+        quoting=draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
+        lineterminator=draw(st.sampled_from(["\n", "\r\n", "\r"])),
+        delimiter=draw(st.sampled_from(",;\t|")),
+    )
+    writer.writerows(rows)
     content = out.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
     return gzip.compress(content) if draw(st.booleans()) else content
 
 
 def as_xlsx(rows, _):
-    with xlsxwriter.Workbook(
-        out := io.BytesIO(), {"default_date_format": "dd/mm/yy", "strings_to_formulas": False}
-    ) as book:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"default_date_format": "dd/mm/yy", "strings_to_formulas": False}) as book:
         sheet = book.add_worksheet()
-        for at, row in enumerate(rows):
-            sheet.write_row(at, 0, row)
+        for position, row in enumerate(rows):
+            sheet.write_row(position, 0, row)
     return out.getvalue()
 
 
 def as_xls(rows, _):
-    sheet = (book := xlwt.Workbook()).add_sheet("Book")
-    for at, row in enumerate(rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Book")
+    for position, row in enumerate(rows):
         for column, cell in enumerate(row):
-            sheet.write(at, column, cell)  # A date goes in as Excel's bare number.
-    book.save(out := io.BytesIO())
+            sheet.write(position, column, cell)  # A date goes in as Excel's bare number.
+    out = io.BytesIO()
+    book.save(out)
     return out.getvalue()
 
 
 def as_ods(rows, _):
-    (book := opendocument.OpenDocumentSpreadsheet()).spreadsheet.addElement(sheet := table.Table(name="Book"))
+    sheet = table.Table(name="Book")
     for row in rows:
-        sheet.addElement(line := table.TableRow())
-        for cell in row:
-            line.addElement(made := table.TableCell(valuetype="string"))
-            made.addElement(text.P(text=str(cell)))
-    book.write(out := io.BytesIO())
+        sheet_row = table.TableRow()
+        for value in row:
+            cell = table.TableCell(valuetype="string")
+            cell.addElement(text.P(text=str(value)))
+            sheet_row.addElement(cell)
+        sheet.addElement(sheet_row)
+    book = opendocument.OpenDocumentSpreadsheet()
+    book.spreadsheet.addElement(sheet)
+    out = io.BytesIO()
+    book.write(out)
     return out.getvalue()
 
 
@@ -85,20 +96,21 @@ def as_ods(rows, _):
 def test_a_book_reads_back_the_same(loans, data):
     draw = data.draw
     save = draw(st.sampled_from([as_text, as_text, as_text, as_xlsx, as_xls, as_ods]))
-    money, form, postcode = (draw(st.sampled_from(forms)) for forms in (MONEY, DATES, POSTCODES))
+    money = draw(st.sampled_from(MONEY))
+    date_form = draw(st.sampled_from(DATES))
+    postcode = draw(st.sampled_from(POSTCODES))
     typed = save in (as_xlsx, as_xls) and draw(st.booleans())
-    rows = [
-        [
-            loan,
-            postcode(code),
-            *((value / 100, day, owed / 100) if typed else (money(value / 100), day.strftime(form), money(owed / 100))),
-        ]
-        for loan, code, value, day, owed in loans
-    ]
-    order, case = draw(st.permutations(range(5))), draw(st.sampled_from([str, str.upper, str.lower]))
+    rows = []
+    for loan, code, value, day, owed in loans:
+        if typed:
+            rows.append([loan, postcode(code), value / 100, day, owed / 100])
+        else:
+            rows.append([loan, postcode(code), money(value / 100), day.strftime(date_form), money(owed / 100)])
+    order = draw(st.permutations(range(len(HEADER))))
+    case = draw(st.sampled_from([str, str.upper, str.lower]))
     above = draw(st.sampled_from([[], [["Mortgage book"], []], [[], ["Run on", "1 May"]]]))
     below = draw(st.sampled_from([[], [[]], [[], ["Source: the servicing system"]], [["Total", "", "12", "", "7"]]]))
-    body = [[row[at] for at in order] for row in (list(map(case, HEADER)), *rows)]
+    body = [[row[position] for position in order] for row in (list(map(case, HEADER)), *rows)]
     tape = read_tape(open_bytes(save([*above, *body, *below], draw), "book"))
     assert tape.loans.select("loan_id", "postcode", "valuation", "valuation_date", "balance").rows() == loans
 
@@ -106,15 +118,15 @@ def test_a_book_reads_back_the_same(loans, data):
 @given(st.lists(st.integers(10, 99_999), min_size=3, max_size=8), st.integers(1990 * 12, 2030 * 12), st.data())
 def test_a_series_reads_back_the_same(tenths, first, data):
     form = data.draw(st.sampled_from(["%Y-%m", "%b-%y", "%Y %b", "%Y%m", "%d/%m/%Y", "%m/%d/%Y", "%B %Y [r]", "%YM%m"]))
-    days = [Frequency.MONTHLY.first_day(first + at).strftime(form) for at in range(len(tenths))]
+    days = [Frequency.MONTHLY.first_day(first + position).strftime(form) for position in range(len(tenths))]
     mark = data.draw(st.sampled_from(".,"))
-    figures = [str(each / 10).replace(".", mark) for each in tenths]
+    figures = [str(level / 10).replace(".", mark) for level in tenths]
     rows = [["Month", *days], ["Index", *figures]]
     rows = rows if data.draw(st.booleans()) else list(zip(*rows, strict=True))
     (series,) = read_document(open_bytes(as_text(rows, data.draw), "index"), Hints("x")).series
     assert (series.periods.tolist(), series.values.tolist()) == (
         list(range(first, first + len(tenths))),
-        [each / 10 for each in tenths],
+        [level / 10 for level in tenths],
     )
 
 
@@ -130,12 +142,10 @@ def test_any_cells_are_read_or_rejected_by_row(rows):
     try:
         tape = read_tape(open_frame(frame, "book"), skip_bad_rows=True)
     except InputError as error:
-        said = str(error)
+        assert str(error).startswith("book")  # noqa: PT017 (an error is only one of the right outcomes)
     else:
-        said = (
-            "book" if tape.loans["balance"].is_between(0, 1e11).all() and not tape.loans["balance"].null_count() else ""
-        )
-    assert said.startswith("book")
+        assert tape.loans["balance"].is_between(0, 1e11).all()
+        assert tape.loans["balance"].null_count() == 0
 
 
 @settings(max_examples=300)
@@ -148,7 +158,8 @@ def test_any_cells_are_read_or_rejected_by_row(rows):
 def test_any_header_gives_series_or_a_clear_error(rows):
     content = "\n".join(map(",".join, rows)).encode()
     try:
-        said = "f" if read_document(open_bytes(content, "f"), Hints("x")).series else ""
+        offer = read_document(open_bytes(content, "f"), Hints("x"))
     except InputError as error:
-        said = str(error)
-    assert said.startswith("f")
+        assert str(error).startswith("f")  # noqa: PT017 (an error is only one of the right outcomes)
+    else:
+        assert offer.series

@@ -33,8 +33,8 @@ def workbook():
     with xlsxwriter.Workbook(out, {"default_date_format": "dd/mm/yy"}) as book:
         book.add_worksheet("Notes").write(0, 0, "Nothing here")
         sheet = book.add_worksheet("Data")
-        for at, row in enumerate([tuple(FIELDS), *ROWS]):
-            sheet.write_row(at + 2, 1, row)
+        for position, row in enumerate([tuple(FIELDS), *ROWS]):
+            sheet.write_row(position + 2, 1, row)
     return out.getvalue()
 
 
@@ -62,8 +62,8 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_the_same(form):
     table = only_table(open_bytes(FORMS[form], "f").sheets, FIELDS, list(FIELDS), "a test")
-    found = table.columns(FIELDS)
-    assert list(zip(found["id"].text, days(found["when"]), numbers(found["amount"]), strict=True)) == ROWS
+    columns = table.columns(FIELDS)
+    assert list(zip(columns["id"].text, days(columns["when"]), numbers(columns["amount"]), strict=True)) == ROWS
     table.raise_problems()
 
 
@@ -119,8 +119,10 @@ def test_day_or_month_first_is_settled_for_the_whole_column():
 
 
 def test_an_unsettled_order_is_said_and_a_mixed_one_is_a_problem():
-    unsettled, mixed = column("03/04/2019"), column("25/03/2019", "26/03/2019", "03/27/2019")
-    days(unsettled), days(mixed)
+    unsettled = column("03/04/2019")
+    mixed = column("25/03/2019", "26/03/2019", "03/27/2019")
+    days(unsettled)
+    days(mixed)
     assert "read day first" in unsettled.table.notes[0]
     assert mixed.table.problems()["line"].to_list() == [4]
 
@@ -137,7 +139,7 @@ def test_a_large_file_names_the_right_line(quoted_line_end):
     ("content", "cause"),
     [
         (b"", "is empty"),
-        (b"<!DOCTYPE html><html>Not found</html>", "not a table"),
+        (b"<!DOCTYPE html><html>Not columns</html>", "not a table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a table"),
         (gzip.compress(CSV.encode())[:-12], "damaged, cut off"),
         (workbook()[:900], "damaged, cut off"),
@@ -168,7 +170,9 @@ def test_a_large_file_reads_as_a_small_one_does(tmp_path, last, encoding):
     (tmp_path / "large.csv").write_bytes(content)
     document = open_file(tmp_path / "large.csv")
     table = only_table(document.sheets, FIELDS, list(FIELDS), "a table")
-    assert (len(table), table.cells.row(-1), table.lines[-1]) == (60_001, ("z", "é", "3"), 60_002 + (last[0] == "\n"))
+    assert len(table) == 60_001
+    assert table.cells.row(-1) == ("z", "é", "3")
+    assert table.lines[-1] == (60_003 if last.startswith("\n") else 60_002)
     assert document.sha256 == hashlib.sha256(content).hexdigest()
 
 
