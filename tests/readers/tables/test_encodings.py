@@ -72,9 +72,8 @@ def test_an_empty_file_is_empty_text():
         "id,name\n1,Müller\n".encode("cp850"),
         "id,name\n1,東京、大阪\n".encode("shift_jis"),
         "id,name\n1,café\n".encode("utf-16")[:-1],
-        "id,name\n1,café\n".encode("utf-16-le"),
     ],
-    ids=["an old DOS code page", "Shift JIS", "UTF-16 that is cut off", "UTF-16 with no mark"],
+    ids=["an old DOS code page", "Shift JIS", "UTF-16 that is cut off"],
 )
 def test_another_encoding_is_refused_and_not_guessed_at(content, caplog):
     with pytest.raises(InputError, match="not a table in any format we read"):
@@ -87,3 +86,9 @@ def test_random_bytes_are_refused():
     for _ in range(30):
         with pytest.raises(InputError, match="not a table in any format we read"):
             open_bytes(generator.randbytes(generator.randrange(500, 5000)), "f")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_is_read_without_a_mark(encoding):
+    text = "loan,balance\nRenée,£5\n"
+    assert as_utf8(text.encode(encoding)) == text.encode()
