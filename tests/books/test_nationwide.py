@@ -4,7 +4,7 @@ from pytest import approx
 
 from housetick.contracts.choices import IndexMethod
 from housetick.processors.portfolio.readers.definitions import Defined
-from housetick.readers.indices.market_files import market_in
+from housetick.readers.indices.market_files import MarketRequest
 from tests.support.markets import UK, figures, market, offer, prices, valued
 
 LONDON = "E12000007"
@@ -60,7 +60,7 @@ def test_nationwides_own_list_places_a_district(data):
         "nationwide/seasonal_regional-2019Q2.xls",
         "hpi/Average-prices-2023-01.csv.gz",
     )
-    known = market_in([data / "uk" / name for name in names], print)
+    known = MarketRequest(index=[data / "uk" / name for name in names]).read(print)
     listed_regions = {area.nationwide for area in known.geography.areas.values()}
     nationwide_series = [name for name in known.series if name.startswith("nationwide/")]
     assert listed_regions == {name.removeprefix("nationwide/sa/") for name in nationwide_series} - {"uk"}

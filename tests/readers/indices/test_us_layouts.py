@@ -7,7 +7,7 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import parse_period
 from housetick.readers.indices.layouts import read_document, read_path
-from housetick.readers.indices.market_files import market_from, market_in
+from housetick.readers.indices.market_files import MarketRequest, market_from
 from housetick.readers.tables import open_bytes
 from tests.support.markets import figures, market, offer
 
@@ -74,7 +74,7 @@ def test_a_real_file_is_read_and_passes_the_guard(data, file, feed, count, name,
 def test_later_releases_revise_and_are_not_held(data):
     files = ["fhfa/HPI_PO_metro_2016Q1.txt", "fhfa/HPI_PO_metro_2020Q1.txt", "hud/Section8-FY24.xlsx"]
     files += ["hud/Section8-FY25.xlsx", "fred/FIXHAI_2024-06.csv", "fred/FIXHAI_2024-10.csv"]
-    known = market_in([data / "us" / file for file in files], print).series
+    known = MarketRequest(index=[data / "us" / file for file in files]).read(print).series
     assert known["fhfa/10420/po-nsa"].values[1] == 102.42
     assert known["FIXHAI"].mean_in(parse_period("2023-10")) == 89.9
     assert known["hud/33860/family-income"].periods.tolist() == [2024, 2025]

@@ -9,7 +9,7 @@ from housetick.readers.tables.rates import INTEREST, SHARE, Believable, rates
 
 def column(*cells, heading="rate"):
     text = f"a\t{heading}\n" + "".join(f"x\t{cell}\n" for cell in cells)
-    return Table(open_bytes(text.encode(), "f").sheets[0], 0).at(1)
+    return Table(open_bytes(text.encode(), "f").sheets[0], 0).column_at(1)
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_every_form_reads_the_same(form):
 
 def column(*cells, separator="\t", **options):
     text = f"a{separator}b\n" + "".join(f"x{separator}{cell}\n" for cell in cells)
-    return Table(open_bytes(text.encode(), "f", ReadOptions(**options)).sheets[0], 0).at(1)
+    return Table(open_bytes(text.encode(), "f", ReadOptions(**options)).sheets[0], 0).column_at(1)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_an_unsettled_order_is_said_and_a_mixed_one_is_a_problem():
 def test_a_large_file_names_the_right_line(quoted_line_end):
     first = '"two\nlines",1\n' if quoted_line_end else "\nx,1\n"
     table = Table(open_bytes(("Title\na,b\n" + first + "x,1\n" * 100_000 + "x,oops\n").encode(), "f").sheets[0], 1)
-    numbers(table.at(1))
+    numbers(table.column_at(1))
     assert table.problems()["line"].to_list() == [100_005]
 
 
@@ -185,4 +185,4 @@ def test_unused_columns_are_named_unless_they_hold_nothing():
 
 def test_a_last_row_whose_id_starts_with_a_hash_is_not_a_note():
     table = Table(open_bytes(b"id,amount\n#101,5\n#102,6\n# provisional\n", "f").sheets[0], 0)
-    assert table.at(0).text.to_list() == ["#101", "#102"]
+    assert table.column_at(0).text.to_list() == ["#101", "#102"]

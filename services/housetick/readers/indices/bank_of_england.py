@@ -14,7 +14,7 @@ from housetick.readers.indices.periods import (
     read_periods,
 )
 from housetick.readers.tables import Column, Document, Sheet, Table
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 _BANK_RATE = {"period": ("Date Changed",), "rate": ("Rate",)}
 _DATES = {"period": ("Date", "Period", "observation_date")}
@@ -30,7 +30,7 @@ _MATURITIES = {"years": ("years:",)}
 
 def read_bank_rate(document: Document) -> Reading | None:
     """Read the history of Bank Rate, which has a row for each change."""
-    tables = find_table(document.sheets, _BANK_RATE, list(_BANK_RATE))
+    tables = find_tables(document.sheets, _BANK_RATE, list(_BANK_RATE))
     if not tables:
         return None
     table = tables[0]
@@ -82,14 +82,19 @@ def _wide_export(table: Table, dates: Column) -> list[Series]:
             title = without_notes(heading.replace(code, ""))
             periods = read_periods(dates, _frequency(code))
             series += series_in(
-                table, feed=Feed.RATES, periods=periods, names=f"boe/{code}", values=table.at(position), titles=title
+                table,
+                feed=Feed.RATES,
+                periods=periods,
+                names=f"boe/{code}",
+                values=table.column_at(position),
+                titles=title,
             )
     return series
 
 
 def _long_export(table: Table, dates: Column) -> list[Series] | None:
     """Return None if the table does not have one column of codes and one of values."""
-    columns = [table.at(position) for position in range(len(table.headings))]
+    columns = [table.column_at(position) for position in range(len(table.headings))]
     labels = next((column for column in columns if _has_a_code(column.text.drop_nulls().unique())), None)
     if labels is None:
         return None
@@ -152,7 +157,7 @@ def _curve_table(sheet: Sheet, header_row: int) -> Table:
 
 
 def _maturities(table: Table, *, curve: str, title: str) -> list[Series]:
-    periods = read_periods(table.at(0), Frequency.DAILY)
+    periods = read_periods(table.column_at(0), Frequency.DAILY)
     series = []
     for position, heading in enumerate(table.headings):
         if years := _years(heading):
@@ -161,7 +166,7 @@ def _maturities(table: Table, *, curve: str, title: str) -> list[Series]:
                 feed=Feed.RATES,
                 periods=periods,
                 names=f"boe/curve/{curve}/{years:g}y",
-                values=table.at(position),
+                values=table.column_at(position),
                 titles=f"{title}, {years:g} years, continuously compounded",
             )
     note_other_columns(table)

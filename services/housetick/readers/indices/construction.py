@@ -50,14 +50,14 @@ def read_output_prices(document: Document) -> Reading | None:
 
 
 def _output_prices(table: Table) -> list[Series]:
-    periods = read_periods(with_years_carried(table.at(0)))
+    periods = read_periods(with_years_carried(table.column_at(0)))
     series = []
     for position, heading in enumerate(table.headings):
         if "index" in heading and not _PERCENTAGE.search(heading):
             title = re.split(r",? index", heading)[0].strip()
             name = "ons-construction/" + slug(re.sub(r"\((public and|new work).*\)", "", title))
             series += series_in(
-                table, feed=Feed.BUILD_COST, periods=periods, names=name, values=table.at(position), titles=title
+                table, feed=Feed.BUILD_COST, periods=periods, names=name, values=table.column_at(position), titles=title
             )
     note_other_columns(table, harmless=r".*percentagechangeover\d+months?")
     return series
@@ -96,7 +96,7 @@ def _header_under(sheet: Sheet, *, title: str, required: list[str]) -> int | Non
 
 
 def _by_kind_of_work(table: Table) -> list[Series]:
-    years = table.at(0)
+    years = table.column_at(0)
     months = table.column(["Month"])
     periods = read_periods(years if months is None else joined(years, months))
     series = []
@@ -104,7 +104,12 @@ def _by_kind_of_work(table: Table) -> list[Series]:
         if plain(heading) not in ("", "year", "month") and not _PERCENTAGE.search(heading):
             name = f"materials/{periods.frequency}/{slug(heading)}"
             series += series_in(
-                table, feed=Feed.BUILD_COST, periods=periods, names=name, values=table.at(position), titles=heading
+                table,
+                feed=Feed.BUILD_COST,
+                periods=periods,
+                names=name,
+                values=table.column_at(position),
+                titles=heading,
             )
     note_other_columns(table)
     return series

@@ -10,7 +10,7 @@ from housetick.readers.indices.observations import Reading, series_in
 from housetick.readers.indices.periods import Periods, joined, period_column, read_periods
 from housetick.readers.indices.us_areas import NATION
 from housetick.readers.tables import Column, Document, Table
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 _MICHIGAN_EXPECTATIONS = {
     "hompx5_mean_all": "five-year-mean",
@@ -30,7 +30,7 @@ _NEW_YORK_OTHER_SHEETS = "^Source: Survey of Consumer Expectations"
 
 def read_michigan(document: Document) -> Reading | None:
     """Read the table of all series from the University of Michigan's Surveys of Consumers."""
-    tables = find_table(document.sheets, _MICHIGAN_HEADINGS, ("Month", "yyyy", "hompx5_mean_all"))
+    tables = find_tables(document.sheets, _MICHIGAN_HEADINGS, ("Month", "yyyy", "hompx5_mean_all"))
     if not tables:
         return None
     table = tables[0]
@@ -91,7 +91,7 @@ def _new_york_series(table: Table, *, block_titles: list[str]) -> list[Series]:
             name = _new_york_name(slug(heading[len("Region ") :]), question=block_title)
         else:
             continue
-        series += _expected_growth(table.at(position), periods, name=name)
+        series += _expected_growth(table.column_at(position), periods, name=name)
     note_other_columns(table, harmless=_NEW_YORK_OTHER_COLUMNS)
     return series
 

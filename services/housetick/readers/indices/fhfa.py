@@ -153,7 +153,7 @@ def _wide(table: Table) -> Reading:
                 feed=Feed.HPI,
                 periods=periods,
                 names=name,
-                values=table.at(position),
+                values=table.column_at(position),
                 titles=NAMES.get(area, place),
             )
     note_other_columns(table)

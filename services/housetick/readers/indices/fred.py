@@ -70,6 +70,6 @@ def _reading(table: Table, position: int, family: _Family) -> Reading:
     if periods.frequency is not family.frequency:
         # FRED averages a series to a slower frequency on request, under the same id.
         name += f"/{periods.frequency}"
-    series = series_in(table, feed=family.feed, periods=periods, names=name, values=table.at(position))
+    series = series_in(table, feed=family.feed, periods=periods, names=name, values=table.column_at(position))
     note_other_columns(table)
     return Reading(layout=f"FRED {name}", feed=family.feed, tables=[table], series=series)

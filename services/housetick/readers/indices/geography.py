@@ -131,7 +131,7 @@ def _columns(table: Table) -> dict[str, Column]:
     for field in _HEADINGS:
         if positions := _positions_of(field, table.headings):
             best = min(positions, key=lambda position: _rank(table.headings[position]))
-            columns[field] = table.at(best)
+            columns[field] = table.column_at(best)
     return columns
 
 

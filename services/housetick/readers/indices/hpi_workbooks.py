@@ -54,7 +54,7 @@ def read_ons(document: Document) -> Reading | None:
 
 
 def _regions(table: Table) -> list[Series]:
-    periods = read_periods(table.at(0), Frequency.MONTHLY)
+    periods = read_periods(table.column_at(0), Frequency.MONTHLY)
     series = []
     for position, heading in enumerate(table.headings):
         if code := _CODE_BY_HEADING.get(plain(heading)):
@@ -63,7 +63,7 @@ def _regions(table: Table) -> list[Series]:
                 feed=Feed.HPI,
                 periods=periods,
                 names=price_series(code),
-                values=table.at(position),
+                values=table.column_at(position),
                 titles=NAMES[code],
             )
     note_other_columns(table)
@@ -124,7 +124,7 @@ def _london_areas(table: Table, *, holds_volumes: bool) -> list[Series]:
             continue
         if table.headings.count(code) > 1:
             raise InputError(f"{table.sheet.name}: two columns have the code {code}. Correct or remove one.")
-        column = table.at(position)
+        column = table.column_at(position)
         series += series_in(
             table,
             feed=Feed.HPI,

@@ -49,8 +49,8 @@ def _month_in_titles(sheet: Sheet, *, header_row: int) -> int | None:
 def _values(table: Table, month: int) -> list[Series]:
     """Make a series of one figure for each place."""
     value_position = table.headings.index(_VALUE_HEADING)
-    values = table.at(value_position)
-    places = table.at(value_position - 1)
+    values = table.column_at(value_position)
+    places = table.column_at(value_position - 1)
     places.reject(places.text.is_null() & values.text.is_not_null(), "names no place")
 
     sheet = table.sheet
@@ -59,7 +59,7 @@ def _values(table: Table, month: int) -> list[Series]:
     partnership_position = value_position - 2
     if partnership_position >= 0 and plain(table.headings[partnership_position]) == "lep":
         # A town can stand in two local enterprise partnerships, with a value in each.
-        partnerships = table.at(partnership_position).text.forward_fill()
+        partnerships = table.column_at(partnership_position).text.forward_fill()
         longer_names = names + "/" + pl.Series([slug(partnership or "") for partnership in partnerships])
         names = longer_names.zip_with(names.is_duplicated(), names)
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import today
 from housetick.market.guard import doubts_about
 from housetick.market.market import Market
 from housetick.market.releases import Offer, compare
-from housetick.readers.indices.layouts import read_document, read_path
+from housetick.readers.indices.layouts import read_document
 from housetick.readers.inputs import TableInput, open_input
 
 
@@ -36,11 +35,6 @@ def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doub
             series_count_by_layout[offer.layout] = len(offer.series)
             fingerprints_seen.add(offer.fingerprint)
     return market
-
-
-def market_in(paths: Iterable[Path], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
-    """Read files in order, as successive releases."""
-    return market_from(map(read_path, paths), say, accept_doubtful)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -13,7 +13,7 @@ from housetick.readers.indices.periods import (
 )
 from housetick.readers.indices.uk_hpi import area_codes
 from housetick.readers.tables import Document, Table
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 _REGIONS = {name: (name,) for name in ("OUTER MET", "OUTER S EAST")}
 _DISTRICTS = {"region": ("HPI Region",), "code": ("ONS Local Authority Code",)}
@@ -44,7 +44,7 @@ def read(document: Document) -> Reading | None:
             table = Table(sheet, row + 1, sheet.head[row])  # The row under the header holds only units.
             series = _since_1952(table, group_titles=sheet.head[row - 1])
             return Reading(layout="Nationwide UK series", feed=Feed.HPI, tables=[table], series=series)
-    tables = find_table(document.sheets, _DISTRICTS, list(_DISTRICTS))
+    tables = find_tables(document.sheets, _DISTRICTS, list(_DISTRICTS))
     if not tables:
         return None
     table = tables[0]
@@ -78,7 +78,7 @@ def _regions(table: Table) -> list[Series]:
         if position > 0 and region and table.headings.index(region) == position:
             name = f"nationwide/sa/{slug(region)}"
             series += series_in(
-                table, feed=Feed.HPI, periods=periods, names=name, values=table.at(position), titles=region
+                table, feed=Feed.HPI, periods=periods, names=name, values=table.column_at(position), titles=region
             )
     note_other_columns(table)
     return series
@@ -97,7 +97,7 @@ def _since_1952(table: Table, *, group_titles: list[str]) -> list[Series]:
                 feed=Feed.HPI,
                 periods=periods,
                 names=f"nationwide/{slug(group.removesuffix('(UK)'))}/{slug(heading)}",
-                values=table.at(position),
+                values=table.column_at(position),
                 titles=f"{group}, {heading.lower()}",
             )
     note_other_columns(table, harmless="annualchange")

@@ -98,7 +98,7 @@ def period_column(table: Table, position: int = 0) -> Column:
 def headed_column(table: Table, position: int, heading: str) -> Column:
     """Take a column by its position, and give it this heading if it has none."""
     table.headings[position] = table.headings[position] or heading
-    return table.at(position)
+    return table.column_at(position)
 
 
 def joined(years: Column, parts: Column) -> Column:

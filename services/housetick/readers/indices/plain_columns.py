@@ -90,7 +90,7 @@ def _dates(column: Column) -> Column:
 def _other_columns(table: Table) -> list[Column]:
     """Return the headed columns that hold something, have not been read yet, and are not mere remarks."""
     columns = [
-        table.at(position)
+        table.column_at(position)
         for position, heading in enumerate(table.headings)
         if heading and heading not in table.fields and heading not in table.readings
     ]
@@ -126,7 +126,7 @@ def _across(table: Table) -> Columns:
     if any(map(is_part_of_a_year, table.headings)):
         first_filled = next((position for position, cells in enumerate(table.cells) if cells.count()), 0)
         years = table.column(["year"]) or headed_column(table, first_filled, "year")
-    elif label is None and not is_period(table.headings[0]) and table.at(0).text.count():
+    elif label is None and not is_period(table.headings[0]) and table.column_at(0).text.count():
         label = headed_column(table, 0, "series")
     dates, values = unpivoted(table, years)
     long = dates.table

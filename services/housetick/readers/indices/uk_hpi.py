@@ -20,7 +20,7 @@ from housetick.readers.indices.periods import (
 from housetick.readers.indices.statuses import holds_statuses, stated_statuses
 from housetick.readers.tables import Column, Document, Table, plain
 from housetick.readers.tables.sheet import scale_in
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 # In these tables, an unknown type of home stands for all types together.
 _PRICES = {
@@ -71,7 +71,7 @@ _HARMLESS = (
 
 def read(document: Document) -> Reading | None:
     """Read the tables of the index. Any other table of periods and area codes is left to be read as a plain table."""
-    candidates = find_table(document.sheets, _COLUMNS, ["period", "area"])
+    candidates = find_tables(document.sheets, _COLUMNS, ["period", "area"])
     tables = [table for table in candidates if _has_figures_of_the_index(table)]
     if not tables:
         return None

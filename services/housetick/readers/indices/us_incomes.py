@@ -16,7 +16,7 @@ from housetick.readers.indices.periods import (
 )
 from housetick.readers.indices.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS, names_of
 from housetick.readers.tables import Column, Document, Table, plain
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 _TABLES = {
     "B19113": "family-income",
@@ -49,7 +49,7 @@ _HUD_OTHER_COLUMNS = r"fips\d*|stusps|state(name|alpha)?|county(name|townname)?|
 
 def read_acs(document: Document) -> Reading | None:
     """Read one year of one table, as the Census API gives it."""
-    tables = find_table(document.sheets, _ESTIMATES, ["estimate"])
+    tables = find_tables(document.sheets, _ESTIMATES, ["estimate"])
     if not tables:
         return None
     table = tables[0]
@@ -101,7 +101,7 @@ def _year_in_name(document: Document) -> int:
 
 def read_hud(document: Document) -> Reading | None:
     """Read each area's median family income from the Section 8 income limits."""
-    tables = find_table(document.sheets, _HUD, list(_HUD))
+    tables = find_tables(document.sheets, _HUD, list(_HUD))
     if not tables:
         return None
     table = tables[0]
@@ -118,7 +118,7 @@ def read_hud(document: Document) -> Reading | None:
                 feed=Feed.ECONOMY,
                 periods=periods,
                 names=names,
-                values=table.at(position),
+                values=table.column_at(position),
                 titles=columns["name"].text,
             )
     note_other_columns(table, harmless=_HUD_OTHER_COLUMNS)

@@ -17,7 +17,7 @@ from housetick.readers.indices.periods import (
 from housetick.readers.indices.us_areas import NATION, REGION_BY_LETTERS, names_of
 from housetick.readers.indices.wide_tables import series_across
 from housetick.readers.tables import Column, Document, Table
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 
 _ZILLOW = {name: (name,) for name in ("RegionID", "SizeRank", "RegionName")}
 _ZILLOW_OTHER_COLUMNS = r"regiontype|state(name)?|city|metro|countyname|(state|municipal)codefips"
@@ -31,7 +31,7 @@ _AREAS = {"U.S.": NATION, "US": NATION, **REGION_BY_LETTERS}
 
 def read_zillow(document: Document) -> Reading | None:
     """Read a file of home values. Areas keep Zillow's own ids, which match no other publisher's."""
-    tables = find_table(document.sheets, _ZILLOW, list(_ZILLOW))
+    tables = find_tables(document.sheets, _ZILLOW, list(_ZILLOW))
     if not tables:
         return None
     table = tables[0]
@@ -57,8 +57,8 @@ def read_nar(document: Document) -> Reading | None:
         table = Table(sheet, row + 1, sheet.head[row])  # The row under the header holds only units.
         name_position = table.headings.index(_NAR_AREA)
         code_position = name_position - 1
-        places = table.at(name_position)
-        codes = table.at(code_position).text.str.extract(r"^(\d{5})$")
+        places = table.column_at(name_position)
+        codes = table.column_at(code_position).text.str.extract(r"^(\d{5})$")
         keys = places.text.replace_strict(_AREAS, default=codes)
         note_rows_left_out(table, keys.is_null(), because="the area has no CBSA code")
         table.headings[code_position] = "CBSA code"

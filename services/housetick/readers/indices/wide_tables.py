@@ -36,7 +36,7 @@ def unpivoted(table: Table, years: Column | None = None) -> tuple[Column, Column
         position for position, heading in enumerate(table.headings) if heading and read_stamp(any_year + heading)
     ]
     for position in positions:
-        table.at(position).read_as("numbers")
+        table.column_at(position).read_as("numbers")
     long = table.stacked(positions)
     dates = Column(long, "the headings", long.cells["heading"])
     if years:

@@ -168,7 +168,7 @@ class Table(CheckedRows):
             self.cells = self.cells.filter(filled)
             self.lines = self.lines.filter(filled)
 
-    def at(self, position: int) -> Column:
+    def column_at(self, position: int) -> Column:
         """Return the column at a position, counted from 0."""
         return Column(self, self.headings[position], self.cells[:, position])
 
@@ -176,7 +176,7 @@ class Table(CheckedRows):
         """Return the column with the first of these headings that the table has."""
         headings = [plain(heading) for heading in self.headings]
         for name in map(plain, names):
-            matches = [self.at(position) for position, heading in enumerate(headings) if heading == name]
+            matches = [self.column_at(position) for position, heading in enumerate(headings) if heading == name]
             if not matches:
                 continue
             first, *others = matches
@@ -208,7 +208,7 @@ class Table(CheckedRows):
         unheaded_columns = self.cells.width - len(self.headings)
         self.headings += [""] * unheaded_columns + [heading]
         self.cells = self.cells.with_columns(cells.alias(str(self.cells.width)))
-        return self.at(self.cells.width - 1)
+        return self.column_at(self.cells.width - 1)
 
     def stacked(self, positions: Sequence[int]) -> "Table":
         """Put these columns one under another, as a table of `cell` and `heading`. Each row keeps its line."""
@@ -269,7 +269,7 @@ class Table(CheckedRows):
             say(note)
 
 
-def find_table(
+def find_tables(
     sheets: Iterable[Sheet], aliases: Aliases, required: Sequence[str], *, is_data: RowTest | None = None
 ) -> list[Table]:
     """Return the table in each sheet that has the required columns."""
@@ -285,7 +285,7 @@ def only_table(
     sheets: Sequence[Sheet], aliases: Aliases, required: Sequence[str], kind: str, *, is_data: RowTest | None = None
 ) -> Table:
     """Return the one table that has the required columns. `kind` is what a message calls it, such as "a loan book"."""
-    tables = find_table(sheets, aliases, required, is_data=is_data)
+    tables = find_tables(sheets, aliases, required, is_data=is_data)
     if not tables:
         raise missing_columns_error(sheets, aliases, required=required, kind=kind)
     if len(tables) > 1:

@@ -10,7 +10,7 @@ from housetick.processors.affordability.model.definition import UNNAMED_AREA
 from housetick.processors.affordability.readers.area_table import AREA_HEADINGS
 from housetick.readers.sales.price_paid import read_sales
 from housetick.readers.tables import Document
-from housetick.readers.tables.table import find_table, only_table
+from housetick.readers.tables.table import find_tables, only_table
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 from housetick.readers.tapes.cells import dates, money
 
@@ -48,7 +48,7 @@ def read_prices(document: Document, period: str, say: Callable[[str], None]) -> 
 
 def _is_price_paid(document: Document) -> bool:
     """Tell whether this is HM Land Registry's file, which has either no header or a PAON (house number) column."""
-    tables = find_table(document.sheets, _HEADINGS, ["price"])
+    tables = find_tables(document.sheets, _HEADINGS, ["price"])
     return not tables or tables[0].column(["PAON"]) is not None
 
 

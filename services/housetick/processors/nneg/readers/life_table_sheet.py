@@ -63,8 +63,8 @@ def death_rates_in(sheet: Sheet) -> list[DeathRates]:
         rates = DeathRates(
             sex=sex or labels.sex_in(sheet.title) or labels.sex_in(header.title),
             period=_period_of_column(position, header, sheet),
-            ages=table.at(_ages_position_for(position, header)),
-            deaths=table.at(position),
+            ages=table.column_at(_ages_position_for(position, header)),
+            deaths=table.column_at(position),
             rows=pl.repeat(value=True, n=len(table), eager=True),
             lives_per_rate=labels.lives_per_rate(header.full_headings[position]) or labels.lives_per_rate(header.title),
             care=care,

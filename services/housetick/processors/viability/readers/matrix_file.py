@@ -12,7 +12,7 @@ from housetick.processors.viability.model.matrix import INDICES
 from housetick.processors.viability.readers.matrix_grids import grids_as_table
 from housetick.readers.tables import Column, Document, Sheet, Table, plain
 from housetick.readers.tables.numbers import numbers
-from housetick.readers.tables.table import find_table
+from housetick.readers.tables.table import find_tables
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 
 Changes = tuple[float, float, float]
@@ -74,7 +74,7 @@ def describe(changes: Changes) -> str:
 
 def _table_in(sheet: Sheet) -> Table:
     """Return a table with a row for each cell, whichever of the two layouts the sheet has."""
-    tables = find_table([sheet], _HEADINGS, required=list(_HEADINGS))
+    tables = find_tables([sheet], _HEADINGS, required=list(_HEADINGS))
     return tables[0] if tables else grids_as_table(sheet)
 
 
