@@ -17,6 +17,7 @@ from housetick.publishers.sources import WatchedSource, read_sources
 from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
 from housetick.readers.indices.layouts import Hints, read_document
 from housetick.readers.tables import open_bytes
+from housetick.readers.tables.options import WITHOUT_FLAGS
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.releasing import Releaser
 from housetick.streaming.journal.timeline import Timeline
@@ -158,4 +159,4 @@ class _Publisher:
 
 
 def _offer_in_file(arrival: Arrival, hints: Hints) -> Offer:
-    return read_document(open_bytes(arrival.content, arrival.name), hints)
+    return read_document(open_bytes(arrival.content, arrival.name, WITHOUT_FLAGS), hints)

@@ -10,6 +10,7 @@ from housetick.market.market import Market
 from housetick.market.releases import Offer, compare
 from housetick.readers.indices.layouts import read_document
 from housetick.readers.inputs import TableInput, open_input
+from housetick.readers.tables.options import WITHOUT_FLAGS
 
 
 def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doubtful: bool = False) -> Market:
@@ -48,7 +49,7 @@ class MarketRequest:
     def offers(self) -> Iterator[Offer]:
         """Read each file in turn. A publisher's file speaks for itself, so there are no options for reading it."""
         for table in (*self.index, *self.geography):
-            yield read_document(open_input(table))
+            yield read_document(open_input(table, WITHOUT_FLAGS))
 
     def read(self, say: Callable[[str], None]) -> Market:
         """Read the files and apply them, passing any notes to `say`."""

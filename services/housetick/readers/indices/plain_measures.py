@@ -95,7 +95,10 @@ def measured(
 
     levels = [series_name for series_name in names if series_name not in rates]
     if rates and (levels or not rates_by_name):
-        way_out = "If that is wrong, correct the heading or the title, or pass --feed."
+        way_out = titled.table.sheet.options.way_out(
+            by_flag="If that is wrong, correct the heading or the title, or pass --feed.",
+            in_the_file="If that is wrong, correct the heading or the title.",
+        )
         notes.append(f"{place}: read as rates, and not as prices or an index: {listed(sorted(rates))}. {way_out}")
     if feed is not None:
         chosen_feed = feed

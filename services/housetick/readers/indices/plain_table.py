@@ -21,7 +21,7 @@ from housetick.readers.indices.plain_header import find_plain_table
 from housetick.readers.indices.plain_measures import Described, measured
 from housetick.readers.indices.plain_names import is_qualifier, naming_columns, row_names
 from housetick.readers.indices.statuses import holds_statuses, stated_statuses
-from housetick.readers.tables import Column, Document, Table, plain
+from housetick.readers.tables import Column, Document, Sheet, Table, plain
 
 _NAMES_NOTHING = {
     "",
@@ -59,7 +59,7 @@ def read(document: Document, *, name: str | None, feed: Feed | None, unit: Unit 
         raise InputError(f"{table.sheet.name} and {others[0].table.sheet.name} both hold a table. Save one by itself.")
 
     as_written = _described_series(table)
-    final_names = _final_names([written.name for written in as_written], name, table.sheet.name)
+    final_names = _final_names([written.name for written in as_written], name, table.sheet)
     renamed = [
         replace(written, series=replace(written.series, name=final_names[written.name]))
         for written in as_written
@@ -183,14 +183,17 @@ def _with_descriptions(
     ]
 
 
-def _final_names(labels: list[str], users_name: str | None, place: str) -> dict[str, str]:
+def _final_names(labels: list[str], users_name: str | None, sheet: Sheet) -> dict[str, str]:
     """Map the table's own name for each series that is wanted to the name that it will be published under.
 
     The user's name becomes the only series' name, or picks some by their own names, or else goes before each.
     """
     if users_name is None:
         if _UNNAMED in labels:
-            raise UnnamedSeriesError(f"{place}: nothing in it names its series. Pass --series NAME.")
+            way_out = sheet.options.way_out(
+                by_flag="Pass --series NAME.", in_the_file="Put the name at the head of its column of figures."
+            )
+            raise UnnamedSeriesError(f"{sheet.name}: nothing in it names its series. {way_out}")
         names = {label: label for label in labels}
     elif len(labels) == 1:
         names = {labels[0]: users_name}

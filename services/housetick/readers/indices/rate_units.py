@@ -48,13 +48,16 @@ def _judged_unit(priced: list[Series], table: Table) -> tuple[Unit, list[str]]:
     """Judge the unit from the size of the figures, the words in the table and the years. Return it with any note."""
     place = table.sheet.name
     for series in priced:
-        _refuse_a_mix(series, place)
+        _refuse_a_mix(series, table)
     largest = max(map(_largest, priced))
-    as_percent = f"{place}: read as percent, so {largest:g} is {largest:g}%. If not, pass --unit fraction."
+    options = table.sheet.options
+    way_out = options.way_out(by_flag="pass --unit fraction", in_the_file="multiply them by 100")
+    as_percent = f"{place}: read as percent, so {largest:g} is {largest:g}%. If not, {way_out}."
     if 0 < largest < _LARGEST_FRACTION:
         if _says_percent(table) or all(map(_in_years_near_zero, priced)):
             return Unit.PERCENT, [as_percent]
-        as_fractions = f"{place}: read as fractions, so {largest:g} is {largest * 100:g}%. If not, pass --unit percent."
+        way_out = options.way_out(by_flag="pass --unit percent", in_the_file="put % in their heading, in a CSV file")
+        as_fractions = f"{place}: read as fractions, so {largest:g} is {largest * 100:g}%. If not, {way_out}."
         return Unit.FRACTION, [as_fractions]
     if 0 < largest < 1 and not _says_percent(table):
         return Unit.PERCENT, [as_percent]
@@ -80,7 +83,7 @@ def _in_years_near_zero(series: Series) -> bool:
     return first >= _NEAR_ZERO_FROM and last <= _NEAR_ZERO_UNTIL
 
 
-def _refuse_a_mix(series: Series, place: str) -> None:
+def _refuse_a_mix(series: Series, table: Table) -> None:
     """Refuse a series that has two figures side by side, of which one is about a hundredth of the other."""
     smaller = np.minimum(series.values[:-1], series.values[1:])
     larger = np.maximum(series.values[:-1], series.values[1:])
@@ -89,7 +92,10 @@ def _refuse_a_mix(series: Series, place: str) -> None:
     mixed = np.flatnonzero(looks_like_a_fraction & looks_like_percent)
     if len(mixed):
         earlier, later = series.take(slice(mixed[0], mixed[0] + 2)).observations()
+        way_out = table.sheet.options.way_out(
+            by_flag="Use one; or if both are right, pass --unit percent.", in_the_file="Use one."
+        )
         raise InputError(
-            f"{place}: {series.name} mixes fractions with percent: {earlier.value:g} at {earlier.period}, and "
-            f"{later.value:g} at {later.period}. Use one; or if both are right, pass --unit percent."
+            f"{table.sheet.name}: {series.name} mixes fractions with percent: {earlier.value:g} at "
+            f"{earlier.period}, and {later.value:g} at {later.period}. {way_out}"
         )

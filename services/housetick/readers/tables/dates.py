@@ -183,9 +183,12 @@ def _settled_order(column: Column, *, day_first: _Readings, month_first: _Readin
     elif regular and _all_start_a_month(month_first.values()):
         order = DateOrder.MONTH_FIRST
     else:
+        way_out = column.table.sheet.options.way_out(
+            by_flag="Pass --date-order month-first", in_the_file="Write them as 2019-03-04"
+        )
         column.note(
             f'nothing settles whether dates such as "{min(month_first)}" are day or month first, so they are '
-            "read day first. Pass --date-order month-first if that is wrong."
+            f"read day first. {way_out} if that is wrong."
         )
         return DateOrder.DAY_FIRST
     if order is DateOrder.MONTH_FIRST:

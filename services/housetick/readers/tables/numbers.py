@@ -129,7 +129,11 @@ def _decimal_mark(column: Column, text: pl.Series, *, money: bool) -> DecimalMar
         return mark
     if sheet.typed or not (money or sheet.separator == ";"):
         return DecimalMark.POINT
+    way_out = sheet.options.way_out(
+        by_flag="Pass --decimal-mark point or --decimal-mark comma.",
+        in_the_file="Write such a number as 1250 or as 1.25.",
+    )
     raise InputError(
         f'{column.place}: in "{doubtful[0]}" the mark may part thousands or decimals, and nothing in the file '
-        "settles which. Pass --decimal-mark point or --decimal-mark comma."
+        f"settles which. {way_out}"
     )

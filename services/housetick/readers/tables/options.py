@@ -19,3 +19,13 @@ class ReadOptions:
     """What each of the file's own codes means, for each field."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit of each field, such as "percent" or "thousands"."""
+    has_flags: bool = True
+    """Whether the user has flags with which to say these things. If not, a message must give another way out."""
+
+    def way_out(self, *, by_flag: str, in_the_file: str) -> str:
+        """Return whichever advice the user can follow."""
+        return by_flag if self.has_flags else in_the_file
+
+
+WITHOUT_FLAGS = ReadOptions(has_flags=False)
+"""The options for a file that no flag applies to, such as an `--index` file or one that a definition names."""

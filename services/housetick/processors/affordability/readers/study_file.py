@@ -13,6 +13,7 @@ from housetick.processors.affordability.model.unused_inputs import keys_with_no_
 from housetick.processors.affordability.readers.area_table import read_areas
 from housetick.processors.affordability.readers.sales_file import read_prices
 from housetick.readers.tables import ReadOptions, open_file
+from housetick.readers.tables.options import WITHOUT_FLAGS
 
 _MOST_PRICES = 200
 """The most prices that a study keeps for each area. Thinning to these moves an HOI by a quarter of a point at most."""
@@ -26,7 +27,7 @@ def read_study(
     path: Path,
     say: Callable[[str], None] = errors.warn,
     *,
-    options: ReadOptions = ReadOptions(),
+    options: ReadOptions = WITHOUT_FLAGS,
 ) -> Study:
     """Read one [affordability.NAME] section.
 

@@ -17,6 +17,7 @@ from housetick.processors.nneg.readers.life_table_labels import first_year_of, l
 from housetick.processors.nneg.readers.life_table_rates import CareRates, Chances, read_care, read_deaths
 from housetick.processors.nneg.readers.life_table_sheet import DeathRates, death_rates_in
 from housetick.readers.tables import Document, open_file
+from housetick.readers.tables.options import WITHOUT_FLAGS
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 
 PAPER = "paper"
@@ -29,7 +30,7 @@ def life_table_named(name: str, *, folder: Path = Path(), period: str = "", say:
     """Read the life table that a user names: the paper's, or a file that is found from `folder`."""
     if name == PAPER:
         return paper_table()
-    return read_life_table(open_file(folder / name), period, say)
+    return read_life_table(open_file(folder / name, WITHOUT_FLAGS), period, say)
 
 
 @cache

@@ -10,6 +10,7 @@ from housetick.processors.ownership.model.indexed_scheme import Scheme
 from housetick.processors.ownership.model.register import Register
 from housetick.processors.ownership.readers.register_file import read_cohorts
 from housetick.readers.tables import open_file
+from housetick.readers.tables.options import WITHOUT_FLAGS
 
 
 def read_scheme(name: str, section: object, path: Path, say: Callable[[str], None]) -> Scheme:
@@ -35,5 +36,5 @@ def read_register(name: str, section: object, path: Path, say: Callable[[str], N
         if "cohorts" in keys:
             raise InputError(f"{place}: it has both a file and cohorts. Put all the cohorts in one of them.")
         register_file = path.parent / str(keys.pop("file"))
-        keys["cohorts"] = read_cohorts(open_file(register_file), say)
+        keys["cohorts"] = read_cohorts(open_file(register_file, WITHOUT_FLAGS), say)
     return from_fields(Register, keys, place)

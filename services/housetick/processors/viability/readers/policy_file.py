@@ -16,6 +16,7 @@ from housetick.processors.viability.model.policy import Adoption, HomesRule, Ind
 from housetick.processors.viability.readers.matrix_file import read_cells
 from housetick.processors.viability.readers.matrix_section import MatrixSection, build_matrix
 from housetick.readers.tables import open_file
+from housetick.readers.tables.options import WITHOUT_FLAGS
 
 YORK = Path(__file__).with_name("york.toml")
 _EACH_APRIL = Review(first=date(2000, 4, 1))
@@ -52,7 +53,7 @@ def read_policy(name: str, section: object, path: Path, say: Callable[[str], Non
     _check_bases(written, place=place)
     file_cells = {}
     if written.matrix.file is not None:
-        file_cells = read_cells(open_file(path.parent / written.matrix.file), say)
+        file_cells = read_cells(open_file(path.parent / written.matrix.file, WITHOUT_FLAGS), say)
     matrix, notes = build_matrix(written.matrix, file_cells, place=place)
     policy = Policy(
         title=written.title or name,
