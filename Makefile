@@ -53,7 +53,7 @@ bench: $(READY)
 chaos: $(READY)
 	$(BIN)/python -m tests.chaos.run $(ARGS)
 
-# At a release: add what later ones must stay compatible with. See docs/compatibility.md.
+# When housetick is published, record what later versions must stay compatible with. See docs/compatibility.md.
 baseline: $(READY)
 	$(BIN)/python -m tests.compatibility.baseline
 
