@@ -24,7 +24,7 @@ _LAG = DefinitionKind(
     # A lag says nothing of a portfolio. It is marked so because limited tokens have never been allowed to read one.
     about_portfolios=True,
     check="housetick.operations.definitions:lags_with_no_series",
-    check_needs_market=True,
+    check_needs_market=lambda lag: True,
 )
 """The one kind of definition that belongs to the market, and to no processor."""
 

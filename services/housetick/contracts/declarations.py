@@ -31,8 +31,8 @@ class DefinitionKind:
     check: str | None = None
     """Names a function that `apply` calls first, with its definitions of this kind by name, and the `State` as it
     will be. It returns warnings, and raises InputError to refuse them."""
-    check_needs_market: bool = False
-    """Whether that function looks at series. Reading them takes time, so they are otherwise left out."""
+    check_needs_market: Callable[[Any], bool] = lambda record: False
+    """Tells whether that function looks at series for a record. Reading them takes time, so they may be left out."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -66,7 +66,10 @@ async def apply_definitions(
 
 def _need_the_market(definitions: Definitions) -> bool:
     kinds = registry.definition_kinds()
-    return any(kinds[kind].check_needs_market or _series_of(record) for (kind, _), record in definitions.items())
+    for (kind, _), record in definitions.items():
+        if _series_of(record) or kinds[kind].check_needs_market(record):
+            return True
+    return False
 
 
 def _series_of(record: object) -> tuple[str, ...]:

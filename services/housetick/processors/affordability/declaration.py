@@ -33,7 +33,7 @@ DECLARATION = ProcessorDeclaration(
             reader="housetick.processors.affordability.readers.study_file:read_study",
             about_portfolios=False,
             check="housetick.processors.affordability.definition_checks:check_studies",
-            check_needs_market=True,
+            check_needs_market=lambda study: bool(study.area),
         ),
     ),
     results=(AREAS,),
