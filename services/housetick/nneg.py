@@ -8,7 +8,7 @@ A basis holds the assumptions behind a price. Give it as a TOML file's path, or 
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 
 import pandas as pd
@@ -39,6 +39,7 @@ from housetick.readers.frames import (
     definition_request,
     market_request,
     notes_as_warnings,
+    point_to_rejects,
     table_input,
     table_inputs,
     to_pandas,
@@ -104,10 +105,7 @@ def price(
         pricer=_pricer_request(basis=basis, name=name, curve=curve, market=market, on=on),
     )
     with notes_as_warnings() as say:
-        priced = books.price(request, say)
-        if priced.tape.rejects.height:
-            say(f"{priced.tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
-    return PricedBook(priced)
+        return PricedBook(books.price(request, say, on_rejects=partial(point_to_rejects, say)))
 
 
 def quote(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 
@@ -24,13 +24,13 @@ from housetick.readers.frames import (
     FilesOrFrames,
     market_request,
     notes_as_warnings,
+    point_to_rejects,
     table_input,
     table_inputs,
     to_pandas,
 )
 from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.request import TapeRequest
-from housetick.readers.tapes.tape import Tape
 
 __all__ = ["ValuedPortfolio", "backtest", "value"]
 __path__: list[str] = []
@@ -223,11 +223,7 @@ def value(
         shock_pct=shock_pct,
     )
     with notes_as_warnings() as say:
-
-        def point_to_rejects(tape: Tape) -> None:
-            say(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
-
-        return ValuedPortfolio(value_operation.value(request, say, on_rejects=point_to_rejects))
+        return ValuedPortfolio(value_operation.value(request, say, on_rejects=partial(point_to_rejects, say)))
 
 
 def _definitions_inputs(definitions: FileOrDictionary | Sequence[FileOrDictionary]) -> list[DefinitionsInput]:

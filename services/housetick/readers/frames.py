@@ -12,6 +12,7 @@ import polars as pl
 from housetick.contracts.errors import HousetickWarning
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import NamedFrame, TableInput
+from housetick.readers.tapes.tape import Tape
 from housetick.readers.toml import DefinitionRequest
 
 FileOrFrame = str | PathLike[str] | pd.DataFrame
@@ -50,6 +51,11 @@ def notes_as_warnings() -> Iterator[Callable[[str], None]]:
     for note in notes:
         # The warning points past this generator, contextlib and the public function, to the user's own line.
         warnings.warn(note, HousetickWarning, stacklevel=4)
+
+
+def point_to_rejects(say: Callable[[str], None], tape: Tape) -> None:
+    """Tell a Python caller where the rejected rows are. A command writes them to a file instead."""
+    say(f"{tape.rejects.height:,} rows were rejected. They are in `.rejects`.")
 
 
 def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:

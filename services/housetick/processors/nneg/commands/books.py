@@ -1,5 +1,6 @@
 """The command that prices a book from files."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -28,9 +29,7 @@ def nneg_price(
     """Show a book's totals or one loan's working, and write each loan's price if that is asked for."""
     check_not_an_input(outputs=[out, tape.rejects], inputs=[book, *basis.paths, *house_prices.paths])
     request = PriceRequest(tape=tape.request(book), pricer=basis.request(house_prices.request()))
-    priced = price(request, say)
-
-    tape.write_rejects(book, priced.tape)
+    priced = price(request, say, on_rejects=partial(tape.write_rejects, book))
     if out:
         write_table(priced.loans(), out)
     if loan is not None:

@@ -1,6 +1,5 @@
 """Pricing an equity-release book from its tape."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +17,7 @@ from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums, summarise
 from housetick.processors.nneg.operations.pricers import PricerRequest
 from housetick.readers.tapes.equity_tape import EquityTerms
+from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape
 
@@ -71,11 +71,9 @@ class PricedTape:
         return [*unpriced, *thin_inputs(self._block, self._table, self._market)]
 
 
-def price(request: PriceRequest, say: Callable[[str], None]) -> PricedTape:
+def price(request: PriceRequest, say: Say, *, on_rejects: RejectsHandler) -> PricedTape:
     """Read a tape and price its guarantees."""
-    tape = request.tape.read(EquityTerms(balance_date=request.pricer.day))
-    for note in tape.notes:
-        say(note)
+    tape = read_book(request.tape, say, on_rejects=on_rejects, terms=EquityTerms(balance_date=request.pricer.day))
     pricer, market = request.pricer.read(say)
     priced = PricedTape(tape=tape, market=market, pricer=pricer)
     for note in priced.notes():

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from housetick.books.index_table_cache import index_table_for
 from housetick.processors.portfolio.model.backtest import Backtest
-from housetick.processors.portfolio.operations.reading import Say
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import TableInput, path_or_document
 from housetick.readers.sales.price_paid import read_sales
 from housetick.readers.tables import ReadOptions
+from housetick.readers.tapes.reading import Say
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

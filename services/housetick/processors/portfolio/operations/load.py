@@ -8,8 +8,8 @@ from housetick.contracts.choices import BookKind
 from housetick.contracts.periods import today
 from housetick.contracts.portfolio import KIND, PortfolioSettings
 from housetick.contracts.records import from_json, to_json
-from housetick.processors.portfolio.operations.reading import RejectsHandler, Say, read_book
 from housetick.readers.tapes.equity_tape import EquityTerms
+from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape, mortgage_terms
 from housetick.streaming.journal.books import changes_so_far, check_kind, write_book

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from housetick.contracts.portfolio import Movement, Source
 from housetick.market.releases import Offer
-from housetick.processors.portfolio.operations.reading import RejectsHandler, Say, read_book
 from housetick.processors.portfolio.operations.value import ValuedTape, ValueRequest, read_portfolio, value_portfolio
 from housetick.processors.portfolio.operations.valued_book import NO_VERSION, value_book
 from housetick.readers.indices.market_files import MarketRequest, market_from
 from housetick.readers.inputs import TableInput
+from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape
 

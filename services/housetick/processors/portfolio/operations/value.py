@@ -6,10 +6,10 @@ from datetime import date
 
 from housetick.contracts.choices import IndexMethod
 from housetick.market.market import Market
-from housetick.processors.portfolio.operations.reading import RejectsHandler, Say, read_book
 from housetick.processors.portfolio.operations.valued_book import ValuedBook, value_book
 from housetick.processors.portfolio.readers.definitions import Defined, DefinitionsInput
 from housetick.readers.indices.market_files import MarketRequest
+from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape
 

@@ -1,4 +1,4 @@
-"""How each operation reads a tape, and tells its caller what it found."""
+"""How an operation reads a tape, and tells its caller what it found."""
 
 from collections.abc import Callable
 
