@@ -14,6 +14,7 @@ from os import PathLike
 import pandas as pd
 
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
+from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
 from housetick.contracts.records import from_fields
@@ -112,11 +113,11 @@ def quote(
     basis: FileOrDictionary,
     curve: FilesOrFrames = (),
     *,
-    value: float | None = None,
-    advance: float | None = None,
-    rate_pct: float | None = None,
-    age: Sequence[int] | None = None,
-    sex: Sequence[Sex | str] | None = None,
+    value: float = REQUIRED,
+    advance: float = REQUIRED,
+    rate_pct: float = REQUIRED,
+    age: Sequence[int] = REQUIRED,
+    sex: Sequence[Sex | str] = REQUIRED,
     product: Product | str = Product.ROLL_UP,
     drawdown: float = 0.0,
     undrawn: float = 0.0,
@@ -129,9 +130,17 @@ def quote(
     `value`, `advance`, `rate_pct`, `age` and `sex` are all needed, and an InputError names any that is missing. `age`
     and `sex` are lists, with an item for each borrower. `drawdown` is lent each year, until `undrawn` is used up.
     """
-    needed = {"value": value, "advance": advance, "rate_pct": rate_pct, "age": age, "sex": sex}
-    supplied = {keyword: argument for keyword, argument in needed.items() if argument is not None}
-    terms = from_fields(QuoteTerms, {**supplied, "product": product, "drawdown": drawdown, "undrawn": undrawn})
+    terms = from_keywords(
+        QuoteTerms,
+        value=value,
+        advance=advance,
+        rate_pct=rate_pct,
+        age=age,
+        sex=sex,
+        product=product,
+        drawdown=drawdown,
+        undrawn=undrawn,
+    )
     market = MarketRequest(accept_doubtful=accept_doubtful)
     pricer = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
     with notes_as_warnings() as say:
