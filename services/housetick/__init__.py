@@ -18,7 +18,7 @@ from housetick.contracts.errors import (
     UnavailableError,
 )
 from housetick.contracts.known_definitions import look_up_definition_kinds_with
-from housetick.contracts.old_paths import keep_old_paths_working
+from housetick.contracts.old_paths import NEW_PATHS, keep_old_paths_working
 
 if TYPE_CHECKING:
     from housetick import affordability, nneg, ownership, viability
@@ -48,6 +48,8 @@ def __getattr__(name: str) -> object:
         return import_module(f"housetick.{name}")
     if name in ("ValuedPortfolio", "backtest", "value"):
         return getattr(import_module("housetick.portfolio"), name)
+    if f"housetick.{name}" in NEW_PATHS:  # A program may say `housetick.errors` having imported only `housetick`.
+        return import_module(f"housetick.{name}")
     raise AttributeError(f"module 'housetick' has no attribute {name!r}")
 
 

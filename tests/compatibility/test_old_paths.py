@@ -44,6 +44,10 @@ def test_an_old_path_works_as_a_programs_first_import():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
+def test_the_errors_are_reached_from_the_package_alone():
+    subprocess.run([sys.executable, "-c", "import housetick; housetick.errors.InputError"], check=True)
+
+
 def test_a_pickle_that_names_an_old_path_loads():
     assert pickle.loads(b"chousetick.choices\nFeed\n(Vhpi\ntR.") is client.Feed.HPI
 

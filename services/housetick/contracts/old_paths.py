@@ -26,6 +26,8 @@ NEW_PATHS = {
     "housetick.ownership.records": "housetick.contracts.ownership",
     "housetick.api": "housetick.portfolio",
     "housetick.nneg.api": "housetick.nneg",
+    "housetick.affordability.api": "housetick.affordability",
+    "housetick.ownership.api": "housetick.ownership",
     "housetick.nneg.basis_risk": "housetick.processors.nneg.model.basis_risk",
     "housetick.nneg.paper": "housetick.processors.nneg.model.paper",
     "housetick.affordability.indices": "housetick.processors.affordability.model.indices",
