@@ -144,7 +144,7 @@ def test_policies_are_added_changed_and_removed_while_it_runs(york, tmp_path):
 
 
 async def test_a_stalled_subscriber_holds_up_nobody_and_loses_nothing(system):
-    count = outputs._RECENT + 1000
+    count = outputs._RECENT_VALUES_KEPT + 1000
     padding = "x" * 10_000
     template = TargetChange(
         cursor="",
