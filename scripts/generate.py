@@ -25,7 +25,8 @@ from housetick.contracts.market import Submission
 from housetick.contracts.status import Failure
 from housetick.market.areas import Lookup
 from housetick.streaming.journal.books import Chunk
-from housetick.streaming.journal.checkpoints import Checkpoint, CheckpointPart
+from housetick.streaming.journal.checkpoints import Checkpoint
+from housetick.streaming.journal.contents import SeriesPart
 from housetick.streaming.journal.entries import ENTRY_KINDS
 from housetick.streaming.journal.ticks import Tick
 from housetick.streaming.kafka.avro import SCHEMA_FOLDER, schemas
@@ -47,7 +48,7 @@ RECORDS: tuple[type, ...] = (
     Reply,
     Progress,
     Checkpoint,
-    CheckpointPart,
+    SeriesPart,
     Failure,
     Heartbeat,
     *(record for processor in registry.declarations() for record in processor.stored_records),

@@ -145,6 +145,8 @@ class Crossing:
     period: str | None
     old_value: float
     new_value: float
+    corrects_version: int | None = None
+    """If an undo brought this about, the version that was undone."""
 
 
 @dataclass(frozen=True, slots=True)

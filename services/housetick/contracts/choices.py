@@ -84,6 +84,32 @@ class Cause(StrEnum):
     REVIEW = "review"
     LOAN_CHANGE = "loan_change"
     TIME = "time"
+    CORRECTION = "correction"
+
+
+class AuthorKind(StrEnum):
+    """How the maker of an entry is known: by a token's name, by a login name, or as one of housetick's services."""
+
+    TOKEN = "token"
+    USER = "user"
+    SERVICE = "service"
+
+
+class EntryKind(StrEnum):
+    """The kinds of entry in the journal, as the history names them."""
+
+    RELEASE = "release"
+    BOOK = "book"
+    DEFINITION = "definition"
+    UNDO = "undo"
+    REMOVAL = "removal"
+    RENAME = "rename"
+    CLOSE = "close"
+    HOLD = "hold"
+    DROP = "drop"
+    LOAN_CHANGES = "loan-changes"
+    DAY = "day"
+    PRUNE = "prune"
 
 
 class ExitCase(StrEnum):
@@ -153,3 +179,5 @@ class PropertyType(StrEnum):
 
 LAG = "lag"
 """The kind of definition that gives a source's lag. Its name is the start of the names of that source's series."""
+CONTROLS = "controls"
+"""The kind of definition that says when a change is held."""

@@ -26,6 +26,8 @@ class DefinitionKind:
     reader: str
     """Names what makes the record for the journal: a dataclass whose fields are the section's keys, or a function
     that takes the section's name, its keys, the file's path, and `say` for its notes."""
+    record: str | None = None
+    """Names the dataclass that the journal holds, if `reader` is not that dataclass itself."""
     about_portfolios: bool
     """Whether it can say something of a portfolio, and so is kept from a token that is limited to others."""
     check: str | None = None

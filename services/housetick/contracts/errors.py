@@ -30,6 +30,18 @@ class PrunedError(NotFoundError):
     """A request needs the loans of a book that has been pruned."""
 
 
+class HeldError(InputError):
+    """A change looks wrong, or needs a second person, and so waits to be accepted or dropped."""
+
+    @classmethod
+    def of(cls, summary: str, *, reasons: Iterable[str], hold_id: str) -> "HeldError":
+        """Make the error for one change. A dry run holds nothing, and so has no id to give."""
+        message = f"{summary} is not applied. {' '.join(reasons)}"
+        if hold_id:
+            message += f" Run `housetick releases accept {hold_id}` or `housetick releases drop {hold_id}`."
+        return cls(message)
+
+
 class FailedError(HousetickError):
     """A book or a definition could not be worked out at the version that was asked for."""
 

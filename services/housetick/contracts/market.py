@@ -12,6 +12,7 @@ from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Feed, Linking, Status
+from housetick.contracts.effects import Effect
 from housetick.contracts.periods import Frequency
 from housetick.contracts.records import Closed, Given
 
@@ -111,9 +112,10 @@ class SeriesSummary:
 
 
 class Verdict(StrEnum):
-    """What became of figures that were offered."""
+    """What became of a change. Figures are released, and any other change is applied."""
 
     RELEASED = "released"
+    APPLIED = "applied"
     UNCHANGED = "unchanged"
     HELD = "held"
     DROPPED = "dropped"
@@ -121,7 +123,10 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """The verdict on figures that were offered, with what they changed. `id` names the release or the hold."""
+    """The verdict on figures that were offered, with what they changed. `id` names the release or the hold.
+
+    Only a dry run has `effects`.
+    """
 
     verdict: Verdict
     version: int
@@ -134,6 +139,7 @@ class Outcome:
     linked_series: int = 0
     notes: tuple[str, ...] = ()
     reasons: tuple[str, ...] = ()
+    effects: tuple[Effect, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,9 @@ import re
 
 from housetick.contracts.errors import InputError
 
+VERSION_FIELDS = ("version", "from_version", "after_version")
+"""The fields of requests, and the parameters of the client's calls, that hold a version."""
+
 _LONGEST_NAME = 200
 
 
@@ -31,3 +34,8 @@ def portfolio_and_definition(name: str) -> tuple[str, str]:
     """Take apart a name that `pair_name` has made."""
     portfolio, _, definition = name.partition("\n")
     return portfolio, definition
+
+
+def names_a_close(text: str) -> bool:
+    """Tell a close's name from a version's number, where either may be given."""
+    return not re.fullmatch(r"[+-]?\d+", text.strip(), re.ASCII)

@@ -130,11 +130,11 @@ def parse_day(text: str | date | None) -> date:
     return period.first_day
 
 
-def parse_time(text: str) -> datetime:
-    """Read a time, which is UK time unless it says otherwise. A day alone means the end of that day."""
+def parse_time(text: str, *, start_of_day: bool = False) -> datetime:
+    """Read a time, which is UK time unless it says otherwise. A day alone means its end, or else its start."""
     try:
         is_a_day_alone = len(text) <= len("2025-10-31")
-        time = datetime.fromisoformat(f"{text}T23:59:59.999999" if is_a_day_alone else text)
+        time = datetime.fromisoformat(f"{text}T23:59:59.999999" if is_a_day_alone and not start_of_day else text)
     except ValueError:
         raise InputError(f'"{text[:60]}" is not a time. Write it as 2025-10-31 or 2025-10-31T17:00.') from None
     return time if time.tzinfo else time.replace(tzinfo=ZoneInfo(_UK_TIME))

@@ -182,11 +182,12 @@ class StressResult:
 
 
 class Light(StrEnum):
-    """The status of a limit."""
+    """The status of a limit. Only an event can say that it is removed."""
 
     GREEN = "green"
     AMBER = "amber"
     RED = "red"
+    REMOVED = "removed"
 
 
 @stored_as("LimitStatus")
@@ -249,9 +250,10 @@ class Risk:
 @stored_as("LimitChange")
 @dataclass(frozen=True, slots=True)
 class LimitChange:
-    """The event of a breach or a recovery.
+    """The event of a breach, of a recovery, or of the removal of a limit that was in breach.
 
-    `sequence` counts a portfolio's events from 1. A limit that is removed turns green.
+    `sequence` counts a portfolio's events from 1. An event that an undo brings about has the version that was undone
+    in `corrects_version`.
     """
 
     cursor: str
@@ -267,6 +269,7 @@ class LimitChange:
     amber_pct: float
     red_pct: float
     as_at: str | None
+    corrects_version: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,7 @@
 """The settings, which come from HOUSETICK_* environment variables. docs/configuration.md explains each."""
 
+import getpass
+import os
 import re
 from ipaddress import ip_address
 from pathlib import Path
@@ -13,6 +15,8 @@ from housetick.contracts.choices import Clock, Feed
 from housetick.contracts.errors import InputError
 
 DEFAULT_PORT_BASE = 7400
+USER_METADATA = "housetick-user-bin"
+"""The gRPC metadata in which a caller gives its login name. It counts only where there are no tokens."""
 _SET_TOGETHER = (("tls_cert", "tls_key"), ("kafka_cert", "kafka_key"), ("kafka_user", "kafka_password"))
 
 
@@ -66,6 +70,14 @@ class Settings(BaseSettings):
     @classmethod
     def _split_at_commas(cls, given: object) -> object:
         return [name.strip().lower() for name in given.split(",")] if isinstance(given, str) else given
+
+
+def local_user() -> str:
+    """Return the login name of whoever runs this process."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container may run as a user that has no name.
+        return f"user {os.getuid()}"
 
 
 def is_loopback(host: str) -> bool:

@@ -102,3 +102,5 @@ class SystemStatus:
     failures: tuple[Failure, ...] = ()
     health: tuple[ServiceHealth, ...] = ()
     backlogs: tuple[Backlog, ...] = ()
+    held_changes: int = 0
+    """The books, definitions and other changes that are held. Releases are counted apart."""

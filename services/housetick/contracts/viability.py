@@ -24,6 +24,7 @@ PROBABLY_NOT_WORTH_SEEKING = "probably_not_worth_seeking"
 NEAR_THE_CAP = "near_the_cap"
 REVIEW_OVERDUE = "review_overdue"
 FAILED = "failed"
+FIGURES_WITHDRAWN = "figures_withdrawn"
 
 
 @stored_as("Move")
@@ -87,6 +88,10 @@ class Target:
     next_review: date | None
     removed: bool = False
     freshness: tuple[Freshness, ...] = ()
+    withdrawn_adoptions: tuple[int, ...] = ()
+    """The versions at which a target was adopted on figures, or under a policy, that have since been undone."""
+    adoption_withdrawn: bool = False
+    """Whether the target in force is one of those."""
 
 
 @stored_as("TargetChange")
@@ -110,6 +115,8 @@ class TargetChange:
     cell_source: str | None
     flags: tuple[str, ...]
     inputs: tuple[IndexInput, ...]
+    corrects_version: int | None = None
+    """If an undo brought this about, the version that was undone."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -331,6 +331,7 @@ class Crossing(_message.Message):
     PERIOD_FIELD_NUMBER: _builtins.int
     OLD_VALUE_FIELD_NUMBER: _builtins.int
     NEW_VALUE_FIELD_NUMBER: _builtins.int
+    CORRECTS_VERSION_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     name: _builtins.str
     area: _builtins.str
@@ -342,10 +343,12 @@ class Crossing(_message.Message):
     level: _builtins.float
     rising: _builtins.bool
     cause: _builtins.str
-    """One of: new_figure, revision, policy_change, review."""
+    """One of: new_figure, revision, policy_change, review, correction."""
     period: _builtins.str
     old_value: _builtins.float
     new_value: _builtins.float
+    corrects_version: _builtins.int
+    """If an undo brought this about, the version that was undone."""
     def __init__(
         self,
         *,
@@ -363,13 +366,19 @@ class Crossing(_message.Message):
         period: _builtins.str | None = ...,
         old_value: _builtins.float = ...,
         new_value: _builtins.float = ...,
+        corrects_version: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_period", b"_period", "period", b"period"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version", "_period", b"_period", "corrects_version", b"corrects_version", "period", b"period"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_period", b"_period", "area", b"area", "area_name", b"area_name", "cause", b"cause", "cursor", b"cursor", "index", b"index", "level", b"level", "model_revision", b"model_revision", "name", b"name", "new_value", b"new_value", "old_value", b"old_value", "period", b"period", "rising", b"rising", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version", "_period", b"_period", "area", b"area", "area_name", b"area_name", "cause", b"cause", "corrects_version", b"corrects_version", "cursor", b"cursor", "index", b"index", "level", b"level", "model_revision", b"model_revision", "name", b"name", "new_value", b"new_value", "old_value", b"old_value", "period", b"period", "rising", b"rising", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corrects_version: _TypeAlias = _typing.Literal["corrects_version"]  # noqa: Y015
+    _WhichOneofArgType__corrects_version: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version"]  # noqa: Y015
     _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
     _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corrects_version) -> _WhichOneofReturnType__corrects_version | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
 
 Global___Crossing: _TypeAlias = Crossing  # noqa: Y015

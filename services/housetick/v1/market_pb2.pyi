@@ -397,6 +397,7 @@ class Outcome(_message.Message):
     LINKED_SERIES_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     REASONS_FIELD_NUMBER: _builtins.int
+    EFFECTS_FIELD_NUMBER: _builtins.int
     verdict: _builtins.str
     """released, unchanged or held."""
     version: _builtins.int
@@ -414,6 +415,10 @@ class Outcome(_message.Message):
     def reasons(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Why it is held."""
 
+    @_builtins.property
+    def effects(self) -> _containers.RepeatedCompositeFieldContainer[Global___Effect]:
+        """In a dry run, what it would do."""
+
     def __init__(
         self,
         *,
@@ -428,14 +433,94 @@ class Outcome(_message.Message):
         linked_series: _builtins.int = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
         reasons: _abc.Iterable[_builtins.str] | None = ...,
+        effects: _abc.Iterable[Global___Effect] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_series", b"changed_series", "feed", b"feed", "id", b"id", "linked_series", b"linked_series", "new_observations", b"new_observations", "notes", b"notes", "reasons", b"reasons", "revised_observations", b"revised_observations", "source", b"source", "verdict", b"verdict", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_series", b"changed_series", "effects", b"effects", "feed", b"feed", "id", b"id", "linked_series", b"linked_series", "new_observations", b"new_observations", "notes", b"notes", "reasons", b"reasons", "revised_observations", b"revised_observations", "source", b"source", "verdict", b"verdict", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
+
+@_typing.final
+class Effect(_message.Message):
+    """A figure that a change would move. A number is in `before` and `after`, and a word is in the other two."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERVICE_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    FIGURE_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    BEFORE_TEXT_FIELD_NUMBER: _builtins.int
+    AFTER_TEXT_FIELD_NUMBER: _builtins.int
+    service: _builtins.str
+    result: _builtins.str
+    figure: _builtins.str
+    before: _builtins.float
+    after: _builtins.float
+    before_text: _builtins.str
+    after_text: _builtins.str
+    def __init__(
+        self,
+        *,
+        service: _builtins.str = ...,
+        result: _builtins.str = ...,
+        figure: _builtins.str = ...,
+        before: _builtins.float | None = ...,
+        after: _builtins.float | None = ...,
+        before_text: _builtins.str | None = ...,
+        after_text: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "_after_text", b"_after_text", "_before", b"_before", "_before_text", b"_before_text", "after", b"after", "after_text", b"after_text", "before", b"before", "before_text", b"before_text"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "_after_text", b"_after_text", "_before", b"_before", "_before_text", b"_before_text", "after", b"after", "after_text", b"after_text", "before", b"before", "before_text", b"before_text", "figure", b"figure", "result", b"result", "service", b"service"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after: _TypeAlias = _typing.Literal["after"]  # noqa: Y015
+    _WhichOneofArgType__after: _TypeAlias = _typing.Literal["_after", b"_after"]  # noqa: Y015
+    _WhichOneofReturnType__after_text: _TypeAlias = _typing.Literal["after_text"]  # noqa: Y015
+    _WhichOneofArgType__after_text: _TypeAlias = _typing.Literal["_after_text", b"_after_text"]  # noqa: Y015
+    _WhichOneofReturnType__before: _TypeAlias = _typing.Literal["before"]  # noqa: Y015
+    _WhichOneofArgType__before: _TypeAlias = _typing.Literal["_before", b"_before"]  # noqa: Y015
+    _WhichOneofReturnType__before_text: _TypeAlias = _typing.Literal["before_text"]  # noqa: Y015
+    _WhichOneofArgType__before_text: _TypeAlias = _typing.Literal["_before_text", b"_before_text"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after) -> _WhichOneofReturnType__after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_text) -> _WhichOneofReturnType__after_text | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__before) -> _WhichOneofReturnType__before | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__before_text) -> _WhichOneofReturnType__before_text | None: ...
+
+Global___Effect: _TypeAlias = Effect  # noqa: Y015
+
+@_typing.final
+class SourceFile(_message.Message):
+    """The file from which a change was read, for the history."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SHA256_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    sha256: _builtins.str
+    """In lower-case hexadecimal."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        sha256: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "sha256", b"sha256"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SourceFile: _TypeAlias = SourceFile  # noqa: Y015
 
 @_typing.final
 class PublishRequest(_message.Message):
@@ -443,18 +528,28 @@ class PublishRequest(_message.Message):
 
     SUBMISSION_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    FILE_FIELD_NUMBER: _builtins.int
     dry_run: _builtins.bool
+    reason: _builtins.str
+    """Why, for the history."""
     @_builtins.property
     def submission(self) -> Global___Submission: ...
+    @_builtins.property
+    def file(self) -> Global___SourceFile:
+        """Figures that are given a file's hash are checked as a file's are, and sending them again changes nothing."""
+
     def __init__(
         self,
         *,
         submission: Global___Submission | None = ...,
         dry_run: _builtins.bool = ...,
+        reason: _builtins.str = ...,
+        file: Global___SourceFile | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["submission", b"submission"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["file", b"file", "submission", b"submission"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dry_run", b"dry_run", "submission", b"submission"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dry_run", b"dry_run", "file", b"file", "reason", b"reason", "submission", b"submission"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -485,16 +580,20 @@ class FindVersionRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TIME_FIELD_NUMBER: _builtins.int
+    CLOSE_FIELD_NUMBER: _builtins.int
     time: _builtins.str
     """ISO 8601. With no zone it is the UK's, and a day alone is its end."""
+    close: _builtins.str
+    """The name of a close, in place of a time."""
     def __init__(
         self,
         *,
         time: _builtins.str = ...,
+        close: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["close", b"close", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -97,7 +97,7 @@ class MarketServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def FindVersion(self, request, context):
-        """The version that stood at a time.
+        """The version that stood at a time, or that a close names.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -39,7 +39,7 @@ class MarketServiceStub:
     """A policy or other definition, as the journal holds it."""
     ListDefinitions: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]
     FindVersion: _grpc.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]
-    """The version that stood at a time."""
+    """The version that stood at a time, or that a close names."""
     Publish: _grpc.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -54,7 +54,7 @@ class MarketServiceAsyncStub(MarketServiceStub):
     """A policy or other definition, as the journal holds it."""
     ListDefinitions: _aio.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]  # type: ignore[assignment]
     FindVersion: _aio.UnaryUnaryMultiCallable[_market_pb2.FindVersionRequest, _market_pb2.FindVersionResponse]  # type: ignore[assignment]
-    """The version that stood at a time."""
+    """The version that stood at a time, or that a close names."""
     Publish: _aio.UnaryUnaryMultiCallable[_market_pb2.PublishRequest, _market_pb2.PublishResponse]  # type: ignore[assignment]
     """Offers figures as one release. A doubtful one is held, which is an outcome and not an error."""
 
@@ -96,7 +96,7 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_pb2.FindVersionRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.FindVersionResponse, _abc.Awaitable[_market_pb2.FindVersionResponse]]:
-        """The version that stood at a time."""
+        """The version that stood at a time, or that a close names."""
 
     @_abc_1.abstractmethod
     def Publish(

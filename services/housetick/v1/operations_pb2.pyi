@@ -209,10 +209,13 @@ class SystemStatus(_message.Message):
     FAILURES_FIELD_NUMBER: _builtins.int
     HEALTH_FIELD_NUMBER: _builtins.int
     BACKLOGS_FIELD_NUMBER: _builtins.int
+    HELD_CHANGES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     day: _builtins.str
     held_releases: _builtins.int
     dead_letters: _builtins.int
+    held_changes: _builtins.int
+    """Books, definitions and other changes that are held. Releases are counted apart."""
     @_builtins.property
     def feeds(self) -> _containers.RepeatedCompositeFieldContainer[Global___FeedStatus]: ...
     @_builtins.property
@@ -243,10 +246,11 @@ class SystemStatus(_message.Message):
         failures: _abc.Iterable[Global___Failure] | None = ...,
         health: _abc.Iterable[Global___ServiceHealth] | None = ...,
         backlogs: _abc.Iterable[Global___Backlog] | None = ...,
+        held_changes: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "day", b"day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "backlogs", b"backlogs", "day", b"day", "dead_letters", b"dead_letters", "failures", b"failures", "feeds", b"feeds", "health", b"health", "held_releases", b"held_releases", "problems", b"problems", "series", b"series", "services", b"services", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "backlogs", b"backlogs", "day", b"day", "dead_letters", b"dead_letters", "failures", b"failures", "feeds", b"feeds", "health", b"health", "held_changes", b"held_changes", "held_releases", b"held_releases", "problems", b"problems", "series", b"series", "services", b"services", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
     _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015

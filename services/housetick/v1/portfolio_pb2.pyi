@@ -1163,16 +1163,20 @@ class ChangeLoansRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CHANGES_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    reason: _builtins.str
+    """Why, for the history."""
     @_builtins.property
     def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoanChange]: ...
     def __init__(
         self,
         *,
         changes: _abc.Iterable[Global___LoanChange] | None = ...,
+        reason: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1204,24 +1208,54 @@ class LoadBookRequest(_message.Message):
     PORTFOLIO_FIELD_NUMBER: _builtins.int
     LOANS_FIELD_NUMBER: _builtins.int
     LAST_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    FILE_FIELD_NUMBER: _builtins.int
+    CUT_OFF_FIELD_NUMBER: _builtins.int
+    EXPECTED_LOANS_FIELD_NUMBER: _builtins.int
+    EXPECTED_BALANCE_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     """Needed in the first message only."""
     last: _builtins.bool
     """Set in the last message, to say that the book is whole."""
+    reason: _builtins.str
+    """The rest are read from the last message. `reason` says why, for the history."""
+    cut_off: _builtins.str
+    """The day at which the tape was taken."""
+    expected_loans: _builtins.int
+    """Control totals. The book is refused unless it matches them."""
+    expected_balance: _builtins.float
     @_builtins.property
     def loans(self) -> _containers.RepeatedCompositeFieldContainer[Global___Loan]: ...
+    @_builtins.property
+    def file(self) -> _market_pb2.SourceFile: ...
     def __init__(
         self,
         *,
         portfolio: _builtins.str = ...,
         loans: _abc.Iterable[Global___Loan] | None = ...,
         last: _builtins.bool = ...,
+        reason: _builtins.str = ...,
+        file: _market_pb2.SourceFile | None = ...,
+        cut_off: _builtins.str | None = ...,
+        expected_loans: _builtins.int | None = ...,
+        expected_balance: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "_expected_balance", b"_expected_balance", "_expected_loans", b"_expected_loans", "cut_off", b"cut_off", "expected_balance", b"expected_balance", "expected_loans", b"expected_loans", "file", b"file"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["last", b"last", "loans", b"loans", "portfolio", b"portfolio"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "_expected_balance", b"_expected_balance", "_expected_loans", b"_expected_loans", "cut_off", b"cut_off", "expected_balance", b"expected_balance", "expected_loans", b"expected_loans", "file", b"file", "last", b"last", "loans", b"loans", "portfolio", b"portfolio", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__cut_off: _TypeAlias = _typing.Literal["cut_off"]  # noqa: Y015
+    _WhichOneofArgType__cut_off: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off"]  # noqa: Y015
+    _WhichOneofReturnType__expected_balance: _TypeAlias = _typing.Literal["expected_balance"]  # noqa: Y015
+    _WhichOneofArgType__expected_balance: _TypeAlias = _typing.Literal["_expected_balance", b"_expected_balance"]  # noqa: Y015
+    _WhichOneofReturnType__expected_loans: _TypeAlias = _typing.Literal["expected_loans"]  # noqa: Y015
+    _WhichOneofArgType__expected_loans: _TypeAlias = _typing.Literal["_expected_loans", b"_expected_loans"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cut_off) -> _WhichOneofReturnType__cut_off | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expected_balance) -> _WhichOneofReturnType__expected_balance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__expected_loans) -> _WhichOneofReturnType__expected_loans | None: ...
 
 Global___LoadBookRequest: _TypeAlias = LoadBookRequest  # noqa: Y015
 
@@ -1231,17 +1265,23 @@ class LoadBookResponse(_message.Message):
 
     VERSION_FIELD_NUMBER: _builtins.int
     LOANS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     loans: _builtins.int
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is unusual about the book, beside the one that it replaces."""
+
     def __init__(
         self,
         *,
         version: _builtins.int = ...,
         loans: _builtins.int = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["loans", b"loans", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["loans", b"loans", "notes", b"notes", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -169,6 +169,7 @@ class PortfolioServiceServicer:
 
     def LoadBook(self, request_iterator, context):
         """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing.
+        If the book is held, the call fails with INVALID_ARGUMENT, and its message gives the hold's id.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -54,7 +54,9 @@ class PortfolioServiceStub:
     ChangeLoans: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ChangeLoansRequest, _portfolio_pb2.ChangeLoansResponse]
     """Checks every change, then stores them, then waits for the version that shows them."""
     LoadBook: _grpc.StreamUnaryMultiCallable[_portfolio_pb2.LoadBookRequest, _portfolio_pb2.LoadBookResponse]
-    """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing."""
+    """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing.
+    If the book is held, the call fails with INVALID_ARGUMENT, and its message gives the hold's id.
+    """
 
 @_typing.type_check_only
 class PortfolioServiceAsyncStub(PortfolioServiceStub):
@@ -82,7 +84,9 @@ class PortfolioServiceAsyncStub(PortfolioServiceStub):
     ChangeLoans: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ChangeLoansRequest, _portfolio_pb2.ChangeLoansResponse]  # type: ignore[assignment]
     """Checks every change, then stores them, then waits for the version that shows them."""
     LoadBook: _aio.StreamUnaryMultiCallable[_portfolio_pb2.LoadBookRequest, _portfolio_pb2.LoadBookResponse]  # type: ignore[assignment]
-    """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing."""
+    """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing.
+    If the book is held, the call fails with INVALID_ARGUMENT, and its message gives the hold's id.
+    """
 
 class PortfolioServiceServicer(metaclass=_abc_1.ABCMeta):
     """Mortgage books, revalued at every house-price release. Money is in pounds, and dates are written 2025-10-31.
@@ -173,6 +177,8 @@ class PortfolioServiceServicer(metaclass=_abc_1.ABCMeta):
         request_iterator: _MaybeAsyncIterator[_portfolio_pb2.LoadBookRequest],
         context: _ServicerContext,
     ) -> _typing.Union[_portfolio_pb2.LoadBookResponse, _abc.Awaitable[_portfolio_pb2.LoadBookResponse]]:
-        """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing."""
+        """Replaces a portfolio's book when the stream ends. A stream that breaks changes nothing.
+        If the book is held, the call fails with INVALID_ARGUMENT, and its message gives the hold's id.
+        """
 
 def add_PortfolioServiceServicer_to_server(servicer: PortfolioServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

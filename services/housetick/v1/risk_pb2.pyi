@@ -373,7 +373,7 @@ Global___Risk: _TypeAlias = Risk  # noqa: Y015
 
 @_typing.final
 class LimitChange(_message.Message):
-    """An event: a breach or a recovery. `sequence` counts a portfolio's from 1. A limit that is removed turns green."""
+    """An event: a breach, a recovery, or the removal of a limit that was in breach. `sequence` counts a portfolio's from 1."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -390,6 +390,7 @@ class LimitChange(_message.Message):
     AMBER_PCT_FIELD_NUMBER: _builtins.int
     RED_PCT_FIELD_NUMBER: _builtins.int
     AS_AT_FIELD_NUMBER: _builtins.int
+    CORRECTS_VERSION_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     portfolio: _builtins.str
     limit: _builtins.str
@@ -397,15 +398,17 @@ class LimitChange(_message.Message):
     version: _builtins.int
     model_revision: _builtins.int
     cause: _builtins.str
-    """One of: new_figure, revision, policy_change, review, loan_change, time."""
+    """One of: new_figure, revision, policy_change, review, loan_change, time, correction."""
     old_status: _builtins.str
     """One of: green, amber, red."""
     new_status: _builtins.str
-    """One of: green, amber, red."""
+    """One of: green, amber, red, removed."""
     value_pct: _builtins.float
     amber_pct: _builtins.float
     red_pct: _builtins.float
     as_at: _builtins.str
+    corrects_version: _builtins.int
+    """If an undo brought this about, the version that was undone."""
     def __init__(
         self,
         *,
@@ -422,17 +425,22 @@ class LimitChange(_message.Message):
         amber_pct: _builtins.float = ...,
         red_pct: _builtins.float = ...,
         as_at: _builtins.str | None = ...,
+        corrects_version: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_value_pct", b"_value_pct", "as_at", b"as_at", "value_pct", b"value_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_corrects_version", b"_corrects_version", "_value_pct", b"_value_pct", "as_at", b"as_at", "corrects_version", b"corrects_version", "value_pct", b"value_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "as_at", b"as_at", "cause", b"cause", "cursor", b"cursor", "limit", b"limit", "model_revision", b"model_revision", "new_status", b"new_status", "old_status", b"old_status", "portfolio", b"portfolio", "red_pct", b"red_pct", "sequence", b"sequence", "value_pct", b"value_pct", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_corrects_version", b"_corrects_version", "_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "as_at", b"as_at", "cause", b"cause", "corrects_version", b"corrects_version", "cursor", b"cursor", "limit", b"limit", "model_revision", b"model_revision", "new_status", b"new_status", "old_status", b"old_status", "portfolio", b"portfolio", "red_pct", b"red_pct", "sequence", b"sequence", "value_pct", b"value_pct", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
     _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
+    _WhichOneofReturnType__corrects_version: _TypeAlias = _typing.Literal["corrects_version"]  # noqa: Y015
+    _WhichOneofArgType__corrects_version: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version"]  # noqa: Y015
     _WhichOneofReturnType__value_pct: _TypeAlias = _typing.Literal["value_pct"]  # noqa: Y015
     _WhichOneofArgType__value_pct: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__as_at) -> _WhichOneofReturnType__as_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corrects_version) -> _WhichOneofReturnType__corrects_version | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value_pct) -> _WhichOneofReturnType__value_pct | None: ...
 

@@ -156,6 +156,8 @@ class Target(_message.Message):
     NEXT_REVIEW_FIELD_NUMBER: _builtins.int
     REMOVED_FIELD_NUMBER: _builtins.int
     FRESHNESS_FIELD_NUMBER: _builtins.int
+    WITHDRAWN_ADOPTIONS_FIELD_NUMBER: _builtins.int
+    ADOPTION_WITHDRAWN_FIELD_NUMBER: _builtins.int
     policy: _builtins.str
     title: _builtins.str
     version: _builtins.int
@@ -172,14 +174,20 @@ class Target(_message.Message):
     last_review: _builtins.str
     next_review: _builtins.str
     removed: _builtins.bool
+    adoption_withdrawn: _builtins.bool
+    """Whether the target in force is one of those."""
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """outside_matrix, probably_not_worth_seeking, near_the_cap, missing_input, review_overdue."""
+        """outside_matrix, probably_not_worth_seeking, near_the_cap, missing_input, review_overdue, figures_withdrawn."""
 
     @_builtins.property
     def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___IndexInput]: ...
     @_builtins.property
     def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]: ...
+    @_builtins.property
+    def withdrawn_adoptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The versions at which a target was adopted on figures, or under a policy, that have since been undone."""
+
     def __init__(
         self,
         *,
@@ -199,10 +207,12 @@ class Target(_message.Message):
         next_review: _builtins.str | None = ...,
         removed: _builtins.bool = ...,
         freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
+        withdrawn_adoptions: _abc.Iterable[_builtins.int] | None = ...,
+        adoption_withdrawn: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "last_review", b"last_review", "next_review", b"next_review", "target_pct", b"target_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "flags", b"flags", "freshness", b"freshness", "inputs", b"inputs", "last_review", b"last_review", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "adoption_withdrawn", b"adoption_withdrawn", "cell_source", b"cell_source", "flags", b"flags", "freshness", b"freshness", "inputs", b"inputs", "last_review", b"last_review", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version", "withdrawn_adoptions", b"withdrawn_adoptions"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__adopted_on: _TypeAlias = _typing.Literal["adopted_on"]  # noqa: Y015
     _WhichOneofArgType__adopted_on: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on"]  # noqa: Y015
@@ -249,6 +259,7 @@ class TargetChange(_message.Message):
     CELL_SOURCE_FIELD_NUMBER: _builtins.int
     FLAGS_FIELD_NUMBER: _builtins.int
     INPUTS_FIELD_NUMBER: _builtins.int
+    CORRECTS_VERSION_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     """Also its id. Watching from it gives every later change."""
     policy: _builtins.str
@@ -259,13 +270,15 @@ class TargetChange(_message.Message):
     kind: _builtins.str
     """indicative or adopted."""
     cause: _builtins.str
-    """new_figure, revision, policy_change or review."""
+    """new_figure, revision, policy_change, review or correction."""
     day: _builtins.str
     """When it took effect, by the models' clock."""
     old_target_pct: _builtins.int
     new_target_pct: _builtins.int
     outside_matrix: _builtins.bool
     cell_source: _builtins.str
+    corrects_version: _builtins.int
+    """If an undo brought this about, the version that was undone."""
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -287,13 +300,16 @@ class TargetChange(_message.Message):
         cell_source: _builtins.str | None = ...,
         flags: _abc.Iterable[_builtins.str] | None = ...,
         inputs: _abc.Iterable[Global___IndexInput] | None = ...,
+        corrects_version: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cell_source", b"cell_source", "day", b"day", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "day", b"day", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cause", b"cause", "cell_source", b"cell_source", "cursor", b"cursor", "day", b"day", "flags", b"flags", "inputs", b"inputs", "kind", b"kind", "model_revision", b"model_revision", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct", "outside_matrix", b"outside_matrix", "policy", b"policy", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cause", b"cause", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "cursor", b"cursor", "day", b"day", "flags", b"flags", "inputs", b"inputs", "kind", b"kind", "model_revision", b"model_revision", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct", "outside_matrix", b"outside_matrix", "policy", b"policy", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cell_source: _TypeAlias = _typing.Literal["cell_source"]  # noqa: Y015
     _WhichOneofArgType__cell_source: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source"]  # noqa: Y015
+    _WhichOneofReturnType__corrects_version: _TypeAlias = _typing.Literal["corrects_version"]  # noqa: Y015
+    _WhichOneofArgType__corrects_version: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version"]  # noqa: Y015
     _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
     _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
     _WhichOneofReturnType__new_target_pct: _TypeAlias = _typing.Literal["new_target_pct"]  # noqa: Y015
@@ -302,6 +318,8 @@ class TargetChange(_message.Message):
     _WhichOneofArgType__old_target_pct: _TypeAlias = _typing.Literal["_old_target_pct", b"_old_target_pct"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cell_source) -> _WhichOneofReturnType__cell_source | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corrects_version) -> _WhichOneofReturnType__corrects_version | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
     @_typing.overload
