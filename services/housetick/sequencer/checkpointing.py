@@ -50,7 +50,8 @@ async def keep_checkpoints(journal: Journal) -> None:
                 latest_releases[entry.feed] = entry
         for feed, release in latest_releases.items():
             if backlogs[feed].is_worth_a_checkpoint:
-                series = (await timelines[feed].at(version)).market.series
+                # A later undo must not be in it, because it stands for the feed as this release left it.
+                series = (await timelines[feed].at(journal.ledger.versions[release.id])).market.series
                 if series:
                     await checkpoints.write(release, list(series.values()))
                 backlogs[feed].cost = 0

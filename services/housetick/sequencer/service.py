@@ -5,16 +5,19 @@ at most once a second turns any number of changes into one version.
 """
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from housetick.contracts.choices import Clock
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.loans import LoanChange
 from housetick.contracts.periods import today
+from housetick.contracts.records import from_json
 from housetick.sequencer.checkpointing import keep_checkpoints
-from housetick.streaming.journal.entries import Book, Cut, Day
+from housetick.streaming.journal.entries import Book, Cut, Day, Sender
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.reader import Reader, Record
 from housetick.streaming.runtime.dead_letters import UnusableMessage, send_dead_letters
@@ -23,6 +26,9 @@ from housetick.streaming.runtime.service import Service
 _SECONDS_BETWEEN_CUTS = 1.0
 _LARGEST_CUT = 50_000
 """The most loan changes in one cut."""
+_MOST_SENDERS = 200
+"""The most that one cut lists, so that its entry stays small. Each change also has its sender in a header."""
+_LONGEST_SIGNATURE = 3500
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -32,13 +38,14 @@ class _CheckedChanges:
     portfolios: tuple[str, ...]
     """The portfolios that the sound changes are for."""
     unusable: list[UnusableMessage]
+    senders: tuple[Sender, ...]
 
 
 async def main(service: Service) -> None:
     """Run the service. Several copies can run at once, because the ledger ignores a second day or cut of the same."""
     mark_caught_up = service.waiting_for("the journal")
     await service.bus.ensure(topics.JOURNAL, topics.LOAN_CHANGES, topics.DEAD_LETTERS)
-    journal = Journal(service.bus)
+    journal = Journal(service.bus, Signature.of_service(service.name))
     await journal.catch_up()
     service.report_version(lambda: journal.ledger.version)
     async with asyncio.TaskGroup() as tasks:
@@ -82,23 +89,47 @@ async def _write_cut(service: Service, journal: Journal, *, start: int, records:
     await journal.catch_up()
     if journal.ledger.next_change_offset != start:
         return  # Another copy of the service has made this cut.
-    # The thread gets a copy of the books, because the ledger may change while it runs.
-    checked = await asyncio.to_thread(_check_changes, records, dict(journal.ledger.books))
+    checked_at = journal.ledger.version
+    checked = await asyncio.to_thread(_check_changes, records, journal.ledger.books)
     await send_dead_letters(service, topics.LOAN_CHANGES, checked.unusable)
     # The cut lists what was rejected, so that a later version of housetick, with other checks, reads the same changes.
     rejected = tuple(message.offset for message in checked.unusable)
-    await journal.append(Cut(start=start, end=records[-1].offset + 1, portfolios=checked.portfolios, rejected=rejected))
+    cut = Cut(
+        start=start,
+        end=records[-1].offset + 1,
+        portfolios=checked.portfolios,
+        rejected=rejected,
+        checked_at=checked_at,
+        senders=checked.senders,
+    )
+    await journal.append(cut)
 
 
 def _check_changes(records: list[Record], books: Mapping[str, Book]) -> _CheckedChanges:
-    portfolios = set()
+    signatures_by_portfolio: dict[str, set[bytes]] = {}
     unusable = []
     for record in records:
         try:
-            portfolios.add(_sound_change(record, books).portfolio)
+            portfolio = _sound_change(record, books).portfolio
         except InputError as error:
             unusable.append(UnusableMessage(offset=record.offset, value=record.value, reason=str(error)))
-    return _CheckedChanges(portfolios=tuple(sorted(portfolios)), unusable=unusable)
+            continue
+        signatures = signatures_by_portfolio.setdefault(portfolio, set())
+        signatures.update(value for name, value in record.headers if name == SIGNATURE_HEADER)
+    return _CheckedChanges(
+        portfolios=tuple(sorted(signatures_by_portfolio)),
+        unusable=unusable,
+        senders=tuple(_senders(signatures_by_portfolio))[:_MOST_SENDERS],
+    )
+
+
+def _senders(signatures_by_portfolio: Mapping[str, set[bytes]]) -> Iterator[Sender]:
+    """Any program can write a header, so one that is not a signature is taken as none."""
+    for portfolio, signatures in sorted(signatures_by_portfolio.items()):
+        for signature in signatures:
+            if len(signature or b"") <= _LONGEST_SIGNATURE:
+                with suppress(InputError):
+                    yield Sender(portfolio=portfolio, signature=from_json(Signature, signature or b""))
 
 
 def _sound_change(record: Record, books: Mapping[str, Book]) -> LoanChange:

@@ -7,7 +7,7 @@ decoding them one by one would be hundreds of times slower.
 import asyncio
 import io
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -16,10 +16,8 @@ from housetick.books.shard import shard_numbers
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
-from housetick.contracts.names import checked_name
-from housetick.contracts.progress import progress
 from housetick.streaming.journal.batches import read_batch, write_batch
-from housetick.streaming.journal.entries import Batch, Book, new_id
+from housetick.streaming.journal.entries import Batch, Book
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Bus
@@ -54,67 +52,49 @@ def unpack(columns: bytes) -> pl.DataFrame:
 async def changes_so_far(journal: Journal) -> int:
     """Return the offset that the next loan change will have.
 
-    Call this as a load begins, and give it to `write_book`. Changes that are made while the load runs then apply on
-    top of the new book.
+    Call this as a load begins, and put it in the book's entry. Changes that are made while the load runs then apply
+    on top of the new book.
     """
     await journal.catch_up()
     return max(journal.ledger.next_change_offset, await journal.bus.end_offset(topics.LOAN_CHANGES))
 
 
-async def write_book(
-    journal: Journal,
-    portfolio: str,
-    loans: pl.DataFrame,
-    changes_from: int,
-    source: str,
-    sha256: str = "",
-    rejects: pl.DataFrame | None = None,
-) -> int:
-    """Replace a portfolio's book, and return the version that does it.
+async def write_book(journal: Journal, portfolio: str, loans: pl.DataFrame, changes_from: int, source: str) -> int:
+    """Replace a portfolio's book with made-up loans, which no guard looks at. Return the version that does it."""
+    book = Book(
+        portfolio=portfolio,
+        source=source,
+        sha256="",
+        loans=loans.height,
+        shards=(),
+        changes_from=changes_from,
+        kind=kind_of(loans),
+    )
+    version = await journal.append(await with_loans_written(journal.bus, book, loans=loans, rejects=None))
+    check_kind(journal, portfolio, book.kind)
+    assert version is not None
+    return version
 
-    `source` and `sha256` describe the tape, and `rejects` holds those of its rows that were left out.
-    """
-    checked_name(portfolio, "portfolio")
-    bus = journal.bus
-    book_id = new_id()
-    kind = kind_of(loans)
-    check_kind(journal, portfolio, kind)
-    topic = topics.chunks(book_id)
+
+async def with_loans_written(bus: Bus, book: Book, *, loans: pl.DataFrame, rejects: pl.DataFrame | None) -> Book:
+    """Write a book's loans and its tape's rejected rows. Return its entry, which is not yet in the journal."""
+    topic = topics.chunks(book.id)
     await bus.ensure(topic)
     shard_count = bus.partitions(topic)
 
     async def write_rows(rows: pl.DataFrame, partition: int) -> Batch:
         # The generator does its work only when `list` runs it, which is in the thread.
-        chunks = await asyncio.to_thread(list, _encoded_chunks(rows, _LOANS_A_CHUNK))
-        return await write_batch(bus, topic, ((portfolio, chunk) for chunk in chunks), partition=partition)
+        chunks = await asyncio.to_thread(list, encoded_chunks(rows))
+        return await write_batch(bus, topic, ((book.portfolio, chunk) for chunk in chunks), partition=partition)
 
     shard_of_each_loan = await asyncio.to_thread(shard_numbers, loans, shard_count)
     shard_batches = []
-    with progress(f"Loading {portfolio}", shard_count) as advance:
-        for shard in range(shard_count):
-            shard_batches.append(await write_rows(loans.filter(shard_of_each_loan == shard), shard))
-            advance(1)
+    for shard in range(shard_count):
+        shard_batches.append(await write_rows(loans.filter(shard_of_each_loan == shard), shard))
     rejects_batch = None
     if rejects is not None and rejects.height:
         rejects_batch = await write_rows(rejects, _REJECTS_PARTITION)
-
-    book = Book(
-        id=book_id,
-        portfolio=portfolio,
-        source=source,
-        sha256=sha256,
-        loans=loans.height,
-        shards=tuple(shard_batches),
-        changes_from=changes_from,
-        kind=kind,
-        rejected_rows=0 if rejects is None else rejects.height,
-        rejects=rejects_batch,
-    )
-    version = await journal.append(book)
-    # The ledger ignores a book for one reason only: another writer has just given its name to another kind of book.
-    check_kind(journal, portfolio, kind)
-    assert version is not None
-    return version
+    return replace(book, shards=tuple(shard_batches), rejects=rejects_batch)
 
 
 def check_kind(journal: Journal, portfolio: str, kind: BookKind) -> None:
@@ -124,7 +104,7 @@ def check_kind(journal: Journal, portfolio: str, kind: BookKind) -> None:
         raise InputError(f'"{portfolio}" is a book of {book.kind} loans, and these are {kind}. Use another name.')
 
 
-def _encoded_chunks(loans: pl.DataFrame, loans_a_chunk: int) -> Iterator[bytes]:
+def encoded_chunks(loans: pl.DataFrame, loans_a_chunk: int = _LOANS_A_CHUNK) -> Iterator[bytes]:
     """Yield the loans as chunks that Kafka will take. There is at least one, so an empty shard keeps its columns."""
     for start in range(0, max(loans.height, 1), loans_a_chunk):
         part = loans.slice(start, loans_a_chunk)
@@ -132,7 +112,7 @@ def _encoded_chunks(loans: pl.DataFrame, loans_a_chunk: int) -> Iterator[bytes]:
         if len(chunk) <= LARGEST_MESSAGE:
             yield chunk
         else:
-            yield from _encoded_chunks(part, loans_a_chunk // 2)
+            yield from encoded_chunks(part, loans_a_chunk // 2)
 
 
 async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
@@ -150,9 +130,10 @@ async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
 async def _read_rows(bus: Bus, book: Book, batch: Batch, *, partition: int) -> pl.DataFrame:
     async with Reader(bus, topics.chunks(book.id), partition) as reader:
         values = await read_batch(reader, batch)
-    return await asyncio.to_thread(_rows_in, values)
+    return await asyncio.to_thread(rows_in, values)
 
 
-def _rows_in(values: list[bytes]) -> pl.DataFrame:
+def rows_in(values: list[bytes]) -> pl.DataFrame:
+    """Return the rows that `encoded_chunks` was given."""
     chunks = (avro.decode(value, Chunk) for value in values)
     return pl.concat(unpack(chunk.columns) for chunk in chunks)

@@ -5,7 +5,10 @@ from datetime import UTC, date, datetime
 from uuid import uuid4
 
 from housetick.contracts.avro_names import stored_as
+from housetick.contracts.changes import BookSummary
 from housetick.contracts.choices import BookKind, Feed, Linking
+from housetick.streaming.journal.signatures import Signature
+from housetick.streaming.kafka import avro
 
 _ID_LENGTH = 16
 
@@ -26,6 +29,16 @@ class Entry:
     id: str = field(default_factory=new_id)
     written_at: datetime = field(default_factory=now)
     """The time at which we learnt it. No figure depends on this."""
+    signature: Signature | None = None
+    """Who made it, and why. An entry that housetick 0.1 wrote has none."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change(Entry):
+    """An entry that can be held before it is applied."""
+
+    accepts: str = ""
+    """The id of the hold that this accepts, if any. The entry is ignored unless that hold is still open."""
 
 
 @stored_as("Batch")
@@ -62,19 +75,21 @@ class Origin:
 
 @stored_as("Release")
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Release(Entry):
-    """A set of ticks that apply together. It is ignored unless `previous` is still its feed's latest release."""
+class Release(Change):
+    """A set of ticks that apply together. It is ignored if its feed has moved since it was compared."""
 
     feed: Feed
     previous: str
-    """The id of the release that this one was compared with. It is empty for a feed's first."""
+    """The id of the feed's last release or undo when this one was compared. It is empty for a feed's first."""
     origin: Origin
     ticks: Batch
     new_observations: int
     revised_observations: int
     notes: tuple[str, ...] = ()
-    accepts: str = ""
-    """The id of the hold that this release accepts, if any. The release is ignored unless that hold is still open."""
+    linking: Linking | None = None
+    """This and `offer` let the release be compared again if an earlier one is undone. housetick 0.1 kept neither."""
+    offer: Batch | None = None
+    """Everything that was offered. It is kept only if the ticks do not say the same."""
 
 
 @stored_as("Hold")
@@ -90,10 +105,23 @@ class Hold(Entry):
     linking: Linking = Linking.AUTO
 
 
+@stored_as("Proposal")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Proposal(Entry):
+    """A hold of any change but a release. It changes nothing until it is accepted."""
+
+    change: bytes
+    """The entry that waits, as it would be stored."""
+    reasons: tuple[str, ...]
+
+    def proposed(self) -> Change:
+        return avro.decode(self.change, *_KINDS_PROPOSED)
+
+
 @stored_as("Drop")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Drop(Entry):
-    """An operator's refusal of a held release."""
+    """An operator's refusal of something that is held."""
 
     hold: str
     """The id of the hold."""
@@ -101,7 +129,7 @@ class Drop(Entry):
 
 @stored_as("Book")
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Book(Entry):
+class Book(Change):
     """Replaces a portfolio's loans. Loan changes from offset `changes_from` on apply on top.
 
     It is ignored if the portfolio is of another kind.
@@ -117,6 +145,40 @@ class Book(Entry):
     rejects: Batch | None = None
     """The rows of the tape that were left out."""
     rejected_rows: int = 0
+    summary: BookSummary | None = None
+    """The book's totals as it was loaded."""
+    ltv_bands_pct: tuple[float, ...] = ()
+    """If there are any, these replace the bands in the portfolio's settings."""
+
+    def name_at(self, version: int) -> str:
+        """Return the name by which the loan changes of a version know this book."""
+        return self.portfolio
+
+
+@stored_as("Removal")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Removal(Change):
+    """Takes away a portfolio's book. Its definitions stay, and so do its results at earlier versions."""
+
+    portfolio: str
+
+
+@stored_as("Rename")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rename(Change):
+    """Gives a portfolio's book a new name, which also takes the old one's place in every definition."""
+
+    portfolio: str
+    new_name: str
+
+
+@stored_as("Sender")
+@dataclass(frozen=True, slots=True)
+class Sender:
+    """Someone who sent some of a cut's loan changes through the gateway."""
+
+    portfolio: str
+    signature: Signature
 
 
 @stored_as("Cut")
@@ -130,16 +192,45 @@ class Cut(Entry):
     """The portfolios whose loans it changes."""
     rejected: tuple[int, ...] = ()
     """The offsets of the rejected changes."""
+    checked_at: int | None = None
+    """The version whose books they were checked against. The cut is ignored if a book has lost its name since."""
+    senders: tuple[Sender, ...] = ()
 
 
 @stored_as("Definition")
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Definition(Entry):
+class Definition(Change):
     """Adds or changes a policy or other setting. `body` is JSON; without one, it is removed."""
 
     kind: str
     name: str
     body: str | None
+    source: str = ""
+    sha256: str = ""
+    """This and `source` describe the file that it came from."""
+
+
+@stored_as("Undo")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Undo(Change):
+    """Withdraws the entry of the version `undone`, from this version on. The other fields are for a release."""
+
+    undone: int
+    feed: Feed | None = None
+    previous: str = ""
+    """The id of the feed's last release or undo when this was worked out. It is ignored if the feed has moved since."""
+    corrected: Batch | None = None
+    """Each series that is different without the release, whole; or else the whole geography."""
+
+
+@stored_as("Close")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Close(Entry):
+    """Gives a name to an earlier version, and to the day to which it reports."""
+
+    name: str
+    closed_version: int
+    day: date
 
 
 @stored_as("Day")
@@ -153,9 +244,10 @@ class Day(Entry):
 @stored_as("Prune")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Prune(Entry):
-    """Gives up the loans of books that have been replaced, by id. Their results remain."""
+    """Gives up the loans of books that are no longer live, by id. Their results remain."""
 
     books: tuple[str, ...]
 
 
-ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Drop, Book, Cut, Definition, Day, Prune)
+_KINDS_PROPOSED: tuple[type[Change], ...] = (Book, Definition, Removal, Rename, Undo)
+ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Proposal, Drop, Cut, Day, Prune, Close, *_KINDS_PROPOSED)

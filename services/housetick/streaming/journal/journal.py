@@ -1,8 +1,13 @@
 """Reading and writing the journal."""
 
+from dataclasses import replace
+
+from housetick.contracts.choices import AuthorKind
 from housetick.contracts.errors import CorruptLogError, InputError
+from housetick.contracts.settings import local_user
 from housetick.streaming.journal.entries import ENTRY_KINDS, Entry
 from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Follower, Record
@@ -11,9 +16,11 @@ from housetick.streaming.kafka.reader import Follower, Record
 class Journal(Follower):
     """The journal's topic, and the `ledger` of the entries that have been read from it so far."""
 
-    def __init__(self, bus: Bus) -> None:
+    def __init__(self, bus: Bus, signature: Signature | None = None) -> None:
+        """`signature` goes on each entry that is appended without one. By default it is the local user's."""
         super().__init__(bus, topics.JOURNAL)
         self.ledger = Ledger()
+        self._signature = signature
 
     def take(self, record: Record) -> None:
         self.ledger.take(self._decode(record.offset, record.value))
@@ -48,7 +55,8 @@ class Journal(Follower):
         An entry is usually ignored because another writer got in first. To find out, this reads up to the offset that
         Kafka acknowledged, which can be trusted where a topic's end offset cannot.
         """
-        value = avro.encode(entry)
+        signature = entry.signature or self._signature or Signature(who=local_user(), kind=AuthorKind.USER)
+        value = avro.encode(replace(entry, signature=signature))
         (offset,) = await self.bus.send(topics.JOURNAL, [Message(value)])
         await self.include(offset, value)
         return self.ledger.versions.get(entry.id)

@@ -4,11 +4,38 @@ Writers take no lock, so an entry can be out of date by the time that it lands. 
 to the same entries in the same order, and so all agree on which are ignored, and on every version number.
 """
 
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 
 from housetick.contracts.choices import BookKind, Feed
-from housetick.contracts.errors import PrunedError
-from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Drop, Entry, Hold, Prune, Release
+from housetick.contracts.errors import InputError, NotFoundError, PrunedError
+from housetick.streaming.journal.entries import (
+    Book,
+    Change,
+    Close,
+    Cut,
+    Day,
+    Drop,
+    Entry,
+    Hold,
+    Proposal,
+    Prune,
+    Release,
+    Removal,
+    Rename,
+    Undo,
+)
+from housetick.streaming.journal.inventory import DefinitionKey, Inventory, InventoryEntry
+
+_INSTEAD_OF_UNDOING: dict[type[Entry], str] = {
+    Undo: "is itself an undo. Publish, load or apply the original again.",
+    Cut: "brought in loan changes, which may be many people's. Send the opposite changes, or load the book again.",
+    Day: "moved the day on, and the day never goes back.",
+    Prune: "pruned books, and their loans are gone. Load the tape again, or restore a backup.",
+    Hold: "only held a release, and changed no result. Use `housetick releases drop`.",
+    Proposal: "only held a change, and changed no result. Use `housetick releases drop`.",
+    Drop: "dropped something that was held, and changed no result. Send that again.",
+}
 
 
 class Ledger:
@@ -19,96 +46,241 @@ class Ledger:
         """The accepted entries. Version N is the state after the first N."""
         self.versions: dict[str, int] = {}
         """The version that each accepted entry made, by the entry's id."""
+        self.undone_at: dict[int, int] = {}
+        """For each version that has been undone, the version of its undo."""
 
-        self.latest: dict[Feed, Release] = {}
-        """Each feed's latest release."""
+        self.latest: dict[Feed, Release | Undo] = {}
+        """The last entry that moved each feed on."""
         self.last_news: dict[Feed, Release] = {}
-        """Each feed's latest release that changed anything."""
+        """Each feed's latest release that changed anything, and has not been undone."""
         self.held: dict[str, Hold] = {}
-        """The holds that are still open, by id."""
-        self.accepted_files: set[str] = set()
-        """The fingerprints of the files that have been released."""
+        """The holds of releases that are still open, by id."""
+        self.proposals: dict[str, Proposal] = {}
+        """The holds of other changes that are still open, by id."""
+        self.accepted_files: dict[str, int] = {}
+        """The version at which each file was released, by its fingerprint."""
         self.dropped_files: set[str] = set()
-        """The fingerprints of the files that an operator has dropped."""
+        """The fingerprints of the files that an operator has dropped or undone."""
         self.usual_series: dict[str, int] = {}
         """For each layout, the number of series in the last file that was released."""
         self.last_submission: dict[Feed, int] = {}
         """For each feed, the offset of the last submission that was released or held."""
 
-        self.books: dict[str, Book] = {}
-        """Each portfolio's current book."""
+        self.inventory = Inventory()
+        self.inventory_after_undo: dict[int, Inventory] = {}
+        """The books and definitions at the version of each undo that is not of a release or a close."""
         self.pruned: set[str] = set()
         """The ids of the books whose loans have been given up."""
         self.next_change_offset = 0
         """The offset of the first loan change that no cut has brought in."""
+        self._last_cut_of: dict[str, int] = {}
+        """For each name, the version of the last cut that had changes for it."""
+        self._names_last_moved_at = 0
+        """The last version at which a book lost its name."""
 
-        self.definitions: dict[tuple[str, str], str] = {}
-        """The JSON of each definition that is in force, by kind and name."""
+        self.closes: dict[str, Close] = {}
+        self._books_of_close: dict[str, set[str]] = {}
         self.day: date | None = None
 
     @property
     def version(self) -> int:
         return len(self.entries)
 
+    @property
+    def books(self) -> Mapping[str, Book]:
+        """Each portfolio's current book."""
+        return self.inventory.books
+
+    @property
+    def definitions(self) -> Mapping[DefinitionKey, str]:
+        """The JSON of each definition that is in force, by kind and name."""
+        return self.inventory.definitions
+
+    @property
+    def books_needed(self) -> set[str]:
+        """The ids of the books that are live now, or were at a close. They are never pruned."""
+        return {book.id for book in self.books.values()}.union(*self._books_of_close.values())
+
     def take(self, entry: Entry) -> None:
         """Accept the journal's next entry, unless it is a repeat or the rules ignore it."""
         if entry.id not in self.versions and self._counts(entry):
-            self._apply(entry)
+            self._apply(entry, version=self.version + 1)
             self.entries.append(entry)
             self.versions[entry.id] = self.version
 
     def _counts(self, entry: Entry) -> bool:
         """Say whether an entry counts. Stored logs depend on these rules, so they can never change."""
+        if isinstance(entry, Change) and entry.accepts and not self.is_open(entry.accepts):
+            return False
         match entry:
-            case Release():
-                follows_the_latest = entry.previous == self._latest_release_id(entry.feed)
-                return follows_the_latest and (not entry.accepts or entry.accepts in self.held)
+            case Release() | Undo() if entry.feed and entry.previous != self.latest_id(entry.feed):
+                return False
             case Hold():
                 return self.hold_of(entry.origin.fingerprint) is None
             case Drop():
-                return entry.hold in self.held
-            case Book():
-                current = self.books.get(entry.portfolio)
-                return current is None or current.kind is entry.kind
+                return self.is_open(entry.hold)
             case Cut():
-                return entry.start == self.next_change_offset and entry.end > entry.start
+                is_up_to_date = entry.checked_at is None or entry.checked_at >= self._names_last_moved_at
+                return is_up_to_date and entry.start == self.next_change_offset and entry.end > entry.start
             case Day():
                 return self.day is None or entry.day > self.day
+            case Prune():
+                return self.books_needed.isdisjoint(entry.books)
+        try:
+            self.check(entry)
+        except InputError:
+            return False
         return True
 
-    def _apply(self, entry: Entry) -> None:
+    def check(self, entry: Entry) -> None:
+        """Raise an error that says why a book, removal, rename, close or undo would be ignored, if it would."""
+        match entry:
+            case Removal() | Rename() if entry.portfolio not in self.books:
+                raise NotFoundError(f'There is no book "{entry.portfolio}".')
+            case Book() | Rename():
+                self.inventory.after(entry, self.version + 1)
+            case Close():
+                self._check_close(entry)
+            case Undo():
+                self._check_undo(entry.undone)
+
+    def _check_close(self, close: Close) -> None:
+        if earlier := self.closes.get(close.name):
+            raise InputError(
+                f'There is already a close "{close.name}", of version {earlier.closed_version}. '
+                f"Use another name, or first run `housetick undo {self.versions[earlier.id]}`."
+            )
+        if not 0 <= close.closed_version <= self.version:
+            raise InputError(f"There is no version {close.closed_version}. The latest is {self.version}.")
+        for book in self.inventory_at(close.closed_version).books.values():
+            self.check_not_pruned(book)
+
+    def entry_at(self, version: int) -> Entry:
+        if not 1 <= version <= self.version:
+            raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
+        return self.entries[version - 1]
+
+    def _check_undo(self, undone: int) -> None:
+        entry = self.entry_at(undone)
+        if advice := _INSTEAD_OF_UNDOING.get(type(entry)):
+            raise InputError(f"Version {undone} cannot be undone, because it {advice}")
+        if undone in self.undone_at:
+            raise InputError(f"Version {undone} has already been undone, at version {self.undone_at[undone]}.")
+        if isinstance(entry, Removal | Rename):
+            names = [entry.portfolio, entry.new_name] if isinstance(entry, Rename) else [entry.portfolio]
+            for name in names:
+                if self._last_cut_of.get(name, 0) > undone:
+                    raise InputError(
+                        f'Version {undone} cannot be undone. Loans of "{name}" have been changed since, and it is not '
+                        "clear which book those changes would then be for. Rename the book, or load it again."
+                    )
+        for name, book in self.inventory_without(undone).books.items():
+            if book.id in self.pruned:
+                raise InputError(
+                    f'Version {undone} cannot be undone. It would bring back the book of "{name}" from version '
+                    f"{self.versions[book.id]}, which has been pruned. Load that tape again."
+                )
+
+    def inventory_at(self, version: int) -> Inventory:
+        """Return the books and definitions as they stood at a version."""
+        inventory = Inventory()
+        for its_version, entry in self.standing_at(version):
+            inventory = inventory.after(entry, its_version)
+        return inventory
+
+    def inventory_without(self, undone: int) -> Inventory:
+        """Return the books and definitions as they would be now if one version had never been."""
+        if not isinstance(self.entry_at(undone), InventoryEntry):
+            return self.inventory
+        inventory = Inventory()
+        for version, entry in self.standing_at(self.version):
+            if version == undone or not isinstance(entry, InventoryEntry):
+                continue
+            try:
+                inventory = inventory.after(entry, version)
+            except InputError as error:
+                raise InputError(
+                    f"Version {undone} cannot be undone, because version {version} rests on it. Without it: {error} "
+                    f"Undo version {version} first."
+                ) from None
+        return inventory
+
+    def standing_at(self, version: int) -> Iterator[tuple[int, Entry]]:
+        """Yield each entry up to a version that had not been undone by then, with its own version."""
+        for its_version, entry in enumerate(self.entries[:version], start=1):
+            if not self.was_undone(its_version, by_version=version):
+                yield its_version, entry
+
+    def was_undone(self, version: int, *, by_version: int) -> bool:
+        return version in self.undone_at and self.undone_at[version] <= by_version
+
+    def _apply(self, entry: Entry, *, version: int) -> None:
+        if isinstance(entry, Change):
+            self.held.pop(entry.accepts, None)
+            self.proposals.pop(entry.accepts, None)
+        self.inventory = self.inventory.after(entry, version)
         match entry:
             case Release():
                 self._note_submission(entry)
-                self._apply_release(entry)
+                self.latest[entry.feed] = entry
+                self._note_release(entry, version)
             case Hold():
                 self._note_submission(entry)
                 self.held[entry.id] = entry
+            case Proposal():
+                self.proposals[entry.id] = entry
             case Drop():
-                hold = self.held.pop(entry.hold)
-                if hold.origin.fingerprint:
+                self.proposals.pop(entry.hold, None)
+                hold = self.held.pop(entry.hold, None)
+                if hold and hold.origin.fingerprint:
                     self.dropped_files.add(hold.origin.fingerprint)
-            case Book():
-                self.books[entry.portfolio] = entry
+            case Removal() | Rename():
+                self._names_last_moved_at = version
+            case Undo():
+                self._apply_undo(entry, version)
             case Cut():
                 self.next_change_offset = entry.end
-            case Definition(body=None):
-                self.definitions.pop((entry.kind, entry.name), None)
-            case Definition(body=str(body)):
-                self.definitions[entry.kind, entry.name] = body
+                self._last_cut_of.update(dict.fromkeys(entry.portfolios, version))
             case Day():
                 self.day = entry.day
             case Prune():
                 self.pruned.update(entry.books)
+            case Close():
+                self.closes[entry.name] = entry
+                books = self.inventory_at(entry.closed_version).books.values()
+                self._books_of_close[entry.name] = {book.id for book in books}
 
-    def _apply_release(self, release: Release) -> None:
-        self.latest[release.feed] = release
+    def _apply_undo(self, undo: Undo, version: int) -> None:
+        undone = self.entry_at(undo.undone)
+        if isinstance(undone, Release):
+            self.latest[undone.feed] = undo
+            self._forget_release(undone, undo.undone)
+        elif isinstance(undone, Close):
+            del self.closes[undone.name]
+            del self._books_of_close[undone.name]
+        else:
+            self.inventory = self.inventory_without(undo.undone)
+            self.inventory_after_undo[version] = self.inventory
+            self._names_last_moved_at = version
+        self.undone_at[undo.undone] = version
+
+    def _note_release(self, release: Release, version: int) -> None:
         if release.ticks.count:
             self.last_news[release.feed] = release
-        self.held.pop(release.accepts, None)
         if release.origin.fingerprint:
             self.usual_series[release.origin.layout] = release.origin.series
-            self.accepted_files.add(release.origin.fingerprint)
+            self.accepted_files[release.origin.fingerprint] = version
+
+    def _forget_release(self, release: Release, its_version: int) -> None:
+        """Let a person publish the file again. A watcher, which finds it again at each restart, must not."""
+        if release.origin.fingerprint:
+            self.dropped_files.add(release.origin.fingerprint)
+        self.last_news = {}
+        self.usual_series = {}
+        self.accepted_files = {}
+        for version, entry in self.standing_at(self.version):
+            if isinstance(entry, Release) and version != its_version:
+                self._note_release(entry, version)
 
     def _note_submission(self, entry: Release | Hold) -> None:
         offset = entry.origin.submission
@@ -116,8 +288,11 @@ class Ledger:
             # A held submission can be accepted after later ones, and must not move this back.
             self.last_submission[entry.feed] = max(self.last_submission.get(entry.feed, 0), offset)
 
-    def _latest_release_id(self, feed: Feed) -> str:
+    def latest_id(self, feed: Feed) -> str:
         return self.latest[feed].id if feed in self.latest else ""
+
+    def is_open(self, hold_id: str) -> bool:
+        return hold_id in self.held or hold_id in self.proposals
 
     def version_at(self, time: datetime) -> int:
         """Return the version that was known at a time: the one before the first entry that was written later."""
@@ -125,6 +300,11 @@ class Ledger:
             if entry.written_at > time:
                 return version_before
         return self.version
+
+    def version_of_close(self, name: str) -> int:
+        if name not in self.closes:
+            raise NotFoundError.among("version or close", name, self.closes)
+        return self.closes[name].closed_version
 
     def portfolios(self, kind: BookKind) -> list[str]:
         """Return the sorted names of the portfolios that have a book of this kind."""

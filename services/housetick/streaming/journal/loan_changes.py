@@ -28,13 +28,13 @@ class LoanChanges:
     async def of_book(self, book: Book, *, after: int, up_to: int) -> list[LoanChange]:
         """Return the last change to each of a book's loans after one version, up to and including another."""
         last_changes: dict[str, LoanChange] = {}
-        for entry in self._journal.ledger.entries[after:up_to]:
-            if not (isinstance(entry, Cut) and _may_change(entry, book)):
+        for version, entry in enumerate(self._journal.ledger.entries[after:up_to], start=after + 1):
+            if not (isinstance(entry, Cut) and may_change(entry, version, book)):
                 continue
             changes = await self._in_cut(entry)
             for offset, change in changes.items():
                 # A change that was made before the book began to load belongs to the book that it replaced.
-                if change.portfolio == book.portfolio and offset >= book.changes_from:
+                if change.portfolio == book.name_at(version) and offset >= book.changes_from:
                     last_changes[change.subject] = change
         return list(last_changes.values())
 
@@ -69,5 +69,6 @@ class LoanChanges:
             ) from None
 
 
-def _may_change(cut: Cut, book: Book) -> bool:
-    return book.portfolio in cut.portfolios and cut.end > book.changes_from
+def may_change(cut: Cut, version: int, book: Book) -> bool:
+    """Say whether the cut of a version has changes for a book. Those from before its load were for an earlier one."""
+    return book.name_at(version) in cut.portfolios and cut.end > book.changes_from

@@ -7,18 +7,26 @@ with, and the ledger ignores it if another has come between. Its writer then com
 import asyncio
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Outcome, Verdict
 from housetick.market.areas import Lookup
-from housetick.market.guard import doubts_about
+from housetick.market.guard import Judgement, judgement_on
+from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer, compare
-from housetick.market.series import News
+from housetick.market.series import News, Series
 from housetick.streaming.journal.batches import read_batch, write_batch
+from housetick.streaming.journal.contents import Contents, write_contents
+from housetick.streaming.journal.controls import Scope, controls_over, waits_for_everything
 from housetick.streaming.journal.entries import Batch, Drop, Hold, Origin, Release
 from housetick.streaming.journal.holds import contents_to_hold, offer_held_in
 from housetick.streaming.journal.off_loop import off_loop_if
+from housetick.streaming.journal.proposing import settled_by_someone_else
+from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.journal.ticks import encode_changes
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import topics
@@ -27,6 +35,7 @@ from housetick.streaming.kafka.reader import Reader
 _MOST_OBSERVATIONS_ON_THE_LOOP = 1000
 _LONGEST_REASON = 4000
 _MOST_NOTES = 100
+_PUBLISHED_BEFORE = "It has been published before."
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,6 +45,7 @@ class _Request:
     offer: Offer
     origin: Origin
     dry_run: bool
+    signature: Signature | None
     unattended: bool = False
     accepts: str = ""
     """The id of the hold that an operator is accepting, if any. The guard's doubts are then not asked for."""
@@ -63,7 +73,13 @@ class Releaser:
         """The tasks that share a releaser take turns, since racing each other would only waste work."""
 
     async def publish(
-        self, offer: Offer, *, dry_run: bool = False, unattended: bool = False, submission: int | None = None
+        self,
+        offer: Offer,
+        *,
+        dry_run: bool = False,
+        unattended: bool = False,
+        submission: int | None = None,
+        signature: Signature | None = None,
     ) -> Outcome:
         """Release or hold an offer, and say what became of it.
 
@@ -76,7 +92,8 @@ class Releaser:
             if offer.sha256 or submission is not None:  # It may have been met before, by another writer.
                 await self._journal.catch_up()
             origin = _origin_of(offer, submission)
-            return await self._publish(_Request(offer=offer, origin=origin, dry_run=dry_run, unattended=unattended))
+            request = _Request(offer=offer, origin=origin, dry_run=dry_run, signature=signature, unattended=unattended)
+            return await self._publish(request)
 
     async def hold_unreadable(self, *, feed: Feed, source: str, sha256: str, reason: str) -> Outcome:
         """Tell the operator, once, of a file that gave no figures, by writing a hold with no contents."""
@@ -108,19 +125,20 @@ class Releaser:
             values = await read_batch(reader, hold.contents)
         return await asyncio.to_thread(offer_held_in, hold, values)
 
-    async def accept(self, hold_id: str, dry_run: bool = False) -> Outcome:
+    async def accept(self, hold_id: str, dry_run: bool = False, signature: Signature | None = None) -> Outcome:
         """Compare a held release again, with what is known now, and release it."""
         hold = await self._open_hold(hold_id)
         offer = await self.held_offer(hold_id)
         async with self._turn:
-            return await self._publish(_Request(offer=offer, origin=hold.origin, dry_run=dry_run, accepts=hold.id))
+            request = _Request(offer=offer, origin=hold.origin, dry_run=dry_run, signature=signature, accepts=hold.id)
+            return await self._publish(request)
 
-    async def drop(self, hold_id: str) -> Outcome:
+    async def drop(self, hold_id: str, signature: Signature | None = None) -> Outcome:
         """Close a hold without releasing it."""
         hold = await self._open_hold(hold_id)
-        version = await self._journal.append(Drop(hold=hold.id))
+        version = await self._journal.append(Drop(hold=hold.id, signature=signature))
         if version is None:
-            raise _settled_by_someone_else(hold.id)
+            raise settled_by_someone_else(hold.id)
         return Outcome(verdict=Verdict.DROPPED, version=version, feed=hold.feed, source=hold.origin.source, id=hold.id)
 
     async def _open_hold(self, hold_id: str) -> Hold:
@@ -147,19 +165,19 @@ class Releaser:
         ledger = self._ledger
         if request.accepts:
             if request.accepts not in ledger.held:
-                raise _settled_by_someone_else(request.accepts)
+                raise settled_by_someone_else(request.accepts)
         elif earlier := self._earlier_outcome(request.offer.feed, request.origin, unattended=request.unattended):
             return earlier
 
         # The ledger can move on at any await, so this is a copy of how it stood at the version that is assessed.
-        compared_with = dict(ledger.latest)
+        compared_with = {feed: ledger.latest_id(feed) for feed in Feed}
         assessment = await self._assess(request, ledger.version, heavy=heavy)
         outcome = assessment.outcome
 
         # The ledger itself ignores a release that is out of date. For anything else, we have to check.
         if request.dry_run or outcome.verdict is not Verdict.RELEASED:
             await self._journal.catch_up()
-            if ledger.latest != compared_with:
+            if any(ledger.latest_id(feed) != latest_id for feed, latest_id in compared_with.items()):
                 return None
         # An offer that changes nothing still needs an entry if it closes a hold, or is to be known when met again.
         needs_an_entry = outcome.verdict is not Verdict.UNCHANGED or bool(request.accepts) or request.unattended
@@ -170,7 +188,7 @@ class Releaser:
         if outcome.verdict is Verdict.HELD:
             entry = await self._prepare_hold(request, assessment, heavy=heavy)
         else:
-            previous = compared_with.get(assessment.offer.feed)
+            previous = compared_with[assessment.offer.feed]
             entry = await self._prepare_release(request, assessment, previous=previous, heavy=heavy)
         version = await self._journal.append(entry)
         if version is None:
@@ -182,8 +200,14 @@ class Releaser:
         ledger = self._ledger
         unchanged = Outcome(verdict=Verdict.UNCHANGED, version=ledger.version, feed=feed, source=origin.source)
         is_a_repeat = origin.submission is not None and origin.submission <= ledger.last_submission.get(feed, -1)
-        if is_a_repeat or origin.fingerprint in ledger.accepted_files:
-            return replace(unchanged, notes=("It has been published before.",))
+        if is_a_repeat:
+            return replace(unchanged, notes=(_PUBLISHED_BEFORE,))
+        if version := ledger.accepted_files.get(origin.fingerprint):
+            latest_news = ledger.last_news.get(feed)
+            if latest_news is None or ledger.versions[latest_news.id] <= version:
+                return replace(unchanged, notes=(_PUBLISHED_BEFORE,))
+            advice = "Publishing it again does not take back later releases. `housetick undo` does that."
+            return replace(unchanged, notes=(f"{_PUBLISHED_BEFORE} {advice}",))
         if hold := ledger.hold_of(origin.fingerprint):
             return replace(unchanged, verdict=Verdict.HELD, id=hold.id, reasons=hold.reasons)
         if unattended and origin.fingerprint in ledger.dropped_files:
@@ -195,10 +219,10 @@ class Releaser:
         market = (await self._timeline.at(version)).market
         offer = request.offer.settled(market)
         comparison = await off_loop_if(heavy, compare, market, offer)
-        doubts: list[str] = []
+        judgement = Judgement(doubts=[], warnings=[])
         if not request.accepts:
-            usual_series = self._ledger.usual_series.get(offer.layout, 0)
-            doubts = await off_loop_if(heavy, doubts_about, market, offer, comparison, usual_series)
+            judgement = await self._judge(market, offer, comparison, heavy=heavy)
+        doubts = judgement.doubts
         outcome = Outcome(
             verdict=_verdict_on(comparison, doubts),
             version=version,
@@ -208,10 +232,18 @@ class Releaser:
             new_observations=comparison.new_observations,
             revised_observations=comparison.revised_observations,
             linked_series=len(comparison.links),
-            notes=(*offer.notes, *comparison.notes)[:_MOST_NOTES],
+            notes=(*offer.notes, *comparison.notes, *judgement.warnings)[:_MOST_NOTES],
             reasons=tuple(doubts),
         )
         return _Assessment(offer=offer, comparison=comparison, outcome=outcome)
+
+    async def _judge(self, market: Market, offer: Offer, comparison: Comparison, *, heavy: bool) -> Judgement:
+        controls = controls_over(self._ledger, Scope(feed=offer.feed))
+        judge = partial(judgement_on, usual_series=self._ledger.usual_series.get(offer.layout, 0), controls=controls)
+        judgement = await off_loop_if(heavy, judge, market, offer, comparison)
+        if comparison.changes:
+            return replace(judgement, doubts=[*judgement.doubts, *waits_for_everything(controls)])
+        return judgement
 
     async def _prepare_hold(self, request: _Request, assessment: _Assessment, *, heavy: bool) -> Hold:
         """Write the whole offer, and return the entry that names it, which is not yet in the journal."""
@@ -223,24 +255,32 @@ class Releaser:
             contents=contents,
             reasons=assessment.outcome.reasons,
             linking=offer.linking,
+            signature=request.signature,
         )
 
     async def _prepare_release(
-        self, request: _Request, assessment: _Assessment, *, previous: Release | None, heavy: bool
+        self, request: _Request, assessment: _Assessment, *, previous: str, heavy: bool
     ) -> Release:
         """Write the ticks, and return the entry that names them, which is not yet in the journal."""
-        feed = assessment.offer.feed
+        offer = assessment.offer
+        feed = offer.feed
         comparison = assessment.comparison
         ticks = await self._write(topics.ticks(feed), comparison.changes, heavy=heavy)
+        whole_offer = None
+        if not _ticks_say_it_all(offer, comparison):
+            whole_offer = await write_contents(self._bus, Contents(series=offer.series, lookup=offer.lookup), feed)
         return Release(
             feed=feed,
-            previous=previous.id if previous else "",
+            previous=previous,
             origin=request.origin,
             ticks=ticks,
             new_observations=comparison.new_observations,
             revised_observations=comparison.revised_observations,
             notes=assessment.outcome.notes,
             accepts=request.accepts,
+            linking=offer.linking,
+            offer=whole_offer,
+            signature=request.signature,
         )
 
     async def _write(self, topic: topics.Topic, changes: Iterable[News | Lookup], *, heavy: bool) -> Batch:
@@ -272,5 +312,13 @@ def _verdict_on(comparison: Comparison, doubts: list[str]) -> Verdict:
     return Verdict.RELEASED if comparison.changes else Verdict.UNCHANGED
 
 
-def _settled_by_someone_else(hold_id: str) -> NotFoundError:
-    return NotFoundError(f"Release {hold_id} has just been accepted or dropped by someone else.")
+def _ticks_say_it_all(offer: Offer, comparison: Comparison) -> bool:
+    """Say whether every figure of an offer is news, so that its ticks are the offer itself."""
+    if offer.lookup is not None:
+        return comparison.changes == (offer.lookup,)
+    ticks = [change.series for change in comparison.changes if isinstance(change, News)]
+    return not comparison.links and _figures_in(ticks) == _figures_in(offer.series)
+
+
+def _figures_in(all_series: Iterable[Series]) -> int:
+    return sum(int(np.isfinite(series.values).sum() + np.isfinite(series.volumes).sum()) for series in all_series)

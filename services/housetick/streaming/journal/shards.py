@@ -31,7 +31,7 @@ class _ShardKey(NamedTuple):
 class _Snapshot:
     """One shard of one book, with the loan changes up to a version applied."""
 
-    book_id: str
+    book: Book
     version: int
     shard: Shard
 
@@ -45,9 +45,7 @@ class _Snapshots:
 
     def nearest(self, book: Book, version: int) -> _Snapshot | None:
         """Return the latest snapshot of this book from which a version can be reached. Changes cannot be undone."""
-        return _newest(
-            snapshot for snapshot in self.kept if snapshot.book_id == book.id and snapshot.version <= version
-        )
+        return _newest(snapshot for snapshot in self.kept if snapshot.book == book and snapshot.version <= version)
 
     def forget_up_to(self, version: int) -> None:
         self.kept = [snapshot for snapshot in self.kept if snapshot.version > version]
@@ -93,6 +91,7 @@ class ShardStore:
 
     async def at(self, book: Book, number: int, version: int) -> Shard:
         """Return one shard of a book as it stood at a version, which the journal must already have reached."""
+        self._forget_portfolios_gone(but_for=book.portfolio)
         key = _ShardKey(book.portfolio, number)
         async with self._locks[key]:
             snapshots = self._snapshots[key]
@@ -105,8 +104,15 @@ class ShardStore:
             changes = await self._changes.of_book(book, after=start.version, up_to=version)
             if changes:
                 shard = await asyncio.to_thread(shard.with_changes, changes)
-            snapshots.add(_Snapshot(book_id=book.id, version=version, shard=shard))
+            snapshots.add(_Snapshot(book=book, version=version, shard=shard))
             return shard
+
+    def _forget_portfolios_gone(self, *, but_for: str) -> None:
+        """Free the loans of books that have been removed or renamed."""
+        books = self._journal.ledger.books
+        for key in list(self._snapshots):
+            if key.portfolio not in books and key.portfolio != but_for:
+                del self._snapshots[key]
 
     async def _as_loaded(self, book: Book, number: int) -> _Snapshot:
         # A prune is in the journal before the book's topic is deleted, so catching up tells it from lost data.
@@ -114,4 +120,4 @@ class ShardStore:
         self._journal.ledger.check_not_pruned(book)
         loans = await read_shard(self._journal.bus, book, number)
         shard = await asyncio.to_thread(Shard.of, loans, number=number, shards=len(book.shards))
-        return _Snapshot(book_id=book.id, version=_BEFORE_ANY_CHANGE, shard=shard)
+        return _Snapshot(book=book, version=_BEFORE_ANY_CHANGE, shard=shard)

@@ -1,15 +1,18 @@
 """The state at one version, which is everything that a model may read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TypeVar, cast
 
-from housetick.contracts.choices import BookKind
+from housetick.contracts.choices import LAG, BookKind
 from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
+from housetick.contracts.market import Lag
 from housetick.contracts.records import from_json
+from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.inventory import Inventory
 
 T = TypeVar("T")
 _PARSED_DEFINITIONS_KEPT = 4096
@@ -28,6 +31,22 @@ class State:
     @property
     def version(self) -> int:
         return self.market.version
+
+    @property
+    def inventory(self) -> Inventory:
+        return Inventory(books=self.books, definitions=self.definitions)
+
+    def moved_on(self, market: Market, inventory: Inventory) -> "State":
+        """Return the state that follows this one, with the market told of any change in the lags."""
+        state = State(market=market, books=inventory.books, definitions=inventory.definitions)
+        if any(kind == LAG for kind, _name in inventory.definitions_changed_from(self.inventory)):
+            return replace(state, market=replace(market, lags=days_by_source(state.all(LAG, Lag))))
+        return state
+
+    def book(self, portfolio: str, kind: BookKind) -> Book | None:
+        """Return a portfolio's book, or None if it has none of this kind."""
+        book = self.books.get(portfolio)
+        return book if book and book.kind is kind else None
 
     def portfolios(self, kind: BookKind) -> list[str]:
         """Return the sorted names of the portfolios that have a book of this kind."""

@@ -4,14 +4,13 @@ import asyncio
 from collections.abc import Collection
 from dataclasses import replace
 
-from housetick.contracts.choices import LAG, Feed
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError
-from housetick.contracts.market import Lag
-from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.streaming.journal.batches import read_batch
 from housetick.streaming.journal.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
-from housetick.streaming.journal.entries import Book, Day, Definition, Entry, Release
+from housetick.streaming.journal.contents import corrected_market, read_contents
+from housetick.streaming.journal.entries import Batch, Day, Entry, Release, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.state import State
@@ -85,8 +84,8 @@ class Timeline:
     async def _with_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
         """Jump ahead in each feed to its last checkpoint among these entries, if that saves work.
 
-        Return the state with those checkpoints' series in it, and the ids of the releases whose ticks therefore need
-        not be read. The state belongs to no version until all the entries have been applied to it.
+        Return the state with those checkpoints' series in it, and the ids of the releases and undos whose figures
+        therefore need not be read. It belongs to no version until all the entries have been applied to it.
         """
         releases = [entry for entry in entries if isinstance(entry, Release) and entry.feed in self._tick_readers]
         in_checkpoints: set[str] = set()
@@ -94,14 +93,16 @@ class Timeline:
             return state, in_checkpoints
         await self._checkpoints.catch_up()
         for feed in self._tick_readers:
-            release_ids = self._up_to_last_checkpoint([release.id for release in releases if release.feed is feed])
-            if not release_ids:
+            of_this_feed = [entry.id for entry in entries if isinstance(entry, Release | Undo) and entry.feed is feed]
+            entry_ids = self._up_to_last_checkpoint(of_this_feed)
+            if not entry_ids:
                 continue
-            series = await self._checkpoints.read(release_ids[-1])
+            series = await self._checkpoints.read(entry_ids[-1])
             if series:
-                market = replace(state.market, series={**state.market.series, **series})
-                state = replace(state, market=market)
-                in_checkpoints.update(release_ids)
+                # An undo before the checkpoint may have removed some of the feed's series.
+                of_other_feeds = {name: known for name, known in state.market.series.items() if known.feed is not feed}
+                state = replace(state, market=replace(state.market, series={**of_other_feeds, **series}))
+                in_checkpoints.update(entry_ids)
         return state, in_checkpoints
 
     def _up_to_last_checkpoint(self, release_ids: list[str]) -> list[str]:
@@ -112,22 +113,21 @@ class Timeline:
         return []
 
     async def _after(self, state: State, entry: Entry, *, in_a_checkpoint: bool) -> State:
-        """Return the state one version on. An entry that no case below matches changes only the version and date."""
-        market = replace(state.market, version=state.version + 1, known_on=entry.written_at.date())
+        """Return the state one version on."""
+        version = state.version + 1
+        market = replace(state.market, version=version, known_on=entry.written_at.date())
         match entry:
             case Release() if entry.feed in self._tick_readers and not in_a_checkpoint:
                 values = await read_batch(self._tick_readers[entry.feed], entry.ticks)
                 heavy = sum(map(len, values)) > _MOST_BYTES_DECODED_ON_THE_LOOP
                 market = await off_loop_if(heavy, _with_release, market, entry, values)
+            case Undo(feed=Feed() as feed, corrected=Batch() as corrected):
+                if feed in self._tick_readers and not in_a_checkpoint:
+                    market = corrected_market(market, await read_contents(self.journal.bus, corrected, feed))
             case Day():
                 market = replace(market, day=entry.day)
-            case Book():
-                state = replace(state, books={**state.books, entry.portfolio: entry})
-            case Definition():
-                state = _with_definition(state, entry)
-                if entry.kind == LAG:
-                    market = replace(market, lags=days_by_source(state.all(LAG, Lag)))
-        return replace(state, market=market)
+        inventory = self.journal.ledger.inventory_after_undo.get(version) or state.inventory.after(entry, version)
+        return state.moved_on(market, inventory)
 
 
 def _with_release(market: Market, release: Release, values: list[bytes]) -> Market:
@@ -137,13 +137,3 @@ def _with_release(market: Market, release: Release, values: list[bytes]) -> Mark
         raise CorruptLogError(
             f"A tick of release {release.id}, version {market.version}, cannot be read. {error}"
         ) from None
-
-
-def _with_definition(state: State, definition: Definition) -> State:
-    bodies = dict(state.definitions)
-    key = (definition.kind, definition.name)
-    if definition.body is None:
-        bodies.pop(key, None)
-    else:
-        bodies[key] = definition.body
-    return replace(state, definitions=bodies)

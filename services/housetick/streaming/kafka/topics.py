@@ -20,6 +20,8 @@ JOURNAL = Topic("journal")
 """The one ordered log of everything that can change a result."""
 HELD = Topic("held")
 """The contents of the doubtful releases that have been held for an operator."""
+OFFERS = Topic("offers")
+"""Whole offers, which are compared again when an earlier release is undone, and the figures that undos put back."""
 LOAN_CHANGES = Topic("loan-changes")
 """Changes to single loans, which other programs may write. A change counts once a `Cut` brings it in."""
 DEAD_LETTERS = Topic("dead-letters")

@@ -5,7 +5,6 @@ from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from housetick.contracts.settings import Settings, load_settings
-from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka.connection import Bus, connect
 
 T = TypeVar("T")
@@ -19,14 +18,3 @@ def with_bus(work: Callable[[Bus], Awaitable[T]], settings: Settings | None = No
             return await work(bus)
 
     return asyncio.run(visit())
-
-
-def with_journal(work: Callable[[Journal], Awaitable[T]]) -> T:
-    """Run `work` on a journal that has been read to its end."""
-
-    async def visit(bus: Bus) -> T:
-        journal = Journal(bus)
-        await journal.catch_up()
-        return await work(journal)
-
-    return with_bus(visit)

@@ -1,0 +1,134 @@
+"""Loading a book: compare it with the live one, and then apply it or hold it."""
+
+import asyncio
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from housetick.books.guard import Replacement, check_control_totals, findings_on
+from housetick.books.loans import kind_of
+from housetick.books.shard import Shard
+from housetick.books.summary import BookTotals, summary_of
+from housetick.contracts.changes import BookSummary, LoadOrder, Receipt, SourceFile
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
+from housetick.contracts.loans import LoanChange
+from housetick.contracts.names import checked_name
+from housetick.contracts.portfolio import PortfolioSettings
+from housetick.streaming.journal.books import check_kind, read_shard, with_loans_written
+from housetick.streaming.journal.controls import Scope, controls_over
+from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.loan_changes import LoanChanges
+from housetick.streaming.journal.proposing import apply_or_hold
+from housetick.streaming.journal.signatures import Signature
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Load:
+    """A whole book that has arrived, and everything that is said of it."""
+
+    order: LoadOrder
+    loans: pl.DataFrame
+    rejects: pl.DataFrame | None = None
+    """The rows of its tape that were left out."""
+    file: SourceFile
+    changes_from: int
+    """What `changes_so_far` gave when the load began."""
+    signature: Signature
+    visible_portfolios: Collection[str]
+    """The portfolios of which its user may be told."""
+
+    def unwritten_entry(self) -> Book:
+        """Return the book's entry, before any of its loans are on Kafka."""
+        return Book(
+            portfolio=self.order.portfolio,
+            source=self.file.name,
+            sha256=self.file.sha256,
+            loans=self.loans.height,
+            shards=(),
+            changes_from=self.changes_from,
+            kind=kind_of(self.loans),
+            rejected_rows=0 if self.rejects is None else self.rejects.height,
+            ltv_bands_pct=self.order.ltv_bands_pct,
+            signature=self.signature,
+        )
+
+
+async def load_book(journal: Journal, load: Load, *, dry_run: bool = False) -> Receipt:
+    """Refuse, hold or apply a book. Once its loans are being written it finishes, even if the caller has gone."""
+    order = load.order
+    book = load.unwritten_entry()
+    _check_order(order, book.kind)
+    await journal.catch_up()
+    check_kind(journal, order.portfolio, book.kind)
+    summary = summary_of([await asyncio.to_thread(BookTotals.of, load.loans)], order.cut_off)
+    check_control_totals(order, summary, rejected_rows=book.rejected_rows)
+    book = replace(book, summary=summary)
+
+    replacement = Replacement(
+        order=order,
+        book=summary,
+        live_book=await live_summary(journal, order.portfolio),
+        other_portfolios=load.visible_portfolios,
+        replaced_at=_version_that_replaced(journal.ledger, book),
+    )
+    findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([order.portfolio]))))
+    if dry_run:
+        receipt = await apply_or_hold(journal, book, doubts=findings.doubts, dry_run=True)
+    else:
+        receipt = await asyncio.shield(_write(journal, book, load, doubts=findings.doubts))
+    return replace(receipt, notes=findings.warnings, book=summary, live_book=replacement.live_book)
+
+
+def _check_order(order: LoadOrder, kind: BookKind) -> None:
+    checked_name(order.portfolio, "portfolio")
+    if order.ltv_bands_pct:
+        if kind is not BookKind.MORTGAGE:
+            raise InputError("--bands is for mortgage books. Leave it out.")
+        PortfolioSettings(ltv_bands_pct=order.ltv_bands_pct)  # This refuses bands that are not sound.
+
+
+async def _write(journal: Journal, book: Book, load: Load, *, doubts: tuple[str, ...]) -> Receipt:
+    written = await with_loans_written(journal.bus, book, loans=load.loans, rejects=load.rejects)
+    return await apply_or_hold(journal, written, doubts=doubts, dry_run=False)
+
+
+def _version_that_replaced(ledger: Ledger, book: Book) -> int | None:
+    """If the same file was the portfolio's book before the live one, return the live one's version."""
+    live = ledger.books.get(book.portfolio)
+    if live is None or not book.sha256 or live.sha256 == book.sha256:
+        return None
+    live_version = ledger.versions[live.id]
+    for version, entry in enumerate(ledger.entries[:live_version], start=1):
+        is_the_same = isinstance(entry, Book) and (entry.portfolio, entry.sha256) == (book.portfolio, book.sha256)
+        if is_the_same and version not in ledger.undone_at:
+            return live_version
+    return None
+
+
+async def live_summary(journal: Journal, portfolio: str) -> BookSummary | None:
+    """Return the totals of a portfolio's live book with its loan changes, or None if it has no book."""
+    book = journal.ledger.books.get(portfolio)
+    if book is None:
+        return None
+    changes = await LoanChanges(journal).of_book(book, after=0, up_to=journal.ledger.version)
+    if book.summary and not changes:
+        return book.summary
+    parts = []
+    for number in range(len(book.shards)):
+        loans = await read_shard(journal.bus, book, number)
+        parts.append(await asyncio.to_thread(_totals, loans, changes, number=number, shards=len(book.shards)))
+    summary = summary_of(parts, cut_off=None)
+    if book.summary is None:
+        return summary
+    # These two date the tape. A loan that has been added since must not make the next tape look old.
+    return replace(summary, cut_off=book.summary.cut_off, latest_valuation=book.summary.latest_valuation)
+
+
+def _totals(loans: pl.DataFrame, changes: list[LoanChange], *, number: int, shards: int) -> BookTotals:
+    if changes:
+        loans = Shard.of(loans, number=number, shards=shards).with_changes(changes).whole().loans()
+    return BookTotals.of(loans)
