@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from housetick.contracts.market import Link, Measure
+from housetick.market.moves import Update
 from housetick.market.series import Floats, Series
 
 _LEVEL_JUMP = 2.0
@@ -20,7 +21,7 @@ _LARGEST_TYPED_REVISION = 1.3
 """The factor by which a figure that was typed, or sent by a program, may revise a level."""
 
 
-def doubt_about_figures(offered: Series, *, known: Series | None, link: Link | None, typed: bool) -> str | None:
+def doubt_about_figures(offered: Series, update: Update, *, link: Link | None, typed: bool) -> str | None:
     """Return, in words, the first of a series' figures that is hard to believe, if any is.
 
     `typed` means that the figures came from a person or a program, and not from a file.
@@ -28,15 +29,8 @@ def doubt_about_figures(offered: Series, *, known: Series | None, link: Link | N
     if link and max(link.factor, 1 / link.factor) > _LARGEST_LINK:
         return f"{offered.name} is restated at {link.factor:.4g} times its level at {link.period}."
     priced = offered.priced()
-    if not len(priced.periods):
-        return None
-
-    if known:
-        merged = known.updated(priced, link).priced()
-        old_values = known.on(merged.periods).values
-    else:
-        merged = priced
-        old_values = np.full(len(merged.periods), np.nan)
+    known, merged = update
+    old_values = known.on(merged.periods).values if known else np.full(len(merged.periods), np.nan)
     # Only what this release adds or alters is judged, so that an operator is never asked about a figure twice.
     is_changed = np.isin(merged.periods, priced.periods) & (merged.values != old_values)
 
