@@ -50,6 +50,9 @@ def _equity_release_schema() -> pl.Schema:
 COLUMNS = pl.Schema({name: _STORED_TYPES[COLUMN_NAMED[name].unit] for name in STORED_ORDER})
 """The columns that every book has."""
 
+MORTGAGE_COLUMNS = pl.Schema({column.name: _STORED_TYPES[column.unit] for column in columns_in(Group.MORTGAGE)})
+"""The columns that a book of mortgages may have as well."""
+
 EQUITY_RELEASE_COLUMNS = _equity_release_schema()
 """The columns that an equity-release book has as well."""
 

@@ -12,7 +12,7 @@ class NamedFrame:
     name: str
     """What a message calls it, in place of a file's name."""
     frame: Any
-    """A pandas DataFrame. The type is not named, so that the commands need not load pandas."""
+    """A pandas or Polars DataFrame. The type is not named, so that the commands need not load pandas."""
 
 
 TableInput = Path | NamedFrame

@@ -79,21 +79,31 @@ def open_bytes(content: bytes, name: str, options: ReadOptions = ReadOptions()) 
 
 
 def open_frame(frame: Any, name: str, options: ReadOptions = ReadOptions()) -> Document:
-    """Open a pandas DataFrame, which then goes through the same checks as a file. A named index counts as columns.
+    """Open a pandas or Polars DataFrame, which then goes through the same checks as a file.
 
     The frame's type is not named, so that the commands need not load pandas.
     """
-    if any(level is not None and level not in frame.columns for level in frame.index.names):
-        frame = frame.reset_index()
     columns = {}
-    for position, (heading, column) in enumerate(frame.items()):
-        values = column.astype(object).where(column.notna(), None).tolist()
+    for position, (heading, values) in enumerate(_columns_of(frame, name)):
         columns[str(position)] = pl.Series([str(heading), *map(cell_text, values)], dtype=pl.String)
     cells = pl.DataFrame(columns)
     # The header takes line -1, so that rows are numbered as `iloc` numbers them.
     lines = numbered_lines(cells, first=-1)
     sheet = Sheet(file=name, title="", cells=cells, lines=lines, options=options, typed=True)
     return Document(name, (sheet,))
+
+
+def _columns_of(frame: Any, name: str) -> Iterator[tuple[object, list[Any]]]:
+    """Yield each column's heading and values, with None for what is missing. A named index counts as columns."""
+    if isinstance(frame, pl.DataFrame):
+        yield from ((column.name, column.to_list()) for column in frame.fill_nan(None))
+        return
+    if not hasattr(frame, "columns"):
+        raise InputError(f"{name}: give a path or a data frame, and not a {type(frame).__name__}.")
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index()
+    for heading, column in frame.items():
+        yield heading, column.astype(object).where(column.notna(), None).tolist()
 
 
 def _sheet_titled(title: str, sheets: tuple[Sheet, ...], name: str) -> Sheet:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from typing import cast
 
 import polars as pl
 
@@ -108,3 +110,14 @@ def keep_latest_cut_off(table: Table) -> None:
         f"{(~kept).sum():,} earlier rows are left out, with {loans_gone:,} loans that have no later one."
     )
     table.keep(kept)
+
+
+def latest_cut_off(table: Table) -> date | None:
+    """Return the day at which the tape was taken, if a column gives it. No figure rests on it, so it rejects no row."""
+    column = table.columns(CUT_OFF_HEADINGS).get("cut_off")
+    if column is None:
+        return None
+    latest_day = cast(date | None, cells.days_where_readable(column).max())
+    if latest_day and column.heading not in table.readings:
+        column.read_as("dates")
+    return latest_day

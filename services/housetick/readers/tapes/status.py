@@ -2,10 +2,8 @@
 
 import polars as pl
 
-from housetick.contracts.choices import DateOrder
 from housetick.contracts.loan_headings import one_of
 from housetick.readers.tables import Column, Table, plain
-from housetick.readers.tables.dates import read_stamp
 from housetick.readers.tables.numbers import numbers
 from housetick.readers.tapes import cells
 from housetick.readers.tapes.headings import CUT_OFF_HEADINGS, HEADINGS, STATUS_HEADINGS, find_column
@@ -91,7 +89,7 @@ def _closed_by_date(column: Column, *, live: pl.Series, closed: pl.Series) -> pl
     table = column.table
     happened = _balances(table, dated).fill_null(0) <= 0
     if cut_off := table.columns(CUT_OFF_HEADINGS).get("cut_off"):
-        happened |= (_days_where_readable(column) <= cells.dates(cut_off)).fill_null(False)
+        happened |= (cells.days_where_readable(column) <= cells.dates(cut_off)).fill_null(False)
     ended = dated & happened & ~live
     column.note_rows(
         dated & ~ended,
@@ -99,17 +97,6 @@ def _closed_by_date(column: Column, *, live: pl.Series, closed: pl.Series) -> pl
         'It is counted as live. If it is not, give it the status "redeemed".',
     )
     return ended
-
-
-def _days_where_readable(column: Column) -> pl.Series:
-    """Return the dates in a column, and null for a cell that is not one. Such a cell does not reject its row."""
-    order = column.table.sheet.options.date_order or DateOrder.DAY_FIRST
-
-    def iso_day(text: str) -> str | None:
-        stamp = read_stamp(text, order)
-        return stamp.day.isoformat() if stamp else None
-
-    return cells.translated(column, iso_day).str.to_date("%Y-%m-%d")
 
 
 def _balances(table: Table, rows: pl.Series) -> pl.Series:

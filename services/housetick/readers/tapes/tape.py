@@ -6,6 +6,7 @@ Every column, row and sheet that could change the answer is used, or named in a 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
@@ -27,6 +28,7 @@ from housetick.readers.tapes.regulatory import add_plain_columns, other_lenders_
 from housetick.readers.tapes.regulatory_layouts import LAYOUT_NAMED, Layout
 from housetick.readers.tapes.rows import (
     keep_latest_cut_off,
+    latest_cut_off,
     leave_out_descriptions,
     leave_out_subtotals,
     looks_like_a_loan,
@@ -68,6 +70,8 @@ class Tape:
     columns: tuple[ColumnReading, ...]
     left_out: int = 0
     """The number of rows that are loans no longer live, or loans at an earlier cut-off date."""
+    cut_off: date | None = None
+    """The latest cut-off date that the tape gives."""
 
     @property
     def rows_read(self) -> int:
@@ -109,6 +113,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     loans = _read_loans(table, columns, document.name).hstack(terms(table))
     if regulatory_layout and kind_of(loans) is BookKind.MORTGAGE:
         loans = loans.hstack(other_lenders_charges(table))
+    cut_off = latest_cut_off(table)
     table.check_mapping()
     if not skip_bad_rows:
         table.raise_problems("Correct the file, or pass --skip-bad-rows.")
@@ -136,6 +141,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
         layout=regulatory_layout.name if regulatory_layout else _PLAIN_LAYOUT,
         columns=_column_readings(table),
         left_out=rows_read - len(table),
+        cut_off=cut_off,
     )
 
 
