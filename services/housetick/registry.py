@@ -5,7 +5,7 @@ Each name is a folder in processors/. Nothing of a processor is imported until i
 
 from importlib import import_module
 
-from housetick.contracts.choices import LAG
+from housetick.contracts.choices import CONTROLS, LAG
 from housetick.contracts.commands import Command, CommandGroup
 from housetick.contracts.declarations import DefinitionKind, ProcessorDeclaration
 
@@ -26,7 +26,13 @@ _LAG = DefinitionKind(
     check="housetick.operations.definitions:lags_with_no_series",
     check_needs_market=lambda lag: True,
 )
-"""The one kind of definition that belongs to the market, and to no processor."""
+_CONTROLS = DefinitionKind(
+    name=CONTROLS,
+    reader="housetick.contracts.controls:Controls",
+    about_portfolios=True,
+    check="housetick.operations.definitions:controls_with_no_book",
+)
+_KINDS_OF_NO_PROCESSOR = (_LAG, _CONTROLS)
 
 
 def declarations() -> list[ProcessorDeclaration]:
@@ -36,7 +42,7 @@ def declarations() -> list[ProcessorDeclaration]:
 def definition_kinds() -> dict[str, DefinitionKind]:
     """Return every kind of definition, by name."""
     kinds = [kind for declaration in declarations() for kind in declaration.definitions]
-    return {kind.name: kind for kind in (*kinds, _LAG)}
+    return {kind.name: kind for kind in (*kinds, *_KINDS_OF_NO_PROCESSOR)}
 
 
 def commands() -> list[Command | CommandGroup]:

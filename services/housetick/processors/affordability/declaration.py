@@ -31,6 +31,7 @@ DECLARATION = ProcessorDeclaration(
         DefinitionKind(
             name=KIND,
             reader="housetick.processors.affordability.readers.study_file:read_study",
+            record="housetick.processors.affordability.model.definition:Study",
             about_portfolios=False,
             check="housetick.processors.affordability.definition_checks:check_studies",
             check_needs_market=lambda study: bool(study.area),

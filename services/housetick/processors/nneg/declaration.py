@@ -29,7 +29,10 @@ DECLARATION = ProcessorDeclaration(
     port_offset=13,
     definitions=(
         DefinitionKind(
-            name=DEFINITION, reader="housetick.processors.nneg.readers.basis_file:read_basis", about_portfolios=False
+            name=DEFINITION,
+            reader="housetick.processors.nneg.readers.basis_file:read_basis",
+            record="housetick.processors.nneg.model.basis:Basis",
+            about_portfolios=False,
         ),
     ),
     results=(GUARANTEES, RATE_CARDS),

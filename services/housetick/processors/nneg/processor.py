@@ -56,13 +56,14 @@ def _moved(step: Step) -> list[Subject]:
 
 
 async def _reprice(step: Step, subject: Subject) -> Output:
-    """Work out one book on one basis, or one rate card. If the basis has gone, remove the result."""
+    """Work out one book on one basis, or one rate card. If the basis or the book has gone, remove the result."""
     basis_name = subject.name
     portfolio = subject.portfolio
     key = GUARANTEES.key(pair_name(portfolio, basis_name)) if portfolio else RATE_CARDS.key(basis_name)
 
     result: Guarantees | RateCard | None
-    if basis_name not in step.state.names(DEFINITION):
+    has_lost_its_book = bool(portfolio) and step.state.book(portfolio, BookKind.EQUITY_RELEASE) is None
+    if basis_name not in step.state.names(DEFINITION) or has_lost_its_book:
         result = None
     elif portfolio:
         result = await _price_book(step, portfolio=portfolio, basis_name=basis_name)

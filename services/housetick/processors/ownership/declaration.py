@@ -42,11 +42,13 @@ DECLARATION = ProcessorDeclaration(
         DefinitionKind(
             name=SCHEME,
             reader="housetick.processors.ownership.readers.definition_file:read_scheme",
+            record="housetick.processors.ownership.model.indexed_scheme:Scheme",
             about_portfolios=False,
         ),
         DefinitionKind(
             name=REGISTER,
             reader="housetick.processors.ownership.readers.definition_file:read_register",
+            record="housetick.processors.ownership.model.register:Register",
             about_portfolios=False,
         ),
     ),

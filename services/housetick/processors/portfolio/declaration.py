@@ -24,7 +24,15 @@ VALUATIONS = ResultKind(
     book=BookKind.MORTGAGE,
     noun="mortgage portfolio",
     key_prefix="valuation/",
-    compared=("as_at", "indexed_value", "weighted_ltv_pct", "negative_equity_loans", "unvalued_loans"),
+    compared=(
+        "as_at",
+        "loans",
+        "balance",
+        "indexed_value",
+        "weighted_ltv_pct",
+        "negative_equity_loans",
+        "unvalued_loans",
+    ),
     gauges=gauges.VALUATION,
 )
 RISKS = ResultKind(
@@ -37,6 +45,7 @@ RISKS = ResultKind(
         "expected_loss",
         "scenarios.worst.sale_shortfall",
         "limits.value_pct",
+        "limits.status",
         "bands.referred_loans",
     ),
     gauges=gauges.RISK,

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO
+from housetick.contracts.risk import Light, Risk
 from housetick.processors.portfolio.declaration import DECLARATION, RISKS, VALUATIONS
 from housetick.processors.portfolio.model import calculations
-from housetick.processors.portfolio.model.limits import limit_changes
+from housetick.processors.portfolio.model.limits import lights_in, limit_changes
 from housetick.processors.portfolio.questions import answers, valuation_inputs_in
+from housetick.streaming.journal.entries import Rename
 from housetick.streaming.runtime.events import Event
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
@@ -28,12 +30,17 @@ async def _revalue(step: Step, subject: Subject) -> Output:
     """Make a portfolio's valuation, its risk and its limits' events, all from one round of the workers' sums."""
     state = step.state
     portfolio = subject.portfolio
+    risk_before: Risk | None = step.results.get(RISKS.key(portfolio))
+    book = state.book(portfolio, BookKind.MORTGAGE)
+    if book is None:
+        return _removal(step, portfolio, risk_before)
     ticket = Ticket(version=state.version, question="sums", subject=portfolio)
-    sums = await step.total(ticket, state.books[portfolio])
+    sums = await step.total(ticket, book)
     inputs = await asyncio.to_thread(valuation_inputs_in, state, portfolio)
 
-    risk_before = step.results.get(RISKS.key(portfolio))
-    risk = calculations.risk(inputs, version=state.version, before=risk_before).result_from(sums)
+    lights = await _lights_remembered(step, portfolio)
+    risk = calculations.risk(inputs, version=state.version, lights_before=lights).result_from(sums)
+    risk = replace(risk, sequence=risk_before.sequence if risk_before else 0)
     changes = limit_changes(risk_before, risk, step.cause)
     risk = replace(risk, sequence=risk.sequence + len(changes))
     valuation = calculations.valuation(inputs, version=state.version).result_from(sums)
@@ -41,6 +48,34 @@ async def _revalue(step: Step, subject: Subject) -> Output:
         results={VALUATIONS.key(portfolio): valuation, RISKS.key(portfolio): risk},
         events=[Event(subject=portfolio, record=change) for change in changes],
     )
+
+
+def _removal(step: Step, portfolio: str, risk_before: Risk | None) -> Output:
+    """Remove the results of a portfolio that has lost its book, and end any breach of its limits."""
+    changes = []
+    if risk_before:
+        without_limits = replace(risk_before, version=step.state.version, limits=())
+        changes = limit_changes(risk_before, without_limits, step.cause)
+    return Output(
+        results={VALUATIONS.key(portfolio): None, RISKS.key(portfolio): None},
+        events=[Event(subject=portfolio, record=change) for change in changes],
+    )
+
+
+async def _lights_remembered(step: Step, portfolio: str) -> dict[str, Light]:
+    """Return the status from which each limit's hysteresis starts. It is usually the last that was published."""
+    if isinstance(step.entry, Rename) and step.entry.new_name == portfolio:
+        return lights_in(step.results.get(RISKS.key(step.entry.portfolio)))
+    key = RISKS.key(portfolio)
+    lights = lights_in(step.results.get(key))
+    if mistake := step.mistake:
+        # A breach that the mistake began must not linger, and one that it ended must not be forgotten.
+        before = lights_in(await mistake.result_at(key, mistake.version - 1))
+        after = lights_in(await mistake.result_at(key, mistake.version))
+        for name in before.keys() | after.keys():
+            if before.get(name) is not after.get(name):
+                lights[name] = before.get(name, Light.GREEN)
+    return lights
 
 
 PROCESSOR = Processor(

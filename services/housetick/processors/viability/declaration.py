@@ -30,6 +30,7 @@ DECLARATION = ProcessorDeclaration(
         DefinitionKind(
             name=DEFINITION,
             reader="housetick.processors.viability.readers.policy_file:read_policy",
+            record="housetick.processors.viability.model.policy:Policy",
             about_portfolios=False,
         ),
     ),

@@ -8,7 +8,15 @@ from housetick.contracts.choices import TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, parse_period
 from housetick.contracts.protobuf import to_message
-from housetick.contracts.viability import FAILED, KIND, Target, TargetChange, TargetSnapshot, in_force
+from housetick.contracts.viability import (
+    FAILED,
+    FIGURES_WITHDRAWN,
+    KIND,
+    Target,
+    TargetChange,
+    TargetSnapshot,
+    in_force,
+)
 from housetick.processors.viability.declaration import TARGETS
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.events import Cursor
@@ -97,7 +105,7 @@ class ViabilityService(ViabilityServiceServicer):
         await self._event_log.catch_up()
         end = self._event_log.position_after(Cursor(target.version))
         events = await self._event_log.read(0, end, {target.policy})
-        return [avro.decode(event, TargetChange) for event in events]
+        return [_flagged_if_withdrawn(avro.decode(event, TargetChange), target) for event in events]
 
     def _snapshot(self, policies: Collection[str]) -> pb.TargetSnapshot:
         """Return the latest targets of these policies or, if none is named, of every policy."""
@@ -119,6 +127,12 @@ class ViabilityService(ViabilityServiceServicer):
         if self._targets.has_failed(target.policy):
             return replace(target, flags=(*target.flags, FAILED))
         return replace(target, version=version)
+
+
+def _flagged_if_withdrawn(change: TargetChange, target: Target) -> TargetChange:
+    if change.kind is TargetKind.ADOPTED and change.version in target.withdrawn_adoptions:
+        return replace(change, flags=(*change.flags, FIGURES_WITHDRAWN))
+    return change
 
 
 @lru_cache(maxsize=512)

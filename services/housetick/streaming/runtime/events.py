@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from housetick.contracts.avro_names import event_type
+from housetick.contracts.choices import Cause
 from housetick.contracts.errors import InputError
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
@@ -73,7 +74,15 @@ class Event:
     subject: str
     """The name of the portfolio or definition that it is about, by which subscribers choose their events."""
     record: Any
-    """A dataclass with a `cursor` field, which the runtime fills in."""
+    """A dataclass with a `cursor` field, which the runtime fills in. It may also have a `corrects_version`."""
+
+    def correcting(self, undone: int) -> "Event":
+        """Return the event as it is sent when undoing a version has brought it about."""
+        if not hasattr(self.record, "corrects_version"):
+            return self
+        # A review that falls due at the same moment is still a review.
+        cause = Cause.REVIEW if self.record.cause is Cause.REVIEW else Cause.CORRECTION
+        return replace(self, record=replace(self.record, cause=cause, corrects_version=undone))
 
 
 def event_messages(prefix: str, kind: str, version: int, events: list[Event]) -> list[Message]:

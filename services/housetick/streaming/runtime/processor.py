@@ -6,7 +6,7 @@ it finished last and what it said then.
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from prometheus_client import Gauge, Histogram
@@ -15,7 +15,7 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.declarations import ProcessorDeclaration
 from housetick.contracts.errors import HousetickError, PrunedError, UnavailableError
 from housetick.contracts.status import Failure
-from housetick.streaming.journal.entries import Book, Definition, Entry, Release, now
+from housetick.streaming.journal.entries import Book, Definition, Entry, Release, Undo, now
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import PROCESSORS_FIRST, Timeline
@@ -24,6 +24,7 @@ from housetick.streaming.runtime.agents import Delivery, consume
 from housetick.streaming.runtime.events import event_messages
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, Subject, check_publishable
 from housetick.streaming.runtime.logs import log
+from housetick.streaming.runtime.mistakes import Mistake
 from housetick.streaming.runtime.outputs import ResultLog, result_messages
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.steps import Output, Step
@@ -87,7 +88,17 @@ class Processor:
         for output in outputs:
             combined.results.update(output.results)
             combined.events.extend(output.events)
+        if step.mistake:
+            corrections = [event.correcting(step.mistake.version) for event in combined.events]
+            return replace(combined, events=corrections)
         return combined
+
+    def mistake_in(self, entry: Entry, *, until: int, timeline: Timeline, published: ResultLog) -> Mistake | None:
+        """Return what a step needs to know if its entry is an undo. `until` is the version before that entry."""
+        if not isinstance(entry, Undo):
+            return None
+        records = [result.record for result in self.declaration.results]
+        return Mistake(entry.undone, until=until, timeline=timeline, published=published, records=records)
 
     async def _attempt(self, step: Step, subject: Subject) -> Output:
         """Work out one subject, and return what has changed for it, which may be that it has failed."""
@@ -201,7 +212,14 @@ class _Runtime:
         kind = self._kind
         earlier = self._state or await self._timeline.at(version - 1)
         state = await self._timeline.at(version)
-        step = Step(entry=entry, earlier=earlier, state=state, results=self._results, total=self._workers.total)
+        mistake = self._processor.mistake_in(
+            entry, until=version - 1, timeline=self._timeline, published=self._published
+        )
+        if mistake:
+            await self._published.reach(version - 1)
+        step = Step(
+            entry=entry, earlier=earlier, state=state, results=self._results, total=self._workers.total, mistake=mistake
+        )
         try:
             output = await self._processor.advance(step)
         except PrunedError:

@@ -6,10 +6,12 @@ from typing import Any
 
 from housetick.books.sums import Sums
 from housetick.contracts.choices import LAG, BookKind, Cause, Feed
-from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Entry, Release
+from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Entry, Release, Undo
+from housetick.streaming.journal.inventory import DefinitionKey
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.events import Event
 from housetick.streaming.runtime.failures import Subject
+from housetick.streaming.runtime.mistakes import Mistake
 from housetick.streaming.runtime.outputs import member_key
 from housetick.streaming.runtime.tickets import Ticket
 
@@ -30,10 +32,14 @@ class Step:
     """
     total: Callable[[Ticket, Book], Awaitable[Sums]]
     """The function that asks the workers a question about every shard of a book, and adds up their answers."""
+    mistake: Mistake | None = None
+    """If the entry is an undo, what it withdraws."""
 
     @property
     def cause(self) -> Cause:
         """The cause to give in any event that this entry brings about."""
+        if self.mistake:
+            return Cause.CORRECTION
         if isinstance(self.entry, Release):
             return Cause.NEW_FIGURE if self.entry.new_observations else Cause.REVISION
         if isinstance(self.entry, Book | Cut):
@@ -43,12 +49,21 @@ class Step:
         return Cause.POLICY_CHANGE
 
     def is_release_of(self, *feeds: Feed) -> bool:
-        """Say whether the entry is a release that changes something in one of these feeds."""
+        """Say whether the entry changes something in one of these feeds, as a release or by undoing one."""
+        if isinstance(self.entry, Undo):
+            return self.entry.feed in feeds
         return isinstance(self.entry, Release) and self.entry.feed in feeds and self.entry.ticks.count > 0
 
     def defines(self, *kinds: str) -> bool:
         """Say whether the entry adds, changes or removes a definition of one of these kinds."""
-        return isinstance(self.entry, Definition) and self.entry.kind in kinds
+        return any(kind in kinds for kind, _name in self._definitions_touched())
+
+    def _definitions_touched(self) -> set[DefinitionKey]:
+        touched = self.state.inventory.definitions_changed_from(self.earlier.inventory)
+        entry = self.mistake.entry if self.mistake else self.entry
+        if isinstance(entry, Definition):
+            touched.add((entry.kind, entry.name))
+        return touched
 
     @property
     def ages_the_figures(self) -> bool:
@@ -61,11 +76,10 @@ class Step:
 
     def definitions_moved(self, kind: str, all_moved: bool) -> list[Subject]:
         """Return the definitions to work out again: all of them, or the one that has just been applied or removed."""
-        if isinstance(self.entry, Definition) and self.entry.kind == kind:
-            return [Subject(kind=kind, name=self.entry.name)]
+        names = {name for its_kind, name in self._definitions_touched() if its_kind == kind}
         if all_moved or self.ages_the_figures:
-            return [Subject(kind=kind, name=name) for name in sorted(self.state.names(kind))]
-        return []
+            names.update(self.state.names(kind))
+        return [Subject(kind=kind, name=name) for name in sorted(names)]
 
     def members(self, name: str) -> dict[str, Any]:
         """Return the last results under a name that has several, by member."""
@@ -73,19 +87,23 @@ class Step:
         return {key.removeprefix(prefix): result for key, result in self.results.items() if key.startswith(prefix)}
 
     def portfolios_moved(self, kind: BookKind, all_moved: bool) -> list[str]:
-        """Return the portfolios to work out again: all of this kind, or those whose loans have changed."""
-        portfolios = self.state.portfolios(kind)
-        if all_moved or self.ages_the_figures:
-            return portfolios
-        changed = self._portfolios_with_changed_loans()
-        return [name for name in portfolios if name in changed]
+        """Return the portfolios to work out again: all of this kind, or those whose loans have changed.
 
-    def _portfolios_with_changed_loans(self) -> tuple[str, ...]:
+        One that has just lost its book is included, so that its results are removed.
+        """
+        portfolios = {*self.state.portfolios(kind), *self.earlier.portfolios(kind)}
+        if not all_moved and not self.ages_the_figures:
+            portfolios &= self._portfolios_with_changed_loans()
+        return sorted(portfolios)
+
+    def _portfolios_with_changed_loans(self) -> set[str]:
         if isinstance(self.entry, Cut):
-            return self.entry.portfolios
-        if isinstance(self.entry, Book):
-            return (self.entry.portfolio,)
-        return ()
+            return set(self.entry.portfolios)
+        changed = self.state.inventory.books_changed_from(self.earlier.inventory)
+        if self.mistake and isinstance(self.mistake.entry, Book):
+            # A book that has since been replaced may still have left a limit in breach.
+            changed.add(self.mistake.entry.portfolio)
+        return changed
 
     def changes_in(self, results: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of these results that differ from the last, in more than their version."""

@@ -6,19 +6,20 @@ A token is kept only as its SHA-256, in a file that is read again whenever it ch
 import hashlib
 import secrets
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import tomli_w
 from pydantic import Field
 
-from housetick.contracts.choices import Role
+from housetick.contracts.choices import AuthorKind, Role
 from housetick.contracts.errors import AccessError, InputError, UnavailableError, UnknownTokenError
 from housetick.contracts.names import checked_name
 from housetick.contracts.records import Closed, from_fields
 from housetick.contracts.settings import Settings, is_loopback
 from housetick.readers.toml import read_toml
+from housetick.streaming.journal.signatures import Signature, checked_reason
 
 _RANDOM_BYTES_IN_A_TOKEN = 32
 
@@ -30,6 +31,13 @@ class Grant(Closed):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
     role: Role = Role.READ
     portfolios: tuple[str, ...] = ()
+    name: str = field(default="", compare=False)
+    """Whose it is: the name of the token's section, or where there are no tokens, the caller's login name."""
+
+    def signature(self, reason: str) -> Signature:
+        """Return what goes on the entries that the holder makes."""
+        kind = AuthorKind.TOKEN if self.sha256 else AuthorKind.USER
+        return Signature(who=self.name, kind=kind, reason=checked_reason(reason))
 
     def covers(self, portfolio: str) -> bool:
         return not self.portfolios or portfolio in self.portfolios
@@ -65,7 +73,8 @@ EVERYTHING = Grant(sha256="", role=Role.WRITE)
 
 def read_grants(path: Path) -> dict[str, Grant]:
     """Return the grants in a file of tokens, by the tokens' names."""
-    return from_fields(_TokensFile, read_toml(path), path.name).token
+    grants = from_fields(_TokensFile, read_toml(path), path.name).token
+    return {name: replace(grant, name=name) for name, grant in grants.items()}
 
 
 class Gate:

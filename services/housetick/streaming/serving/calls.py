@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import grpc
@@ -19,6 +19,7 @@ from housetick.contracts.errors import (
     UnavailableError,
     UnknownTokenError,
 )
+from housetick.contracts.settings import USER_METADATA
 from housetick.streaming.runtime.tokens import Gate
 from housetick.streaming.serving.permissions import CALLER, check_role, checked_request
 
@@ -39,6 +40,7 @@ _CODES = {
     HousetickError: grpc.StatusCode.DATA_LOSS,
 }
 """An error takes the code of the first class here that it belongs to."""
+_LONGEST_LOGIN_NAME = 200
 _LONGEST_DETAILS = 2000
 """Details travel in a header, which clients limit to 8 KiB."""
 
@@ -64,6 +66,7 @@ class CallInterceptor(grpc.aio.ServerInterceptor):
             rpc=self._rpcs[details.method.rpartition("/")[2]],
             handler=handler,
             authorization=_authorization_in(details),
+            login_name=_login_name_in(details),
             gate=self._gate,
             ready=self._ready,
         )
@@ -84,11 +87,19 @@ def _authorization_in(details: grpc.HandlerCallDetails) -> str | None:
     return None
 
 
+def _login_name_in(details: grpc.HandlerCallDetails) -> str:
+    for key, value in details.invocation_metadata or ():
+        if key == USER_METADATA and isinstance(value, bytes):
+            return value.decode(errors="replace")[:_LONGEST_LOGIN_NAME]
+    return "anonymous"
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Call:
     rpc: Rpc
     handler: Any
     authorization: str | None
+    login_name: str
     gate: Gate
     ready: Callable[[], bool]
 
@@ -112,6 +123,8 @@ class _Call:
     def _admitted(self, request: Any) -> Any:
         """Return the request if the token allows it. A stream of requests is checked one at a time, as they come."""
         grant = self.gate.grant(self.authorization)
+        if self.gate.is_open:
+            grant = replace(grant, name=self.login_name)
         CALLER.set(grant)
         check_role(grant, self.rpc)
         if not self.ready():

@@ -4,9 +4,25 @@ from collections.abc import Iterable
 from contextvars import ContextVar
 from typing import Any
 
-from housetick.contracts.choices import Role
+from housetick.contracts.choices import BookKind, Role
 from housetick.contracts.declarations import Rpc
-from housetick.contracts.errors import AccessError
+from housetick.contracts.errors import AccessError, NotFoundError
+from housetick.contracts.portfolio import KIND as PORTFOLIO_SETTINGS
+from housetick.streaming.journal.controls import scope_of
+from housetick.streaming.journal.descriptions import entry_behind, original_of
+from housetick.streaming.journal.entries import (
+    Book,
+    Close,
+    Day,
+    Definition,
+    Drop,
+    Entry,
+    Hold,
+    Release,
+    Removal,
+    Rename,
+)
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.runtime.tokens import Grant
 
 CALLER: ContextVar[Grant] = ContextVar("caller")
@@ -33,3 +49,37 @@ def checked_request(grant: Grant, rpc: Rpc, request: Any) -> Any:
 def visible(portfolios: Iterable[str]) -> list[str]:
     """Return those of these portfolios that the caller's token covers."""
     return [portfolio for portfolio in portfolios if CALLER.get().covers(portfolio)]
+
+
+def no_such_book(ledger: Ledger, portfolio: str, kind: BookKind | None = None) -> NotFoundError:
+    """Make the error for a portfolio that has no book of a kind. It suggests only names that the caller may see."""
+    if kind and portfolio in ledger.books:
+        its_kind = ledger.books[portfolio].kind
+        return NotFoundError(f'There is no {kind} portfolio "{portfolio}". That is a book of {its_kind} loans.')
+    noun = f"{kind} portfolio" if kind else "portfolio"
+    return NotFoundError.among(noun, portfolio, visible(ledger.portfolios(kind) if kind else ledger.books))
+
+
+def may_change(grant: Grant, ledger: Ledger, entry: Entry) -> bool:
+    """Say whether a token that can write may make an entry, or settle a hold. A limited one has only its own books."""
+    if not grant.portfolios:
+        return True
+    original = original_of(ledger, entry)
+    is_about_a_book = isinstance(original, Book | Removal | Rename) or (
+        isinstance(original, Definition) and original.kind == PORTFOLIO_SETTINGS
+    )
+    if not is_about_a_book:
+        return False
+    about = entry_behind(ledger, entry) if isinstance(entry, Drop) else entry
+    return all(map(grant.covers, scope_of(ledger, about).portfolios))
+
+
+def check_may_change(ledger: Ledger, entry: Entry) -> None:
+    if not may_change(CALLER.get(), ledger, entry):
+        raise AccessError("This token is limited to some portfolios, and this concerns more than those.")
+
+
+def may_see(grant: Grant, ledger: Ledger, entry: Entry) -> bool:
+    """Say whether a token may know of an entry. A limited one sees the market, days, closes and its own books."""
+    is_open_to_all = isinstance(original_of(ledger, entry), Release | Hold | Day | Close)
+    return is_open_to_all or may_change(grant, ledger, entry)

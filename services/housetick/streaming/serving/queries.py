@@ -14,6 +14,7 @@ from housetick.streaming.journal.entries import Book
 from housetick.streaming.kafka import topics
 from housetick.streaming.runtime.tickets import Dispatcher, Ticket
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import no_such_book
 from housetick.streaming.serving.versions import given_version, journal_version
 
 T = TypeVar("T")
@@ -43,13 +44,12 @@ class Queries:
     async def book(self, ticket: Ticket) -> Book:
         """Return the book that a ticket is about, or raise an error that says why its loans cannot be had."""
         ledger = self._logs.journal.ledger
-        portfolios = ledger.portfolios(self._book_kind)
-        if ticket.subject not in portfolios:
-            raise NotFoundError.among(f"{self._book_kind} portfolio", ticket.subject, portfolios)
         state = await self._logs.timeline.at(ticket.version)
-        book = state.books.get(ticket.subject)
-        if book is None:
+        book = state.book(ticket.subject, self._book_kind)
+        if book is None and ticket.subject in ledger.portfolios(self._book_kind):
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
+        if book is None:
+            raise no_such_book(ledger, ticket.subject, self._book_kind)
         ledger.check_not_pruned(book)
         return book
 

@@ -14,6 +14,7 @@ from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.outputs import member_key, name_in
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import no_such_book
 from housetick.streaming.serving.versions import given_version, journal_version, result_version
 
 T = TypeVar("T")
@@ -57,15 +58,22 @@ class Results(Generic[T]):
         if set(names) - set(self._known()):
             await journal_version(self._journal)
         unknown = set(names) - set(self._known())
+        if unknown and self._kind.book and not self._kind.definition:
+            raise no_such_book(self._journal.ledger, min(unknown), self._kind.book)
         if unknown:
             raise NotFoundError.among(self._kind.noun, min(unknown), self._known())
+
+    async def check_ever_known(self, *names: str) -> None:
+        """Refuse a name that has never had a result, and should have none now."""
+        await self.check_known(*(name for name in names if not self._log.has_held(self._kind.key(name))))
 
     async def _version(self, name: str, request: Any) -> int:
         """Return the version at which to answer a request, once its results have been published."""
         wanted = given_version(request)
         await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
-        if not self._log.has_held(self._kind.key(name)):
-            await self.check_known(name)
+        if wanted is not None and wanted < self._journal.ledger.version:
+            await self._log.reach(wanted)  # The name may have had a result then, and have been removed since.
+        await self.check_ever_known(name)
         return await result_version(self._journal, self._log, wanted)
 
     async def _check_not_failed(self, name: str, version: int) -> None:

@@ -28,7 +28,7 @@ def get_affordability(
 
 
 def _selected_areas(
-    client: Client, name: str, *, selection: Selection, version: int | None, needs_one_area: bool
+    client: Client, name: str, *, selection: Selection, version: str | None, needs_one_area: bool
 ) -> list[Affordability]:
     """Return every area's latest figures, unless the options ask for something that is about one area."""
     supposing = selection.supposing()

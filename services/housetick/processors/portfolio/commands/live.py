@@ -28,8 +28,8 @@ class WhenOptions(OptionGroup):
     known_at: KnownAt = None
     version: Version = None
 
-    def version_on(self, client: Client) -> int | None:
-        """Return the version that was asked for, by its number or by a time. None means the latest."""
+    def version_on(self, client: Client) -> int | str | None:
+        """Return the version that was asked for, by its number, a close or a time. None means the latest."""
         return version_known(client, self.version, self.known_at)
 
 
@@ -38,7 +38,7 @@ class SinceOptions(OptionGroup):
     """The version and the month that a movement starts from."""
 
     from_version: Annotated[
-        int | None, typer.Option("--from", min=0, max=2**62, help="[default: before its last move]")
+        str | None, typer.Option("--from", metavar="N|CLOSE", help="[default: before its last move]")
     ] = None
     from_known_at: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of --from.")] = None
     from_as_at: FromAsAt = ""

@@ -4,7 +4,7 @@ A calculation has two halves. A book in memory goes through both at once. A live
 each shard, and then one of them makes the result from the total. movement.py has the two halves that compare two books.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar
@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 from housetick.books.block import Block
 from housetick.books.sums import Sums
 from housetick.contracts.portfolio import Valuation
-from housetick.contracts.risk import ReverseStress, Risk, Scenario, View, WhatIf
+from housetick.contracts.risk import Light, ReverseStress, Risk, Scenario, View, WhatIf
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.reverse_stress import breaking_points, fall_sums
 from housetick.processors.portfolio.model.risk import risk_from, risk_sums
@@ -37,11 +37,13 @@ def valuation(inputs: ValuationInputs, *, version: int) -> Calculation[Valuation
     return Calculation(sums_of=inputs.sums, result_from=partial(inputs.valuation, version=version))
 
 
-def risk(inputs: ValuationInputs, *, version: int, before: Risk | None = None) -> Calculation[Risk]:
+def risk(
+    inputs: ValuationInputs, *, version: int, lights_before: Mapping[str, Light] | None = None
+) -> Calculation[Risk]:
     """Every scenario and limit, the value bands, and the revaluations that are due."""
     return Calculation(
         sums_of=partial(risk_sums, inputs=inputs),
-        result_from=partial(risk_from, inputs=inputs, version=version, before=before),
+        result_from=partial(risk_from, inputs=inputs, version=version, lights_before=lights_before or {}),
     )
 
 

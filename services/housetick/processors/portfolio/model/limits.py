@@ -54,12 +54,19 @@ def light_of(limit: Limit, value_pct: float | None, before: Light) -> Light:
     return Light.GREEN
 
 
+def lights_in(risk: Risk | None) -> dict[str, Light]:
+    """Return the status of each limit, by name."""
+    return {limit.name: limit.status for limit in risk.limits} if risk else {}
+
+
 def limit_changes(before: Risk | None, now: Risk, cause: Cause) -> list[LimitChange]:
     """Return an event for each limit whose status has changed, in order of name. The runtime fills in the cursors."""
     old_limits = {limit.name: limit for limit in before.limits} if before else {}
     new_limits = {limit.name: limit for limit in now.limits}
     for removed in old_limits.keys() - new_limits.keys():
-        new_limits[removed] = replace(old_limits[removed], status=Light.GREEN, value_pct=None)
+        # A subscriber takes a limit to be green until it hears otherwise, so only a breach needs to be ended.
+        if old_limits[removed].status is not Light.GREEN:
+            new_limits[removed] = replace(old_limits[removed], status=Light.REMOVED, value_pct=None)
 
     changes: list[LimitChange] = []
     for name in sorted(new_limits):

@@ -37,8 +37,8 @@ def risk_sums(block: Block, inputs: ValuationInputs) -> Sums:
     return sums
 
 
-def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, before: Risk | None = None) -> Risk:
-    """Turn the `risk_sums` of a whole book into its risk. `before` is the last result, for the limits' hysteresis."""
+def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_before: Mapping[str, Light]) -> Risk:
+    """Turn the `risk_sums` of a whole book into its risk. The limits' hysteresis starts from `lights_before`."""
     results = []
     worst_year_sums = {}
     for position, (name, scenario) in enumerate(inputs.scenarios.items()):
@@ -47,13 +47,12 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, before: Risk
         results.append(result)
         worst_year_sums[name] = all_years.part(str(result.worst.year))
 
-    old_lights = {limit.name: limit.status for limit in before.limits} if before else {}
     limits = []
     for name, limit in inputs.limits.items():
         value_pct, note = _measured(limit, inputs, unstressed=sums, by_scenario=worst_year_sums)
         status = LimitStatus(
             name=name,
-            status=light_of(limit, value_pct, before=old_lights.get(name, Light.GREEN)),
+            status=light_of(limit, value_pct, before=lights_before.get(name, Light.GREEN)),
             value_pct=value_pct,
             amber_pct=limit.amber_pct,
             red_pct=limit.red_pct,
@@ -85,7 +84,6 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, before: Risk
         limits=tuple(limits),
         bands=bands,
         notes=tuple(notes),
-        sequence=before.sequence if before else 0,
     )
 
 

@@ -1,81 +1,55 @@
-"""Loading a tape into the running system, as a portfolio's book."""
+"""Reading a tape that is to be loaded, in the form in which it is sent to the system."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 from datetime import date
-from functools import partial
+from os import PathLike
+from pathlib import Path
 
+from housetick.client.uploads import BookUpload
+from housetick.contracts.changes import SourceFile
 from housetick.contracts.choices import BookKind
-from housetick.contracts.periods import today
-from housetick.contracts.portfolio import KIND, PortfolioSettings
-from housetick.contracts.records import from_json, to_json
+from housetick.readers.inputs import NamedFrame
+from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.equity_tape import EquityTerms
-from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
+from housetick.readers.tapes.reading import Say, read_book
 from housetick.readers.tapes.request import TapeRequest
-from housetick.readers.tapes.tape import Tape, mortgage_terms
-from housetick.streaming.journal.books import changes_so_far, check_kind, write_book
-from housetick.streaming.journal.definitions import define
-from housetick.streaming.journal.journal import Journal
-from housetick.streaming.journal.session import with_journal
+from housetick.readers.tapes.tape import Tape, Terms, mortgage_terms
+from housetick.streaming.journal.books import encoded_chunks
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class LoadRequest:
-    """A tape, and the portfolio whose book it is to be."""
-
-    tape: TapeRequest
-    portfolio: str
-    kind: BookKind = BookKind.MORTGAGE
-    ltv_bands_pct: tuple[float, ...] | None = None
-    """These replace the bands in the portfolio's settings. Its other settings stay."""
+def terms_of(kind: BookKind, day: date) -> Terms:
+    """Return the reader of the columns that are particular to a kind of book. `day` is the system's."""
+    return EquityTerms(day) if kind is BookKind.EQUITY_RELEASE else mortgage_terms
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class LoadedBook:
-    """A tape, and the version at which it became the portfolio's book."""
-
-    tape: Tape
-    version: int
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class _Start:
-    """Where the system stood when a load began."""
-
-    changes_from: int
-    day: date
-
-
-def load(request: LoadRequest, say: Say, *, on_rejects: RejectsHandler) -> LoadedBook:
-    """Replace a portfolio's book. No connection to Kafka is held while the tape is read, which can take minutes."""
-    start = with_journal(partial(_begin, request))
-    terms = EquityTerms(start.day) if request.kind is BookKind.EQUITY_RELEASE else mortgage_terms
-    tape = read_book(request.tape, say, on_rejects=on_rejects, terms=terms)
-    version = with_journal(partial(_write, request, tape, start))
-    return LoadedBook(tape=tape, version=version)
-
-
-async def _begin(request: LoadRequest, journal: Journal) -> _Start:
-    # This is noted before the file is read, so that no change made meanwhile is wiped out by the older tape.
-    changes_from = await changes_so_far(journal)
-    check_kind(journal, request.portfolio, request.kind)
-    return _Start(changes_from=changes_from, day=journal.ledger.day or today())
-
-
-async def _write(request: LoadRequest, tape: Tape, start: _Start, journal: Journal) -> int:
-    if request.ltv_bands_pct:
-        await _define_bands(journal, request.portfolio, request.ltv_bands_pct)
-    return await write_book(
-        journal,
-        request.portfolio,
-        loans=tape.loans,
-        changes_from=start.changes_from,
-        source=tape.source,
-        sha256=tape.sha256,
-        rejects=tape.rejects,
+def upload_of(tape: Tape) -> BookUpload:
+    return BookUpload(
+        file=SourceFile(name=tape.source, sha256=tape.sha256),
+        cut_off=tape.cut_off,
+        loans=list(encoded_chunks(tape.loans)),
+        rejects=list(encoded_chunks(tape.rejects)) if tape.rejects.height else [],
     )
 
 
-async def _define_bands(journal: Journal, portfolio: str, ltv_bands_pct: tuple[float, ...]) -> None:
-    settings = from_json(PortfolioSettings, journal.ledger.definitions.get((KIND, portfolio), "{}"))
-    settings = replace(settings, ltv_bands_pct=ltv_bands_pct)
-    await define(journal, {(KIND, portfolio): to_json(settings)})
+def upload_from_python(
+    book: object,
+    day: date,
+    *,
+    kind: BookKind,
+    say: Say,
+    skip_bad_rows: bool = False,
+    mapping: str | PathLike[str] | Mapping[str, object] | None = None,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+) -> BookUpload:
+    """Read a path or a data frame, given the keywords of the client's `load`."""
+    request = TapeRequest(
+        book=Path(book) if isinstance(book, str | PathLike) else NamedFrame(name="a data frame", frame=book),
+        options=options_from(mapping, date_order, decimal_mark),
+        skip_bad_rows=skip_bad_rows,
+    )
+
+    def point_to_rejects(tape: Tape) -> None:
+        say(f"{tape.rejects.height:,} rows were rejected. Once the book is live, the client's `rejects` gives them.")
+
+    return upload_of(read_book(request, say, on_rejects=point_to_rejects, terms=terms_of(kind, day)))

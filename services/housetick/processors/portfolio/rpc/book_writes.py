@@ -2,20 +2,29 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
+from dataclasses import replace
+from typing import Any, cast
 
 import polars as pl
 
 from housetick.books.loans import kind_of, to_columns
-from housetick.contracts.errors import InputError, NotFoundError
+from housetick.books.uploaded import check_ids_differ
+from housetick.contracts.changes import LoadOrder, SourceFile
+from housetick.contracts.errors import FailedError, HeldError, InputError
 from housetick.contracts.loans import Loan, LoanChange
+from housetick.contracts.market import Verdict
 from housetick.contracts.names import checked_name
 from housetick.contracts.protobuf import from_request
-from housetick.streaming.journal.books import changes_so_far, write_book
+from housetick.contracts.records import from_fields, to_json
+from housetick.streaming.journal.books import changes_so_far
 from housetick.streaming.journal.entries import Cut
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.loading import Load, load_book
+from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
 from housetick.streaming.serving.calls import Context
+from housetick.streaming.serving.permissions import CALLER, no_such_book, visible
 from housetick.streaming.serving.versions import journal_version
 from housetick.v1 import portfolio_pb2 as pb
 
@@ -30,10 +39,10 @@ class BookWrites:
     async def ChangeLoans(self, request: pb.ChangeLoansRequest, context: Context) -> pb.ChangeLoansResponse:
         changes = await asyncio.to_thread(_checked_changes, request.changes)
         await self._check_against_books(changes)
-        messages = await asyncio.to_thread(_encoded, changes)
+        messages = await asyncio.to_thread(_encoded, changes, CALLER.get().signature(request.reason))
         version_before = self._journal.ledger.version
         offsets = await self._journal.bus.send(topics.LOAN_CHANGES, messages)
-        return pb.ChangeLoansResponse(version=await self._version_that_takes_in(max(offsets), after=version_before))
+        return pb.ChangeLoansResponse(version=await self._version_that_takes_in(offsets, after=version_before))
 
     async def LoadBook(
         self, request_iterator: AsyncIterator[pb.LoadBookRequest], context: Context
@@ -42,7 +51,7 @@ class BookWrites:
         portfolio = ""
         batches = []
         loan_count = 0
-        ended = False
+        request = pb.LoadBookRequest()
         async for request in request_iterator:
             if not portfolio:
                 portfolio = checked_name(request.portfolio, "portfolio")
@@ -50,14 +59,23 @@ class BookWrites:
                 raise InputError("portfolio: one stream loads one book.")
             batches.append(await asyncio.to_thread(_checked_loans, request.loans, first_position=loan_count))
             loan_count += len(request.loans)
-            ended = request.last
         # A stream that is cancelled can look like one that has ended, so the client must say that it has.
-        if not ended or not loan_count:
+        if not request.last or not loan_count:
             raise InputError("A book needs at least one loan, and `last` set in its last message.")
-        version = await write_book(
-            self._journal, portfolio, loans=_one_book(batches), changes_from=changes_from, source="gRPC"
+        file = from_request(SourceFile, request.file)
+        load = Load(
+            order=_order_in(request, portfolio),
+            loans=_one_book(batches),
+            file=replace(file, name=file.name or "gRPC"),
+            changes_from=changes_from,
+            signature=CALLER.get().signature(request.reason),
+            visible_portfolios=visible(self._journal.ledger.books),
         )
-        return pb.LoadBookResponse(version=version, loans=loan_count)
+        receipt = await load_book(self._journal, load)
+        if receipt.verdict is Verdict.HELD:
+            # The response has always meant that the book is live.
+            raise HeldError.of(f'The book "{portfolio}"', reasons=receipt.reasons, hold_id=receipt.id)
+        return pb.LoadBookResponse(version=receipt.version, loans=loan_count, notes=receipt.notes)
 
     async def _check_against_books(self, changes: Sequence[LoanChange]) -> None:
         """Refuse a change to a book that does not exist, or that holds the other kind of loan."""
@@ -66,21 +84,36 @@ class BookWrites:
             await journal_version(self._journal)  # The book may have been loaded since the journal was last read.
         for position, change in enumerate(changes):
             if change.portfolio not in ledger.books:
-                raise NotFoundError.among("portfolio", change.portfolio, ledger.books)
+                raise no_such_book(ledger, change.portfolio)
             try:
                 change.check_suits(ledger.books[change.portfolio].kind)
             except InputError as error:
                 raise _refused_change(position, error) from None
 
-    async def _version_that_takes_in(self, offset: int, *, after: int) -> int:
-        """Wait for the journal's cut that takes in the loan change at an offset, and return its version."""
+    async def _version_that_takes_in(self, offsets: Sequence[int], *, after: int) -> int:
+        """Wait for cuts to take in the loan changes at some offsets, and return the last one's version."""
+        rejected: set[int] = set()
         version = after
         while True:
             version += 1
             await self._journal.reach(version)
             entry = self._journal.ledger.entries[version - 1]
-            if isinstance(entry, Cut) and entry.end > offset:
-                return version
+            if isinstance(entry, Cut):
+                rejected.update(entry.rejected)
+                if entry.end > max(offsets):
+                    break
+        if lost := rejected.intersection(offsets):
+            raise FailedError(
+                f"{len(lost):,} of the {len(offsets):,} changes were not made, because their book has just been "
+                "removed or renamed. They are kept as dead letters."
+            )
+        return version
+
+
+def _order_in(request: pb.LoadBookRequest, portfolio: str) -> LoadOrder:
+    optional_fields = ("cut_off", "expected_loans", "expected_balance")
+    given = {name: getattr(request, name) for name in optional_fields if request.HasField(cast(Any, name))}
+    return from_fields(LoadOrder, {"portfolio": portfolio, **given})
 
 
 def _checked_changes(messages: Sequence[pb.LoanChange]) -> list[LoanChange]:
@@ -101,8 +134,9 @@ def _refused_change(position: int, cause: InputError) -> InputError:
     return InputError(f"changes[{position}]: {cause} None of the changes was made.")
 
 
-def _encoded(changes: Sequence[LoanChange]) -> list[Message]:
-    return [Message(avro.encode(change), change.portfolio) for change in changes]
+def _encoded(changes: Sequence[LoanChange], signature: Signature) -> list[Message]:
+    headers = [(SIGNATURE_HEADER, to_json(signature).encode())]
+    return [Message(value=avro.encode(change), key=change.portfolio, headers=headers) for change in changes]
 
 
 def _checked_loans(messages: Sequence[pb.Loan], *, first_position: int) -> pl.DataFrame:
@@ -126,7 +160,5 @@ def _one_book(batches: Sequence[pl.DataFrame]) -> pl.DataFrame:
     if len({kind_of(batch) for batch in batches}) > 1:
         raise InputError(_MIXED_KINDS)
     loans = pl.concat(batches, how="diagonal")
-    repeated_ids = loans["loan_id"].filter(loans["loan_id"].is_duplicated())
-    if len(repeated_ids):
-        raise InputError(f'loan_id: "{repeated_ids[0]}" is there more than once.')
+    check_ids_differ(loans)
     return loans

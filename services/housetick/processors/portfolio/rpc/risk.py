@@ -51,7 +51,8 @@ class RiskService(RiskServiceServicer):
     async def WatchLimits(
         self, request: pb.WatchLimitsRequest, context: Context
     ) -> AsyncIterator[pb.WatchLimitsResponse]:
-        await self._risks.check_known(*request.portfolios)
+        # A subscriber that resumes must still be able to hear that a book has been removed.
+        await self._risks.check_ever_known(*request.portfolios)
         portfolios = request.portfolios or CALLER.get().portfolios
         async for cursor, change in self._changes.follow(request, portfolios):
             message = to_message(pb.LimitChange, change) if change else None

@@ -1,27 +1,28 @@
 """Which entries of the journal a portfolio's figures rest on."""
 
 import hashlib
-from collections.abc import Sequence
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
 from housetick.streaming.journal.entries import Book, Cut, Definition, Entry, Release
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.loan_changes import may_change
 
 
-def sources_of(book: Book, entries: Sequence[Entry]) -> list[Source]:
+def sources_of(book: Book, ledger: Ledger, at: int) -> list[Source]:
     """List the book, its last loan changes, every release of prices or geography, and the definitions in force."""
     book_and_releases = []
     last_changes = []
     definitions: dict[tuple[str, str], Source] = {}
-    for version, entry in enumerate(entries, start=1):
+    for version, entry in ledger.standing_at(at):
         if entry.id == book.id:
             book_and_releases.append(_source(version, entry, kind="book", name=book.source, sha256=book.sha256))
-        elif isinstance(entry, Cut) and _changes(entry, book):
+        elif isinstance(entry, Cut) and may_change(entry, version, book):
             last_changes = [_source(version, entry, kind="loan changes", name=f"up to offset {entry.end}")]
         elif isinstance(entry, Release) and _moves_prices_or_places(entry):
             origin = entry.origin
             book_and_releases.append(_source(version, entry, kind=entry.feed, name=origin.source, sha256=origin.sha256))
-        elif isinstance(entry, Definition) and _may_apply_to(entry, book):
+        elif isinstance(entry, Definition) and _may_apply_to(entry, book.name_at(version), book):
             definitions.pop((entry.kind, entry.name), None)
             if entry.body:  # An empty body removes the definition.
                 sha256 = hashlib.sha256(entry.body.encode()).hexdigest()
@@ -35,16 +36,11 @@ def _source(version: int, entry: Entry, *, kind: str, name: str, sha256: str = "
     return Source(version=version, kind=kind, name=name, sha256=sha256, written_at=written_at)
 
 
-def _changes(cut: Cut, book: Book) -> bool:
-    """Changes from before the book was loaded are to the book that it replaced."""
-    return book.portfolio in cut.portfolios and cut.end > book.changes_from
-
-
 def _moves_prices_or_places(release: Release) -> bool:
     return release.feed in (Feed.HPI, Feed.GEOGRAPHY) and release.ticks.count > 0
 
 
-def _may_apply_to(definition: Definition, book: Book) -> bool:
+def _may_apply_to(definition: Definition, name_then: str, book: Book) -> bool:
     if definition.kind == KIND:
-        return definition.name == book.portfolio
+        return definition.name in (name_then, book.portfolio)
     return definition.kind in (SCENARIO, LIMIT, CALIBRATION)

@@ -15,7 +15,8 @@ from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import sources_of
 from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
 from housetick.streaming.journal.books import read_rejects
-from housetick.streaming.journal.entries import Book, Release
+from housetick.streaming.journal.entries import Book, Entry, Release
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
@@ -60,11 +61,8 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         self, request: pb.GetValuationHistoryRequest, context: Context
     ) -> pb.GetValuationHistoryResponse:
         """Give the last valuation that was published for each index month, without its splits."""
-        entries = self._journal.ledger.entries[: given_version(request)]
-        # Versions count from 1, so an entry's position is the version just before it.
-        versions_before_releases = [
-            position for position, entry in enumerate(entries) if isinstance(entry, Release) and entry.feed is Feed.HPI
-        ]
+        last = await journal_version(self._journal, given_version(request))
+        versions_before_releases = _versions_before_releases(self._journal.ledger, request.portfolio, last=last)
         history = await self._valuations.history(request.portfolio, request, versions_before_releases[-_MOST_RELEASES:])
         last_by_month = {valuation.as_at: valuation for valuation in history if valuation.as_at}
         messages = (to_message(pb.Valuation, _without_splits(valuation)) for valuation in last_by_month.values())
@@ -101,7 +99,7 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
 
     async def ListSources(self, request: pb.ListSourcesRequest, context: Context) -> pb.ListSourcesResponse:
         book, version = await self._book_and_version(request)
-        sources = sources_of(book, self._journal.ledger.entries[:version])
+        sources = sources_of(book, self._journal.ledger, at=version)
         return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
 
     async def StreamRejects(
@@ -131,6 +129,29 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         # This ticket goes to no worker. It only names the portfolio and the version.
         ticket = await self._queries.ticket(request, question="", subject=request.portfolio)
         return await self._queries.book(ticket), ticket.version
+
+
+def _versions_before_releases(ledger: Ledger, portfolio: str, *, last: int) -> list[int]:
+    """List the version before each release of house prices, unless it held a release or book that was later undone."""
+    mistaken_spans = [
+        range(undone, undone_at)
+        for undone, undone_at in ledger.undone_at.items()
+        if undone_at <= last and _moves_value(ledger.entry_at(undone), portfolio)
+    ]
+    # Versions count from 1, so an entry's position is the version just before it.
+    return [
+        position
+        for position, entry in enumerate(ledger.entries[:last])
+        if isinstance(entry, Release)
+        and entry.feed is Feed.HPI
+        and not any(position in span for span in mistaken_spans)
+    ]
+
+
+def _moves_value(entry: Entry, portfolio: str) -> bool:
+    if isinstance(entry, Release):
+        return entry.feed is Feed.HPI
+    return isinstance(entry, Book) and entry.portfolio == portfolio
 
 
 def _without_splits(valuation: Valuation) -> Valuation:

@@ -1,11 +1,11 @@
 """How a policy's indicative and adopted targets move from one version to the next, and the events that say so."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 from housetick.contracts.choices import Cause, TargetKind
 from housetick.contracts.market import Freshness
-from housetick.contracts.viability import REVIEW_OVERDUE, IndexInput, Target, TargetChange
+from housetick.contracts.viability import FIGURES_WITHDRAWN, REVIEW_OVERDUE, IndexInput, Target, TargetChange
 from housetick.market.freshness import freshness_by_name
 from housetick.market.market import Market
 from housetick.processors.viability.model.figures import latest_figure
@@ -16,8 +16,26 @@ _NO_WORKING = Assessment(target_pct=None, outside_matrix=False, cell_source=None
 """This goes with a target that was not read from the matrix, such as an earlier adoption that a policy lists."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Correction:
+    """What an undo means for a policy's adoptions, none of which is ever rewritten."""
+
+    withdrawn_adoptions: tuple[int, ...] = ()
+    """The versions of the adoptions that rested on what is undone."""
+    withdrawn_in_force: Target | None = None
+    """If the adoption in force is one of them, the target as it was then."""
+    put_back: Target | None = None
+    """If the policy's removal is undone, its last target before that."""
+
+
 def advance(
-    *, name: str, policy: Policy | None, before: Target | None, market: Market, redefined: bool = False
+    *,
+    name: str,
+    policy: Policy | None,
+    before: Target | None,
+    market: Market,
+    redefined: bool = False,
+    correction: Correction = Correction(),
 ) -> tuple[Target, list[TargetChange]]:
     """Return a policy's targets at the market's version, and the events that lead to them from `before`.
 
@@ -34,8 +52,11 @@ def advance(
 
     if policy is None:
         update.adopt(target_pct=None, cause=Cause.POLICY_CHANGE, day=market.day)
+    elif before.removed and correction.put_back:
+        _put_back(update, correction.put_back)
     elif before.removed:
         _adopt_opening_targets(update, policy, today=market.day)
+    _flag_withdrawn_adoptions(update, correction, policy_stands=policy is not None)
 
     if assessment.target_pct != before.target_pct:
         update.announce(
@@ -52,6 +73,8 @@ def advance(
         if redefined or update.target.next_review is None:
             _schedule_next_review(update, policy, today=market.day)
         _hold_review_if_due(update, policy, assessment, today=market.day)
+    if update.target.adoption_withdrawn:
+        update.target = replace(update.target, flags=(*update.target.flags, FIGURES_WITHDRAWN))
     return update.target, update.events
 
 
@@ -104,7 +127,7 @@ class _Update:
             new_target_pct=target_pct,
             working=working,
         )
-        self.target = replace(self.target, adopted_pct=target_pct, adopted_on=day)
+        self.target = replace(self.target, adopted_pct=target_pct, adopted_on=day, adoption_withdrawn=False)
 
 
 def _target_before_first_applied(name: str) -> Target:
@@ -165,6 +188,35 @@ def _adopt_opening_targets(update: _Update, policy: Policy, *, today: date | Non
         # A policy that was removed and put back may have had a review since the adoptions that it lists.
         last_review = max(adoption.on, update.target.last_review or date.min)
         update.target = replace(update.target, last_review=last_review)
+
+
+def _put_back(update: _Update, earlier: Target) -> None:
+    """Put in force again what was when the policy was removed. A review that has been missed since is now overdue."""
+    update.adopt(target_pct=earlier.adopted_pct, cause=Cause.CORRECTION, day=earlier.adopted_on)
+    update.target = replace(
+        update.target, next_review=earlier.next_review, adoption_withdrawn=earlier.adoption_withdrawn
+    )
+
+
+def _flag_withdrawn_adoptions(update: _Update, correction: Correction, *, policy_stands: bool) -> None:
+    """List the adoptions. If one is in force, announce it again, unchanged but for its flag."""
+    target = update.target
+    if not correction.withdrawn_adoptions:
+        return
+    withdrawn = tuple(sorted({*target.withdrawn_adoptions, *correction.withdrawn_adoptions}))
+    update.target = replace(target, withdrawn_adoptions=withdrawn)
+    as_adopted = correction.withdrawn_in_force
+    if as_adopted is None or not policy_stands or target.adoption_withdrawn:
+        return
+    working = Assessment(
+        target_pct=target.adopted_pct,
+        outside_matrix=as_adopted.outside_matrix,
+        cell_source=as_adopted.cell_source,
+        flags=(*as_adopted.flags, FIGURES_WITHDRAWN),
+        inputs=as_adopted.inputs,
+    )
+    update.adopt(target_pct=target.adopted_pct, cause=Cause.CORRECTION, day=target.adopted_on, working=working)
+    update.target = replace(update.target, adoption_withdrawn=True)
 
 
 def _cause_in_the_market(before: Target, assessment: Assessment) -> Cause:

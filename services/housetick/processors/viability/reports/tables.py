@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from housetick.contracts.viability import (
+    FIGURES_WITHDRAWN,
     NEAR_THE_CAP,
     OUTSIDE_MATRIX,
     PROBABLY_NOT_WORTH_SEEKING,
@@ -29,6 +30,7 @@ _REMARKS_ON_FLAGS = {
     PROBABLY_NOT_WORTH_SEEKING: "A target this low is probably not worth seeking.",
     NEAR_THE_CAP: "The target is near the cap.",
     REVIEW_OVERDUE: "A review is due, and waits for the missing figures.",
+    FIGURES_WITHDRAWN: "The adopted target rests on figures or a policy that have been undone. It still stands.",
 }
 _REMARKS_ON_CELL_SOURCES = {
     "printed": "The cell is one that is printed in the policy's source.",
