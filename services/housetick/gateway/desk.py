@@ -11,8 +11,10 @@ from google.protobuf import json_format, message_factory
 
 from housetick.contracts.choices import Role
 from housetick.contracts.errors import HousetickError, InputError, NotFoundError, UnavailableError, UnknownTokenError
+from housetick.contracts.names import VERSION_FIELDS, names_a_close
 from housetick.contracts.protobuf import all_fields
 from housetick.gateway.rpcs import Method
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.runtime.http import GATE, GRANT, TOKEN_COOKIE, authorization, open_to_all
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import CALLER, checked_request
@@ -57,14 +59,14 @@ class WebDesk:
 
     async def _call(self, request: web.Request) -> web.Response:
         """Answer GET /api/NAME by making that RPC, with the fields of its request taken from the query string."""
-        self._ready()
+        ledger = self._ready().journal.ledger
         name = request.match_info["method"]
         if name not in self._reads:
             raise NotFoundError.among("method", name, self._reads)
         method = self._reads[name]
         request_class = message_factory.GetMessageClass(method.descriptor.input_type)
         try:
-            message = json_format.ParseDict(dict(request.query), request_class())
+            message = json_format.ParseDict(_with_closes_as_versions(request.query, ledger), request_class())
         except json_format.ParseError as error:
             raise InputError(str(error).splitlines()[0]) from None
         CALLER.set(request[GRANT])
@@ -90,6 +92,14 @@ class WebDesk:
                     last_sent = versions
                 await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
         return response
+
+
+def _with_closes_as_versions(query: Mapping[str, str], ledger: Ledger) -> dict[str, str]:
+    fields = dict(query)
+    for name in VERSION_FIELDS:
+        if name in fields and names_a_close(fields[name]):
+            fields[name] = str(ledger.version_of_close(fields[name]))
+    return fields
 
 
 @open_to_all

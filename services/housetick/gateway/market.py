@@ -1,7 +1,10 @@
 """The gRPC service for series, definitions and publishing."""
 
+from dataclasses import replace
+
+from housetick.contracts.changes import SourceFile
 from housetick.contracts.errors import NotFoundError
-from housetick.contracts.market import Submission
+from housetick.contracts.market import Submission, Verdict
 from housetick.contracts.periods import parse_time
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.market.submissions import offer_of
@@ -9,6 +12,8 @@ from housetick.streaming.journal.releasing import Releaser
 from housetick.streaming.journal.state import State
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import CALLER
+from housetick.streaming.serving.previews import Supposition, preview_of
 from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceServicer
@@ -55,9 +60,17 @@ class MarketService(MarketServiceServicer):
 
     async def FindVersion(self, request: pb.FindVersionRequest, context: Context) -> pb.FindVersionResponse:
         await journal_version(self._journal)
+        if request.close:
+            return pb.FindVersionResponse(version=self._journal.ledger.version_of_close(request.close))
         return pb.FindVersionResponse(version=self._journal.ledger.version_at(parse_time(request.time)))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = offer_of(from_request(Submission, request.submission))
-        outcome = await self._releaser.publish(offer, dry_run=request.dry_run)
+        file = from_request(SourceFile, request.file)
+        offer = replace(offer, source=file.name or offer.source, sha256=file.sha256)
+        signature = CALLER.get().signature(request.reason)
+        outcome = await self._releaser.publish(offer, dry_run=request.dry_run, signature=signature)
+        if request.dry_run and outcome.verdict is not Verdict.UNCHANGED:
+            preview = await preview_of(self._journal, [Supposition(offer=offer)], CALLER.get())
+            outcome = replace(outcome, effects=preview.effects, notes=(*outcome.notes, *preview.notes))
         return pb.PublishResponse(outcome=to_message(pb.Outcome, outcome))

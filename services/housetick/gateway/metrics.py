@@ -65,6 +65,11 @@ _STATUS_TABLES = (
             Gauge(name="journal_version", read=figure_in("version"), meaning="The journal's latest version."),
             Gauge(name="held_releases", read=figure_in("held_releases"), meaning="Releases waiting for an operator."),
             Gauge(
+                name="held_changes",
+                read=figure_in("held_changes"),
+                meaning="Books and other changes waiting to be accepted or dropped.",
+            ),
+            Gauge(
                 name="dead_letters_waiting",
                 read=figure_in("dead_letters"),
                 meaning="Dead letters neither replayed nor dropped.",

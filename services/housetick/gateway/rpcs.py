@@ -11,7 +11,7 @@ import grpc
 
 from housetick import registry
 from housetick.contracts.choices import Role
-from housetick.contracts.declarations import Rpc, RpcService, every_portfolio, no_portfolio
+from housetick.contracts.declarations import Rpc, RpcService, every_portfolio, its_portfolio, no_portfolio
 from housetick.contracts.portfolio import KIND as PORTFOLIO_SETTINGS
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.plain_rpcs import plain_handler
@@ -26,6 +26,20 @@ def _portfolios_in_definitions(request: Any) -> Iterable[str] | None:
 def _portfolios_in_definition(request: Any) -> Iterable[str] | None:
     """A portfolio's own settings have its name, and concern it alone."""
     return [request.name] if request.kind == PORTFOLIO_SETTINGS else _portfolios_in_definitions(request)
+
+
+def _portfolio_defined(request: Any) -> Iterable[str] | None:
+    """The only definition that a limited token can change is its own portfolio's settings."""
+    return [request.name] if request.kind == PORTFOLIO_SETTINGS else None
+
+
+def _portfolio_uploaded(request: Any) -> Iterable[str]:
+    """Only the first message of an upload names its portfolio, and the others are not asked."""
+    return [request.order.portfolio] if request.HasField("order") else []
+
+
+def _portfolio_asked_about(request: Any) -> Iterable[str]:
+    return [request.portfolio] if request.portfolio else []
 
 
 _OWN_SERVICES = (
@@ -49,6 +63,33 @@ _OWN_SERVICES = (
         rpcs=(
             Rpc(name="GetStatus", role=Role.READ, concerns=no_portfolio),
             Rpc(name="ListEvents", role=Role.READ, concerns=no_portfolio),
+        ),
+    ),
+    RpcService(
+        name="ChangeService",
+        proto="changes",
+        # A command that is given only Kafka's address runs this same class itself.
+        servicer="housetick.operations.changes.rpc:ChangeService",
+        rpcs=(
+            Rpc(name="UploadOffers", role=Role.WRITE, concerns=every_portfolio),
+            Rpc(name="BeginLoad", role=Role.WRITE, concerns=its_portfolio),
+            Rpc(name="UploadBook", role=Role.WRITE, concerns=_portfolio_uploaded),
+            Rpc(name="Define", role=Role.WRITE, concerns=_portfolio_defined),
+            Rpc(name="RemoveBook", role=Role.WRITE, concerns=its_portfolio),
+            Rpc(name="RenameBook", role=Role.WRITE, concerns=lambda request: [request.portfolio, request.new_name]),
+            # Only the journal can tell what these three concern, so each is checked when it is carried out.
+            Rpc(name="Undo", role=Role.WRITE, concerns=no_portfolio),
+            Rpc(name="AcceptHeld", role=Role.WRITE, concerns=no_portfolio),
+            Rpc(name="DropHeld", role=Role.WRITE, concerns=no_portfolio),
+            Rpc(name="MakeClose", role=Role.WRITE, concerns=every_portfolio),
+            Rpc(name="SetDay", role=Role.WRITE, concerns=every_portfolio),
+            Rpc(name="Prune", role=Role.WRITE, concerns=every_portfolio),
+            Rpc(name="SettleDeadLetters", role=Role.WRITE, concerns=every_portfolio),
+            Rpc(name="StreamHistory", role=Role.READ, concerns=_portfolio_asked_about),
+            Rpc(name="ListReleases", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="ListBooks", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="ListCloses", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="ListDeadLetters", role=Role.READ, concerns=every_portfolio),
         ),
     ),
 )

@@ -14,6 +14,7 @@ from housetick.streaming.journal.entries import now
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.tokens import Grant
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.permissions import may_see
 
 _BEHIND_SECONDS = 60
 _WAITING_SECONDS = 20
@@ -44,6 +45,7 @@ def status_of(logs: Logs, grant: Grant) -> SystemStatus:
         failures=tuple(_failures(logs, grant)),
         health=tuple(logs.heartbeats.health_of(name) for name in expected_services(settings)),
         backlogs=logs.backlogs.latest,
+        held_changes=sum(may_see(grant, ledger, proposal) for proposal in ledger.proposals.values()),
     )
     return replace(status, problems=tuple(_problems(status, settings.clock)))
 
@@ -121,6 +123,8 @@ def _problems(status: SystemStatus, clock: Clock) -> Iterator[str]:
         yield f"The day has been set to {status.day}, so the clock stands still until then."
     if status.held_releases:
         yield f"Releases held: {status.held_releases:,}."
+    if status.held_changes:
+        yield f"Books and other changes held: {status.held_changes:,}."
     if status.dead_letters:
         yield f"Dead letters: {status.dead_letters:,}."
 

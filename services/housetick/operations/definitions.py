@@ -1,22 +1,24 @@
-"""Reading a file of definitions of any kind, and applying them."""
+"""Reading a file of definitions of any kind, and checking them against the running system."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 
 from housetick import registry
+from housetick.client.uploads import DefinitionsUpload
 from housetick.contracts import errors
-from housetick.contracts.choices import Feed
+from housetick.contracts.changes import SourceFile
+from housetick.contracts.choices import CONTROLS
+from housetick.contracts.controls import Controls
 from housetick.contracts.declarations import DefinitionKind
 from housetick.contracts.market import Lag
-from housetick.contracts.records import to_json
+from housetick.contracts.names import checked_name
+from housetick.contracts.records import from_json, to_json
 from housetick.readers.toml import SectionReader, definitions_in, plain_reader, read_toml
-from housetick.streaming.journal.definitions import define, waits_for
-from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.definitions import waits_for
 from housetick.streaming.journal.state import State
-from housetick.streaming.journal.timeline import Timeline
 
 Definitions = Mapping[tuple[str, str], object]
 """The records of definitions, by kind and name."""
@@ -37,34 +39,41 @@ def _read_section(kind: DefinitionKind, say: Callable[[str], None], name: str, s
 
 def read_definitions(path: Path, say: Callable[[str], None] = errors.warn) -> dict[tuple[str, str], object]:
     """Read a TOML file. If there is no such file, the path may be the short name of one that ships."""
-    if not path.is_file():
-        path = _shipped_file(str(path)) or path
+    path = _file_meant(path)
     return definitions_in(read_toml(path), path, section_readers(say))
 
 
-def _shipped_file(short_name: str) -> Path | None:
-    for declaration in registry.declarations():
-        if short_name in declaration.shipped_definitions:
-            return Path(resolve_name(declaration.shipped_definitions[short_name]))
-    return None
+def _file_meant(path: Path) -> Path:
+    if not path.is_file():
+        for declaration in registry.declarations():
+            if str(path) in declaration.shipped_definitions:
+                return Path(resolve_name(declaration.shipped_definitions[str(path)]))
+    return path
 
 
-async def apply_definitions(
-    journal: Journal, definitions: Definitions, say: Callable[[str], None]
-) -> list[tuple[str, str]]:
-    """Check definitions against the running system, and write them. Return the kind and name of each that changed."""
-    bodies = {key: to_json(record) for key, record in definitions.items()}
-    feeds = tuple(Feed) if _need_the_market(definitions) else ()
-    state = await Timeline(journal, feeds).latest()
-    state_to_be = replace(state, definitions={**state.definitions, **bodies})
-    # Every check is run before any warning is given, since a later one may refuse the whole file.
-    warnings = list(warnings_about(definitions, state_to_be))
-    for warning in warnings:
-        say(warning)
-    return await define(journal, bodies)
+def file_of_definitions(path: Path, say: Callable[[str], None]) -> DefinitionsUpload:
+    """Read a TOML file, in the form in which it is sent to the system."""
+    definitions = read_definitions(path, say)
+    real_path = _file_meant(path)
+    return DefinitionsUpload(
+        file=SourceFile(name=real_path.name, sha256=hashlib.sha256(real_path.read_bytes()).hexdigest()),
+        bodies={key: to_json(record) for key, record in definitions.items()},
+    )
 
 
-def _need_the_market(definitions: Definitions) -> bool:
+def record_in(body: str, *, kind: str, name: str) -> object:
+    """Check a definition that has come as JSON, and return its record."""
+    kinds = registry.definition_kinds()
+    if kind not in kinds:
+        raise errors.NotFoundError.among("kind of definition", kind, kinds)
+    checked_name(name, kind)
+    try:
+        return from_json(resolve_name(kinds[kind].record or kinds[kind].reader), body)
+    except errors.InputError as error:
+        raise errors.InputError(f'{kind} "{name}": {error}') from None
+
+
+def need_the_market(definitions: Definitions) -> bool:
     kinds = registry.definition_kinds()
     for (kind, _), record in definitions.items():
         if _series_of(record) or kinds[kind].check_needs_market(record):
@@ -96,3 +105,10 @@ def lags_with_no_series(lags: Mapping[str, Lag], state: State) -> Iterator[str]:
     for name in lags:
         if not any(series.startswith(name) for series in state.market.series):
             yield f'lag "{name}" has no effect yet: no series has a name that starts so.'
+
+
+def controls_with_no_book(applied: Mapping[str, Controls], state: State) -> Iterator[str]:
+    for name, controls in applied.items():
+        yield from waits_for(
+            f'{CONTROLS} "{name}"', noun="portfolio", wanted=controls.portfolios, known=state.books, verb="loaded"
+        )

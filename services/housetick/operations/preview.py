@@ -1,29 +1,44 @@
-"""What releases would do to every result. The services' own code runs here, on a market that is never published."""
+"""What changes would do to every result. The services' own code runs here, on states that are never published.
+
+This is a program, which `streaming/serving/previews.py` starts.
+"""
 
 import asyncio
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import pickle
+import sys
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any, cast
 
+import polars as pl
+
 from housetick import registry
+from housetick.books.shard import Shard
 from housetick.books.sums import Sums
+from housetick.contracts.avro_names import avro_name
 from housetick.contracts.declarations import ProcessorDeclaration
+from housetick.contracts.effects import Effect, Preview, SupposedEvent
+from housetick.contracts.errors import HousetickError
+from housetick.contracts.records import to_json
 from housetick.contracts.status import Failure
 from housetick.market.releases import Offer, compare
-from housetick.operations.effects import Effect, Preview
-from housetick.streaming.journal.entries import Batch, Book, Origin, Release
+from housetick.streaming.journal.contents import corrected_market
+from housetick.streaming.journal.entries import Batch, Book, Change, Origin, Release
 from housetick.streaming.journal.journal import Journal
-from housetick.streaming.journal.session import with_journal
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.shards import ShardStore
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import Timeline
+from housetick.streaming.kafka.connection import connect
 from housetick.streaming.runtime.outputs import ResultLog
 from housetick.streaming.runtime.processor import Processor
 from housetick.streaming.runtime.steps import Step
 from housetick.streaming.runtime.tickets import Ticket
+from housetick.streaming.runtime.tokens import Grant
 from housetick.streaming.runtime.worker import Question
+from housetick.streaming.serving.previews import PreviewRequest, Supposition
 
 _SECONDS_TO_WAIT_FOR_RESULTS = 5.0
 _BETWEEN_PARTS_OF_A_KEY = "\t"
@@ -33,109 +48,158 @@ _UNWRITTEN_TICKS = Batch(id="", count=1, sha256="", start=0, end=0)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class _SupposedRelease:
-    """A release that is never written, with the states on either side of it."""
+class _SupposedVersion:
+    """An entry that is never written, with the states on either side of it."""
 
-    entry: Release
+    entry: Change
     before: State
     after: State
+    loans: pl.DataFrame | None = None
+    """The loans of a book that is not on Kafka."""
 
 
-def preview(offers: Sequence[Offer], say: Callable[[str], None]) -> Preview:
-    """Work out what offers would do if each were released in turn, even one that would be held."""
-    return with_journal(lambda journal: _preview(journal, offers, say))
+def main() -> None:
+    """Read a request from standard input, and write the answer to standard output."""
+    request: PreviewRequest = pickle.load(sys.stdin.buffer)
+    answer: Preview | HousetickError
+    try:
+        answer = asyncio.run(_preview(request))
+    except HousetickError as error:
+        answer = error
+    pickle.dump(answer, sys.stdout.buffer)
 
 
-async def _preview(journal: Journal, offers: Sequence[Offer], say: Callable[[str], None]) -> Preview:
-    real_state = await Timeline(journal).latest()
-    releases = list(_supposed_releases(real_state, offers))
-    if not releases:
-        return Preview(effects=[], events=[])
+async def _preview(request: PreviewRequest) -> Preview:
+    async with connect(request.settings) as bus:
+        timeline = Timeline(Journal(bus))
+        state = await timeline.at(request.version)
+        ledger = Ledger()
+        for entry in timeline.journal.ledger.entries[: request.version]:
+            ledger.take(entry)
+        versions = [
+            _only_what_is_covered(version, request.grant)
+            for version in _supposed_versions(state, ledger, request.suppositions)
+        ]
+        previews = []
+        for declaration in registry.declarations():
+            previews.append(await _Rehearsal(timeline, declaration, real_version=request.version).play(versions))
+    return Preview(
+        effects=tuple(effect for preview in previews for effect in preview.effects),
+        events=tuple(event for preview in previews for event in preview.events),
+        notes=tuple(note for preview in previews for note in preview.notes),
+    )
 
-    effects: list[Effect] = []
-    events: list[Any] = []
-    for declaration in registry.declarations():
-        rehearsal = _Rehearsal(journal, declaration, real_version=real_state.version)
-        changes = await rehearsal.play(releases, say)
-        effects += changes.effects
-        events += changes.events
-    return Preview(effects=effects, events=events)
+
+def _supposed_versions(state: State, ledger: Ledger, suppositions: Sequence[Supposition]) -> Iterator[_SupposedVersion]:
+    """Yield the version that each change would make. `ledger` is a spare copy, which is given the changes."""
+    for supposition in suppositions:
+        market = replace(state.market, version=state.version + 1)
+        if supposition.offer:
+            version = _supposed_release(state, supposition.offer)
+        else:
+            assert supposition.change
+            ledger.take(supposition.change)
+            if supposition.corrected:
+                market = corrected_market(market, supposition.corrected)
+            after = state.moved_on(market, ledger.inventory)
+            version = _SupposedVersion(entry=supposition.change, before=state, after=after, loans=supposition.loans)
+        yield version
+        state = version.after
 
 
-def _supposed_releases(state: State, offers: Sequence[Offer]) -> Iterator[_SupposedRelease]:
-    """Yield the release that each offer would make, leaving out any that would change nothing."""
-    for offer in offers:
-        settled = offer.settled(state.market)
-        comparison = compare(state.market, settled)
-        if not comparison.changes:
-            continue
-        market = replace(state.market.with_release(comparison.changes), version=state.market.version + 1)
-        entry = Release(
-            feed=settled.feed,
-            previous="",
-            origin=_NO_ORIGIN,
-            ticks=_UNWRITTEN_TICKS,
-            new_observations=comparison.new_observations,
-            revised_observations=comparison.revised_observations,
-        )
-        release = _SupposedRelease(entry=entry, before=state, after=replace(state, market=market))
-        yield release
-        state = release.after
+def _supposed_release(state: State, offer: Offer) -> _SupposedVersion:
+    settled = offer.settled(state.market)
+    comparison = compare(state.market, settled)
+    market = replace(state.market.with_release(comparison.changes), version=state.version + 1)
+    entry = Release(
+        feed=settled.feed,
+        previous="",
+        origin=_NO_ORIGIN,
+        ticks=_UNWRITTEN_TICKS,
+        new_observations=comparison.new_observations,
+        revised_observations=comparison.revised_observations,
+    )
+    return _SupposedVersion(entry=entry, before=state, after=replace(state, market=market))
+
+
+def _only_what_is_covered(version: _SupposedVersion, grant: Grant) -> _SupposedVersion:
+    """Leave out the books that a limited token may not see, so that none of them is worked out."""
+
+    def covered(state: State) -> State:
+        return replace(state, books={name: book for name, book in state.books.items() if grant.covers(name)})
+
+    return replace(version, before=covered(version.before), after=covered(version.after))
 
 
 class _Rehearsal:
     """One processor, run in this process from the results that its service has published."""
 
-    def __init__(self, journal: Journal, declaration: ProcessorDeclaration, *, real_version: int) -> None:
-        self._journal = journal
+    def __init__(self, timeline: Timeline, declaration: ProcessorDeclaration, *, real_version: int) -> None:
+        self._timeline = timeline
         self._declaration = declaration
         self._processor: Processor = resolve_name(declaration.processor)
         self._real_version = real_version
+        self._log = ResultLog(timeline.journal.bus, declaration.name)
 
-    async def play(self, releases: Sequence[_SupposedRelease], say: Callable[[str], None]) -> Preview:
-        """Take the processor through the releases, and return how its results would end up different."""
-        published = await self._published_results(say)
+    async def play(self, versions: Sequence[_SupposedVersion]) -> Preview:
+        """Take the processor through the versions, and return how its results would end up different."""
+        notes = await self._read_published_results()
+        published = self._processor.decoded(self._log)
         results = published
         events = []
-        for release in releases:
+        for version in versions:
+            mistake = self._processor.mistake_in(
+                version.entry, until=self._real_version, timeline=self._timeline, published=self._log
+            )
             step = Step(
-                entry=release.entry,
-                earlier=release.before,
-                state=release.after,
+                entry=version.entry,
+                earlier=version.before,
+                state=version.after,
                 results=results,
-                total=partial(self._total, release.after),
+                total=partial(self._total, version),
+                mistake=mistake,
             )
             output = await self._processor.advance(step)
             results = results | output.results
             events += [event.record for event in output.events]
-        return Preview(effects=list(self._effects(before=published, after=results)), events=events)
+        return Preview(
+            effects=tuple(self._effects(before=published, after=results)),
+            events=tuple(SupposedEvent(kind=avro_name(type(event)), body=to_json(event)) for event in events),
+            notes=notes,
+        )
 
-    async def _published_results(self, say: Callable[[str], None]) -> dict[str, Any]:
-        """Return the service's latest results. If it has ever run, it is given a moment to catch up."""
-        service = self._processor.kind
-        log = ResultLog(self._journal.bus, service)
-        await self._journal.bus.ensure(log.topic)
+    async def _read_published_results(self) -> tuple[str, ...]:
+        """Read the service's latest results, and return any note on them. If it has ever run, it may catch up first."""
+        log = self._log
+        await log.bus.ensure(log.topic)
         await log.catch_up()
         if log.version:
             try:
                 async with asyncio.timeout(_SECONDS_TO_WAIT_FOR_RESULTS):
                     await log.reach(self._real_version)
             except TimeoutError:
-                say(f"The {service} service is behind: the figures now are those of version {log.version}.")
-        return self._processor.decoded(log)
+                service = self._declaration.name
+                return (f"The {service} service is behind: the figures now are those of version {log.version}.",)
+        return ()
 
-    async def _total(self, state: State, ticket: Ticket, book: Book) -> Sums:
+    async def _total(self, version: _SupposedVersion, ticket: Ticket, book: Book) -> Sums:
         """Do the workers' job, one shard at a time, so that a large book need not fit in memory."""
         assert self._processor.answers
         answer = self._processor.answers()[ticket.question]
-        store = ShardStore(self._journal)
         sums_of_shards = []
-        for shard_number in range(len(book.shards)):
-            question = Question(ticket, state, await store.at(book, shard_number, self._real_version))
-            encoded = await asyncio.to_thread(answer, question)
+        async for shard in self._shards(book, unwritten_loans=version.loans if book.id == version.entry.id else None):
+            encoded = await asyncio.to_thread(answer, Question(ticket, version.after, shard))
             sums_of_shards.append(Sums.from_bytes(cast(bytes, encoded)))
-            store.keep_only(lambda _shard: False)
         return Sums.total(sums_of_shards)
+
+    async def _shards(self, book: Book, *, unwritten_loans: pl.DataFrame | None) -> AsyncIterator[Shard]:
+        if unwritten_loans is not None:
+            yield Shard.of(unwritten_loans)
+            return
+        store = ShardStore(self._timeline.journal)
+        for shard_number in range(len(book.shards)):
+            yield await store.at(book, shard_number, self._real_version)
+            store.keep_only(lambda _shard: False)
 
     def _effects(self, *, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Effect]:
         for key in sorted(after):
@@ -147,7 +211,13 @@ class _Rehearsal:
                 new = new_figures.get(figure)
                 if old != new:
                     yield Effect(
-                        service=self._declaration.name, result=result_name, figure=figure, before=old, after=new
+                        service=self._declaration.name,
+                        result=result_name,
+                        figure=figure,
+                        before=None if isinstance(old, str) else old,
+                        after=None if isinstance(new, str) else new,
+                        before_text=str(old) if isinstance(old, str) else None,
+                        after_text=str(new) if isinstance(new, str) else None,
                     )
 
     def _compared_figures(self, result: object) -> dict[str, Any]:
@@ -176,3 +246,7 @@ def _figures_at(record: object, path: str, label: str = "") -> Iterator[tuple[st
             yield from _figures_at(member, rest_of_path, label=f"{label}{member.name}: ")
     else:
         yield from _figures_at(value, rest_of_path, label=label)
+
+
+if __name__ == "__main__":
+    main()

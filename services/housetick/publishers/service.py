@@ -20,6 +20,7 @@ from housetick.readers.tables import open_bytes
 from housetick.readers.tables.options import WITHOUT_FLAGS
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus
@@ -65,7 +66,7 @@ def _sources_of(feed: Feed, settings: Settings) -> dict[str, WatchedSource]:
 @cache
 def _shared_releaser(bus: Bus) -> Releaser:
     """Return the one releaser of this process, so that its publishers share one copy of the market."""
-    return Releaser(Timeline(Journal(bus)))
+    return Releaser(Timeline(Journal(bus, Signature.of_service("publisher"))))
 
 
 class _Publisher:

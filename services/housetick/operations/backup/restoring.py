@@ -17,10 +17,10 @@ from housetick.operations.backup.topic_kinds import (
     publisher_group_of,
     topic_named,
 )
-from housetick.streaming.journal.session import with_bus
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import FILLER
+from housetick.streaming.kafka.session import with_bus
 
 _RESTORED_AFTER_THE_DATA = (topics.JOURNAL.name, *reversed(MADE_FROM_THE_JOURNAL))
 """The journal goes after its data and before its results, so that a restore that is cut short misleads nobody."""

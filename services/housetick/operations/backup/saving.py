@@ -90,15 +90,16 @@ async def _measure(bus: Bus, names: Iterable[str]) -> dict[str, tuple[int, ...]]
 
 async def _data_topics(bus: Bus, ledger: Ledger) -> list[str]:
     """Name the topics on which the journal's entries rest."""
+    held = [proposal.proposed() for proposal in ledger.proposals.values()]
     books = {
         topics.chunks(entry.id).name
-        for entry in ledger.entries
+        for entry in (*ledger.entries, *held)
         if isinstance(entry, Book) and entry.id not in ledger.pruned
     }
     # The topics are listed afresh, since the journal may name one that was made after the backup began.
     names = await bus.topic_names()
     if missing := books - set(names):
-        raise UnavailableError(f"{min(missing)} is missing. If it has just been pruned, back up again.")
+        raise UnavailableError(f"{min(missing)} is missing. If it has just been pruned or dropped, back up again.")
     return [name for name in names if name in books or name.startswith(NAMED_BY_THE_JOURNAL)]
 
 

@@ -8,7 +8,7 @@ _SUBMISSIONS = "submissions."
 
 MADE_FROM_THE_JOURNAL = ("results.", "events.", topics.DEAD_LETTERS.name, topics.CHECKPOINTS.name)
 """The topics that name versions of the journal. A backup measures them in this order, and restores them in reverse."""
-NAMED_BY_THE_JOURNAL = ("ticks.", _SUBMISSIONS, topics.HELD.name, topics.LOAN_CHANGES.name)
+NAMED_BY_THE_JOURNAL = ("ticks.", _SUBMISSIONS, topics.HELD.name, topics.OFFERS.name, topics.LOAN_CHANGES.name)
 """The topics whose records the journal's entries name. So are those of books, but a pruned book is not saved."""
 TRANSIENT = ("tickets.", "queries.", topics.HEARTBEATS.name)
 """The topics that hold nothing that is needed later."""

@@ -1,0 +1,76 @@
+"""Undoing a version."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from housetick.contracts.changes import Receipt
+from housetick.contracts.market import Verdict
+from housetick.operations.changes.occasion import Occasion
+from housetick.streaming.journal.contents import write_contents
+from housetick.streaming.journal.controls import reasons_to_wait
+from housetick.streaming.journal.entries import Book, Close, Cut, Definition, Release, Removal, Undo
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.loan_changes import may_change
+from housetick.streaming.journal.proposing import OvertakenError, apply_or_hold
+from housetick.streaming.journal.withdrawing import figures_without
+from housetick.streaming.serving.permissions import check_may_change
+from housetick.streaming.serving.previews import Supposition
+
+
+async def undo(occasion: Occasion, version: int, *, accepts: str = "") -> Receipt:
+    """Withdraw a version, or hold that for a second person. `accepts` is the id of such a hold, as it is accepted."""
+    while True:
+        with suppress(OvertakenError):  # A release has come meanwhile, so the figures are worked out again.
+            return await _attempt(occasion, Undo(undone=version, accepts=accepts, signature=occasion.signature))
+
+
+async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
+    ledger = occasion.ledger
+    undone = ledger.entry_at(entry.undone)
+    check_may_change(ledger, entry)
+    ledger.check(entry)
+    notes = tuple(_notes_on(ledger, entry.undone))
+    corrected = None
+    if isinstance(undone, Release):
+        feed = undone.feed
+        entry = replace(entry, feed=feed, previous=ledger.latest_id(feed))
+        corrected = await figures_without(occasion.timeline_for([feed]), entry.undone, at=ledger.version)
+        # An undo that is held is worked out again when it is accepted.
+        will_be_held = not entry.accepts and bool(reasons_to_wait(ledger, entry))
+        if not occasion.dry_run and not will_be_held:
+            entry = replace(entry, corrected=await write_contents(occasion.journal.bus, corrected, feed))
+    receipt = await apply_or_hold(occasion.journal, entry, dry_run=occasion.dry_run)
+    if receipt.verdict is Verdict.APPLIED or occasion.dry_run:
+        receipt = replace(receipt, notes=notes)
+    return await occasion.with_effects(receipt, [Supposition(change=entry, corrected=corrected)])
+
+
+def _notes_on(ledger: Ledger, version: int) -> Iterator[str]:
+    """Yield what someone who undoes a version might not expect."""
+    undone = ledger.entry_at(version)
+    if isinstance(undone, Close):
+        return
+    without = ledger.inventory_without(version)
+    changed_portfolios = sorted(without.books_changed_from(ledger.inventory))
+    changes_nothing = not changed_portfolios and not without.definitions_changed_from(ledger.inventory)
+    if isinstance(undone, Book | Definition | Removal) and changes_nothing:
+        yield "A later version has already taken its place, and stays."
+    for portfolio in changed_portfolios:
+        if book := without.books.get(portfolio):
+            yield _restored(ledger, book, since=version)
+        else:
+            yield f'"{portfolio}" is left with no book.'
+    if isinstance(undone, Removal) and changed_portfolios:
+        yield "Any loan changes that were sent while it was removed are dead letters, and can be replayed."
+    for close in ledger.closes.values():
+        if close.closed_version >= version:
+            yield f'The close "{close.name}" includes version {version}, and does not change.'
+
+
+def _restored(ledger: Ledger, book: Book, *, since: int) -> str:
+    note = f'"{book.portfolio}" goes back to the book from {book.source}, of version {ledger.versions[book.id]}.'
+    for version, entry in enumerate(ledger.entries[since:], start=since + 1):
+        if isinstance(entry, Cut) and may_change(entry, version, book):
+            return f"{note} The loan changes since then apply to it."
+    return note
