@@ -3,6 +3,7 @@
 from housetick.client.affordability import AffordabilityCalls
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
+from housetick.client.changes import ChangeCalls
 from housetick.client.market import MarketCalls
 from housetick.client.nneg import NnegCalls
 from housetick.client.ownership import OwnershipCalls
@@ -39,7 +40,9 @@ __all__ = [
 ]
 
 
-class _Calls(AffordabilityCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, RiskCalls, ViabilityCalls):
+class _Calls(
+    AffordabilityCalls, ChangeCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, RiskCalls, ViabilityCalls
+):
     """Every call that both clients have."""
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from housetick.client.calls import (
     Call,
     Stream,
+    Version,
     event_watch,
     list_of_names,
+    numbered,
     record_in,
     records_in,
     result_watch,
@@ -21,48 +23,48 @@ from housetick.v1.affordability_pb2_grpc import AffordabilityServiceStub as Stub
 class AffordabilityCalls:
     @call
     def affordability(
-        self, name: str, version: int | None = None, *, area: str = "", period: str = ""
+        self, name: str, version: Version = None, *, area: str = "", period: str = ""
     ) -> Call[Affordability]:
         """Return an area's indices with their working, for its latest period or for an earlier `period`."""
-        request = pb.GetAffordabilityRequest(name=name, area=area, period=period, version=version)
+        request = pb.GetAffordabilityRequest(name=name, area=area, period=period, version=numbered(version))
         return Call(
             stub=Stub, method="GetAffordability", request=request, read=record_in(Affordability, "affordability")
         )
 
     @call
-    def ranking(self, name: str, version: int | None = None) -> Call[list[Affordability]]:
+    def ranking(self, name: str, version: Version = None) -> Call[list[Affordability]]:
         """Return every area of a definition, the most affordable first."""
-        request = pb.RankAreasRequest(name=name, version=version)
+        request = pb.RankAreasRequest(name=name, version=numbered(version))
         return Call(stub=Stub, method="RankAreas", request=request, read=records_in(Affordability, "areas"))
 
     @call
-    def affordability_history(
-        self, name: str, version: int | None = None, *, area: str = ""
-    ) -> Call[list[Affordability]]:
+    def affordability_history(self, name: str, version: Version = None, *, area: str = "") -> Call[list[Affordability]]:
         """Return an area's indices for every period."""
-        request = pb.GetAffordabilityHistoryRequest(name=name, area=area, version=version)
+        request = pb.GetAffordabilityHistoryRequest(name=name, area=area, version=numbered(version))
         return Call(
             stub=Stub, method="GetAffordabilityHistory", request=request, read=records_in(Affordability, "periods")
         )
 
     @call
     def suppose(
-        self, name: str, supposing: Supposing, version: int | None = None, *, area: str = "", period: str = ""
+        self, name: str, supposing: Supposing, version: Version = None, *, area: str = "", period: str = ""
     ) -> Call[Affordability]:
         """Return what an area's indices would be with other inputs."""
         request = pb.SupposeAffordabilityRequest(
-            name=name, area=area, period=period, supposing=to_message(pb.Supposing, supposing), version=version
+            name=name,
+            area=area,
+            period=period,
+            supposing=to_message(pb.Supposing, supposing),
+            version=numbered(version),
         )
         return Call(
             stub=Stub, method="SupposeAffordability", request=request, read=record_in(Affordability, "affordability")
         )
 
     @stream
-    def watch_affordability(
-        self, name: str, after_version: int | None = None, *, area: str = ""
-    ) -> Stream[Affordability]:
+    def watch_affordability(self, name: str, after_version: Version = None, *, area: str = "") -> Stream[Affordability]:
         """Yield an area's indices now and whenever they change, or every change after a version."""
-        request = pb.WatchAffordabilityRequest(name=name, area=area, after_version=after_version)
+        request = pb.WatchAffordabilityRequest(name=name, area=area, after_version=numbered(after_version))
         return result_watch(
             stub=Stub, method="WatchAffordability", request=request, record=Affordability, field="affordability"
         )

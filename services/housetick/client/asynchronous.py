@@ -1,16 +1,18 @@
 """The connection of the client for asyncio."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import aclosing
 from functools import cache
 from os import PathLike
-from typing import Self, TypeVar
+from typing import Self, TypeVar, cast
 
 import grpc
 
-from housetick.client.calls import Call, Stream
+from housetick.client.calls import Call, Steps, Stream
 from housetick.client.channel import Destination
 from housetick.client.retries import Retries
+from housetick.contracts.errors import HousetickError
 
 T = TypeVar("T")
 
@@ -46,6 +48,25 @@ class Asynchronous:
         self._closed = True
         await self._channel.close()
 
+    async def carry_out(self, steps: Steps[T]) -> T:
+        """Do what the blocking client's `carry_out` does. Work that blocks is done in a thread."""
+        try:
+            step = next(steps)
+            while True:
+                try:
+                    result = await (self._call(step) if isinstance(step, Call) else asyncio.to_thread(step))
+                except HousetickError as error:
+                    step = steps.throw(error)
+                else:
+                    step = steps.send(result)
+        except StopIteration as end:
+            return cast(T, end.value)
+
+    async def _stream_from(self, steps: Steps[Stream[T]]) -> AsyncIterator[T]:
+        async with aclosing(self._stream(await self.carry_out(steps))) as items:
+            async for item in items:
+                yield item
+
     async def _call(self, call: Call[T]) -> T:
         method = getattr(self._stub(call.stub), call.method)
         retries = Retries(self.address, timeout=self._timeout, patience=self._patience)
@@ -61,7 +82,7 @@ class Asynchronous:
             except grpc.RpcError as error:
                 await asyncio.sleep(retries.pause_after(error, repeatable=call.repeatable))
 
-    async def _stream(self, stream: Stream[T]) -> AsyncIterator[T]:
+    async def _stream(self, stream: Stream[T]) -> AsyncGenerator[T, None]:
         method = getattr(self._stub(stream.stub), stream.method)
         is_a_watch = stream.advance is not None
         retries = Retries(self.address, timeout=None if is_a_watch else self._timeout, patience=self._patience)

@@ -4,13 +4,14 @@ import time
 from collections.abc import Iterator
 from functools import cache
 from os import PathLike
-from typing import Self, TypeVar
+from typing import Self, TypeVar, cast
 
 import grpc
 
-from housetick.client.calls import Call, Stream
+from housetick.client.calls import Call, Steps, Stream
 from housetick.client.channel import Destination
 from housetick.client.retries import Retries
+from housetick.contracts.errors import HousetickError
 
 T = TypeVar("T")
 
@@ -51,6 +52,23 @@ class Blocking:
         """Close the connection. This also ends any watch, and may be called from any thread."""
         self._closed = True
         self._channel.close()
+
+    def carry_out(self, steps: Steps[T]) -> T:
+        """Take the steps of a call. This is for housetick's own commands, and is not part of the public API."""
+        try:
+            step = next(steps)
+            while True:
+                try:
+                    result = self._call(step) if isinstance(step, Call) else step()
+                except HousetickError as error:
+                    step = steps.throw(error)
+                else:
+                    step = steps.send(result)
+        except StopIteration as end:
+            return cast(T, end.value)
+
+    def _stream_from(self, steps: Steps[Stream[T]]) -> Iterator[T]:
+        yield from self._stream(self.carry_out(steps))
 
     def _call(self, call: Call[T]) -> T:
         method = getattr(self._stub(call.stub), call.method)

@@ -1,12 +1,15 @@
 """Descriptions of calls to the gateway. They do no I/O, so the blocking client and the asyncio one share them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from housetick.contracts.protobuf import from_message
 
 T = TypeVar("T")
+
+Version = int | str | None
+"""A version's number, or the name of a close. None stands for the latest."""
 
 StubClass = Callable[[Any], Any]
 """The generated class that makes a service's stub from a channel."""
@@ -36,6 +39,19 @@ class Stream(Generic[T]):
     """Turns one reply into the items that the caller gets."""
     advance: Callable[[Any, Any], None] | None = None
     """Moves the request on past a reply, so that making it again resumes there. Without this, a break is an error."""
+
+
+Steps = Generator[Call[Any] | Callable[[], Any], Any, T]
+"""Work that takes more than one RPC, or that must read a file first.
+
+The generator yields each `Call`, or function that blocks, and is sent its result or thrown its error.
+"""
+
+
+def numbered(version: Version) -> int | None:
+    """Return a version's number. A close has been looked up before the call is described."""
+    assert not isinstance(version, str)
+    return version
 
 
 def whole_reply(record: type[T]) -> Callable[[Any], T]:

@@ -11,7 +11,7 @@ import grpc
 from housetick.contracts.errors import (
     InputError,
 )
-from housetick.contracts.settings import is_loopback, load_settings
+from housetick.contracts.settings import USER_METADATA, is_loopback, load_settings, local_user
 
 _PRINTABLE_ASCII = re.compile(r"[!-~]+")
 _CHANNEL_OPTIONS = (
@@ -29,7 +29,7 @@ _CHANNEL_OPTIONS = (
 class Destination:
     address: str
     tls: grpc.ChannelCredentials | None
-    metadata: tuple[tuple[str, str], ...] = field(repr=False)
+    metadata: tuple[tuple[str, str | bytes], ...] = field(repr=False)
 
     @classmethod
     def of(cls, address: str | None, token: str | None, tls: bool | str | PathLike[str] | None) -> Self:
@@ -41,7 +41,7 @@ class Destination:
         if tls is None:
             tls = settings.tls_ca or settings.tls
 
-        metadata: tuple[tuple[str, str], ...] = ()
+        metadata: tuple[tuple[str, str | bytes], ...] = ((USER_METADATA, local_user().encode(errors="replace")),)
         if token:
             token = token.strip()
             if not _PRINTABLE_ASCII.fullmatch(token):

@@ -1,13 +1,18 @@
 """The calls on series, definitions and the system's status."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from housetick.client.calls import (
     Call,
+    Steps,
+    Version,
+    numbered,
     record_in,
     records_in,
 )
-from housetick.client.methods import call
+from housetick.client.changes import PathOrFrame, publishing_files
+from housetick.client.methods import call, steps
 from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.status import SystemStatus
@@ -19,22 +24,33 @@ from housetick.v1.operations_pb2_grpc import OperationsServiceStub
 
 class MarketCalls:
     @call
-    def series(self, prefix: str = "", version: int | None = None) -> Call[list[SeriesSummary]]:
+    def series(self, prefix: str = "", version: Version = None) -> Call[list[SeriesSummary]]:
         """Return a summary of each series whose name starts with `prefix`."""
-        request = pb.ListSeriesRequest(prefix=prefix, version=version)
+        request = pb.ListSeriesRequest(prefix=prefix, version=numbered(version))
         return Call(stub=Stub, method="ListSeries", request=request, read=records_in(SeriesSummary, "series"))
 
     @call
-    def observations(self, series: str, version: int | None = None) -> Call[list[Observation]]:
+    def observations(self, series: str, version: Version = None) -> Call[list[Observation]]:
         """Return every figure of a series, the oldest first."""
-        request = pb.GetSeriesRequest(name=series, version=version)
+        request = pb.GetSeriesRequest(name=series, version=numbered(version))
         return Call(stub=Stub, method="GetSeries", request=request, read=records_in(Observation, "observations"))
 
-    @call
-    def publish(self, submission: Submission, *, dry_run: bool = False) -> Call[Outcome]:
-        """Offer figures as one release, and return what became of them."""
-        request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run)
-        return Call(stub=Stub, method="Publish", request=request, read=record_in(Outcome, "outcome"), repeatable=False)
+    @steps
+    def publish(
+        self, submission: Submission | PathOrFrame, *, dry_run: bool = False, reason: str = ""
+    ) -> Steps[Outcome]:
+        """Offer figures, a file or a data frame as one release, and return what became of it.
+
+        `publish_files` takes several files, and the options for reading them.
+        """
+        if not isinstance(submission, Submission):
+            receipt = yield from publishing_files([submission], dry_run=dry_run, reason=reason)
+            return replace(receipt.releases[0], effects=receipt.effects)
+        request = pb.PublishRequest(submission=to_message(pb.Submission, submission), dry_run=dry_run, reason=reason)
+        outcome: Outcome = yield Call(
+            stub=Stub, method="Publish", request=request, read=record_in(Outcome, "outcome"), repeatable=False
+        )
+        return outcome
 
     @call
     def status(self) -> Call[SystemStatus]:
@@ -51,7 +67,7 @@ class MarketCalls:
         return Call(stub=Stub, method="FindVersion", request=request, read=lambda reply: int(reply.version))
 
     @call
-    def definition(self, kind: str, name: str, version: int | None = None) -> Call[str]:
+    def definition(self, kind: str, name: str, version: Version = None) -> Call[str]:
         """Return a definition as JSON."""
-        request = pb.GetDefinitionRequest(kind=kind, name=name, version=version)
+        request = pb.GetDefinitionRequest(kind=kind, name=name, version=numbered(version))
         return Call(stub=Stub, method="GetDefinition", request=request, read=lambda reply: str(reply.body))

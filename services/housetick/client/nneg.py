@@ -1,6 +1,6 @@
 """The calls on equity-release guarantees. With no `basis`, each takes the first that was applied."""
 
-from housetick.client.calls import Call, Stream, record_in, result_watch
+from housetick.client.calls import Call, Stream, Version, numbered, record_in, result_watch
 from housetick.client.methods import call, stream
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms, RateCard
 from housetick.contracts.protobuf import to_message
@@ -10,43 +10,43 @@ from housetick.v1.nneg_pb2_grpc import NnegServiceStub as Stub
 
 class NnegCalls:
     @call
-    def guarantees(self, portfolio: str, version: int | None = None, *, basis: str = "") -> Call[Guarantees]:
+    def guarantees(self, portfolio: str, version: Version = None, *, basis: str = "") -> Call[Guarantees]:
         """Return the cost of an equity-release book's guarantees."""
-        request = pb.GetGuaranteesRequest(portfolio=portfolio, basis=basis, version=version)
+        request = pb.GetGuaranteesRequest(portfolio=portfolio, basis=basis, version=numbered(version))
         return Call(stub=Stub, method="GetGuarantees", request=request, read=record_in(Guarantees, "guarantees"))
 
     @stream
-    def watch_guarantees(
-        self, portfolio: str, after_version: int | None = None, *, basis: str = ""
-    ) -> Stream[Guarantees]:
+    def watch_guarantees(self, portfolio: str, after_version: Version = None, *, basis: str = "") -> Stream[Guarantees]:
         """Yield a book's guarantees now and whenever they change, or every change after a version."""
-        request = pb.WatchGuaranteesRequest(portfolio=portfolio, basis=basis, after_version=after_version)
+        request = pb.WatchGuaranteesRequest(portfolio=portfolio, basis=basis, after_version=numbered(after_version))
         return result_watch(stub=Stub, method="WatchGuarantees", request=request, record=Guarantees, field="guarantees")
 
     @call
     def guarantee(
-        self, portfolio: str, loan_id: str, version: int | None = None, *, basis: str = ""
+        self, portfolio: str, loan_id: str, version: Version = None, *, basis: str = ""
     ) -> Call[ExplainedGuarantee]:
         """Return one loan's guarantee, with its working year by year."""
-        request = pb.ExplainGuaranteeRequest(portfolio=portfolio, loan_id=loan_id, basis=basis, version=version)
+        request = pb.ExplainGuaranteeRequest(
+            portfolio=portfolio, loan_id=loan_id, basis=basis, version=numbered(version)
+        )
         return Call(
             stub=Stub, method="ExplainGuarantee", request=request, read=record_in(ExplainedGuarantee, "guarantee")
         )
 
     @call
-    def quote(self, terms: QuoteTerms, version: int | None = None, *, basis: str = "") -> Call[Quote]:
+    def quote(self, terms: QuoteTerms, version: Version = None, *, basis: str = "") -> Call[Quote]:
         """Return the price of a new loan."""
-        request = pb.QuoteLoanRequest(terms=to_message(pb.QuoteTerms, terms), basis=basis, version=version)
+        request = pb.QuoteLoanRequest(terms=to_message(pb.QuoteTerms, terms), basis=basis, version=numbered(version))
         return Call(stub=Stub, method="QuoteLoan", request=request, read=record_in(Quote, "quote"))
 
     @call
-    def rate_card(self, version: int | None = None, *, basis: str = "") -> Call[RateCard]:
+    def rate_card(self, version: Version = None, *, basis: str = "") -> Call[RateCard]:
         """Return the prices of new loans by age and LTV."""
-        request = pb.GetRateCardRequest(basis=basis, version=version)
+        request = pb.GetRateCardRequest(basis=basis, version=numbered(version))
         return Call(stub=Stub, method="GetRateCard", request=request, read=record_in(RateCard, "card"))
 
     @stream
-    def watch_rate_card(self, after_version: int | None = None, *, basis: str = "") -> Stream[RateCard]:
+    def watch_rate_card(self, after_version: Version = None, *, basis: str = "") -> Stream[RateCard]:
         """Yield the rate card now and whenever it changes, or every change after a version."""
-        request = pb.WatchRateCardRequest(basis=basis, after_version=after_version)
+        request = pb.WatchRateCardRequest(basis=basis, after_version=numbered(after_version))
         return result_watch(stub=Stub, method="WatchRateCard", request=request, record=RateCard, field="card")

@@ -1,6 +1,6 @@
 """The calls on low-cost home ownership."""
 
-from housetick.client.calls import Call, Stream, record_in, result_watch
+from housetick.client.calls import Call, Stream, Version, numbered, record_in, result_watch
 from housetick.client.methods import call, stream
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.v1 import ownership_pb2 as pb
@@ -9,25 +9,25 @@ from housetick.v1.ownership_pb2_grpc import OwnershipServiceStub as Stub
 
 class OwnershipCalls:
     @call
-    def scheme(self, name: str, version: int | None = None) -> Call[SchemeFigures]:
+    def scheme(self, name: str, version: Version = None) -> Call[SchemeFigures]:
         """Return a scheme's costs, the income that it needs and its grant requirement."""
-        request = pb.GetSchemeRequest(name=name, version=version)
+        request = pb.GetSchemeRequest(name=name, version=numbered(version))
         return Call(stub=Stub, method="GetScheme", request=request, read=record_in(SchemeFigures, "scheme"))
 
     @stream
-    def watch_scheme(self, name: str, after_version: int | None = None) -> Stream[SchemeFigures]:
+    def watch_scheme(self, name: str, after_version: Version = None) -> Stream[SchemeFigures]:
         """Yield a scheme's figures now and whenever they change, or every change after a version."""
-        request = pb.WatchSchemeRequest(name=name, after_version=after_version)
+        request = pb.WatchSchemeRequest(name=name, after_version=numbered(after_version))
         return result_watch(stub=Stub, method="WatchScheme", request=request, record=SchemeFigures, field="scheme")
 
     @call
-    def surplus(self, register: str, version: int | None = None) -> Call[Surplus]:
+    def surplus(self, register: str, version: Version = None) -> Call[Surplus]:
         """Return the surplus on a register of retained shares."""
-        request = pb.GetSurplusRequest(name=register, version=version)
+        request = pb.GetSurplusRequest(name=register, version=numbered(version))
         return Call(stub=Stub, method="GetSurplus", request=request, read=record_in(Surplus, "surplus"))
 
     @stream
-    def watch_surplus(self, register: str, after_version: int | None = None) -> Stream[Surplus]:
+    def watch_surplus(self, register: str, after_version: Version = None) -> Stream[Surplus]:
         """Yield a register's surplus now and whenever it changes, or every change after a version."""
-        request = pb.WatchSurplusRequest(name=register, after_version=after_version)
+        request = pb.WatchSurplusRequest(name=register, after_version=numbered(after_version))
         return result_watch(stub=Stub, method="WatchSurplus", request=request, record=Surplus, field="surplus")

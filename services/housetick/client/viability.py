@@ -6,8 +6,10 @@ from datetime import date
 from housetick.client.calls import (
     Call,
     Stream,
+    Version,
     event_watch,
     list_of_names,
+    numbered,
     record_in,
     records_in,
 )
@@ -19,9 +21,9 @@ from housetick.v1.viability_pb2_grpc import ViabilityServiceStub as Stub
 
 class ViabilityCalls:
     @call
-    def target(self, policy: str, version: int | None = None) -> Call[Target]:
+    def target(self, policy: str, version: Version = None) -> Call[Target]:
         """Return a policy's indicative and adopted targets, with their working."""
-        request = pb.GetTargetRequest(policy=policy, version=version)
+        request = pb.GetTargetRequest(policy=policy, version=numbered(version))
         return Call(stub=Stub, method="GetTarget", request=request, read=record_in(Target, "target"))
 
     @call
@@ -31,16 +33,18 @@ class ViabilityCalls:
         return Call(stub=Stub, method="ListTargets", request=request, read=record_in(TargetSnapshot, "snapshot"))
 
     @call
-    def target_history(self, policy: str, version: int | None = None) -> Call[list[TargetChange]]:
+    def target_history(self, policy: str, version: Version = None) -> Call[list[TargetChange]]:
         """Return every change in a policy's targets, the oldest first."""
-        request = pb.GetTargetHistoryRequest(policy=policy, version=version)
+        request = pb.GetTargetHistoryRequest(policy=policy, version=numbered(version))
         return Call(stub=Stub, method="GetTargetHistory", request=request, read=records_in(TargetChange, "changes"))
 
     @call
-    def target_in_force(self, policy: str, day: date, version: int | None = None) -> Call[TargetChange]:
+    def target_in_force(self, policy: str, day: date, version: Version = None) -> Call[TargetChange]:
         """Return the adoption that stood on a day."""
         # A datetime is a date too, and its time must be left off.
-        request = pb.GetTargetInForceRequest(policy=policy, day=day.isoformat().partition("T")[0], version=version)
+        request = pb.GetTargetInForceRequest(
+            policy=policy, day=day.isoformat().partition("T")[0], version=numbered(version)
+        )
         return Call(stub=Stub, method="GetTargetInForce", request=request, read=record_in(TargetChange, "adoption"))
 
     @stream
