@@ -10,7 +10,7 @@ from housetick.operations.backup.restoring import restore_backup
 from housetick.operations.backup.saving import back_up
 from housetick.options.general import Json
 from housetick.reports.terminal import show, show_json
-from housetick.streaming.journal.session import with_bus
+from housetick.streaming.kafka.session import with_bus
 
 
 def backup(folder: Annotated[Path, typer.Argument(help="A new folder.")], as_json: Json = False) -> None:

@@ -36,7 +36,27 @@ COMMANDS = (
     Command(
         words="remove",
         function="housetick.cli.definitions:remove",
-        summary="Remove a definition. Its history stays.",
+        summary="Remove a book or a definition. Its history stays.",
+    ),
+    Command(
+        words="rename book",
+        function="housetick.cli.books:rename_book",
+        summary="Give a book a new name, in its definitions too.",
+    ),
+    Command(
+        words="undo",
+        function="housetick.cli.undo:undo",
+        summary="Withdraw the release, book or definition of a version.",
+    ),
+    Command(
+        words="history",
+        function="housetick.cli.history:history",
+        summary="Who changed what, when and why.",
+    ),
+    Command(
+        words="close",
+        function="housetick.cli.dates:close",
+        summary="Fix a version and a day under a name, such as a month end's.",
     ),
     Command(
         words="check",
@@ -50,7 +70,7 @@ COMMANDS = (
     ),
     Command(
         words="day",
-        function="housetick.cli.day:day",
+        function="housetick.cli.dates:day",
         summary="Move the models' clock on to a day. It never goes back, so this is for a system on a manual clock.",
     ),
     Command(
@@ -76,7 +96,7 @@ COMMANDS = (
     Command(
         words="prune",
         function="housetick.cli.prune:prune",
-        summary="Drop the loans of books that have been replaced. Their totals remain.",
+        summary="Drop the loans of books that are no longer live. Their totals remain.",
     ),
     Command(
         words="get series",
@@ -84,19 +104,29 @@ COMMANDS = (
         summary="List the series, or print one.",
     ),
     Command(
+        words="get books",
+        function="housetick.cli.books:get_books",
+        summary="List the live books, of both kinds.",
+    ),
+    Command(
+        words="get closes",
+        function="housetick.cli.dates:get_closes",
+        summary="List the closes.",
+    ),
+    Command(
         words="releases list",
         function="housetick.cli.release_history:list_releases",
-        summary="List every release, and what became of it.",
+        summary="List every release and everything that has been held, and what became of each.",
     ),
     Command(
         words="releases accept",
         function="housetick.cli.held_releases:accept",
-        summary="Release a held one, after comparing it again with what is known now.",
+        summary="Apply a release, book or other change that is held.",
     ),
     Command(
         words="releases drop",
         function="housetick.cli.held_releases:drop",
-        summary="Refuse a held release.",
+        summary="Refuse a release, book or other change that is held.",
     ),
     Command(
         words="dead-letters list",
@@ -115,6 +145,7 @@ COMMANDS = (
     ),
     CommandGroup(words="get", summary="Read a result from the running system."),
     CommandGroup(words="watch", summary="Follow a result: one JSON line for each change."),
-    CommandGroup(words="releases", summary="The history of releases, and those that are held."),
+    CommandGroup(words="releases", summary="The history of releases, and whatever is held."),
+    CommandGroup(words="rename", summary="Give something a new name."),
     CommandGroup(words="dead-letters", summary="Messages from other programs that could not be used."),
 )

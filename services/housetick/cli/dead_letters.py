@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from housetick.contracts.errors import InputError
-from housetick.operations.dead_letters import settle_letters, waiting_letters
+from housetick.contracts.records import to_json_fields
 from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
+from housetick.options.live import connected_to_change
 from housetick.reports.terminal import show, show_json, show_table
 
 
@@ -19,32 +20,29 @@ class LetterOptions(OptionGroup):
     ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...")] = None
     every: Annotated[bool, typer.Option("--all", help="Every one that is waiting.")] = False
 
-    def chosen_ids(self) -> list[str] | None:
-        """Return the ids, or None for every letter that is waiting."""
-        if self.ids and not self.every:
-            return self.ids
-        if self.every and not self.ids:
-            return None
-        raise InputError("Give the ids of some dead letters, or --all.")
+    def settle(self, *, replay: bool) -> int:
+        """Replay or drop them, and return how many that is."""
+        if bool(self.ids) == self.every:
+            raise InputError("Give the ids of some dead letters, or --all.")
+        with connected_to_change() as client:
+            return client.settle_dead_letters(self.ids or (), every=self.every, replay=replay)
 
 
 def list_letters(as_json: Json = False) -> None:
-    reasons = waiting_letters()
+    with connected_to_change() as client:
+        letters = client.dead_letters()
     if as_json:
-        show_json({"dead_letters": [{"id": letter_id, "reason": reason} for letter_id, reason in reasons.items()]})
+        show_json({"dead_letters": [to_json_fields(letter) for letter in letters]})
     else:
-        rows = ((letter_id, _on_one_line(reason)) for letter_id, reason in reasons.items())
-        show_table(("Id", "Reason"), rows, text_columns=2)
+        show_table(("Id", "Reason"), ((letter.id, _on_one_line(letter.reason)) for letter in letters), text_columns=2)
 
 
 def replay_letters(letters: LetterOptions) -> None:
-    count = settle_letters(letters.chosen_ids(), replay=True)
-    show(f"Replayed {count:,}.")
+    show(f"Replayed {letters.settle(replay=True):,}.")
 
 
 def drop_letters(letters: LetterOptions) -> None:
-    count = settle_letters(letters.chosen_ids(), replay=False)
-    show(f"Dropped {count:,}.")
+    show(f"Dropped {letters.settle(replay=False):,}.")
 
 
 def _on_one_line(text: str) -> str:

@@ -1,45 +1,44 @@
 """The commands `apply` and `remove`."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from housetick.operations.definitions import apply_definitions, read_definitions
-from housetick.options.general import Json
-from housetick.reports.terminal import say, show, show_json
-from housetick.streaming.journal.definitions import define
-from housetick.streaming.journal.journal import Journal
-from housetick.streaming.journal.session import with_journal
+from housetick.client.uploads import sending_definitions
+from housetick.contracts.market import Verdict
+from housetick.contracts.records import to_json_fields
+from housetick.operations.definitions import file_of_definitions
+from housetick.options.general import DryRun, Json, Reason
+from housetick.options.live import connected_to_change
+from housetick.reports.receipts import report
+from housetick.reports.terminal import say
 
 
 def apply(
     file: Annotated[Path, typer.Argument(help='A TOML file, or one that ships: "york" or "boe".')],
+    dry_run: DryRun = False,
+    reason: Reason = "",
     as_json: Json = False,
 ) -> None:
-    definitions = read_definitions(file, say)
-
-    async def write(journal: Journal) -> None:
-        changed = await apply_definitions(journal, definitions, say)
-        verdicts = {key: "applied" if key in changed else "unchanged" for key in definitions}
-        _show_verdicts(verdicts, version=journal.ledger.version, as_json=as_json)
-
-    with_journal(write)
+    upload = file_of_definitions(file, say)
+    with connected_to_change() as client:
+        receipt = client.carry_out(sending_definitions(upload, dry_run=dry_run, reason=reason))
+    report(receipt, as_json=as_json)
 
 
-def remove(kind: Annotated[str, typer.Argument(help="Such as policy.")], name: str, as_json: Json = False) -> None:
-    async def write(journal: Journal) -> None:
-        await define(journal, {(kind, name): None})
-        _show_verdicts({(kind, name): "removed"}, version=journal.ledger.version, as_json=as_json)
-
-    with_journal(write)
-
-
-def _show_verdicts(verdicts: Mapping[tuple[str, str], str], *, version: int, as_json: bool) -> None:
-    if as_json:
-        listed = [{"kind": kind, "name": name, "verdict": verdict} for (kind, name), verdict in verdicts.items()]
-        show_json({"version": version, "definitions": listed})
+def remove(
+    kind: Annotated[str, typer.Argument(help="book, or a kind of definition such as policy.")],
+    name: str,
+    dry_run: DryRun = False,
+    reason: Reason = "",
+    as_json: Json = False,
+) -> None:
+    with connected_to_change() as client:
+        receipt = client.remove(kind, name, dry_run=dry_run, reason=reason)
+    if receipt.verdict is not Verdict.APPLIED:
+        report(receipt, as_json=as_json)
         return
-    for (kind, name), verdict in verdicts.items():
-        show(f"{kind} {name}: {verdict} (version {version}).")
+    line = f"{kind} {name}: would be removed." if dry_run else f"{kind} {name}: removed (version {receipt.version})."
+    removed = [to_json_fields(outcome) | {"verdict": "removed"} for outcome in receipt.definitions]
+    report(receipt, as_json=as_json, lines=[line], fields={"definitions": removed} if removed else {})

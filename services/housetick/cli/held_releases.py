@@ -1,22 +1,23 @@
-"""The commands `releases accept` and `releases drop`."""
+"""The commands `releases accept` and `releases drop`, which also settle books and other changes that are held."""
 
 from typing import Annotated
 
 import typer
 
-from housetick.cli.release_options import DryRun
-from housetick.cli.release_reports import report_publication
-from housetick.operations.held_releases import accept_held, drop_held, preview_accepting
-from housetick.options.general import Json
-from housetick.reports.terminal import say
+from housetick.options.general import DryRun, Json, Reason
+from housetick.options.live import connected_to_change
+from housetick.reports.receipts import report
 
 HoldId = Annotated[str, typer.Argument(metavar="ID")]
 
 
-def accept(release: HoldId, dry_run: DryRun = False, as_json: Json = False) -> None:
-    publication = preview_accepting(release, say) if dry_run else accept_held(release)
-    report_publication(publication, as_json=as_json)
+def accept(release: HoldId, dry_run: DryRun = False, reason: Reason = "", as_json: Json = False) -> None:
+    with connected_to_change() as client:
+        receipt = client.accept(release, dry_run=dry_run, reason=reason)
+    report(receipt, as_json=as_json)
 
 
-def drop(release: HoldId, as_json: Json = False) -> None:
-    report_publication(drop_held(release), as_json=as_json)
+def drop(release: HoldId, reason: Reason = "", as_json: Json = False) -> None:
+    with connected_to_change() as client:
+        receipt = client.drop(release, reason=reason)
+    report(receipt, as_json=as_json)

@@ -1,22 +1,24 @@
 """The command `publish`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
-from housetick.cli.release_options import DryRun, FeedName, RateUnit, SeriesName
-from housetick.cli.release_reports import report_publication
+from housetick.cli.release_options import FeedName, RateUnit, SeriesName
+from housetick.client.uploads import sending_offers
 from housetick.contracts.choices import Linking, Status
 from housetick.contracts.errors import InputError
-from housetick.contracts.market import Figures, Observation
-from housetick.operations.publishing import PublishRequest, publish_offers
+from housetick.contracts.market import Figures, Observation, Submission
+from housetick.market.releases import Offer
+from housetick.market.submissions import offer_of
+from housetick.operations.offers import upload_of, uploads_of
 from housetick.options.files import Conventions
-from housetick.options.general import Json
+from housetick.options.general import DryRun, Json, Reason
 from housetick.options.groups import OptionGroup
+from housetick.options.live import connected_to_change
 from housetick.readers.indices.layouts import Hints
-from housetick.reports.terminal import say
+from housetick.reports.receipts import report
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,24 +43,23 @@ def publish(
     unit: RateUnit = None,
     link: Annotated[Linking, typer.Option(help="Whether the figures are on a new reference.")] = Linking.AUTO,
     dry_run: DryRun = False,
+    reason: Reason = "",
     conventions: Conventions,
     as_json: Json = False,
 ) -> None:
-    request = PublishRequest(
-        content=_files_or_figure(sources, series, typed),
-        hints=Hints(series=series, feed=feed, linking=link, unit=unit),
-        options=conventions.read_options(),
-        dry_run=dry_run,
-    )
-    report_publication(publish_offers(request, say), as_json=as_json)
-
-
-def _files_or_figure(
-    sources: list[str] | None, series: str | None, typed: TypedFigureOptions
-) -> Sequence[str] | Figures:
+    hints = Hints(series=series, feed=feed, linking=link, unit=unit)
     if sources and not typed.any_given:
-        return sources
-    if not sources and series and typed.period and typed.value is not None:
-        observation = Observation(period=typed.period, value=typed.value, status=typed.status or Status.FIRM)
-        return Figures(name=series, observations=(observation,))
-    raise InputError("Give files to publish, or else a figure with --series, --period and --value.")
+        uploads = uploads_of(sources, hints, conventions.read_options())
+    else:
+        uploads = [upload_of(_typed_offer(sources, typed, hints))]
+    with connected_to_change() as client:
+        receipt = client.carry_out(sending_offers(uploads, dry_run=dry_run, reason=reason))
+    report(receipt, as_json=as_json)
+
+
+def _typed_offer(sources: list[str] | None, typed: TypedFigureOptions, hints: Hints) -> Offer:
+    if sources or not hints.series or not typed.period or typed.value is None:
+        raise InputError("Give files to publish, or else a figure with --series, --period and --value.")
+    observation = Observation(period=typed.period, value=typed.value, status=typed.status or Status.FIRM)
+    figures = Figures(name=hints.series, observations=(observation,))
+    return offer_of(Submission(series=(figures,), feed=hints.feed, source="a typed figure", linking=hints.linking))

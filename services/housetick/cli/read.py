@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
+from housetick.cli.offer_csv import as_csv
 from housetick.cli.release_options import FeedName, RateUnit, SeriesName
-from housetick.cli.release_reports import as_csv
 from housetick.contracts.errors import InputError
 from housetick.market.market import Market
 from housetick.options.files import Conventions

@@ -12,5 +12,4 @@ SeriesName = Annotated[
 ]
 FeedName = Annotated[Feed | None, typer.Option(help="The feed of a new series, if its name does not tell.")]
 RateUnit = Annotated[Unit | None, typer.Option(help="The unit of a plain table's rates, if it is misjudged.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do to every result, and change nothing.")]
 Force = Annotated[bool, typer.Option("--force", help="Allow a day that is more than a year ahead.")]

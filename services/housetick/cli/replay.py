@@ -10,6 +10,7 @@ from housetick.contracts.periods import parse_month
 from housetick.operations.replay import ReplayRequest, replay_files
 from housetick.options.files import AcceptDoubtful
 from housetick.options.general import Json
+from housetick.options.live import connected_to_change
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.reports.terminal import say, show, show_json
 
@@ -30,7 +31,8 @@ def replay(
         only=tuple(only or ()),
         force=force,
     )
-    end = replay_files(request, say)
+    with connected_to_change() as client:
+        end = replay_files(request, client, say)
     if as_json:
         show_json({"version": end.version, "day": str(end.day)})
     else:

@@ -10,11 +10,17 @@ from housetick.contracts.errors import InputError
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
-Version = Annotated[int | None, typer.Option(min=0, max=2**62, help="Answer as at this version, waiting for it.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do to every result, and change nothing.")]
+
+Reason = Annotated[str, typer.Option(metavar="TEXT", show_default=False, help="Why. It is kept in the history.")]
+
+Version = Annotated[
+    str | None, typer.Option(metavar="N|CLOSE", help="Answer as at this version, waiting for it, or as at this close.")
+]
 
 AlwaysJson = Annotated[bool, typer.Option("--json", hidden=True)]
 
-After = Annotated[int | None, typer.Option("--from", min=0, max=2**62, help="Resume after this version.")]
+After = Annotated[str | None, typer.Option("--from", metavar="N|CLOSE", help="Resume after this version or close.")]
 
 AfterCursor = Annotated[str | None, typer.Option("--from", metavar="CURSOR", help="Resume after it; 0 is everything.")]
 

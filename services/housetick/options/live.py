@@ -1,10 +1,18 @@
 """How a command reaches the running system, and which version it asks for."""
 
+from pkgutil import resolve_name
+
 from housetick.client import Client
-from housetick.contracts.errors import InputError
+from housetick.client.calls import Version
+from housetick.contracts.errors import HousetickError, InputError
+from housetick.contracts.settings import load_settings
 
 _PATIENCE = 15.0
 """A command waits this many seconds for a gateway that is away, which is long enough for it to restart."""
+_SECONDS_FOR_A_CHANGE = 3600.0
+"""A large book, or the undoing of an old release, can take minutes. A gateway that has died is noticed far sooner."""
+_SECONDS_FOR_A_FIRST_ANSWER = 5.0
+_DIRECT_CLIENT = "housetick.operations.changes.direct:DirectClient"
 
 
 def connected(timeout: float | None = None) -> Client:
@@ -12,7 +20,32 @@ def connected(timeout: float | None = None) -> Client:
     return Client(patience=_PATIENCE) if timeout is None else Client(timeout=timeout, patience=_PATIENCE)
 
 
-def version_known(client: Client, version: int | None, time: str | None) -> int | None:
+def connected_to_change() -> Client:
+    """Return a client for a command that can use either the gateway or Kafka. docs/security.md gives the rule."""
+    if _goes_through_the_gateway():
+        return connected(_SECONDS_FOR_A_CHANGE)
+    direct: Client = resolve_name(_DIRECT_CLIENT)()
+    return direct
+
+
+def _goes_through_the_gateway() -> bool:
+    settings = load_settings()
+    if settings.token:
+        return True
+    names_the_gateway = "gateway" in settings.model_fields_set
+    names_kafka = not settings.model_fields_set.isdisjoint({"brokers", "prefix"})
+    if names_the_gateway != names_kafka:
+        return names_the_gateway
+    # Scripts that name both, or neither, have always worked with no token and with no gateway running.
+    try:
+        with Client(timeout=_SECONDS_FOR_A_FIRST_ANSWER, patience=0) as client:
+            client.closes()
+    except HousetickError:
+        return False
+    return True
+
+
+def version_known(client: Client, version: Version, time: str | None) -> Version:
     """Return the version that `--version` or `--known-at` asks for, or None for the latest."""
     if time and version is not None:
         raise InputError("Give a version or a time, not both.")

@@ -1,7 +1,7 @@
 """Writing files safely: a file is never left half written, and a spreadsheet never runs its text as a formula."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -56,6 +56,15 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
             frame.write_parquet(scratch)
         else:
             defused(frame).write_csv(scratch)
+
+
+def write_rows(rows: Sequence[Mapping[str, object]], columns: Sequence[str], path: Path | None) -> None:
+    """Write records as a table. With no path, print them as CSV."""
+    frame = pl.DataFrame({column: [row[column] for row in rows] for column in columns})
+    if path:
+        write_table(frame, path)
+    else:
+        print(defused(frame).write_csv(), end="", flush=True)
 
 
 def check_not_an_input(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
