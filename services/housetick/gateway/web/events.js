@@ -30,7 +30,8 @@ export function eventsTable({ targets, limits, crossings }, mostRows) {
 }
 
 function eventRow({ event, subject, whatHappened, asAt }) {
-  return [subject, whatHappened, inWords(event.cause), asAt ?? DASH, wholeNumber(event.version)];
+  const cause = event.corrects_version ? `Correction of version ${event.corrects_version}` : inWords(event.cause);
+  return [subject, whatHappened, cause, asAt ?? DASH, wholeNumber(event.version)];
 }
 
 function summariseTargetChange(event) {
@@ -49,8 +50,8 @@ function targetOrNone(targetPct) {
 }
 
 function summariseLimitChange(event) {
-  // A limit's status is itself a colour: "green", "amber" or "red".
-  const statusPill = pill(event.new_status, event.new_status);
+  // A limit's status is itself a colour, unless it is "removed".
+  const statusPill = event.new_status === "removed" ? pill("removed") : pill(event.new_status, event.new_status);
   const atValue = event.value_pct == null ? "" : ` at ${percent(event.value_pct)}`;
   return {
     event,

@@ -18,15 +18,53 @@ const LIMIT_STATUSES_WORST_FIRST = ["red", "amber", "green"];
 const MOST_EVENTS_SHOWN = 6;
 
 export async function overviewView({ status, versions }) {
-  const [{ portfolios }, events] = await Promise.all([call("ListPortfolios"), call("ListEvents")]);
+  const [{ books }, events] = await Promise.all([call("ListBooks"), call("ListEvents")]);
+  const portfolios = namesOf(books, "mortgage");
   const portfolioRows = await Promise.all(portfolios.map((name) => fetchPortfolioRow(name, versions.portfolio)));
+  const equityReleaseCards = await fetchEquityReleaseCards(namesOf(books, "equity-release"), versions.nneg);
   const footer = versionStamp(status.version, status.day);
   return [
     heading("Overview"),
     card({ title: "Mortgage portfolios", footer: versionStamp(versions.portfolio) }, portfoliosTable(portfolioRows)),
+    ...equityReleaseCards,
     halfCard({ title: "Feeds", footer }, feedsTable(status.feeds)),
     halfCard({ title: "Services", footer }, servicesTable(status), ...warnings(status.problems)),
     card({ title: "Latest events", footer }, eventsTable(events, MOST_EVENTS_SHOWN)),
+  ];
+}
+
+function namesOf(books, kind) {
+  return books.filter((book) => book.kind === kind).map((book) => book.portfolio);
+}
+
+/** Gives one card for the equity-release books, or none if there are no such books. */
+async function fetchEquityReleaseCards(names, version) {
+  if (names.length === 0) {
+    return [];
+  }
+  const rows = await Promise.all(names.map((name) => fetchEquityReleaseRow(name, version)));
+  const booksTable = table({
+    textColumns: ["Portfolio", "Basis"],
+    figureColumns: ["Loans", "Balance", "Cost of guarantees"],
+    rows,
+  });
+  return [card({ title: "Equity-release portfolios", footer: versionStamp(version) }, booksTable)];
+}
+
+/** The figures are on the first basis that was applied. */
+async function fetchEquityReleaseRow(name, version) {
+  const response = await orFailure(orNull(call("GetGuarantees", { portfolio: name, version })));
+  const portfolioLink = link(name, ["guarantees", name]);
+  const guarantees = response?.guarantees;
+  if (!guarantees) {
+    return [portfolioLink, response ? pill("Failed", "red") : pill("No result yet"), DASH, DASH, DASH];
+  }
+  return [
+    portfolioLink,
+    guarantees.footing.basis,
+    wholeNumber(guarantees.loans),
+    shortPounds(guarantees.balance),
+    shortPounds(guarantees.guarantee_cost),
   ];
 }
 
@@ -35,7 +73,7 @@ function portfoliosTable(rows) {
     textColumns: ["Portfolio", "Limits", "As at"],
     figureColumns: ["Loans", "Balance", "Indexed value", "LTV", "In negative equity"],
     rows,
-    whenEmpty: "No book has been loaded. Run: housetick load BOOK --portfolio NAME",
+    whenEmpty: "No mortgage book has been loaded. Run: housetick load BOOK --portfolio NAME",
   });
 }
 
