@@ -57,6 +57,14 @@ groups:
           summary: "A release is held."
           runbook: docs/runbook.md#release-held
 
+      - alert: HousetickChangeHeld
+        expr: max(housetick_held_changes) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "A book or other change is held."
+          runbook: docs/runbook.md#change-held
+
       - alert: HousetickServiceDown
         expr: |
           max by (component) (up{job="housetick"}) == 0

@@ -38,6 +38,17 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'housetick_held_changes', values: 0x9 1x20 }
+    alert_rule_test:
+      - { alertname: HousetickChangeHeld, eval_time: 12m }
+      - alertname: HousetickChangeHeld
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "A book or other change is held.", runbook: "docs/runbook.md#change-held" }
+
+  - interval: 1m
+    input_series:
       - { series: 'up{job="housetick",component="clock",instance="a"}', values: 1x9 0x20 }
       - { series: 'up{job="housetick",component="nneg",instance="b"}', values: 1x9 stale }
       - { series: 'up{job="housetick",component="portfolio",instance="c"}', values: 0x30 }
