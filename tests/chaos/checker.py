@@ -27,25 +27,64 @@ class Evidence:
 
 
 def history(evidence):
-    """For each version from the book's on, the valued book."""
-    prices, book, found = pd.DataFrame(), None, {}
+    """For each version from the book's on, the valued book. After an undo, all is done again without what it names."""
+    world_now, undone, found = World(evidence), set(), {}
     for version, entry in enumerate(evidence.entries, start=1):
+        if type(entry).__name__ == "Undo":
+            undone.add(entry.undone)
+            world_now = World(evidence)
+            for earlier_version, earlier in enumerate(evidence.entries[:version], start=1):
+                if earlier_version not in undone:
+                    world_now.take(earlier)
+        else:
+            world_now.take(entry)
+        if world_now.book is not None:
+            found[version] = world.valued(world_now.book, world_now.prices)
+    return found
+
+
+class World:
+    def __init__(self, evidence):
+        self.evidence, self.prices, self.book = evidence, pd.DataFrame(), None
+        self.changes_cut = 0
+
+    def take(self, entry):
         kind = type(entry).__name__
         if kind == "Release" and entry.origin.source.startswith("release"):
-            figures = world.release(evidence.seed, int(entry.origin.source[8:-4]))
-            prices = figures.pivot(index="Date", columns="AreaCode", values="AveragePrice").combine_first(prices)
+            figures = world.release(self.evidence.seed, int(entry.origin.source[8:-4]))
+            new_prices = figures.pivot(index="Date", columns="AreaCode", values="AveragePrice")
+            self.prices = new_prices.combine_first(self.prices)
+        elif kind == "Release" and entry.origin.source.startswith("wrong-"):
+            self.prices.loc[world.WRONG_MONTH] = int(entry.origin.source.removeprefix("wrong-"))
         elif kind == "Book":
-            book = evidence.book
+            scale = 1 if entry.source == "book.csv" else float(entry.source[5:-4])
+            self.book = world.scaled(self.evidence.book, scale)
+            self.change(entry.changes_from, self.changes_cut)  # These came while the book was held.
         elif kind == "Cut":
-            book = book.copy()
-            for change in evidence.changes[entry.start : entry.end]:
-                if loan := change.loan:
-                    book.loc[loan.loan_id] = (loan.postcode, loan.valuation, str(loan.valuation_date), loan.balance)
-                else:
-                    book = book.drop(change.loan_id, errors="ignore")
-        if book is not None:
-            found[version] = world.valued(book, prices)
-    return found
+            self.change(entry.start, entry.end)
+            self.changes_cut = entry.end
+
+    def change(self, start, end):
+        for change in self.evidence.changes[start:end]:
+            if loan := change.loan:
+                self.book.loc[loan.loan_id] = (loan.postcode, loan.valuation, str(loan.valuation_date), loan.balance)
+            else:
+                self.book = self.book.drop(change.loan_id, errors="ignore")
+
+
+def expected_events(evidence, books):
+    """An undo's events name what it undid. If that had changed the light, the hysteresis starts from before it."""
+    light, lights, expected = "green", {}, []
+    for version, book in books.items():
+        undone = getattr(evidence.entries[version - 1], "undone", None)
+        remembered = light
+        if undone and lights[undone - 1] != lights[undone]:
+            remembered = lights[undone - 1]
+        lights[version] = world.light_after(remembered, book)
+        if lights[version] != light:
+            expected.append((len(expected) + 1, version, light, lights[version], undone))
+        light = lights[version]
+    return expected
 
 
 def problems_in(evidence):
@@ -67,14 +106,11 @@ def problems_in(evidence):
     moved = [version for version in books if totals[version] != totals.get(version - 1)]
     if [each.version for each in evidence.watched] != moved:
         problems.append("The watcher did not see each valuation once, in order.")
-    light, expected = "green", []
-    for version, book in books.items():
-        if (new := world.light_after(light, book)) != light:
-            expected.append((len(expected) + 1, version, light, light := new))
+    expected = expected_events(evidence, books)
     for events in evidence.subscribers:
-        if (
-            not expected
-            or [(each.sequence, each.version, each.old_status, each.new_status) for each in events] != expected
-        ):
+        seen = [
+            (each.sequence, each.version, each.old_status, each.new_status, each.corrects_version) for each in events
+        ]
+        if not expected or seen != expected:
             problems.append("A subscriber did not see each event once, in order.")
     return problems

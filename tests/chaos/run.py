@@ -1,4 +1,4 @@
-"""A seeded run of releases and loan changes, under faults. `make chaos` runs a long one."""
+"""A seeded run of releases, loan changes and mistakes, under faults. `make chaos` runs a long one."""
 
 import argparse
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import warnings
 from collections import Counter, deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -18,10 +19,10 @@ from pathlib import Path
 import numpy as np
 
 from housetick.client import Action, Client, Loan, LoanChange
-from housetick.contracts.errors import UnavailableError
+from housetick.contracts.errors import NotFoundError, UnavailableError
 from housetick.contracts.portfolio import Valuation
 from housetick.readers.indices.layouts import read_path
-from housetick.streaming.journal.entries import ENTRY_KINDS
+from housetick.streaming.journal.entries import ENTRY_KINDS, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.releasing import Releaser
@@ -33,8 +34,8 @@ from tests.support.kafka import embedded
 from tests.support.markets import figures, offer, write
 from tests.support.system import System, eventually
 
-FAULTS = ("kill", "freeze", "kill_publisher", "race", "resize", "restart_broker")
-WEIGHTS = (25, 30, 15, 15, 10, 5)
+FAULTS = ("kill", "freeze", "kill_publisher", "race", "resize", "restart_broker", "undo", "held_book")
+WEIGHTS = (22, 26, 12, 12, 8, 4, 10, 6)
 
 
 def until_done(attempt):
@@ -101,7 +102,7 @@ class Run:
 
     def settle(self):
         versions = [done.result() for _, done in self.changing]
-        return until_done(lambda: self.clients[0].valuation("p", max(self.version, *versions)))
+        return until_done(lambda: self.clients[0].valuation("p", max([self.version, *versions])))
 
     def kill(self):
         name = self.random.choice(sorted(self.system.children))
@@ -119,6 +120,7 @@ class Run:
     def kill_publisher(self):
         def half_way():
             file, env = self.next_file(), os.environ | self.system.env | {"TICKS_SENT": str(self.random.randint(1, 3))}
+            del env["HOUSETICK_GATEWAY"]  # The command must write to Kafka itself.
             ran = subprocess.run([sys.executable, "-m", "tests.chaos.faulty", "die-half-way", "publish", file], env=env)
             assert ran.returncode == -signal.SIGKILL
             self.publish(file)
@@ -152,6 +154,51 @@ class Run:
             self.broker.wait_until_listening()
 
         self.work(restart)
+
+    def undo(self):
+        """Wrong figures or a wrong book go live, and other work lands on top. A service dies as they are undone."""
+        self.settle()
+        if self.random.random() < 0.5:
+            price = self.random.choice([170_000, 180_000, 220_000, 230_000])
+            self.publish(world.wrong_offer(price))
+        else:
+            self.load_wrong_book(scale=self.random.choice([0.8, 1.25]))
+        self.work(lambda: None)
+        name = self.random.choice(sorted(self.system.children))
+        putting_right = self.pool.submit(self.put_right)
+        self.system.kill(name)
+        self.system.start(name, wait=False)
+        putting_right.result()
+
+    def held_book(self):
+        """A tape in pence is held while a service dies. It is then dropped, or else accepted and undone."""
+        self.settle()
+        held = self.load_wrong_book(scale=100)
+        assert held.verdict == "held"
+        self.kill()
+        if self.random.random() < 0.5:
+            with suppress(NotFoundError):  # A first try that seemed to fail has accepted it.
+                until_done(lambda: self.clients[0].accept(held.id))
+        self.put_right()
+
+    def load_wrong_book(self, scale):
+        tape = write(self.system.folder, f"book-{scale}.csv", world.scaled(self.book, scale).to_csv())
+        with warnings.catch_warnings(action="ignore"):
+            return until_done(lambda: self.clients[0].load("p", tape))
+
+    def put_right(self):
+        """A write that seemed to fail may have been made, even twice, so the history says what is left to do."""
+        client = self.clients[0]
+
+        def attempt():
+            for held in client.releases(only_held=True).releases:
+                client.drop(held.id)
+            for item in list(client.history(kinds=("release", "book"))):
+                if item.source.startswith(("wrong-", "book-")) and item.undone_at is None:
+                    client.undo(item.version)
+            return client.status().version
+
+        self.version = until_done(attempt)
 
     def suffer(self, faults, say=lambda _: None):
         """Each kind comes once, and then at random. Faults overlap with recovery from the two before."""
@@ -211,6 +258,7 @@ def main():
         problems = problems_in(evidence := run.evidence())
     print(f"Faults: {dict(counts)}. Versions: {len(evidence.entries)}. Releases: {evidence.releases}.")
     print(
+        f"Undos: {sum(isinstance(entry, Undo) for entry in evidence.entries)}. "
         f"Acknowledged changes: {len(evidence.acknowledged)}. Totals: {len(evidence.published)}. Events: "
         f"{len(evidence.subscribers[0])}."
     )

@@ -19,6 +19,7 @@ def evidence(tmp_path_factory):
 
 def test_every_promise_holds_under_each_kind_of_fault(evidence):
     assert problems_in(evidence) == []
+    assert {"Undo", "Proposal"} <= {type(entry).__name__ for entry in evidence.entries}
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from tests.support.markets import figures, offer
+
 REGIONS = {"E12000007": "SW19 3AA", "W92000004": "CF10 1AA", "S92000003": "EH1 1AA"}
 FIRST_MONTH = pd.Period("2000-01", "M")
+WRONG_MONTH = "2000-04"
 LIMIT = '[limit.high]\nkind = "above_ltv"\nltv_pct = 80\namber_pct = 30\nred_pct = 45\nhysteresis_pct = 2\n'
 
 
@@ -22,6 +25,16 @@ def release(seed, number):
         for code in REGIONS
     ]
     return pd.DataFrame(rows, columns=["Date", "AreaCode", "AveragePrice"])
+
+
+def wrong_offer(price):
+    """It restates one early month, at which some homes were valued. No right release puts that back."""
+    series = [figures(f"ukhpi/{code}/all", [price], start=WRONG_MONTH) for code in REGIONS]
+    return offer(*series, source=f"wrong-{price}")
+
+
+def scaled(book, scale):
+    return book.assign(balance=(book.balance * scale).round())
 
 
 def loans(rng, ids):
