@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 from contextlib import chdir
@@ -18,36 +17,12 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.settings import Settings
 from housetick.publishers.sources import read_sources
 from housetick.streaming.kafka import topics
+from tests.support.manual import REAL, blocks, commands
 from tests.support.paths import ROOT
 from tests.support.stack import COMMAND
 from tests.support.system import System, eventually
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-REAL = {
-    "book.csv": "books/real-sales-book.csv",
-    "UK-HPI-full-file.csv": "uk/hpi/full-file-layout-2025-10.csv.gz",
-    "Average-prices.csv": "uk/hpi/Average-prices-2023-01.csv.gz",
-    "Sales.csv": "uk/hpi/Sales-2023-01.csv.gz",
-    "postcodes.csv": "uk/geography/postcode-sector-to-district.csv",
-    "latest-yield-curve-data.zip": "uk/boe/latest-yield-curve-data.zip",
-    "pp-RG30.csv": "uk/ppd/pp-RG30.csv",
-    "bulletindataset9.xlsx": "uk/costs/bulletindataset9.xlsx",
-    "HPI_PO_summary.xls": "us/fhfa/HPI_PO_summary.xls",
-    "PMMS_history.csv": "us/freddiemac/PMMS_history.csv",
-    "sca-tableall.csv": "us/umich/sca-tableall-on-2024-Dec-20.csv",
-    "acs-2014-B19113.csv": "us/acs/us/acs-acs1-2014-GROUP_B19113_DATA.csv",
-}
-# Other tests run these: tests/operations/local, and tests/gateway/test_desk.py.
-ELSEWHERE = ("make ", "housetick up", "grpcurl ", "kcat ")
-
-
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
-
-
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True) for line in lines if line and not line.startswith(ELSEWHERE)]
 
 
 @pytest.fixture(scope="module")
@@ -128,9 +103,12 @@ def test_the_toml_is_accepted(reader):
     assert found
 
 
+@pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
 def test_the_json_is_taken_from_kafka(reader):
     changes, (submission,) = (text.encode().splitlines() for text in blocks(ROOT / "docs/api.md", "json"))
-    reader.run("load", "examples/book.csv", "--portfolio", "main")
+    loaded = reader.client.load("main", "examples/book.csv")
+    if loaded.verdict == "held":  # The manual's pages have loaded the real book, and applied controls.
+        reader.client.accept(loaded.id)
     reader.send(topics.LOAN_CHANGES, *changes)
     reader.send(topics.submissions(Feed.BUILD_COST), submission)
     eventually(lambda: reader.client.valuation("main").loans == 5)

@@ -28,7 +28,11 @@ METHODS = [
     for method in service.methods
 ]
 PROCESS = "gateway+clock+portfolio+viability+affordability"
-WRITES = {"Publish", "ChangeLoans", "LoadBook"}
+GENERAL_WRITES = {"Publish", "UploadOffers", "Define", "MakeClose", "SetDay", "Prune", "SettleDeadLetters"}
+BOOK_WRITES = {"ChangeLoans", "LoadBook", "BeginLoad", "UploadBook", "RemoveBook", "RenameBook"}
+# tests/operations/changes tries these with a limited token, on versions and holds that exist.
+WRITES_CHECKED_BY_THE_JOURNAL = {"Undo", "AcceptHeld", "DropHeld"}
+WRITES = GENERAL_WRITES | BOOK_WRITES | WRITES_CHECKED_BY_THE_JOURNAL
 LOAN = Loan("secret-borrower", 98_765.43, 200_000, date(2020, 1, 1), "SW19 3AA")
 
 
@@ -63,6 +67,8 @@ def code_of(live, method, token):
         request.portfolios.append("theirs")
     elif "changes" in names:
         request.changes.add(portfolio="theirs")
+    elif "order" in names:
+        request.order.portfolio = "theirs"
     elif method.name == "GetDefinition":
         request.kind, request.name = "portfolio", "theirs"
     metadata = [("authorization", f"Bearer {live.tokens.get(token, token)}")] if token else []
@@ -80,7 +86,9 @@ def test_every_rpc_refuses_the_wrong_caller(live, method):
     assert (code_of(live, method, None), code_of(live, method, "ht_wrong")) == ("UNAUTHENTICATED",) * 2
     assert (code_of(live, method, "reader") == "PERMISSION_DENIED") == (method.name in WRITES)
     about_a_book = {"portfolio", "portfolios"} & {*method.input_type.fields_by_name} or method.name in {
-        *WRITES,
+        *GENERAL_WRITES,
+        *BOOK_WRITES,
+        "ListDeadLetters",
         "GetDefinition",
         "ListDefinitions",
     }

@@ -17,7 +17,7 @@ from housetick.contracts.settings import Settings
 from housetick.operations.demo.synthetic import BOOK_MONTH, LAST_MONTH, SyntheticMarket
 from housetick.streaming.journal.definitions import define
 from housetick.streaming.journal.journal import Journal
-from housetick.streaming.journal.session import with_bus
+from housetick.streaming.kafka.session import with_bus
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
@@ -228,6 +228,7 @@ def test_grpcurl_lists_and_calls_every_service(demo):
     assert json.loads(valuation)["valuation"]["loans"] == "3000"
     calls = {
         "AffordabilityService/RankAreas": {"name": "synthetic"},
+        "ChangeService/ListBooks": {},
         "MarketService/ListSeries": {"prefix": "synthetic/"},
         "NnegService/GetRateCard": {},
         "OperationsService/GetStatus": {},

@@ -2,7 +2,7 @@
 
 import pytest
 
-from housetick.cli.release_reports import as_csv
+from housetick.cli.offer_csv import as_csv
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.readers.indices.layouts import Hints, read_document, read_path
