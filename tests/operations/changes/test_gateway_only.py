@@ -18,6 +18,7 @@ import pytest
 from housetick.client import Action, AsyncClient, Client, Loan, LoanChange, Submission
 from housetick.client.uploads import sending_book
 from housetick.contracts.changes import LoadOrder
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import AccessError, InputError
 from housetick.contracts.settings import local_user
 from housetick.processors.portfolio.operations.load import upload_of
@@ -197,7 +198,7 @@ def test_controls_hold_what_would_only_be_warned_of_and_only_where_they_apply(li
 
     verdicts = [live.maker.client.load(name, tape(cut_off="2020-01-31")).verdict for name in ("strict", "loose")]
     assert verdicts == ["held", "applied"]
-    rates = [Submission((figures("bank-rate", values),), feed="rates") for values in ([4, 5], [4, 5, 6.5])]
+    rates = [Submission((figures("bank-rate", values),), feed=Feed.RATES) for values in ([4, 5], [4, 5, 6.5])]
     assert [live.maker.client.publish(submission).verdict for submission in rates] == ["released", "held"]
 
 
