@@ -47,7 +47,7 @@ check-wheel: $(READY)
 	scripts/check_install.sh
 
 bench: $(READY)
-	for name in revalue guarantees reading what_if scale restart subscribers latency start_up; do \
+	for name in revalue guarantees reading what_if scale changes restart subscribers latency start_up; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 chaos: $(READY)
