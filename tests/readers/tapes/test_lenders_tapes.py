@@ -1,5 +1,7 @@
 """Tapes as lenders and regulators lay them out: their headings, their units, and mapping files."""
 
+from datetime import date
+
 import polars as pl
 import pytest
 
@@ -81,6 +83,33 @@ def test_two_cut_off_dates_are_never_added_up():
     assert tape.loans.select("loan_id", "balance").rows() == [("A", 9000)]
     assert any("2 earlier rows are left out, with 1 loans" in note for note in tape.notes)
     assert read(header + "30/06/2024,A,90,9,2020-01\n31/05/2024,B,50,9,2020-01\n").loans.height == 2
+
+
+@pytest.mark.parametrize(
+    ("written", "cut_off", "said"),
+    [
+        ("31/10/2025", date(2025, 10, 31), None),
+        ("10/31/2025", date(2025, 10, 31), "dates are read month first"),
+        ("10/01/2025", date(2025, 1, 10), "nothing settles whether"),
+        ("month end", None, "a cut-off date cannot be read"),
+        ("", None, None),
+    ],
+)
+def test_a_cut_off_date_is_read_in_either_order_and_any_doubt_is_said(written, cut_off, said):
+    tape = read(f"Reporting Date,id,balance,valuation,val date\n{written},A,90,100,2020-01\n")
+    notes = [note for note in tape.notes if "Reporting Date" in note]
+
+    assert (tape.loans.height, tape.cut_off) == (1, cut_off)
+    assert [said in note for note in notes] == ([True] if said else [])
+
+
+def test_a_redemption_date_that_is_month_first_closes_its_loan():
+    tape = read(
+        "Reporting Date,id,balance,valuation,val date,Redemption Date\n"
+        "10/31/2025,A,90,100,2020-01,10/15/2025\n"
+        "10/31/2025,B,90,100,2020-01,11/03/2025\n"
+    )
+    assert tape.loans["loan_id"].to_list() == ["B"]
 
 
 BANK = """AR1,AR3,AR8,AR67,AR80,AR128,AR129,AR131,AR136,AR137,AR138,AR143,AR144,AR145

@@ -8,13 +8,13 @@ import numpy as np
 import polars as pl
 
 from housetick.books.loans import UNKNOWN_TYPE, to_pence
-from housetick.contracts.choices import DateOrder, PropertyType
+from housetick.contracts.choices import PropertyType
 from housetick.contracts.loan_units import FIRST_YEAR, LARGEST_AMOUNT, LAST_YEAR, LONGEST_TEXT, Limits
 from housetick.contracts.regions import AREA_CODE
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import tidy_postcodes
 from housetick.readers.tables import Column, Table, plain
-from housetick.readers.tables.dates import days, read_stamp
+from housetick.readers.tables.dates import days
 from housetick.readers.tables.numbers import numbers
 from housetick.readers.tables.rates import Believable, rates
 
@@ -92,17 +92,6 @@ def dates(column: Column) -> pl.Series:
     too_late = values > date(LAST_YEAR, 12, 31)
     column.reject(too_early | too_late, f"is not from {FIRST_YEAR} to {LAST_YEAR}")
     return values
-
-
-def days_where_readable(column: Column) -> pl.Series:
-    """Return the dates in a column, and null for a cell that is not one. Such a cell does not reject its row."""
-    order = column.table.sheet.options.date_order or DateOrder.DAY_FIRST
-
-    def iso_day(text: str) -> str | None:
-        stamp = read_stamp(text, order)
-        return stamp.day.isoformat() if stamp else None
-
-    return translated(column, iso_day).str.to_date("%Y-%m-%d")
 
 
 def postcodes(column: Column) -> pl.Series:

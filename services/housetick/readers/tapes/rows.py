@@ -10,7 +10,7 @@ import polars as pl
 
 from housetick.market.postcodes import STARTS_WITH_UK_OUTCODE, tidy_postcodes
 from housetick.readers.tables import Table
-from housetick.readers.tables.dates import read_stamp
+from housetick.readers.tables.dates import days_where_readable, read_stamp
 from housetick.readers.tables.sheet import scale_in
 from housetick.readers.tapes import cells
 from housetick.readers.tapes.headings import CUT_OFF_HEADINGS, HEADINGS
@@ -117,7 +117,10 @@ def latest_cut_off(table: Table) -> date | None:
     column = table.columns(CUT_OFF_HEADINGS).get("cut_off")
     if column is None:
         return None
-    latest_day = cast(date | None, cells.days_where_readable(column).max())
-    if latest_day and column.heading not in table.readings:
-        column.read_as("dates")
-    return latest_day
+    days = days_where_readable(column)
+    column.note_rows(
+        column.text.is_not_null() & days.is_null(),
+        "a cut-off date cannot be read",
+        "It is not used in dating the tape.",
+    )
+    return cast(date | None, days.max())

@@ -4,6 +4,7 @@ import polars as pl
 
 from housetick.contracts.loan_headings import one_of
 from housetick.readers.tables import Column, Table, plain
+from housetick.readers.tables.dates import days_where_readable
 from housetick.readers.tables.numbers import numbers
 from housetick.readers.tapes import cells
 from housetick.readers.tapes.headings import CUT_OFF_HEADINGS, HEADINGS, STATUS_HEADINGS, find_column
@@ -89,7 +90,7 @@ def _closed_by_date(column: Column, *, live: pl.Series, closed: pl.Series) -> pl
     table = column.table
     happened = _balances(table, dated).fill_null(0) <= 0
     if cut_off := table.columns(CUT_OFF_HEADINGS).get("cut_off"):
-        happened |= (cells.days_where_readable(column) <= cells.dates(cut_off)).fill_null(False)
+        happened |= (days_where_readable(column) <= cells.dates(cut_off)).fill_null(False)
     ended = dated & happened & ~live
     column.note_rows(
         dated & ~ended,
