@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+from housetick.contracts.choices import DateOrder
 from housetick.contracts.errors import InputError
 from tests.support.tapes import read, zipped
 
@@ -86,21 +87,28 @@ def test_two_cut_off_dates_are_never_added_up():
 
 
 @pytest.mark.parametrize(
-    ("written", "cut_off", "said"),
+    ("written", "cut_off", "expected_notes"),
     [
-        ("31/10/2025", date(2025, 10, 31), None),
-        ("10/31/2025", date(2025, 10, 31), "dates are read month first"),
-        ("10/01/2025", date(2025, 1, 10), "nothing settles whether"),
-        ("month end", None, "a cut-off date cannot be read"),
-        ("", None, None),
+        ("31/10/2025", date(2025, 10, 31), []),
+        ("10/31/2025", date(2025, 10, 31), ["dates are read month first"]),
+        ("10/01/2025", date(2025, 1, 10), ["nothing settles whether"]),
+        ("month end", None, ["a cut-off date cannot be read"]),
+        ("", None, []),
     ],
 )
-def test_a_cut_off_date_is_read_in_either_order_and_any_doubt_is_said(written, cut_off, said):
+def test_a_cut_off_date_is_read_in_either_order_and_any_doubt_is_said(written, cut_off, expected_notes):
     tape = read(f"Reporting Date,id,balance,valuation,val date\n{written},A,90,100,2020-01\n")
     notes = [note for note in tape.notes if "Reporting Date" in note]
 
     assert (tape.loans.height, tape.cut_off) == (1, cut_off)
-    assert [said in note for note in notes] == ([True] if said else [])
+    assert len(notes) == len(expected_notes)
+    for note, expected in zip(notes, expected_notes, strict=True):
+        assert expected in note
+
+
+def test_a_stated_order_applies_to_a_cut_off_date_that_has_a_weekday():
+    text = 'Reporting Date,id,balance,valuation,val date\n"Tuesday, 03/04/2025",A,90,100,2020-01\n'
+    assert read(text, date_order=DateOrder.MONTH_FIRST).cut_off == date(2025, 3, 4)
 
 
 def test_a_redemption_date_that_is_month_first_closes_its_loan():

@@ -131,10 +131,15 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
         column.reject(column.text.is_not_null(), "may be a financial year. Write the month in which it ends instead")
         return {}
 
-    readings, order = _read_in_one_order(column, texts, regular=regular)
+    readings = {text: read_stamp(text) for text in texts}
+    month_first = _that_differ_month_first(readings)
+    order = _recorded_order(column, day_first=readings, month_first=month_first, regular=regular)
+    if order is DateOrder.MONTH_FIRST:
+        readings |= month_first
+
     if unread := [text for text, stamp in readings.items() if stamp is None]:
-        never_dates = [text for text in unread if not any(read_stamp(text, either) for either in DateOrder)]
-        dates_in_the_other_order = list(set(unread).difference(never_dates))
+        never_dates = [text for text in unread if text not in month_first]
+        dates_in_the_other_order = [text for text in unread if text in month_first]
         column.reject(column.text.is_in(never_dates), "is not a date")
         column.reject(column.text.is_in(dates_in_the_other_order), f"is not a date in a column that is {order}")
     return {text: stamp for text, stamp in readings.items() if stamp}
@@ -142,23 +147,23 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
 
 def days_where_readable(column: Column) -> pl.Series:
     """Return the dates in a column, and null for a cell that is not one. Such a cell does not reject its row."""
-    readings, _order = _read_in_one_order(column, column.text.unique().drop_nulls().to_list(), regular=False)
+    texts = column.text.unique().drop_nulls().to_list()
+    day_first = {text: read_stamp(text) for text in texts}
+    month_first = _that_differ_month_first(day_first)
+    order = _recorded_order(column, day_first=day_first, month_first=month_first, regular=False)
+    readings = {text: read_stamp(text, order) for text in texts}
     day_by_text = {text: stamp.day for text, stamp in readings.items() if stamp}
     return column.text.replace_strict(day_by_text, default=None, return_dtype=pl.Date)
 
 
-def _read_in_one_order(column: Column, texts: list[str], *, regular: bool) -> tuple[_Readings, DateOrder]:
-    """Read a column's distinct texts, either all day first or all month first, and say which."""
-    day_first = {text: read_stamp(text) for text in texts}
-    month_first = _that_differ_month_first(day_first)
+def _recorded_order(column: Column, *, day_first: _Readings, month_first: _Readings, regular: bool) -> DateOrder:
+    """Settle the order, and record how the column is read. The record names the order only if it matters."""
     if not month_first:
         column.read_as("dates")
-        return day_first, DateOrder.DAY_FIRST
+        return column.table.sheet.options.date_order or DateOrder.DAY_FIRST
     order = _settled_order(column, day_first=day_first, month_first=month_first, regular=regular)
     column.read_as(f"dates, {order.replace('-', ' ')}")
-    if order is DateOrder.MONTH_FIRST:
-        return day_first | month_first, order
-    return day_first, order
+    return order
 
 
 def _spans_two_years(text: str) -> bool:
