@@ -49,17 +49,17 @@ def measure(stack, client, tape, rounds):
     load = ("load", tape, "--portfolio", PORTFOLIO)
     times = {}
 
-    def time_command(name, arguments, settings):
+    def time_command(name, arguments, settings, *, wait_for_total=True):
         start = time.perf_counter()
         printed = run_command(arguments, settings)
-        if "--dry-run" not in arguments:
+        if wait_for_total:
             client.valuation(PORTFOLIO, printed["version"])
         times.setdefault(name, []).append(time.perf_counter() - start)
         return printed
 
     for _ in range(rounds):
         time_command(PEER, load, only_kafka)
-        time_command("a dry run of a load", (*load, "--dry-run"), only_gateway)
+        time_command("a dry run of a load", (*load, "--dry-run"), only_gateway, wait_for_total=False)
         loaded = time_command("a load through the gateway", load, only_gateway)
         time_command("an undo of that load", ("undo", loaded["version"]), only_gateway)
     return {name: median(seconds) for name, seconds in times.items()}
