@@ -6,7 +6,7 @@ wraps one, which it calls its client, and replaces it after any failure.
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -14,8 +14,12 @@ from typing import Any
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError, KafkaTimeoutError
+from aiokafka.producer.message_accumulator import BatchBuilder
 
 _BYTES_A_BATCH = 2**19
+_NOT_COMPRESSED = 0
+_GZIP = 1
+"""Kafka's number for the one codec that every client reads without an extra library."""
 _NO_REAL_LIMIT_BYTES = 2**30
 """Callers limit a message's size. The client's own limit would refuse to copy what Kafka already holds."""
 
@@ -58,35 +62,34 @@ class Producer:
     async def stop(self) -> None:
         await asyncio.gather(self._client.stop(), *self._stopping)
 
-    async def deliver(self, topic_name: str, messages: Iterable[Message]) -> list[int]:
+    async def deliver(self, topic_name: str, messages: Iterable[Message], *, compressed: bool = False) -> list[int]:
         """Send messages, and return their offsets once Kafka has acknowledged them all.
 
         One client sends them all, so that they keep their order.
         """
         async with self._sound_client() as client:
             deliveries = []
-            for message in messages:
+            for parcel in _parcels(messages, compressed=compressed):
                 async with self._answering():
-                    delivery = await self._enqueue(client, topic_name, message)
+                    delivery = await self._enqueue(client, topic_name, parcel)
                 # A delivery can fail after its writer has been cancelled, and still spoils the client.
                 delivery.add_done_callback(partial(self._note_delivery, client))
-                deliveries.append(delivery)
+                deliveries.append((delivery, parcel.count))
+            offsets: list[int] = []
             async with self._answering():
-                # The shield lets a delivery finish, and any failure be noted, even if this task is cancelled.
-                return [(await asyncio.shield(delivery)).offset for delivery in deliveries]
+                for delivery, count in deliveries:
+                    # The shield lets a delivery finish, and any failure be noted, even if this task is cancelled.
+                    first_offset = (await asyncio.shield(delivery)).offset
+                    offsets.extend(range(first_offset, first_offset + count))
+            return offsets
 
-    async def _enqueue(self, client: Any, topic_name: str, message: Message) -> Any:
-        """Hand a message to the client, and return the future of its delivery."""
-        key = message.key.encode() if isinstance(message.key, str) else message.key
-        if key is None and message.value is None:
-            key = b""  # Kafka allows a message with neither, and aiokafka does not.
+    async def _enqueue(self, client: Any, topic_name: str, parcel: "_Parcel") -> Any:
+        """Hand a parcel to the client, and return the future of its delivery."""
         while True:
             try:
-                return await client.send(
-                    topic_name, value=message.value, key=key, partition=message.partition, headers=list(message.headers)
-                )
+                return await parcel.hand_to(client, topic_name)
             except KafkaTimeoutError:
-                # Other writers have kept the batch full for a few seconds. The message was not taken, so it is
+                # Other writers have kept the partition busy for a few seconds. The parcel was not taken, so it is
                 # safe to offer it again.
                 continue
             except KafkaError:
@@ -142,3 +145,50 @@ class Producer:
         stopping = asyncio.create_task(client.stop())
         self._stopping.add(stopping)
         stopping.add_done_callback(self._stopping.discard)
+
+
+class _Parcel:
+    """Messages for one partition, which Kafka takes as one batch. Sending them one by one is ten times as slow."""
+
+    def __init__(self, first: Message, *, compressed: bool) -> None:
+        self.count = 0
+        self._first = first
+        self._batch = BatchBuilder(_BYTES_A_BATCH, _GZIP if compressed else _NOT_COMPRESSED)
+        self.add(first)  # A batch takes its first message whatever the size.
+
+    def add(self, message: Message) -> bool:
+        """Add a message, unless it is for another partition or there is no room. Say whether it was added."""
+        if message.partition != self._first.partition:
+            return False
+        headers = list(message.headers)
+        if self._batch.append(timestamp=None, key=_key_of(message), value=message.value, headers=headers) is None:
+            return False
+        self.count += 1
+        return True
+
+    async def hand_to(self, client: Any, topic_name: str) -> Any:
+        first = self._first
+        if self.count > 1:
+            return await client.send_batch(self._batch, topic_name, partition=first.partition)
+        # The client joins single messages from many writers into one batch.
+        return await client.send(
+            topic_name, value=first.value, key=_key_of(first), partition=first.partition, headers=list(first.headers)
+        )
+
+
+def _parcels(messages: Iterable[Message], *, compressed: bool) -> Iterator[_Parcel]:
+    parcel = None
+    for message in messages:
+        if parcel is None:
+            parcel = _Parcel(message, compressed=compressed)
+        elif not parcel.add(message):
+            yield parcel
+            parcel = _Parcel(message, compressed=compressed)
+    if parcel is not None:
+        yield parcel
+
+
+def _key_of(message: Message) -> bytes | None:
+    if message.key is None and message.value is None:
+        return b""  # Kafka allows a message with neither, and aiokafka does not.
+    return message.key.encode() if isinstance(message.key, str) else message.key

@@ -14,6 +14,8 @@ class Topic:
     """Whether it has a partition for each shard. Otherwise it has one, so that its messages are in one order."""
     replayed: bool = True
     """Whether it is read again from the start, and so must keep everything for ever."""
+    compressed: bool = False
+    """Whether messages that are sent together are compressed."""
 
 
 JOURNAL = Topic("journal")
@@ -56,7 +58,7 @@ def chunks(book_id: str) -> Topic:
 
 def results(kind: str) -> Topic:
     """Return the topic of a processor's results. Here and below, `kind` is the processor's name."""
-    return Topic(f"results.{kind}")
+    return Topic(f"results.{kind}", compressed=True)
 
 
 def events(kind: str) -> Topic:
