@@ -54,7 +54,7 @@ async def main(service: Service) -> None:
 
 
 async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_up: Callable[[], None]) -> None:
-    reader = Reader(service.bus, topics.LOAN_CHANGES)
+    reader = Reader(service.bus, topics.LOAN_CHANGES, follows=True)
     while True:
         if service.bus.settings.clock is Clock.WALL:
             await _write_day_if_new(journal)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
-from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 from aiokafka.errors import KafkaError, UnknownTopicOrPartitionError, for_code
 
 from housetick.contracts.errors import InputError, KafkaRefusedError, UnavailableError
@@ -34,8 +34,11 @@ _RETRIES_FOR_EACH_OTHER_BROKER = 3
 _SECONDS_BETWEEN_RETRIES = 0.2
 _BYTES_AROUND_A_VALUE = 2**16
 """The room for a message's key, headers and framing, which Kafka counts towards its size."""
-_LONG_POLL_MILLISECONDS = 500
-_BYTES_A_FETCH = 2**22
+_LONG_POLL_MILLISECONDS = 4000
+"""Kafka holds a follower's fetch this long if it has nothing new. A shorter wait keeps an idle broker busy."""
+_SHORT_POLL_MILLISECONDS = 20
+"""A seek waits for the fetch that is in flight, so any other reader's fetch must come back at once."""
+_BYTES_A_FETCH = 2**21
 
 _PERMISSION_REFUSED = "Grant this user the permissions that docs/security.md lists."
 _TOO_LARGE = "Raise the topic's max.message.bytes."
@@ -151,6 +154,15 @@ class Bus:
         names = await self._retried(self._admin.list_topics)
         return sorted(name.removeprefix(prefix) for name in names if name.startswith(prefix))
 
+    async def exists(self, topic: Topic) -> bool:
+        """Say whether a topic is there, without creating it."""
+        return topic in self._partitions or topic.name in await self.topic_names()
+
+    async def delete_before(self, topic: Topic, offset: int) -> None:
+        """Delete the messages before an offset, from a topic of one partition."""
+        wanted = {TopicPartition(self.name(topic), partition=0): RecordsToDelete(before_offset=offset)}
+        await self._retried(lambda: self._admin.delete_records(wanted))
+
     async def delete(self, topic: Topic) -> None:
         """Delete a topic. It is no error if the topic has already gone."""
         reply = await self._retried(lambda: self._admin.delete_topics([self.name(topic)]))
@@ -199,6 +211,13 @@ class Bus:
         ends = await self._retried(lambda: client.end_offsets([topic_partition]))
         return int(ends[topic_partition])
 
+    async def start_offset(self, topic: Topic) -> int:
+        """Return the first offset that a topic of one partition still has."""
+        await self.ensure(topic)
+        topic_partition = TopicPartition(self.name(topic), partition=0)
+        starts = await self._retried(lambda: self._offsets.beginning_offsets([topic_partition]))
+        return int(starts[topic_partition])
+
     async def _uncommitted_offsets_client(self) -> Any:
         """Return the client that sees open transactions. Few processes need it, so it is started on first use."""
         if self._offsets_with_open_transactions is None:
@@ -214,7 +233,7 @@ class Bus:
         first = first_messages[topic_partition]
         return end if first is None else int(first.offset)
 
-    async def open_consumer(self, topic: Topic, partition: int) -> Any:
+    async def open_consumer(self, topic: Topic, partition: int, *, follows: bool) -> Any:
         """Return an aiokafka consumer of one partition, which is in no group. Give it back to `close_consumer`."""
         await self.ensure(topic)
         consumer = await self._started_consumer(
@@ -223,7 +242,7 @@ class Bus:
             auto_offset_reset="none",
             # Another program may write to a public topic in a transaction, and then abort it.
             isolation_level="read_committed",
-            fetch_max_wait_ms=_LONG_POLL_MILLISECONDS,
+            fetch_max_wait_ms=_LONG_POLL_MILLISECONDS if follows else _SHORT_POLL_MILLISECONDS,
             max_partition_fetch_bytes=_BYTES_A_FETCH,
         )
         consumer.assign([TopicPartition(self.name(topic), partition)])

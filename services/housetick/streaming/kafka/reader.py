@@ -17,7 +17,8 @@ from housetick.streaming.kafka.connection import PATIENCE, Bus
 from housetick.streaming.kafka.topics import Topic
 
 _LONGEST_GAP_READ_THROUGH = 1000
-"""A seek waits for the fetch that is in flight, so over a gap of up to this many offsets it is quicker to read on."""
+"""A seek throws away what has been fetched, so over a gap of up to this many offsets it is quicker to read on."""
+_FEWEST_RECORDS_UNPACKED = 100
 _POLL_MILLISECONDS = 1000
 
 FILLER = ("housetick-filler", b"")
@@ -37,8 +38,10 @@ class Record(Protocol):
 class Reader:
     """Reads the committed records of one partition, from any offset. Only one task may use it at a time."""
 
-    def __init__(self, bus: Bus, topic: Topic, partition: int = 0) -> None:
+    def __init__(self, bus: Bus, topic: Topic, partition: int = 0, *, follows: bool = False) -> None:
+        """A reader that `follows` waits at the topic's end. Any other asks Kafka for nothing between its calls."""
         self.topic = topic
+        self._follows = follows
         self._bus = bus
         self._partition = TopicPartition(bus.name(topic), partition)
         self._consumer: Any = None
@@ -68,11 +71,11 @@ class Reader:
     async def poll(self, start: int, end: int | None = None) -> list[Record]:
         """Return the next records from `start` and before `end`, or none if nothing comes for a second."""
         if self._consumer is None:
-            self._consumer = await self._bus.open_consumer(self.topic, self._partition.partition)
+            self._consumer = await self._bus.open_consumer(self.topic, self._partition.partition, follows=self._follows)
         self._move_to(start)
         self._discard_before(start)
         while not self._fetched:
-            if not await self._fetch(start):
+            if not await self._fetch(start, end):
                 return []
             self._discard_before(start)
         records = []
@@ -93,10 +96,12 @@ class Reader:
         while self._fetched and self._fetched[0].offset < offset:
             self._fetched.popleft()
 
-    async def _fetch(self, wanted_offset: int) -> bool:
+    async def _fetch(self, wanted_offset: int, end: int | None) -> bool:
         """Add Kafka's next records to those fetched, leaving out any fillers, and say whether anything came."""
+        most_records = None if end is None else max(end - wanted_offset, _FEWEST_RECORDS_UNPACKED)
+        self._consumer.resume(self._partition)
         try:
-            batches = await self._consumer.getmany(timeout_ms=_POLL_MILLISECONDS)
+            batches = await self._consumer.getmany(timeout_ms=_POLL_MILLISECONDS, max_records=most_records)
         except OffsetOutOfRangeError:
             self._position = None
             raise CorruptLogError(f"{self.place(wanted_offset)}: Kafka does not have it. Restore the topic.") from None
@@ -105,6 +110,9 @@ class Reader:
                 f"Kafka refuses this user the Read permission on {self._partition.topic}. Grant it on every topic "
                 "that starts with HOUSETICK_PREFIX."
             ) from None
+        finally:
+            if not self._follows:
+                self._consumer.pause(self._partition)
         if not batches:
             return False
         self._fetched.extend(
@@ -134,6 +142,12 @@ class Reader:
             elif clock() - last_heard > PATIENCE:
                 raise UnavailableError(f"{self.place(start)}: Kafka is not sending it.")
 
+    async def record_at(self, offset: int) -> Record | None:
+        """Return the record at an offset that has been written, or None if it holds none."""
+        async for records in self.range(offset, offset + 1):
+            return records[0]
+        return None
+
     async def is_committed(self, offset: int) -> bool:
         """Say whether a message counts. It waits while its transaction is open, and gives False if that is aborted."""
         while offset not in self._aborted:
@@ -160,7 +174,7 @@ class Follower:
         self.topic = topic
         self.offset = 0
         """The offset of the next record to take."""
-        self._reader = Reader(bus, topic)
+        self._reader = Reader(bus, topic, follows=True)
         self._polling: asyncio.Task[None] | None = None
 
     def take(self, record: Record) -> None:
