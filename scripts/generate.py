@@ -28,11 +28,14 @@ from housetick.streaming.journal.books import Chunk
 from housetick.streaming.journal.checkpoints import Checkpoint
 from housetick.streaming.journal.contents import SeriesPart
 from housetick.streaming.journal.entries import ENTRY_KINDS
+from housetick.streaming.journal.folds import Fold
+from housetick.streaming.journal.snapshots import Snapshot
 from housetick.streaming.journal.ticks import Tick
 from housetick.streaming.kafka.avro import SCHEMA_FOLDER, schemas
 from housetick.streaming.runtime.dead_letters import DeadLetter
 from housetick.streaming.runtime.heartbeats import Heartbeat
 from housetick.streaming.runtime.outputs import Progress
+from housetick.streaming.runtime.standing import ResultIndex
 from housetick.streaming.runtime.tickets import Reply, Ticket
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -51,6 +54,9 @@ RECORDS: tuple[type, ...] = (
     SeriesPart,
     Failure,
     Heartbeat,
+    Snapshot,
+    Fold,
+    ResultIndex,
     *(record for processor in registry.declarations() for record in processor.stored_records),
 )
 _PRIMITIVES: dict[Any, Any] = {

@@ -6,8 +6,9 @@ from unittest import mock
 from hypothesis import given
 from hypothesis import strategies as st
 
+from housetick.books.changes import NetChanges, shard_numbers
 from housetick.books.loans import to_columns
-from housetick.books.shard import Shard, shard_numbers
+from housetick.books.shard import Shard
 from housetick.contracts.loans import Action, Loan, LoanChange
 
 
@@ -49,7 +50,7 @@ def test_shards_together_hold_what_a_dictionary_would(batches, most_changed):
     shards = [Shard.of(book.filter(numbers == number), number=number, shards=2) for number in range(2)]
     for batch in batches:
         with mock.patch("housetick.books.shard._MOST_CHANGED", most_changed):
-            shards = [shard.with_changes(batch) for shard in shards]
+            shards = [shard.with_changes(NetChanges.of(batch)) for shard in shards]
         for change in batch:
             expected.pop(change.subject, None)
             if change.loan:

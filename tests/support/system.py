@@ -107,6 +107,7 @@ class System:
             "prefix": f"t{uuid.uuid4().hex[:8]}",
             "shards": 4,
             "session_timeout": 3,
+            "snapshot_steps": 10,
             "clock": "manual",
             **settings,
         }

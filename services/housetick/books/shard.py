@@ -1,33 +1,18 @@
 """One shard of a book, with the changes since it was loaded."""
 
-import zlib
 from bisect import bisect_right
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
-from housetick.books.loans import to_columns
-from housetick.contracts.loans import Action, LoanChange
+from housetick.books.changes import NetChanges
 from housetick.market.series import Ints
 
 _MOST_CHANGED = 20_000
 _LOANS_FOR_EACH_CHANGE = 20
 """A shard is laid out afresh once its changed rows pass _MOST_CHANGED, and are more than one in this many loans."""
-
-
-def shard_numbers(loans: pl.DataFrame, shards: int) -> Ints:
-    """Return the shard that each loan belongs in. All the parts on a home belong in the same one.
-
-    A stored book relies on the hash, CRC-32, being the same in every language and every version of housetick.
-    """
-    ids = loans["loan_id"]
-    if "home_id" in loans.columns:
-        ids = loans["home_id"].fill_null(ids)
-    hashes = map(zlib.crc32, map(str.encode, ids))
-    return np.fromiter(hashes, dtype=np.int64, count=len(ids)) % shards
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -54,16 +39,15 @@ class Shard:
     def __len__(self) -> int:
         return len(self.base) - len(self.removed) + len(self.added)
 
-    def with_changes(self, changes: Iterable[LoanChange]) -> "Shard":
-        """Return the shard after some changes to its book. Only the last change to each loan counts.
+    def with_changes(self, changes: NetChanges) -> "Shard":
+        """Return the shard after some changes to its book.
 
         Every changed loan is taken out, and is put back only if it now belongs here. So a loan can move between shards.
         """
-        last_changes = {change.subject: change for change in changes}
-        if not last_changes:
+        if not changes:
             return self
-        changed_ids = list(last_changes)
-        upserted = self._own_upserts(last_changes.values())
+        changed_ids = changes.ids
+        upserted = Block.of(changes.upserts_in(self.number, shards=self.shards))
         changed_rows = np.setdiff1d(self.base.find(changed_ids), self.removed)
 
         # The other parts on a home that a change touches move to `added` too, so that the home stays in one block.
@@ -78,11 +62,6 @@ class Shard:
         if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // _LOANS_FOR_EACH_CHANGE):
             return Shard.of(changed_shard.whole().loans(), number=self.number, shards=self.shards)
         return changed_shard
-
-    def _own_upserts(self, changes: Iterable[LoanChange]) -> Block:
-        """Return the loans that these changes add or replace, and that belong in this shard."""
-        loans = to_columns([change.loan for change in changes if change.action is Action.UPSERT and change.loan])
-        return Block.of(loans.filter(shard_numbers(loans, self.shards) == self.number))
 
     def whole(self) -> Block:
         """Return all the shard's loans as one block."""

@@ -51,12 +51,12 @@ def _show_feeds(system: SystemStatus) -> None:
 
 def _show_services(system: SystemStatus) -> None:
     """Show every service's health. Only a processor has a version, and so can be behind."""
-    processor_versions = {processor.name: processor.version for processor in system.services}
+    processors = {processor.name: processor for processor in system.services}
     rows: list[tuple[object, ...]] = []
     for service in system.health:
-        if service.name in processor_versions:
-            version = processor_versions[service.name]
-            rows.append((service.name, service.health, version, system.version - version))
+        if processor := processors.get(service.name):
+            behind_by = system.version - processor.version
+            rows.append((service.name, service.health, processor.version, behind_by, processor.queued_questions))
         else:
-            rows.append((service.name, service.health, "", ""))
-    show_table(("Service", "State", "Version", "Behind by"), rows, text_columns=2)
+            rows.append((service.name, service.health, "", "", ""))
+    show_table(("Service", "State", "Version", "Behind by", "Questions queued"), rows, text_columns=2)

@@ -12,6 +12,7 @@ from housetick.client.calls import Call, Stream
 from housetick.contracts.errors import (
     GATEWAY_ERROR_MARK,
     AccessError,
+    BusyError,
     FailedError,
     HousetickError,
     InputError,
@@ -86,6 +87,9 @@ def _error_for_the_user(error: grpc.RpcError, address: str) -> HousetickError:
         return UnavailableError(
             f"The gateway at {address} is not answering. Start it with `housetick up`, or set HOUSETICK_GATEWAY."
         )
+    # gRPC gives this code itself too, for a message that is too large.
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and _is_from_the_gateway(error):
+        return BusyError(details)
     return _ERRORS.get(code, HousetickError)(details)
 
 

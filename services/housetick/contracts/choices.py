@@ -110,6 +110,7 @@ class EntryKind(StrEnum):
     LOAN_CHANGES = "loan-changes"
     DAY = "day"
     PRUNE = "prune"
+    THINNING = "thinning"
 
 
 class ExitCase(StrEnum):

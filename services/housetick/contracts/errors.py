@@ -30,6 +30,10 @@ class PrunedError(NotFoundError):
     """A request needs the loans of a book that has been pruned."""
 
 
+class ThinnedError(NotFoundError):
+    """A request names a version whose results the retention policy has given up."""
+
+
 class HeldError(InputError):
     """A change looks wrong, or needs a second person, and so waits to be accepted or dropped."""
 
@@ -56,6 +60,10 @@ class UnknownTokenError(AccessError):
 
 class UnavailableError(HousetickError):
     """Something housetick needs is not installed, not running or not answering."""
+
+
+class BusyError(UnavailableError):
+    """The workers have as many questions waiting as they are allowed."""
 
 
 class KafkaRefusedError(UnavailableError):

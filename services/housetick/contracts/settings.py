@@ -28,6 +28,10 @@ class Settings(BaseSettings):
     prefix: str = Field("housetick", pattern=r"^[A-Za-z0-9-]{1,100}$")
     replication: int | None = Field(None, ge=1)
     shards: int = Field(8, ge=1, le=256)
+    small_book_loans: int = Field(50_000, ge=0)
+    most_questions: int = Field(32, ge=1)
+    snapshot_steps: int = Field(2000, ge=10)
+    thin_after_days: int | None = Field(None, ge=1, le=36_500)
     listen: str = "127.0.0.1"
     http_port: int | None = Field(None, ge=0, le=65535)
     session_timeout: float = Field(6.0, ge=1, le=60)

@@ -33,6 +33,8 @@ class ServiceStatus:
     name: str
     version: int
     behind_seconds: float
+    queued_questions: int = 0
+    """The users' questions that this gateway has put to the processor's workers, and that are not yet answered."""
 
 
 @stored_as("Failure")

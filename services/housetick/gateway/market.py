@@ -62,7 +62,7 @@ class MarketService(MarketServiceServicer):
         await journal_version(self._journal)
         if request.close:
             return pb.FindVersionResponse(version=self._journal.ledger.version_of_close(request.close))
-        return pb.FindVersionResponse(version=self._journal.ledger.version_at(parse_time(request.time)))
+        return pb.FindVersionResponse(version=await self._journal.version_at(parse_time(request.time)))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = offer_of(from_request(Submission, request.submission))

@@ -90,6 +90,11 @@ _STATUS_TABLES = (
                 read=figure_in("behind_seconds"),
                 meaning="The age of the oldest entry that has no results yet.",
             ),
+            Gauge(
+                name="questions_queued",
+                read=figure_in("queued_questions"),
+                meaning="Users' questions that the workers have yet to answer.",
+            ),
         ),
     ),
     GaugeTable(

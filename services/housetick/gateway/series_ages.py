@@ -15,7 +15,7 @@ from housetick.contracts.periods import Period
 from housetick.market.freshness import by_due_day, freshness_by_name, freshness_of, middle_of
 from housetick.market.market import Market
 from housetick.streaming.kafka import avro
-from housetick.streaming.runtime.outputs import ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 from housetick.streaming.serving.logs import Logs
 
 

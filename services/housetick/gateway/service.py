@@ -93,6 +93,7 @@ async def _catch_up(logs: Logs) -> None:
     for follower in logs.followers:
         await follower.catch_up()
     await logs.timeline.latest()
+    await logs.backlogs.look_at_processors()
 
 
 class _HealthChecks:

@@ -96,13 +96,12 @@ def _deadline_of(series: Freshness, day: date) -> datetime:
 
 
 def _service_status(logs: Logs, name: str) -> ServiceStatus:
-    ledger = logs.journal.ledger
-    version = logs.results[name].version
-    seconds_behind = 0.0
-    if version < ledger.version:
-        first_unfinished = ledger.entries[version]
-        seconds_behind = max((now() - first_unfinished.written_at).total_seconds(), 0.0)
-    return ServiceStatus(name=name, version=version, behind_seconds=seconds_behind)
+    return ServiceStatus(
+        name=name,
+        version=logs.results[name].version,
+        behind_seconds=logs.backlogs.seconds_behind(name),
+        queued_questions=len(logs.questions[name]),
+    )
 
 
 def _problems(status: SystemStatus, clock: Clock) -> Iterator[str]:

@@ -32,8 +32,8 @@ from housetick.streaming.journal.shards import ShardStore
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka.connection import connect
-from housetick.streaming.runtime.outputs import ResultLog
 from housetick.streaming.runtime.processor import Processor
+from housetick.streaming.runtime.result_log import ResultLog
 from housetick.streaming.runtime.steps import Step
 from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.runtime.tokens import Grant
@@ -74,8 +74,10 @@ async def _preview(request: PreviewRequest) -> Preview:
         timeline = Timeline(Journal(bus))
         state = await timeline.at(request.version)
         ledger = Ledger()
-        for entry in timeline.journal.ledger.entries[: request.version]:
-            ledger.take(entry)
+        real = timeline.journal.ledger
+        ledger.skip_to(
+            request.version, kept=real.kept, next_change_offset=real.next_change_offset, last_cut_of=real.cuts.last_of
+        )
         versions = [
             _only_what_is_covered(version, request.grant)
             for version in _supposed_versions(state, ledger, request.suppositions)

@@ -1,10 +1,11 @@
-"""The service that is run as `clock`. It writes each new day, the cuts of loan changes, and the checkpoints.
+"""The service that is run as `clock`. It writes each new day, the cuts of loan changes, and the short cuts.
 
 Loan changes come on a topic of their own, and count only once a cut in the journal names their offsets. Making a cut
 at most once a second turns any number of changes into one version.
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from housetick.contracts.loans import LoanChange
 from housetick.contracts.periods import today
 from housetick.contracts.records import from_json
 from housetick.sequencer.checkpointing import keep_checkpoints
+from housetick.sequencer.snapshotting import Snapshotter
+from housetick.sequencer.thinning import keep_thinning
 from housetick.streaming.journal.entries import Book, Cut, Day, Sender
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
@@ -24,6 +27,7 @@ from housetick.streaming.runtime.dead_letters import UnusableMessage, send_dead_
 from housetick.streaming.runtime.service import Service
 
 _SECONDS_BETWEEN_CUTS = 1.0
+_SECONDS_OF_GRACE = 0.5
 _LARGEST_CUT = 50_000
 """The most loan changes in one cut."""
 _MOST_SENDERS = 200
@@ -46,24 +50,34 @@ async def main(service: Service) -> None:
     mark_caught_up = service.waiting_for("the journal")
     await service.bus.ensure(topics.JOURNAL, topics.LOAN_CHANGES, topics.DEAD_LETTERS)
     journal = Journal(service.bus, Signature.of_service(service.name))
+    snapshotter = Snapshotter(journal)
     await journal.catch_up()
     service.report_version(lambda: journal.ledger.version)
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(keep_checkpoints(journal))
+        tasks.create_task(snapshotter.keep_writing())
+        tasks.create_task(keep_thinning(journal))
         await _write_days_and_cuts(service, journal, mark_caught_up)
 
 
 async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_up: Callable[[], None]) -> None:
     reader = Reader(service.bus, topics.LOAN_CHANGES, follows=True)
+    made_the_last_cut = True
     while True:
         if service.bus.settings.clock is Clock.WALL:
             await _write_day_if_new(journal)
         mark_caught_up()  # The service is ready only once today is in the journal.
         start = journal.ledger.next_change_offset
         records = await _next_changes(reader, start)
-        if records:
-            await _write_cut(service, journal, start=start, records=records)
-            await asyncio.sleep(_SECONDS_BETWEEN_CUTS)
+        if not records:
+            continue
+        if not made_the_last_cut:
+            # Another copy is making the cuts. To race it every time would fill the journal with ignored entries.
+            await asyncio.sleep(_SECONDS_OF_GRACE)
+        next_cut_at = time.monotonic() + _SECONDS_BETWEEN_CUTS
+        made_the_last_cut = await _write_cut(service, journal, start=start, records=records)
+        if len(records) < _LARGEST_CUT:
+            await asyncio.sleep(next_cut_at - time.monotonic())
 
 
 async def _write_day_if_new(journal: Journal) -> None:
@@ -84,11 +98,14 @@ async def _next_changes(reader: Reader, start: int) -> list[Record]:
     return records
 
 
-async def _write_cut(service: Service, journal: Journal, *, start: int, records: list[Record]) -> None:
-    """Write the dead letters, and then the cut. In that order, a crash can repeat a letter and cannot lose one."""
+async def _write_cut(service: Service, journal: Journal, *, start: int, records: list[Record]) -> bool:
+    """Write the dead letters, and then the cut, and say whether it was accepted.
+
+    In that order, a crash can repeat a letter and cannot lose one.
+    """
     await journal.catch_up()
     if journal.ledger.next_change_offset != start:
-        return  # Another copy of the service has made this cut.
+        return False  # Another copy of the service has made this cut.
     checked_at = journal.ledger.version
     checked = await asyncio.to_thread(_check_changes, records, journal.ledger.books)
     await send_dead_letters(service, topics.LOAN_CHANGES, checked.unusable)
@@ -102,7 +119,7 @@ async def _write_cut(service: Service, journal: Journal, *, start: int, records:
         checked_at=checked_at,
         senders=checked.senders,
     )
-    await journal.append(cut)
+    return await journal.append(cut) is not None
 
 
 def _check_changes(records: list[Record], books: Mapping[str, Book]) -> _CheckedChanges:

@@ -325,7 +325,7 @@ class HistoryItem(_message.Message):
     who_kind: _builtins.str
     """token, user or service."""
     kind: _builtins.str
-    """release, book, definition, undo, removal, rename, close, hold, drop, loan-changes, day or prune."""
+    """release, book, definition, undo, removal, rename, close, hold, drop, loan-changes, day, prune or thinning."""
     subject: _builtins.str
     summary: _builtins.str
     reason: _builtins.str

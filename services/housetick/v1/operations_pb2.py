@@ -28,7 +28,7 @@ from housetick.v1 import risk_pb2 as housetick_dot_v1_dot_risk__pb2
 from housetick.v1 import viability_pb2 as housetick_dot_v1_dot_viability__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dhousetick/v1/operations.proto\x12\x0chousetick.v1\x1a housetick/v1/affordability.proto\x1a\x19housetick/v1/market.proto\x1a\x17housetick/v1/risk.proto\x1a\x1chousetick/v1/viability.proto\"\xb9\x01\n\nFeedStatus\x12\x0c\n\x04\x66\x65\x65\x64\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x13\n\x0breleased_at\x18\x04 \x01(\t\x12\x13\n\x06\x64ue_at\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x0f\n\x07overdue\x18\x06 \x01(\x08\x12\x0c\n\x04held\x18\x07 \x01(\x03\x12\x18\n\x0blast_period\x18\x08 \x01(\tH\x01\x88\x01\x01\x42\t\n\x07_due_atB\x0e\n\x0c_last_period\"F\n\rServiceStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0e\x62\x65hind_seconds\x18\x03 \x01(\x01\"j\n\x07\x46\x61ilure\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tportfolio\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0f\n\x07version\x18\x05 \x01(\x03\x12\x0e\n\x06reason\x18\x06 \x01(\t\"B\n\rServiceHealth\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06health\x18\x02 \x01(\t\x12\x13\n\x0bwaiting_for\x18\x03 \x03(\t\";\n\x07\x42\x61\x63klog\x12\r\n\x05topic\x18\x01 \x01(\t\x12\x10\n\x08messages\x18\x02 \x01(\x03\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"\x8e\x03\n\x0cSystemStatus\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\'\n\x05\x66\x65\x65\x64s\x18\x03 \x03(\x0b\x32\x18.housetick.v1.FeedStatus\x12-\n\x08services\x18\x04 \x03(\x0b\x32\x1b.housetick.v1.ServiceStatus\x12\x15\n\rheld_releases\x18\x05 \x01(\x03\x12\x14\n\x0c\x64\x65\x61\x64_letters\x18\x06 \x01(\x03\x12\x10\n\x08problems\x18\x07 \x03(\t\x12\'\n\x06series\x18\x08 \x03(\x0b\x32\x17.housetick.v1.Freshness\x12\'\n\x08\x66\x61ilures\x18\t \x03(\x0b\x32\x15.housetick.v1.Failure\x12+\n\x06health\x18\n \x03(\x0b\x32\x1b.housetick.v1.ServiceHealth\x12\'\n\x08\x62\x61\x63klogs\x18\x0b \x03(\x0b\x32\x15.housetick.v1.Backlog\x12\x14\n\x0cheld_changes\x18\x0c \x01(\x03\x42\x06\n\x04_day\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.SystemStatus\"\x13\n\x11ListEventsRequest\"\x97\x01\n\x12ListEventsResponse\x12+\n\x07targets\x18\x01 \x03(\x0b\x32\x1a.housetick.v1.TargetChange\x12)\n\x06limits\x18\x02 \x03(\x0b\x32\x19.housetick.v1.LimitChange\x12)\n\tcrossings\x18\x03 \x03(\x0b\x32\x16.housetick.v1.Crossing2\xb2\x01\n\x11OperationsService\x12L\n\tGetStatus\x12\x1e.housetick.v1.GetStatusRequest\x1a\x1f.housetick.v1.GetStatusResponse\x12O\n\nListEvents\x12\x1f.housetick.v1.ListEventsRequest\x1a .housetick.v1.ListEventsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dhousetick/v1/operations.proto\x12\x0chousetick.v1\x1a housetick/v1/affordability.proto\x1a\x19housetick/v1/market.proto\x1a\x17housetick/v1/risk.proto\x1a\x1chousetick/v1/viability.proto\"\xb9\x01\n\nFeedStatus\x12\x0c\n\x04\x66\x65\x65\x64\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x13\n\x0breleased_at\x18\x04 \x01(\t\x12\x13\n\x06\x64ue_at\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x0f\n\x07overdue\x18\x06 \x01(\x08\x12\x0c\n\x04held\x18\x07 \x01(\x03\x12\x18\n\x0blast_period\x18\x08 \x01(\tH\x01\x88\x01\x01\x42\t\n\x07_due_atB\x0e\n\x0c_last_period\"`\n\rServiceStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0e\x62\x65hind_seconds\x18\x03 \x01(\x01\x12\x18\n\x10queued_questions\x18\x04 \x01(\x03\"j\n\x07\x46\x61ilure\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x11\n\tportfolio\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0f\n\x07version\x18\x05 \x01(\x03\x12\x0e\n\x06reason\x18\x06 \x01(\t\"B\n\rServiceHealth\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06health\x18\x02 \x01(\t\x12\x13\n\x0bwaiting_for\x18\x03 \x03(\t\";\n\x07\x42\x61\x63klog\x12\r\n\x05topic\x18\x01 \x01(\t\x12\x10\n\x08messages\x18\x02 \x01(\x03\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"\x8e\x03\n\x0cSystemStatus\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\'\n\x05\x66\x65\x65\x64s\x18\x03 \x03(\x0b\x32\x18.housetick.v1.FeedStatus\x12-\n\x08services\x18\x04 \x03(\x0b\x32\x1b.housetick.v1.ServiceStatus\x12\x15\n\rheld_releases\x18\x05 \x01(\x03\x12\x14\n\x0c\x64\x65\x61\x64_letters\x18\x06 \x01(\x03\x12\x10\n\x08problems\x18\x07 \x03(\t\x12\'\n\x06series\x18\x08 \x03(\x0b\x32\x17.housetick.v1.Freshness\x12\'\n\x08\x66\x61ilures\x18\t \x03(\x0b\x32\x15.housetick.v1.Failure\x12+\n\x06health\x18\n \x03(\x0b\x32\x1b.housetick.v1.ServiceHealth\x12\'\n\x08\x62\x61\x63klogs\x18\x0b \x03(\x0b\x32\x15.housetick.v1.Backlog\x12\x14\n\x0cheld_changes\x18\x0c \x01(\x03\x42\x06\n\x04_day\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.SystemStatus\"\x13\n\x11ListEventsRequest\"\x97\x01\n\x12ListEventsResponse\x12+\n\x07targets\x18\x01 \x03(\x0b\x32\x1a.housetick.v1.TargetChange\x12)\n\x06limits\x18\x02 \x03(\x0b\x32\x19.housetick.v1.LimitChange\x12)\n\tcrossings\x18\x03 \x03(\x0b\x32\x16.housetick.v1.Crossing2\xb2\x01\n\x11OperationsService\x12L\n\tGetStatus\x12\x1e.housetick.v1.GetStatusRequest\x1a\x1f.housetick.v1.GetStatusResponse\x12O\n\nListEvents\x12\x1f.housetick.v1.ListEventsRequest\x1a .housetick.v1.ListEventsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,23 +38,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FEEDSTATUS']._serialized_start=164
   _globals['_FEEDSTATUS']._serialized_end=349
   _globals['_SERVICESTATUS']._serialized_start=351
-  _globals['_SERVICESTATUS']._serialized_end=421
-  _globals['_FAILURE']._serialized_start=423
-  _globals['_FAILURE']._serialized_end=529
-  _globals['_SERVICEHEALTH']._serialized_start=531
-  _globals['_SERVICEHEALTH']._serialized_end=597
-  _globals['_BACKLOG']._serialized_start=599
-  _globals['_BACKLOG']._serialized_end=658
-  _globals['_SYSTEMSTATUS']._serialized_start=661
-  _globals['_SYSTEMSTATUS']._serialized_end=1059
-  _globals['_GETSTATUSREQUEST']._serialized_start=1061
-  _globals['_GETSTATUSREQUEST']._serialized_end=1079
-  _globals['_GETSTATUSRESPONSE']._serialized_start=1081
-  _globals['_GETSTATUSRESPONSE']._serialized_end=1144
-  _globals['_LISTEVENTSREQUEST']._serialized_start=1146
-  _globals['_LISTEVENTSREQUEST']._serialized_end=1165
-  _globals['_LISTEVENTSRESPONSE']._serialized_start=1168
-  _globals['_LISTEVENTSRESPONSE']._serialized_end=1319
-  _globals['_OPERATIONSSERVICE']._serialized_start=1322
-  _globals['_OPERATIONSSERVICE']._serialized_end=1500
+  _globals['_SERVICESTATUS']._serialized_end=447
+  _globals['_FAILURE']._serialized_start=449
+  _globals['_FAILURE']._serialized_end=555
+  _globals['_SERVICEHEALTH']._serialized_start=557
+  _globals['_SERVICEHEALTH']._serialized_end=623
+  _globals['_BACKLOG']._serialized_start=625
+  _globals['_BACKLOG']._serialized_end=684
+  _globals['_SYSTEMSTATUS']._serialized_start=687
+  _globals['_SYSTEMSTATUS']._serialized_end=1085
+  _globals['_GETSTATUSREQUEST']._serialized_start=1087
+  _globals['_GETSTATUSREQUEST']._serialized_end=1105
+  _globals['_GETSTATUSRESPONSE']._serialized_start=1107
+  _globals['_GETSTATUSRESPONSE']._serialized_end=1170
+  _globals['_LISTEVENTSREQUEST']._serialized_start=1172
+  _globals['_LISTEVENTSREQUEST']._serialized_end=1191
+  _globals['_LISTEVENTSRESPONSE']._serialized_start=1194
+  _globals['_LISTEVENTSRESPONSE']._serialized_end=1345
+  _globals['_OPERATIONSSERVICE']._serialized_start=1348
+  _globals['_OPERATIONSSERVICE']._serialized_end=1526
 # @@protoc_insertion_point(module_scope)

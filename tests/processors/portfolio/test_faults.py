@@ -52,7 +52,7 @@ def test_each_service_killed_in_turn_loses_nothing(system):
 
 def test_two_workers_give_the_totals_of_one_and_a_frozen_one_does_no_harm(system):
     copies = ("portfolio", "portfolio#2")
-    system.start("gateway", *copies)
+    system.start("gateway", *copies, HOUSETICK_SMALL_BOOK_LOANS="0")
     assert system.client.valuation("p", load(system)) == from_files(months=0, version=2)
     held = [system.metrics(name)["housetick_worker_loans", "portfolio"] for name in copies]
     assert sum(held) == BOOK.height

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.books.block import Block
+from housetick.books.changes import NetChanges, shard_numbers
 from housetick.books.indexing import IndexTable
 from housetick.books.loans import to_columns
-from housetick.books.shard import Shard, shard_numbers
+from housetick.books.shard import Shard
 from housetick.books.sums import Sums, shard_sums
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Action, Loan, LoanChange
@@ -163,7 +164,7 @@ def test_changes_to_loan_parts_give_the_sums_of_a_fresh_load(loans, cuts):
     expected = {loan.loan_id: loan for loan in loans}
     shards = [Shard.of(book.filter(shard_numbers(book, 2) == number), number, 2) for number in range(2)]
     for cut in cuts:
-        shards = [shard.with_changes(cut) for shard in shards]
+        shards = [shard.with_changes(NetChanges.of(cut)) for shard in shards]
         expected |= {change.subject: change.loan for change in cut}
     live_loans = [loan for loan in expected.values() if loan]
     fresh = sums_of(Block.of(to_columns(live_loans)))

@@ -107,8 +107,8 @@ async def test_releases_of_0_1_can_be_undone_unless_a_later_one_may_have_repeate
 )
 def test_of_a_pruning_and_something_that_needs_the_book_only_the_first_counts(needs_it):
     prune = Prune(books=("old",))
-    assert ledger_of(book("old"), book("new"), needs_it, prune).entries[2:] == [needs_it]
-    assert ledger_of(book("old"), book("new"), prune, needs_it).entries[2:] == [prune]
+    assert ledger_of(book("old"), book("new"), needs_it, prune).kept_between(2, 4) == [(3, needs_it)]
+    assert ledger_of(book("old"), book("new"), prune, needs_it).kept_between(2, 4) == [(3, prune)]
 
 
 def test_a_cut_is_ignored_if_its_book_went_while_it_was_checked():

@@ -1,7 +1,8 @@
 """Reading a processor's results back."""
 
 from housetick.streaming.kafka import avro, topics
-from housetick.streaming.runtime.outputs import Progress, ResultLog, result_messages
+from housetick.streaming.runtime.outputs import Progress, result_messages
+from housetick.streaming.runtime.result_log import ResultLog
 
 
 def messages_of(*, version, figure):

@@ -11,7 +11,7 @@ from typing import Any
 
 import fastavro
 
-from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
 from housetick.contracts.progress import progress
 from housetick.operations.backup.folder import (
     FORMAT,
@@ -25,6 +25,7 @@ from housetick.operations.backup.folder import (
 from housetick.operations.backup.topic_kinds import (
     MADE_FROM_THE_JOURNAL,
     NAMED_BY_THE_JOURNAL,
+    RESULTS,
     publisher_group_of,
     topic_named,
 )
@@ -45,6 +46,9 @@ async def back_up(bus: Bus, folder: Path) -> Manifest:
     names = await bus.topic_names()
     read_to = await _publishers_offsets(bus, names)
 
+    # Thinning deletes the start of a topic of results, once it has copied what is spared. So starts come first.
+    starts = {name: await bus.start_offset(topic_named(name)) for name in names if name.startswith(RESULTS)}
+    names = await bus.topic_names()
     ends: dict[str, tuple[int, ...]] = {}
     for start in MADE_FROM_THE_JOURNAL:
         ends |= await _measure(bus, [name for name in names if name.startswith(start)])
@@ -56,12 +60,14 @@ async def back_up(bus: Bus, folder: Path) -> Manifest:
     try:
         folder.mkdir(parents=True, exist_ok=True, mode=_OWNER_ONLY)
         saved = []
-        records_in_all = sum(sum(topic_ends) for topic_ends in ends.values())
+        records_in_all = sum(sum(topic_ends) for topic_ends in ends.values()) - sum(starts.values())
         with progress("Backing up", records_in_all) as advance:
             for name in sorted(ends):
                 path = file_of(folder, name)
-                await _save_topic(bus, name, ends=ends[name], path=path, advance=advance)
-                saved.append(SavedTopic(name=name, ends=ends[name], sha256=sha256_of(path), read_to=read_to.get(name)))
+                first = starts.get(name, 0)
+                await _save_topic(bus, name, start=first, ends=ends[name], path=path, advance=advance)
+                saved_ends = tuple(end - first for end in ends[name])
+                saved.append(SavedTopic(name=name, ends=saved_ends, sha256=sha256_of(path), read_to=read_to.get(name)))
         manifest = Manifest(format=FORMAT, version=journal.ledger.version, written_at=now(), topics=tuple(saved))
         write_manifest(folder, manifest)
     except OSError as error:
@@ -93,7 +99,7 @@ async def _data_topics(bus: Bus, ledger: Ledger) -> list[str]:
     held = [proposal.proposed() for proposal in ledger.proposals.values()]
     books = {
         topics.chunks(entry.id).name
-        for entry in (*ledger.entries, *held)
+        for entry in (*ledger.kept.values(), *held)
         if isinstance(entry, Book) and entry.id not in ledger.pruned
     }
     # The topics are listed afresh, since the journal may name one that was made after the backup began.
@@ -103,7 +109,10 @@ async def _data_topics(bus: Bus, ledger: Ledger) -> list[str]:
     return [name for name in names if name in books or name.startswith(NAMED_BY_THE_JOURNAL)]
 
 
-async def _save_topic(bus: Bus, name: str, *, ends: Sequence[int], path: Path, advance: Callable[[int], None]) -> None:
+async def _save_topic(
+    bus: Bus, name: str, *, start: int, ends: Sequence[int], path: Path, advance: Callable[[int], None]
+) -> None:
+    """Save a topic's records from an offset on, numbered from zero. Only its index names a result by offset."""
     topic = topic_named(name)
     # A book's chunks, the only sharded records that are saved, are compressed already.
     codec = "null" if topic.sharded else "deflate"
@@ -111,18 +120,23 @@ async def _save_topic(bus: Bus, name: str, *, ends: Sequence[int], path: Path, a
         writer = fastavro.write.Writer(file, RECORD_SCHEMA, codec=codec)
         for partition, end in enumerate(ends):
             async with Reader(bus, topic, partition) as reader:
-                async for records in reader.range(0, end):
-                    for record in records:
-                        writer.write(_stored_form(record, partition))
-                    advance(len(records))
+                try:
+                    async for records in reader.range(start, end):
+                        for record in records:
+                            writer.write(_stored_form(record, partition=partition, offset=record.offset - start))
+                        advance(len(records))
+                except CorruptLogError:
+                    if name.startswith(RESULTS) and await bus.start_offset(topic) > start:
+                        raise UnavailableError(f"{name} has just been thinned. Back up again.") from None
+                    raise
         writer.flush()
         os.fsync(file.fileno())
 
 
-def _stored_form(record: Record, partition: int) -> dict[str, Any]:
+def _stored_form(record: Record, *, partition: int, offset: int) -> dict[str, Any]:
     return {
         "partition": partition,
-        "offset": record.offset,
+        "offset": offset,
         "key": record.key,
         "value": record.value,
         "header_names": [name for name, _value in record.headers],

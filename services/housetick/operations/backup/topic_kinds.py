@@ -4,10 +4,11 @@ from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.topics import Topic
 
 _BOOKS = "book."
-_RESULTS = "results."
 _SUBMISSIONS = "submissions."
 
-MADE_FROM_THE_JOURNAL = (_RESULTS, "events.", topics.DEAD_LETTERS.name, topics.CHECKPOINTS.name)
+RESULTS = "results."
+"""The indexes of results are not saved. Each processor makes its own again, when it first starts."""
+MADE_FROM_THE_JOURNAL = (RESULTS, "events.", topics.DEAD_LETTERS.name, topics.CHECKPOINTS.name, topics.SNAPSHOTS.name)
 """The topics that name versions of the journal. A backup measures them in this order, and restores them in reverse."""
 NAMED_BY_THE_JOURNAL = ("ticks.", _SUBMISSIONS, topics.HELD.name, topics.OFFERS.name, topics.LOAN_CHANGES.name)
 """The topics whose records the journal's entries name. So are those of books, but a pruned book is not saved."""
@@ -18,7 +19,7 @@ PUBLIC = (_SUBMISSIONS, topics.LOAN_CHANGES.name)
 
 
 def topic_named(name: str) -> Topic:
-    return Topic(name, sharded=name.startswith(_BOOKS), compressed=name.startswith(_RESULTS))
+    return Topic(name, sharded=name.startswith(_BOOKS), compressed=name.startswith(RESULTS))
 
 
 def publisher_group_of(name: str) -> str | None:

@@ -1,6 +1,6 @@
 """The journal's entries as people read them: who did what, when and why."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -10,6 +10,7 @@ from housetick.streaming.journal import entries
 from housetick.streaming.journal.controls import scope_of
 from housetick.streaming.journal.descriptions import entry_behind, file_of, original_of, summary_of
 from housetick.streaming.journal.entries import Change, Cut, Drop, Entry
+from housetick.streaming.journal.journal import VERSIONS_A_PAGE, Journal
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.runtime.tokens import Grant
@@ -29,6 +30,7 @@ _KINDS: dict[type[Entry], EntryKind] = {
     entries.Cut: EntryKind.LOAN_CHANGES,
     entries.Day: EntryKind.DAY,
     entries.Prune: EntryKind.PRUNE,
+    entries.Thinning: EntryKind.THINNING,
 }
 
 
@@ -44,18 +46,48 @@ class HistoryFilter:
     until: datetime | None = None
 
 
-def history_items(ledger: Ledger, grant: Grant, wanted: HistoryFilter, versions: range) -> Iterator[HistoryItem]:
-    """Yield the entries of some versions that match, and that a grant covers.
+async def history_pages(
+    journal: Journal, grant: Grant, wanted: HistoryFilter, versions: range, *, newest_first: bool = False
+) -> AsyncIterator[list[HistoryItem]]:
+    """Yield the entries of some versions that match, and that a grant covers, a page at a time."""
+    ledger = journal.ledger
+    wants_cuts = not wanted.feed and (not wanted.kinds or EntryKind.LOAN_CHANGES in wanted.kinds)
+    if not wants_cuts:  # Kafka then need not be read.
+        kept = ledger.kept_between(versions.start - 1, versions.stop - 1)
+        for start in _page_starts(len(kept), newest_first=newest_first):
+            yield list(_items(ledger, grant, wanted, kept[start : start + VERSIONS_A_PAGE]))
+        return
+    for start in _page_starts(len(versions), newest_first=newest_first):
+        page = versions[start : start + VERSIONS_A_PAGE]
+        yield list(_items(ledger, grant, wanted, zip(page, await journal.entries(page), strict=True)))
 
-    A cut gives an item for each of its portfolios, and for each sender of changes to that portfolio.
-    """
-    for version in versions:
-        entry = ledger.entry_at(version)
+
+def _page_starts(count: int, *, newest_first: bool) -> range:
+    starts = range(0, count, VERSIONS_A_PAGE)
+    return starts[::-1] if newest_first else starts
+
+
+async def last_versions(journal: Journal, grant: Grant, wanted: HistoryFilter, versions: range, *, count: int) -> range:
+    """Return the end of some versions, from the one that holds the first of the last so many items."""
+    latest_items: list[HistoryItem] = []
+    async for page in history_pages(journal, grant, wanted, versions, newest_first=True):
+        latest_items += reversed(page)
+        if len(latest_items) >= count:
+            break
+    latest_items = latest_items[:count]
+    return range(latest_items[-1].version, versions.stop) if latest_items else range(0)
+
+
+def _items(
+    ledger: Ledger, grant: Grant, wanted: HistoryFilter, entries_by_version: Iterable[tuple[int, Entry]]
+) -> Iterator[HistoryItem]:
+    """A cut gives an item for each of its portfolios, and for each sender of changes to that portfolio."""
+    for version, entry in entries_by_version:
         is_in_time = (wanted.since or entry.written_at) <= entry.written_at <= (wanted.until or entry.written_at)
         if not is_in_time or (wanted.kinds and _KINDS[type(entry)] not in wanted.kinds):
             continue
         if isinstance(entry, Cut):
-            items = [] if wanted.feed else list(_items_of_cut(ledger, entry, version, grant, wanted.portfolio))
+            items = list(_items_of_cut(ledger, entry, version, grant, wanted.portfolio))
         elif may_see(grant, ledger, entry) and _is_about(ledger, entry, wanted):
             items = [_item(ledger, entry, version, signature=entry.signature)]
         else:

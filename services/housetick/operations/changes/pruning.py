@@ -15,7 +15,7 @@ from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
-from housetick.streaming.runtime.outputs import ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 
 _ABANDONED_AFTER = timedelta(days=1)
 
@@ -69,7 +69,7 @@ def _retirements_by_portfolio(ledger: Ledger) -> dict[str, list[_Retirement]]:
     """Return the books that are no longer live, by the name that each last had, oldest first."""
     retirements: dict[str, _Retirement] = {}
     inventory = Inventory()
-    for version, entry in enumerate(ledger.entries, start=1):
+    for version, entry in ledger.kept.items():
         earlier = inventory
         inventory = ledger.inventory_after_undo.get(version) or earlier.after(entry, version)
         changed = inventory.books_changed_from(earlier)
@@ -90,6 +90,7 @@ async def _versions_reached(journal: Journal) -> dict[BookKind, int]:
         for kind in {result.book for result in processor.results if result.book}:
             results = ResultLog(journal.bus, processor.name)
             await results.catch_up()
+            await results.close()
             versions[kind] = min(results.version, versions.get(kind, results.version))
     return versions
 

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator
 from datetime import date
-from itertools import islice
 
 from housetick.contracts.changes import ListedBook, ListedClose, LoadOrder, OfferHeader, Receipt, SourceFile
 from housetick.contracts.choices import BookKind
@@ -13,7 +12,7 @@ from housetick.contracts.periods import parse_time, today
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
 from housetick.operations.changes import books, dates, deciding, defining, pruning, publishing, undoing
-from housetick.operations.changes.history import HistoryFilter, history_items
+from housetick.operations.changes.history import HistoryFilter, history_pages, last_versions
 from housetick.operations.changes.listing import release_history
 from housetick.operations.changes.occasion import Occasion, TimelineFor
 from housetick.streaming.journal.books import changes_so_far, check_kind
@@ -26,7 +25,6 @@ from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import changes_pb2 as pb
 from housetick.v1.changes_pb2_grpc import ChangeServiceServicer
 
-_VERSIONS_A_PAGE = 1000
 # A stream that is cancelled can look like one that has ended, so the client must say that it has.
 _CUT_OFF = "The upload ended with no message that has `last` set. Nothing was changed."
 
@@ -171,11 +169,8 @@ class ChangeService(ChangeServiceServicer):
         end = latest if last is None else min(last, latest)
         versions = range((given_version(request, "after_version") or 0) + 1, end + 1)
         if (count := given_version(request, "last")) is not None:
-            newest_first = history_items(self._ledger, CALLER.get(), wanted, versions[::-1])
-            latest_items = await asyncio.to_thread(list, islice(newest_first, count))
-            versions = range(latest_items[-1].version, end + 1) if latest_items else range(0)
-        for start in range(0, len(versions), _VERSIONS_A_PAGE):
-            items = history_items(self._ledger, CALLER.get(), wanted, versions[start : start + _VERSIONS_A_PAGE])
+            versions = await last_versions(self._journal, CALLER.get(), wanted, versions, count=count)
+        async for items in history_pages(self._journal, CALLER.get(), wanted, versions):
             yield pb.StreamHistoryResponse(items=(to_message(pb.HistoryItem, item) for item in items))
 
     async def ListReleases(self, request: pb.ListReleasesRequest, context: Context) -> pb.ListReleasesResponse:

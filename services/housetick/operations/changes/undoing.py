@@ -1,6 +1,6 @@
 """Undoing a version."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,9 +9,9 @@ from housetick.contracts.market import Verdict
 from housetick.operations.changes.occasion import Occasion
 from housetick.streaming.journal.contents import write_contents
 from housetick.streaming.journal.controls import reasons_to_wait
-from housetick.streaming.journal.entries import Book, Close, Cut, Definition, Release, Removal, Undo
-from housetick.streaming.journal.ledger import Ledger
-from housetick.streaming.journal.loan_changes import may_change
+from housetick.streaming.journal.entries import Book, Close, Definition, Release, Removal, Undo
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.loan_changes import last_cut_of
 from housetick.streaming.journal.proposing import OvertakenError, apply_or_hold
 from housetick.streaming.journal.withdrawing import figures_without
 from housetick.streaming.serving.permissions import check_may_change
@@ -30,7 +30,7 @@ async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
     undone = ledger.entry_at(entry.undone)
     check_may_change(ledger, entry)
     ledger.check(entry)
-    notes = tuple(_notes_on(ledger, entry.undone))
+    notes = tuple([note async for note in _notes_on(occasion.journal, entry.undone)])
     corrected = None
     if isinstance(undone, Release):
         feed = undone.feed
@@ -46,8 +46,9 @@ async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
     return await occasion.with_effects(receipt, [Supposition(change=entry, corrected=corrected)])
 
 
-def _notes_on(ledger: Ledger, version: int) -> Iterator[str]:
+async def _notes_on(journal: Journal, version: int) -> AsyncIterator[str]:
     """Yield what someone who undoes a version might not expect."""
+    ledger = journal.ledger
     undone = ledger.entry_at(version)
     if isinstance(undone, Close):
         return
@@ -58,19 +59,19 @@ def _notes_on(ledger: Ledger, version: int) -> Iterator[str]:
         yield "A later version has already taken its place, and stays."
     for portfolio in changed_portfolios:
         if book := without.books.get(portfolio):
-            yield _restored(ledger, book, since=version)
+            yield await _restored(journal, book, since=version)
         else:
             yield f'"{portfolio}" is left with no book.'
     if isinstance(undone, Removal) and changed_portfolios:
         yield "Any loan changes that were sent while it was removed are dead letters, and can be replayed."
-    for close in ledger.closes.values():
+    for close in list(ledger.closes.values()):
         if close.closed_version >= version:
             yield f'The close "{close.name}" includes version {version}, and does not change.'
 
 
-def _restored(ledger: Ledger, book: Book, *, since: int) -> str:
+async def _restored(journal: Journal, book: Book, *, since: int) -> str:
+    ledger = journal.ledger
     note = f'"{book.portfolio}" goes back to the book from {book.source}, of version {ledger.versions[book.id]}.'
-    for version, entry in enumerate(ledger.entries[since:], start=since + 1):
-        if isinstance(entry, Cut) and may_change(entry, version, book):
-            return f"{note} The loan changes since then apply to it."
+    if await last_cut_of(journal, book, after=since, up_to=ledger.version):
+        return f"{note} The loan changes since then apply to it."
     return note

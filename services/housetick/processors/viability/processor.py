@@ -45,8 +45,7 @@ async def _correction(step: Step, mistake: Mistake, name: str) -> Correction:
     last_standing = previous
     withdrawn = []
     withdrawn_in_force = None
-    for version in mistake.versions_that_moved(key):
-        target: Target = await mistake.result_at(key, version)
+    async for version, target in mistake.results_since(key):
         if target.removed:
             withdrawn_in_force = None
         else:

@@ -5,11 +5,12 @@ holds the batch's count and hash. Records that no entry names are never seen.
 """
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from housetick.contracts.errors import CorruptLogError
-from housetick.streaming.journal.entries import Batch, new_id
+from housetick.streaming.journal.entries import Batch, Release, new_id
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.kafka.topics import Topic
@@ -19,23 +20,26 @@ _BATCH_ID_HEADER = "housetick-batch"
 
 async def write_batch(bus: Bus, topic: Topic, records: Iterable[tuple[str, bytes]], partition: int = 0) -> Batch:
     """Write pairs of key and value, and return the `Batch` that names them once Kafka has them all."""
+    batch, messages = unwritten_batch(records, partition)
+    offsets = await bus.send(topic, messages)
+    return replace(batch, start=offsets[0], end=offsets[-1] + 1) if offsets else batch
+
+
+def unwritten_batch(records: Iterable[tuple[str, bytes]], partition: int = 0) -> tuple[Batch, list[Message]]:
+    """Return the messages for some records, and a `Batch` that names them but cannot yet say where they lie."""
     batch_id = new_id()
     headers = [_header_of(batch_id)]
     digest = hashlib.sha256()
+    messages = []
+    for key, value in records:
+        digest.update(value)
+        messages.append(Message(value=value, key=key, partition=partition, headers=headers))
+    return Batch(id=batch_id, count=len(messages), sha256=digest.hexdigest(), start=0, end=0), messages
 
-    def messages() -> Iterator[Message]:
-        for key, value in records:
-            digest.update(value)
-            yield Message(value=value, key=key, partition=partition, headers=headers)
 
-    offsets = await bus.send(topic, messages())
-    return Batch(
-        id=batch_id,
-        count=len(offsets),
-        sha256=digest.hexdigest(),
-        start=min(offsets) if offsets else 0,
-        end=max(offsets) + 1 if offsets else 0,
-    )
+async def read_ticks(reader: Reader, release: Release) -> list[bytes]:
+    """Return the values of a release's ticks, from its own entry if it carries them."""
+    return list(release.small_ticks) or await read_batch(reader, release.ticks)
 
 
 async def read_batch(reader: Reader, batch: Batch) -> list[bytes]:

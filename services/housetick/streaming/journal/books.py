@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from housetick.books.changes import shard_numbers
 from housetick.books.loans import kind_of
-from housetick.books.shard import shard_numbers
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
@@ -81,20 +81,21 @@ async def with_loans_written(bus: Bus, book: Book, *, loans: pl.DataFrame, rejec
     topic = topics.chunks(book.id)
     await bus.ensure(topic)
     shard_count = bus.partitions(topic)
-
-    async def write_rows(rows: pl.DataFrame, partition: int) -> Batch:
-        # The generator does its work only when `list` runs it, which is in the thread.
-        chunks = await asyncio.to_thread(list, encoded_chunks(rows))
-        return await write_batch(bus, topic, ((book.portfolio, chunk) for chunk in chunks), partition=partition)
-
     shard_of_each_loan = await asyncio.to_thread(shard_numbers, loans, shard_count)
     shard_batches = []
     for shard in range(shard_count):
-        shard_batches.append(await write_rows(loans.filter(shard_of_each_loan == shard), shard))
+        shard_batches.append(await write_rows(bus, book, loans.filter(shard_of_each_loan == shard), partition=shard))
     rejects_batch = None
     if rejects is not None and rejects.height:
-        rejects_batch = await write_rows(rejects, _REJECTS_PARTITION)
+        rejects_batch = await write_rows(bus, book, rejects, partition=_REJECTS_PARTITION)
     return replace(book, shards=tuple(shard_batches), rejects=rejects_batch)
+
+
+async def write_rows(bus: Bus, book: Book, rows: pl.DataFrame, *, partition: int) -> Batch:
+    # The generator does its work only when `list` runs it, which is in the thread.
+    chunks = await asyncio.to_thread(list, encoded_chunks(rows))
+    records = ((book.portfolio, chunk) for chunk in chunks)
+    return await write_batch(bus, topics.chunks(book.id), records, partition=partition)
 
 
 def check_kind(journal: Journal, portfolio: str, kind: BookKind) -> None:
@@ -115,19 +116,14 @@ def encoded_chunks(loans: pl.DataFrame, loans_a_chunk: int = _LOANS_A_CHUNK) -> 
             yield from encoded_chunks(part, loans_a_chunk // 2)
 
 
-async def read_shard(bus: Bus, book: Book, shard: int) -> pl.DataFrame:
-    """Return one shard's loans as they were loaded, without any later changes."""
-    return await _read_rows(bus, book, book.shards[shard], partition=shard)
-
-
 async def read_rejects(bus: Bus, book: Book) -> pl.DataFrame:
     """Return the rows of a book's tape that were left out."""
     if book.rejects is None:
         return pl.DataFrame()
-    return await _read_rows(bus, book, book.rejects, partition=_REJECTS_PARTITION)
+    return await read_rows(bus, book, book.rejects, partition=_REJECTS_PARTITION)
 
 
-async def _read_rows(bus: Bus, book: Book, batch: Batch, *, partition: int) -> pl.DataFrame:
+async def read_rows(bus: Bus, book: Book, batch: Batch, *, partition: int) -> pl.DataFrame:
     async with Reader(bus, topics.chunks(book.id), partition) as reader:
         values = await read_batch(reader, batch)
     return await asyncio.to_thread(rows_in, values)

@@ -82,7 +82,7 @@ def _scope_of_undo(ledger: Ledger, undo: Undo) -> Scope:
     if not isinstance(undone, Book | Removal | Rename):
         return scope
     names = set(scope.portfolios)
-    for later in ledger.entries[undo.undone :]:
+    for _version, later in ledger.kept_between(undo.undone, ledger.version):
         if isinstance(later, Rename) and later.portfolio in names:
             names.add(later.new_name)
     return Scope(portfolios=frozenset(names))

@@ -15,6 +15,7 @@ from housetick.streaming.journal.entries import (
     Release,
     Removal,
     Rename,
+    Thinning,
     Undo,
 )
 from housetick.streaming.journal.ledger import Ledger
@@ -47,6 +48,8 @@ def summary_of(ledger: Ledger, entry: Entry) -> str:
             return f"the day {entry.day}"
         case Prune():
             return f"the pruning of books: {len(entry.books):,}"
+        case Thinning():
+            return f"the thinning of loan changes' results before version {entry.up_to}"
     raise TypeError(f"{type(entry).__name__} has no summary.")
 
 

@@ -90,6 +90,8 @@ class Release(Change):
     """This and `offer` let the release be compared again if an earlier one is undone. housetick 0.1 kept neither."""
     offer: Batch | None = None
     """Everything that was offered. It is kept only if the ticks do not say the same."""
+    small_ticks: tuple[bytes, ...] = ()
+    """A small release carries its ticks' values here too. It is written beside them, so it has no offsets for them."""
 
 
 @stored_as("Hold")
@@ -149,6 +151,11 @@ class Book(Change):
     """The book's totals as it was loaded."""
     ltv_bands_pct: tuple[float, ...] = ()
     """If there are any, these replace the bands in the portfolio's settings."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every name that it has had."""
+        return (self.portfolio,)
 
     def name_at(self, version: int) -> str:
         """Return the name by which the loan changes of a version know this book."""
@@ -249,5 +256,28 @@ class Prune(Entry):
     books: tuple[str, ...]
 
 
+@stored_as("Thinning")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Thinning(Entry):
+    """Gives up the results of most cuts before the version `up_to`. It is ignored unless it goes further than the last.
+
+    A cut is spared if it is a close, or the entry after it is not a cut, or it is one of those `with_events`.
+    """
+
+    up_to: int
+    with_events: tuple[int, ...]
+
+
 _KINDS_PROPOSED: tuple[type[Change], ...] = (Book, Definition, Removal, Rename, Undo)
-ENTRY_KINDS: tuple[type[Entry], ...] = (Release, Hold, Proposal, Drop, Cut, Day, Prune, Close, *_KINDS_PROPOSED)
+ENTRY_KINDS: tuple[type[Entry], ...] = (
+    Release,
+    Hold,
+    Proposal,
+    Drop,
+    Cut,
+    Day,
+    Prune,
+    Thinning,
+    Close,
+    *_KINDS_PROPOSED,
+)

@@ -32,6 +32,10 @@ class RenamedBook(Book):
     former_names: tuple[FormerName, ...]
     """The oldest is first."""
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*(former.name for former in self.former_names), self.portfolio)
+
     def name_at(self, version: int) -> str:
         for former in self.former_names:
             if version < former.until_version:

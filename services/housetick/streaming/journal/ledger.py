@@ -4,11 +4,13 @@ Writers take no lock, so an entry can be out of date by the time that it lands. 
 to the same entries in the same order, and so all agree on which are ignored, and on every version number.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from datetime import date, datetime
+from datetime import date
 
 from housetick.contracts.choices import BookKind, Feed
-from housetick.contracts.errors import InputError, NotFoundError, PrunedError
+from housetick.contracts.errors import InputError, NotFoundError, PrunedError, ThinnedError
+from housetick.streaming.journal.cuts import Cuts
 from housetick.streaming.journal.entries import (
     Book,
     Change,
@@ -23,6 +25,7 @@ from housetick.streaming.journal.entries import (
     Release,
     Removal,
     Rename,
+    Thinning,
     Undo,
 )
 from housetick.streaming.journal.inventory import DefinitionKey, Inventory, InventoryEntry
@@ -32,20 +35,26 @@ _INSTEAD_OF_UNDOING: dict[type[Entry], str] = {
     Cut: "brought in loan changes, which may be many people's. Send the opposite changes, or load the book again.",
     Day: "moved the day on, and the day never goes back.",
     Prune: "pruned books, and their loans are gone. Load the tape again, or restore a backup.",
+    Thinning: "thinned old results, and they are gone. Restore a backup to have them again.",
     Hold: "only held a release, and changed no result. Use `housetick releases drop`.",
     Proposal: "only held a change, and changed no result. Use `housetick releases drop`.",
     Drop: "dropped something that was held, and changed no result. Send that again.",
 }
+_SOME_CUT = Cut(start=0, end=0, portfolios=())
 
 
 class Ledger:
-    """The accepted entries, and what they add up to. It holds no figures or loans: for those, see `Timeline`."""
+    """What the accepted entries add up to. It holds no figures or loans: for those, see `Timeline`."""
 
     def __init__(self) -> None:
-        self.entries: list[Entry] = []
-        """The accepted entries. Version N is the state after the first N."""
+        self.version = 0
+        """The number of accepted entries."""
+        self.kept: dict[int, Entry] = {}
+        """Every accepted entry that is not a cut, by its version, in order. `Journal.entries` gives cuts too."""
+        self._kept_versions: list[int] = []
         self.versions: dict[str, int] = {}
-        """The version that each accepted entry made, by the entry's id."""
+        """The version that each of those entries made, by the entry's id."""
+        self.cuts = Cuts()
         self.undone_at: dict[int, int] = {}
         """For each version that has been undone, the version of its undo."""
 
@@ -71,10 +80,8 @@ class Ledger:
         """The books and definitions at the version of each undo that is not of a release or a close."""
         self.pruned: set[str] = set()
         """The ids of the books whose loans have been given up."""
-        self.next_change_offset = 0
-        """The offset of the first loan change that no cut has brought in."""
-        self._last_cut_of: dict[str, int] = {}
-        """For each name, the version of the last cut that had changes for it."""
+        self.retired_at: dict[str, int] = {}
+        """The version at which each book last stopped being live, by its id. An undo may have brought it back since."""
         self._names_last_moved_at = 0
         """The last version at which a book lost its name."""
 
@@ -82,9 +89,14 @@ class Ledger:
         self._books_of_close: dict[str, set[str]] = {}
         self.day: date | None = None
 
+        self.thinned_to = 0
+        """The results of most cuts before this version have been given up."""
+        self._spared: set[int] = set()
+
     @property
-    def version(self) -> int:
-        return len(self.entries)
+    def next_change_offset(self) -> int:
+        """The offset of the first loan change that no cut has brought in."""
+        return self.cuts.next_offset
 
     @property
     def books(self) -> Mapping[str, Book]:
@@ -101,12 +113,37 @@ class Ledger:
         """The ids of the books that are live now, or were at a close. They are never pruned."""
         return {book.id for book in self.books.values()}.union(*self._books_of_close.values())
 
-    def take(self, entry: Entry) -> None:
-        """Accept the journal's next entry, unless it is a repeat or the rules ignore it."""
-        if entry.id not in self.versions and self._counts(entry):
-            self._apply(entry, version=self.version + 1)
-            self.entries.append(entry)
-            self.versions[entry.id] = self.version
+    def take(self, entry: Entry) -> bool:
+        """Accept the journal's next entry, unless it is a repeat or the rules ignore it. Say whether it was accepted.
+
+        A cut's id is not kept. One that is repeated no longer starts where the last ended, and so is ignored anyway.
+        """
+        if entry.id in self.versions or not self._counts(entry):
+            return False
+        self._accept(entry, version=self.version + 1)
+        return True
+
+    def _accept(self, entry: Entry, *, version: int) -> None:
+        if isinstance(entry, Cut):
+            self.cuts.add(entry, version)
+        else:
+            books_before = self.books
+            self._apply(entry, version=version)
+            self._note_retirements(books_before, version)
+            self.kept[version] = entry
+            self._kept_versions.append(version)
+            self.versions[entry.id] = version
+        self.version = version
+
+    def skip_to(
+        self, version: int, *, kept: Mapping[int, Entry], next_change_offset: int, last_cut_of: Mapping[str, int]
+    ) -> None:
+        """Go on to a later version, given the accepted entries that are not cuts, and what the cuts had come to."""
+        for its_version, entry in kept.items():
+            if self.version < its_version <= version:
+                self._accept(entry, version=its_version)
+        self.cuts.skip_to(version, next_offset=next_change_offset, last_of=last_cut_of)
+        self.version = version
 
     def _counts(self, entry: Entry) -> bool:
         """Say whether an entry counts. Stored logs depend on these rules, so they can never change."""
@@ -126,6 +163,8 @@ class Ledger:
                 return self.day is None or entry.day > self.day
             case Prune():
                 return self.books_needed.isdisjoint(entry.books)
+            case Thinning():
+                return self.thinned_to < entry.up_to <= self.version
         try:
             self.check(entry)
         except InputError:
@@ -152,13 +191,26 @@ class Ledger:
             )
         if not 0 <= close.closed_version <= self.version:
             raise InputError(f"There is no version {close.closed_version}. The latest is {self.version}.")
+        self.check_not_thinned(close.closed_version)
         for book in self.inventory_at(close.closed_version).books.values():
             self.check_not_pruned(book)
 
     def entry_at(self, version: int) -> Entry:
+        """Return the entry of a version. For a cut it is a stand-in, which tells only that it was a cut."""
         if not 1 <= version <= self.version:
             raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
-        return self.entries[version - 1]
+        return self.kept.get(version, _SOME_CUT)
+
+    def kept_between(self, after: int, up_to: int) -> list[tuple[int, Entry]]:
+        """Return the entries that are not cuts, with their versions, after one version and up to another."""
+        versions = self._kept_versions
+        wanted = versions[bisect_right(versions, after) : bisect_right(versions, up_to)]
+        return [(version, self.kept[version]) for version in wanted]
+
+    def last_kept_by(self, version: int) -> int:
+        """Return the last version, up to this one, that is not a cut. Only loans have changed since then."""
+        position = bisect_right(self._kept_versions, version)
+        return self._kept_versions[position - 1] if position else 0
 
     def _check_undo(self, undone: int) -> None:
         entry = self.entry_at(undone)
@@ -169,7 +221,7 @@ class Ledger:
         if isinstance(entry, Removal | Rename):
             names = [entry.portfolio, entry.new_name] if isinstance(entry, Rename) else [entry.portfolio]
             for name in names:
-                if self._last_cut_of.get(name, 0) > undone:
+                if self.cuts.last_of.get(name, 0) > undone:
                     raise InputError(
                         f'Version {undone} cannot be undone. Loans of "{name}" have been changed since, and it is not '
                         "clear which book those changes would then be for. Rename the book, or load it again."
@@ -206,8 +258,8 @@ class Ledger:
         return inventory
 
     def standing_at(self, version: int) -> Iterator[tuple[int, Entry]]:
-        """Yield each entry up to a version that had not been undone by then, with its own version."""
-        for its_version, entry in enumerate(self.entries[:version], start=1):
+        """Yield each entry up to a version, with its own, unless it is a cut or had been undone by then."""
+        for its_version, entry in self.kept_between(0, version):
             if not self.was_undone(its_version, by_version=version):
                 yield its_version, entry
 
@@ -238,17 +290,24 @@ class Ledger:
                 self._names_last_moved_at = version
             case Undo():
                 self._apply_undo(entry, version)
-            case Cut():
-                self.next_change_offset = entry.end
-                self._last_cut_of.update(dict.fromkeys(entry.portfolios, version))
             case Day():
                 self.day = entry.day
             case Prune():
                 self.pruned.update(entry.books)
+            case Thinning():
+                closed = (close.closed_version for close in self.closes.values())
+                self._spared.update(spared for spared in (*entry.with_events, *closed) if spared > self.thinned_to)
+                self._spared.add(entry.up_to)
+                self.thinned_to = entry.up_to
             case Close():
                 self.closes[entry.name] = entry
                 books = self.inventory_at(entry.closed_version).books.values()
                 self._books_of_close[entry.name] = {book.id for book in books}
+
+    def _note_retirements(self, books_before: Mapping[str, Book], version: int) -> None:
+        if self.books is not books_before:
+            retired = {book.id for book in books_before.values()} - {book.id for book in self.books.values()}
+            self.retired_at.update(dict.fromkeys(retired, version))
 
     def _apply_undo(self, undo: Undo, version: int) -> None:
         undone = self.entry_at(undo.undone)
@@ -294,13 +353,6 @@ class Ledger:
     def is_open(self, hold_id: str) -> bool:
         return hold_id in self.held or hold_id in self.proposals
 
-    def version_at(self, time: datetime) -> int:
-        """Return the version that was known at a time: the one before the first entry that was written later."""
-        for version_before, entry in enumerate(self.entries):
-            if entry.written_at > time:
-                return version_before
-        return self.version
-
     def version_of_close(self, name: str) -> int:
         if name not in self.closes:
             raise NotFoundError.among("version or close", name, self.closes)
@@ -324,4 +376,22 @@ class Ledger:
         if book.id in self.pruned:
             raise PrunedError(
                 f'That book of "{book.portfolio}" has been pruned. Its totals remain, and its loans do not.'
+            )
+
+    def is_thinned(self, version: int) -> bool:
+        is_between_cuts = version not in self.kept and version + 1 not in self.kept
+        return 0 < version < self.thinned_to and is_between_cuts and version not in self._spared
+
+    def unthinned_versions(self) -> list[int]:
+        """Return, in order, the versions up to `thinned_to` that still have their results."""
+        versions = {*self._spared, *self.kept, *(version - 1 for version in self.kept)}
+        return sorted(version for version in versions if version <= self.thinned_to)
+
+    def check_not_thinned(self, version: int) -> None:
+        if self.is_thinned(version):
+            unthinned = self.unthinned_versions()
+            position = bisect_right(unthinned, version)
+            raise ThinnedError(
+                f"Version {version} has been thinned by the retention policy, and its figures are gone. The nearest "
+                f"versions that were kept are {unthinned[position - 1] if position else 0} and {unthinned[position]}."
             )

@@ -2,26 +2,26 @@
 
 import asyncio
 from collections.abc import Collection
+from contextlib import aclosing
 from dataclasses import dataclass, replace
 
 import polars as pl
 
 from housetick.books.guard import Replacement, check_control_totals, findings_on
 from housetick.books.loans import kind_of
-from housetick.books.shard import Shard
 from housetick.books.summary import BookTotals, summary_of
 from housetick.contracts.changes import BookSummary, LoadOrder, Receipt, SourceFile
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
-from housetick.contracts.loans import LoanChange
 from housetick.contracts.names import checked_name
 from housetick.contracts.portfolio import PortfolioSettings
-from housetick.streaming.journal.books import check_kind, read_shard, with_loans_written
+from housetick.streaming.journal.books import check_kind, with_loans_written
 from housetick.streaming.journal.controls import Scope, controls_over
 from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.folds import place_of_fold, shard_loans_at
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
-from housetick.streaming.journal.loan_changes import LoanChanges
+from housetick.streaming.journal.loan_changes import LoanChanges, last_cut_of
 from housetick.streaming.journal.proposing import apply_or_hold
 from housetick.streaming.journal.signatures import Signature
 
@@ -102,7 +102,7 @@ def _version_that_replaced(ledger: Ledger, book: Book) -> int | None:
     if live is None or not book.sha256 or live.sha256 == book.sha256:
         return None
     live_version = ledger.versions[live.id]
-    for version, entry in enumerate(ledger.entries[:live_version], start=1):
+    for version, entry in ledger.kept_between(0, live_version):
         is_the_same = isinstance(entry, Book) and (entry.portfolio, entry.sha256) == (book.portfolio, book.sha256)
         if is_the_same and version not in ledger.undone_at:
             return live_version
@@ -114,21 +114,17 @@ async def live_summary(journal: Journal, portfolio: str) -> BookSummary | None:
     book = journal.ledger.books.get(portfolio)
     if book is None:
         return None
-    changes = await LoanChanges(journal).of_book(book, after=0, up_to=journal.ledger.version)
-    if book.summary and not changes:
+    version = journal.ledger.version
+    if book.summary and not await last_cut_of(journal, book, after=0, up_to=version):
         return book.summary
+    place = await place_of_fold(journal, book, version)
     parts = []
-    for number in range(len(book.shards)):
-        loans = await read_shard(journal.bus, book, number)
-        parts.append(await asyncio.to_thread(_totals, loans, changes, number=number, shards=len(book.shards)))
+    async with aclosing(LoanChanges(journal)) as changes:
+        for number in range(len(book.shards)):
+            loans = await shard_loans_at(changes, book, number, version=version, place=place)
+            parts.append(await asyncio.to_thread(BookTotals.of, loans))
     summary = summary_of(parts, cut_off=None)
     if book.summary is None:
         return summary
     # These two date the tape. A loan that has been added since must not make the next tape look old.
     return replace(summary, cut_off=book.summary.cut_off, latest_valuation=book.summary.latest_valuation)
-
-
-def _totals(loans: pl.DataFrame, changes: list[LoanChange], *, number: int, shards: int) -> BookTotals:
-    if changes:
-        loans = Shard.of(loans, number=number, shards=shards).with_changes(changes).whole().loans()
-    return BookTotals.of(loans)

@@ -1,64 +1,105 @@
 """Reading the loan changes that the journal's cuts bring in."""
 
 import asyncio
+from collections.abc import AsyncIterator, Sequence
+from typing import NamedTuple
 
+from housetick.books.changes import NetChanges
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.loans import LoanChange
 from housetick.streaming.journal.entries import Book, Cut
-from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.journal import VERSIONS_A_PAGE, Journal
+from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.reader import Reader, Record
 
-_CHANGES_KEPT = 100_000
-_CUTS_KEPT = 1000
+_SPANS_KEPT = 4
+_MOST_DECODED_ON_THE_LOOP = 100
 
-_ChangesByOffset = dict[int, LoanChange]
+
+class NumberedCut(NamedTuple):
+    version: int
+    cut: Cut
+
+
+async def cuts_of(journal: Journal, book: Book, *, after: int, up_to: int) -> AsyncIterator[list[NumberedCut]]:
+    """Yield the cuts that have changes for a book, a page at a time, last page first. Each page is in order."""
+    cuts = journal.ledger.cuts
+    while (last := cuts.last_for(book.names, up_to=up_to)) > after:
+        up_to = max(after, last - 1 - (last - 1) % VERSIONS_A_PAGE)
+        if last > cuts.forgotten_to:
+            up_to = max(up_to, cuts.forgotten_to)  # Kafka may not need to be asked at all.
+        versions = range(up_to + 1, last + 1)
+        entries = zip(versions, await journal.entries(versions), strict=True)
+        page = [NumberedCut(version, entry) for version, entry in entries if isinstance(entry, Cut)]
+        if for_the_book := [numbered for numbered in page if _may_change(numbered, book)]:
+            yield for_the_book
+        if page and page[0].cut.start <= book.changes_from:
+            return
+
+
+async def last_cut_of(journal: Journal, book: Book, *, after: int, up_to: int) -> NumberedCut | None:
+    async for page in cuts_of(journal, book, after=after, up_to=up_to):
+        return page[-1]
+    return None
+
+
+def _may_change(numbered: NumberedCut, book: Book) -> bool:
+    """Say whether a cut has changes for a book. Those from before its load were for an earlier one."""
+    return book.name_at(numbered.version) in numbered.cut.portfolios and numbered.cut.end > book.changes_from
 
 
 class LoanChanges:
-    """Finds the changes to a book between two versions. It keeps recent cuts, since every shard asks for the same."""
+    """Finds the changes to a book between two versions. It keeps the last few, since every shard asks for the same."""
 
     def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+        self.journal = journal
         self._reader = Reader(journal.bus, topics.LOAN_CHANGES)
         self._reading = asyncio.Lock()
-        self._recent_cuts: dict[str, _ChangesByOffset] = {}
-        """The accepted changes in each cut, by the cut's id, with the cut that was read longest ago first."""
+        self._recent_spans: dict[tuple[Book, int, int], NetChanges] = {}
+        """What was found for a book between two versions, with that found longest ago first."""
 
-    async def of_book(self, book: Book, *, after: int, up_to: int) -> list[LoanChange]:
-        """Return the last change to each of a book's loans after one version, up to and including another."""
-        last_changes: dict[str, LoanChange] = {}
-        for version, entry in enumerate(self._journal.ledger.entries[after:up_to], start=after + 1):
-            if not (isinstance(entry, Cut) and may_change(entry, version, book)):
-                continue
-            changes = await self._in_cut(entry)
-            for offset, change in changes.items():
-                # A change that was made before the book began to load belongs to the book that it replaced.
-                if change.portfolio == book.name_at(version) and offset >= book.changes_from:
-                    last_changes[change.subject] = change
-        return list(last_changes.values())
+    async def aclose(self) -> None:
+        await self._reader.close()
 
-    async def _in_cut(self, cut: Cut) -> _ChangesByOffset:
+    async def of_book(self, book: Book, *, after: int, up_to: int) -> NetChanges:
+        """Return what the changes to a book come to, after one version and up to and including another."""
+        if self.journal.ledger.cuts.last_for(book.names, up_to=up_to) <= after:
+            return NetChanges.NONE
+        span = (book, after, up_to)
         async with self._reading:
-            if cut.id not in self._recent_cuts:
-                self._make_room()
-                self._recent_cuts[cut.id] = await self._read(cut)
-            return self._recent_cuts[cut.id]
+            if span not in self._recent_spans:
+                self._recent_spans[span] = await self._read(book, after=after, up_to=up_to)
+                if len(self._recent_spans) > _SPANS_KEPT:
+                    del self._recent_spans[next(iter(self._recent_spans))]
+            return self._recent_spans[span]
 
-    def _make_room(self) -> None:
-        cuts = self._recent_cuts
-        while sum(map(len, cuts.values())) > _CHANGES_KEPT or len(cuts) > _CUTS_KEPT:
-            oldest = next(iter(cuts))
-            del cuts[oldest]
+    async def _read(self, book: Book, *, after: int, up_to: int) -> NetChanges:
+        last_changes: dict[str, LoanChange] = {}
+        async for page in cuts_of(self.journal, book, after=after, up_to=up_to):
+            records = [await self._accepted_records(numbered.cut, book) for numbered in page]
+            names = [book.name_at(numbered.version) for numbered in page]
+            heavy = sum(map(len, records)) > _MOST_DECODED_ON_THE_LOOP
+            for loan_id, change in (await off_loop_if(heavy, self._last_changes_in, records, names)).items():
+                last_changes.setdefault(loan_id, change)  # Later pages have come first.
+        return await off_loop_if(len(last_changes) > _MOST_DECODED_ON_THE_LOOP, NetChanges.of, last_changes.values())
 
-    async def _read(self, cut: Cut) -> _ChangesByOffset:
+    async def _accepted_records(self, cut: Cut, book: Book) -> list[Record]:
         rejected = set(cut.rejected)
-        changes = {}
-        async for records in self._reader.range(cut.start, cut.end):
-            for record in records:
-                if record.offset not in rejected:
-                    changes[record.offset] = self._decode(record)
-        return changes
+        accepted = []
+        # A change that was made before the book began to load belongs to the book that it replaced.
+        async for records in self._reader.range(max(cut.start, book.changes_from), cut.end):
+            accepted += [record for record in records if record.offset not in rejected]
+        return accepted
+
+    def _last_changes_in(self, records_by_cut: Sequence[list[Record]], names: Sequence[str]) -> dict[str, LoanChange]:
+        """Return the last change to each loan. `names` gives the book's name at each cut."""
+        last_changes = {}
+        for records, name in zip(records_by_cut, names, strict=True):
+            for change in map(self._decode, records):
+                if change.portfolio == name:
+                    last_changes[change.subject] = change
+        return last_changes
 
     def _decode(self, record: Record) -> LoanChange:
         try:
@@ -67,8 +108,3 @@ class LoanChanges:
             raise CorruptLogError(
                 f"{self._reader.place(record.offset)}: an accepted loan change cannot be read. {error}"
             ) from None
-
-
-def may_change(cut: Cut, version: int, book: Book) -> bool:
-    """Say whether the cut of a version has changes for a book. Those from before its load were for an earlier one."""
-    return book.name_at(version) in cut.portfolios and cut.end > book.changes_from

@@ -14,15 +14,14 @@ import numpy as np
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Outcome, Verdict
-from housetick.market.areas import Lookup
 from housetick.market.guard import Judgement, judgement_on
 from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer, compare
 from housetick.market.series import News, Series
-from housetick.streaming.journal.batches import read_batch, write_batch
+from housetick.streaming.journal.batches import read_batch, unwritten_batch, write_batch
 from housetick.streaming.journal.contents import Contents, write_contents
 from housetick.streaming.journal.controls import Scope, controls_over, waits_for_everything
-from housetick.streaming.journal.entries import Batch, Drop, Hold, Origin, Release
+from housetick.streaming.journal.entries import Drop, Hold, Origin, Release
 from housetick.streaming.journal.holds import contents_to_hold, offer_held_in
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.proposing import settled_by_someone_else
@@ -30,9 +29,12 @@ from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.journal.ticks import encode_changes
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.connection import Message
 from housetick.streaming.kafka.reader import Reader
 
 _MOST_OBSERVATIONS_ON_THE_LOOP = 1000
+_MOST_BYTES_IN_AN_ENTRY = 500
+"""Ticks that are no larger than this in all ride inside their entry, which every process keeps in memory."""
 _LONGEST_REASON = 4000
 _MOST_NOTES = 100
 _PUBLISHED_BEFORE = "It has been published before."
@@ -187,10 +189,13 @@ class Releaser:
         entry: Hold | Release
         if outcome.verdict is Verdict.HELD:
             entry = await self._prepare_hold(request, assessment, heavy=heavy)
+            version = await self._journal.append(entry)
         else:
             previous = compared_with[assessment.offer.feed]
-            entry = await self._prepare_release(request, assessment, previous=previous, heavy=heavy)
-        version = await self._journal.append(entry)
+            entry, unsent_ticks = await self._prepare_release(request, assessment, previous=previous, heavy=heavy)
+            version, _offsets = await asyncio.gather(
+                self._journal.append(entry), self._bus.send(topics.ticks(entry.feed), unsent_ticks)
+            )
         if version is None:
             return None
         return replace(outcome, version=version, id=entry.id)
@@ -248,7 +253,8 @@ class Releaser:
     async def _prepare_hold(self, request: _Request, assessment: _Assessment, *, heavy: bool) -> Hold:
         """Write the whole offer, and return the entry that names it, which is not yet in the journal."""
         offer = assessment.offer
-        contents = await self._write(topics.HELD, contents_to_hold(offer), heavy=heavy)
+        records = await off_loop_if(heavy, encode_changes, contents_to_hold(offer))
+        contents = await write_batch(self._bus, topics.HELD, records)
         return Hold(
             feed=offer.feed,
             origin=request.origin,
@@ -260,16 +266,26 @@ class Releaser:
 
     async def _prepare_release(
         self, request: _Request, assessment: _Assessment, *, previous: str, heavy: bool
-    ) -> Release:
-        """Write the ticks, and return the entry that names them, which is not yet in the journal."""
+    ) -> tuple[Release, list[Message]]:
+        """Return the release's entry, which is not yet in the journal, and any ticks that are to be sent beside it.
+
+        Large ticks are written first. Small ones need not be waited for, because the entry carries them too.
+        """
         offer = assessment.offer
         feed = offer.feed
         comparison = assessment.comparison
-        ticks = await self._write(topics.ticks(feed), comparison.changes, heavy=heavy)
+        records = await off_loop_if(heavy, encode_changes, comparison.changes)
+        unsent_ticks: list[Message] = []
+        small_ticks: tuple[bytes, ...] = ()
+        if sum(len(value) for _key, value in records) <= _MOST_BYTES_IN_AN_ENTRY:
+            ticks, unsent_ticks = unwritten_batch(records)
+            small_ticks = tuple(value for _key, value in records)
+        else:
+            ticks = await write_batch(self._bus, topics.ticks(feed), records)
         whole_offer = None
         if not _ticks_say_it_all(offer, comparison):
             whole_offer = await write_contents(self._bus, Contents(series=offer.series, lookup=offer.lookup), feed)
-        return Release(
+        release = Release(
             feed=feed,
             previous=previous,
             origin=request.origin,
@@ -280,12 +296,10 @@ class Releaser:
             accepts=request.accepts,
             linking=offer.linking,
             offer=whole_offer,
+            small_ticks=small_ticks,
             signature=request.signature,
         )
-
-    async def _write(self, topic: topics.Topic, changes: Iterable[News | Lookup], *, heavy: bool) -> Batch:
-        records = await off_loop_if(heavy, encode_changes, changes)
-        return await write_batch(self._bus, topic, records)
+        return release, unsent_ticks
 
 
 def _origin_of(offer: Offer, submission: int | None) -> Origin:

@@ -1,34 +1,41 @@
 """The shards that a worker holds, each brought to whichever version is asked for.
 
-A shard at a version is its loans as they were loaded, with the loan changes up to that version on top. Reading the
-loans is slow and applying changes is quick, so a few versions of each shard are kept to start from.
+A shard at a version is its stored loans, with the loan changes since they were stored on top. Reading the loans is
+slow and applying changes is quick, so a few versions of each shard are kept to start from. A shard of the past is
+built apart from the live one, so that asking for it never delays a release.
 """
 
 import asyncio
+import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from housetick.books.shard import Shard
-from housetick.streaming.journal.books import read_shard
 from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.folds import place_of_fold, stored_loans
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import LoanChanges
 
-_VERSIONS_KEPT = 3
+WHOLE_BOOK = -1
+"""The number of the shard that is all of a small book."""
+
+_LIVE_VERSIONS_KEPT = 3
 """That is the latest, and room for an export or a look-up to stay at an earlier one while changes go on."""
-_BEFORE_ANY_CHANGE = 0
-"""The version that is given to a shard as it was loaded."""
+_PAST_VERSIONS_KEPT = 1
+_SECONDS_THE_PAST_IS_KEPT = 120
+_FAR_BEHIND = 5000
+"""A shard that is more versions than this behind may be quicker to read again, from a fold."""
 
 
-class _ShardKey(NamedTuple):
+class ShardKey(NamedTuple):
     portfolio: str
     number: int
 
 
 @dataclass(frozen=True, slots=True)
-class _Snapshot:
+class _Held:
     """One shard of one book, with the loan changes up to a version applied."""
 
     book: Book
@@ -36,36 +43,27 @@ class _Snapshot:
     shard: Shard
 
 
-class _Snapshots:
-    """The few snapshots that are kept of one shard of a portfolio."""
+class _Shelf:
+    """The shards of the present, or those of the past, with what is needed to build them."""
 
-    def __init__(self) -> None:
-        self.kept: list[_Snapshot] = []
-        """The snapshot that was asked for longest ago is first."""
+    def __init__(self, journal: Journal, versions_kept: int) -> None:
+        self.changes = LoanChanges(journal)
+        self.held: dict[ShardKey, list[_Held]] = {}
+        """For each key, the one that was put here longest ago is first."""
+        self.locks: defaultdict[ShardKey, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._versions_kept = versions_kept
 
-    def nearest(self, book: Book, version: int) -> _Snapshot | None:
-        """Return the latest snapshot of this book from which a version can be reached. Changes cannot be undone."""
-        return _newest(snapshot for snapshot in self.kept if snapshot.book == book and snapshot.version <= version)
-
-    def forget_up_to(self, version: int) -> None:
-        self.kept = [snapshot for snapshot in self.kept if snapshot.version > version]
-
-    def add(self, added: _Snapshot) -> None:
-        """Keep a snapshot, and forget any that cost too much memory. The newest always stays."""
-        snapshots = [snapshot for snapshot in self.kept if snapshot.version != added.version]
-        snapshots.append(added)
-        newest = max(snapshots, key=lambda snapshot: snapshot.version)
-        # Snapshots that share the newest one's columns cost little. Of any others, keep only the one in use.
-        self.kept = [
-            snapshot for snapshot in snapshots if snapshot.shard.base is newest.shard.base or snapshot is added
+    def put(self, key: ShardKey, added: _Held) -> None:
+        """Keep a shard. Earlier ones stay only if they share its columns, and so cost little."""
+        others = [
+            held
+            for held in self.held.get(key, ())
+            if held.version != added.version and held.shard.base is added.shard.base
         ]
-        if len(self.kept) > _VERSIONS_KEPT:
-            least_used = next(snapshot for snapshot in self.kept if snapshot is not newest)
-            self.kept.remove(least_used)
+        self.held[key] = [*others, added][-self._versions_kept :]
 
-
-def _newest(snapshots: Iterable[_Snapshot]) -> _Snapshot | None:
-    return max(snapshots, key=lambda snapshot: snapshot.version, default=None)
+    def keep_only(self, is_wanted: Callable[[ShardKey], bool]) -> None:
+        self.held = {key: held for key, held in self.held.items() if is_wanted(key)}
 
 
 class ShardStore:
@@ -73,51 +71,77 @@ class ShardStore:
 
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
-        self._changes = LoanChanges(journal)
-        self._snapshots: defaultdict[_ShardKey, _Snapshots] = defaultdict(_Snapshots)
-        self._locks: defaultdict[_ShardKey, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._live = _Shelf(journal, _LIVE_VERSIONS_KEPT)
+        self._past = _Shelf(journal, _PAST_VERSIONS_KEPT)
+        self._past_wanted_at = 0.0
+        self._books_seen = journal.ledger.books
 
     @property
     def loans(self) -> int:
         """The number of loans that are held, counting each shard once, at its newest version."""
-        newest_of_each = (_newest(snapshots.kept) for snapshots in self._snapshots.values())
-        return sum(len(snapshot.shard) for snapshot in newest_of_each if snapshot is not None)
+        return sum(len(held[-1].shard) for held in (self._past.held | self._live.held).values())
 
-    def keep_only(self, is_ours: Callable[[int], bool]) -> None:
-        """Forget every shard whose number `is_ours` refuses, as when a rebalance has given it to another worker."""
-        for key in list(self._snapshots):
-            if not is_ours(key.number):
-                del self._snapshots[key]
+    def keep_only(self, is_ours: Callable[[ShardKey], bool]) -> None:
+        """Forget every shard that `is_ours` refuses, as when a rebalance has given it to another worker."""
+        self._live.keep_only(is_ours)
+        self._past.keep_only(is_ours)
 
     async def at(self, book: Book, number: int, version: int) -> Shard:
         """Return one shard of a book as it stood at a version, which the journal must already have reached."""
-        self._forget_portfolios_gone(but_for=book.portfolio)
-        key = _ShardKey(book.portfolio, number)
-        async with self._locks[key]:
-            snapshots = self._snapshots[key]
-            start = snapshots.nearest(book, version)
-            if start is None:
-                # Any earlier snapshots are of a book that has been replaced. Free them before loading another.
-                snapshots.forget_up_to(version)
-                start = await self._as_loaded(book, number)
-            shard = start.shard
-            changes = await self._changes.of_book(book, after=start.version, up_to=version)
-            if changes:
-                shard = await asyncio.to_thread(shard.with_changes, changes)
-            snapshots.add(_Snapshot(book=book, version=version, shard=shard))
+        self._free_what_is_unused()
+        key = ShardKey(book.portfolio, number)
+        shelf = self._live
+        if self._is_past(key, book, version):
+            shelf = self._past
+            self._past_wanted_at = time.monotonic()
+        async with shelf.locks[key]:
+            start = await self._start_for(key, book, version, shelf)
+            changes = await shelf.changes.of_book(book, after=start.version, up_to=version)
+            shard = await asyncio.to_thread(start.shard.with_changes, changes) if changes else start.shard
+            shelf.put(key, _Held(book=book, version=version, shard=shard))
             return shard
 
-    def _forget_portfolios_gone(self, *, but_for: str) -> None:
-        """Free the loans of books that have been removed or renamed."""
-        books = self._journal.ledger.books
-        for key in list(self._snapshots):
-            if key.portfolio not in books and key.portfolio != but_for:
-                del self._snapshots[key]
+    def _is_past(self, key: ShardKey, book: Book, version: int) -> bool:
+        ledger = self._journal.ledger
+        if ledger.books.get(book.portfolio) != book:
+            return True
+        if held := self._live.held.get(key):
+            return version < held[-1].version
+        return version < ledger.cuts.last_for(book.names, up_to=ledger.version) - _FAR_BEHIND
 
-    async def _as_loaded(self, book: Book, number: int) -> _Snapshot:
+    async def _start_for(self, key: ShardKey, book: Book, version: int, shelf: _Shelf) -> _Held:
+        """Return the latest form of a shard from which a version can be reached. Changes cannot be taken back."""
+        nearest = self._nearest(key, book, version)
+        last_change_by = self._journal.ledger.cuts.last_for(book.names, up_to=version)
+        if nearest and last_change_by - nearest.version <= _FAR_BEHIND:
+            return nearest
+        place = await place_of_fold(self._journal, book, version) if last_change_by else None
+        if nearest and (place is None or place.version <= nearest.version):
+            return nearest
+        # What the shelf holds is now of no use. Free it before loading more.
+        del nearest
+        shelf.held.pop(key, None)
         # A prune is in the journal before the book's topic is deleted, so catching up tells it from lost data.
         await self._journal.catch_up()
         self._journal.ledger.check_not_pruned(book)
-        loans = await read_shard(self._journal.bus, book, number)
-        shard = await asyncio.to_thread(Shard.of, loans, number=number, shards=len(book.shards))
-        return _Snapshot(book=book, version=_BEFORE_ANY_CHANGE, shard=shard)
+        if key.number == WHOLE_BOOK:
+            stored_at, loans = await stored_loans(self._journal.bus, book, range(len(book.shards)), place)
+            shard = await asyncio.to_thread(Shard.of, loans)
+        else:
+            stored_at, loans = await stored_loans(self._journal.bus, book, [key.number], place)
+            shard = await asyncio.to_thread(Shard.of, loans, number=key.number, shards=len(book.shards))
+        return _Held(book=book, version=stored_at, shard=shard)
+
+    def _nearest(self, key: ShardKey, book: Book, version: int) -> _Held | None:
+        every_form = (*self._past.held.get(key, ()), *self._live.held.get(key, ()))
+        usable = (held for held in every_form if held.book == book and held.version <= version)
+        return max(usable, key=lambda held: held.version, default=None)
+
+    def _free_what_is_unused(self) -> None:
+        """Free the loans of books that have been removed or renamed, and of a past that nobody is asking about."""
+        books = self._journal.ledger.books
+        if books is not self._books_seen:
+            self._books_seen = books
+            self._live.keep_only(lambda key: key.portfolio in books)
+        if time.monotonic() - self._past_wanted_at > _SECONDS_THE_PAST_IS_KEPT:
+            self._past.held.clear()

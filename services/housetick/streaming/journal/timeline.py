@@ -7,7 +7,7 @@ from dataclasses import replace
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.market.market import Market
-from housetick.streaming.journal.batches import read_batch
+from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.streaming.journal.contents import corrected_market, read_contents
 from housetick.streaming.journal.entries import Batch, Day, Entry, Release, Undo
@@ -34,12 +34,11 @@ class Timeline:
     def __init__(self, journal: Journal, feeds: Collection[Feed] = tuple(Feed)) -> None:
         """Only the ticks of `feeds` are read. A release of any other feed still counts as a version."""
         self.journal = journal
-        self._tick_readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
         self._states: dict[int, State] = {}
-        """A few states by version, with the one that was asked for longest ago first."""
-        self._checkpoints = Checkpoints(journal.bus)
-        self._building = asyncio.Lock()
-        """One state is built at a time, because a reader cannot be shared, and so that no work is done twice."""
+        """A few states by version, with the one that was asked for longest ago first. None is that of a cut."""
+        # The past is built apart from the present, so that a question about it never delays a release.
+        self._present = _Builder(journal, feeds)
+        self._past = _Builder(journal, feeds)
 
     @property
     def last_read(self) -> State:
@@ -62,15 +61,21 @@ class Timeline:
     async def at(self, version: int) -> State:
         """Return the state at a version, waiting for the journal to reach it if need be."""
         await self.journal.reach(version)
-        async with self._building:
-            nearest = max((kept for kept in self._states if kept <= version), default=0)
-            state = self._states.get(nearest, State())
-            entries = self.journal.ledger.entries[nearest:version]
-            state, in_checkpoints = await self._with_checkpoints(state, entries)
-            for entry in entries:
-                state = await self._after(state, entry, in_a_checkpoint=entry.id in in_checkpoints)
-            self._keep(version, state)
+        state = await self._at_kept(self.journal.ledger.last_kept_by(version))
+        if state.version == version:
             return state
+        cut = await self.journal.entry_at(version)
+        return replace(state, market=replace(state.market, version=version, known_on=cut.written_at.date()))
+
+    async def _at_kept(self, version: int) -> State:
+        state = self._states.get(version)
+        if state is None:
+            builder = self._past if version < max(self._states, default=0) else self._present
+            async with builder.turn:
+                nearest = max((kept for kept in self._states if kept <= version), default=0)
+                state = await builder.build(self._states.get(nearest, State()), version)
+        self._keep(version, state)
+        return state
 
     def _keep(self, version: int, state: State) -> None:
         """Keep a state. To make room, forget the one that was asked for longest ago, but never the newest."""
@@ -80,6 +85,25 @@ class Timeline:
             newest = max(self._states)
             least_used = next(kept for kept in self._states if kept != newest)
             del self._states[least_used]
+
+
+class _Builder:
+    """Takes a state on to a later version."""
+
+    def __init__(self, journal: Journal, feeds: Collection[Feed]) -> None:
+        self.turn = asyncio.Lock()
+        """One state is built at a time, because a reader cannot be shared, and so that no work is done twice."""
+        self._journal = journal
+        self._tick_readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
+        self._checkpoints = Checkpoints(journal.bus)
+
+    async def build(self, state: State, version: int) -> State:
+        """Return the state at a version that is not a cut. A cut changes nothing that a state holds."""
+        entries = self._journal.ledger.kept_between(state.version, version)
+        state, in_checkpoints = await self._with_checkpoints(state, [entry for _version, entry in entries])
+        for its_version, entry in entries:
+            state = await self._after(state, entry, its_version, in_a_checkpoint=entry.id in in_checkpoints)
+        return state
 
     async def _with_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
         """Jump ahead in each feed to its last checkpoint among these entries, if that saves work.
@@ -112,21 +136,19 @@ class Timeline:
                 return release_ids[: position + 1]
         return []
 
-    async def _after(self, state: State, entry: Entry, *, in_a_checkpoint: bool) -> State:
-        """Return the state one version on."""
-        version = state.version + 1
+    async def _after(self, state: State, entry: Entry, version: int, *, in_a_checkpoint: bool) -> State:
         market = replace(state.market, version=version, known_on=entry.written_at.date())
         match entry:
             case Release() if entry.feed in self._tick_readers and not in_a_checkpoint:
-                values = await read_batch(self._tick_readers[entry.feed], entry.ticks)
+                values = await read_ticks(self._tick_readers[entry.feed], entry)
                 heavy = sum(map(len, values)) > _MOST_BYTES_DECODED_ON_THE_LOOP
                 market = await off_loop_if(heavy, _with_release, market, entry, values)
             case Undo(feed=Feed() as feed, corrected=Batch() as corrected):
                 if feed in self._tick_readers and not in_a_checkpoint:
-                    market = corrected_market(market, await read_contents(self.journal.bus, corrected, feed))
+                    market = corrected_market(market, await read_contents(self._journal.bus, corrected, feed))
             case Day():
                 market = replace(market, day=entry.day)
-        inventory = self.journal.ledger.inventory_after_undo.get(version) or state.inventory.after(entry, version)
+        inventory = self._journal.ledger.inventory_after_undo.get(version) or state.inventory.after(entry, version)
         return state.moved_on(market, inventory)
 
 

@@ -16,7 +16,7 @@ from housetick.market.guard import doubts_about
 from housetick.market.market import Market
 from housetick.market.releases import Offer, compare
 from housetick.market.series import OBSERVED, News, Series
-from housetick.streaming.journal.batches import read_batch
+from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.contents import Contents, read_contents
 from housetick.streaming.journal.entries import Release
 from housetick.streaming.journal.holds import contents_of, lookup_of
@@ -41,7 +41,7 @@ async def figures_without(timeline: Timeline, undone: int, *, at: int) -> Conten
     async with Reader(timeline.journal.bus, topics.ticks(release.feed)) as tick_reader:
         replay = _Replay(timeline, tick_reader, release)
         await replay.read_withdrawn()
-        for version, entry in enumerate(ledger.entries[start - 1 : at], start=start):
+        for version, entry in ledger.kept_between(start - 1, at):
             stands = version != undone and not ledger.was_undone(version, by_version=at)
             if isinstance(entry, Release) and entry.feed is release.feed and stands:
                 market = await replay.after(replace(market, day=now.day), entry)
@@ -110,7 +110,7 @@ class _Replay:
         )
 
     async def _ticks_of(self, release: Release) -> list[News | Lookup]:
-        values = await read_batch(self._tick_reader, release.ticks)
+        values = await read_ticks(self._tick_reader, release)
         return await asyncio.to_thread(decode_changes, release.feed, values)
 
     async def _offer_of(self, release: Release) -> Offer:

@@ -20,6 +20,8 @@ _LONGEST_GAP_READ_THROUGH = 1000
 """A seek throws away what has been fetched, so over a gap of up to this many offsets it is quicker to read on."""
 _FEWEST_RECORDS_UNPACKED = 100
 _POLL_MILLISECONDS = 1000
+_FAR_BEHIND = 10_000
+"""A follower with more records than this to read looks for a short cut."""
 
 FILLER = ("housetick-filler", b"")
 """The header of a record that only keeps a place, where a restored topic had a gap in its offsets."""
@@ -57,6 +59,9 @@ class Reader:
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
         if self._consumer is not None:
             await self._bus.close_consumer(self._consumer)
 
@@ -176,10 +181,14 @@ class Follower:
         """The offset of the next record to take."""
         self._reader = Reader(bus, topic, follows=True)
         self._polling: asyncio.Task[None] | None = None
+        self._should_skip_ahead = True
 
     def take(self, record: Record) -> None:
         """Deal with the next record."""
         raise NotImplementedError
+
+    async def skip_ahead(self) -> None:
+        """Take any short cut that there is. This is called before the first record, and whenever it is far behind."""
 
     async def advance(self) -> None:
         """Wait until something more has been read, or a second has passed."""
@@ -190,6 +199,12 @@ class Follower:
         await asyncio.shield(self._polling)
 
     async def _poll(self) -> None:
+        if self._should_skip_ahead:
+            offset_before = self.offset
+            await self.skip_ahead()
+            self._should_skip_ahead = False
+            if self.offset > offset_before:
+                return
         for record in await self._reader.poll(self.offset):
             # A subclass may have moved the offset on while the poll was waiting.
             if record.offset >= self.offset:
@@ -198,6 +213,8 @@ class Follower:
 
     async def read_to(self, end: int) -> None:
         """Take every record before `end`. The time limit starts again whenever there is progress."""
+        if end - self.offset > _FAR_BEHIND:
+            self._should_skip_ahead = True
         while self.offset < end:
             offset_before = self.offset
             async with self.bus.answering():
@@ -207,6 +224,10 @@ class Follower:
     async def catch_up(self) -> None:
         """Take every record that the topic has now."""
         await self.read_to(await self.bus.end_offset(self.topic))
+
+    async def close(self) -> None:
+        """Give up its connection. Only a follower that ends before its process does needs this."""
+        await self._reader.close()
 
     async def follow(self) -> None:
         """Take each record as it comes, for ever."""

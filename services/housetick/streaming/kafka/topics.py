@@ -32,6 +32,10 @@ CHECKPOINTS = Topic("checkpoints")
 """The small records that say where each checkpoint's contents are."""
 CHECKPOINT_DATA = Topic("checkpoints.data")
 """The contents of the checkpoints."""
+SNAPSHOTS = Topic("snapshots")
+"""How the journal stood at every few thousand versions."""
+LANDMARKS = Topic("snapshots.landmarks")
+"""A copy of each entry that is not a cut, which snapshots need."""
 HEARTBEATS = Topic("heartbeats", replayed=False)
 """Each process's signs of life."""
 
@@ -59,6 +63,16 @@ def chunks(book_id: str) -> Topic:
 def results(kind: str) -> Topic:
     """Return the topic of a processor's results. Here and below, `kind` is the processor's name."""
     return Topic(f"results.{kind}", compressed=True)
+
+
+def kept_results(kind: str) -> Topic:
+    """Return the topic of the results that thinning has spared. It has the same form as that of the results."""
+    return Topic(f"results.{kind}.kept", compressed=True)
+
+
+def index_of(results: Topic) -> Topic:
+    """Return the topic that says, at every few thousand offsets of a topic of results, where each result lies."""
+    return Topic(f"index.{results.name}")
 
 
 def events(kind: str) -> Topic:

@@ -6,6 +6,7 @@ writes the same events with the same ids. So a reader drops any event whose id i
 
 import re
 import sys
+from array import array
 from bisect import bisect_right
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ from housetick.contracts.errors import InputError
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Record
-from housetick.streaming.runtime.outputs import OutputLog, integer_array
+from housetick.streaming.runtime.outputs import OutputLog, header_in
 
 _ORDINALS_A_VERSION = 2**20
 _END_OF_VERSION = _ORDINALS_A_VERSION - 1
@@ -110,21 +111,22 @@ class EventLog(OutputLog):
     def __init__(self, bus: Bus, kind: str) -> None:
         super().__init__(bus, topics.events(kind))
         # Each of these three has an item for every position. As columns, they take only 24 bytes for an event.
-        self._ranks = integer_array()
-        self._offsets = integer_array()
+        self._ranks = array("q")
+        self._offsets = array("q")
         self._subjects: list[str] = []
 
     def __len__(self) -> int:
         return len(self._ranks)
 
     def take(self, record: Record) -> None:
-        rank = Cursor.parse(self.header(record, _ID_HEADER)).rank
+        topic_name = self.bus.name(self.topic)
+        rank = Cursor.parse(header_in(record, _ID_HEADER, topic_name)).rank
         if self._ranks and rank <= self._ranks[-1]:
             return  # It is a repeat.
         self._ranks.append(rank)
         self._offsets.append(record.offset)
-        self._subjects.append(sys.intern(self.header(record, _SUBJECT_HEADER)))
-        self.remember(record)
+        self._subjects.append(sys.intern(header_in(record, _SUBJECT_HEADER, topic_name)))
+        self.remember(record.offset, record.value or b"")
 
     def position_after(self, cursor: Cursor) -> int:
         """Return the position of the first event after a cursor, which is the log's length if there is none yet."""

@@ -4,14 +4,14 @@ Most results depend only on the state. A few also remember their past, as a limi
 Those need to see how things stood around the mistake.
 """
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from typing import Any
 
 from housetick.streaming.journal.entries import Entry
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import avro
-from housetick.streaming.runtime.outputs import ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 
 
 class Mistake:
@@ -36,6 +36,11 @@ class Mistake:
         stored = await self._published.at(key, version)
         return None if stored is None else avro.decode(stored, *self._records)
 
-    def versions_that_moved(self, key: str) -> list[int]:
-        """Return the versions at which a result changed, from the mistake's own until the undo."""
-        return [version for version in self._published.versions(key) if self.version <= version <= self._until]
+    async def results_since(self, key: str) -> AsyncIterator[tuple[int, Any]]:
+        """Yield each version at which a result changed, from the mistake's own until the undo, with the new result."""
+        version = self.version - 1
+        while changes := await self._published.after(key, version):
+            for version, stored in changes:
+                if version > self._until:
+                    return
+                yield version, avro.decode(stored, *self._records) if stored else None

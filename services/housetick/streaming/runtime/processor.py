@@ -6,6 +6,7 @@ it finished last and what it said then.
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,12 +26,15 @@ from housetick.streaming.runtime.events import event_messages
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, Subject, check_publishable
 from housetick.streaming.runtime.logs import log
 from housetick.streaming.runtime.mistakes import Mistake
-from housetick.streaming.runtime.outputs import ResultLog, result_messages
+from housetick.streaming.runtime.outputs import result_messages
+from housetick.streaming.runtime.result_log import RECORDS_BETWEEN_INDEXES, ResultLog
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Dispatcher
 from housetick.streaming.runtime.worker import Answer, work
 
+_MOST_ENTRIES_LEFT_TO_FAUST = 2000
+_LOOKS_BETWEEN_INDEXES = 4
 _RELEASE_TO_RESULT = Histogram(
     "housetick_release_to_result_seconds",
     "From a release entering the journal to the results that it moved.",
@@ -75,8 +79,12 @@ class Processor:
         mark_market_read = service.waiting_for("the market")
         await service.bus.ensure(topics.results(self.kind), topics.events(self.kind))
         await runtime.find_place()
+        await runtime.spare_faust_the_past()
         mark_market_read()
-        await consume(service, group=self.kind, handlers={topics.JOURNAL: runtime.take}, on_assigned=runtime.lose_place)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(runtime.keep_indexing())
+            handlers = {topics.JOURNAL: runtime.take}
+            await consume(service, group=self.kind, handlers=handlers, on_assigned=runtime.lose_place)
 
     async def advance(self, step: Step) -> Output:
         """Work out one version, and return the results and failures that have changed, and the events.
@@ -135,6 +143,11 @@ class Processor:
         kinds_served = {result.definition or result.book for result in self.declaration.results}
         return isinstance(entry, Book | Definition) and entry.kind in kinds_served
 
+    @property
+    def has_books(self) -> bool:
+        """Whether any of its results is about a book. If none is, no cut can change them."""
+        return any(result.book for result in self.declaration.results)
+
     def decoded(self, published: ResultLog) -> dict[str, Any]:
         """Return the results and failures that stand in its log, as records, by key."""
         stored = published.latest | published.failures
@@ -158,7 +171,9 @@ class _Runtime:
         self._results: dict[str, Any] = {}
         """The results and failures that stand at the finished version, by key."""
         self._state: State | None = None
-        """The state at the finished version. It is None for as long as the processor has never had a subject."""
+        """The last state that it worked on. It is None for as long as the processor has never had a subject."""
+        self._records_not_indexed = 0
+        self._index_is_due = asyncio.Event()
         service.report_version(lambda: self._finished_version)
         # Prometheus sees the first release as an increase only if it has seen the zero before it.
         _RELEASE_TO_RESULT.labels(self._kind)
@@ -171,14 +186,35 @@ class _Runtime:
         """Learn what has been published. Another copy may have worked while this one was dead, frozen or waiting."""
         # This is set first, so that a rebalance during the reading below unsets it again.
         self._place_known = True
-        await self._published.catch_up()
+        await self._published.catch_up_and_index()
         finished_version = self._published.version
+        self._results = self._processor.decoded(self._published)
         journal = self._timeline.journal
         await journal.reach(finished_version)
-        has_had_a_subject = any(map(self._processor.serves, journal.ledger.entries[:finished_version]))
-        self._results = self._processor.decoded(self._published)
+        entries = journal.ledger.kept_between(0, finished_version)
+        has_had_a_subject = any(self._processor.serves(entry) for _version, entry in entries)
         self._state = await self._timeline.at(finished_version) if has_had_a_subject else None
         self._finished_version = finished_version
+
+    async def spare_faust_the_past(self) -> None:
+        """If the group is far behind in the journal, as after a restore, move it on to the last entry.
+
+        Faust would take minutes to deliver a million entries. The last is enough, since it brings in all before it.
+        """
+        bus = self._service.bus
+        last_offset = await bus.end_offset(topics.JOURNAL) - 1
+        if last_offset < _MOST_ENTRIES_LEFT_TO_FAUST:
+            return
+        with suppress(UnavailableError):  # Kafka refuses if another copy is in the group, and is working through them.
+            if last_offset - (await bus.group_offset(self._kind, topics.JOURNAL) or 0) > _MOST_ENTRIES_LEFT_TO_FAUST:
+                await bus.group_offset(self._kind, topics.JOURNAL, commit=last_offset)
+
+    async def keep_indexing(self) -> None:
+        """Index the results whenever enough have been written, for ever. No version waits for this."""
+        while True:
+            await self._index_is_due.wait()
+            self._index_is_due.clear()
+            await self._published.catch_up_and_index()
 
     async def take(self, delivery: Delivery) -> None:
         """Take a journal entry from Faust, and finish every version up to the latest that is known.
@@ -189,18 +225,37 @@ class _Runtime:
         await journal.include(delivery.offset, delivery.value)
         if not self._place_known:
             await self.find_place()
-        for version in range(self._finished_version + 1, journal.ledger.version + 1):
-            entry = journal.ledger.entries[version - 1]
-            if self._state or self._processor.serves(entry):
-                await self._commit(version, entry)
+        latest = journal.ledger.version
+        while self._finished_version < latest:
+            version = self._next_with_work(up_to=latest)
+            if version > self._finished_version + 1:
+                await self._pass_over(version - 1)
             else:
-                await self._pass_over(version, entry)
+                await self._commit(version, await journal.entry_at(version))
 
-    async def _pass_over(self, version: int, entry: Entry) -> None:
-        """Write only a version's mark. If the entry is new, the processors that have real work go first."""
+    def _next_with_work(self, *, up_to: int) -> int:
+        """Return the next version that could change a result, or the one after `up_to` if there is none by then."""
+        if self._state and self._processor.has_books:
+            return self._finished_version + 1
+        for version, entry in self._timeline.journal.ledger.kept_between(self._finished_version, up_to):
+            if self._state or self._processor.serves(entry):
+                return version
+        return up_to + 1
+
+    async def _pass_over(self, version: int) -> None:
+        """Write only one mark, for every version up to this. If it is new, the processors with real work go first."""
+        entry = await self._timeline.journal.entry_at(version)
         await asyncio.sleep(PROCESSORS_FIRST - abs(_seconds_since(entry)))
-        await self._service.bus.send(topics.results(self._kind), result_messages(version, results={}))
+        await self._publish(version, results={})
+
+    async def _publish(self, version: int, results: dict[str, Any]) -> None:
+        messages = result_messages(version, results)
+        await self._service.bus.send(topics.results(self._kind), messages)
         self._finished_version = version
+        self._records_not_indexed += len(messages)
+        if self._records_not_indexed >= RECORDS_BETWEEN_INDEXES // _LOOKS_BETWEEN_INDEXES:
+            self._records_not_indexed = 0
+            self._index_is_due.set()
 
     async def _commit(self, version: int, entry: Entry) -> None:
         """Work out a version, and publish its events, then its results, then the mark that it is finished.
@@ -210,7 +265,9 @@ class _Runtime:
         """
         bus = self._service.bus
         kind = self._kind
-        earlier = self._state or await self._timeline.at(version - 1)
+        earlier = self._state
+        if earlier is None or earlier.version != version - 1:
+            earlier = await self._timeline.at(version - 1)
         state = await self._timeline.at(version)
         mistake = self._processor.mistake_in(
             entry, until=version - 1, timeline=self._timeline, published=self._published
@@ -229,11 +286,10 @@ class _Runtime:
 
         events = event_messages(prefix=bus.settings.prefix, kind=kind, version=version, events=output.events)
         await bus.send(topics.events(kind), events)
-        await bus.send(topics.results(kind), result_messages(version, output.results))
+        await self._publish(version, output.results)
 
         with_removals = self._results | output.results
         self._results = {key: result for key, result in with_removals.items() if result}
-        self._finished_version = version
         self._state = state
         if output.results or output.events:
             self._report(entry, output)

@@ -1,20 +1,36 @@
 """A ticket asks a worker a question at a version, about a shard that it holds or about the market alone."""
 
 import asyncio
+import math
+import time
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from housetick.books.sums import Sums
 from housetick.contracts.avro_names import stored_as
-from housetick.contracts.errors import FailedError, HousetickError, InputError, NotFoundError, PrunedError
-from housetick.streaming.journal.entries import Book, new_id
+from housetick.contracts.errors import (
+    FailedError,
+    HousetickError,
+    InputError,
+    NotFoundError,
+    PrunedError,
+    UnavailableError,
+)
+from housetick.contracts.settings import Settings
+from housetick.streaming.journal.entries import Book, new_id, now
+from housetick.streaming.journal.shards import WHOLE_BOOK
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Follower, Record
 
-_FIRST_WAIT_SECONDS = 3.0
-_LONGEST_WAIT_SECONDS = 30.0
+_SECONDS_OF_SILENCE = 3.0
+_SECONDS_BETWEEN_RENEWALS = 15.0
+_TIME_TO_A_DEADLINE = timedelta(minutes=2)
+"""This is much longer than the time between renewals, because a worker's clock may be ahead of ours."""
+_SECONDS_THE_END_IS_TRUSTED = 10.0
 _ERRORS: dict[str, type[HousetickError]] = {
     "PrunedError": PrunedError,
     "NotFoundError": NotFoundError,
@@ -45,6 +61,12 @@ class Ticket:
     """The other version, for a question that compares two."""
     sums: bytes = b""
     """For a question that takes several rounds, the shards' answers to the round before, added up."""
+    heavy: bool = False
+    """Whether it needs a pass over the loans. Users' light questions do not wait behind such ones."""
+    deadline: datetime | None = None
+    """A worker does not begin it after this. Whoever still wants it sends it again, with a later one."""
+    withdrawn: bool = False
+    """Whether this says only that the ticket with this id is no longer wanted."""
 
 
 @stored_as("Reply")
@@ -75,33 +97,37 @@ class Dispatcher(Follower):
         self._tickets_topic = tickets
         self._replies: dict[str, Reply | None] = {}
         """The reply to each ticket that is being asked, by the ticket's id. It is None until the reply comes."""
+        self._last_reply_at = -math.inf
+        self._finding_the_end = asyncio.Lock()
+        self._end_found_at = -math.inf
+        self._withdrawing: set[asyncio.Task[None]] = set()
 
     def take(self, record: Record) -> None:
         ticket_id = (record.key or b"").decode()
         if ticket_id in self._replies:
             self._replies[ticket_id] = avro.decode(record.value, Reply)
-
-    async def ask_any(self, ticket: Ticket) -> bytes:
-        """Return the answer to a question that needs no loans, which any worker can give."""
-        (answer,) = await self.ask(ticket, shards=[None])
-        return answer
+            self._last_reply_at = time.monotonic()
 
     async def total(self, ticket: Ticket, book: Book) -> Sums:
         """Ask about every shard of a book, and add up the answers."""
-        answers = await self.ask(ticket, shards=range(len(book.shards)))
-        return Sums.total(map(Sums.from_bytes, answers))
+        return total_of(await self.ask(ticket, shards_of([book], self.bus.settings)))
 
     async def ask(self, ticket: Ticket, shards: Iterable[int | None]) -> list[bytes]:
-        """Return an answer about each shard, in order, however long that takes. A worker's refusal is raised."""
-        await self.bus.ensure(self._tickets_topic)
-        if not self._replies:
-            # Nothing is awaited, so the replies so far are to other askers. They are of no use, and may have expired.
-            self.offset = max(self.offset, await self.bus.end_offset(self.topic))
+        """Return an answer about each shard, in order, however long that takes. A worker's refusal is raised.
+
+        If the caller is cancelled, the workers are told not to trouble with the tickets that are left.
+        """
+        await self._pass_over_old_replies()
         shard_tickets = [replace(ticket, shard=shard, id=new_id()) for shard in shards]
         ticket_ids = [shard_ticket.id for shard_ticket in shard_tickets]
         self._replies |= dict.fromkeys(ticket_ids)
         try:
             await self._send_until_answered(shard_tickets)
+        except asyncio.CancelledError:
+            withdrawing = asyncio.create_task(self._withdraw(self._unanswered(shard_tickets)))
+            self._withdrawing.add(withdrawing)
+            withdrawing.add_done_callback(self._withdrawing.discard)
+            raise
         finally:
             received = [self._replies.pop(ticket_id) for ticket_id in ticket_ids]
         replies = [reply for reply in received if reply is not None]
@@ -111,20 +137,60 @@ class Dispatcher(Follower):
                 raise error_class(reply.refusal)
         return [zlib.decompress(reply.answer) for reply in replies]
 
+    async def _pass_over_old_replies(self) -> None:
+        """While nothing is awaited, the replies so far are to other askers. They may also have expired."""
+        async with self._finding_the_end:
+            if not self._replies and time.monotonic() - self._end_found_at > _SECONDS_THE_END_IS_TRUSTED:
+                await self.bus.ensure(self._tickets_topic)
+                self.offset = max(self.offset, await self.bus.end_offset(self.topic))
+                self._end_found_at = time.monotonic()
+
+    def _unanswered(self, tickets: list[Ticket]) -> list[Ticket]:
+        return [ticket for ticket in tickets if self._replies[ticket.id] is None]
+
     async def _send_until_answered(self, tickets: list[Ticket]) -> None:
-        """Send tickets, and read replies. Any that has none is sent again, after a wait that doubles each time."""
-        clock = asyncio.get_running_loop().time
-        wait_seconds = _FIRST_WAIT_SECONDS
-        next_send_at = 0.0
-        while unanswered := [ticket for ticket in tickets if self._replies[ticket.id] is None]:
-            if clock() >= next_send_at:
-                await self.bus.send(self._tickets_topic, map(self._message_of, unanswered))
-                next_send_at = clock() + wait_seconds
-                wait_seconds = min(wait_seconds * 2, _LONGEST_WAIT_SECONDS)
+        """Send tickets, and read replies. A ticket is sent again if the workers fall silent, or its deadline nears."""
+        sent_at = -math.inf
+        while unanswered := self._unanswered(tickets):
+            clock = time.monotonic()
+            is_silent = clock - max(sent_at, self._last_reply_at) > _SECONDS_OF_SILENCE
+            if is_silent or clock - sent_at > _SECONDS_BETWEEN_RENEWALS:
+                deadline = now() + _TIME_TO_A_DEADLINE
+                await self._send(replace(ticket, deadline=deadline) for ticket in unanswered)
+                sent_at = time.monotonic()
             else:
                 await self.advance()
 
-    def _message_of(self, ticket: Ticket) -> Message:
-        """Address a ticket. A shard's tickets all go to one partition, and so to the worker that holds it."""
-        partition = (ticket.shard or 0) % self.bus.partitions(self._tickets_topic)
-        return Message(value=avro.encode(ticket), key=ticket.id, partition=partition)
+    async def _withdraw(self, tickets: list[Ticket]) -> None:
+        with suppress(UnavailableError):  # Their deadlines will pass anyway.
+            await self._send(replace(ticket, withdrawn=True, argument="", sums=b"") for ticket in tickets)
+
+    async def _send(self, tickets: Iterable[Ticket]) -> None:
+        partitions = self.bus.partitions(self._tickets_topic)
+        messages = (
+            Message(
+                value=avro.encode(ticket),
+                key=ticket.id,
+                partition=partition_of(ticket.subject, ticket.shard, partitions=partitions),
+            )
+            for ticket in tickets
+        )
+        await self.bus.send(self._tickets_topic, messages)
+
+
+def shards_of(books: Sequence[Book], settings: Settings) -> Sequence[int]:
+    """Return the shards to ask about, for one book or for two that are compared. Small books are not split."""
+    if all(book.loans <= settings.small_book_loans for book in books):
+        return [WHOLE_BOOK]
+    return range(len(books[0].shards))
+
+
+def total_of(answers: Iterable[bytes]) -> Sums:
+    return Sums.total(map(Sums.from_bytes, answers))
+
+
+def partition_of(portfolio: str, shard: int | None, *, partitions: int) -> int:
+    """A shard's tickets all go to one partition, and so to the worker that holds it."""
+    if shard == WHOLE_BOOK:
+        return zlib.crc32(portfolio.encode()) % partitions
+    return (shard or 0) % partitions

@@ -12,7 +12,8 @@ from prometheus_client import Counter, Gauge
 from housetick.books.shard import Shard
 from housetick.contracts.errors import FailedError, InputError, NotFoundError
 from housetick.contracts.records import from_json, to_json
-from housetick.streaming.journal.shards import ShardStore
+from housetick.streaming.journal.entries import now
+from housetick.streaming.journal.shards import WHOLE_BOOK, ShardStore
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import avro, topics
@@ -20,7 +21,7 @@ from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Message
 from housetick.streaming.runtime.agents import Delivery, consume
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.streaming.runtime.service import Service
-from housetick.streaming.runtime.tickets import Reply, Ticket, refusal_of
+from housetick.streaming.runtime.tickets import Reply, Ticket, partition_of, refusal_of
 
 T = TypeVar("T")
 
@@ -59,6 +60,13 @@ LOANS_A_PAGE = 2000
 
 _TICKETS_ANSWERED = Counter("housetick_worker_tickets", "Tickets that a worker has answered.", ["service", "question"])
 _LOANS_HELD = Gauge("housetick_worker_loans", "Loans that a worker holds.", ["service"])
+_TICKETS_QUEUED = Gauge("housetick_worker_tickets_queued", "Tickets that a worker has yet to answer.", ["service"])
+_TICKETS_DROPPED = Counter(
+    "housetick_worker_tickets_dropped", "Tickets that were withdrawn or overdue before their turn.", ["service"]
+)
+_PROCESSORS_TICKETS_AT_ONCE = 2
+_HEAVY_QUESTIONS_AT_ONCE = 1
+_LIGHT_QUESTIONS_AT_ONCE = 4
 _RECENT_REPLIES_KEPT = 64
 _LARGEST_ANSWER = LARGEST_MESSAGE - 100
 """This leaves room for the other fields of a reply."""
@@ -67,43 +75,90 @@ _LARGEST_ANSWER = LARGEST_MESSAGE - 100
 async def work(service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline) -> None:
     """Answer the tickets of the processor `kind`, for ever.
 
-    Users' queries are tickets too. They have their own topic and agent, so that they never delay a release.
+    Users' queries are tickets too. They have their own topic and lanes, so that they never delay a release.
     """
-    worker = _Worker(service, answers, timeline)
-    tickets = topics.tickets(kind)
-    queries = topics.queries(kind)
-
-    def forget_others_shards(our_partitions: set[int]) -> None:
-        worker.store.keep_only(lambda shard: shard % service.bus.partitions(tickets) in our_partitions)
-
-    _LOANS_HELD.labels(kind).set_function(lambda: worker.store.loans)
-    handlers = {topic: partial(worker.take, topic) for topic in (tickets, queries)}
-    await consume(service, group=f"{kind}-workers", handlers=handlers, on_assigned=forget_others_shards)
+    async with asyncio.TaskGroup() as tasks:
+        worker = _Worker(service, kind, answers=answers, timeline=timeline, tasks=tasks)
+        handlers = {topic: partial(worker.take, topic) for topic in (topics.tickets(kind), topics.queries(kind))}
+        await consume(service, group=f"{kind}-workers", handlers=handlers, on_assigned=worker.keep_only)
 
 
 class _Worker:
-    """Answers tickets from the shards that it holds."""
+    """Answers tickets from the shards that it holds.
 
-    def __init__(self, service: Service, answers: Mapping[str, Answer], timeline: Timeline) -> None:
+    A ticket is acknowledged as soon as it is queued. If the worker then dies, whoever asked sends it again.
+    """
+
+    def __init__(
+        self,
+        service: Service,
+        kind: str,
+        *,
+        answers: Mapping[str, Answer],
+        timeline: Timeline,
+        tasks: asyncio.TaskGroup,
+    ) -> None:
         self.store = ShardStore(timeline.journal)
         self._service = service
+        self._processors_topic = topics.tickets(kind)
         self._answers = answers
         self._timeline = timeline
+        self._tasks = tasks
+        self._processors_lane = asyncio.Semaphore(_PROCESSORS_TICKETS_AT_ONCE)
+        self._heavy_lane = asyncio.Semaphore(_HEAVY_QUESTIONS_AT_ONCE)
+        self._light_lane = asyncio.Semaphore(_LIGHT_QUESTIONS_AT_ONCE)
+        self._wanted: dict[str, Ticket] = {}
+        """The tickets that are queued or in hand, by id, as each was last sent."""
         self._recent_replies: dict[str, bytes] = {}
-        """The last few replies, by ticket id. A slow ticket is sent again, and need not be worked out again."""
+        """The last few replies, by ticket id. A ticket may be sent again just as it is answered."""
+        _LOANS_HELD.labels(kind).set_function(lambda: self.store.loans)
+        _TICKETS_QUEUED.labels(kind).set_function(lambda: len(self._wanted))
+
+    def keep_only(self, our_partitions: set[int]) -> None:
+        """Forget the shards and tickets that a rebalance has given to other workers."""
+        partitions = self._service.bus.partitions(self._processors_topic)
+
+        def is_ours(portfolio: str, shard: int | None) -> bool:
+            return partition_of(portfolio, shard, partitions=partitions) in our_partitions
+
+        self.store.keep_only(lambda key: is_ours(key.portfolio, key.number))
+        self._wanted = {ticket.id: ticket for ticket in self._wanted.values() if is_ours(ticket.subject, ticket.shard)}
 
     async def take(self, topic: topics.Topic, delivery: Delivery) -> None:
-        """Reply to one ticket."""
+        """Queue a ticket, unless it is already queued. One that is withdrawn leaves the queue."""
         try:
             ticket = avro.decode(delivery.value, Ticket)
         except InputError as error:  # Whoever needs a reply asks again, so nothing is lost.
             self._service.log.warning("skipped an unreadable ticket", cause=str(error))
             return
+        if ticket.withdrawn:
+            self._wanted.pop(ticket.id, None)
+            return
+        if ticket.id not in self._wanted:
+            self._tasks.create_task(self._answer_in_turn(topic, ticket))
+        self._wanted[ticket.id] = ticket
+
+    async def _answer_in_turn(self, topic: topics.Topic, ticket: Ticket) -> None:
         reply = self._recent_replies.get(ticket.id)
         if reply is None:
-            reply = avro.encode(await self._reply(ticket))
-            self._remember(ticket, reply)
-        await self._service.bus.send(topics.replies(topic), [Message(reply, key=ticket.id)])
+            async with self._lane_for(topic, ticket):
+                if self._is_still_wanted(ticket):
+                    reply = avro.encode(await self._reply(ticket))
+                    self._remember(ticket, reply)
+        self._wanted.pop(ticket.id, None)
+        if reply is None:
+            _TICKETS_DROPPED.labels(self._service.name).inc()
+        else:
+            await self._service.bus.send(topics.replies(topic), [Message(reply, key=ticket.id)])
+
+    def _lane_for(self, topic: topics.Topic, ticket: Ticket) -> asyncio.Semaphore:
+        if topic == self._processors_topic:
+            return self._processors_lane
+        return self._heavy_lane if ticket.heavy else self._light_lane
+
+    def _is_still_wanted(self, ticket: Ticket) -> bool:
+        last_sent = self._wanted.get(ticket.id)
+        return last_sent is not None and (last_sent.deadline is None or now() < last_sent.deadline)
 
     def _remember(self, ticket: Ticket, reply: bytes) -> None:
         self._recent_replies[ticket.id] = reply
@@ -137,7 +192,7 @@ class _Worker:
         """Gather the state at a version, and the shard that the ticket names if there is such a shard."""
         state = await self._timeline.at(version)
         book = state.books.get(ticket.subject)
-        if book is None or ticket.shard is None or not 0 <= ticket.shard < len(book.shards):
+        if book is None or ticket.shard is None or not WHOLE_BOOK <= ticket.shard < len(book.shards):
             return Question(ticket=ticket, state=state)
         shard = await self.store.at(book, number=ticket.shard, version=version)
         return Question(ticket=ticket, state=state, held=shard)

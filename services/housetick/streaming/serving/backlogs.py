@@ -1,17 +1,20 @@
-"""Loan changes and submissions that are on Kafka, and that no service has taken yet."""
+"""What is waiting: loan changes and submissions that no service has taken, and versions that have no results."""
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 
 from housetick.contracts.choices import FIGURE_FEEDS, Feed
-from housetick.contracts.errors import HousetickError
+from housetick.contracts.errors import HousetickError, UnavailableError
 from housetick.contracts.status import Backlog
+from housetick.streaming.journal.entries import now
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
+from housetick.streaming.runtime.result_log import ResultLog
 
 _SECONDS_BETWEEN_LOOKS = 5
 
@@ -19,8 +22,11 @@ _SECONDS_BETWEEN_LOOKS = 5
 class Backlogs:
     """How much is waiting on each public topic, as last seen."""
 
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, results: Mapping[str, ResultLog]) -> None:
         self._journal = journal
+        self._results = results
+        self._behind_since: dict[str, datetime] = {}
+        """When each processor's first unfinished entry was written, as last read from Kafka."""
         self._queues = [_Queue(journal, topics.LOAN_CHANGES, self._next_loan_change)]
         for feed in FIGURE_FEEDS:
             self._queues.append(_Queue(journal, topics.submissions(feed), partial(self._next_submission, feed)))
@@ -38,8 +44,26 @@ class Backlogs:
     def latest(self) -> tuple[Backlog, ...]:
         return tuple(queue.backlog for queue in self._queues)
 
+    def seconds_behind(self, processor: str) -> float:
+        """Return the age of the oldest entry that a processor has not finished."""
+        ledger = self._journal.ledger
+        version = self._results[processor].version + 1
+        if version > ledger.version:
+            return 0.0
+        entry = ledger.kept.get(version) or ledger.cuts.recent.get(version)
+        since = entry.written_at if entry else self._behind_since.get(processor, now())
+        return max((now() - since).total_seconds(), 0.0)
+
+    async def look_at_processors(self) -> None:
+        """A processor may be so far behind that its next entry is no longer in memory."""
+        for name, results in self._results.items():
+            if results.version < self._journal.ledger.version:
+                self._behind_since[name] = (await self._journal.entry_at(results.version + 1)).written_at
+
     async def keep_looking(self) -> None:
         while True:
+            with suppress(UnavailableError):
+                await self.look_at_processors()
             for queue in self._queues:
                 # A topic that cannot be read stops the service that takes from it, and status reports that.
                 with suppress(HousetickError):

@@ -12,6 +12,7 @@ from housetick.contracts.declarations import Rpc
 from housetick.contracts.errors import (
     GATEWAY_ERROR_MARK,
     AccessError,
+    BusyError,
     FailedError,
     HousetickError,
     InputError,
@@ -36,6 +37,7 @@ _CODES = {
     NotFoundError: grpc.StatusCode.NOT_FOUND,
     InputError: grpc.StatusCode.INVALID_ARGUMENT,
     FailedError: grpc.StatusCode.FAILED_PRECONDITION,
+    BusyError: grpc.StatusCode.RESOURCE_EXHAUSTED,
     UnavailableError: grpc.StatusCode.UNAVAILABLE,
     HousetickError: grpc.StatusCode.DATA_LOSS,
 }

@@ -10,8 +10,9 @@ from housetick.streaming.kafka.reader import Follower
 from housetick.streaming.runtime.dead_letters import DeadLetters
 from housetick.streaming.runtime.events import EventLog
 from housetick.streaming.runtime.heartbeats import Heartbeats
-from housetick.streaming.runtime.outputs import ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 from housetick.streaming.serving.backlogs import Backlogs
+from housetick.streaming.serving.questions import OpenQuestions
 
 
 class Logs:
@@ -22,9 +23,10 @@ class Logs:
         self.timeline = Timeline(self.journal)
         self.dead_letters = DeadLetters(bus)
         self.heartbeats = Heartbeats(bus)
-        self.backlogs = Backlogs(self.journal)
         self.results = {processor.name: ResultLog(bus, processor.name) for processor in processors}
         self.events = {processor.name: EventLog(bus, processor.name) for processor in processors if processor.events}
+        self.questions = {processor.name: OpenQuestions(bus, processor.name) for processor in processors}
+        self.backlogs = Backlogs(self.journal, self.results)
 
     @property
     def followers(self) -> list[Follower]:

@@ -1,6 +1,6 @@
 """Putting a client's question to a service's workers."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -11,8 +11,7 @@ from housetick.contracts.errors import NotFoundError
 from housetick.contracts.records import from_json, to_json
 from housetick.streaming.journal.books import unpack
 from housetick.streaming.journal.entries import Book
-from housetick.streaming.kafka import topics
-from housetick.streaming.runtime.tickets import Dispatcher, Ticket
+from housetick.streaming.runtime.tickets import Ticket, shards_of, total_of
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import no_such_book
 from housetick.streaming.serving.versions import given_version, journal_version
@@ -30,7 +29,7 @@ class Queries:
     def __init__(self, logs: Logs, processor: str, book_kind: BookKind = BookKind.MORTGAGE) -> None:
         self._logs = logs
         self._book_kind = book_kind
-        self._dispatcher = Dispatcher(logs.journal.bus, topics.queries(processor))
+        self._questions = logs.questions[processor]
 
     async def ticket(self, request: Any, question: str, subject: str = "", argument: object = None) -> Ticket:
         """Make the ticket for a question, at the request's version."""
@@ -55,31 +54,41 @@ class Queries:
 
     async def answer(self, record: type[T], ticket: Ticket) -> T:
         """Ask any one worker a question that needs no loans."""
-        return from_json(record, await self._dispatcher.ask_any(ticket))
+        (answer,) = await self._questions.ask(ticket, [None])
+        return from_json(record, answer)
 
     async def about_book(self, record: type[T], ticket: Ticket) -> T:
         """Ask in two rounds: every shard gives its sums, and then any worker says what they come to."""
-        sums = await self._dispatcher.total(ticket, await self.book(ticket))
-        return await self.answer(record, replace(ticket, sums=sums.to_bytes()))
+        sums = total_of(await self._questions.ask(replace(ticket, heavy=True), await self._shards(ticket)))
+        (answer,) = await self._questions.ask(replace(ticket, sums=sums.to_bytes()), [None], has_begun=True)
+        return from_json(record, answer)
 
     async def about_loan(self, record: type[T], ticket: Ticket, loan_id: str) -> T:
         """Ask every shard about a loan. Only the one that holds it has anything to say."""
-        book = await self.book(ticket)
         ticket = replace(ticket, loan_id=loan_id[:_LONGEST_ID_ASKED])
-        for answer in await self._dispatcher.ask(ticket, range(len(book.shards))):
+        for answer in await self._questions.ask(ticket, await self._shards(ticket)):
             if answer:
                 return from_json(record, answer)
         raise NotFoundError(f'There is no loan "{loan_id}" in "{ticket.subject}" at version {ticket.version}.')
 
     async def pages(self, ticket: Ticket) -> AsyncIterator[list[dict[str, Any]]]:
         """Yield a book's loans a page at a time. A page is in order of loan id, and starts after the last one's."""
-        book = await self.book(ticket)
-        for shard in range(len(book.shards)):
+        has_begun = False
+        for shard in await self._shards(ticket):
             last_id = ""
             while True:
-                (answer,) = await self._dispatcher.ask(replace(ticket, loan_id=last_id), [shard])
+                (answer,) = await self._questions.ask(
+                    replace(ticket, loan_id=last_id, heavy=True), [shard], has_begun=has_begun
+                )
+                has_begun = True
                 page = unpack(answer)
                 if page.is_empty():
                     break
                 yield page.with_columns(pl.col(pl.Date).cast(pl.String)).to_dicts()
                 last_id = page["loan_id"][-1]
+
+    async def _shards(self, ticket: Ticket) -> Sequence[int]:
+        books = [await self.book(ticket)]
+        if ticket.earlier_version is not None:
+            books.append(await self.book(replace(ticket, version=ticket.earlier_version)))
+        return shards_of(books, self._logs.journal.bus.settings)

@@ -1,13 +1,19 @@
 """Getting and watching a processor's results, of any kind."""
 
-from bisect import bisect_right
 from collections.abc import AsyncIterator, Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 from housetick.contracts.declarations import ResultKind
-from housetick.contracts.errors import FailedError, HousetickError, InputError, NotFoundError, UnavailableError
+from housetick.contracts.errors import (
+    FailedError,
+    HousetickError,
+    InputError,
+    NotFoundError,
+    ThinnedError,
+    UnavailableError,
+)
 from housetick.contracts.names import pair_name, portfolio_and_definition
 from housetick.contracts.status import Failure
 from housetick.streaming.kafka import avro
@@ -117,13 +123,12 @@ class Results(Generic[T]):
     async def version_before(self, name: str, version: int) -> int:
         """Return the version just before a result last changed, or its first version if it never has."""
         await self._log.reach(version)
-        changed_at = self._log.versions(self._kind.key(name))
-        changes_so_far = bisect_right(changed_at, version)
-        if changes_so_far == 0:
+        key = self._kind.key(name)
+        changed_at = await self._log.last_changed(key, by_version=version)
+        if changed_at is None:
             return version
-        if changes_so_far == 1:
-            return changed_at[0]
-        return changed_at[changes_so_far - 1] - 1
+        was_the_first = await self._log.last_changed(key, by_version=changed_at - 1) is None
+        return changed_at if was_the_first else changed_at - 1
 
     def latest(self) -> list[T]:
         """Return every current result. The last one of a subject that has failed is out of date, and is left out."""
@@ -151,12 +156,22 @@ class Results(Generic[T]):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
             changes = await self._next_changes(name, key, after=seen)
+            self._check_none_thinned(first_change=changes[0][0], after=seen)
             seen, last_stored = changes[-1]
             for _, stored in changes:
                 if stored:  # No bytes mark a removal, which a later change may have undone.
                     yield self._decoded(stored)
             if not last_stored and key not in self._log.latest:
                 raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
+
+    def _check_none_thinned(self, *, first_change: int, after: int) -> None:
+        """A watch promises every change, and those that loan changes made to a book's results may be gone."""
+        thinned_to = self._journal.ledger.thinned_to
+        if self._kind.book and first_change <= thinned_to:
+            raise ThinnedError(
+                f"The changes after version {after} have been thinned by the retention policy. "
+                f"Watch from version {thinned_to} or later."
+            )
 
     async def _next_changes(self, name: str, key: str, *, after: int) -> list[tuple[int, bytes]]:
         """Wait for at least one change after a version, and return each with its own version."""

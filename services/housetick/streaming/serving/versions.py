@@ -6,7 +6,7 @@ from typing import Any
 
 from housetick.contracts.errors import InputError, UnavailableError
 from housetick.streaming.journal.journal import Journal
-from housetick.streaming.runtime.outputs import ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 
 _SECONDS_FOR_THE_LATEST = 10.0
 _SECONDS_FOR_KAFKA = 2.0
@@ -29,6 +29,7 @@ async def journal_version(journal: Journal, wanted: int | None = None) -> int:
     """
     if wanted is not None:
         await journal.reach(wanted)
+        journal.ledger.check_not_thinned(wanted)
         return wanted
     with suppress(UnavailableError):  # With Kafka away, what we know is still the latest there is.
         async with journal.bus.answering(_SECONDS_FOR_KAFKA):

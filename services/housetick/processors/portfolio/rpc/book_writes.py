@@ -97,7 +97,7 @@ class BookWrites:
         while True:
             version += 1
             await self._journal.reach(version)
-            entry = self._journal.ledger.entries[version - 1]
+            entry = await self._journal.entry_at(version)
             if isinstance(entry, Cut):
                 rejected.update(entry.rejected)
                 if entry.end > max(offsets):

@@ -4,21 +4,21 @@ import hashlib
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
-from housetick.streaming.journal.entries import Book, Cut, Definition, Entry, Release
-from housetick.streaming.journal.ledger import Ledger
-from housetick.streaming.journal.loan_changes import may_change
+from housetick.streaming.journal.entries import Book, Definition, Entry, Release
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.loan_changes import last_cut_of
 
 
-def sources_of(book: Book, ledger: Ledger, at: int) -> list[Source]:
+async def sources_of(book: Book, journal: Journal, at: int) -> list[Source]:
     """List the book, its last loan changes, every release of prices or geography, and the definitions in force."""
     book_and_releases = []
     last_changes = []
+    if last := await last_cut_of(journal, book, after=0, up_to=at):
+        last_changes.append(_source(last.version, last.cut, kind="loan changes", name=f"up to offset {last.cut.end}"))
     definitions: dict[tuple[str, str], Source] = {}
-    for version, entry in ledger.standing_at(at):
+    for version, entry in journal.ledger.standing_at(at):
         if entry.id == book.id:
             book_and_releases.append(_source(version, entry, kind="book", name=book.source, sha256=book.sha256))
-        elif isinstance(entry, Cut) and may_change(entry, version, book):
-            last_changes = [_source(version, entry, kind="loan changes", name=f"up to offset {entry.end}")]
         elif isinstance(entry, Release) and _moves_prices_or_places(entry):
             origin = entry.origin
             book_and_releases.append(_source(version, entry, kind=entry.feed, name=origin.source, sha256=origin.sha256))

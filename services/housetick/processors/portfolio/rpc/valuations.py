@@ -99,7 +99,7 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
 
     async def ListSources(self, request: pb.ListSourcesRequest, context: Context) -> pb.ListSourcesResponse:
         book, version = await self._book_and_version(request)
-        sources = sources_of(book, self._journal.ledger, at=version)
+        sources = await sources_of(book, self._journal, at=version)
         return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
 
     async def StreamRejects(
@@ -120,10 +120,13 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             last_version = self._journal.ledger.version
             if from_version > last_version:
                 raise InputError(f"from_version: {from_version} is past the journal's end, {last_version}.")
+            self._journal.ledger.check_not_thinned(from_version)
             return from_version
         if request.from_as_at:
             return version
-        return await self._valuations.version_before(request.portfolio, version)
+        version_before = await self._valuations.version_before(request.portfolio, version)
+        self._journal.ledger.check_not_thinned(version_before)
+        return version_before
 
     async def _book_and_version(self, request: pb.ListSourcesRequest | pb.StreamRejectsRequest) -> tuple[Book, int]:
         # This ticket goes to no worker. It only names the portfolio and the version.
@@ -138,13 +141,12 @@ def _versions_before_releases(ledger: Ledger, portfolio: str, *, last: int) -> l
         for undone, undone_at in ledger.undone_at.items()
         if undone_at <= last and _moves_value(ledger.entry_at(undone), portfolio)
     ]
-    # Versions count from 1, so an entry's position is the version just before it.
     return [
-        position
-        for position, entry in enumerate(ledger.entries[:last])
+        version - 1
+        for version, entry in ledger.kept_between(0, last)
         if isinstance(entry, Release)
         and entry.feed is Feed.HPI
-        and not any(position in span for span in mistaken_spans)
+        and not any(version - 1 in span for span in mistaken_spans)
     ]
 
 

@@ -1,0 +1,118 @@
+"""The retention policy: giving up the results of old cuts, which are most of what Kafka holds.
+
+The journal says so first. Each processor's spared results are then copied to a topic of their own, and only after that
+is the old end of its results deleted. Each step can be done again after a crash.
+"""
+
+import asyncio
+from bisect import bisect_left
+from datetime import timedelta
+
+from housetick import registry
+from housetick.streaming.journal.entries import Day, Thinning
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.kafka.connection import Message
+from housetick.streaming.runtime.events import EventLog
+from housetick.streaming.runtime.outputs import stored_result_messages
+from housetick.streaming.runtime.result_log import ResultLog
+
+_SECONDS_BETWEEN_LOOKS = 2
+_SECONDS_FOR_A_PROCESSOR_TO_CATCH_UP = 10
+_MOST_EVENT_VERSIONS = 100_000
+"""One entry lists no more than this many, so that Kafka will take it."""
+_MESSAGES_A_SEND = 1000
+
+
+async def keep_thinning(journal: Journal) -> None:
+    """Thin whatever the policy allows, for ever. With no policy, this only finishes a thinning that was cut short."""
+    days_kept = journal.bus.settings.thin_after_days
+    finished_to = 0
+    while True:
+        up_to = _last_day_end(journal.ledger, days_kept) if days_kept else 0
+        if max(up_to, journal.ledger.thinned_to) > finished_to:
+            finished_to = await thin(journal, up_to)
+            if finished_to < up_to:
+                await asyncio.sleep(_SECONDS_FOR_A_PROCESSOR_TO_CATCH_UP)
+        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+
+
+def _last_day_end(ledger: Ledger, days_kept: int) -> int:
+    """Return the last version of the latest day that is more than so many days ago."""
+    if ledger.day is None:
+        return 0
+    first_day_kept = ledger.day - timedelta(days=days_kept)
+    day_end = 0
+    for version, entry in reversed(ledger.kept.items()):
+        if isinstance(entry, Day):
+            if entry.day < first_day_kept:
+                return day_end
+            day_end = version - 1
+    return 0
+
+
+async def thin(journal: Journal, up_to: int) -> int:
+    """Thin the results before a version, once every processor has passed it. Return the version that is reached."""
+    bus = journal.bus
+    ledger = journal.ledger
+    logs = [ResultLog(bus, processor.name) for processor in registry.declarations()]
+    try:
+        for log in logs:
+            await log.catch_up()
+        # Until then, its events are not all known. One that has never run has nothing to thin.
+        running = [log for log in logs if log.version]
+        if up_to > ledger.thinned_to and all(log.version > up_to for log in running):
+            await journal.append(await _thinning(journal, up_to))
+        thinned_to = ledger.thinned_to
+        unthinned = ledger.unthinned_versions()
+        for log in running:
+            if log.version > thinned_to > 0:
+                await _move_spared_results(log, unthinned)
+        return thinned_to
+    finally:
+        await asyncio.gather(*(log.close() for log in logs))
+
+
+async def _thinning(journal: Journal, up_to: int) -> Thinning:
+    versions: set[int] = set()
+    for processor in registry.declarations():
+        if processor.events:
+            events = EventLog(journal.bus, processor.name)
+            await events.catch_up()
+            await events.close()
+            versions.update(events.cursor_at(position).version for position in range(len(events)))
+    with_events = sorted(version for version in versions if journal.ledger.thinned_to < version <= up_to)
+    if len(with_events) > _MOST_EVENT_VERSIONS:
+        with_events = with_events[:_MOST_EVENT_VERSIONS]
+        up_to = with_events[-1]
+    return Thinning(up_to=up_to, with_events=tuple(with_events))
+
+
+async def _move_spared_results(log: ResultLog, unthinned: list[int]) -> None:
+    """Copy the results that stood at each unthinned version to the kept log, and then delete the originals."""
+    kept = log.kept
+    assert kept is not None
+    up_to = unthinned[-1]
+    await kept.catch_up_and_index()
+    standing = await log.standing_at(kept.version)
+    messages: list[Message] = []
+    spared = standing.version
+    results: dict[str, bytes] = {}
+    async for change in log.changes_from(standing, up_to=up_to):
+        if change.place.version > spared:
+            if results:
+                messages += stored_result_messages(spared, results)
+            spared = unthinned[bisect_left(unthinned, change.place.version)]
+            results = {}
+        results[change.key] = change.value
+        if len(messages) >= _MESSAGES_A_SEND:
+            await log.bus.send(kept.topic, messages)
+            messages = []
+    if results:
+        messages += stored_result_messages(spared, results)
+    if spared < up_to:
+        messages += stored_result_messages(up_to, {})
+    await log.bus.send(kept.topic, messages)
+    await kept.catch_up_and_index()
+    if kept.version >= up_to:
+        await log.bus.delete_before(log.topic, standing.offset)

@@ -1,0 +1,276 @@
+"""One processor's results, as they stand now and as they stood at any version.
+
+Memory holds the results that stand, and where the last few changes to each lie. Anything older is found by bisecting
+the index, and reading on from there. Where results have been thinned, those that were spared are in a second log of
+the same form, and this one goes on from where that ends.
+"""
+
+import asyncio
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable, Mapping
+from contextlib import aclosing
+from functools import partial
+from operator import attrgetter
+from typing import TypeVar
+
+from housetick.contracts.errors import CorruptLogError
+from housetick.streaming.kafka import avro, topics
+from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Bus, Message
+from housetick.streaming.kafka.reader import Reader, Record
+from housetick.streaming.runtime.failures import FAILURE_KEY_PREFIX
+from housetick.streaming.runtime.outputs import REMOVED, OutputLog, member_key, name_in
+from housetick.streaming.runtime.standing import Place, ResultChange, ResultIndex, Standing, last_indexed
+
+T = TypeVar("T")
+
+RECORDS_BETWEEN_INDEXES = 3000
+_RECORDS_FOR_EACH_KEY = 10
+"""An index of many results is large, and so is written less often."""
+_CHANGES_KEPT_OF_EACH = 64
+_MOST_CHANGES_AT_ONCE = 1000
+_PAST_VERSIONS_KEPT = 1024
+_MOST_LOOKS_BACK_AT_ONCE = 4
+_AMONG_THE_KEPT = -1
+"""The offset that is given to a value that is in the log of kept results."""
+
+
+class ResultLog(OutputLog):
+    """The results are kept as Avro bytes."""
+
+    def __init__(self, bus: Bus, kind: str, *, kept: bool = False) -> None:
+        """With `kept`, it is the log of the processor's results that thinning has spared."""
+        super().__init__(bus, topics.kept_results(kind) if kept else topics.results(kind))
+        self.latest: dict[str, bytes] = {}
+        """The results that stand, by key. A subject that has failed still has its last result here."""
+        self.failures: dict[str, bytes] = {}
+        """The failures that stand, by key."""
+        self.kept = None if kept else ResultLog(bus, kind, kept=True)
+        self._standing = Standing(topic_name=bus.name(self.topic))
+        self._last_changes: defaultdict[str, deque[Place]] = defaultdict(partial(deque, maxlen=_CHANGES_KEPT_OF_EACH))
+        self._names_ever_held: set[str] = set()
+        self._past_places: dict[tuple[str, int], Place | None] = {}
+        """The places that were last looked up on Kafka, by key and version."""
+        self._looking_back = asyncio.Semaphore(_MOST_LOOKS_BACK_AT_ONCE)
+        self._indexed_to = 0
+        self._unwritten_indexes: list[ResultIndex] | None = None
+
+    @property
+    def version(self) -> int:
+        """The version of the last mark. Every result up to it is here."""
+        return self._standing.version
+
+    # Following the topic.
+
+    def take(self, record: Record) -> None:
+        changes = self._standing.take(record)
+        if changes is None:
+            return
+        for change in changes:
+            self._note(change)
+        spacing = max(RECORDS_BETWEEN_INDEXES, _RECORDS_FOR_EACH_KEY * len(self._standing.places))
+        if self._unwritten_indexes is not None and record.offset - self._indexed_to >= spacing:
+            self._unwritten_indexes.append(self._standing.as_index())
+            self._indexed_to = record.offset
+
+    def _note(self, change: ResultChange) -> None:
+        self._names_ever_held.add(name_in(change.key))
+        self._last_changes[change.key].append(change.place)
+        if change.value:
+            self._values_like(change.key)[change.key] = change.value
+        else:
+            self._values_like(change.key).pop(change.key, None)
+        self.remember(change.place.offset, change.value)
+
+    def _values_like(self, key: str) -> dict[str, bytes]:
+        """Return whichever of `failures` and `latest` a key belongs in."""
+        return self.failures if key.startswith(FAILURE_KEY_PREFIX) else self.latest
+
+    async def skip_ahead(self) -> None:
+        """Go straight to the last index, or else to the end of the kept results."""
+        standing = await self._start_for(lambda _standing: True)
+        if standing.version <= self.version:
+            return
+        values = await self._values_at(standing.places)
+        self._last_changes.clear()
+        for key, place in standing.places.items():
+            self._note(ResultChange(key=key, place=place, value=values[key]))
+        self._standing = standing
+        self.offset = standing.offset
+        self._indexed_to = standing.offset
+
+    async def advance(self) -> None:
+        try:
+            await super().advance()
+        except CorruptLogError:
+            # What it has yet to read may have been thinned meanwhile.
+            if self.offset >= await self.bus.start_offset(self.topic) or self.version >= await self._kept_to():
+                raise
+            self._should_skip_ahead = True
+
+    async def reach(self, version: int) -> None:
+        """Read until the processor has finished a version, however long that takes."""
+        while self.version < version:
+            await self.advance()
+
+    async def catch_up_and_index(self) -> None:
+        """Read to the end, and write the indexes that are due. It is for whoever writes the results."""
+        if self._unwritten_indexes is None:
+            self._unwritten_indexes = []
+        await self.catch_up()
+        encoded = [avro.encode(index) for index in self._unwritten_indexes]
+        self._unwritten_indexes = []
+        if messages := [Message(value) for value in encoded if len(value) <= LARGEST_MESSAGE]:
+            await self.bus.send(topics.index_of(self.topic), messages)
+
+    async def close(self) -> None:
+        await super().close()
+        if self.kept:
+            await self.kept.close()
+
+    # Looking results up.
+
+    def has_held(self, name: str) -> bool:
+        """Say whether there has ever been a result under this name, even one that has since been removed."""
+        return name in self._names_ever_held
+
+    async def at(self, key: str, version: int) -> bytes | None:
+        """Return the result that stood at a version, or None if there was none."""
+        return (await self._results_at([key], version)).get(key)
+
+    async def at_each(self, key: str, versions: Iterable[int]) -> list[bytes]:
+        """Return the results that stood at these versions, oldest first. One that stood at several comes once."""
+        values = await asyncio.gather(*(self.at(key, version) for version in sorted(set(versions))))
+        return [value for value in dict.fromkeys(values) if value]
+
+    async def members_at(self, name: str, version: int) -> dict[str, bytes]:
+        """Return the results that stood under a name at a version, by member."""
+        key_prefix = member_key(name, "")
+        keys = [key for key in self._standing.places if key.startswith(key_prefix)]
+        return {key.removeprefix(key_prefix): value for key, value in (await self._results_at(keys, version)).items()}
+
+    async def last_changed(self, key: str, *, by_version: int) -> int | None:
+        """Return the version at which a result last changed, or None if it had not begun by then."""
+        if self._remembers(key, by_version):
+            place = (await self._places_at([key], by_version)).get(key)
+            return place.version if place else None
+        return await self._despite_thinning(partial(self._last_changed_long_ago, key, by_version))
+
+    async def _last_changed_long_ago(self, key: str, version: int, kept_to: int) -> int | None:
+        if self.kept and version <= kept_to:
+            return await self.kept.last_changed(key, by_version=version)
+        place = (await self._places_at([key], version)).get(key)
+        return place.version if place else None
+
+    async def after(self, key: str, version: int) -> list[tuple[int, bytes]]:
+        """Return the version and value of some of a result's next changes after a version. A removal has no bytes."""
+        if self._remembers(key, version):
+            places = [place for place in self._last_changes.get(key, ()) if place.version > version]
+            if all(place.offset in self._recent for place in places):
+                return [(place.version, self._recent[place.offset]) for place in places]
+        return await self._despite_thinning(partial(self._after_long_ago, key, version))
+
+    async def _after_long_ago(self, key: str, version: int, kept_to: int) -> list[tuple[int, bytes]]:
+        if self.kept and version < kept_to and (kept_changes := await self.kept.after(key, version)):
+            return kept_changes
+        changes = []
+        start = await self._start_for(lambda standing: standing.places.get(key, Place(0, 0)).version <= version)
+        async with aclosing(self.changes_from(start, up_to=self._standing.places[key].version)) as every_change:
+            async for change in every_change:
+                if change.key == key and change.place.version > version:
+                    changes.append((change.place.version, change.value))
+                    if len(changes) == _MOST_CHANGES_AT_ONCE:
+                        break
+        return changes
+
+    def _remembers(self, key: str, version: int) -> bool:
+        """Say whether memory holds every change to a result from the one that stood at a version."""
+        return key not in self._last_changes or self._last_changes[key][0].version <= version
+
+    async def _results_at(self, keys: list[str], version: int) -> dict[str, bytes]:
+        places = self._standing.places
+        if all(key not in places or places[key].version <= version for key in keys):
+            return {key: value for key in keys if (value := self._values_like(key).get(key))}
+        return await self._despite_thinning(partial(self._earlier_results, keys, version))
+
+    async def _earlier_results(self, keys: list[str], version: int, kept_to: int) -> dict[str, bytes]:
+        if self.kept and version <= kept_to:
+            return await self.kept._results_at(keys, version)
+        values = await self._values_at(await self._places_at(keys, version))
+        return {key: value for key, value in values.items() if value != REMOVED}
+
+    async def _places_at(self, keys: list[str], version: int) -> dict[str, Place]:
+        if all(self._remembers(key, version) for key in keys):
+            changes = ((key, self._last_changes[key]) for key in keys if key in self._last_changes)
+            return {key: last[bisect_right(last, version, key=attrgetter("version")) - 1] for key, last in changes}
+        if len(keys) == 1 and (keys[0], version) in self._past_places:
+            place = self._past_places[keys[0], version]
+            return {keys[0]: place} if place else {}
+        places = (await self.standing_at(version)).places
+        self._past_places[keys[0], version] = places.get(keys[0])
+        if len(self._past_places) > _PAST_VERSIONS_KEPT:
+            del self._past_places[next(iter(self._past_places))]
+        return {key: places[key] for key in keys if key in places}
+
+    async def _values_at(self, places: Mapping[str, Place]) -> dict[str, bytes]:
+        """Return the values at some places, which stood at a version that is not before the end of the kept results."""
+        kept_to = self.kept.version if self.kept else 0
+        offsets = {key: place.offset for key, place in places.items() if place.version > kept_to}
+        values = {key: self.kept._values_like(key).get(key, REMOVED) for key in places} if self.kept else {}
+        return values | dict(zip(offsets, await self.values(list(offsets.values())), strict=True))
+
+    # Reading the past from Kafka.
+
+    async def standing_at(self, version: int) -> Standing:
+        """Return how the results stood at a version that has been reached, and is not among the kept results."""
+        async with self._looking_back:
+            standing = await self._start_for(lambda indexed: indexed.version <= version)
+            async for _change in self.changes_from(standing, up_to=version):
+                pass
+        return standing
+
+    async def changes_from(self, standing: Standing, *, up_to: int) -> AsyncGenerator[ResultChange, None]:
+        """Move `standing` on to a version that has been reached, and yield each change on the way."""
+        async with Reader(self.bus, self.topic) as reader:
+            while standing.version < up_to and standing.offset < self.offset:
+                end = min(standing.offset + RECORDS_BETWEEN_INDEXES, self.offset)
+                for record in [record async for records in reader.range(standing.offset, end) for record in records]:
+                    if standing.version_in(record) > up_to:
+                        return
+                    for change in standing.take(record) or ():
+                        yield change
+                standing.offset = end
+
+    async def _start_for(self, is_early_enough: Callable[[Standing], bool]) -> Standing:
+        """Return the last point that is early enough from which this log can be read on."""
+        kept_to = await self._kept_to()
+        indexed = await last_indexed(self.bus, self.topic, is_early_enough)
+        if indexed is not None and indexed.version >= kept_to:
+            return indexed
+        start = Standing(topic_name=self.bus.name(self.topic))
+        if self.kept and kept_to:
+            start.offset = await self.bus.start_offset(self.topic)
+            start.version = await self._kept_to()  # More may have been thinned just before that offset was given.
+            for key, place in self.kept._standing.places.items():
+                start.places[key] = Place(version=place.version, offset=_AMONG_THE_KEPT)
+        return start
+
+    async def _despite_thinning(self, read: Callable[[int], Awaitable[T]]) -> T:
+        """Call `read` with the last version of the kept results. If more are thinned meanwhile, call it again."""
+        while True:
+            kept_to = await self._kept_to()
+            try:
+                answer = await read(kept_to)
+            except CorruptLogError:
+                if await self._kept_to() == kept_to:
+                    raise
+            else:
+                if self.kept is None or self.kept.version == kept_to:
+                    return answer
+
+    async def _kept_to(self) -> int:
+        """Return the last version of the kept results, or zero if nothing has been thinned."""
+        if self.kept is None or not await self.bus.exists(self.kept.topic):
+            return 0
+        await self.kept.catch_up()
+        return self.kept.version
