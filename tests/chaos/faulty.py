@@ -16,6 +16,16 @@ if fault == "die-half-way":
         os.kill(os.getpid(), signal.SIGKILL)
 
     Bus.send = send_some
+elif fault == "die-after-writing":
+    send = Bus.send
+
+    async def send_and_die(bus, topic, messages, **options):
+        offsets = await send(bus, topic, messages, **options)
+        if topic.name.startswith(os.environ["TOPIC"]):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return offsets
+
+    Bus.send = send_and_die
 elif fault == "mix-versions":
     from housetick.streaming.runtime.worker import _Worker
 

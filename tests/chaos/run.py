@@ -34,8 +34,19 @@ from tests.support.kafka import embedded
 from tests.support.markets import figures, offer, write
 from tests.support.system import System, eventually
 
-FAULTS = ("kill", "freeze", "kill_publisher", "race", "resize", "restart_broker", "undo", "held_book")
-WEIGHTS = (22, 26, 12, 12, 8, 4, 10, 6)
+FAULTS = (
+    "kill",
+    "freeze",
+    "kill_publisher",
+    "race",
+    "resize",
+    "restart_broker",
+    "undo",
+    "held_book",
+    "kill_in_snapshot",
+    "kill_in_fold",
+)
+WEIGHTS = (22, 26, 12, 12, 8, 4, 10, 6, 5, 5)
 
 
 def until_done(attempt):
@@ -126,6 +137,26 @@ class Run:
             self.publish(file)
 
         self.work(half_way)
+
+    def kill_in_snapshot(self):
+        self.kill_clock_as_it_writes("snapshots.landmarks")
+
+    def kill_in_fold(self):
+        self.kill_clock_as_it_writes("book.")
+
+    def kill_clock_as_it_writes(self, topic):
+        """It dies just after a write to the topic, and before the snapshot that would name what it wrote."""
+        system = self.system
+        system.kill("clock")
+        system.start("clock", wait=False, program=("tests.chaos.faulty", "die-after-writing"), TOPIC=topic)
+        clock = system.children["clock"]
+        while clock.exit_code is None:
+            self.work(lambda: None)
+            _changes, made = self.changing[-1]
+            eventually(lambda made=made: made.done() or clock.exit_code is not None)
+        assert clock.exit_code == -signal.SIGKILL, clock.last_words(30)
+        system.kill("clock")
+        system.start("clock", wait=False)
 
     def race(self):
         """Two publishers have the same file, and a third has other news for the same feed."""
@@ -223,13 +254,13 @@ class Run:
                 self.streams[0][-1].version == last.version and all(len(seen) >= sequence for seen in self.streams[1:])
             )
         )
-        for record in self.system.records(topics.JOURNAL):
-            ledger.take(avro.decode(record.value, *ENTRY_KINDS))
+        written = [avro.decode(record.value, *ENTRY_KINDS) for record in self.system.records(topics.JOURNAL)]
+        entries = [entry for entry in written if ledger.take(entry)]
         results = self.system.records(topics.results("portfolio"))
         found = Evidence(
             self.seed,
             self.book,
-            ledger.entries,
+            entries,
             [avro.decode(record.value, LoanChange) for record in self.system.records(topics.LOAN_CHANGES)],
             self.releases,
             [(change, done.result()) for changes, done in self.changing for change in changes],
@@ -247,11 +278,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--small-book-loans", type=int, default=0, help="2000 or more keeps the book on one worker.")
     given = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as folder,
         embedded(Path(folder, "kafka")) as broker,
-        System(broker.address, Path(folder)) as system,
+        System(broker.address, Path(folder), small_book_loans=given.small_book_loans) as system,
     ):
         run = Run(system, given.seed, broker=broker)
         counts = run.suffer(given.faults, partial(print, flush=True))

@@ -11,9 +11,9 @@ from tests.support.system import System
 @pytest.fixture(scope="module")
 def evidence(tmp_path_factory):
     folder = tmp_path_factory.mktemp("chaos")
-    with embedded(folder / "kafka") as broker, System(broker.address, folder) as system:
+    with embedded(folder / "kafka") as broker, System(broker.address, folder, small_book_loans=0) as system:
         run = Run(system, seed=2, broker=broker)
-        assert run.suffer(8).keys() == set(FAULTS)
+        assert run.suffer(len(FAULTS)).keys() == set(FAULTS)
         return run.evidence()
 
 
@@ -37,6 +37,12 @@ def test_the_checker_sees_tampered_evidence(evidence, tamper, said):
 
 
 def test_the_checker_catches_a_worker_that_mixes_versions(system):
-    run = Run(system, 1, ["gateway+clock+portfolio"], program=("tests.chaos.faulty", "mix-versions"))
+    run = Run(
+        system,
+        1,
+        ["gateway+clock+portfolio"],
+        program=("tests.chaos.faulty", "mix-versions"),
+        HOUSETICK_SMALL_BOOK_LOANS="0",
+    )
     run.work(lambda: None)
     assert "is not that version's" in " ".join(problems_in(run.evidence()))
