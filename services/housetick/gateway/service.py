@@ -30,7 +30,8 @@ _SERVER_OPTIONS = (
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.min_ping_interval_without_data_ms", 5000),
 )
-_SECONDS_BETWEEN_HEALTH_UPDATES = 0.1
+_SECONDS_BETWEEN_HEALTH_UPDATES = 1
+_SECONDS_BETWEEN_UPDATES_WHILE_UNREADY = 0.1
 _SCHEMA_NOT_FOUND = {"error_code": 40403, "message": "Schema not found"}
 """What Confluent's registry answers."""
 
@@ -117,7 +118,7 @@ class _HealthChecks:
             if serving != was_serving:
                 await self.report(serving=serving)
                 was_serving = serving
-            await asyncio.sleep(_SECONDS_BETWEEN_HEALTH_UPDATES)
+            await asyncio.sleep(_SECONDS_BETWEEN_HEALTH_UPDATES if serving else _SECONDS_BETWEEN_UPDATES_WHILE_UNREADY)
 
 
 def routes(router: web.UrlDispatcher) -> None:

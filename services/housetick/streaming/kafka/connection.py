@@ -26,6 +26,10 @@ LARGEST_MESSAGE = 1_000_000
 """The most bytes in the value of one of housetick's own messages. Kafka's usual limit is a little more: 1 MiB."""
 PATIENCE = 30.0
 """The seconds to wait for Kafka before giving up on a request."""
+CONSUMER_METADATA_MILLISECONDS = 60_000
+"""There are dozens of consumers, so they seldom ask where the partitions are. One that meets a failure asks at once."""
+IDLE_FETCHER_SECONDS = 5
+"""aiokafka's fetcher wakes whenever there is work. Left to itself, it also wakes five times a second for nothing."""
 
 _NOTICE_FROZEN_BROKER_MILLISECONDS = 5000
 """This is short, so that a frozen broker is soon noticed and its successor found."""
@@ -67,13 +71,17 @@ class Bus:
             "metadata_max_age_ms": _NOTICE_FROZEN_BROKER_MILLISECONDS,
             **client_options(settings),
         }
+        self._consumer_options = self._options | {
+            "metadata_max_age_ms": CONSUMER_METADATA_MILLISECONDS,
+            "consumer_timeout_ms": IDLE_FETCHER_SECONDS * 1000,
+        }
         self._producer = Producer(self._options, self.answering)
         self._admin = AIOKafkaAdminClient(**self._options)
         self._topic_admin = TopicAdmin(
             self._admin, journal_name=self.name(JOURNAL), replication=settings.replication, warn=warn
         )
         # A reader's connection is taken up by its long poll, so questions about offsets have their own.
-        self._offsets = AIOKafkaConsumer(isolation_level="read_committed", **self._options)
+        self._offsets = AIOKafkaConsumer(isolation_level="read_committed", **self._consumer_options)
         self._offsets_with_open_transactions: Any = None
         self._consumers: set[Any] = set()
         self._partitions: dict[Topic, int] = {}
@@ -249,7 +257,7 @@ class Bus:
         return consumer
 
     async def _started_consumer(self, **options: object) -> Any:
-        consumer = AIOKafkaConsumer(**options, **self._options)
+        consumer = AIOKafkaConsumer(**options, **self._consumer_options)
         self._consumers.add(consumer)
         try:
             async with self.answering():

@@ -19,7 +19,8 @@ from housetick.streaming.kafka.topics import Topic
 _LONGEST_GAP_READ_THROUGH = 1000
 """A seek throws away what has been fetched, so over a gap of up to this many offsets it is quicker to read on."""
 _FEWEST_RECORDS_UNPACKED = 100
-_POLL_MILLISECONDS = 1000
+_POLL_SECONDS = 1
+_SECONDS_A_POLL_FOR_EVER = 10
 _FAR_BEHIND = 10_000
 """A follower with more records than this to read looks for a short cut."""
 
@@ -73,14 +74,14 @@ class Reader:
         """Return the offset after the last message. It is only a hint, for the reason that `Bus.end_offset` gives."""
         return await self._bus.end_offset(self.topic, self._partition.partition)
 
-    async def poll(self, start: int, end: int | None = None) -> list[Record]:
-        """Return the next records from `start` and before `end`, or none if nothing comes for a second."""
+    async def poll(self, start: int, end: int | None = None, *, seconds: int = _POLL_SECONDS) -> list[Record]:
+        """Return the next records from `start` and before `end`, or none if nothing comes for some seconds."""
         if self._consumer is None:
             self._consumer = await self._bus.open_consumer(self.topic, self._partition.partition, follows=self._follows)
         self._move_to(start)
         self._discard_before(start)
         while not self._fetched:
-            if not await self._fetch(start, end):
+            if not await self._fetch(start, end, seconds=seconds):
                 return []
             self._discard_before(start)
         records = []
@@ -101,12 +102,12 @@ class Reader:
         while self._fetched and self._fetched[0].offset < offset:
             self._fetched.popleft()
 
-    async def _fetch(self, wanted_offset: int, end: int | None) -> bool:
+    async def _fetch(self, wanted_offset: int, end: int | None, *, seconds: int) -> bool:
         """Add Kafka's next records to those fetched, leaving out any fillers, and say whether anything came."""
         most_records = None if end is None else max(end - wanted_offset, _FEWEST_RECORDS_UNPACKED)
         self._consumer.resume(self._partition)
         try:
-            batches = await self._consumer.getmany(timeout_ms=_POLL_MILLISECONDS, max_records=most_records)
+            batches = await self._consumer.getmany(timeout_ms=seconds * 1000, max_records=most_records)
         except OffsetOutOfRangeError:
             self._position = None
             raise CorruptLogError(f"{self.place(wanted_offset)}: Kafka does not have it. Restore the topic.") from None
@@ -182,6 +183,7 @@ class Follower:
         self._reader = Reader(bus, topic, follows=True)
         self._polling: asyncio.Task[None] | None = None
         self._should_skip_ahead = True
+        self._seconds_a_poll = _POLL_SECONDS
 
     def take(self, record: Record) -> None:
         """Deal with the next record."""
@@ -191,7 +193,7 @@ class Follower:
         """Take any short cut that there is. This is called before the first record, and whenever it is far behind."""
 
     async def advance(self) -> None:
-        """Wait until something more has been read, or a second has passed."""
+        """Wait until something more has been read, or a few seconds have passed."""
         if self._polling is None or self._polling.done():
             self._polling = asyncio.create_task(self._poll())
             self._polling.add_done_callback(_mark_failure_as_seen)
@@ -205,7 +207,7 @@ class Follower:
             self._should_skip_ahead = False
             if self.offset > offset_before:
                 return
-        for record in await self._reader.poll(self.offset):
+        for record in await self._reader.poll(self.offset, seconds=self._seconds_a_poll):
             # A subclass may have moved the offset on while the poll was waiting.
             if record.offset >= self.offset:
                 self.take(record)
@@ -231,6 +233,7 @@ class Follower:
 
     async def follow(self) -> None:
         """Take each record as it comes, for ever."""
+        self._seconds_a_poll = _SECONDS_A_POLL_FOR_EVER
         while True:
             await self.advance()
 

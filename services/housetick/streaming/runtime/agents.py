@@ -12,14 +12,18 @@ from mode import CrashingSupervisor
 
 from housetick.contracts.errors import UnavailableError
 from housetick.contracts.settings import Settings
+from housetick.streaming.kafka.connection import CONSUMER_METADATA_MILLISECONDS, IDLE_FETCHER_SECONDS
 from housetick.streaming.kafka.security import ssl_context
 from housetick.streaming.kafka.topics import Topic
 from housetick.streaming.runtime.service import Service
 
-_SECONDS_BETWEEN_HEALTH_CHECKS = 0.5
+_SECONDS_BETWEEN_HEALTH_CHECKS = 2
 _SECONDS_BETWEEN_REBALANCE_CHECKS = 0.02
 _SECONDS_TO_STOP = 3
-_HEARTBEATS_A_SESSION = 4
+_LONG_POLL_MILLISECONDS = 3000
+_HEARTBEATS_A_SESSION = 3
+_MOST_SECONDS_BETWEEN_HEARTBEATS = 2
+_SECONDS_BETWEEN_COMMITS = 3
 _SHORTEST_REQUEST_TIMEOUT_SECONDS = 10
 
 
@@ -58,6 +62,7 @@ async def consume(
 
         async def after_rebalance(_app: object, assigned: set[Any], **_: object) -> None:
             nonlocal resuming
+            _quieten_when_idle(app)
             on_assigned({topic_partition.partition for topic_partition in assigned})
             resuming = asyncio.create_task(_until_reading(app, app.rebalancing_count, mark_joined))
 
@@ -97,16 +102,25 @@ def _faust_app(settings: Settings, group: str, scratch: str) -> Any:
         stream_buffer_maxsize=256,
         stream_recovery_delay=0,
         consumer_auto_offset_reset="earliest",
-        consumer_metadata_max_age_ms=5000,
+        consumer_metadata_max_age_ms=CONSUMER_METADATA_MILLISECONDS,
         # The session's time-out is how long a standby takes to replace a dead copy, so it is short. That of a
         # rebalance is long, or two busy workers could evict each other for ever.
         broker_session_timeout=settings.session_timeout,
-        broker_heartbeat_interval=min(settings.session_timeout / _HEARTBEATS_A_SESSION, 1),
+        broker_heartbeat_interval=min(
+            settings.session_timeout / _HEARTBEATS_A_SESSION, _MOST_SECONDS_BETWEEN_HEARTBEATS
+        ),
         broker_rebalance_timeout=60,
         broker_request_timeout=max(settings.session_timeout, _SHORTEST_REQUEST_TIMEOUT_SECONDS),
-        broker_commit_interval=1,
+        broker_commit_interval=_SECONDS_BETWEEN_COMMITS,
         loop=asyncio.get_running_loop(),
     )
+
+
+def _quieten_when_idle(app: Any) -> None:
+    """Have an idle app wake, and ask Kafka for messages, less often. Faust has no settings for these."""
+    fetcher = app.consumer._thread._consumer._fetcher
+    fetcher._fetcher_timeout = IDLE_FETCHER_SECONDS
+    fetcher._fetch_max_wait_ms = _LONG_POLL_MILLISECONDS
 
 
 def _credentials(settings: Settings) -> Any:
