@@ -24,6 +24,7 @@ from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.market import Verdict
 from housetick.contracts.portfolio import ExplainedLoan, LoanValue, Movement, Source, Valuation
 from housetick.contracts.protobuf import to_message
+from housetick.contracts.records import to_request_fields
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceStub as Stub
 
@@ -106,9 +107,7 @@ class PortfolioCalls:
     @call
     def change_loans(self, changes: Iterable[LoanChange], *, reason: str = "") -> Call[int]:
         """Add, replace or redeem loans, and return the version that shows the changes."""
-        request = pb.ChangeLoansRequest(
-            changes=[to_message(pb.LoanChange, change) for change in changes], reason=reason
-        )
+        request = pb.ChangeLoansRequest(changes=to_request_fields(LoanChange, changes), reason=reason)
         return Call(
             stub=Stub, method="ChangeLoans", request=request, read=lambda reply: int(reply.version), repeatable=False
         )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar, cast, get_args, get_type_hints
 
@@ -56,6 +57,13 @@ def to_fields(record: object) -> dict[str, Any]:
 def to_json_fields(record: object) -> dict[str, Any]:
     """Return what `to_fields` does, but with only the types that JSON has, so dates are text."""
     fields: dict[str, Any] = _adapter(type(record)).dump_python(record, mode="json")
+    return fields
+
+
+def to_request_fields(kind: type[T], records: Iterable[T]) -> list[Any]:
+    """Return what `to_json_fields` does for each of many records, but without the fields that are at their defaults."""
+    list_of_them: Any = list[kind]  # type: ignore[valid-type]
+    fields: list[Any] = _adapter(list_of_them).dump_python(list(records), mode="json", exclude_defaults=True)
     return fields
 
 

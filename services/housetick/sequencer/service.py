@@ -1,7 +1,7 @@
 """The service that is run as `clock`. It writes each new day, the cuts of loan changes, and the short cuts.
 
-Loan changes come on a topic of their own, and count only once a cut in the journal names their offsets. Making a cut
-at most once a second turns any number of changes into one version.
+Loan changes come on a topic of their own, and count only once a cut in the journal names their offsets. Waiting a
+second between cuts turns many changes into one version.
 """
 
 import asyncio
@@ -18,6 +18,7 @@ from housetick.contracts.records import from_json
 from housetick.sequencer.checkpointing import keep_checkpoints
 from housetick.sequencer.snapshotting import Snapshotter
 from housetick.sequencer.thinning import keep_thinning
+from housetick.streaming.journal.change_messages import portfolio_checked_for
 from housetick.streaming.journal.entries import Book, Cut, Day, Sender
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
@@ -28,6 +29,8 @@ from housetick.streaming.runtime.service import Service
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _SECONDS_OF_GRACE = 0.5
+_LARGE_CUT = 4000
+"""After a cut of this many loan changes, the next is made at once."""
 _LARGEST_CUT = 50_000
 """The most loan changes in one cut."""
 _MOST_SENDERS = 200
@@ -76,7 +79,7 @@ async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_u
             await asyncio.sleep(_SECONDS_OF_GRACE)
         next_cut_at = time.monotonic() + _SECONDS_BETWEEN_CUTS
         made_the_last_cut = await _write_cut(service, journal, start=start, records=records)
-        if len(records) < _LARGEST_CUT:
+        if len(records) < _LARGE_CUT:
             await asyncio.sleep(next_cut_at - time.monotonic())
 
 
@@ -127,7 +130,7 @@ def _check_changes(records: list[Record], books: Mapping[str, Book]) -> _Checked
     unusable = []
     for record in records:
         try:
-            portfolio = _sound_change(record, books).portfolio
+            portfolio = portfolio_checked_for(record, books) or _sound_change(record, books).portfolio
         except InputError as error:
             unusable.append(UnusableMessage(offset=record.offset, value=record.value, reason=str(error)))
             continue

@@ -19,7 +19,7 @@ PUBLIC = (_SUBMISSIONS, topics.LOAN_CHANGES.name)
 
 
 def topic_named(name: str) -> Topic:
-    return Topic(name, sharded=name.startswith(_BOOKS), compressed=name.startswith(RESULTS))
+    return Topic(name, sharded=name.startswith(_BOOKS), compressed=name.startswith((RESULTS, topics.LOAN_CHANGES.name)))
 
 
 def publisher_group_of(name: str) -> str | None:

@@ -19,6 +19,7 @@ from housetick.streaming.kafka.topics import Topic
 _LONGEST_GAP_READ_THROUGH = 1000
 """A seek throws away what has been fetched, so over a gap of up to this many offsets it is quicker to read on."""
 _FEWEST_RECORDS_UNPACKED = 100
+_MOST_RECORDS_UNPACKED = 10_000
 _POLL_SECONDS = 1
 _SECONDS_A_POLL_FOR_EVER = 10
 _FAR_BEHIND = 10_000
@@ -104,7 +105,8 @@ class Reader:
 
     async def _fetch(self, wanted_offset: int, end: int | None, *, seconds: int) -> bool:
         """Add Kafka's next records to those fetched, leaving out any fillers, and say whether anything came."""
-        most_records = None if end is None else max(end - wanted_offset, _FEWEST_RECORDS_UNPACKED)
+        records_wanted = _MOST_RECORDS_UNPACKED if end is None else end - wanted_offset
+        most_records = min(max(records_wanted, _FEWEST_RECORDS_UNPACKED), _MOST_RECORDS_UNPACKED)
         self._consumer.resume(self._partition)
         try:
             batches = await self._consumer.getmany(timeout_ms=seconds * 1000, max_records=most_records)

@@ -24,7 +24,7 @@ HELD = Topic("held")
 """The contents of the doubtful releases that have been held for an operator."""
 OFFERS = Topic("offers")
 """Whole offers, which are compared again when an earlier release is undone, and the figures that undos put back."""
-LOAN_CHANGES = Topic("loan-changes")
+LOAN_CHANGES = Topic("loan-changes", compressed=True)
 """Changes to single loans, which other programs may write. A change counts once a `Cut` brings it in."""
 DEAD_LETTERS = Topic("dead-letters")
 """The submissions and loan changes that could not be used, each with the reason."""

@@ -5,6 +5,7 @@ always carry on, and no service has to repair its own state.
 """
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -29,6 +30,7 @@ _KAFKA_UP = Gauge("housetick_kafka_up", "Whether Kafka answered the last check."
 
 _KAFKA = "Kafka"
 """The item in a process's `awaited` while it cannot reach Kafka."""
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _SECONDS_TO_STOP = 5.0
 _SECONDS_BETWEEN_ATTEMPTS_TO_CONNECT = 0.5
 _SECONDS_BETWEEN_CHECKS_ON_KAFKA = 2
@@ -72,6 +74,9 @@ Main = Callable[[Service], Coroutine[Any, Any, None]]
 def serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, default_port: int) -> NoReturn:
     """Run services, given by name, in this process until it is told to stop or one of them fails."""
     set_up_logging(settings)
+    # Searching for cycles in everything that was imported, and in each burst of records, would double their cost.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     exit_code = 0
     try:
         # asyncio.run would wait at the end for a Faust app or a thread that may never stop. So would sys.exit.

@@ -10,25 +10,26 @@ import polars as pl
 from housetick.books.loans import kind_of, to_columns
 from housetick.books.uploaded import check_ids_differ
 from housetick.contracts.changes import LoadOrder, SourceFile
+from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import FailedError, HeldError, InputError
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.market import Verdict
 from housetick.contracts.names import checked_name
 from housetick.contracts.protobuf import from_request
-from housetick.contracts.records import from_fields, to_json
+from housetick.contracts.records import from_fields
 from housetick.streaming.journal.books import changes_so_far
+from housetick.streaming.journal.change_messages import change_messages
 from housetick.streaming.journal.entries import Cut
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loading import Load, load_book
-from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
-from housetick.streaming.kafka import avro, topics
-from housetick.streaming.kafka.connection import Message
+from housetick.streaming.kafka import topics
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.permissions import CALLER, no_such_book, visible
 from housetick.streaming.serving.versions import journal_version
 from housetick.v1 import portfolio_pb2 as pb
 
 _MIXED_KINDS = "loans: either all have equity_release terms, or none. The book was not loaded."
+_CHECKING = asyncio.Lock()
 
 
 class BookWrites:
@@ -37,9 +38,11 @@ class BookWrites:
     _journal: Journal
 
     async def ChangeLoans(self, request: pb.ChangeLoansRequest, context: Context) -> pb.ChangeLoansResponse:
-        changes = await asyncio.to_thread(_checked_changes, request.changes)
-        await self._check_against_books(changes)
-        messages = await asyncio.to_thread(_encoded, changes, CALLER.get().signature(request.reason))
+        # Calls take turns, so that the first is on its way to the workers while the next is being checked.
+        async with _CHECKING:
+            changes = await asyncio.to_thread(_checked_changes, request.changes)
+            kinds = await self._kinds_checked_against(changes)
+            messages = await asyncio.to_thread(change_messages, changes, kinds, CALLER.get().signature(request.reason))
         version_before = self._journal.ledger.version
         offsets = await self._journal.bus.send(topics.LOAN_CHANGES, messages)
         return pb.ChangeLoansResponse(version=await self._version_that_takes_in(offsets, after=version_before))
@@ -77,8 +80,8 @@ class BookWrites:
             raise HeldError.of(f'The book "{portfolio}"', reasons=receipt.reasons, hold_id=receipt.id)
         return pb.LoadBookResponse(version=receipt.version, loans=loan_count, notes=receipt.notes)
 
-    async def _check_against_books(self, changes: Sequence[LoanChange]) -> None:
-        """Refuse a change to a book that does not exist, or that holds the other kind of loan."""
+    async def _kinds_checked_against(self, changes: Sequence[LoanChange]) -> dict[str, BookKind]:
+        """Refuse a change to a book that does not exist, or that holds the other kind of loan. Return their kinds."""
         ledger = self._journal.ledger
         if {change.portfolio for change in changes} - ledger.books.keys():
             await journal_version(self._journal)  # The book may have been loaded since the journal was last read.
@@ -89,6 +92,7 @@ class BookWrites:
                 change.check_suits(ledger.books[change.portfolio].kind)
             except InputError as error:
                 raise _refused_change(position, error) from None
+        return {portfolio: book.kind for portfolio, book in ledger.books.items()}
 
     async def _version_that_takes_in(self, offsets: Sequence[int], *, after: int) -> int:
         """Wait for cuts to take in the loan changes at some offsets, and return the last one's version."""
@@ -132,11 +136,6 @@ def _checked_changes(messages: Sequence[pb.LoanChange]) -> list[LoanChange]:
 
 def _refused_change(position: int, cause: InputError) -> InputError:
     return InputError(f"changes[{position}]: {cause} None of the changes was made.")
-
-
-def _encoded(changes: Sequence[LoanChange], signature: Signature) -> list[Message]:
-    headers = [(SIGNATURE_HEADER, to_json(signature).encode())]
-    return [Message(value=avro.encode(change), key=change.portfolio, headers=headers) for change in changes]
 
 
 def _checked_loans(messages: Sequence[pb.Loan], *, first_position: int) -> pl.DataFrame:

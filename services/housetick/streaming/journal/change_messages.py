@@ -1,0 +1,54 @@
+"""The messages in which the gateway sends loan changes that it has checked.
+
+Decoding a change takes longer than everything else that `clock` does with it. So in a large call each message says
+that it has been checked, with a checksum, which stops the claim from surviving if another program alters a copy.
+"""
+
+import zlib
+from collections.abc import Mapping, Sequence
+
+from housetick.contracts.avro_names import NAMESPACE, avro_name
+from housetick.contracts.choices import BookKind
+from housetick.contracts.loans import Loan, LoanChange
+from housetick.contracts.records import to_fields, to_json
+from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.signatures import SIGNATURE_HEADER, Signature
+from housetick.streaming.kafka import avro
+from housetick.streaming.kafka.connection import Message
+from housetick.streaming.kafka.reader import Record
+
+_CHECKED_HEADER = "housetick-checked"
+_FEWEST_WORTH_A_CHECKSUM = 100
+_LOAN_IN_AVRO = f"{NAMESPACE}.{avro_name(Loan)}"
+
+
+def change_messages(
+    changes: Sequence[LoanChange], kinds: Mapping[str, BookKind], signature: Signature
+) -> list[Message]:
+    """Return the messages for changes that are sound, and that suit the `kinds` of their portfolios' books."""
+    signed = (SIGNATURE_HEADER, to_json(signature).encode())
+    messages = []
+    for change in changes:
+        fields = to_fields(change)
+        if change.loan:
+            fields["loan"] = (_LOAN_IN_AVRO, fields["loan"])  # Told the type, fastavro need not check the loan twice.
+        value = avro.encode_fields(LoanChange, fields)
+        headers = [signed]
+        if len(changes) >= _FEWEST_WORTH_A_CHECKSUM:
+            headers.append(_checked_header(change.portfolio, kinds[change.portfolio], value))
+        messages.append(Message(value=value, key=change.portfolio, headers=headers))
+    return messages
+
+
+def portfolio_checked_for(record: Record, books: Mapping[str, Book]) -> str | None:
+    """Return a change's portfolio, if the gateway has checked it for a book of the kind that that now has."""
+    portfolio = (record.key or b"").decode(errors="replace")
+    book = books.get(portfolio)
+    if book and _checked_header(portfolio, book.kind, record.value or b"") in record.headers:
+        return portfolio
+    return None
+
+
+def _checked_header(portfolio: str, kind: BookKind, value: bytes) -> tuple[str, bytes]:
+    checksum = zlib.crc32(f"{portfolio}\t{kind}\t".encode() + value)
+    return _CHECKED_HEADER, str(checksum).encode()
