@@ -95,6 +95,7 @@ class Journal(Follower):
 
     async def reach(self, version: int) -> None:
         """Read until the ledger is at a version, however long that takes."""
+        self.expect(records=version - self.ledger.version)
         while self.ledger.version < version:
             await self.advance()
 

@@ -215,10 +215,14 @@ class Follower:
                 self.take(record)
                 self.offset = record.offset + 1
 
+    def expect(self, *, records: int) -> None:
+        """Note how many records are about to be read. If they are very many, a short cut is looked for first."""
+        if records > _FAR_BEHIND:
+            self._should_skip_ahead = True
+
     async def read_to(self, end: int) -> None:
         """Take every record before `end`. The time limit starts again whenever there is progress."""
-        if end - self.offset > _FAR_BEHIND:
-            self._should_skip_ahead = True
+        self.expect(records=end - self.offset)
         while self.offset < end:
             offset_before = self.offset
             async with self.bus.answering():
