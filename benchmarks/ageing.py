@@ -28,11 +28,13 @@ from housetick.client import AsyncClient, Figures, Observation, Submission
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.periods import month_label
 from housetick.contracts.settings import Settings
+from housetick.operations.backup.saving import back_up
 from housetick.operations.demo.synthetic import BOOK_MONTH
 from housetick.operations.local.broker import Broker
 from housetick.operations.local.stack import running
 from housetick.streaming.journal.snapshots import snapshot_by
 from housetick.streaming.kafka.connection import connect
+from housetick.streaming.kafka.session import with_bus
 
 LOANS = 34_782
 YOUNG = 10_000
@@ -153,10 +155,25 @@ def one_round(stack, old_version):
     return figures | asyncio.run(the_past(stack.settings, old_version))
 
 
+def back_up_and_restore(settings, folder, old_version):
+    """Time a backup, and a start from it under another prefix. The copy must give the old versions' figures too."""
+    backup = folder / "backup"
+    backing_up = timed(lambda: with_bus(lambda bus: back_up(bus, backup), settings))
+    start = time.perf_counter()
+    with running(
+        folder / "restored", PORT_BASE + 120, print, backup=backup, prefix="restored", clock="manual"
+    ) as stack:
+        asyncio.run(next_total(stack.settings))
+        restoring = time.perf_counter() - start
+        asyncio.run(the_past(stack.settings, old_version))
+    print(f"A backup took {backing_up:.0f} s, and the first total from it {restoring:.0f} s")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cuts", type=int, default=1_000_000, help="An even number.")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--backup", action="store_true", help="Also back up and restore the old system.")
     given = parser.parse_args()
     os.environ["HOUSETICK_BROKERS"] = BROKERS
     with ExitStack() as cleanup:
@@ -186,8 +203,10 @@ def main():
                 old_version = FIRST_COPIED_VERSION + 2 * (cuts * number // (2 * given.rounds + 3))
                 for name, figure in one_round(stack, old_version).items():
                     samples[cuts][name].append(figure)
-    table = pd.DataFrame({f"{cuts:,} cuts": pd.Series(rounds).map(median) for cuts, rounds in samples.items()})
-    print(table.assign(ratio=table.iloc[:, 1] / table.iloc[:, 0]).round(2).to_string())
+        table = pd.DataFrame({f"{cuts:,} cuts": pd.Series(rounds).map(median) for cuts, rounds in samples.items()})
+        print(table.assign(ratio=table.iloc[:, 1] / table.iloc[:, 0]).round(2).to_string(), flush=True)
+        if given.backup:
+            back_up_and_restore(stacks[given.cuts].settings, folder, old_version)
 
 
 if __name__ == "__main__":
