@@ -6,20 +6,20 @@ from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from housetick.contracts.choices import Feed
 from housetick.contracts.controls import Controls
-from housetick.market.jumps import doubt_about_figures
+from housetick.contracts.market import Link
+from housetick.contracts.periods import Frequency, today
+from housetick.market.cohorts import Cohort, cohorts_of, in_release_order
+from housetick.market.jumps import doubts_about_figures
 from housetick.market.market import Market
-from housetick.market.mistimed import doubt_about_periods
-from housetick.market.moves import (
-    LARGEST_FAMILY_MOVE_PCT,
-    FamilyStep,
-    Update,
-    family_steps,
-    largest_rate_step,
-)
+from housetick.market.mistimed import doubts_about_periods
+from housetick.market.moves import LARGEST_FAMILY_MOVE_PCT, FamilyStep, family_steps, largest_rate_steps
+from housetick.market.panel import Floats, Panel
 from housetick.market.releases import Comparison, Offer
-from housetick.market.series import Floats, Series
+from housetick.market.updates import Update, updates_of
 
 _MANY_SERIES = 10
 _EXAMPLES = 3
@@ -50,38 +50,28 @@ def judgement_on(
     if not comparison.changes:
         return Judgement(doubts=doubts, warnings=[])
     doubts += _lost_series(offer, usual_series)
-    if offer.is_from_a_file and (comparison.revised_observations or comparison.links):
-        doubts += _older_vintage(market, offer)
-    doubts += _mistimed_series(market, offer)
-    updates = _updates(market, offer, comparison)
-    doubts += _jumping_series(offer, comparison, updates)
+    cohorts = cohorts_of(offer.series, market.series)
+    links = comparison.links
+    if offer.is_from_a_file and (comparison.revised_observations or links):
+        doubts += _older_vintage(cohorts)
+    day = market.day or today()
+    doubts += in_release_order(doubts_about_periods(cohort, day) for cohort in cohorts)[:_EXAMPLES]
+    updates = updates_of(cohorts, links)
+    doubts += _jumping_series(updates, links=links, typed=not offer.is_from_a_file)
 
-    steps = family_steps(updates.values())
+    steps = family_steps(updates)
     large_steps = [step for step in steps if step.monthly_pct > LARGEST_FAMILY_MOVE_PCT]
     # The economy's series are not prices, and those in one table need have nothing in common.
     impossible_steps = [step for step in large_steps if step.is_impossible and offer.feed is not Feed.ECONOMY]
     doubts += [f"{step} No real market moves so fast." for step in impossible_steps[:_EXAMPLES]]
     for name, its_controls in controls.items():
         other_steps = [step for step in steps if step not in impossible_steps]
-        findings = _beyond(its_controls, comparison, steps=other_steps, updates=updates.values())
+        findings = _beyond(its_controls, comparison, steps=other_steps, updates=updates)
         doubts += [f'{finding} The controls "{name}" hold that.' for finding in islice(findings, _EXAMPLES)]
     # The history of a series that is new has moved no result, and may be of one small place.
-    moves_known_series = any(update.known for update in updates.values())
+    moves_known_series = any(update.name(0) in market.series for update in updates)
     warnings = [str(step) for step in large_steps[:_EXAMPLES]] if moves_known_series and not doubts else []
     return Judgement(doubts=doubts, warnings=warnings)
-
-
-def _updates(market: Market, offer: Offer, comparison: Comparison) -> dict[str, Update]:
-    """Return, by name, each series for which the offer has a value, before and after."""
-    links = comparison.links
-    updates = {}
-    for series in offer.series:
-        priced = series.priced()
-        if len(priced.periods):
-            known = market.series.get(series.name)
-            merged = known.updated(priced, links.get(series.name)).priced() if known else priced
-            updates[series.name] = Update(known=known, merged=merged)
-    return updates
 
 
 def _beyond(
@@ -93,10 +83,9 @@ def _beyond(
     if controls.monthly_move_pct is not None:
         yield from (str(step) for step in steps if step.monthly_pct > controls.monthly_move_pct)
     if controls.rate_move_points is not None:
-        for update in updates:
-            step = largest_rate_step(update)
-            if step and round(abs(step.points), 8) > controls.rate_move_points:
-                yield f"{update.merged.name} moves by {step.points:+.2f} points at {step.period}."
+        for step in largest_rate_steps(updates):
+            if round(abs(step.points), 8) > controls.rate_move_points:
+                yield f"{step.name} moves by {step.points:+.2f} points at {step.period}."
 
 
 def _lost_series(offer: Offer, usual_series: int) -> list[str]:
@@ -107,16 +96,15 @@ def _lost_series(offer: Offer, usual_series: int) -> list[str]:
     return []
 
 
-def _older_vintage(market: Market, offer: Offer) -> list[str]:
+def _older_vintage(cohorts: list[Cohort]) -> list[str]:
     """Doubt a file that ends before what is known. Its revisions would put back figures that have been replaced."""
-    known = [market.series[series.name] for series in offer.series if series.name in market.series]
-    columns: dict[str, Callable[[Series], Floats]] = {
-        "figures": lambda series: series.values,
-        "volumes": lambda series: series.volumes,
+    columns: dict[str, Callable[[Panel], Floats]] = {
+        "figures": lambda panel: panel.values,
+        "volumes": lambda panel: panel.volumes,
     }
-    for noun, column_of in columns.items():
-        offered_end = _latest_end(offer.series, column_of)
-        known_end = _latest_end(known, column_of)
+    for noun, figures_of in columns.items():
+        offered_end = _latest_end([(cohort.frequency, cohort.offered) for cohort in cohorts], figures_of)
+        known_end = _latest_end([(cohort.frequency, cohort.known) for cohort in cohorts], figures_of)
         if offered_end and known_end and offered_end < known_end:
             return [
                 f"It is an older vintage: its {noun} end at {offered_end.label}, "
@@ -132,31 +120,18 @@ class _End(NamedTuple):
     label: str
 
 
-def _latest_end(all_series: Iterable[Series], column_of: Callable[[Series], Floats]) -> _End | None:
+def _latest_end(panels: Iterable[tuple[Frequency, Panel]], figures_of: Callable[[Panel], Floats]) -> _End | None:
     ends = []
-    for series in all_series:
-        period = series.last_period(column_of(series))
-        if period is not None:
-            ends.append(_End(last_day=series.frequency.last_day(period), label=series.frequency.label(period)))
+    for frequency, panel in panels:
+        periods = panel.periods[~np.isnan(figures_of(panel)).all(axis=0)]
+        if len(periods):
+            last = int(periods[-1])
+            ends.append(_End(last_day=frequency.last_day(last), label=frequency.label(last)))
     return max(ends, default=None)
 
 
-def _mistimed_series(market: Market, offer: Offer) -> list[str]:
-    doubts = []
-    for series in offer.series:
-        if doubt := doubt_about_periods(market, series):
-            doubts.append(doubt)
-    return doubts[:_EXAMPLES]
-
-
-def _jumping_series(offer: Offer, comparison: Comparison, updates: Mapping[str, Update]) -> list[str]:
-    links = comparison.links
-    typed = not offer.is_from_a_file
-    doubts = []
-    for series in offer.series:
-        update = updates.get(series.name)
-        if update and (doubt := doubt_about_figures(series, update, link=links.get(series.name), typed=typed)):
-            doubts.append(doubt)
+def _jumping_series(updates: Iterable[Update], *, links: Mapping[str, Link], typed: bool) -> list[str]:
+    doubts = in_release_order(doubts_about_figures(update, links=links, typed=typed) for update in updates)
     if len(doubts) > _EXAMPLES:
         return [*doubts[:_EXAMPLES], f"{len(doubts) - _EXAMPLES} more series jump likewise."]
     return doubts

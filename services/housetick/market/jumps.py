@@ -1,11 +1,12 @@
 """The guard's check for a figure that is too far from its neighbours, or from the figure that it replaces."""
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
-from numpy.typing import NDArray
 
 from housetick.contracts.market import Link, Measure
-from housetick.market.moves import Update
-from housetick.market.series import Floats, Series
+from housetick.market.panel import Flags, Floats, first_in_each_row
+from housetick.market.updates import Update
 
 _LEVEL_JUMP = 2.0
 """The factor by which a level may move between neighbouring periods that are up to a year apart."""
@@ -20,81 +21,78 @@ _LARGEST_LINK = 8.0
 _LARGEST_TYPED_REVISION = 1.3
 """The factor by which a figure that was typed, or sent by a program, may revise a level."""
 
+_Doubts = Iterator[tuple[int, str]]
+"""The row of each series that is doubted, and the doubt in words."""
 
-def doubt_about_figures(offered: Series, update: Update, *, link: Link | None, typed: bool) -> str | None:
-    """Return, in words, the first of a series' figures that is hard to believe, if any is.
+
+def doubts_about_figures(update: Update, *, links: Mapping[str, Link], typed: bool) -> dict[int, str]:
+    """Return, by position and in words, the first figure that is hard to believe in each series that has one.
 
     `typed` means that the figures came from a person or a program, and not from a file.
     """
-    if link and max(link.factor, 1 / link.factor) > _LARGEST_LINK:
-        return f"{offered.name} is restated at {link.factor:.4g} times its level at {link.period}."
-    priced = offered.priced()
-    known, merged = update
-    old_values = known.on(merged.periods).values if known else np.full(len(merged.periods), np.nan)
     # Only what this release adds or alters is judged, so that an operator is never asked about a figure twice.
-    is_changed = np.isin(merged.periods, priced.periods) & (merged.values != old_values)
+    is_changed = np.isin(update.periods, update.cohort.offered.periods) & (update.values != update.old_values)
+    doubts = list(_large_links(update, links))
+    if update.cohort.measure is Measure.RATE:
+        doubts += _wild_rates(update, is_changed)
+    doubts += _jumps(update, is_changed)
+    if typed and update.cohort.measure is Measure.LEVEL:
+        doubts += [(row, doubt) for row, doubt in _large_revisions(update, is_changed) if update.name(row) not in links]
 
-    if merged.measure is Measure.RATE:
-        return _wild_rate(merged, is_changed) or _jump(merged, is_changed)
-    if jump := _jump(merged, is_changed):
-        return jump
-    if typed and not link:
-        return _large_revision(merged, is_changed, old_values)
-    return None
-
-
-def _wild_rate(series: Series, is_changed: NDArray[np.bool_]) -> str | None:
-    is_wild = (series.values < _LOWEST_RATE_PCT) | (series.values > _HIGHEST_RATE_PCT)
-    row = _first_row(is_changed & is_wild)
-    if row is None:
-        return None
-    return f"{series.name} is {series.values[row]:g}% at {_label(series, row)}."
+    first_doubts: dict[int, str] = {}
+    for row, doubt in doubts:
+        first_doubts.setdefault(update.cohort.positions[row], doubt)
+    return first_doubts
 
 
-def _jump(series: Series, is_changed: NDArray[np.bool_]) -> str | None:
+def _large_links(update: Update, links: Mapping[str, Link]) -> _Doubts:
+    for row, member in enumerate(update.cohort.members):
+        link = links.get(member.name)
+        if link and max(link.factor, 1 / link.factor) > _LARGEST_LINK:
+            yield row, f"{member.name} is restated at {link.factor:.4g} times its level at {link.period}."
+
+
+def _wild_rates(update: Update, is_changed: Flags) -> _Doubts:
+    is_wild = (update.values < _LOWEST_RATE_PCT) | (update.values > _HIGHEST_RATE_PCT)
+    for row, column in first_in_each_row(is_changed & is_wild):
+        yield row, f"{update.name(row)} is {update.values[row, column]:g}% at {update.label(column)}."
+
+
+def _jumps(update: Update, is_changed: Flags) -> _Doubts:
     """Doubt the first step, to or from a changed figure, that is too large for the time that it takes."""
-    if series.measure is Measure.RATE:
-        steps = np.abs(np.diff(series.values))
+    values = update.values
+    if update.cohort.measure is Measure.RATE:
+        steps = np.abs(np.diff(values))
         limit = _RATE_JUMP
     else:
-        steps = np.abs(np.diff(np.log(series.values)))
+        steps = np.abs(np.diff(np.log(values)))
         limit = float(np.log(_LEVEL_JUMP))
     # The allowance grows with the square root of the gap, as a random walk's spread does.
-    allowances = limit * np.sqrt(_years_allowed_for_each_step(series))
-    step_is_changed = is_changed[1:] | is_changed[:-1]
-    row = _first_row(step_is_changed & (steps > allowances))
-    if row is None:
-        return None
-    return (
-        f"{series.name} jumps from {series.values[row]:,.7g} at {_label(series, row)} "
-        f"to {series.values[row + 1]:,.7g} at {_label(series, row + 1)}."
-    )
+    allowances = limit * np.sqrt(_years_allowed_for_each_step(update))
+    step_is_changed = is_changed[:, 1:] | is_changed[:, :-1]
+    for row, column in first_in_each_row(step_is_changed & (steps > allowances)):
+        doubt = (
+            f"{update.name(row)} jumps from {values[row, column]:,.7g} at {update.label(column)} "
+            f"to {values[row, column + 1]:,.7g} at {update.label(column + 1)}."
+        )
+        yield row, doubt
 
 
-def _years_allowed_for_each_step(series: Series) -> Floats:
+def _years_allowed_for_each_step(update: Update) -> Floats:
     """Count each gap between periods as at least a year, and an early one as twice its length."""
-    per_year = series.frequency.per_year
-    years: Floats = np.maximum(np.diff(series.periods) / per_year, 1)
-    is_early = series.periods[1:] < series.periods[-1] - _EARLY_YEARS * per_year
+    per_year = update.cohort.frequency.per_year
+    years: Floats = np.maximum(np.diff(update.periods) / per_year, 1)
+    is_early = update.periods[1:] < update.periods[-1] - _EARLY_YEARS * per_year
     years[is_early] *= 2
     return years
 
 
-def _large_revision(series: Series, is_changed: NDArray[np.bool_], old_values: Floats) -> str | None:
-    is_large = np.abs(np.log(series.values / old_values)) > np.log(_LARGEST_TYPED_REVISION)
-    row = _first_row(is_changed & is_large)
-    if row is None:
-        return None
-    return (
-        f"{series.name} is restated from {old_values[row]:,.7g} to {series.values[row]:,.7g} at {_label(series, row)}. "
-        'If that is a new reference, drop this and publish it again with linking set to "always".'
-    )
-
-
-def _first_row(is_wanted: NDArray[np.bool_]) -> int | None:
-    rows = np.flatnonzero(is_wanted)
-    return int(rows[0]) if len(rows) else None
-
-
-def _label(series: Series, row: int) -> str:
-    return series.frequency.label(series.periods[row])
+def _large_revisions(update: Update, is_changed: Flags) -> _Doubts:
+    is_large = np.abs(np.log(update.values / update.old_values)) > np.log(_LARGEST_TYPED_REVISION)
+    for row, column in first_in_each_row(is_changed & is_large):
+        doubt = (
+            f"{update.name(row)} is restated from {update.old_values[row, column]:,.7g} "
+            f"to {update.values[row, column]:,.7g} at {update.label(column)}. "
+            'If that is a new reference, drop this and publish it again with linking set to "always".'
+        )
+        yield row, doubt

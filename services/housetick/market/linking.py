@@ -12,8 +12,10 @@ import numpy as np
 
 from housetick.contracts.choices import Linking
 from housetick.contracts.market import Link, Measure
+from housetick.market.cohorts import Cohort
 from housetick.market.market import Market
-from housetick.market.series import Floats, Series
+from housetick.market.panel import Flags, Floats
+from housetick.market.series import Series
 
 _PERIODS_COMPARED = 6
 _ROUNDING = 1e-5
@@ -26,13 +28,6 @@ _SERIES_TO_VOTE = 10
 """It takes this many series to show that a whole release, or a whole family, has a new reference."""
 _SMALLEST_PRICE = 1000
 """A level above this is taken to be in pounds, and not an index."""
-
-
-class SeriesPair(NamedTuple):
-    """One series as it is known, and as it is offered."""
-
-    known: Series
-    offered: Series
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,56 +49,65 @@ class FamilyMove(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Overlap:
-    """How an offered series compares with the known one, in the first periods that they share."""
+    """How a cohort's offered series compare with the known ones, in the first periods that they share."""
 
-    link: Link
-    """The link that would join them, if this is a new reference."""
+    cohort: Cohort
+    first_shared: int
     ratios: Floats
-    """The offered value over the known one, in each of those periods."""
-    past_revision: bool
-    """Whether the first shared period is over a year old, and so past routine revision."""
+    """The offered value over the known one, with a row for each series and a column for each of those periods."""
 
     @property
-    def moved(self) -> bool:
-        return abs(self.link.factor - 1) > _ROUNDING
+    def moved(self) -> Flags:
+        return np.abs(self.ratios[:, 0] - 1) > _ROUNDING
 
     @property
-    def looks_re_referenced(self) -> bool:
-        factor = self.link.factor
-        shift = abs(factor - 1)
-        spread = float(np.ptp(self.ratios))
-        if max(factor, 1 / factor) > _LARGEST_REVISION:
-            # If only the first figure moved, it was wrong and has been corrected.
-            return spread < shift / 2
+    def looks_re_referenced(self) -> Flags:
+        factors = self.ratios[:, 0]
+        shifts = np.abs(factors - 1)
+        spreads = np.ptp(self.ratios, axis=1)
+        is_beyond_a_revision = np.maximum(factors, 1 / factors) > _LARGEST_REVISION
+        # If only the first figure moved, it was wrong and has been corrected.
+        moved_together = spreads < shifts / 2
 
-        moved_evenly = self.moved and spread <= shift / 10
-        if not moved_evenly:
-            return False
-        shared_periods = len(self.ratios)
-        if self.past_revision:
-            return shared_periods >= 2
-        # Recent figures are often revised together, so they need more evidence.
-        return shared_periods >= 3 and shift > _LARGEST_EVEN_REVISION
+        moved_evenly = self.moved & (spreads <= shifts / 10)
+        shared_periods = self.ratios.shape[1]
+        if self._is_past_revision:
+            is_convincing = moved_evenly & (shared_periods >= 2)
+        else:
+            # Recent figures are often revised together, so they need more evidence.
+            is_convincing = moved_evenly & (shared_periods >= 3) & (shifts > _LARGEST_EVEN_REVISION)
+        return np.where(is_beyond_a_revision, moved_together, is_convincing)
+
+    @property
+    def _is_past_revision(self) -> bool:
+        """Whether the first shared period is over a year old, and so past routine revision."""
+        return bool(self.cohort.known.periods[-1] - self.first_shared > self.cohort.frequency.per_year)
+
+    def links(self, is_linked: Flags) -> dict[str, Link]:
+        """Return the links that join some of the series to their histories, by name."""
+        period = self.cohort.frequency.label(self.first_shared)
+        known_until = self.cohort.frequency.label(self.cohort.known.periods[-1])
+        links = {}
+        for row in np.flatnonzero(is_linked):
+            factor = float(self.ratios[row, 0])
+            links[self.cohort.members[row].name] = Link(period=period, factor=factor, known_until=known_until)
+        return links
 
 
-def find_links(pairs: Iterable[SeriesPair], linking: Linking) -> FoundLinks:
-    """Find which of the offered series are on a new reference."""
+def find_links(priced_cohorts: Iterable[Cohort], linking: Linking) -> FoundLinks:
+    """Find which of the offered series are on a new reference. The cohorts must have only periods with a value."""
     if linking is Linking.NEVER:
         return FoundLinks(by_series={}, whole_release=False)
-    overlaps = {}
-    for known, offered in pairs:
-        if overlap := _overlap(known, offered):
-            overlaps[offered.name] = overlap
+    overlaps = [overlap for cohort in priced_cohorts if (overlap := _overlap(cohort))]
 
-    votes = sum(overlap.looks_re_referenced for overlap in overlaps.values())
-    most_have_moved = len(overlaps) >= _SERIES_TO_VOTE and votes > len(overlaps) / 2
+    voters = sum(len(overlap.ratios) for overlap in overlaps)
+    votes = sum(int(overlap.looks_re_referenced.sum()) for overlap in overlaps)
+    most_have_moved = voters >= _SERIES_TO_VOTE and votes > voters / 2
     whole_release = linking is Linking.ALWAYS or most_have_moved
-    # When most series have moved, so have the rest, even those whose factor is too near 1 to tell.
-    links = {
-        name: overlap.link
-        for name, overlap in overlaps.items()
-        if overlap.looks_re_referenced or (whole_release and overlap.moved)
-    }
+    links: dict[str, Link] = {}
+    for overlap in overlaps:
+        # When most series have moved, so have the rest, even those whose factor is too near 1 to tell.
+        links |= overlap.links(overlap.looks_re_referenced | (whole_release & overlap.moved))
     return FoundLinks(by_series=links, whole_release=whole_release)
 
 
@@ -136,28 +140,19 @@ def left_behind(series: Series, moves: set[FamilyMove]) -> bool:
     return max(missed) >= last_period
 
 
-def _overlap(known: Series, offered: Series) -> _Overlap | None:
-    """Compare two series where both have values. A rate has no reference, and so is never compared."""
-    if known.measure is not Measure.LEVEL or offered.periods[0] > known.periods[-1]:
+def _overlap(cohort: Cohort) -> _Overlap | None:
+    """Compare the known and the offered values. A rate has no reference, and so is never compared."""
+    if cohort.measure is not Measure.LEVEL or cohort.offered.starts_after(cohort.known):
         return None
-    old = known.priced()
-    new = offered.priced()
-    shared, old_rows, new_rows = np.intersect1d(old.periods, new.periods, assume_unique=True, return_indices=True)
+    shared, old_columns, new_columns = np.intersect1d(
+        cohort.known.periods, cohort.offered.periods, assume_unique=True, return_indices=True
+    )
     if not len(shared):
         return None
-    old_values = old.values[old_rows[:_PERIODS_COMPARED]]
-    new_values = new.values[new_rows[:_PERIODS_COMPARED]]
+    old_values = cohort.known.values[:, old_columns[:_PERIODS_COMPARED]]
+    new_values = cohort.offered.values[:, new_columns[:_PERIODS_COMPARED]]
+    ratios = new_values / old_values
     # Some files give in whole pounds what others give to the penny.
-    only_rounded = old_values[0] > _SMALLEST_PRICE and np.array_equal(np.round(old_values), np.round(new_values))
-    ratios = np.ones(len(old_values)) if only_rounded else new_values / old_values
-
-    frequency = old.frequency
-    first_shared = shared[0]
-    last_known = old.periods[-1]
-    return _Overlap(
-        link=Link(
-            period=frequency.label(first_shared), factor=float(ratios[0]), known_until=frequency.label(last_known)
-        ),
-        ratios=ratios,
-        past_revision=bool(last_known - first_shared > frequency.per_year),
-    )
+    only_rounded = (old_values[:, 0] > _SMALLEST_PRICE) & (np.round(old_values) == np.round(new_values)).all(axis=1)
+    ratios[only_rounded] = 1
+    return _Overlap(cohort=cohort, first_shared=int(shared[0]), ratios=ratios)

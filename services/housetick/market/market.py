@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from housetick.market.areas import Geography, Lookup
+from housetick.market.cohorts import cohorts_of
+from housetick.market.panel import positions_by
 from housetick.market.series import News, Series
 
 
@@ -30,11 +32,31 @@ class Market:
         """Return the market with a release's changes applied. The caller moves its version on."""
         series = dict(self.series)
         geography = self.geography
+        waiting: dict[str, News] = {}
         for change in changes:
             if isinstance(change, Lookup):
                 geography = geography.with_lookup(change)
                 continue
             name = change.series.name
-            known = series.get(name)
-            series[name] = known.updated(change.series, change.link) if known else change.series
+            if name not in series:
+                series[name] = change.series
+                continue
+            if name in waiting:  # A long series comes as several ticks, and each applies on top of the one before.
+                series |= _updated(series, waiting)
+                waiting = {}
+            waiting[name] = change
+        series |= _updated(series, waiting)
         return replace(self, series=series, geography=geography)
+
+
+def _updated(known: Mapping[str, Series], news_by_name: Mapping[str, News]) -> dict[str, Series]:
+    """Return each series that has news, with that news applied."""
+    links = {name: news.link for name, news in news_by_name.items() if news.link}
+    updated = {}
+    for cohort in cohorts_of([news.series for news in news_by_name.values()], known):
+        for part in cohort.split(positions_by(member.name in links for member in cohort.members)):
+            merged = part.known.updated(part.offered, part.factors(links))
+            for row, member in enumerate(part.members):
+                name = member.name
+                updated[name] = known[name].restated(merged, row=row, title=member.title, link=links.get(name))
+    return updated

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from housetick.contracts.market import Measure
 from housetick.contracts.periods import Frequency
-from housetick.market.series import Floats, Ints, Series
+from housetick.market.panel import Flags, Floats, Ints
+from housetick.market.updates import Update, family_name
 
 LARGEST_FAMILY_MOVE_PCT = 10.0
 """The UK HPI's largest monthly move since 2000, as a median of its areas, is under 6%."""
@@ -25,13 +25,6 @@ _YEARS_JUDGED = 25
 """Older figures rest on few sales, and some were collected quarterly and are given as monthly steps."""
 _SAME_STEP = 0.01
 """A step that is within this of the known one has been judged already."""
-
-
-class Update(NamedTuple):
-    """One series before and after a release. `merged` has only the periods that have a value."""
-
-    known: Series | None
-    merged: Series
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -60,66 +53,80 @@ class FamilyStep:
 
 
 class RateStep(NamedTuple):
+    """How one rate moves into one period."""
+
+    name: str
     period: str
     points: float
 
 
 class _Steps(NamedTuple):
-    """The step into each period of a series, as the log of a ratio."""
+    """The step into each period of some series, as the log of a ratio. Each array is by series and step."""
 
+    positions: Ints
+    """Where the step's series comes in the release."""
     periods: Ints
     sizes: Floats
     months: Floats
-    is_new: NDArray[np.bool_]
+    is_new: Flags
 
 
 def family_steps(updates: Iterable[Update]) -> list[FamilyStep]:
     """Return each step of a family that a release adds or alters, the largest first."""
     families: defaultdict[tuple[str, Frequency], list[Update]] = defaultdict(list)
-    for update in updates:
-        merged = update.merged
-        if merged.measure is Measure.LEVEL and len(merged.periods) > 1:
-            family, _ = _family_and_area(merged.name)
-            families[family, merged.frequency].append(update)
+    for update in sorted(updates, key=lambda update: update.cohort.positions[0]):
+        if update.cohort.measure is Measure.LEVEL and len(update.periods) > 1:
+            families[family_name(update.name(0)), update.cohort.frequency].append(update)
     steps: list[FamilyStep] = []
-    for (family, frequency), members in families.items():
-        steps += _steps_of_family(family, frequency, members)
+    for (family, frequency), its_updates in families.items():
+        steps += _steps_of_family(family, frequency, its_updates)
     return sorted(steps, key=lambda step: step.monthly_pct, reverse=True)
 
 
-def largest_rate_step(update: Update) -> RateStep | None:
-    """Return the largest step that a release adds to a rate or alters."""
-    if update.merged.measure is not Measure.RATE or len(update.merged.periods) < 2:
-        return None
-    steps = _steps_of(update)
-    if not steps.is_new.any():
-        return None
-    row = int(np.argmax(np.abs(steps.sizes) * steps.is_new))
-    return RateStep(period=update.merged.frequency.label(steps.periods[row]), points=float(steps.sizes[row]))
+def largest_rate_steps(updates: Iterable[Update]) -> list[RateStep]:
+    """Return the largest step that a release adds to each rate or alters, in the order of the release."""
+    by_position = {}
+    for update in updates:
+        if update.cohort.measure is not Measure.RATE:
+            continue
+        steps = _steps_of(update)
+        for row in np.flatnonzero(steps.is_new.any(axis=1)).tolist():
+            column = np.argmax(np.abs(steps.sizes[row]) * steps.is_new[row])
+            by_position[update.cohort.positions[row]] = RateStep(
+                name=update.name(row),
+                period=update.cohort.frequency.label(steps.periods[row, column]),
+                points=float(steps.sizes[row, column]),
+            )
+    return [by_position[position] for position in sorted(by_position)]
 
 
-def _family_and_area(series_name: str) -> tuple[str, str]:
-    """Take apart a name such as ukhpi/E12000007/flat. Names that have no family are all of one."""
-    family, slash, rest = series_name.partition("/")
-    if not slash:
-        return "", series_name
-    return family, rest.partition("/")[0]
+def _area_in(series_name: str) -> str:
+    """Return the area in a name such as ukhpi/E12000007/flat. A name that has no family is its own area."""
+    return series_name.split("/", 2)[1] if "/" in series_name else series_name
 
 
-def _steps_of_family(family: str, frequency: Frequency, members: list[Update]) -> Iterator[FamilyStep]:
+def _steps_of_family(family: str, frequency: Frequency, updates: list[Update]) -> Iterator[FamilyStep]:
     """Yield the step into each period for which most of the family's steps are new."""
-    steps_of_each = [_steps_of(member) for member in members]
-    periods, sizes, months, is_new = (np.concatenate(column) for column in zip(*steps_of_each, strict=True))
-    _, area_of_each = np.unique([_family_and_area(member.merged.name)[1] for member in members], return_inverse=True)
-    member_of_step = np.repeat(np.arange(len(members)), [len(steps.periods) for steps in steps_of_each])
+    positions, periods, sizes, months, is_new = (
+        np.concatenate(tables, axis=None) for tables in zip(*map(_steps_of, updates), strict=True)
+    )
+    names: dict[int, str] = {}
+    for update in updates:
+        names.update(zip(update.cohort.positions, (member.name for member in update.cohort.members), strict=True))
+    area_numbers: dict[str, int] = {}
+    area_by_position = np.zeros(max(names) + 1, dtype=np.int64)
+    area_by_position[list(names)] = [
+        area_numbers.setdefault(_area_in(name), len(area_numbers)) for name in names.values()
+    ]
+
     for period in np.unique(periods[is_new]):
         rows = np.flatnonzero(periods == period)
         if is_new[rows].mean() <= 0.5:
             continue
-        areas = len(np.unique(area_of_each[member_of_step[rows]]))
+        areas = int(np.count_nonzero(np.bincount(area_by_position[positions[rows]])))
         monthly_size = np.median(sizes[rows] / months[rows])
         yield FamilyStep(
-            name=members[member_of_step[rows[0]]].merged.name if areas == 1 else family or "the release",
+            name=names[positions[rows].min()] if areas == 1 else family or "the release",
             period=frequency.label(period),
             areas=areas,
             change_pct=100 * float(np.expm1(np.median(sizes[rows]))),
@@ -128,19 +135,23 @@ def _steps_of_family(family: str, frequency: Frequency, members: list[Update]) -
 
 
 def _steps_of(update: Update) -> _Steps:
-    """Return a series' recent steps. Those of a rate are in points."""
-    known, merged = update
-    per_year = merged.frequency.per_year
-    first_row = np.searchsorted(merged.periods, merged.periods[-1] - _YEARS_JUDGED * per_year)
-    periods = merged.periods[first_row:]
-    sizes = _step_sizes(merged, merged.values[first_row:])
-    is_new = np.ones(len(sizes), dtype=np.bool_)
-    if known is not None:
+    """Return the recent steps of some series. Those of a rate are in points."""
+    cohort = update.cohort
+    per_year = cohort.frequency.per_year
+    first_column = np.searchsorted(update.periods, update.periods[-1] - _YEARS_JUDGED * per_year)
+    periods = update.periods[first_column:]
+    sizes = _step_sizes(update.values[:, first_column:], cohort.measure)
+    old_sizes = _step_sizes(update.old_values[:, first_column:], cohort.measure)
+    series_count, step_count = sizes.shape
+    return _Steps(
+        positions=np.array(cohort.positions)[:, np.newaxis].repeat(step_count, axis=1),
+        periods=periods[np.newaxis, 1:].repeat(series_count, axis=0),
+        sizes=sizes,
+        months=np.maximum(np.diff(periods) * 12 / per_year, 1)[np.newaxis].repeat(series_count, axis=0),
         # A step that was not known is NaN, and so is not the same.
-        is_new = ~(np.abs(sizes - _step_sizes(known, known.on(periods).values)) < _SAME_STEP)
-    months = np.maximum(np.diff(periods) * 12 / per_year, 1)
-    return _Steps(periods=periods[1:], sizes=sizes, months=months, is_new=is_new)
+        is_new=~(np.abs(sizes - old_sizes) < _SAME_STEP),
+    )
 
 
-def _step_sizes(series: Series, values: Floats) -> Floats:
-    return np.diff(values if series.measure is Measure.RATE else np.log(values))
+def _step_sizes(values: Floats, measure: Measure) -> Floats:
+    return np.diff(values if measure is Measure.RATE else np.log(values))

@@ -14,7 +14,8 @@ from housetick.contracts.market import Outcome as Outcome  # It was published un
 from housetick.contracts.market import Verdict as Verdict  # It was published under this path.
 from housetick.market.areas import Lookup
 from housetick.market.bounds import check_bounds
-from housetick.market.linking import SeriesPair, family_moves, find_links, left_behind
+from housetick.market.cohorts import Cohort, cohorts_of
+from housetick.market.linking import family_moves, find_links, left_behind
 from housetick.market.market import Market
 from housetick.market.series import News, Series
 
@@ -102,31 +103,24 @@ def compare(market: Market, offer: Offer) -> Comparison:
     if offer.lookup is not None:
         return _compare_lookup(market, offer.lookup)
 
-    pairs = [
-        SeriesPair(market.series[offered.name], offered) for offered in offer.series if offered.name in market.series
-    ]
-    for known, offered in pairs:
-        _check_same_series(known, offered, offer.source)
     for offered in offer.series:
-        check_bounds(offered, offer.source)
-    links = find_links(pairs, offer.linking)
-    stranded = _stranded_series(market, pairs, on_a_new_reference=links.whole_release)
+        if known := market.series.get(offered.name):
+            _check_same_series(known, offered, offer.source)
+    cohorts = cohorts_of(offer.series, market.series)
+    check_bounds(cohorts, offer.source)
+    priced_cohorts = [part for cohort in cohorts for part in cohort.priced()]
+    links = find_links(priced_cohorts, offer.linking)
+    stranded = _stranded_series(market, priced_cohorts, on_a_new_reference=links.whole_release)
+    if stranded:
+        usable = [_volumes_only(offered) if offered.name in stranded else offered for offered in offer.series]
+        cohorts = cohorts_of(usable, market.series)
 
-    ticks = []
-    new_observations = 0
-    revised_observations = 0
-    for offered in offer.series:
-        usable = _volumes_only(offered) if offered.name in stranded else offered
-        link = links.by_series.get(offered.name)
-        difference = _difference(market.series.get(offered.name), usable, link)
-        new_observations += difference.new_observations
-        revised_observations += difference.revised_observations
-        if len(difference.series.periods):
-            ticks.append(News(difference.series, link))
+    differences = [_difference(cohort, links.by_series) for cohort in cohorts]
+    ticks = {position: tick for difference in differences for position, tick in difference.ticks.items()}
     return Comparison(
-        changes=tuple(ticks),
-        new_observations=new_observations,
-        revised_observations=revised_observations,
+        changes=tuple(ticks[position] for position in sorted(ticks)),
+        new_observations=sum(difference.new_observations for difference in differences),
+        revised_observations=sum(difference.revised_observations for difference in differences),
         notes=(*_note_links(links.by_series), *_note_stranded(stranded), *_note_absent(market, offer)),
     )
 
@@ -151,24 +145,23 @@ def _check_same_series(known: Series, offered: Series, source: str) -> None:
             )
 
 
-def _stranded_series(market: Market, pairs: list[SeriesPair], *, on_a_new_reference: bool) -> set[str]:
+def _stranded_series(market: Market, priced_cohorts: list[Cohort], *, on_a_new_reference: bool) -> set[str]:
     """Name the series that are offered on a new reference, and have no period at which to link their history to it."""
+    names = {member.name for cohort in filter(_shares_no_period, priced_cohorts) for member in cohort.members}
+    if on_a_new_reference:
+        return names
     moves = family_moves(market)
-    return {
-        offered.name
-        for known, offered in pairs
-        if _share_no_period(known, offered) and (on_a_new_reference or left_behind(known, moves))
-    }
+    return {name for name in names if moves and left_behind(market.series[name], moves)}
 
 
-def _share_no_period(known: Series, offered: Series) -> bool:
-    """Return whether both series have values, but never for the same period."""
-    known_periods = known.priced().periods
-    offered_periods = offered.priced().periods
-    if not len(known_periods) or not len(offered_periods):
+def _shares_no_period(cohort: Cohort) -> bool:
+    """Return whether a cohort has both known and offered periods, but none that is both."""
+    known = cohort.known
+    offered = cohort.offered
+    if not len(known.periods) or not len(offered.periods):
         return False
     # The first test is only a short cut, for the usual tick.
-    return bool(offered_periods[0] > known_periods[-1] or not np.isin(offered_periods, known_periods).any())
+    return offered.starts_after(known) or not np.isin(offered.periods, known.periods).any()
 
 
 def _volumes_only(series: Series) -> Series:
@@ -177,19 +170,24 @@ def _volumes_only(series: Series) -> Series:
 
 
 class _Difference(NamedTuple):
-    """How an offered series differs from the known one."""
+    """How a cohort's offered series differ from the known ones."""
 
-    series: Series
-    """The observations that its tick must carry."""
+    ticks: dict[int, News]
+    """The news of each series that has any, by its position in the offer."""
     new_observations: int
     revised_observations: int
 
 
-def _difference(known: Series | None, offered: Series, link: Link | None) -> _Difference:
-    if known is None or not len(offered.periods) or offered.periods[0] > known.periods[-1]:
-        return _Difference(offered, new_observations=len(offered.periods), revised_observations=0)
-    old = known.on(offered.periods)
-    old_values_on_new_reference = old.values * (link.factor if link else 1.0)
+def _difference(cohort: Cohort, links: dict[str, Link]) -> _Difference:
+    offered = cohort.offered
+    if not len(offered.periods):
+        return _Difference(ticks={}, new_observations=0, revised_observations=0)
+    if offered.starts_after(cohort.known):
+        whole_series = dict(zip(cohort.positions, map(News, cohort.members), strict=True))
+        return _Difference(ticks=whole_series, new_observations=offered.values.size, revised_observations=0)
+    old = cohort.known.on(offered.periods)
+    factors = cohort.factors(links)
+    old_values_on_new_reference = old.values if factors is None else old.values * factors[:, np.newaxis]
 
     has_value = ~np.isnan(offered.values)
     has_volume = ~np.isnan(offered.volumes)
@@ -198,11 +196,17 @@ def _difference(known: Series | None, offered: Series, link: Link | None) -> _Di
     differs = value_differs | volume_differs
     is_revised = (value_differs & ~np.isnan(old.values)) | (volume_differs & ~np.isnan(old.volumes))
     # A linked tick restates every value, so that the published figures stand exactly as they were published.
-    is_in_tick = (differs | has_value) if link else differs
+    is_linked = np.array([member.name in links for member in cohort.members])
+    is_in_tick = differs | (has_value & is_linked[:, np.newaxis])
+
+    ticks = {}
+    for row, count in enumerate(is_in_tick.sum(axis=1).tolist()):
+        if count:
+            member = cohort.members[row]
+            in_tick = member if count == len(offered.periods) else member.take(is_in_tick[row])
+            ticks[cohort.positions[row]] = News(in_tick, links.get(member.name))
     return _Difference(
-        offered.take(is_in_tick),
-        new_observations=int((differs & ~is_revised).sum()),
-        revised_observations=int(is_revised.sum()),
+        ticks=ticks, new_observations=int((differs & ~is_revised).sum()), revised_observations=int(is_revised.sum())
     )
 
 
@@ -237,7 +241,7 @@ def _note_absent(market: Market, offer: Offer) -> list[str]:
         return []
     offered_names = {series.name for series in offer.series}
     offered_sorts = {_sort_of(name) for name in offered_names}
-    absent = sum(name not in offered_names and _sort_of(name) in offered_sorts for name in market.series)
+    absent = sum(_sort_of(name) in offered_sorts for name in market.series.keys() - offered_names)
     if not absent:
         return []
     return [f"The release is partial: {absent} known series are not in it, and keep their history."]

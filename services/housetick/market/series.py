@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isnan
 from typing import Self
 
@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from housetick.contracts.choices import Feed, Status
 from housetick.contracts.market import Link, Measure, Observation, SeriesSummary
 from housetick.contracts.periods import Frequency, Period
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from housetick.market.panel import Floats as Floats
+from housetick.market.panel import Ints as Ints
+from housetick.market.panel import Panel
 
 STATUSES = tuple(Status)
 """A series holds each observation's status as its position here."""
@@ -118,17 +118,22 @@ class Series:
             links=self.links,
         )
 
-    def take(self, rows: NDArray[np.bool_] | Ints | slice) -> Self:
+    def take(self, rows: NDArray[np.bool_] | Ints | slice) -> "Series":
         """Return the series with only these observations."""
-        return replace(
-            self,
+        return Series(
+            name=self.name,
+            title=self.title,
+            feed=self.feed,
+            frequency=self.frequency,
+            measure=self.measure,
             periods=self.periods[rows],
             values=self.values[rows],
             volumes=self.volumes[rows],
             statuses=self.statuses[rows],
+            links=self.links,
         )
 
-    def priced(self) -> Self:
+    def priced(self) -> "Series":
         """Return the series with only the observations that have a value."""
         unknown = np.isnan(self.values)
         return self.take(~unknown) if unknown.any() else self
@@ -146,48 +151,30 @@ class Series:
         values = self.values[is_within & ~np.isnan(self.values)]
         return float(values.mean()) if len(values) else None
 
-    def on(self, periods: Ints) -> Self:
+    def on(self, periods: Ints) -> "Series":
         """Return the series at exactly these periods, with NaN where it has nothing."""
-        # On arrays as short as these, comparing bytes is quicker than NumPy's own comparison.
-        if len(periods) == len(self.periods) and periods.tobytes() == self.periods.tobytes():
-            return self
-        rows = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
-        is_observed = self.periods[rows] == periods
-        return replace(
-            self,
-            periods=periods,
-            values=np.where(is_observed, self.values[rows], np.nan),
-            volumes=np.where(is_observed, self.volumes[rows], np.nan),
-            statuses=np.where(is_observed, self.statuses[rows], 0).astype(np.uint8),
-        )
+        return self.restated(Panel.of([self]).on(periods), row=0)
 
-    def updated(self, news: "Series", link: Link | None) -> Self:
+    def updated(self, news: "Series", link: Link | None) -> "Series":
         """Move to the new reference, if there is one, and lay the new observations on top."""
-        if not link and news.periods[0] > self.periods[-1]:
-            # The usual tick only adds later periods, which takes a fifth of the work of merging.
-            return self._followed_by(news)
-        periods = np.union1d(self.periods, news.periods)
-        old = self.on(periods)
-        new = news.on(periods)
-        factor = link.factor if link else 1.0
-        has_new_value = ~np.isnan(new.values)
-        return replace(
-            old,
-            title=news.title or self.title,
-            values=np.where(has_new_value, new.values, old.values * factor),
-            volumes=np.where(np.isnan(new.volumes), old.volumes, new.volumes),
-            statuses=np.where(has_new_value, new.statuses, old.statuses),
-            links=(*self.links, link) if link else self.links,
-        )
+        factors = np.array([link.factor]) if link else None
+        merged = Panel.of([self]).updated(Panel.of([news]), factors)
+        return self.restated(merged, row=0, title=news.title, link=link)
 
-    def _followed_by(self, later: "Series") -> Self:
-        return replace(
-            self,
-            title=later.title or self.title,
-            periods=np.concatenate([self.periods, later.periods]),
-            values=np.concatenate([self.values, later.values]),
-            volumes=np.concatenate([self.volumes, later.volumes]),
-            statuses=np.concatenate([self.statuses, later.statuses]),
+    def restated(self, panel: Panel, *, row: int, title: str = "", link: Link | None = None) -> "Series":
+        """Return the series with a row of a panel as its observations, and with any new title and further link."""
+        # The row is copied, or a series that has ended would keep its whole panel in memory for ever.
+        return Series(
+            name=self.name,
+            title=title or self.title,
+            feed=self.feed,
+            frequency=self.frequency,
+            measure=self.measure,
+            periods=panel.periods,
+            values=panel.values[row].copy(),
+            volumes=panel.volumes[row].copy(),
+            statuses=panel.statuses[row].copy(),
+            links=(*self.links, link) if link else self.links,
         )
 
 
