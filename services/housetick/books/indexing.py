@@ -21,7 +21,7 @@ from housetick.contracts.periods import month_label
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
-from housetick.market.series import Floats
+from housetick.market.series import Floats, Ints
 
 FEWEST_SALES = 50
 """A district or a county is used only if it had this many sales in the three months around each of the two months."""
@@ -63,10 +63,10 @@ class IndexLevel(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class _Growth:
-    """One area's own growth to the as-at month, by type and month."""
+    """Some areas' own growth to the as-at month, by area, type and month."""
 
     factors: Floats
-    """These are NaN where the area cannot be used."""
+    """These are NaN where an area cannot be used."""
     by_type: NDArray[np.bool_]
     """Whether a factor is from the type's own prices, and not from those of all types."""
 
@@ -111,7 +111,7 @@ class IndexTable:
         self.latest = self.grid.latest_month()
         self.month_before_slots = self.grid.first - _FIRST_MONTH_SLOT
         """A month of the index, less this, is its slot."""
-        self.areas = sorted(self.grid.last_month)
+        self.areas = self.grid.areas
         """The areas that have prices."""
         self._month_count = 0 if self.latest is None else self.latest - self.grid.first + 1
         self._last_slot = _FIRST_MONTH_SLOT + self._month_count
@@ -126,7 +126,9 @@ class IndexTable:
 
     def row(self, area: str) -> int:
         """Return the row for the homes of an area."""
-        return self._rows[self._fallbacks(area)]
+        if area not in self._row_by_area:
+            self._row_by_area[area] = self._rows[self._fallbacks(area)]
+        return self._row_by_area[area]
 
     def slots(self, months: NDArray[np.uint16]) -> NDArray[np.int32]:
         """Return the slot for each valuation month."""
@@ -175,6 +177,7 @@ class IndexTable:
         self.as_at = self.latest if as_at is None else as_at
         distinct_fallbacks = dict.fromkeys(self._fallbacks(area) for area in sorted(areas))
         self._rows = {fallbacks: row for row, fallbacks in enumerate(distinct_fallbacks)}
+        self._row_by_area: dict[str, int] = {}
 
         shape = (len(self._rows), len(PROPERTY_TYPES), self._last_slot + 1)
         self.factors = np.zeros(shape)
@@ -183,15 +186,12 @@ class IndexTable:
         self.by_type = np.zeros(shape, dtype=np.bool_)
         self.joints = np.zeros((len(self._rows), len(PROPERTY_TYPES)), dtype=np.int32)
 
-        growth_by_area: dict[str, _Growth] = {}
-        for fallbacks, row in self._rows.items():
-            # The widest area comes first, so that each smaller one overwrites it where it can.
-            for area in reversed(fallbacks.areas):
-                if area not in growth_by_area:
-                    growth_by_area[area] = self._growth(area)
-                self._overwrite(row, area, growth_by_area[area])
-            if fallbacks.chaining and self.as_at is not None:
-                self._chain_on(row, fallbacks.chaining, as_at_position=self.as_at - self.grid.first)
+        if self.as_at is not None:
+            as_at_position = self.as_at - self.grid.first
+            self._fill_from_uk_hpi(as_at_position)
+            for fallbacks, row in self._rows.items():
+                if fallbacks.chaining:
+                    self._chain_on(row, fallbacks.chaining, as_at_position=as_at_position)
 
         if self.latest is not None:
             # A valuation that is later than the index keeps its value.
@@ -200,29 +200,42 @@ class IndexTable:
         self.levels[..., _NO_VALUATION_SLOT] = IndexLevel.NO_VALUATION
         self.factors *= 1 + self.shock
 
-    def _growth(self, area: str) -> _Growth:
-        assert self.as_at is not None
-        now = self.as_at - self.grid.first
-        prices = self.grid.prices(area)
-        own_factors = prices[:, now, np.newaxis] / prices[:, : self._month_count]
-        by_type = ~np.isnan(own_factors)
-        factors = np.where(by_type, own_factors, own_factors[ALL_TYPES])
-        by_type[ALL_TYPES] = False
-        factors[factors > LARGEST_GROWTH] = np.nan
-        if tier_of(area) in (Tier.DISTRICT, Tier.COUNTY):
-            enough_sales = self.grid.sales(area) >= FEWEST_SALES
-            enough_at_both_ends = enough_sales[: self._month_count] & enough_sales[now]
-            factors[:, ~enough_at_both_ends] = np.nan
-        return _Growth(factors=factors, by_type=by_type)
-
-    def _overwrite(self, row: int, area: str, growth: _Growth) -> None:
-        """Put an area's growth in a row, for every type and month for which the area can be used."""
+    def _fill_from_uk_hpi(self, as_at_position: int) -> None:
+        """Give each row, for every type and month, the growth of the first of its areas that can be used."""
+        areas = sorted({area for fallbacks in self._rows for area in fallbacks.areas})
+        if not areas:
+            return
+        positions = np.array([self.grid.area_positions[area] for area in areas])
+        growth = self._growth(areas, positions, as_at_position=as_at_position)
         usable = ~np.isnan(growth.factors)
-        level = np.uint8(IndexLevel[tier_of(area).name])
-        np.copyto(self.factors[row, :, _MONTH_SLOTS], growth.factors, where=usable)
-        np.copyto(self.by_type[row, :, _MONTH_SLOTS], growth.by_type, where=usable)
-        np.copyto(self.levels[row, :, _MONTH_SLOTS], level, where=usable)
-        np.copyto(self.area_positions[row, :, _MONTH_SLOTS], np.int16(self.areas.index(area)), where=usable)
+        sources = _first_usable(usable, areas=areas, areas_by_row=[fallbacks.areas for fallbacks in self._rows])
+
+        levels = [IndexLevel[tier_of(area).name] for area in areas]
+        # A source of _NO_AREA picks the last entry of these two.
+        self.levels[..., _MONTH_SLOTS] = np.array([*levels, IndexLevel.NO_INDEX], dtype=np.uint8).take(sources)
+        self.area_positions[..., _MONTH_SLOTS] = np.array([*positions, _NO_AREA], dtype=np.int16).take(sources)
+
+        has_a_source = sources != _NO_AREA
+        cells_of_an_area = np.arange(usable[0].size).reshape(usable[0].shape)
+        cells = sources * np.int64(cells_of_an_area.size)
+        cells += cells_of_an_area
+        np.copyto(self.factors[..., _MONTH_SLOTS], growth.factors.take(cells), where=has_a_source)
+        self.by_type[..., _MONTH_SLOTS] = growth.by_type.take(cells) & has_a_source
+
+    def _growth(self, areas: list[str], positions: Ints, *, as_at_position: int) -> _Growth:
+        prices = self.grid.prices_in(positions)
+        factors = prices[..., as_at_position, np.newaxis] / prices[..., : self._month_count]
+        by_type = ~np.isnan(factors)
+        np.copyto(factors, factors[:, [ALL_TYPES]], where=~by_type)
+        by_type[:, ALL_TYPES] = False
+        factors[factors > LARGEST_GROWTH] = np.nan
+
+        enough_sales = self.grid.sales_in(areas) >= FEWEST_SALES
+        enough_at_both_ends = enough_sales[:, : self._month_count] & enough_sales[:, [as_at_position]]
+        needs_sales = np.array([tier_of(area) in (Tier.DISTRICT, Tier.COUNTY) for area in areas])
+        too_few_sales = needs_sales[:, np.newaxis] & ~enough_at_both_ends
+        np.copyto(factors, np.nan, where=too_few_sales[:, np.newaxis])
+        return _Growth(factors=factors, by_type=by_type)
 
     def _chain_on(self, row: int, chaining: Chaining, *, as_at_position: int) -> None:
         """Put Nationwide's growth in a row, for the months in which it is to be used."""
@@ -241,3 +254,22 @@ class IndexTable:
             area_positions[is_chained] = _NO_AREA if chaining.throughout else area_positions[joint]
             by_type[is_chained] = False if chaining.throughout else by_type[joint]
             self.joints[row, type_row] = joint + self.grid.first
+
+
+def _first_usable(
+    usable: NDArray[np.bool_], *, areas: list[str], areas_by_row: list[tuple[str, ...]]
+) -> NDArray[np.int16]:
+    """Return, by row, type and month, the first of the row's areas that is usable, as a position in `areas`.
+
+    `usable` is by area, type and month. The result is _NO_AREA where none of them is.
+    """
+    positions = {area: np.int16(position) for position, area in enumerate(areas)}
+    # The districts of a region share all but their first area, so what follows that is worked out only once.
+    first_among: dict[tuple[str, ...], NDArray[np.int16]] = {(): np.full(usable.shape[1:], _NO_AREA, dtype=np.int16)}
+    for its_areas in areas_by_row:
+        for start in reversed(range(len(its_areas))):
+            candidates = its_areas[start:]
+            if candidates not in first_among:
+                position = positions[candidates[0]]
+                first_among[candidates] = np.where(usable[position], position, first_among[candidates[1:]])
+    return np.array([first_among[its_areas] for its_areas in areas_by_row])

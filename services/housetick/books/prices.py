@@ -1,6 +1,8 @@
 """House prices and sales volumes for each area on one monthly grid, with gaps filled from the areas around."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache, reduce
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,7 +19,10 @@ from housetick.market.house_prices import (
     price_series,
 )
 from housetick.market.market import Market
-from housetick.market.series import Floats, Ints, Series
+from housetick.market.panel import Floats, Ints, as_a_slice_if_adjacent, positions_by, rows_alike
+from housetick.market.series import Series
+
+Key = TypeVar("Key")
 
 ALL_TYPES = PROPERTY_TYPES.index(PropertyType.UNKNOWN)
 """In an array by type and month, the row for all types of home together."""
@@ -34,13 +39,15 @@ class _MonthlyPrices(NamedTuple):
     months: Ints
     prices: Floats
 
-    @property
-    def first_month(self) -> int:
-        return int(self.months[0])
 
-    @property
-    def last_month(self) -> int:
-        return int(self.months[-1])
+class _PricesAlike(NamedTuple):
+    """Some UK HPI series that have prices for the same months."""
+
+    keys: list[tuple[str, int]]
+    """The area of each series, and the position of its type in PROPERTY_TYPES."""
+    months: Ints
+    prices: Floats
+    """These are by series and month."""
 
 
 class PriceGrid:
@@ -49,19 +56,36 @@ class PriceGrid:
     def __init__(self, market: Market) -> None:
         self.geography = market.geography
         self._series = market.series
-        self._uk_hpi = _uk_hpi_prices(market)
         self._nationwide = _nationwide_prices(market)
         self._filled: dict[str, Floats] = {}
+        uk_hpi = _uk_hpi_prices(market)
 
         self.last_month: dict[str, int] = {}
         """For each area that has prices, the last month of its own."""
-        for (area, _type_row), monthly in self._uk_hpi.items():
-            self.last_month[area] = max(self.last_month.get(area, 0), monthly.last_month)
-        self.first_priced = min((monthly.first_month for monthly in self._uk_hpi.values()), default=0)
+        self._last_month_of_all_types: dict[str, int] = {}
+        for alike in sorted(uk_hpi, key=lambda alike: alike.months[-1]):
+            last = int(alike.months[-1])
+            self.last_month |= {area: last for area, _type_row in alike.keys}
+            self._last_month_of_all_types |= {area: last for area, type_row in alike.keys if type_row == ALL_TYPES}
+        self.areas = sorted(self.last_month)
+        """The areas that have prices."""
+        self.area_positions = {area: position for position, area in enumerate(self.areas)}
+        """The position of each of those in `areas`."""
+        self.first_priced = min((int(alike.months[0]) for alike in uk_hpi), default=0)
         """The first month of the UK HPI."""
-        self.first = min([self.first_priced, *(monthly.first_month for monthly in self._nationwide.values())])
+        self.first = min([self.first_priced, *(int(monthly.months[0]) for monthly in self._nationwide.values())])
         """The first month of the grid, which Nationwide's index may take further back."""
         self.months = np.arange(self.first, max(self.last_month.values(), default=-1) + 1)
+
+        self._published = np.full((len(self.areas), len(PROPERTY_TYPES), len(self.months)), np.nan)
+        for alike in uk_hpi:
+            area_positions = np.array([self.area_positions[area] for area, _type_row in alike.keys])
+            type_rows = np.array([type_row for _area, type_row in alike.keys])
+            columns = as_a_slice_if_adjacent(alike.months - self.first)
+            if isinstance(columns, slice):
+                self._published[area_positions, type_rows, columns] = alike.prices
+            else:
+                self._published[area_positions[:, np.newaxis], type_rows[:, np.newaxis], columns] = alike.prices
 
     def latest_month(self) -> int | None:
         """Return the month that the index as a whole has reached, or None if there are no prices.
@@ -70,23 +94,16 @@ class PriceGrid:
         ahead would otherwise leave every other home with no price to move to.
         """
         for tiers in _TIERS_WIDEST_FIRST:
-            last_months = [
-                monthly.last_month
-                for (area, type_row), monthly in self._uk_hpi.items()
-                if type_row == ALL_TYPES and tier_of(area) in tiers
-            ]
+            last_months = [last for area, last in self._last_month_of_all_types.items() if tier_of(area) in tiers]
             if last_months:
                 return max(last_months)
         return max(self.last_month.values(), default=None)
 
     def published(self, area: str) -> Floats:
         """Return an area's own prices by type and month, with NaN where it has none."""
-        prices = np.full((len(PROPERTY_TYPES), len(self.months)), np.nan)
-        for type_row in range(len(PROPERTY_TYPES)):
-            monthly = self._uk_hpi.get((area, type_row))
-            if monthly is not None:
-                prices[type_row, monthly.months - self.first] = monthly.prices
-        return prices
+        if area not in self.area_positions:
+            return np.full(self._published.shape[1:], np.nan)
+        return np.array(self._published[self.area_positions[area]])
 
     def prices(self, area: str) -> Floats:
         """Return an area's prices by type and month, with gaps and later months filled from the areas around it."""
@@ -99,6 +116,15 @@ class PriceGrid:
                     self._carry_on(prices, parent)
             self._filled[area] = prices
         return self._filled[area]
+
+    def prices_in(self, area_positions: Ints) -> Floats:
+        """Return the `prices` of some of the `areas`, by area, type and month."""
+        prices = self._published[area_positions]
+        missing = np.isnan(prices)
+        has_a_gap = (missing[..., 1:] & ~missing[..., :-1]).any(axis=(1, 2))
+        for row in np.flatnonzero(has_a_gap):
+            prices[row] = self.prices(self.areas[area_positions[row]])
+        return prices
 
     def _carry_on(self, prices: Floats, parent: str) -> None:
         """Fill each gap in place, with the last price before it times the same type's growth in the parent area."""
@@ -134,28 +160,65 @@ class PriceGrid:
 
     def sales(self, area: str) -> Floats:
         """Return an area's sales in the three months centred on each month, or in the nearest three published."""
-        series = self._series.get(price_series(area))
-        if series is None or series.frequency is not Frequency.MONTHLY or np.isnan(series.volumes).all():
-            return np.full(len(self.months), np.nan)
-        counted = series.take(~np.isnan(series.volumes))
-        window = np.ones(min(_MONTHS_OF_SALES, len(counted.volumes)))
-        sales_by_window = np.convolve(counted.volumes, window, mode="valid")
-        # The window that is centred on a month starts one month before it.
-        window_starts = np.searchsorted(counted.periods, self.months) - 1
-        return sales_by_window[np.clip(window_starts, 0, len(sales_by_window) - 1)]
+        return np.asarray(self.sales_in([area])[0])
+
+    def sales_in(self, areas: list[str]) -> Floats:
+        """Return the `sales` of some areas, by area and month."""
+        sales = np.full((len(areas), len(self.months)), np.nan)
+        all_series: dict[int, Series] = {}
+        for row, area in enumerate(areas):
+            series = self._series.get(price_series(area))
+            if series is not None and series.frequency is Frequency.MONTHLY:
+                all_series[row] = series
+        for rows, months, volumes in _known_figures(all_series, lambda series: series.volumes):
+            width = min(_MONTHS_OF_SALES, len(months))
+            windows = len(months) - width + 1
+            sales_by_window = reduce(np.add, (volumes[:, start : start + windows] for start in range(width)))
+            # The window that is centred on a month starts one month before it.
+            window_starts = np.searchsorted(months, self.months) - 1
+            sales[rows] = sales_by_window[:, np.clip(window_starts, 0, windows - 1)]
+        return sales
 
 
-def _uk_hpi_prices(market: Market) -> dict[tuple[str, int], _MonthlyPrices]:
-    """Return the UK HPI series that have prices, by area and by position in PROPERTY_TYPES."""
+def _uk_hpi_prices(market: Market) -> list[_PricesAlike]:
+    """Return the prices of the UK HPI series that have any."""
     areas = {name.removeprefix(UK_HPI).partition("/")[0] for name in market.series if name.startswith(UK_HPI)}
-    prices = {}
+    monthly_series = {}
+    prices = []
     for area in filter(AREA_CODE.fullmatch, areas):
-        for type_row, property_type in enumerate(PROPERTY_TYPES):
-            series = market.series.get(price_series(area, property_type))
-            monthly = None if series is None else _monthly(series)
-            if monthly is not None:
-                prices[area, type_row] = monthly
-    return prices
+        for type_row, name in enumerate(_names_of_series(area)):
+            series = market.series.get(name)
+            if series is None:
+                continue
+            if series.frequency is Frequency.MONTHLY:
+                monthly_series[area, type_row] = series
+            elif monthly := _monthly(series):
+                alone = _PricesAlike(keys=[(area, type_row)], months=monthly.months, prices=monthly.prices[np.newaxis])
+                prices.append(alone)
+    return [*prices, *map(_PricesAlike._make, _known_figures(monthly_series, lambda series: series.values))]
+
+
+@lru_cache(maxsize=4096)
+def _names_of_series(area: str) -> tuple[str, ...]:
+    return tuple(price_series(area, property_type) for property_type in PROPERTY_TYPES)
+
+
+def _known_figures(
+    all_series: Mapping[Key, Series], figures_of: Callable[[Series], Floats]
+) -> Iterator[tuple[list[Key], Ints, Floats]]:
+    """Group the series that have figures for the same periods. Yield each group's keys, periods and figures."""
+    keys = list(all_series)
+    members = list(all_series.values())
+    for positions in positions_by(series.periods.tobytes() for series in members):
+        periods = members[positions[0]].periods
+        figures = np.array([figures_of(members[position]) for position in positions])
+        is_known = ~np.isnan(figures)
+        for rows in rows_alike(is_known):
+            columns = np.flatnonzero(is_known[rows[0]])
+            if len(columns):
+                of_these_rows = figures if len(rows) == len(figures) else figures[rows]
+                its_keys = [keys[positions[row]] for row in rows]
+                yield its_keys, periods[columns], of_these_rows[:, as_a_slice_if_adjacent(columns)]
 
 
 def _nationwide_prices(market: Market) -> dict[str, _MonthlyPrices]:
