@@ -1,6 +1,7 @@
 """Index tables, kept until a release moves them: one takes longer to build than a million loans take to value."""
 
 import threading
+from dataclasses import dataclass
 
 from housetick.books.indexing import IndexTable
 from housetick.contracts.choices import IndexMethod
@@ -8,29 +9,39 @@ from housetick.market.house_prices import NATIONWIDE, UK_HPI
 from housetick.market.market import Market
 
 _MOST_KEPT = 4
+
+
+@dataclass(slots=True, eq=False)
+class _Kept:
+    table: IndexTable
+    market: Market
+    """The last market that the table served. The next is usually the same, which is quick to tell."""
+
+
 _lock = threading.Lock()
-_kept_tables: list[IndexTable] = []
+_kept_tables: list[_Kept] = []
 """The tables that were last used, the most recent first."""
 
 
 def index_table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_at: int | None = None) -> IndexTable:
     """Return the index table for a market as at a month, or as at its latest. It is built only if none is kept."""
     with _lock:
-        table = _kept_table(market, method, as_at)
-        if table is None:
-            table = IndexTable(market, as_at=as_at, method=method)
+        kept = _kept_for(market, method, as_at)
+        if kept is None:
+            kept = _Kept(table=IndexTable(market, as_at=as_at, method=method), market=market)
         else:
-            _kept_tables.remove(table)
-        _kept_tables.insert(0, table)
+            _kept_tables.remove(kept)
+            kept.market = market
+        _kept_tables.insert(0, kept)
         del _kept_tables[_MOST_KEPT:]
-        return table
+        return kept.table
 
 
-def _kept_table(market: Market, method: IndexMethod, as_at: int | None) -> IndexTable | None:
-    for table in _kept_tables:
-        same_month = table.as_at == (as_at or table.latest)
-        if table.method is method and same_month and _same_house_prices(table.market, market):
-            return table
+def _kept_for(market: Market, method: IndexMethod, as_at: int | None) -> _Kept | None:
+    for kept in _kept_tables:
+        same_month = kept.table.as_at == (as_at or kept.table.latest)
+        if kept.table.method is method and same_month and _same_house_prices(kept.market, market):
+            return kept
     return None
 
 

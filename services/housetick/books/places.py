@@ -25,12 +25,21 @@ class Located(NamedTuple):
     """For each place, the position of its area in `areas`."""
 
 
+class InTable(NamedTuple):
+    """Where each of some places is in an index table, and in REGION_CODES."""
+
+    rows: NDArray[np.int32]
+    regions: NDArray[np.int32]
+
+
 class Places:
     """The distinct pairs of area code and postcode sector among some loans. Either of a pair may be empty."""
 
     def __init__(self, pairs: list[tuple[str, str]]) -> None:
         self.pairs = pairs
         self._located: WeakKeyDictionary[Geography, Located] = WeakKeyDictionary()
+        self._regions: WeakKeyDictionary[Geography, NDArray[np.int32]] = WeakKeyDictionary()
+        self._in_table: WeakKeyDictionary[IndexTable, InTable] = WeakKeyDictionary()
 
     def located(self, geography: Geography) -> Located:
         """Return the areas that a geography puts the places in. The answer is kept for as long as the geography is."""
@@ -43,10 +52,17 @@ class Places:
             self._located[geography] = Located(areas=areas.tolist(), positions=positions)
         return self._located[geography]
 
-    def in_table(self, table: IndexTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Return each place's row in the index table, and its position in REGION_CODES."""
-        geography = table.geography
-        areas, positions = self.located(geography)
-        rows = np.array([table.row(area) for area in areas], dtype=np.int32)
-        regions = np.array([REGION_CODES.index(geography.region(area)) for area in areas], dtype=np.int32)
-        return rows[positions], regions[positions]
+    def in_table(self, table: IndexTable) -> InTable:
+        """Return each place's row in an index table, and its region. The answer is kept for as long as the table is."""
+        if table not in self._in_table:
+            areas, positions = self.located(table.geography)
+            rows = np.fromiter(map(table.row, areas), dtype=np.int32, count=len(areas))
+            self._in_table[table] = InTable(rows=rows[positions], regions=self._regions_by(table.geography))
+        return self._in_table[table]
+
+    def _regions_by(self, geography: Geography) -> NDArray[np.int32]:
+        if geography not in self._regions:
+            areas, positions = self.located(geography)
+            regions = np.array([REGION_CODES.index(geography.region(area)) for area in areas], dtype=np.int32)
+            self._regions[geography] = regions[positions]
+        return self._regions[geography]

@@ -1,5 +1,8 @@
 """How old the house prices under a book are."""
 
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.contracts.market import Freshness
@@ -11,6 +14,17 @@ from housetick.market.market import Market
 from housetick.market.series import Ints, Series
 
 
+class _Judged(NamedTuple):
+    """The regions that have been judged against one market, by code."""
+
+    market: Market
+    regions: dict[str, Freshness]
+
+
+_last_judged: WeakKeyDictionary[IndexTable, _Judged] = WeakKeyDictionary()
+"""Every book asks about the same regions at each version, so the answers are kept."""
+
+
 def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> tuple[Freshness, ...]:
     """Judge a book by the oldest of its regions' own series. The counts are in the order of REGION_CODES.
 
@@ -20,11 +34,16 @@ def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> 
     """
     if table.as_at is None or table.as_at != table.latest:
         return ()
-    regions = []
-    for code, loans in zip(REGION_CODES, loans_by_region, strict=True):
-        if loans:
-            regions.append(code or ENGLAND_AND_WALES)  # A home whose region is not known follows England and Wales.
-    return oldest(_region_freshness(region, table, market, as_at=table.as_at) for region in regions)
+    judged = _last_judged.get(table)
+    if judged is None or judged.market is not market:
+        judged = _Judged(market=market, regions={})
+        _last_judged[table] = judged
+    codes = [code for code, loans in zip(REGION_CODES, loans_by_region.tolist(), strict=True) if loans]
+    for code in codes:
+        if code not in judged.regions:
+            region = code or ENGLAND_AND_WALES  # A home whose region is not known follows England and Wales.
+            judged.regions[code] = _region_freshness(region, table, market, as_at=table.as_at)
+    return oldest(judged.regions[code] for code in codes)
 
 
 def _region_freshness(region: str, table: IndexTable, market: Market, *, as_at: int) -> Freshness:
