@@ -1,13 +1,13 @@
 """Whole numbers summed over loans. They add exactly, so no total depends on threads, shards or workers."""
 
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic_core import from_json, to_json
 
 from housetick.books.block import Block
 from housetick.books.shard import Shard
@@ -19,7 +19,8 @@ class Sums(dict[str, Ints]):
 
     def plus(self, other: "Sums", sign: int = 1) -> "Sums":
         """Return these sums with another's added, or with a `sign` of -1 taken away."""
-        return Sums({name: self[name] + sign * other[name] for name in self})
+        combine = np.add if sign > 0 else np.subtract
+        return Sums({name: combine(self[name], other[name]) for name in self})
 
     @staticmethod
     def total(parts: Iterable["Sums"]) -> "Sums":
@@ -35,11 +36,11 @@ class Sums(dict[str, Ints]):
         return Sums({key.removeprefix(prefix): array for key, array in self.items() if key.startswith(prefix)})
 
     def to_bytes(self) -> bytes:
-        return json.dumps({name: array.tolist() for name, array in self.items()}).encode()
+        return to_json({name: array.tolist() for name, array in self.items()})
 
     @staticmethod
     def from_bytes(data: bytes) -> "Sums":
-        return Sums({name: np.array(cells, dtype=np.int64) for name, cells in json.loads(data).items()})
+        return Sums({name: np.array(cells, dtype=np.int64) for name, cells in from_json(data).items()})
 
 
 def sums_by(groups: NDArray[np.integer], size: int, *columns: NDArray[np.generic]) -> Ints:
@@ -53,36 +54,85 @@ def sums_by(groups: NDArray[np.integer], size: int, *columns: NDArray[np.generic
     return sums.T
 
 
-def shard_sums(shard: Shard, sums_of: Callable[[Block], Sums], base: Sums | None = None) -> Sums:
-    """Return the sums of a shard's loans. `base` gives those of its base block, if they are already known."""
-    sums = sums_of(shard.base) if base is None else base
-    if len(shard.removed):
-        sums = sums.plus(sums_of(shard.base.take(shard.removed)), sign=-1)
-    if len(shard.added):
-        sums = sums.plus(sums_of(shard.added))
+def shard_sums(shard: Shard, sums_of: Callable[[Block], Sums]) -> Sums:
+    """Return the sums of a shard's loans."""
+    return _with_changes(sums_of(shard.base), _Changes.in_shard(shard), sums_of)
+
+
+class Part(NamedTuple):
+    """One part of a calculation over loans, which can be worked out apart from the rest."""
+
+    inputs: object
+    """This must differ whenever the results of `sums_of` would."""
+    sums_of: Callable[[Block], Sums]
+
+
+class _Changes(NamedTuple):
+    """The loans that have left a shard's base block, and those that have joined it."""
+
+    removed_rows: Ints
+    removed: Block | None
+    """It is None if no row has been removed."""
+    added: Block
+
+    @staticmethod
+    def in_shard(shard: Shard) -> "_Changes":
+        removed = shard.base.take(shard.removed) if len(shard.removed) else None
+        return _Changes(removed_rows=shard.removed, removed=removed, added=shard.added)
+
+    def are_those_of(self, shard: Shard) -> bool:
+        return self.removed_rows is shard.removed and self.added is shard.added
+
+
+def _with_changes(base: Sums, changes: _Changes, sums_of: Callable[[Block], Sums]) -> Sums:
+    sums = base
+    if changes.removed is not None:
+        sums = sums.plus(sums_of(changes.removed), sign=-1)
+    if len(changes.added):
+        sums = sums.plus(sums_of(changes.added))
     return sums
 
 
-class _Kept(NamedTuple):
-    """The sums of a block, and the inputs that they were worked out from."""
+class _KeptPart(NamedTuple):
+    """The sums of one part, and the inputs that they were worked out from."""
 
     inputs: object
-    sums: Sums
+    of_base: Sums
+    of_shard: Sums
+
+
+class _Kept(NamedTuple):
+    """What was last worked out for the shard that has some base block."""
+
+    changes: _Changes
+    parts: dict[str, _KeptPart]
 
 
 class KeptSums:
-    """The sums of each shard's base block, kept for as long as the block is.
+    """The sums of each shard, part by part, kept for as long as its base block is.
 
-    A loan change leaves that large block alone, so only the rows that were removed or added need to be summed again.
+    A new definition changes the inputs of few parts, so only those are worked out again. A loan change leaves the large
+    base block alone, so only the rows that were removed or added need to be summed again.
     """
 
     def __init__(self) -> None:
         self._kept: WeakKeyDictionary[Block, _Kept] = WeakKeyDictionary()
 
-    def of(self, shard: Shard, inputs: object, sums_of: Callable[[Block], Sums]) -> Sums:
-        """Return the sums of a shard's loans. `inputs` must differ whenever the results of `sums_of` would."""
-        kept = self._kept.get(shard.base)
-        if kept is None or kept.inputs != inputs:
-            kept = _Kept(inputs=inputs, sums=sums_of(shard.base))
-            self._kept[shard.base] = kept
-        return shard_sums(shard, sums_of, base=kept.sums)
+    def of(self, shard: Shard, parts: Mapping[str, Part]) -> dict[str, Sums]:
+        """Return the sums of a shard's loans for each part, by its name. Any other part is forgotten."""
+        kept = self._kept.get(shard.base) or _Kept(changes=_Changes.in_shard(shard), parts={})
+        same_loans = kept.changes.are_those_of(shard)
+        changes = kept.changes if same_loans else _Changes.in_shard(shard)
+        kept_parts = {}
+        for name, part in parts.items():
+            earlier = kept.parts.get(name)
+            if earlier and earlier.inputs != part.inputs:
+                earlier = None
+            if earlier and same_loans:
+                kept_parts[name] = earlier
+                continue
+            of_base = earlier.of_base if earlier else part.sums_of(shard.base)
+            of_shard = _with_changes(of_base, changes, part.sums_of)
+            kept_parts[name] = _KeptPart(inputs=part.inputs, of_base=of_base, of_shard=of_shard)
+        self._kept[shard.base] = _Kept(changes=changes, parts=kept_parts)
+        return {name: part.of_shard for name, part in kept_parts.items()}

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.sums import KeptSums
+from housetick.books.sums import KeptSums, Part
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
@@ -89,8 +89,8 @@ def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) 
     basis_name = question.argument(Asked).basis
     table = index_table_for(question.state.market)
     pricer = _pricer(question.state, basis_name)
-    sums_of_block = partial(partial_sums, table=table, pricer=pricer)
-    return kept_by_basis[basis_name].of(question.shard, (table, pricer), sums_of_block).to_bytes()
+    on_this_basis = Part(inputs=(table, pricer), sums_of=partial(partial_sums, table=table, pricer=pricer))
+    return kept_by_basis[basis_name].of(question.shard, {basis_name: on_this_basis})[basis_name].to_bytes()
 
 
 def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:

@@ -18,7 +18,7 @@ from housetick.processors.portfolio.model.calculations import Calculation, Resul
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_values import explain_loan, loan_filter, loan_values
 from housetick.processors.portfolio.model.movement import movement_from, movement_sums
-from housetick.processors.portfolio.model.risk import risk_sums
+from housetick.processors.portfolio.model.risk import joined_risk_sums, risk_parts
 from housetick.processors.portfolio.model.stress import stress_in
 from housetick.streaming.journal.books import pack
 from housetick.streaming.journal.state import State
@@ -67,9 +67,7 @@ def _either_round(question: Question, calculation: Calculation[Result]) -> Resul
 def _sums_to_publish(kept: KeptSums, question: Question) -> bytes:
     """Return a shard's sums for the processor, which makes both the valuation and the risk from their total."""
     inputs = _inputs(question)
-    # Dictionaries are equal in any order, but the sums are numbered by the order of the scenarios.
-    depends_on = (inputs, list(inputs.scenarios))
-    return kept.of(question.shard, depends_on, partial(risk_sums, inputs=inputs)).to_bytes()
+    return joined_risk_sums(kept.of(question.shard, risk_parts(inputs)), inputs).to_bytes()
 
 
 def _valuation(question: Question) -> Valuation | bytes:

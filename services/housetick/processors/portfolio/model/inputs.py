@@ -1,8 +1,8 @@
 """Everything that a portfolio's figures depend on, apart from its loans."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Protocol, Self, TypeVar
 
@@ -36,10 +36,7 @@ class Definitions(Protocol):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ValuationInputs:
-    """A portfolio's index table, settings, scenarios, limits and calibration.
-
-    Equal inputs give equal sums, so a worker keeps its sums for as long as the inputs stay equal.
-    """
+    """A portfolio's index table, settings, scenarios, limits and calibration."""
 
     portfolio: str
     table: IndexTable
@@ -49,7 +46,7 @@ class ValuationInputs:
     calibration: Calibration | None
     clock_month: int | None
     """The month to which valuations are aged. With none, they are aged to the as-at month."""
-    market: Market = field(compare=False)
+    market: Market
     """This tells how old the prices are. The table's own market may be of an earlier day. No sum depends on it."""
 
     @classmethod
@@ -89,25 +86,29 @@ class ValuationInputs:
             factor=1 - self.settings.due_after_fall_pct / 100 - _BINARY_ROUNDING,
         )
 
-    @property
-    def thresholds_bp(self) -> list[int]:
-        """The LTVs above which the limits count loans, in the order of the rows of the sums' `above`."""
-        return sorted({limit.edge_bp for limit in self.limits.values()})
+    def thresholds_bp(self, scenario_name: str) -> list[int]:
+        """Return the LTVs above which a scenario's limits count loans, in the order of the rows of its sums' `above`.
 
-    def sums(self, block: Block, stress: Stress | None = None) -> Sums:
+        With an empty name, they are those of the limits that have no scenario.
+        """
+        return sorted({limit.edge_bp for limit in self.limits.values() if limit.scenario == scenario_name})
+
+    def sums(self, block: Block, stress: Stress | None = None, *, thresholds_bp: Sequence[int] = ()) -> Sums:
         """Value some loans, and return their partial sums."""
-        return partial_sums(
-            block, self.table, self.settings, thresholds_bp=self.thresholds_bp, due=self.due, stress=stress
-        )
+        return partial_sums(block, self.table, self.settings, thresholds_bp=thresholds_bp, due=self.due, stress=stress)
 
     def valuation(self, sums: Sums, version: int) -> Valuation:
         """Turn the sums of the whole book into its valuation, with how fresh its prices are."""
         valuation = summarise(sums, self.settings, portfolio=self.portfolio, version=version, as_at=self.table.as_at)
-        return replace(valuation, freshness=self._freshness(sums), notes=tuple(self.notes(sums)))
+        freshness = self._freshness(sums)
+        return replace(valuation, freshness=freshness, notes=tuple(self._notes_on(freshness)))
 
     def notes(self, sums: Sums) -> list[str]:
         """Return what a reader of any of the portfolio's figures should know about the prices under them."""
-        notes = stale_notes(self._freshness(sums))
+        return self._notes_on(self._freshness(sums))
+
+    def _notes_on(self, freshness: tuple[Freshness, ...]) -> list[str]:
+        notes = stale_notes(freshness)
         if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
             notes.append(
                 "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "

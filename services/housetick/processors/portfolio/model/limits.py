@@ -24,7 +24,7 @@ def share_of(limit: Limit, sums: Sums, inputs: ValuationInputs) -> tuple[float |
     if limit.kind is Exposure.DUE:
         part = sums["totals"][kernel.DUE if limit.by == "loans" else kernel.DUE_BALANCE]
     elif limit.kind in (Exposure.ABOVE_LTV, Exposure.NEGATIVE_EQUITY):
-        part = sums["above"][inputs.thresholds_bp.index(limit.edge_bp), measure]
+        part = sums["above"][inputs.thresholds_bp(limit.scenario).index(limit.edge_bp), measure]
         # Only the loans that have a value have an LTV.
         whole = sums["bands"][:, measure].sum()
     elif limit.property_type:

@@ -2,39 +2,76 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from housetick.books.block import Block
-from housetick.books.sums import Sums
+from housetick.books.sums import Part, Sums
 from housetick.contracts.risk import Exposure, Light, Limit, LimitStatus, Risk, StressResult
 from housetick.processors.portfolio.model import kernel
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
-from housetick.processors.portfolio.model.stress import (
-    headlines,
-    headlines_and_thresholds,
-    scenario_sums,
-    stress_result,
-)
-from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
+from housetick.processors.portfolio.model.stress import headline_sums, stress_result
+from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of, narrow_edges_bp
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 
+_NO_SCENARIO = ""
+_UNSTRESSED = "unstressed"
 _VALUE_BANDS = "value bands"
 _WEIGHT_TOLERANCE_PCT = 1e-6
 
 
 def risk_sums(block: Block, inputs: ValuationInputs) -> Sums:
-    """Return the sums of the valuation, with those of each scenario and of the calibration's bands.
+    """Return the sums of the valuation, with those of each scenario and of the calibration's bands."""
+    return joined_risk_sums({name: part.sums_of(block) for name, part in risk_parts(inputs).items()}, inputs)
+
+
+def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
+    """Return the parts of the `risk_sums` by name, each with only the inputs that its own sums depend on."""
+    settings = inputs.settings
+    of_every_pass = (inputs.table, settings.ltv_bands_pct, inputs.due)
+    edges_bp = _edges_summed(inputs, _NO_SCENARIO)
+    parts = {_UNSTRESSED: Part(inputs=(of_every_pass, edges_bp), sums_of=partial(inputs.sums, thresholds_bp=edges_bp))}
+    for name, scenario in inputs.scenarios.items():
+        edges_bp = _edges_summed(inputs, name)
+        parts[_part_of_scenario(name)] = Part(
+            inputs=(of_every_pass, edges_bp, scenario),
+            sums_of=partial(headline_sums, inputs=inputs, scenario=scenario, thresholds_bp=edges_bp),
+        )
+    if calibration := inputs.calibration:
+        parts[_VALUE_BANDS] = Part(
+            inputs=(inputs.table, calibration, settings.refer_band, settings.refer_ltv_pct),
+            sums_of=lambda block: Sums({_VALUE_BANDS: value_band_sums(block.homes, inputs, calibration)}),
+        )
+    return parts
+
+
+def joined_risk_sums(by_part: Mapping[str, Sums], inputs: ValuationInputs) -> Sums:
+    """Join the sums of the `risk_parts`.
 
     A scenario's sums go under its position among the scenarios, because its name could be any text.
     """
-    sums = inputs.sums(block)
-    scenarios_with_limits = {limit.scenario for limit in inputs.limits.values()}
-    for position, (name, scenario) in enumerate(inputs.scenarios.items()):
-        cut_down = headlines_and_thresholds if name in scenarios_with_limits else headlines
-        sums |= scenario_sums(block, inputs, scenario, cut_down=cut_down).within(str(position))
+    sums = _with_limits_thresholds(by_part[_UNSTRESSED], inputs, _NO_SCENARIO)
+    for position, name in enumerate(inputs.scenarios):
+        sums |= _with_limits_thresholds(by_part[_part_of_scenario(name)], inputs, name).within(str(position))
     if inputs.calibration:
-        sums[_VALUE_BANDS] = value_band_sums(block.homes, inputs, inputs.calibration)
+        sums |= by_part[_VALUE_BANDS]
     return sums
+
+
+def _edges_summed(inputs: ValuationInputs, scenario_name: str) -> tuple[int, ...]:
+    """Return the LTVs above which a part sums loans. A new limit at the edge of a band then needs no new sums."""
+    return narrow_edges_bp(inputs.settings, inputs.thresholds_bp(scenario_name))
+
+
+def _with_limits_thresholds(sums: Sums, inputs: ValuationInputs, scenario_name: str) -> Sums:
+    """Keep only those rows of a part's `above` that its limits read. All of them might not fit in a message."""
+    edges_bp = _edges_summed(inputs, scenario_name)
+    rows = [edges_bp.index(threshold) for threshold in inputs.thresholds_bp(scenario_name)]
+    return Sums({key: array.take(rows, axis=0) if key.endswith("above") else array for key, array in sums.items()})
+
+
+def _part_of_scenario(name: str) -> str:
+    return f"scenario {name}"
 
 
 def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_before: Mapping[str, Light]) -> Risk:

@@ -1,7 +1,7 @@
 """Scenarios: what a fall in prices does to a book, and what forced sales would then lose."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -42,31 +42,31 @@ def _factor_in(shock: Shock, year: int) -> float:
     return math.prod(1 + change_pct / 100 for change_pct in shock.path_pct[:year])
 
 
-def scenario_sums(
-    block: Block, inputs: ValuationInputs, scenario: Scenario, *, cut_down: Callable[[Sums], Sums] | None = None
-) -> Sums:
-    """Return the sums of each year of a scenario, under that year's number. `cut_down` picks what to keep of them."""
+def scenario_sums(block: Block, inputs: ValuationInputs, scenario: Scenario) -> Sums:
+    """Return the sums of each year of a scenario, under that year's number."""
     all_years = Sums()
     for year in scenario.years:
-        sums = inputs.sums(block, stress_in(scenario, year))
-        if cut_down:
-            sums = cut_down(sums)
-        all_years |= sums.within(str(year))
+        all_years |= inputs.sums(block, stress_in(scenario, year)).within(str(year))
     return all_years
 
 
-def headlines(sums: Sums) -> Sums:
-    """Keep only what `stress_result` reads. The splits of a thousand years would not fit in a message."""
-    return Sums(regions=sums["regions"].sum(axis=0, keepdims=True), totals=sums["totals"])
+def headline_sums(block: Block, inputs: ValuationInputs, scenario: Scenario, *, thresholds_bp: Sequence[int]) -> Sums:
+    """Return only those `scenario_sums` that `stress_result` and the limits read.
 
-
-def headlines_and_thresholds(sums: Sums) -> Sums:
-    """Keep the `headlines`, and what a limit on LTVs reads."""
+    The splits of a thousand years would not fit in a message.
+    """
     loans_and_balance = slice(kernel.BALANCE + 1)
-    kept = headlines(sums)
-    kept["bands"] = sums["bands"].sum(axis=0, keepdims=True)[:, loans_and_balance]
-    kept["above"] = sums["above"][:, loans_and_balance]
-    return kept
+    all_years = Sums()
+    for year in scenario.years:
+        sums = inputs.sums(block, stress_in(scenario, year), thresholds_bp=thresholds_bp)
+        headlines = Sums(
+            regions=sums["regions"].sum(axis=0, keepdims=True),
+            totals=sums["totals"],
+            bands=sums["bands"].sum(axis=0, keepdims=True)[:, loans_and_balance],
+            above=sums["above"][:, loans_and_balance],
+        )
+        all_years |= headlines.within(str(year))
+    return all_years
 
 
 def stress_result(sums: Sums, name: str, scenario: Scenario) -> StressResult:
@@ -77,7 +77,7 @@ def stress_result(sums: Sums, name: str, scenario: Scenario) -> StressResult:
 
 
 def _stressed_year(sums: Sums, year: int) -> StressedYear:
-    measures = sums["regions"].sum(axis=0)
+    measures = sums["regions"].sum(axis=0).tolist()
     whole_book = split_of("", measures)
     totals = sums["totals"].tolist()
     return StressedYear(
@@ -85,7 +85,7 @@ def _stressed_year(sums: Sums, year: int) -> StressedYear:
         indexed_value=whole_book.indexed_value,
         weighted_ltv_pct=whole_book.weighted_ltv_pct,
         negative_equity_loans=whole_book.negative_equity_loans,
-        negative_equity_balance=int(measures[NEGATIVE_BALANCE]) / 100,
+        negative_equity_balance=measures[NEGATIVE_BALANCE] / 100,
         loans_short=totals[kernel.LOANS_SHORT],
         sale_shortfall=totals[kernel.SALE_SHORTFALL] / 100,
         expected_loss=totals[kernel.EXPECTED_LOSS] / 100,

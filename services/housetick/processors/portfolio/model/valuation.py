@@ -11,7 +11,7 @@ from housetick.books.sums import Sums
 from housetick.contracts.periods import month_label
 from housetick.contracts.portfolio import PortfolioSettings, Split, Valuation
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.series import Ints
+from housetick.market.panel import Flags, Ints
 from housetick.processors.portfolio.model.kernel import (
     BALANCE,
     LOANS,
@@ -37,12 +37,7 @@ TYPE_NAMES = tuple(str(property_type) for property_type in PROPERTY_TYPES)
 _NEGATIVE_LOANS = MEASURES
 NEGATIVE_BALANCE = MEASURES + 1
 _VALUED_BALANCE = MEASURES + 2
-
-# The axes of the kernel's sums. The measures are on the last.
-_REGION_AXIS = 0
-_TYPE_AXIS = 1
-_LEVEL_AXIS = 2
-_BAND_AXIS = 3
+_ALL_MEASURES = MEASURES + 3
 
 _VALUED_LEVELS = slice(None, IndexLevel.NO_VALUATION)
 _UNVALUED_LEVELS = slice(IndexLevel.NO_VALUATION, None)
@@ -63,53 +58,71 @@ def partial_sums(
     the loans `above` each of the thresholds. The last two count only the loans that have a value.
     """
     # The kernel sums into narrow bands, cut at every edge that anything needs. They are added up into wider ones below.
-    edges_bp = tuple(sorted({*settings.edges_bp, *thresholds_bp, PAR_BP}))
+    edges_bp = narrow_edges_bp(settings, thresholds_bp)
     cube, totals = band_sums(block, table, edges_bp, due=due, stress=stress)
-    # Of a loan that has no value, only the count, the balance and the valuation mean anything.
-    cube[:, :, _UNVALUED_LEVELS, :, VALUE:] = 0
-    cube = _with_derived_measures(cube, edges_bp)
+    region_count, type_count, level_count, band_count, _ = cube.shape
 
-    by_region_and_type = cube.sum(axis=(_LEVEL_AXIS, _BAND_AXIS))
-    by_level_and_band = cube.sum(axis=(_REGION_AXIS, _TYPE_AXIS))
+    # Most of the cube's cells have no loans, and nearly all do when the block is small, so only the others are read.
+    all_cells = cube.reshape(-1, MEASURES)
+    cells = np.flatnonzero(all_cells[:, LOANS])
+    region_and_type, level_and_band = np.divmod(cells, level_count * band_count)
+    levels, bands = np.divmod(level_and_band, band_count)
+    measures = _with_derived_measures(
+        all_cells[cells], valued=levels < IndexLevel.NO_VALUATION, above_par=bands > edges_bp.index(PAR_BP)
+    )
+
+    by_region_and_type = _added_up(measures, groups=region_and_type, shape=(region_count, type_count))
+    by_level_and_band = _added_up(measures, groups=level_and_band, shape=(level_count, band_count))
     narrow_bands = by_level_and_band[_VALUED_LEVELS].sum(axis=0)
-    above = [narrow_bands[edges_bp.index(threshold) + 1 :].sum(axis=0) for threshold in thresholds_bp]
+    from_each_band_up = narrow_bands[::-1].cumsum(axis=0)[::-1]
     return Sums(
         regions=by_region_and_type.sum(axis=1),
         types=by_region_and_type.sum(axis=0),
         bases=by_level_and_band.sum(axis=1),
-        bands=_widened(narrow_bands, narrow_edges_bp=edges_bp, wide_edges_bp=settings.edges_bp),
-        above=np.array(above, dtype=np.int64),
+        bands=_widened(narrow_bands, edges_bp=edges_bp, wide_edges_bp=settings.edges_bp),
+        above=from_each_band_up[[edges_bp.index(threshold) + 1 for threshold in thresholds_bp]],
         totals=totals,
     )
 
 
-def _with_derived_measures(cube: Ints, edges_bp: tuple[int, ...]) -> Ints:
-    """Append _NEGATIVE_LOANS, NEGATIVE_BALANCE and _VALUED_BALANCE to the kernel's measures."""
-    # These masks are by level and band.
-    valued = (np.arange(len(IndexLevel)) < IndexLevel.NO_VALUATION)[:, np.newaxis]
-    above_par = np.arange(len(edges_bp) + 1) > edges_bp.index(PAR_BP)
+def narrow_edges_bp(settings: PortfolioSettings, thresholds_bp: Iterable[int]) -> tuple[int, ...]:
+    """Return, in order, every LTV at which the settings' bands or these thresholds need the loans to be divided."""
+    return tuple(sorted({*settings.edges_bp, *thresholds_bp, PAR_BP}))
+
+
+def _with_derived_measures(cells: Ints, *, valued: Flags, above_par: Flags) -> Ints:
+    """Append _NEGATIVE_LOANS, NEGATIVE_BALANCE and _VALUED_BALANCE to the kernel's measures of some cells."""
     negative = valued & above_par
+    measures = np.empty((len(cells), _ALL_MEASURES), dtype=np.int64)
+    measures[:, :MEASURES] = cells
+    # Of a loan that has no value, only the count, the balance and the valuation mean anything.
+    measures[~valued, VALUE:] = 0
+    measures[:, _NEGATIVE_LOANS] = cells[:, LOANS] * negative
+    measures[:, NEGATIVE_BALANCE] = cells[:, BALANCE] * negative
+    measures[:, _VALUED_BALANCE] = cells[:, BALANCE] * valued
+    return measures
 
-    loans = cube[..., LOANS]
-    balance = cube[..., BALANCE]
-    derived = np.stack([loans * negative, balance * negative, balance * valued], axis=-1)
-    return np.concatenate([cube, derived], axis=-1)
+
+def _added_up(measures: Ints, *, groups: Ints, shape: tuple[int, int]) -> Ints:
+    """Add each row of measures to its group. The groups are numbered through an array of this shape, row by row."""
+    sums = np.zeros((*shape, _ALL_MEASURES), dtype=np.int64)
+    # NumPy adds into a flat array many times as fast.
+    targets = np.add.outer(groups * _ALL_MEASURES, np.arange(_ALL_MEASURES))
+    np.add.at(sums.ravel(), targets.ravel(), measures.ravel())
+    return sums
 
 
-def _widened(narrow_bands: Ints, *, narrow_edges_bp: tuple[int, ...], wide_edges_bp: tuple[int, ...]) -> Ints:
-    """Add each narrow band into the wide band that holds it."""
-    # The last band has no upper edge, so any LTV above the highest edge stands for it.
-    tops_bp = [*narrow_edges_bp, narrow_edges_bp[-1] + 1]
-    wide_bands = np.zeros((len(wide_edges_bp) + 1, narrow_bands.shape[-1]), dtype=np.int64)
-    np.add.at(wide_bands, np.searchsorted(wide_edges_bp, tops_bp), narrow_bands)
-    return wide_bands
+def _widened(narrow_bands: Ints, *, edges_bp: tuple[int, ...], wide_edges_bp: tuple[int, ...]) -> Ints:
+    """Add each narrow band into the wide band that holds it. Every wide edge is among the narrow `edges_bp`."""
+    first_narrow_bands = [0, *(edges_bp.index(edge) + 1 for edge in wide_edges_bp)]
+    return np.add.reduceat(narrow_bands, first_narrow_bands)
 
 
 def summarise(sums: Sums, settings: PortfolioSettings, *, portfolio: str, version: int, as_at: int | None) -> Valuation:
     """Turn the `partial_sums` of a whole book into its valuation."""
-    measures = sums["regions"].sum(axis=0)
+    measures = sums["regions"].sum(axis=0).tolist()
     whole_book = split_of("", measures)
-    unvalued = split_of("", sums["bases"][_UNVALUED_LEVELS].sum(axis=0))
+    unvalued = split_of("", sums["bases"][_UNVALUED_LEVELS].sum(axis=0).tolist())
     by_level = _splits((level.label for level in IndexLevel), sums["bases"])
     return Valuation(
         portfolio=portfolio,
@@ -118,12 +131,12 @@ def summarise(sums: Sums, settings: PortfolioSettings, *, portfolio: str, versio
         as_at=label_of(as_at),
         loans=whole_book.loans,
         balance=whole_book.balance,
-        valuation=int(measures[VALUATION]) / 100,
+        valuation=measures[VALUATION] / 100,
         indexed_value=whole_book.indexed_value,
         weighted_ltv_pct=whole_book.weighted_ltv_pct,
         aggregate_ltv_pct=percent_of(measures[OWED], measures[OWNED]),
         negative_equity_loans=whole_book.negative_equity_loans,
-        negative_equity_balance=int(measures[NEGATIVE_BALANCE]) / 100,
+        negative_equity_balance=measures[NEGATIVE_BALANCE] / 100,
         shortfall=whole_book.shortfall,
         unvalued_loans=unvalued.loans,
         unvalued_balance=unvalued.balance,
@@ -136,23 +149,23 @@ def summarise(sums: Sums, settings: PortfolioSettings, *, portfolio: str, versio
 
 
 def _splits(names: Iterable[str], rows: Ints) -> tuple[Split, ...]:
-    return tuple(split_of(name, measures) for name, measures in zip(names, rows, strict=True))
+    return tuple(split_of(name, measures) for name, measures in zip(names, rows.tolist(), strict=True))
 
 
 def _with_loans(splits: Iterable[Split]) -> tuple[Split, ...]:
     return tuple(split for split in splits if split.loans)
 
 
-def split_of(name: str, measures: Ints) -> Split:
+def split_of(name: str, measures: Sequence[int]) -> Split:
     """Turn one row of the sums into pounds and percent."""
     return Split(
         name=name,
-        loans=int(measures[LOANS]),
-        balance=int(measures[BALANCE]) / 100,
-        indexed_value=int(measures[VALUE]) / 100,
+        loans=measures[LOANS],
+        balance=measures[BALANCE] / 100,
+        indexed_value=measures[VALUE] / 100,
         weighted_ltv_pct=percent_of(measures[WEIGHTED_LTV], measures[_VALUED_BALANCE]),
-        negative_equity_loans=int(measures[_NEGATIVE_LOANS]),
-        shortfall=int(measures[SHORTFALL]) / 100,
+        negative_equity_loans=measures[_NEGATIVE_LOANS],
+        shortfall=measures[SHORTFALL] / 100,
     )
 
 
