@@ -77,6 +77,7 @@ class Block:
     """
     places: Places
     _hash_indexes: dict[str, _HashIndex] = field(default_factory=dict, init=False)
+    _views: dict[str, NDArray[Any]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, loans: pl.DataFrame) -> "Block":
@@ -99,7 +100,13 @@ class Block:
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a column as a NumPy view, without copying it."""
-        return self.frame[name].to_numpy()
+        if name in self._views:
+            return self._views[name]
+        column = self.frame[name].to_numpy()
+        # Polars makes a true view read-only. Anything else is a copy, which would cost memory to keep.
+        if not column.flags.writeable:
+            self._views[name] = column
+        return column
 
     def optional(self, name: str, default: float) -> NDArray[Any]:
         """Return a column that the book may not have, with `default` wherever it has no value."""
