@@ -58,7 +58,7 @@ class _Overlap:
 
     @property
     def moved(self) -> Flags:
-        return np.abs(self.ratios[:, 0] - 1) > _ROUNDING
+        return np.asarray(np.abs(self.ratios[:, 0] - 1) > _ROUNDING)
 
     @property
     def looks_re_referenced(self) -> Flags:
