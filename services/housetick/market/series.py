@@ -153,6 +153,8 @@ class Series:
 
     def on(self, periods: Ints) -> "Series":
         """Return the series at exactly these periods, with NaN where it has nothing."""
+        if periods.tobytes() == self.periods.tobytes():
+            return self
         return self.restated(Panel.of([self]).on(periods), row=0)
 
     def updated(self, news: "Series", link: Link | None) -> "Series":
