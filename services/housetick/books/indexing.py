@@ -21,7 +21,7 @@ from housetick.contracts.periods import month_label
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
-from housetick.market.series import Floats, Ints
+from housetick.market.panel import Floats, Ints, positions_by
 
 FEWEST_SALES = 50
 """A district or a county is used only if it had this many sales in the three months around each of the two months."""
@@ -189,9 +189,10 @@ class IndexTable:
         if self.as_at is not None:
             as_at_position = self.as_at - self.grid.first
             self._fill_from_uk_hpi(as_at_position)
-            for fallbacks, row in self._rows.items():
-                if fallbacks.chaining:
-                    self._chain_on(row, fallbacks.chaining, as_at_position=as_at_position)
+            chainings = [fallbacks.chaining for fallbacks in self._rows]
+            for rows in positions_by(chainings):
+                if chaining := chainings[rows[0]]:
+                    self._chain_on(rows, chaining, as_at_position=as_at_position)
 
         if self.latest is not None:
             # A valuation that is later than the index keeps its value.
@@ -237,23 +238,24 @@ class IndexTable:
         np.copyto(factors, np.nan, where=too_few_sales[:, np.newaxis])
         return _Growth(factors=factors, by_type=by_type)
 
-    def _chain_on(self, row: int, chaining: Chaining, *, as_at_position: int) -> None:
-        """Put Nationwide's growth in a row, for the months in which it is to be used."""
-        for type_row in range(len(PROPERTY_TYPES)):
-            # These are views, so writing to them fills the table.
-            factors = self.factors[row, type_row, _MONTH_SLOTS]
-            levels = self.levels[row, type_row, _MONTH_SLOTS]
-            area_positions = self.area_positions[row, type_row, _MONTH_SLOTS]
-            by_type = self.by_type[row, type_row, _MONTH_SLOTS]
+    def _chain_on(self, rows: list[int], chaining: Chaining, *, as_at_position: int) -> None:
+        """Put Nationwide's growth in some rows, for the types and months in which it is to be used."""
+        cells = (rows, slice(None), _MONTH_SLOTS)
+        factors = self.factors[cells]
+        uk_hpi_factors = np.where(factors > 0, factors, np.nan).reshape(-1, self._month_count)
+        joints, chained_factors = chaining.chained(self.grid, uk_hpi_factors, as_at_position)
+        joints = joints.reshape(len(rows), len(PROPERTY_TYPES), 1)
+        chained_factors = chained_factors.reshape(factors.shape)
+        is_chained = ~np.isnan(chained_factors)
 
-            uk_hpi_factors = np.where(factors > 0, factors, np.nan)
-            joint, chained_factors = chaining.chained(self.grid, uk_hpi_factors, as_at_position)
-            is_chained = ~np.isnan(chained_factors)
-            factors[is_chained] = chained_factors[is_chained]
-            levels[is_chained] = IndexLevel.NATIONWIDE
-            area_positions[is_chained] = _NO_AREA if chaining.throughout else area_positions[joint]
-            by_type[is_chained] = False if chaining.throughout else by_type[joint]
-            self.joints[row, type_row] = joint + self.grid.first
+        self.joints[rows] = joints[..., 0] + self.grid.first
+        self.factors[cells] = np.where(is_chained, chained_factors, factors)
+        self.levels[cells] = np.where(is_chained, np.uint8(IndexLevel.NATIONWIDE), self.levels[cells])
+        # A chained home follows the UK HPI from the joint on, unless Nationwide's index is used throughout.
+        for sources, no_source in ((self.area_positions, _NO_AREA), (self.by_type, False)):
+            own = sources[cells]
+            from_the_joint = no_source if chaining.throughout else np.take_along_axis(own, joints, axis=2)
+            sources[cells] = np.where(is_chained, from_the_joint, own)
 
 
 def _first_usable(

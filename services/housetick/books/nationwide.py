@@ -12,7 +12,7 @@ from housetick.books.prices import ALL_TYPES, PriceGrid
 from housetick.contracts import regions
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.periods import parse_month
-from housetick.market.series import Floats
+from housetick.market.series import Floats, Ints
 
 _EARLIEST_ARAC_JOINT = parse_month("1995-01")
 _LAND_REGISTRY_AREAS = (regions.ENGLAND_AND_WALES, regions.ENGLAND, regions.UNITED_KINGDOM)
@@ -36,29 +36,32 @@ class Chaining:
     def _is_arac_in_england_or_wales(self) -> bool:
         return self.method is IndexMethod.ARAC and self.in_england_or_wales
 
-    def chained(self, grid: PriceGrid, factors: Floats, as_at: int) -> tuple[int, Floats]:
-        """Return the joint, and the factors that Nationwide's index gives by month, with NaN where it is not used.
+    def chained(self, grid: PriceGrid, factors: Floats, as_at: int) -> tuple[Ints, Floats]:
+        """Return the joints, and the factors that Nationwide's index gives, with NaN where it is not used.
 
-        `factors` are the UK HPI's for one type of home, by month, with NaN where it has none.
+        `factors` are the UK HPI's, with NaN where it has none. They have a row for each sort of home, which gets a
+        joint of its own, and a column for each month.
         """
-        month_count = len(factors)
+        row_count, month_count = factors.shape
         prices = grid.nationwide(self.series)[:month_count]
         if self.throughout and not np.isnan(prices[as_at]):
-            return as_at, prices[as_at] / prices
+            return np.full(row_count, as_at), np.tile(prices[as_at] / prices, (row_count, 1))
 
+        months = np.arange(month_count)
         has_factor = ~np.isnan(factors)
-        shared_months = np.flatnonzero(has_factor & ~np.isnan(prices))
+        is_shared = has_factor & ~np.isnan(prices)
         if self._is_arac_in_england_or_wales:
-            shared_months = shared_months[shared_months >= _EARLIEST_ARAC_JOINT - grid.first]
-        if not len(shared_months):
-            return 0, np.full(month_count, np.nan)
+            is_shared &= months >= _EARLIEST_ARAC_JOINT - grid.first
+        # The joint is the last shared month, or else the first. With no such month it is 0, and nothing is before it.
+        joints = (is_shared * months).argmax(axis=1) if self.throughout else is_shared.argmax(axis=1)
 
-        joint = int(shared_months.max() if self.throughout else shared_months.min())
-        before_joint = np.arange(month_count) < joint
-        chained = np.where(before_joint, factors[joint] * prices[joint] / prices, np.nan)
+        at_joints = factors[np.arange(row_count), joints] * prices[joints]
+        chained = np.where(months < joints[:, np.newaxis], at_joints[:, np.newaxis] / prices, np.nan)
         if self.method is IndexMethod.UKHPI:
-            return joint, np.where(has_factor, np.nan, chained)
-        return joint, chained * self.adjustments(grid, joint)[:month_count]
+            return joints, np.where(has_factor, np.nan, chained)
+        for joint in np.unique(joints).tolist():
+            chained[joints == joint] *= self.adjustments(grid, joint)[:month_count]
+        return joints, chained
 
     def adjustments(self, grid: PriceGrid, joint: int) -> Floats:
         """Return ARAC's adjustment for a valuation in each month, which is 1 where there is none.
