@@ -58,7 +58,7 @@ class _Overlap:
 
     @property
     def moved(self) -> Flags:
-        return np.asarray(np.abs(self.ratios[:, 0] - 1) > _ROUNDING)
+        return np.abs(self.ratios[:, 0] - 1) > _ROUNDING
 
     @property
     def looks_re_referenced(self) -> Flags:
@@ -76,7 +76,7 @@ class _Overlap:
         else:
             # Recent figures are often revised together, so they need more evidence.
             is_convincing = moved_evenly & (shared_periods >= 3) & (shifts > _LARGEST_EVEN_REVISION)
-        return np.where(is_beyond_a_revision, moved_together, is_convincing)
+        return np.asarray(np.where(is_beyond_a_revision, moved_together, is_convincing))
 
     @property
     def _is_past_revision(self) -> bool:
