@@ -21,7 +21,7 @@ from housetick.market.series import News, Series
 from housetick.streaming.journal.batches import read_batch, unwritten_batch, write_batch
 from housetick.streaming.journal.contents import Contents, write_contents
 from housetick.streaming.journal.controls import Scope, controls_over, waits_for_everything
-from housetick.streaming.journal.entries import Drop, Hold, Origin, Release
+from housetick.streaming.journal.entries import Batch, Drop, Hold, Origin, Release
 from housetick.streaming.journal.holds import contents_to_hold, offer_held_in
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.proposing import settled_by_someone_else
@@ -280,11 +280,11 @@ class Releaser:
         if sum(len(value) for _key, value in records) <= _MOST_BYTES_IN_AN_ENTRY:
             ticks, unsent_ticks = unwritten_batch(records)
             small_ticks = tuple(value for _key, value in records)
+            whole_offer = await self._keep_offer(assessment)
         else:
-            ticks = await write_batch(self._bus, topics.ticks(feed), records)
-        whole_offer = None
-        if not _ticks_say_it_all(offer, comparison):
-            whole_offer = await write_contents(self._bus, Contents(series=offer.series, lookup=offer.lookup), feed)
+            ticks, whole_offer = await asyncio.gather(
+                write_batch(self._bus, topics.ticks(feed), records), self._keep_offer(assessment)
+            )
         release = Release(
             feed=feed,
             previous=previous,
@@ -300,6 +300,13 @@ class Releaser:
             signature=request.signature,
         )
         return release, unsent_ticks
+
+    async def _keep_offer(self, assessment: _Assessment) -> Batch | None:
+        """Write the whole offer, which an undo will need, unless the ticks say the same."""
+        offer = assessment.offer
+        if _ticks_say_it_all(offer, assessment.comparison):
+            return None
+        return await write_contents(self._bus, Contents(series=offer.series, lookup=offer.lookup), offer.feed)
 
 
 def _origin_of(offer: Offer, submission: int | None) -> Origin:
@@ -335,4 +342,5 @@ def _ticks_say_it_all(offer: Offer, comparison: Comparison) -> bool:
 
 
 def _figures_in(all_series: Iterable[Series]) -> int:
-    return sum(int(np.isfinite(series.values).sum() + np.isfinite(series.volumes).sum()) for series in all_series)
+    columns = [column for series in all_series for column in (series.values, series.volumes)]
+    return int(np.isfinite(np.concatenate(columns)).sum()) if columns else 0

@@ -23,6 +23,8 @@ PROCESSORS_FIRST = 0.02
 
 On a small machine, doing it at once would slow the processors, whose results somebody does wait for.
 """
+_PROCESSORS_FIRST_WITH_A_LARGE_RELEASE = 0.5
+_COST_OF_A_LARGE_RELEASE = 200
 
 _STATES_KEPT = 8
 _MOST_BYTES_DECODED_ON_THE_LOOP = 20_000
@@ -56,7 +58,9 @@ class Timeline:
         while True:
             version = (await self.latest()).version
             await self.journal.reach(version + 1)
-            await asyncio.sleep(PROCESSORS_FIRST)
+            entry = self.journal.ledger.entry_at(version + 1)
+            is_large = isinstance(entry, Release) and cost_of(entry) > _COST_OF_A_LARGE_RELEASE
+            await asyncio.sleep(_PROCESSORS_FIRST_WITH_A_LARGE_RELEASE if is_large else PROCESSORS_FIRST)
 
     async def at(self, version: int) -> State:
         """Return the state at a version, waiting for the journal to reach it if need be."""
