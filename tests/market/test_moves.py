@@ -77,3 +77,9 @@ def test_controls_hold_smaller_moves_and_new_references():
 def test_controls_whose_checks_could_never_be_made_are_refused(keys):
     with pytest.raises(InputError, match="would never be made"):
         from_fields(Controls, keys)
+
+
+def test_a_rate_that_stands_still_is_not_held_for_an_old_move():
+    known = market(offer(figures("bank-rate", [4, 3.25]), feed=Feed.RATES))
+    unmoved = offer(figures("bank-rate", [3.25], start="2020-03"), feed=Feed.RATES)
+    assert judged(unmoved, known, rate_move_points=0.5).doubts == []

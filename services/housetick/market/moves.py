@@ -91,7 +91,7 @@ def largest_rate_steps(updates: Iterable[Update]) -> list[RateStep]:
             continue
         steps = _steps_of(update)
         for row in np.flatnonzero(steps.is_new.any(axis=1)).tolist():
-            column = np.argmax(np.abs(steps.sizes[row]) * steps.is_new[row])
+            column = np.argmax(np.where(steps.is_new[row], np.abs(steps.sizes[row]), -1))
             by_position[update.cohort.positions[row]] = RateStep(
                 name=update.name(row),
                 period=update.cohort.frequency.label(steps.periods[row, column]),
