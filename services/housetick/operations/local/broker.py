@@ -41,7 +41,13 @@ metadata.max.idle.interval.ms=0
 log.index.size.max.bytes=1048576
 log.cleaner.dedupe.buffer.size=16777216
 """
-_JAVA_OPTIONS = ("-Xmx512m", "-XX:+UseSerialGC", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn")
+_JAVA_OPTIONS = (
+    "-Xmx512m",
+    "-XX:+UseSerialGC",
+    # The optimising compiler would take more processor time from the services than it ever gave back.
+    "-XX:TieredStopAtLevel=1",
+    "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
+)
 _START_SECONDS = 90
 _STOP_SECONDS = 30
 _SECONDS_BETWEEN_PROBES = 0.05
