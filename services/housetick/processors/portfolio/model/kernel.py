@@ -1,14 +1,20 @@
-"""The hot path: one compiled pass that values, bands and sums every home of a block.
+"""The hot path: one pass that values, bands and sums every home of a block.
 
 All sums are of whole pence, so they are the same however the loans are split among threads or workers.
+
+The pass is written twice, and a test holds the two exactly equal. `_accumulate_by_columns` is plain NumPy, and is the
+one to read first. `_accumulate_by_strips` is compiled by Numba. It is many times faster, but takes about a second to
+load, and several to compile the first time. So a process uses NumPy until it has shown that it has a lot to value.
+
 The constants that the pass reads must stay in this file: Numba compiles it again only when this file changes.
 """
 
-from functools import reduce
+from collections.abc import Callable
+from functools import cached_property, reduce
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from housetick.books.block import Block
@@ -47,6 +53,7 @@ _LEVELS = len(IndexLevel)
 _HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
+_HOMES_BEFORE_COMPILING = 1_000_000
 _STRIP = 512
 """The number of homes that are worked on at a time. Their working arrays fit in the first-level cache."""
 
@@ -115,6 +122,28 @@ class _Lookups(NamedTuple):
     """The band of each whole number of basis points of LTV, up to one past the last edge."""
 
 
+class _Passes:
+    """Chooses between the two forms of the pass, by how many homes this process has been asked to value."""
+
+    def __init__(self, *, homes_before_compiling: float) -> None:
+        self._homes_left = homes_before_compiling
+
+    def pass_for(self, homes: int) -> Callable[..., None]:
+        self._homes_left -= homes
+        if self._homes_left > 0:
+            return _accumulate_by_columns
+        return self._compiled
+
+    @cached_property
+    def _compiled(self) -> Callable[..., None]:
+        njit = resolve_name("numba:njit")
+        compiled: Callable[..., None] = njit(_accumulate_by_strips, nogil=True, cache=True, error_model="numpy")
+        return compiled
+
+
+_PASSES = _Passes(homes_before_compiling=_HOMES_BEFORE_COMPILING)
+
+
 def band_sums(
     block: Block, table: IndexTable, edges_bp: tuple[int, ...], due: Due = Due(), stress: Stress | None = None
 ) -> tuple[Ints, Ints]:
@@ -128,11 +157,12 @@ def band_sums(
     shape = (len(REGION_CODES), _TYPES, _LEVELS, len(edges_bp) + 1, MEASURES)
     # In a plain book each home has one loan and no prior charge, and is wholly owned.
     plain = not (len(homes.parts) or len(homes.prior_charges) or len(homes.shares))
+    accumulate = _PASSES.pass_for(len(homes.places))
 
     def sum_rows(rows: slice) -> tuple[Ints, Ints]:
         sums = np.zeros(shape, dtype=np.int64)
         totals = np.zeros(_TOTALS, dtype=np.int64)
-        _accumulate(
+        accumulate(
             homes=_Homes._make(_read_only(column[rows]) for column in homes),
             lookups=lookups,
             plain=plain,
@@ -199,11 +229,80 @@ def _fill_in_plain_measures(sums: Ints, *, par_band: int) -> None:
     negative_equity[..., SHORTFALL] = negative_equity[..., BALANCE] - negative_equity[..., VALUE]
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
-def _accumulate(
+def _accumulate_by_columns(
     homes: _Homes, lookups: _Lookups, plain: bool, due: Due, shocks: Floats, sale: Sale, sums: Ints, totals: Ints
 ) -> None:
-    """Add the homes to `sums` and `totals`.
+    """Add the homes to `sums` and `totals`, a whole column at a time."""
+
+    def column_or(column: Floats, default: float) -> Floats:
+        return column if len(column) else np.full(len(homes.places), default)
+
+    balance = homes.balances
+    month = homes.months.astype(np.int64)
+    parts = column_or(homes.parts, 1.0).astype(np.int64)
+    owed = balance + column_or(homes.prior_charges, 0.0)
+
+    # Look up each home's growth. Slot 0 is for no valuation, slot 1 for any month before the index, and the last for
+    # any month after it.
+    last_slot = lookups.factors.shape[2] - 1
+    slot = np.where(month == NO_VALUATION, 0, np.clip(month - lookups.month_before_slots, 1, last_slot))
+    entry = (lookups.row_by_place[homes.places], homes.types, slot)
+    region = lookups.region_by_place[homes.places]
+    factor = lookups.factors[entry]
+    if len(shocks):
+        factor = factor * shocks.reshape(-1, _TYPES)[region, homes.types]
+    has_value = factor > 0
+
+    # Count the loans that are due a revaluation.
+    aged = month <= due.month
+    fallen = has_value & (factor < due.factor)
+    totals[DUE] += parts[aged | fallen].sum()
+    totals[DUE_BY_AGE] += parts[aged].sum()
+    totals[DUE_BY_FALL] += parts[fallen].sum()
+    totals[DUE_BALANCE] += balance[aged | fallen].sum()
+
+    # Value each home, at a penny or more so that it can be divided by. The LTV is rounded up, because an edge belongs
+    # to the band below it.
+    value = np.maximum(np.rint(homes.valuations * factor), 1.0)
+    owned = np.maximum(np.rint(value * column_or(homes.shares, 1.0)), 1.0)
+    ltv_bp = owed * 10_000.0 / owned
+    highest_bp = len(lookups.band_by_bp) - 1
+    band = lookups.band_by_bp[np.minimum(np.ceil(ltv_bp), highest_bp).astype(np.int64)]
+
+    # Add each home to the measures of its cell.
+    amounts_by_measure = {
+        LOANS: parts,
+        BALANCE: balance,
+        VALUATION: homes.valuations,
+        VALUE: value,
+        WEIGHTED_LTV: np.rint(balance * np.minimum(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV)),
+    }
+    if not plain:
+        amounts_by_measure[OWED] = owed
+        amounts_by_measure[OWNED] = owned
+        amounts_by_measure[SHORTFALL] = np.clip(owed - owned, 0.0, balance)
+    cell = np.ravel_multi_index((region, homes.types, lookups.levels[entry], band), sums.shape[:-1])
+    sums_by_cell = sums.reshape(-1, MEASURES)
+    for measure, amounts in amounts_by_measure.items():
+        np.add.at(sums_by_cell[:, measure], cell, amounts.astype(np.int64))
+
+    # Under a stress, find what a forced sale of each home that has a value would leave unpaid.
+    if len(shocks):
+        uncovered = np.rint(owed - owned * sale.kept + sale.costs)
+        shortfall = np.where(has_value, np.clip(uncovered, 0.0, balance), 0.0)
+        default = column_or(homes.defaults, sale.default)
+        has_default = ~np.isnan(default)
+        chance = np.minimum(default * sale.default_multiple, 1.0) * column_or(homes.possessions, sale.possession)
+        totals[LOANS_SHORT] += parts[shortfall > 0].sum()
+        totals[SALE_SHORTFALL] += shortfall.astype(np.int64).sum()
+        totals[WITHOUT_DEFAULT] += balance[has_value & ~has_default].sum()
+        totals[EXPECTED_LOSS] += np.rint(shortfall * chance)[has_default].astype(np.int64).sum()
+
+
+def _accumulate_by_strips(
+    homes: _Homes, lookups: _Lookups, plain: bool, due: Due, shocks: Floats, sale: Sale, sums: Ints, totals: Ints
+) -> None:
+    """Add the homes to `sums` and `totals`, in loops that Numba compiles.
 
     Homes go through a strip at a time, and each step is a loop of its own over the strip, in which `i` is a home's
     position. With the arithmetic apart from the look-ups and the sums, the compiler does it four homes at a time.
