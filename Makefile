@@ -1,26 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+READY_TO_RUN := .venv/.ready-to-run
+UV_INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 BIOME := $(shell PATH="$$PATH:.tools/bin"; command -v biome)
 
 .PHONY: install demo up test lint lint-python lint-web check-wheel bench chaos baseline generate lock clean
 
 install: $(READY)
 
-$(READY): pyproject.toml requirements.lock
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
-		{ echo "housetick needs Python 3.11 or later: install it, or name one with make PYTHON=python3.12"; exit 1; }
-	@test -x $(BIN)/uv || { $(PYTHON) -m venv --clear .venv >/dev/null 2>&1 || \
-		{ echo "Python's venv module is missing: install it (apt install python3-venv)"; exit 1; }; \
-		$(BIN)/python -m pip install --quiet --disable-pip-version-check uv; }
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
+$(READY): pyproject.toml requirements.lock | $(BIN)/uv
+	@echo "Installing housetick, its libraries and the tools for working on it."
+	@$(UV_INSTALL) --require-hashes -r requirements.lock
+	@$(UV_INSTALL) --no-deps --editable .
+	@touch $@ $(READY_TO_RUN)
+
+# The same locked libraries, without the tools, which are a third of the packages.
+$(READY_TO_RUN): pyproject.toml requirements.lock | $(BIN)/uv
+	@echo "Installing housetick and its libraries."
+	@$(UV_INSTALL) --require-hashes -r pyproject.toml --constraint requirements.lock
+	@$(UV_INSTALL) --no-deps --editable .
 	@touch $@
 
-demo: $(READY)
+# The venv module takes several seconds to set up pip, so it is asked to only if Python has no recent pip to lend.
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
+		{ echo "housetick needs Python 3.11 or later: install it, or name one with make PYTHON=python3.12"; exit 1; }
+	@echo "Making a Python environment in .venv."
+	@{ $(PYTHON) -m venv --clear --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install uv && \
+		$(UV_INSTALL) pip; } >/dev/null 2>&1 || { \
+		$(PYTHON) -m venv --clear .venv >/dev/null 2>&1 || \
+			{ echo "Python's venv module is missing: install it (apt install python3-venv)"; exit 1; }; \
+		$(BIN)/python -m pip install --quiet --disable-pip-version-check uv; }
+
+demo: $(READY_TO_RUN)
 	$(BIN)/housetick demo $(ARGS)
 
-up: $(READY)
+up: $(READY_TO_RUN)
 	$(BIN)/housetick up $(ARGS)
 
 test: $(READY)
