@@ -1,5 +1,6 @@
 """The command line: its entry point, and the commands that belong to no processor."""
 
+import atexit
 import gc
 import os
 import sys
@@ -17,6 +18,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     # A release is very many small records. At Python's default, looking for cycles in them takes a seventh of the time.
     gc.set_threshold(20_000)
+    # Python would otherwise look through every loaded module for cycles as it exits, which is slow and frees nothing.
+    atexit.register(gc.freeze)
     show_progress_with(_progress_bar if sys.stderr.isatty() else no_display)
     try:
         _run(sys.argv[1:])
