@@ -3,13 +3,14 @@
 import asyncio
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
 
 from housetick.cli.foreground import PortBase, keep_running, show_ready, until_stopped
 from housetick.contracts.settings import DEFAULT_PORT_BASE
-from housetick.operations.demo.play import demo_stack, play
+from housetick.operations.demo.stack import demo_stack
 from housetick.reports.terminal import say
 
 
@@ -26,6 +27,7 @@ def demo(
     with until_stopped(), demo_stack(folder, port_base=port_base, say=say) as stack:
         show_ready(stack)
         say(f"Watch it in a browser at {stack.http_address}/")
+        play = resolve_name("housetick.operations.demo.play:play")
         asyncio.run(play(stack, loans=loans, months=months, pace=pace, say=say))
         if stay:
             say(

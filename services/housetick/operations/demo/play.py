@@ -1,11 +1,8 @@
 """The demo: a synthetic boom and bust, played through Kafka and read back over gRPC."""
 
 import asyncio
-import tempfile
-import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+import time
+from collections.abc import Callable
 
 import polars as pl
 from rich.console import Console
@@ -13,12 +10,13 @@ from rich.live import Live
 
 from housetick.client import AsyncClient
 from housetick.contracts.periods import Frequency
+from housetick.contracts.progress import progress
 from housetick.contracts.regions import UNITED_KINGDOM
 from housetick.contracts.settings import Settings
 from housetick.operations.demo.definitions import NAME, demo_definitions
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
 from housetick.operations.demo.view import DemoView, MonthsResults
-from housetick.operations.local.stack import SECONDS_BETWEEN_TENDING, Stack, running
+from housetick.operations.local.stack import SECONDS_BETWEEN_TENDING, Stack
 from housetick.streaming.journal.books import changes_so_far, write_book
 from housetick.streaming.journal.definitions import define
 from housetick.streaming.journal.entries import Day
@@ -31,29 +29,6 @@ EQUITY_RELEASE_NAME = "synthetic-equity-release"
 """The name of the demo's portfolio of equity-release loans."""
 
 _MORTGAGES_FOR_EACH_EQUITY_RELEASE = 10
-
-
-@contextmanager
-def demo_stack(folder: Path | None, *, port_base: int, say: Callable[[str], None]) -> Iterator[Stack]:
-    """Run a system that is cut off from the user's own. With no `folder`, its data is deleted at the end."""
-    with tempfile.TemporaryDirectory(prefix="housetick-demo-") as scratch:
-        say("Starting Kafka and the services.")
-        with running(
-            folder or Path(scratch),
-            port_base=port_base,
-            say=say,
-            # Its own topics keep synthetic figures from real ones, on a shared cluster or in a reused folder.
-            prefix=f"housetick-demo-{uuid.uuid4().hex[:8]}",
-            clock="manual",
-            listen="127.0.0.1",
-            inbox=str(Path(scratch, "inbox")),
-            # Empty text unsets whatever the environment says.
-            sources="",
-            tokens="",
-            tls_cert="",
-            tls_key="",
-        ) as stack:
-            yield stack
 
 
 async def play(stack: Stack, *, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
@@ -71,30 +46,41 @@ async def _keep_tending(stack: Stack) -> None:
 
 
 async def play_through(settings: Settings, loans: int, months: int, pace: float, say: Callable[[str], None]) -> None:
-    """Load the synthetic books, and then publish and show each month, taking at least `pace` seconds over it."""
-    view = DemoView()
-    console = Console()
+    """Load the synthetic books, and then publish and show each month. Months are at least `pace` seconds apart."""
     async with connect(settings) as bus, AsyncClient(settings.gateway, tls=False) as client:
-        publisher = _DemoPublisher(Journal(bus))
+        publisher = _DemoPublisher(Journal(bus), pace=pace)
         say(f"Loading a synthetic market and {loans:,} synthetic loans.")
-        await publisher.load_history_and_books(loans)
-        with Live(console=console, auto_refresh=False) as live:
-            for month in range(BOOK_MONTH, BOOK_MONTH + months + 1):
-                pause = asyncio.create_task(asyncio.sleep(pace))
-                version = await publisher.publish_month(month)
+        with progress("Loading"):
+            await publisher.load_history_and_books(loans)
+
+        say("Working out the first month. The first time, the models are compiled too.")
+        with progress("Compiling and working"):
+            version = await publisher.publish_month(BOOK_MONTH)
+            await _results_at(client, version)
+
+        view = DemoView()
+        with Live(console=Console(), auto_refresh=False) as live:
+
+            async def show(version: int) -> None:
                 view.add(await _results_at(client, version))
-                if console.is_terminal:
+                if live.console.is_terminal:
                     live.update(view.panel(), refresh=True)
                 else:
                     print(view.line(), flush=True)
-                await pause
+
+            # A month is published when it is due, even if the slowest processor is still at work on the one before.
+            for month in range(BOOK_MONTH + 1, BOOK_MONTH + months + 1):
+                _, version = await asyncio.gather(show(version), publisher.publish_month(month))
+            await show(version)
 
 
 class _DemoPublisher:
     """Writes the synthetic market, books and definitions to the journal."""
 
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, *, pace: float) -> None:
         self._journal = journal
+        self._pace = pace
+        self._next_month_due = time.monotonic()
         self._releaser = Releaser(Timeline(journal))
         self._market = SyntheticMarket()
 
@@ -111,7 +97,9 @@ class _DemoPublisher:
         await write_book(self._journal, portfolio, loans, changes_from=changes_from, source="synthetic book")
 
     async def publish_month(self, month: int) -> int:
-        """Publish a month's figures on every feed, and move the day on to the next month. Return the new version."""
+        """When a month is due, publish its figures on every feed and move the day on. Return the new version."""
+        await asyncio.sleep(self._next_month_due - time.monotonic())
+        self._next_month_due = time.monotonic() + self._pace
         market = self._market
         for offer in (market.prices(month, month), market.costs(month), market.land(month), market.curve(month)):
             await self._releaser.publish(offer)

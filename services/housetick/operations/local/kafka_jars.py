@@ -12,6 +12,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from housetick.contracts.errors import UnavailableError
+from housetick.contracts.progress import progress
 
 KAFKA_VERSION = "4.3.2"
 _ARTIFACTS = f"org.apache.kafka:kafka_2.13:{KAFKA_VERSION}+org.slf4j:slf4j-simple:1.7.36"
@@ -50,7 +51,8 @@ def kafka_classpath(cache: Path, say: Callable[[str], None]) -> str:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if _missing_or_altered(folder, hashes):
             say(f"Fetching Apache Kafka {KAFKA_VERSION} (44 MB, once) into {folder}")
-            _fetch(folder)
+            with progress("Fetching"):
+                _fetch(folder)
             if wrong := _missing_or_altered(folder, hashes):
                 raise UnavailableError(
                     f"{wrong[0]} is missing or does not have the expected SHA-256, so Kafka was not started. "

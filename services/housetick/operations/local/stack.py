@@ -13,6 +13,7 @@ from pkgutil import resolve_name
 
 from housetick.catalogue import SERVICES, expected_services, services_by_process
 from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.progress import progress
 from housetick.contracts.settings import Settings, load_settings
 from housetick.operations.local.broker import Broker
 from housetick.operations.local.children import Child
@@ -91,11 +92,12 @@ class Stack:
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS
-        while unready := self._unready():
-            if time.monotonic() > deadline:
-                raise UnavailableError(f"{', '.join(unready)} did not become ready. See the logs in {self.logs}.")
-            self.tend()
-            time.sleep(_SECONDS_BETWEEN_PROBES)
+        with progress("Waiting for the services"):
+            while unready := self._unready():
+                if time.monotonic() > deadline:
+                    raise UnavailableError(f"{', '.join(unready)} did not become ready. See the logs in {self.logs}.")
+                self.tend()
+                time.sleep(_SECONDS_BETWEEN_PROBES)
 
     def _unready(self) -> list[str]:
         tls = bool(self.settings.tls_cert)
@@ -109,12 +111,17 @@ def running(
     say: Callable[[str], None],
     workers: int = 1,
     backup: Path | None = None,
+    *,
+    processes: Mapping[str, Sequence[str]] | None = None,
+    while_kafka_starts: Callable[[], None] | None = None,
     **overrides: str,
 ) -> Iterator[Stack]:
     """Start every service, and yield once all are ready. They are stopped when the block ends.
 
     The embedded Kafka is started too, unless HOUSETICK_BROKERS names another. A `backup` is restored before any service
-    starts. `overrides` are settings for the services, by their lower-case names. Empty text unsets one.
+    starts, and `while_kafka_starts` is called before then too. `processes` names the services that each process runs,
+    if they are not to be shared out as the catalogue says. `overrides` are settings for the services, by their
+    lower-case names. Empty text unsets one.
     """
     folder = folder.resolve()
     logs = folder / "logs"
@@ -128,13 +135,13 @@ def running(
         overrides["brokers"] = f"127.0.0.1:{kafka_port}"
     settings = _checked_settings(overrides)
     environment = {**os.environ, **{f"HOUSETICK_{name.upper()}": value for name, value in overrides.items()}}
-    processes = _service_processes(port_base, workers=workers)
-    services = [process.as_member(logs, environment) for process in processes]
+    plans = _service_processes(processes or services_by_process(), port_base=port_base, workers=workers)
+    services = [plan.as_member(logs, environment) for plan in plans]
 
     with ExitStack() as cleanup:
         cleanup.enter_context(lock_folder(folder))
         kafka_ports = [kafka_port, controller_port] if embedded else []
-        check_free([port_base, *kafka_ports, *(process.http_port for process in processes)])
+        check_free([port_base, *kafka_ports, *(plan.http_port for plan in plans)])
         logs.mkdir(exist_ok=True)
         stack = Stack(settings=settings, members=list(services), logs=logs, say=say)
 
@@ -153,6 +160,8 @@ def running(
             check_reachable(settings.brokers)
         if backup:
             say(f"Restored to version {_restore(backup, settings)}.")
+        if while_kafka_starts:
+            while_kafka_starts()
 
         cleanup.callback(_stop_all, services)
         for service in services:
@@ -196,11 +205,13 @@ class _ServiceProcess:
         return Member(name=self.name, start=start, http_port=self.http_port)
 
 
-def _service_processes(port_base: int, *, workers: int) -> list[_ServiceProcess]:
-    """Plan the catalogue's processes, and one more for each copy of the portfolio service after the first."""
+def _service_processes(
+    services_by_name: Mapping[str, Sequence[str]], *, port_base: int, workers: int
+) -> list[_ServiceProcess]:
+    """Plan the named processes, and one more for each copy of the portfolio service after the first."""
     processes = [
         _ServiceProcess(name=name, services=services, http_port=port_base + SERVICES[services[0]].port_offset)
-        for name, services in services_by_process().items()
+        for name, services in services_by_name.items()
     ]
     copy_numbers = range(2, workers + 1)
     for http_port, number in enumerate(copy_numbers, start=port_base + _EXTRA_WORKERS_OFFSET):
