@@ -24,7 +24,7 @@ def demo(
 ) -> None:
     if stay is None:
         stay = sys.stdout.isatty()
-    with until_stopped(), demo_stack(folder, port_base=port_base, say=say) as stack:
+    with until_stopped(), demo_stack(folder, port_base=port_base, loans=loans, say=say) as stack:
         show_ready(stack)
         say(f"Watch it in a browser at {stack.http_address}/")
         play = resolve_name("housetick.operations.demo.play:play")
