@@ -59,7 +59,8 @@ def value(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> Val
 
 def read_portfolio(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> Portfolio:
     """Read the definitions and then the tape, so that a mistake in them is reported before a long read."""
-    defined = Defined.read(request.definitions)
+    # Reading definitions loads every processor's declaration, which is wasted if there are none.
+    defined = Defined.read(request.definitions) if request.definitions else Defined()
     chosen_name = request.portfolio or defined.only_portfolio()
     tape = read_book(request.tape, say, on_rejects=on_rejects)
     name = chosen_name or tape.source
