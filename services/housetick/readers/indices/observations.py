@@ -58,18 +58,16 @@ def series_in(
         value=nothing if values is None else _figures(values, measure),
         status=_status_of_each_row(statuses, values, periods),
     )
-    rows = (
-        rows.drop_nulls(["period", "name"])
-        .filter(pl.col("value").is_not_null() | pl.col("volume").is_not_null())
-        .unique(["name", "period", "value", "volume"], keep="first", maintain_order=True)
-    )
-
-    disagreeing = rows.filter(~pl.struct("name", "period").is_first_distinct())
-    causes = [
-        f": {name} has another figure for {periods.frequency.label(period)} on an earlier row"
-        for name, period in disagreeing.select("name", "period").rows()
-    ]
-    table.add_problems(disagreeing["row"], pl.Series(causes, dtype=pl.String))
+    rows = rows.drop_nulls(["period", "name"]).filter(pl.col("value").is_not_null() | pl.col("volume").is_not_null())
+    # Few files repeat a period, and counting is quicker than looking for the repeats.
+    if rows.n_unique(["name", "period"]) < rows.height:
+        rows = rows.unique(["name", "period", "value", "volume"], keep="first", maintain_order=True)
+        disagreeing = rows.filter(~pl.struct("name", "period").is_first_distinct())
+        causes = [
+            f": {name} has another figure for {periods.frequency.label(period)} on an earlier row"
+            for name, period in disagreeing.select("name", "period").rows()
+        ]
+        table.add_problems(disagreeing["row"], pl.Series(causes, dtype=pl.String))
     return [
         Series.of(
             name=part["name"][0],

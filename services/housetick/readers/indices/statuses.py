@@ -8,6 +8,7 @@ from housetick.readers.tables import Column
 
 FIRM = STATUSES.index(Status.FIRM)
 
+_MARK = r"(?i)[\[(]([prfe])[\])]"
 _CODE_BY_WORD = {
     **dict.fromkeys(("firm", "final", "actual", "confirmed", "a"), FIRM),
     **dict.fromkeys(("revised", "r"), STATUSES.index(Status.REVISED)),
@@ -20,7 +21,9 @@ _CODE_BY_WORD = {
 
 def marked_statuses(column: Column) -> pl.Series:
     """Read marks such as the one in "123.4 [p]". A cell with no mark gives null."""
-    letters = column.cells.str.extract(r"(?i)[\[(]([prfe])[\])]").str.to_lowercase()
+    if not column.cells.str.contains(_MARK).any():
+        return pl.repeat(None, len(column.cells), dtype=pl.UInt8, eager=True)
+    letters = column.cells.str.extract(_MARK).str.to_lowercase()
     return letters.replace_strict(_CODE_BY_WORD, default=None, return_dtype=pl.UInt8)
 
 

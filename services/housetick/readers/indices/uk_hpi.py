@@ -124,18 +124,15 @@ def _series(table: Table) -> list[Series]:
     statuses = _statuses(table)
     series = []
     for kind in PropertyType:
-        names = series_names(codes, kind)
-        volumes = None
-        if kind is PropertyType.UNKNOWN:
-            volumes = columns.get("volume")
-            if "type" in columns:
-                names = _names_by_type(codes, columns["type"])
+        is_all_types = kind is PropertyType.UNKNOWN
+        volumes = columns.get("volume") if is_all_types else None
+        names = _names_by_type(codes, columns["type"]) if is_all_types and "type" in columns else None
         if kind in figures or volumes:
             series += series_in(
                 table,
                 feed=Feed.HPI,
                 periods=periods,
-                names=names,
+                names=series_names(codes, kind) if names is None else names,
                 values=figures.get(kind),
                 titles=titles,
                 volumes=volumes,
