@@ -1,7 +1,7 @@
 """The command `up`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,7 +21,7 @@ def up(
     restore: Annotated[Path | None, typer.Option(help="Start from this backup. There must be no data yet.")] = None,
 ) -> None:
     # An option that is left out leaves its setting to the environment.
-    overrides = {}
+    overrides: dict[str, Any] = {}
     if sources:
         overrides["sources"] = str(sources)
     if clock:
