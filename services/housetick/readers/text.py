@@ -2,7 +2,8 @@
 
 import json
 import logging
-from pkgutil import resolve_name
+
+from bs4.dammit import UnicodeDammit
 
 # The library warns of bytes that it has replaced. Such a file is refused, with a message of our own.
 logging.getLogger("bs4.dammit").setLevel(logging.ERROR)
@@ -14,24 +15,11 @@ def as_utf8(content: bytes) -> bytes | None:
     The result is bytes because Polars takes bytes, so a file that is already UTF-8 is passed on as it is.
     """
     # The json module tells UTF-16 from UTF-8 even with no mark. Nearly any bytes are Windows-1252, so that comes last.
-    likeliest = json.detect_encoding(content)
-    if likeliest == "utf-8" and _is_utf8(content):
-        return content
-    encodings = (likeliest, "windows-1252")
-    # Beautiful Soup is slow to import, and most files do not need it.
-    text = resolve_name("bs4.dammit:UnicodeDammit")(content, user_encodings=encodings)
+    encodings = (json.detect_encoding(content), "windows-1252")
+    text = UnicodeDammit(content, user_encodings=encodings)
     # When no encoding fits, the library guesses at another, or replaces bytes. Either could be a silent misread.
     guessed = text.original_encoding not in (text.detector.sniffed_encoding, *encodings)
     replaced = text.contains_replacement_characters and text.unicode_markup != ""
     if text.unicode_markup is None or guessed or replaced:
         return None
-    decoded: str = text.unicode_markup
-    return decoded.encode()
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+    return text.markup if text.original_encoding == "utf-8" else text.unicode_markup.encode()

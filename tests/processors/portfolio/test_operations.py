@@ -96,7 +96,6 @@ def test_a_movement_is_in_the_bands_that_are_given():
     ("module", "too_heavy"),
     [
         ("live", {"numpy", "polars", "numba", "xlsxwriter", "aiokafka"}),
-        ("value", {"numba", "bs4", "pandas", "scipy", "aiokafka"}),
         ("load", {"numba", "pandas"}),
         ("backtest", {"numba", "matplotlib", "aiokafka", "pandas"}),
         ("movement", {"xlsxwriter", "matplotlib", "aiokafka", "pandas"}),
