@@ -2,8 +2,8 @@
 
 Each runs `housetick up` in turn, with the same market and a book of 34,782 loans, and the same client calls it.
 Idle cost is the processor time of all its processes, Kafka's included, once they have settled. Loan changes are
-upserts, in ten calls at once, and the time ends when the total comes back. Growth is that of the topics that are kept
-for ever, over versions of one loan change each.
+a burst of upserts, in ten calls at once, and the time ends when the total comes back, before any folding.
+Growth is that of the topics that are kept for ever, over versions of one loan change each.
 """
 
 import argparse
@@ -25,6 +25,7 @@ CALLS = 10
 CHANGES_A_CALL = 5000
 SINGLE_CHANGES = 20
 SECONDS_TO_SETTLE = 20
+SECONDS_BETWEEN_BURSTS = 8
 EXPIRING_TOPICS = ("tickets", "queries", "heartbeats")
 
 
@@ -60,18 +61,18 @@ async def measure(process, folder, idle_seconds):
             assert (await client.valuation("book", max(versions))).loans == LOANS
 
         await client.valuation("book", 3)
+        kafka, others = await idle_cores(process, idle_seconds)
+        figures = {"idle cores": kafka + others, "  of which Kafka": kafka}
+
         bytes_before = bytes_kept(folder)
         for number in range(SINGLE_CHANGES):
             await change([[upsert(number, 100_000)]])
-        figures = {"Kafka's bytes a version": (bytes_kept(folder) - bytes_before) / SINGLE_CHANGES}
-
-        kafka, others = await idle_cores(process, idle_seconds)
-        figures |= {"idle cores": kafka + others, "  of which Kafka": kafka}
+        figures["Kafka's bytes a version"] = (bytes_kept(folder) - bytes_before) / SINGLE_CHANGES
 
         times = []
         for balance in (110_000, 120_000, 130_000):
             changes = [upsert(number, balance) for number in range(CALLS * CHANGES_A_CALL)]
-            await asyncio.sleep(2)  # The last round's cut must not hold up this one's.
+            await asyncio.sleep(SECONDS_BETWEEN_BURSTS)
             times.append(await seconds(change([changes[call::CALLS] for call in range(CALLS)])))
         figures["loan changes a second"] = CALLS * CHANGES_A_CALL / median(times)
     return figures

@@ -29,7 +29,7 @@ from housetick.streaming.runtime.service import Service
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _SECONDS_OF_GRACE = 0.5
-_LARGE_CUT = 4000
+_LARGE_CUT = 500
 """After a cut of this many loan changes, the next is made at once."""
 _LARGEST_CUT = 50_000
 """The most loan changes in one cut."""

@@ -16,6 +16,8 @@ from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
 from housetick.streaming.runtime.logs import log
 
+_SECONDS_FOR_THE_WORKERS = 3
+"""A burst of changes is what makes a fold due, and somebody is waiting for the workers to take it in."""
 _SNAPSHOTS_BETWEEN_FOLDS = 3
 _LOANS_FOR_EACH_SNAPSHOT = 10_000
 """A large book waits for a snapshot for every this many loans, or its folds would dwarf its changes."""
@@ -68,6 +70,7 @@ class Snapshotter:
         """Write each snapshot that falls due, for ever. Several copies of the service may do so at once."""
         while True:
             await self._one_is_due.wait()
+            await asyncio.sleep(_SECONDS_FOR_THE_WORKERS)
             await self.write_those_due()
 
     async def write_those_due(self) -> None:
