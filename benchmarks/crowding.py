@@ -70,6 +70,7 @@ async def abandoned_questions_and_scenarios(stack):
         visit = Visit(*connections)
         client = visit.client
         await visit.begin(500_000)
+        await visit.release_seconds()  # The worker loads its compiled pass, which it does only once.
         await client.loan("book", "S00000001")
         alone = []
         crowded = []

@@ -1,6 +1,7 @@
 """Running a worker, which answers tickets. Faust's consumer group spreads the shards over the workers."""
 
 import asyncio
+import time
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -64,7 +65,8 @@ _TICKETS_QUEUED = Gauge("housetick_worker_tickets_queued", "Tickets that a worke
 _TICKETS_DROPPED = Counter(
     "housetick_worker_tickets_dropped", "Tickets that were withdrawn or overdue before their turn.", ["service"]
 )
-_PROCESSORS_TICKETS_AT_ONCE = 2
+_SECONDS_A_REPLY_MAY_WAIT = 0.5
+_PROCESSORS_TICKETS_AT_ONCE = 1
 _HEAVY_QUESTIONS_AT_ONCE = 1
 _LIGHT_QUESTIONS_AT_ONCE = 4
 _RECENT_REPLIES_KEPT = 64
@@ -107,6 +109,9 @@ class _Worker:
         self._processors_lane = asyncio.Semaphore(_PROCESSORS_TICKETS_AT_ONCE)
         self._heavy_lane = asyncio.Semaphore(_HEAVY_QUESTIONS_AT_ONCE)
         self._light_lane = asyncio.Semaphore(_LIGHT_QUESTIONS_AT_ONCE)
+        self._processors_tickets_in_hand = 0
+        self._unsent_replies: list[Message] = []
+        self._unsent_since = 0.0
         self._wanted: dict[str, Ticket] = {}
         """The tickets that are queued or in hand, by id, as each was last sent."""
         self._recent_replies: dict[str, bytes] = {}
@@ -134,27 +139,45 @@ class _Worker:
         if ticket.withdrawn:
             self._wanted.pop(ticket.id, None)
             return
-        if ticket.id not in self._wanted:
-            self._tasks.create_task(self._answer_in_turn(topic, ticket))
+        is_queued = ticket.id in self._wanted
         self._wanted[ticket.id] = ticket
+        if is_queued:
+            return
+        if topic == self._processors_topic:
+            self._tasks.create_task(self._answer_for_the_processor(ticket))
+        else:
+            self._tasks.create_task(self._answer_for_a_user(topic, ticket))
 
-    async def _answer_in_turn(self, topic: topics.Topic, ticket: Ticket) -> None:
+    async def _answer_for_the_processor(self, ticket: Ticket) -> None:
+        """The processor needs all its replies before it can publish, so they are sent together. That costs far less."""
+        self._processors_tickets_in_hand += 1
+        replies = await self._answered_in_turn(ticket, self._processors_lane)
+        self._processors_tickets_in_hand -= 1
+        if not self._unsent_replies:
+            self._unsent_since = time.monotonic()
+        self._unsent_replies += replies
+        if not self._processors_tickets_in_hand or time.monotonic() - self._unsent_since > _SECONDS_A_REPLY_MAY_WAIT:
+            replies = self._unsent_replies
+            self._unsent_replies = []
+            await self._service.bus.send(topics.replies(self._processors_topic), replies)
+
+    async def _answer_for_a_user(self, topic: topics.Topic, ticket: Ticket) -> None:
+        replies = await self._answered_in_turn(ticket, self._heavy_lane if ticket.heavy else self._light_lane)
+        await self._service.bus.send(topics.replies(topic), replies)
+
+    async def _answered_in_turn(self, ticket: Ticket, lane: asyncio.Semaphore) -> list[Message]:
+        """Return the reply to a ticket, or none if it is no longer wanted when its turn comes."""
         reply = self._recent_replies.get(ticket.id)
         if reply is None:
-            async with self._lane_for(topic, ticket):
+            async with lane:
                 if self._is_still_wanted(ticket):
                     reply = avro.encode(await self._reply(ticket))
                     self._remember(ticket, reply)
         self._wanted.pop(ticket.id, None)
         if reply is None:
             _TICKETS_DROPPED.labels(self._service.name).inc()
-        else:
-            await self._service.bus.send(topics.replies(topic), [Message(reply, key=ticket.id)])
-
-    def _lane_for(self, topic: topics.Topic, ticket: Ticket) -> asyncio.Semaphore:
-        if topic == self._processors_topic:
-            return self._processors_lane
-        return self._heavy_lane if ticket.heavy else self._light_lane
+            return []
+        return [Message(reply, key=ticket.id)]
 
     def _is_still_wanted(self, ticket: Ticket) -> bool:
         last_sent = self._wanted.get(ticket.id)
