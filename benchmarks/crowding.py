@@ -18,7 +18,7 @@ from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, Synthet
 from housetick.streaming.journal.books import write_book
 
 MARKET = SyntheticMarket(districts_a_region=30)
-ROUNDS = 7
+ROUNDS = 9
 SCENARIOS = "".join(f"[scenario.fall-{number}]\nshock_pct = {-3 * number}\n" for number in range(1, 11))
 
 

@@ -86,6 +86,10 @@ class Shard:
         from_added = added_ids.filter(added_ids > after)
         return pl.concat([from_base, from_added]).sort().head(size).to_list()
 
+    def may_hold(self, loan_id: str) -> bool:
+        """Say quickly whether a loan could be here. It may since have been removed."""
+        return any(len(block.find([loan_id])) for block in (self.base, self.added) if len(block))
+
     def homes_of(self, loan_ids: list[str]) -> Block:
         """Return those of these loans that the shard holds, with every other part on their homes."""
         from_base = _with_other_parts(self.base, loan_ids, removed=self.removed)

@@ -71,13 +71,13 @@ async def test_only_the_questions_that_somebody_still_wants_are_worked_out_and_e
     overdue = Ticket(version=0, question="echo", subject="overdue", id="x", deadline=now() - timedelta(seconds=1))
     await bus.send(topics.queries("toy"), [Message(avro.encode(overdue))])
     sent = await bus.end_offset(topics.queries("toy"))
-    await until(lambda: tickets_sent(sent + 8))  # The silence has had them sent again.
+    await until(lambda: tickets_sent(sent + 7))  # The silence has had them sent again.
     assert len(questions) == 5
 
     sent = await bus.end_offset(topics.queries("toy"))
     for caller in (*abandoned, shared[0]):
         caller.cancel()
-    await until(lambda: tickets_sent(sent + 3))
+    await until(lambda: tickets_sent(sent + 4))  # Three withdrawals make room for the shared question.
     assert await asking(questions, "light", heavy=False) == [b"light"]
     worker.may_finish.set()
     assert await asyncio.gather(first, *shared[1:]) == [[b"first"], [b"shared"], [b"shared"]]

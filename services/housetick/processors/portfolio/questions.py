@@ -110,6 +110,8 @@ def _movement(question: Question) -> Movement | bytes:
 def _loan(question: Question) -> ExplainedLoan | bytes:
     """Explain a loan, or give an empty answer if it is not in this shard."""
     loan_id = question.ticket.loan_id
+    if not question.shard.may_hold(loan_id):
+        return b""
     parts = question.shard.homes_of([loan_id])
     if not len(parts):
         return b""

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from housetick.contracts.errors import BusyError
@@ -10,6 +11,8 @@ from housetick.streaming.kafka.connection import Bus
 from housetick.streaming.runtime.tickets import Dispatcher, Ticket
 
 _MOST_LIGHT_QUESTIONS = 512
+_HEAVY_QUESTIONS_SENT_AT_ONCE = 4
+"""The rest wait in the gateway, where one that is abandoned costs nothing."""
 
 
 @dataclass(slots=True)
@@ -25,6 +28,7 @@ class OpenQuestions:
         self._processor = processor
         self._most_heavy = bus.settings.most_questions
         self._dispatcher = Dispatcher(bus, topics.queries(processor))
+        self._heavy_turn = asyncio.Semaphore(_HEAVY_QUESTIONS_SENT_AT_ONCE)
         self._asked: dict[tuple[Ticket, tuple[int | None, ...]], _Asked] = {}
 
     def __len__(self) -> int:
@@ -36,7 +40,7 @@ class OpenQuestions:
         if key not in self._asked:
             if not has_begun:
                 self._check_has_room(heavy=ticket.heavy)
-            self._asked[key] = _Asked(asyncio.create_task(self._dispatcher.ask(ticket, shards)))
+            self._asked[key] = _Asked(asyncio.create_task(self._ask_in_turn(ticket, shards)))
         asked = self._asked[key]
         asked.callers += 1
         try:
@@ -46,6 +50,10 @@ class OpenQuestions:
             if not asked.callers:
                 asked.answers.cancel()
                 del self._asked[key]
+
+    async def _ask_in_turn(self, ticket: Ticket, shards: Sequence[int | None]) -> list[bytes]:
+        async with self._heavy_turn if ticket.heavy else nullcontext():
+            return await self._dispatcher.ask(ticket, shards)
 
     def _check_has_room(self, *, heavy: bool) -> None:
         """Heavy and light questions are counted apart, so that heavy ones cannot shut out a look-up."""
