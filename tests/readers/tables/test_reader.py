@@ -116,6 +116,7 @@ def test_day_or_month_first_is_settled_for_the_whole_column():
     assert days(column("03/04/2019", "03/25/2019"))[0] == date(2019, 3, 4)
     assert days(column("03/04/2019", "25/03/2019"))[0] == date(2019, 4, 3)
     assert days(column("03/04/2019", date_order=DateOrder.MONTH_FIRST))[0] == date(2019, 3, 4)
+    assert days(column("Tuesday 03/04/2025", date_order=DateOrder.MONTH_FIRST))[0] == date(2025, 3, 4)
 
 
 def test_an_unsettled_order_is_said_and_a_mixed_one_is_a_problem():

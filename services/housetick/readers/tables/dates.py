@@ -176,9 +176,9 @@ def _that_differ_month_first(day_first: _Readings) -> _Readings:
     """Read again with the month first, and return only the readings that change."""
     month_first = {}
     for text, stamp in day_first.items():
-        starts_with_year = text[:4].isdigit()
-        # Looking only at the start leaves out a time of day, which is three numbers too.
-        if starts_with_year or not _THREE_NUMBERS.search(text[:12]):
+        tidied = _tidied(text)
+        starts_with_year = tidied[:4].isdigit()
+        if starts_with_year or not _THREE_NUMBERS.search(tidied):
             continue
         other = read_stamp(text, DateOrder.MONTH_FIRST)
         if other != stamp:
