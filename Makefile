@@ -63,7 +63,8 @@ check-wheel: $(READY)
 	scripts/check_install.sh
 
 bench: $(READY)
-	for name in revalue guarantees reading what_if scale changes restart subscribers latency start_up; do \
+	for name in revalue guarantees reading release crowding against_0_1 latency value demo ageing \
+		what_if scale changes restart subscribers start_up; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 chaos: $(READY)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from housetick import registry
 from housetick.contracts.errors import (
     AccessError,
+    BusyError,
     FailedError,
     HousetickError,
     HousetickWarning,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AccessError",
+    "BusyError",
     "FailedError",
     "HousetickError",
     "HousetickWarning",
