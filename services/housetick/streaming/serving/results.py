@@ -86,6 +86,12 @@ class Results(Generic[T]):
         if failure := await self._log.at(self._subject_of(name).failure_key, version):
             raise FailedError(avro.decode(failure, Failure).message)
 
+    async def _check_not_thinned_meanwhile(self, version: int) -> None:
+        """For a version that was thinned while it was being read, the log gives an earlier version's result."""
+        if self._log.kept and self._log.kept.version > self._journal.ledger.thinned_to:
+            await self._journal.catch_up()
+        self._journal.ledger.check_not_thinned(version)
+
     def has_failed(self, name: str) -> bool:
         return self._subject_of(name).failure_key in self._log.failures
 
@@ -100,6 +106,7 @@ class Results(Generic[T]):
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
         stored = await self._log.at(self._kind.key(name), version)
+        await self._check_not_thinned_meanwhile(version)
         if stored is None:
             raise self._absence(name, request, version)
         return self._as_at(stored, version)
@@ -109,6 +116,7 @@ class Results(Generic[T]):
         version = await self._version(name, request)
         await self._check_not_failed(name, version)
         stored_by_member = await self._log.members_at(self._kind.key(name), version)
+        await self._check_not_thinned_meanwhile(version)
         # A name that is known now may rightly have no members yet.
         if not stored_by_member and (name not in self._known() or version < self._journal.ledger.version):
             raise self._absence(name, request, version)
@@ -118,7 +126,9 @@ class Results(Generic[T]):
         """Return a result as it stood at each of these versions that is before the request's, and then at that."""
         last = await self._version(name, request)
         wanted = [min(version, last) for version in (*versions, last)]
-        return [self._decoded(stored) for stored in await self._log.at_each(self._kind.key(name), wanted)]
+        history = await self._log.at_each(self._kind.key(name), wanted)
+        await self._check_not_thinned_meanwhile(last)
+        return [self._decoded(stored) for stored in history]
 
     async def version_before(self, name: str, version: int) -> int:
         """Return the version just before a result last changed, or its first version if it never has."""
@@ -156,7 +166,11 @@ class Results(Generic[T]):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
             changes = await self._next_changes(name, key, after=seen)
-            self._check_none_thinned(first_change=changes[0][0], after=seen)
+            first_version, first_stored = changes[0]
+            if self._kind.book and first_version <= self._journal.ledger.thinned_to:
+                self._check_already_seen(first_stored, after=seen)
+                seen = first_version
+                continue
             seen, last_stored = changes[-1]
             for _, stored in changes:
                 if stored:  # No bytes mark a removal, which a later change may have undone.
@@ -164,10 +178,14 @@ class Results(Generic[T]):
             if not last_stored and key not in self._log.latest:
                 raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
 
-    def _check_none_thinned(self, *, first_change: int, after: int) -> None:
-        """A watch promises every change, and those that loan changes made to a book's results may be gone."""
+    def _check_already_seen(self, stored: bytes, *, after: int) -> None:
+        """A watch promises every change, so one among the thinned versions ends it. Others before it may be gone.
+
+        A spared result is filed under a later version than its own, and so may be one that the watcher has had.
+        """
         thinned_to = self._journal.ledger.thinned_to
-        if self._kind.book and first_change <= thinned_to:
+        result: Any = self._decoded(stored) if stored else None
+        if result is None or result.version > after:
             raise ThinnedError(
                 f"The changes after version {after} have been thinned by the retention policy. "
                 f"Watch from version {thinned_to} or later."
