@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from housetick.contracts.errors import ThinnedError
+from housetick.contracts.errors import KafkaRefusedError, ThinnedError
 from housetick.sequencer.thinning import thin
 from housetick.streaming.journal.entries import Close, Cut, Day
 from housetick.streaming.kafka import avro, topics
@@ -115,3 +115,25 @@ async def test_nothing_is_thinned_until_every_processor_has_passed_it(aged):
     await aged.bus.send(topics.results("nneg"), stored_result_messages(1500, {}))
     assert await thin(aged, 2000) == 0
     assert await aged.bus.start_offset(topics.results(KIND)) == 0
+
+
+async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a_reader(aged, monkeypatch):
+    async def refuse(topic, offset):
+        raise KafkaRefusedError("No permission.")
+
+    bus = aged.bus
+    with monkeypatch.context() as patch, pytest.raises(KafkaRefusedError):
+        patch.setattr(bus, "delete_before", refuse)
+        await thin(aged, 2000)
+    running = await started(bus)
+    starting = ResultLog(bus, KIND)
+    await starting.advance()  # It has the kept results, and is about to read from the start of the others.
+    looking_back = await running._start_for(lambda _standing: True)
+    assert starting.offset == looking_back.offset == 0
+
+    await thin(aged, 2000)
+    assert await bus.start_offset(topics.results(KIND)) > 4000
+    await starting.catch_up()
+    check_the_present(starting)
+    changes = [change.value async for change in running.changes_from(looking_back, up_to=2002)]
+    assert changes == [b"busy 2001", b"busy 2002"]

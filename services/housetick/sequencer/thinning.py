@@ -9,16 +9,19 @@ from bisect import bisect_left
 from datetime import timedelta
 
 from housetick import registry
+from housetick.contracts.errors import CorruptLogError, KafkaRefusedError
 from housetick.streaming.journal.entries import Day, Thinning
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.kafka.connection import Message
 from housetick.streaming.runtime.events import EventLog
+from housetick.streaming.runtime.logs import log
 from housetick.streaming.runtime.outputs import stored_result_messages
 from housetick.streaming.runtime.result_log import ResultLog
 
 _SECONDS_BETWEEN_LOOKS = 2
 _SECONDS_FOR_A_PROCESSOR_TO_CATCH_UP = 10
+_SECONDS_AFTER_A_FAILURE = 600
 _MOST_EVENT_VERSIONS = 100_000
 """One entry lists no more than this many, so that Kafka will take it."""
 _MESSAGES_A_SEND = 1000
@@ -31,7 +34,12 @@ async def keep_thinning(journal: Journal) -> None:
     while True:
         up_to = _last_day_end(journal.ledger, days_kept) if days_kept else 0
         if max(up_to, journal.ledger.thinned_to) > finished_to:
-            finished_to = await thin(journal, up_to)
+            try:
+                finished_to = await thin(journal, up_to)
+            except (CorruptLogError, KafkaRefusedError) as error:
+                # Another copy may have just deleted what this was reading. In any case, cuts must still be made.
+                log.warning("results could not be thinned, and will be tried again", cause=str(error))
+                await asyncio.sleep(_SECONDS_AFTER_A_FAILURE)
             if finished_to < up_to:
                 await asyncio.sleep(_SECONDS_FOR_A_PROCESSOR_TO_CATCH_UP)
         await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
@@ -57,20 +65,20 @@ async def thin(journal: Journal, up_to: int) -> int:
     ledger = journal.ledger
     logs = [ResultLog(bus, processor.name) for processor in registry.declarations()]
     try:
-        for log in logs:
-            await log.catch_up()
+        for results in logs:
+            await results.catch_up()
         # Until then, its events are not all known. One that has never run has nothing to thin.
-        running = [log for log in logs if log.version]
-        if up_to > ledger.thinned_to and all(log.version > up_to for log in running):
+        running = [results for results in logs if results.version]
+        if up_to > ledger.thinned_to and all(results.version > up_to for results in running):
             await journal.append(await _thinning(journal, up_to))
         thinned_to = ledger.thinned_to
         unthinned = ledger.unthinned_versions()
-        for log in running:
-            if log.version > thinned_to > 0:
-                await _move_spared_results(log, unthinned)
+        for results in running:
+            if results.version > thinned_to > 0:
+                await _move_spared_results(results, unthinned)
         return thinned_to
     finally:
-        await asyncio.gather(*(log.close() for log in logs))
+        await asyncio.gather(*(results.close() for results in logs))
 
 
 async def _thinning(journal: Journal, up_to: int) -> Thinning:
@@ -88,31 +96,31 @@ async def _thinning(journal: Journal, up_to: int) -> Thinning:
     return Thinning(up_to=up_to, with_events=tuple(with_events))
 
 
-async def _move_spared_results(log: ResultLog, unthinned: list[int]) -> None:
+async def _move_spared_results(results: ResultLog, unthinned: list[int]) -> None:
     """Copy the results that stood at each unthinned version to the kept log, and then delete the originals."""
-    kept = log.kept
+    kept = results.kept
     assert kept is not None
     up_to = unthinned[-1]
     await kept.catch_up_and_index()
-    standing = await log.standing_at(kept.version)
+    standing = await results.standing_at(kept.version)
     messages: list[Message] = []
     spared = standing.version
-    results: dict[str, bytes] = {}
-    async for change in log.changes_from(standing, up_to=up_to):
+    changed: dict[str, bytes] = {}
+    async for change in results.changes_from(standing, up_to=up_to):
         if change.place.version > spared:
-            if results:
-                messages += stored_result_messages(spared, results)
+            if changed:
+                messages += stored_result_messages(spared, changed)
             spared = unthinned[bisect_left(unthinned, change.place.version)]
-            results = {}
-        results[change.key] = change.value
+            changed = {}
+        changed[change.key] = change.value
         if len(messages) >= _MESSAGES_A_SEND:
-            await log.bus.send(kept.topic, messages)
+            await results.bus.send(kept.topic, messages)
             messages = []
-    if results:
-        messages += stored_result_messages(spared, results)
+    if changed:
+        messages += stored_result_messages(spared, changed)
     if spared < up_to:
         messages += stored_result_messages(up_to, {})
-    await log.bus.send(kept.topic, messages)
+    await results.bus.send(kept.topic, messages)
     await kept.catch_up_and_index()
     if kept.version >= up_to:
-        await log.bus.delete_before(log.topic, standing.offset)
+        await results.bus.delete_before(results.topic, standing.offset)

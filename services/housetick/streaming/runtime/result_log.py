@@ -104,8 +104,12 @@ class ResultLog(OutputLog):
             await super().advance()
         except CorruptLogError:
             # What it has yet to read may have been thinned meanwhile.
-            if self.offset >= await self.bus.start_offset(self.topic) or self.version >= await self._kept_to():
+            start = await self.bus.start_offset(self.topic)
+            kept_to = await self._kept_to()
+            if self.offset >= start or not kept_to:
                 raise
+            if self.version >= kept_to:
+                self.offset = start
             self._should_skip_ahead = True
 
     async def reach(self, version: int) -> None:
@@ -232,9 +236,18 @@ class ResultLog(OutputLog):
     async def changes_from(self, standing: Standing, *, up_to: int) -> AsyncGenerator[ResultChange, None]:
         """Move `standing` on to a version that has been reached, and yield each change on the way."""
         async with Reader(self.bus, self.topic) as reader:
-            while standing.version < up_to and standing.offset < self.offset:
+            while standing.version <= up_to and standing.offset < self.offset:
                 end = min(standing.offset + RECORDS_BETWEEN_INDEXES, self.offset)
-                for record in [record async for records in reader.range(standing.offset, end) for record in records]:
+                try:
+                    records = [record async for batch in reader.range(standing.offset, end) for record in batch]
+                except CorruptLogError:
+                    # Records that have just been deleted are no loss if `standing` began from the kept results.
+                    start = await self.bus.start_offset(self.topic)
+                    if standing.offset >= start or not 0 < await self._kept_to() <= standing.version:
+                        raise
+                    standing.offset = start
+                    continue
+                for record in records:
                     if standing.version_in(record) > up_to:
                         return
                     for change in standing.take(record) or ():
