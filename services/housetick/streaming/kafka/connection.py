@@ -262,8 +262,8 @@ class Bus:
         try:
             async with self.answering():
                 await consumer.start()
-        except UnavailableError:
-            await self.close_consumer(consumer)
+        except (UnavailableError, asyncio.CancelledError):
+            await asyncio.shield(self.close_consumer(consumer))
             raise
         return consumer
 
