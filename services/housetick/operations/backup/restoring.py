@@ -54,11 +54,12 @@ async def _check_empty(bus: Bus) -> None:
             )
 
 
-def _turn_to_be_restored(saved: SavedTopic) -> int:
+def _turn_to_be_restored(saved: SavedTopic) -> tuple[int, bool]:
+    """Kept results go before the others, which would look whole without them."""
     for turn, start in enumerate(_RESTORED_AFTER_THE_DATA, start=1):
         if saved.name.startswith(start):
-            return turn
-    return 0
+            return turn, not saved.name.endswith(topics.KEPT)
+    return 0, False
 
 
 async def _restore_topic(bus: Bus, saved: SavedTopic, path: Path) -> None:

@@ -38,6 +38,8 @@ LANDMARKS = Topic("snapshots.landmarks")
 """A copy of each entry that is not a cut, which snapshots need."""
 HEARTBEATS = Topic("heartbeats", replayed=False)
 """Each process's signs of life."""
+KEPT = ".kept"
+"""The end of the name of a topic of results that thinning has spared."""
 
 
 def ticks(feed: Feed) -> Topic:
@@ -67,7 +69,7 @@ def results(kind: str) -> Topic:
 
 def kept_results(kind: str) -> Topic:
     """Return the topic of the results that thinning has spared. It has the same form as that of the results."""
-    return Topic(f"results.{kind}.kept", compressed=True)
+    return Topic(f"results.{kind}{KEPT}", compressed=True)
 
 
 def index_of(results: Topic) -> Topic:
