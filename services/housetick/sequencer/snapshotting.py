@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from housetick.contracts.errors import CorruptLogError
 from housetick.streaming.journal.entries import Book, Entry
 from housetick.streaming.journal.folds import place_of_fold, write_fold
 from housetick.streaming.journal.journal import Journal
@@ -14,6 +13,7 @@ from housetick.streaming.journal.loan_changes import LoanChanges
 from housetick.streaming.journal.snapshots import FoldPlace, LastCut, Snapshot, write_landmarks
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
+from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT
 from housetick.streaming.runtime.logs import log
 
 _SECONDS_FOR_THE_WORKERS = 3
@@ -105,18 +105,18 @@ class Snapshotter:
         stored_at = earlier.version if earlier else ledger.versions[book.id]
         steps_then = _steps_at(earlier) if earlier else stored_at + book.changes_from
         has_changed = any(last.portfolio in book.names and last.version > stored_at for last in snapshot.last_cuts)
-        steps_needed = self._steps_between * max(_SNAPSHOTS_BETWEEN_FOLDS, book.loans // _LOANS_FOR_EACH_SNAPSHOT)
+        loans = earlier.loans if earlier else book.loans
+        steps_needed = self._steps_between * max(_SNAPSHOTS_BETWEEN_FOLDS, loans // _LOANS_FOR_EACH_SNAPSHOT)
         if not has_changed or _steps_at(snapshot) - steps_then < steps_needed or book.id in ledger.pruned:
             return earlier
         try:
-            offset = await write_fold(self._changes, book, version=snapshot.version, earlier=earlier)
-        except CorruptLogError as error:
+            return await write_fold(self._changes, book, at=snapshot, earlier=earlier)
+        except NOT_THE_SUBJECTS_FAULT:
+            raise
+        except Exception as error:
             # It may just have been pruned. If not, the workers report it, and other books' changes must still be cut.
             log.warning("a book could not be folded", portfolio=book.portfolio, cause=str(error))
             return earlier
-        return FoldPlace(
-            book=book.id, version=snapshot.version, next_change_offset=snapshot.next_change_offset, offset=offset
-        )
 
 
 def _steps_at(point: Snapshot | FoldPlace) -> int:

@@ -16,7 +16,7 @@ from housetick.streaming.journal.books import read_rows, write_rows
 from housetick.streaming.journal.entries import Batch, Book
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import LoanChanges
-from housetick.streaming.journal.snapshots import FoldPlace, snapshot_by
+from housetick.streaming.journal.snapshots import FoldPlace, Snapshot, snapshot_by
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
 from housetick.streaming.kafka.reader import Reader
@@ -75,13 +75,17 @@ async def shard_loans_at(
     return await asyncio.to_thread(net_changes.applied_to, loans, number=number, shards=len(book.shards))
 
 
-async def write_fold(changes: LoanChanges, book: Book, *, version: int, earlier: FoldPlace | None) -> int:
-    """Store a book as it stood at a version, one shard at a time. Return the offset of the record that names them."""
+async def write_fold(changes: LoanChanges, book: Book, *, at: Snapshot, earlier: FoldPlace | None) -> FoldPlace:
+    """Store a book as it stood at a snapshot's version, one shard at a time, and return where it is."""
     bus = changes.journal.bus
     shards = []
+    loan_count = 0
     for number in range(len(book.shards)):
-        loans = await shard_loans_at(changes, book, number, version=version, place=earlier)
+        loans = await shard_loans_at(changes, book, number, version=at.version, place=earlier)
         shards.append(await write_rows(bus, book, loans, partition=number))
-    fold = Fold(book=book.id, version=version, shards=tuple(shards))
+        loan_count += loans.height
+    fold = Fold(book=book.id, version=at.version, shards=tuple(shards))
     (offset,) = await bus.send(topics.chunks(book.id), [Message(avro.encode(fold), key=book.portfolio)])
-    return offset
+    return FoldPlace(
+        book=book.id, version=at.version, next_change_offset=at.next_change_offset, offset=offset, loans=loan_count
+    )

@@ -49,6 +49,7 @@ class FoldPlace:
     next_change_offset: int
     offset: int
     """The offset of the `Fold`, in the book's own topic."""
+    loans: int
 
 
 @stored_as("Snapshot")
