@@ -30,7 +30,7 @@ elif fault == "mix-versions":
     from housetick.streaming.runtime.worker import _Worker
 
     question = _Worker._question
-    _Worker._question = lambda worker, ticket, version: question(
-        worker, ticket, version - (ticket.shard == 0 and version > 3)
+    _Worker._question = lambda worker, ticket, version, **options: question(
+        worker, ticket, version - (ticket.shard == 0 and version > 3), **options
     )
 main()

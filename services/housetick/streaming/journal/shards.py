@@ -34,7 +34,7 @@ class ShardKey(NamedTuple):
     number: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class _Held:
     """One shard of one book, with the loan changes up to a version applied."""
 
@@ -86,12 +86,20 @@ class ShardStore:
         self._live.keep_only(is_ours)
         self._past.keep_only(is_ours)
 
-    async def at(self, book: Book, number: int, version: int) -> Shard:
-        """Return one shard of a book as it stood at a version, which the journal must already have reached."""
+    async def at(self, book: Book, number: int, version: int, *, for_the_processor: bool = False) -> Shard:
+        """Return one shard of a book as it stood at a version, which the journal must already have reached.
+
+        Only the processor moves the live shard on, so that it always finds the one that it needs next.
+        """
         self._free_what_is_unused()
         key = ShardKey(book.portfolio, number)
+        nearest = self._nearest(key, book, version)
+        last_change_by = self._journal.ledger.cuts.last_for(book.names, up_to=version)
+        if nearest and last_change_by <= nearest.version and nearest in self._live.held.get(key, ()):
+            return nearest.shard
+        del nearest  # It may be about to be freed.
         shelf = self._live
-        if self._is_past(key, book, version):
+        if not for_the_processor and not self._is_the_first_of_the_present(key, book, version):
             shelf = self._past
             self._past_wanted_at = time.monotonic()
         async with shelf.locks[key]:
@@ -101,13 +109,12 @@ class ShardStore:
             shelf.put(key, _Held(book=book, version=version, shard=shard))
             return shard
 
-    def _is_past(self, key: ShardKey, book: Book, version: int) -> bool:
+    def _is_the_first_of_the_present(self, key: ShardKey, book: Book, version: int) -> bool:
+        """Say whether a shard is not yet held, and is wanted as it is now. The processor will then want it too."""
         ledger = self._journal.ledger
-        if ledger.books.get(book.portfolio) != book:
-            return True
-        if held := self._live.held.get(key):
-            return version < held[-1].version
-        return version < ledger.cuts.last_for(book.names, up_to=ledger.version) - _FAR_BEHIND
+        is_held = any(held.book == book for held in self._live.held.get(key, ()))
+        is_up_to_date = version >= ledger.cuts.last_for(book.names, up_to=ledger.version)
+        return not is_held and is_up_to_date and ledger.books.get(book.portfolio) == book
 
     async def _start_for(self, key: ShardKey, book: Book, version: int, shelf: _Shelf) -> _Held:
         """Return the latest form of a shard from which a version can be reached. Changes cannot be taken back."""

@@ -171,7 +171,7 @@ class _Worker:
         if reply is None:
             async with lane:
                 if self._is_still_wanted(ticket):
-                    reply = avro.encode(await self._reply(ticket))
+                    reply = avro.encode(await self._reply(ticket, for_the_processor=lane is self._processors_lane))
                     self._remember(ticket, reply)
         self._wanted.pop(ticket.id, None)
         if reply is None:
@@ -189,7 +189,7 @@ class _Worker:
             oldest = next(iter(self._recent_replies))
             del self._recent_replies[oldest]
 
-    async def _reply(self, ticket: Ticket) -> Reply:
+    async def _reply(self, ticket: Ticket, *, for_the_processor: bool) -> Reply:
         """Return a ticket's answer, or a refusal if it cannot be answered.
 
         A ticket that stopped the worker would come again at each restart, and stop it for ever.
@@ -200,7 +200,7 @@ class _Worker:
             earlier = None
             if ticket.earlier_version is not None:
                 earlier = await self._question(ticket, ticket.earlier_version)
-            question = await self._question(ticket, ticket.version)
+            question = await self._question(ticket, ticket.version, for_the_processor=for_the_processor)
             answer = await asyncio.to_thread(self._compressed_answer, replace(question, earlier=earlier))
             return Reply(ticket=ticket.id, answer=answer)
         except InputError as error:
@@ -211,13 +211,13 @@ class _Worker:
             self._service.log.exception("a ticket failed", question=ticket.question, version=ticket.version)
             return refusal_of(ticket, FailedError(reason_for(error, self._service.name)))
 
-    async def _question(self, ticket: Ticket, version: int) -> Question:
+    async def _question(self, ticket: Ticket, version: int, *, for_the_processor: bool = False) -> Question:
         """Gather the state at a version, and the shard that the ticket names if there is such a shard."""
         state = await self._timeline.at(version)
         book = state.books.get(ticket.subject)
         if book is None or ticket.shard is None or not WHOLE_BOOK <= ticket.shard < len(book.shards):
             return Question(ticket=ticket, state=state)
-        shard = await self.store.at(book, number=ticket.shard, version=version)
+        shard = await self.store.at(book, number=ticket.shard, version=version, for_the_processor=for_the_processor)
         return Question(ticket=ticket, state=state, held=shard)
 
     def _compressed_answer(self, question: Question) -> bytes:
