@@ -1,16 +1,21 @@
 """Long logs of results give the same answers from their indexes, and after thinning, as a plain list does."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from housetick.contracts.errors import KafkaRefusedError, ThinnedError
+from housetick.processors.portfolio.declaration import DECLARATION, VALUATIONS
 from housetick.sequencer.thinning import thin
 from housetick.streaming.journal.entries import Close, Cut, Day
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
 from housetick.streaming.runtime.outputs import member_key, stored_result_messages
 from housetick.streaming.runtime.result_log import ResultLog
+from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.results import Results
+from housetick.v1.portfolio_pb2 import GetValuationRequest
 
 KIND = "portfolio"
 LAST = 5000
@@ -122,9 +127,10 @@ async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a
         raise KafkaRefusedError("No permission.")
 
     bus = aged.bus
-    with monkeypatch.context() as patch, pytest.raises(KafkaRefusedError):
+    with monkeypatch.context() as patch:
         patch.setattr(bus, "delete_before", refuse)
-        await thin(aged, 2000)
+        with pytest.raises(KafkaRefusedError):
+            await thin(aged, 2000)
     running = await started(bus)
     starting = ResultLog(bus, KIND)
     await starting.advance()  # It has the kept results, and is about to read from the start of the others.
@@ -137,3 +143,20 @@ async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a
     check_the_present(starting)
     changes = [change.value async for change in running.changes_from(looking_back, up_to=2002)]
     assert changes == [b"busy 2001", b"busy 2002"]
+
+
+async def test_a_version_that_is_thinned_while_it_is_being_read_is_refused(aged):
+    logs = Logs(aged.bus, [DECLARATION])
+    log = logs.results[KIND]
+    read = log.at
+
+    async def read_after_thinning(key, version):
+        await thin(aged, 2000)
+        return await read(key, version)
+
+    await logs.journal.catch_up()
+    await log.catch_up()
+    log.at = read_after_thinning
+    results = Results(logs, KIND, replace(VALUATIONS, key_prefix=""))
+    with pytest.raises(ThinnedError, match="Version 50 has been thinned"):
+        await results.get("busy", GetValuationRequest(version=50))
