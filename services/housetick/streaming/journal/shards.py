@@ -119,10 +119,12 @@ class ShardStore:
     async def _start_for(self, key: ShardKey, book: Book, version: int, shelf: _Shelf) -> _Held:
         """Return the latest form of a shard from which a version can be reached. Changes cannot be taken back."""
         nearest = self._nearest(key, book, version)
-        last_change_by = self._journal.ledger.cuts.last_for(book.names, up_to=version)
-        if nearest and last_change_by - nearest.version <= _FAR_BEHIND:
+        cuts = self._journal.ledger.cuts
+        last_old_cut = cuts.last_for(book.names, up_to=min(version, cuts.forgotten_to))
+        if nearest and last_old_cut - nearest.version <= _FAR_BEHIND:
             return nearest
-        place = await place_of_fold(self._journal, book, version) if last_change_by else None
+        has_changed = cuts.last_for(book.names, up_to=version) > 0
+        place = await place_of_fold(self._journal, book, version) if has_changed else None
         if nearest and (place is None or place.version <= nearest.version):
             return nearest
         # What the shelf holds is now of no use. Free it before loading more.
