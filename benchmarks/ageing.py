@@ -41,6 +41,7 @@ YOUNG = 10_000
 BROKERS = f"127.0.0.1:{PORT_BASE + 90}"
 FIRST_COPIED_VERSION = 6
 """The geography, the prices, the book and two real cuts come before it."""
+TRIALS = 3
 NUMBERS = count(1)
 
 
@@ -113,10 +114,10 @@ async def the_past(settings, version):
         figures = {"an old version's total, s": await seconds(old_total(version)) / 2}
         figures["an old version's loan, s"] = await seconds(old_loan(version))
         await release()
-        figures["a release, s"] = await seconds(release())
+        figures["a release, s"] = median([await seconds(release()) for _ in range(TRIALS)])
         asking = asyncio.create_task(keep_asking())
         await asyncio.sleep(0.1)
-        figures["a release while the past is asked for, s"] = await seconds(release())
+        figures["a release while the past is asked for, s"] = median([await seconds(release()) for _ in range(TRIALS)])
         asking.cancel()
         return figures
 
@@ -125,9 +126,13 @@ def publish_seconds(settings, *, through_the_gateway):
     variables = {"HOUSETICK_PREFIX": settings.prefix}
     if through_the_gateway:
         variables["HOUSETICK_GATEWAY"] = settings.gateway
-    figure = ["--feed", "economy", "--series", f"x{next(NUMBERS)}", "--period", "2029-01", "--value", "100"]
-    command = [sys.executable, "-m", "housetick", "publish", *figure]
-    return timed(lambda: subprocess.run(command, env=os.environ | variables, check=True, stdout=subprocess.DEVNULL))
+
+    def publish():
+        figure = ["--feed", "economy", "--series", f"x{next(NUMBERS)}", "--period", "2029-01", "--value", "100"]
+        command = [sys.executable, "-m", "housetick", "publish", *figure]
+        subprocess.run(command, env=os.environ | variables, check=True, stdout=subprocess.DEVNULL)
+
+    return median(timed(publish) for _ in range(TRIALS))
 
 
 def restart(stack, members):

@@ -31,6 +31,7 @@ _KAFKA_UP = Gauge("housetick_kafka_up", "Whether Kafka answered the last check."
 _KAFKA = "Kafka"
 """The item in a process's `awaited` while it cannot reach Kafka."""
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_SECONDS_A_THREAD_KEEPS_THE_LOCK = 0.001
 _SECONDS_TO_STOP = 5.0
 _SECONDS_BETWEEN_ATTEMPTS_TO_CONNECT = 0.5
 _SECONDS_BETWEEN_CHECKS_ON_KAFKA = 5
@@ -77,6 +78,8 @@ def serve(mains: Mapping[str, Main], routes: list[Routes], settings: Settings, d
     # Searching for cycles in everything that was imported, and in each burst of records, would double their cost.
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # A release needs Python's lock many times over, and each time may have to wait this long for a busy thread.
+    sys.setswitchinterval(_SECONDS_A_THREAD_KEEPS_THE_LOCK)
     exit_code = 0
     try:
         # asyncio.run would wait at the end for a Faust app or a thread that may never stop. So would sys.exit.
