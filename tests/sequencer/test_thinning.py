@@ -133,7 +133,7 @@ async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a
             await thin(aged, 2000)
     running = await started(bus)
     starting = ResultLog(bus, KIND)
-    await starting.advance()  # It has the kept results, and is about to read from the start of the others.
+    await starting.skip_ahead()  # It has the kept results, and is about to read from the start of the others.
     looking_back = await running._start_for(lambda _standing: True)
     assert starting.offset == looking_back.offset == 0
 
