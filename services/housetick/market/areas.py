@@ -136,12 +136,19 @@ class Geography:
             *regions.NAMES,
         }
 
+    @cached_property
+    def _district_by_sector(self) -> dict[str, str]:
+        """The district of each sector that has been located so far. Every cut of loan changes asks for them again."""
+        return {}
+
     def locate(self, area_code: str, sector: str) -> tuple[str, str]:
         """Return a home's smallest known area, and how that was found. `sector` may be an outcode alone."""
         if area_code:
             return area_code, "area code"
         if sector in self.sectors:
-            return _commonest(_votes_for_districts(self.sectors[sector])), "postcode sector"
+            if sector not in self._district_by_sector:
+                self._district_by_sector[sector] = _commonest(_votes_for_districts(self.sectors[sector]))
+            return self._district_by_sector[sector], "postcode sector"
         if district := self._district_by_outcode.get(_outcode(sector)):
             return district, "outcode"
         if region := regions.region_of_postcode(sector):
