@@ -29,8 +29,6 @@ from housetick.streaming.runtime.service import Service
 
 _SECONDS_BETWEEN_CUTS = 1.0
 _SECONDS_OF_GRACE = 0.5
-_LARGE_CUT = 500
-"""After a cut of this many loan changes, the next is made at once."""
 _LARGEST_CUT = 50_000
 """The most loan changes in one cut."""
 _MOST_SENDERS = 200
@@ -79,7 +77,7 @@ async def _write_days_and_cuts(service: Service, journal: Journal, mark_caught_u
             await asyncio.sleep(_SECONDS_OF_GRACE)
         next_cut_at = time.monotonic() + _SECONDS_BETWEEN_CUTS
         made_the_last_cut = await _write_cut(service, journal, start=start, records=records)
-        if len(records) < _LARGE_CUT:
+        if len(records) < _LARGEST_CUT:
             await asyncio.sleep(next_cut_at - time.monotonic())
 
 
