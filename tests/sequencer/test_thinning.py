@@ -1,14 +1,17 @@
 """Long logs of results give the same answers from their indexes, and after thinning, as a plain list does."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
+from housetick.contracts.choices import Clock
 from housetick.contracts.errors import KafkaRefusedError, ThinnedError
+from housetick.contracts.periods import today
 from housetick.processors.portfolio.declaration import DECLARATION, VALUATIONS
-from housetick.sequencer.thinning import thin
+from housetick.sequencer.thinning import _last_day_end, thin
 from housetick.streaming.journal.entries import Close, Cut, Day
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
 from housetick.streaming.runtime.outputs import member_key, stored_result_messages
@@ -160,3 +163,11 @@ async def test_a_version_that_is_thinned_while_it_is_being_read_is_refused(aged)
     results = Results(logs, KIND, replace(VALUATIONS, key_prefix=""))
     with pytest.raises(ThinnedError, match="Version 50 has been thinned"):
         await results.get("busy", GetValuationRequest(version=50))
+
+
+def test_a_day_that_is_set_ahead_of_the_wall_clock_thins_nothing_early():
+    ledger = Ledger()
+    for days_from_today in (-40, -31, -30, 0, 200):
+        ledger.take(Day(day=today() + timedelta(days=days_from_today)))
+    assert _last_day_end(ledger, 30, clock=Clock.WALL) == 2
+    assert _last_day_end(ledger, 30, clock=Clock.MANUAL) == 4

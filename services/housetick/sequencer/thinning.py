@@ -9,7 +9,9 @@ from bisect import bisect_left
 from datetime import timedelta
 
 from housetick import registry
+from housetick.contracts.choices import Clock
 from housetick.contracts.errors import CorruptLogError, KafkaRefusedError
+from housetick.contracts.periods import today
 from housetick.streaming.journal.entries import Day, Thinning
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
@@ -32,7 +34,7 @@ async def keep_thinning(journal: Journal) -> None:
     days_kept = journal.bus.settings.thin_after_days
     finished_to = 0
     while True:
-        up_to = _last_day_end(journal.ledger, days_kept) if days_kept else 0
+        up_to = _last_day_end(journal.ledger, days_kept, clock=journal.bus.settings.clock) if days_kept else 0
         if max(up_to, journal.ledger.thinned_to) > finished_to:
             try:
                 finished_to = await thin(journal, up_to)
@@ -45,11 +47,13 @@ async def keep_thinning(journal: Journal) -> None:
         await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 
 
-def _last_day_end(ledger: Ledger, days_kept: int) -> int:
+def _last_day_end(ledger: Ledger, days_kept: int, *, clock: Clock) -> int:
     """Return the last version of the latest day that is more than so many days ago."""
     if ledger.day is None:
         return 0
-    first_day_kept = ledger.day - timedelta(days=days_kept)
+    # A day that has been set ahead by mistake must not cost the results of the last few.
+    day = min(ledger.day, today()) if clock is Clock.WALL else ledger.day
+    first_day_kept = day - timedelta(days=days_kept)
     day_end = 0
     for version, entry in reversed(ledger.kept.items()):
         if isinstance(entry, Day):
