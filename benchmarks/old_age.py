@@ -19,7 +19,6 @@ from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.runtime.outputs import VERSION_HEADER
 
 CUTS_A_SEND = 5000
-FRAMING_BYTES = 5
 PLACEHOLDER_VERSION = 0x1234_5678_9ABC
 PLACEHOLDER_ID = "N" * 9
 LONG = fastavro.parse_schema("long")
@@ -51,7 +50,7 @@ def encoded(schema, value):
 
 def rewriter(record):
     """Return a function that gives a record's value with some fields changed."""
-    framing = record.value[:FRAMING_BYTES]
+    framing = record.value[: avro.FRAMING_BYTES]
     schema = fastavro.parse_schema(avro.schemas()[int.from_bytes(framing)])
     _name, fields = avro.decode_fields(record.value)
     return lambda **changed: framing + encoded(schema, fields | changed)

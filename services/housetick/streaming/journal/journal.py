@@ -25,6 +25,11 @@ _PAGES_KEPT = 8
 _MOST_DECODED_ON_THE_LOOP = 50
 
 
+def first_of_page(version: int) -> int:
+    """Return the first version of the page that holds a version. Versions count from 1."""
+    return version - (version - 1) % VERSIONS_A_PAGE
+
+
 class Journal(Follower):
     """The journal's topic, and the `ledger` of the entries that have been read from it so far."""
 
@@ -128,7 +133,7 @@ class Journal(Follower):
 
     async def entries(self, versions: range) -> list[Entry]:
         """Return the entries of some versions, which have been reached and are not many more than a page."""
-        in_memory = [self.ledger.kept.get(version) or self.ledger.cuts.recent.get(version) for version in versions]
+        in_memory = [self.ledger.in_memory(version) for version in versions]
         entries = []
         page = range(0)
         its_entries: list[Entry] = []
@@ -139,7 +144,7 @@ class Journal(Follower):
         return entries
 
     async def _page_with(self, version: int) -> tuple[range, list[Entry]]:
-        first = version - (version - 1) % VERSIONS_A_PAGE
+        first = first_of_page(version)
         page = range(first, min(first + VERSIONS_A_PAGE, self.ledger.version + 1))
         async with self._reading_old:
             entries = self._pages.pop(page, None) or await self._read(page)

@@ -201,6 +201,10 @@ class Ledger:
             raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
         return self.kept.get(version, _SOME_CUT)
 
+    def in_memory(self, version: int) -> Entry | None:
+        """Return the entry of a version that has been reached, or None if it is a cut that has been forgotten."""
+        return self.kept.get(version) or self.cuts.recent.get(version)
+
     def kept_between(self, after: int, up_to: int) -> list[tuple[int, Entry]]:
         """Return the entries that are not cuts, with their versions, after one version and up to another."""
         versions = self._kept_versions

@@ -8,7 +8,7 @@ from housetick.books.changes import NetChanges
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.loans import LoanChange
 from housetick.streaming.journal.entries import Book, Cut
-from housetick.streaming.journal.journal import VERSIONS_A_PAGE, Journal
+from housetick.streaming.journal.journal import Journal, first_of_page
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.reader import Reader, Record
@@ -26,7 +26,7 @@ async def cuts_of(journal: Journal, book: Book, *, after: int, up_to: int) -> As
     """Yield the cuts that have changes for a book, a page at a time, last page first. Each page is in order."""
     cuts = journal.ledger.cuts
     while (last := cuts.last_for(book.names, up_to=up_to)) > after:
-        up_to = max(after, last - 1 - (last - 1) % VERSIONS_A_PAGE)
+        up_to = max(after, first_of_page(last) - 1)
         if last > cuts.forgotten_to:
             up_to = max(up_to, cuts.forgotten_to)  # Kafka may not need to be asked at all.
         versions = range(up_to + 1, last + 1)

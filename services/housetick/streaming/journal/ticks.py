@@ -27,7 +27,6 @@ from housetick.streaming.kafka import avro
 
 _OBSERVATIONS_A_RECORD = 10_000
 _AREAS_A_RECORD = 1000
-_FRAMING_BYTES = 5
 _MOST_TEMPLATES_TRIED = 4
 """After this many, the remaining ticks of one length are taken to have forms of their own, and are read one by one."""
 _STATUS_POSITIONS = {status.value: position for position, status in enumerate(STATUSES)}
@@ -108,7 +107,7 @@ def _tick_records(ticks: list[News]) -> list[tuple[str, bytes]]:
 def _tick_framing() -> bytes:
     """Return the bytes that every tick starts with, which name its schema."""
     any_tick = Tick(series="", title="", frequency=Frequency.DAILY, measure=Measure.LEVEL, link=None, observations=())
-    return avro.encode(any_tick)[:_FRAMING_BYTES]
+    return avro.encode(any_tick)[: avro.FRAMING_BYTES]
 
 
 def _lookup_records(lookup: Lookup) -> Iterator[tuple[str, bytes]]:
@@ -127,7 +126,7 @@ def _ticks_by_length(values: list[bytes]) -> Iterable[list[_Unread]]:
         if not value.startswith(framing):
             continue
         try:
-            name, title_start = text_at(value, _FRAMING_BYTES)
+            name, title_start = text_at(value, avro.FRAMING_BYTES)
             title, title_end = text_at(value, title_start)
         except (ValueError, IndexError):
             continue  # Reading it by itself will say what is wrong.

@@ -23,7 +23,7 @@ SCHEMA_FOLDER = _PACKAGE / "schemas" if (_PACKAGE / "schemas").is_dir() else _PA
 
 _MAGIC_BYTE = b"\0"
 _SCHEMA_ID_BYTES = 4
-_FRAMING_BYTES = len(_MAGIC_BYTE) + _SCHEMA_ID_BYTES
+FRAMING_BYTES = len(_MAGIC_BYTE) + _SCHEMA_ID_BYTES
 
 
 @cache
@@ -75,13 +75,13 @@ def decode_inbound(data: bytes | None, kind: type[T]) -> T:
 
 def decode_fields(data: bytes | None) -> tuple[str, dict[str, Any]]:
     """Return a record's Avro name and its plain fields, read with the schema that it was written with."""
-    if not data or len(data) < _FRAMING_BYTES or not data.startswith(_MAGIC_BYTE):
+    if not data or len(data) < FRAMING_BYTES or not data.startswith(_MAGIC_BYTE):
         raise InputError("It is not Avro in Confluent framing: a zero byte and a four-byte schema id must come first.")
-    schema_id = int.from_bytes(data[len(_MAGIC_BYTE) : _FRAMING_BYTES])
+    schema_id = int.from_bytes(data[len(_MAGIC_BYTE) : FRAMING_BYTES])
     if schema_id not in schemas():
         raise InputError(f"Its schema id, {schema_id}, is not one that this version of housetick has.")
     name = schemas()[schema_id]["name"]
-    body = io.BytesIO(data[_FRAMING_BYTES:])
+    body = io.BytesIO(data[FRAMING_BYTES:])
     try:
         fields: Any = fastavro.schemaless_reader(body, _parsed_schema(schema_id))
     except Exception as error:  # Arbitrary bytes fail in arbitrary ways: EOFError, IndexError, OverflowError...

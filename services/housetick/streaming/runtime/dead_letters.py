@@ -90,8 +90,8 @@ class DeadLetters(Follower):
         originals = []
         async with Reader(self.bus, topic) as reader:
             for letter in letters:
-                async for records in reader.range(letter.offset, letter.offset + 1):
-                    originals.append(Message(records[0].value))
+                if record := await reader.record_at(letter.offset):
+                    originals.append(Message(record.value))
         await self.bus.send(topic, originals, copying=True)
 
 

@@ -50,7 +50,7 @@ class Backlogs:
         version = self._results[processor].version + 1
         if version > ledger.version:
             return 0.0
-        entry = ledger.kept.get(version) or ledger.cuts.recent.get(version)
+        entry = ledger.in_memory(version)
         since = entry.written_at if entry else self._behind_since.get(processor, now())
         return max((now() - since).total_seconds(), 0.0)
 
