@@ -31,7 +31,7 @@ class _Due(NamedTuple):
 
 
 class Snapshotter:
-    """It must be made before the journal is first read, since it watches every version go by.
+    """Writes the snapshots and folds. It watches every version, so it must be made before the journal is first read.
 
     Work is counted in steps. Each version is a step, and so is each loan change.
     """
@@ -100,7 +100,8 @@ class Snapshotter:
     async def _fold_if_due(self, book: Book, snapshot: Snapshot, earlier: FoldPlace | None) -> FoldPlace | None:
         """Return the place of a book's latest fold, which may be a new one."""
         ledger = self._journal.ledger
-        if earlier is None and ledger.retired_at.get(book.id, snapshot.version) < snapshot.version:
+        retired_at = ledger.retired_at.get(book.id)
+        if earlier is None and retired_at is not None and retired_at < snapshot.version:
             earlier = await place_of_fold(self._journal, book, snapshot.version)  # An undo has brought it back.
         stored_at = earlier.version if earlier else ledger.versions[book.id]
         steps_then = _steps_at(earlier) if earlier else stored_at + book.changes_from

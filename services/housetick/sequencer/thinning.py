@@ -71,7 +71,7 @@ async def thin(journal: Journal, up_to: int) -> int:
     try:
         for results in logs:
             await results.catch_up()
-        # Until then, its events are not all known. One that has never run has nothing to thin.
+        # A version's events are known only once every processor has passed it. One that has never run is left out.
         running = [results for results in logs if results.version]
         if up_to > ledger.thinned_to and all(results.version > up_to for results in running):
             await journal.append(await _thinning(journal, up_to))

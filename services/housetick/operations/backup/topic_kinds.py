@@ -7,7 +7,7 @@ _BOOKS = "book."
 _SUBMISSIONS = "submissions."
 
 RESULTS = "results."
-"""The indexes of results are not saved. Each processor makes its own again, when it first starts."""
+"""The start of the name of a topic of results. Their indexes are not saved, as each processor makes its own again."""
 MADE_FROM_THE_JOURNAL = (RESULTS, "events.", topics.DEAD_LETTERS.name, topics.CHECKPOINTS.name, topics.SNAPSHOTS.name)
 """The topics that name versions of the journal. A backup measures them in this order, and restores them in reverse."""
 NAMED_BY_THE_JOURNAL = ("ticks.", _SUBMISSIONS, topics.HELD.name, topics.OFFERS.name, topics.LOAN_CHANGES.name)

@@ -41,7 +41,7 @@ def change_messages(
 
 
 def portfolio_checked_for(record: Record, books: Mapping[str, Book]) -> str | None:
-    """Return a change's portfolio, if the gateway has checked it for a book of the kind that that now has."""
+    """Return a change's portfolio, if the gateway has checked the change for the kind of book that is there now."""
     portfolio = (record.key or b"").decode(errors="replace")
     book = books.get(portfolio)
     if book and _checked_header(portfolio, book.kind, record.value or b"") in record.headers:

@@ -37,9 +37,12 @@ class Fold:
 
 async def place_of_fold(journal: Journal, book: Book, version: int) -> FoldPlace | None:
     """Find a book's last fold up to a version."""
-    # A snapshot lists only live books, so one that an undo has just brought back is looked for where it last was.
-    last_live_at = journal.ledger.retired_at.get(book.id, version + 1) - 1
-    for latest in sorted({version, min(version, last_live_at)}, reverse=True):
+    versions_to_try = [version]
+    retired_at = journal.ledger.retired_at.get(book.id)
+    if retired_at is not None and retired_at <= version:
+        # A snapshot lists only live books, so one that an undo has just brought back is looked for where it last was.
+        versions_to_try.append(retired_at - 1)
+    for latest in versions_to_try:
         snapshot = await snapshot_by(journal.bus, latest)
         for place in snapshot.folds if snapshot else ():
             if place.book == book.id:

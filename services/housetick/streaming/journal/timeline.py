@@ -37,7 +37,7 @@ class Timeline:
         """Only the ticks of `feeds` are read. A release of any other feed still counts as a version."""
         self.journal = journal
         self._states: dict[int, State] = {}
-        """A few states by version, with the one that was asked for longest ago first. None is that of a cut."""
+        """A few states by version, with the one that was asked for longest ago first. Cuts' states are not kept."""
         # The past is built apart from the present, so that a question about it never delays a release.
         self._present = _Builder(journal, feeds)
         self._past = _Builder(journal, feeds)

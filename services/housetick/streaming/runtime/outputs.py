@@ -45,9 +45,8 @@ def name_in(key: str) -> str:
 
 def result_messages(version: int, results: dict[str, object]) -> list[Message]:
     """Return the messages for a version's results, and then its mark. A result that is None has been removed."""
-    return stored_result_messages(
-        version, {key: avro.encode(result) if result else REMOVED for key, result in results.items()}
-    )
+    values = {key: avro.encode(result) if result else REMOVED for key, result in results.items()}
+    return stored_result_messages(version, values)
 
 
 def stored_result_messages(version: int, values: Mapping[str, bytes]) -> list[Message]:

@@ -36,7 +36,7 @@ _AMONG_THE_KEPT = -1
 
 
 class ResultLog(OutputLog):
-    """The results are kept as Avro bytes."""
+    """Follows a topic of results, and gives any of them, as Avro bytes, at any version."""
 
     def __init__(self, bus: Bus, kind: str, *, kept: bool = False) -> None:
         """With `kept`, it is the log of the processor's results that thinning has spared."""
@@ -177,8 +177,12 @@ class ResultLog(OutputLog):
     async def _after_long_ago(self, key: str, version: int, kept_to: int) -> list[tuple[int, bytes]]:
         if self.kept and version < kept_to and (kept_changes := await self.kept.after(key, version)):
             return kept_changes
+
+        def is_before_the_next_change(standing: Standing) -> bool:
+            return key not in standing.places or standing.places[key].version <= version
+
         changes = []
-        start = await self._start_for(lambda standing: standing.places.get(key, Place(0, 0)).version <= version)
+        start = await self._start_for(is_before_the_next_change)
         async with aclosing(self.changes_from(start, up_to=self._standing.places[key].version)) as every_change:
             async for change in every_change:
                 if change.key == key and change.place.version > version:
