@@ -7,6 +7,8 @@ from dataclasses import replace
 from datetime import datetime
 from operator import attrgetter
 
+from cachetools import LRUCache
+
 from housetick.contracts.choices import AuthorKind
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.settings import local_user
@@ -44,8 +46,8 @@ class Journal(Follower):
         self._signature = signature
         self._old_reader = Reader(bus, topics.JOURNAL)
         self._reading_old = asyncio.Lock()
-        self._pages: dict[range, list[Entry]] = {}
-        """The old entries that were read last, by their versions, with those read longest ago first."""
+        self._pages: LRUCache[range, list[Entry]] = LRUCache(maxsize=_PAGES_KEPT)
+        """The old entries that were read last, by their versions."""
 
     def take(self, record: Record) -> None:
         self._take(record.offset, record.value)
@@ -147,11 +149,9 @@ class Journal(Follower):
         first = first_of_page(version)
         page = range(first, min(first + VERSIONS_A_PAGE, self.ledger.version + 1))
         async with self._reading_old:
-            entries = self._pages.pop(page, None) or await self._read(page)
-            self._pages[page] = entries
-            if len(self._pages) > _PAGES_KEPT:
-                del self._pages[next(iter(self._pages))]
-        return page, entries
+            if page not in self._pages:
+                self._pages[page] = await self._read(page)
+            return page, self._pages[page]
 
     async def _read(self, versions: range) -> list[Entry]:
         offsets = [self.offset_of(version) for version in versions]

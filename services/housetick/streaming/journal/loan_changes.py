@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator, Sequence
 from typing import NamedTuple
 
+from cachetools import FIFOCache
+
 from housetick.books.changes import NetChanges
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.loans import LoanChange
@@ -56,8 +58,8 @@ class LoanChanges:
         self.journal = journal
         self._reader = Reader(journal.bus, topics.LOAN_CHANGES)
         self._reading = asyncio.Lock()
-        self._recent_spans: dict[tuple[Book, int, int], NetChanges] = {}
-        """What was found for a book between two versions, with that found longest ago first."""
+        self._recent_spans: FIFOCache[tuple[Book, int, int], NetChanges] = FIFOCache(maxsize=_SPANS_KEPT)
+        """What was found for a book between two versions."""
 
     async def aclose(self) -> None:
         await self._reader.close()
@@ -70,8 +72,6 @@ class LoanChanges:
         async with self._reading:
             if span not in self._recent_spans:
                 self._recent_spans[span] = await self._read(book, after=after, up_to=up_to)
-                if len(self._recent_spans) > _SPANS_KEPT:
-                    del self._recent_spans[next(iter(self._recent_spans))]
             return self._recent_spans[span]
 
     async def _read(self, book: Book, *, after: int, up_to: int) -> NetChanges:

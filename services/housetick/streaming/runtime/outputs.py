@@ -9,6 +9,8 @@ import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cachetools import FIFOCache
+
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.errors import CorruptLogError
 from housetick.streaming.kafka import avro, topics
@@ -70,16 +72,13 @@ class OutputLog(Follower):
 
     def __init__(self, bus: Bus, topic: topics.Topic) -> None:
         super().__init__(bus, topic)
-        self._recent: dict[int, bytes] = {}
-        """The recent values by offset, oldest first."""
+        self._recent: FIFOCache[int, bytes] = FIFOCache(maxsize=_RECENT_VALUES_KEPT)
+        """The recent values, by offset."""
         self._old_reads = asyncio.Semaphore(_MOST_READERS_OF_OLD_VALUES)
 
     def remember(self, offset: int, value: bytes) -> None:
         """Keep a record's value among the recent ones."""
         self._recent[offset] = value
-        if len(self._recent) > _RECENT_VALUES_KEPT:
-            oldest = next(iter(self._recent))
-            del self._recent[oldest]
 
     async def values(self, offsets: list[int]) -> list[bytes]:
         """Return the values at these offsets, in the same order."""

@@ -14,6 +14,8 @@ from functools import partial
 from operator import attrgetter
 from typing import TypeVar
 
+from cachetools import FIFOCache
+
 from housetick.contracts.errors import CorruptLogError
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Bus, Message
@@ -49,7 +51,7 @@ class ResultLog(OutputLog):
         self._standing = Standing(topic_name=bus.name(self.topic))
         self._last_changes: defaultdict[str, deque[Place]] = defaultdict(partial(deque, maxlen=_CHANGES_KEPT_OF_EACH))
         self._names_ever_held: set[str] = set()
-        self._past_places: dict[tuple[str, int], Place | None] = {}
+        self._past_places: FIFOCache[tuple[str, int], Place | None] = FIFOCache(maxsize=_PAST_VERSIONS_KEPT)
         """The places that were last looked up on Kafka, by key and version."""
         self._looking_back = asyncio.Semaphore(_MOST_LOOKS_BACK_AT_ONCE)
         self._indexed_to = 0
@@ -216,8 +218,6 @@ class ResultLog(OutputLog):
             return {keys[0]: place} if place else {}
         places = (await self.standing_at(version)).places
         self._past_places[keys[0], version] = places.get(keys[0])
-        if len(self._past_places) > _PAST_VERSIONS_KEPT:
-            del self._past_places[next(iter(self._past_places))]
         return {key: places[key] for key in keys if key in places}
 
     async def _values_at(self, places: Mapping[str, Place]) -> dict[str, bytes]:

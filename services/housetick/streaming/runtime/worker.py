@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
+from cachetools import FIFOCache
 from prometheus_client import Counter, Gauge
 
 from housetick.books.shard import Shard
@@ -114,7 +115,7 @@ class _Worker:
         self._unsent_since = 0.0
         self._wanted: dict[str, Ticket] = {}
         """The tickets that are queued or in hand, by id, as each was last sent."""
-        self._recent_replies: dict[str, bytes] = {}
+        self._recent_replies: FIFOCache[str, bytes] = FIFOCache(maxsize=_RECENT_REPLIES_KEPT)
         """The last few replies, by ticket id. A ticket may be sent again just as it is answered."""
         _LOANS_HELD.labels(kind).set_function(lambda: self.store.loans)
         _TICKETS_QUEUED.labels(kind).set_function(lambda: len(self._wanted))
@@ -172,7 +173,7 @@ class _Worker:
             async with lane:
                 if self._is_still_wanted(ticket):
                     reply = avro.encode(await self._reply(ticket, for_the_processor=lane is self._processors_lane))
-                    self._remember(ticket, reply)
+                    self._recent_replies[ticket.id] = reply
         self._wanted.pop(ticket.id, None)
         if reply is None:
             _TICKETS_DROPPED.labels(self._service.name).inc()
@@ -182,12 +183,6 @@ class _Worker:
     def _is_still_wanted(self, ticket: Ticket) -> bool:
         last_sent = self._wanted.get(ticket.id)
         return last_sent is not None and (last_sent.deadline is None or now() < last_sent.deadline)
-
-    def _remember(self, ticket: Ticket, reply: bytes) -> None:
-        self._recent_replies[ticket.id] = reply
-        if len(self._recent_replies) > _RECENT_REPLIES_KEPT:
-            oldest = next(iter(self._recent_replies))
-            del self._recent_replies[oldest]
 
     async def _reply(self, ticket: Ticket, *, for_the_processor: bool) -> Reply:
         """Return a ticket's answer, or a refusal if it cannot be answered.
