@@ -76,7 +76,10 @@ async def _preview(request: PreviewRequest) -> Preview:
         ledger = Ledger()
         real = timeline.journal.ledger
         ledger.skip_to(
-            request.version, kept=real.kept, next_change_offset=real.next_change_offset, last_cut_of=real.cuts.last_of
+            request.version,
+            non_cuts=real.non_cuts,
+            next_change_offset=real.next_change_offset,
+            last_cut_of=real.cuts.last_of,
         )
         versions = [
             _only_what_is_covered(version, request.grant)

@@ -44,7 +44,7 @@ async def keep_checkpoints(journal: Journal) -> None:
     while True:
         version = journal.ledger.version
         latest_releases: dict[Feed, Release] = {}
-        for _version, entry in journal.ledger.kept_between(version_seen, version):
+        for _version, entry in journal.ledger.non_cuts_between(version_seen, version):
             if isinstance(entry, Release) and entry.feed in backlogs:
                 backlogs[entry.feed].add(entry, has_a_checkpoint=entry.id in checkpoints.by_release)
                 latest_releases[entry.feed] = entry

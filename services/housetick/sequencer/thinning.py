@@ -55,7 +55,7 @@ def _last_day_end(ledger: Ledger, days_kept: int, *, clock: Clock) -> int:
     day = min(ledger.day, today()) if clock is Clock.WALL else ledger.day
     first_day_kept = day - timedelta(days=days_kept)
     day_end = 0
-    for version, entry in reversed(ledger.kept.items()):
+    for version, entry in reversed(ledger.non_cuts.items()):
         if isinstance(entry, Day):
             if entry.day < first_day_kept:
                 return day_end

@@ -84,7 +84,7 @@ async def test_a_checkpoint_after_an_undo_does_not_bring_back_what_was_undone(jo
     await journal.append(await undo_of(journal, 1))
     await releaser.publish(offer(figures("x", [102])))
     await releaser.publish(offer(figures("x", [103], "2020-02")))
-    await Checkpoints(journal.bus).write(journal.ledger.entry_at(4), list((await writer.at(4)).market.series.values()))
+    await Checkpoints(journal.bus).write(journal.ledger.non_cuts[4], list((await writer.at(4)).market.series.values()))
 
     reader = Timeline(journal)
     assert await values_at(reader, 1) == {"x": [100], "wrong": [1]}
@@ -107,8 +107,8 @@ async def test_releases_of_0_1_can_be_undone_unless_a_later_one_may_have_repeate
 )
 def test_of_a_pruning_and_something_that_needs_the_book_only_the_first_counts(needs_it):
     prune = Prune(books=("old",))
-    assert ledger_of(book("old"), book("new"), needs_it, prune).kept_between(2, 4) == [(3, needs_it)]
-    assert ledger_of(book("old"), book("new"), prune, needs_it).kept_between(2, 4) == [(3, prune)]
+    assert ledger_of(book("old"), book("new"), needs_it, prune).non_cuts_between(2, 4) == [(3, needs_it)]
+    assert ledger_of(book("old"), book("new"), prune, needs_it).non_cuts_between(2, 4) == [(3, prune)]
 
 
 def test_a_cut_is_ignored_if_its_book_went_while_it_was_checked():

@@ -99,7 +99,7 @@ async def _data_topics(bus: Bus, ledger: Ledger) -> list[str]:
     held = [proposal.proposed() for proposal in ledger.proposals.values()]
     books = {
         topics.chunks(entry.id).name
-        for entry in (*ledger.kept.values(), *held)
+        for entry in (*ledger.non_cuts.values(), *held)
         if isinstance(entry, Book) and entry.id not in ledger.pruned
     }
     # The topics are listed afresh, since the journal may name one that was made after the backup began.

@@ -64,7 +64,7 @@ async def make_close(occasion: Occasion, name: str, *, version: int | None, day:
 
 
 def _day_at(ledger: Ledger, version: int) -> date:
-    for _version, entry in reversed(ledger.kept_between(0, version)):
+    for _version, entry in reversed(ledger.non_cuts_between(0, version)):
         if isinstance(entry, Day):
             return entry.day
     return today()

@@ -53,9 +53,9 @@ async def history_pages(
     ledger = journal.ledger
     wants_cuts = not wanted.feed and (not wanted.kinds or EntryKind.LOAN_CHANGES in wanted.kinds)
     if not wants_cuts:  # Kafka then need not be read.
-        kept = ledger.kept_between(versions.start - 1, versions.stop - 1)
-        for start in _page_starts(len(kept), newest_first=newest_first):
-            yield list(_items(ledger, grant, wanted, kept[start : start + VERSIONS_A_PAGE]))
+        non_cuts = ledger.non_cuts_between(versions.start - 1, versions.stop - 1)
+        for start in _page_starts(len(non_cuts), newest_first=newest_first):
+            yield list(_items(ledger, grant, wanted, non_cuts[start : start + VERSIONS_A_PAGE]))
         return
     for start in _page_starts(len(versions), newest_first=newest_first):
         page = versions[start : start + VERSIONS_A_PAGE]
@@ -150,5 +150,5 @@ def _subject_of(entry: Entry) -> str:
 def _proposer_of(ledger: Ledger, entry: Entry) -> str:
     if not isinstance(entry, Change) or not entry.accepts:
         return ""
-    signature = ledger.entry_at(ledger.versions[entry.accepts]).signature
+    signature = ledger.non_cuts[ledger.versions[entry.accepts]].signature
     return signature.who if signature else ""

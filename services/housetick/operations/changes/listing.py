@@ -17,7 +17,7 @@ def release_history(ledger: Ledger, grant: Grant, *, only_held: bool) -> Release
 
 
 def _listed(ledger: Ledger, grant: Grant) -> Iterator[ListedRelease]:
-    dropped_ids = {entry.hold for entry in ledger.kept.values() if isinstance(entry, Drop)}
+    dropped_ids = {entry.hold for entry in ledger.non_cuts.values() if isinstance(entry, Drop)}
 
     def state_of(entry: Release | Hold | Proposal, version: int) -> ReleaseState:
         if isinstance(entry, Release):
@@ -26,7 +26,7 @@ def _listed(ledger: Ledger, grant: Grant) -> Iterator[ListedRelease]:
             return ReleaseState.HELD
         return ReleaseState.DROPPED if entry.id in dropped_ids else ReleaseState.ACCEPTED
 
-    for version, entry in ledger.kept.items():
+    for version, entry in ledger.non_cuts.items():
         if isinstance(entry, Release | Hold | Proposal) and may_see(grant, ledger, entry):
             file = file_of(ledger, entry)
             yield ListedRelease(

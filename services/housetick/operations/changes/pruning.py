@@ -69,7 +69,7 @@ def _retirements_by_portfolio(ledger: Ledger) -> dict[str, list[_Retirement]]:
     """Return the books that are no longer live, by the name that each last had, oldest first."""
     retirements: dict[str, _Retirement] = {}
     inventory = Inventory()
-    for version, entry in ledger.kept.items():
+    for version, entry in ledger.non_cuts.items():
         earlier = inventory
         inventory = ledger.inventory_after_undo.get(version) or earlier.after(entry, version)
         changed = inventory.books_changed_from(earlier)

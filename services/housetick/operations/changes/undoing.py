@@ -27,9 +27,10 @@ async def undo(occasion: Occasion, version: int, *, accepts: str = "") -> Receip
 
 async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
     ledger = occasion.ledger
-    undone = ledger.entry_at(entry.undone)
-    check_may_change(ledger, entry)
+    if entry.undone in ledger.non_cuts:  # The ledger refuses any other version, whoever asks.
+        check_may_change(ledger, entry)
     ledger.check(entry)
+    undone = ledger.non_cuts[entry.undone]
     notes = tuple([note async for note in _notes_on(occasion.journal, entry.undone)])
     corrected = None
     if isinstance(undone, Release):
@@ -49,7 +50,7 @@ async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
 async def _notes_on(journal: Journal, version: int) -> AsyncIterator[str]:
     """Yield what someone who undoes a version might not expect."""
     ledger = journal.ledger
-    undone = ledger.entry_at(version)
+    undone = ledger.non_cuts[version]
     if isinstance(undone, Close):
         return
     without = ledger.inventory_without(version)

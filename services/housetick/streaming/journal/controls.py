@@ -77,12 +77,12 @@ def _scope_of_definition(ledger: Ledger, definition: Definition) -> Scope:
 
 def _scope_of_undo(ledger: Ledger, undo: Undo) -> Scope:
     """A book may have been renamed since the entry that is undone, so its present name counts too."""
-    undone = ledger.entry_at(undo.undone)
+    undone = ledger.non_cuts[undo.undone]
     scope = scope_of(ledger, undone)
     if not isinstance(undone, Book | Removal | Rename):
         return scope
     names = set(scope.portfolios)
-    for _version, later in ledger.kept_between(undo.undone, ledger.version):
+    for _version, later in ledger.non_cuts_between(undo.undone, ledger.version):
         if isinstance(later, Rename) and later.portfolio in names:
             names.add(later.new_name)
     return Scope(portfolios=frozenset(names))

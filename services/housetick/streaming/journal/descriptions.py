@@ -37,7 +37,7 @@ def summary_of(ledger: Ledger, entry: Entry) -> str:
         case Definition():
             return f'the {entry.kind} "{entry.name}"'
         case Undo():
-            return f"the undoing of version {entry.undone}, {summary_of(ledger, ledger.entry_at(entry.undone))}"
+            return f"the undoing of version {entry.undone}, {summary_of(ledger, ledger.non_cuts[entry.undone])}"
         case Close():
             return f'the close "{entry.name}" of version {entry.closed_version}, on {entry.day}'
         case Proposal() | Drop():
@@ -59,9 +59,9 @@ def entry_behind(ledger: Ledger, entry: Entry) -> Entry:
         case Proposal():
             return entry.proposed()
         case Drop():
-            return ledger.entry_at(ledger.versions[entry.hold])
+            return ledger.non_cuts[ledger.versions[entry.hold]]
         case Undo():
-            return ledger.entry_at(entry.undone)
+            return ledger.non_cuts[entry.undone]
     return entry
 
 

@@ -82,7 +82,7 @@ class Journal(Follower):
             return
         self.ledger.skip_to(
             snapshot.version,
-            kept={landmark.version: landmark.entry for landmark in landmarks if landmark.entry},
+            non_cuts={landmark.version: landmark.entry for landmark in landmarks if landmark.entry},
             next_change_offset=snapshot.next_change_offset,
             last_cut_of={last.portfolio: last.version for last in snapshot.last_cuts},
         )
@@ -171,7 +171,7 @@ class Journal(Follower):
         """
         known = self.ledger.version
         low = 0
-        high = next((version - 1 for version, entry in self.ledger.kept.items() if entry.written_at > time), known)
+        high = next((version - 1 for version, entry in self.ledger.non_cuts.items() if entry.written_at > time), known)
         while low < high:
             middle = (low + high + 1) // 2
             if (await self.entry_at(middle)).written_at > time:

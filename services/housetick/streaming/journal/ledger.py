@@ -40,7 +40,6 @@ _INSTEAD_OF_UNDOING: dict[type[Entry], str] = {
     Proposal: "only held a change, and changed no result. Use `housetick releases drop`.",
     Drop: "dropped something that was held, and changed no result. Send that again.",
 }
-_SOME_CUT = Cut(start=0, end=0, portfolios=())
 
 
 class Ledger:
@@ -49,9 +48,9 @@ class Ledger:
     def __init__(self) -> None:
         self.version = 0
         """The number of accepted entries."""
-        self.kept: dict[int, Entry] = {}
+        self.non_cuts: dict[int, Entry] = {}
         """Every accepted entry that is not a cut, by its version, in order. `Journal.entries` gives cuts too."""
-        self._kept_versions: list[int] = []
+        self._non_cut_versions: list[int] = []
         self.versions: dict[str, int] = {}
         """The version that each of those entries made, by the entry's id."""
         self.cuts = Cuts()
@@ -130,16 +129,16 @@ class Ledger:
             books_before = self.books
             self._apply(entry, version=version)
             self._note_retirements(books_before, version)
-            self.kept[version] = entry
-            self._kept_versions.append(version)
+            self.non_cuts[version] = entry
+            self._non_cut_versions.append(version)
             self.versions[entry.id] = version
         self.version = version
 
     def skip_to(
-        self, version: int, *, kept: Mapping[int, Entry], next_change_offset: int, last_cut_of: Mapping[str, int]
+        self, version: int, *, non_cuts: Mapping[int, Entry], next_change_offset: int, last_cut_of: Mapping[str, int]
     ) -> None:
         """Go on to a later version, given the accepted entries that are not cuts, and what the cuts had come to."""
-        for its_version, entry in kept.items():
+        for its_version, entry in non_cuts.items():
             if self.version < its_version <= version:
                 self._accept(entry, version=its_version)
         self.cuts.skip_to(version, next_offset=next_change_offset, last_of=last_cut_of)
@@ -195,31 +194,32 @@ class Ledger:
         for book in self.inventory_at(close.closed_version).books.values():
             self.check_not_pruned(book)
 
-    def entry_at(self, version: int) -> Entry:
-        """Return the entry of a version. For a cut it is a stand-in, which tells only that it was a cut."""
-        if not 1 <= version <= self.version:
-            raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
-        return self.kept.get(version, _SOME_CUT)
-
     def in_memory(self, version: int) -> Entry | None:
         """Return the entry of a version that has been reached, or None if it is a cut that has been forgotten."""
-        return self.kept.get(version) or self.cuts.recent.get(version)
+        return self.non_cuts.get(version) or self.cuts.recent.get(version)
 
-    def kept_between(self, after: int, up_to: int) -> list[tuple[int, Entry]]:
+    def non_cuts_between(self, after: int, up_to: int) -> list[tuple[int, Entry]]:
         """Return the entries that are not cuts, with their versions, after one version and up to another."""
-        versions = self._kept_versions
+        versions = self._non_cut_versions
         wanted = versions[bisect_right(versions, after) : bisect_right(versions, up_to)]
-        return [(version, self.kept[version]) for version in wanted]
+        return [(version, self.non_cuts[version]) for version in wanted]
 
-    def last_kept_by(self, version: int) -> int:
+    def last_non_cut_by(self, version: int) -> int:
         """Return the last version, up to this one, that is not a cut. Only loans have changed since then."""
-        position = bisect_right(self._kept_versions, version)
-        return self._kept_versions[position - 1] if position else 0
+        position = bisect_right(self._non_cut_versions, version)
+        return self._non_cut_versions[position - 1] if position else 0
+
+    def _entry_to_undo(self, version: int) -> Entry:
+        """Return the entry of a version, and raise InputError if it is of a kind that cannot be undone."""
+        if not 1 <= version <= self.version:
+            raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
+        kind = type(self.non_cuts[version]) if version in self.non_cuts else Cut
+        if advice := _INSTEAD_OF_UNDOING.get(kind):
+            raise InputError(f"Version {version} cannot be undone, because it {advice}")
+        return self.non_cuts[version]
 
     def _check_undo(self, undone: int) -> None:
-        entry = self.entry_at(undone)
-        if advice := _INSTEAD_OF_UNDOING.get(type(entry)):
-            raise InputError(f"Version {undone} cannot be undone, because it {advice}")
+        entry = self._entry_to_undo(undone)
         if undone in self.undone_at:
             raise InputError(f"Version {undone} has already been undone, at version {self.undone_at[undone]}.")
         if isinstance(entry, Removal | Rename):
@@ -246,7 +246,7 @@ class Ledger:
 
     def inventory_without(self, undone: int) -> Inventory:
         """Return the books and definitions as they would be now if one version had never been."""
-        if not isinstance(self.entry_at(undone), InventoryEntry):
+        if not isinstance(self.non_cuts[undone], InventoryEntry):
             return self.inventory
         inventory = Inventory()
         for version, entry in self.standing_at(self.version):
@@ -263,7 +263,7 @@ class Ledger:
 
     def standing_at(self, version: int) -> Iterator[tuple[int, Entry]]:
         """Yield each entry up to a version, with its own, unless it is a cut or had been undone by then."""
-        for its_version, entry in self.kept_between(0, version):
+        for its_version, entry in self.non_cuts_between(0, version):
             if not self.was_undone(its_version, by_version=version):
                 yield its_version, entry
 
@@ -314,7 +314,7 @@ class Ledger:
             self.retired_at.update(dict.fromkeys(retired, version))
 
     def _apply_undo(self, undo: Undo, version: int) -> None:
-        undone = self.entry_at(undo.undone)
+        undone = self.non_cuts[undo.undone]
         if isinstance(undone, Release):
             self.latest[undone.feed] = undo
             self._forget_release(undone, undo.undone)
@@ -383,12 +383,12 @@ class Ledger:
             )
 
     def is_thinned(self, version: int) -> bool:
-        is_between_cuts = version not in self.kept and version + 1 not in self.kept
+        is_between_cuts = version not in self.non_cuts and version + 1 not in self.non_cuts
         return 0 < version < self.thinned_to and is_between_cuts and version not in self._spared
 
     def unthinned_versions(self) -> list[int]:
         """Return, in order, the versions up to `thinned_to` that still have their results."""
-        versions = {*self._spared, *self.kept, *(version - 1 for version in self.kept)}
+        versions = {*self._spared, *self.non_cuts, *(version - 1 for version in self.non_cuts)}
         return sorted(version for version in versions if version <= self.thinned_to)
 
     def check_not_thinned(self, version: int) -> None:

@@ -102,7 +102,7 @@ def _version_that_replaced(ledger: Ledger, book: Book) -> int | None:
     if live is None or not book.sha256 or live.sha256 == book.sha256:
         return None
     live_version = ledger.versions[live.id]
-    for version, entry in ledger.kept_between(0, live_version):
+    for version, entry in ledger.non_cuts_between(0, live_version):
         is_the_same = isinstance(entry, Book) and (entry.portfolio, entry.sha256) == (book.portfolio, book.sha256)
         if is_the_same and version not in ledger.undone_at:
             return live_version

@@ -58,20 +58,20 @@ class Timeline:
         while True:
             version = (await self.latest()).version
             await self.journal.reach(version + 1)
-            entry = self.journal.ledger.entry_at(version + 1)
+            entry = self.journal.ledger.non_cuts.get(version + 1)
             is_large = isinstance(entry, Release) and cost_of(entry) > _COST_OF_A_LARGE_RELEASE
             await asyncio.sleep(_PROCESSORS_FIRST_WITH_A_LARGE_RELEASE if is_large else PROCESSORS_FIRST)
 
     async def at(self, version: int) -> State:
         """Return the state at a version, waiting for the journal to reach it if need be."""
         await self.journal.reach(version)
-        state = await self._at_kept(self.journal.ledger.last_kept_by(version))
+        state = await self._at_non_cut(self.journal.ledger.last_non_cut_by(version))
         if state.version == version:
             return state
         cut = await self.journal.entry_at(version)
         return replace(state, market=replace(state.market, version=version, known_on=cut.written_at.date()))
 
-    async def _at_kept(self, version: int) -> State:
+    async def _at_non_cut(self, version: int) -> State:
         state = self._states.get(version)
         if state is None:
             builder = self._past if version < max(self._states, default=0) else self._present
@@ -103,7 +103,7 @@ class _Builder:
 
     async def build(self, state: State, version: int) -> State:
         """Return the state at a version that is not a cut. A cut changes nothing that a state holds."""
-        entries = self._journal.ledger.kept_between(state.version, version)
+        entries = self._journal.ledger.non_cuts_between(state.version, version)
         state, in_checkpoints = await self._with_checkpoints(state, [entry for _version, entry in entries])
         for its_version, entry in entries:
             state = await self._after(state, entry, its_version, in_a_checkpoint=entry.id in in_checkpoints)

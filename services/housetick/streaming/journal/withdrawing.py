@@ -33,7 +33,7 @@ async def figures_without(timeline: Timeline, undone: int, *, at: int) -> Conten
     Raise InputError if it is not clear what would have happened without that release.
     """
     ledger = timeline.journal.ledger
-    release = ledger.entry_at(undone)
+    release = ledger.non_cuts[undone]
     assert isinstance(release, Release)
     start = _first_version_in_doubt(ledger, release.feed, undone)
     market = (await timeline.at(start - 1)).market
@@ -41,7 +41,7 @@ async def figures_without(timeline: Timeline, undone: int, *, at: int) -> Conten
     async with Reader(timeline.journal.bus, topics.ticks(release.feed)) as tick_reader:
         replay = _Replay(timeline, tick_reader, release)
         await replay.read_withdrawn()
-        for version, entry in ledger.kept_between(start - 1, at):
+        for version, entry in ledger.non_cuts_between(start - 1, at):
             stands = version != undone and not ledger.was_undone(version, by_version=at)
             if isinstance(entry, Release) and entry.feed is release.feed and stands:
                 market = await replay.after(replace(market, day=now.day), entry)
@@ -52,7 +52,7 @@ def _first_version_in_doubt(ledger: Ledger, feed: Feed, undone: int) -> int:
     """Go back until the state before holds no release that has been undone since."""
     start = undone
     for earlier, undone_at in sorted(ledger.undone_at.items(), reverse=True):
-        entry = ledger.entry_at(earlier)
+        entry = ledger.non_cuts[earlier]
         if isinstance(entry, Release) and entry.feed is feed and earlier < start < undone_at:
             start = earlier
     return start

@@ -22,7 +22,7 @@ class Mistake:
     ) -> None:
         """`until` is the version before the undo, and `records` are the kinds of result that were `published`."""
         self.version = version
-        self.entry: Entry = timeline.journal.ledger.entry_at(version)
+        self.entry: Entry = timeline.journal.ledger.non_cuts[version]
         self._until = until
         self._timeline = timeline
         self._published = published

@@ -191,7 +191,7 @@ class _Runtime:
         self._results = self._processor.decoded(self._published)
         journal = self._timeline.journal
         await journal.reach(finished_version)
-        entries = journal.ledger.kept_between(0, finished_version)
+        entries = journal.ledger.non_cuts_between(0, finished_version)
         has_had_a_subject = any(self._processor.serves(entry) for _version, entry in entries)
         self._state = await self._timeline.at(finished_version) if has_had_a_subject else None
         self._finished_version = finished_version
@@ -237,7 +237,7 @@ class _Runtime:
         """Return the next version that could change a result, or the one after `up_to` if there is none by then."""
         if self._state and self._processor.has_books:
             return self._finished_version + 1
-        for version, entry in self._timeline.journal.ledger.kept_between(self._finished_version, up_to):
+        for version, entry in self._timeline.journal.ledger.non_cuts_between(self._finished_version, up_to):
             if self._state or self._processor.serves(entry):
                 return version
         return up_to + 1

@@ -139,11 +139,11 @@ def _versions_before_releases(ledger: Ledger, portfolio: str, *, last: int) -> l
     mistaken_spans = [
         range(undone, undone_at)
         for undone, undone_at in ledger.undone_at.items()
-        if undone_at <= last and _moves_value(ledger.entry_at(undone), portfolio)
+        if undone_at <= last and _moves_value(ledger.non_cuts[undone], portfolio)
     ]
     return [
         version - 1
-        for version, entry in ledger.kept_between(0, last)
+        for version, entry in ledger.non_cuts_between(0, last)
         if isinstance(entry, Release)
         and entry.feed is Feed.HPI
         and not any(version - 1 in span for span in mistaken_spans)
