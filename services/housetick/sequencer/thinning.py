@@ -35,7 +35,7 @@ async def keep_thinning(journal: Journal) -> None:
     finished_to = 0
     while True:
         up_to = _last_day_end(journal.ledger, days_kept, clock=journal.bus.settings.clock) if days_kept else 0
-        if max(up_to, journal.ledger.thinned_to) > finished_to:
+        if max(up_to, journal.ledger.thinned.up_to) > finished_to:
             try:
                 finished_to = await thin(journal, up_to)
             except (CorruptLogError, KafkaRefusedError) as error:
@@ -73,10 +73,10 @@ async def thin(journal: Journal, up_to: int) -> int:
             await results.catch_up()
         # A version's events are known only once every processor has passed it. One that has never run is left out.
         running = [results for results in logs if results.version]
-        if up_to > ledger.thinned_to and all(results.version > up_to for results in running):
+        if up_to > ledger.thinned.up_to and all(results.version > up_to for results in running):
             await journal.append(await _thinning(journal, up_to))
-        thinned_to = ledger.thinned_to
-        unthinned = ledger.unthinned_versions()
+        thinned_to = ledger.thinned.up_to
+        unthinned = ledger.thinned.spared()
         for results in running:
             if results.version > thinned_to > 0:
                 await _move_spared_results(results, unthinned)
@@ -93,7 +93,7 @@ async def _thinning(journal: Journal, up_to: int) -> Thinning:
             await events.catch_up()
             await events.close()
             versions.update(events.cursor_at(position).version for position in range(len(events)))
-    with_events = sorted(version for version in versions if journal.ledger.thinned_to < version <= up_to)
+    with_events = sorted(version for version in versions if journal.ledger.thinned.up_to < version <= up_to)
     if len(with_events) > _MOST_EVENT_VERSIONS:
         with_events = with_events[:_MOST_EVENT_VERSIONS]
         up_to = with_events[-1]

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from housetick.contracts.choices import BookKind, Feed
-from housetick.contracts.errors import InputError, NotFoundError, PrunedError, ThinnedError
+from housetick.contracts.errors import InputError, NotFoundError, PrunedError
 from housetick.streaming.journal.cuts import Cuts
 from housetick.streaming.journal.entries import (
     Book,
@@ -29,6 +29,7 @@ from housetick.streaming.journal.entries import (
     Undo,
 )
 from housetick.streaming.journal.inventory import DefinitionKey, Inventory, InventoryEntry
+from housetick.streaming.journal.thinned import ThinnedVersions
 
 _INSTEAD_OF_UNDOING: dict[type[Entry], str] = {
     Undo: "is itself an undo. Publish, load or apply the original again.",
@@ -87,10 +88,7 @@ class Ledger:
         self.closes: dict[str, Close] = {}
         self._books_of_close: dict[str, set[str]] = {}
         self.day: date | None = None
-
-        self.thinned_to = 0
-        """The results of most cuts before this version have been given up."""
-        self._spared: set[int] = set()
+        self.thinned = ThinnedVersions(self.non_cuts)
 
     @property
     def next_change_offset(self) -> int:
@@ -163,7 +161,7 @@ class Ledger:
             case Prune():
                 return self.books_needed.isdisjoint(entry.books)
             case Thinning():
-                return self.thinned_to < entry.up_to <= self.version
+                return self.thinned.up_to < entry.up_to <= self.version
         try:
             self.check(entry)
         except InputError:
@@ -299,10 +297,7 @@ class Ledger:
             case Prune():
                 self.pruned.update(entry.books)
             case Thinning():
-                closed = (close.closed_version for close in self.closes.values())
-                self._spared.update(spared for spared in (*entry.with_events, *closed) if spared > self.thinned_to)
-                self._spared.add(entry.up_to)
-                self.thinned_to = entry.up_to
+                self.thinned.add(entry, closed_versions=[close.closed_version for close in self.closes.values()])
             case Close():
                 self.closes[entry.name] = entry
                 books = self.inventory_at(entry.closed_version).books.values()
@@ -382,20 +377,5 @@ class Ledger:
                 f'That book of "{book.portfolio}" has been pruned. Its totals remain, and its loans do not.'
             )
 
-    def is_thinned(self, version: int) -> bool:
-        is_between_cuts = version not in self.non_cuts and version + 1 not in self.non_cuts
-        return 0 < version < self.thinned_to and is_between_cuts and version not in self._spared
-
-    def unthinned_versions(self) -> list[int]:
-        """Return, in order, the versions up to `thinned_to` that still have their results."""
-        versions = {*self._spared, *self.non_cuts, *(version - 1 for version in self.non_cuts)}
-        return sorted(version for version in versions if version <= self.thinned_to)
-
     def check_not_thinned(self, version: int) -> None:
-        if self.is_thinned(version):
-            unthinned = self.unthinned_versions()
-            position = bisect_right(unthinned, version)
-            raise ThinnedError(
-                f"Version {version} has been thinned by the retention policy, and its figures are gone. The nearest "
-                f"versions that were kept are {unthinned[position - 1] if position else 0} and {unthinned[position]}."
-            )
+        self.thinned.check_not_among(version)

@@ -88,7 +88,7 @@ class Results(Generic[T]):
 
     async def _check_not_thinned_meanwhile(self, version: int) -> None:
         """For a version that was thinned while it was being read, the log gives an earlier version's result."""
-        if self._log.kept and self._log.kept.version > self._journal.ledger.thinned_to:
+        if self._log.kept and self._log.kept.version > self._journal.ledger.thinned.up_to:
             await self._journal.catch_up()
         self._journal.ledger.check_not_thinned(version)
 
@@ -167,7 +167,7 @@ class Results(Generic[T]):
         while True:
             changes = await self._next_changes(name, key, after=seen)
             first_version, first_stored = changes[0]
-            if self._kind.book and first_version <= self._journal.ledger.thinned_to:
+            if self._kind.book and first_version <= self._journal.ledger.thinned.up_to:
                 self._check_already_seen(first_stored, after=seen)
                 seen = first_version
                 continue
@@ -183,7 +183,7 @@ class Results(Generic[T]):
 
         A spared result is filed under a later version than its own, and so may be one that the watcher has had.
         """
-        thinned_to = self._journal.ledger.thinned_to
+        thinned_to = self._journal.ledger.thinned.up_to
         result: Any = self._decoded(stored) if stored else None
         if result is None or result.version > after:
             raise ThinnedError(
