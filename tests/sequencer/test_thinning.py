@@ -106,7 +106,7 @@ async def test_thinning_keeps_day_ends_and_closes_and_deletes_the_rest(aged, is_
     assert await thin(aged, 4000) == 4000
     assert await thin(aged, 4000) == 4000  # It can be done again.
     assert await bus.start_offset(topics.results(KIND)) > 8000
-    assert await bus.end_offset(topics.kept_results(KIND)) < 20
+    assert await bus.end_offset(topics.spared_results(KIND)) < 20
     await frozen.catch_up()
     for log in (running, frozen, await started(bus)):
         check_the_present(log)
@@ -136,7 +136,7 @@ async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a
             await thin(aged, 2000)
     running = await started(bus)
     starting = ResultLog(bus, KIND)
-    await starting.skip_ahead()  # It has the kept results, and is about to read from the start of the others.
+    await starting.skip_ahead()  # It has the spared results, and is about to read from the start of the others.
     looking_back = await running._start_for(lambda _standing: True)
     assert starting.offset == looking_back.offset == 0
 

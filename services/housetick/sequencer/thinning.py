@@ -76,10 +76,10 @@ async def thin(journal: Journal, up_to: int) -> int:
         if up_to > ledger.thinned.up_to and all(results.version > up_to for results in running):
             await journal.append(await _thinning(journal, up_to))
         thinned_to = ledger.thinned.up_to
-        unthinned = ledger.thinned.spared()
+        spared_versions = ledger.thinned.spared()
         for results in running:
             if results.version > thinned_to > 0:
-                await _move_spared_results(results, unthinned)
+                await _move_spared_results(results, spared_versions)
         return thinned_to
     finally:
         await asyncio.gather(*(results.close() for results in logs))
@@ -100,31 +100,32 @@ async def _thinning(journal: Journal, up_to: int) -> Thinning:
     return Thinning(up_to=up_to, with_events=tuple(with_events))
 
 
-async def _move_spared_results(results: ResultLog, unthinned: list[int]) -> None:
-    """Copy the results that stood at each unthinned version to the kept log, and then delete the originals."""
-    kept = results.kept
-    assert kept is not None
-    up_to = unthinned[-1]
-    await kept.catch_up_and_index()
-    standing = await results.standing_at(kept.version)
+async def _move_spared_results(results: ResultLog, spared_versions: list[int]) -> None:
+    """Copy the results that stood at each spared version to the spared log, and then delete the originals."""
+    spared_log = results.spared
+    assert spared_log is not None
+    up_to = spared_versions[-1]
+    await spared_log.catch_up_and_index()
+    standing = await results.standing_at(spared_log.version)
     messages: list[Message] = []
-    spared = standing.version
+    # Each change is filed under the next spared version, where a later change to the same result replaces it.
+    filed_under = standing.version
     changed: dict[str, bytes] = {}
     async for change in results.changes_from(standing, up_to=up_to):
-        if change.place.version > spared:
+        if change.place.version > filed_under:
             if changed:
-                messages += stored_result_messages(spared, changed)
-            spared = unthinned[bisect_left(unthinned, change.place.version)]
+                messages += stored_result_messages(filed_under, changed)
+            filed_under = spared_versions[bisect_left(spared_versions, change.place.version)]
             changed = {}
         changed[change.key] = change.value
         if len(messages) >= _MESSAGES_A_SEND:
-            await results.bus.send(kept.topic, messages)
+            await results.bus.send(spared_log.topic, messages)
             messages = []
     if changed:
-        messages += stored_result_messages(spared, changed)
-    if spared < up_to:
+        messages += stored_result_messages(filed_under, changed)
+    if filed_under < up_to:
         messages += stored_result_messages(up_to, {})
-    await results.bus.send(kept.topic, messages)
-    await kept.catch_up_and_index()
-    if kept.version >= up_to:
+    await results.bus.send(spared_log.topic, messages)
+    await spared_log.catch_up_and_index()
+    if spared_log.version >= up_to:
         await results.bus.delete_before(results.topic, standing.offset)

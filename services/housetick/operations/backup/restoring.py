@@ -55,10 +55,10 @@ async def _check_empty(bus: Bus) -> None:
 
 
 def _turn_to_be_restored(saved: SavedTopic) -> tuple[int, bool]:
-    """Kept results go before the others, which would look whole without them."""
+    """Spared results go before the others, which would look whole without them."""
     for turn, start in enumerate(_RESTORED_AFTER_THE_DATA, start=1):
         if saved.name.startswith(start):
-            return turn, not saved.name.endswith(topics.KEPT)
+            return turn, not saved.name.endswith(topics.SPARED)
     return 0, False
 
 

@@ -38,7 +38,7 @@ LANDMARKS = Topic("snapshots.landmarks")
 """A copy of each entry that is not a cut, which snapshots need."""
 HEARTBEATS = Topic("heartbeats", replayed=False)
 """Each process's signs of life."""
-KEPT = ".kept"
+SPARED = ".spared"
 """The end of the name of a topic of results that thinning has spared."""
 
 
@@ -67,9 +67,9 @@ def results(kind: str) -> Topic:
     return Topic(f"results.{kind}", compressed=True)
 
 
-def kept_results(kind: str) -> Topic:
+def spared_results(kind: str) -> Topic:
     """Return the topic of the results that thinning has spared. It has the same form as that of the results."""
-    return Topic(f"results.{kind}{KEPT}", compressed=True)
+    return Topic(f"results.{kind}{SPARED}", compressed=True)
 
 
 def index_of(results: Topic) -> Topic:

@@ -33,21 +33,21 @@ _CHANGES_KEPT_OF_EACH = 64
 _MOST_CHANGES_AT_ONCE = 1000
 _PAST_VERSIONS_KEPT = 1024
 _MOST_LOOKS_BACK_AT_ONCE = 4
-_AMONG_THE_KEPT = -1
-"""The offset that is given to a value that is in the log of kept results."""
+_AMONG_THE_SPARED = -1
+"""The offset that is given to a value that is in the log of spared results."""
 
 
 class ResultLog(OutputLog):
     """Follows a topic of results, and gives any of them, as Avro bytes, at any version."""
 
-    def __init__(self, bus: Bus, kind: str, *, kept: bool = False) -> None:
-        """With `kept`, it is the log of the processor's results that thinning has spared."""
-        super().__init__(bus, topics.kept_results(kind) if kept else topics.results(kind))
+    def __init__(self, bus: Bus, kind: str, *, spared: bool = False) -> None:
+        """With `spared`, it is the log of the processor's results that thinning has spared."""
+        super().__init__(bus, topics.spared_results(kind) if spared else topics.results(kind))
         self.latest: dict[str, bytes] = {}
         """The results that stand, by key. A subject that has failed still has its last result here."""
         self.failures: dict[str, bytes] = {}
         """The failures that stand, by key."""
-        self.kept = None if kept else ResultLog(bus, kind, kept=True)
+        self.spared = None if spared else ResultLog(bus, kind, spared=True)
         self._standing = Standing(topic_name=bus.name(self.topic))
         self._last_changes: defaultdict[str, deque[Place]] = defaultdict(partial(deque, maxlen=_CHANGES_KEPT_OF_EACH))
         self._names_ever_held: set[str] = set()
@@ -89,7 +89,7 @@ class ResultLog(OutputLog):
         return self.failures if key.startswith(FAILURE_KEY_PREFIX) else self.latest
 
     async def skip_ahead(self) -> None:
-        """Go straight to the last index, or else to the end of the kept results."""
+        """Go straight to the last index, or else to the end of the spared results."""
         standing = await self._start_for(lambda _standing: True)
         if standing.version <= self.version:
             return
@@ -107,10 +107,10 @@ class ResultLog(OutputLog):
         except CorruptLogError:
             # What it has yet to read may have been thinned meanwhile.
             start = await self.bus.start_offset(self.topic)
-            kept_to = await self._kept_to()
-            if self.offset >= start or not kept_to:
+            spared_to = await self._spared_to()
+            if self.offset >= start or not spared_to:
                 raise
-            if self.version >= kept_to:
+            if self.version >= spared_to:
                 self.offset = start
             self._should_skip_ahead = True
 
@@ -131,8 +131,8 @@ class ResultLog(OutputLog):
 
     async def close(self) -> None:
         await super().close()
-        if self.kept:
-            await self.kept.close()
+        if self.spared:
+            await self.spared.close()
 
     # Looking results up.
 
@@ -162,9 +162,9 @@ class ResultLog(OutputLog):
             return place.version if place else None
         return await self._despite_thinning(partial(self._last_changed_long_ago, key, by_version))
 
-    async def _last_changed_long_ago(self, key: str, version: int, kept_to: int) -> int | None:
-        if self.kept and version <= kept_to:
-            return await self.kept.last_changed(key, by_version=version)
+    async def _last_changed_long_ago(self, key: str, version: int, spared_to: int) -> int | None:
+        if self.spared and version <= spared_to:
+            return await self.spared.last_changed(key, by_version=version)
         place = (await self._places_at([key], version)).get(key)
         return place.version if place else None
 
@@ -176,9 +176,9 @@ class ResultLog(OutputLog):
                 return [(place.version, self._recent[place.offset]) for place in places]
         return await self._despite_thinning(partial(self._after_long_ago, key, version))
 
-    async def _after_long_ago(self, key: str, version: int, kept_to: int) -> list[tuple[int, bytes]]:
-        if self.kept and version < kept_to and (kept_changes := await self.kept.after(key, version)):
-            return kept_changes
+    async def _after_long_ago(self, key: str, version: int, spared_to: int) -> list[tuple[int, bytes]]:
+        if self.spared and version < spared_to and (spared_changes := await self.spared.after(key, version)):
+            return spared_changes
 
         def is_before_the_next_change(standing: Standing) -> bool:
             return key not in standing.places or standing.places[key].version <= version
@@ -203,9 +203,9 @@ class ResultLog(OutputLog):
             return {key: value for key in keys if (value := self._values_like(key).get(key))}
         return await self._despite_thinning(partial(self._earlier_results, keys, version))
 
-    async def _earlier_results(self, keys: list[str], version: int, kept_to: int) -> dict[str, bytes]:
-        if self.kept and version <= kept_to:
-            return await self.kept._results_at(keys, version)
+    async def _earlier_results(self, keys: list[str], version: int, spared_to: int) -> dict[str, bytes]:
+        if self.spared and version <= spared_to:
+            return await self.spared._results_at(keys, version)
         values = await self._values_at(await self._places_at(keys, version))
         return {key: value for key, value in values.items() if value != REMOVED}
 
@@ -221,16 +221,16 @@ class ResultLog(OutputLog):
         return {key: places[key] for key in keys if key in places}
 
     async def _values_at(self, places: Mapping[str, Place]) -> dict[str, bytes]:
-        """Return the values at some places, which stood at a version that is not before the end of the kept results."""
-        kept_to = self.kept.version if self.kept else 0
-        offsets = {key: place.offset for key, place in places.items() if place.version > kept_to}
-        values = {key: self.kept._values_like(key).get(key, REMOVED) for key in places} if self.kept else {}
+        """Return the values at some places, which stood at a version that is not before the end of the spared results."""
+        spared_to = self.spared.version if self.spared else 0
+        offsets = {key: place.offset for key, place in places.items() if place.version > spared_to}
+        values = {key: self.spared._values_like(key).get(key, REMOVED) for key in places} if self.spared else {}
         return values | dict(zip(offsets, await self.values(list(offsets.values())), strict=True))
 
     # Reading the past from Kafka.
 
     async def standing_at(self, version: int) -> Standing:
-        """Return how the results stood at a version that has been reached, and is not among the kept results."""
+        """Return how the results stood at a version that has been reached, and is not among the spared results."""
         async with self._looking_back:
             standing = await self._start_for(lambda indexed: indexed.version <= version)
             async for _change in self.changes_from(standing, up_to=version):
@@ -245,9 +245,9 @@ class ResultLog(OutputLog):
                 try:
                     records = [record async for batch in reader.range(standing.offset, end) for record in batch]
                 except CorruptLogError:
-                    # Records that have just been deleted are no loss if `standing` began from the kept results.
+                    # Records that have just been deleted are no loss if `standing` began from the spared results.
                     start = await self.bus.start_offset(self.topic)
-                    if standing.offset >= start or not 0 < await self._kept_to() <= standing.version:
+                    if standing.offset >= start or not 0 < await self._spared_to() <= standing.version:
                         raise
                     standing.offset = start
                     continue
@@ -260,34 +260,34 @@ class ResultLog(OutputLog):
 
     async def _start_for(self, is_early_enough: Callable[[Standing], bool]) -> Standing:
         """Return the last point that is early enough from which this log can be read on."""
-        kept_to = await self._kept_to()
+        spared_to = await self._spared_to()
         indexed = await last_indexed(self.bus, self.topic, is_early_enough)
-        if indexed is not None and indexed.version >= kept_to:
+        if indexed is not None and indexed.version >= spared_to:
             return indexed
         start = Standing(topic_name=self.bus.name(self.topic))
-        if self.kept and kept_to:
+        if self.spared and spared_to:
             start.offset = await self.bus.start_offset(self.topic)
-            start.version = await self._kept_to()  # More may have been thinned just before that offset was given.
-            for key, place in self.kept._standing.places.items():
-                start.places[key] = Place(version=place.version, offset=_AMONG_THE_KEPT)
+            start.version = await self._spared_to()  # More may have been thinned just before that offset was given.
+            for key, place in self.spared._standing.places.items():
+                start.places[key] = Place(version=place.version, offset=_AMONG_THE_SPARED)
         return start
 
     async def _despite_thinning(self, read: Callable[[int], Awaitable[T]]) -> T:
-        """Call `read` with the last version of the kept results. If more are thinned meanwhile, call it again."""
+        """Call `read` with the last version of the spared results. If more are thinned meanwhile, call it again."""
         while True:
-            kept_to = await self._kept_to()
+            spared_to = await self._spared_to()
             try:
-                answer = await read(kept_to)
+                answer = await read(spared_to)
             except CorruptLogError:
-                if await self._kept_to() == kept_to:
+                if await self._spared_to() == spared_to:
                     raise
             else:
-                if self.kept is None or self.kept.version == kept_to:
+                if self.spared is None or self.spared.version == spared_to:
                     return answer
 
-    async def _kept_to(self) -> int:
-        """Return the last version of the kept results, or zero if nothing has been thinned."""
-        if self.kept is None or not await self.bus.exists(self.kept.topic):
+    async def _spared_to(self) -> int:
+        """Return the last version of the spared results, or zero if nothing has been thinned."""
+        if self.spared is None or not await self.bus.exists(self.spared.topic):
             return 0
-        await self.kept.catch_up()
-        return self.kept.version
+        await self.spared.catch_up()
+        return self.spared.version

@@ -88,7 +88,7 @@ class Results(Generic[T]):
 
     async def _check_not_thinned_meanwhile(self, version: int) -> None:
         """For a version that was thinned while it was being read, the log gives an earlier version's result."""
-        if self._log.kept and self._log.kept.version > self._journal.ledger.thinned.up_to:
+        if self._log.spared and self._log.spared.version > self._journal.ledger.thinned.up_to:
             await self._journal.catch_up()
         self._journal.ledger.check_not_thinned(version)
 
