@@ -147,10 +147,13 @@ class Bus:
             self._partitions[topic] = layout.partitions
 
     async def _retried(self, request: Callable[[], Awaitable[T]]) -> T:
-        """Make a request, and repeat it if it fails: it goes to any broker, which may have died or frozen."""
+        """Make a request, and repeat it if it fails: it goes to any broker, which may have died or frozen.
+
+        Even a lone broker is asked twice, because a busy machine can make one request run out of time.
+        """
         other_brokers = self.settings.brokers.count(",")
         async with self.answering():
-            for _ in range(_RETRIES_FOR_EACH_OTHER_BROKER * other_brokers):
+            for _ in range(1 + _RETRIES_FOR_EACH_OTHER_BROKER * other_brokers):
                 with suppress(KafkaError):
                     return await request()
                 await asyncio.sleep(_SECONDS_BETWEEN_RETRIES)
