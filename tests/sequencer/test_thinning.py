@@ -137,14 +137,14 @@ async def test_a_deletion_that_was_refused_is_finished_later_and_does_not_trip_a
     running = await started(bus)
     starting = ResultLog(bus, KIND)
     await starting.skip_ahead()  # It has the spared results, and is about to read from the start of the others.
-    looking_back = await running._start_for(lambda _standing: True)
+    looking_back = await running.past.start_for(lambda _standing: True)
     assert starting.offset == looking_back.offset == 0
 
     await thin(aged, 2000)
     assert await bus.start_offset(topics.results(KIND)) > 4000
     await starting.catch_up()
     check_the_present(starting)
-    changes = [change.value async for change in running.changes_from(looking_back, up_to=2002)]
+    changes = [change.value async for change in running.past.changes_from(looking_back, up_to=2002)]
     assert changes == [b"busy 2001", b"busy 2002"]
 
 

@@ -106,12 +106,12 @@ async def _move_spared_results(results: ResultLog, spared_versions: list[int]) -
     assert spared_log is not None
     up_to = spared_versions[-1]
     await spared_log.catch_up_and_index()
-    standing = await results.standing_at(spared_log.version)
+    standing = await results.past.standing_at(spared_log.version)
     messages: list[Message] = []
     # Each change is filed under the next spared version, where a later change to the same result replaces it.
     filed_under = standing.version
     changed: dict[str, bytes] = {}
-    async for change in results.changes_from(standing, up_to=up_to):
+    async for change in results.past.changes_from(standing, up_to=up_to):
         if change.place.version > filed_under:
             if changed:
                 messages += stored_result_messages(filed_under, changed)

@@ -27,8 +27,9 @@ from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, Subject
 from housetick.streaming.runtime.logs import log
 from housetick.streaming.runtime.mistakes import Mistake
 from housetick.streaming.runtime.outputs import result_messages
-from housetick.streaming.runtime.result_log import RECORDS_BETWEEN_INDEXES, ResultLog
+from housetick.streaming.runtime.result_log import ResultLog
 from housetick.streaming.runtime.service import Service
+from housetick.streaming.runtime.standing import RECORDS_BETWEEN_INDEXES
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Dispatcher
 from housetick.streaming.runtime.worker import Answer, work

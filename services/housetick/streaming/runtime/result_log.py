@@ -1,14 +1,14 @@
 """One processor's results, as they stand now and as they stood at any version.
 
-Memory holds the results that stand, and where the last few changes to each lie. Anything older is found by bisecting
-the index, and reading on from there. Where results have been thinned, those that were spared are in a second log of
-the same form, and this one goes on from where that ends.
+Memory holds the results that stand, and where the last few changes to each lie. Anything older is read from Kafka
+again, by `PastResults`. Where results have been thinned, those that were spared are in a second log of the same form,
+and this one goes on from where that ends.
 """
 
 import asyncio
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from contextlib import aclosing
 from functools import partial
 from operator import attrgetter
@@ -19,22 +19,19 @@ from cachetools import FIFOCache
 from housetick.contracts.errors import CorruptLogError
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Bus, Message
-from housetick.streaming.kafka.reader import Reader, Record
+from housetick.streaming.kafka.reader import Record
 from housetick.streaming.runtime.failures import FAILURE_KEY_PREFIX
 from housetick.streaming.runtime.outputs import REMOVED, OutputLog, member_key, name_in
-from housetick.streaming.runtime.standing import Place, ResultChange, ResultIndex, Standing, last_indexed
+from housetick.streaming.runtime.past_results import PastResults
+from housetick.streaming.runtime.standing import RECORDS_BETWEEN_INDEXES, Place, ResultChange, ResultIndex, Standing
 
 T = TypeVar("T")
 
-RECORDS_BETWEEN_INDEXES = 3000
 _RECORDS_FOR_EACH_KEY = 10
 """An index of many results is large, and so is written less often."""
 _CHANGES_KEPT_OF_EACH = 64
 _MOST_CHANGES_AT_ONCE = 1000
 _PAST_VERSIONS_KEPT = 1024
-_MOST_LOOKS_BACK_AT_ONCE = 4
-_AMONG_THE_SPARED = -1
-"""The offset that is given to a value that is in the log of spared results."""
 
 
 class ResultLog(OutputLog):
@@ -48,12 +45,12 @@ class ResultLog(OutputLog):
         self.failures: dict[str, bytes] = {}
         """The failures that stand, by key."""
         self.spared = None if spared else ResultLog(bus, kind, spared=True)
+        self.past = PastResults(self, spared=self._spared_standing)
         self._standing = Standing(topic_name=bus.name(self.topic))
         self._last_changes: defaultdict[str, deque[Place]] = defaultdict(partial(deque, maxlen=_CHANGES_KEPT_OF_EACH))
         self._names_ever_held: set[str] = set()
         self._past_places: FIFOCache[tuple[str, int], Place | None] = FIFOCache(maxsize=_PAST_VERSIONS_KEPT)
         """The places that were last looked up on Kafka, by key and version."""
-        self._looking_back = asyncio.Semaphore(_MOST_LOOKS_BACK_AT_ONCE)
         self._indexed_to = 0
         self._unwritten_indexes: list[ResultIndex] | None = None
 
@@ -90,7 +87,7 @@ class ResultLog(OutputLog):
 
     async def skip_ahead(self) -> None:
         """Go straight to the last index, or else to the end of the spared results."""
-        standing = await self._start_for(lambda _standing: True)
+        standing = await self.past.start_for(lambda _standing: True)
         if standing.version <= self.version:
             return
         values = await self._values_at(standing.places)
@@ -107,7 +104,7 @@ class ResultLog(OutputLog):
         except CorruptLogError:
             # What it has yet to read may have been thinned meanwhile.
             start = await self.bus.start_offset(self.topic)
-            spared_to = await self._spared_to()
+            spared_to = await self.past.spared_to()
             if self.offset >= start or not spared_to:
                 raise
             if self.version >= spared_to:
@@ -158,14 +155,14 @@ class ResultLog(OutputLog):
     async def last_changed(self, key: str, *, by_version: int) -> int | None:
         """Return the version at which a result last changed, or None if it had not begun by then."""
         if self._remembers(key, by_version):
-            place = (await self._places_at([key], by_version)).get(key)
+            place = await self._place_at(key, by_version)
             return place.version if place else None
         return await self._despite_thinning(partial(self._last_changed_long_ago, key, by_version))
 
     async def _last_changed_long_ago(self, key: str, version: int, spared_to: int) -> int | None:
         if self.spared and version <= spared_to:
             return await self.spared.last_changed(key, by_version=version)
-        place = (await self._places_at([key], version)).get(key)
+        place = await self._place_at(key, version)
         return place.version if place else None
 
     async def after(self, key: str, version: int) -> list[tuple[int, bytes]]:
@@ -184,8 +181,9 @@ class ResultLog(OutputLog):
             return key not in standing.places or standing.places[key].version <= version
 
         changes = []
-        start = await self._start_for(is_before_the_next_change)
-        async with aclosing(self.changes_from(start, up_to=self._standing.places[key].version)) as every_change:
+        start = await self.past.start_for(is_before_the_next_change)
+        every_change = self.past.changes_from(start, up_to=self._standing.places[key].version)
+        async with aclosing(every_change):
             async for change in every_change:
                 if change.key == key and change.place.version > version:
                     changes.append((change.place.version, change.value))
@@ -210,84 +208,44 @@ class ResultLog(OutputLog):
         return {key: value for key, value in values.items() if value != REMOVED}
 
     async def _places_at(self, keys: list[str], version: int) -> dict[str, Place]:
-        if all(self._remembers(key, version) for key in keys):
-            changes = ((key, self._last_changes[key]) for key in keys if key in self._last_changes)
-            return {key: last[bisect_right(last, version, key=attrgetter("version")) - 1] for key, last in changes}
-        if len(keys) == 1 and (keys[0], version) in self._past_places:
-            place = self._past_places[keys[0], version]
-            return {keys[0]: place} if place else {}
-        places = (await self.standing_at(version)).places
-        self._past_places[keys[0], version] = places.get(keys[0])
+        if len(keys) == 1 or all(self._remembers(key, version) for key in keys):
+            return {key: place for key in keys if (place := await self._place_at(key, version))}
+        places = (await self.past.standing_at(version)).places
         return {key: places[key] for key in keys if key in places}
 
+    async def _place_at(self, key: str, version: int) -> Place | None:
+        if key not in self._last_changes:
+            return None
+        if self._remembers(key, version):
+            changes = self._last_changes[key]
+            return changes[bisect_right(changes, version, key=attrgetter("version")) - 1]
+        if (key, version) not in self._past_places:
+            standing = await self.past.standing_at(version)
+            self._past_places[key, version] = standing.places.get(key)
+        return self._past_places[key, version]
+
     async def _values_at(self, places: Mapping[str, Place]) -> dict[str, bytes]:
-        """Return the values at some places, which stood at a version that is not before the end of the spared results."""
+        """Return the values at some places. They stood at a version that is not before the spared results' end."""
         spared_to = self.spared.version if self.spared else 0
         offsets = {key: place.offset for key, place in places.items() if place.version > spared_to}
         values = {key: self.spared._values_like(key).get(key, REMOVED) for key in places} if self.spared else {}
         return values | dict(zip(offsets, await self.values(list(offsets.values())), strict=True))
 
-    # Reading the past from Kafka.
-
-    async def standing_at(self, version: int) -> Standing:
-        """Return how the results stood at a version that has been reached, and is not among the spared results."""
-        async with self._looking_back:
-            standing = await self._start_for(lambda indexed: indexed.version <= version)
-            async for _change in self.changes_from(standing, up_to=version):
-                pass
-        return standing
-
-    async def changes_from(self, standing: Standing, *, up_to: int) -> AsyncGenerator[ResultChange, None]:
-        """Move `standing` on to a version that has been reached, and yield each change on the way."""
-        async with Reader(self.bus, self.topic) as reader:
-            while standing.version <= up_to and standing.offset < self.offset:
-                end = min(standing.offset + RECORDS_BETWEEN_INDEXES, self.offset)
-                try:
-                    records = [record async for batch in reader.range(standing.offset, end) for record in batch]
-                except CorruptLogError:
-                    # Records that have just been deleted are no loss if `standing` began from the spared results.
-                    start = await self.bus.start_offset(self.topic)
-                    if standing.offset >= start or not 0 < await self._spared_to() <= standing.version:
-                        raise
-                    standing.offset = start
-                    continue
-                for record in records:
-                    if standing.version_in(record) > up_to:
-                        return
-                    for change in standing.take(record) or ():
-                        yield change
-                standing.offset = end
-
-    async def _start_for(self, is_early_enough: Callable[[Standing], bool]) -> Standing:
-        """Return the last point that is early enough from which this log can be read on."""
-        spared_to = await self._spared_to()
-        indexed = await last_indexed(self.bus, self.topic, is_early_enough)
-        if indexed is not None and indexed.version >= spared_to:
-            return indexed
-        start = Standing(topic_name=self.bus.name(self.topic))
-        if self.spared and spared_to:
-            start.offset = await self.bus.start_offset(self.topic)
-            start.version = await self._spared_to()  # More may have been thinned just before that offset was given.
-            for key, place in self.spared._standing.places.items():
-                start.places[key] = Place(version=place.version, offset=_AMONG_THE_SPARED)
-        return start
-
     async def _despite_thinning(self, read: Callable[[int], Awaitable[T]]) -> T:
         """Call `read` with the last version of the spared results. If more are thinned meanwhile, call it again."""
         while True:
-            spared_to = await self._spared_to()
+            spared_to = await self.past.spared_to()
             try:
                 answer = await read(spared_to)
             except CorruptLogError:
-                if await self._spared_to() == spared_to:
+                if await self.past.spared_to() == spared_to:
                     raise
             else:
                 if self.spared is None or self.spared.version == spared_to:
                     return answer
 
-    async def _spared_to(self) -> int:
-        """Return the last version of the spared results, or zero if nothing has been thinned."""
+    async def _spared_standing(self) -> Standing:
         if self.spared is None or not await self.bus.exists(self.spared.topic):
-            return 0
+            return Standing(topic_name=self.bus.name(self.topic))
         await self.spared.catch_up()
-        return self.spared.version
+        return self.spared._standing

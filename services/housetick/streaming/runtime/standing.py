@@ -18,6 +18,8 @@ from housetick.streaming.kafka.connection import Bus
 from housetick.streaming.kafka.reader import Reader, Record
 from housetick.streaming.runtime.outputs import VERSION_HEADER, header_in
 
+RECORDS_BETWEEN_INDEXES = 3000
+
 
 class Place(NamedTuple):
     """The version at which a result changed, and the offset of its new value."""
