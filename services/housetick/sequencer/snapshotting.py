@@ -9,6 +9,7 @@ from typing import NamedTuple
 from housetick.streaming.journal.entries import Book, Entry
 from housetick.streaming.journal.folds import place_of_fold, write_fold
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.loan_changes import LoanChanges
 from housetick.streaming.journal.snapshots import FoldPlace, LastCut, Snapshot, write_landmarks
 from housetick.streaming.kafka import avro, topics
@@ -16,8 +17,9 @@ from housetick.streaming.kafka.connection import Message
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT
 from housetick.streaming.runtime.logs import log
 
-_SECONDS_FOR_THE_WORKERS = 3
-"""A burst of changes is what makes a fold due, and somebody is waiting for the workers to take it in."""
+_SECONDS_IN_A_LULL = 3
+_MOST_CHANGES_IN_A_LULL = 1000
+_MOST_WAITS_FOR_A_LULL = 5
 _SNAPSHOTS_BETWEEN_FOLDS = 3
 _LOANS_FOR_EACH_SNAPSHOT = 10_000
 """A large book waits for a snapshot for every this many loans, or its folds would dwarf its changes."""
@@ -70,7 +72,7 @@ class Snapshotter:
         """Write each snapshot that falls due, for ever. Several copies of the service may do so at once."""
         while True:
             await self._one_is_due.wait()
-            await asyncio.sleep(_SECONDS_FOR_THE_WORKERS)
+            await _wait_for_a_lull(self._journal.ledger)
             await self.write_those_due()
 
     async def write_those_due(self) -> None:
@@ -118,6 +120,18 @@ class Snapshotter:
             # It may just have been pruned. If not, the workers report it, and other books' changes must still be cut.
             log.warning("a book could not be folded", portfolio=book.portfolio, cause=str(error))
             return earlier
+
+
+async def _wait_for_a_lull(ledger: Ledger) -> None:
+    """Put off folding until a burst of loan changes is over, though not for ever.
+
+    A burst is what makes a fold due, and somebody is waiting for the workers to take it in.
+    """
+    for _ in range(_MOST_WAITS_FOR_A_LULL):
+        changes_before = ledger.next_change_offset
+        await asyncio.sleep(_SECONDS_IN_A_LULL)
+        if ledger.next_change_offset - changes_before <= _MOST_CHANGES_IN_A_LULL:
+            return
 
 
 def _steps_at(point: Snapshot | FoldPlace) -> int:
