@@ -98,7 +98,9 @@ def controls(live, tmp_path):
 
 
 def topic_names(system):
-    return system.on_bus(lambda bus: bus.topic_names())
+    """The topics of short cuts are left out, because services make them in the background whenever they fall due."""
+    names = system.on_bus(lambda bus: bus.topic_names())
+    return [name for name in names if not name.startswith(("snapshots", "index.", "checkpoints"))]
 
 
 def test_the_tutorial_runs_and_the_real_mistakes_are_stopped(brokers, data, tmp_path):
