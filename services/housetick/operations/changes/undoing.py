@@ -27,8 +27,7 @@ async def undo(occasion: Occasion, version: int, *, accepts: str = "") -> Receip
 
 async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
     ledger = occasion.ledger
-    if entry.undone in ledger.non_cuts:  # The ledger refuses any other version, whoever asks.
-        check_may_change(ledger, entry)
+    check_may_change(ledger, entry)
     ledger.check(entry)
     undone = ledger.non_cuts[entry.undone]
     notes = tuple([note async for note in _notes_on(occasion.journal, entry.undone)])

@@ -207,17 +207,16 @@ class Ledger:
         position = bisect_right(self._non_cut_versions, version)
         return self._non_cut_versions[position - 1] if position else 0
 
-    def _entry_to_undo(self, version: int) -> Entry:
-        """Return the entry of a version, and raise InputError if it is of a kind that cannot be undone."""
+    def kind_at(self, version: int) -> type[Entry]:
+        """Return the class of a version's entry, which is known even for a cut that has been forgotten."""
         if not 1 <= version <= self.version:
             raise NotFoundError(f"There is no version {version}. The latest is {self.version}.")
-        kind = type(self.non_cuts[version]) if version in self.non_cuts else Cut
-        if advice := _INSTEAD_OF_UNDOING.get(kind):
-            raise InputError(f"Version {version} cannot be undone, because it {advice}")
-        return self.non_cuts[version]
+        return type(self.non_cuts[version]) if version in self.non_cuts else Cut
 
     def _check_undo(self, undone: int) -> None:
-        entry = self._entry_to_undo(undone)
+        if advice := _INSTEAD_OF_UNDOING.get(self.kind_at(undone)):
+            raise InputError(f"Version {undone} cannot be undone, because it {advice}")
+        entry = self.non_cuts[undone]
         if undone in self.undone_at:
             raise InputError(f"Version {undone} has already been undone, at version {self.undone_at[undone]}.")
         if isinstance(entry, Removal | Rename):

@@ -13,6 +13,7 @@ from housetick.streaming.journal.descriptions import entry_behind, original_of
 from housetick.streaming.journal.entries import (
     Book,
     Close,
+    Cut,
     Day,
     Definition,
     Drop,
@@ -21,6 +22,7 @@ from housetick.streaming.journal.entries import (
     Release,
     Removal,
     Rename,
+    Undo,
 )
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.runtime.tokens import Grant
@@ -64,6 +66,8 @@ def may_change(grant: Grant, ledger: Ledger, entry: Entry) -> bool:
     """Say whether a token that can write may make an entry, or settle a hold. A limited one has only its own books."""
     if not grant.portfolios:
         return True
+    if isinstance(entry, Undo) and ledger.kind_at(entry.undone) is Cut:
+        return False  # A cut may hold anybody's loan changes.
     original = original_of(ledger, entry)
     is_about_a_book = isinstance(original, Book | Removal | Rename) or (
         isinstance(original, Definition) and original.kind == PORTFOLIO_SETTINGS
