@@ -15,21 +15,22 @@ class ThinnedVersions:
         self.up_to = 0
         """The results of most cuts before this version have been given up."""
         self._non_cuts = non_cuts
-        self._spared_cuts: set[int] = set()
+        self._also_spared: set[int] = set()
+        """The versions that had an event, were closed, or ended a thinning."""
 
     def add(self, thinning: Thinning, *, closed_versions: Iterable[int]) -> None:
         to_spare = (*thinning.with_events, *closed_versions, thinning.up_to)
-        self._spared_cuts.update(version for version in to_spare if version > self.up_to)
+        self._also_spared.update(version for version in to_spare if version > self.up_to)
         self.up_to = thinning.up_to
 
     def __contains__(self, version: int) -> bool:
         is_between_cuts = version not in self._non_cuts and version + 1 not in self._non_cuts
-        return 0 < version < self.up_to and is_between_cuts and version not in self._spared_cuts
+        return 0 < version < self.up_to and is_between_cuts and version not in self._also_spared
 
     def spared(self) -> list[int]:
         """Return, in order, the versions as far as `up_to` that still have their results."""
         before_non_cuts = (version - 1 for version in self._non_cuts)
-        versions = {*self._spared_cuts, *self._non_cuts, *before_non_cuts}
+        versions = {*self._also_spared, *self._non_cuts, *before_non_cuts}
         return sorted(version for version in versions if version <= self.up_to)
 
     def check_not_among(self, version: int) -> None:

@@ -34,6 +34,7 @@ IDLE_FETCHER_SECONDS = 5
 _NOTICE_FROZEN_BROKER_MILLISECONDS = 5000
 """This is short, so that a frozen broker is soon noticed and its successor found."""
 _SECONDS_TO_CLOSE = 3
+_RETRIES_FOR_THE_FIRST_BROKER = 1
 _RETRIES_FOR_EACH_OTHER_BROKER = 3
 _SECONDS_BETWEEN_RETRIES = 0.2
 _BYTES_AROUND_A_VALUE = 2**16
@@ -153,7 +154,7 @@ class Bus:
         """
         other_brokers = self.settings.brokers.count(",")
         async with self.answering():
-            for _ in range(1 + _RETRIES_FOR_EACH_OTHER_BROKER * other_brokers):
+            for _ in range(_RETRIES_FOR_THE_FIRST_BROKER + _RETRIES_FOR_EACH_OTHER_BROKER * other_brokers):
                 with suppress(KafkaError):
                     return await request()
                 await asyncio.sleep(_SECONDS_BETWEEN_RETRIES)

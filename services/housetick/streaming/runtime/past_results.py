@@ -19,12 +19,12 @@ _AMONG_THE_SPARED = -1
 class PastResults:
     """Reads again the records that a log of results has already taken."""
 
-    def __init__(self, log: Follower, *, spared: Callable[[], Awaitable[Standing]]) -> None:
-        """`spared` gives how the spared results stand now. Their version is zero if nothing has been thinned."""
+    def __init__(self, log: Follower, *, spared_standing: Callable[[], Awaitable[Standing]]) -> None:
+        """`spared_standing` gives how the spared results stand now, at version zero if nothing has been thinned."""
         self._log = log
         self._bus = log.bus
         self._topic = log.topic
-        self._spared = spared
+        self._spared_standing = spared_standing
         self._looking_back = asyncio.Semaphore(_MOST_LOOKS_BACK_AT_ONCE)
 
     async def standing_at(self, version: int) -> Standing:
@@ -44,7 +44,7 @@ class PastResults:
         start = Standing(topic_name=self._bus.name(self._topic))
         if spared_to:
             start.offset = await self._bus.start_offset(self._topic)
-            spared = await self._spared()  # More may have been thinned just before that offset was given.
+            spared = await self._spared_standing()  # More may have been thinned just before that offset was given.
             start.version = spared.version
             for key, place in spared.places.items():
                 start.places[key] = Place(version=place.version, offset=_AMONG_THE_SPARED)
@@ -73,4 +73,4 @@ class PastResults:
 
     async def spared_to(self) -> int:
         """Return the last version of the spared results, or zero if nothing has been thinned."""
-        return (await self._spared()).version
+        return (await self._spared_standing()).version

@@ -37,15 +37,15 @@ _PAST_VERSIONS_KEPT = 1024
 class ResultLog(OutputLog):
     """Follows a topic of results, and gives any of them, as Avro bytes, at any version."""
 
-    def __init__(self, bus: Bus, kind: str, *, spared: bool = False) -> None:
-        """With `spared`, it is the log of the processor's results that thinning has spared."""
-        super().__init__(bus, topics.spared_results(kind) if spared else topics.results(kind))
+    def __init__(self, bus: Bus, kind: str, *, is_spared: bool = False) -> None:
+        """With `is_spared`, it is the log of the processor's results that thinning has spared."""
+        super().__init__(bus, topics.spared_results(kind) if is_spared else topics.results(kind))
         self.latest: dict[str, bytes] = {}
         """The results that stand, by key. A subject that has failed still has its last result here."""
         self.failures: dict[str, bytes] = {}
         """The failures that stand, by key."""
-        self.spared = None if spared else ResultLog(bus, kind, spared=True)
-        self.past = PastResults(self, spared=self._spared_standing)
+        self.spared = None if is_spared else ResultLog(bus, kind, is_spared=True)
+        self.past = PastResults(self, spared_standing=self._spared_standing)
         self._standing = Standing(topic_name=bus.name(self.topic))
         self._last_changes: defaultdict[str, deque[Place]] = defaultdict(partial(deque, maxlen=_CHANGES_KEPT_OF_EACH))
         self._names_ever_held: set[str] = set()
@@ -208,6 +208,7 @@ class ResultLog(OutputLog):
         return {key: value for key, value in values.items() if value != REMOVED}
 
     async def _places_at(self, keys: list[str], version: int) -> dict[str, Place]:
+        """Several old places share one reading of Kafka. A single one goes by `_place_at`, which caches it."""
         if len(keys) == 1 or all(self._remembers(key, version) for key in keys):
             return {key: place for key in keys if (place := await self._place_at(key, version))}
         places = (await self.past.standing_at(version)).places
@@ -225,7 +226,7 @@ class ResultLog(OutputLog):
         return self._past_places[key, version]
 
     async def _values_at(self, places: Mapping[str, Place]) -> dict[str, bytes]:
-        """Return the values at some places. They stood at a version that is not before the spared results' end."""
+        """Return the values at some places. Any that has been thinned away is taken from the spared results."""
         spared_to = self.spared.version if self.spared else 0
         offsets = {key: place.offset for key, place in places.items() if place.version > spared_to}
         values = {key: self.spared._values_like(key).get(key, REMOVED) for key in places} if self.spared else {}
