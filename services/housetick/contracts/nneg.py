@@ -19,6 +19,8 @@ HIGHEST_PREMIUM = 0.05
 """A breakeven premium is looked for from zero up to this yearly rate."""
 BASIS_POINTS = 1e4
 """The number of basis points in a whole."""
+INSTALMENTS = 10
+"""An advance that is not a lump sum is lent in this many equal parts, at the end of each of the first years."""
 
 # The questions that a ticket can put to this processor's workers.
 SUMS_QUESTION = "sums"

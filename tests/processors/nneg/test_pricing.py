@@ -85,7 +85,7 @@ def test_a_simulation_agrees_with_the_papers_loan(advance, shares):
 
     with_premium = owed(charge=1.052)
     without = owed(charge=1.032)
-    value = PaperLoan(PaperTerms(advance=Advance(advance)), paper_table()).net_value(premium=0.02, rate=0.045)
+    value = PaperLoan(PaperTerms(advance=Advance(advance)), paper_table()).discounted_at(0.045).net_value(0.02)
     assert_within_sampling_error((np.minimum(with_premium, house) - without) / 1.045**ends, value)
 
 

@@ -1,6 +1,6 @@
-"""Andrews and Oberoi's loan, linked to the house price index, on a house worth 1.
+"""The index-linked loan on the paper's own assumptions: its cases, its flat discount rates, and its house prices.
 
-The paper prints neither its formula nor its house data. docs/nneg.md gives this reading, and how it was calibrated.
+The paper does not print its house data. docs/nneg.md says how the figures here were calibrated.
 """
 
 from dataclasses import dataclass
@@ -9,15 +9,14 @@ from typing import Annotated, Final, Literal
 
 import numpy as np
 from pydantic import Field
-from scipy.optimize import brentq
 
 from housetick.contracts.choices import Advance, ExitCase, Sex
 from housetick.contracts.errors import InputError
-from housetick.contracts.nneg import BASIS_POINTS, HIGHEST_PREMIUM, Age
+from housetick.contracts.nneg import BASIS_POINTS, Age
 from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
-from housetick.processors.nneg.model.black import expected_loss
-from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel, LifeTable, life_number
+from housetick.processors.nneg.model.exits import NOBODY, ExitModel, LifeTable, life_number
+from housetick.processors.nneg.model.linked_loan import EXIT_YEARS, LinkedLoan, Outlook
 
 # These are the paper's own terms, and so are the defaults.
 AGES = (65, 65)
@@ -25,11 +24,6 @@ CHARGE_PCT = 3.2
 DATA_THROUGH: Final = 2014
 GRID_RATES_PCT = (1.5, 4.5, 7.5)
 GRID_PREMIUMS_PCT = (0.65, 0.8, 0.95, 1.1, 1.25, 1.4)
-INSTALMENTS = 10
-
-_TRIAL_PREMIUMS = np.linspace(0, HIGHEST_PREMIUM, num=51)
-_PREMIUM_TOLERANCE = 1e-12
-_EXIT_YEARS = np.arange(1, MOST_YEARS + 1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -112,7 +106,7 @@ class Grid:
 
 
 class PaperLoan:
-    """The paper's loan, on some terms and a life table. A `premium` or a `rate` is a yearly fraction."""
+    """The paper's loan, on some terms and a life table. A `rate` is a yearly fraction."""
 
     def __init__(self, terms: PaperTerms, table: LifeTable) -> None:
         if terms.case is ExitCase.CARE and len(terms.age) < 2:
@@ -139,36 +133,33 @@ class PaperLoan:
         (running,) = model.running_chances(first, second)
         return np.asarray(-np.diff(running))
 
-    @property
-    def expected_exit_years(self) -> float:
-        return float(self.exit_chances @ _EXIT_YEARS)
-
-    def largest_advance(self, premium: float) -> float:
-        """Return the advance that grows to the whole of the house by the expected exit."""
-        return float((1 + self._terms.charge_pct / 100 + premium) ** -self.expected_exit_years)
-
-    def net_value(self, premium: float, rate: float) -> float:
-        """Return the present value of the premiums, less that of the losses."""
-        advance = self.largest_advance(premium)
-        owed = self._balances(advance=advance, premium=premium)
-        premiums_earned = owed - self._balances(advance=advance, premium=0)
-
+    def discounted_at(self, rate: float) -> LinkedLoan:
+        """Return the loan as it is valued at one discount rate."""
         growth = self._house_prices.growth_pct / 100
         drift = self._house_prices.drift_pct / 100
         volatility = self._house_prices.volatility_pct / 100
-        forward = (1 + growth) ** _EXIT_YEARS * np.exp(drift * _EXIT_YEARS)
-        losses = expected_loss(forward=forward, strike=owed, deviation=volatility * np.sqrt(_EXIT_YEARS))
-
-        present_values = (premiums_earned - losses) / (1 + rate) ** _EXIT_YEARS
-        return float(self.exit_chances @ present_values)
+        outlook = Outlook(
+            index_growth=growth,
+            sale_delay_years=0,
+            forward=(1 + growth) ** EXIT_YEARS * np.exp(drift * EXIT_YEARS),
+            deviation=volatility * np.sqrt(EXIT_YEARS),
+            discount=1 / (1.0 + rate) ** EXIT_YEARS,
+        )
+        return LinkedLoan(
+            advance=self._terms.advance,
+            charge=self._terms.charge_pct / 100,
+            exit_chances=self.exit_chances,
+            outlook=outlook,
+        )
 
     def breakeven(self, rate: float) -> Breakeven:
         """Return the lowest premium at which the net value is zero, and the advance that goes with it."""
-        premium = self._breakeven_premium(rate)
+        loan = self.discounted_at(rate)
+        premium = loan.breakeven_premium()
         return Breakeven(
             premium_bp=None if premium is None else premium * BASIS_POINTS,
-            expected_exit_years=self.expected_exit_years,
-            largest_advance_pct=None if premium is None else self.largest_advance(premium) * 100,
+            expected_exit_years=loan.expected_exit_years,
+            largest_advance_pct=None if premium is None else loan.largest_advance(premium) * 100,
             growth_pct=self._house_prices.growth_pct,
             drift_pct=self._house_prices.drift_pct,
             volatility_pct=self._house_prices.volatility_pct,
@@ -180,36 +171,16 @@ class PaperLoan:
         for rate_pct in axes.rate_pct:
             row = [self._cell(rate_pct=rate_pct, premium_pct=premium_pct) for premium_pct in axes.premium_pct]
             rows.append(tuple(row))
-        return Grid(expected_exit_years=self.expected_exit_years, rows=tuple(rows))
+        return Grid(expected_exit_years=float(self.exit_chances @ EXIT_YEARS), rows=tuple(rows))
 
     def _cell(self, *, rate_pct: float, premium_pct: float) -> GridCell:
+        loan = self.discounted_at(rate_pct / 100)
         return GridCell(
             rate_pct=rate_pct,
             premium_pct=premium_pct,
-            largest_advance_pct=self.largest_advance(premium_pct / 100) * 100,
-            net_value=self.net_value(premium=premium_pct / 100, rate=rate_pct / 100),
+            largest_advance_pct=loan.largest_advance(premium_pct / 100) * 100,
+            net_value=loan.net_value(premium_pct / 100),
         )
-
-    def _balances(self, *, advance: float, premium: float) -> Floats:
-        """Return what is owed at the end of year 1, 2, 3..."""
-        yearly_growth = (1 + self._house_prices.growth_pct / 100) * (1 + self._terms.charge_pct / 100 + premium)
-        growth_after_years = yearly_growth ** np.arange(MOST_YEARS + 1)
-        if self._terms.advance is Advance.LUMP:
-            return np.asarray(advance * growth_after_years[1:])
-        # An instalment is lent at the end of each of the first years, and the convolution grows each from its own.
-        instalments = np.full(INSTALMENTS, advance / INSTALMENTS)
-        return np.convolve(growth_after_years, instalments)[:MOST_YEARS]
-
-    def _breakeven_premium(self, rate: float) -> float | None:
-        """Step up to the first premium that is enough, so that the root which is then found is the lowest."""
-        too_low = None
-        for trial in _TRIAL_PREMIUMS:
-            if self.net_value(premium=trial, rate=rate) >= 0:
-                if too_low is None:
-                    return 0.0
-                return float(brentq(self.net_value, too_low, trial, args=(rate,), xtol=_PREMIUM_TOLERANCE))
-            too_low = trial
-        return None
 
 
 def _house_prices_for(terms: PaperTerms) -> _HousePrices:
