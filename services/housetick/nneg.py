@@ -191,12 +191,14 @@ def breakeven(
     growth_pct: float | None = None,
     drift_pct: float | None = None,
     volatility_pct: float | None = None,
+    noise_pct: float = 0.0,
 ) -> Breakeven:
     """Return the premium that pays for the guarantee on Andrews and Oberoi's loan, at a yearly discount rate.
 
     `case` is "base", "alternative" (the loan also ends at the first death) or "care" (one borrower starts in care).
     `advance` is "lump" or "instalments". `sex` is needed only if the life table tells men from women. `data_through` is
-    2014 or 2011, and chooses the calibration that gives whichever of the last three keywords are left out.
+    2014 or 2011, and chooses the calibration that gives whichever of the growth, drift and volatility are left out.
+    `noise_pct` is the standard deviation of each price about what the home is worth. The calibrations have none.
     """
     # The rate is checked as a grid's rates are.
     (checked_rate_pct,) = from_fields(Axes, {"rate_pct": [rate_pct]}).rate_pct
@@ -211,6 +213,7 @@ def breakeven(
         growth_pct=growth_pct,
         drift_pct=drift_pct,
         volatility_pct=volatility_pct,
+        noise_pct=noise_pct,
     )
     with notes_as_warnings() as say:
         return paper_loans.breakeven(paper_loans.BreakevenRequest(loan=loan, rate_pct=checked_rate_pct), say)
@@ -230,6 +233,7 @@ def grid(
     growth_pct: float | None = None,
     drift_pct: float | None = None,
     volatility_pct: float | None = None,
+    noise_pct: float = 0.0,
 ) -> pd.DataFrame:
     """Return that loan's net value, with a row for each discount rate and premium. `breakeven` explains the rest."""
     axes = from_fields(Axes, {"rate_pct": list(rate_pct), "premium_pct": list(premium_pct)})
@@ -244,6 +248,7 @@ def grid(
         growth_pct=growth_pct,
         drift_pct=drift_pct,
         volatility_pct=volatility_pct,
+        noise_pct=noise_pct,
     )
     with notes_as_warnings() as say:
         net_values = paper_loans.grid(paper_loans.GridRequest(loan=loan, axes=axes), say)

@@ -53,10 +53,10 @@ def test_each_schema_reads_what_the_others_of_its_record_write(writer, reader):
 @pytest.mark.parametrize("log", sorted(HERE.glob("log-*")), ids=lambda path: path.name)
 def test_a_stored_log_opens_whole(system, log):
     """Its figures are those of the small book and index in tests/support/markets.py."""
-    version = system.run("restore", log, "--json").json["version"]
+    restored = system.run("restore", log, "--json").json["version"]
     system.start("+".join(("gateway", *PROCESSORS)))
     client = system.client
-    assert (client.valuation("p", version).indexed_value, client.loan("p", "A").loan.indexed_value) == (
+    assert (client.valuation("p", restored).indexed_value, client.loan("p", "A").loan.indexed_value) == (
         750_000,
         250_000,
     )
@@ -70,3 +70,5 @@ def test_a_stored_log_opens_whole(system, log):
     assert client.scheme("s", version).value == approx(275_000)
     assert client.affordability("a", version).figure("value") == 550_000
     assert (client.target("york", version).adopted_pct, client.guarantees("lifetime", version).loans) == (25, 4)
+    stored, worked_out_again = (client.guarantees("lifetime", each) for each in (restored, version))
+    assert worked_out_again.footing.basis_hash == stored.footing.basis_hash

@@ -20,6 +20,7 @@ from tests.support.guarantees import BASIS, DAY, REAL_WORLD, UK, basis, priced
 from tests.support.markets import market, offer, prices
 
 FRICTIONS = {"prepayment_pct": 2, "sale_costs_pct": 3, "sale_delay_years": 0.5, "dilapidation_pct": 0.4}
+NOISY = {"index_linked": {"growth_pct": 4, "drift_pct": 0.4, "volatility_pct": 4, "noise_pct": 12}}
 PATHS = 400_000
 
 
@@ -45,19 +46,21 @@ def assert_within_sampling_error(samples, figure):
 
 
 @pytest.mark.parametrize(
-    ("product", "approach", "house_growth", "loan_growth", "volatility"),
+    ("product", "approach", "house_growth", "loan_growth", "volatility", "noise"),
     [
-        ("roll-up", {}, 0.03 - 0.01, 1.06, 0.13),
-        ("roll-up", REAL_WORLD, 0.025, 1.06, 0.13),
-        ("index-linked", {}, np.log(1.04) + 0.004, 1.06 * 1.04, 0.08),
+        ("roll-up", {}, 0.03 - 0.01, 1.06, 0.13, 0),
+        ("roll-up", REAL_WORLD, 0.025, 1.06, 0.13, 0),
+        ("index-linked", {}, np.log(1.04) + 0.004, 1.06 * 1.04, 0.08, 0),
+        ("index-linked", NOISY, np.log(1.04) + 0.004, 1.06 * 1.04, 0.04, 0.12),
     ],
 )
-def test_a_simulation_agrees(product, approach, house_growth, loan_growth, volatility):
+def test_a_simulation_agrees(product, approach, house_growth, loan_growth, volatility, noise):
     random = np.random.default_rng(1)
     ends = simulated_exits(random, (72, 67), 0.02)
     sold = ends + 0.5
     wander = volatility * np.sqrt(sold) * random.standard_normal(PATHS) - volatility**2 * sold / 2
-    fetched = 300_000 * 0.97 * 0.996**sold * np.exp(house_growth * sold + wander)
+    valuation_error, sale_error = noise * random.standard_normal((2, PATHS))
+    fetched = 300_000 * 0.97 * 0.996**sold * np.exp(house_growth * sold + wander + sale_error - valuation_error)
     owed = 120_000 * loan_growth**sold
     advanced = np.zeros(PATHS)
     for year, amount in enumerate([4000] * 7 + [2000], start=1):
@@ -89,7 +92,7 @@ def test_a_simulation_agrees_with_the_papers_loan(advance, shares):
     assert_within_sampling_error((np.minimum(with_premium, house) - without) / 1.045**ends, value)
 
 
-@pytest.mark.parametrize("approach", [{}, REAL_WORLD])
+@pytest.mark.parametrize("approach", [{}, REAL_WORLD, NOISY])
 @pytest.mark.parametrize("product", ["roll-up", "index-linked"])
 def test_sensitivities_agree_with_finite_differences(product, approach):
     keys = {
@@ -203,10 +206,11 @@ def test_the_breakeven_premium_pays_for_the_guarantee():
     assert housetick.nneg.quote(BASIS, on=DAY, rate_pct=9, **terms | {"advance": 250_000}).breakeven_premium_bp is None
 
 
-def test_the_card_meets_the_paper_at_the_papers_advance():
-    paper = housetick.nneg.breakeven(4.5)
+@pytest.mark.parametrize("noise_pct", [0, 12])
+def test_the_card_meets_the_paper_at_the_papers_advance(noise_pct):
+    paper = housetick.nneg.breakeven(4.5, noise_pct=noise_pct)
     card = {"ages": [65], "ltvs_pct": [paper.largest_advance_pct]}
-    linked = {"growth_pct": 6.33, "drift_pct": 0.4, "volatility_pct": 7.68}
+    linked = {"growth_pct": 6.33, "drift_pct": 0.4, "volatility_pct": 7.68, "noise_pct": noise_pct}
     cells = housetick.nneg.rate_card(BASIS | {"rate_pct": 100 * np.log(1.045), "card": card, "index_linked": linked})
     assert cells.set_index("product")["breakeven_premium_bp"]["index-linked"] == pytest.approx(
         paper.premium_bp, abs=0.01

@@ -43,6 +43,7 @@ class PaperLoanOptions(OptionGroup):
     growth: Annotated[float | None, typer.Option(metavar="PCT", help="Of the index, yearly.")] = None
     drift: AgainstIndex = None
     volatility: AgainstIndex = None
+    noise: Annotated[float, typer.Option(metavar="PCT", help="Of each price about what the home is worth.")] = 0
 
     def request(self) -> PaperLoanRequest:
         terms = from_options(
@@ -56,6 +57,7 @@ class PaperLoanOptions(OptionGroup):
             growth_pct=self.growth,
             drift_pct=self.drift,
             volatility_pct=self.volatility,
+            noise_pct=self.noise,
         )
         return PaperLoanRequest(terms=terms, life_table=self.life_table)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -14,6 +14,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import Age, LoanRate
 from housetick.contracts.records import Change, Given, Rate, Share, to_json
 from housetick.processors.nneg.model.exits import LifeTable
+from housetick.processors.nneg.model.home_against_index import HomeAgainstIndex
 
 _ScalePct = Annotated[float, Field(ge=0, le=1000)]
 _Points = Annotated[float, Field(ge=-20, le=20)]
@@ -23,6 +24,11 @@ _LtvPct = Annotated[float, Field(ge=1, le=100)]
 _CARD_AGES = (55, 60, 65, 70, 75, 80, 85, 90)
 _CARD_LTVS_PCT = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0)
 _DIGEST_LENGTH = 12
+
+
+def _unwritten_at(default: object) -> Any:
+    """Leave a key out of a basis's JSON while it is at its default, so that a basis without it keeps its hash."""
+    return Field(exclude_if=lambda value: value == default)
 
 
 class Approach(StrEnum):
@@ -72,6 +78,16 @@ class IndexLinked(Given):
     growth_pct: Rate
     drift_pct: _Points
     volatility_pct: Share
+    noise_pct: Annotated[Share, _unwritten_at(0.0)] = 0.0
+
+    @property
+    def home(self) -> HomeAgainstIndex:
+        """The model of one home's price against the index."""
+        return HomeAgainstIndex(
+            drift=self.drift_pct / 100,
+            volatility=self.volatility_pct / 100,
+            noise=self.noise_pct / 100,
+        )
 
 
 @dataclass(frozen=True, slots=True)

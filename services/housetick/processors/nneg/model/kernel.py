@@ -95,6 +95,8 @@ class Years(NamedTuple):
     """The yearly growth of the index, which an index-linked balance follows."""
     drift: float
     """The yearly drift of a home from the index, under an index-linked loan."""
+    noise_variance: float
+    """What the noise in the valuation and in the sale price adds to v squared, under an index-linked loan."""
     forward_follows_rates: bool
     """Whether a roll-up loan's home grows at the interest rate less the deferment rate."""
 
@@ -229,10 +231,12 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
                 value_of_drawings += drawing * running[couple, year + 1] * advance_discount[year]
 
         # Step 3: a linked balance has followed the index since the valuation, while the home has drifted and wandered.
+        # Noise counts as the further years of wandering that would give the same variance.
         if is_linked:
             home *= math.exp(years.drift * years_since_valuation[loan])
+            further_years = years_since_valuation[loan] + years.noise_variance / sigma**2
             for year in range(year_count):
-                root_time[_INDEX_LINKED, year] = math.sqrt(term[year] + years_since_valuation[loan])
+                root_time[_INDEX_LINKED, year] = math.sqrt(term[year] + further_years)
                 inverse_root_time[_INDEX_LINKED, year] = 1 / root_time[_INDEX_LINKED, year]
 
         # Step 4: work out d1, and the parts from which N is made.
@@ -282,6 +286,13 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
         if is_linked:
             for year in range(year_count):
                 total_given_up_without_drawings += weighted_given_up[year] * owed_without_drawings[year] / owed[year]
+        # A higher volatility leaves the noise as it is, so where there is noise, vega counts only the real years.
+        if is_linked and years.noise_variance > 0:
+            vega = 0.0
+            for year in range(year_count):
+                weight = (running[couple, year] - running[couple, year + 1]) * discount[year]
+                density = home * forwards[product, year] * densities[year]
+                vega += weight * density * (term[year] + years_since_valuation[loan]) * inverse_root_time[product, year]
         figures[loan, COST] = max(cost, 0.0)
         figures[loan, VALUE] = receipts - value_of_drawings
         figures[loan, VEGA] = vega

@@ -16,7 +16,7 @@ from housetick.market.series import Floats
 from housetick.processors.nneg.model.black import expected_loss
 from housetick.processors.nneg.model.exits import MOST_YEARS
 
-EXIT_YEARS = np.arange(1, MOST_YEARS + 1)
+EXIT_YEARS = np.arange(1.0, MOST_YEARS + 1)
 """The years at whose ends a loan may end. Every array here has a cell for each."""
 
 _TRIAL_PREMIUMS = np.linspace(0, HIGHEST_PREMIUM, num=51)

@@ -16,6 +16,7 @@ from housetick.contracts.nneg import BASIS_POINTS, Age
 from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
 from housetick.processors.nneg.model.exits import NOBODY, ExitModel, LifeTable, life_number
+from housetick.processors.nneg.model.home_against_index import HomeAgainstIndex
 from housetick.processors.nneg.model.linked_loan import EXIT_YEARS, LinkedLoan, Outlook
 
 # These are the paper's own terms, and so are the defaults.
@@ -55,6 +56,7 @@ class PaperTerms(Given):
     growth_pct: Rate | None = None
     drift_pct: Rate | None = None
     volatility_pct: Share | None = None
+    noise_pct: Share = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,7 @@ class Breakeven:
     growth_pct: float
     drift_pct: float
     volatility_pct: float
+    noise_pct: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -136,14 +139,17 @@ class PaperLoan:
     def discounted_at(self, rate: float) -> LinkedLoan:
         """Return the loan as it is valued at one discount rate."""
         growth = self._house_prices.growth_pct / 100
-        drift = self._house_prices.drift_pct / 100
-        volatility = self._house_prices.volatility_pct / 100
+        home = HomeAgainstIndex(
+            drift=self._house_prices.drift_pct / 100,
+            volatility=self._house_prices.volatility_pct / 100,
+            noise=self._terms.noise_pct / 100,
+        )
         outlook = Outlook(
             index_growth=growth,
             sale_delay_years=0,
-            forward=(1 + growth) ** EXIT_YEARS * np.exp(drift * EXIT_YEARS),
-            deviation=volatility * np.sqrt(EXIT_YEARS),
-            discount=1 / (1.0 + rate) ** EXIT_YEARS,
+            forward=(1 + growth) ** EXIT_YEARS * np.exp(home.log_of_mean(EXIT_YEARS)),
+            deviation=home.deviation(EXIT_YEARS),
+            discount=1 / (1 + rate) ** EXIT_YEARS,
         )
         return LinkedLoan(
             advance=self._terms.advance,
@@ -163,6 +169,7 @@ class PaperLoan:
             growth_pct=self._house_prices.growth_pct,
             drift_pct=self._house_prices.drift_pct,
             volatility_pct=self._house_prices.volatility_pct,
+            noise_pct=self._terms.noise_pct,
         )
 
     def grid(self, axes: Axes) -> Grid:

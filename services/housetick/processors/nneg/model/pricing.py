@@ -203,8 +203,8 @@ class Pricer:
 
         # The kernel wants roll-up loans first, and index-linked loans second.
         roll_up_growth = self._roll_up_home_growth(rates_to_sale) - stress.deferment_points / 100
-        linked_growth = np.log1p(linked.growth_pct / 100) + linked.drift_pct / 100
-        log_forward = np.stack([roll_up_growth * terms, linked_growth * terms])
+        linked_log_forward = np.log1p(linked.growth_pct / 100) * terms + linked.home.log_of_mean(terms)
+        log_forward = np.stack([roll_up_growth * terms, linked_log_forward])
         volatilities_pct = np.array([basis.volatility_pct, linked.volatility_pct]) + stress.volatility_points
 
         log_left_after_costs = np.log1p(-basis.sale_costs_pct / 100)
@@ -218,7 +218,8 @@ class Pricer:
             forward=np.exp(log_forward),
             volatility=np.maximum(volatilities_pct / 100, _LEAST_VOLATILITY),
             index_growth=linked.growth_pct / 100,
-            drift=linked.drift_pct / 100,
+            drift=linked.home.drift,
+            noise_variance=linked.home.noise_variance,
             forward_follows_rates=basis.approach is Approach.DEFERMENT,
         )
 

@@ -19,6 +19,7 @@ def show_breakeven(breakeven: Breakeven, *, as_json: bool) -> None:
         ("Largest advance", "-" if advance_pct is None else f"{advance_pct:.1f}% of the home"),
         ("Expected exit", f"{breakeven.expected_exit_years:.4f} years"),
         ("Index growth, drift, volatility", house_prices),
+        ("Noise at each sale", f"{breakeven.noise_pct:g}%"),
     ]
     show_table(headings=None, rows=rows)
 
