@@ -2,6 +2,7 @@
 
 A basis holds the assumptions behind a price. Give it as a TOML file's path, or as a dictionary of a basis's keys.
 `name` picks one of a file's bases, and the default is its first. `on` is the day to price on, and the default is today.
+New loans need an `index` only if the basis has a `growth_series`.
 `accept_doubtful` uses an index or a curve that looks wrong. Notes about the inputs become a `HousetickWarning` each.
 """
 
@@ -124,6 +125,7 @@ def quote(
     name: str | None = None,
     on: date | str | None = None,
     accept_doubtful: bool = False,
+    index: FilesOrFrames = (),
 ) -> Quote:
     """Price a new loan of `advance` on a home worth `value`.
 
@@ -141,7 +143,7 @@ def quote(
         drawdown=drawdown,
         undrawn=undrawn,
     )
-    market = MarketRequest(accept_doubtful=accept_doubtful)
+    market = market_request(index=index, accept_doubtful=accept_doubtful)
     pricer = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
     with notes_as_warnings() as say:
         return new_loans.quote(new_loans.QuoteRequest(terms=terms, pricer=pricer), say)
@@ -154,9 +156,10 @@ def rate_card(
     name: str | None = None,
     on: date | str | None = None,
     accept_doubtful: bool = False,
+    index: FilesOrFrames = (),
 ) -> pd.DataFrame:
     """Return the guarantee's cost and the breakeven premium of new loans, with a row for each product, age and LTV."""
-    market = MarketRequest(accept_doubtful=accept_doubtful)
+    market = market_request(index=index, accept_doubtful=accept_doubtful)
     request = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
     with notes_as_warnings() as say:
         card = new_loans.rate_card(request, say)

@@ -64,10 +64,25 @@ class GuaranteeFigures:
     stresses: tuple[StressedCost, ...]
 
 
+@stored_as("IndexGrowth")
+@dataclass(frozen=True, slots=True)
+class IndexGrowth:
+    """The compound yearly growth of a house price series, over the `years` between two of its periods."""
+
+    growth_pct: float
+    series: str
+    first_period: str
+    last_period: str
+    years: float
+
+
 @stored_as("Footing")
 @dataclass(frozen=True, slots=True)
 class Footing:
-    """What a price rests on. `basis_hash` is the same wherever the basis, with its life table, is the same."""
+    """What a price rests on. `basis_hash` is the same wherever the basis, with its life table, is the same.
+
+    `index_growth` is set if the basis measures the growth of index-linked loans from a series.
+    """
 
     basis: str
     basis_hash: str
@@ -77,6 +92,7 @@ class Footing:
     deferment_pct: float | None
     deferment_date: date | None
     notes: tuple[str, ...]
+    index_growth: IndexGrowth | None = None
 
 
 @stored_as("Guarantees")

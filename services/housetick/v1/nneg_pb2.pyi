@@ -102,6 +102,39 @@ class GuaranteeFigures(_message.Message):
 Global___GuaranteeFigures: _TypeAlias = GuaranteeFigures  # noqa: Y015
 
 @_typing.final
+class IndexGrowth(_message.Message):
+    """The compound yearly growth of a house price series, over the `years` between two of its periods."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROWTH_PCT_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    FIRST_PERIOD_FIELD_NUMBER: _builtins.int
+    LAST_PERIOD_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    growth_pct: _builtins.float
+    series: _builtins.str
+    first_period: _builtins.str
+    last_period: _builtins.str
+    years: _builtins.float
+    def __init__(
+        self,
+        *,
+        growth_pct: _builtins.float = ...,
+        series: _builtins.str = ...,
+        first_period: _builtins.str = ...,
+        last_period: _builtins.str = ...,
+        years: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["first_period", b"first_period", "growth_pct", b"growth_pct", "last_period", b"last_period", "series", b"series", "years", b"years"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___IndexGrowth: _TypeAlias = IndexGrowth  # noqa: Y015
+
+@_typing.final
 class Footing(_message.Message):
     """What a price rests on. `basis_hash` is the same wherever the basis, with its life table, is the same."""
 
@@ -115,6 +148,7 @@ class Footing(_message.Message):
     DEFERMENT_PCT_FIELD_NUMBER: _builtins.int
     DEFERMENT_DATE_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    INDEX_GROWTH_FIELD_NUMBER: _builtins.int
     basis: _builtins.str
     basis_hash: _builtins.str
     model_revision: _builtins.int
@@ -124,6 +158,10 @@ class Footing(_message.Message):
     deferment_date: _builtins.str
     @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def index_growth(self) -> Global___IndexGrowth:
+        """Set if the basis measures the growth of index-linked loans from a series."""
+
     def __init__(
         self,
         *,
@@ -135,10 +173,11 @@ class Footing(_message.Message):
         deferment_pct: _builtins.float | None = ...,
         deferment_date: _builtins.str | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        index_growth: Global___IndexGrowth | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_curve_date", b"_curve_date", "_day", b"_day", "_deferment_date", b"_deferment_date", "_deferment_pct", b"_deferment_pct", "curve_date", b"curve_date", "day", b"day", "deferment_date", b"deferment_date", "deferment_pct", b"deferment_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_curve_date", b"_curve_date", "_day", b"_day", "_deferment_date", b"_deferment_date", "_deferment_pct", b"_deferment_pct", "curve_date", b"curve_date", "day", b"day", "deferment_date", b"deferment_date", "deferment_pct", b"deferment_pct", "index_growth", b"index_growth"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_curve_date", b"_curve_date", "_day", b"_day", "_deferment_date", b"_deferment_date", "_deferment_pct", b"_deferment_pct", "basis", b"basis", "basis_hash", b"basis_hash", "curve_date", b"curve_date", "day", b"day", "deferment_date", b"deferment_date", "deferment_pct", b"deferment_pct", "model_revision", b"model_revision", "notes", b"notes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_curve_date", b"_curve_date", "_day", b"_day", "_deferment_date", b"_deferment_date", "_deferment_pct", b"_deferment_pct", "basis", b"basis", "basis_hash", b"basis_hash", "curve_date", b"curve_date", "day", b"day", "deferment_date", b"deferment_date", "deferment_pct", b"deferment_pct", "index_growth", b"index_growth", "model_revision", b"model_revision", "notes", b"notes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__curve_date: _TypeAlias = _typing.Literal["curve_date"]  # noqa: Y015
     _WhichOneofArgType__curve_date: _TypeAlias = _typing.Literal["_curve_date", b"_curve_date"]  # noqa: Y015
@@ -214,7 +253,7 @@ class Guarantees(_message.Message):
     def unpriced(self) -> _containers.RepeatedCompositeFieldContainer[Global___GuaranteeFigures]: ...
     @_builtins.property
     def freshness(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.Freshness]:
-        """The oldest house prices that the book rests on, and its curve."""
+        """The oldest house prices that the book rests on, its curve, and any series whose growth the basis measures."""
 
     def __init__(
         self,

@@ -42,13 +42,13 @@ def _pricer(state: State, basis_name: str) -> Pricer:
 
 def _moved(step: Step) -> list[Subject]:
     """Return what a step may have changed. A subject with no portfolio is a basis's rate card."""
-    cards_moved = step.is_release_of(Feed.RATES) or step.defines(DEFINITION) or step.ages_the_figures
-    portfolios = step.portfolios_moved(BookKind.EQUITY_RELEASE, all_moved=cards_moved or step.is_release_of(*_FEEDS))
+    all_moved = step.is_release_of(*_FEEDS) or step.defines(DEFINITION) or step.ages_the_figures
+    portfolios = step.portfolios_moved(BookKind.EQUITY_RELEASE, all_moved=all_moved)
     # A basis that has just been removed is included, so that its results are removed too.
     basis_names = dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)])
     subjects = []
     for basis_name in basis_names:
-        if cards_moved:
+        if all_moved:
             subjects.append(Subject(kind=DEFINITION, name=basis_name))
         for portfolio in portfolios:
             subjects.append(Subject(portfolio=portfolio, kind=DEFINITION, name=basis_name))

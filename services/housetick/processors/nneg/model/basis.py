@@ -24,6 +24,10 @@ _LtvPct = Annotated[float, Field(ge=1, le=100)]
 _CARD_AGES = (55, 60, 65, 70, 75, 80, 85, 90)
 _CARD_LTVS_PCT = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0)
 _DIGEST_LENGTH = 12
+_GROWTH_YEARS = 20
+"""The index's growth is measured over this many years unless a basis says otherwise. The paper's data has as many."""
+FEWEST_GROWTH_YEARS = 5
+"""That growth is carried on for the rest of a borrower's life, so less history than this is not used at all."""
 
 
 def _unwritten_at(default: object) -> Any:
@@ -71,14 +75,25 @@ STANDARD_STRESSES = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class IndexLinked(Given):
-    """The assumptions for index-linked loans: the index's yearly growth, and how one home drifts and wanders."""
+    """The assumptions for index-linked loans: the index's yearly growth, and how one home drifts and wanders.
 
-    growth_pct: Rate
+    The growth is either assumed, or measured over the last years of a series.
+    """
+
+    growth_pct: Rate | None = None
     drift_pct: _Points
     volatility_pct: Share
     noise_pct: Annotated[Share, _unwritten_at(0.0)] = 0.0
+    growth_series: Annotated[str | None, _unwritten_at(None)] = None
+    growth_years: Annotated[int, Field(ge=FEWEST_GROWTH_YEARS, le=100), _unwritten_at(_GROWTH_YEARS)] = _GROWTH_YEARS
+
+    def __post_init__(self) -> None:
+        if (self.growth_pct is None) == (self.growth_series is None):
+            raise InputError('Give growth_pct, or a growth_series such as "ukhpi/K02000001/all", and not both.')
+        if self.growth_series is None and self.growth_years != _GROWTH_YEARS:
+            raise InputError("growth_years needs a growth_series to measure.")
 
     @property
     def home(self) -> HomeAgainstIndex:
@@ -150,6 +165,13 @@ class Basis(Given):
             problems.append("Two stresses have one name.")
         if problems:
             raise InputError(" ".join(problems))
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The series that it names. `housetick apply` warns if one has not been published."""
+        if self.index_linked is None or self.index_linked.growth_series is None:
+            return ()
+        return (self.index_linked.growth_series,)
 
     @cached_property
     def digest(self) -> str:

@@ -94,7 +94,7 @@ class LoansInForce:
         """Return the first reason that applies to each loan."""
         applies = {
             Unpriced.NO_VALUATION: self.indexed.levels == IndexLevel.NO_VALUATION,
-            Unpriced.NO_INDEX: ~has_index,
+            Unpriced.NO_INDEX: ~has_index | (self._linked & bool(self.pricer.linked_growth.problem)),
             Unpriced.NO_CURVE: np.full(len(self.block), self.pricer.curve is None),
             Unpriced.NO_INDEX_LINKED_BASIS: self._linked & (self.pricer.basis.index_linked is None),
         }

@@ -13,6 +13,7 @@ from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
 from housetick.processors.nneg.model.basis import NO_STRESS, Approach, Basis, IndexLinked, Stress
 from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel
+from housetick.processors.nneg.model.index_growth import LinkedGrowth, linked_growth
 from housetick.processors.nneg.model.kernel import (
     FIGURE_COUNT,
     WORKING_BALANCE,
@@ -70,17 +71,19 @@ class Pricer:
     basis: Basis
     day: date | None
     curve: Curve | None
+    linked_growth: LinkedGrowth
 
     @classmethod
     def on(cls, name: str, basis: Basis, market: Market) -> "Pricer":
-        """Return the pricer for a market's day, with the curve that the basis asks for."""
+        """Return the pricer for a market's day, with the curve and the index's growth that the basis asks for."""
         if market.day is None:
             curve = None
         elif basis.curve is None:
             curve = Curve.flat((basis.rate_pct or 0) / 100)
         else:
             curve = curve_on(market, basis.curve, market.day)
-        return cls(name=name, basis=basis, day=market.day, curve=curve)
+        growth = linked_growth(basis.index_linked, market)
+        return cls(name=name, basis=basis, day=market.day, curve=curve, linked_growth=growth)
 
     @property
     def footing(self) -> Footing:
@@ -93,7 +96,8 @@ class Pricer:
             curve_date=self.curve.day if self.curve else None,
             deferment_pct=self.basis.deferment_pct,
             deferment_date=self.basis.deferment_date,
-            notes=tuple(self._notes()),
+            notes=(*self._notes(), *self.linked_growth.notes),
+            index_growth=self.linked_growth.measured,
         )
 
     @property
@@ -195,6 +199,8 @@ class Pricer:
         assert self.curve
         basis = self.basis
         linked = basis.index_linked or _NO_INDEX_LINKED_SECTION
+        # Where the index has no growth, no loan reads the row that this fills.
+        index_growth = (self.linked_growth.growth_pct or 0) / 100
         year_ends = np.arange(1.0, MOST_YEARS + 1)
         terms = year_ends + basis.sale_delay_years
         rate_shift = (basis.spread_pct + stress.rates_points) / 100
@@ -203,7 +209,7 @@ class Pricer:
 
         # The kernel wants roll-up loans first, and index-linked loans second.
         roll_up_growth = self._roll_up_home_growth(rates_to_sale) - stress.deferment_points / 100
-        linked_log_forward = np.log1p(linked.growth_pct / 100) * terms + linked.home.log_of_mean(terms)
+        linked_log_forward = np.log1p(index_growth) * terms + linked.home.log_of_mean(terms)
         log_forward = np.stack([roll_up_growth * terms, linked_log_forward])
         volatilities_pct = np.array([basis.volatility_pct, linked.volatility_pct]) + stress.volatility_points
 
@@ -217,7 +223,7 @@ class Pricer:
             log_forward=log_forward,
             forward=np.exp(log_forward),
             volatility=np.maximum(volatilities_pct / 100, _LEAST_VOLATILITY),
-            index_growth=linked.growth_pct / 100,
+            index_growth=index_growth,
             drift=linked.home.drift,
             noise_variance=linked.home.noise_variance,
             forward_follows_rates=basis.approach is Approach.DEFERMENT,

@@ -10,7 +10,6 @@ from housetick.contracts.choices import Product, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import BASIS_POINTS, HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
 from housetick.market.series import Floats
-from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.exits import NOBODY, life_number
 from housetick.processors.nneg.model.kernel import COST, VALUE, Loans
 from housetick.processors.nneg.model.pricing import Couples, Pricer, expected_exit_years
@@ -25,9 +24,10 @@ def quote(terms: QuoteTerms, pricer: Pricer, version: int = 0) -> Quote:
     """Price one new loan. `version` is the journal's, and a quote from files has none."""
     if pricer.curve is None:
         raise InputError(pricer.what_is_missing)
-    if terms.product is Product.INDEX_LINKED and pricer.basis.index_linked is None:
+    if terms.product is Product.INDEX_LINKED and pricer.linked_growth.growth_pct is None:
         raise InputError(
-            f'The basis "{pricer.name}" cannot price an index-linked loan. Give it an index_linked section.'
+            pricer.linked_growth.problem
+            or f'The basis "{pricer.name}" cannot price an index-linked loan. Give it an index_linked section.'
         )
     loan, running = _new_loans([terms], pricer)
     (figures,) = pricer.prices(loan, running)
@@ -57,7 +57,7 @@ def rate_card(pricer: Pricer, version: int = 0) -> RateCard:
 
 
 def _card_cells(pricer: Pricer) -> tuple[CardCell, ...]:
-    offers = _card_offers(pricer.basis)
+    offers = _card_offers(pricer)
     loans, running = _new_loans(offers, pricer)
     costs = pricer.prices(loans, running)[:, COST]
     costs_pct = (costs / loans.balance * 100).round(decimals=6).tolist()
@@ -75,11 +75,11 @@ def _card_cells(pricer: Pricer) -> tuple[CardCell, ...]:
     )
 
 
-def _card_offers(basis: Basis) -> list[QuoteTerms]:
+def _card_offers(pricer: Pricer) -> list[QuoteTerms]:
     """Return a loan for each product, age and LTV on the card."""
-    card = basis.card
+    card = pricer.basis.card
     rates_pct = {Product.ROLL_UP: card.roll_up_rate_pct}
-    if basis.index_linked:
+    if pricer.linked_growth.growth_pct is not None:
         rates_pct[Product.INDEX_LINKED] = card.index_linked_rate_pct
     return [
         QuoteTerms(

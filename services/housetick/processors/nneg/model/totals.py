@@ -70,11 +70,15 @@ def summarise(sums: Sums, *, portfolio: str, pricer: Pricer, table: IndexTable, 
     unpriced_total = _figures("", sums["unpriced"].sum(axis=0), basis)
     price_freshness = book_freshness(sums["regions"][:, _LOANS], table, market)
     footing = pricer.footing
+    # The series whose growth is measured may be one that the homes follow. It is then named only once.
+    notes = dict.fromkeys([*footing.notes, *stale_notes(price_freshness)])
+    followed = {freshness.series for freshness in price_freshness}
+    growth_freshness = [freshness for freshness in pricer.linked_growth.freshness if freshness.series not in followed]
     return Guarantees(
         portfolio=portfolio,
         version=market.version,
         as_at=None if table.as_at is None else month_label(table.as_at),
-        footing=replace(footing, notes=(*footing.notes, *stale_notes(price_freshness))),
+        footing=replace(footing, notes=tuple(notes)),
         loans=total.loans,
         balance=total.balance,
         indexed_value=total.indexed_value,
@@ -91,7 +95,7 @@ def summarise(sums: Sums, *, portfolio: str, pricer: Pricer, table: IndexTable, 
         ltv_bands=_groups_with_loans(_LTV_NAMES, sums["ltv_bands"], basis),
         regions=_groups_with_loans(REGION_NAMES, sums["regions"], basis),
         unpriced=_groups_with_loans([reason.label for reason in _REASONS], sums["unpriced"], basis),
-        freshness=(*price_freshness, *_curve_freshness(pricer, market)),
+        freshness=(*price_freshness, *_curve_freshness(pricer, market), *growth_freshness),
     )
 
 

@@ -24,7 +24,7 @@ class PricerRequest:
     """With no name, it is the first in its file."""
     curves: Sequence[TableInput]
     market: MarketRequest
-    """The house prices, which only a book needs. Its `accept_doubtful` applies to the curves too."""
+    """The house prices, for a book or a basis's `growth_series`. Its `accept_doubtful` applies to the curves too."""
     day: date
 
     def read(self, say: Callable[[str], None]) -> tuple[Pricer, Market]:
@@ -36,8 +36,10 @@ class PricerRequest:
 
 
 def pricer_for(*, name: str, basis: Basis, market: Market, day: date) -> Pricer:
-    """Return a pricer that is ready to price. A running system can wait for its curve, but files cannot."""
+    """Return a pricer that is ready to price. A running system can wait for its series, but files cannot."""
     pricer = Pricer.on(name, basis, replace(market, day=day))
     if pricer.curve is None:
         raise InputError(f"{pricer.what_is_missing} Give its file with --curve, or a later day with --on.")
+    if problem := pricer.linked_growth.problem:
+        raise InputError(f"{problem} Give the index with --index, or assume a growth_pct in place of growth_series.")
     return pricer

@@ -93,7 +93,13 @@ def _show_heading(subject: str, footing: Footing, *, version: int | None) -> Non
         heading += f", deferment {footing.deferment_pct:g}% of {footing.deferment_date}"
     if version is not None:
         heading += f" (version {version})"
-    _show_paragraph([heading, *footing.notes])
+    lines = [heading]
+    if growth := footing.index_growth:
+        lines.append(
+            f'Index-linked loans grow with "{growth.series}": {growth.growth_pct:.2f}% a year '
+            f"from {growth.first_period} to {growth.last_period}."
+        )
+    _show_paragraph([*lines, *footing.notes])
 
 
 def _show_figures(figures: Guarantees | GuaranteeFigures) -> None:
