@@ -50,7 +50,7 @@ from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.request import TapeRequest
 
-__all__ = ["PricedBook", "breakeven", "estimate", "grid", "price", "put", "quote", "rate_card"]
+__all__ = ["PricedBook", "breakeven", "estimate", "grid", "largest_advances", "price", "put", "quote", "rate_card"]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 
@@ -164,6 +164,29 @@ def rate_card(
     with notes_as_warnings() as say:
         card = new_loans.rate_card(request, say)
     return pd.DataFrame([asdict(cell) for cell in card.cells])
+
+
+def largest_advances(
+    basis: FileOrDictionary,
+    curve: FilesOrFrames = (),
+    *,
+    name: str | None = None,
+    on: date | str | None = None,
+    accept_doubtful: bool = False,
+    index: FilesOrFrames = (),
+) -> pd.DataFrame:
+    """Return the rate card's largest index-linked advances, with a row for each age and way of lending.
+
+    The basis needs an `index_linked` section.
+    """
+    market = market_request(index=index, accept_doubtful=accept_doubtful)
+    request = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
+    with notes_as_warnings() as say:
+        advances = new_loans.largest_advances(request, say)
+    frame = pd.DataFrame([asdict(advance) for advance in advances])
+    # A couple on the card are of one age, and the card is for no home in particular.
+    frame.insert(0, "age", [advance.ages[0] for advance in advances])
+    return frame.drop(columns=["ages", "amount"])
 
 
 def put(

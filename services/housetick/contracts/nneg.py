@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
-from housetick.contracts.choices import Product, Sex
+from housetick.contracts.choices import Advance, Product, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import HIGHEST_RATE_PCT, OLDEST, YOUNGEST, Working
 from housetick.contracts.market import Freshness
@@ -181,12 +181,32 @@ class QuoteTerms(Given):
             raise InputError("A drawdown needs an undrawn amount to come from.")
 
 
+@stored_as("LargestAdvance")
+@dataclass(frozen=True, slots=True)
+class LargestAdvance:
+    """The most that an index-linked loan lends to borrowers of these ages, at once or in all of ten instalments.
+
+    The balance grows with the index, the charge and the premium that pays for the guarantee. If no premium up to 5%
+    does, there is no such loan, and the last three figures are None. Only a quote has an `amount`, which is in pounds.
+    """
+
+    ages: tuple[int, ...]
+    advance: Advance
+    charge_pct: float
+    index_growth_pct: float
+    expected_exit_years: float
+    breakeven_premium_bp: float | None
+    largest_advance_pct: float | None
+    amount: float | None
+
+
 @dataclass(frozen=True, slots=True)
 class Quote:
     """The price of a new loan.
 
     The breakeven premium, added to the rate, pays for the guarantee. It is None if 5% would not be enough.
     `cost_pct` is the cost as a share of `total_advance`, which is the first advance and every drawing to come.
+    `largest_advances` are for the same home and borrowers, if the basis can price index-linked loans.
     """
 
     version: int
@@ -198,6 +218,7 @@ class Quote:
     expected_exit_years: float
     years: tuple[ExitYear, ...]
     total_advance: float = 0.0
+    largest_advances: tuple[LargestAdvance, ...] = ()
 
 
 @stored_as("CardCell")
@@ -216,12 +237,16 @@ class CardCell:
 @stored_as("RateCard")
 @dataclass(frozen=True, slots=True)
 class RateCard:
-    """The prices of new lump-sum loans, by age and LTV. It has no cells while the basis waits for its curve."""
+    """The prices of new lump-sum loans, by age and LTV. It has no cells while the basis waits for its curve.
+
+    It has the `largest_advances` for each age, if the basis can price index-linked loans.
+    """
 
     version: int
     footing: Footing
     sex: tuple[Sex, ...]
     cells: tuple[CardCell, ...]
+    largest_advances: tuple[LargestAdvance, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

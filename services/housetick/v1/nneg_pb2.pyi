@@ -440,6 +440,67 @@ class QuoteTerms(_message.Message):
 Global___QuoteTerms: _TypeAlias = QuoteTerms  # noqa: Y015
 
 @_typing.final
+class LargestAdvance(_message.Message):
+    """The most that an index-linked loan lends to borrowers of these ages, at once or in all of ten instalments.
+
+    The balance grows with the index, the charge and the premium that pays for the guarantee. If no premium up to 5%
+    does, there is no such loan, and the last three fields are unset.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGES_FIELD_NUMBER: _builtins.int
+    ADVANCE_FIELD_NUMBER: _builtins.int
+    CHARGE_PCT_FIELD_NUMBER: _builtins.int
+    INDEX_GROWTH_PCT_FIELD_NUMBER: _builtins.int
+    EXPECTED_EXIT_YEARS_FIELD_NUMBER: _builtins.int
+    BREAKEVEN_PREMIUM_BP_FIELD_NUMBER: _builtins.int
+    LARGEST_ADVANCE_PCT_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    advance: _builtins.str
+    """One of: lump, instalments."""
+    charge_pct: _builtins.float
+    index_growth_pct: _builtins.float
+    expected_exit_years: _builtins.float
+    breakeven_premium_bp: _builtins.float
+    largest_advance_pct: _builtins.float
+    """A share of the home's value."""
+    amount: _builtins.float
+    """In pounds. Only a quote has it."""
+    @_builtins.property
+    def ages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        ages: _abc.Iterable[_builtins.int] | None = ...,
+        advance: _builtins.str = ...,
+        charge_pct: _builtins.float = ...,
+        index_growth_pct: _builtins.float = ...,
+        expected_exit_years: _builtins.float = ...,
+        breakeven_premium_bp: _builtins.float | None = ...,
+        largest_advance_pct: _builtins.float | None = ...,
+        amount: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_breakeven_premium_bp", b"_breakeven_premium_bp", "_largest_advance_pct", b"_largest_advance_pct", "amount", b"amount", "breakeven_premium_bp", b"breakeven_premium_bp", "largest_advance_pct", b"largest_advance_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_breakeven_premium_bp", b"_breakeven_premium_bp", "_largest_advance_pct", b"_largest_advance_pct", "advance", b"advance", "ages", b"ages", "amount", b"amount", "breakeven_premium_bp", b"breakeven_premium_bp", "charge_pct", b"charge_pct", "expected_exit_years", b"expected_exit_years", "index_growth_pct", b"index_growth_pct", "largest_advance_pct", b"largest_advance_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__breakeven_premium_bp: _TypeAlias = _typing.Literal["breakeven_premium_bp"]  # noqa: Y015
+    _WhichOneofArgType__breakeven_premium_bp: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp"]  # noqa: Y015
+    _WhichOneofReturnType__largest_advance_pct: _TypeAlias = _typing.Literal["largest_advance_pct"]  # noqa: Y015
+    _WhichOneofArgType__largest_advance_pct: _TypeAlias = _typing.Literal["_largest_advance_pct", b"_largest_advance_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__breakeven_premium_bp) -> _WhichOneofReturnType__breakeven_premium_bp | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__largest_advance_pct) -> _WhichOneofReturnType__largest_advance_pct | None: ...
+
+Global___LargestAdvance: _TypeAlias = LargestAdvance  # noqa: Y015
+
+@_typing.final
 class Quote(_message.Message):
     """The breakeven premium, added to the rate, pays for the guarantee. It is unset if 5% would not."""
 
@@ -454,6 +515,7 @@ class Quote(_message.Message):
     EXPECTED_EXIT_YEARS_FIELD_NUMBER: _builtins.int
     YEARS_FIELD_NUMBER: _builtins.int
     TOTAL_ADVANCE_FIELD_NUMBER: _builtins.int
+    LARGEST_ADVANCES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     guarantee_cost: _builtins.float
     cost_pct: _builtins.float
@@ -466,6 +528,10 @@ class Quote(_message.Message):
     def footing(self) -> Global___Footing: ...
     @_builtins.property
     def years(self) -> _containers.RepeatedCompositeFieldContainer[Global___ExitYear]: ...
+    @_builtins.property
+    def largest_advances(self) -> _containers.RepeatedCompositeFieldContainer[Global___LargestAdvance]:
+        """For the same home and borrowers, if the basis can price index-linked loans."""
+
     def __init__(
         self,
         *,
@@ -478,10 +544,11 @@ class Quote(_message.Message):
         expected_exit_years: _builtins.float = ...,
         years: _abc.Iterable[Global___ExitYear] | None = ...,
         total_advance: _builtins.float = ...,
+        largest_advances: _abc.Iterable[Global___LargestAdvance] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "footing", b"footing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "cost_pct", b"cost_pct", "expected_exit_years", b"expected_exit_years", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "loan_value", b"loan_value", "total_advance", b"total_advance", "version", b"version", "years", b"years"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp", "breakeven_premium_bp", b"breakeven_premium_bp", "cost_pct", b"cost_pct", "expected_exit_years", b"expected_exit_years", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "largest_advances", b"largest_advances", "loan_value", b"loan_value", "total_advance", b"total_advance", "version", b"version", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__breakeven_premium_bp: _TypeAlias = _typing.Literal["breakeven_premium_bp"]  # noqa: Y015
     _WhichOneofArgType__breakeven_premium_bp: _TypeAlias = _typing.Literal["_breakeven_premium_bp", b"_breakeven_premium_bp"]  # noqa: Y015
@@ -538,6 +605,7 @@ class RateCard(_message.Message):
     FOOTING_FIELD_NUMBER: _builtins.int
     SEX_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
+    LARGEST_ADVANCES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     @_builtins.property
     def footing(self) -> Global___Footing: ...
@@ -547,6 +615,10 @@ class RateCard(_message.Message):
 
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___CardCell]: ...
+    @_builtins.property
+    def largest_advances(self) -> _containers.RepeatedCompositeFieldContainer[Global___LargestAdvance]:
+        """For each age, if the basis can price index-linked loans."""
+
     def __init__(
         self,
         *,
@@ -554,10 +626,11 @@ class RateCard(_message.Message):
         footing: Global___Footing | None = ...,
         sex: _abc.Iterable[_builtins.str] | None = ...,
         cells: _abc.Iterable[Global___CardCell] | None = ...,
+        largest_advances: _abc.Iterable[Global___LargestAdvance] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["footing", b"footing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "footing", b"footing", "sex", b"sex", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "footing", b"footing", "largest_advances", b"largest_advances", "sex", b"sex", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

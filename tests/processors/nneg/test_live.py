@@ -9,7 +9,19 @@ import pytest
 import QuantLib
 
 import housetick
-from housetick.client import Action, Borrower, EquityRelease, Loan, LoanChange, QuoteTerms, Sex
+from housetick.client import (
+    Action,
+    Borrower,
+    EquityRelease,
+    Feed,
+    Figures,
+    Loan,
+    LoanChange,
+    Observation,
+    QuoteTerms,
+    Sex,
+    Submission,
+)
 from housetick.contracts.errors import InputError, NotFoundError
 from tests.support import real
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
@@ -109,6 +121,45 @@ def test_real_releases_reprice_a_book_to_the_file_commands_figures(live, data, t
         total += year.exit_chance * put
     assert (loan.ages, loan.years[-1].term > spots.index[-1]) == ((79, 75), True)
     assert loan.figures.guarantee_cost == pytest.approx(total, abs=0.01)
+
+
+def test_the_largest_advances_move_with_the_curve_and_with_the_indexs_growth(live, tmp_path):
+    def publish(series, period, value, feed):
+        figure = Figures(series, (Observation(period, value),))
+        return live.client.publish(Submission((figure,), feed)).version
+
+    text = (EXAMPLES / "index-linked.toml").read_text()
+    text = text.replace("boe/curve/nominal", "own/curve").replace("ukhpi/K02000001/all", "own/houses")
+    done(live.run("day", DAY))
+    publish("own/curve/10y", "2026-02-27", 4, Feed.RATES)
+    applied = done(live.run("apply", write(tmp_path, "linked.toml", text)))
+    assert "own/houses" in applied.err
+    waiting = live.client.rate_card(basis="index-linked")
+    assert (waiting.largest_advances, "no house price series" in waiting.footing.notes[-1]) == ((), True)
+
+    cards = Listener(live.client.watch_rate_card(waiting.version, basis="index-linked"))
+    history = [Observation(str(year), 100 * 1.03 ** (year - 2004)) for year in range(2004, 2025)]
+    live.client.publish(Submission((Figures("own/houses", tuple(history)),), Feed.HPI))
+    first = cards.next()
+    publish("own/houses", "2025", 103 * 1.035**20, Feed.HPI)
+    faster = cards.next()
+    publish("own/curve/10y", "2026-03-02", 4.5, Feed.RATES)
+    dearer = cards.next()
+
+    # `nneg breakeven` is held to the paper's grids. It is given here the growth and the rate that were published.
+    homes = {"drift_pct": -0.01, "volatility_pct": 4.03, "noise_pct": 11.74}
+    for card, growth_pct, spot in ((first, 3, 0.04), (faster, 3.5, 0.04), (dearer, 3.5, 0.045)):
+        assert card.footing.index_growth.growth_pct == pytest.approx(growth_pct)
+        lump, instalments = (largest for largest in card.largest_advances if largest.ages == (65, 65))
+        for ours in (lump, instalments):
+            paper = housetick.nneg.breakeven(100 * np.expm1(spot), advance=ours.advance, growth_pct=growth_pct, **homes)
+            assert ours.largest_advance_pct == pytest.approx(paper.largest_advance_pct, abs=1e-5)
+    terms = QuoteTerms(value=200_000, advance=1, rate_pct=6, age=(65, 65), sex=(Sex.MALE, Sex.FEMALE))
+    quoted, _ = live.client.quote(terms, basis="index-linked").largest_advances
+    assert quoted.amount == pytest.approx(2000 * lump.largest_advance_pct, abs=0.01)
+    gauge = live.metrics("gateway+clock")["housetick_nneg_largest_advance_ratio", "lump", "65", "index-linked"]
+    assert gauge == pytest.approx(lump.largest_advance_pct / 100)
+    done(live.run("remove", "basis", "index-linked"))
 
 
 def test_loan_changes_and_a_new_basis_reprice_a_book_though_a_worker_dies(live, tmp_path):

@@ -22,7 +22,9 @@ GUARANTEES = ResultKind(
     compared=("guarantee_cost", "loan_value"),
     gauges=(gauges.TOTALS, *gauges.SPLITS),
 )
-RATE_CARDS = ResultKind(record=RateCard, definition=DEFINITION, noun="basis", key_prefix="card/")
+RATE_CARDS = ResultKind(
+    record=RateCard, definition=DEFINITION, noun="basis", key_prefix="card/", gauges=(gauges.LARGEST_ADVANCES,)
+)
 
 DECLARATION = ProcessorDeclaration(
     name=KIND,

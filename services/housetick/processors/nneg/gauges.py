@@ -1,9 +1,9 @@
-"""The Prometheus gauges of equity-release books."""
+"""The Prometheus gauges of equity-release books and rate cards."""
 
 from collections.abc import Iterator
 
-from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in
-from housetick.contracts.nneg import Guarantees
+from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in, ratio_in
+from housetick.contracts.nneg import BASIS_POINTS, Guarantees, LargestAdvance, RateCard
 
 
 def _whole_book(book: Guarantees) -> list[Row]:
@@ -70,4 +70,30 @@ SPLITS = (
     _costs_by(label="age", field="ages"),
     _costs_by(label="band", field="ltv_bands"),
     _costs_by(label="region", field="regions"),
+)
+
+
+def _advances_on(card: RateCard) -> list[Row]:
+    return [([card.footing.basis, str(largest.ages[0]), largest.advance], largest) for largest in card.largest_advances]
+
+
+def _premium_as_a_ratio(largest: LargestAdvance) -> float | None:
+    return None if largest.breakeven_premium_bp is None else largest.breakeven_premium_bp / BASIS_POINTS
+
+
+LARGEST_ADVANCES = GaugeTable(
+    labels=("basis", "age", "advance"),
+    rows=_advances_on,
+    gauges=(
+        Gauge(
+            name="nneg_largest_advance_ratio",
+            read=ratio_in("largest_advance_pct"),
+            meaning="The most that an index-linked loan lends, as a share of the home.",
+        ),
+        Gauge(
+            name="nneg_largest_advance_premium_ratio",
+            read=_premium_as_a_ratio,
+            meaning="The yearly premium that pays for the guarantee on that loan.",
+        ),
+    ),
 )

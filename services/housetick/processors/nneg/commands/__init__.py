@@ -16,7 +16,7 @@ COMMANDS = (
     Command(
         words="nneg card",
         function=f"{__name__}.new_loans:nneg_card",
-        summary="The guarantee's cost and the breakeven premium, by age and LTV.",
+        summary="The guarantee's cost and the breakeven premium, by age and LTV, and the largest advances.",
     ),
     Command(
         words="nneg put",

@@ -42,7 +42,7 @@ WORKING_COUNT = 4
 
 # The rows of an array that has one for each product. A loan's row is its `linked` flag, as a number.
 _ROLL_UP = 0
-_INDEX_LINKED = 1
+INDEX_LINKED = 1
 _PRODUCT_COUNT = 2
 
 _YEARS_AT_ONCE = 8
@@ -198,7 +198,7 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
 
     for loan in range(len(home_values)):
         product = int(linked[loan])
-        is_linked = product == _INDEX_LINKED
+        is_linked = product == INDEX_LINKED
         couple = couples[loan]
         batches = -(-longest_term[couple] // _YEARS_AT_ONCE)  # This divides, and rounds up.
         year_count = min(batches * _YEARS_AT_ONCE, most_years)
@@ -236,8 +236,8 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
             home *= math.exp(years.drift * years_since_valuation[loan])
             further_years = years_since_valuation[loan] + years.noise_variance / sigma**2
             for year in range(year_count):
-                root_time[_INDEX_LINKED, year] = math.sqrt(term[year] + further_years)
-                inverse_root_time[_INDEX_LINKED, year] = 1 / root_time[_INDEX_LINKED, year]
+                root_time[INDEX_LINKED, year] = math.sqrt(term[year] + further_years)
+                inverse_root_time[INDEX_LINKED, year] = 1 / root_time[INDEX_LINKED, year]
 
         # Step 4: work out d1, and the parts from which N is made.
         log_home = math.log(home)

@@ -16,6 +16,7 @@ from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel
 from housetick.processors.nneg.model.index_growth import LinkedGrowth, linked_growth
 from housetick.processors.nneg.model.kernel import (
     FIGURE_COUNT,
+    INDEX_LINKED,
     WORKING_BALANCE,
     WORKING_COUNT,
     WORKING_FORWARD,
@@ -25,6 +26,7 @@ from housetick.processors.nneg.model.kernel import (
     Years,
     price_loans,
 )
+from housetick.processors.nneg.model.linked_loan import Outlook
 
 MODEL_REVISION = 2
 """This is raised whenever the same logs would give a different result."""
@@ -192,6 +194,20 @@ class Pricer:
                 put=float(working[row, WORKING_PUT]),
             )
             for year, row in enumerate(possible_rows, start=1)
+        )
+
+    def linked_outlook(self) -> Outlook | None:
+        """Return what is expected under a new index-linked loan, or None if this pricer cannot price one."""
+        linked = self.basis.index_linked
+        if self.curve is None or linked is None or self.linked_growth.growth_pct is None:
+            return None
+        years = self._years(NO_STRESS)
+        return Outlook(
+            index_growth=years.index_growth,
+            sale_delay_years=self.basis.sale_delay_years,
+            forward=years.forward[INDEX_LINKED],
+            deviation=linked.home.deviation(years.term),
+            discount=years.discount,
         )
 
     def _years(self, stress: Stress) -> Years:

@@ -8,10 +8,19 @@ from numpy.typing import NDArray
 
 from housetick.contracts.choices import Product, Sex
 from housetick.contracts.errors import InputError
-from housetick.contracts.nneg import BASIS_POINTS, HIGHEST_PREMIUM, CardCell, Quote, QuoteTerms, RateCard
+from housetick.contracts.nneg import (
+    BASIS_POINTS,
+    HIGHEST_PREMIUM,
+    CardCell,
+    LargestAdvance,
+    Quote,
+    QuoteTerms,
+    RateCard,
+)
 from housetick.market.series import Floats
 from housetick.processors.nneg.model.exits import NOBODY, life_number
 from housetick.processors.nneg.model.kernel import COST, VALUE, Loans
+from housetick.processors.nneg.model.largest_advances import largest_advances
 from housetick.processors.nneg.model.pricing import Couples, Pricer, expected_exit_years
 
 _HALVINGS = 30
@@ -24,11 +33,8 @@ def quote(terms: QuoteTerms, pricer: Pricer, version: int = 0) -> Quote:
     """Price one new loan. `version` is the journal's, and a quote from files has none."""
     if pricer.curve is None:
         raise InputError(pricer.what_is_missing)
-    if terms.product is Product.INDEX_LINKED and pricer.linked_growth.growth_pct is None:
-        raise InputError(
-            pricer.linked_growth.problem
-            or f'The basis "{pricer.name}" cannot price an index-linked loan. Give it an index_linked section.'
-        )
+    if terms.product is Product.INDEX_LINKED:
+        check_can_price_linked_loans(pricer)
     loan, running = _new_loans([terms], pricer)
     (figures,) = pricer.prices(loan, running)
     cost = float(figures[COST])
@@ -47,13 +53,57 @@ def quote(terms: QuoteTerms, pricer: Pricer, version: int = 0) -> Quote:
         expected_exit_years=expected_exit_years(years),
         years=years,
         total_advance=total_advance,
+        largest_advances=_largest_advances_on_the_home(terms, running[0], pricer),
     )
+
+
+def check_can_price_linked_loans(pricer: Pricer) -> None:
+    """Raise an InputError that says what an index-linked loan's price lacks, if it lacks anything."""
+    if pricer.basis.index_linked is None:
+        raise InputError(
+            f'The basis "{pricer.name}" cannot price an index-linked loan. Give it an index_linked section.'
+        )
+    if pricer.linked_growth.problem:
+        raise InputError(pricer.linked_growth.problem)
 
 
 def rate_card(pricer: Pricer, version: int = 0) -> RateCard:
     """Price the loans that the basis's `card` section lists. Without a curve, the card has no cells."""
     cells = () if pricer.curve is None else _card_cells(pricer)
-    return RateCard(version=version, footing=pricer.footing, sex=pricer.basis.card.sex, cells=cells)
+    return RateCard(
+        version=version,
+        footing=pricer.footing,
+        sex=pricer.basis.card.sex,
+        cells=cells,
+        largest_advances=largest_advances_by_age(pricer),
+    )
+
+
+def _largest_advances_on_the_home(terms: QuoteTerms, running: Floats, pricer: Pricer) -> tuple[LargestAdvance, ...]:
+    """Return what a quote's borrowers could have. A roll-up loan has no charge over the index, so takes the card's."""
+    outlook = pricer.linked_outlook()
+    if outlook is None:
+        return ()
+    is_linked = terms.product is Product.INDEX_LINKED
+    charge_pct = terms.rate_pct if is_linked else pricer.basis.card.index_linked_rate_pct
+    return largest_advances(
+        ages=terms.age, charge_pct=charge_pct, running=running, outlook=outlook, home_value=terms.value
+    )
+
+
+def largest_advances_by_age(pricer: Pricer) -> tuple[LargestAdvance, ...]:
+    """Return the largest advances for each age on the card. A pricer that cannot price linked loans has none."""
+    outlook = pricer.linked_outlook()
+    if outlook is None:
+        return ()
+    card = pricer.basis.card
+    advances: list[LargestAdvance] = []
+    for age in dict.fromkeys(card.ages):  # An age that is listed twice would give two metrics with the same labels.
+        ages = tuple(age for _ in card.sex)
+        first_life, second_life = _lives_of(ages=ages, sexes=card.sex)
+        (running,) = pricer.running_chances(Couples(first=np.array([first_life]), second=np.array([second_life])))
+        advances += largest_advances(ages=ages, charge_pct=card.index_linked_rate_pct, running=running, outlook=outlook)
+    return tuple(advances)
 
 
 def _card_cells(pricer: Pricer) -> tuple[CardCell, ...]:
@@ -96,8 +146,7 @@ def _card_offers(pricer: Pricer) -> list[QuoteTerms]:
 
 def _new_loans(offers: Sequence[QuoteTerms], pricer: Pricer) -> tuple[Loans, Floats]:
     """Return some offers as the kernel's columns, and the chances that they are still running in each year."""
-    first_lives = np.array([_life_of(offer, borrower=0) for offer in offers])
-    second_lives = np.array([_life_of(offer, borrower=1) for offer in offers])
+    first_lives, second_lives = np.array([_lives_of(ages=offer.age, sexes=offer.sex) for offer in offers]).T
     couples, couple_of_loan = Couples.among(first_lives, second_lives)
     loans = Loans(
         value=np.array([offer.value for offer in offers], dtype=np.float64),
@@ -112,10 +161,12 @@ def _new_loans(offers: Sequence[QuoteTerms], pricer: Pricer) -> tuple[Loans, Flo
     return loans, pricer.running_chances(couples)
 
 
-def _life_of(offer: QuoteTerms, *, borrower: int) -> int:
-    if borrower >= len(offer.age):
-        return NOBODY
-    return int(life_number(age=offer.age[borrower], female=offer.sex[borrower] is Sex.FEMALE))
+def _lives_of(*, ages: Sequence[int], sexes: Sequence[Sex]) -> tuple[int, int]:
+    """Return the numbers by which the exit model knows the first borrower and the second."""
+    lives = [int(life_number(age=age, female=sex is Sex.FEMALE)) for age, sex in zip(ages, sexes, strict=True)]
+    if len(lives) == 1:
+        return lives[0], NOBODY
+    return lives[0], lives[1]
 
 
 def _breakeven_premiums_bp(loans: Loans, running: Floats, pricer: Pricer) -> list[float | None]:

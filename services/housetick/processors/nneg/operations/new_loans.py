@@ -1,9 +1,9 @@
-"""Pricing new loans from a basis's file. A worker calls the same two functions of the model, on the journal's basis."""
+"""Pricing new loans from a basis's file. A worker calls the same functions of the model, on the journal's basis."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from housetick.contracts.nneg import Quote, QuoteTerms, RateCard
+from housetick.contracts.nneg import LargestAdvance, Quote, QuoteTerms, RateCard
 from housetick.processors.nneg.model import quotes
 from housetick.processors.nneg.operations.pricers import PricerRequest
 
@@ -26,3 +26,12 @@ def rate_card(request: PricerRequest, say: Callable[[str], None]) -> RateCard:
     """Price the new loans that the basis's `card` section lists."""
     pricer, _ = request.read(say)
     return quotes.rate_card(pricer)
+
+
+def largest_advances(request: PricerRequest, say: Callable[[str], None]) -> tuple[LargestAdvance, ...]:
+    """Return the rate card's largest advances. They come with no footing, so its notes on the growth are said."""
+    pricer, _ = request.read(say)
+    quotes.check_can_price_linked_loans(pricer)
+    for note in pricer.linked_growth.notes:
+        say(note)
+    return quotes.largest_advances_by_age(pricer)

@@ -5,18 +5,21 @@ A result is `live` if it came from a running system. Only then has it a version 
 
 from collections.abc import Iterable, Sequence
 
+from housetick.contracts.choices import Advance
 from housetick.contracts.nneg import (
+    INSTALMENTS,
     CardCell,
     ExitYear,
     ExplainedGuarantee,
     Footing,
     GuaranteeFigures,
     Guarantees,
+    LargestAdvance,
     Quote,
     RateCard,
 )
 from housetick.reports.records import show_record
-from housetick.reports.terminal import pounds, show, show_table
+from housetick.reports.terminal import percent, pounds, show, show_table
 
 
 def show_guarantees(book: Guarantees, *, as_json: bool, live: bool) -> None:
@@ -60,6 +63,7 @@ def show_quote(quote: Quote, *, as_json: bool, live: bool) -> None:
         ("Expected exit", f"{quote.expected_exit_years:.1f} years"),
     ]
     show_table(headings=None, rows=rows)
+    _show_largest_advances(quote.largest_advances)
     _show_years(quote.years)
 
 
@@ -73,6 +77,7 @@ def show_card(card: RateCard, *, as_json: bool, live: bool) -> None:
     for product, rate_pct in rate_pct_of_product.items():
         show(f"{product} at {rate_pct:g}%: cost as a share of the advance / breakeven premium in bp (- is over 5%)")
         _show_card_cells([cell for cell in card.cells if cell.product is product])
+    _show_largest_advances(card.largest_advances)
 
 
 def premium_text(premium_bp: float | None) -> str:
@@ -157,3 +162,28 @@ def _show_card_cells(cells: Sequence[CardCell]) -> None:
     ltv_headings = list(texts_by_age[cells[0].age])
     rows = [(age, *texts.values()) for age, texts in texts_by_age.items()]
     show_table(headings=("Age", *ltv_headings), rows=rows)
+
+
+def _show_largest_advances(advances: Sequence[LargestAdvance]) -> None:
+    """Show a lump sum against instalments, for each age. A basis that cannot price index-linked loans has neither."""
+    if not advances:
+        return
+    first = advances[0]
+    show(
+        f"The largest index-linked advance, at a charge of {first.charge_pct:g}% "
+        f"over an index that grows by {first.index_growth_pct:.2f}% a year"
+    )
+    rows = []
+    for advance in advances:
+        share = percent(advance.largest_advance_pct)
+        rows.append(
+            (
+                " and ".join(str(age) for age in advance.ages),
+                "at once" if advance.advance is Advance.LUMP else f"in {INSTALMENTS} instalments",
+                f"{advance.expected_exit_years:.1f} years",
+                premium_text(advance.breakeven_premium_bp),
+                share if advance.amount is None else f"{pounds(advance.amount)} ({share})",
+            )
+        )
+    headings = ("Age", "Lent", "Expected exit", "Breakeven premium", "Largest advance")
+    show_table(headings=headings, rows=rows, text_columns=2)
