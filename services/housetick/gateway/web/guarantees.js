@@ -1,5 +1,6 @@
 // The view at #/guarantees/<portfolio>/<basis> shows the cost of an equity-release book's no-negative-equity
-// guarantees (NNEG). A basis is a named set of assumptions to value them on.
+// guarantees (NNEG). A basis is a named set of assumptions to value them on. Under that is the most that a new
+// index-linked loan could lend on the basis.
 
 import { call, definitionNames, orFailure } from "./api.js";
 import { poundsBarChart } from "./charts.js";
@@ -14,7 +15,7 @@ import {
   tabs,
   warnings,
 } from "./components.js";
-import { inWords, percent, shortPounds, upToTwoDecimals, versionStamp, wholeNumber } from "./format.js";
+import { inWords, oneDecimal, percent, shortPounds, upToTwoDecimals, versionStamp, wholeNumber } from "./format.js";
 
 /** The sensitivities, by their fields in the gateway's answer to GetGuarantees. */
 const SENSITIVITY_LABELS = {
@@ -31,11 +32,12 @@ export async function guaranteesView({ versions }, chosenPortfolio, chosenBasis)
     definitionNames("basis", version),
   ]);
   const portfolio = chosenPortfolio ?? portfolios[0];
+  const basis = chosenBasis ?? bases[0];
+  const newLoanCards = basis ? await largestAdvanceCards(basis, version) : [];
   if (!portfolio) {
     const advice = "Run: housetick load BOOK --portfolio NAME --equity-release";
-    return messageView("Guarantees", `No equity-release book has been loaded. ${advice}`);
+    return [...messageView("Guarantees", `No equity-release book has been loaded. ${advice}`), ...newLoanCards];
   }
-  const basis = chosenBasis ?? bases[0];
   if (!basis) {
     return messageView("Guarantees", "No basis has been applied. Try: housetick apply examples/basis.toml");
   }
@@ -57,7 +59,34 @@ export async function guaranteesView({ versions }, chosenPortfolio, chosenBasis)
     halfCard({ title: "Change in cost: stresses", footer }, stressesChart(guarantees)),
     halfCard({ title: "By age", footer }, bandsTable("Age", guarantees.ages)),
     halfCard({ title: "By LTV", footer }, bandsTable("LTV", guarantees.ltv_bands)),
+    ...newLoanCards,
   ];
+}
+
+/** Makes a list of one card, or of none if the basis cannot price index-linked loans. */
+async function largestAdvanceCards(basis, version) {
+  const { card: rateCard, failure } = await orFailure(call("GetRateCard", { basis, version }));
+  if (failure) {
+    return [failureCard(failure)];
+  }
+  const advances = rateCard.largest_advances;
+  if (advances.length === 0) {
+    return [];
+  }
+  const advancesTable = table({
+    textColumns: ["Age", "Lent"],
+    figureColumns: ["Of the home", "Premium"],
+    rows: advances.map((largest) => [
+      largest.ages.join(" and "),
+      largest.advance === "lump" ? "At once" : "In ten instalments",
+      percent(largest.largest_advance_pct),
+      largest.breakeven_premium_bp == null ? "None up to 5%" : `${oneDecimal(largest.breakeven_premium_bp)} bp`,
+    ]),
+  });
+  const charge = percent(advances[0].charge_pct, upToTwoDecimals);
+  const growth = percent(advances[0].index_growth_pct, upToTwoDecimals);
+  const footer = `${versionStamp(rateCard.version)} · basis ${basis} · charge ${charge} · index growth ${growth}`;
+  return [card({ title: "Largest advance on a new index-linked loan", footer }, advancesTable)];
 }
 
 function summaryCard(guarantees, basis, stamp) {
