@@ -35,7 +35,14 @@ def show_json(fields: dict[str, Any]) -> None:
 
 
 def show_table(headings: Sequence[str] | None, rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
-    """Print a table, and then a blank line. Nothing is wrapped or cut, however narrow the terminal is.
+    """Print a table, and then a blank line. `table_lines` says how it is laid out."""
+    for line in table_lines(headings, rows, text_columns):
+        print(line)
+    print(flush=True)
+
+
+def table_lines(headings: Sequence[str] | None, rows: Iterable[Sequence[object]], text_columns: int = 1) -> list[str]:
+    """Return a table's lines. Nothing is wrapped or cut, however narrow the terminal is.
 
     The first `text_columns` columns hold text, and align left. The others hold figures, and align right.
     """
@@ -46,9 +53,7 @@ def show_table(headings: Sequence[str] | None, rows: Iterable[Sequence[object]],
     if headings:
         rule_under_headings = ["-" * width for width in widths]
         lines.insert(1, rule_under_headings)
-    for cells in lines:
-        print(_aligned(cells, widths=widths, text_columns=text_columns))
-    print(flush=True)
+    return [_aligned(cells, widths=widths, text_columns=text_columns) for cells in lines]
 
 
 def _printable_cells(row: Sequence[object]) -> list[str]:
