@@ -19,7 +19,7 @@ from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
 from housetick.contracts.records import from_fields
-from housetick.processors.nneg.model.basis_risk import SHORTEST_YEARS, BasisRisk
+from housetick.processors.nneg.model.basis_risk import BasisRisk
 from housetick.processors.nneg.model.black import Put
 from housetick.processors.nneg.model.paper import (
     AGES,
@@ -31,6 +31,7 @@ from housetick.processors.nneg.model.paper import (
     Breakeven,
     PaperTerms,
 )
+from housetick.processors.nneg.model.resale_fits import SHORTEST_YEARS
 from housetick.processors.nneg.operations import books, estimates, new_loans, paper_loans, puts
 from housetick.processors.nneg.operations.pricers import PricerRequest
 from housetick.processors.nneg.readers.life_table_file import PAPER
@@ -292,9 +293,10 @@ def estimate(
     date_order: str | None = None,
     decimal_mark: str | None = None,
 ) -> BasisRisk:
-    """Estimate the index's growth, and a home's drift and volatility against it, from Price Paid files.
+    """Estimate the index's growth, and a home's drift, volatility and noise against it, from Price Paid files.
 
-    Resales quicker than `shortest_years` are left out.
+    Resales quicker than `shortest_years` are left out of the fits. The result's `holding_periods` and `repeat_sales`
+    are tables, and `pandas.DataFrame` takes either.
     """
     request = estimates.EstimateRequest(
         sales=table_inputs(sales, "sales"),
@@ -304,7 +306,7 @@ def estimate(
         shortest_years=shortest_years,
     )
     with notes_as_warnings() as say:
-        return estimates.estimate(request, say)
+        return estimates.estimate(request, say).risk
 
 
 def _pricer_request(

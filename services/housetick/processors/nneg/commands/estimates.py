@@ -7,10 +7,12 @@ import typer
 
 from housetick.options.files import Conventions, HousePriceOptions
 from housetick.options.general import Json
-from housetick.processors.nneg.model.basis_risk import SHORTEST_YEARS
+from housetick.processors.nneg.model.resale_fits import SHORTEST_YEARS
 from housetick.processors.nneg.operations.estimates import EstimateRequest, estimate
+from housetick.processors.nneg.reports.estimates import show_estimate
+from housetick.processors.nneg.reports.holding_chart import write_holding_chart
 from housetick.reports.records import show_record
-from housetick.reports.terminal import say, show
+from housetick.reports.terminal import say
 
 
 def nneg_estimate(
@@ -20,6 +22,7 @@ def nneg_estimate(
     shortest_years: Annotated[float, typer.Option(min=0, help="Leave out resales quicker than this.")] = SHORTEST_YEARS,
     skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows.")] = False,
     conventions: Conventions,
+    chart: Annotated[Path | None, typer.Option(help="Draw the gains by years held, as .svg, .png or .pdf.")] = None,
     as_json: Json = False,
 ) -> None:
     """Show the estimates as lines of TOML, ready for a basis's `index_linked` section."""
@@ -30,11 +33,10 @@ def nneg_estimate(
         market=house_prices.request(),
         shortest_years=shortest_years,
     )
-    risk = estimate(request, say)
+    result = estimate(request, say)
+    if chart:
+        write_holding_chart(chart, result.fits, result.risk.holding_periods)
     if as_json:
-        show_record(risk)
-        return
-    show(f"# From {risk.pairs:,} resales, a mean of {risk.mean_years:.1f} years apart.")
-    show(f"growth_pct = {risk.growth_pct:.2f}")
-    show(f"drift_pct = {risk.drift_pct:.2f}")
-    show(f"volatility_pct = {risk.volatility_pct:.2f}")
+        show_record(result.risk)
+    else:
+        show_estimate(result.risk)
