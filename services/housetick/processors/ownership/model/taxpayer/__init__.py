@@ -1,0 +1,30 @@
+"""Whether help goes where it is needed: Part 3 of the National Audit Office's paper.
+
+It asks how large a share a household can afford, whether past purchasers could have bought more, how many new social
+tenants could have bought instead, and what that would save.
+"""
+
+from housetick.processors.ownership.model.taxpayer.audit import Audit, AuditedSale, Sale, UsualTerms
+from housetick.processors.ownership.model.taxpayer.demand import LOWER_QUARTILES, Demand, Letting
+from housetick.processors.ownership.model.taxpayer.household import (
+    DEBT_PAYMENTS,
+    MOST_RENT_PCT,
+    Household,
+    LargestShare,
+)
+from housetick.processors.ownership.model.taxpayer.saving import HomesFreed
+
+__all__ = [
+    "DEBT_PAYMENTS",
+    "LOWER_QUARTILES",
+    "MOST_RENT_PCT",
+    "Audit",
+    "AuditedSale",
+    "Demand",
+    "HomesFreed",
+    "Household",
+    "LargestShare",
+    "Letting",
+    "Sale",
+    "UsualTerms",
+]
