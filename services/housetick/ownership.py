@@ -171,19 +171,26 @@ def audit(
     rent_rate_pct: float = SOCIAL_RENT_PCT,
     debt_payments: float = DEBT_PAYMENTS,
     decimal_mark: DecimalMark | str | None = None,
+    sales_in_year: Mapping[str, int] | None = None,
 ) -> tuple[Audit, pd.DataFrame]:
-    """Find which purchasers could have bought more. Return the totals, and a row for each sale.
+    """Find which purchasers could have bought more. Return the totals, with each product's, and a row for each sale.
 
-    `rent_rate_pct` and `debt_payments` serve for a sale that has none of its own.
+    `rent_rate_pct` and `debt_payments` serve for a sale that has none of its own. `sales_in_year` gives the number of
+    each product's sales in the year, to which its figures are scaled. By default, that is its number in the table.
     """
     request = from_tables.AuditRequest(
         sales=table_input(sales, "sales"),
         read_options=from_keywords(ReadOptions, decimal_mark=decimal_mark),
         usual=from_keywords(UsualTerms, rent_rate_pct=rent_rate_pct, debt_payments=debt_payments),
+        sales_in_year=sales_in_year or {},
     )
     with notes_as_warnings() as say:
         result = from_tables.audit(request, say)
-    return result.totals, pd.DataFrame(result.sales)
+    audited = pd.DataFrame(result.sales)
+    if result.totals.without_income:
+        # A plain column of booleans cannot hold a gap.
+        audited = audited.astype({"needed_help": "boolean"})
+    return result.totals, audited
 
 
 def demand(

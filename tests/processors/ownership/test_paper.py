@@ -92,16 +92,17 @@ C,200000,25,61000,,,26000
 def test_an_audit(tmp_path):
     sales = write(tmp_path, "sales.csv", SALES)
     ran = housetick("ownership", "audit", sales, "--rent-rate", 2, "--out", tmp_path / "out.csv", "--json")
-    assert ran.json == approx(
-        {
-            "sales": 3,
-            "could_buy_more": 2,
-            "could_buy_more_pct": 200 / 3,
-            "could_buy_outright": 1,
-            "mean_extra": (20_000 + 150_000) / 2,
-            "grant_saved": 20_000 + 26_000,
-        }
-    )
+    expected = {
+        "sales": 3,
+        "could_buy_more": 2,
+        "could_buy_more_pct": 200 / 3,
+        "could_buy_outright": 1,
+        "mean_extra": (20_000 + 150_000) / 2,
+        "grant_saved": 20_000 + 26_000,
+        "sales_in_year": 3,
+        "grant_saved_in_year": 20_000 + 26_000,
+    }
+    assert {key: ran.json[key] for key in expected} == approx(expected)
     assert list(pd.read_csv(tmp_path / "out.csv", dtype=str).sale) == ["'=1+1", "000123", "C"]
     with pytest.raises(InputError, match='line 4, column "Income": "lots" is not a number'):
         audit(write(tmp_path, "bad.csv", SALES.replace("61000", "lots")))

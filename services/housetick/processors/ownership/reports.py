@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.contracts.records import to_json_fields
 from housetick.processors.ownership.model.products import ProductFigures
+from housetick.processors.ownership.model.taxpayer import Audit
 from housetick.reports.records import show_figures, show_records
-from housetick.reports.terminal import pounds, say, show_json, show_table
+from housetick.reports.terminal import percent, pounds, say, show_json, show_table
 
 
 def show_products(products: Sequence[ProductFigures], *, as_json: bool) -> None:
@@ -18,6 +19,29 @@ def show_products(products: Sequence[ProductFigures], *, as_json: bool) -> None:
         show_json({"products": [to_json_fields(product) for product in products]})
     else:
         show_records(products)
+
+
+def show_audit(audit: Audit, *, as_json: bool) -> None:
+    """Print an audit's totals, and then the paper's Figure 17, with a row for each product."""
+    show_figures(audit, as_json=as_json)
+    if as_json:
+        return
+    headings = ["product", "sales", "no income", "could buy more", "mean extra"]
+    headings_for_the_year = ["sales in year", "could buy more in year", "grant saved in year"]
+    rows = [
+        (
+            product.product,
+            f"{product.sales:,}",
+            f"{product.without_income:,}",
+            percent(product.could_buy_more_pct),
+            pounds(product.mean_extra),
+            f"{product.sales_in_year:,}",
+            "-" if product.could_buy_more_in_year is None else f"{product.could_buy_more_in_year:,.0f}",
+            pounds(product.grant_saved_in_year),
+        )
+        for product in audit.products
+    ]
+    show_table([*headings, *headings_for_the_year], rows)
 
 
 def show_saving(saving: float, *, as_json: bool) -> None:

@@ -21,7 +21,7 @@ COMMANDS = (
     Command(
         words="ownership audit",
         function=f"{__name__}.from_tables:audit",
-        summary="Which purchasers could have bought more, and the grant that would have saved.",
+        summary="Who could have bought more, by product, and the grant that would have saved.",
     ),
     Command(
         words="ownership demand",

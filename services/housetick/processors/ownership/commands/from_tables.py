@@ -11,6 +11,7 @@ from housetick.options.general import Decimals, Json, pairs_in
 from housetick.processors.ownership.commands.options import DebtPayments, OptionalRentRate
 from housetick.processors.ownership.model.taxpayer import UsualTerms
 from housetick.processors.ownership.operations import from_tables as operations
+from housetick.processors.ownership.reports import show_audit
 from housetick.readers.tables import ReadOptions
 from housetick.reports.records import show_figures
 from housetick.reports.terminal import say
@@ -21,6 +22,12 @@ def audit(
     sales: Path,
     rent_rate: OptionalRentRate = None,
     debt_payments: DebtPayments = None,
+    sales_in_year: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PRODUCT=N", help="Scale a product to the year's sales. Repeatable. [default: the file's]"
+        ),
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="Write each sale's figures, as .csv or .parquet.")] = None,
     decimal_mark: Decimals = None,
     as_json: Json = False,
@@ -30,11 +37,12 @@ def audit(
         sales=sales,
         read_options=ReadOptions(decimal_mark=decimal_mark),
         usual=from_options(UsualTerms, rent_rate_pct=rent_rate, debt_payments=debt_payments),
+        sales_in_year=pairs_in(sales_in_year, "--sales-in-year"),
     )
     result = operations.audit(request, say)
     if out:
-        write_table(pl.DataFrame(result.sales), out)
-    show_figures(result.totals, as_json=as_json)
+        write_table(pl.DataFrame(result.sales, infer_schema_length=None), out)
+    show_audit(result.totals, as_json=as_json)
 
 
 def demand(

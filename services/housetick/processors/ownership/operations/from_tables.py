@@ -1,11 +1,13 @@
 """The operations on a table of sales or of lettings."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from housetick.processors.ownership.model.taxpayer import Audit, AuditedSale, Demand, UsualTerms
 from housetick.processors.ownership.readers.lettings_file import read_lettings
 from housetick.processors.ownership.readers.sales_file import read_sales
+from housetick.processors.ownership.readers.sales_in_year import read_sales_in_year
 from housetick.readers.inputs import TableInput, open_input
 from housetick.readers.tables import ReadOptions
 
@@ -17,6 +19,8 @@ class AuditRequest:
     sales: TableInput
     read_options: ReadOptions
     usual: UsualTerms
+    sales_in_year: Mapping[str, int | str]
+    """The number of the year's sales, for each product of which the table holds only a sample."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,7 +35,16 @@ def audit(request: AuditRequest, say: Callable[[str], None]) -> AuditResult:
     """Find which purchasers could have bought more, and the grant that would then have been saved."""
     document = open_input(request.sales, request.read_options)
     audited = [sale.audited() for sale in read_sales(document, request.usual, say)]
-    return AuditResult(totals=Audit.of(audited), sales=audited)
+    sales_in_file = Counter(sale.product for sale in audited)
+    sales_in_year = read_sales_in_year(request.sales_in_year, sales_in_file=sales_in_file, say=say)
+    totals = Audit.of(audited, sales_in_year)
+    for product in totals.products:
+        if product.could_buy_more is None:
+            say(
+                f'No sale of "{product.product}" has an income, so the figures for the year leave out its '
+                f"{product.sales_in_year:,}."
+            )
+    return AuditResult(totals=totals, sales=audited)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

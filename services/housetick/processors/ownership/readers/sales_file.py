@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from housetick.processors.ownership.model.taxpayer import MOST_RENT_PCT, Household, Sale, UsualTerms
+from housetick.processors.ownership.model.taxpayer import ALL_PRODUCTS, MOST_RENT_PCT, Household, Sale, UsualTerms
 from housetick.processors.ownership.readers.columns import (
     PRICE_HEADINGS,
     SHARE_HEADINGS,
@@ -42,22 +42,31 @@ _LOOSE_PRODUCT_HEADINGS = ("scheme", "type", "programme")
 _WITH_RENT = re.compile(r"sharedowner|(?:newbuild|social)homebuy|flexible|^(?:so|nbhb|opso|hold)$")
 """New Build HomeBuy and Social HomeBuy were shared ownership under another name, so this is tried first."""
 _WITHOUT_RENT = re.compile(r"homebuy|equityloan|sharedequity|firstbuy|^(?:hb|omhb)$")
+_PRODUCT_NOT_STATED = "not stated"
 
 
 def read_sales(document: Document, usual: UsualTerms, say: Callable[[str], None]) -> Iterator[Sale]:
     """Check the whole file, and return its sales one at a time.
 
-    `usual` gives the rent rate and debt payments of a sale that has none of its own.
+    A sale may have no income. `usual` gives the rent rate and debt payments of a sale that has none of its own.
     """
     table, columns = open_table(document, _HEADINGS, required=("price", "share", "income"), kind="a file of sales")
-    require_cells(columns["price"], columns["share"], columns["income"])
+    require_cells(columns["price"], columns["share"])
+    products = columns.get("product") or _loosely_headed_products(table)
 
     def optional(name: str, read: Callable[[Column], pl.Series]) -> pl.Series:
         """Read a column, or return a null for each row if the file does not have it."""
         return read(columns[name]) if name in columns else _nulls(table)
 
     second_incomes = optional("second income", yearly_pounds).fill_null(0)
+    # If the first income is not known then neither is the household's, whatever the second is.
     incomes = yearly_pounds(columns["income"]) + second_incomes
+    note_rows(
+        columns["income"],
+        incomes.is_null(),
+        what_they_have="no income",
+        consequence="Such a sale is not tested, and it still counts among the year's sales.",
+    )
     note_low_incomes(columns["income"], incomes)
     note_empty_cells(columns.get("savings"), taken_as="no savings")
     note_empty_cells(columns.get("debt"), taken_as=f"debt payments of {usual.debt_payments:,.0f} a year")
@@ -65,13 +74,14 @@ def read_sales(document: Document, usual: UsualTerms, say: Callable[[str], None]
     sales = pl.DataFrame(
         {
             "name": _names(table, columns.get("sale")),
+            "product": _product_names(table, products),
             "share_pct": shares(columns["share"]) * 100,
             "grant": optional("grant", pounds),
             "price": pounds(columns["price"], least=1),
             "income": incomes,
             "joint": _are_joint(table, columns, second_incomes),
             "savings": optional("savings", pounds).fill_null(0),
-            "rent_rate_pct": _rent_rates_pct(table, columns, usual.rent_rate_pct),
+            "rent_rate_pct": _rent_rates_pct(table, columns, products=products, usual_pct=usual.rent_rate_pct),
             "debt_payments": optional("debt", yearly_pounds).fill_null(usual.debt_payments),
         }
     )
@@ -80,15 +90,19 @@ def read_sales(document: Document, usual: UsualTerms, say: Callable[[str], None]
 
 
 def _sale_in(row: Mapping[str, Any]) -> Sale:
-    household = Household(
-        price=row["price"],
-        income=row["income"],
-        joint=row["joint"],
-        savings=row["savings"],
-        rent_rate_pct=row["rent_rate_pct"],
-        debt_payments=row["debt_payments"],
+    household = None
+    if row["income"] is not None:
+        household = Household(
+            price=row["price"],
+            income=row["income"],
+            joint=row["joint"],
+            savings=row["savings"],
+            rent_rate_pct=row["rent_rate_pct"],
+            debt_payments=row["debt_payments"],
+        )
+    return Sale(
+        name=row["name"], household=household, share_pct=row["share_pct"], grant=row["grant"], product=row["product"]
     )
-    return Sale(name=row["name"], household=household, share_pct=row["share_pct"], grant=row["grant"])
 
 
 def _nulls(table: Table) -> pl.Series:
@@ -104,6 +118,24 @@ def _names(table: Table, ids: Column | None) -> pl.Series:
     is_repeat = names.is_not_null() & ~names.is_first_distinct()
     note_rows(ids, is_repeat, what_they_have="a repeated id", consequence="Every row is counted.")
     return names.fill_null(lines)
+
+
+def product_key(name: str) -> str:
+    """Return a product's name without capitals, spaces or punctuation. Words in brackets are kept."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def _product_names(table: Table, products: Column | None) -> pl.Series:
+    """Return each sale's product. Spellings with the same `product_key` become one name."""
+    if products is None:
+        return pl.repeat(ALL_PRODUCTS, len(table), eager=True)
+    written = products.text.fill_null(_PRODUCT_NOT_STATED)
+    # The commonest spelling stands for the rest. Ties go by the alphabet, so the order of the rows does not matter.
+    counts = written.alias("spelling").value_counts().sort("count", "spelling", descending=[True, False])
+    names: dict[str, str] = {}
+    for spelling in counts["spelling"]:
+        names.setdefault(product_key(spelling), spelling)
+    return written.replace({spelling: names[product_key(spelling)] for spelling in counts["spelling"]})
 
 
 def _are_joint(table: Table, columns: Mapping[str, Column], second_incomes: pl.Series) -> pl.Series:
@@ -126,13 +158,14 @@ def _are_joint(table: Table, columns: Mapping[str, Column], second_incomes: pl.S
     return stated.fill_null(has_second_income)
 
 
-def _rent_rates_pct(table: Table, columns: Mapping[str, Column], usual_pct: float) -> pl.Series:
+def _rent_rates_pct(
+    table: Table, columns: Mapping[str, Column], *, products: Column | None, usual_pct: float
+) -> pl.Series:
     """Return each sale's rent rate: its own if it has one, or else none for an equity loan, or else the usual rate."""
     own_pct = _nulls(table)
     if "rent" in columns:
         own_pct = tape_cells.fractions(columns["rent"], INTEREST, 0, MOST_RENT_PCT / 100) * 100
     usual_rent = f"the usual rent of {usual_pct:g}%"
-    products = columns.get("product") or _loosely_headed_products(table)
     if products is None:
         note_empty_cells(columns.get("rent"), taken_as=usual_rent)
         return own_pct.fill_null(usual_pct)

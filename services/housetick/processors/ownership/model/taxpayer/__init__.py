@@ -4,7 +4,14 @@ It asks how large a share a household can afford, whether past purchasers could 
 tenants could have bought instead, and what that would save.
 """
 
-from housetick.processors.ownership.model.taxpayer.audit import Audit, AuditedSale, Sale, UsualTerms
+from housetick.processors.ownership.model.taxpayer.audit import (
+    ALL_PRODUCTS,
+    Audit,
+    AuditedSale,
+    ProductAudit,
+    Sale,
+    UsualTerms,
+)
 from housetick.processors.ownership.model.taxpayer.demand import LOWER_QUARTILES, Demand, Letting
 from housetick.processors.ownership.model.taxpayer.household import (
     DEBT_PAYMENTS,
@@ -15,6 +22,7 @@ from housetick.processors.ownership.model.taxpayer.household import (
 from housetick.processors.ownership.model.taxpayer.saving import HomesFreed
 
 __all__ = [
+    "ALL_PRODUCTS",
     "DEBT_PAYMENTS",
     "LOWER_QUARTILES",
     "MOST_RENT_PCT",
@@ -25,6 +33,7 @@ __all__ = [
     "Household",
     "LargestShare",
     "Letting",
+    "ProductAudit",
     "Sale",
     "UsualTerms",
 ]
