@@ -109,6 +109,19 @@ def test_weekly_incomes_are_made_yearly():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "region,income,age,people\nLondon,30000,30,2\nNorth East,,,\nYorkshire and The Humber,n/a,,\nSource: CORE\n",
+        "income,age,people,region\n,,,London\n,,,East\n30000,30,2,London\n",
+    ],
+    ids=["last rows", "first row"],
+)
+def test_a_letting_that_has_only_a_region_still_counts(tmp_path, text):
+    demand, _ = with_notes(ownership.demand, write(tmp_path, "lettings.csv", text))
+    assert (demand.lettings, demand.with_income, demand.demand) == (3, 1, 3)
+
+
+@pytest.mark.parametrize(
     ("cells", "quartiles", "note"),
     [
         ({"weight": 40}, {}, 'these columns are not used: "weight"'),

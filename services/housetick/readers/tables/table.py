@@ -102,7 +102,7 @@ class Table(CheckedRows):
     ) -> None:
         """Take the rows after `header_row`. `headings` stand in for those in that row.
 
-        A row at the bottom that passes `is_data` is kept, even if it starts as a note or a total would.
+        A row that passes `is_data` is kept, even if it looks like a row of units, a note or a total.
         """
         super().__init__(sheet, sheet.cells.slice(header_row + 1), sheet.lines.slice(header_row + 1))
         self.header_row = header_row
@@ -120,7 +120,7 @@ class Table(CheckedRows):
         self._fields_sought: dict[str, list[str]] = {}
 
         if headings is None:
-            self._take_units()
+            self._take_units(is_data)
         width = max((position + 1 for position, heading in enumerate(self.headings) if heading), default=0)
         self._drop_ending(width, is_data)
         self._drop_empty_rows()
@@ -130,10 +130,12 @@ class Table(CheckedRows):
                 f'the row has more fields than the header. Put quotes round a cell with "{sheet.separator}" in it',
             )
 
-    def _take_units(self) -> None:
+    def _take_units(self, is_data: RowTest | None) -> None:
         """If the row under the header gives units, move them into the headings."""
         rows_below = self.sheet.head[self.header_row + 1 :]
         if not rows_below or not gives_units(rows_below[0]):
+            return
+        if is_data and is_data([cell for cell in rows_below[0] if cell]):
             return
         self.notes.append(f"{self.sheet.place(self.lines[0])}: this row is taken to give units.")
         self.headings = [with_unit(heading, unit) for heading, unit in zip(self.headings, rows_below[0], strict=True)]

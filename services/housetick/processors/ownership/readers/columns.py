@@ -10,6 +10,7 @@ from housetick.contracts import regions
 from housetick.contracts.errors import InputError
 from housetick.contracts.regions import AREA_CODE
 from housetick.readers.tables import Column, Document, Table, plain
+from housetick.readers.tables.margins import RowTest
 from housetick.readers.tables.rates import SHARE
 from housetick.readers.tables.table import only_table
 from housetick.readers.tables.unused_sheets import note_unused_sheets
@@ -46,10 +47,13 @@ _PAY_PERIODS = (
 
 
 def open_table(
-    document: Document, headings: Headings, *, required: Sequence[str], kind: str
+    document: Document, headings: Headings, *, required: Sequence[str], kind: str, is_data: RowTest | None = None
 ) -> tuple[Table, dict[str, Column]]:
-    """Return the one table that has the required columns, and its columns by field."""
-    table = only_table(document.sheets, headings, required, kind)
+    """Return the one table that has the required columns, and its columns by field.
+
+    A row that passes `is_data` is kept, even if it looks like a note or a row of units.
+    """
+    table = only_table(document.sheets, headings, required, kind, is_data=is_data)
     table.refuse_cut_off()
     if not len(table):
         raise InputError(f"{table.sheet.name}: it has a header and no rows.")

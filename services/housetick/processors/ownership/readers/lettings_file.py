@@ -1,6 +1,6 @@
 """Reading a file of social lettings, to estimate the demand for low-cost home ownership."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -33,10 +33,17 @@ def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Call
 
     `quartiles` gives the lower quartile of purchasers' incomes by region, in place of the paper's.
     """
-    table, columns = open_table(document, _HEADINGS, required=list(_HEADINGS), kind="a file of lettings")
     checked_quartiles = from_fields(dict[str, Money], dict(quartiles), "quartiles")
     own_quartiles = {area_key(area): income for area, income in checked_quartiles.items()}
+    known_areas = {*regions.NAMES, *own_quartiles}
 
+    def names_an_area(cells: Sequence[str]) -> bool:
+        """A letting with no income may hold nothing but "North East", which would otherwise pass for a note."""
+        return any(area_key(cell) in known_areas for cell in cells)
+
+    table, columns = open_table(
+        document, _HEADINGS, required=list(_HEADINGS), kind="a file of lettings", is_data=names_an_area
+    )
     incomes = yearly_pounds(columns["income"])
     note_low_incomes(columns["income"], incomes)
     has_income = incomes.is_not_null()
