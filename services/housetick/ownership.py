@@ -200,7 +200,7 @@ def demand(
     grant: float | None = None,
     decimal_mark: DecimalMark | str | None = None,
 ) -> Demand:
-    """Return how many of the tenants in a table of new social lettings could buy.
+    """Return how many of the tenants in a table of new social lettings could buy: in all, by region and by income.
 
     `quartiles` gives the lower quartile of purchasers' incomes by region, in place of the paper's. `grant` is what a
     new social home needs, and gives the saving.

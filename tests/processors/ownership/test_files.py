@@ -126,7 +126,7 @@ def test_a_letting_that_has_only_a_region_still_counts(tmp_path, text):
     [
         ({"weight": 40}, {}, 'these columns are not used: "weight"'),
         ({}, {"Londn": 35_000}, "The quartile given for Londn has no effect"),
-        ({}, {"North West": 20_000}, "The income thresholds for London are the paper's"),
+        ({}, {"North West": 20_000}, "The income threshold for London, 27,203, is the paper's"),
     ],
 )
 def test_what_could_change_demand_is_named(cells, quartiles, note):

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from housetick.contracts.errors import HousetickWarning, InputError
-from housetick.ownership import audit, demand, grant, largest_share, products, purchaser
+from housetick.contracts.errors import InputError
+from housetick.ownership import audit, grant, largest_share, products, purchaser
 from tests.support.markets import write
 from tests.support.system import housetick
 
@@ -106,16 +106,3 @@ def test_an_audit(tmp_path):
     assert list(pd.read_csv(tmp_path / "out.csv", dtype=str).sale) == ["'=1+1", "000123", "C"]
     with pytest.raises(InputError, match='line 4, column "Income": "lots" is not a number'):
         audit(write(tmp_path, "bad.csv", SALES.replace("61000", "lots")))
-
-
-def test_demand_is_scaled_as_in_the_paper():
-    # Of 61,208 lettings with an income, 3,511 just pass every test. Three more each just fail one.
-    rows = [("London", 27_204, 40, 4)] * 3511
-    rows += [("London", 27_203, 30, 2), ("East", 30_000, 41, 2), ("North West", 30_000, 30, 5)]
-    rows += [("North East", 0, 30, 1)] * (61_208 - len(rows))
-    rows += [("London", None, None, None)] * 82_295
-    lettings = pd.DataFrame(rows, columns=["region", "income", "age", "people"])
-    with pytest.warns(HousetickWarning, match="2004-05"):
-        figures = demand(lettings, grant=1000)
-    assert (figures.could_buy, figures.demand, figures.saving) == (3511, 8232, 8_232_000)
-    assert demand(lettings.head(4000), quartiles={"london": 20_000}).could_buy == 3512

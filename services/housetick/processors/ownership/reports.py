@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.contracts.records import to_json_fields
 from housetick.processors.ownership.model.products import ProductFigures
-from housetick.processors.ownership.model.taxpayer import Audit
+from housetick.processors.ownership.model.taxpayer import Audit, Demand, RegionDemand
 from housetick.reports.records import show_figures, show_records
 from housetick.reports.terminal import percent, pounds, say, show_json, show_table
 
@@ -31,17 +31,64 @@ def show_audit(audit: Audit, *, as_json: bool) -> None:
     rows = [
         (
             product.product,
-            f"{product.sales:,}",
-            f"{product.without_income:,}",
+            _count(product.sales),
+            _count(product.without_income),
             percent(product.could_buy_more_pct),
             pounds(product.mean_extra),
-            f"{product.sales_in_year:,}",
-            "-" if product.could_buy_more_in_year is None else f"{product.could_buy_more_in_year:,.0f}",
+            _count(product.sales_in_year),
+            _count(product.could_buy_more_in_year),
             pounds(product.grant_saved_in_year),
         )
         for product in audit.products
     ]
     show_table([*headings, *headings_for_the_year], rows)
+
+
+def show_demand(demand: Demand, *, as_json: bool) -> None:
+    """Print the demand in total, and then by region and by income, as in the paper's Figures 19 and 18."""
+    show_figures(demand, as_json=as_json)
+    if as_json:
+        return
+    headings = ["region", "quartile from", "lower quartile", "threshold"]
+    region_rows = [
+        (
+            region.region,
+            _source_of_quartile(region),
+            pounds(region.lower_quartile),
+            pounds(region.threshold),
+            _count(region.lettings),
+            _count(region.without_income),
+            _count(region.could_buy),
+            _count(region.demand),
+        )
+        for region in demand.regions
+    ]
+    show_table([*headings, "lettings", "no income", "could buy", "demand"], region_rows, text_columns=2)
+    if sum(region.demand or 0 for region in demand.regions) != demand.demand:
+        say("Each region's demand is scaled by its own lettings, so the regions do not add up to the whole.")
+
+    band_rows = [
+        (
+            f"over {band.above:,}" if band.up_to is None else f"up to {band.up_to:,}",
+            _count(band.lettings),
+            percent(band.lettings_pct),
+            percent(band.cumulative_pct),
+            _count(band.could_buy),
+        )
+        for band in demand.income_bands
+    ]
+    show_table(["income", "lettings", "share", "cumulative", "could buy"], band_rows)
+
+
+def _source_of_quartile(region: RegionDemand) -> str:
+    if region.lower_quartile is None:
+        return "-"
+    return "2004-05" if region.threshold_is_from_2004_05 else "--quartile"
+
+
+def _count(number: float | None) -> str:
+    """Return a number of homes or households to the nearest one, or a dash if there is none."""
+    return "-" if number is None else f"{number:,.0f}"
 
 
 def show_saving(saving: float, *, as_json: bool) -> None:

@@ -26,7 +26,7 @@ COMMANDS = (
     Command(
         words="ownership demand",
         function=f"{__name__}.from_tables:demand",
-        summary="How many new social tenants could buy.",
+        summary="How many new social tenants could buy, by region and by income.",
     ),
     Command(
         words="ownership saving",

@@ -11,9 +11,8 @@ from housetick.options.general import Decimals, Json, pairs_in
 from housetick.processors.ownership.commands.options import DebtPayments, OptionalRentRate
 from housetick.processors.ownership.model.taxpayer import UsualTerms
 from housetick.processors.ownership.operations import from_tables as operations
-from housetick.processors.ownership.reports import show_audit
+from housetick.processors.ownership.reports import show_audit, show_demand
 from housetick.readers.tables import ReadOptions
-from housetick.reports.records import show_figures
 from housetick.reports.terminal import say
 from housetick.reports.writing import check_not_an_input, write_table
 
@@ -60,4 +59,4 @@ def demand(
         quartiles=pairs_in(quartile, "--quartile"),
         grant=grant,
     )
-    show_figures(operations.demand(request, say), as_json=as_json)
+    show_demand(operations.demand(request, say), as_json=as_json)

@@ -60,7 +60,14 @@ class DemandRequest:
 
 
 def demand(request: DemandRequest, say: Callable[[str], None]) -> Demand:
-    """Return how many new social tenants could buy."""
+    """Return how many new social tenants could buy: in all, by region and by income."""
     document = open_input(request.lettings, request.read_options)
     lettings = read_lettings(document, request.quartiles, say)
-    return Demand.among(lettings, request.grant)
+    result = Demand.among(lettings, request.grant)
+    for region in result.regions:
+        if region.threshold_is_from_2004_05 and region.could_buy is not None:
+            say(
+                f"The income threshold for {region.region}, {region.threshold:,.0f}, is the paper's, for 2004-05. "
+                f'Give its own with --quartile "{region.region}=INCOME".'
+            )
+    return result

@@ -14,6 +14,7 @@ from housetick.processors.ownership.readers.columns import (
     area_keys,
     finish,
     note_low_incomes,
+    note_rows,
     open_table,
     yearly_pounds,
 )
@@ -47,6 +48,12 @@ def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Call
     incomes = yearly_pounds(columns["income"])
     note_low_incomes(columns["income"], incomes)
     has_income = incomes.is_not_null()
+    note_rows(
+        columns["income"],
+        ~has_income,
+        what_they_have="no income",
+        consequence="Such a letting is not tested, and it still counts when the demand is scaled up.",
+    )
     areas = area_keys(columns["area"])
     lower_quartiles = areas.replace_strict(LOWER_QUARTILES | own_quartiles, default=None, return_dtype=pl.Float64)
     columns["area"].reject(
@@ -55,11 +62,19 @@ def read_lettings(document: Document, quartiles: Mapping[Any, object], say: Call
     ages = _counts(columns["age"], least=14, most=120, needed=has_income)
     people = _counts(columns["people"], least=1, most=50, needed=has_income)
     finish(document, table, say, headings=_HEADINGS)
-    _say_whose_quartiles(areas_used=set(areas.filter(has_income)), areas_given=own_quartiles.keys(), say=say)
+    _note_unused_quartiles(set(own_quartiles) - set(areas.filter(has_income)), say)
 
+    rows = zip(incomes, lower_quartiles, ages, people, areas.fill_null(""), strict=True)
     return [
-        Letting(income=income, lower_quartile=lower_quartile or 0, age=age or 0, people=household_size or 0)
-        for income, lower_quartile, age, household_size in zip(incomes, lower_quartiles, ages, people, strict=True)
+        Letting(
+            income=income,
+            lower_quartile=lower_quartile,
+            age=age or 0,
+            people=household_size or 0,
+            area=area,
+            quartile_is_the_papers=area in LOWER_QUARTILES and area not in own_quartiles,
+        )
+        for income, lower_quartile, age, household_size, area in rows
     ]
 
 
@@ -72,19 +87,7 @@ def _counts(column: Column, *, least: int, most: int, needed: pl.Series) -> pl.S
     return counts
 
 
-def _say_whose_quartiles(*, areas_used: set[str], areas_given: Collection[str], say: Callable[[str], None]) -> None:
-    """Say where the paper's old quartiles were used, and name any of the user's own that were not."""
-    if not areas_given:
-        say("The income thresholds are the paper's, for 2004-05. --quartile gives others.")
-        return
-    if from_the_paper := areas_used - set(areas_given):
-        names = _region_names(from_the_paper)
-        say(f"The income thresholds for {names} are the paper's, for 2004-05. --quartile gives others.")
-    if unused := set(areas_given) - areas_used:
-        say(
-            f"The quartile given for {_region_names(unused)} has no effect, because no letting with an income is there."
-        )
-
-
-def _region_names(areas: Collection[str]) -> str:
-    return ", ".join(sorted(regions.NAMES.get(area, area) for area in areas))
+def _note_unused_quartiles(areas: Collection[str], say: Callable[[str], None]) -> None:
+    if areas:
+        names = ", ".join(sorted(regions.NAMES.get(area, area) for area in areas))
+        say(f"The quartile given for {names} has no effect, because no letting with an income is there.")

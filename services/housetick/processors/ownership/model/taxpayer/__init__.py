@@ -12,7 +12,13 @@ from housetick.processors.ownership.model.taxpayer.audit import (
     Sale,
     UsualTerms,
 )
-from housetick.processors.ownership.model.taxpayer.demand import LOWER_QUARTILES, Demand, Letting
+from housetick.processors.ownership.model.taxpayer.demand import (
+    LOWER_QUARTILES,
+    Demand,
+    IncomeBand,
+    Letting,
+    RegionDemand,
+)
 from housetick.processors.ownership.model.taxpayer.household import (
     DEBT_PAYMENTS,
     MOST_RENT_PCT,
@@ -31,9 +37,11 @@ __all__ = [
     "Demand",
     "HomesFreed",
     "Household",
+    "IncomeBand",
     "LargestShare",
     "Letting",
     "ProductAudit",
+    "RegionDemand",
     "Sale",
     "UsualTerms",
 ]
