@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from housetick.contracts.choices import DateOrder, DecimalMark
+from housetick.contracts.errors import InputError
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.processors.ownership.model.landlord import Development, GrantFigures
@@ -34,6 +35,7 @@ from housetick.processors.ownership.model.taxpayer import (
     HomesFreed,
     Household,
     LargestShare,
+    Saving,
     UsualTerms,
 )
 from housetick.processors.ownership.operations import from_figures, from_indices, from_tables
@@ -48,7 +50,18 @@ from housetick.readers.frames import (
 )
 from housetick.readers.tables import ReadOptions
 
-__all__ = ["audit", "demand", "grant", "largest_share", "products", "purchaser", "saving", "scheme", "staircasing"]
+__all__ = [
+    "audit",
+    "demand",
+    "grant",
+    "largest_share",
+    "net_saving",
+    "products",
+    "purchaser",
+    "saving",
+    "scheme",
+    "staircasing",
+]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 
@@ -134,8 +147,18 @@ def largest_share(
 
 
 def saving(*, homes: int = REQUIRED, grant: float = REQUIRED) -> float:
-    """Return the grant that is saved when social tenants buy, and so free `homes` that would each need `grant`."""
-    return from_figures.saving(from_keywords(HomesFreed, homes=homes, grant=grant))
+    """Return the gross grant saved when social tenants buy, and so free `homes` that would each need `grant`."""
+    return from_figures.saving(from_keywords(HomesFreed, homes=homes, grant=grant)).saving
+
+
+def net_saving(*, homes: int = REQUIRED, grant: float = REQUIRED, ownership_grant: float = REQUIRED) -> Saving:
+    """Return the gross saving, the cost of helping the tenants to buy, and the net saving.
+
+    `grant` is for each new social home, and `ownership_grant` is for each low-cost home that a tenant buys.
+    """
+    if ownership_grant is REQUIRED:
+        raise InputError("ownership_grant: Field required. Without it, `saving` gives the gross saving.")
+    return from_figures.saving(from_keywords(HomesFreed, homes=homes, grant=grant, ownership_grant=ownership_grant))
 
 
 def grant(
@@ -199,17 +222,20 @@ def demand(
     quartiles: Mapping[str, float] | None = None,
     grant: float | None = None,
     decimal_mark: DecimalMark | str | None = None,
+    ownership_grant: float | None = None,
 ) -> Demand:
     """Return how many of the tenants in a table of new social lettings could buy: in all, by region and by income.
 
     `quartiles` gives the lower quartile of purchasers' incomes by region, in place of the paper's. `grant` is what a
-    new social home needs, and gives the saving.
+    new social home needs, and gives the saving. `ownership_grant` is what a low-cost home needs, and gives the net
+    saving.
     """
     request = from_tables.DemandRequest(
         lettings=table_input(lettings, "lettings"),
         read_options=from_keywords(ReadOptions, decimal_mark=decimal_mark),
         quartiles=quartiles or {},
         grant=grant,
+        ownership_grant=ownership_grant,
     )
     with notes_as_warnings() as say:
         return from_tables.demand(request, say)

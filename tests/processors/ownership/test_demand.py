@@ -102,6 +102,17 @@ def test_each_region_on_the_papers_threshold_has_a_warning(lettings):
     assert (is_old["London"], is_old["North East"]) == (False, True)
 
 
+def test_the_net_saving_is_beside_the_gross(lettings):
+    # Three of the four with an income could buy, which is six of all eight.
+    figures = demand(lettings, grant=55_000, ownership_grant=30_000)
+    assert (figures.saving, figures.ownership_cost, figures.net_saving) == (330_000, 180_000, 150_000)
+    command = ("ownership", "demand", lettings, "--ownership-grant", 60_000)
+    assert housetick(*command, "--grant", 55_000, "--json").json["net_saving"] == -30_000
+    refused = housetick(*command)
+    assert refused.code == 2
+    assert "it needs --grant too" in refused.err
+
+
 def test_the_tables_show_regions_and_bands(lettings):
     ran = housetick("ownership", "demand", lettings, "--quartile", "London=35000")
     lines = [" ".join(line.split()) for line in ran.out.splitlines()]

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from housetick.contracts.errors import InputError
-from housetick.ownership import audit, grant, largest_share, products, purchaser
+from housetick.ownership import audit, grant, largest_share, net_saving, products, purchaser
 from tests.support.markets import write
 from tests.support.system import housetick
 
@@ -57,7 +57,24 @@ def test_the_commands_give_the_papers_figures():
     landlord = housetick("ownership", "grant", *flags, "--borrowing-rate", 6, "--json").json
     assert landlord["funding_ratio_pct"] == approx(98.7, abs=0.1)
     assert housetick("ownership", "grant", *flags, "--borrowing-rate", 0).err.startswith("--borrowing-rate:")
-    assert housetick("ownership", "saving", "--homes", 691, "--grant", 68_950, "--json").json == {"saving": 47_644_450}
+
+
+def test_figure_20_is_a_gross_saving():
+    ran = housetick("ownership", "saving", "--homes", 691, "--grant", 68_950, "--json")
+    assert ran.json == {"saving": 47_644_450, "ownership_cost": None, "net_saving": None}
+    assert "--ownership-grant" in ran.err
+
+
+def test_the_net_saving_of_paragraph_3_19():
+    # This is the mean grant of Figure 15's Homebuy and shared ownership in 2004-05, without the key workers' schemes.
+    mean_grant = (74_083_573 + 137_350_070) / (1996 + 5190)
+    figures = net_saving(homes=1078, grant=55_000, ownership_grant=mean_grant)
+    assert (round(figures.saving / 1e6), round(figures.ownership_cost / 1e6)) == (59, 32)
+    assert figures.net_saving == approx(1078 * (55_000 - mean_grant))
+    flags = ("--homes", 1078, "--grant", 55_000, "--ownership-grant", mean_grant)
+    assert housetick("ownership", "saving", *flags, "--json").json == asdict(figures)
+    with pytest.raises(InputError, match="ownership_grant: Field required"):
+        net_saving(homes=1078, grant=55_000)
 
 
 def test_no_interest_and_no_inflation_are_plain_sums():

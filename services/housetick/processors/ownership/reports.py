@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from housetick.contracts.ownership import SchemeFigures, Surplus
 from housetick.contracts.records import to_json_fields
 from housetick.processors.ownership.model.products import ProductFigures
-from housetick.processors.ownership.model.taxpayer import Audit, Demand, RegionDemand
+from housetick.processors.ownership.model.taxpayer import Audit, Demand, RegionDemand, Saving
 from housetick.reports.records import show_figures, show_records
 from housetick.reports.terminal import percent, pounds, say, show_json, show_table
 
@@ -46,6 +46,7 @@ def show_audit(audit: Audit, *, as_json: bool) -> None:
 
 def show_demand(demand: Demand, *, as_json: bool) -> None:
     """Print the demand in total, and then by region and by income, as in the paper's Figures 19 and 18."""
+    _say_if_only_gross(demand)
     show_figures(demand, as_json=as_json)
     if as_json:
         return
@@ -91,11 +92,15 @@ def _count(number: float | None) -> str:
     return "-" if number is None else f"{number:,.0f}"
 
 
-def show_saving(saving: float, *, as_json: bool) -> None:
-    if as_json:
-        show_json({"saving": saving})
-    else:
-        show_table(headings=None, rows=[("saving", pounds(saving))])
+def show_saving(saving: Saving, *, as_json: bool) -> None:
+    """Print the gross saving and the net one."""
+    _say_if_only_gross(saving)
+    show_figures(saving, as_json=as_json)
+
+
+def _say_if_only_gross(figures: Saving | Demand) -> None:
+    if figures.saving is not None and figures.net_saving is None:
+        say("The saving is gross. For the net saving, give the grant for a low-cost home with --ownership-grant.")
 
 
 def show_scheme(figures: SchemeFigures, *, as_json: bool, live: bool) -> None:

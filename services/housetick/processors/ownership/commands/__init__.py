@@ -31,7 +31,7 @@ COMMANDS = (
     Command(
         words="ownership saving",
         function=f"{__name__}.from_figures:saving",
-        summary="The grant saved when social tenants buy.",
+        summary="The grant saved when social tenants buy, gross and net.",
     ),
     Command(
         words="ownership grant",

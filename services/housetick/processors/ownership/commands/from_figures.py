@@ -11,6 +11,7 @@ from housetick.processors.ownership.commands.options import (
     Growth,
     HomePrice,
     OptionalRentRate,
+    OwnershipGrant,
     RentRate,
     ShareBought,
     percentage,
@@ -96,9 +97,10 @@ def share(
 def saving(
     homes: Annotated[int, typer.Option(help="Social homes freed by tenants who buy.")],
     grant: Annotated[float, typer.Option(help="For a new social home.")],
+    ownership_grant: OwnershipGrant = None,
     as_json: Json = False,
 ) -> None:
-    request = from_options(HomesFreed, homes=homes, grant=grant)
+    request = from_options(HomesFreed, homes=homes, grant=grant, ownership_grant=ownership_grant)
     show_saving(operations.saving(request), as_json=as_json)
 
 

@@ -8,7 +8,7 @@ import typer
 
 from housetick.contracts.records import from_options
 from housetick.options.general import Decimals, Json, pairs_in
-from housetick.processors.ownership.commands.options import DebtPayments, OptionalRentRate
+from housetick.processors.ownership.commands.options import DebtPayments, OptionalRentRate, OwnershipGrant
 from housetick.processors.ownership.model.taxpayer import UsualTerms
 from housetick.processors.ownership.operations import from_tables as operations
 from housetick.processors.ownership.reports import show_audit, show_demand
@@ -50,6 +50,7 @@ def demand(
         list[str] | None, typer.Option(metavar="REGION=INCOME", help="Purchasers' lower quartile. Repeatable.")
     ] = None,
     grant: Annotated[float | None, typer.Option(help="The grant for a new social home, to give the saving.")] = None,
+    ownership_grant: OwnershipGrant = None,
     decimal_mark: Decimals = None,
     as_json: Json = False,
 ) -> None:
@@ -58,5 +59,6 @@ def demand(
         read_options=ReadOptions(decimal_mark=decimal_mark),
         quartiles=pairs_in(quartile, "--quartile"),
         grant=grant,
+        ownership_grant=ownership_grant,
     )
     show_demand(operations.demand(request, say), as_json=as_json)

@@ -3,7 +3,7 @@
 from housetick.processors.ownership.model.landlord import Development, GrantFigures
 from housetick.processors.ownership.model.products import ProductFigures, Products
 from housetick.processors.ownership.model.purchase import Purchase, PurchaserFigures
-from housetick.processors.ownership.model.taxpayer import HomesFreed, Household, LargestShare
+from housetick.processors.ownership.model.taxpayer import HomesFreed, Household, LargestShare, Saving
 
 
 def purchaser(request: Purchase) -> PurchaserFigures:
@@ -21,9 +21,9 @@ def largest_share(request: Household) -> LargestShare:
     return request.largest_share()
 
 
-def saving(request: HomesFreed) -> float:
-    """Return the grant that is saved when social tenants buy."""
-    return request.saving
+def saving(request: HomesFreed) -> Saving:
+    """Return the grant that is saved when social tenants buy, gross and net."""
+    return request.figures()
 
 
 def grant(request: Development) -> GrantFigures:

@@ -57,13 +57,15 @@ class DemandRequest:
     """The lower quartile of purchasers' incomes, for each region where the paper's is not to be used."""
     grant: float | None
     """The grant for a new social home, from which the saving is worked out."""
+    ownership_grant: float | None
+    """The grant for a low-cost home, from which the net saving is worked out."""
 
 
 def demand(request: DemandRequest, say: Callable[[str], None]) -> Demand:
     """Return how many new social tenants could buy: in all, by region and by income."""
     document = open_input(request.lettings, request.read_options)
     lettings = read_lettings(document, request.quartiles, say)
-    result = Demand.among(lettings, request.grant)
+    result = Demand.among(lettings, request.grant, request.ownership_grant)
     for region in result.regions:
         if region.threshold_is_from_2004_05 and region.could_buy is not None:
             say(

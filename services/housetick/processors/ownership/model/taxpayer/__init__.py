@@ -25,7 +25,7 @@ from housetick.processors.ownership.model.taxpayer.household import (
     Household,
     LargestShare,
 )
-from housetick.processors.ownership.model.taxpayer.saving import HomesFreed
+from housetick.processors.ownership.model.taxpayer.saving import HomesFreed, Saving
 
 __all__ = [
     "ALL_PRODUCTS",
@@ -43,5 +43,6 @@ __all__ = [
     "ProductAudit",
     "RegionDemand",
     "Sale",
+    "Saving",
     "UsualTerms",
 ]

@@ -125,30 +125,43 @@ class Demand:
     demand: int
     """`could_buy`, scaled up from the lettings with a known income to all of them."""
     saving: float | None
-    """The grant saved if they all bought. It is None unless the grant for a new social home is given."""
+    """The gross grant saved if they all bought. It is None unless the grant for a new social home is given."""
+    ownership_cost: float | None = None
+    """The grant that would help them all to buy. It is None unless the grant for a low-cost home is given."""
+    net_saving: float | None = None
     without_income: int = 0
     """The number of lettings whose income is not known. They are in no band, and they count in `demand`."""
     regions: tuple[RegionDemand, ...] = ()
     income_bands: tuple[IncomeBand, ...] = ()
 
     @classmethod
-    def among(cls, lettings: Sequence[Letting], grant: float | None = None) -> Self:
-        """Return the demand among some lettings. `grant` is what a new social home needs."""
+    def among(
+        cls, lettings: Sequence[Letting], grant: float | None = None, ownership_grant: float | None = None
+    ) -> Self:
+        """Return the demand among some lettings.
+
+        `grant` is what a new social home needs, and `ownership_grant` is what a low-cost home needs.
+        """
         with_income = sum(letting.income is not None for letting in lettings)
         if not with_income:
             raise InputError("No letting has an income, so there is nothing to scale from.")
         could_buy = sum(letting.could_buy for letting in lettings)
         demand = round(could_buy * len(lettings) / with_income)
-        saving = None
+        saved = None
         if grant is not None:
-            saving = from_fields(HomesFreed, {"homes": demand, "grant": grant}).saving
+            freed = from_fields(HomesFreed, {"homes": demand, "grant": grant, "ownership_grant": ownership_grant})
+            saved = freed.figures()
+        elif ownership_grant is not None:
+            raise InputError("--ownership-grant is taken off the saving, so it needs --grant too.")
         return cls(
             lettings=len(lettings),
             with_income=with_income,
             could_buy=could_buy,
             could_buy_pct=100 * could_buy / with_income,
             demand=demand,
-            saving=saving,
+            saving=saved.saving if saved else None,
+            ownership_cost=saved.ownership_cost if saved else None,
+            net_saving=saved.net_saving if saved else None,
             without_income=len(lettings) - with_income,
             regions=_by_region(lettings),
             income_bands=_by_income(lettings),
