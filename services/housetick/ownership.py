@@ -252,17 +252,20 @@ def staircasing(
     accept_doubtful: bool = False,
     date_order: DateOrder | str | None = None,
     decimal_mark: DecimalMark | str | None = None,
+    as_at: str = "",
 ) -> Surplus:
     """Return a landlord's surplus on a register of retained shares, of which `staircasing_pct` are bought each year.
 
     `interest_pct` carries past receipts to today. `price_series` names a series to follow in place of the UK House
-    Price Index, with {area} for each area. `date_order` and `decimal_mark` say how the register is written.
+    Price Index, with {area} for each area. `date_order` and `decimal_mark` say how the register is written. `as_at`
+    is a month or a quarter, after which prices and shares are left out.
     """
     terms = from_keywords(
         from_indices.StaircasingTerms,
         staircasing_pct=staircasing_pct,
         interest_pct=interest_pct,
         price_series=price_series,
+        as_at=as_at,
     )
     request = from_indices.StaircasingRequest(
         name="register",

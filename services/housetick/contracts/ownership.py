@@ -88,7 +88,7 @@ class Surplus:
     version: int
     model_revision: int
     as_at: str | None
-    """The latest quarter for which any of the register's areas has a price."""
+    """The quarter of the register's own `as_at`, or else the latest for which any of its areas has a price."""
     staircasing_pct: float
     initial_value: float
     remaining_value: float

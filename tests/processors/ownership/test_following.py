@@ -44,6 +44,10 @@ borrowing_margin_pct = 2
 [register.held]
 file = "register.csv"
 staircasing_pct = 4
+[register.june]
+file = "register.csv"
+staircasing_pct = 4
+as_at = "2020-06"
 """
 
 
@@ -54,6 +58,52 @@ def test_staircasing_by_hand(tmp_path):
     assert (ran.json["realised_surplus"], ran.json["unrealised_surplus"]) == approx((REALISED, UNREALISED + 5))
     assert (ran.json["as_at"], ran.json["unvalued"]) == ("2020-Q3", 7)
     assert "does not reach back" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("as_at", "quarter", "gain"),
+    [("2020-06", "2020-Q2", 0.1), ("2020-Q2", "2020-Q2", 0.1), ("2020-04-15", "2020-Q2", 0.07)],
+)
+def test_staircasing_as_at_an_earlier_month(tmp_path, as_at, quarter, gain):
+    # The first quarter's mean is 100,000. The second's is 110,000, and 107,000 if it stops at April.
+    prices = INDEX.replace("04-01,London,E12000007,110", "04-01,London,E12000007,107")
+    index = write(tmp_path, "index.csv", prices.replace("05-01,London,E12000007,110", "05-01,London,E12000007,113"))
+    register = write(tmp_path, "register.csv", REGISTER + "London,2020 Q3,50,5\nWales,2021 Q1,20,5\n")
+    ran = housetick("ownership", "staircasing", register, "--index", index, "--rate", 4, "--as-at", as_at, "--json")
+    surplus = 1_000_000 * gain + 100_000
+    assert (ran.json["realised_surplus"], ran.json["unrealised_surplus"]) == approx((0.01 * surplus, 0.99 * surplus))
+    assert (ran.json["as_at"], ran.json["initial_value"], ran.json["freshness"]) == (quarter, 1_000_000, [])
+    assert "Shares of 70.00 were retained after 2020-Q2" in ran.err
+    with pytest.warns(HousetickWarning):
+        assert staircasing(register, index, staircasing_pct=4, as_at=as_at).total_surplus == approx(surplus)
+
+
+def test_a_quarterly_price_is_not_used_before_its_quarter_ends():
+    index = pd.DataFrame({"period": ["2020-Q1", "2020-Q2", "2020-Q3"], "area": "north", "value": [100, 110, 150]})
+    shares = pd.DataFrame({"area": "north", "quarter": ["2020-Q1", "2020-Q3"], "retained_value": 1000})
+    with pytest.warns(HousetickWarning) as notes:
+        surplus = staircasing(shares, index, staircasing_pct=0, price_series="{area}", as_at="2020-08")
+    assert (surplus.total_surplus, surplus.initial_value) == approx((100, 2000))
+    assert surplus.areas[0].period == "2020-Q2"
+    assert any("all those of 2020-Q3 count" in str(note.message) for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("as_at", "message"),
+    [
+        ("2020-08", "prices run from 2020-01 to 2020-07"),
+        ("2019-12", "prices run from 2020-01 to 2020-07"),
+        ("2019-09", "every share in the register was retained after that"),
+        ("2020", "Write a month as 2025-10"),
+        ("June", "Write a month as 2025-10"),
+    ],
+)
+def test_an_as_at_that_cannot_be_valued_is_refused(tmp_path, as_at, message):
+    register = write(tmp_path, "register.csv", REGISTER + "London,2019 Q4,7,0\n")
+    flags = ("--index", write(tmp_path, "index.csv", INDEX), "--rate", 4, "--as-at", as_at)
+    ran = housetick("ownership", "staircasing", register, *flags)
+    assert ran.code == 2
+    assert message in ran.err
 
 
 def test_the_shape_of_figure_31():
@@ -112,6 +162,11 @@ def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
     watched = Listener(system.client.watch_surplus("held", surplus.version))
     tick("ukhpi/E12000007/all", "2020-08", 140_000)
     assert watched.next().unrealised_surplus == approx(0.9801 * 400_000)
+    june = system.client.surplus("june")
+    assert (june.as_at, june.unrealised_surplus) == ("2020-Q2", approx(0.99 * 200_000))
+    # A revision of June lifts the second quarter's mean from 110,000 to 111,000.
+    revised = system.client.surplus("june", tick("ukhpi/E12000007/all", "2020-06", 113_000))
+    assert revised.unrealised_surplus == approx(0.99 * 210_000)
     assert "unrealised surplus" in system.run("get", "register", "held").out
     assert system.metrics("gateway")["housetick_scheme_value_gbp", "mill"] == approx(280_000)
     system.run("remove", "scheme", "mill")

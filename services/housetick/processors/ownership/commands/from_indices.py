@@ -7,7 +7,7 @@ import typer
 
 from housetick.contracts.records import from_options
 from housetick.options.files import Conventions, HousePriceOptions
-from housetick.options.general import Json, NameInFile
+from housetick.options.general import AsAt, Json, NameInFile
 from housetick.processors.ownership.commands.options import percentage
 from housetick.processors.ownership.operations import from_indices as operations
 from housetick.processors.ownership.reports import show_scheme, show_surplus
@@ -22,11 +22,16 @@ def staircasing(
     staircasing: Annotated[float, typer.Option("--staircasing", "--rate", metavar="PCT", help="Bought out each year.")],
     interest: Annotated[float | None, percentage("Carries receipts to today. [default: 5.5]")] = None,
     price_series: Annotated[str | None, typer.Option(help="With {area} for each area. [default: the UK HPI]")] = None,
+    as_at: AsAt = "",
     conventions: Conventions,
     as_json: Json = False,
 ) -> None:
     terms = from_options(
-        operations.StaircasingTerms, staircasing_pct=staircasing, interest_pct=interest, price_series=price_series
+        operations.StaircasingTerms,
+        staircasing_pct=staircasing,
+        interest_pct=interest,
+        price_series=price_series,
+        as_at=as_at,
     )
     request = operations.StaircasingRequest(
         name=register.stem,

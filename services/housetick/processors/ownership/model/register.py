@@ -7,12 +7,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from housetick.contracts.choices import PropertyType
+from housetick.contracts.errors import InputError
 from housetick.contracts.market import Measure
 from housetick.contracts.names import slug
 from housetick.contracts.ownership import MODEL_REVISION, AreaSurplus, Surplus
@@ -23,6 +25,7 @@ from housetick.market.alignment import Aligned
 from housetick.market.freshness import freshness_by_name, oldest
 from housetick.market.market import Market
 from housetick.market.series import Floats, Series
+from housetick.processors.ownership.model.as_at import as_at_period, check_priced, ended_by, last_priced_day
 from housetick.processors.ownership.model.following import nearest_price_series, usable_series
 
 INTEREST_PCT = 5.5
@@ -64,6 +67,8 @@ class Register(Given):
     interest_pct: Rate = INTEREST_PCT
     price_series: str = ""
     """The series to follow, in which {area} stands for each area. The default is the UK House Price Index."""
+    as_at: str | date = ""
+    """The month or quarter at which to stop. Later prices and later cohorts are left out."""
 
     def __post_init__(self) -> None:
         for cohort in self.cohorts:
@@ -72,13 +77,38 @@ class Register(Given):
                 raise ValueError(
                     f'"{cohort.area}" is not a UK region or an area code. For other areas, give price_series'
                 )
+        if not self._cohorts_counted():
+            raise InputError(f"Cannot value as at {self.as_at}: every share in the register was retained after that.")
+
+    def as_at_notes(self) -> list[str]:
+        """Say which cohorts `as_at` leaves out, and whether it falls inside one."""
+        as_at = as_at_period(self.as_at)
+        if as_at is None:
+            return []
+        quarter = _QUARTERLY.ordinal(as_at.last_day)
+        label = _QUARTERLY.label(quarter)
+        notes = []
+        if later := [cohort.retained_value for cohort in self.cohorts if cohort.start > quarter]:
+            notes.append(f"Shares of {math.fsum(later):,.2f} were retained after {label}, and are left out.")
+        ends_inside_the_quarter = as_at.last_day < _QUARTERLY.last_day(quarter)
+        if ends_inside_the_quarter and any(cohort.start == quarter for cohort in self.cohorts):
+            notes.append(f"Shares are counted by the quarter, so all those of {label} count, even any after {as_at}.")
+        return notes
 
     def surplus(self, name: str, market: Market) -> Surplus:
-        """Return the surplus as at the latest quarter for which any of the register's areas has a price."""
+        """Return the surplus in the quarter of `as_at`, or else the latest for which any of its areas has a price."""
         cohorts_by_area = self._cohorts_by_area()
         series_names = {area: self._series_name(market, cohorts[0]) for area, cohorts in cohorts_by_area.items()}
         prices = {area: usable_series(market, series_names[area], Measure.LEVEL) for area in cohorts_by_area}
         latest_quarter = _latest_quarter(prices.values())
+        is_history = False
+        as_at = as_at_period(self.as_at)
+        published = [series for series in prices.values() if series is not None]
+        if as_at and published:
+            check_priced(as_at, published)
+            prices = {area: ended_by(series, as_at.last_day) for area, series in prices.items()}
+            latest_quarter = _QUARTERLY.ordinal(as_at.last_day)
+            is_history = as_at.last_day < last_priced_day(published)
 
         areas = [
             self._surplus_in_area(
@@ -88,6 +118,7 @@ class Register(Given):
         ]
         realised = math.fsum(area.realised_surplus for area in areas)
         unrealised = math.fsum(area.unrealised_surplus for area in areas)
+        judged = (freshness_by_name(area.series, area.period, market) for area in areas if area.period)
         return Surplus(
             register=name,
             version=market.version,
@@ -101,13 +132,22 @@ class Register(Given):
             total_surplus=realised + unrealised,
             unvalued=math.fsum(area.unvalued for area in areas),
             areas=tuple(areas),
-            freshness=oldest(freshness_by_name(area.series, area.period, market) for area in areas if area.period),
+            # A series that was cut short on purpose is not stale.
+            freshness=() if is_history else oldest(judged),
         )
+
+    def _cohorts_counted(self) -> list[Cohort]:
+        """Return the cohorts that had begun by the quarter of `as_at`."""
+        as_at = as_at_period(self.as_at)
+        if as_at is None:
+            return list(self.cohorts)
+        quarter = _QUARTERLY.ordinal(as_at.last_day)
+        return [cohort for cohort in self.cohorts if cohort.start <= quarter]
 
     def _cohorts_by_area(self) -> dict[str, list[Cohort]]:
         """Return each area's cohorts, oldest first."""
         cohorts_by_area = defaultdict(list)
-        for cohort in sorted(self.cohorts, key=lambda cohort: (cohort.area, cohort.quarter)):
+        for cohort in sorted(self._cohorts_counted(), key=lambda cohort: (cohort.area, cohort.quarter)):
             cohorts_by_area[cohort.area].append(cohort)
         return cohorts_by_area
 

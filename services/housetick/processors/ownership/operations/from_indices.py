@@ -5,6 +5,7 @@ Each reads a definition and a market from files, and then calls the same method 
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from datetime import date
 
 from housetick.contracts.ownership import SCHEME, SchemeFigures, Surplus
 from housetick.contracts.records import Given, Rate, Share, from_fields
@@ -24,6 +25,7 @@ class StaircasingTerms(Given):
     staircasing_pct: Share
     interest_pct: Rate = INTEREST_PCT
     price_series: str = ""
+    as_at: str | date = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,6 +44,8 @@ def staircasing(request: StaircasingRequest, say: Callable[[str], None]) -> Surp
     """Return the surplus on a register of retained shares."""
     cohorts = read_cohorts(open_input(request.register, request.read_options), say)
     register = from_fields(Register, {"cohorts": cohorts, **asdict(request.terms)})
+    for note in register.as_at_notes():
+        say(note)
     return register.surplus(request.name, request.market.read(say))
 
 

@@ -37,4 +37,7 @@ def read_register(name: str, section: object, path: Path, say: Callable[[str], N
             raise InputError(f"{place}: it has both a file and cohorts. Put all the cohorts in one of them.")
         register_file = path.parent / str(keys.pop("file"))
         keys["cohorts"] = read_cohorts(open_file(register_file, WITHOUT_FLAGS), say)
-    return from_fields(Register, keys, place)
+    register = from_fields(Register, keys, place)
+    for note in register.as_at_notes():
+        say(f"{place}: {note}")
+    return register
