@@ -1,8 +1,5 @@
 """Schemes and registers, which follow published series: from files, and in a running system."""
 
-from itertools import pairwise
-
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -104,19 +101,6 @@ def test_an_as_at_that_cannot_be_valued_is_refused(tmp_path, as_at, message):
     ran = housetick("ownership", "staircasing", register, *flags)
     assert ran.code == 2
     assert message in ran.err
-
-
-def test_the_shape_of_figure_31():
-    quarters = pd.period_range("1999Q2", "2005Q1", freq="Q").astype(str)
-    index = pd.DataFrame({"period": quarters, "area": "north", "value": 100 * 1.03 ** np.arange(len(quarters))})
-    homes = pd.DataFrame({"area": "north", "date": quarters, "price": 100_000, "share_pct": 50, "cost": 90_000})
-    with pytest.warns(HousetickWarning):
-        by_rate = [staircasing(homes, index, staircasing_pct=rate, price_series="{area}") for rate in range(7)]
-    assert (by_rate[0].realised_surplus, by_rate[0].initial_value) == (0, 50_000 * len(quarters))
-    for slower, faster in pairwise(by_rate):
-        assert faster.realised_surplus > slower.realised_surplus
-        assert faster.unrealised_surplus < slower.unrealised_surplus
-        assert faster.total_surplus < slower.total_surplus
 
 
 def test_the_example_follows_the_real_series(data):

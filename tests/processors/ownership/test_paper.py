@@ -39,6 +39,24 @@ def test_every_product_with_its_incomes():
     assert "market rent" in housetick("ownership", "products").out
 
 
+def test_figure_13_is_followed_except_where_it_disagrees_with_figure_10():
+    # These are the income needed, and then the three quartiles.
+    agreeing = {
+        "shared ownership 50%": [25_392, 19_987, 25_475, 32_000],
+        "homebuy 75%": [27_209, 21_418, 27_298, 34_290],
+        "full ownership": [36_279, 28_557, 36_398, 45_720],
+        "social rent": [13_810, 10_871, 13_855, 17_404],
+        "market rent": [29_500, 23_221, 29_597, 37_178],
+        "open market homebuy 75%": [28_642, 22_546, 28_736, 36_096],
+    }
+    incomes = products()[["income_needed", "lower_quartile_income", "median_income", "upper_quartile_income"]]
+    for product, printed in agreeing.items():
+        assert list(incomes.loc[product]) == approx(printed, abs=3)
+    # Figure 13 prints 17,009, 22,626 and 27,119 for these, although it shows the same costs as Figure 10.
+    flexible = incomes.income_needed[["flexible 25%", "flexible 50%", "flexible 75%"]]
+    assert list(flexible) == approx([5828 / 0.3, 7513 / 0.3, 9198 / 0.3], abs=3)
+
+
 def test_figures_29_and_30():
     for row in FIGURE_29.itertuples():
         terms = {"share_pct": 50, "rent_rate_pct": 2, "borrowing_rate_pct": 6, "homes": row.units}
@@ -56,6 +74,8 @@ def test_the_commands_give_the_papers_figures():
     flags = ("--value", 150_373, "--cost", 150_373, "--share", 75, "--rent-rate", 0, "--grant-paid", 37_116)
     landlord = housetick("ownership", "grant", *flags, "--borrowing-rate", 6, "--json").json
     assert landlord["funding_ratio_pct"] == approx(98.7, abs=0.1)
+    shared = grant(value=160_132, cost=0, share_pct=35, rent_rate_pct=2, borrowing_rate_pct=6, grant_paid=26_464)
+    assert round(shared.funding_ratio_pct) == 25
     assert housetick("ownership", "grant", *flags, "--borrowing-rate", 0).err.startswith("--borrowing-rate:")
 
 
