@@ -45,6 +45,10 @@ staircasing_pct = 4
 file = "register.csv"
 staircasing_pct = 4
 as_at = "2020-06"
+[register.august]
+file = "register.csv"
+staircasing_pct = 4
+as_at = "2020-08"
 """
 
 
@@ -143,9 +147,11 @@ def test_ticks_move_a_live_scheme_and_register(system, tmp_path):
     assert system.client.scheme("mill", before.version) == before
     surplus = system.client.surplus("held")
     assert (surplus.realised_surplus, surplus.unrealised_surplus) == approx((REALISED, UNREALISED))
+    assert "prices run from 2020-01 to 2020-07" in system.run("get", "register", "august").err
     watched = Listener(system.client.watch_surplus("held", surplus.version))
     tick("ukhpi/E12000007/all", "2020-08", 140_000)
     assert watched.next().unrealised_surplus == approx(0.9801 * 400_000)
+    assert system.client.surplus("august").unrealised_surplus == approx(0.9801 * 400_000)
     june = system.client.surplus("june")
     assert (june.as_at, june.unrealised_surplus) == ("2020-Q2", approx(0.99 * 200_000))
     # A revision of June lifts the second quarter's mean from 110,000 to 111,000.
