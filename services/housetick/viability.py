@@ -4,6 +4,7 @@ Each function takes a `policy`. That is a TOML file's path, or a dictionary of a
 that is built in. If a file has several policies, `name` picks one. Targets and changes are in percent.
 """
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
@@ -50,7 +51,8 @@ def target(
 
     `price`, `cost` and `land` are figures for the house-price index, the build-cost index and the value of land. One
     that is left out is the latest accepted figure in `index`, which is one or more files or data frames. If `homes` is
-    the size of a site, the result also has the number of affordable homes that it owes.
+    the size of a site, the result also has the number of affordable homes that it owes. Its `appraisal` values the
+    policy's benchmark site line by line, and is None if the policy has no such site, as York's has not.
     """
     request = TargetRequest(
         policy=definition_request(policy, name),
@@ -78,7 +80,8 @@ def history(
 
     The columns are the indicative `target_pct` with its `outside_matrix`, `cell_source` and `flags`; `adopted_pct` and
     `adopted_on`; and the figures `price`, `cost` and `land`, each with its change from base. If `homes` is the size of
-    a site, `homes_owed` is the number that it owes at the adopted target.
+    a site, `homes_owed` is the number that it owes at the adopted target. If the policy has a benchmark site,
+    `residual_land_value` and `threshold_land_value` are the site's at the indicative target and the month's figures.
     """
     site_homes = _checked_site_homes(homes)
     request = HistoryRequest(
@@ -157,6 +160,10 @@ def _history_row(standing: Target, *, policy: Policy, site_homes: int | None) ->
     for figure in standing.inputs:
         row[figure.name] = figure.value
         row[f"{figure.name}_change_pct"] = figure.change_pct
+    if standing.appraisal is not None:
+        valuation = standing.appraisal.at_figures
+        row["residual_land_value"] = valuation.residual_land_value if valuation else math.nan
+        row["threshold_land_value"] = valuation.threshold_land_value if valuation else math.nan
     owed = policy.homes_owed(site_homes=site_homes, target_pct=standing.adopted_pct)
     if owed is not None:
         row["homes_owed"] = owed.homes

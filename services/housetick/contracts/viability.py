@@ -7,10 +7,16 @@ changes only at a review. Where a record is stored or served, each field has the
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
+from typing import Annotated
+
+from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, TargetKind
+from housetick.contracts.errors import InputError
 from housetick.contracts.market import Freshness
+from housetick.contracts.records import Given
 
 KIND = "viability"
 """The processor's name."""
@@ -25,6 +31,10 @@ NEAR_THE_CAP = "near_the_cap"
 REVIEW_OVERDUE = "review_overdue"
 FAILED = "failed"
 FIGURES_WITHDRAWN = "figures_withdrawn"
+
+_AboveZero = Annotated[float, Field(gt=0)]
+_NotNegative = Annotated[float, Field(ge=0)]
+_Under100Pct = Annotated[float, Field(ge=0, lt=100)]
 
 
 @stored_as("Move")
@@ -64,6 +74,108 @@ class IndexInput:
     notes: tuple[str, ...] = ()
 
 
+class Follows(StrEnum):
+    """The index with which a price moves."""
+
+    NOTHING = "nothing"
+    PRICE = "price"
+    COST = "cost"
+
+
+@stored_as("BenchmarkSite")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class BenchmarkSite(Given):
+    """A typical development, whose viability sets the target. Money is in pounds at the policy's base date."""
+
+    hectares: _AboveZero
+    homes: _AboveZero
+    floor_area_m2: _AboveZero
+    """The floor area of one home."""
+    sale_price_per_m2: _AboveZero
+    affordable_price_per_m2: _NotNegative
+    build_cost_per_m2: _NotNegative
+    alternative_use_value_per_ha: _NotNegative
+    profit_pct: _Under100Pct
+    affordable_profit_pct: _Under100Pct = 0
+    fees_pct: _NotNegative = 0
+    selling_costs_pct: _Under100Pct = 0
+    contributions_per_home: _NotNegative = 0
+    finance_rate_pct: _Under100Pct = 0
+    build_years: Annotated[float, Field(ge=0, lt=1000)] = 1
+    land_purchase_costs_pct: _NotNegative = 0
+    landowner_premium_per_ha: _NotNegative = 0
+    landowner_premium_pct: _NotNegative = 0
+    affordable_price_follows: Follows = Follows.NOTHING
+    """The index with which the price paid for affordable homes moves."""
+
+    def __post_init__(self) -> None:
+        if self.profit_pct + self.selling_costs_pct >= 100:
+            raise InputError("profit_pct and selling_costs_pct must add up to less than 100")
+
+
+@stored_as("SiteValuation")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SiteValuation:
+    """One residual valuation of a benchmark site, line by line.
+
+    The lines are in whole pounds, and costs are negative. Each total is exactly the sum of its lines.
+    """
+
+    affordable_pct: int
+    """The share of the site's homes that are affordable."""
+    price_change_pct: float
+    cost_change_pct: float
+    land_change_pct: float
+    sale_price_per_m2: float
+    """The price of market homes, after any scaling and the change in house prices."""
+
+    market_sales: float
+    affordable_sales: float
+    gross_development_value: float
+    """The total of the two kinds of sales."""
+    build_costs: float
+    fees: float
+    contributions: float
+    interest_on_outlay: float
+    """The interest on build costs, fees and contributions."""
+    selling_costs: float
+    market_profit: float
+    affordable_profit: float
+    land_purchase_costs: float
+    interest_on_land: float
+    rounding: float
+    """The pound or two that is gained or lost by rounding each of the other lines."""
+    residual_land_value: float
+    """The total of the gross development value and every line since. It is what a developer could pay for the land."""
+
+    alternative_use_value: float
+    landowner_premium: float
+    threshold_land_value: float
+    """The total of the two lines before it. It is the price at which the owner would sell."""
+    headroom: float
+    """The residual less the threshold. The site is viable if this is not negative."""
+    tipping_point_pct: float | None
+    """The affordable share at which the headroom runs out, up to 100. There is none if it is negative at 0."""
+
+
+@stored_as("Appraisal")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Appraisal:
+    """A policy's benchmark site, and the valuations that lead from it to a target."""
+
+    site: BenchmarkSite
+    price_scaling_pct: float
+    """The change to the site's stated sale price that makes it just viable at the base target."""
+    as_stated: SiteValuation
+    """The site at the base target and the base date, with its sale price as the policy states it."""
+    scaled: SiteValuation
+    """The same with the sale price scaled, so that the residual equals the threshold."""
+    at_cell: SiteValuation | None = None
+    """The scaled site at the target, with each index at its step. There is none while an index is missing."""
+    at_figures: SiteValuation | None = None
+    """The same with each index at its own figure, which is neither rounded to a step nor held within the matrix."""
+
+
 @stored_as("Target")
 @dataclass(frozen=True, slots=True)
 class Target:
@@ -92,6 +204,10 @@ class Target:
     """The versions at which a target was adopted on figures, or under a policy, that have since been undone."""
     adoption_withdrawn: bool = False
     """Whether the target in force is one of those."""
+    appraisal: Appraisal | None = None
+    """There is none if the policy has no benchmark site."""
+    matrix_note: str | None = None
+    """What the policy says about where its matrix came from."""
 
 
 @stored_as("TargetChange")
@@ -117,6 +233,10 @@ class TargetChange:
     inputs: tuple[IndexInput, ...]
     corrects_version: int | None = None
     """If an undo brought this about, the version that was undone."""
+    appraisal: Appraisal | None = None
+    """There is none if the policy has no benchmark site, or if the target is one that the policy lists."""
+    matrix_note: str | None = None
+    """What the policy says about where its matrix came from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,6 +272,10 @@ class AssessedTarget:
     flags: tuple[str, ...]
     inputs: tuple[IndexInput, ...]
     """The working for house prices, build costs and land values, in that order."""
+    appraisal: Appraisal | None = None
+    """There is none if the policy has no benchmark site."""
+    matrix_note: str | None = None
+    """What the policy says about where its matrix came from."""
     homes_owed: HomesOwed | None
     """This is given only if the size of a site was."""
 

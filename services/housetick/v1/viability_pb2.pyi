@@ -137,6 +137,229 @@ class IndexInput(_message.Message):
 Global___IndexInput: _TypeAlias = IndexInput  # noqa: Y015
 
 @_typing.final
+class BenchmarkSite(_message.Message):
+    """A typical development, as the policy states it. Money is in pounds at the policy's base date."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HECTARES_FIELD_NUMBER: _builtins.int
+    HOMES_FIELD_NUMBER: _builtins.int
+    FLOOR_AREA_M2_FIELD_NUMBER: _builtins.int
+    SALE_PRICE_PER_M2_FIELD_NUMBER: _builtins.int
+    AFFORDABLE_PRICE_PER_M2_FIELD_NUMBER: _builtins.int
+    BUILD_COST_PER_M2_FIELD_NUMBER: _builtins.int
+    ALTERNATIVE_USE_VALUE_PER_HA_FIELD_NUMBER: _builtins.int
+    PROFIT_PCT_FIELD_NUMBER: _builtins.int
+    AFFORDABLE_PROFIT_PCT_FIELD_NUMBER: _builtins.int
+    FEES_PCT_FIELD_NUMBER: _builtins.int
+    SELLING_COSTS_PCT_FIELD_NUMBER: _builtins.int
+    CONTRIBUTIONS_PER_HOME_FIELD_NUMBER: _builtins.int
+    FINANCE_RATE_PCT_FIELD_NUMBER: _builtins.int
+    BUILD_YEARS_FIELD_NUMBER: _builtins.int
+    LAND_PURCHASE_COSTS_PCT_FIELD_NUMBER: _builtins.int
+    LANDOWNER_PREMIUM_PER_HA_FIELD_NUMBER: _builtins.int
+    LANDOWNER_PREMIUM_PCT_FIELD_NUMBER: _builtins.int
+    AFFORDABLE_PRICE_FOLLOWS_FIELD_NUMBER: _builtins.int
+    hectares: _builtins.float
+    homes: _builtins.float
+    floor_area_m2: _builtins.float
+    """Of one home."""
+    sale_price_per_m2: _builtins.float
+    affordable_price_per_m2: _builtins.float
+    build_cost_per_m2: _builtins.float
+    alternative_use_value_per_ha: _builtins.float
+    profit_pct: _builtins.float
+    affordable_profit_pct: _builtins.float
+    fees_pct: _builtins.float
+    selling_costs_pct: _builtins.float
+    contributions_per_home: _builtins.float
+    finance_rate_pct: _builtins.float
+    build_years: _builtins.float
+    land_purchase_costs_pct: _builtins.float
+    landowner_premium_per_ha: _builtins.float
+    landowner_premium_pct: _builtins.float
+    affordable_price_follows: _builtins.str
+    """nothing, price or cost."""
+    def __init__(
+        self,
+        *,
+        hectares: _builtins.float = ...,
+        homes: _builtins.float = ...,
+        floor_area_m2: _builtins.float = ...,
+        sale_price_per_m2: _builtins.float = ...,
+        affordable_price_per_m2: _builtins.float = ...,
+        build_cost_per_m2: _builtins.float = ...,
+        alternative_use_value_per_ha: _builtins.float = ...,
+        profit_pct: _builtins.float = ...,
+        affordable_profit_pct: _builtins.float = ...,
+        fees_pct: _builtins.float = ...,
+        selling_costs_pct: _builtins.float = ...,
+        contributions_per_home: _builtins.float = ...,
+        finance_rate_pct: _builtins.float = ...,
+        build_years: _builtins.float = ...,
+        land_purchase_costs_pct: _builtins.float = ...,
+        landowner_premium_per_ha: _builtins.float = ...,
+        landowner_premium_pct: _builtins.float = ...,
+        affordable_price_follows: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["affordable_price_follows", b"affordable_price_follows", "affordable_price_per_m2", b"affordable_price_per_m2", "affordable_profit_pct", b"affordable_profit_pct", "alternative_use_value_per_ha", b"alternative_use_value_per_ha", "build_cost_per_m2", b"build_cost_per_m2", "build_years", b"build_years", "contributions_per_home", b"contributions_per_home", "fees_pct", b"fees_pct", "finance_rate_pct", b"finance_rate_pct", "floor_area_m2", b"floor_area_m2", "hectares", b"hectares", "homes", b"homes", "land_purchase_costs_pct", b"land_purchase_costs_pct", "landowner_premium_pct", b"landowner_premium_pct", "landowner_premium_per_ha", b"landowner_premium_per_ha", "profit_pct", b"profit_pct", "sale_price_per_m2", b"sale_price_per_m2", "selling_costs_pct", b"selling_costs_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BenchmarkSite: _TypeAlias = BenchmarkSite  # noqa: Y015
+
+@_typing.final
+class SiteValuation(_message.Message):
+    """One residual valuation of a benchmark site. The lines are in whole pounds, costs are negative, and totals are exact."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AFFORDABLE_PCT_FIELD_NUMBER: _builtins.int
+    PRICE_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    COST_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    LAND_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    SALE_PRICE_PER_M2_FIELD_NUMBER: _builtins.int
+    MARKET_SALES_FIELD_NUMBER: _builtins.int
+    AFFORDABLE_SALES_FIELD_NUMBER: _builtins.int
+    GROSS_DEVELOPMENT_VALUE_FIELD_NUMBER: _builtins.int
+    BUILD_COSTS_FIELD_NUMBER: _builtins.int
+    FEES_FIELD_NUMBER: _builtins.int
+    CONTRIBUTIONS_FIELD_NUMBER: _builtins.int
+    INTEREST_ON_OUTLAY_FIELD_NUMBER: _builtins.int
+    SELLING_COSTS_FIELD_NUMBER: _builtins.int
+    MARKET_PROFIT_FIELD_NUMBER: _builtins.int
+    AFFORDABLE_PROFIT_FIELD_NUMBER: _builtins.int
+    LAND_PURCHASE_COSTS_FIELD_NUMBER: _builtins.int
+    INTEREST_ON_LAND_FIELD_NUMBER: _builtins.int
+    ROUNDING_FIELD_NUMBER: _builtins.int
+    RESIDUAL_LAND_VALUE_FIELD_NUMBER: _builtins.int
+    ALTERNATIVE_USE_VALUE_FIELD_NUMBER: _builtins.int
+    LANDOWNER_PREMIUM_FIELD_NUMBER: _builtins.int
+    THRESHOLD_LAND_VALUE_FIELD_NUMBER: _builtins.int
+    HEADROOM_FIELD_NUMBER: _builtins.int
+    TIPPING_POINT_PCT_FIELD_NUMBER: _builtins.int
+    affordable_pct: _builtins.int
+    price_change_pct: _builtins.float
+    cost_change_pct: _builtins.float
+    land_change_pct: _builtins.float
+    sale_price_per_m2: _builtins.float
+    """After any scaling and the change in house prices."""
+    market_sales: _builtins.float
+    affordable_sales: _builtins.float
+    gross_development_value: _builtins.float
+    """The total of the two kinds of sales."""
+    build_costs: _builtins.float
+    fees: _builtins.float
+    contributions: _builtins.float
+    interest_on_outlay: _builtins.float
+    """On build costs, fees and contributions."""
+    selling_costs: _builtins.float
+    market_profit: _builtins.float
+    affordable_profit: _builtins.float
+    land_purchase_costs: _builtins.float
+    interest_on_land: _builtins.float
+    rounding: _builtins.float
+    residual_land_value: _builtins.float
+    """The total of the gross development value and every line since."""
+    alternative_use_value: _builtins.float
+    landowner_premium: _builtins.float
+    threshold_land_value: _builtins.float
+    """The total of the two lines before it."""
+    headroom: _builtins.float
+    """The residual less the threshold. The site is viable if this is not negative."""
+    tipping_point_pct: _builtins.float
+    """The affordable share at which the headroom runs out, up to 100. Unset if it is negative at 0."""
+    def __init__(
+        self,
+        *,
+        affordable_pct: _builtins.int = ...,
+        price_change_pct: _builtins.float = ...,
+        cost_change_pct: _builtins.float = ...,
+        land_change_pct: _builtins.float = ...,
+        sale_price_per_m2: _builtins.float = ...,
+        market_sales: _builtins.float = ...,
+        affordable_sales: _builtins.float = ...,
+        gross_development_value: _builtins.float = ...,
+        build_costs: _builtins.float = ...,
+        fees: _builtins.float = ...,
+        contributions: _builtins.float = ...,
+        interest_on_outlay: _builtins.float = ...,
+        selling_costs: _builtins.float = ...,
+        market_profit: _builtins.float = ...,
+        affordable_profit: _builtins.float = ...,
+        land_purchase_costs: _builtins.float = ...,
+        interest_on_land: _builtins.float = ...,
+        rounding: _builtins.float = ...,
+        residual_land_value: _builtins.float = ...,
+        alternative_use_value: _builtins.float = ...,
+        landowner_premium: _builtins.float = ...,
+        threshold_land_value: _builtins.float = ...,
+        headroom: _builtins.float = ...,
+        tipping_point_pct: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tipping_point_pct", b"_tipping_point_pct", "tipping_point_pct", b"tipping_point_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tipping_point_pct", b"_tipping_point_pct", "affordable_pct", b"affordable_pct", "affordable_profit", b"affordable_profit", "affordable_sales", b"affordable_sales", "alternative_use_value", b"alternative_use_value", "build_costs", b"build_costs", "contributions", b"contributions", "cost_change_pct", b"cost_change_pct", "fees", b"fees", "gross_development_value", b"gross_development_value", "headroom", b"headroom", "interest_on_land", b"interest_on_land", "interest_on_outlay", b"interest_on_outlay", "land_change_pct", b"land_change_pct", "land_purchase_costs", b"land_purchase_costs", "landowner_premium", b"landowner_premium", "market_profit", b"market_profit", "market_sales", b"market_sales", "price_change_pct", b"price_change_pct", "residual_land_value", b"residual_land_value", "rounding", b"rounding", "sale_price_per_m2", b"sale_price_per_m2", "selling_costs", b"selling_costs", "threshold_land_value", b"threshold_land_value", "tipping_point_pct", b"tipping_point_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__tipping_point_pct: _TypeAlias = _typing.Literal["tipping_point_pct"]  # noqa: Y015
+    _WhichOneofArgType__tipping_point_pct: _TypeAlias = _typing.Literal["_tipping_point_pct", b"_tipping_point_pct"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tipping_point_pct) -> _WhichOneofReturnType__tipping_point_pct | None: ...
+
+Global___SiteValuation: _TypeAlias = SiteValuation  # noqa: Y015
+
+@_typing.final
+class Appraisal(_message.Message):
+    """A policy's benchmark site, and the valuations that lead from it to a target."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SITE_FIELD_NUMBER: _builtins.int
+    PRICE_SCALING_PCT_FIELD_NUMBER: _builtins.int
+    AS_STATED_FIELD_NUMBER: _builtins.int
+    SCALED_FIELD_NUMBER: _builtins.int
+    AT_CELL_FIELD_NUMBER: _builtins.int
+    AT_FIGURES_FIELD_NUMBER: _builtins.int
+    price_scaling_pct: _builtins.float
+    """The change to the stated sale price that makes the site just viable at the base target."""
+    @_builtins.property
+    def site(self) -> Global___BenchmarkSite: ...
+    @_builtins.property
+    def as_stated(self) -> Global___SiteValuation:
+        """At the base target and the base date, with the sale price as stated."""
+
+    @_builtins.property
+    def scaled(self) -> Global___SiteValuation:
+        """The same with the sale price scaled."""
+
+    @_builtins.property
+    def at_cell(self) -> Global___SiteValuation:
+        """The scaled site at the target, with each index at its step. Unset while an index is missing."""
+
+    @_builtins.property
+    def at_figures(self) -> Global___SiteValuation:
+        """The same with each index at its own figure."""
+
+    def __init__(
+        self,
+        *,
+        site: Global___BenchmarkSite | None = ...,
+        price_scaling_pct: _builtins.float = ...,
+        as_stated: Global___SiteValuation | None = ...,
+        scaled: Global___SiteValuation | None = ...,
+        at_cell: Global___SiteValuation | None = ...,
+        at_figures: Global___SiteValuation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["as_stated", b"as_stated", "at_cell", b"at_cell", "at_figures", b"at_figures", "scaled", b"scaled", "site", b"site"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_stated", b"as_stated", "at_cell", b"at_cell", "at_figures", b"at_figures", "price_scaling_pct", b"price_scaling_pct", "scaled", b"scaled", "site", b"site"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Appraisal: _TypeAlias = Appraisal  # noqa: Y015
+
+@_typing.final
 class Target(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -158,6 +381,8 @@ class Target(_message.Message):
     FRESHNESS_FIELD_NUMBER: _builtins.int
     WITHDRAWN_ADOPTIONS_FIELD_NUMBER: _builtins.int
     ADOPTION_WITHDRAWN_FIELD_NUMBER: _builtins.int
+    APPRAISAL_FIELD_NUMBER: _builtins.int
+    MATRIX_NOTE_FIELD_NUMBER: _builtins.int
     policy: _builtins.str
     title: _builtins.str
     version: _builtins.int
@@ -176,6 +401,8 @@ class Target(_message.Message):
     removed: _builtins.bool
     adoption_withdrawn: _builtins.bool
     """Whether the target in force is one of those."""
+    matrix_note: _builtins.str
+    """What the policy says about where its matrix came from."""
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """outside_matrix, probably_not_worth_seeking, near_the_cap, missing_input, review_overdue, figures_withdrawn."""
@@ -187,6 +414,10 @@ class Target(_message.Message):
     @_builtins.property
     def withdrawn_adoptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The versions at which a target was adopted on figures, or under a policy, that have since been undone."""
+
+    @_builtins.property
+    def appraisal(self) -> Global___Appraisal:
+        """Unset if the policy has no benchmark site."""
 
     def __init__(
         self,
@@ -209,10 +440,12 @@ class Target(_message.Message):
         freshness: _abc.Iterable[_market_pb2.Freshness] | None = ...,
         withdrawn_adoptions: _abc.Iterable[_builtins.int] | None = ...,
         adoption_withdrawn: _builtins.bool = ...,
+        appraisal: Global___Appraisal | None = ...,
+        matrix_note: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "cell_source", b"cell_source", "last_review", b"last_review", "next_review", b"next_review", "target_pct", b"target_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_matrix_note", b"_matrix_note", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "appraisal", b"appraisal", "cell_source", b"cell_source", "last_review", b"last_review", "matrix_note", b"matrix_note", "next_review", b"next_review", "target_pct", b"target_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "adoption_withdrawn", b"adoption_withdrawn", "cell_source", b"cell_source", "flags", b"flags", "freshness", b"freshness", "inputs", b"inputs", "last_review", b"last_review", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version", "withdrawn_adoptions", b"withdrawn_adoptions"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on", "_adopted_pct", b"_adopted_pct", "_cell_source", b"_cell_source", "_last_review", b"_last_review", "_matrix_note", b"_matrix_note", "_next_review", b"_next_review", "_target_pct", b"_target_pct", "adopted_on", b"adopted_on", "adopted_pct", b"adopted_pct", "adoption_withdrawn", b"adoption_withdrawn", "appraisal", b"appraisal", "cell_source", b"cell_source", "flags", b"flags", "freshness", b"freshness", "inputs", b"inputs", "last_review", b"last_review", "matrix_note", b"matrix_note", "model_revision", b"model_revision", "next_review", b"next_review", "outside_matrix", b"outside_matrix", "policy", b"policy", "removed", b"removed", "sequence", b"sequence", "target_pct", b"target_pct", "title", b"title", "version", b"version", "withdrawn_adoptions", b"withdrawn_adoptions"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__adopted_on: _TypeAlias = _typing.Literal["adopted_on"]  # noqa: Y015
     _WhichOneofArgType__adopted_on: _TypeAlias = _typing.Literal["_adopted_on", b"_adopted_on"]  # noqa: Y015
@@ -222,6 +455,8 @@ class Target(_message.Message):
     _WhichOneofArgType__cell_source: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source"]  # noqa: Y015
     _WhichOneofReturnType__last_review: _TypeAlias = _typing.Literal["last_review"]  # noqa: Y015
     _WhichOneofArgType__last_review: _TypeAlias = _typing.Literal["_last_review", b"_last_review"]  # noqa: Y015
+    _WhichOneofReturnType__matrix_note: _TypeAlias = _typing.Literal["matrix_note"]  # noqa: Y015
+    _WhichOneofArgType__matrix_note: _TypeAlias = _typing.Literal["_matrix_note", b"_matrix_note"]  # noqa: Y015
     _WhichOneofReturnType__next_review: _TypeAlias = _typing.Literal["next_review"]  # noqa: Y015
     _WhichOneofArgType__next_review: _TypeAlias = _typing.Literal["_next_review", b"_next_review"]  # noqa: Y015
     _WhichOneofReturnType__target_pct: _TypeAlias = _typing.Literal["target_pct"]  # noqa: Y015
@@ -234,6 +469,8 @@ class Target(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cell_source) -> _WhichOneofReturnType__cell_source | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__last_review) -> _WhichOneofReturnType__last_review | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__matrix_note) -> _WhichOneofReturnType__matrix_note | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__next_review) -> _WhichOneofReturnType__next_review | None: ...
     @_typing.overload
@@ -260,6 +497,8 @@ class TargetChange(_message.Message):
     FLAGS_FIELD_NUMBER: _builtins.int
     INPUTS_FIELD_NUMBER: _builtins.int
     CORRECTS_VERSION_FIELD_NUMBER: _builtins.int
+    APPRAISAL_FIELD_NUMBER: _builtins.int
+    MATRIX_NOTE_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     """Also its id. Watching from it gives every later change."""
     policy: _builtins.str
@@ -279,10 +518,16 @@ class TargetChange(_message.Message):
     cell_source: _builtins.str
     corrects_version: _builtins.int
     """If an undo brought this about, the version that was undone."""
+    matrix_note: _builtins.str
+    """What the policy says about where its matrix came from."""
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___IndexInput]: ...
+    @_builtins.property
+    def appraisal(self) -> Global___Appraisal:
+        """Unset if the policy has no benchmark site, or if the target is one that the policy lists."""
+
     def __init__(
         self,
         *,
@@ -301,10 +546,12 @@ class TargetChange(_message.Message):
         flags: _abc.Iterable[_builtins.str] | None = ...,
         inputs: _abc.Iterable[Global___IndexInput] | None = ...,
         corrects_version: _builtins.int | None = ...,
+        appraisal: Global___Appraisal | None = ...,
+        matrix_note: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "day", b"day", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_matrix_note", b"_matrix_note", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "appraisal", b"appraisal", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "day", b"day", "matrix_note", b"matrix_note", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "cause", b"cause", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "cursor", b"cursor", "day", b"day", "flags", b"flags", "inputs", b"inputs", "kind", b"kind", "model_revision", b"model_revision", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct", "outside_matrix", b"outside_matrix", "policy", b"policy", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_corrects_version", b"_corrects_version", "_day", b"_day", "_matrix_note", b"_matrix_note", "_new_target_pct", b"_new_target_pct", "_old_target_pct", b"_old_target_pct", "appraisal", b"appraisal", "cause", b"cause", "cell_source", b"cell_source", "corrects_version", b"corrects_version", "cursor", b"cursor", "day", b"day", "flags", b"flags", "inputs", b"inputs", "kind", b"kind", "matrix_note", b"matrix_note", "model_revision", b"model_revision", "new_target_pct", b"new_target_pct", "old_target_pct", b"old_target_pct", "outside_matrix", b"outside_matrix", "policy", b"policy", "sequence", b"sequence", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cell_source: _TypeAlias = _typing.Literal["cell_source"]  # noqa: Y015
     _WhichOneofArgType__cell_source: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source"]  # noqa: Y015
@@ -312,6 +559,8 @@ class TargetChange(_message.Message):
     _WhichOneofArgType__corrects_version: _TypeAlias = _typing.Literal["_corrects_version", b"_corrects_version"]  # noqa: Y015
     _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
     _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__matrix_note: _TypeAlias = _typing.Literal["matrix_note"]  # noqa: Y015
+    _WhichOneofArgType__matrix_note: _TypeAlias = _typing.Literal["_matrix_note", b"_matrix_note"]  # noqa: Y015
     _WhichOneofReturnType__new_target_pct: _TypeAlias = _typing.Literal["new_target_pct"]  # noqa: Y015
     _WhichOneofArgType__new_target_pct: _TypeAlias = _typing.Literal["_new_target_pct", b"_new_target_pct"]  # noqa: Y015
     _WhichOneofReturnType__old_target_pct: _TypeAlias = _typing.Literal["old_target_pct"]  # noqa: Y015
@@ -322,6 +571,8 @@ class TargetChange(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__corrects_version) -> _WhichOneofReturnType__corrects_version | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__matrix_note) -> _WhichOneofReturnType__matrix_note | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__new_target_pct) -> _WhichOneofReturnType__new_target_pct | None: ...
     @_typing.overload

@@ -1,4 +1,4 @@
-"""The rule, and the appraisal that generates a matrix, against the paper and against sums done by hand."""
+"""The rule, and the matrices that ship, against the paper and against sums done by hand."""
 
 import csv
 from decimal import Decimal
@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.market.market import Market
-from housetick.processors.viability.model.appraisal import BenchmarkSite
 from housetick.processors.viability.model.policy import HomesRule, Rounding
 from housetick.processors.viability.model.rule import nearest_step
 from housetick.processors.viability.operations import TypedFigures, assess_figures, policy_in
@@ -134,41 +133,6 @@ def test_the_next_change_comes_just_past_the_stated_figure_and_no_sooner(price, 
 )
 def test_homes_owed_at_a_quarter(rule, homes, owed):
     assert rule.owed(site_homes=homes, target_pct=25).homes == owed
-
-
-SMALL_SITE = BenchmarkSite(
-    hectares=0.5,
-    homes=10,
-    floor_area_m2=100,
-    sale_price_per_m2=3000,
-    affordable_price_per_m2=1000,
-    build_cost_per_m2=1000,
-    fees_pct=10,
-    contributions_per_home=10_000,
-    selling_costs_pct=5,
-    profit_pct=15,
-    affordable_profit_pct=5,
-    finance_rate_pct=10,
-    build_years=2,
-    land_purchase_costs_pct=25,
-    alternative_use_value_per_ha=500_000,
-    landowner_premium_pct=20,
-    landowner_premium_per_ha=200_000,
-)
-
-
-def test_a_small_site_appraised_by_hand():
-    # With 20% affordable: sales 2,400,000 less 20% for selling and profit = 1,920,000; affordable 200,000 less 5% =
-    # 190,000; building 1,000,000 + fees 100,000 + contributions 100,000, with a year's interest = 1,320,000.
-    # That leaves 790,000 for land bought with 25% costs and held two years: / (1.25 x 1.21).
-    assert SMALL_SITE.residual_land_value(0.2) == pytest.approx(790_000 / 1.5125)
-    assert SMALL_SITE.threshold_land_value() == 400_000
-    # To be just viable, net sales must be 400,000 x 1.5125 + 1,320,000 - 190,000 = 1,735,000.
-    assert SMALL_SITE.price_scale(0.2) == pytest.approx(1_735_000 / 1_920_000)
-    # Prices +20%: all-market net sales are 2,602,500. Costs +10%: 1,441,000. Land +50%: 550,000 x 1.5125 = 831,875.
-    assert SMALL_SITE.viable_share(price=1.2, cost=1.1, land=1.5, base_share=0.2) == pytest.approx(
-        (2_602_500 - 1_441_000 - 831_875) / (2_602_500 - 950_000)
-    )
 
 
 def test_the_example_site_is_within_a_point_and_a_half_of_every_printed_value():

@@ -26,6 +26,11 @@ def _row_for_each_index(target: Target) -> Iterator[Row]:
             yield [target.policy, index.name], index
 
 
+def _row_for_the_benchmark_site(target: Target) -> Iterator[Row]:
+    if target.appraisal is not None and target.appraisal.at_figures is not None:
+        yield [target.policy], target.appraisal.at_figures
+
+
 TABLES = (
     GaugeTable(
         labels=("policy", "kind"),
@@ -57,6 +62,22 @@ TABLES = (
                 name="viability_index_change_ratio",
                 read=ratio_in("change_pct"),
                 meaning="An index's change from its base.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("policy",),
+        rows=_row_for_the_benchmark_site,
+        gauges=(
+            Gauge(
+                name="viability_residual_land_value_gbp",
+                read=figure_in("residual_land_value"),
+                meaning="What a developer could pay for the benchmark site, at the indicative target.",
+            ),
+            Gauge(
+                name="viability_threshold_land_value_gbp",
+                read=figure_in("threshold_land_value"),
+                meaning="The price at which the benchmark site's owner would sell.",
             ),
         ),
     ),

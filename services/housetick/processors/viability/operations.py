@@ -95,6 +95,8 @@ def assess_target(request: TargetRequest, say: Callable[[str], None]) -> TargetR
         cell_source=assessment.cell_source,
         flags=assessment.flags,
         inputs=assessment.inputs,
+        appraisal=assessment.appraisal,
+        matrix_note=assessment.matrix_note,
         homes_owed=policy.homes_owed(site_homes=request.site_homes, target_pct=assessment.target_pct),
     )
     return TargetResult(policy=policy, target=target)

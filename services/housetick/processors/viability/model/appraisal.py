@@ -6,101 +6,136 @@ fraction of a site's homes that are affordable.
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Given
+from housetick.contracts.viability import BenchmarkSite, Follows
 from housetick.market.series import Floats
 
 FloatOrArray = float | Floats
 """One number, or a number for each cell of a matrix."""
 
-_AboveZero = Annotated[float, Field(gt=0)]
-_NotNegative = Annotated[float, Field(ge=0)]
-_Under100Pct = Annotated[float, Field(ge=0, lt=100)]
 _PartOfSalePrice = Annotated[float, Field(ge=0, lt=1)]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class BenchmarkSite(Given):
-    """A typical development, whose viability sets the target. Money is in pounds at the policy's base date."""
+class Development:
+    """What a site's homes sell for, and all that they cost apart from the land."""
 
-    hectares: _AboveZero
-    homes: _AboveZero
-    floor_area_m2: _AboveZero
-    """The floor area of one home."""
-    sale_price_per_m2: _AboveZero
-    affordable_price_per_m2: _NotNegative
-    build_cost_per_m2: _NotNegative
-    alternative_use_value_per_ha: _NotNegative
-    profit_pct: _Under100Pct
-    affordable_profit_pct: _Under100Pct = 0
-    fees_pct: _NotNegative = 0
-    selling_costs_pct: _Under100Pct = 0
-    contributions_per_home: _NotNegative = 0
-    finance_rate_pct: _Under100Pct = 0
-    build_years: Annotated[float, Field(ge=0, lt=1000)] = 1
-    land_purchase_costs_pct: _NotNegative = 0
-    landowner_premium_per_ha: _NotNegative = 0
-    landowner_premium_pct: _NotNegative = 0
-    affordable_price_follows: Literal["nothing", "price", "cost"] = "nothing"
-    """The index with which the price paid for affordable homes moves."""
+    market_sales: FloatOrArray
+    affordable_sales: FloatOrArray
+    build_costs: FloatOrArray
+    fees: FloatOrArray
+    contributions: float
+    interest_on_outlay: FloatOrArray
+    selling_costs: FloatOrArray
+    market_profit: FloatOrArray
+    affordable_profit: FloatOrArray
 
-    def __post_init__(self) -> None:
-        if self.profit_pct + self.selling_costs_pct >= 100:
-            raise InputError("profit_pct and selling_costs_pct must add up to less than 100")
+    @property
+    def surplus(self) -> FloatOrArray:
+        """What is left for the land, and for the costs of buying and holding it."""
+        sales = self.market_sales + self.affordable_sales
+        outlay = self.build_costs + self.fees + self.contributions
+        profit = self.market_profit + self.affordable_profit
+        return sales - outlay - self.interest_on_outlay - self.selling_costs - profit
 
-    def residual_land_value(
-        self, share: FloatOrArray, *, price: FloatOrArray = 1, cost: FloatOrArray = 1, price_scale: float = 1
-    ) -> FloatOrArray:
-        """Return what a developer can pay for the land, with this share of the homes affordable."""
-        floor_area = self.homes * self.floor_area_m2
-        market_sales = floor_area * (1 - share) * self.sale_price_per_m2 * price_scale * price
-        affordable_index = {"nothing": 1, "price": price, "cost": cost}[self.affordable_price_follows]
-        affordable_sales = floor_area * share * self.affordable_price_per_m2 * affordable_index
 
-        build_costs = floor_area * self.build_cost_per_m2 * cost
-        outlay = build_costs * (1 + self.fees_pct / 100) + self.homes * self.contributions_per_home
-        yearly_debt_growth = 1 + self.finance_rate_pct / 100
+@dataclass(frozen=True, slots=True)
+class Valuer:
+    """The residual valuation of one benchmark site. Both a matrix's cells and an appraisal's lines come from it."""
+
+    site: BenchmarkSite
+
+    def development(
+        self, *, share: float, price: FloatOrArray = 1, cost: FloatOrArray = 1, price_scale: float = 1
+    ) -> Development:
+        """Return the site's sales and costs, with this share of its homes affordable."""
+        site = self.site
+        floor_area = site.homes * site.floor_area_m2
+        market_sales = floor_area * (1 - share) * site.sale_price_per_m2 * price_scale * price
+        indices = {Follows.NOTHING: 1, Follows.PRICE: price, Follows.COST: cost}
+        affordable_sales = floor_area * share * site.affordable_price_per_m2 * indices[site.affordable_price_follows]
+
+        build_costs = floor_area * site.build_cost_per_m2 * cost
+        fees = build_costs * site.fees_pct / 100
+        contributions = site.homes * site.contributions_per_home
         # The outlay is spread over the build, so on average it is borrowed for half of that time.
-        interest = outlay * (math.pow(yearly_debt_growth, self.build_years / 2) - 1)
-        selling_costs = market_sales * self.selling_costs_pct / 100
-        profit = (market_sales * self.profit_pct + affordable_sales * self.affordable_profit_pct) / 100
-        surplus = market_sales + affordable_sales - outlay - interest - selling_costs - profit
+        interest_on_outlay = (build_costs + fees + contributions) * self._interest_over(site.build_years / 2)
+        return Development(
+            market_sales=market_sales,
+            affordable_sales=affordable_sales,
+            build_costs=build_costs,
+            fees=fees,
+            contributions=contributions,
+            interest_on_outlay=interest_on_outlay,
+            selling_costs=market_sales * site.selling_costs_pct / 100,
+            market_profit=market_sales * site.profit_pct / 100,
+            affordable_profit=affordable_sales * site.affordable_profit_pct / 100,
+        )
 
-        # The land is bought first, so its price is borrowed for the whole of the build.
-        land_debt_growth = math.pow(yearly_debt_growth, self.build_years)
-        return surplus / (land_debt_growth * (1 + self.land_purchase_costs_pct / 100))
+    @property
+    def land_purchase_costs_per_pound(self) -> float:
+        return self.site.land_purchase_costs_pct / 100
 
-    def threshold_land_value(self, land: FloatOrArray = 1) -> FloatOrArray:
-        """Return the price at which the owner would sell: the land's value in another use, and a premium."""
-        other_use_per_ha = self.alternative_use_value_per_ha * land
-        threshold_per_ha = other_use_per_ha * (1 + self.landowner_premium_pct / 100) + self.landowner_premium_per_ha
-        return self.hectares * threshold_per_ha
+    @property
+    def interest_on_land_per_pound(self) -> float:
+        """The land is bought first, so its price and the costs of buying it are borrowed for the whole of the build."""
+        return (1 + self.land_purchase_costs_per_pound) * self._interest_over(self.site.build_years)
+
+    def residual_land_value(self, surplus: float) -> float:
+        """Return what a developer can pay for the land. A loss buys none, so has no costs of buying or holding it."""
+        return surplus / self._surplus_per_pound_of_land if surplus > 0 else surplus
+
+    def alternative_use_value(self, land: FloatOrArray = 1) -> FloatOrArray:
+        return self.site.hectares * self.site.alternative_use_value_per_ha * land
+
+    def landowner_premium(self, land: FloatOrArray = 1) -> FloatOrArray:
+        in_proportion = self.alternative_use_value(land) * self.site.landowner_premium_pct / 100
+        return in_proportion + self.site.hectares * self.site.landowner_premium_per_ha
+
+    def surplus_needed(self, land: FloatOrArray = 1) -> FloatOrArray:
+        """Return the surplus at which the residual just meets the threshold, the price at which the owner sells."""
+        threshold = self.alternative_use_value(land) + self.landowner_premium(land)
+        return threshold * self._surplus_per_pound_of_land
 
     def price_scale(self, base_share: float) -> float:
         """Return the factor on sale prices at which the site is exactly viable at the base target.
 
-        The residual is a straight line in that factor, so two points on the line are enough to solve for it.
+        The surplus is a straight line in that factor, so two points on the line are enough to solve for it.
         """
-        with_no_sales = self.residual_land_value(base_share, price_scale=0)
-        at_stated_prices = self.residual_land_value(base_share, price_scale=1)
+        with_no_sales = self.development(share=base_share, price_scale=0).surplus
+        at_stated_prices = self.development(share=base_share, price_scale=1).surplus
         if at_stated_prices == with_no_sales:
             raise InputError("The benchmark site's sales are next to nothing. Check its homes, floor area and prices.")
-        return float((self.threshold_land_value() - with_no_sales) / (at_stated_prices - with_no_sales))
+        return float((self.surplus_needed() - with_no_sales) / (at_stated_prices - with_no_sales))
 
-    def viable_share(self, *, price: FloatOrArray, cost: FloatOrArray, land: FloatOrArray, base_share: float) -> Floats:
+    def tipping_point(
+        self, *, price: FloatOrArray, cost: FloatOrArray, land: FloatOrArray, price_scale: float
+    ) -> Floats:
         """Return the affordable share at which the residual just meets the threshold."""
-        scale = self.price_scale(base_share)
-        with_none_affordable = self.residual_land_value(share=0, price=price, cost=cost, price_scale=scale)
-        with_all_affordable = self.residual_land_value(share=1, price=price, cost=cost, price_scale=scale)
+        with_none_affordable = self.development(share=0, price=price, cost=cost, price_scale=price_scale).surplus
+        with_all_affordable = self.development(share=1, price=price, cost=cost, price_scale=price_scale).surplus
         return _break_even_share(
-            headroom=with_none_affordable - self.threshold_land_value(land),
+            headroom=with_none_affordable - self.surplus_needed(land),
             cost_of_all_affordable=with_none_affordable - with_all_affordable,
         )
+
+    def viable_share(self, *, price: FloatOrArray, cost: FloatOrArray, land: FloatOrArray, base_share: float) -> Floats:
+        """Return the tipping point of the site, once its prices are scaled to make it just viable at `base_share`."""
+        return self.tipping_point(price=price, cost=cost, land=land, price_scale=self.price_scale(base_share))
+
+    @property
+    def _surplus_per_pound_of_land(self) -> float:
+        return 1 + self.land_purchase_costs_per_pound + self.interest_on_land_per_pound
+
+    def _interest_over(self, years: float) -> float:
+        """Return the interest on a pound that is borrowed for this long."""
+        return math.pow(1 + self.site.finance_rate_pct / 100, years) - 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -16,7 +16,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.names import checked_name
 from housetick.contracts.periods import parse_period
 from housetick.contracts.records import Closed
-from housetick.contracts.viability import HomesOwed
+from housetick.contracts.viability import BenchmarkSite, HomesOwed
 from housetick.processors.viability.model.matrix import Matrix
 
 MOST_HOMES_ON_A_SITE = 10**6
@@ -167,6 +167,10 @@ class Policy:
     """A target below this is flagged as probably not worth seeking."""
     high_from_pct: int = 55
     """A target of this or more is flagged as near the cap."""
+    site: BenchmarkSite | None = None
+    """The site whose appraisal generated the matrix, if one did."""
+    matrix_note: str | None = None
+    """What a reader should know about where the matrix came from. It is shown with each result."""
 
     @property
     def indices(self) -> dict[str, Index]:

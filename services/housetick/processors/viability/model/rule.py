@@ -15,9 +15,11 @@ from housetick.contracts.viability import (
     NEAR_THE_CAP,
     OUTSIDE_MATRIX,
     PROBABLY_NOT_WORTH_SEEKING,
+    Appraisal,
     IndexInput,
     Move,
 )
+from housetick.processors.viability.model.appraisal_lines import appraise, appraise_at_base
 from housetick.processors.viability.model.matrix import INDICES, Axis, Cell, Matrix
 from housetick.processors.viability.model.policy import Policy
 
@@ -37,6 +39,8 @@ class Assessment:
     cell_source: str | None
     flags: tuple[str, ...]
     inputs: tuple[IndexInput, ...]
+    appraisal: Appraisal | None = None
+    matrix_note: str | None = None
 
 
 def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
@@ -47,7 +51,13 @@ def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
     cell = cell_of(matrix, inputs)
     if cell is None:
         return Assessment(
-            target_pct=None, outside_matrix=outside_matrix, cell_source=None, flags=(MISSING_INPUT,), inputs=inputs
+            target_pct=None,
+            outside_matrix=outside_matrix,
+            cell_source=None,
+            flags=(MISSING_INPUT,),
+            inputs=inputs,
+            appraisal=appraise_at_base(policy),
+            matrix_note=policy.matrix_note,
         )
     target_pct = matrix.target(cell)
     return Assessment(
@@ -56,6 +66,8 @@ def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
         cell_source=matrix.source(cell),
         flags=_flags(policy, target_pct=target_pct, outside_matrix=outside_matrix),
         inputs=tuple(_with_next_moves(figure, matrix, cell) for figure in inputs),
+        appraisal=appraise(policy, inputs=inputs, target_pct=target_pct),
+        matrix_note=policy.matrix_note,
     )
 
 

@@ -8,6 +8,7 @@ from housetick.contracts.market import Freshness
 from housetick.contracts.viability import FIGURES_WITHDRAWN, REVIEW_OVERDUE, IndexInput, Target, TargetChange
 from housetick.market.freshness import freshness_by_name
 from housetick.market.market import Market
+from housetick.processors.viability.model.appraisal_lines import appraise_at_base
 from housetick.processors.viability.model.figures import latest_figure
 from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.model.rule import MODEL_REVISION, Assessment, assess
@@ -112,6 +113,8 @@ class _Update:
             cell_source=working.cell_source,
             flags=working.flags,
             inputs=working.inputs,
+            appraisal=working.appraisal,
+            matrix_note=working.matrix_note,
         )
         self.events.append(event)
 
@@ -163,6 +166,8 @@ def _reassessed(before: Target, assessment: Assessment, *, policy: Policy | None
         cell_source=assessment.cell_source,
         flags=assessment.flags,
         inputs=assessment.inputs,
+        appraisal=assessment.appraisal,
+        matrix_note=assessment.matrix_note,
         next_review=before.next_review if policy else None,
         removed=policy is None,
         freshness=_freshness(assessment, market),
@@ -182,7 +187,9 @@ def _adopt_opening_targets(update: _Update, policy: Policy, *, today: date | Non
     Reviews from before today are not made up, because nobody knows what figures they would have seen.
     """
     if not policy.adopted:
-        update.adopt(target_pct=policy.matrix.target(policy.matrix.base_cell), cause=Cause.POLICY_CHANGE, day=today)
+        base_target_pct = policy.matrix.target(policy.matrix.base_cell)
+        working = replace(_NO_WORKING, appraisal=appraise_at_base(policy))
+        update.adopt(target_pct=base_target_pct, cause=Cause.POLICY_CHANGE, day=today, working=working)
     for adoption in policy.adopted:
         update.adopt(target_pct=adoption.target_pct, cause=Cause.POLICY_CHANGE, day=adoption.on)
         # A policy that was removed and put back may have had a review since the adoptions that it lists.
@@ -214,6 +221,8 @@ def _flag_withdrawn_adoptions(update: _Update, correction: Correction, *, policy
         cell_source=as_adopted.cell_source,
         flags=(*as_adopted.flags, FIGURES_WITHDRAWN),
         inputs=as_adopted.inputs,
+        appraisal=as_adopted.appraisal,
+        matrix_note=as_adopted.matrix_note,
     )
     update.adopt(target_pct=target.adopted_pct, cause=Cause.CORRECTION, day=target.adopted_on, working=working)
     update.target = replace(update.target, adoption_withdrawn=True)

@@ -11,7 +11,8 @@ import numpy as np
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Closed, Given
-from housetick.processors.viability.model.appraisal import BenchmarkSite, Fit
+from housetick.contracts.viability import BenchmarkSite
+from housetick.processors.viability.model.appraisal import Fit, Valuer
 from housetick.processors.viability.model.matrix import Axis, Matrix
 from housetick.processors.viability.readers.base_target import check_base_target, disagreement
 from housetick.processors.viability.readers.matrix_file import NO_CHANGE, Changes, describe
@@ -61,6 +62,7 @@ class MatrixSection(Closed):
     price: AxisSection = AxisSection(low_pct=-20, high_pct=60, step_pct=2)
     cost: AxisSection = AxisSection(low_pct=-20, high_pct=50, step_pct=2)
     land: AxisSection = AxisSection(low_pct=-30, high_pct=40, step_pct=10)
+    note: str | None = None
 
     def __post_init__(self) -> None:
         has_two_generators = self.site is not None and self.fit is not None
@@ -71,9 +73,9 @@ class MatrixSection(Closed):
             raise InputError("a generated matrix needs a base_target_pct from 0 to cap_pct, and under 100")
 
     @property
-    def generator(self) -> BenchmarkSite | Fit | None:
-        """The site or the fit that generates cells, if there is one."""
-        return self.site or self.fit
+    def generator(self) -> Valuer | Fit | None:
+        """The site's valuer or the fit that generates cells, if there is one."""
+        return Valuer(self.site) if self.site else self.fit
 
     @property
     def axes(self) -> tuple[Axis, Axis, Axis]:

@@ -66,6 +66,8 @@ def read_policy(name: str, section: object, path: Path, say: Callable[[str], Non
         homes=written.homes,
         low_below_pct=written.low_below_pct,
         high_from_pct=written.high_from_pct,
+        site=written.matrix.site,
+        matrix_note=written.matrix.note,
     )
     # `from_fields` has already refused a section that is not a table of keys.
     keys = cast(Mapping[str, Any], section)
