@@ -1,18 +1,25 @@
 """A benchmark site's appraisal, against sums done by hand, in each form in which it is shown."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
+import tomli_w
+from bs4 import BeautifulSoup
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 from housetick import viability
-from housetick.contracts.records import from_json, to_json
+from housetick.contracts.records import from_json, to_json, to_json_fields
 from housetick.market.market import Market
 from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.operations import TypedFigures, assess_figures, policy_in
+from housetick.processors.viability.reports.appraisal_table import why_there_is_none
+from tests.support.markets import write
 from tests.support.paths import EXAMPLES
+from tests.support.system import housetick
 
 pytestmark = pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
 
@@ -137,3 +144,99 @@ def test_a_policy_that_was_stored_without_its_site_keeps_its_targets():
     typed = TypedFigures(price=542, cost=287.3, land=600_000)
     assessed = assess_figures(from_json(Policy, json.dumps(stored)), typed=typed, market=Market())
     assert (assessed.target_pct, assessed.cell_source, assessed.appraisal) == (25, "appraised", None)
+    assert "Apply its file again" in why_there_is_none(assessed.cell_source)
+
+
+def policy_file(folder, **matrix):
+    keys = SMALL_POLICY | {"matrix": matrix or SMALL_POLICY["matrix"]}
+    return write(folder, "p.toml", tomli_w.dumps({"policy": {"p": keys}}))
+
+
+def run(*options, price, cost, land):
+    ran = housetick("viability", "--price", price, "--cost", cost, "--land", land, *options)
+    assert ran.code == 0, ran.err
+    return ran
+
+
+def money_lines(rows):
+    """Return the figures of the rows from market sales to the headroom, as numbers."""
+    first = [row[0] for row in rows].index("Market sales")
+    shown = rows[first : first + len(BY_HAND)]
+    return [tuple(float(str(cell).replace(",", "")) for cell in row[1:]) for row in shown]
+
+
+def test_the_terminal_the_workbook_and_the_page_show_the_lines_done_by_hand(tmp_path):
+    files = ("--workbook", tmp_path / "m.xlsx", "--page", tmp_path / "r.html")
+    printed = run("--policy", policy_file(tmp_path), *files, **FIGURES).out
+    page = BeautifulSoup((tmp_path / "r.html").read_text(), "html.parser")
+    forms = [
+        [re.split(r" {2,}", line.strip()) for line in printed.splitlines()],
+        CalamineWorkbook.from_path(tmp_path / "m.xlsx").get_sheet_by_name("Appraisal").to_python(),
+        [[cell.text for cell in row.select("th, td")] for row in page.select(".appraisal tr")],
+    ]
+    for rows in forms:
+        lines = money_lines(rows)
+        assert lines == list(BY_HAND.values())
+        for column in zip(*lines, strict=True):
+            assert_adds_up(column)
+        assert "Landowner's premium, 20% and £200,000 a ha" in [row[0] for row in rows]
+    for text in (printed, str(forms[1]), page.text):
+        assert "changed by -9.64%, from £3,000.00 to £2,710.94 a m²" in text
+        assert "22.69%, which rounds to the target of 23%. Rounding up leaves the residual £3,355 short." in text
+
+
+def test_the_commands_json_has_the_functions_appraisal(tmp_path):
+    printed = run("--policy", policy_file(tmp_path), "--json", **FIGURES).json
+    assert printed["appraisal"] == to_json_fields(viability.target(**FIGURES, policy=SMALL_POLICY).appraisal)
+
+
+@pytest.mark.parametrize(
+    ("figures", "said"),
+    [
+        # (3,470,000 - 1,078,000 - 605,000) / (3,470,000 - 950,000) is 70.91%.
+        ({"price": 160, "cost": 80, "land": 100}, "the tipping point is 70.91%, and the target is capped at 60%."),
+        ({"price": 80, "cost": 150, "land": 100}, "not viable even with no affordable homes, so the target is 0%."),
+    ],
+    ids=["cap", "floor"],
+)
+def test_a_target_that_is_not_the_tipping_point_is_explained(tmp_path, figures, said):
+    assert said in run("--policy", policy_file(tmp_path), "--workbook", tmp_path / "m.xlsx", **figures).out
+
+
+def test_a_cell_from_a_file_is_not_said_to_come_from_the_appraisal(tmp_path):
+    write(tmp_path, "m.csv", "price,cost,land,target\n20,10,40,24\n")
+    printed = run("--policy", policy_file(tmp_path, file="m.csv", **SMALL_POLICY["matrix"]), **FIGURES).out
+    assert "The target of 24% is from the matrix's file, so the appraisal is only a check on it." in printed
+
+
+@pytest.mark.parametrize("figures", [(), ("--price", 120.8, "--cost", 110, "--land", 150)], ids=["base", "figures"])
+def test_a_workbook_with_an_appraisal_can_be_imported_again_and_then_has_none(tmp_path, figures):
+    assert (
+        housetick("viability", "--policy", policy_file(tmp_path), "--workbook", tmp_path / "m.xlsx", *figures).code == 0
+    )
+    sheet = CalamineWorkbook.from_path(tmp_path / "m.xlsx").get_sheet_by_name("Appraisal").to_python()
+    assert money_lines([row[:3] for row in sheet]) == [line[:2] for line in BY_HAND.values()]
+    imported = policy_file(tmp_path, file="m.xlsx")
+    assert list(viability.matrix(imported).target_pct) == list(viability.matrix(SMALL_POLICY).target_pct)
+    assert (
+        "There is no appraisal: an imported matrix has no benchmark site." in run("--policy", imported, **FIGURES).out
+    )
+
+
+@pytest.mark.parametrize(("price", "reason"), [(542, "prints the target"), (700, "a fitted formula")])
+def test_york_has_no_appraisal_and_every_form_says_so(tmp_path, price, reason):
+    figures = {"price": price, "cost": 287.3, "land": 600_000}
+    printed = run("--workbook", tmp_path / "m.xlsx", "--page", tmp_path / "r.html", **figures).out
+    book = CalamineWorkbook.from_path(tmp_path / "m.xlsx")
+    for text in (printed, str(book.get_sheet_by_name("Key").to_python()), (tmp_path / "r.html").read_text()):
+        assert re.search(f"There is no appraisal: .*{reason}", text)
+        assert "Residual land value" not in text
+    assert "Appraisal" not in book.sheet_names
+    assert viability.target(**figures).appraisal is None
+
+
+def test_the_example_site_is_scaled_as_yorks_was_and_gives_the_worked_example():
+    result = viability.target(price=636.3, cost=324.1, land=725_000, policy=EXAMPLE)
+    assert 30 < result.appraisal.as_stated.tipping_point_pct < 40  # The paper's paragraph 9.10
+    assert result.appraisal.scaled.tipping_point_pct == pytest.approx(25)
+    assert (result.target_pct, "synthetic" in result.matrix_note) == (30, True)

@@ -19,9 +19,9 @@ class ReportOptions(OptionGroup):
         int | None,
         typer.Option(min=1, max=MOST_HOMES_ON_A_SITE, help="Also give the homes owed on a site of this many."),
     ] = None
-    workbook: Annotated[Path | None, typer.Option(help="Write the summary and full matrices, as .xlsx.")] = None
+    workbook: Annotated[Path | None, typer.Option(help="Write the matrices and any appraisal, as .xlsx.")] = None
     page: Annotated[
-        Path | None, typer.Option(help="Write a printable page with the working and history, as .html.")
+        Path | None, typer.Option(help="Write a printable page with the working, history and any appraisal, as .html.")
     ] = None
 
     def presentation(self, policy: Policy, *, as_json: bool) -> Presentation:

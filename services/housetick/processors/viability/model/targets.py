@@ -188,7 +188,7 @@ def _adopt_opening_targets(update: _Update, policy: Policy, *, today: date | Non
     """
     if not policy.adopted:
         base_target_pct = policy.matrix.target(policy.matrix.base_cell)
-        working = replace(_NO_WORKING, appraisal=appraise_at_base(policy))
+        working = replace(_NO_WORKING, appraisal=appraise_at_base(policy), matrix_note=policy.matrix_note)
         update.adopt(target_pct=base_target_pct, cause=Cause.POLICY_CHANGE, day=today, working=working)
     for adoption in policy.adopted:
         update.adopt(target_pct=adoption.target_pct, cause=Cause.POLICY_CHANGE, day=adoption.on)

@@ -39,6 +39,8 @@ _HEADINGS = {
 }
 _CITATION_HEADINGS = ("source", "reference")
 """A column that says where each cell is printed cannot change a target."""
+_APPRAISAL_TITLE = "^Appraisal of the benchmark site$"
+"""This heads a sheet of housetick's own workbook. Its lines on land would be taken for the titles of grids."""
 _LARGEST_FRACTION = 2
 """No real axis or column of targets stays within this many percent of zero, so one that does holds fractions."""
 
@@ -48,6 +50,8 @@ def read_cells(document: Document, say: Callable[[str], None] = errors.warn) -> 
     cells: dict[Changes, int] = {}
     used_sheets = []
     for sheet in document.sheets:
+        if sheet.mentions(_APPRAISAL_TITLE, rows=1):
+            continue
         table = _table_in(sheet)
         if len(table):
             _add_cells(table, cells)

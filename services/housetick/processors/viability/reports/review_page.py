@@ -1,4 +1,4 @@
-"""A review as one printable page: the target, its working, and a chart of its history.
+"""A review as one printable page: the target, its working, a chart of its history, and any appraisal.
 
 The page is a single file, and loads nothing else when it is opened.
 """
@@ -17,12 +17,12 @@ from matplotlib.ticker import MultipleLocator, PercentFormatter
 
 from housetick.contracts.choices import TargetKind
 from housetick.contracts.viability import TargetChange
-from housetick.processors.viability.reports import tables
+from housetick.processors.viability.reports import appraisal_table, tables
 from housetick.processors.viability.reports.page_content import PageContent
 from housetick.reports.charts import BLUE, ORANGE, drawn
 from housetick.reports.pages import render_page
 
-# These two are chosen so that a typical review prints on one sheet of A4.
+# These two are chosen so that a typical review's working and history print on one sheet of A4.
 _MOST_ADOPTIONS_LISTED = 12
 _CHART_INCHES = (9, 2.65)
 
@@ -40,6 +40,7 @@ def write_page(path: Path, content: PageContent) -> None:
         Path(__file__).with_name("review.html"),
         page=content,
         tables=tables,
+        appraisal_table=appraisal_table,
         chart_base64=_chart_base64(content.history),
         latest_adoptions=adoptions[-_MOST_ADOPTIONS_LISTED:],
     )

@@ -8,6 +8,7 @@ from housetick.contracts.viability import (
     OUTSIDE_MATRIX,
     PROBABLY_NOT_WORTH_SEEKING,
     REVIEW_OVERDUE,
+    Appraisal,
     AssessedTarget,
     HomesOwed,
     IndexInput,
@@ -15,10 +16,11 @@ from housetick.contracts.viability import (
     Target,
     TargetChange,
 )
+from housetick.processors.viability.reports import appraisal_table
 from housetick.reports.terminal import show, show_table
 
 Working = AssessedTarget | Target | TargetChange
-"""Any record that shows how a target was reached, in its `inputs`, `cell_source` and `flags`."""
+"""Any record that shows how a target was reached, in its `inputs`, `cell_source`, `flags` and `appraisal`."""
 
 WORKING_HEADINGS = ("Index", "Series", "Period", "Figure", "Base", "Change", "Step")
 MOVE_HEADINGS = ("On a rise past", "On a fall past")
@@ -43,7 +45,7 @@ _SMALLEST_FIGURE_SHOWN_WHOLE = 1e7
 
 
 def show_working(headlines: Sequence[str], working: Working, history: Sequence[TargetChange]) -> None:
-    """Print the headlines, whichever of the three tables have anything in them, and then the remarks."""
+    """Print the headlines, whichever of the tables have anything in them, the remarks, and then any appraisal."""
     show("\n".join(headlines) + "\n")
     if working.inputs:
         show_table(WORKING_HEADINGS, working_rows(working.inputs), text_columns=3)
@@ -54,6 +56,16 @@ def show_working(headlines: Sequence[str], working: Working, history: Sequence[T
         show_table(HISTORY_HEADINGS, history_rows(history), text_columns=3)
     for remark in remarks(working):
         show(remark)
+    if working.appraisal is not None:
+        _show_appraisal(working.appraisal, cell_source=working.cell_source)
+
+
+def _show_appraisal(appraisal: Appraisal, *, cell_source: str | None) -> None:
+    # Plain text has no bold, so the totals stand out by being the only rows that are not indented.
+    rows = [(row.label if row.is_total else f"  {row.label}", *row.texts) for row in appraisal_table.rows(appraisal)]
+    show("")
+    show_table(appraisal_table.headings(appraisal), rows)
+    show("\n".join(appraisal_table.explanation(appraisal, cell_source=cell_source)))
 
 
 def standing_in_words(target: Target) -> list[str]:
@@ -76,10 +88,14 @@ def whole_percent(target_pct: int | None) -> str:
 
 
 def remarks(working: Working) -> list[str]:
-    """Return a sentence for the cell's source, one for each flag that needs it, and each index's own notes."""
+    """Return what is to be said of the cell's source, the matrix, a lack of appraisal, the flags and each index."""
     sentences = []
     if working.cell_source in _REMARKS_ON_CELL_SOURCES:
         sentences.append(_REMARKS_ON_CELL_SOURCES[working.cell_source])
+    if working.matrix_note:
+        sentences.append(working.matrix_note)
+    if working.inputs and working.appraisal is None:
+        sentences.append(appraisal_table.why_there_is_none(working.cell_source))
     sentences += [_REMARKS_ON_FLAGS[flag] for flag in working.flags if flag in _REMARKS_ON_FLAGS]
     for index in working.inputs:
         label = _INDEX_LABELS[index.name]

@@ -1,4 +1,4 @@
-"""A policy's matrix as a coloured workbook: a key, a summary, and a sheet for each change in land value.
+"""A policy's matrix as a coloured workbook: a key, any appraisal, a summary, and a sheet for each change in land value.
 
 A policy can import the workbook again as it is. XlsxWriter counts rows and columns from 0.
 """
@@ -9,9 +9,12 @@ from typing import Any
 
 import xlsxwriter
 
+from housetick.processors.viability.model.appraisal_lines import appraise_at_base
 from housetick.processors.viability.model.matrix import Axis, Cell
 from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.model.rule import cell_of
+from housetick.processors.viability.reports import appraisal_table
+from housetick.processors.viability.reports.appraisal_sheet import write_appraisal
 from housetick.processors.viability.reports.tables import WORKING_HEADINGS, Working, remarks, working_rows
 from housetick.reports.writing import replacing
 
@@ -47,6 +50,7 @@ def write_workbook(path: Path, policy: Policy, working: Working | None) -> None:
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, _KEEP_TEXT_AS_TEXT) as workbook:
         writer = _MatrixWriter(workbook, policy=policy, current_cell=current_cell)
         writer.add_key(working)
+        writer.add_appraisal(working)
         writer.add_summary()
         writer.add_full_matrix()
 
@@ -74,6 +78,22 @@ class _MatrixWriter:
         self._write_legend(sheet)
         if working and working.inputs:
             self._write_working(sheet, working)
+        else:
+            sheet.write_column(row=_WORKING_HEADING_ROW, col=0, data=self._remarks_on_the_matrix())
+
+    def add_appraisal(self, working: Working | None) -> None:
+        """Add the sheet that has the target's appraisal or, with no working, the site at base, if there is either."""
+        if working and working.inputs:
+            appraisal = working.appraisal
+            cell_source = working.cell_source
+            matrix_note = working.matrix_note
+        else:
+            appraisal = appraise_at_base(self._policy)
+            cell_source = None
+            matrix_note = self._policy.matrix_note
+        if appraisal is not None:
+            sheet = self._add_sheet(name="Appraisal", title=appraisal_table.TITLE)
+            write_appraisal(sheet, appraisal, cell_source=cell_source, matrix_note=matrix_note, format_of=self._format)
 
     def add_summary(self) -> None:
         """Add the sheet that has prices and costs in steps of ten, with a block of land values for each cost."""
@@ -130,6 +150,13 @@ class _MatrixWriter:
         for row, (sample, sample_format, meaning) in enumerate(legend, start=_FIRST_LEGEND_ROW):
             sheet.write_string(row=row, col=0, string=sample, cell_format=sample_format)
             sheet.write_string(row=row, col=1, string=meaning)
+
+    def _remarks_on_the_matrix(self) -> list[str]:
+        sentences = [self._policy.matrix_note] if self._policy.matrix_note else []
+        if self._policy.site is None:
+            matrix = self._policy.matrix
+            sentences.append(appraisal_table.why_there_is_none(matrix.generated_as or matrix.file_is))
+        return sentences
 
     def _write_working(self, sheet: Any, working: Working) -> None:
         heading_format = self._format(bold=True, bottom=_THIN_BORDER)
