@@ -18,10 +18,9 @@ import {
   warnings,
 } from "./components.js";
 import { DASH, inWords, percent, signedOneDecimal, upToTwoDecimals, versionStamp, wholeNumber } from "./format.js";
+import { matrixCard } from "./matrix.js";
 
 const INDEX_LABELS = { price: "House prices", cost: "Build costs", land: "Land value" };
-const LOWEST_TARGET_COLOUR = "#eef3f9";
-const HIGHEST_TARGET_COLOUR = "#1f5fa8";
 
 export async function viabilityView({ status, versions }, chosenPolicy) {
   const version = versions.viability;
@@ -39,13 +38,12 @@ export async function viabilityView({ status, versions }, chosenPolicy) {
     call("GetTargetHistory", { policy, version }),
     call("GetDefinition", { kind: "policy", name: policy, version }),
   ]);
-  const { matrix } = JSON.parse(definition.body);
   const footer = versionStamp(target.version, target.inputs[0].period);
   return [
     heading(target.title || policy),
     policyTabs,
     card({ footer }, targetFigures(target), ...targetWarnings(target)),
-    matrixCard(matrix, target, footer),
+    matrixCard(JSON.parse(definition.body), target, footer),
     halfCard({ title: "The target over time", footer }, historyChart(changes, status.day)),
     card({ title: "The working", footer }, workingTable(target.inputs)),
   ];
@@ -68,93 +66,6 @@ function targetWarnings(target) {
   ]);
 }
 
-/** The matrix has three axes and a chart has two, so this shows the slice at today's step of land value. */
-function matrixCard(matrix, target, stamp) {
-  // The inputs and the axes are both always in this order. An input has no step while its figure is missing.
-  const [priceInput, costInput, landInput] = target.inputs;
-  const [priceSteps, costSteps, landSteps] = matrix.axes;
-  const landPosition = landSteps.indexOf(landInput.step_pct ?? 0);
-  const heatMap = chart({
-    description: "Targets by change in house prices and in build costs",
-    traces: [
-      heatMapTrace(priceSteps, costSteps, sliceOfMatrix(matrix, landPosition)),
-      todayMarkerTrace(priceInput.step_pct, costInput.step_pct),
-    ],
-    layout: {
-      annotations: todayAnnotations(priceInput.step_pct, costInput.step_pct),
-      xaxis: percentAxis("Change in house prices"),
-      yaxis: percentAxis("Change in build costs"),
-    },
-    isTall: true,
-  });
-  const title = `The matrix, with land at ${signedOneDecimal(landSteps[landPosition])}%`;
-  const footer = target.cell_source ? `${stamp} · today's cell is ${target.cell_source}` : stamp;
-  return halfCard({ title, footer }, heatMap);
-}
-
-/** Gives the targets at one step of land value, in a row for each step of cost and a column for each step of price. */
-function sliceOfMatrix(matrix, landPosition) {
-  const [priceSteps, costSteps, landSteps] = matrix.axes;
-
-  // The targets are one flat list, in which land varies fastest and price slowest.
-  function targetAt(pricePosition, costPosition) {
-    return matrix.targets[(pricePosition * costSteps.length + costPosition) * landSteps.length + landPosition];
-  }
-
-  return costSteps.map((_cost, costPosition) =>
-    priceSteps.map((_price, pricePosition) => targetAt(pricePosition, costPosition)),
-  );
-}
-
-function heatMapTrace(priceSteps, costSteps, targets) {
-  return {
-    type: "heatmap",
-    x: priceSteps,
-    y: costSteps,
-    z: targets,
-    colorscale: [
-      [0, LOWEST_TARGET_COLOUR],
-      [1, HIGHEST_TARGET_COLOUR],
-    ],
-    colorbar: { ticksuffix: "%", thickness: 10, outlinewidth: 0 },
-    // The empty <extra> tag stops Plotly from showing the trace's name beside the text.
-    hovertemplate: "Prices %{x}, costs %{y}: a target of %{z}%<extra></extra>",
-  };
-}
-
-function todayMarkerTrace(priceStep, costStep) {
-  return {
-    x: [priceStep],
-    y: [costStep],
-    mode: "markers",
-    hoverinfo: "skip",
-    marker: { symbol: "square-open", size: 13, color: themeColour("contrast"), line: { width: 3 } },
-  };
-}
-
-function todayAnnotations(priceStep, costStep) {
-  if (priceStep == null || costStep == null) {
-    return [];
-  }
-  const label = {
-    text: "Today",
-    x: priceStep,
-    y: costStep,
-    // These are in pixels. The label sits straight above the cell, and its arrow stops short of the marker.
-    ax: 0,
-    ay: -32,
-    standoff: 8,
-    bgcolor: themeColour("card"),
-    borderpad: 3,
-    font: { color: themeColour("text") },
-  };
-  return [label];
-}
-
-function percentAxis(title) {
-  return { title: { text: title }, ticksuffix: "%", showgrid: false, zeroline: false };
-}
-
 function historyChart(changes, today) {
   const firstDay = changes.find((change) => change.day)?.day;
   if (!firstDay) {
@@ -164,9 +75,10 @@ function historyChart(changes, today) {
   const datedChanges = changes.map((change) => ({ ...change, day: change.day ?? firstDay }));
   return chart({
     description: "The target over time",
+    // The first colour of other charts is blue, which beside the matrix would mean a low target.
     traces: [
-      stepTrace(datedChanges, { kind: "adopted", today, lineWidth: 3 }),
-      stepTrace(datedChanges, { kind: "indicative", today, lineWidth: 1.5 }),
+      stepTrace(datedChanges, { kind: "adopted", today, lineWidth: 3, colour: "text" }),
+      stepTrace(datedChanges, { kind: "indicative", today, lineWidth: 1.5, colour: "contrast" }),
     ],
     layout: { yaxis: { ticksuffix: "%", zeroline: false } },
     isTall: true,
@@ -174,7 +86,7 @@ function historyChart(changes, today) {
 }
 
 /** Makes a line for one kind of target, which stays level between its changes and runs on to today. */
-function stepTrace(changes, { kind, today, lineWidth }) {
+function stepTrace(changes, { kind, today, lineWidth, colour }) {
   const lastTargetByDay = new Map();
   for (const change of changes) {
     if (change.kind === kind) {
@@ -185,7 +97,7 @@ function stepTrace(changes, { kind, today, lineWidth }) {
   const targets = [...lastTargetByDay.values()];
   const trace = lineTrace({ name: inWords(kind), x: [...days, today], y: [...targets, targets.at(-1)] });
   // The shape "hv" joins two points by going horizontally and then vertically.
-  return { ...trace, line: { shape: "hv", width: lineWidth } };
+  return { ...trace, line: { shape: "hv", width: lineWidth, color: themeColour(colour) } };
 }
 
 function workingTable(inputs) {

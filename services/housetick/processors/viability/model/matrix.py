@@ -1,16 +1,25 @@
 """The matrix: the table that gives a target for each change in house prices, build costs and land values."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
+
+from housetick.contracts.viability import IndexInput
 
 INDICES = ("price", "cost", "land")
 """The names of a policy's three indices. Whatever has a part for each index lists its parts in this order."""
 
 Axis = tuple[float, ...]
 """The changes in one index for which a matrix has targets, in percent and rising. Each is called a step."""
+
+_SUMMARY_STEP_PCT = 10
+
+
+def positions_in_summary(axis: Axis) -> list[int]:
+    """Return the positions on an axis of price or cost that the summary matrix has."""
+    return [position for position, step in enumerate(axis) if step % _SUMMARY_STEP_PCT == 0]
 
 
 class Cell(NamedTuple):
@@ -51,6 +60,15 @@ class Matrix:
         positions_on_each_axis = [range(len(axis)) for axis in self.axes]
         for price, cost, land in product(*positions_on_each_axis):
             yield Cell(price=price, cost=cost, land=land)
+
+    def cell_of(self, inputs: Sequence[IndexInput]) -> Cell | None:
+        """Return the cell at the steps in a target's working, or None unless all three steps are on the axes."""
+        positions = {}
+        # A target that was not read from the matrix has no inputs at all.
+        for figure, axis in zip(inputs, self.axes, strict=False):
+            if figure.step_pct in axis:
+                positions[figure.name] = axis.index(figure.step_pct)
+        return Cell(**positions) if len(positions) == len(INDICES) else None
 
     def target(self, cell: Cell) -> int:
         return self.targets[self._offset(cell)]

@@ -48,7 +48,7 @@ def assess(policy: Policy, figures: Sequence[IndexInput]) -> Assessment:
     matrix = policy.matrix
     inputs = tuple(_placed_on_axis(figure, axis) for figure, axis in zip(figures, matrix.axes, strict=True))
     outside_matrix = any(figure.outside_matrix for figure in inputs)
-    cell = cell_of(matrix, inputs)
+    cell = matrix.cell_of(inputs)
     if cell is None:
         return Assessment(
             target_pct=None,
@@ -88,16 +88,6 @@ def nearest_step(axis: Axis, change: Decimal) -> int:
         if change > halfway or is_a_tie_below_the_base:
             position += 1
     return position
-
-
-def cell_of(matrix: Matrix, inputs: Sequence[IndexInput]) -> Cell | None:
-    """Return the cell at the steps in a target's working, or None unless all three steps are on the matrix's axes."""
-    positions = {}
-    # A target that was not read from the matrix has no inputs at all.
-    for figure, axis in zip(inputs, matrix.axes, strict=False):
-        if figure.step_pct in axis:
-            positions[figure.name] = axis.index(figure.step_pct)
-    return Cell(**positions) if len(positions) == len(INDICES) else None
 
 
 def _as_written(number: float) -> Decimal:

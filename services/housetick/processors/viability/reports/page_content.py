@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from housetick.contracts.viability import HomesOwed, TargetChange
+from housetick.processors.viability.reports.summary_matrix import SummaryMatrix
 from housetick.processors.viability.reports.tables import Working
 
 
@@ -15,6 +16,8 @@ class PageContent:
     target_pct: int | None
     working: Working
     homes_owed: HomesOwed | None
+    summary: SummaryMatrix | None
+    """There is none unless the policy's matrix has the target in the cell that the working arrives at."""
     history: Sequence[TargetChange] = ()
     """The changes to chart. The page has a section on them only if at least one has a day."""
     footer: str = ""

@@ -8,8 +8,11 @@ from typing import Any
 
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.viability import AssessedTarget, HomesOwed, Target, TargetChange, in_force
+from housetick.processors.viability.model.matrix import Cell
 from housetick.processors.viability.model.policy import Policy
+from housetick.processors.viability.reports.colours import band_of
 from housetick.processors.viability.reports.page_content import PageContent
+from housetick.processors.viability.reports.summary_matrix import SummaryMatrix, summary_around
 from housetick.processors.viability.reports.tables import Working, owed_in_words, show_working, standing_in_words
 from housetick.reports.terminal import show_json
 
@@ -36,6 +39,7 @@ class Presentation:
             target_pct=target.target_pct,
             working=target,
             homes_owed=target.homes_owed,
+            summary=self._summary(target),
         )
         self._write_page(content)
         self.write_workbook(target)
@@ -101,9 +105,22 @@ class Presentation:
             target_pct=adoption.new_target_pct,
             working=adoption,
             homes_owed=self._homes_owed(adoption.new_target_pct),
+            summary=self._summary(adoption),
             history=history,
             footer=footer,
         )
+
+    def _cell_of(self, working: Working) -> Cell | None:
+        """Return the cell that gave a target. There is none if the policy's matrix has since changed it."""
+        cell = self.policy.matrix.cell_of(working.inputs)
+        target_pct = working.new_target_pct if isinstance(working, TargetChange) else working.target_pct
+        if cell is None or self.policy.matrix.target(cell) != target_pct:
+            return None
+        return cell
+
+    def _summary(self, working: Working) -> SummaryMatrix | None:
+        cell = self._cell_of(working)
+        return None if cell is None else summary_around(self.policy, cell)
 
     def _homes_owed(self, target_pct: int | None) -> HomesOwed | None:
         return self.policy.homes_owed(site_homes=self.site_homes, target_pct=target_pct)
@@ -128,7 +145,8 @@ class Presentation:
             return
         if homes_owed is not None:
             headlines = [*headlines, owed_in_words(homes_owed)]
-        show_working(headlines, working, history)
+        cell = self._cell_of(working)
+        show_working(headlines, working, history, band=None if cell is None else band_of(self.policy, cell))
 
 
 def _start_of(adoption: TargetChange) -> str:

@@ -1,4 +1,4 @@
-"""A review as one printable page: the target, its working, a chart of its history, and any appraisal.
+"""A review as a printable page: the target, its working, its history, the summary matrix and any appraisal.
 
 The page is a single file, and loads nothing else when it is opened.
 """
@@ -19,13 +19,15 @@ from housetick.contracts.choices import TargetKind
 from housetick.contracts.viability import TargetChange
 from housetick.processors.viability.reports import appraisal_table, tables
 from housetick.processors.viability.reports.page_content import PageContent
-from housetick.reports.charts import BLUE, ORANGE, drawn
+from housetick.reports.charts import ORANGE, drawn
 from housetick.reports.pages import render_page
 
 # These two are chosen so that a typical review's working and history print on one sheet of A4.
 _MOST_ADOPTIONS_LISTED = 12
 _CHART_INCHES = (9, 2.65)
 
+_ADOPTED_COLOUR = "#1b1b1b"
+"""This is not the blue of other charts, which on this page means a low target."""
 _GRID_STEP_PCT = 10
 _MOST_YEARS_LABELLED = 14
 # The chart runs on past the last change, so that the latest target shows as a line.
@@ -63,9 +65,9 @@ def _draw_history(history: Sequence[TargetChange], figure: Figure) -> None:
     axes = figure.subplots()
 
     days, targets = _line_points(_of_kind(history, TargetKind.ADOPTED), start=first_day, end=end)
-    axes.step(days, targets, where="post", label="Adopted", color=BLUE, linewidth=2.2)
+    axes.step(days, targets, where="post", label="Adopted", color=_ADOPTED_COLOUR, linewidth=2.2)
     # The last point only ends the line, and is not an adoption.
-    axes.plot(days[:-1], targets[:-1], linestyle="none", marker="o", color=BLUE, zorder=3)
+    axes.plot(days[:-1], targets[:-1], linestyle="none", marker="o", color=_ADOPTED_COLOUR, zorder=3)
 
     days, targets = _line_points(_of_kind(history, TargetKind.INDICATIVE), start=first_day, end=end)
     axes.step(days, targets, where="post", label="Indicative", color=ORANGE, linewidth=1)

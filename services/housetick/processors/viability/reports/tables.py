@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from rich.console import Console
+from rich.text import Text
+
 from housetick.contracts.viability import (
     FIGURES_WITHDRAWN,
     NEAR_THE_CAP,
@@ -17,6 +20,7 @@ from housetick.contracts.viability import (
     TargetChange,
 )
 from housetick.processors.viability.reports import appraisal_table
+from housetick.processors.viability.reports.colours import Band
 from housetick.reports.terminal import show, show_table
 
 Working = AssessedTarget | Target | TargetChange
@@ -44,8 +48,13 @@ _SMALLEST_FIGURE_SHOWN_WHOLE = 1e7
 """Smaller figures are shown to eight digits. A much larger one would then be written with an exponent."""
 
 
-def show_working(headlines: Sequence[str], working: Working, history: Sequence[TargetChange]) -> None:
-    """Print the headlines, whichever of the tables have anything in them, the remarks, and then any appraisal."""
+def show_working(
+    headlines: Sequence[str], working: Working, history: Sequence[TargetChange], *, band: Band | None
+) -> None:
+    """Print the headlines, whichever of the tables have anything in them, the remarks, and then any appraisal.
+
+    `band` is that of the cell which the working arrives at.
+    """
     show("\n".join(headlines) + "\n")
     if working.inputs:
         show_table(WORKING_HEADINGS, working_rows(working.inputs), text_columns=3)
@@ -54,10 +63,18 @@ def show_working(headlines: Sequence[str], working: Working, history: Sequence[T
         show_table(("Next change", *MOVE_HEADINGS), move_rows(working.inputs), text_columns=3)
     if history:
         show_table(HISTORY_HEADINGS, history_rows(history), text_columns=3)
+    if band is not None:
+        _show_band(band)
     for remark in remarks(working):
         show(remark)
     if working.appraisal is not None:
         _show_appraisal(working.appraisal, cell_source=working.cell_source)
+
+
+def _show_band(band: Band) -> None:
+    """Print the line of the key that a cell comes under. Rich leaves the colour out of a file or a pipe."""
+    label = (band.label, f"#000000 on {band.colour}")
+    Console(soft_wrap=True).print(Text.assemble("In the matrix: ", label, f". {band.meaning}."))
 
 
 def _show_appraisal(appraisal: Appraisal, *, cell_source: str | None) -> None:

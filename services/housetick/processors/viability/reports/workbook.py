@@ -10,16 +10,15 @@ from typing import Any
 import xlsxwriter
 
 from housetick.processors.viability.model.appraisal_lines import appraise_at_base
-from housetick.processors.viability.model.matrix import Axis, Cell
+from housetick.processors.viability.model.matrix import Cell, positions_in_summary
 from housetick.processors.viability.model.policy import Policy
-from housetick.processors.viability.model.rule import cell_of
 from housetick.processors.viability.reports import appraisal_table
 from housetick.processors.viability.reports.appraisal_sheet import write_appraisal
+from housetick.processors.viability.reports.colours import Band, band_of, key_of
 from housetick.processors.viability.reports.tables import WORKING_HEADINGS, Working, remarks, working_rows
 from housetick.reports.writing import replacing
 
 _KEEP_TEXT_AS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
-_SUMMARY_STEP_PCT = 10
 
 # These are Excel's own codes.
 _SIGNED_PERCENT = '+General"%";-General"%";0"%"'
@@ -31,10 +30,6 @@ _A4_PAPER = 9
 _BLACK = "#000000"
 _GREY_TEXT = "#505050"
 _HEADING_GREY = "#E7E6E6"
-_LOW_TARGET_RED = "#F4B6AD"
-_HIGH_TARGET_BLUE = "#9CC3E6"
-_PALE_YELLOW_RGB = (255, 250, 205)
-_DEEP_GREEN_RGB = (99, 190, 123)
 
 # Every sheet has its title in row 0. These rows are on the sheets of targets,
 _HEADING_ROW = 2
@@ -46,7 +41,7 @@ _WORKING_HEADING_ROW = 9
 
 def write_workbook(path: Path, policy: Policy, working: Working | None) -> None:
     """Write the workbook. If there is a target's working, the key shows it, and the target's cell is boxed."""
-    current_cell = cell_of(policy.matrix, working.inputs) if working else None
+    current_cell = policy.matrix.cell_of(working.inputs) if working else None
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, _KEEP_TEXT_AS_TEXT) as workbook:
         writer = _MatrixWriter(workbook, policy=policy, current_cell=current_cell)
         writer.add_key(working)
@@ -62,7 +57,6 @@ class _MatrixWriter:
         self._workbook = workbook
         self._policy = policy
         self._price_steps, self._cost_steps, self._land_steps = policy.matrix.axes
-        self._base_cell = policy.matrix.base_cell
         self._current_cell = current_cell
         # Thousands of cells share a few dozen formats, so each is added to the workbook only once.
         self._format = cache(lambda **properties: workbook.add_format(properties))
@@ -97,7 +91,7 @@ class _MatrixWriter:
 
     def add_summary(self) -> None:
         """Add the sheet that has prices and costs in steps of ten, with a block of land values for each cost."""
-        price_positions = _positions_in_summary(self._price_steps)
+        price_positions = positions_in_summary(self._price_steps)
         row_headings = ["Build costs", "Land value"]
         first_target_column = len(row_headings)
 
@@ -109,7 +103,7 @@ class _MatrixWriter:
         sheet.freeze_panes(_FIRST_TARGET_ROW, first_target_column)
 
         row = _FIRST_TARGET_ROW
-        for cost_position in _positions_in_summary(self._cost_steps):
+        for cost_position in positions_in_summary(self._cost_steps):
             for land_position, land_step in enumerate(self._land_steps):
                 steps = [self._cost_steps[cost_position], land_step]
                 sheet.write_row(row=row, col=0, data=steps, cell_format=self._step_format)
@@ -137,13 +131,9 @@ class _MatrixWriter:
         return sheet
 
     def _write_legend(self, sheet: Any) -> None:
-        low_format = self._format(bg_color=_LOW_TARGET_RED)
-        high_format = self._format(bg_color=_HIGH_TARGET_BLUE)
         fitted_format = self._format(italic=True, font_color=_GREY_TEXT)
         legend = [
-            (f"Under {self._policy.low_below_pct}%", low_format, "Probably not worth seeking"),
-            (f"{self._policy.high_from_pct}% and over", high_format, "Near the cap"),
-            ("Underlined", self._format(underline=1), "The base cell"),
+            *((band.label, self._format(**_marks_of(band)), band.meaning) for band in key_of(self._policy)),
             ("Boxed", self._format(bold=True, border=_THICK_BORDER), "The current cell"),
             ("Grey italic", fitted_format, "From a fitted formula, not the council's own matrix"),
         ]
@@ -186,30 +176,18 @@ class _MatrixWriter:
         is_current = cell == self._current_cell
         is_fitted = self._policy.matrix.source(cell) == "fitted"
         cell_format = self._format(
-            bg_color=self._colour(target_pct),
             align="center",
             bold=is_current,
             border=_THICK_BORDER if is_current else _NO_BORDER,
             italic=is_fitted,
             font_color=_GREY_TEXT if is_fitted else _BLACK,
-            underline=int(cell == self._base_cell),
+            **_marks_of(band_of(self._policy, cell)),
         )
         sheet.write_number(row=row, col=column, number=target_pct, cell_format=cell_format)
 
-    def _colour(self, target_pct: int) -> str:
-        """Return red or blue for a target that is flagged. The others deepen from yellow to green as they rise."""
-        low_pct = self._policy.low_below_pct
-        high_pct = self._policy.high_from_pct
-        if target_pct < low_pct:
-            return _LOW_TARGET_RED
-        if target_pct >= high_pct:
-            return _HIGH_TARGET_BLUE
-        depth = (target_pct - low_pct) / (high_pct - low_pct)
-        red, green, blue = (
-            round(pale + (deep - pale) * depth) for pale, deep in zip(_PALE_YELLOW_RGB, _DEEP_GREEN_RGB, strict=True)
-        )
-        return f"#{red:02X}{green:02X}{blue:02X}"
 
-
-def _positions_in_summary(axis: Axis) -> list[int]:
-    return [position for position, step in enumerate(axis) if step % _SUMMARY_STEP_PCT == 0]
+def _marks_of(band: Band | None) -> dict[str, object]:
+    """Return the properties of a format that show a band."""
+    if band is None:
+        return {}
+    return {"bg_color": band.colour, "underline": int(band.is_underlined)}
