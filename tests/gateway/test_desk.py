@@ -21,7 +21,7 @@ from housetick.streaming.kafka.session import with_bus
 from tests.support.browser import a_page
 from tests.support.kafka import free_ports
 from tests.support.markets import write
-from tests.support.paths import ROOT
+from tests.support.paths import EXAMPLES, ROOT
 from tests.support.stack import COMMAND
 from tests.support.system import Listener, housetick, http_get
 from tests.support.tools import output_of
@@ -195,6 +195,39 @@ def test_a_failure_is_shown_in_place_of_the_figures_and_the_rest_can_be_reached(
     expect(page.locator("#banner")).not_to_contain_text("has failed")
 
 
+def test_the_viability_view_has_the_papers_colours_and_an_appraisal_only_for_a_site(demo, page, tmp_path):
+    page.set_viewport_size({"width": 1280, "height": 900})
+    page.goto(f"{demo.address}#/viability/synthetic")
+    expect(page.locator("main")).to_contain_text("There is no appraisal")
+    matrix = page.get_by_role("img", name="Targets by change in house prices")
+    expect(matrix.locator(".annotation-text")).to_have_text(["Under 5%", "55% and over", "Base", "Today"])
+    blue, green, yellow = "#9cc3e6", "#a3d9a5", "#ffe97a"
+    # The rows are costs from -20% to +50%, and the columns are prices from -20% to +60%, each in steps of two.
+    for (row, column), colour in {(35, 0): blue, (0, 40): green, (10, 10): yellow, (16, 19): None}.items():
+        painted = (
+            f"chart => chart.data.filter(t => t.showscale === false && t.z[{row}][{column}]).map(t => t.colorscale)"
+        )
+        assert matrix.evaluate(painted) == ([[[0, colour], [1, colour]]] if colour else [])
+    for label, colour in (("Under 5%", blue), ("55% and over", green), ("Base", yellow)):
+        expect(page.locator(".key .band", has_text=label)).to_have_css(
+            "background-color", f"rgb{tuple(bytes.fromhex(colour[1:]))}"
+        )
+
+    run(demo.env, "apply", EXAMPLES / "benchmark-site.toml")
+    page.goto(f"{demo.address}#/viability/benchmark-site")
+    threshold = page.get_by_role("row", name="Threshold land value").get_by_role("cell")
+    expect(threshold).to_have_text(["Threshold land value", "£720,000", "£720,000"])
+    figures = "series,period,value\nhalifax,2011-12,636.3\nbcis,2011-12,324.1\nland,2011-12,725000\n"
+    run(demo.env, "publish", write(tmp_path, "figures.csv", figures))
+    # The premium is 120,000, and land is 720,000 at its step and 725,000 at its figure.
+    expect(threshold).to_have_text(["Threshold land value", "£720,000", "£720,000", "£840,000", "£845,000"])
+    printed = run(demo.env, "get", "target", "benchmark-site").out
+    in_the_terminal = printed[printed.index("  Market sales") : printed.index("  Tipping point")].splitlines()
+    on_the_desk = page.get_by_role("group", name="Table by line").locator("tbody tr").all_inner_texts()[5:-1]
+    assert [row.replace("£", "").split()[-4:] for row in on_the_desk] == [row.split()[-4:] for row in in_the_terminal]
+    run(demo.env, "remove", "policy", "benchmark-site")
+
+
 def test_empty_and_stale_states_say_so(page, system, demo):
     system.start("gateway", HOUSETICK_FEED_DUE_DAYS='{"rates": 1e-9}')
     other = page.context.new_page()
@@ -247,4 +280,5 @@ def test_grpcurl_lists_and_calls_every_service(demo):
 def test_kcat_reads_the_events(demo):
     (lines,) = map(str.splitlines, documented("kcat", demo))
     assert len(lines) > 10
-    assert all("ce_type=housetick.v1.TargetChange" in line and line.startswith("synthetic ") for line in lines)
+    assert all("ce_type=housetick.v1.TargetChange" in line for line in lines)
+    assert all(line.startswith(("synthetic ", "benchmark-site ")) for line in lines)

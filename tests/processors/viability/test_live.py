@@ -9,10 +9,11 @@ from datetime import date
 import grpc
 import pytest
 
+from housetick import viability
 from housetick.client import AsyncClient
 from housetick.contracts.choices import Cause, TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
-from housetick.contracts.records import to_json
+from housetick.contracts.records import to_json, to_json_fields
 from housetick.contracts.viability import TargetChange
 from housetick.processors.viability.operations import policy_in
 from housetick.streaming.journal.definitions import define
@@ -141,6 +142,38 @@ def test_policies_are_added_changed_and_removed_while_it_runs(york, tmp_path):
         ("indicative", None),
     ]
     assert [target.policy for target in york.client.targets().targets] == ["york"]
+
+
+def test_the_appraisal_moves_with_a_tick_and_a_review_keeps_its_own(system, tmp_path):
+    policy = EXAMPLES / "benchmark-site.toml"
+    system.start("gateway+viability")
+    system.run("day", "2012-01-15")
+    system.run("apply", policy)
+    waiting = system.client.target("benchmark-site").appraisal
+    assert (waiting.scaled.residual_land_value, waiting.at_cell) == (720_000, None)
+    assert system.client.target_in_force("benchmark-site", date(2012, 1, 15)).appraisal == waiting
+
+    for series, value in (("halifax", 636.3), ("bcis", 324.1), ("land", 725_000)):
+        system.run("publish", "--series", series, "--period", "2011-12", "--value", value)
+    system.run("day", "2012-04-01")
+    offline = viability.target(price=636.3, cost=324.1, land=725_000, policy=policy).appraisal
+    assert system.client.target("benchmark-site").appraisal == offline
+    assert system.run("get", "target", "benchmark-site", "--json").json["appraisal"] == to_json_fields(offline)
+
+    # Land stays at its step, so only the last valuation moves. The landowner's premium is 120,000.
+    system.run("publish", "--series", "land", "--period", "2012-03", "--value", 730_000)
+    moved = system.client.target("benchmark-site").appraisal
+    assert (moved.at_cell, moved.at_figures.threshold_land_value) == (offline.at_cell, 850_000)
+    assert (
+        system.metrics("gateway+viability")["housetick_viability_threshold_land_value_gbp", "benchmark-site"] == 850_000
+    )
+
+    changed = policy.read_text().replace("base_target_pct = 25", "base_target_pct = 40")
+    system.run("apply", write(tmp_path, "changed.toml", changed))
+    assert system.client.target_in_force("benchmark-site", date(2012, 4, 1)).appraisal == offline
+    assert system.run("get", "target", "benchmark-site", "--page", tmp_path / "r.html").code == 0
+    page = (tmp_path / "r.html").read_text()
+    assert all(part in page for part in ("845,000", "base target of 25%", "matrix has changed since this review"))
 
 
 async def test_a_stalled_subscriber_holds_up_nobody_and_loses_nothing(system):

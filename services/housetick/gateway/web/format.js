@@ -36,7 +36,8 @@ export const upToTwoDecimals = numberFormatter({ maximumFractionDigits: 2 });
 /** Shows 1234567.8 as "£1,234,568". */
 export const pounds = numberFormatter({ ...STERLING, maximumFractionDigits: 0 });
 
-const poundsToTwoDecimals = numberFormatter({ ...STERLING, minimumFractionDigits: 2, maximumFractionDigits: 2 });
+/** Shows 1234.5 as "£1,234.50". */
+export const poundsToTwoDecimals = numberFormatter({ ...STERLING, minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
 /** Shows 1234567.8 as "£1.23m". An amount under a million is shown in full. */
 export function shortPounds(amount) {

@@ -34,7 +34,8 @@ export function matrixCard(policy, target, stamp) {
   });
   const title = `The matrix, with land at ${signedOneDecimal(landSteps[landPosition])}%`;
   const footer = target.cell_source ? `${stamp} · today's cell is ${target.cell_source}` : stamp;
-  return halfCard({ title, footer }, heatMap, key(bands));
+  const note = target.matrix_note ? element("p", {}, target.matrix_note) : null;
+  return halfCard({ title, footer }, heatMap, key(bands), note);
 }
 
 /** Each band's `name` is that of its colour and of its class in desk.css. The base is last, so it is drawn on top. */

@@ -4,6 +4,7 @@
 // and land value. The indicative target follows the indices as they move. The adopted one changes only at a review.
 
 import { call, definitionNames, orFailure } from "./api.js";
+import { appraisalCard } from "./appraisal.js";
 import { chart, lineTrace, themeColour } from "./charts.js";
 import {
   card,
@@ -46,6 +47,7 @@ export async function viabilityView({ status, versions }, chosenPolicy) {
     matrixCard(JSON.parse(definition.body), target, footer),
     halfCard({ title: "The target over time", footer }, historyChart(changes, status.day)),
     card({ title: "The working", footer }, workingTable(target.inputs)),
+    appraisalCard(target, footer),
   ];
 }
 
