@@ -1,4 +1,4 @@
-// The card that shows the appraisal of a policy's benchmark site. It has the rows of reports/appraisal_table.py.
+// The card that shows the appraisal of a policy's benchmark site. It has the lines of reports/appraisal_table.py.
 
 import { card, placeholder, table } from "./components.js";
 import { element } from "./dom.js";

@@ -56,7 +56,7 @@ function bandsOf(policy) {
     {
       name: "base-cell",
       label: "Base",
-      meaning: "No change in house prices or build costs",
+      meaning: "Prices and costs unchanged",
       has: (cell) => cell.price === 0 && cell.cost === 0,
     },
   ];
@@ -167,6 +167,7 @@ function todayAnnotations(priceStep, costStep) {
     ax: 0,
     ay: -32,
     standoff: 8,
+    arrowcolor: themeColour("text"),
     bgcolor: themeColour("card"),
     borderpad: 3,
     font: { color: themeColour("text") },

@@ -1,6 +1,6 @@
 """How a benchmark site's appraisal is put in a table and in words, for the terminal, the workbook and the page.
 
-The desk's appraisal.js has the same rows.
+The desk's appraisal.js has the same lines.
 """
 
 from dataclasses import dataclass

@@ -32,7 +32,7 @@ def key_of(policy: Policy) -> Key:
         base=Band(
             colour="#ffe97a",
             label="Yellow, base",
-            meaning="No change in house prices or build costs",
+            meaning="Prices and costs unchanged",
             is_underlined=True,
         ),
         low=Band(colour="#9cc3e6", label=f"Blue, under {policy.low_below_pct}%", meaning="Probably not worth seeking"),
