@@ -1,6 +1,7 @@
 """The rule, and the matrices that ship, against the paper and against sums done by hand."""
 
 import csv
+import tomllib
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.market.market import Market
+from housetick.processors.viability.model.appraisal import Fit
 from housetick.processors.viability.model.policy import HomesRule, Rounding
 from housetick.processors.viability.model.rule import nearest_step
 from housetick.processors.viability.operations import TypedFigures, assess_figures, policy_in
@@ -18,7 +20,6 @@ from tests.support.paths import EXAMPLES
 
 YORK = policy_in(path=None, name=None).policy
 PRINTED = YORK_FILE.with_name("york-printed.csv")
-EXAMPLE = EXAMPLES / "york-open-data.toml"
 
 
 def printed(path=PRINTED):
@@ -54,6 +55,27 @@ def test_the_printed_values_that_ship_are_the_papers(data):
 def test_other_cells_come_from_the_fit_and_say_so():
     worked = york(price=542 * 1.3, cost=287.3 * 1.2)  # (1.3 - 0.90096 - 0.0538 - 0.061525) / 0.8355 = 33.96%
     assert (worked.target_pct, worked.cell_source, len(YORK.matrix.targets)) == (34, "fitted", 11_808)
+
+
+def test_the_fit_rounds_to_79_of_the_printed_values_and_is_within_about_a_point_of_all():
+    fit = Fit(**tomllib.loads(YORK_FILE.read_text())["policy"]["york"]["matrix"]["fit"])
+    misses = [
+        abs(
+            100 * fit.viable_share(price=1 + price / 100, cost=1 + cost / 100, land=1 + land / 100, base_share=0.25)
+            - target
+        )
+        for price, cost, land, target in printed()
+    ]
+    assert (sum(miss < 0.5 for miss in misses), max(misses) < 1.04) == (79, True)
+
+
+def test_the_fit_is_about_three_points_high_at_the_partly_legible_corner_and_says_so():
+    # These are the first figures of the paper's first full table, for land values from -30% to +40%.
+    in_the_paper = [27, 25, 24, 22, 21, 19, 17, 16]
+    corner = [york(price=433.6, cost=229.84, land=land) for land in range(420_000, 840_001, 60_000)]
+    too_high_by = [worked.target_pct - target for worked, target in zip(corner, in_the_paper, strict=True)]
+    assert too_high_by == pytest.approx([3] * 8, abs=1)
+    assert all(worked.cell_source == "fitted" and "about 3 points too high" in worked.matrix_note for worked in corner)
 
 
 @pytest.mark.parametrize(
@@ -135,8 +157,9 @@ def test_homes_owed_at_a_quarter(rule, homes, owed):
     assert rule.owed(site_homes=homes, target_pct=25).homes == owed
 
 
-def test_the_example_site_is_within_a_point_and_a_half_of_every_printed_value():
-    matrix = policy_in(EXAMPLE, name=None).policy.matrix
+@pytest.mark.parametrize("example", ["york-open-data.toml", "benchmark-site.toml"])
+def test_the_example_site_is_within_a_point_and_a_half_of_every_printed_value(example):
+    matrix = policy_in(EXAMPLES / example, name=None).policy.matrix
     generated = dict(zip(product(*matrix.axes), matrix.targets, strict=True))
     assert max(abs(generated[price, cost, land] - target) for price, cost, land, target in printed()) <= 1.5
     assert matrix.source(matrix.base_cell) == "appraised"
