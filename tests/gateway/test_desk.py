@@ -196,6 +196,7 @@ def test_a_failure_is_shown_in_place_of_the_figures_and_the_rest_can_be_reached(
 
 
 def test_the_viability_view_has_the_papers_colours_and_an_appraisal_only_for_a_site(demo, page, tmp_path):
+    page.goto("about:blank")  # Otherwise the view of an earlier test stays until this one is drawn.
     page.set_viewport_size({"width": 1280, "height": 900})
     page.goto(f"{demo.address}#/viability/synthetic")
     expect(page.locator("main")).to_contain_text("There is no appraisal")
