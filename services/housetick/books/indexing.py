@@ -18,7 +18,7 @@ from housetick.books.prices import ALL_TYPES, PriceGrid
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import month_label
-from housetick.market.areas import Tier, tier_of
+from housetick.market.areas import Tier, is_inside_a_county, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.panel import Floats, Ints, positions_by
@@ -150,7 +150,12 @@ class IndexTable:
         former_code = None if area in last_month else self.geography.former_code(area)
         if former_code:
             candidates.append(former_code)
-        return [*candidates, *self.geography.containing(area)]
+        if self.method is IndexMethod.ARAC:
+            # ARAC (2.2, 2.3) has no prices for a district inside a county, and takes the county's.
+            candidates = [
+                self.geography.county_around(code) if is_inside_a_county(code) else code for code in candidates
+            ]
+        return list(dict.fromkeys(filter(None, [*candidates, *self.geography.containing(area)])))
 
     def _fallbacks(self, area: str) -> _Fallbacks:
         if area not in self._fallbacks_by_area:

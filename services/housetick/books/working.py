@@ -14,7 +14,7 @@ from housetick.contracts.loans import Working  # It was published under this pat
 from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import Frequency, month_label, parse_month, parse_period
 from housetick.contracts.regions import NAMES
-from housetick.market.areas import tier_of
+from housetick.market.areas import is_inside_a_county, tier_of
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.postcodes import in_doubt
@@ -76,6 +76,10 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     grid = table.grid
     used = table.areas[indexed.area_positions[0]] if indexed.valued[0] else None
     steps = []
+    if table.method is IndexMethod.ARAC and is_inside_a_county(placed.area):
+        steps.append("That is a district inside a county, and ARAC's method does not use its prices.")
+        if not table.geography.county_around(placed.area):
+            steps.append("No look-up says which county it is in.")
     for candidate in table.candidates(placed.area):
         if candidate == used:
             break

@@ -129,7 +129,7 @@ class Advance(StrEnum):
 
 
 class IndexMethod(StrEnum):
-    """Where Nationwide's index is used: only before the UK HPI begins, or wherever ARAC uses it."""
+    """Which series a home follows: the closest in the UK HPI, or ARAC's counties and its use of Nationwide."""
 
     UKHPI = "ukhpi"
     ARAC = "arac"

@@ -5,10 +5,11 @@ area that spans countries. The next two digits are its kind of area.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
@@ -17,6 +18,8 @@ _ENGLISH = "E"
 _NORTHERN_IRISH = "N"
 _SPANS_COUNTRIES = "K"
 _DIGITS_OF_A_COUNTRY = "92"
+_DISTRICT_IN_A_COUNTY = "E07"
+_METROPOLITAN_BOROUGH = "E08"
 _LONDON_BOROUGH = "E09"
 _COUNTY = "E10"
 _METROPOLITAN_COUNTY = "E11"
@@ -29,6 +32,29 @@ _RECODED = {
     "E08000016": "E08000038",
     "E08000019": "E08000039",
     regions.NORTHERN_IRELAND: regions.NORTHERN_IRELAND_RECODED,
+}
+
+
+class _MetropolitanCounty(NamedTuple):
+    """The region that a metropolitan county is in, and the numbers that end the codes of its boroughs."""
+
+    region: str
+    boroughs: Sequence[int]
+
+
+# These counties have prices in the UK HPI. They have no councils, so most authority look-ups leave them out.
+_METROPOLITAN_COUNTIES = {
+    "E11000001": _MetropolitanCounty(region="E12000002", boroughs=range(1, 11)),  # Greater Manchester
+    "E11000002": _MetropolitanCounty(region="E12000002", boroughs=range(11, 16)),  # Merseyside
+    "E11000003": _MetropolitanCounty(region="E12000003", boroughs=(16, 17, 18, 19, 38, 39)),  # South Yorkshire
+    "E11000005": _MetropolitanCounty(region="E12000005", boroughs=range(25, 32)),  # West Midlands
+    "E11000006": _MetropolitanCounty(region="E12000003", boroughs=range(32, 37)),  # West Yorkshire
+    "E11000007": _MetropolitanCounty(region="E12000001", boroughs=(20, 21, 22, 23, 24, 37)),  # Tyne and Wear
+}
+_COUNTY_BY_METROPOLITAN_BOROUGH = {
+    f"{_METROPOLITAN_BOROUGH}{number:06}": code
+    for code, county in _METROPOLITAN_COUNTIES.items()
+    for number in county.boroughs
 }
 
 
@@ -53,6 +79,11 @@ def tier_of(code: str) -> Tier:
     if code.startswith((_COUNTY, _METROPOLITAN_COUNTY, _INNER_OR_OUTER_LONDON)):
         return Tier.COUNTY
     return Tier.DISTRICT
+
+
+def is_inside_a_county(code: str) -> bool:
+    """Tell whether an area is a district of a county. A London borough or a unitary authority is not."""
+    return code.startswith((_DISTRICT_IN_A_COUNTY, _METROPOLITAN_BOROUGH))
 
 
 @stored_as("Area")
@@ -192,12 +223,18 @@ class Geography:
         predecessors = [old for old, new in self._successor_by_area.items() if new == code]
         return predecessors[0] if len(predecessors) == 1 else None
 
+    def county_around(self, code: str) -> str:
+        """Return the county that a district is in, which may be a metropolitan one. It is empty if none is known."""
+        return _COUNTY_BY_METROPOLITAN_BOROUGH.get(code) or self._county(code)
+
     def _county(self, code: str) -> str:
         return self.areas[code].county if code in self.areas else ""
 
     def _english_region(self, code: str) -> str:
         if code.startswith((_LONDON_BOROUGH, _INNER_OR_OUTER_LONDON)):
             return regions.LONDON
+        if code in _METROPOLITAN_COUNTIES:
+            return _METROPOLITAN_COUNTIES[code].region
         return self._region_by_area.get(code, "") if code[0] == _ENGLISH else ""
 
     @cached_property

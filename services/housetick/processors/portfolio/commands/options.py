@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from housetick.contracts.choices import LoanFilter, PropertyType
+from housetick.contracts.choices import IndexMethod, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.contracts.records import from_options
@@ -15,6 +15,9 @@ from housetick.options.general import pairs_in
 from housetick.options.groups import OptionGroup
 
 Bands = Annotated[str | None, typer.Option(help="Upper edges of the LTV bands, such as 60,80,100.")]
+Method = Annotated[
+    IndexMethod | None, typer.Option(help="With arac, homes follow counties, and Nationwide, as they do in ARAC.")
+]
 ScenarioName = Annotated[str, typer.Option("--scenario", show_default=False, help="One that has been defined.")]
 Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]

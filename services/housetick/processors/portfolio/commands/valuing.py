@@ -7,12 +7,11 @@ from typing import Annotated
 
 import typer
 
-from housetick.contracts.choices import IndexMethod
 from housetick.contracts.periods import parse_day
 from housetick.options.files import HousePriceOptions, TapeOptions
 from housetick.options.general import AsAt
 from housetick.options.groups import OptionGroup
-from housetick.processors.portfolio.commands.options import Bands, band_edges
+from housetick.processors.portfolio.commands.options import Bands, Method, band_edges
 from housetick.processors.portfolio.operations.value import ValuedTape, ValueRequest, value
 from housetick.reports.terminal import say
 from housetick.reports.writing import check_not_an_input
@@ -28,7 +27,7 @@ class ValuingOptions(OptionGroup):
         str | None, typer.Option(metavar="YYYY-MM-DD", help="Age valuations to this day. [default: as-at]")
     ] = None
     bands: Bands = None
-    method: Annotated[IndexMethod | None, typer.Option(help="With arac, Nationwide is used as ARAC uses it.")] = None
+    method: Method = None
     definitions: Annotated[
         list[Path] | None,
         typer.Option("--definitions", help='Settings, scenarios, limits or a calibration; or "boe". Repeatable.'),

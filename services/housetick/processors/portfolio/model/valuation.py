@@ -28,7 +28,7 @@ from housetick.processors.portfolio.model.kernel import (
     band_sums,
 )
 
-MODEL_REVISION = 3
+MODEL_REVISION = 4
 """This is raised whenever the same logs would give a different result."""
 
 TYPE_NAMES = tuple(str(property_type) for property_type in PROPERTY_TYPES)
