@@ -15,6 +15,7 @@ from housetick.contracts.periods import parse_day
 from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
+from housetick.processors.portfolio.model.backtest import GROUPINGS
 from housetick.processors.portfolio.operations import backtest as backtest_operation
 from housetick.processors.portfolio.operations import value as value_operation
 from housetick.processors.portfolio.readers.definitions import DefinitionsInput
@@ -243,19 +244,30 @@ def backtest(
     date_order: DateOrder | str | None = None,
     decimal_mark: DecimalMark | str | None = None,
     mapping: FileOrDictionary | None = None,
+    method: IndexMethod | str | None = None,
+    by: str | None = None,
 ) -> pd.DataFrame:
     """Score indexed values against repeat sales. Each input is a path or a data frame.
 
     Return a row of scores for the plain rule. With `split`, there is also one for a calibration that is fitted before
     that month, and both are scored from that month on.
+
+    With `by`, there is a row for each rule and group. It is region, area, index_level, years_held, type, first_sale or
+    resale_year.
     """
+    if by is not None and by not in GROUPINGS:
+        raise InputError(f'by: there is no grouping "{by}". There are: {", ".join(GROUPINGS)}.')
     request = backtest_operation.BacktestRequest(
         sales=table_inputs(sales, "sales"),
         market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
         options=options_from(mapping, date_order, decimal_mark),
         skip_bad_rows=skip_bad_rows,
         split=split,
+        method=from_fields(IndexMethod, method or IndexMethod.UKHPI, "method"),
     )
     with notes_as_warnings() as say:
         result = backtest_operation.backtest(request, say)
-    return pd.DataFrame(result.scores()).set_index("name")
+    if by is None:
+        return pd.DataFrame(result.scores()).set_index("name")
+    by_rule = {rule: pd.DataFrame(result.scores_by(by, rule)).set_index("name") for rule in result.values}
+    return pd.concat(by_rule, names=["rule", by])

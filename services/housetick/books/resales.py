@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
-from housetick.books.indexing import NO_PRICES, IndexTable
+from housetick.books.indexing import NO_PRICES, IndexLevel, IndexTable
 from housetick.books.loans import month_of
 from housetick.contracts.errors import InputError
 from housetick.market.series import Ints
@@ -22,7 +22,7 @@ def indexed_pairs(
 
     - `postcode`, `property_type`, `new_build`, `first_day` and `first_price`, of the first sale;
     - `day` and `price`, of the resale, and the `years` between the two;
-    - the home's `area` and `region`;
+    - the home's `area` and `region`, and the `index_level` of the prices that it followed;
     - `indexed`, and `log_error`, which is log(indexed / price). Both are null where no series reaches the first sale.
     """
     if table.latest is None:
@@ -55,17 +55,18 @@ def _repeat_sales(sales: pl.DataFrame, *, last_month: int, successive: bool) -> 
 
 
 def _with_indexed_prices(pairs: pl.DataFrame, table: IndexTable) -> pl.DataFrame:
-    """Add the columns `area`, `indexed`, `region` and `log_error`, by treating each first sale as a valuation."""
+    """Add the columns that say where each home is and how it was indexed. Its first sale is taken as a valuation."""
     homes = Block.of(
         pairs.with_columns(area_code=pl.lit(None, pl.String), valuation="first_price", valuation_date="first_day")
     )
     homes = Block(homes.frame.sort("day", maintain_order=True), homes.places)
     areas, area_of_place = homes.places.located(table.geography)
-    values = _values_at_resale(homes, table, areas)
+    values, levels = _values_at_resale(homes, table, areas)
     indexed = homes.frame.select(
         *pairs.columns,
         area=pl.Series(areas, dtype=pl.String).gather(area_of_place[homes.column("place")]),
         indexed=pl.Series(values).replace(0, None),
+        index_level=pl.Series([level.label for level in IndexLevel]).gather(levels),
     )
     region_of_area = {area: table.geography.region(area) for area in areas}
     return indexed.with_columns(
@@ -74,12 +75,18 @@ def _with_indexed_prices(pairs: pl.DataFrame, table: IndexTable) -> pl.DataFrame
     )
 
 
-def _values_at_resale(homes: Block, table: IndexTable, areas: list[str]) -> Ints:
-    """Return each home's value in the month of its resale, or zero if it has none. The homes are in order of resale."""
+def _values_at_resale(homes: Block, table: IndexTable, areas: list[str]) -> tuple[Ints, Ints]:
+    """Return each home's value in the month of its resale, or zero if it has none, and the IndexLevel of that value.
+
+    The homes are in order of resale.
+    """
     values = np.zeros(len(homes), dtype=np.int64)
+    levels = np.full(len(homes), IndexLevel.NO_INDEX, dtype=np.int64)
     months, first_rows = np.unique(homes.frame.select(month_of("day")).to_series().to_numpy(), return_index=True)
     for month, (start, end) in zip(months.tolist(), pairwise([*first_rows, len(homes)]), strict=True):
         if month >= table.grid.first_priced:
             resold_that_month = homes.take(slice(start, end))
-            values[start:end] = resold_that_month.indexed(table.for_month(month, areas)).values
-    return values
+            indexed = resold_that_month.indexed(table.for_month(month, areas))
+            values[start:end] = indexed.values
+            levels[start:end] = indexed.levels
+    return values, levels

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from housetick.books.area_names import area_label
 from housetick.books.block import Block, Indexed
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
@@ -13,8 +14,7 @@ from housetick.contracts.choices import IndexMethod
 from housetick.contracts.loans import Working  # It was published under this path.
 from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import Frequency, month_label, parse_month, parse_period
-from housetick.contracts.regions import NAMES
-from housetick.market.areas import is_inside_a_county, tier_of
+from housetick.market.areas import is_inside_a_county
 from housetick.market.house_prices import PROPERTY_TYPES, price_series
 from housetick.market.market import Market
 from housetick.market.postcodes import in_doubt
@@ -58,7 +58,7 @@ def _placing(home: Block, indexed: Indexed, table: IndexTable, market: Market) -
     """Return the start of the working, which says where the home is and whether the prices there are stale."""
     area_code, sector = home.places.pairs[home.frame["place"][0]]
     area, placed_by = table.geography.locate(area_code, sector)
-    steps = [f"Placed in {_named(area, market)} by {placed_by}."]
+    steps = [f"Placed in {area_label(area, market)} by {placed_by}."]
     postcode = home.frame["postcode"]
     if in_doubt(postcode)[0] and not area_code:
         steps.append(f'"{postcode[0]}" is not a valid postcode, so its sector is in doubt.')
@@ -78,17 +78,17 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     steps = []
     if table.method is IndexMethod.ARAC and is_inside_a_county(placed.area):
         steps.append("That is a district inside a county, and ARAC's method does not use its prices.")
-        if not table.geography.county_around(placed.area):
+        if table.geography.lacks_county(placed.area):
             steps.append("No look-up says which county it is in.")
     for candidate in table.candidates(placed.area):
         if candidate == used:
             break
-        steps.append(f"{_named(candidate, market)} {_why_passed_over(candidate, span, grid)}.")
+        steps.append(f"{area_label(candidate, market)} {_why_passed_over(candidate, span, grid)}.")
     if used is None:
         return _followed_by(placed, [*steps, "No series has both months, so it is not valued."])
 
     if used in table.geography.successors(placed.area):
-        steps.append(f"{placed.area} has been replaced by {_named(used, market)}, which the index now follows.")
+        steps.append(f"{placed.area} has been replaced by {area_label(used, market)}, which the index now follows.")
     if span.type_row != ALL_TYPES and not indexed.by_type[0]:
         steps.append(f"There are no {PROPERTY_TYPES[span.type_row]} prices for both months: all types are used.")
         span = replace(span, type_row=ALL_TYPES)
@@ -99,8 +99,8 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     steps += _gap_steps(used, span, grid, market)
     steps += _link_steps(series, span, market)
     steps.append(
-        f"{_named(used, market)} went from {price_then:,.2f} at {month_label(span.valued_in)} to {price_now:,.2f} at "
-        f"{month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
+        f"{area_label(used, market)} went from {price_then:,.2f} at {month_label(span.valued_in)} "
+        f"to {price_now:,.2f} at {month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
     )
     steps += _shock_steps(table)
     return replace(_followed_by(placed, steps), series=series, price_then=price_then, price_now=price_now)
@@ -133,7 +133,7 @@ def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
         later_area = table.areas[table.area_positions[row, span.type_row, joint - table.month_before_slots]]
         later_growth = factor * price_then / price_at_joint / adjustment
         steps.append(
-            f"{_named(later_area, table.market)} grew by a factor of {later_growth:.6f} "
+            f"{area_label(later_area, table.market)} grew by a factor of {later_growth:.6f} "
             f"from then to {month_label(span.as_at)}."
         )
     steps += _shock_steps(table)
@@ -143,16 +143,6 @@ def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
 
 def _shock_steps(table: IndexTable) -> list[str]:
     return [f"A shock of {table.shock:+.2%} is applied."] if table.shock else []
-
-
-def _named(area: str, market: Market) -> str:
-    """Return an area's name and code, or its tier and code if nothing names it."""
-    name = NAMES.get(area)
-    if not name and price_series(area) in market.series:
-        name = market.series[price_series(area)].title
-    if not name and area in market.geography.areas:
-        name = market.geography.areas[area].name
-    return f"{name} ({area})" if name else f"{tier_of(area)} {area}"
 
 
 def _why_passed_over(area: str, span: _Span, grid: PriceGrid) -> str:
@@ -185,7 +175,7 @@ def _gap_steps(area: str, span: _Span, grid: PriceGrid, market: Market) -> list[
         parent = _parent_with_a_price(area, grid, type_row=span.type_row, position=position)
         steps.append(
             f"It has no price for {month_label(month)}, so is carried on from {month_label(last_published)} "
-            f"with the growth of {_named(parent, market)}."
+            f"with the growth of {area_label(parent, market)}."
         )
     return steps
 

@@ -227,6 +227,10 @@ class Geography:
         """Return the county that a district is in, which may be a metropolitan one. It is empty if none is known."""
         return _COUNTY_BY_METROPOLITAN_BOROUGH.get(code) or self._county(code)
 
+    def lacks_county(self, code: str) -> bool:
+        """Tell whether an area is a district inside a county, and no look-up says which."""
+        return is_inside_a_county(code) and not self.county_around(code)
+
     def _county(self, code: str) -> str:
         return self.areas[code].county if code in self.areas else ""
 

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+import housetick as package
 from housetick.books.indexing import IndexTable
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import from_fields
@@ -18,6 +19,7 @@ from housetick.processors.portfolio.reports.calibration_file import write_calibr
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.sales.price_paid import read_sales
 from tests.support import real
+from tests.support.markets import COUNTY, DISTRICT, REGION, write
 from tests.support.system import housetick
 
 
@@ -69,6 +71,74 @@ def test_the_calibration_on_later_sales(data, market_files, tmp_path):
     assert 92 <= calibrated["coverage_95_pct"] <= 97.5
     assert report.read_text().count("data:image/svg+xml") == 3
     assert read_definitions(saved) == {("calibration", "mine"): from_fields(Calibration, result["calibration"])}
+
+
+LOCAL_INDEX = "Date,RegionName,AreaCode,AveragePrice,SalesVolume\n" + "".join(
+    f"{month}-01,{name},{code},{price},500\n"
+    for name, code, later_price in (
+        ("Gedling", DISTRICT, 120),
+        ("Nottinghamshire", COUNTY, 110),
+        ("East Midlands", REGION, 105),
+        ("London", "E12000007", 90),
+    )
+    for month, price in (("2020-01", 100), ("2020-02", later_price))
+)
+# Each home sells twice for the same price, so its error is the growth of the series that it follows.
+LEVEL_SALES = "".join(
+    f'"{{{number}{month}}}","{price}","2020-0{month}-15 00:00","{postcode}","D","N","F","1","","A ROAD","","A TOWN",'
+    '"A DISTRICT","A COUNTY","A","A"\n'
+    for number, (postcode, price) in enumerate((("NG14 5AA", 100_000), ("SW19 3AA", 200_000)))
+    for month in (1, 2)
+)
+
+
+@pytest.fixture
+def two_homes(tmp_path):
+    return (
+        write(tmp_path, "sales.csv", LEVEL_SALES),
+        write(tmp_path, "index.csv", LOCAL_INDEX),
+        write(tmp_path, "sectors.csv", f"sector,district_code,county_code\nNG14 5,{DISTRICT},{COUNTY}\n"),
+    )
+
+
+def total_errors(scores):
+    return {score["name"]: round(score["total_error_pct"], 6) for score in scores}
+
+
+def test_errors_that_cancel_in_the_total_are_shown_by_place(two_homes):
+    sales, index, geography = two_homes
+    command = ("backtest", sales, "--index", index, "--geography", geography)
+    plain = housetick(*command, "--json").json["plain"]
+    assert plain["total_error_pct"] == approx(0)
+    assert total_errors(plain["by_region"]) == {"East Midlands": 20, "London": -10}
+    assert total_errors(plain["by_area"]) == {f"Gedling ({DISTRICT})": 20, "London (E12000007)": -10}
+    assert total_errors(plain["by_index_level"]) == {"district": 20, "region": -10}
+    by_arac = housetick(*command, "--method", "arac", "--json").json
+    assert by_arac["method"] == "arac"
+    assert total_errors(by_arac["plain"]["by_index_level"]) == {"county": 10, "region": -10}
+    assert "-10.00%" in housetick(*command).out
+
+
+def test_python_takes_a_method_and_a_grouping(two_homes):
+    scores = package.backtest(*two_homes, method="arac", by="index_level")
+    assert scores.total_error_pct.to_dict() == approx({("plain", "county"): 10, ("plain", "region"): -10})
+    with pytest.raises(InputError, match='no grouping "town"'):
+        package.backtest(*two_homes, by="town")
+
+
+def test_aracs_method_says_when_it_cannot_find_a_county(two_homes, tmp_path):
+    sales, index, _ = two_homes
+    geography = write(tmp_path, "bare.csv", f"sector,district_code\nNG14 5,{DISTRICT}\n")
+    with pytest.warns(package.HousetickWarning, match="1 pairs are in districts whose county no look-up gives"):
+        scores = package.backtest(sales, index, geography, method="arac", by="region")
+    assert scores.total_error_pct["plain", "East Midlands"] == approx(5)
+
+
+def test_londons_total_is_further_out_than_the_pooled_one(backtest_of):
+    """The figure for London is from a separate reading of the same files."""
+    by_region = {score.name: score for score in backtest_of("*").scores_by("region", "plain")}
+    assert by_region["London"].total_error_pct == approx(-5.7, abs=0.05)
+    assert by_region["South East"].pairs == approx(6345 + 4132, rel=0.01)
 
 
 def test_new_builds_matter_in_ng14(backtest_of):

@@ -7,16 +7,18 @@ from typing import Annotated, Any
 
 import typer
 
+from housetick.contracts.choices import IndexMethod
 from housetick.contracts.records import to_json_fields
 from housetick.options.files import Conventions, HousePriceOptions, MappingFile
 from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
-from housetick.processors.portfolio.model.backtest import Backtest, Score
+from housetick.processors.portfolio.commands.options import Method
+from housetick.processors.portfolio.model.backtest import BY_PLACE, Backtest, Score
 from housetick.processors.portfolio.operations import backtest as operation
 from housetick.processors.portfolio.reports.calibration_file import write_calibration
 from housetick.readers.tables.mapping import options_from
 from housetick.reports.records import show_records
-from housetick.reports.terminal import say, show_json
+from housetick.reports.terminal import say, show, show_json
 from housetick.reports.writing import check_not_an_input
 
 
@@ -39,6 +41,7 @@ def backtest(
     report: Annotated[Path | None, typer.Option(help="Write a page with charts, as .html.")] = None,
     save: Annotated[Path | None, typer.Option(help="Write the calibration as TOML, named after this file.")] = None,
     arac: Annotated[bool, typer.Option("--arac", help="Save ARAC's bands, and not the fitted calibration.")] = False,
+    method: Method = None,
     as_json: Json = False,
 ) -> None:
     files_read = [*sales, *prices.paths]
@@ -49,6 +52,7 @@ def backtest(
         options=options_from(reading.mapping, reading.conventions.date_order, reading.conventions.decimal_mark),
         skip_bad_rows=reading.skip_bad_rows,
         split=split,
+        method=method or IndexMethod.UKHPI,
     )
     result = operation.backtest(request, say)
     # A fit can fail, so the scores come before any file is written.
@@ -62,13 +66,24 @@ def backtest(
     if as_json:
         show_json(_json_fields(result, scores))
     else:
-        show_records(scores)
+        _show_tables(result, scores)
+
+
+def _show_tables(result: Backtest, scores: list[Score]) -> None:
+    show_records(scores)
+    for score in scores:
+        for grouping in BY_PLACE:
+            show(f"The {score.name} rule, by {grouping.replace('_', ' ')}")
+            show_records(result.scores_by(grouping, score.name))
 
 
 def _json_fields(result: Backtest, scores: list[Score]) -> dict[str, Any]:
-    fields: dict[str, Any] = {"split": result.split}
+    fields: dict[str, Any] = {"split": result.split, "method": result.table.method}
     for score in scores:
         fields[score.name] = to_json_fields(score)
+        for grouping in BY_PLACE:
+            groups = result.scores_by(grouping, score.name)
+            fields[score.name][f"by_{grouping}"] = [to_json_fields(group) for group in groups]
     fields["arac_bands"] = to_json_fields(result.arac)
     if result.split:
         fields["calibration"] = to_json_fields(result.calibration)

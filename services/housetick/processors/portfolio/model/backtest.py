@@ -12,12 +12,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from housetick.books.indexing import IndexTable
+from housetick.books.area_names import area_label
+from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.loans import month_of
 from housetick.books.resales import indexed_pairs
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import month_label, parse_month
+from housetick.contracts.regions import REGIONS
 from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.market import Market
 from housetick.market.series import Ints
 from housetick.processors.portfolio.model.calibration import BandedValues, Calibration
 from housetick.processors.portfolio.model.fitting import arac_bands, fitted
@@ -25,7 +28,11 @@ from housetick.processors.portfolio.model.fitting import arac_bands, fitted
 _YEARS_HELD_EDGES = (2, 5, 10, 15, 20)
 _NEAR = 0.1
 """The largest error that counts towards `within_10_pct`."""
-_BREAKDOWNS = ("years_held", "type", "first_sale", "resale_year", "area")
+BY_PLACE = ("region", "area", "index_level")
+"""These groupings are always reported, because errors in different places cancel in the total."""
+GROUPINGS = (*BY_PLACE, "years_held", "type", "first_sale", "resale_year")
+_GROUPINGS_WITH_AN_ORDER = ("index_level", "years_held")
+"""As text, "county" would come before "district", and "10 to 15" before "2 to 5"."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +61,7 @@ class Backtest:
     """The repeat sales that are scored."""
     training: pl.DataFrame
     """The repeat sales that are fitted. With no split, they are the same."""
+    table: IndexTable
     split: str | None
     unvalued_pairs: int
     """The number of repeat sales that would be scored if the index reached them."""
@@ -76,7 +84,13 @@ class Backtest:
         training = training.drop_nulls("indexed")
         if not training.height:
             raise InputError(f"No home is resold before {split}, so there is nothing to fit. Give a later split.")
-        return cls(pairs=valued, training=training, split=split_label, unvalued_pairs=to_score.height - valued.height)
+        return cls(
+            pairs=valued,
+            training=training,
+            table=table,
+            split=split_label,
+            unvalued_pairs=to_score.height - valued.height,
+        )
 
     @cached_property
     def arac(self) -> Calibration:
@@ -116,22 +130,25 @@ class Backtest:
 
     def breakdowns(self, rule: str) -> dict[str, list[Score]]:
         """Score a rule on each group of the pairs, for each way of grouping them."""
-        labelled = _labelled(self.pairs)
-        breakdowns = {}
-        for column in _BREAKDOWNS:
-            # As text, "10 to 15" would come before "2 to 5".
-            order = "years_held_position" if column == "years_held" else column
-            groups = labelled.sort(order).group_by(column, maintain_order=True).agg("rows")
-            breakdowns[column] = [self.score(rule, name=name, rows=np.array(rows)) for name, rows in groups.rows()]
-        return breakdowns
+        return {grouping: self.scores_by(grouping, rule) for grouping in GROUPINGS}
+
+    def scores_by(self, grouping: str, rule: str) -> list[Score]:
+        """Score a rule on each group of the pairs, in one of the GROUPINGS."""
+        order = f"{grouping}_position" if grouping in _GROUPINGS_WITH_AN_ORDER else grouping
+        groups = self._labels.sort(order, "rows").group_by(grouping, maintain_order=True).agg("rows")
+        return [self.score(rule, name=name, rows=np.array(rows)) for name, rows in groups.rows()]
+
+    @cached_property
+    def _labels(self) -> pl.DataFrame:
+        return _labelled(self.pairs, self.table.market)
 
 
 def _percent_true(flags: NDArray[np.bool_]) -> float:
     return 100 * float(flags.mean())
 
 
-def _labelled(pairs: pl.DataFrame) -> pl.DataFrame:
-    """Return the row number of each pair, and the name of its group in each of the breakdowns."""
+def _labelled(pairs: pl.DataFrame, market: Market) -> pl.DataFrame:
+    """Return the row number of each pair, and the name of its group in each of the GROUPINGS."""
     years_held_names = [f"{low} to {high}" for low, high in pairwise((0, *_YEARS_HELD_EDGES))]
     years_held_names.append(f"{_YEARS_HELD_EDGES[-1]} or more")
     years_held_positions = np.searchsorted(_YEARS_HELD_EDGES, pairs["years"].to_numpy(), side="right")
@@ -142,6 +159,9 @@ def _labelled(pairs: pl.DataFrame) -> pl.DataFrame:
         type=type_names.gather(pairs["property_type"]),
         first_sale=pl.when("new_build").then(pl.lit("new build")).otherwise(pl.lit("existing")),
         resale_year=pl.col("day").dt.year().cast(pl.String),
-        area="area",
+        region=pl.col("region").replace_strict(REGIONS, default="Unknown"),
+        area=pl.col("area").replace({area: area_label(area, market) for area in pairs["area"].unique()}),
+        index_level="index_level",
+        index_level_position=pl.col("index_level").replace_strict({level.label: int(level) for level in IndexLevel}),
     )
     return labels.with_row_index("rows")

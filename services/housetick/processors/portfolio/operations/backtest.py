@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from housetick.books.index_table_cache import index_table_for
+from housetick.books.placing import WITHOUT_COUNTY
+from housetick.contracts.choices import IndexMethod
 from housetick.processors.portfolio.model.backtest import Backtest
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import TableInput, path_or_document
@@ -23,6 +25,7 @@ class BacktestRequest:
     skip_bad_rows: bool = False
     split: str | None = None
     """The month before which a calibration is fitted, and from which it is scored."""
+    method: IndexMethod = IndexMethod.UKHPI
 
 
 def backtest(request: BacktestRequest, say: Say) -> Backtest:
@@ -30,9 +33,13 @@ def backtest(request: BacktestRequest, say: Say) -> Backtest:
     tables = (path_or_document(table, request.options) for table in request.sales)
     sales = read_sales(tables, request.options, skip_bad_rows=request.skip_bad_rows)
     market = request.market.read(say)
-    result = Backtest.of(sales.frame, index_table_for(market), request.split)
+    result = Backtest.of(sales.frame, index_table_for(market, request.method), request.split)
     for note in sales.notes:
         say(note)
     if result.unvalued_pairs:
         say(f"The index does not reach {result.unvalued_pairs:,} pairs.")
+    if request.method is IndexMethod.ARAC:
+        without_county = [area for area in result.pairs["area"].unique() if market.geography.lacks_county(area)]
+        if count := result.pairs["area"].is_in(without_county).sum():
+            say(f"{count:,} pairs {WITHOUT_COUNTY}")
     return result
