@@ -199,11 +199,13 @@ def value(
     definitions: FileOrDictionary | Sequence[FileOrDictionary] = (),
     portfolio: str | None = None,
     on: date | str | None = None,
+    calibration: str | None = None,
 ) -> ValuedPortfolio:
     """Value a book. Each input is a path or a data frame; index files apply in order, as successive releases.
 
     `definitions` are TOML files, or dictionaries of what they would hold. Valuations are aged to the day `on`, or else
-    to the as-at month.
+    to the as-at month. `calibration` adds error bands and referrals. It is "five-areas", which comes with housetick and
+    which the method arac uses by default, or the name of one in the `definitions`.
 
     Bad input raises InputError. What the command would say on standard error comes as a HousetickWarning.
     """
@@ -219,6 +221,7 @@ def value(
         portfolio=portfolio,
         ltv_bands_pct=None if ltv_bands_pct is None else tuple(ltv_bands_pct),
         method=from_fields(IndexMethod, method, "method") if method else None,
+        calibration=calibration,
         as_at=str(as_at) if as_at else None,  # It may be a pandas Period.
         on=parse_day(on) if on else None,
         shock_pct=shock_pct,

@@ -22,6 +22,9 @@ SCENARIO = "scenario"
 LIMIT = "limit"
 CALIBRATION = "calibration"
 
+FIVE_AREAS = "five-areas"
+"""The name of the calibration that comes with housetick. A user's own of the same name takes its place."""
+
 _MOST_BANDS = 50
 _HIGHEST_EDGE_PCT = 1000
 _BINARY_ROUNDING = 1e-9
@@ -33,7 +36,8 @@ class PortfolioSettings(Given):
 
     `ltv_bands_pct` are upper edges, and an edge belongs to the band below it. A revaluation is due after
     `due_after_years`, or after an indexed fall of more than `due_after_fall_pct`. With a `calibration`, a home is
-    referred if its LTV would be above `refer_ltv_pct` at the low edge of its `refer_band`.
+    referred if its LTV would be above `refer_ltv_pct` at the low edge of its `refer_band`. The method arac has
+    the calibration "five-areas" unless another is named.
     """
 
     ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
@@ -52,6 +56,13 @@ class PortfolioSettings(Given):
                 f"LTV bands need 1 to {_MOST_BANDS} rising upper edges, above 0 and at most {_HIGHEST_EDGE_PCT}, "
                 "to two decimals."
             )
+
+    @property
+    def calibration_in_use(self) -> str:
+        """The name of the calibration that gives the error bands. It is empty if there are to be none."""
+        if not self.calibration and self.method is IndexMethod.ARAC:
+            return FIVE_AREAS
+        return self.calibration
 
     @property
     def edges_bp(self) -> tuple[int, ...]:
@@ -132,7 +143,8 @@ class LoanValue:
 
     `index_level` is the fallback level that was used, or the reason why there is no value.
     The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
-    `due` is "no", or the reason why a revaluation is due. The bands need a calibration, and the two losses a scenario.
+    `due` is "no", or the reason why a revaluation is due. The two losses need a scenario. The bands need a
+    calibration, which `calibration` names.
     """
 
     loan_id: str
@@ -160,6 +172,7 @@ class LoanValue:
     referred: bool | None = None
     sale_shortfall: float | None = None
     expected_loss: float | None = None
+    calibration: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

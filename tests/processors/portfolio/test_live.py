@@ -152,6 +152,20 @@ def test_bands_can_be_set_for_a_portfolio(live):
     assert [band.loans for band in live.client.valuation("banded").ltv_bands] == [1, 1, 1]
 
 
+@pytest.mark.parametrize("key", ['method = "arac"', 'calibration = "five-areas"'], ids=["method", "calibration"])
+def test_one_key_gives_the_bands_that_the_file_command_gives(live, name, key):
+    settings = write(live.folder, "settings.toml", f'[portfolio."{name}"]\n{key}\n')
+    applied = live.run("apply", settings, "--json")
+    assert "waits for" not in applied.err + applied.out
+    risk = live.run("get", "risk", name, "--version", applied.json["version"], "--json")
+    files = (live.folder / "book.csv", "--index", live.folder / "index.csv")
+    assert risk.json["bands"] == housetick("value", *files, "--method", "arac", "--json").json["bands"]
+    assert "five areas only" in risk.err
+    referred = [(loan.loan_id, loan.calibration) for loan in live.client.loans(name, only="referred")]
+    assert sorted(referred) == [("B", "five-areas"), ("C", "five-areas")]
+    assert live.metrics("gateway")["housetick_portfolio_referred_loans", name] == 2
+
+
 def test_the_commands_show_a_loan_the_loans_and_the_series(live, name):
     assert live.run("get", "loan", name, "B", "--json").json["working"]["series"] == "ukhpi/W92000004/all"
     assert live.run("get", "loans", name).out.splitlines()[2].startswith("B,W92000004,80000.0,112.5,")

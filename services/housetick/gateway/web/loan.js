@@ -75,9 +75,16 @@ function homeTable(loan) {
       ["Revaluation due", loan.due === "no" ? "No" : `Yes, by ${loan.due}`],
       ["68% band", valueBand(loan.low_68, loan.high_68)],
       ["95% band", valueBand(loan.low_95, loan.high_95)],
-      ["Referred", loan.referred ? "Yes" : "No"],
+      ["Referred", referral(loan.referred)],
     ],
   });
+}
+
+function referral(referred) {
+  if (referred == null) {
+    return DASH;
+  }
+  return referred ? "Yes" : "No";
 }
 
 function valueBand(low, high) {

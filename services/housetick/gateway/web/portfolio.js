@@ -123,6 +123,26 @@ function riskCards(risk, valuation, footer) {
   return [
     halfCard({ title: stressTitle, footer }, stressTable(risk.scenarios), ...warnings(notesNotYetShown)),
     halfCard({ title: "Limits", footer }, limitsTable(risk.limits)),
+    halfCard({ title: "Error bands and referrals", footer }, bandsTable(risk.bands)),
+  ];
+}
+
+function bandsTable(bands) {
+  return table({
+    textColumns: ["Detail"],
+    figureColumns: [""],
+    rows: bands ? bandRows(bands) : [],
+    whenEmpty: "No calibration. Try: housetick apply examples/error-bands.toml",
+  });
+}
+
+function bandRows(bands) {
+  return [
+    ["Calibration", bands.calibration],
+    ["Loans referred for a valuation", wholeNumber(bands.referred_loans)],
+    ["Their balance", shortPounds(bands.referred_balance)],
+    ["The homes' 68% bands, added up", `${shortPounds(bands.low_68)} to ${shortPounds(bands.high_68)}`],
+    ["The homes' 95% bands, added up", `${shortPounds(bands.low_95)} to ${shortPounds(bands.high_95)}`],
   ];
 }
 

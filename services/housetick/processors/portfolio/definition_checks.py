@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from housetick.contracts.errors import InputError
-from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
+from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.risk import Limit, Scenario
 from housetick.streaming.journal.definitions import waits_for
 from housetick.streaming.journal.state import State
@@ -20,7 +20,10 @@ def check_settings(applied: Mapping[str, PortfolioSettings], state: State) -> It
     """Yield a note for each book or calibration that the settings name, and that is not there yet."""
     for name, settings in applied.items():
         yield from _books_awaited(f'{KIND} "{name}"', [name], state)
-        yield from _definition_awaited(f'{KIND} "{name}"', kind=CALIBRATION, name=settings.calibration, state=state)
+        if settings.calibration:
+            known = [FIVE_AREAS, *state.names(CALIBRATION)]
+            wanted = [settings.calibration]
+            yield from waits_for(f'{KIND} "{name}"', noun=CALIBRATION, wanted=wanted, known=known, verb="applied")
 
 
 def check_scenarios(applied: Mapping[str, Scenario], state: State) -> Iterator[str]:
@@ -35,17 +38,15 @@ def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
     _refuse_too_many_limits(state.all(LIMIT, Limit))
     for name, limit in applied.items():
         yield from _books_awaited(f'{LIMIT} "{name}"', limit.portfolios, state)
-        yield from _definition_awaited(f'{LIMIT} "{name}"', kind=SCENARIO, name=limit.scenario, state=state)
+        if limit.scenario:
+            known = state.names(SCENARIO)
+            yield from waits_for(
+                f'{LIMIT} "{name}"', noun=SCENARIO, wanted=[limit.scenario], known=known, verb="applied"
+            )
 
 
 def _books_awaited(definition: str, portfolios: Iterable[str], state: State) -> list[str]:
     return waits_for(definition, noun="portfolio", wanted=portfolios, known=state.books, verb="loaded")
-
-
-def _definition_awaited(definition: str, *, kind: str, name: str, state: State) -> list[str]:
-    if not name:
-        return []
-    return waits_for(definition, noun=kind, wanted=[name], known=state.names(kind), verb="applied")
 
 
 def _refuse_too_many_years(scenarios: Mapping[str, Scenario]) -> None:

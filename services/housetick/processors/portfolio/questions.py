@@ -20,6 +20,7 @@ from housetick.processors.portfolio.model.loan_values import explain_loan, loan_
 from housetick.processors.portfolio.model.movement import movement_from, movement_sums
 from housetick.processors.portfolio.model.risk import joined_risk_sums, risk_parts
 from housetick.processors.portfolio.model.stress import stress_in
+from housetick.processors.portfolio.readers.five_areas import five_areas
 from housetick.streaming.journal.books import pack
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.worker import LOANS_A_PAGE, Answer, Question
@@ -34,6 +35,7 @@ def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> Valuat
     return ValuationInputs.of(
         portfolio,
         definitions=state,
+        five_areas=five_areas(),
         table_by=partial(index_table_for, state.market, as_at=month),
         day=None if as_at else state.market.day,
         market=state.market,

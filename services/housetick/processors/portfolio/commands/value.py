@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from housetick.contracts.records import to_json_fields
 from housetick.options.general import Json, OneLoan
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
 from housetick.processors.portfolio.reports.valuations import show_loan, show_valuation
+from housetick.reports.records import show_figures
 from housetick.reports.writing import write_table
 
 
@@ -25,9 +27,13 @@ def value(
     if loan is not None:
         show_loan(valued.book.explain(loan), as_json=as_json, live=False)
         return
+    bands = valued.book.bands
     more_json = {
         "shock_pct": shock,
         "rejected_rows": valued.tape.rejects.height,
         "rejected_balance": valued.tape.rejected_balance,
+        "bands": to_json_fields(bands) if bands else None,
     }
     show_valuation(valued.book.totals, as_json=as_json, live=False, shock_pct=shock, more_json=more_json)
+    if bands and not as_json:
+        show_figures(bands, as_json=False)

@@ -28,6 +28,10 @@ class ValuingOptions(OptionGroup):
     ] = None
     bands: Bands = None
     method: Method = None
+    calibration: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help='Add error bands and referrals: "five-areas", or one of the definitions.'),
+    ] = None
     definitions: Annotated[
         list[Path] | None,
         typer.Option("--definitions", help='Settings, scenarios, limits or a calibration; or "boe". Repeatable.'),
@@ -45,6 +49,7 @@ class ValuingOptions(OptionGroup):
             portfolio=self.portfolio,
             ltv_bands_pct=band_edges(self.bands),
             method=self.method,
+            calibration=self.calibration,
             as_at=self.as_at,
             on=parse_day(self.on) if self.on else None,
             shock_pct=shock_pct,

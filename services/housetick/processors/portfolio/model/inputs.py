@@ -14,7 +14,7 @@ from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.periods import Frequency
-from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
+from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
 from housetick.contracts.risk import Limit, Scenario, View
 from housetick.market.market import Market
 from housetick.processors.portfolio.model.calibration import Calibration
@@ -25,6 +25,10 @@ Record = TypeVar("Record")
 ScenarioOrLimit = TypeVar("ScenarioOrLimit", Scenario, Limit)
 
 _BINARY_ROUNDING = 1e-12
+_FROM_FIVE_AREAS = (
+    "Error bands and referrals rest on repeat sales in five areas only: RG30, RG31, NG14, SW19 and EC2Y. "
+    "Homes elsewhere may differ. `housetick backtest --save` fits a calibration on other sales."
+)
 
 
 class Definitions(Protocol):
@@ -44,6 +48,8 @@ class ValuationInputs:
     scenarios: Mapping[str, Scenario]
     limits: Mapping[str, Limit]
     calibration: Calibration | None
+    calibration_note: str
+    """What a reader of the bands should know about the calibration. It is empty for a user's own."""
     clock_month: int | None
     """The month to which valuations are aged. With none, they are aged to the as-at month."""
     market: Market
@@ -55,19 +61,23 @@ class ValuationInputs:
         portfolio: str,
         *,
         definitions: Definitions,
+        five_areas: Calibration,
         table_by: Callable[[IndexMethod], IndexTable],
         day: date | None,
         market: Market,
     ) -> Self:
         """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs."""
         settings = definitions.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
+        calibrations = {FIVE_AREAS: five_areas} | definitions.all(CALIBRATION, Calibration)
+        calibration = calibrations.get(settings.calibration_in_use)
         return cls(
             portfolio=portfolio,
             table=table_by(settings.method),
             settings=settings,
             scenarios=_applying_to(portfolio, definitions.all(SCENARIO, Scenario)),
             limits=_applying_to(portfolio, definitions.all(LIMIT, Limit)),
-            calibration=definitions.all(CALIBRATION, Calibration).get(settings.calibration),
+            calibration=calibration,
+            calibration_note=_FROM_FIVE_AREAS if calibration is five_areas else "",
             clock_month=Frequency.MONTHLY.ordinal(day) if day else None,
             market=market,
         )
@@ -104,7 +114,7 @@ class ValuationInputs:
         return replace(valuation, freshness=freshness, notes=tuple(self._notes_on(freshness)))
 
     def notes(self, sums: Sums) -> list[str]:
-        """Return what a reader of any of the portfolio's figures should know about the prices under them."""
+        """Return what a reader of any of the portfolio's figures should know about the data under them."""
         return self._notes_on(self._freshness(sums))
 
     def _notes_on(self, freshness: tuple[Freshness, ...]) -> list[str]:
@@ -114,6 +124,10 @@ class ValuationInputs:
                 "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "
                 "Add Nationwide's seasonally adjusted regional file."
             )
+        if self.calibration_note:
+            notes.append(self.calibration_note)
+        if self.settings.calibration and not self.calibration:
+            notes.append(f'There is no calibration "{self.settings.calibration}", so there are no bands.')
         return notes
 
     def scenario(self, view: View) -> Scenario | None:

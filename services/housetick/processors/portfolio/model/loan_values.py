@@ -14,7 +14,7 @@ from housetick.books.places import REGION_NAMES
 from housetick.books.working import explain
 from housetick.contracts.choices import LoanFilter, PropertyType
 from housetick.contracts.errors import InputError
-from housetick.contracts.portfolio import ExplainedLoan, LoanValue
+from housetick.contracts.portfolio import FIVE_AREAS, ExplainedLoan, LoanValue
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints
@@ -68,7 +68,10 @@ def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = N
         "due": _reasons_due(homes, indexed, inputs.due),
     }
     frame = pl.DataFrame(columns, nan_to_null=True)
-    return frame.hstack([_null_if_unvalued(name, column, indexed) for name, column in optional_columns.items()])
+    frame = frame.hstack([_null_if_unvalued(name, column, indexed) for name, column in optional_columns.items()])
+    if inputs.calibration and not stress:
+        frame = frame.with_columns(calibration=pl.lit(inputs.settings.calibration_in_use))
+    return frame
 
 
 def _home_of_each_loan(block: Block) -> Block:
@@ -137,7 +140,10 @@ def loan_filter(only: LoanFilter | None, inputs: ValuationInputs, stress: Stress
     if only is LoanFilter.DUE:
         return pl.col("due") != _NOT_DUE
     if stress or not inputs.calibration:
-        raise InputError(f'Referrals need a calibration in the settings of "{inputs.portfolio}", and no scenario.')
+        raise InputError(
+            f'Referrals need a calibration in the settings of "{inputs.portfolio}", such as "{FIVE_AREAS}", '
+            "and no scenario."
+        )
     return pl.col("referred")
 
 
@@ -155,4 +161,6 @@ def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market:
         steps.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
     if loan.ltv_pct is not None and (loan.secured != loan.balance or loan.share_pct != 100):
         steps.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
+    if loan.low_68 is not None and inputs.calibration_note:
+        steps.append(inputs.calibration_note)
     return ExplainedLoan(loan=loan, working=replace(working, steps=tuple(steps)), version=market.version)

@@ -101,9 +101,7 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
     notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
     bands = None
     if inputs.calibration:
-        bands = value_bands_from(sums[_VALUE_BANDS], inputs.settings.calibration)
-    elif inputs.settings.calibration:
-        notes.append(f'There is no calibration "{inputs.settings.calibration}", so there are no bands.')
+        bands = value_bands_from(sums[_VALUE_BANDS], inputs.settings.calibration_in_use)
 
     totals = sums["totals"].tolist()
     return Risk(

@@ -24,8 +24,9 @@ class ValueRequest:
     portfolio: str | None = None
     """Which of the definitions' portfolios the book is. With none, it is their only one, or is named for its tape."""
     ltv_bands_pct: tuple[float, ...] | None = None
-    """This and `method` take the place of those in the portfolio's settings."""
+    """This, `method` and `calibration` take the place of those in the portfolio's settings."""
     method: IndexMethod | None = None
+    calibration: str | None = None
     as_at: str | None = None
     """The month to value at. With none, it is the index's latest."""
     on: date | None = None
@@ -64,7 +65,9 @@ def read_portfolio(request: ValueRequest, say: Say, *, on_rejects: RejectsHandle
     chosen_name = request.portfolio or defined.only_portfolio()
     tape = read_book(request.tape, say, on_rejects=on_rejects)
     name = chosen_name or tape.source
-    defined = defined.with_settings(name, ltv_bands_pct=request.ltv_bands_pct, method=request.method)
+    defined = defined.with_settings(
+        name, ltv_bands_pct=request.ltv_bands_pct, method=request.method, calibration=request.calibration
+    )
     return Portfolio(name=name, tape=tape, defined=defined)
 
 

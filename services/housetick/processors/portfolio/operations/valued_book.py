@@ -15,7 +15,7 @@ from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
-from housetick.contracts.risk import BreakingPoint, Risk, View, WhatIf
+from housetick.contracts.risk import BreakingPoint, Risk, ValueBands, View, WhatIf
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.processors.portfolio.model import calculations
@@ -23,7 +23,9 @@ from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_values import explain_loan, loan_filter, loan_values
 from housetick.processors.portfolio.model.movement import movement_from, movement_sums
 from housetick.processors.portfolio.model.stress import stress_in
+from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 from housetick.processors.portfolio.readers.definitions import Defined
+from housetick.processors.portfolio.readers.five_areas import five_areas
 
 NO_VERSION = 0
 """The version of a result that comes from files, and not from the journal."""
@@ -45,6 +47,15 @@ class ValuedBook:
     @cached_property
     def risk(self) -> Risk:
         return calculations.risk(self.inputs, version=NO_VERSION).of(self.block)
+
+    @cached_property
+    def bands(self) -> ValueBands | None:
+        """The error bands of `risk`, without the cost of its scenarios. There are none without a calibration."""
+        calibration = self.inputs.calibration
+        if calibration is None:
+            return None
+        sums = value_band_sums(self.block.homes, self.inputs, calibration)
+        return value_bands_from(sums, self.inputs.settings.calibration_in_use)
 
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
@@ -110,7 +121,9 @@ def value_book(
     def table_by(method: IndexMethod) -> IndexTable:
         return IndexTable(market, as_at=month, shock=shock_pct / 100, method=method)
 
-    inputs = ValuationInputs.of(name, definitions=defined, table_by=table_by, day=day, market=market)
+    inputs = ValuationInputs.of(
+        name, definitions=defined, five_areas=five_areas(), table_by=table_by, day=day, market=market
+    )
     if inputs.table.as_at is None:
         raise InputError(NO_PRICES)
     return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)

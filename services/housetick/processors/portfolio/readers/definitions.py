@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from housetick.contracts.choices import LAG, IndexMethod
-from housetick.contracts.errors import InputError
+from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.known_definitions import known_definition_kinds
 from housetick.contracts.market import Lag
-from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings
+from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.risk import Limit, Scenario
 from housetick.processors.portfolio.model.calibration import Calibration
 from housetick.readers.toml import definitions_in, plain_reader, read_toml
@@ -75,7 +75,12 @@ class Defined:
         return next(iter(mentioned), None)
 
     def with_settings(
-        self, portfolio: str, *, ltv_bands_pct: tuple[float, ...] | None = None, method: IndexMethod | None = None
+        self,
+        portfolio: str,
+        *,
+        ltv_bands_pct: tuple[float, ...] | None = None,
+        method: IndexMethod | None = None,
+        calibration: str | None = None,
     ) -> Self:
         """Override some of a portfolio's settings. If they name no calibration and there is only one, it is used."""
         settings = self.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
@@ -84,6 +89,10 @@ class Defined:
         if method is not None:
             settings = replace(settings, method=method)
         calibrations = list(self.all(CALIBRATION, Calibration))
+        if calibration:
+            if calibration not in (FIVE_AREAS, *calibrations):
+                raise NotFoundError.among(CALIBRATION, calibration, [FIVE_AREAS, *calibrations])
+            settings = replace(settings, calibration=calibration)
         if not settings.calibration and len(calibrations) == 1:
             settings = replace(settings, calibration=calibrations[0])
         return replace(self, records=self.records | {(KIND, portfolio): settings})

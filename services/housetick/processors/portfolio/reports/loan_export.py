@@ -23,6 +23,7 @@ _LEFT_OUT_IF_EMPTY = (
     "high_95",
     "bands_doubtful",
     "referred",
+    "calibration",
     "sale_shortfall",
     "expected_loss",
 )

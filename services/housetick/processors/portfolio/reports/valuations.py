@@ -17,7 +17,7 @@ def show_valuation(
     as_json: bool,
     live: bool,
     shock_pct: float = 0,
-    more_json: Mapping[str, float] | None = None,
+    more_json: Mapping[str, object] | None = None,
 ) -> None:
     """Show the totals and their splits. `shock_pct` goes in the title, and `more_json` after the valuation's keys."""
     # A file command has said the notes already, among its warnings.
@@ -98,6 +98,8 @@ def show_loan(explained: ExplainedLoan, *, as_json: bool, live: bool) -> None:
         rows.append(("68% band", f"{pounds(loan.low_68)} to {pounds(loan.high_68)}"))
     if loan.low_95:
         rows.append(("95% band", f"{pounds(loan.low_95)} to {pounds(loan.high_95)}"))
+    if loan.referred is not None:
+        rows.append(("Referred", "yes" if loan.referred else "no"))
     if live:
         rows.append(("Version", explained.version))
     show_table(None, rows)
