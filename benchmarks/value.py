@@ -66,7 +66,7 @@ def synthetic_files(folder):
     market = SyntheticMarket(districts_a_region=33, last_month=BOOK_MONTH + 96)
     write_tape(book, REAL_LOANS)
     index.write_bytes(gzip.compress(average_prices(market).write_csv().encode()))
-    sectors = pl.DataFrame(market.sectors).rename({"district": "district_code"})
+    sectors = pl.DataFrame(market.sectors).drop("endings").rename({"district": "district_code"})
     sectors.write_csv(geography)
     return book, index, geography
 

@@ -33,6 +33,12 @@ BOOK_CSV = BOOK_HEADER + (
     "B,CF10 1AA,terraced,100000,2020-01-20,90000\n"
     "C,E1 6AN,detached,440000,2020-02-01,400000\n"
 )
+# A made-up look-up with too many postcodes in the area ZE to be a sample. Each sector has the endings AA to GN.
+SHETLAND_CSV = "postcode,district_code\n" + "".join(
+    f"{sector}{chr(65 + number // 26)}{chr(65 + number % 26)},S12000027\n"
+    for sector in ("ZE1 0", "ZE1 9", "ZE2 9", "ZE3 9")
+    for number in range(170)
+)
 
 
 def figures(name, values, start="2020-01", volumes=None):

@@ -8,6 +8,7 @@ from housetick.books.area_names import area_label
 from housetick.books.block import Block, Indexed
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
+from housetick.books.placing import postcode_steps
 from housetick.books.price_age import book_freshness
 from housetick.books.prices import ALL_TYPES, PriceGrid
 from housetick.contracts.choices import IndexMethod
@@ -62,6 +63,7 @@ def _placing(home: Block, indexed: Indexed, table: IndexTable, market: Market) -
     postcode = home.frame["postcode"]
     if in_doubt(postcode)[0] and not area_code:
         steps.append(f'"{postcode[0]}" is not a valid postcode, so its sector is in doubt.')
+    steps += postcode_steps(home, table.geography)
     loans_by_region = np.bincount(indexed.regions, minlength=len(REGION_CODES))
     steps += stale_notes(book_freshness(loans_by_region, table, market))
     return Working(area=area, placed_by=placed_by, series="", price_then=None, price_now=None, steps=tuple(steps))

@@ -13,7 +13,8 @@ from housetick.reports.writing import defused
 def as_csv(offer: Offer) -> str:
     """Return an offer as CSV, with a row for each observation, or for each row of a look-up."""
     if offer.lookup is not None:
-        return defused(pl.DataFrame(offer.lookup.sectors or offer.lookup.areas)).write_csv()
+        rows = pl.DataFrame(offer.lookup.sectors or offer.lookup.areas)
+        return defused(rows.drop("endings", strict=False)).write_csv()
     return defused(_observations_table(offer.series)).write_csv(float_scientific=False)
 
 

@@ -144,7 +144,8 @@ class LoanValue:
     `index_level` is the fallback level that was used, or the reason why there is no value.
     The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
     `due` is "no", or the reason why a revaluation is due. The two losses need a scenario. The bands need a
-    calibration, which `calibration` names.
+    calibration, which `calibration` names. `postcode_check` is known, sector_known, unknown_postcode, unknown_sector or
+    not_checked.
     """
 
     loan_id: str
@@ -173,6 +174,7 @@ class LoanValue:
     sale_shortfall: float | None = None
     expected_loss: float | None = None
     calibration: str | None = None
+    postcode_check: str = "not_checked"
 
 
 @dataclass(frozen=True, slots=True)

@@ -90,10 +90,14 @@ def _name_key(name: str) -> str:
 _AREA_BY_NAME = {_name_key(name): code for code, main in NAMES.items() for name in (main, *_OTHER_NAMES.get(code, ()))}
 
 
+def postcode_area(postcode: str) -> str:
+    """Return the opening letters of a postcode, a sector or an outcode."""
+    return postcode[:2] if postcode[1:2].isalpha() else postcode[:1]
+
+
 def region_of_postcode(postcode: str) -> str | None:
     """Return the region that the opening letters of a postcode, a sector or an outcode point to."""
-    letters = postcode[:2] if postcode[1:2].isalpha() else postcode[:1]
-    return _REGION_BY_LETTERS.get(letters)
+    return _REGION_BY_LETTERS.get(postcode_area(postcode))
 
 
 def area_named(text: str) -> str | None:

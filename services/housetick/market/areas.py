@@ -8,7 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 from housetick.contracts import regions
@@ -108,6 +109,8 @@ class SectorShare:
     sector: str
     district: str
     postcodes: int
+    endings: bytes = b""
+    """Which postcodes the whole sector has, as a bit for each of ENDINGS. It is empty if the look-up is by sector."""
 
 
 @stored_as("Lookup")
@@ -185,6 +188,12 @@ class Geography:
         if region := regions.region_of_postcode(sector):
             return region, "postcode letters"
         return regions.ENGLAND_AND_WALES, "unknown place"
+
+    def endings_in(self, sector: str) -> bytes:
+        """Return the `endings` of a known sector. Its shares can differ, if the look-up had several sheets."""
+        shares = self.sectors[sector]
+        bits = reduce(or_, (int.from_bytes(share.endings) for share in shares))
+        return bits.to_bytes(max(len(share.endings) for share in shares))
 
     def containing(self, code: str) -> list[str]:
         """Return the areas around an area, smallest first: county, region, country, United Kingdom."""

@@ -1,14 +1,22 @@
 """UK postcodes as people write them.
 
-In SW19 3AA, "SW19" is the outcode and "SW19 3" is the sector. A tidy postcode is in upper case, with one space.
+In SW19 3AA, "SW19" is the outcode, "SW19 3" is the sector, and "AA" is the ending.
+A tidy postcode is in upper case, with one space.
 """
 
+from string import ascii_uppercase
+
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from housetick.contracts.regions import POSTCODE_AREAS
 
 _OUTCODE = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
 TIDY_POSTCODE = rf"^{_OUTCODE} [0-9][A-Z]{{2}}$"
+ENDINGS = tuple(first + second for first in ascii_uppercase for second in ascii_uppercase)
+NO_ENDING = len(ENDINGS)
+_ENDING = pl.Enum(ENDINGS)
 
 # The patterns below are for postcodes that have already been tidied.
 _UK_OUTCODE = rf"(?:{'|'.join(POSTCODE_AREAS)})[0-9][A-Z0-9]?"
@@ -55,3 +63,25 @@ def in_doubt(postcodes: pl.Series) -> pl.Series:
     """Return which tidy postcodes are neither a whole postcode, a sector nor an outcode."""
     well_formed = postcodes.str.contains(rf"^{_OUTCODE}(?: [0-9](?:[A-Z]{{2}})?)?$")
     return (~well_formed).fill_null(False)
+
+
+def ending_positions(postcodes: pl.Series) -> NDArray[np.uint16]:
+    """Return the position in ENDINGS of each tidy postcode's last two characters, or else NO_ENDING."""
+    endings = postcodes.str.tail(2).cast(_ENDING, strict=False)
+    return endings.to_physical().cast(pl.UInt16).fill_null(NO_ENDING).to_numpy()
+
+
+def endings_by_sector(postcodes: pl.Series) -> dict[str, bytes]:
+    """Return a bit for each of ENDINGS, for each sector in which some of these tidy postcodes are whole."""
+    whole = postcodes.filter(postcodes.str.contains(TIDY_POSTCODE))
+    sectors = whole.str.head(-2)
+    distinct_sectors = sectors.unique()
+    rows = sectors.cast(pl.Enum(distinct_sectors)).to_physical().to_numpy()
+    is_listed = np.zeros((len(distinct_sectors), len(ENDINGS)), dtype=np.bool_)
+    is_listed[rows, ending_positions(whole)] = True
+    return dict(zip(distinct_sectors, map(bytes, np.packbits(is_listed, axis=1)), strict=True))
+
+
+def listed_endings(bits: bytes) -> NDArray[np.bool_]:
+    """Tell which of ENDINGS a sector has, from what `endings_by_sector` gave for it."""
+    return np.unpackbits(np.frombuffer(bits, dtype=np.uint8), count=len(ENDINGS)).astype(np.bool_)

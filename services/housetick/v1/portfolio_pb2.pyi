@@ -396,6 +396,7 @@ class LoanValue(_message.Message):
     SALE_SHORTFALL_FIELD_NUMBER: _builtins.int
     EXPECTED_LOSS_FIELD_NUMBER: _builtins.int
     CALIBRATION_FIELD_NUMBER: _builtins.int
+    POSTCODE_CHECK_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     index_area: _builtins.str
     indexed_value: _builtins.float
@@ -428,6 +429,8 @@ class LoanValue(_message.Message):
     expected_loss: _builtins.float
     calibration: _builtins.str
     """The name of the calibration that the bands are from."""
+    postcode_check: _builtins.str
+    """What the look-up says: known, sector_known, unknown_postcode, unknown_sector or not_checked."""
     def __init__(
         self,
         *,
@@ -457,10 +460,11 @@ class LoanValue(_message.Message):
         sale_shortfall: _builtins.float | None = ...,
         expected_loss: _builtins.float | None = ...,
         calibration: _builtins.str | None = ...,
+        postcode_check: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "referred", b"referred", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "due", b"due", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "property_type", b"property_type", "referred", b"referred", "region", b"region", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "due", b"due", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "postcode_check", b"postcode_check", "property_type", b"property_type", "referred", b"referred", "region", b"region", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bands_doubtful: _TypeAlias = _typing.Literal["bands_doubtful"]  # noqa: Y015
     _WhichOneofArgType__bands_doubtful: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful"]  # noqa: Y015

@@ -129,7 +129,7 @@ def test_python_takes_a_method_and_a_grouping(two_homes):
 def test_aracs_method_says_when_it_cannot_find_a_county(two_homes, tmp_path):
     sales, index, _ = two_homes
     geography = write(tmp_path, "bare.csv", f"sector,district_code\nNG14 5,{DISTRICT}\n")
-    with pytest.warns(package.HousetickWarning, match="1 pairs are in districts whose county no look-up gives"):
+    with pytest.warns(package.HousetickWarning, match="No look-up gives the county of 1 of the pairs"):
         scores = package.backtest(sales, index, geography, method="arac", by="region")
     assert scores.total_error_pct["plain", "East Midlands"] == approx(5)
 

@@ -13,7 +13,7 @@ from housetick.contracts.errors import InputError, NotFoundError, UnavailableErr
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.runtime.dead_letters import DeadLetter
 from housetick.v1 import portfolio_pb2, portfolio_pb2_grpc
-from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.markets import BOOK_CSV, INDEX_CSV, SHETLAND_CSV, write
 from tests.support.system import Listener, System, housetick, http_get
 
 NEW = Loan("D", balance=10_000, valuation=40_000, valuation_date=date(2020, 1, 1), postcode="n11aa")  # worth 50,000
@@ -164,6 +164,17 @@ def test_one_key_gives_the_bands_that_the_file_command_gives(live, name, key):
     referred = [(loan.loan_id, loan.calibration) for loan in live.client.loans(name, only="referred")]
     assert sorted(referred) == [("B", "five-areas"), ("C", "five-areas")]
     assert live.metrics("gateway")["housetick_portfolio_referred_loans", name] == 2
+
+
+def test_unknown_postcodes_are_counted_as_look_ups_and_loans_change(live, name):
+    def put(postcode):
+        return live.client.change_loans([LoanChange(name, Action.UPSERT, loan=Loan("Z", 1, postcode=postcode))])
+
+    assert "look-up" not in " ".join(live.client.valuation(name, put("ZE1 0ZZ")).notes)
+    version = live.run("publish", write(live.folder, "shetland.csv", SHETLAND_CSV), "--json").json["version"]
+    assert "not have the postcode of 1 of the loans" in live.run("get", "valuation", name, "--version", version).err
+    assert live.client.loan(name, "Z").loan.postcode_check == "unknown_postcode"
+    assert "look-up" not in " ".join(live.client.valuation(name, put("ZE1 0AA")).notes)
 
 
 def test_the_commands_show_a_loan_the_loans_and_the_series(live, name):

@@ -7,7 +7,7 @@ import polars as pl
 from housetick.contracts.choices import Feed
 from housetick.contracts.regions import AREA_CODE
 from housetick.market.areas import Area, Lookup, SectorShare
-from housetick.market.postcodes import in_doubt, sector_of, tidy_postcodes
+from housetick.market.postcodes import endings_by_sector, in_doubt, sector_of, tidy_postcodes
 from housetick.readers.indices.authority_register import areas_in_register
 from housetick.readers.indices.leftovers import listed, note_other_columns, note_rows_left_out
 from housetick.readers.indices.observations import Reading
@@ -201,8 +201,10 @@ def _sectors(districts: pl.Series, columns: dict[str, Column]) -> list[SectorSha
     ended = usable & ~rows["live"] & sector_is_live
     note_rows_left_out(table, ended, because="the postcode is no longer in use, and its sector has some that are")
     shares = rows.filter(usable & ~ended).group_by("sector", "district").agg(pl.col("count").sum().cast(pl.Int64))
+    # A postcode that is no longer in use is still known: an old loan may have it.
+    endings = endings_by_sector(postcodes)
     return [
-        SectorShare(sector=sector, district=district, postcodes=count)
+        SectorShare(sector=sector, district=district, postcodes=count, endings=endings.get(sector, b""))
         for sector, district, count in shares.sort("sector", "district").rows()
     ]
 

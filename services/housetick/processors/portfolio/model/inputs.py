@@ -8,6 +8,7 @@ from typing import Protocol, Self, TypeVar
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.placing import placing_notes, placing_sums
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums
 from housetick.contracts.choices import IndexMethod
@@ -105,25 +106,28 @@ class ValuationInputs:
 
     def sums(self, block: Block, stress: Stress | None = None, *, thresholds_bp: Sequence[int] = ()) -> Sums:
         """Value some loans, and return their partial sums."""
-        return partial_sums(block, self.table, self.settings, thresholds_bp=thresholds_bp, due=self.due, stress=stress)
+        sums = partial_sums(block, self.table, self.settings, thresholds_bp=thresholds_bp, due=self.due, stress=stress)
+        sums["placing"] = placing_sums(block.homes, self.table.geography)
+        return sums
 
     def valuation(self, sums: Sums, version: int) -> Valuation:
         """Turn the sums of the whole book into its valuation, with how fresh its prices are."""
         valuation = summarise(sums, self.settings, portfolio=self.portfolio, version=version, as_at=self.table.as_at)
         freshness = self._freshness(sums)
-        return replace(valuation, freshness=freshness, notes=tuple(self._notes_on(freshness)))
+        return replace(valuation, freshness=freshness, notes=tuple(self._notes_on(sums, freshness)))
 
     def notes(self, sums: Sums) -> list[str]:
         """Return what a reader of any of the portfolio's figures should know about the data under them."""
-        return self._notes_on(self._freshness(sums))
+        return self._notes_on(sums, self._freshness(sums))
 
-    def _notes_on(self, freshness: tuple[Freshness, ...]) -> list[str]:
+    def _notes_on(self, sums: Sums, freshness: tuple[Freshness, ...]) -> list[str]:
         notes = stale_notes(freshness)
         if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
             notes.append(
                 "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "
                 "Add Nationwide's seasonally adjusted regional file."
             )
+        notes += placing_notes(sums["placing"], self.table.method)
         if self.calibration_note:
             notes.append(self.calibration_note)
         if self.settings.calibration and not self.calibration:

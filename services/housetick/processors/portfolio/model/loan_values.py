@@ -11,6 +11,7 @@ from housetick.books.block import Block, Indexed
 from housetick.books.indexing import IndexLevel
 from housetick.books.loans import in_user_units
 from housetick.books.places import REGION_NAMES
+from housetick.books.placing import PostcodeCheck, postcode_checks
 from housetick.books.working import explain
 from housetick.contracts.choices import LoanFilter, PropertyType
 from housetick.contracts.errors import InputError
@@ -42,6 +43,8 @@ def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = N
     shares = homes.optional("share", default=1.0)
     owned = np.maximum(np.rint(values * shares), 1)
 
+    checks = postcode_checks(homes, inputs.table.geography)
+
     optional_columns = {}
     if stress:
         uncovered = secured - owned * stress.sale.kept
@@ -66,6 +69,7 @@ def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = N
         "secured": secured / 100,
         "share_pct": in_user_units("share", pl.Series(shares)),
         "due": _reasons_due(homes, indexed, inputs.due),
+        "postcode_check": pl.Series([check.label for check in PostcodeCheck]).gather(checks),
     }
     frame = pl.DataFrame(columns, nan_to_null=True)
     frame = frame.hstack([_null_if_unvalued(name, column, indexed) for name, column in optional_columns.items()])

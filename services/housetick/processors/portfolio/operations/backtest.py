@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.placing import WITHOUT_COUNTY
+from housetick.books.placing import without_county_note
 from housetick.contracts.choices import IndexMethod
 from housetick.processors.portfolio.model.backtest import Backtest
 from housetick.readers.indices.market_files import MarketRequest
@@ -41,5 +41,5 @@ def backtest(request: BacktestRequest, say: Say) -> Backtest:
     if request.method is IndexMethod.ARAC:
         without_county = [area for area in result.pairs["area"].unique() if market.geography.lacks_county(area)]
         if count := result.pairs["area"].is_in(without_county).sum():
-            say(f"{count:,} pairs {WITHOUT_COUNTY}")
+            say(without_county_note(int(count), of="pairs"))
     return result
