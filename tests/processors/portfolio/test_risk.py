@@ -11,6 +11,7 @@ import pytest
 import housetick as package
 from housetick.contracts.errors import HousetickWarning
 from housetick.contracts.risk import Exposure, Light, Limit, Scenario, ValueBands
+from housetick.processors.portfolio.model import value_bands
 from housetick.processors.portfolio.model.limits import light_of
 from tests.support.markets import INDEX_CSV, write
 from tests.support.system import Listener, housetick
@@ -118,6 +119,11 @@ def check_by_hand(risk):
 def test_stress_expected_loss_limits_and_bands(valued):
     check_by_hand(valued.risk)
     assert valued.totals.indexed_value == 830_000
+
+
+def test_the_bands_add_up_the_same_when_the_homes_are_taken_a_few_at_a_time(valued, monkeypatch):
+    monkeypatch.setattr(value_bands, "_HOMES_AT_A_TIME", 3)
+    check_by_hand(valued.risk)
 
 
 def test_the_loans_losses_add_up_to_the_books(valued):

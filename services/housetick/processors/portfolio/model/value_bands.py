@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from housetick.books.block import Block
 from housetick.contracts.periods import parse_month
 from housetick.contracts.risk import ValueBands
-from housetick.market.series import Ints
+from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.calibration import BandedValues, Calibration
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 
 _BANDS_RELIABLE_FROM = parse_month("2000-01")
 """ARAC doubts its bands for earlier valuations."""
+_HOMES_AT_A_TIME = 50_000
+"""The arrays for this many homes stay in the processor's cache, which saves about a third of the time."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,15 +30,24 @@ class HomeBands:
 
 def home_bands(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> HomeBands:
     """Apply a calibration to the indexed value of each home."""
+    return _banded(homes, inputs, calibration, scales=_scales_by_place(homes, inputs, calibration))
+
+
+def _scales_by_place(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Floats:
+    """Return the calibration's scales with a row for each of the block's places, and a column for each type."""
+    geography = inputs.table.geography
+    areas, area_by_place = homes.places.located(geography)
+    return calibration.scales_in((area, geography.region(area)) for area in areas)[area_by_place]
+
+
+def _banded(homes: Block, inputs: ValuationInputs, calibration: Calibration, *, scales: Floats) -> HomeBands:
     table = inputs.table
     months = homes.column("month").astype(np.int64)
-    areas, area_by_place = homes.places.located(table.geography)
-    scales = calibration.scales_in((area, table.geography.region(area)) for area in areas)
     pence = calibration.applied(
         indexed=homes.indexed(table).values.astype(np.float64),
         new_build=homes.optional("new_build", default=False),
         years=np.abs((table.as_at or 0) - months) / 12,
-        scales=scales[area_by_place[homes.column("place")], homes.column("property_type")],
+        scales=scales[homes.column("place"), homes.column("property_type")],
     )
     for values in pence:
         values.round(out=values)
@@ -51,10 +62,16 @@ def home_bands(homes: Block, inputs: ValuationInputs, calibration: Calibration) 
 
 def value_band_sums(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Ints:
     """Return the sums that `value_bands_from` reads."""
-    bands = home_bands(homes, inputs, calibration)
-    referred_loans = bands.referred * homes.optional("parts", default=1)
-    referred_balance = bands.referred * homes.column("balance")
-    return np.array([column.astype(np.int64).sum() for column in (*bands.pence, referred_loans, referred_balance)])
+    scales = _scales_by_place(homes, inputs, calibration)
+    sums = []
+    # An empty block is still summed once, to give a row of zeros.
+    for start in range(0, max(len(homes), 1), _HOMES_AT_A_TIME):
+        some = homes.take(slice(start, start + _HOMES_AT_A_TIME))
+        bands = _banded(some, inputs, calibration, scales=scales)
+        referred_loans = bands.referred * some.optional("parts", default=1)
+        referred_balance = bands.referred * some.column("balance")
+        sums.append([column.astype(np.int64).sum() for column in (*bands.pence, referred_loans, referred_balance)])
+    return np.asarray(np.sum(sums, axis=0))
 
 
 def value_bands_from(sums: Ints, calibration_name: str) -> ValueBands:
