@@ -17,6 +17,7 @@ from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
 from housetick.processors.portfolio.model.backtest import GROUPINGS
 from housetick.processors.portfolio.operations import backtest as backtest_operation
+from housetick.processors.portfolio.operations import prices as prices_operation
 from housetick.processors.portfolio.operations import value as value_operation
 from housetick.processors.portfolio.readers.definitions import DefinitionsInput
 from housetick.readers.frames import (
@@ -33,7 +34,7 @@ from housetick.readers.frames import (
 from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.request import TapeRequest
 
-__all__ = ["ValuedPortfolio", "backtest", "value"]
+__all__ = ["ValuedPortfolio", "backtest", "prices", "value"]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 
@@ -274,3 +275,20 @@ def backtest(
         return pd.DataFrame(result.scores()).set_index("name")
     by_rule = {rule: pd.DataFrame(result.scores_by(by, rule)).set_index("name") for rule in result.values}
     return pd.concat(by_rule, names=["rule", by])
+
+
+def prices(
+    index: FilesOrFrames,
+    geography: FilesOrFrames = (),
+    *,
+    areas: str | Sequence[str] = (),
+    accept_doubtful: bool = False,
+) -> pd.DataFrame:
+    """Return the complete price series, with a row for each area, type and month. Each input is a path or a data frame.
+
+    The column `source` says whether a price was published or filled, and the columns after it say from what. `areas`
+    are codes or names, and the default is all of them.
+    """
+    request = market_request(index=index, geography=geography, accept_doubtful=accept_doubtful)
+    with notes_as_warnings() as say:
+        return to_pandas(prices_operation.prices(request, say, areas=[areas] if isinstance(areas, str) else areas))

@@ -50,6 +50,19 @@ class _PricesAlike(NamedTuple):
     """These are by series and month."""
 
 
+class Fill(NamedTuple):
+    """The prices of an area that were filled with the growth of one surrounding area.
+
+    Each array has an element for each such price. Months are positions in the grid.
+    """
+
+    parent: str
+    types: Ints
+    months: Ints
+    since: Ints
+    """The month from which the price was carried."""
+
+
 class PriceGrid:
     """A market's house prices, by area, type and month. A month's position in the grid is its number less `first`."""
 
@@ -58,6 +71,7 @@ class PriceGrid:
         self._series = market.series
         self._nationwide = _nationwide_prices(market)
         self._filled: dict[str, Floats] = {}
+        self._fills: dict[str, list[Fill]] = {}
         uk_hpi = _uk_hpi_prices(market)
 
         self.last_month: dict[str, int] = {}
@@ -109,13 +123,23 @@ class PriceGrid:
         """Return an area's prices by type and month, with gaps and later months filled from the areas around it."""
         if area not in self._filled:
             prices = self.published(area)
-            for parent in self.geography.containing(area):
-                if (area, parent) == (NORTHERN_IRELAND_RECODED, NORTHERN_IRELAND):
-                    continue  # The earlier series is carried on with the later, and not the other way.
-                if parent in self.last_month:
-                    self._carry_on(prices, parent)
+            fills = [self._carry_on(prices, parent) for parent in self.parents(area)]
+            self._fills[area] = [fill for fill in fills if fill]
             self._filled[area] = prices
         return self._filled[area]
+
+    def fills(self, area: str) -> list[Fill]:
+        """Return how each of an area's `prices` that it did not publish was arrived at."""
+        self.prices(area)
+        return self._fills[area]
+
+    def parents(self, area: str) -> list[str]:
+        """Return the areas whose growth can fill an area's gaps, in the order in which they are tried."""
+        parents = [parent for parent in self.geography.containing(area) if parent in self.last_month]
+        if area == NORTHERN_IRELAND_RECODED:
+            # The earlier series is carried on with the later, and not the other way.
+            return [parent for parent in parents if parent != NORTHERN_IRELAND]
+        return parents
 
     def prices_in(self, area_positions: Ints) -> Floats:
         """Return the `prices` of some of the `areas`, by area, type and month."""
@@ -126,16 +150,19 @@ class PriceGrid:
             prices[row] = self.prices(self.areas[area_positions[row]])
         return prices
 
-    def _carry_on(self, prices: Floats, parent: str) -> None:
+    def _carry_on(self, prices: Floats, parent: str) -> Fill | None:
         """Fill each gap in place, with the last price before it times the same type's growth in the parent area."""
         missing = np.isnan(prices)
         priced_months = np.where(missing, -1, np.arange(len(self.months)))
         last_priced = np.maximum.accumulate(priced_months, axis=1)
         types, months = np.nonzero(missing & (last_priced >= 0))
-        if len(months):
-            parents = self.prices(parent)
-            since = last_priced[types, months]
-            prices[types, months] = prices[types, since] * parents[types, months] / parents[types, since]
+        if not len(months):
+            return None
+        parents = self.prices(parent)
+        since = last_priced[types, months]
+        prices[types, months] = prices[types, since] * parents[types, months] / parents[types, since]
+        is_filled = ~np.isnan(prices[types, months])
+        return Fill(parent=parent, types=types[is_filled], months=months[is_filled], since=since[is_filled])
 
     @property
     def has_nationwide(self) -> bool:

@@ -167,28 +167,15 @@ def _why_passed_over(area: str, span: _Span, grid: PriceGrid) -> str:
 
 def _gap_steps(area: str, span: _Span, grid: PriceGrid, market: Market) -> list[str]:
     """Say how each of the two prices was arrived at, if the area did not publish it."""
-    is_published = ~np.isnan(grid.published(area)[span.type_row])
     steps = []
     for month in dict.fromkeys(span.ends):
-        position = month - grid.first
-        if is_published[position]:
-            continue
-        last_published = grid.first + int(np.flatnonzero(is_published[:position])[-1])
-        parent = _parent_with_a_price(area, grid, type_row=span.type_row, position=position)
-        steps.append(
-            f"It has no price for {month_label(month)}, so is carried on from {month_label(last_published)} "
-            f"with the growth of {area_label(parent, market)}."
-        )
+        for fill in grid.fills(area):
+            for since in fill.since[(fill.types == span.type_row) & (fill.months == month - grid.first)].tolist():
+                steps.append(
+                    f"It has no price for {month_label(month)}, so is carried on from "
+                    f"{month_label(grid.first + since)} with the growth of {area_label(fill.parent, market)}."
+                )
     return steps
-
-
-def _parent_with_a_price(area: str, grid: PriceGrid, *, type_row: int, position: int) -> str:
-    """Return the smallest area around this one that has a price for a type, at a position in the grid."""
-    parents = [parent for parent in grid.geography.containing(area) if parent in grid.last_month]
-    for parent in parents:
-        if not np.isnan(grid.prices(parent)[type_row, position]):
-            return parent
-    return parents[0]
 
 
 def _link_steps(series: str, span: _Span, market: Market) -> list[str]:

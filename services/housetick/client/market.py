@@ -1,20 +1,24 @@
 """The calls on series, definitions and the system's status."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
 from housetick.client.calls import (
     Call,
     Steps,
+    Stream,
     Version,
+    list_of_names,
     numbered,
     record_in,
     records_in,
 )
 from housetick.client.changes import PathOrFrame, publishing_files
-from housetick.client.methods import call, steps
+from housetick.client.methods import call, steps, stream
 from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
-from housetick.contracts.protobuf import to_message
+from housetick.contracts.prices import AreaPrices
+from housetick.contracts.protobuf import from_message, to_message
 from housetick.contracts.status import SystemStatus
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceStub as Stub
@@ -34,6 +38,14 @@ class MarketCalls:
         """Return every figure of a series, the oldest first."""
         request = pb.GetSeriesRequest(name=series, version=numbered(version))
         return Call(stub=Stub, method="GetSeries", request=request, read=records_in(Observation, "observations"))
+
+    @stream
+    def prices(self, areas: Iterable[str] = (), version: Version = None) -> Stream[AreaPrices]:
+        """Yield each area's UK HPI prices with their gaps filled. `areas` are codes or names; the default is all."""
+        request = pb.StreamPricesRequest(areas=list_of_names(areas), version=numbered(version))
+        return Stream(
+            stub=Stub, method="StreamPrices", request=request, read=lambda reply: [from_message(AreaPrices, reply)]
+        )
 
     @steps
     def publish(

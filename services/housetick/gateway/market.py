@@ -1,7 +1,10 @@
 """The gRPC service for series, definitions and publishing."""
 
+import asyncio
+from collections.abc import AsyncIterator
 from dataclasses import replace
 
+from housetick.books.filled_prices import FilledPrices
 from housetick.contracts.changes import SourceFile
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import Submission, Verdict
@@ -46,6 +49,20 @@ class MarketService(MarketServiceServicer):
             summary=to_message(pb.SeriesSummary, series.summary()),
             observations=(to_message(pb.Observation, observation) for observation in series.observations()),
         )
+
+    async def StreamPrices(
+        self, request: pb.StreamPricesRequest, context: Context
+    ) -> AsyncIterator[pb.StreamPricesResponse]:
+        """The whole index takes seconds to lay out, so the work is kept off the thread that answers other calls."""
+        market = (await self._state(request)).market
+        prices = await asyncio.to_thread(FilledPrices, market)
+
+        def response_for(area: str) -> pb.StreamPricesResponse:
+            rows = (pb.MonthlyPrice(**row) for row in prices.of(area).iter_rows(named=True))
+            return pb.StreamPricesResponse(area=area, version=market.version, prices=rows)
+
+        for area in prices.areas(request.areas):
+            yield await asyncio.to_thread(response_for, area)
 
     async def GetDefinition(self, request: pb.GetDefinitionRequest, context: Context) -> pb.GetDefinitionResponse:
         state = await self._state(request)

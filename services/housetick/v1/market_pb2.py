@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/market.proto\x12\x0chousetick.v1\"f\n\tFreshness\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x02 \x01(\t\x12\x0e\n\x06period\x18\x03 \x01(\t\x12\x0e\n\x06\x64ue_on\x18\x04 \x01(\t\x12\r\n\x05stale\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\"k\n\x0bObservation\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06volume\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06status\x18\x04 \x01(\tB\x08\n\x06_valueB\t\n\x07_volume\";\n\x04Link\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\x12\x13\n\x0bknown_until\x18\x03 \x01(\t\"\xea\x01\n\rSeriesSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x11\n\tfrequency\x18\x04 \x01(\t\x12\x0f\n\x07measure\x18\x05 \x01(\t\x12\x14\n\x0cobservations\x18\x06 \x01(\x03\x12\x14\n\x0c\x66irst_period\x18\x07 \x01(\t\x12\x13\n\x0blast_period\x18\x08 \x01(\t\x12\x17\n\nlast_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12!\n\x05links\x18\n \x03(\x0b\x32\x12.housetick.v1.LinkB\r\n\x0b_last_value\"E\n\x11ListSeriesRequest\x12\x0e\n\x06prefix\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x12ListSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x06series\x18\x02 \x03(\x0b\x32\x1b.housetick.v1.SeriesSummary\"B\n\x10GetSeriesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"\x83\x01\n\x11GetSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12,\n\x07summary\x18\x02 \x01(\x0b\x32\x1b.housetick.v1.SeriesSummary\x12/\n\x0cobservations\x18\x03 \x03(\x0b\x32\x19.housetick.v1.Observation\"T\n\x14GetDefinitionRequest\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"6\n\x15GetDefinitionResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12\x0c\n\x04\x62ody\x18\x02 \x01(\t\"W\n\x07\x46igures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0cobservations\x18\x02 \x03(\x0b\x32\x19.housetick.v1.Observation\x12\r\n\x05title\x18\x03 \x01(\t\"p\n\nSubmission\x12%\n\x06series\x18\x01 \x03(\x0b\x32\x15.housetick.v1.Figures\x12\x11\n\x04\x66\x65\x65\x64\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x0f\n\x07linking\x18\x04 \x01(\tB\x07\n\x05_feed\"\x83\x02\n\x07Outcome\x12\x0f\n\x07verdict\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\n\n\x02id\x18\x05 \x01(\t\x12\x16\n\x0e\x63hanged_series\x18\x06 \x01(\x03\x12\x18\n\x10new_observations\x18\x07 \x01(\x03\x12\x1c\n\x14revised_observations\x18\x08 \x01(\x03\x12\x15\n\rlinked_series\x18\t \x01(\x03\x12\r\n\x05notes\x18\n \x03(\t\x12\x0f\n\x07reasons\x18\x0b \x03(\t\x12%\n\x07\x65\x66\x66\x65\x63ts\x18\x0c \x03(\x0b\x32\x14.housetick.v1.Effect\"\xc9\x01\n\x06\x45\x66\x66\x65\x63t\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\t\x12\x0e\n\x06\x66igure\x18\x03 \x01(\t\x12\x13\n\x06\x62\x65\x66ore\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x61\x66ter\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x18\n\x0b\x62\x65\x66ore_text\x18\x06 \x01(\tH\x02\x88\x01\x01\x12\x17\n\nafter_text\x18\x07 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_beforeB\x08\n\x06_afterB\x0e\n\x0c_before_textB\r\n\x0b_after_text\"*\n\nSourceFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"\x87\x01\n\x0ePublishRequest\x12,\n\nsubmission\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Submission\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12&\n\x04\x66ile\x18\x04 \x01(\x0b\x32\x18.housetick.v1.SourceFile\"9\n\x0fPublishResponse\x12&\n\x07outcome\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Outcome\"1\n\x12\x46indVersionRequest\x12\x0c\n\x04time\x18\x01 \x01(\t\x12\r\n\x05\x63lose\x18\x02 \x01(\t\"&\n\x13\x46indVersionResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\"H\n\x16ListDefinitionsRequest\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"(\n\x17ListDefinitionsResponse\x12\r\n\x05names\x18\x01 \x03(\t2\x84\x04\n\rMarketService\x12O\n\nListSeries\x12\x1f.housetick.v1.ListSeriesRequest\x1a .housetick.v1.ListSeriesResponse\x12L\n\tGetSeries\x12\x1e.housetick.v1.GetSeriesRequest\x1a\x1f.housetick.v1.GetSeriesResponse\x12X\n\rGetDefinition\x12\".housetick.v1.GetDefinitionRequest\x1a#.housetick.v1.GetDefinitionResponse\x12^\n\x0fListDefinitions\x12$.housetick.v1.ListDefinitionsRequest\x1a%.housetick.v1.ListDefinitionsResponse\x12R\n\x0b\x46indVersion\x12 .housetick.v1.FindVersionRequest\x1a!.housetick.v1.FindVersionResponse\x12\x46\n\x07Publish\x12\x1c.housetick.v1.PublishRequest\x1a\x1d.housetick.v1.PublishResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/market.proto\x12\x0chousetick.v1\"f\n\tFreshness\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x02 \x01(\t\x12\x0e\n\x06period\x18\x03 \x01(\t\x12\x0e\n\x06\x64ue_on\x18\x04 \x01(\t\x12\r\n\x05stale\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\"k\n\x0bObservation\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06volume\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06status\x18\x04 \x01(\tB\x08\n\x06_valueB\t\n\x07_volume\";\n\x04Link\x12\x0e\n\x06period\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\x12\x13\n\x0bknown_until\x18\x03 \x01(\t\"\xea\x01\n\rSeriesSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x11\n\tfrequency\x18\x04 \x01(\t\x12\x0f\n\x07measure\x18\x05 \x01(\t\x12\x14\n\x0cobservations\x18\x06 \x01(\x03\x12\x14\n\x0c\x66irst_period\x18\x07 \x01(\t\x12\x13\n\x0blast_period\x18\x08 \x01(\t\x12\x17\n\nlast_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12!\n\x05links\x18\n \x03(\x0b\x32\x12.housetick.v1.LinkB\r\n\x0b_last_value\"E\n\x11ListSeriesRequest\x12\x0e\n\x06prefix\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"R\n\x12ListSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x06series\x18\x02 \x03(\x0b\x32\x1b.housetick.v1.SeriesSummary\"B\n\x10GetSeriesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"\x83\x01\n\x11GetSeriesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12,\n\x07summary\x18\x02 \x01(\x0b\x32\x1b.housetick.v1.SeriesSummary\x12/\n\x0cobservations\x18\x03 \x03(\x0b\x32\x19.housetick.v1.Observation\"\xe0\x02\n\x0cMonthlyPrice\x12\x0c\n\x04\x61rea\x18\x01 \x01(\t\x12\x16\n\tarea_name\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x15\n\rproperty_type\x18\x03 \x01(\t\x12\r\n\x05month\x18\x04 \x01(\t\x12\x12\n\x05price\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06source\x18\x06 \x01(\t\x12\x1d\n\x10\x66illed_from_area\x18\x07 \x01(\tH\x02\x88\x01\x01\x12\x1e\n\x11\x66illed_from_month\x18\x08 \x01(\tH\x03\x88\x01\x01\x12\x18\n\x0blink_factor\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x1e\n\x11three_month_sales\x18\n \x01(\x01H\x05\x88\x01\x01\x42\x0c\n\n_area_nameB\x08\n\x06_priceB\x13\n\x11_filled_from_areaB\x14\n\x12_filled_from_monthB\x0e\n\x0c_link_factorB\x14\n\x12_three_month_sales\"F\n\x13StreamPricesRequest\x12\r\n\x05\x61reas\x18\x01 \x03(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"a\n\x14StreamPricesResponse\x12\x0c\n\x04\x61rea\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12*\n\x06prices\x18\x03 \x03(\x0b\x32\x1a.housetick.v1.MonthlyPrice\"T\n\x14GetDefinitionRequest\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"6\n\x15GetDefinitionResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12\x0c\n\x04\x62ody\x18\x02 \x01(\t\"W\n\x07\x46igures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0cobservations\x18\x02 \x03(\x0b\x32\x19.housetick.v1.Observation\x12\r\n\x05title\x18\x03 \x01(\t\"p\n\nSubmission\x12%\n\x06series\x18\x01 \x03(\x0b\x32\x15.housetick.v1.Figures\x12\x11\n\x04\x66\x65\x65\x64\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x0f\n\x07linking\x18\x04 \x01(\tB\x07\n\x05_feed\"\x83\x02\n\x07Outcome\x12\x0f\n\x07verdict\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0c\n\x04\x66\x65\x65\x64\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\n\n\x02id\x18\x05 \x01(\t\x12\x16\n\x0e\x63hanged_series\x18\x06 \x01(\x03\x12\x18\n\x10new_observations\x18\x07 \x01(\x03\x12\x1c\n\x14revised_observations\x18\x08 \x01(\x03\x12\x15\n\rlinked_series\x18\t \x01(\x03\x12\r\n\x05notes\x18\n \x03(\t\x12\x0f\n\x07reasons\x18\x0b \x03(\t\x12%\n\x07\x65\x66\x66\x65\x63ts\x18\x0c \x03(\x0b\x32\x14.housetick.v1.Effect\"\xc9\x01\n\x06\x45\x66\x66\x65\x63t\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\t\x12\x0e\n\x06\x66igure\x18\x03 \x01(\t\x12\x13\n\x06\x62\x65\x66ore\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x61\x66ter\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x18\n\x0b\x62\x65\x66ore_text\x18\x06 \x01(\tH\x02\x88\x01\x01\x12\x17\n\nafter_text\x18\x07 \x01(\tH\x03\x88\x01\x01\x42\t\n\x07_beforeB\x08\n\x06_afterB\x0e\n\x0c_before_textB\r\n\x0b_after_text\"*\n\nSourceFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"\x87\x01\n\x0ePublishRequest\x12,\n\nsubmission\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Submission\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12&\n\x04\x66ile\x18\x04 \x01(\x0b\x32\x18.housetick.v1.SourceFile\"9\n\x0fPublishResponse\x12&\n\x07outcome\x18\x01 \x01(\x0b\x32\x15.housetick.v1.Outcome\"1\n\x12\x46indVersionRequest\x12\x0c\n\x04time\x18\x01 \x01(\t\x12\r\n\x05\x63lose\x18\x02 \x01(\t\"&\n\x13\x46indVersionResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\"H\n\x16ListDefinitionsRequest\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"(\n\x17ListDefinitionsResponse\x12\r\n\x05names\x18\x01 \x03(\t2\xdd\x04\n\rMarketService\x12O\n\nListSeries\x12\x1f.housetick.v1.ListSeriesRequest\x1a .housetick.v1.ListSeriesResponse\x12L\n\tGetSeries\x12\x1e.housetick.v1.GetSeriesRequest\x1a\x1f.housetick.v1.GetSeriesResponse\x12W\n\x0cStreamPrices\x12!.housetick.v1.StreamPricesRequest\x1a\".housetick.v1.StreamPricesResponse0\x01\x12X\n\rGetDefinition\x12\".housetick.v1.GetDefinitionRequest\x1a#.housetick.v1.GetDefinitionResponse\x12^\n\x0fListDefinitions\x12$.housetick.v1.ListDefinitionsRequest\x1a%.housetick.v1.ListDefinitionsResponse\x12R\n\x0b\x46indVersion\x12 .housetick.v1.FindVersionRequest\x1a!.housetick.v1.FindVersionResponse\x12\x46\n\x07Publish\x12\x1c.housetick.v1.PublishRequest\x1a\x1d.housetick.v1.PublishResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -47,32 +47,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETSERIESREQUEST']._serialized_end=775
   _globals['_GETSERIESRESPONSE']._serialized_start=778
   _globals['_GETSERIESRESPONSE']._serialized_end=909
-  _globals['_GETDEFINITIONREQUEST']._serialized_start=911
-  _globals['_GETDEFINITIONREQUEST']._serialized_end=995
-  _globals['_GETDEFINITIONRESPONSE']._serialized_start=997
-  _globals['_GETDEFINITIONRESPONSE']._serialized_end=1051
-  _globals['_FIGURES']._serialized_start=1053
-  _globals['_FIGURES']._serialized_end=1140
-  _globals['_SUBMISSION']._serialized_start=1142
-  _globals['_SUBMISSION']._serialized_end=1254
-  _globals['_OUTCOME']._serialized_start=1257
-  _globals['_OUTCOME']._serialized_end=1516
-  _globals['_EFFECT']._serialized_start=1519
-  _globals['_EFFECT']._serialized_end=1720
-  _globals['_SOURCEFILE']._serialized_start=1722
-  _globals['_SOURCEFILE']._serialized_end=1764
-  _globals['_PUBLISHREQUEST']._serialized_start=1767
-  _globals['_PUBLISHREQUEST']._serialized_end=1902
-  _globals['_PUBLISHRESPONSE']._serialized_start=1904
-  _globals['_PUBLISHRESPONSE']._serialized_end=1961
-  _globals['_FINDVERSIONREQUEST']._serialized_start=1963
-  _globals['_FINDVERSIONREQUEST']._serialized_end=2012
-  _globals['_FINDVERSIONRESPONSE']._serialized_start=2014
-  _globals['_FINDVERSIONRESPONSE']._serialized_end=2052
-  _globals['_LISTDEFINITIONSREQUEST']._serialized_start=2054
-  _globals['_LISTDEFINITIONSREQUEST']._serialized_end=2126
-  _globals['_LISTDEFINITIONSRESPONSE']._serialized_start=2128
-  _globals['_LISTDEFINITIONSRESPONSE']._serialized_end=2168
-  _globals['_MARKETSERVICE']._serialized_start=2171
-  _globals['_MARKETSERVICE']._serialized_end=2687
+  _globals['_MONTHLYPRICE']._serialized_start=912
+  _globals['_MONTHLYPRICE']._serialized_end=1264
+  _globals['_STREAMPRICESREQUEST']._serialized_start=1266
+  _globals['_STREAMPRICESREQUEST']._serialized_end=1336
+  _globals['_STREAMPRICESRESPONSE']._serialized_start=1338
+  _globals['_STREAMPRICESRESPONSE']._serialized_end=1435
+  _globals['_GETDEFINITIONREQUEST']._serialized_start=1437
+  _globals['_GETDEFINITIONREQUEST']._serialized_end=1521
+  _globals['_GETDEFINITIONRESPONSE']._serialized_start=1523
+  _globals['_GETDEFINITIONRESPONSE']._serialized_end=1577
+  _globals['_FIGURES']._serialized_start=1579
+  _globals['_FIGURES']._serialized_end=1666
+  _globals['_SUBMISSION']._serialized_start=1668
+  _globals['_SUBMISSION']._serialized_end=1780
+  _globals['_OUTCOME']._serialized_start=1783
+  _globals['_OUTCOME']._serialized_end=2042
+  _globals['_EFFECT']._serialized_start=2045
+  _globals['_EFFECT']._serialized_end=2246
+  _globals['_SOURCEFILE']._serialized_start=2248
+  _globals['_SOURCEFILE']._serialized_end=2290
+  _globals['_PUBLISHREQUEST']._serialized_start=2293
+  _globals['_PUBLISHREQUEST']._serialized_end=2428
+  _globals['_PUBLISHRESPONSE']._serialized_start=2430
+  _globals['_PUBLISHRESPONSE']._serialized_end=2487
+  _globals['_FINDVERSIONREQUEST']._serialized_start=2489
+  _globals['_FINDVERSIONREQUEST']._serialized_end=2538
+  _globals['_FINDVERSIONRESPONSE']._serialized_start=2540
+  _globals['_FINDVERSIONRESPONSE']._serialized_end=2578
+  _globals['_LISTDEFINITIONSREQUEST']._serialized_start=2580
+  _globals['_LISTDEFINITIONSREQUEST']._serialized_end=2652
+  _globals['_LISTDEFINITIONSRESPONSE']._serialized_start=2654
+  _globals['_LISTDEFINITIONSRESPONSE']._serialized_end=2694
+  _globals['_MARKETSERVICE']._serialized_start=2697
+  _globals['_MARKETSERVICE']._serialized_end=3302
 # @@protoc_insertion_point(module_scope)

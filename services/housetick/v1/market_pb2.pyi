@@ -272,6 +272,135 @@ class GetSeriesResponse(_message.Message):
 Global___GetSeriesResponse: _TypeAlias = GetSeriesResponse  # noqa: Y015
 
 @_typing.final
+class MonthlyPrice(_message.Message):
+    """The average price, in pounds, of one type of home in one area and month."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AREA_FIELD_NUMBER: _builtins.int
+    AREA_NAME_FIELD_NUMBER: _builtins.int
+    PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
+    MONTH_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    FILLED_FROM_AREA_FIELD_NUMBER: _builtins.int
+    FILLED_FROM_MONTH_FIELD_NUMBER: _builtins.int
+    LINK_FACTOR_FIELD_NUMBER: _builtins.int
+    THREE_MONTH_SALES_FIELD_NUMBER: _builtins.int
+    area: _builtins.str
+    area_name: _builtins.str
+    property_type: _builtins.str
+    """all, detached, semi-detached, terraced or flat."""
+    month: _builtins.str
+    price: _builtins.float
+    source: _builtins.str
+    """published, linked, interpolated, filled, backfilled or missing."""
+    filled_from_area: _builtins.str
+    """A filled or backfilled price is the series' price in this month, moved by the growth of this area."""
+    filled_from_month: _builtins.str
+    link_factor: _builtins.float
+    """A linked price is the published one times this."""
+    three_month_sales: _builtins.float
+    """The area's sales of all types in the three months around this one."""
+    def __init__(
+        self,
+        *,
+        area: _builtins.str = ...,
+        area_name: _builtins.str | None = ...,
+        property_type: _builtins.str = ...,
+        month: _builtins.str = ...,
+        price: _builtins.float | None = ...,
+        source: _builtins.str = ...,
+        filled_from_area: _builtins.str | None = ...,
+        filled_from_month: _builtins.str | None = ...,
+        link_factor: _builtins.float | None = ...,
+        three_month_sales: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_three_month_sales", b"_three_month_sales", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "price", b"price", "three_month_sales", b"three_month_sales"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_three_month_sales", b"_three_month_sales", "area", b"area", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "month", b"month", "price", b"price", "property_type", b"property_type", "source", b"source", "three_month_sales", b"three_month_sales"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__area_name: _TypeAlias = _typing.Literal["area_name"]  # noqa: Y015
+    _WhichOneofArgType__area_name: _TypeAlias = _typing.Literal["_area_name", b"_area_name"]  # noqa: Y015
+    _WhichOneofReturnType__filled_from_area: _TypeAlias = _typing.Literal["filled_from_area"]  # noqa: Y015
+    _WhichOneofArgType__filled_from_area: _TypeAlias = _typing.Literal["_filled_from_area", b"_filled_from_area"]  # noqa: Y015
+    _WhichOneofReturnType__filled_from_month: _TypeAlias = _typing.Literal["filled_from_month"]  # noqa: Y015
+    _WhichOneofArgType__filled_from_month: _TypeAlias = _typing.Literal["_filled_from_month", b"_filled_from_month"]  # noqa: Y015
+    _WhichOneofReturnType__link_factor: _TypeAlias = _typing.Literal["link_factor"]  # noqa: Y015
+    _WhichOneofArgType__link_factor: _TypeAlias = _typing.Literal["_link_factor", b"_link_factor"]  # noqa: Y015
+    _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+    _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    _WhichOneofReturnType__three_month_sales: _TypeAlias = _typing.Literal["three_month_sales"]  # noqa: Y015
+    _WhichOneofArgType__three_month_sales: _TypeAlias = _typing.Literal["_three_month_sales", b"_three_month_sales"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__area_name) -> _WhichOneofReturnType__area_name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__filled_from_area) -> _WhichOneofReturnType__filled_from_area | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__filled_from_month) -> _WhichOneofReturnType__filled_from_month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__link_factor) -> _WhichOneofReturnType__link_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__three_month_sales) -> _WhichOneofReturnType__three_month_sales | None: ...
+
+Global___MonthlyPrice: _TypeAlias = MonthlyPrice  # noqa: Y015
+
+@_typing.final
+class StreamPricesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AREAS_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    @_builtins.property
+    def areas(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Codes or names. With none, every area that has prices."""
+
+    def __init__(
+        self,
+        *,
+        areas: _abc.Iterable[_builtins.str] | None = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "areas", b"areas", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___StreamPricesRequest: _TypeAlias = StreamPricesRequest  # noqa: Y015
+
+@_typing.final
+class StreamPricesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AREA_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    PRICES_FIELD_NUMBER: _builtins.int
+    area: _builtins.str
+    version: _builtins.int
+    @_builtins.property
+    def prices(self) -> _containers.RepeatedCompositeFieldContainer[Global___MonthlyPrice]: ...
+    def __init__(
+        self,
+        *,
+        area: _builtins.str = ...,
+        version: _builtins.int = ...,
+        prices: _abc.Iterable[Global___MonthlyPrice] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["area", b"area", "prices", b"prices", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamPricesResponse: _TypeAlias = StreamPricesResponse  # noqa: Y015
+
+@_typing.final
 class GetDefinitionRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -45,6 +45,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
                 _registered_method=True)
+        self.StreamPrices = channel.unary_stream(
+                '/housetick.v1.MarketService/StreamPrices',
+                request_serializer=housetick_dot_v1_dot_market__pb2.StreamPricesRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.StreamPricesResponse.FromString,
+                _registered_method=True)
         self.GetDefinition = channel.unary_unary(
                 '/housetick.v1.MarketService/GetDefinition',
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetDefinitionRequest.SerializeToString,
@@ -79,6 +84,13 @@ class MarketServiceServicer:
 
     def GetSeries(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamPrices(self, request, context):
+        """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -122,6 +134,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetSeries,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.SerializeToString,
+            ),
+            'StreamPrices': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamPrices,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.StreamPricesRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.StreamPricesResponse.SerializeToString,
             ),
             'GetDefinition': grpc.unary_unary_rpc_method_handler(
                     servicer.GetDefinition,
@@ -199,6 +216,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetSeries',
             housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamPrices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/housetick.v1.MarketService/StreamPrices',
+            housetick_dot_v1_dot_market__pb2.StreamPricesRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.StreamPricesResponse.FromString,
             options,
             channel_credentials,
             insecure,

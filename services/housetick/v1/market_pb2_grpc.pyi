@@ -35,6 +35,8 @@ class MarketServiceStub:
     def __new__(cls, channel: _aio.Channel) -> MarketServiceAsyncStub: ...
     ListSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
+    StreamPrices: _grpc.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]
+    """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area."""
     GetDefinition: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]
     """A policy or other definition, as the journal holds it."""
     ListDefinitions: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]
@@ -50,6 +52,8 @@ class MarketServiceAsyncStub(MarketServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]  # type: ignore[assignment]
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
+    StreamPrices: _aio.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]  # type: ignore[assignment]
+    """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area."""
     GetDefinition: _aio.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]  # type: ignore[assignment]
     """A policy or other definition, as the journal holds it."""
     ListDefinitions: _aio.UnaryUnaryMultiCallable[_market_pb2.ListDefinitionsRequest, _market_pb2.ListDefinitionsResponse]  # type: ignore[assignment]
@@ -74,6 +78,14 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_pb2.GetSeriesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetSeriesResponse, _abc.Awaitable[_market_pb2.GetSeriesResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def StreamPrices(
+        self,
+        request: _market_pb2.StreamPricesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_market_pb2.StreamPricesResponse], _abc.AsyncIterator[_market_pb2.StreamPricesResponse]]:
+        """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area."""
 
     @_abc_1.abstractmethod
     def GetDefinition(

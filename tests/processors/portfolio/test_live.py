@@ -185,6 +185,21 @@ def test_the_commands_show_a_loan_the_loans_and_the_series(live, name):
     assert "180,000" in live.run("get", "series", "ukhpi/W92000004/all").out
 
 
+def test_the_live_prices_are_the_file_commands(live, tmp_path):
+    merton = write(
+        tmp_path, "merton.csv", "Date,RegionName,AreaCode,AveragePrice\n2020-01-01,Merton,E09000024,800000\n"
+    )
+    version = live.run("publish", merton, "--json").json["version"]
+    files = ("--index", live.folder / "index.csv", "--index", merton)
+    answer = live.run("get", "prices", "--version", version, "--json").json
+    assert answer == housetick("prices", *files, "--json").json | {"version": version}
+    (area,) = live.client.prices("Merton")
+    assert (area.prices[-1].price, area.prices[-1].source) == (1_000_000, "filled")
+    with pytest.raises(NotFoundError, match="Merton"):
+        list(live.client.prices("Merton", version - 1))
+    assert live.run("undo", version).code == 0
+
+
 def test_a_misspelt_name_gets_a_suggestion(live, name):
     ran = live.run("get", "valuation", name[:-1])
     assert ran.code == 2

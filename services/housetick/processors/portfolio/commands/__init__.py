@@ -29,6 +29,16 @@ COMMANDS = (
         summary="Score indexed values against repeat sales, and fit a calibration.",
     ),
     Command(
+        words="prices",
+        function=f"{__name__}.prices:prices",
+        summary="The complete house price series, with gaps filled, from files.",
+    ),
+    Command(
+        words="get prices",
+        function=f"{__name__}.prices:get_prices",
+        summary="The complete house price series, with gaps filled.",
+    ),
+    Command(
         words="get valuation",
         function=f"{__name__}.live:get_valuation",
         summary="A portfolio's totals, bands and splits.",
