@@ -15,7 +15,7 @@ from housetick.contracts.periods import parse_day
 from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
-from housetick.processors.portfolio.model.backtest import GROUPINGS
+from housetick.processors.portfolio.model.backtest import Grouping
 from housetick.processors.portfolio.operations import backtest as backtest_operation
 from housetick.processors.portfolio.operations import prices as prices_operation
 from housetick.processors.portfolio.operations import value as value_operation
@@ -259,8 +259,7 @@ def backtest(
     With `by`, there is a row for each rule and group. It is region, area, index_level, years_held, type, first_sale or
     resale_year.
     """
-    if by is not None and by not in GROUPINGS:
-        raise InputError(f'by: there is no grouping "{by}". There are: {", ".join(GROUPINGS)}.')
+    grouping = from_fields(Grouping, by, "by") if by else None
     request = backtest_operation.BacktestRequest(
         sales=table_inputs(sales, "sales"),
         market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
@@ -271,10 +270,10 @@ def backtest(
     )
     with notes_as_warnings() as say:
         result = backtest_operation.backtest(request, say)
-    if by is None:
+    if grouping is None:
         return pd.DataFrame(result.scores()).set_index("name")
-    by_rule = {rule: pd.DataFrame(result.scores_by(by, rule)).set_index("name") for rule in result.values}
-    return pd.concat(by_rule, names=["rule", by])
+    by_rule = {rule: pd.DataFrame(result.scores_by(grouping, rule)).set_index("name") for rule in result.values}
+    return pd.concat(by_rule, names=["rule", str(grouping)])
 
 
 def prices(

@@ -116,13 +116,15 @@ def test_errors_that_cancel_in_the_total_are_shown_by_place(two_homes):
     by_arac = housetick(*command, "--method", "arac", "--json").json
     assert by_arac["method"] == "arac"
     assert total_errors(by_arac["plain"]["by_index_level"]) == {"county": 10, "region": -10}
+    by_year = housetick(*command, "--by", "resale_year", "--json").json["plain"]["by_resale_year"]
+    assert total_errors(by_year) == {"2020": 0}
     assert "-10.00%" in housetick(*command).out
 
 
 def test_python_takes_a_method_and_a_grouping(two_homes):
     scores = package.backtest(*two_homes, method="arac", by="index_level")
     assert scores.total_error_pct.to_dict() == approx({("plain", "county"): 10, ("plain", "region"): -10})
-    with pytest.raises(InputError, match='no grouping "town"'):
+    with pytest.raises(InputError, match=r"by: .*'region', 'area'"):
         package.backtest(*two_homes, by="town")
 
 

@@ -43,6 +43,7 @@ def folder(tmp_path, monkeypatch):
         ("risk", "value", ()),
         ("movement", "value", ("shock_pct",)),  # A shock is no part of a movement.
         ("backtest", "backtest", ()),
+        ("prices", "prices", ("areas",)),  # The flag is --area, and is repeated.
     ],
 )
 def test_each_keyword_of_a_function_is_a_flag_of_its_command(command, function, left_out):

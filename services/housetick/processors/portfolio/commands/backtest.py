@@ -1,5 +1,6 @@
 """The command `housetick backtest`, which scores indexed values against repeat sales."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
@@ -13,13 +14,16 @@ from housetick.options.files import Conventions, HousePriceOptions, MappingFile
 from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
 from housetick.processors.portfolio.commands.options import Method
-from housetick.processors.portfolio.model.backtest import BY_PLACE, Backtest, Score
+from housetick.processors.portfolio.model.backtest import Backtest, Grouping, Score
 from housetick.processors.portfolio.operations import backtest as operation
 from housetick.processors.portfolio.reports.calibration_file import write_calibration
 from housetick.readers.tables.mapping import options_from
 from housetick.reports.records import show_records
 from housetick.reports.terminal import say, show, show_json
 from housetick.reports.writing import check_not_an_input
+
+_BY_PLACE = (Grouping.REGION, Grouping.AREA, Grouping.INDEX_LEVEL)
+"""These are reported unless others are asked for, because errors in different places cancel in the total."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,6 +46,9 @@ def backtest(
     save: Annotated[Path | None, typer.Option(help="Write the calibration as TOML, named after this file.")] = None,
     arac: Annotated[bool, typer.Option("--arac", help="Save ARAC's bands, and not the fitted calibration.")] = False,
     method: Method = None,
+    by: Annotated[
+        list[Grouping] | None, typer.Option(help="Score each group. Repeatable. [default: region, area, index_level]")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     files_read = [*sales, *prices.paths]
@@ -63,25 +70,26 @@ def backtest(
         # Only --report needs matplotlib, so it is not imported with the command.
         write_page = resolve_name("housetick.processors.portfolio.reports.backtest_page:write_backtest")
         write_page(report, result, [path.name for path in files_read])
+    groupings = by or _BY_PLACE
     if as_json:
-        show_json(_json_fields(result, scores))
+        show_json(_json_fields(result, scores, groupings))
     else:
-        _show_tables(result, scores)
+        _show_tables(result, scores, groupings)
 
 
-def _show_tables(result: Backtest, scores: list[Score]) -> None:
+def _show_tables(result: Backtest, scores: list[Score], groupings: Sequence[Grouping]) -> None:
     show_records(scores)
     for score in scores:
-        for grouping in BY_PLACE:
+        for grouping in groupings:
             show(f"The {score.name} rule, by {grouping.replace('_', ' ')}")
             show_records(result.scores_by(grouping, score.name))
 
 
-def _json_fields(result: Backtest, scores: list[Score]) -> dict[str, Any]:
+def _json_fields(result: Backtest, scores: list[Score], groupings: Sequence[Grouping]) -> dict[str, Any]:
     fields: dict[str, Any] = {"split": result.split, "method": result.table.method}
     for score in scores:
         fields[score.name] = to_json_fields(score)
-        for grouping in BY_PLACE:
+        for grouping in groupings:
             groups = result.scores_by(grouping, score.name)
             fields[score.name][f"by_{grouping}"] = [to_json_fields(group) for group in groups]
     fields["arac_bands"] = to_json_fields(result.arac)

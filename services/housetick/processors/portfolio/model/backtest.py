@@ -4,6 +4,7 @@ There are two rules. The "plain" one is the indexed value with ARAC's bands, and
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
@@ -28,10 +29,21 @@ from housetick.processors.portfolio.model.fitting import arac_bands, fitted
 _YEARS_HELD_EDGES = (2, 5, 10, 15, 20)
 _NEAR = 0.1
 """The largest error that counts towards `within_10_pct`."""
-BY_PLACE = ("region", "area", "index_level")
-"""These groupings are always reported, because errors in different places cancel in the total."""
-GROUPINGS = (*BY_PLACE, "years_held", "type", "first_sale", "resale_year")
-_GROUPINGS_WITH_AN_ORDER = ("index_level", "years_held")
+
+
+class Grouping(StrEnum):
+    """The ways in which the pairs can be divided, to be scored group by group."""
+
+    REGION = "region"
+    AREA = "area"
+    INDEX_LEVEL = "index_level"
+    YEARS_HELD = "years_held"
+    TYPE = "type"
+    FIRST_SALE = "first_sale"
+    RESALE_YEAR = "resale_year"
+
+
+_GROUPINGS_WITH_AN_ORDER = (Grouping.INDEX_LEVEL, Grouping.YEARS_HELD)
 """As text, "county" would come before "district", and "10 to 15" before "2 to 5"."""
 
 
@@ -130,10 +142,10 @@ class Backtest:
 
     def breakdowns(self, rule: str) -> dict[str, list[Score]]:
         """Score a rule on each group of the pairs, for each way of grouping them."""
-        return {grouping: self.scores_by(grouping, rule) for grouping in GROUPINGS}
+        return {grouping: self.scores_by(grouping, rule) for grouping in Grouping}
 
-    def scores_by(self, grouping: str, rule: str) -> list[Score]:
-        """Score a rule on each group of the pairs, in one of the GROUPINGS."""
+    def scores_by(self, grouping: Grouping, rule: str) -> list[Score]:
+        """Score a rule on each group of the pairs."""
         order = f"{grouping}_position" if grouping in _GROUPINGS_WITH_AN_ORDER else grouping
         groups = self._labels.sort(order, "rows").group_by(grouping, maintain_order=True).agg("rows")
         return [self.score(rule, name=name, rows=np.array(rows)) for name, rows in groups.rows()]
@@ -148,7 +160,7 @@ def _percent_true(flags: NDArray[np.bool_]) -> float:
 
 
 def _labelled(pairs: pl.DataFrame, market: Market) -> pl.DataFrame:
-    """Return the row number of each pair, and the name of its group in each of the GROUPINGS."""
+    """Return the row number of each pair, and the name of its group in each Grouping."""
     years_held_names = [f"{low} to {high}" for low, high in pairwise((0, *_YEARS_HELD_EDGES))]
     years_held_names.append(f"{_YEARS_HELD_EDGES[-1]} or more")
     years_held_positions = np.searchsorted(_YEARS_HELD_EDGES, pairs["years"].to_numpy(), side="right")
