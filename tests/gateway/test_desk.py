@@ -98,6 +98,7 @@ def test_the_demos_market_booms_and_then_busts():
     [
         ("", "House prices", 0),
         ("portfolio", "New months", 2),
+        ("portfolio/synthetic", "Loans referred for a valuation", 2),
         ("portfolio/synthetic/S00000001", "a factor of", 0),
         ("viability", "Today", 2),
         ("guarantees", "Volatility up a point", 2),

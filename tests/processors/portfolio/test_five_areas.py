@@ -40,7 +40,8 @@ def book_and_index(tmp_path):
 
 
 def test_the_manuals_command_makes_the_same_numbers_from_the_real_files(data, tmp_path):
-    market_files = [f"--index={data / name}" for name in real.MARKET_2023]
+    market_files = [f"--index={data / name}" for name in real.INDEX_2023]
+    market_files.append(f"--geography={data / 'uk/geography/postcode-sector-to-district.csv'}")
     saved = tmp_path / "five-areas.toml"
     housetick("backtest", *data.glob("uk/ppd/*"), *market_files, "--method", "arac", "--arac", "--save", saved)
     keys, scales, counts = numbers_in(saved)
