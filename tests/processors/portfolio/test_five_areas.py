@@ -120,3 +120,12 @@ def test_a_users_own_calibration_takes_its_place(book_and_index, name):
     risk = package.value(*book_and_index, method="arac", definitions={"calibration": {name: OWN}}).risk
     assert (risk.bands.calibration, risk.bands.calibrated_value) == (name, 2 * 830_000)
     assert "five areas" not in " ".join(risk.notes)
+
+
+@pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
+def test_the_working_doubts_the_bands_of_a_valuation_from_before_2000(tmp_path):
+    book = write(tmp_path, "book.csv", BOOK_CSV + "old,SW19 3AA,flat,50000,1999-12,1\n")
+    index = write(tmp_path, "index.csv", INDEX_CSV + "1999-12-01,London,E12000007,100000,500\n")
+    valued = package.value(book, index, method="arac")
+    assert "doubtful" in " ".join(valued.explain("old").working.steps)
+    assert "doubtful" not in " ".join(valued.explain("A").working.steps)

@@ -165,6 +165,8 @@ def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market:
         steps.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
     if loan.ltv_pct is not None and (loan.secured != loan.balance or loan.share_pct != 100):
         steps.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
+    if loan.bands_doubtful:
+        steps.append("The valuation is from before 2000, so its error bands are doubtful.")
     if loan.low_68 is not None and inputs.calibration_note:
         steps.append(inputs.calibration_note)
     return ExplainedLoan(loan=loan, working=replace(working, steps=tuple(steps)), version=market.version)
