@@ -129,6 +129,13 @@ def test_the_least_busy_outcodes_are_counted_together():
     assert set(in_2000["mean_price"]) == {200_000}
 
 
+def test_a_tenure_that_is_not_known_is_counted_as_such():
+    sales = in_pairs([(4, 0.2)]).assign(tenure=["F", "Leasehold", "U", None] * 20)
+    groups = housetick.nneg.estimate(sales, INDEX).repeat_sales
+    counts = {group.group: group.sales for group in groups if group.area == "all" and "tenure" in group.group}
+    assert counts == {"tenure: freehold": 20, "tenure: leasehold": 20, "tenure: unknown": 40}
+
+
 def test_real_homes_wander_about_as_much_as_the_papers(data):
     files = [f"--index={data / name}" for name in real.MARKET_2023]
     risk = run("nneg", "estimate", *(data / "uk/ppd").glob("*.csv"), *files, "--json").json
@@ -170,6 +177,7 @@ def test_the_tables_of_repeat_sales_agree_with_pandas(data):
     for name, chosen in {
         "all": sales,
         "type: terraced": sales[sales["type"] == "T"],
+        "tenure: leasehold": sales[sales["tenure"] == "L"],
         "new": sales[sales["new"] == "Y"],
         "2005-2009": sales[sales["date"].between("2005", "2010")],
     }.items():

@@ -21,6 +21,7 @@ _PUBLISHED_HEADINGS = {
     "postcode": one_of("postcode"),
     "type": one_of("property type, type"),
     "new build": one_of("new build, old/new, is new, new"),
+    "tenure": one_of("tenure, duration, estate type"),
     "PAON": one_of("paon, primary addressable object name"),
     "SAON": one_of("saon, secondary addressable object name"),
     "category": one_of("category, transaction category, ppd category type, ppd category, category type"),
@@ -33,7 +34,7 @@ HEADINGS = {field: [*headings, field] for field, headings in _PUBLISHED_HEADINGS
 
 _FIELDS_OF_EVERY_SALE = ("price", "date", "postcode")
 _OTHER_COLUMNS = (
-    r"tenure|duration|estatetype|street|locality|town(city)?|district|county|link(eddatauri)?"
+    r"street|locality|town(city)?|district|county|link(eddatauri)?"
     r"|priceper|year|lad\d\dcd|tfarea|numberrooms|classt|(current|potential)energyefficiency|constructionageband"
 )
 """Price Paid's own columns that no result rests on, and those of the sales matched to energy certificates."""

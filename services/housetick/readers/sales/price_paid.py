@@ -25,6 +25,7 @@ COLUMNS = pl.Schema(
         "postcode": pl.String,
         "property_type": pl.UInt8,  # a position in PROPERTY_TYPES
         "new_build": pl.Boolean,
+        "freehold": pl.Boolean,  # false for a leasehold, and null where the tenure is not known
         "price": pl.Int64,  # pence
         "day": pl.Date,
         "standard": pl.Boolean,  # category A: not a repossession, a known buy-to-let or a sale to a company
@@ -49,6 +50,7 @@ _IS_NEW = {
     **dict.fromkeys(("y", "yes", "true", "1"), True),
     **dict.fromkeys(("n", "no", "false", "0"), False),
 }
+_IS_FREEHOLD = {"f": True, "freehold": True, "l": False, "leasehold": False}
 _IS_STANDARD = {"a": True, "b": False}
 _IS_DELETED = {"a": False, "c": False, "d": True}
 """A row's status says whether it adds, changes or deletes a sale."""
@@ -158,6 +160,7 @@ def _read_rows(table: Table) -> pl.DataFrame:
             "postcode": postcodes,
             "property_type": coded("type", _TYPE_CODES, expected="D, S, T, F or O", otherwise=UNKNOWN_TYPE),
             "new_build": coded("new build", _IS_NEW, expected="Y or N", otherwise=False),
+            "freehold": _are_freehold(columns["tenure"]) if "tenure" in columns else None,
             "price": prices,
             "day": days,
             "standard": standard,
@@ -181,6 +184,11 @@ def _note_missing_columns(table: Table, columns: Mapping[str, Column]) -> None:
     if has_status and ("id" not in columns or columns["id"].text.null_count()):
         assumptions.append("where a row has no id, its correction or deletion cannot reach the sale that it means")
     table.notes += [f"{table.sheet.name}: {assumption}." for assumption in assumptions]
+
+
+def _are_freehold(tenures: Column) -> pl.Series:
+    """Sales are only counted by tenure, and Price Paid has a U for unknown, so no tenure is a reason to reject one."""
+    return tenures.text.str.to_lowercase().replace_strict(_IS_FREEHOLD, default=None, return_dtype=pl.Boolean)
 
 
 def _ids(column: Column) -> pl.Series:

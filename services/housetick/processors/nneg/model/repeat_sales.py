@@ -13,6 +13,7 @@ _OTHER_AREAS = "other"
 _MOST_OUTCODES = 6
 """The outcodes with the most sales are shown apart, and the rest together."""
 _YEARS_IN_A_PERIOD = 5
+_TENURE_NAMES = {True: "tenure: freehold", False: "tenure: leasehold"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,6 +52,7 @@ def _groupings() -> list[pl.Expr]:
     first_year = pl.col("day").dt.year() // _YEARS_IN_A_PERIOD * _YEARS_IN_A_PERIOD
     return [
         pl.repeat(ALL, pl.len()),
+        pl.col("freehold").replace_strict(_TENURE_NAMES, default="tenure: unknown"),
         pl.col("property_type").replace_strict(type_names, return_dtype=pl.String),
         pl.when("new_build").then(pl.lit("new")).otherwise(pl.lit("old")),
         pl.format("{}-{}", first_year, first_year + _YEARS_IN_A_PERIOD - 1),
