@@ -86,6 +86,11 @@ def test_the_workbook_has_both_matrices_and_can_be_imported_again(tmp_path):
     assert imported.targets == policy_in(path=None, name=None).policy.matrix.targets
 
 
+def test_it_says_that_a_page_needs_figures(tmp_path):
+    ran = housetick("viability", "--workbook", tmp_path / "m.xlsx", "--page", tmp_path / "r.html")
+    assert (ran.code, "r.html is not written" in ran.err) == (0, True)
+
+
 def test_a_title_stays_text_in_the_workbook_and_on_the_page(tmp_path):
     files = ("--workbook", tmp_path / "m.xlsx", "--page", tmp_path / "r.html")
     assert housetick("viability", *WORKED, "--policy", policy(tmp_path), *files).code == 0

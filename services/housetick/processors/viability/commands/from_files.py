@@ -54,6 +54,8 @@ def viability(
         policy = load_policy(policy_request, say).policy
         reports.presentation(policy, as_json=as_json).write_workbook(working=None)
         say(f"Wrote {reports.workbook}.")
+        if reports.page:
+            say(f"{reports.page} is not written, because a page needs figures. Pass --price, --cost and --land.")
     else:
         request = TargetRequest(policy=policy_request, typed=typed, market=series.request(), site_homes=reports.homes)
         result = assess_target(request, say)
