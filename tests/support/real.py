@@ -4,6 +4,7 @@ INDEX_2023 = ("uk/hpi/Average-prices-2023-01.csv.gz", "uk/hpi/Sales-2023-01.csv.
 GEOGRAPHY = ("uk/geography/postcode-sector-to-district.csv", "uk/geography/la_all_codes.csv")
 MARKET_2023 = (*INDEX_2023, *GEOGRAPHY)
 INDEX_2025 = "uk/hpi/full-file-layout-2025-10.csv.gz"
+EARNINGS = "uk/earnings/ons-house-price-to-workplace-earnings-2025.xlsx"
 BOOK = "books/real-sales-book.csv"
 EXPECTED = "books/real-sales-book.expected-2023-01.csv"
 TOTAL_2023, TOTAL_2025 = 20_255_997_586.54, 20_446_597_039

@@ -14,6 +14,8 @@ _LAG_BY_SOURCE = {
     "ukhpi/": 75,
     "nationwide/": 35,
     "ons-construction/": 135,
+    "ons-earnings/": 135,
+    "ons-prices/": 135,
     "boe/curve/": 35,
     "boe/bank-rate": 36_500,  # It has a figure only for each change, and once stood still for seven years.
     "acs/": 365,

@@ -23,6 +23,7 @@ from housetick.readers.indices import (
     land,
     nationwide,
     plain_table,
+    uk_earnings,
     uk_hpi,
     us_incomes,
     us_prices,
@@ -35,6 +36,7 @@ from housetick.readers.tables.unused_sheets import note_unused_sheets
 _READERS: tuple[Callable[[Document], Reading | None], ...] = (
     hpi_workbooks.read_ons,
     hpi_workbooks.read_london_datastore,
+    uk_earnings.read,
     uk_hpi.read,
     nationwide.read,
     construction.read_output_prices,
