@@ -67,6 +67,17 @@ def test_an_index_needs_a_base_value():
     assert "base period, 2010" in studied(known=known, base_value=100_000, base_period=2010).figures().undefined
 
 
+def test_a_familys_income_is_one_earners_pay_times_its_earners():
+    from_pay = {"income": None, "pay": "y/{area}"}
+    assert studied(**from_pay).figures().dhai == approx(80)
+    couple = studied(**from_pay, earners=1.5).figures()
+    assert (couple.figure("pay"), couple.figure("income"), couple.dhai) == (40_000, 60_000, approx(120))
+    assert studied("B", **from_pay).figures().missing == ("pay",)
+    # An income, whether it is an area's own or supposed, is the whole family's.
+    assert studied(**from_pay, earners=1.5, area={"A": {"income": 50_000}}).figures().dhai == approx(100)
+    assert studied("B", **from_pay, earners=1.5).figures(supposing=Supposing(income=20_000)).dhai == approx(100)
+
+
 def test_a_region_is_a_blend_of_its_parts():
     result = studied("R", area={"R": {"price": {"blend": {"p/A": 1, "p/B": 3}}, "income": 40_000}}).figures()
     assert result.figure("value") == approx(125_000)
@@ -114,6 +125,8 @@ def test_crossings_restatements_and_a_spell_with_no_figure():
         ({"tax_mode": "itemising"}, "takes the place of tax_rate_pct"),
         ({"base_value": 100_000}, "together"),
         ({"income": None}, "give income"),
+        ({"pay": 30_000}, "and not both"),
+        ({"earners": 0}, "earners: give the name of a series, or a number from 0.1 to 10"),
         ({"price_quantiles": {"25": 9, "50": 8}, "prices_period": 2020}, "prices that rise"),
     ],
 )

@@ -106,8 +106,8 @@ class StudiedArea:
             period=None if period is None else self._frequency.label(period),
             change=change,
             inputs=tuple(inputs.values()),
-            # The value is worked out from other inputs, so it is those that are named as missing.
-            missing=tuple(name for name, used in inputs.items() if used.value is None and name != "value"),
+            # Where an input is worked out from others, it is those that are named as missing.
+            missing=tuple(name for name in self.inputs.names if inputs[name].value is None),
         )
         figures = self._with_hai_and_hoi(figures)
         is_current = period == self.latest_period
@@ -157,10 +157,12 @@ class StudiedArea:
         """Return a sentence about each input that the DHAI needs and does not have, or empty text if there is none."""
         has_value = inputs["value"].value is not None
         # The base value is reported with the value, below, and the median price is only for the HAI.
-        not_reported = {"value", "base_value", "median_price"}
+        not_reported = {*self.inputs.worked_out, "base_value", "median_price"}
         if has_value:
             # A what-if can give the value itself, and then no price is needed.
             not_reported.add("price")
+        if inputs["income"].value is not None:
+            not_reported |= {"pay", "earners"}
         missing = [used for name, used in inputs.items() if used.value is None and name not in not_reported]
         if missing:
             return " ".join(map(self._why_missing, missing))

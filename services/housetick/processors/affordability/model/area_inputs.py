@@ -34,7 +34,7 @@ class AreaInputs:
 
     def __init__(self, study: Study, area: str, alignments: Alignments) -> None:
         self.settings = study.inputs_for(area)
-        self._needed = study.needed_inputs
+        self._needed = study.needed_inputs(from_pay=self.settings.pay is not None)
         self.names = [name for name in SERIES_INPUTS if self._is_used(name)]
         self._stated: dict[str, float] = {}
         self._followed: dict[str, Aligned] = {}
@@ -59,6 +59,11 @@ class AreaInputs:
         """The title of the price series, which is usually the area's name. It is empty if there is none."""
         prices = self._followed.get("price")
         return prices.series.title if prices else ""
+
+    @property
+    def worked_out(self) -> tuple[str, ...]:
+        """The inputs that come from others: the house's value, and the family's income if pay is given instead."""
+        return ("value",) if self.settings.pay is None else ("value", "income")
 
     @cached_property
     def periods(self) -> range:
@@ -91,13 +96,19 @@ class AreaInputs:
         return name in self._followed
 
     def in_period(self, period: int | None) -> dict[str, AgedInput]:
-        """Return each input by name, after the house's "value". With no period, only stated inputs have figures."""
+        """Return each input by name, with `worked_out` first. With no period, only stated inputs have figures."""
         inputs = {name: self._input_in(name, period) for name in self.names}
         price = inputs["price"].value
         value = None
         if price is not None and not isinstance(self.value_per_price, Undefined):
             value = price * self.value_per_price
-        return {"value": AgedInput(name="value", series="", value=value), **inputs}
+        worked_out = {"value": AgedInput(name="value", series="", value=value)}
+        if "income" in self.worked_out:
+            pay = inputs["pay"].value
+            earners = inputs["earners"].value
+            income = None if pay is None or earners is None else pay * earners
+            worked_out["income"] = AgedInput(name="income", series="", value=income)
+        return worked_out | inputs
 
     def price_in(self, period: str | int | None) -> float | None:
         """Return the mean of the `price` input over a period that a definition names, such as "2020-Q1" or 2020."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -22,8 +22,8 @@ UNNAMED_AREA = ""
 
 _INPUT_NAMES = tuple(input_field.name for input_field in fields(Inputs))
 _PROFILE_INPUTS = {
-    "uk": Inputs(price=price_series(AREA_PLACEHOLDER)),
-    "us": Inputs(state_tax_pct=STATE_TAX_PCT),
+    "uk": Inputs(price=price_series(AREA_PLACEHOLDER), earners=1),
+    "us": Inputs(state_tax_pct=STATE_TAX_PCT, earners=1),
 }
 """The inputs that each profile supplies if a study does not."""
 
@@ -72,10 +72,10 @@ class Study(Inputs):
             return Frequency(self.frequency)
         return Frequency.MONTHLY if self.profile == "uk" else Frequency.QUARTERLY
 
-    @property
-    def needed_inputs(self) -> tuple[str, ...]:
-        """The names of the inputs without which there is no DHAI."""
-        always = ("price", "income", "rate_pct", "expected_growth_pct")
+    def needed_inputs(self, *, from_pay: bool) -> tuple[str, ...]:
+        """Return the names of the inputs without which there is no DHAI. The income may be worked out from pay."""
+        income = ("pay", "earners") if from_pay else ("income",)
+        always = ("price", *income, "rate_pct", "expected_growth_pct")
         if self.profile == "uk":
             return (*always, "council_tax")
         if self.tax_mode == "itemising":
@@ -92,8 +92,12 @@ class Study(Inputs):
         layers = [_PROFILE_INPUTS[self.profile], self]
         if area in self.area:
             layers.append(self.area[area])
-        settings = {}
+        settings: dict[str, Any] = {}
         for layer in layers:
+            if layer.income is not None or layer.pay is not None:
+                # Each of these stands in for the other, so either replaces both.
+                settings.pop("income", None)
+                settings.pop("pay", None)
             for name in _INPUT_NAMES:
                 setting = getattr(layer, name)
                 if setting is not None:
@@ -138,6 +142,7 @@ class Study(Inputs):
     def _check_needed_inputs_are_given(self) -> None:
         """Refuse a study in which no area at all has one of the needed inputs."""
         layers = (self.inputs_for(UNNAMED_AREA), *self.area.values())
-        absent = [name for name in self.needed_inputs if all(getattr(layer, name) is None for layer in layers)]
+        needed = self.needed_inputs(from_pay=any(layer.pay is not None for layer in layers))
+        absent = [name for name in needed if all(getattr(layer, name) is None for layer in layers)]
         if absent:
             raise ValueError(f"give {', '.join(absent)}: each a number or the name of a series")

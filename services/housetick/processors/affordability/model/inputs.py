@@ -68,6 +68,7 @@ def _series_or_number(*, least: float, most: float) -> BeforeValidator:
 _Amount = Annotated[Input, _series_or_number(least=1, most=1e12)]
 _Rate = Annotated[Input, _series_or_number(least=-20, most=40)]
 _Share = Annotated[Input, _series_or_number(least=0, most=100)]
+_Earners = Annotated[Input, _series_or_number(least=0.1, most=10)]
 _CouncilTax = Annotated[Input, _series_or_number(least=0, most=1e6)]
 
 
@@ -84,6 +85,10 @@ class Inputs(Given):
     median_price: _Amount = None
     """The price for the HAI, where that differs from the value of the house."""
     income: _Amount = None
+    """The median family's income."""
+    pay: _Amount = None
+    """One earner's pay. In place of `income`, the family is taken to have this much for each of its `earners`."""
+    earners: _Earners = None
     rate_pct: _Rate = None
     expected_growth_pct: _Rate = None
     property_tax_pct: _Share = None
@@ -98,6 +103,8 @@ class Inputs(Given):
     """When those sales or quantiles are from. They move with `price` from then."""
 
     def __post_init__(self) -> None:
+        if self.income is not None and self.pay is not None:
+            raise ValueError("give income, which is a family's, or pay, which is one earner's, and not both")
         for period in (self.base_period, self.prices_period):
             if period is not None:
                 parse_period(str(period))  # This raises an error if the period cannot be read.
@@ -125,6 +132,8 @@ SERIES_INPUTS = (
     "base_value",
     "median_price",
     "income",
+    "pay",
+    "earners",
     "rate_pct",
     "expected_growth_pct",
     "property_tax_pct",

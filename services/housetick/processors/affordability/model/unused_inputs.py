@@ -12,6 +12,9 @@ def keys_with_no_effect(study: Study) -> Iterator[str]:
     """Yield a sentence for each key that the study's profile, tax mode or other keys leave unused."""
     yield from _unused_taxes(study)
     yield from _unused_periods_and_prices(study)
+    layers: list[Inputs] = [study, *study.area.values()]
+    if any(layer.earners is not None for layer in layers) and all(layer.pay is None for layer in layers):
+        yield "earners has no effect without pay. Give one earner's pay as `pay`, in place of `income`."
     if study.areas:
         left_out = study.area.keys() - set(study.areas)
         if left_out:
