@@ -13,6 +13,7 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
 from housetick.contracts.records import from_fields
+from housetick.market.releases import compare
 from housetick.processors.affordability.model.area import one_area
 from housetick.processors.affordability.model.crossings import advance
 from housetick.processors.affordability.model.definition import Study
@@ -83,6 +84,31 @@ def test_a_region_is_a_blend_of_its_parts():
     assert result.figure("value") == approx(125_000)
 
 
+def test_earlier_figures_serve_only_until_the_inputs_own_series_starts():
+    known = (
+        table("p/A", "hpi", {"2018-Q4": 200_000}),
+        table("y/a", "economy", {"2020": 40_000}),
+        table("old-y", "economy", {"2019": 32_000, "2020": 99_000}),
+        KNOWN[3],
+    )
+    earlier = {"income": "old-y", "rate_pct": {2018: 7, 2019: 1, 2020: 9}}
+    quarters = studied(known=known, earlier=earlier, rate_pct={"series": "rate", "plus": 1}).history()
+    assert [quarter.period for quarter in quarters][::5] == ["2019-Q1", "2020-Q2"]
+    # 8,000 against 2% of 200,000; and then 10,000 against 5% and 6% of it.
+    assert [quarter.dhai for quarter in quarters] == approx([200] * 4 + [100, 100 * 10 / 12])
+    sources = [[used.series for used in quarter.inputs[2:4]] for quarter in quarters[3:5]]
+    assert sources == [["old-y", ""], ["y/a", "rate + 1"]]
+
+
+def test_a_revised_earlier_figure_restates_the_history():
+    study = from_fields(Study, US | {"areas": ["A"], "price": 200_000, "earlier": {"rate_pct": "old"}})
+    before = market(*KNOWN, table("old", "rates", {"2019-Q3": 4, "2019-Q4": 4}))
+    after = before.with_release(compare(before, table("old", "rates", {"2019-Q4": 4.5})).changes)
+    first = advance(name="s", study=study, last_results={}, earlier_market=None, market=before)
+    second = advance(name="s", study=study, last_results=first.results, earlier_market=before, market=after)
+    assert second.results["A"].restated_from == "2019-Q4"
+
+
 def test_the_sales_behind_an_hoi_move_with_prices():
     # At 5%, 28% of 40,000 carries 191,529; prices have risen by a quarter since the sales.
     result = studied(sale_prices=[100_000, 153_000, 154_000, 190_000], prices_period="2020-Q1").figures()
@@ -125,6 +151,11 @@ def test_crossings_restatements_and_a_spell_with_no_figure():
         ({"tax_mode": "itemising"}, "takes the place of tax_rate_pct"),
         ({"base_value": 100_000}, "together"),
         ({"income": None}, "give income"),
+        ({"rate_pct": {"blend": {"a": 1}, "plus": 1}}, "both series and plus"),
+        ({"earlier": {"price": "old"}}, '"price" is not one of'),
+        ({"earlier": {"income": 5}}, "earlier.income: give the name of a series"),
+        ({"earlier": {"income": {"2003": 5, "2004-Q1": 6}}}, "periods of one length"),
+        ({"earlier": {"income": {"then": 5}}}, "earlier.income.*then"),
         ({"pay": 30_000}, "and not both"),
         ({"earners": 0}, "earners: give the name of a series, or a number from 0.1 to 10"),
         ({"price_quantiles": {"25": 9, "50": 8}, "prices_period": 2020}, "prices that rise"),

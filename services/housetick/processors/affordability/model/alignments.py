@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from housetick.contracts.affordability import AgedInput
+from housetick.contracts.choices import Feed
 from housetick.contracts.names import slug
-from housetick.contracts.periods import Frequency
+from housetick.contracts.periods import Frequency, parse_period
 from housetick.market.alignment import Aligned
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints, Series
-from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, Derived, series_named_by
+from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, Derived, Earlier, series_named_by
 
 
 class Alignments:
@@ -41,6 +42,20 @@ class Alignments:
             self._aligned[key] = Aligned.of(series, self._frequency)
         return self._aligned[key]
 
+    def aligned_earlier(self, earlier: Earlier, area: str, *, plus: float) -> Aligned | None:
+        """Return what serves before an input's own series starts, with the same number added as to that series."""
+        if isinstance(earlier, str):
+            return self.aligned(Derived(series=earlier, plus=plus), area)
+        periods = [parse_period(period) for period in earlier]
+        stated = Series.of(
+            name="",
+            feed=Feed.ECONOMY,
+            frequency=periods[0].frequency,
+            periods=[period.ordinal for period in periods],
+            values=[figure + plus for figure in earlier.values()],
+        )
+        return Aligned.of(stated, self._frequency)
+
     def _series_for(self, setting: str | Derived, area: str) -> Series | None:
         """Return an input as one series. It is None if a part is not published, or the parts differ in frequency."""
         parts = []
@@ -60,16 +75,22 @@ def label_of(setting: str | Derived, area: str) -> str:
     """Return what a result calls an input's series, such as "rents/york" or "taxes/CA / values/CA"."""
     is_blend = isinstance(setting, Derived) and setting.blend
     separator = " + " if is_blend else " / "
-    return separator.join(series_named_by(setting)).replace(AREA_PLACEHOLDER, area)
+    label = separator.join(series_named_by(setting)).replace(AREA_PLACEHOLDER, area)
+    if isinstance(setting, Derived) and setting.plus:
+        sign = "+" if setting.plus > 0 else "-"
+        return f"{label} {sign} {abs(setting.plus):g}"
+    return label
 
 
 def _derived_series(name: str, derived: Derived, parts: list[Series]) -> Series:
-    """Return a blend or a percentage of some series, for the periods in which all of them have a figure."""
+    """Return what is derived from some series, for the periods in which all of them have a figure."""
     first_part = parts[0]
     values_of_parts = [_values_in(part, first_part.periods) for part in parts]
     with np.errstate(divide="ignore", invalid="ignore"):
         if derived.blend:
             values = np.average(values_of_parts, axis=0, weights=list(derived.blend.values()))
+        elif derived.series:
+            values = first_part.values + derived.plus
         else:
             amounts, wholes = values_of_parts
             values = 100 * amounts / wholes

@@ -14,7 +14,7 @@ from housetick.market.alignment import Aligned
 from housetick.market.series import Floats, Ints
 from housetick.processors.affordability.model.alignments import Alignments, aged_input, label_of
 from housetick.processors.affordability.model.definition import Study
-from housetick.processors.affordability.model.inputs import SERIES_INPUTS
+from housetick.processors.affordability.model.inputs import SERIES_INPUTS, Derived
 
 _USED_IF_GIVEN = ("base_value", "median_price", "council_tax", "property_tax_pct")
 """The inputs that are used when a study gives them, even if its profile does not need them."""
@@ -54,6 +54,15 @@ class AreaInputs:
         # The base value is read in the base period only, so its series does not lengthen or move the history.
         self._base_value_series = self._followed.pop("base_value", None)
 
+        self._earlier: dict[str, Aligned] = {}
+        """What serves for an input in the periods before its own series starts."""
+        for name, earlier in (self.settings.earlier or {}).items():
+            setting = getattr(self.settings, name)
+            plus = setting.plus if isinstance(setting, Derived) else 0
+            aligned = alignments.aligned_earlier(earlier, area, plus=plus)
+            if aligned and name in self._followed and aligned.starts[0] < self._followed[name].starts[0]:
+                self._earlier[name] = aligned
+
     @property
     def title_of_prices(self) -> str:
         """The title of the price series, which is usually the area's name. It is empty if there is none."""
@@ -72,7 +81,8 @@ class AreaInputs:
         if not latest_periods:
             return range(0)
         last = max(latest_periods)
-        first_periods = [int(aligned.starts[0]) for name, aligned in self._followed.items() if name in self._needed]
+        oldest_figures = self._followed | self._earlier
+        first_periods = [int(aligned.starts[0]) for name, aligned in oldest_figures.items() if name in self._needed]
         first = max(first_periods, default=last)
         return range(min(first, last), last + 1)
 
@@ -135,7 +145,12 @@ class AreaInputs:
         return name in _USED_IF_GIVEN and getattr(self.settings, name) is not None
 
     def _values_in(self, name: str, periods: Ints) -> Floats | float:
-        return self._followed[name].values(periods) if name in self._followed else np.nan
+        if name not in self._followed:
+            return np.nan
+        values = self._followed[name].values(periods)
+        if name in self._earlier:
+            return np.where(np.isnan(values), self._earlier[name].values(periods), values)
+        return values
 
     def _input_in(self, name: str, period: int | None) -> AgedInput:
         if name == "base_value":
@@ -145,6 +160,8 @@ class AreaInputs:
         aligned = self._followed[name]
         if period is None:
             return AgedInput(name=name, series=aligned.series.name, value=None)
+        if name in self._earlier and self._earlier[name].starts[0] <= period < aligned.starts[0]:
+            aligned = self._earlier[name]
         return aged_input(aligned, name, period)
 
     def _stated_or_absent(self, name: str) -> AgedInput:

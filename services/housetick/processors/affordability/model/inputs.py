@@ -15,34 +15,40 @@ AREA_PLACEHOLDER = "{area}"
 
 @dataclass(frozen=True, slots=True)
 class Derived(Given):
-    """An input that is worked out from several series: their weighted mean, or one as a percentage of another."""
+    """An input that is worked out from series: a weighted mean, one as a percentage of another, or one shifted."""
 
     blend: dict[str, Annotated[float, Field(gt=0)]] = field(default_factory=dict)
     """The weight of each series in the mean."""
     amount: str = ""
     of: str = ""
     """The series of which `amount` is taken as a percentage."""
+    series: str = ""
+    plus: float = 0
+    """What is added to each figure of `series`."""
 
     def __post_init__(self) -> None:
-        is_blend = self.blend and not self.amount and not self.of
-        is_percentage = self.amount and self.of and not self.blend
-        if not (is_blend or is_percentage):
-            raise ValueError("give a blend of series with weights, or else both amount and of")
+        keys = {key for key in ("blend", "amount", "of", "series", "plus") if getattr(self, key)}
+        if keys not in ({"blend"}, {"amount", "of"}, {"series", "plus"}, {"series"}):
+            raise ValueError("give a blend of series with weights, or both amount and of, or both series and plus")
 
     @property
-    def series(self) -> tuple[str, ...]:
+    def parts(self) -> tuple[str, ...]:
         """The names of the series that it is worked out from."""
+        if self.series:
+            return (self.series,)
         return tuple(self.blend) if self.blend else (self.amount, self.of)
 
 
 Input = str | float | Derived | None
 """The name of a series, a number, a figure derived from series, or nothing."""
+Earlier = str | dict[str, float]
+"""What an input was before its own series starts: the name of another series, or figures by period."""
 
 
 def series_named_by(setting: Input) -> tuple[str, ...]:
     """Return the names of the series that an input follows. A number follows none."""
     if isinstance(setting, Derived):
-        return setting.series
+        return setting.parts
     if isinstance(setting, str):
         return (setting,)
     return ()
@@ -63,6 +69,17 @@ def _series_or_number(*, least: float, most: float) -> BeforeValidator:
         raise ValueError(f"give the name of a series, or a number from {least:g} to {most:g}")
 
     return BeforeValidator(checked)
+
+
+def _checked_earlier(setting: object) -> object:
+    """Check one input's earlier figures, with one clear message."""
+    if isinstance(setting, str) and setting.strip():
+        return setting
+    if isinstance(setting, dict) and all(isinstance(figure, int | float) for figure in setting.values()):
+        periods = {parse_period(str(period)) for period in setting}
+        if len(periods) == len(setting) and len({period.frequency for period in periods}) == 1:
+            return {str(period): figure for period, figure in setting.items()}
+    raise ValueError("give the name of a series, or a number for each of some periods of one length: { 2003 = 4.1 }")
 
 
 _Amount = Annotated[Input, _series_or_number(least=1, most=1e12)]
@@ -101,6 +118,8 @@ class Inputs(Given):
     """Prices by percentile, for the HOI where there are no sales."""
     prices_period: str | int | None = None
     """When those sales or quantiles are from. They move with `price` from then."""
+    earlier: dict[str, Annotated[Earlier, BeforeValidator(_checked_earlier)]] | None = None
+    """The figures to use before an input's own series starts, by the input's name."""
 
     def __post_init__(self) -> None:
         if self.income is not None and self.pay is not None:
@@ -108,6 +127,9 @@ class Inputs(Given):
         for period in (self.base_period, self.prices_period):
             if period is not None:
                 parse_period(str(period))  # This raises an error if the period cannot be read.
+        for name in self.earlier or {}:
+            if name not in _INPUTS_WITH_EARLIER_FIGURES:
+                raise ValueError(f'earlier: "{name}" is not one of {", ".join(_INPUTS_WITH_EARLIER_FIGURES)}')
         if self.price_quantiles:
             prices = [self.price_quantiles[percentile] for percentile in sorted(self.price_quantiles)]
             prices_rise = all(lower < higher for lower, higher in pairwise(prices))
@@ -124,7 +146,11 @@ class Inputs(Given):
         names: list[str] = []
         for input_name in SERIES_INPUTS:
             names += series_named_by(getattr(self, input_name))
-        return names
+        return names + self.earlier_series_names()
+
+    def earlier_series_names(self) -> list[str]:
+        """Return the names of the series that serve only until an input's own series starts."""
+        return [setting for setting in (self.earlier or {}).values() if isinstance(setting, str)]
 
 
 SERIES_INPUTS = (
@@ -142,3 +168,5 @@ SERIES_INPUTS = (
     "state_tax_pct",
 )
 """The fields of `Inputs` that can follow series, in the order in which a result lists them."""
+_INPUTS_WITH_EARLIER_FIGURES = tuple(name for name in SERIES_INPUTS if name not in ("price", "base_value"))
+"""A price may be an index, which could not be joined to other figures without a link."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
+from housetick.market.market import Market
+from housetick.processors.affordability.model.alignments import Alignments
 from housetick.processors.affordability.model.definition import UNNAMED_AREA, Study
-from housetick.processors.affordability.model.inputs import Inputs
+from housetick.processors.affordability.model.inputs import Inputs, series_named_by
 
 _MOST_AREAS_NAMED = 5
 
@@ -12,6 +14,7 @@ def keys_with_no_effect(study: Study) -> Iterator[str]:
     """Yield a sentence for each key that the study's profile, tax mode or other keys leave unused."""
     yield from _unused_taxes(study)
     yield from _unused_periods_and_prices(study)
+    yield from _unused_earlier_figures(study)
     layers: list[Inputs] = [study, *study.area.values()]
     if any(layer.earners is not None for layer in layers) and all(layer.pay is None for layer in layers):
         yield "earners has no effect without pay. Give one earner's pay as `pay`, in place of `income`."
@@ -54,6 +57,30 @@ def _unused_periods_and_prices(study: Study) -> Iterator[str]:
         yield "prices_period has no effect without sales, sale_prices or price_quantiles."
     if any(inputs.sale_prices and inputs.price_quantiles for inputs in inputs_of_areas):
         yield "price_quantiles has no effect where there are sale prices too."
+
+
+def _unused_earlier_figures(study: Study) -> Iterator[str]:
+    inputs_of_areas = [study.inputs_for(area) for area in (UNNAMED_AREA, *study.area)]
+    for name in sorted({name for inputs in inputs_of_areas for name in inputs.earlier or {}}):
+        if not any(series_named_by(getattr(inputs, name)) for inputs in inputs_of_areas):
+            yield f"earlier.{name} has no effect, because {name} follows no series."
+
+
+def earlier_series_not_found(name: str, study: Study, market: Market) -> list[str]:
+    """Return a sentence for each `earlier` series that no area has. No result shows it: the history is only shorter."""
+    alignments = Alignments(market, study.result_frequency)
+    wanted = set()
+    found = set()
+    for area in study.areas_in(market.series):
+        for series_name in study.inputs_for(area).earlier_series_names():
+            wanted.add(series_name)
+            if alignments.published(series_name, area):
+                found.add(series_name)
+    return [
+        f'affordability "{name}" takes earlier figures from "{series_name}", which is in none of the files, so its '
+        "history may start later."
+        for series_name in sorted(wanted - found)
+    ]
 
 
 def areas_with_no_prices(name: str, study: Study, published_series: Collection[str]) -> list[str]:

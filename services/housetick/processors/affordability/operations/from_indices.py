@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from housetick.contracts.affordability import KIND, Affordability, Supposing
 from housetick.market.market import Market
 from housetick.processors.affordability.model.area import StudiedArea, every_area, one_area
-from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices
+from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices, earlier_series_not_found
 from housetick.processors.affordability.readers.study_file import read_study
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.tables import ReadOptions
@@ -54,7 +54,7 @@ def run_study(request: StudyRequest, say: Callable[[str], None]) -> StudyResult:
     name, section, path = request.definition.section(KIND)
     study = read_study(name=name, section=section, path=path, say=say, options=request.read_options)
     market = request.market.read(say)
-    for note in areas_with_no_prices(name, study, market.series):
+    for note in (*areas_with_no_prices(name, study, market.series), *earlier_series_not_found(name, study, market)):
         say(note)
     if request.area or request.needs_one_area or request.supposing is not None:
         areas = [one_area(name, study, market, area=request.area)]
