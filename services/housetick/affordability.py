@@ -13,7 +13,7 @@ from datetime import date
 
 import pandas as pd
 
-from housetick.contracts.affordability import Affordability, Supposing, ranked
+from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT, Affordability, Supposing, ranked
 from housetick.contracts.choices import DateOrder, DecimalMark
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.records import from_fields
@@ -54,11 +54,14 @@ def dhai(
     country: Country = "england",
     upkeep_pct: float = UPKEEP_AND_INSURANCE_PCT,
     transaction_pct: float = TRANSACTION_PCT,
+    holding_years: float = HOLDING_YEARS,
+    income_share_pct: float = INCOME_SHARE_PCT,
 ) -> Affordability:
     """Return the Dynamic Housing Affordability Index of a house, with its working.
 
     `rate_pct` is the mortgage rate, and `expected_growth_pct` the yearly rise that is expected in house prices.
-    `upkeep_pct` includes insurance, and `transaction_pct` is a year's part of the costs of moving.
+    `upkeep_pct` includes insurance. `transaction_pct` is a year's part of the costs of moving for a stay of 15 years,
+    and is spread again over any other `holding_years`. The family may spend `income_share_pct` of its income.
 
     For the US, give the marginal income tax rate as `tax_rate_pct`. Or give a year as `itemise`, and the rate is found
     from that year's rules and `state_tax_pct`. For the UK, `council_tax` is an amount a year, and `stamp_duty` is a day
@@ -79,13 +82,16 @@ def dhai(
         country=country,
         upkeep_pct=upkeep_pct,
         transaction_pct=transaction_pct,
+        holding_years=holding_years,
+        income_share_pct=income_share_pct,
     )
     return from_figures.dhai(request)
 
 
-def hai(*, income: float, price: float, rate_pct: float) -> Hai:
+def hai(*, income: float, price: float, rate_pct: float, income_share_pct: float = INCOME_SHARE_PCT) -> Hai:
     """Return the National Association of Realtors' Housing Affordability Index, for the median price."""
-    return from_figures.hai(from_keywords(HaiTerms, income=income, price=price, rate_pct=rate_pct))
+    request = from_keywords(HaiTerms, income=income, price=price, rate_pct=rate_pct, income_share_pct=income_share_pct)
+    return from_figures.hai(request)
 
 
 def hoi(

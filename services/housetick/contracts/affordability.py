@@ -22,6 +22,11 @@ KIND = "affordability"
 MODEL_REVISION = 1
 """Each result carries this number, which goes up when a change to the model changes its figures."""
 
+INCOME_SHARE_PCT = 25.0
+"""The share of its income that the paper allows a family to spend on its home."""
+HOLDING_YEARS = 15.0
+"""How long the paper expects a family to keep its home."""
+
 # The names of the questions that the gateway puts to a worker. They are stored in tickets, so they must not change.
 PERIOD_QUESTION = "period"
 HISTORY_QUESTION = "history"
@@ -115,6 +120,10 @@ class Affordability:
     last_dhai: float | None = None
     """The latest DHAI that was defined, from which the next crossing is judged. `last_hai` is the same for the HAI."""
     last_hai: float | None = None
+    income_share_pct: float = INCOME_SHARE_PCT
+    """The share of its income that the DHAI and the HAI allow the family to spend on its home."""
+    holding_years: float = HOLDING_YEARS
+    """How long the family keeps the home. The costs of moving are spread over this."""
 
     def figure(self, name: str) -> float | None:
         """Return the figure of the input with this name, such as "income", or None if it has none."""

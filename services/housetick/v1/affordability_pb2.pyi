@@ -183,6 +183,8 @@ class Affordability(_message.Message):
     SEQUENCE_FIELD_NUMBER: _builtins.int
     LAST_DHAI_FIELD_NUMBER: _builtins.int
     LAST_HAI_FIELD_NUMBER: _builtins.int
+    INCOME_SHARE_PCT_FIELD_NUMBER: _builtins.int
+    HOLDING_YEARS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     area: _builtins.str
     area_name: _builtins.str
@@ -204,6 +206,10 @@ class Affordability(_message.Message):
     sequence: _builtins.int
     last_dhai: _builtins.float
     last_hai: _builtins.float
+    income_share_pct: _builtins.float
+    """The share of its income that the DHAI and the HAI allow the family to spend."""
+    holding_years: _builtins.float
+    """The costs of moving are spread over this many years."""
     @_builtins.property
     def user_cost(self) -> Global___UserCost: ...
     @_builtins.property
@@ -243,10 +249,12 @@ class Affordability(_message.Message):
         sequence: _builtins.int = ...,
         last_dhai: _builtins.float | None = ...,
         last_hai: _builtins.float | None = ...,
+        income_share_pct: _builtins.float = ...,
+        holding_years: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_qualifying_income", b"_qualifying_income", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "income_needed", b"income_needed", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "monthly_payment", b"monthly_payment", "period", b"period", "qualifying_income", b"qualifying_income", "restated_at", b"restated_at", "restated_from", b"restated_from", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_qualifying_income", b"_qualifying_income", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "income_needed", b"income_needed", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "period", b"period", "qualifying_income", b"qualifying_income", "restated_at", b"restated_at", "restated_from", b"restated_from", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_qualifying_income", b"_qualifying_income", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "holding_years", b"holding_years", "income_needed", b"income_needed", "income_share_pct", b"income_share_pct", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "period", b"period", "qualifying_income", b"qualifying_income", "restated_at", b"restated_at", "restated_from", b"restated_from", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dhai: _TypeAlias = _typing.Literal["dhai"]  # noqa: Y015
     _WhichOneofArgType__dhai: _TypeAlias = _typing.Literal["_dhai", b"_dhai"]  # noqa: Y015

@@ -29,6 +29,23 @@ def test_the_dhai_is_a_quarter_of_income_over_the_cost_of_owning():
     assert "150.0" in housetick("dhai", *FLAGS, "--expected-growth", 2.65).out
 
 
+def test_the_share_of_income_scales_the_dhai_and_the_hai():
+    figures = housetick("dhai", *FLAGS, "--expected-growth", 2.65, "--income-share", 30, "--json").json
+    # 18,000 against 10,000 of costs, and against twelve payments of 859 on 160,000 at 5%.
+    assert (figures["dhai"], figures["income_needed"], figures["hai"]) == approx((180, 10_000 / 0.3, 1800 / 10.308))
+    typed = housetick("hai", "--income", 60_000, "--price", 200_000, "--rate", 5, "--income-share", 30, "--json")
+    assert typed.json["hai"] == hai(income=60_000, price=200_000, rate_pct=5, income_share_pct=30).hai == figures["hai"]
+
+
+def test_the_costs_of_moving_and_stamp_duty_are_spread_over_the_stay():
+    # At 2%, 1 is repaid by 0.0778255 a year over 15 years, or 0.2121584 over 5. The duty on 500,000 was 15,000.
+    home = {"income": 90_000, "value": 500_000, "rate_pct": 4, "expected_growth_pct": 2, "stamp_duty": "2020-01-01"}
+    cost = dhai(**home, holding_years=5).user_cost
+    assert (cost.transaction_pct, cost.stamp_duty_pct) == approx((0.6 * 0.2121584 / 0.0778255, 3 * 0.2121584))
+    figures = housetick("dhai", *FLAGS, "--expected-growth", 2.65, "--holding-years", 5, "--json").json
+    assert (figures["user_cost_pct"], figures["holding_years"]) == (approx(4.4 + cost.transaction_pct), 5)
+
+
 @pytest.mark.parametrize("growth", [7.65, 12])
 def test_a_user_cost_at_or_below_zero_is_undefined_with_its_reason(growth):
     figures = housetick("dhai", *FLAGS, "--expected-growth", growth, "--json").json
@@ -37,7 +54,15 @@ def test_a_user_cost_at_or_below_zero_is_undefined_with_its_reason(growth):
 
 
 @pytest.mark.parametrize(
-    ("flag", "value"), [("--value", 0), ("--income", "nan"), ("--tax-rate", 150), ("--rate", "inf")]
+    ("flag", "value"),
+    [
+        ("--value", 0),
+        ("--income", "nan"),
+        ("--tax-rate", 150),
+        ("--rate", "inf"),
+        ("--income-share", 0.25),
+        ("--holding-years", 0),
+    ],
 )
 def test_a_bad_figure_is_refused_by_its_flag(flag, value):
     ran = housetick("dhai", *FLAGS, "--expected-growth", 2, flag, value)

@@ -79,6 +79,13 @@ def test_a_familys_income_is_one_earners_pay_times_its_earners():
     assert studied("B", **from_pay, earners=1.5).figures(supposing=Supposing(income=20_000)).dhai == approx(100)
 
 
+def test_a_study_can_set_the_share_of_income_and_the_length_of_the_stay():
+    # Over one year at 2%, costs that come to 0.6% a year over fifteen are 0.6 x 1.02 / 0.0778255 = 7.86375%.
+    result = studied(income_share_pct=50, holding_years=1).figures()
+    assert result.dhai == approx(100 * 20_000 / (2500 * (5 - 0.6 + 7.86375)))
+    assert (result.hai, result.income_share_pct, result.holding_years) == (approx(100 * 20_000 / (12 * 1074)), 50, 1)
+
+
 def test_a_region_is_a_blend_of_its_parts():
     result = studied("R", area={"R": {"price": {"blend": {"p/A": 1, "p/B": 3}}, "income": 40_000}}).figures()
     assert result.figure("value") == approx(125_000)

@@ -8,7 +8,13 @@ import typer
 from housetick.contracts.records import from_options
 from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
-from housetick.processors.affordability.commands.options import CouncilTax, Income, MortgageRate, PropertyTax
+from housetick.processors.affordability.commands.options import (
+    CouncilTax,
+    Income,
+    IncomeShare,
+    MortgageRate,
+    PropertyTax,
+)
 from housetick.processors.affordability.model.typed import DhaiTerms, HaiTerms
 from housetick.processors.affordability.operations import from_figures as operations
 from housetick.processors.affordability.reports.terminal import show_area
@@ -35,7 +41,11 @@ def dhai(
     expected_growth: Annotated[float, typer.Option(metavar="PCT", help="Of house prices, a year.")],
     taxes: TaxOptions,
     upkeep: Annotated[float | None, typer.Option(metavar="PCT", help="With insurance. [default: 2.55]")] = None,
-    transaction: Annotated[float | None, typer.Option(metavar="PCT", help="A year. [default: 0.6]")] = None,
+    transaction: Annotated[
+        float | None, typer.Option(metavar="PCT", help="Costs of moving, a year, for a 15-year stay. [default: 0.6]")
+    ] = None,
+    holding_years: Annotated[float | None, typer.Option(help="The length of the stay. [default: 15]")] = None,
+    income_share: IncomeShare = None,
     as_json: Json = False,
 ) -> None:
     request = from_options(
@@ -53,6 +63,8 @@ def dhai(
         country=taxes.country,
         upkeep_pct=upkeep,
         transaction_pct=transaction,
+        holding_years=holding_years,
+        income_share_pct=income_share,
     )
     show_area(operations.dhai(request), as_json=as_json, live=False)
 
@@ -61,7 +73,8 @@ def hai(
     income: Income,
     price: Annotated[float, typer.Option(help="The median price.")],
     rate: MortgageRate,
+    income_share: IncomeShare = None,
     as_json: Json = False,
 ) -> None:
-    request = from_options(HaiTerms, income=income, price=price, rate_pct=rate)
+    request = from_options(HaiTerms, income=income, price=price, rate_pct=rate, income_share_pct=income_share)
     show_figures(operations.hai(request), as_json=as_json)

@@ -104,6 +104,8 @@ class StudiedArea:
             area_name=self._title,
             version=self._version,
             period=None if period is None else self._frequency.label(period),
+            income_share_pct=self._study.income_share_pct,
+            holding_years=self._study.holding_years,
             change=change,
             inputs=tuple(inputs.values()),
             # Where an input is worked out from others, it is those that are named as missing.
@@ -145,6 +147,8 @@ class StudiedArea:
             upkeep=(study.upkeep_pct + study.insurance_pct) / 100,
             transaction=study.transaction_pct / 100,
             council_tax=figures.get("council_tax", 0),
+            income_share=study.income_share_pct / 100,
+            holding_years=study.holding_years,
         )
         day = self._today if period is None else self._frequency.last_day(period)
         if study.profile == "uk":
@@ -201,7 +205,8 @@ class StudiedArea:
         rate = rate_pct / 100
         price = figures.figure("median_price" if "median_price" in self.inputs.names else "value")
         if price is not None and price >= _LEAST_VALUE:
-            figures = with_hai(figures, hai(income=income, price=price, rate=rate))
+            income_share = self._study.income_share_pct / 100
+            figures = with_hai(figures, hai(income=income, price=price, rate=rate, income_share=income_share))
         return self._with_hoi(figures, income=income, rate=rate)
 
     def _with_hoi(self, figures: Affordability, *, income: float, rate: float) -> Affordability:

@@ -7,13 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT
 from housetick.contracts.errors import suggestion
 from housetick.contracts.names import checked_name
 from housetick.contracts.periods import Frequency
 from housetick.contracts.records import Share
 from housetick.market.house_prices import price_series
-from housetick.processors.affordability.model.dhai import STATE_TAX_PCT, TRANSACTION_PCT, UPKEEP_PCT
-from housetick.processors.affordability.model.indices import INSURANCE_PCT
+from housetick.processors.affordability.model.dhai import STATE_TAX_PCT, TRANSACTION_PCT, UPKEEP_PCT, HoldingYears
+from housetick.processors.affordability.model.indices import INSURANCE_PCT, IncomeShare
 from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, SERIES_INPUTS, Inputs
 from housetick.processors.affordability.model.taxes import StampDuty, TaxYear
 
@@ -40,6 +41,9 @@ class Study(Inputs):
     upkeep_pct: Share = UPKEEP_PCT
     insurance_pct: Share = INSURANCE_PCT
     transaction_pct: Share = TRANSACTION_PCT
+    """The yearly costs of moving for a stay of 15 years. They are spread again over any other `holding_years`."""
+    holding_years: HoldingYears = HOLDING_YEARS
+    income_share_pct: IncomeShare = INCOME_SHARE_PCT
     areas: tuple[str, ...] = ()
     """The only areas to study. If there are none, it is every area that has prices."""
     area: dict[str, Inputs] = field(default_factory=dict)

@@ -1,29 +1,35 @@
 """Bourassa and Haurin's Dynamic Housing Affordability Index (DHAI). Rates are fractions a year.
 
     user cost = (mortgage rate + property tax)(1 - income tax rate) + upkeep + transaction costs - expected growth
-    DHAI      = 100 x a quarter of income / (value x user cost)
+    DHAI      = 100 x the share that may be spent x income / (value x user cost)
 
 Council tax and stamp duty are housetick's own additions, for the UK.
 """
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
-from housetick.contracts.affordability import Affordability, DhaiChange, UserCost
+from pydantic import Field
+
+from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT, Affordability, DhaiChange, UserCost
 from housetick.market.interest import level_payment
-from housetick.processors.affordability.model.indices import AFFORDABLE_SHARE_OF_INCOME, INSURANCE_PCT, LOAN_TO_VALUE
+from housetick.processors.affordability.model.indices import INSURANCE_PCT, LOAN_TO_VALUE
 from housetick.processors.affordability.model.taxes import StampDuty, TaxYear
 
 UPKEEP_PCT = 2.5
 """The paper's yearly depreciation and maintenance, as a percentage of the home's value."""
 UPKEEP_AND_INSURANCE_PCT = UPKEEP_PCT + INSURANCE_PCT
 TRANSACTION_PCT = 0.6
-"""The paper's costs of moving, spread over the years of ownership."""
+"""The paper's costs of moving, as a percentage of the value in each year of a 15-year stay."""
 STATE_TAX_PCT = 3.0
 """The rate of state income tax that the paper uses for the nation."""
 
-_YEARLY_PART_OF_DUTY = level_payment(rate=0.02, periods=15)
-"""Stamp duty is spread as the paper spreads the other costs of moving: over 15 years, at 2%."""
+HoldingYears = Annotated[float, Field(ge=1, le=100)]
+
+_DISCOUNT_RATE = 0.02
+"""The paper spreads the costs of moving over the stay at this rate. Stamp duty is spread likewise."""
+_YEARLY_PART_IN_THE_PAPER = level_payment(rate=_DISCOUNT_RATE, periods=HOLDING_YEARS)
 _NEGLIGIBLE_USER_COST = 1e-12
 
 
@@ -41,15 +47,29 @@ class Owning:
     expected_growth: float
     upkeep: float = UPKEEP_AND_INSURANCE_PCT / 100
     transaction: float = TRANSACTION_PCT / 100
+    """The yearly costs of moving, if the family stayed for the paper's 15 years."""
     council_tax: float = 0.0
     """An amount a year."""
     stamp_duty: StampDuty | None = None
+    income_share: float = INCOME_SHARE_PCT / 100
+    """The share of its income that the family may spend on its home."""
+    holding_years: float = HOLDING_YEARS
+
+    @property
+    def yearly_transaction(self) -> float:
+        """The costs of moving, spread over this family's own stay."""
+        return self.transaction * (self._yearly_part / _YEARLY_PART_IN_THE_PAPER)
+
+    @property
+    def _yearly_part(self) -> float:
+        """The part of a cost that is paid once which falls on each year of the stay."""
+        return level_payment(rate=_DISCOUNT_RATE, periods=self.holding_years)
 
     @property
     def cost_rate(self) -> float:
         """The part of the user cost that is in proportion to the value: all but council tax and stamp duty."""
         interest_and_tax_after_relief = (self.rate + self.property_tax) * (1 - self.tax_rate)
-        return interest_and_tax_after_relief + self.upkeep + self.transaction - self.expected_growth
+        return interest_and_tax_after_relief + self.upkeep + self.yearly_transaction - self.expected_growth
 
     @property
     def yearly_cost(self) -> float:
@@ -62,13 +82,13 @@ class Owning:
     def dhai(self) -> float | None:
         """The index, which is undefined when owning costs nothing or less."""
         cost = self.yearly_cost
-        return 100 * AFFORDABLE_SHARE_OF_INCOME * self.income / cost if cost > 0 else None
+        return 100 * self.income_share * self.income / cost if cost > 0 else None
 
     def yearly_duty_on(self, value: float) -> float:
         """Return one year's part of the stamp duty on a home of this value."""
         if self.stamp_duty is None:
             return 0.0
-        return self.stamp_duty.on(value) * _YEARLY_PART_OF_DUTY
+        return self.stamp_duty.on(value) * self._yearly_part
 
     def itemising_tax_rate(self, rules: TaxYear, state_tax_rate: float) -> float:
         """Return the rate at which a year's US income tax relieves this family's interest and property tax."""
@@ -88,7 +108,7 @@ class Owning:
             property_tax_pct=100 * (self.property_tax + self.council_tax / self.value),
             tax_relief_pct=100 * (0 - tax_relief),
             upkeep_pct=100 * self.upkeep,
-            transaction_pct=100 * self.transaction,
+            transaction_pct=100 * self.yearly_transaction,
             stamp_duty_pct=100 * (self.yearly_duty_on(self.value) / self.value),
             growth_pct=100 * (0 - self.expected_growth),
         )
@@ -97,7 +117,7 @@ class Owning:
         """Return the DHAI with its working, or the reason that it is undefined."""
         cost = self.yearly_cost
         if cost > 0:
-            income_needed = cost / AFFORDABLE_SHARE_OF_INCOME
+            income_needed = cost / self.income_share
             undefined = None
         else:
             income_needed = None

@@ -9,11 +9,16 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Annotated
+
+from pydantic import Field
 
 from housetick.contracts.affordability import Affordability
 from housetick.market.interest import level_payment
 
-AFFORDABLE_SHARE_OF_INCOME = 0.25
+IncomeShare = Annotated[float, Field(ge=1, le=100)]
+"""The percentage of its income that a family may spend. One below 1 is a fraction, given by mistake."""
+
 LOAN_TO_VALUE = 0.8
 INSURANCE_PCT = 0.05
 """Bourassa and Haurin's yearly cost of insurance, as a percentage of the home's value."""
@@ -33,15 +38,15 @@ class Hai:
     """The median family's income as a percentage of the qualifying income. It is None if there is no payment."""
     monthly_payment: float
     qualifying_income: float
-    """The income of which a year's payments are a quarter."""
+    """The income of which a year's payments are the share that a family may spend."""
 
 
-def hai(*, income: float, price: float, rate: float) -> Hai:
+def hai(*, income: float, price: float, rate: float, income_share: float) -> Hai:
     """Return the HAI, for a 30-year loan of 80% of the price."""
     exact_payment = LOAN_TO_VALUE * price * _monthly_payment_on_one(rate)
     # The published index first rounds the payment to a whole dollar, with halves going up.
     payment = float(math.floor(exact_payment + 0.5))
-    qualifying_income = 12 * payment / AFFORDABLE_SHARE_OF_INCOME
+    qualifying_income = 12 * payment / income_share
     return Hai(
         hai=100 * income / qualifying_income if payment else None,
         monthly_payment=payment,

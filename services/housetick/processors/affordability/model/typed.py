@@ -8,18 +8,20 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from housetick.contracts import regions
-from housetick.contracts.affordability import Affordability
+from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT, Affordability
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Given, Money, Price, Rate, Share
 from housetick.processors.affordability.model.dhai import (
     STATE_TAX_PCT,
     TRANSACTION_PCT,
     UPKEEP_AND_INSURANCE_PCT,
+    HoldingYears,
     Owning,
 )
 from housetick.processors.affordability.model.indices import (
     INSURANCE_PCT,
     Hai,
+    IncomeShare,
     affordable_price,
     hai,
     share_by_quantiles,
@@ -56,11 +58,15 @@ class DhaiTerms(Given):
     country: Country = "england"
     upkeep_pct: Share = UPKEEP_AND_INSURANCE_PCT
     transaction_pct: Share = TRANSACTION_PCT
+    income_share_pct: IncomeShare = INCOME_SHARE_PCT
+    holding_years: HoldingYears = HOLDING_YEARS
 
     def figures(self) -> Affordability:
         """Return the DHAI with its working, and the HAI of the same home."""
         owning = self._owning()
-        return with_hai(owning.figures(), hai(income=self.income, price=self.value, rate=owning.rate))
+        figures = replace(owning.figures(), income_share_pct=self.income_share_pct, holding_years=self.holding_years)
+        index = hai(income=self.income, price=self.value, rate=owning.rate, income_share=owning.income_share)
+        return with_hai(figures, index)
 
     def _owning(self) -> Owning:
         if self.itemise is not None and self.tax_rate_pct is not None:
@@ -76,6 +82,8 @@ class DhaiTerms(Given):
             transaction=self.transaction_pct / 100,
             council_tax=self.council_tax,
             stamp_duty=stamp_duty_in(_COUNTRY_CODES[self.country], self.stamp_duty) if self.stamp_duty else None,
+            income_share=self.income_share_pct / 100,
+            holding_years=self.holding_years,
         )
         tax_rules = None if self.itemise is None else tax_year_in(self.itemise)
         if tax_rules is None:
@@ -90,9 +98,11 @@ class HaiTerms(Given):
     income: Price
     price: Price
     rate_pct: Rate
+    income_share_pct: IncomeShare = INCOME_SHARE_PCT
 
     def figures(self) -> Hai:
-        return hai(income=self.income, price=self.price, rate=self.rate_pct / 100)
+        income_share = self.income_share_pct / 100
+        return hai(income=self.income, price=self.price, rate=self.rate_pct / 100, income_share=income_share)
 
 
 @dataclass(frozen=True, slots=True)

@@ -46,6 +46,8 @@ def show_area(area: Affordability, *, as_json: bool, live: bool) -> None:
 def _show_indices(area: Affordability) -> None:
     rows = [
         ("DHAI", _index_level(area.dhai)),
+        ("share of income allowed", percent(area.income_share_pct)),
+        ("years of ownership", f"{area.holding_years:g}"),
         ("income needed", pounds(area.income_needed)),
         ("yearly cost of owning", pounds(area.yearly_cost)),
         ("income tax rate", percent(area.tax_rate_pct)),
