@@ -5,10 +5,10 @@ from housetick.contracts.market import Measure
 from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
 from housetick.market.series import Series
+from housetick.market.us_areas import NATION
 from housetick.readers.indices.leftovers import note_other_columns
 from housetick.readers.indices.observations import Reading, series_in
 from housetick.readers.indices.periods import Periods, joined, period_column, read_periods
-from housetick.readers.indices.us_areas import NATION
 from housetick.readers.tables import Column, Document, Table
 from housetick.readers.tables.table import find_tables
 

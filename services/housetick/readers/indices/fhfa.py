@@ -10,6 +10,7 @@ import polars as pl
 from housetick.contracts.choices import Feed
 from housetick.contracts.names import slug
 from housetick.contracts.periods import Frequency
+from housetick.market.us_areas import DIVISIONS, NAMES, NATION
 from housetick.readers.indices.leftovers import note_other_columns
 from housetick.readers.indices.observations import Reading, series_in
 from housetick.readers.indices.periods import (
@@ -17,7 +18,7 @@ from housetick.readers.indices.periods import (
     period_column,
     read_periods,
 )
-from housetick.readers.indices.us_areas import DIVISIONS, NAMES, NATION, names_of
+from housetick.readers.indices.us_areas import names_of
 from housetick.readers.tables import Column, Document, Table
 from housetick.readers.tables.numbers import numbers
 from housetick.readers.tables.table import NO_HEADER

@@ -9,12 +9,13 @@ import polars as pl
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import Frequency
+from housetick.market.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS
 from housetick.readers.indices.leftovers import note_other_columns, note_rows_left_out
 from housetick.readers.indices.observations import Reading, series_in
 from housetick.readers.indices.periods import (
     Periods,
 )
-from housetick.readers.indices.us_areas import DIVISIONS, NATION, REGION_BY_NUMBER, STATE_BY_FIPS, names_of
+from housetick.readers.indices.us_areas import names_of
 from housetick.readers.tables import Column, Document, Table, plain
 from housetick.readers.tables.table import find_tables
 

@@ -9,12 +9,13 @@ import polars as pl
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError
 from housetick.market.series import Series
+from housetick.market.us_areas import NATION, REGION_BY_LETTERS
 from housetick.readers.indices.leftovers import note_other_columns, note_rows_left_out
 from housetick.readers.indices.observations import Reading, series_in
 from housetick.readers.indices.periods import (
     read_periods,
 )
-from housetick.readers.indices.us_areas import NATION, REGION_BY_LETTERS, names_of
+from housetick.readers.indices.us_areas import names_of
 from housetick.readers.indices.wide_tables import series_across
 from housetick.readers.tables import Column, Document, Table
 from housetick.readers.tables.table import find_tables
