@@ -21,7 +21,7 @@ from housetick.processors.affordability.model.dhai import STATE_TAX_PCT, TRANSAC
 from housetick.processors.affordability.model.indices import INSURANCE_PCT, Hai
 from housetick.processors.affordability.model.typed import Country, DhaiTerms, HaiTerms, Hoi, HoiTerms
 from housetick.processors.affordability.operations import from_figures, from_indices, from_sales
-from housetick.processors.affordability.reports.rows import as_rows
+from housetick.processors.affordability.reports.rows import as_rows, ranking_as_rows
 from housetick.readers.frames import (
     FileOrDictionary,
     FileOrFrame,
@@ -142,16 +142,18 @@ def history(
     area: str = "",
     date_order: DateOrder | str | None = None,
     decimal_mark: DecimalMark | str | None = None,
+    geography: FilesOrFrames = (),
 ) -> pd.DataFrame:
     """Return a row for each period of every area, or of one `area`.
 
     `definition` is a TOML file's path, or a dictionary of a definition's keys. `name` picks one of a file's
     definitions. `date_order` and `decimal_mark` say how the tables that the definition names are written.
+    `geography` is any look-up that says which councils have replaced which.
     """
     request = from_indices.StudyRequest(
         definition=definition_request(definition, name),
         read_options=from_keywords(ReadOptions, date_order=date_order, decimal_mark=decimal_mark),
-        market=market_request(index=index, accept_doubtful=accept_doubtful),
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
         area=area,
     )
     with notes_as_warnings() as say:
@@ -170,19 +172,23 @@ def ranking(
     suppose: Mapping[str, float] | None = None,
     date_order: DateOrder | str | None = None,
     decimal_mark: DecimalMark | str | None = None,
+    geography: FilesOrFrames = (),
 ) -> pd.DataFrame:
-    """Return a row for each area, most affordable first, in its latest period or in a `period` such as "2014-Q1".
+    """Return a row for each place, in its latest period or in a `period` such as "2014-Q1".
+
+    Each `group`, such as authorities or regions, is ranked apart, most affordable first. Read the column `notes` before
+    comparing areas.
 
     `suppose` is a what-if for one area, such as {"rate_pct": 4}. The other parameters are those of `history`.
     """
     request = from_indices.StudyRequest(
         definition=definition_request(definition, name),
         read_options=from_keywords(ReadOptions, date_order=date_order, decimal_mark=decimal_mark),
-        market=market_request(index=index, accept_doubtful=accept_doubtful),
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
         area=area,
         period=str(period),
         supposing=from_fields(Supposing, dict(suppose), place="suppose") if suppose else None,
     )
     with notes_as_warnings() as say:
         result = from_indices.run_study(request, say)
-    return to_pandas(as_rows(ranked(result.figures())))
+    return to_pandas(ranking_as_rows(ranked(result.figures())))

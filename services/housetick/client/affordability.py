@@ -32,9 +32,9 @@ class AffordabilityCalls:
         )
 
     @call
-    def ranking(self, name: str, version: Version = None) -> Call[list[Affordability]]:
-        """Return every area of a definition, the most affordable first."""
-        request = pb.RankAreasRequest(name=name, version=numbered(version))
+    def ranking(self, name: str, version: Version = None, *, period: str = "") -> Call[list[Affordability]]:
+        """Return a definition's areas group by group, most affordable first, for their latest periods or a `period`."""
+        request = pb.RankAreasRequest(name=name, period=period, version=numbered(version))
         return Call(stub=Stub, method="RankAreas", request=request, read=records_in(Affordability, "areas"))
 
     @call

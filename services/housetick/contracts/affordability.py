@@ -6,8 +6,10 @@ share of sales that it can afford.
 """
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field
@@ -19,7 +21,7 @@ from housetick.contracts.records import Change, Given, Price, Rate, Share
 
 KIND = "affordability"
 """The name of the processor, and of its one kind of definition."""
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 """Each result carries this number, which goes up when a change to the model changes its figures."""
 
 INCOME_SHARE_PCT = 25.0
@@ -30,6 +32,25 @@ HOLDING_YEARS = 15.0
 # The names of the questions that the gateway puts to a worker. They are stored in tickets, so they must not change.
 PERIOD_QUESTION = "period"
 HISTORY_QUESTION = "history"
+RANKING_QUESTION = "ranking"
+
+
+class Group(StrEnum):
+    """The kinds of area that are ranked apart, in the order in which they are listed. A study may name others."""
+
+    AREAS = "areas"
+    """These are the areas whose codes do not say what kind they are."""
+    AUTHORITIES = "authorities"
+    METROS = "metros"
+    COUNTIES = "counties"
+    STATES = "states"
+    DIVISIONS = "divisions"
+    REGIONS = "regions"
+    NATIONS = "nations"
+    ABOLISHED = "abolished councils"
+
+
+_POSITION_BY_GROUP = {group.value: position for position, group in enumerate(Group)}
 
 
 @stored_as("AgedInput")
@@ -90,7 +111,7 @@ class Affordability:
     area: str = ""
     area_name: str = ""
     version: int = 0
-    model_revision: int = MODEL_REVISION
+    model_revision: int = 1
     period: str | None = None
     dhai: float | None = None
     undefined: str | None = None
@@ -124,6 +145,16 @@ class Affordability:
     """The share of its income that the DHAI and the HAI allow the family to spend on its home."""
     holding_years: float = HOLDING_YEARS
     """How long the family keeps the home. The costs of moving are spread over this."""
+    price_period: str | None = None
+    """The period of the last price that was used. It may be well before `period`."""
+    group: str = ""
+    """The kind of area that this is ranked among, such as "authorities"."""
+    rank: int | None = None
+    """Its place in that group. Only a ranking has this, and not for an abolished council or an area with no DHAI."""
+    other_codes: tuple[str, ...] = ()
+    """The codes under which the definition has the same place again. A ranking lists it under only one."""
+    notes: tuple[str, ...] = ()
+    """What to bear in mind when comparing it with other areas."""
 
     def figure(self, name: str) -> float | None:
         """Return the figure of the input with this name, such as "income", or None if it has none."""
@@ -190,15 +221,53 @@ class AreaHistory:
     periods: tuple[Affordability, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class AreasInPeriod:
+    """A worker's answer with every area's figures in one period."""
+
+    areas: tuple[Affordability, ...]
+
+
 def ranked(areas: Iterable[Affordability]) -> list[Affordability]:
-    """Return the areas with the highest DHAI first, and those that have none last. Ties go by the areas' codes."""
+    """Return each place once, group by group, with its rank. An area by itself is given no rank.
 
-    def rank(area: Affordability) -> tuple[float, str]:
-        if area.dhai is None:
-            return math.inf, area.area
-        return -area.dhai, area.area
+    In a group the highest DHAI is first, and those that have none are last. Ties go by the areas' codes.
+    """
 
-    return sorted(areas, key=rank)
+    def position(area: Affordability) -> tuple[int, str, float, str]:
+        # The groups that a study names for itself come first.
+        group_position = _POSITION_BY_GROUP.get(area.group, -1)
+        return group_position, area.group, math.inf if area.dhai is None else -area.dhai, area.area
+
+    places = sorted(_each_place_once(areas), key=position)
+    ranked_so_far: Counter[str] = Counter()
+    ranking = []
+    for area in places:
+        rank = None
+        if len(places) > 1 and area.dhai is not None and area.group != Group.ABOLISHED:
+            ranked_so_far[area.group] += 1
+            rank = ranked_so_far[area.group]
+        ranking.append(replace(area, rank=rank))
+    return ranking
+
+
+def _each_place_once(areas: Iterable[Affordability]) -> list[Affordability]:
+    """Of a place's several codes, keep the one with the latest price. A tie goes to the higher code, which is newer."""
+
+    def merit(area: Affordability) -> tuple[str, str]:
+        return area.price_period or "", area.area
+
+    by_code = {area.area: area for area in areas}
+    return [
+        area
+        for area in by_code.values()
+        if all(merit(area) > merit(by_code[code]) for code in area.other_codes if code in by_code)
+    ]
+
+
+def notes_on(areas: Iterable[Affordability]) -> list[str]:
+    """Return each note that any of some areas has, once."""
+    return list(dict.fromkeys(note for area in areas for note in area.notes))
 
 
 def chosen_area(name: str, area: str, areas: Collection[str]) -> str:

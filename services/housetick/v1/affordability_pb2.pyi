@@ -185,6 +185,11 @@ class Affordability(_message.Message):
     LAST_HAI_FIELD_NUMBER: _builtins.int
     INCOME_SHARE_PCT_FIELD_NUMBER: _builtins.int
     HOLDING_YEARS_FIELD_NUMBER: _builtins.int
+    PRICE_PERIOD_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    RANK_FIELD_NUMBER: _builtins.int
+    OTHER_CODES_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     area: _builtins.str
     area_name: _builtins.str
@@ -210,6 +215,12 @@ class Affordability(_message.Message):
     """The share of its income that the DHAI and the HAI allow the family to spend."""
     holding_years: _builtins.float
     """The costs of moving are spread over this many years."""
+    price_period: _builtins.str
+    """The period of the last price that was used."""
+    group: _builtins.str
+    """The kind of area that this is ranked among, such as "authorities"."""
+    rank: _builtins.int
+    """Its place in that group. Only RankAreas gives it, and not for an abolished council or an area with no DHAI."""
     @_builtins.property
     def user_cost(self) -> Global___UserCost: ...
     @_builtins.property
@@ -220,6 +231,14 @@ class Affordability(_message.Message):
     def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def stale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def other_codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The codes under which the definition has the same place again. RankAreas lists it under only one."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What to bear in mind when comparing it with other areas."""
+
     def __init__(
         self,
         *,
@@ -251,10 +270,15 @@ class Affordability(_message.Message):
         last_hai: _builtins.float | None = ...,
         income_share_pct: _builtins.float = ...,
         holding_years: _builtins.float = ...,
+        price_period: _builtins.str | None = ...,
+        group: _builtins.str = ...,
+        rank: _builtins.int | None = ...,
+        other_codes: _abc.Iterable[_builtins.str] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_qualifying_income", b"_qualifying_income", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "income_needed", b"income_needed", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "monthly_payment", b"monthly_payment", "period", b"period", "qualifying_income", b"qualifying_income", "restated_at", b"restated_at", "restated_from", b"restated_from", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_price_period", b"_price_period", "_qualifying_income", b"_qualifying_income", "_rank", b"_rank", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "income_needed", b"income_needed", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "monthly_payment", b"monthly_payment", "period", b"period", "price_period", b"price_period", "qualifying_income", b"qualifying_income", "rank", b"rank", "restated_at", b"restated_at", "restated_from", b"restated_from", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_qualifying_income", b"_qualifying_income", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "holding_years", b"holding_years", "income_needed", b"income_needed", "income_share_pct", b"income_share_pct", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "period", b"period", "qualifying_income", b"qualifying_income", "restated_at", b"restated_at", "restated_from", b"restated_from", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_price_period", b"_price_period", "_qualifying_income", b"_qualifying_income", "_rank", b"_rank", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "group", b"group", "hai", b"hai", "hoi_pct", b"hoi_pct", "holding_years", b"holding_years", "income_needed", b"income_needed", "income_share_pct", b"income_share_pct", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "notes", b"notes", "other_codes", b"other_codes", "period", b"period", "price_period", b"price_period", "qualifying_income", b"qualifying_income", "rank", b"rank", "restated_at", b"restated_at", "restated_from", b"restated_from", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dhai: _TypeAlias = _typing.Literal["dhai"]  # noqa: Y015
     _WhichOneofArgType__dhai: _TypeAlias = _typing.Literal["_dhai", b"_dhai"]  # noqa: Y015
@@ -272,8 +296,12 @@ class Affordability(_message.Message):
     _WhichOneofArgType__monthly_payment: _TypeAlias = _typing.Literal["_monthly_payment", b"_monthly_payment"]  # noqa: Y015
     _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
     _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    _WhichOneofReturnType__price_period: _TypeAlias = _typing.Literal["price_period"]  # noqa: Y015
+    _WhichOneofArgType__price_period: _TypeAlias = _typing.Literal["_price_period", b"_price_period"]  # noqa: Y015
     _WhichOneofReturnType__qualifying_income: _TypeAlias = _typing.Literal["qualifying_income"]  # noqa: Y015
     _WhichOneofArgType__qualifying_income: _TypeAlias = _typing.Literal["_qualifying_income", b"_qualifying_income"]  # noqa: Y015
+    _WhichOneofReturnType__rank: _TypeAlias = _typing.Literal["rank"]  # noqa: Y015
+    _WhichOneofArgType__rank: _TypeAlias = _typing.Literal["_rank", b"_rank"]  # noqa: Y015
     _WhichOneofReturnType__restated_at: _TypeAlias = _typing.Literal["restated_at"]  # noqa: Y015
     _WhichOneofArgType__restated_at: _TypeAlias = _typing.Literal["_restated_at", b"_restated_at"]  # noqa: Y015
     _WhichOneofReturnType__restated_from: _TypeAlias = _typing.Literal["restated_from"]  # noqa: Y015
@@ -303,7 +331,11 @@ class Affordability(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_period) -> _WhichOneofReturnType__price_period | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__qualifying_income) -> _WhichOneofReturnType__qualifying_income | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rank) -> _WhichOneofReturnType__rank | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__restated_at) -> _WhichOneofReturnType__restated_at | None: ...
     @_typing.overload
@@ -523,17 +555,21 @@ class RankAreasRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     version: _builtins.int
+    period: _builtins.str
+    """Such as 2014-Q1. Each area's latest, if empty."""
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        period: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "name", b"name", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "name", b"name", "period", b"period", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015

@@ -78,7 +78,7 @@ class AffordabilityServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def RankAreas(self, request, context):
-        """Every area's latest period, most affordable first.
+        """Each place once, group by group, and most affordable first within a group.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

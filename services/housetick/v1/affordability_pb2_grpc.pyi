@@ -35,7 +35,7 @@ class AffordabilityServiceStub:
     def __new__(cls, channel: _aio.Channel) -> AffordabilityServiceAsyncStub: ...
     GetAffordability: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.GetAffordabilityRequest, _affordability_pb2.GetAffordabilityResponse]
     RankAreas: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.RankAreasRequest, _affordability_pb2.RankAreasResponse]
-    """Every area's latest period, most affordable first."""
+    """Each place once, group by group, and most affordable first within a group."""
     GetAffordabilityHistory: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.GetAffordabilityHistoryRequest, _affordability_pb2.GetAffordabilityHistoryResponse]
     """Every period, as it was known at the version."""
     SupposeAffordability: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.SupposeAffordabilityRequest, _affordability_pb2.SupposeAffordabilityResponse]
@@ -51,7 +51,7 @@ class AffordabilityServiceAsyncStub(AffordabilityServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetAffordability: _aio.UnaryUnaryMultiCallable[_affordability_pb2.GetAffordabilityRequest, _affordability_pb2.GetAffordabilityResponse]  # type: ignore[assignment]
     RankAreas: _aio.UnaryUnaryMultiCallable[_affordability_pb2.RankAreasRequest, _affordability_pb2.RankAreasResponse]  # type: ignore[assignment]
-    """Every area's latest period, most affordable first."""
+    """Each place once, group by group, and most affordable first within a group."""
     GetAffordabilityHistory: _aio.UnaryUnaryMultiCallable[_affordability_pb2.GetAffordabilityHistoryRequest, _affordability_pb2.GetAffordabilityHistoryResponse]  # type: ignore[assignment]
     """Every period, as it was known at the version."""
     SupposeAffordability: _aio.UnaryUnaryMultiCallable[_affordability_pb2.SupposeAffordabilityRequest, _affordability_pb2.SupposeAffordabilityResponse]  # type: ignore[assignment]
@@ -76,7 +76,7 @@ class AffordabilityServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _affordability_pb2.RankAreasRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_affordability_pb2.RankAreasResponse, _abc.Awaitable[_affordability_pb2.RankAreasResponse]]:
-        """Every area's latest period, most affordable first."""
+        """Each place once, group by group, and most affordable first within a group."""
 
     @_abc_1.abstractmethod
     def GetAffordabilityHistory(

@@ -5,18 +5,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 from pytest import approx
 
-from housetick.affordability import history
+from housetick.affordability import history, ranking
 from housetick.client import Supposing
 from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
+from tests.support.browser import a_page
 from tests.support.markets import write
 from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
 
 PUBLISHED = Path(__file__).parent / "published"
 EXAMPLE = EXAMPLES / "affordability.toml"
+MORTGAGE_RATES = "uk/boe/database-quoted-mortgage-5y-fixed.csv"
 
 
 @pytest.fixture(scope="module")
@@ -87,18 +90,56 @@ def test_one_definition_covers_every_state(live, data):
 
 
 def test_a_real_release_updates_every_authority(live, data):
-    live.run("publish", "--series", "boe/IUMBV42", "--feed", "rates", "--period", "2022-12", "--value", 5)
+    assert live.run("publish", data / real.EARNINGS, data / MORTGAGE_RATES).code == 0
     first = live.client.ranking("uk", live.run("publish", data / real.INDEX_2023[0], "--json").json["version"])
     second = live.client.ranking("uk", live.run("publish", data / real.INDEX_2025, "--json").json["version"])
     release = pd.read_csv(data / real.INDEX_2025)
     prices = release[pd.to_datetime(release.Date, dayfirst="/" in release.Date[0]) == "2025-10-01"]
     prices = prices.set_index("AreaCode").AveragePrice.to_dict()
     assert len(prices) == 236
-    assert {area.area: area.figure("value") for area in second if area.period == "2025-10"} == prices
-    assert all(area.dhai for area in second)
+    assert {area.area: area.figure("value") for area in second if area.price_period == "2025-10"} == prices
+    assert all(area.dhai for area in second if area.group == "authorities" and area.area[0] in "EW")
     assert live.client.ranking("uk", first[0].version) == first
     york = next(area for area in second if area.area == "E06000014")
     assert live.metrics("gateway")["housetick_affordability_dhai", "E06000014", "uk"] == york.dhai
+
+
+@pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
+@pytest.mark.parametrize("period", ["", "2015-06"])
+def test_the_ranking_is_the_same_by_file_in_python_and_live(live, data, period):
+    files = [data / name for name in (real.EARNINGS, MORTGAGE_RATES, real.INDEX_2023[0], real.INDEX_2025)]
+    indices = [word for file in files for word in ("--index", file)]
+    columns = ["group", "rank", "area", "period", "price_period", "dhai"]
+    in_python = ranking(EXAMPLE, files, name="uk", period=period)[columns]
+    for command in (("affordability", EXAMPLE, "--name", "uk", *indices), ("get", "affordability", "uk")):
+        answer = live.run(*command, "--period", period, "--json").json
+        pd.testing.assert_frame_equal(pd.DataFrame(answer["areas"])[columns], in_python, check_exact=True)
+        assert "rejects local medians" in answer["notes"][1]
+
+
+def test_the_desk_ranks_each_group_apart_with_its_notes(live):
+    authorities = [area for area in live.client.ranking("uk") if area.group == "authorities"]
+    with a_page(viewport={"width": 360, "height": 700}) as page:
+        page.goto(f"http://127.0.0.1:{live.ports['gateway']}/#/affordability/uk/E08000016")
+        expect(page.locator("h1")).to_have_text("Barnsley")
+        card = page.locator("section", has_text="Authorities, most affordable first")
+        expect(card).to_contain_text("rejects local medians")
+        shown = [
+            card.locator(f'td[data-label="{column}"]').all_text_contents() for column in ("Area", "Price of", "Rank")
+        ]
+        assert list(zip(*shown, strict=True)) == [
+            (area.area_name, area.price_period, str(area.rank or "\N{EN DASH}")) for area in authorities
+        ]
+        expect(page.locator("section", has_text="Abolished councils")).to_contain_text("Allerdale")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_look_up_that_is_published_regroups_the_areas(live, tmp_path):
+    rows = "A,E06000014,York,C\nB,E07000173,Gedling,C\nC,E08000035,Leeds,\n"
+    register = write(tmp_path, "register.csv", f"local-authority-code,gss-code,nice-name,replaced-by\n{rows}")
+    version = live.run("publish", register, "--json").json["version"]
+    groups = [live.client.affordability("uk", at, area="E06000014").group for at in (version - 1, version)]
+    assert groups == ["authorities", "abolished councils"]
 
 
 def test_a_crossing_reaches_a_subscriber_once_across_a_restart(live, tmp_path):

@@ -51,7 +51,7 @@ export async function affordabilityView({ versions }, chosenName, areaCode) {
   if (failure) {
     return [heading(name), definitionTabs, failureCard(failure)];
   }
-  const area = areaCode ? areas.find((candidate) => candidate.area === areaCode) : areas[0];
+  const area = areaCode ? areas.find((candidate) => hasCode(candidate, areaCode)) : areas[0];
   if (!area) {
     const reason = areaCode ? "It has no such area." : "None of its price series has been published.";
     return [...messageView(name, reason), definitionTabs];
@@ -63,9 +63,14 @@ export async function affordabilityView({ versions }, chosenName, areaCode) {
     summaryCard(area, footer),
     halfCard({ title: "Over time", footer }, historyChartOrPlaceholder(area)),
     changeCard(area.change, footer),
-    halfCard({ title: "Areas, most affordable first", footer }, rankingTable(name, areas)),
-    halfCard({ title: "Inputs", footer }, inputsTable(area.inputs)),
+    card({ title: "Inputs", footer }, inputsTable(area.inputs)),
+    ...rankingCards(name, areas, footer),
   ];
+}
+
+/** A place that has had several codes is listed under one, and a link to any of them leads to it. */
+function hasCode(area, code) {
+  return area.area === code || area.other_codes.includes(code);
 }
 
 function summaryCard(area, stamp) {
@@ -77,7 +82,8 @@ function summaryCard(area, stamp) {
   figures["Income needed"] = wholeNumber(area.income_needed);
   const whyDhaiIsUndefined = area.undefined;
   const notes = [whyDhaiIsUndefined, listInputs("Missing", area.missing), listInputs("Stale", area.stale)];
-  const footer = `${stamp} · at ${JUST_AFFORDABLE}, the median family can just afford the home`;
+  const share = percent(area.income_share_pct);
+  const footer = `${stamp} · at ${JUST_AFFORDABLE}, the median family can just afford the home with ${share} of its income`;
   return card({ footer }, headlineFigures(figures), ...warnings(notes));
 }
 
@@ -153,13 +159,26 @@ function changeCard(change, footer) {
   return halfCard({ title: `Change in DHAI since ${change.since}`, footer }, changeTable);
 }
 
+/** Makes a card for each group of areas, such as authorities or regions, with the notes on comparing them. */
+function rankingCards(definitionName, areas, footer) {
+  const groups = [...new Set(areas.map((area) => area.group))];
+  return groups.map((group) => {
+    const members = areas.filter((area) => area.group === group);
+    const notes = [...new Set(members.flatMap((area) => area.notes))];
+    const title = `${inWords(group || "areas")}, most affordable first`;
+    return card({ title, footer }, ...warnings(notes), rankingTable(definitionName, members));
+  });
+}
+
 function rankingTable(definitionName, areas) {
   return table({
-    textColumns: ["Area", "Inputs"],
-    figureColumns: ["DHAI", "HAI", "Income needed"],
+    textColumns: ["Area", "Price of", "Inputs"],
+    figureColumns: ["Rank", "DHAI", "HAI", "Income needed"],
     rows: areas.map((area) => [
       link(area.area_name || definitionName, ["affordability", definitionName, area.area]),
+      area.price_period ?? DASH,
       stateOfInputs(area),
+      wholeNumber(area.rank),
       dhaiOrUndefined(area.dhai),
       oneDecimal(area.hai),
       wholeNumber(area.income_needed),
@@ -178,12 +197,14 @@ function stateOfInputs(area) {
 }
 
 function inputsTable(inputs) {
+  const hasPay = inputs.some((input) => input.name === "pay");
+  const workedOut = hasPay ? ["value", "income"] : ["value"];
   return table({
     textColumns: ["Input", "Series", "Period"],
     figureColumns: ["Figure"],
     rows: inputs.map((input) => [
       inWords(input.name),
-      input.series || "Stated",
+      input.series || (workedOut.includes(input.name) ? "Worked out" : "Stated"),
       input.period ?? DASH,
       inputFigure(input),
     ]),

@@ -3,7 +3,7 @@
 import asyncio
 
 from housetick.contracts.affordability import KIND
-from housetick.contracts.choices import FIGURE_FEEDS
+from housetick.contracts.choices import Feed
 from housetick.processors.affordability.declaration import DECLARATION
 from housetick.processors.affordability.model.crossings import advance
 from housetick.processors.affordability.model.definition import Study
@@ -16,8 +16,8 @@ from housetick.streaming.runtime.steps import Output, Step
 
 
 def _subjects_moved(step: Step) -> list[Subject]:
-    """Return the studies that must be worked out again. A study may follow any series."""
-    return step.definitions_moved(KIND, all_moved=step.is_release_of(*FIGURE_FEEDS))
+    """Return the studies to work out again. A study may follow any series, and look-ups group its areas."""
+    return step.definitions_moved(KIND, all_moved=step.is_release_of(*Feed))
 
 
 async def _work_out(step: Step, subject: Subject) -> Output:
@@ -48,7 +48,7 @@ async def _work_out(step: Step, subject: Subject) -> Output:
 
 PROCESSOR = Processor(
     declaration=DECLARATION,
-    feeds=FIGURE_FEEDS,
+    feeds=tuple(Feed),
     moved=_subjects_moved,
     work_out=_work_out,
     answers=answers,

@@ -7,18 +7,20 @@ from housetick.contracts.affordability import (
     HISTORY_QUESTION,
     KIND,
     PERIOD_QUESTION,
+    RANKING_QUESTION,
     AboutArea,
     Affordability,
     AreaHistory,
+    AreasInPeriod,
 )
-from housetick.processors.affordability.model.area import StudiedArea, one_area
+from housetick.processors.affordability.model.area import StudiedArea, every_area, figures_of_each, one_area
 from housetick.processors.affordability.model.definition import Study
 from housetick.streaming.runtime.worker import Answer, Question
 
 
 def answers() -> dict[str, Answer]:
     """Return the function that answers each question, by the question's name."""
-    return {PERIOD_QUESTION: _figures_in_period, HISTORY_QUESTION: _history}
+    return {PERIOD_QUESTION: _figures_in_period, HISTORY_QUESTION: _history, RANKING_QUESTION: _areas_in_period}
 
 
 def _figures_in_period(question: Question) -> Affordability:
@@ -29,6 +31,12 @@ def _figures_in_period(question: Question) -> Affordability:
 def _history(question: Question) -> AreaHistory:
     asked = question.argument(AboutArea)
     return AreaHistory(periods=tuple(_studied_area(question, asked.area).history()))
+
+
+def _areas_in_period(question: Question) -> AreasInPeriod:
+    name = question.ticket.subject
+    areas = every_area(name, question.state.named(KIND, name, Study), question.state.market)
+    return AreasInPeriod(areas=tuple(figures_of_each(areas, question.argument(AboutArea).period)))
 
 
 def _studied_area(question: Question, area: str) -> StudiedArea:

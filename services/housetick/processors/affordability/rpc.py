@@ -9,9 +9,11 @@ from housetick.contracts.affordability import (
     HISTORY_QUESTION,
     KIND,
     PERIOD_QUESTION,
+    RANKING_QUESTION,
     AboutArea,
     Affordability,
     AreaHistory,
+    AreasInPeriod,
     Crossing,
     Supposing,
     chosen_area,
@@ -51,8 +53,15 @@ class AffordabilityService(AffordabilityServiceServicer):
         )
 
     async def RankAreas(self, request: pb.RankAreasRequest, context: Context) -> pb.RankAreasResponse:
-        decoders = await self._areas.members(request.name, request)
-        areas = ranked(decode() for decode in decoders.values())
+        if request.period:
+            asked = AboutArea(area="", period=request.period)
+            ticket = await self._queries.ticket(
+                request, question=RANKING_QUESTION, subject=request.name, argument=asked
+            )
+            areas = ranked((await self._queries.answer(AreasInPeriod, ticket)).areas)
+        else:
+            decoders = await self._areas.members(request.name, request)
+            areas = ranked(decode() for decode in decoders.values())
         return pb.RankAreasResponse(areas=(to_message(pb.Affordability, area) for area in areas))
 
     async def GetAffordabilityHistory(

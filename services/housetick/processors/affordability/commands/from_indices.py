@@ -1,5 +1,6 @@
 """`housetick affordability`, which runs a study on the series in index files."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -21,17 +22,21 @@ def affordability(
     *,
     file: Annotated[Path, typer.Argument(help="A TOML file with an [affordability.NAME] section.")],
     market: SeriesOptions,
+    geography: Annotated[
+        list[Path] | None, typer.Option(help="A look-up that says which councils have replaced which. Repeatable.")
+    ] = None,
     name: NameInFile = None,
     selection: Selection,
     history_files: HistoryFiles,
     conventions: Conventions,
     as_json: Json = False,
 ) -> None:
-    check_not_an_input(outputs=[history_files.history, history_files.chart], inputs=[file, *market.paths])
+    look_ups = geography or []
+    check_not_an_input(outputs=[history_files.history, history_files.chart], inputs=[file, *market.paths, *look_ups])
     request = StudyRequest(
         definition=DefinitionRequest(definition=file, name=name),
         read_options=conventions.read_options(),
-        market=market.request(),
+        market=replace(market.request(), geography=look_ups),
         area=selection.area,
         needs_one_area=history_files.chart is not None,
         period=selection.period,

@@ -22,7 +22,10 @@ def get_affordability(
         if history_files.are_wanted:
             history = []
             for area in areas:
-                history += client.affordability_history(name, area.version, area=area.area)
+                # A ranking lists a place under one code, and each of its other codes has a history too.
+                codes = [area.area] if selection.area else [area.area, *area.other_codes]
+                for code in codes:
+                    history += client.affordability_history(name, area.version, area=code)
             history_files.write(history)
     show_areas(areas, as_json=as_json, live=True)
 
@@ -30,12 +33,12 @@ def get_affordability(
 def _selected_areas(
     client: Client, name: str, *, selection: Selection, version: str | None, needs_one_area: bool
 ) -> list[Affordability]:
-    """Return every area's latest figures, unless the options ask for something that is about one area."""
+    """Return every area's figures, unless the options ask for something that is about one area."""
     supposing = selection.supposing()
     if supposing is not None:
         return [client.suppose(name, supposing, version, area=selection.area, period=selection.period)]
-    if not (selection.area or selection.period or needs_one_area):
-        ranking = client.ranking(name, version)
+    if not (selection.area or needs_one_area):
+        ranking = client.ranking(name, version, period=selection.period)
         # If the study has no areas yet, asking for one, below, gives the error that says why.
         if ranking:
             return ranking

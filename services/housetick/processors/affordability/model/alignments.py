@@ -1,5 +1,6 @@
 """Finding the series that a study names, and reading what each says in one of the study's periods."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from housetick.market.alignment import Aligned
 from housetick.market.market import Market
 from housetick.market.series import Floats, Ints, Series
 from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, Derived, Earlier, series_named_by
+from housetick.processors.affordability.model.places import other_codes_of
 
 
 class Alignments:
@@ -21,14 +23,26 @@ class Alignments:
         self.market = market
         self._frequency = frequency
         self._aligned: dict[str, Aligned] = {}
+        self._other_codes: dict[str, list[str]] = {}
+
+    def other_codes(self, area: str) -> list[str]:
+        """Return the codes that the same place has had before and since. Publishers take up a new one at their pace."""
+        if area not in self._other_codes:
+            self._other_codes[area] = other_codes_of(area, self.market.geography)
+        return self._other_codes[area]
+
+    def code_among(self, codes: Container[str], area: str) -> str:
+        """Return the code under which a place is among some codes, or its own if it is not among them."""
+        return next((code for code in (area, *self.other_codes(area)) if code in codes), area)
 
     def published(self, name: str, area: str) -> Series | None:
-        """Return the series that a name gives for an area, if it has been published."""
-        # A series that was published from a plain table has its area in lower case.
-        for spelling in (area, slug(area)):
-            series = self.market.series.get(name.replace(AREA_PLACEHOLDER, spelling))
-            if series is not None:
-                return series
+        """Return the series that a name gives for an area, or else for another of its codes, if there is one."""
+        for code in (area, *self.other_codes(area)):
+            # A series that was published from a plain table has its area in lower case.
+            for spelling in (code, slug(code)):
+                series = self.market.series.get(name.replace(AREA_PLACEHOLDER, spelling))
+                if series is not None:
+                    return series
         return None
 
     def aligned(self, setting: str | Derived, area: str) -> Aligned | None:

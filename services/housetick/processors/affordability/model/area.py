@@ -4,11 +4,18 @@ A period is a whole number that counts up by one, at the study's frequency. It i
 because none of its inputs follows a series that has figures.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
-from housetick.contracts.affordability import Affordability, AgedInput, DhaiChange, Supposing, chosen_area
+from housetick.contracts.affordability import (
+    MODEL_REVISION,
+    Affordability,
+    AgedInput,
+    DhaiChange,
+    Supposing,
+    chosen_area,
+)
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import parse_period
 from housetick.market.market import Market
@@ -24,6 +31,7 @@ from housetick.processors.affordability.model.indices import (
     with_hai,
 )
 from housetick.processors.affordability.model.input_ages import with_staleness
+from housetick.processors.affordability.model.peers import Peers
 from housetick.processors.affordability.model.tax_tables import stamp_duty_in, tax_year_in
 from housetick.processors.affordability.model.what_if import supposed_inputs
 
@@ -47,8 +55,10 @@ _LARGEST_RATE_PCT = 100
 class StudiedArea:
     """One area of a study, in one market."""
 
-    def __init__(self, *, name: str, study: Study, area: str, alignments: Alignments) -> None:
+    def __init__(self, *, name: str, study: Study, area: str, peers: Peers) -> None:
+        alignments = peers.alignments
         self.inputs = AreaInputs(study, area, alignments)
+        self._peers = peers
         self._name = name
         self._study = study
         self._frequency = study.result_frequency
@@ -67,6 +77,11 @@ class StudiedArea:
     def figures(self, period: str = "", supposing: Supposing | None = None) -> Affordability:
         """Return the indices in a period such as "2014-Q1", or in the latest if none is named."""
         return self._figures_in(self._period_named(period) if period else self.latest_period, supposing)
+
+    def without_figures(self, period: str, *, reason: str) -> Affordability:
+        """Return what stands for the area in a period that its history does not have."""
+        label = self._frequency.label(self._frequency.ordinal(parse_period(period).first_day))
+        return self._labelled(Affordability(period=label, undefined=reason))
 
     def history(self) -> list[Affordability]:
         """Return the indices in every period, oldest first."""
@@ -99,21 +114,30 @@ class StudiedArea:
 
         figures = replace(
             figures,
-            name=self._name,
-            area=self._area,
-            area_name=self._title,
-            version=self._version,
             period=None if period is None else self._frequency.label(period),
-            income_share_pct=self._study.income_share_pct,
-            holding_years=self._study.holding_years,
+            price_period=inputs["price"].period,
             change=change,
             inputs=tuple(inputs.values()),
             # Where an input is worked out from others, it is those that are named as missing.
             missing=tuple(name for name in self.inputs.names if inputs[name].value is None),
         )
-        figures = self._with_hai_and_hoi(figures)
+        figures = self._with_hai_and_hoi(self._labelled(figures))
         is_current = period == self.latest_period
         return with_staleness(figures, self._study, today=self._today if is_current else None)
+
+    def _labelled(self, figures: Affordability) -> Affordability:
+        """Add what says whose figures these are, and on what terms."""
+        figures = replace(
+            figures,
+            name=self._name,
+            area=self._area,
+            area_name=self._title,
+            version=self._version,
+            model_revision=MODEL_REVISION,
+            income_share_pct=self._study.income_share_pct,
+            holding_years=self._study.holding_years,
+        )
+        return self._peers.placed(figures)
 
     def _change(self, owning: Owning, period: int | None, *, is_what_if: bool) -> DhaiChange | None:
         """Return the change since the period before; or, for a what-if, from the same period's real figures."""
@@ -252,13 +276,28 @@ def _what_is_unbelievable(figures: Mapping[str, float]) -> str:
 
 def every_area(name: str, study: Study, market: Market) -> list[StudiedArea]:
     """Return all of a study's areas, in the order of their codes."""
-    alignments = Alignments(market, study.result_frequency)
-    return [
-        StudiedArea(name=name, study=study, area=area, alignments=alignments) for area in study.areas_in(market.series)
-    ]
+    peers = Peers(study, Alignments(market, study.result_frequency))
+    return [StudiedArea(name=name, study=study, area=area, peers=peers) for area in peers.areas]
 
 
 def one_area(name: str, study: Study, market: Market, *, area: str) -> StudiedArea:
     """Return one of a study's areas. `area` may be empty if the study has only one."""
-    code = chosen_area(name, area, study.areas_in(market.series))
-    return StudiedArea(name=name, study=study, area=code, alignments=Alignments(market, study.result_frequency))
+    peers = Peers(study, Alignments(market, study.result_frequency))
+    return StudiedArea(name=name, study=study, area=chosen_area(name, area, peers.areas), peers=peers)
+
+
+def figures_of_each(
+    areas: Sequence[StudiedArea], period: str, supposing: Supposing | None = None
+) -> list[Affordability]:
+    """Return each area's indices in a period, or in its latest. It is an error only if no area has that period."""
+    figures = []
+    absences = []
+    for area in areas:
+        try:
+            figures.append(area.figures(period, supposing))
+        except NotFoundError as absence:
+            absences.append(absence)
+            figures.append(area.without_figures(period, reason=str(absence)))
+    if absences and len(absences) == len(areas):
+        raise absences[0]
+    return figures

@@ -33,7 +33,7 @@ class AreaInputs:
     """The inputs that one area uses. Each is a stated number, or follows a series, or is absent."""
 
     def __init__(self, study: Study, area: str, alignments: Alignments) -> None:
-        self.settings = study.inputs_for(area)
+        self.settings = study.inputs_for(alignments.code_among(study.area, area))
         self._needed = study.needed_inputs(from_pay=self.settings.pay is not None)
         self.names = [name for name in SERIES_INPUTS if self._is_used(name)]
         self._stated: dict[str, float] = {}

@@ -11,6 +11,7 @@ from housetick.processors.affordability.model.area import StudiedArea
 from housetick.processors.affordability.model.area_inputs import AreaInputs
 from housetick.processors.affordability.model.definition import Study
 from housetick.processors.affordability.model.input_ages import with_staleness
+from housetick.processors.affordability.model.peers import Peers
 
 _JUST_AFFORDABLE = 100.0
 """Crossing this level is always an event, whatever other levels a study sets."""
@@ -37,14 +38,17 @@ def advance(
     earlier = None if earlier_market is None else Alignments(earlier_market, study.result_frequency)
     results = {}
     all_crossings = []
-    for area in study.areas_in(market.series):
+    peers = Peers(study, now)
+    for area in peers.areas:
         old = last_results.get(area)
-        if old and earlier and _has_the_same_series(study, area, earlier=earlier, now=now):
-            # Its figures are as they were, but time may have made an input stale.
-            results[area] = with_staleness(replace(old, version=market.version), study, today=market.day)
+        is_by_this_model = old is not None and old.model_revision == MODEL_REVISION
+        if old and earlier and is_by_this_model and _has_the_same_series(study, area, earlier=earlier, now=now):
+            # Its figures are as they were, but time may have made an input stale, or another area replaced it.
+            unmoved = peers.placed(replace(old, version=market.version))
+            results[area] = with_staleness(unmoved, study, today=market.day)
             continue
 
-        studied = StudiedArea(name=name, study=study, area=area, alignments=now)
+        studied = StudiedArea(name=name, study=study, area=area, peers=peers)
         new = studied.figures()
         if old:
             new = _with_memory_of(old, new)
@@ -68,7 +72,9 @@ def advance(
 
 def _has_the_same_series(study: Study, area: str, *, earlier: Alignments, now: Alignments) -> bool:
     """Tell whether an area follows series and none has changed. One that follows none depends on the day's taxes."""
-    names = study.inputs_for(area).series_names()
+    if earlier.market.geography is not now.market.geography:
+        return False  # A look-up may say that inputs given under another code are this area's.
+    names = study.inputs_for(now.code_among(study.area, area)).series_names()
     # A release leaves each series that it does not touch as the very same object.
     return bool(names) and all(earlier.published(name, area) is now.published(name, area) for name in names)
 

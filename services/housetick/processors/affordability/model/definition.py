@@ -58,6 +58,10 @@ class Study(Inputs):
     """The user's own income tax rules, which come before those that ship."""
     stamp_duty: tuple[StampDuty, ...] = ()
     """The user's own stamp duties, which come before those that ship."""
+    constant_quality: bool = False
+    """Whether the user vouches that every area's value is that of the same house, as in the paper."""
+    notes: tuple[str, ...] = ()
+    """The user's own sentences, to go with every result."""
 
     def __post_init__(self) -> None:
         Inputs.__post_init__(self)

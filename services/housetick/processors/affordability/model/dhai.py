@@ -12,7 +12,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT, Affordability, DhaiChange, UserCost
+from housetick.contracts.affordability import (
+    HOLDING_YEARS,
+    INCOME_SHARE_PCT,
+    MODEL_REVISION,
+    Affordability,
+    DhaiChange,
+    UserCost,
+)
 from housetick.market.interest import level_payment
 from housetick.processors.affordability.model.indices import INSURANCE_PCT, LOAN_TO_VALUE
 from housetick.processors.affordability.model.taxes import StampDuty, TaxYear
@@ -126,6 +133,7 @@ class Owning:
                 "every cost of owning."
             )
         return Affordability(
+            model_revision=MODEL_REVISION,
             dhai=self.dhai,
             undefined=undefined,
             user_cost_pct=100 * cost / self.value,

@@ -94,6 +94,8 @@ class Inputs(Given):
     """The inputs for one area, or for every area of a study. One that is None has not been given."""
 
     title: str | None = None
+    group: str | None = None
+    """The areas to rank it among, in place of those of the kind that its code says."""
     price: _Amount = None
     """The price of a constant-quality house; or, with `base_value`, an index of that price."""
     base_value: _Amount = None

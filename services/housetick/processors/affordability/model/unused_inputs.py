@@ -83,11 +83,13 @@ def earlier_series_not_found(name: str, study: Study, market: Market) -> list[st
     ]
 
 
-def areas_with_no_prices(name: str, study: Study, published_series: Collection[str]) -> list[str]:
+def areas_with_no_prices(name: str, study: Study, market: Market) -> list[str]:
     """Return a sentence about any areas that have inputs and are not studied, as when a code is mistyped."""
     if study.areas:
         return []
-    left_out = study.area.keys() - set(study.areas_in(published_series))
+    alignments = Alignments(market, study.result_frequency)
+    studied = study.areas_in(market.series)
+    left_out = study.area.keys() - {alignments.code_among(study.area, area) for area in studied}
     if not left_out:
         return []
     return [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from housetick.contracts.affordability import KIND, Affordability, Supposing
 from housetick.market.market import Market
-from housetick.processors.affordability.model.area import StudiedArea, every_area, one_area
+from housetick.processors.affordability.model.area import StudiedArea, every_area, figures_of_each, one_area
 from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices, earlier_series_not_found
 from housetick.processors.affordability.readers.study_file import read_study
 from housetick.readers.indices.market_files import MarketRequest
@@ -41,7 +41,7 @@ class StudyResult:
 
     def figures(self) -> list[Affordability]:
         """Return each area's indices in the period that was asked for, with any what-if."""
-        return [area.figures(self.request.period, self.request.supposing) for area in self.areas]
+        return figures_of_each(self.areas, self.request.period, self.request.supposing)
 
     def history(self) -> Iterator[Affordability]:
         """Yield each area's real indices in every period."""
@@ -54,7 +54,7 @@ def run_study(request: StudyRequest, say: Callable[[str], None]) -> StudyResult:
     name, section, path = request.definition.section(KIND)
     study = read_study(name=name, section=section, path=path, say=say, options=request.read_options)
     market = request.market.read(say)
-    for note in (*areas_with_no_prices(name, study, market.series), *earlier_series_not_found(name, study, market)):
+    for note in (*areas_with_no_prices(name, study, market), *earlier_series_not_found(name, study, market)):
         say(note)
     if request.area or request.needs_one_area or request.supposing is not None:
         areas = [one_area(name, study, market, area=request.area)]

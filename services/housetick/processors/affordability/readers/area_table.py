@@ -15,6 +15,7 @@ AREA_HEADINGS = ("area", "area code", "code", "LAD code", "cbsa", "authority")
 _HEADINGS = {
     "area": AREA_HEADINGS,
     "title": ("title", "name", "area name"),
+    "group": ("group",),
     # An input is headed by its own name, in which "%" may stand for "_pct". Two of them have other headings, below.
     **{name: (name, name.removesuffix("_pct") + " %") for name in (*SERIES_INPUTS, "base_period", "prices_period")},
     "income": ("income", "median income", "family income", "household income"),

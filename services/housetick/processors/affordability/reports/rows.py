@@ -1,6 +1,6 @@
 """Affordability figures as the rows of a table, for a file or a data frame."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -17,12 +17,22 @@ _COLUMN_TYPES = {
     **{f"change_{part}": pl.Float64 for part in _PARTS_OF_CHANGE},
     "undefined": pl.String,
     "stale": pl.String,
+    "price_period": pl.String,
+    "group": pl.String,
 }
 
 
 def as_rows(results: Iterable[Affordability]) -> pl.DataFrame:
     """Return a row for each result, which is one area in one period."""
     return pl.DataFrame([_row(result) for result in results], schema=_COLUMN_TYPES, orient="row")
+
+
+def ranking_as_rows(ranking: Sequence[Affordability]) -> pl.DataFrame:
+    """Return a row for each area of a ranking, with its rank and the notes on comparing it."""
+    return as_rows(ranking).with_columns(
+        rank=pl.Series([area.rank for area in ranking], dtype=pl.Int64),
+        notes=pl.Series([" ".join(area.notes) or None for area in ranking], dtype=pl.String),
+    )
 
 
 def _row(result: Affordability) -> tuple[object, ...]:
@@ -32,4 +42,4 @@ def _row(result: Affordability) -> tuple[object, ...]:
     inputs = [result.figure(name) for name in _INPUTS]
     changes = [getattr(result.change, part) if result.change else None for part in _PARTS_OF_CHANGE]
     stale = " ".join(result.stale) or None
-    return (*labels, *figures, *inputs, *changes, result.undefined, stale)
+    return (*labels, *figures, *inputs, *changes, result.undefined, stale, result.price_period, result.group)

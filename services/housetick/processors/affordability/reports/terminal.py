@@ -1,8 +1,9 @@
 """Printing affordability figures. `live` says that they came from the running system, so their version is shown."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
-from housetick.contracts.affordability import Affordability, AgedInput, DhaiChange, UserCost, ranked
+from housetick.contracts.affordability import Affordability, AgedInput, DhaiChange, UserCost, notes_on, ranked
 from housetick.contracts.records import to_json_fields
 from housetick.reports.records import show_record
 from housetick.reports.terminal import percent, pounds, show, show_json, show_table
@@ -41,6 +42,8 @@ def show_area(area: Affordability, *, as_json: bool, live: bool) -> None:
         show(f"Stale: {', '.join(area.stale)}.")
     if area.restated_from:
         show(f"The history from {area.restated_from} was restated at version {area.restated_at}.")
+    for note in area.notes:
+        show(note)
 
 
 def _show_indices(area: Affordability) -> None:
@@ -98,25 +101,32 @@ def _show_ranking_as_json(areas: Sequence[Affordability], *, live: bool) -> None
     ranking: dict[str, object] = {"name": areas[0].name}
     if live:
         ranking["version"] = areas[0].version
+    ranking["notes"] = notes_on(areas)
     ranking["areas"] = [to_json_fields(area) for area in areas]
     show_json(ranking)
 
 
 def _show_ranking(areas: Sequence[Affordability]) -> None:
-    rows = [
-        (
-            "" if area.dhai is None else rank,
-            area.area,
-            area.area_name,
-            area.period or "",
-            _problems_with_inputs(area),
-            _index_level(area.dhai),
-            _index_level(area.hai),
-            pounds(area.income_needed),
-        )
-        for rank, area in enumerate(areas, start=1)
-    ]
-    show_table(["rank", "area", "name", "period", "inputs", "DHAI", "HAI", "income needed"], rows, text_columns=5)
+    """Print a table for each group, and then the notes."""
+    for group, its_areas in groupby(areas, key=lambda area: area.group):
+        headings = ["rank", "area", group or "name", "period", "price of", "inputs", "DHAI", "HAI", "income needed"]
+        show_table(headings, map(_row_of_ranking, its_areas), text_columns=6)
+    for note in notes_on(areas):
+        show(note)
+
+
+def _row_of_ranking(area: Affordability) -> tuple[object, ...]:
+    return (
+        area.rank or "",
+        area.area,
+        area.area_name,
+        area.period or "",
+        area.price_period or "",
+        _problems_with_inputs(area),
+        _index_level(area.dhai),
+        _index_level(area.hai),
+        pounds(area.income_needed),
+    )
 
 
 def _problems_with_inputs(area: Affordability) -> str:
