@@ -2,7 +2,7 @@
 
 They are the Dynamic Housing Affordability Index (DHAI), the Housing Affordability Index (HAI) and the Housing
 Opportunity Index (HOI). `dhai`, `hai` and `hoi` each give one of them from typed figures. `history` and `ranking` give
-all three for the areas of a definition, from index files.
+all three for the areas of a definition, from index files, and `sentiment` compares them with buying sentiment.
 
 Rates are in percent, and `income` is the median family's for a year. A figure that is missing or out of range raises
 InputError, and each note about a table is a HousetickWarning.
@@ -13,7 +13,15 @@ from datetime import date
 
 import pandas as pd
 
-from housetick.contracts.affordability import HOLDING_YEARS, INCOME_SHARE_PCT, Affordability, Supposing, ranked
+from housetick.contracts.affordability import (
+    HOLDING_YEARS,
+    INCOME_SHARE_PCT,
+    Affordability,
+    Sentiment,
+    Supposing,
+    Years,
+    ranked,
+)
 from housetick.contracts.choices import DateOrder, DecimalMark
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.records import from_fields
@@ -34,7 +42,7 @@ from housetick.readers.frames import (
 )
 from housetick.readers.tables import ReadOptions
 
-__all__ = ["dhai", "hai", "history", "hoi", "ranking"]
+__all__ = ["dhai", "hai", "history", "hoi", "ranking", "sentiment"]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 
@@ -192,3 +200,31 @@ def ranking(
     with notes_as_warnings() as say:
         result = from_indices.run_study(request, say)
     return to_pandas(ranking_as_rows(ranked(result.figures())))
+
+
+def sentiment(
+    definition: FileOrDictionary,
+    index: FilesOrFrames = (),
+    *,
+    name: str | None = None,
+    accept_doubtful: bool = False,
+    area: str = "",
+    first_year: int | None = None,
+    last_year: int | None = None,
+    date_order: DateOrder | str | None = None,
+    decimal_mark: DecimalMark | str | None = None,
+) -> Sentiment:
+    """Return a regression of buying sentiment on each of one area's indices, with the yearly means behind it.
+
+    The definition names the series in its key `sentiment`. `first_year` and `last_year` limit the years. The other
+    parameters are those of `history`.
+    """
+    study = from_indices.StudyRequest(
+        definition=definition_request(definition, name),
+        read_options=from_keywords(ReadOptions, date_order=date_order, decimal_mark=decimal_mark),
+        market=market_request(index=index, accept_doubtful=accept_doubtful),
+        area=area,
+    )
+    years = from_keywords(Years, first_year=first_year, last_year=last_year)
+    with notes_as_warnings() as say:
+        return from_indices.sentiment(from_indices.SentimentRequest(study=study, years=years), say)

@@ -14,7 +14,8 @@ from housetick.client.calls import (
     result_watch,
 )
 from housetick.client.methods import call, stream
-from housetick.contracts.affordability import Affordability, Crossing, Supposing
+from housetick.contracts.affordability import Affordability, Crossing, Sentiment, Supposing, Years
+from housetick.contracts.keywords import from_keywords
 from housetick.contracts.protobuf import to_message
 from housetick.v1 import affordability_pb2 as pb
 from housetick.v1.affordability_pb2_grpc import AffordabilityServiceStub as Stub
@@ -60,6 +61,23 @@ class AffordabilityCalls:
         return Call(
             stub=Stub, method="SupposeAffordability", request=request, read=record_in(Affordability, "affordability")
         )
+
+    @call
+    def sentiment(
+        self,
+        name: str,
+        version: Version = None,
+        *,
+        area: str = "",
+        first_year: int | None = None,
+        last_year: int | None = None,
+    ) -> Call[Sentiment]:
+        """Return how well each of an area's indices follows buying sentiment, year by year."""
+        years = from_keywords(Years, first_year=first_year, last_year=last_year)
+        request = pb.GetSentimentRequest(
+            name=name, area=area, first_year=years.first_year, last_year=years.last_year, version=numbered(version)
+        )
+        return Call(stub=Stub, method="GetSentiment", request=request, read=record_in(Sentiment, "sentiment"))
 
     @stream
     def watch_affordability(self, name: str, after_version: Version = None, *, area: str = "") -> Stream[Affordability]:

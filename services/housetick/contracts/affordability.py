@@ -33,6 +33,7 @@ HOLDING_YEARS = 15.0
 PERIOD_QUESTION = "period"
 HISTORY_QUESTION = "history"
 RANKING_QUESTION = "ranking"
+SENTIMENT_QUESTION = "sentiment"
 
 
 class Group(StrEnum):
@@ -155,6 +156,8 @@ class Affordability:
     """The codes under which the definition has the same place again. A ranking lists it under only one."""
     notes: tuple[str, ...] = ()
     """What to bear in mind when comparing it with other areas."""
+    sentiment_series: str = ""
+    """The series of buying sentiment that its indices can be compared with, if the definition names one."""
 
     def figure(self, name: str) -> float | None:
         """Return the figure of the input with this name, such as "income", or None if it has none."""
@@ -226,6 +229,84 @@ class AreasInPeriod:
     """A worker's answer with every area's figures in one period."""
 
     areas: tuple[Affordability, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SentimentYear:
+    """The means of sentiment and of each index in one year. An index that is undefined in any period has none."""
+
+    year: int
+    periods: int
+    """How many of the definition's periods were averaged. The first and last years may not be whole."""
+    sentiment: float
+    dhai: float | None
+    hai: float | None
+    hoi_pct: float | None
+    stale: tuple[str, ...]
+    """The names of the inputs that were too old in any of those periods."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SentimentFit:
+    """The line `sentiment = constant + coefficient x index`, fitted by ordinary least squares to yearly means."""
+
+    index: str
+    """One of "dhai", "hai" and "hoi"."""
+    years: int
+    """How many years it is fitted to."""
+    constant: float | None = None
+    constant_t: float | None = None
+    coefficient: float | None = None
+    coefficient_t: float | None = None
+    adjusted_r_squared: float | None = None
+    elasticity: float | None = None
+    """The percentage by which sentiment rises when the index rises by 1%, at their means."""
+    undefined: str | None = None
+    """Why there is no fit, if there is none."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sentiment:
+    """How well each of an area's indices follows the share of people who think it a good time to buy a home."""
+
+    name: str
+    area: str
+    area_name: str
+    version: int
+    model_revision: int
+    series: str
+    fits: tuple[SentimentFit, ...]
+    years: tuple[SentimentYear, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Years(Given):
+    """The first and last years to compare with sentiment. One that is None sets no limit."""
+
+    first_year: Annotated[int, Field(ge=1000, le=2999)] | None = None
+    last_year: Annotated[int, Field(ge=1000, le=2999)] | None = None
+
+    def __post_init__(self) -> None:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise ValueError("the first year is after the last")
+
+    def include(self, year: int) -> bool:
+        return (self.first_year or year) <= year <= (self.last_year or year)
+
+    @property
+    def in_words(self) -> str:
+        """The limits as the end of a sentence, such as " from 2003 up to 2014"."""
+        first = f" from {self.first_year}" if self.first_year else ""
+        last = f" up to {self.last_year}" if self.last_year else ""
+        return first + last
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AboutSentiment:
+    """What the gateway asks a worker to compare with sentiment."""
+
+    area: str
+    years: Years
 
 
 def ranked(areas: Iterable[Affordability]) -> list[Affordability]:

@@ -190,6 +190,7 @@ class Affordability(_message.Message):
     RANK_FIELD_NUMBER: _builtins.int
     OTHER_CODES_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    SENTIMENT_SERIES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     area: _builtins.str
     area_name: _builtins.str
@@ -221,6 +222,8 @@ class Affordability(_message.Message):
     """The kind of area that this is ranked among, such as "authorities"."""
     rank: _builtins.int
     """Its place in that group. Only RankAreas gives it, and not for an abolished council or an area with no DHAI."""
+    sentiment_series: _builtins.str
+    """The series that GetSentiment compares it with. Empty if the definition names none."""
     @_builtins.property
     def user_cost(self) -> Global___UserCost: ...
     @_builtins.property
@@ -275,10 +278,11 @@ class Affordability(_message.Message):
         rank: _builtins.int | None = ...,
         other_codes: _abc.Iterable[_builtins.str] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        sentiment_series: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_price_period", b"_price_period", "_qualifying_income", b"_qualifying_income", "_rank", b"_rank", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "change", b"change", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "income_needed", b"income_needed", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "monthly_payment", b"monthly_payment", "period", b"period", "price_period", b"price_period", "qualifying_income", b"qualifying_income", "rank", b"rank", "restated_at", b"restated_at", "restated_from", b"restated_from", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_price_period", b"_price_period", "_qualifying_income", b"_qualifying_income", "_rank", b"_rank", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "group", b"group", "hai", b"hai", "hoi_pct", b"hoi_pct", "holding_years", b"holding_years", "income_needed", b"income_needed", "income_share_pct", b"income_share_pct", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "notes", b"notes", "other_codes", b"other_codes", "period", b"period", "price_period", b"price_period", "qualifying_income", b"qualifying_income", "rank", b"rank", "restated_at", b"restated_at", "restated_from", b"restated_from", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "_income_needed", b"_income_needed", "_last_dhai", b"_last_dhai", "_last_hai", b"_last_hai", "_monthly_payment", b"_monthly_payment", "_period", b"_period", "_price_period", b"_price_period", "_qualifying_income", b"_qualifying_income", "_rank", b"_rank", "_restated_at", b"_restated_at", "_restated_from", b"_restated_from", "_tax_rate_pct", b"_tax_rate_pct", "_undefined", b"_undefined", "_user_cost_pct", b"_user_cost_pct", "_yearly_cost", b"_yearly_cost", "area", b"area", "area_name", b"area_name", "change", b"change", "dhai", b"dhai", "group", b"group", "hai", b"hai", "hoi_pct", b"hoi_pct", "holding_years", b"holding_years", "income_needed", b"income_needed", "income_share_pct", b"income_share_pct", "inputs", b"inputs", "last_dhai", b"last_dhai", "last_hai", b"last_hai", "missing", b"missing", "model_revision", b"model_revision", "monthly_payment", b"monthly_payment", "name", b"name", "notes", b"notes", "other_codes", b"other_codes", "period", b"period", "price_period", b"price_period", "qualifying_income", b"qualifying_income", "rank", b"rank", "restated_at", b"restated_at", "restated_from", b"restated_from", "sentiment_series", b"sentiment_series", "sequence", b"sequence", "stale", b"stale", "tax_rate_pct", b"tax_rate_pct", "undefined", b"undefined", "user_cost", b"user_cost", "user_cost_pct", b"user_cost_pct", "version", b"version", "yearly_cost", b"yearly_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dhai: _TypeAlias = _typing.Literal["dhai"]  # noqa: Y015
     _WhichOneofArgType__dhai: _TypeAlias = _typing.Literal["_dhai", b"_dhai"]  # noqa: Y015
@@ -495,6 +499,175 @@ class Supposing(_message.Message):
 Global___Supposing: _TypeAlias = Supposing  # noqa: Y015
 
 @_typing.final
+class SentimentYear(_message.Message):
+    """The means in one year, over `periods` periods. An index that is undefined in any of them has none."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    PERIODS_FIELD_NUMBER: _builtins.int
+    SENTIMENT_FIELD_NUMBER: _builtins.int
+    DHAI_FIELD_NUMBER: _builtins.int
+    HAI_FIELD_NUMBER: _builtins.int
+    HOI_PCT_FIELD_NUMBER: _builtins.int
+    STALE_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    periods: _builtins.int
+    sentiment: _builtins.float
+    dhai: _builtins.float
+    hai: _builtins.float
+    hoi_pct: _builtins.float
+    @_builtins.property
+    def stale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        periods: _builtins.int = ...,
+        sentiment: _builtins.float = ...,
+        dhai: _builtins.float | None = ...,
+        hai: _builtins.float | None = ...,
+        hoi_pct: _builtins.float | None = ...,
+        stale: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhai", b"_dhai", "_hai", b"_hai", "_hoi_pct", b"_hoi_pct", "dhai", b"dhai", "hai", b"hai", "hoi_pct", b"hoi_pct", "periods", b"periods", "sentiment", b"sentiment", "stale", b"stale", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dhai: _TypeAlias = _typing.Literal["dhai"]  # noqa: Y015
+    _WhichOneofArgType__dhai: _TypeAlias = _typing.Literal["_dhai", b"_dhai"]  # noqa: Y015
+    _WhichOneofReturnType__hai: _TypeAlias = _typing.Literal["hai"]  # noqa: Y015
+    _WhichOneofArgType__hai: _TypeAlias = _typing.Literal["_hai", b"_hai"]  # noqa: Y015
+    _WhichOneofReturnType__hoi_pct: _TypeAlias = _typing.Literal["hoi_pct"]  # noqa: Y015
+    _WhichOneofArgType__hoi_pct: _TypeAlias = _typing.Literal["_hoi_pct", b"_hoi_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dhai) -> _WhichOneofReturnType__dhai | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hai) -> _WhichOneofReturnType__hai | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hoi_pct) -> _WhichOneofReturnType__hoi_pct | None: ...
+
+Global___SentimentYear: _TypeAlias = SentimentYear  # noqa: Y015
+
+@_typing.final
+class SentimentFit(_message.Message):
+    """The line `sentiment = constant + coefficient x index`, by least squares. Where there is none, `undefined` says why."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INDEX_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    CONSTANT_FIELD_NUMBER: _builtins.int
+    CONSTANT_T_FIELD_NUMBER: _builtins.int
+    COEFFICIENT_FIELD_NUMBER: _builtins.int
+    COEFFICIENT_T_FIELD_NUMBER: _builtins.int
+    ADJUSTED_R_SQUARED_FIELD_NUMBER: _builtins.int
+    ELASTICITY_FIELD_NUMBER: _builtins.int
+    UNDEFINED_FIELD_NUMBER: _builtins.int
+    index: _builtins.str
+    """One of: dhai, hai, hoi."""
+    years: _builtins.int
+    constant: _builtins.float
+    constant_t: _builtins.float
+    coefficient: _builtins.float
+    coefficient_t: _builtins.float
+    adjusted_r_squared: _builtins.float
+    elasticity: _builtins.float
+    """At the means."""
+    undefined: _builtins.str
+    def __init__(
+        self,
+        *,
+        index: _builtins.str = ...,
+        years: _builtins.int = ...,
+        constant: _builtins.float | None = ...,
+        constant_t: _builtins.float | None = ...,
+        coefficient: _builtins.float | None = ...,
+        coefficient_t: _builtins.float | None = ...,
+        adjusted_r_squared: _builtins.float | None = ...,
+        elasticity: _builtins.float | None = ...,
+        undefined: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_adjusted_r_squared", b"_adjusted_r_squared", "_coefficient", b"_coefficient", "_coefficient_t", b"_coefficient_t", "_constant", b"_constant", "_constant_t", b"_constant_t", "_elasticity", b"_elasticity", "_undefined", b"_undefined", "adjusted_r_squared", b"adjusted_r_squared", "coefficient", b"coefficient", "coefficient_t", b"coefficient_t", "constant", b"constant", "constant_t", b"constant_t", "elasticity", b"elasticity", "undefined", b"undefined"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adjusted_r_squared", b"_adjusted_r_squared", "_coefficient", b"_coefficient", "_coefficient_t", b"_coefficient_t", "_constant", b"_constant", "_constant_t", b"_constant_t", "_elasticity", b"_elasticity", "_undefined", b"_undefined", "adjusted_r_squared", b"adjusted_r_squared", "coefficient", b"coefficient", "coefficient_t", b"coefficient_t", "constant", b"constant", "constant_t", b"constant_t", "elasticity", b"elasticity", "index", b"index", "undefined", b"undefined", "years", b"years"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__adjusted_r_squared: _TypeAlias = _typing.Literal["adjusted_r_squared"]  # noqa: Y015
+    _WhichOneofArgType__adjusted_r_squared: _TypeAlias = _typing.Literal["_adjusted_r_squared", b"_adjusted_r_squared"]  # noqa: Y015
+    _WhichOneofReturnType__coefficient: _TypeAlias = _typing.Literal["coefficient"]  # noqa: Y015
+    _WhichOneofArgType__coefficient: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient"]  # noqa: Y015
+    _WhichOneofReturnType__coefficient_t: _TypeAlias = _typing.Literal["coefficient_t"]  # noqa: Y015
+    _WhichOneofArgType__coefficient_t: _TypeAlias = _typing.Literal["_coefficient_t", b"_coefficient_t"]  # noqa: Y015
+    _WhichOneofReturnType__constant: _TypeAlias = _typing.Literal["constant"]  # noqa: Y015
+    _WhichOneofArgType__constant: _TypeAlias = _typing.Literal["_constant", b"_constant"]  # noqa: Y015
+    _WhichOneofReturnType__constant_t: _TypeAlias = _typing.Literal["constant_t"]  # noqa: Y015
+    _WhichOneofArgType__constant_t: _TypeAlias = _typing.Literal["_constant_t", b"_constant_t"]  # noqa: Y015
+    _WhichOneofReturnType__elasticity: _TypeAlias = _typing.Literal["elasticity"]  # noqa: Y015
+    _WhichOneofArgType__elasticity: _TypeAlias = _typing.Literal["_elasticity", b"_elasticity"]  # noqa: Y015
+    _WhichOneofReturnType__undefined: _TypeAlias = _typing.Literal["undefined"]  # noqa: Y015
+    _WhichOneofArgType__undefined: _TypeAlias = _typing.Literal["_undefined", b"_undefined"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__adjusted_r_squared) -> _WhichOneofReturnType__adjusted_r_squared | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__coefficient) -> _WhichOneofReturnType__coefficient | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__coefficient_t) -> _WhichOneofReturnType__coefficient_t | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__constant) -> _WhichOneofReturnType__constant | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__constant_t) -> _WhichOneofReturnType__constant_t | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__elasticity) -> _WhichOneofReturnType__elasticity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__undefined) -> _WhichOneofReturnType__undefined | None: ...
+
+Global___SentimentFit: _TypeAlias = SentimentFit  # noqa: Y015
+
+@_typing.final
+class Sentiment(_message.Message):
+    """How well each of an area's indices follows a `series` of buying sentiment."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    AREA_FIELD_NUMBER: _builtins.int
+    AREA_NAME_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    MODEL_REVISION_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    FITS_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    area: _builtins.str
+    area_name: _builtins.str
+    version: _builtins.int
+    model_revision: _builtins.int
+    series: _builtins.str
+    @_builtins.property
+    def fits(self) -> _containers.RepeatedCompositeFieldContainer[Global___SentimentFit]: ...
+    @_builtins.property
+    def years(self) -> _containers.RepeatedCompositeFieldContainer[Global___SentimentYear]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        area: _builtins.str = ...,
+        area_name: _builtins.str = ...,
+        version: _builtins.int = ...,
+        model_revision: _builtins.int = ...,
+        series: _builtins.str = ...,
+        fits: _abc.Iterable[Global___SentimentFit] | None = ...,
+        years: _abc.Iterable[Global___SentimentYear] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["area", b"area", "area_name", b"area_name", "fits", b"fits", "model_revision", b"model_revision", "name", b"name", "series", b"series", "version", b"version", "years", b"years"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sentiment: _TypeAlias = Sentiment  # noqa: Y015
+
+@_typing.final
 class GetAffordabilityRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -700,6 +873,70 @@ class SupposeAffordabilityResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SupposeAffordabilityResponse: _TypeAlias = SupposeAffordabilityResponse  # noqa: Y015
+
+@_typing.final
+class GetSentimentRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    AREA_FIELD_NUMBER: _builtins.int
+    FIRST_YEAR_FIELD_NUMBER: _builtins.int
+    LAST_YEAR_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    area: _builtins.str
+    """May be empty where the definition has one area."""
+    first_year: _builtins.int
+    """Without these, every year that has both an index and sentiment."""
+    last_year: _builtins.int
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        area: _builtins.str = ...,
+        first_year: _builtins.int | None = ...,
+        last_year: _builtins.int | None = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_year", b"_first_year", "_last_year", b"_last_year", "_version", b"_version", "first_year", b"first_year", "last_year", b"last_year", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_year", b"_first_year", "_last_year", b"_last_year", "_version", b"_version", "area", b"area", "first_year", b"first_year", "last_year", b"last_year", "name", b"name", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__first_year: _TypeAlias = _typing.Literal["first_year"]  # noqa: Y015
+    _WhichOneofArgType__first_year: _TypeAlias = _typing.Literal["_first_year", b"_first_year"]  # noqa: Y015
+    _WhichOneofReturnType__last_year: _TypeAlias = _typing.Literal["last_year"]  # noqa: Y015
+    _WhichOneofArgType__last_year: _TypeAlias = _typing.Literal["_last_year", b"_last_year"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_year) -> _WhichOneofReturnType__first_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_year) -> _WhichOneofReturnType__last_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetSentimentRequest: _TypeAlias = GetSentimentRequest  # noqa: Y015
+
+@_typing.final
+class GetSentimentResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SENTIMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def sentiment(self) -> Global___Sentiment: ...
+    def __init__(
+        self,
+        *,
+        sentiment: Global___Sentiment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["sentiment", b"sentiment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["sentiment", b"sentiment"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetSentimentResponse: _TypeAlias = GetSentimentResponse  # noqa: Y015
 
 @_typing.final
 class WatchAffordabilityRequest(_message.Message):

@@ -55,6 +55,11 @@ class AffordabilityServiceStub:
                 request_serializer=housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityResponse.FromString,
                 _registered_method=True)
+        self.GetSentiment = channel.unary_unary(
+                '/housetick.v1.AffordabilityService/GetSentiment',
+                request_serializer=housetick_dot_v1_dot_affordability__pb2.GetSentimentRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_affordability__pb2.GetSentimentResponse.FromString,
+                _registered_method=True)
         self.WatchAffordability = channel.unary_stream(
                 '/housetick.v1.AffordabilityService/WatchAffordability',
                 request_serializer=housetick_dot_v1_dot_affordability__pb2.WatchAffordabilityRequest.SerializeToString,
@@ -98,6 +103,13 @@ class AffordabilityServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetSentiment(self, request, context):
+        """A regression of buying sentiment on each index, by year. The definition must name a series of sentiment.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def WatchAffordability(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -133,6 +145,11 @@ def add_AffordabilityServiceServicer_to_server(servicer, server):
                     servicer.SupposeAffordability,
                     request_deserializer=housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityResponse.SerializeToString,
+            ),
+            'GetSentiment': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSentiment,
+                    request_deserializer=housetick_dot_v1_dot_affordability__pb2.GetSentimentRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_affordability__pb2.GetSentimentResponse.SerializeToString,
             ),
             'WatchAffordability': grpc.unary_stream_rpc_method_handler(
                     servicer.WatchAffordability,
@@ -254,6 +271,33 @@ class AffordabilityService:
             '/housetick.v1.AffordabilityService/SupposeAffordability',
             housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityRequest.SerializeToString,
             housetick_dot_v1_dot_affordability__pb2.SupposeAffordabilityResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSentiment(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.AffordabilityService/GetSentiment',
+            housetick_dot_v1_dot_affordability__pb2.GetSentimentRequest.SerializeToString,
+            housetick_dot_v1_dot_affordability__pb2.GetSentimentResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -40,6 +40,8 @@ class AffordabilityServiceStub:
     """Every period, as it was known at the version."""
     SupposeAffordability: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.SupposeAffordabilityRequest, _affordability_pb2.SupposeAffordabilityResponse]
     """A what-if. Its `change` is from the figures as they are."""
+    GetSentiment: _grpc.UnaryUnaryMultiCallable[_affordability_pb2.GetSentimentRequest, _affordability_pb2.GetSentimentResponse]
+    """A regression of buying sentiment on each index, by year. The definition must name a series of sentiment."""
     WatchAffordability: _grpc.UnaryStreamMultiCallable[_affordability_pb2.WatchAffordabilityRequest, _affordability_pb2.WatchAffordabilityResponse]
     WatchCrossings: _grpc.UnaryStreamMultiCallable[_affordability_pb2.WatchCrossingsRequest, _affordability_pb2.WatchCrossingsResponse]
     """Each crossing once, in order. A cursor that this system never gave is INVALID_ARGUMENT."""
@@ -56,6 +58,8 @@ class AffordabilityServiceAsyncStub(AffordabilityServiceStub):
     """Every period, as it was known at the version."""
     SupposeAffordability: _aio.UnaryUnaryMultiCallable[_affordability_pb2.SupposeAffordabilityRequest, _affordability_pb2.SupposeAffordabilityResponse]  # type: ignore[assignment]
     """A what-if. Its `change` is from the figures as they are."""
+    GetSentiment: _aio.UnaryUnaryMultiCallable[_affordability_pb2.GetSentimentRequest, _affordability_pb2.GetSentimentResponse]  # type: ignore[assignment]
+    """A regression of buying sentiment on each index, by year. The definition must name a series of sentiment."""
     WatchAffordability: _aio.UnaryStreamMultiCallable[_affordability_pb2.WatchAffordabilityRequest, _affordability_pb2.WatchAffordabilityResponse]  # type: ignore[assignment]
     WatchCrossings: _aio.UnaryStreamMultiCallable[_affordability_pb2.WatchCrossingsRequest, _affordability_pb2.WatchCrossingsResponse]  # type: ignore[assignment]
     """Each crossing once, in order. A cursor that this system never gave is INVALID_ARGUMENT."""
@@ -93,6 +97,14 @@ class AffordabilityServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_affordability_pb2.SupposeAffordabilityResponse, _abc.Awaitable[_affordability_pb2.SupposeAffordabilityResponse]]:
         """A what-if. Its `change` is from the figures as they are."""
+
+    @_abc_1.abstractmethod
+    def GetSentiment(
+        self,
+        request: _affordability_pb2.GetSentimentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_affordability_pb2.GetSentimentResponse, _abc.Awaitable[_affordability_pb2.GetSentimentResponse]]:
+        """A regression of buying sentiment on each index, by year. The definition must name a series of sentiment."""
 
     @_abc_1.abstractmethod
     def WatchAffordability(

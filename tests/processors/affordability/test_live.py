@@ -1,5 +1,6 @@
 """Affordability in a running system, on real files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from housetick.affordability import history, ranking
+from housetick.affordability import history, ranking, sentiment
 from housetick.client import Supposing
 from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
@@ -56,6 +57,18 @@ def test_get_writes_the_history_and_its_chart(live, tmp_path):
     assert live.run("get", "affordability", "us", "--history", table, "--chart", chart).code == 0
     assert list(pd.read_csv(table).period) == [quarter.period for quarter in live.client.affordability_history("us")]
     assert "Affordability: us" in chart.read_text()
+
+
+@pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
+def test_sentiment_is_the_same_live_as_in_python_and_moves_with_a_tick(live, us_files):
+    before = live.client.sentiment("us", last_year=2014)
+    assert replace(before, version=0) == sentiment(EXAMPLE, us_files, name="us", last_year=2014)
+    typed = ("--series", "umich/US/good-time-to-buy", "--period", "2010-01", "--value", 80)
+    version = live.run("publish", *typed, "--json").json["version"]
+    after = live.run("get", "sentiment", "us", "--last-year", 2014, "--json").json
+    assert (after["version"], len(after["years"])) == (version, 8)
+    assert after["fits"][0]["constant"] != before.fits[0].constant
+    assert live.client.sentiment("us", before.version, last_year=2014) == before
 
 
 def test_each_of_the_papers_sensitivities_adds_ten_points(live):
@@ -117,7 +130,7 @@ def test_the_ranking_is_the_same_by_file_in_python_and_live(live, data, period):
         assert "rejects local medians" in answer["notes"][1]
 
 
-def test_the_desk_ranks_each_group_apart_with_its_notes(live):
+def test_the_desk_ranks_each_group_apart_with_its_notes_and_shows_sentiment(live):
     authorities = [area for area in live.client.ranking("uk") if area.group == "authorities"]
     with a_page(viewport={"width": 360, "height": 700}) as page:
         page.goto(f"http://127.0.0.1:{live.ports['gateway']}/#/affordability/uk/E08000016")
@@ -132,6 +145,10 @@ def test_the_desk_ranks_each_group_apart_with_its_notes(live):
         ]
         expect(page.locator("section", has_text="Abolished councils")).to_contain_text("Allerdale")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+        page.get_by_role("link", name="us", exact=True).click()
+        constant = page.locator('td[data-label="Constant"]').first
+        expect(constant).to_have_text(f"{round(live.client.sentiment('us').fits[0].constant, 2):g}")
 
 
 def test_a_look_up_that_is_published_regroups_the_areas(live, tmp_path):

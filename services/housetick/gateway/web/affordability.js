@@ -64,6 +64,7 @@ export async function affordabilityView({ versions }, chosenName, areaCode) {
     halfCard({ title: "Over time", footer }, historyChartOrPlaceholder(area)),
     changeCard(area.change, footer),
     card({ title: "Inputs", footer }, inputsTable(area.inputs)),
+    area.sentiment_series ? sentimentCard(area, footer) : null,
     ...rankingCards(name, areas, footer),
   ];
 }
@@ -157,6 +158,32 @@ function changeCard(change, footer) {
   const rows = CHANGE_FIELDS.map((field) => [inWords(field), signedOneDecimal(change[field])]);
   const changeTable = table({ textColumns: ["From"], figureColumns: ["Points"], rows });
   return halfCard({ title: `Change in DHAI since ${change.since}`, footer }, changeTable);
+}
+
+function sentimentCard(area, footer) {
+  const title = "Buying sentiment against each index";
+  const subject = { name: area.name, area: area.area };
+  const { response, problem } = latestResponse("GetSentiment", subject, { version: area.version });
+  if (!response) {
+    return card({ title, footer }, placeholder(problem ?? "Working it out."));
+  }
+  const { series, fits, years } = response.sentiment;
+  const fitsTable = table({
+    textColumns: ["Index"],
+    figureColumns: ["Years", "Constant", "Coefficient", "t", "Adjusted R²"],
+    rows: fits.map((fit) => [
+      fit.index.toUpperCase(),
+      wholeNumber(fit.years),
+      ...[fit.constant, fit.coefficient, fit.coefficient_t, fit.adjusted_r_squared].map(upToTwoDecimals),
+    ]),
+  });
+  const staleYears = years.filter((year) => year.stale.length > 0).map((year) => year.year);
+  const notes = [
+    ...new Set(fits.map((fit) => fit.undefined)),
+    staleYears.length > 0 ? `Some inputs were stale in ${staleYears.join(", ")}.` : null,
+  ];
+  const span = `${series}, ${years[0].year} to ${years.at(-1).year}`;
+  return card({ title, footer: `${footer} · ${span}` }, fitsTable, ...warnings(notes));
 }
 
 /** Makes a card for each group of areas, such as authorities or regions, with the notes on comparing them. */

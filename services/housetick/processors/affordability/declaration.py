@@ -49,6 +49,7 @@ DECLARATION = ProcessorDeclaration(
                 Rpc(name="RankAreas", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetAffordabilityHistory", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="SupposeAffordability", role=Role.READ, concerns=no_portfolio),
+                Rpc(name="GetSentiment", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="WatchAffordability", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="WatchCrossings", role=Role.READ, concerns=no_portfolio),
             ),

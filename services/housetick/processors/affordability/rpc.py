@@ -10,16 +10,21 @@ from housetick.contracts.affordability import (
     KIND,
     PERIOD_QUESTION,
     RANKING_QUESTION,
+    SENTIMENT_QUESTION,
     AboutArea,
+    AboutSentiment,
     Affordability,
     AreaHistory,
     AreasInPeriod,
     Crossing,
+    Sentiment,
     Supposing,
+    Years,
     chosen_area,
     ranked,
 )
 from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.records import from_fields
 from housetick.processors.affordability.declaration import AREAS
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
@@ -77,6 +82,13 @@ class AffordabilityService(AffordabilityServiceServicer):
     ) -> pb.SupposeAffordabilityResponse:
         figures = await self._ask_a_worker(request, supposing=from_request(Supposing, request.supposing))
         return pb.SupposeAffordabilityResponse(affordability=to_message(pb.Affordability, figures))
+
+    async def GetSentiment(self, request: pb.GetSentimentRequest, context: Context) -> pb.GetSentimentResponse:
+        limits = {name: getattr(request, name) for name in ("first_year", "last_year") if request.HasField(name)}
+        asked = AboutSentiment(area=request.area, years=from_fields(Years, limits))
+        ticket = await self._queries.ticket(request, question=SENTIMENT_QUESTION, subject=request.name, argument=asked)
+        sentiment = await self._queries.answer(Sentiment, ticket)
+        return pb.GetSentimentResponse(sentiment=to_message(pb.Sentiment, sentiment))
 
     async def WatchAffordability(
         self, request: pb.WatchAffordabilityRequest, context: Context

@@ -24,6 +24,16 @@ COMMANDS = (
         summary="Affordability by area and period, from files.",
     ),
     Command(
+        words="sentiment",
+        function=f"{__name__}.from_indices:sentiment",
+        summary="How well each affordability index follows buying sentiment, from files.",
+    ),
+    Command(
+        words="get sentiment",
+        function=f"{__name__}.get:get_sentiment",
+        summary="How well each of an area's affordability indices follows buying sentiment.",
+    ),
+    Command(
         words="get affordability",
         function=f"{__name__}.get:get_affordability",
         summary="An area's indices with their working, or a ranking of areas.",

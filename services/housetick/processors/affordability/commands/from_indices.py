@@ -1,4 +1,4 @@
-"""`housetick affordability`, which runs a study on the series in index files."""
+"""`housetick affordability` and `housetick sentiment`, which run a study on the series in index files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,18 +9,21 @@ import typer
 from housetick.contracts.affordability import no_areas_yet
 from housetick.options.files import Conventions, SeriesOptions
 from housetick.options.general import Json, NameInFile
-from housetick.processors.affordability.commands.study_options import HistoryFiles, Selection
+from housetick.processors.affordability.commands.study_options import HistoryFiles, Selection, SentimentSelection
 from housetick.processors.affordability.model.input_ages import notes_on_old_prices
-from housetick.processors.affordability.operations.from_indices import StudyRequest, run_study
+from housetick.processors.affordability.operations import from_indices as operations
+from housetick.processors.affordability.reports.sentiment import show_sentiment
 from housetick.processors.affordability.reports.terminal import show_areas
 from housetick.readers.toml import DefinitionRequest
 from housetick.reports.terminal import say
 from housetick.reports.writing import check_not_an_input
 
+_StudyFile = Annotated[Path, typer.Argument(help="A TOML file with an [affordability.NAME] section.")]
+
 
 def affordability(
     *,
-    file: Annotated[Path, typer.Argument(help="A TOML file with an [affordability.NAME] section.")],
+    file: _StudyFile,
     market: SeriesOptions,
     geography: Annotated[
         list[Path] | None, typer.Option(help="A look-up that says which councils have replaced which. Repeatable.")
@@ -33,7 +36,7 @@ def affordability(
 ) -> None:
     look_ups = geography or []
     check_not_an_input(outputs=[history_files.history, history_files.chart], inputs=[file, *market.paths, *look_ups])
-    request = StudyRequest(
+    request = operations.StudyRequest(
         definition=DefinitionRequest(definition=file, name=name),
         read_options=conventions.read_options(),
         market=replace(market.request(), geography=look_ups),
@@ -42,7 +45,7 @@ def affordability(
         period=selection.period,
         supposing=selection.supposing(),
     )
-    result = run_study(request, say)
+    result = operations.run_study(request, say)
     if not result.areas:
         raise no_areas_yet(result.name)
     areas = result.figures()
@@ -52,3 +55,22 @@ def affordability(
     if history_files.are_wanted:
         history_files.write(list(result.history()))
     show_areas(areas, as_json=as_json, live=False)
+
+
+def sentiment(
+    *,
+    file: _StudyFile,
+    market: SeriesOptions,
+    name: NameInFile = None,
+    selection: SentimentSelection,
+    conventions: Conventions,
+    as_json: Json = False,
+) -> None:
+    study = operations.StudyRequest(
+        definition=DefinitionRequest(definition=file, name=name),
+        read_options=conventions.read_options(),
+        market=market.request(),
+        area=selection.area,
+    )
+    request = operations.SentimentRequest(study=study, years=selection.years())
+    show_sentiment(operations.sentiment(request, say), as_json=as_json, live=False)

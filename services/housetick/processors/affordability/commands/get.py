@@ -1,10 +1,11 @@
-"""`housetick get affordability`, which asks the running system."""
+"""`housetick get affordability` and `housetick get sentiment`, which ask the running system."""
 
 from housetick.client import Client
 from housetick.contracts.affordability import Affordability
 from housetick.options.general import Json, Timeout, Version
 from housetick.options.live import connected
-from housetick.processors.affordability.commands.study_options import HistoryFiles, Selection
+from housetick.processors.affordability.commands.study_options import HistoryFiles, Selection, SentimentSelection
+from housetick.processors.affordability.reports.sentiment import show_sentiment
 from housetick.processors.affordability.reports.terminal import show_areas
 
 
@@ -28,6 +29,17 @@ def get_affordability(
                     history += client.affordability_history(name, area.version, area=code)
             history_files.write(history)
     show_areas(areas, as_json=as_json, live=True)
+
+
+def get_sentiment(
+    name: str, selection: SentimentSelection, version: Version = None, timeout: Timeout = 120, as_json: Json = False
+) -> None:
+    years = selection.years()
+    with connected(timeout) as client:
+        sentiment = client.sentiment(
+            name, version, area=selection.area, first_year=years.first_year, last_year=years.last_year
+        )
+    show_sentiment(sentiment, as_json=as_json, live=True)
 
 
 def _selected_areas(

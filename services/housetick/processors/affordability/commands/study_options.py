@@ -1,4 +1,4 @@
-"""The options that `housetick affordability` and `housetick get affordability` share."""
+"""The options that each command on a study's files shares with its `housetick get` command."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from housetick.contracts.affordability import Affordability, Supposing
-from housetick.contracts.records import from_fields
+from housetick.contracts.affordability import Affordability, Supposing, Years
+from housetick.contracts.records import from_fields, from_options
 from housetick.options.general import pairs_in
 from housetick.options.groups import OptionGroup
 from housetick.processors.affordability.reports.rows import as_rows
@@ -51,3 +51,15 @@ class HistoryFiles(OptionGroup):
             write_chart(history, self.chart)
         if self.history:
             write_table(as_rows(history), self.history)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SentimentSelection(OptionGroup):
+    """Which area and years to compare with buying sentiment."""
+
+    area: Annotated[str, typer.Option(show_default=False, help="Needed where there are several.")] = ""
+    first_year: Annotated[int | None, typer.Option(help="Such as 2003. [default: the earliest]")] = None
+    last_year: Annotated[int | None, typer.Option(help="Such as 2014. [default: the latest]")] = None
+
+    def years(self) -> Years:
+        return from_options(Years, first_year=self.first_year, last_year=self.last_year)

@@ -19,7 +19,8 @@ from housetick.contracts.affordability import (
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import parse_period
 from housetick.market.market import Market
-from housetick.processors.affordability.model.alignments import Alignments
+from housetick.market.series import Series
+from housetick.processors.affordability.model.alignments import Alignments, label_of
 from housetick.processors.affordability.model.area_inputs import AreaInputs, Undefined
 from housetick.processors.affordability.model.definition import Study
 from housetick.processors.affordability.model.dhai import Owning, split_change
@@ -73,6 +74,12 @@ class StudiedArea:
     def latest_period(self) -> int | None:
         periods = self.inputs.periods
         return periods[-1] if periods else None
+
+    @property
+    def sentiment(self) -> Series | None:
+        """The area's series of buying sentiment, if the study names one and it has been published."""
+        name = self._study.sentiment
+        return self._peers.alignments.published(name, self._area) if name else None
 
     def figures(self, period: str = "", supposing: Supposing | None = None) -> Affordability:
         """Return the indices in a period such as "2014-Q1", or in the latest if none is named."""
@@ -136,6 +143,7 @@ class StudiedArea:
             model_revision=MODEL_REVISION,
             income_share_pct=self._study.income_share_pct,
             holding_years=self._study.holding_years,
+            sentiment_series=label_of(self._study.sentiment or "", self._area),
         )
         return self._peers.placed(figures)
 

@@ -15,7 +15,7 @@ from housetick.contracts.records import Share
 from housetick.market.house_prices import price_series
 from housetick.processors.affordability.model.dhai import STATE_TAX_PCT, TRANSACTION_PCT, UPKEEP_PCT, HoldingYears
 from housetick.processors.affordability.model.indices import INSURANCE_PCT, IncomeShare
-from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, SERIES_INPUTS, Inputs
+from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, SERIES_INPUTS, Inputs, series_named_by
 from housetick.processors.affordability.model.taxes import StampDuty, TaxYear
 
 UNNAMED_AREA = ""
@@ -62,6 +62,8 @@ class Study(Inputs):
     """Whether the user vouches that every area's value is that of the same house, as in the paper."""
     notes: tuple[str, ...] = ()
     """The user's own sentences, to go with every result."""
+    sentiment: Annotated[str, Field(min_length=1)] | None = None
+    """A series of buying sentiment to compare the indices with. It is no input, and moves none of them."""
 
     def __post_init__(self) -> None:
         Inputs.__post_init__(self)
@@ -93,7 +95,8 @@ class Study(Inputs):
     @property
     def series(self) -> tuple[str, ...]:
         """The series that every area follows. `housetick apply` warns of any that has not been published."""
-        return tuple(name for name in self.series_names() if AREA_PLACEHOLDER not in name)
+        names = (*self.series_names(), *series_named_by(self.sentiment))
+        return tuple(name for name in names if AREA_PLACEHOLDER not in name)
 
     def inputs_for(self, area: str) -> Inputs:
         """Return an area's inputs. Each is its own if it has one, or else the study's, or else the profile's."""

@@ -1,11 +1,12 @@
 """Running a study on the series in index files."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from housetick.contracts.affordability import KIND, Affordability, Supposing
+from housetick.contracts.affordability import KIND, Affordability, Sentiment, Supposing, Years
 from housetick.market.market import Market
 from housetick.processors.affordability.model.area import StudiedArea, every_area, figures_of_each, one_area
+from housetick.processors.affordability.model.sentiment import compare_with_sentiment
 from housetick.processors.affordability.model.unused_inputs import areas_with_no_prices, earlier_series_not_found
 from housetick.processors.affordability.readers.study_file import read_study
 from housetick.readers.indices.market_files import MarketRequest
@@ -61,3 +62,17 @@ def run_study(request: StudyRequest, say: Callable[[str], None]) -> StudyResult:
     else:
         areas = every_area(name, study, market)
     return StudyResult(name=name, request=request, market=market, areas=areas)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SentimentRequest:
+    """One area of a study, and the years in which to compare its indices with buying sentiment."""
+
+    study: StudyRequest
+    years: Years
+
+
+def sentiment(request: SentimentRequest, say: Callable[[str], None]) -> Sentiment:
+    """Return how well each of an area's indices follows buying sentiment."""
+    (area,) = run_study(replace(request.study, needs_one_area=True), say).areas
+    return compare_with_sentiment(area, request.years)
