@@ -15,7 +15,15 @@ REAL = {
     "HPI_PO_summary.xls": "us/fhfa/HPI_PO_summary.xls",
     "PMMS_history.csv": "us/freddiemac/PMMS_history.csv",
     "sca-tableall.csv": "us/umich/sca-tableall-on-2024-Dec-20.csv",
-    "acs-2014-B19113.csv": "us/acs/us/acs-acs1-2014-GROUP_B19113_DATA.csv",
+    **{f"acs-{year}-B19113.csv": f"us/acs/us/acs-acs1-{year}-GROUP_B19113_DATA.csv" for year in range(2005, 2015)},
+    "acs-2018-B25082.csv": "us/acs/state/acs-acs1-2018-GROUP_B25082_DATA.csv",
+    "acs-2018-B25090.csv": "us/acs/state/acs-acs1-2018-GROUP_B25090_DATA.csv",
+    "hpi_po_monthly_hist.xlsx": "us/fhfa/hpi_po_monthly_hist.xlsx",
+    "MEFAINUSA646N.csv": "us/fred/MEFAINUSA646N.csv",
+    "Section8-FY25.xlsx": "us/hud/Section8-FY25.xlsx",
+    "Metro_zhvi.csv": "us/zillow/Metro_zhvi_uc_sfrcondo_tier_0.33_0.67_sm_sa_month.csv",
+    "workplace-earnings.xlsx": "uk/earnings/ons-house-price-to-workplace-earnings-2025.xlsx",
+    "quoted-mortgage-rates.csv": "uk/boe/database-quoted-mortgage-5y-fixed.csv",
 }
 # Other tests run these: tests/operations/local, and tests/gateway/test_desk.py.
 ELSEWHERE = ("make ", "housetick up", "grpcurl ", "kcat ")
@@ -27,4 +35,15 @@ def blocks(page, language):
 
 def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True) for line in lines if line and not line.startswith(ELSEWHERE)]
+    run_here = [line for line in lines if line and not line.startswith(ELSEWHERE)]
+    return [shlex.split(_with_ranges_expanded(line), comments=True) for line in run_here]
+
+
+def _with_ranges_expanded(line):
+    """Write out a word such as a-{1..3}.csv once for each number, as a shell does."""
+
+    def expanded(word):
+        before, first, last, after = word.groups()
+        return " ".join(f"{before}{number}{after}" for number in range(int(first), int(last) + 1))
+
+    return re.sub(r"(\S*)\{(\d+)\.\.(\d+)\}(\S*)", expanded, line)
