@@ -40,6 +40,7 @@ def warnings_about(definition, index):
         (UK + "earners = 2", "", "earners has no effect without pay"),
         (UK + "earlier.income = { 2019 = 40000 }", "", "earlier.income has no effect"),
         (UK + 'earlier.income = "old"', "", '"old", which is in none of the files'),
+        (WITH_TABLE, "area,pay,earners\nE12000007,40000,2\nW92000004,30000,\n", "any other with pay has one earner"),
         (UK + 'prices_period = "2020"', "", "prices_period has no effect"),
         (WITH_SALES + "price_quantiles = { 25 = 1e5, 75 = 3e5 }", "price\n9000\n", "price_quantiles has no effect"),
         (WITH_TABLE, "area,base_period\nE12000007,2020\n", "base_period has no effect without base_value"),
@@ -51,7 +52,7 @@ def warnings_about(definition, index):
         (WITH_SALES, "price,sales\n200000,40\n", 'these columns are not used: "sales"'),
         (WITH_SALES, "price\n200000\n", "all its sales are taken to be in 2020"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_what_is_not_used_is_named_by_the_command_and_in_python(tmp_path, keys, table, note):
     definition, index = study(tmp_path, keys, table)

@@ -15,9 +15,7 @@ def keys_with_no_effect(study: Study) -> Iterator[str]:
     yield from _unused_taxes(study)
     yield from _unused_periods_and_prices(study)
     yield from _unused_earlier_figures(study)
-    layers: list[Inputs] = [study, *study.area.values()]
-    if any(layer.earners is not None for layer in layers) and all(layer.pay is None for layer in layers):
-        yield "earners has no effect without pay. Give one earner's pay as `pay`, in place of `income`."
+    yield from _unused_earners(study)
     if study.areas:
         left_out = study.area.keys() - set(study.areas)
         if left_out:
@@ -57,6 +55,18 @@ def _unused_periods_and_prices(study: Study) -> Iterator[str]:
         yield "prices_period has no effect without sales, sale_prices or price_quantiles."
     if any(inputs.sale_prices and inputs.price_quantiles for inputs in inputs_of_areas):
         yield "price_quantiles has no effect where there are sale prices too."
+
+
+def _unused_earners(study: Study) -> Iterator[str]:
+    layers: list[Inputs] = [study, *study.area.values()]
+    if all(layer.earners is None for layer in layers):
+        return
+    if all(layer.pay is None for layer in layers):
+        yield "earners has no effect without pay. Give one earner's pay as `pay`, in place of `income`."
+    elif study.earners is None:
+        paid_areas = [area for area in (UNNAMED_AREA, *study.area) if study.inputs_for(area).pay is not None]
+        if any(area == UNNAMED_AREA or study.area[area].earners is None for area in paid_areas):
+            yield "earners is given only for some areas, so any other with pay has one earner. Give it for all."
 
 
 def _unused_earlier_figures(study: Study) -> Iterator[str]:
