@@ -8,11 +8,12 @@ from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, In
 
 _LOCAL_HOMES = (
     "Each area is priced at its own median or average home, so the homes that are compared differ in size and quality. "
-    "The paper prices one constant-quality house everywhere, and rejects local medians."
+    "Bourassa and Haurin's paper prices one constant-quality house everywhere, and rejects local medians."
 )
 _ONE_INCOME = "Areas with no income of their own share one, so they are ranked only by their costs."
 _ONE_STATE_TAX = (
-    "Areas with no rate of state income tax of their own share one. The paper gives each metro its own state's rate."
+    "Areas with no rate of state income tax of their own share one. "
+    "Bourassa and Haurin's paper gives each metro its own state's rate."
 )
 _WIDER_THAN_A_STATE = (Group.DIVISIONS, Group.REGIONS, Group.NATIONS)
 """For these, the paper too uses one rate of state income tax."""
