@@ -89,6 +89,11 @@ def test_any_other_look_up_gives_no_warning(look_ups):
     assert notes == []
 
 
+def test_a_later_look_up_by_sector_does_not_forget_the_whole_postcodes():
+    checks, _ = checks_and_notes(look_up(SHETLAND_CSV), by_sector("ZE1 0", "ZE1 9", "ZE2 9", "ZE3 9"))
+    assert (checks["ZE1 0AA"], checks["ze10zz"]) == ("known", "unknown_postcode")
+
+
 def test_a_postcode_that_is_no_longer_in_use_is_known():
     header, *rows = SHETLAND_CSV.splitlines()
     text = "\n".join([f"{header},doterm", *(f"{row}," for row in rows), f"ZE1 0ZZ,{SHETLAND},199901"])

@@ -6,7 +6,7 @@ area that spans countries. The next two digits are its kind of area.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property, reduce
 from operator import or_
@@ -136,16 +136,25 @@ class Geography:
         areas = dict(self.areas)
         for area in lookup.areas:
             areas[area.code] = self._merged(area)
-        return Geography(areas=areas, sectors={**self.sectors, **_by_sector(lookup.sectors)})
+        return Geography(areas=areas, sectors={**self.sectors, **self._sectors_in(lookup)})
 
     def news_in(self, lookup: Lookup) -> Lookup:
         """Return the rows of a look-up that say something new."""
         areas = [area for area in lookup.areas if self._merged(area) != self.areas.get(area.code)]
         changed_shares: list[SectorShare] = []
-        for sector, shares in _by_sector(lookup.sectors).items():
+        for sector, shares in self._sectors_in(lookup).items():
             if shares != self.sectors.get(sector):
                 changed_shares += shares
         return Lookup(areas=tuple(areas), sectors=tuple(changed_shares))
+
+    def _sectors_in(self, lookup: Lookup) -> dict[str, tuple[SectorShare, ...]]:
+        """Return a look-up's shares by sector. One that lists no whole postcodes keeps those that are known."""
+        sectors = _by_sector(lookup.sectors)
+        for sector, shares in sectors.items():
+            lists_postcodes = any(share.endings for share in shares)
+            if not lists_postcodes and sector in self.sectors and (endings := self.endings_in(sector)):
+                sectors[sector] = tuple(replace(share, endings=endings) for share in shares)
+        return sectors
 
     def _merged(self, area: Area) -> Area:
         """Fill in what a look-up's row leaves empty from what is already known of that district."""
