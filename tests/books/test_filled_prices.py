@@ -61,6 +61,17 @@ def test_prices_from_an_earlier_reference_give_their_factor():
     ]
 
 
+def test_a_backfilled_price_has_no_sales():
+    index = offer(prices(DISTRICT, [200, 200, 200], "2020-02"), prices(COUNTY, [50, 100, 100, 100]))
+    assert rows(index, columns=("source", "three_month_sales"))[:2] == [("backfilled", None), ("published", 300)]
+
+
+def test_a_recoded_district_names_the_code_that_its_homes_follow():
+    old_barnsley, barnsley = "E08000016", "E08000038"
+    table = FilledPrices(market(offer(prices(old_barnsley, [100]), prices(barnsley, [100, 110])))).table()
+    assert set(table.select("area", "replaced_by").rows()) == {(old_barnsley, barnsley), (barnsley, None)}
+
+
 def test_a_quarterly_series_is_not_called_published():
     quarters = Figures(f"ukhpi/{DISTRICT}/all", (Observation("2020-Q1", 100), Observation("2020-Q2", 800)))
     figures, sources = zip(*rows(offer(quarters), columns=("price", "source")), strict=True)

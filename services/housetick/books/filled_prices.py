@@ -23,7 +23,7 @@ _SOURCES = tuple(PriceSource)
 class FilledPrices:
     """A market's UK HPI prices, as frames with the fields of MonthlyPrice.
 
-    From a series' first price on, they are the very prices that homes are indexed by.
+    From a series' first price on, they are the prices that homes are indexed by, unless its area was replaced.
     """
 
     def __init__(self, market: Market) -> None:
@@ -66,16 +66,19 @@ class FilledPrices:
         has_price = ~np.isnan(prices)
         has_started = np.logical_or.accumulate(has_price, axis=1)
         types, months = np.nonzero(has_price | (has_started & (grid.months <= self._latest)))
+        # No home follows a backfilled price, so no count of sales is tested for it.
+        is_backfilled = sources[types, months] == _SOURCES.index(PriceSource.BACKFILLED)
         figures = pl.DataFrame(
             {
                 "price": prices[types, months],
                 "link_factor": link_factors[types, months],
-                "three_month_sales": grid.sales(area)[months],
+                "three_month_sales": np.where(is_backfilled, np.nan, grid.sales(area)[months]),
                 "parent_position": parent_positions[types, months],
                 "since": since[types, months],
             },
             nan_to_null=True,
         )
+        replacements = grid.replacements(area)
         return figures.select(
             area=pl.lit(area),
             area_name=pl.lit(area_name(area, self._market) or None, dtype=pl.String),
@@ -87,6 +90,7 @@ class FilledPrices:
             filled_from_month=self._month_labels.gather(figures["since"].cast(pl.Int64)),
             link_factor="link_factor",
             three_month_sales="three_month_sales",
+            replaced_by=pl.lit(replacements[0] if replacements else None, dtype=pl.String),
         )
 
     @cached_property

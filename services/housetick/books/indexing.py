@@ -141,13 +141,9 @@ class IndexTable:
 
     def candidates(self, area: str) -> list[str]:
         """Return the areas to try for a home, in order, whether or not they have prices."""
-        last_month = self.grid.last_month
-        own_last_month = last_month.get(area, 0)
-        # An abolished district gives way to a successor once the index has moved on to it.
-        candidates = [new for new in self.geography.successors(area) if last_month.get(new, 0) > own_last_month]
-        candidates.append(area)
+        candidates = [*self.grid.replacements(area), area]
         # An index may still know a recoded district only by its old code.
-        former_code = None if area in last_month else self.geography.former_code(area)
+        former_code = None if area in self.grid.last_month else self.geography.former_code(area)
         if former_code:
             candidates.append(former_code)
         if self.method is IndexMethod.ARAC:

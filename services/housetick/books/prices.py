@@ -133,6 +133,11 @@ class PriceGrid:
         self.prices(area)
         return self._fills[area]
 
+    def replacements(self, area: str) -> list[str]:
+        """Return the successors of an abolished or recoded district that the index has moved on to, latest first."""
+        own_last_month = self.last_month.get(area, 0)
+        return [new for new in self.geography.successors(area) if self.last_month.get(new, 0) > own_last_month]
+
     def parents(self, area: str) -> list[str]:
         """Return the areas whose growth can fill an area's gaps, in the order in which they are tried."""
         parents = [parent for parent in self.geography.containing(area) if parent in self.last_month]

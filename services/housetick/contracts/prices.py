@@ -27,6 +27,8 @@ class MonthlyPrice:
     A price that is filled or backfilled is the series' own price in `filled_from_month`, moved by the growth of the
     same type in `filled_from_area`. One that is linked is the published price times `link_factor`.
     `three_month_sales` are the area's sales of all types around the month, of which a district or a county needs 50.
+    Outside the months whose sales are published, they are those of the nearest three. If the index has moved on to an
+    area's successor, `replaced_by` is its code, and the area's homes follow that one's prices first.
     """
 
     area: str
@@ -39,6 +41,7 @@ class MonthlyPrice:
     filled_from_month: str | None
     link_factor: float | None
     three_month_sales: float | None
+    replaced_by: str | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

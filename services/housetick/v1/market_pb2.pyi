@@ -287,6 +287,7 @@ class MonthlyPrice(_message.Message):
     FILLED_FROM_MONTH_FIELD_NUMBER: _builtins.int
     LINK_FACTOR_FIELD_NUMBER: _builtins.int
     THREE_MONTH_SALES_FIELD_NUMBER: _builtins.int
+    REPLACED_BY_FIELD_NUMBER: _builtins.int
     area: _builtins.str
     area_name: _builtins.str
     property_type: _builtins.str
@@ -301,7 +302,9 @@ class MonthlyPrice(_message.Message):
     link_factor: _builtins.float
     """A linked price is the published one times this."""
     three_month_sales: _builtins.float
-    """The area's sales of all types in the three months around this one."""
+    """The area's sales of all types in the three months around this one, or in the nearest three that are published."""
+    replaced_by: _builtins.str
+    """The successor that the index has moved on to, whose prices this area's homes follow first."""
     def __init__(
         self,
         *,
@@ -315,10 +318,11 @@ class MonthlyPrice(_message.Message):
         filled_from_month: _builtins.str | None = ...,
         link_factor: _builtins.float | None = ...,
         three_month_sales: _builtins.float | None = ...,
+        replaced_by: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_three_month_sales", b"_three_month_sales", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "price", b"price", "three_month_sales", b"three_month_sales"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_replaced_by", b"_replaced_by", "_three_month_sales", b"_three_month_sales", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "price", b"price", "replaced_by", b"replaced_by", "three_month_sales", b"three_month_sales"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_three_month_sales", b"_three_month_sales", "area", b"area", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "month", b"month", "price", b"price", "property_type", b"property_type", "source", b"source", "three_month_sales", b"three_month_sales"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_area_name", b"_area_name", "_filled_from_area", b"_filled_from_area", "_filled_from_month", b"_filled_from_month", "_link_factor", b"_link_factor", "_price", b"_price", "_replaced_by", b"_replaced_by", "_three_month_sales", b"_three_month_sales", "area", b"area", "area_name", b"area_name", "filled_from_area", b"filled_from_area", "filled_from_month", b"filled_from_month", "link_factor", b"link_factor", "month", b"month", "price", b"price", "property_type", b"property_type", "replaced_by", b"replaced_by", "source", b"source", "three_month_sales", b"three_month_sales"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__area_name: _TypeAlias = _typing.Literal["area_name"]  # noqa: Y015
     _WhichOneofArgType__area_name: _TypeAlias = _typing.Literal["_area_name", b"_area_name"]  # noqa: Y015
@@ -330,6 +334,8 @@ class MonthlyPrice(_message.Message):
     _WhichOneofArgType__link_factor: _TypeAlias = _typing.Literal["_link_factor", b"_link_factor"]  # noqa: Y015
     _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
     _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    _WhichOneofReturnType__replaced_by: _TypeAlias = _typing.Literal["replaced_by"]  # noqa: Y015
+    _WhichOneofArgType__replaced_by: _TypeAlias = _typing.Literal["_replaced_by", b"_replaced_by"]  # noqa: Y015
     _WhichOneofReturnType__three_month_sales: _TypeAlias = _typing.Literal["three_month_sales"]  # noqa: Y015
     _WhichOneofArgType__three_month_sales: _TypeAlias = _typing.Literal["_three_month_sales", b"_three_month_sales"]  # noqa: Y015
     @_typing.overload
@@ -342,6 +348,8 @@ class MonthlyPrice(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__link_factor) -> _WhichOneofReturnType__link_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__replaced_by) -> _WhichOneofReturnType__replaced_by | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__three_month_sales) -> _WhichOneofReturnType__three_month_sales | None: ...
 
