@@ -79,7 +79,8 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     used = table.areas[indexed.area_positions[0]] if indexed.valued[0] else None
     steps = []
     if table.method is IndexMethod.ARAC and is_inside_a_county(placed.area):
-        steps.append("That is a district inside a county, and ARAC's method does not use its prices.")
+        district = area_label(placed.area, market)
+        steps.append(f"{district} is a district inside a county, and ARAC's method does not use its prices.")
         if table.geography.lacks_county(placed.area):
             steps.append("No look-up says which county it is in.")
     for candidate in table.candidates(placed.area):
