@@ -107,6 +107,14 @@ def test_earlier_figures_serve_only_until_the_inputs_own_series_starts():
     assert sources == [["old-y", ""], ["y/a", "rate + 1"]]
 
 
+def test_an_areas_own_earlier_figures_leave_the_studys_others():
+    known = (table("p/A", "hpi", {"2018-Q4": 200_000}), table("y/a", "economy", {"2020": 40_000}), KNOWN[3])
+    shared = {"income": {2019: 32_000}, "rate_pct": {2019: 8}}
+    first, *_ = studied(known=known, earlier=shared, area={"A": {"earlier": {"rate_pct": {2019: 2}}}}).history()
+    # 8,000 against 2% of 200,000.
+    assert (first.period, first.dhai) == ("2019-Q1", approx(200))
+
+
 def test_a_revised_earlier_figure_restates_the_history():
     study = from_fields(Study, US | {"areas": ["A"], "price": 200_000, "earlier": {"rate_pct": "old"}})
     before = market(*KNOWN, table("old", "rates", {"2019-Q3": 4, "2019-Q4": 4}))

@@ -15,7 +15,13 @@ from housetick.contracts.records import Share
 from housetick.market.house_prices import price_series
 from housetick.processors.affordability.model.dhai import STATE_TAX_PCT, TRANSACTION_PCT, UPKEEP_PCT, HoldingYears
 from housetick.processors.affordability.model.indices import INSURANCE_PCT, IncomeShare
-from housetick.processors.affordability.model.inputs import AREA_PLACEHOLDER, SERIES_INPUTS, Inputs, series_named_by
+from housetick.processors.affordability.model.inputs import (
+    AREA_PLACEHOLDER,
+    SERIES_INPUTS,
+    Earlier,
+    Inputs,
+    series_named_by,
+)
 from housetick.processors.affordability.model.taxes import StampDuty, TaxYear
 
 UNNAMED_AREA = ""
@@ -104,6 +110,7 @@ class Study(Inputs):
         if area in self.area:
             layers.append(self.area[area])
         settings: dict[str, Any] = {}
+        earlier: dict[str, Earlier] = {}
         for layer in layers:
             if layer.income is not None or layer.pay is not None:
                 # Each of these stands in for the other, so either replaces both.
@@ -113,6 +120,9 @@ class Study(Inputs):
                 setting = getattr(layer, name)
                 if setting is not None:
                     settings[name] = setting
+            # Earlier figures are given input by input, so an area's own replace only those of the same input.
+            earlier |= layer.earlier or {}
+        settings["earlier"] = earlier or None
         return Inputs(**settings)
 
     def areas_in(self, published_series: Iterable[str]) -> list[str]:
