@@ -95,6 +95,8 @@ def test_a_place_with_two_codes_is_listed_once_with_its_latest_price_and_its_own
     latest = ranking(study, known)
     assert (list(latest.area), list(latest.price_period)) == ([BARNSLEY, YORK], ["2024-01", "2023-01"])
     assert list(latest.dhai) == approx([400, 250])
+    assert "later prices" not in str(list(latest.notes))
+    assert f"is also {BARNSLEY}, and has later prices" in str(ranking(study, known, area=OLD_BARNSLEY).notes[0])
     earlier = ranking(study, known, period="2023-01")
     assert (list(earlier.area), list(earlier.dhai)) == ([OLD_BARNSLEY, YORK], approx([500, 250]))
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from housetick.contracts.affordability import Affordability, Group
 from housetick.contracts.periods import parse_period
+from housetick.market.alignment import Aligned
 from housetick.processors.affordability.model.abolished import ABOLISHED
 from housetick.processors.affordability.model.alignments import Alignments
 from housetick.processors.affordability.model.caveats import caveats_about
@@ -34,12 +35,28 @@ class Peers:
         notes = list(study.notes)
         if len(self.areas) > 1:
             notes += caveats_about(study, shared=self._shared, own=own, kind=self._kinds[area])
+        other_codes = tuple(code for code in self.alignments.other_codes(area) if code in self._kinds)
+        for code in other_codes:
+            if self._has_later_prices(code, than=area):
+                notes.append(f"{area} is also {code}, and has later prices under that code.")
         return replace(
             figures,
             group=own.group or study.group or self._group_in(figures.period, area).value,
-            other_codes=tuple(code for code in self.alignments.other_codes(area) if code in self._kinds),
+            other_codes=other_codes,
             notes=tuple(notes),
         )
+
+    def _prices_of(self, area: str) -> Aligned | None:
+        """Return the series of an area's prices, unless its price is a stated number or has not been published."""
+        price = self._study.inputs_for(area).price
+        if price is None or isinstance(price, int | float):
+            return None
+        return self.alignments.aligned(price, area)
+
+    def _has_later_prices(self, area: str, *, than: str) -> bool:
+        its_prices = self._prices_of(area)
+        other_prices = self._prices_of(than)
+        return bool(its_prices and other_prices and its_prices.starts[-1] > other_prices.starts[-1])
 
     def _group_in(self, period: str | None, area: str) -> Group:
         abolished_from = self._abolished_from[area]
@@ -56,9 +73,6 @@ class Peers:
         code = area.upper()
         days = [ABOLISHED[code].day] if code in ABOLISHED else []
         for replacement in replacements_of(code, self.alignments.market.geography) & self._kinds.keys():
-            price = self._study.inputs_for(replacement).price
-            if price is None or isinstance(price, int | float):
-                continue
-            if prices := self.alignments.aligned(price, replacement):
+            if prices := self._prices_of(replacement):
                 days.append(prices.every.first_day(int(prices.starts[0])))
         return min(days, default=None)
