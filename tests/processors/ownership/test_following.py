@@ -79,6 +79,15 @@ def test_staircasing_as_at_an_earlier_month(tmp_path, as_at, quarter, gain):
         assert staircasing(register, index, staircasing_pct=4, as_at=as_at).total_surplus == approx(surplus)
 
 
+def test_a_series_that_stops_before_the_as_at_month_is_still_stale():
+    quarters = ["2020-Q1", "2020-Q1", "2020-Q4", "2021-Q1"]
+    index = pd.DataFrame({"period": quarters, "area": ["north", "south", "south", "south"], "value": 100})
+    shares = pd.DataFrame({"area": ["north", "south"], "quarter": "2020-Q1", "retained_value": 1000})
+    with pytest.warns(HousetickWarning):
+        surplus = staircasing(shares, index, staircasing_pct=0, price_series="{area}", as_at="2020-12")
+    assert [(judged.series, judged.stale) for judged in surplus.freshness] == [("north", True)]
+
+
 def test_a_quarterly_price_is_not_used_before_its_quarter_ends():
     index = pd.DataFrame({"period": ["2020-Q1", "2020-Q2", "2020-Q3"], "area": "north", "value": [100, 110, 150]})
     shares = pd.DataFrame({"area": "north", "quarter": ["2020-Q1", "2020-Q3"], "retained_value": 1000})

@@ -101,14 +101,14 @@ class Register(Given):
         series_names = {area: self._series_name(market, cohorts[0]) for area, cohorts in cohorts_by_area.items()}
         prices = {area: usable_series(market, series_names[area], Measure.LEVEL) for area in cohorts_by_area}
         latest_quarter = _latest_quarter(prices.values())
-        is_history = False
+        reaching_as_at: set[str] = set()
         as_at = as_at_period(self.as_at)
         published = [series for series in prices.values() if series is not None]
         if as_at and published:
             check_priced(as_at, published)
+            reaching_as_at = {series.name for series in published if last_priced_day([series]) >= as_at.last_day}
             prices = {area: ended_by(series, as_at.last_day) for area, series in prices.items()}
             latest_quarter = _QUARTERLY.ordinal(as_at.last_day)
-            is_history = as_at.last_day < last_priced_day(published)
 
         areas = [
             self._surplus_in_area(
@@ -118,7 +118,12 @@ class Register(Given):
         ]
         realised = math.fsum(area.realised_surplus for area in areas)
         unrealised = math.fsum(area.unrealised_surplus for area in areas)
-        judged = (freshness_by_name(area.series, area.period, market) for area in areas if area.period)
+        # A series that reaches `as_at` has all that is asked of it, and so is not stale.
+        judged = (
+            freshness_by_name(area.series, area.period, market)
+            for area in areas
+            if area.period and area.series not in reaching_as_at
+        )
         return Surplus(
             register=name,
             version=market.version,
@@ -132,8 +137,7 @@ class Register(Given):
             total_surplus=realised + unrealised,
             unvalued=math.fsum(area.unvalued for area in areas),
             areas=tuple(areas),
-            # A series that was cut short on purpose is not stale.
-            freshness=() if is_history else oldest(judged),
+            freshness=oldest(judged),
         )
 
     def _cohorts_counted(self) -> list[Cohort]:
