@@ -102,6 +102,7 @@ def test_a_quarterly_price_is_not_used_before_its_quarter_ends():
     ("as_at", "message"),
     [
         ("2020-08", "prices run from 2020-01 to 2020-07"),
+        ("2020-Q3", "prices run from 2020-01 to 2020-07"),
         ("2019-12", "prices run from 2020-01 to 2020-07"),
         ("2019-09", "every share in the register was retained after that"),
         ("2020", "Write a month as 2025-10"),

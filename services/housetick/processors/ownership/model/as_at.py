@@ -27,10 +27,10 @@ def last_priced_day(prices: Sequence[Series]) -> date:
 
 
 def check_priced(as_at: Period, prices: Sequence[Series]) -> None:
-    """Refuse a period that is before all these series, or after them all."""
+    """Refuse a period that ends before all these series begin, or after they have all ended."""
     first_day = min(series.frequency.first_day(series.periods[0]) for series in prices)
     last_day = last_priced_day(prices)
-    if as_at.last_day < first_day or as_at.first_day > last_day:
+    if as_at.last_day < first_day or as_at.last_day > last_day:
         raise InputError(
             f"Cannot value as at {as_at}: the register's prices run from {first_day:%Y-%m} to {last_day:%Y-%m}."
         )
