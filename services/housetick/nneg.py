@@ -164,6 +164,9 @@ def rate_card(
     request = _pricer_request(basis=basis, name=name, curve=curve, market=market, on=on)
     with notes_as_warnings() as say:
         card = new_loans.rate_card(request, say)
+        # A data frame has no footing to hold these.
+        for note in card.footing.notes:
+            say(note)
     return pd.DataFrame([asdict(cell) for cell in card.cells])
 
 

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from housetick import InputError, nneg
+from housetick import HousetickWarning, InputError, nneg
 from housetick.contracts.choices import Feed
 from housetick.processors.nneg.model.pricing import Pricer
 from tests.support.guarantees import BASIS, DAY, UK, basis, priced
@@ -81,6 +81,10 @@ def test_a_card_from_files_needs_the_index():
     index = pd.DataFrame({"Date": months, "RegionName": "UK", "AreaCode": UK, "AveragePrice": LEVELS})
     assuming = BASIS | {"index_linked": HOMES | {"growth_pct": 6}}
     pd.testing.assert_frame_equal(nneg.rate_card(measuring, index=index, on=DAY), nneg.rate_card(assuming, on=DAY))
+    too_long = BASIS | {"index_linked": HOMES | {"growth_series": SERIES, "growth_years": 40}}
+    for function in (nneg.rate_card, nneg.largest_advances):
+        with pytest.warns(HousetickWarning, match=r"measured over 25\.0 years, not 40"):
+            function(too_long, index=index, on=DAY)
 
 
 @pytest.mark.parametrize(

@@ -29,9 +29,9 @@ def rate_card(request: PricerRequest, say: Callable[[str], None]) -> RateCard:
 
 
 def largest_advances(request: PricerRequest, say: Callable[[str], None]) -> tuple[LargestAdvance, ...]:
-    """Return the rate card's largest advances. They come with no footing, so its notes on the growth are said."""
+    """Return the rate card's largest advances. They come with no footing, so its notes are said."""
     pricer, _ = request.read(say)
     quotes.check_can_price_linked_loans(pricer)
-    for note in pricer.linked_growth.notes:
+    for note in pricer.footing.notes:
         say(note)
     return quotes.largest_advances_by_age(pricer)
