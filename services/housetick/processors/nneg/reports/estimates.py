@@ -40,7 +40,7 @@ def _show_holding_periods(periods: Sequence[HoldingPeriod]) -> None:
         "Resales",
         "Fitted",
         "Gain a year",
-        "Its SD",
+        "SD of yearly gain",
         "SD of whole gain",
         "With noise",
         "Walk alone",
