@@ -102,6 +102,7 @@ def test_the_demos_market_booms_and_then_busts():
         ("portfolio/synthetic/S00000001", "a factor of", 0),
         ("viability", "Today", 2),
         ("guarantees", "Volatility up a point", 2),
+        ("guarantees", "In ten instalments", 2),
         ("affordability", "most affordable first", 1),
         ("schemes", "Unrealised surplus", 0),
         ("events", "Indicative target from", 0),

@@ -33,7 +33,7 @@ export async function guaranteesView({ versions }, chosenPortfolio, chosenBasis)
   ]);
   const portfolio = chosenPortfolio ?? portfolios[0];
   const basis = chosenBasis ?? bases[0];
-  const newLoanCards = basis ? await largestAdvanceCards(basis, version) : [];
+  const newLoanCards = basis ? await largestAdvanceCards(basis, version, { withNotes: !portfolio }) : [];
   if (!portfolio) {
     const advice = "Run: housetick load BOOK --portfolio NAME --equity-release";
     return [...messageView("Guarantees", `No equity-release book has been loaded. ${advice}`), ...newLoanCards];
@@ -63,8 +63,11 @@ export async function guaranteesView({ versions }, chosenPortfolio, chosenBasis)
   ];
 }
 
-/** Makes a list of one card, or of none if the basis cannot price index-linked loans. */
-async function largestAdvanceCards(basis, version) {
+/**
+ * Makes a list of one card, or of none if the basis cannot price index-linked loans.
+ * The basis's notes are needed only where there is no book, because a book's summary has them.
+ */
+async function largestAdvanceCards(basis, version, { withNotes }) {
   const { card: rateCard, failure } = await orFailure(call("GetRateCard", { basis, version }));
   if (failure) {
     return [failureCard(failure)];
@@ -86,7 +89,8 @@ async function largestAdvanceCards(basis, version) {
   const charge = percent(advances[0].charge_pct, upToTwoDecimals);
   const growth = percent(advances[0].index_growth_pct, upToTwoDecimals);
   const footer = `${versionStamp(rateCard.version)} · basis ${basis} · charge ${charge} · index growth ${growth}`;
-  return [card({ title: "Largest advance on a new index-linked loan", footer }, advancesTable)];
+  const notes = withNotes ? warnings(rateCard.footing.notes) : [];
+  return [card({ title: "Largest advance on a new index-linked loan", footer }, ...notes, advancesTable)];
 }
 
 function summaryCard(guarantees, basis, stamp) {
