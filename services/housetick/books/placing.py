@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from housetick.books.block import Block
 from housetick.books.places import Places
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.regions import outcode_of
 from housetick.market.areas import Geography
 from housetick.market.coverage import Coverage
 from housetick.market.panel import Flags, Ints
@@ -45,7 +46,7 @@ class _Directory:
     def __init__(self, geography: Geography) -> None:
         self._coverage = Coverage(geography)
         self._sectors = geography.sectors
-        self._outcodes = {sector.partition(" ")[0] for sector in geography.sectors}
+        self._outcodes = {outcode_of(sector) for sector in geography.sectors}
         self._row_by_sector: dict[str, int] = {}
         rows = [np.full(NO_ENDING + 1, check, dtype=np.uint8) for check in PostcodeCheck]
         for sector in geography.sectors:

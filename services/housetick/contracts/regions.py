@@ -95,6 +95,11 @@ def postcode_area(postcode: str) -> str:
     return postcode[:2] if postcode[1:2].isalpha() else postcode[:1]
 
 
+def outcode_of(sector: str) -> str:
+    """Return the part of a postcode sector before its space. An outcode is returned as it is."""
+    return sector.partition(" ")[0]
+
+
 def region_of_postcode(postcode: str) -> str | None:
     """Return the region that the opening letters of a postcode, a sector or an outcode point to."""
     return _REGION_BY_LETTERS.get(postcode_area(postcode))

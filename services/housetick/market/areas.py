@@ -192,7 +192,7 @@ class Geography:
             if sector not in self._district_by_sector:
                 self._district_by_sector[sector] = _commonest(_votes_for_districts(self.sectors[sector]))
             return self._district_by_sector[sector], "postcode sector"
-        if district := self._district_by_outcode.get(_outcode(sector)):
+        if district := self._district_by_outcode.get(regions.outcode_of(sector)):
             return district, "outcode"
         if region := regions.region_of_postcode(sector):
             return region, "postcode letters"
@@ -268,7 +268,7 @@ class Geography:
         """The district that has most of each outcode's postcodes."""
         votes: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
         for sector, shares in self.sectors.items():
-            votes[_outcode(sector)] += _votes_for_districts(shares)
+            votes[regions.outcode_of(sector)] += _votes_for_districts(shares)
         return {outcode: _commonest(outcode_votes) for outcode, outcode_votes in votes.items()}
 
     @cached_property
@@ -300,10 +300,6 @@ class Geography:
                 if relative:
                     region_by_relative[relative] = region
         return region_by_relative
-
-
-def _outcode(sector: str) -> str:
-    return sector.partition(" ")[0]
 
 
 def _by_sector(shares: Iterable[SectorShare]) -> dict[str, tuple[SectorShare, ...]]:

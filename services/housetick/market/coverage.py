@@ -5,7 +5,7 @@ A look-up may be for one town, or a sample. A postcode that such a one lacks say
 
 from collections import Counter
 
-from housetick.contracts.regions import postcode_area
+from housetick.contracts.regions import outcode_of, postcode_area
 from housetick.market.areas import Geography
 
 _FEWEST_SECTORS_OF_A_NATION = 8000
@@ -21,7 +21,7 @@ class Coverage:
     def __init__(self, geography: Geography) -> None:
         # A look-up by outcode says nothing of which sectors there are.
         sectors = [sector for sector in geography.sectors if " " in sector]
-        self._outcodes = {_outcode(sector) for sector in sectors}
+        self._outcodes = {outcode_of(sector) for sector in sectors}
         self._is_national = len(sectors) >= _FEWEST_SECTORS_OF_A_NATION
         self._sectors_by_area = Counter(postcode_area(sector) for sector in sectors)
         self._postcodes_by_area: Counter[str] = Counter()
@@ -39,8 +39,4 @@ class Coverage:
         if self._is_national:
             # Even a national look-up may leave out Northern Ireland or Scotland.
             return postcode_area(sector) in self._sectors_by_area
-        return _outcode(sector) in self._outcodes and self.lists_postcodes_near(sector)
-
-
-def _outcode(sector: str) -> str:
-    return sector.partition(" ")[0]
+        return outcode_of(sector) in self._outcodes and self.lists_postcodes_near(sector)
