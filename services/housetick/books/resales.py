@@ -32,10 +32,15 @@ def indexed_pairs(
     return _with_indexed_prices(pairs, table).sort("day", "postcode", "first_day", "first_price", "price")
 
 
+def pairable_sales(sales: pl.DataFrame, *, last_month: int) -> pl.DataFrame:
+    """Return the standard sales up to a month whose homes are known. No other sale is ever one of a pair."""
+    return sales.filter("standard", pl.col("home").is_not_null(), month_of("day") <= last_month)
+
+
 def _repeat_sales(sales: pl.DataFrame, *, last_month: int, successive: bool) -> pl.DataFrame:
     """Pair the standard sales up to the last month. A pair whose two sales are in one month is left out."""
     home = pl.col("home")
-    usable = sales.filter("standard", home.is_not_null(), month_of("day") <= last_month)
+    usable = pairable_sales(sales, last_month=last_month)
     # Price settles two sales on one day, so that the order of the rows never matters.
     ordered = usable.sort("home", "day", "price", "new_build", "property_type")
     if not successive:

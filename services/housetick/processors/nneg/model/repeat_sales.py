@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from housetick.books.loans import month_of
+from housetick.books.resales import pairable_sales
 from housetick.market.house_prices import PROPERTY_TYPES
 
 ALL = "all"
@@ -28,8 +28,7 @@ class SalesGroup:
 
 def repeat_sales_by_group(sales: pl.DataFrame, *, last_month: int) -> tuple[SalesGroup, ...]:
     """Count the standard sales up to a month, of the homes that have two or more. An empty group is left out."""
-    usable = sales.filter("standard", pl.col("home").is_not_null(), month_of("day") <= last_month)
-    repeated = usable.filter(pl.col("home").is_duplicated())
+    repeated = pairable_sales(sales, last_month=last_month).filter(pl.col("home").is_duplicated())
     outcode = pl.col("postcode").str.split(" ").list.first()
     counts = repeated.group_by(outcode=outcode).len().sort("len", "outcode", descending=[True, False])
     busiest = sorted(counts["outcode"].head(_MOST_OUTCODES))
