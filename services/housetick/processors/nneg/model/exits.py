@@ -3,6 +3,7 @@
 Two lives are independent, so their joint chances are products of their own. A loan ends at a year's end.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from housetick.contracts.choices import Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import OLDEST, YOUNGEST
 from housetick.contracts.records import Given
@@ -58,6 +60,22 @@ def life_number(*, age: ArrayLike, female: ArrayLike, in_care: ArrayLike = False
     years_over_youngest = np.clip(age, YOUNGEST, OLDEST) - YOUNGEST
     number = years_over_youngest * _LIVES_PER_AGE + np.multiply(female, _LIVES_PER_SEX) + in_care
     return np.asarray(number, dtype=np.int64)
+
+
+class Lives(NamedTuple):
+    """The numbers of a loan's two lives. `second` is NOBODY for a single borrower."""
+
+    first: int
+    second: int
+
+
+def lives_of(*, ages: Sequence[int], sexes: Sequence[Sex], second_in_care: bool = False) -> Lives:
+    """Return the numbers by which the model knows one borrower, or two."""
+    first = int(life_number(age=ages[0], female=sexes[0] is Sex.FEMALE))
+    if len(ages) == 1:
+        return Lives(first=first, second=NOBODY)
+    second = int(life_number(age=ages[1], female=sexes[1] is Sex.FEMALE, in_care=second_in_care))
+    return Lives(first=first, second=second)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -15,7 +15,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import BASIS_POINTS, Age
 from housetick.contracts.records import Given, Rate, Share
 from housetick.market.series import Floats
-from housetick.processors.nneg.model.exits import NOBODY, ExitModel, LifeTable, life_number
+from housetick.processors.nneg.model.exits import ExitModel, LifeTable, lives_of
 from housetick.processors.nneg.model.home_against_index import HomeAgainstIndex
 from housetick.processors.nneg.model.linked_loan import EXIT_YEARS, LinkedLoan, Outlook
 
@@ -127,13 +127,9 @@ class PaperLoan:
         terms = self._terms
         # With no sexes given, the table is the same for both.
         sexes = terms.sex or (Sex.MALE, Sex.MALE)
-        first = life_number(age=[terms.age[0]], female=sexes[0] is Sex.FEMALE)
-        if len(terms.age) == 1:
-            second = np.array([NOBODY])
-        else:
-            second = life_number(age=[terms.age[1]], female=sexes[1] is Sex.FEMALE, in_care=terms.case is ExitCase.CARE)
+        lives = lives_of(ages=terms.age, sexes=sexes, second_in_care=terms.case is ExitCase.CARE)
         model = ExitModel(table=self._table, ends_at_first_death=terms.case is ExitCase.ALTERNATIVE)
-        (running,) = model.running_chances(first, second)
+        (running,) = model.running_chances(first=np.array([lives.first]), second=np.array([lives.second]))
         return np.asarray(-np.diff(running))
 
     def discounted_at(self, rate: float) -> LinkedLoan:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from housetick.contracts.choices import Product, Sex
+from housetick.contracts.choices import Product
 from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import (
     BASIS_POINTS,
@@ -18,7 +18,7 @@ from housetick.contracts.nneg import (
     RateCard,
 )
 from housetick.market.series import Floats
-from housetick.processors.nneg.model.exits import NOBODY, life_number
+from housetick.processors.nneg.model.exits import lives_of
 from housetick.processors.nneg.model.kernel import COST, VALUE, Loans
 from housetick.processors.nneg.model.largest_advances import largest_advances
 from housetick.processors.nneg.model.pricing import Couples, Pricer, expected_exit_years
@@ -100,8 +100,8 @@ def largest_advances_by_age(pricer: Pricer) -> tuple[LargestAdvance, ...]:
     advances: list[LargestAdvance] = []
     for age in dict.fromkeys(card.ages):  # An age that is listed twice would give two metrics with the same labels.
         ages = tuple(age for _ in card.sex)
-        first_life, second_life = _lives_of(ages=ages, sexes=card.sex)
-        (running,) = pricer.running_chances(Couples(first=np.array([first_life]), second=np.array([second_life])))
+        lives = lives_of(ages=ages, sexes=card.sex)
+        (running,) = pricer.running_chances(Couples(first=np.array([lives.first]), second=np.array([lives.second])))
         advances += largest_advances(ages=ages, charge_pct=card.index_linked_rate_pct, running=running, outlook=outlook)
     return tuple(advances)
 
@@ -146,7 +146,9 @@ def _card_offers(pricer: Pricer) -> list[QuoteTerms]:
 
 def _new_loans(offers: Sequence[QuoteTerms], pricer: Pricer) -> tuple[Loans, Floats]:
     """Return some offers as the kernel's columns, and the chances that they are still running in each year."""
-    first_lives, second_lives = np.array([_lives_of(ages=offer.age, sexes=offer.sex) for offer in offers]).T
+    lives_by_offer = [lives_of(ages=offer.age, sexes=offer.sex) for offer in offers]
+    first_lives = np.array([lives.first for lives in lives_by_offer])
+    second_lives = np.array([lives.second for lives in lives_by_offer])
     couples, couple_of_loan = Couples.among(first_lives, second_lives)
     loans = Loans(
         value=np.array([offer.value for offer in offers], dtype=np.float64),
@@ -159,14 +161,6 @@ def _new_loans(offers: Sequence[QuoteTerms], pricer: Pricer) -> tuple[Loans, Flo
         couple=couple_of_loan,
     )
     return loans, pricer.running_chances(couples)
-
-
-def _lives_of(*, ages: Sequence[int], sexes: Sequence[Sex]) -> tuple[int, int]:
-    """Return the numbers by which the exit model knows the first borrower and the second."""
-    lives = [int(life_number(age=age, female=sex is Sex.FEMALE)) for age, sex in zip(ages, sexes, strict=True)]
-    if len(lives) == 1:
-        return lives[0], NOBODY
-    return lives[0], lives[1]
 
 
 def _breakeven_premiums_bp(loans: Loans, running: Floats, pricer: Pricer) -> list[float | None]:
