@@ -92,9 +92,12 @@ class LoansInForce:
 
     def _reasons_for_no_price(self, has_index: NDArray[np.bool_]) -> Ints:
         """Return the first reason that applies to each loan."""
+        if self.pricer.linked_growth.problem:
+            # The series whose growth linked loans follow is missing, or too short.
+            has_index = has_index & ~self._linked
         applies = {
             Unpriced.NO_VALUATION: self.indexed.levels == IndexLevel.NO_VALUATION,
-            Unpriced.NO_INDEX: ~has_index | (self._linked & bool(self.pricer.linked_growth.problem)),
+            Unpriced.NO_INDEX: ~has_index,
             Unpriced.NO_CURVE: np.full(len(self.block), self.pricer.curve is None),
             Unpriced.NO_INDEX_LINKED_BASIS: self._linked & (self.pricer.basis.index_linked is None),
         }
