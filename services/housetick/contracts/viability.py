@@ -32,6 +32,9 @@ REVIEW_OVERDUE = "review_overdue"
 FAILED = "failed"
 FIGURES_WITHDRAWN = "figures_withdrawn"
 
+APPRAISAL_TITLE = "Appraisal of the benchmark site"
+"""This heads an appraisal in reports. It is also how that sheet is known when a workbook is imported again."""
+
 _AboveZero = Annotated[float, Field(gt=0)]
 _NotNegative = Annotated[float, Field(ge=0)]
 _Under100Pct = Annotated[float, Field(ge=0, lt=100)]

@@ -8,6 +8,7 @@ import polars as pl
 
 from housetick.contracts import errors
 from housetick.contracts.errors import InputError
+from housetick.contracts.viability import APPRAISAL_TITLE
 from housetick.processors.viability.model.matrix import INDICES
 from housetick.processors.viability.readers.matrix_grids import grids_as_table
 from housetick.readers.tables import Column, Document, Sheet, Table, plain
@@ -39,7 +40,7 @@ _HEADINGS = {
 }
 _CITATION_HEADINGS = ("source", "reference")
 """A column that says where each cell is printed cannot change a target."""
-_APPRAISAL_TITLE = "^Appraisal of the benchmark site$"
+_APPRAISAL_SHEET = f"^{APPRAISAL_TITLE}$"
 """This heads a sheet of housetick's own workbook. Its lines on land would be taken for the titles of grids."""
 _LARGEST_FRACTION = 2
 """No real axis or column of targets stays within this many percent of zero, so one that does holds fractions."""
@@ -50,7 +51,7 @@ def read_cells(document: Document, say: Callable[[str], None] = errors.warn) -> 
     cells: dict[Changes, int] = {}
     used_sheets = []
     for sheet in document.sheets:
-        if sheet.mentions(_APPRAISAL_TITLE, rows=1):
+        if sheet.mentions(_APPRAISAL_SHEET, rows=1):
             continue
         table = _table_in(sheet)
         if len(table):

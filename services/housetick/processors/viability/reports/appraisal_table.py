@@ -6,9 +6,9 @@ The desk's appraisal.js has the same lines.
 from dataclasses import dataclass
 from enum import Enum
 
-from housetick.contracts.viability import Appraisal, BenchmarkSite, Follows, SiteValuation
+from housetick.contracts.viability import APPRAISAL_TITLE, Appraisal, BenchmarkSite, Follows, SiteValuation
 
-TITLE = "Appraisal of the benchmark site"
+TITLE = APPRAISAL_TITLE
 
 _WHY_THERE_IS_NONE = {
     "printed": "the policy's source prints the target, and not the site's figures behind it.",
