@@ -35,7 +35,7 @@ def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> Valuat
     return ValuationInputs.of(
         portfolio,
         definitions=state,
-        five_areas=five_areas(),
+        five_areas=five_areas,
         table_by=partial(index_table_for, state.market, as_at=month),
         day=None if as_at else state.market.day,
         market=state.market,

@@ -62,15 +62,18 @@ class ValuationInputs:
         portfolio: str,
         *,
         definitions: Definitions,
-        five_areas: Calibration,
+        five_areas: Callable[[], Calibration],
         table_by: Callable[[IndexMethod], IndexTable],
         day: date | None,
         market: Market,
     ) -> Self:
         """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs."""
         settings = definitions.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
-        calibrations = {FIVE_AREAS: five_areas} | definitions.all(CALIBRATION, Calibration)
-        calibration = calibrations.get(settings.calibration_in_use)
+        calibration = definitions.all(CALIBRATION, Calibration).get(settings.calibration_in_use)
+        calibration_note = ""
+        if calibration is None and settings.calibration_in_use == FIVE_AREAS:
+            calibration = five_areas()
+            calibration_note = _FROM_FIVE_AREAS
         return cls(
             portfolio=portfolio,
             table=table_by(settings.method),
@@ -78,7 +81,7 @@ class ValuationInputs:
             scenarios=_applying_to(portfolio, definitions.all(SCENARIO, Scenario)),
             limits=_applying_to(portfolio, definitions.all(LIMIT, Limit)),
             calibration=calibration,
-            calibration_note=_FROM_FIVE_AREAS if calibration is five_areas else "",
+            calibration_note=calibration_note,
             clock_month=Frequency.MONTHLY.ordinal(day) if day else None,
             market=market,
         )

@@ -122,7 +122,7 @@ def value_book(
         return IndexTable(market, as_at=month, shock=shock_pct / 100, method=method)
 
     inputs = ValuationInputs.of(
-        name, definitions=defined, five_areas=five_areas(), table_by=table_by, day=day, market=market
+        name, definitions=defined, five_areas=five_areas, table_by=table_by, day=day, market=market
     )
     if inputs.table.as_at is None:
         raise InputError(NO_PRICES)
