@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 
 from housetick.books.loans import COLUMNS, EQUITY_RELEASE_COLUMNS, MORTGAGE_COLUMNS, in_user_units, kind_of
+from housetick.books.own_columns import STORED_TYPES, own_columns_of, stored_name
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import COLUMN_NAMED
@@ -20,6 +21,7 @@ def check_uploaded(loans: pl.DataFrame) -> None:
         needed = {**COLUMNS, **EQUITY_RELEASE_COLUMNS}
     else:
         needed = {**COLUMNS, **{name: kind for name, kind in MORTGAGE_COLUMNS.items() if name in loans.columns}}
+    needed |= {stored_name(column.name): STORED_TYPES[column.type] for column in own_columns_of(loans)}
     if dict(loans.schema) != needed:
         raise InputError("The upload does not have the columns of a book. Use the gateway's version of housetick.")
     for column in loans:

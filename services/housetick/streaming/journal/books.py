@@ -13,6 +13,7 @@ import polars as pl
 
 from housetick.books.changes import shard_numbers
 from housetick.books.loans import kind_of
+from housetick.books.own_columns import own_columns_of
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
@@ -69,6 +70,7 @@ async def write_book(journal: Journal, portfolio: str, loans: pl.DataFrame, chan
         shards=(),
         changes_from=changes_from,
         kind=kind_of(loans),
+        own_columns=own_columns_of(loans),
     )
     version = await journal.append(await with_loans_written(journal.bus, book, loans=loans, rejects=None))
     check_kind(journal, portfolio, book.kind)

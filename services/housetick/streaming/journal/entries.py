@@ -7,6 +7,7 @@ from uuid import uuid4
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.changes import BookSummary
 from housetick.contracts.choices import BookKind, Feed, Linking
+from housetick.contracts.own_columns import OwnColumn
 from housetick.streaming.journal.signatures import Signature
 from housetick.streaming.kafka import avro
 
@@ -151,6 +152,8 @@ class Book(Change):
     """The book's totals as it was loaded."""
     ltv_bands_pct: tuple[float, ...] = ()
     """If there are any, these replace the bands in the portfolio's settings."""
+    own_columns: tuple[OwnColumn, ...] = ()
+    """The lender's own columns that its loans have."""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ import polars as pl
 
 from housetick.books.guard import Replacement, check_control_totals, findings_on
 from housetick.books.loans import kind_of
+from housetick.books.own_columns import own_columns_of
 from housetick.books.summary import BookTotals, summary_of
 from housetick.contracts.changes import BookSummary, LoadOrder, Receipt, SourceFile
 from housetick.contracts.choices import BookKind
@@ -53,6 +54,7 @@ class Load:
             kind=kind_of(self.loans),
             rejected_rows=0 if self.rejects is None else self.rejects.height,
             ltv_bands_pct=self.order.ltv_bands_pct,
+            own_columns=own_columns_of(self.loans),
             signature=self.signature,
         )
 

@@ -8,6 +8,7 @@ from typing import TypeVar, cast
 from housetick.contracts.choices import LAG, BookKind
 from housetick.contracts.errors import CorruptLogError, InputError, NotFoundError
 from housetick.contracts.market import Lag
+from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.records import from_json
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
@@ -47,6 +48,10 @@ class State:
         """Return a portfolio's book, or None if it has none of this kind."""
         book = self.books.get(portfolio)
         return book if book and book.kind is kind else None
+
+    def own_columns(self, portfolio: str) -> tuple[OwnColumn, ...]:
+        """Return the lender's own columns that a portfolio's book keeps."""
+        return self.books[portfolio].own_columns if portfolio in self.books else ()
 
     def portfolios(self, kind: BookKind) -> list[str]:
         """Return the sorted names of the portfolios that have a book of this kind."""
