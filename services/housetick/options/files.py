@@ -69,10 +69,14 @@ class TapeOptions(OptionGroup):
     ] = False
     rejects: Annotated[Path | None, typer.Option(help="That file. [default: BOOK.rejects.csv, in this folder]")] = None
     mapping: MappingFile = None
+    keep: Annotated[
+        list[str] | None, typer.Option(metavar="HEADING", help='Keep this column of your own, or "all". Repeatable.')
+    ] = None
     conventions: Conventions
 
     def request(self, book: Path) -> TapeRequest:
-        options = options_from(self.mapping, self.conventions.date_order, self.conventions.decimal_mark)
+        conventions = self.conventions
+        options = options_from(self.mapping, conventions.date_order, conventions.decimal_mark, keep=self.keep or ())
         return TapeRequest(book=book, options=options, skip_bad_rows=self.skip_bad_rows)
 
     def write_rejects(self, book: Path, tape: Tape) -> None:

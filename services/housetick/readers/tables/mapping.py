@@ -1,7 +1,7 @@
 """A mapping file: what a user says about a table whose columns or conventions are not recognised."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -19,6 +19,7 @@ class _MappingFile(Closed):
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
     sheet: str | None = None
+    keep: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     units: dict[str, Literal["percent", "fraction", "pounds", "pence", "thousands", "millions"]] = field(
@@ -27,9 +28,15 @@ class _MappingFile(Closed):
 
 
 def options_from(
-    mapping: str | PathLike[str] | Mapping[str, object] | None, date_order: str | None, decimal_mark: str | None
+    mapping: str | PathLike[str] | Mapping[str, object] | None,
+    date_order: str | None,
+    decimal_mark: str | None,
+    keep: str | Iterable[str] = (),
 ) -> ReadOptions:
-    """Return the options of a mapping, or of a mapping file. A date order or decimal mark given beside it wins."""
+    """Return the options of a mapping, or of a mapping file. A date order or decimal mark given beside it wins.
+
+    The columns to `keep` are added to those that it names.
+    """
     keys: dict[str, object] = {}
     file_name = ""
     if isinstance(mapping, Mapping):
@@ -41,4 +48,5 @@ def options_from(
         keys["date_order"] = date_order
     if decimal_mark:
         keys["decimal_mark"] = decimal_mark
-    return ReadOptions(**asdict(from_fields(_MappingFile, keys, file_name)))
+    options = ReadOptions(**asdict(from_fields(_MappingFile, keys, file_name)))
+    return replace(options, keep=(*options.keep, *([keep] if isinstance(keep, str) else keep)))

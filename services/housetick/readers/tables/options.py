@@ -19,6 +19,10 @@ class ReadOptions:
     """What each of the file's own codes means, for each field."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit of each field, such as "percent" or "thousands"."""
+    keep: tuple[str, ...] = ()
+    """The headings of a tape's columns to keep as the lender's own. Each must be there."""
+    wanted: tuple[str, ...] = ()
+    """Names that a slice or a filter uses. Any that is a heading of the tape is kept too."""
     has_flags: bool = True
     """Whether the user has flags with which to say these things. If not, a message must give another way out."""
 

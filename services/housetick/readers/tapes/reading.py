@@ -1,7 +1,11 @@
 """How an operation reads a tape, and tells its caller what it found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from housetick.books.own_columns import own_columns_of
+from housetick.contracts.errors import InputError
+from housetick.contracts.own_columns import TAPE_PREFIX
+from housetick.readers.tables import plain
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape, Terms, mortgage_terms
 
@@ -19,3 +23,19 @@ def read_book(request: TapeRequest, say: Say, *, on_rejects: RejectsHandler, ter
     if tape.rejects.height:
         on_rejects(tape)
     return tape
+
+
+def with_columns_named(tape: Tape, names: Sequence[str]) -> Tape | None:
+    """Read a tape again, if these names include headings that it was read without. Otherwise return None.
+
+    So a program that never asks about the lender's own columns spends no time or memory on them.
+    """
+    kept = [column.name for column in own_columns_of(tape.loans)]
+    passed_over = {plain(column.heading) for column in tape.columns if column.heading not in kept}
+    passed_over -= {plain(column.field) for column in tape.columns if plain(column.field) == plain(column.heading)}
+    if tape.read_again is None or not any(plain(name.removeprefix(TAPE_PREFIX)) in passed_over for name in names):
+        return None
+    wider = tape.read_again(names)
+    if wider.sha256 != tape.sha256:
+        raise InputError(f"{tape.source} has changed since it was read. Value it again, or name its columns in `keep`.")
+    return wider

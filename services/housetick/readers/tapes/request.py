@@ -1,6 +1,7 @@
 """A tape that an operation is asked to read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from housetick.readers.inputs import TableInput, open_input
 from housetick.readers.tables import ReadOptions
@@ -15,6 +16,11 @@ class TapeRequest:
     options: ReadOptions = field(default_factory=ReadOptions)
     skip_bad_rows: bool = False
 
+    def wanting(self, names: Iterable[str]) -> "TapeRequest":
+        """Return the request with any columns kept that a slice or a filter calls by these names."""
+        return replace(self, options=replace(self.options, wanted=(*self.options.wanted, *names)))
+
     def read(self, terms: Terms = mortgage_terms) -> Tape:
         """Read the tape. `terms` reads the columns that are particular to the kind of book."""
-        return read_tape(open_input(self.book, self.options), skip_bad_rows=self.skip_bad_rows, terms=terms)
+        tape = read_tape(open_input(self.book, self.options), skip_bad_rows=self.skip_bad_rows, terms=terms)
+        return replace(tape, read_again=lambda names: self.wanting(names).read(terms))

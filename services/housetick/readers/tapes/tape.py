@@ -3,7 +3,7 @@
 Every column, row and sheet that could change the answer is used, or named in a note.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from datetime import date
@@ -23,6 +23,7 @@ from housetick.readers.tables.unused_sheets import note_unused_sheets
 from housetick.readers.tapes.headings import HEADINGS, MORTGAGE_HEADINGS
 from housetick.readers.tapes.homes import note_missing_parts, note_parts_that_disagree, settle_prior_charges
 from housetick.readers.tapes.money import balances, reject_other_currencies
+from housetick.readers.tapes.own_columns import read_own_columns
 from housetick.readers.tapes.places import read_places
 from housetick.readers.tapes.regulatory import add_plain_columns, other_lenders_charges, regulatory_table
 from housetick.readers.tapes.regulatory_layouts import LAYOUT_NAMED, Layout
@@ -72,6 +73,8 @@ class Tape:
     """The number of rows that are loans no longer live, or loans at an earlier cut-off date."""
     cut_off: date | None = None
     """The latest cut-off date that the tape gives."""
+    read_again: "Callable[[Sequence[str]], Tape] | None" = None
+    """Reads its file or data frame once more, and also keeps any columns that have these names."""
 
     @property
     def rows_read(self) -> int:
@@ -114,6 +117,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     if regulatory_layout and kind_of(loans) is BookKind.MORTGAGE:
         loans = loans.hstack(other_lenders_charges(table))
     cut_off = latest_cut_off(table)
+    loans = loans.hstack(read_own_columns(table))
     table.check_mapping()
     if not skip_bad_rows:
         table.raise_problems("Correct the file, or pass --skip-bad-rows.")
