@@ -1,6 +1,7 @@
 """One shard of a book, with the changes since it was loaded."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.changes import NetChanges
+from housetick.market.panel import Flags
 from housetick.market.series import Ints
 
 _MOST_CHANGED = 20_000
@@ -67,22 +69,35 @@ class Shard:
         """Return all the shard's loans as one block."""
         if not len(self.removed) and not len(self.added):
             return self.base
-        keep = np.ones(len(self.base), dtype=np.bool_)
-        keep[self.removed] = False
-        return Block.of(_joined(self.base.take(keep).loans(), self.added.loans()))
+        return Block.of(_joined(self.base.take(self._still_held()).loans(), self.added.loans()))
 
-    def ids_after(self, after: str, size: int) -> list[str]:
-        """Return up to `size` loan ids that follow `after`, in order.
+    def _still_held(self) -> Flags:
+        """Mark the rows of `base` that have not been removed."""
+        held = np.ones(len(self.base), dtype=np.bool_)
+        held[self.removed] = False
+        return held
+
+    def blocks(self) -> list[tuple[Block, Flags]]:
+        """Return the blocks that the shard's loans are in, each with a mark on the rows that are among those loans."""
+        return [(self.base, self._still_held()), (self.added, np.ones(len(self.added), dtype=np.bool_))]
+
+    def ids_after(self, after: str, size: int, passes: Callable[[Block], Flags] | None = None) -> list[str]:
+        """Return up to `size` loan ids that follow `after`, in order. `passes` marks the only loans that are wanted.
 
         The order of ids is the same on every worker, however its shard is laid out.
         """
         base_ids = self.base.frame["loan_id"]
         rows_by_id = self.base.rows_by_id
         start = bisect_right(rows_by_id, after, key=lambda row: base_ids[int(row)])
+        next_rows = rows_by_id[start:]
+        if passes:
+            next_rows = next_rows[passes(self.base)[next_rows]]
         # Enough rows are taken to fill the page even if every removed row is among them.
-        next_rows = rows_by_id[start : start + size + len(self.removed)]
+        next_rows = next_rows[: size + len(self.removed)]
         from_base = base_ids.gather(next_rows[~np.isin(next_rows, self.removed)])
         added_ids = self.added.frame["loan_id"]
+        if passes:
+            added_ids = added_ids.filter(passes(self.added))
         from_added = added_ids.filter(added_ids > after)
         return pl.concat([from_base, from_added]).sort().head(size).to_list()
 

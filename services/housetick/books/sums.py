@@ -1,8 +1,9 @@
 """Whole numbers summed over loans. They add exactly, so no total depends on threads, shards or workers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,14 +14,16 @@ from housetick.books.block import Block
 from housetick.books.shard import Shard
 from housetick.market.series import Ints
 
+Result = TypeVar("Result")
+
 
 class Sums(dict[str, Ints]):
     """Arrays of whole numbers, by name. The sums of two sets of loans add up to the sums of both."""
 
     def plus(self, other: "Sums", sign: int = 1) -> "Sums":
-        """Return these sums with another's added, or with a `sign` of -1 taken away."""
+        """Return these sums with another's added, or with a `sign` of -1 taken away. One that is absent is zero."""
         combine = np.add if sign > 0 else np.subtract
-        return Sums({name: combine(self[name], other[name]) for name in self})
+        return Sums(self | {name: combine(self.get(name, 0), array) for name, array in other.items()})
 
     @staticmethod
     def total(parts: Iterable["Sums"]) -> "Sums":
@@ -41,6 +44,21 @@ class Sums(dict[str, Ints]):
     @staticmethod
     def from_bytes(data: bytes) -> "Sums":
         return Sums({name: np.array(cells, dtype=np.int64) for name, cells in from_json(data).items()})
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Calculation(Generic[Result]):
+    """How to sum any part of a book, and how to make a result from the sums of all of it.
+
+    A book in memory goes through both halves at once. A live book is in shards, so the workers sum each shard, and then
+    one of them makes the result from the total.
+    """
+
+    sums_of: Callable[[Block], Sums]
+    result_from: Callable[[Sums], Result]
+
+    def of(self, whole_book: Block) -> Result:
+        return self.result_from(self.sums_of(whole_book))
 
 
 def sums_by(groups: NDArray[np.integer], size: int, *columns: NDArray[np.generic]) -> Ints:

@@ -1,0 +1,137 @@
+"""Finding which loans pass a filter."""
+
+import operator
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import reduce
+from typing import Any, Generic, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from housetick.books.slicing.catalogue import Catalogue, holds
+from housetick.books.slicing.columns import NO_AND_YES, Column, Loans
+from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.filters import Condition, Operator
+from housetick.contracts.names import slug
+from housetick.contracts.own_columns import ColumnType
+from housetick.contracts.periods import parse_period
+from housetick.market.panel import Flags
+
+_NUMBER = re.compile(r"(?P<sign>[-+]?)£?(?P<digits>(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)%?", re.ASCII)
+_WORDS_FOR_FLAGS = {"true": "yes", "y": "yes", "false": "no", "n": "no"}
+_OPPOSITES = {
+    Operator.DIFFERS: Operator.IN,
+    Operator.NOT_IN: Operator.IN,
+    Operator.IS_MISSING: Operator.IS_NOT_MISSING,
+}
+_ORDERINGS = (Operator.ABOVE, Operator.AT_LEAST, Operator.BELOW, Operator.AT_MOST)
+
+
+class _Span(NamedTuple):
+    """The least and the greatest value that a filter's text stands for. They differ for a period such as 2024-03."""
+
+    first: Any
+    last: Any
+
+
+class Filter(Generic[Loans]):
+    """Some conditions that have been checked against a book's columns. A loan must pass them all."""
+
+    def __init__(self, conditions: Sequence[Condition], catalogue: Catalogue[Loans]) -> None:
+        self._tests = [_Test(condition, catalogue.column(condition.column)) for condition in conditions]
+
+    def __bool__(self) -> bool:
+        return bool(self._tests)
+
+    def passes(self, loans: Loans) -> Flags:
+        """Mark the loans that pass."""
+        passing = np.ones(len(loans.block), np.bool_)
+        for test in self._tests:
+            passing &= test.passes(loans)
+        return passing
+
+
+class _Test(Generic[Loans]):
+    """One condition, with its values read as the column's type."""
+
+    def __init__(self, condition: Condition, column: Column[Loans]) -> None:
+        self._column = column
+        self._is_negated = condition.operator in _OPPOSITES
+        self._operator = _OPPOSITES.get(condition.operator, condition.operator)
+        is_text = column.type is ColumnType.TEXT
+        if (condition.operator in _ORDERINGS and is_text) or (self._operator is Operator.STARTS_WITH and not is_text):
+            raise InputError(
+                f'The filter "{condition}": "{column.name}" holds {holds(column)}, '
+                f'which "{condition.operator}" does not suit.'
+            )
+        read: Callable[[str], _Span] = {
+            ColumnType.TEXT: self._text,
+            ColumnType.NUMBER: _number,
+            ColumnType.DATE: _days,
+        }[column.type]
+        try:
+            self._spans = [read(text) for text in condition.values]
+        except InputError as error:
+            raise InputError(f'The filter "{condition}": {error}') from None
+
+    def _text(self, text: str) -> _Span:
+        """The lender's text must match exactly. One of housetick's own choices may be in any case."""
+        choices = self._column.choices
+        if not choices or self._operator is Operator.STARTS_WITH:
+            return _Span(text, text)
+        wanted = _WORDS_FOR_FLAGS.get(text.lower(), text) if choices == NO_AND_YES else text
+        for choice in choices:
+            if slug(choice) == slug(wanted):
+                return _Span(choice, choice)
+        raise InputError(f'no loan can have "{text}".{suggestion(text, choices)} There are: {", ".join(choices)}.')
+
+    def passes(self, loans: Loans) -> Flags:
+        values = self._column.values(loans)
+        if self._operator is Operator.IS_NOT_MISSING:
+            passing = values.is_not_null()
+        elif isinstance(values.dtype, pl.Enum):
+            # Each distinct value is tested once.
+            passing = self._tested(values.dtype.categories).gather(values.to_physical())
+        else:
+            passing = self._tested(values)
+        marked: Flags = passing.fill_null(False).to_numpy()
+        return ~marked if self._is_negated else marked
+
+    def _tested(self, values: pl.Series) -> pl.Series:
+        first, last = self._spans[0]
+        tested: pl.Series
+        match self._operator:
+            case Operator.STARTS_WITH:
+                tested = values.str.starts_with(first)
+            case Operator.ABOVE:
+                tested = values > last
+            case Operator.AT_LEAST:
+                tested = values >= first
+            case Operator.BELOW:
+                tested = values < first
+            case Operator.AT_MOST:
+                tested = values <= last
+            case _ if self._column.type is ColumnType.DATE:
+                tested = reduce(operator.or_, (values.is_between(span.first, span.last) for span in self._spans))
+            case _:
+                tested = values.is_in([span.first for span in self._spans])
+        return tested
+
+
+def _number(text: str) -> _Span:
+    parts = _NUMBER.fullmatch(text)
+    if parts is None:
+        raise InputError(f'"{text}" is not a number, and the column holds numbers.')
+    number = float(parts["sign"] + parts["digits"].replace(",", ""))
+    return _Span(number, number)
+
+
+def _days(text: str) -> _Span:
+    try:
+        period = parse_period(text)
+    except InputError:
+        raise InputError(f'"{text}" is not a date. Write 2024-03-31, or a period: 2024-03, 2024-Q1 or 2024.') from None
+    last_day: date = period.last_day
+    return _Span(period.first_day, last_day)

@@ -1,0 +1,110 @@
+"""A slice of a book: partial sums by group, which add up over any split of the loans, and the table made from them."""
+
+from collections.abc import Sequence
+from typing import Any, Generic
+
+import numpy as np
+from pydantic_core import from_json, to_json
+
+from housetick.books.indexing import IndexTable
+from housetick.books.places import REGION_CODES
+from housetick.books.slicing.catalogue import Catalogue
+from housetick.books.slicing.columns import Loans
+from housetick.books.slicing.filtering import Filter
+from housetick.books.slicing.grouping import Grouper, Groups, check_not_too_many, in_order
+from housetick.books.slicing.measures import Amount, Measure, every_loan
+from housetick.books.sums import Sums, sums_by
+from housetick.contracts.filters import NONE_PASSES
+from housetick.contracts.slices import ColumnHeading, Slice, SliceFigure, SliceQuery, SliceRow
+from housetick.market.series import Ints
+
+_GROUPS = "groups"
+
+
+class Slicer(Generic[Loans]):
+    """A query that has been checked against a book's columns and measures."""
+
+    def __init__(self, query: SliceQuery, catalogue: Catalogue[Loans]) -> None:
+        self._query = query
+        self._groupers = [Grouper.of(grouping, catalogue) for grouping in query.by]
+        self._filter = Filter(query.where, catalogue)
+        self._measures = [catalogue.measure(name) for name in dict.fromkeys(query.measures or catalogue.usual_measures)]
+        self._notes_on_names = catalogue.notes_on(query.columns_named)
+        amounts: list[Amount[Loans]] = [every_loan]
+        for measure in self._measures:
+            amounts += measure.amounts
+            if measure.known:
+                amounts.append(measure.known.marked)
+        self._amounts = list(dict.fromkeys(amounts))
+        """What is summed for each group. Measures that need the same amount share it. The first counts the loans."""
+
+    def sums(self, loans: Loans, *, table: IndexTable) -> Sums:
+        """Return a row of sums for each group that the loans fall into, under its keys as JSON.
+
+        `regions` counts all the loans by region, from which the age of their prices can be judged.
+        """
+        groups = Groups(loans, self._groupers, self._filter.passes(loans) if self._filter else None)
+        rows = np.column_stack([groups.sums(amount(loans)) for amount in self._amounts])
+        sums = Sums({to_json(keys).decode(): row for keys, row in zip(groups.keys, rows, strict=True)}).within(_GROUPS)
+        region_of_place = loans.block.places.in_table(table).regions
+        sums["regions"] = sums_by(region_of_place, len(REGION_CODES), loans.block.loans_by_place)[:, 0]
+        return sums
+
+    def slice_from(self, sums: Sums, *, notes: Sequence[str], **about: Any) -> Slice:
+        """Turn the sums of a whole book into its slice. `about` gives the fields that say which book, and when."""
+        # A group stays in the sums after loan changes have taken all its loans away.
+        rows_of_sums = {tuple(from_json(keys)): row for keys, row in sums.part(_GROUPS).items() if row[0]}
+        check_not_too_many(len(rows_of_sums), self._groupers)
+        nothing = np.zeros(len(self._amounts), np.int64)
+        total = self._by_amount(sum(rows_of_sums.values(), start=nothing))
+        rows = []
+        for keys in sorted(rows_of_sums, key=in_order):
+            names = tuple(grouper.text_of(key) for grouper, key in zip(self._groupers, keys, strict=True))
+            rows.append(SliceRow(groups=names, figures=self._figures(self._by_amount(rows_of_sums[keys]), total)))
+        return Slice(
+            by=self._headings(),
+            measures=tuple(measure.heading for measure in self._measures),
+            where=tuple(map(str, self._query.where)),
+            rows=tuple(rows),
+            total=SliceRow(groups=(), figures=self._figures(total, total)),
+            notes=(*self._notes_on_names, *self._notes_on_loans(total), *notes),
+            **about,
+        )
+
+    def _by_amount(self, row: Ints) -> dict[Amount[Loans], int]:
+        return dict(zip(self._amounts, row.tolist(), strict=True))
+
+    def _headings(self) -> tuple[ColumnHeading, ...]:
+        headings: list[ColumnHeading] = []
+        for grouper in self._groupers:
+            taken = [*(measure.name for measure in self._measures), *(heading.name for heading in headings)]
+            headings.append(grouper.heading(taken=taken))
+        return tuple(headings)
+
+    def _figures(self, sums: dict[Amount[Loans], int], total: dict[Amount[Loans], int]) -> tuple[SliceFigure, ...]:
+        figures = []
+        for measure in self._measures:
+            figure = _figure(measure, sums)
+            if measure.share_of_total:
+                whole = _figure(measure, total)
+                figure = 100 * figure / whole if figure is not None and whole else None
+            figures.append(SliceFigure(figure))
+        return tuple(figures)
+
+    def _notes_on_loans(self, total: dict[Amount[Loans], int]) -> list[str]:
+        """Say if the filter left nothing, and how many loans each measure has had to leave out."""
+        loans = total[every_loan]
+        if self._filter and not loans:
+            return [NONE_PASSES]
+        left_out: dict[str, list[str]] = {}
+        for measure in self._measures:
+            if measure.known and (count := loans - total[measure.known.marked]):
+                have = "1 loan has" if count == 1 else f"{count:,} loans have"
+                left_out.setdefault(f"{have} {measure.known.lacking}", []).append(measure.label)
+        return [f"{finding}, and so no part in: {', '.join(labels)}." for finding, labels in left_out.items()]
+
+
+def _figure(measure: Measure[Loans], sums: dict[Amount[Loans], int]) -> float | None:
+    if measure.known and not sums[measure.known.marked]:
+        return None
+    return measure.figure(*(sums[amount] for amount in measure.amounts))
