@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.loans import month_of
+from housetick.books.own_columns import own_names, with_text_decoded, with_text_encoded
 from housetick.books.places import Places
 from housetick.contracts.loan_columns import LOAN_COLUMNS, Combine
 from housetick.market.postcodes import sector_of
@@ -28,28 +29,8 @@ _TABLE_ORDER = (
 """The place, the type and the month packed into one number, so that a block is sorted by all three with one key."""
 
 _BASIS_POINTS = 10_000.0
-
-
-@dataclass(frozen=True, slots=True)
-class Indexed:
-    """The result of indexing a block. Each array has an entry for each loan."""
-
-    values: Ints
-    """The indexed values in pence, with zero for a loan that cannot be valued."""
-    levels: NDArray[np.uint8]
-    """The `IndexLevel` that each value rests on."""
-    area_positions: NDArray[np.int16]
-    """The area whose prices were used, as a position in the table's `areas`, or -1 if there is none."""
-    by_type: NDArray[np.bool_]
-    """Whether the prices were those of the home's own type, and not those of all types."""
-    regions: NDArray[np.int32]
-    """Each home's region, as a position in REGION_CODES."""
-    factors: Floats
-    """What each valuation was multiplied by."""
-
-    @property
-    def valued(self) -> NDArray[np.bool_]:
-        return self.levels < IndexLevel.NO_VALUATION
+_FEWEST_TO_ENCODE = 10_000
+"""A smaller block keeps the lender's own text as it is. Loan changes make many of those, and must stay quick."""
 
 
 class _HashIndex(NamedTuple):
@@ -71,9 +52,10 @@ class Block:
     """Some loans, sorted by place, type and valuation month. A block is never changed once it is made."""
 
     frame: pl.DataFrame
-    """A book's columns, with three differences.
+    """A book's columns, with these differences.
 
     `place`, a position in `places`, replaces `area_code`. `month` is the valuation month. A missing valuation is zero.
+    The lender's own text may be held as enumerations.
     """
     places: Places
     _hash_indexes: dict[str, _HashIndex] = field(default_factory=dict, init=False)
@@ -93,6 +75,8 @@ class Block:
             valuation=pl.col("valuation").fill_null(0),
         )
         places = Places([_area_and_sector(key) for key in distinct_keys])
+        if frame.height >= _FEWEST_TO_ENCODE:
+            frame = with_text_encoded(frame)
         return cls(frame.sort(_TABLE_ORDER).rechunk(), places)
 
     def __len__(self) -> int:
@@ -122,12 +106,14 @@ class Block:
 
     def loans(self) -> pl.DataFrame:
         """Return the loans in the columns of a book again."""
-        area_codes = pl.Series([area_code or None for area_code, _sector in self.places.pairs], dtype=pl.String)
-        restored = self.frame.with_columns(
-            area_code=area_codes.gather(self.frame["place"]),
-            valuation=pl.col("valuation").replace(0, None),
-        )
-        return restored.drop("place", "month")
+        restored = self.frame.with_columns(area_code=self.area_codes, valuation=pl.col("valuation").replace(0, None))
+        return with_text_decoded(restored.drop("place", "month"))
+
+    @property
+    def area_codes(self) -> pl.Series:
+        """The area code that the tape gave each loan, or null."""
+        by_place = pl.Series([area_code or None for area_code, _sector in self.places.pairs], dtype=pl.String)
+        return by_place.gather(self.frame["place"])
 
     def find(self, ids: list[str], column: str = "loan_id") -> Ints:
         """Return the rows that have one of these ids in the column, which is `loan_id` or `home_id`."""
@@ -178,7 +164,8 @@ class Block:
 
     @cached_property
     def _homes(self) -> _Homes:
-        parts = self.frame.with_row_index("part_row").with_columns(key=HOME_KEY)
+        frame = self.frame.drop(own_names(self.frame))
+        parts = frame.with_row_index("part_row").with_columns(key=HOME_KEY)
         combined = (
             parts.sort("month", "valuation_date", "loan_id")
             .group_by("key")
@@ -187,45 +174,114 @@ class Block:
         )
         numbered_homes = combined.select("key").with_row_index("home_row")
         home_of_each_part = parts.select("key").join(numbered_homes, on="key", how="left", maintain_order="left")
-        lead_parts = self.frame[combined["lead_row"]]
+        lead_parts = frame[combined["lead_row"]]
         homes = lead_parts.with_columns(combined.drop("lead_row")).drop("home_id")
         return _Homes(
             block=Block(homes.rechunk(), self.places),
             row_of_each_loan=home_of_each_part["home_row"].to_numpy(),
         )
 
+    def of_each_loans_home(self, by_home: NDArray[Any]) -> NDArray[Any]:
+        """Give each loan the figure of its home, from an array with one for each row of `homes`."""
+        return by_home.take(self.home_rows) if self._has_home_ids else by_home
+
+    def shared_among_parts(self, pence_by_home: Ints) -> Ints:
+        """Share an amount for each home among its parts by balance, in whole pence that add up to it exactly."""
+        if not self._has_home_ids:
+            return pence_by_home
+        pence = self.of_each_loans_home(pence_by_home)
+        before, up_to = self._shares_of_homes
+        return np.asarray((np.rint(pence * up_to) - np.rint(pence * before)).astype(np.int64))
+
+    @cached_property
+    def _shares_of_homes(self) -> tuple[Floats, Floats]:
+        """With a home's parts in order of id, the share of its balance that comes before each, and that is up to it.
+
+        The parts on a home with no balance count equally.
+        """
+        home_balances = self.of_each_loans_home(self.homes.column("balance"))
+        weights = np.where(home_balances > 0, self.column("balance"), 1)
+        wholes = np.where(home_balances > 0, home_balances, self.of_each_loans_home(self.homes.column("parts")))
+        parts = pl.DataFrame({"home": self.home_rows, "weight": weights, "loan_id": self.frame["loan_id"]})
+        up_to = parts.select(pl.col("weight").cum_sum().over("home", order_by="loan_id")).to_series().to_numpy()
+        return (up_to - weights) / wholes, up_to / wholes
+
+    @cached_property
+    def loans_by_place(self) -> Ints:
+        """The number of loans on the homes at each of the `places`."""
+        places = self.of_each_loans_home(self.homes.column("place"))
+        return np.bincount(places, minlength=len(self.places.pairs))
+
     @cached_property
     def rows_by_id(self) -> NDArray[np.uint32]:
         """The rows in order of loan id."""
         return self.frame["loan_id"].arg_sort().to_numpy()
 
-    def ltvs_bp(self, indexed: Indexed) -> Floats:
+    def ltvs_bp(self, indexed: "Indexed") -> Floats:
         """Return the LTVs of a block of homes in basis points: all the lending, over the value of the share owned."""
         owned = np.maximum(np.rint(indexed.values * self.optional("share", default=1.0)), 1)
         # This is one expression so that NumPy can reuse its temporary arrays.
         return np.asarray((self.column("balance") + self.optional("prior_charges", default=0)) * _BASIS_POINTS / owned)
 
-    def indexed(self, table: IndexTable, shocks: Floats | None = None) -> Indexed:
-        """Value each loan's home from the index table. `shocks` are further factors, by region and type."""
-        row_of_place, region_of_place = self.places.in_table(table)
-        places = self.column("place")
-        property_types = self.column("property_type")
-        cells = (row_of_place[places], property_types, table.slots(self.column("month")))
-        levels = table.levels[cells]
-        factors = table.factors[cells]
-        if shocks is not None:
-            factors *= shocks[region_of_place[places], property_types]
+    def indexed(self, table: IndexTable, shocks: Floats | None = None) -> "Indexed":
+        """Value each loan's home from the index table. `shocks` are further factors, one for each."""
+        return Indexed(self, table, shocks)
+
+
+class Indexed:
+    """The result of indexing a block. Each array has an entry for each loan, and is made when it is first read."""
+
+    def __init__(self, block: Block, table: IndexTable, shocks: Floats | None) -> None:
+        self._block = block
+        self._table = table
+        self._shocks = shocks
+        self._places = block.places.in_table(table)
+        _rows, type_count, slot_count = table.factors.shape
+        cells = self._places.rows.take(block.column("place")) * type_count
+        cells += block.column("property_type")
+        cells *= slot_count
+        cells += table.slots(block.column("month"))
+        self._cells = cells.astype(np.intp)
+        """Each loan's position in the table's arrays, read flat. NumPy finds those far faster than by three indices."""
+
+    @cached_property
+    def values(self) -> Ints:
+        """The indexed values in pence, with zero for a loan that cannot be valued."""
+        pence = self._block.column("valuation") * self.factors
         # A valued home is worth at least a penny, so that zero always means that it has no value.
-        values = np.maximum(np.rint(self.column("valuation") * factors), 1).astype(np.int64)
-        values[levels >= IndexLevel.NO_VALUATION] = 0
-        return Indexed(
-            values=values,
-            levels=levels,
-            area_positions=table.area_positions[cells],
-            by_type=table.by_type[cells],
-            regions=region_of_place[places],
-            factors=factors,
-        )
+        values: Ints = np.maximum(np.rint(pence, out=pence), 1, out=pence).astype(np.int64)
+        values[~self.valued] = 0
+        return values
+
+    @cached_property
+    def factors(self) -> Floats:
+        """What each valuation was multiplied by."""
+        factors: Floats = self._table.factors.take(self._cells)
+        return factors if self._shocks is None else factors * self._shocks
+
+    @cached_property
+    def levels(self) -> NDArray[np.uint8]:
+        """The `IndexLevel` that each value rests on."""
+        return np.asarray(self._table.levels.take(self._cells))
+
+    @cached_property
+    def valued(self) -> NDArray[np.bool_]:
+        return self.levels < int(IndexLevel.NO_VALUATION)
+
+    @cached_property
+    def area_positions(self) -> NDArray[np.int16]:
+        """The area whose prices were used, as a position in the table's `areas`, or -1 if there is none."""
+        return np.asarray(self._table.area_positions.take(self._cells))
+
+    @cached_property
+    def by_type(self) -> NDArray[np.bool_]:
+        """Whether the prices were those of the home's own type, and not those of all types."""
+        return np.asarray(self._table.by_type.take(self._cells))
+
+    @cached_property
+    def regions(self) -> NDArray[np.int32]:
+        """Each home's region, as a position in REGION_CODES."""
+        return self._places.regions.take(self._block.column("place"))
 
 
 def _area_and_sector(place_key: str) -> tuple[str, str]:

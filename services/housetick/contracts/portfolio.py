@@ -12,6 +12,7 @@ from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Working
 from housetick.contracts.market import Freshness
+from housetick.contracts.own_columns import OwnValue
 from housetick.contracts.records import Given, Share
 
 KIND = "portfolio"
@@ -145,7 +146,7 @@ class LoanValue:
     The value and the LTV are the home's: `secured` is all lending on it, and `share_pct` how much the borrower owns.
     `due` is "no", or the reason why a revaluation is due. The two losses need a scenario. The bands need a
     calibration, which `calibration` names. `postcode_check` is known, sector_known, unknown_postcode, unknown_sector or
-    not_checked.
+    not_checked. `own` has a value for each of the lender's own columns that the book keeps.
     """
 
     loan_id: str
@@ -175,6 +176,7 @@ class LoanValue:
     expected_loss: float | None = None
     calibration: str | None = None
     postcode_check: str = "not_checked"
+    own: tuple[OwnValue, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

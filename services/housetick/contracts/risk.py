@@ -1,7 +1,7 @@
 """Scenarios and limits, and what the portfolio service answers about them. Money is in pounds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Annotated, Literal
 
@@ -11,9 +11,16 @@ from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError, suggestion
+from housetick.contracts.filters import Where, conditions_in
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
+from housetick.contracts.slices import LoanQuery, SliceQuery
+
+WORST_YEARS_QUESTION = "worst years"
+
+EXPECTED_LOSS = "expected_loss"
+"""The name of the measure that, with no scenario named, is weighted over those that have weights."""
 
 _REGIONS_BY_NAME = {slug(name): code for code, name in regions.REGIONS.items()}
 _REGIONS_BY_CODE = {slug(code): code for code in regions.REGIONS}
@@ -23,6 +30,9 @@ _LARGEST_GROWTH = 11
 """A path may multiply prices by no more than the largest single shock does, which is a rise of 1000%."""
 _AMBER_OVER_HYSTERESIS = 20
 """Unless a limit states its hysteresis, it is a twentieth of the amber level."""
+
+_OptionalFilter = Annotated[Where, Field(exclude_if=lambda conditions: not conditions)]
+"""A definition with no filter is stored without the key."""
 
 
 def region_code(name: str) -> str:
@@ -34,14 +44,19 @@ def region_code(name: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Shock(Given):
-    """The change in prices for a region, a type or both: at once, or year by year."""
+    """The change in prices for some homes: at once, or year by year.
+
+    They are those of a region and of a type, if those are given, with a loan that passes the filter `where` today.
+    """
 
     region: str = ""
     property_type: PropertyType | None = None
     shock_pct: Change | None = None
     path_pct: Annotated[tuple[Change, ...], Field(max_length=_MOST_YEARS)] = ()
+    where: _OptionalFilter = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "where", conditions_in(self.where))  # A program may give it as text.
         if self.region:
             region_code(self.region)  # This refuses a region that does not exist.
         has_shock = self.shock_pct is not None
@@ -85,6 +100,11 @@ class Scenario(Given):
         else:
             overall = Shock(shock_pct=self.shock_pct, path_pct=self.path_pct)
         return (overall, *self.shocks)
+
+    @property
+    def columns_named(self) -> list[str]:
+        """The columns that its shocks' filters test."""
+        return [condition.column for shock in self.shocks for condition in shock.where]
 
     @property
     def years(self) -> range:
@@ -297,12 +317,28 @@ class ReverseStress:
 
 
 @dataclass(frozen=True, slots=True)
+class WorstYears:
+    """The worst year of each scenario that has more than one, by name. One that is only supposed has an empty name."""
+
+    by_scenario: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def in_risk(cls, risk: Risk) -> "WorstYears":
+        return cls({result.name: result.worst.year for result in risk.scenarios})
+
+    def of(self, name: str, scenario: Scenario) -> int:
+        return self.by_scenario[name] if len(scenario.years) > 1 else scenario.years[0]
+
+
+@dataclass(frozen=True, slots=True)
 class View:
     """How a question wants a book to be seen. Each question reads only the fields that bear on it.
 
     `as_at` is the month to value at, and `from_as_at` the month that a movement starts from. `scenario` names one that
-    has been defined, and `supposing` gives one that has not. A page of loans is filtered by `only`, and is for the
-    scenario's `year`.
+    has been defined, and `supposing` gives one that has not. `only` and `loans` pick the loans to list.
+
+    Only the whole book can tell which year of a scenario is its worst. So a question that one shard must answer in that
+    year is told the `worst_years`.
     """
 
     as_at: str = ""
@@ -310,4 +346,16 @@ class View:
     scenario: str = ""
     supposing: Scenario | None = None
     only: LoanFilter | None = None
-    year: int | None = None
+    loans: LoanQuery = field(default_factory=LoanQuery)
+    slice: SliceQuery = field(default_factory=SliceQuery)
+    worst_years: WorstYears = field(default_factory=WorstYears)
+
+    @property
+    def columns_named(self) -> list[str]:
+        """Every name in it that may be a heading of the tape."""
+        supposed = self.supposing.columns_named if self.supposing else []
+        return [*self.slice.columns_named, *self.loans.columns_named, *supposed]
+
+    @property
+    def needs_worst_years(self) -> bool:
+        return bool(self.scenario or self.supposing) or EXPECTED_LOSS in self.slice.measures

@@ -6,27 +6,21 @@ the ticket carries their total, and any worker makes the result from it.
 
 from functools import partial
 
-import polars as pl
-
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.sums import KeptSums, Sums, shard_sums
+from housetick.books.sums import KeptSums, Sums
+from housetick.contracts.choices import BookKind
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
-from housetick.contracts.risk import ReverseStress, Risk, View, WhatIf
-from housetick.processors.portfolio.model import calculations
-from housetick.processors.portfolio.model.calculations import Calculation, Result
+from housetick.contracts.risk import WORST_YEARS_QUESTION, ReverseStress, Risk, View, WhatIf, WorstYears
+from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
+from housetick.processors.portfolio.model import calculations, views
 from housetick.processors.portfolio.model.inputs import ValuationInputs
-from housetick.processors.portfolio.model.loan_values import explain_loan, loan_filter, loan_values
+from housetick.processors.portfolio.model.loan_working import explain_loan
 from housetick.processors.portfolio.model.movement import movement_from, movement_sums
 from housetick.processors.portfolio.model.risk import joined_risk_sums, risk_parts
-from housetick.processors.portfolio.model.stress import stress_in
 from housetick.processors.portfolio.readers.five_areas import five_areas
-from housetick.streaming.journal.books import pack
 from housetick.streaming.journal.state import State
-from housetick.streaming.runtime.worker import LOANS_A_PAGE, Answer, Question
-
-_LOANS_TO_FILTER = 10 * LOANS_A_PAGE
-"""A filter may pass few loans, so more are valued at a time."""
+from housetick.streaming.runtime.worker import Answer, Question
 
 
 def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> ValuationInputs:
@@ -39,6 +33,7 @@ def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> Valuat
         table_by=partial(index_table_for, state.market, as_at=month),
         day=None if as_at else state.market.day,
         market=state.market,
+        own_columns=state.own_columns(portfolio),
     )
 
 
@@ -52,18 +47,15 @@ def answers() -> dict[str, Answer]:
         "reverse": _reverse_stress,
         "movement": _movement,
         "loan": _loan,
-        "page": _page,
+        WORST_YEARS_QUESTION: _worst_years,
+        PAGE_QUESTION: _page,
+        SLICE_QUESTION: _slice,
+        COLUMNS_QUESTION: _columns,
     }
 
 
 def _inputs(question: Question) -> ValuationInputs:
     return valuation_inputs_in(question.state, question.ticket.subject, question.argument(View).as_at)
-
-
-def _either_round(question: Question, calculation: Calculation[Result]) -> Result | bytes:
-    if question.ticket.sums:
-        return calculation.result_from(Sums.from_bytes(question.ticket.sums))
-    return shard_sums(question.shard, calculation.sums_of).to_bytes()
 
 
 def _sums_to_publish(kept: KeptSums, question: Question) -> bytes:
@@ -73,20 +65,20 @@ def _sums_to_publish(kept: KeptSums, question: Question) -> bytes:
 
 
 def _valuation(question: Question) -> Valuation | bytes:
-    return _either_round(question, calculations.valuation(_inputs(question), version=question.state.version))
+    return question.either_round(calculations.valuation(_inputs(question), version=question.state.version))
 
 
 def _risk(question: Question) -> Risk | bytes:
-    return _either_round(question, calculations.risk(_inputs(question), version=question.state.version))
+    return question.either_round(calculations.risk(_inputs(question), version=question.state.version))
 
 
 def _what_if(question: Question) -> WhatIf | bytes:
     view = question.argument(View)
-    return _either_round(question, calculations.what_if(_inputs(question), view, version=question.state.version))
+    return question.either_round(calculations.what_if(_inputs(question), view, version=question.state.version))
 
 
 def _reverse_stress(question: Question) -> ReverseStress | bytes:
-    return _either_round(question, calculations.reverse_stress(_inputs(question)))
+    return question.either_round(calculations.reverse_stress(_inputs(question)))
 
 
 def _movement(question: Question) -> Movement | bytes:
@@ -120,19 +112,19 @@ def _loan(question: Question) -> ExplainedLoan | bytes:
     return explain_loan(parts, loan_id, inputs=_inputs(question), market=question.state.market)
 
 
+def _worst_years(question: Question) -> WorstYears | bytes:
+    return question.either_round(views.worst_years(_inputs(question), question.argument(View)))
+
+
 def _page(question: Question) -> bytes:
-    """Return the loans that follow the ticket's. A page is empty only at the end, however few pass the filter."""
-    inputs = _inputs(question)
+    return question.page(views.picker(_inputs(question), question.argument(View)))
+
+
+def _slice(question: Question) -> Slice | bytes:
     view = question.argument(View)
-    scenario = inputs.scenario(view)
-    stress = stress_in(scenario, view.year or 0) if scenario else None
-    wanted = loan_filter(view.only, inputs, stress)
-    after = question.ticket.loan_id
-    while True:
-        ids = question.shard.ids_after(after, _LOANS_TO_FILTER if view.only else LOANS_A_PAGE)
-        # The other parts on these loans' homes are needed to value them, but belong on their own pages.
-        values = loan_values(question.shard.homes_of(ids), inputs, stress)
-        page = values.filter(pl.col("loan_id").is_in(ids), wanted).sort("loan_id").head(LOANS_A_PAGE)
-        if page.height or not ids:
-            return pack(page)
-        after = ids[-1]
+    return question.either_round(views.sliced(_inputs(question), view, version=question.state.version))
+
+
+def _columns(question: Question) -> BookColumns:
+    catalogue = views.catalogue_in(_inputs(question), question.argument(View))
+    return catalogue.listing(kind=BookKind.MORTGAGE, version=question.state.version)

@@ -6,14 +6,17 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cachetools import FIFOCache
 from prometheus_client import Counter, Gauge
 
 from housetick.books.shard import Shard
+from housetick.books.slicing.picking import Picker
+from housetick.books.sums import Calculation, Sums, shard_sums
 from housetick.contracts.errors import FailedError, InputError, NotFoundError
 from housetick.contracts.records import from_json, to_json
+from housetick.streaming.journal.books import pack
 from housetick.streaming.journal.entries import now
 from housetick.streaming.journal.shards import WHOLE_BOOK, ShardStore
 from housetick.streaming.journal.state import State
@@ -50,6 +53,19 @@ class Question:
         """Return the ticket's argument as a record. With no argument, the record takes its defaults."""
         return from_json(record, self.ticket.argument or "{}")
 
+    def either_round(self, calculation: Calculation[T]) -> T | bytes:
+        """Give the shard's sums in a question's first round, and the result of the ticket's total in its second."""
+        if self.ticket.sums:
+            return calculation.result_from(Sums.from_bytes(self.ticket.sums))
+        return shard_sums(self.shard, calculation.sums_of).to_bytes()
+
+    def page(self, picker: Picker[Any]) -> bytes:
+        """Give the shard's loans that follow the ticket's. Where they are wide, a page has fewer of them."""
+        page = picker.page(self.shard, after=self.ticket.loan_id, size=LOANS_A_PAGE)
+        while len(packed := pack(page)) > _LARGEST_PAGE and page.height > 1:
+            page = page.head(page.height // 2)
+        return packed
+
 
 Answer = Callable[[Question], object]
 """A function that answers a question, with bytes or with a record to send as JSON.
@@ -73,6 +89,7 @@ _LIGHT_QUESTIONS_AT_ONCE = 4
 _RECENT_REPLIES_KEPT = 64
 _LARGEST_ANSWER = LARGEST_MESSAGE - 100
 """This leaves room for the other fields of a reply."""
+_LARGEST_PAGE = _LARGEST_ANSWER * 9 // 10
 
 
 async def work(service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline) -> None:

@@ -1,35 +1,19 @@
 """Each calculation over a whole book, defined once for the commands, the Python functions and the workers.
 
-A calculation has two halves. A book in memory goes through both at once. A live book is in shards, so the workers sum
-each shard, and then one of them makes the result from the total. movement.py has the two halves that compare two books.
+movement.py has the two halves of the one that compares two books, and views.py has slices.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Generic, TypeVar
 
-from housetick.books.block import Block
-from housetick.books.sums import Sums
+from housetick.books.sums import Calculation, Sums
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, ReverseStress, Risk, Scenario, View, WhatIf
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.reverse_stress import breaking_points, fall_sums
 from housetick.processors.portfolio.model.risk import risk_from, risk_sums
-from housetick.processors.portfolio.model.stress import scenario_sums, stress_result
-
-Result = TypeVar("Result")
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Calculation(Generic[Result]):
-    """How to sum any part of a book, and how to make a result from the sums of all of it."""
-
-    sums_of: Callable[[Block], Sums]
-    result_from: Callable[[Sums], Result]
-
-    def of(self, whole_book: Block) -> Result:
-        return self.result_from(self.sums_of(whole_book))
+from housetick.processors.portfolio.model.stress import scenario_notes, scenario_sums, stress_result
 
 
 def valuation(inputs: ValuationInputs, *, version: int) -> Calculation[Valuation]:
@@ -54,7 +38,9 @@ def what_if(inputs: ValuationInputs, view: View, *, version: int) -> Calculation
     def result_from(sums: Sums) -> WhatIf:
         result = stress_result(sums, view.scenario, scenario)
         worst_year_sums = sums.part(str(result.worst.year))
-        return WhatIf(result=result, valuation=inputs.valuation(worst_year_sums, version))
+        valuation = inputs.valuation(worst_year_sums, version)
+        notes = (*valuation.notes, *scenario_notes(view.scenario, scenario, inputs))
+        return WhatIf(result=result, valuation=replace(valuation, notes=notes))
 
     return Calculation(sums_of=partial(scenario_sums, inputs=inputs, scenario=scenario), result_from=result_from)
 

@@ -14,6 +14,7 @@ from housetick.books.sums import Sums
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import Freshness, stale_notes
+from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.periods import Frequency
 from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
 from housetick.contracts.risk import Limit, Scenario, View
@@ -51,6 +52,8 @@ class ValuationInputs:
     calibration: Calibration | None
     calibration_note: str
     """What a reader of the bands should know about the calibration. It is empty for a user's own."""
+    own_columns: tuple[OwnColumn, ...]
+    """The lender's own columns that the book has, which a filter may name."""
     clock_month: int | None
     """The month to which valuations are aged. With none, they are aged to the as-at month."""
     market: Market
@@ -66,6 +69,7 @@ class ValuationInputs:
         table_by: Callable[[IndexMethod], IndexTable],
         day: date | None,
         market: Market,
+        own_columns: tuple[OwnColumn, ...],
     ) -> Self:
         """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs."""
         settings = definitions.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
@@ -82,6 +86,7 @@ class ValuationInputs:
             limits=_applying_to(portfolio, definitions.all(LIMIT, Limit)),
             calibration=calibration,
             calibration_note=calibration_note,
+            own_columns=own_columns,
             clock_month=Frequency.MONTHLY.ordinal(day) if day else None,
             market=market,
         )

@@ -50,7 +50,7 @@ PAR_BP = 10_000
 """An LTV of 100%, in basis points. A loan above it is in negative equity."""
 _TYPES = len(PROPERTY_TYPES)
 _LEVELS = len(IndexLevel)
-_HIGHEST_WEIGHTED_LTV = 100.0
+HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
 _HOMES_BEFORE_COMPILING = 1_000_000
@@ -81,11 +81,20 @@ class Sale(NamedTuple):
 
 
 class Stress(NamedTuple):
-    """One year of a scenario."""
+    """One year of a scenario, for the homes of one block."""
 
     shocks: Floats
     """The factor on indexed values, by region and type."""
     sale: Sale
+    shocks_by_home: Floats = np.empty(0)
+    """If the scenario's shocks have filters, this has a factor for each home, which takes the place of `shocks`."""
+
+    def of_each(self, homes: Block, table: IndexTable) -> Floats:
+        """Return the factor on the indexed value of each home."""
+        if len(self.shocks_by_home):
+            return self.shocks_by_home
+        regions = homes.places.in_table(table).regions.take(homes.column("place"))
+        return np.asarray(self.shocks.take(regions * _TYPES + homes.column("property_type")))
 
 
 _NO_STRESS = Stress(
@@ -107,6 +116,7 @@ class _Homes(NamedTuple):
     shares: Floats
     defaults: Floats
     possessions: Floats
+    shocks: Floats
 
 
 class _Lookups(NamedTuple):
@@ -153,7 +163,7 @@ def band_sums(
     """
     homes = _columns_of(block.homes, stress)
     lookups = _lookups_for(block.homes, table, edges_bp)
-    shocks, sale = stress or _NO_STRESS
+    shocks, sale, _ = stress or _NO_STRESS
     shape = (len(REGION_CODES), _TYPES, _LEVELS, len(edges_bp) + 1, MEASURES)
     # In a plain book each home has one loan and no prior charge, and is wholly owned.
     plain = not (len(homes.parts) or len(homes.prior_charges) or len(homes.shares))
@@ -199,6 +209,7 @@ def _columns_of(homes: Block, stress: Stress | None) -> _Homes:
         shares=optional("share", default=1),
         defaults=optional("default", default=stress.sale.default) if stress else np.empty(0),
         possessions=optional("possession", default=stress.sale.possession) if stress else np.empty(0),
+        shocks=(stress or _NO_STRESS).shocks_by_home,
     )
 
 
@@ -249,7 +260,9 @@ def _accumulate_by_columns(
     entry = (lookups.row_by_place[homes.places], homes.types, slot)
     region = lookups.region_by_place[homes.places]
     factor = lookups.factors[entry]
-    if len(shocks):
+    if len(homes.shocks):
+        factor = factor * homes.shocks
+    elif len(shocks):
         factor = factor * shocks.reshape(-1, _TYPES)[region, homes.types]
     has_value = factor > 0
 
@@ -275,7 +288,7 @@ def _accumulate_by_columns(
         BALANCE: balance,
         VALUATION: homes.valuations,
         VALUE: value,
-        WEIGHTED_LTV: np.rint(balance * np.minimum(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV)),
+        WEIGHTED_LTV: np.rint(balance * np.minimum(ltv_bp * 1e-4, HIGHEST_WEIGHTED_LTV)),
     }
     if not plain:
         amounts_by_measure[OWED] = owed
@@ -363,7 +376,10 @@ def _accumulate_by_strips(
             factor[i] = flat_factors[entry]
             region_and_type = region_by_place[place[i]] * _TYPES + kind[i]
             lowest_band_cell[i] = (region_and_type * _LEVELS + flat_levels[entry]) * bands
-        if len(shocks):
+        if len(homes.shocks):
+            for i in range(size):
+                factor[i] *= homes.shocks[start + i]
+        elif len(shocks):
             for i in range(size):
                 factor[i] *= shocks[region_by_place[place[i]] * _TYPES + kind[i]]
 
@@ -389,7 +405,7 @@ def _accumulate_by_strips(
             owned[i] = max(np.rint(value[i] * share[i]), 1.0)
             ltv_bp = (balance[i] + prior[i]) * 10_000.0 / owned[i]
             whole_ltv_bp[i] = np.int32(min(np.ceil(ltv_bp), highest_bp))
-            weighted[i] = np.rint(balance[i] * min(ltv_bp * 1e-4, _HIGHEST_WEIGHTED_LTV))
+            weighted[i] = np.rint(balance[i] * min(ltv_bp * 1e-4, HIGHEST_WEIGHTED_LTV))
 
         # Add each home to the measures of its cell, which start at [region, type, level, band, 0].
         for i in range(size):

@@ -1,172 +1,125 @@
 """A valuation loan by loan. It does the same arithmetic as the kernel, and keeps each loan's figures."""
 
-from dataclasses import replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
 from housetick.books.block import Block, Indexed
-from housetick.books.indexing import IndexLevel
-from housetick.books.loans import in_user_units
-from housetick.books.places import REGION_NAMES
-from housetick.books.placing import PostcodeCheck, postcode_checks
-from housetick.books.working import explain
-from housetick.contracts.choices import LoanFilter, PropertyType
-from housetick.contracts.errors import InputError
-from housetick.contracts.portfolio import FIVE_AREAS, ExplainedLoan, LoanValue
-from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.market import Market
+from housetick.market.panel import Flags
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.inputs import ValuationInputs
-from housetick.processors.portfolio.model.kernel import Due, Sale, Stress
+from housetick.processors.portfolio.model.kernel import HIGHEST_WEIGHTED_LTV, Stress
 from housetick.processors.portfolio.model.value_bands import HomeBands, home_bands
 
-_NOT_DUE = "no"
-_NO_VALUATION = 0
-"""A block holds this for a valuation that is missing."""
+
+class ValuedHomes:
+    """The figures of a block of homes. Each array has a cell for each home, and is made when it is first read."""
+
+    def __init__(self, homes: Block, inputs: ValuationInputs, stress: Stress | None) -> None:
+        self.block = homes
+        self._inputs = inputs
+        self._stress = stress
+
+    @cached_property
+    def indexed(self) -> Indexed:
+        table = self._inputs.table
+        return self.block.indexed(table, self._stress.of_each(self.block, table) if self._stress else None)
+
+    @cached_property
+    def secured(self) -> Ints:
+        """All the lending on the home, in pence."""
+        balances = self.block.column("balance")
+        if "prior_charges" not in self.block.frame.columns:
+            return balances
+        return np.asarray(balances + self.block.optional("prior_charges", default=0))
+
+    @cached_property
+    def owned(self) -> Floats:
+        """The value of the borrower's share, in pence. It is at least a penny, so that it can be divided by."""
+        if "share" not in self.block.frame.columns:
+            return np.asarray(np.maximum(self.indexed.values, 1.0))
+        return np.asarray(np.maximum(np.rint(self.indexed.values * self.block.optional("share", default=1.0)), 1))
+
+    @cached_property
+    def ltvs_pct(self) -> Floats:
+        """This means nothing for a home that has no value."""
+        return np.asarray(self.secured * 100.0 / self.owned)
+
+    @cached_property
+    def balances_times_ltvs(self) -> Ints:
+        """What the home adds to the top of the weighted LTV, in pence."""
+        # This is the kernel's own order of operations, so that both round to the same penny.
+        ltvs = np.minimum(self.secured * 10_000.0 / self.owned * 1e-4, HIGHEST_WEIGHTED_LTV)
+        return self._whole_pence_if_valued(ltvs * self.block.column("balance"))
+
+    @cached_property
+    def in_negative_equity(self) -> Flags:
+        return np.asarray(self.indexed.valued & (self.secured > self.owned))
+
+    @cached_property
+    def shortfalls(self) -> Ints:
+        """By how much the lending exceeds the value, up to the balance, in pence."""
+        return self._whole_pence_if_valued(np.clip(self.secured - self.owned, 0, self.block.column("balance")))
+
+    @cached_property
+    def reasons_due(self) -> Ints:
+        """Why a revaluation is due: 0 if it is not, 1 for age, 2 for a fall, and 3 for both."""
+        due = self._inputs.due
+        aged = self.block.column("month") <= due.month
+        fallen = (self.indexed.factors < due.factor) & self.indexed.valued
+        return np.asarray(aged + 2 * fallen)
+
+    @cached_property
+    def bands(self) -> HomeBands:
+        """These need a calibration."""
+        assert self._inputs.calibration
+        return home_bands(self.block, self._inputs, self._inputs.calibration)
+
+    @cached_property
+    def sale_shortfalls(self) -> Ints:
+        """What a forced sale would leave unpaid, in pence. This and those below need a stress."""
+        assert self._stress
+        sale = self._stress.sale
+        uncovered = np.rint(self.secured - self.owned * sale.kept + sale.costs)
+        return self._whole_pence_if_valued(np.clip(uncovered, 0, self.block.column("balance")))
+
+    @cached_property
+    def chances_of_loss(self) -> Floats:
+        """The chance of a default and then a possession. It is NaN for a home with no probability of default."""
+        assert self._stress
+        sale = self._stress.sale
+        default = np.minimum(self.block.optional("default", default=sale.default) * sale.default_multiple, 1)
+        return np.asarray(default * self.block.optional("possession", default=sale.possession))
+
+    @cached_property
+    def has_expected_loss(self) -> Flags:
+        return np.asarray(self.indexed.valued & ~np.isnan(self.chances_of_loss))
+
+    @cached_property
+    def expected_losses(self) -> Ints:
+        """These are in pence, with zero for a home that has none."""
+        return self._whole_pence_if_valued(np.nan_to_num(self.chances_of_loss) * self.sale_shortfalls)
+
+    def _whole_pence_if_valued(self, pence: Floats) -> Ints:
+        whole_pence: Ints = np.rint(pence, out=pence).astype(np.int64)
+        whole_pence[~self.indexed.valued] = 0
+        return whole_pence
 
 
-def loan_values(block: Block, inputs: ValuationInputs, stress: Stress | None = None) -> pl.DataFrame:
-    """Return the fields of LoanValue as columns, in the block's order.
+class ValuedLoans:
+    """A block of loans, with the figures of their homes. `stress` must have been made for this block."""
 
-    The columns of losses are there only under a stress, and those of bands only with a calibration and no stress.
-    """
-    homes = _home_of_each_loan(block)
-    indexed = homes.indexed(inputs.table, stress.shocks if stress else None)
-    values = np.where(indexed.valued, indexed.values, np.nan)
-    valuations = homes.column("valuation")
-    balances = block.column("balance")
-    types = homes.column("property_type")
-    secured = homes.column("balance") + homes.optional("prior_charges", default=0)
-    shares = homes.optional("share", default=1.0)
-    owned = np.maximum(np.rint(values * shares), 1)
+    def __init__(self, block: Block, inputs: ValuationInputs, stress: Stress | None = None) -> None:
+        self.block = block
+        self.inputs = inputs
+        self.is_stressed = stress is not None
+        self.homes = ValuedHomes(block.homes, inputs, stress)
 
-    checks = postcode_checks(homes, inputs.table.geography)
+    @property
+    def balances_pence(self) -> Ints:
+        return self.block.column("balance")
 
-    optional_columns = {}
-    if stress:
-        uncovered = secured - owned * stress.sale.kept
-        optional_columns = _loss_columns(homes, balances=balances, uncovered=uncovered, sale=stress.sale)
-    elif inputs.calibration:
-        optional_columns = _band_columns(home_bands(homes, inputs, inputs.calibration))
-
-    columns = {
-        "loan_id": block.frame["loan_id"],
-        "index_area": _index_areas(indexed, inputs.table.areas),
-        "indexed_value": values / 100,
-        "ltv_pct": secured * 100 / owned,
-        "index_level": pl.Series([level.label for level in IndexLevel]).gather(indexed.levels),
-        "index_type": _index_types(indexed, types),
-        "balance": in_user_units("balance", pl.Series(balances)),
-        "valuation": in_user_units("valuation", pl.Series(valuations).replace(_NO_VALUATION, None)),
-        "valuation_date": homes.frame["valuation_date"],
-        "postcode": homes.frame["postcode"],
-        "property_type": in_user_units("property_type", pl.Series(types)),
-        "region": pl.Series(REGION_NAMES).gather(indexed.regions),
-        "home_id": _home_ids(block),
-        "secured": secured / 100,
-        "share_pct": in_user_units("share", pl.Series(shares)),
-        "due": _reasons_due(homes, indexed, inputs.due),
-        "postcode_check": pl.Series([check.label for check in PostcodeCheck]).gather(checks),
-    }
-    frame = pl.DataFrame(columns, nan_to_null=True)
-    frame = frame.hstack([_null_if_unvalued(name, column, indexed) for name, column in optional_columns.items()])
-    if inputs.calibration and not stress:
-        frame = frame.with_columns(calibration=pl.lit(inputs.settings.calibration_in_use))
-    return frame
-
-
-def _home_of_each_loan(block: Block) -> Block:
-    """Return a row for each loan, with the figures of its home. The parts on one home have equal rows."""
-    if block.homes is block:
-        return block
-    return block.homes.take(block.home_rows)
-
-
-def _index_areas(indexed: Indexed, areas: list[str]) -> pl.Series:
-    # A home that follows no area's series has the position -1, which becomes the null at the front.
-    return pl.Series([None, *areas], dtype=pl.String).gather(indexed.area_positions + 1)
-
-
-def _index_types(indexed: Indexed, types: NDArray[np.uint8]) -> pl.Series:
-    """Name the type of the series that each home follows, or give null if it follows none."""
-    # The all-types series stands in the place of the unknown type, which is position 0.
-    names = ["all" if kind is PropertyType.UNKNOWN else str(kind) for kind in PROPERTY_TYPES]
-    followed_types = types * indexed.by_type
-    return pl.Series([None, *names]).gather(np.where(indexed.area_positions < 0, 0, followed_types + 1))
-
-
-def _home_ids(block: Block) -> pl.Series:
-    if "home_id" in block.frame.columns:
-        return block.frame["home_id"]
-    return pl.repeat(None, len(block), dtype=pl.String, eager=True)
-
-
-def _reasons_due(homes: Block, indexed: Indexed, due: Due) -> pl.Series:
-    aged = homes.column("month") <= due.month
-    fallen = (indexed.factors < due.factor) & indexed.valued
-    # Age counts 1 and a fall counts 2, so their sum picks one of the four reasons.
-    return pl.Series([_NOT_DUE, "age", "fall", "age and fall"]).gather(aged + 2 * fallen)
-
-
-def _band_columns(bands: HomeBands) -> dict[str, NDArray[Any]]:
-    return {
-        "calibrated_value": bands.pence.value / 100,
-        "low_95": bands.pence.low_95 / 100,
-        "low_68": bands.pence.low_68 / 100,
-        "high_68": bands.pence.high_68 / 100,
-        "high_95": bands.pence.high_95 / 100,
-        "bands_doubtful": bands.doubtful,
-        "referred": bands.referred,
-    }
-
-
-def _loss_columns(homes: Block, *, balances: Ints, uncovered: Floats, sale: Sale) -> dict[str, NDArray[Any]]:
-    """Share each home's loss among its parts by balance. `uncovered` is what is secured, less what a sale brings."""
-    home_balances = homes.column("balance")
-    shortfalls = np.clip(np.rint(uncovered + sale.costs), 0, home_balances)
-    shortfalls *= balances / np.maximum(home_balances, 1)
-    default = np.minimum(homes.optional("default", default=sale.default) * sale.default_multiple, 1)
-    chance = default * homes.optional("possession", default=sale.possession)
-    return {"sale_shortfall": np.rint(shortfalls) / 100, "expected_loss": np.rint(shortfalls * chance) / 100}
-
-
-def _null_if_unvalued(name: str, column: NDArray[Any], indexed: Indexed) -> pl.Series:
-    return pl.Series(name, column, nan_to_null=True).set(pl.Series(~indexed.valued), None)
-
-
-def loan_filter(only: LoanFilter | None, inputs: ValuationInputs, stress: Stress | None) -> pl.Expr:
-    """Return the condition that picks the wanted rows of `loan_values`."""
-    if only is None:
-        return pl.lit(True)
-    if only is LoanFilter.DUE:
-        return pl.col("due") != _NOT_DUE
-    if stress or not inputs.calibration:
-        raise InputError(
-            f'Referrals need a calibration in the settings of "{inputs.portfolio}", such as "{FIVE_AREAS}", '
-            "and no scenario."
-        )
-    return pl.col("referred")
-
-
-def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market: Market) -> ExplainedLoan:
-    """Return a loan's figures and their working. `block` must hold the loan, and any other part on its home."""
-    loan_rows = block.find([loan_id])
-    same_home_rows = block.find(block.take(loan_rows).home_ids, "home_id")
-    parts = block.take(np.union1d(loan_rows, same_home_rows))
-    figures = loan_values(parts, inputs).filter(pl.col("loan_id") == loan_id)
-    loan = LoanValue(**figures.row(0, named=True))
-
-    working = explain(parts.homes, inputs.table, market)
-    steps = list(working.steps)
-    if len(parts) > 1:
-        steps.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
-    if loan.ltv_pct is not None and (loan.secured != loan.balance or loan.share_pct != 100):
-        steps.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
-    if loan.bands_doubtful:
-        steps.append("The valuation is from before 2000, so its error bands are doubtful.")
-    if loan.low_68 is not None and inputs.calibration_note:
-        steps.append(inputs.calibration_note)
-    return ExplainedLoan(loan=loan, working=replace(working, steps=tuple(steps)), version=market.version)
+    @cached_property
+    def valued(self) -> Flags:
+        """Whether each loan's home has a value."""
+        return self.block.of_each_loans_home(self.homes.indexed.valued)

@@ -10,7 +10,7 @@ from housetick.contracts.risk import Exposure, Light, Limit, LimitStatus, Risk, 
 from housetick.processors.portfolio.model import kernel
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
-from housetick.processors.portfolio.model.stress import headline_sums, stress_result
+from housetick.processors.portfolio.model.stress import headline_sums, scenario_notes, stress_result
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of, narrow_edges_bp
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 
@@ -29,12 +29,14 @@ def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
     """Return the parts of the `risk_sums` by name, each with only the inputs that its own sums depend on."""
     settings = inputs.settings
     of_every_pass = (inputs.table, settings.ltv_bands_pct, inputs.due)
+    read_by_filters = (settings, inputs.calibration)
     edges_bp = _edges_summed(inputs, _NO_SCENARIO)
     parts = {_UNSTRESSED: Part(inputs=(of_every_pass, edges_bp), sums_of=partial(inputs.sums, thresholds_bp=edges_bp))}
     for name, scenario in inputs.scenarios.items():
         edges_bp = _edges_summed(inputs, name)
+        has_filters = any(shock.where for shock in scenario.shocks)
         parts[_part_of_scenario(name)] = Part(
-            inputs=(of_every_pass, edges_bp, scenario),
+            inputs=(of_every_pass, edges_bp, scenario, read_by_filters if has_filters else None),
             sums_of=partial(headline_sums, inputs=inputs, scenario=scenario, thresholds_bp=edges_bp),
         )
     if calibration := inputs.calibration:
@@ -99,6 +101,8 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
 
     weighted = [result for result in results if result.weight_pct]
     notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
+    for name, scenario in inputs.scenarios.items():
+        notes += scenario_notes(name, scenario, inputs)
     bands = None
     if inputs.calibration:
         bands = value_bands_from(sums[_VALUE_BANDS], inputs.settings.calibration_in_use)

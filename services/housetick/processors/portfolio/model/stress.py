@@ -7,24 +7,29 @@ import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.places import REGION_CODES
+from housetick.books.slicing.catalogue import NoSuchColumnError
+from housetick.books.slicing.filtering import Filter
 from housetick.books.sums import Sums
+from housetick.contracts.errors import InputError
+from housetick.contracts.filters import Condition
 from housetick.contracts.risk import Scenario, Shock, StressedYear, StressResult, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.series import Floats
 from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model.catalogue import catalogue_of
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Sale, Stress
+from housetick.processors.portfolio.model.loan_values import ValuedLoans
 from housetick.processors.portfolio.model.valuation import NEGATIVE_BALANCE, split_of
 
 _ALL = slice(None)
 
 
-def stress_in(scenario: Scenario, year: int) -> Stress:
+def stress_in(scenario: Scenario, year: int, *, block: Block, inputs: ValuationInputs) -> Stress:
     """Return one year of a scenario, as the kernel takes it. Where shocks overlap, the later one stands."""
     factors = np.ones((len(REGION_CODES), len(PROPERTY_TYPES)))
     for shock in scenario.all_shocks:
-        regions = REGION_CODES.index(region_code(shock.region)) if shock.region else _ALL
-        types = PROPERTY_TYPES.index(shock.property_type) if shock.property_type else _ALL
-        factors[regions, types] = _factor_in(shock, year)
+        factors[_regions_and_types(shock)] = _factor_in(shock, year)
     sale = Sale(
         kept=(1 - scenario.sale_discount_pct / 100) * (1 - scenario.sale_costs_pct / 100),
         costs=float(round(scenario.sale_costs * 100)),
@@ -32,7 +37,60 @@ def stress_in(scenario: Scenario, year: int) -> Stress:
         default_multiple=float(scenario.default_multiple),
         possession=scenario.possession_pct / 100,
     )
+    if any(shock.where for shock in scenario.shocks):
+        return Stress(shocks=factors, sale=sale, shocks_by_home=_factors_by_home(scenario, year, block, inputs))
     return Stress(shocks=factors, sale=sale)
+
+
+def _regions_and_types(shock: Shock) -> tuple[int | slice, int | slice]:
+    """Return the part of a table by region and type that a shock is for."""
+    regions = REGION_CODES.index(region_code(shock.region)) if shock.region else _ALL
+    types = PROPERTY_TYPES.index(shock.property_type) if shock.property_type else _ALL
+    return regions, types
+
+
+def _factors_by_home(scenario: Scenario, year: int, block: Block, inputs: ValuationInputs) -> Floats:
+    """A home has one price, so a shock with a filter moves it if any of its parts passes, at today's prices."""
+    today = ValuedLoans(block, inputs)
+    cells = (today.homes.indexed.regions, block.homes.column("property_type"))
+    catalogue = catalogue_of(inputs)
+    factors = np.ones(len(block.homes))
+    for shock in scenario.all_shocks:
+        try:
+            wanted = Filter(shock.where, catalogue)
+        except InputError:
+            continue  # `scenario_notes` says so.
+        fits = np.zeros((len(REGION_CODES), len(PROPERTY_TYPES)), np.bool_)
+        fits[_regions_and_types(shock)] = True
+        passes = np.zeros(len(block.homes), np.bool_)
+        passes[block.home_rows[wanted.passes(today)]] = True
+        factors[fits[cells] & passes] = _factor_in(shock, year)
+    return factors
+
+
+def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs) -> list[str]:
+    """Say which of a scenario's shocks move no home, because their filters do not suit this book's columns.
+
+    A scenario may be for every book, and one that lacks a column must still be valued.
+    """
+    called = f'The scenario "{name}"' if name else "The scenario"
+    notes = []
+    for shock in scenario.shocks:
+        if problem := problem_with(shock.where, inputs):
+            notes.append(f"{called} has a shock that is left out, and so its losses may be too low. {problem}")
+    return notes
+
+
+def problem_with(conditions: Sequence[Condition], inputs: ValuationInputs, *, stressed: bool = False) -> str:
+    """Say why a definition's filter cannot be applied to a book. Return empty text if it can."""
+    try:
+        if conditions:
+            Filter(conditions, catalogue_of(inputs, stressed=stressed))
+    except NoSuchColumnError as error:
+        return f'The book has no column "{error.column}". A live book keeps only those that were loaded with --keep.'
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _factor_in(shock: Shock, year: int) -> float:
@@ -46,7 +104,7 @@ def scenario_sums(block: Block, inputs: ValuationInputs, scenario: Scenario) -> 
     """Return the sums of each year of a scenario, under that year's number."""
     all_years = Sums()
     for year in scenario.years:
-        all_years |= inputs.sums(block, stress_in(scenario, year)).within(str(year))
+        all_years |= inputs.sums(block, stress_in(scenario, year, block=block, inputs=inputs)).within(str(year))
     return all_years
 
 
@@ -58,7 +116,8 @@ def headline_sums(block: Block, inputs: ValuationInputs, scenario: Scenario, *, 
     loans_and_balance = slice(kernel.BALANCE + 1)
     all_years = Sums()
     for year in scenario.years:
-        sums = inputs.sums(block, stress_in(scenario, year), thresholds_bp=thresholds_bp)
+        stress = stress_in(scenario, year, block=block, inputs=inputs)
+        sums = inputs.sums(block, stress, thresholds_bp=thresholds_bp)
         headlines = Sums(
             regions=sums["regions"].sum(axis=0, keepdims=True),
             totals=sums["totals"],

@@ -1,15 +1,16 @@
 """Valuing a book from files or data frames. Its risk, its what-ifs and its breaking points are asked of the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.risk import View
 from housetick.market.market import Market
 from housetick.processors.portfolio.operations.valued_book import ValuedBook, value_book
 from housetick.processors.portfolio.readers.definitions import Defined, DefinitionsInput
 from housetick.readers.indices.market_files import MarketRequest
-from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
+from housetick.readers.tapes.reading import RejectsHandler, Say, read_book, with_columns_named
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape
 
@@ -50,6 +51,11 @@ class ValuedTape:
     book: ValuedBook
     tape: Tape
 
+    def for_view(self, view: View) -> "ValuedTape":
+        """Return it with any of the tape's own columns that a view names."""
+        wider = with_columns_named(self.tape, view.columns_named)
+        return replace(self, tape=wider, book=self.book.with_loans(wider.loans)) if wider else self
+
 
 def value(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> ValuedTape:
     """Value a book, and say what is doubtful about its tape, its prices and the result."""
@@ -63,7 +69,7 @@ def read_portfolio(request: ValueRequest, say: Say, *, on_rejects: RejectsHandle
     # Reading definitions loads every processor's declaration, which is wasted if there are none.
     defined = Defined.read(request.definitions) if request.definitions else Defined()
     chosen_name = request.portfolio or defined.only_portfolio()
-    tape = read_book(request.tape, say, on_rejects=on_rejects)
+    tape = read_book(request.tape.wanting(defined.columns_named()), say, on_rejects=on_rejects)
     name = chosen_name or tape.source
     defined = defined.with_settings(
         name, ltv_bands_pct=request.ltv_bands_pct, method=request.method, calibration=request.calibration

@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
+from housetick.books.own_columns import own_columns_of, under_their_headings
 from housetick.books.working import thin_inputs
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import BreakingPoint, Risk, ValueBands, View, WhatIf
+from housetick.contracts.slices import Slice
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
-from housetick.processors.portfolio.model import calculations
+from housetick.processors.portfolio.model import calculations, views
 from housetick.processors.portfolio.model.inputs import ValuationInputs
-from housetick.processors.portfolio.model.loan_values import explain_loan, loan_filter, loan_values
+from housetick.processors.portfolio.model.loan_working import explain_loan
 from housetick.processors.portfolio.model.movement import movement_from, movement_sums
-from housetick.processors.portfolio.model.stress import stress_in
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.portfolio.readers.five_areas import five_areas
@@ -57,6 +57,11 @@ class ValuedBook:
         sums = value_band_sums(self.block.homes, self.inputs, calibration)
         return value_bands_from(sums, self.inputs.settings.calibration_in_use)
 
+    def with_loans(self, loans: pl.DataFrame) -> "ValuedBook":
+        """Return other loans, or the same with other columns, set against the same prices and definitions."""
+        inputs = replace(self.inputs, own_columns=own_columns_of(loans))
+        return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
+
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
 
@@ -73,14 +78,15 @@ class ValuedBook:
         )
 
     def loans(self, view: View = View()) -> pl.DataFrame:
-        """Return each loan's figures, in the order of the tape. In a scenario, they are those of its worst year."""
-        stress = None
-        if scenario := self.inputs.scenario(view):
-            worst_year = self.what_if(view).result.worst.year
-            stress = stress_in(scenario, worst_year)
-        wanted = loan_filter(view.only, self.inputs, stress)
-        tape_order = np.argsort(self.block.column(_TAPE_ROW))
-        return loan_values(self.block, self.inputs, stress)[tape_order].filter(wanted)
+        """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""
+        picker = views.picker(self.inputs, self._with_worst_years(view))
+        return under_their_headings(picker.listed(self.block, unsorted_order=_TAPE_ROW))
+
+    def slice(self, view: View) -> Slice:
+        return views.sliced(self.inputs, self._with_worst_years(view), version=NO_VERSION).of(self.block)
+
+    def _with_worst_years(self, view: View) -> View:
+        return replace(view, worst_years=views.worst_years(self.inputs, view).of(self.block))
 
     def explain(self, loan_id: str) -> ExplainedLoan:
         if not len(self.block.find([loan_id])):
@@ -122,7 +128,13 @@ def value_book(
         return IndexTable(market, as_at=month, shock=shock_pct / 100, method=method)
 
     inputs = ValuationInputs.of(
-        name, definitions=defined, five_areas=five_areas, table_by=table_by, day=day, market=market
+        name,
+        definitions=defined,
+        five_areas=five_areas,
+        table_by=table_by,
+        day=day,
+        market=market,
+        own_columns=own_columns_of(loans),
     )
     if inputs.table.as_at is None:
         raise InputError(NO_PRICES)

@@ -62,6 +62,10 @@ class Defined:
         """How late each publisher's figures may be before they count as stale."""
         return self.all(LAG, Lag)
 
+    def columns_named(self) -> list[str]:
+        """Return the columns that the definitions' filters test. A tape must be read with those."""
+        return [name for scenario in self.all(SCENARIO, Scenario).values() for name in scenario.columns_named]
+
     def only_portfolio(self) -> str | None:
         """Return the one portfolio that the definitions mention, if any. With several, the user must choose."""
         mentioned = set(self.all(KIND, PortfolioSettings))
