@@ -1,6 +1,6 @@
 """What the processor of no-negative-equity guarantees (NNEG) is asked, and what it answers. Money is in pounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated
 
@@ -11,7 +11,9 @@ from housetick.contracts.choices import Advance, Product, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import HIGHEST_RATE_PCT, OLDEST, YOUNGEST, Working
 from housetick.contracts.market import Freshness
+from housetick.contracts.own_columns import OwnValue
 from housetick.contracts.records import Given, Money, Price
+from housetick.contracts.slices import LoanQuery, SliceQuery
 
 KIND = "nneg"
 DEFINITION = "basis"
@@ -249,9 +251,41 @@ class RateCard:
     largest_advances: tuple[LargestAdvance, ...] = ()
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LoanGuarantee:
+    """One loan's price. Money is in pounds, and the balance is rolled up to the day. `age` is the youngest borrower's.
+
+    A loan with no price has the reason in `unpriced`. `own` has a value for each of the lender's own columns.
+    """
+
+    loan_id: str
+    age: int
+    region: str
+    balance: float
+    indexed_value: float | None
+    ltv_pct: float | None
+    guarantee_cost: float | None
+    loan_value: float | None
+    delta: float | None
+    vega: float | None
+    rate_sensitivity: float | None
+    deferment_sensitivity: float | None
+    unpriced: str | None
+    own: tuple[OwnValue, ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Asked:
-    """The argument of a ticket: the name of the basis to price on and, for a quote, the loan."""
+    """The argument of a ticket. Each question reads only the fields that bear on it.
+
+    It prices on the `basis`, on `day` or else the system's, with the house prices of the month `as_at` or else the
+    latest. `stress` names one of the basis's. `terms` are those of a loan to quote for.
+    """
 
     basis: str
     terms: QuoteTerms | None = None
+    day: date | None = None
+    as_at: str = ""
+    stress: str = ""
+    loans: LoanQuery = field(default_factory=LoanQuery)
+    slice: SliceQuery = field(default_factory=SliceQuery)

@@ -1,43 +1,28 @@
 """The NNEG service. It keeps the price of every equity-release book on every basis, and each basis's rate card."""
 
 import asyncio
-from collections import defaultdict
-from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.sums import KeptSums, Part
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
     DEFINITION,
-    LOAN_QUESTION,
-    QUOTE_QUESTION,
     SUMS_QUESTION,
     Asked,
-    ExplainedGuarantee,
     Guarantees,
-    Quote,
     RateCard,
 )
 from housetick.contracts.records import to_json
 from housetick.processors.nneg.declaration import DECLARATION, GUARANTEES, RATE_CARDS
-from housetick.processors.nneg.model.basis import Basis
-from housetick.processors.nneg.model.pricing import Pricer
-from housetick.processors.nneg.model.quotes import quote, rate_card
-from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums, summarise
-from housetick.streaming.journal.state import State
+from housetick.processors.nneg.model.quotes import rate_card
+from housetick.processors.nneg.model.totals import summarise
+from housetick.processors.nneg.questions import answers, pricer_in
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
-from housetick.streaming.runtime.worker import Answer, Question
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
-_NOT_IN_THIS_SHARD = b""
-
-
-def _pricer(state: State, basis_name: str) -> Pricer:
-    return Pricer.on(basis_name, state.named(DEFINITION, basis_name, Basis), state.market)
 
 
 def _moved(step: Step) -> list[Subject]:
@@ -68,14 +53,14 @@ async def _reprice(step: Step, subject: Subject) -> Output:
     elif portfolio:
         result = await _price_book(step, portfolio=portfolio, basis_name=basis_name)
     else:
-        result = await asyncio.to_thread(rate_card, _pricer(step.state, basis_name), step.state.version)
+        result = await asyncio.to_thread(rate_card, pricer_in(step.state, basis_name), step.state.version)
     return Output(results={key: result})
 
 
 async def _price_book(step: Step, *, portfolio: str, basis_name: str) -> Guarantees:
     """Ask the workers for the sums of a book's shards, and turn their total into the result."""
     state = step.state
-    pricer = _pricer(state, basis_name)
+    pricer = pricer_in(state, basis_name)
     ticket = Ticket(
         version=state.version, question=SUMS_QUESTION, subject=portfolio, argument=to_json(Asked(basis=basis_name))
     )
@@ -84,44 +69,10 @@ async def _price_book(step: Step, *, portfolio: str, basis_name: str) -> Guarant
     return summarise(sums, portfolio=portfolio, pricer=pricer, table=table, market=state.market)
 
 
-def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) -> bytes:
-    """Return one shard's sums. While the index and the pricer stay the same, only loans that changed are repriced."""
-    basis_name = question.argument(Asked).basis
-    table = index_table_for(question.state.market)
-    pricer = _pricer(question.state, basis_name)
-    on_this_basis = Part(inputs=(table, pricer), sums_of=partial(partial_sums, table=table, pricer=pricer))
-    return kept_by_basis[basis_name].of(question.shard, {basis_name: on_this_basis})[basis_name].to_bytes()
-
-
-def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
-    """Return a loan's working. Every shard is asked, and only one holds the loan."""
-    loan = question.shard.homes_of([question.ticket.loan_id])
-    if not len(loan):
-        return _NOT_IN_THIS_SHARD
-    market = question.state.market
-    pricer = _pricer(question.state, question.argument(Asked).basis)
-    return explain_guarantee(loan, pricer=pricer, table=index_table_for(market), market=market)
-
-
-def _answer_quote(question: Question) -> Quote:
-    asked = question.argument(Asked)
-    assert asked.terms
-    return quote(asked.terms, _pricer(question.state, asked.basis), version=question.state.version)
-
-
-def _answers() -> dict[str, Answer]:
-    """Return a worker's answer to each question. Each worker keeps sums of its own."""
-    return {
-        SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
-        LOAN_QUESTION: _answer_loan,
-        QUOTE_QUESTION: _answer_quote,
-    }
-
-
 PROCESSOR = Processor(
     declaration=DECLARATION,
     feeds=_FEEDS,
     moved=_moved,
     work_out=_reprice,
-    answers=_answers,
+    answers=answers,
 )

@@ -10,23 +10,21 @@ from numpy.typing import NDArray
 from housetick.books.block import Block
 from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.loans import month_of
-from housetick.books.places import REGION_NAMES
+from housetick.contracts.errors import InputError
 from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
 from housetick.market.series import Floats, Ints
 from housetick.processors.nneg.model.basis import NO_STRESS, Stress
 from housetick.processors.nneg.model.exits import NOBODY, life_number
-from housetick.processors.nneg.model.kernel import COST, DEFERMENT, DELTA, FIGURE_COUNT, RATE, VALUE, VEGA, Loans
+from housetick.processors.nneg.model.kernel import DEFERMENT, DELTA, FIGURE_COUNT, RATE, VEGA, Loans
 from housetick.processors.nneg.model.pricing import Couples, Pricer
 
-_FIGURE_HEADINGS = {
-    COST: "guarantee_cost",
-    VALUE: "loan_value",
-    DELTA: "delta",
-    VEGA: "vega",
-    RATE: "rate_sensitivity",
-    DEFERMENT: "deferment_sensitivity",
-}
+LTV_EDGES_PCT = (20, 30, 40, 50, 60, 80, 100)
+"""The upper edges of the bands that an equity-release book is reported in."""
+
+_LARGEST_POUNDS = 1e11
+"""No loan counts for more in a sum, so that one mistyped balance cannot overflow it."""
+
 # The kernel gives derivatives. A sensitivity is reported for a rise of 1%, or of one percentage point.
 _FIGURE_SCALES = np.ones(FIGURE_COUNT)
 _FIGURE_SCALES[[DELTA, VEGA, RATE, DEFERMENT]] = 0.01
@@ -154,21 +152,10 @@ class LoansInForce:
         loan, _ = self.kernel_inputs
         return self.pricer.year_by_year(loan, self._unstressed_running)
 
-    def frame(self) -> pl.DataFrame:
-        """Return a row for each loan, in the block's order. What could not be worked out is null."""
-        home_values = np.where(self.indexed.valued, self.indexed.values / 100, np.nan)
-        columns = {
-            "loan_id": self.block.frame["loan_id"],
-            "age": self.youngest_ages.astype(np.int64),
-            "region": pl.Series(REGION_NAMES).gather(self.indexed.regions),
-            "balance": self.balances.round(2),
-            "indexed_value": home_values,
-            "ltv_pct": self.balances * 100 / home_values,
-        }
-        figures = np.where(self.priced[:, np.newaxis], self.figures(), np.nan)
-        for column, heading in _FIGURE_HEADINGS.items():
-            # Adding zero turns -0.0 into 0.0.
-            columns[heading] = figures[:, column].round(2) + 0.0
-        reason_labels = pl.Series([reason.label or None for reason in Unpriced])
-        columns["unpriced"] = reason_labels.gather(self.unpriced)
-        return pl.DataFrame(columns, nan_to_null=True)
+
+def to_pence(pounds: Floats) -> Ints:
+    """Return amounts in whole pence, which add up exactly."""
+    if np.isnan(pounds).any():
+        raise InputError("A loan's price is not a number. Check the day, the curve and the basis's rates.")
+    pence = np.clip(pounds, -_LARGEST_POUNDS, _LARGEST_POUNDS) * 100
+    return np.asarray(np.rint(pence, out=pence), dtype=np.int64)

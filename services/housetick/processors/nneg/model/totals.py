@@ -12,22 +12,20 @@ from housetick.books.places import REGION_NAMES
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain
-from housetick.contracts.errors import InputError
 from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.nneg import ExplainedGuarantee, GuaranteeFigures, Guarantees, StressedCost
 from housetick.contracts.periods import Period, month_label
 from housetick.market.freshness import freshness_of
 from housetick.market.market import Market
-from housetick.market.series import Floats, Ints
+from housetick.market.series import Ints
 from housetick.processors.nneg.model.basis import Basis
-from housetick.processors.nneg.model.book import LoansInForce, Unpriced
+from housetick.processors.nneg.model.book import LTV_EDGES_PCT, LoansInForce, Unpriced, to_pence
 from housetick.processors.nneg.model.kernel import COST, DEFERMENT, DELTA, FIGURE_COUNT, RATE, VALUE, VEGA
 from housetick.processors.nneg.model.pricing import Pricer, expected_exit_years
 
 _AGE_EDGES = (60, 65, 70, 75, 80, 85, 90)
 _AGE_NAMES = ("under 60", *(f"{low} to {high - 1}" for low, high in pairwise(_AGE_EDGES)), "90 and over")
-_LTV_EDGES_PCT = (20, 30, 40, 50, 60, 80, 100)
-_LTV_NAMES = ("up to 20%", *(f"{low} to {high}%" for low, high in pairwise(_LTV_EDGES_PCT)), "over 100%")
+_LTV_NAMES = ("up to 20%", *(f"{low} to {high}%" for low, high in pairwise(LTV_EDGES_PCT)), "over 100%")
 _REASONS = [reason for reason in Unpriced if reason is not Unpriced.PRICED]
 
 # The columns of every array of sums. Workers send them to each other, so their order must not change.
@@ -40,16 +38,13 @@ _FIRST_STRESS = _FIRST_FIGURE + FIGURE_COUNT
 """From here on each of the basis's stresses has a column for each of _STRESSED_FIGURES."""
 _STRESSED_FIGURES = [COST, VALUE]
 
-_LARGEST_POUNDS = 1e11
-"""No loan counts for more in a sum, so that one mistyped balance cannot overflow it."""
-
 
 def partial_sums(block: Block, table: IndexTable, pricer: Pricer) -> Sums:
     """Price a block of loans, and sum them by age, LTV band, region and reason for having no price."""
     loans = LoansInForce(block, table, pricer)
     columns = _columns_to_sum(loans)
 
-    ltv_bands = np.searchsorted(_LTV_EDGES_PCT, columns[_BALANCE] * 100 / np.maximum(loans.indexed.values, 1))
+    ltv_bands = np.searchsorted(LTV_EDGES_PCT, columns[_BALANCE] * 100 / np.maximum(loans.indexed.values, 1))
     # A loan with no price is in no LTV band. It is summed in an extra row, which is then dropped.
     no_band = len(_LTV_NAMES)
     by_ltv_band = sums_by(np.where(loans.priced, ltv_bands, no_band), no_band + 1, *columns)
@@ -121,19 +116,12 @@ def _columns_to_sum(loans: LoansInForce) -> list[Ints]:
     """Return what each loan adds to each column of the sums. `_figures` reads them back."""
     counts = np.ones(len(loans.block), np.int64)
     priced_home_values = np.where(loans.priced, loans.indexed.values, 0)
-    columns = [counts, _pence(loans.balances), priced_home_values]
-    columns.extend(_pence(loans.figures()).T)
+    columns = [counts, to_pence(loans.balances), priced_home_values]
+    columns.extend(to_pence(loans.figures()).T)
     for stress in loans.pricer.basis.stresses:
         stressed = loans.figures(stress)[:, _STRESSED_FIGURES]
-        columns.extend(_pence(stressed).T)
+        columns.extend(to_pence(stressed).T)
     return columns
-
-
-def _pence(pounds: Floats) -> Ints:
-    if np.isnan(pounds).any():
-        raise InputError("A loan's price is not a number. Check the day, the curve and the basis's rates.")
-    pence = np.clip(pounds, -_LARGEST_POUNDS, _LARGEST_POUNDS) * 100
-    return np.asarray(np.rint(pence, out=pence), dtype=np.int64)
 
 
 def _pounds(pence: int) -> float:
