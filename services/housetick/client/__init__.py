@@ -9,12 +9,15 @@ from housetick.client.nneg import NnegCalls
 from housetick.client.ownership import OwnershipCalls
 from housetick.client.portfolio import PortfolioCalls
 from housetick.client.risk import RiskCalls
+from housetick.client.slices import SliceCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.contracts.affordability import Supposing
 from housetick.contracts.choices import Feed, Product, PropertyType, Sex, Status
+from housetick.contracts.filters import Condition, Operator
 from housetick.contracts.loans import Action, Borrower, EquityRelease, Loan, LoanChange
 from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.nneg import QuoteTerms
+from housetick.contracts.own_columns import OwnValue
 from housetick.contracts.risk import Scenario, Shock
 
 __all__ = [
@@ -22,12 +25,15 @@ __all__ = [
     "AsyncClient",
     "Borrower",
     "Client",
+    "Condition",
     "EquityRelease",
     "Feed",
     "Figures",
     "Loan",
     "LoanChange",
     "Observation",
+    "Operator",
+    "OwnValue",
     "Product",
     "PropertyType",
     "QuoteTerms",
@@ -41,7 +47,15 @@ __all__ = [
 
 
 class _Calls(
-    AffordabilityCalls, ChangeCalls, MarketCalls, NnegCalls, OwnershipCalls, PortfolioCalls, RiskCalls, ViabilityCalls
+    AffordabilityCalls,
+    ChangeCalls,
+    MarketCalls,
+    NnegCalls,
+    OwnershipCalls,
+    PortfolioCalls,
+    RiskCalls,
+    SliceCalls,
+    ViabilityCalls,
 ):
     """Every call that both clients have."""
 

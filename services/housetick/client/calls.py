@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Generic, TypeVar
 
+from housetick.contracts.periods import parse_day
 from housetick.contracts.protobuf import from_message
 
 T = TypeVar("T")
@@ -52,6 +54,11 @@ def numbered(version: Version) -> int | None:
     """Return a version's number. A close has been looked up before the call is described."""
     assert not isinstance(version, str)
     return version
+
+
+def day_in_words(day: date | str | None) -> str | None:
+    """Return a day as a request holds it, or None if none was given."""
+    return parse_day(day).isoformat() if day else None
 
 
 def whole_reply(record: type[T]) -> Callable[[Any], T]:

@@ -1,9 +1,14 @@
 """The calls on equity-release guarantees. With no `basis`, each takes the first that was applied."""
 
-from housetick.client.calls import Call, Stream, Version, numbered, record_in, result_watch
+from datetime import date
+
+from housetick.client.calls import Call, Stream, Version, day_in_words, numbered, record_in, records_in, result_watch
 from housetick.client.methods import call, stream
-from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms, RateCard
+from housetick.contracts.filters import Filters
+from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, LoanGuarantee, Quote, QuoteTerms, RateCard
 from housetick.contracts.protobuf import to_message
+from housetick.contracts.slices import LoanQuery, Sorts
+from housetick.v1 import columns_pb2
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceStub as Stub
 
@@ -32,6 +37,32 @@ class NnegCalls:
         return Call(
             stub=Stub, method="ExplainGuarantee", request=request, read=record_in(ExplainedGuarantee, "guarantee")
         )
+
+    @stream
+    def priced_loans(
+        self,
+        portfolio: str,
+        version: Version = None,
+        *,
+        basis: str = "",
+        on: date | str | None = None,
+        as_at: str = "",
+        stress: str = "",
+        where: Filters = (),
+        sort: Sorts = (),
+        top: int | None = None,
+    ) -> Stream[LoanGuarantee]:
+        """Yield every loan with its price, or those that pass a filter, or the `top` ones in some order."""
+        request = pb.StreamGuaranteesRequest(
+            portfolio=portfolio,
+            version=numbered(version),
+            basis=basis,
+            day=day_in_words(on),
+            as_at=as_at,
+            stress=stress,
+            query=to_message(columns_pb2.LoanQuery, LoanQuery.written(where=where, sort=sort, top=top)),
+        )
+        return Stream(stub=Stub, method="StreamGuarantees", request=request, read=records_in(LoanGuarantee, "loans"))
 
     @call
     def quote(self, terms: QuoteTerms, version: Version = None, *, basis: str = "") -> Call[Quote]:

@@ -20,11 +20,14 @@ from housetick.client.methods import call, steps, stream
 from housetick.contracts.changes import LoadOrder
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import HeldError, HousetickError, InputError, warn
+from housetick.contracts.filters import Filters
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.market import Verdict
 from housetick.contracts.portfolio import ExplainedLoan, LoanValue, Movement, Source, Valuation
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.records import to_request_fields
+from housetick.contracts.slices import LoanQuery, Sorts
+from housetick.v1 import columns_pb2
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceStub as Stub
 
@@ -61,14 +64,28 @@ class PortfolioCalls:
 
     @stream
     def loans(
-        self, portfolio: str, version: Version = None, *, as_at: str = "", scenario: str = "", only: str = ""
+        self,
+        portfolio: str,
+        version: Version = None,
+        *,
+        as_at: str = "",
+        scenario: str = "",
+        only: str = "",
+        where: Filters = (),
+        sort: Sorts = (),
+        top: int | None = None,
     ) -> Stream[LoanValue]:
-        """Yield every loan with its value.
+        """Yield every loan with its value, or those that pass a filter, or the `top` ones in some order.
 
         In a `scenario`, the values are those of its worst year. `only` may be "referred" or "due".
         """
         request = pb.StreamLoansRequest(
-            portfolio=portfolio, as_at=as_at, scenario=scenario, only=only, version=numbered(version)
+            portfolio=portfolio,
+            as_at=as_at,
+            scenario=scenario,
+            only=only,
+            version=numbered(version),
+            query=to_message(columns_pb2.LoanQuery, LoanQuery.written(where=where, sort=sort, top=top)),
         )
         return Stream(stub=Stub, method="StreamLoans", request=request, read=records_in(LoanValue, "loans"))
 

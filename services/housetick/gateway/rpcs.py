@@ -58,6 +58,15 @@ _OWN_SERVICES = (
         ),
     ),
     RpcService(
+        name="SliceService",
+        proto="slices",
+        servicer="housetick.gateway.slices:SliceService",
+        rpcs=(
+            Rpc(name="ListColumns", role=Role.READ, concerns=its_portfolio),
+            Rpc(name="GetSlice", role=Role.READ, concerns=its_portfolio),
+        ),
+    ),
+    RpcService(
         name="OperationsService",
         proto="operations",
         servicer="housetick.gateway.operations:OperationsService",

@@ -22,65 +22,72 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from housetick.v1 import columns_pb2 as housetick_dot_v1_dot_columns__pb2
 from housetick.v1 import market_pb2 as housetick_dot_v1_dot_market__pb2
 from housetick.v1 import portfolio_pb2 as housetick_dot_v1_dot_portfolio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/nneg.proto\x12\x0chousetick.v1\x1a\x19housetick/v1/market.proto\x1a\x1chousetick/v1/portfolio.proto\"H\n\x0cStressedCost\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0eguarantee_cost\x18\x02 \x01(\x01\x12\x12\n\nloan_value\x18\x03 \x01(\x01\"\x87\x02\n\x10GuaranteeFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05loans\x18\x02 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x03 \x01(\x01\x12\x15\n\rindexed_value\x18\x04 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x05 \x01(\x01\x12\x12\n\nloan_value\x18\x06 \x01(\x01\x12\r\n\x05\x64\x65lta\x18\x07 \x01(\x01\x12\x0c\n\x04vega\x18\x08 \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\t \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\n \x01(\x01\x12,\n\x08stresses\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressedCost\"k\n\x0bIndexGrowth\x12\x12\n\ngrowth_pct\x18\x01 \x01(\x01\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x14\n\x0c\x66irst_period\x18\x03 \x01(\t\x12\x13\n\x0blast_period\x18\x04 \x01(\t\x12\r\n\x05years\x18\x05 \x01(\x01\"\xa4\x02\n\x07\x46ooting\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x12\n\nbasis_hash\x18\x02 \x01(\t\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\ncurve_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rdeferment_pct\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x66\x65rment_date\x18\x07 \x01(\tH\x03\x88\x01\x01\x12\r\n\x05notes\x18\x08 \x03(\t\x12/\n\x0cindex_growth\x18\t \x01(\x0b\x32\x19.housetick.v1.IndexGrowthB\x06\n\x04_dayB\r\n\x0b_curve_dateB\x10\n\x0e_deferment_pctB\x11\n\x0f_deferment_date\"\xff\x04\n\nGuarantees\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x03 \x01(\tH\x00\x88\x01\x01\x12&\n\x07\x66ooting\x18\x04 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\r\n\x05loans\x18\x05 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x06 \x01(\x01\x12\x15\n\rindexed_value\x18\x07 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x08 \x01(\x01\x12\x12\n\nloan_value\x18\t \x01(\x01\x12\r\n\x05\x64\x65lta\x18\n \x01(\x01\x12\x0c\n\x04vega\x18\x0b \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\x0c \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\r \x01(\x01\x12,\n\x08stresses\x18\x0e \x03(\x0b\x32\x1a.housetick.v1.StressedCost\x12\x16\n\x0eunpriced_loans\x18\x0f \x01(\x03\x12\x18\n\x10unpriced_balance\x18\x10 \x01(\x01\x12,\n\x04\x61ges\x18\x11 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x31\n\tltv_bands\x18\x12 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12/\n\x07regions\x18\x13 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x30\n\x08unpriced\x18\x14 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12*\n\tfreshness\x18\x15 \x03(\x0b\x32\x17.housetick.v1.FreshnessB\x08\n\x06_as_at\"\x99\x01\n\x08\x45xitYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x0c\n\x04term\x18\x02 \x01(\x01\x12\x13\n\x0b\x65xit_chance\x18\x03 \x01(\x01\x12\x0f\n\x07\x62\x61lance\x18\x04 \x01(\x01\x12\x0f\n\x07\x66orward\x18\x05 \x01(\x01\x12\x16\n\x0evolatility_pct\x18\x06 \x01(\x01\x12\x15\n\rspot_rate_pct\x18\x07 \x01(\x01\x12\x0b\n\x03put\x18\x08 \x01(\x01\"\xa7\x02\n\x12\x45xplainedGuarantee\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12/\n\x07\x66igures\x18\x03 \x01(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x10\n\x08unpriced\x18\x04 \x01(\t\x12\x0c\n\x04\x61ges\x18\x05 \x03(\x03\x12 \n\x13\x65xpected_exit_years\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12%\n\x05years\x18\x07 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12&\n\x07working\x18\x08 \x01(\x0b\x32\x15.housetick.v1.WorkingB\x16\n\x14_expected_exit_years\"\xbe\x01\n\nQuoteTerms\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61\x64vance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08rate_pct\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0b\n\x03\x61ge\x18\x04 \x03(\x03\x12\x0b\n\x03sex\x18\x05 \x03(\t\x12\x0f\n\x07product\x18\x06 \x01(\t\x12\x10\n\x08\x64rawdown\x18\x07 \x01(\x01\x12\x0f\n\x07undrawn\x18\x08 \x01(\x01\x42\x08\n\x06_valueB\n\n\x08_advanceB\x0b\n\t_rate_pct\"\x90\x02\n\x0eLargestAdvance\x12\x0c\n\x04\x61ges\x18\x01 \x03(\x03\x12\x0f\n\x07\x61\x64vance\x18\x02 \x01(\t\x12\x12\n\ncharge_pct\x18\x03 \x01(\x01\x12\x18\n\x10index_growth_pct\x18\x04 \x01(\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13largest_advance_pct\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06\x61mount\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bpB\x16\n\x14_largest_advance_pctB\t\n\x07_amount\"\xcd\x02\n\x05Quote\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x16\n\x0eguarantee_cost\x18\x03 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x04 \x01(\x01\x12\x12\n\nloan_value\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x07 \x01(\x01\x12%\n\x05years\x18\x08 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12\x15\n\rtotal_advance\x18\t \x01(\x01\x12\x36\n\x10largest_advances\x18\n \x03(\x0b\x32\x1c.housetick.v1.LargestAdvanceB\x17\n\x15_breakeven_premium_bp\"\x99\x01\n\x08\x43\x61rdCell\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x10\n\x08rate_pct\x18\x02 \x01(\x01\x12\x0b\n\x03\x61ge\x18\x03 \x01(\x03\x12\x0f\n\x07ltv_pct\x18\x04 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bp\"\xaf\x01\n\x08RateCard\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x0b\n\x03sex\x18\x03 \x03(\t\x12%\n\x05\x63\x65lls\x18\x04 \x03(\x0b\x32\x16.housetick.v1.CardCell\x12\x36\n\x10largest_advances\x18\x05 \x03(\x0b\x32\x1c.housetick.v1.LargestAdvance\"Z\n\x14GetGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"^\n\x15GetGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"h\n\x16WatchGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x1a\n\rafter_version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"G\n\x17WatchGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\"n\n\x17\x45xplainGuaranteeRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07loan_id\x18\x02 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x03 \x01(\t\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"O\n\x18\x45xplainGuaranteeResponse\x12\x33\n\tguarantee\x18\x01 \x01(\x0b\x32 .housetick.v1.ExplainedGuarantee\"l\n\x10QuoteLoanRequest\x12\'\n\x05terms\x18\x01 \x01(\x0b\x32\x18.housetick.v1.QuoteTerms\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"7\n\x11QuoteLoanResponse\x12\"\n\x05quote\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Quote\"E\n\x12GetRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\";\n\x13GetRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard\"S\n\x14WatchRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"=\n\x15WatchRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard2\xaa\x04\n\x0bNnegService\x12X\n\rGetGuarantees\x12\".housetick.v1.GetGuaranteesRequest\x1a#.housetick.v1.GetGuaranteesResponse\x12`\n\x0fWatchGuarantees\x12$.housetick.v1.WatchGuaranteesRequest\x1a%.housetick.v1.WatchGuaranteesResponse0\x01\x12\x61\n\x10\x45xplainGuarantee\x12%.housetick.v1.ExplainGuaranteeRequest\x1a&.housetick.v1.ExplainGuaranteeResponse\x12L\n\tQuoteLoan\x12\x1e.housetick.v1.QuoteLoanRequest\x1a\x1f.housetick.v1.QuoteLoanResponse\x12R\n\x0bGetRateCard\x12 .housetick.v1.GetRateCardRequest\x1a!.housetick.v1.GetRateCardResponse\x12Z\n\rWatchRateCard\x12\".housetick.v1.WatchRateCardRequest\x1a#.housetick.v1.WatchRateCardResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/nneg.proto\x12\x0chousetick.v1\x1a\x1ahousetick/v1/columns.proto\x1a\x19housetick/v1/market.proto\x1a\x1chousetick/v1/portfolio.proto\"H\n\x0cStressedCost\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0eguarantee_cost\x18\x02 \x01(\x01\x12\x12\n\nloan_value\x18\x03 \x01(\x01\"\x87\x02\n\x10GuaranteeFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05loans\x18\x02 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x03 \x01(\x01\x12\x15\n\rindexed_value\x18\x04 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x05 \x01(\x01\x12\x12\n\nloan_value\x18\x06 \x01(\x01\x12\r\n\x05\x64\x65lta\x18\x07 \x01(\x01\x12\x0c\n\x04vega\x18\x08 \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\t \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\n \x01(\x01\x12,\n\x08stresses\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressedCost\"k\n\x0bIndexGrowth\x12\x12\n\ngrowth_pct\x18\x01 \x01(\x01\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x14\n\x0c\x66irst_period\x18\x03 \x01(\t\x12\x13\n\x0blast_period\x18\x04 \x01(\t\x12\r\n\x05years\x18\x05 \x01(\x01\"\xa4\x02\n\x07\x46ooting\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x12\n\nbasis_hash\x18\x02 \x01(\t\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x10\n\x03\x64\x61y\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x17\n\ncurve_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x1a\n\rdeferment_pct\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x66\x65rment_date\x18\x07 \x01(\tH\x03\x88\x01\x01\x12\r\n\x05notes\x18\x08 \x03(\t\x12/\n\x0cindex_growth\x18\t \x01(\x0b\x32\x19.housetick.v1.IndexGrowthB\x06\n\x04_dayB\r\n\x0b_curve_dateB\x10\n\x0e_deferment_pctB\x11\n\x0f_deferment_date\"\xff\x04\n\nGuarantees\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x03 \x01(\tH\x00\x88\x01\x01\x12&\n\x07\x66ooting\x18\x04 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\r\n\x05loans\x18\x05 \x01(\x03\x12\x0f\n\x07\x62\x61lance\x18\x06 \x01(\x01\x12\x15\n\rindexed_value\x18\x07 \x01(\x01\x12\x16\n\x0eguarantee_cost\x18\x08 \x01(\x01\x12\x12\n\nloan_value\x18\t \x01(\x01\x12\r\n\x05\x64\x65lta\x18\n \x01(\x01\x12\x0c\n\x04vega\x18\x0b \x01(\x01\x12\x18\n\x10rate_sensitivity\x18\x0c \x01(\x01\x12\x1d\n\x15\x64\x65\x66\x65rment_sensitivity\x18\r \x01(\x01\x12,\n\x08stresses\x18\x0e \x03(\x0b\x32\x1a.housetick.v1.StressedCost\x12\x16\n\x0eunpriced_loans\x18\x0f \x01(\x03\x12\x18\n\x10unpriced_balance\x18\x10 \x01(\x01\x12,\n\x04\x61ges\x18\x11 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x31\n\tltv_bands\x18\x12 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12/\n\x07regions\x18\x13 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x30\n\x08unpriced\x18\x14 \x03(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12*\n\tfreshness\x18\x15 \x03(\x0b\x32\x17.housetick.v1.FreshnessB\x08\n\x06_as_at\"\x99\x01\n\x08\x45xitYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x0c\n\x04term\x18\x02 \x01(\x01\x12\x13\n\x0b\x65xit_chance\x18\x03 \x01(\x01\x12\x0f\n\x07\x62\x61lance\x18\x04 \x01(\x01\x12\x0f\n\x07\x66orward\x18\x05 \x01(\x01\x12\x16\n\x0evolatility_pct\x18\x06 \x01(\x01\x12\x15\n\rspot_rate_pct\x18\x07 \x01(\x01\x12\x0b\n\x03put\x18\x08 \x01(\x01\"\xa7\x02\n\x12\x45xplainedGuarantee\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12/\n\x07\x66igures\x18\x03 \x01(\x0b\x32\x1e.housetick.v1.GuaranteeFigures\x12\x10\n\x08unpriced\x18\x04 \x01(\t\x12\x0c\n\x04\x61ges\x18\x05 \x03(\x03\x12 \n\x13\x65xpected_exit_years\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12%\n\x05years\x18\x07 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12&\n\x07working\x18\x08 \x01(\x0b\x32\x15.housetick.v1.WorkingB\x16\n\x14_expected_exit_years\"\xbe\x01\n\nQuoteTerms\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61\x64vance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08rate_pct\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0b\n\x03\x61ge\x18\x04 \x03(\x03\x12\x0b\n\x03sex\x18\x05 \x03(\t\x12\x0f\n\x07product\x18\x06 \x01(\t\x12\x10\n\x08\x64rawdown\x18\x07 \x01(\x01\x12\x0f\n\x07undrawn\x18\x08 \x01(\x01\x42\x08\n\x06_valueB\n\n\x08_advanceB\x0b\n\t_rate_pct\"\x90\x02\n\x0eLargestAdvance\x12\x0c\n\x04\x61ges\x18\x01 \x03(\x03\x12\x0f\n\x07\x61\x64vance\x18\x02 \x01(\t\x12\x12\n\ncharge_pct\x18\x03 \x01(\x01\x12\x18\n\x10index_growth_pct\x18\x04 \x01(\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13largest_advance_pct\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06\x61mount\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bpB\x16\n\x14_largest_advance_pctB\t\n\x07_amount\"\xcd\x02\n\x05Quote\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x16\n\x0eguarantee_cost\x18\x03 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x04 \x01(\x01\x12\x12\n\nloan_value\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x13\x65xpected_exit_years\x18\x07 \x01(\x01\x12%\n\x05years\x18\x08 \x03(\x0b\x32\x16.housetick.v1.ExitYear\x12\x15\n\rtotal_advance\x18\t \x01(\x01\x12\x36\n\x10largest_advances\x18\n \x03(\x0b\x32\x1c.housetick.v1.LargestAdvanceB\x17\n\x15_breakeven_premium_bp\"\x99\x01\n\x08\x43\x61rdCell\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x10\n\x08rate_pct\x18\x02 \x01(\x01\x12\x0b\n\x03\x61ge\x18\x03 \x01(\x03\x12\x0f\n\x07ltv_pct\x18\x04 \x01(\x01\x12\x10\n\x08\x63ost_pct\x18\x05 \x01(\x01\x12!\n\x14\x62reakeven_premium_bp\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x17\n\x15_breakeven_premium_bp\"\xaf\x01\n\x08RateCard\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12&\n\x07\x66ooting\x18\x02 \x01(\x0b\x32\x15.housetick.v1.Footing\x12\x0b\n\x03sex\x18\x03 \x03(\t\x12%\n\x05\x63\x65lls\x18\x04 \x03(\x0b\x32\x16.housetick.v1.CardCell\x12\x36\n\x10largest_advances\x18\x05 \x03(\x0b\x32\x1c.housetick.v1.LargestAdvance\"\xeb\x03\n\rLoanGuarantee\x12\x0f\n\x07loan_id\x18\x01 \x01(\t\x12\x0b\n\x03\x61ge\x18\x02 \x01(\x03\x12\x0e\n\x06region\x18\x03 \x01(\t\x12\x0f\n\x07\x62\x61lance\x18\x04 \x01(\x01\x12\x1a\n\rindexed_value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07ltv_pct\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0eguarantee_cost\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x17\n\nloan_value\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\x05\x64\x65lta\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x11\n\x04vega\x18\n \x01(\x01H\x05\x88\x01\x01\x12\x1d\n\x10rate_sensitivity\x18\x0b \x01(\x01H\x06\x88\x01\x01\x12\"\n\x15\x64\x65\x66\x65rment_sensitivity\x18\x0c \x01(\x01H\x07\x88\x01\x01\x12\x15\n\x08unpriced\x18\r \x01(\tH\x08\x88\x01\x01\x12#\n\x03own\x18\x0e \x03(\x0b\x32\x16.housetick.v1.OwnValueB\x10\n\x0e_indexed_valueB\n\n\x08_ltv_pctB\x11\n\x0f_guarantee_costB\r\n\x0b_loan_valueB\x08\n\x06_deltaB\x07\n\x05_vegaB\x13\n\x11_rate_sensitivityB\x18\n\x16_deferment_sensitivityB\x0b\n\t_unpriced\"\xbe\x01\n\x17StreamGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x62\x61sis\x18\x03 \x01(\t\x12\x10\n\x03\x64\x61y\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x05 \x01(\t\x12\x0e\n\x06stress\x18\x06 \x01(\t\x12&\n\x05query\x18\x07 \x01(\x0b\x32\x17.housetick.v1.LoanQueryB\n\n\x08_versionB\x06\n\x04_day\"W\n\x18StreamGuaranteesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12*\n\x05loans\x18\x02 \x03(\x0b\x32\x1b.housetick.v1.LoanGuarantee\"Z\n\x14GetGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"^\n\x15GetGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"h\n\x16WatchGuaranteesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x1a\n\rafter_version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"G\n\x17WatchGuaranteesResponse\x12,\n\nguarantees\x18\x01 \x01(\x0b\x32\x18.housetick.v1.Guarantees\"n\n\x17\x45xplainGuaranteeRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07loan_id\x18\x02 \x01(\t\x12\r\n\x05\x62\x61sis\x18\x03 \x01(\t\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"O\n\x18\x45xplainGuaranteeResponse\x12\x33\n\tguarantee\x18\x01 \x01(\x0b\x32 .housetick.v1.ExplainedGuarantee\"l\n\x10QuoteLoanRequest\x12\'\n\x05terms\x18\x01 \x01(\x0b\x32\x18.housetick.v1.QuoteTerms\x12\r\n\x05\x62\x61sis\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"7\n\x11QuoteLoanResponse\x12\"\n\x05quote\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Quote\"E\n\x12GetRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\";\n\x13GetRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard\"S\n\x14WatchRateCardRequest\x12\r\n\x05\x62\x61sis\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"=\n\x15WatchRateCardResponse\x12$\n\x04\x63\x61rd\x18\x01 \x01(\x0b\x32\x16.housetick.v1.RateCard2\x8f\x05\n\x0bNnegService\x12X\n\rGetGuarantees\x12\".housetick.v1.GetGuaranteesRequest\x1a#.housetick.v1.GetGuaranteesResponse\x12`\n\x0fWatchGuarantees\x12$.housetick.v1.WatchGuaranteesRequest\x1a%.housetick.v1.WatchGuaranteesResponse0\x01\x12\x61\n\x10\x45xplainGuarantee\x12%.housetick.v1.ExplainGuaranteeRequest\x1a&.housetick.v1.ExplainGuaranteeResponse\x12\x63\n\x10StreamGuarantees\x12%.housetick.v1.StreamGuaranteesRequest\x1a&.housetick.v1.StreamGuaranteesResponse0\x01\x12L\n\tQuoteLoan\x12\x1e.housetick.v1.QuoteLoanRequest\x1a\x1f.housetick.v1.QuoteLoanResponse\x12R\n\x0bGetRateCard\x12 .housetick.v1.GetRateCardRequest\x1a!.housetick.v1.GetRateCardResponse\x12Z\n\rWatchRateCard\x12\".housetick.v1.WatchRateCardRequest\x1a#.housetick.v1.WatchRateCardResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'housetick.v1.nneg_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STRESSEDCOST']._serialized_start=98
-  _globals['_STRESSEDCOST']._serialized_end=170
-  _globals['_GUARANTEEFIGURES']._serialized_start=173
-  _globals['_GUARANTEEFIGURES']._serialized_end=436
-  _globals['_INDEXGROWTH']._serialized_start=438
-  _globals['_INDEXGROWTH']._serialized_end=545
-  _globals['_FOOTING']._serialized_start=548
-  _globals['_FOOTING']._serialized_end=840
-  _globals['_GUARANTEES']._serialized_start=843
-  _globals['_GUARANTEES']._serialized_end=1482
-  _globals['_EXITYEAR']._serialized_start=1485
-  _globals['_EXITYEAR']._serialized_end=1638
-  _globals['_EXPLAINEDGUARANTEE']._serialized_start=1641
-  _globals['_EXPLAINEDGUARANTEE']._serialized_end=1936
-  _globals['_QUOTETERMS']._serialized_start=1939
-  _globals['_QUOTETERMS']._serialized_end=2129
-  _globals['_LARGESTADVANCE']._serialized_start=2132
-  _globals['_LARGESTADVANCE']._serialized_end=2404
-  _globals['_QUOTE']._serialized_start=2407
-  _globals['_QUOTE']._serialized_end=2740
-  _globals['_CARDCELL']._serialized_start=2743
-  _globals['_CARDCELL']._serialized_end=2896
-  _globals['_RATECARD']._serialized_start=2899
-  _globals['_RATECARD']._serialized_end=3074
-  _globals['_GETGUARANTEESREQUEST']._serialized_start=3076
-  _globals['_GETGUARANTEESREQUEST']._serialized_end=3166
-  _globals['_GETGUARANTEESRESPONSE']._serialized_start=3168
-  _globals['_GETGUARANTEESRESPONSE']._serialized_end=3262
-  _globals['_WATCHGUARANTEESREQUEST']._serialized_start=3264
-  _globals['_WATCHGUARANTEESREQUEST']._serialized_end=3368
-  _globals['_WATCHGUARANTEESRESPONSE']._serialized_start=3370
-  _globals['_WATCHGUARANTEESRESPONSE']._serialized_end=3441
-  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_start=3443
-  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_end=3553
-  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_start=3555
-  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_end=3634
-  _globals['_QUOTELOANREQUEST']._serialized_start=3636
-  _globals['_QUOTELOANREQUEST']._serialized_end=3744
-  _globals['_QUOTELOANRESPONSE']._serialized_start=3746
-  _globals['_QUOTELOANRESPONSE']._serialized_end=3801
-  _globals['_GETRATECARDREQUEST']._serialized_start=3803
-  _globals['_GETRATECARDREQUEST']._serialized_end=3872
-  _globals['_GETRATECARDRESPONSE']._serialized_start=3874
-  _globals['_GETRATECARDRESPONSE']._serialized_end=3933
-  _globals['_WATCHRATECARDREQUEST']._serialized_start=3935
-  _globals['_WATCHRATECARDREQUEST']._serialized_end=4018
-  _globals['_WATCHRATECARDRESPONSE']._serialized_start=4020
-  _globals['_WATCHRATECARDRESPONSE']._serialized_end=4081
-  _globals['_NNEGSERVICE']._serialized_start=4084
-  _globals['_NNEGSERVICE']._serialized_end=4638
+  _globals['_STRESSEDCOST']._serialized_start=126
+  _globals['_STRESSEDCOST']._serialized_end=198
+  _globals['_GUARANTEEFIGURES']._serialized_start=201
+  _globals['_GUARANTEEFIGURES']._serialized_end=464
+  _globals['_INDEXGROWTH']._serialized_start=466
+  _globals['_INDEXGROWTH']._serialized_end=573
+  _globals['_FOOTING']._serialized_start=576
+  _globals['_FOOTING']._serialized_end=868
+  _globals['_GUARANTEES']._serialized_start=871
+  _globals['_GUARANTEES']._serialized_end=1510
+  _globals['_EXITYEAR']._serialized_start=1513
+  _globals['_EXITYEAR']._serialized_end=1666
+  _globals['_EXPLAINEDGUARANTEE']._serialized_start=1669
+  _globals['_EXPLAINEDGUARANTEE']._serialized_end=1964
+  _globals['_QUOTETERMS']._serialized_start=1967
+  _globals['_QUOTETERMS']._serialized_end=2157
+  _globals['_LARGESTADVANCE']._serialized_start=2160
+  _globals['_LARGESTADVANCE']._serialized_end=2432
+  _globals['_QUOTE']._serialized_start=2435
+  _globals['_QUOTE']._serialized_end=2768
+  _globals['_CARDCELL']._serialized_start=2771
+  _globals['_CARDCELL']._serialized_end=2924
+  _globals['_RATECARD']._serialized_start=2927
+  _globals['_RATECARD']._serialized_end=3102
+  _globals['_LOANGUARANTEE']._serialized_start=3105
+  _globals['_LOANGUARANTEE']._serialized_end=3596
+  _globals['_STREAMGUARANTEESREQUEST']._serialized_start=3599
+  _globals['_STREAMGUARANTEESREQUEST']._serialized_end=3789
+  _globals['_STREAMGUARANTEESRESPONSE']._serialized_start=3791
+  _globals['_STREAMGUARANTEESRESPONSE']._serialized_end=3878
+  _globals['_GETGUARANTEESREQUEST']._serialized_start=3880
+  _globals['_GETGUARANTEESREQUEST']._serialized_end=3970
+  _globals['_GETGUARANTEESRESPONSE']._serialized_start=3972
+  _globals['_GETGUARANTEESRESPONSE']._serialized_end=4066
+  _globals['_WATCHGUARANTEESREQUEST']._serialized_start=4068
+  _globals['_WATCHGUARANTEESREQUEST']._serialized_end=4172
+  _globals['_WATCHGUARANTEESRESPONSE']._serialized_start=4174
+  _globals['_WATCHGUARANTEESRESPONSE']._serialized_end=4245
+  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_start=4247
+  _globals['_EXPLAINGUARANTEEREQUEST']._serialized_end=4357
+  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_start=4359
+  _globals['_EXPLAINGUARANTEERESPONSE']._serialized_end=4438
+  _globals['_QUOTELOANREQUEST']._serialized_start=4440
+  _globals['_QUOTELOANREQUEST']._serialized_end=4548
+  _globals['_QUOTELOANRESPONSE']._serialized_start=4550
+  _globals['_QUOTELOANRESPONSE']._serialized_end=4605
+  _globals['_GETRATECARDREQUEST']._serialized_start=4607
+  _globals['_GETRATECARDREQUEST']._serialized_end=4676
+  _globals['_GETRATECARDRESPONSE']._serialized_start=4678
+  _globals['_GETRATECARDRESPONSE']._serialized_end=4737
+  _globals['_WATCHRATECARDREQUEST']._serialized_start=4739
+  _globals['_WATCHRATECARDREQUEST']._serialized_end=4822
+  _globals['_WATCHRATECARDRESPONSE']._serialized_start=4824
+  _globals['_WATCHRATECARDRESPONSE']._serialized_end=4885
+  _globals['_NNEGSERVICE']._serialized_start=4888
+  _globals['_NNEGSERVICE']._serialized_end=5543
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import columns_pb2 as _columns_pb2
 from housetick.v1 import market_pb2 as _market_pb2
 from housetick.v1 import portfolio_pb2 as _portfolio_pb2
 import builtins as _builtins
@@ -635,6 +636,176 @@ class RateCard(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RateCard: _TypeAlias = RateCard  # noqa: Y015
+
+@_typing.final
+class LoanGuarantee(_message.Message):
+    """One loan's price. The balance is rolled up to the day, and `age` is the youngest borrower's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOAN_ID_FIELD_NUMBER: _builtins.int
+    AGE_FIELD_NUMBER: _builtins.int
+    REGION_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
+    INDEXED_VALUE_FIELD_NUMBER: _builtins.int
+    LTV_PCT_FIELD_NUMBER: _builtins.int
+    GUARANTEE_COST_FIELD_NUMBER: _builtins.int
+    LOAN_VALUE_FIELD_NUMBER: _builtins.int
+    DELTA_FIELD_NUMBER: _builtins.int
+    VEGA_FIELD_NUMBER: _builtins.int
+    RATE_SENSITIVITY_FIELD_NUMBER: _builtins.int
+    DEFERMENT_SENSITIVITY_FIELD_NUMBER: _builtins.int
+    UNPRICED_FIELD_NUMBER: _builtins.int
+    OWN_FIELD_NUMBER: _builtins.int
+    loan_id: _builtins.str
+    age: _builtins.int
+    region: _builtins.str
+    balance: _builtins.float
+    indexed_value: _builtins.float
+    ltv_pct: _builtins.float
+    guarantee_cost: _builtins.float
+    loan_value: _builtins.float
+    delta: _builtins.float
+    vega: _builtins.float
+    rate_sensitivity: _builtins.float
+    deferment_sensitivity: _builtins.float
+    unpriced: _builtins.str
+    """Why the loan has no price, if it has none."""
+    @_builtins.property
+    def own(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.OwnValue]:
+        """One for each of the lender's own columns that the book keeps."""
+
+    def __init__(
+        self,
+        *,
+        loan_id: _builtins.str = ...,
+        age: _builtins.int = ...,
+        region: _builtins.str = ...,
+        balance: _builtins.float = ...,
+        indexed_value: _builtins.float | None = ...,
+        ltv_pct: _builtins.float | None = ...,
+        guarantee_cost: _builtins.float | None = ...,
+        loan_value: _builtins.float | None = ...,
+        delta: _builtins.float | None = ...,
+        vega: _builtins.float | None = ...,
+        rate_sensitivity: _builtins.float | None = ...,
+        deferment_sensitivity: _builtins.float | None = ...,
+        unpriced: _builtins.str | None = ...,
+        own: _abc.Iterable[_columns_pb2.OwnValue] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deferment_sensitivity", b"_deferment_sensitivity", "_delta", b"_delta", "_guarantee_cost", b"_guarantee_cost", "_indexed_value", b"_indexed_value", "_loan_value", b"_loan_value", "_ltv_pct", b"_ltv_pct", "_rate_sensitivity", b"_rate_sensitivity", "_unpriced", b"_unpriced", "_vega", b"_vega", "deferment_sensitivity", b"deferment_sensitivity", "delta", b"delta", "guarantee_cost", b"guarantee_cost", "indexed_value", b"indexed_value", "loan_value", b"loan_value", "ltv_pct", b"ltv_pct", "rate_sensitivity", b"rate_sensitivity", "unpriced", b"unpriced", "vega", b"vega"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deferment_sensitivity", b"_deferment_sensitivity", "_delta", b"_delta", "_guarantee_cost", b"_guarantee_cost", "_indexed_value", b"_indexed_value", "_loan_value", b"_loan_value", "_ltv_pct", b"_ltv_pct", "_rate_sensitivity", b"_rate_sensitivity", "_unpriced", b"_unpriced", "_vega", b"_vega", "age", b"age", "balance", b"balance", "deferment_sensitivity", b"deferment_sensitivity", "delta", b"delta", "guarantee_cost", b"guarantee_cost", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "loan_value", b"loan_value", "ltv_pct", b"ltv_pct", "own", b"own", "rate_sensitivity", b"rate_sensitivity", "region", b"region", "unpriced", b"unpriced", "vega", b"vega"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__deferment_sensitivity: _TypeAlias = _typing.Literal["deferment_sensitivity"]  # noqa: Y015
+    _WhichOneofArgType__deferment_sensitivity: _TypeAlias = _typing.Literal["_deferment_sensitivity", b"_deferment_sensitivity"]  # noqa: Y015
+    _WhichOneofReturnType__delta: _TypeAlias = _typing.Literal["delta"]  # noqa: Y015
+    _WhichOneofArgType__delta: _TypeAlias = _typing.Literal["_delta", b"_delta"]  # noqa: Y015
+    _WhichOneofReturnType__guarantee_cost: _TypeAlias = _typing.Literal["guarantee_cost"]  # noqa: Y015
+    _WhichOneofArgType__guarantee_cost: _TypeAlias = _typing.Literal["_guarantee_cost", b"_guarantee_cost"]  # noqa: Y015
+    _WhichOneofReturnType__indexed_value: _TypeAlias = _typing.Literal["indexed_value"]  # noqa: Y015
+    _WhichOneofArgType__indexed_value: _TypeAlias = _typing.Literal["_indexed_value", b"_indexed_value"]  # noqa: Y015
+    _WhichOneofReturnType__loan_value: _TypeAlias = _typing.Literal["loan_value"]  # noqa: Y015
+    _WhichOneofArgType__loan_value: _TypeAlias = _typing.Literal["_loan_value", b"_loan_value"]  # noqa: Y015
+    _WhichOneofReturnType__ltv_pct: _TypeAlias = _typing.Literal["ltv_pct"]  # noqa: Y015
+    _WhichOneofArgType__ltv_pct: _TypeAlias = _typing.Literal["_ltv_pct", b"_ltv_pct"]  # noqa: Y015
+    _WhichOneofReturnType__rate_sensitivity: _TypeAlias = _typing.Literal["rate_sensitivity"]  # noqa: Y015
+    _WhichOneofArgType__rate_sensitivity: _TypeAlias = _typing.Literal["_rate_sensitivity", b"_rate_sensitivity"]  # noqa: Y015
+    _WhichOneofReturnType__unpriced: _TypeAlias = _typing.Literal["unpriced"]  # noqa: Y015
+    _WhichOneofArgType__unpriced: _TypeAlias = _typing.Literal["_unpriced", b"_unpriced"]  # noqa: Y015
+    _WhichOneofReturnType__vega: _TypeAlias = _typing.Literal["vega"]  # noqa: Y015
+    _WhichOneofArgType__vega: _TypeAlias = _typing.Literal["_vega", b"_vega"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deferment_sensitivity) -> _WhichOneofReturnType__deferment_sensitivity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delta) -> _WhichOneofReturnType__delta | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__guarantee_cost) -> _WhichOneofReturnType__guarantee_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__indexed_value) -> _WhichOneofReturnType__indexed_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__loan_value) -> _WhichOneofReturnType__loan_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ltv_pct) -> _WhichOneofReturnType__ltv_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_sensitivity) -> _WhichOneofReturnType__rate_sensitivity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unpriced) -> _WhichOneofReturnType__unpriced | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vega) -> _WhichOneofReturnType__vega | None: ...
+
+Global___LoanGuarantee: _TypeAlias = LoanGuarantee  # noqa: Y015
+
+@_typing.final
+class StreamGuaranteesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
+    QUERY_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    basis: _builtins.str
+    day: _builtins.str
+    """The day to price on. By default it is the system's."""
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
+    stress: _builtins.str
+    """One of the basis's stresses."""
+    @_builtins.property
+    def query(self) -> _columns_pb2.LoanQuery: ...
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+        basis: _builtins.str = ...,
+        day: _builtins.str | None = ...,
+        as_at: _builtins.str = ...,
+        stress: _builtins.str = ...,
+        query: _columns_pb2.LoanQuery | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "day", b"day", "query", b"query", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "as_at", b"as_at", "basis", b"basis", "day", b"day", "portfolio", b"portfolio", "query", b"query", "stress", b"stress", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___StreamGuaranteesRequest: _TypeAlias = StreamGuaranteesRequest  # noqa: Y015
+
+@_typing.final
+class StreamGuaranteesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    LOANS_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    @_builtins.property
+    def loans(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoanGuarantee]: ...
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        loans: _abc.Iterable[Global___LoanGuarantee] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["loans", b"loans", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamGuaranteesResponse: _TypeAlias = StreamGuaranteesResponse  # noqa: Y015
 
 @_typing.final
 class GetGuaranteesRequest(_message.Message):

@@ -52,6 +52,11 @@ class NnegServiceStub:
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeResponse.FromString,
                 _registered_method=True)
+        self.StreamGuarantees = channel.unary_stream(
+                '/housetick.v1.NnegService/StreamGuarantees',
+                request_serializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.FromString,
+                _registered_method=True)
         self.QuoteLoan = channel.unary_unary(
                 '/housetick.v1.NnegService/QuoteLoan',
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.QuoteLoanRequest.SerializeToString,
@@ -95,6 +100,13 @@ class NnegServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def StreamGuarantees(self, request, context):
+        """Every loan's price, or those that a query picks, in pages, all at one version.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def QuoteLoan(self, request, context):
         """A new loan. Nothing is stored.
         """
@@ -131,6 +143,11 @@ def add_NnegServiceServicer_to_server(servicer, server):
                     servicer.ExplainGuarantee,
                     request_deserializer=housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeResponse.SerializeToString,
+            ),
+            'StreamGuarantees': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamGuarantees,
+                    request_deserializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.SerializeToString,
             ),
             'QuoteLoan': grpc.unary_unary_rpc_method_handler(
                     servicer.QuoteLoan,
@@ -232,6 +249,33 @@ class NnegService:
             '/housetick.v1.NnegService/ExplainGuarantee',
             housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeRequest.SerializeToString,
             housetick_dot_v1_dot_nneg__pb2.ExplainGuaranteeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamGuarantees(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/housetick.v1.NnegService/StreamGuarantees',
+            housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.SerializeToString,
+            housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.FromString,
             options,
             channel_credentials,
             insecure,

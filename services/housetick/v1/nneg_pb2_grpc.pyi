@@ -41,6 +41,8 @@ class NnegServiceStub:
     """The current result, then every later one, once each and in order."""
     ExplainGuarantee: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.ExplainGuaranteeRequest, _nneg_pb2.ExplainGuaranteeResponse]
     """One loan, year by year."""
+    StreamGuarantees: _grpc.UnaryStreamMultiCallable[_nneg_pb2.StreamGuaranteesRequest, _nneg_pb2.StreamGuaranteesResponse]
+    """Every loan's price, or those that a query picks, in pages, all at one version."""
     QuoteLoan: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]
     """A new loan. Nothing is stored."""
     GetRateCard: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]
@@ -59,6 +61,8 @@ class NnegServiceAsyncStub(NnegServiceStub):
     """The current result, then every later one, once each and in order."""
     ExplainGuarantee: _aio.UnaryUnaryMultiCallable[_nneg_pb2.ExplainGuaranteeRequest, _nneg_pb2.ExplainGuaranteeResponse]  # type: ignore[assignment]
     """One loan, year by year."""
+    StreamGuarantees: _aio.UnaryStreamMultiCallable[_nneg_pb2.StreamGuaranteesRequest, _nneg_pb2.StreamGuaranteesResponse]  # type: ignore[assignment]
+    """Every loan's price, or those that a query picks, in pages, all at one version."""
     QuoteLoan: _aio.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]  # type: ignore[assignment]
     """A new loan. Nothing is stored."""
     GetRateCard: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]  # type: ignore[assignment]
@@ -92,6 +96,14 @@ class NnegServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_nneg_pb2.ExplainGuaranteeResponse, _abc.Awaitable[_nneg_pb2.ExplainGuaranteeResponse]]:
         """One loan, year by year."""
+
+    @_abc_1.abstractmethod
+    def StreamGuarantees(
+        self,
+        request: _nneg_pb2.StreamGuaranteesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_nneg_pb2.StreamGuaranteesResponse], _abc.AsyncIterator[_nneg_pb2.StreamGuaranteesResponse]]:
+        """Every loan's price, or those that a query picks, in pages, all at one version."""
 
     @_abc_1.abstractmethod
     def QuoteLoan(

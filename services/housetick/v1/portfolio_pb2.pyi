@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import columns_pb2 as _columns_pb2
 from housetick.v1 import market_pb2 as _market_pb2
 import builtins as _builtins
 import sys
@@ -397,6 +398,7 @@ class LoanValue(_message.Message):
     EXPECTED_LOSS_FIELD_NUMBER: _builtins.int
     CALIBRATION_FIELD_NUMBER: _builtins.int
     POSTCODE_CHECK_FIELD_NUMBER: _builtins.int
+    OWN_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     index_area: _builtins.str
     indexed_value: _builtins.float
@@ -431,6 +433,10 @@ class LoanValue(_message.Message):
     """The name of the calibration that the bands are from."""
     postcode_check: _builtins.str
     """What the look-up says: known, sector_known, unknown_postcode, unknown_sector or not_checked."""
+    @_builtins.property
+    def own(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.OwnValue]:
+        """One for each of the lender's own columns that the book keeps."""
+
     def __init__(
         self,
         *,
@@ -461,10 +467,11 @@ class LoanValue(_message.Message):
         expected_loss: _builtins.float | None = ...,
         calibration: _builtins.str | None = ...,
         postcode_check: _builtins.str = ...,
+        own: _abc.Iterable[_columns_pb2.OwnValue] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_type", b"index_type", "indexed_value", b"indexed_value", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "referred", b"referred", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "due", b"due", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "postcode", b"postcode", "postcode_check", b"postcode_check", "property_type", b"property_type", "referred", b"referred", "region", b"region", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful", "_calibrated_value", b"_calibrated_value", "_calibration", b"_calibration", "_expected_loss", b"_expected_loss", "_high_68", b"_high_68", "_high_95", b"_high_95", "_home_id", b"_home_id", "_index_area", b"_index_area", "_index_type", b"_index_type", "_indexed_value", b"_indexed_value", "_low_68", b"_low_68", "_low_95", b"_low_95", "_ltv_pct", b"_ltv_pct", "_postcode", b"_postcode", "_referred", b"_referred", "_sale_shortfall", b"_sale_shortfall", "_secured", b"_secured", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "bands_doubtful", b"bands_doubtful", "calibrated_value", b"calibrated_value", "calibration", b"calibration", "due", b"due", "expected_loss", b"expected_loss", "high_68", b"high_68", "high_95", b"high_95", "home_id", b"home_id", "index_area", b"index_area", "index_level", b"index_level", "index_type", b"index_type", "indexed_value", b"indexed_value", "loan_id", b"loan_id", "low_68", b"low_68", "low_95", b"low_95", "ltv_pct", b"ltv_pct", "own", b"own", "postcode", b"postcode", "postcode_check", b"postcode_check", "property_type", b"property_type", "referred", b"referred", "region", b"region", "sale_shortfall", b"sale_shortfall", "secured", b"secured", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bands_doubtful: _TypeAlias = _typing.Literal["bands_doubtful"]  # noqa: Y015
     _WhichOneofArgType__bands_doubtful: _TypeAlias = _typing.Literal["_bands_doubtful", b"_bands_doubtful"]  # noqa: Y015
@@ -974,6 +981,7 @@ class StreamLoansRequest(_message.Message):
     AS_AT_FIELD_NUMBER: _builtins.int
     SCENARIO_FIELD_NUMBER: _builtins.int
     ONLY_FIELD_NUMBER: _builtins.int
+    QUERY_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
     as_at: _builtins.str
@@ -981,6 +989,8 @@ class StreamLoansRequest(_message.Message):
     """Loans are as in its worst year."""
     only: _builtins.str
     """referred or due."""
+    @_builtins.property
+    def query(self) -> _columns_pb2.LoanQuery: ...
     def __init__(
         self,
         *,
@@ -989,10 +999,11 @@ class StreamLoansRequest(_message.Message):
         as_at: _builtins.str = ...,
         scenario: _builtins.str = ...,
         only: _builtins.str = ...,
+        query: _columns_pb2.LoanQuery | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "query", b"query", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "as_at", b"as_at", "only", b"only", "portfolio", b"portfolio", "scenario", b"scenario", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "as_at", b"as_at", "only", b"only", "portfolio", b"portfolio", "query", b"query", "scenario", b"scenario", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015

@@ -133,7 +133,7 @@ class PortfolioServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamLoans(self, request, context):
-        """Every loan, in pages, all at one version.
+        """Every loan, or those that a query picks, in pages, all at one version.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -44,7 +44,7 @@ class PortfolioServiceStub:
     """The last valuation of each index month, as it was then and without its splits, for up to 240 releases."""
     GetLoan: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]
     StreamLoans: _grpc.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]
-    """Every loan, in pages, all at one version."""
+    """Every loan, or those that a query picks, in pages, all at one version."""
     ExplainMovement: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ExplainMovementRequest, _portfolio_pb2.ExplainMovementResponse]
     """Why the value moved between two versions, or two months."""
     ListSources: _grpc.UnaryUnaryMultiCallable[_portfolio_pb2.ListSourcesRequest, _portfolio_pb2.ListSourcesResponse]
@@ -74,7 +74,7 @@ class PortfolioServiceAsyncStub(PortfolioServiceStub):
     """The last valuation of each index month, as it was then and without its splits, for up to 240 releases."""
     GetLoan: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.GetLoanRequest, _portfolio_pb2.GetLoanResponse]  # type: ignore[assignment]
     StreamLoans: _aio.UnaryStreamMultiCallable[_portfolio_pb2.StreamLoansRequest, _portfolio_pb2.StreamLoansResponse]  # type: ignore[assignment]
-    """Every loan, in pages, all at one version."""
+    """Every loan, or those that a query picks, in pages, all at one version."""
     ExplainMovement: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ExplainMovementRequest, _portfolio_pb2.ExplainMovementResponse]  # type: ignore[assignment]
     """Why the value moved between two versions, or two months."""
     ListSources: _aio.UnaryUnaryMultiCallable[_portfolio_pb2.ListSourcesRequest, _portfolio_pb2.ListSourcesResponse]  # type: ignore[assignment]
@@ -137,7 +137,7 @@ class PortfolioServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _portfolio_pb2.StreamLoansRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_portfolio_pb2.StreamLoansResponse], _abc.AsyncIterator[_portfolio_pb2.StreamLoansResponse]]:
-        """Every loan, in pages, all at one version."""
+        """Every loan, or those that a query picks, in pages, all at one version."""
 
     @_abc_1.abstractmethod
     def ExplainMovement(

@@ -22,54 +22,55 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from housetick.v1 import columns_pb2 as housetick_dot_v1_dot_columns__pb2
 from housetick.v1 import portfolio_pb2 as housetick_dot_v1_dot_portfolio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/risk.proto\x12\x0chousetick.v1\x1a\x1chousetick/v1/portfolio.proto\"}\n\x05Shock\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x1a\n\rproperty_type\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tshock_pct\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x08path_pct\x18\x04 \x03(\x01\x42\x10\n\x0e_property_typeB\x0c\n\n_shock_pct\"\xe4\x02\n\x08Scenario\x12\x16\n\tshock_pct\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08path_pct\x18\x02 \x03(\x01\x12#\n\x06shocks\x18\x03 \x03(\x0b\x32\x13.housetick.v1.Shock\x12\x19\n\x11sale_discount_pct\x18\x04 \x01(\x01\x12\x16\n\x0esale_costs_pct\x18\x05 \x01(\x01\x12\x12\n\nsale_costs\x18\x06 \x01(\x01\x12\x18\n\x0b\x64\x65\x66\x61ult_pct\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10\x64\x65\x66\x61ult_multiple\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0epossession_pct\x18\t \x01(\x01H\x03\x88\x01\x01\x12\x12\n\nweight_pct\x18\n \x01(\x01\x12\x12\n\nportfolios\x18\x0b \x03(\tB\x0c\n\n_shock_pctB\x0e\n\x0c_default_pctB\x13\n\x11_default_multipleB\x11\n\x0f_possession_pct\"\x8c\x02\n\x0cStressedYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x15\n\rindexed_value\x18\x02 \x01(\x01\x12\x1d\n\x10weighted_ltv_pct\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x15negative_equity_loans\x18\x04 \x01(\x03\x12\x1f\n\x17negative_equity_balance\x18\x05 \x01(\x01\x12\x13\n\x0bloans_short\x18\x06 \x01(\x03\x12\x16\n\x0esale_shortfall\x18\x07 \x01(\x01\x12\x15\n\rexpected_loss\x18\x08 \x01(\x01\x12\x1f\n\x17\x62\x61lance_without_default\x18\t \x01(\x01\x42\x13\n\x11_weighted_ltv_pct\"\x86\x01\n\x0cStressResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nweight_pct\x18\x02 \x01(\x01\x12)\n\x05worst\x18\x03 \x01(\x0b\x32\x1a.housetick.v1.StressedYear\x12)\n\x05years\x18\x04 \x03(\x0b\x32\x1a.housetick.v1.StressedYear\"\x83\x01\n\x0bLimitStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x16\n\tvalue_pct\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tamber_pct\x18\x04 \x01(\x01\x12\x0f\n\x07red_pct\x18\x05 \x01(\x01\x12\x0c\n\x04note\x18\x06 \x01(\tB\x0c\n\n_value_pct\"\xaf\x01\n\nValueBands\x12\x13\n\x0b\x63\x61libration\x18\x01 \x01(\t\x12\x18\n\x10\x63\x61librated_value\x18\x02 \x01(\x01\x12\x0e\n\x06low_95\x18\x03 \x01(\x01\x12\x0e\n\x06low_68\x18\x04 \x01(\x01\x12\x0f\n\x07high_68\x18\x05 \x01(\x01\x12\x0f\n\x07high_95\x18\x06 \x01(\x01\x12\x16\n\x0ereferred_loans\x18\x07 \x01(\x03\x12\x18\n\x10referred_balance\x18\x08 \x01(\x01\"\xb1\x03\n\x04Risk\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07\x61ges_at\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x11\n\tdue_loans\x18\x06 \x01(\x03\x12\x13\n\x0b\x64ue_balance\x18\x07 \x01(\x01\x12\x18\n\x10\x64ue_by_age_loans\x18\x08 \x01(\x03\x12\x19\n\x11\x64ue_by_fall_loans\x18\t \x01(\x03\x12\x1a\n\rexpected_loss\x18\n \x01(\x01H\x02\x88\x01\x01\x12-\n\tscenarios\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressResult\x12)\n\x06limits\x18\x0c \x03(\x0b\x32\x19.housetick.v1.LimitStatus\x12\'\n\x05\x62\x61nds\x18\r \x01(\x0b\x32\x18.housetick.v1.ValueBands\x12\r\n\x05notes\x18\x0e \x03(\t\x12\x10\n\x08sequence\x18\x0f \x01(\x03\x42\x08\n\x06_as_atB\n\n\x08_ages_atB\x10\n\x0e_expected_loss\"\xcd\x02\n\x0bLimitChange\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12\x11\n\tportfolio\x18\x02 \x01(\t\x12\r\n\x05limit\x18\x03 \x01(\t\x12\x10\n\x08sequence\x18\x04 \x01(\x03\x12\x0f\n\x07version\x18\x05 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x06 \x01(\x03\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\x12\x12\n\nold_status\x18\x08 \x01(\t\x12\x12\n\nnew_status\x18\t \x01(\t\x12\x16\n\tvalue_pct\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tamber_pct\x18\x0b \x01(\x01\x12\x0f\n\x07red_pct\x18\x0c \x01(\x01\x12\x12\n\x05\x61s_at\x18\r \x01(\tH\x01\x88\x01\x01\x12\x1d\n\x10\x63orrects_version\x18\x0e \x01(\x03H\x02\x88\x01\x01\x42\x0c\n\n_value_pctB\x08\n\x06_as_atB\x13\n\x11_corrects_version\"y\n\rBreakingPoint\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x0e\x61mber_fall_pct\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0cred_fall_pct\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x11\n\x0f_amber_fall_pctB\x0f\n\r_red_fall_pct\"T\n\x0eGetRiskRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x03 \x01(\tB\n\n\x08_version\"L\n\x0fGetRiskResponse\x12 \n\x04risk\x18\x01 \x01(\x0b\x32\x12.housetick.v1.Risk\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"S\n\x10WatchRiskRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"5\n\x11WatchRiskResponse\x12 \n\x04risk\x18\x01 \x01(\x0b\x32\x12.housetick.v1.Risk\"\x90\x01\n\x12RunScenarioRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12(\n\x08scenario\x18\x03 \x01(\x0b\x32\x16.housetick.v1.Scenario\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x05 \x01(\tB\n\n\x08_version\"m\n\x13RunScenarioResponse\x12*\n\x06result\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.StressResult\x12*\n\tvaluation\x18\x02 \x01(\x0b\x32\x17.housetick.v1.Valuation\"_\n\x19\x46indBreakingPointsRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x03 \x01(\tB\n\n\x08_version\"I\n\x1a\x46indBreakingPointsResponse\x12+\n\x06limits\x18\x01 \x03(\x0b\x32\x1b.housetick.v1.BreakingPoint\"F\n\x12WatchLimitsRequest\x12\x12\n\nportfolios\x18\x01 \x03(\t\x12\x12\n\x05\x61\x66ter\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_after\"P\n\x13WatchLimitsResponse\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12)\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x19.housetick.v1.LimitChange2\xb8\x03\n\x0bRiskService\x12\x46\n\x07GetRisk\x12\x1c.housetick.v1.GetRiskRequest\x1a\x1d.housetick.v1.GetRiskResponse\x12N\n\tWatchRisk\x12\x1e.housetick.v1.WatchRiskRequest\x1a\x1f.housetick.v1.WatchRiskResponse0\x01\x12R\n\x0bRunScenario\x12 .housetick.v1.RunScenarioRequest\x1a!.housetick.v1.RunScenarioResponse\x12g\n\x12\x46indBreakingPoints\x12\'.housetick.v1.FindBreakingPointsRequest\x1a(.housetick.v1.FindBreakingPointsResponse\x12T\n\x0bWatchLimits\x12 .housetick.v1.WatchLimitsRequest\x1a!.housetick.v1.WatchLimitsResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17housetick/v1/risk.proto\x12\x0chousetick.v1\x1a\x1ahousetick/v1/columns.proto\x1a\x1chousetick/v1/portfolio.proto\"\xa5\x01\n\x05Shock\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x1a\n\rproperty_type\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tshock_pct\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x08path_pct\x18\x04 \x03(\x01\x12&\n\x05where\x18\x05 \x03(\x0b\x32\x17.housetick.v1.ConditionB\x10\n\x0e_property_typeB\x0c\n\n_shock_pct\"\xe4\x02\n\x08Scenario\x12\x16\n\tshock_pct\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08path_pct\x18\x02 \x03(\x01\x12#\n\x06shocks\x18\x03 \x03(\x0b\x32\x13.housetick.v1.Shock\x12\x19\n\x11sale_discount_pct\x18\x04 \x01(\x01\x12\x16\n\x0esale_costs_pct\x18\x05 \x01(\x01\x12\x12\n\nsale_costs\x18\x06 \x01(\x01\x12\x18\n\x0b\x64\x65\x66\x61ult_pct\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10\x64\x65\x66\x61ult_multiple\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0epossession_pct\x18\t \x01(\x01H\x03\x88\x01\x01\x12\x12\n\nweight_pct\x18\n \x01(\x01\x12\x12\n\nportfolios\x18\x0b \x03(\tB\x0c\n\n_shock_pctB\x0e\n\x0c_default_pctB\x13\n\x11_default_multipleB\x11\n\x0f_possession_pct\"\x8c\x02\n\x0cStressedYear\x12\x0c\n\x04year\x18\x01 \x01(\x03\x12\x15\n\rindexed_value\x18\x02 \x01(\x01\x12\x1d\n\x10weighted_ltv_pct\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x15negative_equity_loans\x18\x04 \x01(\x03\x12\x1f\n\x17negative_equity_balance\x18\x05 \x01(\x01\x12\x13\n\x0bloans_short\x18\x06 \x01(\x03\x12\x16\n\x0esale_shortfall\x18\x07 \x01(\x01\x12\x15\n\rexpected_loss\x18\x08 \x01(\x01\x12\x1f\n\x17\x62\x61lance_without_default\x18\t \x01(\x01\x42\x13\n\x11_weighted_ltv_pct\"\x86\x01\n\x0cStressResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nweight_pct\x18\x02 \x01(\x01\x12)\n\x05worst\x18\x03 \x01(\x0b\x32\x1a.housetick.v1.StressedYear\x12)\n\x05years\x18\x04 \x03(\x0b\x32\x1a.housetick.v1.StressedYear\"\x83\x01\n\x0bLimitStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x16\n\tvalue_pct\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tamber_pct\x18\x04 \x01(\x01\x12\x0f\n\x07red_pct\x18\x05 \x01(\x01\x12\x0c\n\x04note\x18\x06 \x01(\tB\x0c\n\n_value_pct\"\xaf\x01\n\nValueBands\x12\x13\n\x0b\x63\x61libration\x18\x01 \x01(\t\x12\x18\n\x10\x63\x61librated_value\x18\x02 \x01(\x01\x12\x0e\n\x06low_95\x18\x03 \x01(\x01\x12\x0e\n\x06low_68\x18\x04 \x01(\x01\x12\x0f\n\x07high_68\x18\x05 \x01(\x01\x12\x0f\n\x07high_95\x18\x06 \x01(\x01\x12\x16\n\x0ereferred_loans\x18\x07 \x01(\x03\x12\x18\n\x10referred_balance\x18\x08 \x01(\x01\"\xb1\x03\n\x04Risk\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07\x61ges_at\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x11\n\tdue_loans\x18\x06 \x01(\x03\x12\x13\n\x0b\x64ue_balance\x18\x07 \x01(\x01\x12\x18\n\x10\x64ue_by_age_loans\x18\x08 \x01(\x03\x12\x19\n\x11\x64ue_by_fall_loans\x18\t \x01(\x03\x12\x1a\n\rexpected_loss\x18\n \x01(\x01H\x02\x88\x01\x01\x12-\n\tscenarios\x18\x0b \x03(\x0b\x32\x1a.housetick.v1.StressResult\x12)\n\x06limits\x18\x0c \x03(\x0b\x32\x19.housetick.v1.LimitStatus\x12\'\n\x05\x62\x61nds\x18\r \x01(\x0b\x32\x18.housetick.v1.ValueBands\x12\r\n\x05notes\x18\x0e \x03(\t\x12\x10\n\x08sequence\x18\x0f \x01(\x03\x42\x08\n\x06_as_atB\n\n\x08_ages_atB\x10\n\x0e_expected_loss\"\xcd\x02\n\x0bLimitChange\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12\x11\n\tportfolio\x18\x02 \x01(\t\x12\r\n\x05limit\x18\x03 \x01(\t\x12\x10\n\x08sequence\x18\x04 \x01(\x03\x12\x0f\n\x07version\x18\x05 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x06 \x01(\x03\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\x12\x12\n\nold_status\x18\x08 \x01(\t\x12\x12\n\nnew_status\x18\t \x01(\t\x12\x16\n\tvalue_pct\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tamber_pct\x18\x0b \x01(\x01\x12\x0f\n\x07red_pct\x18\x0c \x01(\x01\x12\x12\n\x05\x61s_at\x18\r \x01(\tH\x01\x88\x01\x01\x12\x1d\n\x10\x63orrects_version\x18\x0e \x01(\x03H\x02\x88\x01\x01\x42\x0c\n\n_value_pctB\x08\n\x06_as_atB\x13\n\x11_corrects_version\"y\n\rBreakingPoint\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1b\n\x0e\x61mber_fall_pct\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0cred_fall_pct\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x11\n\x0f_amber_fall_pctB\x0f\n\r_red_fall_pct\"T\n\x0eGetRiskRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x03 \x01(\tB\n\n\x08_version\"L\n\x0fGetRiskResponse\x12 \n\x04risk\x18\x01 \x01(\x0b\x32\x12.housetick.v1.Risk\x12\x17\n\x0fjournal_version\x18\x02 \x01(\x03\"S\n\x10WatchRiskRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x1a\n\rafter_version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"5\n\x11WatchRiskResponse\x12 \n\x04risk\x18\x01 \x01(\x0b\x32\x12.housetick.v1.Risk\"\x90\x01\n\x12RunScenarioRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12(\n\x08scenario\x18\x03 \x01(\x0b\x32\x16.housetick.v1.Scenario\x12\x14\n\x07version\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x05 \x01(\tB\n\n\x08_version\"m\n\x13RunScenarioResponse\x12*\n\x06result\x18\x01 \x01(\x0b\x32\x1a.housetick.v1.StressResult\x12*\n\tvaluation\x18\x02 \x01(\x0b\x32\x17.housetick.v1.Valuation\"_\n\x19\x46indBreakingPointsRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61s_at\x18\x03 \x01(\tB\n\n\x08_version\"I\n\x1a\x46indBreakingPointsResponse\x12+\n\x06limits\x18\x01 \x03(\x0b\x32\x1b.housetick.v1.BreakingPoint\"F\n\x12WatchLimitsRequest\x12\x12\n\nportfolios\x18\x01 \x03(\t\x12\x12\n\x05\x61\x66ter\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_after\"P\n\x13WatchLimitsResponse\x12\x0e\n\x06\x63ursor\x18\x01 \x01(\t\x12)\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x19.housetick.v1.LimitChange2\xb8\x03\n\x0bRiskService\x12\x46\n\x07GetRisk\x12\x1c.housetick.v1.GetRiskRequest\x1a\x1d.housetick.v1.GetRiskResponse\x12N\n\tWatchRisk\x12\x1e.housetick.v1.WatchRiskRequest\x1a\x1f.housetick.v1.WatchRiskResponse0\x01\x12R\n\x0bRunScenario\x12 .housetick.v1.RunScenarioRequest\x1a!.housetick.v1.RunScenarioResponse\x12g\n\x12\x46indBreakingPoints\x12\'.housetick.v1.FindBreakingPointsRequest\x1a(.housetick.v1.FindBreakingPointsResponse\x12T\n\x0bWatchLimits\x12 .housetick.v1.WatchLimitsRequest\x1a!.housetick.v1.WatchLimitsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'housetick.v1.risk_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SHOCK']._serialized_start=71
-  _globals['_SHOCK']._serialized_end=196
-  _globals['_SCENARIO']._serialized_start=199
-  _globals['_SCENARIO']._serialized_end=555
-  _globals['_STRESSEDYEAR']._serialized_start=558
-  _globals['_STRESSEDYEAR']._serialized_end=826
-  _globals['_STRESSRESULT']._serialized_start=829
-  _globals['_STRESSRESULT']._serialized_end=963
-  _globals['_LIMITSTATUS']._serialized_start=966
-  _globals['_LIMITSTATUS']._serialized_end=1097
-  _globals['_VALUEBANDS']._serialized_start=1100
-  _globals['_VALUEBANDS']._serialized_end=1275
-  _globals['_RISK']._serialized_start=1278
-  _globals['_RISK']._serialized_end=1711
-  _globals['_LIMITCHANGE']._serialized_start=1714
-  _globals['_LIMITCHANGE']._serialized_end=2047
-  _globals['_BREAKINGPOINT']._serialized_start=2049
-  _globals['_BREAKINGPOINT']._serialized_end=2170
-  _globals['_GETRISKREQUEST']._serialized_start=2172
-  _globals['_GETRISKREQUEST']._serialized_end=2256
-  _globals['_GETRISKRESPONSE']._serialized_start=2258
-  _globals['_GETRISKRESPONSE']._serialized_end=2334
-  _globals['_WATCHRISKREQUEST']._serialized_start=2336
-  _globals['_WATCHRISKREQUEST']._serialized_end=2419
-  _globals['_WATCHRISKRESPONSE']._serialized_start=2421
-  _globals['_WATCHRISKRESPONSE']._serialized_end=2474
-  _globals['_RUNSCENARIOREQUEST']._serialized_start=2477
-  _globals['_RUNSCENARIOREQUEST']._serialized_end=2621
-  _globals['_RUNSCENARIORESPONSE']._serialized_start=2623
-  _globals['_RUNSCENARIORESPONSE']._serialized_end=2732
-  _globals['_FINDBREAKINGPOINTSREQUEST']._serialized_start=2734
-  _globals['_FINDBREAKINGPOINTSREQUEST']._serialized_end=2829
-  _globals['_FINDBREAKINGPOINTSRESPONSE']._serialized_start=2831
-  _globals['_FINDBREAKINGPOINTSRESPONSE']._serialized_end=2904
-  _globals['_WATCHLIMITSREQUEST']._serialized_start=2906
-  _globals['_WATCHLIMITSREQUEST']._serialized_end=2976
-  _globals['_WATCHLIMITSRESPONSE']._serialized_start=2978
-  _globals['_WATCHLIMITSRESPONSE']._serialized_end=3058
-  _globals['_RISKSERVICE']._serialized_start=3061
-  _globals['_RISKSERVICE']._serialized_end=3501
+  _globals['_SHOCK']._serialized_start=100
+  _globals['_SHOCK']._serialized_end=265
+  _globals['_SCENARIO']._serialized_start=268
+  _globals['_SCENARIO']._serialized_end=624
+  _globals['_STRESSEDYEAR']._serialized_start=627
+  _globals['_STRESSEDYEAR']._serialized_end=895
+  _globals['_STRESSRESULT']._serialized_start=898
+  _globals['_STRESSRESULT']._serialized_end=1032
+  _globals['_LIMITSTATUS']._serialized_start=1035
+  _globals['_LIMITSTATUS']._serialized_end=1166
+  _globals['_VALUEBANDS']._serialized_start=1169
+  _globals['_VALUEBANDS']._serialized_end=1344
+  _globals['_RISK']._serialized_start=1347
+  _globals['_RISK']._serialized_end=1780
+  _globals['_LIMITCHANGE']._serialized_start=1783
+  _globals['_LIMITCHANGE']._serialized_end=2116
+  _globals['_BREAKINGPOINT']._serialized_start=2118
+  _globals['_BREAKINGPOINT']._serialized_end=2239
+  _globals['_GETRISKREQUEST']._serialized_start=2241
+  _globals['_GETRISKREQUEST']._serialized_end=2325
+  _globals['_GETRISKRESPONSE']._serialized_start=2327
+  _globals['_GETRISKRESPONSE']._serialized_end=2403
+  _globals['_WATCHRISKREQUEST']._serialized_start=2405
+  _globals['_WATCHRISKREQUEST']._serialized_end=2488
+  _globals['_WATCHRISKRESPONSE']._serialized_start=2490
+  _globals['_WATCHRISKRESPONSE']._serialized_end=2543
+  _globals['_RUNSCENARIOREQUEST']._serialized_start=2546
+  _globals['_RUNSCENARIOREQUEST']._serialized_end=2690
+  _globals['_RUNSCENARIORESPONSE']._serialized_start=2692
+  _globals['_RUNSCENARIORESPONSE']._serialized_end=2801
+  _globals['_FINDBREAKINGPOINTSREQUEST']._serialized_start=2803
+  _globals['_FINDBREAKINGPOINTSREQUEST']._serialized_end=2898
+  _globals['_FINDBREAKINGPOINTSRESPONSE']._serialized_start=2900
+  _globals['_FINDBREAKINGPOINTSRESPONSE']._serialized_end=2973
+  _globals['_WATCHLIMITSREQUEST']._serialized_start=2975
+  _globals['_WATCHLIMITSREQUEST']._serialized_end=3045
+  _globals['_WATCHLIMITSRESPONSE']._serialized_start=3047
+  _globals['_WATCHLIMITSRESPONSE']._serialized_end=3127
+  _globals['_RISKSERVICE']._serialized_start=3130
+  _globals['_RISKSERVICE']._serialized_end=3570
 # @@protoc_insertion_point(module_scope)

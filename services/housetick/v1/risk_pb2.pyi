@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import columns_pb2 as _columns_pb2
 from housetick.v1 import portfolio_pb2 as _portfolio_pb2
 import builtins as _builtins
 import sys
@@ -21,7 +22,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Shock(_message.Message):
-    """The change in prices for a region, a type or both: at once, or year by year."""
+    """The change in prices for some homes: at once, or year by year."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -29,12 +30,17 @@ class Shock(_message.Message):
     PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
     SHOCK_PCT_FIELD_NUMBER: _builtins.int
     PATH_PCT_FIELD_NUMBER: _builtins.int
+    WHERE_FIELD_NUMBER: _builtins.int
     region: _builtins.str
     property_type: _builtins.str
     """One of: unknown, detached, semi-detached, terraced, flat."""
     shock_pct: _builtins.float
     @_builtins.property
     def path_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def where(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.Condition]:
+        """Only for homes with a loan that passes all of these, at today's prices."""
+
     def __init__(
         self,
         *,
@@ -42,10 +48,11 @@ class Shock(_message.Message):
         property_type: _builtins.str | None = ...,
         shock_pct: _builtins.float | None = ...,
         path_pct: _abc.Iterable[_builtins.float] | None = ...,
+        where: _abc.Iterable[_columns_pb2.Condition] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_property_type", b"_property_type", "_shock_pct", b"_shock_pct", "property_type", b"property_type", "shock_pct", b"shock_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_property_type", b"_property_type", "_shock_pct", b"_shock_pct", "path_pct", b"path_pct", "property_type", b"property_type", "region", b"region", "shock_pct", b"shock_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_property_type", b"_property_type", "_shock_pct", b"_shock_pct", "path_pct", b"path_pct", "property_type", b"property_type", "region", b"region", "shock_pct", b"shock_pct", "where", b"where"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__property_type: _TypeAlias = _typing.Literal["property_type"]  # noqa: Y015
     _WhichOneofArgType__property_type: _TypeAlias = _typing.Literal["_property_type", b"_property_type"]  # noqa: Y015

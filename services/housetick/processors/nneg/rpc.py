@@ -2,13 +2,13 @@
 
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from housetick.contracts.choices import BookKind
-from housetick.contracts.errors import NotFoundError, PrunedError
+from housetick.contracts.errors import PrunedError
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
-    DEFINITION,
     KIND,
     LOAN_QUESTION,
     QUOTE_QUESTION,
@@ -17,7 +17,10 @@ from housetick.contracts.nneg import (
     Quote,
     QuoteTerms,
 )
+from housetick.contracts.periods import parse_day
 from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.records import to_json
+from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
 from housetick.processors.nneg.declaration import GUARANTEES, RATE_CARDS
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
@@ -42,12 +45,7 @@ class NnegService(NnegServiceServicer):
         """Return the name of the basis that a request asks for, or else of the first that was applied."""
         if version is None:
             version = await journal_version(self._logs.journal, given_version(request))
-        known = (await self._logs.timeline.at(version)).names(DEFINITION)
-        if not known:
-            raise NotFoundError("No basis has been applied. Write one as docs/nneg.md shows, and `housetick apply` it.")
-        if request.basis and request.basis not in known:
-            raise NotFoundError.among(DEFINITION, request.basis, known)
-        return str(request.basis or known[0])
+        return await self._queries.basis_name(request.basis, version)
 
     async def _result_name(self, request: Any) -> str:
         """Check that a request's book and basis exist, and return the name under which their result is stored."""
@@ -78,6 +76,22 @@ class NnegService(NnegServiceServicer):
         ticket = await self._queries.ticket(request, question=LOAN_QUESTION, subject=request.portfolio, argument=asked)
         explained = await self._queries.about_loan(ExplainedGuarantee, ticket, request.loan_id)
         return pb.ExplainGuaranteeResponse(guarantee=to_message(pb.ExplainedGuarantee, explained))
+
+    async def StreamGuarantees(
+        self, request: pb.StreamGuaranteesRequest, context: Context
+    ) -> AsyncIterator[pb.StreamGuaranteesResponse]:
+        ticket = await self._queries.ticket(request, question=PAGE_QUESTION, subject=request.portfolio)
+        await self._queries.book(ticket)
+        asked = Asked(
+            basis=await self._basis_name(request, ticket.version),
+            day=parse_day(request.day) if request.day else None,
+            as_at=request.as_at,
+            stress=request.stress,
+            loans=from_request(LoanQuery, request.query),
+        )
+        async for page in self._queries.pages(replace(ticket, argument=to_json(asked)), asked.loans):
+            loans = (pb.LoanGuarantee(**fields) for fields in page)
+            yield pb.StreamGuaranteesResponse(version=ticket.version, loans=loans)
 
     async def QuoteLoan(self, request: pb.QuoteLoanRequest, context: Context) -> pb.QuoteLoanResponse:
         asked = Asked(basis=await self._basis_name(request), terms=from_request(QuoteTerms, request.terms))

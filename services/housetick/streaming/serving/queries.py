@@ -7,12 +7,18 @@ from typing import Any, TypeVar
 import polars as pl
 
 from housetick.contracts.choices import BookKind
-from housetick.contracts.errors import NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.nneg import DEFINITION as BASIS
 from housetick.contracts.records import from_json, to_json
+from housetick.contracts.risk import WORST_YEARS_QUESTION, View, WorstYears
+from housetick.contracts.slices import LoanQuery
 from housetick.streaming.journal.books import unpack
 from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.off_loop import off_loop_if
+from housetick.streaming.kafka.connection import LARGEST_MESSAGE
 from housetick.streaming.runtime.tickets import Ticket, shards_of, total_of
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.pages import fields_of, merged, shard_by_shard
 from housetick.streaming.serving.permissions import no_such_book
 from housetick.streaming.serving.versions import given_version, journal_version
 
@@ -21,6 +27,9 @@ T = TypeVar("T")
 
 _LONGEST_ID_ASKED = 1000
 """No loan's id is this long. Cutting a longer one short keeps its ticket small."""
+_LARGEST_TOTAL = LARGEST_MESSAGE * 9 // 10
+"""This leaves room for the other fields of a ticket."""
+_MOST_BYTES_ADDED_ON_THE_LOOP = 200_000
 
 
 class Queries:
@@ -59,8 +68,11 @@ class Queries:
 
     async def about_book(self, record: type[T], ticket: Ticket) -> T:
         """Ask in two rounds: every shard gives its sums, and then any worker says what they come to."""
-        sums = total_of(await self._questions.ask(replace(ticket, heavy=True), await self._shards(ticket)))
-        (answer,) = await self._questions.ask(replace(ticket, sums=sums.to_bytes()), [None], has_begun=True)
+        answers = await self._questions.ask(replace(ticket, heavy=True), await self._shards(ticket))
+        total = await off_loop_if(sum(map(len, answers)) > _MOST_BYTES_ADDED_ON_THE_LOOP, _total_of, answers)
+        if len(total) > _LARGEST_TOTAL:
+            raise InputError("The answer is too large for one message. Ask for fewer groups, or fewer measures.")
+        (answer,) = await self._questions.ask(replace(ticket, sums=total), [None], has_begun=True)
         return from_json(record, answer)
 
     async def about_loan(self, record: type[T], ticket: Ticket, loan_id: str) -> T:
@@ -71,24 +83,45 @@ class Queries:
                 return from_json(record, answer)
         raise NotFoundError(f'There is no loan "{loan_id}" in "{ticket.subject}" at version {ticket.version}.')
 
-    async def pages(self, ticket: Ticket) -> AsyncIterator[list[dict[str, Any]]]:
-        """Yield a book's loans a page at a time. A page is in order of loan id, and starts after the last one's."""
+    async def pages(self, ticket: Ticket, query: LoanQuery) -> AsyncIterator[list[dict[str, Any]]]:
+        """Yield the fields of the loans that the ticket's query picks, a page at a time."""
+        shards = await self._shards(ticket)
         has_begun = False
-        for shard in await self._shards(ticket):
-            last_id = ""
-            while True:
-                (answer,) = await self._questions.ask(
-                    replace(ticket, loan_id=last_id, heavy=True), [shard], has_begun=has_begun
-                )
-                has_begun = True
-                page = unpack(answer)
-                if page.is_empty():
-                    break
-                yield page.with_columns(pl.col(pl.Date).cast(pl.String)).to_dicts()
-                last_id = page["loan_id"][-1]
+
+        async def page_after(shard: int, last_id: str) -> pl.DataFrame:
+            nonlocal has_begun
+            asking = self._questions.ask(replace(ticket, loan_id=last_id, heavy=True), [shard], has_begun=has_begun)
+            has_begun = True
+            (answer,) = await asking
+            return unpack(answer)
+
+        pages = merged(page_after, shards, top=query.top) if query.order else shard_by_shard(page_after, shards)
+        async for page in pages:
+            yield fields_of(page)
+
+    async def basis_name(self, wanted: str, version: int) -> str:
+        """Return the name of the equity-release basis that is wanted, or else of the first that was applied."""
+        known = (await self._logs.timeline.at(version)).names(BASIS)
+        if not known:
+            raise NotFoundError("No basis has been applied. Write one as docs/nneg.md shows, and `housetick apply` it.")
+        if wanted and wanted not in known:
+            raise NotFoundError.among(BASIS, wanted, known)
+        return wanted or known[0]
+
+    async def with_worst_years(self, ticket: Ticket, view: View) -> Ticket:
+        """Return a ticket for a view of mortgages, with the worst year of each scenario that the view rests on."""
+        ticket = replace(ticket, argument=to_json(view))
+        if not view.needs_worst_years:
+            return ticket
+        years = await self.about_book(WorstYears, replace(ticket, question=WORST_YEARS_QUESTION))
+        return replace(ticket, argument=to_json(replace(view, worst_years=years)))
 
     async def _shards(self, ticket: Ticket) -> Sequence[int]:
         books = [await self.book(ticket)]
         if ticket.earlier_version is not None:
             books.append(await self.book(replace(ticket, version=ticket.earlier_version)))
         return shards_of(books, self._logs.journal.bus.settings)
+
+
+def _total_of(answers: Sequence[bytes]) -> bytes:
+    return total_of(answers).to_bytes()

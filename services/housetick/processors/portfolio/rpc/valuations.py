@@ -7,9 +7,10 @@ from typing import Any
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import KIND, SPLITS, ExplainedLoan, Movement, Valuation
-from housetick.contracts.protobuf import to_message
-from housetick.contracts.records import from_fields, to_json
-from housetick.contracts.risk import View, WhatIf
+from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.records import from_fields
+from housetick.contracts.risk import View
+from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
 from housetick.processors.portfolio.declaration import VALUATIONS
 from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import sources_of
@@ -76,14 +77,10 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         self, request: pb.StreamLoansRequest, context: Context
     ) -> AsyncIterator[pb.StreamLoansResponse]:
         view = from_fields(View, {"as_at": request.as_at, "scenario": request.scenario, "only": request.only or None})
-        what_if_ticket = await portfolio_ticket(self._queries, request, question="what if", view=view)
-        if view.scenario:
-            # The loans are given as in the scenario's worst year, and only the whole book can tell which that is.
-            what_if = await self._queries.about_book(WhatIf, what_if_ticket)
-            view = replace(view, year=what_if.result.worst.year)
-        page_ticket = replace(what_if_ticket, question="page", argument=to_json(view))
-        async for page in self._queries.pages(page_ticket):
-            yield pb.StreamLoansResponse(version=page_ticket.version, loans=(pb.LoanValue(**row) for row in page))
+        view = replace(view, loans=from_request(LoanQuery, request.query))
+        ticket = await portfolio_ticket(self._queries, request, question=PAGE_QUESTION, view=view)
+        async for page in self._queries.pages(await self._queries.with_worst_years(ticket, view), view.loans):
+            yield pb.StreamLoansResponse(version=ticket.version, loans=(pb.LoanValue(**fields) for fields in page))
 
     async def ExplainMovement(self, request: pb.ExplainMovementRequest, context: Context) -> pb.ExplainMovementResponse:
         view = View(as_at=request.as_at, from_as_at=request.from_as_at)
