@@ -64,6 +64,26 @@ COMMANDS = (
         summary="Show how a file would be read: layout, columns, dates, units, totals and problems.",
     ),
     Command(
+        words="slice",
+        function="housetick.cli.slice:slice_book",
+        summary="A book's measures by up to three columns, from files.",
+    ),
+    Command(
+        words="get slice",
+        function="housetick.cli.live_slices:get_slice",
+        summary="A book's measures by up to three columns.",
+    ),
+    Command(
+        words="get columns",
+        function="housetick.cli.live_slices:get_columns",
+        summary="What a book can be sliced by, and what can be measured.",
+    ),
+    Command(
+        words="get loans",
+        function="housetick.cli.get_loans:get_loans",
+        summary="Every loan, or those that pass a filter, or the top ones.",
+    ),
+    Command(
         words="replay",
         function="housetick.cli.replay:replay",
         summary="Play index files month by month, setting the days. The system must be on a manual clock.",

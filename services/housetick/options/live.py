@@ -1,11 +1,25 @@
 """How a command reaches the running system, and which version it asks for."""
 
+from dataclasses import dataclass
 from pkgutil import resolve_name
+from typing import Annotated
+
+import typer
 
 from housetick.client import Client
 from housetick.client.calls import Version
 from housetick.contracts.errors import HousetickError, InputError
 from housetick.contracts.settings import load_settings
+from housetick.options import general
+from housetick.options.groups import OptionGroup
+
+BasisName = Annotated[
+    str, typer.Option("--basis", show_default=False, help="For equity release. [default: the first that was applied]")
+]
+PricingDay = Annotated[
+    str | None,
+    typer.Option("--on", metavar="YYYY-MM-DD", help="For equity release: the day to price on. [default: the system's]"),
+]
 
 _PATIENCE = 15.0
 """A command waits this many seconds for a gateway that is away, which is long enough for it to restart."""
@@ -50,3 +64,16 @@ def version_known(client: Client, version: Version, time: str | None) -> Version
     if time and version is not None:
         raise InputError("Give a version or a time, not both.")
     return client.version_at(time) if time else version
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WhenOptions(OptionGroup):
+    """The month to value at, and the version of the journal to answer from."""
+
+    as_at: general.AsAt = ""
+    known_at: general.KnownAt = None
+    version: general.Version = None
+
+    def version_on(self, client: Client) -> int | str | None:
+        """Return the version that was asked for, by its number, a close or a time. None means the latest."""
+        return version_known(client, self.version, self.known_at)

@@ -35,15 +35,15 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def defused(frame: pl.DataFrame) -> pl.DataFrame:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    text_columns = [name for name, data_type in frame.schema.items() if data_type == pl.String]
-    return frame.with_columns(_defused_column(name) for name in text_columns)
+    """Put an apostrophe before text that a spreadsheet would run as a formula, in a cell or in a heading."""
+    names = _defused(pl.Series(frame.columns, dtype=pl.String))
+    columns = (_defused(column) if column.dtype == pl.String else column for column in frame)
+    return pl.DataFrame([column.alias(name) for column, name in zip(columns, names, strict=True)])
 
 
-def _defused_column(name: str) -> pl.Expr:
-    text = pl.col(name)
+def _defused(text: pl.Series) -> pl.Series:
     is_a_formula = text.str.contains(_START_OF_A_FORMULA) & ~text.str.contains(_NEGATIVE_NUMBER)
-    return pl.when(is_a_formula).then("'" + text).otherwise(text).alias(name)
+    return ("'" + text).zip_with(is_a_formula, text) if is_a_formula.any() else text
 
 
 def write_table(frame: pl.DataFrame, path: Path) -> None:
@@ -61,6 +61,11 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
 def write_rows(rows: Sequence[Mapping[str, object]], columns: Sequence[str], path: Path | None) -> None:
     """Write records as a table. With no path, print them as CSV."""
     frame = pl.DataFrame({column: [row[column] for row in rows] for column in columns})
+    write_or_print(frame, path)
+
+
+def write_or_print(frame: pl.DataFrame, path: Path | None) -> None:
+    """Write a table to a file. With no path, print it as CSV."""
     if path:
         write_table(frame, path)
     else:

@@ -17,7 +17,7 @@ from tests.support.system import housetick
 
 pytestmark = pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
 
-PRESENTATION = {"as_json", "out", "loan", "rejects", "chart"}
+PRESENTATION = {"as_json", "out", "loan", "rejects", "chart", "where", "sort", "top"}
 """These options only say what to show or write. In Python, the result offers the same."""
 CURVE_BASIS = """
 [basis.b]

@@ -1,16 +1,11 @@
 """The `get` and `watch` commands, which ask a running system. This module imports no calculations."""
 
-from typing import Annotated
-
-import typer
-
 from housetick.options.general import After, AlwaysJson, Json, OneLoan, Timeout, Version
-from housetick.options.live import connected
+from housetick.options.live import BasisName, connected
 from housetick.processors.nneg.commands.loan_options import NewLoanOptions
 from housetick.processors.nneg.reports.tables import show_card, show_explained, show_guarantees, show_quote
 from housetick.reports.records import show_record
 
-BasisName = Annotated[str, typer.Option("--basis", show_default=False, help="[default: the first that was applied]")]
 _TIMEOUT_SECONDS = 120
 
 

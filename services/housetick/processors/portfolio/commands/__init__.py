@@ -49,11 +49,6 @@ COMMANDS = (
         summary="One loan, with its working.",
     ),
     Command(
-        words="get loans",
-        function=f"{__name__}.get_loans:get_loans",
-        summary="Every loan, at one version.",
-    ),
-    Command(
         words="get risk",
         function=f"{__name__}.live:get_risk",
         summary="A portfolio's scenarios, limits and bands, or one scenario in full.",

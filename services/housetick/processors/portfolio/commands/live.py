@@ -9,28 +9,15 @@ import typer
 from housetick.client import Client
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.portfolio import Movement
-from housetick.options.general import After, AfterCursor, AlwaysJson, AsAt, Json, KnownAt, Timeout, Version
+from housetick.options.general import After, AfterCursor, AlwaysJson, Json, Timeout
 from housetick.options.groups import OptionGroup
-from housetick.options.live import connected, version_known
+from housetick.options.live import WhenOptions, connected, version_known
 from housetick.processors.portfolio.commands.options import FromAsAt, Report, Reverse, ScenarioOptions
 from housetick.processors.portfolio.reports.month_end import MonthEnd
 from housetick.processors.portfolio.reports.risk import show_risk, show_what_if
 from housetick.processors.portfolio.reports.valuations import show_loan, show_movement, show_valuation
 from housetick.reports.records import show_record
 from housetick.reports.terminal import say
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class WhenOptions(OptionGroup):
-    """The month to value at, and the version of the journal to answer from."""
-
-    as_at: AsAt = ""
-    known_at: KnownAt = None
-    version: Version = None
-
-    def version_on(self, client: Client) -> int | str | None:
-        """Return the version that was asked for, by its number, a close or a time. None means the latest."""
-        return version_known(client, self.version, self.known_at)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

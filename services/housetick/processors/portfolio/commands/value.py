@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 from housetick.contracts.records import to_json_fields
+from housetick.contracts.risk import View
 from housetick.options.general import Json, OneLoan
+from housetick.options.slices import ListingOptions
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
 from housetick.processors.portfolio.reports.valuations import show_loan, show_valuation
 from housetick.reports.records import show_figures
@@ -16,14 +18,16 @@ from housetick.reports.writing import write_table
 def value(
     book: Path,
     valuing: ValuingOptions,
+    listing: ListingOptions,
     out: Annotated[Path | None, typer.Option(help="Write each loan's value, as .csv or .parquet.")] = None,
     shock: Annotated[float, typer.Option(metavar="PCT", help="Move every value: -20 is a fall of a fifth.")] = 0.0,
     loan: OneLoan = None,
     as_json: Json = False,
 ) -> None:
-    valued = valuing.value_file(book, out=out, shock_pct=shock)
+    view = View(loans=listing.query_for(out))
+    valued = valuing.value_file(book, out=out, shock_pct=shock, columns_named=view.columns_named)
     if out:
-        write_table(valued.book.loans(), out)
+        write_table(valued.book.loans(view), out)
     if loan is not None:
         show_loan(valued.book.explain(loan), as_json=as_json, live=False)
         return

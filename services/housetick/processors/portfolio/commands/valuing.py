@@ -1,6 +1,7 @@
-"""The options with which `value`, `risk` and `movement` all value a book from files."""
+"""The options with which `value`, `risk` and other commands value a book from files."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -55,8 +56,14 @@ class ValuingOptions(OptionGroup):
             shock_pct=shock_pct,
         )
 
-    def value_file(self, book: Path, *, out: Path | None, shock_pct: float = 0.0) -> ValuedTape:
-        """Value a book, print the notes and write any rejects. First check that `out` would overwrite no input."""
+    def value_file(
+        self, book: Path, *, out: Path | None, shock_pct: float = 0.0, columns_named: Iterable[str] = ()
+    ) -> ValuedTape:
+        """Value a book, print the notes and write any rejects. First check that `out` would overwrite no input.
+
+        Any of the tape's own columns that are among those named are read too.
+        """
         check_not_an_input([out, self.tape.rejects], [book, *self.prices.paths])
         request = self.request(book, shock_pct=shock_pct)
+        request = replace(request, tape=request.tape.wanting(columns_named))
         return value(request, say, on_rejects=partial(self.tape.write_rejects, book))

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from housetick.contracts.prices import AreaPrices, MonthlyPrice, PriceSource
-from housetick.processors.portfolio.reports.columns import schema_of
+from housetick.reports.columns import schema_of
 from housetick.reports.terminal import pounds, show, show_json, show_table
 from housetick.reports.writing import write_table
 

@@ -1,0 +1,65 @@
+"""The command `housetick get loans`, for either kind of book. It is apart from the other `get` commands for Polars."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
+from housetick.contracts.filters import NONE_PASSES
+from housetick.contracts.nneg import LoanGuarantee
+from housetick.contracts.portfolio import LoanValue
+from housetick.options.live import BasisName, PricingDay, WhenOptions, connected
+from housetick.options.slices import ListingOptions, ScenarioOrStress
+from housetick.processors.portfolio.commands.options import Only
+from housetick.reports.loan_export import loans_as_columns
+from housetick.reports.terminal import say
+from housetick.reports.writing import write_or_print
+
+
+def get_loans(
+    portfolio: str,
+    when: WhenOptions,
+    listing: ListingOptions,
+    out: Annotated[Path | None, typer.Option(help="A .csv or .parquet file. [default: CSV on standard output]")] = None,
+    only: Only = None,
+    scenario: ScenarioOrStress = "",
+    basis: BasisName = "",
+    on: PricingDay = None,
+) -> None:
+    query = listing.query()
+    with connected() as client:
+        columns = client.columns(portfolio, when.version_on(client), scenario=scenario)
+        if columns.kind is BookKind.MORTGAGE:
+            if basis or on:
+                raise InputError(f'"{portfolio}" is a book of mortgages. --basis and --on are for equity release.')
+            valued = client.loans(
+                portfolio,
+                columns.version,
+                as_at=when.as_at,
+                scenario=scenario,
+                only=only or "",
+                where=query.where,
+                sort=query.sort,
+                top=query.top,
+            )
+            loans = loans_as_columns(valued, LoanValue, columns)
+        else:
+            if only:
+                raise InputError(f'"{portfolio}" is an equity-release book. --only is for mortgages: use --where.')
+            priced = client.priced_loans(
+                portfolio,
+                columns.version,
+                basis=basis,
+                on=on,
+                as_at=when.as_at,
+                stress=scenario,
+                where=query.where,
+                sort=query.sort,
+                top=query.top,
+            )
+            loans = loans_as_columns(priced, LoanGuarantee, columns)
+    if query.where and loans.is_empty():
+        say(NONE_PASSES)
+    write_or_print(loans if query.order else loans.sort("loan_id"), out)
