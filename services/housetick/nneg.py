@@ -15,10 +15,12 @@ from os import PathLike
 import pandas as pd
 
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
+from housetick.contracts.filters import Filters
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
 from housetick.contracts.records import from_fields
+from housetick.contracts.slices import Groupings, LoanQuery, SliceQuery, Sorts
 from housetick.processors.nneg.model.basis_risk import BasisRisk
 from housetick.processors.nneg.model.black import Put
 from housetick.processors.nneg.model.paper import (
@@ -43,6 +45,7 @@ from housetick.readers.frames import (
     market_request,
     notes_as_warnings,
     point_to_rejects,
+    slice_to_pandas,
     table_input,
     table_inputs,
     to_pandas,
@@ -61,6 +64,8 @@ class PricedBook:
 
     def __init__(self, priced: books.PricedTape) -> None:
         self._priced = priced
+        self._widest = priced
+        """The book with every column of the tape that a slice has asked about so far."""
 
     @property
     def totals(self) -> Guarantees:
@@ -76,6 +81,25 @@ class PricedBook:
     def rejects(self) -> pd.DataFrame:
         """The rows that `skip_bad_rows` left out, each with its line and its problems."""
         return to_pandas(self._priced.tape.rejects)
+
+    def slice(
+        self, by: Groupings = (), *, measures: str | Sequence[str] = (), where: Filters = (), scenario: str = ""
+    ) -> pd.DataFrame:
+        """Return measures of the loans that pass a filter, with a row for each group of up to three columns.
+
+        The arguments are those of `ValuedPortfolio.slice`, but `scenario` names one of the basis's stresses.
+        """
+        query = SliceQuery.written(by=by, measures=measures, where=where)
+        self._widest = self._widest.with_columns(query.columns_named)
+        with notes_as_warnings() as say:
+            return slice_to_pandas(self._widest.slice(query, stress=scenario), say)
+
+    def select(
+        self, where: Filters = (), *, sort: Sorts = (), top: int | None = None, scenario: str = ""
+    ) -> pd.DataFrame:
+        """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
+        query = LoanQuery.written(where=where, sort=sort, top=top)
+        return to_pandas(self._priced.with_columns(query.columns_named).loans(query, stress=scenario))
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
         """Return one loan's price, year by year."""
@@ -99,9 +123,13 @@ def price(
     date_order: str | None = None,
     decimal_mark: str | None = None,
     mapping: FileOrDictionary | None = None,
+    keep: str | Sequence[str] = (),
 ) -> PricedBook:
-    """Price the guarantees of an equity-release book. `mapping` says which of its columns is which."""
-    options = options_from(mapping, date_order, decimal_mark)
+    """Price the guarantees of an equity-release book.
+
+    `mapping` says which of its columns is which. `keep` names its own columns that `loans` should have too.
+    """
+    options = options_from(mapping, date_order, decimal_mark, keep)
     market = market_request(index=index, geography=geography, accept_doubtful=accept_doubtful)
     request = books.PriceRequest(
         tape=TapeRequest(book=table_input(book, "book"), options=options, skip_bad_rows=skip_bad_rows),

@@ -11,14 +11,17 @@ import pandas as pd
 
 from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod, LoanFilter
 from housetick.contracts.errors import InputError
+from housetick.contracts.filters import Filters
 from housetick.contracts.periods import parse_day
 from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
+from housetick.contracts.slices import Groupings, LoanQuery, SliceQuery, Sorts
 from housetick.processors.portfolio.model.backtest import Grouping
 from housetick.processors.portfolio.operations import backtest as backtest_operation
 from housetick.processors.portfolio.operations import prices as prices_operation
 from housetick.processors.portfolio.operations import value as value_operation
+from housetick.processors.portfolio.operations.valued_book import ValuedBook
 from housetick.processors.portfolio.readers.definitions import DefinitionsInput
 from housetick.readers.frames import (
     FileOrDictionary,
@@ -27,6 +30,7 @@ from housetick.readers.frames import (
     market_request,
     notes_as_warnings,
     point_to_rejects,
+    slice_to_pandas,
     table_input,
     table_inputs,
     to_pandas,
@@ -43,8 +47,15 @@ class ValuedPortfolio:
     """A book that `value` has valued. Ask it for its totals, its loans, its risk or how it has moved."""
 
     def __init__(self, valued: value_operation.ValuedTape) -> None:
+        self._valued = valued
         self._book = valued.book
         self._tape = valued.tape
+        self._widest = valued
+        """The book with every column of the tape that has been asked about so far."""
+
+    def _book_for(self, view: View) -> ValuedBook:
+        self._widest = self._widest.for_view(view)
+        return self._widest.book
 
     @property
     def totals(self) -> Valuation:
@@ -73,6 +84,30 @@ class ValuedPortfolio:
         frame = pd.DataFrame([asdict(split) for split in splits], index=[split.name for split in splits])
         # With no groups, there are no columns either.
         return frame.drop(columns="name", errors="ignore")
+
+    def slice(
+        self,
+        by: Groupings = (),
+        *,
+        measures: str | Sequence[str] = (),
+        where: Filters = (),
+        scenario: str | Scenario = "",
+    ) -> pd.DataFrame:
+        """Return measures of the loans that pass a filter, with a row for each group of up to three columns.
+
+        A column is one of the tape's, by its heading, or one of `loans`. "ltv_pct:60,75,90" gives bands, and
+        "Completed:year" periods. A filter is such as "Product = BTL". `scenario` is a name or a `Scenario`.
+        """
+        view = replace(_under(scenario), slice=SliceQuery.written(by=by, measures=measures, where=where))
+        with notes_as_warnings() as say:
+            return slice_to_pandas(self._book_for(view).slice(view), say)
+
+    def select(
+        self, where: Filters = (), *, sort: Sorts = (), top: int | None = None, scenario: str | Scenario = ""
+    ) -> pd.DataFrame:
+        """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
+        view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
+        return to_pandas(self._valued.for_view(view).book.loans(view))
 
     def explain(self, loan_id: str) -> ExplainedLoan:
         """Return one loan's figures, with their working."""
@@ -119,7 +154,7 @@ class ValuedPortfolio:
             weight_pct=weight_pct,
             portfolios=portfolios,
         )
-        return self._book.what_if(view)
+        return self._book_for(view).what_if(view)
 
     def stressed_loans(
         self,
@@ -158,7 +193,7 @@ class ValuedPortfolio:
         )
         if only:
             view = replace(view, only=from_fields(LoanFilter, only, "only"))
-        return to_pandas(self._book.loans(view))
+        return to_pandas(self._valued.for_view(view).book.loans(view))
 
     def breaking_points(self) -> pd.DataFrame:
         """Return a row for each limit, with the falls in prices that would take it past amber and past red."""
@@ -173,6 +208,10 @@ class ValuedPortfolio:
         return (
             f"<ValuedPortfolio: {totals.loans:,} loans, indexed value {totals.indexed_value:,.2f} as at {totals.as_at}>"
         )
+
+
+def _under(scenario: str | Scenario) -> View:
+    return View(scenario=scenario) if isinstance(scenario, str) else View(supposing=scenario)
 
 
 def _view_of(scenario: str, **keys: object) -> View:
@@ -201,18 +240,20 @@ def value(
     portfolio: str | None = None,
     on: date | str | None = None,
     calibration: str | None = None,
+    keep: str | Sequence[str] = (),
 ) -> ValuedPortfolio:
     """Value a book. Each input is a path or a data frame; index files apply in order, as successive releases.
 
     `definitions` are TOML files, or dictionaries of what they would hold. Valuations are aged to the day `on`, or else
     to the as-at month. `calibration` adds error bands and referrals. It is "five-areas", which comes with housetick and
-    which the method arac uses by default, or the name of one in the `definitions`.
+    which the method arac uses by default, or the name of one in the `definitions`. `keep` names the book's own
+    columns that `loans` should have too, or is "all".
 
     Bad input raises InputError. What the command would say on standard error comes as a HousetickWarning.
     """
     tape = TapeRequest(
         book=table_input(book, "book"),
-        options=options_from(mapping, date_order, decimal_mark),
+        options=options_from(mapping, date_order, decimal_mark, keep),
         skip_bad_rows=skip_bad_rows,
     )
     request = value_operation.ValueRequest(

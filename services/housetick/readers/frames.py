@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 
 from housetick.contracts.errors import HousetickWarning
+from housetick.contracts.slices import Slice
 from housetick.readers.indices.market_files import MarketRequest
 from housetick.readers.inputs import NamedFrame, TableInput
 from housetick.readers.tapes.tape import Tape
@@ -61,3 +62,13 @@ def point_to_rejects(say: Callable[[str], None], tape: Tape) -> None:
 def to_pandas(frame: pl.DataFrame) -> pd.DataFrame:
     """Convert a frame column by column. Polars' own conversion would need PyArrow."""
     return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+
+def slice_to_pandas(sliced: Slice, say: Callable[[str], None]) -> pd.DataFrame:
+    """Return a slice's rows, with a column for each grouping and each measure, and say its notes."""
+    for note in sliced.notes:
+        say(note)
+    names = [heading.name for heading in sliced.by] + [heading.name for heading in sliced.measures]
+    frame = pd.DataFrame(sliced.records(), columns=names)
+    # A measure that no group has would otherwise be a column of None.
+    return frame.astype({measure.name: float for measure in sliced.measures if frame[measure.name].isna().any()})
