@@ -47,6 +47,16 @@ class _Homes(NamedTuple):
     row_of_each_loan: Ints
 
 
+class _Parts(NamedTuple):
+    """The loans that share a home. With its parts in order of id, each has a run of the home's balance."""
+
+    rows: Ints
+    before: Floats
+    """The fraction of the home's balance that comes before the part."""
+    up_to: Floats
+    """That fraction with the part's own added."""
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """Some loans, sorted by place, type and valuation month. A block is never changed once it is made."""
@@ -190,21 +200,22 @@ class Block:
         if not self._has_home_ids:
             return pence_by_home
         pence = self.of_each_loans_home(pence_by_home)
-        before, up_to = self._shares_of_homes
-        return np.asarray((np.rint(pence * up_to) - np.rint(pence * before)).astype(np.int64))
+        rows, before, up_to = self._parts
+        pence[rows] = np.rint(pence[rows] * up_to) - np.rint(pence[rows] * before)
+        return pence
 
     @cached_property
-    def _shares_of_homes(self) -> tuple[Floats, Floats]:
-        """With a home's parts in order of id, the share of its balance that comes before each, and that is up to it.
-
-        The parts on a home with no balance count equally.
-        """
-        home_balances = self.of_each_loans_home(self.homes.column("balance"))
-        weights = np.where(home_balances > 0, self.column("balance"), 1)
-        wholes = np.where(home_balances > 0, home_balances, self.of_each_loans_home(self.homes.column("parts")))
-        parts = pl.DataFrame({"home": self.home_rows, "weight": weights, "loan_id": self.frame["loan_id"]})
-        up_to = parts.select(pl.col("weight").cum_sum().over("home", order_by="loan_id")).to_series().to_numpy()
-        return (up_to - weights) / wholes, up_to / wholes
+    def _parts(self) -> _Parts:
+        part_counts = self.of_each_loans_home(self.homes.column("parts"))
+        rows = np.flatnonzero(part_counts > 1)
+        home_rows = self.home_rows[rows]
+        home_balances = self.homes.column("balance")[home_rows]
+        # The parts on a home with no balance count equally.
+        weights = np.where(home_balances > 0, self.column("balance")[rows], 1)
+        wholes = np.where(home_balances > 0, home_balances, part_counts[rows])
+        parts = pl.DataFrame({"home": home_rows, "weight": weights, "loan_id": self.frame["loan_id"].gather(rows)})
+        running = parts.select(pl.col("weight").cum_sum().over("home", order_by="loan_id")).to_series().to_numpy()
+        return _Parts(rows=rows, before=(running - weights) / wholes, up_to=running / wholes)
 
     @cached_property
     def loans_by_place(self) -> Ints:

@@ -1,6 +1,7 @@
 """The two forms of the valuation's pass, in NumPy and compiled, give exactly the same sums."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -9,16 +10,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from housetick.books.block import Block
-from housetick.books.indexing import IndexTable
+from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
-from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model import home_pass, kernel
 from housetick.processors.portfolio.model.kernel import PAR_BP, Due, Sale, Stress, band_sums
 from tests.support.markets import market
 
-IN_NUMPY = kernel._Passes(homes_before_compiling=math.inf)
-COMPILED = kernel._Passes(homes_before_compiling=0)
+IN_NUMPY = replace(kernel._PASSES, homes_before_compiling=math.inf)
+COMPILED = replace(kernel._PASSES, homes_before_compiling=0)
+EACH_HOME_IN_NUMPY = replace(home_pass._PASSES, homes_before_compiling=math.inf)
+EACH_HOME_COMPILED = replace(home_pass._PASSES, homes_before_compiling=0)
 LOANS = 1500
 OPTIONAL_COLUMNS = ("home_id", "prior_charges", "share", "default", "possession")
 
@@ -81,6 +84,8 @@ def test_numpy_and_the_compiled_pass_give_the_same_sums(loans, table, seed, left
     block = Block.of(awkward(loans, random).drop(left_out).head(size))
     shocks = random.uniform(0.1, 2, (len(REGION_CODES), len(PROPERTY_TYPES)))
     stress = None if sale is None else Stress(shocks=shocks, sale=sale)
+    if stress and seed % 2:
+        stress = stress._replace(shocks_by_home=random.uniform(0.1, 2, len(block.homes)))
 
     def sums_by(passes):
         with pytest.MonkeyPatch.context() as patch:
@@ -90,7 +95,33 @@ def test_numpy_and_the_compiled_pass_give_the_same_sums(loans, table, seed, left
     np.testing.assert_equal(sums_by(IN_NUMPY), sums_by(COMPILED))
 
 
+@given(
+    seed=st.integers(0, 2**32),
+    left_out=st.sets(st.sampled_from(OPTIONAL_COLUMNS)) | st.just(OPTIONAL_COLUMNS),
+    is_shocked=st.booleans(),
+)
+def test_both_forms_of_the_pass_for_each_home_add_up_to_the_kernels_sums(loans, table, seed, left_out, is_shocked):
+    random = np.random.default_rng(seed)
+    block = Block.of(awkward(loans, random).drop(left_out))
+    homes = block.homes
+    shocks = random.uniform(0.1, 2, len(homes)) if is_shocked else None
+    secured = homes.column("balance") + homes.optional("prior_charges", default=0)
+
+    def figures_by(passes):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(home_pass, "_PASSES", passes)
+            return home_pass.home_figures(homes, table, secured=secured, shocks=shocks)
+
+    figures = figures_by(EACH_HOME_IN_NUMPY)
+    np.testing.assert_equal(figures, figures_by(EACH_HOME_COMPILED))
+    stress = kernel._NO_STRESS._replace(shocks_by_home=shocks) if is_shocked else None
+    sums, _ = band_sums(block, table, (PAR_BP,), stress=stress)
+    with_a_value = sums[:, :, : IndexLevel.NO_VALUATION]
+    assert figures.values.sum() == with_a_value[..., kernel.VALUE].sum()
+    assert figures.balances_times_ltvs.sum() == with_a_value[..., kernel.WEIGHTED_LTV].sum()
+
+
 def test_a_process_turns_to_the_compiled_pass_once_it_has_valued_many_homes():
-    passes = kernel._Passes(homes_before_compiling=100)
+    passes = replace(kernel._PASSES, homes_before_compiling=100)
     is_compiled = [hasattr(passes.pass_for(homes), "py_func") for homes in (60, 30, 60, 1)]
     assert is_compiled == [False, False, True, True]

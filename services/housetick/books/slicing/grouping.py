@@ -1,5 +1,6 @@
 """Putting loans into groups: by a column's values, by bands of numbers, or by periods of dates."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -99,7 +100,10 @@ class Grouper(Generic[Loans]):
         codes = encoded(values)
         assert isinstance(codes.dtype, pl.Enum)
         names = codes.dtype.categories
-        return _Coded(_and_null(names), codes.to_physical().cast(pl.UInt32).fill_null(len(names)).to_numpy())
+        positions = codes.to_physical()
+        if positions.has_nulls():
+            positions = positions.cast(pl.UInt32).fill_null(len(names))
+        return _Coded(_and_null(names), positions.to_numpy())
 
 
 def _number_text(number: float, thousands: str = "") -> str:
@@ -151,32 +155,40 @@ class Groups:
     def __init__(self, loans: Loans, groupers: Sequence[Grouper[Loans]], passing: Flags | None = None) -> None:
         """Only the loans that are marked as `passing` are put in a group. With no marks, they all are."""
         columns = [grouper.coded(loans) for grouper in groupers]
-        cells = np.zeros(len(loans.block), np.int64)
-        cell_count = 1
+        # Narrow numbers are quicker to work with.
+        is_a_small_grid = math.prod(len(column.keys) for column in columns) < 2**16
+        cells: NDArray[Any] = np.zeros(len(loans.block), np.uint16 if is_a_small_grid else np.int64)
+        # This has a row for each column so far, which gives the position of each cell's key in that column.
+        positions_by_cell = np.zeros((0, 1), np.int64)
         for column in columns:
             cells *= len(column.keys)
-            cells += column.positions
-            cell_count *= len(column.keys)
-            if cell_count > _MOST_CELLS:
-                distinct, cells = np.unique(cells, return_inverse=True)
-                cell_count = len(distinct)
+            np.add(cells, column.positions, out=cells, casting="unsafe")
+            if positions_by_cell.shape[1] * len(column.keys) > _MOST_CELLS:
+                numbers, cells = np.unique(cells, return_inverse=True)
+            else:
+                numbers = np.arange(positions_by_cell.shape[1] * len(column.keys))
+            earlier_cells, positions = np.divmod(numbers, len(column.keys))
+            positions_by_cell = np.vstack([positions_by_cell[:, earlier_cells], positions])
+        cell_count = positions_by_cell.shape[1]
         if passing is not None:
             # A loan that does not pass goes in an extra cell, which is never read.
             cells = np.where(passing, cells, cell_count)
-        self._cells = cells
+        self._cells = cells.astype(np.intp, copy=False)
         self._cell_count = cell_count + 1
-        counts = np.bincount(cells, minlength=self._cell_count)[:cell_count]
-        self._used = np.flatnonzero(counts)
+        counts = np.zeros(self._cell_count, np.int64)
+        np.add.at(counts, self._cells, 1)
+        self._used = np.flatnonzero(counts[:cell_count])
         self.counts: Ints = counts[self._used]
         """The number of loans in each group."""
         check_not_too_many(len(self._used), groupers)
 
-        # Any one loan of a group has that group's keys.
-        row_in_cell = np.empty(self._cell_count, np.int64)
-        row_in_cell[cells] = np.arange(len(cells))
-        rows = row_in_cell[self._used]
-        keys_by_column = [column.keys.gather(column.positions[rows]).to_list() for column in columns]
-        self.keys: list[tuple[Key, ...]] = list(zip(*keys_by_column, strict=True)) if columns else [()] * len(rows)
+        keys_by_column = [
+            column.keys.gather(positions[self._used]).to_list()
+            for column, positions in zip(columns, positions_by_cell, strict=True)
+        ]
+        self.keys: list[tuple[Key, ...]] = (
+            list(zip(*keys_by_column, strict=True)) if columns else [()] * len(self._used)
+        )
         """Each group's key in each column."""
 
     def sums(self, amounts: NDArray[Any]) -> Ints:

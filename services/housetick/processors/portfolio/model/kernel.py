@@ -3,16 +3,13 @@
 All sums are of whole pence, so they are the same however the loans are split among threads or workers.
 
 The pass is written twice, and a test holds the two exactly equal. `_accumulate_by_columns` is plain NumPy, and is the
-one to read first. `_accumulate_by_strips` is compiled by Numba. It is many times faster, but takes about a second to
-load, and several to compile the first time. So a process uses NumPy until it has shown that it has a lot to value.
+one to read first. `_accumulate_by_strips` is compiled by Numba.
 
 The constants that the pass reads must stay in this file: Numba compiles it again only when this file changes.
 """
 
-from collections.abc import Callable
-from functools import cached_property, reduce
-from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +20,7 @@ from housetick.books.places import REGION_CODES
 from housetick.books.threads import in_threads
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
+from housetick.processors.portfolio.model.passes import Passes, read_only
 
 # The measures that are summed for each region, type, index level and LTV band. Each is a position on the last axis.
 LOANS = 0  # the number of loans, counting each part on a home
@@ -53,7 +51,6 @@ _LEVELS = len(IndexLevel)
 HIGHEST_WEIGHTED_LTV = 100.0
 """In the weighted mean, an LTV counts as at most 10,000%: one mistyped valuation must not overflow the sum."""
 _LOANS_A_THREAD = 100_000
-_HOMES_BEFORE_COMPILING = 1_000_000
 _STRIP = 512
 """The number of homes that are worked on at a time. Their working arrays fit in the first-level cache."""
 
@@ -132,28 +129,6 @@ class _Lookups(NamedTuple):
     """The band of each whole number of basis points of LTV, up to one past the last edge."""
 
 
-class _Passes:
-    """Chooses between the two forms of the pass, by how many homes this process has been asked to value."""
-
-    def __init__(self, *, homes_before_compiling: float) -> None:
-        self._homes_left = homes_before_compiling
-
-    def pass_for(self, homes: int) -> Callable[..., None]:
-        self._homes_left -= homes
-        if self._homes_left > 0:
-            return _accumulate_by_columns
-        return self._compiled
-
-    @cached_property
-    def _compiled(self) -> Callable[..., None]:
-        njit = resolve_name("numba:njit")
-        compiled: Callable[..., None] = njit(_accumulate_by_strips, nogil=True, cache=True, error_model="numpy")
-        return compiled
-
-
-_PASSES = _Passes(homes_before_compiling=_HOMES_BEFORE_COMPILING)
-
-
 def band_sums(
     block: Block, table: IndexTable, edges_bp: tuple[int, ...], due: Due = Due(), stress: Stress | None = None
 ) -> tuple[Ints, Ints]:
@@ -173,7 +148,7 @@ def band_sums(
         sums = np.zeros(shape, dtype=np.int64)
         totals = np.zeros(_TOTALS, dtype=np.int64)
         accumulate(
-            homes=_Homes._make(_read_only(column[rows]) for column in homes),
+            homes=_Homes._make(read_only(column[rows]) for column in homes),
             lookups=lookups,
             plain=plain,
             due=due,
@@ -224,12 +199,6 @@ def _lookups_for(homes: Block, table: IndexTable, edges_bp: tuple[int, ...]) -> 
         month_before_slots=table.month_before_slots,
         band_by_bp=np.searchsorted(edges_bp, every_bp).astype(np.uint16),
     )
-
-
-def _read_only(view: NDArray[Any]) -> NDArray[Any]:
-    """Polars gives some columns read-only, and Numba would compile the kernel again for each mixture."""
-    view.flags.writeable = False
-    return view
 
 
 def _fill_in_plain_measures(sums: Ints, *, par_band: int) -> None:
@@ -437,3 +406,6 @@ def _accumulate_by_strips(
                     else:
                         chance = min(default[i] * sale.default_multiple, 1.0) * possession[i]
                         totals[EXPECTED_LOSS] += np.int64(np.rint(shortfall * chance))
+
+
+_PASSES = Passes(by_columns=_accumulate_by_columns, by_loops=_accumulate_by_strips, homes_before_compiling=1_000_000)

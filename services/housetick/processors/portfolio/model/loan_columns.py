@@ -108,7 +108,7 @@ def _calibration_names(loans: ValuedLoans) -> pl.Series:
 _ALWAYS_EXPORTED: tuple[_Column, ...] = (
     tape_column("loan_id", label="Loan"),
     Column(name="index_area", label="Area of the index", type=ColumnType.TEXT, read=_index_areas),
-    _number("indexed_value", "Indexed value", lambda loans: loans.homes.indexed.values / 100),
+    _number("indexed_value", "Indexed value", lambda loans: loans.homes.values / 100),
     _number("ltv_pct", "Indexed LTV", lambda loans: loans.homes.ltvs_pct),
     _choice(
         "index_level",

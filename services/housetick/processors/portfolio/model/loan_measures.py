@@ -28,7 +28,11 @@ def _on_homes(marked: Callable[[ValuedHomes], Flags]) -> Amount[ValuedLoans]:
 
 
 def _balance_of(marked: Amount[ValuedLoans]) -> Amount[ValuedLoans]:
-    return lambda loans: loans.balances_pence * marked(loans)
+    def balances(loans: ValuedLoans) -> Ints:
+        is_marked = marked(loans)
+        return loans.balances_pence if is_marked.all() else loans.balances_pence * is_marked
+
+    return balances
 
 
 _VALUED: Known[ValuedLoans] = Known(marked=lambda loans: loans.valued, lacking="no value")
@@ -36,14 +40,14 @@ _HAS_A_VALUATION = Known(marked=_on_homes(lambda homes: homes.block.column("valu
 HAS_EXPECTED_LOSS = Known(
     marked=_on_homes(lambda homes: homes.has_expected_loss), lacking="no value or no probability of default"
 )
-_UNVALUED = _on_homes(lambda homes: ~homes.indexed.valued)
+_UNVALUED = _on_homes(lambda homes: ~homes.valued)
 _NEGATIVE = _on_homes(lambda homes: homes.in_negative_equity)
 _DUE = _on_homes(lambda homes: homes.reasons_due > 0)
 EXPECTED_LOSSES = _shared(lambda homes: homes.expected_losses)
 
 OF_EVERY_VALUATION: tuple[_Measure, ...] = (
     money("valuation", "Last valuations", _shared(lambda homes: homes.block.column("valuation")), _HAS_A_VALUATION),
-    money("indexed_value", "Indexed value", _shared(lambda homes: homes.indexed.values), _VALUED),
+    money("indexed_value", "Indexed value", _shared(lambda homes: homes.values), _VALUED),
     ratio(
         "weighted_ltv_pct",
         "Weighted LTV",
@@ -54,8 +58,8 @@ OF_EVERY_VALUATION: tuple[_Measure, ...] = (
     ratio(
         "aggregate_ltv_pct",
         "Aggregate LTV",
-        part=_shared(lambda homes: homes.secured * homes.indexed.valued),
-        whole=_shared(lambda homes: homes.owned.astype(np.int64) * homes.indexed.valued),
+        part=_shared(lambda homes: homes.secured * homes.valued),
+        whole=_shared(lambda homes: homes.owned.astype(np.int64) * homes.valued),
         known=_VALUED,
     ),
     count("negative_equity_loans", "Loans in negative equity", _NEGATIVE, _VALUED),

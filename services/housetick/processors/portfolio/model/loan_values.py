@@ -7,8 +7,9 @@ import numpy as np
 from housetick.books.block import Block, Indexed
 from housetick.market.panel import Flags
 from housetick.market.series import Floats, Ints
+from housetick.processors.portfolio.model.home_pass import HomeFigures, home_figures
 from housetick.processors.portfolio.model.inputs import ValuationInputs
-from housetick.processors.portfolio.model.kernel import HIGHEST_WEIGHTED_LTV, Stress
+from housetick.processors.portfolio.model.kernel import Stress
 from housetick.processors.portfolio.model.value_bands import HomeBands, home_bands
 
 
@@ -21,9 +22,26 @@ class ValuedHomes:
         self._stress = stress
 
     @cached_property
+    def _shocks(self) -> Floats | None:
+        return self._stress.of_each(self.block, self._inputs.table) if self._stress else None
+
+    @cached_property
     def indexed(self) -> Indexed:
-        table = self._inputs.table
-        return self.block.indexed(table, self._stress.of_each(self.block, table) if self._stress else None)
+        """How each home was indexed."""
+        return self.block.indexed(self._inputs.table, self._shocks)
+
+    @cached_property
+    def _figures(self) -> HomeFigures:
+        return home_figures(self.block, self._inputs.table, secured=self.secured, shocks=self._shocks)
+
+    @property
+    def values(self) -> Ints:
+        """The indexed values in pence, with zero for a home that has none."""
+        return self._figures.values
+
+    @cached_property
+    def valued(self) -> Flags:
+        return self.values > 0
 
     @cached_property
     def secured(self) -> Ints:
@@ -36,25 +54,21 @@ class ValuedHomes:
     @cached_property
     def owned(self) -> Floats:
         """The value of the borrower's share, in pence. It is at least a penny, so that it can be divided by."""
-        if "share" not in self.block.frame.columns:
-            return np.asarray(np.maximum(self.indexed.values, 1.0))
-        return np.asarray(np.maximum(np.rint(self.indexed.values * self.block.optional("share", default=1.0)), 1))
+        return np.asarray(np.maximum(np.rint(self.values * self.block.optional("share", default=1.0)), 1))
 
-    @cached_property
+    @property
     def ltvs_pct(self) -> Floats:
         """This means nothing for a home that has no value."""
-        return np.asarray(self.secured * 100.0 / self.owned)
+        return self._figures.ltvs_pct
 
-    @cached_property
+    @property
     def balances_times_ltvs(self) -> Ints:
         """What the home adds to the top of the weighted LTV, in pence."""
-        # This is the kernel's own order of operations, so that both round to the same penny.
-        ltvs = np.minimum(self.secured * 10_000.0 / self.owned * 1e-4, HIGHEST_WEIGHTED_LTV)
-        return self._whole_pence_if_valued(ltvs * self.block.column("balance"))
+        return self._figures.balances_times_ltvs
 
     @cached_property
     def in_negative_equity(self) -> Flags:
-        return np.asarray(self.indexed.valued & (self.secured > self.owned))
+        return np.asarray(self.valued & (self.secured > self.owned))
 
     @cached_property
     def shortfalls(self) -> Ints:
@@ -66,7 +80,7 @@ class ValuedHomes:
         """Why a revaluation is due: 0 if it is not, 1 for age, 2 for a fall, and 3 for both."""
         due = self._inputs.due
         aged = self.block.column("month") <= due.month
-        fallen = (self.indexed.factors < due.factor) & self.indexed.valued
+        fallen = (self.indexed.factors < due.factor) & self.valued
         return np.asarray(aged + 2 * fallen)
 
     @cached_property
@@ -93,7 +107,7 @@ class ValuedHomes:
 
     @cached_property
     def has_expected_loss(self) -> Flags:
-        return np.asarray(self.indexed.valued & ~np.isnan(self.chances_of_loss))
+        return np.asarray(self.valued & ~np.isnan(self.chances_of_loss))
 
     @cached_property
     def expected_losses(self) -> Ints:
@@ -102,7 +116,7 @@ class ValuedHomes:
 
     def _whole_pence_if_valued(self, pence: Floats) -> Ints:
         whole_pence: Ints = np.rint(pence, out=pence).astype(np.int64)
-        whole_pence[~self.indexed.valued] = 0
+        whole_pence[~self.valued] = 0
         return whole_pence
 
 
@@ -122,4 +136,4 @@ class ValuedLoans:
     @cached_property
     def valued(self) -> Flags:
         """Whether each loan's home has a value."""
-        return self.block.of_each_loans_home(self.homes.indexed.valued)
+        return self.block.of_each_loans_home(self.homes.valued)
