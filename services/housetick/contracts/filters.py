@@ -71,15 +71,17 @@ Filters = str | Condition | Iterable[str | Condition]
 
 _QUOTED = r"""(?:"[^"]*"|'[^']*'|`[^`]*`)"""
 _SIGNS = r"\s*(?P<operator>>=|<=|!=|<>|==|=|>|<)\s*(?P<values>(?![<>=!]).*)"
-_WORDS = r"\s+(?P<operator>not\s+in|in|starts\s+with)(?:\s+|(?=[(\[]))(?P<values>.+)"
+_WORDS = r"\s+(?P<operator>not\s+in|in|starts\s+with)\s+(?P<values>.+)"
+_LIST_IN_BRACKETS = r"\s+(?P<operator>not\s+in|in)\s*(?P<values>[(\[].+[)\]])"
 _ENDINGS = r"\s+(?P<operator>is\s+missing|is\s+not\s+missing)(?P<values>)"
 _FORMS = (
     rf"(?P<column>{_QUOTED})" + _SIGNS,
     rf"(?P<column>{_QUOTED})" + _ENDINGS,
     rf"(?P<column>{_QUOTED})" + _WORDS,
-    # A heading such as "Months in arrears" holds an operator's word, so the signs and the endings are tried first.
+    # A heading such as "Months in arrears" holds an operator's word, so a bare word is tried last.
     r"""(?P<column>[^<>=!"`]+?)""" + _SIGNS,
     r"(?P<column>[^<>=]+?)" + _ENDINGS,
+    r"(?P<column>[^<>=]+?)" + _LIST_IN_BRACKETS,
     r"(?P<column>[^<>=,]+)(?<!\snot)" + _WORDS,
 )
 _OTHER_SPELLINGS = {"==": "=", "<>": "!="}
@@ -98,6 +100,10 @@ def conditions_in(filters: object) -> tuple[Condition, ...]:
     if len(conditions) > _MOST_CONDITIONS:
         raise InputError(f"A filter has {len(conditions):,} conditions, and can have {_MOST_CONDITIONS}.")
     return tuple(conditions)
+
+
+def in_words(conditions: Iterable[Condition]) -> str:
+    return " and ".join(map(str, conditions))
 
 
 Where = Annotated[tuple[Condition, ...], BeforeValidator(conditions_in)]
