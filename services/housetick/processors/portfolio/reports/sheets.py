@@ -15,6 +15,21 @@ _FIRST_ROW = 2
 """Above it are the title and an empty row."""
 _COLUMNS_WIDENED = 30
 _COLUMN_WIDTH = 21
+_HEADINGS = {
+    "loans_short": "Loans that a forced sale would not repay",
+    "sale_shortfall": "Shortfall on a forced sale",
+    "balance_without_default": "Balance with no probability of default",
+    "shortfall": "Lending not covered by value",
+    "valuation": "Last valuation",
+    "ages_at": "Valuations aged to",
+    "due_loans": "Loans due a revaluation",
+    "due_balance": "Balance due a revaluation",
+    "due_by_age_loans": "Loans due for the age of their valuation",
+    "due_by_fall_loans": "Loans due for a fall in value",
+    "amber_fall_pct": "Fall in prices to amber",
+    "red_fall_pct": "Fall in prices to red",
+}
+"""The fields whose names would not tell a reader what they are."""
 
 
 class Sheet:
@@ -111,5 +126,7 @@ def _number_format(field: str, number: float) -> str:
 
 def _heading(field: str) -> str:
     """Turn a name such as "weighted_ltv_pct" into "Weighted LTV"."""
+    if field in _HEADINGS:
+        return _HEADINGS[field]
     words = field.removesuffix("_pct").replace("_", " ").capitalize()
     return words.replace("ltv", "LTV").replace("Ltv", "LTV")

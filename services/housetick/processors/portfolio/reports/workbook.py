@@ -62,7 +62,7 @@ def write_workbook(path: Path, report: MonthEnd) -> None:
         def new_sheet(name: str, *, first_width: int) -> Sheet:
             return Sheet(workbook, name=name, subject=subject, first_width=first_width)
 
-        _write_summary(new_sheet("Summary", first_width=34), report, hidden_fields)
+        _write_summary(new_sheet("Summary", first_width=40), report, hidden_fields)
         _write_splits(new_sheet("Bands", first_width=28), report)
         _write_movement(new_sheet("Movement", first_width=22), report, hidden_fields)
         _write_stress(new_sheet("Stress", first_width=22), report)
@@ -117,7 +117,7 @@ def _limit_rows(report: MonthEnd) -> Iterator[tuple[object, ...]]:
             limit.red_pct,
             point.amber_fall_pct,
             point.red_fall_pct,
-            limit.note,
+            " ".join(dict.fromkeys(filter(None, (limit.note, point.note)))),
         )
 
 
