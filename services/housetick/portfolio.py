@@ -197,7 +197,12 @@ class ValuedPortfolio:
 
     def breaking_points(self) -> pd.DataFrame:
         """Return a row for each limit, with the falls in prices that would take it past amber and past red."""
-        return pd.DataFrame(self._book.breaking_points())
+        points = self._book.breaking_points()
+        with notes_as_warnings() as say:
+            for point in points:
+                if point.note:
+                    say(f'The breaking points of "{point.name}": {point.note}')
+        return pd.DataFrame(points).drop(columns="note", errors="ignore")
 
     def since(self, earlier: "ValuedPortfolio") -> Movement:
         """Explain why the value has moved from that of an earlier book, index or month."""

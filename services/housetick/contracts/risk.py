@@ -11,7 +11,7 @@ from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError, suggestion
-from housetick.contracts.filters import Where, conditions_in
+from housetick.contracts.filters import Where, conditions_in, in_words
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
@@ -126,8 +126,9 @@ class Exposure(StrEnum):
 class Limit(Given):
     """Amber and red levels for the share of a book, by balance or by loans, that has some exposure.
 
-    A concentration is in `region` or `property_type`, or else in the largest region. With a `scenario`, the share is
-    that in its worst year. With no `portfolios`, the limit applies to all of them.
+    Only loans that pass the filter `where` count against it. The share is of the loans that pass `among`, and with no
+    such filter of the whole book. A concentration is in `region`, `property_type` or `where`, or else in the largest
+    region. With a `scenario`, the share is that in its worst year. With no `portfolios`, it applies to all of them.
     """
 
     kind: Exposure
@@ -140,6 +141,8 @@ class Limit(Given):
     by: Literal["balance", "loans"] = "balance"
     scenario: str = ""
     portfolios: tuple[str, ...] = ()
+    where: _OptionalFilter = ()
+    among: _OptionalFilter = ()
 
     def __post_init__(self) -> None:
         if self.amber_pct > self.red_pct:
@@ -154,8 +157,40 @@ class Limit(Given):
         groups_allowed = 1 if self.kind is Exposure.CONCENTRATION else 0
         if len(groups_named) > groups_allowed:
             raise ValueError("only a concentration has a region or a property_type, and not both")
+        if self.kind is Exposure.CONCENTRATION and self.among and not (groups_named or self.where):
+            raise ValueError("a concentration that has `among` needs a region, a property_type or `where`")
         if self.region:
             region_code(self.region)  # This refuses a region that does not exist.
+
+    @property
+    def has_filters(self) -> bool:
+        return bool(self.where or self.among)
+
+    @property
+    def columns_named(self) -> list[str]:
+        """The columns that its filters test."""
+        return [condition.column for condition in (*self.where, *self.among)]
+
+    @property
+    def meaning(self) -> str:
+        """What it measures, in words for a reader."""
+        exposure = {
+            Exposure.ABOVE_LTV: f"above {self.ltv_pct or 0:g}% LTV",
+            Exposure.NEGATIVE_EQUITY: "in negative equity",
+            Exposure.DUE: "due a revaluation",
+            Exposure.CONCENTRATION: "" if self.where else "in the largest region",
+        }[self.kind]
+        if self.region:
+            exposure = f"in {regions.REGIONS[region_code(self.region)]}"
+        elif self.property_type:
+            exposure = f"on homes of the type {self.property_type}"
+        phrases = ["Share of loans" if self.by == "loans" else "Share of balance", exposure]
+        if self.where:
+            phrases.append(f"with {in_words(self.where)}")
+        meaning = " ".join(filter(None, phrases))
+        if self.among:
+            meaning += f", among loans with {in_words(self.among)}"
+        return f'{meaning}, under "{self.scenario}"' if self.scenario else meaning
 
     @property
     def margin(self) -> float:
@@ -213,7 +248,10 @@ class Light(StrEnum):
 @stored_as("LimitStatus")
 @dataclass(frozen=True, slots=True)
 class LimitStatus:
-    """Where a limit stands. With nothing to measure, `value_pct` is unset, `note` says why, and the status stays."""
+    """Where a limit stands. With nothing to measure, `value_pct` is unset, `note` says why, and the status stays.
+
+    `meaning` says in words what it measures.
+    """
 
     name: str
     status: Light
@@ -221,6 +259,7 @@ class LimitStatus:
     amber_pct: float
     red_pct: float
     note: str = ""
+    meaning: str = ""
 
 
 @stored_as("ValueBands")
@@ -302,11 +341,15 @@ class WhatIf:
 
 @dataclass(frozen=True, slots=True)
 class BreakingPoint:
-    """The least fall in every price, from today's, that takes a limit past each level. It is unset if none does."""
+    """The least fall in every price, from today's, that takes a limit past each level. It is unset if none does.
+
+    If the falls cannot be found, both are unset and `note` says why.
+    """
 
     name: str
     amber_fall_pct: float | None
     red_fall_pct: float | None
+    note: str = ""
 
 
 @dataclass(frozen=True, slots=True)

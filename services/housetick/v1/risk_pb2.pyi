@@ -228,6 +228,7 @@ class LimitStatus(_message.Message):
     AMBER_PCT_FIELD_NUMBER: _builtins.int
     RED_PCT_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
+    MEANING_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     status: _builtins.str
     """One of: green, amber, red."""
@@ -235,6 +236,8 @@ class LimitStatus(_message.Message):
     amber_pct: _builtins.float
     red_pct: _builtins.float
     note: _builtins.str
+    meaning: _builtins.str
+    """What it measures, in words."""
     def __init__(
         self,
         *,
@@ -244,10 +247,11 @@ class LimitStatus(_message.Message):
         amber_pct: _builtins.float = ...,
         red_pct: _builtins.float = ...,
         note: _builtins.str = ...,
+        meaning: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct", "value_pct", b"value_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "name", b"name", "note", b"note", "red_pct", b"red_pct", "status", b"status", "value_pct", b"value_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct", "amber_pct", b"amber_pct", "meaning", b"meaning", "name", b"name", "note", b"note", "red_pct", b"red_pct", "status", b"status", "value_pct", b"value_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__value_pct: _TypeAlias = _typing.Literal["value_pct"]  # noqa: Y015
     _WhichOneofArgType__value_pct: _TypeAlias = _typing.Literal["_value_pct", b"_value_pct"]  # noqa: Y015
@@ -462,19 +466,23 @@ class BreakingPoint(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     AMBER_FALL_PCT_FIELD_NUMBER: _builtins.int
     RED_FALL_PCT_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     amber_fall_pct: _builtins.float
     red_fall_pct: _builtins.float
+    note: _builtins.str
+    """If the falls cannot be found, this says why."""
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         amber_fall_pct: _builtins.float | None = ...,
         red_fall_pct: _builtins.float | None = ...,
+        note: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_amber_fall_pct", b"_amber_fall_pct", "_red_fall_pct", b"_red_fall_pct", "amber_fall_pct", b"amber_fall_pct", "red_fall_pct", b"red_fall_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amber_fall_pct", b"_amber_fall_pct", "_red_fall_pct", b"_red_fall_pct", "amber_fall_pct", b"amber_fall_pct", "name", b"name", "red_fall_pct", b"red_fall_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amber_fall_pct", b"_amber_fall_pct", "_red_fall_pct", b"_red_fall_pct", "amber_fall_pct", b"amber_fall_pct", "name", b"name", "note", b"note", "red_fall_pct", b"red_fall_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__amber_fall_pct: _TypeAlias = _typing.Literal["amber_fall_pct"]  # noqa: Y015
     _WhichOneofArgType__amber_fall_pct: _TypeAlias = _typing.Literal["_amber_fall_pct", b"_amber_fall_pct"]  # noqa: Y015

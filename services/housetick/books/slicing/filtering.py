@@ -120,12 +120,16 @@ class _Test(Generic[Loans]):
         return tested
 
 
-def _number(text: str) -> _Span:
+def number_in(text: str) -> float:
+    """Read a filter's value as a number. It may have a pound sign, commas between its thousands, or a percent sign."""
     parts = _NUMBER.fullmatch(text)
     if parts is None:
         raise InputError(f'"{text}" is not a number, and the column holds numbers.')
-    number = float(parts["sign"] + parts["digits"].replace(",", ""))
-    return _Span(number, number)
+    return float(parts["sign"] + parts["digits"].replace(",", ""))
+
+
+def _number(text: str) -> _Span:
+    return _Span(number_in(text), number_in(text))
 
 
 def _days(text: str) -> _Span:

@@ -4,11 +4,18 @@ Each year of each scenario is a pass over the loans, so a portfolio can have onl
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
+from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.risk import Limit, Scenario
+from housetick.market.market import Market
+from housetick.processors.portfolio.model.filtered_limits import problem_with_limit
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.stress import scenario_notes
+from housetick.processors.portfolio.questions import valuation_inputs_in
 from housetick.streaming.journal.definitions import waits_for
 from housetick.streaming.journal.state import State
 
@@ -31,6 +38,9 @@ def check_scenarios(applied: Mapping[str, Scenario], state: State) -> Iterator[s
     _refuse_too_many_years(state.all(SCENARIO, Scenario))
     for name, scenario in applied.items():
         yield from _books_awaited(f'{SCENARIO} "{name}"', scenario.portfolios, state)
+        if scenario.columns_named:
+            for portfolio, inputs in _books_under(scenario.portfolios, state):
+                yield from (f"{portfolio}: {note}" for note in scenario_notes(name, scenario, inputs))
 
 
 def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
@@ -38,11 +48,22 @@ def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
     _refuse_too_many_limits(state.all(LIMIT, Limit))
     for name, limit in applied.items():
         yield from _books_awaited(f'{LIMIT} "{name}"', limit.portfolios, state)
+        if limit.has_filters:
+            for portfolio, inputs in _books_under(limit.portfolios, state):
+                if problem := problem_with_limit(limit, inputs):
+                    yield f'{portfolio}: the limit "{name}" cannot be measured. {problem}'
         if limit.scenario:
             known = state.names(SCENARIO)
             yield from waits_for(
                 f'{LIMIT} "{name}"', noun=SCENARIO, wanted=[limit.scenario], known=known, verb="applied"
             )
+
+
+def _books_under(named: Sequence[str], state: State) -> Iterator[tuple[str, ValuationInputs]]:
+    """Yield each loaded book of mortgages that a definition is for, with what its filters are checked against."""
+    for portfolio in state.portfolios(BookKind.MORTGAGE):
+        if not named or portfolio in named:
+            yield portfolio, valuation_inputs_in(replace(state, market=Market()), portfolio)
 
 
 def _books_awaited(definition: str, portfolios: Iterable[str], state: State) -> list[str]:

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
-from housetick.books.slicing.catalogue import Catalogue
+from housetick.books.slicing.catalogue import Catalogue, NoSuchColumnError
+from housetick.books.slicing.filtering import Filter
 from housetick.books.slicing.measures import Measure
+from housetick.contracts.errors import InputError
+from housetick.contracts.filters import Condition
 from housetick.contracts.portfolio import FIVE_AREAS
 from housetick.processors.portfolio.model import loan_columns, loan_measures
 from housetick.processors.portfolio.model.inputs import ValuationInputs
@@ -33,3 +36,15 @@ def catalogue_of(
         usual_measures=usual_measures,
         unavailable=unavailable,
     )
+
+
+def problem_with(conditions: Sequence[Condition], inputs: ValuationInputs, *, stressed: bool = False) -> str:
+    """Say why a definition's filter cannot be applied to a book. Return empty text if it can."""
+    try:
+        if conditions:
+            Filter(conditions, catalogue_of(inputs, stressed=stressed))
+    except NoSuchColumnError as error:
+        return f'The book has no column "{error.column}". A live book keeps only those that were loaded with --keep.'
+    except InputError as error:
+        return str(error)
+    return ""

@@ -110,7 +110,8 @@ class ValuationInputs:
 
         With an empty name, they are those of the limits that have no scenario.
         """
-        return sorted({limit.edge_bp for limit in self.limits.values() if limit.scenario == scenario_name})
+        limits = (limit for limit in self.limits.values() if limit.scenario == scenario_name and not limit.has_filters)
+        return sorted({limit.edge_bp for limit in limits})
 
     def sums(self, block: Block, stress: Stress | None = None, *, thresholds_bp: Sequence[int] = ()) -> Sums:
         """Value some loans, and return their partial sums."""

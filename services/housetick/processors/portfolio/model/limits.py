@@ -11,6 +11,8 @@ from housetick.processors.portfolio.model import kernel
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, percent_of
 
+NOTHING_TO_MEASURE = "There are no loans with a value to measure."
+
 COMPARED_DECIMALS = 10
 """A share is compared with a level to this many decimals, so that binary rounding cannot cause a breach."""
 
@@ -34,7 +36,7 @@ def share_of(limit: Limit, sums: Sums, inputs: ValuationInputs) -> tuple[float |
         part = by_region[region]
         note = REGION_NAMES[region]
     if not whole:
-        return None, "There are no loans with a value to measure."
+        return None, NOTHING_TO_MEASURE
     return percent_of(part, whole), note
 
 

@@ -165,6 +165,11 @@ _NOT_EXPORTED: tuple[_Column, ...] = (
     _of_the_home(tape_column("possession", label="Probability of possession")),
 )
 
+MOVED_BY_PRICES = frozenset(
+    {"indexed_value", "ltv_pct", "due", "negative_equity", *(column.name for column in OF_A_CALIBRATION)}
+)
+"""The columns in which a loan may have something else after a change in house prices."""
+
 
 def _exported(inputs: ValuationInputs, *, stressed: bool) -> tuple[_Column, ...]:
     if stressed:

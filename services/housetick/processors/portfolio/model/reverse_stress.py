@@ -7,12 +7,19 @@ a limit, and those steps are added up until the limit's level is passed.
 import numpy as np
 
 from housetick.books.block import Block, Indexed
+from housetick.books.slicing.catalogue import Catalogue
+from housetick.books.slicing.filtering import Filter, number_in
 from housetick.books.sums import Sums, sums_by
-from housetick.contracts.risk import BreakingPoint, Exposure, ReverseStress
+from housetick.contracts.filters import Condition, Operator
+from housetick.contracts.risk import BreakingPoint, Exposure, Limit, ReverseStress
 from housetick.market.series import Floats, Ints
+from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
+from housetick.processors.portfolio.model.filtered_limits import exposed_homes, sizes_in_whole
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Due
 from housetick.processors.portfolio.model.limits import COMPARED_DECIMALS
+from housetick.processors.portfolio.model.loan_columns import MOVED_BY_PRICES
+from housetick.processors.portfolio.model.loan_values import ValuedHomes, ValuedLoans
 
 _STEPS = 10_000
 """A breaking point is found to a hundredth of a percent. The step of this number is for homes that never count."""
@@ -25,21 +32,54 @@ _NEVER = 1
 
 def fall_sums(block: Block, inputs: ValuationInputs) -> Sums:
     """Return, for each limit that a fall can break, how much of the book first counts against it at each step."""
-    homes = block.homes
-    indexed = homes.indexed(inputs.table)
-    ltvs_bp = homes.ltvs_bp(indexed)
+    loans = ValuedLoans(block, inputs)
+    catalogue = catalogue_of(inputs)
     sums = Sums()
     for name, limit in inputs.limits.items():
-        if limit.kind is Exposure.CONCENTRATION:
+        if _why_not_found(limit, inputs):
             continue
-        sizes = homes.optional("parts", default=1) if limit.by == "loans" else homes.column("balance")
-        if limit.kind is Exposure.DUE:
-            falls = _falls_until_due(homes, indexed, inputs.due)
-        else:
-            falls = 1 - ltvs_bp / limit.edge_bp
-            sizes = sizes * indexed.valued
-        sums[name] = sums_by(_first_steps_past(falls), _STEPS + 1, sizes)[:, 0]
+        on_ltv = [condition for condition in limit.where if _is_a_floor_on_ltv(condition, catalogue)]
+        if limit.kind is Exposure.CONCENTRATION and not on_ltv:
+            continue
+        falls = _falls_until_exposed(limit, loans.homes, inputs.due)
+        for condition in on_ltv:
+            falls = np.maximum(falls, _falls_until_above(loans.homes, number_in(condition.values[0]) * 100))
+        others = Filter([condition for condition in limit.where if condition not in on_ltv], catalogue)
+        steps = np.where(others.passes(loans), block.of_each_loans_home(_first_steps_past(falls)), _STEPS)
+        sums[name] = sums_by(steps, _STEPS + 1, sizes_in_whole(limit, loans, catalogue))[:, 0]
     return sums
+
+
+def _is_a_floor_on_ltv(condition: Condition, catalogue: Catalogue[ValuedLoans]) -> bool:
+    is_a_floor = condition.operator in (Operator.ABOVE, Operator.AT_LEAST)
+    return is_a_floor and catalogue.column(condition.column).name == "ltv_pct" and number_in(condition.values[0]) > 0
+
+
+def _why_not_found(limit: Limit, inputs: ValuationInputs) -> str:
+    """Say why a limit's breaking points cannot be found. A loan must count against it at every fall after the first."""
+    if not limit.has_filters:
+        return ""
+    if problem := problem_with((*limit.where, *limit.among), inputs):
+        return problem
+    catalogue = catalogue_of(inputs)
+    others = [condition for condition in limit.where if not _is_a_floor_on_ltv(condition, catalogue)]
+    for condition in (*others, *limit.among):
+        if catalogue.column(condition.column).name in MOVED_BY_PRICES:
+            return f'Not found, because a fall changes which loans pass "{condition}".'
+    return ""
+
+
+def _falls_until_exposed(limit: Limit, homes: ValuedHomes, due: Due) -> Floats:
+    """Return the further fall, as a fraction, beyond which each home has a limit's kind of exposure."""
+    if limit.kind is Exposure.DUE:
+        return _falls_until_due(homes.block, homes.indexed, due)
+    if limit.kind is Exposure.CONCENTRATION:
+        return np.where(exposed_homes(limit, homes), float(_ALREADY), float(_NEVER))
+    return _falls_until_above(homes, limit.edge_bp)
+
+
+def _falls_until_above(homes: ValuedHomes, edge_bp: float) -> Floats:
+    return np.where(homes.valued, 1 - homes.ltvs_pct * 100 / edge_bp, _NEVER)
 
 
 def _falls_until_due(homes: Block, indexed: Indexed, due: Due) -> Floats:
@@ -62,6 +102,7 @@ def breaking_points(sums: Sums, inputs: ValuationInputs) -> ReverseStress:
             name=name,
             amber_fall_pct=_least_fall_pct(sums.get(name), limit.amber_pct),
             red_fall_pct=_least_fall_pct(sums.get(name), limit.red_pct),
+            note=_why_not_found(limit, inputs),
         )
         for name, limit in inputs.limits.items()
     ]

@@ -3,11 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from housetick.books.block import Block
 from housetick.books.sums import Part, Sums
-from housetick.contracts.risk import Exposure, Light, Limit, LimitStatus, Risk, StressResult
+from housetick.contracts.risk import Exposure, Light, LimitStatus, Risk, StressResult
 from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model.filtered_limits import (
+    filtered_limit_sums,
+    filtered_limits,
+    filtered_share,
+    problem_with_limit,
+)
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
 from housetick.processors.portfolio.model.stress import headline_sums, scenario_notes, stress_result
@@ -16,8 +23,17 @@ from housetick.processors.portfolio.model.value_bands import value_band_sums, va
 
 _NO_SCENARIO = ""
 _UNSTRESSED = "unstressed"
+_FILTERED_LIMITS = "filtered limits"
 _VALUE_BANDS = "value bands"
 _WEIGHT_TOLERANCE_PCT = 1e-6
+
+
+class _WorstYear(NamedTuple):
+    """The worst year of a scenario."""
+
+    position: int
+    """Its position among the scenario's years."""
+    sums: Sums
 
 
 def risk_sums(block: Block, inputs: ValuationInputs) -> Sums:
@@ -39,6 +55,12 @@ def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
             inputs=(of_every_pass, edges_bp, scenario, read_by_filters if has_filters else None),
             sums_of=partial(headline_sums, inputs=inputs, scenario=scenario, thresholds_bp=edges_bp),
         )
+    for name in (_NO_SCENARIO, *inputs.scenarios):
+        if limits := filtered_limits(inputs, name):
+            parts[_part_of_filtered_limits(name)] = Part(
+                inputs=(of_every_pass, read_by_filters, inputs.scenarios.get(name), limits),
+                sums_of=partial(filtered_limit_sums, inputs=inputs, scenario_name=name),
+            )
     if calibration := inputs.calibration:
         parts[_VALUE_BANDS] = Part(
             inputs=(inputs.table, calibration, settings.refer_band, settings.refer_ltv_pct),
@@ -55,6 +77,8 @@ def joined_risk_sums(by_part: Mapping[str, Sums], inputs: ValuationInputs) -> Su
     sums = _with_limits_thresholds(by_part[_UNSTRESSED], inputs, _NO_SCENARIO)
     for position, name in enumerate(inputs.scenarios):
         sums |= _with_limits_thresholds(by_part[_part_of_scenario(name)], inputs, name).within(str(position))
+    for name in (_NO_SCENARIO, *inputs.scenarios):
+        sums |= by_part.get(_part_of_filtered_limits(name), Sums()).within(_FILTERED_LIMITS)
     if inputs.calibration:
         sums |= by_part[_VALUE_BANDS]
     return sums
@@ -76,19 +100,25 @@ def _part_of_scenario(name: str) -> str:
     return f"scenario {name}"
 
 
+def _part_of_filtered_limits(scenario_name: str) -> str:
+    return f"{_FILTERED_LIMITS} {scenario_name}"
+
+
 def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_before: Mapping[str, Light]) -> Risk:
     """Turn the `risk_sums` of a whole book into its risk. The limits' hysteresis starts from `lights_before`."""
     results = []
-    worst_year_sums = {}
+    worst_years = {}
     for position, (name, scenario) in enumerate(inputs.scenarios.items()):
         all_years = sums.part(str(position))
         result = stress_result(all_years, name, scenario)
         results.append(result)
-        worst_year_sums[name] = all_years.part(str(result.worst.year))
+        worst_years[name] = _WorstYear(
+            position=scenario.years.index(result.worst.year), sums=all_years.part(str(result.worst.year))
+        )
 
     limits = []
     for name, limit in inputs.limits.items():
-        value_pct, note = _measured(limit, inputs, unstressed=sums, by_scenario=worst_year_sums)
+        value_pct, note = _measured(name, inputs, sums=sums, worst_years=worst_years)
         status = LimitStatus(
             name=name,
             status=light_of(limit, value_pct, before=lights_before.get(name, Light.GREEN)),
@@ -96,6 +126,7 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
             amber_pct=limit.amber_pct,
             red_pct=limit.red_pct,
             note=note,
+            meaning=limit.meaning,
         )
         limits.append(status)
 
@@ -103,6 +134,9 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
     notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
     for name, scenario in inputs.scenarios.items():
         notes += scenario_notes(name, scenario, inputs)
+    for name, limit in inputs.limits.items():
+        if problem := problem_with_limit(limit, inputs):
+            notes.append(f'The limit "{name}" is not being measured. {problem}')
     bands = None
     if inputs.calibration:
         bands = value_bands_from(sums[_VALUE_BANDS], inputs.settings.calibration_in_use)
@@ -127,15 +161,21 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
 
 
 def _measured(
-    limit: Limit, inputs: ValuationInputs, *, unstressed: Sums, by_scenario: Mapping[str, Sums]
+    name: str, inputs: ValuationInputs, *, sums: Sums, worst_years: Mapping[str, _WorstYear]
 ) -> tuple[float | None, str]:
     """Return a limit's share and its note, in the worst year of its scenario if it has one."""
-    if limit.scenario and limit.scenario not in by_scenario:
+    limit = inputs.limits[name]
+    worst_year = worst_years.get(limit.scenario)
+    if limit.scenario and worst_year is None:
         return None, f'There is no scenario "{limit.scenario}".'
+    if problem := problem_with_limit(limit, inputs):
+        return None, problem
+    if limit.has_filters:
+        return filtered_share(sums.part(_FILTERED_LIMITS)[name][worst_year.position if worst_year else 0])
     # No scenario moves a loan to another region or type.
-    if not limit.scenario or limit.kind is Exposure.CONCENTRATION:
-        return share_of(limit, unstressed, inputs)
-    return share_of(limit, by_scenario[limit.scenario], inputs)
+    if worst_year is None or limit.kind is Exposure.CONCENTRATION:
+        return share_of(limit, sums, inputs)
+    return share_of(limit, worst_year.sums, inputs)
 
 
 def _total_weight_pct(weighted: Sequence[StressResult]) -> float:

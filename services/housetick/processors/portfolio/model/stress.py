@@ -7,16 +7,14 @@ import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.places import REGION_CODES
-from housetick.books.slicing.catalogue import NoSuchColumnError
 from housetick.books.slicing.filtering import Filter
 from housetick.books.sums import Sums
 from housetick.contracts.errors import InputError
-from housetick.contracts.filters import Condition
 from housetick.contracts.risk import Scenario, Shock, StressedYear, StressResult, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats
 from housetick.processors.portfolio.model import kernel
-from housetick.processors.portfolio.model.catalogue import catalogue_of
+from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Sale, Stress
 from housetick.processors.portfolio.model.loan_values import ValuedLoans
@@ -79,18 +77,6 @@ def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs) -> li
         if problem := problem_with(shock.where, inputs):
             notes.append(f"{called} has a shock that is left out, and so its losses may be too low. {problem}")
     return notes
-
-
-def problem_with(conditions: Sequence[Condition], inputs: ValuationInputs, *, stressed: bool = False) -> str:
-    """Say why a definition's filter cannot be applied to a book. Return empty text if it can."""
-    try:
-        if conditions:
-            Filter(conditions, catalogue_of(inputs, stressed=stressed))
-    except NoSuchColumnError as error:
-        return f'The book has no column "{error.column}". A live book keeps only those that were loaded with --keep.'
-    except InputError as error:
-        return str(error)
-    return ""
 
 
 def _factor_in(shock: Shock, year: int) -> float:

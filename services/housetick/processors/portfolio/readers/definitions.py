@@ -64,7 +64,8 @@ class Defined:
 
     def columns_named(self) -> list[str]:
         """Return the columns that the definitions' filters test. A tape must be read with those."""
-        return [name for scenario in self.all(SCENARIO, Scenario).values() for name in scenario.columns_named]
+        with_filters = (record for record in self.records.values() if isinstance(record, Scenario | Limit))
+        return [name for definition in with_filters for name in definition.columns_named]
 
     def only_portfolio(self) -> str | None:
         """Return the one portfolio that the definitions mention, if any. With several, the user must choose."""

@@ -3,7 +3,7 @@
 `live` means that the result is from the running system. One from files has no version to show.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import BreakingPoint, LimitStatus, Risk, StressedYear, WhatIf
@@ -77,19 +77,26 @@ def _show_limits(limits: Sequence[LimitStatus]) -> None:
         (
             limit.name,
             limit.status,
-            limit.note,
+            limit.meaning,
             _to_two_places(limit.value_pct),
             _to_two_places(limit.amber_pct),
             _to_two_places(limit.red_pct),
         )
         for limit in limits
     ]
-    show_table(("Limit", "Status", "", "Share", "Amber", "Red"), rows, text_columns=3)
+    show_table(("Limit", "Status", "Measures", "Share", "Amber", "Red"), rows, text_columns=3)
+    _show_notes({limit.name: limit.note for limit in limits})
+
+
+def _show_notes(by_limit: Mapping[str, str]) -> None:
+    if rows := [(f"{name}:", note) for name, note in by_limit.items() if note]:
+        show_table(None, rows, text_columns=2)
 
 
 def _show_breaking_points(points: Sequence[BreakingPoint]) -> None:
     rows = [(point.name, _to_two_places(point.amber_fall_pct), _to_two_places(point.red_fall_pct)) for point in points]
     show_table(("Limit", "Fall to amber", "Fall to red"), rows)
+    _show_notes({point.name: point.note for point in points})
 
 
 def _to_two_places(figure_pct: float | None) -> str:

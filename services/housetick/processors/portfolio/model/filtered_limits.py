@@ -1,0 +1,90 @@
+"""Limits that have filters. The kernel's sums cannot tell these, so each is summed loan by loan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from housetick.books.block import Block
+from housetick.books.places import REGION_CODES
+from housetick.books.slicing.catalogue import Catalogue
+from housetick.books.slicing.filtering import Filter
+from housetick.books.sums import Sums
+from housetick.contracts.risk import Exposure, Limit, region_code
+from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.panel import Flags
+from housetick.market.series import Ints
+from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.limits import NOTHING_TO_MEASURE
+from housetick.processors.portfolio.model.loan_values import ValuedHomes, ValuedLoans
+from housetick.processors.portfolio.model.stress import stress_in
+from housetick.processors.portfolio.model.valuation import percent_of
+
+
+class _Share(NamedTuple):
+    """The sums of one limit, in their stored order. The first two are in pence or in loans, as the limit has it."""
+
+    part: int
+    whole: int
+    loans_passing: int
+
+
+def problem_with_limit(limit: Limit, inputs: ValuationInputs) -> str:
+    """Say why a limit's filters cannot be applied to a book. Return empty text if they can."""
+    return problem_with((*limit.where, *limit.among), inputs, stressed=bool(limit.scenario))
+
+
+def filtered_limits(inputs: ValuationInputs, scenario_name: str) -> dict[str, Limit]:
+    """Return the limits that have filters and are under one scenario, or with an empty name under none."""
+    return {
+        name: limit for name, limit in inputs.limits.items() if limit.has_filters and limit.scenario == scenario_name
+    }
+
+
+def filtered_limit_sums(block: Block, *, inputs: ValuationInputs, scenario_name: str) -> Sums:
+    """Return the sums of each of those limits by name, with a row for each year of the scenario."""
+    scenario = inputs.scenarios.get(scenario_name)
+    catalogue = catalogue_of(inputs, stressed=scenario is not None)
+    limits = filtered_limits(inputs, scenario_name)
+    rows: dict[str, list[_Share]] = {name: [] for name in limits if not problem_with_limit(limits[name], inputs)}
+    for year in scenario.years if scenario else [0]:
+        loans = ValuedLoans(block, inputs, stress_in(scenario, year, block=block, inputs=inputs) if scenario else None)
+        for name, shares in rows.items():
+            shares.append(_share_of(limits[name], loans, catalogue))
+    return Sums({name: np.array(shares, dtype=np.int64) for name, shares in rows.items()})
+
+
+def _share_of(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans]) -> _Share:
+    sizes = sizes_in_whole(limit, loans, catalogue)
+    passing = Filter(limit.where, catalogue).passes(loans)
+    exposed = loans.block.of_each_loans_home(exposed_homes(limit, loans.homes))
+    return _Share(part=sizes[passing & exposed].sum(), whole=sizes.sum(), loans_passing=passing.sum())
+
+
+def sizes_in_whole(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans]) -> Ints:
+    """Return what each loan adds to the whole of which a limit measures a share."""
+    counted = Filter(limit.among, catalogue).passes(loans)
+    if limit.kind in (Exposure.ABOVE_LTV, Exposure.NEGATIVE_EQUITY):
+        counted &= loans.valued  # Only the loans that have a value have an LTV.
+    return counted.astype(np.int64) if limit.by == "loans" else loans.balances_pence * counted
+
+
+def exposed_homes(limit: Limit, homes: ValuedHomes) -> Flags:
+    """Mark the homes that have a limit's kind of exposure, whatever its filters say."""
+    if limit.kind is Exposure.DUE:
+        return homes.reasons_due > 0
+    if limit.kind is not Exposure.CONCENTRATION:
+        return homes.valued & (homes.ltvs_pct > limit.edge_bp / 100)
+    if limit.region:
+        return np.asarray(homes.indexed.regions == REGION_CODES.index(region_code(limit.region)))
+    if limit.property_type:
+        return np.asarray(homes.block.column("property_type") == PROPERTY_TYPES.index(limit.property_type))
+    return np.ones(len(homes.block), np.bool_)
+
+
+def filtered_share(row_of_sums: Ints) -> tuple[float | None, str]:
+    """Turn one year's row of a limit's sums into its share in percent, and a note to show beside it."""
+    share = _Share._make(row_of_sums.tolist())
+    if not share.whole:
+        return None, NOTHING_TO_MEASURE
+    return percent_of(share.part, share.whole), "" if share.loans_passing else "No loan passes its filter."
