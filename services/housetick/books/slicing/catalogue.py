@@ -1,6 +1,7 @@
 """The columns and measures of one book, and how a name that a user writes is matched to one of them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Generic
 
 from housetick.books.own_columns import name_among
@@ -17,9 +18,29 @@ from housetick.contracts.slices import BookColumns, summary_and_column
 class NoSuchColumnError(InputError):
     """A slice or a filter names a column that the book does not have."""
 
-    def __init__(self, message: str, *, column: str) -> None:
-        super().__init__(message)
+    def __init__(self, column: str, *, book: str, headings: Sequence[str], results: Sequence[str], advice: str) -> None:
+        """`headings` are the lender's columns that could have been named, and `results` are housetick's."""
+        sentences = [f'{book} has no column "{column}".{suggestion(column, [*headings, *results])}']
+        if ":" in column:
+            sentences.append("After a colon, write the edges of bands, such as 60,75,90, or year, quarter or month.")
+        if headings:
+            sentences.append(f"Its own columns are {', '.join(map(_quoted, headings))}.")
+        sentences.append(f"housetick's are {', '.join(results)}. {advice}".strip())
+        super().__init__(" ".join(sentences))
         self.column = column
+        self.book = book
+        self.results = results
+
+
+@contextmanager
+def suggesting(headings: Sequence[str]) -> Iterator[None]:
+    """Word an unknown column for a book that is read from a file, where any of these headings could be named."""
+    try:
+        yield
+    except NoSuchColumnError as error:
+        raise NoSuchColumnError(
+            error.column, book=error.book, headings=headings, results=error.results, advice=""
+        ) from None
 
 
 class Catalogue(Generic[Loans]):
@@ -59,7 +80,13 @@ class Catalogue(Generic[Loans]):
         for column in self._results.values():
             if _loosely(name) in map(_loosely, (column.name, *_usual_headings(column.name))):
                 return column
-        raise NoSuchColumnError(self._no_such_column(name), column=name)
+        raise NoSuchColumnError(
+            name,
+            book=self._portfolio,
+            headings=[column.name for column in self._own.values()],
+            results=list(self._results),
+            advice="A live book has only those columns of its tape that were loaded with --keep.",
+        )
 
     def _own_called(self, name: str) -> Column[Loans] | None:
         name = name.removeprefix(TAPE_PREFIX) if name.removeprefix(TAPE_PREFIX) in self._own else name
@@ -70,18 +97,6 @@ class Catalogue(Generic[Loans]):
         if len(alike) > 1:
             raise InputError(f'"{name}" could be {" or ".join(map(_quoted, alike))}. Write one of them exactly.')
         return self._own[alike[0]] if alike else None
-
-    def _no_such_column(self, name: str) -> str:
-        own_names = [column.name for column in self._own.values()]
-        message = f'{self._portfolio} has no column "{name}".{suggestion(name, [*own_names, *self._results])}'
-        if ":" in name:
-            message += " After a colon, write the edges of bands, such as 60,75,90, or else year, quarter or month."
-        if own_names:
-            message += f" Its own columns are {', '.join(map(_quoted, own_names))}."
-        return (
-            f"{message} housetick's are {', '.join(self._results)}. "
-            "A live book has only those columns of its tape that were loaded with --keep."
-        )
 
     def measure(self, name: str) -> Measure[Loans]:
         """Find a measure by its name, or make one such as `mean:Rate`."""

@@ -88,6 +88,7 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
         defined=portfolio.defined,
         day=request.on,
     )
+    book = replace(book, headings=[column.heading for column in portfolio.tape.columns])
     for warning in book.warnings():
         say(warning)
     return ValuedTape(book=book, tape=portfolio.tape)

@@ -1,6 +1,7 @@
 """A book and a market in memory, and everything that can be asked of them with no broker."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,6 +11,7 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
+from housetick.books.slicing.catalogue import suggesting
 from housetick.books.working import thin_inputs
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
@@ -39,6 +41,8 @@ class ValuedBook:
 
     block: Block
     inputs: ValuationInputs
+    headings: Sequence[str] = ()
+    """The headings of its tape, which an error can suggest."""
 
     @cached_property
     def totals(self) -> Valuation:
@@ -60,7 +64,7 @@ class ValuedBook:
     def with_loans(self, loans: pl.DataFrame) -> "ValuedBook":
         """Return other loans, or the same with other columns, set against the same prices and definitions."""
         inputs = replace(self.inputs, own_columns=own_columns_of(loans))
-        return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
+        return replace(self, block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
 
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
@@ -79,11 +83,13 @@ class ValuedBook:
 
     def loans(self, view: View = View()) -> pl.DataFrame:
         """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""
-        picker = views.picker(self.inputs, self._with_worst_years(view))
+        with suggesting(self.headings):
+            picker = views.picker(self.inputs, self._with_worst_years(view))
         return under_their_headings(picker.listed(self.block, unsorted_order=_TAPE_ROW))
 
     def slice(self, view: View) -> Slice:
-        return views.sliced(self.inputs, self._with_worst_years(view), version=NO_VERSION).of(self.block)
+        with suggesting(self.headings):
+            return views.sliced(self.inputs, self._with_worst_years(view), version=NO_VERSION).of(self.block)
 
     def _with_worst_years(self, view: View) -> View:
         return replace(view, worst_years=views.worst_years(self.inputs, view).of(self.block))
