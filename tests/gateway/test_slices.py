@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from housetick.client import Action, Condition, LoanChange, Operator
+from housetick.contracts.errors import InputError, NotFoundError
 from tests.support import lender
-from tests.support.markets import INDEX_CSV, write
-from tests.support.system import System, housetick
+from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.system import Listener, System, housetick
 
 TAPE = lender.lenders_tape(120)
 KEEP = list(itertools.chain.from_iterable(("--keep", heading) for heading in lender.OWN_COLUMNS))
@@ -111,3 +113,68 @@ def test_the_live_export_is_the_file_commands(live):
     assert list(loans.columns[-5:]) == lender.OWN_COLUMNS
     assert set(loans["Branch"]) == {"007", "010", "120"}
     assert "'=Offset" in set(loans["Product"])
+
+
+def test_a_sorted_list_of_many_pages_is_in_order(live):
+    tape = lender.lenders_tape(11_000, seed=2)
+    load(live, "large", tape)
+    sort = [("Product", False), ("Rate", True)]
+    ids = [loan.loan_id for loan in live.client.loans("large", sort=lender.written(sort), top=10_500)]
+    assert ids == lender.ids_in_order(lender.valued_in_pandas(tape), where=[], sort=sort, top=10_500)
+    with pytest.raises(InputError, match="more than 5,000 groups"):
+        live.client.slice("large", by="loan_id")
+
+
+def test_a_book_with_no_own_columns_is_sliced_by_its_results(live):
+    version = live.run("load", write(live.folder, "plain.csv", BOOK_CSV), "--portfolio", "plain", "--json").json[
+        "version"
+    ]
+    assert live.client.columns("plain").own_columns == ()
+    rows = live.client.slice("plain", version, by="region", where=Condition("balance", Operator.ABOVE, ("90000",)))
+    assert [(row["region"], row["indexed_value"]) for row in rows.records()] == [("London", 750_000)]
+    with pytest.raises(InputError, match="loaded with --keep"):
+        live.client.slice("plain", by="Product")
+    with pytest.raises(NotFoundError, match="had no book at version 1"):
+        live.client.slice("plain", 1)
+    assert any('"landlords" has a shock that is left out' in note for note in live.client.risk("plain").notes)
+
+
+def test_a_close_is_sliced_as_it_was(live):
+    load(live, "closed", TAPE)
+    assert live.run("close", "april").code == 0
+    live.client.change_loans([LoanChange("closed", Action.REDEEM, loan_id) for loan_id in TAPE.loan_id[:40]])
+    for version, tape in (("april", TAPE), (None, TAPE[40:])):
+        rows = live.client.slice("closed", version, by="Product", measures=list(lender.MEASURES)).records()
+        lender.assert_slice_agrees(rows, lender.valued_in_pandas(tape), by=["Product"], where=[])
+
+
+def test_a_limit_with_a_filter_follows_loan_changes(live):
+    load(live, "limited", TAPE)
+    limit = """
+        [limit.landlords]
+        kind = "above_ltv"
+        ltv_pct = 75
+        where = "Product = BTL"
+        amber_pct = 1
+        red_pct = 2
+        portfolios = ["limited"]
+
+        [limit.brokers]
+        kind = "concentration"
+        where = "Channel = Broker"
+        amber_pct = 1
+        red_pct = 2
+        portfolios = ["limited"]
+    """
+    applied = live.run("apply", write(live.folder, "limit.toml", limit))
+    assert 'the limit "brokers" cannot be measured' in applied.err
+    loans = lender.valued_in_pandas(TAPE).dropna(subset="ltv_pct")
+    exposed = lender.passing(loans, ["Product = BTL", "ltv_pct > 75"])
+    landlords, brokers = live.client.risk("limited").limits
+    assert landlords.value_pct == pytest.approx(100 * exposed.balance.sum() / loans.balance.sum())
+    assert brokers.value_pct is None
+
+    live.client.change_loans([LoanChange("limited", Action.REDEEM, loan_id) for loan_id in exposed.loan_id])
+    changes = Listener(live.client.watch_limits("limited", "0")).take(2)
+    assert [change.new_status for change in changes] == ["red", "green"]
+    assert changes[1].value_pct == 0
