@@ -57,6 +57,11 @@ class Stress(Given):
     deferment_points: _Points = 0.0
 
     @property
+    def index_ratio(self) -> float:
+        """What it multiplies house prices by."""
+        return 1 + self.house_prices_pct / 100
+
+    @property
     def changes_exits(self) -> bool:
         """Whether it changes when loans end."""
         return bool(self.mortality_pct or self.prepayment_pct)

@@ -52,7 +52,7 @@ _EXPORTED: tuple[Column[PricedLoans], ...] = (
     tape_column("loan_id", label="Loan"),
     _number("age", "Age of the youngest borrower", lambda loans: loans.in_force.youngest_ages.astype(np.int64)),
     Column(name="region", label="Region", type=ColumnType.TEXT, read=_regions, choices=REGION_NAMES),
-    _number("balance", "Balance", lambda loans: loans.in_force.balances.round(2)),
+    _number("balance", "Balance", lambda loans: loans.balances.round(2)),
     _number("indexed_value", "Indexed value", lambda loans: loans.home_values),
     replace(_number("ltv_pct", "Indexed LTV", lambda loans: loans.ltvs_pct), usual_edges=LTV_EDGES_PCT),
     *(_number(name, label, partial(_figure_in_pounds, figure)) for figure, (name, label) in FIGURES.items()),

@@ -32,7 +32,7 @@ def _of_priced_loans(pounds: Floats, loans: PricedLoans) -> Ints:
 
 
 def _balances_times_ltvs(loans: PricedLoans) -> Ints:
-    return _of_priced_loans(loans.in_force.balances * np.minimum(loans.ltvs_pct / 100, _HIGHEST_WEIGHTED_LTV), loans)
+    return _of_priced_loans(loans.balances * np.minimum(loans.ltvs_pct / 100, _HIGHEST_WEIGHTED_LTV), loans)
 
 
 _PRICED: Known[PricedLoans] = Known(marked=lambda loans: loans.in_force.priced, lacking="no price")

@@ -21,19 +21,24 @@ class PricedLoans:
         self._stress = stress
 
     @cached_property
+    def balances(self) -> Floats:
+        """The balances in pounds. An index-linked one moves with any stress on house prices, as its price assumes."""
+        return np.asarray(self.in_force.balances * np.where(self.block.column("linked"), self._stress.index_ratio, 1))
+
+    @cached_property
     def balances_pence(self) -> Ints:
-        return to_pence(self.in_force.balances)
+        return to_pence(self.balances)
 
     @cached_property
     def home_values(self) -> Floats:
         """The indexed values in pounds, after any stress on house prices. They are NaN where there is none."""
         indexed = self.in_force.indexed
-        pence = np.maximum(np.rint(indexed.values * (1 + self._stress.house_prices_pct / 100)), 1)
+        pence = np.maximum(np.rint(indexed.values * self._stress.index_ratio), 1)
         return np.where(indexed.valued, pence / 100, np.nan)
 
     @cached_property
     def ltvs_pct(self) -> Floats:
-        return np.asarray(self.in_force.balances * 100 / self.home_values)
+        return np.asarray(self.balances * 100 / self.home_values)
 
     @cached_property
     def figures(self) -> Floats:

@@ -157,7 +157,7 @@ class Pricer:
         A stress on mortality or prepayment must already be in `running`.
         """
         years = self._years(stress)
-        index_ratio = 1 + stress.house_prices_pct / 100
+        index_ratio = stress.index_ratio
         if index_ratio != 1:
             # A linked balance moves with the index, as the home does.
             loans = loans._replace(
