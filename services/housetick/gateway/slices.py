@@ -34,8 +34,7 @@ class SliceService(SliceServiceServicer):
             view = View(scenario=request.scenario)
             columns = await self._mortgages.answer(BookColumns, replace(ticket, argument=to_json(view)))
         else:
-            asked = Asked(basis=await self._equity_release.basis_name("", ticket.version))
-            columns = await self._equity_release.answer(BookColumns, replace(ticket, argument=to_json(asked)))
+            columns = await self._equity_release.answer(BookColumns, ticket)
         return to_message(pb.ListColumnsResponse, columns)
 
     async def GetSlice(self, request: pb.GetSliceRequest, context: Context) -> pb.GetSliceResponse:

@@ -19,6 +19,7 @@ from housetick.contracts.nneg import (
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.nneg.model.basis import Basis
+from housetick.processors.nneg.model.catalogue import catalogue_of
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
 from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums
@@ -84,7 +85,9 @@ def _answer_slice(question: Question) -> Slice | bytes:
 
 
 def _answer_columns(question: Question) -> BookColumns:
-    return _view(question).catalogue.listing(kind=BookKind.EQUITY_RELEASE, version=question.state.version)
+    portfolio = question.ticket.subject
+    catalogue = catalogue_of(portfolio, question.state.own_columns(portfolio))
+    return catalogue.listing(kind=BookKind.EQUITY_RELEASE, version=question.state.version)
 
 
 def answers() -> dict[str, Answer]:
