@@ -14,7 +14,7 @@ from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
 from housetick.options.slices import MoreGroupings, SliceOptions, SliceOut, SliceScenario
 from housetick.processors.nneg.commands.basis_options import BasisOptions
-from housetick.processors.nneg.operations.books import PriceRequest, price
+from housetick.processors.nneg.operations.books import PriceRequest, prepare
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
 from housetick.reports.slices import show_slice
 from housetick.reports.terminal import say
@@ -81,5 +81,5 @@ def _of_equity_release(
         pricer=basis.request(valuing.prices.request()),
         as_at=valuing.as_at,
     )
-    priced = price(request, say, on_rejects=partial(valuing.tape.write_rejects, book))
+    priced = prepare(request, say, on_rejects=partial(valuing.tape.write_rejects, book))
     return priced.slice(query, stress=under.scenario)

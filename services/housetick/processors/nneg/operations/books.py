@@ -87,20 +87,24 @@ class PricedTape:
             raise NotFoundError(f'There is no loan "{loan_id}" in {self.tape.source}.')
         return explain_guarantee(self._block.take(rows), pricer=self._pricer, table=self._table, market=self._market)
 
-    def notes(self) -> list[str]:
-        """Return a sentence for each group of loans with no price, and for each file that would improve the prices."""
-        unpriced = [
-            f"{group.loans:,} loans of {group.balance:,.2f} have no price ({group.name})."
-            for group in self.totals.unpriced
-        ]
-        return [*unpriced, *thin_inputs(self._block, self._table, self._market)]
+    def notes_on_inputs(self) -> list[str]:
+        """Return a sentence for each file that would improve the prices."""
+        return thin_inputs(self._block, self._table, self._market)
 
 
-def price(request: PriceRequest, say: Say, *, on_rejects: RejectsHandler) -> PricedTape:
-    """Read a tape and price its guarantees."""
+def prepare(request: PriceRequest, say: Say, *, on_rejects: RejectsHandler) -> PricedTape:
+    """Read a tape and what it is priced on. This is for a result that has its own note on loans with no price."""
     tape = read_book(request.tape, say, on_rejects=on_rejects, terms=EquityTerms(balance_date=request.pricer.day))
     pricer, market = request.pricer.read(say)
     priced = PricedTape(tape=tape, market=market, pricer=pricer, as_at=request.as_at)
-    for note in priced.notes():
+    for note in priced.notes_on_inputs():
         say(note)
+    return priced
+
+
+def price(request: PriceRequest, say: Say, *, on_rejects: RejectsHandler) -> PricedTape:
+    """Read a tape, price its guarantees, and say which loans have no price."""
+    priced = prepare(request, say, on_rejects=on_rejects)
+    for group in priced.totals.unpriced:
+        say(f"{group.loans:,} loans of {group.balance:,.2f} have no price ({group.name}).")
     return priced
