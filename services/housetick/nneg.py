@@ -124,19 +124,25 @@ def price(
     decimal_mark: str | None = None,
     mapping: FileOrDictionary | None = None,
     keep: str | Sequence[str] = (),
+    as_at: str | None = None,
 ) -> PricedBook:
     """Price the guarantees of an equity-release book.
 
     `mapping` says which of its columns is which. `keep` names its own columns that `loans` should have too.
+    `as_at` is the month of the house prices, such as "2025-10", and the default is the index's latest.
     """
     options = options_from(mapping, date_order, decimal_mark, keep)
     market = market_request(index=index, geography=geography, accept_doubtful=accept_doubtful)
     request = books.PriceRequest(
         tape=TapeRequest(book=table_input(book, "book"), options=options, skip_bad_rows=skip_bad_rows),
         pricer=_pricer_request(basis=basis, name=name, curve=curve, market=market, on=on),
+        as_at=as_at,
     )
     with notes_as_warnings() as say:
-        return PricedBook(books.price(request, say, on_rejects=partial(point_to_rejects, say)))
+        priced = books.price(request, say, on_rejects=partial(point_to_rejects, say))
+        for note in priced.notes_on_dates():
+            say(note)
+    return PricedBook(priced)
 
 
 def quote(
@@ -344,7 +350,11 @@ def _pricer_request(
     *, basis: FileOrDictionary, name: str | None, curve: FilesOrFrames, market: MarketRequest, on: date | str | None
 ) -> PricerRequest:
     return PricerRequest(
-        basis=definition_request(basis, name), curves=table_inputs(curve, "curve"), market=market, day=parse_day(on)
+        basis=definition_request(basis, name),
+        curves=table_inputs(curve, "curve"),
+        market=market,
+        day=parse_day(on),
+        day_is_chosen=on is not None,
     )
 
 

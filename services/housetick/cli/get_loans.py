@@ -60,6 +60,10 @@ def get_loans(
                 top=query.top,
             )
             loans = loans_as_columns(priced, LoanGuarantee, columns)
+            # A list of loans has no notes of its own, and a count of them prices nothing.
+            counted = client.slice(portfolio, columns.version, measures="loans", basis=basis, on=on, as_at=when.as_at)
+            for note in counted.notes:
+                say(note)
     if query.where and loans.is_empty():
         say(NONE_PASSES)
     write_or_print(loans if query.order else loans.sort("loan_id"), out)

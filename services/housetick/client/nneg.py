@@ -1,4 +1,8 @@
-"""The calls on equity-release guarantees. With no `basis`, each takes the first that was applied."""
+"""The calls on equity-release guarantees.
+
+With no `basis`, each takes the first that was applied. `on` is the day to price on, by default the system's at the
+version. `as_at` is the month of the house prices, by default the latest.
+"""
 
 from datetime import date
 
@@ -15,9 +19,13 @@ from housetick.v1.nneg_pb2_grpc import NnegServiceStub as Stub
 
 class NnegCalls:
     @call
-    def guarantees(self, portfolio: str, version: Version = None, *, basis: str = "") -> Call[Guarantees]:
+    def guarantees(
+        self, portfolio: str, version: Version = None, *, basis: str = "", on: date | str | None = None, as_at: str = ""
+    ) -> Call[Guarantees]:
         """Return the cost of an equity-release book's guarantees."""
-        request = pb.GetGuaranteesRequest(portfolio=portfolio, basis=basis, version=numbered(version))
+        request = pb.GetGuaranteesRequest(
+            portfolio=portfolio, basis=basis, version=numbered(version), day=day_in_words(on), as_at=as_at
+        )
         return Call(stub=Stub, method="GetGuarantees", request=request, read=record_in(Guarantees, "guarantees"))
 
     @stream
@@ -28,11 +36,23 @@ class NnegCalls:
 
     @call
     def guarantee(
-        self, portfolio: str, loan_id: str, version: Version = None, *, basis: str = ""
+        self,
+        portfolio: str,
+        loan_id: str,
+        version: Version = None,
+        *,
+        basis: str = "",
+        on: date | str | None = None,
+        as_at: str = "",
     ) -> Call[ExplainedGuarantee]:
         """Return one loan's guarantee, with its working year by year."""
         request = pb.ExplainGuaranteeRequest(
-            portfolio=portfolio, loan_id=loan_id, basis=basis, version=numbered(version)
+            portfolio=portfolio,
+            loan_id=loan_id,
+            basis=basis,
+            version=numbered(version),
+            day=day_in_words(on),
+            as_at=as_at,
         )
         return Call(
             stub=Stub, method="ExplainGuarantee", request=request, read=record_in(ExplainedGuarantee, "guarantee")

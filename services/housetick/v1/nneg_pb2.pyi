@@ -814,22 +814,35 @@ class GetGuaranteesRequest(_message.Message):
     PORTFOLIO_FIELD_NUMBER: _builtins.int
     BASIS_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     basis: _builtins.str
     version: _builtins.int
+    day: _builtins.str
+    """The day to price on. By default it is the system's, at the version."""
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
     def __init__(
         self,
         *,
         portfolio: _builtins.str = ...,
         basis: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        day: _builtins.str | None = ...,
+        as_at: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "day", b"day", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "basis", b"basis", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "as_at", b"as_at", "basis", b"basis", "day", b"day", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
 
 Global___GetGuaranteesRequest: _TypeAlias = GetGuaranteesRequest  # noqa: Y015
@@ -914,10 +927,16 @@ class ExplainGuaranteeRequest(_message.Message):
     LOAN_ID_FIELD_NUMBER: _builtins.int
     BASIS_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     loan_id: _builtins.str
     basis: _builtins.str
     version: _builtins.int
+    day: _builtins.str
+    """The day to price on. By default it is the system's, at the version."""
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
     def __init__(
         self,
         *,
@@ -925,13 +944,20 @@ class ExplainGuaranteeRequest(_message.Message):
         loan_id: _builtins.str = ...,
         basis: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        day: _builtins.str | None = ...,
+        as_at: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "day", b"day", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "basis", b"basis", "loan_id", b"loan_id", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "as_at", b"as_at", "basis", b"basis", "day", b"day", "loan_id", b"loan_id", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
 
 Global___ExplainGuaranteeRequest: _TypeAlias = ExplainGuaranteeRequest  # noqa: Y015

@@ -12,8 +12,10 @@ from housetick.contracts.nneg import (
     LOAN_QUESTION,
     QUOTE_QUESTION,
     SUMS_QUESTION,
+    TOTALS_QUESTION,
     Asked,
     ExplainedGuarantee,
+    Guarantees,
     Quote,
 )
 from housetick.contracts.periods import parse_month
@@ -22,7 +24,7 @@ from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.catalogue import catalogue_of
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
-from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums
+from housetick.processors.nneg.model.totals import partial_sums
 from housetick.processors.nneg.model.views import BookView
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.worker import Answer, Question
@@ -44,6 +46,7 @@ def view_in(state: State, portfolio: str, asked: Asked) -> BookView:
         pricer=Pricer.on(asked.basis, state.named(DEFINITION, asked.basis, Basis), market),
         market=market,
         stress_name=asked.stress,
+        dates_are_chosen=bool(asked.day or asked.as_at),
     )
 
 
@@ -54,10 +57,15 @@ def _view(question: Question) -> BookView:
 def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) -> bytes:
     """Return one shard's sums. While the index and the pricer stay the same, only loans that changed are repriced."""
     basis_name = question.argument(Asked).basis
-    table = index_table_for(question.state.market)
-    pricer = pricer_in(question.state, basis_name)
+    view = _view(question)
+    table = view.table
+    pricer = view.pricer
     on_this_basis = Part(inputs=(table, pricer), sums_of=partial(partial_sums, table=table, pricer=pricer))
     return kept_by_basis[basis_name].of(question.shard, {basis_name: on_this_basis})[basis_name].to_bytes()
+
+
+def _answer_totals(question: Question) -> Guarantees | bytes:
+    return question.either_round(_view(question).totals())
 
 
 def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
@@ -65,9 +73,7 @@ def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
     loan = question.shard.homes_of([question.ticket.loan_id])
     if not len(loan):
         return _NOT_IN_THIS_SHARD
-    market = question.state.market
-    pricer = pricer_in(question.state, question.argument(Asked).basis)
-    return explain_guarantee(loan, pricer=pricer, table=index_table_for(market), market=market)
+    return _view(question).explain(loan)
 
 
 def _answer_quote(question: Question) -> Quote:
@@ -94,6 +100,7 @@ def answers() -> dict[str, Answer]:
     """Return a worker's answer to each question. Each worker keeps sums of its own."""
     return {
         SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
+        TOTALS_QUESTION: _answer_totals,
         LOAN_QUESTION: _answer_loan,
         QUOTE_QUESTION: _answer_quote,
         PAGE_QUESTION: _answer_page,

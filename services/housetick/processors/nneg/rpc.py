@@ -12,8 +12,10 @@ from housetick.contracts.nneg import (
     KIND,
     LOAN_QUESTION,
     QUOTE_QUESTION,
+    TOTALS_QUESTION,
     Asked,
     ExplainedGuarantee,
+    Guarantees,
     Quote,
     QuoteTerms,
 )
@@ -22,6 +24,7 @@ from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import to_json
 from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
 from housetick.processors.nneg.declaration import GUARANTEES, RATE_CARDS
+from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
@@ -56,9 +59,29 @@ class NnegService(NnegServiceServicer):
             await self._queries.book(ticket)
         return pair_name(request.portfolio, await self._basis_name(request, ticket.version))
 
+    async def _asked_of_book(self, request: Any, question: str, **more: Any) -> Ticket:
+        """Return the ticket for a question about a book, on the request's basis, day and month.
+
+        `more` are other fields of `Asked`.
+        """
+        ticket = await self._queries.ticket(request, question=question, subject=request.portfolio)
+        await self._queries.book(ticket)
+        asked = Asked(
+            basis=await self._basis_name(request, ticket.version),
+            day=parse_day(request.day) if request.day else None,
+            as_at=request.as_at,
+            **more,
+        )
+        return replace(ticket, argument=to_json(asked))
+
+    async def _totals(self, request: pb.GetGuaranteesRequest) -> Guarantees:
+        """Return the totals that were published, unless the request is for some that only the workers can give."""
+        if request.day or request.as_at:
+            return await self._queries.about_book(Guarantees, await self._asked_of_book(request, TOTALS_QUESTION))
+        return await self._books.get(await self._result_name(request), request)
+
     async def GetGuarantees(self, request: pb.GetGuaranteesRequest, context: Context) -> pb.GetGuaranteesResponse:
-        name = await self._result_name(request)
-        guarantees = await self._books.get(name, request)
+        guarantees = await self._totals(request)
         message = to_message(pb.Guarantees, guarantees)
         return pb.GetGuaranteesResponse(guarantees=message, journal_version=self._ledger.version)
 
@@ -72,24 +95,16 @@ class NnegService(NnegServiceServicer):
     async def ExplainGuarantee(
         self, request: pb.ExplainGuaranteeRequest, context: Context
     ) -> pb.ExplainGuaranteeResponse:
-        asked = Asked(basis=await self._basis_name(request))
-        ticket = await self._queries.ticket(request, question=LOAN_QUESTION, subject=request.portfolio, argument=asked)
+        ticket = await self._asked_of_book(request, LOAN_QUESTION)
         explained = await self._queries.about_loan(ExplainedGuarantee, ticket, request.loan_id)
         return pb.ExplainGuaranteeResponse(guarantee=to_message(pb.ExplainedGuarantee, explained))
 
     async def StreamGuarantees(
         self, request: pb.StreamGuaranteesRequest, context: Context
     ) -> AsyncIterator[pb.StreamGuaranteesResponse]:
-        ticket = await self._queries.ticket(request, question=PAGE_QUESTION, subject=request.portfolio)
-        await self._queries.book(ticket)
-        asked = Asked(
-            basis=await self._basis_name(request, ticket.version),
-            day=parse_day(request.day) if request.day else None,
-            as_at=request.as_at,
-            stress=request.stress,
-            loans=from_request(LoanQuery, request.query),
-        )
-        async for page in self._queries.pages(replace(ticket, argument=to_json(asked)), asked.loans):
+        query = from_request(LoanQuery, request.query)
+        ticket = await self._asked_of_book(request, PAGE_QUESTION, stress=request.stress, loans=query)
+        async for page in self._queries.pages(ticket, query):
             loans = (pb.LoanGuarantee(**fields) for fields in page)
             yield pb.StreamGuaranteesResponse(version=ticket.version, loans=loans)
 

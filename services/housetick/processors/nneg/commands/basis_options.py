@@ -32,4 +32,5 @@ class BasisOptions(OptionGroup):
             curves=self.curve or [],
             market=market,
             day=parse_day(self.on),
+            day_is_chosen=self.on is not None,
         )

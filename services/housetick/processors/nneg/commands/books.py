@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from housetick.options.files import HousePriceOptions, TapeOptions
-from housetick.options.general import Json, OneLoan
+from housetick.options.general import AsAt, Json, OneLoan
 from housetick.options.slices import ListingOptions
 from housetick.processors.nneg.commands.basis_options import BasisOptions
 from housetick.processors.nneg.operations.books import PriceRequest, price
@@ -22,6 +22,7 @@ def nneg_price(
     book: Path,
     basis: BasisOptions,
     house_prices: HousePriceOptions,
+    as_at: AsAt = "",
     out: Annotated[Path | None, typer.Option(help="Write each loan's price, as .csv or .parquet.")] = None,
     listing: ListingOptions,
     loan: OneLoan = None,
@@ -32,7 +33,7 @@ def nneg_price(
     check_not_an_input(outputs=[out, tape.rejects], inputs=[book, *basis.paths, *house_prices.paths])
     query = listing.query_for(out)
     request = PriceRequest(
-        tape=tape.request(book).wanting(query.columns_named), pricer=basis.request(house_prices.request())
+        tape=tape.request(book).wanting(query.columns_named), pricer=basis.request(house_prices.request()), as_at=as_at
     )
     priced = price(request, say, on_rejects=partial(tape.write_rejects, book))
     if out:

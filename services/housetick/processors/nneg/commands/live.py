@@ -2,6 +2,7 @@
 
 from housetick.options.general import After, AlwaysJson, Json, OneLoan, Timeout, Version
 from housetick.options.live import BasisName, connected
+from housetick.processors.nneg.commands.live_options import LivePricingOptions
 from housetick.processors.nneg.commands.loan_options import NewLoanOptions
 from housetick.processors.nneg.reports.tables import show_card, show_explained, show_guarantees, show_quote
 from housetick.reports.records import show_record
@@ -12,18 +13,23 @@ _TIMEOUT_SECONDS = 120
 def get_nneg(
     *,
     portfolio: str,
-    basis: BasisName = "",
+    pricing: LivePricingOptions,
     loan: OneLoan = None,
-    version: Version = None,
     timeout: Timeout = _TIMEOUT_SECONDS,
     as_json: Json = False,
 ) -> None:
     """Show a book's totals, or one loan's working."""
+    as_at = pricing.when.as_at
     with connected(timeout) as client:
+        version = pricing.when.version_on(client)
         if loan is None:
-            show_guarantees(client.guarantees(portfolio, version, basis=basis), as_json=as_json, live=True)
+            book = client.guarantees(portfolio, version, basis=pricing.basis, on=pricing.on, as_at=as_at)
+            pricing.say_if_not_the_day_of_the_close(client, book.footing)
+            show_guarantees(book, as_json=as_json, live=True)
         else:
-            show_explained(client.guarantee(portfolio, loan, version, basis=basis), as_json=as_json, live=True)
+            explained = client.guarantee(portfolio, loan, version, basis=pricing.basis, on=pricing.on, as_at=as_at)
+            pricing.say_if_not_the_day_of_the_close(client, explained.footing)
+            show_explained(explained, as_json=as_json, live=True)
 
 
 def get_quote(

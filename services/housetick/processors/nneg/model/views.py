@@ -1,25 +1,33 @@
-"""An equity-release book as it is asked for: sliced, or as a list of loans."""
+"""An equity-release book as it is asked for: in total, sliced, as a list of loans, or one loan at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.places import REGION_CODES
 from housetick.books.price_age import book_freshness
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.picking import Picker
 from housetick.books.slicing.slicer import Slicer
-from housetick.books.sums import Calculation, Sums
+from housetick.books.sums import Calculation, Sums, sums_by
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.market import stale_notes
+from housetick.contracts.nneg import ExplainedGuarantee, Footing, Guarantees
 from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.periods import month_label
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
-from housetick.processors.nneg.model.basis import NO_STRESS
+from housetick.market.series import Ints
+from housetick.processors.nneg.model.basis import NO_STRESS, Stress
 from housetick.processors.nneg.model.catalogue import catalogue_of
+from housetick.processors.nneg.model.later_dates import count_later, notes_on_later
 from housetick.processors.nneg.model.loan_columns import loan_rows
 from housetick.processors.nneg.model.loan_prices import PricedLoans
 from housetick.processors.nneg.model.pricing import MODEL_REVISION, Pricer
+from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums, summarise
+
+_LOANS_BY_REGION = "loans by region"
+_LATER = "later than the day"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,38 +41,87 @@ class BookView:
     market: Market
     stress_name: str = ""
     """One of the basis's stresses, or empty for none."""
+    dates_are_chosen: bool = False
+    """Whether the day or the month was asked for. If not, the totals and workings are as they are published."""
 
     @property
     def catalogue(self) -> Catalogue[PricedLoans]:
         return catalogue_of(self.portfolio, self.own_columns)
 
-    def _priced(self, block: Block) -> PricedLoans:
+    @property
+    def as_at(self) -> str | None:
+        """The month of the house prices, if there are any."""
+        return None if self.table.as_at is None else month_label(self.table.as_at)
+
+    @property
+    def stress(self) -> Stress:
         stresses = {"": NO_STRESS} | {stress.name: stress for stress in self.pricer.basis.stresses}
         if self.stress_name not in stresses:
             names = ", ".join(f'"{name}"' for name in stresses if name) or "none"
             raise NotFoundError(f'The basis "{self.pricer.name}" has no stress "{self.stress_name}". It has {names}.')
-        return PricedLoans(block, table=self.table, pricer=self.pricer, stress=stresses[self.stress_name])
+        return stresses[self.stress_name]
+
+    def priced(self, block: Block) -> PricedLoans:
+        return PricedLoans(block, table=self.table, pricer=self.pricer, stress=self.stress)
+
+    def footing_sums(self, block: Block) -> Sums:
+        """Return the counts of loans that `footing_from` needs."""
+        region_of_place = block.places.in_table(self.table).regions
+        loans_by_region = sums_by(region_of_place, len(REGION_CODES), block.loans_by_place)[:, 0]
+        return Sums({_LOANS_BY_REGION: loans_by_region, _LATER: count_later(block, self.pricer.day)})
+
+    def footing_from(self, sums: Sums, *more_notes: str) -> Footing:
+        """Return what a whole book's result rests on, with notes on whatever is stale or is later than the day."""
+        stale_prices = stale_notes(book_freshness(sums[_LOANS_BY_REGION], self.table, self.market))
+        later = notes_on_later(sums[_LATER], table=self.table, day=self.pricer.day)
+        return _with_notes(self.pricer.footing, [*stale_prices, *later, *more_notes])
+
+    def _with_later_noted(self, footing: Footing, later: Ints) -> Footing:
+        if not self.dates_are_chosen:
+            return footing
+        return _with_notes(footing, notes_on_later(later, table=self.table, day=self.pricer.day))
+
+    def totals(self) -> Calculation[Guarantees]:
+        def sums_of(block: Block) -> Sums:
+            sums = partial_sums(block, self.table, self.pricer)
+            sums[_LATER] = count_later(block, self.pricer.day)
+            return sums
+
+        def result_from(sums: Sums) -> Guarantees:
+            book = summarise(sums, portfolio=self.portfolio, pricer=self.pricer, table=self.table, market=self.market)
+            return replace(book, footing=self._with_later_noted(book.footing, sums[_LATER]))
+
+        return Calculation(sums_of=sums_of, result_from=result_from)
+
+    def explain(self, loan: Block) -> ExplainedGuarantee:
+        """Return the price of a block that holds one loan, with its working."""
+        explained = explain_guarantee(loan, pricer=self.pricer, table=self.table, market=self.market)
+        return replace(explained, footing=self._with_later_noted(explained.footing, count_later(loan, self.pricer.day)))
 
     def picker(self, query: LoanQuery) -> Picker[PricedLoans]:
-        return Picker(query, self.catalogue, work_out=self._priced, export=loan_rows)
+        return Picker(query, self.catalogue, work_out=self.priced, export=loan_rows)
 
     def sliced(self, query: SliceQuery) -> Calculation[Slice]:
         slicer = Slicer(query, self.catalogue)
 
+        def sums_of(block: Block) -> Sums:
+            return slicer.sums(self.priced(block), table=self.table).plus(self.footing_sums(block))
+
         def result_from(sums: Sums) -> Slice:
-            stale_prices = stale_notes(book_freshness(sums["regions"], self.table, self.market))
             return slicer.slice_from(
                 sums,
-                notes=list(dict.fromkeys([*self.pricer.footing.notes, *stale_prices])),
+                notes=self.footing_from(sums).notes,
                 portfolio=self.portfolio,
                 version=self.market.version,
                 model_revision=MODEL_REVISION,
-                as_at=None if self.table.as_at is None else month_label(self.table.as_at),
+                as_at=self.as_at,
                 scenario=self.stress_name,
                 basis=self.pricer.name,
                 day=self.pricer.day,
             )
 
-        return Calculation(
-            sums_of=lambda block: slicer.sums(self._priced(block), table=self.table), result_from=result_from
-        )
+        return Calculation(sums_of=sums_of, result_from=result_from)
+
+
+def _with_notes(footing: Footing, notes: list[str]) -> Footing:
+    return replace(footing, notes=tuple(dict.fromkeys([*footing.notes, *notes])))

@@ -15,8 +15,8 @@ from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
+from housetick.processors.nneg.model.later_dates import count_later, notes_on_later
 from housetick.processors.nneg.model.pricing import Pricer
-from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums, summarise
 from housetick.processors.nneg.model.views import BookView
 from housetick.processors.nneg.operations.pricers import PricerRequest
 from housetick.readers.tapes.equity_tape import EquityTerms
@@ -41,9 +41,12 @@ class PriceRequest:
 class PricedTape:
     """A tape with its market and basis. It gives the totals, each loan's price, or the working of one loan."""
 
-    def __init__(self, *, tape: Tape, market: Market, pricer: Pricer, as_at: str | None = None) -> None:
+    def __init__(
+        self, *, tape: Tape, market: Market, pricer: Pricer, as_at: str | None = None, day_is_chosen: bool = False
+    ) -> None:
         self.tape = tape
         self._as_at = as_at
+        self._day_is_chosen = day_is_chosen
         self._market = replace(market, day=pricer.day)
         self._pricer = pricer
         self._block = Block.of(tape.loans.with_row_index(_ROW_IN_TAPE))
@@ -53,15 +56,16 @@ class PricedTape:
 
     @cached_property
     def totals(self) -> Guarantees:
-        sums = partial_sums(self._block, self._table, self._pricer)
-        return summarise(sums, portfolio=self.tape.source, pricer=self._pricer, table=self._table, market=self._market)
+        return self._view().totals().of(self._block)
 
     def with_columns(self, names: Sequence[str]) -> "PricedTape":
         """Return it with any of the tape's own columns that have these names."""
         wider = with_columns_named(self.tape, names)
         if wider is None:
             return self
-        return PricedTape(tape=wider, market=self._market, pricer=self._pricer, as_at=self._as_at)
+        return PricedTape(
+            tape=wider, market=self._market, pricer=self._pricer, as_at=self._as_at, day_is_chosen=self._day_is_chosen
+        )
 
     def loans(self, query: LoanQuery = LoanQuery(), *, stress: str = "") -> pl.DataFrame:
         """Return a row for each loan that a query picks. Unless it sorts them, they are in the order of the tape."""
@@ -70,7 +74,7 @@ class PricedTape:
     def slice(self, query: SliceQuery, *, stress: str = "") -> Slice:
         return self._view(stress).sliced(query).of(self._block)
 
-    def _view(self, stress: str) -> BookView:
+    def _view(self, stress: str = "") -> BookView:
         return BookView(
             portfolio=self.tape.source,
             own_columns=own_columns_of(self.tape.loans),
@@ -78,6 +82,7 @@ class PricedTape:
             pricer=self._pricer,
             market=self._market,
             stress_name=stress,
+            dates_are_chosen=self._day_is_chosen or bool(self._as_at),
         )
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
@@ -85,7 +90,14 @@ class PricedTape:
         rows = self._block.find([loan_id])
         if not len(rows):
             raise NotFoundError(f'There is no loan "{loan_id}" in {self.tape.source}.')
-        return explain_guarantee(self._block.take(rows), pricer=self._pricer, table=self._table, market=self._market)
+        return self._view().explain(self._block.take(rows))
+
+    def notes_on_dates(self) -> list[str]:
+        """Return the totals' notes on what is later than a chosen day, for a caller that may never show the totals."""
+        if not self._view().dates_are_chosen:
+            return []
+        day = self._pricer.day
+        return notes_on_later(count_later(self._block, day), table=self._table, day=day)
 
     def notes_on_inputs(self) -> list[str]:
         """Return a sentence for each file that would improve the prices."""
@@ -96,7 +108,9 @@ def prepare(request: PriceRequest, say: Say, *, on_rejects: RejectsHandler) -> P
     """Read a tape and what it is priced on. This is for a result that has its own note on loans with no price."""
     tape = read_book(request.tape, say, on_rejects=on_rejects, terms=EquityTerms(balance_date=request.pricer.day))
     pricer, market = request.pricer.read(say)
-    priced = PricedTape(tape=tape, market=market, pricer=pricer, as_at=request.as_at)
+    priced = PricedTape(
+        tape=tape, market=market, pricer=pricer, as_at=request.as_at, day_is_chosen=request.pricer.day_is_chosen
+    )
     for note in priced.notes_on_inputs():
         say(note)
     return priced

@@ -26,6 +26,8 @@ class PricerRequest:
     market: MarketRequest
     """The house prices, for a book or a basis's `growth_series`. Its `accept_doubtful` applies to the curves too."""
     day: date
+    day_is_chosen: bool = False
+    """Whether the user gave the day. If not, it is today."""
 
     def read(self, say: Callable[[str], None]) -> tuple[Pricer, Market]:
         name, section, path = self.basis.section(DEFINITION, first=True)
