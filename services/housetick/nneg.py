@@ -7,15 +7,16 @@ New loans need an `index` only if the basis has a `growth_series`.
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from datetime import date
 from functools import cached_property, partial
 from os import PathLike
 
 import pandas as pd
 
+from housetick.contracts.cash_flows import CashFlowYear
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
-from housetick.contracts.filters import Filters
+from housetick.contracts.filters import Filters, conditions_in
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
@@ -100,6 +101,20 @@ class PricedBook:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         query = LoanQuery.written(where=where, sort=sort, top=top)
         return to_pandas(self._priced.with_columns(query.columns_named).loans(query, stress=scenario))
+
+    def cash_flows(self, where: Filters = (), *, scenario: str = "") -> pd.DataFrame:
+        """Return the expected cash flows of the loans that pass a filter, with a row for each year.
+
+        `scenario` names one of the basis's stresses.
+        """
+        conditions = conditions_in(where)
+        self._widest = self._widest.with_columns([condition.column for condition in conditions])
+        with notes_as_warnings() as say:
+            flows = self._widest.cash_flows(conditions, stress=scenario)
+            # A data frame has no footing to hold these.
+            for note in flows.footing.notes:
+                say(note)
+        return pd.DataFrame(map(asdict, flows.years), columns=[field.name for field in fields(CashFlowYear)])
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
         """Return one loan's price, year by year."""

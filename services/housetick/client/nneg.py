@@ -8,7 +8,8 @@ from datetime import date
 
 from housetick.client.calls import Call, Stream, Version, day_in_words, numbered, record_in, records_in, result_watch
 from housetick.client.methods import call, stream
-from housetick.contracts.filters import Filters
+from housetick.contracts.cash_flows import CashFlows
+from housetick.contracts.filters import Filters, conditions_in
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, LoanGuarantee, Quote, QuoteTerms, RateCard
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.slices import LoanQuery, Sorts
@@ -83,6 +84,30 @@ class NnegCalls:
             query=to_message(columns_pb2.LoanQuery, LoanQuery.written(where=where, sort=sort, top=top)),
         )
         return Stream(stub=Stub, method="StreamGuarantees", request=request, read=records_in(LoanGuarantee, "loans"))
+
+    @call
+    def cash_flows(
+        self,
+        portfolio: str,
+        version: Version = None,
+        *,
+        basis: str = "",
+        on: date | str | None = None,
+        as_at: str = "",
+        stress: str = "",
+        where: Filters = (),
+    ) -> Call[CashFlows]:
+        """Return the expected cash flows of a book, or of the loans that pass a filter, year by year."""
+        request = pb.GetCashFlowsRequest(
+            portfolio=portfolio,
+            version=numbered(version),
+            basis=basis,
+            day=day_in_words(on),
+            as_at=as_at,
+            stress=stress,
+            where=[to_message(columns_pb2.Condition, condition) for condition in conditions_in(where)],
+        )
+        return Call(stub=Stub, method="GetCashFlows", request=request, read=record_in(CashFlows, "cash_flows"))
 
     @call
     def quote(self, terms: QuoteTerms, version: Version = None, *, basis: str = "") -> Call[Quote]:

@@ -9,6 +9,7 @@ from pydantic import Field
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Advance, Product, Sex
 from housetick.contracts.errors import InputError
+from housetick.contracts.filters import Where
 from housetick.contracts.loans import HIGHEST_RATE_PCT, OLDEST, YOUNGEST, Working
 from housetick.contracts.market import Freshness
 from housetick.contracts.own_columns import OwnValue
@@ -29,6 +30,7 @@ SUMS_QUESTION = "sums"
 TOTALS_QUESTION = "totals"
 LOAN_QUESTION = "loan"
 QUOTE_QUESTION = "quote"
+CASH_FLOWS_QUESTION = "cash flows"
 
 Age = Annotated[int, Field(ge=YOUNGEST, le=OLDEST)]
 LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
@@ -290,3 +292,5 @@ class Asked:
     stress: str = ""
     loans: LoanQuery = field(default_factory=LoanQuery)
     slice: SliceQuery = field(default_factory=SliceQuery)
+    where: Where = ()
+    """The filter on the loans whose cash flows are wanted."""

@@ -983,6 +983,199 @@ class ExplainGuaranteeResponse(_message.Message):
 Global___ExplainGuaranteeResponse: _TypeAlias = ExplainGuaranteeResponse  # noqa: Y015
 
 @_typing.final
+class CashFlowYear(_message.Message):
+    """What is expected of the loans that end in one year, and what is lent at its end. Year 1 starts on the day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    LOANS_ENDING_FIELD_NUMBER: _builtins.int
+    BALANCE_DUE_FIELD_NUMBER: _builtins.int
+    GUARANTEE_SHORTFALL_FIELD_NUMBER: _builtins.int
+    NET_RECEIPTS_FIELD_NUMBER: _builtins.int
+    DRAWDOWNS_FIELD_NUMBER: _builtins.int
+    NET_CASH_FLOW_FIELD_NUMBER: _builtins.int
+    PRESENT_VALUE_FIELD_NUMBER: _builtins.int
+    GUARANTEE_COST_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    loans_ending: _builtins.float
+    balance_due: _builtins.float
+    guarantee_shortfall: _builtins.float
+    """What the sales are expected to fall short of the balances."""
+    net_receipts: _builtins.float
+    drawdowns: _builtins.float
+    net_cash_flow: _builtins.float
+    present_value: _builtins.float
+    """Only these two are discounted: the net cash flow, and the shortfall."""
+    guarantee_cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        loans_ending: _builtins.float = ...,
+        balance_due: _builtins.float = ...,
+        guarantee_shortfall: _builtins.float = ...,
+        net_receipts: _builtins.float = ...,
+        drawdowns: _builtins.float = ...,
+        net_cash_flow: _builtins.float = ...,
+        present_value: _builtins.float = ...,
+        guarantee_cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["balance_due", b"balance_due", "drawdowns", b"drawdowns", "guarantee_cost", b"guarantee_cost", "guarantee_shortfall", b"guarantee_shortfall", "loans_ending", b"loans_ending", "net_cash_flow", b"net_cash_flow", "net_receipts", b"net_receipts", "present_value", b"present_value", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CashFlowYear: _TypeAlias = CashFlowYear  # noqa: Y015
+
+@_typing.final
+class CashFlows(_message.Message):
+    """`loans` counts all that pass the filter. Those with no price have no cash flows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    FOOTING_FIELD_NUMBER: _builtins.int
+    WHERE_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    SALE_DELAY_YEARS_FIELD_NUMBER: _builtins.int
+    LOANS_FIELD_NUMBER: _builtins.int
+    UNPRICED_LOANS_FIELD_NUMBER: _builtins.int
+    UNPRICED_BALANCE_FIELD_NUMBER: _builtins.int
+    LOAN_VALUE_FIELD_NUMBER: _builtins.int
+    GUARANTEE_COST_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    as_at: _builtins.str
+    scenario: _builtins.str
+    """The basis's stress, if any."""
+    sale_delay_years: _builtins.float
+    """Receipts come this long after the end of their year."""
+    loans: _builtins.int
+    unpriced_loans: _builtins.int
+    unpriced_balance: _builtins.float
+    loan_value: _builtins.float
+    """The sums of the loans' prices, unset if none has one. The years add up to them, to within a penny a loan."""
+    guarantee_cost: _builtins.float
+    @_builtins.property
+    def footing(self) -> Global___Footing: ...
+    @_builtins.property
+    def where(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The filter, in words."""
+
+    @_builtins.property
+    def years(self) -> _containers.RepeatedCompositeFieldContainer[Global___CashFlowYear]: ...
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int = ...,
+        as_at: _builtins.str | None = ...,
+        footing: Global___Footing | None = ...,
+        where: _abc.Iterable[_builtins.str] | None = ...,
+        scenario: _builtins.str = ...,
+        sale_delay_years: _builtins.float = ...,
+        loans: _builtins.int = ...,
+        unpriced_loans: _builtins.int = ...,
+        unpriced_balance: _builtins.float = ...,
+        loan_value: _builtins.float | None = ...,
+        guarantee_cost: _builtins.float | None = ...,
+        years: _abc.Iterable[Global___CashFlowYear] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_guarantee_cost", b"_guarantee_cost", "_loan_value", b"_loan_value", "as_at", b"as_at", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "loan_value", b"loan_value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_guarantee_cost", b"_guarantee_cost", "_loan_value", b"_loan_value", "as_at", b"as_at", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "loan_value", b"loan_value", "loans", b"loans", "portfolio", b"portfolio", "sale_delay_years", b"sale_delay_years", "scenario", b"scenario", "unpriced_balance", b"unpriced_balance", "unpriced_loans", b"unpriced_loans", "version", b"version", "where", b"where", "years", b"years"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
+    _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
+    _WhichOneofReturnType__guarantee_cost: _TypeAlias = _typing.Literal["guarantee_cost"]  # noqa: Y015
+    _WhichOneofArgType__guarantee_cost: _TypeAlias = _typing.Literal["_guarantee_cost", b"_guarantee_cost"]  # noqa: Y015
+    _WhichOneofReturnType__loan_value: _TypeAlias = _typing.Literal["loan_value"]  # noqa: Y015
+    _WhichOneofArgType__loan_value: _TypeAlias = _typing.Literal["_loan_value", b"_loan_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__as_at) -> _WhichOneofReturnType__as_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__guarantee_cost) -> _WhichOneofReturnType__guarantee_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__loan_value) -> _WhichOneofReturnType__loan_value | None: ...
+
+Global___CashFlows: _TypeAlias = CashFlows  # noqa: Y015
+
+@_typing.final
+class GetCashFlowsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
+    WHERE_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    basis: _builtins.str
+    day: _builtins.str
+    """The day to price on. By default it is the system's, at the version."""
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
+    stress: _builtins.str
+    """One of the basis's stresses."""
+    @_builtins.property
+    def where(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.Condition]:
+        """A loan must pass them all."""
+
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+        basis: _builtins.str = ...,
+        day: _builtins.str | None = ...,
+        as_at: _builtins.str = ...,
+        stress: _builtins.str = ...,
+        where: _abc.Iterable[_columns_pb2.Condition] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "day", b"day", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "as_at", b"as_at", "basis", b"basis", "day", b"day", "portfolio", b"portfolio", "stress", b"stress", "version", b"version", "where", b"where"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetCashFlowsRequest: _TypeAlias = GetCashFlowsRequest  # noqa: Y015
+
+@_typing.final
+class GetCashFlowsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CASH_FLOWS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def cash_flows(self) -> Global___CashFlows: ...
+    def __init__(
+        self,
+        *,
+        cash_flows: Global___CashFlows | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cash_flows", b"cash_flows"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cash_flows", b"cash_flows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetCashFlowsResponse: _TypeAlias = GetCashFlowsResponse  # noqa: Y015
+
+@_typing.final
 class QuoteLoanRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -57,6 +57,11 @@ class NnegServiceStub:
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.FromString,
                 _registered_method=True)
+        self.GetCashFlows = channel.unary_unary(
+                '/housetick.v1.NnegService/GetCashFlows',
+                request_serializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.FromString,
+                _registered_method=True)
         self.QuoteLoan = channel.unary_unary(
                 '/housetick.v1.NnegService/QuoteLoan',
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.QuoteLoanRequest.SerializeToString,
@@ -107,6 +112,13 @@ class NnegServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetCashFlows(self, request, context):
+        """What a book is expected to pay and to receive, year by year.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def QuoteLoan(self, request, context):
         """A new loan. Nothing is stored.
         """
@@ -148,6 +160,11 @@ def add_NnegServiceServicer_to_server(servicer, server):
                     servicer.StreamGuarantees,
                     request_deserializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.SerializeToString,
+            ),
+            'GetCashFlows': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCashFlows,
+                    request_deserializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.SerializeToString,
             ),
             'QuoteLoan': grpc.unary_unary_rpc_method_handler(
                     servicer.QuoteLoan,
@@ -276,6 +293,33 @@ class NnegService:
             '/housetick.v1.NnegService/StreamGuarantees',
             housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesRequest.SerializeToString,
             housetick_dot_v1_dot_nneg__pb2.StreamGuaranteesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCashFlows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.NnegService/GetCashFlows',
+            housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.SerializeToString,
+            housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -43,6 +43,8 @@ class NnegServiceStub:
     """One loan, year by year."""
     StreamGuarantees: _grpc.UnaryStreamMultiCallable[_nneg_pb2.StreamGuaranteesRequest, _nneg_pb2.StreamGuaranteesResponse]
     """Every loan's price, or those that a query picks, in pages, all at one version."""
+    GetCashFlows: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetCashFlowsRequest, _nneg_pb2.GetCashFlowsResponse]
+    """What a book is expected to pay and to receive, year by year."""
     QuoteLoan: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]
     """A new loan. Nothing is stored."""
     GetRateCard: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]
@@ -63,6 +65,8 @@ class NnegServiceAsyncStub(NnegServiceStub):
     """One loan, year by year."""
     StreamGuarantees: _aio.UnaryStreamMultiCallable[_nneg_pb2.StreamGuaranteesRequest, _nneg_pb2.StreamGuaranteesResponse]  # type: ignore[assignment]
     """Every loan's price, or those that a query picks, in pages, all at one version."""
+    GetCashFlows: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetCashFlowsRequest, _nneg_pb2.GetCashFlowsResponse]  # type: ignore[assignment]
+    """What a book is expected to pay and to receive, year by year."""
     QuoteLoan: _aio.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]  # type: ignore[assignment]
     """A new loan. Nothing is stored."""
     GetRateCard: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]  # type: ignore[assignment]
@@ -104,6 +108,14 @@ class NnegServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_nneg_pb2.StreamGuaranteesResponse], _abc.AsyncIterator[_nneg_pb2.StreamGuaranteesResponse]]:
         """Every loan's price, or those that a query picks, in pages, all at one version."""
+
+    @_abc_1.abstractmethod
+    def GetCashFlows(
+        self,
+        request: _nneg_pb2.GetCashFlowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_nneg_pb2.GetCashFlowsResponse, _abc.Awaitable[_nneg_pb2.GetCashFlowsResponse]]:
+        """What a book is expected to pay and to receive, year by year."""
 
     @_abc_1.abstractmethod
     def QuoteLoan(

@@ -48,6 +48,7 @@ DECLARATION = ProcessorDeclaration(
                 Rpc(name="WatchGuarantees", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="ExplainGuarantee", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="StreamGuarantees", role=Role.READ, concerns=its_portfolio),
+                Rpc(name="GetCashFlows", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="QuoteLoan", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetRateCard", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="WatchRateCard", role=Role.READ, concerns=no_portfolio),

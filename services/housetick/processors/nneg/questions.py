@@ -6,8 +6,10 @@ from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Part
+from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.choices import BookKind
 from housetick.contracts.nneg import (
+    CASH_FLOWS_QUESTION,
     DEFINITION,
     LOAN_QUESTION,
     QUOTE_QUESTION,
@@ -21,6 +23,7 @@ from housetick.contracts.nneg import (
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.nneg.model.basis import Basis
+from housetick.processors.nneg.model.cash_flows import cash_flows
 from housetick.processors.nneg.model.catalogue import catalogue_of
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
@@ -90,6 +93,10 @@ def _answer_slice(question: Question) -> Slice | bytes:
     return question.either_round(_view(question).sliced(question.argument(Asked).slice))
 
 
+def _answer_cash_flows(question: Question) -> CashFlows | bytes:
+    return question.either_round(cash_flows(_view(question), question.argument(Asked).where))
+
+
 def _answer_columns(question: Question) -> BookColumns:
     portfolio = question.ticket.subject
     catalogue = catalogue_of(portfolio, question.state.own_columns(portfolio))
@@ -101,6 +108,7 @@ def answers() -> dict[str, Answer]:
     return {
         SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
         TOTALS_QUESTION: _answer_totals,
+        CASH_FLOWS_QUESTION: _answer_cash_flows,
         LOAN_QUESTION: _answer_loan,
         QUOTE_QUESTION: _answer_quote,
         PAGE_QUESTION: _answer_page,

@@ -5,10 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import PrunedError
+from housetick.contracts.filters import Condition
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
+    CASH_FLOWS_QUESTION,
     KIND,
     LOAN_QUESTION,
     QUOTE_QUESTION,
@@ -107,6 +110,12 @@ class NnegService(NnegServiceServicer):
         async for page in self._queries.pages(ticket, query):
             loans = (pb.LoanGuarantee(**fields) for fields in page)
             yield pb.StreamGuaranteesResponse(version=ticket.version, loans=loans)
+
+    async def GetCashFlows(self, request: pb.GetCashFlowsRequest, context: Context) -> pb.GetCashFlowsResponse:
+        where = tuple(from_request(Condition, condition) for condition in request.where)
+        ticket = await self._asked_of_book(request, CASH_FLOWS_QUESTION, stress=request.stress, where=where)
+        flows = await self._queries.about_book(CashFlows, ticket)
+        return pb.GetCashFlowsResponse(cash_flows=to_message(pb.CashFlows, flows))
 
     async def QuoteLoan(self, request: pb.QuoteLoanRequest, context: Context) -> pb.QuoteLoanResponse:
         asked = Asked(basis=await self._basis_name(request), terms=from_request(QuoteTerms, request.terms))

@@ -9,6 +9,11 @@ COMMANDS = (
         summary="Price an equity-release book.",
     ),
     Command(
+        words="nneg cash-flows",
+        function=f"{__name__}.books:nneg_cash_flows",
+        summary="A book's expected cash flows, year by year.",
+    ),
+    Command(
         words="nneg quote",
         function=f"{__name__}.new_loans:nneg_quote",
         summary="Price a new loan.",
@@ -43,6 +48,11 @@ COMMANDS = (
         words="get nneg",
         function=f"{__name__}.live:get_nneg",
         summary="An equity-release book's guarantees, or one loan's year by year.",
+    ),
+    Command(
+        words="get cash-flows",
+        function=f"{__name__}.live:get_cash_flows",
+        summary="An equity-release book's expected cash flows, year by year.",
     ),
     Command(
         words="get quote",

@@ -1,41 +1,61 @@
-"""The command that prices a book from files."""
+"""The commands that price a book from files."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from housetick.contracts.filters import conditions_in
 from housetick.options.files import HousePriceOptions, TapeOptions
 from housetick.options.general import AsAt, Json, OneLoan
+from housetick.options.groups import OptionGroup
 from housetick.options.slices import ListingOptions
 from housetick.processors.nneg.commands.basis_options import BasisOptions
-from housetick.processors.nneg.operations.books import PriceRequest, price
+from housetick.processors.nneg.commands.cash_flow_options import CashFlowOptions
+from housetick.processors.nneg.operations.books import PriceRequest, prepare, price
+from housetick.processors.nneg.reports.cash_flows import show_cash_flows
 from housetick.processors.nneg.reports.tables import show_explained, show_guarantees
 from housetick.reports.records import show_record
 from housetick.reports.terminal import say
 from housetick.reports.writing import check_not_an_input, write_table
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PricingOptions(OptionGroup):
+    """How to read a tape, and what to price it on."""
+
+    basis: BasisOptions
+    house_prices: HousePriceOptions
+    as_at: AsAt = ""
+    tape: TapeOptions
+
+    def request(self, book: Path, *, out: Path | None = None, columns_named: Sequence[str] = ()) -> PriceRequest:
+        """Return the request, unless the command would write over one of its inputs."""
+        inputs = [book, *self.basis.paths, *self.house_prices.paths]
+        check_not_an_input(outputs=[out, self.tape.rejects], inputs=inputs)
+        return PriceRequest(
+            tape=self.tape.request(book).wanting(columns_named),
+            pricer=self.basis.request(self.house_prices.request()),
+            as_at=self.as_at,
+        )
+
+
 def nneg_price(
     *,
     book: Path,
-    basis: BasisOptions,
-    house_prices: HousePriceOptions,
-    as_at: AsAt = "",
+    pricing: PricingOptions,
     out: Annotated[Path | None, typer.Option(help="Write each loan's price, as .csv or .parquet.")] = None,
     listing: ListingOptions,
     loan: OneLoan = None,
-    tape: TapeOptions,
     as_json: Json = False,
 ) -> None:
     """Show a book's totals or one loan's working, and write each loan's price if that is asked for."""
-    check_not_an_input(outputs=[out, tape.rejects], inputs=[book, *basis.paths, *house_prices.paths])
     query = listing.query_for(out)
-    request = PriceRequest(
-        tape=tape.request(book).wanting(query.columns_named), pricer=basis.request(house_prices.request()), as_at=as_at
-    )
-    priced = price(request, say, on_rejects=partial(tape.write_rejects, book))
+    request = pricing.request(book, out=out, columns_named=query.columns_named)
+    priced = price(request, say, on_rejects=partial(pricing.tape.write_rejects, book))
     if out:
         write_table(priced.loans(query), out)
     if loan is not None:
@@ -49,3 +69,11 @@ def nneg_price(
         )
     else:
         show_guarantees(priced.totals, as_json=False, live=False)
+
+
+def nneg_cash_flows(*, book: Path, pricing: PricingOptions, wanted: CashFlowOptions, as_json: Json = False) -> None:
+    """Show a book's expected cash flows, year by year."""
+    where = conditions_in(wanted.where or ())
+    request = pricing.request(book, out=wanted.out, columns_named=[condition.column for condition in where])
+    priced = prepare(request, say, on_rejects=partial(pricing.tape.write_rejects, book))
+    show_cash_flows(priced.cash_flows(where, stress=wanted.scenario), as_json=as_json, live=False, out=wanted.out)

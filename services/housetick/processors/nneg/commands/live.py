@@ -2,8 +2,10 @@
 
 from housetick.options.general import After, AlwaysJson, Json, OneLoan, Timeout, Version
 from housetick.options.live import BasisName, connected
+from housetick.processors.nneg.commands.cash_flow_options import CashFlowOptions
 from housetick.processors.nneg.commands.live_options import LivePricingOptions
 from housetick.processors.nneg.commands.loan_options import NewLoanOptions
+from housetick.processors.nneg.reports.cash_flows import show_cash_flows
 from housetick.processors.nneg.reports.tables import show_card, show_explained, show_guarantees, show_quote
 from housetick.reports.records import show_record
 
@@ -30,6 +32,29 @@ def get_nneg(
             explained = client.guarantee(portfolio, loan, version, basis=pricing.basis, on=pricing.on, as_at=as_at)
             pricing.say_if_not_the_day_of_the_close(client, explained.footing)
             show_explained(explained, as_json=as_json, live=True)
+
+
+def get_cash_flows(
+    *,
+    portfolio: str,
+    pricing: LivePricingOptions,
+    wanted: CashFlowOptions,
+    timeout: Timeout = _TIMEOUT_SECONDS,
+    as_json: Json = False,
+) -> None:
+    """Show a book's expected cash flows, year by year."""
+    with connected(timeout) as client:
+        flows = client.cash_flows(
+            portfolio,
+            pricing.when.version_on(client),
+            basis=pricing.basis,
+            on=pricing.on,
+            as_at=pricing.when.as_at,
+            stress=wanted.scenario,
+            where=wanted.where or (),
+        )
+        pricing.say_if_not_the_day_of_the_close(client, flows.footing)
+    show_cash_flows(flows, as_json=as_json, live=True, out=wanted.out)
 
 
 def get_quote(

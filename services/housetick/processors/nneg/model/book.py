@@ -132,6 +132,10 @@ class LoansInForce:
         _, couples = self.kernel_inputs
         return self.pricer.running_chances(couples)
 
+    def _running(self, stress: Stress) -> Floats:
+        _, couples = self.kernel_inputs
+        return self.pricer.running_chances(couples, stress) if stress.changes_exits else self._unstressed_running
+
     def figures(self, stress: Stress = NO_STRESS) -> Floats:
         """Return a row for each loan and a column for each of the kernel's figures, in pounds.
 
@@ -140,10 +144,15 @@ class LoansInForce:
         figures = np.zeros((len(self.block), FIGURE_COUNT))
         if not self.priced.any():
             return figures
-        loans, couples = self.kernel_inputs
-        running = self.pricer.running_chances(couples, stress) if stress.changes_exits else self._unstressed_running
-        figures[self.priced] = self.pricer.prices(loans, running, stress) * _FIGURE_SCALES
+        loans, _ = self.kernel_inputs
+        figures[self.priced] = self.pricer.prices(loans, self._running(stress), stress) * _FIGURE_SCALES
         return figures
+
+    def cash_flows(self, stress: Stress, *, chosen: NDArray[np.bool_]) -> Ints:
+        """Return the sums of the expected cash flows of the chosen loans that have a price, with a row a year."""
+        loans, _ = self.kernel_inputs
+        chosen_loans = loans.take(chosen[self.priced])
+        return self.pricer.cash_flows(chosen_loans, self._running(stress), stress, largest_pounds=_LARGEST_POUNDS)
 
     def year_by_year(self) -> tuple[ExitYear, ...]:
         """Return the working of a block that holds one loan. It is empty if that loan has no price."""

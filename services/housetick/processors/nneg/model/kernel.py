@@ -40,6 +40,17 @@ WORKING_VOLATILITY = 2
 WORKING_PUT = 3
 WORKING_COUNT = 4
 
+# The columns of expected cash flows, which have a row for each year. The last two are present values.
+FLOW_LOANS_ENDING = 0
+FLOW_BALANCE_DUE = 1
+FLOW_SHORTFALL = 2
+FLOW_DRAWDOWNS = 3
+FLOW_VALUE = 4
+FLOW_COST = 5
+FLOW_COUNT = 6
+PARTS_OF_A_LOAN = 1_000_000
+"""The loans that end are counted in these parts, and money in pence, so that sums are of whole numbers."""
+
 # The rows of an array that has one for each product. A loan's row is its `linked` flag, as a number.
 _ROLL_UP = 0
 INDEX_LINKED = 1
@@ -310,3 +321,57 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
                 working[year, WORKING_FORWARD] = home * forwards[product, year]
                 working[year, WORKING_VOLATILITY] = sigma * root_time[product, year] / root_time[_ROLL_UP, year]
                 working[year, WORKING_PUT] = max(puts[year], 0.0)
+
+
+# Numba's cache notices changes only to a function's own file, so this must stay beside `price_loans`.
+@njit(nogil=True, cache=True, error_model="numpy")
+def add_cash_flows(loans: Loans, running: Floats, years: Years, largest_pounds: float, flows: Ints) -> None:
+    """Add the loans' expected cash flows to `flows`, from the working that `price_loans` gives for each.
+
+    What is rounded, and capped, is a loan's total so far. So its years add up to its total, however many they are.
+    """
+    figures = np.empty((1, FIGURE_COUNT))
+    working = np.empty((len(years.term), WORKING_COUNT))
+    only_couple = np.zeros(1, np.int64)
+    so_far = np.empty(FLOW_COUNT)
+    counted = np.empty(FLOW_COUNT, np.int64)
+    for loan in range(len(loans.value)):
+        row = slice(loan, loan + 1)
+        alone = Loans(
+            value=loans.value[row],
+            balance=loans.balance[row],
+            rate=loans.rate[row],
+            linked=loans.linked[row],
+            drawdown=loans.drawdown[row],
+            undrawn=loans.undrawn[row],
+            years_since_valuation=loans.years_since_valuation[row],
+            couple=only_couple,
+        )
+        couple = loans.couple[loan]
+        price_loans(alone, running[couple : couple + 1], years, figures, working)
+
+        undrawn = loans.undrawn[loan]
+        for column in range(FLOW_COUNT):
+            so_far[column] = 0.0
+            counted[column] = 0
+        for year in range(len(years.term)):
+            if running[couple, year] <= 0:
+                break
+            exit_chance = running[couple, year] - running[couple, year + 1]
+            due = exit_chance * working[year, WORKING_BALANCE]
+            cost = exit_chance * working[year, WORKING_PUT]
+            drawing = min(loans.drawdown[loan], undrawn)
+            undrawn -= drawing
+            drawn = drawing * running[couple, year + 1]
+
+            so_far[FLOW_LOANS_ENDING] += exit_chance
+            so_far[FLOW_BALANCE_DUE] += due
+            so_far[FLOW_SHORTFALL] += cost / years.discount[year]
+            so_far[FLOW_DRAWDOWNS] += drawn
+            so_far[FLOW_VALUE] += due * years.discount[year] - cost - drawn * years.advance_discount[year]
+            so_far[FLOW_COST] += cost
+            for column in range(FLOW_COUNT):
+                parts = PARTS_OF_A_LOAN if column == FLOW_LOANS_ENDING else 100
+                rounded = round(min(max(so_far[column], -largest_pounds), largest_pounds) * parts)
+                flows[year, column] += rounded - counted[column]
+                counted[column] = rounded

@@ -16,6 +16,7 @@ from housetick.processors.nneg.model.exits import MOST_YEARS, NOBODY, ExitModel
 from housetick.processors.nneg.model.index_growth import LinkedGrowth, linked_growth
 from housetick.processors.nneg.model.kernel import (
     FIGURE_COUNT,
+    FLOW_COUNT,
     INDEX_LINKED,
     WORKING_BALANCE,
     WORKING_COUNT,
@@ -24,6 +25,7 @@ from housetick.processors.nneg.model.kernel import (
     WORKING_VOLATILITY,
     Loans,
     Years,
+    add_cash_flows,
     price_loans,
 )
 from housetick.processors.nneg.model.linked_loan import Outlook
@@ -157,12 +159,7 @@ class Pricer:
         A stress on mortality or prepayment must already be in `running`.
         """
         years = self._years(stress)
-        index_ratio = stress.index_ratio
-        if index_ratio != 1:
-            # A linked balance moves with the index, as the home does.
-            loans = loans._replace(
-                value=loans.value * index_ratio, balance=loans.balance * np.where(loans.linked, index_ratio, 1)
-            )
+        loans = _under(stress, loans)
         figures = np.empty((len(loans.value), FIGURE_COUNT))
         no_working = np.empty((0, WORKING_COUNT))
 
@@ -171,6 +168,18 @@ class Pricer:
 
         in_threads(len(figures), _FEWEST_LOANS_A_THREAD, price_part)
         return figures
+
+    def cash_flows(self, loans: Loans, running: Floats, stress: Stress, *, largest_pounds: float) -> Ints:
+        """Return the sums of the loans' expected cash flows, with a row for each year and the kernel's columns."""
+        years = self._years(stress)
+        loans = _under(stress, loans)
+
+        def flows_of_part(rows: slice) -> Ints:
+            flows = np.zeros((MOST_YEARS, FLOW_COUNT), np.int64)
+            add_cash_flows(loans.take(rows), running=running, years=years, largest_pounds=largest_pounds, flows=flows)
+            return flows
+
+        return np.asarray(np.sum(in_threads(len(loans.value), _FEWEST_LOANS_A_THREAD, flows_of_part), axis=0))
 
     def year_by_year(self, loan: Loans, running: Floats) -> tuple[ExitYear, ...]:
         """Return the working of a single loan, for each year in which it may end."""
@@ -250,6 +259,16 @@ class Pricer:
         if self.basis.approach is Approach.DEFERMENT:
             return interest_rates - (self.basis.deferment_pct or 0) / 100
         return (self.basis.growth_pct or 0) / 100
+
+
+def _under(stress: Stress, loans: Loans) -> Loans:
+    """Apply a stress on house prices. A linked balance moves with the index, as the home does."""
+    index_ratio = stress.index_ratio
+    if index_ratio == 1:
+        return loans
+    return loans._replace(
+        value=loans.value * index_ratio, balance=loans.balance * np.where(loans.linked, index_ratio, 1)
+    )
 
 
 def expected_exit_years(years: tuple[ExitYear, ...]) -> float:

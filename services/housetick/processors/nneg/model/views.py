@@ -10,7 +10,7 @@ from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.picking import Picker
 from housetick.books.slicing.slicer import Slicer
 from housetick.books.sums import Calculation, Sums, sums_by
-from housetick.contracts.errors import NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import stale_notes
 from housetick.contracts.nneg import ExplainedGuarantee, Footing, Guarantees
 from housetick.contracts.own_columns import OwnColumn
@@ -60,6 +60,11 @@ class BookView:
             names = ", ".join(f'"{name}"' for name in stresses if name) or "none"
             raise NotFoundError(f'The basis "{self.pricer.name}" has no stress "{self.stress_name}". It has {names}.')
         return stresses[self.stress_name]
+
+    def check_can_price(self) -> None:
+        """Refuse to go on with no day or no curve. This is for a result that would then have no figures at all."""
+        if self.pricer.curve is None:
+            raise InputError(self.pricer.what_is_missing)
 
     def priced(self, block: Block) -> PricedLoans:
         return PricedLoans(block, table=self.table, pricer=self.pricer, stress=self.stress)

@@ -10,11 +10,14 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
 from housetick.books.working import thin_inputs
+from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.filters import Condition
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
+from housetick.processors.nneg.model.cash_flows import cash_flows
 from housetick.processors.nneg.model.later_dates import count_later, notes_on_later
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.views import BookView
@@ -73,6 +76,9 @@ class PricedTape:
 
     def slice(self, query: SliceQuery, *, stress: str = "") -> Slice:
         return self._view(stress).sliced(query).of(self._block)
+
+    def cash_flows(self, where: Sequence[Condition], *, stress: str = "") -> CashFlows:
+        return cash_flows(self._view(stress), where).of(self._block)
 
     def _view(self, stress: str = "") -> BookView:
         return BookView(

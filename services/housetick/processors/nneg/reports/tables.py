@@ -26,8 +26,7 @@ def show_guarantees(book: Guarantees, *, as_json: bool, live: bool) -> None:
     if as_json:
         show_record(book, live=live)
         return
-    subject = f"{book.portfolio}, at {book.as_at or 'no'} house prices,"
-    _show_heading(subject, book.footing, version=book.version if live else None)
+    show_heading(book_at(book.portfolio, book.as_at), book.footing, version=book.version if live else None)
     _show_figures(book)
     _show_groups("Age", book.ages)
     _show_groups("LTV", book.ltv_bands)
@@ -40,7 +39,7 @@ def show_explained(loan: ExplainedGuarantee, *, as_json: bool, live: bool) -> No
         show_record(loan, live=live)
         return
     ages = " and ".join(str(age) for age in loan.ages)
-    _show_heading(f"{loan.figures.name}, aged {ages},", loan.footing, version=loan.version if live else None)
+    show_heading(f"{loan.figures.name}, aged {ages},", loan.footing, version=loan.version if live else None)
     _show_paragraph(loan.working.steps)
     if loan.unpriced:
         show(f"It has no price: {loan.unpriced}.")
@@ -53,7 +52,7 @@ def show_quote(quote: Quote, *, as_json: bool, live: bool) -> None:
     if as_json:
         show_record(quote, live=live)
         return
-    _show_heading("A new loan", quote.footing, version=quote.version if live else None)
+    show_heading("A new loan", quote.footing, version=quote.version if live else None)
     rows = [
         ("Total advance, with any drawings", pounds(quote.total_advance)),
         ("Cost of the guarantee", pounds(quote.guarantee_cost)),
@@ -72,12 +71,17 @@ def show_card(card: RateCard, *, as_json: bool, live: bool) -> None:
         show_record(card, live=live)
         return
     sexes = " and ".join(card.sex)
-    _show_heading(f"New loans to {sexes} borrowers", card.footing, version=card.version if live else None)
+    show_heading(f"New loans to {sexes} borrowers", card.footing, version=card.version if live else None)
     rate_pct_of_product = {cell.product: cell.rate_pct for cell in card.cells}
     for product, rate_pct in rate_pct_of_product.items():
         show(f"{product} at {rate_pct:g}%: cost as a share of the advance / breakeven premium in bp (- is over 5%)")
         _show_card_cells([cell for cell in card.cells if cell.product is product])
     _show_largest_advances(card.largest_advances)
+
+
+def book_at(portfolio: str, as_at: str | None) -> str:
+    """Return the start of a book's heading."""
+    return f"{portfolio}, at {as_at or 'no'} house prices,"
 
 
 def premium_text(premium_bp: float | None) -> str:
@@ -89,7 +93,7 @@ def _show_paragraph(lines: Iterable[str]) -> None:
     show("\n".join([*lines, ""]))
 
 
-def _show_heading(subject: str, footing: Footing, *, version: int | None) -> None:
+def show_heading(subject: str, footing: Footing, *, version: int | None) -> None:
     """Say what was priced and on what, with any notes."""
     heading = f'{subject} on the basis "{footing.basis}" ({footing.basis_hash}), day {footing.day or "not set"}'
     if footing.curve_date:
