@@ -11,11 +11,14 @@ from dataclasses import asdict, fields
 from datetime import date
 from functools import cached_property, partial
 from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
+from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.cash_flows import CashFlowYear
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
+from housetick.contracts.effective_value import EffectiveValue
 from housetick.contracts.filters import Filters, conditions_in
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
@@ -115,6 +118,19 @@ class PricedBook:
             for note in flows.footing.notes:
                 say(note)
         return pd.DataFrame(map(asdict, flows.years), columns=[field.name for field in fields(CashFlowYear)])
+
+    def effective_value(
+        self, balance_sheet: BalanceSheet | FileOrDictionary, *, portfolio: str | None = None
+    ) -> EffectiveValue:
+        """Return the effective-value statement: the economic value, the headroom, and where that would be gone.
+
+        `balance_sheet` has the keys `value` and `matching_adjustment_benefit`, and may have `expenses`, `other_risks`
+        and `day`. Or it is a TOML file's path, and `portfolio` says whose figures to take if it has several books'.
+        """
+        if isinstance(balance_sheet, str | PathLike):
+            return self._priced.effective_value(Path(balance_sheet), portfolio=portfolio)
+        keys = asdict(balance_sheet) if isinstance(balance_sheet, BalanceSheet) else balance_sheet
+        return self._priced.effective_value(from_fields(BalanceSheet, keys, "balance_sheet"))
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
         """Return one loan's price, year by year."""

@@ -12,6 +12,7 @@ from housetick.client.risk import RiskCalls
 from housetick.client.slices import SliceCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.contracts.affordability import Supposing
+from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.choices import Feed, Product, PropertyType, Sex, Status
 from housetick.contracts.filters import Condition, Operator
 from housetick.contracts.loans import Action, Borrower, EquityRelease, Loan, LoanChange
@@ -23,6 +24,7 @@ from housetick.contracts.risk import Scenario, Shock
 __all__ = [
     "Action",
     "AsyncClient",
+    "BalanceSheet",
     "Borrower",
     "Client",
     "Condition",

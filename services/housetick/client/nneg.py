@@ -8,7 +8,9 @@ from datetime import date
 
 from housetick.client.calls import Call, Stream, Version, day_in_words, numbered, record_in, records_in, result_watch
 from housetick.client.methods import call, stream
+from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.cash_flows import CashFlows
+from housetick.contracts.effective_value import EffectiveValue
 from housetick.contracts.filters import Filters, conditions_in
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, LoanGuarantee, Quote, QuoteTerms, RateCard
 from housetick.contracts.protobuf import to_message
@@ -108,6 +110,31 @@ class NnegCalls:
             where=[to_message(columns_pb2.Condition, condition) for condition in conditions_in(where)],
         )
         return Call(stub=Stub, method="GetCashFlows", request=request, read=record_in(CashFlows, "cash_flows"))
+
+    @call
+    def effective_value(
+        self,
+        portfolio: str,
+        version: Version = None,
+        *,
+        balance_sheet: BalanceSheet | None = None,
+        basis: str = "",
+        on: date | str | None = None,
+        as_at: str = "",
+    ) -> Call[EffectiveValue]:
+        """Return a book's effective-value statement, on the figures that are given or else on those that are saved.
+
+        It raises NotFoundError if there are neither.
+        """
+        request = pb.GetEffectiveValueRequest(
+            portfolio=portfolio,
+            version=numbered(version),
+            basis=basis,
+            day=day_in_words(on),
+            as_at=as_at,
+            balance_sheet=to_message(pb.BalanceSheet, balance_sheet) if balance_sheet else None,
+        )
+        return Call(stub=Stub, method="GetEffectiveValue", request=request, read=record_in(EffectiveValue, "statement"))
 
     @call
     def quote(self, terms: QuoteTerms, version: Version = None, *, basis: str = "") -> Call[Quote]:

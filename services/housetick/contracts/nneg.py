@@ -7,6 +7,8 @@ from typing import Annotated
 from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
+from housetick.contracts.balance_sheet import BalanceSheet
+from housetick.contracts.break_evens import Trial
 from housetick.contracts.choices import Advance, Product, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.filters import Where
@@ -31,6 +33,7 @@ TOTALS_QUESTION = "totals"
 LOAN_QUESTION = "loan"
 QUOTE_QUESTION = "quote"
 CASH_FLOWS_QUESTION = "cash flows"
+EFFECTIVE_VALUE_QUESTION = "effective value"
 
 Age = Annotated[int, Field(ge=YOUNGEST, le=OLDEST)]
 LoanRate = Annotated[float, Field(ge=0, le=HIGHEST_RATE_PCT)]
@@ -294,3 +297,7 @@ class Asked:
     slice: SliceQuery = field(default_factory=SliceQuery)
     where: Where = ()
     """The filter on the loans whose cash flows are wanted."""
+    balance_sheet: BalanceSheet | None = None
+    """The figures for an effective-value statement. With none, the saved ones are used."""
+    trials: tuple[Trial, ...] = ()
+    """What the earlier passes for that statement have found."""

@@ -35,16 +35,22 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name}: it is not valid TOML. {error}.") from None
 
 
-def section_in(path: Path, kind: str, name: str | None, *, first: bool = False) -> tuple[str, object]:
-    """Return the name and keys of a [KIND.NAME] section.
-
-    With no name, it is the file's only section of that kind; or, with `first`, the first of several.
-    """
+def sections_in(path: Path, kind: str) -> dict[str, object]:
+    """Return the keys of each [KIND.NAME] section by its name. There must be at least one."""
     document = read_toml(path)
     sections = document.get(kind)
     if not isinstance(sections, dict) or not sections:
         raise InputError(f"{path.name}: it has no [{kind}.NAME] section.")
     _refuse_stray_keys(document, path, kind)
+    return sections
+
+
+def section_in(path: Path, kind: str, name: str | None, *, first: bool = False) -> tuple[str, object]:
+    """Return the name and keys of a [KIND.NAME] section.
+
+    With no name, it is the file's only section of that kind; or, with `first`, the first of several.
+    """
+    sections = sections_in(path, kind)
     if not name and len(sections) > 1 and not first:
         raise InputError(f"{path.name}: it has several. Choose one with --name: {', '.join(sections)}.")
     name = name or next(iter(sections))

@@ -1176,6 +1176,253 @@ class GetCashFlowsResponse(_message.Message):
 Global___GetCashFlowsResponse: _TypeAlias = GetCashFlowsResponse  # noqa: Y015
 
 @_typing.final
+class BalanceSheet(_message.Message):
+    """What an insurer's balance sheet holds for a book, and the matching-adjustment benefit on it. Both are required."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUE_FIELD_NUMBER: _builtins.int
+    MATCHING_ADJUSTMENT_BENEFIT_FIELD_NUMBER: _builtins.int
+    EXPENSES_FIELD_NUMBER: _builtins.int
+    OTHER_RISKS_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    value: _builtins.float
+    matching_adjustment_benefit: _builtins.float
+    expenses: _builtins.float
+    """These two are present values, which come off the economic value."""
+    other_risks: _builtins.float
+    day: _builtins.str
+    """The figures' own day."""
+    def __init__(
+        self,
+        *,
+        value: _builtins.float | None = ...,
+        matching_adjustment_benefit: _builtins.float | None = ...,
+        expenses: _builtins.float = ...,
+        other_risks: _builtins.float = ...,
+        day: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_matching_adjustment_benefit", b"_matching_adjustment_benefit", "_value", b"_value", "day", b"day", "matching_adjustment_benefit", b"matching_adjustment_benefit", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_matching_adjustment_benefit", b"_matching_adjustment_benefit", "_value", b"_value", "day", b"day", "expenses", b"expenses", "matching_adjustment_benefit", b"matching_adjustment_benefit", "other_risks", b"other_risks", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__matching_adjustment_benefit: _TypeAlias = _typing.Literal["matching_adjustment_benefit"]  # noqa: Y015
+    _WhichOneofArgType__matching_adjustment_benefit: _TypeAlias = _typing.Literal["_matching_adjustment_benefit", b"_matching_adjustment_benefit"]  # noqa: Y015
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__matching_adjustment_benefit) -> _WhichOneofReturnType__matching_adjustment_benefit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+
+Global___BalanceSheet: _TypeAlias = BalanceSheet  # noqa: Y015
+
+@_typing.final
+class BreakEven(_message.Message):
+    """The level of one assumption at which the headroom would be gone. It is looked for from the assumed to the furthest."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ASSUMPTION_FIELD_NUMBER: _builtins.int
+    ASSUMED_PCT_FIELD_NUMBER: _builtins.int
+    FURTHEST_PCT_FIELD_NUMBER: _builtins.int
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    BREAK_EVEN_PCT_FIELD_NUMBER: _builtins.int
+    assumption: _builtins.str
+    """One of: deferment-rate, growth-rate, volatility, fall-in-prices."""
+    assumed_pct: _builtins.float
+    furthest_pct: _builtins.float
+    outcome: _builtins.str
+    """One of: found, none, already-gone."""
+    break_even_pct: _builtins.float
+    """Unset unless it was found."""
+    def __init__(
+        self,
+        *,
+        assumption: _builtins.str = ...,
+        assumed_pct: _builtins.float = ...,
+        furthest_pct: _builtins.float = ...,
+        outcome: _builtins.str = ...,
+        break_even_pct: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_break_even_pct", b"_break_even_pct", "break_even_pct", b"break_even_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_even_pct", b"_break_even_pct", "assumed_pct", b"assumed_pct", "assumption", b"assumption", "break_even_pct", b"break_even_pct", "furthest_pct", b"furthest_pct", "outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__break_even_pct: _TypeAlias = _typing.Literal["break_even_pct"]  # noqa: Y015
+    _WhichOneofArgType__break_even_pct: _TypeAlias = _typing.Literal["_break_even_pct", b"_break_even_pct"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_even_pct) -> _WhichOneofReturnType__break_even_pct | None: ...
+
+Global___BreakEven: _TypeAlias = BreakEven  # noqa: Y015
+
+@_typing.final
+class EffectiveValue(_message.Message):
+    """It claims no compliance with any regulator's test."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    FOOTING_FIELD_NUMBER: _builtins.int
+    BALANCE_SHEET_NAME_FIELD_NUMBER: _builtins.int
+    BALANCE_SHEET_DAY_FIELD_NUMBER: _builtins.int
+    LOANS_FIELD_NUMBER: _builtins.int
+    UNPRICED_LOANS_FIELD_NUMBER: _builtins.int
+    UNPRICED_BALANCE_FIELD_NUMBER: _builtins.int
+    RISK_FREE_VALUE_FIELD_NUMBER: _builtins.int
+    EXPENSES_FIELD_NUMBER: _builtins.int
+    GUARANTEE_COST_FIELD_NUMBER: _builtins.int
+    OTHER_RISKS_FIELD_NUMBER: _builtins.int
+    ECONOMIC_VALUE_FIELD_NUMBER: _builtins.int
+    BALANCE_SHEET_VALUE_FIELD_NUMBER: _builtins.int
+    MATCHING_ADJUSTMENT_BENEFIT_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_VALUE_FIELD_NUMBER: _builtins.int
+    HEADROOM_FIELD_NUMBER: _builtins.int
+    MET_FIELD_NUMBER: _builtins.int
+    BREAK_EVENS_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    as_at: _builtins.str
+    balance_sheet_name: _builtins.str
+    """The name of the saved figures. It is empty for figures that were given."""
+    balance_sheet_day: _builtins.str
+    loans: _builtins.int
+    unpriced_loans: _builtins.int
+    """These count for nothing in the economic value."""
+    unpriced_balance: _builtins.float
+    risk_free_value: _builtins.float
+    expenses: _builtins.float
+    guarantee_cost: _builtins.float
+    other_risks: _builtins.float
+    economic_value: _builtins.float
+    """The risk-free value, less the three fields after it."""
+    balance_sheet_value: _builtins.float
+    matching_adjustment_benefit: _builtins.float
+    effective_value: _builtins.float
+    """The sum of the two fields before it."""
+    headroom: _builtins.float
+    """The economic value less the effective value."""
+    met: _builtins.bool
+    """Whether there is headroom. It is unset if there is none but some loans have no price."""
+    @_builtins.property
+    def footing(self) -> Global___Footing: ...
+    @_builtins.property
+    def break_evens(self) -> _containers.RepeatedCompositeFieldContainer[Global___BreakEven]: ...
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int = ...,
+        as_at: _builtins.str | None = ...,
+        footing: Global___Footing | None = ...,
+        balance_sheet_name: _builtins.str = ...,
+        balance_sheet_day: _builtins.str | None = ...,
+        loans: _builtins.int = ...,
+        unpriced_loans: _builtins.int = ...,
+        unpriced_balance: _builtins.float = ...,
+        risk_free_value: _builtins.float = ...,
+        expenses: _builtins.float = ...,
+        guarantee_cost: _builtins.float = ...,
+        other_risks: _builtins.float = ...,
+        economic_value: _builtins.float = ...,
+        balance_sheet_value: _builtins.float = ...,
+        matching_adjustment_benefit: _builtins.float = ...,
+        effective_value: _builtins.float = ...,
+        headroom: _builtins.float = ...,
+        met: _builtins.bool | None = ...,
+        break_evens: _abc.Iterable[Global___BreakEven] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_balance_sheet_day", b"_balance_sheet_day", "_met", b"_met", "as_at", b"as_at", "balance_sheet_day", b"balance_sheet_day", "footing", b"footing", "met", b"met"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_balance_sheet_day", b"_balance_sheet_day", "_met", b"_met", "as_at", b"as_at", "balance_sheet_day", b"balance_sheet_day", "balance_sheet_name", b"balance_sheet_name", "balance_sheet_value", b"balance_sheet_value", "break_evens", b"break_evens", "economic_value", b"economic_value", "effective_value", b"effective_value", "expenses", b"expenses", "footing", b"footing", "guarantee_cost", b"guarantee_cost", "headroom", b"headroom", "loans", b"loans", "matching_adjustment_benefit", b"matching_adjustment_benefit", "met", b"met", "other_risks", b"other_risks", "portfolio", b"portfolio", "risk_free_value", b"risk_free_value", "unpriced_balance", b"unpriced_balance", "unpriced_loans", b"unpriced_loans", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
+    _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
+    _WhichOneofReturnType__balance_sheet_day: _TypeAlias = _typing.Literal["balance_sheet_day"]  # noqa: Y015
+    _WhichOneofArgType__balance_sheet_day: _TypeAlias = _typing.Literal["_balance_sheet_day", b"_balance_sheet_day"]  # noqa: Y015
+    _WhichOneofReturnType__met: _TypeAlias = _typing.Literal["met"]  # noqa: Y015
+    _WhichOneofArgType__met: _TypeAlias = _typing.Literal["_met", b"_met"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__as_at) -> _WhichOneofReturnType__as_at | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__balance_sheet_day) -> _WhichOneofReturnType__balance_sheet_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__met) -> _WhichOneofReturnType__met | None: ...
+
+Global___EffectiveValue: _TypeAlias = EffectiveValue  # noqa: Y015
+
+@_typing.final
+class GetEffectiveValueRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    AS_AT_FIELD_NUMBER: _builtins.int
+    BALANCE_SHEET_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    basis: _builtins.str
+    day: _builtins.str
+    """The day to price on. By default it is the system's, at the version."""
+    as_at: _builtins.str
+    """An earlier index month, such as 2025-10."""
+    @_builtins.property
+    def balance_sheet(self) -> Global___BalanceSheet:
+        """By default, the figures that are saved for the portfolio."""
+
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+        basis: _builtins.str = ...,
+        day: _builtins.str | None = ...,
+        as_at: _builtins.str = ...,
+        balance_sheet: Global___BalanceSheet | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "balance_sheet", b"balance_sheet", "day", b"day", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_version", b"_version", "as_at", b"as_at", "balance_sheet", b"balance_sheet", "basis", b"basis", "day", b"day", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetEffectiveValueRequest: _TypeAlias = GetEffectiveValueRequest  # noqa: Y015
+
+@_typing.final
+class GetEffectiveValueResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATEMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def statement(self) -> Global___EffectiveValue: ...
+    def __init__(
+        self,
+        *,
+        statement: Global___EffectiveValue | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["statement", b"statement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["statement", b"statement"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetEffectiveValueResponse: _TypeAlias = GetEffectiveValueResponse  # noqa: Y015
+
+@_typing.final
 class QuoteLoanRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

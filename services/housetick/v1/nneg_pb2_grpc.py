@@ -62,6 +62,11 @@ class NnegServiceStub:
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.FromString,
                 _registered_method=True)
+        self.GetEffectiveValue = channel.unary_unary(
+                '/housetick.v1.NnegService/GetEffectiveValue',
+                request_serializer=housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueResponse.FromString,
+                _registered_method=True)
         self.QuoteLoan = channel.unary_unary(
                 '/housetick.v1.NnegService/QuoteLoan',
                 request_serializer=housetick_dot_v1_dot_nneg__pb2.QuoteLoanRequest.SerializeToString,
@@ -119,6 +124,13 @@ class NnegServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetEffectiveValue(self, request, context):
+        """A book's economic value beside its effective value. It is NOT_FOUND if no figures are given or saved.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def QuoteLoan(self, request, context):
         """A new loan. Nothing is stored.
         """
@@ -165,6 +177,11 @@ def add_NnegServiceServicer_to_server(servicer, server):
                     servicer.GetCashFlows,
                     request_deserializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.SerializeToString,
+            ),
+            'GetEffectiveValue': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetEffectiveValue,
+                    request_deserializer=housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueResponse.SerializeToString,
             ),
             'QuoteLoan': grpc.unary_unary_rpc_method_handler(
                     servicer.QuoteLoan,
@@ -320,6 +337,33 @@ class NnegService:
             '/housetick.v1.NnegService/GetCashFlows',
             housetick_dot_v1_dot_nneg__pb2.GetCashFlowsRequest.SerializeToString,
             housetick_dot_v1_dot_nneg__pb2.GetCashFlowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetEffectiveValue(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.NnegService/GetEffectiveValue',
+            housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueRequest.SerializeToString,
+            housetick_dot_v1_dot_nneg__pb2.GetEffectiveValueResponse.FromString,
             options,
             channel_credentials,
             insecure,

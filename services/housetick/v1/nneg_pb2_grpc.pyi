@@ -45,6 +45,8 @@ class NnegServiceStub:
     """Every loan's price, or those that a query picks, in pages, all at one version."""
     GetCashFlows: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetCashFlowsRequest, _nneg_pb2.GetCashFlowsResponse]
     """What a book is expected to pay and to receive, year by year."""
+    GetEffectiveValue: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetEffectiveValueRequest, _nneg_pb2.GetEffectiveValueResponse]
+    """A book's economic value beside its effective value. It is NOT_FOUND if no figures are given or saved."""
     QuoteLoan: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]
     """A new loan. Nothing is stored."""
     GetRateCard: _grpc.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]
@@ -67,6 +69,8 @@ class NnegServiceAsyncStub(NnegServiceStub):
     """Every loan's price, or those that a query picks, in pages, all at one version."""
     GetCashFlows: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetCashFlowsRequest, _nneg_pb2.GetCashFlowsResponse]  # type: ignore[assignment]
     """What a book is expected to pay and to receive, year by year."""
+    GetEffectiveValue: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetEffectiveValueRequest, _nneg_pb2.GetEffectiveValueResponse]  # type: ignore[assignment]
+    """A book's economic value beside its effective value. It is NOT_FOUND if no figures are given or saved."""
     QuoteLoan: _aio.UnaryUnaryMultiCallable[_nneg_pb2.QuoteLoanRequest, _nneg_pb2.QuoteLoanResponse]  # type: ignore[assignment]
     """A new loan. Nothing is stored."""
     GetRateCard: _aio.UnaryUnaryMultiCallable[_nneg_pb2.GetRateCardRequest, _nneg_pb2.GetRateCardResponse]  # type: ignore[assignment]
@@ -116,6 +120,14 @@ class NnegServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_nneg_pb2.GetCashFlowsResponse, _abc.Awaitable[_nneg_pb2.GetCashFlowsResponse]]:
         """What a book is expected to pay and to receive, year by year."""
+
+    @_abc_1.abstractmethod
+    def GetEffectiveValue(
+        self,
+        request: _nneg_pb2.GetEffectiveValueRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_nneg_pb2.GetEffectiveValueResponse, _abc.Awaitable[_nneg_pb2.GetEffectiveValueResponse]]:
+        """A book's economic value beside its effective value. It is NOT_FOUND if no figures are given or saved."""
 
     @_abc_1.abstractmethod
     def QuoteLoan(

@@ -1,5 +1,6 @@
 """What the NNEG processor takes, publishes and serves."""
 
+from housetick.contracts.balance_sheet import BALANCE_SHEET
 from housetick.contracts.choices import BookKind, Role
 from housetick.contracts.declarations import (
     DefinitionKind,
@@ -36,6 +37,13 @@ DECLARATION = ProcessorDeclaration(
             record="housetick.processors.nneg.model.basis:Basis",
             about_portfolios=False,
         ),
+        DefinitionKind(
+            name=BALANCE_SHEET,
+            reader="housetick.processors.nneg.readers.balance_sheet_file:read_balance_sheet",
+            record="housetick.contracts.balance_sheet:SavedBalanceSheet",
+            about_portfolios=True,
+            check="housetick.processors.nneg.definition_checks:check_balance_sheets",
+        ),
     ),
     results=(GUARANTEES, RATE_CARDS),
     rpc_services=(
@@ -49,6 +57,7 @@ DECLARATION = ProcessorDeclaration(
                 Rpc(name="ExplainGuarantee", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="StreamGuarantees", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="GetCashFlows", role=Role.READ, concerns=its_portfolio),
+                Rpc(name="GetEffectiveValue", role=Role.READ, concerns=its_portfolio),
                 Rpc(name="QuoteLoan", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetRateCard", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="WatchRateCard", role=Role.READ, concerns=no_portfolio),

@@ -6,11 +6,15 @@ from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Part
+from housetick.contracts.balance_sheet import BALANCE_SHEET, SavedBalanceSheet, name_in_force
 from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.choices import BookKind
+from housetick.contracts.effective_value import StatementPass
+from housetick.contracts.errors import NotFoundError
 from housetick.contracts.nneg import (
     CASH_FLOWS_QUESTION,
     DEFINITION,
+    EFFECTIVE_VALUE_QUESTION,
     LOAN_QUESTION,
     QUOTE_QUESTION,
     SUMS_QUESTION,
@@ -25,6 +29,7 @@ from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QU
 from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.cash_flows import cash_flows
 from housetick.processors.nneg.model.catalogue import catalogue_of
+from housetick.processors.nneg.model.effective_value import Statement
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
 from housetick.processors.nneg.model.totals import partial_sums
@@ -97,6 +102,24 @@ def _answer_cash_flows(question: Question) -> CashFlows | bytes:
     return question.either_round(cash_flows(_view(question), question.argument(Asked).where))
 
 
+def _answer_effective_value(question: Question) -> StatementPass | bytes:
+    asked = question.argument(Asked)
+    view = _view(question)
+    statement = Statement(view, asked.balance_sheet) if asked.balance_sheet else _as_saved(view, question.state)
+    return question.either_round(statement.pass_after(asked.trials))
+
+
+def _as_saved(view: BookView, state: State) -> Statement:
+    saved = state.all(BALANCE_SHEET, SavedBalanceSheet)
+    name = name_in_force(saved, view.portfolio, view.pricer.day)
+    if name is None:
+        raise NotFoundError(
+            f'"{view.portfolio}" has no balance sheet\'s figures at version {state.version}. Give --value '
+            f"and --matching-adjustment-benefit, or apply a [{BALANCE_SHEET}.NAME] section as docs/nneg.md shows."
+        )
+    return Statement(view, saved[name].figures, saved_as=name)
+
+
 def _answer_columns(question: Question) -> BookColumns:
     portfolio = question.ticket.subject
     catalogue = catalogue_of(portfolio, question.state.own_columns(portfolio))
@@ -109,6 +132,7 @@ def answers() -> dict[str, Answer]:
         SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
         TOTALS_QUESTION: _answer_totals,
         CASH_FLOWS_QUESTION: _answer_cash_flows,
+        EFFECTIVE_VALUE_QUESTION: _answer_effective_value,
         LOAN_QUESTION: _answer_loan,
         QUOTE_QUESTION: _answer_quote,
         PAGE_QUESTION: _answer_page,

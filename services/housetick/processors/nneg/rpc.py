@@ -5,13 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.choices import BookKind
+from housetick.contracts.effective_value import StatementPass
 from housetick.contracts.errors import PrunedError
 from housetick.contracts.filters import Condition
 from housetick.contracts.names import pair_name
 from housetick.contracts.nneg import (
     CASH_FLOWS_QUESTION,
+    EFFECTIVE_VALUE_QUESTION,
     KIND,
     LOAN_QUESTION,
     QUOTE_QUESTION,
@@ -24,7 +27,7 @@ from housetick.contracts.nneg import (
 )
 from housetick.contracts.periods import parse_day
 from housetick.contracts.protobuf import from_request, to_message
-from housetick.contracts.records import to_json
+from housetick.contracts.records import from_json, to_json
 from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
 from housetick.processors.nneg.declaration import GUARANTEES, RATE_CARDS
 from housetick.streaming.runtime.tickets import Ticket
@@ -116,6 +119,19 @@ class NnegService(NnegServiceServicer):
         ticket = await self._asked_of_book(request, CASH_FLOWS_QUESTION, stress=request.stress, where=where)
         flows = await self._queries.about_book(CashFlows, ticket)
         return pb.GetCashFlowsResponse(cash_flows=to_message(pb.CashFlows, flows))
+
+    async def GetEffectiveValue(
+        self, request: pb.GetEffectiveValueRequest, context: Context
+    ) -> pb.GetEffectiveValueResponse:
+        """Ask for one pass over the book after another, all at one version, until the break-evens are found."""
+        given = from_request(BalanceSheet, request.balance_sheet) if request.HasField("balance_sheet") else None
+        ticket = await self._asked_of_book(request, EFFECTIVE_VALUE_QUESTION, balance_sheet=given)
+        asked = from_json(Asked, ticket.argument)
+        last = await self._queries.about_book(StatementPass, ticket)
+        while last.statement is None:
+            next_pass = replace(ticket, argument=to_json(replace(asked, trials=last.trials)))
+            last = await self._queries.about_book(StatementPass, next_pass)
+        return pb.GetEffectiveValueResponse(statement=to_message(pb.EffectiveValue, last.statement))
 
     async def QuoteLoan(self, request: pb.QuoteLoanRequest, context: Context) -> pb.QuoteLoanResponse:
         asked = Asked(basis=await self._basis_name(request), terms=from_request(QuoteTerms, request.terms))

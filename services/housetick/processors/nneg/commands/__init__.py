@@ -14,6 +14,11 @@ COMMANDS = (
         summary="A book's expected cash flows, year by year.",
     ),
     Command(
+        words="nneg effective-value",
+        function=f"{__name__}.books:nneg_effective_value",
+        summary="A book's economic value beside its effective value, and where the headroom would be gone.",
+    ),
+    Command(
         words="nneg quote",
         function=f"{__name__}.new_loans:nneg_quote",
         summary="Price a new loan.",
@@ -53,6 +58,11 @@ COMMANDS = (
         words="get cash-flows",
         function=f"{__name__}.live:get_cash_flows",
         summary="An equity-release book's expected cash flows, year by year.",
+    ),
+    Command(
+        words="get effective-value",
+        function=f"{__name__}.live:get_effective_value",
+        summary="An equity-release book's economic value beside its effective value.",
     ),
     Command(
         words="get quote",

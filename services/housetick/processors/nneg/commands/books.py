@@ -8,15 +8,18 @@ from typing import Annotated
 
 import typer
 
+from housetick.contracts.errors import InputError
 from housetick.contracts.filters import conditions_in
 from housetick.options.files import HousePriceOptions, TapeOptions
 from housetick.options.general import AsAt, Json, OneLoan
 from housetick.options.groups import OptionGroup
 from housetick.options.slices import ListingOptions
+from housetick.processors.nneg.commands.balance_sheet_options import BalanceSheetOptions
 from housetick.processors.nneg.commands.basis_options import BasisOptions
 from housetick.processors.nneg.commands.cash_flow_options import CashFlowOptions
 from housetick.processors.nneg.operations.books import PriceRequest, prepare, price
 from housetick.processors.nneg.reports.cash_flows import show_cash_flows
+from housetick.processors.nneg.reports.effective_value import show_effective_value
 from housetick.processors.nneg.reports.tables import show_explained, show_guarantees
 from housetick.reports.records import show_record
 from housetick.reports.terminal import say
@@ -77,3 +80,25 @@ def nneg_cash_flows(*, book: Path, pricing: PricingOptions, wanted: CashFlowOpti
     request = pricing.request(book, out=wanted.out, columns_named=[condition.column for condition in where])
     priced = prepare(request, say, on_rejects=partial(pricing.tape.write_rejects, book))
     show_cash_flows(priced.cash_flows(where, stress=wanted.scenario), as_json=as_json, live=False, out=wanted.out)
+
+
+def nneg_effective_value(
+    *,
+    book: Path,
+    pricing: PricingOptions,
+    figures: BalanceSheetOptions,
+    definitions: Annotated[Path | None, typer.Option(help="A TOML file with a [balance-sheet.NAME] section.")] = None,
+    portfolio: Annotated[
+        str | None, typer.Option(help="Whose figures to take, if that file has several books'.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show a book's effective-value statement."""
+    given = figures.given()
+    if given and (definitions or portfolio):
+        raise InputError("Give the figures as options or in --definitions, not both.")
+    source = given or definitions
+    if source is None:
+        raise InputError("Give --value and --matching-adjustment-benefit, or a file of them with --definitions.")
+    priced = prepare(pricing.request(book), say, on_rejects=partial(pricing.tape.write_rejects, book))
+    show_effective_value(priced.effective_value(source, portfolio=portfolio), as_json=as_json, live=False)

@@ -2,14 +2,18 @@
 
 from housetick.options.general import After, AlwaysJson, Json, OneLoan, Timeout, Version
 from housetick.options.live import BasisName, connected
+from housetick.processors.nneg.commands.balance_sheet_options import BalanceSheetOptions
 from housetick.processors.nneg.commands.cash_flow_options import CashFlowOptions
 from housetick.processors.nneg.commands.live_options import LivePricingOptions
 from housetick.processors.nneg.commands.loan_options import NewLoanOptions
 from housetick.processors.nneg.reports.cash_flows import show_cash_flows
+from housetick.processors.nneg.reports.effective_value import show_effective_value
 from housetick.processors.nneg.reports.tables import show_card, show_explained, show_guarantees, show_quote
 from housetick.reports.records import show_record
 
 _TIMEOUT_SECONDS = 120
+_STATEMENT_TIMEOUT_SECONDS = 600
+"""Finding the break-evens prices the whole book many times."""
 
 
 def get_nneg(
@@ -55,6 +59,29 @@ def get_cash_flows(
         )
         pricing.say_if_not_the_day_of_the_close(client, flows.footing)
     show_cash_flows(flows, as_json=as_json, live=True, out=wanted.out)
+
+
+def get_effective_value(
+    *,
+    portfolio: str,
+    figures: BalanceSheetOptions,
+    pricing: LivePricingOptions,
+    timeout: Timeout = _STATEMENT_TIMEOUT_SECONDS,
+    as_json: Json = False,
+) -> None:
+    """Show a book's effective-value statement."""
+    given = figures.given()
+    with connected(timeout) as client:
+        statement = client.effective_value(
+            portfolio,
+            pricing.when.version_on(client),
+            balance_sheet=given,
+            basis=pricing.basis,
+            on=pricing.on,
+            as_at=pricing.when.as_at,
+        )
+        pricing.say_if_not_the_day_of_the_close(client, statement.footing)
+    show_effective_value(statement, as_json=as_json, live=True)
 
 
 def get_quote(

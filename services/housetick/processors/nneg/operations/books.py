@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import polars as pl
 
@@ -10,7 +11,9 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
 from housetick.books.working import thin_inputs
+from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.cash_flows import CashFlows
+from housetick.contracts.effective_value import EffectiveValue
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.filters import Condition
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
@@ -18,10 +21,12 @@ from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
 from housetick.processors.nneg.model.cash_flows import cash_flows
+from housetick.processors.nneg.model.effective_value import Statement
 from housetick.processors.nneg.model.later_dates import count_later, notes_on_later
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.views import BookView
 from housetick.processors.nneg.operations.pricers import PricerRequest
+from housetick.processors.nneg.readers.balance_sheet_file import balance_sheet_in
 from housetick.readers.tapes.equity_tape import EquityTerms
 from housetick.readers.tapes.reading import RejectsHandler, Say, read_book, with_columns_named
 from housetick.readers.tapes.request import TapeRequest
@@ -79,6 +84,13 @@ class PricedTape:
 
     def cash_flows(self, where: Sequence[Condition], *, stress: str = "") -> CashFlows:
         return cash_flows(self._view(stress), where).of(self._block)
+
+    def effective_value(self, figures: BalanceSheet | Path, *, portfolio: str | None = None) -> EffectiveValue:
+        """Return the statement on some figures, or on those that a TOML file has for a portfolio."""
+        if isinstance(figures, BalanceSheet):
+            return Statement(self._view(), figures).of(self._block)
+        name, saved = balance_sheet_in(figures, portfolio=portfolio, day=self._pricer.day)
+        return Statement(self._view(), saved.figures, saved_as=name).of(self._block)
 
     def _view(self, stress: str = "") -> BookView:
         return BookView(
