@@ -129,6 +129,11 @@ COMMANDS = (
         summary="List the live books, of both kinds.",
     ),
     Command(
+        words="get sources",
+        function="housetick.cli.sources:get_sources",
+        summary="The tape, releases and definitions that a book's figures rest on.",
+    ),
+    Command(
         words="get closes",
         function="housetick.cli.dates:get_closes",
         summary="List the closes.",

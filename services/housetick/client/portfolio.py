@@ -1,6 +1,7 @@
 """The calls on books and their valuations."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import islice
 from os import PathLike
 
@@ -9,6 +10,7 @@ from housetick.client.calls import (
     Steps,
     Stream,
     Version,
+    day_in_words,
     numbered,
     record_in,
     records_in,
@@ -110,9 +112,13 @@ class PortfolioCalls:
         return Call(stub=Stub, method="ExplainMovement", request=request, read=record_in(Movement, "movement"))
 
     @call
-    def sources(self, portfolio: str, version: Version = None) -> Call[list[Source]]:
-        """Return the files and definitions that a portfolio's figures rest on."""
-        request = pb.ListSourcesRequest(portfolio=portfolio, version=numbered(version))
+    def sources(
+        self, portfolio: str, version: Version = None, *, basis: str = "", on: date | str | None = None
+    ) -> Call[list[Source]]:
+        """Return the files and definitions that a portfolio's figures rest on. The keywords are for equity release."""
+        request = pb.ListSourcesRequest(
+            portfolio=portfolio, version=numbered(version), basis=basis, day=day_in_words(on)
+        )
         return Call(stub=Stub, method="ListSources", request=request, read=records_in(Source, "sources"))
 
     @stream

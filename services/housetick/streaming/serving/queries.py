@@ -35,7 +35,8 @@ _MOST_BYTES_ADDED_ON_THE_LOOP = 200_000
 class Queries:
     """The questions that a processor's workers answer on demand, such as the working behind one loan."""
 
-    def __init__(self, logs: Logs, processor: str, book_kind: BookKind = BookKind.MORTGAGE) -> None:
+    def __init__(self, logs: Logs, processor: str, book_kind: BookKind | None = BookKind.MORTGAGE) -> None:
+        """With a `book_kind` of None, a book may be of either kind."""
         self._logs = logs
         self._book_kind = book_kind
         self._questions = logs.questions[processor]
@@ -53,11 +54,12 @@ class Queries:
         """Return the book that a ticket is about, or raise an error that says why its loans cannot be had."""
         ledger = self._logs.journal.ledger
         state = await self._logs.timeline.at(ticket.version)
-        book = state.book(ticket.subject, self._book_kind)
-        if book is None and ticket.subject in ledger.portfolios(self._book_kind):
+        kind = self._book_kind
+        book = state.book(ticket.subject, kind) if kind else state.books.get(ticket.subject)
+        if book is None and ticket.subject in (ledger.portfolios(kind) if kind else ledger.books):
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
         if book is None:
-            raise no_such_book(ledger, ticket.subject, self._book_kind)
+            raise no_such_book(ledger, ticket.subject, kind)
         ledger.check_not_pruned(book)
         return book
 

@@ -1,34 +1,87 @@
-"""Which entries of the journal a portfolio's figures rest on."""
+"""Which entries of the journal a portfolio's figures rest on, for both kinds of book."""
 
 import hashlib
+import json
+from collections.abc import Callable
+from datetime import date
 
+from housetick.contracts.balance_sheet import BALANCE_SHEET, SavedBalanceSheet, name_in_force
 from housetick.contracts.choices import Feed
+from housetick.contracts.nneg import DEFINITION as BASIS
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
+from housetick.market.curves import curve_on
+from housetick.streaming.journal.curve_releases import releases_of
 from housetick.streaming.journal.entries import Book, Definition, Entry, Release
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import last_cut_of
+from housetick.streaming.journal.state import State
 
 
 async def sources_of(book: Book, journal: Journal, at: int) -> list[Source]:
-    """List the book, its last loan changes, every release of prices or geography, and the definitions in force."""
-    book_and_releases = []
-    last_changes = []
+    """List what a book of mortgages rests on: its loans, the house prices, and the definitions in force."""
+
+    def applies(definition: Definition, version: int) -> bool:
+        if definition.kind == KIND:
+            return definition.name in (book.name_at(version), book.portfolio)
+        return definition.kind in (SCENARIO, LIMIT, CALIBRATION)
+
+    return _in_order([*await _loans_and_prices(book, journal, at), *_definitions(journal, at, applies)])
+
+
+async def equity_release_sources_of(
+    book: Book, journal: Journal, state: State, *, basis: str | None, day: date | None
+) -> list[Source]:
+    """List what an equity-release book rests on: its loans, the house prices, a basis, its curve and any balance sheet.
+
+    Of the releases of rates, only those that gave the curve for the day are listed.
+    """
+    at = state.version
+    day = day or state.market.day
+    balance_sheet = name_in_force(state.all(BALANCE_SHEET, SavedBalanceSheet), book.portfolio, day)
+    in_use = {(BASIS, basis), (BALANCE_SHEET, balance_sheet)}
+    sources = await _loans_and_prices(book, journal, at)
+    sources += _definitions(journal, at, lambda definition, _version: (definition.kind, definition.name) in in_use)
+
+    # The gateway holds no model, so it reads this one key of the basis for itself.
+    curve_name = json.loads(state.definitions[BASIS, basis]).get("curve") if basis else None
+    if curve_name and day and (curve := curve_on(state.market, curve_name, day)):
+        releases = await releases_of(curve, journal, at=at)
+        sources += [_release(version, release) for version, release in releases.items()]
+    return _in_order(sources)
+
+
+async def _loans_and_prices(book: Book, journal: Journal, at: int) -> list[Source]:
+    """List the book, its last loan changes, and every release of prices or geography."""
+    sources = []
     if last := await last_cut_of(journal, book, after=0, up_to=at):
-        last_changes.append(_source(last.version, last.cut, kind="loan changes", name=f"up to offset {last.cut.end}"))
-    definitions: dict[tuple[str, str], Source] = {}
+        sources.append(_source(last.version, last.cut, kind="loan changes", name=f"up to offset {last.cut.end}"))
     for version, entry in journal.ledger.standing_at(at):
         if entry.id == book.id:
-            book_and_releases.append(_source(version, entry, kind="book", name=book.source, sha256=book.sha256))
+            sources.append(_source(version, entry, kind="book", name=book.source, sha256=book.sha256))
         elif isinstance(entry, Release) and _moves_prices_or_places(entry):
-            origin = entry.origin
-            book_and_releases.append(_source(version, entry, kind=entry.feed, name=origin.source, sha256=origin.sha256))
-        elif isinstance(entry, Definition) and _may_apply_to(entry, book.name_at(version), book):
-            definitions.pop((entry.kind, entry.name), None)
+            sources.append(_release(version, entry))
+    return sources
+
+
+def _definitions(journal: Journal, at: int, applies: Callable[[Definition, int], bool]) -> list[Source]:
+    """List the definitions in force that apply. `applies` is given each with its version."""
+    sources: dict[tuple[str, str], Source] = {}
+    for version, entry in journal.ledger.standing_at(at):
+        if isinstance(entry, Definition) and applies(entry, version):
+            sources.pop((entry.kind, entry.name), None)
             if entry.body:  # An empty body removes the definition.
                 sha256 = hashlib.sha256(entry.body.encode()).hexdigest()
                 source = _source(version, entry, kind=entry.kind, name=entry.name, sha256=sha256)
-                definitions[entry.kind, entry.name] = source
-    return sorted([*book_and_releases, *last_changes, *definitions.values()], key=lambda source: source.version)
+                sources[entry.kind, entry.name] = source
+    return list(sources.values())
+
+
+def _in_order(sources: list[Source]) -> list[Source]:
+    return sorted(sources, key=lambda source: source.version)
+
+
+def _release(version: int, release: Release) -> Source:
+    return _source(version, release, kind=release.feed, name=release.origin.source, sha256=release.origin.sha256)
 
 
 def _source(version: int, entry: Entry, *, kind: str, name: str, sha256: str = "") -> Source:
@@ -38,9 +91,3 @@ def _source(version: int, entry: Entry, *, kind: str, name: str, sha256: str = "
 
 def _moves_prices_or_places(release: Release) -> bool:
     return release.feed in (Feed.HPI, Feed.GEOGRAPHY) and release.ticks.count > 0
-
-
-def _may_apply_to(definition: Definition, name_then: str, book: Book) -> bool:
-    if definition.kind == KIND:
-        return definition.name in (name_then, book.portfolio)
-    return definition.kind in (SCENARIO, LIMIT, CALIBRATION)

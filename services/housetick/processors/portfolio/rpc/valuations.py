@@ -6,6 +6,8 @@ from typing import Any
 
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError
+from housetick.contracts.nneg import DEFINITION as BASIS
+from housetick.contracts.periods import parse_day
 from housetick.contracts.portfolio import KIND, SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
@@ -13,11 +15,12 @@ from housetick.contracts.risk import View
 from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
 from housetick.processors.portfolio.declaration import VALUATIONS
 from housetick.processors.portfolio.rpc.book_writes import BookWrites
-from housetick.processors.portfolio.rpc.sources import sources_of
+from housetick.processors.portfolio.rpc.sources import equity_release_sources_of, sources_of
 from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
 from housetick.streaming.journal.books import read_rejects
 from housetick.streaming.journal.entries import Book, Entry, Release
 from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.state import State
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
@@ -36,7 +39,9 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
 
     def __init__(self, logs: Logs) -> None:
         self._journal = logs.journal
+        self._timeline = logs.timeline
         self._queries = Queries(logs, KIND)
+        self._either_kind = Queries(logs, KIND, book_kind=None)
         self._valuations = Results(logs, KIND, VALUATIONS)
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
@@ -95,15 +100,24 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         return pb.ExplainMovementResponse(movement=to_message(pb.Movement, movement))
 
     async def ListSources(self, request: pb.ListSourcesRequest, context: Context) -> pb.ListSourcesResponse:
-        book, version = await self._book_and_version(request)
-        sources = await sources_of(book, self._journal, at=version)
+        book, state = await self._book_and_state(request)
+        if book.kind is BookKind.EQUITY_RELEASE:
+            # A book that waits for its first basis still rests on its tape and the house prices.
+            has_basis = request.basis or state.names(BASIS)
+            basis = await self._queries.basis_name(request.basis, state.version) if has_basis else None
+            day = parse_day(request.day) if request.day else None
+            sources = await equity_release_sources_of(book, self._journal, state, basis=basis, day=day)
+        elif request.basis or request.day:
+            raise InputError(f'"{request.portfolio}" is a book of mortgages. A basis and a day are for equity release.')
+        else:
+            sources = await sources_of(book, self._journal, at=state.version)
         return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
 
     async def StreamRejects(
         self, request: pb.StreamRejectsRequest, context: Context
     ) -> AsyncIterator[pb.StreamRejectsResponse]:
         """Give the headings of the tape's rejected rows, and then the rows. If there are none, give nothing."""
-        book, _ = await self._book_and_version(request)
+        book, _ = await self._book_and_state(request)
         rejects = await read_rejects(self._journal.bus, book)
         if rejects.height:
             yield pb.StreamRejectsResponse(cells=rejects.columns)
@@ -125,10 +139,11 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         self._journal.ledger.check_not_thinned(version_before)
         return version_before
 
-    async def _book_and_version(self, request: pb.ListSourcesRequest | pb.StreamRejectsRequest) -> tuple[Book, int]:
+    async def _book_and_state(self, request: pb.ListSourcesRequest | pb.StreamRejectsRequest) -> tuple[Book, State]:
+        """Return the book that a request names, which may be of either kind, and the state at its version."""
         # This ticket goes to no worker. It only names the portfolio and the version.
         ticket = await self._queries.ticket(request, question="", subject=request.portfolio)
-        return await self._queries.book(ticket), ticket.version
+        return await self._either_kind.book(ticket), await self._timeline.at(ticket.version)
 
 
 def _versions_before_releases(ledger: Ledger, portfolio: str, *, last: int) -> list[int]:

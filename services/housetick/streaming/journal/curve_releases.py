@@ -1,0 +1,60 @@
+"""Finding the releases that gave a yield curve, among the many of a feed that has one every day."""
+
+import asyncio
+from collections.abc import Sequence
+
+import numpy as np
+
+from housetick.contracts.choices import Feed
+from housetick.market.curves import Curve
+from housetick.market.series import News, Series
+from housetick.streaming.journal.batches import read_ticks
+from housetick.streaming.journal.contents import read_contents
+from housetick.streaming.journal.entries import Release
+from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.ticks import decode_changes
+from housetick.streaming.kafka import topics
+from housetick.streaming.kafka.reader import Reader
+
+
+async def releases_of(curve: Curve, journal: Journal, *, at: int) -> dict[int, Release]:
+    """Return, by version, the releases that gave a curve's rates as they stood at a version. It is usually one."""
+    standing = {
+        version: entry
+        for version, entry in journal.ledger.standing_at(at)
+        if isinstance(entry, Release) and entry.feed is Feed.RATES
+    }
+    wanted = set(curve.series)
+    found = {}
+    async with Reader(journal.bus, topics.ticks(Feed.RATES)) as reader:
+        for version, release in reversed(standing.items()):
+            changes = await asyncio.to_thread(decode_changes, Feed.RATES, await read_ticks(reader, release))
+            given = _terms_given(curve, [change.series for change in changes if isinstance(change, News)])
+            if release.offer and _follows_an_undone_release(journal, version, at=at):
+                offer = await read_contents(journal.bus, release.offer, Feed.RATES)
+                given |= _terms_given(curve, offer.series)
+            if given & wanted:
+                found[version] = release
+                wanted -= given
+            if not wanted:
+                break
+    return found
+
+
+def _follows_an_undone_release(journal: Journal, version: int, *, at: int) -> bool:
+    """A release has no tick for a rate that was already known. If that was from one that is undone, its offer tells."""
+    ledger = journal.ledger
+    return any(
+        undone < version < undone_at <= at and getattr(ledger.non_cuts.get(undone), "feed", None) is Feed.RATES
+        for undone, undone_at in ledger.undone_at.items()
+    )
+
+
+def _terms_given(curve: Curve, all_series: Sequence[Series]) -> set[str]:
+    """Return the names of the curve's series for which these have a rate on the curve's own day."""
+    assert curve.day
+    return {
+        series.name
+        for series in all_series
+        if series.name in curve.series and np.any(series.priced().periods == series.frequency.ordinal(curve.day))
+    }
