@@ -6,7 +6,6 @@ built apart from the live one, so that asking for it never delays a release.
 """
 
 import asyncio
-import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -73,7 +72,7 @@ class ShardStore:
         self._journal = journal
         self._live = _Shelf(journal, _LIVE_VERSIONS_KEPT)
         self._past = _Shelf(journal, _PAST_VERSIONS_KEPT)
-        self._past_wanted_at = 0.0
+        self._freeing_the_past: asyncio.TimerHandle | None = None
         self._books_seen = journal.ledger.books
 
     @property
@@ -101,7 +100,7 @@ class ShardStore:
         shelf = self._live
         if not for_the_processor and not self._is_the_first_of_the_present(key, book, version):
             shelf = self._past
-            self._past_wanted_at = time.monotonic()
+            self._free_the_past_later()
         async with shelf.locks[key]:
             start = await self._start_for(key, book, version, shelf)
             changes = await shelf.changes.of_book(book, after=start.version, up_to=version)
@@ -146,11 +145,17 @@ class ShardStore:
         usable = (held for held in every_form if held.book == book and held.version <= version)
         return max(usable, key=lambda held: held.version, default=None)
 
+    def _free_the_past_later(self) -> None:
+        """Free the past once nobody has asked about it for a while, even if no other ticket comes."""
+        if self._freeing_the_past:
+            self._freeing_the_past.cancel()
+        self._freeing_the_past = asyncio.get_running_loop().call_later(
+            _SECONDS_THE_PAST_IS_KEPT, self._past.keep_only, lambda _key: False
+        )
+
     def _free_what_is_unused(self) -> None:
-        """Free the loans of books that have been removed or renamed, and of a past that nobody is asking about."""
+        """Free the loans of books that have been removed or renamed."""
         books = self._journal.ledger.books
         if books is not self._books_seen:
             self._books_seen = books
             self._live.keep_only(lambda key: key.portfolio in books)
-        if time.monotonic() - self._past_wanted_at > _SECONDS_THE_PAST_IS_KEPT:
-            self._past.held.clear()
