@@ -17,6 +17,7 @@ from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valua
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Risk, Scenario, Shock, View, WhatIf
 from housetick.contracts.slices import Groupings, LoanQuery, SliceQuery, Sorts
+from housetick.contracts.trends import USUAL_MONTHS_BACK
 from housetick.processors.portfolio.model.backtest import Grouping
 from housetick.processors.portfolio.operations import backtest as backtest_operation
 from housetick.processors.portfolio.operations import prices as prices_operation
@@ -108,6 +109,13 @@ class ValuedPortfolio:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
         return to_pandas(self._valued.for_view(view).book.loans(view))
+
+    def indexed_back(self, months: int = USUAL_MONTHS_BACK) -> pd.DataFrame:
+        """Return these same loans at the house prices of so many months, which end with the as-at month.
+
+        It is not what the book was in those months, and every row's `label` says so.
+        """
+        return pd.DataFrame(self._book.indexed_back(months).records())
 
     def explain(self, loan_id: str) -> ExplainedLoan:
         """Return one loan's figures, with their working."""

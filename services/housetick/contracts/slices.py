@@ -261,14 +261,19 @@ class Slice:
 
     def figures_in(self, row: SliceRow) -> dict[str, float | None]:
         """Return the figures of one of the `rows`, or of the `total`, by the name of each measure."""
-        figures: dict[str, float | None] = {}
-        for measure, figure in zip(self.measures, row.figures, strict=True):
-            value = figure.value
-            figures[measure.name] = int(value) if value is not None and measure.unit is MeasureUnit.COUNT else value
-        return figures
+        return figures_by_name(self.measures, row.figures)
 
     def _groups_in(self, row: SliceRow) -> dict[str, Any]:
         return {column.name: _group_value(text, column) for column, text in zip(self.by, row.groups, strict=True)}
+
+
+def figures_by_name(measures: Iterable[MeasureHeading], figures: Iterable[SliceFigure]) -> dict[str, float | None]:
+    """Return a row's figures by the name of each measure. A count is an integer."""
+    by_name: dict[str, float | None] = {}
+    for measure, figure in zip(measures, figures, strict=True):
+        value = figure.value
+        by_name[measure.name] = int(value) if value is not None and measure.unit is MeasureUnit.COUNT else value
+    return by_name
 
 
 def _group_value(text: str, column: ColumnHeading) -> str | float | None:

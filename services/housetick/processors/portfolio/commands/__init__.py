@@ -24,6 +24,11 @@ COMMANDS = (
         summary="Why a book's value moved, and the month-end workbook, from files.",
     ),
     Command(
+        words="indexed-back",
+        function=f"{__name__}.indexed_back:indexed_back",
+        summary="One tape's loans at earlier house prices, from files. It is not what the book was.",
+    ),
+    Command(
         words="backtest",
         function=f"{__name__}.backtest:backtest",
         summary="Score indexed values against repeat sales, and fit a calibration.",

@@ -11,12 +11,14 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
 from housetick.books.working import thin_inputs
-from housetick.contracts.choices import IndexMethod
+from housetick.contracts.choices import BookKind, IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
-from housetick.contracts.periods import parse_month
+from housetick.contracts.headlines import INDEXED_BACK_MEASURES, Headlines
+from housetick.contracts.periods import month_label, parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import BreakingPoint, Risk, ValueBands, View, WhatIf
 from housetick.contracts.slices import Slice
+from housetick.contracts.trends import IndexedBack, months_up_to
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.processors.portfolio.model import calculations, views
@@ -75,6 +77,26 @@ class ValuedBook:
         sums = movement_sums(old_block=earlier.block, old_inputs=earlier.inputs, block=self.block, inputs=self.inputs)
         return movement_from(
             sums, old_inputs=earlier.inputs, inputs=self.inputs, from_version=NO_VERSION, version=NO_VERSION
+        )
+
+    def indexed_back(self, months: int) -> IndexedBack:
+        """Value the same loans at the house prices of so many months, which end with the as-at month."""
+        table = self.inputs.table
+        assert table.as_at is not None
+        rows = []
+        for month in months_up_to(table.as_at, months):
+            try:
+                inputs = replace(self.inputs, table=table.for_month(month, {*table.geography.codes, *table.areas}))
+                headlines = Headlines.of_valuation(calculations.valuation(inputs, version=NO_VERSION).of(self.block))
+            except InputError as before_the_index:
+                headlines = Headlines.missing(before_the_index)
+            rows.append(headlines.indexed_back_row(month_label(month), BookKind.MORTGAGE))
+        return IndexedBack(
+            portfolio=self.inputs.portfolio,
+            kind=BookKind.MORTGAGE,
+            version=NO_VERSION,
+            measures=INDEXED_BACK_MEASURES[BookKind.MORTGAGE],
+            rows=tuple(rows),
         )
 
     def loans(self, view: View = View()) -> pl.DataFrame:
