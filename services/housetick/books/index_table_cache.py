@@ -24,7 +24,12 @@ _kept_tables: list[_Kept] = []
 
 
 def index_table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_at: int | None = None) -> IndexTable:
-    """Return the index table for a market as at a month, or as at its latest. It is built only if none is kept."""
+    """Return the index table for a market as at a month. It is built only if none is kept.
+
+    With no month, it is as at that of the market's old close, or else as at the latest.
+    """
+    if as_at is None and market.old_close:
+        as_at = market.old_close.as_at
     with _lock:
         kept = _kept_for(market, method, as_at)
         if kept is None:
@@ -33,8 +38,15 @@ def index_table_for(market: Market, method: IndexMethod = IndexMethod.UKHPI, as_
             _kept_tables.remove(kept)
             kept.market = market
         _kept_tables.insert(0, kept)
-        del _kept_tables[_MOST_KEPT:]
+        if len(_kept_tables) > _MOST_KEPT:
+            _forget_one()
         return kept.table
+
+
+def _forget_one() -> None:
+    """Forget the least used table, but not the live books'. A run of earlier months would otherwise slow them."""
+    live = next((kept for kept in _kept_tables if kept.table.as_at == kept.table.latest), None)
+    _kept_tables.remove(next(kept for kept in reversed(_kept_tables) if kept is not live))
 
 
 def _kept_for(market: Market, method: IndexMethod, as_at: int | None) -> _Kept | None:

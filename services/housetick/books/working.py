@@ -6,6 +6,7 @@ import numpy as np
 
 from housetick.books.area_names import area_label
 from housetick.books.block import Block, Indexed
+from housetick.books.dating import dating_notes
 from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.books.placing import postcode_steps
@@ -66,6 +67,7 @@ def _placing(home: Block, indexed: Indexed, table: IndexTable, market: Market) -
     steps += postcode_steps(home, table.geography)
     loans_by_region = np.bincount(indexed.regions, minlength=len(REGION_CODES))
     steps += stale_notes(book_freshness(loans_by_region, table, market))
+    steps += dating_notes(table, market)
     return Working(area=area, placed_by=placed_by, series="", price_then=None, price_now=None, steps=tuple(steps))
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from housetick.cli.release_options import Force
+from housetick.contracts.changes import ListedClose
 from housetick.contracts.records import to_json_fields
 from housetick.options.general import Json, Reason
 from housetick.options.live import connected_to_change
@@ -49,4 +50,9 @@ def get_closes(as_json: Json = False) -> None:
     if as_json:
         show_json({"closes": [to_json_fields(listed) for listed in closes]})
     else:
-        show_table(("Close", "Day", "Version"), ((listed.name, listed.day, listed.version) for listed in closes), 2)
+        rows = ((listed.name, listed.day, listed.version, _old_tapes_of(listed)) for listed in closes)
+        show_table(("Close", "Day", "Version", "Old tapes"), rows, text_columns=4)
+
+
+def _old_tapes_of(close: ListedClose) -> str:
+    return ", ".join(f"{tape.portfolio} (version {tape.version})" for tape in close.old_tapes) or "-"

@@ -10,6 +10,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.filters import NONE_PASSES
 from housetick.contracts.nneg import LoanGuarantee
 from housetick.contracts.portfolio import LoanValue
+from housetick.contracts.trends import indexed_back_note
 from housetick.options.live import BasisName, PricingDay, WhenOptions, connected
 from housetick.options.slices import ListingOptions, ScenarioOrStress
 from housetick.processors.portfolio.commands.options import Only
@@ -60,6 +61,8 @@ def get_loans(
                 top=query.top,
             )
             loans = loans_as_columns(priced, LoanGuarantee, columns)
+    if when.as_at:
+        say(indexed_back_note(version=columns.version, month=when.as_at))
     if query.where and loans.is_empty():
         say(NONE_PASSES)
     write_or_print(loans if query.order else loans.sort("loan_id"), out)

@@ -118,14 +118,19 @@ class ChangeCalls:
         decimal_mark: str | None = None,
         dry_run: bool = False,
         reason: str = "",
+        for_close: str = "",
     ) -> Steps[Receipt]:
-        """Load or replace a book from a tape or a data frame, as `housetick load` does."""
+        """Load or replace a book from a tape or a data frame, as `housetick load` does.
+
+        With `for_close`, it is an old tape for that close of the past, and the live book is left alone.
+        """
         order = {
             "portfolio": portfolio,
             "cut_off": cut_off,
             "expected_loans": expect_loans,
             "expected_balance": expect_balance,
             "ltv_bands_pct": bands_pct,
+            "for_close": for_close,
         }
         return loading_file(
             from_fields(LoadOrder, order),
@@ -165,7 +170,7 @@ class ChangeCalls:
 
     @call
     def undo(self, undone: int, *, dry_run: bool = False, reason: str = "") -> Call[Receipt]:
-        """Withdraw the release, book, definition, removal, rename or close of a version, as a new version."""
+        """Withdraw the release, book, old tape, definition, removal, rename or close of a version, as a new one."""
         return change_call("Undo", pb.UndoRequest(version=undone, dry_run=dry_run, reason=reason))
 
     @call

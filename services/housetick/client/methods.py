@@ -12,7 +12,8 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast, overload
 
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
-from housetick.client.calls import Call, Steps, Stream
+from housetick.client.calls import Call, Steps, Stream, records_in
+from housetick.contracts.changes import ListedClose
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.names import VERSION_FIELDS, names_a_close
 from housetick.v1.changes_pb2 import ListClosesRequest
@@ -44,7 +45,7 @@ def _steps_of(describe: Callable[..., Any], given: inspect.BoundArguments) -> St
     """Look up any close that is given for a version, and then make the call. A stream is returned, to be read."""
     for name in VERSION_FIELDS:
         if given.arguments.get(name) is not None:
-            given.arguments[name] = yield from _number_of(given.arguments[name])
+            given.arguments[name] = yield from _number_of(given.arguments[name], given.arguments.get("portfolio", ""))
     described = describe(*given.args, **given.kwargs)
     if isinstance(described, Call):
         return (yield described)
@@ -53,17 +54,18 @@ def _steps_of(describe: Callable[..., Any], given: inspect.BoundArguments) -> St
     return (yield from described)
 
 
-def _number_of(version: int | str) -> Steps[int]:
+def _number_of(version: int | str, portfolio: str) -> Steps[int]:
     if isinstance(version, str) and names_a_close(version):
-        closes: dict[str, int] = yield Call(
+        closes: list[ListedClose] = yield Call(
             stub=ChangeServiceStub,
             method="ListCloses",
             request=ListClosesRequest(),
-            read=lambda reply: {close.name: close.version for close in reply.closes},
+            read=records_in(ListedClose, "closes"),
         )
-        if version not in closes:
-            raise NotFoundError.among("version or close", version, closes)
-        return closes[version]
+        versions = {close.name: close.version_for(portfolio) for close in closes}
+        if version not in versions:
+            raise NotFoundError.among("version or close", version, versions)
+        return versions[version]
     if len(str(version)) > _MOST_DIGITS:
         raise InputError(f"There is no version {str(version)[:60]}.")
     return int(version)

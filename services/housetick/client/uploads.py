@@ -67,11 +67,12 @@ def sending_definitions(upload: DefinitionsUpload, *, dry_run: bool, reason: str
 def sending_book(
     order: LoadOrder, kind: BookKind, read_tape: Callable[[date], BookUpload], *, dry_run: bool, reason: str
 ) -> Steps[Receipt]:
-    """Load a book. `read_tape` is given the system's day, which an equity-release tape may need."""
+    """Load a book. `read_tape` is given the system's day or an old tape's own, which equity release may need."""
     # This is asked before the file is read, so that no loan change made meanwhile is wiped out by the older tape.
     request = pb.BeginLoadRequest(portfolio=order.portfolio, kind=kind)
     start: pb.BeginLoadResponse = yield Call(stub=Stub, method="BeginLoad", request=request, read=lambda reply: reply)
-    upload: BookUpload = yield partial(read_tape, date.fromisoformat(start.day))
+    old_tapes_day = order.old_tapes_day if order.for_close else None
+    upload: BookUpload = yield partial(read_tape, old_tapes_day or date.fromisoformat(start.day))
 
     def requests() -> Iterator[pb.UploadBookRequest]:
         yield pb.UploadBookRequest(

@@ -1,5 +1,6 @@
 """What is sent to change the system, and what is said of changes afterwards. Times are ISO 8601, in UTC."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -11,7 +12,10 @@ from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import AuthorKind, BookKind, EntryKind, Feed, Linking
 from housetick.contracts.effects import Effect, SupposedEvent
 from housetick.contracts.market import Outcome, Verdict
+from housetick.contracts.periods import parse_period
 from housetick.contracts.records import Given
+
+_MONTH = re.compile(r"[12]\d{3}-(0[1-9]|1[0-2])", re.ASCII)
 
 FileName = Annotated[str, Field(max_length=1000)]
 FileHash = Annotated[str, Field(pattern=r"^([0-9a-f]{64})?$")]
@@ -51,6 +55,18 @@ class LoadOrder(Given):
     """These two are control totals. The book is refused unless it has exactly this many loans and this balance."""
     ltv_bands_pct: tuple[float, ...] = ()
     """If there are any, these replace the bands in the portfolio's settings."""
+    for_close: str = ""
+    """If this names a close, the book is an old tape for it, and the live book is left alone."""
+
+    @property
+    def month_end_of_close(self) -> date | None:
+        """The last day of the month for which the close is named, if its name is such as 2024-12."""
+        return parse_period(self.for_close).last_day if _MONTH.fullmatch(self.for_close) else None
+
+    @property
+    def old_tapes_day(self) -> date | None:
+        """The day of an old tape: its cut-off date, or else the end of the month for which its close is named."""
+        return self.cut_off or self.month_end_of_close
 
     @property
     def has_control_totals(self) -> bool:
@@ -84,12 +100,28 @@ class DefinitionOutcome:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ListedOldTape:
+    """A tape that was loaded for a close of the past. Its figures are those of `portfolio` at `version`."""
+
+    portfolio: str
+    version: int
+    day: date
+    source: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ListedClose:
-    """A name for a version, and the day to which it reports."""
+    """A name for a version, and the day to which it reports. With only old tapes, the version is the last one's."""
 
     name: str
     version: int
     day: date
+    old_tapes: tuple[ListedOldTape, ...] = ()
+
+    def version_for(self, portfolio: str) -> int:
+        """Return the version that has a portfolio's figures at this close."""
+        versions = {tape.portfolio: tape.version for tape in self.old_tapes}
+        return versions.get(portfolio, self.version)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -111,6 +111,7 @@ class EntryKind(StrEnum):
     DAY = "day"
     PRUNE = "prune"
     THINNING = "thinning"
+    OLD_TAPE = "old-tape"
 
 
 class ExitCase(StrEnum):

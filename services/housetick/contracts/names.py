@@ -20,6 +20,15 @@ def checked_name(name: str, kind: str) -> str:
     return name
 
 
+def checked_close_name(name: str) -> str:
+    """Return the name of a close, which must not look like a version's number."""
+    if not names_a_close(checked_name(name, "close")):
+        raise InputError(
+            f'"{name}" would be taken for a version. Add a letter or a month, as in "FY2026" or "2026-11".'
+        )
+    return name
+
+
 def slug(text: str) -> str:
     """Return text in lower case, with one hyphen in place of each run of spaces and punctuation."""
     return re.sub(r"[\W_]+", "-", text.lower().replace("&", " and ")).strip("-")

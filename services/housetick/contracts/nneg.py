@@ -26,6 +26,7 @@ INSTALMENTS = 10
 
 # The questions that a ticket can put to this processor's workers.
 SUMS_QUESTION = "sums"
+TOTALS_QUESTION = "totals"
 LOAN_QUESTION = "loan"
 QUOTE_QUESTION = "quote"
 

@@ -98,7 +98,7 @@ def _with_closes_as_versions(query: Mapping[str, str], ledger: Ledger) -> dict[s
     fields = dict(query)
     for name in VERSION_FIELDS:
         if name in fields and names_a_close(fields[name]):
-            fields[name] = str(ledger.version_of_close(fields[name]))
+            fields[name] = str(ledger.version_of_close(fields[name], fields.get("portfolio", "")))
     return fields
 
 

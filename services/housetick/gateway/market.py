@@ -77,9 +77,11 @@ class MarketService(MarketServiceServicer):
 
     async def FindVersion(self, request: pb.FindVersionRequest, context: Context) -> pb.FindVersionResponse:
         await journal_version(self._journal)
+        ledger = self._journal.ledger
         if request.close:
-            return pb.FindVersionResponse(version=self._journal.ledger.version_of_close(request.close))
-        return pb.FindVersionResponse(version=await self._journal.version_at(parse_time(request.time)))
+            return pb.FindVersionResponse(version=ledger.version_of_close(request.close, request.portfolio))
+        known = await self._journal.version_at(parse_time(request.time))
+        return pb.FindVersionResponse(version=ledger.live_version_by(known))
 
     async def Publish(self, request: pb.PublishRequest, context: Context) -> pb.PublishResponse:
         offer = offer_of(from_request(Submission, request.submission))

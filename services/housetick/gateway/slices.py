@@ -15,7 +15,7 @@ from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import no_such_book
-from housetick.streaming.serving.queries import Queries
+from housetick.streaming.serving.queries import Queries, check_not_of_another_old_tape
 from housetick.v1 import slices_pb2 as pb
 from housetick.v1.slices_pb2_grpc import SliceServiceServicer
 
@@ -70,9 +70,10 @@ class SliceService(SliceServiceServicer):
 
     async def _kind_of_book(self, ticket: Ticket) -> BookKind:
         ledger = self._logs.journal.ledger
-        books = (await self._logs.timeline.at(ticket.version)).books
+        books = (await self._logs.timeline.asked_at(ticket.version, ticket.subject)).books
         if ticket.subject in books:
             return books[ticket.subject].kind
+        check_not_of_another_old_tape(ledger, ticket.subject, version=ticket.version)
         if ticket.subject in ledger.books:
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
         raise no_such_book(ledger, ticket.subject)

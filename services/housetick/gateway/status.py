@@ -34,7 +34,7 @@ def status_of(logs: Logs, grant: Grant) -> SystemStatus:
     day = ledger.day if settings.clock is Clock.MANUAL and ledger.day else today()
     series = series_ages(logs, day)
     status = SystemStatus(
-        version=ledger.version,
+        version=ledger.live_version,
         day=ledger.day,
         feeds=tuple(_feed_status(logs, feed, series=series, day=day) for feed in sorted(ledger.last_news)),
         services=tuple(_service_status(logs, name) for name in sorted(logs.results)),

@@ -10,6 +10,15 @@ from housetick.market.panel import positions_by
 from housetick.market.series import News, Series
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OldClose:
+    """A close of the past, for which an old tape is valued."""
+
+    name: str
+    as_at: int | None
+    """The month at which its homes are valued, unless another is asked for. It is None if there are no prices."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Market:
     """The series and the geography at one version.
@@ -27,6 +36,8 @@ class Market:
     """The day on which this was learnt. Until there is a `day`, it judges staleness. No figure depends on it."""
     lags: Mapping[str, int] = field(default_factory=dict)
     """The lags that have been defined, in days, by the start of a series' name."""
+    old_close: OldClose | None = None
+    """This is set only for a question about an old tape. The `day` is then the tape's."""
 
     def with_release(self, changes: Iterable[News | Lookup]) -> "Market":
         """Return the market with a release's changes applied. The caller moves its version on."""

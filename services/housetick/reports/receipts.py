@@ -122,8 +122,11 @@ def _errors_for_holds(receipt: Receipt) -> list[HeldError]:
 
 
 def _show_books(book: BookSummary, live_book: BookSummary | None) -> None:
-    live_cells = _cells_of(live_book) if live_book else ["-"] * len(_BOOK_LABELS)
-    show_table(("", "Live book", "New book"), zip(_BOOK_LABELS, live_cells, _cells_of(book), strict=True))
+    if live_book is None:
+        show_table(("", "New book"), zip(_BOOK_LABELS, _cells_of(book), strict=True))
+    else:
+        rows = zip(_BOOK_LABELS, _cells_of(live_book), _cells_of(book), strict=True)
+        show_table(("", "Live book", "New book"), rows)
 
 
 def _cells_of(book: BookSummary) -> list[str]:

@@ -120,25 +120,60 @@ class DefinitionOutcome(_message.Message):
 Global___DefinitionOutcome: _TypeAlias = DefinitionOutcome  # noqa: Y015
 
 @_typing.final
+class ListedOldTape(_message.Message):
+    """A tape that was loaded for a close of the past. Its figures are those of `portfolio` at `version`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    day: _builtins.str
+    source: _builtins.str
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int = ...,
+        day: _builtins.str = ...,
+        source: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "portfolio", b"portfolio", "source", b"source", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListedOldTape: _TypeAlias = ListedOldTape  # noqa: Y015
+
+@_typing.final
 class ListedClose(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
     DAY_FIELD_NUMBER: _builtins.int
+    OLD_TAPES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     version: _builtins.int
+    """If the close has only old tapes, this is the last one's version."""
     day: _builtins.str
+    @_builtins.property
+    def old_tapes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ListedOldTape]: ...
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         version: _builtins.int = ...,
         day: _builtins.str = ...,
+        old_tapes: _abc.Iterable[Global___ListedOldTape] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "name", b"name", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "name", b"name", "old_tapes", b"old_tapes", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -268,10 +303,13 @@ class LoadOrder(_message.Message):
     EXPECTED_LOANS_FIELD_NUMBER: _builtins.int
     EXPECTED_BALANCE_FIELD_NUMBER: _builtins.int
     LTV_BANDS_PCT_FIELD_NUMBER: _builtins.int
+    FOR_CLOSE_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     cut_off: _builtins.str
     expected_loans: _builtins.int
     expected_balance: _builtins.float
+    for_close: _builtins.str
+    """If this names a close, the book is an old tape for it, and the live book is left alone."""
     @_builtins.property
     def ltv_bands_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
@@ -282,10 +320,11 @@ class LoadOrder(_message.Message):
         expected_loans: _builtins.int | None = ...,
         expected_balance: _builtins.float | None = ...,
         ltv_bands_pct: _abc.Iterable[_builtins.float] | None = ...,
+        for_close: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "_expected_balance", b"_expected_balance", "_expected_loans", b"_expected_loans", "cut_off", b"cut_off", "expected_balance", b"expected_balance", "expected_loans", b"expected_loans"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "_expected_balance", b"_expected_balance", "_expected_loans", b"_expected_loans", "cut_off", b"cut_off", "expected_balance", b"expected_balance", "expected_loans", b"expected_loans", "ltv_bands_pct", b"ltv_bands_pct", "portfolio", b"portfolio"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "_expected_balance", b"_expected_balance", "_expected_loans", b"_expected_loans", "cut_off", b"cut_off", "expected_balance", b"expected_balance", "expected_loans", b"expected_loans", "for_close", b"for_close", "ltv_bands_pct", b"ltv_bands_pct", "portfolio", b"portfolio"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cut_off: _TypeAlias = _typing.Literal["cut_off"]  # noqa: Y015
     _WhichOneofArgType__cut_off: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off"]  # noqa: Y015
@@ -325,7 +364,9 @@ class HistoryItem(_message.Message):
     who_kind: _builtins.str
     """token, user or service."""
     kind: _builtins.str
-    """release, book, definition, undo, removal, rename, close, hold, drop, loan-changes, day, prune or thinning."""
+    """release, book, old-tape, definition, undo, removal, rename, close, hold, drop, loan-changes, day, prune or
+    thinning.
+    """
     subject: _builtins.str
     summary: _builtins.str
     reason: _builtins.str

@@ -718,19 +718,23 @@ class FindVersionRequest(_message.Message):
 
     TIME_FIELD_NUMBER: _builtins.int
     CLOSE_FIELD_NUMBER: _builtins.int
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
     time: _builtins.str
     """ISO 8601. With no zone it is the UK's, and a day alone is its end."""
     close: _builtins.str
     """The name of a close, in place of a time."""
+    portfolio: _builtins.str
+    """With a close: the book that is to be asked about. Each old tape has a version of its own."""
     def __init__(
         self,
         *,
         time: _builtins.str = ...,
         close: _builtins.str = ...,
+        portfolio: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["close", b"close", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["close", b"close", "portfolio", b"portfolio", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,7 +5,7 @@ from datetime import date
 from housetick.contracts.changes import ListedClose, Receipt
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Verdict
-from housetick.contracts.names import checked_name, names_a_close
+from housetick.contracts.names import checked_close_name
 from housetick.contracts.periods import today
 from housetick.operations.changes.occasion import Occasion
 from housetick.streaming.journal.descriptions import summary_of
@@ -31,21 +31,18 @@ async def set_day(occasion: Occasion, day: date, *, force: bool) -> int:
             f"{day} is more than a year after {latest}, and the day can never go back. If you mean it, pass --force."
         )
     if occasion.dry_run:
-        return ledger.version
+        return ledger.live_version
     version = await occasion.journal.append(Day(day=day, signature=occasion.signature))
     # The ledger ignores a day that it has already reached.
-    return ledger.version if version is None else version
+    return ledger.live_version if version is None else version
 
 
 async def make_close(occasion: Occasion, name: str, *, version: int | None, day: date | None) -> Receipt:
     """Give a name to a version, by default the latest, and to a day, by default the system's at that version."""
     ledger = occasion.ledger
-    if not names_a_close(checked_name(name, "close")):
-        raise InputError(
-            f'"{name}" would be taken for a version. Add a letter or a month, as in "FY2026" or "2026-11".'
-        )
+    checked_close_name(name)
     if version is None:
-        version = ledger.version
+        version = ledger.live_version
     close = Close(name=name, closed_version=version, day=day or _day_at(ledger, version), signature=occasion.signature)
     ledger.check(close)
     new_version = await occasion.journal.append(close)

@@ -15,7 +15,9 @@ from housetick.streaming.journal.entries import (
     Change,
     Definition,
     Drop,
+    Entry,
     Hold,
+    OldTape,
     Proposal,
     Removal,
     Rename,
@@ -43,7 +45,9 @@ async def accept_held(occasion: Occasion, hold_id: str) -> Receipt:
         return await undo(occasion, change.undone, accepts=hold.id)
 
     _check_not_overtaken(occasion.ledger, hold, change)
-    live_book = await live_summary(occasion.journal, change.portfolio) if isinstance(change, Book) else None
+    live_book = None
+    if isinstance(change, Book) and not isinstance(change, OldTape):
+        live_book = await live_summary(occasion.journal, change.portfolio)
     change = replace(change, accepts=hold.id, signature=occasion.signature, written_at=now())
     receipt = await apply_or_hold(occasion.journal, change, dry_run=occasion.dry_run)
     if isinstance(change, Book):
@@ -88,11 +92,18 @@ def _check_not_overtaken(ledger: Ledger, hold: Proposal, change: Change) -> None
     """Refuse a change whose book or definition has been changed since it was held. It would undo that in silence."""
     held_at = ledger.versions[hold.id]
     for version, later in ledger.standing_at(ledger.version):
-        if version > held_at and _subjects_of(later) & _subjects_of(change):
+        if version > held_at and _overtakes(later, change):
             raise InputError(
                 f"{hold.id} cannot be accepted. It was held at version {held_at}, and version {version} is "
                 f"{summary_of(ledger, later)}. Drop it, and send it again if it is still wanted."
             )
+
+
+def _overtakes(later: Entry, change: Change) -> bool:
+    """An old tape replaces nothing, and nothing replaces it. But after a rename, its name may be another book's."""
+    if isinstance(later, OldTape) or (isinstance(change, OldTape) and not isinstance(later, Rename)):
+        return False
+    return bool(_subjects_of(later) & _subjects_of(change))
 
 
 def _subjects_of(entry: object) -> set[tuple[str, ...]]:

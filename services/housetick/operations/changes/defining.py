@@ -42,7 +42,7 @@ async def define(occasion: Occasion, given: Mapping[DefinitionKey, str | None], 
         receipts[kind, name] = await apply_or_hold(occasion.journal, definition, dry_run=occasion.dry_run)
         suppositions.append(Supposition(change=definition))
 
-    version = occasion.ledger.version
+    version = occasion.ledger.live_version
     unchanged = Receipt(verdict=Verdict.UNCHANGED, version=version, summary="")
     outcomes = [_outcome(key, receipts.get(key, unchanged)) for key in given]
     held = [receipt for receipt in receipts.values() if receipt.verdict is Verdict.HELD]

@@ -19,6 +19,7 @@ from housetick.streaming.serving.permissions import may_see
 _KINDS: dict[type[Entry], EntryKind] = {
     entries.Release: EntryKind.RELEASE,
     entries.Book: EntryKind.BOOK,
+    entries.OldTape: EntryKind.OLD_TAPE,
     entries.Definition: EntryKind.DEFINITION,
     entries.Undo: EntryKind.UNDO,
     entries.Removal: EntryKind.REMOVAL,

@@ -77,6 +77,9 @@ def _retirements_by_portfolio(ledger: Ledger) -> dict[str, list[_Retirement]]:
             retirements[book.id] = _Retirement(book, version)
         for book in (inventory.books[name] for name in changed if name in inventory.books):
             retirements.pop(book.id, None)
+    for version, undone_at in ledger.undone_at.items():
+        if old_tape := ledger.old_tape_at(version):
+            retirements[old_tape.id] = _Retirement(old_tape, undone_at)
     by_portfolio = defaultdict(list)
     for retirement in sorted(retirements.values(), key=lambda retirement: ledger.versions[retirement.book.id]):
         by_portfolio[retirement.book.portfolio].append(retirement)

@@ -4,16 +4,16 @@ import asyncio
 from collections.abc import AsyncIterator
 from datetime import date
 
-from housetick.contracts.changes import ListedBook, ListedClose, LoadOrder, OfferHeader, Receipt, SourceFile
+from housetick.contracts.changes import ListedBook, LoadOrder, OfferHeader, Receipt, SourceFile
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.names import checked_name
 from housetick.contracts.periods import parse_time, today
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
-from housetick.operations.changes import books, dates, deciding, defining, pruning, publishing, undoing
+from housetick.operations.changes import books, dates, deciding, defining, old_tapes, pruning, publishing, undoing
 from housetick.operations.changes.history import HistoryFilter, history_pages, last_versions
-from housetick.operations.changes.listing import release_history
+from housetick.operations.changes.listing import listed_closes, release_history
 from housetick.operations.changes.occasion import Occasion, TimelineFor
 from housetick.streaming.journal.books import changes_so_far, check_kind
 from housetick.streaming.journal.inventory import DefinitionKey
@@ -98,7 +98,8 @@ class ChangeService(ChangeServiceServicer):
             signature=occasion.signature,
             visible_portfolios=visible(self._ledger.books),
         )
-        return pb.UploadBookResponse(receipt=_message(await books.load(occasion, load)))
+        receipt = await (old_tapes.load(occasion, load) if order.for_close else books.load(occasion, load))
+        return pb.UploadBookResponse(receipt=_message(receipt))
 
     async def Define(self, request_iterator: AsyncIterator[pb.DefineRequest], context: Context) -> pb.DefineResponse:
         bodies: dict[DefinitionKey, str | None] = {}
@@ -164,7 +165,8 @@ class ChangeService(ChangeServiceServicer):
         self, request: pb.StreamHistoryRequest, context: Context
     ) -> AsyncIterator[pb.StreamHistoryResponse]:
         wanted = _history_filter(request)
-        latest = await journal_version(self._journal)
+        await journal_version(self._journal)
+        latest = self._ledger.version
         last = given_version(request)
         end = latest if last is None else min(last, latest)
         versions = range((given_version(request, "after_version") or 0) + 1, end + 1)
@@ -180,7 +182,10 @@ class ChangeService(ChangeServiceServicer):
 
     async def ListBooks(self, request: pb.ListBooksRequest, context: Context) -> pb.ListBooksResponse:
         version = await journal_version(self._journal, given_version(request))
-        live_books = (await self._timeline_for(()).at(version)).books
+        books_then = (await self._timeline_for(()).at(version)).books
+        if old_tape := self._ledger.old_tape_at(version):
+            standing = self._ledger.closed.old_tapes.values()
+            books_then = {tape.portfolio: tape for tape in (*standing, old_tape) if tape.close == old_tape.close}
         listed = [
             ListedBook(
                 portfolio=book.portfolio,
@@ -190,14 +195,13 @@ class ChangeService(ChangeServiceServicer):
                 loans=book.loans,
                 cut_off=book.summary.cut_off if book.summary else None,
             )
-            for book in (live_books[name] for name in sorted(visible(live_books)))
+            for book in (books_then[name] for name in sorted(visible(books_then)))
         ]
         return pb.ListBooksResponse(books=(to_message(pb.ListedBook, book) for book in listed))
 
     async def ListCloses(self, request: pb.ListClosesRequest, context: Context) -> pb.ListClosesResponse:
         await journal_version(self._journal)
-        closes = sorted(self._ledger.closes.values(), key=lambda close: close.closed_version)
-        listed = (ListedClose(name=close.name, version=close.closed_version, day=close.day) for close in closes)
+        listed = listed_closes(self._ledger, CALLER.get())
         return pb.ListClosesResponse(closes=(to_message(pb.ListedClose, close) for close in listed))
 
     async def ListDeadLetters(self, request: pb.ListDeadLettersRequest, context: Context) -> pb.ListDeadLettersResponse:

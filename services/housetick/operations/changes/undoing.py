@@ -9,7 +9,7 @@ from housetick.contracts.market import Verdict
 from housetick.operations.changes.occasion import Occasion
 from housetick.streaming.journal.contents import write_contents
 from housetick.streaming.journal.controls import reasons_to_wait
-from housetick.streaming.journal.entries import Book, Close, Definition, Release, Removal, Undo
+from housetick.streaming.journal.entries import Book, Close, Definition, OldTape, Release, Removal, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import last_cut_of
 from housetick.streaming.journal.proposing import OvertakenError, apply_or_hold
@@ -50,7 +50,7 @@ async def _notes_on(journal: Journal, version: int) -> AsyncIterator[str]:
     """Yield what someone who undoes a version might not expect."""
     ledger = journal.ledger
     undone = ledger.non_cuts[version]
-    if isinstance(undone, Close):
+    if isinstance(undone, Close | OldTape):
         return
     without = ledger.inventory_without(version)
     changed_portfolios = sorted(without.books_changed_from(ledger.inventory))
@@ -64,7 +64,9 @@ async def _notes_on(journal: Journal, version: int) -> AsyncIterator[str]:
             yield f'"{portfolio}" is left with no book.'
     if isinstance(undone, Removal) and changed_portfolios:
         yield "Any loan changes that were sent while it was removed are dead letters, and can be replayed."
-    for close in list(ledger.closes.values()):
+    # An old tape rests on the prices and definitions of its version, and on no live book.
+    closes = ledger.closes if isinstance(undone, Release | Definition) else ledger.closed.made
+    for close in list(closes.values()):
         if close.closed_version >= version:
             yield f'The close "{close.name}" includes version {version}, and does not change.'
 

@@ -5,15 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.sums import KeptSums, Part
+from housetick.books.sums import Calculation, KeptSums, Part
 from housetick.contracts.choices import BookKind
 from housetick.contracts.nneg import (
     DEFINITION,
     LOAN_QUESTION,
     QUOTE_QUESTION,
     SUMS_QUESTION,
+    TOTALS_QUESTION,
     Asked,
     ExplainedGuarantee,
+    Guarantees,
     Quote,
 )
 from housetick.contracts.periods import parse_month
@@ -21,7 +23,7 @@ from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QU
 from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
-from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums
+from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums, summarise
 from housetick.processors.nneg.model.views import BookView
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.worker import Answer, Question
@@ -59,6 +61,17 @@ def _answer_sums(kept_by_basis: defaultdict[str, KeptSums], question: Question) 
     return kept_by_basis[basis_name].of(question.shard, {basis_name: on_this_basis})[basis_name].to_bytes()
 
 
+def _answer_totals(question: Question) -> Guarantees | bytes:
+    view = _view(question)
+    totals = Calculation(
+        sums_of=partial(partial_sums, table=view.table, pricer=view.pricer),
+        result_from=partial(
+            summarise, portfolio=view.portfolio, pricer=view.pricer, table=view.table, market=view.market
+        ),
+    )
+    return question.either_round(totals)
+
+
 def _answer_loan(question: Question) -> ExplainedGuarantee | bytes:
     """Return a loan's working. Every shard is asked, and only one holds the loan."""
     loan = question.shard.homes_of([question.ticket.loan_id])
@@ -91,6 +104,7 @@ def answers() -> dict[str, Answer]:
     """Return a worker's answer to each question. Each worker keeps sums of its own."""
     return {
         SUMS_QUESTION: partial(_answer_sums, defaultdict(KeptSums)),
+        TOTALS_QUESTION: _answer_totals,
         LOAN_QUESTION: _answer_loan,
         QUOTE_QUESTION: _answer_quote,
         PAGE_QUESTION: _answer_page,

@@ -12,8 +12,10 @@ from housetick.contracts.nneg import (
     KIND,
     LOAN_QUESTION,
     QUOTE_QUESTION,
+    TOTALS_QUESTION,
     Asked,
     ExplainedGuarantee,
+    Guarantees,
     Quote,
     QuoteTerms,
 )
@@ -26,7 +28,7 @@ from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
-from housetick.streaming.serving.versions import given_version, journal_version
+from housetick.streaming.serving.versions import given_version, is_of_an_old_tape, journal_version
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 
@@ -57,8 +59,12 @@ class NnegService(NnegServiceServicer):
         return pair_name(request.portfolio, await self._basis_name(request, ticket.version))
 
     async def GetGuarantees(self, request: pb.GetGuaranteesRequest, context: Context) -> pb.GetGuaranteesResponse:
-        name = await self._result_name(request)
-        guarantees = await self._books.get(name, request)
+        if await is_of_an_old_tape(self._logs.journal, request):
+            asked = Asked(basis=await self._basis_name(request))
+            ticket = await self._queries.ticket(request, TOTALS_QUESTION, subject=request.portfolio, argument=asked)
+            guarantees = await self._queries.about_book(Guarantees, ticket)
+        else:
+            guarantees = await self._books.get(await self._result_name(request), request)
         message = to_message(pb.Guarantees, guarantees)
         return pb.GetGuaranteesResponse(guarantees=message, journal_version=self._ledger.version)
 

@@ -41,4 +41,4 @@ class Cuts:
     def last_for(self, names: Iterable[str], *, up_to: int) -> int:
         """Return a version after which, as far as `up_to`, no cut has changes for any of these names."""
         last_cuts = self._last_forgotten_of if up_to <= self.forgotten_to else self.last_of
-        return min(up_to, max(last_cuts.get(name, 0) for name in names))
+        return min(up_to, max((last_cuts.get(name, 0) for name in names), default=0))

@@ -10,6 +10,7 @@ from housetick.streaming.journal.entries import (
     Drop,
     Entry,
     Hold,
+    OldTape,
     Proposal,
     Prune,
     Release,
@@ -26,6 +27,9 @@ def summary_of(ledger: Ledger, entry: Entry) -> str:
     match entry:
         case Release() | Hold():
             return f"the {entry.feed} release from {entry.origin.source}"
+        case OldTape():
+            close = f'the close "{entry.close}"'
+            return f'the old tape of "{entry.portfolio}" on {entry.day}, for {close}, from {entry.source}'
         case Book():
             return f'the {entry.kind} book "{entry.portfolio}" from {entry.source}'
         case Removal():

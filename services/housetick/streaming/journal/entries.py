@@ -1,7 +1,8 @@
 """The journal's entries. Everything that can change a result is one of these."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import UTC, date, datetime
+from typing import Any, Self
 from uuid import uuid4
 
 from housetick.contracts.avro_names import stored_as
@@ -165,6 +166,28 @@ class Book(Change):
         return self.portfolio
 
 
+@stored_as("OldTape")
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OldTape(Book):
+    """A portfolio's loans as they stood on a day in the past, for a close. It changes no live book.
+
+    Only a question that is asked at its own version sees it. It is ignored if that close already has the portfolio.
+    """
+
+    close: str
+    day: date
+
+    @classmethod
+    def of(cls, book: Book, *, close: str, day: date) -> Self:
+        as_a_book: dict[str, Any] = {book_field.name: getattr(book, book_field.name) for book_field in fields(Book)}
+        return cls(**as_a_book, close=close, day=day)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """It has none by which a loan change could reach it."""
+        return ()
+
+
 @stored_as("Removal")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Removal(Change):
@@ -271,7 +294,7 @@ class Thinning(Entry):
     with_events: tuple[int, ...]
 
 
-_KINDS_PROPOSED: tuple[type[Change], ...] = (Book, Definition, Removal, Rename, Undo)
+_KINDS_PROPOSED: tuple[type[Change], ...] = (Book, OldTape, Definition, Removal, Rename, Undo)
 ENTRY_KINDS: tuple[type[Entry], ...] = (
     Release,
     Hold,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import KIND as PORTFOLIO_SETTINGS
-from housetick.streaming.journal.entries import Book, Definition, Entry, Removal, Rename
+from housetick.streaming.journal.entries import Book, Definition, Entry, OldTape, Removal, Rename
 
 DefinitionKey = tuple[str, str]
 """A definition's kind and name."""
@@ -54,6 +54,8 @@ class Inventory:
     def after(self, entry: Entry, version: int) -> "Inventory":
         """Return the inventory after the entry of a version, or raise InputError if that entry does not fit it."""
         match entry:
+            case OldTape():
+                return self
             case Book():
                 return self._with_book(entry)
             case Removal():

@@ -10,6 +10,7 @@ from datetime import date
 
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError, NotFoundError, PrunedError
+from housetick.streaming.journal.closes import Closes
 from housetick.streaming.journal.cuts import Cuts
 from housetick.streaming.journal.entries import (
     Book,
@@ -20,6 +21,7 @@ from housetick.streaming.journal.entries import (
     Drop,
     Entry,
     Hold,
+    OldTape,
     Proposal,
     Prune,
     Release,
@@ -77,7 +79,7 @@ class Ledger:
 
         self.inventory = Inventory()
         self.inventory_after_undo: dict[int, Inventory] = {}
-        """The books and definitions at the version of each undo that is not of a release or a close."""
+        """The books and definitions at the version of each undo that is not of a release, a close or an old tape."""
         self.pruned: set[str] = set()
         """The ids of the books whose loans have been given up."""
         self.retired_at: dict[str, int] = {}
@@ -85,8 +87,7 @@ class Ledger:
         self._names_last_moved_at = 0
         """The last version at which a book lost its name."""
 
-        self.closes: dict[str, Close] = {}
-        self._books_of_close: dict[str, set[str]] = {}
+        self.closed = Closes(self.non_cuts)
         self.day: date | None = None
         self.thinned = ThinnedVersions(self.non_cuts)
 
@@ -94,6 +95,27 @@ class Ledger:
     def next_change_offset(self) -> int:
         """The offset of the first loan change that no cut has brought in."""
         return self.cuts.next_offset
+
+    @property
+    def closes(self) -> Mapping[str, Close]:
+        """Every close, by name, including those that have only old tapes."""
+        return self.closed.by_name()
+
+    @property
+    def live_version(self) -> int:
+        """The version that "the latest" stands for. It is the last one that is not an old tape's."""
+        return self.live_version_by(self.version)
+
+    def live_version_by(self, version: int) -> int:
+        """Return the last version, up to this one, at which a question is about the live books."""
+        while self.old_tape_at(version):
+            version -= 1
+        return version
+
+    def old_tape_at(self, version: int | None) -> OldTape | None:
+        """Return the old tape that made a version, if one did."""
+        entry = self.non_cuts.get(version or 0)
+        return entry if isinstance(entry, OldTape) else None
 
     @property
     def books(self) -> Mapping[str, Book]:
@@ -108,7 +130,7 @@ class Ledger:
     @property
     def books_needed(self) -> set[str]:
         """The ids of the books that are live now, or were at a close. They are never pruned."""
-        return {book.id for book in self.books.values()}.union(*self._books_of_close.values())
+        return {book.id for book in self.books.values()} | {closed.book.id for closed in self.closed.books()}
 
     def take(self, entry: Entry) -> bool:
         """Accept the journal's next entry, unless it is a repeat or the rules ignore it. Say whether it was accepted.
@@ -169,10 +191,12 @@ class Ledger:
         return True
 
     def check(self, entry: Entry) -> None:
-        """Raise an error that says why a book, removal, rename, close or undo would be ignored, if it would."""
+        """Raise an error that says why a book, old tape, removal, rename, close or undo would be ignored."""
         match entry:
             case Removal() | Rename() if entry.portfolio not in self.books:
                 raise NotFoundError(f'There is no book "{entry.portfolio}".')
+            case OldTape():
+                self._check_old_tape(entry)
             case Book() | Rename():
                 self.inventory.after(entry, self.version + 1)
             case Close():
@@ -181,7 +205,7 @@ class Ledger:
                 self._check_undo(entry.undone)
 
     def _check_close(self, close: Close) -> None:
-        if earlier := self.closes.get(close.name):
+        if earlier := self.closed.made.get(close.name):
             raise InputError(
                 f'There is already a close "{close.name}", of version {earlier.closed_version}. '
                 f"Use another name, or first run `housetick undo {self.versions[earlier.id]}`."
@@ -189,8 +213,39 @@ class Ledger:
         if not 0 <= close.closed_version <= self.version:
             raise InputError(f"There is no version {close.closed_version}. The latest is {self.version}.")
         self.check_not_thinned(close.closed_version)
+        self.check_is_live(close.closed_version)
         for book in self.inventory_at(close.closed_version).books.values():
             self.check_not_pruned(book)
+            self._check_not_in_close(self.closed.present_name(book, close.closed_version), close=close.name)
+
+    def _check_old_tape(self, tape: OldTape) -> None:
+        live = self.books.get(tape.portfolio)
+        if live is not None and live.kind is not tape.kind:
+            raise InputError(f'"{tape.portfolio}" is a book of {live.kind} loans, and these are {tape.kind}.')
+        self._check_not_in_close(tape.portfolio, close=tape.close)
+
+    def _check_not_in_close(self, portfolio: str, *, close: str) -> None:
+        """A close has one set of figures for a book, and nothing replaces them in silence."""
+        for closed in self.closed.of_portfolio(portfolio):
+            if closed.close != close:
+                continue
+            if isinstance(closed.book, OldTape):
+                raise InputError(
+                    f'The close "{close}" already has an old tape of "{portfolio}", from {closed.book.source}. '
+                    f"Use another name, or first run `housetick undo {closed.version}`."
+                )
+            raise InputError(
+                f'The close "{close}" already reports "{portfolio}", at version {closed.version}, and what was '
+                "reported is never replaced. Use another name for the close."
+            )
+
+    def check_is_live(self, version: int) -> None:
+        """Refuse an old tape's version, for something that only the live books have."""
+        if tape := self.old_tape_at(version):
+            raise InputError(
+                f'Version {version} is an old tape for the close "{tape.close}", and has only figures that are worked '
+                f"out from that tape. For the system as it was then, use version {self.live_version_by(version)}."
+            )
 
     def in_memory(self, version: int) -> Entry | None:
         """Return the entry of a version that has been reached, or None if it is a cut that has been forgotten."""
@@ -272,6 +327,7 @@ class Ledger:
             self.held.pop(entry.accepts, None)
             self.proposals.pop(entry.accepts, None)
         self.inventory = self.inventory.after(entry, version)
+        self.closed.take(entry, version)
         match entry:
             case Release():
                 self._note_submission(entry)
@@ -298,9 +354,7 @@ class Ledger:
             case Thinning():
                 self.thinned.add(entry, closed_versions=[close.closed_version for close in self.closes.values()])
             case Close():
-                self.closes[entry.name] = entry
-                books = self.inventory_at(entry.closed_version).books.values()
-                self._books_of_close[entry.name] = {book.id for book in books}
+                self.closed.add(entry, self.inventory_at(entry.closed_version))
 
     def _note_retirements(self, books_before: Mapping[str, Book], version: int) -> None:
         if self.books is not books_before:
@@ -312,10 +366,7 @@ class Ledger:
         if isinstance(undone, Release):
             self.latest[undone.feed] = undo
             self._forget_release(undone, undo.undone)
-        elif isinstance(undone, Close):
-            del self.closes[undone.name]
-            del self._books_of_close[undone.name]
-        else:
+        elif not isinstance(undone, Close | OldTape):
             self.inventory = self.inventory_without(undo.undone)
             self.inventory_after_undo[version] = self.inventory
             self._names_last_moved_at = version
@@ -351,10 +402,12 @@ class Ledger:
     def is_open(self, hold_id: str) -> bool:
         return hold_id in self.held or hold_id in self.proposals
 
-    def version_of_close(self, name: str) -> int:
-        if name not in self.closes:
-            raise NotFoundError.among("version or close", name, self.closes)
-        return self.closes[name].closed_version
+    def version_of_close(self, name: str, portfolio: str = "") -> int:
+        """Return a close's version or, if it has an old tape of the portfolio, that tape's."""
+        closes = self.closes
+        if name not in closes:
+            raise NotFoundError.among("version or close", name, closes)
+        return self.closed.version_of_old_tape(name, portfolio) or closes[name].closed_version
 
     def portfolios(self, kind: BookKind) -> list[str]:
         """Return the sorted names of the portfolios that have a book of this kind."""

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Collection
 from contextlib import aclosing
 from dataclasses import dataclass, replace
+from datetime import date
 
 import polars as pl
 
@@ -18,7 +19,7 @@ from housetick.contracts.names import checked_name
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.streaming.journal.books import check_kind, with_loans_written
 from housetick.streaming.journal.controls import Scope, controls_over
-from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.entries import Book, OldTape
 from housetick.streaming.journal.folds import place_of_fold, shard_loans_at
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
@@ -66,23 +67,46 @@ async def load_book(journal: Journal, load: Load, *, dry_run: bool = False) -> R
     _check_order(order, book.kind)
     await journal.catch_up()
     check_kind(journal, order.portfolio, book.kind)
-    summary = summary_of([await asyncio.to_thread(BookTotals.of, load.loans)], order.cut_off)
-    check_control_totals(order, summary, rejected_rows=book.rejected_rows)
-    book = replace(book, summary=summary)
-
     replacement = Replacement(
         order=order,
-        book=summary,
+        book=await _checked_summary(load, book, cut_off=order.cut_off),
         live_book=await live_summary(journal, order.portfolio),
         other_portfolios=load.visible_portfolios,
         replaced_at=_version_that_replaced(journal.ledger, book),
     )
-    findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([order.portfolio]))))
+    return await _judge_and_write(journal, book, load, replacement, dry_run=dry_run)
+
+
+async def load_old_tape(journal: Journal, load: Load, tape: OldTape, *, dry_run: bool) -> Receipt:
+    """Refuse, hold or apply an old tape. It replaces nothing, and so is not compared with the live book."""
+    ledger = journal.ledger
+    checked_name(tape.portfolio, "portfolio")
+    is_a_known_name = tape.portfolio in ledger.books or bool(ledger.closed.of_portfolio(tape.portfolio))
+    replacement = Replacement(
+        order=load.order,
+        book=await _checked_summary(load, tape, cut_off=tape.day),
+        live_book=None,
+        other_portfolios=() if is_a_known_name else load.visible_portfolios,
+    )
+    return await _judge_and_write(journal, tape, load, replacement, dry_run=dry_run)
+
+
+async def _checked_summary(load: Load, book: Book, *, cut_off: date | None) -> BookSummary:
+    summary = summary_of([await asyncio.to_thread(BookTotals.of, load.loans)], cut_off)
+    check_control_totals(load.order, summary, rejected_rows=book.rejected_rows)
+    return summary
+
+
+async def _judge_and_write(
+    journal: Journal, book: Book, load: Load, replacement: Replacement, *, dry_run: bool
+) -> Receipt:
+    book = replace(book, summary=replacement.book)
+    findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([book.portfolio]))))
     if dry_run:
         receipt = await apply_or_hold(journal, book, doubts=findings.doubts, dry_run=True)
     else:
         receipt = await asyncio.shield(_write(journal, book, load, doubts=findings.doubts))
-    return replace(receipt, notes=findings.warnings, book=summary, live_book=replacement.live_book)
+    return replace(receipt, notes=findings.warnings, book=replacement.book, live_book=replacement.live_book)
 
 
 def _check_order(order: LoadOrder, kind: BookKind) -> None:
@@ -106,7 +130,7 @@ def _version_that_replaced(ledger: Ledger, book: Book) -> int | None:
     live_version = ledger.versions[live.id]
     for version, entry in ledger.non_cuts_between(0, live_version):
         is_the_same = isinstance(entry, Book) and (entry.portfolio, entry.sha256) == (book.portfolio, book.sha256)
-        if is_the_same and version not in ledger.undone_at:
+        if is_the_same and not isinstance(entry, OldTape) and version not in ledger.undone_at:
             return live_version
     return None
 

@@ -24,7 +24,7 @@ async def apply_or_hold(journal: Journal, change: Change, *, doubts: Sequence[st
     reasons = () if change.accepts else (*doubts, *reasons_to_wait(ledger, change))
     receipt = Receipt(
         verdict=Verdict.HELD if reasons else Verdict.APPLIED,
-        version=ledger.version,
+        version=ledger.live_version,
         summary=summary_of(ledger, change),
         dry_run=dry_run,
         reasons=reasons,

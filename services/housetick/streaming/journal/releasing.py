@@ -111,7 +111,7 @@ class Releaser:
                 await self._journal.append(hold)
             return Outcome(
                 verdict=Verdict.HELD,
-                version=self._ledger.version,
+                version=self._ledger.live_version,
                 feed=feed,
                 source=source,
                 id=hold.id,
@@ -173,7 +173,7 @@ class Releaser:
 
         # The ledger can move on at any await, so this is a copy of how it stood at the version that is assessed.
         compared_with = {feed: ledger.latest_id(feed) for feed in Feed}
-        assessment = await self._assess(request, ledger.version, heavy=heavy)
+        assessment = await self._assess(request, ledger.live_version, heavy=heavy)
         outcome = assessment.outcome
 
         # The ledger itself ignores a release that is out of date. For anything else, we have to check.
@@ -184,7 +184,7 @@ class Releaser:
         # An offer that changes nothing still needs an entry if it closes a hold, or is to be known when met again.
         needs_an_entry = outcome.verdict is not Verdict.UNCHANGED or bool(request.accepts) or request.unattended
         if request.dry_run or not needs_an_entry:
-            return replace(outcome, version=ledger.version)
+            return replace(outcome, version=ledger.live_version)
 
         entry: Hold | Release
         if outcome.verdict is Verdict.HELD:
@@ -203,7 +203,7 @@ class Releaser:
     def _earlier_outcome(self, feed: Feed, origin: Origin, *, unattended: bool) -> Outcome | None:
         """Return the outcome for a file or submission that has been met before, or None if it is to be assessed."""
         ledger = self._ledger
-        unchanged = Outcome(verdict=Verdict.UNCHANGED, version=ledger.version, feed=feed, source=origin.source)
+        unchanged = Outcome(verdict=Verdict.UNCHANGED, version=ledger.live_version, feed=feed, source=origin.source)
         is_a_repeat = origin.submission is not None and origin.submission <= ledger.last_submission.get(feed, -1)
         if is_a_repeat:
             return replace(unchanged, notes=(_PUBLISHED_BEFORE,))

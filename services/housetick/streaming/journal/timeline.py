@@ -4,13 +4,17 @@ import asyncio
 from collections.abc import Collection
 from dataclasses import replace
 
+from cachetools import LRUCache
+
+from housetick.books.prices import PriceGrid
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import CorruptLogError, InputError
-from housetick.market.market import Market
+from housetick.contracts.periods import Frequency
+from housetick.market.market import Market, OldClose
 from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.streaming.journal.contents import corrected_market, read_contents
-from housetick.streaming.journal.entries import Batch, Day, Entry, Release, Undo
+from housetick.streaming.journal.entries import Batch, Day, Entry, OldTape, Release, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.state import State
@@ -27,6 +31,7 @@ _PROCESSORS_FIRST_WITH_A_LARGE_RELEASE = 0.5
 _COST_OF_A_LARGE_RELEASE = 200
 
 _STATES_KEPT = 8
+_OLD_CLOSES_KEPT = 256
 _MOST_BYTES_DECODED_ON_THE_LOOP = 20_000
 
 
@@ -41,6 +46,8 @@ class Timeline:
         # The past is built apart from the present, so that a question about it never delays a release.
         self._present = _Builder(journal, feeds)
         self._past = _Builder(journal, feeds)
+        self._old_closes: LRUCache[int, OldClose] = LRUCache(maxsize=_OLD_CLOSES_KEPT)
+        """The close and the month of each old tape, by version. Finding the month takes a pass over the prices."""
 
     @property
     def last_read(self) -> State:
@@ -70,6 +77,25 @@ class Timeline:
             return state
         cut = await self.journal.entry_at(version)
         return replace(state, market=replace(state.market, version=version, known_on=cut.written_at.date()))
+
+    async def asked_at(self, version: int, portfolio: str) -> State:
+        """Return the state that a question about a portfolio sees. It is that of `at`, unless an old tape made it.
+
+        There, the portfolio's old tape for that close is the only book, and the day and the month are the tape's. Its
+        prices and definitions are those of its own version, so another tape for the same close never moves it.
+        """
+        await self.journal.reach(version)
+        ledger = self.journal.ledger
+        version = ledger.closed.version_for(portfolio, version)
+        state = await self.at(version)
+        tape = ledger.old_tape_at(version)
+        if tape is None:
+            return state
+        if tape.portfolio != portfolio:
+            return replace(state, books={})
+        old_close = self._old_closes.get(version) or await asyncio.to_thread(_old_close_of, tape, state.market)
+        self._old_closes[version] = old_close
+        return replace(state, market=replace(state.market, day=tape.day, old_close=old_close), books={portfolio: tape})
 
     async def _at_non_cut(self, version: int) -> State:
         state = self._states.get(version)
@@ -154,6 +180,12 @@ class _Builder:
                 market = replace(market, day=entry.day)
         inventory = self._journal.ledger.inventory_after_undo.get(version) or state.inventory.after(entry, version)
         return state.moved_on(market, inventory)
+
+
+def _old_close_of(tape: OldTape, market: Market) -> OldClose:
+    """An old tape is valued as at its own month, or as at the index's latest if that is earlier."""
+    latest = PriceGrid(market).latest_month()
+    return OldClose(name=tape.close, as_at=None if latest is None else min(Frequency.MONTHLY.ordinal(tape.day), latest))
 
 
 def _with_release(market: Market, release: Release, values: list[bytes]) -> Market:

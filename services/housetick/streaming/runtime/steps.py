@@ -6,7 +6,7 @@ from typing import Any
 
 from housetick.books.sums import Sums
 from housetick.contracts.choices import LAG, BookKind, Cause, Feed
-from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Entry, Release, Undo
+from housetick.streaming.journal.entries import Book, Cut, Day, Definition, Entry, OldTape, Release, Undo
 from housetick.streaming.journal.inventory import DefinitionKey
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.events import Event
@@ -100,7 +100,7 @@ class Step:
         if isinstance(self.entry, Cut):
             return set(self.entry.portfolios)
         changed = self.state.inventory.books_changed_from(self.earlier.inventory)
-        if self.mistake and isinstance(self.mistake.entry, Book):
+        if self.mistake and isinstance(self.mistake.entry, Book) and not isinstance(self.mistake.entry, OldTape):
             # A book that has since been replaced may still have left a limit in breach.
             changed.add(self.mistake.entry.portfolio)
         return changed

@@ -225,7 +225,10 @@ class _Worker:
 
     async def _question(self, ticket: Ticket, version: int, *, for_the_processor: bool = False) -> Question:
         """Gather the state at a version, and the shard that the ticket names if there is such a shard."""
-        state = await self._timeline.at(version)
+        if for_the_processor:
+            state = await self._timeline.at(version)
+        else:
+            state = await self._timeline.asked_at(version, ticket.subject)
         book = state.books.get(ticket.subject)
         if book is None or ticket.shard is None or not WHOLE_BOOK <= ticket.shard < len(book.shards):
             return Question(ticket=ticket, state=state)

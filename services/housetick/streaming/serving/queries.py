@@ -14,6 +14,7 @@ from housetick.contracts.risk import WORST_YEARS_QUESTION, View, WorstYears
 from housetick.contracts.slices import LoanQuery
 from housetick.streaming.journal.books import unpack
 from housetick.streaming.journal.entries import Book
+from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE
 from housetick.streaming.runtime.tickets import Ticket, shards_of, total_of
@@ -42,8 +43,9 @@ class Queries:
 
     async def ticket(self, request: Any, question: str, subject: str = "", argument: object = None) -> Ticket:
         """Make the ticket for a question, at the request's version."""
+        version = await journal_version(self._logs.journal, given_version(request))
         return Ticket(
-            version=await journal_version(self._logs.journal, given_version(request)),
+            version=self._logs.journal.ledger.closed.version_for(subject, version),
             question=question,
             subject=subject,
             argument="" if argument is None else to_json(argument),
@@ -52,8 +54,10 @@ class Queries:
     async def book(self, ticket: Ticket) -> Book:
         """Return the book that a ticket is about, or raise an error that says why its loans cannot be had."""
         ledger = self._logs.journal.ledger
-        state = await self._logs.timeline.at(ticket.version)
+        state = await self._logs.timeline.asked_at(ticket.version, ticket.subject)
         book = state.book(ticket.subject, self._book_kind)
+        if not state.books:
+            check_not_of_another_old_tape(ledger, ticket.subject, version=ticket.version)
         if book is None and ticket.subject in ledger.portfolios(self._book_kind):
             raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
         if book is None:
@@ -121,6 +125,15 @@ class Queries:
         if ticket.earlier_version is not None:
             books.append(await self.book(replace(ticket, version=ticket.earlier_version)))
         return shards_of(books, self._logs.journal.bus.settings)
+
+
+def check_not_of_another_old_tape(ledger: Ledger, portfolio: str, *, version: int) -> None:
+    """Explain why a portfolio has no book at a version, if that is because an old tape of another book made it."""
+    if tape := ledger.old_tape_at(version):
+        raise NotFoundError(
+            f'The close "{tape.close}" has no old tape of "{portfolio}". Load one with --for-close. '
+            "A book that has been renamed since is asked for by the name that it had."
+        )
 
 
 def _total_of(answers: Sequence[bytes]) -> bytes:

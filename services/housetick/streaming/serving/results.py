@@ -21,7 +21,7 @@ from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.outputs import member_key, name_in
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import no_such_book
-from housetick.streaming.serving.versions import given_version, journal_version, result_version
+from housetick.streaming.serving.versions import given_version, has_reached, journal_version, result_version
 
 T = TypeVar("T")
 
@@ -77,6 +77,7 @@ class Results(Generic[T]):
         """Return the version at which to answer a request, once its results have been published."""
         wanted = given_version(request)
         await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
+        self._journal.ledger.check_is_live(wanted or 0)
         if wanted is not None and wanted < self._journal.ledger.version:
             await self._log.reach(wanted)  # The name may have had a result then, and have been removed since.
         await self.check_ever_known(name)
@@ -97,7 +98,7 @@ class Results(Generic[T]):
 
     def _absence(self, name: str, request: Any, version: int) -> HousetickError:
         """Return the error for a result that is missing: the processor may be behind, or there may have been none."""
-        if version < self._journal.ledger.version and given_version(request) is None:
+        if version < self._journal.ledger.live_version and given_version(request) is None:
             return UnavailableError(f'"{name}" has no result yet. Is the {self._processor} service running?')
         return NotFoundError(f'There was no {self._kind.noun} "{name}" at version {version}.')
 
@@ -118,7 +119,7 @@ class Results(Generic[T]):
         stored_by_member = await self._log.members_at(self._kind.key(name), version)
         await self._check_not_thinned_meanwhile(version)
         # A name that is known now may rightly have no members yet.
-        if not stored_by_member and (name not in self._known() or version < self._journal.ledger.version):
+        if not stored_by_member and (name not in self._known() or version < self._journal.ledger.live_version):
             raise self._absence(name, request, version)
         return {member: partial(self._as_at, stored, version) for member, stored in stored_by_member.items()}
 
@@ -162,7 +163,7 @@ class Results(Generic[T]):
             await self._check_not_failed(name, seen)
             if current := self._log.latest.get(key):
                 yield self._decoded(current)
-        elif seen > self._journal.ledger.version and seen > await journal_version(self._journal):
+        elif not await has_reached(self._journal, seen):
             raise InputError(f"after_version: {seen} is past the journal's end, {self._journal.ledger.version}.")
         while True:
             changes = await self._next_changes(name, key, after=seen)

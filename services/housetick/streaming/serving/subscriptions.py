@@ -8,7 +8,7 @@ from housetick.streaming.journal.journal import Journal
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.events import Cursor, EventLog
 from housetick.streaming.serving.logs import Logs
-from housetick.streaming.serving.versions import journal_version
+from housetick.streaming.serving.versions import has_reached
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ async def checked_cursor(text: str, events: EventLog, journal: Journal) -> Curso
             await events.catch_up()
         known = events.holds(cursor)
     else:
-        known = cursor.version <= journal.ledger.version or cursor.version <= await journal_version(journal)
+        known = await has_reached(journal, cursor.version)
     if not known:
         raise InputError(
             f'This system never gave the cursor "{text}". It may be from another. Start from a snapshot, or from 0.'

@@ -26,6 +26,7 @@ async def journal_version(journal: Journal, wanted: int | None = None) -> int:
     """Return the version that is wanted, once it exists.
 
     With none wanted, read the journal to its end and return the latest, so that a client sees its own writes.
+    That is never an old tape's version, which is answered only when it is asked for.
     """
     if wanted is not None:
         await journal.reach(wanted)
@@ -34,7 +35,14 @@ async def journal_version(journal: Journal, wanted: int | None = None) -> int:
     with suppress(UnavailableError):  # With Kafka away, what we know is still the latest there is.
         async with journal.bus.answering(_SECONDS_FOR_KAFKA):
             await journal.catch_up()
-    return journal.ledger.version
+    return journal.ledger.live_version
+
+
+async def has_reached(journal: Journal, version: int) -> bool:
+    """Say whether a version exists. It may be brand new, so the journal is read again if it seems not to."""
+    if version > journal.ledger.version:
+        await journal_version(journal)
+    return version <= journal.ledger.version
 
 
 async def result_version(journal: Journal, results: ResultLog, wanted: int | None) -> int:
@@ -46,4 +54,10 @@ async def result_version(journal: Journal, results: ResultLog, wanted: int | Non
     with suppress(TimeoutError):
         async with asyncio.timeout(_SECONDS_FOR_THE_LATEST if wanted is None else None):
             await results.reach(version)
-    return min(version, results.version)
+    return journal.ledger.live_version_by(min(version, results.version))
+
+
+async def is_of_an_old_tape(journal: Journal, request: Any) -> bool:
+    """Say whether a request's version is an old tape's. Nothing is published for one, so the workers must be asked."""
+    wanted = given_version(request)
+    return wanted is not None and journal.ledger.old_tape_at(await journal_version(journal, wanted)) is not None

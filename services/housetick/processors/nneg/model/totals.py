@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from housetick.books.block import Block
+from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_NAMES
 from housetick.books.price_age import book_freshness
@@ -66,7 +67,7 @@ def summarise(sums: Sums, *, portfolio: str, pricer: Pricer, table: IndexTable, 
     price_freshness = book_freshness(sums["regions"][:, _LOANS], table, market)
     footing = pricer.footing
     # The series whose growth is measured may be one that the homes follow. It is then named only once.
-    notes = dict.fromkeys([*footing.notes, *stale_notes(price_freshness)])
+    notes = dict.fromkeys([*dating_notes(table, market), *footing.notes, *stale_notes(price_freshness)])
     followed = {freshness.series for freshness in price_freshness}
     growth_freshness = [freshness for freshness in pricer.linked_growth.freshness if freshness.series not in followed]
     return Guarantees(

@@ -10,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from housetick.books.block import Block
+from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.own_columns import own_names, with_text_decoded
 from housetick.books.places import REGION_NAMES
@@ -201,7 +202,9 @@ class BookView:
             stale_prices = stale_notes(book_freshness(sums["regions"], self.table, self.market))
             return slicer.slice_from(
                 sums,
-                notes=list(dict.fromkeys([*self.pricer.footing.notes, *stale_prices])),
+                notes=list(
+                    dict.fromkeys([*dating_notes(self.table, self.market), *self.pricer.footing.notes, *stale_prices])
+                ),
                 portfolio=self.portfolio,
                 version=self.market.version,
                 model_revision=MODEL_REVISION,

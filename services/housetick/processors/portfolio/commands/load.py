@@ -13,7 +13,7 @@ from housetick.contracts.changes import LoadOrder, Receipt
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Verdict
-from housetick.contracts.names import checked_name
+from housetick.contracts.names import checked_close_name, checked_name
 from housetick.contracts.records import from_fields
 from housetick.options.files import TapeOptions
 from housetick.options.general import DryRun, Json, Reason
@@ -37,6 +37,10 @@ class TapeFacts(OptionGroup):
         datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day of the tape. [default: its own]"),
     ] = None
+    for_close: Annotated[
+        str | None,
+        typer.Option(metavar="CLOSE", help="It is an old tape, for this close, such as 2024-12. The live book stays."),
+    ] = None
 
     def order(self, portfolio: str, ltv_bands_pct: tuple[float, ...]) -> LoadOrder:
         keys = {
@@ -45,6 +49,7 @@ class TapeFacts(OptionGroup):
             "expected_loans": self.expect_loans,
             "expected_balance": self.expect_balance,
             "ltv_bands_pct": ltv_bands_pct,
+            "for_close": "" if self.for_close is None else checked_close_name(self.for_close),
         }
         return from_fields(LoadOrder, keys)
 
@@ -77,12 +82,17 @@ def load(
         receipt = client.carry_out(sending_book(order, kind, read_tape, dry_run=dry_run, reason=reason))
     assert receipt.book
     fields = {"portfolio": portfolio, "loans": receipt.book.loans, "balance": receipt.book.balance, **rejected}
-    report(receipt, as_json=as_json, lines=_lines(portfolio, receipt), fields=fields)
+    if order.for_close:
+        fields["for_close"] = order.for_close
+    report(receipt, as_json=as_json, lines=_lines(order, receipt), fields=fields)
 
 
-def _lines(portfolio: str, receipt: Receipt) -> list[str]:
+def _lines(order: LoadOrder, receipt: Receipt) -> list[str]:
     assert receipt.book
+    portfolio = order.portfolio
     loans = f"{receipt.book.loans:,} loans with a balance of {pounds(receipt.book.balance)}"
+    if order.for_close:
+        loans += f' as an old tape for the close "{order.for_close}", leaving the live book alone'
     is_held = receipt.verdict is Verdict.HELD
     if receipt.dry_run:
         return [f"{portfolio}: would {'hold' if is_held else 'load'} {loans}."]

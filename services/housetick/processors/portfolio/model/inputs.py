@@ -7,6 +7,7 @@ from datetime import date
 from typing import Protocol, Self, TypeVar
 
 from housetick.books.block import Block
+from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.placing import placing_notes, placing_sums
 from housetick.books.price_age import book_freshness
@@ -129,7 +130,7 @@ class ValuationInputs:
         return self._notes_on(sums, self._freshness(sums))
 
     def _notes_on(self, sums: Sums, freshness: tuple[Freshness, ...]) -> list[str]:
-        notes = stale_notes(freshness)
+        notes = [*dating_notes(self.table, self.market), *stale_notes(freshness)]
         if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
             notes.append(
                 "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "

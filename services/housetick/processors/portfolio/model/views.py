@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from housetick.books.block import Block
+from housetick.books.dating import dating_notes
 from housetick.books.price_age import book_freshness
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.measures import Amount, Known, Measure
@@ -119,7 +120,8 @@ def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[
         return slicer.sums(valued_loans(block, inputs, view), table=inputs.table)
 
     def result_from(sums: Sums) -> Slice:
-        notes = stale_notes(book_freshness(sums["regions"], inputs.table, inputs.market))
+        notes = dating_notes(inputs.table, inputs.market)
+        notes += stale_notes(book_freshness(sums["regions"], inputs.table, inputs.market))
         for name, scenario_used in _scenarios_under(inputs, view).items():
             notes += scenario_notes(name, scenario_used, inputs)
         return slicer.slice_from(

@@ -14,6 +14,7 @@ from housetick.streaming.serving.permissions import CALLER
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
 from housetick.streaming.serving.subscriptions import Subscriptions
+from housetick.streaming.serving.versions import is_of_an_old_tape
 from housetick.v1 import risk_pb2 as pb
 from housetick.v1.risk_pb2_grpc import RiskServiceServicer
 
@@ -22,13 +23,14 @@ class RiskService(RiskServiceServicer):
     """It gives the published risk where that will do, and puts any other question to the workers."""
 
     def __init__(self, logs: Logs) -> None:
+        self._journal = logs.journal
         self._ledger = logs.journal.ledger
         self._queries = Queries(logs, KIND)
         self._risks = Results(logs, KIND, RISKS)
         self._changes = Subscriptions(logs, KIND, LimitChange)
 
     async def GetRisk(self, request: pb.GetRiskRequest, context: Context) -> pb.GetRiskResponse:
-        if request.as_at:
+        if request.as_at or await is_of_an_old_tape(self._journal, request):
             ticket = await portfolio_ticket(self._queries, request, question="risk", view=View(as_at=request.as_at))
             risk = await self._queries.about_book(Risk, ticket)
         else:

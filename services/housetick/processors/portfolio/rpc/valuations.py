@@ -16,14 +16,14 @@ from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import sources_of
 from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
 from housetick.streaming.journal.books import read_rejects
-from housetick.streaming.journal.entries import Book, Entry, Release
+from housetick.streaming.journal.entries import Book, Entry, OldTape, Release
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
-from housetick.streaming.serving.versions import given_version, journal_version
+from housetick.streaming.serving.versions import given_version, is_of_an_old_tape, journal_version
 from housetick.v1 import portfolio_pb2 as pb
 from housetick.v1.portfolio_pb2_grpc import PortfolioServiceServicer
 
@@ -48,7 +48,7 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         )
 
     async def GetValuation(self, request: pb.GetValuationRequest, context: Context) -> pb.GetValuationResponse:
-        if request.as_at:
+        if request.as_at or await is_of_an_old_tape(self._journal, request):
             view = View(as_at=request.as_at)
             ticket = await portfolio_ticket(self._queries, request, question="valuation", view=view)
             valuation = await self._queries.about_book(Valuation, ticket)
@@ -121,6 +121,8 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             return from_version
         if request.from_as_at:
             return version
+        if self._journal.ledger.old_tape_at(version):
+            raise InputError("An old tape has no last move. Give the close to compare it with, as --from.")
         version_before = await self._valuations.version_before(request.portfolio, version)
         self._journal.ledger.check_not_thinned(version_before)
         return version_before
@@ -150,7 +152,7 @@ def _versions_before_releases(ledger: Ledger, portfolio: str, *, last: int) -> l
 def _moves_value(entry: Entry, portfolio: str) -> bool:
     if isinstance(entry, Release):
         return entry.feed is Feed.HPI
-    return isinstance(entry, Book) and entry.portfolio == portfolio
+    return isinstance(entry, Book) and not isinstance(entry, OldTape) and entry.portfolio == portfolio
 
 
 def _without_splits(valuation: Valuation) -> Valuation:
