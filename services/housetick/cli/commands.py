@@ -134,6 +134,11 @@ COMMANDS = (
         summary="List the closes.",
     ),
     Command(
+        words="get trend",
+        function="housetick.cli.trend:get_trend",
+        summary="What a book was at each close, or today's loans indexed back.",
+    ),
+    Command(
         words="releases list",
         function="housetick.cli.release_history:list_releases",
         summary="List every release and everything that has been held, and what became of each.",

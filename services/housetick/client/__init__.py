@@ -10,6 +10,7 @@ from housetick.client.ownership import OwnershipCalls
 from housetick.client.portfolio import PortfolioCalls
 from housetick.client.risk import RiskCalls
 from housetick.client.slices import SliceCalls
+from housetick.client.trends import TrendCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.contracts.affordability import Supposing
 from housetick.contracts.choices import Feed, Product, PropertyType, Sex, Status
@@ -55,6 +56,7 @@ class _Calls(
     PortfolioCalls,
     RiskCalls,
     SliceCalls,
+    TrendCalls,
     ViabilityCalls,
 ):
     """Every call that both clients have."""

@@ -53,7 +53,7 @@ _OWN_SERVICES = (
             Rpc(name="StreamPrices", role=Role.READ, concerns=no_portfolio),
             Rpc(name="GetDefinition", role=Role.READ, concerns=_portfolios_in_definition),
             Rpc(name="ListDefinitions", role=Role.READ, concerns=_portfolios_in_definitions),
-            Rpc(name="FindVersion", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="FindVersion", role=Role.READ, concerns=_portfolio_asked_about),
             Rpc(name="Publish", role=Role.WRITE, concerns=every_portfolio),
         ),
     ),
@@ -64,6 +64,15 @@ _OWN_SERVICES = (
         rpcs=(
             Rpc(name="ListColumns", role=Role.READ, concerns=its_portfolio),
             Rpc(name="GetSlice", role=Role.READ, concerns=its_portfolio),
+        ),
+    ),
+    RpcService(
+        name="TrendService",
+        proto="trends",
+        servicer="housetick.gateway.trends:TrendService",
+        rpcs=(
+            Rpc(name="GetTrend", role=Role.READ, concerns=its_portfolio),
+            Rpc(name="GetIndexedBack", role=Role.READ, concerns=its_portfolio),
         ),
     ),
     RpcService(
