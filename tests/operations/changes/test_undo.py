@@ -304,7 +304,7 @@ def test_geography_can_be_undone(lender):
 def test_a_close_works_wherever_a_version_does_and_keeps_its_book(lender):
     closed = lender.load()
     made = lender.run("close", "2020-02", "--day", "2020-02-29", "--json").json
-    assert made["close"] == {"name": "2020-02", "version": closed, "day": "2020-02-29"}
+    assert made["close"] == {"name": "2020-02", "version": closed, "day": "2020-02-29", "old_tapes": []}
     replaced = lender.load(scale=1.1)
     latest = lender.load(scale=1.05)
     lender.valuation(latest)
