@@ -100,12 +100,13 @@ class ShardStore:
         shelf = self._live
         if not for_the_processor and not self._is_the_first_of_the_present(key, book, version):
             shelf = self._past
-            self._free_the_past_later()
         async with shelf.locks[key]:
             start = await self._start_for(key, book, version, shelf)
             changes = await shelf.changes.of_book(book, after=start.version, up_to=version)
             shard = await asyncio.to_thread(start.shard.with_changes, changes) if changes else start.shard
             shelf.put(key, _Held(book=book, version=version, shard=shard))
+            if shelf is self._past:
+                self._free_the_past_later()
             return shard
 
     def _is_the_first_of_the_present(self, key: ShardKey, book: Book, version: int) -> bool:
