@@ -54,7 +54,7 @@ def view_in(state: State, portfolio: str, asked: Asked) -> BookView:
         pricer=Pricer.on(asked.basis, state.named(DEFINITION, asked.basis, Basis), market),
         market=market,
         stress_name=asked.stress,
-        dates_are_chosen=bool(asked.day or asked.as_at),
+        dates_are_chosen=bool(asked.day or asked.as_at or state.market.old_close),
     )
 
 

@@ -35,7 +35,7 @@ from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
-from housetick.streaming.serving.versions import given_version, journal_version
+from housetick.streaming.serving.versions import given_version, is_of_an_old_tape, journal_version
 from housetick.v1 import nneg_pb2 as pb
 from housetick.v1.nneg_pb2_grpc import NnegServiceServicer
 
@@ -82,7 +82,7 @@ class NnegService(NnegServiceServicer):
 
     async def _totals(self, request: pb.GetGuaranteesRequest) -> Guarantees:
         """Return the totals that were published, unless the request is for some that only the workers can give."""
-        if request.day or request.as_at:
+        if request.day or request.as_at or await is_of_an_old_tape(self._logs.journal, request):
             return await self._queries.about_book(Guarantees, await self._asked_of_book(request, TOTALS_QUESTION))
         return await self._books.get(await self._result_name(request), request)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from housetick.books.block import Block
+from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.books.price_age import book_freshness
@@ -79,7 +80,9 @@ class BookView:
         """Return what a whole book's result rests on, with notes on whatever is stale or is later than the day."""
         stale_prices = stale_notes(book_freshness(sums[_LOANS_BY_REGION], self.table, self.market))
         later = notes_on_later(sums[_LATER], table=self.table, day=self.pricer.day)
-        return _with_notes(self.pricer.footing, [*stale_prices, *later, *more_notes])
+        return _with_notes(
+            self.pricer.footing, [*dating_notes(self.table, self.market), *stale_prices, *later, *more_notes]
+        )
 
     def _with_later_noted(self, footing: Footing, later: Ints) -> Footing:
         if not self.dates_are_chosen:
