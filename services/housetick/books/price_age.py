@@ -3,8 +3,10 @@
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_CODES
+from housetick.books.sums import sums_by
 from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Frequency, Period
 from housetick.contracts.regions import ENGLAND_AND_WALES
@@ -65,3 +67,9 @@ def _series_of(area: str, market: Market) -> Series:
     """Return the area's series for all types, which is tried first, or else that of the first type that it has."""
     names = (price_series(area, property_type) for property_type in PROPERTY_TYPES)
     return next(market.series[name] for name in names if name in market.series)
+
+
+def loans_by_region(block: Block, table: IndexTable) -> Ints:
+    """Count a block's loans in each region, as `book_freshness` takes them."""
+    region_of_place = block.places.in_table(table).regions
+    return sums_by(region_of_place, len(REGION_CODES), block.loans_by_place)[:, 0]

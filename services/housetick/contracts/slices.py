@@ -268,10 +268,11 @@ class Slice:
         return figures
 
     def _groups_in(self, row: SliceRow) -> dict[str, Any]:
-        return {column.name: _group_value(text, column) for column, text in zip(self.by, row.groups, strict=True)}
+        return {column.name: group_value(text, column) for column, text in zip(self.by, row.groups, strict=True)}
 
 
-def _group_value(text: str, column: ColumnHeading) -> str | float | None:
+def group_value(text: str, column: ColumnHeading) -> str | float | None:
+    """Return what a group is called as a program wants it: a number, text, or None for a missing value."""
     if not text:
         return None
     if column.type is not ColumnType.NUMBER:
