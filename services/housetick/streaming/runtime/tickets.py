@@ -21,6 +21,8 @@ from housetick.contracts.errors import (
 )
 from housetick.contracts.settings import Settings
 from housetick.streaming.journal.entries import Book, new_id, now
+from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.renames import name_at
 from housetick.streaming.journal.shards import WHOLE_BOOK
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
@@ -67,6 +69,16 @@ class Ticket:
     """A worker does not begin it after this. Whoever still wants it sends it again, with a later one."""
     withdrawn: bool = False
     """Whether this says only that the ticket with this id is no longer wanted."""
+
+    def moved_to(self, version: int, ledger: Ledger) -> "Ticket":
+        """Return the ticket for another version, about the same portfolio under the name that it has there."""
+        name = name_at(ledger, version, name=self.subject, named_at=self.version)
+        if name is None:
+            raise NotFoundError(
+                f'"{self.subject}" had no book at version {version}. Its name was then that of another book, '
+                "which was renamed."
+            )
+        return replace(self, version=version, subject=name, earlier_version=None)
 
 
 @stored_as("Reply")
@@ -182,6 +194,9 @@ def shards_of(books: Sequence[Book], settings: Settings) -> Sequence[int]:
     """Return the shards to ask about, for one book or for two that are compared. Small books are not split."""
     if all(book.loans <= settings.small_book_loans for book in books):
         return [WHOLE_BOOK]
+    # Each worker compares a shard with the same shard of the other book.
+    if len({len(book.shards) for book in books}) > 1:
+        raise InputError("The two books have different numbers of shards. Compare their files instead.")
     return range(len(books[0].shards))
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from cachetools import FIFOCache
 from prometheus_client import Counter, Gauge
 
+from housetick.books.bridging.comparison import Comparison
 from housetick.books.shard import Shard
 from housetick.books.slicing.picking import Picker
 from housetick.books.sums import Calculation, Sums, shard_sums
@@ -40,7 +41,7 @@ class Question:
     held: Shard | None = None
     """The shard that the ticket names, if it names one and its portfolio had a book."""
     earlier: "Question | None" = None
-    """The same question at the ticket's earlier version, if it has one."""
+    """The same question at the ticket's earlier version, if it has one, under the name that the book had then."""
 
     @property
     def shard(self) -> Shard:
@@ -58,6 +59,15 @@ class Question:
         if self.ticket.sums:
             return calculation.result_from(Sums.from_bytes(self.ticket.sums))
         return shard_sums(self.shard, calculation.sums_of).to_bytes()
+
+    def either_round_of_both(self, comparison: Comparison[T]) -> T | bytes:
+        """Do as `either_round` does, for a question that compares a shard with the same one at the earlier version."""
+        if self.ticket.sums:
+            return comparison.result_from(Sums.from_bytes(self.ticket.sums))
+        assert self.earlier
+        block = self.shard.whole()
+        old_block = block if self.earlier.shard is self.shard else self.earlier.shard.whole()
+        return comparison.sums(old_block=old_block, block=block).to_bytes()
 
     def page(self, picker: Picker[Any]) -> bytes:
         """Give the shard's loans that follow the ticket's. Where they are wide, a page has fewer of them."""
@@ -211,7 +221,9 @@ class _Worker:
         try:
             earlier = None
             if ticket.earlier_version is not None:
-                earlier = await self._question(ticket, ticket.earlier_version)
+                await self._timeline.journal.reach(ticket.earlier_version)
+                earlier_ticket = ticket.moved_to(ticket.earlier_version, self._timeline.journal.ledger)
+                earlier = await self._question(earlier_ticket, ticket.earlier_version)
             question = await self._question(ticket, ticket.version, for_the_processor=for_the_processor)
             answer = await asyncio.to_thread(self._compressed_answer, replace(question, earlier=earlier))
             return Reply(ticket=ticket.id, answer=answer)

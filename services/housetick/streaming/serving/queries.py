@@ -119,7 +119,7 @@ class Queries:
     async def _shards(self, ticket: Ticket) -> Sequence[int]:
         books = [await self.book(ticket)]
         if ticket.earlier_version is not None:
-            books.append(await self.book(replace(ticket, version=ticket.earlier_version)))
+            books.append(await self.book(ticket.moved_to(ticket.earlier_version, self._logs.journal.ledger)))
         return shards_of(books, self._logs.journal.bus.settings)
 
 
