@@ -99,7 +99,10 @@ class PortfolioCalls:
         from_as_at: str = "",
         as_at: str = "",
     ) -> Call[Movement]:
-        """Return why the value moved between two versions, or two months. By default this is its last move."""
+        """Return why the value moved between two versions, or two months.
+
+        By default it is since the last close or, with no close, it is the last move.
+        """
         request = pb.ExplainMovementRequest(
             portfolio=portfolio,
             from_version=numbered(from_version),

@@ -1045,7 +1045,9 @@ class ExplainMovementRequest(_message.Message):
     AS_AT_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     from_version: _builtins.int
-    """By default, the version before its last move; or with from_as_at, the same version."""
+    """By default, the last close before `version`, or with no close the version before the book's last move.
+    With from_as_at, the default is `version` itself.
+    """
     version: _builtins.int
     from_as_at: _builtins.str
     as_at: _builtins.str

@@ -2,10 +2,10 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from housetick.contracts.choices import BookKind, Feed
-from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import KIND, SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
@@ -19,6 +19,7 @@ from housetick.streaming.journal.books import read_rejects
 from housetick.streaming.journal.entries import Book, Entry, Release
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.serving.calls import Context
+from housetick.streaming.serving.comparisons import version_to_compare_with
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import visible
 from housetick.streaming.serving.queries import Queries
@@ -85,12 +86,14 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
     async def ExplainMovement(self, request: pb.ExplainMovementRequest, context: Context) -> pb.ExplainMovementResponse:
         view = View(as_at=request.as_at, from_as_at=request.from_as_at)
         ticket = await portfolio_ticket(self._queries, request, question="movement", view=view)
-        book = await self._queries.book(ticket)
-        earlier_version = await self._version_to_compare_with(request, ticket.version)
-        earlier_book = await self._queries.book(replace(ticket, version=earlier_version))
-        # Each worker compares a shard with the same shard of the earlier book.
-        if len(earlier_book.shards) != len(book.shards):
-            raise InputError("The two books have different numbers of shards. Compare their files instead.")
+        earlier_version = await version_to_compare_with(
+            self._journal.ledger,
+            request,
+            book=await self._queries.book(ticket),
+            version=ticket.version,
+            is_of_one_version=bool(request.from_as_at),
+            before_last_move=partial(self._valuations.version_before, request.portfolio, ticket.version),
+        )
         movement = await self._queries.about_book(Movement, replace(ticket, earlier_version=earlier_version))
         return pb.ExplainMovementResponse(movement=to_message(pb.Movement, movement))
 
@@ -109,21 +112,6 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             yield pb.StreamRejectsResponse(cells=rejects.columns)
         for row in rejects.iter_rows():
             yield pb.StreamRejectsResponse(cells=("" if cell is None else str(cell) for cell in row))
-
-    async def _version_to_compare_with(self, request: pb.ExplainMovementRequest, version: int) -> int:
-        """With none given, two months are compared at one version, and otherwise the last move is explained."""
-        from_version = given_version(request, "from_version")
-        if from_version is not None:
-            last_version = self._journal.ledger.version
-            if from_version > last_version:
-                raise InputError(f"from_version: {from_version} is past the journal's end, {last_version}.")
-            self._journal.ledger.check_not_thinned(from_version)
-            return from_version
-        if request.from_as_at:
-            return version
-        version_before = await self._valuations.version_before(request.portfolio, version)
-        self._journal.ledger.check_not_thinned(version_before)
-        return version_before
 
     async def _book_and_version(self, request: pb.ListSourcesRequest | pb.StreamRejectsRequest) -> tuple[Book, int]:
         # This ticket goes to no worker. It only names the portfolio and the version.
