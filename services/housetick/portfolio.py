@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod, LoanFilter
 from housetick.contracts.errors import InputError
 from housetick.contracts.filters import Filters
@@ -27,6 +28,7 @@ from housetick.readers.frames import (
     FileOrDictionary,
     FileOrFrame,
     FilesOrFrames,
+    bridge_to_pandas,
     market_request,
     notes_as_warnings,
     point_to_rejects,
@@ -202,6 +204,24 @@ class ValuedPortfolio:
     def since(self, earlier: "ValuedPortfolio") -> Movement:
         """Explain why the value has moved from that of an earlier book, index or month."""
         return self._book.since(earlier._book)
+
+    def bridge(
+        self,
+        earlier: "ValuedPortfolio",
+        *,
+        by: str | None = None,
+        measures: str | Sequence[str] = (),
+        scenario: str = "",
+    ) -> pd.DataFrame:
+        """Explain why the balance, value, LTV, negative equity and expected loss have moved since an earlier valuation.
+
+        There is a row for each measure, or for each measure of each group of the column `by`. The columns are
+        `opening`, each step, and `closing`. `scenario` names the one for the expected loss, which is else weighted.
+        """
+        query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
+        view = View(slice=SliceQuery.written(by=by or ()))
+        with notes_as_warnings() as say:
+            return bridge_to_pandas(self._widest.for_view(view).bridge(earlier._book_for(view), query), say)
 
     def __repr__(self) -> str:
         totals = self.totals

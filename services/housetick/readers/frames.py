@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import polars as pl
 
+from housetick.contracts.bridges import Bridge
 from housetick.contracts.errors import HousetickWarning
 from housetick.contracts.slices import Slice
 from housetick.readers.indices.market_files import MarketRequest
@@ -72,3 +73,11 @@ def slice_to_pandas(sliced: Slice, say: Callable[[str], None]) -> pd.DataFrame:
     frame = pd.DataFrame(sliced.records(), columns=names)
     # A measure that no group has would otherwise be a column of None.
     return frame.astype({measure.name: float for measure in sliced.measures if frame[measure.name].isna().any()})
+
+
+def bridge_to_pandas(bridge: Bridge, say: Callable[[str], None]) -> pd.DataFrame:
+    """Return a bridge's rows, with a column for each end and each step, and say its notes."""
+    for note in bridge.notes:
+        say(note)
+    frame = pd.DataFrame(bridge.records(), columns=bridge.record_names)
+    return frame.astype(dict.fromkeys(bridge.total[0].figures(), float))

@@ -7,16 +7,18 @@ the ticket carries their total, and any worker makes the result from it.
 from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.sums import KeptSums, Sums
+from housetick.books.sums import KeptSums
+from housetick.contracts.bridges import BRIDGE_QUESTION, BRIDGE_YEARS_QUESTION, AskedBridge, AskedYears, Bridge
 from housetick.contracts.choices import BookKind
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import WORST_YEARS_QUESTION, ReverseStress, Risk, View, WhatIf, WorstYears
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.portfolio.model import calculations, views
+from housetick.processors.portfolio.model.bridge import MortgageBridge, worst_years_at_one_end
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_working import explain_loan
-from housetick.processors.portfolio.model.movement import movement_from, movement_sums
+from housetick.processors.portfolio.model.movement import ValueMovement
 from housetick.processors.portfolio.model.risk import joined_risk_sums, risk_parts
 from housetick.processors.portfolio.readers.five_areas import five_areas
 from housetick.streaming.journal.state import State
@@ -46,6 +48,8 @@ def answers() -> dict[str, Answer]:
         "what if": _what_if,
         "reverse": _reverse_stress,
         "movement": _movement,
+        BRIDGE_QUESTION: _bridge,
+        BRIDGE_YEARS_QUESTION: _worst_years_of_a_bridge,
         "loan": _loan,
         WORST_YEARS_QUESTION: _worst_years,
         PAGE_QUESTION: _page,
@@ -81,24 +85,28 @@ def _reverse_stress(question: Question) -> ReverseStress | bytes:
     return question.either_round(calculations.reverse_stress(_inputs(question)))
 
 
-def _movement(question: Question) -> Movement | bytes:
-    ticket = question.ticket
+def _earlier_inputs(question: Question, as_at: str) -> ValuationInputs:
     earlier = question.earlier
     assert earlier
-    old_inputs = valuation_inputs_in(earlier.state, ticket.subject, question.argument(View).from_as_at)
-    inputs = _inputs(question)
-    if ticket.sums:
-        return movement_from(
-            Sums.from_bytes(ticket.sums),
-            old_inputs=old_inputs,
-            inputs=inputs,
-            from_version=earlier.state.version,
-            version=ticket.version,
-        )
-    sums = movement_sums(
-        old_block=earlier.shard.whole(), old_inputs=old_inputs, block=question.shard.whole(), inputs=inputs
-    )
-    return sums.to_bytes()
+    return valuation_inputs_in(earlier.state, earlier.ticket.subject, as_at)
+
+
+def _movement(question: Question) -> Movement | bytes:
+    old_inputs = _earlier_inputs(question, question.argument(View).from_as_at)
+    return question.either_round_of_both(ValueMovement(old_inputs=old_inputs, inputs=_inputs(question)))
+
+
+def _bridge(question: Question) -> Bridge | bytes:
+    asked = question.argument(AskedBridge)
+    old_inputs = _earlier_inputs(question, asked.opening.as_at)
+    inputs = valuation_inputs_in(question.state, question.ticket.subject, asked.closing.as_at)
+    return question.either_round_of_both(MortgageBridge(asked, old_inputs=old_inputs, inputs=inputs))
+
+
+def _worst_years_of_a_bridge(question: Question) -> WorstYears | bytes:
+    asked = question.argument(AskedYears)
+    inputs = valuation_inputs_in(question.state, question.ticket.subject, asked.as_at)
+    return question.either_round(worst_years_at_one_end(inputs, asked.query))
 
 
 def _loan(question: Question) -> ExplainedLoan | bytes:

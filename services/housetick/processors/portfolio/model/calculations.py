@@ -1,6 +1,6 @@
 """Each calculation over a whole book, defined once for the commands, the Python functions and the workers.
 
-movement.py has the two halves of the one that compares two books, and views.py has slices.
+movement.py and bridge.py have those that compare two books, and views.py has slices.
 """
 
 from collections.abc import Mapping

@@ -6,9 +6,9 @@ A loan's state is the position of its band. After the last band comes "unvalued"
 from itertools import product
 
 import numpy as np
-import polars as pl
 
 from housetick.books.block import Block, Indexed
+from housetick.books.bridging.matching import Matches
 from housetick.books.sums import sums_by
 from housetick.contracts.portfolio import Migration, PortfolioSettings
 from housetick.market.series import Ints
@@ -22,23 +22,16 @@ def loan_states(block: Block, indexed_homes: Indexed, settings: PortfolioSetting
 
 
 def migration_sums(
-    *, old_block: Block, old_states: Ints, block: Block, states: Ints, settings: PortfolioSettings
+    *, old_block: Block, old_states: Ints, block: Block, states: Ints, matches: Matches, settings: PortfolioSettings
 ) -> Ints:
     """Return the number of loans and their latest balance, with a row for each old state and each new one in turn."""
     absent = len(settings.band_names) + 1
     state_count = absent + 1
-    if old_block is block:
-        moves = old_states * state_count + states
-        balances = block.column("balance")
-    else:
-        before = old_block.frame.select("loan_id", old_balance="balance", old_state=pl.Series(old_states))
-        after = block.frame.select("loan_id", "balance", state=pl.Series(states))
-        either = before.join(after, on="loan_id", how="full").select(
-            move=pl.col("old_state").fill_null(absent) * state_count + pl.col("state").fill_null(absent),
-            balance=pl.coalesce("balance", "old_balance"),
-        )
-        moves = either["move"].to_numpy()
-        balances = either["balance"].to_numpy()
+    old_rows, rows = matches.in_both()
+    states_before = np.full(len(block), absent)
+    states_before[rows] = old_states[old_rows]
+    moves = np.concatenate([states_before * state_count + states, old_states[matches.gone] * state_count + absent])
+    balances = np.concatenate([block.column("balance"), old_block.column("balance")[matches.gone]])
     return sums_by(moves, state_count**2, np.ones(len(moves)), balances)
 
 

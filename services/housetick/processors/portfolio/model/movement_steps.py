@@ -1,7 +1,8 @@
 """The steps from one index table to another, for homes whose own records do not change.
 
 The first three steps keep to the series that each home followed before: it is put on its new reference, then given its
-revised prices, and then run on to the new month. Only in the last step may a home change series.
+revised prices, and then run on to the new month. Only in the fourth may a home change series. All four
+are by the earlier method of indexing, and the last step takes the later one.
 """
 
 import math
@@ -14,48 +15,53 @@ from numpy.typing import NDArray
 from housetick.books.block import Block, Indexed
 from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.prices import PriceGrid
-from housetick.market.series import Floats, Ints, Series
+from housetick.contracts.choices import IndexMethod
+from housetick.market.series import Floats, Series
 
 _BINARY_ROUNDING = 1e-12
 """Two growth factors that differ by no more than this fraction are the same."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class StepValues:
-    """The value of each home after each step, in pence."""
+class StepGrowth:
+    """What each home's valuation is multiplied by after each step. It is zero for a home that has no value."""
 
-    re_referenced: Ints
-    revised: Ints
-    run_on: Ints
-    on_new_series: Ints
+    re_referenced: Floats
+    revised: Floats
+    run_on: Floats
+    on_new_series: Floats
+    by_new_method: Floats
 
 
-def values_after_each_step(homes: Block, *, old_table: IndexTable, table: IndexTable) -> StepValues:
-    """Value the homes again after each step. `factors` carries each home's growth from one step to the next."""
+def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: IndexTable) -> StepGrowth:
+    """Index the homes again after each step."""
+    table = new_table if new_table.method is old_table.method else _by_method(new_table, old_table.method)
     opening = homes.indexed(old_table)
     closing = homes.indexed(table)
     old_series = _OldSeries(homes, opening, old_table)
     # A home that is chained on to Nationwide's index at both ends follows no one series. The tables give its steps.
     chained = (opening.levels == IndexLevel.NATIONWIDE) & (closing.levels == IndexLevel.NATIONWIDE)
-    chained &= old_table.method is table.method
 
     step = old_series.growth(_relinked(old_table, table), old_table.as_at)
-    factors = _after(step, previous=opening.factors, final=closing.factors)
-    re_referenced = _values(homes, factors)
+    re_referenced = _after(step, previous=opening.factors, final=closing.factors)
 
     step = old_series.growth(table.grid, old_table.as_at)
     _revise_chained(step, homes, chained=chained, table=table, old_as_at=old_table.as_at)
-    factors = _after(step, previous=factors, final=closing.factors)
-    revised = _values(homes, factors)
+    revised = _after(step, previous=re_referenced, final=closing.factors)
 
     # A valuation that was later than the index kept its value. Its move, when the index reaches it, is the new months'.
     waited = (opening.levels == IndexLevel.NOT_INDEXED) | (closing.levels == IndexLevel.NOT_INDEXED)
     waited &= opening.valued
     step = np.where(waited | chained, closing.factors, old_series.growth(table.grid, table.as_at))
-    factors = _after(step, previous=factors, final=closing.factors)
-    run_on = _values(homes, factors)
+    run_on = _after(step, previous=revised, final=closing.factors)
 
-    return StepValues(re_referenced=re_referenced, revised=revised, run_on=run_on, on_new_series=closing.values)
+    return StepGrowth(
+        re_referenced=re_referenced,
+        revised=revised,
+        run_on=run_on,
+        on_new_series=closing.factors,
+        by_new_method=closing.factors if table is new_table else homes.indexed(new_table).factors,
+    )
 
 
 class _OldSeries:
@@ -114,10 +120,10 @@ def _same(factors: Floats, others: Floats) -> NDArray[np.bool_]:
     return np.isclose(factors, others, rtol=_BINARY_ROUNDING, atol=0)
 
 
-def _values(homes: Block, factors: Floats) -> Ints:
-    """Value the homes as the kernel does: at a penny or more, or at nothing if they have no factor."""
-    pence = np.maximum(np.rint(homes.column("valuation") * factors), 1)
-    return np.where(factors > 0, pence, 0).astype(np.int64)
+@lru_cache(maxsize=1)
+def _by_method(table: IndexTable, method: IndexMethod) -> IndexTable:
+    """Return the table for the same prices and month by another method. Every shard asks for the same."""
+    return IndexTable(table.market, as_at=table.as_at, method=method)
 
 
 @lru_cache(maxsize=1)

@@ -2,16 +2,18 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from housetick.contracts.portfolio import Movement, Source
 from housetick.market.releases import Offer
 from housetick.processors.portfolio.operations.value import ValuedTape, ValueRequest, read_portfolio, value_portfolio
-from housetick.processors.portfolio.operations.valued_book import NO_VERSION, value_book
+from housetick.processors.portfolio.operations.valued_book import NO_VERSION, ValuedBook, value_book
+from housetick.processors.portfolio.readers.definitions import DefinitionsInput
 from housetick.readers.indices.market_files import MarketRequest, market_from
 from housetick.readers.inputs import TableInput
-from housetick.readers.tapes.reading import RejectsHandler, Say, read_book
+from housetick.readers.tapes.reading import RejectsHandler, Say
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape
 
@@ -26,22 +28,28 @@ class MovementRequest:
     """The index files that only the later valuation has."""
     earlier_tape: TapeRequest | None = None
     from_as_at: str | None = None
+    earlier_definitions: Sequence[DefinitionsInput] | None = None
+    """With none, both valuations have the same."""
 
     @property
     def compares_anything(self) -> bool:
-        return bool(self.releases or self.earlier_tape or self.from_as_at)
+        return bool(self.releases or self.earlier_tape or self.from_as_at or self.earlier_definitions)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class MovedBook:
-    """The later valuation, how it moved, and what was read to find that out."""
+    """The two valuations, and what was read to make them."""
 
     closing: ValuedTape
-    movement: Movement | None
+    opening: ValuedBook | None
     """There is none if the request compares nothing."""
     tapes: Sequence[Tape]
     offers: Sequence[Offer]
     definition_files: Sequence[Path]
+
+    @cached_property
+    def movement(self) -> Movement | None:
+        return self.closing.book.since(self.opening) if self.opening else None
 
     def sources(self) -> list[Source]:
         """Return the name and the hash of each file that was read."""
@@ -58,7 +66,7 @@ class MovedBook:
 def movement(
     request: MovementRequest, say: Say, *, on_rejects: RejectsHandler, on_earlier_rejects: RejectsHandler
 ) -> MovedBook:
-    """Value the book as it is and as it was, and compare the two. Only the later valuation's doubts are said."""
+    """Value the book as it is and as it was. Only the later valuation's doubts are said."""
     valuation = request.valuation
     accept_doubtful = valuation.market.accept_doubtful
     portfolio = read_portfolio(valuation, say, on_rejects=on_rejects)
@@ -69,22 +77,26 @@ def movement(
     closing = value_portfolio(valuation, say, portfolio=portfolio, market=market)
 
     tapes = [portfolio.tape]
-    earlier_tape = portfolio.tape
-    if request.earlier_tape and request.earlier_tape != valuation.tape:
-        earlier_tape = read_book(request.earlier_tape, say, on_rejects=on_earlier_rejects)
-        tapes.append(earlier_tape)
+    earlier = portfolio
+    earlier_valuation = replace(
+        valuation,
+        tape=request.earlier_tape or valuation.tape,
+        definitions=request.earlier_definitions or valuation.definitions,
+    )
+    if earlier_valuation != valuation:
+        earlier = read_portfolio(earlier_valuation, say, on_rejects=on_earlier_rejects)
+        tapes.append(earlier.tape)
 
-    moved = None
+    opening = None
     if request.compares_anything:
         earlier_market = market_from(earlier_offers, lambda note: None, accept_doubtful=accept_doubtful)
         opening = value_book(
-            portfolio.name, earlier_tape.loans, earlier_market, as_at=request.from_as_at, defined=portfolio.defined
+            earlier.name, earlier.tape.loans, earlier_market, as_at=request.from_as_at, defined=earlier.defined
         )
-        moved = closing.book.since(opening)
 
     # The definitions that come with housetick are asked for by a word, which is no file of the user's.
     files = [path for path in valuation.definitions if isinstance(path, Path) and path.is_file()]
-    return MovedBook(closing=closing, movement=moved, tapes=tapes, offers=offers, definition_files=files)
+    return MovedBook(closing=closing, opening=opening, tapes=tapes, offers=offers, definition_files=files)
 
 
 def _file_source(*, kind: str, name: str, sha256: str) -> Source:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from housetick.contracts.bridges import Bridge, BridgeQuery
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.risk import View
 from housetick.market.market import Market
@@ -55,6 +56,13 @@ class ValuedTape:
         """Return it with any of the tape's own columns that a view names."""
         wider = with_columns_named(self.tape, view.columns_named)
         return replace(self, tape=wider, book=self.book.with_loans(wider.loans)) if wider else self
+
+    def bridge(self, earlier: ValuedBook, query: BridgeQuery) -> Bridge:
+        """A bridge puts the earlier scenarios to these loans, which must first have the columns that those test."""
+        widest = self
+        for scenario in earlier.inputs.scenarios.values():
+            widest = widest.for_view(View(supposing=scenario))
+        return widest.book.bridge(earlier, query)
 
 
 def value(request: ValueRequest, say: Say, *, on_rejects: RejectsHandler) -> ValuedTape:

@@ -11,6 +11,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
 from housetick.books.working import thin_inputs
+from housetick.contracts.bridges import AskedBridge, AskedEnd, Bridge, BridgeQuery
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import parse_month
@@ -20,9 +21,10 @@ from housetick.contracts.slices import Slice
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.processors.portfolio.model import calculations, views
+from housetick.processors.portfolio.model.bridge import MortgageBridge, worst_years_at_one_end
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_working import explain_loan
-from housetick.processors.portfolio.model.movement import movement_from, movement_sums
+from housetick.processors.portfolio.model.movement import ValueMovement
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.portfolio.readers.five_areas import five_areas
@@ -70,12 +72,18 @@ class ValuedBook:
 
     def since(self, earlier: "ValuedBook") -> Movement:
         """Explain how the value has moved from that of an earlier book, market or month."""
-        if earlier.inputs.table.shock or self.inputs.table.shock:
-            raise InputError("A shock is no part of a movement. Value both without one.")
-        sums = movement_sums(old_block=earlier.block, old_inputs=earlier.inputs, block=self.block, inputs=self.inputs)
-        return movement_from(
-            sums, old_inputs=earlier.inputs, inputs=self.inputs, from_version=NO_VERSION, version=NO_VERSION
+        movement = ValueMovement(old_inputs=earlier.inputs, inputs=self.inputs)
+        return movement.of(old_block=earlier.block, block=self.block)
+
+    def bridge(self, earlier: "ValuedBook", query: BridgeQuery) -> Bridge:
+        """Explain how some measures have moved from those of an earlier book, market, month or set of definitions."""
+        asked = AskedBridge(
+            query=query,
+            opening=AskedEnd(worst_years=worst_years_at_one_end(earlier.inputs, query).of(earlier.block)),
+            closing=AskedEnd(worst_years=worst_years_at_one_end(self.inputs, query).of(self.block)),
         )
+        bridge = MortgageBridge(asked, old_inputs=earlier.inputs, inputs=self.inputs)
+        return bridge.of(old_block=earlier.block, block=self.block)
 
     def loans(self, view: View = View()) -> pl.DataFrame:
         """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""

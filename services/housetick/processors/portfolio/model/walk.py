@@ -1,0 +1,242 @@
+"""The steps that take the homes that stay in a book of mortgages from its opening state to its closing one.
+
+Each step changes one thing and leaves the rest, and the homes are then valued again by the usual arithmetic.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from housetick.books.block import Block, Indexed
+from housetick.books.bridging.bridger import Crossing, Stage, Step
+from housetick.books.bridging.matching import matched_homes, matched_loans
+from housetick.contracts.errors import InputError
+from housetick.market.panel import Flags
+from housetick.market.series import Floats, Ints
+from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, Loss
+from housetick.processors.portfolio.model.kernel import Stress
+from housetick.processors.portfolio.model.movement_steps import growth_after_each_step
+from housetick.processors.portfolio.model.parts import Parts, StayingParts
+from housetick.processors.portfolio.model.stress import stress_in
+
+REDEEMED_LOANS = Step("redeemed_loans", "Redeemed loans")
+RE_REFERENCING = Step("re_referencing", "Index put on a new reference")
+REVISIONS = Step("revisions", "Revisions to the index")
+NEW_MONTHS = Step("new_months", "House prices in the new months")
+SERIES_CHANGES = Step("series_changes", "Homes that follow another series")
+INDEX_METHOD = Step("index_method", "Definitions: method of indexing")
+REVALUED_LOANS = Step("revalued_loans", "New valuations")
+_REPAYMENTS = Step("repayments", "Repayments")
+_REDEEMED_PARTS = Step("redeemed_parts", "Parts redeemed from homes that stay")
+_FURTHER_ADVANCES = Step("further_advances", "Further advances and added interest")
+_NEW_PARTS = Step("new_parts", "Parts added to homes that stay")
+_CHARGES_AND_SHARES = Step("charges_and_shares", "Prior charges and shares owned")
+_PROBABILITIES = Step("probabilities", "Probabilities of default and possession")
+_SHOCKS = Step("shocks", "Homes that come under another shock")
+_WORST_YEARS = Step("worst_years", "Change in a scenario's worst year")
+_SCENARIOS = Step("scenarios", "Definitions: scenarios and weights")
+
+STEPS = (
+    RE_REFERENCING,
+    REVISIONS,
+    NEW_MONTHS,
+    SERIES_CHANGES,
+    INDEX_METHOD,
+    REVALUED_LOANS,
+    _REPAYMENTS,
+    _REDEEMED_PARTS,
+    _FURTHER_ADVANCES,
+    _NEW_PARTS,
+    _CHARGES_AND_SHARES,
+    _PROBABILITIES,
+    _SHOCKS,
+    _WORST_YEARS,
+    _SCENARIOS,
+)
+"""The steps of the homes that stay, in the order in which they are taken."""
+
+_TERMS = {_CHARGES_AND_SHARES: ("prior_charges", "share"), _PROBABILITIES: ("default", "possession")}
+"""The optional columns of a home that each of these steps changes."""
+
+
+class _Grown(Indexed):
+    """Homes whose growth is given, since no index table has it part of the way through a bridge."""
+
+    def __init__(self, homes: Block, factors: Floats) -> None:
+        self._block = homes
+        self.factors = factors
+
+    @cached_property
+    def valued(self) -> Flags:
+        return self.factors > 0
+
+
+class _Prices(NamedTuple):
+    """The valuation of each home that stays, in pence, and what it is multiplied by."""
+
+    valuations: Ints
+    factors: Floats
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Position:
+    """All that the figures of the homes that stay depend on."""
+
+    prices: _Prices
+    parts: Parts
+    terms: Mapping[str, pl.Series]
+    stresses: Mapping[Loss, Stress]
+    """Each has a factor for every home."""
+
+    def is_the_same_as(self, other: "_Position") -> bool:
+        return (
+            all(map(np.array_equal, self.prices, other.prices))
+            and self.parts.are_those_of(other.parts)
+            and self.terms.keys() == other.terms.keys()
+            and all(column.equals(other.terms[name]) for name, column in self.terms.items())
+            and self.stresses.keys() == other.stresses.keys()
+            and all(
+                np.array_equal(stress.shocks_by_home, other.stresses[loss].shocks_by_home)
+                for loss, stress in self.stresses.items()
+            )
+        )
+
+
+class Walk:
+    """Some loans at both ends of a bridge. The blocks must hold whole homes, and the same ones if both books do."""
+
+    def __init__(self, *, old_block: Block, old_end: End, block: Block, end: End) -> None:
+        if old_end.inputs.table.shock or end.inputs.table.shock:
+            raise InputError("A shock is no part of a movement or a bridge. Value both without one.")
+        self._old_end = old_end
+        self._end = end
+        self._old_stresses = old_end.stresses(old_block, is_closing=False)
+        self._stresses = end.stresses(block, is_closing=True)
+        self.opening = BridgedLoans(old_block, old_end.inputs, self._old_stresses)
+        self.closing = BridgedLoans(block, end.inputs, self._stresses)
+        self.loan_matches = matched_loans(old_block, block)
+        self.home_matches = matched_homes(old_block, block, loans=self.loan_matches)
+        self._old_rows, self._new_rows = self.home_matches.in_both()
+        self._old_homes = old_block.homes.take(self._old_rows)
+
+    def crossing(self) -> Crossing[BridgedLoans]:
+        return Crossing(
+            opening=self.opening,
+            closing=self.closing,
+            matches=self.loan_matches,
+            leaving=self.opening.block.of_each_loans_home(self.home_matches.gone),
+            joining=self.closing.block.of_each_loans_home(self.home_matches.added),
+            stages=self._stages(),
+        )
+
+    def changes_in_value(self) -> dict[Step, int]:
+        """Return the pence that each step adds to the value of the homes that stay. The other steps add none."""
+        changes = {}
+        value = self.opening.homes.indexed.values[self._old_rows].sum()
+        for step, prices in self._prices_after_each_step().items():
+            homes = Block(pl.DataFrame({"valuation": prices.valuations}), self._old_homes.places)
+            value_after = _Grown(homes, prices.factors).values.sum()
+            changes[step] = int(value_after - value)
+            value = value_after
+        return changes
+
+    def _prices_after_each_step(self) -> dict[Step, _Prices]:
+        valuations = self._old_homes.column("valuation")
+        growth = growth_after_each_step(
+            self._old_homes, old_table=self._old_end.inputs.table, new_table=self._end.inputs.table
+        )
+        closing = self.closing.homes
+        return {
+            RE_REFERENCING: _Prices(valuations, growth.re_referenced),
+            REVISIONS: _Prices(valuations, growth.revised),
+            NEW_MONTHS: _Prices(valuations, growth.run_on),
+            SERIES_CHANGES: _Prices(valuations, growth.on_new_series),
+            INDEX_METHOD: _Prices(valuations, growth.by_new_method),
+            # These differ from the last only for a home with another valuation, month, place or type.
+            REVALUED_LOANS: _Prices(
+                closing.block.column("valuation")[self._new_rows], closing.indexed.factors[self._new_rows]
+            ),
+        }
+
+    def _stages(self) -> Iterator[Stage[BridgedLoans]]:
+        if not len(self._old_homes):
+            return
+        parts = StayingParts(
+            old_block=self.opening.block, block=self.closing.block, loans=self.loan_matches, homes=self.home_matches
+        )
+        old_frame = self._old_homes.frame
+        position = _Position(
+            prices=_Prices(self._old_homes.column("valuation"), self.opening.homes.indexed.factors[self._old_rows]),
+            parts=parts.opening,
+            terms={name: old_frame[name] for names in _TERMS.values() for name in names if name in old_frame.columns},
+            stresses=_by_home(self._old_stresses, self.opening, self._old_rows),
+        )
+        for step, next_position in self._positions_after(position, parts):
+            if not next_position.is_the_same_as(position):
+                yield self._stage(step, next_position)
+            position = next_position
+
+    def _positions_after(self, position: _Position, parts: StayingParts) -> Iterator[tuple[Step, _Position]]:
+        for step, prices in self._prices_after_each_step().items():
+            position = replace(position, prices=prices)
+            yield step, position
+
+        for step, parts_after in (
+            (_REPAYMENTS, parts.after_repayments),
+            (_REDEEMED_PARTS, parts.after_redemptions),
+            (_FURTHER_ADVANCES, parts.after_advances),
+            (_NEW_PARTS, parts.closing),
+        ):
+            position = replace(position, parts=parts_after())
+            yield step, position
+
+        frame = self.closing.homes.block.frame
+        for step, names in _TERMS.items():
+            kept = {name: column for name, column in position.terms.items() if name not in names}
+            changed = {name: frame[name].gather(self._new_rows) for name in names if name in frame.columns}
+            position = replace(position, terms=kept | changed)
+            yield step, position
+
+        old_years = {name: self._old_end.year_of(name) for name in self._old_end.scenarios}
+        yield _SHOCKS, replace(position, stresses=self._old_scenarios_on_closing_homes(old_years))
+        new_years = {name: self._end.year_of(name) for name in old_years if self._has_the_same_shocks(name)}
+        yield _WORST_YEARS, replace(position, stresses=self._old_scenarios_on_closing_homes(old_years | new_years))
+        yield _SCENARIOS, replace(position, stresses=_by_home(self._stresses, self.closing, self._new_rows))
+
+    def _has_the_same_shocks(self, name: str) -> bool:
+        scenario = self._end.scenarios.get(name)
+        return scenario is not None and scenario.all_shocks == self._old_end.scenarios[name].all_shocks
+
+    def _old_scenarios_on_closing_homes(self, years: Mapping[str, int]) -> dict[Loss, Stress]:
+        """Return the opening scenarios with each shock on the homes that it fits at the end."""
+        stresses = {
+            Loss(name, is_closing=False): stress_in(
+                scenario, years[name], block=self.closing.block, inputs=self._end.inputs
+            )
+            for name, scenario in self._old_end.scenarios.items()
+        }
+        return _by_home(stresses, self.closing, self._new_rows)
+
+    def _stage(self, step: Step, position: _Position) -> Stage[BridgedLoans]:
+        parts = position.parts
+        columns = {"valuation": position.prices.valuations, "balance": parts.homes.column("balance"), **position.terms}
+        homes = Block(pl.DataFrame(columns), parts.places)
+        loans = BridgedLoans(parts, self._end.inputs, position.stresses)
+        loans.homes.block = homes
+        loans.homes.indexed = _Grown(homes, position.prices.factors)
+        for loss, stressed in loans.under.items():
+            stressed.homes.block = homes
+            stressed.homes.indexed = _Grown(homes, position.prices.factors * position.stresses[loss].shocks_by_home)
+        return Stage(step=step, loans=loans, rows=parts.rows, counted=parts.counted)
+
+
+def _by_home(stresses: Mapping[Loss, Stress], loans: BridgedLoans, rows: Ints) -> dict[Loss, Stress]:
+    """Return some stresses for only some of the loans' homes, with a factor for each."""
+    return {
+        loss: stress._replace(shocks_by_home=stress.of_each(loans.homes.block, loans.inputs.table)[rows])
+        for loss, stress in stresses.items()
+    }
