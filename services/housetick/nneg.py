@@ -14,6 +14,7 @@ from os import PathLike
 
 import pandas as pd
 
+from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
 from housetick.contracts.filters import Filters
 from housetick.contracts.keywords import REQUIRED, from_keywords
@@ -35,12 +36,14 @@ from housetick.processors.nneg.model.paper import (
 )
 from housetick.processors.nneg.model.resale_fits import SHORTEST_YEARS
 from housetick.processors.nneg.operations import books, estimates, new_loans, paper_loans, puts
+from housetick.processors.nneg.operations.bridge import bridge_between
 from housetick.processors.nneg.operations.pricers import PricerRequest
 from housetick.processors.nneg.readers.life_table_file import PAPER
 from housetick.readers.frames import (
     FileOrDictionary,
     FileOrFrame,
     FilesOrFrames,
+    bridge_to_pandas,
     definition_request,
     market_request,
     notes_as_warnings,
@@ -100,6 +103,19 @@ class PricedBook:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         query = LoanQuery.written(where=where, sort=sort, top=top)
         return to_pandas(self._priced.with_columns(query.columns_named).loans(query, stress=scenario))
+
+    def bridge(
+        self, earlier: "PricedBook", *, by: str | None = None, measures: str | Sequence[str] = (), scenario: str = ""
+    ) -> pd.DataFrame:
+        """Explain why the guarantee's cost, the loans' value and their balance have moved since an earlier pricing.
+
+        The arguments and the rows are those of `ValuedPortfolio.bridge`, but `scenario` names a stress of both bases.
+        """
+        query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
+        opening = earlier._widest.with_columns(query.columns_named)
+        closing = self._widest.with_columns(query.columns_named)
+        with notes_as_warnings() as say:
+            return bridge_to_pandas(bridge_between(opening, closing, query), say)
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:
         """Return one loan's price, year by year."""

@@ -6,6 +6,7 @@ from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Part
+from housetick.contracts.bridges import BRIDGE_QUESTION, AskedBridge, AskedEnd, Bridge
 from housetick.contracts.choices import BookKind
 from housetick.contracts.nneg import (
     DEFINITION,
@@ -19,6 +20,7 @@ from housetick.contracts.nneg import (
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.nneg.model.basis import Basis
+from housetick.processors.nneg.model.bridge import GuaranteeBridge
 from housetick.processors.nneg.model.pricing import Pricer
 from housetick.processors.nneg.model.quotes import quote
 from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums
@@ -87,6 +89,18 @@ def _answer_columns(question: Question) -> BookColumns:
     return _view(question).catalogue.listing(kind=BookKind.EQUITY_RELEASE, version=question.state.version)
 
 
+def _view_at_one_end(question: Question, end: AskedEnd) -> BookView:
+    return view_in(question.state, question.ticket.subject, Asked(basis=end.basis, day=end.day, as_at=end.as_at))
+
+
+def _answer_bridge(question: Question) -> Bridge | bytes:
+    asked = question.argument(AskedBridge)
+    assert question.earlier
+    opening = _view_at_one_end(question.earlier, asked.opening)
+    closing = _view_at_one_end(question, asked.closing)
+    return question.either_round_of_both(GuaranteeBridge(asked.query, opening=opening, closing=closing))
+
+
 def answers() -> dict[str, Answer]:
     """Return a worker's answer to each question. Each worker keeps sums of its own."""
     return {
@@ -96,4 +110,5 @@ def answers() -> dict[str, Answer]:
         PAGE_QUESTION: _answer_page,
         SLICE_QUESTION: _answer_slice,
         COLUMNS_QUESTION: _answer_columns,
+        BRIDGE_QUESTION: _answer_bridge,
     }

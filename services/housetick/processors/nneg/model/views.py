@@ -184,7 +184,7 @@ class BookView:
             unavailable={},
         )
 
-    def _priced(self, block: Block) -> PricedLoans:
+    def priced(self, block: Block) -> PricedLoans:
         stresses = {"": NO_STRESS} | {stress.name: stress for stress in self.pricer.basis.stresses}
         if self.stress_name not in stresses:
             names = ", ".join(f'"{name}"' for name in stresses if name) or "none"
@@ -192,7 +192,7 @@ class BookView:
         return PricedLoans(block, table=self.table, pricer=self.pricer, stress=stresses[self.stress_name])
 
     def picker(self, query: LoanQuery) -> Picker[PricedLoans]:
-        return Picker(query, self.catalogue, work_out=self._priced, export=_loan_rows)
+        return Picker(query, self.catalogue, work_out=self.priced, export=_loan_rows)
 
     def sliced(self, query: SliceQuery) -> Calculation[Slice]:
         slicer = Slicer(query, self.catalogue)
@@ -212,5 +212,5 @@ class BookView:
             )
 
         return Calculation(
-            sums_of=lambda block: slicer.sums(self._priced(block), table=self.table), result_from=result_from
+            sums_of=lambda block: slicer.sums(self.priced(block), table=self.table), result_from=result_from
         )

@@ -80,6 +80,10 @@ class PricedTape:
             stress_name=stress,
         )
 
+    def block_and_view(self) -> tuple[Block, BookView]:
+        """Return the loans and what they are priced on, for a calculation that compares two books."""
+        return self._block, self._view("")
+
     def explain(self, loan_id: str) -> ExplainedGuarantee:
         """Return one loan's price, year by year."""
         rows = self._block.find([loan_id])
