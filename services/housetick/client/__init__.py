@@ -3,6 +3,7 @@
 from housetick.client.affordability import AffordabilityCalls
 from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
+from housetick.client.bridges import BridgeCalls
 from housetick.client.changes import ChangeCalls
 from housetick.client.market import MarketCalls
 from housetick.client.nneg import NnegCalls
@@ -48,6 +49,7 @@ __all__ = [
 
 class _Calls(
     AffordabilityCalls,
+    BridgeCalls,
     ChangeCalls,
     MarketCalls,
     NnegCalls,

@@ -67,6 +67,12 @@ _OWN_SERVICES = (
         ),
     ),
     RpcService(
+        name="BridgeService",
+        proto="bridges",
+        servicer="housetick.gateway.bridges:BridgeService",
+        rpcs=(Rpc(name="GetBridge", role=Role.READ, concerns=its_portfolio),),
+    ),
+    RpcService(
         name="OperationsService",
         proto="operations",
         servicer="housetick.gateway.operations:OperationsService",

@@ -30,7 +30,7 @@ class SliceService(SliceServiceServicer):
 
     async def ListColumns(self, request: pb.ListColumnsRequest, context: Context) -> pb.ListColumnsResponse:
         ticket = await self._mortgages.ticket(request, question=COLUMNS_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, ticket) is BookKind.MORTGAGE:
             view = View(scenario=request.scenario)
             columns = await self._mortgages.answer(BookColumns, replace(ticket, argument=to_json(view)))
         else:
@@ -41,7 +41,7 @@ class SliceService(SliceServiceServicer):
     async def GetSlice(self, request: pb.GetSliceRequest, context: Context) -> pb.GetSliceResponse:
         query = from_request(SliceQuery, request.query)
         ticket = await self._mortgages.ticket(request, question=SLICE_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, ticket) is BookKind.MORTGAGE:
             sliced = await self._of_mortgages(request, query, ticket)
         else:
             sliced = await self._of_equity_release(request, query, ticket)
@@ -68,11 +68,13 @@ class SliceService(SliceServiceServicer):
         )
         return await self._equity_release.about_book(Slice, replace(ticket, argument=to_json(asked)))
 
-    async def _kind_of_book(self, ticket: Ticket) -> BookKind:
-        ledger = self._logs.journal.ledger
-        books = (await self._logs.timeline.at(ticket.version)).books
-        if ticket.subject in books:
-            return books[ticket.subject].kind
-        if ticket.subject in ledger.books:
-            raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
-        raise no_such_book(ledger, ticket.subject)
+
+async def kind_of_book(logs: Logs, ticket: Ticket) -> BookKind:
+    """Return the kind of the book that a ticket is about, which says whose workers can answer it."""
+    ledger = logs.journal.ledger
+    books = (await logs.timeline.at(ticket.version)).books
+    if ticket.subject in books:
+        return books[ticket.subject].kind
+    if ticket.subject in ledger.books:
+        raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
+    raise no_such_book(ledger, ticket.subject)
