@@ -79,6 +79,16 @@ COMMANDS = (
         summary="What a book can be sliced by, and what can be measured.",
     ),
     Command(
+        words="bridge",
+        function="housetick.cli.bridge:bridge_book",
+        summary="Why a book's balance, LTV, losses or guarantees moved, from files.",
+    ),
+    Command(
+        words="get bridge",
+        function="housetick.cli.live_bridge:get_bridge",
+        summary="Why a book's balance, LTV, losses or guarantees moved.",
+    ),
+    Command(
         words="get loans",
         function="housetick.cli.get_loans:get_loans",
         summary="Every loan, or those that pass a filter, or the top ones.",

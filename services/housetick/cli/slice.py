@@ -30,6 +30,22 @@ class EquityReleaseOptions(OptionGroup):
     curve: Annotated[list[Path] | None, typer.Option(help="A Bank of England yield curve file. Repeatable.")] = None
     name: Annotated[str | None, typer.Option(help="Which of its bases. [default: the first]")] = None
 
+    def basis_options(self, valuing: ValuingOptions) -> BasisOptions:
+        """Return them with the day, once it is known that no option for mortgages has been given."""
+        if self.basis is None:
+            raise InputError("An equity-release book needs --basis, a TOML file such as examples/basis.toml.")
+        for_mortgages = {
+            "--bands": valuing.bands,
+            "--method": valuing.method,
+            "--calibration": valuing.calibration,
+            "--definitions": valuing.definitions,
+            "--portfolio": valuing.portfolio,
+        }
+        for flag, given in for_mortgages.items():
+            if given is not None:
+                raise InputError(f"{flag} is for mortgage books. Leave it out.")
+        return BasisOptions(basis=self.basis, curve=self.curve, name=self.name, on=valuing.on)
+
 
 def slice_book(
     *,
@@ -61,20 +77,9 @@ def _of_equity_release(
     pricing: EquityReleaseOptions,
     out: Path | None,
 ) -> Slice:
-    if pricing.basis is None:
-        raise InputError("An equity-release book needs --basis, a TOML file such as examples/basis.toml.")
-    for_mortgages = {
-        "--shock": under.shock,
-        "--bands": valuing.bands,
-        "--method": valuing.method,
-        "--calibration": valuing.calibration,
-        "--definitions": valuing.definitions,
-        "--portfolio": valuing.portfolio,
-    }
-    for flag, given in for_mortgages.items():
-        if given is not None:
-            raise InputError(f"{flag} is for mortgage books. Leave it out.")
-    basis = BasisOptions(basis=pricing.basis, curve=pricing.curve, name=pricing.name, on=valuing.on)
+    if under.shock is not None:
+        raise InputError("--shock is for mortgage books. Leave it out.")
+    basis = pricing.basis_options(valuing)
     check_not_an_input(outputs=[out, valuing.tape.rejects], inputs=[book, *basis.paths, *valuing.prices.paths])
     request = PriceRequest(
         tape=valuing.tape.request(book).wanting(query.columns_named),

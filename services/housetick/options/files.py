@@ -1,6 +1,6 @@
 """The groups of options with which a command is given its index files and its tape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -90,3 +90,7 @@ class TapeOptions(OptionGroup):
             f"{book.name}: {tape.rows_read:,} rows read, {tape.loans.height:,} accepted, {left_out}"
             f"and {tape.rejects.height:,} with a balance of {pounds(tape.rejected_balance)} rejected. See {rejects}."
         )
+
+    def write_earlier_rejects(self, book: Path, tape: Tape) -> None:
+        """Do the same for the earlier of two tapes, which may have the later one's name in another folder."""
+        replace(self, rejects=Path(f"{book.stem}.earlier.rejects.csv")).write_rejects(book, tape)

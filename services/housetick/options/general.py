@@ -29,6 +29,8 @@ NameInFile = Annotated[str | None, typer.Option("--name", help="Which of the fil
 
 AsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="[default: the index's latest month]")]
 
+FromAsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="The month to compare with.")]
+
 KnownAt = Annotated[str | None, typer.Option(metavar="TIME", help="Answer as known on a day, or at a time.")]
 
 Timeout = Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds to wait for the answer.")]

@@ -77,3 +77,18 @@ class WhenOptions(OptionGroup):
     def version_on(self, client: Client) -> int | str | None:
         """Return the version that was asked for, by its number, a close or a time. None means the latest."""
         return version_known(client, self.version, self.known_at)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SinceOptions(OptionGroup):
+    """The version and the month that a movement or a bridge starts from."""
+
+    from_version: Annotated[
+        str | None, typer.Option("--from", metavar="N|CLOSE", help="[default: the last close, or else its last move]")
+    ] = None
+    from_known_at: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of --from.")] = None
+    from_as_at: general.FromAsAt = ""
+
+    def version_on(self, client: Client) -> int | str | None:
+        """Return the version that was asked for, by its number, a close or a time. None leaves it to the gateway."""
+        return version_known(client, self.from_version, self.from_known_at)

@@ -1,7 +1,7 @@
 """The `get` and `watch` commands, which ask the running system. They load no calculations, and so start quickly."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -10,25 +10,13 @@ from housetick.client import Client
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.portfolio import Movement
 from housetick.options.general import After, AfterCursor, AlwaysJson, Json, Timeout
-from housetick.options.groups import OptionGroup
-from housetick.options.live import WhenOptions, connected, version_known
-from housetick.processors.portfolio.commands.options import FromAsAt, Report, Reverse, ScenarioOptions
+from housetick.options.live import SinceOptions, WhenOptions, connected
+from housetick.processors.portfolio.commands.options import Report, Reverse, ScenarioOptions
 from housetick.processors.portfolio.reports.month_end import MonthEnd
 from housetick.processors.portfolio.reports.risk import show_risk, show_what_if
 from housetick.processors.portfolio.reports.valuations import show_loan, show_movement, show_valuation
 from housetick.reports.records import show_record
 from housetick.reports.terminal import say
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SinceOptions(OptionGroup):
-    """The version and the month that a movement starts from."""
-
-    from_version: Annotated[
-        str | None, typer.Option("--from", metavar="N|CLOSE", help="[default: before its last move]")
-    ] = None
-    from_known_at: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of --from.")] = None
-    from_as_at: FromAsAt = ""
 
 
 def get_valuation(portfolio: str, when: WhenOptions, timeout: Timeout = 120, as_json: Json = False) -> None:
@@ -71,7 +59,7 @@ def get_movement(
     as_json: Json = False,
 ) -> None:
     with connected(timeout) as client:
-        from_version = version_known(client, since.from_version, since.from_known_at)
+        from_version = since.version_on(client)
         version = when.version_on(client)
         movement = client.movement(portfolio, from_version, version, from_as_at=since.from_as_at, as_at=when.as_at)
         show_movement(movement, as_json=as_json, live=True)

@@ -11,8 +11,8 @@ import typer
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.errors import InputError
 from housetick.contracts.risk import View
-from housetick.options.general import Json
-from housetick.processors.portfolio.commands.options import FromAsAt, Report
+from housetick.options.general import FromAsAt, Json
+from housetick.processors.portfolio.commands.options import Report
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
 from housetick.processors.portfolio.operations import movement as operation
 from housetick.processors.portfolio.reports.month_end import MonthEnd
@@ -43,13 +43,11 @@ def movement(
     if not request.compares_anything and not report:
         raise InputError("Give something to compare: --release, --earlier-book or --from-as-at.")
 
-    # The two tapes may have one name in different folders, so the earlier one's rejects get a name of their own.
-    earlier_tape_options = replace(valuing.tape, rejects=Path(f"{opening_book.stem}.earlier.rejects.csv"))
     moved = operation.movement(
         request,
         say,
         on_rejects=partial(valuing.tape.write_rejects, book),
-        on_earlier_rejects=partial(earlier_tape_options.write_rejects, opening_book),
+        on_earlier_rejects=partial(valuing.tape.write_earlier_rejects, opening_book),
     )
     if moved.movement:
         show_movement(moved.movement, as_json=as_json, live=False)

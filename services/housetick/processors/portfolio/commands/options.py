@@ -21,7 +21,6 @@ Method = Annotated[
 ScenarioName = Annotated[str, typer.Option("--scenario", show_default=False, help="One that has been defined.")]
 Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]
-FromAsAt = Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False, help="The month to compare with.")]
 Report = Annotated[Path | None, typer.Option(help="Also write the month-end workbook, as .xlsx.")]
 
 
