@@ -36,7 +36,9 @@ async def version_to_compare_with(
     if from_version is None and is_of_one_version:
         return version
     if from_version is None:
-        close = _close_before(closes_of(ledger, book, named_at=version), version)
+        closes = closes_of(ledger, book, named_at=version)
+        # Every close comes before the present, whichever version it names.
+        close = max(closes, default=None) if given_version(request) is None else _close_before(closes, version)
         from_version = close.version if close else await before_last_move()
     if from_version > ledger.version:
         raise InputError(f"from_version: {from_version} is past the journal's end, {ledger.version}.")
