@@ -10,6 +10,8 @@ from housetick.contracts.slices import MeasureUnit
 from housetick.reports.slices import NOT_GIVEN, figure_in_words
 from housetick.reports.terminal import say, show, show_json, show_table
 
+LTV_OF_A_GROUP = "A group's steps in LTV add up to the change in its own LTV. They do not add up across groups."
+
 _ONLY_LIVE = ("version", "close", "close_day")
 
 
@@ -33,6 +35,8 @@ def show_bridge(
         for group in bridge.groups:
             heading = f"{bridge.by.label}: {group.group or NOT_GIVEN}"
             show_table([heading, *(bridged.measure.label for bridged in group.measures)], _rows(group.measures))
+        if any(bridged.measure.unit is MeasureUnit.PERCENT for bridged in bridge.total):
+            show(LTV_OF_A_GROUP)
 
 
 def end_in_words(end: BridgeEnd, bridge: Bridge, *, live: bool) -> str:

@@ -428,6 +428,7 @@ def test_the_command_and_the_pandas_method_give_the_same_rows(files, tmp_path):
     shown = housetick(*closing, *opening, "--by", "region", "--out", tmp_path / "rows.csv")
     assert "House prices in the new months" in shown.out
     assert "Region: Wales" in shown.out
+    assert "They do not add up across groups." in shown.out
     assert "Revisions" not in shown.out
     earlier = ht.value(files["before"], files["index"], definitions=files["old"], as_at="2020-02")
     rows = ht.value(files["after"], files["index"], definitions=files["new"]).bridge(earlier, by="region")
