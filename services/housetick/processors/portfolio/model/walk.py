@@ -5,20 +5,21 @@ Each step changes one thing and leaves the rest, and the homes are then valued a
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from housetick.books.block import Block, Indexed
+from housetick.books.block import Block
 from housetick.books.bridging.bridger import Crossing, Stage, Step
 from housetick.books.bridging.matching import matched_homes, matched_loans
+from housetick.books.indexing import NO_VALUATION
 from housetick.contracts.errors import InputError
-from housetick.market.panel import Flags
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, Loss
-from housetick.processors.portfolio.model.kernel import Stress
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+from housetick.processors.portfolio.model.kernel import Sale, Stress
+from housetick.processors.portfolio.model.loan_values import ValuedHomes
 from housetick.processors.portfolio.model.movement_steps import growth_after_each_step
 from housetick.processors.portfolio.model.parts import Parts, StayingParts
 from housetick.processors.portfolio.model.stress import stress_in
@@ -61,18 +62,9 @@ STEPS = (
 
 _TERMS = {_CHARGES_AND_SHARES: ("prior_charges", "share"), _PROBABILITIES: ("default", "possession")}
 """The optional columns of a home that each of these steps changes."""
-
-
-class _Grown(Indexed):
-    """Homes whose growth is given, since no index table has it part of the way through a bridge."""
-
-    def __init__(self, homes: Block, factors: Floats) -> None:
-        self._block = homes
-        self.factors = factors
-
-    @cached_property
-    def valued(self) -> Flags:
-        return self.factors > 0
+_AFTER_EVERY_INDEX = np.iinfo(np.uint16).max
+"""A home that was valued in this month keeps its valuation."""
+_NO_SALE = Sale(kept=1.0, costs=0.0, default=np.nan, default_multiple=1.0, possession=1.0)
 
 
 class _Prices(NamedTuple):
@@ -138,8 +130,8 @@ class Walk:
         changes = {}
         value = self.opening.homes.indexed.values[self._old_rows].sum()
         for step, prices in self._prices_after_each_step().items():
-            homes = Block(pl.DataFrame({"valuation": prices.valuations}), self._old_homes.places)
-            value_after = _Grown(homes, prices.factors).values.sum()
+            homes = self._unindexed_homes(prices)
+            value_after = homes.indexed(self._inputs_with_prices.table, prices.factors).values.sum()
             changes[step] = int(value_after - value)
             value = value_after
         return changes
@@ -223,15 +215,31 @@ class Walk:
 
     def _stage(self, step: Step, position: _Position) -> Stage[BridgedLoans]:
         parts = position.parts
-        columns = {"valuation": position.prices.valuations, "balance": parts.homes.column("balance"), **position.terms}
-        homes = Block(pl.DataFrame(columns), parts.places)
-        loans = BridgedLoans(parts, self._end.inputs, position.stresses)
-        loans.homes.block = homes
-        loans.homes.indexed = _Grown(homes, position.prices.factors)
-        for loss, stressed in loans.under.items():
-            stressed.homes.block = homes
-            stressed.homes.indexed = _Grown(homes, position.prices.factors * position.stresses[loss].shocks_by_home)
+        factors = position.prices.factors
+        inputs = self._inputs_with_prices
+        homes = self._unindexed_homes(position.prices, balance=parts.homes.column("balance"), **position.terms)
+        loans = BridgedLoans(parts, inputs, position.stresses)
+        loans.homes = ValuedHomes(homes, inputs, Stress(shocks=np.empty(0), sale=_NO_SALE, shocks_by_home=factors))
+        for loss, stress in position.stresses.items():
+            grown_and_shocked = stress._replace(shocks_by_home=factors * stress.shocks_by_home)
+            loans.under[loss].homes = ValuedHomes(homes, inputs, grown_and_shocked)
         return Stage(step=step, loans=loans, rows=parts.rows, counted=parts.counted)
+
+    def _unindexed_homes(self, prices: _Prices, **columns: Ints | pl.Series) -> Block:
+        """Return the homes that stay, dated so that any index table leaves their valuations as they are.
+
+        No table has a home's growth part of the way through a bridge. So that is applied as a shock, one for each home.
+        """
+        months = np.where(prices.factors > 0, _AFTER_EVERY_INDEX, NO_VALUATION).astype(np.uint16)
+        frame = self._old_homes.frame.select(
+            "place", "property_type", month=months, valuation=prices.valuations, **columns
+        )
+        return Block(frame, self._old_homes.places)
+
+    @property
+    def _inputs_with_prices(self) -> ValuationInputs:
+        """A table with no prices would give no value even to the `_unindexed_homes`."""
+        return self._old_end.inputs if self._end.inputs.table.as_at is None else self._end.inputs
 
 
 def _by_home(stresses: Mapping[Loss, Stress], loans: BridgedLoans, rows: Ints) -> dict[Loss, Stress]:
