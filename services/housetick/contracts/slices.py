@@ -264,7 +264,7 @@ class Slice:
         return figures_by_name(self.measures, row.figures)
 
     def _groups_in(self, row: SliceRow) -> dict[str, Any]:
-        return {column.name: _group_value(text, column) for column, text in zip(self.by, row.groups, strict=True)}
+        return {column.name: group_value(text, column) for column, text in zip(self.by, row.groups, strict=True)}
 
 
 def figures_by_name(measures: Iterable[MeasureHeading], figures: Iterable[SliceFigure]) -> dict[str, float | None]:
@@ -276,7 +276,8 @@ def figures_by_name(measures: Iterable[MeasureHeading], figures: Iterable[SliceF
     return by_name
 
 
-def _group_value(text: str, column: ColumnHeading) -> str | float | None:
+def group_value(text: str, column: ColumnHeading) -> str | float | None:
+    """Return what a group is called as a program wants it: a number, text, or None for a missing value."""
     if not text:
         return None
     if column.type is not ColumnType.NUMBER:

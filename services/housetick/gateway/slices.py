@@ -30,7 +30,7 @@ class SliceService(SliceServiceServicer):
 
     async def ListColumns(self, request: pb.ListColumnsRequest, context: Context) -> pb.ListColumnsResponse:
         ticket = await self._mortgages.ticket(request, question=COLUMNS_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, ticket) is BookKind.MORTGAGE:
             view = View(scenario=request.scenario)
             columns = await self._mortgages.answer(BookColumns, replace(ticket, argument=to_json(view)))
         else:
@@ -40,7 +40,7 @@ class SliceService(SliceServiceServicer):
     async def GetSlice(self, request: pb.GetSliceRequest, context: Context) -> pb.GetSliceResponse:
         query = from_request(SliceQuery, request.query)
         ticket = await self._mortgages.ticket(request, question=SLICE_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, ticket) is BookKind.MORTGAGE:
             sliced = await self._of_mortgages(request, query, ticket)
         else:
             sliced = await self._of_equity_release(request, query, ticket)
@@ -67,12 +67,14 @@ class SliceService(SliceServiceServicer):
         )
         return await self._equity_release.about_book(Slice, replace(ticket, argument=to_json(asked)))
 
-    async def _kind_of_book(self, ticket: Ticket) -> BookKind:
-        ledger = self._logs.journal.ledger
-        books = (await self._logs.timeline.asked_at(ticket.version, ticket.subject)).books
-        if ticket.subject in books:
-            return books[ticket.subject].kind
-        check_not_of_another_old_tape(ledger, ticket.subject, version=ticket.version)
-        if ticket.subject in ledger.books:
-            raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
-        raise no_such_book(ledger, ticket.subject)
+
+async def kind_of_book(logs: Logs, ticket: Ticket) -> BookKind:
+    """Return the kind of the book that a ticket is about, which says whose workers can answer it."""
+    ledger = logs.journal.ledger
+    books = (await logs.timeline.asked_at(ticket.version, ticket.subject)).books
+    if ticket.subject in books:
+        return books[ticket.subject].kind
+    check_not_of_another_old_tape(ledger, ticket.subject, version=ticket.version)
+    if ticket.subject in ledger.books:
+        raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
+    raise no_such_book(ledger, ticket.subject)

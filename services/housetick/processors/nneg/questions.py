@@ -7,6 +7,7 @@ from functools import partial
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Part
 from housetick.contracts.balance_sheet import BALANCE_SHEET, SavedBalanceSheet, name_in_force
+from housetick.contracts.bridges import BRIDGE_QUESTION, AskedBridge, AskedEnd, Bridge
 from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.choices import BookKind
 from housetick.contracts.effective_value import StatementPass
@@ -27,6 +28,7 @@ from housetick.contracts.nneg import (
 from housetick.contracts.periods import parse_month
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.nneg.model.basis import Basis
+from housetick.processors.nneg.model.bridge import GuaranteeBridge
 from housetick.processors.nneg.model.cash_flows import cash_flows
 from housetick.processors.nneg.model.catalogue import catalogue_of
 from housetick.processors.nneg.model.effective_value import Statement
@@ -126,6 +128,18 @@ def _answer_columns(question: Question) -> BookColumns:
     return catalogue.listing(kind=BookKind.EQUITY_RELEASE, version=question.state.version)
 
 
+def _view_at_one_end(question: Question, end: AskedEnd) -> BookView:
+    return view_in(question.state, question.ticket.subject, Asked(basis=end.basis, day=end.day, as_at=end.as_at))
+
+
+def _answer_bridge(question: Question) -> Bridge | bytes:
+    asked = question.argument(AskedBridge)
+    assert question.earlier
+    opening = _view_at_one_end(question.earlier, asked.opening)
+    closing = _view_at_one_end(question, asked.closing)
+    return question.either_round_of_both(GuaranteeBridge(asked.query, opening=opening, closing=closing))
+
+
 def answers() -> dict[str, Answer]:
     """Return a worker's answer to each question. Each worker keeps sums of its own."""
     return {
@@ -138,4 +152,5 @@ def answers() -> dict[str, Answer]:
         PAGE_QUESTION: _answer_page,
         SLICE_QUESTION: _answer_slice,
         COLUMNS_QUESTION: _answer_columns,
+        BRIDGE_QUESTION: _answer_bridge,
     }
