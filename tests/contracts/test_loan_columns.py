@@ -20,7 +20,7 @@ RECORD_OF_GROUP = {
     Group.EQUITY_RELEASE: EquityRelease,
     Group.BORROWER: Borrower,
 }
-FIELDS_THAT_HOLD_RECORDS = {"equity_release", "borrowers"}
+FIELDS_THAT_HOLD_RECORDS = {"equity_release", "borrowers", "own"}
 TYPE_OF_UNIT = {
     **dict.fromkeys(NUMBERS, float),
     **dict.fromkeys((ColumnUnit.LOAN_ID, ColumnUnit.TEXT, ColumnUnit.POSTCODE, ColumnUnit.AREA_CODE), str),

@@ -1,10 +1,11 @@
 """How a lender's own columns are stored in a book, beside the columns that value its loans."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from housetick.contracts.own_columns import TAPE_PREFIX, ColumnType, OwnColumn, OwnValue
+from housetick.contracts.errors import InputError
+from housetick.contracts.own_columns import TAPE_PREFIX, ColumnType, OwnColumn, OwnValue, check_headings
 
 _PREFIX = "own:"
 """This starts the stored name of an own column, so that no heading can be taken for one of housetick's columns."""
@@ -71,3 +72,40 @@ def own_values_of(loans: pl.DataFrame) -> list[tuple[OwnValue, ...]]:
     if not headings:
         return [()] * loans.height
     return [tuple(map(OwnValue.of, headings, row)) for row in loans.select(own_names(loans)).iter_rows()]
+
+
+class ColumnsInLoans:
+    """The own columns of a book that arrives as records: all that any loan mentions, each typed by its first value."""
+
+    def __init__(self) -> None:
+        self._types: dict[str, ColumnType | None] = {}
+
+    def add(self, values: Iterable[OwnValue]) -> None:
+        """Take in one loan's values. Raise InputError if one is not of the type that earlier loans have."""
+        for value in values:
+            if value.column not in self._types:
+                check_headings([*self._types, value.column])
+            known_type = self._types.get(value.column)
+            if known_type and value.type and value.type is not known_type:
+                raise InputError(
+                    f'loan.own: "{value.column}" holds {known_type.plural} in earlier loans, and not '
+                    f"{value.type.plural}."
+                )
+            self._types[value.column] = known_type or value.type
+
+    def stored(self, values_by_loan: Sequence[Sequence[OwnValue]]) -> list[pl.Series]:
+        """Return some loans' values in the columns whose types are known so far."""
+        given = [{value.column: value.value for value in values} for values in values_by_loan] if self._types else []
+        return [
+            pl.Series(stored_name(heading), [of_loan.get(heading) for of_loan in given], dtype=STORED_TYPES[holds])
+            for heading, holds in self._types.items()
+            if holds
+        ]
+
+    def in_order(self, loans: pl.DataFrame) -> pl.DataFrame:
+        """Put the whole book's own columns in the order in which they were met. One with no value at all is text."""
+        own = [
+            pl.col(stored_name(heading)) if holds else pl.lit(None, dtype=pl.String).alias(stored_name(heading))
+            for heading, holds in self._types.items()
+        ]
+        return loans.select(*loans.drop(own_names(loans)).columns, *own)

@@ -9,6 +9,7 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.changes import NetChanges
+from housetick.books.own_columns import own_names
 from housetick.market.panel import Flags
 from housetick.market.series import Ints
 
@@ -49,16 +50,19 @@ class Shard:
         if not changes:
             return self
         changed_ids = changes.ids
-        upserted = Block.of(changes.upserts_in(self.number, shards=self.shards))
         changed_rows = np.setdiff1d(self.base.find(changed_ids), self.removed)
+        changed_in_base = self.base.take(changed_rows)
+        added_loans = self.added.loans()
+        is_changed = pl.col("loan_id").is_in(changed_ids)
+        replaced = _joined(changed_in_base.loans(), added_loans.filter(is_changed)) if own_names(added_loans) else None
+        upserted = Block.of(changes.upserts_in(self.number, shards=self.shards, replaced=replaced))
 
         # The other parts on a home that a change touches move to `added` too, so that the home stays in one block.
-        touched_homes = [*self.base.take(changed_rows).home_ids, *upserted.home_ids]
+        touched_homes = [*changed_in_base.home_ids, *upserted.home_ids]
         rows_on_touched_homes = self.base.find(touched_homes, column="home_id")
         other_parts = np.setdiff1d(rows_on_touched_homes, np.union1d(self.removed, changed_rows))
 
-        added_earlier = self.added.loans().filter(~pl.col("loan_id").is_in(changed_ids))
-        added = _joined(added_earlier, self.base.take(other_parts).loans(), upserted.loans())
+        added = _joined(added_loans.filter(~is_changed), self.base.take(other_parts).loans(), upserted.loans())
         removed = np.unique(np.concatenate([self.removed, changed_rows, other_parts]))
         changed_shard = replace(self, removed=removed, added=Block.of(added))
         if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // _LOANS_FOR_EACH_CHANGE):

@@ -1,6 +1,6 @@
 """One loan, a change to one, and the working behind the value of its home."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -12,6 +12,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import BORROWER_NUMBERS, COLUMN_NAMED, Group, LoanColumn, columns_in
 from housetick.contracts.loan_units import LONGEST_TEXT, TO_STORED, Check, ColumnUnit
 from housetick.contracts.names import checked_name
+from housetick.contracts.own_columns import OwnColumn, OwnValue, check_kept, check_values, own_values_in
 from housetick.contracts.records import Closed, Given
 
 YOUNGEST = 18
@@ -96,7 +97,8 @@ class Loan(Closed):
     """One loan, and the home that it is secured on. Money is in pounds.
 
     Without a valuation and its date, a loan is counted as unvalued. Loans with the same `home_id` are parts secured on
-    one home. `prior_charges` are other lenders' loans that rank ahead.
+    one home. `prior_charges` are other lenders' loans that rank ahead. `own` has its values in the lender's own
+    columns, and may be given as a mapping, such as `{"Product": "Buy to let", "Rate": 4.5}`.
     """
 
     loan_id: str
@@ -113,6 +115,12 @@ class Loan(Closed):
     new_build: bool = False
     default_pct: float | None = None
     possession_pct: float | None = None
+    own: tuple[OwnValue, ...] = ()
+
+    def __post_init__(self) -> None:
+        given: object = self.own
+        if not isinstance(given, tuple) and isinstance(given, Mapping):  # The first test is far the quicker.
+            object.__setattr__(self, "own", own_values_in(given))
 
     @property
     def kind(self) -> BookKind:
@@ -122,6 +130,8 @@ class Loan(Closed):
         """Raise InputError if a field is out of range, or the fields do not go together."""
         _check_id(self.loan_id)
         _check_fields(self, _LOAN_CHECKS, "loan")
+        if self.own:
+            check_values(self.own)
         if self.equity_release:
             self.equity_release.check(largest_amount=_LARGEST_UNDRAWN)
             if self.home_id or self.prior_charges or self.share_pct not in (None, 100):
@@ -140,7 +150,8 @@ class Action(StrEnum):
 class LoanChange(Closed):
     """A change to one loan of a portfolio.
 
-    An upsert adds a loan or replaces the whole of it. A redemption needs only `loan_id`.
+    An upsert adds a loan or replaces the whole of it, except that a loan that stays on the same `home_id` keeps its
+    value in any of the lender's own columns that the upsert does not mention. A redemption needs only `loan_id`.
     """
 
     portfolio: str
@@ -164,9 +175,13 @@ class LoanChange(Closed):
                 raise InputError("loan: an upsert needs the whole loan.")
             self.loan.check()
 
-    def check_suits(self, kind: BookKind) -> None:
-        """Raise InputError if the change would put a loan of one kind into a book of the other."""
-        if self.action is Action.UPSERT and self.loan and self.loan.kind is not kind:
+    def check_suits(self, kind: BookKind, own_columns: Sequence[OwnColumn] = ()) -> None:
+        """Raise InputError if the change's loan is not of a book's kind, or has a value that the book cannot keep."""
+        if self.action is not Action.UPSERT or self.loan is None:
+            return
+        if self.loan.own:
+            check_kept(self.loan.own, own_columns, portfolio=self.portfolio)
+        if self.loan.kind is not kind:
             need = "need" if kind is BookKind.EQUITY_RELEASE else "cannot have"
             raise InputError(f'loan.equity_release: "{self.portfolio}" holds {kind} loans, which {need} these terms.')
 

@@ -156,5 +156,6 @@ def _sound_change(record: Record, books: Mapping[str, Book]) -> LoanChange:
     change.check()
     if change.portfolio not in books:
         raise NotFoundError.among("portfolio", change.portfolio, books)
-    change.check_suits(books[change.portfolio].kind)
+    book = books[change.portfolio]
+    change.check_suits(book.kind, book.own_columns)
     return change

@@ -194,6 +194,7 @@ class Loan(_message.Message):
     DEFAULT_PCT_FIELD_NUMBER: _builtins.int
     POSSESSION_PCT_FIELD_NUMBER: _builtins.int
     EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
+    OWN_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     balance: _builtins.float
     """Required."""
@@ -219,6 +220,12 @@ class Loan(_message.Message):
     def equity_release(self) -> Global___EquityRelease:
         """Set for every loan of an equity-release book, and for no other."""
 
+    @_builtins.property
+    def own(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.OwnValue]:
+        """Its values in the lender's own columns. In an upsert, a column that is not mentioned keeps its value, so long as
+        the loan stays on the same home_id. A value with nothing in it clears its column.
+        """
+
     def __init__(
         self,
         *,
@@ -236,10 +243,11 @@ class Loan(_message.Message):
         default_pct: _builtins.float | None = ...,
         possession_pct: _builtins.float | None = ...,
         equity_release: Global___EquityRelease | None = ...,
+        own: _abc.Iterable[_columns_pb2.OwnValue] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "possession_pct", b"possession_pct", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "own", b"own", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015

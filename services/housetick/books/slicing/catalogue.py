@@ -122,7 +122,7 @@ class Catalogue(Generic[Loans]):
 
 def holds(column: Column[Loans]) -> str:
     """Say what a column holds, for a message."""
-    return {ColumnType.TEXT: "text", ColumnType.NUMBER: "numbers", ColumnType.DATE: "dates"}[column.type]
+    return column.type.plural
 
 
 def _loosely(name: str) -> str:

@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Mapping, Sequence
 
 from housetick.contracts.avro_names import NAMESPACE, avro_name
-from housetick.contracts.choices import BookKind
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.records import to_fields, to_json
 from housetick.streaming.journal.entries import Book
@@ -22,10 +21,8 @@ _FEWEST_WORTH_A_CHECKSUM = 100
 _LOAN_IN_AVRO = f"{NAMESPACE}.{avro_name(Loan)}"
 
 
-def change_messages(
-    changes: Sequence[LoanChange], kinds: Mapping[str, BookKind], signature: Signature
-) -> list[Message]:
-    """Return the messages for changes that are sound, and that suit the `kinds` of their portfolios' books."""
+def change_messages(changes: Sequence[LoanChange], books: Mapping[str, Book], signature: Signature) -> list[Message]:
+    """Return the messages for changes that are sound, and that suit their portfolios' `books`."""
     signed = (SIGNATURE_HEADER, to_json(signature).encode())
     messages = []
     for change in changes:
@@ -35,20 +32,23 @@ def change_messages(
         value = avro.encode_fields(LoanChange, fields)
         headers = [signed]
         if len(changes) >= _FEWEST_WORTH_A_CHECKSUM:
-            headers.append(_checked_header(change.portfolio, kinds[change.portfolio], value))
+            headers.append(_checked_header(books[change.portfolio], value))
         messages.append(Message(value=value, key=change.portfolio, headers=headers))
     return messages
 
 
 def portfolio_checked_for(record: Record, books: Mapping[str, Book]) -> str | None:
-    """Return a change's portfolio, if the gateway has checked the change for the kind of book that is there now."""
+    """Return a change's portfolio, if the gateway has checked the change for a book like the one that is there now."""
     portfolio = (record.key or b"").decode(errors="replace")
     book = books.get(portfolio)
-    if book and _checked_header(portfolio, book.kind, record.value or b"") in record.headers:
+    if book and _checked_header(book, record.value or b"") in record.headers:
         return portfolio
     return None
 
 
-def _checked_header(portfolio: str, kind: BookKind, value: bytes) -> tuple[str, bytes]:
-    checksum = zlib.crc32(f"{portfolio}\t{kind}\t".encode() + value)
+def _checked_header(book: Book, value: bytes) -> tuple[str, bytes]:
+    checked_for = f"{book.portfolio}\t{book.kind}\t"
+    for column in book.own_columns:
+        checked_for += f"{column.name}\t{column.type}\t"
+    checksum = zlib.crc32(checked_for.encode() + value)
     return _CHECKED_HEADER, str(checksum).encode()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cachetools import FIFOCache
 
 from housetick.books.changes import NetChanges
+from housetick.books.own_changes import ChangeRun, put_before, runs_of
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.loans import LoanChange
 from housetick.streaming.journal.entries import Book, Cut
@@ -75,14 +76,13 @@ class LoanChanges:
             return self._recent_spans[span]
 
     async def _read(self, book: Book, *, after: int, up_to: int) -> NetChanges:
-        last_changes: dict[str, LoanChange] = {}
+        runs: dict[str, ChangeRun] = {}
         async for page in cuts_of(self.journal, book, after=after, up_to=up_to):
             records = [await self._accepted_records(numbered.cut, book) for numbered in page]
             names = [book.name_at(numbered.version) for numbered in page]
             heavy = sum(map(len, records)) > _MOST_DECODED_ON_THE_LOOP
-            for loan_id, change in (await off_loop_if(heavy, self._last_changes_in, records, names)).items():
-                last_changes.setdefault(loan_id, change)  # Later pages have come first.
-        return await off_loop_if(len(last_changes) > _MOST_DECODED_ON_THE_LOOP, NetChanges.of, last_changes.values())
+            put_before(runs, await off_loop_if(heavy, self._runs_in, records, names))  # Later pages have come first.
+        return await off_loop_if(len(runs) > _MOST_DECODED_ON_THE_LOOP, NetChanges.of_runs, runs)
 
     async def _accepted_records(self, cut: Cut, book: Book) -> list[Record]:
         rejected = set(cut.rejected)
@@ -92,14 +92,14 @@ class LoanChanges:
             accepted += [record for record in records if record.offset not in rejected]
         return accepted
 
-    def _last_changes_in(self, records_by_cut: Sequence[list[Record]], names: Sequence[str]) -> dict[str, LoanChange]:
-        """Return the last change to each loan. `names` gives the book's name at each cut."""
-        last_changes = {}
-        for records, name in zip(records_by_cut, names, strict=True):
-            for change in map(self._decode, records):
-                if change.portfolio == name:
-                    last_changes[change.subject] = change
-        return last_changes
+    def _runs_in(self, records_by_cut: Sequence[list[Record]], names: Sequence[str]) -> dict[str, ChangeRun]:
+        """Return what the changes to each loan come to. `names` gives the book's name at each cut."""
+        return runs_of(
+            change
+            for records, name in zip(records_by_cut, names, strict=True)
+            for change in map(self._decode, records)
+            if change.portfolio == name
+        )
 
     def _decode(self, record: Record) -> LoanChange:
         try:

@@ -8,9 +8,9 @@ from typing import Any, cast
 import polars as pl
 
 from housetick.books.loans import kind_of, to_columns
+from housetick.books.own_columns import ColumnsInLoans
 from housetick.books.uploaded import check_ids_differ
 from housetick.contracts.changes import LoadOrder, SourceFile
-from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import FailedError, HeldError, InputError
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.market import Verdict
@@ -19,7 +19,7 @@ from housetick.contracts.protobuf import from_request
 from housetick.contracts.records import from_fields
 from housetick.streaming.journal.books import changes_so_far
 from housetick.streaming.journal.change_messages import change_messages
-from housetick.streaming.journal.entries import Cut
+from housetick.streaming.journal.entries import Book, Cut
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loading import Load, load_book
 from housetick.streaming.kafka import topics
@@ -41,8 +41,8 @@ class BookWrites:
         # Calls take turns, so that the first is on its way to the workers while the next is being checked.
         async with _CHECKING:
             changes = await asyncio.to_thread(_checked_changes, request.changes)
-            kinds = await self._kinds_checked_against(changes)
-            messages = await asyncio.to_thread(change_messages, changes, kinds, CALLER.get().signature(request.reason))
+            books = await self._books_checked_against(changes)
+            messages = await asyncio.to_thread(change_messages, changes, books, CALLER.get().signature(request.reason))
         version_before = self._journal.ledger.version
         offsets = await self._journal.bus.send(topics.LOAN_CHANGES, messages)
         return pb.ChangeLoansResponse(version=await self._version_that_takes_in(offsets, after=version_before))
@@ -53,6 +53,7 @@ class BookWrites:
         changes_from = await changes_so_far(self._journal)
         portfolio = ""
         batches = []
+        own_columns = ColumnsInLoans()
         loan_count = 0
         request = pb.LoadBookRequest()
         async for request in request_iterator:
@@ -60,7 +61,9 @@ class BookWrites:
                 portfolio = checked_name(request.portfolio, "portfolio")
             if request.portfolio not in ("", portfolio):
                 raise InputError("portfolio: one stream loads one book.")
-            batches.append(await asyncio.to_thread(_checked_loans, request.loans, first_position=loan_count))
+            batches.append(
+                await asyncio.to_thread(_checked_loans, request.loans, own_columns, first_position=loan_count)
+            )
             loan_count += len(request.loans)
         # A stream that is cancelled can look like one that has ended, so the client must say that it has.
         if not request.last or not loan_count:
@@ -68,7 +71,7 @@ class BookWrites:
         file = from_request(SourceFile, request.file)
         load = Load(
             order=_order_in(request, portfolio),
-            loans=_one_book(batches),
+            loans=own_columns.in_order(_one_book(batches)),
             file=replace(file, name=file.name or "gRPC"),
             changes_from=changes_from,
             signature=CALLER.get().signature(request.reason),
@@ -80,19 +83,20 @@ class BookWrites:
             raise HeldError.of(f'The book "{portfolio}"', reasons=receipt.reasons, hold_id=receipt.id)
         return pb.LoadBookResponse(version=receipt.version, loans=loan_count, notes=receipt.notes)
 
-    async def _kinds_checked_against(self, changes: Sequence[LoanChange]) -> dict[str, BookKind]:
-        """Refuse a change to a book that does not exist, or that holds the other kind of loan. Return their kinds."""
+    async def _books_checked_against(self, changes: Sequence[LoanChange]) -> dict[str, Book]:
+        """Refuse a change to a book that does not exist, or that cannot hold its loan. Return the books."""
         ledger = self._journal.ledger
         if {change.portfolio for change in changes} - ledger.books.keys():
             await journal_version(self._journal)  # The book may have been loaded since the journal was last read.
         for position, change in enumerate(changes):
             if change.portfolio not in ledger.books:
                 raise no_such_book(ledger, change.portfolio)
+            book = ledger.books[change.portfolio]
             try:
-                change.check_suits(ledger.books[change.portfolio].kind)
+                change.check_suits(book.kind, book.own_columns)
             except InputError as error:
                 raise _refused_change(position, error) from None
-        return {portfolio: book.kind for portfolio, book in ledger.books.items()}
+        return dict(ledger.books)
 
     async def _version_that_takes_in(self, offsets: Sequence[int], *, after: int) -> int:
         """Wait for cuts to take in the loan changes at some offsets, and return the last one's version."""
@@ -109,7 +113,7 @@ class BookWrites:
         if lost := rejected.intersection(offsets):
             raise FailedError(
                 f"{len(lost):,} of the {len(offsets):,} changes were not made, because their book has just been "
-                "removed or renamed. They are kept as dead letters."
+                "removed, renamed or given other columns. They are kept as dead letters."
             )
         return version
 
@@ -138,19 +142,20 @@ def _refused_change(position: int, cause: InputError) -> InputError:
     return InputError(f"changes[{position}]: {cause} None of the changes was made.")
 
 
-def _checked_loans(messages: Sequence[pb.Loan], *, first_position: int) -> pl.DataFrame:
+def _checked_loans(messages: Sequence[pb.Loan], own_columns: ColumnsInLoans, *, first_position: int) -> pl.DataFrame:
     """Return one message's loans as columns. An error gives a loan's position in the whole stream."""
     loans = []
     for position, message in enumerate(messages, start=first_position):
         try:
             loan = from_request(Loan, message)
             loan.check()
+            own_columns.add(loan.own)
         except InputError as error:
             raise InputError(f"loans[{position}]: {error} The book was not loaded.") from None
         loans.append(loan)
     if len({loan.kind for loan in loans}) > 1:
         raise InputError(_MIXED_KINDS)
-    return to_columns(loans)
+    return to_columns(loans).hstack(own_columns.stored([loan.own for loan in loans]))
 
 
 def _one_book(batches: Sequence[pl.DataFrame]) -> pl.DataFrame:
