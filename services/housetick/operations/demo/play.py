@@ -87,7 +87,7 @@ class _DemoPublisher:
     async def load_history_and_books(self, loans: int) -> None:
         await self._releaser.publish(self._market.geography())
         await self._releaser.publish(self._market.prices(FIRST_MONTH, BOOK_MONTH - 1))
-        await self._load_book(NAME, self._market.book(loans))
+        await self._load_book(NAME, self._market.book_with_own_columns(loans))
         equity_release_loans = max(loans // _MORTGAGES_FOR_EACH_EQUITY_RELEASE, 1)
         await self._load_book(EQUITY_RELEASE_NAME, self._market.equity_release_book(equity_release_loans))
         await define(self._journal, demo_definitions())

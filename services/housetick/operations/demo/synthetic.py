@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from housetick.books.loans import COLUMNS, EQUITY_RELEASE_COLUMNS
+from housetick.books.own_columns import stored_name
 from housetick.contracts import regions
 from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.periods import Frequency, parse_month
@@ -57,6 +58,10 @@ _CURVE_TERMS_IN_YEARS = (1, 10, 40)
 _MORTGAGE_TERM_IN_MONTHS = 360
 _DAYS_A_YEAR = 365.25
 _YOUNGEST_BORROWER = 55
+_PRODUCTS = {"Synthetic fixed": 0.65, "Synthetic tracker": 0.17, "Synthetic buy to let": 0.18}
+"""Each product's share of the loans."""
+_MOST_DAYS_TO_COMPLETE = 28
+_SHARE_IN_ARREARS = 0.03
 
 
 class _TypeOfHome(NamedTuple):
@@ -210,6 +215,20 @@ class SyntheticMarket:
             "balance": (balances * 100).astype(np.int64),
         }
         return pl.DataFrame(columns, schema=COLUMNS)
+
+    def book_with_own_columns(self, loans: int, seed: int = 2) -> pl.DataFrame:
+        """Make the same book as `book`, with a product, a completion date and arrears as the lender's own columns."""
+        book = self.book(loans, seed)
+        random = np.random.default_rng([seed, 1])
+        products = random.choice(len(_PRODUCTS), loans, p=list(_PRODUCTS.values()))
+        days_to_complete = random.integers(0, _MOST_DAYS_TO_COMPLETE, loans).astype("timedelta64[D]")
+        months_in_arrears = np.where(random.random(loans) < _SHARE_IN_ARREARS, random.geometric(0.4, loans), 0)
+        own_columns = {
+            "Product": pl.Series(list(_PRODUCTS)).gather(products),
+            "Completed": pl.Series(book["valuation_date"].to_numpy() + days_to_complete),
+            "Months in arrears": pl.Series(months_in_arrears, dtype=pl.Float64),
+        }
+        return book.hstack([values.alias(stored_name(heading)) for heading, values in own_columns.items()])
 
     def equity_release_book(self, loans: int, seed: int = 3) -> pl.DataFrame:
         """Make a book of equity-release loans, to borrowers aged 55 to 95. The older owe more."""
