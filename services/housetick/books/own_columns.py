@@ -30,10 +30,11 @@ def own_names(loans: pl.DataFrame) -> list[str]:
 
 def own_columns_of(loans: pl.DataFrame) -> tuple[OwnColumn, ...]:
     """Return the heading and the type of each own column that some loans have."""
-    return tuple(OwnColumn(name=name.removeprefix(_PREFIX), type=_type_of(loans[name])) for name in own_names(loans))
+    return tuple(OwnColumn(name=name.removeprefix(_PREFIX), type=type_of(loans[name])) for name in own_names(loans))
 
 
-def _type_of(column: pl.Series) -> ColumnType:
+def type_of(column: pl.Series) -> ColumnType:
+    """Return what a stored own column holds."""
     if column.dtype == pl.Date:
         return ColumnType.DATE
     return ColumnType.NUMBER if column.dtype == pl.Float64 else ColumnType.TEXT
@@ -109,3 +110,10 @@ class ColumnsInLoans:
             for heading, holds in self._types.items()
         ]
         return loans.select(*loans.drop(own_names(loans)).columns, *own)
+
+
+def with_empty_columns_like(loans: pl.DataFrame, live_columns: Iterable[OwnColumn]) -> pl.DataFrame:
+    """Give each own column that has no value, and so nothing to show its type, the type that it has in a live book."""
+    types = {stored_name(column.name): STORED_TYPES[column.type] for column in live_columns}
+    empty = [name for name in own_names(loans) if name in types and not loans[name].count()]
+    return loans.with_columns(pl.lit(None, dtype=types[name]).alias(name) for name in empty)

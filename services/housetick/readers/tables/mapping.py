@@ -19,7 +19,8 @@ class _MappingFile(Closed):
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
     sheet: str | None = None
-    keep: tuple[str, ...] = ()
+    keep: str | tuple[str, ...] = ()
+    types: dict[str, Literal["text", "number", "date"]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     units: dict[str, Literal["percent", "fraction", "pounds", "pence", "thousands", "millions"]] = field(
@@ -48,5 +49,10 @@ def options_from(
         keys["date_order"] = date_order
     if decimal_mark:
         keys["decimal_mark"] = decimal_mark
-    options = ReadOptions(**asdict(from_fields(_MappingFile, keys, file_name)))
-    return replace(options, keep=(*options.keep, *([keep] if isinstance(keep, str) else keep)))
+    stated = from_fields(_MappingFile, keys, file_name)
+    return replace(ReadOptions(**asdict(stated)), keep=(*_headings(stated.keep), *_headings(keep)))
+
+
+def _headings(given: str | Iterable[str]) -> list[str]:
+    """A data frame's headings need not be text, but they are read as text."""
+    return [given] if isinstance(given, str) else list(map(str, given))

@@ -20,7 +20,9 @@ class ReadOptions:
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit of each field, such as "percent" or "thousands"."""
     keep: tuple[str, ...] = ()
-    """The headings of a tape's columns to keep as the lender's own. Each must be there."""
+    """The headings of a tape's columns to keep as the lender's own, or "all". Each must be there."""
+    types: Mapping[str, str] = field(default_factory=dict)
+    """Whether some of those hold "text", a "number" or a "date", by heading."""
     wanted: tuple[str, ...] = ()
     """Names that a slice or a filter uses. Any that is a heading of the tape is kept too."""
     has_flags: bool = True

@@ -223,6 +223,14 @@ class Table(CheckedRows):
         long._problems = []
         return long
 
+    def for_a_trial(self) -> "Table":
+        """Return the same rows with no problems, notes or readings, so that reading them leaves no mark on these."""
+        trial = copy(self)
+        trial._problems = []
+        trial.notes = []
+        trial.readings = {}
+        return trial
+
     def check_mapping(self) -> None:
         """Refuse any part of the mapping that did nothing. Call it once every field has been looked for."""
         options = self.sheet.options

@@ -38,4 +38,9 @@ def with_columns_named(tape: Tape, names: Sequence[str]) -> Tape | None:
     wider = tape.read_again(names)
     if wider.sha256 != tape.sha256:
         raise InputError(f"{tape.source} has changed since it was read. Value it again, or name its columns in `keep`.")
+    if wider.loans.height != tape.loans.height:
+        raise InputError(
+            f"{tape.source} has rows that were valued, and whose cells are not of the type that the mapping states for "
+            "one of these columns. Correct them, or name the column in `keep`, so that they are left out throughout."
+        )
     return wider

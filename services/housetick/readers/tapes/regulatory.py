@@ -23,6 +23,7 @@ from housetick.readers.tapes.headings import (
     find_column,
 )
 from housetick.readers.tapes.homes import OTHER_LENDERS
+from housetick.readers.tapes.own_columns import headings_asked_for
 from housetick.readers.tapes.regulatory_columns import (
     add_area_code,
     add_new_build,
@@ -30,12 +31,12 @@ from housetick.readers.tapes.regulatory_columns import (
     add_valuation,
     note_shared_homes,
 )
+from housetick.readers.tapes.regulatory_headings import FIELD_CODE, short_heading
 from housetick.readers.tapes.regulatory_layouts import ESMA, LAYOUT_NAMED, Layout, code_in
-from housetick.readers.tapes.rows import leave_out_first_row, looks_like_a_loan, with_unit
+from housetick.readers.tapes.rows import leave_out_first_row, looks_like_a_loan
 from housetick.readers.tapes.units import read_as
 from housetick.readers.tapes.unused import UNUSED_COLUMNS_WAY_OUT
 
-_CODE = re.compile(r"(?P<letters>AR|RRE[LC])[ _]?0*(?P<number>\d{1,3})(?![A-Z0-9])", re.IGNORECASE)
 _FIGURE = re.compile(r"(?:GBP|[-£$€ ])*\d[-\d.,/ ]*(?:GBP|[£€])?|ND.*")
 """An amount, a date, or the templates' mark for no data."""
 _FEWEST_CODES_IN_A_HEADER = 3
@@ -69,10 +70,10 @@ def _has(table: Table, *codes: str) -> bool:
 def _coded_table(sheet: Sheet) -> Table | None:
     """Return the table under the sheet's first row of codes, if it has such a row."""
     for header_row, row in enumerate(sheet.head):
-        codes = [cell for cell in row if _CODE.match(cell)]
+        codes = [cell for cell in row if FIELD_CODE.match(cell)]
         if len(codes) >= _FEWEST_CODES_IN_A_HEADER:
             options = replace(sheet.options, date_order=sheet.options.date_order or DateOrder.DAY_FIRST)
-            headings = [_short_heading(cell) for cell in row]
+            headings = [short_heading(cell) for cell in row]
             table = Table(replace(sheet, options=options), header_row, headings, is_data=looks_like_a_loan)
             _leave_out_rows_of_names(table)
             return table
@@ -85,14 +86,6 @@ def _leave_out_rows_of_names(table: Table) -> None:
         if not len(table) or any(_FIGURE.fullmatch(cell.strip()) for cell in table.cells.row(0) if cell):
             return
         leave_out_first_row(table)
-
-
-def _short_heading(heading: str) -> str:
-    """Cut a heading to its code, keeping any unit or currency that it gives."""
-    match = _CODE.match(heading)
-    if match is None:
-        return heading
-    return with_unit(match["letters"].upper() + match["number"], description=heading)
 
 
 def _map_fields(layout: Layout, table: Table) -> None:
@@ -146,10 +139,30 @@ def _join_collateral(loans: Table, tables: Sequence[Table]) -> None:
     for joined in home_of_each_loan.drop(key):
         loans.add_column(joined.name, joined)
 
+    kept = _join_kept_columns(loans, collateral, loan_ids=loan_ids, loan_of_each_row=key_column)
+
     way_out = f"{UNUSED_COLUMNS_WAY_OUT} It must then be in the table of loans."
-    collateral.note_unused_columns(way_out, used=homes.columns)
+    collateral.note_unused_columns(way_out, used=[*homes.columns, *kept])
     loans.notes += collateral.notes
     loans.sheets_joined.append(collateral.sheet.name)
+
+
+def _join_kept_columns(loans: Table, collateral: Table, *, loan_ids: pl.Series, loan_of_each_row: Column) -> list[str]:
+    """Add the collateral's columns that the lender wants as its own, and return their headings.
+
+    They are joined apart from the rest, from each loan's first row, so that they can never get a loan rejected.
+    """
+    others = [
+        heading for heading in collateral.headings if heading not in ("", loan_of_each_row.heading, *loans.headings)
+    ]
+    headings = list(dict.fromkeys(headings_asked_for(loans.sheet.options, others)))
+    if headings:
+        rows = loan_of_each_row.cells.str.strip_chars().to_frame("id").with_row_index().unique("id", keep="first")
+        row_of_each_loan = loan_ids.to_frame("id").join(rows, on="id", how="left", maintain_order="left")["index"]
+        for heading in headings:
+            cells = collateral.column_at(collateral.headings.index(heading)).cells
+            loans.add_column(heading, cells.gather(row_of_each_loan))
+    return headings
 
 
 def _columns_about_homes(collateral: Table) -> list[Column]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import polars as pl
 
 from housetick.books.loans import COLUMNS, UNKNOWN_TYPE, kind_of
+from housetick.books.own_columns import own_columns_of
 from housetick.books.threads import thread_count
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
@@ -23,7 +24,7 @@ from housetick.readers.tables.unused_sheets import note_unused_sheets
 from housetick.readers.tapes.headings import HEADINGS, MORTGAGE_HEADINGS
 from housetick.readers.tapes.homes import note_missing_parts, note_parts_that_disagree, settle_prior_charges
 from housetick.readers.tapes.money import balances, reject_other_currencies
-from housetick.readers.tapes.own_columns import read_own_columns
+from housetick.readers.tapes.own_columns import KeepableColumn, OwnColumns
 from housetick.readers.tapes.places import read_places
 from housetick.readers.tapes.regulatory import add_plain_columns, other_lenders_charges, regulatory_table
 from housetick.readers.tapes.regulatory_layouts import LAYOUT_NAMED, Layout
@@ -75,6 +76,12 @@ class Tape:
     """The latest cut-off date that the tape gives."""
     read_again: "Callable[[Sequence[str]], Tape] | None" = None
     """Reads its file or data frame once more, and also keeps any columns that have these names."""
+    asked_to_keep: frozenset[str] = frozenset()
+    """The own columns that were asked for. Any others are there only because a slice or a filter names them."""
+    unused_in_rejects: tuple[str, ...] = ()
+    """The columns of `rejects` that were neither read nor kept. They may hold anything, such as borrowers' names."""
+    keepable: tuple[KeepableColumn, ...] = ()
+    """The columns that could be kept, if they were surveyed."""
 
     @property
     def rows_read(self) -> int:
@@ -95,8 +102,13 @@ def mortgage_terms(table: Table) -> list[pl.Series]:
     ]
 
 
-def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms) -> Tape:
-    """Read the loans in a document. One bad row raises InputError, unless `skip_bad_rows` sets such rows aside."""
+def read_tape(
+    document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms, *, survey: bool = False
+) -> Tape:
+    """Read the loans in a document. One bad row raises InputError, unless `skip_bad_rows` sets such rows aside.
+
+    A `survey` also works out the type of every column that could be kept, which takes longer.
+    """
     regulatory_layout, table = _find_loans(document)
     table.refuse_cut_off()
     leave_out_descriptions(table)
@@ -107,6 +119,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     if not len(table):
         # The notes say where the rows went, if there were any.
         raise InputError("\n".join([f"{table.sheet.name}: there are no loans under the header.", *table.notes]))
+    headings_as_written = list(table.headings)
     if regulatory_layout:
         add_plain_columns(regulatory_layout, table)
 
@@ -117,7 +130,9 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     if regulatory_layout and kind_of(loans) is BookKind.MORTGAGE:
         loans = loans.hstack(other_lenders_charges(table))
     cut_off = latest_cut_off(table)
-    loans = loans.hstack(read_own_columns(table))
+    own_columns = OwnColumns(table, headings_as_written)
+    loans = loans.hstack(own_columns.read())
+    kept = [column.name for column in own_columns_of(loans)]
     table.check_mapping()
     if not skip_bad_rows:
         table.raise_problems("Correct the file, or pass --skip-bad-rows.")
@@ -134,7 +149,7 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
     note_missing_parts(table, loans, rejected=rejected_loans, homes_of_closed_loans=homes_of_closed_loans)
     note_unused_sheets(document, used=[table.sheet.name, *table.sheets_joined], say=table.notes.append)
     note_rows_above_header(table)
-    note_unused_columns(table, columns)
+    note_unused_columns(table, columns, kept=kept)
     return Tape(
         source=document.name,
         sha256=document.sha256,
@@ -146,6 +161,9 @@ def read_tape(document: Document, skip_bad_rows: bool = False, terms: Terms = mo
         columns=_column_readings(table),
         left_out=rows_read - len(table),
         cut_off=cut_off,
+        asked_to_keep=frozenset(own_columns.asked_to_keep()),
+        unused_in_rejects=_unused_in(rejects, table, kept=kept),
+        keepable=tuple(own_columns.keepable()) if survey else (),
     )
 
 
@@ -190,6 +208,13 @@ def _rejects(table: Table) -> tuple[pl.DataFrame, pl.Series]:
         name = f"{heading} ({position + 1})" if heading in rejects.columns else heading
         rejects = rejects.with_columns(written.gather(problems["row"]).alias(name))
     return rejects, problems["row"]
+
+
+def _unused_in(rejects: pl.DataFrame, table: Table, *, kept: Sequence[str]) -> tuple[str, ...]:
+    """Return the names that the rejected rows have for the table's columns that were neither read nor kept."""
+    known = {*table.fields, *table.readings, *kept}
+    names = rejects.drop("line", "problems").columns
+    return tuple(name for name, heading in zip(names, table.headings, strict=True) if heading not in known)
 
 
 def _column_readings(table: Table) -> tuple[ColumnReading, ...]:

@@ -1,7 +1,7 @@
 """Naming what a tape holds and the reader has not used, since any of it might change the answer."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from housetick.readers.tables import Column, Table, plain
 from housetick.readers.tables.sheet import mapped
@@ -9,19 +9,19 @@ from housetick.readers.tapes.headings import HEADINGS
 from housetick.readers.tapes.money import OTHER_CURRENCY
 from housetick.readers.tapes.rows import looks_like_a_loan
 
-UNUSED_COLUMNS_WAY_OUT = "If one of them matters, name it in a file for --mapping."
+UNUSED_COLUMNS_WAY_OUT = "To carry one along, use --keep. If one of them matters, name it in a file for --mapping."
 _SCALE_IN_TITLE = re.compile(r"(?i)(?:£|gbp) ?'?(?:000|k\b|mn?\b)|\b(?:thousands|millions|pence|000'?s)\b")
 
 
-def note_unused_columns(table: Table, columns: Mapping[str, Column]) -> None:
-    """Name the unused columns, and say where one of them was passed over in favour of another."""
+def note_unused_columns(table: Table, columns: Mapping[str, Column], *, kept: Iterable[str]) -> None:
+    """Name the columns that are neither used nor `kept`, and say where one was passed over for another."""
     headings_by_field = mapped(HEADINGS, table.mapping)
     for field in ("balance", "valuation", "valuation_date"):
         names = {plain(name) for name in headings_by_field[field]}
         rivals = [heading for heading in table.headings if plain(heading) in names and heading not in table.readings]
         if rivals:
             columns[field].note(f'this is read as the {field}, and not "{rivals[0]}". --mapping can choose.')
-    table.note_unused_columns(UNUSED_COLUMNS_WAY_OUT)
+    table.note_unused_columns(UNUSED_COLUMNS_WAY_OUT, used=kept)
 
 
 def note_rows_above_header(table: Table) -> None:

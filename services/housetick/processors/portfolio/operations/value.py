@@ -90,4 +90,5 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
     )
     for warning in book.warnings():
         say(warning)
-    return ValuedTape(book=book, tape=portfolio.tape)
+    unlisted = {column.name for column in book.inputs.own_columns} - portfolio.tape.asked_to_keep
+    return ValuedTape(book=replace(book, unlisted=frozenset(unlisted)), tape=portfolio.tape)

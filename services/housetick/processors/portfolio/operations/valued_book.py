@@ -9,7 +9,7 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
-from housetick.books.own_columns import own_columns_of, under_their_headings
+from housetick.books.own_columns import own_columns_of, stored_name, under_their_headings
 from housetick.books.working import thin_inputs
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
@@ -26,6 +26,7 @@ from housetick.processors.portfolio.model.movement import movement_from, movemen
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.portfolio.readers.five_areas import five_areas
+from housetick.readers.tapes.own_columns import headings_called
 
 NO_VERSION = 0
 """The version of a result that comes from files, and not from the journal."""
@@ -39,6 +40,8 @@ class ValuedBook:
 
     block: Block
     inputs: ValuationInputs
+    unlisted: frozenset[str] = frozenset()
+    """The own columns that are held only for limits and scenarios. A list of loans has them only if it names them."""
 
     @cached_property
     def totals(self) -> Valuation:
@@ -60,7 +63,7 @@ class ValuedBook:
     def with_loans(self, loans: pl.DataFrame) -> "ValuedBook":
         """Return other loans, or the same with other columns, set against the same prices and definitions."""
         inputs = replace(self.inputs, own_columns=own_columns_of(loans))
-        return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
+        return replace(self, block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
 
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
@@ -80,7 +83,9 @@ class ValuedBook:
     def loans(self, view: View = View()) -> pl.DataFrame:
         """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""
         picker = views.picker(self.inputs, self._with_worst_years(view))
-        return under_their_headings(picker.listed(self.block, unsorted_order=_TAPE_ROW))
+        named = {heading for name in view.loans.columns_named for heading in headings_called(name, list(self.unlisted))}
+        listed = picker.listed(self.block, unsorted_order=_TAPE_ROW)
+        return under_their_headings(listed.drop(map(stored_name, self.unlisted - named)))
 
     def slice(self, view: View) -> Slice:
         return views.sliced(self.inputs, self._with_worst_years(view), version=NO_VERSION).of(self.block)
