@@ -18,6 +18,9 @@ from housetick.reports.writing import write_table
 
 AcceptDoubtful = Annotated[bool, typer.Option("--accept-doubtful", help="Use an index that looks wrong.")]
 MappingFile = Annotated[Path | None, typer.Option("--mapping", help="A TOML file that says which column is which.")]
+Keep = Annotated[
+    list[str] | None, typer.Option(metavar="HEADING", help='Keep this column of your own, or "all". Repeatable.')
+]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,9 +72,7 @@ class TapeOptions(OptionGroup):
     ] = False
     rejects: Annotated[Path | None, typer.Option(help="That file. [default: BOOK.rejects.csv, in this folder]")] = None
     mapping: MappingFile = None
-    keep: Annotated[
-        list[str] | None, typer.Option(metavar="HEADING", help='Keep this column of your own, or "all". Repeatable.')
-    ] = None
+    keep: Keep = None
     conventions: Conventions
 
     def request(self, book: Path) -> TapeRequest:

@@ -7,10 +7,18 @@ from pathlib import Path
 
 import polars as pl
 
+from housetick.books.own_columns import own_columns_of
 from housetick.contracts.choices import FileKind
 from housetick.contracts.periods import today
 from housetick.contracts.records import to_json_fields
-from housetick.operations.checking.findings import CheckedColumn, Findings, Totals, describe_columns, describe_layout
+from housetick.operations.checking.findings import (
+    CheckedColumn,
+    ColumnToKeep,
+    Findings,
+    Totals,
+    describe_columns,
+    describe_layout,
+)
 from housetick.operations.checking.indices import check_index_or_lookup
 from housetick.operations.checking.kinds import kind_of
 from housetick.operations.definitions import read_definitions
@@ -72,15 +80,19 @@ def _check_definitions(path: Path) -> Findings:
 
 def _check_tape(document: Document, *, file: str, kind: FileKind) -> Findings:
     terms = mortgage_terms if kind is FileKind.BOOK else EquityTerms(today())
-    tape = read_tape(document, skip_bad_rows=True, terms=terms)
+    tape = read_tape(document, skip_bad_rows=True, terms=terms, survey=True)
     loans = tape.loans
+    kept = {column.name: column.type.plural for column in own_columns_of(loans)}
     first_rejects = tape.rejects.head(_PROBLEMS_SHOWN).select("line", "problems")
     return Findings(
         file=file,
         kind=kind,
         layout=describe_layout(tape.layout, document),
         columns=[
-            CheckedColumn(heading=heading, field=field, reading=reading) for heading, field, reading in tape.columns
+            CheckedColumn(heading=heading, field="kept", reading=kept[heading])
+            if heading in kept and not field
+            else CheckedColumn(heading=heading, field=field, reading=reading)
+            for heading, field, reading in tape.columns
         ],
         totals={
             "rows": tape.rows_read,
@@ -95,6 +107,10 @@ def _check_tape(document: Document, *, file: str, kind: FileKind) -> Findings:
         },
         notes=list(tape.notes),
         problems=[f"{tape.source}, line {line}, {cause}." for line, cause in first_rejects.rows()],
+        own_columns=[
+            ColumnToKeep(heading=heading, type=holds, suggested=not personal_data, personal_data=personal_data)
+            for heading, holds, personal_data in tape.keepable
+        ],
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from housetick.contracts.choices import FileKind
+from housetick.contracts.own_columns import ColumnType
 from housetick.readers.tables import Document, Table
 
 _MOST_COLUMNS_SHOWN = 60
@@ -24,6 +25,17 @@ class CheckedColumn:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ColumnToKeep:
+    """A column of a tape that could be kept as the lender's own."""
+
+    heading: str
+    type: ColumnType
+    suggested: bool
+    personal_data: str
+    """What it seems to hold that could identify a borrower, such as "names". Such a column is not suggested."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Findings:
     """How a file was read, and what is wrong with it. `check --json` prints these fields."""
 
@@ -34,6 +46,7 @@ class Findings:
     totals: Totals = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    own_columns: list[ColumnToKeep] = field(default_factory=list)
 
 
 def describe_columns(table: Table) -> list[CheckedColumn]:
