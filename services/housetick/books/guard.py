@@ -1,12 +1,13 @@
 """The guard on books: the reasons to refuse one, to hold it, or to warn of it."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from housetick.contracts.changes import BookSummary, LoadOrder
 from housetick.contracts.controls import Controls
 from housetick.contracts.errors import InputError
+from housetick.contracts.own_columns import OwnColumn
 
 _HIGHEST_LTV_PCT = 1000.0
 _LOWEST_LTV_PCT = 1.0
@@ -64,6 +65,23 @@ def findings_on(replacement: Replacement, controls: Mapping[str, Controls]) -> F
                 doubts.append(f'{finding} The controls "{name}" hold that.')
     warnings = [finding for finding in _beyond(_WARNED_OF, replacement) if finding not in held_for]
     return Findings(doubts=tuple(doubts), warnings=tuple(warnings))
+
+
+def changes_of_columns(columns: Sequence[OwnColumn], *, live_columns: Sequence[OwnColumn]) -> Iterator[str]:
+    """Yield a warning of each own column of the live book that a new one lacks, or has with another type."""
+    types = {column.name: column.type for column in columns}
+    consequence = "Limits, scenarios, saved slices and loan changes that name {} may fail or change."
+    if dropped := [f'"{column.name}"' for column in live_columns if column.name not in types]:
+        yield (
+            f"The live book keeps {', '.join(dropped)}, and this one does not. "
+            f"{consequence.format('such a column')} Name each with --keep, or in the mapping."
+        )
+    for live in live_columns:
+        if types.get(live.name, live.type) is not live.type:
+            yield (
+                f'"{live.name}" holds {types[live.name].plural}, and in the live book it holds {live.type.plural}. '
+                f"{consequence.format('it')} State its type under [types] in a file for --mapping."
+            )
 
 
 def _impossible_ltv(book: BookSummary) -> Iterator[str]:

@@ -118,8 +118,12 @@ class ChangeCalls:
         decimal_mark: str | None = None,
         dry_run: bool = False,
         reason: str = "",
+        keep: str | Sequence[str] = (),
     ) -> Steps[Receipt]:
-        """Load or replace a book from a tape or a data frame, as `housetick load` does."""
+        """Load or replace a book from a tape or a data frame, as `housetick load` does.
+
+        `keep` names the lender's own columns that the book is to have, or is "all".
+        """
         order = {
             "portfolio": portfolio,
             "cut_off": cut_off,
@@ -133,6 +137,7 @@ class ChangeCalls:
             kind=BookKind.EQUITY_RELEASE if equity_release else BookKind.MORTGAGE,
             skip_bad_rows=skip_bad_rows,
             mapping=mapping,
+            keep=keep,
             date_order=date_order,
             decimal_mark=decimal_mark,
             dry_run=dry_run,

@@ -11,6 +11,7 @@ from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import AuthorKind, BookKind, EntryKind, Feed, Linking
 from housetick.contracts.effects import Effect, SupposedEvent
 from housetick.contracts.market import Outcome, Verdict
+from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.records import Given
 
 FileName = Annotated[str, Field(max_length=1000)]
@@ -115,6 +116,8 @@ class Receipt:
     live_book: BookSummary | None = None
     """The book that `book` replaces, with its loan changes."""
     close: ListedClose | None = None
+    own_columns: tuple[OwnColumn, ...] = ()
+    """The lender's own columns that `book` keeps."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -147,6 +150,7 @@ class ListedBook:
     source: str
     loans: int
     cut_off: date | None
+    own_columns: tuple[OwnColumn, ...] = ()
 
 
 class ReleaseState(StrEnum):

@@ -56,6 +56,7 @@ def _json_fields(receipt: Receipt) -> dict[str, Any]:
         "book": receipt.book,
         "live_book": receipt.book,
         "close": receipt.close,
+        "own_columns": receipt.book,
     }
     return {name: value for name, value in fields.items() if is_wanted.get(name, True)}
 

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from housetick.v1 import columns_pb2 as _columns_pb2
 from housetick.v1 import market_pb2 as _market_pb2
 import builtins as _builtins
 import sys
@@ -164,6 +165,7 @@ class Receipt(_message.Message):
     BOOK_FIELD_NUMBER: _builtins.int
     LIVE_BOOK_FIELD_NUMBER: _builtins.int
     CLOSE_FIELD_NUMBER: _builtins.int
+    OWN_COLUMNS_FIELD_NUMBER: _builtins.int
     verdict: _builtins.str
     """released, applied, unchanged, held or dropped."""
     version: _builtins.int
@@ -193,6 +195,10 @@ class Receipt(_message.Message):
 
     @_builtins.property
     def close(self) -> Global___ListedClose: ...
+    @_builtins.property
+    def own_columns(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.OwnColumn]:
+        """The lender's own columns that the book keeps."""
+
     def __init__(
         self,
         *,
@@ -210,10 +216,11 @@ class Receipt(_message.Message):
         book: Global___BookSummary | None = ...,
         live_book: Global___BookSummary | None = ...,
         close: Global___ListedClose | None = ...,
+        own_columns: _abc.Iterable[_columns_pb2.OwnColumn] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["book", b"book", "close", b"close", "live_book", b"live_book"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book", b"book", "close", b"close", "definitions", b"definitions", "dry_run", b"dry_run", "effects", b"effects", "events", b"events", "id", b"id", "live_book", b"live_book", "notes", b"notes", "reasons", b"reasons", "releases", b"releases", "summary", b"summary", "verdict", b"verdict", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book", b"book", "close", b"close", "definitions", b"definitions", "dry_run", b"dry_run", "effects", b"effects", "events", b"events", "id", b"id", "live_book", b"live_book", "notes", b"notes", "own_columns", b"own_columns", "reasons", b"reasons", "releases", b"releases", "summary", b"summary", "verdict", b"verdict", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -375,6 +382,7 @@ class ListedBook(_message.Message):
     SOURCE_FIELD_NUMBER: _builtins.int
     LOANS_FIELD_NUMBER: _builtins.int
     CUT_OFF_FIELD_NUMBER: _builtins.int
+    OWN_COLUMNS_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     kind: _builtins.str
     """mortgage or equity-release."""
@@ -383,6 +391,8 @@ class ListedBook(_message.Message):
     source: _builtins.str
     loans: _builtins.int
     cut_off: _builtins.str
+    @_builtins.property
+    def own_columns(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.OwnColumn]: ...
     def __init__(
         self,
         *,
@@ -392,10 +402,11 @@ class ListedBook(_message.Message):
         source: _builtins.str = ...,
         loans: _builtins.int = ...,
         cut_off: _builtins.str | None = ...,
+        own_columns: _abc.Iterable[_columns_pb2.OwnColumn] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "cut_off", b"cut_off"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "cut_off", b"cut_off", "kind", b"kind", "loans", b"loans", "portfolio", b"portfolio", "source", b"source", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off", "cut_off", b"cut_off", "kind", b"kind", "loans", b"loans", "own_columns", b"own_columns", "portfolio", b"portfolio", "source", b"source", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cut_off: _TypeAlias = _typing.Literal["cut_off"]  # noqa: Y015
     _WhichOneofArgType__cut_off: _TypeAlias = _typing.Literal["_cut_off", b"_cut_off"]  # noqa: Y015

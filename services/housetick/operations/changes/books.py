@@ -39,6 +39,7 @@ def uploaded_loans(chunks: Sequence[bytes]) -> pl.DataFrame:
 async def load(occasion: Occasion, request: Load) -> Receipt:
     """Replace a portfolio's book, or hold the new one."""
     receipt = await load_book(occasion.journal, request, dry_run=occasion.dry_run)
+    request = request.typed_like(occasion.ledger)
     return await occasion.with_effects(receipt, [Supposition(change=request.unwritten_entry(), loans=request.loans)])
 
 

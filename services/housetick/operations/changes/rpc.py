@@ -189,6 +189,7 @@ class ChangeService(ChangeServiceServicer):
                 source=book.source,
                 loans=book.loans,
                 cut_off=book.summary.cut_off if book.summary else None,
+                own_columns=book.own_columns,
             )
             for book in (live_books[name] for name in sorted(visible(live_books)))
         ]

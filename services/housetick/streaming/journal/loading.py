@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from housetick.books.guard import Replacement, check_control_totals, findings_on
+from housetick.books.guard import Replacement, changes_of_columns, check_control_totals, findings_on
 from housetick.books.loans import kind_of
-from housetick.books.own_columns import own_columns_of
+from housetick.books.own_columns import own_columns_of, with_empty_columns_like
 from housetick.books.summary import BookTotals, summary_of
 from housetick.contracts.changes import BookSummary, LoadOrder, Receipt, SourceFile
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.names import checked_name
+from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.portfolio import PortfolioSettings
 from housetick.streaming.journal.books import check_kind, with_loans_written
 from housetick.streaming.journal.controls import Scope, controls_over
@@ -42,6 +43,15 @@ class Load:
     visible_portfolios: Collection[str]
     """The portfolios of which its user may be told."""
 
+    def live_columns(self, ledger: Ledger) -> tuple[OwnColumn, ...]:
+        """Return the own columns of the book that it is to replace."""
+        live_book = ledger.books.get(self.order.portfolio)
+        return live_book.own_columns if live_book else ()
+
+    def typed_like(self, ledger: Ledger) -> "Load":
+        """Return the load with any own column that is empty in the type that the live book has for it."""
+        return replace(self, loans=with_empty_columns_like(self.loans, self.live_columns(ledger)))
+
     def unwritten_entry(self) -> Book:
         """Return the book's entry, before any of its loans are on Kafka."""
         return Book(
@@ -62,9 +72,10 @@ class Load:
 async def load_book(journal: Journal, load: Load, *, dry_run: bool = False) -> Receipt:
     """Refuse, hold or apply a book. Once its loans are being written it finishes, even if the caller has gone."""
     order = load.order
-    book = load.unwritten_entry()
-    _check_order(order, book.kind)
+    _check_order(order, kind_of(load.loans))
     await journal.catch_up()
+    load = load.typed_like(journal.ledger)
+    book = load.unwritten_entry()
     check_kind(journal, order.portfolio, book.kind)
     summary = summary_of([await asyncio.to_thread(BookTotals.of, load.loans)], order.cut_off)
     check_control_totals(order, summary, rejected_rows=book.rejected_rows)
@@ -78,11 +89,15 @@ async def load_book(journal: Journal, load: Load, *, dry_run: bool = False) -> R
         replaced_at=_version_that_replaced(journal.ledger, book),
     )
     findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([order.portfolio]))))
+    warnings = (
+        *findings.warnings,
+        *changes_of_columns(book.own_columns, live_columns=load.live_columns(journal.ledger)),
+    )
     if dry_run:
         receipt = await apply_or_hold(journal, book, doubts=findings.doubts, dry_run=True)
     else:
         receipt = await asyncio.shield(_write(journal, book, load, doubts=findings.doubts))
-    return replace(receipt, notes=findings.warnings, book=summary, live_book=replacement.live_book)
+    return replace(receipt, notes=warnings, book=summary, live_book=replacement.live_book, own_columns=book.own_columns)
 
 
 def _check_order(order: LoadOrder, kind: BookKind) -> None:

@@ -20,7 +20,7 @@ from housetick.options.general import DryRun, Json, Reason
 from housetick.options.groups import OptionGroup
 from housetick.options.live import connected_to_change
 from housetick.processors.portfolio.commands.options import Bands, band_edges
-from housetick.processors.portfolio.operations.load import terms_of, upload_of
+from housetick.processors.portfolio.operations.load import terms_of, upload_of, warn_of_personal_data
 from housetick.readers.tapes.reading import read_book
 from housetick.reports.receipts import report
 from housetick.reports.terminal import pounds, say
@@ -71,6 +71,7 @@ def load(
     def read_tape(day: date) -> BookUpload:
         read = read_book(request, say, on_rejects=partial(tape.write_rejects, book), terms=terms_of(kind, day))
         rejected.update(rejected_rows=read.rejects.height, rejected_balance=read.rejected_balance)
+        warn_of_personal_data(read, say)
         return upload_of(read)
 
     with connected_to_change() as client:
@@ -85,5 +86,9 @@ def _lines(portfolio: str, receipt: Receipt) -> list[str]:
     loans = f"{receipt.book.loans:,} loans with a balance of {pounds(receipt.book.balance)}"
     is_held = receipt.verdict is Verdict.HELD
     if receipt.dry_run:
-        return [f"{portfolio}: would {'hold' if is_held else 'load'} {loans}."]
-    return [f"{portfolio}: {'held' if is_held else 'loaded'} {loans} (version {receipt.version})."]
+        lines = [f"{portfolio}: would {'hold' if is_held else 'load'} {loans}."]
+    else:
+        lines = [f"{portfolio}: {'held' if is_held else 'loaded'} {loans} (version {receipt.version})."]
+    if receipt.own_columns:
+        lines.append(f"Own columns kept: {', '.join(map(str, receipt.own_columns))}.")
+    return lines

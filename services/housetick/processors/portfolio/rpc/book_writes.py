@@ -11,7 +11,7 @@ from housetick.books.loans import kind_of, to_columns
 from housetick.books.own_columns import ColumnsInLoans
 from housetick.books.uploaded import check_ids_differ
 from housetick.contracts.changes import LoadOrder, SourceFile
-from housetick.contracts.errors import FailedError, HeldError, InputError
+from housetick.contracts.errors import FailedError, HeldError, HousetickError, InputError
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.market import Verdict
 from housetick.contracts.names import checked_name
@@ -85,9 +85,14 @@ class BookWrites:
 
     async def _books_checked_against(self, changes: Sequence[LoanChange]) -> dict[str, Book]:
         """Refuse a change to a book that does not exist, or that cannot hold its loan. Return the books."""
-        ledger = self._journal.ledger
-        if {change.portfolio for change in changes} - ledger.books.keys():
+        try:
+            return self._books_that_suit(changes)
+        except HousetickError:
             await journal_version(self._journal)  # The book may have been loaded since the journal was last read.
+            return self._books_that_suit(changes)
+
+    def _books_that_suit(self, changes: Sequence[LoanChange]) -> dict[str, Book]:
+        ledger = self._journal.ledger
         for position, change in enumerate(changes):
             if change.portfolio not in ledger.books:
                 raise no_such_book(ledger, change.portfolio)
