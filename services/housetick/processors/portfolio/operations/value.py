@@ -88,7 +88,8 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
         defined=portfolio.defined,
         day=request.on,
     )
+    unlisted = {column.name for column in book.inputs.own_columns} - portfolio.tape.asked_to_keep
+    book = replace(book, unlisted=frozenset(unlisted))
     for warning in book.warnings():
         say(warning)
-    unlisted = {column.name for column in book.inputs.own_columns} - portfolio.tape.asked_to_keep
-    return ValuedTape(book=replace(book, unlisted=frozenset(unlisted)), tape=portfolio.tape)
+    return ValuedTape(book=book, tape=portfolio.tape)
