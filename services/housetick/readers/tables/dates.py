@@ -127,7 +127,7 @@ def stamps(column: Column, *, regular: bool = False) -> dict[str, Stamp]:
     In a `regular` column, such as a series' periods, a part that is always 1 is the day.
     """
     texts = column.text.unique().drop_nulls().to_list()
-    if regular and len(texts) > 1 and all(map(_spans_two_years, texts)):
+    if regular and len(texts) > 1 and all(map(spans_two_years, texts)):
         column.reject(column.text.is_not_null(), "may be a financial year. Write the month in which it ends instead")
         return {}
 
@@ -166,7 +166,7 @@ def _recorded_order(column: Column, *, day_first: _Readings, month_first: _Readi
     return order
 
 
-def _spans_two_years(text: str) -> bool:
+def spans_two_years(text: str) -> bool:
     """Tell whether the text is like 2010-11, which could also be November 2010."""
     match = re.fullmatch(r"(?P<year>\d{4})[-/](?P<ending>\d\d)", text, re.ASCII)
     return match is not None and (int(match["year"]) + 1) % 100 == int(match["ending"])

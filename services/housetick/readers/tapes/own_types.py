@@ -15,7 +15,7 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.loan_units import LONGEST_TEXT
 from housetick.contracts.own_columns import LARGEST_NUMBER, ColumnType
 from housetick.readers.tables import Column
-from housetick.readers.tables.dates import read_stamp
+from housetick.readers.tables.dates import read_stamp, spans_two_years
 from housetick.readers.tables.numbers import numbers
 from housetick.readers.tapes import cells
 
@@ -113,7 +113,8 @@ def _most(marks: pl.Series) -> bool:
 
 def _is_headed_as_codes(heading: str, sample: pl.Series) -> bool:
     """Tell whether a column of digits has a heading such as "Broker No" or "Sort code"."""
-    return bool(_LAST_WORDS_OF_A_CODE.intersection(words_in(heading)[-1:])) and _most(sample.str.contains(_DIGITS))
+    ends_as_a_code = not _LAST_WORDS_OF_A_CODE.isdisjoint(words_in(heading)[-1:])
+    return ends_as_a_code and _most(sample.str.contains(r"^\d[\d -]*$"))
 
 
 def _is_padded_codes(text: pl.Series) -> bool:
@@ -125,6 +126,8 @@ def _is_padded_codes(text: pl.Series) -> bool:
 
 def _may_be_dates(heading: str, sample: pl.Series) -> bool:
     """Tell whether most cells are dates. A number counts if it is like 201903, or is Excel's under a date's heading."""
+    if all(map(spans_two_years, sample)):
+        return False  # They are financial years, such as 2010-11.
     is_a_number = sample.str.contains(r"^\d+(?:[.,]\d+)?$")
     counts = sample.str.contains(_DATE_IN_DIGITS) | ~is_a_number
     if _is_headed_as_dates(heading):
