@@ -10,6 +10,9 @@ from housetick.contracts.own_columns import TAPE_PREFIX, ColumnType, OwnColumn, 
 _PREFIX = "own:"
 """This starts the stored name of an own column, so that no heading can be taken for one of housetick's columns."""
 
+_MOST_VALUES_TO_ENCODE = 10_000
+"""Taking even one loan from an enumeration costs time for each of its values, so a column of ids stays as text."""
+
 STORED_TYPES: dict[ColumnType, pl.DataType] = {
     ColumnType.TEXT: pl.String(),
     ColumnType.NUMBER: pl.Float64(),
@@ -41,8 +44,9 @@ def type_of(column: pl.Series) -> ColumnType:
 
 
 def with_text_encoded(loans: pl.DataFrame) -> pl.DataFrame:
-    """Hold each own column of text as small codes. These take a few bytes a loan, and are quick to group by."""
+    """Hold own columns of few texts as small codes. These take a few bytes a loan, and are quick to group by."""
     texts = [loans[name] for name in own_names(loans) if loans[name].dtype == pl.String]
+    texts = [text for text in texts if text.n_unique() <= _MOST_VALUES_TO_ENCODE]
     return loans.with_columns(map(encoded, texts)) if texts else loans
 
 
