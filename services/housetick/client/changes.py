@@ -119,10 +119,12 @@ class ChangeCalls:
         dry_run: bool = False,
         reason: str = "",
         for_close: str = "",
+        keep: str | Sequence[str] = (),
     ) -> Steps[Receipt]:
         """Load or replace a book from a tape or a data frame, as `housetick load` does.
 
         With `for_close`, it is an old tape for that close of the past, and the live book is left alone.
+        `keep` names the lender's own columns that the book is to have, or is "all".
         """
         order = {
             "portfolio": portfolio,
@@ -138,6 +140,7 @@ class ChangeCalls:
             kind=BookKind.EQUITY_RELEASE if equity_release else BookKind.MORTGAGE,
             skip_bad_rows=skip_bad_rows,
             mapping=mapping,
+            keep=keep,
             date_order=date_order,
             decimal_mark=decimal_mark,
             dry_run=dry_run,

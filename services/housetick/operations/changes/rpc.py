@@ -194,6 +194,7 @@ class ChangeService(ChangeServiceServicer):
                 source=book.source,
                 loans=book.loans,
                 cut_off=book.summary.cut_off if book.summary else None,
+                own_columns=book.own_columns,
             )
             for book in (books_then[name] for name in sorted(visible(books_then)))
         ]

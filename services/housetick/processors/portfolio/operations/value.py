@@ -96,7 +96,8 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
         defined=portfolio.defined,
         day=request.on,
     )
-    book = replace(book, headings=[column.heading for column in portfolio.tape.columns])
+    unlisted = {column.name for column in book.inputs.own_columns} - portfolio.tape.asked_to_keep
+    book = replace(book, headings=[column.heading for column in portfolio.tape.columns], unlisted=frozenset(unlisted))
     for warning in book.warnings():
         say(warning)
     return ValuedTape(book=book, tape=portfolio.tape)

@@ -10,7 +10,7 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
-from housetick.books.own_columns import own_columns_of, under_their_headings
+from housetick.books.own_columns import own_columns_of, stored_name, under_their_headings
 from housetick.books.slicing.catalogue import suggesting
 from housetick.books.working import thin_inputs
 from housetick.contracts.bridges import AskedBridge, AskedEnd, Bridge, BridgeQuery
@@ -32,6 +32,7 @@ from housetick.processors.portfolio.model.movement import ValueMovement
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.portfolio.readers.five_areas import five_areas
+from housetick.readers.tapes.own_columns import headings_called
 
 NO_VERSION = 0
 """The version of a result that comes from files, and not from the journal."""
@@ -47,6 +48,8 @@ class ValuedBook:
     inputs: ValuationInputs
     headings: Sequence[str] = ()
     """The headings of its tape, which an error can suggest."""
+    unlisted: frozenset[str] = frozenset()
+    """The own columns that are held only for limits and scenarios. A list of loans has them only if it names them."""
 
     @cached_property
     def totals(self) -> Valuation:
@@ -115,7 +118,9 @@ class ValuedBook:
         """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""
         with suggesting(self.headings):
             picker = views.picker(self.inputs, self._with_worst_years(view))
-        return under_their_headings(picker.listed(self.block, unsorted_order=_TAPE_ROW))
+        named = {heading for name in view.loans.columns_named for heading in headings_called(name, list(self.unlisted))}
+        listed = picker.listed(self.block, unsorted_order=_TAPE_ROW)
+        return under_their_headings(listed.drop(map(stored_name, self.unlisted - named)))
 
     def slice(self, view: View) -> Slice:
         with suggesting(self.headings):
