@@ -44,6 +44,8 @@ class ResultKind(Generic[T]):
     record: type[T]
     definition: str | None = None
     book: BookKind | None = None
+    definition_suits_other_books: bool = False
+    """Whether such a definition may be meant for another processor's books, so that only a book gives this one work."""
     noun: str
     """What an error message calls the thing that has such a result."""
     key_prefix: str
@@ -56,6 +58,11 @@ class ResultKind(Generic[T]):
     series_judge: str | None = None
     """Names a function that judges how old the series under these results are, if they have no `freshness` field.
     It takes the latest results and the market, and yields a `Freshness` for each series."""
+
+    @property
+    def first_work(self) -> str | None:
+        """The kind of definition or of book whose first entry gives its processor something to work out."""
+        return self.book if self.definition_suits_other_books else self.definition or self.book
 
     def key(self, name: str) -> str:
         return self.key_prefix + name

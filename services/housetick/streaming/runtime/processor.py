@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 from prometheus_client import Gauge, Histogram
 
@@ -47,6 +47,14 @@ _LAST_RELEASE_TO_RESULT = Gauge(
 )
 
 
+class Round(Protocol):
+    """Some subjects that are worked out side by side. `Processor` says what the two functions do."""
+
+    def moved(self, step: Step, /) -> list[Subject]: ...
+
+    def work_out(self, step: Step, subject: Subject, /) -> Awaitable[Output]: ...
+
+
 @dataclass(frozen=True, slots=True)
 class Processor:
     """A service that keeps results current. Its output must depend on nothing but the logs."""
@@ -60,6 +68,8 @@ class Processor:
     """The function that gives one subject's results and events. Whatever it raises becomes that subject's failure."""
     answers: Callable[[], Mapping[str, Answer]] | None = None
     """If it has workers, the function that gives their `Answer` to each question, by the question's name."""
+    second_round: Round | None = None
+    """Subjects that are worked out after the rest. Their step's `results` include this version's first round."""
 
     @property
     def kind(self) -> str:
@@ -92,11 +102,11 @@ class Processor:
 
         It publishes nothing, so a dry run can call it too.
         """
-        outputs = await asyncio.gather(*(self._attempt(step, subject) for subject in self.moved(step)))
-        combined = Output()
-        for output in outputs:
-            combined.results.update(output.results)
-            combined.events.extend(output.events)
+        combined = await self._attempt_all(step, self.moved(step), self)
+        if self.second_round and (subjects := self.second_round.moved(step)):
+            standing = {key: result for key, result in {**step.results, **combined.results}.items() if result}
+            second = await self._attempt_all(replace(step, results=standing), subjects, self.second_round)
+            combined = Output(results=combined.results | second.results, events=combined.events + second.events)
         if step.mistake:
             corrections = [event.correcting(step.mistake.version) for event in combined.events]
             return replace(combined, events=corrections)
@@ -109,10 +119,17 @@ class Processor:
         records = [result.record for result in self.declaration.results]
         return Mistake(entry.undone, until=until, timeline=timeline, published=published, records=records)
 
-    async def _attempt(self, step: Step, subject: Subject) -> Output:
+    async def _attempt_all(self, step: Step, subjects: list[Subject], their_round: Round) -> Output:
+        combined = Output()
+        for output in await asyncio.gather(*(self._attempt(step, subject, their_round) for subject in subjects)):
+            combined.results.update(output.results)
+            combined.events.extend(output.events)
+        return combined
+
+    async def _attempt(self, step: Step, subject: Subject, its_round: Round) -> Output:
         """Work out one subject, and return what has changed for it, which may be that it has failed."""
         try:
-            output = await self.work_out(step, subject)
+            output = await its_round.work_out(step, subject)
             # Success removes the subject's failure, if it had one.
             changes = step.changes_in(output.results | {subject.failure_key: None})
             for result in changes.values():
@@ -141,7 +158,7 @@ class Processor:
 
     def serves(self, entry: Entry) -> bool:
         """Tell whether an entry gives it something to work out. Until one does, it reads no ticks."""
-        kinds_served = {result.definition or result.book for result in self.declaration.results}
+        kinds_served = {result.first_work for result in self.declaration.results}
         return isinstance(entry, Book | Definition) and entry.kind in kinds_served
 
     @property
