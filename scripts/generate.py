@@ -119,7 +119,7 @@ def _without_docs(schema: Any) -> Any:
 def missing_schemas() -> list[dict[str, Any]]:
     """Return the schema of each record that has none, or whose latest one has another shape."""
     latest = {schema["name"]: _without_docs(schema) for _, schema in sorted(schemas().items())}
-    wanted = [avro_schema(record, defined=set()) for record in RECORDS]
+    wanted = [avro_schema(record, defined=set()) for record in dict.fromkeys(RECORDS)]
     return [schema for schema in wanted if _without_docs(schema) != latest.get(schema["name"])]
 
 

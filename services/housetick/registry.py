@@ -5,7 +5,7 @@ Each name is a folder in processors/. Nothing of a processor is imported until i
 
 from importlib import import_module
 
-from housetick.contracts.choices import CONTROLS, LAG
+from housetick.contracts.choices import CONTROLS, LAG, SLICE
 from housetick.contracts.commands import Command, CommandGroup
 from housetick.contracts.declarations import DefinitionKind, ProcessorDeclaration
 
@@ -32,7 +32,15 @@ _CONTROLS = DefinitionKind(
     about_portfolios=True,
     check="housetick.operations.definitions:controls_with_no_book",
 )
-_KINDS_OF_NO_PROCESSOR = (_LAG, _CONTROLS)
+_SLICE = DefinitionKind(
+    name=SLICE,
+    # Two processors share this kind, and its checks need them both.
+    reader="housetick.operations.slice_definitions:read_slice",
+    record="housetick.contracts.saved_slices:SliceDefinition",
+    about_portfolios=True,
+    check="housetick.operations.slice_definitions:check_slices",
+)
+_KINDS_OF_NO_PROCESSOR = (_LAG, _CONTROLS, _SLICE)
 
 
 def declarations() -> list[ProcessorDeclaration]:

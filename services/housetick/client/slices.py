@@ -3,11 +3,22 @@
 from collections.abc import Iterable
 from datetime import date
 
-from housetick.client.calls import Call, Version, day_in_words, numbered, record_in, whole_reply
-from housetick.client.methods import call
+from housetick.client.calls import (
+    Call,
+    Stream,
+    Version,
+    day_in_words,
+    numbered,
+    record_in,
+    records_in,
+    result_watch,
+    whole_reply,
+)
+from housetick.client.methods import call, stream
 from housetick.contracts.filters import Filters
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.risk import Scenario
+from housetick.contracts.saved_slices import SavedSlice
 from housetick.contracts.slices import BookColumns, Groupings, Slice, SliceQuery
 from housetick.v1 import risk_pb2
 from housetick.v1 import slices_pb2 as pb
@@ -52,3 +63,21 @@ class SliceCalls:
         else:
             request.supposing.CopyFrom(to_message(risk_pb2.Scenario, scenario))
         return Call(stub=Stub, method="GetSlice", request=request, read=record_in(Slice, "slice"))
+
+    @call
+    def saved_slices(self, portfolio: str, version: Version = None) -> Call[list[SavedSlice]]:
+        """Return every saved slice of a book, with its name and title. One that has failed has only a `problem`."""
+        request = pb.ListSavedSlicesRequest(portfolio=portfolio, version=numbered(version))
+        return Call(stub=Stub, method="ListSavedSlices", request=request, read=records_in(SavedSlice, "slices"))
+
+    @call
+    def saved_slice(self, portfolio: str, name: str, version: Version = None) -> Call[Slice]:
+        """Return a saved slice as it was published. If it has failed, raise FailedError with the reason."""
+        request = pb.GetSavedSliceRequest(portfolio=portfolio, name=name, version=numbered(version))
+        return Call(stub=Stub, method="GetSavedSlice", request=request, read=record_in(Slice, "slice"))
+
+    @stream
+    def watch_slice(self, portfolio: str, name: str, after_version: Version = None) -> Stream[Slice]:
+        """Yield a saved slice now and whenever it changes, or every change after a version."""
+        request = pb.WatchSliceRequest(portfolio=portfolio, name=name, after_version=numbered(after_version))
+        return result_watch(stub=Stub, method="WatchSlice", request=request, record=Slice, field="slice")

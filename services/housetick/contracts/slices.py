@@ -238,6 +238,7 @@ class Slice:
     """The measures of a book's loans that pass the filter `where`, by group and in `total`. Money is in pounds.
 
     Under a scenario, they are those of its worst `year`. An equity-release book has a `basis` and a `day`.
+    Only a saved slice has a `name` and a `title`.
     """
 
     portfolio: str
@@ -254,6 +255,13 @@ class Slice:
     year: int | None = None
     basis: str = ""
     day: date | None = None
+    name: str = ""
+    title: str = ""
+
+    @property
+    def headlines(self) -> dict[str, float | None]:
+        """The number of groups, and the total of each measure, by name."""
+        return {"groups": len(self.rows)} | self.figures_in(self.total)
 
     def records(self) -> list[dict[str, Any]]:
         """Return each row as a dictionary of its groups and figures by name, such as `pandas.DataFrame` takes."""

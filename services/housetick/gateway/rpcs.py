@@ -64,6 +64,9 @@ _OWN_SERVICES = (
         rpcs=(
             Rpc(name="ListColumns", role=Role.READ, concerns=its_portfolio),
             Rpc(name="GetSlice", role=Role.READ, concerns=its_portfolio),
+            Rpc(name="ListSavedSlices", role=Role.READ, concerns=its_portfolio),
+            Rpc(name="GetSavedSlice", role=Role.READ, concerns=its_portfolio),
+            Rpc(name="WatchSlice", role=Role.READ, concerns=its_portfolio),
         ),
     ),
     RpcService(

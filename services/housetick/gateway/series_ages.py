@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from inspect import get_annotations
 from pkgutil import resolve_name
 from typing import Any
 
@@ -39,12 +40,14 @@ def series_ages(logs: Logs, day: date) -> list[Freshness]:
 
 def _series_under(kind: ResultKind[Any], log: ResultLog, market: Market) -> Iterator[Freshness]:
     record: type = kind.record
+    if not kind.series_judge and "freshness" not in get_annotations(record):
+        return  # Such results name no series, and some of them are large.
     results = [_decoded(stored, record) for key, stored in log.latest.items() if key.startswith(kind.key_prefix)]
     if kind.series_judge:
         yield from resolve_name(kind.series_judge)(results, market)
         return
     for result in results:
-        for used in getattr(result, "freshness", ()):
+        for used in result.freshness:
             if used.series in market.series:
                 yield freshness_by_name(used.series, used.period, market)
 

@@ -4,33 +4,33 @@ from dataclasses import replace
 
 from housetick.contracts import nneg, portfolio
 from housetick.contracts.choices import BookKind
-from housetick.contracts.errors import InputError, NotFoundError
+from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import Asked
 from housetick.contracts.periods import parse_day
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Scenario, View
 from housetick.contracts.slices import COLUMNS_QUESTION, SLICE_QUESTION, BookColumns, Slice, SliceQuery
+from housetick.gateway.saved_slices import SavedSliceRpcs, kind_of_book
 from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
-from housetick.streaming.serving.permissions import no_such_book
 from housetick.streaming.serving.queries import Queries
 from housetick.v1 import slices_pb2 as pb
 from housetick.v1.slices_pb2_grpc import SliceServiceServicer
 
 
-class SliceService(SliceServiceServicer):
+class SliceService(SavedSliceRpcs, SliceServiceServicer):
     """The RPCs that slices.proto declares."""
 
     def __init__(self, logs: Logs) -> None:
-        self._logs = logs
+        super().__init__(logs)
         self._mortgages = Queries(logs, portfolio.KIND)
         self._equity_release = Queries(logs, nneg.KIND, BookKind.EQUITY_RELEASE)
 
     async def ListColumns(self, request: pb.ListColumnsRequest, context: Context) -> pb.ListColumnsResponse:
         ticket = await self._mortgages.ticket(request, question=COLUMNS_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, request.portfolio, ticket.version) is BookKind.MORTGAGE:
             view = View(scenario=request.scenario)
             columns = await self._mortgages.answer(BookColumns, replace(ticket, argument=to_json(view)))
         else:
@@ -41,7 +41,7 @@ class SliceService(SliceServiceServicer):
     async def GetSlice(self, request: pb.GetSliceRequest, context: Context) -> pb.GetSliceResponse:
         query = from_request(SliceQuery, request.query)
         ticket = await self._mortgages.ticket(request, question=SLICE_QUESTION, subject=request.portfolio)
-        if await self._kind_of_book(ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, request.portfolio, ticket.version) is BookKind.MORTGAGE:
             sliced = await self._of_mortgages(request, query, ticket)
         else:
             sliced = await self._of_equity_release(request, query, ticket)
@@ -67,12 +67,3 @@ class SliceService(SliceServiceServicer):
             slice=query,
         )
         return await self._equity_release.about_book(Slice, replace(ticket, argument=to_json(asked)))
-
-    async def _kind_of_book(self, ticket: Ticket) -> BookKind:
-        ledger = self._logs.journal.ledger
-        books = (await self._logs.timeline.at(ticket.version)).books
-        if ticket.subject in books:
-            return books[ticket.subject].kind
-        if ticket.subject in ledger.books:
-            raise NotFoundError(f'"{ticket.subject}" had no book at version {ticket.version}.')
-        raise no_such_book(ledger, ticket.subject)

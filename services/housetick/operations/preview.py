@@ -238,13 +238,15 @@ def _figures_at(record: object, path: str, label: str = "") -> Iterator[tuple[st
     """Yield the name and value of each figure to which a dotted path leads.
 
     A dot leads into the record that a field holds. If it holds several, the dot leads into each, whose name is then
-    added to the `label` of its figures.
+    added to the `label` of its figures. A field that holds a dictionary has several figures, each under its key.
     """
     if record is None:
         return
     field, _, rest_of_path = path.partition(".")
     value = getattr(record, field)
-    if not rest_of_path:
+    if isinstance(value, Mapping):
+        yield from ((label + name, figure) for name, figure in value.items())
+    elif not rest_of_path:
         yield label + field, value
     elif isinstance(value, tuple):
         for member in value:

@@ -26,7 +26,7 @@ from housetick.v1 import columns_pb2 as housetick_dot_v1_dot_columns__pb2
 from housetick.v1 import risk_pb2 as housetick_dot_v1_dot_risk__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/slices.proto\x12\x0chousetick.v1\x1a\x1ahousetick/v1/columns.proto\x1a\x17housetick/v1/risk.proto\"I\n\x08Grouping\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05\x65\x64ges\x18\x02 \x03(\x01\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_period\"j\n\nSliceQuery\x12\"\n\x02\x62y\x18\x01 \x03(\x0b\x32\x16.housetick.v1.Grouping\x12\x10\n\x08measures\x18\x02 \x03(\t\x12&\n\x05where\x18\x03 \x03(\x0b\x32\x17.housetick.v1.Condition\":\n\rColumnHeading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04type\x18\x03 \x01(\t\";\n\x0eMeasureHeading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04unit\x18\x03 \x01(\t\"+\n\x0bSliceFigure\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_value\"F\n\x08SliceRow\x12\x0e\n\x06groups\x18\x01 \x03(\t\x12*\n\x07\x66igures\x18\x02 \x03(\x0b\x32\x19.housetick.v1.SliceFigure\"\xfc\x02\n\x05Slice\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\'\n\x02\x62y\x18\x05 \x03(\x0b\x32\x1b.housetick.v1.ColumnHeading\x12.\n\x08measures\x18\x06 \x03(\x0b\x32\x1c.housetick.v1.MeasureHeading\x12\r\n\x05where\x18\x07 \x03(\t\x12$\n\x04rows\x18\x08 \x03(\x0b\x32\x16.housetick.v1.SliceRow\x12%\n\x05total\x18\t \x01(\x0b\x32\x16.housetick.v1.SliceRow\x12\r\n\x05notes\x18\n \x03(\t\x12\x10\n\x08scenario\x18\x0b \x01(\t\x12\x11\n\x04year\x18\x0c \x01(\x03H\x01\x88\x01\x01\x12\r\n\x05\x62\x61sis\x18\r \x01(\t\x12\x10\n\x03\x64\x61y\x18\x0e \x01(\tH\x02\x88\x01\x01\x42\x08\n\x06_as_atB\x07\n\x05_yearB\x06\n\x04_day\"[\n\x12ListColumnsRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x10\n\x08scenario\x18\x03 \x01(\tB\n\n\x08_version\"\xc0\x01\n\x13ListColumnsResponse\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12,\n\x07\x63olumns\x18\x03 \x03(\x0b\x32\x1b.housetick.v1.ColumnHeading\x12,\n\x0bown_columns\x18\x04 \x03(\x0b\x32\x17.housetick.v1.OwnColumn\x12.\n\x08measures\x18\x05 \x03(\x0b\x32\x1c.housetick.v1.MeasureHeading\"\xe4\x01\n\x0fGetSliceRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\'\n\x05query\x18\x03 \x01(\x0b\x32\x18.housetick.v1.SliceQuery\x12\r\n\x05\x61s_at\x18\x04 \x01(\t\x12\x10\n\x08scenario\x18\x05 \x01(\t\x12)\n\tsupposing\x18\x06 \x01(\x0b\x32\x16.housetick.v1.Scenario\x12\r\n\x05\x62\x61sis\x18\x07 \x01(\t\x12\x10\n\x03\x64\x61y\x18\x08 \x01(\tH\x01\x88\x01\x01\x42\n\n\x08_versionB\x06\n\x04_day\"6\n\x10GetSliceResponse\x12\"\n\x05slice\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Slice2\xad\x01\n\x0cSliceService\x12R\n\x0bListColumns\x12 .housetick.v1.ListColumnsRequest\x1a!.housetick.v1.ListColumnsResponse\x12I\n\x08GetSlice\x12\x1d.housetick.v1.GetSliceRequest\x1a\x1e.housetick.v1.GetSliceResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19housetick/v1/slices.proto\x12\x0chousetick.v1\x1a\x1ahousetick/v1/columns.proto\x1a\x17housetick/v1/risk.proto\"I\n\x08Grouping\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\r\n\x05\x65\x64ges\x18\x02 \x03(\x01\x12\x13\n\x06period\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_period\"j\n\nSliceQuery\x12\"\n\x02\x62y\x18\x01 \x03(\x0b\x32\x16.housetick.v1.Grouping\x12\x10\n\x08measures\x18\x02 \x03(\t\x12&\n\x05where\x18\x03 \x03(\x0b\x32\x17.housetick.v1.Condition\":\n\rColumnHeading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04type\x18\x03 \x01(\t\";\n\x0eMeasureHeading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04unit\x18\x03 \x01(\t\"+\n\x0bSliceFigure\x12\x12\n\x05value\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_value\"F\n\x08SliceRow\x12\x0e\n\x06groups\x18\x01 \x03(\t\x12*\n\x07\x66igures\x18\x02 \x03(\x0b\x32\x19.housetick.v1.SliceFigure\"\x99\x03\n\x05Slice\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x16\n\x0emodel_revision\x18\x03 \x01(\x03\x12\x12\n\x05\x61s_at\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\'\n\x02\x62y\x18\x05 \x03(\x0b\x32\x1b.housetick.v1.ColumnHeading\x12.\n\x08measures\x18\x06 \x03(\x0b\x32\x1c.housetick.v1.MeasureHeading\x12\r\n\x05where\x18\x07 \x03(\t\x12$\n\x04rows\x18\x08 \x03(\x0b\x32\x16.housetick.v1.SliceRow\x12%\n\x05total\x18\t \x01(\x0b\x32\x16.housetick.v1.SliceRow\x12\r\n\x05notes\x18\n \x03(\t\x12\x10\n\x08scenario\x18\x0b \x01(\t\x12\x11\n\x04year\x18\x0c \x01(\x03H\x01\x88\x01\x01\x12\r\n\x05\x62\x61sis\x18\r \x01(\t\x12\x10\n\x03\x64\x61y\x18\x0e \x01(\tH\x02\x88\x01\x01\x12\x0c\n\x04name\x18\x0f \x01(\t\x12\r\n\x05title\x18\x10 \x01(\tB\x08\n\x06_as_atB\x07\n\x05_yearB\x06\n\x04_day\"[\n\x12ListColumnsRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x10\n\x08scenario\x18\x03 \x01(\tB\n\n\x08_version\"\xc0\x01\n\x13ListColumnsResponse\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12,\n\x07\x63olumns\x18\x03 \x03(\x0b\x32\x1b.housetick.v1.ColumnHeading\x12,\n\x0bown_columns\x18\x04 \x03(\x0b\x32\x17.housetick.v1.OwnColumn\x12.\n\x08measures\x18\x05 \x03(\x0b\x32\x1c.housetick.v1.MeasureHeading\"\xe4\x01\n\x0fGetSliceRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\'\n\x05query\x18\x03 \x01(\x0b\x32\x18.housetick.v1.SliceQuery\x12\r\n\x05\x61s_at\x18\x04 \x01(\t\x12\x10\n\x08scenario\x18\x05 \x01(\t\x12)\n\tsupposing\x18\x06 \x01(\x0b\x32\x16.housetick.v1.Scenario\x12\r\n\x05\x62\x61sis\x18\x07 \x01(\t\x12\x10\n\x03\x64\x61y\x18\x08 \x01(\tH\x01\x88\x01\x01\x42\n\n\x08_versionB\x06\n\x04_day\"6\n\x10GetSliceResponse\x12\"\n\x05slice\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Slice\"^\n\nSavedSlice\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\"\n\x05slice\x18\x03 \x01(\x0b\x32\x13.housetick.v1.Slice\x12\x0f\n\x07problem\x18\x04 \x01(\t\"M\n\x16ListSavedSlicesRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x14\n\x07version\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\"T\n\x17ListSavedSlicesResponse\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12(\n\x06slices\x18\x02 \x03(\x0b\x32\x18.housetick.v1.SavedSlice\"Y\n\x14GetSavedSliceRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x07version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\n\n\x08_version\";\n\x15GetSavedSliceResponse\x12\"\n\x05slice\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Slice\"b\n\x11WatchSliceRequest\x12\x11\n\tportfolio\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x1a\n\rafter_version\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_after_version\"8\n\x12WatchSliceResponse\x12\"\n\x05slice\x18\x01 \x01(\x0b\x32\x13.housetick.v1.Slice2\xba\x03\n\x0cSliceService\x12R\n\x0bListColumns\x12 .housetick.v1.ListColumnsRequest\x1a!.housetick.v1.ListColumnsResponse\x12I\n\x08GetSlice\x12\x1d.housetick.v1.GetSliceRequest\x1a\x1e.housetick.v1.GetSliceResponse\x12^\n\x0fListSavedSlices\x12$.housetick.v1.ListSavedSlicesRequest\x1a%.housetick.v1.ListSavedSlicesResponse\x12X\n\rGetSavedSlice\x12\".housetick.v1.GetSavedSliceRequest\x1a#.housetick.v1.GetSavedSliceResponse\x12Q\n\nWatchSlice\x12\x1f.housetick.v1.WatchSliceRequest\x1a .housetick.v1.WatchSliceResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,15 +46,29 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SLICEROW']._serialized_start=445
   _globals['_SLICEROW']._serialized_end=515
   _globals['_SLICE']._serialized_start=518
-  _globals['_SLICE']._serialized_end=898
-  _globals['_LISTCOLUMNSREQUEST']._serialized_start=900
-  _globals['_LISTCOLUMNSREQUEST']._serialized_end=991
-  _globals['_LISTCOLUMNSRESPONSE']._serialized_start=994
-  _globals['_LISTCOLUMNSRESPONSE']._serialized_end=1186
-  _globals['_GETSLICEREQUEST']._serialized_start=1189
-  _globals['_GETSLICEREQUEST']._serialized_end=1417
-  _globals['_GETSLICERESPONSE']._serialized_start=1419
-  _globals['_GETSLICERESPONSE']._serialized_end=1473
-  _globals['_SLICESERVICE']._serialized_start=1476
-  _globals['_SLICESERVICE']._serialized_end=1649
+  _globals['_SLICE']._serialized_end=927
+  _globals['_LISTCOLUMNSREQUEST']._serialized_start=929
+  _globals['_LISTCOLUMNSREQUEST']._serialized_end=1020
+  _globals['_LISTCOLUMNSRESPONSE']._serialized_start=1023
+  _globals['_LISTCOLUMNSRESPONSE']._serialized_end=1215
+  _globals['_GETSLICEREQUEST']._serialized_start=1218
+  _globals['_GETSLICEREQUEST']._serialized_end=1446
+  _globals['_GETSLICERESPONSE']._serialized_start=1448
+  _globals['_GETSLICERESPONSE']._serialized_end=1502
+  _globals['_SAVEDSLICE']._serialized_start=1504
+  _globals['_SAVEDSLICE']._serialized_end=1598
+  _globals['_LISTSAVEDSLICESREQUEST']._serialized_start=1600
+  _globals['_LISTSAVEDSLICESREQUEST']._serialized_end=1677
+  _globals['_LISTSAVEDSLICESRESPONSE']._serialized_start=1679
+  _globals['_LISTSAVEDSLICESRESPONSE']._serialized_end=1763
+  _globals['_GETSAVEDSLICEREQUEST']._serialized_start=1765
+  _globals['_GETSAVEDSLICEREQUEST']._serialized_end=1854
+  _globals['_GETSAVEDSLICERESPONSE']._serialized_start=1856
+  _globals['_GETSAVEDSLICERESPONSE']._serialized_end=1915
+  _globals['_WATCHSLICEREQUEST']._serialized_start=1917
+  _globals['_WATCHSLICEREQUEST']._serialized_end=2015
+  _globals['_WATCHSLICERESPONSE']._serialized_start=2017
+  _globals['_WATCHSLICERESPONSE']._serialized_end=2073
+  _globals['_SLICESERVICE']._serialized_start=2076
+  _globals['_SLICESERVICE']._serialized_end=2518
 # @@protoc_insertion_point(module_scope)

@@ -209,6 +209,8 @@ class Slice(_message.Message):
     YEAR_FIELD_NUMBER: _builtins.int
     BASIS_FIELD_NUMBER: _builtins.int
     DAY_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    TITLE_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     version: _builtins.int
     model_revision: _builtins.int
@@ -219,6 +221,9 @@ class Slice(_message.Message):
     basis: _builtins.str
     """These two are for an equity-release book."""
     day: _builtins.str
+    name: _builtins.str
+    """Only a saved slice has these two."""
+    title: _builtins.str
     @_builtins.property
     def by(self) -> _containers.RepeatedCompositeFieldContainer[Global___ColumnHeading]: ...
     @_builtins.property
@@ -252,10 +257,12 @@ class Slice(_message.Message):
         year: _builtins.int | None = ...,
         basis: _builtins.str = ...,
         day: _builtins.str | None = ...,
+        name: _builtins.str = ...,
+        title: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_day", b"_day", "_year", b"_year", "as_at", b"as_at", "day", b"day", "total", b"total", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_day", b"_day", "_year", b"_year", "as_at", b"as_at", "basis", b"basis", "by", b"by", "day", b"day", "measures", b"measures", "model_revision", b"model_revision", "notes", b"notes", "portfolio", b"portfolio", "rows", b"rows", "scenario", b"scenario", "total", b"total", "version", b"version", "where", b"where", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_at", b"_as_at", "_day", b"_day", "_year", b"_year", "as_at", b"as_at", "basis", b"basis", "by", b"by", "day", b"day", "measures", b"measures", "model_revision", b"model_revision", "name", b"name", "notes", b"notes", "portfolio", b"portfolio", "rows", b"rows", "scenario", b"scenario", "title", b"title", "total", b"total", "version", b"version", "where", b"where", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__as_at: _TypeAlias = _typing.Literal["as_at"]  # noqa: Y015
     _WhichOneofArgType__as_at: _TypeAlias = _typing.Literal["_as_at", b"_as_at"]  # noqa: Y015
@@ -410,3 +417,179 @@ class GetSliceResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetSliceResponse: _TypeAlias = GetSliceResponse  # noqa: Y015
+
+@_typing.final
+class SavedSlice(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    TITLE_FIELD_NUMBER: _builtins.int
+    SLICE_FIELD_NUMBER: _builtins.int
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    title: _builtins.str
+    """For people. It is the name, if the definition gives no title."""
+    problem: _builtins.str
+    @_builtins.property
+    def slice(self) -> Global___Slice:
+        """It is unset if the slice has failed, and `problem` then says why."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        title: _builtins.str = ...,
+        slice: Global___Slice | None = ...,
+        problem: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "problem", b"problem", "slice", b"slice", "title", b"title"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SavedSlice: _TypeAlias = SavedSlice  # noqa: Y015
+
+@_typing.final
+class ListSavedSlicesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___ListSavedSlicesRequest: _TypeAlias = ListSavedSlicesRequest  # noqa: Y015
+
+@_typing.final
+class ListSavedSlicesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    SLICES_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    @_builtins.property
+    def slices(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedSlice]:
+        """In the order in which they were first applied."""
+
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        slices: _abc.Iterable[Global___SavedSlice] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["slices", b"slices", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSavedSlicesResponse: _TypeAlias = ListSavedSlicesResponse  # noqa: Y015
+
+@_typing.final
+class GetSavedSliceRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    name: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        name: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "name", b"name", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetSavedSliceRequest: _TypeAlias = GetSavedSliceRequest  # noqa: Y015
+
+@_typing.final
+class GetSavedSliceResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SLICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def slice(self) -> Global___Slice: ...
+    def __init__(
+        self,
+        *,
+        slice: Global___Slice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetSavedSliceResponse: _TypeAlias = GetSavedSliceResponse  # noqa: Y015
+
+@_typing.final
+class WatchSliceRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    AFTER_VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    name: _builtins.str
+    after_version: _builtins.int
+    """Give every change after this version, instead of starting from now."""
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        name: _builtins.str = ...,
+        after_version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_version", b"_after_version", "after_version", b"after_version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_version", b"_after_version", "after_version", b"after_version", "name", b"name", "portfolio", b"portfolio"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_version: _TypeAlias = _typing.Literal["after_version"]  # noqa: Y015
+    _WhichOneofArgType__after_version: _TypeAlias = _typing.Literal["_after_version", b"_after_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_version) -> _WhichOneofReturnType__after_version | None: ...
+
+Global___WatchSliceRequest: _TypeAlias = WatchSliceRequest  # noqa: Y015
+
+@_typing.final
+class WatchSliceResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SLICE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def slice(self) -> Global___Slice: ...
+    def __init__(
+        self,
+        *,
+        slice: Global___Slice | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WatchSliceResponse: _TypeAlias = WatchSliceResponse  # noqa: Y015

@@ -45,6 +45,21 @@ class SliceServiceStub:
                 request_serializer=housetick_dot_v1_dot_slices__pb2.GetSliceRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_slices__pb2.GetSliceResponse.FromString,
                 _registered_method=True)
+        self.ListSavedSlices = channel.unary_unary(
+                '/housetick.v1.SliceService/ListSavedSlices',
+                request_serializer=housetick_dot_v1_dot_slices__pb2.ListSavedSlicesRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_slices__pb2.ListSavedSlicesResponse.FromString,
+                _registered_method=True)
+        self.GetSavedSlice = channel.unary_unary(
+                '/housetick.v1.SliceService/GetSavedSlice',
+                request_serializer=housetick_dot_v1_dot_slices__pb2.GetSavedSliceRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_slices__pb2.GetSavedSliceResponse.FromString,
+                _registered_method=True)
+        self.WatchSlice = channel.unary_stream(
+                '/housetick.v1.SliceService/WatchSlice',
+                request_serializer=housetick_dot_v1_dot_slices__pb2.WatchSliceRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_slices__pb2.WatchSliceResponse.FromString,
+                _registered_method=True)
 
 
 class SliceServiceServicer:
@@ -65,6 +80,27 @@ class SliceServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListSavedSlices(self, request, context):
+        """Every saved slice of a book, with its figures, or else with the reason that it has none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSavedSlice(self, request, context):
+        """One saved slice, as it was published. If it has failed, the status is FAILED_PRECONDITION.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchSlice(self, request, context):
+        """A saved slice now, and whenever it changes. The stream ends with an error if the slice fails or is removed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SliceServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +113,21 @@ def add_SliceServiceServicer_to_server(servicer, server):
                     servicer.GetSlice,
                     request_deserializer=housetick_dot_v1_dot_slices__pb2.GetSliceRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_slices__pb2.GetSliceResponse.SerializeToString,
+            ),
+            'ListSavedSlices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSavedSlices,
+                    request_deserializer=housetick_dot_v1_dot_slices__pb2.ListSavedSlicesRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_slices__pb2.ListSavedSlicesResponse.SerializeToString,
+            ),
+            'GetSavedSlice': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSavedSlice,
+                    request_deserializer=housetick_dot_v1_dot_slices__pb2.GetSavedSliceRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_slices__pb2.GetSavedSliceResponse.SerializeToString,
+            ),
+            'WatchSlice': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchSlice,
+                    request_deserializer=housetick_dot_v1_dot_slices__pb2.WatchSliceRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_slices__pb2.WatchSliceResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +185,87 @@ class SliceService:
             '/housetick.v1.SliceService/GetSlice',
             housetick_dot_v1_dot_slices__pb2.GetSliceRequest.SerializeToString,
             housetick_dot_v1_dot_slices__pb2.GetSliceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSavedSlices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.SliceService/ListSavedSlices',
+            housetick_dot_v1_dot_slices__pb2.ListSavedSlicesRequest.SerializeToString,
+            housetick_dot_v1_dot_slices__pb2.ListSavedSlicesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSavedSlice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.SliceService/GetSavedSlice',
+            housetick_dot_v1_dot_slices__pb2.GetSavedSliceRequest.SerializeToString,
+            housetick_dot_v1_dot_slices__pb2.GetSavedSliceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchSlice(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/housetick.v1.SliceService/WatchSlice',
+            housetick_dot_v1_dot_slices__pb2.WatchSliceRequest.SerializeToString,
+            housetick_dot_v1_dot_slices__pb2.WatchSliceResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,12 @@ class SliceServiceStub:
     """What a book can be grouped, filtered and sorted by, and what can be measured."""
     GetSlice: _grpc.UnaryUnaryMultiCallable[_slices_pb2.GetSliceRequest, _slices_pb2.GetSliceResponse]
     """A slice with more than 5,000 groups is refused."""
+    ListSavedSlices: _grpc.UnaryUnaryMultiCallable[_slices_pb2.ListSavedSlicesRequest, _slices_pb2.ListSavedSlicesResponse]
+    """Every saved slice of a book, with its figures, or else with the reason that it has none."""
+    GetSavedSlice: _grpc.UnaryUnaryMultiCallable[_slices_pb2.GetSavedSliceRequest, _slices_pb2.GetSavedSliceResponse]
+    """One saved slice, as it was published. If it has failed, the status is FAILED_PRECONDITION."""
+    WatchSlice: _grpc.UnaryStreamMultiCallable[_slices_pb2.WatchSliceRequest, _slices_pb2.WatchSliceResponse]
+    """A saved slice now, and whenever it changes. The stream ends with an error if the slice fails or is removed."""
 
 @_typing.type_check_only
 class SliceServiceAsyncStub(SliceServiceStub):
@@ -47,6 +53,12 @@ class SliceServiceAsyncStub(SliceServiceStub):
     """What a book can be grouped, filtered and sorted by, and what can be measured."""
     GetSlice: _aio.UnaryUnaryMultiCallable[_slices_pb2.GetSliceRequest, _slices_pb2.GetSliceResponse]  # type: ignore[assignment]
     """A slice with more than 5,000 groups is refused."""
+    ListSavedSlices: _aio.UnaryUnaryMultiCallable[_slices_pb2.ListSavedSlicesRequest, _slices_pb2.ListSavedSlicesResponse]  # type: ignore[assignment]
+    """Every saved slice of a book, with its figures, or else with the reason that it has none."""
+    GetSavedSlice: _aio.UnaryUnaryMultiCallable[_slices_pb2.GetSavedSliceRequest, _slices_pb2.GetSavedSliceResponse]  # type: ignore[assignment]
+    """One saved slice, as it was published. If it has failed, the status is FAILED_PRECONDITION."""
+    WatchSlice: _aio.UnaryStreamMultiCallable[_slices_pb2.WatchSliceRequest, _slices_pb2.WatchSliceResponse]  # type: ignore[assignment]
+    """A saved slice now, and whenever it changes. The stream ends with an error if the slice fails or is removed."""
 
 class SliceServiceServicer(metaclass=_abc_1.ABCMeta):
     """The measures of a book's loans by group, for mortgages and for equity release. Money is in pounds."""
@@ -66,5 +78,29 @@ class SliceServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_slices_pb2.GetSliceResponse, _abc.Awaitable[_slices_pb2.GetSliceResponse]]:
         """A slice with more than 5,000 groups is refused."""
+
+    @_abc_1.abstractmethod
+    def ListSavedSlices(
+        self,
+        request: _slices_pb2.ListSavedSlicesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_slices_pb2.ListSavedSlicesResponse, _abc.Awaitable[_slices_pb2.ListSavedSlicesResponse]]:
+        """Every saved slice of a book, with its figures, or else with the reason that it has none."""
+
+    @_abc_1.abstractmethod
+    def GetSavedSlice(
+        self,
+        request: _slices_pb2.GetSavedSliceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_slices_pb2.GetSavedSliceResponse, _abc.Awaitable[_slices_pb2.GetSavedSliceResponse]]:
+        """One saved slice, as it was published. If it has failed, the status is FAILED_PRECONDITION."""
+
+    @_abc_1.abstractmethod
+    def WatchSlice(
+        self,
+        request: _slices_pb2.WatchSliceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_slices_pb2.WatchSliceResponse], _abc.AsyncIterator[_slices_pb2.WatchSliceResponse]]:
+        """A saved slice now, and whenever it changes. The stream ends with an error if the slice fails or is removed."""
 
 def add_SliceServiceServicer_to_server(servicer: SliceServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

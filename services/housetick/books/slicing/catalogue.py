@@ -61,6 +61,10 @@ class Catalogue(Generic[Loans]):
                 return column
         raise NoSuchColumnError(self._no_such_column(name), column=name)
 
+    def is_reserved(self, name: str) -> bool:
+        """Say whether a name means one of housetick's columns, whatever columns the lender has."""
+        return name in self._results or name in self._unavailable
+
     def _own_called(self, name: str) -> Column[Loans] | None:
         name = name.removeprefix(TAPE_PREFIX) if name.removeprefix(TAPE_PREFIX) in self._own else name
         if name in self._own:

@@ -28,6 +28,10 @@ _EPOCH = date(1970, 1, 1)
 _MONTHS_IN = {DatePeriod.YEAR: 12, DatePeriod.QUARTER: 3, DatePeriod.MONTH: 1}
 
 
+class TooManyGroupsError(InputError):
+    """A slice would have more groups than it may."""
+
+
 class _Coded(NamedTuple):
     """The keys that a block's loans may have in one column, and each loan's position among them."""
 
@@ -193,7 +197,7 @@ class Groups:
 def check_not_too_many(groups: int, groupers: Sequence[Grouper[Loans]], most: int = MOST_GROUPS) -> None:
     if groups > most:
         names = " and ".join(f'"{grouper.name}"' for grouper in groupers)
-        raise InputError(
+        raise TooManyGroupsError(
             f"Grouping by {names} gives more than {most:,} groups, which is the limit. Put numbers in bands "
             "(COLUMN:60,75,90) or dates in periods (COLUMN:year), use fewer columns, or add a filter."
         )

@@ -104,6 +104,11 @@ class Slicer(Generic[Loans]):
         return [f"{finding}, and so no part in: {', '.join(labels)}." for finding, labels in left_out.items()]
 
 
+def groups_in(sums: Sums) -> int:
+    """Count the groups that have loans, in the sums that a `Slicer` has made."""
+    return sum(bool(row[0]) for row in sums.part(_GROUPS).values())
+
+
 def _figure(measure: Measure[Loans], sums: dict[Amount[Loans], int]) -> float | None:
     if measure.known and not sums[measure.known.marked]:
         return None

@@ -11,6 +11,7 @@ from housetick.contracts.declarations import (
     no_portfolio,
 )
 from housetick.contracts.nneg import DEFINITION, KIND, Guarantees, RateCard
+from housetick.contracts.saved_slices import SAVED_SLICES
 from housetick.processors.nneg import gauges
 
 GUARANTEES = ResultKind(
@@ -37,7 +38,7 @@ DECLARATION = ProcessorDeclaration(
             about_portfolios=False,
         ),
     ),
-    results=(GUARANTEES, RATE_CARDS),
+    results=(GUARANTEES, RATE_CARDS, SAVED_SLICES[BookKind.EQUITY_RELEASE]),
     rpc_services=(
         RpcService(
             name="NnegService",

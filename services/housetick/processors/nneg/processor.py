@@ -16,18 +16,23 @@ from housetick.contracts.records import to_json
 from housetick.processors.nneg.declaration import DECLARATION, GUARANTEES, RATE_CARDS
 from housetick.processors.nneg.model.quotes import rate_card
 from housetick.processors.nneg.model.totals import summarise
-from housetick.processors.nneg.questions import answers, pricer_in
+from housetick.processors.nneg.questions import answers, plan_saved_slice, pricer_in
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
+from housetick.streaming.runtime.saved_slices import SavedSlices
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
 
 _FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
 
 
+def _moves_every_book(step: Step) -> bool:
+    return step.is_release_of(*_FEEDS) or step.defines(DEFINITION) or step.ages_the_figures
+
+
 def _moved(step: Step) -> list[Subject]:
     """Return what a step may have changed. A subject with no portfolio is a basis's rate card."""
-    all_moved = step.is_release_of(*_FEEDS) or step.defines(DEFINITION) or step.ages_the_figures
+    all_moved = _moves_every_book(step)
     portfolios = step.portfolios_moved(BookKind.EQUITY_RELEASE, all_moved=all_moved)
     # A basis that has just been removed is included, so that its results are removed too.
     basis_names = dict.fromkeys([*step.state.names(DEFINITION), *step.earlier.names(DEFINITION)])
@@ -75,4 +80,5 @@ PROCESSOR = Processor(
     moved=_moved,
     work_out=_reprice,
     answers=answers,
+    second_round=SavedSlices(kind=BookKind.EQUITY_RELEASE, plan=plan_saved_slice, moves_every_book=_moves_every_book),
 )

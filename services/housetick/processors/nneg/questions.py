@@ -7,6 +7,7 @@ from functools import partial
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Part
 from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import NotFoundError
 from housetick.contracts.nneg import (
     DEFINITION,
     LOAN_QUESTION,
@@ -17,6 +18,8 @@ from housetick.contracts.nneg import (
     Quote,
 )
 from housetick.contracts.periods import parse_month
+from housetick.contracts.risk import WorstYears
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.nneg.model.basis import Basis
 from housetick.processors.nneg.model.pricing import Pricer
@@ -24,6 +27,7 @@ from housetick.processors.nneg.model.quotes import quote
 from housetick.processors.nneg.model.totals import explain_guarantee, partial_sums
 from housetick.processors.nneg.model.views import BookView
 from housetick.streaming.journal.state import State
+from housetick.streaming.runtime.saved_slices import SAVED_SLICE_QUESTION, SavedSliceSums, SlicePlan
 from housetick.streaming.runtime.worker import Answer, Question
 
 _NOT_IN_THIS_SHARD = b""
@@ -43,6 +47,18 @@ def view_in(state: State, portfolio: str, asked: Asked) -> BookView:
         pricer=Pricer.on(asked.basis, state.named(DEFINITION, asked.basis, Basis), market),
         market=market,
         stress_name=asked.stress,
+    )
+
+
+def plan_saved_slice(state: State, portfolio: str, definition: SliceDefinition, _years: WorstYears) -> SlicePlan:
+    """Return how a saved slice of a book is worked out, and what its sums depend on. A stress has no years."""
+    basis_names = state.names(DEFINITION)
+    if not basis_names:
+        raise NotFoundError("No basis has been applied.")
+    view = view_in(state, portfolio, Asked(basis=definition.basis or basis_names[0], stress=definition.scenario))
+    return SlicePlan(
+        calculation=view.sliced(definition.query),
+        inputs=(definition.query, view.stress, view.table, view.pricer, view.own_columns),
     )
 
 
@@ -96,4 +112,5 @@ def answers() -> dict[str, Answer]:
         PAGE_QUESTION: _answer_page,
         SLICE_QUESTION: _answer_slice,
         COLUMNS_QUESTION: _answer_columns,
+        SAVED_SLICE_QUESTION: SavedSliceSums(plan_saved_slice),
     }

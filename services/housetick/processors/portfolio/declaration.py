@@ -17,6 +17,7 @@ from housetick.contracts.declarations import (
 )
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Valuation
 from housetick.contracts.risk import LimitChange, Risk
+from housetick.contracts.saved_slices import SAVED_SLICES
 from housetick.processors.portfolio import gauges
 
 VALUATIONS = ResultKind(
@@ -137,7 +138,7 @@ DECLARATION = ProcessorDeclaration(
         ),
     ),
     shipped_definitions={"boe": "housetick.processors.portfolio.readers.definitions:BANK_OF_ENGLAND"},
-    results=(VALUATIONS, RISKS),
+    results=(VALUATIONS, RISKS, SAVED_SLICES[BookKind.MORTGAGE]),
     events=EventKind(record=LimitChange, listed_as="limits", about_portfolios=True),
     rpc_services=(_PORTFOLIO_SERVICE, _RISK_SERVICE),
 )

@@ -4,16 +4,18 @@ import asyncio
 from dataclasses import replace
 
 from housetick.contracts.choices import BookKind, Feed
+from housetick.contracts.errors import FailedError
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO
-from housetick.contracts.risk import Light, Risk
+from housetick.contracts.risk import Light, Risk, WorstYears
 from housetick.processors.portfolio.declaration import DECLARATION, RISKS, VALUATIONS
 from housetick.processors.portfolio.model import calculations
 from housetick.processors.portfolio.model.limits import lights_in, limit_changes
-from housetick.processors.portfolio.questions import answers, valuation_inputs_in
+from housetick.processors.portfolio.questions import answers, plan_saved_slice, valuation_inputs_in
 from housetick.streaming.journal.entries import Rename
 from housetick.streaming.runtime.events import Event
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
+from housetick.streaming.runtime.saved_slices import SavedSlices
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
 
@@ -78,10 +80,23 @@ async def _lights_remembered(step: Step, portfolio: str) -> dict[str, Light]:
     return lights
 
 
+def _moves_every_slice(step: Step) -> bool:
+    return step.is_release_of(*_FEEDS) or step.defines(KIND, SCENARIO, CALIBRATION)
+
+
+def _worst_years(step: Step, portfolio: str) -> WorstYears:
+    if step.has_failed(Subject(portfolio=portfolio)):
+        raise FailedError("It needs the worst year of each scenario, and the book's own valuation has failed.")
+    return WorstYears.in_risk(step.results[RISKS.key(portfolio)])
+
+
 PROCESSOR = Processor(
     declaration=DECLARATION,
     feeds=_FEEDS,
     moved=_moved,
     work_out=_revalue,
     answers=answers,
+    second_round=SavedSlices(
+        kind=BookKind.MORTGAGE, plan=plan_saved_slice, moves_every_book=_moves_every_slice, worst_years=_worst_years
+    ),
 )

@@ -4,14 +4,17 @@ A question about a whole book has two rounds. In the first, each shard's worker 
 the ticket carries their total, and any worker makes the result from it.
 """
 
+from dataclasses import replace
 from functools import partial
 
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.sums import KeptSums, Sums
 from housetick.contracts.choices import BookKind
+from housetick.contracts.errors import InputError
 from housetick.contracts.periods import parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
 from housetick.contracts.risk import WORST_YEARS_QUESTION, ReverseStress, Risk, View, WhatIf, WorstYears
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.contracts.slices import COLUMNS_QUESTION, PAGE_QUESTION, SLICE_QUESTION, BookColumns, Slice
 from housetick.processors.portfolio.model import calculations, views
 from housetick.processors.portfolio.model.inputs import ValuationInputs
@@ -20,6 +23,7 @@ from housetick.processors.portfolio.model.movement import movement_from, movemen
 from housetick.processors.portfolio.model.risk import joined_risk_sums, risk_parts
 from housetick.processors.portfolio.readers.five_areas import five_areas
 from housetick.streaming.journal.state import State
+from housetick.streaming.runtime.saved_slices import SAVED_SLICE_QUESTION, SavedSliceSums, SlicePlan
 from housetick.streaming.runtime.worker import Answer, Question
 
 
@@ -37,6 +41,19 @@ def valuation_inputs_in(state: State, portfolio: str, as_at: str = "") -> Valuat
     )
 
 
+def plan_saved_slice(state: State, portfolio: str, definition: SliceDefinition, worst_years: WorstYears) -> SlicePlan:
+    """Return how a saved slice of a portfolio is worked out, and what its sums depend on."""
+    if definition.basis:
+        raise InputError(f'"{portfolio}" is a book of mortgages. A basis is for equity release.')
+    inputs = valuation_inputs_in(state, portfolio)
+    view = replace(definition.view, worst_years=worst_years)
+    scenarios = inputs.scenarios if view.needs_worst_years else None
+    return SlicePlan(
+        calculation=views.sliced(inputs, view, version=state.version),
+        inputs=(view, scenarios, inputs.table, inputs.settings, inputs.calibration, inputs.ages_at, inputs.own_columns),
+    )
+
+
 def answers() -> dict[str, Answer]:
     """Return what answers each question, for one worker. The names are those that tickets carry."""
     return {
@@ -51,6 +68,7 @@ def answers() -> dict[str, Answer]:
         PAGE_QUESTION: _page,
         SLICE_QUESTION: _slice,
         COLUMNS_QUESTION: _columns,
+        SAVED_SLICE_QUESTION: SavedSliceSums(plan_saved_slice),
     }
 
 

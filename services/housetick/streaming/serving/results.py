@@ -26,6 +26,12 @@ from housetick.streaming.serving.versions import given_version, journal_version,
 T = TypeVar("T")
 
 
+def _in_words(name: str) -> str:
+    """Quote the name of a result. That of a portfolio on a definition has two parts."""
+    portfolio, definition = portfolio_and_definition(name)
+    return f'"{definition}" of "{portfolio}"' if definition else f'"{name}"'
+
+
 class Results(Generic[T]):
     """The results of one declared kind, by the name of the definition, the portfolio or the pair that has them."""
 
@@ -103,7 +109,14 @@ class Results(Generic[T]):
 
     async def get(self, name: str, request: Any) -> T:
         """Return a result as it stood at the request's version."""
-        version = await self._version(name, request)
+        return await self.at(name, await self._version(name, request), request)
+
+    async def version_for(self, request: Any) -> int:
+        """Return the version at which to answer a request, for a caller that checks the names itself."""
+        return await result_version(self._journal, self._log, given_version(request))
+
+    async def at(self, name: str, version: int, request: Any) -> T:
+        """Return the result of a name that is known, at the version that was chosen for a request."""
         await self._check_not_failed(name, version)
         stored = await self._log.at(self._kind.key(name), version)
         await self._check_not_thinned_meanwhile(version)
@@ -176,7 +189,7 @@ class Results(Generic[T]):
                 if stored:  # No bytes mark a removal, which a later change may have undone.
                     yield self._decoded(stored)
             if not last_stored and key not in self._log.latest:
-                raise NotFoundError(f'The {self._kind.noun} "{name}" was removed at version {seen}.')
+                raise NotFoundError(f"The {self._kind.noun} {_in_words(name)} was removed at version {seen}.")
 
     def _check_already_seen(self, stored: bytes, *, after: int) -> None:
         """A watch promises every change, so one among the thinned versions ends it. Others before it may be gone.

@@ -161,6 +161,17 @@ def _loan_rows(loans: PricedLoans) -> pl.DataFrame:
     return with_text_decoded(pl.DataFrame(columns | own_columns))
 
 
+def catalogue_of(portfolio: str, *, own_columns: tuple[OwnColumn, ...]) -> Catalogue[PricedLoans]:
+    return Catalogue(
+        portfolio,
+        columns=(*_EXPORTED, *_NOT_EXPORTED),
+        own_columns=own_columns,
+        measures=_MEASURES,
+        usual_measures=_USUAL_MEASURES,
+        unavailable={},
+    )
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BookView:
     """Everything that the figures of an equity-release book depend on, apart from its loans."""
@@ -175,21 +186,18 @@ class BookView:
 
     @property
     def catalogue(self) -> Catalogue[PricedLoans]:
-        return Catalogue(
-            self.portfolio,
-            columns=(*_EXPORTED, *_NOT_EXPORTED),
-            own_columns=self.own_columns,
-            measures=_MEASURES,
-            usual_measures=_USUAL_MEASURES,
-            unavailable={},
-        )
+        return catalogue_of(self.portfolio, own_columns=self.own_columns)
 
-    def _priced(self, block: Block) -> PricedLoans:
+    @property
+    def stress(self) -> Stress:
         stresses = {"": NO_STRESS} | {stress.name: stress for stress in self.pricer.basis.stresses}
         if self.stress_name not in stresses:
             names = ", ".join(f'"{name}"' for name in stresses if name) or "none"
             raise NotFoundError(f'The basis "{self.pricer.name}" has no stress "{self.stress_name}". It has {names}.')
-        return PricedLoans(block, table=self.table, pricer=self.pricer, stress=stresses[self.stress_name])
+        return stresses[self.stress_name]
+
+    def _priced(self, block: Block) -> PricedLoans:
+        return PricedLoans(block, table=self.table, pricer=self.pricer, stress=self.stress)
 
     def picker(self, query: LoanQuery) -> Picker[PricedLoans]:
         return Picker(query, self.catalogue, work_out=self._priced, export=_loan_rows)

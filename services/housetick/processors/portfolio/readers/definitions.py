@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from housetick.contracts.choices import LAG, IndexMethod
+from housetick.contracts.choices import LAG, SLICE, IndexMethod
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.known_definitions import known_definition_kinds
 from housetick.contracts.market import Lag
 from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.risk import Limit, Scenario
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.processors.portfolio.model.calibration import Calibration
 from housetick.readers.toml import definitions_in, plain_reader, read_toml
 
@@ -26,6 +27,7 @@ _PORTFOLIO_RECORDS: dict[str, type] = {
     SCENARIO: Scenario,
     LIMIT: Limit,
     CALIBRATION: Calibration,
+    SLICE: SliceDefinition,
 }
 _MARKET_RECORDS: dict[str, type] = {LAG: Lag}
 """A lag is the market's definition. It is read here because, with no broker, nothing else can tell the market of it."""
@@ -65,6 +67,16 @@ class Defined:
     def columns_named(self) -> list[str]:
         """Return the columns that the definitions' filters test. A tape must be read with those."""
         return [name for scenario in self.all(SCENARIO, Scenario).values() for name in scenario.columns_named]
+
+    def saved_slice(self, name: str, *, portfolio: str | None = None) -> SliceDefinition:
+        """Return a saved slice's definition. If a portfolio has been chosen, the slice must not be for others only."""
+        definitions = self.all(SLICE, SliceDefinition)
+        if name not in definitions:
+            raise NotFoundError.among("saved slice", name, definitions)
+        its_portfolios = definitions[name].portfolios
+        if portfolio and its_portfolios and portfolio not in its_portfolios:
+            raise InputError(f'The slice "{name}" is not for "{portfolio}". It is for: {", ".join(its_portfolios)}.')
+        return definitions[name]
 
     def only_portfolio(self) -> str | None:
         """Return the one portfolio that the definitions mention, if any. With several, the user must choose."""
