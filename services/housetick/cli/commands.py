@@ -74,6 +74,16 @@ COMMANDS = (
         summary="A book's measures by up to three columns.",
     ),
     Command(
+        words="get slices",
+        function="housetick.cli.live_slices:get_slices",
+        summary="List a book's saved slices.",
+    ),
+    Command(
+        words="watch slice",
+        function="housetick.cli.live_slices:watch_slice",
+        summary="A saved slice, now and at each change.",
+    ),
+    Command(
         words="get columns",
         function="housetick.cli.live_slices:get_columns",
         summary="What a book can be sliced by, and what can be measured.",

@@ -1,6 +1,6 @@
 """The options that choose, group and sort loans. This module is light, because `get` imports it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -20,6 +20,9 @@ MoreGroupings = Annotated[list[str] | None, typer.Argument(hidden=True, metavar=
 """These let `--by A B` mean what `--by A --by B` does."""
 ScenarioOrStress = Annotated[
     str, typer.Option("--scenario", show_default=False, help="One that has been defined, or a stress of the basis.")
+]
+SavedName = Annotated[
+    str, typer.Option("--saved", metavar="NAME", show_default=False, help="The slice that [slice.NAME] defines.")
 ]
 SliceOut = Annotated[Path | None, typer.Option(help="Also write the rows, as .csv or .parquet.")]
 
@@ -57,6 +60,14 @@ class SliceScenario(OptionGroup):
         if self.shock is not None and self.scenario:
             raise InputError("Give --scenario or --shock, not both.")
         return None if self.shock is None else from_options(Scenario, shock_pct=self.shock)
+
+
+def check_nothing_beside_saved(query: SliceQuery, under: SliceScenario, others: Mapping[str, object]) -> None:
+    """Refuse any option that a saved slice's definition settles. `others` are the values of more, by their flags."""
+    given = {"--by": query.by, "--measure": query.measures, "--where": query.where, "--scenario": under.scenario}
+    for flag, value in {**given, "--shock": under.shock is not None, **others}.items():
+        if value:
+            raise InputError(f"A saved slice is as its definition says. Leave out either {flag} or --saved.")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

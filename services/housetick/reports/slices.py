@@ -1,10 +1,11 @@
 """Printing a slice, and writing its rows. This module is light, because `get` imports it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
 
 from housetick.contracts.records import to_json_fields
+from housetick.contracts.saved_slices import SavedSlice
 from housetick.contracts.slices import BookColumns, MeasureUnit, Slice, SliceRow
 from housetick.reports.terminal import percent, pounds, say, show, show_json, show_table
 
@@ -36,6 +37,8 @@ def show_slice(
     if as_json:
         show_json(slice_as_json(sliced, live=live))
         return
+    if sliced.title:
+        show(sliced.title)
     show(f"{sliced.portfolio}: {', '.join(circumstances_of(sliced, live=live))}\n")
     group_headings = [heading.label for heading in sliced.by] or [""]
     rows = [[*(group or NOT_GIVEN for group in row.groups), *_figures(sliced, row)] for row in sliced.rows]
@@ -74,6 +77,31 @@ def figure_in_words(value: float | None, unit: MeasureUnit) -> str:
     if unit is MeasureUnit.NUMBER and abs(value) < _SIGNIFICANT_FIGURES_BELOW:
         return f"{value:#.4g}"
     return pounds(value)
+
+
+def show_saved_slices(saved_slices: Sequence[SavedSlice], *, portfolio: str, as_json: bool) -> None:
+    """List a book's saved slices, and say why any has failed. As JSON, each has its figures too."""
+    for saved in saved_slices:
+        if saved.problem:
+            say(saved.problem)
+    if as_json:
+        show_json({"slices": [_saved_slice_as_json(saved) for saved in saved_slices]})
+    elif saved_slices:
+        show_table(("Name", "Title", "By", "Groups"), map(_saved_slice_in_brief, saved_slices), text_columns=3)
+    else:
+        show(f"{portfolio} has no saved slices. To save one, `housetick apply` a file with a [slice.NAME] section.")
+
+
+def _saved_slice_as_json(saved: SavedSlice) -> dict[str, object]:
+    figures = slice_as_json(saved.slice, live=True) if saved.slice else None
+    return {"name": saved.name, "title": saved.title, "slice": figures, "problem": saved.problem}
+
+
+def _saved_slice_in_brief(saved: SavedSlice) -> list[str]:
+    if saved.slice is None:
+        return [saved.name, saved.title, "-", "failed"]
+    by = ", ".join(heading.label for heading in saved.slice.by)
+    return [saved.name, saved.title, by or "-", f"{len(saved.slice.rows):,}"]
 
 
 def show_columns(columns: BookColumns) -> None:
