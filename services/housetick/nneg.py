@@ -37,11 +37,13 @@ from housetick.processors.nneg.model.resale_fits import SHORTEST_YEARS
 from housetick.processors.nneg.operations import books, estimates, new_loans, paper_loans, puts
 from housetick.processors.nneg.operations.pricers import PricerRequest
 from housetick.processors.nneg.readers.life_table_file import PAPER
+from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.readers.frames import (
     FileOrDictionary,
     FileOrFrame,
     FilesOrFrames,
     definition_request,
+    definitions_inputs,
     market_request,
     notes_as_warnings,
     point_to_rejects,
@@ -93,6 +95,13 @@ class PricedBook:
         self._widest = self._widest.with_columns(query.columns_named)
         with notes_as_warnings() as say:
             return slice_to_pandas(self._widest.slice(query, stress=scenario), say)
+
+    def saved_slice(self, name: str, definitions: FileOrDictionary | Sequence[FileOrDictionary]) -> pd.DataFrame:
+        """Return what `slice` does, for a [slice.NAME] section of TOML files, or of dictionaries like them."""
+        definition = Defined.read(definitions_inputs(definitions)).saved_slice(name)
+        self._widest = self._widest.with_columns(definition.query.columns_named)
+        with notes_as_warnings() as say:
+            return slice_to_pandas(self._widest.saved_slice(name, definition), say)
 
     def select(
         self, where: Filters = (), *, sort: Sorts = (), top: int | None = None, scenario: str = ""

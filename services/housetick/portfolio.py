@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from functools import cached_property, partial
-from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
@@ -22,11 +20,11 @@ from housetick.processors.portfolio.operations import backtest as backtest_opera
 from housetick.processors.portfolio.operations import prices as prices_operation
 from housetick.processors.portfolio.operations import value as value_operation
 from housetick.processors.portfolio.operations.valued_book import ValuedBook
-from housetick.processors.portfolio.readers.definitions import DefinitionsInput
 from housetick.readers.frames import (
     FileOrDictionary,
     FileOrFrame,
     FilesOrFrames,
+    definitions_inputs,
     market_request,
     notes_as_warnings,
     point_to_rejects,
@@ -99,6 +97,12 @@ class ValuedPortfolio:
         "Completed:year" periods. A filter is such as "Product = BTL". `scenario` is a name or a `Scenario`.
         """
         view = replace(_under(scenario), slice=SliceQuery.written(by=by, measures=measures, where=where))
+        with notes_as_warnings() as say:
+            return slice_to_pandas(self._book_for(view).slice(view), say)
+
+    def saved_slice(self, name: str) -> pd.DataFrame:
+        """Return what `slice` does, for a [slice.NAME] section of the `definitions`."""
+        view = self._valued.saved_slice(name).view
         with notes_as_warnings() as say:
             return slice_to_pandas(self._book_for(view).slice(view), say)
 
@@ -259,7 +263,7 @@ def value(
     request = value_operation.ValueRequest(
         tape=tape,
         market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
-        definitions=_definitions_inputs(definitions),
+        definitions=definitions_inputs(definitions),
         portfolio=portfolio,
         ltv_bands_pct=None if ltv_bands_pct is None else tuple(ltv_bands_pct),
         method=from_fields(IndexMethod, method, "method") if method else None,
@@ -270,12 +274,6 @@ def value(
     )
     with notes_as_warnings() as say:
         return ValuedPortfolio(value_operation.value(request, say, on_rejects=partial(point_to_rejects, say)))
-
-
-def _definitions_inputs(definitions: FileOrDictionary | Sequence[FileOrDictionary]) -> list[DefinitionsInput]:
-    if isinstance(definitions, str | PathLike | Mapping):
-        definitions = [definitions]
-    return [definition if isinstance(definition, Mapping) else Path(definition) for definition in definitions]
 
 
 def backtest(

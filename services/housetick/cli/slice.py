@@ -1,6 +1,6 @@
 """The command `housetick slice`, which slices either kind of book from files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,13 +9,21 @@ import typer
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.risk import View
-from housetick.contracts.slices import Slice, SliceQuery
+from housetick.contracts.slices import SliceQuery
 from housetick.options.general import Json
 from housetick.options.groups import OptionGroup
-from housetick.options.slices import MoreGroupings, SliceOptions, SliceOut, SliceScenario
+from housetick.options.slices import (
+    MoreGroupings,
+    SavedName,
+    SliceOptions,
+    SliceOut,
+    SliceScenario,
+    check_nothing_beside_saved,
+)
 from housetick.processors.nneg.commands.basis_options import BasisOptions
-from housetick.processors.nneg.operations.books import PriceRequest, price
+from housetick.processors.nneg.operations.books import PricedTape, PriceRequest, price
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
+from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.reports.slices import show_slice
 from housetick.reports.terminal import say
 from housetick.reports.writing import check_not_an_input
@@ -37,22 +45,46 @@ def slice_book(
     more_groupings: MoreGroupings = None,
     slicing: SliceOptions,
     under: SliceScenario,
+    saved: SavedName = "",
     valuing: ValuingOptions,
     pricing: EquityReleaseOptions,
     out: SliceOut = None,
     as_json: Json = False,
 ) -> None:
     query = slicing.query(more_groupings)
-    if pricing == EquityReleaseOptions():
+    if saved:
+        check_nothing_beside_saved(query, under, others={})
+        _show_saved(book, saved, valuing=valuing, pricing=pricing, out=out, as_json=as_json)
+    elif pricing == EquityReleaseOptions():
         view = View(scenario=under.scenario, supposing=under.supposed(), slice=query)
         valued = valuing.value_file(book, out=out, columns_named=view.columns_named).book
         show_slice(valued.slice(view), as_json=as_json, live=False, out=out, said_already=valued.totals.notes)
     else:
-        sliced = _of_equity_release(book, query, under=under, valuing=valuing, pricing=pricing, out=out)
-        show_slice(sliced, as_json=as_json, live=False, out=out)
+        priced = _priced(book, query, under=under, valuing=valuing, pricing=pricing, out=out)
+        show_slice(priced.slice(query, stress=under.scenario), as_json=as_json, live=False, out=out)
 
 
-def _of_equity_release(
+def _show_saved(
+    book: Path, name: str, *, valuing: ValuingOptions, pricing: EquityReleaseOptions, out: Path | None, as_json: bool
+) -> None:
+    """Print a slice of the definitions. Unless the options say, it tells the portfolio and the basis too."""
+    if not valuing.definitions:
+        raise InputError(f"--saved needs --definitions, a TOML file that has a [slice.{name}] section.")
+    definition = Defined.read(valuing.definitions).saved_slice(name, portfolio=valuing.portfolio)
+    if pricing == EquityReleaseOptions() and not definition.basis:
+        if len(definition.portfolios) == 1:
+            valuing = replace(valuing, portfolio=definition.portfolios[0])
+        valued = valuing.value_file(book, out=out, columns_named=definition.query.columns_named)
+        sliced = definition.labelled(valued.book.slice(valued.saved_slice(name).view), name)
+        show_slice(sliced, as_json=as_json, live=False, out=out, said_already=valued.book.totals.notes)
+    else:
+        valuing = replace(valuing, definitions=None, portfolio=None)
+        pricing = replace(pricing, name=pricing.name or definition.basis or None)
+        priced = _priced(book, definition.query, under=SliceScenario(), valuing=valuing, pricing=pricing, out=out)
+        show_slice(priced.saved_slice(name, definition), as_json=as_json, live=False, out=out)
+
+
+def _priced(
     book: Path,
     query: SliceQuery,
     *,
@@ -60,7 +92,7 @@ def _of_equity_release(
     valuing: ValuingOptions,
     pricing: EquityReleaseOptions,
     out: Path | None,
-) -> Slice:
+) -> PricedTape:
     if pricing.basis is None:
         raise InputError("An equity-release book needs --basis, a TOML file such as examples/basis.toml.")
     for_mortgages = {
@@ -81,5 +113,4 @@ def _of_equity_release(
         pricer=basis.request(valuing.prices.request()),
         as_at=valuing.as_at,
     )
-    priced = price(request, say, on_rejects=partial(valuing.tape.write_rejects, book))
-    return priced.slice(query, stress=under.scenario)
+    return price(request, say, on_rejects=partial(valuing.tape.write_rejects, book))

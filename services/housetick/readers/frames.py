@@ -44,6 +44,12 @@ def definition_request(given: FileOrDictionary, name: str | None) -> DefinitionR
     return DefinitionRequest(definition=given if isinstance(given, Mapping) else Path(given), name=name)
 
 
+def definitions_inputs(given: FileOrDictionary | Sequence[FileOrDictionary]) -> list[Path | Mapping[str, object]]:
+    if isinstance(given, str | PathLike | Mapping):
+        given = [given]
+    return [definitions if isinstance(definitions, Mapping) else Path(definitions) for definitions in given]
+
+
 @contextmanager
 def notes_as_warnings() -> Iterator[Callable[[str], None]]:
     """Give a public function the `say` for its operation. If that succeeds, each note becomes a HousetickWarning."""

@@ -13,6 +13,7 @@ from housetick.books.working import thin_inputs
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
 from housetick.contracts.periods import parse_month
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
 from housetick.processors.nneg.model.pricing import Pricer
@@ -69,6 +70,14 @@ class PricedTape:
 
     def slice(self, query: SliceQuery, *, stress: str = "") -> Slice:
         return self._view(stress).sliced(query).of(self._block)
+
+    def saved_slice(self, name: str, definition: SliceDefinition) -> Slice:
+        """Return a saved slice. If it names a basis, the tape must have been priced on that one."""
+        if definition.basis not in ("", self._pricer.name):
+            raise InputError(
+                f'The slice "{name}" is on the basis "{definition.basis}", and the book is on "{self._pricer.name}".'
+            )
+        return definition.labelled(self.slice(definition.query, stress=definition.scenario), name)
 
     def _view(self, stress: str) -> BookView:
         return BookView(

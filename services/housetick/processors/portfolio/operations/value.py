@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.errors import InputError
 from housetick.contracts.risk import View
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.market.market import Market
 from housetick.processors.portfolio.operations.valued_book import ValuedBook, value_book
 from housetick.processors.portfolio.readers.definitions import Defined, DefinitionsInput
@@ -50,6 +52,16 @@ class ValuedTape:
 
     book: ValuedBook
     tape: Tape
+    defined: Defined
+
+    def saved_slice(self, name: str) -> SliceDefinition:
+        """Return the definition of a saved slice, which must be one for this book."""
+        portfolio = self.book.inputs.portfolio
+        # A book that is named only for its tape may stand for any portfolio.
+        definition = self.defined.saved_slice(name, portfolio=None if portfolio == self.tape.source else portfolio)
+        if definition.basis:
+            raise InputError(f'The slice "{name}" has a basis, and so is for an equity-release book.')
+        return definition
 
     def for_view(self, view: View) -> "ValuedTape":
         """Return it with any of the tape's own columns that a view names."""
@@ -90,4 +102,4 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
     )
     for warning in book.warnings():
         say(warning)
-    return ValuedTape(book=book, tape=portfolio.tape)
+    return ValuedTape(book=book, tape=portfolio.tape, defined=portfolio.defined)
