@@ -153,6 +153,9 @@ def test_the_compose_services_run_the_demo_and_every_panel_has_data(compose, sys
 
     bands = [sample["metric"]["band"] for sample in answer_to(query_of("Balance by LTV"))]
     assert bands == PortfolioSettings().band_names
+    # The groups of a saved slice add up to the book's own gauge, in the same scrape.
+    by_type = 'sum(housetick_slice_group_gbp{slice="by type", measure="balance"})'
+    assert has_data(f"abs({by_type} - sum(housetick_portfolio_balance_gbp)) < 0.01")
     assert answer_to(query_of("Services down"))[0]["value"][1] == "0"
     # A container that has stopped leaves DNS, and so has no `up` at all.
     without_the_clock = query_of("Services down").replace('job="housetick"', 'job="housetick", component!="clock"')

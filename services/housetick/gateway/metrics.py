@@ -8,6 +8,8 @@ from prometheus_client.registry import Collector
 from housetick import registry
 from housetick.contracts.gauges import Gauge, GaugeTable, Row, figure_in, start_of
 from housetick.contracts.status import Health, SystemStatus
+from housetick.gateway.saved_slices import saved_slice_results
+from housetick.gateway.slice_metrics import slice_gauges
 from housetick.gateway.status import status_of
 from housetick.streaming.runtime.tokens import EVERYTHING
 from housetick.streaming.serving.gauges import Gauges, gauges_in
@@ -29,6 +31,8 @@ class GatewayMetrics(Collector):
                 latest = Results(self._logs, processor.name, kind).latest() if kind.gauges else []
                 for table in kind.gauges:
                     yield from gauges_in(table, latest)
+        of_each_kind_of_book = saved_slice_results(self._logs).values()
+        yield from slice_gauges([sliced for results in of_each_kind_of_book for sliced in results.latest()])
 
 
 def _unix_time(iso_time: str | None) -> float | None:

@@ -5,9 +5,12 @@ from functools import partial
 from itertools import product
 
 from housetick.contracts import affordability, nneg, ownership, portfolio, regions, viability
+from housetick.contracts.choices import SLICE
 from housetick.contracts.periods import month_label
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Exposure, Limit, Scenario
+from housetick.contracts.saved_slices import SliceDefinition
+from housetick.contracts.slices import Grouping
 from housetick.market.house_prices import price_series
 from housetick.operations.demo.synthetic import BOOK_MONTH, BUILD_COSTS, CURVE, LAND, synthetic_basis
 from housetick.processors.affordability.model.definition import Study
@@ -39,6 +42,8 @@ def demo_definitions() -> dict[tuple[str, str], str]:
         records[portfolio.LIMIT, name] = limit
     records[portfolio.CALIBRATION, NAME] = _calibration()
     records[portfolio.KIND, NAME] = portfolio.PortfolioSettings(calibration=NAME)
+    for name, saved in _slices().items():
+        records[SLICE, name] = saved
     return {key: to_json(record) for key, record in records.items()}
 
 
@@ -107,6 +112,18 @@ def _limits() -> dict[str, Limit]:
         "above 90% LTV": Limit(kind=Exposure.ABOVE_LTV, ltv_pct=90, amber_pct=5, red_pct=15),
         "negative equity": Limit(kind=Exposure.NEGATIVE_EQUITY, amber_pct=1, red_pct=5),
         "largest region": Limit(kind=Exposure.CONCENTRATION, amber_pct=20, red_pct=30),
+    }
+
+
+def _slices() -> dict[str, SliceDefinition]:
+    return {
+        "by type": SliceDefinition(title="The book by type of home", by=(Grouping(column="property_type"),)),
+        "severe by region": SliceDefinition(
+            title="Losses in the severe scenario, by region",
+            by=(Grouping(column="region"),),
+            measures=("balance", "weighted_ltv_pct", "sale_shortfall", "expected_loss"),
+            scenario="severe",
+        ),
     }
 
 
