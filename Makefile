@@ -64,7 +64,7 @@ check-wheel: $(READY)
 
 bench: $(READY)
 	for name in revalue guarantees reading release crowding against_0_1 latency value demo ageing \
-		what_if scale changes restart subscribers start_up; do \
+		what_if saved_slices scale changes restart subscribers start_up; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 chaos: $(READY)
