@@ -5,6 +5,7 @@ This is a program, which `streaming/serving/previews.py` starts.
 
 import asyncio
 import pickle
+import re
 import sys
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -41,7 +42,7 @@ from housetick.streaming.runtime.worker import Question
 from housetick.streaming.serving.previews import PreviewRequest, Supposition
 
 _SECONDS_TO_WAIT_FOR_RESULTS = 5.0
-_BETWEEN_PARTS_OF_A_KEY = "\t"
+_PART_OF_A_KEY = re.compile(r"[^\t\n]+")
 _NO_ORIGIN = Origin(source="", layout="", series=0)
 _UNWRITTEN_TICKS = Batch(id="", count=1, sha256="", start=0, end=0)
 """A stand-in for a release's ticks. It has a count, because a processor ignores a release with none."""
@@ -210,7 +211,7 @@ class _Rehearsal:
         for key in sorted(after):
             old_figures = self._compared_figures(before.get(key))
             new_figures = self._compared_figures(after[key])
-            result_name = "/".join(part for part in key.split(_BETWEEN_PARTS_OF_A_KEY) if part)
+            result_name = "/".join(_PART_OF_A_KEY.findall(key))
             for figure in old_figures | new_figures:
                 old = old_figures.get(figure)
                 new = new_figures.get(figure)
