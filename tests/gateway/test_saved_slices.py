@@ -159,7 +159,7 @@ def test_a_slice_that_fails_says_so_and_stops_nothing_else(live):
     version = live.client.change_loans([LoanChange("old", Action.UPSERT, loan=Loan("new", 10_000))])
 
     assert live.client.valuation("old", version).balance == 600_000
-    with pytest.raises(FailedError, match='no column "Product"'):
+    with pytest.raises(FailedError, match=r'The slice "by-product" of the portfolio "old" failed .* "Product"'):
         live.client.saved_slice("old", "by-product")
     with pytest.raises(FailedError, match='no column "Product"'):
         next(live.client.watch_slice("old", "by-product"))
@@ -203,6 +203,7 @@ def test_a_dry_run_shows_the_totals_and_saves_nothing(live):
     assert {effect["figure"]: effect["after"] for effect in effects} == pytest.approx(
         {"groups": 1, "balance": in_wales}
     )
+    assert {effect["result"] for effect in effects} == {"slice/trial/wales"}
     assert live.client.saved_slices("trial") == []
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 
 from housetick.contracts.avro_names import stored_as
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import SLICE, Feed
 from housetick.contracts.market import Freshness
 
 
@@ -57,6 +57,8 @@ class Failure:
         portfolio = f'portfolio "{self.portfolio}"' if self.portfolio else ""
         definition = f'{self.kind} "{self.name}"' if self.kind else ""
         subject = " on the ".join(part for part in (portfolio, definition) if part)
+        if self.kind == SLICE:
+            subject = f"{definition} of the {portfolio}"  # The portfolio itself has not failed.
         return f"The {subject} failed at version {self.version}, because: {self.reason}"
 
 
