@@ -52,12 +52,15 @@ class Shard:
         upserted = Block.of(changes.upserts_in(self.number, shards=self.shards))
         changed_rows = np.setdiff1d(self.base.find(changed_ids), self.removed)
 
+        added_earlier = self.added.loans().filter(~pl.col("loan_id").is_in(changed_ids))
+        if not len(changed_rows) and not len(upserted) and added_earlier.height == len(self.added):
+            return self  # The sums that were kept for this shard then still stand.
+
         # The other parts on a home that a change touches move to `added` too, so that the home stays in one block.
         touched_homes = [*self.base.take(changed_rows).home_ids, *upserted.home_ids]
         rows_on_touched_homes = self.base.find(touched_homes, column="home_id")
         other_parts = np.setdiff1d(rows_on_touched_homes, np.union1d(self.removed, changed_rows))
 
-        added_earlier = self.added.loans().filter(~pl.col("loan_id").is_in(changed_ids))
         added = _joined(added_earlier, self.base.take(other_parts).loans(), upserted.loans())
         removed = np.unique(np.concatenate([self.removed, changed_rows, other_parts]))
         changed_shard = replace(self, removed=removed, added=Block.of(added))

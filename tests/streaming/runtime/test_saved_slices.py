@@ -106,6 +106,26 @@ def test_a_slice_recovers_when_a_loan_change_takes_a_group_away():
     assert (book.failures, len(book.results["slice/main\nevery loan"].rows)) == ([], 1000)
 
 
+def test_a_change_to_a_loan_that_a_shard_does_not_hold_slices_nothing():
+    book = OneBook(10)
+    book.save("regions", by="region")
+    book.redeem("L7")
+    book.redeem("in another shard")
+    assert book.blocks_sliced == []
+    assert book.results["slice/main\nregions"].headlines["balance"] == 900
+
+
+def test_a_fault_in_one_slice_spares_the_others():
+    book = OneBook(10)
+    book.save("sound", by="region")
+    book.save("faulty", by="valuation_date:year")
+    with mock.patch("housetick.books.slicing.grouping._in_periods", side_effect=ZeroDivisionError):
+        book.redeem("L7")
+    (reason,) = book.failures
+    assert "ZeroDivisionError" in reason
+    assert book.results["slice/main\nsound"].headlines["balance"] == 900
+
+
 def test_a_missing_column_troubles_no_worker():
     book = OneBook(10)
     book.save("by product", by="Product")
