@@ -57,12 +57,16 @@ class Shard:
         replaced = _joined(changed_in_base.loans(), added_loans.filter(is_changed)) if own_names(added_loans) else None
         upserted = Block.of(changes.upserts_in(self.number, shards=self.shards, replaced=replaced))
 
+        added_earlier = added_loans.filter(~is_changed)
+        if not len(changed_rows) and not len(upserted) and added_earlier.height == len(self.added):
+            return self  # The sums that were kept for this shard then still stand.
+
         # The other parts on a home that a change touches move to `added` too, so that the home stays in one block.
         touched_homes = [*changed_in_base.home_ids, *upserted.home_ids]
         rows_on_touched_homes = self.base.find(touched_homes, column="home_id")
         other_parts = np.setdiff1d(rows_on_touched_homes, np.union1d(self.removed, changed_rows))
 
-        added = _joined(added_loans.filter(~is_changed), self.base.take(other_parts).loans(), upserted.loans())
+        added = _joined(added_earlier, self.base.take(other_parts).loans(), upserted.loans())
         removed = np.unique(np.concatenate([self.removed, changed_rows, other_parts]))
         changed_shard = replace(self, removed=removed, added=Block.of(added))
         if len(removed) + added.height > max(_MOST_CHANGED, len(self.base) // _LOANS_FOR_EACH_CHANGE):

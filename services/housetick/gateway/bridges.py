@@ -22,14 +22,13 @@ from housetick.contracts.periods import parse_day
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import WorstYears
-from housetick.gateway.slices import kind_of_book
 from housetick.processors.nneg.declaration import GUARANTEES
 from housetick.processors.portfolio.declaration import VALUATIONS
 from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.comparisons import BookClose, close_at, closes_of, version_to_compare_with
 from housetick.streaming.serving.logs import Logs
-from housetick.streaming.serving.queries import Queries
+from housetick.streaming.serving.queries import Queries, kind_of_book
 from housetick.streaming.serving.results import Results
 from housetick.v1 import bridges_pb2 as pb
 from housetick.v1.bridges_pb2_grpc import BridgeServiceServicer
@@ -48,7 +47,7 @@ class BridgeService(BridgeServiceServicer):
     async def GetBridge(self, request: pb.GetBridgeRequest, context: Context) -> pb.GetBridgeResponse:
         query = from_request(BridgeQuery, request.query)
         ticket = await self._mortgages.ticket(request, question=BRIDGE_QUESTION, subject=request.portfolio)
-        if await kind_of_book(self._logs, ticket) is BookKind.MORTGAGE:
+        if await kind_of_book(self._logs, ticket.subject, ticket.version) is BookKind.MORTGAGE:
             bridge = await self._of_mortgages(request, query, ticket)
         else:
             bridge = await self._of_equity_release(request, query, ticket)

@@ -5,6 +5,7 @@ This is a program, which `streaming/serving/previews.py` starts.
 
 import asyncio
 import pickle
+import re
 import sys
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -41,7 +42,7 @@ from housetick.streaming.runtime.worker import Question
 from housetick.streaming.serving.previews import PreviewRequest, Supposition
 
 _SECONDS_TO_WAIT_FOR_RESULTS = 5.0
-_BETWEEN_PARTS_OF_A_KEY = "\t"
+_PART_OF_A_KEY = re.compile(r"[^\t\n]+")
 _NO_ORIGIN = Origin(source="", layout="", series=0)
 _UNWRITTEN_TICKS = Batch(id="", count=1, sha256="", start=0, end=0)
 """A stand-in for a release's ticks. It has a count, because a processor ignores a release with none."""
@@ -210,7 +211,7 @@ class _Rehearsal:
         for key in sorted(after):
             old_figures = self._compared_figures(before.get(key))
             new_figures = self._compared_figures(after[key])
-            result_name = "/".join(part for part in key.split(_BETWEEN_PARTS_OF_A_KEY) if part)
+            result_name = "/".join(_PART_OF_A_KEY.findall(key))
             for figure in old_figures | new_figures:
                 old = old_figures.get(figure)
                 new = new_figures.get(figure)
@@ -238,13 +239,15 @@ def _figures_at(record: object, path: str, label: str = "") -> Iterator[tuple[st
     """Yield the name and value of each figure to which a dotted path leads.
 
     A dot leads into the record that a field holds. If it holds several, the dot leads into each, whose name is then
-    added to the `label` of its figures.
+    added to the `label` of its figures. A field that holds a dictionary has several figures, each under its key.
     """
     if record is None:
         return
     field, _, rest_of_path = path.partition(".")
     value = getattr(record, field)
-    if not rest_of_path:
+    if isinstance(value, Mapping):
+        yield from ((label + name, figure) for name, figure in value.items())
+    elif not rest_of_path:
         yield label + field, value
     elif isinstance(value, tuple):
         for member in value:

@@ -88,6 +88,10 @@ class Catalogue(Generic[Loans]):
             advice="A live book has only those columns of its tape that were loaded with --keep.",
         )
 
+    def is_reserved(self, name: str) -> bool:
+        """Say whether a name means one of housetick's columns, whatever columns the lender has."""
+        return name in self._results or name in self._unavailable
+
     def _own_called(self, name: str) -> Column[Loans] | None:
         name = name.removeprefix(TAPE_PREFIX) if name.removeprefix(TAPE_PREFIX) in self._own else name
         if name in self._own:

@@ -12,6 +12,7 @@ from housetick.contracts.declarations import (
     no_portfolio,
 )
 from housetick.contracts.nneg import DEFINITION, KIND, Guarantees, RateCard
+from housetick.contracts.saved_slices import SAVED_SLICES
 from housetick.processors.nneg import gauges
 
 GUARANTEES = ResultKind(
@@ -45,7 +46,7 @@ DECLARATION = ProcessorDeclaration(
             check="housetick.processors.nneg.definition_checks:check_balance_sheets",
         ),
     ),
-    results=(GUARANTEES, RATE_CARDS),
+    results=(GUARANTEES, RATE_CARDS, SAVED_SLICES[BookKind.EQUITY_RELEASE]),
     rpc_services=(
         RpcService(
             name="NnegService",

@@ -113,14 +113,12 @@ async def _judge_and_write(
 ) -> Receipt:
     book = replace(book, summary=replacement.book)
     findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([book.portfolio]))))
+    live_columns = load.live_columns(journal.ledger) if replacement.live_book else ()
+    warnings = (*findings.warnings, *changes_of_columns(book.own_columns, live_columns=live_columns))
     if dry_run:
         receipt = await apply_or_hold(journal, book, doubts=findings.doubts, dry_run=True)
     else:
         receipt = await asyncio.shield(_write(journal, book, load, doubts=findings.doubts))
-    warnings = (
-        *findings.warnings,
-        *changes_of_columns(book.own_columns, live_columns=load.live_columns(journal.ledger)),
-    )
     return replace(
         receipt, notes=warnings, book=replacement.book, live_book=replacement.live_book, own_columns=book.own_columns
     )

@@ -138,5 +138,17 @@ def check_not_of_another_old_tape(ledger: Ledger, portfolio: str, *, version: in
         )
 
 
+async def kind_of_book(logs: Logs, portfolio: str, version: int) -> BookKind:
+    """Return the kind of a portfolio's book at a version, which says whose workers can answer about it."""
+    ledger = logs.journal.ledger
+    books = (await logs.timeline.asked_at(version, portfolio)).books
+    if portfolio in books:
+        return books[portfolio].kind
+    check_not_of_another_old_tape(ledger, portfolio, version=version)
+    if portfolio in ledger.books:
+        raise NotFoundError(f'"{portfolio}" had no book at version {version}.')
+    raise no_such_book(ledger, portfolio)
+
+
 def _total_of(answers: Sequence[bytes]) -> bytes:
     return total_of(answers).to_bytes()

@@ -10,6 +10,7 @@ import polars as pl
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
 from housetick.books.own_columns import own_columns_of, under_their_headings
+from housetick.books.slicing.catalogue import suggesting
 from housetick.books.working import thin_inputs
 from housetick.contracts.balance_sheet import BalanceSheet
 from housetick.contracts.cash_flows import CashFlows
@@ -18,6 +19,7 @@ from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.filters import Condition
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees
 from housetick.contracts.periods import parse_month
+from housetick.contracts.saved_slices import SliceDefinition
 from housetick.contracts.slices import LoanQuery, Slice, SliceQuery
 from housetick.market.market import Market
 from housetick.processors.nneg.model.cash_flows import cash_flows
@@ -77,10 +79,13 @@ class PricedTape:
 
     def loans(self, query: LoanQuery = LoanQuery(), *, stress: str = "") -> pl.DataFrame:
         """Return a row for each loan that a query picks. Unless it sorts them, they are in the order of the tape."""
-        return under_their_headings(self._view(stress).picker(query).listed(self._block, unsorted_order=_ROW_IN_TAPE))
+        with suggesting([column.heading for column in self.tape.columns]):
+            picker = self._view(stress).picker(query)
+        return under_their_headings(picker.listed(self._block, unsorted_order=_ROW_IN_TAPE))
 
     def slice(self, query: SliceQuery, *, stress: str = "") -> Slice:
-        return self._view(stress).sliced(query).of(self._block)
+        with suggesting([column.heading for column in self.tape.columns]):
+            return self._view(stress).sliced(query).of(self._block)
 
     def cash_flows(self, where: Sequence[Condition], *, stress: str = "") -> CashFlows:
         return cash_flows(self._view(stress), where).of(self._block)
@@ -91,6 +96,14 @@ class PricedTape:
             return Statement(self._view(), figures).of(self._block)
         name, saved = balance_sheet_in(figures, portfolio=portfolio, day=self._pricer.day)
         return Statement(self._view(), saved.figures, saved_as=name).of(self._block)
+
+    def saved_slice(self, name: str, definition: SliceDefinition) -> Slice:
+        """Return a saved slice. If it names a basis, the tape must have been priced on that one."""
+        if definition.basis not in ("", self._pricer.name):
+            raise InputError(
+                f'The slice "{name}" is on the basis "{definition.basis}", and the book is on "{self._pricer.name}".'
+            )
+        return definition.labelled(self.slice(definition.query, stress=definition.scenario), name)
 
     def _view(self, stress: str = "") -> BookView:
         return BookView(
