@@ -104,6 +104,11 @@ COMMANDS = (
         summary="Every loan, or those that pass a filter, or the top ones.",
     ),
     Command(
+        words="pack",
+        function="housetick.cli.pack:pack",
+        summary="Write a book's committee pack, as a workbook or a page to print.",
+    ),
+    Command(
         words="replay",
         function="housetick.cli.replay:replay",
         summary="Play index files month by month, setting the days. The system must be on a manual clock.",
