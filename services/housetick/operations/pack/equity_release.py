@@ -1,5 +1,7 @@
 """The sections of a pack that are particular to an equity-release book."""
 
+from collections.abc import Sequence
+
 from housetick.client import Client
 from housetick.contracts.cash_flows import CashFlows
 from housetick.contracts.effective_value import EffectiveValue
@@ -28,8 +30,8 @@ def of_equity_release(client: Client, request: PackRequest, ends: Ends) -> OfIts
             missing = "No balance-sheet figures had been saved for this book, so there is no statement."
             sections.append(Section(title="Effective value", introduction=(missing,)))
         else:
-            findings.append(effective_value.verdict_on(statement))
-            sections.append(_statement(statement))
+            findings.append(f"Effective value. {effective_value.verdict_on(statement)}")
+            sections.append(_statement(statement, said_already=totals[-1].footing.notes))
     else:
         findings.append("No loan has a price, so there are no stresses, cash flows or effective-value statement.")
     return OfItsKind(
@@ -102,7 +104,7 @@ def _cash_flows(flows: CashFlows) -> Section:
     )
 
 
-def _statement(statement: EffectiveValue) -> Section:
+def _statement(statement: EffectiveValue, *, said_already: Sequence[str]) -> Section:
     lines = effective_value.lines_of(statement)
     amounts = Table(
         headings=("", "Amount"),
@@ -123,7 +125,7 @@ def _statement(statement: EffectiveValue) -> Section:
             ]
             for break_even in statement.break_evens
         ],
-        notes=(*statement.footing.notes, effective_value.NO_COMPLIANCE),
+        notes=(*(note for note in statement.footing.notes if note not in said_already), effective_value.NO_COMPLIANCE),
     )
     introduction = (effective_value.verdict_on(statement),)
     return Section(title="Effective value", introduction=introduction, tables=(amounts, break_evens))

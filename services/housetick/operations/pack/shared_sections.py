@@ -72,7 +72,9 @@ def trend_section(ends: Ends) -> Section:
     ]
     notes = list(trend.notes)
     if any(row.origin is RowOrigin.OLD_TAPE for row in trend.rows):
-        notes.append("* Worked out later from the tape of that date. The other rows are as they were reported.")
+        notes.append("A star marks a row from an old tape.")
+    if charts:
+        notes.append("The charts space the closes evenly, however far apart they are.")
     headings = ("Close", "House prices of", *(measure.label for measure in trend.measures))
     return Section(
         title="Trend",
@@ -131,7 +133,7 @@ def _slice_table(sliced: Slice, said_already: Sequence[str]) -> Table:
     labels = [column.label for column in sliced.by]
     rows = [[*(group or NOT_GIVEN for group in row.groups), *figures_of(row)] for row in sliced.rows if labels]
     rows.append(["Total", *[""] * (len(labels) - 1), *figures_of(sliced.total)])
-    circumstances = f"This is of {', '.join(circumstances_of(sliced, live=False))}."
+    circumstances = f"Covers {', '.join(circumstances_of(sliced, live=False))}."
     return Table(
         title=sliced.title or " and ".join(labels),
         headings=(*(labels or [""]), *(measure.label for measure in sliced.measures)),
@@ -151,7 +153,7 @@ def sources_section(client: Client, request: PackRequest, ends: Ends) -> Section
         [
             _SOURCE_LABELS.get(source.kind, source.kind.capitalize()),
             source.name,
-            "Both" if len(labels) > 1 else labels[0],
+            _one_or_both(labels),
             source.written_at.partition("T")[0],
             str(source.version),
             source.sha256[:_HASH_SHOWN],
@@ -166,13 +168,19 @@ def sources_section(client: Client, request: PackRequest, ends: Ends) -> Section
     )
 
 
-def notes_section(ends: Ends, notes_by_end: Sequence[Sequence[str]], more: Sequence[str]) -> Section:
+def _one_or_both(labels_of_ends: Sequence[str]) -> str:
+    return "Both" if len(labels_of_ends) > 1 else labels_of_ends[0]
+
+
+def notes_section(ends: Ends, notes_by_end: Sequence[Sequence[str]], of_the_bridge: Sequence[str]) -> Section:
     """Give every doubt that the system has about the figures, with the end that it is about."""
-    rows: list[list[Cell]] = []
+    ends_by_note: dict[str, list[str]] = {}
     for end, notes in zip(ends.both, notes_by_end, strict=True):
-        rows += [[end.label, note] for note in dict.fromkeys(notes)]
-    said = {note for notes in notes_by_end for note in notes}
-    rows += [["The pack", note] for note in dict.fromkeys(more) if note not in said]
+        for note in dict.fromkeys(notes):
+            ends_by_note.setdefault(note, []).append(end.label)
+    rows: list[list[Cell]] = [[_one_or_both(labels), note] for note, labels in ends_by_note.items()]
+    # A bridge repeats the notes of its ends, after words that say which.
+    rows += [["Why it moved", note] for note in of_the_bridge if not note.endswith(tuple(ends_by_note))]
     if not rows:
         return Section(title="Cautions", introduction=("The system has no caution about these figures.",))
     return Section(title="Cautions", tables=(Table(headings=("About", "Caution"), rows=rows),))

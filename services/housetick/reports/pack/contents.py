@@ -7,6 +7,7 @@ from housetick.contracts.slices import MeasureUnit
 from housetick.reports.slices import figure_in_words
 
 _MINUS = "\u2212"
+_LEAST_SHORTENED = 100_000
 _SCALES = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
@@ -31,8 +32,8 @@ class Figure:
 
     @property
     def briefly(self) -> str:
-        """The figure for a chart, with money to three or four digits."""
-        if self.value is not None and self.unit is MeasureUnit.POUNDS:
+        """The figure for a chart, with a large amount cut to four digits."""
+        if self.value is not None and self.unit is MeasureUnit.POUNDS and abs(self.value) >= _LEAST_SHORTENED:
             for scale, suffix in _SCALES:
                 if abs(self.value) >= scale:
                     return f"{self._sign}£{abs(self.value) / scale:,.4g}{suffix}"
