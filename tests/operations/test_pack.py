@@ -1,0 +1,169 @@
+"""The committee pack of a small book whose two closes can be worked by hand, read as its readers would.
+
+Between the closes, London goes from 440 to 500 and Wales from 180 to 160. A repays 10,000, and C is redeemed.
+"""
+
+import base64
+import zipfile
+
+import openpyxl
+import pytest
+
+from tests.support.browser import a_page
+from tests.support.markets import INDEX_CSV, write
+from tests.support.system import System
+
+NAME = "=<b>main</b>"
+HEADER = "loan_id,postcode,valuation,valuation_date,balance,Product\n"
+FEBRUARY = HEADER + (
+    "A,SW19 3AA,200000,2020-01-15,110000,=1+1\n"
+    "B,CF10 1AA,100000,2020-01-20,85000,BTL\n"
+    "C,E1 6AN,440000,2020-02-01,5000,BTL\n"
+)
+MARCH = HEADER + "A,SW19 3AA,200000,2020-01-15,100000,=1+1\nB,CF10 1AA,100000,2020-01-20,85000,BTL\n"
+DEFINITIONS = """
+[limit.landlords]
+kind = "negative_equity"
+where = "Product = BTL"
+amber_pct = 10
+red_pct = 20
+
+[scenario.fall]
+shock_pct = -20
+weight_pct = 100
+
+[slice.products]
+title = "Lending by product"
+by = "Product"
+
+[basis.flat]
+deferment_pct = 1
+deferment_date = 2020-01-31
+volatility_pct = 13
+rate_pct = 3
+life_table = "paper"
+
+[balance-sheet.lifetime]
+day = 2020-03-31
+value = 1000
+matching_adjustment_benefit = 0
+"""
+LIFETIME = (
+    "loan_id,postcode,valuation,valuation_date,balance,balance_date,rate_pct,age_1,sex_1\n"
+    "E,SW19 3AA,400000,2020-01-15,100000,2020-03-31,5,75,female\n"
+)
+
+
+@pytest.fixture(scope="module")
+def live(brokers, tmp_path_factory):
+    """February is an old tape, which is loaded after March has been closed."""
+    with System(brokers, tmp_path_factory.mktemp("pack")) as system:
+        system.start("gateway+clock", "portfolio+nneg")
+        folder = system.folder
+        old = ("--for-close", "february", "--cut-off", "2020-02-29")
+        for arguments in (
+            ("day", "2020-03-31"),
+            ("publish", write(folder, "index.csv", INDEX_CSV)),
+            ("load", write(folder, "march.csv", MARCH), "--portfolio", NAME, "--keep", "Product"),
+            ("load", write(folder, "lifetime.csv", LIFETIME), "--portfolio", "lifetime", "--equity-release"),
+            ("apply", write(folder, "definitions.toml", DEFINITIONS)),
+            ("close", "march"),
+            ("day", "2020-04-30"),
+            ("load", write(folder, "february.csv", FEBRUARY), "--portfolio", NAME, "--keep", "Product", *old),
+        ):
+            assert (ran := system.run(*arguments)).code == 0, ran.err
+        yield system
+
+
+def pack(live, portfolio, file_name, *options):
+    ran = live.run("pack", portfolio, "--out", live.folder / file_name, *options)
+    assert ran.code == 0, ran.err
+    return live.folder / file_name
+
+
+def rows_of(sheet):
+    """Return each row's cells after the first, by its first. Of two rows that start alike, the first stands."""
+    rows = {}
+    for first, *others in sheet.iter_rows(values_only=True):
+        rows.setdefault(first, others)
+    return rows
+
+
+def test_the_workbook_has_this_close_beside_the_last(live):
+    path = pack(live, NAME, "pack.xlsx")
+    workbook = openpyxl.load_workbook(path)
+    summary = rows_of(workbook["Summary"])
+    assert summary["Balance"][:3] == [200_000, 185_000, -15_000]
+    assert summary["Indexed value of the homes"][:3] == [220_000 + 90_000 + 440_000, 250_000 + 80_000, -420_000]
+    assert summary["Loans in negative equity"][:3] == [0, 1, 1]
+    # No loan has a probability of default, so the loss is not known. It is not zero.
+    assert summary["Expected loss, weighted over scenarios"][:3] == [None, None, None]
+
+    steps = rows_of(workbook["Why it moved"])
+    assert [steps[label][0] for label in ("At february", "Redeemed loans", "Repayments", "At march")] == [
+        200_000,
+        -5000,
+        -10_000,
+        185_000,
+    ]
+    meaning, status, in_february, in_march = rows_of(workbook["Limits"])["landlords"][:4]
+    assert (meaning, status) == ("Share of balance in negative equity with Product = BTL", "Red")
+    assert (in_february, in_march) == (0, pytest.approx(100 * 85 / 185))
+    assert rows_of(workbook["Make-up of the book"])["=1+1"][:2] == [1, 100_000]
+    assert [row[0] for row in workbook["Largest loans"].iter_rows(min_row=5, values_only=True)] == ["A", "B"]
+    used_for = {row[1]: row[2] for row in workbook["Sources"].iter_rows(values_only=True)}
+    assert [used_for[name] for name in ("february.csv", "march.csv", "index.csv")] == ["february", "march", "Both"]
+
+    assert not [cell for sheet in workbook for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+    with zipfile.ZipFile(path) as parts:
+        charts = [parts.read(name).decode() for name in parts.namelist() if name.startswith("xl/charts/chart")]
+    assert any("'Why it moved'!" in chart for chart in charts)
+    assert any("Trend!" in chart for chart in charts)
+
+
+def test_the_page_draws_the_bridges_and_keeps_text_as_text(live):
+    path = pack(live, NAME, "pack.html", "--by", "region")
+    # This is the width of an A4 page, inside its margins.
+    with a_page(viewport={"width": 680, "height": 900}) as page:
+        page.set_content(path.read_text(encoding="utf-8"))
+        page.emulate_media(media="print")
+        assert page.inner_text("h1") == f"{NAME}, march"
+        assert page.locator("b, script").count() == 0
+        assert "Red: landlords." in page.inner_text("section >> nth=0")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 680
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        balance = page.locator("figure", has_text="From £200k to £185k").locator("img").get_attribute("src")
+    chart = base64.b64decode(balance.partition(",")[2]).decode()
+    assert all(text in chart for text in ("Repayments", "\u2212£10,000", "Net change", "\u2212£15,000"))
+
+
+def test_a_first_close_from_an_old_tape_has_its_saved_slices_and_says_what_it_is(live):
+    workbook = openpyxl.load_workbook(pack(live, NAME, "february.xlsx", "--version", "february"))
+    assert "There is no earlier close to compare with." in rows_of(workbook["Summary"])
+    assert rows_of(workbook["Make-up of the book"])["BTL"][:2] == [2, 90_000]
+    assert "not reported at the time" in rows_of(workbook["Cautions"])["february"][0]
+
+
+def test_an_equity_release_book_has_its_cash_flows_and_its_statement(live):
+    workbook = openpyxl.load_workbook(pack(live, "lifetime", "lifetime.xlsx", "--present"))
+    in_march, now = rows_of(workbook["Summary"])["Balance, with interest to date"][:2]
+    assert (in_march, now) == (100_000, round(100_000 * 1.05 ** (30 / 365.25), 2))
+    years = rows_of(workbook["Expected cash flows"])
+    assert sum(cells[0] for year, cells in years.items() if str(year).isdigit()) == pytest.approx(1, abs=1e-3)
+    assert rows_of(workbook["Effective value"])["Effective value"][0] == 1000
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        (("--out", "pack.pdf"), "end the name with .xlsx"),
+        (("--out", "pack.html", "--version", "marhc"), 'Did you mean "march"?'),
+        (("--out", "pack.html", "--by", "Channel"), 'no column "Channel"'),
+    ],
+)
+def test_a_mistake_writes_nothing(live, options, advice, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ran = live.run("pack", NAME, *options)
+    assert ran.code == 2
+    assert advice in ran.err
+    assert not list(tmp_path.iterdir())
