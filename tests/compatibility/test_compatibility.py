@@ -72,3 +72,20 @@ def test_a_stored_log_opens_whole(system, log):
     assert (client.target("york", version).adopted_pct, client.guarantees("lifetime", version).loans) == (25, 4)
     stored, worked_out_again = (client.guarantees("lifetime", each) for each in (restored, version))
     assert worked_out_again.footing.basis_hash == stored.footing.basis_hash
+    _check_the_month_end(system, restored=restored)
+
+
+def _check_the_month_end(system, *, restored):
+    """A stored book has no columns of its own, and everything else works. London has since risen by a tenth."""
+    client = system.client
+    client.make_close("stored", restored)
+    assert client.columns("p").own_columns == ()
+    (london,) = client.slice("p", "stored", by="region").records()
+    assert (london["region"], london["indexed_value"]) == ("London", 750_000)
+    assert [loan.loan_id for loan in client.loans("p", top=1)] == ["C"]
+    value = client.bridge("p", "stored").of("indexed_value").figures()
+    assert (value["opening"], value["revisions"], value["closing"]) == (750_000, 75_000, 825_000)
+    assert client.trend("p").records()[-1]["indexed_value"] == 750_000
+    for portfolio in ("p", "lifetime"):
+        ran = system.run("pack", portfolio, "--present", "--out", system.folder / "pack.xlsx")
+        assert ran.code == 0, ran.err
