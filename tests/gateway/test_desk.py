@@ -264,6 +264,7 @@ def test_grpcurl_lists_and_calls_every_service(demo):
     assert json.loads(valuation)["valuation"]["loans"] == "3000"
     calls = {
         "AffordabilityService/RankAreas": {"name": "synthetic"},
+        "BridgeService/GetBridge": {"portfolio": "synthetic"},
         "ChangeService/ListBooks": {},
         "MarketService/ListSeries": {"prefix": "synthetic/"},
         "NnegService/GetRateCard": {},
@@ -271,6 +272,8 @@ def test_grpcurl_lists_and_calls_every_service(demo):
         "OwnershipService/GetScheme": {"name": "synthetic"},
         "PortfolioService/ListPortfolios": {},
         "RiskService/GetRisk": {"portfolio": "synthetic"},
+        "SliceService/GetSlice": {"portfolio": "synthetic"},
+        "TrendService/GetTrend": {"portfolio": "synthetic"},
         "ViabilityService/ListTargets": {},
     }
     assert re.findall(r"housetick\.v1\.(\w+)", listed) == [name.partition("/")[0] for name in calls]

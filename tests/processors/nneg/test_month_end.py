@@ -1,6 +1,7 @@
 """An equity-release month end on a running system, with a book in shards on two workers, held to pandas and files."""
 
 import hashlib
+import json
 from datetime import date
 
 import pandas as pd
@@ -119,6 +120,15 @@ def test_a_slice_gives_the_published_totals(live):
     assert live.client.guarantees("lifetime", on=DAY, as_at="2020-03") == published
 
 
+def without_note_on_the_month(fields):
+    """Only a running system says that its loans at an earlier month's prices are not what the book was."""
+    if isinstance(fields, dict):
+        return {key: without_note_on_the_month(value) for key, value in fields.items()}
+    if isinstance(fields, list):
+        return [item for item in fields if "not what the book was" not in str(item)]
+    return fields
+
+
 @pytest.mark.parametrize(
     "when", [(), ("--on", "2020-02-29"), ("--as-at", "2020-01"), ("--on", "2021-06-30", "--as-at", "2020-02")]
 )
@@ -133,6 +143,9 @@ def test_every_live_result_is_that_of_the_files(live, files, tmp_path, when):
     ):
         online = live.run("get", live_command, "lifetime", *options, *when, "--json").json
         offline = housetick(*file_command, *files, *options, *when, *day, "--json").json
+        if "--as-at" in when:
+            assert "not what the book was" in json.dumps(online)
+        online = without_note_on_the_month(online)
         for key in online.keys() - {"version", "portfolio"}:
             assert online[key] == offline[key], (live_command, key)
 
