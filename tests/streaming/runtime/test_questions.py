@@ -13,6 +13,7 @@ from housetick.streaming.journal.entries import now
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Message
+from housetick.streaming.runtime.right_of_way import RightOfWay
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.runtime.worker import work
@@ -39,7 +40,9 @@ class SlowWorker:
 @pytest.fixture
 async def worker(journal):
     slow = SlowWorker()
-    working = asyncio.create_task(work(Service("toy", journal.bus), "toy", {"echo": slow.answer}, Timeline(journal)))
+    working = asyncio.create_task(
+        work(Service("toy", journal.bus), "toy", {"echo": slow.answer}, Timeline(journal), RightOfWay())
+    )
     yield slow
     slow.may_finish.set()
     working.cancel()

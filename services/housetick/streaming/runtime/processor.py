@@ -6,7 +6,7 @@ it finished last and what it said then.
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -28,6 +28,7 @@ from housetick.streaming.runtime.logs import log
 from housetick.streaming.runtime.mistakes import Mistake
 from housetick.streaming.runtime.outputs import result_messages
 from housetick.streaming.runtime.result_log import ResultLog
+from housetick.streaming.runtime.right_of_way import RightOfWay
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.standing import RECORDS_BETWEEN_INDEXES
 from housetick.streaming.runtime.steps import Output, Step
@@ -79,14 +80,15 @@ class Processor:
     async def main(self, service: Service) -> None:
         """Run the processor, and a worker beside it if it has workers. They share one copy of the market."""
         timeline = Timeline(Journal(service.bus), self.feeds)
+        right_of_way = RightOfWay()
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._process(service, timeline))
+            tasks.create_task(self._process(service, timeline, right_of_way))
             if self.answers:
-                tasks.create_task(work(service, self.kind, self.answers(), timeline))
+                tasks.create_task(work(service, self.kind, self.answers(), timeline, right_of_way))
 
-    async def _process(self, service: Service, timeline: Timeline) -> None:
+    async def _process(self, service: Service, timeline: Timeline, right_of_way: RightOfWay) -> None:
         """Consume the journal. It has one partition, so one copy of a processor works and any others stand by."""
-        runtime = _Runtime(service, self, timeline)
+        runtime = _Runtime(service, self, timeline, right_of_way)
         mark_market_read = service.waiting_for("the market")
         await service.bus.ensure(topics.results(self.kind), topics.events(self.kind))
         await runtime.find_place()
@@ -176,8 +178,9 @@ class Processor:
 class _Runtime:
     """One running copy of a processor: where it stands in the journal, and the publishing of each version."""
 
-    def __init__(self, service: Service, processor: Processor, timeline: Timeline) -> None:
+    def __init__(self, service: Service, processor: Processor, timeline: Timeline, right_of_way: RightOfWay) -> None:
         self._service = service
+        self._right_of_way = right_of_way
         self._processor = processor
         self._kind = processor.kind
         self._timeline = timeline
@@ -249,7 +252,9 @@ class _Runtime:
             if version > self._finished_version + 1:
                 await self._pass_over(version - 1)
             else:
-                await self._commit(version, await journal.entry_at(version))
+                entry = await journal.entry_at(version)
+                with self._right_of_way.taken() if isinstance(entry, Release) else nullcontext():
+                    await self._commit(version, entry)
 
     def _next_with_work(self, *, up_to: int) -> int:
         """Return the next version that could change a result, or the one after `up_to` if there is none by then."""

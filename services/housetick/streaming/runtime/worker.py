@@ -26,6 +26,7 @@ from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import LARGEST_MESSAGE, Message
 from housetick.streaming.runtime.agents import Delivery, consume
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, reason_for
+from housetick.streaming.runtime.right_of_way import RightOfWay
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tickets import Reply, Ticket, partition_of, refusal_of
 
@@ -102,13 +103,15 @@ _LARGEST_ANSWER = LARGEST_MESSAGE - 100
 _LARGEST_PAGE = _LARGEST_ANSWER * 9 // 10
 
 
-async def work(service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline) -> None:
+async def work(
+    service: Service, kind: str, answers: Mapping[str, Answer], timeline: Timeline, right_of_way: RightOfWay
+) -> None:
     """Answer the tickets of the processor `kind`, for ever.
 
     Users' queries are tickets too. They have their own topic and lanes, so that they never delay a release.
     """
     async with asyncio.TaskGroup() as tasks:
-        worker = _Worker(service, kind, answers=answers, timeline=timeline, tasks=tasks)
+        worker = _Worker(service, kind, answers=answers, timeline=timeline, tasks=tasks, right_of_way=right_of_way)
         handlers = {topic: partial(worker.take, topic) for topic in (topics.tickets(kind), topics.queries(kind))}
         await consume(service, group=f"{kind}-workers", handlers=handlers, on_assigned=worker.keep_only)
 
@@ -127,7 +130,9 @@ class _Worker:
         answers: Mapping[str, Answer],
         timeline: Timeline,
         tasks: asyncio.TaskGroup,
+        right_of_way: RightOfWay,
     ) -> None:
+        self._right_of_way = right_of_way
         self.store = ShardStore(timeline.journal)
         self._service = service
         self._processors_topic = topics.tickets(kind)
@@ -198,6 +203,8 @@ class _Worker:
         reply = self._recent_replies.get(ticket.id)
         if reply is None:
             async with lane:
+                if lane is self._heavy_lane:
+                    await self._right_of_way.give_way()
                 if self._is_still_wanted(ticket):
                     reply = avro.encode(await self._reply(ticket, for_the_processor=lane is self._processors_lane))
                     self._recent_replies[ticket.id] = reply
