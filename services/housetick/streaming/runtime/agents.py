@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import faust
@@ -54,6 +55,7 @@ async def consume(
     await service.bus.ensure(*handlers)
     with tempfile.TemporaryDirectory(prefix="housetick-") as scratch:
         app = _faust_app(service.bus.settings, group, scratch)
+        _rewind_even_without_a_commit(app)
         handler_fault: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         for topic, handler in handlers.items():
             register_agent = app.agent(app.topic(service.bus.name(topic)), name=topic.name)
@@ -114,6 +116,27 @@ def _faust_app(settings: Settings, group: str, scratch: str) -> Any:
         broker_commit_interval=_SECONDS_BETWEEN_COMMITS,
         loop=asyncio.get_running_loop(),
     )
+
+
+def _rewind_even_without_a_commit(app: Any) -> None:
+    """Have an app go back to the start of any partition for which its group has yet to commit an offset.
+
+    Faust throws away what it fetches during a rebalance, and seeks to the committed offsets to fetch it again. Where
+    there is none it stays where it is, and those messages would never be delivered.
+    """
+    thread = app.consumer._thread
+
+    async def rewind() -> Any:
+        consumer = thread._consumer
+        committed = await consumer.seek_to_committed()
+        # Another rebalance may have begun meanwhile, and taken some of the partitions.
+        ours = consumer.assignment()
+        without_a_commit = [partition for partition, offset in committed.items() if partition in ours and not offset]
+        if without_a_commit:
+            await consumer.seek_to_beginning(*without_a_commit)
+        return committed
+
+    thread.seek_to_committed = partial(thread.call_thread, rewind)
 
 
 def _quieten_when_idle(app: Any) -> None:
