@@ -12,6 +12,7 @@ As at March 2020, London is up a quarter since January and Wales is down a fifth
 """
 
 import io
+import warnings
 
 import pandas as pd
 import pytest
@@ -36,8 +37,8 @@ LEVELS = {"amber_pct": 20, "red_pct": 40}
 BUY_TO_LET = "Product = BTL"
 
 
-def valued(**definitions):
-    book, index = (pd.read_csv(io.StringIO(text)) for text in (BOOK, INDEX_CSV))
+def valued(tape=BOOK, **definitions):
+    book, index = (pd.read_csv(io.StringIO(text)) for text in (tape, INDEX_CSV))
     return housetick.value(book, index, definitions=definitions or ())
 
 
@@ -102,6 +103,25 @@ def test_a_limit_on_a_column_that_the_book_lacks_has_no_share_and_says_why():
 def test_a_limit_whose_filter_matches_nothing_says_so():
     (limit,) = with_limit(kind="concentration", where="Product = btl").risk.limits
     assert (limit.value_pct, limit.note) == (0, "No loan passes its filter.")
+
+
+@pytest.mark.parametrize(
+    ("where", "note"),
+    [
+        (BUY_TO_LET, '2 loans have nothing in "Product", which the filter tests.'),
+        ("Product != BTL", '2 loans have nothing in "Product", which the filter tests.'),
+        # C's LTV would keep it out whatever its product.
+        (f"{BUY_TO_LET} and ltv_pct > 75", '1 loan has nothing in "Product", which the filter tests.'),
+        ("Product is missing", ""),
+    ],
+)
+def test_a_limit_and_a_slice_count_the_loans_that_lack_what_their_filter_tests(where, note):
+    without_b_and_c = BOOK.replace("90000,BTL", "90000,").replace("300000,BTL", "300000,")
+    book = valued(without_b_and_c, limit={"it": LEVELS | {"kind": "concentration", "where": where}})
+    assert book.risk.limits[0].note == note
+    with warnings.catch_warnings(record=True, action="always") as said:
+        book.slice(where=where, measures=["loans"])
+    assert [str(warning.message) for warning in said if "filter" in str(warning.message)] == ([note] if note else [])
 
 
 @pytest.mark.parametrize(

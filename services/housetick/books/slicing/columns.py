@@ -54,6 +54,8 @@ class Column(Generic[Loans]):
     """Every value that it can have, if there is such a list. A filter on any other is a mistake."""
     usual_edges: tuple[float, ...] = ()
     """The bands that it is grouped in if the user gives none."""
+    is_own: bool = False
+    """Whether it is one of the lender's."""
 
     @property
     def heading(self) -> ColumnHeading:
@@ -78,7 +80,7 @@ def own_column(column: OwnColumn, *, name: str) -> Column[Loans]:
     def read(loans: Loans) -> pl.Series:
         return _stored_or_null(loans.block, stored_name(column.name), STORED_TYPES[column.type])
 
-    return Column(name=name, label=column.name, type=column.type, read=read)
+    return Column(name=name, label=column.name, type=column.type, read=read, is_own=True)
 
 
 def tape_column(name: str, *, label: str, default: float | None = None) -> Column[Loans]:

@@ -52,14 +52,41 @@ class Filter(Generic[Loans]):
             passing &= test.passes(loans)
         return passing
 
+    def count_undecided(self, loans: Loans) -> int:
+        """Count the loans that pass or fail only because they have nothing in one of the lender's columns.
+
+        A loan change may have left such a value out, and so have taken the loan out of a limit or a slice.
+        """
+        gaps = [test.gaps(loans) for test in self._tests]
+        if all(gap is None for gap in gaps):
+            return 0
+        could_pass = np.ones(len(loans.block), np.bool_)
+        has_a_gap = np.zeros(len(loans.block), np.bool_)
+        for test, gap in zip(self._tests, gaps, strict=True):
+            if gap is None:
+                could_pass &= test.passes(loans)
+            else:
+                could_pass &= test.passes(loans) | gap
+                has_a_gap |= gap
+        return int(np.count_nonzero(could_pass & has_a_gap))
+
+    def notes_on_undecided(self, count: int) -> list[str]:
+        """Word the sum of `count_undecided` over a whole book."""
+        if not count:
+            return []
+        headings = dict.fromkeys(f'"{test.column.label}"' for test in self._tests if test.needs_an_own_value)
+        have = "1 loan has" if count == 1 else f"{count:,} loans have"
+        return [f"{have} nothing in {' or '.join(headings)}, which the filter tests."]
+
 
 class _Test(Generic[Loans]):
     """One condition, with its values read as the column's type."""
 
     def __init__(self, condition: Condition, column: Column[Loans]) -> None:
-        self._column = column
+        self.column = column
         self._is_negated = condition.operator in _OPPOSITES
         self._operator = _OPPOSITES.get(condition.operator, condition.operator)
+        self.needs_an_own_value = column.is_own and self._operator is not Operator.IS_NOT_MISSING
         is_text = column.type is ColumnType.TEXT
         if (condition.operator in _ORDERINGS and is_text) or (self._operator is Operator.STARTS_WITH and not is_text):
             raise InputError(
@@ -78,7 +105,7 @@ class _Test(Generic[Loans]):
 
     def _text(self, text: str) -> _Span:
         """The lender's text must match exactly. One of housetick's own choices may be in any case."""
-        choices = self._column.choices
+        choices = self.column.choices
         if not choices or self._operator is Operator.STARTS_WITH:
             return _Span(text, text)
         wanted = _WORDS_FOR_FLAGS.get(text.lower(), text) if choices == NO_AND_YES else text
@@ -88,7 +115,7 @@ class _Test(Generic[Loans]):
         raise InputError(f'no loan can have "{text}".{suggestion(text, choices)} There are: {", ".join(choices)}.')
 
     def passes(self, loans: Loans) -> Flags:
-        values = self._column.values(loans)
+        values = self.column.values(loans)
         if self._operator is Operator.IS_NOT_MISSING:
             passing = values.is_not_null()
         elif isinstance(values.dtype, pl.Enum):
@@ -98,6 +125,13 @@ class _Test(Generic[Loans]):
             passing = self._tested(values)
         marked: Flags = passing.fill_null(False).to_numpy()
         return ~marked if self._is_negated else marked
+
+    def gaps(self, loans: Loans) -> Flags | None:
+        """Mark the loans that lack the lender's value which this compares. Return None if there are none."""
+        if not self.needs_an_own_value:
+            return None
+        values = self.column.read(loans)
+        return values.is_null().to_numpy() if values.has_nulls() else None
 
     def _tested(self, values: pl.Series) -> pl.Series:
         first, last = self._spans[0]
@@ -113,7 +147,7 @@ class _Test(Generic[Loans]):
                 tested = values < first
             case Operator.AT_MOST:
                 tested = values <= last
-            case _ if self._column.type is ColumnType.DATE:
+            case _ if self.column.type is ColumnType.DATE:
                 tested = reduce(operator.or_, (values.is_between(span.first, span.last) for span in self._spans))
             case _:
                 tested = values.is_in([span.first for span in self._spans])
@@ -129,7 +163,8 @@ def number_in(text: str) -> float:
 
 
 def _number(text: str) -> _Span:
-    return _Span(number_in(text), number_in(text))
+    number = number_in(text)
+    return _Span(number, number)
 
 
 def _days(text: str) -> _Span:

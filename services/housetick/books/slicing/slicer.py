@@ -6,19 +6,18 @@ from typing import Any, Generic
 import numpy as np
 from pydantic_core import from_json, to_json
 
-from housetick.books.indexing import IndexTable
-from housetick.books.places import REGION_CODES
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.filtering import Filter
 from housetick.books.slicing.grouping import Grouper, Groups, check_not_too_many, in_order
 from housetick.books.slicing.measures import Amount, Measure, every_loan
-from housetick.books.sums import Sums, sums_by
+from housetick.books.sums import Sums
 from housetick.contracts.filters import NONE_PASSES
 from housetick.contracts.slices import ColumnHeading, Slice, SliceFigure, SliceQuery, SliceRow
 from housetick.market.series import Ints
 
 _GROUPS = "groups"
+_UNDECIDED = "undecided"
 
 
 class Slicer(Generic[Loans]):
@@ -38,16 +37,12 @@ class Slicer(Generic[Loans]):
         self._amounts = list(dict.fromkeys(amounts))
         """What is summed for each group. Measures that need the same amount share it. The first counts the loans."""
 
-    def sums(self, loans: Loans, *, table: IndexTable) -> Sums:
-        """Return a row of sums for each group that the loans fall into, under its keys as JSON.
-
-        `regions` counts all the loans by region, from which the age of their prices can be judged.
-        """
+    def sums(self, loans: Loans) -> Sums:
+        """Return a row of sums for each group that the loans fall into, under its keys as JSON."""
         groups = Groups(loans, self._groupers, self._filter.passes(loans) if self._filter else None)
         rows = np.column_stack([groups.sums(amount(loans)) for amount in self._amounts])
         sums = Sums({to_json(keys).decode(): row for keys, row in zip(groups.keys, rows, strict=True)}).within(_GROUPS)
-        region_of_place = loans.block.places.in_table(table).regions
-        sums["regions"] = sums_by(region_of_place, len(REGION_CODES), loans.block.loans_by_place)[:, 0]
+        sums[_UNDECIDED] = np.array([self._filter.count_undecided(loans)])
         return sums
 
     def slice_from(self, sums: Sums, *, notes: Sequence[str], **about: Any) -> Slice:
@@ -61,13 +56,14 @@ class Slicer(Generic[Loans]):
         for keys in sorted(rows_of_sums, key=in_order):
             names = tuple(grouper.text_of(key) for grouper, key in zip(self._groupers, keys, strict=True))
             rows.append(SliceRow(groups=names, figures=self._figures(self._by_amount(rows_of_sums[keys]), total)))
+        notes_on_filter = self._filter.notes_on_undecided(int(sums[_UNDECIDED][0]))
         return Slice(
             by=self._headings(),
             measures=tuple(measure.heading for measure in self._measures),
             where=tuple(map(str, self._query.where)),
             rows=tuple(rows),
             total=SliceRow(groups=(), figures=self._figures(total, total)),
-            notes=(*self._notes_on_names, *self._notes_on_loans(total), *notes),
+            notes=(*self._notes_on_names, *notes_on_filter, *self._notes_on_loans(total), *notes),
             **about,
         )
 

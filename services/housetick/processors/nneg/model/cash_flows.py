@@ -34,11 +34,13 @@ def cash_flows(view: BookView, where: Sequence[Condition]) -> Calculation[CashFl
         chosen = loan_filter.passes(loans)
         values = ValueSums.of(loans, chosen).as_array()
         flows = loans.in_force.cash_flows(view.stress, chosen=chosen)
-        return Sums(values=values, flows=flows).plus(view.footing_sums(block))
+        undecided = np.array([loan_filter.count_undecided(loans)])
+        return Sums(values=values, flows=flows, undecided=undecided).plus(view.footing_sums(block))
 
     def result_from(sums: Sums) -> CashFlows:
         values = ValueSums.from_array(sums["values"])
         notes = catalogue.notes_on(condition.column for condition in where)
+        notes += loan_filter.notes_on_undecided(int(sums["undecided"][0]))
         if where and not values.loans:
             notes.append(NONE_PASSES)
         if values.unpriced_loans:

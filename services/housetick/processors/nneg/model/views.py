@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from housetick.books.block import Block
 from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
-from housetick.books.places import REGION_CODES
-from housetick.books.price_age import book_freshness
+from housetick.books.price_age import book_freshness, loans_by_region
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.picking import Picker
 from housetick.books.slicing.slicer import Slicer
-from housetick.books.sums import Calculation, Sums, sums_by
+from housetick.books.sums import Calculation, Sums
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import stale_notes
 from housetick.contracts.nneg import ExplainedGuarantee, Footing, Guarantees
@@ -72,9 +71,8 @@ class BookView:
 
     def footing_sums(self, block: Block) -> Sums:
         """Return the counts of loans that `footing_from` needs."""
-        region_of_place = block.places.in_table(self.table).regions
-        loans_by_region = sums_by(region_of_place, len(REGION_CODES), block.loans_by_place)[:, 0]
-        return Sums({_LOANS_BY_REGION: loans_by_region, _LATER: count_later(block, self.pricer.day)})
+        by_region = loans_by_region(block, self.table)
+        return Sums({_LOANS_BY_REGION: by_region, _LATER: count_later(block, self.pricer.day)})
 
     def footing_from(self, sums: Sums, *more_notes: str) -> Footing:
         """Return what a whole book's result rests on, with notes on whatever is stale or is later than the day."""
@@ -113,7 +111,7 @@ class BookView:
         slicer = Slicer(query, self.catalogue)
 
         def sums_of(block: Block) -> Sums:
-            return slicer.sums(self.priced(block), table=self.table).plus(self.footing_sums(block))
+            return slicer.sums(self.priced(block)).plus(self.footing_sums(block))
 
         def result_from(sums: Sums) -> Slice:
             return slicer.slice_from(

@@ -27,6 +27,7 @@ class _Share(NamedTuple):
     part: int
     whole: int
     loans_passing: int
+    loans_undecided: int
 
 
 def problem_with_limit(limit: Limit, inputs: ValuationInputs) -> str:
@@ -58,7 +59,16 @@ def _share_of(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans
     sizes = sizes_in_whole(limit, loans, catalogue)
     passing = Filter(limit.where, catalogue).passes(loans)
     exposed = loans.block.of_each_loans_home(exposed_homes(limit, loans.homes))
-    return _Share(part=sizes[passing & exposed].sum(), whole=sizes.sum(), loans_passing=passing.sum())
+    return _Share(
+        part=sizes[passing & exposed].sum(),
+        whole=sizes.sum(),
+        loans_passing=passing.sum(),
+        loans_undecided=_both_filters(limit, catalogue).count_undecided(loans),
+    )
+
+
+def _both_filters(limit: Limit, catalogue: Catalogue[ValuedLoans]) -> Filter[ValuedLoans]:
+    return Filter((*limit.where, *limit.among), catalogue)
 
 
 def sizes_in_whole(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans]) -> Ints:
@@ -82,9 +92,13 @@ def exposed_homes(limit: Limit, homes: ValuedHomes) -> Flags:
     return np.ones(len(homes.block), np.bool_)
 
 
-def filtered_share(row_of_sums: Ints) -> tuple[float | None, str]:
+def filtered_share(limit: Limit, row_of_sums: Ints, inputs: ValuationInputs) -> tuple[float | None, str]:
     """Turn one year's row of a limit's sums into its share in percent, and a note to show beside it."""
     share = _Share._make(row_of_sums.tolist())
+    filters = _both_filters(limit, catalogue_of(inputs, stressed=bool(limit.scenario)))
+    notes = filters.notes_on_undecided(share.loans_undecided)
     if not share.whole:
-        return None, NOTHING_TO_MEASURE
-    return percent_of(share.part, share.whole), "" if share.loans_passing else "No loan passes its filter."
+        return None, " ".join([NOTHING_TO_MEASURE, *notes])
+    if not share.loans_passing:
+        notes.insert(0, "No loan passes its filter.")
+    return percent_of(share.part, share.whole), " ".join(notes)

@@ -171,7 +171,8 @@ def _measured(
     if problem := problem_with_limit(limit, inputs):
         return None, problem
     if limit.has_filters:
-        return filtered_share(sums.part(_FILTERED_LIMITS)[name][worst_year.position if worst_year else 0])
+        row_of_sums = sums.part(_FILTERED_LIMITS)[name][worst_year.position if worst_year else 0]
+        return filtered_share(limit, row_of_sums, inputs)
     # No scenario moves a loan to another region or type.
     if worst_year is None or limit.kind is Exposure.CONCENTRATION:
         return share_of(limit, sums, inputs)

@@ -9,7 +9,7 @@ import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.dating import dating_notes
-from housetick.books.price_age import book_freshness
+from housetick.books.price_age import book_freshness, loans_by_region
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.measures import Amount, Known, Measure
 from housetick.books.slicing.picking import Picker
@@ -117,7 +117,9 @@ def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[
     scenario = inputs.scenario(view)
 
     def sums_of(block: Block) -> Sums:
-        return slicer.sums(valued_loans(block, inputs, view), table=inputs.table)
+        sums = slicer.sums(valued_loans(block, inputs, view))
+        sums["regions"] = loans_by_region(block, inputs.table)
+        return sums
 
     def result_from(sums: Sums) -> Slice:
         notes = dating_notes(inputs.table, inputs.market)
