@@ -9,7 +9,7 @@ from google.protobuf.message_factory import GetMessageClass
 
 from housetick.client import Action, Client, Loan, LoanChange
 from housetick.client.channel import Destination
-from housetick.contracts.errors import AccessError, InputError
+from housetick.contracts.errors import AccessError, InputError, NotFoundError
 from housetick.contracts.settings import Settings
 from housetick.streaming.journal.definitions import define
 from housetick.streaming.journal.journal import Journal
@@ -142,6 +142,19 @@ def test_a_limited_token_is_told_of_no_other_portfolios_failure(live):
     assert failed_portfolios("ours") == (["ours"], False)
     live.run("remove", "scenario", "unreadable")
     eventually(lambda: failed_portfolios("reader") == ([], False))
+
+
+def test_a_limited_token_reads_its_own_saved_slices_and_is_told_of_no_others(live, tmp_path):
+    slices = '[slice.types]\nby = "property_type"\n[slice.takeover]\nby = "region"\nportfolios = "theirs"\n'
+    live.run("apply", write(tmp_path, "slices.toml", slices))
+    with client(live, "ours") as ours:
+        assert [saved.name for saved in ours.saved_slices("ours")] == ["types"]
+        assert ours.saved_slice("ours", "types").portfolio == "ours"
+        with pytest.raises(NotFoundError, match=r"It has: types\.$") as refusal:
+            ours.saved_slice("ours", "takeovers")
+        assert '"takeover"' not in str(refusal.value)
+        with pytest.raises(AccessError, match='not for the portfolio "theirs"'):
+            ours.saved_slices("theirs")
 
 
 def test_a_token_that_is_deleted_ends_its_streams(live):

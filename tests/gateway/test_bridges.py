@@ -47,9 +47,12 @@ def lifetime_tape(tape):
 
 @pytest.fixture(scope="module")
 def live(brokers, tmp_path_factory):
-    """A book of each kind, split into shards. Everything changes between the versions `first` and `second`."""
+    """A book of each kind, split into shards. Everything changes between the versions `first` and `second`.
+
+    Two workers share the mortgages.
+    """
     with System(brokers, tmp_path_factory.mktemp("bridges"), small_book_loans=100) as system:
-        system.start("gateway+clock", "portfolio", "nneg")
+        system.start("gateway+clock", "portfolio", "portfolio#2", "nneg")
 
         def month_end(name, *, day, index, definitions, tape):
             assert system.run("day", day).code == 0
