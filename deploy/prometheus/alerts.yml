@@ -108,6 +108,14 @@ groups:
           summary: "Over 1% of {{ $labels.portfolio }} has no value."
           runbook: docs/runbook.md#unvalued-balance
 
+      - alert: HousetickLimitNotMeasured
+        expr: max by (portfolio, limit) (housetick_limit_status) unless max by (portfolio, limit) (housetick_limit_value_ratio)
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.limit }} is not being measured on {{ $labels.portfolio }}."
+          runbook: docs/runbook.md#limit-not-measured
+
       - alert: HousetickLimitAmber
         expr: max by (portfolio, limit) (housetick_limit_status) == 1
         labels: { severity: warning }

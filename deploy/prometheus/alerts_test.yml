@@ -112,6 +112,18 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'housetick_limit_status{portfolio="main",limit="btl"}', values: 0x40 }
+      - { series: 'housetick_limit_value_ratio{portfolio="main",limit="btl"}', values: 0x19 stale }
+    alert_rule_test:
+      - { alertname: HousetickLimitNotMeasured, eval_time: 30m }
+      - alertname: HousetickLimitNotMeasured
+        eval_time: 36m
+        exp_alerts:
+          - exp_labels: { portfolio: main, limit: btl, severity: warning }
+            exp_annotations: { summary: "btl is not being measured on main.", runbook: "docs/runbook.md#limit-not-measured" }
+
+  - interval: 1m
+    input_series:
       - { series: 'housetick_limit_status{portfolio="main",limit="ltv"}', values: 0x4 1x4 2x4 }
     alert_rule_test:
       - { alertname: HousetickLimitAmber, eval_time: 11m }

@@ -231,6 +231,15 @@ def test_the_viability_view_has_the_papers_colours_and_an_appraisal_only_for_a_s
     run(demo.env, "remove", "policy", "benchmark-site")
 
 
+def test_a_limit_that_is_not_being_measured_is_not_shown_as_green(demo, page, tmp_path):
+    limit = '[limit.brokers]\nkind = "concentration"\nwhere = "Broker = Y"\namber_pct = 5\nred_pct = 9\n'
+    run(demo.env, "apply", write(tmp_path, "limit.toml", limit))
+    page.goto(f"{demo.address}#/portfolio/synthetic")
+    expect(page.get_by_role("row", name="brokers").locator(".pill")).to_have_text("Not measured")
+    assert re.search(r"brokers +not measured", housetick("get", "risk", "synthetic", env=demo.env).out)
+    run(demo.env, "remove", "limit", "brokers")
+
+
 def test_empty_and_stale_states_say_so(page, system, demo):
     system.start("gateway", HOUSETICK_FEED_DUE_DAYS='{"rates": 1e-9}')
     other = page.context.new_page()

@@ -261,6 +261,11 @@ class LimitStatus:
     note: str = ""
     meaning: str = ""
 
+    @property
+    def is_unknown(self) -> bool:
+        """Whether it is green only because it is not being measured. A breach stands until a share clears it."""
+        return self.value_pct is None and self.status is Light.GREEN
+
 
 @stored_as("ValueBands")
 @dataclass(frozen=True, slots=True)

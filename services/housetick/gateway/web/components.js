@@ -16,6 +16,15 @@ export function pill(text, colour = "") {
   return element("span", { class: `pill ${colour}` }, text);
 }
 
+/** Makes the label of a limit's state. One that is not being measured is never shown as green. */
+export function limitPill(limit) {
+  return isUnknown(limit) ? pill("Not measured") : pill(limit.status, limit.status);
+}
+
+export function isUnknown(limit) {
+  return limit.status === "green" && typeof limit.value_pct !== "number";
+}
+
 /** Makes the faint text that stands where there are no figures to show. */
 export function placeholder(text) {
   return element("p", { class: "empty" }, text);

@@ -1,7 +1,7 @@
 // The view at #/ shows every mortgage portfolio, the state of the feeds and the services, and the latest events.
 
 import { call, orFailure, orNull } from "./api.js";
-import { card, halfCard, heading, link, pill, table, warnings } from "./components.js";
+import { card, halfCard, heading, isUnknown, limitPill, link, pill, table, warnings } from "./components.js";
 import { isBehind } from "./connection.js";
 import { eventsTable } from "./events.js";
 import { DASH, inWords, percent, relativeTime, shortPounds, versionStamp, wholeNumber } from "./format.js";
@@ -14,7 +14,6 @@ const FEED_LABELS = {
   economy: "Economy",
   geography: "Geography",
 };
-const LIMIT_STATUSES_WORST_FIRST = ["red", "amber", "green"];
 const MOST_EVENTS_SHOWN = 6;
 
 export async function overviewView({ status, versions }) {
@@ -108,9 +107,9 @@ function rowWithoutFigures(portfolioLink, reason) {
 }
 
 function worstLimitStatus(limits) {
-  const statuses = limits.map((limit) => limit.status);
-  const worst = LIMIT_STATUSES_WORST_FIRST.find((status) => statuses.includes(status));
-  return worst ? pill(worst, worst) : "None set";
+  const withStatus = (status) => limits.find((limit) => limit.status === status);
+  const worst = withStatus("red") ?? withStatus("amber") ?? limits.find(isUnknown) ?? withStatus("green");
+  return worst ? limitPill(worst) : "None set";
 }
 
 function valuationMonth(valuation) {

@@ -10,8 +10,8 @@ import {
   halfCard,
   heading,
   headlineFigures,
+  limitPill,
   messageView,
-  pill,
   placeholder,
   table,
   tabs,
@@ -167,7 +167,7 @@ function limitsTable(limits) {
     figureColumns: ["Share", "Amber", "Red"],
     rows: limits.map((limit) => [
       limit.note ? `${limit.name} (${limit.note})` : limit.name,
-      pill(limit.status, limit.status),
+      limitPill(limit),
       percent(limit.value_pct),
       percent(limit.amber_pct),
       percent(limit.red_pct),

@@ -69,8 +69,7 @@ def _limits(ends: Ends, risks: Sequence[Risk]) -> Section:
     rows: list[list[Cell]] = []
     for limit in limits:
         shares = [*(shares.get(limit.name) for shares in shares_by_end), limit.amber_pct, limit.red_pct]
-        is_unknown = limit.value_pct is None and limit.status is Light.GREEN
-        status: Cell = "Not measured" if is_unknown else Status(limit.status)
+        status: Cell = "Not measured" if limit.is_unknown else Status(limit.status)
         rows.append([limit.name, limit.meaning, status, *(Figure(share, MeasureUnit.PERCENT) for share in shares)])
     headings = ("Limit", "What it measures", "Status", *(end.label for end in ends.both), "Amber above", "Red above")
     notes = tuple(f"{limit.name}: {limit.note}" for limit in limits if limit.note)

@@ -76,7 +76,7 @@ def _show_limits(limits: Sequence[LimitStatus]) -> None:
     rows = [
         (
             limit.name,
-            limit.status,
+            "not measured" if limit.is_unknown else limit.status,
             limit.meaning,
             _to_two_places(limit.value_pct),
             _to_two_places(limit.amber_pct),

@@ -111,7 +111,7 @@ def _limit_rows(report: MonthEnd) -> Iterator[tuple[object, ...]]:
         point = points[limit.name]
         yield (
             limit.name,
-            limit.status,
+            "not measured" if limit.is_unknown else limit.status,
             limit.value_pct,
             limit.amber_pct,
             limit.red_pct,
