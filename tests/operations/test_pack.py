@@ -121,6 +121,19 @@ def test_the_workbook_has_this_close_beside_the_last(live):
     assert any("Trend!" in chart for chart in charts)
 
 
+def test_the_workbook_prints_its_charts_whole_and_has_room_for_its_text(live):
+    workbook = openpyxl.load_workbook(pack(live, NAME, "printed.xlsx"))
+    moved = workbook["Why it moved"]
+    page_ends = [page_break.id for page_break in moved.row_breaks.brk]
+    rows_of_charts = [range(chart.anchor._from.row + 1, chart.anchor.to.row + 1) for chart in moved._charts]
+    assert len(rows_of_charts) >= 3
+    assert len(page_ends) >= len(rows_of_charts) - 1
+    assert not [row for row in page_ends for rows in rows_of_charts if row in rows]
+    scenarios = workbook["Scenarios"]
+    (headings,) = (row[0].row for row in scenarios.iter_rows() if row[0].value == "Scenario")
+    assert scenarios.row_dimensions[headings].height >= 45  # Its longest heading takes three lines.
+
+
 def test_the_page_draws_the_bridges_and_keeps_text_as_text(live):
     path = pack(live, NAME, "pack.html", "--by", "region")
     # This is the width of an A4 page, inside its margins.
