@@ -53,6 +53,13 @@ def bridge(opening, closing, **query):
     return bridged
 
 
+def test_a_bridge_that_runs_backwards_still_tells_revisions_from_months():
+    tape = tape_of("loan_id balance", ("A", 50_000))
+    value = bridge(valued(tape, FALLEN), valued(tape, STEADY)).of("indexed_value")
+    # March goes back from 90 to 100, which adds a ninth. The rest comes from stepping back from April.
+    assert moves(value) == {"opening": 80_000, "revisions": 8_888.89, "new_months": 11_111.11, "closing": 100_000}
+
+
 @pytest.fixture(scope="module")
 def by_hand():
     """In thousands, A and C stand as follows after each step, as (balance, value). B is redeemed, and D is new.

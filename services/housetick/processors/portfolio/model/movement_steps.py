@@ -42,10 +42,16 @@ def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: In
     # A home that is chained on to Nationwide's index at both ends follows no one series. The tables give its steps.
     chained = (opening.levels == IndexLevel.NATIONWIDE) & (closing.levels == IndexLevel.NATIONWIDE)
 
-    step = old_series.growth(_relinked(old_table, table), old_table.as_at)
+    old_prices = _relinked(old_table, table)
+    step = old_series.growth(old_prices, old_table.as_at)
     re_referenced = _after(step, previous=opening.factors, final=closing.factors)
 
-    step = old_series.growth(table.grid, old_table.as_at)
+    if (old_table.as_at or 0) <= (table.latest or 0):
+        step = old_series.growth(table.grid, old_table.as_at)
+    else:
+        # The bridge runs back to prices that end before its opening month. They can differ only as far as they go.
+        revision = old_series.growth(table.grid, table.as_at) / old_series.growth(old_prices, table.as_at)
+        step = np.where(closing.levels == IndexLevel.NOT_INDEXED, np.nan, re_referenced * revision)
     _revise_chained(step, homes, chained=chained, table=table, old_as_at=old_table.as_at)
     revised = _after(step, previous=re_referenced, final=closing.factors)
 
