@@ -20,6 +20,7 @@ from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.cash_flows import CashFlowYear
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
 from housetick.contracts.effective_value import EffectiveValue
+from housetick.contracts.errors import InputError
 from housetick.contracts.filters import Filters, conditions_in
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
@@ -151,6 +152,8 @@ class PricedBook:
 
         The arguments and the rows are those of `ValuedPortfolio.bridge`, but `scenario` names a stress of both bases.
         """
+        if not isinstance(earlier, PricedBook):
+            raise InputError("earlier: give another result of nneg.price. Both books must be of equity release.")
         query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
         opening = earlier._widest.with_columns(query.columns_named)
         closing = self._widest.with_columns(query.columns_named)

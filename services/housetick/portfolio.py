@@ -235,6 +235,8 @@ class ValuedPortfolio:
         There is a row for each measure, or for each measure of each group of the column `by`. The columns are
         `opening`, each step, and `closing`. `scenario` names the one for the expected loss, which is else weighted.
         """
+        if not isinstance(earlier, ValuedPortfolio):
+            raise InputError("earlier: give another result of housetick.value. Both books must be of mortgages.")
         query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
         view = View(slice=SliceQuery.written(by=by or ()))
         with notes_as_warnings() as say:

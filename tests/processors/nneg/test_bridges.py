@@ -1,5 +1,6 @@
 """Bridges of equity-release books. Every loan here that is worked by hand ends after a year, and so is one put."""
 
+import io
 import math
 from datetime import date
 from statistics import NormalDist
@@ -8,15 +9,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from housetick import nneg
+from housetick import nneg, value
 from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
 from housetick.contracts.market import Figures, Observation
 from housetick.processors.nneg.operations.bridge import bridge_between
 from tests.support import real
 from tests.support.bridges import assert_nothing_is_left_over, moves
 from tests.support.guarantees import UK, priced
-from tests.support.markets import market, offer, prices
+from tests.support.markets import BOOK_CSV, INDEX_CSV, market, offer, prices
 from tests.support.paths import ROOT
 from tests.support.system import housetick
 
@@ -146,3 +148,23 @@ def test_the_command_and_the_pandas_method_agree_across_the_real_releases(data, 
     )
     assert 'house prices as at 2023-01, on the basis "real-world" on 2023-01-31' in shown.out
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "rows.csv", index_col="measure"), rows)
+
+
+@pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
+def test_books_of_different_kinds_cannot_be_bridged():
+    index = pd.read_csv(io.StringIO(INDEX_CSV))
+    tape = pd.read_csv(io.StringIO(BOOK_CSV))
+    basis = {
+        "deferment_pct": 1,
+        "deferment_date": "2020-01-31",
+        "volatility_pct": 13,
+        "rate_pct": 3,
+        "life_table": "paper",
+    }
+    lifetime_tape = tape.assign(balance_date="2020-03-31", rate_pct=5, age_1=75, sex_1="female")
+    lifetime = nneg.price(lifetime_tape, basis=basis, index=index, on="2020-03-31")
+    mortgages = value(tape, index)
+    with pytest.raises(InputError, match="Both books must be of equity release"):
+        lifetime.bridge(mortgages)
+    with pytest.raises(InputError, match="Both books must be of mortgages"):
+        mortgages.bridge(lifetime)
