@@ -64,7 +64,7 @@ def close_at(closes: Sequence[BookClose], version: int) -> BookClose | None:
 
 def _close_before(closes: Sequence[BookClose], version: int) -> BookClose | None:
     if this_close := close_at(closes, version):
-        earlier = [close for close in closes if (close.day, close.version) < (this_close.day, this_close.version)]
+        earlier = [close for close in closes if close < this_close and close.version != version]
     else:
         earlier = [close for close in closes if close.version < version]
     return max(earlier, default=None)
