@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 from housetick.contracts.choices import BookKind
 from housetick.contracts.nneg import Guarantees
@@ -41,6 +42,7 @@ class Headlines:
 
     by_name: Mapping[str, float | None] = field(default_factory=dict)
     as_at: str | None = None
+    priced_on: date | None = None
     model_revision: int | None = None
     notes: tuple[str, ...] = ()
 
@@ -80,6 +82,7 @@ class Headlines:
         return cls(
             by_name=by_name,
             as_at=guarantees.as_at,
+            priced_on=guarantees.footing.day,
             model_revision=guarantees.footing.model_revision,
             notes=_left_out(guarantees.unpriced_loans, guarantees.unpriced_balance, lacking="price"),
         )

@@ -154,6 +154,9 @@ class TrendService(TrendServiceServicer):
             headlines = Headlines.missing(f'It had no basis "{basis}".' if basis else "No basis had been applied.")
         else:
             headlines = await self._headlines.at_close(closed, basis=basis)
+        notes = headlines.notes
+        if closed.close and headlines.priced_on not in (None, closed.day):
+            notes = (*notes, f"It is priced on {headlines.priced_on}, the system's day at its version.")
         origin = RowOrigin.REPORTED if closed.close else RowOrigin.PRESENT
         return TrendRow(
             close=closed.close,
@@ -165,7 +168,7 @@ class TrendService(TrendServiceServicer):
             basis=basis,
             model_revision=headlines.model_revision,
             figures=headlines.figures(TREND_MEASURES[book.kind]),
-            notes=headlines.notes,
+            notes=notes,
         )
 
 
