@@ -171,6 +171,7 @@ def test_an_equity_release_book_has_its_cash_flows_and_its_statement(live):
     [
         (("--out", "pack.pdf"), "end the name with .xlsx"),
         (("--out", "pack.html", "--version", "marhc"), 'Did you mean "march"?'),
+        (("--out", "pack.html", "--on", "2020-03-31"), "--on and --from-on are for equity release"),
         (("--out", "pack.html", "--by", "Channel"), 'no column "Channel"'),
     ],
 )
@@ -180,3 +181,43 @@ def test_a_mistake_writes_nothing(live, options, advice, tmp_path, monkeypatch):
     assert ran.code == 2
     assert advice in ran.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_late_close_can_be_priced_on_its_own_day_and_says_when_it_is_not(live):
+    assert live.run("close", "mid-april", "--day", "2020-04-15").code == 0
+    published = openpyxl.load_workbook(pack(live, "lifetime", "late.xlsx"))
+    cautions = [caution for _about, caution, *_ in published["Cautions"].iter_rows(values_only=True)]
+    assert "It reports to 2020-04-15, but is priced on 2020-04-30." in cautions
+    assert any("The balance sheet's figures are of 2020-03-31" in (caution or "") for caution in cautions)
+    assert "priced on 2020-04-30" in live.client.trend("lifetime").rows[-1].notes[0]
+
+    on_its_day = openpyxl.load_workbook(pack(live, "lifetime", "on.xlsx", "--on", "2020-04-15"))
+    balance = round(100_000 * 1.05 ** (15 / 365.25), 2)
+    assert rows_of(on_its_day["Summary"])["Balance, with interest to date"][:2] == [100_000, balance]
+    assert rows_of(on_its_day["Largest loans"])["E"][2] == balance
+    assert rows_of(on_its_day["Make-up of the book"])["Total"][1] == balance
+
+
+def test_two_closes_of_one_version_are_not_compared_with_each_other(live):
+    version = live.client.trend(NAME).rows[-1].version
+    live.client.make_close("quarter", version, day="2020-04-20")
+    summary = openpyxl.load_workbook(pack(live, NAME, "quarter.xlsx"))["Summary"]
+    assert ("march", "quarter", "Change") in [row[1:4] for row in summary.iter_rows(values_only=True)]
+    assert live.client.bridge(NAME, version="quarter").opening.close == "march"
+
+
+def test_the_bridge_opens_at_the_summarys_figure_when_the_first_basis_has_changed(live):
+    flat = DEFINITIONS[DEFINITIONS.index("[basis") : DEFINITIONS.index("[balance-sheet")]
+    wilder = flat.replace("flat", "wild").replace("volatility_pct = 13", "volatility_pct = 30")
+    for arguments in (
+        ("apply", write(live.folder, "wild.toml", wilder)),
+        ("close", "two-bases"),
+        ("remove", "basis", "flat"),
+        ("close", "one-basis"),
+    ):
+        assert (ran := live.run(*arguments)).code == 0, ran.err
+    workbook = openpyxl.load_workbook(pack(live, "lifetime", "bases.xlsx"))
+    before, after, change = rows_of(workbook["Summary"])["Cost of the no-negative-equity guarantee"][:3]
+    moved = rows_of(workbook["Why it moved"])
+    assert after > before
+    assert [moved[label][0] for label in ("At two-bases", "Basis", "At one-basis")] == [before, change, after]

@@ -9,8 +9,9 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.slices import SliceQuery
 from housetick.operations.pack.ends import PackRequest
 from housetick.operations.pack.gathering import gather_pack
+from housetick.options.bridges import FromOn
 from housetick.options.general import Timeout
-from housetick.options.live import BasisName, connected
+from housetick.options.live import BasisName, PricingDay, connected
 from housetick.reports.pack.page import write_page
 from housetick.reports.pack.workbook import write_workbook
 from housetick.reports.terminal import show
@@ -31,6 +32,8 @@ def pack(
     ] = None,
     top: Annotated[int, typer.Option(min=1, max=1000, help="How many of the largest loans to list.")] = 20,
     basis: BasisName = "",
+    on: PricingDay = None,
+    from_on: FromOn = None,
     timeout: Timeout = 600,
 ) -> None:
     for path in out:
@@ -42,6 +45,8 @@ def pack(
         present=present,
         from_version=from_version,
         basis=basis,
+        on=on,
+        from_on=from_on,
         slices=tuple(SliceQuery.written(by=column) for column in by or ()),
         top=top,
     )

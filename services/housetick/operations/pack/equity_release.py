@@ -8,7 +8,7 @@ from housetick.contracts.effective_value import EffectiveValue
 from housetick.contracts.errors import NotFoundError
 from housetick.contracts.nneg import Guarantees
 from housetick.contracts.slices import MeasureUnit
-from housetick.operations.pack.ends import Ends, PackRequest
+from housetick.operations.pack.ends import End, Ends, PackRequest
 from housetick.operations.pack.shared_sections import Headlines, OfItsKind, change_between
 from housetick.processors.nneg.reports import cash_flows, effective_value
 from housetick.reports.pack.contents import Cell, Chart, ChartKind, Figure, Section, Table
@@ -18,28 +18,39 @@ _STATEMENT_TOTALS = ("Economic value", "Effective value", "Headroom")
 
 def of_equity_release(client: Client, request: PackRequest, ends: Ends) -> OfItsKind:
     this = ends.this
-    totals = [client.guarantees(end.portfolio, end.version, basis=request.basis) for end in ends.both]
+    totals = [client.guarantees(end.portfolio, end.version, basis=end.basis, on=end.on) for end in ends.both]
     findings = [_on_footing(end.label, at_an_end) for end, at_an_end in zip(ends.both, totals, strict=True)]
+    notes_by_end = [_notes_on(end, at_an_end) for end, at_an_end in zip(ends.both, totals, strict=True)]
     sections = []
     if _has_prices(totals[-1]):
         sections.append(_stresses(totals[-1]))
-        sections.append(_cash_flows(client.cash_flows(this.portfolio, this.version, basis=request.basis)))
+        sections.append(_cash_flows(client.cash_flows(this.portfolio, this.version, basis=this.basis, on=this.on)))
         try:
-            statement = client.effective_value(this.portfolio, this.version, basis=request.basis)
+            statement = client.effective_value(this.portfolio, this.version, basis=this.basis, on=this.on)
         except NotFoundError:
             missing = "No balance-sheet figures had been saved for this book, so there is no statement."
             sections.append(Section(title="Effective value", introduction=(missing,)))
         else:
             findings.append(f"Effective value. {effective_value.verdict_on(statement)}")
             sections.append(_statement(statement, said_already=totals[-1].footing.notes))
+            notes_by_end[-1] += statement.footing.notes
     else:
         findings.append("No loan has a price, so there are no stresses, cash flows or effective-value statement.")
     return OfItsKind(
         headlines=[_headlines(at_an_end) for at_an_end in totals],
         findings=findings,
-        sections=[*sections, _top_loans(client, request, ends)],
-        notes_by_end=[at_an_end.footing.notes for at_an_end in totals],
+        sections=[*sections, _top_loans(client, request, this)],
+        notes_by_end=notes_by_end,
     )
+
+
+def _notes_on(end: End, totals: Guarantees) -> list[str]:
+    notes = list(totals.footing.notes)
+    if end.on:
+        notes.append("It has been priced again, for a chosen day. The trend and any saved slices are as published.")
+    elif end.day and totals.footing.day not in (None, end.day):
+        notes.append(f"It reports to {end.day}, but is priced on {totals.footing.day}.")
+    return notes
 
 
 def _has_prices(totals: Guarantees) -> bool:
@@ -131,7 +142,7 @@ def _statement(statement: EffectiveValue, *, said_already: Sequence[str]) -> Sec
     return Section(title="Effective value", introduction=introduction, tables=(amounts, break_evens))
 
 
-def _top_loans(client: Client, request: PackRequest, ends: Ends) -> Section:
+def _top_loans(client: Client, request: PackRequest, this: End) -> Section:
     rows: list[list[Cell]] = [
         [
             loan.loan_id,
@@ -142,7 +153,7 @@ def _top_loans(client: Client, request: PackRequest, ends: Ends) -> Section:
             Figure(loan.ltv_pct, MeasureUnit.PERCENT),
             _pounds(loan.guarantee_cost),
         ]
-        for loan in client.priced_loans(ends.this.portfolio, ends.this.version, basis=request.basis, top=request.top)
+        for loan in client.priced_loans(this.portfolio, this.version, basis=this.basis, on=this.on, top=request.top)
     ]
     headings = ("Loan", "Region", "Youngest age", "Balance", "Indexed value", "LTV", "Cost of the guarantee")
     return Section(title="Largest loans", tables=(Table(headings=headings, rows=rows),))

@@ -27,7 +27,7 @@ def gather_pack(client: Client, request: PackRequest) -> Pack:
         shared_sections.bridges_section(ends),
         shared_sections.slices_section(client, request, ends, said_already=particular.notes_by_end[-1]),
         *particular.sections,
-        shared_sections.sources_section(client, request, ends),
+        shared_sections.sources_section(client, ends),
         cautions,
     )
     prices = f"house prices of {row.as_at}" if row.as_at else "no house prices"

@@ -119,7 +119,7 @@ def slices_section(client: Client, request: PackRequest, ends: Ends, *, said_alr
         else:
             tables.append(Table(title=saved.title, headings=(), rows=[], notes=(f"No figures. {saved.problem}",)))
     for query in request.slices or (() if tables else _USUAL_SLICES):
-        sliced = client.slice(this.portfolio, this.version, by=query.by, basis=request.basis)
+        sliced = client.slice(this.portfolio, this.version, by=query.by, basis=this.basis, on=this.on)
         tables.append(_slice_table(sliced, said_already))
     return Section(title="Make-up of the book", tables=tuple(tables))
 
@@ -143,11 +143,11 @@ def _slice_table(sliced: Slice, said_already: Sequence[str]) -> Table:
     )
 
 
-def sources_section(client: Client, request: PackRequest, ends: Ends) -> Section:
+def sources_section(client: Client, ends: Ends) -> Section:
     """List what each end rests on. A source that both have is listed once."""
     used_by: dict[Source, list[str]] = {}
     for end in ends.both:
-        for source in client.sources(end.portfolio, end.version, basis=request.basis):
+        for source in client.sources(end.portfolio, end.version, basis=end.basis, on=end.on):
             used_by.setdefault(source, []).append(end.label)
     rows: list[list[Cell]] = [
         [
