@@ -72,3 +72,9 @@ def test_bands_must_rise():
 
 def test_a_sort_may_end_with_its_direction():
     assert [Sort.written(text) for text in ("Rate", "Rate:ASC")] == [Sort("Rate"), Sort("Rate", descending=False)]
+
+
+@pytest.mark.parametrize("mark", ['"', "'", "`"])
+def test_any_quotation_mark_keeps_a_comma_inside_a_value(mark):
+    (condition,) = conditions_in(f"Product in {mark}Help to Buy, London{mark}, King's Lynn, St John's")
+    assert condition.values == ("Help to Buy, London", "King's Lynn", "St John's")

@@ -1,6 +1,5 @@
 """Filters, which choose loans by their columns. A filter is data: it is never run as code or as SQL."""
 
-import csv
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -84,6 +83,7 @@ _FORMS = (
     r"(?P<column>[^<>=]+?)" + _LIST_IN_BRACKETS,
     r"(?P<column>[^<>=,]+)(?<!\snot)" + _WORDS,
 )
+_VALUE_IN_A_LIST = re.compile(rf"(?:^|,)(\s*{_QUOTED}\s*(?=,|$)|[^,]*)")
 _OTHER_SPELLINGS = {"==": "=", "<>": "!="}
 _JOINING_WORD = re.compile(rf"(?<!\S){_QUOTED}|\s+(?P<word>and|or|&&?|\|\|?)\s+", re.IGNORECASE)
 
@@ -146,7 +146,7 @@ def _condition_written(text: str) -> Condition:
     if operator in _WITH_A_LIST:
         if written[0] + written[-1] in ("()", "[]"):
             written = written[1:-1]
-        values = next(csv.reader([" ".join(written.splitlines())], skipinitialspace=True))
+        values = _VALUE_IN_A_LIST.findall(" ".join(written.splitlines()))
     else:
         values = [written] if written else []
     return Condition(column=unquoted(parts["column"]), operator=operator, values=tuple(map(unquoted, values)))
