@@ -78,3 +78,8 @@ def test_a_sort_may_end_with_its_direction():
 def test_any_quotation_mark_keeps_a_comma_inside_a_value(mark):
     (condition,) = conditions_in(f"Product in {mark}Help to Buy, London{mark}, King's Lynn, St John's")
     assert condition.values == ("Help to Buy, London", "King's Lynn", "St John's")
+
+
+def test_a_minus_sign_before_a_sort_is_not_passed_over():
+    with pytest.raises(InputError, match='write "Completed:desc"'):
+        Sort.written("-Completed")

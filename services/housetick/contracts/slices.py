@@ -126,6 +126,8 @@ class Sort(Closed):
     @classmethod
     def written(cls, text: str) -> "Sort":
         """Read COLUMN, COLUMN:asc or COLUMN:desc."""
+        if text.startswith("-"):
+            raise InputError(f'The sort "{text}": for the largest or latest first, write "{text[1:]}:desc".')
         column, colon, direction = text.rpartition(":")
         direction = direction.strip().lower()
         if colon and direction in ("asc", "desc"):
