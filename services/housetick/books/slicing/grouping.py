@@ -25,6 +25,7 @@ Key = str | float | None
 
 _MOST_CELLS = 100_000
 """Combinations of keys are numbered as cells of a grid. A larger grid is cut down to the cells that have loans."""
+_LEAST_WITH_A_COMMA = 10_000
 _EPOCH = date(1970, 1, 1)
 _MONTHS_IN = {DatePeriod.YEAR: 12, DatePeriod.QUARTER: 3, DatePeriod.MONTH: 1}
 
@@ -85,7 +86,9 @@ class Grouper(Generic[Loans]):
 
     def _band_names(self) -> list[str]:
         unit = "%" if self.column.name.endswith("_pct") else ""
-        edges = [_number_text(edge, thousands=",") for edge in self.edges]
+        # Numbers of four digits may be years.
+        thousands = "," if max(map(abs, self.edges)) >= _LEAST_WITH_A_COMMA else ""
+        edges = [_number_text(edge, thousands=thousands) for edge in self.edges]
         between = (f"{low} to {high}{unit}" for low, high in pairwise(edges))
         return [f"up to {edges[0]}{unit}", *between, f"over {edges[-1]}{unit}"]
 
