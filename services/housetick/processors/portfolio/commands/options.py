@@ -9,8 +9,8 @@ import typer
 from housetick.contracts.choices import IndexMethod, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import PortfolioSettings
-from housetick.contracts.records import from_options
-from housetick.contracts.risk import Scenario
+from housetick.contracts.records import from_fields, from_options
+from housetick.contracts.risk import Scenario, Shock
 from housetick.options.general import pairs_in
 from housetick.options.groups import OptionGroup
 
@@ -64,15 +64,23 @@ class ScenarioOptions(OptionGroup):
         return from_options(
             Scenario,
             shock_pct=self.shock,
-            shocks=[_shock_keys(where, change) for where, change in pairs_in(self.where, "--where").items()],
+            shocks=[_shock(where, change) for where, change in pairs_in(self.where, "--where").items()],
             sale_discount_pct=self.sale_discount,
             sale_costs_pct=self.sale_costs,
         )
 
 
-def _shock_keys(where: str, change_pct: str) -> dict[str, object]:
-    """Return the keys of a Shock for a --where that is REGION, TYPE or REGION/TYPE."""
+def _shock(where: str, change_pct: str) -> Shock:
+    """Return the shock for a --where that is REGION, TYPE or REGION/TYPE."""
     if where in tuple(PropertyType):
-        return {"property_type": where, "shock_pct": change_pct}
-    region, _, property_type = where.partition("/")
-    return {"region": region, "property_type": property_type or None, "shock_pct": change_pct}
+        keys: dict[str, object] = {"property_type": where, "shock_pct": change_pct}
+    else:
+        region, _, property_type = where.partition("/")
+        keys = {"region": region, "property_type": property_type or None, "shock_pct": change_pct}
+    try:
+        return from_fields(Shock, keys)
+    except InputError as error:
+        raise InputError(
+            f'--where "{where}={change_pct}": {error} Here it takes a shock, such as London=-30, and not a filter. '
+            "To shock the loans that pass a filter, define a scenario."
+        ) from None
