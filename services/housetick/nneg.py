@@ -100,15 +100,15 @@ class PricedBook:
         The arguments are those of `ValuedPortfolio.slice`, but `scenario` names one of the basis's stresses.
         """
         query = SliceQuery.written(by=by, measures=measures, where=where)
-        self._widest = self._widest.with_columns(query.columns_named)
         with notes_as_warnings() as say:
+            self._widest = self._widest.with_columns(query.columns_named, say)
             return slice_to_pandas(self._widest.slice(query, stress=scenario), say)
 
     def saved_slice(self, name: str, definitions: FileOrDictionary | Sequence[FileOrDictionary]) -> pd.DataFrame:
         """Return what `slice` does, for a [slice.NAME] section of TOML files, or of dictionaries like them."""
         definition = Defined.read(definitions_inputs(definitions)).saved_slice(name)
-        self._widest = self._widest.with_columns(definition.query.columns_named)
         with notes_as_warnings() as say:
+            self._widest = self._widest.with_columns(definition.query.columns_named, say)
             return slice_to_pandas(self._widest.saved_slice(name, definition), say)
 
     def select(
@@ -116,7 +116,8 @@ class PricedBook:
     ) -> pd.DataFrame:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         query = LoanQuery.written(where=where, sort=sort, top=top)
-        return to_pandas(self._priced.with_columns(query.columns_named).loans(query, stress=scenario))
+        with notes_as_warnings() as say:
+            return to_pandas(self._priced.with_columns(query.columns_named, say).loans(query, stress=scenario))
 
     def cash_flows(self, where: Filters = (), *, scenario: str = "") -> pd.DataFrame:
         """Return the expected cash flows of the loans that pass a filter, with a row for each year.
@@ -124,8 +125,8 @@ class PricedBook:
         `scenario` names one of the basis's stresses.
         """
         conditions = conditions_in(where)
-        self._widest = self._widest.with_columns([condition.column for condition in conditions])
         with notes_as_warnings() as say:
+            self._widest = self._widest.with_columns([condition.column for condition in conditions], say)
             flows = self._widest.cash_flows(conditions, stress=scenario)
             # A data frame has no footing to hold these.
             for note in flows.footing.notes:
@@ -155,9 +156,9 @@ class PricedBook:
         if not isinstance(earlier, PricedBook):
             raise InputError("earlier: give another result of nneg.price. Both books must be of equity release.")
         query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
-        opening = earlier._widest.with_columns(query.columns_named)
-        closing = self._widest.with_columns(query.columns_named)
         with notes_as_warnings() as say:
+            opening = earlier._widest.with_columns(query.columns_named, say)
+            closing = self._widest.with_columns(query.columns_named, say)
             return bridge_to_pandas(bridge_between(opening, closing, query), say)
 
     def explain(self, loan_id: str) -> ExplainedGuarantee:

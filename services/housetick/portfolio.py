@@ -37,6 +37,7 @@ from housetick.readers.frames import (
     to_pandas,
 )
 from housetick.readers.tables.mapping import options_from
+from housetick.readers.tapes.reading import Say
 from housetick.readers.tapes.request import TapeRequest
 
 __all__ = ["ValuedPortfolio", "backtest", "prices", "value"]
@@ -54,8 +55,8 @@ class ValuedPortfolio:
         self._widest = valued
         """The book with every column of the tape that has been asked about so far."""
 
-    def _book_for(self, view: View) -> ValuedBook:
-        self._widest = self._widest.for_view(view)
+    def _book_for(self, view: View, say: Say) -> ValuedBook:
+        self._widest = self._widest.for_view(view, say)
         return self._widest.book
 
     @property
@@ -101,20 +102,21 @@ class ValuedPortfolio:
         """
         view = replace(_under(scenario), slice=SliceQuery.written(by=by, measures=measures, where=where))
         with notes_as_warnings() as say:
-            return slice_to_pandas(self._book_for(view).slice(view), say)
+            return slice_to_pandas(self._book_for(view, say).slice(view), say)
 
     def saved_slice(self, name: str) -> pd.DataFrame:
         """Return what `slice` does, for a [slice.NAME] section of the `definitions`."""
         view = self._valued.saved_slice(name).view
         with notes_as_warnings() as say:
-            return slice_to_pandas(self._book_for(view).slice(view), say)
+            return slice_to_pandas(self._book_for(view, say).slice(view), say)
 
     def select(
         self, where: Filters = (), *, sort: Sorts = (), top: int | None = None, scenario: str | Scenario = ""
     ) -> pd.DataFrame:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
-        return to_pandas(self._valued.for_view(view).book.loans(view))
+        with notes_as_warnings() as say:
+            return to_pandas(self._valued.for_view(view, say).book.loans(view))
 
     def indexed_back(self, months: int = USUAL_MONTHS_BACK) -> pd.DataFrame:
         """Return these same loans at the house prices of so many months, which end with the as-at month.
@@ -168,7 +170,8 @@ class ValuedPortfolio:
             weight_pct=weight_pct,
             portfolios=portfolios,
         )
-        return self._book_for(view).what_if(view)
+        with notes_as_warnings() as say:
+            return self._book_for(view, say).what_if(view)
 
     def stressed_loans(
         self,
@@ -207,7 +210,8 @@ class ValuedPortfolio:
         )
         if only:
             view = replace(view, only=from_fields(LoanFilter, only, "only"))
-        return to_pandas(self._valued.for_view(view).book.loans(view))
+        with notes_as_warnings() as say:
+            return to_pandas(self._valued.for_view(view, say).book.loans(view))
 
     def breaking_points(self) -> pd.DataFrame:
         """Return a row for each limit, with the falls in prices that would take it past amber and past red."""
@@ -240,7 +244,8 @@ class ValuedPortfolio:
         query = BridgeQuery.written(by=by, measures=measures, scenario=scenario)
         view = View(slice=SliceQuery.written(by=by or ()))
         with notes_as_warnings() as say:
-            return bridge_to_pandas(self._widest.for_view(view).bridge(earlier._book_for(view), query), say)
+            closing = self._widest.for_view(view, say)
+            return bridge_to_pandas(closing.bridge(earlier._book_for(view, say), query, say), say)
 
     def __repr__(self) -> str:
         totals = self.totals

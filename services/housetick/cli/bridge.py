@@ -60,7 +60,7 @@ def bridge_book(
     if pricing == EquityReleaseOptions():
         moved = _moved_mortgages(book, query, earlier=earlier, valuing=valuing)
         assert moved.opening
-        bridge = moved.closing.bridge(moved.opening, query)
+        bridge = moved.closing.bridge(moved.opening, query, say)
         show_bridge(bridge, as_json=as_json, live=False, out=out, said_already=moved.closing.book.totals.notes)
     else:
         bridge = _of_equity_release(book, query, earlier=earlier, valuing=valuing, pricing=pricing)

@@ -20,6 +20,7 @@ _SAMPLE_ROWS = 1000
 _CELL_CHARACTERS_SHOWN = 60
 _FOOTER_CHARACTERS_SHOWN = 40
 _MOST_SHEETS_SHOWN = 3
+COLUMNS_NOT_USED = "these columns are not used"
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,7 +262,7 @@ class Table(CheckedRows):
             if has_a_value(cells):
                 names.append(f'"{heading}"' if heading else f"column {position + 1}, which has no heading")
         if names:
-            self.notes.append(f"{self.sheet.name}: these columns are not used: {', '.join(names)}. {way_out}")
+            self.notes.append(f"{self.sheet.name}: {COLUMNS_NOT_USED}: {', '.join(names)}. {way_out}")
 
     def refuse_cut_off(self) -> None:
         """Refuse the table if its file ends in the middle of a row."""

@@ -1,6 +1,6 @@
 """Choosing which of a tape's columns to keep as the lender's own, and reading them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from string import digits
 from typing import NamedTuple
@@ -95,11 +95,7 @@ class OwnColumns:
         return first
 
     def _not_stored(self) -> list[str]:
-        return [heading for heading in self._headings if not self._is_stored(heading)]
-
-    def _is_stored(self, heading: str) -> bool:
-        # The field of a borrower's column ends with that borrower's number.
-        return plain(self._table.fields.get(heading)).rstrip(digits) in _STORED_FIELDS
+        return [heading for heading in self._headings if not _is_stored(self._table.fields.get(heading))]
 
     def _named_to_keep(self) -> list[str]:
         headings = []
@@ -120,12 +116,23 @@ class OwnColumns:
 
     def _wanted(self) -> list[str]:
         """Return the headings that a slice or a filter may mean. Its own check says if a name means none, or two."""
-        return [
-            heading
-            for name in self._options.wanted
-            for heading in headings_called(name, self._headings)
-            if not (plain(name) in _STORED_FIELDS and self._is_stored(heading))
-        ]
+        fields = {heading: self._table.fields.get(heading) or "" for heading in self._headings}
+        return headings_wanted(self._options.wanted, fields)
+
+
+def headings_wanted(names: Sequence[str], fields: Mapping[str, str]) -> list[str]:
+    """Return the headings that must be kept for a slice's or a filter's names. `fields` says what each is read as."""
+    return [
+        heading
+        for name in names
+        for heading in headings_called(name, list(fields))
+        if not (plain(name) in _STORED_FIELDS and _is_stored(fields[heading]))
+    ]
+
+
+def _is_stored(field: str | None) -> bool:
+    # The field of a borrower's column ends with that borrower's number.
+    return plain(field).rstrip(digits) in _STORED_FIELDS
 
 
 def _parts_of(name: str) -> list[str]:

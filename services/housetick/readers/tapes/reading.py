@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from housetick.books.own_columns import own_columns_of
 from housetick.contracts.errors import InputError
-from housetick.contracts.own_columns import TAPE_PREFIX
-from housetick.readers.tables import plain
+from housetick.readers.tables.table import COLUMNS_NOT_USED
+from housetick.readers.tapes.own_columns import headings_wanted
 from housetick.readers.tapes.request import TapeRequest
 from housetick.readers.tapes.tape import Tape, Terms, mortgage_terms
 
@@ -25,15 +25,14 @@ def read_book(request: TapeRequest, say: Say, *, on_rejects: RejectsHandler, ter
     return tape
 
 
-def with_columns_named(tape: Tape, names: Sequence[str]) -> Tape | None:
+def with_columns_named(tape: Tape, names: Sequence[str], say: Say) -> Tape | None:
     """Read a tape again, if these names include headings that it was read without. Otherwise return None.
 
     So a program that never asks about the lender's own columns spends no time or memory on them.
     """
-    kept = [column.name for column in own_columns_of(tape.loans)]
-    passed_over = {plain(column.heading) for column in tape.columns if column.heading not in kept}
-    passed_over -= {plain(column.field) for column in tape.columns if plain(column.field) == plain(column.heading)}
-    if tape.read_again is None or not any(plain(name.removeprefix(TAPE_PREFIX)) in passed_over for name in names):
+    kept = {column.name for column in own_columns_of(tape.loans)}
+    wanted = headings_wanted(names, {column.heading: column.field for column in tape.columns})
+    if tape.read_again is None or kept.issuperset(wanted):
         return None
     wider = tape.read_again(names)
     if wider.sha256 != tape.sha256:
@@ -43,4 +42,8 @@ def with_columns_named(tape: Tape, names: Sequence[str]) -> Tape | None:
             f"{tape.source} has rows that were valued, and whose cells are not of the type that the mapping states for "
             "one of these columns. Correct them, or name the column in `keep`, so that they are left out throughout."
         )
+    for note in wider.notes:
+        # The list of unused columns has only grown shorter.
+        if note not in tape.notes and COLUMNS_NOT_USED not in note:
+            say(note)
     return wider

@@ -68,9 +68,9 @@ class PricedTape:
     def totals(self) -> Guarantees:
         return self._view().totals().of(self._block)
 
-    def with_columns(self, names: Sequence[str]) -> "PricedTape":
+    def with_columns(self, names: Sequence[str], say: Say) -> "PricedTape":
         """Return it with any of the tape's own columns that have these names."""
-        wider = with_columns_named(self.tape, names)
+        wider = with_columns_named(self.tape, names, say)
         if wider is None:
             return self
         return PricedTape(

@@ -64,16 +64,16 @@ class ValuedTape:
             raise InputError(f'The slice "{name}" has a basis, and so is for an equity-release book.')
         return definition
 
-    def for_view(self, view: View) -> "ValuedTape":
+    def for_view(self, view: View, say: Say) -> "ValuedTape":
         """Return it with any of the tape's own columns that a view names."""
-        wider = with_columns_named(self.tape, view.columns_named)
+        wider = with_columns_named(self.tape, view.columns_named, say)
         return replace(self, tape=wider, book=self.book.with_loans(wider.loans)) if wider else self
 
-    def bridge(self, earlier: ValuedBook, query: BridgeQuery) -> Bridge:
+    def bridge(self, earlier: ValuedBook, query: BridgeQuery, say: Say) -> Bridge:
         """A bridge puts the earlier scenarios to these loans, which must first have the columns that those test."""
         widest = self
         for scenario in earlier.inputs.scenarios.values():
-            widest = widest.for_view(View(supposing=scenario))
+            widest = widest.for_view(View(supposing=scenario), say)
         return widest.book.bridge(earlier, query)
 
 
