@@ -109,7 +109,9 @@ def _named_problems(kind: type, error: ValidationError, place: str) -> InputErro
         if problem["type"] == "unexpected_keyword_argument":
             cause = "there is no such field." + suggestion(str(problem["loc"][-1]), _field_names(kind))
         else:
-            cause = problem["msg"].removeprefix("Value error, ").rstrip(".") + "."
+            cause = problem["msg"].removeprefix("Value error, ").rstrip(".")
+            if not cause.endswith("?"):
+                cause += "."
         lines.append(": ".join(part for part in (place, key, cause) if part))
     if error.error_count() > _MOST_PROBLEMS:
         lines.append(f"... and {error.error_count() - _MOST_PROBLEMS:,} more problems.")
