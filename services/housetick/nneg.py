@@ -21,7 +21,7 @@ from housetick.contracts.cash_flows import CashFlowYear
 from housetick.contracts.choices import Advance, ExitCase, Product, Sex
 from housetick.contracts.effective_value import EffectiveValue
 from housetick.contracts.errors import InputError
-from housetick.contracts.filters import Filters, conditions_in
+from housetick.contracts.filters import Filters, conditions_in, say_if_none_passed
 from housetick.contracts.keywords import REQUIRED, from_keywords
 from housetick.contracts.nneg import ExplainedGuarantee, Guarantees, Quote, QuoteTerms
 from housetick.contracts.periods import parse_day
@@ -117,7 +117,9 @@ class PricedBook:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         query = LoanQuery.written(where=where, sort=sort, top=top)
         with notes_as_warnings() as say:
-            return to_pandas(self._priced.with_columns(query.columns_named, say).loans(query, stress=scenario))
+            loans = self._priced.with_columns(query.columns_named, say).loans(query, stress=scenario)
+            say_if_none_passed(query.where, loans=loans.height, say=say)
+        return to_pandas(loans)
 
     def cash_flows(self, where: Filters = (), *, scenario: str = "") -> pd.DataFrame:
         """Return the expected cash flows of the loans that pass a filter, with a row for each year.

@@ -10,7 +10,7 @@ import pandas as pd
 from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod, LoanFilter
 from housetick.contracts.errors import InputError
-from housetick.contracts.filters import Filters
+from housetick.contracts.filters import Filters, say_if_none_passed
 from housetick.contracts.periods import parse_day
 from housetick.contracts.portfolio import SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.records import from_fields
@@ -116,7 +116,9 @@ class ValuedPortfolio:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
         with notes_as_warnings() as say:
-            return to_pandas(self._valued.for_view(view, say).book.loans(view))
+            loans = self._valued.for_view(view, say).book.loans(view)
+            say_if_none_passed(view.loans.where, loans=loans.height, say=say)
+        return to_pandas(loans)
 
     def indexed_back(self, months: int = USUAL_MONTHS_BACK) -> pd.DataFrame:
         """Return these same loans at the house prices of so many months, which end with the as-at month.

@@ -1,7 +1,7 @@
 """Filters, which choose loans by their columns. A filter is data: it is never run as code or as SQL."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated
@@ -156,3 +156,9 @@ def unquoted(text: str) -> str:
     """Return a name or a value without the spaces and the quotation marks around it."""
     text = text.strip()
     return text[1:-1] if re.fullmatch(_QUOTED, text) else text
+
+
+def say_if_none_passed(where: Sequence[Condition], *, loans: int, say: Callable[[str], None]) -> None:
+    """Explain a list of loans that a filter has left empty."""
+    if where and not loans:
+        say(NONE_PASSES)

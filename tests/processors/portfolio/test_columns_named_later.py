@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import housetick
-from tests.support.markets import BOOK_CSV, INDEX_CSV
+from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.system import housetick as command
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is stale")
 
@@ -39,3 +40,10 @@ def test_a_doubt_about_how_the_column_was_read_is_a_warning():
     assert len(said) == 1
     with pytest.warns(housetick.HousetickWarning, match="a year of two digits"):
         book.slice("Maturity:year")
+
+
+def test_a_list_that_its_filter_leaves_empty_says_why(tmp_path):
+    with pytest.warns(housetick.HousetickWarning, match="No loan passes the filter"):
+        assert valued(Product=["Fixed"] * 3).select("Product = fixed").empty
+    files = (write(tmp_path, "book.csv", BOOK_CSV), "--index", write(tmp_path, "index.csv", INDEX_CSV))
+    assert "No loan passes" in command("value", *files, "--where", "ltv_pct > 200", "--out", tmp_path / "out.csv").err

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from housetick.contracts.errors import InputError
-from housetick.contracts.filters import conditions_in
+from housetick.contracts.filters import conditions_in, say_if_none_passed
 from housetick.options.files import HousePriceOptions, TapeOptions
 from housetick.options.general import AsAt, Json, OneLoan
 from housetick.options.groups import OptionGroup
@@ -60,7 +60,9 @@ def nneg_price(
     request = pricing.request(book, out=out, columns_named=query.columns_named)
     priced = price(request, say, on_rejects=partial(pricing.tape.write_rejects, book))
     if out:
-        write_table(priced.loans(query), out)
+        loans = priced.loans(query)
+        say_if_none_passed(query.where, loans=loans.height, say=say)
+        write_table(loans, out)
     if loan is not None:
         show_explained(priced.explain(loan), as_json=as_json, live=False)
     elif as_json:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from housetick.contracts.filters import say_if_none_passed
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.risk import View
 from housetick.options.general import Json, OneLoan
@@ -12,6 +13,7 @@ from housetick.options.slices import ListingOptions
 from housetick.processors.portfolio.commands.valuing import ValuingOptions
 from housetick.processors.portfolio.reports.valuations import show_loan, show_valuation
 from housetick.reports.records import show_figures
+from housetick.reports.terminal import say
 from housetick.reports.writing import write_table
 
 
@@ -27,7 +29,9 @@ def value(
     view = View(loans=listing.query_for(out))
     valued = valuing.value_file(book, out=out, shock_pct=shock, columns_named=view.columns_named)
     if out:
-        write_table(valued.book.loans(view), out)
+        loans = valued.book.loans(view)
+        say_if_none_passed(view.loans.where, loans=loans.height, say=say)
+        write_table(loans, out)
     if loan is not None:
         show_loan(valued.book.explain(loan), as_json=as_json, live=False)
         return
