@@ -145,6 +145,17 @@ def test_a_shock_moves_the_homes_with_a_loan_that_passes_its_filter(shocks, valu
     assert loans.drop_duplicates("home_id").indexed_value.sum() == value
 
 
+def test_a_shock_whose_filter_matches_nothing_says_so_in_every_result():
+    book = valued(scenario={"typo": {"shocks": [{"where": "Product = btl", "shock_pct": -50}]}})
+    note = 'The scenario "typo" has a shock for "Product = btl". It moves no home.'
+    assert any(said.startswith(note) for said in book.risk.notes)
+    assert any(said.startswith(note) for said in book.what_if("typo").valuation.notes)
+    with pytest.warns(housetick.HousetickWarning, match="It moves no home"):
+        book.slice(scenario="typo")
+    matching = book.what_if(shocks=[{"where": BUY_TO_LET, "shock_pct": -50}])
+    assert not [said for said in matching.valuation.notes if "shock" in said]
+
+
 def test_a_shock_on_a_column_that_the_book_lacks_is_left_out_with_a_note():
     risk = valued(scenario={"brokers": {"shocks": [{"where": "Channel = Broker", "shock_pct": -50}]}}).risk
     assert risk.scenarios[0].worst.indexed_value == 1_330_000

@@ -39,7 +39,7 @@ def what_if(inputs: ValuationInputs, view: View, *, version: int) -> Calculation
         result = stress_result(sums, view.scenario, scenario)
         worst_year_sums = sums.part(str(result.worst.year))
         valuation = inputs.valuation(worst_year_sums, version)
-        notes = (*valuation.notes, *scenario_notes(view.scenario, scenario, inputs))
+        notes = (*valuation.notes, *scenario_notes(view.scenario, scenario, inputs, sums))
         return WhatIf(result=result, valuation=replace(valuation, notes=notes))
 
     return Calculation(sums_of=partial(scenario_sums, inputs=inputs, scenario=scenario), result_from=result_from)

@@ -132,8 +132,8 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
 
     weighted = [result for result in results if result.weight_pct]
     notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
-    for name, scenario in inputs.scenarios.items():
-        notes += scenario_notes(name, scenario, inputs)
+    for position, (name, scenario) in enumerate(inputs.scenarios.items()):
+        notes += scenario_notes(name, scenario, inputs, sums.part(str(position)))
     for name, limit in inputs.limits.items():
         if problem := problem_with_limit(limit, inputs):
             notes.append(f'The limit "{name}" is not being measured. {problem}')

@@ -10,8 +10,10 @@ from housetick.books.places import REGION_CODES
 from housetick.books.slicing.filtering import Filter
 from housetick.books.sums import Sums
 from housetick.contracts.errors import InputError
+from housetick.contracts.filters import in_words
 from housetick.contracts.risk import Scenario, Shock, StressedYear, StressResult, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.panel import Flags
 from housetick.market.series import Floats
 from housetick.processors.portfolio.model import kernel
 from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
@@ -21,6 +23,7 @@ from housetick.processors.portfolio.model.loan_values import ValuedLoans
 from housetick.processors.portfolio.model.valuation import NEGATIVE_BALANCE, split_of
 
 _ALL = slice(None)
+_FILTERS = "filters"
 
 
 def stress_in(scenario: Scenario, year: int, *, block: Block, inputs: ValuationInputs) -> Stress:
@@ -48,9 +51,7 @@ def _regions_and_types(shock: Shock) -> tuple[int | slice, int | slice]:
 
 
 def _factors_by_home(scenario: Scenario, year: int, block: Block, inputs: ValuationInputs) -> Floats:
-    """A home has one price, so a shock with a filter moves it if any of its parts passes, at today's prices."""
     today = ValuedLoans(block, inputs)
-    cells = (today.homes.indexed.regions, block.homes.column("property_type"))
     catalogue = catalogue_of(inputs)
     factors = np.ones(len(block.homes))
     for shock in scenario.all_shocks:
@@ -58,16 +59,37 @@ def _factors_by_home(scenario: Scenario, year: int, block: Block, inputs: Valuat
             wanted = Filter(shock.where, catalogue)
         except InputError:
             continue  # `scenario_notes` says so.
-        fits = np.zeros((len(REGION_CODES), len(PROPERTY_TYPES)), np.bool_)
-        fits[_regions_and_types(shock)] = True
-        passes = np.zeros(len(block.homes), np.bool_)
-        passes[block.home_rows[wanted.passes(today)]] = True
-        factors[fits[cells] & passes] = _factor_in(shock, year)
+        factors[_homes_under(shock, wanted, today)] = _factor_in(shock, year)
     return factors
 
 
-def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs) -> list[str]:
-    """Say which of a scenario's shocks move no home, because their filters do not suit this book's columns.
+def _homes_under(shock: Shock, wanted: Filter[ValuedLoans], today: ValuedLoans) -> Flags:
+    """A home has one price, so a shock with a filter moves it if any of its parts passes, at today's prices."""
+    block = today.block
+    fits = np.zeros((len(REGION_CODES), len(PROPERTY_TYPES)), np.bool_)
+    fits[_regions_and_types(shock)] = True
+    passes = np.zeros(len(block.homes), np.bool_)
+    passes[block.home_rows[wanted.passes(today)]] = True
+    return np.asarray(fits[today.homes.indexed.regions, block.homes.column("property_type")] & passes)
+
+
+def _usable_filters(scenario: Scenario, inputs: ValuationInputs) -> list[tuple[Shock, Filter[ValuedLoans]]]:
+    shocks = [shock for shock in scenario.shocks if shock.where and not problem_with(shock.where, inputs)]
+    return [(shock, Filter(shock.where, catalogue_of(inputs))) for shock in shocks]
+
+
+def filter_sums(block: Block, inputs: ValuationInputs, scenario: Scenario) -> Sums:
+    """For each shock that has a filter, count the homes that it moves, and the loans that lack what it tests."""
+    filters = _usable_filters(scenario, inputs)
+    if not filters:
+        return Sums()
+    today = ValuedLoans(block, inputs)
+    rows = [[_homes_under(shock, wanted, today).sum(), wanted.count_undecided(today)] for shock, wanted in filters]
+    return Sums({_FILTERS: np.array(rows, dtype=np.int64)})
+
+
+def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs, sums: Sums | None = None) -> list[str]:
+    """Say which of a scenario's shocks do not suit this book's columns or, given its `filter_sums`, its loans.
 
     A scenario may be for every book, and one that lacks a column must still be valued.
     """
@@ -76,6 +98,14 @@ def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs) -> li
     for shock in scenario.shocks:
         if problem := problem_with(shock.where, inputs):
             notes.append(f"{called} has a shock that is left out, and so its losses may be too low. {problem}")
+    if sums and _FILTERS in sums:
+        counts = sums[_FILTERS].tolist()
+        for (shock, wanted), (homes, undecided) in zip(_usable_filters(scenario, inputs), counts, strict=True):
+            findings = wanted.notes_on_undecided(undecided)
+            if not homes:
+                findings.insert(0, "It moves no home. The lender's own text must match exactly, capitals included.")
+            if findings:
+                notes.append(f'{called} has a shock for "{in_words(shock.where)}". {" ".join(findings)}')
     return notes
 
 
@@ -87,8 +117,8 @@ def _factor_in(shock: Shock, year: int) -> float:
 
 
 def scenario_sums(block: Block, inputs: ValuationInputs, scenario: Scenario) -> Sums:
-    """Return the sums of each year of a scenario, under that year's number."""
-    all_years = Sums()
+    """Return the sums of each year of a scenario, under that year's number, with its `filter_sums`."""
+    all_years = filter_sums(block, inputs, scenario)
     for year in scenario.years:
         all_years |= inputs.sums(block, stress_in(scenario, year, block=block, inputs=inputs)).within(str(year))
     return all_years
@@ -100,7 +130,7 @@ def headline_sums(block: Block, inputs: ValuationInputs, scenario: Scenario, *, 
     The splits of a thousand years would not fit in a message.
     """
     loans_and_balance = slice(kernel.BALANCE + 1)
-    all_years = Sums()
+    all_years = filter_sums(block, inputs, scenario)
     for year in scenario.years:
         stress = stress_in(scenario, year, block=block, inputs=inputs)
         sums = inputs.sums(block, stress, thresholds_bp=thresholds_bp)

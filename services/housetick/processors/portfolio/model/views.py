@@ -28,7 +28,13 @@ from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_columns import NOT_DUE, loan_rows
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
 from housetick.processors.portfolio.model.loan_values import ValuedLoans
-from housetick.processors.portfolio.model.stress import headline_sums, scenario_notes, stress_in, stress_result
+from housetick.processors.portfolio.model.stress import (
+    filter_sums,
+    headline_sums,
+    scenario_notes,
+    stress_in,
+    stress_result,
+)
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
 
 _ONLY = {
@@ -119,13 +125,15 @@ def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[
     def sums_of(block: Block) -> Sums:
         sums = slicer.sums(valued_loans(block, inputs, view))
         sums["regions"] = loans_by_region(block, inputs.table)
+        for position, scenario_used in enumerate(_scenarios_under(inputs, view).values()):
+            sums |= filter_sums(block, inputs, scenario_used).within(str(position))
         return sums
 
     def result_from(sums: Sums) -> Slice:
         notes = dating_notes(inputs.table, inputs.market)
         notes += stale_notes(book_freshness(sums["regions"], inputs.table, inputs.market))
-        for name, scenario_used in _scenarios_under(inputs, view).items():
-            notes += scenario_notes(name, scenario_used, inputs)
+        for position, (name, scenario_used) in enumerate(_scenarios_under(inputs, view).items()):
+            notes += scenario_notes(name, scenario_used, inputs, sums.part(str(position)))
         return slicer.slice_from(
             sums,
             notes=notes,
