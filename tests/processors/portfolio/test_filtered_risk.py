@@ -21,7 +21,8 @@ import housetick
 from housetick.client import Scenario, Shock
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Exposure, Limit
-from tests.support.markets import INDEX_CSV
+from tests.support.markets import INDEX_CSV, write
+from tests.support.system import housetick as command
 
 pytestmark = pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
 
@@ -165,3 +166,17 @@ def test_a_shock_on_a_column_that_the_book_lacks_is_left_out_with_a_note():
 def test_a_definition_with_no_filter_is_stored_without_the_keys():
     assert "where" not in to_json(Scenario(shocks=(Shock(region="Wales", shock_pct=-5),)))
     assert "among" not in to_json(Limit(kind=Exposure.DUE, amber_pct=1, red_pct=2))
+
+
+@pytest.mark.parametrize(
+    ("section", "code", "said"),
+    [
+        ('[limit.a]\nkind = "due"\namber_pct = 1\nred_pct = 2\nwhere = "region = Lndon"', 2, 'Did you mean "London"?'),
+        ('[scenario.a]\nshocks = [{where = "ltv_pct > high", shock_pct = -5}]', 2, '"high" is not a number'),
+        ('[limit.a]\nkind = "due"\namber_pct = 1\nred_pct = 2\nwhere = "Branch = Lndon"', 0, "No problems"),
+    ],
+)
+def test_check_refuses_only_a_filter_that_no_book_could_suit(section, code, said, tmp_path):
+    ran = command("check", write(tmp_path, "risk.toml", section))
+    assert ran.code == code
+    assert said in ran.out + ran.err

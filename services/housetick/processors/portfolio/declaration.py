@@ -121,13 +121,15 @@ DECLARATION = ProcessorDeclaration(
         ),
         DefinitionKind(
             name=SCENARIO,
-            reader="housetick.contracts.risk:Scenario",
+            reader="housetick.processors.portfolio.operations.filter_checks:read_scenario",
+            record="housetick.contracts.risk:Scenario",
             about_portfolios=True,
             check="housetick.processors.portfolio.definition_checks:check_scenarios",
         ),
         DefinitionKind(
             name=LIMIT,
-            reader="housetick.contracts.risk:Limit",
+            reader="housetick.processors.portfolio.operations.filter_checks:read_limit",
+            record="housetick.contracts.risk:Limit",
             about_portfolios=True,
             check="housetick.processors.portfolio.definition_checks:check_limits",
         ),

@@ -1,4 +1,4 @@
-"""Everything that a book of mortgages could be sliced by, for checking a saved slice when there is no book."""
+"""Everything that a book of mortgages could be sliced by, for checking a definition when there is no book."""
 
 from housetick.books.indexing import IndexTable
 from housetick.books.slicing.catalogue import Catalogue
