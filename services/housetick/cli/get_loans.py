@@ -7,7 +7,7 @@ import typer
 
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
-from housetick.contracts.filters import NONE_PASSES
+from housetick.contracts.filters import say_if_none_passed
 from housetick.contracts.nneg import LoanGuarantee
 from housetick.contracts.portfolio import LoanValue
 from housetick.contracts.trends import indexed_back_note
@@ -67,6 +67,5 @@ def get_loans(
             counted = client.slice(portfolio, columns.version, measures="loans", basis=basis, on=on, as_at=when.as_at)
             for note in counted.notes:
                 say(note)
-    if query.where and loans.is_empty():
-        say(NONE_PASSES)
+    say_if_none_passed(query.where, loans=loans.height, say=say)
     write_or_print(loans if query.order else loans.sort("loan_id"), out)
