@@ -18,7 +18,7 @@ from housetick.books.bridging.cutting import Cut, GroupsAtBothEnds, Rows
 from housetick.books.bridging.matching import Matches
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.grouping import Key, in_order
-from housetick.books.slicing.measures import Amount, Measure, every_loan
+from housetick.books.slicing.measures import Amount, Measure, every_loan, loans_have
 from housetick.books.sums import Sums
 from housetick.contracts.bridges import MOST_BRIDGED_GROUPS, Bridge, BridgeStep, GroupBridge, MeasureBridge
 from housetick.contracts.errors import InputError, suggestion
@@ -202,9 +202,8 @@ class Bridger(Generic[Loans]):
             for measure in self._measures:
                 if not measure.known or not (count := level[every_loan] - level[measure.known.marked]):
                     continue
-                have = "1 loan has" if count == 1 else f"{count:,} loans have"
                 outcome = "so no part in" if _is_known(measure, level) else "so there is no figure, and no steps, for"
-                finding = f"{when}, {have} {measure.known.lacking}, and {outcome}"
+                finding = f"{when}, {loans_have(count)} {measure.known.lacking}, and {outcome}"
                 labels_by_finding.setdefault(finding, []).append(measure.label)
         return [f"{finding}: {'; '.join(labels)}." for finding, labels in labels_by_finding.items()]
 

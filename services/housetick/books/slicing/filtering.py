@@ -12,6 +12,7 @@ import polars as pl
 
 from housetick.books.slicing.catalogue import Catalogue, holds
 from housetick.books.slicing.columns import NO_AND_YES, Column, Loans
+from housetick.books.slicing.measures import loans_have
 from housetick.contracts.errors import InputError, suggestion
 from housetick.contracts.filters import Condition, Operator
 from housetick.contracts.names import slug
@@ -75,8 +76,7 @@ class Filter(Generic[Loans]):
         if not count:
             return []
         headings = dict.fromkeys(f'"{test.column.label}"' for test in self._tests if test.needs_an_own_value)
-        have = "1 loan has" if count == 1 else f"{count:,} loans have"
-        return [f"{have} nothing in {' or '.join(headings)}, which the filter tests."]
+        return [f"{loans_have(count)} nothing in {' or '.join(headings)}, which the filter tests."]
 
 
 class _Test(Generic[Loans]):

@@ -140,3 +140,8 @@ def _summarised(summary: Summary, weight: int, *digits: int) -> float | None:
     if summary is Summary.SUM:
         return float(total)
     return float(total / weight) if weight else None
+
+
+def loans_have(loans: int) -> str:
+    """Start a note about some loans, as in "3 loans have no value"."""
+    return "1 loan has" if loans == 1 else f"{loans:,} loans have"

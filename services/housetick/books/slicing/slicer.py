@@ -10,7 +10,7 @@ from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.filtering import Filter
 from housetick.books.slicing.grouping import Grouper, Groups, check_not_too_many, in_order
-from housetick.books.slicing.measures import Amount, Measure, every_loan
+from housetick.books.slicing.measures import Amount, Measure, every_loan, loans_have
 from housetick.books.sums import Sums
 from housetick.contracts.filters import NONE_PASSES
 from housetick.contracts.slices import ColumnHeading, Slice, SliceFigure, SliceQuery, SliceRow
@@ -95,8 +95,7 @@ class Slicer(Generic[Loans]):
         left_out: dict[str, list[str]] = {}
         for measure in self._measures:
             if measure.known and (count := loans - total[measure.known.marked]):
-                have = "1 loan has" if count == 1 else f"{count:,} loans have"
-                left_out.setdefault(f"{have} {measure.known.lacking}", []).append(measure.label)
+                left_out.setdefault(f"{loans_have(count)} {measure.known.lacking}", []).append(measure.label)
         return [f"{finding}, and so no part in: {', '.join(labels)}." for finding, labels in left_out.items()]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
+from housetick.books.slicing.measures import loans_have
 from housetick.contracts.periods import Frequency, month_label
 from housetick.market.series import Ints
 
@@ -27,11 +28,7 @@ def notes_on_later(counts: Ints, *, table: IndexTable, day: date | None) -> list
         )
     balances, valuations = counts.tolist()
     if balances:
-        notes.append(f"{_loans_have(balances)} a balance that is dated after {day}. No interest is taken off it.")
+        notes.append(f"{loans_have(balances)} a balance that is dated after {day}. No interest is taken off it.")
     if valuations:
-        notes.append(f"{_loans_have(valuations)} a valuation that is dated after {day}. It is used all the same.")
+        notes.append(f"{loans_have(valuations)} a valuation that is dated after {day}. It is used all the same.")
     return notes
-
-
-def _loans_have(count: int) -> str:
-    return "1 loan has" if count == 1 else f"{count:,} loans have"
