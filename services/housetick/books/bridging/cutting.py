@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from housetick.books.bridging.matching import ABSENT
-from housetick.books.slicing.catalogue import Catalogue, holds
+from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.grouping import Grouper, Groups, Key
 from housetick.contracts.bridges import MOST_BRIDGED_GROUPS
@@ -47,8 +47,8 @@ class Cut(Generic[Loans]):
         column = closing.column(grouping.column)
         if old_column.type is not column.type:
             raise InputError(
-                f'"{grouping.column}" holds {holds(old_column)} at the start and {holds(column)} at the end, so its '
-                "groups cannot be compared. Read both tapes with it as one type, or cut by another column."
+                f'"{grouping.column}" holds {old_column.type.plural} at the start and {column.type.plural} at the '
+                "end, so its groups cannot be compared. Read both tapes with it as one type, or cut by another column."
             )
         # Both ends go in the closing bands, in case the settings' have changed.
         grouper = Grouper.of(grouping, closing)

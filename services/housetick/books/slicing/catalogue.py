@@ -117,7 +117,7 @@ class Catalogue(Generic[Loans]):
         summary, column_name = parts
         column = self.column(column_name)
         if column.type is not ColumnType.NUMBER:
-            raise InputError(f'The measure "{name}" needs a column of numbers, and this holds {holds(column)}.')
+            raise InputError(f'The measure "{name}" needs a column of numbers, and this holds {column.type.plural}.')
         return summary_of(column, summary, name=name)
 
     def notes_on(self, names: Iterable[str]) -> list[str]:
@@ -137,11 +137,6 @@ class Catalogue(Generic[Loans]):
             own_columns=self._own_columns,
             measures=tuple(measure.heading for measure in self._measures.values()),
         )
-
-
-def holds(column: Column[Loans]) -> str:
-    """Say what a column holds, for a message."""
-    return column.type.plural
 
 
 def _loosely(name: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 import polars as pl
 
-from housetick.books.slicing.catalogue import Catalogue, holds
+from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import NO_AND_YES, Column, Loans
 from housetick.books.slicing.measures import loans_have
 from housetick.contracts.errors import InputError, suggestion
@@ -90,7 +90,7 @@ class _Test(Generic[Loans]):
         is_text = column.type is ColumnType.TEXT
         if (condition.operator in _ORDERINGS and is_text) or (self._operator is Operator.STARTS_WITH and not is_text):
             raise InputError(
-                f'The filter "{condition}": "{column.name}" holds {holds(column)}, '
+                f'The filter "{condition}": "{column.name}" holds {column.type.plural}, '
                 f'which "{condition.operator}" does not suit.'
             )
         read: Callable[[str], _Span] = {

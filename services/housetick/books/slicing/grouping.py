@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from housetick.books.own_columns import encoded
-from housetick.books.slicing.catalogue import Catalogue, holds
+from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import Column, Loans
 from housetick.contracts.errors import InputError
 from housetick.contracts.own_columns import ColumnType
@@ -55,9 +55,9 @@ class Grouper(Generic[Loans]):
     def of(cls, grouping: Grouping, catalogue: Catalogue[Loans]) -> "Grouper[Loans]":
         column = catalogue.column(grouping.column)
         if grouping.edges and column.type is not ColumnType.NUMBER:
-            raise InputError(f'Bands are for numbers, and "{grouping.column}" holds {holds(column)}.')
+            raise InputError(f'Bands are for numbers, and "{grouping.column}" holds {column.type.plural}.')
         if grouping.period and column.type is not ColumnType.DATE:
-            raise InputError(f'A {grouping.period} is for dates, and "{grouping.column}" holds {holds(column)}.')
+            raise InputError(f'A {grouping.period} is for dates, and "{grouping.column}" holds {column.type.plural}.')
         edges = grouping.edges or column.usual_edges
         return cls(name=grouping.column, column=column, edges=edges, period=grouping.period)
 

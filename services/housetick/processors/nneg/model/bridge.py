@@ -13,7 +13,6 @@ from housetick.books.sums import Sums
 from housetick.contracts.bridges import Bridge, BridgeEnd, BridgeQuery
 from housetick.contracts.choices import BookKind
 from housetick.contracts.market import stale_notes
-from housetick.contracts.periods import month_label
 from housetick.processors.nneg.model.loan_prices import PricedLoans
 from housetick.processors.nneg.model.pricing import MODEL_REVISION, Pricer
 from housetick.processors.nneg.model.views import BookView
@@ -111,7 +110,7 @@ def _described(view: BookView) -> BridgeEnd:
     return BridgeEnd(
         portfolio=view.portfolio,
         version=view.market.version,
-        as_at=None if view.table.as_at is None else month_label(view.table.as_at),
+        as_at=view.as_at,
         day=view.pricer.day,
         basis=view.pricer.name,
     )
