@@ -15,8 +15,7 @@ from housetick.streaming.journal.entries import Book, OldTape
 from housetick.streaming.journal.state import State
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
-from housetick.streaming.serving.permissions import no_such_book
-from housetick.streaming.serving.queries import check_not_of_another_old_tape
+from housetick.streaming.serving.queries import refuse_as_having_no_book
 from housetick.streaming.serving.versions import given_version, journal_version
 from housetick.v1 import trends_pb2 as pb
 from housetick.v1.trends_pb2_grpc import TrendServiceServicer
@@ -44,7 +43,7 @@ class TrendService(TrendServiceServicer):
         closed_books = self._closes_by(request.portfolio, version=version, day=day)
         present = self._book_now_called(request.portfolio, state)
         if present is None and not closed_books:
-            raise self._absence(request.portfolio, version)
+            refuse_as_having_no_book(self._ledger, request.portfolio, version=version)
         kind = (present or closed_books[-1].book).kind
         _check_basis_suits(request, kind)
         # A name that was removed may have been used since for the other kind of book.
@@ -68,7 +67,7 @@ class TrendService(TrendServiceServicer):
         self._ledger.check_is_live(version)
         book = (await self._logs.timeline.at(version)).books.get(request.portfolio)
         if book is None:
-            raise self._absence(request.portfolio, version)
+            refuse_as_having_no_book(self._ledger, request.portfolio, version=version)
         _check_basis_suits(request, book.kind)
         self._ledger.check_not_pruned(book)
         basis = await self._headlines.basis_for(book, wanted=request.basis, version=version)
@@ -122,12 +121,6 @@ class TrendService(TrendServiceServicer):
         """Return the book of a state that has since come to have a name."""
         closed = self._ledger.closed
         return next((book for book in state.books.values() if closed.present_name(book, state.version) == name), None)
-
-    def _absence(self, name: str, version: int) -> NotFoundError:
-        check_not_of_another_old_tape(self._ledger, name, version=version)
-        if name in self._ledger.books:
-            return NotFoundError(f'"{name}" had no book at version {version}.')
-        return no_such_book(self._ledger, name)
 
     def _bases_of(self, closed: ClosedBook) -> list[str]:
         """Return the names of the bases that an equity-release book had, in the order in which they were applied."""

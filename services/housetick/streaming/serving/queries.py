@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import polars as pl
 
@@ -140,10 +140,14 @@ def check_not_of_another_old_tape(ledger: Ledger, portfolio: str, *, version: in
 
 async def kind_of_book(logs: Logs, portfolio: str, version: int) -> BookKind:
     """Return the kind of a portfolio's book at a version, which says whose workers can answer about it."""
-    ledger = logs.journal.ledger
     books = (await logs.timeline.asked_at(version, portfolio)).books
-    if portfolio in books:
-        return books[portfolio].kind
+    if portfolio not in books:
+        refuse_as_having_no_book(logs.journal.ledger, portfolio, version=version)
+    return books[portfolio].kind
+
+
+def refuse_as_having_no_book(ledger: Ledger, portfolio: str, *, version: int) -> NoReturn:
+    """Raise the error that says why a portfolio has no book of either kind at a version."""
     check_not_of_another_old_tape(ledger, portfolio, version=version)
     if portfolio in ledger.books:
         raise NotFoundError(f'"{portfolio}" had no book at version {version}.')
