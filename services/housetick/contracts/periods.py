@@ -119,6 +119,11 @@ def today() -> date:
     return datetime.now(ZoneInfo(_UK_TIME)).date()
 
 
+def parse_day_if_given(text: str) -> date | None:
+    """Read a request's day. Empty text means that none was given."""
+    return parse_day(text) if text else None
+
+
 def parse_day(text: str | date | None) -> date:
     """Read a day that is written as 2025-10-31. None means today."""
     if text is None:

@@ -18,7 +18,7 @@ from housetick.contracts.bridges import (
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.names import pair_name
-from housetick.contracts.periods import parse_day
+from housetick.contracts.periods import parse_day_if_given
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import WorstYears
@@ -97,9 +97,9 @@ class BridgeService(BridgeServiceServicer):
         opening = AskedEnd(
             as_at=request.from_as_at,
             basis=await self._opening_basis(request, closing_basis=basis, from_version=from_version),
-            day=parse_day(request.from_day) if request.from_day else None,
+            day=parse_day_if_given(request.from_day),
         )
-        closing = AskedEnd(as_at=request.as_at, basis=basis, day=parse_day(request.day) if request.day else None)
+        closing = AskedEnd(as_at=request.as_at, basis=basis, day=parse_day_if_given(request.day))
         asked = AskedBridge(query=query, opening=opening, closing=closing)
         ticket = replace(ticket, argument=to_json(asked), earlier_version=from_version)
         return await self._equity_release.about_book(Bridge, ticket)

@@ -6,7 +6,7 @@ from housetick.contracts import nneg, portfolio
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import Asked
-from housetick.contracts.periods import parse_day
+from housetick.contracts.periods import parse_day_if_given
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Scenario, View
@@ -61,7 +61,7 @@ class SliceService(SavedSliceRpcs, SliceServiceServicer):
             raise InputError(f'"{request.portfolio}" is an equity-release book. Name one of its basis\'s stresses.')
         asked = Asked(
             basis=await self._equity_release.basis_name(request.basis, ticket.version),
-            day=parse_day(request.day) if request.day else None,
+            day=parse_day_if_given(request.day),
             as_at=request.as_at,
             stress=request.scenario,
             slice=query,

@@ -25,7 +25,7 @@ from housetick.contracts.nneg import (
     Quote,
     QuoteTerms,
 )
-from housetick.contracts.periods import parse_day
+from housetick.contracts.periods import parse_day_if_given
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_json, to_json
 from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
@@ -74,7 +74,7 @@ class NnegService(NnegServiceServicer):
         await self._queries.book(ticket)
         asked = Asked(
             basis=await self._basis_name(request, ticket.version),
-            day=parse_day(request.day) if request.day else None,
+            day=parse_day_if_given(request.day),
             as_at=request.as_at,
             **more,
         )

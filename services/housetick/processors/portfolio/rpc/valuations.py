@@ -8,7 +8,7 @@ from typing import Any
 from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import DEFINITION as BASIS
-from housetick.contracts.periods import parse_day
+from housetick.contracts.periods import parse_day_if_given
 from housetick.contracts.portfolio import KIND, SPLITS, ExplainedLoan, Movement, Valuation
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
@@ -109,7 +109,7 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
             # A book that waits for its first basis still rests on its tape and the house prices.
             has_basis = request.basis or state.names(BASIS)
             basis = await self._queries.basis_name(request.basis, state.version) if has_basis else None
-            day = parse_day(request.day) if request.day else None
+            day = parse_day_if_given(request.day)
             sources = await equity_release_sources_of(book, self._journal, state, basis=basis, day=day)
         elif request.basis or request.day:
             raise InputError(f'"{request.portfolio}" is a book of mortgages. A basis and a day are for equity release.')
