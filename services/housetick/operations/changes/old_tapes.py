@@ -1,7 +1,6 @@
 """Loading an old tape for a close of the past, which leaves the live book alone."""
 
 import asyncio
-import json
 from dataclasses import replace
 from datetime import date
 
@@ -15,6 +14,7 @@ from housetick.contracts.periods import Frequency, month_label, today
 from housetick.market.curves import curve_on
 from housetick.market.market import Market
 from housetick.operations.changes.occasion import Occasion
+from housetick.streaming.journal.curve_releases import curve_named_by
 from housetick.streaming.journal.entries import OldTape
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.loading import Load, load_old_tape
@@ -90,7 +90,7 @@ def _notes_on_bases(tape: OldTape, state: State) -> list[str]:
         raise InputError(f"No basis has been applied. {_NEVER_MOVES}, so apply one first.")
     problems = []
     for basis in bases:
-        curve = json.loads(state.definitions[BASIS, basis]).get("curve")
+        curve = curve_named_by(basis, state)
         if curve and curve_on(state.market, curve, tape.day) is None:
             problems.append(f'The basis "{basis}" cannot price it: there is no curve "{curve}" by {tape.day}.')
     if len(problems) == len(bases):

@@ -1,20 +1,29 @@
 """Finding the releases that gave a yield curve, among the many of a feed that has one every day."""
 
 import asyncio
+import json
 from collections.abc import Sequence
 
 import numpy as np
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.nneg import DEFINITION as BASIS
 from housetick.market.curves import Curve
 from housetick.market.series import News, Series
 from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.contents import read_contents
 from housetick.streaming.journal.entries import Release
 from housetick.streaming.journal.journal import Journal
+from housetick.streaming.journal.state import State
 from housetick.streaming.journal.ticks import decode_changes
 from housetick.streaming.kafka import topics
 from housetick.streaming.kafka.reader import Reader
+
+
+def curve_named_by(basis: str, state: State) -> str | None:
+    """Return the name of a basis's yield curve, if it has one. The gateway holds no model, so it reads the one key."""
+    name: str | None = json.loads(state.definitions[BASIS, basis]).get("curve")
+    return name
 
 
 async def releases_of(curve: Curve, journal: Journal, *, at: int) -> dict[int, Release]:

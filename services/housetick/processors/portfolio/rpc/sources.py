@@ -1,7 +1,6 @@
 """Which entries of the journal a portfolio's figures rest on, for both kinds of book."""
 
 import hashlib
-import json
 from collections.abc import Callable
 from datetime import date
 
@@ -10,7 +9,7 @@ from housetick.contracts.choices import Feed
 from housetick.contracts.nneg import DEFINITION as BASIS
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
 from housetick.market.curves import curve_on
-from housetick.streaming.journal.curve_releases import releases_of
+from housetick.streaming.journal.curve_releases import curve_named_by, releases_of
 from housetick.streaming.journal.entries import Book, Definition, Entry, Release
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import last_cut_of
@@ -42,8 +41,7 @@ async def equity_release_sources_of(
     sources = await _loans_and_prices(book, journal, at)
     sources += _definitions(journal, at, lambda definition, _version: (definition.kind, definition.name) in in_use)
 
-    # The gateway holds no model, so it reads this one key of the basis for itself.
-    curve_name = json.loads(state.definitions[BASIS, basis]).get("curve") if basis else None
+    curve_name = curve_named_by(basis, state) if basis else None
     if curve_name and day and (curve := curve_on(state.market, curve_name, day)):
         releases = await releases_of(curve, journal, at=at)
         sources += [_release(version, release) for version, release in releases.items()]
