@@ -11,7 +11,7 @@ from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError, suggestion
-from housetick.contracts.filters import Where, conditions_in, in_words
+from housetick.contracts.filters import Condition, Where, conditions_in, in_words
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
@@ -163,13 +163,18 @@ class Limit(Given):
             region_code(self.region)  # This refuses a region that does not exist.
 
     @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """The conditions of both its filters."""
+        return (*self.where, *self.among)
+
+    @property
     def has_filters(self) -> bool:
         return bool(self.where or self.among)
 
     @property
     def columns_named(self) -> list[str]:
         """The columns that its filters test."""
-        return [condition.column for condition in (*self.where, *self.among)]
+        return [condition.column for condition in self.conditions]
 
     @property
     def meaning(self) -> str:

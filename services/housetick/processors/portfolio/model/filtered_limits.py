@@ -32,7 +32,7 @@ class _Share(NamedTuple):
 
 def problem_with_limit(limit: Limit, inputs: ValuationInputs) -> str:
     """Say why a limit's filters cannot be applied to a book. Return empty text if they can."""
-    return problem_with((*limit.where, *limit.among), inputs, stressed=bool(limit.scenario))
+    return problem_with(limit.conditions, inputs, stressed=bool(limit.scenario))
 
 
 def filtered_limits(inputs: ValuationInputs, scenario_name: str) -> dict[str, Limit]:
@@ -63,12 +63,8 @@ def _share_of(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans
         part=sizes[passing & exposed].sum(),
         whole=sizes.sum(),
         loans_passing=passing.sum(),
-        loans_undecided=_both_filters(limit, catalogue).count_undecided(loans),
+        loans_undecided=Filter(limit.conditions, catalogue).count_undecided(loans),
     )
-
-
-def _both_filters(limit: Limit, catalogue: Catalogue[ValuedLoans]) -> Filter[ValuedLoans]:
-    return Filter((*limit.where, *limit.among), catalogue)
 
 
 def sizes_in_whole(limit: Limit, loans: ValuedLoans, catalogue: Catalogue[ValuedLoans]) -> Ints:
@@ -95,7 +91,7 @@ def exposed_homes(limit: Limit, homes: ValuedHomes) -> Flags:
 def filtered_share(limit: Limit, row_of_sums: Ints, inputs: ValuationInputs) -> tuple[float | None, str]:
     """Turn one year's row of a limit's sums into its share in percent, and a note to show beside it."""
     share = _Share._make(row_of_sums.tolist())
-    filters = _both_filters(limit, catalogue_of(inputs, stressed=bool(limit.scenario)))
+    filters = Filter(limit.conditions, catalogue_of(inputs, stressed=bool(limit.scenario)))
     notes = filters.notes_on_undecided(share.loans_undecided)
     if not share.whole:
         return None, " ".join([NOTHING_TO_MEASURE, *notes])

@@ -59,7 +59,7 @@ def _why_not_found(limit: Limit, inputs: ValuationInputs) -> str:
     """Say why a limit's breaking points cannot be found. A loan must count against it at every fall after the first."""
     if not limit.has_filters:
         return ""
-    if problem := problem_with((*limit.where, *limit.among), inputs):
+    if problem := problem_with(limit.conditions, inputs):
         return problem
     catalogue = catalogue_of(inputs)
     others = [condition for condition in limit.where if not _is_a_floor_on_ltv(condition, catalogue)]

@@ -16,7 +16,7 @@ from housetick.readers.tapes.reading import Say
 def read_limit(name: str, section: object, path: Path, *, say: Say) -> Limit:
     place = f"{path.name}, {LIMIT}.{name}"
     limit = from_fields(Limit, section, place)
-    _refuse_if_it_never_works((*limit.where, *limit.among), stressed=bool(limit.scenario), place=place)
+    _refuse_if_it_never_works(limit.conditions, stressed=bool(limit.scenario), place=place)
     return limit
 
 
