@@ -95,11 +95,14 @@ def ends_of(client: Client, request: PackRequest) -> Ends:
     last = End(
         portfolio=opening.portfolio,
         version=opening.version,
-        label=last_row.close if last_row else opening.close or f"Version {opening.version}",
-        day=last_row.day if last_row else opening.close_day,
+        label=opening.close or f"Version {opening.version}",
+        day=opening.close_day,
         basis=opening.basis,
         on=request.from_on,
     )
+    if last_row:
+        # Several closes may name its version, and the bridge knows it only by the latest.
+        last = last._replace(label=last_row.close, day=last_row.day)
     return Ends(this=this, last=last, trend=trend, bridge=bridge)
 
 

@@ -9,7 +9,7 @@ from housetick.contracts.errors import NotFoundError
 from housetick.contracts.nneg import Guarantees
 from housetick.contracts.slices import MeasureUnit
 from housetick.operations.pack.ends import End, Ends, PackRequest
-from housetick.operations.pack.shared_sections import Headlines, OfItsKind, change_between
+from housetick.operations.pack.shared_sections import OfItsKind, SummaryFigures, change_between
 from housetick.processors.nneg.reports import cash_flows, effective_value
 from housetick.reports.pack.contents import Cell, Chart, ChartKind, Figure, Section, Table
 
@@ -68,7 +68,7 @@ def _on_footing(label: str, totals: Guarantees) -> str:
     return f'{label} is priced{day} on the basis "{footing.basis}"{curve}.'
 
 
-def _headlines(totals: Guarantees) -> Headlines:
+def _headlines(totals: Guarantees) -> SummaryFigures:
     def if_priced(amount: float) -> Figure:
         return _pounds(amount if _has_prices(totals) else None)
 

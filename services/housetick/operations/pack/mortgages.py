@@ -7,7 +7,7 @@ from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, LimitStatus, Risk
 from housetick.contracts.slices import MeasureUnit
 from housetick.operations.pack.ends import Ends, PackRequest
-from housetick.operations.pack.shared_sections import Headlines, OfItsKind
+from housetick.operations.pack.shared_sections import OfItsKind, SummaryFigures
 from housetick.reports.pack.contents import Cell, Figure, Section, Status, Table
 
 
@@ -23,7 +23,7 @@ def of_mortgages(client: Client, request: PackRequest, ends: Ends) -> OfItsKind:
     )
 
 
-def _headlines(valuation: Valuation, risk: Risk) -> Headlines:
+def _headlines(valuation: Valuation, risk: Risk) -> SummaryFigures:
     def if_valued(figure: float, unit: MeasureUnit) -> Figure:
         return Figure(figure if valuation.unvalued_loans < valuation.loans else None, unit)
 

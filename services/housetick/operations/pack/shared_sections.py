@@ -12,7 +12,7 @@ from housetick.operations.pack.ends import Ends, PackRequest
 from housetick.reports.pack.contents import Cell, Chart, ChartKind, Figure, Section, Table
 from housetick.reports.slices import NOT_GIVEN, circumstances_of
 
-Headlines = Mapping[str, Figure]
+SummaryFigures = Mapping[str, Figure]
 """A book's main figures at one time, by label."""
 
 _USUAL_SLICES = (SliceQuery(by=(Grouping("ltv_pct"),)), SliceQuery(by=(Grouping("region"),)))
@@ -25,14 +25,14 @@ _HASH_SHOWN = 12
 class OfItsKind:
     """The parts of a pack that depend on the kind of book. What is by end has the earlier end first."""
 
-    headlines: Sequence[Headlines]
+    headlines: Sequence[SummaryFigures]
     findings: Sequence[str]
     """Sentences that open the summary."""
     sections: Sequence[Section]
     notes_by_end: Sequence[Sequence[str]]
 
 
-def summary(ends: Ends, headlines: Sequence[Headlines], *, findings: Iterable[str]) -> Section:
+def summary(ends: Ends, headlines: Sequence[SummaryFigures], *, findings: Iterable[str]) -> Section:
     """Put the headlines of each of the ends side by side, with the change."""
     rows: list[list[Cell]] = []
     for label, figure in headlines[-1].items():
@@ -40,9 +40,11 @@ def summary(ends: Ends, headlines: Sequence[Headlines], *, findings: Iterable[st
         if ends.last:
             row.append(change_between(headlines[0][label], figure))
         rows.append(row)
-    headings = ("", *(end.label for end in ends.both), *(["Change"] if ends.last else []))
+    headings = ("", *(end.label for end in ends.both))
     introduction = list(findings)
-    if ends.last is None:
+    if ends.last:
+        headings = (*headings, "Change")
+    else:
         introduction.append("There is no earlier close to compare with.")
     note = "Money is rounded to the pound, so parts may not add up to the last digit. A figure of n/a is not known."
     return Section(
@@ -118,7 +120,10 @@ def slices_section(client: Client, request: PackRequest, ends: Ends, *, said_alr
             tables.append(_slice_table(saved.slice, said_already))
         else:
             tables.append(Table(title=saved.title, headings=(), rows=[], notes=(f"No figures. {saved.problem}",)))
-    for query in request.slices or (() if tables else _USUAL_SLICES):
+    queries = request.slices
+    if not queries and not tables:
+        queries = _USUAL_SLICES
+    for query in queries:
         sliced = client.slice(this.portfolio, this.version, by=query.by, basis=this.basis, on=this.on)
         tables.append(_slice_table(sliced, said_already))
     return Section(title="Make-up of the book", tables=tuple(tables))
@@ -132,7 +137,8 @@ def _slice_table(sliced: Slice, said_already: Sequence[str]) -> Table:
 
     labels = [column.label for column in sliced.by]
     rows = [[*(group or NOT_GIVEN for group in row.groups), *figures_of(row)] for row in sliced.rows if labels]
-    rows.append(["Total", *[""] * (len(labels) - 1), *figures_of(sliced.total)])
+    under_other_columns = ["" for _label in labels[1:]]
+    rows.append(["Total", *under_other_columns, *figures_of(sliced.total)])
     circumstances = f"Covers {', '.join(circumstances_of(sliced, live=False))}."
     return Table(
         title=sliced.title or " and ".join(labels),

@@ -25,10 +25,12 @@ _FOR_FIGURES = {"align": "right"}
 _CHART_TYPES = {ChartKind.STEPS: "bar", ChartKind.LINE: "line", ChartKind.COLUMNS: "column"}
 _CHART_ROWS = 15
 _ROWS_OF_HEADINGS = 4
+"""This much is allowed for a table's title and its wrapped headings."""
 _CHART_PIXELS = {"width": 720, "height": 280}
 _NARROWEST = 18
 _WIDEST = 66
 _LINE_POINTS = 15
+_TITLE_POINTS = 19
 _A4 = 9
 _PAGE_WIDTH_POINTS = 741
 _PAGE_HEIGHT_POINTS = 480
@@ -121,7 +123,7 @@ class _SectionSheet:
 
     def _write_title(self, title: str, *, font_size: int) -> None:
         self._sheet.write_string(self._row, 0, title, self._format(bold=True, font_size=font_size))
-        self._end_row(_LINE_POINTS + font_size // 3)
+        self._end_row(_TITLE_POINTS)
 
     def _write_paragraph(self, text: str) -> None:
         style = self._format(text_wrap=True, valign="top")
