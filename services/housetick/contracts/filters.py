@@ -84,6 +84,7 @@ _FORMS = (
     r"(?P<column>[^<>=,]+)(?<!\snot)" + _WORDS,
 )
 _VALUE_IN_A_LIST = re.compile(rf"(?:^|,)(\s*{_QUOTED}\s*(?=,|$)|[^,]*)")
+"""A value runs to the next comma, unless the whole of it is in quotation marks."""
 _OTHER_SPELLINGS = {"==": "=", "<>": "!="}
 _JOINING_WORD = re.compile(rf"(?<!\S){_QUOTED}|\s+(?P<word>and|or|&&?|\|\|?)\s+", re.IGNORECASE)
 

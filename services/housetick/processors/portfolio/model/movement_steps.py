@@ -46,7 +46,8 @@ def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: In
     step = old_series.growth(old_prices, old_table.as_at)
     re_referenced = _after(step, previous=opening.factors, final=closing.factors)
 
-    if (old_table.as_at or 0) <= (table.latest or 0):
+    prices_reach_the_opening_month = (old_table.as_at or 0) <= (table.latest or 0)
+    if prices_reach_the_opening_month:
         step = old_series.growth(table.grid, old_table.as_at)
     else:
         # The bridge runs back to prices that end before its opening month. They can differ only as far as they go.
