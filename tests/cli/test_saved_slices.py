@@ -7,7 +7,7 @@ import pytest
 import housetick as package
 from housetick import nneg
 from tests.support import lender
-from tests.support.markets import INDEX_CSV, write
+from tests.support.markets import INDEX_CSV, flat_basis, write
 from tests.support.system import housetick
 
 pytestmark = pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
@@ -27,14 +27,7 @@ measures = "balance"
 basis = "flat"
 portfolios = "lifetime"
 """
-BASIS = """
-[basis.flat]
-deferment_pct = 1
-deferment_date = 2020-03-31
-volatility_pct = 13
-rate_pct = 3
-life_table = "paper"
-"""
+BASIS = flat_basis(dated="2020-03-31")
 LIFETIME_CSV = """loan_id,postcode,valuation,valuation_date,balance,balance_date,rate_pct,age_1,sex_1,Broker
 A,SW19 3AA,300000,2020-01-15,160000,2020-04-30,6,72,f,007
 B,CF10 1AA,200000,2020-01-15,90000,2020-04-30,6,81,m,010

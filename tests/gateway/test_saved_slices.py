@@ -10,7 +10,7 @@ import pytest
 from housetick.client import Action, Loan, LoanChange
 from housetick.contracts.errors import FailedError, NotFoundError
 from tests.support import lender
-from tests.support.markets import BOOK_CSV, INDEX_CSV, write
+from tests.support.markets import BOOK_CSV, INDEX_CSV, flat_basis, write
 from tests.support.paths import ROOT
 from tests.support.stack import COMMAND
 from tests.support.system import Listener, System, housetick
@@ -27,12 +27,7 @@ sale_discount_pct = 20
 default_pct = 5
 weight_pct = 100
 
-[basis.flat]
-deferment_pct = 1
-deferment_date = 2020-03-31
-volatility_pct = 13
-rate_pct = 3
-life_table = "paper"
+{flat_basis(dated="2020-03-31")}
 
 [slice.products]
 title = "Branch 007, by product"

@@ -14,7 +14,7 @@ from housetick.streaming.journal.entries import Definition
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.snapshots import snapshot_by
 from housetick.streaming.kafka import topics
-from tests.support.markets import BOOK_CSV, BOOK_HEADER, INDEX_CSV, write
+from tests.support.markets import BOOK_CSV, BOOK_HEADER, INDEX_CSV, flat_basis, write
 from tests.support.system import Listener, System, eventually, housetick, http_get
 
 pytestmark = pytest.mark.filterwarnings("ignore::housetick.HousetickWarning")
@@ -37,7 +37,7 @@ EQUITY_RELEASE = (
     "loan_id,postcode,valuation,valuation_date,balance,rate_pct,born_1,sex_1\n"
     "E,SW19 3AA,200000,2020-01-15,150000,6,1945-01-01,female\n"
 )
-DEFINITIONS = """
+DEFINITIONS = f"""
 [scenario.slump]
 shock_pct = -50
 default_pct = 10
@@ -49,12 +49,7 @@ ltv_pct = 100
 amber_pct = 30
 red_pct = 90
 
-[basis.flat]
-deferment_pct = 1
-deferment_date = 2020-01-31
-volatility_pct = 13
-rate_pct = 3
-life_table = "paper"
+{flat_basis(dated="2020-01-31")}
 """
 
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from tests.support.browser import a_page
-from tests.support.markets import INDEX_CSV, write
+from tests.support.markets import INDEX_CSV, flat_basis, write
 from tests.support.system import System
 
 NAME = "=<b>main</b>"
@@ -21,7 +21,7 @@ FEBRUARY = HEADER + (
     "C,E1 6AN,440000,2020-02-01,5000,BTL\n"
 )
 MARCH = HEADER + "A,SW19 3AA,200000,2020-01-15,100000,=1+1\nB,CF10 1AA,100000,2020-01-20,85000,BTL\n"
-DEFINITIONS = """
+DEFINITIONS = f"""
 [limit.landlords]
 kind = "negative_equity"
 where = "Product = BTL"
@@ -36,12 +36,7 @@ weight_pct = 100
 title = "Lending by product"
 by = "Product"
 
-[basis.flat]
-deferment_pct = 1
-deferment_date = 2020-01-31
-volatility_pct = 13
-rate_pct = 3
-life_table = "paper"
+{flat_basis(dated="2020-01-31")}
 
 [balance-sheet.lifetime]
 day = 2020-03-31
@@ -207,8 +202,7 @@ def test_two_closes_of_one_version_are_not_compared_with_each_other(live):
 
 
 def test_the_bridge_opens_at_the_summarys_figure_when_the_first_basis_has_changed(live):
-    flat = DEFINITIONS[DEFINITIONS.index("[basis") : DEFINITIONS.index("[balance-sheet")]
-    wilder = flat.replace("flat", "wild").replace("volatility_pct = 13", "volatility_pct = 30")
+    wilder = flat_basis(dated="2020-01-31", name="wild", volatility_pct=30)
     for arguments in (
         ("apply", write(live.folder, "wild.toml", wilder)),
         ("close", "two-bases"),

@@ -82,3 +82,15 @@ def parts(movement):
     found = {name: getattr(movement, name) for name in MOVEMENT_PARTS}
     assert round(sum(found.values()), 2) == movement.change
     return {name: size for name, size in found.items() if size}
+
+
+def flat_basis(*, dated, name="flat", volatility_pct=13):
+    """Return the TOML of an equity-release basis that needs no curve and no file of lives."""
+    return f"""
+[basis.{name}]
+deferment_pct = 1
+deferment_date = {dated}
+volatility_pct = {volatility_pct}
+rate_pct = 3
+life_table = "paper"
+"""
