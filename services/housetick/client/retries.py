@@ -11,6 +11,7 @@ import grpc
 from housetick.client.calls import Call, Stream
 from housetick.contracts.errors import (
     GATEWAY_ERROR_MARK,
+    GATEWAY_IS_STARTING,
     AccessError,
     BusyError,
     FailedError,
@@ -41,9 +42,12 @@ class Retries:
     def __init__(self, address: str, *, timeout: float | None, patience: float | None) -> None:
         """`timeout` limits the whole call, and `patience` the wait for a gateway that is away. None is no limit."""
         self._address = address
-        now = time.monotonic()
-        self._deadline = math.inf if timeout is None else now + timeout
-        self._gives_up_at = self._deadline if patience is None else min(self._deadline, now + patience)
+        self._deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self._patience = math.inf if patience is None else patience
+        self._renew_patience()
+
+    def _renew_patience(self) -> None:
+        self._gives_up_at = min(self._deadline, time.monotonic() + self._patience)
 
     @property
     def time_left(self) -> float:
@@ -61,11 +65,15 @@ class Retries:
         if stream.advance is None:
             return False
         stream.advance(stream.request, reply)
-        self._gives_up_at = math.inf
+        self._patience = math.inf
+        self._renew_patience()
         return True
 
     def pause_after(self, error: grpc.RpcError, *, repeatable: bool) -> float:
         """Return the seconds to wait before the next try, or raise the user's error if there is to be none."""
+        if error.details() == GATEWAY_IS_STARTING:
+            # Such a gateway is not away, and the larger its store, the longer it needs.
+            self._renew_patience()
         has_time = time.monotonic() + _SECONDS_BETWEEN_TRIES < self._gives_up_at
         if repeatable and has_time and error.code() in _GATEWAY_IS_AWAY:
             return _SECONDS_BETWEEN_TRIES

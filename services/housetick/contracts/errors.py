@@ -94,3 +94,6 @@ GATEWAY_ERROR_MARK = ("housetick-error", "1")
 
 gRPC gives some of the same status codes when it cannot reach the gateway, and its own details are no help to a user.
 """
+
+GATEWAY_IS_STARTING = "The gateway is still reading the logs. Try again in a moment."
+"""What a gateway answers until it is ready. A client knows it by these words, and goes on waiting."""

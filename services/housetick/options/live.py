@@ -22,7 +22,7 @@ PricingDay = Annotated[
 ]
 
 _PATIENCE = 15.0
-"""A command waits this many seconds for a gateway that is away, which is long enough for it to restart."""
+"""A command waits this many seconds for a gateway that is away, which is long enough for it to listen again."""
 _SECONDS_FOR_A_CHANGE = 3600.0
 """A large book, or the undoing of an old release, can take minutes. A gateway that has died is noticed far sooner."""
 _SECONDS_FOR_A_FIRST_ANSWER = 5.0

@@ -11,6 +11,7 @@ from prometheus_client import Counter, Gauge, Histogram
 from housetick.contracts.declarations import Rpc
 from housetick.contracts.errors import (
     GATEWAY_ERROR_MARK,
+    GATEWAY_IS_STARTING,
     AccessError,
     BusyError,
     FailedError,
@@ -130,7 +131,7 @@ class _Call:
         CALLER.set(grant)
         check_role(grant, self.rpc)
         if not self.ready():
-            raise UnavailableError("The gateway is still reading the logs. Try again in a moment.")
+            raise UnavailableError(GATEWAY_IS_STARTING)
         if self.handler.request_streaming:
             return (checked_request(grant, self.rpc, message) async for message in request)
         return checked_request(grant, self.rpc, request)
