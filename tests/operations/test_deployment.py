@@ -145,7 +145,7 @@ def test_the_compose_services_run_the_demo_and_every_panel_has_data(compose, sys
     assert len(queries) > 30
     for query in (*queries, *watched):
         print(query)
-        eventually(lambda query=query: has_data(query), 20)
+        eventually(lambda query=query: has_data(query))
     for name in ("gateway", "portfolio"):
         output_of("promtool", "check", "metrics", input=http_get(system.ports[name], "/metrics").text)
     lines = [json.loads(line) for line in (system.folder / "portfolio.log").read_text().splitlines()]

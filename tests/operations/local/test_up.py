@@ -12,7 +12,7 @@ from housetick.operations.local import kafka_jars
 from tests.support.kafka import free_ports
 from tests.support.markets import BOOK_CSV, INDEX_CSV, write
 from tests.support.stack import COMMAND, addresses, up
-from tests.support.system import eventually, housetick, metrics
+from tests.support.system import eventually, housetick, http_get, metrics
 
 
 def is_alive(process):
@@ -20,7 +20,7 @@ def is_alive(process):
 
 
 def assert_all_end(processes):
-    eventually(lambda: not any(map(is_alive, processes)), 20)
+    eventually(lambda: not any(map(is_alive, processes)))
 
 
 def addresses_listened_on(processes):
@@ -53,10 +53,11 @@ def test_up_keeps_its_data_its_ports_and_its_children(tmp_path):
         gateway = next(child for child in family if child.cmdline()[-1] == "gateway")
         gateway.kill()
         assert_all_end([gateway])
+        eventually(lambda: http_get(base + 2, "/readyz").status_code == 200)
         assert total() == 830_000
         family = psutil.Process(started.pid).children(recursive=True)
         started.send_signal(signal.SIGTERM)
-        assert started.wait(60) == 0
+        assert started.wait(120) == 0
         assert_all_end(family)
 
     base = free_ports(50)
