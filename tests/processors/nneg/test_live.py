@@ -64,6 +64,10 @@ def test_it_says_what_it_is_waiting_for(live):
     waiting = live.client.guarantees("early")
     assert (waiting.unpriced_loans, waiting.guarantee_cost, live.client.rate_card().cells) == (4, 0, ())
     assert waiting.footing.notes == (f'There is no curve "boe/curve/nominal" for {DAY} or before.',)
+    shown = live.run("get", "nneg", "early").out
+    assert "No loan has a price." in shown
+    assert "0" not in shown.split()
+    assert shown.split()[-4:] == ["-"] * 4
     with pytest.raises(NotFoundError, match='Did you mean "real-world"'):
         live.client.guarantees("early", basis="realworld")
 

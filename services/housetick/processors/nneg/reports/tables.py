@@ -111,10 +111,18 @@ def show_heading(subject: str, footing: Footing, *, version: int | None) -> None
     _show_paragraph([*lines, *footing.notes])
 
 
+def _has_no_price(figures: Guarantees | GuaranteeFigures) -> bool:
+    """Only a loan that is priced adds to the indexed value. Where none does, the cost is unknown and not zero."""
+    return figures.loans > 0 and figures.indexed_value == 0
+
+
 def _show_figures(figures: Guarantees | GuaranteeFigures) -> None:
-    rows = [
-        ("Loans", f"{figures.loans:,}"),
-        ("Balance", pounds(figures.balance)),
+    rows = [("Loans", f"{figures.loans:,}"), ("Balance", pounds(figures.balance))]
+    if _has_no_price(figures):
+        show_table(headings=None, rows=rows)
+        _show_paragraph(["No loan has a price."])
+        return
+    rows += [
         ("Indexed value", pounds(figures.indexed_value)),
         ("Cost of the guarantee", pounds(figures.guarantee_cost)),
         ("  change for house prices +1% (delta)", pounds(figures.delta)),
@@ -134,8 +142,9 @@ def _show_groups(title: str, groups: Sequence[GuaranteeFigures]) -> None:
         return
     rows = []
     for group in groups:
-        figures = (group.loans, group.balance, group.guarantee_cost, group.loan_value, group.delta, group.vega)
-        rows.append([group.name, *(f"{figure:,.0f}" for figure in figures)])
+        prices = (group.guarantee_cost, group.loan_value, group.delta, group.vega)
+        price_cells = ["-" if _has_no_price(group) else f"{price:,.0f}" for price in prices]
+        rows.append([group.name, f"{group.loans:,}", f"{group.balance:,.0f}", *price_cells])
     show_table(headings=(title, "Loans", "Balance", "Cost", "Loan value", "Delta", "Vega"), rows=rows)
 
 
