@@ -221,6 +221,16 @@ def test_a_home_that_comes_under_another_shock():
     assert moves(loss) == {"opening": (90_000 - 80_000) / 10, "shocks": 2000, "closing": (90_000 - 60_000) / 10}
 
 
+def test_a_shock_that_moves_no_home_at_one_end_is_named():
+    shock = {"where": "Product = BTL", "shock_pct": -50}
+    scenarios = {"landlords": {"shocks": [shock], "default_pct": 10, "weight_pct": 100}}
+    columns = "loan_id balance Product"
+    opening = valued(tape_of(columns, ("A", 80_000, "BTL")), scenarios=scenarios)
+    closing = valued(tape_of(columns, ("A", 80_000, "Buy To Let")), scenarios=scenarios)
+    (note,) = (note for note in bridge(opening, closing).notes if "shock" in note)
+    assert note.startswith('At the end: The scenario "landlords" has a shock for "Product = BTL". It moves no home.')
+
+
 def test_a_column_that_only_the_earlier_scenario_tests_is_read_from_both_tapes(files):
     tape = tape_of("loan_id balance Product postcode", ("A", 90_000, "BTL", "CF10 1AA"))
     fall = {"default_pct": 10, "weight_pct": 100}

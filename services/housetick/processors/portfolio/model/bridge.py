@@ -27,7 +27,7 @@ from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, 
 from housetick.processors.portfolio.model.catalogue import catalogue_of
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
-from housetick.processors.portfolio.model.stress import scenario_notes
+from housetick.processors.portfolio.model.stress import filter_sums, scenario_notes
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
 from housetick.processors.portfolio.model.views import catalogue_in, worst_years
 from housetick.processors.portfolio.model.walk import REDEEMED_LOANS, STEPS, Walk
@@ -36,6 +36,8 @@ _USUAL_MEASURES = ("balance", "indexed_value", "weighted_ltv_pct", "negative_equ
 _OTHER_MEASURES = (EXPECTED_LOSS, "loans", "aggregate_ltv_pct", "shortfall")
 _BY_REGION = "loans by region"
 _WITH_HOME_IDS = "loans with home ids"
+_OPENING_SHOCKS = "opening shocks"
+_CLOSING_SHOCKS = "closing shocks"
 
 
 class MortgageBridge(Comparison[Bridge]):
@@ -73,6 +75,8 @@ class MortgageBridge(Comparison[Bridge]):
         sums = self._bridger.sums(walk.crossing())
         sums[_WITH_HOME_IDS] = np.array([_loans_with_home_ids(old_block), _loans_with_home_ids(block)])
         sums[_BY_REGION] = loans_by_region(block, self._closing.inputs.table)
+        sums |= _shock_sums(old_block, self._opening).within(_OPENING_SHOCKS)
+        sums |= _shock_sums(block, self._closing).within(_CLOSING_SHOCKS)
         return sums
 
     def result_from(self, sums: Sums) -> Bridge:
@@ -80,7 +84,7 @@ class MortgageBridge(Comparison[Bridge]):
         stale_prices = stale_notes(book_freshness(sums[_BY_REGION], inputs.table, inputs.market))
         return self._bridger.bridge_from(
             sums,
-            notes=[*_notes_on_home_ids(sums), *self._notes_on_scenarios(), *stale_prices],
+            notes=[*_notes_on_home_ids(sums), *self._notes_on_scenarios(sums), *stale_prices],
             portfolio=inputs.portfolio,
             kind=BookKind.MORTGAGE,
             model_revision=MODEL_REVISION,
@@ -117,15 +121,27 @@ class MortgageBridge(Comparison[Bridge]):
             return lambda: None
         return catalogue_in(end.inputs, View(scenario=self._query.scenario)).measure(EXPECTED_LOSS).figure
 
-    def _notes_on_scenarios(self) -> list[str]:
+    def _notes_on_scenarios(self, sums: Sums) -> list[str]:
         wanted = f'scenario "{self._query.scenario}"' if self._query.scenario else "scenario that has a weight"
         notes = []
-        for when, end in (("At the start", self._opening), ("At the end", self._closing)):
+        for when, end, shock_sums in (
+            ("At the start", self._opening, sums.part(_OPENING_SHOCKS)),
+            ("At the end", self._closing, sums.part(_CLOSING_SHOCKS)),
+        ):
             if self._follows_loss and not end.scenarios:
                 notes.append(f"{when}, there is no {wanted}.")
-            for name, scenario in end.scenarios.items():
-                notes += [f"{when}: {note}" for note in scenario_notes(name, scenario, end.inputs)]
+            for position, (name, scenario) in enumerate(end.scenarios.items()):
+                on_shocks = scenario_notes(name, scenario, end.inputs, shock_sums.part(str(position)))
+                notes += [f"{when}: {note}" for note in on_shocks]
         return notes
+
+
+def _shock_sums(block: Block, end: End) -> Sums:
+    """Return the `filter_sums` of each scenario of one end, under its position."""
+    sums = Sums()
+    for position, scenario in enumerate(end.scenarios.values()):
+        sums |= filter_sums(block, end.inputs, scenario).within(str(position))
+    return sums
 
 
 def _scenarios_of(inputs: ValuationInputs, query: BridgeQuery) -> dict[str, Scenario]:
