@@ -257,6 +257,32 @@ def test_a_book_with_no_value_has_no_figures_and_not_zeros(live):
     assert "no value" in record["notes"]
 
 
+def test_a_loss_and_a_limit_that_were_not_measured_are_not_zeros(live):
+    unmeasured = """
+        [scenario.slump]
+        shock_pct = -50
+        weight_pct = 100
+
+        [limit.high]
+        kind = "concentration"
+        where = "Channel = Broker"
+        amber_pct = 30
+        red_pct = 90
+    """
+    version = live.client.apply(write(live.folder, "unmeasured.toml", unmeasured)).version
+    try:
+        load(live, "unmeasured", FEBRUARY)
+        live.client.make_close("gaps")
+        load(live, "unmeasured", FEBRUARY, for_close="2020-02")
+        old_tape, reported = live.client.trend("unmeasured").records()
+    finally:
+        live.client.undo(version)
+    for record in (old_tape, reported):
+        assert (record["expected_loss"], record["limits_in_breach"]) == (None, None)
+        assert "Loans of 205,000.00 have no probability of default" in record["notes"]
+        assert "not measured, and may have been in breach: high." in record["notes"]
+
+
 def test_a_close_at_which_the_book_had_failed_has_no_figures_and_spoils_no_other(live):
     client = live.client
     load(live, "failing", BOOK_CSV)

@@ -7,7 +7,7 @@ from datetime import date
 from housetick.contracts.choices import BookKind
 from housetick.contracts.nneg import Guarantees
 from housetick.contracts.portfolio import Valuation
-from housetick.contracts.risk import EXPECTED_LOSS, Light, Risk
+from housetick.contracts.risk import EXPECTED_LOSS, Light, Risk, StressedYear
 from housetick.contracts.slices import MeasureHeading, MeasureUnit, SliceFigure
 from housetick.contracts.trends import IndexedBackRow
 
@@ -63,12 +63,14 @@ class Headlines:
             notes=_left_out(valuation.unvalued_loans, valuation.unvalued_balance, lacking="value"),
         )
 
-    def with_risk(self, risk: Risk) -> "Headlines":
-        """Add the figures of a valuation's risk. A limit is in breach if it is amber or red."""
-        if "indexed_value" not in self.by_name:
-            return self
-        breaches = sum(limit.status is not Light.GREEN for limit in risk.limits) if risk.limits else None
-        return replace(self, by_name={**self.by_name, EXPECTED_LOSS: risk.expected_loss, "limits_in_breach": breaches})
+    @classmethod
+    def of_valuation_and_risk(cls, valuation: Valuation, risk: Risk) -> "Headlines":
+        """Return all the figures that a trend has for a book of mortgages."""
+        headlines = cls.of_valuation(valuation)
+        if valuation.unvalued_loans == valuation.loans:
+            return headlines
+        of_risk = {EXPECTED_LOSS: weighted_loss_if_known(risk, valuation), "limits_in_breach": _breaches_in(risk)}
+        return replace(headlines, by_name={**headlines.by_name, **of_risk}, notes=(*headlines.notes, *_gaps_in(risk)))
 
     @classmethod
     def of_guarantees(cls, guarantees: Guarantees) -> "Headlines":
@@ -97,6 +99,37 @@ class Headlines:
 
     def indexed_back_row(self, month: str, kind: BookKind) -> IndexedBackRow:
         return IndexedBackRow(as_at=month, figures=self.figures(INDEXED_BACK_MEASURES[kind]), notes=self.notes)
+
+
+def loss_if_known(year: StressedYear, valuation: Valuation) -> float | None:
+    """With no probability of default for any loan, an expected loss of zero would mean only that it is not known."""
+    balance_with_default = valuation.balance - valuation.unvalued_balance - year.balance_without_default
+    return year.expected_loss if round(balance_with_default, 2) > 0 else None
+
+
+def weighted_loss_if_known(risk: Risk, valuation: Valuation) -> float | None:
+    is_known = any(loss_if_known(year, valuation) is not None for year in _weighted_years(risk))
+    return risk.expected_loss if is_known else None
+
+
+def _weighted_years(risk: Risk) -> list[StressedYear]:
+    return [result.worst for result in risk.scenarios if result.weight_pct]
+
+
+def _breaches_in(risk: Risk) -> int | None:
+    """Count the limits that are amber or red. There is no count unless the status of some limit is known."""
+    statuses = [limit.status for limit in risk.limits if not limit.is_unknown]
+    return sum(status is not Light.GREEN for status in statuses) if statuses else None
+
+
+def _gaps_in(risk: Risk) -> list[str]:
+    """Say what the expected loss and the count of breaches leave out."""
+    notes = []
+    if balance := max((year.balance_without_default for year in _weighted_years(risk)), default=0):
+        notes.append(f"Loans of {balance:,.2f} have no probability of default, and so no expected loss.")
+    if names := [limit.name for limit in risk.limits if limit.is_unknown]:
+        notes.append(f"Limits that were not measured, and may have been in breach: {', '.join(names)}.")
+    return notes
 
 
 def _left_out(loans: int, balance: float, *, lacking: str) -> tuple[str, ...]:

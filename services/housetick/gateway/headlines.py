@@ -53,36 +53,42 @@ class HeadlineFinder:
     async def of_valuation(self, book: Book, *, version: int, basis: str, as_at: str = "") -> Headlines:
         """Ask the workers for a book's totals, without its risk."""
         if book.kind is BookKind.MORTGAGE:
-            ticket = _ticket("valuation", book, version=version, argument=View(as_at=as_at))
-            return Headlines.of_valuation(await self._mortgages.about_book(Valuation, ticket))
+            return Headlines.of_valuation(await self._valuation(book, version=version, as_at=as_at))
         ticket = _ticket(TOTALS_QUESTION, book, version=version, argument=Asked(basis=basis, as_at=as_at))
         return Headlines.of_guarantees(await self._equity_release.about_book(Guarantees, ticket))
+
+    async def _valuation(self, book: Book, *, version: int, as_at: str = "") -> Valuation:
+        ticket = _ticket("valuation", book, version=version, argument=View(as_at=as_at))
+        return await self._mortgages.about_book(Valuation, ticket)
 
     async def _published(self, book: Book, *, version: int, basis: str) -> Headlines:
         at_version = pb.GetTrendRequest(version=version)
         if book.kind is BookKind.EQUITY_RELEASE:
             return Headlines.of_guarantees(await self._guarantees.get(pair_name(book.portfolio, basis), at_version))
-        headlines = Headlines.of_valuation(await self._valuations.get(book.portfolio, at_version))
-        return headlines.with_risk(await self._risks.get(book.portfolio, at_version))
+        valuation = await self._valuations.get(book.portfolio, at_version)
+        return Headlines.of_valuation_and_risk(valuation, await self._risks.get(book.portfolio, at_version))
 
     async def _of_old_tape(self, tape: OldTape, *, version: int, basis: str) -> Headlines:
         if remembered := self._of_old_tapes.get((version, basis)):
             return remembered
-        headlines = await self.of_valuation(tape, version=version, basis=basis)
         if tape.kind is BookKind.MORTGAGE:
-            headlines = await self._with_risk(headlines, tape, version=version)
+            headlines = await self._of_old_mortgages(tape, version=version)
+        else:
+            headlines = await self.of_valuation(tape, version=version, basis=basis)
         source = f"From {tape.source}, with the house prices and definitions known on {tape.written_at.date()}."
         headlines = replace(headlines, notes=(source, *headlines.notes))
         self._of_old_tapes[version, basis] = headlines
         return headlines
 
-    async def _with_risk(self, headlines: Headlines, tape: OldTape, *, version: int) -> Headlines:
+    async def _of_old_mortgages(self, tape: OldTape, *, version: int) -> Headlines:
         """A scenario or a limit may name a column that an old tape lacks. Its valuation still stands."""
+        valuation = await self._valuation(tape, version=version)
         try:
             risk = await self._mortgages.about_book(Risk, _ticket("risk", tape, version=version, argument=View()))
         except InputError as error:
+            headlines = Headlines.of_valuation(valuation)
             return replace(headlines, notes=(*headlines.notes, f"It has no expected loss or limits. {error}"))
-        return headlines.with_risk(risk)
+        return Headlines.of_valuation_and_risk(valuation, risk)
 
 
 def _ticket(question: str, book: Book, *, version: int, argument: View | Asked) -> Ticket:

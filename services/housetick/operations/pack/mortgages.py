@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from housetick.client import Client
+from housetick.contracts.headlines import loss_if_known, weighted_loss_if_known
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, LimitStatus, Risk
 from housetick.contracts.slices import MeasureUnit
@@ -27,8 +28,6 @@ def _headlines(valuation: Valuation, risk: Risk) -> SummaryFigures:
     def if_valued(figure: float, unit: MeasureUnit) -> Figure:
         return Figure(figure if valuation.unvalued_loans < valuation.loans else None, unit)
 
-    weighted = (result.worst for result in risk.scenarios if result.weight_pct)
-    has_a_loss = any(_has_probabilities(valuation, worst.balance_without_default) for worst in weighted)
     return {
         "Loans": Figure(valuation.loans, MeasureUnit.COUNT),
         "Balance": Figure(valuation.balance, MeasureUnit.POUNDS),
@@ -36,17 +35,10 @@ def _headlines(valuation: Valuation, risk: Risk) -> SummaryFigures:
         "Loan to value (LTV), weighted by balance": Figure(valuation.weighted_ltv_pct, MeasureUnit.PERCENT),
         "Loans in negative equity": if_valued(valuation.negative_equity_loans, MeasureUnit.COUNT),
         "Balance in negative equity": if_valued(valuation.negative_equity_balance, MeasureUnit.POUNDS),
-        "Expected loss, weighted over scenarios": Figure(
-            risk.expected_loss if has_a_loss else None, MeasureUnit.POUNDS
-        ),
+        "Expected loss, weighted over scenarios": Figure(weighted_loss_if_known(risk, valuation), MeasureUnit.POUNDS),
         "Loans due a revaluation": Figure(risk.due_loans, MeasureUnit.COUNT),
         "Loans that could not be valued": Figure(valuation.unvalued_loans, MeasureUnit.COUNT),
     }
-
-
-def _has_probabilities(valuation: Valuation, balance_without_default: float) -> bool:
-    """With no probability of default for any loan, an expected loss of zero would mean only that it is not known."""
-    return round(valuation.balance - valuation.unvalued_balance - balance_without_default, 2) > 0
 
 
 def _on_limits(limits: Sequence[LimitStatus]) -> str:
@@ -82,7 +74,6 @@ def _scenarios(valuation: Valuation, risk: Risk) -> Section:
     rows: list[list[Cell]] = []
     for result in risk.scenarios:
         worst = result.worst
-        has_a_loss = _has_probabilities(valuation, worst.balance_without_default)
         row: list[Cell] = [
             f"{result.name}, year {worst.year}" if worst.year else result.name,
             Figure(result.weight_pct, MeasureUnit.PERCENT),
@@ -90,7 +81,7 @@ def _scenarios(valuation: Valuation, risk: Risk) -> Section:
             Figure(worst.negative_equity_loans, MeasureUnit.COUNT),
             Figure(worst.loans_short, MeasureUnit.COUNT),
             Figure(worst.sale_shortfall, MeasureUnit.POUNDS),
-            Figure(worst.expected_loss if has_a_loss else None, MeasureUnit.POUNDS),
+            Figure(loss_if_known(worst, valuation), MeasureUnit.POUNDS),
             Figure(worst.balance_without_default, MeasureUnit.POUNDS),
         ]
         rows.append(row)
