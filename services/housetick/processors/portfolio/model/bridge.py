@@ -27,7 +27,7 @@ from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, 
 from housetick.processors.portfolio.model.catalogue import catalogue_of
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
-from housetick.processors.portfolio.model.stress import filter_sums, scenario_notes
+from housetick.processors.portfolio.model.stress import filter_sums_by_scenario, notes_on_scenarios
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
 from housetick.processors.portfolio.model.views import catalogue_in, worst_years
 from housetick.processors.portfolio.model.walk import REDEEMED_LOANS, STEPS, Walk
@@ -75,8 +75,10 @@ class MortgageBridge(Comparison[Bridge]):
         sums = self._bridger.sums(walk.crossing())
         sums[_WITH_HOME_IDS] = np.array([_loans_with_home_ids(old_block), _loans_with_home_ids(block)])
         sums[_BY_REGION] = loans_by_region(block, self._closing.inputs.table)
-        sums |= _shock_sums(old_block, self._opening).within(_OPENING_SHOCKS)
-        sums |= _shock_sums(block, self._closing).within(_CLOSING_SHOCKS)
+        opening_shocks = filter_sums_by_scenario(old_block, self._opening.inputs, self._opening.scenarios)
+        closing_shocks = filter_sums_by_scenario(block, self._closing.inputs, self._closing.scenarios)
+        sums |= opening_shocks.within(_OPENING_SHOCKS)
+        sums |= closing_shocks.within(_CLOSING_SHOCKS)
         return sums
 
     def result_from(self, sums: Sums) -> Bridge:
@@ -84,7 +86,7 @@ class MortgageBridge(Comparison[Bridge]):
         stale_prices = stale_notes(book_freshness(sums[_BY_REGION], inputs.table, inputs.market))
         return self._bridger.bridge_from(
             sums,
-            notes=[*_notes_on_home_ids(sums), *self._notes_on_scenarios(sums), *stale_prices],
+            notes=[*_notes_on_home_ids(sums), *self._notes_on_both_ends(sums), *stale_prices],
             portfolio=inputs.portfolio,
             kind=BookKind.MORTGAGE,
             model_revision=MODEL_REVISION,
@@ -121,7 +123,7 @@ class MortgageBridge(Comparison[Bridge]):
             return lambda: None
         return catalogue_in(end.inputs, View(scenario=self._query.scenario)).measure(EXPECTED_LOSS).figure
 
-    def _notes_on_scenarios(self, sums: Sums) -> list[str]:
+    def _notes_on_both_ends(self, sums: Sums) -> list[str]:
         wanted = f'scenario "{self._query.scenario}"' if self._query.scenario else "scenario that has a weight"
         notes = []
         for when, end, shock_sums in (
@@ -130,18 +132,8 @@ class MortgageBridge(Comparison[Bridge]):
         ):
             if self._follows_loss and not end.scenarios:
                 notes.append(f"{when}, there is no {wanted}.")
-            for position, (name, scenario) in enumerate(end.scenarios.items()):
-                on_shocks = scenario_notes(name, scenario, end.inputs, shock_sums.part(str(position)))
-                notes += [f"{when}: {note}" for note in on_shocks]
+            notes += [f"{when}: {note}" for note in notes_on_scenarios(end.scenarios, end.inputs, shock_sums)]
         return notes
-
-
-def _shock_sums(block: Block, end: End) -> Sums:
-    """Return the `filter_sums` of each scenario of one end, under its position."""
-    sums = Sums()
-    for position, scenario in enumerate(end.scenarios.values()):
-        sums |= filter_sums(block, end.inputs, scenario).within(str(position))
-    return sums
 
 
 def _scenarios_of(inputs: ValuationInputs, query: BridgeQuery) -> dict[str, Scenario]:

@@ -17,7 +17,7 @@ from housetick.processors.portfolio.model.filtered_limits import (
 )
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
-from housetick.processors.portfolio.model.stress import headline_sums, scenario_notes, stress_result
+from housetick.processors.portfolio.model.stress import headline_sums, notes_on_scenarios, stress_result
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of, narrow_edges_bp
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 
@@ -132,8 +132,7 @@ def risk_from(sums: Sums, inputs: ValuationInputs, *, version: int, lights_befor
 
     weighted = [result for result in results if result.weight_pct]
     notes = [*inputs.notes(sums), *_expected_loss_notes(weighted)]
-    for position, (name, scenario) in enumerate(inputs.scenarios.items()):
-        notes += scenario_notes(name, scenario, inputs, sums.part(str(position)))
+    notes += notes_on_scenarios(inputs.scenarios, inputs, sums)
     for name, limit in inputs.limits.items():
         if problem := problem_with_limit(limit, inputs):
             notes.append(f'The limit "{name}" is not being measured. {problem}')

@@ -1,7 +1,7 @@
 """Scenarios: what a fall in prices does to a book, and what forced sales would then lose."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -106,6 +106,22 @@ def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs, sums:
                 findings.insert(0, "It moves no home. The lender's own text must match exactly, capitals included.")
             if findings:
                 notes.append(f'{called} has a shock for "{in_words(shock.where)}". {" ".join(findings)}')
+    return notes
+
+
+def filter_sums_by_scenario(block: Block, inputs: ValuationInputs, scenarios: Mapping[str, Scenario]) -> Sums:
+    """Return the `filter_sums` of each scenario, under its position among them."""
+    sums = Sums()
+    for position, scenario in enumerate(scenarios.values()):
+        sums |= filter_sums(block, inputs, scenario).within(str(position))
+    return sums
+
+
+def notes_on_scenarios(scenarios: Mapping[str, Scenario], inputs: ValuationInputs, sums: Sums) -> list[str]:
+    """Return the `scenario_notes` of them all. `sums` has each scenario's `filter_sums` under its position."""
+    notes = []
+    for position, (name, scenario) in enumerate(scenarios.items()):
+        notes += scenario_notes(name, scenario, inputs, sums.part(str(position)))
     return notes
 
 

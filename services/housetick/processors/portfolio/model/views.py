@@ -29,9 +29,9 @@ from housetick.processors.portfolio.model.loan_columns import NOT_DUE, loan_rows
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
 from housetick.processors.portfolio.model.loan_values import ValuedLoans
 from housetick.processors.portfolio.model.stress import (
-    filter_sums,
+    filter_sums_by_scenario,
     headline_sums,
-    scenario_notes,
+    notes_on_scenarios,
     stress_in,
     stress_result,
 )
@@ -125,15 +125,13 @@ def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[
     def sums_of(block: Block) -> Sums:
         sums = slicer.sums(valued_loans(block, inputs, view))
         sums["regions"] = loans_by_region(block, inputs.table)
-        for position, scenario_used in enumerate(_scenarios_under(inputs, view).values()):
-            sums |= filter_sums(block, inputs, scenario_used).within(str(position))
+        sums |= filter_sums_by_scenario(block, inputs, _scenarios_under(inputs, view))
         return sums
 
     def result_from(sums: Sums) -> Slice:
         notes = dating_notes(inputs.table, inputs.market)
         notes += stale_notes(book_freshness(sums["regions"], inputs.table, inputs.market))
-        for position, (name, scenario_used) in enumerate(_scenarios_under(inputs, view).items()):
-            notes += scenario_notes(name, scenario_used, inputs, sums.part(str(position)))
+        notes += notes_on_scenarios(_scenarios_under(inputs, view), inputs, sums)
         return slicer.slice_from(
             sums,
             notes=notes,
