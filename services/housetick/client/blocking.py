@@ -29,8 +29,8 @@ class Blocking:
         """`address` is host:port, by default HOUSETICK_GATEWAY. A call may take `timeout` seconds.
 
         With the gateway away, a call keeps trying for its timeout and a watch for ever. `patience` limits that,
-        for a call and for the first connection of a watch. It starts afresh whenever the gateway answers that it is
-        still reading its logs.
+        for a call and for the first connection of a watch. Those seconds are counted afresh whenever the gateway
+        answers that it is still reading its logs.
 
         `tls` is true, or the path of a CA's certificate. It and `token` come by default from the environment.
         """

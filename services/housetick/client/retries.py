@@ -65,6 +65,7 @@ class Retries:
         if stream.advance is None:
             return False
         stream.advance(stream.request, reply)
+        # A watch that has once been answered waits for the gateway however long it is away.
         self._patience = math.inf
         self._renew_patience()
         return True

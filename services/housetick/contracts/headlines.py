@@ -102,17 +102,19 @@ class Headlines:
 
 
 def loss_if_known(year: StressedYear, valuation: Valuation) -> float | None:
-    """With no probability of default for any loan, an expected loss of zero would mean only that it is not known."""
-    balance_with_default = valuation.balance - valuation.unvalued_balance - year.balance_without_default
-    return year.expected_loss if round(balance_with_default, 2) > 0 else None
+    """Return the year's expected loss, or None if no valued loan has a probability of default."""
+    balance_with_probability = valuation.balance - valuation.unvalued_balance - year.balance_without_default
+    return year.expected_loss if round(balance_with_probability, 2) > 0 else None
 
 
 def weighted_loss_if_known(risk: Risk, valuation: Valuation) -> float | None:
+    """Return the weighted expected loss, or None if it is known under none of the scenarios that have a weight."""
     is_known = any(loss_if_known(year, valuation) is not None for year in _weighted_years(risk))
     return risk.expected_loss if is_known else None
 
 
 def _weighted_years(risk: Risk) -> list[StressedYear]:
+    """Return the worst year of each scenario that has a weight."""
     return [result.worst for result in risk.scenarios if result.weight_pct]
 
 

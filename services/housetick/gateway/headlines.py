@@ -81,7 +81,10 @@ class HeadlineFinder:
         return headlines
 
     async def _of_old_mortgages(self, tape: OldTape, *, version: int) -> Headlines:
-        """A scenario or a limit may name a column that an old tape lacks. Its valuation still stands."""
+        """Ask the workers for an old tape's valuation and risk.
+
+        A scenario or a limit may name a column that the tape lacks. The valuation is then given alone.
+        """
         valuation = await self._valuation(tape, version=version)
         try:
             risk = await self._mortgages.about_book(Risk, _ticket("risk", tape, version=version, argument=View()))
