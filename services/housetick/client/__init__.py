@@ -21,7 +21,9 @@ from housetick.contracts.loans import Action, Borrower, EquityRelease, Loan, Loa
 from housetick.contracts.market import Figures, Observation, Submission
 from housetick.contracts.nneg import QuoteTerms
 from housetick.contracts.own_columns import OwnValue
+from housetick.contracts.ownership import SchemeSupposing
 from housetick.contracts.risk import Scenario, Shock
+from housetick.contracts.viability import TargetSupposing
 
 __all__ = [
     "Action",
@@ -42,11 +44,13 @@ __all__ = [
     "PropertyType",
     "QuoteTerms",
     "Scenario",
+    "SchemeSupposing",
     "Sex",
     "Shock",
     "Status",
     "Submission",
     "Supposing",
+    "TargetSupposing",
 ]
 
 

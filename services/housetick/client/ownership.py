@@ -2,7 +2,8 @@
 
 from housetick.client.calls import Call, Stream, Version, numbered, record_in, result_watch
 from housetick.client.methods import call, stream
-from housetick.contracts.ownership import SchemeFigures, Surplus
+from housetick.contracts.ownership import SchemeFigures, SchemeSupposing, Surplus
+from housetick.contracts.protobuf import to_message
 from housetick.v1 import ownership_pb2 as pb
 from housetick.v1.ownership_pb2_grpc import OwnershipServiceStub as Stub
 
@@ -19,6 +20,14 @@ class OwnershipCalls:
         """Yield a scheme's figures now and whenever they change, or every change after a version."""
         request = pb.WatchSchemeRequest(name=name, after_version=numbered(after_version))
         return result_watch(stub=Stub, method="WatchScheme", request=request, record=SchemeFigures, field="scheme")
+
+    @call
+    def suppose_scheme(self, name: str, supposing: SchemeSupposing, version: Version = None) -> Call[SchemeFigures]:
+        """Return what a scheme's figures would be at other prices, costs, rates or terms."""
+        request = pb.SupposeSchemeRequest(
+            name=name, supposing=to_message(pb.SchemeSupposing, supposing), version=numbered(version)
+        )
+        return Call(stub=Stub, method="SupposeScheme", request=request, read=record_in(SchemeFigures, "scheme"))
 
     @call
     def surplus(self, register: str, version: Version = None) -> Call[Surplus]:

@@ -14,7 +14,8 @@ from housetick.client.calls import (
     records_in,
 )
 from housetick.client.methods import call, stream
-from housetick.contracts.viability import Target, TargetChange, TargetSnapshot
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.viability import SupposedTarget, Target, TargetChange, TargetSnapshot, TargetSupposing
 from housetick.v1 import viability_pb2 as pb
 from housetick.v1.viability_pb2_grpc import ViabilityServiceStub as Stub
 
@@ -46,6 +47,14 @@ class ViabilityCalls:
             policy=policy, day=day.isoformat().partition("T")[0], version=numbered(version)
         )
         return Call(stub=Stub, method="GetTargetInForce", request=request, read=record_in(TargetChange, "adoption"))
+
+    @call
+    def suppose_target(self, policy: str, supposing: TargetSupposing, version: Version = None) -> Call[SupposedTarget]:
+        """Return what a policy's indicative target would be at other figures."""
+        request = pb.SupposeTargetRequest(
+            policy=policy, supposing=to_message(pb.TargetSupposing, supposing), version=numbered(version)
+        )
+        return Call(stub=Stub, method="SupposeTarget", request=request, read=record_in(SupposedTarget, "target"))
 
     @stream
     def watch_targets(

@@ -1,9 +1,13 @@
 """What the ownership service answers. Each field has the same name in Avro and protobuf."""
 
 from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.market import Freshness
+from housetick.contracts.records import Change, Given, Money, Share
 
 KIND = "ownership"
 """The processor's name."""
@@ -11,6 +15,7 @@ SCHEME = "scheme"
 """The kind of definition that describes a shared-ownership scheme."""
 REGISTER = "register"
 """The kind of definition that lists the shares of homes that a landlord has retained."""
+SUPPOSING_QUESTION = "what if"
 MODEL_REVISION = 2
 """Each result carries this number, which goes up when a change to the model changes its figures."""
 
@@ -61,6 +66,23 @@ class SchemeFigures:
     total_excess_grant: float | None = None
     """The excess grant on all the scheme's homes together."""
     freshness: tuple[Freshness, ...] = ()
+
+
+_RateChange = Annotated[float, Field(ge=-20, le=20)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SchemeSupposing(Given):
+    """A what-if. Each change is from the figure that the scheme has now, and a term that is given replaces its own."""
+
+    price_change_pct: Change = 0
+    cost_change_pct: Change = 0
+    """The change in the landlord's whole cost."""
+    mortgage_rate_change_points: _RateChange = 0
+    borrowing_rate_change_points: _RateChange = 0
+    share_pct: Share | None = None
+    rent_rate_pct: Share | None = None
+    grant_paid: Money | None = None
 
 
 @stored_as("AreaSurplus")

@@ -16,12 +16,13 @@ from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, TargetKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Freshness
-from housetick.contracts.records import Given
+from housetick.contracts.records import Change, Given
 
 KIND = "viability"
 """The processor's name."""
 DEFINITION = "policy"
 """The kind of definition that it takes, as in a TOML file's [policy.NAME]."""
+SUPPOSING_QUESTION = "what if"
 
 # These are the flags that a target can carry.
 MISSING_INPUT = "missing_input"
@@ -281,6 +282,36 @@ class AssessedTarget:
     """What the policy says about where its matrix came from."""
     homes_owed: HomesOwed | None
     """This is given only if the size of a site was."""
+
+
+_IndexFigure = Annotated[float, Field(gt=1e-12, lt=1e15)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TargetSupposing(Given):
+    """A what-if. A figure takes the place of its index's latest, on the same scale, and then each change is made."""
+
+    price: _IndexFigure | None = None
+    cost: _IndexFigure | None = None
+    land: _IndexFigure | None = None
+    price_change_pct: Change = 0
+    cost_change_pct: Change = 0
+    land_change_pct: Change = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SupposedTarget:
+    """The indicative target in a what-if. Its fields mean what `Target`'s do. A supposed input has no period."""
+
+    policy: str
+    version: int
+    model_revision: int
+    target_pct: int | None
+    outside_matrix: bool
+    cell_source: str | None
+    flags: tuple[str, ...]
+    inputs: tuple[IndexInput, ...]
+    appraisal: Appraisal | None
 
 
 def in_force(history: Iterable[TargetChange], on: date | None) -> TargetChange | None:

@@ -327,6 +327,106 @@ class Surplus(_message.Message):
 Global___Surplus: _TypeAlias = Surplus  # noqa: Y015
 
 @_typing.final
+class SchemeSupposing(_message.Message):
+    """Each change is from the figure that the scheme has now. A term that is given takes the place of the scheme's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    COST_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    MORTGAGE_RATE_CHANGE_POINTS_FIELD_NUMBER: _builtins.int
+    BORROWING_RATE_CHANGE_POINTS_FIELD_NUMBER: _builtins.int
+    SHARE_PCT_FIELD_NUMBER: _builtins.int
+    RENT_RATE_PCT_FIELD_NUMBER: _builtins.int
+    GRANT_PAID_FIELD_NUMBER: _builtins.int
+    price_change_pct: _builtins.float
+    cost_change_pct: _builtins.float
+    mortgage_rate_change_points: _builtins.float
+    borrowing_rate_change_points: _builtins.float
+    share_pct: _builtins.float
+    rent_rate_pct: _builtins.float
+    grant_paid: _builtins.float
+    def __init__(
+        self,
+        *,
+        price_change_pct: _builtins.float = ...,
+        cost_change_pct: _builtins.float = ...,
+        mortgage_rate_change_points: _builtins.float = ...,
+        borrowing_rate_change_points: _builtins.float = ...,
+        share_pct: _builtins.float | None = ...,
+        rent_rate_pct: _builtins.float | None = ...,
+        grant_paid: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_grant_paid", b"_grant_paid", "_rent_rate_pct", b"_rent_rate_pct", "_share_pct", b"_share_pct", "grant_paid", b"grant_paid", "rent_rate_pct", b"rent_rate_pct", "share_pct", b"share_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_grant_paid", b"_grant_paid", "_rent_rate_pct", b"_rent_rate_pct", "_share_pct", b"_share_pct", "borrowing_rate_change_points", b"borrowing_rate_change_points", "cost_change_pct", b"cost_change_pct", "grant_paid", b"grant_paid", "mortgage_rate_change_points", b"mortgage_rate_change_points", "price_change_pct", b"price_change_pct", "rent_rate_pct", b"rent_rate_pct", "share_pct", b"share_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__grant_paid: _TypeAlias = _typing.Literal["grant_paid"]  # noqa: Y015
+    _WhichOneofArgType__grant_paid: _TypeAlias = _typing.Literal["_grant_paid", b"_grant_paid"]  # noqa: Y015
+    _WhichOneofReturnType__rent_rate_pct: _TypeAlias = _typing.Literal["rent_rate_pct"]  # noqa: Y015
+    _WhichOneofArgType__rent_rate_pct: _TypeAlias = _typing.Literal["_rent_rate_pct", b"_rent_rate_pct"]  # noqa: Y015
+    _WhichOneofReturnType__share_pct: _TypeAlias = _typing.Literal["share_pct"]  # noqa: Y015
+    _WhichOneofArgType__share_pct: _TypeAlias = _typing.Literal["_share_pct", b"_share_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__grant_paid) -> _WhichOneofReturnType__grant_paid | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rent_rate_pct) -> _WhichOneofReturnType__rent_rate_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_pct) -> _WhichOneofReturnType__share_pct | None: ...
+
+Global___SchemeSupposing: _TypeAlias = SchemeSupposing  # noqa: Y015
+
+@_typing.final
+class SupposeSchemeRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SUPPOSING_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    version: _builtins.int
+    @_builtins.property
+    def supposing(self) -> Global___SchemeSupposing: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        supposing: Global___SchemeSupposing | None = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "supposing", b"supposing", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "name", b"name", "supposing", b"supposing", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___SupposeSchemeRequest: _TypeAlias = SupposeSchemeRequest  # noqa: Y015
+
+@_typing.final
+class SupposeSchemeResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def scheme(self) -> Global___SchemeFigures:
+        """Its `inputs` are the market's own figures, before any change."""
+
+    def __init__(
+        self,
+        *,
+        scheme: Global___SchemeFigures | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["scheme", b"scheme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["scheme", b"scheme"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SupposeSchemeResponse: _TypeAlias = SupposeSchemeResponse  # noqa: Y015
+
+@_typing.final
 class GetSchemeRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

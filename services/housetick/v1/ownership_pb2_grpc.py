@@ -45,6 +45,11 @@ class OwnershipServiceStub:
                 request_serializer=housetick_dot_v1_dot_ownership__pb2.WatchSchemeRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_ownership__pb2.WatchSchemeResponse.FromString,
                 _registered_method=True)
+        self.SupposeScheme = channel.unary_unary(
+                '/housetick.v1.OwnershipService/SupposeScheme',
+                request_serializer=housetick_dot_v1_dot_ownership__pb2.SupposeSchemeRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_ownership__pb2.SupposeSchemeResponse.FromString,
+                _registered_method=True)
         self.GetSurplus = channel.unary_unary(
                 '/housetick.v1.OwnershipService/GetSurplus',
                 request_serializer=housetick_dot_v1_dot_ownership__pb2.GetSurplusRequest.SerializeToString,
@@ -73,6 +78,13 @@ class OwnershipServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SupposeScheme(self, request, context):
+        """A what-if: a scheme at other prices, costs, rates or terms. Nothing is stored.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetSurplus(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -97,6 +109,11 @@ def add_OwnershipServiceServicer_to_server(servicer, server):
                     servicer.WatchScheme,
                     request_deserializer=housetick_dot_v1_dot_ownership__pb2.WatchSchemeRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_ownership__pb2.WatchSchemeResponse.SerializeToString,
+            ),
+            'SupposeScheme': grpc.unary_unary_rpc_method_handler(
+                    servicer.SupposeScheme,
+                    request_deserializer=housetick_dot_v1_dot_ownership__pb2.SupposeSchemeRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_ownership__pb2.SupposeSchemeResponse.SerializeToString,
             ),
             'GetSurplus': grpc.unary_unary_rpc_method_handler(
                     servicer.GetSurplus,
@@ -164,6 +181,33 @@ class OwnershipService:
             '/housetick.v1.OwnershipService/WatchScheme',
             housetick_dot_v1_dot_ownership__pb2.WatchSchemeRequest.SerializeToString,
             housetick_dot_v1_dot_ownership__pb2.WatchSchemeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SupposeScheme(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.OwnershipService/SupposeScheme',
+            housetick_dot_v1_dot_ownership__pb2.SupposeSchemeRequest.SerializeToString,
+            housetick_dot_v1_dot_ownership__pb2.SupposeSchemeResponse.FromString,
             options,
             channel_credentials,
             insecure,

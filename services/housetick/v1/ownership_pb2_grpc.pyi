@@ -35,6 +35,8 @@ class OwnershipServiceStub:
     def __new__(cls, channel: _aio.Channel) -> OwnershipServiceAsyncStub: ...
     GetScheme: _grpc.UnaryUnaryMultiCallable[_ownership_pb2.GetSchemeRequest, _ownership_pb2.GetSchemeResponse]
     WatchScheme: _grpc.UnaryStreamMultiCallable[_ownership_pb2.WatchSchemeRequest, _ownership_pb2.WatchSchemeResponse]
+    SupposeScheme: _grpc.UnaryUnaryMultiCallable[_ownership_pb2.SupposeSchemeRequest, _ownership_pb2.SupposeSchemeResponse]
+    """A what-if: a scheme at other prices, costs, rates or terms. Nothing is stored."""
     GetSurplus: _grpc.UnaryUnaryMultiCallable[_ownership_pb2.GetSurplusRequest, _ownership_pb2.GetSurplusResponse]
     WatchSurplus: _grpc.UnaryStreamMultiCallable[_ownership_pb2.WatchSurplusRequest, _ownership_pb2.WatchSurplusResponse]
 
@@ -45,6 +47,8 @@ class OwnershipServiceAsyncStub(OwnershipServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetScheme: _aio.UnaryUnaryMultiCallable[_ownership_pb2.GetSchemeRequest, _ownership_pb2.GetSchemeResponse]  # type: ignore[assignment]
     WatchScheme: _aio.UnaryStreamMultiCallable[_ownership_pb2.WatchSchemeRequest, _ownership_pb2.WatchSchemeResponse]  # type: ignore[assignment]
+    SupposeScheme: _aio.UnaryUnaryMultiCallable[_ownership_pb2.SupposeSchemeRequest, _ownership_pb2.SupposeSchemeResponse]  # type: ignore[assignment]
+    """A what-if: a scheme at other prices, costs, rates or terms. Nothing is stored."""
     GetSurplus: _aio.UnaryUnaryMultiCallable[_ownership_pb2.GetSurplusRequest, _ownership_pb2.GetSurplusResponse]  # type: ignore[assignment]
     WatchSurplus: _aio.UnaryStreamMultiCallable[_ownership_pb2.WatchSurplusRequest, _ownership_pb2.WatchSurplusResponse]  # type: ignore[assignment]
 
@@ -64,6 +68,14 @@ class OwnershipServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _ownership_pb2.WatchSchemeRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_ownership_pb2.WatchSchemeResponse], _abc.AsyncIterator[_ownership_pb2.WatchSchemeResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def SupposeScheme(
+        self,
+        request: _ownership_pb2.SupposeSchemeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_ownership_pb2.SupposeSchemeResponse, _abc.Awaitable[_ownership_pb2.SupposeSchemeResponse]]:
+        """A what-if: a scheme at other prices, costs, rates or terms. Nothing is stored."""
 
     @_abc_1.abstractmethod
     def GetSurplus(

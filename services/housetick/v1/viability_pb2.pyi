@@ -604,6 +604,156 @@ class TargetSnapshot(_message.Message):
 Global___TargetSnapshot: _TypeAlias = TargetSnapshot  # noqa: Y015
 
 @_typing.final
+class TargetSupposing(_message.Message):
+    """A figure takes the place of its index's latest, on the same scale, and then any change is made."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    LAND_FIELD_NUMBER: _builtins.int
+    PRICE_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    COST_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    LAND_CHANGE_PCT_FIELD_NUMBER: _builtins.int
+    price: _builtins.float
+    cost: _builtins.float
+    land: _builtins.float
+    price_change_pct: _builtins.float
+    cost_change_pct: _builtins.float
+    land_change_pct: _builtins.float
+    def __init__(
+        self,
+        *,
+        price: _builtins.float | None = ...,
+        cost: _builtins.float | None = ...,
+        land: _builtins.float | None = ...,
+        price_change_pct: _builtins.float = ...,
+        cost_change_pct: _builtins.float = ...,
+        land_change_pct: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_land", b"_land", "_price", b"_price", "cost", b"cost", "land", b"land", "price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_land", b"_land", "_price", b"_price", "cost", b"cost", "cost_change_pct", b"cost_change_pct", "land", b"land", "land_change_pct", b"land_change_pct", "price", b"price", "price_change_pct", b"price_change_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
+    _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
+    _WhichOneofReturnType__land: _TypeAlias = _typing.Literal["land"]  # noqa: Y015
+    _WhichOneofArgType__land: _TypeAlias = _typing.Literal["_land", b"_land"]  # noqa: Y015
+    _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+    _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__land) -> _WhichOneofReturnType__land | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+
+Global___TargetSupposing: _TypeAlias = TargetSupposing  # noqa: Y015
+
+@_typing.final
+class SupposedTarget(_message.Message):
+    """Its fields mean what Target's do. An input that was supposed has no period."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POLICY_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    MODEL_REVISION_FIELD_NUMBER: _builtins.int
+    TARGET_PCT_FIELD_NUMBER: _builtins.int
+    OUTSIDE_MATRIX_FIELD_NUMBER: _builtins.int
+    CELL_SOURCE_FIELD_NUMBER: _builtins.int
+    FLAGS_FIELD_NUMBER: _builtins.int
+    INPUTS_FIELD_NUMBER: _builtins.int
+    APPRAISAL_FIELD_NUMBER: _builtins.int
+    policy: _builtins.str
+    version: _builtins.int
+    model_revision: _builtins.int
+    target_pct: _builtins.int
+    outside_matrix: _builtins.bool
+    cell_source: _builtins.str
+    @_builtins.property
+    def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def inputs(self) -> _containers.RepeatedCompositeFieldContainer[Global___IndexInput]: ...
+    @_builtins.property
+    def appraisal(self) -> Global___Appraisal: ...
+    def __init__(
+        self,
+        *,
+        policy: _builtins.str = ...,
+        version: _builtins.int = ...,
+        model_revision: _builtins.int = ...,
+        target_pct: _builtins.int | None = ...,
+        outside_matrix: _builtins.bool = ...,
+        cell_source: _builtins.str | None = ...,
+        flags: _abc.Iterable[_builtins.str] | None = ...,
+        inputs: _abc.Iterable[Global___IndexInput] | None = ...,
+        appraisal: Global___Appraisal | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_target_pct", b"_target_pct", "appraisal", b"appraisal", "cell_source", b"cell_source", "target_pct", b"target_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source", "_target_pct", b"_target_pct", "appraisal", b"appraisal", "cell_source", b"cell_source", "flags", b"flags", "inputs", b"inputs", "model_revision", b"model_revision", "outside_matrix", b"outside_matrix", "policy", b"policy", "target_pct", b"target_pct", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cell_source: _TypeAlias = _typing.Literal["cell_source"]  # noqa: Y015
+    _WhichOneofArgType__cell_source: _TypeAlias = _typing.Literal["_cell_source", b"_cell_source"]  # noqa: Y015
+    _WhichOneofReturnType__target_pct: _TypeAlias = _typing.Literal["target_pct"]  # noqa: Y015
+    _WhichOneofArgType__target_pct: _TypeAlias = _typing.Literal["_target_pct", b"_target_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cell_source) -> _WhichOneofReturnType__cell_source | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target_pct) -> _WhichOneofReturnType__target_pct | None: ...
+
+Global___SupposedTarget: _TypeAlias = SupposedTarget  # noqa: Y015
+
+@_typing.final
+class SupposeTargetRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POLICY_FIELD_NUMBER: _builtins.int
+    SUPPOSING_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    policy: _builtins.str
+    version: _builtins.int
+    @_builtins.property
+    def supposing(self) -> Global___TargetSupposing: ...
+    def __init__(
+        self,
+        *,
+        policy: _builtins.str = ...,
+        supposing: Global___TargetSupposing | None = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "supposing", b"supposing", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "policy", b"policy", "supposing", b"supposing", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___SupposeTargetRequest: _TypeAlias = SupposeTargetRequest  # noqa: Y015
+
+@_typing.final
+class SupposeTargetResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TARGET_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def target(self) -> Global___SupposedTarget: ...
+    def __init__(
+        self,
+        *,
+        target: Global___SupposedTarget | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["target", b"target"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["target", b"target"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SupposeTargetResponse: _TypeAlias = SupposeTargetResponse  # noqa: Y015
+
+@_typing.final
 class GetTargetRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

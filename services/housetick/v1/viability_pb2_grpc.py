@@ -55,6 +55,11 @@ class ViabilityServiceStub:
                 request_serializer=housetick_dot_v1_dot_viability__pb2.GetTargetInForceRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_viability__pb2.GetTargetInForceResponse.FromString,
                 _registered_method=True)
+        self.SupposeTarget = channel.unary_unary(
+                '/housetick.v1.ViabilityService/SupposeTarget',
+                request_serializer=housetick_dot_v1_dot_viability__pb2.SupposeTargetRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_viability__pb2.SupposeTargetResponse.FromString,
+                _registered_method=True)
         self.WatchTargets = channel.unary_stream(
                 '/housetick.v1.ViabilityService/WatchTargets',
                 request_serializer=housetick_dot_v1_dot_viability__pb2.WatchTargetsRequest.SerializeToString,
@@ -92,6 +97,13 @@ class ViabilityServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SupposeTarget(self, request, context):
+        """A what-if: the indicative target at other figures. Nothing is stored.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def WatchTargets(self, request, context):
         """Each change once, in order. A cursor that this system never gave is INVALID_ARGUMENT.
         """
@@ -121,6 +133,11 @@ def add_ViabilityServiceServicer_to_server(servicer, server):
                     servicer.GetTargetInForce,
                     request_deserializer=housetick_dot_v1_dot_viability__pb2.GetTargetInForceRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_viability__pb2.GetTargetInForceResponse.SerializeToString,
+            ),
+            'SupposeTarget': grpc.unary_unary_rpc_method_handler(
+                    servicer.SupposeTarget,
+                    request_deserializer=housetick_dot_v1_dot_viability__pb2.SupposeTargetRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_viability__pb2.SupposeTargetResponse.SerializeToString,
             ),
             'WatchTargets': grpc.unary_stream_rpc_method_handler(
                     servicer.WatchTargets,
@@ -237,6 +254,33 @@ class ViabilityService:
             '/housetick.v1.ViabilityService/GetTargetInForce',
             housetick_dot_v1_dot_viability__pb2.GetTargetInForceRequest.SerializeToString,
             housetick_dot_v1_dot_viability__pb2.GetTargetInForceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SupposeTarget(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.ViabilityService/SupposeTarget',
+            housetick_dot_v1_dot_viability__pb2.SupposeTargetRequest.SerializeToString,
+            housetick_dot_v1_dot_viability__pb2.SupposeTargetResponse.FromString,
             options,
             channel_credentials,
             insecure,

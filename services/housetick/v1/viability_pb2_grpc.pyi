@@ -39,6 +39,8 @@ class ViabilityServiceStub:
     GetTargetHistory: _grpc.UnaryUnaryMultiCallable[_viability_pb2.GetTargetHistoryRequest, _viability_pb2.GetTargetHistoryResponse]
     GetTargetInForce: _grpc.UnaryUnaryMultiCallable[_viability_pb2.GetTargetInForceRequest, _viability_pb2.GetTargetInForceResponse]
     """The adoption that stood on a day."""
+    SupposeTarget: _grpc.UnaryUnaryMultiCallable[_viability_pb2.SupposeTargetRequest, _viability_pb2.SupposeTargetResponse]
+    """A what-if: the indicative target at other figures. Nothing is stored."""
     WatchTargets: _grpc.UnaryStreamMultiCallable[_viability_pb2.WatchTargetsRequest, _viability_pb2.WatchTargetsResponse]
     """Each change once, in order. A cursor that this system never gave is INVALID_ARGUMENT."""
 
@@ -53,6 +55,8 @@ class ViabilityServiceAsyncStub(ViabilityServiceStub):
     GetTargetHistory: _aio.UnaryUnaryMultiCallable[_viability_pb2.GetTargetHistoryRequest, _viability_pb2.GetTargetHistoryResponse]  # type: ignore[assignment]
     GetTargetInForce: _aio.UnaryUnaryMultiCallable[_viability_pb2.GetTargetInForceRequest, _viability_pb2.GetTargetInForceResponse]  # type: ignore[assignment]
     """The adoption that stood on a day."""
+    SupposeTarget: _aio.UnaryUnaryMultiCallable[_viability_pb2.SupposeTargetRequest, _viability_pb2.SupposeTargetResponse]  # type: ignore[assignment]
+    """A what-if: the indicative target at other figures. Nothing is stored."""
     WatchTargets: _aio.UnaryStreamMultiCallable[_viability_pb2.WatchTargetsRequest, _viability_pb2.WatchTargetsResponse]  # type: ignore[assignment]
     """Each change once, in order. A cursor that this system never gave is INVALID_ARGUMENT."""
 
@@ -88,6 +92,14 @@ class ViabilityServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_viability_pb2.GetTargetInForceResponse, _abc.Awaitable[_viability_pb2.GetTargetInForceResponse]]:
         """The adoption that stood on a day."""
+
+    @_abc_1.abstractmethod
+    def SupposeTarget(
+        self,
+        request: _viability_pb2.SupposeTargetRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_viability_pb2.SupposeTargetResponse, _abc.Awaitable[_viability_pb2.SupposeTargetResponse]]:
+        """A what-if: the indicative target at other figures. Nothing is stored."""
 
     @_abc_1.abstractmethod
     def WatchTargets(

@@ -30,7 +30,7 @@ SURPLUSES = ResultKind(
     gauges=(gauges.REGISTER,),
 )
 
-# These RPCs only get or watch one result, so the gateway answers them, and this processor needs no rpc.py.
+# Most RPCs only get or watch one result, so the gateway answers them with no code in rpc.py.
 _A_SCHEME = PlainResult(kind=SCHEMES, name_field="name", result_field="scheme")
 _A_SURPLUS = PlainResult(kind=SURPLUSES, name_field="name", result_field="surplus")
 
@@ -57,9 +57,11 @@ DECLARATION = ProcessorDeclaration(
         RpcService(
             name="OwnershipService",
             proto="ownership",
+            servicer="housetick.processors.ownership.rpc:OwnershipService",
             rpcs=(
                 Rpc(name="GetScheme", role=Role.READ, concerns=no_portfolio, plain=_A_SCHEME),
                 Rpc(name="WatchScheme", role=Role.READ, concerns=no_portfolio, plain=_A_SCHEME),
+                Rpc(name="SupposeScheme", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetSurplus", role=Role.READ, concerns=no_portfolio, plain=_A_SURPLUS),
                 Rpc(name="WatchSurplus", role=Role.READ, concerns=no_portfolio, plain=_A_SURPLUS),
             ),

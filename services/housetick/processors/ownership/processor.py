@@ -10,6 +10,7 @@ from housetick.contracts.ownership import REGISTER, SCHEME, SchemeFigures, Surpl
 from housetick.processors.ownership.declaration import DECLARATION, SCHEMES, SURPLUSES
 from housetick.processors.ownership.model.indexed_scheme import Scheme
 from housetick.processors.ownership.model.register import Register
+from housetick.processors.ownership.questions import answers
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.failures import Subject
 from housetick.streaming.runtime.processor import Processor
@@ -53,4 +54,5 @@ PROCESSOR = Processor(
     feeds=tuple(Feed),
     moved=_subjects_moved,
     work_out=_work_out,
+    answers=answers,
 )

@@ -47,6 +47,7 @@ DECLARATION = ProcessorDeclaration(
                 Rpc(name="ListTargets", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetTargetHistory", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="GetTargetInForce", role=Role.READ, concerns=no_portfolio),
+                Rpc(name="SupposeTarget", role=Role.READ, concerns=no_portfolio),
                 Rpc(name="WatchTargets", role=Role.READ, concerns=no_portfolio),
             ),
         ),

@@ -6,6 +6,7 @@ from housetick.processors.viability.declaration import DECLARATION, TARGETS
 from housetick.processors.viability.model.policy import Policy
 from housetick.processors.viability.model.targets import Correction, advance
 from housetick.processors.viability.model.withdrawals import Markets, rested_on_the_release
+from housetick.processors.viability.questions import answers
 from housetick.streaming.journal.entries import Definition, Release
 from housetick.streaming.journal.state import State
 from housetick.streaming.runtime.events import Event
@@ -91,4 +92,5 @@ PROCESSOR = Processor(
     feeds=FIGURE_FEEDS,
     moved=_policies_to_reassess,
     work_out=_reassess,
+    answers=answers,
 )

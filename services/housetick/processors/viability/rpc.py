@@ -1,4 +1,4 @@
-"""The gateway's answers to calls on ViabilityService. They are read from what the processor has published."""
+"""The gateway's answers to calls on ViabilityService. All but a what-if are read from published results."""
 
 from collections.abc import AsyncIterator, Collection
 from dataclasses import replace
@@ -7,14 +7,17 @@ from functools import lru_cache
 from housetick.contracts.choices import TargetKind
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, parse_period
-from housetick.contracts.protobuf import to_message
+from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.viability import (
     FAILED,
     FIGURES_WITHDRAWN,
     KIND,
+    SUPPOSING_QUESTION,
+    SupposedTarget,
     Target,
     TargetChange,
     TargetSnapshot,
+    TargetSupposing,
     in_force,
 )
 from housetick.processors.viability.declaration import TARGETS
@@ -22,6 +25,7 @@ from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.events import Cursor
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
+from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
 from housetick.streaming.serving.subscriptions import checked_cursor, events_after
 from housetick.streaming.serving.versions import result_version
@@ -37,6 +41,7 @@ class ViabilityService(ViabilityServiceServicer):
         self._result_log = logs.results[KIND]
         self._event_log = logs.events[KIND]
         self._targets = Results(logs, KIND, TARGETS)
+        self._queries = Queries(logs, KIND)
 
     async def GetTarget(self, request: pb.GetTargetRequest, context: Context) -> pb.GetTargetResponse:
         target = await self._targets.get(request.policy, request)
@@ -75,6 +80,14 @@ class ViabilityService(ViabilityServiceServicer):
                 f'No target of "{request.policy}" is known for {day}. A policy can list earlier ones in `adopted`.'
             )
         return pb.GetTargetInForceResponse(adoption=to_message(pb.TargetChange, adoption))
+
+    async def SupposeTarget(self, request: pb.SupposeTargetRequest, context: Context) -> pb.SupposeTargetResponse:
+        supposing = from_request(TargetSupposing, request.supposing)
+        ticket = await self._queries.ticket(
+            request, question=SUPPOSING_QUESTION, subject=request.policy, argument=supposing
+        )
+        target = await self._queries.answer(SupposedTarget, ticket)
+        return pb.SupposeTargetResponse(target=to_message(pb.SupposedTarget, target))
 
     async def WatchTargets(
         self, request: pb.WatchTargetsRequest, context: Context

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from housetick.contracts.choices import PropertyType
-from housetick.contracts.ownership import MODEL_REVISION, SchemeFigures, SchemeInput
+from housetick.contracts.ownership import MODEL_REVISION, SchemeFigures, SchemeInput, SchemeSupposing
 from housetick.contracts.periods import Period, parse_period
 from housetick.contracts.records import Given, Money, Price, Rate, Share
 from housetick.contracts.regions import AREA_CODE
@@ -85,6 +85,19 @@ class Scheme(Given):
             self.borrowing_rate_pct,
         )
         return tuple(name for name in names_or_numbers if isinstance(name, str) and name)
+
+    def supposed(self, supposing: SchemeSupposing) -> "Scheme":
+        """Return the scheme with a what-if's changes made. A change in a rate is made to its margin."""
+        return replace(
+            self,
+            value=self.value * (1 + supposing.price_change_pct / 100),
+            cost=self.cost * (1 + supposing.cost_change_pct / 100),
+            mortgage_margin_pct=self.mortgage_margin_pct + supposing.mortgage_rate_change_points,
+            borrowing_margin_pct=self.borrowing_margin_pct + supposing.borrowing_rate_change_points,
+            share_pct=self.share_pct if supposing.share_pct is None else supposing.share_pct,
+            rent_rate_pct=self.rent_rate_pct if supposing.rent_rate_pct is None else supposing.rent_rate_pct,
+            grant_paid=self.grant_paid if supposing.grant_paid is None else supposing.grant_paid,
+        )
 
     def figures(self, name: str, market: Market) -> SchemeFigures:
         """Return the scheme's figures at the market's latest prices, costs and rates."""
