@@ -13,12 +13,14 @@ from housetick.client.calls import (
     numbered,
     record_in,
     records_in,
+    whole_reply,
 )
 from housetick.client.changes import PathOrFrame, publishing_files
 from housetick.client.methods import call, steps, stream
 from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
 from housetick.contracts.prices import AreaPrices
 from housetick.contracts.protobuf import from_message, to_message
+from housetick.contracts.revisions import Revisions
 from housetick.contracts.status import SystemStatus
 from housetick.v1 import market_pb2 as pb
 from housetick.v1.market_pb2_grpc import MarketServiceStub as Stub
@@ -38,6 +40,12 @@ class MarketCalls:
         """Return every figure of a series, the oldest first."""
         request = pb.GetSeriesRequest(name=series, version=numbered(version))
         return Call(stub=Stub, method="GetSeries", request=request, read=records_in(Observation, "observations"))
+
+    @call
+    def revisions(self, series: str, version: Version = None, *, releases: int | None = None) -> Call[Revisions]:
+        """Return what each of its feed's latest `releases`, by default 24, did to a series."""
+        request = pb.ListRevisionsRequest(name=series, version=numbered(version), releases=releases)
+        return Call(stub=Stub, method="ListRevisions", request=request, read=whole_reply(Revisions))
 
     @stream
     def prices(self, areas: Iterable[str] = (), version: Version = None) -> Stream[AreaPrices]:

@@ -6,10 +6,14 @@ from dataclasses import replace
 
 from housetick.books.filled_prices import FilledPrices
 from housetick.contracts.changes import SourceFile
-from housetick.contracts.errors import NotFoundError
+from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Submission, Verdict
 from housetick.contracts.periods import parse_time
 from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.revisions import MOST_RELEASES, USUAL_RELEASES
+from housetick.gateway.revisions import revisions_of
+from housetick.market.market import Market
+from housetick.market.series import Series
 from housetick.market.submissions import offer_of
 from housetick.streaming.journal.releasing import Releaser
 from housetick.streaming.journal.state import State
@@ -35,20 +39,33 @@ class MarketService(MarketServiceServicer):
 
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
         market = (await self._state(request)).market
-        names = sorted(name for name in market.series if name.startswith(request.prefix))
-        summaries = (to_message(pb.SeriesSummary, market.series[name].summary()) for name in names)
-        return pb.ListSeriesResponse(version=market.version, series=summaries)
+        words = request.search.casefold().split()
+        names = sorted(
+            name
+            for name, series in market.series.items()
+            if name.startswith(request.prefix) and _has_every_word(series, words)
+        )
+        listed = names[: given_version(request, "most")]
+        summaries = (to_message(pb.SeriesSummary, market.series[name].summary()) for name in listed)
+        return pb.ListSeriesResponse(version=market.version, series=summaries, matches=len(names))
 
     async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
         market = (await self._state(request)).market
-        series = market.series.get(request.name)
-        if series is None:
-            raise NotFoundError.among("series", request.name, market.series)
+        series = _series_named(request.name, market)
         return pb.GetSeriesResponse(
             version=market.version,
             summary=to_message(pb.SeriesSummary, series.summary()),
             observations=(to_message(pb.Observation, observation) for observation in series.observations()),
         )
+
+    async def ListRevisions(self, request: pb.ListRevisionsRequest, context: Context) -> pb.ListRevisionsResponse:
+        releases = request.releases if request.HasField("releases") else USUAL_RELEASES
+        if not 1 <= releases <= MOST_RELEASES:
+            raise InputError(f"releases: give a number from 1 to {MOST_RELEASES:,}.")
+        market = (await self._state(request)).market
+        series = _series_named(request.name, market)
+        revisions = await revisions_of(series, self._timeline, version=market.version, releases=releases)
+        return to_message(pb.ListRevisionsResponse, revisions)
 
     async def StreamPrices(
         self, request: pb.StreamPricesRequest, context: Context
@@ -93,3 +110,14 @@ class MarketService(MarketServiceServicer):
             preview = await preview_of(self._journal, [Supposition(offer=offer)], CALLER.get())
             outcome = replace(outcome, effects=preview.effects, notes=(*outcome.notes, *preview.notes))
         return pb.PublishResponse(outcome=to_message(pb.Outcome, outcome))
+
+
+def _series_named(name: str, market: Market) -> Series:
+    if name not in market.series:
+        raise NotFoundError.among("series", name, market.series)
+    return market.series[name]
+
+
+def _has_every_word(series: Series, words: list[str]) -> bool:
+    searched = f"{series.name} {series.title} {series.feed}".casefold()
+    return all(word in searched for word in words)

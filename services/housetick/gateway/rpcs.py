@@ -50,6 +50,7 @@ _OWN_SERVICES = (
         rpcs=(
             Rpc(name="ListSeries", role=Role.READ, concerns=no_portfolio),
             Rpc(name="GetSeries", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="ListRevisions", role=Role.READ, concerns=no_portfolio),
             Rpc(name="StreamPrices", role=Role.READ, concerns=no_portfolio),
             Rpc(name="GetDefinition", role=Role.READ, concerns=_portfolios_in_definition),
             Rpc(name="ListDefinitions", role=Role.READ, concerns=_portfolios_in_definitions),

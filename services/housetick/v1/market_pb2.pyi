@@ -177,21 +177,34 @@ class ListSeriesRequest(_message.Message):
 
     PREFIX_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    MOST_FIELD_NUMBER: _builtins.int
     prefix: _builtins.str
     """Only the series whose names start with this."""
     version: _builtins.int
+    search: _builtins.str
+    """Only those that have each of these words in their name, title or feed. Capitals do not matter."""
+    most: _builtins.int
+    """Only this many of the first."""
     def __init__(
         self,
         *,
         prefix: _builtins.str = ...,
         version: _builtins.int | None = ...,
+        search: _builtins.str = ...,
+        most: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_most", b"_most", "_version", b"_version", "most", b"most", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "prefix", b"prefix", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_most", b"_most", "_version", b"_version", "most", b"most", "prefix", b"prefix", "search", b"search", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__most: _TypeAlias = _typing.Literal["most"]  # noqa: Y015
+    _WhichOneofArgType__most: _TypeAlias = _typing.Literal["_most", b"_most"]  # noqa: Y015
     _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
     _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__most) -> _WhichOneofReturnType__most | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
 
 Global___ListSeriesRequest: _TypeAlias = ListSeriesRequest  # noqa: Y015
@@ -202,7 +215,10 @@ class ListSeriesResponse(_message.Message):
 
     VERSION_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
+    MATCHES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
+    matches: _builtins.int
+    """How many there would be without `most`."""
     @_builtins.property
     def series(self) -> _containers.RepeatedCompositeFieldContainer[Global___SeriesSummary]: ...
     def __init__(
@@ -210,10 +226,11 @@ class ListSeriesResponse(_message.Message):
         *,
         version: _builtins.int = ...,
         series: _abc.Iterable[Global___SeriesSummary] | None = ...,
+        matches: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["series", b"series", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["matches", b"matches", "series", b"series", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -407,6 +424,153 @@ class StreamPricesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StreamPricesResponse: _TypeAlias = StreamPricesResponse  # noqa: Y015
+
+@_typing.final
+class RevisedFigure(_message.Message):
+    """A figure that was known, and then changed. `before` is on the same reference as `after`, which is unset if withdrawn."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PERIOD_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    period: _builtins.str
+    before: _builtins.float
+    after: _builtins.float
+    def __init__(
+        self,
+        *,
+        period: _builtins.str = ...,
+        before: _builtins.float = ...,
+        after: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "after", b"after"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "after", b"after", "before", b"before", "period", b"period"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after: _TypeAlias = _typing.Literal["after"]  # noqa: Y015
+    _WhichOneofArgType__after: _TypeAlias = _typing.Literal["_after", b"_after"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after) -> _WhichOneofReturnType__after | None: ...
+
+Global___RevisedFigure: _TypeAlias = RevisedFigure  # noqa: Y015
+
+@_typing.final
+class Revision(_message.Message):
+    """What one version did to the values of a series."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    WRITTEN_AT_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    NEW_FIGURES_FIELD_NUMBER: _builtins.int
+    FIRST_NEW_PERIOD_FIELD_NUMBER: _builtins.int
+    LAST_NEW_PERIOD_FIELD_NUMBER: _builtins.int
+    LINK_FACTOR_FIELD_NUMBER: _builtins.int
+    REVISED_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    written_at: _builtins.str
+    summary: _builtins.str
+    """The release, or the undoing of one, in words."""
+    new_figures: _builtins.int
+    first_new_period: _builtins.str
+    last_new_period: _builtins.str
+    link_factor: _builtins.float
+    """If the series moved to a new reference, what was known before was multiplied by this."""
+    @_builtins.property
+    def revised(self) -> _containers.RepeatedCompositeFieldContainer[Global___RevisedFigure]: ...
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        written_at: _builtins.str = ...,
+        summary: _builtins.str = ...,
+        new_figures: _builtins.int = ...,
+        first_new_period: _builtins.str | None = ...,
+        last_new_period: _builtins.str | None = ...,
+        link_factor: _builtins.float | None = ...,
+        revised: _abc.Iterable[Global___RevisedFigure] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_new_period", b"_first_new_period", "_last_new_period", b"_last_new_period", "_link_factor", b"_link_factor", "first_new_period", b"first_new_period", "last_new_period", b"last_new_period", "link_factor", b"link_factor"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_new_period", b"_first_new_period", "_last_new_period", b"_last_new_period", "_link_factor", b"_link_factor", "first_new_period", b"first_new_period", "last_new_period", b"last_new_period", "link_factor", b"link_factor", "new_figures", b"new_figures", "revised", b"revised", "summary", b"summary", "version", b"version", "written_at", b"written_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__first_new_period: _TypeAlias = _typing.Literal["first_new_period"]  # noqa: Y015
+    _WhichOneofArgType__first_new_period: _TypeAlias = _typing.Literal["_first_new_period", b"_first_new_period"]  # noqa: Y015
+    _WhichOneofReturnType__last_new_period: _TypeAlias = _typing.Literal["last_new_period"]  # noqa: Y015
+    _WhichOneofArgType__last_new_period: _TypeAlias = _typing.Literal["_last_new_period", b"_last_new_period"]  # noqa: Y015
+    _WhichOneofReturnType__link_factor: _TypeAlias = _typing.Literal["link_factor"]  # noqa: Y015
+    _WhichOneofArgType__link_factor: _TypeAlias = _typing.Literal["_link_factor", b"_link_factor"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_new_period) -> _WhichOneofReturnType__first_new_period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_new_period) -> _WhichOneofReturnType__last_new_period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__link_factor) -> _WhichOneofReturnType__link_factor | None: ...
+
+Global___Revision: _TypeAlias = Revision  # noqa: Y015
+
+@_typing.final
+class ListRevisionsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    RELEASES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    version: _builtins.int
+    releases: _builtins.int
+    """How many of the feed's latest releases and undos to look through: 24 by default, and at most 1,000."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+        releases: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_releases", b"_releases", "_version", b"_version", "releases", b"releases", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_releases", b"_releases", "_version", b"_version", "name", b"name", "releases", b"releases", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__releases: _TypeAlias = _typing.Literal["releases"]  # noqa: Y015
+    _WhichOneofArgType__releases: _TypeAlias = _typing.Literal["_releases", b"_releases"]  # noqa: Y015
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__releases) -> _WhichOneofReturnType__releases | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___ListRevisionsRequest: _TypeAlias = ListRevisionsRequest  # noqa: Y015
+
+@_typing.final
+class ListRevisionsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    REVISIONS_FIELD_NUMBER: _builtins.int
+    EARLIER_RELEASES_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    earlier_releases: _builtins.int
+    """How many earlier releases and undos of the feed were not looked through."""
+    @_builtins.property
+    def revisions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Revision]:
+        """Oldest first. A release that left the series' values alone is not listed."""
+
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        revisions: _abc.Iterable[Global___Revision] | None = ...,
+        earlier_releases: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_releases", b"earlier_releases", "revisions", b"revisions", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListRevisionsResponse: _TypeAlias = ListRevisionsResponse  # noqa: Y015
 
 @_typing.final
 class GetDefinitionRequest(_message.Message):

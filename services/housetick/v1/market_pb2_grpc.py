@@ -45,6 +45,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
                 _registered_method=True)
+        self.ListRevisions = channel.unary_unary(
+                '/housetick.v1.MarketService/ListRevisions',
+                request_serializer=housetick_dot_v1_dot_market__pb2.ListRevisionsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.ListRevisionsResponse.FromString,
+                _registered_method=True)
         self.StreamPrices = channel.unary_stream(
                 '/housetick.v1.MarketService/StreamPrices',
                 request_serializer=housetick_dot_v1_dot_market__pb2.StreamPricesRequest.SerializeToString,
@@ -84,6 +89,13 @@ class MarketServiceServicer:
 
     def GetSeries(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRevisions(self, request, context):
+        """What each of its feed's latest releases, and the undoing of any, did to a series.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -134,6 +146,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetSeries,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.SerializeToString,
+            ),
+            'ListRevisions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRevisions,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.ListRevisionsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.ListRevisionsResponse.SerializeToString,
             ),
             'StreamPrices': grpc.unary_stream_rpc_method_handler(
                     servicer.StreamPrices,
@@ -216,6 +233,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetSeries',
             housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRevisions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.MarketService/ListRevisions',
+            housetick_dot_v1_dot_market__pb2.ListRevisionsRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.ListRevisionsResponse.FromString,
             options,
             channel_credentials,
             insecure,

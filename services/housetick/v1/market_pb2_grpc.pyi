@@ -35,6 +35,8 @@ class MarketServiceStub:
     def __new__(cls, channel: _aio.Channel) -> MarketServiceAsyncStub: ...
     ListSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
+    ListRevisions: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListRevisionsRequest, _market_pb2.ListRevisionsResponse]
+    """What each of its feed's latest releases, and the undoing of any, did to a series."""
     StreamPrices: _grpc.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]
     """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area."""
     GetDefinition: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]
@@ -52,6 +54,8 @@ class MarketServiceAsyncStub(MarketServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]  # type: ignore[assignment]
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
+    ListRevisions: _aio.UnaryUnaryMultiCallable[_market_pb2.ListRevisionsRequest, _market_pb2.ListRevisionsResponse]  # type: ignore[assignment]
+    """What each of its feed's latest releases, and the undoing of any, did to a series."""
     StreamPrices: _aio.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]  # type: ignore[assignment]
     """The UK HPI's prices with their gaps filled, as homes are indexed by them. Each message has one area."""
     GetDefinition: _aio.UnaryUnaryMultiCallable[_market_pb2.GetDefinitionRequest, _market_pb2.GetDefinitionResponse]  # type: ignore[assignment]
@@ -78,6 +82,14 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_pb2.GetSeriesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetSeriesResponse, _abc.Awaitable[_market_pb2.GetSeriesResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def ListRevisions(
+        self,
+        request: _market_pb2.ListRevisionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_pb2.ListRevisionsResponse, _abc.Awaitable[_market_pb2.ListRevisionsResponse]]:
+        """What each of its feed's latest releases, and the undoing of any, did to a series."""
 
     @_abc_1.abstractmethod
     def StreamPrices(

@@ -76,6 +76,11 @@ def decode_changes(feed: Feed, values: Iterable[bytes]) -> list[News | Lookup]:
     return [changes.get(position) or _change_in(feed, value) for position, value in enumerate(all_values)]
 
 
+def ticks_about(series: str, values: Iterable[bytes]) -> list[bytes]:
+    """Pick out the records of a release that are ticks of one series. A tick's first field is its series' name."""
+    return [value for value in values if text_at(value, avro.FRAMING_BYTES)[0] == series]
+
+
 def _in_pieces(news: News) -> list[News]:
     """Cut news into pieces that each fit in a record."""
     count = len(news.series.periods)
