@@ -11,7 +11,7 @@ from housetick.contracts import regions
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import Cause, LoanFilter, PropertyType
 from housetick.contracts.errors import InputError, suggestion
-from housetick.contracts.filters import Condition, Where, conditions_in, in_words
+from housetick.contracts.filters import Condition, Operator, Where, conditions_in, in_words
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import Change, Given, Share
@@ -196,6 +196,21 @@ class Limit(Given):
         if self.among:
             meaning += f", among loans with {in_words(self.among)}"
         return f'{meaning}, under "{self.scenario}"' if self.scenario else meaning
+
+    def counted(self, *, largest_region: str) -> tuple[Condition, ...]:
+        """Return the filter of the loans that count against it. A plain concentration is in the `largest_region`."""
+        if self.kind is Exposure.DUE:
+            exposed = Condition(column="due", operator=Operator.DIFFERS, values=("no",))
+        elif self.kind is not Exposure.CONCENTRATION:
+            exposed = Condition(column="ltv_pct", operator=Operator.ABOVE, values=(f"{self.edge_bp / 100:g}",))
+        elif self.property_type:
+            exposed = Condition(column="property_type", operator=Operator.EQUALS, values=(str(self.property_type),))
+        elif self.region or not self.where:
+            region = regions.REGIONS[region_code(self.region)] if self.region else largest_region
+            exposed = Condition(column="region", operator=Operator.EQUALS, values=(region,))
+        else:
+            return self.conditions
+        return (exposed, *self.conditions)
 
     @property
     def margin(self) -> float:

@@ -652,6 +652,57 @@ class RunScenarioResponse(_message.Message):
 Global___RunScenarioResponse: _TypeAlias = RunScenarioResponse  # noqa: Y015
 
 @_typing.final
+class GetLimitFilterRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    limit: _builtins.str
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        limit: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "limit", b"limit", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetLimitFilterRequest: _TypeAlias = GetLimitFilterRequest  # noqa: Y015
+
+@_typing.final
+class GetLimitFilterResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WHERE_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    scenario: _builtins.str
+    """The scenario under which to apply the filter, if the limit has one."""
+    @_builtins.property
+    def where(self) -> _containers.RepeatedCompositeFieldContainer[_columns_pb2.Condition]: ...
+    def __init__(
+        self,
+        *,
+        where: _abc.Iterable[_columns_pb2.Condition] | None = ...,
+        scenario: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["scenario", b"scenario", "where", b"where"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLimitFilterResponse: _TypeAlias = GetLimitFilterResponse  # noqa: Y015
+
+@_typing.final
 class FindBreakingPointsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -50,6 +50,11 @@ class RiskServiceStub:
                 request_serializer=housetick_dot_v1_dot_risk__pb2.RunScenarioRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_risk__pb2.RunScenarioResponse.FromString,
                 _registered_method=True)
+        self.GetLimitFilter = channel.unary_unary(
+                '/housetick.v1.RiskService/GetLimitFilter',
+                request_serializer=housetick_dot_v1_dot_risk__pb2.GetLimitFilterRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_risk__pb2.GetLimitFilterResponse.FromString,
+                _registered_method=True)
         self.FindBreakingPoints = channel.unary_unary(
                 '/housetick.v1.RiskService/FindBreakingPoints',
                 request_serializer=housetick_dot_v1_dot_risk__pb2.FindBreakingPointsRequest.SerializeToString,
@@ -80,6 +85,13 @@ class RiskServiceServicer:
 
     def RunScenario(self, request, context):
         """A what-if: any scenario, or one that has been applied.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLimitFilter(self, request, context):
+        """The filter that picks the loans that count against a limit, for StreamLoans or GetSlice.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -116,6 +128,11 @@ def add_RiskServiceServicer_to_server(servicer, server):
                     servicer.RunScenario,
                     request_deserializer=housetick_dot_v1_dot_risk__pb2.RunScenarioRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_risk__pb2.RunScenarioResponse.SerializeToString,
+            ),
+            'GetLimitFilter': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLimitFilter,
+                    request_deserializer=housetick_dot_v1_dot_risk__pb2.GetLimitFilterRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_risk__pb2.GetLimitFilterResponse.SerializeToString,
             ),
             'FindBreakingPoints': grpc.unary_unary_rpc_method_handler(
                     servicer.FindBreakingPoints,
@@ -210,6 +227,33 @@ class RiskService:
             '/housetick.v1.RiskService/RunScenario',
             housetick_dot_v1_dot_risk__pb2.RunScenarioRequest.SerializeToString,
             housetick_dot_v1_dot_risk__pb2.RunScenarioResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLimitFilter(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.RiskService/GetLimitFilter',
+            housetick_dot_v1_dot_risk__pb2.GetLimitFilterRequest.SerializeToString,
+            housetick_dot_v1_dot_risk__pb2.GetLimitFilterResponse.FromString,
             options,
             channel_credentials,
             insecure,

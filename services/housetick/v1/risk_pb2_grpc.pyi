@@ -37,6 +37,8 @@ class RiskServiceStub:
     WatchRisk: _grpc.UnaryStreamMultiCallable[_risk_pb2.WatchRiskRequest, _risk_pb2.WatchRiskResponse]
     RunScenario: _grpc.UnaryUnaryMultiCallable[_risk_pb2.RunScenarioRequest, _risk_pb2.RunScenarioResponse]
     """A what-if: any scenario, or one that has been applied."""
+    GetLimitFilter: _grpc.UnaryUnaryMultiCallable[_risk_pb2.GetLimitFilterRequest, _risk_pb2.GetLimitFilterResponse]
+    """The filter that picks the loans that count against a limit, for StreamLoans or GetSlice."""
     FindBreakingPoints: _grpc.UnaryUnaryMultiCallable[_risk_pb2.FindBreakingPointsRequest, _risk_pb2.FindBreakingPointsResponse]
     """Reverse stress."""
     WatchLimits: _grpc.UnaryStreamMultiCallable[_risk_pb2.WatchLimitsRequest, _risk_pb2.WatchLimitsResponse]
@@ -51,6 +53,8 @@ class RiskServiceAsyncStub(RiskServiceStub):
     WatchRisk: _aio.UnaryStreamMultiCallable[_risk_pb2.WatchRiskRequest, _risk_pb2.WatchRiskResponse]  # type: ignore[assignment]
     RunScenario: _aio.UnaryUnaryMultiCallable[_risk_pb2.RunScenarioRequest, _risk_pb2.RunScenarioResponse]  # type: ignore[assignment]
     """A what-if: any scenario, or one that has been applied."""
+    GetLimitFilter: _aio.UnaryUnaryMultiCallable[_risk_pb2.GetLimitFilterRequest, _risk_pb2.GetLimitFilterResponse]  # type: ignore[assignment]
+    """The filter that picks the loans that count against a limit, for StreamLoans or GetSlice."""
     FindBreakingPoints: _aio.UnaryUnaryMultiCallable[_risk_pb2.FindBreakingPointsRequest, _risk_pb2.FindBreakingPointsResponse]  # type: ignore[assignment]
     """Reverse stress."""
     WatchLimits: _aio.UnaryStreamMultiCallable[_risk_pb2.WatchLimitsRequest, _risk_pb2.WatchLimitsResponse]  # type: ignore[assignment]
@@ -80,6 +84,14 @@ class RiskServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_risk_pb2.RunScenarioResponse, _abc.Awaitable[_risk_pb2.RunScenarioResponse]]:
         """A what-if: any scenario, or one that has been applied."""
+
+    @_abc_1.abstractmethod
+    def GetLimitFilter(
+        self,
+        request: _risk_pb2.GetLimitFilterRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_risk_pb2.GetLimitFilterResponse, _abc.Awaitable[_risk_pb2.GetLimitFilterResponse]]:
+        """The filter that picks the loans that count against a limit, for StreamLoans or GetSlice."""
 
     @_abc_1.abstractmethod
     def FindBreakingPoints(

@@ -104,6 +104,7 @@ _RISK_SERVICE = RpcService(
             plain=PlainResult(kind=RISKS, name_field="portfolio", result_field="risk"),
         ),
         Rpc(name="RunScenario", role=Role.READ, concerns=its_portfolio),
+        Rpc(name="GetLimitFilter", role=Role.READ, concerns=its_portfolio),
         Rpc(name="FindBreakingPoints", role=Role.READ, concerns=its_portfolio),
         Rpc(name="WatchLimits", role=Role.READ, concerns=_portfolios_watched),
     ),
