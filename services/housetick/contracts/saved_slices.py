@@ -104,6 +104,8 @@ class SavedSlice:
     title: str
     slice: Slice | None
     problem: str = ""
+    query: SliceQuery | None = None
+    """What its definition asks for."""
 
 
 SAVED_SLICES = {

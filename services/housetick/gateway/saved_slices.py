@@ -69,9 +69,9 @@ class SavedSliceRpcs(ABC):
             title = definition.title_or(name)
             try:
                 sliced = await self._saved_slice(book, name, request)
-                saved = SavedSlice(name=name, title=title, slice=sliced)
+                saved = SavedSlice(name=name, title=title, slice=sliced, query=definition.query)
             except FailedError as error:
-                saved = SavedSlice(name=name, title=title, slice=None, problem=str(error))
+                saved = SavedSlice(name=name, title=title, slice=None, problem=str(error), query=definition.query)
             response.slices.append(to_message(pb.SavedSlice, saved))
         return response
 

@@ -426,6 +426,7 @@ class SavedSlice(_message.Message):
     TITLE_FIELD_NUMBER: _builtins.int
     SLICE_FIELD_NUMBER: _builtins.int
     PROBLEM_FIELD_NUMBER: _builtins.int
+    QUERY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     title: _builtins.str
     """For people. It is the name, if the definition gives no title."""
@@ -434,6 +435,10 @@ class SavedSlice(_message.Message):
     def slice(self) -> Global___Slice:
         """It is unset if the slice has failed, and `problem` then says why."""
 
+    @_builtins.property
+    def query(self) -> Global___SliceQuery:
+        """What its definition asks for, in the form that GetSlice takes."""
+
     def __init__(
         self,
         *,
@@ -441,10 +446,11 @@ class SavedSlice(_message.Message):
         title: _builtins.str = ...,
         slice: Global___Slice | None = ...,
         problem: _builtins.str = ...,
+        query: Global___SliceQuery | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["query", b"query", "slice", b"slice"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "problem", b"problem", "slice", b"slice", "title", b"title"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "problem", b"problem", "query", b"query", "slice", b"slice", "title", b"title"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
