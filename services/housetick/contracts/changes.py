@@ -185,6 +185,27 @@ class ListedBook:
     own_columns: tuple[OwnColumn, ...] = ()
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ListedLoad:
+    """A load of a tape. The totals are those of the tapes as they were loaded, with no loan changes."""
+
+    portfolio: str
+    """The book's present name."""
+    kind: BookKind
+    version: int
+    written_at: str
+    who: str
+    source: str
+    loans: int
+    balance: float | None
+    """housetick 0.1 recorded none."""
+    rejected_rows: int
+    earlier_loans: int | None
+    """This and `earlier_balance` are of the tape that it replaced, if there was one."""
+    earlier_balance: float | None
+    undone_at: int | None
+
+
 class ReleaseState(StrEnum):
     """What became of a release. A hold that is accepted is listed twice: as accepted, and then as released."""
 

@@ -117,6 +117,7 @@ _OWN_SERVICES = (
             Rpc(name="StreamHistory", role=Role.READ, concerns=_portfolio_asked_about),
             Rpc(name="ListReleases", role=Role.READ, concerns=no_portfolio),
             Rpc(name="ListBooks", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="ListLoads", role=Role.READ, concerns=_portfolio_asked_about),
             Rpc(name="ListCloses", role=Role.READ, concerns=no_portfolio),
             Rpc(name="ListDeadLetters", role=Role.READ, concerns=every_portfolio),
         ),

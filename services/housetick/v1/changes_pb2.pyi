@@ -456,6 +456,78 @@ class ListedBook(_message.Message):
 Global___ListedBook: _TypeAlias = ListedBook  # noqa: Y015
 
 @_typing.final
+class ListedLoad(_message.Message):
+    """The totals are those of the tapes as they were loaded, with no loan changes. housetick 0.1 recorded no balance."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    WRITTEN_AT_FIELD_NUMBER: _builtins.int
+    WHO_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    LOANS_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
+    REJECTED_ROWS_FIELD_NUMBER: _builtins.int
+    EARLIER_LOANS_FIELD_NUMBER: _builtins.int
+    EARLIER_BALANCE_FIELD_NUMBER: _builtins.int
+    UNDONE_AT_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    """The book's present name."""
+    kind: _builtins.str
+    """mortgage or equity-release."""
+    version: _builtins.int
+    written_at: _builtins.str
+    who: _builtins.str
+    source: _builtins.str
+    loans: _builtins.int
+    balance: _builtins.float
+    rejected_rows: _builtins.int
+    earlier_loans: _builtins.int
+    """Of the tape that it replaced, if there was one."""
+    earlier_balance: _builtins.float
+    undone_at: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        version: _builtins.int = ...,
+        written_at: _builtins.str = ...,
+        who: _builtins.str = ...,
+        source: _builtins.str = ...,
+        loans: _builtins.int = ...,
+        balance: _builtins.float | None = ...,
+        rejected_rows: _builtins.int = ...,
+        earlier_loans: _builtins.int | None = ...,
+        earlier_balance: _builtins.float | None = ...,
+        undone_at: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "undone_at", b"undone_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "kind", b"kind", "loans", b"loans", "portfolio", b"portfolio", "rejected_rows", b"rejected_rows", "source", b"source", "undone_at", b"undone_at", "version", b"version", "who", b"who", "written_at", b"written_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
+    _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
+    _WhichOneofReturnType__earlier_balance: _TypeAlias = _typing.Literal["earlier_balance"]  # noqa: Y015
+    _WhichOneofArgType__earlier_balance: _TypeAlias = _typing.Literal["_earlier_balance", b"_earlier_balance"]  # noqa: Y015
+    _WhichOneofReturnType__earlier_loans: _TypeAlias = _typing.Literal["earlier_loans"]  # noqa: Y015
+    _WhichOneofArgType__earlier_loans: _TypeAlias = _typing.Literal["_earlier_loans", b"_earlier_loans"]  # noqa: Y015
+    _WhichOneofReturnType__undone_at: _TypeAlias = _typing.Literal["undone_at"]  # noqa: Y015
+    _WhichOneofArgType__undone_at: _TypeAlias = _typing.Literal["_undone_at", b"_undone_at"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__balance) -> _WhichOneofReturnType__balance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__earlier_balance) -> _WhichOneofReturnType__earlier_balance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__earlier_loans) -> _WhichOneofReturnType__earlier_loans | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__undone_at) -> _WhichOneofReturnType__undone_at | None: ...
+
+Global___ListedLoad: _TypeAlias = ListedLoad  # noqa: Y015
+
+@_typing.final
 class ListedRelease(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1374,6 +1446,51 @@ class ListBooksResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListBooksResponse: _TypeAlias = ListBooksResponse  # noqa: Y015
+
+@_typing.final
+class ListLoadsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PORTFOLIO_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    portfolio: _builtins.str
+    """All, if empty."""
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        portfolio: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "portfolio", b"portfolio", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___ListLoadsRequest: _TypeAlias = ListLoadsRequest  # noqa: Y015
+
+@_typing.final
+class ListLoadsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOADS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___ListedLoad]: ...
+    def __init__(
+        self,
+        *,
+        loads: _abc.Iterable[Global___ListedLoad] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["loads", b"loads"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLoadsResponse: _TypeAlias = ListLoadsResponse  # noqa: Y015
 
 @_typing.final
 class ListClosesRequest(_message.Message):

@@ -118,6 +118,11 @@ class ChangeServiceStub:
                 request_serializer=housetick_dot_v1_dot_changes__pb2.ListBooksRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_changes__pb2.ListBooksResponse.FromString,
                 _registered_method=True)
+        self.ListLoads = channel.unary_unary(
+                '/housetick.v1.ChangeService/ListLoads',
+                request_serializer=housetick_dot_v1_dot_changes__pb2.ListLoadsRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_changes__pb2.ListLoadsResponse.FromString,
+                _registered_method=True)
         self.ListCloses = channel.unary_unary(
                 '/housetick.v1.ChangeService/ListCloses',
                 request_serializer=housetick_dot_v1_dot_changes__pb2.ListClosesRequest.SerializeToString,
@@ -245,6 +250,13 @@ class ChangeServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListLoads(self, request, context):
+        """The last hundred loads of a tape, oldest first, each beside the tape that it replaced.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListCloses(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -339,6 +351,11 @@ def add_ChangeServiceServicer_to_server(servicer, server):
                     servicer.ListBooks,
                     request_deserializer=housetick_dot_v1_dot_changes__pb2.ListBooksRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_changes__pb2.ListBooksResponse.SerializeToString,
+            ),
+            'ListLoads': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLoads,
+                    request_deserializer=housetick_dot_v1_dot_changes__pb2.ListLoadsRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_changes__pb2.ListLoadsResponse.SerializeToString,
             ),
             'ListCloses': grpc.unary_unary_rpc_method_handler(
                     servicer.ListCloses,
@@ -787,6 +804,33 @@ class ChangeService:
             '/housetick.v1.ChangeService/ListBooks',
             housetick_dot_v1_dot_changes__pb2.ListBooksRequest.SerializeToString,
             housetick_dot_v1_dot_changes__pb2.ListBooksResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLoads(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.ChangeService/ListLoads',
+            housetick_dot_v1_dot_changes__pb2.ListLoadsRequest.SerializeToString,
+            housetick_dot_v1_dot_changes__pb2.ListLoadsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -67,6 +67,8 @@ class ChangeServiceStub:
     """Every release, and everything that has been held."""
     ListBooks: _grpc.UnaryUnaryMultiCallable[_changes_pb2.ListBooksRequest, _changes_pb2.ListBooksResponse]
     """The live books of both kinds."""
+    ListLoads: _grpc.UnaryUnaryMultiCallable[_changes_pb2.ListLoadsRequest, _changes_pb2.ListLoadsResponse]
+    """The last hundred loads of a tape, oldest first, each beside the tape that it replaced."""
     ListCloses: _grpc.UnaryUnaryMultiCallable[_changes_pb2.ListClosesRequest, _changes_pb2.ListClosesResponse]
     ListDeadLetters: _grpc.UnaryUnaryMultiCallable[_changes_pb2.ListDeadLettersRequest, _changes_pb2.ListDeadLettersResponse]
 
@@ -109,6 +111,8 @@ class ChangeServiceAsyncStub(ChangeServiceStub):
     """Every release, and everything that has been held."""
     ListBooks: _aio.UnaryUnaryMultiCallable[_changes_pb2.ListBooksRequest, _changes_pb2.ListBooksResponse]  # type: ignore[assignment]
     """The live books of both kinds."""
+    ListLoads: _aio.UnaryUnaryMultiCallable[_changes_pb2.ListLoadsRequest, _changes_pb2.ListLoadsResponse]  # type: ignore[assignment]
+    """The last hundred loads of a tape, oldest first, each beside the tape that it replaced."""
     ListCloses: _aio.UnaryUnaryMultiCallable[_changes_pb2.ListClosesRequest, _changes_pb2.ListClosesResponse]  # type: ignore[assignment]
     ListDeadLetters: _aio.UnaryUnaryMultiCallable[_changes_pb2.ListDeadLettersRequest, _changes_pb2.ListDeadLettersResponse]  # type: ignore[assignment]
 
@@ -244,6 +248,14 @@ class ChangeServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_changes_pb2.ListBooksResponse, _abc.Awaitable[_changes_pb2.ListBooksResponse]]:
         """The live books of both kinds."""
+
+    @_abc_1.abstractmethod
+    def ListLoads(
+        self,
+        request: _changes_pb2.ListLoadsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_changes_pb2.ListLoadsResponse, _abc.Awaitable[_changes_pb2.ListLoadsResponse]]:
+        """The last hundred loads of a tape, oldest first, each beside the tape that it replaced."""
 
     @_abc_1.abstractmethod
     def ListCloses(

@@ -14,6 +14,7 @@ from housetick.contracts.records import from_fields
 from housetick.operations.changes import books, dates, deciding, defining, old_tapes, pruning, publishing, undoing
 from housetick.operations.changes.history import HistoryFilter, history_pages, last_versions
 from housetick.operations.changes.listing import listed_closes, release_history
+from housetick.operations.changes.loads import listed_loads
 from housetick.operations.changes.occasion import Occasion, TimelineFor
 from housetick.streaming.journal.books import changes_so_far, check_kind
 from housetick.streaming.journal.inventory import DefinitionKey
@@ -27,6 +28,7 @@ from housetick.v1.changes_pb2_grpc import ChangeServiceServicer
 
 # A stream that is cancelled can look like one that has ended, so the client must say that it has.
 _CUT_OFF = "The upload ended with no message that has `last` set. Nothing was changed."
+_LATEST_LOADS = 100
 
 
 class ChangeService(ChangeServiceServicer):
@@ -199,6 +201,15 @@ class ChangeService(ChangeServiceServicer):
             for book in (books_then[name] for name in sorted(visible(books_then)))
         ]
         return pb.ListBooksResponse(books=(to_message(pb.ListedBook, book) for book in listed))
+
+    async def ListLoads(self, request: pb.ListLoadsRequest, context: Context) -> pb.ListLoadsResponse:
+        version = await journal_version(self._journal, given_version(request))
+        loads = [
+            load
+            for load in listed_loads(self._ledger, up_to=version)
+            if CALLER.get().covers(load.portfolio) and request.portfolio in ("", load.portfolio)
+        ]
+        return pb.ListLoadsResponse(loads=(to_message(pb.ListedLoad, load) for load in loads[-_LATEST_LOADS:]))
 
     async def ListCloses(self, request: pb.ListClosesRequest, context: Context) -> pb.ListClosesResponse:
         await journal_version(self._journal)
