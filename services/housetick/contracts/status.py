@@ -108,3 +108,11 @@ class SystemStatus:
     backlogs: tuple[Backlog, ...] = ()
     held_changes: int = 0
     """The books, definitions and other changes that are held. Releases are counted apart."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VersionTime:
+    """When a version was written."""
+
+    version: int
+    written_at: str

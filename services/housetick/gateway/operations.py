@@ -12,7 +12,7 @@ from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.permissions import CALLER
 from housetick.streaming.serving.subscriptions import Subscriptions
-from housetick.streaming.serving.versions import journal_version
+from housetick.streaming.serving.versions import journal_version, times_of
 from housetick.v1 import operations_pb2 as pb
 from housetick.v1.operations_pb2_grpc import OperationsServiceServicer
 
@@ -37,4 +37,5 @@ class OperationsService(OperationsServiceServicer):
                 subjects = CALLER.get().portfolios if kind.about_portfolios else ()
                 events: list[object] = await Subscriptions(self._logs, processor.name, kind.record).latest(subjects)
                 latest[kind.listed_as] = [to_json_fields(event) for event in events]
-        return pb.ListEventsResponse(**latest)
+        versions = (event["version"] for events_of_a_kind in latest.values() for event in events_of_a_kind)
+        return pb.ListEventsResponse(**latest, times=await times_of(self._logs.journal, versions))

@@ -56,6 +56,30 @@ class Freshness(_message.Message):
 Global___Freshness: _TypeAlias = Freshness  # noqa: Y015
 
 @_typing.final
+class VersionTime(_message.Message):
+    """When a version was written, in ISO 8601."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    WRITTEN_AT_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    written_at: _builtins.str
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        written_at: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["version", b"version", "written_at", b"written_at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___VersionTime: _TypeAlias = VersionTime  # noqa: Y015
+
+@_typing.final
 class Observation(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -319,22 +319,28 @@ class ListEventsResponse(_message.Message):
     TARGETS_FIELD_NUMBER: _builtins.int
     LIMITS_FIELD_NUMBER: _builtins.int
     CROSSINGS_FIELD_NUMBER: _builtins.int
+    TIMES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def targets(self) -> _containers.RepeatedCompositeFieldContainer[_viability_pb2.TargetChange]: ...
     @_builtins.property
     def limits(self) -> _containers.RepeatedCompositeFieldContainer[_risk_pb2.LimitChange]: ...
     @_builtins.property
     def crossings(self) -> _containers.RepeatedCompositeFieldContainer[_affordability_pb2.Crossing]: ...
+    @_builtins.property
+    def times(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.VersionTime]:
+        """For each version that has one of those events."""
+
     def __init__(
         self,
         *,
         targets: _abc.Iterable[_viability_pb2.TargetChange] | None = ...,
         limits: _abc.Iterable[_risk_pb2.LimitChange] | None = ...,
         crossings: _abc.Iterable[_affordability_pb2.Crossing] | None = ...,
+        times: _abc.Iterable[_market_pb2.VersionTime] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossings", b"crossings", "limits", b"limits", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossings", b"crossings", "limits", b"limits", "targets", b"targets", "times", b"times"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

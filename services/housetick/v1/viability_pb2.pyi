@@ -872,16 +872,22 @@ class GetTargetHistoryResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CHANGES_FIELD_NUMBER: _builtins.int
+    TIMES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___TargetChange]: ...
+    @_builtins.property
+    def times(self) -> _containers.RepeatedCompositeFieldContainer[_market_pb2.VersionTime]:
+        """For each version that has one of those changes."""
+
     def __init__(
         self,
         *,
         changes: _abc.Iterable[Global___TargetChange] | None = ...,
+        times: _abc.Iterable[_market_pb2.VersionTime] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "times", b"times"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -28,7 +28,7 @@ from housetick.streaming.serving.logs import Logs
 from housetick.streaming.serving.queries import Queries
 from housetick.streaming.serving.results import Results
 from housetick.streaming.serving.subscriptions import checked_cursor, events_after
-from housetick.streaming.serving.versions import result_version
+from housetick.streaming.serving.versions import result_version, times_of
 from housetick.v1 import viability_pb2 as pb
 from housetick.v1.viability_pb2_grpc import ViabilityServiceServicer
 
@@ -60,7 +60,10 @@ class ViabilityService(ViabilityServiceServicer):
     ) -> pb.GetTargetHistoryResponse:
         target = await self._targets.get(request.policy, request)
         history = await self._history(target)
-        return pb.GetTargetHistoryResponse(changes=(to_message(pb.TargetChange, change) for change in history))
+        return pb.GetTargetHistoryResponse(
+            changes=(to_message(pb.TargetChange, change) for change in history),
+            times=await times_of(self._journal, (change.version for change in history)),
+        )
 
     async def GetTargetInForce(
         self, request: pb.GetTargetInForceRequest, context: Context

@@ -1,12 +1,16 @@
 """Choosing the version at which a request is answered."""
 
 import asyncio
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 from housetick.contracts.errors import InputError, UnavailableError
+from housetick.contracts.protobuf import to_message
+from housetick.contracts.status import VersionTime
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.runtime.result_log import ResultLog
+from housetick.v1 import market_pb2
 
 _SECONDS_FOR_THE_LATEST = 10.0
 _SECONDS_FOR_KAFKA = 2.0
@@ -61,3 +65,13 @@ async def is_of_an_old_tape(journal: Journal, request: Any) -> bool:
     """Say whether a request's version is an old tape's. Nothing is published for one, so the workers must be asked."""
     wanted = given_version(request)
     return wanted is not None and journal.ledger.old_tape_at(await journal_version(journal, wanted)) is not None
+
+
+async def times_of(journal: Journal, versions: Iterable[int]) -> list[market_pb2.VersionTime]:
+    """Say when each of some versions was written. An event holds no time, since it must be the same when made again."""
+    times = []
+    for version in sorted(set(versions)):
+        await journal.reach(version)
+        written_at = (await journal.entry_at(version)).written_at.isoformat(timespec="seconds")
+        times.append(to_message(market_pb2.VersionTime, VersionTime(version=version, written_at=written_at)))
+    return times
