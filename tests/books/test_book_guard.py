@@ -57,7 +57,7 @@ def test_a_list_of_homes_with_a_pound_for_each_balance_is_not_held():
     ("changes", "said"),
     [
         ({"loans": 79}, "Its number of loans is 79"),
-        ({"balance": 1201.0}, "Its balance is 1,201.00"),
+        ({"balance": 1201.0}, "Its balance is £1,201.00"),
         ({"ltv_pct": 71.0}, "Its LTV is 71.0%"),
         ({"latest_valuation": date(2019, 12, 31)}, "It may be an older tape"),
         ({"replaced_at": 7}, "was replaced at version 7"),

@@ -279,7 +279,7 @@ def test_a_loss_and_a_limit_that_were_not_measured_are_not_zeros(live):
         live.client.undo(version)
     for record in (old_tape, reported):
         assert (record["expected_loss"], record["limits_in_breach"]) == (None, None)
-        assert "Loans of 205,000.00 have no probability of default" in record["notes"]
+        assert "Loans of £205,000.00 have no probability of default" in record["notes"]
         assert "not measured, and may have been in breach: high." in record["notes"]
 
 

@@ -46,7 +46,7 @@ def check_control_totals(order: LoadOrder, book: BookSummary, *, rejected_rows: 
     if order.expected_loans is not None and order.expected_loans != book.loans:
         faults.append(f"Its number of loans is {book.loans:,}, and {order.expected_loans:,} was expected.")
     if order.expected_balance is not None and round(order.expected_balance, 2) != book.balance:
-        faults.append(f"Its balance is {book.balance:,.2f}, and {order.expected_balance:,.2f} was expected.")
+        faults.append(f"Its balance is £{book.balance:,.2f}, and £{order.expected_balance:,.2f} was expected.")
     if not faults:
         return
     if rejected_rows:
@@ -107,7 +107,7 @@ def _beyond(controls: Controls, replacement: Replacement) -> Iterator[str]:
     if _has_moved(live.loans, book.loans, controls.loans_change_pct):
         yield f"Its number of loans is {book.loans:,}, and the live book's is {live.loans:,}."
     if _has_moved(live.balance, book.balance, controls.balance_change_pct):
-        yield f"Its balance is {book.balance:,.2f}, and the live book's is {live.balance:,.2f}."
+        yield f"Its balance is £{book.balance:,.2f}, and the live book's is £{live.balance:,.2f}."
     if controls.ltv_change_points is not None:
         yield from _moved_ltv(live, book, most_points=controls.ltv_change_points)
     if controls.hold_older_tapes:

@@ -104,8 +104,8 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     steps += _gap_steps(used, span, grid, market)
     steps += _link_steps(series, span, market)
     steps.append(
-        f"{area_label(used, market)} went from {price_then:,.2f} at {month_label(span.valued_in)} "
-        f"to {price_now:,.2f} at {month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
+        f"{area_label(used, market)} went from £{price_then:,.2f} at {month_label(span.valued_in)} "
+        f"to £{price_now:,.2f} at {month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
     )
     steps += _shock_steps(table)
     return replace(_followed_by(placed, steps), series=series, price_then=price_then, price_now=price_now)

@@ -128,7 +128,7 @@ def _gaps_in(risk: Risk) -> list[str]:
     """Say what the expected loss and the count of breaches leave out."""
     notes = []
     if balance := max((year.balance_without_default for year in _weighted_years(risk)), default=0):
-        notes.append(f"Loans of {balance:,.2f} have no probability of default, and so no expected loss.")
+        notes.append(f"Loans of £{balance:,.2f} have no probability of default, and so no expected loss.")
     if names := [limit.name for limit in risk.limits if limit.is_unknown]:
         notes.append(f"Limits that were not measured, and may have been in breach: {', '.join(names)}.")
     return notes
@@ -137,4 +137,4 @@ def _gaps_in(risk: Risk) -> list[str]:
 def _left_out(loans: int, balance: float, *, lacking: str) -> tuple[str, ...]:
     if not loans:
         return ()
-    return (f"Loans with no {lacking}, which count only in the loans and the balance: {loans:,}, of {balance:,.2f}.",)
+    return (f"Loans with no {lacking}, which count only in the loans and the balance: {loans:,}, of £{balance:,.2f}.",)

@@ -176,7 +176,7 @@ def test_a_program_that_knows_nothing_of_holds_gets_an_error(live):
 
 def test_control_totals_must_match_to_the_penny(live, tape):
     load = ("load", tape(), "--portfolio", "totals", "--expect-loans", 3, "--expect-balance")
-    assert "Its balance is 400,000.00, and 400,000.01 was expected." in live.maker.run(*load, 400_000.01).err
+    assert "Its balance is £400,000.00, and £400,000.01 was expected." in live.maker.run(*load, 400_000.01).err
     assert "totals" not in live.maker.client.portfolios()
     assert live.maker.run(*load, 400_000).code == 0
 

@@ -75,7 +75,7 @@ def test_loans_with_no_price_count_for_nothing_and_can_leave_the_test_open():
     book = priced(ONE_YEAR + UNPRICED)
     met = book.effective_value(FIGURES)
     assert (met.met, met.headroom) == (True, priced(ONE_YEAR).effective_value(FIGURES).headroom)
-    assert "1 loan of 50,000.00 has no price" in met.footing.notes[-1]
+    assert "1 loan of £50,000.00 has no price" in met.footing.notes[-1]
     assert book.effective_value(BalanceSheet(value=140_000, matching_adjustment_benefit=0)).met is None
     with pytest.raises(InputError, match="has no economic value"):
         priced(UNPRICED).effective_value(FIGURES)

@@ -74,7 +74,7 @@ def test_staircasing_as_at_an_earlier_month(tmp_path, as_at, quarter, gain):
     surplus = 1_000_000 * gain + 100_000
     assert (ran.json["realised_surplus"], ran.json["unrealised_surplus"]) == approx((0.01 * surplus, 0.99 * surplus))
     assert (ran.json["as_at"], ran.json["initial_value"], ran.json["freshness"]) == (quarter, 1_000_000, [])
-    assert "Shares of 70.00 were retained after 2020-Q2" in ran.err
+    assert "Shares of £70.00 were retained after 2020-Q2" in ran.err
     with pytest.warns(HousetickWarning):
         assert staircasing(register, index, staircasing_pct=4, as_at=as_at).total_surplus == approx(surplus)
 

@@ -47,7 +47,7 @@ def test_loans_are_written_in_the_order_of_the_book(value):
 
 
 def test_one_loan_shows_its_working(value):
-    assert "Wales (W92000004) went from 200,000.00 at 2020-01 to 160,000.00 at 2020-03" in value("--loan", "B").out
+    assert "Wales (W92000004) went from £200,000.00 at 2020-01 to £160,000.00 at 2020-03" in value("--loan", "B").out
 
 
 def test_skipped_rows_go_to_a_file(value):

@@ -45,7 +45,7 @@ class ValueSums(NamedTuple):
     @property
     def on_unpriced(self) -> str:
         """The start of a sentence about the loans with no price."""
-        balance = f"{self.unpriced_balance / 100:,.2f}"
+        balance = f"£{self.unpriced_balance / 100:,.2f}"
         if self.unpriced_loans == 1:
             return f"1 loan of {balance} has no price"
         return f"{self.unpriced_loans:,} loans of {balance} have no price"

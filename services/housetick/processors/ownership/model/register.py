@@ -89,7 +89,7 @@ class Register(Given):
         label = _QUARTERLY.label(quarter)
         notes = []
         if later := [cohort.retained_value for cohort in self.cohorts if cohort.start > quarter]:
-            notes.append(f"Shares of {math.fsum(later):,.2f} were retained after {label}, and are left out.")
+            notes.append(f"Shares of £{math.fsum(later):,.2f} were retained after {label}, and are left out.")
         ends_inside_the_quarter = as_at.last_day < _QUARTERLY.last_day(quarter)
         if ends_inside_the_quarter and any(cohort.start == quarter for cohort in self.cohorts):
             notes.append(f"Shares are counted by the quarter, so all those of {label} count, even any after {as_at}.")

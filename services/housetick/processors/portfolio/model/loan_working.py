@@ -28,7 +28,9 @@ def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market:
     if len(parts) > 1:
         steps.append(f"It is one of {len(parts)} parts on this home, which is indexed from their latest valuation.")
     if loan.ltv_pct is not None and (loan.secured != loan.balance or loan.share_pct != 100):
-        steps.append(f"The LTV is all lending on the home, {loan.secured:,.2f}, over {loan.share_pct:g}% of its value.")
+        steps.append(
+            f"The LTV is all lending on the home, £{loan.secured:,.2f}, over {loan.share_pct:g}% of its value."
+        )
     if loan.bands_doubtful:
         steps.append("The valuation is from before 2000, so its error bands are doubtful.")
     if loan.low_68 is not None and inputs.calibration_note:

@@ -199,5 +199,5 @@ def _expected_loss_notes(weighted: Sequence[StressResult]) -> list[str]:
         notes.append(f"The scenarios' weights come to {total_weight_pct:g}%, and are scaled to 100%.")
     balance = max(result.worst.balance_without_default for result in weighted)
     if balance:
-        notes.append(f"Loans of {balance:,.2f} have no probability of default, and add nothing to the expected loss.")
+        notes.append(f"Loans of £{balance:,.2f} have no probability of default, and add nothing to the expected loss.")
     return notes
