@@ -6,10 +6,12 @@ from dataclasses import replace
 
 from housetick.books.filled_prices import FilledPrices
 from housetick.contracts.changes import SourceFile
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Submission, Verdict
 from housetick.contracts.periods import parse_time
 from housetick.contracts.protobuf import from_request, to_message
+from housetick.contracts.records import from_fields
 from housetick.contracts.revisions import MOST_RELEASES, USUAL_RELEASES
 from housetick.gateway.revisions import revisions_of
 from housetick.market.market import Market
@@ -39,11 +41,12 @@ class MarketService(MarketServiceServicer):
 
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
         market = (await self._state(request)).market
+        feed = from_fields(Feed, request.feed, "feed") if request.feed else None
         words = request.search.casefold().split()
         names = sorted(
             name
             for name, series in market.series.items()
-            if name.startswith(request.prefix) and _has_every_word(series, words)
+            if name.startswith(request.prefix) and feed in (None, series.feed) and _has_every_word(series, words)
         )
         listed = names[: given_version(request, "most")]
         summaries = (to_message(pb.SeriesSummary, market.series[name].summary()) for name in listed)
@@ -119,5 +122,5 @@ def _series_named(name: str, market: Market) -> Series:
 
 
 def _has_every_word(series: Series, words: list[str]) -> bool:
-    searched = f"{series.name} {series.title} {series.feed}".casefold()
+    searched = f"{series.name} {series.title}".casefold()
     return all(word in searched for word in words)

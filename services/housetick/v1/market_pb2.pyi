@@ -203,13 +203,16 @@ class ListSeriesRequest(_message.Message):
     VERSION_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
     MOST_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
     prefix: _builtins.str
     """Only the series whose names start with this."""
     version: _builtins.int
     search: _builtins.str
-    """Only those that have each of these words in their name, title or feed. Capitals do not matter."""
+    """Only those that have each of these words in their name or title. Capitals do not matter."""
     most: _builtins.int
     """Only this many of the first."""
+    feed: _builtins.str
+    """Only those of this feed."""
     def __init__(
         self,
         *,
@@ -217,10 +220,11 @@ class ListSeriesRequest(_message.Message):
         version: _builtins.int | None = ...,
         search: _builtins.str = ...,
         most: _builtins.int | None = ...,
+        feed: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_most", b"_most", "_version", b"_version", "most", b"most", "version", b"version"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_most", b"_most", "_version", b"_version", "most", b"most", "prefix", b"prefix", "search", b"search", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_most", b"_most", "_version", b"_version", "feed", b"feed", "most", b"most", "prefix", b"prefix", "search", b"search", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__most: _TypeAlias = _typing.Literal["most"]  # noqa: Y015
     _WhichOneofArgType__most: _TypeAlias = _typing.Literal["_most", b"_most"]  # noqa: Y015
