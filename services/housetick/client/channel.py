@@ -11,7 +11,7 @@ import grpc
 from housetick.contracts.errors import (
     InputError,
 )
-from housetick.contracts.settings import USER_METADATA, is_loopback, load_settings, local_user
+from housetick.contracts.settings import UNIX_SOCKET, USER_METADATA, is_loopback, load_settings, local_user
 
 _PRINTABLE_ASCII = re.compile(r"[!-~]+")
 _CHANNEL_OPTIONS = (
@@ -47,7 +47,7 @@ class Destination:
             if not _PRINTABLE_ASCII.fullmatch(token):
                 raise InputError("The token has characters that no token has. Copy it again.")
             host = address.rpartition(":")[0]
-            if not (tls or settings.insecure or is_loopback(host)):
+            if not (tls or settings.insecure or is_loopback(host) or address.startswith(UNIX_SOCKET)):
                 raise InputError(f"A token would go to {address} in the clear. Set HOUSETICK_TLS or HOUSETICK_TLS_CA.")
             metadata = (("authorization", f"Bearer {token}"),)
         return cls(address=address, tls=_credentials(tls), metadata=metadata)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from platformdirs import user_cache_path
-from pydantic import Field, FilePath, SecretStr, ValidationError, field_validator
+from pydantic import Field, FilePath, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from housetick.contracts.choices import Clock, Feed
@@ -17,6 +17,8 @@ from housetick.contracts.errors import InputError
 DEFAULT_PORT_BASE = 7400
 USER_METADATA = "housetick-user-bin"
 """The gRPC metadata in which a caller gives its login name. It counts only where there are no tokens."""
+UNIX_SOCKET = "unix:/"
+"""How the address of a gateway starts if it is a socket's path. The commands that the desk runs are given one."""
 _SET_TOGETHER = (("tls_cert", "tls_key"), ("kafka_cert", "kafka_key"), ("kafka_user", "kafka_password"))
 
 
@@ -62,7 +64,9 @@ class Settings(BaseSettings):
 
     @field_validator("brokers", "gateway")
     @classmethod
-    def _addresses(cls, text: str) -> str:
+    def _addresses(cls, text: str, field: ValidationInfo) -> str:
+        if field.field_name == "gateway" and text.startswith(UNIX_SOCKET):
+            return text
         addresses = [address.strip() for address in text.split(",")]
         for address in addresses:
             match = re.fullmatch(r"(?:[\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})", address)
