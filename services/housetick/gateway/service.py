@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+from collections.abc import Sequence
+from functools import partial
 
 import grpc
 from aiohttp import web
@@ -13,16 +15,16 @@ from housetick import registry
 from housetick.catalogue import expected_services
 from housetick.contracts.errors import InputError
 from housetick.contracts.settings import Settings
-from housetick.gateway.desk import WebDesk
+from housetick.gateway.desk.backend import Backend, open_desk
+from housetick.gateway.desk.routes import add_routes
 from housetick.gateway.metrics import GatewayMetrics
-from housetick.gateway.rpcs import REFLECTION, bound_services, methods_by_name
+from housetick.gateway.rpcs import REFLECTION, BoundService, bound_services, methods_by_name
 from housetick.streaming.kafka import avro
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tokens import Gate
 from housetick.streaming.serving.calls import CallInterceptor
 from housetick.streaming.serving.logs import Logs
 
-_DESK = WebDesk()
 _SERVER_OPTIONS = (
     # With this on, a second gateway binds the same port, and silently takes half the calls.
     ("grpc.so_reuseport", 0),
@@ -48,9 +50,8 @@ async def main(service: Service) -> None:
 
     rpcs = {name: method.rpc for name, method in methods.items()} | {REFLECTION.name: REFLECTION}
     interceptor = CallInterceptor(ready=ready.is_set, gate=Gate(settings), rpcs=rpcs)
-    server = grpc.aio.server(interceptors=[interceptor], options=_SERVER_OPTIONS)
-    for rpc_service in rpc_services:
-        rpc_service.add_to(server)
+    new_server = partial(_server_of, rpc_services, interceptor)
+    server = new_server()
     names = [rpc_service.full_name for rpc_service in rpc_services]
     reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
     health_checks = _HealthChecks(server, names)
@@ -63,7 +64,7 @@ async def main(service: Service) -> None:
         REGISTRY.register(GatewayMetrics(logs))
         service.report_version(lambda: logs.journal.ledger.version)
         ready.set()
-        _DESK.open(logs, methods)
+        open_desk(Backend(logs=logs, methods=methods, new_server=new_server))
         caught_up()
         async with asyncio.TaskGroup() as tasks:
             for follower in logs.followers:
@@ -73,6 +74,13 @@ async def main(service: Service) -> None:
             await health_checks.follow(service)
     finally:
         await server.stop(grace=None)
+
+
+def _server_of(rpc_services: Sequence[BoundService], interceptor: CallInterceptor) -> grpc.aio.Server:
+    server = grpc.aio.server(interceptors=[interceptor], options=_SERVER_OPTIONS)
+    for rpc_service in rpc_services:
+        rpc_service.add_to(server)
+    return server
 
 
 def _listen(server: grpc.aio.Server, settings: Settings) -> None:
@@ -123,7 +131,7 @@ class _HealthChecks:
 
 def routes(router: web.UrlDispatcher) -> None:
     """Add the desk's routes, and the one route of a schema registry that Kafka tools need to read our topics."""
-    _DESK.add_routes(router)
+    add_routes(router)
     router.add_get(r"/schemas/ids/{id:[0-9]{1,9}}", _schema)
 
 

@@ -29,7 +29,7 @@ def report(
     for note in receipt.notes:
         say(note)
     if as_json:
-        show_json(_json_fields(receipt) | dict(fields or {}))
+        show_json(json_fields(receipt) | dict(fields or {}))
     else:
         if receipt.book:
             _show_books(receipt.book, receipt.live_book)
@@ -41,8 +41,8 @@ def report(
         raise HeldError("\n".join(map(str, _errors_for_holds(receipt))))
 
 
-def _json_fields(receipt: Receipt) -> dict[str, Any]:
-    """Leave out the parts of a receipt that are for other kinds of change."""
+def json_fields(receipt: Receipt) -> dict[str, Any]:
+    """Return a receipt as --json prints it, without the parts that are for other kinds of change."""
     fields = to_json_fields(receipt)
     for outcome in fields["releases"]:
         del outcome["effects"]

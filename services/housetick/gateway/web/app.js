@@ -1,138 +1,92 @@
-// The desk is housetick's web page, and this is where it starts. It draws the view that the address names, and draws
-// it again whenever the gateway says that figures may have changed.
+// The desk is housetick's web page, and this is where it starts. It draws the view that the address names.
 //
-// A view is an async function, in a file of its own, that reads from the gateway and returns a list of elements.
-// Its first argument is `{ status, versions }`, and the others are the remaining segments of the address.
+//   core/   has no look of its own: addresses, calls to the gateway, and turning numbers into text.
+//   parts/  has what every view is built from: cards, tables, charts and forms.
+//   views/  has the views. Each is a Preact component, and is given the segments of its address after the first.
 //
-//   status    is the gateway's answer to GetStatus.
-//   versions  gives the version that each processor has reached, by its name. A view asks for its figures at that
-//             version, and so never waits for a processor that is down.
-//
-// To add a view, write that function, list it in VIEWS, and link to it in index.html. The browser loads these files
-// as they are, with no build step. The gateway serves only those whose names are lower-case letters.
+// To add a view, write its component, and list it in VIEWS. It reads figures with `useCall`, and shows them in a
+// `Card`. Those two keep it current, and show when it is loading or has failed. The browser loads these files as they
+// are, with no build step. The gateway serves only names made of lower-case letters and hyphens.
 
-import { addressOf, segmentsOf } from "./address.js";
-import { affordabilityView } from "./affordability.js";
-import { call, GatewayError } from "./api.js";
-import { onBackgroundResponse } from "./background.js";
-import { messageView } from "./components.js";
-import { listenToGateway, showConnected, showDisconnected } from "./connection.js";
-import { updateChildren } from "./dom.js";
-import { eventsView } from "./events.js";
-import { guaranteesView } from "./guarantees.js";
-import { loanView, openSearchedLoan } from "./loan.js";
-import { overviewView } from "./overview.js";
-import { drawCharts, releaseCharts } from "./plotting.js";
-import { portfolioView } from "./portfolio.js";
-import { schemesView } from "./schemes.js";
-import { viabilityView } from "./viability.js";
+import { currentAddress } from "./core/address.js";
+import { html, render, useLayoutEffect, useRef } from "./core/preact.js";
+import { SituationContext, useGatewayUpdates } from "./core/situation.js";
+import { useRedrawOn } from "./core/use-redraw.js";
+import { Frame } from "./parts/frame.js";
+import { Empty } from "./parts/labels.js";
+import { Page } from "./parts/page.js";
+import { AffordabilityView } from "./views/affordability/affordability.js";
+import { ChangesView } from "./views/changes/changes.js";
+import { EventsView } from "./views/events.js";
+import { GuaranteesView } from "./views/guarantees/guarantees.js";
+import { NewLoansView } from "./views/guarantees/new-loans.js";
+import { MarketView } from "./views/market/market.js";
+import { OverviewView } from "./views/overview.js";
+import { PortfolioView } from "./views/portfolio/portfolio.js";
+import { RegisterView } from "./views/schemes/register.js";
+import { SchemeView } from "./views/schemes/scheme.js";
+import { ViabilityView } from "./views/viability/viability.js";
 
-/** The views, by the first segment of their address. */
-const VIEWS = new Map([
-  ["", overviewView],
-  ["portfolio", portfolioOrLoanView],
-  ["viability", viabilityView],
-  ["guarantees", guaranteesView],
-  ["affordability", affordabilityView],
-  ["schemes", schemesView],
-  ["events", eventsView],
-]);
-const PAUSE_BETWEEN_DRAWS_MS = 100;
+/**
+ * The views, in the order of the menu. `name` is the first segment of a view's address.
+ * A view that has a list beside its subject keeps its place while only the segments after `keepsPlaceAfter` change.
+ */
+const VIEWS = [
+  { name: "", label: "Overview", View: OverviewView },
+  { name: "portfolio", label: "Portfolios", View: PortfolioView },
+  { name: "guarantees", label: "Guarantees", View: GuaranteesView },
+  { name: "new-loans", label: "Rate card", View: NewLoansView },
+  { name: "viability", label: "Viability", View: ViabilityView },
+  { name: "affordability", label: "Affordability", View: AffordabilityView, keepsPlaceAfter: 2 },
+  { name: "schemes", label: "Schemes", View: SchemeView },
+  { name: "registers", label: "Retained shares", View: RegisterView },
+  { name: "market", label: "Market", View: MarketView, keepsPlaceAfter: 1 },
+  { name: "events", label: "Events", View: EventsView },
+  { name: "changes", label: "Changes", View: ChangesView, keepsPlaceAfter: 1 },
+];
+const DARK_THEME = matchMedia("(prefers-color-scheme: dark)");
 
-const main = document.querySelector("main");
-const openingAddress = location.hash;
-let shownAddress = null;
-let isDrawing = false;
-let isAnotherDrawWanted = false;
+function Desk() {
+  useRedrawOn(window, "hashchange");
+  useRedrawOn(DARK_THEME, "change");
+  const situation = useGatewayUpdates();
+  const { segments } = currentAddress();
+  const [viewName = "", ...names] = segments;
+  const view = VIEWS.find(({ name }) => name === viewName);
+  const place = JSON.stringify(segments.slice(0, view?.keepsPlaceAfter));
+  useFocusOnArrival(place);
 
-function portfolioOrLoanView(context, portfolioName, loanId) {
-  if (loanId === undefined) {
-    return portfolioView(context, portfolioName);
-  }
-  return loanView(context, portfolioName, loanId);
+  const View = view?.View ?? NoSuchView;
+  const content = situation.isKnown ? html`<${View} key=${place} names=${names} />` : html`<${Connecting} />`;
+  return html`
+    <${SituationContext.Provider} value=${situation}>
+      <${Frame} views=${VIEWS} current=${view}>${content}<//>
+    <//>
+  `;
 }
 
-/** Draws the current view. Requests that come while it is drawing are merged into one more draw afterwards. */
-async function draw() {
-  if (isDrawing) {
-    isAnotherDrawWanted = true;
-    return;
-  }
-  isDrawing = true;
-  const address = location.hash;
-  const content = await buildView(address).catch(explainError);
-  const readerHasMovedOn = address !== location.hash;
-  if (content && !readerHasMovedOn) {
-    show(address, content);
-  }
-  isDrawing = false;
-  if (isAnotherDrawWanted) {
-    isAnotherDrawWanted = false;
-    setTimeout(draw, PAUSE_BETWEEN_DRAWS_MS);
-  }
+/** Someone who follows a link carries on from the top of what it leads to, unless the link itself is still there. */
+function useFocusOnArrival(place) {
+  const last = useRef({ place, address: location.hash });
+  useLayoutEffect(() => {
+    const hasMoved = last.current.address !== location.hash;
+    const hasLostTheLink = document.activeElement === document.body;
+    if (hasMoved && (last.current.place !== place || hasLostTheLink)) {
+      document.querySelector("main").focus({ preventScroll: true });
+      window.scrollTo(0, 0);
+    }
+    last.current = { place, address: location.hash };
+  });
 }
 
-function drawIfVisible() {
-  if (!document.hidden) {
-    draw();
-  }
+function Connecting() {
+  return html`<p class="empty" aria-busy="true">Connecting to the gateway.</p>`;
 }
 
-async function buildView(address) {
-  const [viewName = "", ...viewArguments] = segmentsOf(address);
-  const { status } = await call("GetStatus");
-  showConnected(status);
-  const view = VIEWS.get(viewName);
-  if (!view) {
-    return messageView("Not found", "There is no such view.");
-  }
-  markCurrentLink(viewName);
-  const versions = Object.fromEntries(status.services.map((processor) => [processor.name, processor.version]));
-  return view({ status, versions }, ...viewArguments);
+function NoSuchView() {
+  return html`<${Page} title="Not found" isOnlyLive><${Empty}>This address names no view. Choose one from the menu.<//><//>`;
 }
 
-/** Gives what to show in place of a view that could not be built, or null to leave the last figures on the page. */
-function explainError(error) {
-  if (error instanceof GatewayError || error instanceof URIError) {
-    return messageView("Nothing to show", error.message);
-  }
-  console.error(error);
-  showDisconnected();
-  return null;
-}
-
-function markCurrentLink(viewName) {
-  for (const link of document.querySelectorAll("header nav a")) {
-    link.ariaCurrent = link.hash === addressOf([viewName]) ? "page" : null;
-  }
-}
-
-function show(address, content) {
-  if (address !== shownAddress) {
-    clearForNewView(address);
-  }
-  updateChildren(main, content);
-  drawCharts(main);
-  document.title = `${main.querySelector("h1").textContent} · housetick`;
-  shownAddress = address;
-}
-
-function clearForNewView(address) {
-  releaseCharts(main);
-  main.replaceChildren();
-  // Someone who has followed a link by keyboard carries on from the new view. On opening, they start at the top.
-  const previousAddress = shownAddress ?? openingAddress;
-  if (address !== previousAddress) {
-    main.focus({ preventScroll: true });
-  }
-}
-
-window.addEventListener("hashchange", draw);
-window.addEventListener("resize", () => drawCharts(main));
-document.addEventListener("visibilitychange", draw);
-document.querySelector("#skip").addEventListener("click", () => main.focus());
-// The search for a loan is the only form on the page.
-main.addEventListener("submit", openSearchedLoan);
-onBackgroundResponse(draw);
-// The gateway sends a message as soon as the page connects, and that draws the first view.
-listenToGateway(drawIfVisible);
+const root = document.querySelector("#desk");
+root.replaceChildren();
+render(html`<${Desk} />`, root);

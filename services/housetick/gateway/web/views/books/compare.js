@@ -1,0 +1,124 @@
+// Why a book's measures moved from one close or version to another. The settings are `vs`, `measure`, `by` and `scenario`.
+
+import { addressWith, goTo, setting } from "../../core/address.js";
+import { filtersOfGroup } from "../../core/filters.js";
+import { COUNT, changeIn, difference, POUNDS, unitOfMeasure } from "../../core/format.js";
+import { html } from "../../core/preact.js";
+import { useCall } from "../../core/use-call.js";
+import { Card } from "../../parts/card.js";
+import { SettingList } from "../../parts/form.js";
+import { Cautions, Hint } from "../../parts/labels.js";
+import { Table } from "../../parts/table.js";
+import { colourOfChange, useColumns } from "./book.js";
+import { GroupingFields } from "./cuts.js";
+import { ScenarioList } from "./filter-editor.js";
+import { NOT_GIVEN } from "./slice-table.js";
+
+export function Compare({ book }) {
+  const by = setting("by");
+  const options = { service: book.service, isCostly: true };
+  const ends = { ...book.request, from_version: setting("vs") };
+  const call = useCall("GetBridge", { ...ends, "query.by": by, "query.scenario": setting("scenario") }, options);
+  const movement = useCall("ExplainMovement", book.isMortgage ? ends : null, options);
+  const catalogue = useColumns(book).data;
+  const controls = html`
+    ${!setting("vs") && html`<${Hint}>This is since the last close or, with none, since the book last moved. Choose another start under “Compare with”.<//>`}
+    <div class="controls">
+      ${catalogue && html`<${GroupingFields} label="Cut by" text=${by} catalogue=${catalogue} isOptional onText=${(text) => goTo(addressWith({ by: text }))} />`}
+      <${ScenarioList} book=${book} />
+    </div>
+  `;
+  const about = ({ bridge }) => [bridge.scenario && `under ${bridge.scenario}`];
+  return html`
+    <${Card} title="What changed" call=${call} controls=${controls} about=${about}>${({ bridge }) => html`<${Totals} bridge=${bridge} />`}<//>
+    ${call.data && html`<${Card} title="Why it changed" call=${call} about=${about}>${({ bridge }) => html`<${Steps} book=${book} bridge=${bridge} by=${by} />`}<//>`}
+    ${call.data && book.isMortgage && html`<${Card} title="Loans that changed their LTV band" call=${movement}>${({ movement: { migrations } }) => html`<${Migrations} migrations=${migrations} />`}<//>`}
+  `;
+}
+
+/** Names a BridgeEnd, as in "Close 2026-11, as at 2026-09". */
+function endInWords(end) {
+  const moment = end.close ? `Close ${end.close}` : `Version ${end.version}`;
+  return [moment, end.as_at ? `as at ${end.as_at}` : "with no house prices", end.basis && `priced on ${end.day}`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+function Totals({ bridge }) {
+  const inItsUnit = (value, row) => unitOfMeasure(row.measure).show(value);
+  const columns = [
+    { label: "Measure", value: (row) => row.measure.label, href: (row) => addressWith({ measure: row.measure.name }) },
+    { label: endInWords(bridge.opening), value: (row) => row.opening, show: inItsUnit, isFigure: true },
+    { label: endInWords(bridge.closing), value: (row) => row.closing, show: inItsUnit, isFigure: true },
+    {
+      label: "Change",
+      value: (row) => difference(row.closing, row.opening),
+      show: (change, row) => unitOfMeasure(row.measure).change(change),
+      isFigure: true,
+    },
+  ];
+  return html`
+    <${Table} name="What changed" columns=${columns} rows=${bridge.total} isInOrder />
+    <${Cautions} texts=${bridge.notes} />
+  `;
+}
+
+function Steps({ book, bridge, by }) {
+  const names = bridge.total.map(({ measure }) => measure.name);
+  const usual = [book.isMortgage ? "weighted_ltv_pct" : "guarantee_cost", ...names].find((name) =>
+    names.includes(name),
+  );
+  const position = names.indexOf(names.includes(setting("measure")) ? setting("measure") : usual);
+  const chosen = bridge.total[position];
+  const unit = unitOfMeasure(chosen.measure);
+  const options = bridge.total.map(({ measure }) => [measure.name, measure.label]);
+  const columns = [
+    { label: "Step", value: (step) => step.label },
+    {
+      label: chosen.measure.label,
+      value: (step) => step.change,
+      unit: changeIn(unit),
+      bar: (step) => colourOfChange(step.change),
+    },
+  ];
+  const steps = chosen.steps.filter((step) => step.change !== 0);
+  const total = { label: "The whole change", change: difference(chosen.closing, chosen.opening) };
+  return html`
+    <div class="controls"><${SettingList} name="measure" label="Measure" options=${options} usual=${usual} /></div>
+    <${Table} name="Why it changed" columns=${columns} rows=${steps} total=${total} isInOrder whenEmpty="Nothing moved it." />
+    ${steps.length < chosen.steps.length && html`<${Hint}>Steps that made no difference are not listed.<//>`}
+    ${bridge.by && html`<${Groups} book=${book} bridge=${bridge} by=${by} position=${position} unit=${unit} />`}
+  `;
+}
+
+/** A step that moved no group is left out. */
+function Groups({ book, bridge, by, position, unit }) {
+  const itsBridge = (group) => group.measures[position];
+  const changeOf = (group, name) => itsBridge(group).steps.find((step) => step.name === name)?.change;
+  const steps = bridge.total[position].steps.filter(({ name }) => bridge.groups.some((group) => changeOf(group, name)));
+  const columns = [
+    {
+      label: bridge.by.label,
+      value: (group) => group.group || NOT_GIVEN,
+      href: (group) => book.loans(filtersOfGroup(by, group.group)),
+    },
+    { label: "Opening", value: (group) => itsBridge(group).opening, unit },
+    ...steps.map(({ name, label }) => ({ label, value: (group) => changeOf(group, name), unit: changeIn(unit) })),
+    { label: "Closing", value: (group) => itsBridge(group).closing, unit },
+  ];
+  return html`
+    <h3>By ${bridge.by.label}</h3>
+    <${Table} name="${bridge.total[position].measure.label} by ${bridge.by.label}" columns=${columns} rows=${bridge.groups} />
+  `;
+}
+
+function Migrations({ migrations }) {
+  const columns = [
+    { label: "From", value: (row) => row.before },
+    { label: "To", value: (row) => row.after },
+    { label: "Loans", value: (row) => row.loans, unit: COUNT },
+    { label: "Balance", value: (row) => row.balance, unit: POUNDS, bar: true },
+  ];
+  const rows = migrations.filter((row) => row.before !== row.after);
+  return html`<${Table} name="Changes of LTV band" columns=${columns} rows=${rows} whenEmpty="Every loan stayed in its band." />`;
+}

@@ -1,0 +1,119 @@
+// A book's measures by up to three of its columns. The settings are `by`, `measure`, `where`, `scenario` and `order`.
+
+import { addressWith, goTo, setting, settingList } from "../../core/address.js";
+import { groupingIn, groupingText, quoted } from "../../core/filters.js";
+import { listed } from "../../core/format.js";
+import { html } from "../../core/preact.js";
+import { useCall } from "../../core/use-call.js";
+import { Card } from "../../parts/card.js";
+import { Checkbox, Field, useDraft } from "../../parts/form.js";
+import { Cautions } from "../../parts/labels.js";
+import { useColumns } from "./book.js";
+import { columnOptions, FilterEditor, ScenarioList } from "./filter-editor.js";
+import { SavedSlices, SaveSliceButton } from "./saved-slices.js";
+import { aboutSlice, SliceTable } from "./slice-table.js";
+
+const USUAL_GROUPING = "region";
+const GROUPING_LABELS = ["Cut by", "Then by", "And then by"];
+const POUND_BANDS = "100000,250000,500000,1000000";
+/** The bands that these columns start with. Without any, each loan would be a group of its own. */
+const USUAL_EDGES = {
+  balance: POUND_BANDS,
+  valuation: POUND_BANDS,
+  indexed_value: POUND_BANDS,
+  secured: POUND_BANDS,
+  age: "65,70,75,80,85,90",
+};
+const SUMMARIES = { sum: "Total", mean: "Mean", weighted: "Mean by balance" };
+
+export function Cuts({ book }) {
+  const scenario = setting("scenario");
+  const by = settingList("by").length > 0 ? settingList("by") : [USUAL_GROUPING];
+  const [measures, where] = [settingList("measure"), settingList("where")];
+  const columns = useColumns(book, scenario);
+  const request = { ...book.request, scenario, "query.by": by, "query.measures": measures, "query.where": where };
+  const call = useCall("GetSlice", request, { service: book.service });
+  const catalogue = columns.data;
+  const shownMeasures = measures.length > 0 ? measures : call.data?.slice.measures.map(({ name }) => name);
+
+  const controls = html`
+    <div class="controls">
+      ${catalogue && html`<${Groupings} by=${by} catalogue=${catalogue} />`}
+      <${ScenarioList} book=${book} />
+      <${SaveSliceButton} book=${book} definition=${{ by, measures, where, scenario }} />
+    </div>
+    <${FilterEditor} book=${book} catalogue=${catalogue} />
+    ${catalogue && html`<${Measures} catalogue=${catalogue} chosen=${shownMeasures ?? []} />`}
+  `;
+  const hasOwnColumns = catalogue?.own_columns.length !== 0;
+  return html`
+    <${Card} title="The book by group" call=${call} controls=${controls} about=${({ slice }) => aboutSlice(slice)}>
+      ${({ slice }) => html`
+        <${SliceTable} book=${book} slice=${slice} by=${by} where=${where} sortSetting="order" name="By ${listed(slice.by.map(({ label }) => label))}" />
+        <${Cautions} tone="" texts=${[!hasOwnColumns && "This book keeps none of your own columns. To cut it by one, keep that column when you next load the tape."]} />
+      `}
+    <//>
+    <${SavedSlices} book=${book} />
+  `;
+}
+
+function Groupings({ by, catalogue }) {
+  const slots = GROUPING_LABELS.slice(0, by.length + 1);
+  return slots.map((label, position) => {
+    const change = (text) => goTo(addressWith({ by: Object.assign([...by], { [position]: text }), order: null }));
+    return html`<${GroupingFields} key=${label} label=${label} text=${by[position] ?? ""} catalogue=${catalogue} isOptional=${position > 0} onText=${change} />`;
+  });
+}
+
+/** Chooses a column and, for numbers and dates, how to group its values. `text` is empty if there is no grouping. */
+export function GroupingFields({ label, text, catalogue, isOptional, onText }) {
+  const { column, ending } = groupingIn(text);
+  const [edges, setEdges] = useDraft(ending);
+  const typeOf = (name) => catalogue.columns.find((candidate) => candidate.name === name)?.type;
+
+  function chooseColumn(name) {
+    const usualEnding = typeOf(name) === "date" ? "year" : USUAL_EDGES[name];
+    onText(name && groupingText({ column: name, ending: usualEnding }));
+  }
+
+  function finishEdges(event) {
+    if (event.target.reportValidity()) {
+      onText(groupingText({ column, ending: edges.replaceAll(" ", "") }));
+    }
+  }
+
+  const options = [...(isOptional ? [["", "Nothing"]] : []), ...columnOptions(catalogue)];
+  const periods = [
+    ["year", "Year"],
+    ["quarter", "Quarter"],
+    ["month", "Month"],
+    ["", "Day"],
+  ];
+  const choosePeriod = (period) => onText(groupingText({ column, ending: period }));
+  return html`
+    <${Field} label=${label} options=${options} value=${column} onValue=${chooseColumn} />
+    ${typeOf(column) === "date" && html`<${Field} label="Period" options=${periods} value=${ending} onValue=${choosePeriod} />`}
+    ${typeOf(column) === "number" && html`<${Field} label="Bands' upper edges" placeholder="60, 75, 90" pattern="\\s*-?[\\d.]+(\\s*,\\s*-?[\\d.]+)*\\s*" title="Numbers with commas between them" value=${edges} onValue=${setEdges} onChange=${finishEdges} />`}
+  `;
+}
+
+function Measures({ catalogue, chosen }) {
+  const ownNumbers = catalogue.columns.filter(
+    (column) => column.type === "number" && catalogue.own_columns.some(({ name }) => name === column.label),
+  );
+  const ofOwnColumns = ownNumbers.flatMap((column) =>
+    Object.entries(SUMMARIES).map(([summary, label]) => ({
+      name: `${summary}:${quoted(column.name)}`,
+      label: `${label}: ${column.label}`,
+    })),
+  );
+  const offered = [...catalogue.measures, ...ofOwnColumns];
+  // One that is chosen may have needed a scenario that has since been taken off. It must be possible to untick it.
+  const notOffered = chosen.filter((name) => !offered.some((measure) => measure.name === name));
+  const boxes = [...offered, ...notOffered.map((name) => ({ name, label: name }))].map(({ name, label }) => {
+    const toggle = (isWanted) =>
+      goTo(addressWith({ measure: isWanted ? [...chosen, name] : chosen.filter((other) => other !== name) }));
+    return html`<${Checkbox} key=${name} label=${label} isChecked=${chosen.includes(name)} onChecked=${toggle} />`;
+  });
+  return html`<details><summary>Choose the measures</summary><fieldset><legend class="unseen">Measures</legend>${boxes}</fieldset></details>`;
+}

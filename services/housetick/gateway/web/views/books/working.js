@@ -1,0 +1,14 @@
+// How a home's last valuation was brought up to date, step by step.
+
+import { addressOfSeries } from "../../core/address.js";
+import { html } from "../../core/preact.js";
+import { Hint } from "../../parts/labels.js";
+
+/** `working` is a Working. `conclusion` is a last step, if there is one. */
+export function HomeWorking({ working, conclusion }) {
+  const steps = [...working.steps, conclusion].filter(Boolean);
+  return html`
+    <ol class="stack">${steps.map((step) => html`<li>${step}</li>`)}</ol>
+    ${working.series && html`<${Hint}><a href=${addressOfSeries(working.series)}>See the series ${working.series}</a><//>`}
+  `;
+}
