@@ -24,6 +24,7 @@ from housetick.streaming.serving.results import Results
 from housetick.v1 import trends_pb2 as pb
 
 _OLD_TAPES_REMEMBERED = 1024
+_MONTHS_REMEMBERED = 2048
 
 
 class HeadlineFinder:
@@ -37,6 +38,8 @@ class HeadlineFinder:
         self._guarantees = Results(logs, nneg.KIND, GUARANTEES)
         self._of_old_tapes: LRUCache[tuple[int, str], Headlines] = LRUCache(maxsize=_OLD_TAPES_REMEMBERED)
         """These never change, and each costs the workers a whole tape. They are by version and basis."""
+        self._of_months: LRUCache[Ticket, Headlines] = LRUCache(maxsize=_MONTHS_REMEMBERED)
+        """A book's chart needs a table of the index for each month, and everyone who opens it asks for the same."""
 
     async def basis_for(self, book: Book, *, wanted: str, version: int) -> str:
         return "" if book.kind is BookKind.MORTGAGE else await self._equity_release.basis_name(wanted, version)
@@ -52,14 +55,19 @@ class HeadlineFinder:
 
     async def of_valuation(self, book: Book, *, version: int, basis: str, as_at: str = "") -> Headlines:
         """Ask the workers for a book's totals, without its risk."""
-        if book.kind is BookKind.MORTGAGE:
-            return Headlines.of_valuation(await self._valuation(book, version=version, as_at=as_at))
-        ticket = _ticket(TOTALS_QUESTION, book, version=version, argument=Asked(basis=basis, as_at=as_at))
-        return Headlines.of_guarantees(await self._equity_release.about_book(Guarantees, ticket))
-
-    async def _valuation(self, book: Book, *, version: int, as_at: str = "") -> Valuation:
-        ticket = _ticket("valuation", book, version=version, argument=View(as_at=as_at))
-        return await self._mortgages.about_book(Valuation, ticket)
+        is_of_mortgages = book.kind is BookKind.MORTGAGE
+        if is_of_mortgages:
+            ticket = _ticket("valuation", book, version=version, argument=View(as_at=as_at))
+        else:
+            ticket = _ticket(TOTALS_QUESTION, book, version=version, argument=Asked(basis=basis, as_at=as_at))
+        if remembered := self._of_months.get(ticket):
+            return remembered
+        if is_of_mortgages:
+            headlines = Headlines.of_valuation(await self._mortgages.about_book(Valuation, ticket))
+        else:
+            headlines = Headlines.of_guarantees(await self._equity_release.about_book(Guarantees, ticket))
+        self._of_months[ticket] = headlines
+        return headlines
 
     async def _published(self, book: Book, *, version: int, basis: str) -> Headlines:
         at_version = pb.GetTrendRequest(version=version)
@@ -85,7 +93,8 @@ class HeadlineFinder:
 
         A scenario or a limit may name a column that the tape lacks. The valuation is then given alone.
         """
-        valuation = await self._valuation(tape, version=version)
+        ticket = _ticket("valuation", tape, version=version, argument=View())
+        valuation = await self._mortgages.about_book(Valuation, ticket)
         try:
             risk = await self._mortgages.about_book(Risk, _ticket("risk", tape, version=version, argument=View()))
         except InputError as error:
