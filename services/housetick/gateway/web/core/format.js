@@ -30,7 +30,7 @@ function formatter({ least = 0, most, ...style }) {
       return usual.format(0);
     }
     if (size < smallestShown) {
-      return `${number < 0 ? "-" : ""}<${small.format(smallestShown)}`;
+      return number < 0 ? `>${small.format(-smallestShown)}` : `<${small.format(smallestShown)}`;
     }
     return (size < 10 ** -most ? small : usual).format(number);
   };
@@ -54,7 +54,8 @@ function shortPounds(amount) {
 }
 
 function pounds(amount) {
-  return amount && Math.abs(amount) < 1 ? poundsAndPence(amount) : wholePounds(amount);
+  const isUnderAPound = Math.abs(amount) >= SMALLEST_CHANGE && Math.abs(amount) < 1;
+  return isUnderAPound ? poundsAndPence(amount) : wholePounds(amount);
 }
 
 function followedBy(suffix, format) {
@@ -62,7 +63,7 @@ function followedBy(suffix, format) {
 }
 
 function signed(format) {
-  return (number) => (number >= SMALLEST_CHANGE ? `+${format(number)}` : format(number));
+  return (number) => (number >= SMALLEST_CHANGE ? format(number).replace(/^<?/, "$&+") : format(number));
 }
 
 /** A unit says how to `show` a figure, and how to show a `change` in one. */
