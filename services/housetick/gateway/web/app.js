@@ -84,7 +84,9 @@ function Connecting() {
 }
 
 function NoSuchView() {
-  return html`<${Page} title="Not found" isOnlyLive><${Empty}>This address names no view. Choose one from the menu.<//><//>`;
+  return html`
+    <${Page} title="Not found" isOnlyLive><${Empty}>This address names no view. Choose one from the menu.<//><//>
+  `;
 }
 
 const root = document.querySelector("#desk");

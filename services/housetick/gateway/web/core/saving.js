@@ -22,7 +22,7 @@ function csvCell(value) {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-/** Has the gateway write a file about a book, and saves it. `what` and `query` are as gateway/desk/downloads.py says. */
+/** Has the gateway write a file about a book, and saves it. gateway/desk/downloads.py lists what it can. */
 export async function saveDownload(what, { portfolio, format, query, fileName, signal }) {
   const response = await post(`downloads/${what}`, { query, form: new URLSearchParams({ portfolio, format }), signal });
   saveFile(`${fileName}.${format}`, await response.blob());

@@ -30,7 +30,7 @@ export function Card({ title, call, about = () => [], controls, isHalf = false, 
   `;
 }
 
-/** Shows a call's data through its child, which is a function. Otherwise it shows that the call is loading, or why not. */
+/** Shows a call's data through its child, which is a function. With no data, it shows why there is none. */
 export function Answer({ call, children }) {
   return html`
     ${call.error && html`<${Problem} call=${call} />`}
@@ -43,7 +43,9 @@ export function Answer({ call, children }) {
 function Guarded({ data, show }) {
   const [error, tryAgain] = useErrorBoundary(reportError);
   if (error) {
-    return html`<${Notice} tone="red">This could not be drawn: ${error.message} <button onClick=${tryAgain}>Try again</button><//>`;
+    return html`
+      <${Notice} tone="red">This could not be drawn: ${error.message} <button onClick=${tryAgain}>Try again</button><//>
+    `;
   }
   return html`<${Drawn} data=${data} show=${show} />`;
 }
@@ -61,9 +63,15 @@ function Problem({ call }) {
   const { error, data, reload } = call;
   const retry = error.isPassing && html`<button class="small" onClick=${reload}>Try again</button>`;
   if (data) {
-    return html`<${Notice} tone="amber" role="status">These figures could not be brought up to date. ${error.message} ${retry}<//>`;
+    return html`
+      <${Notice} tone="amber" role="status">These figures could not be brought up to date. ${error.message} ${retry}<//>
+    `;
   }
-  return html`<${Notice} tone=${error.isAbsence ? "" : "red"} role="status"><span class="message">${error.message}</span> ${retry}<//>`;
+  return html`
+    <${Notice} tone=${error.isAbsence ? "" : "red"} role="status">
+      <span class="message">${error.message}</span> ${retry}
+    <//>
+  `;
 }
 
 function Footer({ call, parts }) {

@@ -41,7 +41,9 @@ export function Chart({ description, traces, layout, isTall = false }) {
     }
   }, [loading.result, window.innerWidth, JSON.stringify([traces, wholeLayout])]);
 
-  const problem = html`<${Notice} tone="amber">The chart could not be drawn. <button class="small" onClick=${load}>Try again</button><//>`;
+  const problem = html`
+    <${Notice} tone="amber">The chart could not be drawn. <button class="small" onClick=${load}>Try again</button><//>
+  `;
   return html`
     ${loading.error && problem}
     <div key="chart" ref=${box} class=${isTall ? "chart tall" : "chart"} role="img" aria-label=${description}></div>

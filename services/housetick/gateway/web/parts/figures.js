@@ -15,10 +15,15 @@ export function Headlines({ figures, record, compared, recordIn = (data) => data
   const moment = momentInWords(setting("vs"));
   return html`
     <dl class="headlines">
-      ${figures.map((figure) => html`<${Headline} key=${figure.label} figure=${figure} record=${record} earlier=${earlier} />`)}
+      ${figures.map(
+        (figure) => html`<${Headline} key=${figure.label} figure=${figure} record=${record} earlier=${earlier} />`,
+      )}
     </dl>
     ${earlier && html`<${Hint}>Each change is from ${moment}.<//>`}
-    ${compared?.error && html`<${Notice} tone="amber">This cannot be compared with ${moment}. ${compared.error.message}<//>`}
+    ${
+      compared?.error &&
+      html`<${Notice} tone="amber">This cannot be compared with ${moment}. ${compared.error.message}<//>`
+    }
   `;
 }
 

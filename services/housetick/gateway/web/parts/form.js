@@ -13,7 +13,11 @@ export function Field({ label, value, onValue, options, isWide = false, ...attri
   const changed = (event) => onValue(event.target.value);
   const step = attributes.type === "number" ? "any" : null;
   const control = options
-    ? html`<select value=${value} onChange=${changed} aria-label=${label} ...${attributes}>${optionsWith(value, options)}</select>`
+    ? html`
+      <select value=${value} onChange=${changed} aria-label=${label} ...${attributes}>
+        ${optionsWith(value, options)}
+      </select>
+    `
     : html`<input value=${value} onInput=${changed} step=${step} autocomplete="off" ...${attributes} />`;
   return html`<label class=${isWide ? "field wide" : "field"}><span>${label}</span>${control}</label>`;
 }
@@ -27,7 +31,9 @@ function optionsWith(chosen, options) {
 
 export function Checkbox({ label, isChecked, onChecked }) {
   const changed = (event) => onChecked(event.target.checked);
-  return html`<label class="checkbox"><input type="checkbox" checked=${isChecked} onChange=${changed} /> ${label}</label>`;
+  return html`
+    <label class="checkbox"><input type="checkbox" checked=${isChecked} onChange=${changed} /> ${label}</label>
+  `;
 }
 
 /** A list that changes one setting of the address as soon as it is chosen from. */
@@ -36,7 +42,7 @@ export function SettingList({ name, usual = "", ...field }) {
   return html`<${Field} value=${setting(name) || usual} onValue=${choose} ...${field} />`;
 }
 
-/** A box whose text goes into a setting of the address soon after it is typed. Typing adds nothing to the browser's history. */
+/** A box whose text goes into a setting of the address soon after it is typed. Back skips over what was typed. */
 export function SearchBox({ name, ...field }) {
   const saved = setting(name);
   const [text, setText] = useState(saved);
@@ -97,7 +103,15 @@ export function WhatIfForm({ fields, action = "Work it out" }) {
   const cleared = Object.fromEntries(fields.map(({ name }) => [name, null]));
   const inputs = fields.map(({ name, usual: _usual, ...field }) => {
     const change = (value) => setDraft((last) => ({ ...last, [name]: value }));
-    return html`<${Field} key=${name} type=${field.options ? null : "number"} value=${draft[name] ?? ""} onValue=${change} ...${field} />`;
+    return html`
+      <${Field}
+        key=${name}
+        type=${field.options ? null : "number"}
+        value=${draft[name] ?? ""}
+        onValue=${change}
+        ...${field}
+      />
+    `;
   });
   function clear() {
     setDraft(Object.fromEntries(fields.map(({ name, usual = "" }) => [name, usual])));

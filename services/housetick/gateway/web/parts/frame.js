@@ -34,7 +34,10 @@ export function Frame({ views, current, children }) {
     <div class="beside-menu">
       <aside class="attention" aria-label="The system's state">
         <${Connection} situation=${situation} />
-        <div id="banner" role="status">${isPast && items.length > 0 && html`<span class="flag">Now:</span>`}${items.map((item) => html`<${Attention} key=${item.text} ...${item} />`)}</div>
+        <div id="banner" role="status">
+          ${isPast && items.length > 0 && html`<span class="flag">Now:</span>`}
+          ${items.map((item) => html`<${Attention} key=${item.text} ...${item} />`)}
+        </div>
       </aside>
       <main ref=${main} tabindex="-1" class=${situation.isConnected ? null : "disconnected"}>${children}</main>
     </div>

@@ -7,7 +7,7 @@ export function Pill({ tone = "", children }) {
   return html`<span class="pill ${tone}">${children}</span>`;
 }
 
-/** A message in a tinted box. `tone` is "amber" for a caution, "red" for a fault, or "green". Without one it is plain. */
+/** A message in a tinted box. `tone` is "amber" for a caution, "red" for a fault, "green", or none. */
 export function Notice({ tone = "", role, children }) {
   return html`<div class="notice ${tone}" role=${role}>${children}</div>`;
 }

@@ -38,7 +38,10 @@ function MomentList({ name, label, none, closes }) {
   const choose = (moment) => (moment === ANOTHER_VERSION ? setIsAsking(true) : go(moment));
   return html`
     <${Field} label=${label} options=${options} value=${chosen} onValue=${choose} />
-    ${isAsking && html`<${VersionDialog} title="${label} a version" onChosen=${go} onClose=${() => setIsAsking(false)} />`}
+    ${
+      isAsking &&
+      html`<${VersionDialog} title="${label} a version" onChosen=${go} onClose=${() => setIsAsking(false)} />`
+    }
   `;
 }
 
@@ -53,7 +56,17 @@ function VersionDialog({ title, onChosen, onClose }) {
     return html`
       <${Hint}>Every change to the system makes a version. The latest is ${latest}, and the history lists them all.<//>
       <${Form} onSubmit=${submit}>
-        <${Field} label="Version" type="number" step="1" min="0" max=${latest} required autofocus value=${version} onValue=${setVersion} />
+        <${Field}
+          label="Version"
+          type="number"
+          step="1"
+          min="0"
+          max=${latest}
+          required
+          autofocus
+          value=${version}
+          onValue=${setVersion}
+        />
         <button class="primary">Go</button>
       <//>
     `;
@@ -73,7 +86,9 @@ export function MomentNotice() {
   const entry = /^\d+$/.test(version) && html`<a href=${addressOfVersion(version)}>See it in the history</a>`;
   return html`
     <${Notice} tone="past">
-      These are not live figures. They are those of <strong>${momentInWords(at)}</strong>${detail}. ${entry} <a href=${addressWith({ at: null })}>Back to live figures</a>
+      These are not live figures. They are those
+      of <strong>${momentInWords(at)}</strong>${detail}. ${entry} <a href=${addressWith({ at: null })}>Back to live
+      figures</a>
     <//>
   `;
 }

@@ -40,7 +40,9 @@ function SaveViewForm({ suggestedName, onSaved }) {
     onSaved();
   }
   return html`
-    <${Hint}>It goes in the menu of this browser, with its filters and its order. To share it, send the page's address.<//>
+    <${Hint}>
+      It goes in the menu of this browser, with its filters and its order. To share it, send the page's address.
+    <//>
     <${Form} onSubmit=${save}>
       <${Field} label="Name" required pattern=".*\\S.*" autofocus isWide value=${name} onValue=${setName} />
       <button class="primary">${isTaken ? "Replace" : "Save"}</button>

@@ -21,6 +21,8 @@ import { VersionContext } from "./card.js";
 import { Empty } from "./labels.js";
 
 const ROWS_AT_FIRST = 100;
+/** On a phone, each row of a table with more columns than this becomes a block, so that no figure is cut off. */
+const MOST_COLUMNS_ON_A_PHONE = 3;
 const COLLATOR = new Intl.Collator("en-GB", { numeric: true });
 
 /**
@@ -34,6 +36,7 @@ const COLLATOR = new Intl.Collator("en-GB", { numeric: true });
  * @param {string} [props.usualSort] The sort while that setting is empty, such as "balance:desc".
  * @param {boolean} [props.isSortedElsewhere] If so, the gateway sorts by that setting, and columns have a `sortKey`.
  * @param {boolean} [props.scrolls] If so, every row is drawn, in a box that scrolls.
+ * @param {boolean} [props.isGrid] If so, it keeps its rows and columns on a phone, and scrolls sideways.
  * @param {*} [props.tools] More controls for the line under the table.
  */
 export function Table(props) {
@@ -52,6 +55,7 @@ export function Table(props) {
   const ordered = props.isSortedElsewhere ? rows : sortedRows(rows, columns, sort);
   const shown = scrolls || props.isSortedElsewhere ? ordered : ordered.slice(0, mostRows);
   const scales = columns.map((column) => column.bar && scaleOf(rows.map(column.value), column.unit));
+  const stacks = columns.length > MOST_COLUMNS_ON_A_PHONE && !props.isGrid;
   const canSort = (column) => (props.isSortedElsewhere ? column.sortKey : !props.isInOrder && rows.length > 1);
 
   function save() {
@@ -63,18 +67,40 @@ export function Table(props) {
 
   return html`
     <div class=${scrolls ? "table-box scrolls" : "table-box"} ref=${box} tabindex="0" role="group" aria-label=${name}>
-      <table aria-label=${name}>
+      <table aria-label=${name} class=${stacks ? "stacks" : null}>
         <thead class=${props.hidesHeadings ? "unseen" : null}>
-          <tr>${columns.map((column) => html`<${Heading} column=${column} sort=${sort} onSort=${canSort(column) && !column.isAction && setSort} />`)}</tr>
+          <tr>
+            ${columns.map(
+              (column) => html`
+                <${Heading} column=${column} sort=${sort} onSort=${canSort(column) && !column.isAction && setSort} />
+              `,
+            )}
+          </tr>
         </thead>
         <tbody>
-          ${shown.map((row, position) => html`<${Row} key=${props.rowKey?.(row) ?? position} row=${row} columns=${columns} scales=${scales} class=${props.rowClass?.(row)} />`)}
+          ${shown.map(
+            (row, position) => html`
+              <${Row}
+                key=${props.rowKey?.(row) ?? position}
+                row=${row}
+                columns=${columns}
+                scales=${scales}
+                class=${props.rowClass?.(row)}
+              />
+            `,
+          )}
         </tbody>
         ${total && html`<tfoot><${Row} row=${total} columns=${columns} scales=${[]} class="total" /></tfoot>`}
       </table>
     </div>
     <div class="table-tools">
-      ${shown.length < rows.length && html`<span>The first ${shown.length} of ${counted(rows.length, "row")}.</span><button class="plain" onClick=${() => setMostRows(Infinity)}>Show all</button>`}
+      ${
+        shown.length < rows.length &&
+        html`
+          <span>The first ${shown.length} of ${counted(rows.length, "row")}.</span>
+          <button class="plain" onClick=${() => setMostRows(Infinity)}>Show all</button>
+        `
+      }
       ${props.tools}
       <button class="plain" onClick=${save} aria-label="${saveLabel}: ${name}">${saveLabel}</button>
     </div>
@@ -104,7 +130,7 @@ function Row({ row, columns, scales, class: className }) {
     const scale = scales[position];
     const colour = typeof column.bar === "function" ? column.bar(row) : "accent";
     const drawn = scale ? html`<${Bar} value=${value} scale=${scale} colour=${colour}>${linked}<//>` : linked;
-    return html`<td class=${classOf(column)}>${drawn}</td>`;
+    return html`<td class=${classOf(column)} data-label=${column.isAction ? null : column.label}>${drawn}</td>`;
   });
   return html`<tr class=${className}>${cells}</tr>`;
 }
@@ -117,6 +143,7 @@ function classOf(column) {
   const classes = {
     figure: isFigure(column) || column.isAction,
     supposed: column.isSupposed,
+    short: column.unit?.isFigure && !isFigure(column),
     wraps: column.wraps,
     unbroken: column.isUnbroken,
     barred: column.bar,

@@ -14,5 +14,7 @@ export function WhatIfCard({ title = "What if", hint, fields, action, call, abou
   if (!settingsOf(fields)) {
     return html`<${Card} title=${title} controls=${controls} isHalf=${isHalf} />`;
   }
-  return html`<${Card} title=${title} controls=${controls} isHalf=${isHalf} call=${call} about=${about}>${children}<//>`;
+  return html`
+    <${Card} title=${title} controls=${controls} isHalf=${isHalf} call=${call} about=${about}>${children}<//>
+  `;
 }

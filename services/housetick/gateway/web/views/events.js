@@ -38,7 +38,9 @@ export function EventsView() {
   `;
   return html`
     <${Page} title="Events" isOnlyLive>
-      <${Card} call=${useEvents()} controls=${controls}>${(events) => html`<${EventsTable} events=${events.filter((event) => !kind || event.kind === kind)} />`}<//>
+      <${Card} call=${useEvents()} controls=${controls}>
+        ${(events) => html`<${EventsTable} events=${events.filter((event) => !kind || event.kind === kind)} />`}
+      <//>
     <//>
   `;
 }
@@ -91,7 +93,15 @@ export function EventsTable({ events }) {
     { label: "As at", value: (event) => event.asAt },
     VERSION_COLUMN,
   ];
-  return html`<${Table} name="Events" columns=${columns} rows=${events} rowKey=${(event) => event.key} whenEmpty="Nothing has happened yet." />`;
+  return html`
+    <${Table}
+      name="Events"
+      columns=${columns}
+      rows=${events}
+      rowKey=${(event) => event.key}
+      whenEmpty="Nothing has happened yet."
+    />
+  `;
 }
 
 function summariseLoad(load) {
@@ -112,12 +122,13 @@ function summariseLoad(load) {
 
 function summariseTargetChange(event) {
   const targetOrNone = (percentage) => (percentage == null ? "none" : RATE.show(percentage));
+  const change = `from ${targetOrNone(event.old_target_pct)} to ${targetOrNone(event.new_target_pct)}`;
   return {
     kind: "target",
     key: `target ${event.cursor}`,
     subject: event.policy,
     href: () => addressOf(["viability", event.policy]),
-    text: `${inWords(event.kind)} target from ${targetOrNone(event.old_target_pct)} to ${targetOrNone(event.new_target_pct)}`,
+    text: `${inWords(event.kind)} target ${change}`,
     asAt: event.day,
   };
 }
@@ -137,12 +148,13 @@ function summariseLimitChange(event) {
 }
 
 function summariseCrossing(event) {
+  const crossed = event.rising ? "rose above" : "fell below";
   return {
     kind: "crossing",
     key: `crossing ${event.cursor}`,
     subject: event.area_name || event.name,
     href: () => addressOf(["affordability", event.name, event.area]),
-    text: `${event.index.toUpperCase()} ${event.rising ? "rose above" : "fell below"} ${event.level}, to ${INDEX.show(event.new_value)}`,
+    text: `${event.index.toUpperCase()} ${crossed} ${event.level}, to ${INDEX.show(event.new_value)}`,
     asAt: event.period,
   };
 }

@@ -36,16 +36,23 @@ export function OverviewView() {
       <${Mortgages} ...${mortgages} />
       ${equityRelease.names.length > 0 && html`<${EquityRelease} names=${equityRelease.names} />`}
       ${policies.names.length > 0 && html`<${Targets} names=${policies.names} />`}
-      ${!isPast && situation.problems.length > 0 && html`<${Card} title="What needs attention"><${Cautions} texts=${situation.problems} /><//>`}
+      ${
+        !isPast &&
+        situation.problems.length > 0 &&
+        html`<${Card} title="What needs attention"><${Cautions} texts=${situation.problems} /><//>`
+      }
       ${
         !isPast &&
         html`
-        <${Card} title="Feeds" isHalf><${Feeds} feeds=${situation.feeds} /><//>
-        <${Card} title="Services" isHalf><${Services} situation=${situation} /><//>
-        <${Card} title="Latest events" call=${events}>
-          ${(all) => html`<${EventsTable} events=${all.slice(0, MOST_EVENTS_SHOWN)} /><${Hint}><a href=${addressOf(["events"])}>See all the events</a><//>`}
-        <//>
-      `
+          <${Card} title="Feeds" isHalf><${Feeds} feeds=${situation.feeds} /><//>
+          <${Card} title="Services" isHalf><${Services} situation=${situation} /><//>
+          <${Card} title="Latest events" call=${events}>
+            ${(all) => html`
+              <${EventsTable} events=${all.slice(0, MOST_EVENTS_SHOWN)} />
+              <${Hint}><a href=${addressOf(["events"])}>See all the events</a><//>
+            `}
+          <//>
+        `
       }
     <//>
   `;
@@ -99,10 +106,20 @@ function Mortgages({ call: books, names }) {
     }),
     figure("With no value", ({ valuation }) => valuation.unvalued_loans, { unit: COUNT, href: loansOf(WITH_NO_VALUE) }),
   ];
-  const whenEmpty = html`No mortgage book has been loaded. <a href=${addressOf(["changes", "add"])}>Add a loan tape</a>`;
+  const whenEmpty = html`
+    No mortgage book has been loaded. <a href=${addressOf(["changes", "add"])}>Add a loan tape</a>
+  `;
   return html`
     <${Card} title="Mortgage portfolios" call=${books.data ? call : books}>
-      ${(rows) => html`<${Table} name="Mortgage portfolios" columns=${columns} rows=${rows} rowKey=${(row) => row.name} whenEmpty=${whenEmpty} />`}
+      ${(rows) => html`
+        <${Table}
+          name="Mortgage portfolios"
+          columns=${columns}
+          rows=${rows}
+          rowKey=${(row) => row.name}
+          whenEmpty=${whenEmpty}
+        />
+      `}
     <//>
   `;
 }
@@ -126,7 +143,9 @@ function EquityRelease({ names }) {
   ];
   return html`
     <${Card} title="Equity-release portfolios" call=${call}>
-      ${(rows) => html`<${Table} name="Equity-release portfolios" columns=${columns} rows=${rows} rowKey=${(row) => row.name} />`}
+      ${(rows) => html`
+        <${Table} name="Equity-release portfolios" columns=${columns} rows=${rows} rowKey=${(row) => row.name} />
+      `}
     <//>
   `;
 }

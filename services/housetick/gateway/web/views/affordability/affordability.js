@@ -45,7 +45,9 @@ function Study({ name, code, names }) {
     : code && call.data && html`<${Card}><${Empty}>This study has no area “${code}”.<//><//>`;
   return html`
     <${Page} title=${name} kind="Affordability study" subtitle=${area?.area_name} controls=${controls}>
-      <${ListAndSubject} list=${html`<${Ranking} name=${name} call=${call} chosen=${area} />`} chosen=${code}>${subject}<//>
+      <${ListAndSubject} list=${html`<${Ranking} name=${name} call=${call} chosen=${area} />`} chosen=${code}>
+        ${subject}
+      <//>
     <//>
   `;
 }

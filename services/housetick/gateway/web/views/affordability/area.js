@@ -41,7 +41,10 @@ export function Area({ area, areas, call }) {
     <${AreaWhatIf} area=${area} money=${money} />
     ${card("Inputs", html`<${Inputs} inputs=${area.inputs} money=${money} />`)}
     ${card("What the user cost is made of", html`<${UserCost} area=${area} />`)}
-    ${card(area.change ? `Why the DHAI has changed since ${area.change.since}` : "Change in DHAI", html`<${Change} change=${area.change} />`)}
+    ${card(
+      area.change ? `Why the DHAI has changed since ${area.change.since}` : "Change in DHAI",
+      html`<${Change} change=${area.change} />`,
+    )}
     ${area.sentiment_series && html`<${Sentiment} area=${area} />`}
   `;
 }
@@ -68,7 +71,10 @@ function Top({ area, areas, money, compared }) {
   return html`
     <${Headlines} figures=${figures} record=${area} compared=${compared} recordIn=${(data) => data.affordability} />
     <p class="rank">${rank}</p>
-    <${Hint}>At ${JUST_AFFORDABLE}, the median family can just afford the home with ${RATE.show(area.income_share_pct)} of its income. Its code is ${[area.area, ...area.other_codes].join(", and also ")}.<//>
+    <${Hint}>
+      At ${JUST_AFFORDABLE}, the median family can just afford the home with ${RATE.show(area.income_share_pct)} of its
+      income. Its code is ${[area.area, ...area.other_codes].join(", and also ")}.
+    <//>
     <${Cautions} texts=${cautions} />
   `;
 }
@@ -122,7 +128,15 @@ function UserCost({ area }) {
       bar: (part) => colourOfChange(part.share),
     },
   ];
-  return html`<${Table} name="User cost" columns=${columns} rows=${parts} total=${{ label: "User cost", share: area.user_cost_pct }} isInOrder />`;
+  return html`
+    <${Table}
+      name="User cost"
+      columns=${columns}
+      rows=${parts}
+      total=${{ label: "User cost", share: area.user_cost_pct }}
+      isInOrder
+    />
+  `;
 }
 
 function Change({ change }) {
@@ -139,5 +153,13 @@ function Change({ change }) {
       bar: (part) => colourOfChange(part.points),
     },
   ];
-  return html`<${Table} name="Change in DHAI" columns=${columns} rows=${parts} total=${{ label: "The whole change", points: change.total }} isInOrder />`;
+  return html`
+    <${Table}
+      name="Change in DHAI"
+      columns=${columns}
+      rows=${parts}
+      total=${{ label: "The whole change", points: change.total }}
+      isInOrder
+    />
+  `;
 }

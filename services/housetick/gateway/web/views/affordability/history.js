@@ -37,9 +37,15 @@ function Periods({ periods }) {
   const stale = periods.filter((one) => one.stale.length > 0);
   const staleNote =
     stale.length > 0 &&
-    `Some inputs were stale in ${counted(stale.length, "period")}, of which the last is ${stale.at(-1).period}. The chart's figures say which.`;
+    `Some inputs were stale in ${counted(stale.length, "period")}, of which the last is ${stale.at(-1).period}.`;
   return html`
-    <${TimeChart} description="DHAI and HAI over time" series=${series} unit=${INDEX} level=${JUST_AFFORDABLE} isLogarithmic=${isLogarithmic} />
+    <${TimeChart}
+      description="DHAI and HAI over time"
+      series=${series}
+      unit=${INDEX}
+      level=${JUST_AFFORDABLE}
+      isLogarithmic=${isLogarithmic}
+    />
     <${Hint}>A line breaks where its index is undefined.${isLogarithmic && " The scale is logarithmic."}<//>
     <${Cautions} texts=${[staleNote]} />
     <${ChartFigures}><${Table} name="Over time" columns=${columns} rows=${periods.toReversed()} /><//>
@@ -52,7 +58,11 @@ export function Sentiment({ area }) {
     series,
     years.length > 0 && `${years[0].year} to ${years.at(-1).year}`,
   ];
-  return html`<${Card} title="Buying sentiment against each index" call=${call} about=${about}>${({ sentiment }) => html`<${Fits} ...${sentiment} />`}<//>`;
+  return html`
+    <${Card} title="Buying sentiment against each index" call=${call} about=${about}>
+      ${({ sentiment }) => html`<${Fits} ...${sentiment} />`}
+    <//>
+  `;
 }
 
 function Fits({ fits, years }) {

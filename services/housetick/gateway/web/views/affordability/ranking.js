@@ -45,13 +45,36 @@ export function Ranking({ name, call, chosen }) {
   const controls = html`
     <div class="controls">
       <${SearchBox} name="search" label="Find an area" />
-      ${groups.length > 1 && html`<${SettingList} name="group" label="Among" options=${groups} usual=${usualGroup(areas, chosen)} disabled=${isSearching} />`}
-      ${(periods.length > 1 || setting("prices")) && html`<${SettingList} name="prices" label="With prices of" options=${[["", "Any period"], ...periods]} />`}
+      ${
+        groups.length > 1 &&
+        html`
+          <${SettingList}
+            name="group"
+            label="Among"
+            options=${groups}
+            usual=${usualGroup(areas, chosen)}
+            disabled=${isSearching}
+          />
+        `
+      }
+      ${
+        (periods.length > 1 || setting("prices")) &&
+        html`<${SettingList} name="prices" label="With prices of" options=${[["", "Any period"], ...periods]} />`
+      }
     </div>
   `;
   return html`
     <${Card} title="Areas, with the most affordable ranked first" call=${call} controls=${controls}>
-      ${({ money }) => html`<${Areas} name=${name} areas=${areas} chosen=${chosen} money=${money} newest=${periods[0]} isSearching=${isSearching} />`}
+      ${({ money }) => html`
+        <${Areas}
+          name=${name}
+          areas=${areas}
+          chosen=${chosen}
+          money=${money}
+          newest=${periods[0]}
+          isSearching=${isSearching}
+        />
+      `}
     <//>
   `;
 }
@@ -80,7 +103,16 @@ function Areas({ name, areas, chosen, money, newest, isSearching }) {
   const whenEmpty = areas.length > 0 ? "No area matches." : "None of this study's price series has been published.";
   return html`
     <${Cautions} texts=${[mixedPeriodsNote(rows), unrankedNote(rows)]} />
-    <${Table} name="Areas" columns=${columns} rows=${rows} rowKey=${(area) => area.area} rowClass=${(area) => (area === chosen ? "chosen" : null)} sortSetting="order" scrolls whenEmpty=${whenEmpty} />
+    <${Table}
+      name="Areas"
+      columns=${columns}
+      rows=${rows}
+      rowKey=${(area) => area.area}
+      rowClass=${(area) => (area === chosen ? "chosen" : null)}
+      sortSetting="order"
+      scrolls
+      whenEmpty=${whenEmpty}
+    />
   `;
 }
 

@@ -39,7 +39,12 @@ export function AreaWhatIf({ area, money }) {
     { label: "Mortgage rate", value: input("rate_pct"), unit: RATE },
   ];
   return html`
-    <${WhatIfCard} hint="Change this area's latest inputs." fields=${FIELDS} call=${call} about=${({ real }) => [real.period && `For ${real.period}`]}>
+    <${WhatIfCard}
+      hint="Change this area's latest inputs."
+      fields=${FIELDS}
+      call=${call}
+      about=${({ real }) => [real.period && `For ${real.period}`]}
+    >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${figures} real=${real} supposed=${supposed} />
         <${Cautions} texts=${[supposed.undefined]} />

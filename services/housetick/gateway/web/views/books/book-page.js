@@ -62,7 +62,10 @@ function Pack({ book }) {
   return html`
     <p>This pack shows ${subject}, beside ${beside}.</p>
     <${Hint}>To report on other versions, choose them under “Show” and “Compare with” first.<//>
-    <div class="controls">${button("xlsx", "Download the workbook")}${button("html", "Download the page to print")}</div>
+    <div class="controls">
+      ${button("xlsx", "Download the workbook")}
+      ${button("html", "Download the page to print")}
+    </div>
     <${TaskState} task=${task} doing="Writing the pack. A large book can take a minute." />
     ${task.result && html`<${Notice} tone="green" role="status">Saved as ${task.result}.<//>`}
   `;

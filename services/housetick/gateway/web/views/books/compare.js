@@ -1,4 +1,4 @@
-// Why a book's measures moved from one close or version to another. The settings are `vs`, `measure`, `by` and `scenario`.
+// Why a book's measures moved between two versions. The settings are `vs`, `measure`, `by` and `scenario`.
 
 import { addressWith, goTo, setting } from "../../core/address.js";
 import { filtersOfGroup } from "../../core/filters.js";
@@ -22,17 +22,53 @@ export function Compare({ book }) {
   const movement = useCall("ExplainMovement", book.isMortgage ? ends : null, options);
   const catalogue = useColumns(book).data;
   const controls = html`
-    ${!setting("vs") && html`<${Hint}>This is since the last close or, with none, since the book last moved. Choose another start under “Compare with”.<//>`}
+    ${
+      !setting("vs") &&
+      html`
+        <${Hint}>
+          This is since the last close or, with none, since the book last moved. Choose another start under “Compare
+          with”.
+        <//>
+      `
+    }
     <div class="controls">
-      ${catalogue && html`<${GroupingFields} label="Cut by" text=${by} catalogue=${catalogue} isOptional onText=${(text) => goTo(addressWith({ by: text }))} />`}
+      ${
+        catalogue &&
+        html`
+          <${GroupingFields}
+            label="Cut by"
+            text=${by}
+            catalogue=${catalogue}
+            isOptional
+            onText=${(text) => goTo(addressWith({ by: text }))}
+          />
+        `
+      }
       <${ScenarioList} book=${book} />
     </div>
   `;
   const about = ({ bridge }) => [bridge.scenario && `under ${bridge.scenario}`];
   return html`
-    <${Card} title="What changed" call=${call} controls=${controls} about=${about}>${({ bridge }) => html`<${Totals} bridge=${bridge} />`}<//>
-    ${call.data && html`<${Card} title="Why it changed" call=${call} about=${about}>${({ bridge }) => html`<${Steps} book=${book} bridge=${bridge} by=${by} />`}<//>`}
-    ${call.data && book.isMortgage && html`<${Card} title="Loans that changed their LTV band" call=${movement}>${({ movement: { migrations } }) => html`<${Migrations} migrations=${migrations} />`}<//>`}
+    <${Card} title="What changed" call=${call} controls=${controls} about=${about}>
+      ${({ bridge }) => html`<${Totals} bridge=${bridge} />`}
+    <//>
+    ${
+      call.data &&
+      html`
+        <${Card} title="Why it changed" call=${call} about=${about}>
+          ${({ bridge }) => html`<${Steps} book=${book} bridge=${bridge} by=${by} />`}
+        <//>
+      `
+    }
+    ${
+      call.data &&
+      book.isMortgage &&
+      html`
+        <${Card} title="Loans that changed their LTV band" call=${movement}>
+          ${({ movement: { migrations } }) => html`<${Migrations} migrations=${migrations} />`}
+        <//>
+      `
+    }
   `;
 }
 
@@ -85,7 +121,14 @@ function Steps({ book, bridge, by }) {
   const total = { label: "The whole change", change: difference(chosen.closing, chosen.opening) };
   return html`
     <div class="controls"><${SettingList} name="measure" label="Measure" options=${options} usual=${usual} /></div>
-    <${Table} name="Why it changed" columns=${columns} rows=${steps} total=${total} isInOrder whenEmpty="Nothing moved it." />
+    <${Table}
+      name="Why it changed"
+      columns=${columns}
+      rows=${steps}
+      total=${total}
+      isInOrder
+      whenEmpty="Nothing moved it."
+    />
     ${steps.length < chosen.steps.length && html`<${Hint}>Steps that made no difference are not listed.<//>`}
     ${bridge.by && html`<${Groups} book=${book} bridge=${bridge} by=${by} position=${position} unit=${unit} />`}
   `;
@@ -108,7 +151,11 @@ function Groups({ book, bridge, by, position, unit }) {
   ];
   return html`
     <h3>By ${bridge.by.label}</h3>
-    <${Table} name="${bridge.total[position].measure.label} by ${bridge.by.label}" columns=${columns} rows=${bridge.groups} />
+    <${Table}
+      name="${bridge.total[position].measure.label} by ${bridge.by.label}"
+      columns=${columns}
+      rows=${bridge.groups}
+    />
   `;
 }
 
@@ -120,5 +167,7 @@ function Migrations({ migrations }) {
     { label: "Balance", value: (row) => row.balance, unit: POUNDS, bar: true },
   ];
   const rows = migrations.filter((row) => row.before !== row.after);
-  return html`<${Table} name="Changes of LTV band" columns=${columns} rows=${rows} whenEmpty="Every loan stayed in its band." />`;
+  return html`
+    <${Table} name="Changes of LTV band" columns=${columns} rows=${rows} whenEmpty="Every loan stayed in its band." />
+  `;
 }

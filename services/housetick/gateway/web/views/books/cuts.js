@@ -49,8 +49,21 @@ export function Cuts({ book }) {
   return html`
     <${Card} title="The book by group" call=${call} controls=${controls} about=${({ slice }) => aboutSlice(slice)}>
       ${({ slice }) => html`
-        <${SliceTable} book=${book} slice=${slice} by=${by} where=${where} sortSetting="order" name="By ${listed(slice.by.map(({ label }) => label))}" />
-        <${Cautions} tone="" texts=${[!hasOwnColumns && "This book keeps none of your own columns. To cut it by one, keep that column when you next load the tape."]} />
+        <${SliceTable}
+          book=${book}
+          slice=${slice}
+          by=${by}
+          where=${where}
+          sortSetting="order"
+          name="By ${listed(slice.by.map(({ label }) => label))}"
+        />
+        <${Cautions}
+          tone=""
+          texts=${[
+            !hasOwnColumns &&
+              "This book keeps none of your own columns. To cut it by one, keep it when you load the tape.",
+          ]}
+        />
       `}
     <//>
     <${SavedSlices} book=${book} />
@@ -61,7 +74,16 @@ function Groupings({ by, catalogue }) {
   const slots = GROUPING_LABELS.slice(0, by.length + 1);
   return slots.map((label, position) => {
     const change = (text) => goTo(addressWith({ by: Object.assign([...by], { [position]: text }), order: null }));
-    return html`<${GroupingFields} key=${label} label=${label} text=${by[position] ?? ""} catalogue=${catalogue} isOptional=${position > 0} onText=${change} />`;
+    return html`
+      <${GroupingFields}
+        key=${label}
+        label=${label}
+        text=${by[position] ?? ""}
+        catalogue=${catalogue}
+        isOptional=${position > 0}
+        onText=${change}
+      />
+    `;
   });
 }
 
@@ -92,8 +114,24 @@ export function GroupingFields({ label, text, catalogue, isOptional, onText }) {
   const choosePeriod = (period) => onText(groupingText({ column, ending: period }));
   return html`
     <${Field} label=${label} options=${options} value=${column} onValue=${chooseColumn} />
-    ${typeOf(column) === "date" && html`<${Field} label="Period" options=${periods} value=${ending} onValue=${choosePeriod} />`}
-    ${typeOf(column) === "number" && html`<${Field} label="Bands' upper edges" placeholder="60, 75, 90" pattern="\\s*-?[\\d.]+(\\s*,\\s*-?[\\d.]+)*\\s*" title="Numbers with commas between them" value=${edges} onValue=${setEdges} onChange=${finishEdges} />`}
+    ${
+      typeOf(column) === "date" &&
+      html`<${Field} label="Period" options=${periods} value=${ending} onValue=${choosePeriod} />`
+    }
+    ${
+      typeOf(column) === "number" &&
+      html`
+        <${Field}
+          label="Bands' upper edges"
+          placeholder="60, 75, 90"
+          pattern="\\s*-?[\\d.]+(\\s*,\\s*-?[\\d.]+)*\\s*"
+          title="Numbers with commas between them"
+          value=${edges}
+          onValue=${setEdges}
+          onChange=${finishEdges}
+        />
+      `
+    }
   `;
 }
 
@@ -115,5 +153,10 @@ function Measures({ catalogue, chosen }) {
       goTo(addressWith({ measure: isWanted ? [...chosen, name] : chosen.filter((other) => other !== name) }));
     return html`<${Checkbox} key=${name} label=${label} isChecked=${chosen.includes(name)} onChecked=${toggle} />`;
   });
-  return html`<details><summary>Choose the measures</summary><fieldset><legend class="unseen">Measures</legend>${boxes}</fieldset></details>`;
+  return html`
+    <details>
+      <summary>Choose the measures</summary>
+      <fieldset><legend class="unseen">Measures</legend>${boxes}</fieldset>
+    </details>
+  `;
 }

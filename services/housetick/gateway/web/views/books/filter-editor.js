@@ -36,7 +36,12 @@ export function FilterEditor({ book, catalogue }) {
   const setFilters = (where) => goTo(addressWith({ where }));
   const chips = filters.map((filter) => {
     const remove = () => setFilters(filters.filter((other) => other !== filter));
-    return html`<li key=${filter}>${filter}<button class="plain" aria-label="Remove the filter ${filter}" onClick=${remove}>×</button></li>`;
+    return html`
+      <li key=${filter}>
+        ${filter}
+        <button class="plain" aria-label="Remove the filter ${filter}" onClick=${remove}>×</button>
+      </li>
+    `;
   });
   const add = (filter) => setFilters([...new Set([...filters, filter])]);
   return html`
@@ -70,8 +75,21 @@ function NewFilter({ book, catalogue, onAdd }) {
   return html`
     <${Form} onSubmit=${add} aria-label="Add a filter">
       <${Field} label="Filter by" options=${columnOptions(catalogue)} value=${draft.column} onValue=${chooseColumn} />
-      <${Field} label="Test" options=${OPERATORS[type]} value=${draft.operator} onValue=${(operator) => setDraft({ ...draft, operator })} />
-      <${Field} label=${isList ? "Values, with commas" : "Value"} list="filter-values" placeholder=${example} required disabled=${!needsValue} value=${draft.value} onValue=${(value) => setDraft({ ...draft, value })} />
+      <${Field}
+        label="Test"
+        options=${OPERATORS[type]}
+        value=${draft.operator}
+        onValue=${(operator) => setDraft({ ...draft, operator })}
+      />
+      <${Field}
+        label=${isList ? "Values, with commas" : "Value"}
+        list="filter-values"
+        placeholder=${example}
+        required
+        disabled=${!needsValue}
+        value=${draft.value}
+        onValue=${(value) => setDraft({ ...draft, value })}
+      />
       <datalist id="filter-values">${suggestions.map((value) => html`<option value=${value} />`)}</datalist>
       <button>Add filter</button>
     <//>

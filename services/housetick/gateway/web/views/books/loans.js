@@ -108,13 +108,33 @@ function LoanList({ book, query, version, slice, loans }) {
       fileName: fileNameOf([book.name, "all loans", query.scenario, "at", version]),
       signal,
     });
-  const tools = html`<button class="plain" disabled=${task.isRunning} onClick=${() => task.run(saveAll)}>Download all ${counted(count, "loan")}, with every column</button>`;
+  const tools = html`
+    <button class="plain" disabled=${task.isRunning} onClick=${() => task.run(saveAll)}>
+      Download all ${counted(count, "loan")}, with every column
+    </button>
+  `;
   const shown = loans.length < count ? ` The first ${counted(loans.length, "is", "are")} listed.` : "";
   return html`
-    <p class="count"><strong>${counted(count, "loan")}</strong>, with a balance of <strong>${POUNDS.show(balance)}</strong>.${shown}</p>
-    ${query.scenario && html`<${Hint}>The figures, and the filters, go by each loan as it would be under “${query.scenario}”.<//>`}
+    <p class="count">
+      <strong>${counted(count, "loan")}</strong>, with a balance of <strong>${POUNDS.show(balance)}</strong>.${shown}
+    </p>
+    ${
+      query.scenario &&
+      html`<${Hint}>The figures, and the filters, go by each loan as it would be under “${query.scenario}”.<//>`
+    }
     <${Cautions} texts=${slice.notes} />
-    <${Table} name="Loans" columns=${columnsOf(book, loans, query)} rows=${loans} rowKey=${(loan) => loan.loan_id} sortSetting="sort" usualSort=${USUAL_SORT} isSortedElsewhere tools=${tools} saveLabel="Download those listed" whenEmpty="There are no loans to list." />
+    <${Table}
+      name="Loans"
+      columns=${columnsOf(book, loans, query)}
+      rows=${loans}
+      rowKey=${(loan) => loan.loan_id}
+      sortSetting="sort"
+      usualSort=${USUAL_SORT}
+      isSortedElsewhere
+      tools=${tools}
+      saveLabel="Download those listed"
+      whenEmpty="There are no loans to list."
+    />
     <${TaskState} task=${task} doing="Writing the file." />
   `;
 }

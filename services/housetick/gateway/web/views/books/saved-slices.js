@@ -25,7 +25,9 @@ export function SavedSlices({ book }) {
 function SavedSlice({ book, saved, call }) {
   const { slice, query } = saved;
   if (!slice) {
-    return html`<${Card} title=${saved.title} call=${call}>${() => html`<${Notice} tone="red">${saved.problem}<//>`}<//>`;
+    return html`
+      <${Card} title=${saved.title} call=${call}>${() => html`<${Notice} tone="red">${saved.problem}<//>`}<//>
+    `;
   }
   // A saved slice has a basis of its own, which may not be the one that the page is on.
   const itsBook = book.isMortgage ? book : equityReleaseBook(book.name, slice.basis);
@@ -49,7 +51,11 @@ export function SaveSliceButton({ book, definition }) {
   if (access.why_read_only || access.portfolios.length > 0) {
     return null;
   }
-  return html`<${DialogButton} label="Save for everyone" title="Save this cut as a slice"><${SaveSlice} book=${book} definition=${definition} /><//>`;
+  return html`
+    <${DialogButton} label="Save for everyone" title="Save this cut as a slice">
+      <${SaveSlice} book=${book} definition=${definition} />
+    <//>
+  `;
 }
 
 function SaveSlice({ book, definition }) {
@@ -62,11 +68,21 @@ function SaveSlice({ book, definition }) {
   const body = JSON.stringify({ ...definition, basis: book.basis, portfolios: [book.name] });
   const isTaken = taken?.includes(name.trim());
   return html`
-    <${Hint}>A saved slice is worked out at every release. It is shown to everyone who can see this book, and goes in its pack and its metrics.<//>
+    <${Hint}>
+      A saved slice is worked out at every release. It is shown to everyone who can see this book, and goes in its pack
+      and its metrics.
+    <//>
     <${Form} onSubmit=${() => setRequest({ kind: "slice", name: name.trim(), body, last: true })}>
       <${Field} label="Name" required autofocus isWide value=${name} onValue=${setName} />
       <button class="primary" disabled=${!taken}>Next</button>
     <//>
-    ${isTaken && html`<${Notice} tone="amber" role="status">A slice has this name already, and this would replace it for every book.<//>`}
+    ${
+      isTaken &&
+      html`
+        <${Notice} tone="amber" role="status">
+          A slice has this name already, and this would replace it for every book.
+        <//>
+      `
+    }
   `;
 }

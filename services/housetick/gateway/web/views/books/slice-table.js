@@ -38,7 +38,15 @@ export function SliceTable({ book, slice, by, where, name, sortSetting }) {
   const isCut = slice.by.length > 0;
   return html`
     <${Cautions} texts=${slice.notes} />
-    <${Table} name=${name} columns=${[...groupColumns, ...measureColumns]} rows=${isCut ? slice.rows : [slice.total]} total=${isCut ? slice.total : null} rowKey=${(row) => JSON.stringify(row.groups)} sortSetting=${sortSetting} whenEmpty="There are no loans to show." />
+    <${Table}
+      name=${name}
+      columns=${[...groupColumns, ...measureColumns]}
+      rows=${isCut ? slice.rows : [slice.total]}
+      total=${isCut ? slice.total : null}
+      rowKey=${(row) => JSON.stringify(row.groups)}
+      sortSetting=${sortSetting}
+      whenEmpty="There are no loans to show."
+    />
   `;
 }
 

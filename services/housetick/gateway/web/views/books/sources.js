@@ -36,11 +36,23 @@ function Rejects({ replies, is_whole: isWhole }) {
   }));
   // The line and the cause are what a reader looks for, wherever the tape's own columns put them.
   const comesFirst = (column) => ["line", "problems"].includes(column.label);
-  const partial = `Only the first ${counted(rows.length, "row")} could be sent to this page. The Python client's “rejects” gives them all.`;
+  const partial = `Only the first ${counted(rows.length, "row")} are here. In Python, client.rejects gives them all.`;
   return html`
-    ${rows.length > 0 && html`<${Hint}>These rows of the tape could not be read, and no figure counts them. Correct them, and load the tape again.<//>`}
+    ${
+      rows.length > 0 &&
+      html`
+        <${Hint}>
+          These rows of the tape could not be read, and no figure counts them. Correct them, and load the tape again.
+        <//>
+      `
+    }
     <${Cautions} texts=${[!isWhole && partial]} />
-    <${Table} name="Rejected rows" columns=${columns.toSorted((one, other) => comesFirst(other) - comesFirst(one))} rows=${rows} whenEmpty="No row of this tape was rejected." />
+    <${Table}
+      name="Rejected rows"
+      columns=${columns.toSorted((one, other) => comesFirst(other) - comesFirst(one))}
+      rows=${rows}
+      whenEmpty="No row of this tape was rejected."
+    />
   `;
 }
 
@@ -66,7 +78,9 @@ function Loads({ loads }) {
       href: (load) => addressOfVersion(load.undone_at),
     },
   ];
-  return html`<${Table} name="Tapes" columns=${columns} rows=${loads.toReversed()} whenEmpty="No live tape has been loaded." />`;
+  return html`
+    <${Table} name="Tapes" columns=${columns} rows=${loads.toReversed()} whenEmpty="No live tape has been loaded." />
+  `;
 }
 
 function SourceList({ sources }) {

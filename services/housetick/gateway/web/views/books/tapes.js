@@ -48,11 +48,21 @@ export function TapeNotices({ book }) {
     return call.error && html`<${Notice} tone="amber">The book's tapes could not be listed. ${call.error.message}<//>`;
   }
   const comparison = book.at("compare", { vs: load.version - 1, measure: "balance" });
-  const rejected = `${counted(load.rejected_rows, "row")} of this tape ${load.rejected_rows === 1 ? "was" : "were"} rejected`;
+  const link = html`<a href=${comparison}>Compare with the book before it</a>`;
+  const rejected = `${counted(load.rejected_rows, "row of this tape was", "rows of this tape were")} rejected`;
   return html`
     <${Notice} tone=${isLargeChange(load) ? "amber" : ""}>
-      Loaded from ${load.source} on ${TIME.show(load.written_at)}: ${loadInWords(load)}. ${load.earlier_loans != null && html`<a href=${comparison}>Compare with the book before it</a>`}
+      Loaded
+      from ${load.source} on ${TIME.show(load.written_at)}: ${loadInWords(load)}. ${load.earlier_loans != null && link}
     <//>
-    ${load.rejected_rows > 0 && html`<${Notice} tone="amber">${rejected}, and no figure here counts ${load.rejected_rows === 1 ? "it" : "them"}. <a href=${book.at("sources")}>See the rejected rows</a><//>`}
+    ${
+      load.rejected_rows > 0 &&
+      html`
+        <${Notice} tone="amber">
+          ${rejected}, and no figure here
+          counts ${load.rejected_rows === 1 ? "it" : "them"}. <a href=${book.at("sources")}>See the rejected rows</a>
+        <//>
+      `
+    }
   `;
 }

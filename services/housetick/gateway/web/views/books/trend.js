@@ -17,7 +17,9 @@ const USUAL_MEASURE = "balance";
 
 export function Trend({ book }) {
   const call = useCall("GetTrend", { ...book.request, with_present: true }, { service: book.service, isCostly: true });
-  return html`<${Card} title="The book at each close" call=${call}>${({ trend }) => html`<${Closes} trend=${trend} />`}<//>`;
+  return html`
+    <${Card} title="The book at each close" call=${call}>${({ trend }) => html`<${Closes} trend=${trend} />`}<//>
+  `;
 }
 
 function Closes({ trend }) {
@@ -54,10 +56,21 @@ function Closes({ trend }) {
   ];
   const options = measures.map(({ name, label }) => [name, label]);
   return html`
-    <div class="controls"><${SettingList} name="measure" label="Measure" options=${options} usual=${USUAL_MEASURE} /></div>
-    <${TimeChart} description="${measures[position].label} at each close" series=${series} unit=${unitOfMeasure(measures[position])} />
-    <${Hint}>The points are not joined, because the book was not measured between them. <a href=${addressOf(["changes", "closes"])}>Make a close</a><//>
+    <div class="controls">
+      <${SettingList} name="measure" label="Measure" options=${options} usual=${USUAL_MEASURE} />
+    </div>
+    <${TimeChart}
+      description="${measures[position].label} at each close"
+      series=${series}
+      unit=${unitOfMeasure(measures[position])}
+    />
+    <${Hint}>
+      The points are not joined, because the book was not measured between
+      them. <a href=${addressOf(["changes", "closes"])}>Make a close</a>
+    <//>
     <${Table} name="The book at each close" columns=${columns} rows=${rows} />
-    <${Cautions} texts=${[...trend.notes, ...rows.flatMap((row) => row.notes.map((note) => `${nameOf(row)}: ${note}`))]} />
+    <${Cautions}
+      texts=${[...trend.notes, ...rows.flatMap((row) => row.notes.map((note) => `${nameOf(row)}: ${note}`))]}
+    />
   `;
 }

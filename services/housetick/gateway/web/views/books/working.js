@@ -9,6 +9,9 @@ export function HomeWorking({ working, conclusion }) {
   const steps = [...working.steps, conclusion].filter(Boolean);
   return html`
     <ol class="stack">${steps.map((step) => html`<li>${step}</li>`)}</ol>
-    ${working.series && html`<${Hint}><a href=${addressOfSeries(working.series)}>See the series ${working.series}</a><//>`}
+    ${
+      working.series &&
+      html`<${Hint}><a href=${addressOfSeries(working.series)}>See the series ${working.series}</a><//>`
+    }
   `;
 }

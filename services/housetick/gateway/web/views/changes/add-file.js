@@ -29,7 +29,12 @@ export function AddFile() {
   const [chosen, setChosen] = useState(null);
   const [applied, setApplied] = useState(null);
   if (whyNot) {
-    return html`<${Notice}>You cannot add a file here. ${whyNot} The commands <code>housetick publish</code> and <code>housetick load</code> do the same.<//>`;
+    return html`
+      <${Notice}>
+        You cannot add a file here. ${whyNot} The commands <code>housetick publish</code> and <code>housetick
+        load</code> do the same.
+      <//>
+    `;
   }
   function choose(file) {
     setApplied(null);
@@ -73,7 +78,13 @@ function DropZone({ fileName, onFile }) {
     <label class="drop-zone ${state}" onDragOver=${dragOver} onDragLeave=${() => setState("")} onDrop=${drop}>
       <input type="file" class="unseen" onChange=${pick} />
       <strong>${fileName ?? "Drop a file here, or choose one"}</strong>
-      <span class="detail">${fileName ? "Drop or choose another to start again." : "CSV, Excel or Parquet, compressed or not, of up to 1 GiB."}</span>
+      <span class="detail">
+        ${
+          fileName
+            ? "Drop or choose another to start again."
+            : "CSV, Excel or Parquet, compressed or not, of up to 1 GiB."
+        }
+      </span>
     </label>
     ${state === "refused" && html`<${Notice} tone="amber" role="alert">Drop one file at a time.<//>`}
   `;
@@ -139,22 +150,41 @@ function Steps({ file, onApplied }) {
     <h3>How it was read</h3>
     <${TaskState} task=${check} doing="Reading the file." />
     ${findings && html`<${Findings} findings=${findings} />`}
-    <${ReadingOptions} key="reading" options=${options} hasFailed=${Boolean(check.error)} isLocked=${apply.isRunning} onChange=${changeReading} />
-    ${findings && !canApply && html`<${Notice} tone="amber">You cannot apply this here. ${whyNot ?? "The desk takes only loan tapes, indices and look-ups."}<//>`}
+    <${ReadingOptions}
+      key="reading"
+      options=${options}
+      hasFailed=${Boolean(check.error)}
+      isLocked=${apply.isRunning}
+      onChange=${changeReading}
+    />
+    ${
+      findings &&
+      !canApply &&
+      html`
+        <${Notice} tone="amber">
+          You cannot apply this here. ${whyNot ?? "The desk takes only loan tapes, indices and look-ups."}
+        <//>
+      `
+    }
     ${
       canApply &&
       html`
-      <h3>What it would change</h3>
-      <${Form} onSubmit=${runPreview}>
-        <fieldset class="controls" disabled=${apply.isRunning}>
-          <${Options} findings=${findings} options=${options} onChange=${change} />
-          <button class=${preview.result ? null : "primary"} disabled=${preview.isRunning}>See what it would change</button>
-        </fieldset>
-      <//>
-      <${TaskState} task=${preview} doing="Working out what it would change. Nothing has been changed." />
-    `
+        <h3>What it would change</h3>
+        <${Form} onSubmit=${runPreview}>
+          <fieldset class="controls" disabled=${apply.isRunning}>
+            <${Options} findings=${findings} options=${options} onChange=${change} />
+            <button class=${preview.result ? null : "primary"} disabled=${preview.isRunning}>
+              See what it would change
+            </button>
+          </fieldset>
+        <//>
+        <${TaskState} task=${preview} doing="Working out what it would change. Nothing has been changed." />
+      `
     }
-    ${preview.result && html`<${Previewed} preview=${preview} task=${apply} onPreview=${runPreview} onConfirm=${confirm} />`}
+    ${
+      preview.result &&
+      html`<${Previewed} preview=${preview} task=${apply} onPreview=${runPreview} onConfirm=${confirm} />`
+    }
   `;
 }
 
@@ -167,7 +197,10 @@ function Previewed({ preview, ...confirmation }) {
   return html`
     <${Preview} receipt=${receipt} notes=${notes} />
     <${RejectsButton} rejects=${answer.rejects} />
-    ${receipt.verdict !== "unchanged" && html`<${Confirmation} action=${action} preview=${preview} ...${confirmation} />`}
+    ${
+      receipt.verdict !== "unchanged" &&
+      html`<${Confirmation} action=${action} preview=${preview} ...${confirmation} />`
+    }
   `;
 }
 
@@ -182,7 +215,9 @@ function Applied({ result: receipt, rejects, kind }) {
     ? book.at(null, { at: receipt.for_close, vs: null })
     : addressOf(["market"], { at: null, vs: null });
   return html`
-    <${Outcome} receipt=${receipt}>${kind !== "geography" && html`<a href=${opened}>${book ? "Open the book" : "See the series"}</a>`}<//>
+    <${Outcome} receipt=${receipt}>
+      ${kind !== "geography" && html`<a href=${opened}>${book ? "Open the book" : "See the series"}</a>`}
+    <//>
     <${RejectsButton} rejects=${rejects} />
   `;
 }

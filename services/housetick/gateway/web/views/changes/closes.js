@@ -15,7 +15,12 @@ import { Outcome } from "./receipt.js";
 
 const BLANK = { name: "", day: "", version: "", reason: "" };
 const COLUMNS = [
-  { label: "Close", value: (close) => close.name, href: (close) => addressOf([], { at: close.name }) },
+  {
+    label: "Close",
+    value: (close) => close.name,
+    isUnbroken: true,
+    href: (close) => addressOf([], { at: close.name }),
+  },
   { label: "Day", value: (close) => close.day },
   { label: "Old tapes", value: (close) => close.old_tapes.map((tape) => tape.portfolio).join(", "), wraps: true },
   VERSION_COLUMN,
@@ -25,11 +30,16 @@ export function Closes() {
   const whyNot = useWhyNot({ needsEveryBook: true });
   return html`
     <${Card} title="Make a close">
-      <${Hint}>A close names a version of the whole system. Any view can then be shown at it, or compared with it, and each book's pack can report on it.<//>
+      <${Hint}>
+        A close names a version of the whole system. Any view can then be shown at it, or compared with it, and each
+        book's pack can report on it.
+      <//>
       ${whyNot ? html`<${Notice}>You cannot make a close. ${whyNot}<//>` : html`<${NewClose} />`}
     <//>
     <${Card} title="Closes" call=${useCloses()}>
-      ${({ closes }) => html`<${Table} name="Closes" columns=${COLUMNS} rows=${closes.toReversed()} whenEmpty="No close has been made." />`}
+      ${({ closes }) => html`
+        <${Table} name="Closes" columns=${COLUMNS} rows=${closes.toReversed()} whenEmpty="No close has been made." />
+      `}
     <//>
   `;
 }
@@ -45,11 +55,26 @@ function NewClose() {
     return receipt;
   }
   return html`
-    ${held > 0 && html`<${Notice} tone="amber">Something is held, and a close made now will not have it. <a href=${addressOf(["changes", "held"])}>See what is held</a><//>`}
+    ${
+      held > 0 &&
+      html`
+        <${Notice} tone="amber">
+          Something is held, and a close made now will not have it. <a href=${addressOf(["changes", "held"])}>See what
+          is held</a>
+        <//>
+      `
+    }
     <${Form} onSubmit=${() => task.run(close)}>
-      <${Field} label="Name" required placeholder="Such as 2026-11" ...${field("name")} />
+      <${Field} label="Name" required placeholder="2026-11" ...${field("name")} />
       <${Field} label="Day it reports to" type="date" ...${field("day")} />
-      <${Field} label="Version" type="number" step="1" min="0" placeholder="${version}, the latest" ...${field("version")} />
+      <${Field}
+        label="Version"
+        type="number"
+        step="1"
+        min="0"
+        placeholder="${version}, the latest"
+        ...${field("version")}
+      />
       <${Field} label="Reason, for the history" isWide ...${field("reason")} />
       <button class="primary" disabled=${task.isRunning}>Make the close</button>
     <//>

@@ -44,7 +44,18 @@ export function Decision({ method, request, action, hasPreview = true }) {
   return html`
     <${TaskState} task=${preview} doing="Working out what this would change." />
     ${preview.result && html`<${Preview} receipt=${preview.result} />`}
-    ${(preview.result || !hasPreview) && html`<${Confirmation} action=${action} preview=${preview} task=${change} onPreview=${runPreview} onConfirm=${confirm} />`}
+    ${
+      (preview.result || !hasPreview) &&
+      html`
+        <${Confirmation}
+          action=${action}
+          preview=${preview}
+          task=${change}
+          onPreview=${runPreview}
+          onConfirm=${confirm}
+        />
+      `
+    }
   `;
 }
 
@@ -55,7 +66,8 @@ export function Confirmation({ action, preview, task, onPreview, onConfirm }) {
   if (preview.isOutdated && !task.isRunning && !task.error) {
     return html`
       <${Notice} tone="amber" role="status">
-        The system has changed since this was worked out. <button class="small" onClick=${onPreview}>Work it out again</button>
+        The system has changed since this was worked out. <button class="small" onClick=${onPreview}>Work it out
+        again</button>
       <//>
     `;
   }
@@ -66,7 +78,12 @@ export function Confirmation({ action, preview, task, onPreview, onConfirm }) {
       <button class="primary" disabled=${task.isRunning}>${action}</button>
     <//>
     <${TaskState} task=${task} doing="Making the change." />
-    ${isUnanswered && html`<${Notice} tone="amber">The change may still have been made. Look in the history before you try again.<//>`}
+    ${
+      isUnanswered &&
+      html`
+        <${Notice} tone="amber">The change may still have been made. Look in the history before you try again.<//>
+      `
+    }
   `;
 }
 

@@ -59,7 +59,12 @@ export function ReadingOptions({ options, hasFailed, isLocked, onChange }) {
         <${Field} label="It is (--as)" options=${KINDS} ...${field("as")} />
         <${Field} label="Dates (--date-order)" options=${dateOrders} ...${field("date-order")} />
         <${Field} label="Decimals (--decimal-mark)" options=${decimalMarks} ...${field("decimal-mark")} />
-        <${Field} label="An index's name (--series)" value=${series} onValue=${setSeries} onChange=${() => onChange({ series })} />
+        <${Field}
+          label="An index's name (--series)"
+          value=${series}
+          onValue=${setSeries}
+          onChange=${() => onChange({ series })}
+        />
         <label class="field">
           <span>Which column is which (--mapping)</span>
           <input type="file" accept=".toml" onChange=${(event) => onChange({ mapping: event.target.files[0] })} />
@@ -76,10 +81,14 @@ export function PublishOptions({ findings, options, onChange }) {
   return (
     findings.kind === "index" &&
     html`
-    <${Field} label="A new series' feed (--feed)" options=${feeds} ...${field("feed")} />
-    <${Field} label="Rates are in (--unit)" options=${[FROM_THE_FILE, ["percent", "Percent"], ["fraction", "Fractions"]]} ...${field("unit")} />
-    <${Field} label="Its reference is (--link)" options=${linking} ...${field("link")} />
-  `
+      <${Field} label="A new series' feed (--feed)" options=${feeds} ...${field("feed")} />
+      <${Field}
+        label="Rates are in (--unit)"
+        options=${[FROM_THE_FILE, ["percent", "Percent"], ["fraction", "Fractions"]]}
+        ...${field("unit")}
+      />
+      <${Field} label="Its reference is (--link)" options=${linking} ...${field("link")} />
+    `
   );
 }
 
@@ -92,7 +101,14 @@ export function LoadOptions({ findings, options, onChange }) {
     onChange({ keep: isKept ? [...options.keep, heading] : options.keep.filter((other) => other !== heading) });
   const ownColumns = findings.own_columns.map(({ heading, personal_data: personal }) => {
     const label = personal ? `${heading} (it seems to hold ${personal})` : heading;
-    return html`<${Checkbox} key=${heading} label=${label} isChecked=${options.keep.includes(heading)} onChecked=${(isKept) => keep(heading, isKept)} />`;
+    return html`
+      <${Checkbox}
+        key=${heading}
+        label=${label}
+        isChecked=${options.keep.includes(heading)}
+        onChecked=${(isKept) => keep(heading, isKept)}
+      />
+    `;
   });
 
   /** Next month's tape usually keeps what the live book does. */
@@ -107,16 +123,55 @@ export function LoadOptions({ findings, options, onChange }) {
   return html`
     <div class="stack whole-row">
       <div class="controls">
-        <${Field} label="The book's name" required list="book-names" value=${options.portfolio ?? ""} onValue=${nameBook} />
+        <${Field}
+          label="The book's name"
+          required
+          list="book-names"
+          value=${options.portfolio ?? ""}
+          onValue=${nameBook}
+        />
         <datalist id="book-names">${books.map((book) => html`<option value=${book.portfolio} />`)}</datalist>
-        <${Field} label="Loans expected" type="number" step="1" min="0" placeholder="Optional" ...${field("expect-loans")} />
-        <${Field} label="Balance expected, £" type="number" min="0" placeholder="Optional" ...${field("expect-balance")} />
+        <${Field}
+          label="Loans expected"
+          type="number"
+          step="1"
+          min="0"
+          placeholder="Optional"
+          ...${field("expect-loans")}
+        />
+        <${Field}
+          label="Balance expected, £"
+          type="number"
+          min="0"
+          placeholder="Optional"
+          ...${field("expect-balance")}
+        />
         <${Field} label="The tape's day (--cut-off)" type="date" ...${field("cut-off")} />
         <${Field} label="If it is an old tape, its close" placeholder="Such as 2024-12" ...${field("for-close")} />
       </div>
       ${replaces && html`<${Hint}>${replaces}${loses}<//>`}
-      ${ownColumns.length > 0 && html`<fieldset><legend>Your own columns to keep, so that the book can be cut by them (--keep). Keep nothing that identifies a borrower.</legend>${ownColumns}</fieldset>`}
-      ${findings.problems.length > 0 && html`<${Checkbox} label="Load the good rows, and leave out the rest (--skip-bad-rows)" isChecked=${Boolean(options["skip-bad-rows"])} onChecked=${(isChecked) => onChange({ "skip-bad-rows": isChecked })} />`}
+      ${
+        ownColumns.length > 0 &&
+        html`
+          <fieldset>
+            <legend>
+              Your own columns to keep, so that the book can be cut by them (--keep). Keep nothing that identifies a
+              borrower.
+            </legend>
+            ${ownColumns}
+          </fieldset>
+        `
+      }
+      ${
+        findings.problems.length > 0 &&
+        html`
+          <${Checkbox}
+            label="Load the good rows, and leave out the rest (--skip-bad-rows)"
+            isChecked=${Boolean(options["skip-bad-rows"])}
+            onChecked=${(isChecked) => onChange({ "skip-bad-rows": isChecked })}
+          />
+        `
+      }
     </div>
   `;
 }

@@ -20,7 +20,7 @@ export function FirstFiles() {
     },
     {
       title: "A postcode look-up",
-      text: "The ONS Postcode Directory. It is optional. Without it, each home follows its region's prices, and not its district's.",
+      text: "The ONS Postcode Directory. It is optional, and lets each home follow its own district's prices.",
       isDone: hasFeed("geography"),
     },
     {
@@ -40,9 +40,18 @@ export function FirstFiles() {
   );
   return html`
     <${Card} title="Start with three files">
-      <p>They turn a book of mortgages into a valuation that keeps itself current. You will see how each was read before anything changes.</p>
+      <p>
+        They turn a book of mortgages into a valuation that keeps itself current. You will see how each was read before
+        anything changes.
+      </p>
       <ol class="steps">${items}</ol>
-      ${book && hasFeed("hpi") && html`<${Notice} tone="green">Your book is live. <a href=${bookOf(book).at(null)}>Open ${book.portfolio}</a><//>`}
+      ${
+        book &&
+        hasFeed("hpi") &&
+        html`
+          <${Notice} tone="green">Your book is live. <a href=${bookOf(book).at(null)}>Open ${book.portfolio}</a><//>
+        `
+      }
       <${AddFile} />
     <//>
   `;

@@ -16,10 +16,20 @@ export function Held() {
   const holds = call.data?.releases ?? [];
   return html`
     <${Card} title="Held changes" call=${call}>
-      ${() => (holds.length > 0 ? html`<${Hint}>None of these has changed any figure. Each waits until someone accepts it or drops it.<//>` : html`<${Empty}>Nothing is held.<//>`)}
+      ${() =>
+        holds.length > 0
+          ? html`<${Hint}>None of these has changed any figure. Each waits until someone accepts it or drops it.<//>`
+          : html`<${Empty}>Nothing is held.<//>`}
     <//>
     ${holds.map((hold) => html`<${Hold} key=${hold.id} hold=${hold} onDecide=${setDeciding} />`)}
-    ${deciding && html`<${Dialog} key="dialog" title=${deciding.title} onClose=${() => setDeciding(null)}><${Decision} ...${deciding} /><//>`}
+    ${
+      deciding &&
+      html`
+        <${Dialog} key="dialog" title=${deciding.title} onClose=${() => setDeciding(null)}>
+          <${Decision} ...${deciding} />
+        <//>
+      `
+    }
   `;
 }
 
@@ -30,11 +40,19 @@ function Hold({ hold, onDecide }) {
     onDecide({ title: `Accept ${hold.summary}`, method: "AcceptHeld", request, action: "Accept it" });
   const drop = () =>
     onDecide({ title: `Drop ${hold.summary}`, method: "DropHeld", request, action: "Drop it", hasPreview: false });
-  const buttons = html`<div class="controls"><button class="primary" onClick=${accept}>See what accepting would do</button><button onClick=${drop}>Drop</button></div>`;
+  const buttons = html`
+    <div class="controls">
+      <button class="primary" onClick=${accept}>See what accepting would do</button>
+      <button onClick=${drop}>Drop</button>
+    </div>
+  `;
   return html`
     <${Card} title=${asAStart(hold.summary)}>
       <${Cautions} texts=${hold.reasons} />
-      <${Hint}>Sent by ${hold.who || "someone unknown"} on ${TIME.show(hold.written_at)}, at <a href=${addressOfVersion(hold.version)}>version ${hold.version}</a>.<//>
+      <${Hint}>
+        Sent by ${hold.who || "someone unknown"} on ${TIME.show(hold.written_at)},
+        at <a href=${addressOfVersion(hold.version)}>version ${hold.version}</a>.
+      <//>
       ${whyNot ? html`<${Hint}>You cannot decide this. ${whyNot}<//>` : buttons}
     <//>
   `;

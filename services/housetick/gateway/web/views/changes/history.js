@@ -50,20 +50,29 @@ export function History() {
       <${SettingList} name="book" label="Book" options=${[["", "Any, or none"], ...books]} />
       <${SearchBox} name="who" label="Made by" placeholder="A whole name" />
     </div>
-    ${upto && html`<${Notice}>This list starts from version ${upto}. <a href=${addressWith({ upto: null })}>Go to the latest</a><//>`}
+    ${
+      upto &&
+      html`
+        <${Notice}>
+          This list starts from version ${upto}. <a href=${addressWith({ upto: null })}>Go to the latest</a>
+        <//>
+      `
+    }
   `;
   return html`
     <${Card} title="History" call=${call} controls=${controls}>
-      ${({ replies }) => html`<${Entries} items=${replies.flatMap((reply) => reply.items).toReversed()} onUndo=${setUndoing} />`}
+      ${({ replies }) => html`
+        <${Entries} items=${replies.flatMap((reply) => reply.items).toReversed()} onUndo=${setUndoing} />
+      `}
     <//>
     ${
       undoing &&
       html`
-      <${Dialog} title="Undo ${undoing.summary}" onClose=${() => setUndoing(null)}>
-        <p>This withdraws version ${undoing.version}, as a new version. The history keeps both.</p>
-        <${Decision} method="Undo" request=${{ version: undoing.version }} action="Undo it" />
-      <//>
-    `
+        <${Dialog} title="Undo ${undoing.summary}" onClose=${() => setUndoing(null)}>
+          <p>This withdraws version ${undoing.version}, as a new version. The history keeps both.</p>
+          <${Decision} method="Undo" request=${{ version: undoing.version }} action="Undo it" />
+        <//>
+      `
     }
   `;
 }
@@ -107,5 +116,15 @@ function Entries({ items, onUndo }) {
     oldest > 1 &&
     html`<a href=${addressWith({ upto: oldest - 1 })}>Earlier entries</a>`;
   const rowKey = (item) => [item.version, item.subject, item.who].join();
-  return html`<${Table} name="History" columns=${columns} rows=${items} rowKey=${rowKey} isInOrder tools=${tools} whenEmpty="No entry matches." />`;
+  return html`
+    <${Table}
+      name="History"
+      columns=${columns}
+      rows=${items}
+      rowKey=${rowKey}
+      isInOrder
+      tools=${tools}
+      whenEmpty="No entry matches."
+    />
+  `;
 }

@@ -37,7 +37,15 @@ function reasonsIn(receipt) {
 export function Preview({ receipt, notes = notesIn(receipt) }) {
   const releases = (receipt.releases ?? []).filter((release) => release.verdict === "released");
   return html`
-    ${receipt.verdict === "held" && html`<${Notice} tone="amber"><p><strong>This would be held, and would change nothing until someone accepted it.</strong></p>${reasonsIn(receipt).map((reason) => html`<p>${reason}</p>`)}<//>`}
+    ${
+      receipt.verdict === "held" &&
+      html`
+        <${Notice} tone="amber">
+          <p><strong>This would be held, and would change nothing until someone accepted it.</strong></p>
+          ${reasonsIn(receipt).map((reason) => html`<p>${reason}</p>`)}
+        <//>
+      `
+    }
     ${receipt.verdict === "unchanged" && html`<${Notice}>This would change nothing. The system has it already.<//>`}
     ${releases.map((release) => html`<p>It has ${figuresInWords(release)}.</p>`)}
     <${Cautions} texts=${notes} />
@@ -48,7 +56,8 @@ export function Preview({ receipt, notes = notesIn(receipt) }) {
 
 function figuresInWords(release) {
   const things = release.changed_series ? `figures, in ${counted(release.changed_series, "series", "series")}` : "rows";
-  return `${COUNT.show(release.new_observations)} new and ${COUNT.show(release.revised_observations)} revised ${things}`;
+  const { new_observations: added, revised_observations: revised } = release;
+  return `${COUNT.show(added)} new and ${COUNT.show(revised)} revised ${things}`;
 }
 
 /** Shows the receipt of a change that has been sent. Its children are shown if the change took effect. */
@@ -68,7 +77,8 @@ export function Outcome({ receipt, children }) {
   }
   return html`
     <${Notice} tone="green" role="status">
-      ${subject}: ${receipt.verdict}, as <a href=${addressOfVersion(receipt.version)}>version ${receipt.version}</a>. ${children}
+      ${subject}: ${receipt.verdict},
+      as <a href=${addressOfVersion(receipt.version)}>version ${receipt.version}</a>. ${children}
     <//>
   `;
 }
@@ -111,7 +121,14 @@ function Effects({ effects, events }) {
     },
   ];
   return html`
-    <${Table} name="Results that would change" columns=${columns} rows=${effects} isInOrder scrolls whenEmpty="No result would change." />
+    <${Table}
+      name="Results that would change"
+      columns=${columns}
+      rows=${effects}
+      isInOrder
+      scrolls
+      whenEmpty="No result would change."
+    />
     ${events.length > 0 && html`<${Hint}>It would send ${counted(events.length, "event")} to subscribers.<//>`}
   `;
 }

@@ -44,7 +44,11 @@ export function CashFlows({ book }) {
     <${Card} title="Expected cash flows" call=${call} controls=${controls} about=${(data) => about(data.cash_flows)}>
       ${(data) => html`<${Years} flows=${data.cash_flows} />`}
     <//>
-    <${Card} title="The whole book's economic value, beside the balance sheet" call=${effectiveValue} about=${(data) => about(data.statement)}>
+    <${Card}
+      title="The whole book's economic value, beside the balance sheet"
+      call=${effectiveValue}
+      about=${(data) => about(data.statement)}
+    >
       ${({ statement }) => html`<${EffectiveValue} statement=${statement} />`}
     <//>
   `;
@@ -70,8 +74,16 @@ function Years({ flows }) {
   const bars = flows.years.map((row) => ({ year: row.year, value: row.net_cash_flow }));
   return html`
     ${cautions}
-    <${YearBars} description="Net cash flow by year" years=${bars} unit=${SHORT_POUNDS} axisTitle="Net cash flow, by year from the pricing day" />
-    <${Hint}>Only the last two columns are discounted. They add up to a loan value of ${POUNDS.show(flows.loan_value)}, and a guarantee cost of ${POUNDS.show(flows.guarantee_cost)}.<//>
+    <${YearBars}
+      description="Net cash flow by year"
+      years=${bars}
+      unit=${SHORT_POUNDS}
+      axisTitle="Net cash flow, by year from the pricing day"
+    />
+    <${Hint}>
+      Only the last two columns are discounted. They add up to a loan value of ${POUNDS.show(flows.loan_value)}, and a
+      guarantee cost of ${POUNDS.show(flows.guarantee_cost)}.
+    <//>
     <${Table} name="Cash flows" columns=${columns} rows=${flows.years} isInOrder scrolls />
   `;
 }
@@ -99,7 +111,9 @@ function EffectiveValue({ statement }) {
   return html`
     <${Cautions} texts=${[unpricedNote(statement), ...statement.footing.notes]} />
     <${Facts} name="Effective value" facts=${facts} />
-    <${Hint}>The balance sheet is “${statement.balance_sheet_name}”${day}. This claims no compliance with any regulator's test.<//>
+    <${Hint}>
+      The balance sheet is “${statement.balance_sheet_name}”${day}. This claims no compliance with any regulator's test.
+    <//>
   `;
 }
 

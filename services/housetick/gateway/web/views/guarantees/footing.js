@@ -21,7 +21,7 @@ export function aboutFooting(footing) {
   ];
 }
 
-/** Gives a field of Guarantees or GuaranteeFigures. The API gives a zero where no loan has a price, and this gives null. */
+/** Gives a field of Guarantees or GuaranteeFigures. Where no loan has a price, the API has 0 and this has null. */
 export function ifPriced(record, field) {
   return hasPrice(record) ? record[field] : null;
 }
@@ -31,5 +31,9 @@ export function hasPrice(record) {
 }
 
 export function NoBasis() {
-  return html`<${Empty}>No basis has been applied, so nothing can be priced. Try <code>housetick apply examples/basis.toml</code>.<//>`;
+  return html`
+    <${Empty}>
+      No basis has been applied, so nothing can be priced. Try <code>housetick apply examples/basis.toml</code>.
+    <//>
+  `;
 }

@@ -20,7 +20,10 @@ export function GuaranteesView({ names: [name, basis, loanId] }) {
   if (name === undefined) {
     return html`
       <${FirstOf} title="Guarantees" ...${books}>
-        <${Empty}>No equity-release book has been loaded. <a href=${addressOf(["changes", "add"])}>Add a loan tape</a>, or price a new loan from <a href=${addressOf(["new-loans"])}>the rate card</a>.<//>
+        <${Empty}>
+          No equity-release book has been loaded. <a href=${addressOf(["changes", "add"])}>Add a loan tape</a>, or price
+          a new loan from <a href=${addressOf(["new-loans"])}>the rate card</a>.
+        <//>
       <//>
     `;
   }
@@ -33,7 +36,14 @@ export function GuaranteesView({ names: [name, basis, loanId] }) {
   }
   const lists = html`
     <${SegmentList} label="Book" position=${1} names=${books.names} keeps=${["view"]} />
-    <${SegmentList} label="Basis" position=${2} names=${bases.names} addressFor=${(other) => addressWith({ scenario: null }, ["guarantees", name, other])} />
+    <${SegmentList}
+      label="Basis"
+      position=${2}
+      names=${bases.names}
+      addressFor=${(other) => addressWith({ scenario: null }, ["guarantees", name, other])}
+    />
   `;
-  return html`<${BookPage} book=${book} kind="Equity-release book" lists=${lists} Summary=${Summary} ownPart=${CASH_FLOWS} />`;
+  return html`
+    <${BookPage} book=${book} kind="Equity-release book" lists=${lists} Summary=${Summary} ownPart=${CASH_FLOWS} />
+  `;
 }

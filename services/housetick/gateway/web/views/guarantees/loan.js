@@ -29,13 +29,24 @@ export function GuaranteeOfLoan({ book, loanId, bases }) {
   const call = useCall("ExplainGuarantee", request, { service: book.service });
   const compared = useComparedCall("ExplainGuarantee", request, { service: book.service });
   const card = (title, show, isHalf = false) => html`
-    <${Card} key=${title} title=${title} call=${call} about=${({ guarantee }) => aboutFooting(guarantee.footing)} isHalf=${isHalf}>
+    <${Card}
+      key=${title}
+      title=${title}
+      call=${call}
+      about=${({ guarantee }) => aboutFooting(guarantee.footing)}
+      isHalf=${isHalf}
+    >
       ${({ guarantee }) => show(guarantee)}
     <//>
   `;
   const controls = html`
     <${LoanSearch} book=${book} />
-    <${SegmentList} label="Basis" position=${2} names=${bases} addressFor=${(basis) => addressWith({}, ["guarantees", book.name, basis, loanId])} />
+    <${SegmentList}
+      label="Basis"
+      position=${2}
+      names=${bases}
+      addressFor=${(basis) => addressWith({}, ["guarantees", book.name, basis, loanId])}
+    />
   `;
   const details = [
     card("Year by year", ({ years, figures }) => html`<${ExitYears} years=${years} cost=${figures.guarantee_cost} />`),
@@ -44,7 +55,11 @@ export function GuaranteeOfLoan({ book, loanId, bases }) {
     card("How the home was valued", ({ working }) => html`<${HomeWorking} working=${working} />`),
   ];
   return html`
-    <${Page} title="Loan ${loanId}" kind=${html`A loan in <a href=${book.at(null)}>${book.name}</a>`} controls=${controls}>
+    <${Page}
+      title="Loan ${loanId}"
+      kind=${html`A loan in <a href=${book.at(null)}>${book.name}</a>`}
+      controls=${controls}
+    >
       ${card("", (guarantee) => html`<${Top} guarantee=${guarantee} compared=${compared} />`)}
       ${call.data && details}
     <//>
@@ -53,7 +68,10 @@ export function GuaranteeOfLoan({ book, loanId, bases }) {
 
 function Top({ guarantee, compared }) {
   return html`
-    ${guarantee.unpriced && html`<${Notice} tone="amber">This loan has no price, because ${WHY_UNPRICED[guarantee.unpriced]}.<//>`}
+    ${
+      guarantee.unpriced &&
+      html`<${Notice} tone="amber">This loan has no price, because ${WHY_UNPRICED[guarantee.unpriced]}.<//>`
+    }
     <${Headlines} figures=${HEADLINES} record=${guarantee} compared=${compared} recordIn=${(data) => data.guarantee} />
     <${Cautions} texts=${guarantee.footing.notes} />
   `;

@@ -25,17 +25,28 @@ export function NewLoansView({ names: [basis] }) {
   if (basis === undefined) {
     return html`<${FirstOf} title="Rate card" ...${bases}><${NoBasis} /><//>`;
   }
-  const controls = html`<${SegmentList} label="Basis" position=${1} names=${bases.names} addressFor=${(other) => addressWith({}, ["new-loans", other])} />`;
+  const controls = html`
+    <${SegmentList}
+      label="Basis"
+      position=${1}
+      names=${bases.names}
+      addressFor=${(other) => addressWith({}, ["new-loans", other])}
+    />
+  `;
   const about = ({ card }) => aboutFooting(card.footing);
   return html`
     <${Page} title="Rate card: ${basis}" kind="Guarantees on new loans" controls=${controls} compares=${false}>
-      <${Card} title="The guarantee on a new lump sum, by age and LTV" call=${call} about=${about}>${({ card }) => html`<${RateCard} card=${card} />`}<//>
+      <${Card} title="The guarantee on a new lump sum, by age and LTV" call=${call} about=${about}>
+        ${({ card }) => html`<${RateCard} card=${card} />`}
+      <//>
       <${Quote} basis=${basis} />
       ${
         call.data?.card.largest_advances.length > 0 &&
         html`
-        <${Card} title="The largest advance on a new index-linked loan" call=${call} about=${about}>${({ card }) => html`<${LargestAdvances} advances=${card.largest_advances} />`}<//>
-      `
+          <${Card} title="The largest advance on a new index-linked loan" call=${call} about=${about}>
+            ${({ card }) => html`<${LargestAdvances} advances=${card.largest_advances} />`}
+          <//>
+        `
       }
     <//>
   `;
@@ -55,7 +66,10 @@ function RateCard({ card }) {
     ${cautions}
     <div class="controls"><${SettingList} name="measure" label="Measure" options=${options} usual="cost_pct" /></div>
     <${Hint}>Each loan is to ${borrowers}. Choose a figure to see it as a quote, year by year.<//>
-    ${[...byProduct].map(([product, cells]) => html`<${Grid} key=${product} product=${product} cells=${cells} measure=${measure} sexes=${card.sex} />`)}
+    ${[...byProduct].map(
+      ([product, cells]) =>
+        html`<${Grid} key=${product} product=${product} cells=${cells} measure=${measure} sexes=${card.sex} />`,
+    )}
   `;
 }
 
@@ -86,5 +100,8 @@ function Grid({ product, cells, measure, sexes }) {
     })),
   ];
   const title = asAStart(product);
-  return html`<h3>${title}</h3><${Table} name="${title}: ${MEASURES[measure].label}" columns=${columns} rows=${ages} isInOrder />`;
+  return html`
+    <h3>${title}</h3>
+    <${Table} name="${title}: ${MEASURES[measure].label}" columns=${columns} rows=${ages} isInOrder isGrid />
+  `;
 }

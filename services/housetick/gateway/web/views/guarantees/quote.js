@@ -56,7 +56,14 @@ export function Quote({ basis }) {
   }, [JSON.stringify(terms)]);
   return html`
     <div ref=${box}>
-      <${WhatIfCard} title="A quote" hint="Price the guarantee on any new loan." action="Quote" fields=${FIELDS} call=${call} about=${({ quote }) => aboutFooting(quote.footing)}>
+      <${WhatIfCard}
+        title="A quote"
+        hint="Price the guarantee on any new loan."
+        action="Quote"
+        fields=${FIELDS}
+        call=${call}
+        about=${({ quote }) => aboutFooting(quote.footing)}
+      >
         ${(data) => html`<${QuoteFigures} terms=${terms} ...${data} />`}
       <//>
     </div>
@@ -95,13 +102,28 @@ function QuoteFigures({ terms, quote, card }) {
     ${
       nearest &&
       html`
-      <h3>Beside the nearest loan on the rate card, which is to ${card.sex.length > 1 ? "two borrowers" : "one borrower"} (${listed(card.sex)})</h3>
-      <${SideBySide} name="The quote beside the rate card" headings=${["Rate card", "This quote"]} figures=${COMPARED} real=${nearest} supposed=${quoted} />
-    `
+        <h3>
+          Beside the nearest loan on the rate card, which is
+          to ${card.sex.length > 1 ? "two borrowers" : "one borrower"} (${listed(card.sex)})
+        </h3>
+        <${SideBySide}
+          name="The quote beside the rate card"
+          headings=${["Rate card", "This quote"]}
+          figures=${COMPARED}
+          real=${nearest}
+          supposed=${quoted}
+        />
+      `
     }
     <h3>Year by year</h3>
     <${ExitYears} years=${quote.years} cost=${quote.guarantee_cost} />
-    ${quote.largest_advances.length > 0 && html`<h3>The most that an index-linked loan would lend them</h3><${LargestAdvances} advances=${quote.largest_advances} />`}
+    ${
+      quote.largest_advances.length > 0 &&
+      html`
+        <h3>The most that an index-linked loan would lend them</h3>
+        <${LargestAdvances} advances=${quote.largest_advances} />
+      `
+    }
   `;
 }
 
@@ -116,7 +138,10 @@ export function LargestAdvances({ advances }) {
   ];
   const [{ charge_pct: charge, index_growth_pct: growth }] = advances;
   return html`
-    <${Hint}>The balance grows with the index, at ${RATE.show(growth)} a year, with a charge of ${RATE.show(charge)}, and with the premium that pays for the guarantee.<//>
+    <${Hint}>
+      The balance grows with the index, at ${RATE.show(growth)} a year, with a charge of ${RATE.show(charge)}, and with
+      the premium that pays for the guarantee.
+    <//>
     <${Table} name="Largest advances" columns=${columns} rows=${advances} isInOrder />
   `;
 }

@@ -61,7 +61,12 @@ function Top({ book, figures: guarantees, compared }) {
   ];
   const unpriced = guarantees.unpriced.filter((reason) => reason.loans > 0);
   return html`
-    <${Headlines} figures=${headlines} record=${guarantees} compared=${compared} recordIn=${(data) => data.guarantees} />
+    <${Headlines}
+      figures=${headlines}
+      record=${guarantees}
+      compared=${compared}
+      recordIn=${(data) => data.guarantees}
+    />
     ${unpriced.map((reason) => html`<${Unpriced} key=${reason.name} book=${book} reason=${reason} />`)}
     <${Cautions} texts=${guarantees.footing.notes} />
     <${TapeNotices} book=${book} />
@@ -72,7 +77,8 @@ function Unpriced({ book, reason }) {
   const loans = `${counted(reason.loans, "loan")}, with a balance of ${SHORT_POUNDS.show(reason.balance)}`;
   return html`
     <${Notice} tone="amber">
-      ${loans}, ${reason.loans === 1 ? "has" : "have"} no price, because ${WHY_UNPRICED[reason.name]}. Costs and values leave out such loans. <a href=${book.loans(equalTo("unpriced", reason.name))}>See the loans</a>
+      ${loans}, ${reason.loans === 1 ? "has" : "have"} no price, because ${WHY_UNPRICED[reason.name]}. Costs and values
+      leave out such loans. <a href=${book.loans(equalTo("unpriced", reason.name))}>See the loans</a>
     <//>
   `;
 }
@@ -111,7 +117,15 @@ export function Stresses({ book, figures }) {
 }
 
 function Ages({ book, figures }) {
-  return html`<${Groups} book=${book} heading="Age" groups=${figures.ages} filtersOf=${filtersOfAges} hasUnpriced=${figures.unpriced_loans > 0} />`;
+  return html`
+    <${Groups}
+      book=${book}
+      heading="Age"
+      groups=${figures.ages}
+      filtersOf=${filtersOfAges}
+      hasUnpriced=${figures.unpriced_loans > 0}
+    />
+  `;
 }
 
 /** A band of ages is called "under 60", "60 to 64" or "90 and over". */
@@ -126,12 +140,22 @@ function filtersOfAges(name) {
 /** A loan with no price is in no band. */
 function LtvBands({ book, figures }) {
   const filtersOf = (name) => [...filtersOfBand("ltv_pct", name), "unpriced is missing"];
-  return html`<${Groups} book=${book} heading="LTV" groups=${figures.ltv_bands} filtersOf=${filtersOf} hasUnpriced=${false} />`;
+  return html`
+    <${Groups} book=${book} heading="LTV" groups=${figures.ltv_bands} filtersOf=${filtersOf} hasUnpriced=${false} />
+  `;
 }
 
 function Regions({ book, figures }) {
   const filtersOf = (name) => [equalTo("region", name)];
-  return html`<${Groups} book=${book} heading="Region" groups=${figures.regions} filtersOf=${filtersOf} hasUnpriced=${figures.unpriced_loans > 0} />`;
+  return html`
+    <${Groups}
+      book=${book}
+      heading="Region"
+      groups=${figures.regions}
+      filtersOf=${filtersOf}
+      hasUnpriced=${figures.unpriced_loans > 0}
+    />
+  `;
 }
 
 /** Where a group's balance may include loans with no price, its cost as a share of that balance would be too low. */
@@ -149,7 +173,20 @@ function Groups({ book, heading, groups, filtersOf, hasUnpriced }) {
     ...(hasUnpriced ? [] : [share]),
   ];
   return html`
-    <${Table} name="By ${heading}" columns=${columns} rows=${groups.filter((group) => group.loans > 0)} whenEmpty="No loan has a price." />
-    ${hasUnpriced && html`<${Hint}>The loans and the balance count every loan. The cost counts only those with a price, and is a dash if none has one.<//>`}
+    <${Table}
+      name="By ${heading}"
+      columns=${columns}
+      rows=${groups.filter((group) => group.loans > 0)}
+      whenEmpty="No loan has a price."
+    />
+    ${
+      hasUnpriced &&
+      html`
+        <${Hint}>
+          The loans and the balance count every loan. The cost counts only those with a price, and is a dash if none has
+          one.
+        <//>
+      `
+    }
   `;
 }

@@ -27,8 +27,16 @@ export function ExitYears({ years, cost }) {
   const total = { cost, exit_chance: rows.reduce((sum, row) => sum + row.exit_chance, 0) };
   const bars = rows.map((row) => ({ year: row.year, value: row.cost }));
   return html`
-    <${YearBars} description="The guarantee's cost, by the year in which the loan ends" years=${bars} unit=${POUNDS} axisTitle="The year in which the loan ends" />
-    <${Hint}>Each year's cost is the chance that the loan ends then, times the value today of a put on the home at that year's balance. A late bar can stand out, because nobody outlives the life table.<//>
+    <${YearBars}
+      description="The guarantee's cost, by the year in which the loan ends"
+      years=${bars}
+      unit=${POUNDS}
+      axisTitle="The year in which the loan ends"
+    />
+    <${Hint}>
+      Each year's cost is the chance that the loan ends then, times the value today of a put on the home at that year's
+      balance. A late bar can stand out, because nobody outlives the life table.
+    <//>
     <${Table} name="Year by year" columns=${COLUMNS} rows=${rows} total=${total} isInOrder scrolls />
   `;
 }

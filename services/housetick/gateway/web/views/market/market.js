@@ -29,12 +29,18 @@ export function MarketView({ names }) {
   `;
   const isNarrowed = Boolean(request.search || request.feed);
   const list = html`
-    <${Card} title="Series" call=${call} controls=${controls}>${(data) => html`<${SeriesList} ...${data} chosen=${chosen} isNarrowed=${isNarrowed} />`}<//>
+    <${Card} title="Series" call=${call} controls=${controls}>
+      ${(data) => html`<${SeriesList} ...${data} chosen=${chosen} isNarrowed=${isNarrowed} />`}
+    <//>
   `;
   return html`
     <${Page} title="Market" kind="Published series" subtitle=${chosen}>
       <${ListAndSubject} list=${list} chosen=${chosen}>
-        ${chosen ? html`<${Series} key=${chosen} name=${chosen} />` : html`<${Card}><${Empty}>Choose a series to see its history and its revisions.<//><//>`}
+        ${
+          chosen
+            ? html`<${Series} key=${chosen} name=${chosen} />`
+            : html`<${Card}><${Empty}>Choose a series to see its history and its revisions.<//><//>`
+        }
       <//>
     <//>
   `;
@@ -60,7 +66,23 @@ function SeriesList({ series, matches, chosen, isNarrowed }) {
   ];
   const nothingYet = html`Nothing has been published. <a href=${addressOf(["changes", "add"])}>Add an index file</a>`;
   return html`
-    ${matches > series.length && html`<${Hint}>These are the first ${COUNT.show(series.length)} of ${counted(matches, "series", "series")}, by name. Search to find others.<//>`}
-    <${Table} name="Series" columns=${columns} rows=${series} rowKey=${(one) => one.name} rowClass=${(one) => (one.name === chosen ? "chosen" : null)} scrolls whenEmpty=${isNarrowed ? "No series matches." : nothingYet} />
+    ${
+      matches > series.length &&
+      html`
+        <${Hint}>
+          These are the first ${COUNT.show(series.length)} of ${counted(matches, "series", "series")}, by name. Search
+          to find others.
+        <//>
+      `
+    }
+    <${Table}
+      name="Series"
+      columns=${columns}
+      rows=${series}
+      rowKey=${(one) => one.name}
+      rowClass=${(one) => (one.name === chosen ? "chosen" : null)}
+      scrolls
+      whenEmpty=${isNarrowed ? "No series matches." : nothingYet}
+    />
   `;
 }

@@ -41,8 +41,17 @@ export function Series({ name }) {
   const summary = call.data?.summary;
   const about = () => [FEED_LABELS[summary.feed], summary.frequency, name];
   return html`
-    <${Card} title=${summary?.title || name} call=${call} about=${about}>${(data) => html`<${History} series=${data} compared=${compared} />`}<//>
-    ${summary && html`<${Card} title="Revisions" call=${revisions}>${(data) => html`<${Revisions} ...${data} summary=${summary} releases=${releases} />`}<//>`}
+    <${Card} title=${summary?.title || name} call=${call} about=${about}>
+      ${(data) => html`<${History} series=${data} compared=${compared} />`}
+    <//>
+    ${
+      summary &&
+      html`
+        <${Card} title="Revisions" call=${revisions}>
+          ${(data) => html`<${Revisions} ...${data} summary=${summary} releases=${releases} />`}
+        <//>
+      `
+    }
   `;
 }
 
@@ -63,7 +72,8 @@ function History({ series, compared }) {
   const rescaled =
     other &&
     other.factor !== 1 &&
-    `The figures of ${momentInWords(setting("vs"))} are multiplied by ${FACTOR.show(other.factor)} here, to put them on the same reference.`;
+    `The figures of ${momentInWords(setting("vs"))} are multiplied by ${FACTOR.show(other.factor)} here, ` +
+      "to put them on the same reference.";
   const { summary, observations } = series;
   const unit = unitOfSeries(summary);
   const figures = [
@@ -93,14 +103,21 @@ function History({ series, compared }) {
   ];
   const links = summary.links.map(
     (link) =>
-      `It moved to a new reference at ${link.period}. What was known up to ${link.known_until} was multiplied by ${FACTOR.show(link.factor)}.`,
+      `It moved to a new reference at ${link.period}. ` +
+      `What was known up to ${link.known_until} was multiplied by ${FACTOR.show(link.factor)}.`,
   );
   const isLatest = (one) => one.period === summary.last_period;
   const latestStatus = observations.find(isLatest).status;
   return html`
     <${Headlines} figures=${figures} record=${series} compared=${compared} recordIn=${() => other} />
-    <${TimeChart} description="The series over time" series=${drawn.filter(({ points }) => points.length > 0)} unit=${unit} />
-    <${Cautions} texts=${[["provisional", "forecast"].includes(latestStatus) && `The latest figure is ${latestStatus}.`]} />
+    <${TimeChart}
+      description="The series over time"
+      series=${drawn.filter(({ points }) => points.length > 0)}
+      unit=${unit}
+    />
+    <${Cautions}
+      texts=${[["provisional", "forecast"].includes(latestStatus) && `The latest figure is ${latestStatus}.`]}
+    />
     <${Cautions} tone="" texts=${[...links, rescaled]} />
     <${ChartFigures}><${Table} name="Figures" columns=${columns} rows=${observations.toReversed()} /><//>
   `;
@@ -127,9 +144,21 @@ function Revisions({ revisions, earlier_releases: earlierReleases, summary, rele
   );
   return html`
     <${Table} name="Releases" columns=${columns} rows=${newestFirst} whenEmpty="None of these releases changed it." />
-    ${earlierReleases > 0 && html`<${Hint}>This covers its feed's last ${counted(releases, "release")}, and not the ${COUNT.show(earlierReleases)} before. ${further}<//>`}
+    ${
+      earlierReleases > 0 &&
+      html`
+        <${Hint}>
+          This covers its feed's last ${counted(releases, "release")}, and not
+          the ${COUNT.show(earlierReleases)} before. ${further}
+        <//>
+      `
+    }
     <h3>Figures that were revised</h3>
-    ${revised.length > 0 ? html`<${RevisedFigures} figures=${revised} summary=${summary} />` : html`<${Empty}>No figure was revised.<//>`}
+    ${
+      revised.length > 0
+        ? html`<${RevisedFigures} figures=${revised} summary=${summary} />`
+        : html`<${Empty}>No figure was revised.<//>`
+    }
   `;
 }
 
@@ -162,7 +191,15 @@ function RevisedFigures({ figures, summary }) {
     VERSION_COLUMN,
   ];
   return html`
-    ${summary.links.length > 0 && html`<${Hint}>Each earlier figure is put on the reference of the one that replaced it, so a change of reference is no revision.<//>`}
+    ${
+      summary.links.length > 0 &&
+      html`
+        <${Hint}>
+          Each earlier figure is put on the reference of the one that replaced it, so a change of reference is no
+          revision.
+        <//>
+      `
+    }
     <${Table} name="Revised figures" columns=${columns} rows=${figures} scrolls />
   `;
 }

@@ -30,7 +30,8 @@ export function Breaches({ book, limits }) {
     const share = limit.value_pct == null ? "not measured now" : FINE_PERCENT.show(limit.value_pct);
     return html`
       <${Notice} key=${limit.name} tone=${limit.status}>
-        <strong>The limit “${limit.name}” is ${limit.status}.</strong> ${meaningOf(limit)}: ${share}, against a level of ${level}. <a href=${book.at("loans", { limit: limit.name })}>See the loans</a>
+        <strong>The limit “${limit.name}” is ${limit.status}.</strong> ${meaningOf(limit)}: ${share}, against a level
+        of ${level}. <a href=${book.at("loans", { limit: limit.name })}>See the loans</a>
       <//>
     `;
   });
@@ -50,5 +51,13 @@ export function Limits({ book, risk }) {
     },
   ];
   const whenEmpty = html`No limits have been set. Try <code>housetick apply examples/desk.toml</code>.`;
-  return html`<${Table} name="Limits" columns=${columns} rows=${worstFirst(risk.limits)} rowKey=${(limit) => limit.name} whenEmpty=${whenEmpty} />`;
+  return html`
+    <${Table}
+      name="Limits"
+      columns=${columns}
+      rows=${worstFirst(risk.limits)}
+      rowKey=${(limit) => limit.name}
+      whenEmpty=${whenEmpty}
+    />
+  `;
 }

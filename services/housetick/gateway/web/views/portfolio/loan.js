@@ -38,9 +38,13 @@ export function LoanView({ book, loanId }) {
       ${
         call.data &&
         html`
-        <${Card} title="The working" call=${call} about=${about} isHalf>${({ loan, working }) => html`<${HomeWorking} working=${working} conclusion=${conclusionOf(loan)} />`}<//>
-        <${Card} title="The loan and its home" call=${call} about=${about} isHalf>${({ loan }) => html`<${Facts} name="The loan and its home" facts=${factsOf(loan)} />`}<//>
-      `
+          <${Card} title="The working" call=${call} about=${about} isHalf>
+            ${({ loan, working }) => html`<${HomeWorking} working=${working} conclusion=${conclusionOf(loan)} />`}
+          <//>
+          <${Card} title="The loan and its home" call=${call} about=${about} isHalf>
+            ${({ loan }) => html`<${Facts} name="The loan and its home" facts=${factsOf(loan)} />`}
+          <//>
+        `
       }
     <//>
   `;
@@ -53,9 +57,32 @@ function LoanNotices({ book, loan }) {
       ? `the ${RATE.show(loan.share_pct)} of the home that the borrower owns`
       : "the home's indexed value";
   return html`
-    ${loan.ltv_pct > 100 && html`<${Notice} tone="red"><strong>This loan is in negative equity.</strong> The ${POUNDS.show(loan.secured)} that is secured on the home is more than ${owned}.<//>`}
-    ${loan.indexed_value == null && html`<${Notice} tone="amber">This home has no value (${inWords(loan.index_level).toLowerCase()}), so the loan has no LTV.<//>`}
-    ${isOwedMore && html`<${Notice}>The LTV counts all ${POUNDS.show(loan.secured)} that is secured on this home. ${loan.home_id && html`<a href=${book.loans(equalTo("home_id", loan.home_id))}>See its parts</a>`}<//>`}
+    ${
+      loan.ltv_pct > 100 &&
+      html`
+        <${Notice} tone="red">
+          <strong>This loan is in negative equity.</strong> The ${POUNDS.show(loan.secured)} that is secured on the home
+          is more than ${owned}.
+        <//>
+      `
+    }
+    ${
+      loan.indexed_value == null &&
+      html`
+        <${Notice} tone="amber">
+          This home has no value (${inWords(loan.index_level).toLowerCase()}), so the loan has no LTV.
+        <//>
+      `
+    }
+    ${
+      isOwedMore &&
+      html`
+        <${Notice}>
+          The LTV counts all ${POUNDS.show(loan.secured)} that is secured on this
+          home. ${loan.home_id && html`<a href=${book.loans(equalTo("home_id", loan.home_id))}>See its parts</a>`}
+        <//>
+      `
+    }
   `;
 }
 

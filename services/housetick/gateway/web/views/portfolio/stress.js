@@ -24,8 +24,12 @@ export function Stress({ book }) {
   const about = ({ valuation }) => [asAt(valuation.as_at)];
   return html`
     <${WhatIf} book=${book} regions=${call.data?.valuation.regions ?? []} />
-    <${Card} title="Scenarios, year by year" call=${call} about=${about}>${(data) => html`<${ScenarioYears} ...${data} />`}<//>
-    <${Card} title="The fall in prices that would break each limit" call=${breaking}>${(limits) => html`<${BreakingPoints} limits=${limits} />`}<//>
+    <${Card} title="Scenarios, year by year" call=${call} about=${about}>
+      ${(data) => html`<${ScenarioYears} ...${data} />`}
+    <//>
+    <${Card} title="The fall in prices that would break each limit" call=${breaking}>
+      ${(limits) => html`<${BreakingPoints} limits=${limits} />`}
+    <//>
   `;
 }
 
@@ -44,7 +48,8 @@ function WhatIf({ book, regions }) {
     service: book.service,
   });
   const hint =
-    "Suppose a change in house prices from today's. The terms of a sale apply to both columns, and the default rate only to loans that have none of their own.";
+    "Suppose a change in house prices from today's. The terms of a sale apply to both columns, " +
+    "and the default rate only to loans that have none of their own.";
   return html`
     <${WhatIfCard} hint=${hint} fields=${fields} call=${call} about=${({ real }) => [asAt(real.valuation.as_at)]}>
       ${(data) => html`<${WhatIfFigures} ...${data} />`}
@@ -88,7 +93,7 @@ function WhatIfFigures({ real, supposed }) {
   const { unvalued_balance: unvalued } = supposed.valuation;
   const cautions = [
     withoutDefault > 0 &&
-      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss. Give a default rate for them.`,
+      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss.`,
     unvalued > 0 && `Loans of ${POUNDS.show(unvalued)} have no value, and are left out.`,
   ];
   return html`
@@ -109,7 +114,9 @@ function stressColumns(yearOf, valuation) {
   ];
 }
 
-const NO_SCENARIOS = html`No scenario has been applied. Try <code>housetick apply boe</code>, or suppose one under “What if”.`;
+const NO_SCENARIOS = html`
+  No scenario has been applied. Try <code>housetick apply boe</code>, or suppose one under “What if”.
+`;
 
 export function Scenarios({ book, risk, valuation }) {
   const loansOf = {
@@ -139,7 +146,9 @@ function ScenarioYears({ risk, valuation }) {
     { label: "Year", value: (row) => row.year.year, unit: PLAIN, show: (year) => year || "At once" },
     ...stressColumns((row) => row.year, valuation),
   ];
-  return html`<${Table} name="Scenarios by year" columns=${columns} rows=${rows} isInOrder whenEmpty=${NO_SCENARIOS} />`;
+  return html`
+    <${Table} name="Scenarios by year" columns=${columns} rows=${rows} isInOrder whenEmpty=${NO_SCENARIOS} />
+  `;
 }
 
 /** Gives each LimitStatus with the fields of its BreakingPoint. */

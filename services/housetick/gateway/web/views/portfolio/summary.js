@@ -22,9 +22,15 @@ export function Summary({ book }) {
   const compared = useLoad(setting("vs") ? subject : null, load, { service: book.service, at: setting("vs") });
   const about = ({ valuation }) => [asAt(valuation.as_at)];
   const card = (title, Content, isHalf = true) =>
-    html`<${Card} key=${title} title=${title} call=${call} about=${about} isHalf=${isHalf}>${(data) => html`<${Content} book=${book} ...${data} />`}<//>`;
+    html`
+      <${Card} key=${title} title=${title} call=${call} about=${about} isHalf=${isHalf}>
+        ${(data) => html`<${Content} book=${book} ...${data} />`}
+      <//>
+    `;
   const top = html`
-    <${Card} key="top" call=${call} about=${about}>${(data) => html`<${Top} book=${book} figures=${data} compared=${compared} />`}<//>
+    <${Card} key="top" call=${call} about=${about}>
+      ${(data) => html`<${Top} book=${book} figures=${data} compared=${compared} />`}
+    <//>
   `;
   if (!call.data) {
     return [top];
@@ -45,14 +51,23 @@ export function Summary({ book }) {
 function Top({ book, figures, compared }) {
   const { valuation, risk } = figures;
   const unvalued = valuation.unvalued_loans;
-  const haveNoValue = `${counted(unvalued, "loan")}, with a balance of ${SHORT_POUNDS.show(valuation.unvalued_balance)}, ${unvalued === 1 ? "has" : "have"} no value`;
+  const loans = `${counted(unvalued, "loan")}, with a balance of ${SHORT_POUNDS.show(valuation.unvalued_balance)}`;
+  const haveNoValue = `${loans}, ${unvalued === 1 ? "has" : "have"} no value`;
   const reasons = valuation.unvalued
     .filter((split) => split.loans > 0)
     .map((split) => inWords(split.name).toLowerCase());
   return html`
     <${Breaches} book=${book} limits=${risk.limits} />
     <${Headlines} figures=${headlinesOf(book)} record=${figures} compared=${compared} />
-    ${unvalued > 0 && html`<${Notice} tone="amber">${haveNoValue} (${reasons.join(", ")}). Values, LTVs and losses leave out such loans. <a href=${book.loans(WITH_NO_VALUE)}>See the loans</a><//>`}
+    ${
+      unvalued > 0 &&
+      html`
+        <${Notice} tone="amber">
+          ${haveNoValue} (${reasons.join(", ")}). Values, LTVs and losses leave out such
+          loans. <a href=${book.loans(WITH_NO_VALUE)}>See the loans</a>
+        <//>
+      `
+    }
     <${Cautions} texts=${valuation.notes} />
     <${TapeNotices} book=${book} />
   `;
@@ -105,7 +120,15 @@ function LtvBands({ book, valuation }) {
     bar: (band) => (isAllUnderWater(band) ? "red" : "accent"),
   });
   const rows = ifValued(valuation, "indexed_value") === null ? [] : valuation.ltv_bands;
-  return html`<${Table} name="Balance by LTV" columns=${columns} rows=${rows} isInOrder whenEmpty="No loan has a value, and so none has an LTV." />`;
+  return html`
+    <${Table}
+      name="Balance by LTV"
+      columns=${columns}
+      rows=${rows}
+      isInOrder
+      whenEmpty="No loan has a value, and so none has an LTV."
+    />
+  `;
 }
 
 function Regions({ book, valuation }) {
@@ -141,7 +164,12 @@ function IndexLevels({ book, valuation }) {
 
 function ErrorBands({ book, risk: { bands }, valuation }) {
   if (!bands) {
-    return html`<${Empty}>This book has no calibration, so no loan has been tested for referral. Try <code>housetick apply examples/error-bands.toml</code>.<//>`;
+    return html`
+      <${Empty}>
+        This book has no calibration, so no loan has been tested for referral. Try <code>housetick apply
+        examples/error-bands.toml</code>.
+      <//>
+    `;
   }
   if (ifValued(valuation, "indexed_value") === null) {
     return html`<${Empty}>No loan has a value, so none has been tested for referral.<//>`;
@@ -156,6 +184,9 @@ function ErrorBands({ book, risk: { bands }, valuation }) {
   ];
   return html`
     <${Facts} name="Error bands" facts=${facts} />
-    <${Hint}>Homes' errors partly cancel, so the total is far surer than these sums. <a href=${book.loans(equalTo("referred", "yes"))}>See the referred loans</a><//>
+    <${Hint}>
+      Homes' errors partly cancel, so the total is far surer than these
+      sums. <a href=${book.loans(equalTo("referred", "yes"))}>See the referred loans</a>
+    <//>
   `;
 }

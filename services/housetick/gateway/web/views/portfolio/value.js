@@ -40,8 +40,12 @@ export function ValueOverTime({ book, valuation }) {
   if (!subject) {
     return html`<${Card} title=${title} isHalf><${Empty}>No house prices have been published.<//><//>`;
   }
-  const controls = html`<div class="controls"><${SettingList} name="months" label="Going back" options=${SPANS} usual=${usual} /></div>`;
-  return html`<${Card} title=${title} call=${call} controls=${controls} isHalf>${(data) => html`<${Values} ...${data} />`}<//>`;
+  const controls = html`
+    <div class="controls"><${SettingList} name="months" label="Going back" options=${SPANS} usual=${usual} /></div>
+  `;
+  return html`
+    <${Card} title=${title} call=${call} controls=${controls} isHalf>${(data) => html`<${Values} ...${data} />`}<//>
+  `;
 }
 
 async function loadValues(ask, book, months) {
@@ -62,7 +66,7 @@ async function loadValues(ask, book, months) {
   return { rows, label: indexedBack.label };
 }
 
-/** The line has a figure for every month. What was published at the time is only where a release fell, so is not joined. */
+/** The line has a figure for every month. What was published has one only for each release, so is not joined. */
 function Values({ rows, label }) {
   const line = "These loans, at each month's prices";
   const points = "Published at the time";
@@ -86,7 +90,9 @@ function Values({ rows, label }) {
   return html`
     <${TimeChart} description="Indexed value by month" series=${series} unit=${SHORT_POUNDS} />
     <${Hint}>${label}. A diamond can be off the line, because prices are revised and loans change.<//>
-    <${Cautions} texts=${[isUneven && "The line does not cover the same loans in every month. Its figures say which."]} />
+    <${Cautions}
+      texts=${[isUneven && "The line does not cover the same loans in every month. Its figures say which."]}
+    />
     <${ChartFigures}>
       <${Table} name="Indexed value by month" columns=${columns} rows=${rows.toReversed()} />
       <${Cautions} texts=${isUneven ? unevenNotes : []} />
@@ -97,7 +103,11 @@ function Values({ rows, label }) {
 export function Movement({ book }) {
   const request = { ...book.request, from_version: setting("vs") };
   const call = useCall("ExplainMovement", request, { service: book.service, isCostly: true });
-  return html`<${Card} title="Why it moved" call=${call} isHalf>${({ movement }) => html`<${MovementParts} book=${book} movement=${movement} />`}<//>`;
+  return html`
+    <${Card} title="Why it moved" call=${call} isHalf>
+      ${({ movement }) => html`<${MovementParts} book=${book} movement=${movement} />`}
+    <//>
+  `;
 }
 
 function MovementParts({ book, movement }) {
@@ -117,7 +127,13 @@ function MovementParts({ book, movement }) {
   const closing = end(movement.closing_value, movement.as_at, movement.version);
   return html`
     <p>From ${opening} to ${closing}.</p>
-    <${Table} name="Why it moved" columns=${columns} rows=${parts} total=${{ label: "The whole change", change: movement.change }} isInOrder />
+    <${Table}
+      name="Why it moved"
+      columns=${columns}
+      rows=${parts}
+      total=${{ label: "The whole change", change: movement.change }}
+      isInOrder
+    />
     <${Hint}><a href=${book.at("compare")}>Compare the balance, the LTV and the losses</a><//>
   `;
 }

@@ -26,15 +26,30 @@ export function RegisterView({ names: [name] }) {
   if (!request) {
     return html`
       <${FirstOf} title="Retained shares" ...${registers}>
-        <${Empty}>No register of shares has been applied. The manual's page on low-cost home ownership says how to write one.<//>
+        <${Empty}>
+          No register of shares has been applied. The manual's page on low-cost home ownership says how to write one.
+        <//>
       <//>
     `;
   }
   const about = ({ surplus }) => [asAt(surplus.as_at), `${RATE.show(surplus.staircasing_pct)} bought out a year`];
   return html`
-    <${Page} title=${name} kind="Register of retained shares" controls=${html`<${SegmentList} label="Register" position=${1} names=${registers.names} />`}>
-      <${Card} call=${call} about=${about}>${({ surplus }) => html`<${Top} surplus=${surplus} compared=${compared} />`}<//>
-      ${call.data && html`<${Card} title="By area" call=${call} about=${about}>${({ surplus }) => html`<${Areas} areas=${surplus.areas} />`}<//>`}
+    <${Page}
+      title=${name}
+      kind="Register of retained shares"
+      controls=${html`<${SegmentList} label="Register" position=${1} names=${registers.names} />`}
+    >
+      <${Card} call=${call} about=${about}>
+        ${({ surplus }) => html`<${Top} surplus=${surplus} compared=${compared} />`}
+      <//>
+      ${
+        call.data &&
+        html`
+          <${Card} title="By area" call=${call} about=${about}>
+            ${({ surplus }) => html`<${Areas} areas=${surplus.areas} />`}
+          <//>
+        `
+      }
     <//>
   `;
 }

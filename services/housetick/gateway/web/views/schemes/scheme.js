@@ -46,7 +46,9 @@ function Scheme({ name, names }) {
     html`<${Card} key=${title} title=${title} call=${call} about=${about} isHalf=${isHalf}>${show}<//>`;
   const top = ({ scheme }) => html`
     <${Headlines} figures=${HEADLINES} record=${scheme} compared=${compared} recordIn=${(data) => data.scheme} />
-    <${Cautions} texts=${[...scheme.inputs.map((input) => input.missing), ...scheme.freshness.map((series) => series.note)]} />
+    <${Cautions}
+      texts=${[...scheme.inputs.map((input) => input.missing), ...scheme.freshness.map((series) => series.note)]}
+    />
   `;
   const details = [
     card("The purchaser", (data) => html`<${Facts} name="The purchaser" facts=${purchasersFacts(data)} />`),
@@ -56,7 +58,11 @@ function Scheme({ name, names }) {
     html`<${SchemeWhatIf} key="what if" name=${name} terms=${call.data?.terms} />`,
   ];
   return html`
-    <${Page} title=${name} kind="Shared-ownership scheme" controls=${html`<${SegmentList} label="Scheme" position=${1} names=${names} />`}>
+    <${Page}
+      title=${name}
+      kind="Shared-ownership scheme"
+      controls=${html`<${SegmentList} label="Scheme" position=${1} names=${names} />`}
+    >
       ${card("", top, false)}
       ${call.data && details}
     <//>
@@ -132,5 +138,12 @@ function Indices({ scheme }) {
     { label: "At the scheme's date", value: (input) => input.base, show: inItsUnit, isFigure: true },
     ...SERIES_COLUMNS,
   ];
-  return html`<${Table} name="The indices followed" columns=${columns} rows=${scheme.inputs.filter((input) => input.name in INDEX_LABELS)} isInOrder />`;
+  return html`
+    <${Table}
+      name="The indices followed"
+      columns=${columns}
+      rows=${scheme.inputs.filter((input) => input.name in INDEX_LABELS)}
+      isInOrder
+    />
+  `;
 }

@@ -40,7 +40,12 @@ export function SchemeWhatIf({ name, terms }) {
   }
   const call = useLoad(supposing && ["suppose scheme", name, supposing], load, { service: "ownership" });
   return html`
-    <${WhatIfCard} hint="Change today's prices, cost or rates, or give other terms." fields=${fields} call=${call} about=${() => ["For one home"]}>
+    <${WhatIfCard}
+      hint="Change today's prices, cost or rates, or give other terms."
+      fields=${fields}
+      call=${call}
+      about=${() => ["For one home"]}
+    >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${FIGURES} real=${real} supposed=${supposed} />
         <${Cautions} texts=${supposed.inputs.map((input) => input.missing)} />

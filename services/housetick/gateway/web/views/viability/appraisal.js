@@ -36,7 +36,13 @@ export function Appraisal({ target }) {
     })),
   ];
   return html`
-    <${Table} name="Appraisal" columns=${columns} rows=${linesOf(appraisal.site)} rowClass=${(line) => (line.isTotal ? "total" : null)} isInOrder />
+    <${Table}
+      name="Appraisal"
+      columns=${columns}
+      rows=${linesOf(appraisal.site)}
+      rowClass=${(line) => (line.isTotal ? "total" : null)}
+      isInOrder
+    />
     ${explanation(appraisal, target.cell_source).map((sentence) => html`<${Hint}>${sentence}<//>`)}
   `;
 }
@@ -77,7 +83,8 @@ function linesOf(site) {
 function explanation(appraisal, cellSource) {
   const sentences = [
     `Price scaling: the sale price is changed by ${change(appraisal.price_scaling_pct)}, so that the site is just ` +
-      `viable at the base target of ${appraisal.scaled.affordable_pct}%. The rates beside the lines are at the base date.`,
+      `viable at the base target of ${appraisal.scaled.affordable_pct}%. ` +
+      "The rates beside the lines are at the base date.",
   ];
   if (appraisal.at_cell) {
     const sourceOfTarget =

@@ -46,7 +46,13 @@ export function History({ changes, times }) {
   ];
   return html`
     ${canBeDrawnByDay(changes) ? html`<${ByDay} changes=${changes} />` : html`<${InOrder} changes=${changes} />`}
-    <${Table} name="Changes of target" columns=${columns} rows=${changes.toReversed()} rowKey=${(change) => change.sequence} scrolls />
+    <${Table}
+      name="Changes of target"
+      columns=${columns}
+      rows=${changes.toReversed()}
+      rowKey=${(change) => change.sequence}
+      scrolls
+    />
   `;
 }
 

@@ -42,11 +42,20 @@ export function Matrix({ policy, target }) {
   ];
   const land = `land value at ${PERCENT_CHANGE.show(landStep)}`;
   return html`
-    <${Hint}>These are the targets with ${land}${landInput.step_pct == null && ", because land value has no figure"}.<//>
-    <${Chart} description="Targets by change in house prices and in build costs" traces=${traces} layout=${layout} isTall />
+    <${Hint}>
+      These are the targets with ${land}${landInput.step_pct == null && ", because land value has no figure"}.
+    <//>
+    <${Chart}
+      description="Targets by change in house prices and in build costs"
+      traces=${traces}
+      layout=${layout}
+      isTall
+    />
     <${Key} bands=${bands} />
     ${target.matrix_note && html`<${Hint}>${target.matrix_note}<//>`}
-    <${ChartFigures}><${Table} name="Targets with ${land}" columns=${columns} rows=${rows} isInOrder scrolls /><//>
+    <${ChartFigures}>
+      <${Table} name="Targets with ${land}" columns=${columns} rows=${rows} isInOrder isGrid scrolls />
+    <//>
   `;
 }
 

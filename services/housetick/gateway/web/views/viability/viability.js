@@ -46,7 +46,11 @@ function Policy({ name, names }) {
   const call = useLoad(["policy", name], (ask) => loadPolicy(ask, name), OPTIONS);
   const compared = useComparedCall("GetTarget", { policy: name }, OPTIONS);
   const card = (title, show, isHalf = false) =>
-    html`<${Card} key=${title} title=${title} call=${call} about=${({ target }) => aboutTarget(target)} isHalf=${isHalf}>${show}<//>`;
+    html`
+      <${Card} key=${title} title=${title} call=${call} about=${({ target }) => aboutTarget(target)} isHalf=${isHalf}>
+        ${show}
+      <//>
+    `;
   const top = ({ target }) => html`
     <${Headlines} figures=${HEADLINES} record=${target} compared=${compared} recordIn=${(data) => data.target} />
     <${Cautions} texts=${cautionsOn(target)} />

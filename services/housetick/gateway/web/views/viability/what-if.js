@@ -35,10 +35,20 @@ export function WhatIf({ target: { policy } }) {
   const call = useLoad(supposing && ["suppose target", policy, supposing], load, { service: "viability" });
   const hint = "Change an index from its latest figure, or give it a figure of your own.";
   return html`
-    <${WhatIfCard} hint=${hint} fields=${FIELDS} call=${call} isHalf about=${({ supposed }) => [supposed.cell_source && `the supposed cell is ${supposed.cell_source}`]}>
+    <${WhatIfCard}
+      hint=${hint}
+      fields=${FIELDS}
+      call=${call}
+      isHalf
+      about=${({ supposed }) => [supposed.cell_source && `the supposed cell is ${supposed.cell_source}`]}
+    >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${FIGURES} real=${real} supposed=${supposed} />
-        <${Cautions} texts=${cautionsOn(supposed).filter((caution) => !cautionsOn(real).includes(caution) || supposed.target_pct == null)} />
+        <${Cautions}
+          texts=${cautionsOn(supposed).filter(
+            (caution) => !cautionsOn(real).includes(caution) || supposed.target_pct == null,
+          )}
+        />
       `}
     <//>
   `;

@@ -54,11 +54,20 @@ export function Working({ target }) {
   const steps = target.inputs.map(
     (input) => `${INDEX_LABELS[input.name].toLowerCase()} at ${PERCENT_CHANGE.show(input.step_pct)}`,
   );
-  const cell = html`<p>The cell for ${steps.join(", ")} holds <strong>${RATE.show(target.target_pct)}</strong>. ${CELL_SOURCES[target.cell_source]}</p>`;
+  const held = RATE.show(target.target_pct);
+  const cell = html`
+    <p>
+      The cell
+      for ${steps.join(", ")} holds <strong>${held}</strong>. ${CELL_SOURCES[target.cell_source]}
+    </p>
+  `;
   return html`
     ${target.target_pct != null && cell}
     <${Table} name="The working" columns=${columns} rows=${target.inputs} isInOrder />
-    <${Hint}>Each index's change from its base goes to the nearest step of the matrix. The last two columns give the figure past which the target would change, if the other indices stood still, or a dash if there is none.<//>
+    <${Hint}>
+      Each index's change from its base goes to the nearest step of the matrix. The last two columns give the figure
+      past which the target would change, if the other indices stood still, or a dash if there is none.
+    <//>
   `;
 }
 
