@@ -28,12 +28,12 @@ for name in [name for name in os.environ if name.startswith("HOUSETICK_")]:
 # A test's broker is too short-lived to repay Java's optimising compiler.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 
-SLOW = ("up", "docs", "chaos", "live", "faults", "cluster", "desk", "real_releases", "deployment", "a_sixth_processor")
+SLOW = ("up", "docs", "chaos", "live", "faults", "cluster", "real_releases", "deployment", "a_sixth_processor")
 
 
 def pytest_collection_modifyitems(items):
     """Slow files first, so that the run does not end with one worker busy and the others idle."""
-    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in SLOW)
+    items.sort(key=lambda item: item.path.parent.name != "desk" and item.path.stem.removeprefix("test_") not in SLOW)
 
 
 @pytest.fixture(scope="session")
