@@ -31,6 +31,13 @@ def test_the_dearest_guarantees_are_those_of_pandas(book, peer, condition, stres
         assert list(found[name]) == pytest.approx(list(expected[name]), abs=0.011)
 
 
+def test_a_column_of_whole_numbers_can_be_tested_for_equality(book, peer):
+    loans = peer[""][0]
+    age = int(loans.age.iloc[0])
+    assert set(book.select(f"age = {age}").loan_id) == set(loans[loans.age == age].loan_id)
+    assert set(book.select(f"age not in {age}, 70.5").loan_id) == set(loans[loans.age != age].loan_id)
+
+
 def test_slices_give_the_totals_and_their_splits_to_the_penny(book):
     totals = book.totals
     by_region = book.slice("region", measures=FIGURES).set_index("region").to_dict("index")

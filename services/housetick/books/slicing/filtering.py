@@ -149,6 +149,9 @@ class _Test(Generic[Loans]):
                 tested = values <= last
             case _ if self.column.type is ColumnType.DATE:
                 tested = reduce(operator.or_, (values.is_between(span.first, span.last) for span in self._spans))
+            case _ if self.column.type is ColumnType.NUMBER:
+                # A column of ages holds whole numbers, which Polars will not look for among fractions.
+                tested = values.cast(pl.Float64).is_in([span.first for span in self._spans])
             case _:
                 tested = values.is_in([span.first for span in self._spans])
         return tested
