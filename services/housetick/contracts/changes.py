@@ -203,6 +203,8 @@ class ListedLoad:
     earlier_loans: int | None
     """This and `earlier_balance` are of the tape that it replaced, if there was one."""
     earlier_balance: float | None
+    earlier_version: int | None
+    """The last version at which the book was as it had been before this load."""
     undone_at: int | None
 
 

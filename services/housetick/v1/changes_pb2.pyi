@@ -473,6 +473,7 @@ class ListedLoad(_message.Message):
     EARLIER_LOANS_FIELD_NUMBER: _builtins.int
     EARLIER_BALANCE_FIELD_NUMBER: _builtins.int
     UNDONE_AT_FIELD_NUMBER: _builtins.int
+    EARLIER_VERSION_FIELD_NUMBER: _builtins.int
     portfolio: _builtins.str
     """The book's present name."""
     kind: _builtins.str
@@ -488,6 +489,8 @@ class ListedLoad(_message.Message):
     """Of the tape that it replaced, if there was one."""
     earlier_balance: _builtins.float
     undone_at: _builtins.int
+    earlier_version: _builtins.int
+    """The last version at which the book was as it had been before this load."""
     def __init__(
         self,
         *,
@@ -503,10 +506,11 @@ class ListedLoad(_message.Message):
         earlier_loans: _builtins.int | None = ...,
         earlier_balance: _builtins.float | None = ...,
         undone_at: _builtins.int | None = ...,
+        earlier_version: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "undone_at", b"undone_at"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_earlier_version", b"_earlier_version", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "earlier_version", b"earlier_version", "undone_at", b"undone_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "kind", b"kind", "loans", b"loans", "portfolio", b"portfolio", "rejected_rows", b"rejected_rows", "source", b"source", "undone_at", b"undone_at", "version", b"version", "who", b"who", "written_at", b"written_at"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_earlier_balance", b"_earlier_balance", "_earlier_loans", b"_earlier_loans", "_earlier_version", b"_earlier_version", "_undone_at", b"_undone_at", "balance", b"balance", "earlier_balance", b"earlier_balance", "earlier_loans", b"earlier_loans", "earlier_version", b"earlier_version", "kind", b"kind", "loans", b"loans", "portfolio", b"portfolio", "rejected_rows", b"rejected_rows", "source", b"source", "undone_at", b"undone_at", "version", b"version", "who", b"who", "written_at", b"written_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
@@ -514,6 +518,8 @@ class ListedLoad(_message.Message):
     _WhichOneofArgType__earlier_balance: _TypeAlias = _typing.Literal["_earlier_balance", b"_earlier_balance"]  # noqa: Y015
     _WhichOneofReturnType__earlier_loans: _TypeAlias = _typing.Literal["earlier_loans"]  # noqa: Y015
     _WhichOneofArgType__earlier_loans: _TypeAlias = _typing.Literal["_earlier_loans", b"_earlier_loans"]  # noqa: Y015
+    _WhichOneofReturnType__earlier_version: _TypeAlias = _typing.Literal["earlier_version"]  # noqa: Y015
+    _WhichOneofArgType__earlier_version: _TypeAlias = _typing.Literal["_earlier_version", b"_earlier_version"]  # noqa: Y015
     _WhichOneofReturnType__undone_at: _TypeAlias = _typing.Literal["undone_at"]  # noqa: Y015
     _WhichOneofArgType__undone_at: _TypeAlias = _typing.Literal["_undone_at", b"_undone_at"]  # noqa: Y015
     @_typing.overload
@@ -522,6 +528,8 @@ class ListedLoad(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earlier_balance) -> _WhichOneofReturnType__earlier_balance | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earlier_loans) -> _WhichOneofReturnType__earlier_loans | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__earlier_version) -> _WhichOneofReturnType__earlier_version | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__undone_at) -> _WhichOneofReturnType__undone_at | None: ...
 
@@ -1477,16 +1485,22 @@ class ListLoadsResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     LOADS_FIELD_NUMBER: _builtins.int
+    IN_USE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___ListedLoad]: ...
+    @_builtins.property
+    def in_use(self) -> Global___ListedLoad:
+        """If the request names a portfolio, the load that its figures at the version are of. That may be an old tape."""
+
     def __init__(
         self,
         *,
         loads: _abc.Iterable[Global___ListedLoad] | None = ...,
+        in_use: Global___ListedLoad | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["in_use", b"in_use"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["loads", b"loads"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["in_use", b"in_use", "loads", b"loads"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

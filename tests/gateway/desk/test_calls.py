@@ -144,14 +144,21 @@ def test_each_load_is_listed_beside_the_tape_that_stood_before_it(live, tmp_path
 
     load(3)
     undone_at = live.client.undo(load(1)).version
-    load(2)
+    last = load(2)
     live.run("rename", "book", "other", "renamed")
+    assert api(live, "ListLoads", portfolio="other", version=last).json()["in_use"]["version"] == last
     loads = api(live, "ListLoads", portfolio="renamed").json()["loads"]
     assert [(one["loans"], one["earlier_loans"], one["earlier_balance"], one["undone_at"]) for one in loads] == [
         (3, None, None, None),
         (1, 3, 590_000, undone_at),
         (2, 3, 590_000, None),
     ]
+
+    # A book that takes over a name is not described by the tape of the book that had it.
+    load(1)
+    live.run("remove", "book", "other")
+    live.run("rename", "book", "renamed", "other")
+    assert api(live, "ListLoads", portfolio="other").json()["in_use"]["version"] == last
 
 
 def test_a_query_string_reaches_lists_and_inner_messages(live):

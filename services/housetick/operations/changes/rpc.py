@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from datetime import date
 
 from housetick.contracts.changes import ListedBook, LoadOrder, OfferHeader, Receipt, SourceFile
@@ -14,7 +15,7 @@ from housetick.contracts.records import from_fields
 from housetick.operations.changes import books, dates, deciding, defining, old_tapes, pruning, publishing, undoing
 from housetick.operations.changes.history import HistoryFilter, history_pages, last_versions
 from housetick.operations.changes.listing import listed_closes, release_history
-from housetick.operations.changes.loads import listed_loads
+from housetick.operations.changes.loads import listed_load, listed_loads
 from housetick.operations.changes.occasion import Occasion, TimelineFor
 from housetick.streaming.journal.books import changes_so_far, check_kind
 from housetick.streaming.journal.inventory import DefinitionKey
@@ -204,12 +205,18 @@ class ChangeService(ChangeServiceServicer):
 
     async def ListLoads(self, request: pb.ListLoadsRequest, context: Context) -> pb.ListLoadsResponse:
         version = await journal_version(self._journal, given_version(request))
-        loads = [
-            load
-            for load in listed_loads(self._ledger, up_to=version)
-            if CALLER.get().covers(load.portfolio) and request.portfolio in ("", load.portfolio)
-        ]
-        return pb.ListLoadsResponse(loads=(to_message(pb.ListedLoad, load) for load in loads[-_LATEST_LOADS:]))
+        loads = listed_loads(self._ledger, up_to=version)
+        wanted = request.portfolio
+        response = pb.ListLoadsResponse()
+        if book := (await self._timeline_for(()).asked_at(version, wanted)).books.get(wanted):
+            in_use = loads.get(book.id) or listed_load(self._ledger, book, earlier=None, known_at=version)
+            # The book may have been renamed since, and to a name that the caller's token does not cover.
+            response.in_use.CopyFrom(to_message(pb.ListedLoad, replace(in_use, portfolio=wanted)))
+            wanted = in_use.portfolio
+        covers = CALLER.get().covers
+        listed = [load for load in loads.values() if covers(load.portfolio) and wanted in ("", load.portfolio)]
+        response.loads.extend(to_message(pb.ListedLoad, load) for load in listed[-_LATEST_LOADS:])
+        return response
 
     async def ListCloses(self, request: pb.ListClosesRequest, context: Context) -> pb.ListClosesResponse:
         await journal_version(self._journal)

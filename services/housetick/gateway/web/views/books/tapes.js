@@ -43,11 +43,11 @@ export function loadInWords(load) {
 /** Stands under a book's headlines. It names the tape in use, and warns if that was unusual or lost rows. */
 export function TapeNotices({ book }) {
   const call = useLoads(book);
-  const load = call.data?.loads.findLast(({ undone_at: undoneAt }) => undoneAt == null);
+  const load = call.data?.in_use;
   if (!load) {
     return call.error && html`<${Notice} tone="amber">The book's tapes could not be listed. ${call.error.message}<//>`;
   }
-  const comparison = book.at("compare", { vs: load.version - 1, measure: "balance" });
+  const comparison = book.at("compare", { vs: load.earlier_version, measure: "balance" });
   const link = html`<a href=${comparison}>Compare with the book before it</a>`;
   const rejected = `${counted(load.rejected_rows, "row of this tape was", "rows of this tape were")} rejected`;
   return html`
