@@ -88,6 +88,7 @@ async def run_command(request: web.Request, arguments: Sequence[str], place: Wor
         finally:
             if process.returncode is None:
                 process.kill()
+                await process.wait()
     messages = errors.decode(errors="replace").splitlines()
     if process.returncode and not messages:
         messages = ["The command stopped without saying why. It may have run out of memory."]

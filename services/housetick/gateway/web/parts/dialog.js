@@ -6,9 +6,12 @@ import { html, useLayoutEffect, useRef, useState } from "../core/preact.js";
 export function Dialog({ title, onClose, children }) {
   const dialog = useRef(null);
   useLayoutEffect(() => dialog.current.showModal(), []);
-  const close = () => dialog.current.close();
+  // While a change is being made, closing would lose its outcome.
+  const mustStay = () => dialog.current.querySelector("[data-keeps-dialog-open]") !== null;
+  const close = () => mustStay() || dialog.current.close();
+  const cancel = (event) => mustStay() && event.preventDefault();
   return html`
-    <dialog ref=${dialog} onClose=${onClose} aria-label=${title}>
+    <dialog ref=${dialog} onClose=${onClose} onCancel=${cancel} aria-label=${title}>
       <header><h2>${title}</h2><button class="small" onClick=${close}>Close</button></header>
       ${typeof children === "function" ? children(close) : children}
     </dialog>

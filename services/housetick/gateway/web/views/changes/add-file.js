@@ -41,7 +41,8 @@ export function AddFile() {
     setChosen({ file, chosenAt: performance.now() });
   }
   function finish(outcome) {
-    setChosen(null);
+    // Another file may have been chosen while this one was being applied.
+    setChosen((latest) => (latest === chosen ? null : latest));
     setApplied(outcome);
   }
   return html`

@@ -39,7 +39,7 @@ export function Decision({ method, request, action, hasPreview = true }) {
   if (change.result) {
     return html`<${Outcome} receipt=${change.result} />`;
   }
-  // A change is given no abort signal. Closing the dialog must not leave it unknown whether it was made.
+  // A change is given no abort signal. Leaving the view must not leave it unknown whether it was made.
   const confirm = (reason) => change.run(() => sendChange(method, { ...request, reason }));
   return html`
     <${TaskState} task=${preview} doing="Working out what this would change." />
@@ -62,8 +62,9 @@ export function Decision({ method, request, action, hasPreview = true }) {
 /** Asks for a reason, and for the go-ahead. It will not act on a `preview` that a later change has outdated. */
 export function Confirmation({ action, preview, task, onPreview, onConfirm }) {
   const [reason, setReason] = useState("");
+  const isUnanswered = task.error?.isPassing;
   // The change itself outdates the preview, once it has been sent.
-  if (preview.isOutdated && !task.isRunning && !task.error) {
+  if (preview.isOutdated && !task.isRunning && !isUnanswered) {
     return html`
       <${Notice} tone="amber" role="status">
         The system has changed since this was worked out. <button class="small" onClick=${onPreview}>Work it out
@@ -71,13 +72,12 @@ export function Confirmation({ action, preview, task, onPreview, onConfirm }) {
       <//>
     `;
   }
-  const isUnanswered = task.error?.isPassing;
   return html`
-    <${Form} onSubmit=${() => onConfirm(reason.trim())}>
+    <${Form} onSubmit=${() => onConfirm(reason.trim())} data-keeps-dialog-open=${task.isRunning || null}>
       <${Field} label="Reason, for the history" isWide maxlength="500" value=${reason} onValue=${setReason} />
       <button class="primary" disabled=${task.isRunning}>${action}</button>
     <//>
-    <${TaskState} task=${task} doing="Making the change." />
+    <${TaskState} task=${task} doing="Making the change. Stay here to see how it ends." />
     ${
       isUnanswered &&
       html`

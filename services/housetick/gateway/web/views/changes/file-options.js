@@ -98,7 +98,10 @@ export function LoadOptions({ findings, options, onChange }) {
   const live = books.find((book) => book.portfolio === options.portfolio?.trim());
   const lost = live?.own_columns.map(({ name }) => name).filter((name) => !options.keep.includes(name)) ?? [];
   const keep = (heading, isKept) =>
-    onChange({ keep: isKept ? [...options.keep, heading] : options.keep.filter((other) => other !== heading) });
+    onChange({
+      hasChosenColumns: true,
+      keep: isKept ? [...options.keep, heading] : options.keep.filter((other) => other !== heading),
+    });
   const ownColumns = findings.own_columns.map(({ heading, personal_data: personal }) => {
     const label = personal ? `${heading} (it seems to hold ${personal})` : heading;
     return html`
@@ -111,11 +114,14 @@ export function LoadOptions({ findings, options, onChange }) {
     `;
   });
 
-  /** Next month's tape usually keeps what the live book does. */
+  /** Next month's tape usually keeps what the live book does, so that is ticked until the reader chooses. */
   function nameBook(portfolio) {
     const kept = books.find((book) => book.portfolio === portfolio.trim())?.own_columns.map(({ name }) => name) ?? [];
     const offered = findings.own_columns.map(({ heading }) => heading);
-    onChange({ portfolio, keep: [...new Set([...options.keep, ...kept.filter((name) => offered.includes(name))])] });
+    onChange({
+      portfolio,
+      keep: options.hasChosenColumns ? options.keep : kept.filter((name) => offered.includes(name)),
+    });
   }
 
   const replaces = live && !options["for-close"] && `This replaces the live book “${live.portfolio}”.`;
