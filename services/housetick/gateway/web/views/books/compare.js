@@ -44,10 +44,12 @@ export function Compare({ book }) {
           />
         `
       }
-      <${ScenarioList} book=${book} />
+      <${ScenarioList} book=${book} mortgageLabel="Scenario of the expected loss" />
     </div>
   `;
-  const about = ({ bridge }) => [bridge.scenario && `under ${bridge.scenario}`];
+  // A scenario gives a mortgage bridge its expected loss, and stresses nothing else.
+  const stressed = book.isMortgage ? "Only the expected loss is" : "Priced";
+  const about = ({ bridge }) => [bridge.scenario && `${stressed} under ${bridge.scenario}`];
   return html`
     <${Card} title="What changed" call=${call} controls=${controls} about=${about}>
       ${({ bridge }) => html`<${Totals} bridge=${bridge} />`}

@@ -25,9 +25,9 @@ export function columnOptions(catalogue) {
   return inOrder.map(({ name, label }) => [name, label]);
 }
 
-export function ScenarioList({ book }) {
+export function ScenarioList({ book, mortgageLabel = "Scenario" }) {
   const names = useScenarioNames(book);
-  const label = book.isMortgage ? "Scenario" : "Stress";
+  const label = book.isMortgage ? mortgageLabel : "Stress";
   return html`<${SettingList} name="scenario" label=${label} options=${[["", "None"], ...names]} />`;
 }
 
