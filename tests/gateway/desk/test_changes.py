@@ -41,10 +41,10 @@ def drop(desk, name, text):
     desk.page.dispatch_event(".drop-zone", "drop", {"dataTransfer": dragged})
 
 
-def preview_and_apply(desk):
+def preview_and_apply(desk, name):
     desk.button("See what it would change").click()
     desk.button("Apply it").click()
-    expect(desk.main.locator(".notice.green")).to_contain_text(", as version")
+    expect(desk.main.locator(".notice.green")).to_contain_text(f"{name}: released, as version")
 
 
 def history(desk):
@@ -80,7 +80,7 @@ def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is
     expect(current_step).to_have_text("2. A postcode look-up")
 
     drop(desk, "-postcodes.csv", SHETLAND_CSV)
-    preview_and_apply(desk)
+    preview_and_apply(desk, "-postcodes.csv")
     expect(current_step).to_have_text("3. Your loan tape")
 
     desk.choose_file(write(tmp_path, "my tape £.csv", TAPE))
@@ -228,6 +228,24 @@ def test_a_held_release_changes_nothing_until_it_is_accepted_and_can_then_be_und
     ]
     desk.go("portfolio/main")
     expect(desk.figure("Indexed value")).to_have_text("£955,000")
+
+
+def test_an_old_tape_makes_a_close_whose_views_are_of_that_tape_alone(desk, tmp_path):
+    desk.open("changes/closes")
+    tape = write(tmp_path, "january.csv", "".join(TAPE.splitlines(keepends=True)[:3]))
+    desk.run("load", tape, "--portfolio", "main", "--for-close", "2020-01")
+    expect(desk.cells("Closes", "2020-01").nth(2)).to_have_text("main")
+    desk.go("portfolio/main?at=2020-01")
+    expect(desk.figure("Indexed value")).to_have_text("£300,000")
+    expect(desk.main).to_contain_text("Loaded from january.csv")
+    expect(desk.main).to_contain_text("The figures of main are from an old tape")
+    expect(desk.main).not_to_contain_text("rejected")
+    expect(desk.chart("Indexed value by month")).to_have_count(0)
+    desk.follow(desk.page.get_by_role("link", name="Market"))
+    expect(desk.main).to_contain_text("Nothing else was recorded at that time")
+    desk.go("portfolio/main?view=closes&measure=indexed_value")
+    drawn = {trace["name"]: (trace["x"], trace["y"]) for trace in desk.traces("Indexed value at each close")}
+    assert (drawn["From an old tape"], drawn["Reported"]) == ((["2020-01-31"], [300_000]), (["2020-03-31"], [955_000]))
 
 
 def test_a_file_that_cannot_be_read_or_names_other_files_is_refused_with_its_cause(desk, tmp_path):

@@ -82,7 +82,9 @@ function whenToAsk(situation, { service, at = setting("at"), isCostly = false, i
   }
   const version = service ? processors[service].version : situation.version;
   const followsLoanChanges = SERVICES_OF_BOOKS.includes(service) && !isCostly;
-  const lastMove = followsLoanChanges ? version : Math.min(version, lastNonCut);
+  // An old tape is an entry that moves no service's version, and yet it adds a close.
+  const hasSeenLastNonCut = version >= lastNonCut || version === situation.version;
+  const lastMove = followsLoanChanges || !hasSeenLastNonCut ? version : lastNonCut;
   return { version, stamp: [connection, lastMove].join(), isFixed: false };
 }
 

@@ -1,7 +1,7 @@
 // Choosing the close or version to show, and the one to compare it with.
 
 import { addressOfVersion, addressWith, goTo, setting } from "../core/address.js";
-import { asAStart, momentInWords } from "../core/format.js";
+import { asAStart, listed, momentInWords } from "../core/format.js";
 import { html, useState } from "../core/preact.js";
 import { useSituation } from "../core/situation.js";
 import { useLoad } from "../core/use-call.js";
@@ -15,6 +15,19 @@ const ANOTHER_VERSION = " another";
 /** Gives the call for every close, oldest first. */
 export function useCloses() {
   return useLoad(["closes"], (ask) => ask("ListCloses", { version: null }), { at: "" });
+}
+
+/**
+ * Gives the old tapes that the address's close or version has, and whether they are all that it has.
+ * Nothing but a book's own figures is known of a close that has only old tapes.
+ */
+export function useOldTapes() {
+  const at = setting("at");
+  const closes = useCloses().data?.closes ?? [];
+  const close = closes.find(({ name }) => name === at);
+  const version = String(close?.version ?? at);
+  const madeTheVersion = closes.flatMap((one) => one.old_tapes).filter((tape) => String(tape.version) === version);
+  return { tapes: close?.old_tapes ?? madeTheVersion, areAll: madeTheVersion.length > 0 };
 }
 
 export function MomentLists({ compares }) {
@@ -78,17 +91,20 @@ function VersionDialog({ title, onChosen, onClose }) {
 export function MomentNotice() {
   const at = setting("at");
   const close = useCloses().data?.closes.find(({ name }) => name === at);
+  const { tapes } = useOldTapes();
   if (!at) {
     return null;
   }
   const detail = close ? `, of ${close.day}` : "";
+  const books = listed(tapes.map((tape) => tape.portfolio));
+  const fromOldTapes = tapes.length > 0 && `The figures of ${books} are from an old tape, and were not reported then.`;
+  const back = html`<a href=${addressWith({ at: null })}>Back to live figures</a>`;
   const version = close?.version ?? at;
   const entry = /^\d+$/.test(version) && html`<a href=${addressOfVersion(version)}>See it in the history</a>`;
   return html`
     <${Notice} tone="past">
       These are not live figures. They are those
-      of <strong>${momentInWords(at)}</strong>${detail}. ${entry} <a href=${addressWith({ at: null })}>Back to live
-      figures</a>
+      of <strong>${momentInWords(at)}</strong>${detail}. ${fromOldTapes} ${entry} ${back}
     <//>
   `;
 }

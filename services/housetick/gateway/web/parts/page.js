@@ -5,7 +5,8 @@ import { html, useEffect } from "../core/preact.js";
 import { useCall } from "../core/use-call.js";
 import { Answer } from "./card.js";
 import { Field } from "./form.js";
-import { MomentLists, MomentNotice } from "./moments.js";
+import { Notice } from "./labels.js";
+import { MomentLists, MomentNotice, useOldTapes } from "./moments.js";
 import { SaveViewButton } from "./saved-views.js";
 
 /**
@@ -15,19 +16,14 @@ import { SaveViewButton } from "./saved-views.js";
  * @param {*} [props.controls] Stands before the choice of a close or version, and `buttons` stand after it.
  * @param {boolean} [props.isOnlyLive] If so, the view cannot be shown at another version.
  * @param {boolean} [props.compares] Whether it can be compared with another version.
+ * @param {boolean} [props.isOfBooks] If so, it has figures at a close that has only old tapes.
  * @param {{label, href, isCurrent}[]} [props.tabs]
  */
-export function Page({
-  title,
-  kind,
-  subtitle,
-  controls,
-  buttons,
-  isOnlyLive = false,
-  compares = true,
-  tabs,
-  children,
-}) {
+export function Page(props) {
+  const { title, kind, subtitle, controls, buttons, tabs, children } = props;
+  const { isOnlyLive = false, compares = true, isOfBooks = false } = props;
+  const hasNothing = useOldTapes().areAll && !isOnlyLive && !isOfBooks;
+  const nothing = html`<${Notice}>This close has only old tapes. Nothing else was recorded at that time.<//>`;
   const currentTab = tabs?.find((tab) => tab.isCurrent);
   const fullTitle = [title, subtitle, currentTab?.label].filter(Boolean).join(" · ");
   useEffect(() => {
@@ -45,7 +41,7 @@ export function Page({
     </header>
     ${!isOnlyLive && html`<${MomentNotice} />`}
     ${tabs && html`<${Tabs} tabs=${tabs} />`}
-    <div class="cards">${children}</div>
+    <div class="cards">${hasNothing ? nothing : children}</div>
   `;
 }
 
@@ -100,7 +96,7 @@ export function FirstOf({ title, call, names, children }) {
     }
   }, [first]);
   return html`
-    <${Page} title=${title} compares=${false}>
+    <${Page} title=${title} compares=${false} isOfBooks>
       <section class="card"><${Answer} call=${call}>${() => first === undefined && children}<//></section>
     <//>
   `;

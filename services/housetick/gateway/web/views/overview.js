@@ -9,6 +9,7 @@ import { useCall, useLoad } from "../core/use-call.js";
 import { Card } from "../parts/card.js";
 import { FEED_LABELS } from "../parts/frame.js";
 import { Cautions, Hint, Pill } from "../parts/labels.js";
+import { useOldTapes } from "../parts/moments.js";
 import { Page, useDefinitionNames } from "../parts/page.js";
 import { Table } from "../parts/table.js";
 import { equityReleaseBook, mortgageBook, useBookNames } from "./books/book.js";
@@ -29,13 +30,14 @@ export function OverviewView() {
   const policies = useDefinitionNames("policy");
   const isNew = useIsNew(situation);
   const events = useEvents();
+  const hasTargets = !useOldTapes().areAll && policies.names.length > 0;
   const isPast = setting("at") !== "";
   return html`
-    <${Page} title="Overview" compares=${false}>
+    <${Page} title="Overview" compares=${false} isOfBooks>
       ${isNew && html`<${FirstFiles} />`}
       <${Mortgages} ...${mortgages} />
       ${equityRelease.names.length > 0 && html`<${EquityRelease} names=${equityRelease.names} />`}
-      ${policies.names.length > 0 && html`<${Targets} names=${policies.names} />`}
+      ${hasTargets && html`<${Targets} names=${policies.names} />`}
       ${
         !isPast &&
         situation.problems.length > 0 &&

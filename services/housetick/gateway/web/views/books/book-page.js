@@ -31,7 +31,15 @@ export function BookPage({ book, kind, lists, Summary, ownPart }) {
   const controls = html`<${LoanSearch} book=${book} />${lists}`;
   const pack = html`<${DialogButton} label="Pack" title="The committee pack"><${Pack} book=${book} /><//>`;
   return html`
-    <${Page} title=${book.name} kind=${kind} controls=${controls} buttons=${pack} tabs=${tabs} compares=${compares}>
+    <${Page}
+      title=${book.name}
+      kind=${kind}
+      controls=${controls}
+      buttons=${pack}
+      tabs=${tabs}
+      compares=${compares}
+      isOfBooks
+    >
       <${chosen.Part} book=${book} />
     <//>
   `;

@@ -58,7 +58,7 @@ export function GuaranteeOfLoan({ book, loanId, bases }) {
     <${Page}
       title="Loan ${loanId}"
       kind=${html`A loan in <a href=${book.at(null)}>${book.name}</a>`}
-      controls=${controls}
+      controls=${controls} isOfBooks
     >
       ${card("", (guarantee) => html`<${Top} guarantee=${guarantee} compared=${compared} />`)}
       ${call.data && details}

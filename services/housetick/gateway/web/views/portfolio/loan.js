@@ -28,7 +28,7 @@ export function LoanView({ book, loanId }) {
   const about = () => [valuation?.version === call.data.version && asAt(valuation.as_at)];
   const kind = html`A loan in <a href=${book.at(null)}>${book.name}</a>`;
   return html`
-    <${Page} title="Loan ${loanId}" kind=${kind} controls=${html`<${LoanSearch} book=${book} />`}>
+    <${Page} title="Loan ${loanId}" kind=${kind} isOfBooks controls=${html`<${LoanSearch} book=${book} />`}>
       <${Card} call=${call} about=${about}>
         ${({ loan }) => html`
           <${LoanNotices} book=${book} loan=${loan} />

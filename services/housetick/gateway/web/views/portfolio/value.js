@@ -7,6 +7,7 @@ import { useCall, useLoad } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
 import { SettingList } from "../../parts/form.js";
 import { Cautions, Empty, Hint } from "../../parts/labels.js";
+import { useOldTapes } from "../../parts/moments.js";
 import { Table } from "../../parts/table.js";
 import { ChartFigures, TimeChart } from "../../parts/time-chart.js";
 import { colourOfChange } from "../books/book.js";
@@ -31,14 +32,20 @@ const MOVEMENT_LABELS = {
   revalued_loans: "New valuations",
 };
 
+function useIsOldTape(book) {
+  return useOldTapes().tapes.some((tape) => tape.portfolio === book.name);
+}
+
 export function ValueOverTime({ book, valuation }) {
   const title = "Indexed value over time";
   const usual = valuation.loans > MOST_LOANS_FOR_THREE_YEARS ? "12" : "36";
   const months = setting("months") || usual;
-  const subject = valuation.as_at && ["value over time", book.name, months];
+  const isOldTape = useIsOldTape(book);
+  const subject = valuation.as_at && !isOldTape ? ["value over time", book.name, months] : null;
   const call = useLoad(subject, (ask) => loadValues(ask, book, months), { service: book.service, isCostly: true });
   if (!subject) {
-    return html`<${Card} title=${title} isHalf><${Empty}>No house prices have been published.<//><//>`;
+    const why = isOldTape ? "An old tape is valued only at its own month." : "No house prices have been published.";
+    return html`<${Card} title=${title} isHalf><${Empty}>${why}<//><//>`;
   }
   const controls = html`
     <div class="controls"><${SettingList} name="months" label="Going back" options=${SPANS} usual=${usual} /></div>
@@ -103,8 +110,9 @@ function Values({ rows, label }) {
 export function Movement({ book }) {
   const request = { ...book.request, from_version: setting("vs") };
   const call = useCall("ExplainMovement", request, { service: book.service, isCostly: true });
+  const hint = useIsOldTape(book) && call.error && html`<${Hint}>Choose another close under “Compare with”.<//>`;
   return html`
-    <${Card} title="Why it moved" call=${call} isHalf>
+    <${Card} title="Why it moved" call=${call} controls=${hint} isHalf>
       ${({ movement }) => html`<${MovementParts} book=${book} movement=${movement} />`}
     <//>
   `;

@@ -1,6 +1,6 @@
 // #/schemes/<name> shows what a shared-ownership home costs its purchaser, and the grant that its landlord needs.
 
-import { addressOfSeries } from "../../core/address.js";
+import { addressOf, addressOfSeries } from "../../core/address.js";
 import { COUNT, FINE_PERCENT, POUNDS, RATE, unitOfLevels } from "../../core/format.js";
 import { periodsInWords } from "../../core/periods.js";
 import { html } from "../../core/preact.js";
@@ -28,7 +28,10 @@ export function SchemeView({ names: [name] }) {
   if (name === undefined) {
     return html`
       <${FirstOf} title="Schemes" ...${schemes}>
-        <${Empty}>No scheme has been applied. Try <code>housetick apply examples/scheme.toml</code>.<//>
+        <${Empty}>
+          No scheme has been applied. Try <code>housetick apply examples/scheme.toml</code>. Registers of shares are
+          under <a href=${addressOf(["registers"])}>Retained shares</a>.
+        <//>
       <//>
     `;
   }
