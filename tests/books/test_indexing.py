@@ -31,7 +31,7 @@ def home(*series, kind="", on="2020-01", geography=GEOGRAPHY, **options):
 def test_a_home_follows_its_district():
     loan, steps = home(prices(DISTRICT, [200, 200, 200, 200, 220]), *AROUND)
     assert (loan.index_area, loan.indexed_value, loan.index_level) == (DISTRICT, 1100, "district")
-    assert "from 200.00 at 2020-01 to 220.00 at 2020-05" in steps
+    assert "from £200.00 at 2020-01 to £220.00 at 2020-05" in steps
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ METHODS = [
     for service in import_module(f"housetick.v1.{path.stem}_pb2").DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]
-PROCESS = "gateway+clock+portfolio+viability+affordability"
+PROCESS = "gateway+clock+portfolio+viability+affordability+ownership"
 GENERAL_WRITES = {"Publish", "UploadOffers", "Define", "MakeClose", "SetDay", "Prune", "SettleDeadLetters"}
 BOOK_WRITES = {"ChangeLoans", "LoadBook", "BeginLoad", "UploadBook", "RemoveBook", "RenameBook"}
 # tests/operations/changes tries these with a limited token, on versions and holds that exist.

@@ -13,7 +13,7 @@ from housetick.affordability import history, ranking, sentiment
 from housetick.client import Supposing
 from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
-from tests.support.browser import a_page
+from tests.support.desk import a_desk
 from tests.support.markets import write
 from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
@@ -132,22 +132,17 @@ def test_the_ranking_is_the_same_by_file_in_python_and_live(live, data, period):
 
 def test_the_desk_ranks_each_group_apart_with_its_notes_and_shows_sentiment(live):
     authorities = [area for area in live.client.ranking("uk") if area.group == "authorities"]
-    with a_page(viewport={"width": 360, "height": 700}) as page:
-        page.goto(f"http://127.0.0.1:{live.ports['gateway']}/#/affordability/uk/E08000016")
-        expect(page.locator("h1")).to_have_text("Barnsley")
-        card = page.locator("section", has_text="Authorities, most affordable first")
-        expect(card).to_contain_text("rejects local medians")
-        shown = [
-            card.locator(f'td[data-label="{column}"]').all_text_contents() for column in ("Area", "Price of", "Rank")
-        ]
-        assert list(zip(*shown, strict=True)) == [
+    with a_desk(f"http://127.0.0.1:{live.ports['gateway']}/", live.env) as desk:
+        desk.open("affordability/uk/E08000016")
+        expect(desk.card("Barnsley")).to_contain_text("rejects local medians")
+        assert [(row[1], row[-1], row[0]) for row in desk.rows("Areas")] == [
             (area.area_name, area.price_period, str(area.rank or "\N{EN DASH}")) for area in authorities
         ]
-        expect(page.locator("section", has_text="Abolished councils")).to_contain_text("Allerdale")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        desk.field("Among").select_option("abolished councils")
+        expect(desk.table("Areas")).to_contain_text("Allerdale")
 
-        page.get_by_role("link", name="us", exact=True).click()
-        constant = page.locator('td[data-label="Constant"]').first
+        desk.field("Study").select_option("us")
+        constant = desk.table("Fits to sentiment").locator("tbody td").nth(2)
         expect(constant).to_have_text(f"{round(live.client.sentiment('us').fits[0].constant, 2):g}")
 
 

@@ -40,7 +40,7 @@ def test_the_command_writes_the_years_and_counts_loans_with_no_price(files, peer
     ran = housetick("nneg", "cash-flows", *files, "--on", DAY, "--where", *where, "--out", tmp_path / "years.csv")
     lifetime.assert_cash_flows_agree(pd.read_csv(tmp_path / "years.csv"), *peer[""], where=where)
     unpriced = lifetime.passing(peer[""][0], [*where, "unpriced is not missing"])
-    assert f"{len(unpriced)} loans of {unpriced.balance.sum():,.2f} have no price, and so no cash flows." in ran.out
+    assert f"{len(unpriced)} loans of £{unpriced.balance.sum():,.2f} have no price, and so no cash flows." in ran.out
     assert "no price" not in ran.err
 
 
