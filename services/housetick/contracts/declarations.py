@@ -52,6 +52,9 @@ class ResultKind(Generic[T]):
     """Sets these results apart from the processor's others on Kafka. It is stored, so it must never change."""
     compared: tuple[str, ...] = ()
     """The fields that a preview shows if they would change. Dots lead into records, and into each of a list."""
+    unknown_fields: Callable[[T, Mapping[str, Any]], Iterable[str]] = lambda result, all_results: ()
+    """Lists those of `compared` that are zero only because there is nothing to work them out from. It is given a
+    result, and all of its processor's results by their keys."""
     gauges: tuple[GaugeTable, ...] = ()
     outlives_its_definition: bool = False
     """Whether a result stays, for the sake of its history, after its definition is removed."""

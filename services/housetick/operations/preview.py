@@ -209,8 +209,8 @@ class _Rehearsal:
 
     def _effects(self, *, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Effect]:
         for key in sorted(after):
-            old_figures = self._compared_figures(before.get(key))
-            new_figures = self._compared_figures(after[key])
+            old_figures = self._compared_figures(before.get(key), before)
+            new_figures = self._compared_figures(after[key], after)
             result_name = "/".join(_PART_OF_A_KEY.findall(key))
             for figure in old_figures | new_figures:
                 old = old_figures.get(figure)
@@ -226,12 +226,18 @@ class _Rehearsal:
                         after_text=str(new) if isinstance(new, str) else None,
                     )
 
-    def _compared_figures(self, result: object) -> dict[str, Any]:
-        """Return, by name, the figures of a result that its declaration lists as worth comparing."""
-        paths_by_record = {kind.record: kind.compared for kind in self._declaration.results} | {Failure: ("reason",)}
+    def _compared_figures(self, result: object, all_results: Mapping[str, Any]) -> dict[str, Any]:
+        """Return, by name, the known figures of a result that its declaration lists as worth comparing."""
+        if isinstance(result, Failure):
+            return {"reason": result.reason}
+        kind = next((kind for kind in self._declaration.results if kind.record is type(result)), None)
+        if kind is None:
+            return {}
+        unknown = set(kind.unknown_fields(result, all_results))
         figures: dict[str, Any] = {}
-        for path in paths_by_record.get(type(result), ()):
-            figures.update(_figures_at(result, path))
+        for path in kind.compared:
+            if path not in unknown:
+                figures.update(_figures_at(result, path))
         return figures
 
 

@@ -1,5 +1,8 @@
 """What the NNEG processor takes, publishes and serves."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
 from housetick.contracts.balance_sheet import BALANCE_SHEET
 from housetick.contracts.choices import BookKind, Role
 from housetick.contracts.declarations import (
@@ -15,13 +18,22 @@ from housetick.contracts.nneg import DEFINITION, KIND, Guarantees, RateCard
 from housetick.contracts.saved_slices import SAVED_SLICES
 from housetick.processors.nneg import gauges
 
+_COMPARED = ("guarantee_cost", "loan_value")
+
+
+def _unknown_in_guarantees(guarantees: Guarantees, _results: Mapping[str, Any]) -> Iterable[str]:
+    has_no_price = 0 < guarantees.loans == guarantees.unpriced_loans
+    return _COMPARED if has_no_price else ()
+
+
 GUARANTEES = ResultKind(
     record=Guarantees,
     book=BookKind.EQUITY_RELEASE,
     definition=DEFINITION,
     noun="book and basis",
     key_prefix="book/",
-    compared=("guarantee_cost", "loan_value"),
+    compared=_COMPARED,
+    unknown_fields=_unknown_in_guarantees,
     gauges=(gauges.TOTALS, *gauges.SPLITS),
 )
 RATE_CARDS = ResultKind(

@@ -1,6 +1,6 @@
 """What the portfolio processor takes, publishes and serves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from housetick.contracts.choices import BookKind, Role
@@ -15,10 +15,28 @@ from housetick.contracts.declarations import (
     its_portfolio,
     no_portfolio,
 )
+from housetick.contracts.headlines import weighted_loss_if_known
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Valuation
 from housetick.contracts.risk import LimitChange, Risk
 from housetick.contracts.saved_slices import SAVED_SLICES
 from housetick.processors.portfolio import gauges
+
+
+def _has_no_value(valuation: Valuation) -> bool:
+    return 0 < valuation.loans == valuation.unvalued_loans
+
+
+def _unknown_in_valuation(valuation: Valuation, _results: Mapping[str, Any]) -> Iterable[str]:
+    return ("indexed_value", "negative_equity_loans") if _has_no_value(valuation) else ()
+
+
+def _unknown_in_risk(risk: Risk, results: Mapping[str, Any]) -> Iterator[str]:
+    valuation = results[VALUATIONS.key(risk.portfolio)]
+    if _has_no_value(valuation):
+        yield from ("scenarios.worst.sale_shortfall", "bands.referred_loans")
+    if weighted_loss_if_known(risk, valuation) is None:
+        yield "expected_loss"
+
 
 VALUATIONS = ResultKind(
     record=Valuation,
@@ -34,6 +52,7 @@ VALUATIONS = ResultKind(
         "negative_equity_loans",
         "unvalued_loans",
     ),
+    unknown_fields=_unknown_in_valuation,
     gauges=gauges.VALUATION,
 )
 RISKS = ResultKind(
@@ -49,6 +68,7 @@ RISKS = ResultKind(
         "limits.status",
         "bands.referred_loans",
     ),
+    unknown_fields=_unknown_in_risk,
     gauges=gauges.RISK,
 )
 
