@@ -3,9 +3,9 @@
 import { addressOf, addressOfVersion, setting } from "../core/address.js";
 import { orLacking } from "../core/api.js";
 import { COUNT, inWords, PERCENT, PLAIN, RATE, relativeTime, SHORT_POUNDS } from "../core/format.js";
-import { html, useRef } from "../core/preact.js";
+import { html } from "../core/preact.js";
 import { troubleWith, useSituation } from "../core/situation.js";
-import { useCall, useLoad } from "../core/use-call.js";
+import { useLoad } from "../core/use-call.js";
 import { Card } from "../parts/card.js";
 import { FEED_LABELS } from "../parts/frame.js";
 import { Cautions, Hint, Pill } from "../parts/labels.js";
@@ -21,27 +21,26 @@ import { IN_NEGATIVE_EQUITY, ifValued, loadBook, stateOfLimit, WITH_NO_VALUE } f
 import { aboutTarget } from "./viability/working.js";
 
 const MOST_EVENTS_SHOWN = 6;
-const FEEDS_OF_THE_FIRST_FILES = ["hpi", "geography"];
+const MOST_PROBLEMS_SHOWN = 4;
 
 export function OverviewView() {
   const situation = useSituation();
   const mortgages = useBookNames("mortgage");
   const equityRelease = useBookNames("equity-release");
   const policies = useDefinitionNames("policy");
-  const isNew = useIsNew(situation);
   const events = useEvents();
   const hasTargets = !useOldTapes().areAll && policies.names.length > 0;
   const isPast = setting("at") !== "";
   return html`
     <${Page} title="Overview" compares=${false} isOfBooks>
-      ${isNew && html`<${FirstFiles} />`}
+      <${FirstFiles} />
       <${Mortgages} ...${mortgages} />
       ${equityRelease.names.length > 0 && html`<${EquityRelease} names=${equityRelease.names} />`}
       ${hasTargets && html`<${Targets} names=${policies.names} />`}
       ${
         !isPast &&
         situation.problems.length > 0 &&
-        html`<${Card} title="What needs attention"><${Cautions} texts=${situation.problems} /><//>`
+        html`<${Card} title="What needs attention"><${Problems} problems=${situation.problems} /><//>`
       }
       ${
         !isPast &&
@@ -60,12 +59,15 @@ export function OverviewView() {
   `;
 }
 
-/** Says whether the system has no more than its first files. Once so, it stays so while the reader is on this view. */
-function useIsNew({ feeds }) {
-  const books = useCall("ListBooks", {}, { at: "" }).data?.books;
-  const isNew = useRef(false);
-  isNew.current ||= books?.length === 0 && feeds.every(({ feed }) => FEEDS_OF_THE_FIRST_FILES.includes(feed));
-  return isNew.current;
+function Problems({ problems }) {
+  const others = problems.slice(MOST_PROBLEMS_SHOWN);
+  return html`
+    <${Cautions} texts=${problems.slice(0, MOST_PROBLEMS_SHOWN)} />
+    ${
+      others.length > 0 &&
+      html`<details><summary>${COUNT.show(others.length)} more</summary><${Cautions} texts=${others} /></details>`
+    }
+  `;
 }
 
 /** Loads a row for each name. One that has failed, or has no result yet, has `lacking` in place of its figures. */
@@ -83,21 +85,23 @@ function Lacking({ row }) {
   return html`<${Pill} tone=${row.hasFailed ? "red" : ""}>${row.hasFailed ? "Failed" : "No result yet"}<//>`;
 }
 
+/** `result` is a Valuation or a Guarantees, if the book has one. */
+function showMonth(month, result) {
+  const isStale = result?.freshness.some((series) => series.feed === "hpi" && series.stale);
+  return isStale ? html`<${Pill} tone="amber">${month}, stale<//>` : (month ?? "None");
+}
+
 function Mortgages({ call: books, names }) {
   const call = useRows({ names, service: "portfolio", loadOne: (ask, name) => loadBook(ask, mortgageBook(name)) });
   const worstOf = ({ risk }) =>
     WORST_FIRST.find((state) => risk.limits.some((limit) => stateOfLimit(limit) === state)) ?? "none set";
-  const showMonth = (month, { valuation }) =>
-    valuation?.freshness.some((series) => series.stale)
-      ? html`<${Pill} tone="amber">${month}, stale<//>`
-      : (month ?? "None");
   const loansOf = (filter) => (row) => mortgageBook(row.name).loans(filter);
   const columns = [
     { label: "Portfolio", value: (row) => row.name, href: (row) => mortgageBook(row.name).at(null) },
     figure("Limits", worstOf, {
       show: (state, row) => (row.lacking ? html`<${Lacking} row=${row} />` : html`<${LimitPill} state=${state} />`),
     }),
-    figure("Prices of", ({ valuation }) => valuation.as_at, { show: showMonth }),
+    figure("Prices of", ({ valuation }) => valuation.as_at, { show: (month, row) => showMonth(month, row.valuation) }),
     figure("Loans", ({ valuation }) => valuation.loans, { unit: COUNT, href: loansOf([]) }),
     figure("Balance", ({ valuation }) => valuation.balance, { unit: SHORT_POUNDS }),
     figure("Indexed value", ({ valuation }) => ifValued(valuation, "indexed_value"), { unit: SHORT_POUNDS }),
@@ -134,7 +138,9 @@ function EquityRelease({ names }) {
     figure("Basis", ({ guarantees }) => guarantees.footing.basis, {
       show: (basis, row) => basis ?? html`<${Lacking} row=${row} />`,
     }),
-    figure("Prices of", ({ guarantees }) => guarantees.as_at),
+    figure("Prices of", ({ guarantees }) => guarantees.as_at, {
+      show: (month, row) => showMonth(month, row.guarantees),
+    }),
     figure("Loans", ({ guarantees }) => guarantees.loans, { unit: COUNT }),
     figure("Balance", ({ guarantees }) => guarantees.balance, { unit: SHORT_POUNDS }),
     figure("Guarantee cost", ({ guarantees }) => ifPriced(guarantees, "guarantee_cost"), { unit: SHORT_POUNDS }),

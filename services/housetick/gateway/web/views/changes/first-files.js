@@ -1,22 +1,42 @@
 // Leads a new user through the three files that a first valuation needs.
 
-import { html } from "../../core/preact.js";
+import { html, useRef } from "../../core/preact.js";
 import { useSituation } from "../../core/situation.js";
-import { useCall } from "../../core/use-call.js";
+import { useLoad } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
 import { Hint, Notice, Pill } from "../../parts/labels.js";
 import { bookOf } from "../books/book.js";
 import { AddFile } from "./add-file.js";
 
+const FEEDS_OF_THE_FIRST_FILES = ["hpi", "geography"];
+
+/** It is shown while the system lacks prices or a book, and has nothing else. It then stays until the view is left. */
 export function FirstFiles() {
   const { feeds } = useSituation();
-  const [book] = useCall("ListBooks", {}, { at: "" }).data?.books ?? [];
+  const hasOtherFeeds = feeds.some(({ feed }) => !FEEDS_OF_THE_FIRST_FILES.includes(feed));
+  const isShown = useRef(false);
+  const { data } = useLoad(isShown.current || !hasOtherFeeds ? ["first files"] : null, loadProgress, { at: "" });
+  isShown.current ||= Boolean(data) && !(data.book && data.hasPrices);
+  return isShown.current && data && html`<${Guide} ...${data} feeds=${feeds} />`;
+}
+
+/** A file of sales alone makes series with no prices. The first series nearly always settles it, and is quick. */
+async function loadProgress(ask) {
+  const anyHasAPrice = async (most) => {
+    const { series } = await ask("ListSeries", { feed: "hpi", most });
+    return series.some((one) => one.last_value != null);
+  };
+  const { books } = await ask("ListBooks");
+  return { book: books[0], hasPrices: (await anyHasAPrice(1)) || (await anyHasAPrice(null)) };
+}
+
+function Guide({ book, hasPrices, feeds }) {
   const hasFeed = (name) => feeds.some(({ feed }) => feed === name);
   const steps = [
     {
       title: "House prices",
       text: "The UK House Price Index. Get its full file from HM Land Registry's data downloads.",
-      isDone: hasFeed("hpi"),
+      isDone: hasPrices,
     },
     {
       title: "A postcode look-up",
@@ -46,8 +66,13 @@ export function FirstFiles() {
       </p>
       <ol class="steps">${items}</ol>
       ${
-        book &&
         hasFeed("hpi") &&
+        !hasPrices &&
+        html`<${Notice} tone="amber">What has been published has numbers of sales, and no prices.<//>`
+      }
+      ${
+        book &&
+        hasPrices &&
         html`
           <${Notice} tone="green">Your book is live. <a href=${bookOf(book).at(null)}>Open ${book.portfolio}</a><//>
         `
