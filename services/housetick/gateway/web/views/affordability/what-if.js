@@ -6,14 +6,14 @@ import { useLoad } from "../../core/use-call.js";
 import { SideBySide } from "../../parts/figures.js";
 import { inside, settingsOf } from "../../parts/form.js";
 import { Cautions } from "../../parts/labels.js";
-import { WhatIfCard } from "../../parts/what-if.js";
+import { negativeRateNote, RANGES, WhatIfCard } from "../../parts/what-if.js";
 
 const FIELDS = [
-  { name: "price_change_pct", label: "Prices: change, %", placeholder: "0" },
-  { name: "income_change_pct", label: "Income: change, %", placeholder: "0" },
-  { name: "rate_change_points", label: "Mortgage rate, points", placeholder: "0" },
-  { name: "growth_change_points", label: "Expected growth, points", placeholder: "0" },
-  { name: "income", label: "Own income", placeholder: "The area's" },
+  { name: "price_change_pct", label: "Prices: change, %", placeholder: "0", ...RANGES.change },
+  { name: "income_change_pct", label: "Income: change, %", placeholder: "0", ...RANGES.change },
+  { name: "rate_change_points", label: "Mortgage rate, points", placeholder: "0", ...RANGES.points },
+  { name: "growth_change_points", label: "Expected growth, points", placeholder: "0", ...RANGES.points },
+  { name: "income", label: "Own income", placeholder: "The area's", ...RANGES.price },
 ];
 
 export function AreaWhatIf({ area, money }) {
@@ -47,7 +47,7 @@ export function AreaWhatIf({ area, money }) {
     >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${figures} real=${real} supposed=${supposed} />
-        <${Cautions} texts=${[supposed.undefined]} />
+        <${Cautions} texts=${[supposed.undefined, negativeRateNote([input("rate_pct")(supposed)])]} />
       `}
     <//>
   `;

@@ -7,22 +7,23 @@ import { Headlines, SideBySide } from "../../parts/figures.js";
 import { inside, settingsOf } from "../../parts/form.js";
 import { Cautions, Hint } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
-import { WhatIfCard } from "../../parts/what-if.js";
+import { RANGES, WhatIfCard } from "../../parts/what-if.js";
 import { aboutFooting } from "./footing.js";
 import { ExitYears } from "./years.js";
 
+const HIGHEST_RATE_PCT = 20;
 const SEXES = ["female", "male"];
 const FIELDS = [
-  { name: "value", label: "Home's value, £", required: true },
-  { name: "advance", label: "Advance, £", required: true },
-  { name: "rate_pct", label: "Interest rate, %", required: true },
+  { name: "value", label: "Home's value, £", required: true, ...RANGES.price },
+  { name: "advance", label: "Advance, £", required: true, ...RANGES.price },
+  { name: "rate_pct", label: "Interest rate, %", required: true, min: 0, max: HIGHEST_RATE_PCT },
   { name: "product", label: "Product", options: ["roll-up", "index-linked"], usual: "roll-up" },
-  { name: "age", label: "Age", required: true, step: 1 },
+  { name: "age", label: "Age", required: true, ...RANGES.age },
   { name: "sex", label: "Sex", options: SEXES, usual: "female" },
-  { name: "second_age", label: "Second borrower's age", placeholder: "None", step: 1 },
+  { name: "second_age", label: "Second borrower's age", placeholder: "None", ...RANGES.age },
   { name: "second_sex", label: "Second borrower's sex", options: SEXES, usual: "male" },
-  { name: "drawdown", label: "Yearly drawdown, £", placeholder: "0" },
-  { name: "undrawn", label: "Undrawn, £", placeholder: "0" },
+  { name: "drawdown", label: "Yearly drawdown, £", placeholder: "0", ...RANGES.money },
+  { name: "undrawn", label: "Undrawn, £", placeholder: "0", ...RANGES.money },
 ];
 const HEADLINES = [
   { label: "Guarantee cost", value: (quote) => quote.guarantee_cost, unit: POUNDS },

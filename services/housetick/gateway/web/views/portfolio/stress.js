@@ -8,7 +8,7 @@ import { SideBySide } from "../../parts/figures.js";
 import { inside, settingsOf } from "../../parts/form.js";
 import { Cautions, Hint } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
-import { WhatIfCard } from "../../parts/what-if.js";
+import { RANGES, WhatIfCard } from "../../parts/what-if.js";
 import { IN_NEGATIVE_EQUITY, ifBookValued, ifValued, loadBook, lossIn } from "./measures.js";
 
 const TYPES = ["detached", "semi-detached", "terraced", "flat"];
@@ -36,12 +36,12 @@ export function Stress({ book }) {
 function WhatIf({ book, regions }) {
   const regionNames = regions.filter((region) => region.loans > 0 && region.name !== "Unknown").map(({ name }) => name);
   const fields = [
-    { name: "shock_pct", label: "Change in prices, %", placeholder: "-20", required: true },
+    { name: "shock_pct", label: "Change in prices, %", placeholder: "-20", required: true, ...RANGES.change },
     { name: "region", label: "In", options: [["", "Every region"], ...regionNames] },
     { name: "property_type", label: "For", options: [["", "Every type of home"], ...TYPES] },
-    { name: "sale_discount_pct", label: "Discount on a sale, %", placeholder: "0" },
-    { name: "sale_costs_pct", label: "Costs of a sale, %", placeholder: "0" },
-    { name: "default_pct", label: "Default rate, %", placeholder: "The tape's" },
+    { name: "sale_discount_pct", label: "Discount on a sale, %", placeholder: "0", ...RANGES.share },
+    { name: "sale_costs_pct", label: "Costs of a sale, %", placeholder: "0", ...RANGES.share },
+    { name: "default_pct", label: "Default rate, %", placeholder: "The tape's", ...RANGES.share },
   ];
   const supposed = settingsOf(fields);
   const call = useLoad(supposed && ["what if", book.name, supposed], (ask) => loadWhatIf(ask, book, supposed), {
@@ -93,11 +93,21 @@ function WhatIfFigures({ real, supposed }) {
   const { unvalued_balance: unvalued } = supposed.valuation;
   const cautions = [
     withoutDefault > 0 &&
-      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss.`,
+      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss. Give a default rate to include them.`,
     unvalued > 0 && `Loans of ${POUNDS.show(unvalued)} have no value, and are left out.`,
   ];
   return html`
-    <${SideBySide} name="What if" figures=${[...figures, ...bands]} real=${real} supposed=${supposed} />
+    <${SideBySide}
+      name="What if"
+      headings=${["At today's prices", "What if"]}
+      figures=${[...figures, ...bands]}
+      real=${real}
+      supposed=${supposed}
+    />
+    <${Hint}>
+      Both losses are on the terms that you gave. The summary's expected loss is another figure, which is weighted over
+      the book's scenarios.
+    <//>
     <${Cautions} texts=${cautions} />
   `;
 }

@@ -6,7 +6,7 @@ import { useLoad } from "../../core/use-call.js";
 import { SideBySide } from "../../parts/figures.js";
 import { inside, settingsOf } from "../../parts/form.js";
 import { Cautions } from "../../parts/labels.js";
-import { WhatIfCard } from "../../parts/what-if.js";
+import { negativeRateNote, RANGES, WhatIfCard } from "../../parts/what-if.js";
 
 const FIGURES = [
   ["Home's value", "value", POUNDS],
@@ -20,15 +20,22 @@ const FIGURES = [
   ["Grant paid, less that needed", "excess_grant", POUNDS],
 ].map(([label, field, unit]) => ({ label, value: (scheme) => scheme[field], unit }));
 
+function cautionsOn(supposed) {
+  return [
+    ...supposed.inputs.map((input) => input.missing),
+    negativeRateNote([supposed.mortgage_rate_pct, supposed.borrowing_rate_pct]),
+  ];
+}
+
 export function SchemeWhatIf({ name, terms }) {
   const fields = [
-    { name: "price_change_pct", label: "Prices: change, %", placeholder: "0" },
-    { name: "cost_change_pct", label: "Cost: change, %", placeholder: "0" },
-    { name: "mortgage_rate_change_points", label: "Mortgage rate, points", placeholder: "0" },
-    { name: "borrowing_rate_change_points", label: "Borrowing rate, points", placeholder: "0" },
-    { name: "share_pct", label: "Share bought, %", placeholder: terms.share_pct },
-    { name: "rent_rate_pct", label: "Rent, %", placeholder: terms.rent_rate_pct },
-    { name: "grant_paid", label: "Grant paid, £", placeholder: terms.grant_paid },
+    { name: "price_change_pct", label: "Prices: change, %", placeholder: "0", ...RANGES.change },
+    { name: "cost_change_pct", label: "Cost: change, %", placeholder: "0", ...RANGES.change },
+    { name: "mortgage_rate_change_points", label: "Mortgage rate, points", placeholder: "0", ...RANGES.points },
+    { name: "borrowing_rate_change_points", label: "Borrowing rate, points", placeholder: "0", ...RANGES.points },
+    { name: "share_pct", label: "Share bought, %", placeholder: terms.share_pct, ...RANGES.share },
+    { name: "rent_rate_pct", label: "Rent, %", placeholder: terms.rent_rate_pct, ...RANGES.share },
+    { name: "grant_paid", label: "Grant paid, £", placeholder: terms.grant_paid, ...RANGES.money },
   ];
   const supposing = settingsOf(fields);
   async function load(ask) {
@@ -48,7 +55,7 @@ export function SchemeWhatIf({ name, terms }) {
     >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${FIGURES} real=${real} supposed=${supposed} />
-        <${Cautions} texts=${supposed.inputs.map((input) => input.missing)} />
+        <${Cautions} texts=${cautionsOn(supposed)} />
       `}
     <//>
   `;

@@ -6,13 +6,23 @@ import { useLoad } from "../../core/use-call.js";
 import { SideBySide } from "../../parts/figures.js";
 import { inside, settingsOf } from "../../parts/form.js";
 import { Cautions } from "../../parts/labels.js";
-import { WhatIfCard } from "../../parts/what-if.js";
+import { RANGES, WhatIfCard } from "../../parts/what-if.js";
 import { cautionsOn, INDEX_LABELS } from "./working.js";
 
 const INDICES = Object.entries(INDEX_LABELS);
 const FIELDS = [
-  ...INDICES.map(([name, label]) => ({ name: `${name}_change_pct`, label: `${label}: change, %`, placeholder: "0" })),
-  ...INDICES.map(([name, label]) => ({ name, label: `${label}: own figure`, placeholder: "The latest" })),
+  ...INDICES.map(([name, label]) => ({
+    name: `${name}_change_pct`,
+    label: `${label}: change, %`,
+    placeholder: "0",
+    ...RANGES.change,
+  })),
+  ...INDICES.map(([name, label]) => ({
+    name,
+    label: `${label}: own figure`,
+    placeholder: "The latest",
+    ...RANGES.index,
+  })),
 ];
 const STEP = { ...PERCENT_CHANGE, change: RATE.change };
 const FIGURES = [
