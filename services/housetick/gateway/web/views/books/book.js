@@ -60,6 +60,23 @@ export function useColumns(book, scenario) {
   return useCall("ListColumns", { portfolio: book.name, scenario }, { service: book.service, isCostly: true });
 }
 
+/** Says whether a ColumnHeading is one of the lender's. Only those are named by their labels. */
+export function isOwnColumn({ name, label }) {
+  return name === label || name === `tape.${label}`;
+}
+
+/** Gives the label for one of the lender's own columns, which may have the heading of one of housetick's. */
+export function ownLabel(heading, housetickLabels) {
+  const isTaken = housetickLabels.some((label) => label.toLowerCase() === heading.toLowerCase());
+  return isTaken ? `${heading} (your own)` : heading;
+}
+
+/** Gives a label for each of some ColumnHeadings, with no two alike. */
+export function labelsOf(headings) {
+  const housetickLabels = headings.filter((heading) => !isOwnColumn(heading)).map(({ label }) => label);
+  return headings.map((heading) => (isOwnColumn(heading) ? ownLabel(heading.label, housetickLabels) : heading.label));
+}
+
 /** Gives the names of a book's scenarios or, for equity release, of its basis's stresses. */
 export function useScenarioNames(book) {
   const { data } = useCall(book.isMortgage ? "GetRisk" : "GetGuarantees", book.request, { service: book.service });

@@ -8,7 +8,7 @@ import { useCall } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
 import { Checkbox, Field, useDraft } from "../../parts/form.js";
 import { Cautions } from "../../parts/labels.js";
-import { useColumns } from "./book.js";
+import { isOwnColumn, labelsOf, useColumns } from "./book.js";
 import { columnOptions, FilterEditor, ScenarioList } from "./filter-editor.js";
 import { SavedSlices, SaveSliceButton } from "./saved-slices.js";
 import { aboutSlice, SliceTable } from "./slice-table.js";
@@ -55,7 +55,7 @@ export function Cuts({ book }) {
           by=${by}
           where=${where}
           sortSetting="order"
-          name="By ${listed(slice.by.map(({ label }) => label))}"
+          name="By ${listed(labelsOf(slice.by))}"
         />
         <${Cautions}
           tone=""
@@ -136,9 +136,7 @@ export function GroupingFields({ label, text, catalogue, isOptional, onText }) {
 }
 
 function Measures({ catalogue, chosen }) {
-  const ownNumbers = catalogue.columns.filter(
-    (column) => column.type === "number" && catalogue.own_columns.some(({ name }) => name === column.label),
-  );
+  const ownNumbers = catalogue.columns.filter((column) => column.type === "number" && isOwnColumn(column));
   const ofOwnColumns = ownNumbers.flatMap((column) =>
     Object.entries(SUMMARIES).map(([summary, label]) => ({
       name: `${summary}:${quoted(column.name)}`,

@@ -5,7 +5,7 @@ import { filterText, quoted } from "../../core/filters.js";
 import { html, useState } from "../../core/preact.js";
 import { useCall } from "../../core/use-call.js";
 import { Field, Form, SettingList } from "../../parts/form.js";
-import { useScenarioNames } from "./book.js";
+import { isOwnColumn, labelsOf, useScenarioNames } from "./book.js";
 
 const OF_ANY_COLUMN = ["in", "not in", "is missing", "is not missing"];
 const OPERATORS = {
@@ -18,11 +18,10 @@ const IDENTIFIERS = ["loan_id", "home_id", "postcode"];
 
 /** Lists a book's columns for a `Field`, with the lender's own first. `catalogue` is the answer to ListColumns. */
 export function columnOptions(catalogue) {
-  const isOwn = (column) => catalogue.own_columns.some(({ name }) => name === column.label);
   const inOrder = catalogue.columns.toSorted(
-    (one, other) => isOwn(other) - isOwn(one) || one.label.localeCompare(other.label),
+    (one, other) => isOwnColumn(other) - isOwnColumn(one) || one.label.localeCompare(other.label),
   );
-  return inOrder.map(({ name, label }) => [name, label]);
+  return labelsOf(inOrder).map((label, position) => [inOrder[position].name, label]);
 }
 
 export function ScenarioList({ book, mortgageLabel = "Scenario" }) {

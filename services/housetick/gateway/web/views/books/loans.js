@@ -11,7 +11,7 @@ import { Card } from "../../parts/card.js";
 import { SettingList } from "../../parts/form.js";
 import { Cautions, Hint, TaskState } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
-import { useColumns } from "./book.js";
+import { ownLabel, useColumns } from "./book.js";
 import { FilterEditor, ScenarioList } from "./filter-editor.js";
 import { aboutSlice } from "./slice-table.js";
 
@@ -105,7 +105,7 @@ function LoanList({ book, query, version, slice, loans }) {
       portfolio: book.name,
       format: "csv",
       query: { version, where: query.where, sort: query.sort, scenario: query.scenario, basis: book.basis },
-      fileName: fileNameOf([book.name, "all loans", query.scenario, "at", version]),
+      fileName: fileNameOf([book.name, book.basis, "all loans", query.scenario, "at", version]),
       signal,
     });
   const tools = html`
@@ -147,8 +147,9 @@ function columnsOf(book, loans, query) {
   if (loans.some((loan) => loan.unpriced)) {
     results.push(WHY_UNPRICED);
   }
+  const labels = ["Loan", ...results.map(({ label }) => label)];
   const own = (loans[0]?.own ?? []).map(({ column }, position) => ({
-    label: column,
+    label: ownLabel(column, labels),
     // This name means the lender's column, even if one of housetick's results has the same heading.
     sortKey: `tape.${column}`,
     value: (loan) => ownValue(loan.own[position]),

@@ -6,6 +6,7 @@ import { html } from "../../core/preact.js";
 import { asAt } from "../../parts/card.js";
 import { Cautions } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
+import { labelsOf } from "./book.js";
 
 export const NOT_GIVEN = "(not given)";
 
@@ -19,7 +20,7 @@ export function SliceTable({ book, slice, by, where, name, sortSetting }) {
     return book.loans([...where, ...ofTheGroup], { scenario: slice.scenario });
   };
   const groupColumns = slice.by.map((heading, position) => ({
-    label: heading.label,
+    label: labelsOf(slice.by)[position],
     sortKey: heading.name,
     value: (row) => (isTotal(row) ? ["All"][position] : row.groups[position] || NOT_GIVEN),
     show: (text) => text,

@@ -8,6 +8,7 @@ import { asAt, Card } from "../../parts/card.js";
 import { Facts, Headlines } from "../../parts/figures.js";
 import { Notice } from "../../parts/labels.js";
 import { Page } from "../../parts/page.js";
+import { ownLabel } from "../books/book.js";
 import { LoanSearch } from "../books/book-page.js";
 import { ownValue } from "../books/loans.js";
 import { HomeWorking } from "../books/working.js";
@@ -98,7 +99,7 @@ function factsOf(loan) {
     loan.indexed_value == null ? "Not tested: the home has no value" : "Not tested: the book has no calibration";
   const band = (low, high) => (low == null ? null : `${POUNDS.show(low)} to ${POUNDS.show(high)}`);
   const referral = loan.referred ? "Yes" : "No";
-  return [
+  const facts = [
     ["Postcode", loan.postcode],
     ["Check of the postcode", inWords(loan.postcode_check)],
     ["Type", inWords(loan.property_type)],
@@ -110,6 +111,7 @@ function factsOf(loan) {
     ["68% band", band(loan.low_68, loan.high_68)],
     ["95% band", band(loan.low_95, loan.high_95)],
     ...(loan.bands_doubtful ? [["The bands", "Doubtful: the valuation is from before 2000"]] : []),
-    ...loan.own.map((own) => [own.column, ownValue(own)]),
   ];
+  const labels = facts.map(([label]) => label);
+  return [...facts, ...loan.own.map((own) => [ownLabel(own.column, labels), ownValue(own)])];
 }
