@@ -18,11 +18,11 @@ export function useCloses() {
 }
 
 /**
- * Gives the old tapes that the address's close or version has, and whether they are all that it has.
+ * Gives the old tapes of the close or version in a setting, and whether they are all that it has.
  * Nothing but a book's own figures is known of a close that has only old tapes.
  */
-export function useOldTapes() {
-  const at = setting("at");
+export function useOldTapes(settingName = "at") {
+  const at = setting(settingName);
   const closes = useCloses().data?.closes ?? [];
   const close = closes.find(({ name }) => name === at);
   const version = String(close?.version ?? at);

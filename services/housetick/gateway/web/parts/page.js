@@ -1,6 +1,7 @@
 // What every view has at its top: its title, the choice of a subject, and the choice of a close or version.
 
 import { addressOf, addressWith, currentAddress, goTo, redirectTo, setting } from "../core/address.js";
+import { asAStart, momentInWords } from "../core/format.js";
 import { html, useEffect } from "../core/preact.js";
 import { useCall } from "../core/use-call.js";
 import { Answer } from "./card.js";
@@ -22,8 +23,15 @@ import { SaveViewButton } from "./saved-views.js";
 export function Page(props) {
   const { title, kind, subtitle, controls, buttons, tabs, children } = props;
   const { isOnlyLive = false, compares = true, isOfBooks = false } = props;
-  const hasNothing = useOldTapes().areAll && !isOnlyLive && !isOfBooks;
-  const nothing = html`<${Notice}>This close has only old tapes. Nothing else was recorded at that time.<//>`;
+  const isAtOldTapes = useOldTapes("at").areAll;
+  const comparesWithOldTapes = useOldTapes("vs").areAll && compares;
+  const hasNothing = (isAtOldTapes || comparesWithOldTapes) && !isOnlyLive && !isOfBooks;
+  const nothing = html`
+    <${Notice}>
+      ${asAStart(momentInWords(setting(isAtOldTapes ? "at" : "vs")))} has only old tapes. Nothing else was recorded at
+      that time. ${!isAtOldTapes && html`<a href=${addressWith({ vs: null })}>Stop comparing</a>`}
+    <//>
+  `;
   const currentTab = tabs?.find((tab) => tab.isCurrent);
   const fullTitle = [title, subtitle, currentTab?.label].filter(Boolean).join(" · ");
   useEffect(() => {

@@ -1,9 +1,10 @@
 // The top of a book's view, and the parts that both kinds of book have.
 
-import { goTo, setting } from "../../core/address.js";
+import { addressWith, goTo, setting } from "../../core/address.js";
 import { momentInWords } from "../../core/format.js";
 import { html, useState } from "../../core/preact.js";
 import { fileNameOf, saveDownload } from "../../core/saving.js";
+import { useCall } from "../../core/use-call.js";
 import { useTask } from "../../core/use-task.js";
 import { DialogButton } from "../../parts/dialog.js";
 import { Field, Form } from "../../parts/form.js";
@@ -14,6 +15,8 @@ import { Cuts } from "./cuts.js";
 import { Loans } from "./loans.js";
 import { Sources } from "./sources.js";
 import { Trend } from "./trend.js";
+
+const ENTRIES_SEARCHED = 100;
 
 /** `Summary` is the first part, and `ownPart` is the one that only this kind of book has. */
 export function BookPage({ book, kind, lists, Summary, ownPart }) {
@@ -40,9 +43,28 @@ export function BookPage({ book, kind, lists, Summary, ownPart }) {
       compares=${compares}
       isOfBooks
     >
+      <${WhereItWent} book=${book} />
       <${chosen.Part} book=${book} />
     <//>
   `;
+}
+
+/** If no live book has this name, says what became of the one that had it. */
+function WhereItWent({ book }) {
+  const books = useCall("ListBooks", {}).data?.books;
+  const isGone = books && !setting("at") && !books.some(({ portfolio }) => portfolio === book.name);
+  const request = isGone ? { kinds: ["rename", "removal"], last: ENTRIES_SEARCHED } : null;
+  const entries = useCall("StreamHistory", request).data?.replies.flatMap((reply) => reply.items);
+  const entry = entries?.findLast(({ subject, undone_at: undoneAt }) => subject === book.name && undoneAt == null);
+  return (
+    entry &&
+    html`
+      <${Notice} tone="amber" role="status">
+        No book has this name now, because
+        of ${entry.summary}. <a href=${addressWith({ at: entry.version - 1 })}>See it as it was</a>
+      <//>
+    `
+  );
 }
 
 export function LoanSearch({ book }) {

@@ -1,7 +1,7 @@
 // Why a book's measures moved between two versions. The settings are `vs`, `measure`, `by` and `scenario`.
 
 import { addressWith, goTo, setting } from "../../core/address.js";
-import { filtersOfGroup } from "../../core/filters.js";
+import { filtersOfBand, filtersOfGroup } from "../../core/filters.js";
 import { COUNT, changeIn, difference, POUNDS, unitOfMeasure } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall } from "../../core/use-call.js";
@@ -13,6 +13,7 @@ import { colourOfChange, useColumns } from "./book.js";
 import { GroupingFields } from "./cuts.js";
 import { ScenarioList } from "./filter-editor.js";
 import { NOT_GIVEN } from "./slice-table.js";
+import { NothingBeforeOldTape, useIsOldTape } from "./tapes.js";
 
 export function Compare({ book }) {
   const by = setting("by");
@@ -21,6 +22,9 @@ export function Compare({ book }) {
   const call = useCall("GetBridge", { ...ends, "query.by": by, "query.scenario": setting("scenario") }, options);
   const movement = useCall("ExplainMovement", book.isMortgage ? ends : null, options);
   const catalogue = useColumns(book).data;
+  if (useIsOldTape(book) && call.error && !setting("vs")) {
+    return html`<${Card} title="What changed"><${NothingBeforeOldTape} /><//>`;
+  }
   const controls = html`
     ${
       !setting("vs") &&
@@ -67,7 +71,7 @@ export function Compare({ book }) {
       book.isMortgage &&
       html`
         <${Card} title="Loans that changed their LTV band" call=${movement}>
-          ${({ movement: { migrations } }) => html`<${Migrations} migrations=${migrations} />`}
+          ${({ movement: { migrations } }) => html`<${Migrations} book=${book} migrations=${migrations} />`}
         <//>
       `
     }
@@ -161,15 +165,17 @@ function Groups({ book, bridge, by, position, unit }) {
   `;
 }
 
-function Migrations({ migrations }) {
+function Migrations({ book, migrations }) {
+  const loansNowIn = (band) => /\d/.test(band) && book.loans(filtersOfBand("ltv_pct", band));
   const columns = [
     { label: "From", value: (row) => row.before },
-    { label: "To", value: (row) => row.after },
+    { label: "To", value: (row) => row.after, href: (row) => loansNowIn(row.after) },
     { label: "Loans", value: (row) => row.loans, unit: COUNT },
     { label: "Balance", value: (row) => row.balance, unit: POUNDS, bar: true },
   ];
   const rows = migrations.filter((row) => row.before !== row.after);
   return html`
     <${Table} name="Changes of LTV band" columns=${columns} rows=${rows} whenEmpty="Every loan stayed in its band." />
+    ${rows.length > 0 && html`<${Hint}>A band leads to all the loans that are now in it, and not only these.<//>`}
   `;
 }

@@ -3,7 +3,8 @@
 import { counted, PERCENT_CHANGE, percentChange, SHORT_POUNDS, TIME } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall } from "../../core/use-call.js";
-import { Notice } from "../../parts/labels.js";
+import { Empty, Notice } from "../../parts/labels.js";
+import { useOldTapes } from "../../parts/moments.js";
 
 /** A tape whose loans or balance differ from the last one's by more than this is pointed out. */
 const LARGEST_USUAL_CHANGE_PCT = 10;
@@ -11,6 +12,15 @@ const LARGEST_USUAL_CHANGE_PCT = 10;
 /** Gives the call for a book's loads, oldest first. */
 export function useLoads(book) {
   return useCall("ListLoads", { portfolio: book.name });
+}
+
+/** Says whether the book's figures, at the close or version on show, are those of an old tape. */
+export function useIsOldTape(book) {
+  return useOldTapes().tapes.some((tape) => tape.portfolio === book.name);
+}
+
+export function NothingBeforeOldTape() {
+  return html`<${Empty}>This is an old tape. To see what moved it, choose a start under “Compare with”.<//>`;
 }
 
 function changesOf(load) {

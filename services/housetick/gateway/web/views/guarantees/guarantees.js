@@ -7,6 +7,7 @@ import { Empty } from "../../parts/labels.js";
 import { FirstOf, SegmentList, useDefinitionNames } from "../../parts/page.js";
 import { equityReleaseBook, useBookNames } from "../books/book.js";
 import { BookPage } from "../books/book-page.js";
+import { TapeNotices } from "../books/tapes.js";
 import { CashFlows } from "./cash-flows.js";
 import { NoBasis } from "./footing.js";
 import { GuaranteeOfLoan } from "./loan.js";
@@ -28,7 +29,9 @@ export function GuaranteesView({ names: [name, basis, loanId] }) {
     `;
   }
   if (basis === undefined) {
-    return html`<${FirstOf} title=${name} ...${bases}><${NoBasis} /><//>`;
+    return html`
+      <${FirstOf} title=${name} ...${bases}><${NoBasis} /><${TapeNotices} book=${equityReleaseBook(name)} /><//>
+    `;
   }
   const book = equityReleaseBook(name, basis);
   if (loanId !== undefined) {

@@ -60,6 +60,10 @@ function Top({ book, figures, compared }) {
     <${Breaches} book=${book} limits=${risk.limits} />
     <${Headlines} figures=${headlinesOf(book)} record=${figures} compared=${compared} />
     ${
+      compared.error?.isAbsence &&
+      html`<${Hint}>If it had another name then, <a href=${book.at("compare")}>Compare</a> still follows it.<//>`
+    }
+    ${
       unvalued > 0 &&
       html`
         <${Notice} tone="amber">

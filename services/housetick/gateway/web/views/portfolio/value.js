@@ -1,16 +1,16 @@
 // A book's indexed value over time, and why it last moved. The setting `months` says how far back the chart goes.
 
-import { setting } from "../../core/address.js";
+import { addressOf, setting } from "../../core/address.js";
 import { changeIn, POUNDS, SHORT_POUNDS } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall, useLoad } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
 import { SettingList } from "../../parts/form.js";
 import { Cautions, Empty, Hint } from "../../parts/labels.js";
-import { useOldTapes } from "../../parts/moments.js";
 import { Table } from "../../parts/table.js";
 import { ChartFigures, TimeChart } from "../../parts/time-chart.js";
 import { colourOfChange } from "../books/book.js";
+import { NothingBeforeOldTape, useIsOldTape } from "../books/tapes.js";
 import { ifValued } from "./measures.js";
 
 const SPANS = [
@@ -32,10 +32,6 @@ const MOVEMENT_LABELS = {
   revalued_loans: "New valuations",
 };
 
-function useIsOldTape(book) {
-  return useOldTapes().tapes.some((tape) => tape.portfolio === book.name);
-}
-
 export function ValueOverTime({ book, valuation }) {
   const title = "Indexed value over time";
   const usual = valuation.loans > MOST_LOANS_FOR_THREE_YEARS ? "12" : "36";
@@ -44,7 +40,10 @@ export function ValueOverTime({ book, valuation }) {
   const subject = valuation.as_at && !isOldTape ? ["value over time", book.name, months] : null;
   const call = useLoad(subject, (ask) => loadValues(ask, book, months), { service: book.service, isCostly: true });
   if (!subject) {
-    const why = isOldTape ? "An old tape is valued only at its own month." : "No house prices have been published.";
+    const noPrices = html`
+      No house prices have been published. <a href=${addressOf(["changes", "add"])}>Add an index file</a>
+    `;
+    const why = isOldTape ? "An old tape is valued only at its own month." : noPrices;
     return html`<${Card} title=${title} isHalf><${Empty}>${why}<//><//>`;
   }
   const controls = html`
@@ -110,15 +109,20 @@ function Values({ rows, label }) {
 export function Movement({ book }) {
   const request = { ...book.request, from_version: setting("vs") };
   const call = useCall("ExplainMovement", request, { service: book.service, isCostly: true });
-  const hint = useIsOldTape(book) && call.error && html`<${Hint}>Choose another close under “Compare with”.<//>`;
+  if (useIsOldTape(book) && call.error && !setting("vs")) {
+    return html`<${Card} title="Why it moved" isHalf><${NothingBeforeOldTape} /><//>`;
+  }
   return html`
-    <${Card} title="Why it moved" call=${call} controls=${hint} isHalf>
+    <${Card} title="Why it moved" call=${call} isHalf>
       ${({ movement }) => html`<${MovementParts} book=${book} movement=${movement} />`}
     <//>
   `;
 }
 
 function MovementParts({ book, movement }) {
+  if (!movement.from_as_at && !movement.as_at) {
+    return html`<${Empty}>The book has no value yet, and so nothing has moved it.<//>`;
+  }
   const parts = Object.entries(MOVEMENT_LABELS).map(([field, label]) => ({ label, change: movement[field] }));
   const columns = [
     { label: "Part", value: (part) => part.label, isUnbroken: true },
@@ -138,7 +142,8 @@ function MovementParts({ book, movement }) {
     <${Table}
       name="Why it moved"
       columns=${columns}
-      rows=${parts}
+      rows=${parts.some((part) => part.change !== 0) ? parts : []}
+      whenEmpty="Nothing has moved it since then. Choose an earlier start under “Compare with”."
       total=${{ label: "The whole change", change: movement.change }}
       isInOrder
     />
