@@ -9,14 +9,15 @@ from tests.support.markets import INDEX_CSV, SHETLAND_CSV, write
 from tests.support.system import System, http_get
 from tests.support.website import Website
 
+DASH = "\N{EN DASH}"
 PROCESS = "gateway+clock+portfolio"
 # London is up a quarter since January and Wales down a fifth: 250,000 + 80,000 + 500,000 + 125,000 = 955,000.
-TAPE = """loan_id,postcode,property_type,valuation,valuation_date,balance,Product,Completed
-A,SW19 3AA,flat,200000,2020-01-15,100000,"Fixed, 5 years",2019-03-01
-B,CF10 1AA,terraced,100000,2020-01-20,90000,=1+1,2019-11-05
-C,E1 6AN,detached,440000,2020-02-01,400000,"Fixed, 5 years",2020-02-01
-D,E1 6AN,flat,100000,2020-01-15,50000,,2020-01-15
-E,E1 6AN,flat,100000,31/02/2019,70000,Tracker,2019-02-01
+TAPE = """loan_id,postcode,property_type,valuation,valuation_date,balance,Product,Completed,Region
+A,SW19 3AA,flat,200000,2020-01-15,100000,"Fixed, 5 years",2019-03-01,West
+B,CF10 1AA,terraced,100000,2020-01-20,90000,=1+1,2019-11-05,West
+C,E1 6AN,detached,440000,2020-02-01,400000,"Fixed, 5 years",2020-02-01,East
+D,E1 6AN,flat,100000,2020-01-15,50000,,2020-01-15,East
+E,E1 6AN,flat,100000,31/02/2019,70000,Tracker,2019-02-01,East
 """
 
 
@@ -66,7 +67,35 @@ def test_each_view_of_an_empty_system_says_what_it_lacks(desk):
         expect(desk.main.locator(".empty").first).to_contain_text("has been")
 
 
+def test_a_tape_and_a_file_of_sales_that_come_first_leave_the_user_at_the_first_step(desk, tmp_path):
+    tape = write(tmp_path, "early.csv", "".join(TAPE.splitlines(keepends=True)[:3]))
+    desk.run("load", tape, "--portfolio", "early")
+    sales = "Date,Region_Name,Area_Code,Sales_Volume\n2020-01-01,Wales,W92000004,500\n"
+    release = desk.run("publish", write(tmp_path, "sales.csv", sales), "--json").json
+    desk.open("")
+    expect(desk.page.locator(".steps [aria-current] h3")).to_have_text("1. House prices")
+    expect(desk.main).to_contain_text("has numbers of sales, and no prices")
+    expect(desk.main).not_to_contain_text("Your book is live")
+
+    # The book has no value until the prices come. It is then worth 250,000 + 80,000.
+    drop(desk, "prices.csv", INDEX_CSV)
+    desk.button("See what it would change").click()
+    value = desk.table("Results that would change").locator("tr", has_text="Indexed value").locator("td")
+    expect(value).to_have_text(["early", "Indexed value", DASH, "£330,000", DASH])
+    desk.run("undo", release["version"])
+
+
+def test_the_address_of_a_book_that_has_gone_says_where_it_went(desk):
+    desk.open("portfolio/early")
+    desk.run("rename", "book", "early", "first")
+    expect(desk.main).to_contain_text('because of the renaming of the book "early" to "first"')
+    desk.follow(desk.link("See it as it was"))
+    expect(desk.figure("Balance")).to_have_text("£190,000")
+    desk.run("remove", "book", "first")
+
+
 def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is_applied(desk, tmp_path):
+    earlier = history(desk)
     desk.open("")
     current_step = desk.page.locator(".steps [aria-current] h3")
     expect(current_step).to_have_text("1. House prices")
@@ -74,7 +103,7 @@ def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is
     expect(desk.main).to_contain_text("UK HPI")
     desk.button("See what it would change").click()
     expect(desk.main).to_contain_text("It has 6 new and 0 revised figures, in 2 series.")
-    assert history(desk) == []
+    assert history(desk) == earlier
     desk.field("Reason, for the history").fill("--first prices")
     desk.button("Apply it").click()
     expect(current_step).to_have_text("2. A postcode look-up")
@@ -86,10 +115,11 @@ def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is
     desk.choose_file(write(tmp_path, "my tape £.csv", TAPE))
     expect(desk.cells("Columns", "valuation_date").nth(1)).to_have_text("valuation_date")
     expect(desk.main.locator(".notice.red")).to_contain_text('line 6, column "valuation_date": "31/02/2019"')
+    expect(desk.main).to_contain_text("These are mortgages.")
     desk.field("The book's name").fill("main")
     desk.button("See what it would change").click()
     expect(desk.main.get_by_role("alert")).to_contain_text("--skip-bad-rows")
-    for option in ("Product", "Completed", "Load the good rows, and leave out the rest (--skip-bad-rows)"):
+    for option in ("Product", "Completed", "Region", "Load the good rows, and leave out the rest (--skip-bad-rows)"):
         desk.field(option).check()
     desk.button("See what it would change").click()
     effects = desk.table("Results that would change")
@@ -102,7 +132,7 @@ def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is
     desk.button("Apply it").click()
     desk.follow(desk.link("Open main"))
     expect(desk.figure("Indexed value")).to_have_text("£955,000")
-    assert [(entry["who"], entry["source"], entry["reason"]) for entry in history(desk)] == [
+    assert [(entry["who"], entry["source"], entry["reason"]) for entry in history(desk)[len(earlier) :]] == [
         ("desk", "prices.csv", "--first prices"),
         ("desk", "-postcodes.csv", ""),
         ("desk", "my tape £.csv", ""),
@@ -112,7 +142,7 @@ def test_a_new_user_is_led_through_three_files_and_nothing_changes_until_each_is
 def test_rejected_rows_are_mentioned_and_can_be_read(desk):
     desk.open("portfolio/main")
     expect(desk.main).to_contain_text("1 row of this tape was rejected, and no figure here counts it.")
-    expect(desk.figure("Expected loss")).to_have_text("\N{EN DASH}")
+    expect(desk.figure("Expected loss")).to_have_text(DASH)
     desk.follow(desk.link("See the rejected rows"))
     ((line, problem, *_cells),) = desk.rows("Rejected rows")
     assert (line, "31/02/2019" in problem) == ("6", True)
@@ -140,6 +170,29 @@ def test_a_book_is_cut_by_its_own_columns_and_each_group_leads_to_its_loans(desk
         desk.go(f"portfolio/main?view=cuts&by={by}")
         desk.follow(desk.link(group))
         assert [row[0] for row in desk.rows("Loans")] == loans
+
+
+def test_an_own_column_that_has_the_heading_of_one_of_housetick_is_told_from_it(desk):
+    desk.open("portfolio/main?view=cuts")
+    desk.field("Then by").select_option(label="Region (your own)")
+    table = "By Region and Region (your own)"
+    expect(desk.table(table)).to_be_visible()
+    assert sorted(row[:3] for row in desk.rows(table)) == [
+        ["London", "East", "2"],
+        ["London", "West", "1"],
+        ["Wales", "West", "1"],
+    ]
+    desk.follow(desk.link("East"))
+    assert [row[0] for row in desk.rows("Loans")] == ["C", "D"]
+    expect(desk.table("Loans").get_by_role("button", name="Region")).to_have_text(["Region", "Region (your own)"])
+
+
+def test_a_what_if_that_could_not_be_is_stopped_at_its_field(desk):
+    desk.open("portfolio/main?view=what-if")
+    desk.field("Change in prices, %").fill("-120")
+    desk.button("Work it out").click()
+    expect(desk.field("Change in prices, %")).to_be_focused()
+    assert "shock_pct" not in desk.page.url
 
 
 def test_a_filtered_and_sorted_view_is_saved_in_the_browser_and_a_cut_for_everyone(desk):
@@ -172,7 +225,10 @@ def test_a_filtered_and_sorted_view_is_saved_in_the_browser_and_a_cut_for_everyo
 def test_a_close_is_made_and_its_pack_is_downloaded(desk):
     desk.open("changes/closes")
     desk.field("Name").fill("2020-03")
+    desk.field("Day it reports to").fill("2200-03-31")
+    expect(desk.main).to_contain_text("That day has not come yet")
     desk.field("Day it reports to").fill("2020-03-31")
+    expect(desk.main).not_to_contain_text("That day has not come yet")
     desk.button("Make the close").click()
     expect(desk.cells("Closes", "2020-03").nth(1)).to_have_text("2020-03-31")
     desk.field("Name").fill("2020-03")
@@ -243,6 +299,8 @@ def test_an_old_tape_makes_a_close_whose_views_are_of_that_tape_alone(desk, tmp_
     expect(desk.chart("Indexed value by month")).to_have_count(0)
     desk.follow(desk.page.get_by_role("link", name="Market"))
     expect(desk.main).to_contain_text("Nothing else was recorded at that time")
+    desk.open("market/ukhpi/W92000004/all?vs=2020-01")
+    expect(desk.main).to_contain_text("Close 2020-01 has only old tapes")
     desk.go("portfolio/main?view=closes&measure=indexed_value")
     drawn = {trace["name"]: (trace["x"], trace["y"]) for trace in desk.traces("Indexed value at each close")}
     assert (drawn["From an old tape"], drawn["Reported"]) == ((["2020-01-31"], [300_000]), (["2020-03-31"], [955_000]))
@@ -251,7 +309,7 @@ def test_an_old_tape_makes_a_close_whose_views_are_of_that_tape_alone(desk, tmp_
 def test_a_file_that_cannot_be_read_or_names_other_files_is_refused_with_its_cause(desk, tmp_path):
     desk.open("changes/add")
     drop(desk, "policy.toml", '[policy.p.matrix]\nfile = "../secret.csv"\n')
-    expect(desk.main.get_by_role("alert")).to_contain_text("Use `housetick apply`")
+    expect(desk.main.get_by_role("alert")).to_contain_text("Use housetick apply")
     drop(desk, "odd.csv", "Ref,Owed,Worth,When,Where\nA,1,2,2020-01-15,SW19 3AA\n")
     expect(desk.main.get_by_role("alert")).to_contain_text("odd.csv")
     mapping = '[columns]\nloan_id = "Ref"\nbalance = "Owed"\nvaluation = "Worth"\n'

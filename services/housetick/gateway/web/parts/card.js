@@ -3,7 +3,7 @@
 import { momentInWords } from "../core/format.js";
 import { createContext, html, useErrorBoundary } from "../core/preact.js";
 import { troubleWith, useSituation } from "../core/situation.js";
-import { Notice, Working } from "./labels.js";
+import { Notice, Working, withCommands } from "./labels.js";
 
 /** Tells a table which version its figures are of, for the name of its file. */
 export const VersionContext = createContext("");
@@ -69,7 +69,7 @@ function Problem({ call }) {
   }
   return html`
     <${Notice} tone=${error.isAbsence ? "" : "red"} role="status">
-      <span class="message">${error.message}</span> ${retry}
+      <span class="message">${withCommands(error.message)}</span> ${retry}
     <//>
   `;
 }

@@ -12,13 +12,19 @@ export function Notice({ tone = "", role, children }) {
   return html`<div class="notice ${tone}" role=${role}>${children}</div>`;
 }
 
+/** The gateway's messages put a command between backticks. */
+export function withCommands(message) {
+  const parts = message.split(/`(housetick [^`]*)`/);
+  return parts.map((part, position) => (position % 2 === 1 ? html`<code>${part}</code>` : part));
+}
+
 /** One box for some cautions. Each is shown once, and any that is null or empty is left out. */
 export function Cautions({ texts, tone = "amber" }) {
   const distinct = [...new Set(texts.filter(Boolean))];
   if (distinct.length === 0) {
     return null;
   }
-  return html`<${Notice} tone=${tone}>${distinct.map((text) => html`<p>${text}</p>`)}<//>`;
+  return html`<${Notice} tone=${tone}>${distinct.map((text) => html`<p>${withCommands(text)}</p>`)}<//>`;
 }
 
 /** Faint text that stands where there is nothing to show. */
@@ -40,5 +46,8 @@ export function TaskState({ task, doing }) {
   if (task.isRunning) {
     return html`<${Working}>${doing}<//>`;
   }
-  return task.error && html`<${Notice} tone="red" role="alert"><p class="message">${task.error.message}</p><//>`;
+  return (
+    task.error &&
+    html`<${Notice} tone="red" role="alert"><p class="message">${withCommands(task.error.message)}</p><//>`
+  );
 }

@@ -48,6 +48,7 @@ function NewClose() {
   const { version, day, held } = useSituation();
   const [draft, setDraft] = useState(BLANK);
   const task = useTask();
+  const today = day ?? new Date().toISOString().split("T")[0];
   const field = (name) => ({ value: draft[name], onValue: (value) => setDraft({ ...draft, [name]: value }) });
   async function close() {
     const receipt = await sendChange("MakeClose", { ...draft, name: draft.name.trim() });
@@ -79,6 +80,14 @@ function NewClose() {
       <button class="primary" disabled=${task.isRunning}>Make the close</button>
     <//>
     <${Hint}>With no day, it reports to the system's day at that version${day && `, which is now ${day}`}.<//>
+    ${
+      draft.day > today &&
+      html`
+        <${Notice} tone="amber" role="status">
+          That day has not come yet. The close would be dated ${draft.day}, and have only what is known now.
+        <//>
+      `
+    }
     <${TaskState} task=${task} doing="Making the close." />
     ${task.result && html`<${Outcome} receipt=${task.result} />`}
   `;

@@ -8,6 +8,7 @@ import { Table } from "../../parts/table.js";
 
 const MOST_PROBLEMS_SHOWN = 10;
 const MONEY_TOTALS = ["balance", "valuation", "rejected_balance"];
+const KINDS_OF_LOAN = { book: "These are mortgages.", "equity-release": "These are equity-release loans." };
 const COLUMNS = [
   { label: "Column", value: (column) => column.heading },
   { label: "Read as", value: (column) => column.field || "not used" },
@@ -26,7 +27,7 @@ export function Findings({ findings }) {
   // The columns that were used come first, since a publisher's file may have dozens that are not.
   const columns = findings.columns.toSorted((one, other) => Boolean(other.field) - Boolean(one.field));
   return html`
-    <p>${asAStart(findings.layout)}.</p>
+    <p>${asAStart(findings.layout)}. ${KINDS_OF_LOAN[findings.kind]}</p>
     <div class="totals"><${Headlines} figures=${figures} record=${findings} /></div>
     <${Cautions} tone="red" texts=${[...problems.slice(0, MOST_PROBLEMS_SHOWN), more]} />
     <${Cautions} tone="" texts=${findings.notes} />

@@ -24,6 +24,20 @@ const BOOK_LINES = [
   { label: "Latest valuation", field: "latest_valuation", unit: TEXT },
 ];
 
+/** The labels of the figures whose names do not read well as they are. */
+const FIGURE_LABELS = {
+  as_at: "Prices of",
+  negative_equity_loans: "Loans in negative equity",
+  unvalued_loans: "Loans with no value",
+  due_loans: "Loans due a revaluation",
+  referred_loans: "Loans referred",
+  sale_shortfall: "Shortfall on a sale",
+  value_pct: "Share",
+  target_pct: "Indicative target",
+  adopted_pct: "Adopted target",
+  dhai: "DHAI",
+};
+
 /** Lists a receipt's notes, and those of each of its releases. */
 function notesIn(receipt) {
   return [...receipt.notes, ...(receipt.releases ?? []).flatMap((release) => release.notes)];
@@ -109,7 +123,7 @@ function Books({ book, liveBook }) {
 function Effects({ effects, events }) {
   const inItsUnit = (value, effect) => (typeof value === "number" ? unitOfEffect(effect) : TEXT).show(value);
   const columns = [
-    { label: "Result", value: (effect) => effect.result },
+    { label: "Result", value: resultInWords },
     { label: "Figure", value: figureInWords, wraps: true },
     { label: "Now", value: (effect) => effect.before, show: inItsUnit, isFigure: true },
     { label: "Would be", value: (effect) => effect.after, show: inItsUnit, isFigure: true, isSupposed: true },
@@ -136,10 +150,15 @@ function Effects({ effects, events }) {
 /** A figure is named by its field, after the name of its scenario or its limit if it has one, as in "severe: loss". */
 function figureInWords({ figure }) {
   const fieldStart = figure.lastIndexOf(" ") + 1;
-  const field = inWords(figure.slice(fieldStart).replace(/^value_pct$/, "share")).replace(/^(Dhai|Hai)$/, (name) =>
-    name.toUpperCase(),
-  );
-  return figure.slice(0, fieldStart) + field;
+  const field = figure.slice(fieldStart);
+  return figure.slice(0, fieldStart) + (FIGURE_LABELS[field] ?? inWords(field));
+}
+
+/** A result is named by its key, such as "risk/main" or "book/lifetime/real-world". */
+function resultInWords({ service, result }) {
+  const ofABook = /^(?:valuation|risk|book)\/(.*)/s.exec(result);
+  const isOfABook = ofABook && ["portfolio", "nneg"].includes(service);
+  return isOfABook ? ofABook[1].replace("/", ", on ") : result.replaceAll("/", " ");
 }
 
 function unitOfEffect({ figure }) {
