@@ -15,7 +15,7 @@ const DAY_MS = 86_400_000;
  * @param {object} props
  * @param {object[]} props.series Each has a `name`, a `colour`, `points` in order, and a `style`. A point has a
  *   `period`, a `value` that may be null, and optionally a `label`. The style is "line", "steps", or "points".
- *   Steps run on level to the period `until`, if that is given.
+ *   Steps run on level to the period `until`, if that is given. Points that are `isHollow` show those beneath.
  * @param {object} props.unit
  * @param {number} [props.level] A figure to mark with a dotted line.
  * @param {boolean} [props.isLogarithmic]
@@ -38,14 +38,15 @@ export function TimeChart({ description, series, unit, level, isLogarithmic = fa
   return html`<${Chart} description=${description} traces=${traces} layout=${layout} />`;
 }
 
-function traceOf({ name, colour = "accent", points, style = "line", until }, { unit, divisor }) {
+function traceOf({ name, colour = "accent", points, style = "line", until, isHollow = false }, { unit, divisor }) {
   const last = points.at(-1);
   const runOn = until && until > last.period ? [{ period: until, value: last.value, label: "unchanged" }] : [];
   const broken = style === "line" ? withBreaksAtGaps(points) : [...points, ...runOn];
   const isAlone = (position) => broken[position - 1]?.value == null && broken[position + 1]?.value == null;
   const marksAll = style === "points" || points.length <= MOST_POINTS_MARKED;
   const isMarked = (position) => !runOn.includes(broken[position]) && (marksAll || isAlone(position));
-  const markerSize = style === "points" ? 10 : 5;
+  const [diamond, diamondSize] = isHollow ? ["diamond-open", 16] : ["diamond", 10];
+  const markerSize = style === "points" ? diamondSize : 5;
   return {
     name: asText(name),
     x: broken.map(({ period }) => readPeriod(period).firstDay),
@@ -55,10 +56,10 @@ function traceOf({ name, colour = "accent", points, style = "line", until }, { u
     line: { color: themeColour(colour), width: 2, shape: style === "steps" ? "hv" : "linear" },
     marker: {
       color: themeColour(colour),
-      symbol: style === "points" ? "diamond" : "circle",
+      symbol: style === "points" ? diamond : "circle",
       size: broken.map((_point, position) => (isMarked(position) ? markerSize : 0)),
       opacity: 1,
-      line: { width: 0 },
+      line: { width: isHollow ? 2 : 0 },
     },
     hovertext: broken.map(({ period, value, label = period }) => asText(`${name}, ${label}: ${unit.show(value)}`)),
     hoverinfo: "text",
@@ -77,7 +78,7 @@ function withBreaksAtGaps(points) {
 function periodAxis(allPeriods) {
   const periods = [...new Set(allPeriods)].toSorted();
   if (periods.length > MOST_PERIODS_LABELLED) {
-    return { type: "date", nticks: 7 };
+    return { type: "date", nticks: 5 };
   }
   const timeOf = (period) => Date.parse(readPeriod(period).firstDay);
   const [start, end] = [timeOf(periods[0]), timeOf(periods.at(-1))];

@@ -55,7 +55,7 @@ function Periods({ periods }) {
 export function Sentiment({ area }) {
   const call = useCall("GetSentiment", { name: area.name, area: area.area }, OPTIONS);
   const about = ({ sentiment: { series, years } }) => [
-    series,
+    `From ${series}`,
     years.length > 0 && `${years[0].year} to ${years.at(-1).year}`,
   ];
   return html`

@@ -1,7 +1,7 @@
 // What a book was at each of its closes. The setting `measure` chooses what is drawn.
 
 import { addressOf, setting } from "../../core/address.js";
-import { DASH, unitOfMeasure } from "../../core/format.js";
+import { DASH, SHORT_POUNDS, unitOfMeasure } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
@@ -33,6 +33,8 @@ function Closes({ trend }) {
     name,
     colour: COLOURS[origin],
     style: "points",
+    // A close that was made today would otherwise be hidden under the present.
+    isHollow: origin === "present",
     points: rows
       .filter((row) => row.origin === origin)
       .map((row) => ({ period: row.day, value: row.figures[position].value, label: `${nameOf(row)}, ${row.day}` })),
@@ -51,7 +53,7 @@ function Closes({ trend }) {
     ...measures.map((measure, index) => ({
       label: measure.label,
       value: (row) => row.figures[index].value,
-      unit: unitOfMeasure(measure),
+      unit: measure.unit === "pounds" ? SHORT_POUNDS : unitOfMeasure(measure),
     })),
   ];
   const options = measures.map(({ name, label }) => [name, label]);

@@ -126,7 +126,7 @@ function History({ series, compared }) {
 function Revisions({ revisions, earlier_releases: earlierReleases, summary, releases }) {
   const newestFirst = revisions.toReversed();
   const columns = [
-    { label: "Recorded", value: (revision) => revision.written_at, unit: TIME },
+    { label: "Recorded", value: (revision) => revision.written_at, unit: TIME, isUnbroken: true },
     {
       label: "What it did",
       value: revisionInWords,
