@@ -6,6 +6,7 @@ import { asText, axisFor, Chart, themeColour } from "./chart.js";
 import { Empty } from "./labels.js";
 
 const MOST_POINTS_MARKED = 30;
+const MOST_LARGE_DIAMONDS = 18;
 /** With no more periods than this, Plotly would put labels between them, so each is labelled with its own name. */
 const MOST_PERIODS_LABELLED = 8;
 const CLOSEST_LABELS = 0.2;
@@ -45,8 +46,9 @@ function traceOf({ name, colour = "accent", points, style = "line", until, isHol
   const isAlone = (position) => broken[position - 1]?.value == null && broken[position + 1]?.value == null;
   const marksAll = style === "points" || points.length <= MOST_POINTS_MARKED;
   const isMarked = (position) => !runOn.includes(broken[position]) && (marksAll || isAlone(position));
-  const [diamond, diamondSize] = isHollow ? ["diamond-open", 16] : ["diamond", 10];
-  const markerSize = style === "points" ? diamondSize : 5;
+  const hasRoomForDiamonds = style === "points" && points.length <= MOST_LARGE_DIAMONDS;
+  const markerSize = (hasRoomForDiamonds ? 10 : 5) + (isHollow ? 6 : 0);
+  const diamond = isHollow ? "diamond-open" : "diamond";
   return {
     name: asText(name),
     x: broken.map(({ period }) => readPeriod(period).firstDay),

@@ -179,13 +179,14 @@ function cellMarkerTrace({ inputs: [price, cost] }) {
 /** The latest figures may be years old, so the cell is labelled with their periods. */
 function cellAnnotation({ target_pct: targetPct, inputs }) {
   const [price, cost] = inputs;
+  const isJustUnderTheBase = cost.step_pct > 0 && cost.step_pct <= 20;
   return {
     text: `${targetPct}% on figures of<br>${periodsInWords(inputs.map((input) => input.period))}`,
     x: price.step_pct,
     y: cost.step_pct,
-    // These are in pixels. The label sits straight above the cell, and its arrow stops short of the marker.
+    // These are in pixels. The label is above the cell, unless it would hide the base there.
     ax: 0,
-    ay: -40,
+    ay: isJustUnderTheBase ? 40 : -40,
     standoff: 8,
     arrowcolor: themeColour("text"),
     bgcolor: themeColour("card"),

@@ -48,8 +48,8 @@ export function Working({ target }) {
     { label: "Base", value: (input) => input.base, unit: NUMBER },
     { label: "Change", value: (input) => input.change_pct, unit: FINE_PERCENT_CHANGE },
     { label: "Step", value: (input) => input.step_pct, unit: PERCENT_CHANGE },
-    { label: "If it rises", value: (input) => triggerInWords(input.next_rise, "above") },
-    { label: "If it falls", value: (input) => triggerInWords(input.next_fall, "below") },
+    { label: "If it rises", value: (input) => triggerInWords(input.next_rise, "above"), wraps: true },
+    { label: "If it falls", value: (input) => triggerInWords(input.next_fall, "below"), wraps: true },
   ];
   const steps = target.inputs.map(
     (input) => `${INDEX_LABELS[input.name].toLowerCase()} at ${PERCENT_CHANGE.show(input.step_pct)}`,
