@@ -282,6 +282,12 @@ def test_a_loan_with_no_price_has_a_dash_its_balance_and_the_reason(desk):
     expect(desk.cells("Equity-release portfolios", "lifetime").nth(5)).to_have_text(DASH)
 
 
+def test_a_dry_run_lists_no_cost_on_a_basis_that_can_price_nothing(desk):
+    load = ("load", EXAMPLES / "equity-release.csv", "--portfolio", "trial", "--equity-release")
+    effects = desk.run(*load, "--dry-run", "--json").json["effects"]
+    assert {effect["result"] for effect in effects} == {"book/trial/real-world"}
+
+
 def test_a_scheme_shows_the_rates_used_and_its_terms_and_can_be_supposed(desk):
     desk.open("schemes/riverside")
     # Bank Rate's last figure is 3.75%, and the example's margins are 1.25 and 1.5 points.
