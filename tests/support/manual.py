@@ -25,7 +25,7 @@ REAL = {
     "workplace-earnings.xlsx": "uk/earnings/ons-house-price-to-workplace-earnings-2025.xlsx",
     "quoted-mortgage-rates.csv": "uk/boe/database-quoted-mortgage-5y-fixed.csv",
 }
-# Other tests run these: tests/operations/local, and tests/gateway/test_desk.py.
+# Other tests run these: tests/operations/local, and tests/gateway/desk/test_demo.py.
 ELSEWHERE = ("make ", "housetick up", "grpcurl ", "kcat ")
 
 
