@@ -216,6 +216,7 @@ def test_a_refresh_that_fails_keeps_the_figures_and_a_failing_card_is_not_asked_
     expect(desk.main).not_to_contain_text("could not be brought up to date")
     desk.card("Why it moved").get_by_role("button", name="Try again").click()
     expect(desk.card("Why it moved")).to_contain_text("From £")
+    expect(desk.card("Why it moved")).to_contain_text("Nothing has moved it since then")
 
 
 def test_a_tick_moves_a_number_with_no_reload_even_after_a_restart(demo, desk, tmp_path):

@@ -13,7 +13,7 @@ from housetick.affordability import history, ranking, sentiment
 from housetick.client import Supposing
 from housetick.contracts.errors import HousetickWarning, NotFoundError
 from tests.support import real
-from tests.support.desk import a_desk
+from tests.support.desk import PHONE_SIZE, a_desk
 from tests.support.markets import write
 from tests.support.paths import EXAMPLES
 from tests.support.system import Listener, System
@@ -133,13 +133,14 @@ def test_the_ranking_is_the_same_by_file_in_python_and_live(live, data, period):
 def test_the_desk_ranks_each_group_apart_with_its_notes_and_shows_sentiment(live):
     authorities = [area for area in live.client.ranking("uk") if area.group == "authorities"]
     with a_desk(f"http://127.0.0.1:{live.ports['gateway']}/", live.env) as desk:
-        desk.open("affordability/uk/E08000016")
+        desk.open("affordability/uk/E08000016", PHONE_SIZE)
         expect(desk.card("Barnsley")).to_contain_text("rejects local medians")
         assert [(row[1], row[-1], row[0]) for row in desk.rows("Areas")] == [
             (area.area_name, area.price_period, str(area.rank or "\N{EN DASH}")) for area in authorities
         ]
         desk.field("Among").select_option("abolished councils")
         expect(desk.table("Areas")).to_contain_text("Allerdale")
+        assert desk.page.evaluate("document.documentElement.scrollWidth") <= 360
 
         desk.field("Study").select_option("us")
         constant = desk.table("Fits to sentiment").locator("tbody td").nth(2)
