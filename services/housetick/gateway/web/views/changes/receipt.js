@@ -156,9 +156,15 @@ function figureInWords({ figure }) {
 
 /** A result is named by its key, such as "risk/main" or "book/lifetime/real-world". */
 function resultInWords({ service, result }) {
-  const ofABook = /^(?:valuation|risk|book)\/(.*)/s.exec(result);
-  const isOfABook = ofABook && ["portfolio", "nneg"].includes(service);
-  return isOfABook ? ofABook[1].replace("/", ", on ") : result.replaceAll("/", " ");
+  const [prefix] = result.split("/");
+  const subject = result.slice(`${prefix}/`.length);
+  if (service === "portfolio" && ["valuation", "risk"].includes(prefix)) {
+    return subject;
+  }
+  if (service === "nneg" && prefix === "book") {
+    return subject.replace("/", ", on ");
+  }
+  return result.replaceAll("/", " ");
 }
 
 function unitOfEffect({ figure }) {
