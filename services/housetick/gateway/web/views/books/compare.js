@@ -13,7 +13,7 @@ import { colourOfChange, useColumns } from "./book.js";
 import { GroupingFields } from "./cuts.js";
 import { ScenarioList } from "./filter-editor.js";
 import { NOT_GIVEN } from "./slice-table.js";
-import { NothingBeforeOldTape, useIsOldTape } from "./tapes.js";
+import { NothingBeforeOldTape, useNeedsAStart } from "./tapes.js";
 
 export function Compare({ book }) {
   const by = setting("by");
@@ -22,7 +22,8 @@ export function Compare({ book }) {
   const call = useCall("GetBridge", { ...ends, "query.by": by, "query.scenario": setting("scenario") }, options);
   const movement = useCall("ExplainMovement", book.isMortgage ? ends : null, options);
   const catalogue = useColumns(book).data;
-  if (useIsOldTape(book) && call.error && !setting("vs")) {
+  const needsAStart = useNeedsAStart(book, call);
+  if (needsAStart) {
     return html`<${Card} title="What changed"><${NothingBeforeOldTape} /><//>`;
   }
   const controls = html`
@@ -166,7 +167,9 @@ function Groups({ book, bridge, by, position, unit }) {
 }
 
 function Migrations({ book, migrations }) {
-  const loansNowIn = (band) => /\d/.test(band) && book.loans(filtersOfBand("ltv_pct", band));
+  // Besides going to a band, which is named by its edges, a loan can be redeemed or lose its value.
+  const isABand = (name) => /\d/.test(name);
+  const loansNowIn = (band) => isABand(band) && book.loans(filtersOfBand("ltv_pct", band));
   const columns = [
     { label: "From", value: (row) => row.before },
     { label: "To", value: (row) => row.after, href: (row) => loansNowIn(row.after) },

@@ -1,5 +1,6 @@
 // What each load of a tape did to a book, and which rows it left out.
 
+import { setting } from "../../core/address.js";
 import { counted, PERCENT_CHANGE, percentChange, SHORT_POUNDS, TIME } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall } from "../../core/use-call.js";
@@ -17,6 +18,12 @@ export function useLoads(book) {
 /** Says whether the book's figures, at the close or version on show, are those of an old tape. */
 export function useIsOldTape(book) {
   return useOldTapes().tapes.some((tape) => tape.portfolio === book.name);
+}
+
+/** An old tape has no last move, so a `call` that compares it may fail until the reader chooses a start. */
+export function useNeedsAStart(book, call) {
+  const isOldTape = useIsOldTape(book);
+  return isOldTape && Boolean(call.error) && !setting("vs");
 }
 
 export function NothingBeforeOldTape() {

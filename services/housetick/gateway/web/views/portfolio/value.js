@@ -10,7 +10,7 @@ import { Cautions, Empty, Hint } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
 import { ChartFigures, TimeChart } from "../../parts/time-chart.js";
 import { colourOfChange } from "../books/book.js";
-import { NothingBeforeOldTape, useIsOldTape } from "../books/tapes.js";
+import { NothingBeforeOldTape, useIsOldTape, useNeedsAStart } from "../books/tapes.js";
 import { ifValued } from "./measures.js";
 
 const SPANS = [
@@ -109,7 +109,8 @@ function Values({ rows, label }) {
 export function Movement({ book }) {
   const request = { ...book.request, from_version: setting("vs") };
   const call = useCall("ExplainMovement", request, { service: book.service, isCostly: true });
-  if (useIsOldTape(book) && call.error && !setting("vs")) {
+  const needsAStart = useNeedsAStart(book, call);
+  if (needsAStart) {
     return html`<${Card} title="Why it moved" isHalf><${NothingBeforeOldTape} /><//>`;
   }
   return html`
@@ -124,6 +125,7 @@ function MovementParts({ book, movement }) {
     return html`<${Empty}>The book has no value yet, and so nothing has moved it.<//>`;
   }
   const parts = Object.entries(MOVEMENT_LABELS).map(([field, label]) => ({ label, change: movement[field] }));
+  const hasMoved = parts.some((part) => part.change !== 0);
   const columns = [
     { label: "Part", value: (part) => part.label, isUnbroken: true },
     {
@@ -142,7 +144,7 @@ function MovementParts({ book, movement }) {
     <${Table}
       name="Why it moved"
       columns=${columns}
-      rows=${parts.some((part) => part.change !== 0) ? parts : []}
+      rows=${hasMoved ? parts : []}
       whenEmpty="Nothing has moved it since then. Choose an earlier start under “Compare with”."
       total=${{ label: "The whole change", change: movement.change }}
       isInOrder
