@@ -22,7 +22,7 @@ _COMPARED = ("guarantee_cost", "loan_value")
 
 
 def _unknown_in_guarantees(guarantees: Guarantees, _results: Mapping[str, Any]) -> Iterable[str]:
-    has_no_price = 0 < guarantees.loans == guarantees.unpriced_loans
+    has_no_price = guarantees.loans > 0 and guarantees.unpriced_loans == guarantees.loans
     return _COMPARED if has_no_price else ()
 
 

@@ -23,7 +23,7 @@ from housetick.processors.portfolio import gauges
 
 
 def _has_no_value(valuation: Valuation) -> bool:
-    return 0 < valuation.loans == valuation.unvalued_loans
+    return valuation.loans > 0 and valuation.unvalued_loans == valuation.loans
 
 
 def _unknown_in_valuation(valuation: Valuation, _results: Mapping[str, Any]) -> Iterable[str]:

@@ -14,6 +14,7 @@ export function Notice({ tone = "", role, children }) {
 
 /** The gateway's messages put a command between backticks. */
 export function withCommands(message) {
+  // Splitting on a pattern with a group keeps what the group matched, so every second part is a command.
   const parts = message.split(/`(housetick [^`]*)`/);
   return parts.map((part, position) => (position % 2 === 1 ? html`<code>${part}</code>` : part));
 }

@@ -22,10 +22,10 @@ export function useCloses() {
  * Nothing but a book's own figures is known of a close that has only old tapes.
  */
 export function useOldTapes(settingName = "at") {
-  const at = setting(settingName);
+  const moment = setting(settingName);
   const closes = useCloses().data?.closes ?? [];
-  const close = closes.find(({ name }) => name === at);
-  const version = String(close?.version ?? at);
+  const close = closes.find(({ name }) => name === moment);
+  const version = String(close?.version ?? moment);
   const madeTheVersion = closes.flatMap((one) => one.old_tapes).filter((tape) => String(tape.version) === version);
   return { tapes: close?.old_tapes ?? madeTheVersion, areAll: madeTheVersion.length > 0 };
 }

@@ -26,12 +26,7 @@ export function Page(props) {
   const isAtOldTapes = useOldTapes("at").areAll;
   const comparesWithOldTapes = useOldTapes("vs").areAll && compares;
   const hasNothing = (isAtOldTapes || comparesWithOldTapes) && !isOnlyLive && !isOfBooks;
-  const nothing = html`
-    <${Notice}>
-      ${asAStart(momentInWords(setting(isAtOldTapes ? "at" : "vs")))} has only old tapes. Nothing else was recorded at
-      that time. ${!isAtOldTapes && html`<a href=${addressWith({ vs: null })}>Stop comparing</a>`}
-    <//>
-  `;
+  const nothing = html`<${OnlyOldTapes} settingName=${isAtOldTapes ? "at" : "vs"} />`;
   const currentTab = tabs?.find((tab) => tab.isCurrent);
   const fullTitle = [title, subtitle, currentTab?.label].filter(Boolean).join(" · ");
   useEffect(() => {
@@ -51,6 +46,13 @@ export function Page(props) {
     ${tabs && html`<${Tabs} tabs=${tabs} />`}
     <div class="cards">${hasNothing ? nothing : children}</div>
   `;
+}
+
+/** Stands in place of a view's figures, when the close or version in a setting has none of them. */
+function OnlyOldTapes({ settingName }) {
+  const moment = asAStart(momentInWords(setting(settingName)));
+  const wayOut = settingName === "vs" && html`<a href=${addressWith({ vs: null })}>Stop comparing</a>`;
+  return html`<${Notice}>${moment} has only old tapes. Nothing else was recorded at that time. ${wayOut}<//>`;
 }
 
 function Tabs({ tabs }) {

@@ -47,7 +47,9 @@ function traceOf({ name, colour = "accent", points, style = "line", until, isHol
   const marksAll = style === "points" || points.length <= MOST_POINTS_MARKED;
   const isMarked = (position) => !runOn.includes(broken[position]) && (marksAll || isAlone(position));
   const hasRoomForDiamonds = style === "points" && points.length <= MOST_LARGE_DIAMONDS;
-  const markerSize = (hasRoomForDiamonds ? 10 : 5) + (isHollow ? 6 : 0);
+  const solidSize = hasRoomForDiamonds ? 10 : 5;
+  // A hollow marker is larger, so that it goes round a solid one at the same place.
+  const markerSize = isHollow ? solidSize + 6 : solidSize;
   const diamond = isHollow ? "diamond-open" : "diamond";
   return {
     name: asText(name),

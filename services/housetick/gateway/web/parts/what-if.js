@@ -10,6 +10,7 @@ export const RANGES = {
   change: { min: -99.99, max: 1000 },
   points: { min: -20, max: 20 },
   share: { min: 0, max: 100 },
+  loanRate: { min: 0, max: 20 },
   money: { min: 0, max: 1e12 },
   price: { min: 1, max: 1e12 },
   index: { min: 1e-6, max: 1e14 },

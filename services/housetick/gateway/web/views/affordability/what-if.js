@@ -28,6 +28,7 @@ export function AreaWhatIf({ area, money }) {
   }
   const call = useLoad(supposing && ["suppose area", request, supposing], load, { service: "affordability" });
   const input = (name) => (one) => one.inputs.find((candidate) => candidate.name === name)?.value;
+  const mortgageRateOf = input("rate_pct");
   const figures = [
     { label: "DHAI", value: (one) => one.dhai, unit: INDEX },
     { label: "HAI", value: (one) => one.hai, unit: INDEX },
@@ -36,7 +37,7 @@ export function AreaWhatIf({ area, money }) {
     { label: "Monthly payment", value: (one) => one.monthly_payment, unit: money },
     { label: "Home's value", value: input("value"), unit: money },
     { label: "Income", value: input("income"), unit: money },
-    { label: "Mortgage rate", value: input("rate_pct"), unit: RATE },
+    { label: "Mortgage rate", value: mortgageRateOf, unit: RATE },
   ];
   return html`
     <${WhatIfCard}
@@ -47,7 +48,7 @@ export function AreaWhatIf({ area, money }) {
     >
       ${({ real, supposed }) => html`
         <${SideBySide} name="What if" figures=${figures} real=${real} supposed=${supposed} />
-        <${Cautions} texts=${[supposed.undefined, negativeRateNote([input("rate_pct")(supposed)])]} />
+        <${Cautions} texts=${[supposed.undefined, negativeRateNote([mortgageRateOf(supposed)])]} />
       `}
     <//>
   `;

@@ -60,7 +60,7 @@ export function useColumns(book, scenario) {
   return useCall("ListColumns", { portfolio: book.name, scenario }, { service: book.service, isCostly: true });
 }
 
-/** Says whether a ColumnHeading is one of the lender's. Only those are named by their labels. */
+/** Says whether a ColumnHeading is one of the lender's. The name of one is its label, perhaps after "tape.". */
 export function isOwnColumn({ name, label }) {
   return name === label || name === `tape.${label}`;
 }

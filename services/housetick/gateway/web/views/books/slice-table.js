@@ -19,8 +19,9 @@ export function SliceTable({ book, slice, by, where, name, sortSetting }) {
       : groupings.flatMap((grouping, position) => filtersOfGroup(grouping, row.groups[position]));
     return book.loans([...where, ...ofTheGroup], { scenario: slice.scenario });
   };
+  const groupLabels = labelsOf(slice.by);
   const groupColumns = slice.by.map((heading, position) => ({
-    label: labelsOf(slice.by)[position],
+    label: groupLabels[position],
     sortKey: heading.name,
     value: (row) => (isTotal(row) ? ["All"][position] : row.groups[position] || NOT_GIVEN),
     show: (text) => text,

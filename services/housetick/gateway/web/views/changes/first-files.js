@@ -15,9 +15,15 @@ export function FirstFiles() {
   const { feeds } = useSituation();
   const hasOtherFeeds = feeds.some(({ feed }) => !FEEDS_OF_THE_FIRST_FILES.includes(feed));
   const isShown = useRef(false);
-  const { data } = useLoad(isShown.current || !hasOtherFeeds ? ["first files"] : null, loadProgress, { at: "" });
-  isShown.current ||= Boolean(data) && !(data.book && data.hasPrices);
-  return isShown.current && data && html`<${Guide} ...${data} feeds=${feeds} />`;
+  const mayBeShown = isShown.current || !hasOtherFeeds;
+  const progress = useLoad(mayBeShown ? ["first files"] : null, loadProgress, { at: "" }).data;
+  if (!progress) {
+    return null;
+  }
+  if (!progress.book || !progress.hasPrices) {
+    isShown.current = true;
+  }
+  return isShown.current && html`<${Guide} ...${progress} feeds=${feeds} />`;
 }
 
 /** A file of sales alone makes series with no prices. The first series nearly always settles it, and is quick. */

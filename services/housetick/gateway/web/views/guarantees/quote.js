@@ -11,12 +11,11 @@ import { RANGES, WhatIfCard } from "../../parts/what-if.js";
 import { aboutFooting } from "./footing.js";
 import { ExitYears } from "./years.js";
 
-const HIGHEST_RATE_PCT = 20;
 const SEXES = ["female", "male"];
 const FIELDS = [
   { name: "value", label: "Home's value, £", required: true, ...RANGES.price },
   { name: "advance", label: "Advance, £", required: true, ...RANGES.price },
-  { name: "rate_pct", label: "Interest rate, %", required: true, min: 0, max: HIGHEST_RATE_PCT },
+  { name: "rate_pct", label: "Interest rate, %", required: true, ...RANGES.loanRate },
   { name: "product", label: "Product", options: ["roll-up", "index-linked"], usual: "roll-up" },
   { name: "age", label: "Age", required: true, ...RANGES.age },
   { name: "sex", label: "Sex", options: SEXES, usual: "female" },

@@ -93,7 +93,8 @@ function WhatIfFigures({ real, supposed }) {
   const { unvalued_balance: unvalued } = supposed.valuation;
   const cautions = [
     withoutDefault > 0 &&
-      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss. Give a default rate to include them.`,
+      `Loans of ${POUNDS.show(withoutDefault)} have no probability of default, and so no expected loss. ` +
+        "Give a default rate to include them.",
     unvalued > 0 && `Loans of ${POUNDS.show(unvalued)} have no value, and are left out.`,
   ];
   return html`
