@@ -43,7 +43,7 @@ def rates(column: Column, believable: Believable = INTEREST) -> pl.Series:
         if unit is Unit.FRACTION:
             column.reject(has_percent_sign, "is in percent, in a column of fractions")
     else:
-        unit = _judged_unit(column, sizes=written.abs(), has_percent_sign=has_percent_sign, believable=believable)
+        unit = _judged_unit(column, written=written, has_percent_sign=has_percent_sign, believable=believable)
     column.read_as(unit)
     if unit is Unit.FRACTION:
         return written
@@ -51,16 +51,19 @@ def rates(column: Column, believable: Believable = INTEREST) -> pl.Series:
     return (written / 100).round(14)
 
 
-def _judged_unit(column: Column, *, sizes: pl.Series, has_percent_sign: pl.Series, believable: Believable) -> Unit:
+def _judged_unit(column: Column, *, written: pl.Series, has_percent_sign: pl.Series, believable: Believable) -> Unit:
     """Tell the unit from the cells, or failing that from the heading, and note it with an example."""
+    sizes = written.abs()
     percent_rows = (has_percent_sign | (sizes > believable.most)).arg_true()
-    fraction_rows = (~has_percent_sign & (sizes > 0) & (sizes < believable.least * 100)).arg_true()
+    is_only_a_fraction = written.is_between(believable.least, believable.least * 100, closed="left")
+    fraction_rows = (~has_percent_sign & is_only_a_fraction).arg_true()
     proves_percent = len(percent_rows) > 0
     proves_fractions = len(fraction_rows) > 0
     if proves_percent and proves_fractions:
         raise InputError(
             f"{column.place}: it mixes percent, as in {column.cited(percent_rows[0])}, "
-            f"with fractions, as in {column.cited(fraction_rows[0])}. Use one."
+            f"with fractions, as in {column.cited(fraction_rows[0])}. Use one. "
+            "If every cell is in percent, say so under [units] in a file for --mapping."
         )
 
     if proves_percent:
@@ -72,18 +75,18 @@ def _judged_unit(column: Column, *, sizes: pl.Series, has_percent_sign: pl.Serie
     if example_rows.is_empty():
         return Unit.FRACTION
     example = column.text[example_rows[0]]
-    size = sizes[example_rows[0]]
+    figure = written[example_rows[0]]
 
     only_the_heading_says_percent = not (proves_percent or proves_fractions) and _SAYS_PERCENT.search(column.heading)
     if only_the_heading_says_percent and column.table.sheet.workbook and not column.heading.lower().endswith("_pct"):
         # A cell that a spreadsheet shows as 50% holds 0.5.
         raise InputError(
-            f'{column.place}: "{example}" may be {size:g}% or {size * 100:g}%. '
+            f'{column.place}: "{example}" may be {figure:g}% or {figure * 100:g}%. '
             'End the heading with "_pct" for the first, or take the percent out of it for the second.'
         )
     if proves_percent or only_the_heading_says_percent:
-        column.note(f'read as percent, so "{example}" is {size:g}%.')
+        column.note(f'read as percent, so "{example}" is {figure:g}%.')
         return Unit.PERCENT
     way_out = "" if proves_fractions else ' If they are in percent, end the heading with "_pct".'
-    column.note(f'read as fractions, so "{example}" is {size * 100:g}%.{way_out}')
+    column.note(f'read as fractions, so "{example}" is {figure * 100:g}%.{way_out}')
     return Unit.FRACTION
