@@ -17,10 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
-from scipy.special import erfcx
 
+from housetick.market.normal_tail import mills_ratio, normal_density
 from housetick.market.series import Floats, Ints
 
 # The columns of a loan's figures. The last four are derivatives of the cost: by the log of the house price index, by
@@ -64,7 +63,6 @@ _SMALLEST_BALANCE = 1e-9
 # "contract" lets the compiler fuse a multiplication with an addition. "reassoc" and "nsz" let it add up several years
 # side by side. With NumPy's error model, it makes no check for a division by zero.
 _compiled = njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
-_inlined = njit(error_model="numpy", fastmath={"contract"})
 
 
 class Loans(NamedTuple):
@@ -110,53 +108,6 @@ class Years(NamedTuple):
     """What the noise in the valuation and in the sale price adds to v squared, under an index-linked loan."""
     forward_follows_rates: bool
     """Whether a roll-up loan's home grows at the interest rate less the deferment rate."""
-
-
-# The tail of the normal distribution is its density times Mills's ratio. With the two polynomials below it is right to
-# 1e-8. Their coefficients run from the highest power down, for Horner's rule.
-
-_EXPONENTIAL_DEGREE = 9
-_EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(_EXPONENTIAL_DEGREE, -1, -1))
-"""The Taylor series of the exponential function, which is accurate only near zero."""
-_SQUARINGS = 6
-_SHRINKAGE = 2 * 2**_SQUARINGS
-_LARGEST_SQUARE = 80.0
-"""Past this the density is too small to matter, and the series would lose its accuracy."""
-
-_MILLS_SCALE = 4.0
-_MILLS_DEGREE = 11
-
-
-def _exact_mills_ratio_over_t(t: Floats) -> Floats:
-    """Return the smooth function that is fitted. The variable t = scale / (scale + x) takes all x >= 0 into (0, 1]."""
-    x = _MILLS_SCALE * (1 / t - 1)
-    return np.asarray(math.sqrt(math.pi / 2) * erfcx(x / math.sqrt(2)) / t)
-
-
-_MILLS_FIT = Chebyshev.interpolate(_exact_mills_ratio_over_t, deg=_MILLS_DEGREE, domain=(0, 1))
-_MILLS = tuple(reversed(_MILLS_FIT.convert(kind=Polynomial).coef))
-
-
-@_inlined
-def _density(x: float) -> float:
-    """Return the normal density. The exponent is shrunk to suit the series, and the result is squared back up."""
-    small_exponent = -min(x * x, _LARGEST_SQUARE) / _SHRINKAGE
-    exponential = 0.0
-    for coefficient in _EXPONENTIAL:
-        exponential = exponential * small_exponent + coefficient
-    for _ in range(_SQUARINGS):
-        exponential *= exponential
-    return exponential * (1 / math.sqrt(2 * math.pi))
-
-
-@_inlined
-def _mills_ratio(x: float) -> float:
-    """Return the normal distribution's tail beyond |x|, divided by its density at x."""
-    t = _MILLS_SCALE / (_MILLS_SCALE + abs(x))
-    total = 0.0
-    for coefficient in _MILLS:
-        total = total * t + coefficient
-    return total * t
 
 
 @_compiled
@@ -259,10 +210,10 @@ def price_loans(loans: Loans, running: Floats, years: Years, figures: Floats, wo
                 moneyness * inverse_root_time[product, year] * inverse_sigma + sigma * root_time[product, year] / 2
             )
         for year in range(year_count):
-            densities[year] = _density(d1[year])
+            densities[year] = normal_density(d1[year])
         for year in range(year_count):
-            mills_at_d1[year] = _mills_ratio(d1[year])
-            mills_at_d2[year] = _mills_ratio(d1[year] - sigma * root_time[product, year])
+            mills_at_d1[year] = mills_ratio(d1[year])
+            mills_at_d2[year] = mills_ratio(d1[year] - sigma * root_time[product, year])
 
         # Step 5: price each year's put, and add up. When the home falls short, the lender gives up the balance and
         # gets what the home fetches. Otherwise the balance is repaid.
