@@ -7,16 +7,17 @@ from typing import get_args, get_type_hints
 
 import pytest
 
-from housetick.contracts.choices import Product, PropertyType, Sex
+from housetick.contracts.choices import Occupancy, Product, PropertyType, RateType, Repayment, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import COLUMN_NAMED, LOAN_COLUMNS, STORED_ORDER, Group, columns_in
-from housetick.contracts.loan_units import NUMBERS, PERCENTAGES, ColumnUnit
+from housetick.contracts.loan_units import NUMBERS, PERCENTAGES, WHOLE_NUMBERS, ColumnUnit
 from housetick.contracts.loans import Borrower, EquityRelease, Loan
 from housetick.v1 import portfolio_pb2
 
 RECORD_OF_GROUP = {
     Group.EVERY_BOOK: Loan,
     Group.MORTGAGE: Loan,
+    Group.LOAN_TERMS: Loan,
     Group.EQUITY_RELEASE: EquityRelease,
     Group.BORROWER: Borrower,
 }
@@ -24,7 +25,11 @@ FIELDS_THAT_HOLD_RECORDS = {"equity_release", "borrowers", "own"}
 TYPE_OF_UNIT = {
     **dict.fromkeys(NUMBERS, float),
     **dict.fromkeys((ColumnUnit.LOAN_ID, ColumnUnit.TEXT, ColumnUnit.POSTCODE, ColumnUnit.AREA_CODE), str),
+    **dict.fromkeys(WHOLE_NUMBERS, int),
     ColumnUnit.PROPERTY_TYPE: PropertyType,
+    ColumnUnit.RATE_TYPE: RateType,
+    ColumnUnit.REPAYMENT: Repayment,
+    ColumnUnit.OCCUPANCY: Occupancy,
     ColumnUnit.DATE: date,
     ColumnUnit.FLAG: bool,
     ColumnUnit.PRODUCT: Product,
@@ -69,6 +74,13 @@ def test_names_are_distinct_and_every_books_columns_have_a_stored_position():
         ({"share_pct": 0}, "loan.share_pct: 0 is not from 1 to 100."),
         ({"default_pct": 101}, "loan.default_pct: 101 is not from 0 to 100."),
         ({"possession_pct": -1}, "loan.possession_pct: -1 is not from 0 to 100."),
+        ({"rate_pct": nan}, "loan.rate_pct: nan is not from -20 to 100."),
+        ({"stage": 4}, "loan.stage: 4 is not from 1 to 3."),
+        ({"days_past_due": -1}, "loan.days_past_due: -1 is not from 0 to 36,500."),
+        (
+            {"equity_release": TERMS, "rate_pct": 5},
+            "loan.rate_pct: it is for mortgages. Give the terms in loan.equity_release.",
+        ),
     ],
 )
 def test_a_loan_out_of_range_can_be_made_and_fails_its_check(change, message):

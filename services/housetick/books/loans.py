@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from datetime import date
 from operator import attrgetter
 from typing import Any
 
@@ -9,7 +10,7 @@ import polars as pl
 
 from housetick.contracts.choices import BookKind, Product, PropertyType, Sex
 from housetick.contracts.loan_columns import BORROWER_NUMBERS, COLUMN_NAMED, STORED_ORDER, Group, LoanColumn, columns_in
-from housetick.contracts.loan_units import PERCENTAGES, TO_STORED, ColumnUnit
+from housetick.contracts.loan_units import MEMBERS, PERCENTAGES, TO_STORED, WHOLE_NUMBERS, ColumnUnit
 from housetick.contracts.loans import Action as Action  # It was published under this path.
 from housetick.contracts.loans import Borrower, EquityRelease, Loan
 from housetick.contracts.loans import LoanChange as LoanChange  # It was published under this path.
@@ -24,7 +25,8 @@ _STORED_TYPES: dict[ColumnUnit, pl.DataType] = {
     ColumnUnit.TEXT: pl.String(),
     ColumnUnit.POSTCODE: pl.String(),
     ColumnUnit.AREA_CODE: pl.String(),
-    ColumnUnit.PROPERTY_TYPE: pl.UInt8(),
+    **dict.fromkeys(MEMBERS, pl.UInt8()),
+    **dict.fromkeys(WHOLE_NUMBERS, pl.UInt16()),
     ColumnUnit.DATE: pl.Date(),
     ColumnUnit.FLAG: pl.Boolean(),
     ColumnUnit.POUNDS: pl.Int64(),
@@ -50,7 +52,8 @@ def _equity_release_schema() -> pl.Schema:
 COLUMNS = pl.Schema({name: _STORED_TYPES[COLUMN_NAMED[name].unit] for name in STORED_ORDER})
 """The columns that every book has."""
 
-MORTGAGE_COLUMNS = pl.Schema({column.name: _STORED_TYPES[column.unit] for column in columns_in(Group.MORTGAGE)})
+_OPTIONAL_COLUMNS = columns_in(Group.MORTGAGE, Group.LOAN_TERMS)
+MORTGAGE_COLUMNS = pl.Schema({column.name: _STORED_TYPES[column.unit] for column in _OPTIONAL_COLUMNS})
 """The columns that a book of mortgages may have as well."""
 
 EQUITY_RELEASE_COLUMNS = _equity_release_schema()
@@ -68,7 +71,7 @@ def to_columns(loans: Sequence[Loan]) -> pl.DataFrame:
     if loans and loans[0].equity_release:
         terms = [loan.equity_release for loan in loans if loan.equity_release]
         return book.hstack(_equity_release_columns(terms))
-    for column in columns_in(Group.MORTGAGE):
+    for column in _OPTIONAL_COLUMNS:
         default = _DEFAULTS[column.field]
         values = _field_values(column, loans)
         # A book has an optional column only if some loan needs it, and null in it stands for the default.
@@ -110,8 +113,8 @@ def _stored(column: LoanColumn, values: list[Any]) -> pl.Series:
             return tidy_postcodes(pl.Series(column.name, values, dtype=pl.String))
         case ColumnUnit.AREA_CODE | ColumnUnit.TEXT:
             values = [text or None for text in values]
-        case ColumnUnit.PROPERTY_TYPE:
-            values = [PROPERTY_TYPES.index(property_type) for property_type in values]
+        case unit if unit in MEMBERS:
+            values = [None if member is None else MEMBERS[unit].index(member) for member in values]
         case unit if unit in PERCENTAGES:
             values = [None if percent is None else percent / 100 for percent in values]
     return pl.Series(column.name, values, dtype=_STORED_TYPES[column.unit])
@@ -129,8 +132,10 @@ def in_user_units(name: str, stored: pl.Series) -> pl.Series:
             values = pl.Series(stored.to_numpy() / 100, nan_to_null=True)
         case unit if unit in PERCENTAGES:
             values = pl.Series((stored.to_numpy() * 100).round(_PERCENT_PLACES), nan_to_null=True)
-        case ColumnUnit.PROPERTY_TYPE:
-            values = pl.Series([str(property_type) for property_type in PROPERTY_TYPES]).gather(stored)
+        case unit if unit in MEMBERS:
+            values = pl.Series([str(member) for member in MEMBERS[unit]]).gather(stored)
+        case unit if unit in WHOLE_NUMBERS:
+            values = stored.cast(pl.Float64)
         case ColumnUnit.PRODUCT:
             values = stored.replace_strict({True: str(Product.INDEX_LINKED), False: str(Product.ROLL_UP)})
         case ColumnUnit.SEX:
@@ -138,6 +143,13 @@ def in_user_units(name: str, stored: pl.Series) -> pl.Series:
         case _:
             values = stored
     return values.alias(column.field)
+
+
+def with_rates_dated(loans: pl.DataFrame, day: date | None) -> pl.DataFrame:
+    """Return the loans with this day as the `rate_date` of any that state none. Loans with no rates need no date."""
+    if day is None or "mortgage_rate" not in loans.columns:
+        return loans
+    return loans.with_columns(rate_date=pl.col("rate_date").fill_null(day) if "rate_date" in loans.columns else day)
 
 
 def kind_of(loans: pl.DataFrame) -> BookKind:

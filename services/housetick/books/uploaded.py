@@ -9,9 +9,8 @@ from housetick.books.own_columns import STORED_TYPES, own_columns_of, own_names,
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import COLUMN_NAMED
-from housetick.contracts.loan_units import FIRST_YEAR, LAST_YEAR, LONGEST_TEXT, NUMBERS
+from housetick.contracts.loan_units import FIRST_YEAR, LAST_YEAR, LONGEST_TEXT, MEMBERS, NUMBERS
 from housetick.contracts.own_columns import LARGEST_NUMBER, check_headings
-from housetick.market.house_prices import PROPERTY_TYPES
 
 _NEVER_MISSING = ("loan_id", "balance", "property_type")
 
@@ -50,9 +49,9 @@ def _own_is_in_range(column: pl.Series) -> bool:
 def _is_in_range(column: pl.Series) -> bool:
     if column.dtype == pl.Date:
         return column.is_between(date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)).all()
-    if column.name == "property_type":
-        return (column < len(PROPERTY_TYPES)).all()
     described = COLUMN_NAMED.get(column.name)
+    if described and described.unit in MEMBERS:
+        return (column < len(MEMBERS[described.unit])).all()
     if described is None or described.unit not in NUMBERS:
         return True
     figures = in_user_units(column.name, column.drop_nulls())

@@ -70,6 +70,30 @@ class Product(StrEnum):
     INDEX_LINKED = "index-linked"
 
 
+class RateType(StrEnum):
+    """How a mortgage's rate is set. A book stores this and the next two as positions, so new members go last."""
+
+    FIXED = "fixed"
+    TRACKER = "tracker"
+    VARIABLE = "variable"
+
+
+class Repayment(StrEnum):
+    """How a mortgage's balance is repaid. `OTHER` is a way for which housetick has no schedule."""
+
+    REPAYMENT = "repayment"
+    INTEREST_ONLY = "interest-only"
+    PART_AND_PART = "part-and-part"
+    OTHER = "other"
+
+
+class Occupancy(StrEnum):
+    """Whether the borrower lives in the home, or lets it."""
+
+    OWNER = "owner"
+    LET = "let"
+
+
 class Sex(StrEnum):
     MALE = "male"
     FEMALE = "female"

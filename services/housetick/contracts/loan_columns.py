@@ -15,6 +15,7 @@ from housetick.contracts.loan_units import (
     ANY_PERCENTAGE,
     CHECKS,
     LARGEST_AMOUNT,
+    MORTGAGE_RATE,
     NUMBERS,
     Check,
     ColumnUnit,
@@ -29,6 +30,8 @@ class Group(Enum):
     """Every book stores it. Its field is on `Loan`."""
     MORTGAGE = auto()
     """A book of mortgages stores it only if it is needed, and null stands for the default. Its field is on `Loan`."""
+    LOAN_TERMS = auto()
+    """It is like a column of MORTGAGE, but only the credit figures read it, so a fault in it stops no valuation."""
     EQUITY_RELEASE = auto()
     """Every equity-release book stores it. Its field is on `EquityRelease`."""
     BORROWER = auto()
@@ -193,6 +196,118 @@ LOAN_COLUMNS = (
         limits=ANY_PERCENTAGE,
         headings=one_of("possession_pct, ppd, ppd_pct, ppd %, probability of possession, possession probability"),
         on_a_home=Combine.LARGEST,
+    ),
+    LoanColumn(
+        name="mortgage_rate",
+        field="rate_pct",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.INTEREST_RATE,
+        limits=MORTGAGE_RATE,
+        headings=loan_headings.MORTGAGE_RATE,
+    ),
+    LoanColumn(
+        name="rate_type",
+        field="rate_type",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.RATE_TYPE,
+        headings=loan_headings.RATE_TYPE,
+    ),
+    LoanColumn(
+        name="rate_date",
+        field="rate_date",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.DATE,
+        headings=one_of("rate_date, rate as at, rate as of"),
+    ),
+    LoanColumn(
+        name="fixed_until",
+        field="fixed_until",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.DATE,
+        headings=loan_headings.FIXED_UNTIL,
+    ),
+    LoanColumn(
+        name="revert_rate",
+        field="revert_rate_pct",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.INTEREST_RATE,
+        limits=MORTGAGE_RATE,
+        headings=loan_headings.REVERT_RATE,
+    ),
+    LoanColumn(
+        name="maturity_date",
+        field="maturity_date",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.DATE,
+        headings=loan_headings.MATURITY_DATE,
+    ),
+    LoanColumn(
+        name="repayment",
+        field="repayment",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.REPAYMENT,
+        headings=loan_headings.REPAYMENT,
+    ),
+    LoanColumn(
+        name="interest_only_balance",
+        field="interest_only_balance",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.POUNDS,
+        headings=loan_headings.INTEREST_ONLY_BALANCE,
+    ),
+    LoanColumn(
+        name="occupancy",
+        field="occupancy",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.OCCUPANCY,
+        headings=loan_headings.OCCUPANCY,
+    ),
+    LoanColumn(
+        name="monthly_rent",
+        field="monthly_rent",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.POUNDS,
+        headings=loan_headings.MONTHLY_RENT,
+        on_a_home=Combine.LARGEST,  # Every part repeats the home's rent.
+    ),
+    LoanColumn(
+        name="income",
+        field="income",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.POUNDS,
+        headings=loan_headings.INCOME,
+        on_a_home=Combine.LARGEST,  # Every part repeats the borrowers' income.
+    ),
+    LoanColumn(
+        name="days_past_due",
+        field="days_past_due",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.DAYS,
+        limits=Limits(lowest=0, highest=36_500),
+        headings=loan_headings.DAYS_PAST_DUE,
+    ),
+    LoanColumn(
+        name="stage",
+        field="stage",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.STAGE,
+        limits=Limits(lowest=1, highest=3),
+        headings=loan_headings.STAGE,
+    ),
+    LoanColumn(
+        name="origination_default",
+        field="origination_default_pct",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.PROBABILITY,
+        limits=ANY_PERCENTAGE,
+        headings=loan_headings.ORIGINATION_DEFAULT,
+    ),
+    LoanColumn(
+        name="cash_flow_dependent",
+        field="cash_flow_dependent",
+        group=Group.LOAN_TERMS,
+        unit=ColumnUnit.FLAG,
+        headings=loan_headings.CASH_FLOW_DEPENDENT,
     ),
     LoanColumn(
         name="rate",

@@ -87,3 +87,50 @@ RATE = one_of(
     "rate_pct, rate, interest rate, interest rate %, rate %, roll up rate, roll up rate %, rollup_pct, "
     "roll_up_rate_pct, rollup, aer, aer %, current interest rate, current interest rate %, loan interest rate"
 )
+
+_IN_PERCENT = optional("pct, %")
+MORTGAGE_RATE = (
+    "rate_pct",
+    *phrases(
+        optional("current, curr"),
+        one_of("interest rate, int rate, mortgage rate, pay rate, rate, loan interest rate"),
+        _IN_PERCENT,
+    ),
+)
+RATE_TYPE = (
+    "rate_type",
+    *phrases(optional("current"), one_of("interest rate type, int rate type, interest type, rate basis, rate type")),
+)
+FIXED_UNTIL = (
+    "fixed_until",
+    *phrases(
+        one_of("fixed rate, fixed, fix, fixed period, initial rate, product, deal"),
+        one_of("end, expiry"),
+        ["date", ""],
+    ),
+    *one_of("reversion date, revert date, rate reversion date, rate end date, fixed to"),
+)
+REVERT_RATE = phrases(one_of("revert, reversion, reversionary, revert to, follow on"), ["rate"], ["pct", "", "%"])
+MATURITY_DATE = (
+    *phrases(optional("loan, mortgage, final, legal"), ["maturity"], ["date", "", "dt"]),
+    *one_of("date of maturity, term end date, end of term, loan end date"),
+)
+REPAYMENT = (*phrases(["repayment"], optional("type, method, basis")), *one_of("repay type, repay method"))
+INTEREST_ONLY_BALANCE = phrases(one_of("interest only, io"), one_of("balance, bal, amount, part, portion"))
+OCCUPANCY = (
+    *phrases(["occupancy"], optional("type, status")),
+    *phrases(one_of("buy to let, btl"), ["flag", "indicator", ""]),
+)
+MONTHLY_RENT = (
+    *phrases(optional("gross"), ["monthly"], one_of("rent, rental, rental income")),
+    *one_of("rent pcm, rent per month"),
+)
+INCOME = phrases(optional("total, joint, household, borrower"), optional("gross"), optional("annual"), ["income"])
+DAYS_PAST_DUE = one_of("days_past_due, dpd, days in arrears, arrears days, days overdue, days delinquent")
+STAGE = one_of("stage, ifrs9 stage, ifrs stage, ecl stage, impairment stage")
+ORIGINATION_DEFAULT = (
+    "origination_default_pct",
+    *phrases(one_of("origination, original, orig, initial"), one_of("pd, probability of default"), _IN_PERCENT),
+    *phrases(["pd at origination"], _IN_PERCENT),
+)
+CASH_FLOW_DEPENDENT = one_of("cash_flow_dependent, materially dependent, income producing")

@@ -6,7 +6,7 @@ from datetime import date
 from enum import StrEnum, auto
 from typing import Any
 
-from housetick.contracts.choices import Product, Sex
+from housetick.contracts.choices import Occupancy, Product, PropertyType, RateType, Repayment, Sex
 from housetick.contracts.regions import AREA_CODE
 
 LARGEST_AMOUNT = 1e9
@@ -28,7 +28,11 @@ class ColumnUnit(StrEnum):
     POSTCODE = auto()
     AREA_CODE = auto()
     PROPERTY_TYPE = auto()
-    """It is stored as its position among the members of `PropertyType`."""
+    RATE_TYPE = auto()
+    REPAYMENT = auto()
+    OCCUPANCY = auto()
+    DAYS = auto()
+    STAGE = auto()
     DATE = auto()
     FLAG = auto()
     POUNDS = auto()
@@ -45,7 +49,16 @@ class ColumnUnit(StrEnum):
 PERCENTAGES = frozenset({ColumnUnit.SHARE, ColumnUnit.PROBABILITY, ColumnUnit.INTEREST_RATE})
 """These are given in percent and stored as fractions. They differ in which figures are believable on a tape."""
 
-NUMBERS = PERCENTAGES | {ColumnUnit.POUNDS}
+WHOLE_NUMBERS = frozenset({ColumnUnit.DAYS, ColumnUnit.STAGE})
+NUMBERS = PERCENTAGES | WHOLE_NUMBERS | {ColumnUnit.POUNDS}
+
+MEMBERS: dict[ColumnUnit, tuple[StrEnum, ...]] = {
+    ColumnUnit.PROPERTY_TYPE: tuple(PropertyType),
+    ColumnUnit.RATE_TYPE: tuple(RateType),
+    ColumnUnit.REPAYMENT: tuple(Repayment),
+    ColumnUnit.OCCUPANCY: tuple(Occupancy),
+}
+"""A value of one of these units is stored as its position among the unit's members."""
 
 TO_STORED: dict[ColumnUnit, Callable[[Any], Any]] = {
     **dict.fromkeys(PERCENTAGES, lambda percent: percent / 100),
@@ -72,6 +85,7 @@ class Limits:
 
 ANY_AMOUNT = Limits(lowest=0, highest=LARGEST_AMOUNT)
 ANY_PERCENTAGE = Limits(lowest=0, highest=100)
+MORTGAGE_RATE = Limits(lowest=-20, highest=100)
 
 
 def _fault_in_text(text: str) -> str | None:

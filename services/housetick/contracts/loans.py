@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from housetick.contracts.avro_names import stored_as
-from housetick.contracts.choices import BookKind, Product, PropertyType, Sex
+from housetick.contracts.choices import BookKind, Occupancy, Product, PropertyType, RateType, Repayment, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import BORROWER_NUMBERS, COLUMN_NAMED, Group, LoanColumn, columns_in
 from housetick.contracts.loan_units import LONGEST_TEXT, TO_STORED, Check, ColumnUnit
@@ -26,6 +26,7 @@ DAYS_A_YEAR = 365.25
 _LARGEST_UNDRAWN = COLUMN_NAMED["undrawn"].limits.highest
 _TERM_COLUMNS = columns_in(Group.EQUITY_RELEASE)
 _BORROWER_COLUMNS = columns_in(Group.BORROWER)
+_MORTGAGE_TERMS = columns_in(Group.LOAN_TERMS)
 
 
 def _checks_by_field(columns: Iterable[LoanColumn]) -> dict[str, Check]:
@@ -33,7 +34,7 @@ def _checks_by_field(columns: Iterable[LoanColumn]) -> dict[str, Check]:
 
 
 # These are looked up once, since every loan of a book may be checked.
-_LOAN_CHECKS = _checks_by_field(columns_in(Group.EVERY_BOOK, Group.MORTGAGE))
+_LOAN_CHECKS = _checks_by_field(columns_in(Group.EVERY_BOOK, Group.MORTGAGE, Group.LOAN_TERMS))
 # The money in the terms is left out, because `EquityRelease.check` is told its limit.
 _TERM_CHECKS = _checks_by_field(column for column in _TERM_COLUMNS if column.unit is not ColumnUnit.POUNDS)
 
@@ -99,6 +100,9 @@ class Loan(Closed):
     Without a valuation and its date, a loan is counted as unvalued. Loans with the same `home_id` are parts secured on
     one home. `prior_charges` are other lenders' loans that rank ahead. `own` has its values in the lender's own
     columns, and may be given as a mapping, such as `{"Product": "Buy to let", "Rate": 4.5}`.
+
+    The fields from `rate_pct` on are a mortgage's terms, which only the credit figures read. `rate_date` is the day on
+    which `rate_pct` was the loan's rate. A tracker follows the moves in Bank Rate since then.
     """
 
     loan_id: str
@@ -116,6 +120,21 @@ class Loan(Closed):
     default_pct: float | None = None
     possession_pct: float | None = None
     own: tuple[OwnValue, ...] = ()
+    rate_pct: float | None = None
+    rate_type: RateType | None = None
+    rate_date: date | None = None
+    fixed_until: date | None = None
+    revert_rate_pct: float | None = None
+    maturity_date: date | None = None
+    repayment: Repayment | None = None
+    interest_only_balance: float | None = None
+    occupancy: Occupancy | None = None
+    monthly_rent: float | None = None
+    income: float | None = None
+    days_past_due: int | None = None
+    stage: int | None = None
+    origination_default_pct: float | None = None
+    cash_flow_dependent: bool | None = None
 
     def __post_init__(self) -> None:
         given: object = self.own
@@ -136,6 +155,9 @@ class Loan(Closed):
             self.equity_release.check(largest_amount=_LARGEST_UNDRAWN)
             if self.home_id or self.prior_charges or self.share_pct not in (None, 100):
                 raise InputError("loan: an equity-release loan is all the lending on the whole of one home.")
+            for term in _MORTGAGE_TERMS:
+                if getattr(self, term.field) is not None:
+                    raise InputError(f"loan.{term.field}: it is for mortgages. Give the terms in loan.equity_release.")
 
 
 class Action(StrEnum):

@@ -195,6 +195,21 @@ class Loan(_message.Message):
     POSSESSION_PCT_FIELD_NUMBER: _builtins.int
     EQUITY_RELEASE_FIELD_NUMBER: _builtins.int
     OWN_FIELD_NUMBER: _builtins.int
+    RATE_PCT_FIELD_NUMBER: _builtins.int
+    RATE_TYPE_FIELD_NUMBER: _builtins.int
+    RATE_DATE_FIELD_NUMBER: _builtins.int
+    FIXED_UNTIL_FIELD_NUMBER: _builtins.int
+    REVERT_RATE_PCT_FIELD_NUMBER: _builtins.int
+    MATURITY_DATE_FIELD_NUMBER: _builtins.int
+    REPAYMENT_FIELD_NUMBER: _builtins.int
+    INTEREST_ONLY_BALANCE_FIELD_NUMBER: _builtins.int
+    OCCUPANCY_FIELD_NUMBER: _builtins.int
+    MONTHLY_RENT_FIELD_NUMBER: _builtins.int
+    INCOME_FIELD_NUMBER: _builtins.int
+    DAYS_PAST_DUE_FIELD_NUMBER: _builtins.int
+    STAGE_FIELD_NUMBER: _builtins.int
+    ORIGINATION_DEFAULT_PCT_FIELD_NUMBER: _builtins.int
+    CASH_FLOW_DEPENDENT_FIELD_NUMBER: _builtins.int
     loan_id: _builtins.str
     balance: _builtins.float
     """Required."""
@@ -216,6 +231,34 @@ class Loan(_message.Message):
     default_pct: _builtins.float
     """The probability of default, and of possession after one."""
     possession_pct: _builtins.float
+    rate_pct: _builtins.float
+    """The rest are a mortgage's terms, which only the credit figures read. An upsert replaces them all.
+    The yearly rate, which is charged monthly.
+    """
+    rate_type: _builtins.str
+    """One of: fixed, tracker, variable."""
+    rate_date: _builtins.str
+    """The day on which `rate_pct` was the loan's rate. It defaults to the book's cut-off in a load, and otherwise to the
+    day before the loan arrived.
+    """
+    fixed_until: _builtins.str
+    """The last day of a fix, and the rate that follows it."""
+    revert_rate_pct: _builtins.float
+    maturity_date: _builtins.str
+    repayment: _builtins.str
+    """One of: repayment, interest-only, part-and-part, other."""
+    interest_only_balance: _builtins.float
+    occupancy: _builtins.str
+    """One of: owner, let."""
+    monthly_rent: _builtins.float
+    """The home's gross rent, and the borrowers' gross yearly income. Every part on a home repeats them."""
+    income: _builtins.float
+    days_past_due: _builtins.int
+    stage: _builtins.int
+    """1, 2 or 3. Without it, the stage follows from the days past due and the probabilities of default."""
+    origination_default_pct: _builtins.float
+    cash_flow_dependent: _builtins.bool
+    """Whether repayment rests on the home's rent. By default a let loan's does, and an owner's does not."""
     @_builtins.property
     def equity_release(self) -> Global___EquityRelease:
         """Set for every loan of an equity-release book, and for no other."""
@@ -244,19 +287,64 @@ class Loan(_message.Message):
         possession_pct: _builtins.float | None = ...,
         equity_release: Global___EquityRelease | None = ...,
         own: _abc.Iterable[_columns_pb2.OwnValue] | None = ...,
+        rate_pct: _builtins.float | None = ...,
+        rate_type: _builtins.str | None = ...,
+        rate_date: _builtins.str | None = ...,
+        fixed_until: _builtins.str | None = ...,
+        revert_rate_pct: _builtins.float | None = ...,
+        maturity_date: _builtins.str | None = ...,
+        repayment: _builtins.str | None = ...,
+        interest_only_balance: _builtins.float | None = ...,
+        occupancy: _builtins.str | None = ...,
+        monthly_rent: _builtins.float | None = ...,
+        income: _builtins.float | None = ...,
+        days_past_due: _builtins.int | None = ...,
+        stage: _builtins.int | None = ...,
+        origination_default_pct: _builtins.float | None = ...,
+        cash_flow_dependent: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "possession_pct", b"possession_pct", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_cash_flow_dependent", b"_cash_flow_dependent", "_days_past_due", b"_days_past_due", "_default_pct", b"_default_pct", "_fixed_until", b"_fixed_until", "_income", b"_income", "_interest_only_balance", b"_interest_only_balance", "_maturity_date", b"_maturity_date", "_monthly_rent", b"_monthly_rent", "_occupancy", b"_occupancy", "_origination_default_pct", b"_origination_default_pct", "_possession_pct", b"_possession_pct", "_rate_date", b"_rate_date", "_rate_pct", b"_rate_pct", "_rate_type", b"_rate_type", "_repayment", b"_repayment", "_revert_rate_pct", b"_revert_rate_pct", "_share_pct", b"_share_pct", "_stage", b"_stage", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "balance", b"balance", "cash_flow_dependent", b"cash_flow_dependent", "days_past_due", b"days_past_due", "default_pct", b"default_pct", "equity_release", b"equity_release", "fixed_until", b"fixed_until", "income", b"income", "interest_only_balance", b"interest_only_balance", "maturity_date", b"maturity_date", "monthly_rent", b"monthly_rent", "occupancy", b"occupancy", "origination_default_pct", b"origination_default_pct", "possession_pct", b"possession_pct", "rate_date", b"rate_date", "rate_pct", b"rate_pct", "rate_type", b"rate_type", "repayment", b"repayment", "revert_rate_pct", b"revert_rate_pct", "share_pct", b"share_pct", "stage", b"stage", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_share_pct", b"_share_pct", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "default_pct", b"default_pct", "equity_release", b"equity_release", "home_id", b"home_id", "loan_id", b"loan_id", "new_build", b"new_build", "own", b"own", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "share_pct", b"share_pct", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_balance", b"_balance", "_cash_flow_dependent", b"_cash_flow_dependent", "_days_past_due", b"_days_past_due", "_default_pct", b"_default_pct", "_fixed_until", b"_fixed_until", "_income", b"_income", "_interest_only_balance", b"_interest_only_balance", "_maturity_date", b"_maturity_date", "_monthly_rent", b"_monthly_rent", "_occupancy", b"_occupancy", "_origination_default_pct", b"_origination_default_pct", "_possession_pct", b"_possession_pct", "_rate_date", b"_rate_date", "_rate_pct", b"_rate_pct", "_rate_type", b"_rate_type", "_repayment", b"_repayment", "_revert_rate_pct", b"_revert_rate_pct", "_share_pct", b"_share_pct", "_stage", b"_stage", "_valuation", b"_valuation", "_valuation_date", b"_valuation_date", "area_code", b"area_code", "balance", b"balance", "cash_flow_dependent", b"cash_flow_dependent", "days_past_due", b"days_past_due", "default_pct", b"default_pct", "equity_release", b"equity_release", "fixed_until", b"fixed_until", "home_id", b"home_id", "income", b"income", "interest_only_balance", b"interest_only_balance", "loan_id", b"loan_id", "maturity_date", b"maturity_date", "monthly_rent", b"monthly_rent", "new_build", b"new_build", "occupancy", b"occupancy", "origination_default_pct", b"origination_default_pct", "own", b"own", "possession_pct", b"possession_pct", "postcode", b"postcode", "prior_charges", b"prior_charges", "property_type", b"property_type", "rate_date", b"rate_date", "rate_pct", b"rate_pct", "rate_type", b"rate_type", "repayment", b"repayment", "revert_rate_pct", b"revert_rate_pct", "share_pct", b"share_pct", "stage", b"stage", "valuation", b"valuation", "valuation_date", b"valuation_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__balance: _TypeAlias = _typing.Literal["balance"]  # noqa: Y015
     _WhichOneofArgType__balance: _TypeAlias = _typing.Literal["_balance", b"_balance"]  # noqa: Y015
+    _WhichOneofReturnType__cash_flow_dependent: _TypeAlias = _typing.Literal["cash_flow_dependent"]  # noqa: Y015
+    _WhichOneofArgType__cash_flow_dependent: _TypeAlias = _typing.Literal["_cash_flow_dependent", b"_cash_flow_dependent"]  # noqa: Y015
+    _WhichOneofReturnType__days_past_due: _TypeAlias = _typing.Literal["days_past_due"]  # noqa: Y015
+    _WhichOneofArgType__days_past_due: _TypeAlias = _typing.Literal["_days_past_due", b"_days_past_due"]  # noqa: Y015
     _WhichOneofReturnType__default_pct: _TypeAlias = _typing.Literal["default_pct"]  # noqa: Y015
     _WhichOneofArgType__default_pct: _TypeAlias = _typing.Literal["_default_pct", b"_default_pct"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_until: _TypeAlias = _typing.Literal["fixed_until"]  # noqa: Y015
+    _WhichOneofArgType__fixed_until: _TypeAlias = _typing.Literal["_fixed_until", b"_fixed_until"]  # noqa: Y015
+    _WhichOneofReturnType__income: _TypeAlias = _typing.Literal["income"]  # noqa: Y015
+    _WhichOneofArgType__income: _TypeAlias = _typing.Literal["_income", b"_income"]  # noqa: Y015
+    _WhichOneofReturnType__interest_only_balance: _TypeAlias = _typing.Literal["interest_only_balance"]  # noqa: Y015
+    _WhichOneofArgType__interest_only_balance: _TypeAlias = _typing.Literal["_interest_only_balance", b"_interest_only_balance"]  # noqa: Y015
+    _WhichOneofReturnType__maturity_date: _TypeAlias = _typing.Literal["maturity_date"]  # noqa: Y015
+    _WhichOneofArgType__maturity_date: _TypeAlias = _typing.Literal["_maturity_date", b"_maturity_date"]  # noqa: Y015
+    _WhichOneofReturnType__monthly_rent: _TypeAlias = _typing.Literal["monthly_rent"]  # noqa: Y015
+    _WhichOneofArgType__monthly_rent: _TypeAlias = _typing.Literal["_monthly_rent", b"_monthly_rent"]  # noqa: Y015
+    _WhichOneofReturnType__occupancy: _TypeAlias = _typing.Literal["occupancy"]  # noqa: Y015
+    _WhichOneofArgType__occupancy: _TypeAlias = _typing.Literal["_occupancy", b"_occupancy"]  # noqa: Y015
+    _WhichOneofReturnType__origination_default_pct: _TypeAlias = _typing.Literal["origination_default_pct"]  # noqa: Y015
+    _WhichOneofArgType__origination_default_pct: _TypeAlias = _typing.Literal["_origination_default_pct", b"_origination_default_pct"]  # noqa: Y015
     _WhichOneofReturnType__possession_pct: _TypeAlias = _typing.Literal["possession_pct"]  # noqa: Y015
     _WhichOneofArgType__possession_pct: _TypeAlias = _typing.Literal["_possession_pct", b"_possession_pct"]  # noqa: Y015
+    _WhichOneofReturnType__rate_date: _TypeAlias = _typing.Literal["rate_date"]  # noqa: Y015
+    _WhichOneofArgType__rate_date: _TypeAlias = _typing.Literal["_rate_date", b"_rate_date"]  # noqa: Y015
+    _WhichOneofReturnType__rate_pct: _TypeAlias = _typing.Literal["rate_pct"]  # noqa: Y015
+    _WhichOneofArgType__rate_pct: _TypeAlias = _typing.Literal["_rate_pct", b"_rate_pct"]  # noqa: Y015
+    _WhichOneofReturnType__rate_type: _TypeAlias = _typing.Literal["rate_type"]  # noqa: Y015
+    _WhichOneofArgType__rate_type: _TypeAlias = _typing.Literal["_rate_type", b"_rate_type"]  # noqa: Y015
+    _WhichOneofReturnType__repayment: _TypeAlias = _typing.Literal["repayment"]  # noqa: Y015
+    _WhichOneofArgType__repayment: _TypeAlias = _typing.Literal["_repayment", b"_repayment"]  # noqa: Y015
+    _WhichOneofReturnType__revert_rate_pct: _TypeAlias = _typing.Literal["revert_rate_pct"]  # noqa: Y015
+    _WhichOneofArgType__revert_rate_pct: _TypeAlias = _typing.Literal["_revert_rate_pct", b"_revert_rate_pct"]  # noqa: Y015
     _WhichOneofReturnType__share_pct: _TypeAlias = _typing.Literal["share_pct"]  # noqa: Y015
     _WhichOneofArgType__share_pct: _TypeAlias = _typing.Literal["_share_pct", b"_share_pct"]  # noqa: Y015
+    _WhichOneofReturnType__stage: _TypeAlias = _typing.Literal["stage"]  # noqa: Y015
+    _WhichOneofArgType__stage: _TypeAlias = _typing.Literal["_stage", b"_stage"]  # noqa: Y015
     _WhichOneofReturnType__valuation: _TypeAlias = _typing.Literal["valuation"]  # noqa: Y015
     _WhichOneofArgType__valuation: _TypeAlias = _typing.Literal["_valuation", b"_valuation"]  # noqa: Y015
     _WhichOneofReturnType__valuation_date: _TypeAlias = _typing.Literal["valuation_date"]  # noqa: Y015
@@ -264,11 +352,41 @@ class Loan(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__balance) -> _WhichOneofReturnType__balance | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cash_flow_dependent) -> _WhichOneofReturnType__cash_flow_dependent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__days_past_due) -> _WhichOneofReturnType__days_past_due | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__default_pct) -> _WhichOneofReturnType__default_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_until) -> _WhichOneofReturnType__fixed_until | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__income) -> _WhichOneofReturnType__income | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__interest_only_balance) -> _WhichOneofReturnType__interest_only_balance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__maturity_date) -> _WhichOneofReturnType__maturity_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__monthly_rent) -> _WhichOneofReturnType__monthly_rent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__occupancy) -> _WhichOneofReturnType__occupancy | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__origination_default_pct) -> _WhichOneofReturnType__origination_default_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__possession_pct) -> _WhichOneofReturnType__possession_pct | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_date) -> _WhichOneofReturnType__rate_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_pct) -> _WhichOneofReturnType__rate_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_type) -> _WhichOneofReturnType__rate_type | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__repayment) -> _WhichOneofReturnType__repayment | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revert_rate_pct) -> _WhichOneofReturnType__revert_rate_pct | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_pct) -> _WhichOneofReturnType__share_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stage) -> _WhichOneofReturnType__stage | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__valuation) -> _WhichOneofReturnType__valuation | None: ...
     @_typing.overload

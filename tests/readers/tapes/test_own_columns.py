@@ -43,13 +43,13 @@ def kept(tape):
 @pytest.mark.parametrize(
     ("heading", "cells", "expected"),
     [
-        ("Income", ["£250,000", "1,500.50", "(12)", "n/a"], [250_000, 1500.5, -12, None]),
-        ("Income (£000)", ["250", "0"], [250, 0]),
-        ("Rate", ["4.5%", "0.5", "ND5", "None", "NA"], [4.5, 0.5, None, None, None]),
-        ("Rate", ["4,5", "250 000,00", ""], [4.5, 250_000, None]),
-        ("Rate", ["4.2019", "1e-05"], [4.2019, 0.00001]),
+        ("Bonus", ["£250,000", "1,500.50", "(12)", "n/a"], [250_000, 1500.5, -12, None]),
+        ("Bonus (£000)", ["250", "0"], [250, 0]),
+        ("Margin", ["4.5%", "0.5", "ND5", "None", "NA"], [4.5, 0.5, None, None, None]),
+        ("Margin", ["4,5", "250 000,00", ""], [4.5, 250_000, None]),
+        ("Margin", ["4.2019", "1e-05"], [4.2019, 0.00001]),
         ("Vintage", ["2019", "2020"], [2019, 2020]),
-        ("Income", ["43528", "51000"], [43_528, 51_000]),
+        ("Bonus", ["43528", "51000"], [43_528, 51_000]),
         ("No of borrowers", ["1", "2"], [1, 2]),
         ("Start", ["04/03/2019", "25/03/2019", "-"], [MARCH_4, date(2019, 3, 25), None]),
         ("Start", ["03/04/2019", "03/25/2019"], [MARCH_4, date(2019, 3, 25)]),
@@ -179,7 +179,7 @@ def test_regulatory_columns_are_kept_by_their_codes():
     )
     tape = read(esma, keep=["RREL43", "RREC7"])
     assert kept(tape) == {"RREL43": [4.5, 3], "RREC7": ["FOWN", "TLET"]}
-    assert tape.notes == ()
+    assert tape.notes == ('tape.csv (loans.csv), column "RREL43": read as percent, so "4.5" is 4.5%.',)
 
 
 def test_an_equity_release_tape_keeps_only_what_is_not_a_term():
@@ -223,10 +223,9 @@ def test_check_suggests_flags_that_load_the_same_columns():
     assert {column["heading"]: column["reading"] for column in columns if column["field"] == "kept"} == {
         "Product": "text",
         "Completed": "dates",
-        "Months in arrears": "numbers",
-        "Rate": "numbers",
         "Branch": "text",
     }
+    assert shlex.split(flags).count("--keep") == 5  # The rate and the arrears are read as terms, and are kept as well.
 
 
 def test_check_advises_against_columns_that_identify_borrowers(tmp_path):

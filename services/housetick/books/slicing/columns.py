@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import polars as pl
+from numpy.typing import NDArray
 
 from housetick.books.block import Block
 from housetick.books.loans import COLUMNS, EQUITY_RELEASE_COLUMNS, MORTGAGE_COLUMNS, in_user_units
 from housetick.books.own_columns import STORED_TYPES, stored_name
 from housetick.contracts.choices import Product
 from housetick.contracts.loan_columns import COLUMN_NAMED
-from housetick.contracts.loan_units import NUMBERS, ColumnUnit
+from housetick.contracts.loan_units import MEMBERS, NUMBERS, ColumnUnit
 from housetick.contracts.own_columns import ColumnType, OwnColumn
 from housetick.contracts.slices import ColumnHeading
-from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.panel import Flags
 from housetick.market.series import Ints
 
 NO_AND_YES = ("no", "yes")
@@ -23,7 +24,7 @@ NO_AND_YES = ("no", "yes")
 _STORED_TYPES = {**COLUMNS, **MORTGAGE_COLUMNS, **EQUITY_RELEASE_COLUMNS}
 _CHOICES = {
     ColumnUnit.FLAG: NO_AND_YES,
-    ColumnUnit.PROPERTY_TYPE: tuple(map(str, PROPERTY_TYPES)),
+    **{unit: tuple(map(str, members)) for unit, members in MEMBERS.items()},
     ColumnUnit.PRODUCT: tuple(map(str, Product)),
 }
 
@@ -54,8 +55,8 @@ class Column(Generic[Loans]):
     """Every value that it can have, if there is such a list. A filter on any other is a mistake."""
     usual_edges: tuple[float, ...] = ()
     """The bands that it is grouped in if the user gives none."""
-    is_own: bool = False
-    """Whether it is one of the lender's."""
+    may_be_left_out: bool = False
+    """Whether a tape or a loan change may leave it out. A filter on it then says how many loans have nothing."""
 
     @property
     def heading(self) -> ColumnHeading:
@@ -74,13 +75,18 @@ def named(names: tuple[str, ...], positions: pl.Series) -> pl.Series:
     return pl.Series(names, dtype=pl.Enum(names)).gather(positions)
 
 
+def null_unless(is_known: Flags, values: NDArray[Any]) -> pl.Series:
+    column = pl.Series(values)
+    return column if is_known.all() else column.set(pl.Series(~is_known), None)
+
+
 def own_column(column: OwnColumn, *, name: str) -> Column[Loans]:
     """Return one of the lender's own columns, under the name that it has beside housetick's."""
 
     def read(loans: Loans) -> pl.Series:
         return _stored_or_null(loans.block, stored_name(column.name), STORED_TYPES[column.type])
 
-    return Column(name=name, label=column.name, type=column.type, read=read, is_own=True)
+    return Column(name=name, label=column.name, type=column.type, read=read, may_be_left_out=True)
 
 
 def tape_column(name: str, *, label: str, default: float | None = None) -> Column[Loans]:

@@ -54,7 +54,7 @@ class Filter(Generic[Loans]):
         return passing
 
     def count_undecided(self, loans: Loans) -> int:
-        """Count the loans that pass or fail only because they have nothing in one of the lender's columns.
+        """Count the loans that pass or fail only because they have nothing in a column that may be left out.
 
         A loan change may have left such a value out, and so have taken the loan out of a limit or a slice.
         """
@@ -75,7 +75,7 @@ class Filter(Generic[Loans]):
         """Word the sum of `count_undecided` over a whole book."""
         if not count:
             return []
-        headings = dict.fromkeys(f'"{test.column.label}"' for test in self._tests if test.needs_an_own_value)
+        headings = dict.fromkeys(f'"{test.column.label}"' for test in self._tests if test.needs_a_value)
         return [f"{loans_have(count)} nothing in {' or '.join(headings)}, which the filter tests."]
 
 
@@ -86,7 +86,7 @@ class _Test(Generic[Loans]):
         self.column = column
         self._is_negated = condition.operator in _OPPOSITES
         self._operator = _OPPOSITES.get(condition.operator, condition.operator)
-        self.needs_an_own_value = column.is_own and self._operator is not Operator.IS_NOT_MISSING
+        self.needs_a_value = column.may_be_left_out and self._operator is not Operator.IS_NOT_MISSING
         is_text = column.type is ColumnType.TEXT
         if (condition.operator in _ORDERINGS and is_text) or (self._operator is Operator.STARTS_WITH and not is_text):
             raise InputError(
@@ -128,7 +128,7 @@ class _Test(Generic[Loans]):
 
     def gaps(self, loans: Loans) -> Flags | None:
         """Mark the loans that lack the lender's value which this compares. Return None if there are none."""
-        if not self.needs_an_own_value:
+        if not self.needs_a_value:
             return None
         values = self.column.read(loans)
         return values.is_null().to_numpy() if values.has_nulls() else None

@@ -9,7 +9,7 @@ import polars as pl
 
 from housetick.books.own_columns import stored_name, type_of
 from housetick.contracts.errors import InputError, suggestion
-from housetick.contracts.loan_columns import LOAN_COLUMNS
+from housetick.contracts.loan_columns import LOAN_COLUMNS, Group, columns_in
 from housetick.contracts.own_columns import MOST_OWN_COLUMNS, TAPE_PREFIX, ColumnType, check_headings
 from housetick.readers.tables import Column, ReadOptions, Table, plain
 from housetick.readers.tapes.own_types import read_stated, read_unstated
@@ -20,8 +20,13 @@ ALL = "all"
 """In place of a heading to keep, this means every column that is not stored as one of housetick's."""
 
 _STORED_FIELDS = frozenset(
-    plain(name) for column in LOAN_COLUMNS for name in (column.field, column.tape_field, column.headings[0])
+    plain(name)
+    for column in LOAN_COLUMNS
+    if column.group is not Group.LOAN_TERMS
+    for name in (column.field, column.tape_field, column.headings[0])
 )
+_NAMES_OF_TERMS = {column.name: column.field for column in columns_in(Group.LOAN_TERMS)}
+"""A mortgage's term is the lender's own column too, as it was written, unless its heading is our name for it."""
 
 
 class KeepableColumn(NamedTuple):
@@ -95,7 +100,7 @@ class OwnColumns:
         return first
 
     def _not_stored(self) -> list[str]:
-        return [heading for heading in self._headings if not _is_stored(self._table.fields.get(heading))]
+        return [heading for heading in self._headings if not _is_stored(heading, self._table.fields.get(heading))]
 
     def _named_to_keep(self) -> list[str]:
         headings = []
@@ -126,11 +131,17 @@ def headings_wanted(names: Sequence[str], fields: Mapping[str, str]) -> list[str
         heading
         for name in names
         for heading in headings_called(name, list(fields))
-        if not (plain(name) in _STORED_FIELDS and _is_stored(fields[heading]))
+        if not (_is_one_of_ours(name) and _is_stored(heading, fields[heading]))
     ]
 
 
-def _is_stored(field: str | None) -> bool:
+def _is_one_of_ours(name: str) -> bool:
+    return plain(name) in _STORED_FIELDS or name in _NAMES_OF_TERMS.values()
+
+
+def _is_stored(heading: str, field: str | None) -> bool:
+    if field in _NAMES_OF_TERMS:
+        return heading == _NAMES_OF_TERMS[field]
     # The field of a borrower's column ends with that borrower's number.
     return plain(field).rstrip(digits) in _STORED_FIELDS
 

@@ -166,9 +166,9 @@ def _join_kept_columns(loans: Table, collateral: Table, *, loan_ids: pl.Series, 
 
 
 def _columns_about_homes(collateral: Table) -> list[Column]:
-    """Return the columns of ESMA's table of collateral that a valuation needs."""
+    """Return the columns of ESMA's table of collateral that housetick reads."""
     columns = [collateral.column(ESMA.fields["home_id"]), collateral.column(ESMA.fields["valuation_currency"])]
-    for code in (ESMA.region, ESMA.property_type, *ESMA.original.codes, *ESMA.current.codes):
+    for code in (ESMA.region, ESMA.property_type, layouts.ESMA_OCCUPANCY, *ESMA.original.codes, *ESMA.current.codes):
         columns.append(collateral.column([code]))
     return [column for column in columns if column]
 

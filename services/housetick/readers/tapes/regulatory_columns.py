@@ -29,7 +29,7 @@ _LONGEST_CUT_OUTCODE = 2
 """The Bank lets a lender cut an outcode to its first one or two characters."""
 
 
-def _used_column(table: Table, code: str, field: str) -> Column | None:
+def used_column(table: Table, code: str, field: str) -> Column | None:
     """Find a column by its code, and record the field that it goes into."""
     column = table.column([code])
     if column:
@@ -38,8 +38,8 @@ def _used_column(table: Table, code: str, field: str) -> Column | None:
 
 
 def _column_or_empty(table: Table, code: str, field: str) -> Column:
-    """Find a column as `_used_column` does, or stand an empty one in for it."""
-    return _used_column(table, code, field) or Column(table, code, cells.no_text(table))
+    """Find a column as `used_column` does, or stand an empty one in for it."""
+    return used_column(table, code, field) or Column(table, code, cells.no_text(table))
 
 
 def _own_codes(table: Table, field: str, headings: Sequence[str]) -> Mapping[str, str]:
@@ -116,7 +116,7 @@ def add_type(layout: Layout, table: Table) -> None:
     """Add the property type. A code that is not for a kind of home is kept as written, to be named in a note."""
     if is_mapped(table, "property_type"):
         return
-    column = _used_column(table, layout.property_type, "property_type")
+    column = used_column(table, layout.property_type, "property_type")
     if column is None:
         return
     own_codes = _own_codes(table, "property_type", HEADINGS["property_type"])
@@ -132,7 +132,7 @@ def add_area_code(layout: Layout, table: Table) -> None:
     """Add the region as the area code, except where an outcode agrees with it and so places the home more closely."""
     if is_mapped(table, "area_code") or mapping_key("region", REGION_HEADINGS["region"], table.mapping):
         return
-    region = _used_column(table, layout.region, "region")
+    region = used_column(table, layout.region, "region")
     if region is None:
         return
     if own_codes := _own_codes(table, "region", REGION_HEADINGS["region"]):
@@ -200,7 +200,7 @@ def add_new_build(table: Table) -> None:
     """Add whether the home was new, from the Bank's column for that."""
     if mapping_key("new_build", MORTGAGE_HEADINGS["new_build"], table.mapping):
         return
-    if column := _used_column(table, layouts.BANK_NEW_BUILD, "new_build"):
+    if column := used_column(table, layouts.BANK_NEW_BUILD, "new_build"):
         flags = cells.translated(column, lambda text: _NEW_BUILD.get(code_in(text)))
         column.note_rows(
             flags.is_null() & column.text.is_not_null(), "this code is not known", "The home is taken not to be new."
@@ -213,7 +213,7 @@ def note_shared_homes(table: Table) -> None:
 
     The Bank's tape marks such homes, but has no field for the share.
     """
-    if column := _used_column(table, layouts.BANK_SHARED_OWNERSHIP, "shared_ownership"):
+    if column := used_column(table, layouts.BANK_SHARED_OWNERSHIP, "shared_ownership"):
         marked = cells.rows_where(column, lambda text: code_in(text) not in _NO)
         if share := find_column(table, "share"):
             marked &= share.text.is_null()

@@ -82,6 +82,7 @@ ESMA = Layout(
     indexed="IDXD",
 )
 ESMA_LOAN_OF_COLLATERAL = "RREC2"
+ESMA_OCCUPANCY = "RREC7"
 
 LAYOUT_NAMED = {layout.name: layout for layout in (BANK, ESMA)}
 

@@ -15,6 +15,8 @@ class TapeRequest:
     book: TableInput
     options: ReadOptions = field(default_factory=ReadOptions)
     skip_bad_rows: bool = False
+    needs_loan_terms: bool = False
+    """Whether a mortgage's term that cannot be read makes its row bad. Otherwise it is left out, with a note."""
 
     def wanting(self, names: Iterable[str]) -> "TapeRequest":
         """Return the request with any columns kept that a slice or a filter calls by these names."""
@@ -22,5 +24,8 @@ class TapeRequest:
 
     def read(self, terms: Terms = mortgage_terms) -> Tape:
         """Read the tape. `terms` reads the columns that are particular to the kind of book."""
-        tape = read_tape(open_input(self.book, self.options), skip_bad_rows=self.skip_bad_rows, terms=terms)
+        document = open_input(self.book, self.options)
+        tape = read_tape(
+            document, skip_bad_rows=self.skip_bad_rows, terms=terms, needs_loan_terms=self.needs_loan_terms
+        )
         return replace(tape, read_again=lambda names: self.wanting(names).read(terms))

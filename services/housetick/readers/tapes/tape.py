@@ -23,6 +23,7 @@ from housetick.readers.tables.table import only_table
 from housetick.readers.tables.unused_sheets import note_unused_sheets
 from housetick.readers.tapes.headings import HEADINGS, MORTGAGE_HEADINGS
 from housetick.readers.tapes.homes import note_missing_parts, note_parts_that_disagree, settle_prior_charges
+from housetick.readers.tapes.loan_terms import read_loan_terms
 from housetick.readers.tapes.money import balances, reject_other_currencies
 from housetick.readers.tapes.own_columns import KeepableColumn, OwnColumns
 from housetick.readers.tapes.places import read_places
@@ -103,11 +104,17 @@ def mortgage_terms(table: Table) -> list[pl.Series]:
 
 
 def read_tape(
-    document: Document, skip_bad_rows: bool = False, terms: Terms = mortgage_terms, *, survey: bool = False
+    document: Document,
+    skip_bad_rows: bool = False,
+    terms: Terms = mortgage_terms,
+    *,
+    survey: bool = False,
+    needs_loan_terms: bool = False,
 ) -> Tape:
     """Read the loans in a document. One bad row raises InputError, unless `skip_bad_rows` sets such rows aside.
 
-    A `survey` also works out the type of every column that could be kept, which takes longer.
+    A `survey` also works out the type of every column that could be kept, which takes longer. A mortgage's term that
+    cannot be read makes its row bad only if the caller `needs_loan_terms`.
     """
     regulatory_layout, table = _find_loans(document)
     table.refuse_cut_off()
@@ -129,6 +136,8 @@ def read_tape(
     loans = _read_loans(table, columns, document.name).hstack(terms(table))
     if regulatory_layout and kind_of(loans) is BookKind.MORTGAGE:
         loans = loans.hstack(other_lenders_charges(table))
+    if kind_of(loans) is BookKind.MORTGAGE:
+        loans = loans.hstack(read_loan_terms(table, regulatory_layout, strict=needs_loan_terms))
     cut_off = latest_cut_off(table)
     own_columns = OwnColumns(table, headings_as_written)
     loans = loans.hstack(own_columns.read())

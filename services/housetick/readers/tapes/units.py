@@ -8,7 +8,7 @@ from housetick.contracts.loan_columns import COLUMN_NAMED
 from housetick.contracts.loan_units import ColumnUnit
 from housetick.readers.tables import Column
 from housetick.readers.tables.rates import INTEREST, PROBABILITY, SHARE
-from housetick.readers.tapes import cells
+from housetick.readers.tapes import cells, term_cells
 from housetick.readers.tapes.money import amounts
 
 _BELIEVABLE = {ColumnUnit.SHARE: SHARE, ColumnUnit.PROBABILITY: PROBABILITY, ColumnUnit.INTEREST_RATE: INTEREST}
@@ -28,10 +28,15 @@ _READERS: dict[ColumnUnit, Callable[[Column], pl.Series]] = {
     ColumnUnit.PROPERTY_TYPE: cells.types,
     ColumnUnit.DATE: cells.dates,
     ColumnUnit.FLAG: cells.flags,
+    ColumnUnit.RATE_TYPE: term_cells.rate_types,
+    ColumnUnit.REPAYMENT: term_cells.repayments,
+    ColumnUnit.OCCUPANCY: term_cells.occupancies,
+    ColumnUnit.STAGE: term_cells.stages,
     ColumnUnit.PRODUCT: lambda column: cells.coded(column, _IS_INDEX_LINKED, "roll-up or index-linked"),
     ColumnUnit.SEX: lambda column: cells.coded(column, _IS_FEMALE, "male or female"),
 }
-"""The readers of the units that are not numbers, and so have no limits of their own."""
+"""The readers that need no limits."""
+_DATES_TO_COME = ("fixed_until", "maturity_date")
 
 
 def read_as(name: str, column: Column) -> pl.Series:
@@ -45,4 +50,8 @@ def read_as(name: str, column: Column) -> pl.Series:
         return amounts(column, limits)
     if unit in _BELIEVABLE:
         return cells.fractions(column, _BELIEVABLE[unit], least=limits.lowest / 100, most=limits.highest / 100)
+    if unit is ColumnUnit.DAYS:
+        return term_cells.whole_days(column, limits)
+    if name in _DATES_TO_COME:
+        return term_cells.dates_to_come(column)
     return _READERS[unit](column)

@@ -89,6 +89,8 @@ class Ledger:
 
         self.closed = Closes(self.non_cuts)
         self.day: date | None = None
+        self._days: list[tuple[int, date]] = []
+        """Each version that set the day, with that day."""
         self.thinned = ThinnedVersions(self.non_cuts)
 
     @property
@@ -251,6 +253,11 @@ class Ledger:
         """Return the entry of a version that has been reached, or None if it is a cut that has been forgotten."""
         return self.non_cuts.get(version) or self.cuts.recent.get(version)
 
+    def day_at(self, version: int) -> date | None:
+        """Return the day on the models' clock at a version, if it had been set by then."""
+        position = bisect_right(self._days, version, key=lambda version_and_day: version_and_day[0])
+        return self._days[position - 1][1] if position else None
+
     def non_cuts_between(self, after: int, up_to: int) -> list[tuple[int, Entry]]:
         """Return the entries that are not cuts, with their versions, after one version and up to another."""
         versions = self._non_cut_versions
@@ -349,6 +356,7 @@ class Ledger:
                 self._apply_undo(entry, version)
             case Day():
                 self.day = entry.day
+                self._days.append((version, entry.day))
             case Prune():
                 self.pruned.update(entry.books)
             case Thinning():

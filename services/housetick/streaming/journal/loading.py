@@ -9,7 +9,7 @@ from datetime import date
 import polars as pl
 
 from housetick.books.guard import Replacement, changes_of_columns, check_control_totals, findings_on
-from housetick.books.loans import kind_of
+from housetick.books.loans import kind_of, with_rates_dated
 from housetick.books.own_columns import own_columns_of, with_empty_columns_like
 from housetick.books.summary import BookTotals, summary_of
 from housetick.contracts.changes import BookSummary, LoadOrder, Receipt, SourceFile
@@ -26,6 +26,7 @@ from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
 from housetick.streaming.journal.loan_changes import LoanChanges, last_cut_of
 from housetick.streaming.journal.proposing import apply_or_hold
+from housetick.streaming.journal.rate_dates import default_rate_date
 from housetick.streaming.journal.signatures import Signature
 
 
@@ -115,6 +116,13 @@ async def _judge_and_write(
     findings = findings_on(replacement, controls_over(journal.ledger, Scope(portfolios=frozenset([book.portfolio]))))
     live_columns = load.live_columns(journal.ledger) if replacement.live_book else ()
     warnings = (*findings.warnings, *changes_of_columns(book.own_columns, live_columns=live_columns))
+    rate_date = replacement.book.cut_off or default_rate_date(journal.ledger, book, version=journal.ledger.version)
+    if replacement.book.cut_off is None and _has_undated_rates(load.loans):
+        warnings += (
+            f"The tape has no cut-off date, so its rates are taken to be those of {rate_date}. Trackers follow only "
+            "the changes in Bank Rate that are dated later. If the tape is older, load it with --cut-off.",
+        )
+    load = replace(load, loans=with_rates_dated(load.loans, rate_date))
     if dry_run:
         receipt = await apply_or_hold(journal, book, doubts=findings.doubts, dry_run=True)
     else:
@@ -122,6 +130,15 @@ async def _judge_and_write(
     return replace(
         receipt, notes=warnings, book=replacement.book, live_book=replacement.live_book, own_columns=book.own_columns
     )
+
+
+def _has_undated_rates(loans: pl.DataFrame) -> bool:
+    if "mortgage_rate" not in loans.columns:
+        return False
+    has_a_rate = loans["mortgage_rate"].is_not_null()
+    if "rate_date" not in loans.columns:
+        return has_a_rate.any()
+    return (has_a_rate & loans["rate_date"].is_null()).any()
 
 
 def _check_order(order: LoadOrder, kind: BookKind) -> None:

@@ -13,6 +13,7 @@ from housetick.contracts.loans import LoanChange
 from housetick.streaming.journal.entries import Book, Cut
 from housetick.streaming.journal.journal import Journal, first_of_page
 from housetick.streaming.journal.off_loop import off_loop_if
+from housetick.streaming.journal.rate_dates import default_rate_date, with_rate_dated
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.reader import Reader, Record
 
@@ -79,9 +80,9 @@ class LoanChanges:
         runs: dict[str, ChangeRun] = {}
         async for page in cuts_of(self.journal, book, after=after, up_to=up_to):
             records = [await self._accepted_records(numbered.cut, book) for numbered in page]
-            names = [book.name_at(numbered.version) for numbered in page]
             heavy = sum(map(len, records)) > _MOST_DECODED_ON_THE_LOOP
-            put_before(runs, await off_loop_if(heavy, self._runs_in, records, names))  # Later pages have come first.
+            runs_in_page = await off_loop_if(heavy, self._runs_in, book, page, records)
+            put_before(runs, runs_in_page)  # Later pages have come first.
         return await off_loop_if(len(runs) > _MOST_DECODED_ON_THE_LOOP, NetChanges.of_runs, runs)
 
     async def _accepted_records(self, cut: Cut, book: Book) -> list[Record]:
@@ -92,14 +93,17 @@ class LoanChanges:
             accepted += [record for record in records if record.offset not in rejected]
         return accepted
 
-    def _runs_in(self, records_by_cut: Sequence[list[Record]], names: Sequence[str]) -> dict[str, ChangeRun]:
-        """Return what the changes to each loan come to. `names` gives the book's name at each cut."""
-        return runs_of(
-            change
-            for records, name in zip(records_by_cut, names, strict=True)
-            for change in map(self._decode, records)
-            if change.portfolio == name
-        )
+    def _runs_in(
+        self, book: Book, cuts: Sequence[NumberedCut], records_by_cut: Sequence[list[Record]]
+    ) -> dict[str, ChangeRun]:
+        """Return what the changes to each of a book's loans come to."""
+        changes: list[LoanChange] = []
+        for (version, cut), records in zip(cuts, records_by_cut, strict=True):
+            name = book.name_at(version)
+            rate_date = default_rate_date(self.journal.ledger, cut, version=version)
+            decoded = map(self._decode, records)
+            changes += (with_rate_dated(change, rate_date) for change in decoded if change.portfolio == name)
+        return runs_of(changes)
 
     def _decode(self, record: Record) -> LoanChange:
         try:
