@@ -18,7 +18,7 @@ from housetick.books.bridging.cutting import Cut, GroupsAtBothEnds, Rows
 from housetick.books.bridging.matching import Matches
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.grouping import Key, in_order
-from housetick.books.slicing.measures import Amount, Measure, every_loan, loans_have
+from housetick.books.slicing.measures import Amount, Measure, amounts_for, every_loan, loans_have
 from housetick.books.sums import Sums
 from housetick.contracts.bridges import MOST_BRIDGED_GROUPS, Bridge, BridgeStep, GroupBridge, MeasureBridge
 from housetick.contracts.errors import InputError, suggestion
@@ -90,12 +90,7 @@ class Bridger(Generic[Loans]):
         self._steps = [first_step, *steps, NEW_LOANS]
         if cut.grouper:
             self._steps.append(_REGROUPED)
-        amounts: list[Amount[Loans]] = [every_loan]
-        for measure in measures:
-            amounts += measure.amounts
-            if measure.known:
-                amounts.append(measure.known.marked)
-        self._amounts = list(dict.fromkeys(amounts))
+        self._amounts = amounts_for(measures)
 
     def sums(self, crossing: Crossing[Loans]) -> Sums:
         """Return an array for each group, under its key as JSON.

@@ -1,6 +1,6 @@
 """What can be measured of a group of loans. A measure is made from whole numbers that add up over any split."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -48,6 +48,12 @@ class Measure(Generic[Loans]):
     def heading(self) -> MeasureHeading:
         return MeasureHeading(name=self.name, label=self.label, unit=self.unit)
 
+    def figure_from(self, sums: Mapping[Amount[Loans], int]) -> float | None:
+        """Return a group's figure from its sum of each amount, or None if none of its loans has what is needed."""
+        if self.known and not sums[self.known.marked]:
+            return None
+        return self.figure(*(sums[amount] for amount in self.amounts))
+
 
 def count(name: str, label: str, marked: Amount[Loans], known: Known[Loans] | None = None) -> Measure[Loans]:
     """Return the measure that counts the marked loans."""
@@ -78,6 +84,16 @@ def _percent_of(part: int, whole: int) -> float | None:
 
 def every_loan(loans: WorkedLoans) -> NDArray[np.bool_]:
     return np.ones(len(loans.block), np.bool_)
+
+
+def amounts_for(measures: Iterable[Measure[Loans]]) -> list[Amount[Loans]]:
+    """Return what must be summed for some measures. Those that need one amount share it. The first counts the loans."""
+    amounts: list[Amount[Loans]] = [every_loan]
+    for measure in measures:
+        amounts += measure.amounts
+        if measure.known:
+            amounts.append(measure.known.marked)
+    return list(dict.fromkeys(amounts))
 
 
 def balances(loans: WorkedLoans) -> Ints:

@@ -10,7 +10,7 @@ from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.columns import Loans
 from housetick.books.slicing.filtering import Filter
 from housetick.books.slicing.grouping import Grouper, Groups, check_not_too_many, in_order
-from housetick.books.slicing.measures import Amount, Measure, every_loan, loans_have
+from housetick.books.slicing.measures import Amount, amounts_for, every_loan, loans_have
 from housetick.books.sums import Sums
 from housetick.contracts.filters import NONE_PASSES
 from housetick.contracts.slices import ColumnHeading, Slice, SliceFigure, SliceQuery, SliceRow
@@ -29,13 +29,7 @@ class Slicer(Generic[Loans]):
         self._filter = Filter(query.where, catalogue)
         self._measures = [catalogue.measure(name) for name in dict.fromkeys(query.measures or catalogue.usual_measures)]
         self._notes_on_names = catalogue.notes_on(query.columns_named)
-        amounts: list[Amount[Loans]] = [every_loan]
-        for measure in self._measures:
-            amounts += measure.amounts
-            if measure.known:
-                amounts.append(measure.known.marked)
-        self._amounts = list(dict.fromkeys(amounts))
-        """What is summed for each group. Measures that need the same amount share it. The first counts the loans."""
+        self._amounts = amounts_for(self._measures)
 
     def sums(self, loans: Loans) -> Sums:
         """Return a row of sums for each group that the loans fall into, under its keys as JSON."""
@@ -80,9 +74,9 @@ class Slicer(Generic[Loans]):
     def _figures(self, sums: dict[Amount[Loans], int], total: dict[Amount[Loans], int]) -> tuple[SliceFigure, ...]:
         figures = []
         for measure in self._measures:
-            figure = _figure(measure, sums)
+            figure = measure.figure_from(sums)
             if measure.share_of_total:
-                whole = _figure(measure, total)
+                whole = measure.figure_from(total)
                 figure = 100 * figure / whole if figure is not None and whole else None
             figures.append(SliceFigure(figure))
         return tuple(figures)
@@ -102,9 +96,3 @@ class Slicer(Generic[Loans]):
 def groups_in(sums: Sums) -> int:
     """Count the groups that have loans, in the sums that a `Slicer` has made."""
     return sum(bool(row[0]) for row in sums.part(_GROUPS).values())
-
-
-def _figure(measure: Measure[Loans], sums: dict[Amount[Loans], int]) -> float | None:
-    if measure.known and not sums[measure.known.marked]:
-        return None
-    return measure.figure(*(sums[amount] for amount in measure.amounts))
