@@ -141,6 +141,11 @@ class Block:
         matches = self.frame[column].gather(candidates).is_in(wanted.implode()).fill_null(False)
         return np.asarray(candidates[matches.to_numpy()])
 
+    def with_other_parts(self, loan_ids: list[str]) -> "Block":
+        """Return a block of these loans, and of every other part on their homes."""
+        rows = self.find(loan_ids)
+        return self.take(np.union1d(rows, self.find(self.take(rows).home_ids, column="home_id")))
+
     def _hash_index(self, column: str) -> _HashIndex:
         if column not in self._hash_indexes:
             hashes = _short_hashes(self.frame[column])

@@ -9,11 +9,12 @@ from pydantic import Field
 
 from housetick.contracts.avro_names import stored_as
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.credit_settings import CreditSettings
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import Working
 from housetick.contracts.market import Freshness
 from housetick.contracts.own_columns import OwnValue
-from housetick.contracts.records import Given, Share
+from housetick.contracts.records import STORED_ONLY_IF_SET, Given, Share
 
 KIND = "portfolio"
 """The name of the processor, and of the kind of definition that holds a portfolio's settings."""
@@ -38,7 +39,7 @@ class PortfolioSettings(Given):
     `ltv_bands_pct` are upper edges, and an edge belongs to the band below it. A revaluation is due after
     `due_after_years`, or after an indexed fall of more than `due_after_fall_pct`. With a `calibration`, a home is
     referred if its LTV would be above `refer_ltv_pct` at the low edge of its `refer_band`. The method arac has
-    the calibration "five-areas" unless another is named.
+    the calibration "five-areas" unless another is named. `credit` has the numbers in the rules for credit figures.
     """
 
     ltv_bands_pct: tuple[float, ...] = (50, 60, 70, 75, 80, 90, 95, 100)
@@ -48,6 +49,7 @@ class PortfolioSettings(Given):
     calibration: str = ""
     refer_ltv_pct: Annotated[float, Field(gt=0, le=1000)] = 90
     refer_band: Literal[68, 95] = 68
+    credit: Annotated[CreditSettings | None, STORED_ONLY_IF_SET] = None
 
     def __post_init__(self) -> None:
         edges = self.ltv_bands_pct

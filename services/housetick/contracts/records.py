@@ -37,6 +37,9 @@ Change = Annotated[float, Field(gt=-100, le=1000)]
 Money = Annotated[float, Field(ge=0, le=1e12)]
 Price = Annotated[float, Field(ge=1, le=1e12)]
 
+STORED_ONLY_IF_SET = Field(exclude_if=lambda value: not value)
+"""This marks a key whose default is empty or zero. A definition that does not use it is stored without it."""
+
 
 @cache
 def _cached_adapter(kind: type) -> TypeAdapter[Any]:

@@ -14,7 +14,7 @@ from housetick.contracts.errors import InputError, suggestion
 from housetick.contracts.filters import Condition, Operator, Where, conditions_in, in_words
 from housetick.contracts.names import slug
 from housetick.contracts.portfolio import Valuation
-from housetick.contracts.records import Change, Given, Share
+from housetick.contracts.records import STORED_ONLY_IF_SET, Change, Given, Share
 from housetick.contracts.slices import LoanQuery, SliceQuery
 
 WORST_YEARS_QUESTION = "worst years"
@@ -31,8 +31,16 @@ _LARGEST_GROWTH = 11
 _AMBER_OVER_HYSTERESIS = 20
 """Unless a limit states its hysteresis, it is a twentieth of the amber level."""
 
-_OptionalFilter = Annotated[Where, Field(exclude_if=lambda conditions: not conditions)]
-"""A definition with no filter is stored without the key."""
+_OptionalFilter = Annotated[Where, STORED_ONLY_IF_SET]
+_OptionalShare = Annotated[Share, STORED_ONLY_IF_SET]
+
+LimitedMeasure = Literal["loss_coverage_pct", "risk_weight_pct", "shock_to_income_pct"]
+"""The measures that a limit can be set on. Each is one sum as a percentage of another, and a higher one is worse."""
+_LIMITED_MEASURES_IN_WORDS = {
+    "loss_coverage_pct": "Expected credit loss as a share of balance",
+    "risk_weight_pct": "Average risk weight",
+    "shock_to_income_pct": "Payment shock as a share of income",
+}
 
 
 def region_code(name: str) -> str:
@@ -75,6 +83,9 @@ class Scenario(Given):
     `shock_pct` moves every price at once, and `path_pct` moves them year by year. Of the `shocks` that fit a home, the
     last takes the place of that overall one. `default_pct` and `possession_pct` are for loans that state none.
     `weight_pct` is the scenario's weight in the expected loss. With no `portfolios`, it applies to all of them.
+
+    The last five keys bear only on the credit figures. `rate_change_points` moves interest rates. `sale_spread_pct` is
+    the standard deviation of the log of a sale price, unless `sale_spread_from_bands` takes it from the error bands.
     """
 
     shock_pct: Change | None = None
@@ -88,6 +99,11 @@ class Scenario(Given):
     possession_pct: Share = 100
     weight_pct: Share = 0
     portfolios: tuple[str, ...] = ()
+    rate_change_points: Annotated[float, Field(ge=-20, le=40), STORED_ONLY_IF_SET] = 0
+    prepayment_pct: _OptionalShare = 0
+    loss_floor_pct: _OptionalShare = 0
+    sale_spread_pct: _OptionalShare = 0
+    sale_spread_from_bands: Annotated[bool, STORED_ONLY_IF_SET] = False
 
     def __post_init__(self) -> None:
         _ = self.all_shocks  # Making the overall shock checks it.
@@ -114,12 +130,13 @@ class Scenario(Given):
 
 
 class Exposure(StrEnum):
-    """Which loans count against a limit."""
+    """Which loans count against a limit. A limit of the kind `MEASURE` is on a ratio, and not on a share of loans."""
 
     ABOVE_LTV = "above_ltv"
     NEGATIVE_EQUITY = "negative_equity"
     CONCENTRATION = "concentration"
     DUE = "due"
+    MEASURE = "measure"
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,6 +146,8 @@ class Limit(Given):
     Only loans that pass the filter `where` count against it. The share is of the loans that pass `among`, and with no
     such filter of the whole book. A concentration is in `region`, `property_type` or `where`, or else in the largest
     region. With a `scenario`, the share is that in its worst year. With no `portfolios`, it applies to all of them.
+
+    A limit of the kind "measure" is on the `measure` of the loans that pass `where`, such as their risk weight.
     """
 
     kind: Exposure
@@ -143,8 +162,13 @@ class Limit(Given):
     portfolios: tuple[str, ...] = ()
     where: _OptionalFilter = ()
     among: _OptionalFilter = ()
+    measure: Annotated[LimitedMeasure | None, STORED_ONLY_IF_SET] = None
 
     def __post_init__(self) -> None:
+        if (self.kind is Exposure.MEASURE) != (self.measure is not None):
+            raise ValueError("a limit of the kind measure needs `measure`, and no other has it")
+        if self.measure and (self.among or self.by != "balance"):
+            raise ValueError("a limit on a measure has neither `among` nor `by`. Pick its loans with `where`")
         if self.amber_pct > self.red_pct:
             raise ValueError("amber_pct is above red_pct")
         if self.margin > self.amber_pct:
@@ -168,8 +192,9 @@ class Limit(Given):
         return (*self.where, *self.among)
 
     @property
-    def has_filters(self) -> bool:
-        return bool(self.where or self.among)
+    def is_summed_by_loan(self) -> bool:
+        """Whether it has a filter or a measure, which the sums of a valuation cannot tell."""
+        return bool(self.where or self.among or self.measure)
 
     @property
     def columns_named(self) -> list[str]:
@@ -184,12 +209,15 @@ class Limit(Given):
             Exposure.NEGATIVE_EQUITY: "in negative equity",
             Exposure.DUE: "due a revaluation",
             Exposure.CONCENTRATION: "" if self.where else "in the largest region",
+            Exposure.MEASURE: "",
         }[self.kind]
         if self.region:
             exposure = f"in {regions.REGIONS[region_code(self.region)]}"
         elif self.property_type:
             exposure = f"on homes of the type {self.property_type}"
         phrases = ["Share of loans" if self.by == "loans" else "Share of balance", exposure]
+        if self.measure:
+            phrases = [_LIMITED_MEASURES_IN_WORDS[self.measure], "of loans" if self.where else ""]
         if self.where:
             phrases.append(f"with {in_words(self.where)}")
         meaning = " ".join(filter(None, phrases))
@@ -199,6 +227,8 @@ class Limit(Given):
 
     def counted(self, *, largest_region: str) -> tuple[Condition, ...]:
         """Return the filter of the loans that count against it. A plain concentration is in the `largest_region`."""
+        if self.measure:
+            return self.conditions
         if self.kind is Exposure.DUE:
             exposed = Condition(column="due", operator=Operator.DIFFERS, values=("no",))
         elif self.kind is not Exposure.CONCENTRATION:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from math import isnan
 from typing import Self
 
@@ -137,6 +138,11 @@ class Series:
         """Return the series with only the observations that have a value."""
         unknown = np.isnan(self.values)
         return self.take(~unknown) if unknown.any() else self
+
+    def up_to(self, day: date | None) -> "Series":
+        """Return the observations that have a value and begin on or before a day. With no day, return them all."""
+        priced = self.priced()
+        return priced if day is None else priced.take(priced.periods <= self.frequency.ordinal(day))
 
     def last_period(self, column: Floats) -> int | None:
         """Return the last period at which `column`, which is this series' values or its volumes, has a figure."""

@@ -85,6 +85,11 @@ class Scenario(_message.Message):
     POSSESSION_PCT_FIELD_NUMBER: _builtins.int
     WEIGHT_PCT_FIELD_NUMBER: _builtins.int
     PORTFOLIOS_FIELD_NUMBER: _builtins.int
+    RATE_CHANGE_POINTS_FIELD_NUMBER: _builtins.int
+    PREPAYMENT_PCT_FIELD_NUMBER: _builtins.int
+    LOSS_FLOOR_PCT_FIELD_NUMBER: _builtins.int
+    SALE_SPREAD_PCT_FIELD_NUMBER: _builtins.int
+    SALE_SPREAD_FROM_BANDS_FIELD_NUMBER: _builtins.int
     shock_pct: _builtins.float
     sale_discount_pct: _builtins.float
     sale_costs_pct: _builtins.float
@@ -93,6 +98,15 @@ class Scenario(_message.Message):
     default_multiple: _builtins.float
     possession_pct: _builtins.float
     weight_pct: _builtins.float
+    rate_change_points: _builtins.float
+    """The rest bear only on the credit figures. This one moves interest rates, in percentage points."""
+    prepayment_pct: _builtins.float
+    """The share of loans that is repaid early each year."""
+    loss_floor_pct: _builtins.float
+    """The least loss on a default, as a share of the balance."""
+    sale_spread_pct: _builtins.float
+    """The standard deviation of the log of a sale price, unless it is taken from the book's error bands."""
+    sale_spread_from_bands: _builtins.bool
     @_builtins.property
     def path_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
@@ -113,10 +127,15 @@ class Scenario(_message.Message):
         possession_pct: _builtins.float | None = ...,
         weight_pct: _builtins.float = ...,
         portfolios: _abc.Iterable[_builtins.str] | None = ...,
+        rate_change_points: _builtins.float = ...,
+        prepayment_pct: _builtins.float = ...,
+        loss_floor_pct: _builtins.float = ...,
+        sale_spread_pct: _builtins.float = ...,
+        sale_spread_from_bands: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_default_multiple", b"_default_multiple", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_shock_pct", b"_shock_pct", "default_multiple", b"default_multiple", "default_pct", b"default_pct", "possession_pct", b"possession_pct", "shock_pct", b"shock_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_multiple", b"_default_multiple", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_shock_pct", b"_shock_pct", "default_multiple", b"default_multiple", "default_pct", b"default_pct", "path_pct", b"path_pct", "portfolios", b"portfolios", "possession_pct", b"possession_pct", "sale_costs", b"sale_costs", "sale_costs_pct", b"sale_costs_pct", "sale_discount_pct", b"sale_discount_pct", "shock_pct", b"shock_pct", "shocks", b"shocks", "weight_pct", b"weight_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_multiple", b"_default_multiple", "_default_pct", b"_default_pct", "_possession_pct", b"_possession_pct", "_shock_pct", b"_shock_pct", "default_multiple", b"default_multiple", "default_pct", b"default_pct", "loss_floor_pct", b"loss_floor_pct", "path_pct", b"path_pct", "portfolios", b"portfolios", "possession_pct", b"possession_pct", "prepayment_pct", b"prepayment_pct", "rate_change_points", b"rate_change_points", "sale_costs", b"sale_costs", "sale_costs_pct", b"sale_costs_pct", "sale_discount_pct", b"sale_discount_pct", "sale_spread_from_bands", b"sale_spread_from_bands", "sale_spread_pct", b"sale_spread_pct", "shock_pct", b"shock_pct", "shocks", b"shocks", "weight_pct", b"weight_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__default_multiple: _TypeAlias = _typing.Literal["default_multiple"]  # noqa: Y015
     _WhichOneofArgType__default_multiple: _TypeAlias = _typing.Literal["_default_multiple", b"_default_multiple"]  # noqa: Y015

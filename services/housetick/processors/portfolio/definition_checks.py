@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from housetick.contracts.choices import BookKind
+from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import InputError
 from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings
 from housetick.contracts.risk import Limit, Scenario
@@ -24,13 +24,17 @@ MOST_LIMITS = 500
 
 
 def check_settings(applied: Mapping[str, PortfolioSettings], state: State) -> Iterator[str]:
-    """Yield a note for each book or calibration that the settings name, and that is not there yet."""
+    """Yield a note for each book, calibration or series of rates that the settings name, and that is not there yet."""
     for name, settings in applied.items():
         yield from _books_awaited(f'{KIND} "{name}"', [name], state)
         if settings.calibration:
             known = [FIVE_AREAS, *state.names(CALIBRATION)]
             wanted = [settings.calibration]
             yield from waits_for(f'{KIND} "{name}"', noun=CALIBRATION, wanted=wanted, known=known, verb="applied")
+        if settings.credit:
+            wanted = settings.credit.series_named
+            known = [series.name for series in state.market.series.values() if series.feed is Feed.RATES]
+            yield from waits_for(f'{KIND} "{name}"', noun="interest rate", wanted=wanted, known=known, verb="published")
 
 
 def check_scenarios(applied: Mapping[str, Scenario], state: State) -> Iterator[str]:
@@ -48,7 +52,7 @@ def check_limits(applied: Mapping[str, Limit], state: State) -> Iterator[str]:
     _refuse_too_many_limits(state.all(LIMIT, Limit))
     for name, limit in applied.items():
         yield from _books_awaited(f'{LIMIT} "{name}"', limit.portfolios, state)
-        if limit.has_filters:
+        if limit.is_summed_by_loan:
             for portfolio, inputs in _books_under(limit.portfolios, state):
                 if problem := problem_with_limit(limit, inputs):
                     yield f'{portfolio}: the limit "{name}" cannot be measured. {problem}'

@@ -16,6 +16,7 @@ from housetick.books.slicing.measures import Known, Measure
 from housetick.books.sums import Calculation, Sums
 from housetick.contracts.bridges import AskedBridge, Bridge, BridgeEnd, BridgeQuery
 from housetick.contracts.choices import BookKind
+from housetick.contracts.credit import EXPECTED_CREDIT_LOSS, MONTHLY_PAYMENTS, RISK_WEIGHTED_ASSETS
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import stale_notes
 from housetick.contracts.portfolio import SCENARIO
@@ -24,16 +25,28 @@ from housetick.contracts.slices import MeasureUnit, SliceQuery
 from housetick.market.panel import Flags
 from housetick.market.series import Ints
 from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, Loss
-from housetick.processors.portfolio.model.catalogue import catalogue_of
+from housetick.processors.portfolio.model.credit.catalogue import whole_catalogue
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
 from housetick.processors.portfolio.model.stress import filter_sums_by_scenario, notes_on_scenarios
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
 from housetick.processors.portfolio.model.views import catalogue_in, worst_years
-from housetick.processors.portfolio.model.walk import REDEEMED_LOANS, STEPS, Walk
+from housetick.processors.portfolio.model.walk import REDEEMED_LOANS, STEPS, STEPS_WITH_CREDIT, Walk
 
 _USUAL_MEASURES = ("balance", "indexed_value", "weighted_ltv_pct", "negative_equity_loans", "negative_equity_balance")
 _OTHER_MEASURES = (EXPECTED_LOSS, "loans", "aggregate_ltv_pct", "shortfall")
+_CREDIT_MEASURES = (
+    MONTHLY_PAYMENTS,
+    "weighted_rate_pct",
+    "payment_shock",
+    EXPECTED_CREDIT_LOSS,
+    "loss_coverage_pct",
+    "regulatory_value",
+    RISK_WEIGHTED_ASSETS,
+    "risk_weight_pct",
+    "capital",
+)
+_OF_CREDIT_LOSS = (EXPECTED_CREDIT_LOSS, "loss_coverage_pct")
 _BY_REGION = "loans by region"
 _WITH_HOME_IDS = "loans with home ids"
 _OPENING_SHOCKS = "opening shocks"
@@ -51,23 +64,35 @@ class MortgageBridge(Comparison[Bridge]):
         if query.scenario and not old_scenarios and not scenarios:
             raise NotFoundError.among(SCENARIO, query.scenario, inputs.scenarios)
         usual = (*_USUAL_MEASURES, EXPECTED_LOSS) if old_scenarios or scenarios else _USUAL_MEASURES
-        names = measure_names(query.measures, usual=usual, others=_OTHER_MEASURES)
-        self._follows_loss = EXPECTED_LOSS in names
-        if self._follows_loss and not old_scenarios and not scenarios:
-            raise InputError(f"{EXPECTED_LOSS} needs scenarios that have weights, or the name of a scenario.")
-        if query.scenario and not self._follows_loss:
-            raise InputError(f"A scenario bears only on {EXPECTED_LOSS}. Add that measure, or leave the scenario out.")
-        if not self._follows_loss:
-            old_scenarios = {}
-            scenarios = {}
-        self._opening = End(inputs=old_inputs, scenarios=old_scenarios, worst_years=asked.opening.worst_years)
-        self._closing = End(inputs=inputs, scenarios=scenarios, worst_years=asked.closing.worst_years)
-        catalogue = catalogue_of(inputs)
+        names = measure_names(query.measures, usual=usual, others=(*_OTHER_MEASURES, *_CREDIT_MEASURES))
+        losses = [name for name in names if name in (EXPECTED_LOSS, *_OF_CREDIT_LOSS)]
+        self._follows_loss = bool(losses)
+        if losses and not old_scenarios and not scenarios:
+            raise InputError(f"{losses[0]} needs scenarios that have weights, or the name of a scenario.")
+        if query.scenario and not losses:
+            raise InputError(
+                f"A scenario bears only on {EXPECTED_LOSS} and {EXPECTED_CREDIT_LOSS}. Add one of those measures, or "
+                "leave the scenario out."
+            )
+        follows_credit = any(name in _CREDIT_MEASURES for name in names)
+
+        def end(its_inputs: ValuationInputs, its_scenarios: dict[str, Scenario], worst_years: WorstYears) -> End:
+            return End(
+                inputs=its_inputs,
+                scenarios=its_scenarios if EXPECTED_LOSS in names else {},
+                worst_years=worst_years,
+                credit_scenarios=its_scenarios if follows_credit else None,
+            )
+
+        self._opening = end(old_inputs, old_scenarios, asked.opening.worst_years)
+        self._closing = end(inputs, scenarios, asked.closing.worst_years)
+        # Only one end may have scenarios, so the measures are those of a book that has.
+        measure_named = whole_catalogue(inputs, stressed=True).measure
         self._bridger: Bridger[Any] = Bridger(
-            measures=[self._expected_loss() if name == EXPECTED_LOSS else catalogue.measure(name) for name in names],
+            measures=[self._expected_loss() if name == EXPECTED_LOSS else measure_named(name) for name in names],
             first_step=REDEEMED_LOANS,
-            steps=STEPS,
-            cut=Cut.of(query.by, opening=catalogue_of(old_inputs), closing=catalogue),
+            steps=STEPS_WITH_CREDIT if follows_credit else STEPS,
+            cut=Cut.of(query.by, opening=whole_catalogue(old_inputs), closing=whole_catalogue(inputs)),
         )
 
     def sums(self, *, old_block: Block, block: Block) -> Sums:
@@ -75,8 +100,8 @@ class MortgageBridge(Comparison[Bridge]):
         sums = self._bridger.sums(walk.crossing())
         sums[_WITH_HOME_IDS] = np.array([_loans_with_home_ids(old_block), _loans_with_home_ids(block)])
         sums[_BY_REGION] = loans_by_region(block, self._closing.inputs.table)
-        opening_shocks = filter_sums_by_scenario(old_block, self._opening.inputs, self._opening.scenarios)
-        closing_shocks = filter_sums_by_scenario(block, self._closing.inputs, self._closing.scenarios)
+        opening_shocks = filter_sums_by_scenario(old_block, self._opening.inputs, self._opening.all_scenarios)
+        closing_shocks = filter_sums_by_scenario(block, self._closing.inputs, self._closing.all_scenarios)
         sums |= opening_shocks.within(_OPENING_SHOCKS)
         sums |= closing_shocks.within(_CLOSING_SHOCKS)
         return sums
@@ -130,9 +155,9 @@ class MortgageBridge(Comparison[Bridge]):
             ("At the start", self._opening, sums.part(_OPENING_SHOCKS)),
             ("At the end", self._closing, sums.part(_CLOSING_SHOCKS)),
         ):
-            if self._follows_loss and not end.scenarios:
+            if self._follows_loss and not end.all_scenarios:
                 notes.append(f"{when}, there is no {wanted}.")
-            notes += [f"{when}: {note}" for note in notes_on_scenarios(end.scenarios, end.inputs, shock_sums)]
+            notes += [f"{when}: {note}" for note in notes_on_scenarios(end.all_scenarios, end.inputs, shock_sums)]
         return notes
 
 
@@ -140,7 +165,7 @@ def _scenarios_of(inputs: ValuationInputs, query: BridgeQuery) -> dict[str, Scen
     """Return the scenarios that one end's expected loss rests on."""
     if query.scenario:
         return {name: scenario for name, scenario in inputs.scenarios.items() if name == query.scenario}
-    return {name: scenario for name, scenario in inputs.scenarios.items() if scenario.weight_pct}
+    return inputs.weighted_scenarios
 
 
 def worst_years_at_one_end(inputs: ValuationInputs, query: BridgeQuery) -> Calculation[WorstYears]:

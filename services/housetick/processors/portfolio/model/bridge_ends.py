@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from housetick.books.block import Block
 from housetick.contracts.risk import Scenario, WorstYears
+from housetick.processors.portfolio.model.credit.loans import CreditLoans
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Stress
 from housetick.processors.portfolio.model.loan_values import ValuedLoans
@@ -26,6 +27,13 @@ class End:
     inputs: ValuationInputs
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     worst_years: WorstYears = field(default_factory=WorstYears)
+    credit_scenarios: Mapping[str, Scenario] | None = None
+    """Those of its expected credit loss. It is None if the bridge follows no credit figure at all."""
+
+    @property
+    def all_scenarios(self) -> Mapping[str, Scenario]:
+        """The scenarios of either kind of loss, which are the same if the bridge follows both."""
+        return self.credit_scenarios or self.scenarios
 
     def year_of(self, name: str) -> int:
         return self.worst_years.of(name, self.scenarios[name])
@@ -38,7 +46,7 @@ class End:
         }
 
 
-class BridgedLoans(ValuedLoans):
+class BridgedLoans(CreditLoans):
     """Valued loans, with the same loans under each scenario that is in force at their stage of a bridge."""
 
     def __init__(self, block: Block, inputs: ValuationInputs, stresses: Mapping[Loss, Stress]) -> None:

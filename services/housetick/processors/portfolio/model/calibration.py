@@ -80,10 +80,14 @@ class Calibration(Given):
         rows = areas["area"].search_sorted(pairs["area"]).to_numpy()
         return np.asarray(scales[rows, pairs["property_type"].to_numpy()])
 
+    def widths(self, *, years: Floats, scales: Floats) -> Floats:
+        """Return what each quantile is multiplied by, to give the log of its edge over the value."""
+        return np.asarray(scales * (years + YEARS_AT_START) ** self.widening)
+
     def applied(self, *, indexed: Floats, new_build: NDArray[np.bool_], years: Floats, scales: Floats) -> BandedValues:
         """Correct and band some indexed values. `years` are those since each home's valuation."""
         values = indexed * self.level * np.where(new_build, self.new_build, 1)
-        widths = scales * (years + YEARS_AT_START) ** self.widening
+        widths = self.widths(years=years, scales=scales)
 
         def edge(quantile: float) -> Floats:
             return np.asarray(values * np.exp(np.minimum(quantile * widths, _WIDEST_LOG_EDGE)))

@@ -13,7 +13,9 @@ from housetick.books.placing import placing_notes, placing_sums
 from housetick.books.price_age import book_freshness
 from housetick.books.sums import Sums
 from housetick.contracts.choices import IndexMethod
+from housetick.contracts.credit_settings import CreditSettings
 from housetick.contracts.errors import NotFoundError
+from housetick.contracts.loan_units import FIRST_YEAR
 from housetick.contracts.market import Freshness, stale_notes
 from housetick.contracts.own_columns import OwnColumn
 from housetick.contracts.periods import Frequency
@@ -21,6 +23,7 @@ from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, 
 from housetick.contracts.risk import Limit, Scenario, View
 from housetick.market.market import Market
 from housetick.processors.portfolio.model.calibration import Calibration
+from housetick.processors.portfolio.model.credit.inputs import CreditInputs
 from housetick.processors.portfolio.model.kernel import LOANS, Due, Stress
 from housetick.processors.portfolio.model.valuation import partial_sums, summarise
 
@@ -28,6 +31,7 @@ Record = TypeVar("Record")
 ScenarioOrLimit = TypeVar("ScenarioOrLimit", Scenario, Limit)
 
 _BINARY_ROUNDING = 1e-12
+_BEFORE_ANY_DAY = date(FIRST_YEAR, 1, 1)
 _FROM_FIVE_AREAS = (
     "Error bands and referrals rest on repeat sales in five areas only: RG30, RG31, NG14, SW19 and EC2Y. "
     "Homes elsewhere may differ. `housetick backtest --save` fits a calibration on other sales."
@@ -59,6 +63,7 @@ class ValuationInputs:
     """The month to which valuations are aged. With none, they are aged to the as-at month."""
     market: Market
     """This tells how old the prices are. The table's own market may be of an earlier day. No sum depends on it."""
+    credit: CreditInputs
 
     @classmethod
     def of(
@@ -71,17 +76,25 @@ class ValuationInputs:
         day: date | None,
         market: Market,
         own_columns: tuple[OwnColumn, ...],
+        cut_off: date | None = None,
     ) -> Self:
-        """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs."""
+        """Pick out the definitions that apply to a portfolio. Its settings say which method's table it needs.
+
+        Valuations are aged to `day`. The loans' terms are counted from the market's day. If it has none, they are
+        counted from the tape's `cut_off` or the end of the as-at month, whichever is later.
+        """
         settings = definitions.all(KIND, PortfolioSettings).get(portfolio, PortfolioSettings())
         calibration = definitions.all(CALIBRATION, Calibration).get(settings.calibration_in_use)
         calibration_note = ""
         if calibration is None and settings.calibration_in_use == FIVE_AREAS:
             calibration = five_areas()
             calibration_note = _FROM_FIVE_AREAS
+        table = table_by(settings.method)
+        end_of_prices = Frequency.MONTHLY.last_day(table.as_at) if table.as_at else _BEFORE_ANY_DAY
+        day_of_terms = market.day or max(end_of_prices, cut_off or _BEFORE_ANY_DAY)
         return cls(
             portfolio=portfolio,
-            table=table_by(settings.method),
+            table=table,
             settings=settings,
             scenarios=_applying_to(portfolio, definitions.all(SCENARIO, Scenario)),
             limits=_applying_to(portfolio, definitions.all(LIMIT, Limit)),
@@ -90,7 +103,12 @@ class ValuationInputs:
             own_columns=own_columns,
             clock_month=Frequency.MONTHLY.ordinal(day) if day else None,
             market=market,
+            credit=CreditInputs.of(settings.credit or CreditSettings(), market, day=day_of_terms),
         )
+
+    @property
+    def weighted_scenarios(self) -> dict[str, Scenario]:
+        return {name: scenario for name, scenario in self.scenarios.items() if scenario.weight_pct}
 
     @property
     def ages_at(self) -> int | None:
@@ -111,8 +129,8 @@ class ValuationInputs:
 
         With an empty name, they are those of the limits that have no scenario.
         """
-        limits = (limit for limit in self.limits.values() if limit.scenario == scenario_name and not limit.has_filters)
-        return sorted({limit.edge_bp for limit in limits})
+        limits = (limit for limit in self.limits.values() if limit.scenario == scenario_name)
+        return sorted({limit.edge_bp for limit in limits if not limit.is_summed_by_loan})
 
     def sums(self, block: Block, stress: Stress | None = None, *, thresholds_bp: Sequence[int] = ()) -> Sums:
         """Value some loans, and return their partial sums."""

@@ -16,11 +16,11 @@ from housetick.books.indexing import IndexLevel
 from housetick.books.own_columns import own_names, with_text_decoded
 from housetick.books.places import REGION_NAMES
 from housetick.books.placing import PostcodeCheck, postcode_checks
-from housetick.books.slicing.columns import NO_AND_YES, Column, named, tape_column
+from housetick.books.slicing.columns import NO_AND_YES, Column, named, null_unless, tape_column
 from housetick.contracts.choices import PropertyType
 from housetick.contracts.own_columns import ColumnType
 from housetick.market.house_prices import PROPERTY_TYPES
-from housetick.market.panel import Flags
+from housetick.processors.portfolio.model.credit.terms import Terms
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_values import ValuedLoans
 
@@ -35,7 +35,7 @@ def _number(name: str, label: str, by_home: _ByHome) -> _Column:
     """Return a column that is null for a home with no value."""
 
     def read(loans: ValuedLoans) -> pl.Series:
-        return _null_unless(loans.valued, loans.block.of_each_loans_home(by_home(loans)))
+        return null_unless(loans.valued, loans.block.of_each_loans_home(by_home(loans)))
 
     return Column(name=name, label=label, type=ColumnType.NUMBER, read=read)
 
@@ -60,11 +60,6 @@ def _of_the_home(column: _Column) -> _Column:
         return column.read(ValuedLoans(loans.block.homes, loans.inputs)).gather(loans.block.home_rows)
 
     return replace(column, read=read)
-
-
-def _null_unless(is_known: Flags, values: NDArray[Any]) -> pl.Series:
-    column = pl.Series(values)
-    return column if is_known.all() else column.set(pl.Series(~is_known), None)
 
 
 def _index_areas(loans: ValuedLoans) -> pl.Series:
@@ -93,12 +88,12 @@ def _band_edge(edge: str, loans: ValuedLoans) -> NDArray[Any]:
 
 
 def _sale_shortfalls(loans: ValuedLoans) -> pl.Series:
-    return _null_unless(loans.valued, loans.block.shared_among_parts(loans.homes.sale_shortfalls) / 100)
+    return null_unless(loans.valued, loans.block.shared_among_parts(loans.homes.sale_shortfalls) / 100)
 
 
 def _expected_losses(loans: ValuedLoans) -> pl.Series:
     is_known = loans.block.of_each_loans_home(loans.homes.has_expected_loss)
-    return _null_unless(is_known, loans.block.shared_among_parts(loans.homes.expected_losses) / 100)
+    return null_unless(is_known, loans.block.shared_among_parts(loans.homes.expected_losses) / 100)
 
 
 def _calibration_names(loans: ValuedLoans) -> pl.Series:
@@ -165,6 +160,34 @@ _NOT_EXPORTED: tuple[_Column, ...] = (
     _of_the_home(tape_column("possession", label="Probability of possession")),
 )
 
+
+def _stages(loans: ValuedLoans) -> pl.Series:
+    credit = loans.inputs.credit
+    return pl.Series(Terms(loans.block, day=credit.day, settings=credit.settings).stages, dtype=pl.Float64)
+
+
+def _term(name: str, label: str) -> _Column:
+    return replace(tape_column(name, label=label), may_be_left_out=True)
+
+
+_OF_LOAN_TERMS: tuple[_Column, ...] = (
+    _term("mortgage_rate", "Interest rate on the tape"),
+    _term("rate_type", "Rate type"),
+    _term("rate_date", "Date of the rate"),
+    _term("fixed_until", "Fixed until"),
+    _term("revert_rate", "Revert rate"),
+    _term("maturity_date", "Maturity date"),
+    _term("repayment", "Way of repayment"),
+    _term("interest_only_balance", "Interest-only balance"),
+    _term("occupancy", "Occupancy"),
+    _of_the_home(_term("monthly_rent", "Monthly rent")),
+    _of_the_home(_term("income", "Income")),
+    _term("days_past_due", "Days past due"),
+    _term("origination_default", "Probability of default at origination"),
+    _term("cash_flow_dependent", "Cash-flow dependent, on the tape"),
+    Column(name="stage", label="Stage", type=ColumnType.NUMBER, read=_stages),
+)
+
 MOVED_BY_PRICES = frozenset(
     {"indexed_value", "ltv_pct", "due", "negative_equity", *(column.name for column in OF_A_CALIBRATION)}
 )
@@ -181,7 +204,7 @@ def columns_of(inputs: ValuationInputs, *, stressed: bool) -> list[_Column]:
     """Return the columns that a portfolio's loans have, with or without a scenario. LTVs have its settings' bands."""
     return [
         replace(column, usual_edges=inputs.settings.ltv_bands_pct) if column.name == "ltv_pct" else column
-        for column in (*_exported(inputs, stressed=stressed), *_NOT_EXPORTED)
+        for column in (*_exported(inputs, stressed=stressed), *_NOT_EXPORTED, *_OF_LOAN_TERMS)
     ]
 
 

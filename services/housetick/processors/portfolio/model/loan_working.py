@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import polars as pl
 
 from housetick.books.block import Block
@@ -17,9 +16,7 @@ from housetick.processors.portfolio.model.loan_values import ValuedLoans
 
 def explain_loan(block: Block, loan_id: str, *, inputs: ValuationInputs, market: Market) -> ExplainedLoan:
     """Return a loan's figures and their working. `block` must hold the loan, and any other part on its home."""
-    its_rows = block.find([loan_id])
-    same_home_rows = block.find(block.take(its_rows).home_ids, "home_id")
-    parts = block.take(np.union1d(its_rows, same_home_rows))
+    parts = block.with_other_parts([loan_id])
     figures = loan_rows(ValuedLoans(parts, inputs)).filter(pl.col("loan_id") == loan_id)
     loan = LoanValue(**figures.drop(own_names(figures)).row(0, named=True), own=own_values_of(figures)[0])
 

@@ -19,7 +19,7 @@ from housetick.market.series import Ints
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Parts(Block):
-    """Some parts, in the order of their homes, each of which has at least one. It has only their ids and balances."""
+    """Some parts, in the order of their homes, each of which has at least one. It needs only their ids and balances."""
 
     rows: Rows
     home_of_each: Ints

@@ -13,13 +13,16 @@ from housetick.books.sums import Sums, sums_by
 from housetick.contracts.filters import Condition, Operator
 from housetick.contracts.risk import BreakingPoint, Exposure, Limit, ReverseStress
 from housetick.market.series import Floats, Ints
-from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
+from housetick.processors.portfolio.model.catalogue import problem_with
+from housetick.processors.portfolio.model.credit import columns as credit_columns
+from housetick.processors.portfolio.model.credit.catalogue import whole_catalogue
+from housetick.processors.portfolio.model.credit.loans import CreditLoans
 from housetick.processors.portfolio.model.filtered_limits import exposed_homes, sizes_in_whole
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Due
 from housetick.processors.portfolio.model.limits import COMPARED_DECIMALS
 from housetick.processors.portfolio.model.loan_columns import MOVED_BY_PRICES
-from housetick.processors.portfolio.model.loan_values import ValuedHomes, ValuedLoans
+from housetick.processors.portfolio.model.loan_values import ValuedHomes
 
 _STEPS = 10_000
 """A breaking point is found to a hundredth of a percent. The step of this number is for homes that never count."""
@@ -28,12 +31,13 @@ _STEP_DECIMALS = 6
 _SMALLEST_FACTOR = 1e-12
 _ALREADY = -1
 _NEVER = 1
+_MOVED_BY_PRICES = MOVED_BY_PRICES | {column.name for column in credit_columns.MOVED_BY_PRICES}
 
 
 def fall_sums(block: Block, inputs: ValuationInputs) -> Sums:
     """Return, for each limit that a fall can break, how much of the book first counts against it at each step."""
-    loans = ValuedLoans(block, inputs)
-    catalogue = catalogue_of(inputs)
+    loans = CreditLoans(block, inputs)
+    catalogue = whole_catalogue(inputs)
     sums = Sums()
     for name, limit in inputs.limits.items():
         if _why_not_found(limit, inputs):
@@ -50,21 +54,23 @@ def fall_sums(block: Block, inputs: ValuationInputs) -> Sums:
     return sums
 
 
-def _is_a_floor_on_ltv(condition: Condition, catalogue: Catalogue[ValuedLoans]) -> bool:
+def _is_a_floor_on_ltv(condition: Condition, catalogue: Catalogue[CreditLoans]) -> bool:
     is_a_floor = condition.operator in (Operator.ABOVE, Operator.AT_LEAST)
     return is_a_floor and catalogue.column(condition.column).name == "ltv_pct" and number_in(condition.values[0]) > 0
 
 
 def _why_not_found(limit: Limit, inputs: ValuationInputs) -> str:
     """Say why a limit's breaking points cannot be found. A loan must count against it at every fall after the first."""
-    if not limit.has_filters:
+    if not limit.is_summed_by_loan:
         return ""
-    if problem := problem_with(limit.conditions, inputs):
+    if limit.measure:
+        return "Not found, because the limit is on a measure, and not on a share of loans."
+    catalogue = whole_catalogue(inputs)
+    if problem := problem_with(limit.conditions, catalogue):
         return problem
-    catalogue = catalogue_of(inputs)
     others = [condition for condition in limit.where if not _is_a_floor_on_ltv(condition, catalogue)]
     for condition in (*others, *limit.among):
-        if catalogue.column(condition.column).name in MOVED_BY_PRICES:
+        if catalogue.column(condition.column).name in _MOVED_BY_PRICES:
             return f'Not found, because a fall changes which loans pass "{condition}".'
     return ""
 

@@ -9,6 +9,7 @@ from housetick.books.block import Block
 from housetick.books.sums import Part, Sums
 from housetick.contracts.risk import Exposure, Light, LimitStatus, Risk, StressResult
 from housetick.processors.portfolio.model import kernel
+from housetick.processors.portfolio.model.credit.catalogue import credit_inputs_of
 from housetick.processors.portfolio.model.filtered_limits import (
     filtered_limit_sums,
     filtered_limits,
@@ -17,7 +18,12 @@ from housetick.processors.portfolio.model.filtered_limits import (
 )
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.limits import light_of, share_of
-from housetick.processors.portfolio.model.stress import headline_sums, notes_on_scenarios, stress_result
+from housetick.processors.portfolio.model.stress import (
+    headline_sums,
+    notes_on_scenarios,
+    notes_on_weights,
+    stress_result,
+)
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of, narrow_edges_bp
 from housetick.processors.portfolio.model.value_bands import value_band_sums, value_bands_from
 
@@ -25,7 +31,6 @@ _NO_SCENARIO = ""
 _UNSTRESSED = "unstressed"
 _FILTERED_LIMITS = "filtered limits"
 _VALUE_BANDS = "value bands"
-_WEIGHT_TOLERANCE_PCT = 1e-6
 
 
 class _WorstYear(NamedTuple):
@@ -57,8 +62,13 @@ def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
         )
     for name in (_NO_SCENARIO, *inputs.scenarios):
         if limits := filtered_limits(inputs, name):
+            of_credit = credit_inputs_of(
+                inputs,
+                columns_named=[column for limit in limits.values() for column in limit.columns_named],
+                measures_named=[limit.measure for limit in limits.values() if limit.measure],
+            )
             parts[_part_of_filtered_limits(name)] = Part(
-                inputs=(of_every_pass, read_by_filters, inputs.scenarios.get(name), limits),
+                inputs=(of_every_pass, read_by_filters, inputs.scenarios.get(name), limits, of_credit),
                 sums_of=partial(filtered_limit_sums, inputs=inputs, scenario_name=name),
             )
     if calibration := inputs.calibration:
@@ -169,7 +179,7 @@ def _measured(
         return None, f'There is no scenario "{limit.scenario}".'
     if problem := problem_with_limit(limit, inputs):
         return None, problem
-    if limit.has_filters:
+    if limit.is_summed_by_loan:
         row_of_sums = sums.part(_FILTERED_LIMITS)[name][worst_year.position if worst_year else 0]
         return filtered_share(limit, row_of_sums, inputs)
     # No scenario moves a loan to another region or type.
@@ -193,10 +203,7 @@ def _expected_loss(weighted: Sequence[StressResult]) -> float | None:
 def _expected_loss_notes(weighted: Sequence[StressResult]) -> list[str]:
     if not weighted:
         return []
-    notes = []
-    total_weight_pct = _total_weight_pct(weighted)
-    if abs(total_weight_pct - 100) > _WEIGHT_TOLERANCE_PCT:
-        notes.append(f"The scenarios' weights come to {total_weight_pct:g}%, and are scaled to 100%.")
+    notes = notes_on_weights(_total_weight_pct(weighted))
     balance = max(result.worst.balance_without_default for result in weighted)
     if balance:
         notes.append(f"Loans of £{balance:,.2f} have no probability of default, and add nothing to the expected loss.")

@@ -14,7 +14,7 @@ from housetick.contracts.filters import in_words
 from housetick.contracts.risk import Scenario, Shock, StressedYear, StressResult, region_code
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.panel import Flags
-from housetick.market.series import Floats
+from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model import kernel
 from housetick.processors.portfolio.model.catalogue import catalogue_of, problem_with
 from housetick.processors.portfolio.model.inputs import ValuationInputs
@@ -24,23 +24,39 @@ from housetick.processors.portfolio.model.valuation import NEGATIVE_BALANCE, spl
 
 _ALL = slice(None)
 _FILTERS = "filters"
+_WEIGHT_TOLERANCE_PCT = 1e-6
 
 
 def stress_in(scenario: Scenario, year: int, *, block: Block, inputs: ValuationInputs) -> Stress:
-    """Return one year of a scenario, as the kernel takes it. Where shocks overlap, the later one stands."""
-    factors = np.ones((len(REGION_CODES), len(PROPERTY_TYPES)))
-    for shock in scenario.all_shocks:
-        factors[_regions_and_types(shock)] = _factor_in(shock, year)
-    sale = Sale(
+    """Return one year of a scenario, as the kernel takes it."""
+    factors = np.array([_factor_in(shock, year) for shock in scenario.all_shocks])
+    stress = Stress(shocks=factors[_shock_by_region_and_type(scenario)], sale=sale_in(scenario))
+    if any(shock.where for shock in scenario.shocks):
+        return stress._replace(shocks_by_home=factors[shock_of_each_home(scenario, block, inputs)])
+    return stress
+
+
+def sale_in(scenario: Scenario) -> Sale:
+    return Sale(
         kept=(1 - scenario.sale_discount_pct / 100) * (1 - scenario.sale_costs_pct / 100),
         costs=float(round(scenario.sale_costs * 100)),
         default=np.nan if scenario.default_pct is None else scenario.default_pct / 100,
         default_multiple=float(scenario.default_multiple),
         possession=scenario.possession_pct / 100,
     )
-    if any(shock.where for shock in scenario.shocks):
-        return Stress(shocks=factors, sale=sale, shocks_by_home=_factors_by_home(scenario, year, block, inputs))
-    return Stress(shocks=factors, sale=sale)
+
+
+def price_paths(scenario: Scenario) -> Floats:
+    """Return the factor on prices with a row for each of a scenario's `all_shocks`, and a column for each year."""
+    return np.array([[_factor_in(shock, year) for year in scenario.years] for shock in scenario.all_shocks], np.float64)
+
+
+def _shock_by_region_and_type(scenario: Scenario) -> Ints:
+    """Return the position among `all_shocks` of the one for each region and type. Of two that fit, the later stands."""
+    positions = np.zeros((len(REGION_CODES), len(PROPERTY_TYPES)), np.int64)
+    for position, shock in enumerate(scenario.all_shocks):
+        positions[_regions_and_types(shock)] = position
+    return positions
 
 
 def _regions_and_types(shock: Shock) -> tuple[int | slice, int | slice]:
@@ -50,17 +66,22 @@ def _regions_and_types(shock: Shock) -> tuple[int | slice, int | slice]:
     return regions, types
 
 
-def _factors_by_home(scenario: Scenario, year: int, block: Block, inputs: ValuationInputs) -> Floats:
+def shock_of_each_home(scenario: Scenario, block: Block, inputs: ValuationInputs) -> Ints:
+    """Return the position among `all_shocks` of the one that each home follows."""
+    homes = block.homes
+    if not any(shock.where for shock in scenario.shocks):
+        regions = homes.places.in_table(inputs.table).regions.take(homes.column("place"))
+        return np.asarray(_shock_by_region_and_type(scenario)[regions, homes.column("property_type")])
     today = ValuedLoans(block, inputs)
     catalogue = catalogue_of(inputs)
-    factors = np.ones(len(block.homes))
-    for shock in scenario.all_shocks:
+    positions = np.zeros(len(homes), np.int64)
+    for position, shock in enumerate(scenario.all_shocks):
         try:
             wanted = Filter(shock.where, catalogue)
         except InputError:
             continue  # `scenario_notes` says so.
-        factors[_homes_under(shock, wanted, today)] = _factor_in(shock, year)
-    return factors
+        positions[_homes_under(shock, wanted, today)] = position
+    return positions
 
 
 def _homes_under(shock: Shock, wanted: Filter[ValuedLoans], today: ValuedLoans) -> Flags:
@@ -74,7 +95,7 @@ def _homes_under(shock: Shock, wanted: Filter[ValuedLoans], today: ValuedLoans) 
 
 
 def _usable_filters(scenario: Scenario, inputs: ValuationInputs) -> list[tuple[Shock, Filter[ValuedLoans]]]:
-    shocks = [shock for shock in scenario.shocks if shock.where and not problem_with(shock.where, inputs)]
+    shocks = [shock for shock in scenario.shocks if shock.where and not problem_with(shock.where, catalogue_of(inputs))]
     return [(shock, Filter(shock.where, catalogue_of(inputs))) for shock in shocks]
 
 
@@ -96,7 +117,7 @@ def scenario_notes(name: str, scenario: Scenario, inputs: ValuationInputs, sums:
     called = f'The scenario "{name}"' if name else "The scenario"
     notes = []
     for shock in scenario.shocks:
-        if problem := problem_with(shock.where, inputs):
+        if shock.where and (problem := problem_with(shock.where, catalogue_of(inputs))):
             notes.append(f"{called} has a shock that is left out, and so its losses may be too low. {problem}")
     if sums and _FILTERS in sums:
         counts = sums[_FILTERS].tolist()
@@ -123,6 +144,12 @@ def notes_on_scenarios(scenarios: Mapping[str, Scenario], inputs: ValuationInput
     for position, (name, scenario) in enumerate(scenarios.items()):
         notes += scenario_notes(name, scenario, inputs, sums.part(str(position)))
     return notes
+
+
+def notes_on_weights(total_weight_pct: float) -> list[str]:
+    if abs(total_weight_pct - 100) <= _WEIGHT_TOLERANCE_PCT:
+        return []
+    return [f"The scenarios' weights come to {total_weight_pct:g}%, and are scaled to 100%."]
 
 
 def _factor_in(shock: Shock, year: int) -> float:

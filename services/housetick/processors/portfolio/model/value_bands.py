@@ -33,6 +33,17 @@ def home_bands(homes: Block, inputs: ValuationInputs, calibration: Calibration) 
     return _banded(homes, inputs, calibration, scales=_scales_by_place(homes, inputs, calibration))
 
 
+def band_spreads(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Floats:
+    """Return the standard deviation of the log of each home's value, which is half the width of its 68% band."""
+    scales = _scales_by_place(homes, inputs, calibration)[homes.column("place"), homes.column("property_type")]
+    _, low_68, high_68, _ = calibration.quantiles
+    return (high_68 - low_68) / 2 * calibration.widths(years=_years_since_valuation(homes, inputs), scales=scales)
+
+
+def _years_since_valuation(homes: Block, inputs: ValuationInputs) -> Floats:
+    return np.asarray(np.abs((inputs.table.as_at or 0) - homes.column("month").astype(np.int64)) / 12)
+
+
 def _scales_by_place(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Floats:
     """Return the calibration's scales with a row for each of the block's places, and a column for each type."""
     geography = inputs.table.geography
@@ -41,12 +52,10 @@ def _scales_by_place(homes: Block, inputs: ValuationInputs, calibration: Calibra
 
 
 def _banded(homes: Block, inputs: ValuationInputs, calibration: Calibration, *, scales: Floats) -> HomeBands:
-    table = inputs.table
-    months = homes.column("month").astype(np.int64)
     pence = calibration.applied(
-        indexed=homes.indexed(table).values.astype(np.float64),
+        indexed=homes.indexed(inputs.table).values.astype(np.float64),
         new_build=homes.optional("new_build", default=False),
-        years=np.abs((table.as_at or 0) - months) / 12,
+        years=_years_since_valuation(homes, inputs),
         scales=scales[homes.column("place"), homes.column("property_type")],
     )
     for values in pence:
@@ -57,7 +66,7 @@ def _banded(homes: Block, inputs: ValuationInputs, calibration: Calibration, *, 
     low_owned = low_edge * homes.optional("share", default=1.0)
     secured = homes.column("balance") + homes.optional("prior_charges", default=0)
     referred = (low_owned > 0) & (secured * 100 > low_owned * settings.refer_ltv_pct)
-    return HomeBands(pence=pence, doubtful=months < _BANDS_RELIABLE_FROM, referred=referred)
+    return HomeBands(pence=pence, doubtful=homes.column("month") < _BANDS_RELIABLE_FROM, referred=referred)
 
 
 def value_band_sums(homes: Block, inputs: ValuationInputs, calibration: Calibration) -> Ints:

@@ -23,16 +23,17 @@ from housetick.contracts.portfolio import FIVE_AREAS
 from housetick.contracts.risk import EXPECTED_LOSS, Scenario, View, WorstYears
 from housetick.contracts.slices import MeasureUnit, Slice
 from housetick.market.panel import Flags
-from housetick.processors.portfolio.model.catalogue import catalogue_of
+from housetick.processors.portfolio.model.credit.assumptions import assumption_sums, notes_on_assumptions
+from housetick.processors.portfolio.model.credit.catalogue import credit_inputs_of, whole_catalogue
+from housetick.processors.portfolio.model.credit.columns import credit_rows
+from housetick.processors.portfolio.model.credit.loans import CreditLoans
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_columns import NOT_DUE, loan_rows
 from housetick.processors.portfolio.model.loan_measures import EXPECTED_LOSSES, HAS_EXPECTED_LOSS
-from housetick.processors.portfolio.model.loan_values import ValuedLoans
 from housetick.processors.portfolio.model.stress import (
     filter_sums_by_scenario,
     headline_sums,
     notes_on_scenarios,
-    stress_in,
     stress_result,
 )
 from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label_of
@@ -65,41 +66,36 @@ def worst_years(inputs: ValuationInputs, view: View) -> Calculation[WorstYears]:
 def _scenarios_under(inputs: ValuationInputs, view: View) -> dict[str, Scenario]:
     if scenario := inputs.scenario(view):
         return {view.scenario: scenario}
-    return _weighted_scenarios(inputs) if EXPECTED_LOSS in view.slice.measures else {}
+    return inputs.weighted_scenarios if EXPECTED_LOSS in view.slice.measures else {}
 
 
-def _weighted_scenarios(inputs: ValuationInputs) -> dict[str, Scenario]:
-    return {name: scenario for name, scenario in inputs.scenarios.items() if scenario.weight_pct}
-
-
-def valued_loans(block: Block, inputs: ValuationInputs, view: View) -> ValuedLoans:
+def valued_loans(block: Block, inputs: ValuationInputs, view: View) -> CreditLoans:
     """Value some loans as they are, or in the worst year of the view's scenario."""
     scenario = inputs.scenario(view)
     if scenario is None:
-        return ValuedLoans(block, inputs)
-    year = view.worst_years.of(view.scenario, scenario)
-    return ValuedLoans(block, inputs, stress_in(scenario, year, block=block, inputs=inputs))
+        return CreditLoans(block, inputs)
+    return CreditLoans(block, inputs, scenario, view.worst_years.of(view.scenario, scenario))
 
 
-def catalogue_in(inputs: ValuationInputs, view: View) -> Catalogue[ValuedLoans]:
+def catalogue_in(inputs: ValuationInputs, view: View) -> Catalogue[CreditLoans]:
     """Return the columns and measures that a view has. With no scenario, the expected loss is the weighted one."""
     if inputs.scenario(view):
-        return catalogue_of(inputs, stressed=True)
-    weighted = _weighted_scenarios(inputs)
-    return catalogue_of(inputs, more_measures=[_weighted_loss(weighted, view.worst_years)] if weighted else [])
+        return whole_catalogue(inputs, stressed=True)
+    weighted = inputs.weighted_scenarios
+    return whole_catalogue(inputs, more_measures=[_weighted_loss(weighted, view.worst_years)] if weighted else [])
 
 
-def _weighted_loss(scenarios: Mapping[str, Scenario], years: WorstYears) -> Measure[ValuedLoans]:
+def _weighted_loss(scenarios: Mapping[str, Scenario], years: WorstYears) -> Measure[CreditLoans]:
     """Return the measure that weights each scenario's expected loss, just as the book's own figure does."""
 
     @lru_cache(maxsize=len(scenarios))
-    def under(name: str, loans: ValuedLoans) -> ValuedLoans:
+    def under(name: str, loans: CreditLoans) -> CreditLoans:
         return valued_loans(loans.block, loans.inputs, View(scenario=name, worst_years=years))
 
-    def losses_under(name: str) -> Amount[ValuedLoans]:
+    def losses_under(name: str) -> Amount[CreditLoans]:
         return lambda loans: EXPECTED_LOSSES(under(name, loans))
 
-    def has_a_loss_under_any(loans: ValuedLoans) -> Flags:
+    def has_a_loss_under_any(loans: CreditLoans) -> Flags:
         return np.asarray(np.logical_or.reduce([HAS_EXPECTED_LOSS.marked(under(name, loans)) for name in scenarios]))
 
     def figure(*pence: int) -> float:
@@ -117,21 +113,33 @@ def _weighted_loss(scenarios: Mapping[str, Scenario], years: WorstYears) -> Meas
     )
 
 
+def credit_inputs_in(inputs: ValuationInputs, view: View) -> object:
+    """Return what the view's slice depends on because it has credit figures, or None if it has none."""
+    return credit_inputs_of(inputs, columns_named=view.slice.columns_named, measures_named=view.slice.measures)
+
+
 def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[Slice]:
     """The view's slice. Under a scenario, its filter and its groups go by that scenario's values too."""
     slicer = Slicer(view.slice, catalogue_in(inputs, view))
     scenario = inputs.scenario(view)
+    has_credit = credit_inputs_in(inputs, view) is not None
+    scenarios = inputs.weighted_scenarios if has_credit and not scenario else _scenarios_under(inputs, view)
 
     def sums_of(block: Block) -> Sums:
-        sums = slicer.sums(valued_loans(block, inputs, view))
+        loans = valued_loans(block, inputs, view)
+        sums = slicer.sums(loans)
         sums["regions"] = loans_by_region(block, inputs.table)
-        sums |= filter_sums_by_scenario(block, inputs, _scenarios_under(inputs, view))
+        sums |= filter_sums_by_scenario(block, inputs, scenarios)
+        if has_credit:
+            sums |= assumption_sums(loans)
         return sums
 
     def result_from(sums: Sums) -> Slice:
         notes = dating_notes(inputs.table, inputs.market)
         notes += stale_notes(book_freshness(sums["regions"], inputs.table, inputs.market))
-        notes += notes_on_scenarios(_scenarios_under(inputs, view), inputs, sums)
+        notes += notes_on_scenarios(scenarios, inputs, sums)
+        if has_credit:
+            notes += notes_on_assumptions(sums, inputs)
         return slicer.slice_from(
             sums,
             notes=notes,
@@ -146,8 +154,8 @@ def sliced(inputs: ValuationInputs, view: View, *, version: int) -> Calculation[
     return Calculation(sums_of=sums_of, result_from=result_from)
 
 
-def picker(inputs: ValuationInputs, view: View) -> Picker[ValuedLoans]:
-    """Return what lists the loans that a view asks for."""
+def picker(inputs: ValuationInputs, view: View, *, of_credit: bool = False) -> Picker[CreditLoans]:
+    """Return what lists the loans that a view asks for, with their values or else with their credit figures."""
     if view.only is LoanFilter.REFERRED and (inputs.scenario(view) or not inputs.calibration):
         raise InputError(
             f'Referrals need a calibration in the settings of "{inputs.portfolio}", such as "{FIVE_AREAS}", '
@@ -155,4 +163,4 @@ def picker(inputs: ValuationInputs, view: View) -> Picker[ValuedLoans]:
         )
     query = replace(view.loans, where=(*view.loans.where, _ONLY[view.only])) if view.only else view.loans
     work_out = partial(valued_loans, inputs=inputs, view=view)
-    return Picker(query, catalogue_in(inputs, view), work_out=work_out, export=loan_rows)
+    return Picker(query, catalogue_in(inputs, view), work_out=work_out, export=credit_rows if of_credit else loan_rows)

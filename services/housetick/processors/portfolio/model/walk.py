@@ -17,6 +17,8 @@ from housetick.books.indexing import NO_VALUATION
 from housetick.contracts.errors import InputError
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.bridge_ends import BridgedLoans, End, Loss
+from housetick.processors.portfolio.model.credit import bridging as credit
+from housetick.processors.portfolio.model.credit.bridging import CreditPosition, CreditWalk
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.kernel import Sale, Stress
 from housetick.processors.portfolio.model.loan_values import ValuedHomes
@@ -59,6 +61,31 @@ STEPS = (
     _SCENARIOS,
 )
 """The steps of the homes that stay, in the order in which they are taken."""
+
+_CREDIT_STEPS_BEFORE = {
+    RE_REFERENCING: (credit.TIME, credit.INTEREST_RATES),
+    REVALUED_LOANS: (credit.REGULATORY_VALUES,),
+    _PROBABILITIES: (credit.LOAN_TERMS,),
+    _SHOCKS: (credit.STAGES, credit.ERROR_BANDS),
+}
+STEPS_WITH_CREDIT = (
+    *(step for usual in STEPS for step in (*_CREDIT_STEPS_BEFORE.get(usual, ()), usual)),
+    credit.CREDIT_SETTINGS,
+)
+"""The steps of a bridge that follows a credit figure."""
+
+_CREDIT_AFTER = {
+    credit.TIME: CreditWalk.after_time,
+    credit.INTEREST_RATES: CreditWalk.after_interest_rates,
+    credit.REGULATORY_VALUES: CreditWalk.after_stepping,
+    REVALUED_LOANS: CreditWalk.after_new_valuations,
+    credit.LOAN_TERMS: CreditWalk.after_loan_terms,
+    credit.STAGES: CreditWalk.after_stages,
+    credit.ERROR_BANDS: CreditWalk.after_error_bands,
+    _SHOCKS: CreditWalk.after_shocks,
+    _SCENARIOS: CreditWalk.after_scenarios,
+    credit.CREDIT_SETTINGS: CreditWalk.after_settings,
+}
 
 _TERMS = {_CHARGES_AND_SHARES: ("prior_charges", "share"), _PROBABILITIES: ("default", "possession")}
 """The optional columns of a home that each of these steps changes."""
@@ -114,6 +141,13 @@ class Walk:
         self.home_matches = matched_homes(old_block, block, loans=self.loan_matches)
         self._old_rows, self._new_rows = self.home_matches.in_both()
         self._old_homes = old_block.homes.take(self._old_rows)
+        self._credit: CreditWalk | None = None
+        if old_end.credit_scenarios is not None and end.credit_scenarios is not None:
+            self.opening.loss_scenarios = old_end.credit_scenarios
+            self.closing.loss_scenarios = end.credit_scenarios
+            self._credit = CreditWalk(
+                opening=self.opening, closing=self.closing, old_rows=self._old_rows, new_rows=self._new_rows
+            )
 
     def crossing(self) -> Crossing[BridgedLoans]:
         return Crossing(
@@ -167,10 +201,36 @@ class Walk:
             terms={name: old_frame[name] for names in _TERMS.values() for name in names if name in old_frame.columns},
             stresses=_by_home(self._old_stresses, self.opening, self._old_rows),
         )
-        for step, next_position in self._positions_after(position, parts):
+        later_positions = self._positions_after(position, parts)
+        if self._credit:
+            yield from self._stages_with_credit(self._credit, position, later_positions)
+            return
+        for step, next_position in later_positions:
             if not next_position.is_the_same_as(position):
-                yield self._stage(step, next_position)
+                yield self._stage(step, next_position, self._inputs_with_prices)
             position = next_position
+
+    def _stages_with_credit(
+        self, walk: CreditWalk, position: _Position, later_positions: Iterator[tuple[Step, _Position]]
+    ) -> Iterator[Stage[BridgedLoans]]:
+        of_credit = walk.start()
+        for step in STEPS_WITH_CREDIT:
+            next_position = next(later_positions)[1] if step in STEPS else position
+            next_of_credit = _CREDIT_AFTER[step](walk, of_credit) if step in _CREDIT_AFTER else of_credit
+            if next_of_credit is not of_credit or not next_position.is_the_same_as(position):
+                yield self._credit_stage(step, next_position, walk, next_of_credit)
+            position = next_position
+            of_credit = next_of_credit
+
+    def _credit_stage(
+        self, step: Step, position: _Position, walk: CreditWalk, of_credit: CreditPosition
+    ) -> Stage[BridgedLoans]:
+        with_terms = replace(position, parts=walk.with_terms(position.parts, of_credit))
+        stage = self._stage(step, with_terms, replace(self._inputs_with_prices, credit=of_credit.inputs))
+        stage.loans.held = of_credit.held
+        stage.loans.spreads_of_bands = of_credit.spreads_of_bands
+        stage.loans.outlooks = dict(of_credit.outlooks)
+        return stage
 
     def _positions_after(self, position: _Position, parts: StayingParts) -> Iterator[tuple[Step, _Position]]:
         for step, prices in self._prices_after_each_step().items():
@@ -213,10 +273,9 @@ class Walk:
         }
         return _by_home(stresses, self.closing, self._new_rows)
 
-    def _stage(self, step: Step, position: _Position) -> Stage[BridgedLoans]:
+    def _stage(self, step: Step, position: _Position, inputs: ValuationInputs) -> Stage[BridgedLoans]:
         parts = position.parts
         factors = position.prices.factors
-        inputs = self._inputs_with_prices
         homes = self._unindexed_homes(position.prices, balance=parts.homes.column("balance"), **position.terms)
         loans = BridgedLoans(parts, inputs, position.stresses)
         loans.homes = ValuedHomes(homes, inputs, Stress(shocks=np.empty(0), sale=_NO_SALE, shocks_by_home=factors))

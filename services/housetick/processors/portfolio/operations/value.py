@@ -34,7 +34,9 @@ class ValueRequest:
     as_at: str | None = None
     """The month to value at. With none, it is the index's latest."""
     on: date | None = None
-    """The day to which valuations are aged. With none, they are aged to the as-at month."""
+    """The day to which valuations are aged, and of the credit figures. With none, the as-at month serves."""
+    cut_off: date | None = None
+    """This takes the place of the tape's own cut-off date."""
     shock_pct: float = 0.0
 
 
@@ -107,6 +109,7 @@ def value_portfolio(request: ValueRequest, say: Say, *, portfolio: Portfolio, ma
         shock_pct=request.shock_pct,
         defined=portfolio.defined,
         day=request.on,
+        cut_off=request.cut_off or portfolio.tape.cut_off,
     )
     unlisted = {column.name for column in book.inputs.own_columns} - portfolio.tape.asked_to_keep
     book = replace(book, headings=[column.heading for column in portfolio.tape.columns], unlisted=frozenset(unlisted))

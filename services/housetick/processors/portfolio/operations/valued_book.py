@@ -10,22 +10,26 @@ import polars as pl
 
 from housetick.books.block import Block
 from housetick.books.indexing import NO_PRICES, IndexTable
+from housetick.books.loans import with_rates_dated
 from housetick.books.own_columns import own_columns_of, stored_name, under_their_headings
 from housetick.books.slicing.catalogue import suggesting
 from housetick.books.working import thin_inputs
 from housetick.contracts.bridges import AskedBridge, AskedEnd, Bridge, BridgeQuery
 from housetick.contracts.choices import BookKind, IndexMethod
+from housetick.contracts.credit import Credit, ExplainedCredit
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.headlines import INDEXED_BACK_MEASURES, Headlines
 from housetick.contracts.periods import month_label, parse_month
 from housetick.contracts.portfolio import ExplainedLoan, Movement, Valuation
-from housetick.contracts.risk import BreakingPoint, Risk, ValueBands, View, WhatIf
+from housetick.contracts.risk import BreakingPoint, Risk, Scenario, ValueBands, View, WhatIf
 from housetick.contracts.slices import Slice
 from housetick.contracts.trends import IndexedBack, months_up_to
 from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.processors.portfolio.model import calculations, views
 from housetick.processors.portfolio.model.bridge import MortgageBridge, worst_years_at_one_end
+from housetick.processors.portfolio.model.credit.totals import credit
+from housetick.processors.portfolio.model.credit.working import explain_credit
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 from housetick.processors.portfolio.model.loan_working import explain_loan
 from housetick.processors.portfolio.model.movement import ValueMovement
@@ -46,6 +50,8 @@ class ValuedBook:
 
     block: Block
     inputs: ValuationInputs
+    cut_off: date | None = None
+    """The day of its tape, to which the loans' rates belong."""
     headings: Sequence[str] = ()
     """The headings of its tape, which an error can suggest."""
     unlisted: frozenset[str] = frozenset()
@@ -71,10 +77,13 @@ class ValuedBook:
     def with_loans(self, loans: pl.DataFrame) -> "ValuedBook":
         """Return other loans, or the same with other columns, set against the same prices and definitions."""
         inputs = replace(self.inputs, own_columns=own_columns_of(loans))
-        return replace(self, block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
+        return replace(self, block=_block_of(loans, self.cut_off), inputs=inputs)
 
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
+
+    def credit(self, supposing: Scenario | None = None) -> Credit:
+        return credit(self.inputs, version=NO_VERSION, supposing=supposing).of(self.block)
 
     def breaking_points(self) -> list[BreakingPoint]:
         return list(calculations.reverse_stress(self.inputs).of(self.block).limits)
@@ -114,10 +123,10 @@ class ValuedBook:
             rows=tuple(rows),
         )
 
-    def loans(self, view: View = View()) -> pl.DataFrame:
+    def loans(self, view: View = View(), *, of_credit: bool = False) -> pl.DataFrame:
         """Return the figures of the loans that a view picks. Unless it sorts them, they are in the tape's order."""
         with suggesting(self.headings):
-            picker = views.picker(self.inputs, self._with_worst_years(view))
+            picker = views.picker(self.inputs, self._with_worst_years(view), of_credit=of_credit)
         named = {heading for name in view.loans.columns_named for heading in headings_called(name, list(self.unlisted))}
         listed = picker.listed(self.block, unsorted_order=_TAPE_ROW)
         return under_their_headings(listed.drop(map(stored_name, self.unlisted - named)))
@@ -130,9 +139,16 @@ class ValuedBook:
         return replace(view, worst_years=views.worst_years(self.inputs, view).of(self.block))
 
     def explain(self, loan_id: str) -> ExplainedLoan:
+        self._check_holds(loan_id)
+        return explain_loan(self.block, loan_id, inputs=self.inputs, market=self.inputs.table.market)
+
+    def explain_credit(self, loan_id: str) -> ExplainedCredit:
+        self._check_holds(loan_id)
+        return explain_credit(self.block, loan_id, inputs=self.inputs)
+
+    def _check_holds(self, loan_id: str) -> None:
         if not len(self.block.find([loan_id])):
             raise NotFoundError(f'There is no loan "{loan_id}" in {self.inputs.portfolio}.')
-        return explain_loan(self.block, loan_id, inputs=self.inputs, market=self.inputs.table.market)
 
     def warnings(self) -> list[str]:
         """Return what a user should know before trusting the totals."""
@@ -157,6 +173,7 @@ def value_book(
     shock_pct: float = 0.0,
     defined: Defined | None = None,
     day: date | None = None,
+    cut_off: date | None = None,
 ) -> ValuedBook:
     """Set some loans against a market. Their valuations are aged to `day`, or else to the as-at month."""
     if not (math.isfinite(shock_pct) and -100 < shock_pct <= 1000):
@@ -176,7 +193,12 @@ def value_book(
         day=day,
         market=market,
         own_columns=own_columns_of(loans),
+        cut_off=cut_off,
     )
     if inputs.table.as_at is None:
         raise InputError(NO_PRICES)
-    return ValuedBook(block=Block.of(loans.with_row_index(_TAPE_ROW)), inputs=inputs)
+    return ValuedBook(block=_block_of(loans, cut_off), inputs=inputs, cut_off=cut_off)
+
+
+def _block_of(loans: pl.DataFrame, cut_off: date | None) -> Block:
+    return Block.of(with_rates_dated(loans, cut_off).with_row_index(_TAPE_ROW))

@@ -5,8 +5,8 @@ from housetick.books.slicing.catalogue import Catalogue
 from housetick.contracts.portfolio import FIVE_AREAS, SCENARIO
 from housetick.contracts.risk import Scenario, View
 from housetick.market.market import Market
+from housetick.processors.portfolio.model.credit.loans import CreditLoans
 from housetick.processors.portfolio.model.inputs import ValuationInputs
-from housetick.processors.portfolio.model.loan_values import ValuedLoans
 from housetick.processors.portfolio.model.views import catalogue_in
 from housetick.processors.portfolio.readers.definitions import Defined
 from housetick.processors.portfolio.readers.five_areas import five_areas
@@ -15,7 +15,7 @@ _PORTFOLIO = "the book"
 _SCENARIO = "any"
 
 
-def widest_catalogue(*, stressed: bool) -> Catalogue[ValuedLoans]:
+def widest_catalogue(*, stressed: bool) -> Catalogue[CreditLoans]:
     """Return the catalogue of a book that has a calibration and a weighted scenario, but no columns of its own."""
     market = Market()
     defined = Defined({(SCENARIO, _SCENARIO): Scenario(weight_pct=100)})

@@ -1,0 +1,84 @@
+"""What has been assumed about the loans that have a figure, where their terms or the rates leave something open."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from housetick.books.sums import Sums
+from housetick.market.panel import Flags
+from housetick.processors.portfolio.model.credit.inputs import day_number, notes_on_rates
+from housetick.processors.portfolio.model.credit.loans import CreditLoans
+from housetick.processors.portfolio.model.inputs import ValuationInputs
+
+_ASSUMPTIONS = "assumptions"
+
+
+class _Assumption(NamedTuple):
+    marked: Callable[[CreditLoans], Flags]
+    words: str
+    """A sentence, in which {loans} stands for their number and balance, and {reference} for the series' name."""
+
+
+def _floats_with_no_known_move(loans: CreditLoans) -> Flags:
+    floats = (loans.terms.is_tracker | loans.terms.is_variable) & loans.payments.has_a_rate
+    return floats & np.isnan(loans.payments.moves)
+
+
+def _has_no_rate_type(loans: CreditLoans) -> Flags:
+    return loans.payments.has_a_rate & ~loans.terms.gives("rate_type") & ~loans.terms.is_fixed
+
+
+def _is_past_maturity(loans: CreditLoans) -> Flags:
+    terms = loans.terms
+    return terms.gives("maturity_date") & (terms.maturity_dates < day_number(terms.day))
+
+
+def _has_nothing_to_stage_it_by(loans: CreditLoans) -> Flags:
+    gives = loans.terms.gives
+    return ~gives("stage") & ~gives("days_past_due") & ~(gives("default") & gives("origination_default"))
+
+
+def _has_no_occupancy(loans: CreditLoans) -> Flags:
+    return ~loans.terms.gives("occupancy") & ~loans.terms.gives("cash_flow_dependent")
+
+
+_OF_EVERY_BOOK = (
+    _Assumption(
+        lambda loans: _floats_with_no_known_move(loans) & ~loans.terms.gives("rate_date"),
+        "Tracker and variable loans with no cut-off date keep the tape's rate: {loans}. Give the tape's cut-off.",
+    ),
+    _Assumption(
+        lambda loans: _floats_with_no_known_move(loans) & loans.terms.gives("rate_date"),
+        'Tracker and variable loans keep the tape\'s rate where "{reference}" has no figure for the day of that rate, '
+        "or before it: {loans}. Add the history of that series.",
+    ),
+    _Assumption(_has_no_rate_type, "Loans with no rate type keep the tape's rate, whatever rates do: {loans}."),
+    _Assumption(_is_past_maturity, "Loans that are past their maturity date are taken to have a month left: {loans}."),
+    _Assumption(
+        _has_nothing_to_stage_it_by,
+        "Loans with no stage, days past due or probability at origination are taken to be in stage 1: {loans}.",
+    ),
+    _Assumption(_has_no_occupancy, "Loans with no occupancy are taken to be owners': {loans}."),
+)
+
+
+def loans_and_balance(loans: CreditLoans, marked: Flags) -> list[int]:
+    """Count the marked loans, and sum their balances."""
+    return [int(np.count_nonzero(marked)), int(loans.balances_pence.sum(where=marked))]
+
+
+def assumption_sums(loans: CreditLoans) -> Sums:
+    rows = [loans_and_balance(loans, assumption.marked(loans)) for assumption in _OF_EVERY_BOOK]
+    return Sums({_ASSUMPTIONS: np.array(rows, np.int64)})
+
+
+def notes_on_assumptions(sums: Sums, inputs: ValuationInputs) -> list[str]:
+    """Turn the `assumption_sums` of a whole book into notes, after any on the series of rates."""
+    settings = inputs.credit.settings
+    notes = notes_on_rates(settings, inputs.market)
+    for assumption, (count, pence) in zip(_OF_EVERY_BOOK, sums[_ASSUMPTIONS].tolist(), strict=True):
+        if count:
+            loans = f"{count:,}, of £{pence / 100:,.2f}"
+            notes.append(assumption.words.format(loans=loans, reference=settings.reference_series))
+    return notes
