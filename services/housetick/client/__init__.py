@@ -5,6 +5,7 @@ from housetick.client.asynchronous import Asynchronous
 from housetick.client.blocking import Blocking
 from housetick.client.bridges import BridgeCalls
 from housetick.client.changes import ChangeCalls
+from housetick.client.credit import CreditCalls
 from housetick.client.market import MarketCalls
 from housetick.client.nneg import NnegCalls
 from housetick.client.ownership import OwnershipCalls
@@ -15,7 +16,7 @@ from housetick.client.trends import TrendCalls
 from housetick.client.viability import ViabilityCalls
 from housetick.contracts.affordability import Supposing
 from housetick.contracts.balance_sheet import BalanceSheet
-from housetick.contracts.choices import Feed, Product, PropertyType, Sex, Status
+from housetick.contracts.choices import Feed, Occupancy, Product, PropertyType, RateType, Repayment, Sex, Status
 from housetick.contracts.filters import Condition, Operator
 from housetick.contracts.loans import Action, Borrower, EquityRelease, Loan, LoanChange
 from housetick.contracts.market import Figures, Observation, Submission
@@ -38,11 +39,14 @@ __all__ = [
     "Loan",
     "LoanChange",
     "Observation",
+    "Occupancy",
     "Operator",
     "OwnValue",
     "Product",
     "PropertyType",
     "QuoteTerms",
+    "RateType",
+    "Repayment",
     "Scenario",
     "SchemeSupposing",
     "Sex",
@@ -58,6 +62,7 @@ class _Calls(
     AffordabilityCalls,
     BridgeCalls,
     ChangeCalls,
+    CreditCalls,
     MarketCalls,
     NnegCalls,
     OwnershipCalls,

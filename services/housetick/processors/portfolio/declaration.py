@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from housetick.contracts.choices import BookKind, Role
+from housetick.contracts.credit import Credit
 from housetick.contracts.declarations import (
     DefinitionKind,
     EventKind,
@@ -71,6 +72,20 @@ RISKS = ResultKind(
     unknown_fields=_unknown_in_risk,
     gauges=gauges.RISK,
 )
+CREDITS = ResultKind(
+    record=Credit,
+    book=BookKind.MORTGAGE,
+    noun="mortgage portfolio with loan terms",
+    key_prefix="credit/",
+    compared=(
+        "monthly_payments",
+        "payment_shock",
+        "short_cover_loans",
+        "expected_credit_loss",
+        "risk_weighted_assets",
+    ),
+    gauges=gauges.CREDIT,
+)
 
 
 def _portfolios_changed(request: Any) -> Iterable[str]:
@@ -130,6 +145,23 @@ _RISK_SERVICE = RpcService(
     ),
 )
 
+_CREDIT_SERVICE = RpcService(
+    name="CreditService",
+    proto="credit",
+    servicer="housetick.processors.portfolio.rpc.credit:CreditService",
+    rpcs=(
+        Rpc(name="GetCredit", role=Role.READ, concerns=its_portfolio),
+        Rpc(
+            name="WatchCredit",
+            role=Role.READ,
+            concerns=its_portfolio,
+            plain=PlainResult(kind=CREDITS, name_field="portfolio", result_field="credit"),
+        ),
+        Rpc(name="GetLoanCredit", role=Role.READ, concerns=its_portfolio),
+        Rpc(name="StreamLoanCredit", role=Role.READ, concerns=its_portfolio),
+    ),
+)
+
 DECLARATION = ProcessorDeclaration(
     name=KIND,
     port_offset=11,
@@ -139,6 +171,7 @@ DECLARATION = ProcessorDeclaration(
             reader="housetick.contracts.portfolio:PortfolioSettings",
             about_portfolios=True,
             check="housetick.processors.portfolio.definition_checks:check_settings",
+            check_needs_market=lambda settings: settings.credit is not None,
         ),
         DefinitionKind(
             name=SCENARIO,
@@ -161,7 +194,7 @@ DECLARATION = ProcessorDeclaration(
         ),
     ),
     shipped_definitions={"boe": "housetick.processors.portfolio.readers.definitions:BANK_OF_ENGLAND"},
-    results=(VALUATIONS, RISKS, SAVED_SLICES[BookKind.MORTGAGE]),
+    results=(VALUATIONS, RISKS, CREDITS, SAVED_SLICES[BookKind.MORTGAGE]),
     events=EventKind(record=LimitChange, listed_as="limits", about_portfolios=True),
-    rpc_services=(_PORTFOLIO_SERVICE, _RISK_SERVICE),
+    rpc_services=(_PORTFOLIO_SERVICE, _RISK_SERVICE, _CREDIT_SERVICE),
 )

@@ -1,7 +1,8 @@
-"""The Prometheus gauges of each portfolio's valuation and risk."""
+"""The Prometheus gauges of each portfolio's valuation, risk and credit."""
 
 from collections.abc import Iterator
 
+from housetick.contracts.credit import Credit
 from housetick.contracts.gauges import Gauge, GaugeTable, Reading, Row, figure_in, ratio_in, start_of
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, Risk
@@ -191,6 +192,169 @@ RISK = (
                 name="limit_status",
                 read=lambda limit: _LIGHT_NUMBERS[limit.status],
                 meaning="0 for green, 1 for amber and 2 for red.",
+            ),
+        ),
+    ),
+)
+
+
+_QUARTERS_SHOWN = 20
+"""A book's fixes may end over decades. Only the first five years' are given labels."""
+
+
+def _fixes_ending(credit: Credit) -> Iterator[Row]:
+    for fixes in credit.fixes_ending[:_QUARTERS_SHOWN]:
+        yield [credit.portfolio, fixes.quarter], fixes
+
+
+def _stages(credit: Credit) -> Iterator[Row]:
+    for stage in credit.stages:
+        yield [credit.portfolio, str(stage.stage)], stage
+
+
+def _credit_scenarios(credit: Credit) -> Iterator[Row]:
+    for scenario in credit.scenarios:
+        yield [credit.portfolio, scenario.name], scenario
+
+
+def _further_falls(credit: Credit) -> Iterator[Row]:
+    for fall in credit.further_falls:
+        yield [credit.portfolio, f"{fall.fall_pct:g}%"], fall
+
+
+def _gaps(credit: Credit) -> Iterator[Row]:
+    for gap in credit.gaps:
+        yield [credit.portfolio, gap.figure, gap.lacks], gap
+
+
+CREDIT = (
+    GaugeTable(
+        labels=("portfolio",),
+        rows=lambda credit: [([credit.portfolio], credit)],
+        gauges=(
+            Gauge(
+                name="credit_monthly_payments_gbp",
+                read=figure_in("monthly_payments"),
+                meaning="A portfolio's monthly payments, at today's rates.",
+            ),
+            Gauge(
+                name="credit_weighted_rate_ratio",
+                read=ratio_in("weighted_rate_pct"),
+                meaning="Its interest rate, weighted by balance.",
+            ),
+            Gauge(
+                name="credit_payment_shock_gbp",
+                read=figure_in("payment_shock"),
+                meaning="The change in monthly payments once every fix has ended.",
+            ),
+            Gauge(
+                name="credit_interest_cover_ratio",
+                read=ratio_in("interest_cover_pct"),
+                meaning="The let homes' rent over their stressed interest.",
+            ),
+            Gauge(
+                name="credit_short_cover_balance_gbp",
+                read=figure_in("short_cover_balance"),
+                meaning="The balance of let loans that are short of cover.",
+            ),
+            Gauge(
+                name="credit_expected_credit_loss_gbp",
+                read=figure_in("expected_credit_loss"),
+                meaning="The expected credit loss, weighted over scenarios.",
+            ),
+            Gauge(
+                name="credit_loss_coverage_ratio",
+                read=ratio_in("loss_coverage_pct"),
+                meaning="That loss over the balance of the loans that have one.",
+            ),
+            Gauge(
+                name="credit_risk_weighted_assets_gbp",
+                read=figure_in("risk_weighted_assets"),
+                meaning="The standardised risk-weighted assets.",
+            ),
+            Gauge(
+                name="credit_risk_weighted_assets_before_2027_gbp",
+                read=figure_in("risk_weighted_assets_before_2027"),
+                meaning="Those under the rule before 2027.",
+            ),
+            Gauge(
+                name="credit_risk_weight_ratio", read=ratio_in("risk_weight_pct"), meaning="The average risk weight."
+            ),
+            Gauge(
+                name="credit_capital_gbp",
+                read=figure_in("capital"),
+                meaning="The capital that the risk-weighted assets need.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("portfolio", "quarter"),
+        rows=_fixes_ending,
+        gauges=(
+            Gauge(
+                name="credit_fixes_ending_balance_gbp",
+                read=figure_in("balance"),
+                meaning="The balance of loans whose fixes end in a quarter.",
+            ),
+            Gauge(
+                name="credit_fixes_ending_shock_gbp",
+                read=figure_in("payment_shock"),
+                meaning="The change in their monthly payments.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("portfolio", "stage"),
+        rows=_stages,
+        gauges=(
+            Gauge(name="credit_stage_balance_gbp", read=figure_in("balance"), meaning="The balance in a stage."),
+            Gauge(
+                name="credit_stage_expected_credit_loss_gbp",
+                read=figure_in("expected_credit_loss"),
+                meaning="Its expected credit loss.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("portfolio", "scenario"),
+        rows=_credit_scenarios,
+        gauges=(
+            Gauge(
+                name="scenario_monthly_payments_gbp",
+                read=figure_in("monthly_payments"),
+                meaning="The monthly payments at a scenario's rates.",
+            ),
+            Gauge(
+                name="scenario_expected_credit_loss_gbp",
+                read=figure_in("expected_credit_loss"),
+                meaning="The expected credit loss on its path.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("portfolio", "fall"),
+        rows=_further_falls,
+        gauges=(
+            Gauge(
+                name="credit_fall_homes",
+                read=figure_in("homes"),
+                meaning="Homes that a further fall in prices would give a new regulatory value.",
+            ),
+            Gauge(
+                name="credit_fall_added_capital_gbp",
+                read=figure_in("added_capital"),
+                meaning="The capital that this would add.",
+            ),
+        ),
+    ),
+    GaugeTable(
+        labels=("portfolio", "figure", "lacks"),
+        rows=_gaps,
+        gauges=(
+            Gauge(
+                name="credit_gap_balance_gbp",
+                read=figure_in("balance"),
+                meaning="The balance that has no part in a figure, for lack of something.",
             ),
         ),
     ),

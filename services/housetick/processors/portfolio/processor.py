@@ -7,10 +7,17 @@ from housetick.contracts.choices import BookKind, Feed
 from housetick.contracts.errors import FailedError
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO
 from housetick.contracts.risk import Light, Risk, WorstYears
-from housetick.processors.portfolio.declaration import DECLARATION, RISKS, VALUATIONS
+from housetick.processors.portfolio.declaration import CREDITS, DECLARATION, RISKS, VALUATIONS
 from housetick.processors.portfolio.model import calculations
+from housetick.processors.portfolio.model.credit.totals import credit
 from housetick.processors.portfolio.model.limits import lights_in, limit_changes
-from housetick.processors.portfolio.questions import answers, plan_saved_slice, valuation_inputs_in
+from housetick.processors.portfolio.questions import (
+    CREDIT_SUMS_QUESTION,
+    WITH_TERMS,
+    answers,
+    plan_saved_slice,
+    valuation_inputs_in,
+)
 from housetick.streaming.journal.entries import Rename
 from housetick.streaming.runtime.events import Event
 from housetick.streaming.runtime.failures import Subject
@@ -19,17 +26,30 @@ from housetick.streaming.runtime.saved_slices import SavedSlices
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
 
-_FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
+_PRICE_FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
 
 
 def _moved(step: Step) -> list[Subject]:
-    """Return the portfolios to revalue: all after a release or a definition, or else those whose loans changed."""
-    all_moved = step.is_release_of(*_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
+    """Return the portfolios to revalue: all after a release or a definition, or else those whose loans changed.
+
+    Interest rates move only the portfolios that have credit figures.
+    """
+    if step.is_release_of(Feed.RATES):
+        subjects = [Subject(portfolio=name) for name in step.state.portfolios(BookKind.MORTGAGE)]
+        return [subject for subject in subjects if _has_credit(step, subject.portfolio) or step.has_failed(subject)]
+    all_moved = step.is_release_of(*_PRICE_FEEDS) or step.defines(KIND, SCENARIO, LIMIT, CALIBRATION)
     return [Subject(portfolio=name) for name in step.portfolios_moved(BookKind.MORTGAGE, all_moved)]
 
 
+def _has_credit(step: Step, portfolio: str) -> bool:
+    return step.results.get(CREDITS.key(portfolio)) is not None
+
+
 async def _revalue(step: Step, subject: Subject) -> Output:
-    """Make a portfolio's valuation, its risk and its limits' events, all from one round of the workers' sums."""
+    """Make a portfolio's valuation, its risk and its limits' events from one round of the workers' sums.
+
+    Its credit figures take a second round, which a book with no loan terms is spared.
+    """
     state = step.state
     portfolio = subject.portfolio
     risk_before: Risk | None = step.results.get(RISKS.key(portfolio))
@@ -46,8 +66,16 @@ async def _revalue(step: Step, subject: Subject) -> Output:
     changes = limit_changes(risk_before, risk, step.cause)
     risk = replace(risk, sequence=risk.sequence + len(changes))
     valuation = calculations.valuation(inputs, version=state.version).result_from(sums)
+    credit_figures = None
+    if sums[WITH_TERMS][0] or inputs.settings.credit:
+        credit_sums = await step.total(replace(ticket, question=CREDIT_SUMS_QUESTION), book)
+        credit_figures = credit(inputs, version=state.version).result_from(credit_sums)
     return Output(
-        results={VALUATIONS.key(portfolio): valuation, RISKS.key(portfolio): risk},
+        results={
+            VALUATIONS.key(portfolio): valuation,
+            RISKS.key(portfolio): risk,
+            CREDITS.key(portfolio): credit_figures,
+        },
         events=[Event(subject=portfolio, record=change) for change in changes],
     )
 
@@ -59,7 +87,7 @@ def _removal(step: Step, portfolio: str, risk_before: Risk | None) -> Output:
         without_limits = replace(risk_before, version=step.state.version, limits=())
         changes = limit_changes(risk_before, without_limits, step.cause)
     return Output(
-        results={VALUATIONS.key(portfolio): None, RISKS.key(portfolio): None},
+        results={VALUATIONS.key(portfolio): None, RISKS.key(portfolio): None, CREDITS.key(portfolio): None},
         events=[Event(subject=portfolio, record=change) for change in changes],
     )
 
@@ -81,7 +109,7 @@ async def _lights_remembered(step: Step, portfolio: str) -> dict[str, Light]:
 
 
 def _moves_every_slice(step: Step) -> bool:
-    return step.is_release_of(*_FEEDS) or step.defines(KIND, SCENARIO, CALIBRATION)
+    return step.is_release_of(*_PRICE_FEEDS, Feed.RATES) or step.defines(KIND, SCENARIO, CALIBRATION)
 
 
 def _worst_years(step: Step, portfolio: str) -> WorstYears:
@@ -92,7 +120,7 @@ def _worst_years(step: Step, portfolio: str) -> WorstYears:
 
 PROCESSOR = Processor(
     declaration=DECLARATION,
-    feeds=_FEEDS,
+    feeds=(*_PRICE_FEEDS, Feed.RATES),
     moved=_moved,
     work_out=_revalue,
     answers=answers,

@@ -1,14 +1,14 @@
-"""Finding the releases that gave a yield curve, among the many of a feed that has one every day."""
+"""Finding the releases that gave a yield curve or another rate, among the many of a feed that has one every day."""
 
 import asyncio
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import date
 
 import numpy as np
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.nneg import DEFINITION as BASIS
-from housetick.market.curves import Curve
 from housetick.market.series import News, Series
 from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.contents import read_contents
@@ -26,22 +26,22 @@ def curve_named_by(basis: str, state: State) -> str | None:
     return name
 
 
-async def releases_of(curve: Curve, journal: Journal, *, at: int) -> dict[int, Release]:
-    """Return, by version, the releases that gave a curve's rates as they stood at a version. It is usually one."""
+async def releases_of(names: Collection[str], day: date, journal: Journal, *, at: int) -> dict[int, Release]:
+    """Return, by version, the releases that gave some series' rates for a day, as those stood at a version."""
     standing = {
         version: entry
         for version, entry in journal.ledger.standing_at(at)
         if isinstance(entry, Release) and entry.feed is Feed.RATES
     }
-    wanted = set(curve.series)
+    wanted = set(names)
     found = {}
     async with Reader(journal.bus, topics.ticks(Feed.RATES)) as reader:
         for version, release in reversed(standing.items()):
             changes = await asyncio.to_thread(decode_changes, Feed.RATES, await read_ticks(reader, release))
-            given = _terms_given(curve, [change.series for change in changes if isinstance(change, News)])
+            given = _names_given(day, [change.series for change in changes if isinstance(change, News)])
             if release.offer and _follows_an_undone_release(journal, version, at=at):
                 offer = await read_contents(journal.bus, release.offer, Feed.RATES)
-                given |= _terms_given(curve, offer.series)
+                given |= _names_given(day, offer.series)
             if given & wanted:
                 found[version] = release
                 wanted -= given
@@ -59,11 +59,6 @@ def _follows_an_undone_release(journal: Journal, version: int, *, at: int) -> bo
     )
 
 
-def _terms_given(curve: Curve, all_series: Sequence[Series]) -> set[str]:
-    """Return the names of the curve's series for which these have a rate on the curve's own day."""
-    assert curve.day
-    return {
-        series.name
-        for series in all_series
-        if series.name in curve.series and np.any(series.priced().periods == series.frequency.ordinal(curve.day))
-    }
+def _names_given(day: date, all_series: Sequence[Series]) -> set[str]:
+    """Return the names of those series that have a rate for a day."""
+    return {series.name for series in all_series if np.any(series.priced().periods == series.frequency.ordinal(day))}

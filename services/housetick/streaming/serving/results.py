@@ -77,7 +77,11 @@ class Results(Generic[T]):
 
     async def check_ever_known(self, *names: str) -> None:
         """Refuse a name that has never had a result, and should have none now."""
-        await self.check_known(*(name for name in names if not self._log.has_held(self._kind.key(name))))
+        await self.check_known(*(name for name in names if not self.has_ever_had_one(name)))
+
+    def has_ever_had_one(self, name: str) -> bool:
+        """Say whether a result has ever been published for a name. It does not wait for the processor."""
+        return self._log.has_held(self._kind.key(name))
 
     async def _version(self, name: str, request: Any) -> int:
         """Return the version at which to answer a request, once its results have been published."""
@@ -111,6 +115,14 @@ class Results(Generic[T]):
     async def get(self, name: str, request: Any) -> T:
         """Return a result as it stood at the request's version."""
         return await self.at(name, await self._version(name, request), request)
+
+    async def get_if_any(self, name: str, request: Any) -> T | None:
+        """Return what `get` does, for a kind of result that not every name has."""
+        version = await self._version(name, request)
+        await self._check_not_failed(name, version)
+        if await self._log.at(self._kind.key(name), version) is None:
+            return None
+        return await self.at(name, version, request)
 
     async def version_for(self, request: Any) -> int:
         """Return the version at which to answer a request, for a caller that checks the names itself."""

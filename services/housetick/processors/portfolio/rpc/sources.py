@@ -6,8 +6,9 @@ from datetime import date
 
 from housetick.contracts.balance_sheet import BALANCE_SHEET, SavedBalanceSheet, name_in_force
 from housetick.contracts.choices import Feed
+from housetick.contracts.credit_settings import CreditSettings
 from housetick.contracts.nneg import DEFINITION as BASIS
-from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, Source
+from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Source
 from housetick.market.curves import curve_on
 from housetick.streaming.journal.curve_releases import curve_named_by, releases_of
 from housetick.streaming.journal.entries import Book, Definition, Entry, Release
@@ -16,15 +17,33 @@ from housetick.streaming.journal.loan_changes import last_cut_of
 from housetick.streaming.journal.state import State
 
 
-async def sources_of(book: Book, journal: Journal, at: int) -> list[Source]:
-    """List what a book of mortgages rests on: its loans, the house prices, and the definitions in force."""
+async def sources_of(book: Book, journal: Journal, state: State, *, with_rates: bool) -> list[Source]:
+    """List what a book of mortgages rests on: its loans, the house prices, the definitions in force and any rates."""
+    at = state.version
 
     def applies(definition: Definition, version: int) -> bool:
         if definition.kind == KIND:
             return definition.name in (book.name_at(version), book.portfolio)
         return definition.kind in (SCENARIO, LIMIT, CALIBRATION)
 
-    return _in_order([*await _loans_and_prices(book, journal, at), *_definitions(journal, at, applies)])
+    rates = await _rates(book, journal, state) if with_rates else []
+    return _in_order([*await _loans_and_prices(book, journal, at), *_definitions(journal, at, applies), *rates])
+
+
+async def _rates(book: Book, journal: Journal, state: State) -> list[Source]:
+    """List the releases that gave the rates in force today, and on the day of the tape."""
+    settings = state.definition(KIND, book.portfolio, PortfolioSettings) or PortfolioSettings()
+    day_of_tape = book.summary.cut_off if book.summary else None
+    releases: dict[int, Release] = {}
+    for name in (settings.credit or CreditSettings()).series_named:
+        series = state.market.series.get(name)
+        if series is None or series.feed is not Feed.RATES:
+            continue
+        for day in {state.market.day, day_of_tape or state.market.day}:
+            if len(periods := series.up_to(day).periods):
+                in_force_from = series.frequency.first_day(int(periods[-1]))
+                releases |= await releases_of([name], in_force_from, journal, at=state.version)
+    return [_release(version, release) for version, release in releases.items()]
 
 
 async def equity_release_sources_of(
@@ -42,8 +61,9 @@ async def equity_release_sources_of(
     sources += _definitions(journal, at, lambda definition, _version: (definition.kind, definition.name) in in_use)
 
     curve_name = curve_named_by(basis, state) if basis else None
-    if curve_name and day and (curve := curve_on(state.market, curve_name, day)):
-        releases = await releases_of(curve, journal, at=at)
+    curve = curve_on(state.market, curve_name, day) if curve_name and day else None
+    if curve and curve.day:
+        releases = await releases_of(curve.series, curve.day, journal, at=at)
         sources += [_release(version, release) for version, release in releases.items()]
     return _in_order(sources)
 

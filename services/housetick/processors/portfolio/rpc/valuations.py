@@ -14,7 +14,7 @@ from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import View
 from housetick.contracts.slices import PAGE_QUESTION, LoanQuery
-from housetick.processors.portfolio.declaration import VALUATIONS
+from housetick.processors.portfolio.declaration import CREDITS, VALUATIONS
 from housetick.processors.portfolio.rpc.book_writes import BookWrites
 from housetick.processors.portfolio.rpc.sources import equity_release_sources_of, sources_of
 from housetick.processors.portfolio.rpc.tickets import portfolio_ticket
@@ -45,6 +45,7 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         self._queries = Queries(logs, KIND)
         self._either_kind = Queries(logs, KIND, book_kind=None)
         self._valuations = Results(logs, KIND, VALUATIONS)
+        self._credits = Results(logs, KIND, CREDITS)
 
     async def ListPortfolios(self, request: pb.ListPortfoliosRequest, context: Context) -> pb.ListPortfoliosResponse:
         await journal_version(self._journal)  # This brings the ledger up to date.
@@ -114,7 +115,8 @@ class PortfolioService(BookWrites, PortfolioServiceServicer):
         elif request.basis or request.day:
             raise InputError(f'"{request.portfolio}" is a book of mortgages. A basis and a day are for equity release.')
         else:
-            sources = await sources_of(book, self._journal, at=state.version)
+            with_rates = self._credits.has_ever_had_one(book.portfolio)
+            sources = await sources_of(book, self._journal, state, with_rates=with_rates)
         return pb.ListSourcesResponse(sources=(to_message(pb.Source, source) for source in sources))
 
     async def StreamRejects(
