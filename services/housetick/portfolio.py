@@ -9,6 +9,7 @@ import pandas as pd
 
 from housetick.contracts.bridges import BridgeQuery
 from housetick.contracts.choices import DateOrder, DecimalMark, IndexMethod, LoanFilter
+from housetick.contracts.credit import Credit, ExplainedCredit, ScenarioCredit
 from housetick.contracts.errors import InputError
 from housetick.contracts.filters import Filters, say_if_none_passed
 from housetick.contracts.periods import parse_day
@@ -46,7 +47,7 @@ __path__: list[str] = []
 
 
 class ValuedPortfolio:
-    """A book that `value` has valued. Ask it for its totals, its loans, its risk or how it has moved."""
+    """A book that `value` has valued. Ask it for its totals, its loans, its risk, its credit or how it has moved."""
 
     def __init__(self, valued: value_operation.ValuedTape) -> None:
         self._valued = valued
@@ -115,8 +116,11 @@ class ValuedPortfolio:
     ) -> pd.DataFrame:
         """Return the rows of `loans` that pass a filter, or the `top` ones in some order, with the columns named."""
         view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
+        return self._listed(view)
+
+    def _listed(self, view: View, *, of_credit: bool = False) -> pd.DataFrame:
         with notes_as_warnings() as say:
-            loans = self._valued.for_view(view, say).book.loans(view)
+            loans = self._valued.for_view(view, say).book.loans(view, of_credit=of_credit)
             say_if_none_passed(view.loans.where, loans=loans.height, say=say)
         return to_pandas(loans)
 
@@ -135,6 +139,32 @@ class ValuedPortfolio:
     def risk(self) -> Risk:
         """The scenarios, limits and bands of the `definitions`, and the revaluations that are due."""
         return self._book.risk
+
+    @cached_property
+    def credit(self) -> Credit:
+        """The payments, the expected credit loss and the capital. Its `gaps` count what each leaves out."""
+        credit = self._book.credit()
+        with notes_as_warnings() as say:
+            for note in credit.notes:
+                if note not in self.totals.notes:
+                    say(note)
+        return credit
+
+    def credit_if(self, scenario: Scenario) -> ScenarioCredit:
+        """Return the payments and the loss under a scenario that is not in the `definitions`."""
+        with notes_as_warnings() as say:
+            return self._book_for(View(supposing=scenario), say).credit(scenario).scenarios[-1]
+
+    def credit_loans(
+        self, where: Filters = (), *, sort: Sorts = (), top: int | None = None, scenario: str | Scenario = ""
+    ) -> pd.DataFrame:
+        """Return each loan's credit figures, with the columns of `housetick credit --out`, picked as `select` does."""
+        view = replace(_under(scenario), loans=LoanQuery.written(where=where, sort=sort, top=top))
+        return self._listed(view, of_credit=True)
+
+    def explain_credit(self, loan_id: str) -> ExplainedCredit:
+        """Return one loan's credit figures, with their working, and its loss year by year."""
+        return self._book.explain_credit(str(loan_id))
 
     def what_if(
         self,
@@ -287,6 +317,7 @@ def value(
     on: date | str | None = None,
     calibration: str | None = None,
     keep: str | Sequence[str] = (),
+    cut_off: date | str | None = None,
 ) -> ValuedPortfolio:
     """Value a book. Each input is a path or a data frame; index files apply in order, as successive releases.
 
@@ -294,6 +325,9 @@ def value(
     to the as-at month. `calibration` adds error bands and referrals. It is "five-areas", which comes with housetick and
     which the method arac uses by default, or the name of one in the `definitions`. `keep` names the book's own
     columns that `loans` should have too, or is "all".
+
+    For the credit figures, give Bank Rate's file in `index` too. Trackers follow its moves from the tape's `cut_off`,
+    which defaults to the tape's own, up to the day `on`.
 
     Bad input raises InputError. What the command would say on standard error comes as a HousetickWarning.
     """
@@ -312,6 +346,7 @@ def value(
         calibration=calibration,
         as_at=str(as_at) if as_at else None,  # It may be a pandas Period.
         on=parse_day(on) if on else None,
+        cut_off=parse_day(cut_off) if cut_off else None,
         shock_pct=shock_pct,
     )
     with notes_as_warnings() as say:

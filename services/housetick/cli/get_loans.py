@@ -1,11 +1,12 @@
 """The command `housetick get loans`, for either kind of book. It is apart from the other `get` commands for Polars."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from housetick.contracts.choices import BookKind
+from housetick.contracts.credit import LoanCredit
 from housetick.contracts.errors import InputError
 from housetick.contracts.filters import say_if_none_passed
 from housetick.contracts.nneg import LoanGuarantee
@@ -28,27 +29,33 @@ def get_loans(
     scenario: ScenarioOrStress = "",
     basis: BasisName = "",
     on: PricingDay = None,
+    credit: Annotated[bool, typer.Option("--credit", help="Give payments, credit losses and risk weights.")] = False,
 ) -> None:
     query = listing.query()
+    if credit and only:
+        raise InputError("--only is for values. With --credit, use --where.")
     with connected() as client:
         columns = client.columns(portfolio, when.version_on(client), scenario=scenario)
         if columns.kind is BookKind.MORTGAGE:
             if basis or on:
                 raise InputError(f'"{portfolio}" is a book of mortgages. --basis and --on are for equity release.')
-            valued = client.loans(
-                portfolio,
-                columns.version,
-                as_at=when.as_at,
-                scenario=scenario,
-                only=only or "",
-                where=query.where,
-                sort=query.sort,
-                top=query.top,
-            )
-            loans = loans_as_columns(valued, LoanValue, columns)
+            asked: dict[str, Any] = {
+                "as_at": when.as_at,
+                "scenario": scenario,
+                "where": query.where,
+                "sort": query.sort,
+                "top": query.top,
+            }
+            if credit:
+                loans = loans_as_columns(client.credit_loans(portfolio, columns.version, **asked), LoanCredit, columns)
+            else:
+                valued = client.loans(portfolio, columns.version, only=only or "", **asked)
+                loans = loans_as_columns(valued, LoanValue, columns)
             if when.as_at:
                 say(indexed_back_note(version=columns.version, month=when.as_at))
         else:
+            if credit:
+                raise InputError(f'"{portfolio}" is an equity-release book. --credit is for mortgages.')
             if only:
                 raise InputError(f'"{portfolio}" is an equity-release book. --only is for mortgages: use --where.')
             priced = client.priced_loans(

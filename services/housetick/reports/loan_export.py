@@ -8,12 +8,13 @@ from typing import TypeVar
 import polars as pl
 
 from housetick.books.own_columns import STORED_TYPES, stored_name, under_their_headings
+from housetick.contracts.credit import LoanCredit
 from housetick.contracts.nneg import LoanGuarantee
 from housetick.contracts.portfolio import LoanValue
 from housetick.contracts.slices import BookColumns
 from housetick.reports.columns import schema_of
 
-Loan = TypeVar("Loan", LoanValue, LoanGuarantee)
+Loan = TypeVar("Loan", LoanValue, LoanCredit, LoanGuarantee)
 
 _LOANS_AT_A_TIME = 100_000
 """Loans take far less memory as columns than as records, so they are converted as they arrive."""
@@ -21,7 +22,8 @@ _LOANS_AT_A_TIME = 100_000
 
 def loans_as_columns(loans: Iterable[Loan], record: type[Loan], columns: BookColumns) -> pl.DataFrame:
     """Return a row for each loan. A field that needs a calibration or a scenario is left out if the book has none."""
-    schema = schema_of(record, only={column.name for column in columns.columns})
+    # Credit figures have the same columns whatever a book lacks.
+    schema = schema_of(record, only=None if record is LoanCredit else {column.name for column in columns.columns})
     results_of: Callable[[Loan], tuple[object, ...]] = attrgetter(*schema)
     own_schema = {stored_name(column.name): STORED_TYPES[column.type] for column in columns.own_columns}
 

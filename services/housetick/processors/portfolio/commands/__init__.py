@@ -19,6 +19,11 @@ COMMANDS = (
         summary="A book's scenarios, limits and bands, or one scenario in full, from files.",
     ),
     Command(
+        words="credit",
+        function=f"{__name__}.credit:credit",
+        summary="A book's payments, expected credit loss and risk weights, from files.",
+    ),
+    Command(
         words="movement",
         function=f"{__name__}.movement:movement",
         summary="Why a book's value moved, and the month-end workbook, from files.",
@@ -59,6 +64,11 @@ COMMANDS = (
         summary="A portfolio's scenarios, limits and bands, or one scenario in full.",
     ),
     Command(
+        words="get credit",
+        function=f"{__name__}.live:get_credit",
+        summary="A portfolio's payments, expected credit loss and risk weights, or one loan's.",
+    ),
+    Command(
         words="get movement",
         function=f"{__name__}.live:get_movement",
         summary="Why a portfolio's value moved, and the month-end workbook.",
@@ -72,6 +82,11 @@ COMMANDS = (
         words="watch risk",
         function=f"{__name__}.live:watch_risk",
         summary="A portfolio's scenarios and limits now, and each time they change.",
+    ),
+    Command(
+        words="watch credit",
+        function=f"{__name__}.live:watch_credit",
+        summary="A portfolio's credit figures now, and each time they change.",
     ),
     Command(
         words="watch limits",

@@ -9,9 +9,10 @@ import typer
 from housetick.client import Client
 from housetick.contracts.choices import LoanFilter
 from housetick.contracts.portfolio import Movement
-from housetick.options.general import After, AfterCursor, AlwaysJson, Json, Timeout
+from housetick.options.general import After, AfterCursor, AlwaysJson, Json, OneLoan, Timeout
 from housetick.options.live import SinceOptions, WhenOptions, connected
-from housetick.processors.portfolio.commands.options import Report, Reverse, ScenarioOptions
+from housetick.processors.portfolio.commands.options import RateChange, Report, Reverse, ScenarioOptions, rates_supposed
+from housetick.processors.portfolio.reports.credit import show_credit, show_loan_credit
 from housetick.processors.portfolio.reports.month_end import MonthEnd
 from housetick.processors.portfolio.reports.risk import show_risk, show_what_if
 from housetick.processors.portfolio.reports.valuations import show_loan, show_movement, show_valuation
@@ -48,6 +49,24 @@ def get_risk(
         risk = client.risk(portfolio, version, as_at=when.as_at)
         breaking_points = client.breaking_points(portfolio, risk.version, as_at=when.as_at) if reverse else None
         show_risk(risk, breaking_points, as_json=as_json, live=True)
+
+
+def get_credit(
+    portfolio: str,
+    when: WhenOptions,
+    rate_change: RateChange = None,
+    loan: OneLoan = None,
+    timeout: Timeout = 120,
+    as_json: Json = False,
+) -> None:
+    supposing = rates_supposed(rate_change, loan=loan)
+    with connected(timeout) as client:
+        version = when.version_on(client)
+        if loan is not None:
+            show_loan_credit(client.loan_credit(portfolio, loan, version, as_at=when.as_at), as_json=as_json, live=True)
+            return
+        credit = client.credit(portfolio, version, as_at=when.as_at, supposing=supposing)
+    show_credit(credit, as_json=as_json, live=True)
 
 
 def get_movement(
@@ -97,6 +116,14 @@ def watch_risk(portfolio: str, after: After = None, as_json: AlwaysJson = True) 
     with connected() as client:
         for risk in client.watch_risk(portfolio, after):
             show_record(risk)
+
+
+def watch_credit(portfolio: str, after: After = None, as_json: AlwaysJson = True) -> None:
+    with connected() as client:
+        if not client.credit(portfolio).loans_with_terms:
+            say(f'"{portfolio}" has no loan terms. Unless it has credit settings, nothing comes until it has some.')
+        for credit in client.watch_credit(portfolio, after):
+            show_record(credit)
 
 
 def watch_limits(

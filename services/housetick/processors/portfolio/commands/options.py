@@ -21,7 +21,22 @@ Method = Annotated[
 ScenarioName = Annotated[str, typer.Option("--scenario", show_default=False, help="One that has been defined.")]
 Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]
+RateChange = Annotated[
+    float | None, typer.Option(metavar="POINTS", help="A what-if: also give the payments with rates this much higher.")
+]
 Report = Annotated[Path | None, typer.Option(help="Also write the month-end workbook, as .xlsx.")]
+
+
+def rates_supposed(rate_change: float | None, *, loan: str | None) -> Scenario | None:
+    """Return the scenario that --rate-change gives, if it was given."""
+    if rate_change is None:
+        return None
+    if loan is not None:
+        raise InputError("--rate-change is for the book's totals. Leave it out, or leave out --loan.")
+    try:
+        return from_fields(Scenario, {"rate_change_points": rate_change})
+    except InputError as error:
+        raise InputError(str(error).replace("rate_change_points", "--rate-change")) from None
 
 
 def band_edges(bands: str | None) -> tuple[float, ...] | None:

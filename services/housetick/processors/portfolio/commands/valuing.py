@@ -25,7 +25,8 @@ class ValuingOptions(OptionGroup):
     prices: HousePriceOptions
     as_at: AsAt = ""
     on: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="Age valuations to this day. [default: as-at]")
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The day for ages, terms and rates. [default: as-at]"),
     ] = None
     bands: Bands = None
     method: Method = None
@@ -63,7 +64,12 @@ class ValuingOptions(OptionGroup):
 
         Any of the tape's own columns that are among those named are read too.
         """
+        return self.value_request(book, self.request(book, shock_pct=shock_pct), out=out, columns_named=columns_named)
+
+    def value_request(
+        self, book: Path, request: ValueRequest, *, out: Path | None, columns_named: Iterable[str]
+    ) -> ValuedTape:
+        """Do what `value_file` does, for a command that has added to the request."""
         check_not_an_input([out, self.tape.rejects], [book, *self.prices.paths])
-        request = self.request(book, shock_pct=shock_pct)
         request = replace(request, tape=request.tape.wanting(columns_named))
         return value(request, say, on_rejects=partial(self.tape.write_rejects, book))

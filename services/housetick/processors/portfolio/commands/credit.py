@@ -1,0 +1,51 @@
+"""The command `housetick credit`, which gives a book's payments, credit losses and capital from files."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from housetick.contracts.errors import InputError
+from housetick.contracts.filters import say_if_none_passed
+from housetick.contracts.periods import parse_day_if_given
+from housetick.contracts.risk import View
+from housetick.options.general import Json, OneLoan
+from housetick.options.slices import ListingOptions
+from housetick.processors.portfolio.commands.options import RateChange, rates_supposed
+from housetick.processors.portfolio.commands.valuing import ValuingOptions
+from housetick.processors.portfolio.reports.credit import show_credit, show_loan_credit
+from housetick.reports.terminal import say
+from housetick.reports.writing import write_table
+
+
+def credit(
+    book: Path,
+    valuing: ValuingOptions,
+    listing: ListingOptions,
+    cut_off: Annotated[
+        str, typer.Option(metavar="YYYY-MM-DD", show_default=False, help="The day of the tape. [default: its own]")
+    ] = "",
+    rate_change: RateChange = None,
+    out: Annotated[Path | None, typer.Option(help="Write each loan's credit figures, as .csv or .parquet.")] = None,
+    scenario: Annotated[
+        str, typer.Option(show_default=False, help="Write the loans as they would be under this scenario.")
+    ] = "",
+    loan: OneLoan = None,
+    as_json: Json = False,
+) -> None:
+    if scenario and not out:
+        raise InputError("--scenario is for the loans that --out writes. The totals list every scenario.")
+    supposing = rates_supposed(rate_change, loan=loan)
+    view = View(scenario=scenario, loans=listing.query_for(out))
+    request = valuing.request(book)
+    request = replace(request, tape=replace(request.tape, needs_loan_terms=True), cut_off=parse_day_if_given(cut_off))
+    valued = valuing.value_request(book, request, out=out, columns_named=view.columns_named)
+    if out:
+        loans = valued.book.loans(view, of_credit=True)
+        say_if_none_passed(view.loans.where, loans=loans.height, say=say)
+        write_table(loans, out)
+    if loan is not None:
+        show_loan_credit(valued.book.explain_credit(loan), as_json=as_json, live=False)
+        return
+    show_credit(valued.book.credit(supposing), as_json=as_json, live=False, said_already=valued.book.totals.notes)
