@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from housetick.contracts.choices import BookKind
+from housetick.contracts.credit import EXPECTED_CREDIT_LOSS, MONTHLY_PAYMENTS, RISK_WEIGHTED_ASSETS, Credit
 from housetick.contracts.nneg import Guarantees
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import EXPECTED_LOSS, Light, Risk, StressedYear
@@ -26,13 +27,19 @@ _OF_RISK = (
     MeasureHeading(name=EXPECTED_LOSS, label="Expected loss", unit=MeasureUnit.POUNDS),
     MeasureHeading(name="limits_in_breach", label="Limits in breach", unit=MeasureUnit.COUNT),
 )
+OF_CREDIT = (
+    MeasureHeading(name=MONTHLY_PAYMENTS, label="Monthly payments", unit=MeasureUnit.POUNDS),
+    MeasureHeading(name=EXPECTED_CREDIT_LOSS, label="Expected credit loss", unit=MeasureUnit.POUNDS),
+    MeasureHeading(name=RISK_WEIGHTED_ASSETS, label="Risk-weighted assets", unit=MeasureUnit.POUNDS),
+)
+"""A trend leaves these out if the book has none of them in any of its rows."""
 _OF_GUARANTEES = (
     *_OF_ANY_BOOK,
     MeasureHeading(name="guarantee_cost", label="Cost of the guarantee", unit=MeasureUnit.POUNDS),
     MeasureHeading(name="loan_value", label="Value of the loans", unit=MeasureUnit.POUNDS),
 )
 
-TREND_MEASURES = {BookKind.MORTGAGE: (*_OF_A_VALUATION, *_OF_RISK), BookKind.EQUITY_RELEASE: _OF_GUARANTEES}
+TREND_MEASURES = {BookKind.MORTGAGE: (*_OF_A_VALUATION, *_OF_RISK, *OF_CREDIT), BookKind.EQUITY_RELEASE: _OF_GUARANTEES}
 INDEXED_BACK_MEASURES = {BookKind.MORTGAGE: _OF_A_VALUATION, BookKind.EQUITY_RELEASE: _OF_GUARANTEES}
 
 
@@ -71,6 +78,14 @@ class Headlines:
             return headlines
         of_risk = {EXPECTED_LOSS: weighted_loss_if_known(risk, valuation), "limits_in_breach": _breaches_in(risk)}
         return replace(headlines, by_name={**headlines.by_name, **of_risk}, notes=(*headlines.notes, *_gaps_in(risk)))
+
+    def with_credit(self, credit: Credit | None) -> "Headlines":
+        """Add a book's credit figures, if it has any, and say what they leave out."""
+        if credit is None:
+            return self
+        of_credit = {measure.name: getattr(credit, measure.name) for measure in OF_CREDIT}
+        gaps = (gap.in_words for gap in credit.gaps if of_credit.get(gap.figure) is not None)
+        return replace(self, by_name={**self.by_name, **of_credit}, notes=(*self.notes, *gaps))
 
     @classmethod
     def of_guarantees(cls, guarantees: Guarantees) -> "Headlines":

@@ -6,6 +6,7 @@ from cachetools import LRUCache
 
 from housetick.contracts import nneg, portfolio
 from housetick.contracts.choices import BookKind
+from housetick.contracts.credit import CREDIT_QUESTION, Credit
 from housetick.contracts.errors import FailedError, InputError
 from housetick.contracts.headlines import Headlines
 from housetick.contracts.names import pair_name
@@ -14,7 +15,7 @@ from housetick.contracts.portfolio import Valuation
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Risk, View
 from housetick.processors.nneg.declaration import GUARANTEES
-from housetick.processors.portfolio.declaration import RISKS, VALUATIONS
+from housetick.processors.portfolio.declaration import CREDITS, RISKS, VALUATIONS
 from housetick.streaming.journal.closes import ClosedBook
 from housetick.streaming.journal.entries import Book, OldTape
 from housetick.streaming.runtime.tickets import Ticket
@@ -35,6 +36,7 @@ class HeadlineFinder:
         self._equity_release = Queries(logs, nneg.KIND, BookKind.EQUITY_RELEASE)
         self._valuations = Results(logs, portfolio.KIND, VALUATIONS)
         self._risks = Results(logs, portfolio.KIND, RISKS)
+        self._credits = Results(logs, portfolio.KIND, CREDITS)
         self._guarantees = Results(logs, nneg.KIND, GUARANTEES)
         self._of_old_tapes: LRUCache[tuple[int, str], Headlines] = LRUCache(maxsize=_OLD_TAPES_REMEMBERED)
         """These never change, and each costs the workers a whole tape. They are by version and basis."""
@@ -74,13 +76,17 @@ class HeadlineFinder:
         if book.kind is BookKind.EQUITY_RELEASE:
             return Headlines.of_guarantees(await self._guarantees.get(pair_name(book.portfolio, basis), at_version))
         valuation = await self._valuations.get(book.portfolio, at_version)
-        return Headlines.of_valuation_and_risk(valuation, await self._risks.get(book.portfolio, at_version))
+        headlines = Headlines.of_valuation_and_risk(valuation, await self._risks.get(book.portfolio, at_version))
+        return headlines.with_credit(await self._credits.get_if_any(book.portfolio, at_version))
 
     async def _of_old_tape(self, tape: OldTape, *, version: int, basis: str) -> Headlines:
         if remembered := self._of_old_tapes.get((version, basis)):
             return remembered
         if tape.kind is BookKind.MORTGAGE:
             headlines = await self._of_old_mortgages(tape, version=version)
+            ticket = _ticket(CREDIT_QUESTION, tape, version=version, argument=View())
+            credit = await self._mortgages.about_book(Credit, ticket)
+            headlines = headlines.with_credit(credit if credit.loans_with_terms else None)
         else:
             headlines = await self.of_valuation(tape, version=version, basis=basis)
         source = f"From {tape.source}, with the house prices and definitions known on {tape.written_at.date()}."

@@ -1,11 +1,12 @@
 """The gRPC service for a book's figures over time. It serves what was published, and asks the workers for the rest."""
 
+from dataclasses import replace
 from datetime import date
 
 from housetick.contracts import nneg
 from housetick.contracts.choices import BookKind
 from housetick.contracts.errors import InputError, NotFoundError, PrunedError
-from housetick.contracts.headlines import INDEXED_BACK_MEASURES, TREND_MEASURES, Headlines
+from housetick.contracts.headlines import INDEXED_BACK_MEASURES, OF_CREDIT, TREND_MEASURES, Headlines
 from housetick.contracts.periods import Frequency, month_label, parse_month, today
 from housetick.contracts.protobuf import to_message
 from housetick.contracts.trends import USUAL_MONTHS_BACK, IndexedBack, RowOrigin, Trend, TrendRow, months_up_to
@@ -60,7 +61,7 @@ class TrendService(TrendServiceServicer):
             rows=tuple(rows),
             notes=_notes_on(rows),
         )
-        return pb.GetTrendResponse(trend=to_message(pb.Trend, trend))
+        return pb.GetTrendResponse(trend=to_message(pb.Trend, _without_empty_credit(trend)))
 
     async def GetIndexedBack(self, request: pb.GetIndexedBackRequest, context: Context) -> pb.GetIndexedBackResponse:
         version = await journal_version(self._logs.journal, given_version(request))
@@ -163,6 +164,15 @@ class TrendService(TrendServiceServicer):
             figures=headlines.figures(TREND_MEASURES[book.kind]),
             notes=notes,
         )
+
+
+def _without_empty_credit(trend: Trend) -> Trend:
+    """Leave out the credit measures of a book that has never had loan terms. They come last."""
+    kept = len([measure for measure in trend.measures if measure not in OF_CREDIT])
+    if any(figure.value is not None for row in trend.rows for figure in row.figures[kept:]):
+        return trend
+    rows = tuple(replace(row, figures=row.figures[:kept]) for row in trend.rows)
+    return replace(trend, measures=trend.measures[:kept], rows=rows)
 
 
 def _check_basis_suits(request: pb.GetTrendRequest | pb.GetIndexedBackRequest, kind: BookKind) -> None:

@@ -17,14 +17,16 @@ def gather_pack(client: Client, request: PackRequest) -> Pack:
     of_its_kind = of_mortgages if ends.trend.kind is BookKind.MORTGAGE else of_equity_release
     particular = of_its_kind(client, request, ends)
     row = ends.trend.rows[-1]
-    cautions = shared_sections.notes_section(ends, particular.notes_by_end, ends.bridge.notes if ends.bridge else ())
+    bridges = [bridge for bridge in (ends.bridge, particular.further_bridge) if bridge]
+    notes_of_bridges = list(dict.fromkeys(note for bridge in bridges for note in bridge.notes))
+    cautions = shared_sections.notes_section(ends, particular.notes_by_end, notes_of_bridges)
     findings = list(particular.findings)
     if cautions.tables:
         findings.append("Read the cautions at the end before relying on these figures.")
     sections = (
         shared_sections.summary(ends, particular.headlines, findings=findings),
         shared_sections.trend_section(ends),
-        shared_sections.bridges_section(ends),
+        shared_sections.bridges_section(ends, bridges),
         shared_sections.slices_section(client, request, ends, said_already=particular.notes_by_end[-1]),
         *particular.sections,
         shared_sections.sources_section(client, ends),

@@ -1,12 +1,15 @@
 """The sections of a pack that are particular to a book of mortgages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from housetick.client import Client
+from housetick.contracts.credit import Credit
 from housetick.contracts.headlines import loss_if_known, weighted_loss_if_known
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, LimitStatus, Risk
 from housetick.contracts.slices import MeasureUnit
+from housetick.operations.pack.credit import credit_bridge, credit_headlines, credit_section
 from housetick.operations.pack.ends import Ends, PackRequest
 from housetick.operations.pack.shared_sections import OfItsKind, SummaryFigures
 from housetick.reports.pack.contents import Cell, Figure, Section, Status, Table
@@ -16,11 +19,30 @@ def of_mortgages(client: Client, request: PackRequest, ends: Ends) -> OfItsKind:
     valuations = [client.valuation(end.portfolio, end.version) for end in ends.both]
     risks = [client.risk(end.portfolio, end.version) for end in ends.both]
     pairs = list(zip(valuations, risks, strict=True))
-    return OfItsKind(
+    particular = OfItsKind(
         headlines=[_headlines(valuation, risk) for valuation, risk in pairs],
         findings=[_on_limits(risks[-1].limits)],
         sections=[_limits(ends, risks), _scenarios(valuations[-1], risks[-1]), _top_loans(client, request, ends)],
         notes_by_end=[[*valuation.notes, *risk.notes] for valuation, risk in pairs],
+    )
+    credit = client.credit(ends.this.portfolio, ends.this.version)
+    return _with_credit(particular, client, ends, credit) if credit.loans_with_terms else particular
+
+
+def _with_credit(particular: OfItsKind, client: Client, ends: Ends, credit: Credit) -> OfItsKind:
+    credits = [client.credit(ends.last.portfolio, ends.last.version), credit] if ends.last else [credit]
+    limits, scenarios, top_loans = particular.sections
+    return replace(
+        particular,
+        headlines=[
+            {**headlines, **credit_headlines(at_its_end)}
+            for headlines, at_its_end in zip(particular.headlines, credits, strict=True)
+        ],
+        sections=[limits, scenarios, credit_section(credit), top_loans],
+        notes_by_end=[
+            [*notes, *at_its_end.notes] for notes, at_its_end in zip(particular.notes_by_end, credits, strict=True)
+        ],
+        further_bridge=credit_bridge(client, ends, credit),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from housetick.client import Client
-from housetick.contracts.bridges import MeasureBridge
+from housetick.contracts.bridges import Bridge, MeasureBridge
 from housetick.contracts.portfolio import Source
 from housetick.contracts.slices import Grouping, MeasureUnit, Slice, SliceQuery, SliceRow
 from housetick.contracts.trends import RowOrigin
@@ -16,7 +16,16 @@ SummaryFigures = Mapping[str, Figure]
 """A book's main figures at one time, by label."""
 
 _USUAL_SLICES = (SliceQuery(by=(Grouping("ltv_pct"),)), SliceQuery(by=(Grouping("region"),)))
-_CHARTED = ("balance", "weighted_ltv_pct", "negative_equity_balance", "expected_loss", "guarantee_cost", "loan_value")
+_CHARTED = (
+    "balance",
+    "weighted_ltv_pct",
+    "negative_equity_balance",
+    "expected_loss",
+    "expected_credit_loss",
+    "risk_weighted_assets",
+    "guarantee_cost",
+    "loan_value",
+)
 _SOURCE_LABELS = {"hpi": "House prices", "rates": "Yield curve", "book": "Loan tape", "portfolio": "Settings"}
 _HASH_SHOWN = 12
 
@@ -30,6 +39,8 @@ class OfItsKind:
     """Sentences that open the summary."""
     sections: Sequence[Section]
     notes_by_end: Sequence[Sequence[str]]
+    further_bridge: Bridge | None = None
+    """A bridge of any measures that the usual one does not follow."""
 
 
 def summary(ends: Ends, headlines: Sequence[SummaryFigures], *, findings: Iterable[str]) -> Section:
@@ -85,10 +96,11 @@ def trend_section(ends: Ends) -> Section:
     )
 
 
-def bridges_section(ends: Ends) -> Section:
-    if ends.bridge is None or ends.last is None:
+def bridges_section(ends: Ends, bridges: Sequence[Bridge]) -> Section:
+    if not bridges or ends.last is None:
         return Section(title="Why it moved", introduction=("There is no earlier close to compare with.",))
-    tables = [_bridge_table(bridged, ends.last.label, ends.this.label) for bridged in ends.bridge.total]
+    measures = [bridged for bridge in bridges for bridged in bridge.total]
+    tables = [_bridge_table(bridged, ends.last.label, ends.this.label) for bridged in measures]
     introduction = "Each step has one cause, and the steps add up to the change. Those that moved nothing are left out."
     return Section(title="Why it moved", introduction=(introduction,), tables=tuple(tables))
 
