@@ -6,13 +6,14 @@ from itertools import product
 
 from housetick.contracts import affordability, nneg, ownership, portfolio, regions, viability
 from housetick.contracts.choices import SLICE
+from housetick.contracts.credit_settings import CreditSettings
 from housetick.contracts.periods import month_label
 from housetick.contracts.records import to_json
 from housetick.contracts.risk import Exposure, Limit, Scenario
 from housetick.contracts.saved_slices import SliceDefinition
 from housetick.contracts.slices import Grouping
 from housetick.market.house_prices import price_series
-from housetick.operations.demo.synthetic import BOOK_MONTH, BUILD_COSTS, CURVE, LAND, synthetic_basis
+from housetick.operations.demo.synthetic import BANK_RATE, BOOK_MONTH, BUILD_COSTS, CURVE, LAND, synthetic_basis
 from housetick.processors.affordability.model.definition import Study
 from housetick.processors.ownership.model.indexed_scheme import Scheme
 from housetick.processors.ownership.model.register import Cohort, Register
@@ -41,7 +42,8 @@ def demo_definitions() -> dict[tuple[str, str], str]:
     for name, limit in _limits().items():
         records[portfolio.LIMIT, name] = limit
     records[portfolio.CALIBRATION, NAME] = _calibration()
-    records[portfolio.KIND, NAME] = portfolio.PortfolioSettings(calibration=NAME)
+    credit = CreditSettings(reference_series=BANK_RATE)
+    records[portfolio.KIND, NAME] = portfolio.PortfolioSettings(calibration=NAME, credit=credit)
     for name, saved in _slices().items():
         records[SLICE, name] = saved
     return {key: to_json(record) for key, record in records.items()}
@@ -99,11 +101,19 @@ def _register() -> Register:
 
 
 def _scenarios() -> dict[str, Scenario]:
-    scenario = partial(Scenario, sale_discount_pct=15, sale_costs_pct=3, default_pct=1.5, possession_pct=40)
+    scenario = partial(
+        Scenario,
+        sale_discount_pct=15,
+        sale_costs_pct=3,
+        default_pct=1.5,
+        possession_pct=40,
+        prepayment_pct=8,
+        sale_spread_from_bands=True,
+    )
     return {
         "steady": scenario(weight_pct=70),
-        "downturn": scenario(path_pct=(-12, -10, 3), default_multiple=2, weight_pct=25),
-        "severe": scenario(shock_pct=-31, default_multiple=4, weight_pct=5),
+        "downturn": scenario(path_pct=(-12, -10, 3), default_multiple=2, rate_change_points=1, weight_pct=25),
+        "severe": scenario(shock_pct=-31, default_multiple=4, rate_change_points=3, weight_pct=5),
     }
 
 
@@ -112,6 +122,7 @@ def _limits() -> dict[str, Limit]:
         "above 90% LTV": Limit(kind=Exposure.ABOVE_LTV, ltv_pct=90, amber_pct=5, red_pct=15),
         "negative equity": Limit(kind=Exposure.NEGATIVE_EQUITY, amber_pct=1, red_pct=5),
         "largest region": Limit(kind=Exposure.CONCENTRATION, amber_pct=20, red_pct=30),
+        "risk weight": Limit(kind=Exposure.MEASURE, measure="risk_weight_pct", amber_pct=35, red_pct=40),
     }
 
 

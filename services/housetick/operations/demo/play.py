@@ -15,6 +15,7 @@ from housetick.contracts.regions import UNITED_KINGDOM
 from housetick.contracts.settings import Settings
 from housetick.operations.demo.definitions import NAME, demo_definitions
 from housetick.operations.demo.synthetic import BOOK_MONTH, FIRST_MONTH, SyntheticMarket
+from housetick.operations.demo.synthetic_terms import with_loan_terms
 from housetick.operations.demo.view import DemoView, MonthsResults
 from housetick.operations.local.stack import SECONDS_BETWEEN_TENDING, Stack
 from housetick.streaming.journal.books import changes_so_far, write_book
@@ -87,7 +88,7 @@ class _DemoPublisher:
     async def load_history_and_books(self, loans: int) -> None:
         await self._releaser.publish(self._market.geography())
         await self._releaser.publish(self._market.prices(FIRST_MONTH, BOOK_MONTH - 1))
-        await self._load_book(NAME, self._market.book_with_own_columns(loans))
+        await self._load_book(NAME, with_loan_terms(self._market.book_with_own_columns(loans)))
         equity_release_loans = max(loans // _MORTGAGES_FOR_EACH_EQUITY_RELEASE, 1)
         await self._load_book(EQUITY_RELEASE_NAME, self._market.equity_release_book(equity_release_loans))
         await define(self._journal, demo_definitions())
@@ -101,7 +102,8 @@ class _DemoPublisher:
         await asyncio.sleep(self._next_month_due - time.monotonic())
         self._next_month_due = time.monotonic() + self._pace
         market = self._market
-        for offer in (market.prices(month, month), market.costs(month), market.land(month), market.curve(month)):
+        offers = [market.prices(month, month), market.costs(month), market.land(month)]
+        for offer in (*offers, market.bank_rate(month), market.curve(month)):
             await self._releaser.publish(offer)
         await self._journal.append(Day(day=Frequency.MONTHLY.first_day(month + 1)))
         return self._journal.ledger.version

@@ -28,6 +28,7 @@ LAST_MONTH = parse_month("2033-12")
 BUILD_COSTS = "synthetic/build-costs"
 LAND = "synthetic/land"
 CURVE = "synthetic/curve"
+BANK_RATE = "synthetic/bank-rate"
 
 _LOG_GROWTH_AT_TURNS = {
     FIRST_MONTH: -0.6,
@@ -88,6 +89,11 @@ def _log_growth(months: Floats) -> Floats:
 
 def _log_growth_in(month: int) -> float:
     return float(_log_growth(np.array([month], dtype=float))[0])
+
+
+def _short_rate_pct(month: int) -> float:
+    """Rates rise in the boom, and are cut in the bust."""
+    return 4 + 6 * _log_growth_in(month)
 
 
 def _offer_of_one_figure(*, name: str, feed: Feed, month: int, value: float) -> Offer:
@@ -177,9 +183,14 @@ class SyntheticMarket:
         value = round(600_000 * float(np.exp(2 * _log_growth_in(month))), -3)
         return _offer_of_one_figure(name=LAND, feed=Feed.LAND_VALUE, month=month, value=value)
 
+    def bank_rate(self, month: int) -> Offer:
+        """Offer a month's Bank Rate, which follows the short end of the curve in quarters of a point."""
+        rate_pct = round(4 * _short_rate_pct(month)) / 4
+        return _offer_of_one_figure(name=BANK_RATE, feed=Feed.RATES, month=month, value=rate_pct)
+
     def curve(self, month: int) -> Offer:
-        """Offer the yield curve of a month's last day. Rates rise in the boom, and are cut in the bust."""
-        short_rate_pct = 4 + 6 * _log_growth_in(month)
+        """Offer the yield curve of a month's last day."""
+        short_rate_pct = _short_rate_pct(month)
         day = Frequency.DAILY.ordinal(Frequency.MONTHLY.last_day(month))
         terms = (
             Series.of(
