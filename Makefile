@@ -63,7 +63,7 @@ check-wheel: $(READY)
 	scripts/check_install.sh
 
 bench: $(READY)
-	for name in revalue guarantees reading release crowding against_0_1 latency value demo ageing \
+	for name in revalue guarantees credit reading release crowding against_0_1 latency value demo ageing \
 		what_if slices saved_slices bridges desk scale changes restart subscribers start_up; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 

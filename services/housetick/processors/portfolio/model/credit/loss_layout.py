@@ -7,9 +7,6 @@ from numpy.typing import NDArray
 
 from housetick.market.series import Floats, Ints
 
-_CELLS_IN_A_STRIP = 512
-"""These fit in the first-level cache, and hold the longest life that a loan can have."""
-
 
 class Parts(NamedTuple):
     """Loans in the order of their homes. Money is in pence."""
@@ -32,8 +29,7 @@ class Homes(NamedTuple):
     first_parts: Ints
     end_parts: Ints
     """A home's parts run from its `first_parts` up to, and not including, this."""
-    years: Ints
-    """The most years that any of its parts counts."""
+    most_parts: int
     prices: Floats
     """What the borrower's share would fetch at today's prices, after the discount and the costs that go with it."""
     paths: Ints
@@ -45,18 +41,11 @@ class Homes(NamedTuple):
     possessions: Floats
 
 
-class Cells(NamedTuple):
-    """The working of one strip, with a cell for each year of each of its homes."""
+class Working(NamedTuple):
+    """What the pass writes. The last two have a cell for each year of one home, or are empty if that is not wanted."""
 
-    owed: Floats
+    losses: Floats
+    """Each part's expected credit loss."""
     prices: Floats
-    ahead: Floats
-    spreads: Floats
-    log_ratios: Floats
-    shortfalls: Floats
     loss_rates: Floats
     """The loss on a default, for each penny that is owed."""
-
-
-def new_cells() -> Cells:
-    return Cells._make(np.zeros(_CELLS_IN_A_STRIP) for _ in Cells._fields)

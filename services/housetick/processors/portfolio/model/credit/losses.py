@@ -1,6 +1,6 @@
 """The expected credit loss of each loan under a scenario. loss_kernel.py has the arithmetic."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
@@ -12,13 +12,15 @@ from housetick.market.panel import Flags
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.credit import schedules
 from housetick.processors.portfolio.model.credit.gaps import Gaps
-from housetick.processors.portfolio.model.credit.loss_layout import Cells, Homes, Parts, new_cells
+from housetick.processors.portfolio.model.credit.loss_layout import Homes, Parts, Working
 from housetick.processors.portfolio.model.credit.terms import Terms
 from housetick.processors.portfolio.model.loan_values import ValuedHomes
 from housetick.processors.portfolio.model.passes import read_only
 from housetick.processors.portfolio.model.stress import price_paths, sale_in
 
 _HOMES_A_THREAD = 20_000
+_RUNS = 256
+"""A run's number and a home's years then fit in 16 bits, which NumPy sorts in one pass."""
 _MOST_YEARS = 200
 """No loan's dates are further apart, and a loan with no maturity date is taken to run for this long."""
 _LARGEST_LOSS = 1e12
@@ -96,18 +98,28 @@ class Losses:
         return Parts._make(read_only(column[self._order]) for column in parts)
 
     @cached_property
+    def _part_counts(self) -> Ints:
+        return self._block.homes.optional("parts", default=1)
+
+    @cached_property
     def _end_parts(self) -> Ints:
-        return np.cumsum(self._block.homes.optional("parts", default=1), dtype=np.int64)
+        return np.cumsum(self._part_counts, dtype=np.int64)
 
     @cached_property
     def _first_parts(self) -> Ints:
-        return np.concatenate([[0], self._end_parts])[:-1]
+        return self._end_parts - self._part_counts
 
     @cached_property
-    def _years_of_homes(self) -> Ints:
-        if len(self._first_parts) == len(self._block):
-            return self.parts.years_counted
-        return np.maximum.reduceat(self.parts.years_counted, self._first_parts)
+    def _order_of_homes(self) -> Ints:
+        """Within each short run of homes, they are sorted by the years that they count.
+
+        So the homes of a strip count about the same years, and each thread still gets its share of the long ones.
+        """
+        years = self.parts.years_counted
+        if len(self._first_parts) < len(years):
+            years = np.maximum.reduceat(years, self._first_parts)
+        runs = np.arange(len(years)) * _RUNS // max(len(years), 1)
+        return np.argsort((runs * (_MOST_YEARS + 1) + years).astype(np.uint16), kind="stable")
 
     def defaults(self, scenario: Scenario) -> Floats:
         """Return each home's yearly probability of default, which is NaN if it has none."""
@@ -115,50 +127,42 @@ class Losses:
         defaults = self._homes.block.optional("default", default=sale.default)
         return np.asarray(np.minimum(defaults * sale.default_multiple, 1))
 
-    def under(self, outlook: Outlook, spreads: Floats, *, cells: Cells | None = None) -> ScenarioLosses:
-        """Work out the losses. `spreads` has one for each home. For one home, `cells` can be given its working."""
+    def under(self, outlook: Outlook, spreads: Floats) -> ScenarioLosses:
+        """Work out the losses. `spreads` has one for each home."""
+        pence = np.empty(len(self._block))
+        pence[self._order] = np.minimum(self.working(outlook, spreads, years=0).losses, _LARGEST_LOSS)
+        has_a_probability = self._block.of_each_loans_home(~np.isnan(self.defaults(outlook.scenario)))
+        return ScenarioLosses(pence=pence, has_a_chance=has_a_probability | (self._terms.stages == 3))
+
+    def working(self, outlook: Outlook, spreads: Floats, *, years: int = _MOST_YEARS) -> Working:
+        """Run the kernel. The figures for so many `years` mean something only for the parts on one home."""
         expected_losses = resolve_name(_KERNEL)
         scenario = outlook.scenario
         sale = sale_in(scenario)
         block = self._homes.block
-        defaults = self.defaults(scenario)
         homes = Homes(
             first_parts=self._first_parts,
             end_parts=self._end_parts,
-            years=self._years_of_homes,
+            most_parts=int(self._part_counts.max(initial=1)),
             prices=self._homes.owned * sale.kept,
             paths=outlook.shock_of_each_home,
             ahead=block.optional("prior_charges", default=0) + sale.costs,
             spreads=spreads,
-            defaults=np.nan_to_num(defaults),
-            possessions=block.optional("possession", default=sale.possession),
+            defaults=self.defaults(scenario),
+            possessions=read_only(block.optional("possession", default=sale.possession)),
         )
-        parts = self.parts
-        paths = price_paths(scenario)
-        in_order_of_homes = np.empty(len(self._block))
-
-        def work_out(rows: slice) -> None:
-            expected_losses(
-                homes=Homes._make(read_only(column[rows]) for column in homes),
-                parts=parts,
-                paths=paths,
-                prepayment=scenario.prepayment_pct / 100,
-                floor=scenario.loss_floor_pct / 100,
-                cells=cells or new_cells(),
-                losses=in_order_of_homes,
-            )
-
-        in_threads(len(block), _HOMES_A_THREAD, work_out)
-        pence = np.empty(len(self._block))
-        pence[self._order] = np.minimum(in_order_of_homes, _LARGEST_LOSS)
-        has_a_chance = (self._terms.stages == 3) | self._block.of_each_loans_home(~np.isnan(defaults))
-        return ScenarioLosses(pence=pence, has_a_chance=has_a_chance)
-
-    def working_of_one_home(self, outlook: Outlook, spreads: Floats) -> Cells:
-        """Return the cells of each year, for a block that is the parts on one home."""
-        cells = new_cells()
-        self.under(outlook, spreads, cells=cells)
-        return cells
+        run = partial(
+            expected_losses,
+            homes=homes,
+            parts=self.parts,
+            paths=price_paths(scenario),
+            prepayment=scenario.prepayment_pct / 100,
+            floor=scenario.loss_floor_pct / 100,
+        )
+        working = Working(losses=np.empty(len(self._block)), prices=np.zeros(years), loss_rates=np.zeros(years))
+        order = self._order_of_homes
+        in_threads(len(order), _HOMES_A_THREAD, lambda rows: run(order=order[rows], working=working))
+        return working
 
     def part_in(self, row: int) -> Any:
         """Return the loan in a row of the block as `parts` has it, but with a number in place of each array."""

@@ -154,27 +154,27 @@ class _Working:
         return "because nothing shows arrears or a rise in its risk"
 
     def years(self) -> Iterator[LossYear]:
-        """Yield each year of each weighted scenario, from the cells that the kernel has just worked on."""
+        """Yield each year of each weighted scenario, with the prices and the losses that the kernel used."""
         if self.loan.expected_credit_loss is None:
             return
         loans = self._loans
         part = loans.losses.part_in(self._row)
         for name, outlook in loans.outlooks.items():
             scenario = outlook.scenario
-            cells = loans.losses.working_of_one_home(outlook, loans.spreads_in(scenario))
+            working = loans.losses.working(outlook, loans.spreads_in(scenario))
             default = 1.0 if part.in_default else float(loans.losses.defaults(scenario)[0])
             lasting = (1 - default) * (1 - scenario.prepayment_pct / 100)
             for year in range(part.years_counted):
                 repaid = part.first_repaid * sum(part.growth**earlier for earlier in range(year))
                 exposure = max(part.balances - repaid, part.interest_only) / 100
-                loss = exposure * float(cells.loss_rates[year])
+                loss = exposure * float(working.loss_rates[year])
                 chance = lasting**year * default
                 discount_factor = part.growth ** -(year + 1)
                 yield LossYear(
                     scenario=name,
                     year=year + 1,
                     exposure=round(exposure, 2),
-                    sale_price=round(float(cells.prices[year]) / 100, 2),
+                    sale_price=round(float(working.prices[year]) / 100, 2),
                     loss=round(loss, 2),
                     chance_of_default_pct=100 * chance,
                     discount_factor=discount_factor,
