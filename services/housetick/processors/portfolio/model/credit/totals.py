@@ -118,6 +118,8 @@ def _scenarios(sums: Sums, inputs: ValuationInputs) -> Iterator[ScenarioCredit]:
     for (name, scenario), (loans_with_a_loss, pence) in zip(inputs.scenarios.items(), losses, strict=True):
         at_its_rates = sums.part(summed.part_of_rate_change(scenario.rate_change_points))
         figures = summed.OF_A_RATE_CHANGE.figures(at_its_rates["headlines"])
+        # A what-if that moves only rates says nothing of prices or sales, and a loss would mislead.
+        moves_only_rates = name == WHAT_IF and scenario == Scenario(rate_change_points=scenario.rate_change_points)
         yield ScenarioCredit(
             name=name,
             weight_pct=scenario.weight_pct,
@@ -125,7 +127,7 @@ def _scenarios(sums: Sums, inputs: ValuationInputs) -> Iterator[ScenarioCredit]:
             monthly_payments=figures["monthly_payments"],
             payment_shock=figures["payment_shock"],
             short_cover_loans=_whole_number(figures["short_cover_loans"]),
-            expected_credit_loss=pence / 100 if loans_with_a_loss else None,
+            expected_credit_loss=pence / 100 if loans_with_a_loss and not moves_only_rates else None,
         )
 
 
