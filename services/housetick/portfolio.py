@@ -141,9 +141,13 @@ class ValuedPortfolio:
         return self._book.risk
 
     @cached_property
+    def _credit(self) -> Credit:
+        return self._book.credit()
+
+    @property
     def credit(self) -> Credit:
         """The payments, the expected credit loss and the capital. Its `gaps` count what each leaves out."""
-        credit = self._book.credit()
+        credit = self._credit
         with notes_as_warnings() as say:
             for note in credit.notes:
                 if note not in self.totals.notes:
