@@ -224,6 +224,16 @@ def test_the_settings_say_whether_the_index_may_raise_a_value_or_supply_one():
     assert [(due.quarter, due.homes) for due in book.credit().values_due] == [("overdue", 1)]
 
 
+def test_the_working_tells_each_step_of_a_value():
+    book = book_of([loan(valuation_date="2015-01-01")], index([100, 80] + [110] * 61, "2015-01"))
+    assert [step for step in book.explain_credit("A").steps if step.startswith("In 20")] == [
+        "In 2015-02 the index had fallen by 20.0% since the last value. The indexed value of £192,000.00 took its "
+        "place.",
+        "In 2020-02 the value had been held for its full term. The indexed value was £264,000.00, and was cut to the "
+        "tape's.",
+    ]
+
+
 def test_how_near_a_home_is_to_the_trigger_and_what_a_fall_would_cost():
     book = book_of([loan()], index([100, 100, 93.75]))
     assert figures_by_id(book)["A"]["fall_to_trigger_pct"] == 4

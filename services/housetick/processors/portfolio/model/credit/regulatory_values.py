@@ -143,7 +143,10 @@ class ValueStep(NamedTuple):
     source: Source
     growth: float
     """The growth of the index since the value before."""
-    pence: float
+    indexed: float
+    """The indexed value in that month."""
+    value: float
+    """The regulatory value that it gives."""
 
 
 def steps_of_one_home(home: Block, table: IndexTable, inputs: CreditInputs) -> list[ValueStep]:
@@ -160,11 +163,13 @@ def steps_of_one_home(home: Block, table: IndexTable, inputs: CreditInputs) -> l
     listed: list[ValueStep] = []
     month = min(int(home.column("month")[0]) - table_of_steps.first_month, len(prices) - 1)
     while (next_month := int(steps.next_months[month, path])) < len(prices):
+        indexed_then = indexed_today * prices[next_month] / prices[-1]
         step = ValueStep(
             month=next_month + table_of_steps.first_month,
             source=Source.FALL if steps.next_is_a_fall[month, path] else Source.AGE,
             growth=prices[next_month] / prices[month],
-            pence=_supplied(indexed_today * prices[next_month] / prices[-1], valuation, settings)[0],
+            indexed=round(indexed_then[0]),
+            value=_supplied(indexed_then, valuation, settings)[0],
         )
         listed.append(step)
         month = next_month

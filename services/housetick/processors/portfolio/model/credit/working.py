@@ -72,7 +72,7 @@ class _Working:
             yield (
                 f"The fix ends in {self._terms.months_fixed[row]} whole months. At {self._rate_after_fix()}, the "
                 f"payment on what is then owed is £{loan.payment_after_fix:,.2f}. The shock is "
-                f"£{loan.payment_shock:,.2f} a month{share}."
+                f"{'-' if loan.payment_shock < 0 else '+'}£{abs(loan.payment_shock):,.2f} a month{share}."
             )
         elif lacks := self._payments.shock_gaps.of_loan(row):
             yield f"It has no payment shock, for lack of {lacks}."
@@ -133,7 +133,7 @@ class _Working:
             spread = loans.spreads_in(loans.loss_scenarios[name])[0]
             yield (
                 f'Under "{name}", with a weight of {_percent(weight)} and a spread of sale prices of '
-                f"{_percent(spread)}, its loss is {_pounds(loans.losses_under(name).pence[self._row])}."
+                f"{100 * spread:.1f}%, its loss is {_pounds(loans.losses_under(name).pence[self._row])}."
             )
         yield (
             f"The weighted loss is £{loan.expected_credit_loss:,.2f}. Balances and discounting follow the tape's rate "
@@ -190,13 +190,16 @@ class _Working:
         valuation = home.frame.row(0, named=True)
         yield f"The tape's valuation is {_pounds(valuation['valuation'])}, of {valuation['valuation_date']}."
         for step in steps_of_one_home(home, inputs.table, inputs.credit):
-            cause = "the value's years had run out"
+            cause = "the value had been held for its full term"
             if step.source is Source.FALL:
                 cause = f"the index had fallen by {100 * (1 - step.growth):.1f}% since the last value"
-            outcome = f"and the regulatory value became {_pounds(step.pence)}"
             if not self._settings.index_supplies_value:
-                outcome = "and a new valuation has been due since"
-            yield f"In {month_label(step.month)} {cause}, {outcome}."
+                outcome = "A new valuation has been due since."
+            elif step.indexed > step.value:
+                outcome = f"The indexed value was {_pounds(step.indexed)}, and was cut to the tape's."
+            else:
+                outcome = f"The indexed value of {_pounds(step.value)} took its place."
+            yield f"In {month_label(step.month)} {cause}. {outcome}"
         yield f"The regulatory value is £{loan.regulatory_value:,.2f}." + self._on_the_next_value()
 
     def _on_the_next_value(self) -> str:
