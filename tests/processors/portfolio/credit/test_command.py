@@ -116,3 +116,10 @@ def test_a_bad_term_stops_the_credit_figures_but_not_a_valuation(files):
     assert ran.code == 2
     assert 'book.csv, line 2, column "rate_type": "capped" is not fixed, tracker or variable' in ran.err
     assert housetick("value", files["book"], "--index", files["index"][0], "--json").json["indexed_value"] == 240_000
+
+
+def test_a_shock_that_names_a_credit_figure_is_refused(tmp_path):
+    scenario = '[scenario.circular]\nshocks = [{where = "expected_credit_loss > 100", shock_pct = -20}]\n'
+    ran = housetick("check", write(tmp_path, "scenario.toml", scenario))
+    assert ran.code == 2
+    assert "a shock cannot name expected_credit_loss" in ran.out + ran.err

@@ -9,6 +9,7 @@ from housetick.contracts.filters import Condition
 from housetick.contracts.portfolio import LIMIT, SCENARIO
 from housetick.contracts.records import from_fields
 from housetick.contracts.risk import Limit, Scenario
+from housetick.processors.portfolio.model.credit.columns import CREDIT_COLUMNS
 from housetick.processors.portfolio.operations.widest_catalogue import widest_catalogue
 from housetick.readers.tapes.reading import Say
 
@@ -23,6 +24,9 @@ def read_limit(name: str, section: object, path: Path, *, say: Say) -> Limit:
 def read_scenario(name: str, section: object, path: Path, *, say: Say) -> Scenario:
     place = f"{path.name}, {SCENARIO}.{name}"
     scenario = from_fields(Scenario, section, place)
+    for column in CREDIT_COLUMNS:
+        if column.name in scenario.columns_named:
+            raise InputError(f"{place}: a shock cannot name {column.name}. It can name a loan's terms, and its stage.")
     for shock in scenario.shocks:
         _refuse_if_it_never_works(shock.where, stressed=False, place=place)
     return scenario

@@ -20,6 +20,7 @@ from housetick.contracts.credit import (
     ValuesDue,
 )
 from housetick.contracts.credit_settings import CreditSettings
+from housetick.contracts.errors import InputError
 from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import Frequency
 from housetick.contracts.portfolio import FIVE_AREAS
@@ -37,6 +38,8 @@ from housetick.processors.portfolio.model.valuation import MODEL_REVISION, label
 def credit(inputs: ValuationInputs, *, version: int, supposing: Scenario | None = None) -> Calculation[Credit]:
     """The payments, the expected credit loss and the capital. A scenario that is supposed is listed with no weight."""
     if supposing:
+        if WHAT_IF in inputs.scenarios:
+            raise InputError(f'A what-if is listed as "{WHAT_IF}", and a scenario has that name. Rename the scenario.')
         inputs = replace(inputs, scenarios={**inputs.scenarios, WHAT_IF: replace(supposing, weight_pct=0)})
     return Calculation(
         sums_of=partial(summed.credit_sums, inputs=inputs),
