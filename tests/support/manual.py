@@ -10,6 +10,7 @@ REAL = {
     "Sales.csv": "uk/hpi/Sales-2023-01.csv.gz",
     "postcodes.csv": "uk/geography/postcode-sector-to-district.csv",
     "latest-yield-curve-data.zip": "uk/boe/latest-yield-curve-data.zip",
+    "bank-rate.csv": "uk/boe/bank-rate-history-2025.csv",
     "pp-RG30.csv": "uk/ppd/pp-RG30.csv",
     "bulletindataset9.xlsx": "uk/costs/bulletindataset9.xlsx",
     "HPI_PO_summary.xls": "us/fhfa/HPI_PO_summary.xls",
