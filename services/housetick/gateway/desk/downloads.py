@@ -27,7 +27,10 @@ _DOWNLOADS = {
         command=("pack",), formats=("xlsx", "html"), options=("version", "from", "basis"), switches=("present",)
     ),
     "loans": _Download(
-        command=("get", "loans"), formats=("csv",), options=("version", "where", "sort", "scenario", "basis")
+        command=("get", "loans"),
+        formats=("csv",),
+        options=("version", "where", "sort", "scenario", "basis"),
+        switches=("credit",),
     ),
 }
 

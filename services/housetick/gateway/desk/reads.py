@@ -17,7 +17,7 @@ from housetick.gateway.rpcs import Method
 from housetick.streaming.runtime.http import GRANT
 from housetick.streaming.serving.permissions import CALLER, checked_request
 
-_STREAMS_THAT_END = ("StreamLoans", "StreamGuarantees", "StreamRejects", "StreamHistory")
+_STREAMS_THAT_END = ("StreamLoans", "StreamLoanCredit", "StreamGuarantees", "StreamRejects", "StreamHistory")
 _MOST_BYTES_OF_A_STREAM = 1_000_000
 _SECONDS_FOR_AN_ANSWER = 60
 

@@ -5,8 +5,9 @@
 //   request    has the fields that every request about it needs.
 //   segments   are those of its address.
 //   at(view, settings), loans(where, settings) and loan(id) give addresses within it.
+//   creditLoans(where, settings) lists the loans with their credit figures. Only a mortgage book has it.
 
-import { addressOf } from "../../core/address.js";
+import { addressOf, setting } from "../../core/address.js";
 import { useCall } from "../../core/use-call.js";
 
 export function mortgageBook(name) {
@@ -18,6 +19,8 @@ export function mortgageBook(name) {
     service: "portfolio",
     request: { portfolio: name },
     loan: (id) => addressOf([...segments, id]),
+    creditLoans: (where, settings = {}) =>
+      addressOf(segments, { view: "loans", figures: "credit", where, ...settings }),
   };
 }
 
@@ -46,6 +49,11 @@ function addressesUnder(segments) {
     at: (view, settings = {}) => addressOf(segments, { view, ...settings }),
     loans: (where, settings = {}) => addressOf(segments, { view: "loans", where, ...settings }),
   };
+}
+
+/** Says whether the setting `figures` asks for a book's credit figures, in place of its values. */
+export function showsCredit(book) {
+  return book.isMortgage && setting("figures") === "credit";
 }
 
 /** Gives the call for the books of one kind, and their names. */

@@ -30,6 +30,15 @@ export function ScenarioList({ book, mortgageLabel = "Scenario" }) {
   return html`<${SettingList} name="scenario" label=${label} options=${[["", "None"], ...names]} />`;
 }
 
+/** Chooses between a mortgage book's values and its credit figures. */
+export function FiguresList({ book }) {
+  const options = [
+    ["", "Values"],
+    ["credit", "Credit"],
+  ];
+  return book.isMortgage && html`<${SettingList} name="figures" label="Figures" options=${options} />`;
+}
+
 export function FilterEditor({ book, catalogue }) {
   const filters = settingList("where");
   const setFilters = (where) => goTo(addressWith({ where }));

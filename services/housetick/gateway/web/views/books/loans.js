@@ -1,8 +1,9 @@
-// The loans that pass some filters. The settings are `where`, `scenario`, `sort`, `top` and, for mortgages, `limit`.
+// The loans that pass some filters.
+// The settings are `where`, `scenario`, `sort`, `top` and, for mortgages, `limit` and `figures`.
 
 import { addressWith, redirectTo, setting, settingList } from "../../core/address.js";
 import { filterText } from "../../core/filters.js";
-import { counted, FINE_PERCENT, inWords, PLAIN, POUNDS, TEXT } from "../../core/format.js";
+import { counted, FINE_PERCENT, inWords, PERCENT, PLAIN, POUNDS, TEXT } from "../../core/format.js";
 import { html, useEffect } from "../../core/preact.js";
 import { fileNameOf, saveDownload } from "../../core/saving.js";
 import { useCall, useLoad } from "../../core/use-call.js";
@@ -11,8 +12,8 @@ import { Card } from "../../parts/card.js";
 import { SettingList } from "../../parts/form.js";
 import { Cautions, Hint, TaskState } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
-import { ownLabel, useColumns } from "./book.js";
-import { FilterEditor, ScenarioList } from "./filter-editor.js";
+import { ownLabel, showsCredit, useColumns } from "./book.js";
+import { FiguresList, FilterEditor, ScenarioList } from "./filter-editor.js";
 import { aboutSlice } from "./slice-table.js";
 
 const USUAL_SORT = "balance:desc";
@@ -31,6 +32,22 @@ const MORTGAGE_COLUMNS = [
 const SCENARIO_COLUMNS = [
   { label: "Shortfall on a sale", field: "sale_shortfall", unit: POUNDS },
   { label: "Expected loss", field: "expected_loss", unit: POUNDS },
+];
+const CREDIT_COLUMNS = [
+  { label: "Balance", field: "balance", unit: POUNDS },
+  { label: "Rate now", field: "current_rate_pct", unit: FINE_PERCENT },
+  { label: "Monthly payment", field: "monthly_payment", unit: POUNDS },
+  { label: "Fix ends", field: "fix_ends", isUnbroken: true },
+  { label: "Payment shock", field: "payment_shock", unit: POUNDS },
+  { label: "Shock to income", field: "shock_to_income_pct", unit: PERCENT },
+  { label: "Interest cover", field: "interest_cover_pct", unit: PERCENT },
+  { label: "Stage", field: "stage", unit: PLAIN },
+  { label: "Expected credit loss", field: "expected_credit_loss", unit: POUNDS },
+  { label: "Risk weight", field: "risk_weight_pct", unit: PERCENT },
+  { label: "Risk-weighted assets", field: "risk_weighted_assets", unit: POUNDS },
+  { label: "Regulatory value", field: "regulatory_value", unit: POUNDS },
+  { label: "New value due", field: "new_value_due", isUnbroken: true },
+  { label: "Fall to a new value", field: "fall_to_trigger_pct", unit: FINE_PERCENT },
 ];
 const EQUITY_RELEASE_COLUMNS = [
   { label: "Balance", field: "balance", unit: POUNDS },
@@ -69,12 +86,14 @@ function FilteredLoans({ book }) {
     sort: setting("sort") || USUAL_SORT,
     top: setting("top") || LENGTHS[0],
     scenario: setting("scenario"),
+    isOfCredit: showsCredit(book),
   };
   const catalogue = useColumns(book, query.scenario).data;
   const call = useLoad(["loans", book.request, query], (ask) => loadLoans(ask, book, query), { service: book.service });
   const controls = html`
     <${FilterEditor} book=${book} catalogue=${catalogue} />
     <div class="controls">
+      <${FiguresList} book=${book} />
       <${ScenarioList} book=${book} />
       <${SettingList} name="top" label="Loans to list" options=${LENGTHS} usual=${LENGTHS[0]} />
     </div>
@@ -86,12 +105,12 @@ function FilteredLoans({ book }) {
   `;
 }
 
-async function loadLoans(ask, book, { where, sort, top, scenario }) {
+async function loadLoans(ask, book, { where, sort, top, scenario, isOfCredit }) {
   const listing = { ...book.request, "query.where": where, "query.sort": sort, "query.top": top };
   const [{ slice }, { replies }] = await Promise.all([
     ask("GetSlice", { ...book.request, scenario, "query.where": where, "query.measures": ["loans", "balance"] }),
     book.isMortgage
-      ? ask("StreamLoans", { ...listing, scenario })
+      ? ask(isOfCredit ? "StreamLoanCredit" : "StreamLoans", { ...listing, scenario })
       : ask("StreamGuarantees", { ...listing, stress: scenario }),
   ]);
   return { slice, loans: replies.flatMap((reply) => reply.loans) };
@@ -100,17 +119,18 @@ async function loadLoans(ask, book, { where, sort, top, scenario }) {
 function LoanList({ book, query, version, slice, loans }) {
   const task = useTask();
   const [count, balance] = slice.total.figures.map((figure) => figure.value);
+  const { where, sort, scenario, isOfCredit } = query;
   const saveAll = (signal) =>
     saveDownload("loans", {
       portfolio: book.name,
       format: "csv",
-      query: { version, where: query.where, sort: query.sort, scenario: query.scenario, basis: book.basis },
-      fileName: fileNameOf([book.name, book.basis, "all loans", query.scenario, "at", version]),
+      query: { version, where, sort, scenario, basis: book.basis, credit: isOfCredit },
+      fileName: fileNameOf([book.name, book.basis, "all loans", isOfCredit ? "credit" : "", scenario, "at", version]),
       signal,
     });
   const tools = html`
     <button class="plain" disabled=${task.isRunning} onClick=${() => task.run(saveAll)}>
-      Download all ${counted(count, "loan")}, with every column
+      Download all ${counted(count, "loan")}, with every ${isOfCredit ? "credit figure" : "column"}
     </button>
   `;
   const shown = loans.length < count ? ` The first ${counted(loans.length, "is", "are")} listed.` : "";
@@ -139,14 +159,18 @@ function LoanList({ book, query, version, slice, loans }) {
   `;
 }
 
+function resultColumns(book, loans, query) {
+  if (!book.isMortgage) {
+    return loans.some((loan) => loan.unpriced) ? [...EQUITY_RELEASE_COLUMNS, WHY_UNPRICED] : EQUITY_RELEASE_COLUMNS;
+  }
+  if (query.isOfCredit) {
+    return CREDIT_COLUMNS;
+  }
+  return query.scenario ? MORTGAGE_COLUMNS.toSpliced(3, 0, ...SCENARIO_COLUMNS) : MORTGAGE_COLUMNS;
+}
+
 function columnsOf(book, loans, query) {
-  const results = book.isMortgage ? [...MORTGAGE_COLUMNS] : [...EQUITY_RELEASE_COLUMNS];
-  if (book.isMortgage && query.scenario) {
-    results.splice(3, 0, ...SCENARIO_COLUMNS);
-  }
-  if (loans.some((loan) => loan.unpriced)) {
-    results.push(WHY_UNPRICED);
-  }
+  const results = resultColumns(book, loans, query);
   const labels = ["Loan", ...results.map(({ label }) => label)];
   const own = (loans[0]?.own ?? []).map(({ column }, position) => ({
     label: ownLabel(column, labels),
