@@ -1,4 +1,5 @@
-// Why a book's measures moved between two versions. The settings are `vs`, `measure`, `by` and `scenario`.
+// Why a book's measures moved between two versions.
+// The settings are `vs`, `measure`, `by`, `scenario` and, for mortgages, `figures`.
 
 import { addressWith, goTo, setting } from "../../core/address.js";
 import { filtersOfBand, filtersOfGroup } from "../../core/filters.js";
@@ -9,19 +10,40 @@ import { Card } from "../../parts/card.js";
 import { SettingList } from "../../parts/form.js";
 import { Cautions, Hint } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
-import { colourOfChange, useColumns } from "./book.js";
+import { colourOfChange, showsCredit, useColumns } from "./book.js";
 import { GroupingFields } from "./cuts.js";
-import { ScenarioList } from "./filter-editor.js";
+import { FiguresList, ScenarioList } from "./filter-editor.js";
 import { NOT_GIVEN } from "./slice-table.js";
 import { NothingBeforeOldTape, useNeedsAStart } from "./tapes.js";
+
+/** A bridge follows these only when it is asked to, because they take it through more steps. */
+const CREDIT_MEASURES = [
+  "balance",
+  "monthly_payments",
+  "weighted_rate_pct",
+  "payment_shock",
+  "expected_credit_loss",
+  "loss_coverage_pct",
+  "regulatory_value",
+  "risk_weighted_assets",
+  "risk_weight_pct",
+  "capital",
+];
+/** The steps are those of the first of these that a bridge has, until the reader chooses. */
+const USUAL_MEASURES = ["weighted_ltv_pct", "guarantee_cost", "risk_weighted_assets"];
 
 export function Compare({ book }) {
   const by = setting("by");
   const options = { service: book.service, isCostly: true };
   const ends = { ...book.request, from_version: setting("vs") };
-  const call = useCall("GetBridge", { ...ends, "query.by": by, "query.scenario": setting("scenario") }, options);
-  const movement = useCall("ExplainMovement", book.isMortgage ? ends : null, options);
-  const catalogue = useColumns(book).data;
+  const scenario = setting("scenario");
+  const columns = useColumns(book);
+  const catalogue = columns.data;
+  const measures = showsCredit(book) ? creditMeasures(columns, scenario) : [];
+  const request = measures && { ...ends, "query.by": by, "query.scenario": scenario, "query.measures": measures };
+  const call = useCall("GetBridge", request, options);
+  const showsBands = book.isMortgage && !showsCredit(book);
+  const movement = useCall("ExplainMovement", showsBands ? ends : null, options);
   const needsAStart = useNeedsAStart(book, call);
   if (needsAStart) {
     return html`<${Card} title="What changed"><${NothingBeforeOldTape} /><//>`;
@@ -37,6 +59,7 @@ export function Compare({ book }) {
       `
     }
     <div class="controls">
+      <${FiguresList} book=${book} />
       ${
         catalogue &&
         html`
@@ -69,7 +92,7 @@ export function Compare({ book }) {
     }
     ${
       call.data &&
-      book.isMortgage &&
+      showsBands &&
       html`
         <${Card} title="Loans that changed their LTV band" call=${movement}>
           ${({ movement: { migrations } }) => html`<${Migrations} book=${book} migrations=${migrations} />`}
@@ -77,6 +100,15 @@ export function Compare({ book }) {
       `
     }
   `;
+}
+
+/** A credit loss needs a scenario, or some that have weights. Gives null until the call for the `columns` says. */
+function creditMeasures(columns, scenario) {
+  if (scenario || columns.error) {
+    return CREDIT_MEASURES;
+  }
+  const offered = columns.data?.measures.map(({ name }) => name);
+  return offered ? CREDIT_MEASURES.filter((name) => offered.includes(name)) : null;
 }
 
 /** Names a BridgeEnd, as in "Close 2026-11, as at 2026-09". */
@@ -108,9 +140,7 @@ function Totals({ bridge }) {
 
 function Steps({ book, bridge, by }) {
   const names = bridge.total.map(({ measure }) => measure.name);
-  const usual = [book.isMortgage ? "weighted_ltv_pct" : "guarantee_cost", ...names].find((name) =>
-    names.includes(name),
-  );
+  const usual = [...USUAL_MEASURES, ...names].find((name) => names.includes(name));
   const position = names.indexOf(names.includes(setting("measure")) ? setting("measure") : usual);
   const chosen = bridge.total[position];
   const unit = unitOfMeasure(chosen.measure);
@@ -134,7 +164,7 @@ function Steps({ book, bridge, by }) {
       rows=${steps}
       total=${total}
       isInOrder
-      whenEmpty="Nothing moved it."
+      whenEmpty=${total.change === null ? "A figure is missing, and so there are no steps." : "Nothing moved it."}
     />
     ${steps.length < chosen.steps.length && html`<${Hint}>Steps that made no difference are not listed.<//>`}
     ${bridge.by && html`<${Groups} book=${book} bridge=${bridge} by=${by} position=${position} unit=${unit} />`}
@@ -150,7 +180,7 @@ function Groups({ book, bridge, by, position, unit }) {
     {
       label: bridge.by.label,
       value: (group) => group.group || NOT_GIVEN,
-      href: (group) => book.loans(filtersOfGroup(by, group.group)),
+      href: (group) => book.loans(filtersOfGroup(by, group.group), { figures: setting("figures") }),
     },
     { label: "Opening", value: (group) => itsBridge(group).opening, unit },
     ...steps.map(({ name, label }) => ({ label, value: (group) => changeOf(group, name), unit: changeIn(unit) })),

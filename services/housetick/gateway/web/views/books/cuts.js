@@ -16,6 +16,9 @@ import { aboutSlice, SliceTable } from "./slice-table.js";
 const USUAL_GROUPING = "region";
 const GROUPING_LABELS = ["Cut by", "Then by", "And then by"];
 const POUND_BANDS = "100000,250000,500000,1000000";
+const MONTHLY_BANDS = "500,1000,1500,2500";
+const RATE_BANDS = "2,3,4,5,6,7,8";
+const WEIGHT_BANDS = "20,30,40,50,75,100";
 /** The bands that these columns start with. Without any, each loan would be a group of its own. */
 const USUAL_EDGES = {
   balance: POUND_BANDS,
@@ -23,6 +26,26 @@ const USUAL_EDGES = {
   indexed_value: POUND_BANDS,
   secured: POUND_BANDS,
   age: "65,70,75,80,85,90",
+  interest_only_balance: POUND_BANDS,
+  regulatory_value: POUND_BANDS,
+  rate_pct: RATE_BANDS,
+  revert_rate_pct: RATE_BANDS,
+  current_rate_pct: RATE_BANDS,
+  monthly_payment: MONTHLY_BANDS,
+  payment_after_fix: MONTHLY_BANDS,
+  monthly_rent: MONTHLY_BANDS,
+  income: "25000,50000,75000,100000,150000",
+  days_past_due: "0,30,60,89",
+  origination_default_pct: "0.25,0.5,1,2,5",
+  payment_shock: "0,100,250,500,1000",
+  shock_to_income_pct: "0,2.5,5,10,20",
+  interest_cover_pct: "100,125,145,200",
+  expected_credit_loss: "10,100,1000,10000",
+  regulatory_ltv_pct: "50,60,70,80,90,100",
+  fall_to_trigger_pct: "1,5,10,20",
+  risk_weight_pct: WEIGHT_BANDS,
+  risk_weight_before_2027_pct: WEIGHT_BANDS,
+  risk_weighted_assets: "25000,50000,100000,250000",
 };
 const SUMMARIES = { sum: "Total", mean: "Mean", weighted: "Mean by balance" };
 
@@ -154,7 +177,7 @@ function Measures({ catalogue, chosen }) {
   return html`
     <details>
       <summary>Choose the measures</summary>
-      <fieldset><legend class="unseen">Measures</legend>${boxes}</fieldset>
+      <fieldset class="in-columns"><legend class="unseen">Measures</legend>${boxes}</fieldset>
     </details>
   `;
 }
