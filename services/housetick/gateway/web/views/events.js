@@ -134,7 +134,7 @@ function summariseTargetChange(event) {
 }
 
 function summariseLimitChange(event) {
-  const share = event.value_pct == null ? "" : `, at ${FINE_PERCENT.show(event.value_pct)}`;
+  const figure = event.value_pct == null ? "" : `, at ${FINE_PERCENT.show(event.value_pct)}`;
   const levels = `amber ${RATE.show(event.amber_pct)}, red ${RATE.show(event.red_pct)}`;
   return {
     kind: "limit",
@@ -142,7 +142,7 @@ function summariseLimitChange(event) {
     subject: event.portfolio,
     href: () => mortgageBook(event.portfolio).at(null, { at: event.version }),
     label: html`<${LimitPill} state=${event.new_status} />`,
-    text: `The limit “${event.limit}” went from ${event.old_status} to ${event.new_status}${share} (${levels})`,
+    text: `The limit “${event.limit}” went from ${event.old_status} to ${event.new_status}${figure} (${levels})`,
     asAt: event.as_at,
   };
 }

@@ -32,11 +32,17 @@ const FIGURE_LABELS = {
   due_loans: "Loans due a revaluation",
   referred_loans: "Loans referred",
   sale_shortfall: "Shortfall on a sale",
-  value_pct: "Share",
+  value_pct: "Stands at",
+  payment_shock: "Monthly payment shock",
+  short_cover_loans: "Let loans short of cover",
+  risk_weighted_assets: "Risk-weighted assets",
   target_pct: "Indicative target",
   adopted_pct: "Adopted target",
   dhai: "DHAI",
 };
+
+/** The endings of the names of the figures that are money. */
+const IN_POUNDS = /(value|balance|cost|loss|shortfall|surplus|grant_requirement|payments|payment_shock|assets)$/;
 
 /** Lists a receipt's notes, and those of each of its releases. */
 function notesIn(receipt) {
@@ -158,7 +164,7 @@ function figureInWords({ figure }) {
 function resultInWords({ service, result }) {
   const [prefix] = result.split("/");
   const subject = result.slice(`${prefix}/`.length);
-  if (service === "portfolio" && ["valuation", "risk"].includes(prefix)) {
+  if (service === "portfolio" && ["valuation", "risk", "credit"].includes(prefix)) {
     return subject;
   }
   if (service === "nneg" && prefix === "book") {
@@ -171,5 +177,5 @@ function unitOfEffect({ figure }) {
   if (figure.endsWith("_pct")) {
     return FINE_PERCENT;
   }
-  return /(value|balance|cost|loss|shortfall|surplus|grant_requirement)$/.test(figure) ? POUNDS : NUMBER;
+  return IN_POUNDS.test(figure) ? POUNDS : NUMBER;
 }

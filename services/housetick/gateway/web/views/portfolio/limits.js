@@ -27,11 +27,11 @@ export function Breaches({ book, limits }) {
   const breaches = worstFirst(limits).filter((limit) => limit.status !== "green");
   return breaches.map((limit) => {
     const level = RATE.show(limit.status === "red" ? limit.red_pct : limit.amber_pct);
-    const share = limit.value_pct == null ? "not measured now" : FINE_PERCENT.show(limit.value_pct);
+    const figure = limit.value_pct == null ? "not measured now" : FINE_PERCENT.show(limit.value_pct);
     return html`
       <${Notice} key=${limit.name} tone=${limit.status}>
-        <strong>The limit “${limit.name}” is ${limit.status}.</strong> ${meaningOf(limit)}: ${share}, against a level
-        of ${level}. <a href=${book.at("loans", { limit: limit.name })}>See the loans</a>
+        <strong>The limit “${limit.name}” is ${limit.status}.</strong> ${meaningOf(limit)}: ${figure}, against a
+        level of ${level}. <a href=${book.at("loans", { limit: limit.name })}>See the loans</a>
       <//>
     `;
   });
@@ -41,7 +41,7 @@ export function Limits({ book, risk }) {
   const columns = [
     { label: "Limit", value: (limit) => limit.name, href: (limit) => book.at("loans", { limit: limit.name }) },
     { label: "State", value: stateOfLimit, show: (state) => html`<${LimitPill} state=${state} />` },
-    { label: "Share", value: (limit) => limit.value_pct, unit: FINE_PERCENT },
+    { label: "Stands at", value: (limit) => limit.value_pct, unit: FINE_PERCENT },
     { label: "Amber", value: (limit) => limit.amber_pct, unit: RATE },
     { label: "Red", value: (limit) => limit.red_pct, unit: RATE },
     {
