@@ -113,6 +113,10 @@ class Desk:
         read = "table => [...table.tBodies[0].rows].map((row) => [...row.cells].map((cell) => cell.innerText.trim()))"
         return self.table(table).evaluate(read)
 
+    def loans_listed(self):
+        """Return the number of loans that pass the filters of a list."""
+        return number_in(self.page.locator(".count strong").first.inner_text())
+
     def chart(self, description):
         return self.page.get_by_role("img", name=description)
 

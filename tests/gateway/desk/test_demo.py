@@ -80,6 +80,7 @@ VIEWS = {
     "portfolio/synthetic?vs=30": "Loans referred for a valuation",
     "portfolio/synthetic?view=cuts&by=ltv_pct&where=balance+>+1": "The book by type of home",
     "portfolio/synthetic?view=loans&scenario=severe": "Shortfall on a sale",
+    "portfolio/synthetic?view=credit&rate_change_points=2&vs=30": "At today's rates",
     "portfolio/synthetic?view=what-if&shock_pct=-20": "Balance at an LTV of over 100%",
     "portfolio/synthetic?view=compare&by=region": "House prices in the new months",
     "portfolio/synthetic?view=closes": "Not closed",
@@ -126,6 +127,48 @@ def test_the_value_chart_and_the_bands_draw_the_books_own_figures(demo, desk):
     assert (published["mode"], len(line["x"]), line["x"][-len(published["x"]) :]) == ("markers", 36, published["x"])
     balances = [band["balance"] for band in desk.run("get", "valuation", "synthetic", "--json").json["ltv_bands"]]
     assert desk.bar_lengths("Balance by LTV") == pytest.approx([one / max(balances) for one in balances], abs=0.02)
+
+
+def test_the_credit_tab_has_the_books_own_figures_and_a_row_leads_to_the_loans_that_it_counts(desk):
+    credit = desk.run("get", "credit", "synthetic", "--json").json
+    desk.open("portfolio/synthetic?view=credit")
+    expect(desk.figure("Expected credit loss")).to_have_text(f"£{credit['expected_credit_loss']:,.0f}")
+    (bars,) = desk.traces("Balance by the quarter in which its fix ends")
+    assert bars["y"] == pytest.approx([quarter["balance"] / 1e6 for quarter in credit["fixes_ending"]])
+
+    # The demo's downturn has rates a point higher.
+    desk.field("Change in rates, points").fill("1")
+    desk.follow(desk.button("Work it out"))
+    downturn = next(scenario for scenario in credit["scenarios"] if scenario["name"] == "downturn")
+    expect(desk.cells("What if", "Monthly payments").nth(2)).to_have_text(f"£{downturn['monthly_payments']:,.0f}")
+
+    for table, row in {
+        "Fixes ending": credit["fixes_ending"][-1],
+        "Homes due a new value": credit["values_due"][-1],
+        "What the totals leave out": credit["gaps"][-1],
+        "Stages": credit["stages"][-1],
+    }.items():
+        desk.go("portfolio/synthetic?view=credit")
+        desk.follow(desk.table(table).get_by_role("link").last)
+        assert desk.loans_listed() == row["loans"] > 0, table
+    headings, *rows = desk.downloaded_rows(desk.page.get_by_role("button", name="Download all"))
+    losses = [float(row[headings.index("expected_credit_loss")]) for row in rows]
+    assert sum(losses) == pytest.approx(credit["stages"][-1]["expected_credit_loss"])
+
+
+def test_a_loans_years_add_up_to_its_credit_loss_and_a_bridges_steps_to_the_books_change(desk):
+    desk.open("portfolio/synthetic?view=loans&figures=credit&where=stage+%3D+2&sort=expected_credit_loss:desc")
+    desk.follow(desk.table("Loans").get_by_role("link").first)
+    expect(desk.card("Credit")).to_contain_text("It is in stage 2")
+    weights = {"steady": 0.7, "downturn": 0.25, "severe": 0.05}
+    loss = sum(weights[row[0]] * number_in(row[-1]) for row in desk.rows("The credit loss by year"))
+    assert number_in(desk.figure("Expected credit loss").inner_text()) == pytest.approx(loss, abs=0.2)
+
+    desk.go("portfolio/synthetic?view=compare&vs=30&figures=credit&measure=expected_credit_loss")
+    change = number_in(desk.cells("What changed", "Expected credit loss").last.inner_text())
+    steps = [number_in(amount) for _step, amount in desk.rows("Why it changed")]
+    assert sum(steps) == pytest.approx(change, abs=3)
+    assert change != 0
 
 
 def test_a_guarantees_years_add_up_to_its_cost_and_a_cell_of_the_rate_card_leads_to_its_quote(desk):
@@ -348,6 +391,7 @@ def test_grpcurl_lists_and_calls_every_service(demo):
         "AffordabilityService/RankAreas": {"name": "synthetic"},
         "BridgeService/GetBridge": {"portfolio": "synthetic"},
         "ChangeService/ListBooks": {},
+        "CreditService/GetCredit": {"portfolio": "synthetic"},
         "MarketService/ListSeries": {"prefix": "synthetic/"},
         "NnegService/GetRateCard": {},
         "OperationsService/GetStatus": {},

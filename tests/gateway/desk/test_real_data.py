@@ -64,10 +64,6 @@ def expected(data):
     return loans.assign(ltv_pct=100 * loans.balance / loans.indexed_value)
 
 
-def count_listed(desk):
-    return number_in(desk.page.locator(".count strong").first.inner_text())
-
-
 def test_the_value_chart_draws_the_real_path_and_what_was_published_as_separate_points(desk):
     desk.open("portfolio/main")
     line, published = desk.traces("Indexed value by month")
@@ -92,7 +88,7 @@ def test_a_band_leads_to_its_loans_a_loan_to_its_working_and_the_list_to_a_file(
 
     desk.follow(desk.table("Balance by LTV").get_by_role("link", name="80 to 90%"))
     in_the_band = expected[(expected.ltv_pct > 80) & (expected.ltv_pct <= 90)].sort_values("ltv_pct", ascending=False)
-    assert count_listed(desk) == len(in_the_band)
+    assert desk.loans_listed() == len(in_the_band)
     desk.follow(desk.table("Loans").get_by_role("button", name="LTV"))
     assert [row[0] for row in desk.rows("Loans")[:5]] == list(in_the_band.loan_id[:5])
     headings, *rows = desk.downloaded_rows(desk.page.get_by_role("button", name="Download all"))
@@ -113,7 +109,7 @@ def test_each_region_and_limit_leads_to_exactly_the_loans_that_it_counts(desk):
     for name, loans, *_ in regions:
         desk.go("portfolio/main")
         desk.follow(desk.table("Regions").get_by_role("link", name=name))
-        assert count_listed(desk) == number_in(loans)
+        assert desk.loans_listed() == number_in(loans)
     for name, _state, share, *_ in limits:
         desk.go("portfolio/main")
         desk.follow(desk.table("Limits").get_by_role("link", name=name))
@@ -164,6 +160,26 @@ def test_a_what_if_on_the_book_stands_beside_the_real_figure(desk, expected):
     expect(desk.cells("What if", "Expected loss")).to_have_text(["Expected loss", DASH, DASH, DASH])
     desk.go("portfolio/main?view=what-if")
     expect(desk.cells("Breaking points", "london")).to_have_text(["london", "Past it now", "Past it now"])
+
+
+def test_a_book_with_no_terms_has_risk_weights_and_names_the_columns_that_it_lacks(desk):
+    desk.open("portfolio/main?view=credit")
+    expect(desk.main.locator(".notice", has_text="no loan terms")).to_contain_text("rate_pct and maturity_date")
+    credit = desk.run("get", "credit", "main", "--json").json
+    expect(desk.figure("Average risk weight")).to_have_text(f"{credit['risk_weight_pct']:.1f}%")
+    expect(desk.figure("Monthly payments")).to_have_count(0)
+    desk.follow(desk.table("Further falls").get_by_role("link", name="5%"))
+    assert desk.loans_listed() == credit["further_falls"][1]["loans"] > 0
+
+    desk.go("portfolio/main?view=credit")
+    desk.follow(desk.cells("What the totals leave out", "Monthly payments").get_by_role("link"))
+    assert desk.loans_listed() == 34_782
+    _loan, _balance, rate, payment, *_ = desk.rows("Loans")[0]
+    assert (rate, payment) == (DASH, DASH)
+
+    desk.follow(desk.table("Loans").get_by_role("link").first)
+    expect(desk.card("Credit")).to_contain_text("With no interest rate, it has no payment or credit loss.")
+    expect(desk.card("The credit loss, year by year")).to_have_count(0)
 
 
 def test_a_loan_over_its_homes_value_says_so_and_that_no_referral_test_was_run(desk):

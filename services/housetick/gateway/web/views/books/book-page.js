@@ -18,19 +18,18 @@ import { Trend } from "./trend.js";
 
 const ENTRIES_SEARCHED = 100;
 
-/** `Summary` is the first part, and `ownPart` is the one that only this kind of book has. */
-export function BookPage({ book, kind, lists, Summary, ownPart }) {
+/** `Summary` is the first part, and `ownParts` are those that only this kind of book has. */
+export function BookPage({ book, kind, lists, Summary, ownParts }) {
   const parts = [
-    { name: null, label: "Summary", Part: Summary },
+    { name: null, label: "Summary", Part: Summary, compares: true },
     { name: "cuts", label: "Cuts", Part: Cuts },
     { name: "loans", label: "Loans", Part: Loans },
-    ownPart,
-    { name: "compare", label: "Compare", Part: Compare },
+    ...ownParts,
+    { name: "compare", label: "Compare", Part: Compare, compares: true },
     { name: "closes", label: "Closes", Part: Trend },
     { name: "sources", label: "Sources", Part: Sources },
   ];
   const { tabs, chosen } = partsOf(parts, book.segments);
-  const compares = chosen.Part === Summary || chosen.Part === Compare;
   const controls = html`<${LoanSearch} book=${book} />${lists}`;
   const pack = html`<${DialogButton} label="Pack" title="The committee pack"><${Pack} book=${book} /><//>`;
   return html`
@@ -40,7 +39,7 @@ export function BookPage({ book, kind, lists, Summary, ownPart }) {
       controls=${controls}
       buttons=${pack}
       tabs=${tabs}
-      compares=${compares}
+      compares=${Boolean(chosen.compares)}
       isOfBooks
     >
       <${WhereItWent} book=${book} />

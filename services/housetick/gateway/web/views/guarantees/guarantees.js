@@ -13,7 +13,7 @@ import { NoBasis } from "./footing.js";
 import { GuaranteeOfLoan } from "./loan.js";
 import { Summary } from "./summary.js";
 
-const CASH_FLOWS = { name: "cash-flows", label: "Cash flows", Part: CashFlows };
+const OWN_PARTS = [{ name: "cash-flows", label: "Cash flows", Part: CashFlows }];
 
 export function GuaranteesView({ names: [name, basis, loanId] }) {
   const books = useBookNames("equity-release");
@@ -47,6 +47,6 @@ export function GuaranteesView({ names: [name, basis, loanId] }) {
     />
   `;
   return html`
-    <${BookPage} book=${book} kind="Equity-release book" lists=${lists} Summary=${Summary} ownPart=${CASH_FLOWS} />
+    <${BookPage} book=${book} kind="Equity-release book" lists=${lists} Summary=${Summary} ownParts=${OWN_PARTS} />
   `;
 }

@@ -1,4 +1,4 @@
-// One mortgage: its figures, how its home was valued, and what else is known of it.
+// One mortgage: its figures, how its home was valued, what else is known of it, and its credit figures.
 
 import { equalTo } from "../../core/filters.js";
 import { FINE_PERCENT, inWords, POUNDS, RATE } from "../../core/format.js";
@@ -12,6 +12,7 @@ import { ownLabel } from "../books/book.js";
 import { LoanSearch } from "../books/book-page.js";
 import { ownValue } from "../books/loans.js";
 import { HomeWorking } from "../books/working.js";
+import { CreditOfLoan } from "../credit/loan.js";
 
 const HEADLINES = [
   { label: "Indexed value", value: (loan) => loan.indexed_value, unit: POUNDS },
@@ -26,7 +27,7 @@ export function LoanView({ book, loanId }) {
   const call = useCall("GetLoan", request, options);
   const compared = useComparedCall("GetLoan", request, options);
   const valuation = useCall("GetValuation", book.request, options).data?.valuation;
-  const about = () => [valuation?.version === call.data.version && asAt(valuation.as_at)];
+  const about = ({ version }) => [valuation?.version === version && asAt(valuation.as_at)];
   const kind = html`A loan in <a href=${book.at(null)}>${book.name}</a>`;
   return html`
     <${Page} title="Loan ${loanId}" kind=${kind} isOfBooks controls=${html`<${LoanSearch} book=${book} />`}>
@@ -45,6 +46,7 @@ export function LoanView({ book, loanId }) {
           <${Card} title="The loan and its home" call=${call} about=${about} isHalf>
             ${({ loan }) => html`<${Facts} name="The loan and its home" facts=${factsOf(loan)} />`}
           <//>
+          <${CreditOfLoan} book=${book} loanId=${loanId} about=${about} />
         `
       }
     <//>

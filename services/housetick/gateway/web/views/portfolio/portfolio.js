@@ -6,11 +6,15 @@ import { Empty } from "../../parts/labels.js";
 import { FirstOf, SegmentList } from "../../parts/page.js";
 import { mortgageBook, useBookNames } from "../books/book.js";
 import { BookPage } from "../books/book-page.js";
+import { Credit } from "../credit/credit.js";
 import { LoanView } from "./loan.js";
 import { Stress } from "./stress.js";
 import { Summary } from "./summary.js";
 
-const STRESS = { name: "what-if", label: "What if", Part: Stress };
+const OWN_PARTS = [
+  { name: "credit", label: "Credit", Part: Credit, compares: true },
+  { name: "what-if", label: "What if", Part: Stress },
+];
 
 export function PortfolioView({ names: [name, loanId] }) {
   const books = useBookNames("mortgage");
@@ -26,5 +30,7 @@ export function PortfolioView({ names: [name, loanId] }) {
     return html`<${LoanView} book=${book} loanId=${loanId} />`;
   }
   const lists = html`<${SegmentList} label="Book" position=${1} names=${books.names} keeps=${["view"]} />`;
-  return html`<${BookPage} book=${book} kind="Mortgage book" lists=${lists} Summary=${Summary} ownPart=${STRESS} />`;
+  return html`
+    <${BookPage} book=${book} kind="Mortgage book" lists=${lists} Summary=${Summary} ownParts=${OWN_PARTS} />
+  `;
 }
