@@ -83,15 +83,18 @@ class Results(Generic[T]):
         """Say whether a result has ever been published for a name. It does not wait for the processor."""
         return self._log.has_held(self._kind.key(name))
 
-    async def _version(self, name: str, request: Any) -> int:
-        """Return the version at which to answer a request, once its results have been published."""
+    async def _reach_any_past_version(self, request: Any) -> None:
         wanted = given_version(request)
-        await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date below.
+        await journal_version(self._journal, wanted or 0)  # With no version, it is brought up to date later.
         self._journal.ledger.check_is_live(wanted or 0)
         if wanted is not None and wanted < self._journal.ledger.version:
             await self._log.reach(wanted)  # The name may have had a result then, and have been removed since.
+
+    async def _version(self, name: str, request: Any) -> int:
+        """Return the version at which to answer a request, once its results have been published."""
+        await self._reach_any_past_version(request)
         await self.check_ever_known(name)
-        return await result_version(self._journal, self._log, wanted)
+        return await self.version_for(request)
 
     async def _check_not_failed(self, name: str, version: int) -> None:
         if failure := await self._log.at(self._subject_of(name).failure_key, version):
@@ -117,8 +120,9 @@ class Results(Generic[T]):
         return await self.at(name, await self._version(name, request), request)
 
     async def get_if_any(self, name: str, request: Any) -> T | None:
-        """Return what `get` does, for a kind of result that not every name has."""
-        version = await self._version(name, request)
+        """Return what `get` does, for a kind of result that not every name has. The name is not checked."""
+        await self._reach_any_past_version(request)
+        version = await self.version_for(request)
         await self._check_not_failed(name, version)
         if await self._log.at(self._kind.key(name), version) is None:
             return None
