@@ -44,6 +44,7 @@ class EquityReleaseOptions(OptionGroup):
             raise InputError("An equity-release book needs --basis, a TOML file such as examples/basis.toml.")
         for_mortgages = {
             "--bands": valuing.bands,
+            "--cut-off": valuing.cut_off,
             "--method": valuing.method,
             "--calibration": valuing.calibration,
             "--definitions": valuing.definitions,

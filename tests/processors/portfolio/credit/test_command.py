@@ -123,3 +123,14 @@ def test_a_shock_that_names_a_credit_figure_is_refused(tmp_path):
     ran = housetick("check", write(tmp_path, "scenario.toml", scenario))
     assert ran.code == 2
     assert "a shock cannot name expected_credit_loss" in ran.out + ran.err
+
+
+def test_a_bridge_from_files_opens_at_the_earlier_tapes_own_day_and_rates(files, tmp_path):
+    tracker = loan(rate_type="tracker", repayment="interest only")
+    old = write(tmp_path, "old.csv", tape_of([tracker | {"cut_off_date": "2020-01-31"}]))
+    files["book"].write_text(tape_of([tracker | {"rate_pct": 6.5, "cut_off_date": "2020-03-31"}]))
+    market = ("--index", files["index"][0], "--index", files["index"][1])
+    ran = housetick("bridge", files["book"], *market, "--earlier-book", old, "--measure", "monthly_payments", "--json")
+    (bridged,) = ran.json["total"]
+    assert (bridged["opening"], bridged["closing"]) == (675, 975)
+    assert {step["name"]: step["change"] for step in bridged["steps"] if step["change"]} == {"interest_rates": 300}

@@ -1,6 +1,5 @@
 """The command `housetick credit`, which gives a book's payments, credit losses and capital from files."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,6 @@ import typer
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.filters import say_if_none_passed
-from housetick.contracts.periods import parse_day_if_given
 from housetick.contracts.risk import View
 from housetick.options.general import Json, OneLoan
 from housetick.options.slices import ListingOptions
@@ -23,9 +21,6 @@ def credit(
     book: Path,
     valuing: ValuingOptions,
     listing: ListingOptions,
-    cut_off: Annotated[
-        str, typer.Option(metavar="YYYY-MM-DD", show_default=False, help="The day of the tape. [default: its own]")
-    ] = "",
     rate_change: RateChange = None,
     out: Annotated[Path | None, typer.Option(help="Write each loan's credit figures, as .csv or .parquet.")] = None,
     scenario: Annotated[
@@ -38,9 +33,7 @@ def credit(
         raise InputError("--scenario is for the loans that --out writes. The totals list every scenario.")
     supposing = rates_supposed(rate_change, loan=loan)
     view = View(scenario=scenario, loans=listing.query_for(out))
-    request = valuing.request(book)
-    request = replace(request, tape=replace(request.tape, needs_loan_terms=True), cut_off=parse_day_if_given(cut_off))
-    valued = valuing.value_request(book, request, out=out, columns_named=view.columns_named)
+    valued = valuing.value_file(book, out=out, columns_named=view.columns_named, needs_loan_terms=True)
     if out:
         loans = valued.book.loans(view, of_credit=True)
         say_if_none_passed(view.loans.where, loans=loans.height, say=say)

@@ -28,6 +28,10 @@ class ValuingOptions(OptionGroup):
         str | None,
         typer.Option(metavar="YYYY-MM-DD", help="The day for ages, terms and rates. [default: as-at]"),
     ] = None
+    cut_off: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The day of the tape, from which trackers move. [default: its own]"),
+    ] = None
     bands: Bands = None
     method: Method = None
     calibration: Annotated[
@@ -54,22 +58,25 @@ class ValuingOptions(OptionGroup):
             calibration=self.calibration,
             as_at=self.as_at,
             on=parse_day(self.on) if self.on else None,
+            cut_off=parse_day(self.cut_off) if self.cut_off else None,
             shock_pct=shock_pct,
         )
 
     def value_file(
-        self, book: Path, *, out: Path | None, shock_pct: float = 0.0, columns_named: Iterable[str] = ()
+        self,
+        book: Path,
+        *,
+        out: Path | None,
+        shock_pct: float = 0.0,
+        columns_named: Iterable[str] = (),
+        needs_loan_terms: bool = False,
     ) -> ValuedTape:
         """Value a book, print the notes and write any rejects. First check that `out` would overwrite no input.
 
         Any of the tape's own columns that are among those named are read too.
         """
-        return self.value_request(book, self.request(book, shock_pct=shock_pct), out=out, columns_named=columns_named)
-
-    def value_request(
-        self, book: Path, request: ValueRequest, *, out: Path | None, columns_named: Iterable[str]
-    ) -> ValuedTape:
-        """Do what `value_file` does, for a command that has added to the request."""
         check_not_an_input([out, self.tape.rejects], [book, *self.prices.paths])
-        request = replace(request, tape=request.tape.wanting(columns_named))
+        request = self.request(book, shock_pct=shock_pct)
+        tape = replace(request.tape.wanting(columns_named), needs_loan_terms=needs_loan_terms)
+        request = replace(request, tape=tape)
         return value(request, say, on_rejects=partial(self.tape.write_rejects, book))

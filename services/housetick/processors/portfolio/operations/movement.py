@@ -90,9 +90,20 @@ def movement(
     opening = None
     if request.compares_anything:
         earlier_market = market_from(earlier_offers, lambda note: None, accept_doubtful=accept_doubtful)
+        cut_off = earlier.tape.cut_off if request.earlier_tape else closing.book.cut_off
         opening = value_book(
-            earlier.name, earlier.tape.loans, earlier_market, as_at=request.from_as_at, defined=earlier.defined
+            earlier.name,
+            earlier.tape.loans,
+            earlier_market,
+            as_at=request.from_as_at,
+            defined=earlier.defined,
+            cut_off=cut_off,
         )
+        if request.earlier_tape or request.from_as_at:
+            own_day = cut_off if request.earlier_tape else None
+            opening = opening.with_credit_on(own_day or opening.inputs.credit.day)
+        elif valuation.on:
+            opening = opening.with_credit_on(valuation.on)
 
     # The definitions that come with housetick are asked for by a word, which is no file of the user's.
     files = [path for path in valuation.definitions if isinstance(path, Path) and path.is_file()]

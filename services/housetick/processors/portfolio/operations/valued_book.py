@@ -28,6 +28,7 @@ from housetick.market.freshness import days_by_source
 from housetick.market.market import Market
 from housetick.processors.portfolio.model import calculations, views
 from housetick.processors.portfolio.model.bridge import MortgageBridge, worst_years_at_one_end
+from housetick.processors.portfolio.model.credit.inputs import CreditInputs
 from housetick.processors.portfolio.model.credit.totals import credit
 from housetick.processors.portfolio.model.credit.working import explain_credit
 from housetick.processors.portfolio.model.inputs import ValuationInputs
@@ -78,6 +79,11 @@ class ValuedBook:
         """Return other loans, or the same with other columns, set against the same prices and definitions."""
         inputs = replace(self.inputs, own_columns=own_columns_of(loans))
         return replace(self, block=_block_of(loans, self.cut_off), inputs=inputs)
+
+    def with_credit_on(self, day: date) -> "ValuedBook":
+        """Return the book with its credit figures as they were on a day, at that day's interest rates."""
+        credit_inputs = CreditInputs.of(self.inputs.credit.settings, replace(self.inputs.market, day=day), day=day)
+        return replace(self, inputs=replace(self.inputs, credit=credit_inputs))
 
     def what_if(self, view: View) -> WhatIf:
         return calculations.what_if(self.inputs, view, version=NO_VERSION).of(self.block)
