@@ -1,8 +1,8 @@
 """The one table of loan columns: each one's name, unit, range and headings, and how the parts on a home combine.
 
 The stored schemas, the checks on a loan, the tape reader and the exports all read this table. To add a plain optional
-column, add a row in the group MORTGAGE or LOAN_TERMS, and a field to `Loan`: in the record, in portfolio.proto, and in a
-new version of LoanChange's Avro schema.
+column, add a row in the group MORTGAGE or LOAN_TERMS, and a field to `Loan`: in the record, in portfolio.proto, and in
+a new version of LoanChange's Avro schema.
 """
 
 from dataclasses import dataclass

@@ -195,7 +195,7 @@ class Bridger(Generic[Loans]):
         labels_by_finding: dict[str, list[str]] = {}
         for when, level in (("At the start", opening), ("At the end", closing)):
             for measure in self._measures:
-                if not measure.known or not (count := level[every_loan] - level[measure.known.marked]):
+                if not measure.known or not (count := measure.known.loans_left_out(level)):
                     continue
                 outcome = "so no part in" if _is_known(measure, level) else "so there is no figure, and no steps, for"
                 finding = f"{when}, {loans_have(count)} {measure.known.lacking}, and {outcome}"

@@ -27,6 +27,12 @@ class Known(Generic[Loans]):
     marked: Amount[Loans]
     lacking: str
     """What the others lack, in words that follow "3 loans have"."""
+    left_out: Amount[Loans] | None = None
+    """If the measure does not apply to every loan, this marks only those that it applies to, and that lack it."""
+
+    def loans_left_out(self, sums: Mapping[Amount[Loans], int]) -> int:
+        """Count the loans that a reader should be told of, given a group's sum of each amount."""
+        return sums[self.left_out] if self.left_out else sums[every_loan] - sums[self.marked]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -92,7 +98,7 @@ def amounts_for(measures: Iterable[Measure[Loans]]) -> list[Amount[Loans]]:
     for measure in measures:
         amounts += measure.amounts
         if measure.known:
-            amounts.append(measure.known.marked)
+            amounts += filter(None, (measure.known.marked, measure.known.left_out))
     return list(dict.fromkeys(amounts))
 
 

@@ -88,7 +88,7 @@ class Slicer(Generic[Loans]):
             return [NONE_PASSES]
         left_out: dict[str, list[str]] = {}
         for measure in self._measures:
-            if measure.known and (count := loans - total[measure.known.marked]):
+            if measure.known and (count := measure.known.loans_left_out(total)):
                 left_out.setdefault(f"{loans_have(count)} {measure.known.lacking}", []).append(measure.label)
         return [f"{finding}, and so no part in: {', '.join(labels)}." for finding, labels in left_out.items()]
 

@@ -114,7 +114,7 @@ def test_a_limit_may_be_on_a_credit_measure_or_pick_loans_by_a_credit_figure():
     let = loan(loan_id="B", balance=60_000, occupancy="let", rate_type="tracker", monthly_rent=450, stage=2)
     short_of_cover = {"kind": "concentration", "where": "short_cover = yes", "among": "occupancy = let"}
     limits, book = limits_of(
-        [loan(occupancy="owner"), let],
+        [loan(occupancy="owner", fixed_until="2022-01-01"), let],
         weight={"kind": "measure", "measure": "risk_weight_pct"},
         coverage={"kind": "measure", "measure": "loss_coverage_pct", "where": "stage = 1"},
         shock={"kind": "measure", "measure": "shock_to_income_pct"},
@@ -131,7 +131,7 @@ def test_a_limit_may_be_on_a_credit_measure_or_pick_loans_by_a_credit_figure():
         "stressed_cover": 100,
     }
     assert (limits["weight"].status, limits["weight"].meaning) == ("amber", "Average risk weight")
-    assert "2 loans have no payment shock or no income" in limits["shock"].note
+    assert "1 loan has a fix that will end, with no known shock or no income" in limits["shock"].note
     points = {point.name: point for point in book.breaking_points()}
     assert points["weight"].note.startswith("Not found, because the limit is on a measure")
 

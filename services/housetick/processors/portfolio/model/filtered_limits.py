@@ -77,7 +77,8 @@ def _share_of(limit: Limit, loans: CreditLoans, catalogue: Catalogue[CreditLoans
         measure = catalogue.measure(limit.measure)
         assert measure.known
         part, whole = (amount(loans)[passing].sum() for amount in measure.amounts)
-        loans_left_out = (passing & ~measure.known.marked(loans)).sum()
+        known = measure.known
+        loans_left_out = (passing & (known.left_out(loans) if known.left_out else ~known.marked(loans))).sum()
     else:
         sizes = sizes_in_whole(limit, loans, catalogue)
         exposed = loans.block.of_each_loans_home(exposed_homes(limit, loans.homes))

@@ -20,13 +20,19 @@ _HAS_A_PAYMENT: _Known = Known(
     marked=lambda loans: loans.payments.gaps.lacks_nothing, lacking="no rate, maturity date or way of repayment"
 )
 _HAS_A_SHOCK: _Known = Known(
-    marked=lambda loans: loans.payments.has_a_shock, lacking="no fix that ends with a known payment after it"
+    marked=lambda loans: loans.payments.has_a_shock,
+    lacking="a fix with no known end, or no known payment before or after it",
+    left_out=lambda loans: ~loans.payments.shock_gaps.lacks_nothing,
 )
 _HAS_SHOCK_AND_INCOME: _Known = Known(
-    marked=lambda loans: loans.payments.has_shock_and_income, lacking="no payment shock or no income"
+    marked=lambda loans: loans.payments.has_shock_and_income,
+    lacking="a fix that will end, with no known shock or no income",
+    left_out=lambda loans: loans.payments.fix_will_end & ~loans.payments.has_shock_and_income,
 )
 _TESTED_FOR_COVER: _Known = Known(
-    marked=lambda loans: loans.payments.is_tested_for_cover, lacking="no let home with a rent and a rate"
+    marked=lambda loans: loans.payments.is_tested_for_cover,
+    lacking="a let home with no rent or no rate",
+    left_out=lambda loans: ~loans.payments.cover_gaps.lacks_nothing,
 )
 _HAS_A_LOSS: _Known = Known(
     marked=lambda loans: loans.weighted_losses.gaps.lacks_nothing,
