@@ -42,7 +42,7 @@ def demo_definitions() -> dict[tuple[str, str], str]:
     for name, limit in _limits().items():
         records[portfolio.LIMIT, name] = limit
     records[portfolio.CALIBRATION, NAME] = _calibration()
-    credit = CreditSettings(reference_series=BANK_RATE)
+    credit = CreditSettings(reference_series=BANK_RATE, revert_pass_on_pct=100)
     records[portfolio.KIND, NAME] = portfolio.PortfolioSettings(calibration=NAME, credit=credit)
     for name, saved in _slices().items():
         records[SLICE, name] = saved

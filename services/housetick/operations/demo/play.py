@@ -110,13 +110,19 @@ class _DemoPublisher:
 
 
 async def _results_at(client: AsyncClient, version: int) -> MonthsResults:
-    valuation, target, guarantees, affordability, scheme = await asyncio.gather(
+    valuation, credit, target, guarantees, affordability, scheme = await asyncio.gather(
         client.valuation(NAME, version),
+        client.credit(NAME, version),
         client.target(NAME, version),
         client.guarantees(EQUITY_RELEASE_NAME, version),
         client.affordability(NAME, version, area=UNITED_KINGDOM),
         client.scheme(NAME, version),
     )
     return MonthsResults(
-        valuation=valuation, target=target, guarantees=guarantees, affordability=affordability, scheme=scheme
+        valuation=valuation,
+        credit=credit,
+        target=target,
+        guarantees=guarantees,
+        affordability=affordability,
+        scheme=scheme,
     )

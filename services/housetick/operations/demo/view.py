@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from housetick.contracts.affordability import Affordability
+from housetick.contracts.credit import Credit
 from housetick.contracts.nneg import Guarantees
 from housetick.contracts.ownership import SchemeFigures
 from housetick.contracts.portfolio import Valuation
@@ -25,9 +26,10 @@ _MILLION = 1e6
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class MonthsResults:
-    """One result from each processor, all at the same version."""
+    """Results from every processor, all at the same version."""
 
     valuation: Valuation
+    credit: Credit
     target: Target
     guarantees: Guarantees
     affordability: Affordability
@@ -53,6 +55,8 @@ def _headlines(results: MonthsResults) -> list[_Headline]:
         _Headline("value", valuation.indexed_value / _MILLION, "£{:,.0f}m"),
         _Headline("LTV", valuation.weighted_ltv_pct or 0, "{:.1f}%"),
         _Headline("negative equity", valuation.negative_equity_loans, "{:,}"),
+        _Headline("payments", (results.credit.monthly_payments or 0) / _MILLION, "£{:,.2f}m"),
+        _Headline("credit loss", (results.credit.expected_credit_loss or 0) / _MILLION, "£{:,.2f}m"),
         _Headline("target", results.target.target_pct or 0, "{}%"),
         _Headline("adopted", results.target.adopted_pct or 0, "{}%"),
         _Headline("NNEG", results.guarantees.guarantee_cost / _MILLION, "£{:,.1f}m"),
