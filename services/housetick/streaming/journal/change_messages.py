@@ -6,8 +6,10 @@ that it has been checked, with a checksum, which stops the claim from surviving 
 
 import zlib
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 from housetick.contracts.avro_names import NAMESPACE, avro_name
+from housetick.contracts.loan_columns import Group, columns_in
 from housetick.contracts.loans import Loan, LoanChange
 from housetick.contracts.records import to_fields, to_json
 from housetick.streaming.journal.entries import Book
@@ -20,6 +22,11 @@ _CHECKED_HEADER = "housetick-checked"
 _FEWEST_WORTH_A_CHECKSUM = 100
 _LOAN_IN_AVRO = f"{NAMESPACE}.{avro_name(Loan)}"
 
+SCHEMA_WITHOUT_TERMS = 72
+"""This schema of LoanChange has every field but a mortgage's terms, and is far quicker to write and to read."""
+_terms_of = attrgetter(*(column.field for column in columns_in(Group.LOAN_TERMS)))
+_NO_TERMS = _terms_of(Loan(loan_id="", balance=0))
+
 
 def change_messages(changes: Sequence[LoanChange], books: Mapping[str, Book], signature: Signature) -> list[Message]:
     """Return the messages for changes that are sound, and that suit their portfolios' `books`."""
@@ -29,7 +36,8 @@ def change_messages(changes: Sequence[LoanChange], books: Mapping[str, Book], si
         fields = to_fields(change)
         if change.loan:
             fields["loan"] = (_LOAN_IN_AVRO, fields["loan"])  # Told the type, fastavro need not check the loan twice.
-        value = avro.encode_fields(LoanChange, fields)
+        has_terms = change.loan is not None and _terms_of(change.loan) != _NO_TERMS
+        value = avro.encode_fields(LoanChange, fields, schema_id=None if has_terms else SCHEMA_WITHOUT_TERMS)
         headers = [signed]
         if len(changes) >= _FEWEST_WORTH_A_CHECKSUM:
             headers.append(_checked_header(books[change.portfolio], value))

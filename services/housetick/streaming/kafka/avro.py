@@ -51,9 +51,12 @@ def encode(record: object) -> bytes:
     return encode_fields(type(record), to_fields(record))
 
 
-def encode_fields(kind: type, fields: dict[str, Any]) -> bytes:
-    """Return the bytes of a record that is given as plain fields, which saves building the record first."""
-    schema_id = _latest_schema_id(avro_name(kind))
+def encode_fields(kind: type, fields: dict[str, Any], *, schema_id: int | None = None) -> bytes:
+    """Return the bytes of a record that is given as plain fields, which saves building the record first.
+
+    An earlier `schema_id` of its kind leaves out the fields that were added since.
+    """
+    schema_id = schema_id or _latest_schema_id(avro_name(kind))
     buffer = io.BytesIO()
     buffer.write(_MAGIC_BYTE + schema_id.to_bytes(_SCHEMA_ID_BYTES))
     fastavro.schemaless_writer(buffer, _parsed_schema(schema_id), fields)
