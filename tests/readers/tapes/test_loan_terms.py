@@ -41,6 +41,7 @@ def tape_with(heading, first, second):
         ("Repayment Method", ("C&I", "Interest-Only"), "repayment", ["repayment", "interest-only"]),
         ("repayment", ("Part & Part", "interest_only"), "repayment", ["part-and-part", "interest-only"]),
         ("IO Balance", ("£40000", ""), "interest_only_balance", [40_000, None]),
+        ("Days in Arrears", ("45 Days", "120 days 00:00:00"), "days_past_due", [45, 120]),
         ("Occupancy Type", ("Owner Occupied", "Buy-to-Let"), "occupancy", ["owner", "let"]),
         ("BTL Flag", ("Y", "N"), "occupancy", ["let", "owner"]),
         ("Monthly Rental Income", ("950", ""), "monthly_rent", [950, None]),
@@ -137,6 +138,22 @@ def test_a_term_is_kept_as_the_lender_wrote_it_unless_it_has_our_name():
     tape = read(f"{START},Occupancy,rate_type\n{A},Buy to let,Fixed\n", keep="all")
     assert [name for name in tape.loans.columns if name.startswith("own:")] == ["own:Occupancy"]
     assert terms_of(tape) == {"rate_type": ["fixed"], "occupancy": ["let"]}
+
+
+def test_a_column_with_our_name_and_another_meaning_is_kept_whole():
+    tape = read(tape_with("stage", "2", "offer"), keep="all")
+    assert tape.loans["own:stage"].to_list() == ["2", "offer"]
+
+
+def test_the_two_probabilities_are_not_read_in_different_units_by_guesswork():
+    text = f"{START},PD,Origination PD\n{A},0.6,0.5\n{B},9,0.3\n"
+    with pytest.raises(InputError, match='"PD": it is in percent, but "Origination PD" looks like fractions'):
+        read_tape(open_bytes(text.encode(), "tape.csv"), needs_loan_terms=True)
+    assert terms_of(read(text)) == {}
+    assert terms_of(read(text.replace("Origination PD", "Origination PD_pct"))) == {
+        "origination_default_pct": [0.5, 0.3]
+    }
+    assert terms_of(read(text, units={"origination_default_pct": "fraction"})) == {"origination_default_pct": [50, 30]}
 
 
 def test_a_repayment_loan_with_an_interest_only_balance_is_noted():

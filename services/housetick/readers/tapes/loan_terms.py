@@ -7,7 +7,7 @@ unless the reading is strict, a term that cannot be read is left out with a note
 import polars as pl
 
 from housetick.books.loans import MORTGAGE_COLUMNS
-from housetick.contracts.choices import Repayment
+from housetick.contracts.choices import Repayment, Unit
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_columns import Group, LoanColumn, columns_in
 from housetick.contracts.loan_headings import one_of
@@ -66,7 +66,10 @@ def _is_mapped(term: LoanColumn, table: Table) -> bool:
 def _read(term: LoanColumn, table: Table, layout: Layout | None) -> pl.Series | None:
     if column := find_column(table, term.name):
         table.fields[column.heading] = term.name
-        return read_as(term.name, column)
+        values = read_as(term.name, column)
+        if term.name == "origination_default":
+            _refuse_unlike_probabilities(column)
+        return values
     if _is_mapped(term, table):
         return None
     if term.name in _IN_OTHER_UNITS:
@@ -76,12 +79,29 @@ def _read(term: LoanColumn, table: Table, layout: Layout | None) -> pl.Series | 
     return coded_term(term.name, table, layout) if layout else None
 
 
+def _refuse_unlike_probabilities(at_origination: Column) -> None:
+    """Small percentages look like fractions. Were only one of the two misread, the stages would be wrong."""
+    table = at_origination.table
+    today = find_column(table, "default")
+    if today is None:
+        return
+    for first, second in ((today, at_origination), (at_origination, today)):
+        units = (table.readings.get(first.heading), table.readings.get(second.heading))
+        if units == (Unit.PERCENT, Unit.FRACTION) and second.unit is None and (numbers(second) > 0).any():
+            raise InputError(
+                f'{first.place}: it is in percent, but "{second.heading}" looks like fractions. If that is in percent '
+                'too, end its heading with "_pct". If not, say so under [units] in a file for --mapping.'
+            )
+
+
 def _read_leniently(term: LoanColumn, table: Table, layout: Layout | None) -> pl.Series | None:
     way_out = f'Correct the file, or say what is meant in a file for --mapping, where the field is "{term.field}".'
     trial = table.for_a_trial()
+    trial.readings |= table.readings
     try:
         values = _read(term, trial, layout)
     except InputError as error:
+        _leave_to_the_lender(term, table)
         table.notes.append(f"{error} The credit figures do without the column. {way_out}")
         return None
     table.notes += trial.notes
@@ -90,6 +110,7 @@ def _read_leniently(term: LoanColumn, table: Table, layout: Layout | None) -> pl
     if values is None or problems.is_empty():
         return values
 
+    _leave_to_the_lender(term, table)
     rows = problems["row"].unique()
     first = problems.row(0, named=True)
     which = "this cell" if len(rows) == 1 else f"{len(rows):,} such cells"
@@ -98,6 +119,11 @@ def _read_leniently(term: LoanColumn, table: Table, layout: Layout | None) -> pl
     )
     # A way of repayment that is not known has been read as such. Empty would mean a repayment loan.
     return values if term.unit is ColumnUnit.REPAYMENT else values.scatter(rows, None)
+
+
+def _leave_to_the_lender(term: LoanColumn, table: Table) -> None:
+    """Stop counting a column as the term, so that it can be kept as the lender's own with all that it holds."""
+    table.fields = {heading: field for heading, field in table.fields.items() if field != term.name}
 
 
 def _note_contradictions(table: Table, *, repayments: pl.Series, interest_only: pl.Series) -> None:

@@ -1,6 +1,7 @@
 """Reading the cells of a mortgage's terms: its kind of rate, its way of repayment, its arrears and its dates."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 
 import polars as pl
@@ -13,6 +14,7 @@ from housetick.readers.tables.numbers import numbers
 from housetick.readers.tapes import cells
 
 _ENDS_WITH_A_SHORT_YEAR = r"\D[5-9]\d$"
+_THE_WORD_DAYS = r"(?i)\s*days?( 00:00:00)?\s*$"
 
 
 def _positions_by_word(words_by_member: Mapping[StrEnum, str]) -> dict[str, int]:
@@ -76,7 +78,8 @@ def stages(column: Column) -> pl.Series:
 
 
 def whole_days(column: Column, limits: Limits) -> pl.Series:
-    days = numbers(column)
+    """A cell may name its unit, as "45 days" does, and as a data frame's durations do."""
+    days = numbers(replace(column, cells=column.cells.str.replace(_THE_WORD_DAYS, "")))
     is_sound = days.is_between(limits.lowest, limits.highest) & (days == days.round())
     column.reject(~is_sound, f"is not a whole number {limits}")
     return days
