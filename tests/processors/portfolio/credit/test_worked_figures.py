@@ -60,6 +60,8 @@ def test_other_ways_of_repaying(terms, payment):
         ({"fixed_until": "2020-03-30", "revert_rate_pct": 8}, {"revert_pass_on_pct": 100}, 10),
         ({"fixed_until": "2020-03-30", "revert_rate_pct": 8}, {"after_fix_series": "quoted"}, 5.2),
         ({"fixed_until": "2020-03-30", "revert_rate_pct": 8}, {"after_fix_series": "not published"}, 8),
+        ({"fixed_until": "2020-01-30"}, {}, 4.5),  # The tape's rate is dated after the fix.
+        ({"fixed_until": "2020-01-31"}, {}, None),
         ({}, {}, 4.5),
     ],
 )
@@ -67,6 +69,31 @@ def test_each_kind_of_rate_follows_its_rule(terms, settings, rate_pct):
     quoted = rates("quoted", {"2020-02": 5, "2020-03": 5.2, "2020-04": 9})
     figures = figures_of(loan(**terms), A_RISE_OF_TWO_POINTS, quoted, cut_off=CUT_OFF, settings=settings)
     assert figures["current_rate_pct"] == rate_pct
+
+
+@pytest.mark.parametrize(
+    ("terms", "note"),
+    [
+        ({"rate_type": "tracker", "fixed_until": "2021-01-01"}, "whose product has an end date"),
+        ({"rate_type": "tracker", "rate_date": "2020-04-01"}, "dated after the day of these figures"),
+        ({"fixed_until": "2019-06-30", "revert_rate_pct": 3}, "whose fix ended before the day of their rate"),
+        ({"origination_default_pct": 1}, "are taken to have no arrears"),
+    ],
+)
+def test_a_term_that_is_passed_over_or_assumed_is_counted(terms, note):
+    in_full = loan(loan_id="B", rate_type="tracker", days_past_due=0, origination_default_pct=1)
+    notes = book_of([loan(**terms), in_full], A_RISE_OF_TWO_POINTS, cut_off=CUT_OFF).credit().notes
+    (counted,) = [words for words in notes if note in words]
+    assert ": 1, of £180,000.00." in counted
+
+
+def test_a_note_says_when_the_rates_are_later_than_the_terms_or_are_not_rates():
+    rise_in_may = bank_rate({"2019-01-01": 1, "2020-05-07": 2})
+    note = "is at its latest figure, of 2020-05-07, though terms are counted from 2020-03-31"
+    assert note in " ".join(book_of([loan()], rise_in_may, day=None).credit().notes)
+    assert "latest figure" not in " ".join(book_of([loan()], rise_in_may).credit().notes)
+    of_house_prices = book_of([loan()], settings={"reference_series": "ukhpi/W92000004/all"})
+    assert 'is in the feed "hpi"' in " ".join(of_house_prices.credit().notes)
 
 
 def test_a_scenario_moves_every_series_but_no_fix_and_no_loss():

@@ -38,6 +38,8 @@ def credit(
         loans = valued.book.loans(view, of_credit=True)
         say_if_none_passed(view.loans.where, loans=loans.height, say=say)
         write_table(loans, out)
+        if supposing:
+            say(f"--rate-change is only in the totals. For other rates in {out.name}, give a --scenario.")
     if loan is not None:
         show_loan_credit(valued.book.explain_credit(loan), as_json=as_json, live=False)
         return

@@ -26,7 +26,7 @@ class ValuingOptions(OptionGroup):
     as_at: AsAt = ""
     on: Annotated[
         str | None,
-        typer.Option(metavar="YYYY-MM-DD", help="The day for ages, terms and rates. [default: as-at]"),
+        typer.Option(metavar="YYYY-MM-DD", help="The day for ages, terms and rates. [default: as-at, latest rates]"),
     ] = None
     cut_off: Annotated[
         str | None,

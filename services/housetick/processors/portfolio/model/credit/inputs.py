@@ -90,9 +90,14 @@ def rates_freshness(settings: CreditSettings, market: Market) -> list[Freshness]
     return judged
 
 
-def notes_on_rates(settings: CreditSettings, market: Market) -> list[str]:
-    """Say if the series that follows a fix is missing, and if the reference has a figure that is still to come."""
-    notes = []
+def notes_on_rates(inputs: CreditInputs, market: Market) -> list[str]:
+    """Say if a series is missing or in the wrong feed, and if the reference has a figure for a later day."""
+    settings = inputs.settings
+    notes = [
+        f'"{name}" is in the feed "{series.feed}", and only a series of "{Feed.RATES}" is taken for an interest rate.'
+        for name in settings.series_named
+        if (series := market.series.get(name)) and series.feed is not Feed.RATES
+    ]
     after_fix = rate_series(market, settings.after_fix_series)
     if settings.after_fix_series and not (after_fix and len(after_fix.up_to(market.day).periods)):
         notes.append(
@@ -103,4 +108,10 @@ def notes_on_rates(settings: CreditSettings, market: Market) -> list[str]:
         if len(periods_to_come):
             period = reference.frequency.label(periods_to_come[0])
             notes.append(f'"{reference.name}" has a figure for {period}, which is after {market.day} and is not used.')
+        if inputs.reference.starts and inputs.reference.starts[-1] > day_number(inputs.day):
+            period = reference.frequency.label(reference.priced().periods[-1])
+            notes.append(
+                f'No day is set, so "{reference.name}" is at its latest figure, of {period}, though terms are counted '
+                f"from {inputs.day}. For the rates of one day, give --on, or set a running system's day."
+            )
     return notes

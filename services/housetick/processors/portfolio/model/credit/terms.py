@@ -100,7 +100,9 @@ class Terms:
 
     @cached_property
     def revert_rates(self) -> Floats:
-        return self._stored("revert_rate", np.nan)
+        """A loan that gives none, and whose rate is dated after its fix, is already paying the rate that follows."""
+        stated = self._stored("revert_rate", np.nan)
+        return np.where(np.isnan(stated) & self.rate_is_dated_after_the_fix, self.rates, stated)
 
     @cached_property
     def is_tracker(self) -> Flags:
@@ -122,6 +124,10 @@ class Terms:
     @cached_property
     def fix_has_ended(self) -> Flags:
         return self.is_fixed & self.gives("fixed_until") & (self.fixed_until < day_number(self.day))
+
+    @cached_property
+    def rate_is_dated_after_the_fix(self) -> Flags:
+        return self.fix_has_ended & (self.fixed_until < self.rate_dates)
 
     @cached_property
     def months_fixed(self) -> NDArray[np.int16]:

@@ -94,6 +94,8 @@ class _Working:
             return f"It keeps the tape's rate of {rate}, because there is no cut-off to follow {reference} from."
         if np.isnan(move):
             return f"It keeps the tape's rate of {rate}, because {reference} has no figure for {rate_date} or before."
+        if rate_date > terms.day and move == 0:
+            return f"It keeps the tape's rate of {rate}, which is that of a later day, {rate_date}."
         share_pct = 100 if terms.is_tracker[row] else self._settings.variable_pass_on_pct
         return (
             f"Its rate was {_percent(terms.rates[row])} on {rate_date}. Since then {reference} has moved by "
@@ -102,9 +104,11 @@ class _Working:
 
     def _rate_after_fix(self) -> str:
         rate = _percent(self._payments.rates_after_fix[self._row])
-        if self._loans.inputs.credit.after_fix_pct is None:
-            return f"its revert rate of {rate}"
-        return f'the {rate} of "{self._settings.after_fix_series}"'
+        if self._loans.inputs.credit.after_fix_pct is not None:
+            return f'the {rate} of "{self._settings.after_fix_series}"'
+        if self._stored.get("revert_rate") is None:
+            return f"{rate}, from the tape's rate, which is dated after the fix"
+        return f"its revert rate of {rate}"
 
     def of_cover(self) -> Iterator[str]:
         row = self._row
@@ -151,6 +155,8 @@ class _Working:
                 f"because its probability of default has risen from {_percent(self._stored['origination_default'])} "
                 f"to {_percent(self._stored['default'])}"
             )
+        if self._stored.get("days_past_due") is None:
+            return "because it has no days past due to go by, and nothing shows a rise in its risk"
         return "because nothing shows arrears or a rise in its risk"
 
     def years(self) -> Iterator[LossYear]:
