@@ -103,10 +103,13 @@ class Block:
         return column
 
     def optional(self, name: str, default: float) -> NDArray[Any]:
-        """Return a column that the book may not have, with `default` wherever it has no value."""
+        """Return a column that the book may not have, with `default` wherever it has no value.
+
+        A column of dates comes as days since the start of 1970.
+        """
         if name not in self.frame.columns:
             return np.full(len(self), default)
-        return self.frame[name].fill_null(default).to_numpy()
+        return self.frame[name].to_physical().fill_null(default).to_numpy()
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Block":
         """Return a block of some of the rows, which are given as row numbers, as a mask or as a slice."""

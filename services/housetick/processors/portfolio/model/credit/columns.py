@@ -77,7 +77,7 @@ def _has_a_weight(loans: CreditLoans) -> Flags:
 def _value_dates(loans: CreditLoans) -> pl.Series:
     """A value from the tape has the tape's date. One from the index has the first day of its month."""
     held = loans.held
-    of_the_tape = loans.block.homes.frame["valuation_date"].to_physical().fill_null(0).to_numpy()
+    of_the_tape = loans.block.homes.optional("valuation_date", default=0)
     days = np.where(held.sources == Source.TAPE, of_the_tape, _first_days(held.months))
     return null_unless(_has_a_value(loans), loans.block.of_each_loans_home(days)).cast(pl.Date)
 

@@ -2,7 +2,6 @@
 
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,13 +70,9 @@ class Terms:
         self.day = day
         self._settings = settings
 
-    def _stored(self, name: str, missing: float) -> NDArray[Any]:
-        if name not in self.block.frame.columns:
-            return np.full(len(self.block), missing)
-        return self.block.frame[name].to_physical().fill_null(missing).to_numpy()
-
     def _is(self, name: str, member: RateType | Repayment | Occupancy) -> Flags:
-        return np.asarray(self._stored(name, _NOT_GIVEN) == MEMBERS[COLUMN_NAMED[name].unit].index(member))
+        positions = self.block.optional(name, default=_NOT_GIVEN)
+        return np.asarray(positions == MEMBERS[COLUMN_NAMED[name].unit].index(member))
 
     def gives(self, name: str) -> Flags:
         """Mark the loans that have something in the stored column of this name."""
@@ -92,16 +87,16 @@ class Terms:
     @cached_property
     def rates(self) -> Floats:
         """The yearly rates as the tape gives them."""
-        return self._stored("mortgage_rate", np.nan)
+        return self.block.optional("mortgage_rate", default=np.nan)
 
     @cached_property
     def rate_dates(self) -> Days:
-        return self._stored("rate_date", NO_DATE)
+        return self.block.optional("rate_date", default=NO_DATE)
 
     @cached_property
     def revert_rates(self) -> Floats:
         """A loan that gives none, and whose rate is dated after its fix, is already paying the rate that follows."""
-        stated = self._stored("revert_rate", np.nan)
+        stated = self.block.optional("revert_rate", default=np.nan)
         return np.where(np.isnan(stated) & self.rate_is_dated_after_the_fix, self.rates, stated)
 
     @cached_property
@@ -119,7 +114,7 @@ class Terms:
 
     @cached_property
     def fixed_until(self) -> Days:
-        return self._stored("fixed_until", NO_DATE)
+        return self.block.optional("fixed_until", default=NO_DATE)
 
     @cached_property
     def fix_has_ended(self) -> Flags:
@@ -136,7 +131,7 @@ class Terms:
 
     @cached_property
     def maturity_dates(self) -> Days:
-        return self._stored("maturity_date", NO_DATE)
+        return self.block.optional("maturity_date", default=NO_DATE)
 
     @cached_property
     def months_left(self) -> NDArray[np.int16]:
@@ -156,7 +151,7 @@ class Terms:
     @cached_property
     def interest_only(self) -> Floats:
         """The part of the balance that is repaid only at maturity."""
-        stated = np.minimum(self._stored("interest_only_balance", 0), self.balances)
+        stated = np.minimum(self.block.optional("interest_only_balance", default=0), self.balances)
         return np.where(self.is_interest_only, self.balances, stated)
 
     @cached_property
@@ -165,17 +160,18 @@ class Terms:
 
     @cached_property
     def is_cash_flow_dependent(self) -> Flags:
-        return np.where(self.gives("cash_flow_dependent"), self._stored("cash_flow_dependent", False), self.is_let)
+        stated = self.block.optional("cash_flow_dependent", default=False)
+        return np.where(self.gives("cash_flow_dependent"), stated, self.is_let)
 
     @cached_property
     def days_past_due(self) -> Ints:
-        return self._stored("days_past_due", 0)
+        return self.block.optional("days_past_due", default=0)
 
     @cached_property
     def risk_has_risen(self) -> Flags:
         """Marks the loans whose probability of default has risen far enough since origination for stage 2."""
-        now = self._stored("default", np.nan)
-        at_origination = self._stored("origination_default", np.nan)
+        now = self.block.optional("default", default=np.nan)
+        at_origination = self.block.optional("origination_default", default=np.nan)
         is_over_the_multiple = now > self._settings.stage_2_multiple * at_origination + _BINARY_ROUNDING
         is_enough_points_up = now - at_origination >= self._settings.stage_2_points / 100 - _BINARY_ROUNDING
         return np.asarray(is_over_the_multiple & is_enough_points_up)
@@ -185,4 +181,4 @@ class Terms:
         stages = np.ones(len(self.block), np.uint8)
         stages[self.risk_has_risen | (self.days_past_due > self._settings.stage_2_days)] = 2
         stages[self.days_past_due >= self._settings.stage_3_days] = 3
-        return np.where(self.gives("stage"), self._stored("stage", 0), stages).astype(np.uint8)
+        return np.where(self.gives("stage"), self.block.optional("stage", default=0), stages).astype(np.uint8)
