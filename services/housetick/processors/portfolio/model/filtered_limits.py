@@ -8,7 +8,7 @@ from housetick.books.block import Block
 from housetick.books.places import REGION_CODES
 from housetick.books.slicing.catalogue import Catalogue
 from housetick.books.slicing.filtering import Filter
-from housetick.books.slicing.measures import loans_have
+from housetick.books.slicing.measures import amounts_for, loans_have
 from housetick.books.sums import Sums
 from housetick.contracts.errors import InputError
 from housetick.contracts.risk import Exposure, Limit, region_code
@@ -76,9 +76,9 @@ def _share_of(limit: Limit, loans: CreditLoans, catalogue: Catalogue[CreditLoans
     if limit.measure:
         measure = catalogue.measure(limit.measure)
         assert measure.known
-        part, whole = (amount(loans)[passing].sum() for amount in measure.amounts)
-        known = measure.known
-        loans_left_out = (passing & (known.left_out(loans) if known.left_out else ~known.marked(loans))).sum()
+        sums = {amount: amount(loans)[passing].sum() for amount in amounts_for([measure])}
+        part, whole = (sums[amount] for amount in measure.amounts)
+        loans_left_out = measure.known.loans_left_out(sums)
     else:
         sizes = sizes_in_whole(limit, loans, catalogue)
         exposed = loans.block.of_each_loans_home(exposed_homes(limit, loans.homes))
