@@ -72,6 +72,11 @@ def pounds(amount: float | None) -> str:
     return "-" if amount is None else f"{amount:,.2f}"
 
 
+def whole_number(number: float | None) -> str:
+    """Return a number to the nearest one, as "1,235", or a dash if there is none."""
+    return "-" if number is None else f"{number:,.0f}"
+
+
 def percent(number: float | None) -> str:
     """Return a number that is already in percent as "12.5%", or a dash if there is none."""
     return "-" if number is None else f"{number:.1f}%"

@@ -15,10 +15,6 @@ _INTRODUCTION = (
 )
 
 
-def _pounds(amount: float | None) -> Figure:
-    return Figure(amount, MeasureUnit.POUNDS)
-
-
 def _count(count: int | None) -> Figure:
     return Figure(count, MeasureUnit.COUNT)
 
@@ -29,13 +25,13 @@ def _percent(figure_pct: float | None) -> Figure:
 
 def credit_headlines(credit: Credit) -> SummaryFigures:
     return {
-        "Monthly payments": _pounds(credit.monthly_payments),
-        "Monthly payment shock when fixes end": _pounds(credit.payment_shock),
-        "Balance of let loans short of interest cover": _pounds(credit.short_cover_balance),
-        "Expected credit loss, weighted over scenarios": _pounds(credit.expected_credit_loss),
-        "Risk-weighted assets": _pounds(credit.risk_weighted_assets),
+        "Monthly payments": Figure.pounds(credit.monthly_payments),
+        "Monthly payment shock when fixes end": Figure.pounds(credit.payment_shock),
+        "Balance of let loans short of interest cover": Figure.pounds(credit.short_cover_balance),
+        "Expected credit loss, weighted over scenarios": Figure.pounds(credit.expected_credit_loss),
+        "Risk-weighted assets": Figure.pounds(credit.risk_weighted_assets),
         "Average risk weight": _percent(credit.risk_weight_pct),
-        "Risk-weighted assets under the rule before 2027": _pounds(credit.risk_weighted_assets_before_2027),
+        "Risk-weighted assets under the rule before 2027": Figure.pounds(credit.risk_weighted_assets_before_2027),
     }
 
 
@@ -58,9 +54,9 @@ def _fixes_ending(credit: Credit) -> Table:
         [
             fixes.quarter,
             _count(fixes.loans),
-            _pounds(fixes.balance),
-            _pounds(fixes.monthly_payments),
-            _pounds(fixes.payment_shock),
+            Figure.pounds(fixes.balance),
+            Figure.pounds(fixes.monthly_payments),
+            Figure.pounds(fixes.payment_shock),
             _percent(fixes.shock_to_income_pct),
         ]
         for fixes in credit.fixes_ending
@@ -78,8 +74,8 @@ def _stages(credit: Credit) -> Table:
         [
             f"Stage {stage.stage}",
             _count(stage.loans),
-            _pounds(stage.balance),
-            _pounds(stage.expected_credit_loss),
+            Figure.pounds(stage.balance),
+            Figure.pounds(stage.expected_credit_loss),
             _percent(stage.loss_coverage_pct),
         ]
         for stage in credit.stages
@@ -93,9 +89,9 @@ def _scenarios(credit: Credit) -> Table:
             scenario.name,
             _percent(scenario.weight_pct),
             Figure(scenario.rate_change_points, MeasureUnit.PERCENT, is_a_change=True),
-            _pounds(scenario.monthly_payments),
+            Figure.pounds(scenario.monthly_payments),
             _count(scenario.short_cover_loans),
-            _pounds(scenario.expected_credit_loss),
+            Figure.pounds(scenario.expected_credit_loss),
         ]
         for scenario in credit.scenarios
     ]
@@ -108,9 +104,9 @@ def _further_falls(credit: Credit) -> Table:
         [
             f"{fall.fall_pct:g}%",
             _count(fall.homes),
-            _pounds(fall.balance),
-            _pounds(fall.added_risk_weighted_assets),
-            _pounds(fall.added_capital),
+            Figure.pounds(fall.balance),
+            Figure.pounds(fall.added_risk_weighted_assets),
+            Figure.pounds(fall.added_capital),
         ]
         for fall in credit.further_falls
     ]
@@ -119,5 +115,5 @@ def _further_falls(credit: Credit) -> Table:
 
 
 def _values_due(credit: Credit) -> Table:
-    rows: list[list[Cell]] = [[due.quarter, _count(due.homes), _pounds(due.balance)] for due in credit.values_due]
+    rows: list[list[Cell]] = [[due.quarter, _count(due.homes), Figure.pounds(due.balance)] for due in credit.values_due]
     return Table(title="Homes due a new regulatory value", headings=("Quarter", "Homes", "Balance"), rows=rows)

@@ -57,10 +57,6 @@ def _has_prices(totals: Guarantees) -> bool:
     return totals.unpriced_loans < totals.loans
 
 
-def _pounds(amount: float | None) -> Figure:
-    return Figure(amount, MeasureUnit.POUNDS)
-
-
 def _on_footing(label: str, totals: Guarantees) -> str:
     footing = totals.footing
     day = f" on {footing.day}" if footing.day else ""
@@ -70,11 +66,11 @@ def _on_footing(label: str, totals: Guarantees) -> str:
 
 def _headlines(totals: Guarantees) -> SummaryFigures:
     def if_priced(amount: float) -> Figure:
-        return _pounds(amount if _has_prices(totals) else None)
+        return Figure.pounds(amount if _has_prices(totals) else None)
 
     return {
         "Loans": Figure(totals.loans, MeasureUnit.COUNT),
-        "Balance, with interest to date": _pounds(totals.balance),
+        "Balance, with interest to date": Figure.pounds(totals.balance),
         "Indexed value of the homes": if_priced(totals.indexed_value),
         "Cost of the no-negative-equity guarantee": if_priced(totals.guarantee_cost),
         "Value of the loans, after that cost": if_priced(totals.loan_value),
@@ -86,10 +82,10 @@ def _stresses(totals: Guarantees) -> Section:
     rows: list[list[Cell]] = [
         [
             stress.name,
-            _pounds(stress.guarantee_cost),
-            change_between(_pounds(totals.guarantee_cost), _pounds(stress.guarantee_cost)),
-            _pounds(stress.loan_value),
-            change_between(_pounds(totals.loan_value), _pounds(stress.loan_value)),
+            Figure.pounds(stress.guarantee_cost),
+            change_between(Figure.pounds(totals.guarantee_cost), Figure.pounds(stress.guarantee_cost)),
+            Figure.pounds(stress.loan_value),
+            change_between(Figure.pounds(totals.loan_value), Figure.pounds(stress.loan_value)),
         ]
         for stress in totals.stresses
     ]
@@ -119,7 +115,7 @@ def _statement(statement: EffectiveValue, *, said_already: Sequence[str]) -> Sec
     lines = effective_value.lines_of(statement)
     amounts = Table(
         headings=("", "Amount"),
-        rows=[[label.strip(), _pounds(amount)] for label, amount in lines],
+        rows=[[label.strip(), Figure.pounds(amount)] for label, amount in lines],
         strong_rows=tuple(position for position, (label, _) in enumerate(lines) if label in _STATEMENT_TOTALS),
         notes=(
             f'The balance sheet\'s figures are "{statement.balance_sheet_name}", of {statement.balance_sheet_day}.',
@@ -148,10 +144,10 @@ def _top_loans(client: Client, request: PackRequest, this: End) -> Section:
             loan.loan_id,
             loan.region,
             Figure(loan.age, MeasureUnit.COUNT),
-            _pounds(loan.balance),
-            _pounds(loan.indexed_value),
+            Figure.pounds(loan.balance),
+            Figure.pounds(loan.indexed_value),
             Figure(loan.ltv_pct, MeasureUnit.PERCENT),
-            _pounds(loan.guarantee_cost),
+            Figure.pounds(loan.guarantee_cost),
         ]
         for loan in client.priced_loans(this.portfolio, this.version, basis=this.basis, on=this.on, top=request.top)
     ]

@@ -10,7 +10,7 @@ from housetick.contracts.records import to_json_fields
 from housetick.processors.ownership.model.products import ProductFigures
 from housetick.processors.ownership.model.taxpayer import Audit, Demand, RegionDemand, Saving
 from housetick.reports.records import show_figures, show_records
-from housetick.reports.terminal import percent, pounds, say, show_json, show_table
+from housetick.reports.terminal import percent, pounds, say, show_json, show_table, whole_number
 
 
 def show_products(products: Sequence[ProductFigures], *, as_json: bool) -> None:
@@ -31,12 +31,12 @@ def show_audit(audit: Audit, *, as_json: bool) -> None:
     rows = [
         (
             product.product,
-            _count(product.sales),
-            _count(product.without_income),
+            whole_number(product.sales),
+            whole_number(product.without_income),
             percent(product.could_buy_more_pct),
             pounds(product.mean_extra),
-            _count(product.sales_in_year),
-            _count(product.could_buy_more_in_year),
+            whole_number(product.sales_in_year),
+            whole_number(product.could_buy_more_in_year),
             pounds(product.grant_saved_in_year),
         )
         for product in audit.products
@@ -57,10 +57,10 @@ def show_demand(demand: Demand, *, as_json: bool) -> None:
             _source_of_quartile(region),
             pounds(region.lower_quartile),
             pounds(region.threshold),
-            _count(region.lettings),
-            _count(region.without_income),
-            _count(region.could_buy),
-            _count(region.demand),
+            whole_number(region.lettings),
+            whole_number(region.without_income),
+            whole_number(region.could_buy),
+            whole_number(region.demand),
         )
         for region in demand.regions
     ]
@@ -71,10 +71,10 @@ def show_demand(demand: Demand, *, as_json: bool) -> None:
     band_rows = [
         (
             f"over {band.above:,}" if band.up_to is None else f"up to {band.up_to:,}",
-            _count(band.lettings),
+            whole_number(band.lettings),
             percent(band.lettings_pct),
             percent(band.cumulative_pct),
-            _count(band.could_buy),
+            whole_number(band.could_buy),
         )
         for band in demand.income_bands
     ]
@@ -85,11 +85,6 @@ def _source_of_quartile(region: RegionDemand) -> str:
     if region.lower_quartile is None:
         return "-"
     return "2004-05" if region.threshold_is_from_2004_05 else "--quartile"
-
-
-def _count(number: float | None) -> str:
-    """Return a number of homes or households to the nearest one, or a dash if there is none."""
-    return "-" if number is None else f"{number:,.0f}"
 
 
 def show_saving(saving: Saving, *, as_json: bool) -> None:

@@ -20,6 +20,10 @@ class Figure:
     is_a_change: bool = False
     """A change has a sign, and one in a percentage is in points."""
 
+    @classmethod
+    def pounds(cls, amount: float | None) -> "Figure":
+        return cls(amount, MeasureUnit.POUNDS)
+
     def __str__(self) -> str:
         if self.value is None:
             return "n/a"

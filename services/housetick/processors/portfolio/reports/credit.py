@@ -8,15 +8,11 @@ from collections.abc import Container, Sequence
 from housetick.contracts.credit import Credit, ExplainedCredit
 from housetick.contracts.records import to_json_fields
 from housetick.reports.records import show_record
-from housetick.reports.terminal import pounds, say, show, show_json, show_table
+from housetick.reports.terminal import pounds, say, show, show_json, show_table, whole_number
 
 
 def _percent(figure_pct: float | None) -> str:
     return "-" if figure_pct is None else f"{figure_pct:,.2f}%"
-
-
-def _whole(figure: float | None) -> str:
-    return "-" if figure is None else f"{figure:,.0f}"
 
 
 def _show_if_any(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
@@ -36,7 +32,7 @@ def show_credit(credit: Credit, *, as_json: bool, live: bool, said_already: Cont
     prices = f"house prices of {credit.as_at}" if credit.as_at else "no house prices"
     show(f"{credit.portfolio}, on {credit.day}, with {prices}" + (f" (version {credit.version})\n" if live else "\n"))
     totals = (
-        ("Loans", _whole(credit.loans)),
+        ("Loans", whole_number(credit.loans)),
         ("Balance", pounds(credit.balance)),
         ("Reference rate", _percent(credit.reference_rate_pct)),
         ("Weighted interest rate", _percent(credit.weighted_rate_pct)),
@@ -44,7 +40,7 @@ def show_credit(credit: Credit, *, as_json: bool, live: bool, said_already: Cont
         ("Monthly shock when fixes end", pounds(credit.payment_shock)),
         ("  as a share of income", _percent(credit.shock_to_income_pct)),
         ("Interest cover of let loans", _percent(credit.interest_cover_pct)),
-        ("  loans that are short", _whole(credit.short_cover_loans)),
+        ("  loans that are short", whole_number(credit.short_cover_loans)),
         ("Expected credit loss", pounds(credit.expected_credit_loss)),
         ("  as a share of balance", _percent(credit.loss_coverage_pct)),
         ("Risk-weighted assets", pounds(credit.risk_weighted_assets)),
@@ -52,7 +48,7 @@ def show_credit(credit: Credit, *, as_json: bool, live: bool, said_already: Cont
         ("  under the rule before 2027", pounds(credit.risk_weighted_assets_before_2027)),
         ("Capital", pounds(credit.capital)),
         ("Regulatory value", pounds(credit.regulatory_value)),
-        ("  homes valued by the index", _whole(credit.stepped_homes)),
+        ("  homes valued by the index", whole_number(credit.stepped_homes)),
     )
     show_table(None, totals)
     _show_payments(credit)
@@ -64,10 +60,10 @@ def _show_payments(credit: Credit) -> None:
     rows = [
         (
             fixes.quarter,
-            _whole(fixes.loans),
-            _whole(fixes.balance),
-            _whole(fixes.monthly_payments),
-            _whole(fixes.payment_shock),
+            whole_number(fixes.loans),
+            whole_number(fixes.balance),
+            whole_number(fixes.monthly_payments),
+            whole_number(fixes.payment_shock),
             _percent(fixes.shock_to_income_pct),
         )
         for fixes in credit.fixes_ending
@@ -79,9 +75,9 @@ def _show_losses(credit: Credit) -> None:
     stages = [
         (
             stage.stage,
-            _whole(stage.loans),
-            _whole(stage.balance),
-            _whole(stage.expected_credit_loss),
+            whole_number(stage.loans),
+            whole_number(stage.balance),
+            whole_number(stage.expected_credit_loss),
             _percent(stage.loss_coverage_pct),
         )
         for stage in credit.stages
@@ -92,10 +88,10 @@ def _show_losses(credit: Credit) -> None:
             scenario.name,
             f"{scenario.weight_pct:g}%",
             f"{scenario.rate_change_points:+g}",
-            _whole(scenario.monthly_payments),
-            _whole(scenario.payment_shock),
-            _whole(scenario.short_cover_loans),
-            _whole(scenario.expected_credit_loss),
+            whole_number(scenario.monthly_payments),
+            whole_number(scenario.payment_shock),
+            whole_number(scenario.short_cover_loans),
+            whole_number(scenario.expected_credit_loss),
         )
         for scenario in credit.scenarios
     ]
@@ -106,15 +102,15 @@ def _show_values(credit: Credit) -> None:
     falls = [
         (
             f"{fall.fall_pct:g}%",
-            _whole(fall.homes),
-            _whole(fall.balance),
-            _whole(fall.added_risk_weighted_assets),
-            _whole(fall.added_capital),
+            whole_number(fall.homes),
+            whole_number(fall.balance),
+            whole_number(fall.added_risk_weighted_assets),
+            whole_number(fall.added_capital),
         )
         for fall in credit.further_falls
     ]
     _show_if_any(("Further fall", "Homes triggered", "Balance", "Added assets", "Added capital"), falls)
-    due = [(values.quarter, _whole(values.homes), _whole(values.balance)) for values in credit.values_due]
+    due = [(values.quarter, whole_number(values.homes), whole_number(values.balance)) for values in credit.values_due]
     _show_if_any(("New value due", "Homes", "Balance"), due)
 
 
@@ -146,8 +142,8 @@ def show_loan_credit(explained: ExplainedCredit, *, as_json: bool, live: bool) -
         (
             year.scenario,
             year.year,
-            _whole(year.exposure),
-            _whole(year.sale_price),
+            whole_number(year.exposure),
+            whole_number(year.sale_price),
             pounds(year.loss),
             f"{year.chance_of_default_pct:.4f}%",
             f"{year.discount_factor:.4f}",
