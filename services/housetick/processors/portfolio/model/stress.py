@@ -95,8 +95,11 @@ def _homes_under(shock: Shock, wanted: Filter[ValuedLoans], today: ValuedLoans) 
 
 
 def _usable_filters(scenario: Scenario, inputs: ValuationInputs) -> list[tuple[Shock, Filter[ValuedLoans]]]:
-    shocks = [shock for shock in scenario.shocks if shock.where and not problem_with(shock.where, catalogue_of(inputs))]
-    return [(shock, Filter(shock.where, catalogue_of(inputs))) for shock in shocks]
+    shocks = [shock for shock in scenario.shocks if shock.where]
+    if not shocks:
+        return []
+    catalogue = catalogue_of(inputs)
+    return [(shock, Filter(shock.where, catalogue)) for shock in shocks if not problem_with(shock.where, catalogue)]
 
 
 def filter_sums(block: Block, inputs: ValuationInputs, scenario: Scenario) -> Sums:
