@@ -88,7 +88,6 @@ class Ledger:
         """The last version at which a book lost its name."""
 
         self.closed = Closes(self.non_cuts)
-        self.day: date | None = None
         self._days: list[tuple[int, date]] = []
         """Each version that set the day, with that day."""
         self.thinned = ThinnedVersions(self.non_cuts)
@@ -253,6 +252,11 @@ class Ledger:
         """Return the entry of a version that has been reached, or None if it is a cut that has been forgotten."""
         return self.non_cuts.get(version) or self.cuts.recent.get(version)
 
+    @property
+    def day(self) -> date | None:
+        """The day on the models' clock, if it has been set."""
+        return self._days[-1][1] if self._days else None
+
     def day_at(self, version: int) -> date | None:
         """Return the day on the models' clock at a version, if it had been set by then."""
         position = bisect_right(self._days, version, key=lambda version_and_day: version_and_day[0])
@@ -355,7 +359,6 @@ class Ledger:
             case Undo():
                 self._apply_undo(entry, version)
             case Day():
-                self.day = entry.day
                 self._days.append((version, entry.day))
             case Prune():
                 self.pruned.update(entry.books)
