@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import compress
 
 from housetick.contracts import nneg
 from housetick.contracts.choices import BookKind
@@ -167,12 +168,13 @@ class TrendService(TrendServiceServicer):
 
 
 def _without_empty_credit(trend: Trend) -> Trend:
-    """Leave out the credit measures of a book that has never had loan terms. They come last."""
-    kept = len([measure for measure in trend.measures if measure not in OF_CREDIT])
-    if any(figure.value is not None for row in trend.rows for figure in row.figures[kept:]):
+    """Leave out the credit measures of a book that has never had loan terms."""
+    is_credit = [measure in OF_CREDIT for measure in trend.measures]
+    if any(figure.value is not None for row in trend.rows for figure in compress(row.figures, is_credit)):
         return trend
-    rows = tuple(replace(row, figures=row.figures[:kept]) for row in trend.rows)
-    return replace(trend, measures=trend.measures[:kept], rows=rows)
+    is_kept = [measure not in OF_CREDIT for measure in trend.measures]
+    rows = tuple(replace(row, figures=tuple(compress(row.figures, is_kept))) for row in trend.rows)
+    return replace(trend, measures=tuple(compress(trend.measures, is_kept)), rows=rows)
 
 
 def _check_basis_suits(request: pb.GetTrendRequest | pb.GetIndexedBackRequest, kind: BookKind) -> None:

@@ -1,10 +1,8 @@
 """The sections of a pack that are particular to a book of mortgages."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from housetick.client import Client
-from housetick.contracts.credit import Credit
 from housetick.contracts.headlines import loss_if_known, weighted_loss_if_known
 from housetick.contracts.portfolio import Valuation
 from housetick.contracts.risk import Light, LimitStatus, Risk
@@ -19,30 +17,26 @@ def of_mortgages(client: Client, request: PackRequest, ends: Ends) -> OfItsKind:
     valuations = [client.valuation(end.portfolio, end.version) for end in ends.both]
     risks = [client.risk(end.portfolio, end.version) for end in ends.both]
     pairs = list(zip(valuations, risks, strict=True))
-    particular = OfItsKind(
-        headlines=[_headlines(valuation, risk) for valuation, risk in pairs],
-        findings=[_on_limits(risks[-1].limits)],
-        sections=[_limits(ends, risks), _scenarios(valuations[-1], risks[-1]), _top_loans(client, request, ends)],
-        notes_by_end=[[*valuation.notes, *risk.notes] for valuation, risk in pairs],
-    )
+    headlines = [dict(_headlines(valuation, risk)) for valuation, risk in pairs]
+    notes_by_end = [[*valuation.notes, *risk.notes] for valuation, risk in pairs]
+    sections = [_limits(ends, risks), _scenarios(valuations[-1], risks[-1])]
+    further_bridge = None
+
     credit = client.credit(ends.this.portfolio, ends.this.version)
-    return _with_credit(particular, client, ends, credit) if credit.loans_with_terms else particular
+    if credit.loans_with_terms:
+        credits = [client.credit(ends.last.portfolio, ends.last.version), credit] if ends.last else [credit]
+        for its_headlines, its_notes, its_credit in zip(headlines, notes_by_end, credits, strict=True):
+            its_headlines.update(credit_headlines(its_credit))
+            its_notes.extend(its_credit.notes)
+        sections.append(credit_section(credit))
+        further_bridge = credit_bridge(client, ends, credit)
 
-
-def _with_credit(particular: OfItsKind, client: Client, ends: Ends, credit: Credit) -> OfItsKind:
-    credits = [client.credit(ends.last.portfolio, ends.last.version), credit] if ends.last else [credit]
-    limits, scenarios, top_loans = particular.sections
-    return replace(
-        particular,
-        headlines=[
-            {**headlines, **credit_headlines(at_its_end)}
-            for headlines, at_its_end in zip(particular.headlines, credits, strict=True)
-        ],
-        sections=[limits, scenarios, credit_section(credit), top_loans],
-        notes_by_end=[
-            [*notes, *at_its_end.notes] for notes, at_its_end in zip(particular.notes_by_end, credits, strict=True)
-        ],
-        further_bridge=credit_bridge(client, ends, credit),
+    return OfItsKind(
+        headlines=headlines,
+        findings=[_on_limits(risks[-1].limits)],
+        sections=[*sections, _top_loans(client, request, ends)],
+        notes_by_end=notes_by_end,
+        further_bridge=further_bridge,
     )
 
 
