@@ -127,7 +127,7 @@ class _Test(Generic[Loans]):
         return ~marked if self._is_negated else marked
 
     def gaps(self, loans: Loans) -> Flags | None:
-        """Mark the loans that lack the lender's value which this compares. Return None if there are none."""
+        """Mark the loans that have left out the value which this compares. Return None if there are none."""
         if not self.needs_a_value:
             return None
         values = self.column.read(loans)

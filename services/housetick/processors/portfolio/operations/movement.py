@@ -99,9 +99,11 @@ def movement(
             defined=earlier.defined,
             cut_off=cut_off,
         )
-        if request.earlier_tape or request.from_as_at:
-            own_day = cut_off if request.earlier_tape else None
-            opening = opening.with_credit_on(own_day or opening.inputs.credit.day)
+        # An earlier tape or month opens at the interest rates of its own day, and not at the latest.
+        if request.earlier_tape and cut_off:
+            opening = opening.with_credit_on(cut_off)
+        elif request.earlier_tape or request.from_as_at:
+            opening = opening.with_credit_on(opening.inputs.credit.day)
         elif valuation.on:
             opening = opening.with_credit_on(valuation.on)
 

@@ -20,17 +20,17 @@ class _Assumption(NamedTuple):
     """A sentence, in which {loans} stands for their number and balance, and {reference} for the series' name."""
 
 
-def _floats(loans: CreditLoans) -> Flags:
+def _follows_the_reference(loans: CreditLoans) -> Flags:
     return (loans.terms.is_tracker | loans.terms.is_variable) & loans.payments.has_a_rate
 
 
-def _floats_with_no_known_move(loans: CreditLoans) -> Flags:
-    return _floats(loans) & np.isnan(loans.payments.moves)
+def _has_no_known_move(loans: CreditLoans) -> Flags:
+    return _follows_the_reference(loans) & np.isnan(loans.payments.moves)
 
 
-def _floats_from_a_later_day(loans: CreditLoans) -> Flags:
+def _has_a_rate_of_a_later_day(loans: CreditLoans) -> Flags:
     is_dated_later = loans.terms.rate_dates > day_number(loans.terms.day)
-    return np.asarray(_floats(loans) & is_dated_later & (loans.payments.moves == 0))
+    return np.asarray(_follows_the_reference(loans) & is_dated_later & (loans.payments.moves == 0))
 
 
 def _has_a_later_rate_that_is_passed_over(loans: CreditLoans) -> Flags:
@@ -63,23 +63,23 @@ def _has_no_occupancy(loans: CreditLoans) -> Flags:
     return ~loans.terms.gives("occupancy") & ~loans.terms.gives("cash_flow_dependent")
 
 
-_OF_EVERY_BOOK = (
+_ALL_ASSUMPTIONS = (
     _Assumption(
-        lambda loans: _floats_with_no_known_move(loans) & ~loans.terms.gives("rate_date"),
+        lambda loans: _has_no_known_move(loans) & ~loans.terms.gives("rate_date"),
         "Tracker and variable loans with no cut-off date keep the tape's rate: {loans}. Give the tape's cut-off.",
     ),
     _Assumption(
-        lambda loans: _floats_with_no_known_move(loans) & loans.terms.gives("rate_date"),
+        lambda loans: _has_no_known_move(loans) & loans.terms.gives("rate_date"),
         'Tracker and variable loans keep the tape\'s rate where "{reference}" has no figure for the day of that rate, '
         "or before it: {loans}. Add the history of that series.",
     ),
     _Assumption(
-        _floats_from_a_later_day,
+        _has_a_rate_of_a_later_day,
         "Tracker and variable loans keep the tape's rate where it is dated after the day of these figures: {loans}. "
         "If the tape is older, give its cut-off.",
     ),
     _Assumption(
-        lambda loans: _floats(loans) & loans.terms.gives("fixed_until"),
+        lambda loans: _follows_the_reference(loans) & loans.terms.gives("fixed_until"),
         "Tracker and variable loans whose product has an end date have no payment shock, and never revert: {loans}.",
     ),
     _Assumption(
@@ -107,7 +107,7 @@ def loans_and_balance(loans: CreditLoans, marked: Flags) -> list[int]:
 
 
 def assumption_sums(loans: CreditLoans) -> Sums:
-    rows = [loans_and_balance(loans, assumption.marked(loans)) for assumption in _OF_EVERY_BOOK]
+    rows = [loans_and_balance(loans, assumption.marked(loans)) for assumption in _ALL_ASSUMPTIONS]
     return Sums({_ASSUMPTIONS: np.array(rows, np.int64)})
 
 
@@ -115,7 +115,7 @@ def notes_on_assumptions(sums: Sums, inputs: ValuationInputs) -> list[str]:
     """Turn the `assumption_sums` of a whole book into notes, after any on the series of rates."""
     settings = inputs.credit.settings
     notes = notes_on_rates(inputs.credit, inputs.market)
-    for assumption, (count, pence) in zip(_OF_EVERY_BOOK, sums[_ASSUMPTIONS].tolist(), strict=True):
+    for assumption, (count, pence) in zip(_ALL_ASSUMPTIONS, sums[_ASSUMPTIONS].tolist(), strict=True):
         if count:
             loans = f"{count:,}, of £{pence / 100:,.2f}"
             notes.append(assumption.words.format(loans=loans, reference=settings.reference_series))

@@ -11,7 +11,7 @@ class Gaps:
     """For each loan, the first thing that it lacks, if it lacks any."""
 
     def __init__(self, marked_by_lack: Mapping[str, Flags]) -> None:
-        """Each key is in words that follow "3 loans lack", and marks the loans that do."""
+        """Each key is in words that follow "for lack of", and its flags mark the loans that lack that thing."""
         self.lacks = tuple(marked_by_lack)
         first_marked, *_ = marked_by_lack.values()
         self.positions = np.full(len(first_marked), len(self.lacks), np.uint8)

@@ -84,7 +84,7 @@ class Losses:
         has_a_schedule = has_a_maturity & ~terms.has_no_schedule & ~np.isnan(terms.rates)
         rates = schedules.monthly(np.nan_to_num(terms.rates))
         share_repaid = schedules.share_repaid(after=12, monthly_rates=rates, months=terms.months_left)
-        years_left = np.where(has_a_maturity, -(-terms.months_left // 12), _MOST_YEARS).astype(np.int64)
+        years_left = np.where(has_a_maturity, np.ceil(terms.months_left / 12), _MOST_YEARS).astype(np.int64)
         can_be_worked_out = Gaps(self._marked_by_lack).lacks_nothing
         parts = Parts(
             balances=terms.balances,

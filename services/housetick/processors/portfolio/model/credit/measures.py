@@ -1,4 +1,4 @@
-"""What can be measured of a group of loans' credit. The book's totals, its slices and its bridges all use these."""
+"""The credit measures of a group of loans. The book's totals, its slices and its bridges all use these."""
 
 from collections.abc import Callable
 from typing import Any

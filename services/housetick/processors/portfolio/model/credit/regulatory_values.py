@@ -1,6 +1,5 @@
 """The regulatory value of each home, which is held until the index falls far enough, or enough years pass."""
 
-from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from housetick.contracts.periods import Frequency
 from housetick.market.panel import Flags
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.credit.inputs import CreditInputs
-from housetick.processors.portfolio.model.credit.value_steps import Steps, path_of_each_home, trigger_of, value_steps
+from housetick.processors.portfolio.model.credit.value_steps import path_of_each_home, trigger_of, value_steps
 
 
 class Source(IntEnum):
@@ -109,19 +108,22 @@ def held_values(homes: Block, table: IndexTable, inputs: CreditInputs) -> HeldVa
     paths = path_of_each_home(homes, indexed, table)
     starts = np.clip(valuation_months - steps.first_month, 0, month_count - 1)
     cells = starts * path_count + paths
+    usual = steps.of_usual_loans
+    large = steps.of_large_loans
 
-    def looked_up(pick: Callable[[Steps], NDArray[Any]]) -> NDArray[Any]:
-        found: NDArray[Any] = pick(steps.of_usual_loans).take(cells)
-        found[is_large] = pick(steps.of_large_loans).take(cells[is_large])
-        return found
+    def of_each_home(of_usual_loans: NDArray[Any], of_large_loans: NDArray[Any]) -> NDArray[Any]:
+        """Look each home up, by its month and its path, in the table for its size of loan."""
+        by_home: NDArray[Any] = of_usual_loans.take(cells)
+        by_home[is_large] = of_large_loans.take(cells[is_large])
+        return by_home
 
     if settings.index_supplies_value:
-        lasts = looked_up(lambda steps: steps.last_months).astype(np.int64)
+        lasts = of_each_home(usual.last_months, large.last_months).astype(np.int64)
         has_stepped = held.known & (lasts > starts)
         since_then = steps.prices[-1].take(paths) / steps.prices.take(lasts * path_count + paths)
         growth = np.where(has_stepped, since_then, growth)
         months = np.where(has_stepped, lasts + steps.first_month, valuation_months)
-        reasons = np.where(looked_up(lambda steps: steps.last_is_a_fall), Source.FALL, Source.AGE)
+        reasons = np.where(of_each_home(usual.last_is_a_fall, large.last_is_a_fall), Source.FALL, Source.AGE)
         held = held._replace(
             values=np.where(has_stepped, _supplied(held.indexed / growth, valuations, settings), held.values),
             months=months,
@@ -130,7 +132,7 @@ def held_values(homes: Block, table: IndexTable, inputs: CreditInputs) -> HeldVa
             due_months=months + months_held,
         )
     else:
-        needed_in = looked_up(lambda steps: steps.next_months).astype(np.int64) + steps.first_month
+        needed_in = of_each_home(usual.next_months, large.next_months).astype(np.int64) + steps.first_month
         overdue = held.known & (needed_in <= this_month)
         held = held._replace(overdue=overdue, due_months=np.where(overdue, needed_in, held.due_months))
     return held.after_move(1 + table.shock, settings, month=this_month) if table.shock else held
