@@ -21,6 +21,7 @@ _ENDING = pl.Enum(ENDINGS)
 # The patterns below are for postcodes that have already been tidied.
 _UK_OUTCODE = rf"(?:{'|'.join(POSTCODE_AREAS)})[0-9][A-Z0-9]?"
 WHOLE_UK_POSTCODE = rf"^{_UK_OUTCODE} [0-9][A-Z]{{2}}$"
+UK_POSTCODE_OR_PART = rf"^{_UK_OUTCODE}(?: [0-9OIL](?:[A-Z]{{2}})?)?$"
 STARTS_WITH_UK_OUTCODE = rf"^{_UK_OUTCODE}(?: |$)"
 FOREIGN_POSTCODE = "|".join(
     (

@@ -1,11 +1,13 @@
 """Reading HM Land Registry's Price Paid files. Rows read = sales kept + rows rejected, replaced or removed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 import polars as pl
+from xxhash import xxh3_64_intdigest
 
 from housetick.books.loans import UNKNOWN_TYPE
 from housetick.contracts.choices import PropertyType
@@ -16,23 +18,9 @@ from housetick.readers.sales.layouts import HEADINGS, find_sales, note_other_col
 from housetick.readers.sales.pieces import pieces
 from housetick.readers.tables import Column, Document, ReadOptions, Table
 from housetick.readers.tapes import cells
+from housetick.sales.rows import ROW_COLUMNS, RowStatus, standing_sales
 
 T = TypeVar("T")
-
-COLUMNS = pl.Schema(
-    {
-        "home": pl.UInt64,  # a hash of postcode, PAON and SAON; null where the address is missing
-        "postcode": pl.String,
-        "property_type": pl.UInt8,  # a position in PROPERTY_TYPES
-        "new_build": pl.Boolean,
-        "freehold": pl.Boolean,  # false for a leasehold, and null where the tenure is not known
-        "price": pl.Int64,  # pence
-        "day": pl.Date,
-        "standard": pl.Boolean,  # category A: not a repossession, a known buy-to-let or a sale to a company
-    }
-)
-_ROW_COLUMNS = pl.Schema([*COLUMNS.items(), ("id", pl.UInt64), ("deleted", pl.Boolean)])
-"""The columns of the rows as they are read, before corrections and deletions are applied. The id is hashed."""
 
 _PRICE_LIMITS = COLUMN_NAMED["valuation"].limits
 """A price is indexed as a valuation is, so it has the same range."""
@@ -52,9 +40,8 @@ _IS_NEW = {
 }
 _IS_FREEHOLD = {"f": True, "freehold": True, "l": False, "leasehold": False}
 _IS_STANDARD = {"a": True, "b": False}
-_IS_DELETED = {"a": False, "c": False, "d": True}
-"""A row's status says whether it adds, changes or deletes a sale."""
-_CATEGORY_OR_STATUS = {letter: letter for letter in _IS_STANDARD | _IS_DELETED}
+_STATUSES = {"a": RowStatus.ADDED.value, "c": RowStatus.CHANGED.value, "d": RowStatus.DELETED.value}
+_CATEGORY_OR_STATUS = {letter: letter for letter in (*_IS_STANDARD, *_STATUSES)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,36 +49,59 @@ class Sales:
     """The sales in some Price Paid files, and notes on how they were read."""
 
     frame: pl.DataFrame
-    """A row for each sale that stands, with COLUMNS."""
+    """A row for each sale that stands, with SALE_COLUMNS."""
     notes: tuple[str, ...]
+    first_year_by_outcode: dict[str, int]
+    """The first year of the earliest file that has each outcode."""
 
 
 def read_sales(
     sources: Iterable[Path | Document], options: ReadOptions = ReadOptions(), skip_bad_rows: bool = False
 ) -> Sales:
     """Read files of sales in order. A later row with a sale's id corrects that sale, or with status D removes it."""
-    rows_by_table = [pl.DataFrame(schema=_ROW_COLUMNS)]
+    rows_by_file = []
     file_names = []
     notes: list[str] = []
     for file in sources:
         file_names.append(file.name)
-        for table in _tables(file, options):
-            rows = _read_rows(table)
-            if skip_bad_rows:
-                rows = _without_bad_rows(table, rows, say=notes.append)
-            else:
-                table.raise_problems("Correct the file, or pass --skip-bad-rows.")
-            rows_by_table.append(rows)
-            notes += table.notes
+        rows_by_file.append(read_rows(file, options, skip_bad_rows=skip_bad_rows, say=notes.append))
 
-    rows = pl.concat(rows_by_table, rechunk=False)
-    is_last_word = pl.col("id").is_null() | pl.col("id").is_last_distinct()
-    sales = rows.filter(is_last_word & ~pl.col("deleted")).select(COLUMNS.names())
+    sales = standing_sales(rows_by_file)
     if not sales.height:
-        named = ", ".join(file_names) or "no files"
-        raise InputError(f"There are no sales in {named}. Give a Price Paid file with some.")
-    notes += _notes_on_unpaired_rows(sales, rows_read=rows.height)
-    return Sales(frame=sales, notes=tuple(dict.fromkeys(notes)))
+        raise no_sales_error(file_names)
+    notes += _notes_on_unpaired_rows(sales, rows_read=sum(rows.height for rows in rows_by_file))
+    return Sales(frame=sales, notes=tuple(dict.fromkeys(notes)), first_year_by_outcode=_first_years(rows_by_file))
+
+
+def _first_years(rows_by_file: Iterable[pl.DataFrame]) -> dict[str, int]:
+    first_years: dict[str, int] = {}
+    for rows in rows_by_file:
+        first_year = rows.select(pl.col("day").min().dt.year()).item()
+        if first_year is not None:
+            for outcode in rows["postcode"].unique().str.head(-4).unique():
+                first_years[outcode] = min(first_year, first_years.get(outcode, first_year))
+    return first_years
+
+
+def no_sales_error(file_names: Sequence[str]) -> InputError:
+    return InputError(f"There are no sales in {', '.join(file_names) or 'no files'}. Give a Price Paid file with some.")
+
+
+def read_rows(
+    file: Path | Document, options: ReadOptions, *, skip_bad_rows: bool, say: Callable[[str], None]
+) -> pl.DataFrame:
+    """Return one file's rows, with ROW_COLUMNS."""
+    rows_by_table = []
+    for table in _tables(file, options):
+        rows = _read_rows(table)
+        if skip_bad_rows:
+            rows = _without_bad_rows(table, rows, say=say)
+        else:
+            table.raise_problems("Correct the file, or pass --skip-bad-rows.")
+        rows_by_table.append(rows)
+        for note in table.notes:
+            say(note)
+    return pl.concat(rows_by_table, rechunk=False)
 
 
 def _without_bad_rows(table: Table, rows: pl.DataFrame, say: Callable[[str], None]) -> pl.DataFrame:
@@ -128,7 +138,7 @@ def _tables(file: Path | Document, options: ReadOptions) -> Iterator[Table]:
 
 
 def _read_rows(table: Table) -> pl.DataFrame:
-    """Return every row of the table, with _ROW_COLUMNS. Problems are recorded on the table."""
+    """Return every row of the table, with ROW_COLUMNS. Problems are recorded on the table."""
     table.refuse_cut_off()
     columns = table.columns(HEADINGS)
 
@@ -143,10 +153,11 @@ def _read_rows(table: Table) -> pl.DataFrame:
     if "category or status" in columns:
         letters = coded("category or status", _CATEGORY_OR_STATUS, expected="A, B, C or D", otherwise="a")
         standard = letters != "b"
-        deleted = letters == "d"
+        statuses = letters.replace_strict(_STATUSES, default=RowStatus.ADDED.value)
     else:
         standard = coded("category", _IS_STANDARD, expected="A or B", otherwise=True)
-        deleted = coded("status", _IS_DELETED, expected="A, C or D", otherwise=False)
+        statuses = coded("status", _STATUSES, expected="A, C or D", otherwise=RowStatus.ADDED.value)
+    deleted = statuses == RowStatus.DELETED.value
     _note_missing_columns(table, columns)
     note_other_columns(table)
     prices = cells.money_within(columns["price"], _PRICE_LIMITS)
@@ -165,9 +176,9 @@ def _read_rows(table: Table) -> pl.DataFrame:
             "day": days,
             "standard": standard,
             "id": _ids(columns["id"]) if "id" in columns else None,
-            "deleted": deleted,
+            "status": statuses,
         }
-    ).cast(_ROW_COLUMNS)
+    ).cast(ROW_COLUMNS)
 
 
 def _note_missing_columns(table: Table, columns: Mapping[str, Column]) -> None:
@@ -215,5 +226,9 @@ def _address_part(column: Column) -> pl.Series:
 
 
 def _hashed(text: pl.Series) -> pl.Series:
-    """Return hashes, which take a sixth of the text's memory. Among 30 million, the odds of a clash are 1 in 40,000."""
-    return text.hash().set(text.is_null(), None)
+    """Return hashes, which take a sixth of the text's memory. Among 30 million, the odds of a clash are 1 in 40,000.
+
+    They are stored, so the function, which is XXH3 of the text as UTF-8, can never change.
+    """
+    hashes = map(xxh3_64_intdigest, text.fill_null("").cast(pl.Binary).to_list())
+    return pl.Series(np.fromiter(hashes, dtype=np.uint64, count=len(text))).set(text.is_null(), None)
