@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
@@ -10,8 +11,10 @@ from numpy.typing import NDArray
 
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.loans import month_of
+from housetick.books.local_growth import local_growth
 from housetick.books.own_columns import own_names, with_text_decoded, with_text_encoded
 from housetick.books.places import Places
+from housetick.contracts.choices import IndexMethod
 from housetick.contracts.loan_columns import LOAN_COLUMNS, Combine
 from housetick.market.postcodes import sector_of
 from housetick.market.series import Floats, Ints
@@ -242,6 +245,24 @@ class Block:
         # This is one expression so that NumPy can reuse its temporary arrays.
         return np.asarray((self.column("balance") + self.optional("prior_charges", default=0)) * _BASIS_POINTS / owned)
 
+    def further_factors(self, table: IndexTable, shocks: Floats | None = None) -> Floats | None:
+        """Return what multiplies each home's factor in the table: its local growth and its shock, if it has either."""
+        if table.method is not IndexMethod.LOCAL:
+            return shocks
+        if table not in self._local_growth:
+            self._local_growth[table] = local_growth(
+                table,
+                places=self.places,
+                place_of_each=self.column("place"),
+                types=self.column("property_type"),
+                months=self.column("month"),
+            )
+        return self._local_growth[table] if shocks is None else self._local_growth[table] * shocks
+
+    @cached_property
+    def _local_growth(self) -> WeakKeyDictionary[IndexTable, Floats]:
+        return WeakKeyDictionary()
+
     def indexed(self, table: IndexTable, shocks: Floats | None = None) -> "Indexed":
         """Value each loan's home from the index table. `shocks` are further factors, one for each."""
         return Indexed(self, table, shocks)
@@ -276,7 +297,8 @@ class Indexed:
     def factors(self) -> Floats:
         """What each valuation was multiplied by."""
         factors: Floats = self._table.factors.take(self._cells)
-        return factors if self._shocks is None else factors * self._shocks
+        further_factors = self._block.further_factors(self._table, self._shocks)
+        return factors if further_factors is None else factors * further_factors
 
     @cached_property
     def levels(self) -> NDArray[np.uint8]:

@@ -52,7 +52,8 @@ def _forget_one() -> None:
 def _kept_for(market: Market, method: IndexMethod, as_at: int | None) -> _Kept | None:
     for kept in _kept_tables:
         same_month = kept.table.as_at == (as_at or kept.table.latest)
-        if kept.table.method is method and same_month and _same_house_prices(kept.market, market):
+        same_sales = method is IndexMethod.UKHPI or kept.market.sales_index is market.sales_index
+        if kept.table.method is method and same_month and same_sales and _same_house_prices(kept.market, market):
             return kept
     return None
 

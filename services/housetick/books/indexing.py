@@ -18,13 +18,11 @@ from housetick.books.prices import ALL_TYPES, PriceGrid
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import month_label
-from housetick.market.areas import Tier, is_inside_a_county, tier_of
-from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.areas import is_inside_a_county, tier_of
+from housetick.market.house_prices import FEWEST_SALES, PROPERTY_TYPES, needs_sales
 from housetick.market.market import Market
-from housetick.market.panel import Floats, Ints, positions_by
+from housetick.market.panel import Flags, Floats, Ints, positions_by
 
-FEWEST_SALES = 50
-"""A district or a county is used only if it had this many sales in the three months around each of the two months."""
 LARGEST_GROWTH = 10_000
 """Prices have grown under 200 times since 1952. Growth past this is a mistake, and could overflow a sum of pence."""
 NO_PRICES = "The index files hold no UK HPI average prices. Give the full file or the average price file."
@@ -107,7 +105,7 @@ class IndexTable:
         self.method = method
         self.shock = shock
         self.geography = market.geography
-        self.grid = PriceGrid(market)
+        self.grid = PriceGrid(market, method)
         self.latest = self.grid.latest_month()
         self.month_before_slots = self.grid.first - _FIRST_MONTH_SLOT
         """A month of the index, less this, is its slot."""
@@ -146,7 +144,7 @@ class IndexTable:
         former_code = None if area in self.grid.last_month else self.geography.former_code(area)
         if former_code:
             candidates.append(former_code)
-        if self.method is IndexMethod.ARAC:
+        if self.method.follows_arac:
             # ARAC (2.2, 2.3) has no prices for a district inside a county, and takes the county's.
             candidates = [
                 self.geography.county_around(code) if is_inside_a_county(code) else code for code in candidates
@@ -232,12 +230,15 @@ class IndexTable:
         by_type[:, ALL_TYPES] = False
         factors[factors > LARGEST_GROWTH] = np.nan
 
-        enough_sales = self.grid.sales_in(areas) >= FEWEST_SALES
-        enough_at_both_ends = enough_sales[:, : self._month_count] & enough_sales[:, [as_at_position]]
-        needs_sales = np.array([tier_of(area) in (Tier.DISTRICT, Tier.COUNTY) for area in areas])
-        too_few_sales = needs_sales[:, np.newaxis] & ~enough_at_both_ends
-        np.copyto(factors, np.nan, where=too_few_sales[:, np.newaxis])
+        enough_sales = self.has_enough_sales(areas)
+        enough_at_both_ends = enough_sales[..., : self._month_count] & enough_sales[..., [as_at_position]]
+        np.copyto(factors, np.nan, where=~enough_at_both_ends)
         return _Growth(factors=factors, by_type=by_type)
+
+    def has_enough_sales(self, areas: list[str]) -> Flags:
+        """Make the test of sales, by area, type and month. Where all types share one count, there is one row."""
+        needs_no_sales = np.array([not needs_sales(area) for area in areas])
+        return np.asarray((self.grid.tested_sales_in(areas) >= FEWEST_SALES) | needs_no_sales.reshape(-1, 1, 1))
 
     def _chain_on(self, rows: list[int], chaining: Chaining, *, as_at_position: int) -> None:
         """Put Nationwide's growth in some rows, for the types and months in which it is to be used."""

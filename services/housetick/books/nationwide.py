@@ -30,11 +30,11 @@ class Chaining:
     @property
     def throughout(self) -> bool:
         """Whether Nationwide's index is used for every month that it has, as ARAC does outside England and Wales."""
-        return self.method is IndexMethod.ARAC and not self.in_england_or_wales
+        return self.method.follows_arac and not self.in_england_or_wales
 
     @property
     def _is_arac_in_england_or_wales(self) -> bool:
-        return self.method is IndexMethod.ARAC and self.in_england_or_wales
+        return self.method.follows_arac and self.in_england_or_wales
 
     def chained(self, grid: PriceGrid, factors: Floats, as_at: int) -> tuple[Ints, Floats]:
         """Return the joints, and the factors that Nationwide's index gives, with NaN where it is not used.
@@ -57,7 +57,7 @@ class Chaining:
 
         at_joints = factors[np.arange(row_count), joints] * prices[joints]
         chained = np.where(months < joints[:, np.newaxis], at_joints[:, np.newaxis] / prices, np.nan)
-        if self.method is IndexMethod.UKHPI:
+        if not self.method.follows_arac:
             return joints, np.where(has_factor, np.nan, chained)
         for joint in np.unique(joints).tolist():
             chained[joints == joint] *= self.adjustments(grid, joint)[:month_count]

@@ -157,7 +157,7 @@ def placing_notes(sums: Ints, method: IndexMethod) -> list[str]:
             f"The look-up does not have the postcode of {unknown_postcodes:,} of the loans. {_CAUSES} "
             f"Each is placed by its sector, and its postcode_check is {PostcodeCheck.UNKNOWN_POSTCODE.label}."
         )
-    if without_county and method is IndexMethod.ARAC:
+    if without_county and method.follows_arac:
         notes.append(without_county_note(without_county, of="loans"))
     return notes
 

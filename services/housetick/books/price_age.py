@@ -11,7 +11,7 @@ from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Frequency, Period
 from housetick.contracts.regions import ENGLAND_AND_WALES
 from housetick.market.freshness import freshness_of, oldest
-from housetick.market.house_prices import PROPERTY_TYPES, price_series
+from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.series import Ints, Series
 
@@ -51,7 +51,7 @@ def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> 
 def _region_freshness(region: str, table: IndexTable, market: Market, *, as_at: int) -> Freshness:
     area = _area_to_judge(region, table)
     last_month = min(table.grid.last_month[area], as_at)
-    return freshness_of(_series_of(area, market), Period(Frequency.MONTHLY, last_month), market)
+    return freshness_of(_series_of(area, table), Period(Frequency.MONTHLY, last_month), market)
 
 
 def _area_to_judge(region: str, table: IndexTable) -> str:
@@ -63,10 +63,9 @@ def _area_to_judge(region: str, table: IndexTable) -> str:
     return max(sorted(last_months), key=lambda area: last_months[area])
 
 
-def _series_of(area: str, market: Market) -> Series:
+def _series_of(area: str, table: IndexTable) -> Series:
     """Return the area's series for all types, which is tried first, or else that of the first type that it has."""
-    names = (price_series(area, property_type) for property_type in PROPERTY_TYPES)
-    return next(market.series[name] for name in names if name in market.series)
+    return next(filter(None, (table.grid.series(area, property_type) for property_type in PROPERTY_TYPES)))
 
 
 def loans_by_region(block: Block, table: IndexTable) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from housetick.contracts.choices import PropertyType
+from housetick.contracts.choices import IndexMethod, PropertyType, Status
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.areas import Tier, tier_of
@@ -20,7 +20,8 @@ from housetick.market.house_prices import (
 )
 from housetick.market.market import Market
 from housetick.market.panel import Floats, Ints, as_a_slice_if_adjacent, positions_by, rows_alike
-from housetick.market.series import Series
+from housetick.market.sales_index import ARAC, arac_series
+from housetick.market.series import STATUSES, Series
 
 Key = TypeVar("Key")
 
@@ -66,13 +67,17 @@ class Fill(NamedTuple):
 class PriceGrid:
     """A market's house prices, by area, type and month. A month's position in the grid is its number less `first`."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, method: IndexMethod = IndexMethod.UKHPI) -> None:
         self.geography = market.geography
         self._series = market.series
+        self._counted_sales = market.sales_index.series if method.follows_arac else {}
+        """The series that count the sales by type, if the method tests those."""
+        if method is IndexMethod.ARAC_PRICES:
+            self._series = {**market.series, **_mean_prices_in_place_of_uk_hpi(market)}
         self._nationwide = _nationwide_prices(market)
         self._filled: dict[str, Floats] = {}
         self._fills: dict[str, list[Fill]] = {}
-        uk_hpi = _uk_hpi_prices(market)
+        uk_hpi = _uk_hpi_prices(self._series)
 
         self.last_month: dict[str, int] = {}
         """For each area that has prices, the last month of its own."""
@@ -112,6 +117,10 @@ class PriceGrid:
             if last_months:
                 return max(last_months)
         return max(self.last_month.values(), default=None)
+
+    def series(self, area: str, property_type: PropertyType = PropertyType.UNKNOWN) -> Series | None:
+        """Return the series that gives an area's own prices for a type, if there is one."""
+        return self._series.get(price_series(area, property_type))
 
     def published(self, area: str) -> Floats:
         """Return an area's own prices by type and month, with NaN where it has none."""
@@ -196,13 +205,29 @@ class PriceGrid:
 
     def sales_in(self, areas: list[str]) -> Floats:
         """Return the `sales` of some areas, by area and month."""
-        sales = np.full((len(areas), len(self.months)), np.nan)
-        all_series: dict[int, Series] = {}
-        for row, area in enumerate(areas):
-            series = self._series.get(price_series(area))
-            if series is not None and series.frequency is Frequency.MONTHLY:
-                all_series[row] = series
-        for rows, months, volumes in _known_figures(all_series, lambda series: series.volumes):
+        series_by_row = [self._series.get(price_series(area)) for area in areas]
+        return self._in_three_months(series_by_row, lambda series: series.volumes)
+
+    def counts_by_type(self, area: str) -> bool:
+        """Tell whether an area's sales are tested type by type, as ARAC does (2.2, 2.3)."""
+        return arac_series(area) in self._counted_sales
+
+    def tested_sales_in(self, areas: list[str]) -> Floats:
+        """Return the `sales` that are tested, by area, type and month. With no counts by type, there is one row."""
+        totals = self.sales_in(areas)[:, np.newaxis]
+        if not self._counted_sales:
+            return totals
+        names = [arac_series(area, property_type) for area in areas for property_type in PROPERTY_TYPES]
+        by_type = self._in_three_months([self._counted_sales.get(name) for name in names], _complete_counts)
+        by_type = by_type.reshape(len(areas), len(PROPERTY_TYPES), -1)
+        return np.where(np.isnan(by_type), totals, by_type)
+
+    def _in_three_months(self, series_by_row: list[Series | None], volumes_of: Callable[[Series], Floats]) -> Floats:
+        sales = np.full((len(series_by_row), len(self.months)), np.nan)
+        all_series = {
+            row: series for row, series in enumerate(series_by_row) if series and series.frequency is Frequency.MONTHLY
+        }
+        for rows, months, volumes in _known_figures(all_series, volumes_of):
             width = min(_MONTHS_OF_SALES, len(months))
             windows = len(months) - width + 1
             sales_by_window = reduce(np.add, (volumes[:, start : start + windows] for start in range(width)))
@@ -212,14 +237,29 @@ class PriceGrid:
         return sales
 
 
-def _uk_hpi_prices(market: Market) -> list[_PricesAlike]:
+def _mean_prices_in_place_of_uk_hpi(market: Market) -> dict[str, Series]:
+    """Return ARAC's series under the UK HPI's names. They are cut at its latest month, which homes are valued at."""
+    latest = PriceGrid(market).latest_month()
+    return {
+        UK_HPI + name.removeprefix(ARAC): series if latest is None else series.take(series.periods <= latest)
+        for name, series in market.sales_index.series.items()
+        if name.startswith(ARAC)
+    }
+
+
+def _complete_counts(series: Series) -> Floats:
+    """The last months' sales are still being registered, and would fail a test that they will later pass."""
+    return np.where(series.statuses == STATUSES.index(Status.PROVISIONAL), np.nan, series.volumes)
+
+
+def _uk_hpi_prices(all_series: Mapping[str, Series]) -> list[_PricesAlike]:
     """Return the prices of the UK HPI series that have any."""
-    areas = {name.removeprefix(UK_HPI).partition("/")[0] for name in market.series if name.startswith(UK_HPI)}
+    areas = {name.removeprefix(UK_HPI).partition("/")[0] for name in all_series if name.startswith(UK_HPI)}
     monthly_series = {}
     prices = []
     for area in filter(AREA_CODE.fullmatch, areas):
         for type_row, name in enumerate(_names_of_series(area)):
-            series = market.series.get(name)
+            series = all_series.get(name)
             if series is None:
                 continue
             if series.frequency is Frequency.MONTHLY:

@@ -7,7 +7,7 @@ import numpy as np
 from housetick.books.area_names import area_label
 from housetick.books.block import Block, Indexed
 from housetick.books.dating import dating_notes
-from housetick.books.indexing import FEWEST_SALES, LARGEST_GROWTH, IndexLevel, IndexTable
+from housetick.books.indexing import LARGEST_GROWTH, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.books.placing import postcode_steps
 from housetick.books.price_age import book_freshness
@@ -17,9 +17,11 @@ from housetick.contracts.loans import Working  # It was published under this pat
 from housetick.contracts.market import stale_notes
 from housetick.contracts.periods import Frequency, month_label, parse_month, parse_period
 from housetick.market.areas import is_inside_a_county
-from housetick.market.house_prices import PROPERTY_TYPES, price_series
+from housetick.market.house_prices import FEWEST_SALES, PROPERTY_TYPES
 from housetick.market.market import Market
 from housetick.market.postcodes import in_doubt
+from housetick.market.sales_index import BASE, relative_in
+from housetick.market.series import Series
 
 _WHY_NOT_INDEXED = {
     IndexLevel.NO_VALUATION: "The tape gives no valuation, or no date for it.",
@@ -52,8 +54,14 @@ def explain(home: Block, table: IndexTable, market: Market) -> Working:
         return _followed_by(placed, [_WHY_NOT_INDEXED[level]])
     span = _Span(type_row=loan["property_type"], valued_in=loan["month"], as_at=table.as_at)
     if level is IndexLevel.NATIONWIDE:
-        return _by_nationwide(placed, span, table)
-    return _by_uk_hpi(placed, span, indexed=indexed, table=table, market=market)
+        working = _by_nationwide(placed, span, table)
+    else:
+        working = _by_uk_hpi(placed, span, indexed=indexed, table=table, market=market)
+    if not indexed.valued[0]:
+        return working
+    if table.method is IndexMethod.LOCAL:
+        working = _with_local_growth(working, span, sector=home.places.pairs[loan["place"]][1], table=table)
+    return _followed_by(working, _shock_steps(table))
 
 
 def _placing(home: Block, indexed: Indexed, table: IndexTable, market: Market) -> Working:
@@ -80,7 +88,7 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     grid = table.grid
     used = table.areas[indexed.area_positions[0]] if indexed.valued[0] else None
     steps = []
-    if table.method is IndexMethod.ARAC and is_inside_a_county(placed.area):
+    if table.method.follows_arac and is_inside_a_county(placed.area):
         district = area_label(placed.area, market)
         steps.append(f"{district} is a district inside a county, and ARAC's method does not use its prices.")
         if table.geography.lacks_county(placed.area):
@@ -97,18 +105,18 @@ def _by_uk_hpi(placed: Working, span: _Span, *, indexed: Indexed, table: IndexTa
     if span.type_row != ALL_TYPES and not indexed.by_type[0]:
         steps.append(f"There are no {PROPERTY_TYPES[span.type_row]} prices for both months: all types are used.")
         span = replace(span, type_row=ALL_TYPES)
-    series = price_series(used, PROPERTY_TYPES[span.type_row])
+    series = grid.series(used, PROPERTY_TYPES[span.type_row])
+    assert series
     prices = grid.prices(used)[span.type_row]
     price_then = float(prices[span.valued_in - grid.first])
     price_now = float(prices[span.as_at - grid.first])
     steps += _gap_steps(used, span, grid, market)
-    steps += _link_steps(series, span, market)
+    steps += _link_steps(series, span)
     steps.append(
         f"{area_label(used, market)} went from £{price_then:,.2f} at {month_label(span.valued_in)} "
         f"to £{price_now:,.2f} at {month_label(span.as_at)}: a factor of {price_now / price_then:.6f}."
     )
-    steps += _shock_steps(table)
-    return replace(_followed_by(placed, steps), series=series, price_then=price_then, price_now=price_now)
+    return replace(_followed_by(placed, steps), series=series.name, price_then=price_then, price_now=price_now)
 
 
 def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
@@ -124,7 +132,7 @@ def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
     price_at_joint = float(prices[joint - grid.first])
     adjustment = chaining.adjustments(grid, joint - grid.first)[span.valued_in - grid.first]
 
-    if table.method is IndexMethod.ARAC:
+    if table.method.follows_arac:
         steps = ["ARAC's method takes Nationwide's index here."]
     else:
         steps = ["No UK HPI series reaches back to it."]
@@ -141,9 +149,25 @@ def _by_nationwide(placed: Working, span: _Span, table: IndexTable) -> Working:
             f"{area_label(later_area, table.market)} grew by a factor of {later_growth:.6f} "
             f"from then to {month_label(span.as_at)}."
         )
-    steps += _shock_steps(table)
     price_now = price_then * float(factor)
     return replace(_followed_by(placed, steps), series=chaining.series, price_then=price_then, price_now=price_now)
+
+
+def _with_local_growth(working: Working, span: _Span, *, sector: str, table: IndexTable) -> Working:
+    """Go on from the UK HPI's prices to the local ones."""
+    relative = table.market.sales_index.relative(sector, PROPERTY_TYPES[span.type_row])
+    if relative is None:
+        return _followed_by(working, ["Its outcode has no local series, so it follows those prices alone."])
+    assert working.price_then is not None
+    assert working.price_now is not None
+    then, now = relative_in(relative, np.array(span.ends)).tolist()
+    step = (
+        f"Against those prices, {relative.name} went from {BASE * then:.3f} to {BASE * now:.3f}: "
+        f"a further factor of {now / then:.6f}."
+    )
+    return replace(
+        _followed_by(working, [step]), price_then=working.price_then * then, price_now=working.price_now * now
+    )
 
 
 def _shock_steps(table: IndexTable) -> list[str]:
@@ -161,11 +185,13 @@ def _why_passed_over(area: str, span: _Span, grid: PriceGrid) -> str:
     growth = prices[:, span.as_at - grid.first] / prices[:, span.valued_in - grid.first]
     if (growth > LARGEST_GROWTH).any():
         return f"has prices that grow over {LARGEST_GROWTH:,} times, which cannot be right"
-    sales_by_month = grid.sales(area)
+    by_type = grid.counts_by_type(area)
+    sales_by_month = grid.tested_sales_in([area])[0, span.type_row if by_type else 0]
     fewest_sales, month = min((sales_by_month[month - grid.first], month) for month in span.ends)
     if np.isnan(fewest_sales):
         return "has no sales volumes, so its prices cannot be relied on"
-    return f"had {fewest_sales:g} sales in the three months around {month_label(month)}, and {FEWEST_SALES} are needed"
+    noun = f"{PROPERTY_TYPES[span.type_row]} sales" if by_type and span.type_row != ALL_TYPES else "sales"
+    return f"had {fewest_sales:g} {noun} in the three months around {month_label(month)}, and {FEWEST_SALES} are needed"
 
 
 def _gap_steps(area: str, span: _Span, grid: PriceGrid, market: Market) -> list[str]:
@@ -181,10 +207,10 @@ def _gap_steps(area: str, span: _Span, grid: PriceGrid, market: Market) -> list[
     return steps
 
 
-def _link_steps(series: str, span: _Span, market: Market) -> list[str]:
+def _link_steps(series: Series, span: _Span) -> list[str]:
     """Name the changes of reference that either price has been scaled for. A quarterly series' are always named."""
     steps = []
-    for link in market.series[series].links:
+    for link in series.links:
         is_quarterly = parse_period(link.period).frequency is Frequency.QUARTERLY
         if is_quarterly or min(span.ends) < parse_month(link.period):
             steps.append(
@@ -199,7 +225,8 @@ def thin_inputs(block: Block, table: IndexTable, market: Market) -> list[str]:
     last_month = table.grid.months[-1]
     if table.latest != last_month:
         notes.append(f"Some series run to {month_label(last_month)}, but the index as a whole ends earlier.")
-    if all(np.isnan(series.volumes).all() for series in market.series.values()):
+    counts_sales = table.method.follows_arac and market.sales_index.series
+    if not counts_sales and all(np.isnan(series.volumes).all() for series in market.series.values()):
         notes.append("With no sales volumes, no district or county can be used. Add the sales file with --index.")
     if not market.geography.sectors and any(not area_code for area_code, _sector in block.places.pairs):
         notes.append("With no postcode look-up, a postcode gives only a region. Add one with --geography.")

@@ -22,9 +22,15 @@ class Feed(StrEnum):
     RATES = "rates"
     ECONOMY = "economy"
     GEOGRAPHY = "geography"
+    SALES = "sales"
+    SALES_INDEX = "sales-index"
+    """The series that the index service makes from the sales. Nobody else publishes to it."""
 
 
-FIGURE_FEEDS = tuple(feed for feed in Feed if feed is not Feed.GEOGRAPHY)
+FIGURE_FEEDS = (Feed.HPI, Feed.BUILD_COST, Feed.LAND_VALUE, Feed.RATES, Feed.ECONOMY)
+"""The feeds to which anyone may offer figures."""
+SALES_FEEDS = (Feed.SALES, Feed.SALES_INDEX)
+"""The feeds whose releases are not laid on top of a market's series."""
 
 
 class Status(StrEnum):
@@ -154,10 +160,24 @@ class Advance(StrEnum):
 
 
 class IndexMethod(StrEnum):
-    """Which series a home follows: the closest in the UK HPI, or ARAC's counties and its use of Nationwide."""
+    """Which series a home follows."""
 
     UKHPI = "ukhpi"
+    """The closest in the UK HPI."""
     ARAC = "arac"
+    """The UK HPI's for ARAC's counties, with ARAC's use of Nationwide."""
+    ARAC_PRICES = "arac-prices"
+    """The same, with the mean prices of the sales in place of the UK HPI's."""
+    LOCAL = "local"
+    """The closest in the UK HPI, times the local repeat-sales index."""
+
+    @property
+    def follows_arac(self) -> bool:
+        return self in (IndexMethod.ARAC, IndexMethod.ARAC_PRICES)
+
+    @property
+    def needs_sales(self) -> bool:
+        return self in (IndexMethod.ARAC_PRICES, IndexMethod.LOCAL)
 
 
 class LoanFilter(StrEnum):

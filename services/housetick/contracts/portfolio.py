@@ -63,7 +63,7 @@ class PortfolioSettings(Given):
     @property
     def calibration_in_use(self) -> str:
         """The name of the calibration that gives the error bands. It is empty if there are to be none."""
-        if not self.calibration and self.method is IndexMethod.ARAC:
+        if not self.calibration and self.method.follows_arac:
             return FIVE_AREAS
         return self.calibration
 

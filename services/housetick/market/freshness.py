@@ -12,6 +12,8 @@ from housetick.market.series import Series
 # A lag is the days from the end of a period until its figure is late: the usual delay, and some weeks of grace.
 _LAG_BY_SOURCE = {
     "ukhpi/": 75,
+    "local/": 75,
+    "arac/": 75,
     "nationwide/": 35,
     "ons-construction/": 135,
     "ons-earnings/": 135,
@@ -36,7 +38,7 @@ def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
 
 def freshness_by_name(name: str, period: str, market: Market) -> Freshness:
     """Judge a series and a period as a result names them, such as "ukhpi/E92000001/all" and "2025-03"."""
-    return freshness_of(market.series[name], parse_period(period), market)
+    return freshness_of(market.named(name), parse_period(period), market)
 
 
 def by_due_day(judged: Iterable[Freshness]) -> list[Freshness]:

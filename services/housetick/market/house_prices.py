@@ -2,10 +2,13 @@
 
 from housetick.contracts import regions
 from housetick.contracts.choices import PropertyType
+from housetick.market.areas import Tier, tier_of
 
 PROPERTY_TYPES = tuple(PropertyType)
 UK_HPI = "ukhpi/"
 """The start of the name of every series of the UK House Price Index."""
+FEWEST_SALES = 50
+"""A district or a county is used only if it had this many sales in the three months around each of the two months."""
 
 NATIONWIDE = "nationwide/"
 """The start of the name of every series of Nationwide's."""
@@ -30,5 +33,14 @@ NATIONWIDE_UK = (f"{NATIONWIDE}sa/uk", f"{NATIONWIDE}all-houses/index")
 
 def price_series(area_code: str, property_type: PropertyType = PropertyType.UNKNOWN) -> str:
     """Name the series of a type's average price in an area. The series for all types also has the sales volumes."""
-    type_name = "all" if property_type is PropertyType.UNKNOWN else property_type
-    return f"{UK_HPI}{area_code}/{type_name}"
+    return f"{UK_HPI}{area_code}/{type_name(property_type)}"
+
+
+def type_name(property_type: PropertyType) -> str:
+    """Return a type as the names of series have it. A home whose type is not known follows all types."""
+    return "all" if property_type is PropertyType.UNKNOWN else property_type
+
+
+def needs_sales(area_code: str) -> bool:
+    """Tell whether an area is so small that its prices are used only where it has had FEWEST_SALES."""
+    return tier_of(area_code) in (Tier.DISTRICT, Tier.COUNTY)

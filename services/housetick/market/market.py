@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from housetick.contracts.errors import NotFoundError
 from housetick.market.areas import Geography, Lookup
 from housetick.market.cohorts import cohorts_of
 from housetick.market.panel import positions_by
+from housetick.market.sales_index import NO_SALES_INDEX, SalesIndex
 from housetick.market.series import News, Series
 
 
@@ -38,6 +40,19 @@ class Market:
     """The lags that have been defined, in days, by the start of a series' name."""
     old_close: OldClose | None = None
     """This is set only for a question about an old tape. The `day` is then the tape's."""
+    sales_index: SalesIndex = NO_SALES_INDEX
+    """What has been made from the sales. It is kept apart from `series`, so that its size slows nothing else."""
+
+    def find(self, name: str) -> Series | None:
+        """Return the series that a user has named, whether it was published or made from the sales."""
+        return self.series.get(name) or self.sales_index.find(name, official=self.series, geography=self.geography)
+
+    def named(self, name: str) -> Series:
+        """Return the series that `find` does, and raise NotFoundError if there is none."""
+        series = self.find(name)
+        if series is None:
+            raise NotFoundError.among("series", name, [*self.series, *self.sales_index.names_near(name)])
+        return series
 
     def with_release(self, changes: Iterable[News | Lookup]) -> "Market":
         """Return the market with a release's changes applied. The caller moves its version on."""

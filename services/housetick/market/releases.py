@@ -6,8 +6,9 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
-from housetick.contracts.choices import Feed, Linking
+from housetick.contracts.choices import SALES_FEEDS, Feed, Linking
 from housetick.contracts.errors import InputError
 from housetick.contracts.market import Link, Measure
 from housetick.contracts.market import Outcome as Outcome  # It was published under this path.
@@ -17,12 +18,13 @@ from housetick.market.bounds import check_bounds
 from housetick.market.cohorts import Cohort, cohorts_of
 from housetick.market.linking import family_moves, find_links, left_behind
 from housetick.market.market import Market
+from housetick.market.sales_index import SalesIndex
 from housetick.market.series import News, Series
 
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    """Everything in one file or submission, before it is compared with anything. It has series or else a look-up."""
+    """Everything in one file or submission, before it is compared with anything. It has series, a look-up or sales."""
 
     feed: Feed
     source: str
@@ -36,6 +38,10 @@ class Offer:
     doubts: tuple[str, ...] = ()
     """What its reader found suspect."""
     feed_guessed: bool = False
+    sales: pl.DataFrame | None = None
+    """The rows of a Price Paid file, with no id twice."""
+    sales_index: SalesIndex | None = None
+    """An index that was saved. Only a market that is made from files takes one."""
 
     @property
     def is_from_a_file(self) -> bool:
@@ -102,6 +108,11 @@ def compare(market: Market, offer: Offer) -> Comparison:
     """Work out the ticks that take the market to what the offer says. What the offer leaves out stays as it was."""
     if offer.lookup is not None:
         return _compare_lookup(market, offer.lookup)
+    if offer.feed in SALES_FEEDS:
+        raise InputError(
+            f"{offer.source}: the {offer.feed} feed takes no figures. Publish the Price Paid files themselves, and "
+            "the index service makes its series from them."
+        )
 
     for offered in offer.series:
         if known := market.series.get(offered.name):

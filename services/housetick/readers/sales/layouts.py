@@ -11,6 +11,7 @@ import polars as pl
 
 from housetick.contracts.errors import InputError
 from housetick.contracts.loan_headings import one_of
+from housetick.market.postcodes import WHOLE_UK_POSTCODE
 from housetick.readers.tables import Sheet, Table, plain
 from housetick.readers.tables.table import only_table
 
@@ -72,6 +73,21 @@ def find_sales(sheets: Sequence[Sheet]) -> list[Table]:
     return tables
 
 
+def holds_sales(sheets: Sequence[Sheet]) -> bool:
+    """Tell whether a file is of sales, where it might be an index. With no header, it must have postcodes or ids."""
+    for sheet in (_with_header_on_its_own_row(sheet) for sheet in sheets if sheet.cells.height):
+        if _header_row(sheet) is not None or any(_is_surely_a_sale(row) for row in sheet.head):
+            return True
+    return False
+
+
+def _is_surely_a_sale(row: Sequence[str]) -> bool:
+    if len(row) < len(_SHORT_BULK) or not _looks_like_a_sale(row):
+        return False
+    fields = dict(zip(_START, row, strict=False))
+    return bool(_TRANSACTION_ID.fullmatch(fields["id"]) or re.match(WHOLE_UK_POSTCODE, fields["postcode"]))
+
+
 def note_other_columns(table: Table) -> None:
     """Name the columns that no layout of Price Paid has. Call it once the table's fields have been read."""
     known = [heading for heading in table.headings if re.fullmatch(_OTHER_COLUMNS, plain(heading))]
@@ -87,12 +103,19 @@ def table_with_headings(sheet: Sheet, headings: Sequence[str]) -> Table:
     return Table(widened, header_row=-1, headings=headings)
 
 
-def _table_in(sheet: Sheet) -> Table | None:
-    """Return the sheet's sales, whether or not they have a header, or None if it has none."""
+def _header_row(sheet: Sheet) -> int | None:
     for field_for_home in ("PAON", "certificate"):
         header_row = sheet.header_row(HEADINGS, (*_FIELDS_OF_EVERY_SALE, field_for_home))
         if header_row is not None:
-            return Table(sheet, header_row)
+            return header_row
+    return None
+
+
+def _table_in(sheet: Sheet) -> Table | None:
+    """Return the sheet's sales, whether or not they have a header, or None if it has none."""
+    header_row = _header_row(sheet)
+    if header_row is not None:
+        return Table(sheet, header_row)
     first_sale = next((position for position, row in enumerate(sheet.head) if _looks_like_a_sale(row)), None)
     if first_sale is None:
         return None

@@ -5,7 +5,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, cast
@@ -19,7 +19,7 @@ from housetick.readers.tables.opening import BINARY_FORMATS, GZIP, ZIP, table_me
 PIECE_BYTES = 2**25
 
 
-def pieces(path: Path, options: ReadOptions, size: int = PIECE_BYTES) -> Iterator[Document]:
+def pieces(path: Path, options: ReadOptions, size: int = PIECE_BYTES) -> Generator[Document, None, None]:
     """Yield a file in pieces of about `size` bytes, whose rows keep the file's own line numbers.
 
     A small file, a workbook, or an archive of several files is one piece.

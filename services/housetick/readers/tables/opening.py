@@ -28,8 +28,8 @@ from housetick.readers.tables.workbook import check_extent, read_workbook
 GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_PARQUET = b"PAR1"
-BINARY_FORMATS = (GZIP, ZIP, _OLD_EXCEL, _PARQUET)
+PARQUET = b"PAR1"
+BINARY_FORMATS = (GZIP, ZIP, _OLD_EXCEL, PARQUET)
 """The bytes that each format starts with. Any other file is taken for text."""
 
 _SIGNATURE_BYTES = max(map(len, BINARY_FORMATS))
@@ -161,7 +161,7 @@ def _sheets(content: bytes, name: str, options: ReadOptions, *, packed_size: int
         yield from _sheets_in_zip(content, name, options, packed_size=packed_size, depth=depth)
     elif content.startswith(_OLD_EXCEL):
         yield from read_workbook(content, name, options)
-    elif content.startswith(_PARQUET):
+    elif content.startswith(PARQUET):
         yield read_parquet(content, name, options)
     else:
         yield read_delimited(content, name, options)

@@ -49,6 +49,7 @@ class _Growth(NamedTuple):
 
 def home_figures(homes: Block, table: IndexTable, *, secured: Ints, shocks: Floats | None) -> HomeFigures:
     """Value each home. `secured` is all the lending on it, and `shocks` has a further factor for each."""
+    further_factors = homes.further_factors(table, shocks)
     columns = _Homes(
         places=homes.column("place"),
         types=homes.column("property_type"),
@@ -57,7 +58,7 @@ def home_figures(homes: Block, table: IndexTable, *, secured: Ints, shocks: Floa
         balances=homes.column("balance"),
         secured=secured,
         shares=homes.optional("share", default=1.0) if "share" in homes.frame.columns else np.empty(0),
-        shocks=np.empty(0) if shocks is None else shocks,
+        shocks=np.empty(0) if further_factors is None else further_factors,
     )
     growth = _Growth(
         row_by_place=homes.places.in_table(table).rows,

@@ -18,6 +18,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_VALUATION, IndexLevel, IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.books.threads import in_threads
+from housetick.contracts.choices import IndexMethod
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.passes import Passes, read_only
@@ -136,7 +137,7 @@ def band_sums(
 
     `edges_bp` are the bands' upper edges in basis points. PAR_BP must be among them.
     """
-    homes = _columns_of(block.homes, stress)
+    homes = _columns_of(block.homes, table, stress)
     lookups = _lookups_for(block.homes, table, edges_bp)
     shocks, sale, _ = stress or _NO_STRESS
     shape = (len(REGION_CODES), _TYPES, _LEVELS, len(edges_bp) + 1, MEASURES)
@@ -167,7 +168,7 @@ def band_sums(
     return sums, totals
 
 
-def _columns_of(homes: Block, stress: Stress | None) -> _Homes:
+def _columns_of(homes: Block, table: IndexTable, stress: Stress | None) -> _Homes:
     def optional(name: str, default: float) -> Floats:
         if name not in homes.frame.columns:
             return np.empty(0)
@@ -184,8 +185,15 @@ def _columns_of(homes: Block, stress: Stress | None) -> _Homes:
         shares=optional("share", default=1),
         defaults=optional("default", default=stress.sale.default) if stress else np.empty(0),
         possessions=optional("possession", default=stress.sale.possession) if stress else np.empty(0),
-        shocks=(stress or _NO_STRESS).shocks_by_home,
+        shocks=_factors_by_home(homes, table, stress),
     )
+
+
+def _factors_by_home(homes: Block, table: IndexTable, stress: Stress | None) -> Floats:
+    """Return the further factor of each home, if homes need one each. It includes any shock."""
+    if table.method is not IndexMethod.LOCAL:
+        return (stress or _NO_STRESS).shocks_by_home
+    return np.asarray(homes.further_factors(table, stress.of_each(homes, table) if stress else None))
 
 
 def _lookups_for(homes: Block, table: IndexTable, edges_bp: tuple[int, ...]) -> _Lookups:

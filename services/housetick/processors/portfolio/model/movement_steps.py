@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from housetick.books.block import Block, Indexed
 from housetick.books.indexing import IndexLevel, IndexTable
+from housetick.books.local_growth import local_paths
 from housetick.books.prices import PriceGrid
 from housetick.contracts.choices import IndexMethod
 from housetick.market.series import Floats, Series
@@ -43,15 +44,16 @@ def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: In
     chained = (opening.levels == IndexLevel.NATIONWIDE) & (closing.levels == IndexLevel.NATIONWIDE)
 
     old_prices = _relinked(old_table, table)
-    step = old_series.growth(old_prices, old_table.as_at)
+    step = old_series.growth(old_prices, old_table.as_at) * _local_growth(homes, old_table, old_table.as_at)
     re_referenced = _after(step, previous=opening.factors, final=closing.factors)
 
     prices_reach_the_opening_month = (old_table.as_at or 0) <= (table.latest or 0)
     if prices_reach_the_opening_month:
-        step = old_series.growth(table.grid, old_table.as_at)
+        step = old_series.growth(table.grid, old_table.as_at) * _local_growth(homes, table, old_table.as_at)
     else:
         # The bridge runs back to prices that end before its opening month. They can differ only as far as they go.
         revision = old_series.growth(table.grid, table.as_at) / old_series.growth(old_prices, table.as_at)
+        revision *= _local_growth(homes, table, table.as_at) / _local_growth(homes, old_table, table.as_at)
         step = np.where(closing.levels == IndexLevel.NOT_INDEXED, np.nan, re_referenced * revision)
     _revise_chained(step, homes, chained=chained, table=table, old_as_at=old_table.as_at)
     revised = _after(step, previous=re_referenced, final=closing.factors)
@@ -59,7 +61,8 @@ def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: In
     # A valuation that was later than the index kept its value. Its move, when the index reaches it, is the new months'.
     waited = (opening.levels == IndexLevel.NOT_INDEXED) | (closing.levels == IndexLevel.NOT_INDEXED)
     waited &= opening.valued
-    step = np.where(waited | chained, closing.factors, old_series.growth(table.grid, table.as_at))
+    step = old_series.growth(table.grid, table.as_at) * _local_growth(homes, table, table.as_at)
+    step = np.where(waited | chained, closing.factors, step)
     run_on = _after(step, previous=revised, final=closing.factors)
 
     return StepGrowth(
@@ -68,6 +71,19 @@ def growth_after_each_step(homes: Block, *, old_table: IndexTable, new_table: In
         run_on=run_on,
         on_new_series=closing.factors,
         by_new_method=closing.factors if table is new_table else homes.indexed(new_table).factors,
+    )
+
+
+def _local_growth(homes: Block, table: IndexTable, as_at: int | None) -> Floats | float:
+    """Return each home's growth against the UK HPI up to a month, by a table's local index if it has one."""
+    if table.method is not IndexMethod.LOCAL or as_at is None:
+        return 1.0
+    paths = local_paths(table.market.sales_index)
+    return paths.growth(
+        rows=paths.rows_of(homes.places).take(homes.column("place")),
+        types=homes.column("property_type"),
+        starts=homes.column("month").astype(np.int64),
+        ends=np.array([as_at]),
     )
 
 
@@ -140,7 +156,7 @@ def _relinked(old_table: IndexTable, table: IndexTable) -> PriceGrid:
     for name, old in old_table.market.series.items():
         new = table.market.series.get(name, old)
         relinked[name] = replace(old, values=old.values * (_reference(new) / _reference(old)))
-    return PriceGrid(replace(old_table.market, series=relinked))
+    return PriceGrid(replace(old_table.market, series=relinked), old_table.method)
 
 
 def _reference(series: Series) -> float:

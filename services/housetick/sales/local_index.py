@@ -1,0 +1,183 @@
+"""The local repeat-sales index of some outcodes, and the prices of their postcodes. Each outcode is fitted apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from housetick.books.indexing import IndexTable
+from housetick.books.prices import ALL_TYPES
+from housetick.contracts.choices import Feed, Status
+from housetick.contracts.market import Measure
+from housetick.contracts.periods import Frequency
+from housetick.market.house_prices import PROPERTY_TYPES, type_name
+from housetick.market.panel import Floats, Ints
+from housetick.market.sales_index import BASE, ERROR, POSTCODE_COLUMNS, RELATIVE, SalesIndex, local_series, years_at
+from housetick.market.series import STATUSES, Series
+from housetick.sales.histories import histories
+from housetick.sales.walks import Resales, WalkSettings, fit_walks
+
+_TYPES = len(PROPERTY_TYPES)
+_DECIMALS = 3
+"""Figures are rounded, so that a machine whose arithmetic differs in the last bits still publishes the same."""
+_DECIMALS_OF_A_LOGARITHM = 5
+_LARGEST_NEW_EXCESS = 0.5
+
+
+def local_index(sales: pl.DataFrame, table: IndexTable, *, last_month: int, settings: WalkSettings) -> SalesIndex:
+    """Fit each outcode that has a resale. Sales after `last_month`, which the UK HPI must reach, are not looked at."""
+    all_series: list[Series] = []
+    with_local_growth = []
+    for of_an_outcode in histories(sales, table, last_month=last_month).partition_by("outcode"):
+        if of_an_outcode["excess"].count():
+            outcode = _Outcode(of_an_outcode, settings)
+            all_series += outcode.series()
+            with_local_growth.append(outcode.sales_with_local_growth(last_month))
+    if not all_series:
+        return SalesIndex()
+    return SalesIndex(
+        series={series.name: series for series in all_series},
+        postcodes=_postcode_prices(pl.concat(with_local_growth), last_month),
+    )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Published:
+    """A place and a type that has a series, and the cells that it covers."""
+
+    place: str
+    type_row: int
+    cells: Ints
+
+
+class _Outcode:
+    """One outcode's sales, and the walks that are fitted to them. Its cells are numbered by sector and then by type."""
+
+    def __init__(self, sales: pl.DataFrame, settings: WalkSettings) -> None:
+        self._sales = sales
+        self._name: str = sales["outcode"][0]
+        self._sectors = sales["sector"].unique(maintain_order=True).to_list()
+        self._cell_count = len(self._sectors) * _TYPES
+        self._cells = sales["sector"].rle_id().to_numpy().astype(np.int64) * _TYPES + sales["property_type"].to_numpy()
+        self._months = sales["month"].to_numpy()
+        self._resale_months = sales["resold_in"].to_numpy()
+        self._is_a_pair = sales["excess"].is_not_null().to_numpy()
+        self._first_year = int(self._months.min()) // 12
+        self._years = int(self._months.max()) // 12 - self._first_year + 1
+        self._sales_by_cell = self._counted(self._cells, self._months)
+
+        self._published = self._places_and_types()
+        pairs = self._is_a_pair
+        resales = Resales(
+            cells=self._cells[pairs],
+            bought=years_at(self._months[pairs]) - self._first_year,
+            sold=years_at(self._resale_months[pairs]) - self._first_year,
+            new_build=sales["new_build"].to_numpy()[pairs],
+            excess=sales["excess"].to_numpy()[pairs],
+        )
+        sector_of_cell, type_of_cell = np.divmod(np.arange(self._cell_count), _TYPES)
+        fitted = fit_walks(
+            resales,
+            sector_of_cell=sector_of_cell,
+            type_of_cell=type_of_cell,
+            years=self._years,
+            mixes=np.array([self._mix_of(published.cells) for published in self._published]),
+            settings=settings,
+        )
+        self._paths = _from_zero(fitted.paths)
+        self._standard_errors = _from_zero(fitted.standard_errors)
+
+    def _places_and_types(self) -> list[_Published]:
+        """List the sectors' series in the order of their cells, and then the outcode's."""
+        cells = np.arange(self._cell_count).reshape(-1, _TYPES)
+        cells_by_place = {sector: cells[[row]] for row, sector in enumerate(self._sectors)} | {self._name: cells}
+        return [
+            _Published(place=place, type_row=row, cells=its_cells.ravel() if row == ALL_TYPES else its_cells[:, row])
+            for place, its_cells in cells_by_place.items()
+            for row in range(_TYPES)
+        ]
+
+    def _mix_of(self, cells: Ints) -> Floats:
+        """Give each of some cells its share of their sales. If they have none, they share equally."""
+        sales = self._sales_by_cell[cells].sum(axis=1)
+        mix = np.zeros(self._cell_count)
+        mix[cells] = sales if sales.any() else 1
+        return np.asarray(mix / mix.sum())
+
+    def _counted(self, cells: Ints, months: Ints) -> Floats:
+        """Count some sales by cell and year."""
+        positions = cells * self._years + months // 12 - self._first_year
+        counts = np.bincount(positions, minlength=self._cell_count * self._years)
+        return counts.reshape(-1, self._years).astype(np.float64)
+
+    def series(self) -> list[Series]:
+        """Return the relative index of each place and type, and its standard error. Each starts a year early."""
+        resales_by_cell = self._counted(self._cells[self._is_a_pair], self._resale_months[self._is_a_pair])
+        periods = np.arange(self._first_year - 1, self._first_year + self._years)
+        statuses = np.full(len(periods), STATUSES.index(Status.FIRM), dtype=np.uint8)
+        statuses[-1] = STATUSES.index(Status.PROVISIONAL)
+
+        def yearly(published: _Published, *, ending: str, measure: Measure, values: Floats, counts: Floats) -> Series:
+            property_type = PROPERTY_TYPES[published.type_row]
+            return Series(
+                name=local_series(published.place, property_type) + ending,
+                title=f"{published.place}, {type_name(property_type)}",
+                feed=Feed.SALES_INDEX,
+                frequency=Frequency.YEARLY,
+                measure=measure,
+                periods=periods,
+                values=values,
+                volumes=np.concatenate([[np.nan], counts[published.cells].sum(axis=0)]),
+                statuses=statuses,
+            )
+
+        levels = (BASE * np.exp(self._paths)).round(_DECIMALS)
+        errors_pct = (100 * self._standard_errors).round(_DECIMALS)
+        all_series = []
+        for published, level, error_pct in zip(self._published, levels, errors_pct, strict=True):
+            all_series += [
+                yearly(published, ending=RELATIVE, measure=Measure.LEVEL, values=level, counts=self._sales_by_cell),
+                yearly(published, ending=ERROR, measure=Measure.RATE, values=error_pct, counts=resales_by_cell),
+            ]
+        return all_series
+
+    def sales_with_local_growth(self, last_month: int) -> pl.DataFrame:
+        """Return the sales, with the local index's growth taken out of `excess` and put into `to_last_month`."""
+        at_sale = self._path_at(self._months)
+        return self._sales.with_columns(
+            excess=pl.col("excess") - (self._path_at(self._resale_months) - at_sale),
+            to_last_month=pl.col("to_last_month") + (self._path_at(np.full(len(at_sale), last_month)) - at_sale),
+        )
+
+    def _path_at(self, months: Ints) -> Floats:
+        """Return the path that each sale's home follows, at a month for each."""
+        times = np.minimum(years_at(months) - self._first_year, self._years)
+        # With the paths laid end to end, one interpolation serves every cell.
+        positions = self._cells * (self._years + 1) + times
+        return np.asarray(np.interp(positions, np.arange(self._paths.size), self._paths.ravel()))
+
+
+def _from_zero(by_year: Floats) -> Floats:
+    return np.column_stack([np.zeros(len(by_year)), by_year])
+
+
+def _postcode_prices(sales: pl.DataFrame, last_month: int) -> pl.DataFrame:
+    """Sum up the sales of each postcode and type."""
+    new_excess = pl.col("excess").filter("new_build").clip(-_LARGEST_NEW_EXCESS, _LARGEST_NEW_EXCESS)
+    summed = (
+        sales.drop_nulls("to_last_month")
+        .group_by("postcode", "property_type")
+        .agg(
+            sales=pl.len(),
+            log_price=(pl.col("log_price") + pl.col("to_last_month")).mean(),
+            new_resales=new_excess.count(),
+            new_excess=new_excess.mean(),
+        )
+    )
+    pounds = (pl.col("log_price").exp() / 100).round()
+    rounded = summed.with_columns(
+        month=last_month,
+        price=pounds.clip(lower_bound=1) * 100,
+        new_excess=pl.col("new_excess").round(_DECIMALS_OF_A_LOGARITHM),
+    )
+    return rounded.select(POSTCODE_COLUMNS.names()).cast(POSTCODE_COLUMNS).sort("postcode", "property_type")
