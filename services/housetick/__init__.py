@@ -23,7 +23,7 @@ from housetick.contracts.old_paths import NEW_PATHS, keep_old_paths_working
 
 if TYPE_CHECKING:
     from housetick import affordability, nneg, ownership, viability
-    from housetick.portfolio import ValuedPortfolio, backtest, prices, value
+    from housetick.portfolio import ValuedPortfolio, backtest, index, prices, value
 
 __all__ = [
     "AccessError",
@@ -37,6 +37,7 @@ __all__ = [
     "ValuedPortfolio",
     "affordability",
     "backtest",
+    "index",
     "nneg",
     "ownership",
     "prices",
@@ -49,7 +50,7 @@ def __getattr__(name: str) -> object:
     """Load the models on first use, so that the client and the command line start without pandas and Numba."""
     if name in ("affordability", "nneg", "ownership", "viability"):
         return import_module(f"housetick.{name}")
-    if name in ("ValuedPortfolio", "backtest", "prices", "value"):
+    if name in ("ValuedPortfolio", "backtest", "index", "prices", "value"):
         return getattr(import_module("housetick.portfolio"), name)
     if f"housetick.{name}" in NEW_PATHS:  # A program may say `housetick.errors` having imported only `housetick`.
         return import_module(f"housetick.{name}")

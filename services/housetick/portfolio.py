@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
@@ -21,6 +23,7 @@ from housetick.contracts.trends import USUAL_MONTHS_BACK
 from housetick.processors.portfolio.model.backtest import Grouping
 from housetick.processors.portfolio.operations import backtest as backtest_operation
 from housetick.processors.portfolio.operations import prices as prices_operation
+from housetick.processors.portfolio.operations import sales_index as index_operation
 from housetick.processors.portfolio.operations import value as value_operation
 from housetick.processors.portfolio.operations.valued_book import ValuedBook
 from housetick.readers.frames import (
@@ -40,6 +43,7 @@ from housetick.readers.frames import (
 from housetick.readers.tables.mapping import options_from
 from housetick.readers.tapes.reading import Say
 from housetick.readers.tapes.request import TapeRequest
+from housetick.sales.local_series import monthly_table
 
 __all__ = ["ValuedPortfolio", "backtest", "prices", "value"]
 __path__: list[str] = []
@@ -370,14 +374,18 @@ def backtest(
     mapping: FileOrDictionary | None = None,
     method: IndexMethod | str | None = None,
     by: str | None = None,
+    local: bool = False,
 ) -> pd.DataFrame:
     """Score indexed values against repeat sales. Each input is a path or a data frame.
 
     Return a row of scores for the plain rule. With `split`, there is also one for a calibration that is fitted before
     that month, and both are scored from that month on.
 
-    With `by`, there is a row for each rule and group. It is region, area, index_level, years_held, type, first_sale or
-    resale_year.
+    With `local`, successive sales are scored a year at a time. There are then rows for the local index, and for that
+    with the corrections for one home.
+
+    With `by`, there is a row for each rule and group. It is region, area, outcode, index_level, years_held, type,
+    first_sale or resale_year.
     """
     grouping = from_fields(Grouping, by, "by") if by else None
     request = backtest_operation.BacktestRequest(
@@ -387,6 +395,7 @@ def backtest(
         skip_bad_rows=skip_bad_rows,
         split=split,
         method=from_fields(IndexMethod, method or IndexMethod.UKHPI, "method"),
+        local=local,
     )
     with notes_as_warnings() as say:
         result = backtest_operation.backtest(request, say)
@@ -411,3 +420,34 @@ def prices(
     request = market_request(index=index, geography=geography, accept_doubtful=accept_doubtful)
     with notes_as_warnings() as say:
         return to_pandas(prices_operation.prices(request, say, areas=[areas] if isinstance(areas, str) else areas))
+
+
+def index(
+    sales: FilesOrFrames,
+    index: FilesOrFrames,
+    geography: FilesOrFrames = (),
+    *,
+    places: str | Sequence[str] = (),
+    save: str | PathLike[str] | None = None,
+    skip_bad_rows: bool = False,
+    accept_doubtful: bool = False,
+    date_order: DateOrder | str | None = None,
+    decimal_mark: DecimalMark | str | None = None,
+    mapping: FileOrDictionary | None = None,
+) -> pd.DataFrame:
+    """Build ARAC's prices and the local repeat-sales index from sales. Each input is a path or a data frame.
+
+    Return a row for each series and month. A local series has the UK HPI's price beside it, and its standard error.
+    `places` are outcodes or postcode sectors, and leave out every other series. `save` names a Parquet file to write
+    the whole index to, which can then be given as one of `index` to any function.
+    """
+    request = index_operation.IndexRequest(
+        sales=table_inputs(sales, "sales"),
+        market=market_request(index=index, geography=geography, accept_doubtful=accept_doubtful),
+        options=options_from(mapping, date_order, decimal_mark),
+        skip_bad_rows=skip_bad_rows,
+        save=Path(save) if save else None,
+    )
+    with notes_as_warnings() as say:
+        market = index_operation.build_index(request, say)
+    return to_pandas(monthly_table(market, [places] if isinstance(places, str) else places))

@@ -27,7 +27,7 @@ Keep = Annotated[
 class HousePriceOptions(OptionGroup):
     """For a command that indexes homes, and so cannot do without house prices."""
 
-    index: Annotated[list[Path], typer.Option(help="A UK HPI file. Repeat it for successive releases.")]
+    index: Annotated[list[Path], typer.Option(help="A UK HPI file, or sales. Repeat it for successive releases.")]
     geography: Annotated[list[Path] | None, typer.Option(help="A postcode or authority look-up. Repeatable.")] = None
     accept_doubtful: AcceptDoubtful = False
 
@@ -63,6 +63,18 @@ class Conventions(OptionGroup):
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(date_order=self.date_order, decimal_mark=self.decimal_mark)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SalesOptions(OptionGroup):
+    """How to read the files of sales."""
+
+    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the good rows.")] = False
+    mapping: MappingFile = None
+    conventions: Conventions
+
+    def read_options(self) -> ReadOptions:
+        return options_from(self.mapping, self.conventions.date_order, self.conventions.decimal_mark)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

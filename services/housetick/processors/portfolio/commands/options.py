@@ -16,8 +16,12 @@ from housetick.options.groups import OptionGroup
 
 Bands = Annotated[str | None, typer.Option(help="Upper edges of the LTV bands, such as 60,80,100.")]
 Method = Annotated[
-    IndexMethod | None, typer.Option(help="With arac, homes follow counties, and Nationwide, as they do in ARAC.")
+    IndexMethod | None,
+    typer.Option(
+        help="The index that homes follow. local and arac-prices need Price Paid sales among the index files."
+    ),
 ]
+HomeType = Annotated[PropertyType | None, typer.Option("--type", help="The type to show. [default: all types]")]
 ScenarioName = Annotated[str, typer.Option("--scenario", show_default=False, help="One that has been defined.")]
 Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]

@@ -36,6 +36,7 @@ class Grouping(StrEnum):
 
     REGION = "region"
     AREA = "area"
+    OUTCODE = "outcode"
     INDEX_LEVEL = "index_level"
     YEARS_HELD = "years_held"
     TYPE = "type"
@@ -103,6 +104,11 @@ class Backtest:
             split=split_label,
             unvalued_pairs=to_score.height - valued.height,
         )
+
+    @property
+    def is_local(self) -> bool:
+        """Whether it scores the local index."""
+        return False
 
     @cached_property
     def arac(self) -> Calibration:
@@ -173,6 +179,7 @@ def _labelled(pairs: pl.DataFrame, market: Market) -> pl.DataFrame:
         resale_year=pl.col("day").dt.year().cast(pl.String),
         region=pl.col("region").replace_strict(REGIONS, default="Unknown"),
         area=pl.col("area").replace({area: area_label(area, market) for area in pairs["area"].unique()}),
+        outcode=pl.col("postcode").str.extract(r"^(\S+)"),
         index_level="index_level",
         index_level_position=pl.col("index_level").replace_strict({level.label: int(level) for level in IndexLevel}),
     )

@@ -9,9 +9,10 @@ import polars as pl
 from numpy.typing import NDArray
 from pydantic import Field
 
-from housetick.contracts.records import Given
+from housetick.contracts.records import STORED_ONLY_IF_SET, Given
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats
+from housetick.processors.portfolio.model.home_corrections import HomeCorrections, HomeFacts
 
 ANY = ""
 """As a group's area or type, this means all of them."""
@@ -48,7 +49,7 @@ class BandScale(Given):
 class Calibration(Given):
     """A correction to indexed values, and bands around them, learnt from `pairs` repeat sales.
 
-        value = indexed x level x (new_build, if the home was new when valued)
+        value = indexed x level x (new_build, if the home was new when valued) x any home_corrections
         log(edge / value) = the edge's quantile x the home's scale x (years + 2) ** widening
 
     The four `quantiles` are for the edges from lowest to highest.
@@ -60,6 +61,7 @@ class Calibration(Given):
     widening: Annotated[float, Field(ge=0, le=1)]
     quantiles: Annotated[tuple[Quantile, ...], Field(min_length=4, max_length=4)]
     scales: tuple[BandScale, ...] = ()
+    home_corrections: Annotated[HomeCorrections | None, STORED_ONLY_IF_SET] = None
 
     def __post_init__(self) -> None:
         if list(self.quantiles) != sorted(self.quantiles):
@@ -84,9 +86,23 @@ class Calibration(Given):
         """Return what each quantile is multiplied by, to give the log of its edge over the value."""
         return np.asarray(scales * (years + YEARS_AT_START) ** self.widening)
 
-    def applied(self, *, indexed: Floats, new_build: NDArray[np.bool_], years: Floats, scales: Floats) -> BandedValues:
-        """Correct and band some indexed values. `years` are those since each home's valuation."""
+    def applied(
+        self,
+        *,
+        indexed: Floats,
+        new_build: NDArray[np.bool_],
+        years: Floats,
+        scales: Floats,
+        facts: HomeFacts | None = None,
+    ) -> BandedValues:
+        """Correct and band some indexed values. `years` are those since each home's valuation.
+
+        `facts` are needed only if it has corrections for one home.
+        """
         values = indexed * self.level * np.where(new_build, self.new_build, 1)
+        if self.home_corrections:
+            assert facts
+            values *= self.home_corrections.factors(facts, new_build=new_build, years=years)
         widths = self.widths(years=years, scales=scales)
 
         def edge(quantile: float) -> Floats:
@@ -104,7 +120,12 @@ class Calibration(Given):
             new_build=pairs["new_build"].to_numpy(),
             years=pairs["years"].to_numpy(),
             scales=self.scales_of(pairs),
+            facts=facts_of(pairs) if self.home_corrections else None,
         )
+
+
+def facts_of(pairs: pl.DataFrame) -> HomeFacts:
+    return HomeFacts._make(pairs[field].to_numpy() for field in HomeFacts._fields)
 
 
 def _scale_of(by_group: Mapping[tuple[str, str], float], *, area: str, region: str, property_type: str) -> float:

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from housetick.contracts.errors import InputError
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.series import Floats, Ints
-from housetick.processors.portfolio.model.calibration import ANY, YEARS_AT_START, BandScale, Calibration
+from housetick.processors.portfolio.model.calibration import ANY, YEARS_AT_START, BandScale, Calibration, facts_of
+from housetick.processors.portfolio.model.home_corrections import GapSlopes, HomeCorrections, correction_terms
+from housetick.sales.walks import QUICK_RESALE_YEARS, WalkSettings
 
 FEWEST_PAIRS = 50
 _FEWEST_IN_A_GROUP = 30
@@ -22,8 +24,6 @@ _EDGE_PROBABILITIES = (0.025, 0.16, 0.84, 0.975)
 _ARAC_DEVIATIONS = (-2, -1, 1, 2)
 _SMALLEST_ARAC_SCALE = 1e-6
 
-_QUICK_RESALE_YEARS = 2
-"""Homes that are resold sooner than this have often been done up, and a short file is full of them."""
 _MOST_QUICK_RESALES = 0.15
 """The largest share of the value in a fit that quick resales may have."""
 _YEARS_TO_SHOW_A_LEVEL = 5
@@ -42,6 +42,14 @@ _NEW_BUILD_PRIOR_PAIRS = 20
 _LEVEL_PRIOR_PAIRS = 100
 _WIDENING_PRIOR_PAIRS = 500
 _SCALE_PRIOR_PAIRS = 200
+
+_NEIGHBOURS_IN_A_GROUP = [2, 5, 15]
+"""The gap has slopes of its own from each of these numbers on. With one sale, a home's neighbour is itself."""
+_SPREAD_OF_A_COEFFICIENT = 0.2
+_DECIMALS = 6
+
+USUAL_BANDS = Calibration(pairs=0, level=1, new_build=1, widening=_USUAL_WIDENING, quantiles=(-0.2, -0.07, 0.07, 0.2))
+"""These stand in where there are too few errors to fit. They are about what the local index assumes of a resale."""
 
 
 class _Group(NamedTuple):
@@ -66,32 +74,97 @@ def arac_bands(pairs: pl.DataFrame) -> Calibration:
 
 def fitted(pairs: pl.DataFrame) -> Calibration:
     """Fit each part of a calibration in turn, to what the parts before it leave unexplained."""
-    if pairs.height < FEWEST_PAIRS:
-        raise InputError(
-            f"There are {pairs.height} repeat sales to fit, and {FEWEST_PAIRS} are needed. Give more sales."
-        )
+    _check_enough(pairs)
     errors = pairs["log_error"].to_numpy()
     new_build = pairs["new_build"].to_numpy()
     years = pairs["years"].to_numpy()
-    held = years >= _QUICK_RESALE_YEARS
+    held = years >= QUICK_RESALE_YEARS
 
     new_build_premium = _new_build_premium(errors, new_build)
     errors = errors - new_build_premium * new_build
 
-    # The correction is scaled down when few homes were held for five years or more.
-    level_weight = _weight_of_evidence((years >= _YEARS_TO_SHOW_A_LEVEL).sum(), _LEVEL_PRIOR_PAIRS)
-    log_level = level_weight * _log_level(pairs["price"].to_numpy(), errors, held)
+    log_level = _weight_of_level(years) * _log_level(pairs["price"].to_numpy(), errors, held)
+    bands = _bands(pairs, surprises=-errors - log_level)
+    return replace(bands, level=float(np.exp(log_level)), new_build=float(np.exp(-new_build_premium)))
 
-    # A surprise is log(resale price / calibrated value).
-    surprises = -errors - log_level
+
+def fitted_for_homes(pairs: pl.DataFrame) -> Calibration:
+    """Fit a calibration that has corrections for one home. The pairs are from `out_of_sample_pairs`."""
+    _check_enough(pairs)
+    errors = pairs["log_error"].to_numpy()
+    new_build = pairs["new_build"].to_numpy()
+    years = pairs["years"].to_numpy()
+    held = years >= QUICK_RESALE_YEARS
+    terms = correction_terms(facts_of(pairs), new_build=new_build, years=years, group_sizes=_NEIGHBOURS_IN_A_GROUP)
+    corrections = np.column_stack([new_build, *terms])
+    # The uplift of a quick resale is fitted, so that it does not bias the rest. A book's homes are never given it.
+    coefficients = _robust_ridge(np.column_stack([corrections, ~held, np.ones(len(held))]), -errors, years=years)
+    coefficients = coefficients[: corrections.shape[1]].round(_DECIMALS)
+    errors = errors + corrections @ coefficients
+
+    log_level = 0.0
+    if held.any():
+        log_level = _weight_of_level(years) * _log_level(pairs["price"].to_numpy()[held], errors[held], held[held])
+    log_new_build, new_build_wear, neighbours_level, neighbours_slope, *slopes = coefficients.tolist()
+    gap_slopes = (
+        GapSlopes(neighbours=neighbours, below=below, above=above)
+        for neighbours, below, above in zip(_NEIGHBOURS_IN_A_GROUP, slopes[::2], slopes[1::2], strict=True)
+    )
+    return replace(
+        _bands(pairs, surprises=-errors - log_level),
+        level=float(np.exp(log_level)),
+        new_build=float(np.exp(log_new_build)),
+        home_corrections=HomeCorrections(
+            new_build_wear=new_build_wear,
+            neighbours_level=neighbours_level,
+            neighbours_slope=neighbours_slope,
+            gap_slopes=tuple(gap_slopes),
+        ),
+    )
+
+
+def bands_alone(pairs: pl.DataFrame) -> Calibration:
+    """Fit bands around the indexed values, which stay as they are."""
+    return _bands(pairs, surprises=-pairs["log_error"].to_numpy())
+
+
+def _check_enough(pairs: pl.DataFrame) -> None:
+    if pairs.height < FEWEST_PAIRS:
+        raise InputError(
+            f"There are {pairs.height} repeat sales to fit, and {FEWEST_PAIRS} are needed. Give more sales."
+        )
+
+
+def _robust_ridge(design: Floats, targets: Floats, *, years: Floats) -> Floats:
+    """Return coefficients that are drawn towards zero. The pairs are weighted as they are in the local index."""
+    settings = WalkSettings()
+    variances = settings.variances(years)
+    weights = 1 / variances
+    for _round in range(settings.rounds):
+        weighted = design.T * weights
+        priors = np.eye(design.shape[1]) / _SPREAD_OF_A_COEFFICIENT**2
+        coefficients = np.linalg.solve(weighted @ design + priors, weighted @ targets)
+        weights = settings.weights(targets - design @ coefficients, variances)
+    return np.asarray(coefficients)
+
+
+def _weight_of_level(years: Floats) -> float:
+    """The correction to the level is scaled down when few homes were held for five years or more."""
+    return _weight_of_evidence((years >= _YEARS_TO_SHOW_A_LEVEL).sum(), _LEVEL_PRIOR_PAIRS)
+
+
+def _bands(pairs: pl.DataFrame, *, surprises: Floats) -> Calibration:
+    """Return a calibration that has only bands. A surprise is log(resale price / calibrated value)."""
+    years = pairs["years"].to_numpy()
+    held = years >= QUICK_RESALE_YEARS
     log_ages = np.log(years + YEARS_AT_START)
     widening = _widening(surprises, log_ages, held)
     surprises = surprises / np.exp(widening * log_ages)
 
     without_quantiles = Calibration(
         pairs=pairs.height,
-        level=float(np.exp(log_level)),
-        new_build=float(np.exp(-new_build_premium)),
+        level=1,
+        new_build=1,
         widening=float(widening),
         quantiles=(1, 1, 1, 1),
         scales=_pooled_scales(pairs, deviations=np.abs(surprises - np.median(surprises))),

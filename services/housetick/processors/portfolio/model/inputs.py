@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Protocol, Self, TypeVar
 
+import numpy as np
+
 from housetick.books.block import Block
 from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.placing import placing_notes, placing_sums
 from housetick.books.price_age import book_freshness
+from housetick.books.sales_notes import HOW_TO_ADD_SALES, loans_without_local_series, method_notes
 from housetick.books.sums import Sums
 from housetick.contracts.choices import IndexMethod
 from housetick.contracts.credit_settings import CreditSettings
@@ -22,6 +25,7 @@ from housetick.contracts.periods import Frequency
 from housetick.contracts.portfolio import CALIBRATION, FIVE_AREAS, KIND, LIMIT, SCENARIO, PortfolioSettings, Valuation
 from housetick.contracts.risk import Limit, Scenario, View
 from housetick.market.market import Market
+from housetick.market.sales_index import SalesIndex
 from housetick.processors.portfolio.model.calibration import Calibration
 from housetick.processors.portfolio.model.credit.inputs import CreditInputs
 from housetick.processors.portfolio.model.kernel import LOANS, Due, Stress
@@ -31,6 +35,7 @@ Record = TypeVar("Record")
 ScenarioOrLimit = TypeVar("ScenarioOrLimit", Scenario, Limit)
 
 _BINARY_ROUNDING = 1e-12
+_WITHOUT_LOCAL_SERIES = "without local series"
 _BEFORE_ANY_DAY = date(FIRST_YEAR, 1, 1)
 _FROM_FIVE_AREAS = (
     "Error bands and referrals rest on repeat sales in five areas only: RG30, RG31, NG14, SW19 and EC2Y. "
@@ -62,7 +67,7 @@ class ValuationInputs:
     clock_month: int | None
     """The month to which valuations are aged. With none, they are aged to the as-at month."""
     market: Market
-    """This tells how old the prices are. The table's own market may be of an earlier day. No sum depends on it."""
+    """This tells how old the prices are. The table's own market may be of an earlier day, or of earlier sales."""
     credit: CreditInputs
 
     @classmethod
@@ -107,6 +112,12 @@ class ValuationInputs:
         )
 
     @property
+    def under_the_bands(self) -> object:
+        """Everything besides the table that calibrated values depend on. Kept sums stand for as long as it does."""
+        reads_the_sales = self.calibration is not None and self.calibration.home_corrections is not None
+        return (self.calibration, self.market.sales_index if reads_the_sales else None)
+
+    @property
     def weighted_scenarios(self) -> dict[str, Scenario]:
         return {name: scenario for name, scenario in self.scenarios.items() if scenario.weight_pct}
 
@@ -136,6 +147,8 @@ class ValuationInputs:
         """Value some loans, and return their partial sums."""
         sums = partial_sums(block, self.table, self.settings, thresholds_bp=thresholds_bp, due=self.due, stress=stress)
         sums["placing"] = placing_sums(block.homes, self.table.geography)
+        if self.table.method is IndexMethod.LOCAL:
+            sums[_WITHOUT_LOCAL_SERIES] = np.array([loans_without_local_series(block, self.table)])
         return sums
 
     def valuation(self, sums: Sums, version: int) -> Valuation:
@@ -150,12 +163,17 @@ class ValuationInputs:
 
     def _notes_on(self, sums: Sums, freshness: tuple[Freshness, ...]) -> list[str]:
         notes = [*dating_notes(self.table, self.market), *stale_notes(freshness)]
-        if self.table.method is IndexMethod.ARAC and not self.table.grid.has_nationwide:
+        method = self.table.method
+        if method.follows_arac and not self.table.grid.has_nationwide:
+            where = "throughout" if method is IndexMethod.ARAC else "in its place"
             notes.append(
-                "The method is arac, but there is no Nationwide index, so the UK HPI is used throughout. "
+                f"The method is {method}, but there is no Nationwide index, so the UK HPI is used {where}. "
                 "Add Nationwide's seasonally adjusted regional file."
             )
-        notes += placing_notes(sums["placing"], self.table.method)
+        notes += placing_notes(sums["placing"], method)
+        without_local_series = int(sums[_WITHOUT_LOCAL_SERIES][0]) if method is IndexMethod.LOCAL else 0
+        notes += method_notes(method, self.market.sales_index, without_local_series=without_local_series)
+        notes += _correction_notes(self.calibration, method, self.market.sales_index)
         if self.calibration_note:
             notes.append(self.calibration_note)
         if self.settings.calibration and not self.calibration:
@@ -182,3 +200,17 @@ def _applying_to(portfolio: str, definitions: Mapping[str, ScenarioOrLimit]) -> 
         for name, definition in definitions.items()
         if not definition.portfolios or portfolio in definition.portfolios
     }
+
+
+def _correction_notes(calibration: Calibration | None, method: IndexMethod, sales_index: SalesIndex) -> list[str]:
+    """Say if a calibration's corrections for one home are used otherwise than as they were fitted."""
+    if calibration is None or calibration.home_corrections is None:
+        return []
+    notes = []
+    if not sales_index.postcodes.height:
+        notes.append(f"There are no sales, so no home can be compared with its neighbours. {HOW_TO_ADD_SALES}")
+    if method is not IndexMethod.LOCAL:
+        notes.append(
+            f"The calibration was fitted to the local index, and the method is {method}. Use the method local."
+        )
+    return notes

@@ -50,7 +50,7 @@ def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
     """Return the parts of the `risk_sums` by name, each with only the inputs that its own sums depend on."""
     settings = inputs.settings
     of_every_pass = (inputs.table, settings.ltv_bands_pct, inputs.due)
-    read_by_filters = (settings, inputs.calibration)
+    read_by_filters = (settings, inputs.under_the_bands)
     edges_bp = _edges_summed(inputs, _NO_SCENARIO)
     parts = {_UNSTRESSED: Part(inputs=(of_every_pass, edges_bp), sums_of=partial(inputs.sums, thresholds_bp=edges_bp))}
     for name, scenario in inputs.scenarios.items():
@@ -73,7 +73,7 @@ def risk_parts(inputs: ValuationInputs) -> dict[str, Part]:
             )
     if calibration := inputs.calibration:
         parts[_VALUE_BANDS] = Part(
-            inputs=(inputs.table, calibration, settings.refer_band, settings.refer_ltv_pct),
+            inputs=(inputs.table, inputs.under_the_bands, settings.refer_band, settings.refer_ltv_pct),
             sums_of=lambda block: Sums({_VALUE_BANDS: value_band_sums(block.homes, inputs, calibration)}),
         )
     return parts

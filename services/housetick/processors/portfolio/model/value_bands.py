@@ -10,6 +10,7 @@ from housetick.contracts.periods import parse_month
 from housetick.contracts.risk import ValueBands
 from housetick.market.series import Floats, Ints
 from housetick.processors.portfolio.model.calibration import BandedValues, Calibration
+from housetick.processors.portfolio.model.home_corrections import home_facts
 from housetick.processors.portfolio.model.inputs import ValuationInputs
 
 _BANDS_RELIABLE_FROM = parse_month("2000-01")
@@ -52,11 +53,13 @@ def _scales_by_place(homes: Block, inputs: ValuationInputs, calibration: Calibra
 
 
 def _banded(homes: Block, inputs: ValuationInputs, calibration: Calibration, *, scales: Floats) -> HomeBands:
+    facts = home_facts(homes, inputs.table, inputs.market.sales_index) if calibration.home_corrections else None
     pence = calibration.applied(
         indexed=homes.indexed(inputs.table).values.astype(np.float64),
         new_build=homes.optional("new_build", default=False),
         years=_years_since_valuation(homes, inputs),
         scales=scales[homes.column("place"), homes.column("property_type")],
+        facts=facts,
     )
     for values in pence:
         values.round(out=values)
