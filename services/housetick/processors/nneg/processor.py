@@ -23,7 +23,7 @@ from housetick.streaming.runtime.saved_slices import SavedSlices
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
 
-_FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES)
+_FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.RATES, Feed.SALES_INDEX)
 
 
 def _moves_every_book(step: Step) -> bool:
@@ -70,7 +70,7 @@ async def _price_book(step: Step, *, portfolio: str, basis_name: str) -> Guarant
         version=state.version, question=SUMS_QUESTION, subject=portfolio, argument=to_json(Asked(basis=basis_name))
     )
     sums = await step.total(ticket, state.books[portfolio])
-    table = await asyncio.to_thread(index_table_for, state.market)
+    table = await asyncio.to_thread(index_table_for, state.market, pricer.basis.index_method)
     return summarise(sums, portfolio=portfolio, pricer=pricer, table=table, market=state.market)
 
 

@@ -52,11 +52,14 @@ def pricer_in(state: State, basis_name: str) -> Pricer:
 def view_in(state: State, portfolio: str, asked: Asked) -> BookView:
     """Return what a book is priced on at one version, for the day and the month that are asked for."""
     market = replace(state.market, day=asked.day) if asked.day else state.market
+    basis = state.named(DEFINITION, asked.basis, Basis)
     return BookView(
         portfolio=portfolio,
         own_columns=state.own_columns(portfolio),
-        table=index_table_for(state.market, as_at=parse_month(asked.as_at) if asked.as_at else None),
-        pricer=Pricer.on(asked.basis, state.named(DEFINITION, asked.basis, Basis), market),
+        table=index_table_for(
+            state.market, basis.index_method, as_at=parse_month(asked.as_at) if asked.as_at else None
+        ),
+        pricer=Pricer.on(asked.basis, basis, market),
         market=market,
         stress_name=asked.stress,
         dates_are_chosen=bool(asked.day or asked.as_at or state.market.old_close),

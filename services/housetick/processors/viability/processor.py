@@ -1,6 +1,6 @@
 """The viability processor, which keeps each policy's targets current as the journal grows."""
 
-from housetick.contracts.choices import FIGURE_FEEDS
+from housetick.contracts.choices import FIGURE_FEEDS, Feed
 from housetick.contracts.viability import DEFINITION, Target
 from housetick.processors.viability.declaration import DECLARATION, TARGETS
 from housetick.processors.viability.model.policy import Policy
@@ -15,10 +15,13 @@ from housetick.streaming.runtime.mistakes import Mistake
 from housetick.streaming.runtime.processor import Processor
 from housetick.streaming.runtime.steps import Output, Step
 
+_FEEDS = (*FIGURE_FEEDS, Feed.GEOGRAPHY, Feed.SALES_INDEX)
+"""A local series needs the look-ups, to find the UK HPI series under it."""
+
 
 def _policies_to_reassess(step: Step) -> list[Subject]:
     """Return the policies that a journal entry may have moved. A release of any figures may move them all."""
-    return step.definitions_moved(DEFINITION, all_moved=step.is_release_of(*FIGURE_FEEDS))
+    return step.definitions_moved(DEFINITION, all_moved=step.is_release_of(*_FEEDS))
 
 
 async def _reassess(step: Step, subject: Subject) -> Output:
@@ -89,7 +92,7 @@ async def _rested_on(mistake: Mistake, adopted: Target, *, now: State) -> bool:
 
 PROCESSOR = Processor(
     declaration=DECLARATION,
-    feeds=FIGURE_FEEDS,
+    feeds=_FEEDS,
     moved=_policies_to_reassess,
     work_out=_reassess,
     answers=answers,

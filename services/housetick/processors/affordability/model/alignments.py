@@ -40,7 +40,7 @@ class Alignments:
         for code in (area, *self.other_codes(area)):
             # A series that was published from a plain table has its area in lower case.
             for spelling in (code, slug(code)):
-                series = self.market.series.get(name.replace(AREA_PLACEHOLDER, spelling))
+                series = self.market.find(name.replace(AREA_PLACEHOLDER, spelling))
                 if series is not None:
                     return series
         return None

@@ -77,6 +77,6 @@ def judge_inputs(areas: Iterable[Affordability], market: Market) -> Iterator[Fre
 
 def _freshness_of(used: AgedInput, market: Market) -> Freshness | None:
     """Return how old an input is, or None if it is not a figure of one published series."""
-    if not used.period or used.series not in market.series:
+    if not used.period or not market.find(used.series):
         return None
     return freshness_by_name(used.series, used.period, market)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from housetick.contracts.choices import Sex
+from housetick.contracts.choices import IndexMethod, Sex
 from housetick.contracts.errors import InputError
 from housetick.contracts.nneg import Age, LoanRate
 from housetick.contracts.records import Change, Given, Rate, Share, to_json
@@ -148,6 +148,12 @@ class Basis(Given):
     index_linked: IndexLinked | None = None
     stresses: Annotated[tuple[Stress, ...], Field(max_length=30)] = STANDARD_STRESSES
     card: Card = Card()
+    local_index: Annotated[bool, _unwritten_at(False)] = False
+
+    @property
+    def index_method(self) -> IndexMethod:
+        """The index that gives each home's value today."""
+        return IndexMethod.LOCAL if self.local_index else IndexMethod.UKHPI
 
     def __post_init__(self) -> None:
         has_whole_deferment = self.deferment_pct is not None and self.deferment_date is not None

@@ -8,8 +8,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from housetick.books.block import Block
+from housetick.books.index_table_cache import index_table_for
 from housetick.books.indexing import IndexLevel, IndexTable
 from housetick.books.loans import month_of
+from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.loans import DAYS_A_YEAR
 from housetick.contracts.nneg import ExitYear
@@ -83,6 +85,8 @@ class LoansInForce:
             return owed, self.indexed.valued
         # A linked balance moves just as a home would that had been valued at that sum, on the balance's date.
         as_homes = self.block.frame.with_columns(valuation="balance", month=month_of("balance_date").cast(pl.UInt16))
+        if table.method is not IndexMethod.UKHPI:  # The contract names the official index, whichever values the home.
+            table = index_table_for(table.market, as_at=table.as_at)
         indexed_balances = Block(as_homes, self.block.places).indexed(table)
         follows_index = self._linked & indexed_balances.valued & (owed > 0)
         balance_is_known = indexed_balances.valued | ~self._linked

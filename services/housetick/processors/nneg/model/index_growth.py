@@ -36,7 +36,7 @@ def linked_growth(section: IndexLinked | None, market: Market) -> LinkedGrowth:
         return LinkedGrowth(growth_pct=section.growth_pct)
 
     name = section.growth_series
-    series = market.series.get(name)
+    series = market.find(name)
     if series is None or not _is_house_prices(series):
         known = [series.name for series in market.series.values() if _is_house_prices(series)]
         return _no_growth(f'there is no house price series "{name}".{suggestion(name, known)}')
@@ -55,7 +55,7 @@ def linked_growth(section: IndexLinked | None, market: Market) -> LinkedGrowth:
 
 
 def _is_house_prices(series: Series) -> bool:
-    return series.feed is Feed.HPI and series.measure is Measure.LEVEL
+    return series.feed in (Feed.HPI, Feed.SALES_INDEX) and series.measure is Measure.LEVEL
 
 
 def _no_growth(cause: str) -> LinkedGrowth:

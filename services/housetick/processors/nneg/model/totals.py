@@ -11,6 +11,7 @@ from housetick.books.dating import dating_notes
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_NAMES
 from housetick.books.price_age import book_freshness
+from housetick.books.sales_notes import method_notes
 from housetick.books.sums import Sums, sums_by
 from housetick.books.working import explain
 from housetick.contracts.market import Freshness, stale_notes
@@ -67,7 +68,8 @@ def summarise(sums: Sums, *, portfolio: str, pricer: Pricer, table: IndexTable, 
     price_freshness = book_freshness(sums["regions"][:, _LOANS], table, market)
     footing = pricer.footing
     # The series whose growth is measured may be one that the homes follow. It is then named only once.
-    notes = dict.fromkeys([*dating_notes(table, market), *footing.notes, *stale_notes(price_freshness)])
+    of_prices = [*stale_notes(price_freshness), *method_notes(table.method, market.sales_index)]
+    notes = dict.fromkeys([*dating_notes(table, market), *footing.notes, *of_prices])
     followed = {freshness.series for freshness in price_freshness}
     growth_freshness = [freshness for freshness in pricer.linked_growth.freshness if freshness.series not in followed]
     return Guarantees(

@@ -60,7 +60,7 @@ class PricedTape:
         self._market = replace(market, day=pricer.day)
         self._pricer = pricer
         self._block = Block.of(tape.loans.with_row_index(_ROW_IN_TAPE))
-        self._table = IndexTable(market, as_at=parse_month(as_at) if as_at else None)
+        self._table = IndexTable(market, as_at=parse_month(as_at) if as_at else None, method=pricer.basis.index_method)
         if self._table.as_at is None:
             raise InputError(NO_PRICES)
 

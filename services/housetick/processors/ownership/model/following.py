@@ -16,7 +16,7 @@ from housetick.market.series import STATUSES, Series
 
 def usable_series(market: Market, name: str, measure: Measure) -> Series | None:
     """Return a series without its gaps and forecasts. Return None if that leaves nothing, or it has another measure."""
-    series = market.series.get(name)
+    series = market.find(name)
     if series is None or series.measure is not measure:
         return None
     has_figure = ~np.isnan(series.values)
@@ -73,7 +73,7 @@ def _latest_input(series: Series, *, name: str, series_name: str) -> SchemeInput
 
 
 def _missing_input(market: Market, *, name: str, series_name: str, measure: Measure) -> SchemeInput:
-    if series_name in market.series:
+    if market.find(series_name):
         reason = f'"{series_name}" has no figures as a {measure}.'
     else:
         reason = f'"{series_name}" has not been published.'

@@ -162,7 +162,7 @@ class Register(Given):
             since = _QUARTERLY.last_day(oldest_cohort.start)
             return nearest_price_series(market, area, PropertyType.UNKNOWN, since=since)
         name = self.price_series.replace("{area}", area)
-        if name in market.series:
+        if market.find(name):
             return name
         # A series that was published from a plain table has its area in lower case.
         return self.price_series.replace("{area}", slug(area))

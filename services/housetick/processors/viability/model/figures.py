@@ -97,7 +97,7 @@ def _latest_figure(index_name: str, index: Index, market: Market) -> IndexInput:
 
 
 def _accepted_figures(series_name: str, index: Index, market: Market) -> _AcceptedFigures:
-    series = market.series.get(series_name)
+    series = market.find(series_name)
     if series is None or series.measure is not Measure.LEVEL:
         return _AcceptedFigures(name=series_name, series=None)
     # A series holds each figure's status as a position in STATUSES.
@@ -124,7 +124,7 @@ def _count_splices_in_use(index: Index, chain: list[_AcceptedFigures]) -> int:
 
 
 def _why_there_is_no_figure(index: Index, market: Market) -> str:
-    published = market.series.get(index.series)
+    published = market.find(index.series)
     if not published:
         return f'"{index.series}" has not been published.'
     if published.measure is Measure.RATE:
@@ -163,7 +163,7 @@ def _factor_to_present_scale(typed_base: float, *, base_period: str | None, figu
 
 def _newest_unaccepted_figure(accepted: Series, market: Market) -> Observation | None:
     """Return the newest published figure of a series, if it is later than every figure that the policy accepts."""
-    published = market.series[accepted.name].priced()
+    published = market.named(accepted.name).priced()
     if published.periods[-1] > accepted.periods[-1]:
         return _last_observation(published)
     return None

@@ -48,7 +48,7 @@ def _figures_used(policy: Policy, reviewed: Target) -> Iterator[tuple[str, str]]
 
 def _figure(market: Market, series_name: str, period: str) -> float | None:
     """Return a figure on its series' first scale, so that a later change of reference does not seem to move it."""
-    series = market.series.get(series_name)
+    series = market.find(series_name)
     figure = series.mean_in(parse_period(period)) if series else None
     if series is None or figure is None:
         return None
