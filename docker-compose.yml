@@ -124,6 +124,15 @@ services:
     command: [housetick, run, economy]
     volumes: [inbox:/inbox]
 
+  sales:
+    <<: *service
+    command: [housetick, run, sales]
+    volumes: [inbox:/inbox]
+
+  index:
+    <<: *service
+    command: [housetick, run, index]
+
   prometheus:
     image: prom/prometheus:v3.5.0
     restart: unless-stopped

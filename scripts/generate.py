@@ -30,6 +30,7 @@ from housetick.streaming.journal.contents import SeriesPart
 from housetick.streaming.journal.entries import ENTRY_KINDS
 from housetick.streaming.journal.folds import Fold
 from housetick.streaming.journal.snapshots import Snapshot
+from housetick.streaming.journal.stored_sales import StoredSales
 from housetick.streaming.journal.ticks import Tick
 from housetick.streaming.kafka.avro import SCHEMA_FOLDER, schemas
 from housetick.streaming.runtime.dead_letters import DeadLetter
@@ -57,6 +58,7 @@ RECORDS: tuple[type, ...] = (
     Snapshot,
     Fold,
     ResultIndex,
+    StoredSales,
     *(record for processor in registry.declarations() for record in processor.stored_records),
 )
 _PRIMITIVES: dict[Any, Any] = {

@@ -11,7 +11,7 @@ scrape_configs:
     dns_sd_configs:
       - type: A
         port: 7402
-        names: [gateway, clock, portfolio, viability, nneg, affordability, ownership, hpi, build-cost, land-value, rates, economy]
+        names: [gateway, clock, portfolio, viability, nneg, affordability, ownership, hpi, build-cost, land-value, rates, economy, sales, index]
     relabel_configs:
       - source_labels: [__meta_dns_name]
         target_label: component

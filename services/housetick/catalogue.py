@@ -49,6 +49,8 @@ SERVICES = {
     "land-value": _publisher(port_offset=22),
     "rates": _publisher(port_offset=23),
     "economy": _publisher(port_offset=24),
+    "sales": _publisher(port_offset=25),
+    "index": Listing(main="housetick.publishers.index.service:main", port_offset=26, process="publishers"),
 }
 
 

@@ -26,7 +26,7 @@ COMMANDS = (
     Command(
         words="publish",
         function="housetick.cli.publish:publish",
-        summary="Publish index or geography files, or one typed figure.",
+        summary="Publish files of indices, geography or sales, or one typed figure.",
     ),
     Command(
         words="apply",

@@ -88,7 +88,7 @@ class ChangeCalls:
         dry_run: bool = False,
         reason: str = "",
     ) -> Steps[Receipt]:
-        """Publish index or geography files, URLs or data frames, each as one release, as `housetick publish` does."""
+        """Publish files, URLs or data frames of indices, geography or sales, as `housetick publish` does."""
         return publishing_files(
             sources,
             series=series,
@@ -170,6 +170,11 @@ class ChangeCalls:
         """Give a book a new name, here and in every definition that names it."""
         request = pb.RenameBookRequest(portfolio=portfolio, new_name=new_name, dry_run=dry_run, reason=reason)
         return change_call("RenameBook", request)
+
+    @call
+    def refit(self, calibration: str, *, dry_run: bool = False, reason: str = "") -> Call[Receipt]:
+        """Fit a calibration on the live sales, and apply it under a name. A country's sales take some minutes."""
+        return change_call("Refit", pb.RefitRequest(name=calibration, dry_run=dry_run, reason=reason))
 
     @call
     def undo(self, undone: int, *, dry_run: bool = False, reason: str = "") -> Call[Receipt]:

@@ -17,6 +17,7 @@ from housetick.client.calls import (
 )
 from housetick.client.changes import PathOrFrame, publishing_files
 from housetick.client.methods import call, steps, stream
+from housetick.contracts.local_index import LocalSeries
 from housetick.contracts.market import Observation, Outcome, SeriesSummary, Submission
 from housetick.contracts.prices import AreaPrices
 from housetick.contracts.protobuf import from_message, to_message
@@ -40,6 +41,12 @@ class MarketCalls:
         """Return every figure of a series, the oldest first."""
         request = pb.GetSeriesRequest(name=series, version=numbered(version))
         return Call(stub=Stub, method="GetSeries", request=request, read=records_in(Observation, "observations"))
+
+    @call
+    def local_series(self, place: str, property_type: str = "all", version: Version = None) -> Call[LocalSeries]:
+        """Return the local repeat-sales index of an outcode or a postcode sector, beside the UK HPI."""
+        request = pb.GetLocalSeriesRequest(place=place, property_type=property_type, version=numbered(version))
+        return Call(stub=Stub, method="GetLocalSeries", request=request, read=record_in(LocalSeries, "series"))
 
     @call
     def revisions(self, series: str, version: Version = None, *, releases: int | None = None) -> Call[Revisions]:

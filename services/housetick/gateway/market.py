@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from housetick.books.filled_prices import FilledPrices
 from housetick.contracts.changes import SourceFile
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Submission, Verdict
 from housetick.contracts.periods import parse_time
@@ -14,10 +14,15 @@ from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
 from housetick.contracts.revisions import MOST_RELEASES, USUAL_RELEASES
 from housetick.gateway.revisions import revisions_of
+from housetick.market.house_prices import type_name
+from housetick.market.linking import family_of
 from housetick.market.market import Market
-from housetick.market.series import Series
+from housetick.market.sales_index import ARAC, LOCAL, RELATIVE
 from housetick.market.submissions import offer_of
+from housetick.sales.local_series import series_of_place
+from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.journal.sales_indexes import index_release_at
 from housetick.streaming.journal.state import State
 from housetick.streaming.serving.calls import Context
 from housetick.streaming.serving.logs import Logs
@@ -39,22 +44,52 @@ class MarketService(MarketServiceServicer):
         version = await journal_version(self._journal, given_version(request))
         return await self._timeline.at(version)
 
+    async def _market(self, request: object, *, with_sales_index: bool) -> Market:
+        state = await self._state(request)
+        return (await self._timeline.with_sales_index(state) if with_sales_index else state).market
+
     async def ListSeries(self, request: pb.ListSeriesRequest, context: Context) -> pb.ListSeriesResponse:
-        market = (await self._state(request)).market
+        """The series that are made from the sales are very many, so they are listed only when they are looked for."""
         feed = from_fields(Feed, request.feed, "feed") if request.feed else None
         words = request.search.casefold().split()
-        names = sorted(
-            name
-            for name, series in market.series.items()
-            if name.startswith(request.prefix) and feed in (None, series.feed) and _has_every_word(series, words)
+        looks_for_them = feed is Feed.SALES_INDEX or _is_of_the_sales(request.prefix) or (feed is None and bool(words))
+        market = await self._market(request, with_sales_index=looks_for_them)
+
+        def listing() -> pb.ListSeriesResponse:
+            titles = {name: series.title for name, series in market.series.items() if feed in (None, series.feed)}
+            if looks_for_them and feed in (None, Feed.SALES_INDEX):
+                titles = market.sales_index.titles() | titles
+            names = [
+                name
+                for name, title in titles.items()
+                if name.startswith(request.prefix) and _has_every_word(f"{name} {title}", words)
+            ]
+            # The published series come first, where a search finds both kinds.
+            names.sort(key=lambda name: (name not in market.series, name))
+            listed = filter(None, map(market.find, names[: given_version(request, "most")]))
+            summaries = (to_message(pb.SeriesSummary, series.summary()) for series in listed)
+            return pb.ListSeriesResponse(version=market.version, series=summaries, matches=len(names))
+
+        return await off_loop_if(looks_for_them, listing)
+
+    async def GetLocalSeries(self, request: pb.GetLocalSeriesRequest, context: Context) -> pb.GetLocalSeriesResponse:
+        market = await self._market(request, with_sales_index=True)
+        release = index_release_at(self._journal.ledger, market.version)
+        if release is None:
+            raise NotFoundError(
+                "There is no local index yet. Publish Price Paid files, and the index service then builds one."
+            )
+        property_type = PropertyType.UNKNOWN
+        if request.property_type not in ("", type_name(property_type)):
+            property_type = from_fields(PropertyType, request.property_type, "property_type")
+        series = await asyncio.to_thread(
+            series_of_place, request.place, property_type, market, source=release.origin.source
         )
-        listed = names[: given_version(request, "most")]
-        summaries = (to_message(pb.SeriesSummary, market.series[name].summary()) for name in listed)
-        return pb.ListSeriesResponse(version=market.version, series=summaries, matches=len(names))
+        return pb.GetLocalSeriesResponse(series=to_message(pb.LocalSeries, series))
 
     async def GetSeries(self, request: pb.GetSeriesRequest, context: Context) -> pb.GetSeriesResponse:
-        market = (await self._state(request)).market
-        series = _series_named(request.name, market)
+        market = await self._market(request, with_sales_index=_is_of_the_sales(request.name))
+        series = market.named(request.name)
         return pb.GetSeriesResponse(
             version=market.version,
             summary=to_message(pb.SeriesSummary, series.summary()),
@@ -65,8 +100,9 @@ class MarketService(MarketServiceServicer):
         releases = request.releases if request.HasField("releases") else USUAL_RELEASES
         if not 1 <= releases <= MOST_RELEASES:
             raise InputError(f"releases: give a number from 1 to {MOST_RELEASES:,}.")
-        market = (await self._state(request)).market
-        series = _series_named(request.name, market)
+        market = await self._market(request, with_sales_index=_is_of_the_sales(request.name))
+        # A monthly local series is never released. The sales revise it through its relative index.
+        series = market.sales_index.series.get(request.name + RELATIVE) or market.named(request.name)
         revisions = await revisions_of(series, self._timeline, version=market.version, releases=releases)
         return to_message(pb.ListRevisionsResponse, revisions)
 
@@ -115,12 +151,11 @@ class MarketService(MarketServiceServicer):
         return pb.PublishResponse(outcome=to_message(pb.Outcome, outcome))
 
 
-def _series_named(name: str, market: Market) -> Series:
-    if name not in market.series:
-        raise NotFoundError.among("series", name, market.series)
-    return market.series[name]
+def _is_of_the_sales(name: str) -> bool:
+    """Tell whether a name, or the start of one, is in a family of the sales index."""
+    return f"{family_of(name)}/" in (ARAC, LOCAL)
 
 
-def _has_every_word(series: Series, words: list[str]) -> bool:
-    searched = f"{series.name} {series.title}".casefold()
+def _has_every_word(text: str, words: list[str]) -> bool:
+    searched = text.casefold()
     return all(word in searched for word in words)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from housetick.contracts.choices import Feed
 from housetick.contracts.revisions import RevisedFigure, Revision, Revisions
 from housetick.market.market import Market
 from housetick.market.series import Series
@@ -10,6 +11,7 @@ from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.contents import corrected_market, read_contents
 from housetick.streaming.journal.descriptions import summary_of
 from housetick.streaming.journal.entries import Release, Undo
+from housetick.streaming.journal.sales_indexes import ticks_among
 from housetick.streaming.journal.ticks import decode_changes, ticks_about
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import topics
@@ -32,14 +34,21 @@ async def revisions_of(series: Series, timeline: Timeline, *, version: int, rele
     known = None
     if earlier_releases:
         first_version, _entry = looked_through[0]
-        known = (await timeline.at(first_version - 1)).market.series.get(series.name)
+        state = await timeline.at(first_version - 1)
+        if series.feed is Feed.SALES_INDEX:
+            state = await timeline.with_sales_index(state)
+        known = state.market.find(series.name)
 
     revisions = []
     async with Reader(journal.bus, topics.ticks(series.feed)) as reader:
         for its_version, entry in looked_through:
             market = Market(series={series.name: known} if known else {})
             if isinstance(entry, Release):
-                ticks = ticks_about(series.name, await read_ticks(reader, entry))
+                values = await read_ticks(reader, entry)
+                if series.feed is Feed.SALES_INDEX:  # Such a release replaces every series whole.
+                    market = Market()
+                    values = ticks_among(values)
+                ticks = ticks_about(series.name, values)
                 market = market.with_release(decode_changes(series.feed, ticks))
             elif entry.corrected:
                 market = corrected_market(market, await read_contents(journal.bus, entry.corrected, series.feed))

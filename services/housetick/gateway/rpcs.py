@@ -50,6 +50,7 @@ _OWN_SERVICES = (
         rpcs=(
             Rpc(name="ListSeries", role=Role.READ, concerns=no_portfolio),
             Rpc(name="GetSeries", role=Role.READ, concerns=no_portfolio),
+            Rpc(name="GetLocalSeries", role=Role.READ, concerns=no_portfolio),
             Rpc(name="ListRevisions", role=Role.READ, concerns=no_portfolio),
             Rpc(name="StreamPrices", role=Role.READ, concerns=no_portfolio),
             Rpc(name="GetDefinition", role=Role.READ, concerns=_portfolios_in_definition),
@@ -104,6 +105,7 @@ _OWN_SERVICES = (
             Rpc(name="BeginLoad", role=Role.WRITE, concerns=its_portfolio),
             Rpc(name="UploadBook", role=Role.WRITE, concerns=_portfolio_uploaded),
             Rpc(name="Define", role=Role.WRITE, concerns=_portfolio_defined),
+            Rpc(name="Refit", role=Role.WRITE, concerns=every_portfolio),
             Rpc(name="RemoveBook", role=Role.WRITE, concerns=its_portfolio),
             Rpc(name="RenameBook", role=Role.WRITE, concerns=lambda request: [request.portfolio, request.new_name]),
             # Only the journal can tell what these three concern, so each is checked when it is carried out.

@@ -48,7 +48,7 @@ def _series_under(kind: ResultKind[Any], log: ResultLog, market: Market) -> Iter
         return
     for result in results:
         for used in result.freshness:
-            if used.series in market.series:
+            if market.find(used.series):
                 yield freshness_by_name(used.series, used.period, market)
 
 

@@ -16,6 +16,7 @@ from housetick.contracts.declarations import DefinitionKind
 from housetick.contracts.market import Lag
 from housetick.contracts.names import checked_name
 from housetick.contracts.records import from_json, to_json
+from housetick.market.sales_index import ARAC, LOCAL
 from housetick.readers.toml import SectionReader, definitions_in, plain_reader, read_toml
 from housetick.streaming.journal.definitions import waits_for
 from housetick.streaming.journal.state import State
@@ -95,7 +96,7 @@ def warnings_about(definitions: Definitions, state: State) -> Iterator[str]:
             yield from waits_for(
                 f'{kind.name} "{name}"',
                 noun="series",
-                wanted=_series_of(record),
+                wanted=[series for series in _series_of(record) if not state.market.find(series)],
                 known=state.market.series,
                 verb="published",
             )
@@ -103,7 +104,8 @@ def warnings_about(definitions: Definitions, state: State) -> Iterator[str]:
 
 def lags_with_no_series(lags: Mapping[str, Lag], state: State) -> Iterator[str]:
     for name in lags:
-        if not any(series.startswith(name) for series in state.market.series):
+        is_for_the_sales = name.startswith((ARAC, LOCAL))
+        if not is_for_the_sales and not any(series.startswith(name) for series in state.market.series):
             yield f'lag "{name}" has no effect yet: no series has a name that starts so.'
 
 

@@ -9,10 +9,12 @@ from housetick.contracts.errors import InputError
 from housetick.contracts.records import from_fields
 from housetick.market.releases import Offer
 from housetick.publishers.fetching import read_source
-from housetick.readers.indices.layouts import Hints, read_document
-from housetick.readers.inputs import NamedFrame, open_input
+from housetick.readers.indices.layouts import Hints
+from housetick.readers.inputs import NamedFrame
+from housetick.readers.sales.offers import offer_in
 from housetick.readers.tables import ReadOptions
 from housetick.readers.tables.mapping import options_from
+from housetick.streaming.journal.books import encoded_chunks
 from housetick.streaming.journal.contents import Contents, encode_contents
 
 
@@ -26,6 +28,8 @@ def upload_of(offer: Offer) -> OfferUpload:
         doubts=offer.doubts,
         feed_guessed=offer.feed_guessed,
     )
+    if offer.sales is not None:
+        return OfferUpload(header=header, parts=list(encoded_chunks(offer.sales)))
     return OfferUpload(header=header, parts=list(encode_contents(Contents(series=offer.series, lookup=offer.lookup))))
 
 
@@ -38,7 +42,9 @@ def uploads_of(sources: Sequence[object], hints: Hints, options: ReadOptions) ->
         if isinstance(source, str | PathLike):
             offer = read_source(str(source), hints, options)
         else:
-            offer = read_document(open_input(NamedFrame(name="a data frame", frame=source), options), hints)
+            offer = offer_in(NamedFrame(name="a data frame", frame=source), hints, options)
+        if offer.sales_index:
+            raise InputError(f"{offer.source}: a running system builds its own index. Publish the Price Paid files.")
         uploads.append(upload_of(offer))
     return uploads
 

@@ -4,9 +4,7 @@ This is a program, which `streaming/serving/previews.py` starts.
 """
 
 import asyncio
-import pickle
 import re
-import sys
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,7 +19,6 @@ from housetick.books.sums import Sums
 from housetick.contracts.avro_names import avro_name
 from housetick.contracts.declarations import ProcessorDeclaration
 from housetick.contracts.effects import Effect, Preview, SupposedEvent
-from housetick.contracts.errors import HousetickError
 from housetick.contracts.records import to_json
 from housetick.contracts.status import Failure
 from housetick.market.releases import Offer, compare
@@ -29,6 +26,7 @@ from housetick.streaming.journal.contents import corrected_market
 from housetick.streaming.journal.entries import Batch, Book, Change, Origin, Release
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.ledger import Ledger
+from housetick.streaming.journal.sales_indexes import uses_sales_index
 from housetick.streaming.journal.shards import ShardStore
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.timeline import Timeline
@@ -40,6 +38,7 @@ from housetick.streaming.runtime.tickets import Ticket
 from housetick.streaming.runtime.tokens import Grant
 from housetick.streaming.runtime.worker import Question
 from housetick.streaming.serving.previews import PreviewRequest, Supposition
+from housetick.streaming.serving.programs import answer_with
 
 _SECONDS_TO_WAIT_FOR_RESULTS = 5.0
 _PART_OF_A_KEY = re.compile(r"[^\t\n]+")
@@ -59,21 +58,12 @@ class _SupposedVersion:
     """The loans of a book that is not on Kafka."""
 
 
-def main() -> None:
-    """Read a request from standard input, and write the answer to standard output."""
-    request: PreviewRequest = pickle.load(sys.stdin.buffer)
-    answer: Preview | HousetickError
-    try:
-        answer = asyncio.run(_preview(request))
-    except HousetickError as error:
-        answer = error
-    pickle.dump(answer, sys.stdout.buffer)
-
-
 async def _preview(request: PreviewRequest) -> Preview:
     async with connect(request.settings) as bus:
         timeline = Timeline(Journal(bus))
         state = await timeline.at(request.version)
+        if any(supposed.change and uses_sales_index(supposed.change) for supposed in request.suppositions):
+            state = await timeline.with_sales_index(state)
         ledger = Ledger()
         real = timeline.journal.ledger
         ledger.skip_to(
@@ -263,4 +253,4 @@ def _figures_at(record: object, path: str, label: str = "") -> Iterator[tuple[st
 
 
 if __name__ == "__main__":
-    main()
+    answer_with(_preview)

@@ -1,23 +1,33 @@
 """Fetching a file over HTTP, with conditional requests, time-outs, retries with back-off, and a limit on size."""
 
 import asyncio
+import io
 import random
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from http import HTTPStatus
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import IO
 from urllib.parse import unquote, urlsplit
 
 import httpx
 
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError, UnavailableError
 from housetick.contracts.settings import load_settings
 from housetick.market.releases import Offer
-from housetick.readers.indices.layouts import Hints, read_document, read_path
+from housetick.readers.indices.layouts import Hints
+from housetick.readers.sales.offers import offer_in, offer_in_document, sales_offer
 from housetick.readers.tables import ReadOptions, open_bytes
+from housetick.readers.tables.limits import LARGEST_FILE
 
 MEBIBYTE = 2**20
 
 _LONGEST_PAUSE_SECONDS = 120.0
+_LONGEST_FILE_NAME = 60
 _MOST_JITTER = 1.5
 """Each pause is stretched at random by up to this factor, so that many clients do not all try again together."""
 _WORTH_TRYING_AGAIN = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
@@ -38,9 +48,13 @@ class Limits:
     most_bytes: int = 256 * MEBIBYTE
 
 
+SALES_LIMITS = Limits(timeout=3600.0, most_bytes=LARGEST_FILE)
+"""The complete Price Paid file has over 5 GB."""
+
+
 @dataclass(frozen=True, slots=True)
 class Download:
-    """A file that has been fetched."""
+    """A file that has been fetched. It has no content if it was written to disk."""
 
     content: bytes
     validators: dict[str, str] = field(default_factory=dict)
@@ -57,8 +71,21 @@ def url_name(url: str) -> str:
     return f"{parts.hostname}/{PurePosixPath(unquote(parts.path)).name}"
 
 
-async def fetch(url: str, limits: Limits = Limits(), validators: dict[str, str] | None = None) -> Download | None:
-    """Fetch a file. Given an earlier download's `validators`, return None if the file has not changed since."""
+@contextmanager
+def scratch_file_for(url: str) -> Iterator[Path]:
+    """Yield a path to download to, which is removed afterwards. It has the file's own name, for messages."""
+    with TemporaryDirectory(prefix="housetick-") as folder:
+        name = PurePosixPath(unquote(urlsplit(url).path)).name
+        yield Path(folder) / (re.sub(r"[^\w.-]", "_", name).strip(".")[:_LONGEST_FILE_NAME] or "download")
+
+
+async def fetch(
+    url: str, limits: Limits = Limits(), validators: dict[str, str] | None = None, *, into: Path | None = None
+) -> Download | None:
+    """Fetch a file. Given an earlier download's `validators`, return None if the file has not changed since.
+
+    With `into`, the file is written there, and is not kept in memory.
+    """
     try:
         name = url_name(url)
         httpx.URL(url)  # httpx refuses some addresses that Python's own parser takes.
@@ -71,7 +98,7 @@ async def fetch(url: str, limits: Limits = Limits(), validators: dict[str, str] 
             try:
                 async with asyncio.timeout(limits.timeout), client.stream("GET", url) as response:
                     if response.status_code not in _WORTH_TRYING_AGAIN and not response.is_server_error:
-                        return await _download_from(response, name=name, most_bytes=limits.most_bytes)
+                        return await _download_from(response, name=name, most_bytes=limits.most_bytes, into=into)
                     cause = f"HTTP {response.status_code}"
                     pause = max(pause, _pause_asked_for(response))
             except (TimeoutError, httpx.TimeoutException):
@@ -89,18 +116,23 @@ def _pause_asked_for(response: httpx.Response) -> int:
     return int(retry_after) if retry_after.isdecimal() else 0
 
 
-async def _download_from(response: httpx.Response, *, name: str, most_bytes: int) -> Download | None:
+async def _download_from(response: httpx.Response, *, name: str, most_bytes: int, into: Path | None) -> Download | None:
     if response.status_code == HTTPStatus.NOT_MODIFIED:
         return None
     if not response.is_success:
         raise _error_for(response.status_code, name)
-    content = await _read_body(response, name=name, most_bytes=most_bytes)
+    in_memory = io.BytesIO()
+    try:
+        with into.open("wb") if into else nullcontext(in_memory) as body:
+            await _read_body(response, body, name=name, most_bytes=most_bytes)
+    except OSError as error:
+        raise InputError(f"{name}: it cannot be written to {into} ({error.strerror}). Set TMPDIR.") from None
     validators = {
         request_header: response.headers[response_header]
         for response_header, request_header in _VALIDATORS.items()
         if response_header in response.headers
     }
-    return Download(content=content, validators=validators)
+    return Download(content=in_memory.getvalue(), validators=validators)
 
 
 def _error_for(status: int, name: str) -> InputError:
@@ -118,26 +150,29 @@ def _error_for(status: int, name: str) -> InputError:
     return error_class(f"{name}: the server answered HTTP {status}. Check the address.")
 
 
-async def _read_body(response: httpx.Response, *, name: str, most_bytes: int) -> bytes:
-    """Read a body up to the limit. It is also counted as it comes, since a server need not declare its length."""
+async def _read_body(response: httpx.Response, body: IO[bytes], *, name: str, most_bytes: int) -> None:
+    """Copy a body up to the limit. It is also counted as it comes, since a server need not declare its length."""
     too_large = InputError(
-        f"{name}: it is over the limit of {most_bytes / MEBIBYTE:g} MiB. Raise `most_megabytes` for its source."
+        f"{name}: it is over the limit of {most_bytes / MEBIBYTE:g} MiB. Raise `most_megabytes` for its source, "
+        "or if it is of sales, set its feed to that."
     )
     declared_length = response.headers.get("Content-Length", "")
     if declared_length.isdecimal() and int(declared_length) > most_bytes:
         raise too_large
-    content = bytearray()
     async for block in response.aiter_bytes():
-        content += block
-        if len(content) > most_bytes:
+        body.write(block)
+        if body.tell() > most_bytes:
             raise too_large
-    return bytes(content)
 
 
 def read_source(source: str, hints: Hints, options: ReadOptions) -> Offer:
-    """Read the figures in a file, given its path or its URL."""
+    """Read what a file offers, given its path or its URL."""
     if not is_url(source):
-        return read_path(source, hints, options)
+        return offer_in(Path(source), hints, options)
+    if hints.feed is Feed.SALES:
+        with scratch_file_for(source) as path:
+            asyncio.run(fetch(source, SALES_LIMITS, into=path))
+            return replace(sales_offer(path, options), source=url_name(source))
     download = asyncio.run(fetch(source))
     content = download.content if download else b""
-    return read_document(open_bytes(content, url_name(source), options), hints)
+    return offer_in_document(open_bytes(content, url_name(source), options), hints, options)

@@ -2,12 +2,13 @@
 
 import asyncio
 import hashlib
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
 
 from prometheus_client import Counter, Gauge
 
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import FIGURE_FEEDS, Feed
 from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
 from housetick.contracts.market import Outcome, Submission, Verdict
 from housetick.contracts.settings import Settings
@@ -15,7 +16,8 @@ from housetick.market.releases import Offer
 from housetick.market.submissions import offer_of
 from housetick.publishers.sources import WatchedSource, read_sources
 from housetick.publishers.watchers import Arrival, FileWatcher, UrlWatcher
-from housetick.readers.indices.layouts import Hints, read_document
+from housetick.readers.indices.layouts import Hints
+from housetick.readers.sales.offers import offer_in_document, sales_offer, sha256_of
 from housetick.readers.tables import open_bytes
 from housetick.readers.tables.options import WITHOUT_FLAGS
 from housetick.streaming.journal.journal import Journal
@@ -43,9 +45,10 @@ async def main(service: Service) -> None:
     feed = Feed(service.name)
     sources = _sources_of(feed, service.bus.settings)
     publisher = _Publisher(service, feed)
-    handlers = {topics.submissions(feed): publisher.take_submission}
     async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(consume(service, group=topics.publisher_group(feed), handlers=handlers))
+        if feed in FIGURE_FEEDS:  # Sales come only in files.
+            handlers = {topics.submissions(feed): publisher.take_submission}
+            tasks.create_task(consume(service, group=topics.publisher_group(feed), handlers=handlers))
         for name, source in sources.items():
             tasks.create_task(publisher.watch(name, source))
 
@@ -66,7 +69,11 @@ def _sources_of(feed: Feed, settings: Settings) -> dict[str, WatchedSource]:
 @cache
 def _shared_releaser(bus: Bus) -> Releaser:
     """Return the one releaser of this process, so that its publishers share one copy of the market."""
-    return Releaser(Timeline(Journal(bus, Signature.of_service("publisher"))))
+    return _releaser(bus, feeds=(*FIGURE_FEEDS, Feed.GEOGRAPHY))
+
+
+def _releaser(bus: Bus, *, feeds: Collection[Feed]) -> Releaser:
+    return Releaser(Timeline(Journal(bus, Signature.of_service("publisher")), feeds))
 
 
 class _Publisher:
@@ -79,7 +86,8 @@ class _Publisher:
     def __init__(self, service: Service, feed: Feed) -> None:
         self._service = service
         self._feed = feed
-        self._releaser = _shared_releaser(service.bus)
+        # A file of sales can take minutes, and the other feeds must not wait their turn behind it.
+        self._releaser = _releaser(service.bus, feeds=()) if feed is Feed.SALES else _shared_releaser(service.bus)
         self._submissions = Reader(service.bus, topics.submissions(feed))
 
     async def take_submission(self, delivery: Delivery) -> None:
@@ -130,7 +138,13 @@ class _Publisher:
 
     async def _publish_file(self, arrival: Arrival, source: WatchedSource) -> Outcome:
         hints = Hints(series=source.series, feed=self._feed, linking=source.link)
+        sha256 = ""
         try:
+            if arrival.path:
+                # The complete file is found again at each restart, and hashing it is far quicker than reading it.
+                sha256 = await asyncio.to_thread(sha256_of, arrival.path)
+                if earlier := await self._releaser.outcome_of_file(feed=self._feed, source=arrival.name, sha256=sha256):
+                    return earlier
             offer = await asyncio.to_thread(_offer_in_file, arrival, hints)
             return await self._releaser.publish(offer, unattended=True)
         except _NOT_THE_INPUTS_FAULT:
@@ -139,7 +153,7 @@ class _Publisher:
             return await self._releaser.hold_unreadable(
                 feed=self._feed,
                 source=arrival.name,
-                sha256=hashlib.sha256(arrival.content).hexdigest(),
+                sha256=sha256 or hashlib.sha256(arrival.content).hexdigest(),
                 reason=self._reason_for(error),
             )
 
@@ -160,4 +174,6 @@ class _Publisher:
 
 
 def _offer_in_file(arrival: Arrival, hints: Hints) -> Offer:
-    return read_document(open_bytes(arrival.content, arrival.name, WITHOUT_FLAGS), hints)
+    if arrival.path:
+        return replace(sales_offer(arrival.path, WITHOUT_FLAGS), source=arrival.name)
+    return offer_in_document(open_bytes(arrival.content, arrival.name, WITHOUT_FLAGS), hints, WITHOUT_FLAGS)

@@ -7,7 +7,7 @@ from pathlib import Path
 from housetick.contracts.choices import Feed, Linking
 from housetick.contracts.errors import InputError
 from housetick.contracts.records import Closed, from_fields
-from housetick.publishers.fetching import MEBIBYTE, Limits, is_url
+from housetick.publishers.fetching import MEBIBYTE, SALES_LIMITS, Limits, is_url
 from housetick.readers.toml import read_toml
 
 _SHIPPED_FILES = {"uk": Path(__file__).with_name("uk-sources.toml")}
@@ -34,9 +34,9 @@ class WatchedSource(Closed):
     series: str | None = None
     """The name for a file's series, as `housetick publish --series` takes it."""
     link: Linking = Linking.AUTO
-    timeout_seconds: float = 120
+    timeout_seconds: float | None = None
     attempts: int = 4
-    most_megabytes: float = 256
+    most_megabytes: float | None = None
 
     def __post_init__(self) -> None:
         if sum(place is not None for place in (self.url, self.file, self.folder)) != 1:
@@ -45,7 +45,10 @@ class WatchedSource(Closed):
             raise InputError("url must start with https:// or http://")
         if self.feed is Feed.GEOGRAPHY:
             raise InputError('geography is published by the house-price publisher: write feed = "hpi"')
-        if not min(self.timeout_seconds, self.attempts, self.most_megabytes, self.interval) > 0:
+        if self.feed is Feed.SALES_INDEX:
+            raise InputError('the index service makes that feed itself: for Price Paid files, write feed = "sales"')
+        numbers = (self.timeout_seconds, self.attempts, self.most_megabytes, self.interval)
+        if not all(number is None or number > 0 for number in numbers):
             raise InputError("every, timeout_seconds, attempts and most_megabytes must be above zero")
 
     @property
@@ -59,8 +62,17 @@ class WatchedSource(Closed):
 
     @property
     def limits(self) -> Limits:
-        most_bytes = int(self.most_megabytes * MEBIBYTE)
-        return Limits(timeout=self.timeout_seconds, attempts=self.attempts, most_bytes=most_bytes)
+        usual = SALES_LIMITS if self.is_read_from_disk else Limits()
+        return Limits(
+            timeout=self.timeout_seconds or usual.timeout,
+            attempts=self.attempts,
+            most_bytes=int(self.most_megabytes * MEBIBYTE) if self.most_megabytes else usual.most_bytes,
+        )
+
+    @property
+    def is_read_from_disk(self) -> bool:
+        """Whether its files may be too large to hold in memory."""
+        return self.feed is Feed.SALES
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.periods import Frequency, month_label
-from housetick.publishers.fetching import fetch, url_name
+from housetick.publishers.fetching import MEBIBYTE, fetch, scratch_file_for, url_name
 from housetick.publishers.sources import WatchedSource
 
 _MONTHS_BACK = 6
@@ -23,6 +24,8 @@ class Arrival(NamedTuple):
 
     name: str
     content: bytes
+    path: Path | None = None
+    """Where it is, if its source's files are read from disk. It then has no `content`."""
 
 
 class _FileStamp(NamedTuple):
@@ -44,17 +47,18 @@ class UrlWatcher:
         """Yield the file, if it has changed. Of the addresses that {month} can stand for, the latest is used."""
         urls = self._urls_latest_first()
         for url in urls:
-            try:
-                download = await fetch(url, self._source.limits, self._validators.get(url))
-            except NotFoundError:
-                if url == urls[-1]:
-                    raise
-                continue
-            if download:
-                yield Arrival(name=url_name(url), content=download.content)
-                # This comes after the yield, so that a file counts as seen only once it has been published.
-                self._validators = {url: download.validators}
-            return
+            with scratch_file_for(url) if self._source.is_read_from_disk else nullcontext() as path:
+                try:
+                    download = await fetch(url, self._source.limits, self._validators.get(url), into=path)
+                except NotFoundError:
+                    if url == urls[-1]:
+                        raise
+                    continue
+                if download:
+                    yield Arrival(name=url_name(url), content=download.content, path=path)
+                    # This comes after the yield, so that a file counts as seen only once it has been published.
+                    self._validators = {url: download.validators}
+                return
 
     def _urls_latest_first(self) -> list[str]:
         template = self._source.url or ""
@@ -89,23 +93,29 @@ class FileWatcher:
             if not has_settled or stamp == self._handed_on.get(path):
                 continue
             try:
-                content = await self._read(path, stamp)
+                arrival = await self._arrival_of(path, stamp)
             except InputError as error:
                 problem = error
                 continue
-            if len(content) == stamp.size:  # Otherwise it has changed since the look, and must settle again.
-                yield Arrival(name=path.name, content=content)
+            if arrival:
+                yield arrival
                 self._handed_on[path] = stamp
         if problem:
             raise problem
 
-    async def _read(self, path: Path, stamp: _FileStamp) -> bytes:
-        if stamp.size > self._source.limits.most_bytes:
-            raise _unreadable(path, f"it is over the limit of {self._source.most_megabytes:g} MiB")
+    async def _arrival_of(self, path: Path, stamp: _FileStamp) -> Arrival | None:
+        """Return None if the file has changed since the look, and must settle again."""
+        most_bytes = self._source.limits.most_bytes
+        if stamp.size > most_bytes:
+            raise _unreadable(path, f"it is over the limit of {most_bytes / MEBIBYTE:g} MiB")
         try:
-            return await asyncio.to_thread(path.read_bytes)
+            if self._source.is_read_from_disk:
+                path.open("rb").close()
+                return Arrival(name=path.name, content=b"", path=path) if _stamp_of(path) == stamp else None
+            content = await asyncio.to_thread(path.read_bytes)
         except OSError as error:
             raise _unreadable(path, error.strerror) from None
+        return Arrival(name=path.name, content=content) if len(content) == stamp.size else None
 
     def _stamps(self) -> dict[Path, _FileStamp]:
         try:

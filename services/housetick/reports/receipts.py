@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from housetick.contracts.changes import BookSummary, Receipt
+from housetick.contracts.choices import Feed
 from housetick.contracts.effects import Effect
 from housetick.contracts.errors import HeldError
 from housetick.contracts.market import Outcome, Verdict
@@ -102,6 +103,8 @@ def _release_in_words(outcome: Outcome, *, dry_run: bool) -> str:
     if outcome.verdict is not Verdict.RELEASED:
         return _verdict(outcome.verdict, outcome.version, dry_run=dry_run)
     things = f"figures in {outcome.changed_series:,} series" if outcome.changed_series else "rows"
+    if outcome.feed is Feed.SALES:
+        things = "sales"
     changes = f"{outcome.new_observations:,} new and {outcome.revised_observations:,} revised {things}"
     if dry_run:
         return f"would release {changes}."
@@ -142,7 +145,9 @@ def _cells_of(book: BookSummary) -> list[str]:
 
 def _show_effects(receipt: Receipt) -> None:
     if not receipt.effects:
-        show("No result would change.")
+        # What sales would do is not worked out, and a note says so.
+        if not any(outcome.feed is Feed.SALES for outcome in receipt.releases):
+            show("No result would change.")
     else:
         rows = [_effect_row(effect) for effect in receipt.effects[:_EFFECTS_SHOWN]]
         show_table(("Service", "Result", "Figure", "Now", "Would be"), rows, text_columns=3)

@@ -58,6 +58,11 @@ class ChangeServiceStub:
                 request_serializer=housetick_dot_v1_dot_changes__pb2.DefineRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_changes__pb2.DefineResponse.FromString,
                 _registered_method=True)
+        self.Refit = channel.unary_unary(
+                '/housetick.v1.ChangeService/Refit',
+                request_serializer=housetick_dot_v1_dot_changes__pb2.RefitRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_changes__pb2.RefitResponse.FromString,
+                _registered_method=True)
         self.RemoveBook = channel.unary_unary(
                 '/housetick.v1.ChangeService/RemoveBook',
                 request_serializer=housetick_dot_v1_dot_changes__pb2.RemoveBookRequest.SerializeToString,
@@ -167,6 +172,13 @@ class ChangeServiceServicer:
 
     def Define(self, request_iterator, context):
         """Adds, changes or removes definitions. All are checked before any is written.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Refit(self, request, context):
+        """Fits a calibration on the live sales, and applies it. It can take minutes.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -291,6 +303,11 @@ def add_ChangeServiceServicer_to_server(servicer, server):
                     servicer.Define,
                     request_deserializer=housetick_dot_v1_dot_changes__pb2.DefineRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_changes__pb2.DefineResponse.SerializeToString,
+            ),
+            'Refit': grpc.unary_unary_rpc_method_handler(
+                    servicer.Refit,
+                    request_deserializer=housetick_dot_v1_dot_changes__pb2.RefitRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_changes__pb2.RefitResponse.SerializeToString,
             ),
             'RemoveBook': grpc.unary_unary_rpc_method_handler(
                     servicer.RemoveBook,
@@ -480,6 +497,33 @@ class ChangeService:
             '/housetick.v1.ChangeService/Define',
             housetick_dot_v1_dot_changes__pb2.DefineRequest.SerializeToString,
             housetick_dot_v1_dot_changes__pb2.DefineResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Refit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.ChangeService/Refit',
+            housetick_dot_v1_dot_changes__pb2.RefitRequest.SerializeToString,
+            housetick_dot_v1_dot_changes__pb2.RefitResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -49,6 +49,8 @@ class ChangeServiceStub:
     """
     Define: _grpc.StreamUnaryMultiCallable[_changes_pb2.DefineRequest, _changes_pb2.DefineResponse]
     """Adds, changes or removes definitions. All are checked before any is written."""
+    Refit: _grpc.UnaryUnaryMultiCallable[_changes_pb2.RefitRequest, _changes_pb2.RefitResponse]
+    """Fits a calibration on the live sales, and applies it. It can take minutes."""
     RemoveBook: _grpc.UnaryUnaryMultiCallable[_changes_pb2.RemoveBookRequest, _changes_pb2.RemoveBookResponse]
     RenameBook: _grpc.UnaryUnaryMultiCallable[_changes_pb2.RenameBookRequest, _changes_pb2.RenameBookResponse]
     Undo: _grpc.UnaryUnaryMultiCallable[_changes_pb2.UndoRequest, _changes_pb2.UndoResponse]
@@ -93,6 +95,8 @@ class ChangeServiceAsyncStub(ChangeServiceStub):
     """
     Define: _aio.StreamUnaryMultiCallable[_changes_pb2.DefineRequest, _changes_pb2.DefineResponse]  # type: ignore[assignment]
     """Adds, changes or removes definitions. All are checked before any is written."""
+    Refit: _aio.UnaryUnaryMultiCallable[_changes_pb2.RefitRequest, _changes_pb2.RefitResponse]  # type: ignore[assignment]
+    """Fits a calibration on the live sales, and applies it. It can take minutes."""
     RemoveBook: _aio.UnaryUnaryMultiCallable[_changes_pb2.RemoveBookRequest, _changes_pb2.RemoveBookResponse]  # type: ignore[assignment]
     RenameBook: _aio.UnaryUnaryMultiCallable[_changes_pb2.RenameBookRequest, _changes_pb2.RenameBookResponse]  # type: ignore[assignment]
     Undo: _aio.UnaryUnaryMultiCallable[_changes_pb2.UndoRequest, _changes_pb2.UndoResponse]  # type: ignore[assignment]
@@ -158,6 +162,14 @@ class ChangeServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_changes_pb2.DefineResponse, _abc.Awaitable[_changes_pb2.DefineResponse]]:
         """Adds, changes or removes definitions. All are checked before any is written."""
+
+    @_abc_1.abstractmethod
+    def Refit(
+        self,
+        request: _changes_pb2.RefitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_changes_pb2.RefitResponse, _abc.Awaitable[_changes_pb2.RefitResponse]]:
+        """Fits a calibration on the live sales, and applies it. It can take minutes."""
 
     @_abc_1.abstractmethod
     def RemoveBook(

@@ -197,6 +197,10 @@ Global___SeriesSummary: _TypeAlias = SeriesSummary  # noqa: Y015
 
 @_typing.final
 class ListSeriesRequest(_message.Message):
+    """The series that are made from the sales are listed only for a `search`, for a `prefix` that starts with "local" or
+    "arac", or for the feed "sales-index".
+    """
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PREFIX_FIELD_NUMBER: _builtins.int
@@ -315,6 +319,168 @@ class GetSeriesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetSeriesResponse: _TypeAlias = GetSeriesResponse  # noqa: Y015
+
+@_typing.final
+class GetLocalSeriesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLACE_FIELD_NUMBER: _builtins.int
+    PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    place: _builtins.str
+    """An outcode or a postcode sector, such as RG30 or "RG30 2"."""
+    property_type: _builtins.str
+    """detached, semi-detached, terraced or flat. The default is all."""
+    version: _builtins.int
+    def __init__(
+        self,
+        *,
+        place: _builtins.str = ...,
+        property_type: _builtins.str = ...,
+        version: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "version", b"version"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_version", b"_version", "place", b"place", "property_type", b"property_type", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__version: _TypeAlias = _typing.Literal["version"]  # noqa: Y015
+    _WhichOneofArgType__version: _TypeAlias = _typing.Literal["_version", b"_version"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__version) -> _WhichOneofReturnType__version | None: ...
+
+Global___GetLocalSeriesRequest: _TypeAlias = GetLocalSeriesRequest  # noqa: Y015
+
+@_typing.final
+class GetLocalSeriesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def series(self) -> Global___LocalSeries: ...
+    def __init__(
+        self,
+        *,
+        series: Global___LocalSeries | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["series", b"series"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["series", b"series"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLocalSeriesResponse: _TypeAlias = GetLocalSeriesResponse  # noqa: Y015
+
+@_typing.final
+class LocalSeries(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    PLACE_FIELD_NUMBER: _builtins.int
+    PROPERTY_TYPE_FIELD_NUMBER: _builtins.int
+    OFFICIAL_SERIES_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    MONTHS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    place: _builtins.str
+    property_type: _builtins.str
+    official_series: _builtins.str
+    """The UK HPI series under it. It is empty, and there are no months, if there is none."""
+    source: _builtins.str
+    """The versions of the sales and of the prices that it was made from."""
+    version: _builtins.int
+    @_builtins.property
+    def years(self) -> _containers.RepeatedCompositeFieldContainer[Global___LocalYear]: ...
+    @_builtins.property
+    def months(self) -> _containers.RepeatedCompositeFieldContainer[Global___LocalMonth]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        place: _builtins.str = ...,
+        property_type: _builtins.str = ...,
+        official_series: _builtins.str = ...,
+        source: _builtins.str = ...,
+        version: _builtins.int = ...,
+        years: _abc.Iterable[Global___LocalYear] | None = ...,
+        months: _abc.Iterable[Global___LocalMonth] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["months", b"months", "name", b"name", "official_series", b"official_series", "place", b"place", "property_type", b"property_type", "source", b"source", "version", b"version", "years", b"years"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LocalSeries: _TypeAlias = LocalSeries  # noqa: Y015
+
+@_typing.final
+class LocalYear(_message.Message):
+    """Where a place stood against the UK HPI at the end of a year, from 100, and its sales and resales in that year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    RELATIVE_FIELD_NUMBER: _builtins.int
+    STANDARD_ERROR_PCT_FIELD_NUMBER: _builtins.int
+    SALES_FIELD_NUMBER: _builtins.int
+    RESALES_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    relative: _builtins.float
+    standard_error_pct: _builtins.float
+    sales: _builtins.int
+    resales: _builtins.int
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        relative: _builtins.float = ...,
+        standard_error_pct: _builtins.float = ...,
+        sales: _builtins.int = ...,
+        resales: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["relative", b"relative", "resales", b"resales", "sales", b"sales", "standard_error_pct", b"standard_error_pct", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LocalYear: _TypeAlias = LocalYear  # noqa: Y015
+
+@_typing.final
+class LocalMonth(_message.Message):
+    """A month's price in pounds, beside the UK HPI's. The band is for the growth since the series' first year began."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTH_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    OFFICIAL_FIELD_NUMBER: _builtins.int
+    STANDARD_ERROR_PCT_FIELD_NUMBER: _builtins.int
+    LOW_95_FIELD_NUMBER: _builtins.int
+    HIGH_95_FIELD_NUMBER: _builtins.int
+    month: _builtins.str
+    price: _builtins.float
+    official: _builtins.float
+    standard_error_pct: _builtins.float
+    low_95: _builtins.float
+    high_95: _builtins.float
+    def __init__(
+        self,
+        *,
+        month: _builtins.str = ...,
+        price: _builtins.float = ...,
+        official: _builtins.float = ...,
+        standard_error_pct: _builtins.float = ...,
+        low_95: _builtins.float = ...,
+        high_95: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["high_95", b"high_95", "low_95", b"low_95", "month", b"month", "official", b"official", "price", b"price", "standard_error_pct", b"standard_error_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LocalMonth: _TypeAlias = LocalMonth  # noqa: Y015
 
 @_typing.final
 class MonthlyPrice(_message.Message):

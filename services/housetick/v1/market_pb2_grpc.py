@@ -45,6 +45,11 @@ class MarketServiceStub:
                 request_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
                 response_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
                 _registered_method=True)
+        self.GetLocalSeries = channel.unary_unary(
+                '/housetick.v1.MarketService/GetLocalSeries',
+                request_serializer=housetick_dot_v1_dot_market__pb2.GetLocalSeriesRequest.SerializeToString,
+                response_deserializer=housetick_dot_v1_dot_market__pb2.GetLocalSeriesResponse.FromString,
+                _registered_method=True)
         self.ListRevisions = channel.unary_unary(
                 '/housetick.v1.MarketService/ListRevisions',
                 request_serializer=housetick_dot_v1_dot_market__pb2.ListRevisionsRequest.SerializeToString,
@@ -89,6 +94,13 @@ class MarketServiceServicer:
 
     def GetSeries(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLocalSeries(self, request, context):
+        """One place's local repeat-sales index, beside the UK HPI, with its band and its sales.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -146,6 +158,11 @@ def add_MarketServiceServicer_to_server(servicer, server):
                     servicer.GetSeries,
                     request_deserializer=housetick_dot_v1_dot_market__pb2.GetSeriesRequest.FromString,
                     response_serializer=housetick_dot_v1_dot_market__pb2.GetSeriesResponse.SerializeToString,
+            ),
+            'GetLocalSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLocalSeries,
+                    request_deserializer=housetick_dot_v1_dot_market__pb2.GetLocalSeriesRequest.FromString,
+                    response_serializer=housetick_dot_v1_dot_market__pb2.GetLocalSeriesResponse.SerializeToString,
             ),
             'ListRevisions': grpc.unary_unary_rpc_method_handler(
                     servicer.ListRevisions,
@@ -233,6 +250,33 @@ class MarketService:
             '/housetick.v1.MarketService/GetSeries',
             housetick_dot_v1_dot_market__pb2.GetSeriesRequest.SerializeToString,
             housetick_dot_v1_dot_market__pb2.GetSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLocalSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/housetick.v1.MarketService/GetLocalSeries',
+            housetick_dot_v1_dot_market__pb2.GetLocalSeriesRequest.SerializeToString,
+            housetick_dot_v1_dot_market__pb2.GetLocalSeriesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -35,6 +35,8 @@ class MarketServiceStub:
     def __new__(cls, channel: _aio.Channel) -> MarketServiceAsyncStub: ...
     ListSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]
     GetSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]
+    GetLocalSeries: _grpc.UnaryUnaryMultiCallable[_market_pb2.GetLocalSeriesRequest, _market_pb2.GetLocalSeriesResponse]
+    """One place's local repeat-sales index, beside the UK HPI, with its band and its sales."""
     ListRevisions: _grpc.UnaryUnaryMultiCallable[_market_pb2.ListRevisionsRequest, _market_pb2.ListRevisionsResponse]
     """What each of its feed's latest releases, and the undoing of any, did to a series."""
     StreamPrices: _grpc.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]
@@ -54,6 +56,8 @@ class MarketServiceAsyncStub(MarketServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.ListSeriesRequest, _market_pb2.ListSeriesResponse]  # type: ignore[assignment]
     GetSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetSeriesRequest, _market_pb2.GetSeriesResponse]  # type: ignore[assignment]
+    GetLocalSeries: _aio.UnaryUnaryMultiCallable[_market_pb2.GetLocalSeriesRequest, _market_pb2.GetLocalSeriesResponse]  # type: ignore[assignment]
+    """One place's local repeat-sales index, beside the UK HPI, with its band and its sales."""
     ListRevisions: _aio.UnaryUnaryMultiCallable[_market_pb2.ListRevisionsRequest, _market_pb2.ListRevisionsResponse]  # type: ignore[assignment]
     """What each of its feed's latest releases, and the undoing of any, did to a series."""
     StreamPrices: _aio.UnaryStreamMultiCallable[_market_pb2.StreamPricesRequest, _market_pb2.StreamPricesResponse]  # type: ignore[assignment]
@@ -82,6 +86,14 @@ class MarketServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_pb2.GetSeriesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_market_pb2.GetSeriesResponse, _abc.Awaitable[_market_pb2.GetSeriesResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def GetLocalSeries(
+        self,
+        request: _market_pb2.GetLocalSeriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_pb2.GetLocalSeriesResponse, _abc.Awaitable[_market_pb2.GetLocalSeriesResponse]]:
+        """One place's local repeat-sales index, beside the UK HPI, with its band and its sales."""
 
     @_abc_1.abstractmethod
     def ListRevisions(

@@ -10,7 +10,14 @@ RESULTS = "results."
 """The start of the name of a topic of results. Their indexes are not saved, as each processor makes its own again."""
 MADE_FROM_THE_JOURNAL = (RESULTS, "events.", topics.DEAD_LETTERS.name, topics.CHECKPOINTS.name, topics.SNAPSHOTS.name)
 """The topics that name versions of the journal. A backup measures them in this order, and restores them in reverse."""
-NAMED_BY_THE_JOURNAL = ("ticks.", _SUBMISSIONS, topics.HELD.name, topics.OFFERS.name, topics.LOAN_CHANGES.name)
+NAMED_BY_THE_JOURNAL = (
+    "ticks.",
+    _SUBMISSIONS,
+    topics.HELD.name,
+    topics.OFFERS.name,
+    topics.SALES.name,
+    topics.LOAN_CHANGES.name,
+)
 """The topics whose records the journal's entries name. So are those of books, but a pruned book is not saved."""
 TRANSIENT = ("tickets.", "queries.", topics.HEARTBEATS.name)
 """The topics that hold nothing that is needed later."""

@@ -14,6 +14,7 @@ from housetick.streaming.journal.definitions import keys_changed
 from housetick.streaming.journal.entries import Definition
 from housetick.streaming.journal.inventory import DefinitionKey
 from housetick.streaming.journal.proposing import apply_or_hold
+from housetick.streaming.journal.sales_indexes import names_sales_index
 from housetick.streaming.serving.previews import Supposition
 
 _VERDICTS_MOST_TELLING_FIRST = (Verdict.HELD, Verdict.APPLIED, Verdict.UNCHANGED)
@@ -66,8 +67,11 @@ def _records_in(given: Mapping[DefinitionKey, str | None]) -> Definitions:
 
 
 async def _warnings(occasion: Occasion, records: Definitions) -> tuple[str, ...]:
-    state = await occasion.timeline_for(tuple(Feed) if need_the_market(records) else ()).latest()
+    timeline = occasion.timeline_for(tuple(Feed) if need_the_market(records) else ())
+    state = await timeline.latest()
     bodies = {key: to_json(record) for key, record in records.items()}
+    if any(map(names_sales_index, bodies.values())):
+        state = await timeline.with_sales_index(state)
     # A warning may suggest a name, and must not suggest one that the token does not cover.
     books = {name: book for name, book in state.books.items() if occasion.grant.covers(name)}
     state_to_be = replace(state, books=books, definitions={**state.definitions, **bodies})

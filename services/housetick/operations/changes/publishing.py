@@ -13,8 +13,11 @@ from housetick.contracts.names import checked_name
 from housetick.market.releases import Offer
 from housetick.market.series import STATUSES, Series
 from housetick.operations.changes.occasion import Occasion
+from housetick.sales.rows import are_sound
+from housetick.streaming.journal.books import Chunk, rows_in
 from housetick.streaming.journal.contents import decode_contents
 from housetick.streaming.journal.releasing import Releaser
+from housetick.streaming.kafka import avro
 from housetick.streaming.serving.previews import Supposition
 
 _VERDICTS_MOST_TELLING_FIRST = (Verdict.HELD, Verdict.RELEASED, Verdict.DROPPED, Verdict.UNCHANGED)
@@ -47,19 +50,36 @@ def receipt_for(outcomes: Sequence[Outcome], *, dry_run: bool) -> Receipt:
         dry_run=dry_run,
         id=held[0].id if held else "",
         reasons=tuple(reason for outcome in held for reason in outcome.reasons),
+        notes=(note_on_sales(dry_run=dry_run),) if any(map(_moves_the_sales, outcomes)) else (),
         releases=tuple(outcomes),
     )
+
+
+def _moves_the_sales(outcome: Outcome) -> bool:
+    return outcome.feed is Feed.SALES and outcome.verdict is Verdict.RELEASED
+
+
+def note_on_sales(*, dry_run: bool) -> str:
+    if dry_run:
+        return "Sales move results only through the index that is then built from them, which a dry run does not build."
+    return "The index service now builds the index again. `housetick releases list` shows when that is released."
 
 
 def uploaded_offer(header: OfferHeader, parts: Sequence[bytes]) -> Offer:
     """Put together an offer that another process has read, and refuse one that no reader could have made."""
     damaged = InputError(f"{header.file.name}: the upload is damaged. Use the gateway's version of housetick.")
+    sales = None
     try:
+        if header.feed is Feed.SALES and parts and avro.is_a(Chunk, parts[0]):
+            sales = rows_in(list(parts))
+            parts = []
         contents = decode_contents(parts, header.feed)
     except (ValueError, pl.exceptions.PolarsError, OSError):
         raise damaged from None
     names = {checked_name(series.name, "series") for series in contents.series}
     if len(names) < len(contents.series) or not all(map(_is_sound, contents.series)):
+        raise damaged
+    if sales is not None and not are_sound(sales):
         raise damaged
     return Offer(
         feed=header.feed,
@@ -72,6 +92,7 @@ def uploaded_offer(header: OfferHeader, parts: Sequence[bytes]) -> Offer:
         notes=header.notes,
         doubts=header.doubts,
         feed_guessed=header.feed_guessed,
+        sales=sales,
     )
 
 

@@ -12,7 +12,17 @@ from housetick.contracts.names import checked_name
 from housetick.contracts.periods import parse_time, today
 from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
-from housetick.operations.changes import books, dates, deciding, defining, old_tapes, pruning, publishing, undoing
+from housetick.operations.changes import (
+    books,
+    dates,
+    deciding,
+    defining,
+    old_tapes,
+    pruning,
+    publishing,
+    refitting,
+    undoing,
+)
 from housetick.operations.changes.history import HistoryFilter, history_pages, last_versions
 from housetick.operations.changes.listing import listed_closes, release_history
 from housetick.operations.changes.loads import listed_load, listed_loads
@@ -114,6 +124,10 @@ class ChangeService(ChangeServiceServicer):
         occasion = await self._occasion(reason=request.reason, dry_run=request.dry_run)
         receipt = await defining.define(occasion, bodies, from_request(SourceFile, request.file))
         return pb.DefineResponse(receipt=_message(receipt))
+
+    async def Refit(self, request: pb.RefitRequest, context: Context) -> pb.RefitResponse:
+        occasion = await self._occasion(reason=request.reason, dry_run=request.dry_run)
+        return pb.RefitResponse(receipt=_message(await refitting.refit(occasion, request.name)))
 
     async def RemoveBook(self, request: pb.RemoveBookRequest, context: Context) -> pb.RemoveBookResponse:
         occasion = await self._occasion(reason=request.reason, dry_run=request.dry_run)

@@ -5,14 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 
 from housetick.contracts.changes import Receipt
+from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError
 from housetick.contracts.market import Verdict
 from housetick.operations.changes.occasion import Occasion
+from housetick.operations.changes.publishing import note_on_sales
 from housetick.streaming.journal.contents import write_contents
 from housetick.streaming.journal.controls import reasons_to_wait
 from housetick.streaming.journal.entries import Book, Close, Definition, OldTape, Release, Removal, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import last_cut_of
 from housetick.streaming.journal.proposing import OvertakenError, apply_or_hold
+from housetick.streaming.journal.sales_indexes import is_an_index_release
 from housetick.streaming.journal.withdrawing import figures_without
 from housetick.streaming.serving.permissions import check_may_change
 from housetick.streaming.serving.previews import Supposition
@@ -32,7 +36,15 @@ async def _attempt(occasion: Occasion, entry: Undo) -> Receipt:
     undone = ledger.non_cuts[entry.undone]
     notes = tuple([note async for note in _notes_on(occasion.journal, entry.undone)])
     corrected = None
-    if isinstance(undone, Release):
+    if is_an_index_release(undone):
+        raise InputError(
+            f"Version {entry.undone} cannot be undone, because the index service would only build it again. "
+            "Undo the sales or the prices that it was made from."
+        )
+    if isinstance(undone, Release) and undone.feed is Feed.SALES:
+        entry = replace(entry, feed=Feed.SALES, previous=ledger.latest_id(Feed.SALES))
+        notes = (*notes, note_on_sales(dry_run=occasion.dry_run))
+    elif isinstance(undone, Release):
         feed = undone.feed
         entry = replace(entry, feed=feed, previous=ledger.latest_id(feed))
         corrected = await figures_without(occasion.timeline_for([feed]), entry.undone, at=ledger.version)

@@ -31,6 +31,8 @@ def check_settings(applied: Mapping[str, PortfolioSettings], state: State) -> It
             known = [FIVE_AREAS, *state.names(CALIBRATION)]
             wanted = [settings.calibration]
             yield from waits_for(f'{KIND} "{name}"', noun=CALIBRATION, wanted=wanted, known=known, verb="applied")
+        if settings.method.needs_sales and state.market.sales_index.last_month is None:
+            yield f'{KIND} "{name}" waits for sales. Until they are published and fitted, it follows the UK HPI.'
         if settings.credit:
             wanted = settings.credit.series_named
             known = [series.name for series in state.market.series.values() if series.feed is Feed.RATES]

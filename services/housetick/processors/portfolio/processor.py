@@ -26,7 +26,7 @@ from housetick.streaming.runtime.saved_slices import SavedSlices
 from housetick.streaming.runtime.steps import Output, Step
 from housetick.streaming.runtime.tickets import Ticket
 
-_PRICE_FEEDS = (Feed.HPI, Feed.GEOGRAPHY)
+_PRICE_FEEDS = (Feed.HPI, Feed.GEOGRAPHY, Feed.SALES_INDEX)
 
 
 def _moved(step: Step) -> list[Subject]:

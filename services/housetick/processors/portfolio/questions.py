@@ -70,7 +70,7 @@ def plan_saved_slice(state: State, portfolio: str, definition: SliceDefinition, 
     inputs = valuation_inputs_in(state, portfolio)
     view = replace(definition.view, worst_years=worst_years)
     scenarios = inputs.scenarios if view.needs_worst_years else None
-    of_valuation = (inputs.table, inputs.settings, inputs.calibration, inputs.ages_at, inputs.own_columns)
+    of_valuation = (inputs.table, inputs.settings, inputs.under_the_bands, inputs.ages_at, inputs.own_columns)
     return SlicePlan(
         calculation=views.sliced(inputs, view, version=state.version),
         inputs=(view, scenarios, of_valuation, views.credit_inputs_in(inputs, view)),

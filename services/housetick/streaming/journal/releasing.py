@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import polars as pl
 
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Outcome, Verdict
+from housetick.market.areas import Lookup
 from housetick.market.guard import Judgement, judgement_on
 from housetick.market.market import Market
 from housetick.market.releases import Comparison, Offer, compare
@@ -26,6 +28,7 @@ from housetick.streaming.journal.holds import contents_to_hold, offer_held_in
 from housetick.streaming.journal.off_loop import off_loop_if
 from housetick.streaming.journal.proposing import settled_by_someone_else
 from housetick.streaming.journal.signatures import Signature
+from housetick.streaming.journal.stored_sales import compared_with_known, rows_named_by, write_sales
 from housetick.streaming.journal.ticks import encode_changes
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import topics
@@ -61,6 +64,8 @@ class _Assessment:
     """The offer as that market has settled it, which may have changed its feed."""
     comparison: Comparison
     outcome: Outcome
+    replaced_ids: pl.Series | None = None
+    """For an offer of sales, the ids that are known already. Its `comparison` then has no changes."""
 
 
 class Releaser:
@@ -97,6 +102,12 @@ class Releaser:
             request = _Request(offer=offer, origin=origin, dry_run=dry_run, signature=signature, unattended=unattended)
             return await self._publish(request)
 
+    async def outcome_of_file(self, *, feed: Feed, source: str, sha256: str) -> Outcome | None:
+        """Say what became of a watcher's file that has no series, if it has been met before. It need not be read."""
+        await self._journal.catch_up()
+        unread = Offer(feed=feed, source=source, layout="", sha256=sha256)
+        return self._earlier_outcome(feed, _origin_of(unread, submission=None), unattended=True)
+
     async def hold_unreadable(self, *, feed: Feed, source: str, sha256: str, reason: str) -> Outcome:
         """Tell the operator, once, of a file that gave no figures, by writing a hold with no contents."""
         async with self._turn:
@@ -125,6 +136,8 @@ class Releaser:
             raise InputError(f"Nothing could be read from {hold.origin.source}, so it can only be dropped.")
         async with Reader(self._bus, topics.HELD) as reader:
             values = await read_batch(reader, hold.contents)
+        if hold.feed is Feed.SALES:
+            return replace(offer_held_in(hold, values=[]), sales=await rows_named_by(self._bus, values[0]))
         return await asyncio.to_thread(offer_held_in, hold, values)
 
     async def accept(self, hold_id: str, dry_run: bool = False, signature: Signature | None = None) -> Outcome:
@@ -172,7 +185,8 @@ class Releaser:
             return earlier
 
         # The ledger can move on at any await, so this is a copy of how it stood at the version that is assessed.
-        compared_with = {feed: ledger.latest_id(feed) for feed in Feed}
+        feeds_compared = Feed if request.offer.sales is None else [Feed.SALES]
+        compared_with = {feed: ledger.latest_id(feed) for feed in feeds_compared}
         assessment = await self._assess(request, ledger.live_version, heavy=heavy)
         outcome = assessment.outcome
 
@@ -221,6 +235,8 @@ class Releaser:
 
     async def _assess(self, request: _Request, version: int, *, heavy: bool) -> _Assessment:
         """Compare the offer with the market at a version, and ask the guard for any doubts. Nothing is written."""
+        if request.offer.sales is not None:
+            return await self._assess_sales(request, request.offer.sales, version)
         market = (await self._timeline.at(version)).market
         offer = request.offer.settled(market)
         comparison = await off_loop_if(heavy, compare, market, offer)
@@ -229,7 +245,7 @@ class Releaser:
             judgement = await self._judge(market, offer, comparison, heavy=heavy)
         doubts = judgement.doubts
         outcome = Outcome(
-            verdict=_verdict_on(comparison, doubts),
+            verdict=_verdict_on(doubts, has_news=bool(comparison.changes)),
             version=version,
             feed=offer.feed,
             source=offer.source,
@@ -242,6 +258,37 @@ class Releaser:
         )
         return _Assessment(offer=offer, comparison=comparison, outcome=outcome)
 
+    async def _assess_sales(self, request: _Request, rows: pl.DataFrame, version: int) -> _Assessment:
+        """A sale counts as an observation, and one that is changed or deleted as a revision."""
+        offer = request.offer
+        compared = await compared_with_known(self._journal, rows, version=version)
+        comparison = Comparison(
+            changes=(), new_observations=compared.added, revised_observations=compared.changed + compared.deleted
+        )
+        has_news = bool(comparison.new_observations or comparison.revised_observations)
+        doubts = []
+        if has_news and not request.accepts:
+            doubts = [*compared.doubts, *waits_for_everything(controls_over(self._ledger, Scope(feed=offer.feed)))]
+        outcome = Outcome(
+            verdict=_verdict_on(doubts, has_news=has_news),
+            version=version,
+            feed=offer.feed,
+            source=offer.source,
+            new_observations=comparison.new_observations,
+            revised_observations=comparison.revised_observations,
+            notes=(*offer.notes, *compared.notes)[:_MOST_NOTES],
+            reasons=tuple(doubts),
+        )
+        return _Assessment(offer=offer, comparison=comparison, outcome=outcome, replaced_ids=compared.replaced_ids)
+
+    async def _records_of(
+        self, assessment: _Assessment, changes: Iterable[News | Lookup], *, heavy: bool
+    ) -> list[tuple[str, bytes]]:
+        """Encode some of an offer's changes. Sales are written whole instead, and one record says where."""
+        if assessment.offer.sales is None or assessment.replaced_ids is None:
+            return await off_loop_if(heavy, encode_changes, changes)
+        return await write_sales(self._bus, assessment.offer.sales, replaced_ids=assessment.replaced_ids)
+
     async def _judge(self, market: Market, offer: Offer, comparison: Comparison, *, heavy: bool) -> Judgement:
         controls = controls_over(self._ledger, Scope(feed=offer.feed))
         judge = partial(judgement_on, usual_series=self._ledger.usual_series.get(offer.layout, 0), controls=controls)
@@ -253,7 +300,7 @@ class Releaser:
     async def _prepare_hold(self, request: _Request, assessment: _Assessment, *, heavy: bool) -> Hold:
         """Write the whole offer, and return the entry that names it, which is not yet in the journal."""
         offer = assessment.offer
-        records = await off_loop_if(heavy, encode_changes, contents_to_hold(offer))
+        records = await self._records_of(assessment, contents_to_hold(offer), heavy=heavy)
         contents = await write_batch(self._bus, topics.HELD, records)
         return Hold(
             feed=offer.feed,
@@ -274,7 +321,7 @@ class Releaser:
         offer = assessment.offer
         feed = offer.feed
         comparison = assessment.comparison
-        records = await off_loop_if(heavy, encode_changes, comparison.changes)
+        records = await self._records_of(assessment, comparison.changes, heavy=heavy)
         unsent_ticks: list[Message] = []
         small_ticks: tuple[bytes, ...] = ()
         if sum(len(value) for _key, value in records) <= _MOST_BYTES_IN_AN_ENTRY:
@@ -327,10 +374,10 @@ def _is_heavy(offer: Offer) -> bool:
     return sum(len(series.periods) for series in offer.series) > _MOST_OBSERVATIONS_ON_THE_LOOP
 
 
-def _verdict_on(comparison: Comparison, doubts: list[str]) -> Verdict:
+def _verdict_on(doubts: list[str], *, has_news: bool) -> Verdict:
     if doubts:
         return Verdict.HELD
-    return Verdict.RELEASED if comparison.changes else Verdict.UNCHANGED
+    return Verdict.RELEASED if has_news else Verdict.UNCHANGED
 
 
 def _ticks_say_it_all(offer: Offer, comparison: Comparison) -> bool:

@@ -7,16 +7,18 @@ from dataclasses import replace
 from cachetools import LRUCache
 
 from housetick.books.prices import PriceGrid
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import SALES_FEEDS, Feed
 from housetick.contracts.errors import CorruptLogError, InputError
 from housetick.contracts.periods import Frequency
 from housetick.market.market import Market, OldClose
+from housetick.market.sales_index import NO_SALES_INDEX, SalesIndex
 from housetick.streaming.journal.batches import read_ticks
 from housetick.streaming.journal.checkpoints import WORTH_A_CHECKPOINT, Checkpoints, cost_of
 from housetick.streaming.journal.contents import corrected_market, read_contents
 from housetick.streaming.journal.entries import Batch, Day, Entry, OldTape, Release, Undo
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.off_loop import off_loop_if
+from housetick.streaming.journal.sales_indexes import SalesIndexes, is_an_index_release, uses_sales_index
 from housetick.streaming.journal.state import State
 from housetick.streaming.journal.ticks import decode_changes
 from housetick.streaming.kafka import topics
@@ -43,9 +45,10 @@ class Timeline:
         self.journal = journal
         self._states: dict[int, State] = {}
         """A few states by version, with the one that was asked for longest ago first. Cuts' states are not kept."""
+        self._sales_indexes = SalesIndexes(journal)
         # The past is built apart from the present, so that a question about it never delays a release.
-        self._present = _Builder(journal, feeds)
-        self._past = _Builder(journal, feeds)
+        self._present = _Builder(journal, feeds, self._sales_indexes)
+        self._past = _Builder(journal, feeds, self._sales_indexes)
         self._old_closes: LRUCache[int, OldClose] = LRUCache(maxsize=_OLD_CLOSES_KEPT)
         """The close and the month of each old tape, by version. Finding the month takes a pass over the prices."""
 
@@ -77,6 +80,10 @@ class Timeline:
             return state
         cut = await self.journal.entry_at(version)
         return replace(state, market=replace(state.market, version=version, known_on=cut.written_at.date()))
+
+    async def with_sales_index(self, state: State) -> State:
+        """Return a state with its sales index. One from `at` has that only once some definition has used it."""
+        return _with_sales_index(state, await self._sales_indexes.at(state.version))
 
     async def asked_at(self, version: int, portfolio: str) -> State:
         """Return the state that a question about a portfolio sees. It is that of `at`, unless an old tape made it.
@@ -120,11 +127,14 @@ class Timeline:
 class _Builder:
     """Takes a state on to a later version."""
 
-    def __init__(self, journal: Journal, feeds: Collection[Feed]) -> None:
+    def __init__(self, journal: Journal, feeds: Collection[Feed], sales_indexes: SalesIndexes) -> None:
         self.turn = asyncio.Lock()
         """One state is built at a time, because a reader cannot be shared, and so that no work is done twice."""
         self._journal = journal
-        self._tick_readers = {feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds}
+        self._tick_readers = {
+            feed: Reader(journal.bus, topics.ticks(feed)) for feed in feeds if feed not in SALES_FEEDS
+        }
+        self._sales_indexes = sales_indexes if Feed.SALES_INDEX in feeds else None
         self._checkpoints = Checkpoints(journal.bus)
 
     async def build(self, state: State, version: int) -> State:
@@ -133,6 +143,8 @@ class _Builder:
         state, in_checkpoints = await self._with_checkpoints(state, [entry for _version, entry in entries])
         for its_version, entry in entries:
             state = await self._after(state, entry, its_version, in_a_checkpoint=entry.id in in_checkpoints)
+        if self._sales_indexes and _needs_another_index(state, [entry for _version, entry in entries]):
+            return _with_sales_index(state, await self._sales_indexes.at(version))
         return state
 
     async def _with_checkpoints(self, state: State, entries: list[Entry]) -> tuple[State, set[str]]:
@@ -180,6 +192,17 @@ class _Builder:
                 market = replace(market, day=entry.day)
         inventory = self._journal.ledger.inventory_after_undo.get(version) or state.inventory.after(entry, version)
         return state.moved_on(market, inventory)
+
+
+def _needs_another_index(state: State, new_entries: list[Entry]) -> bool:
+    """The index is large, so it is first read when a definition uses it. From then on, each release of it is."""
+    if state.market.sales_index is NO_SALES_INDEX:
+        return any(map(uses_sales_index, new_entries))
+    return any(map(is_an_index_release, new_entries))
+
+
+def _with_sales_index(state: State, sales_index: SalesIndex) -> State:
+    return replace(state, market=replace(state.market, sales_index=sales_index))
 
 
 def _old_close_of(tape: OldTape, market: Market) -> OldClose:

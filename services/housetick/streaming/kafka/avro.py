@@ -69,6 +69,12 @@ def decode(data: bytes | None, *kinds: type[T]) -> T:
     return record_of(name, fields, *kinds)
 
 
+def is_a(kind: type, data: bytes) -> bool:
+    """Tell whether some bytes are a record of a kind, without decoding them."""
+    schema = schemas().get(int.from_bytes(data[len(_MAGIC_BYTE) : FRAMING_BYTES]))
+    return schema is not None and schema["name"] == avro_name(kind)
+
+
 def decode_inbound(data: bytes | None, kind: type[T]) -> T:
     """Return a record that another program has written, as Avro or as a JSON object with the same fields."""
     if data and data.lstrip().startswith(b"{"):

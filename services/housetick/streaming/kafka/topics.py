@@ -24,6 +24,8 @@ HELD = Topic("held")
 """The contents of the doubtful releases that have been held for an operator."""
 OFFERS = Topic("offers")
 """Whole offers, which are compared again when an earlier release is undone, and the figures that undos put back."""
+SALES = Topic("sales")
+"""The rows of each file of sales, as chunks. They have hashes in place of addresses."""
 LOAN_CHANGES = Topic("loan-changes", compressed=True)
 """Changes to single loans, which other programs may write. A change counts once a `Cut` brings it in."""
 DEAD_LETTERS = Topic("dead-letters")
@@ -44,7 +46,7 @@ SPARED = ".spared"
 
 def ticks(feed: Feed) -> Topic:
     """Return the topic that holds the contents of a feed's releases."""
-    return Topic(f"ticks.{feed}")
+    return Topic(f"ticks.{feed}", compressed=feed is Feed.SALES_INDEX)
 
 
 def submissions(feed: Feed) -> Topic:

@@ -39,6 +39,21 @@ COMMANDS = (
         summary="Score indexed values against repeat sales, and fit a calibration.",
     ),
     Command(
+        words="index",
+        function=f"{__name__}.sales_index:index",
+        summary="Build ARAC's prices and the local repeat-sales index from Price Paid files, with no broker.",
+    ),
+    Command(
+        words="get index",
+        function=f"{__name__}.local_series:get_index",
+        summary="An outcode's or a sector's local index, beside the UK HPI.",
+    ),
+    Command(
+        words="refit",
+        function=f"{__name__}.local_series:refit",
+        summary="Fit a calibration on the live sales, and apply it.",
+    ),
+    Command(
         words="prices",
         function=f"{__name__}.prices:prices",
         summary="The complete house price series, with gaps filled, from files.",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date
 
 from housetick.contracts.balance_sheet import BALANCE_SHEET, SavedBalanceSheet, name_in_force
-from housetick.contracts.choices import Feed
+from housetick.contracts.choices import Feed, IndexMethod
 from housetick.contracts.credit_settings import CreditSettings
 from housetick.contracts.nneg import DEFINITION as BASIS
 from housetick.contracts.portfolio import CALIBRATION, KIND, LIMIT, SCENARIO, PortfolioSettings, Source
@@ -14,7 +14,9 @@ from housetick.streaming.journal.curve_releases import curve_named_by, releases_
 from housetick.streaming.journal.entries import Book, Definition, Entry, Release
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.loan_changes import last_cut_of
+from housetick.streaming.journal.sales_indexes import index_release_at, names_sales_index
 from housetick.streaming.journal.state import State
+from housetick.streaming.journal.stored_sales import sales_releases
 
 
 async def sources_of(book: Book, journal: Journal, state: State, *, with_rates: bool) -> list[Source]:
@@ -27,7 +29,22 @@ async def sources_of(book: Book, journal: Journal, state: State, *, with_rates: 
         return definition.kind in (SCENARIO, LIMIT, CALIBRATION)
 
     rates = await _rates(book, journal, state) if with_rates else []
-    return _in_order([*await _loans_and_prices(book, journal, at), *_definitions(journal, at, applies), *rates])
+    sources = [*await _loans_and_prices(book, journal, at), *_definitions(journal, at, applies), *rates]
+    settings = state.definition(KIND, book.portfolio, PortfolioSettings) or PortfolioSettings()
+    calibration = state.definitions.get((CALIBRATION, settings.calibration), "")
+    if settings.method is not IndexMethod.UKHPI or names_sales_index(calibration):
+        sources += _sales_and_their_index(journal, at)
+    return _in_order(sources)
+
+
+def _sales_and_their_index(journal: Journal, at: int) -> list[Source]:
+    """List the sales index that stands, and the files of sales that stood when it was released."""
+    release = index_release_at(journal.ledger, at)
+    if release is None:
+        return []
+    version = journal.ledger.versions[release.id]
+    releases = sales_releases(journal.ledger, version) | {version: release}
+    return [_release(its_version, its_release) for its_version, its_release in releases.items()]
 
 
 async def _rates(book: Book, journal: Journal, state: State) -> list[Source]:
@@ -59,6 +76,9 @@ async def equity_release_sources_of(
     in_use = {(BASIS, basis), (BALANCE_SHEET, balance_sheet)}
     sources = await _loans_and_prices(book, journal, at)
     sources += _definitions(journal, at, lambda definition, _version: (definition.kind, definition.name) in in_use)
+
+    if names_sales_index(state.definitions.get((BASIS, basis or ""), "")):
+        sources += _sales_and_their_index(journal, at)
 
     curve_name = curve_named_by(basis, state) if basis else None
     curve = curve_on(state.market, curve_name, day) if curve_name and day else None
