@@ -38,14 +38,20 @@ class _Area(NamedTuple):
 def totals_by_area(sales: pl.DataFrame, geography: Geography) -> pl.DataFrame:
     """Count and add up the standard sales by ARAC's smallest area, type and month. The totals of shards add up."""
     standard = sales.filter("standard")
-    postcodes = standard.select(pl.col("postcode").unique())
-    placed = postcodes.with_columns(sector=sector_of(pl.col("postcode")).fill_null(""))
-    area_by_sector = {sector: _smallest_area(sector, geography) for sector in placed["sector"].unique()}
-    placed = placed.select("postcode", area=pl.col("sector").replace_strict(area_by_sector, return_dtype=pl.String))
+    # There are far fewer sectors than postcodes, so a whole postcode loses its ending before any is looked up.
+    postcode = pl.col("postcode").fill_null("")
+    is_whole = postcode.str.slice(-4, length=1) == " "
+    starts = standard.select(start=pl.when(is_whole).then(postcode.str.head(-2)).otherwise(postcode))["start"]
+    distinct = starts.unique().to_frame()
+    sectors = distinct.select(sector_of(pl.col("start")).fill_null(""))["start"]
+    area_names = [_smallest_area(sector, geography) for sector in sectors]
+    areas = pl.Series(area_names, dtype=pl.Enum(sorted(set(area_names))))
+    area_of_each_sale = areas.gather(starts.cast(pl.Enum(distinct["start"])).to_physical())
     return (
-        standard.join(placed, on="postcode", nulls_equal=True)
-        .group_by("area", "property_type", month=month_of("day"))
+        standard.select("property_type", "price", area=area_of_each_sale, month=month_of("day"))
+        .group_by("area", "property_type", "month")
         .agg(sales=pl.len().cast(pl.Int64), pence=pl.col("price").sum())
+        .with_columns(pl.col("area").cast(pl.String))
     )
 
 

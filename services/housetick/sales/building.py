@@ -1,13 +1,11 @@
-"""Building the sales index. Each shard is built apart, by a worker or by a thread, and the shards are then joined."""
+"""Building the sales index. Each shard is built apart, and the shards are then joined."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import polars as pl
 
 from housetick.books.index_table_cache import index_table_for
-from housetick.books.threads import thread_count
 from housetick.contracts.periods import month_label
 from housetick.market.market import Market
 from housetick.market.sales_index import SalesIndex
@@ -19,8 +17,6 @@ from housetick.sales.walks import WalkSettings
 
 MODEL_REVISION = 1
 """This is raised whenever the same sales would give a different index. A running system then builds it again."""
-_MOST_THREADS = 4
-"""Each thread holds a shard's working columns, which for the whole country take half a gigabyte."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -59,12 +55,7 @@ def joined(shards: Iterable[BuiltShard], market: Market) -> SalesIndex:
 def build(sales: pl.DataFrame, market: Market) -> SalesIndex:
     """Build the whole index in this process."""
     shard_of_each_sale = shard_numbers(sales)
-
-    def built(shard: int) -> BuiltShard:
-        return build_shard(sales.filter(shard_of_each_sale == shard), market)
-
-    with ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool:
-        return joined(pool.map(built, range(SHARDS)), market)
+    return joined((build_shard(sales.filter(shard_of_each_sale == shard), market) for shard in range(SHARDS)), market)
 
 
 def notes_on(sales_index: SalesIndex, market: Market) -> list[str]:

@@ -1,43 +1,50 @@
 """The local repeat-sales index of some outcodes, and the prices of their postcodes. Each outcode is fitted apart."""
 
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 from housetick.books.indexing import IndexTable
 from housetick.books.prices import ALL_TYPES
+from housetick.books.threads import thread_count
 from housetick.contracts.choices import Feed, Status
 from housetick.contracts.market import Measure
 from housetick.contracts.periods import Frequency
 from housetick.market.house_prices import PROPERTY_TYPES, type_name
 from housetick.market.panel import Floats, Ints
-from housetick.market.sales_index import BASE, ERROR, POSTCODE_COLUMNS, RELATIVE, SalesIndex, local_series, years_at
+from housetick.market.sales_index import BASE, ERROR, RELATIVE, SalesIndex, local_series, years_at
 from housetick.market.series import STATUSES, Series
-from housetick.sales.histories import histories
+from housetick.sales.histories import Histories, histories
+from housetick.sales.postcode_prices import postcode_prices
 from housetick.sales.walks import Resales, WalkSettings, fit_walks
 
 _TYPES = len(PROPERTY_TYPES)
 _DECIMALS = 3
 """Figures are rounded, so that a machine whose arithmetic differs in the last bits still publishes the same."""
-_DECIMALS_OF_A_LOGARITHM = 5
-_LARGEST_NEW_EXCESS = 0.5
+_MOST_THREADS = 4
+"""A fit holds Python's lock for part of its time, so more threads would only wait."""
 
 
 def local_index(sales: pl.DataFrame, table: IndexTable, *, last_month: int, settings: WalkSettings) -> SalesIndex:
     """Fit each outcode that has a resale. Sales after `last_month`, which the UK HPI must reach, are not looked at."""
-    all_series: list[Series] = []
-    with_local_growth = []
-    for of_an_outcode in histories(sales, table, last_month=last_month).partition_by("outcode"):
-        if of_an_outcode["excess"].count():
-            outcode = _Outcode(of_an_outcode, settings)
-            all_series += outcode.series()
-            with_local_growth.append(outcode.sales_with_local_growth(last_month))
-    if not all_series:
+
+    def fit(of_an_outcode: Histories) -> tuple[list[Series], pl.DataFrame]:
+        outcode = _Outcode(of_an_outcode, settings)
+        return outcode.series(), postcode_prices(outcode.with_local_growth(last_month), last_month)
+
+    every_outcode = histories(sales, table, last_month=last_month)
+    with_a_resale = (outcode for outcode in every_outcode if not np.isnan(outcode.excess).all())
+    # BLAS would share each small system among its own threads, which is far slower, and could change the last bits.
+    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool:
+        fitted = list(pool.map(fit, with_a_resale))
+    if not fitted:
         return SalesIndex()
     return SalesIndex(
-        series={series.name: series for series in all_series},
-        postcodes=_postcode_prices(pl.concat(with_local_growth), last_month),
+        series={series.name: series for its_series, _postcodes in fitted for series in its_series},
+        postcodes=pl.concat(postcodes for _series, postcodes in fitted),
     )
 
 
@@ -53,15 +60,16 @@ class _Published:
 class _Outcode:
     """One outcode's sales, and the walks that are fitted to them. Its cells are numbered by sector and then by type."""
 
-    def __init__(self, sales: pl.DataFrame, settings: WalkSettings) -> None:
+    def __init__(self, sales: Histories, settings: WalkSettings) -> None:
         self._sales = sales
-        self._name: str = sales["outcode"][0]
-        self._sectors = sales["sector"].unique(maintain_order=True).to_list()
+        self._name = sales.outcode
+        digits = np.flatnonzero(np.bincount(sales.sector_digits))
+        self._sectors = [f"{sales.outcode} {digit}" for digit in digits]
         self._cell_count = len(self._sectors) * _TYPES
-        self._cells = sales["sector"].rle_id().to_numpy().astype(np.int64) * _TYPES + sales["property_type"].to_numpy()
-        self._months = sales["month"].to_numpy()
-        self._resale_months = sales["resold_in"].to_numpy()
-        self._is_a_pair = sales["excess"].is_not_null().to_numpy()
+        self._cells = np.searchsorted(digits, sales.sector_digits) * _TYPES + sales.types
+        self._months = sales.months
+        self._resale_months = sales.resale_months
+        self._is_a_pair = ~np.isnan(sales.excess)
         self._first_year = int(self._months.min()) // 12
         self._years = int(self._months.max()) // 12 - self._first_year + 1
         self._sales_by_cell = self._counted(self._cells, self._months)
@@ -72,8 +80,8 @@ class _Outcode:
             cells=self._cells[pairs],
             bought=years_at(self._months[pairs]) - self._first_year,
             sold=years_at(self._resale_months[pairs]) - self._first_year,
-            new_build=sales["new_build"].to_numpy()[pairs],
-            excess=sales["excess"].to_numpy()[pairs],
+            new_build=sales.new_build[pairs],
+            excess=sales.excess[pairs],
         )
         sector_of_cell, type_of_cell = np.divmod(np.arange(self._cell_count), _TYPES)
         fitted = fit_walks(
@@ -141,12 +149,14 @@ class _Outcode:
             ]
         return all_series
 
-    def sales_with_local_growth(self, last_month: int) -> pl.DataFrame:
+    def with_local_growth(self, last_month: int) -> Histories:
         """Return the sales, with the local index's growth taken out of `excess` and put into `to_last_month`."""
+        sales = self._sales
         at_sale = self._path_at(self._months)
-        return self._sales.with_columns(
-            excess=pl.col("excess") - (self._path_at(self._resale_months) - at_sale),
-            to_last_month=pl.col("to_last_month") + (self._path_at(np.full(len(at_sale), last_month)) - at_sale),
+        return replace(
+            sales,
+            excess=sales.excess - (self._path_at(self._resale_months) - at_sale),
+            to_last_month=sales.to_last_month + (self._path_at(np.full(len(at_sale), last_month)) - at_sale),
         )
 
     def _path_at(self, months: Ints) -> Floats:
@@ -159,25 +169,3 @@ class _Outcode:
 
 def _from_zero(by_year: Floats) -> Floats:
     return np.column_stack([np.zeros(len(by_year)), by_year])
-
-
-def _postcode_prices(sales: pl.DataFrame, last_month: int) -> pl.DataFrame:
-    """Sum up the sales of each postcode and type."""
-    new_excess = pl.col("excess").filter("new_build").clip(-_LARGEST_NEW_EXCESS, _LARGEST_NEW_EXCESS)
-    summed = (
-        sales.drop_nulls("to_last_month")
-        .group_by("postcode", "property_type")
-        .agg(
-            sales=pl.len(),
-            log_price=(pl.col("log_price") + pl.col("to_last_month")).mean(),
-            new_resales=new_excess.count(),
-            new_excess=new_excess.mean(),
-        )
-    )
-    pounds = (pl.col("log_price").exp() / 100).round()
-    rounded = summed.with_columns(
-        month=last_month,
-        price=pounds.clip(lower_bound=1) * 100,
-        new_excess=pl.col("new_excess").round(_DECIMALS_OF_A_LOGARITHM),
-    )
-    return rounded.select(POSTCODE_COLUMNS.names()).cast(POSTCODE_COLUMNS).sort("postcode", "property_type")

@@ -80,6 +80,6 @@ def standing_sales(files: Sequence[pl.DataFrame]) -> pl.DataFrame:
 
 def shard_numbers(rows: pl.DataFrame) -> pl.Series:
     """Return the shard of each row. One that has no postcode is in the first."""
-    outcodes = rows["postcode"].str.extract(r"^(\S+)")
+    outcodes = rows["postcode"].str.split_exact(" ", n=0).struct[0]
     shard_by_outcode = {outcode: zlib.crc32(outcode.encode()) % SHARDS for outcode in outcodes.unique().drop_nulls()}
     return outcodes.replace_strict(shard_by_outcode, default=0, return_dtype=pl.UInt8)

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
 from housetick.market.panel import Flags, Floats, Ints
 from housetick.market.sales_index import PREMIUM_YEARS
@@ -124,8 +123,8 @@ class _Solution:
         step_count = loadings.shape[1] * years
         priors = np.ones(len(shared) - 1)
         priors[step_count:] = 1 / settings.home_effect**2
-        self._factor, _is_lower = cho_factor(shared[:-1, :-1] + np.diag(priors), lower=True, check_finite=False)
-        unknowns = cho_solve((self._factor, True), shared[:-1, -1], check_finite=False)
+        self._precision = shared[:-1, :-1] + np.diag(priors)
+        unknowns = np.linalg.solve(self._precision, shared[:-1, -1])
         self._effects = unknowns[step_count:]
 
         shared_steps = loadings @ unknowns[:step_count].reshape(-1, years)
@@ -151,13 +150,19 @@ class _Solution:
     def standard_errors(self, mixes: Floats) -> Floats:
         """Return the standard error of each mix's path, at the end of each year."""
         years = self._years
+        step_count = self._loadings.shape[1] * years
         # A path's error has two independent parts: that which the shared unknowns pass on, and the cell's own.
         passed_on = (np.eye(years) - self._absorbed[:, :, :years]).cumsum(axis=1)
-        of_steps = np.einsum("cw,cyk->cywk", self._loadings, passed_on).reshape(len(passed_on), years, -1)
-        of_effects = -self._absorbed[:, :, years:-1].cumsum(axis=1)
-        sensitivities = np.tensordot(mixes, np.concatenate([of_steps, of_effects], axis=2), axes=1)
-        by_unknown = sensitivities.reshape(-1, len(self._factor)).T
-        whitened = solve_triangular(self._factor, by_unknown, lower=True, check_finite=False)
-        shared_variances = (whitened**2).sum(axis=0).reshape(len(mixes), years)
+        passed_on_by_effects = -self._absorbed[:, :, years:-1].cumsum(axis=1)
+
+        def paths_moved_by(changes: Floats) -> Floats:
+            """Return how each mix's path moves, by year, for each column of changes in the shared unknowns."""
+            by_walk = changes[:step_count].reshape(self._loadings.shape[1], -1)
+            shared_steps = (self._loadings @ by_walk).reshape(len(self._loadings), years, -1)
+            return np.tensordot(mixes, passed_on @ shared_steps + passed_on_by_effects @ changes[step_count:], axes=1)
+
+        covariance = np.linalg.inv(self._precision)
+        sensitivities = paths_moved_by(np.eye(len(covariance)))
+        shared_variances = np.einsum("myu,myu->my", sensitivities, paths_moved_by(covariance))
         own_variances = self._own_covariances.cumsum(axis=1).cumsum(axis=2).diagonal(axis1=1, axis2=2)
         return np.asarray(np.sqrt(shared_variances + mixes**2 @ own_variances))

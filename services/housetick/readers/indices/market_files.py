@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pkgutil import resolve_name
 
 import polars as pl
 
@@ -18,6 +17,7 @@ from housetick.readers.indices.layouts import Hints
 from housetick.readers.inputs import TableInput
 from housetick.readers.sales.offers import offer_in
 from housetick.readers.tables.options import WITHOUT_FLAGS
+from housetick.sales.building import build
 from housetick.sales.guard import SalesGuard
 from housetick.sales.rows import standing_sales
 
@@ -30,8 +30,6 @@ def market_from(offers: Iterable[Offer], say: Callable[[str], None], accept_doub
     applied = AppliedOffers(offers, say, accept_doubtful=accept_doubtful)
     if not applied.has_sales:
         return applied.market
-    # The fit needs SciPy, which would slow every command that has no sales.
-    build = resolve_name("housetick.sales.building:build")
     with progress("Building the index from the sales"):
         return replace(applied.market, sales_index=build(applied.take_sales(), applied.market))
 
