@@ -113,9 +113,15 @@ export function unitOfMeasure(measure) {
   return { count: COUNT, pounds: POUNDS, percent: FINE_PERCENT }[measure.unit] ?? NUMBER;
 }
 
-/** Gives the unit of a series of levels. These publishers' are in pounds, and any other may be an index. */
+/** Gives the unit of a series of levels. These families are in pounds, and any other may be an index. */
 export function unitOfLevels(seriesName) {
-  return /^(ukhpi|ons-earnings|ons-prices)\//.test(seriesName) ? POUNDS : NUMBER;
+  const isOfPrices = /^(ukhpi|ons-earnings|ons-prices|arac|local)\//.test(seriesName);
+  return isOfPrices && !seriesName.endsWith("/relative") ? POUNDS : NUMBER;
+}
+
+/** Gives the unit of a SeriesSummary. */
+export function unitOfSeries({ name, measure }) {
+  return measure === "rate" ? RATE : unitOfLevels(name);
 }
 
 /** Gives the change from one figure to another, or null if either is missing. */

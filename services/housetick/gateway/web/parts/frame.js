@@ -13,6 +13,8 @@ export const FEED_LABELS = {
   "land-value": "Land values",
   rates: "Rates",
   economy: "Economy",
+  sales: "Sales",
+  "sales-index": "Sales index",
   geography: "Geography",
 };
 const LIVE = { at: null, vs: null };

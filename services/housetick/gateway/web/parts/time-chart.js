@@ -17,25 +17,30 @@ const DAY_MS = 86_400_000;
  * @param {object[]} props.series Each has a `name`, a `colour`, `points` in order, and a `style`. A point has a
  *   `period`, a `value` that may be null, and optionally a `label`. The style is "line", "steps", or "points".
  *   Steps run on level to the period `until`, if that is given. Points that are `isHollow` show those beneath.
+ * @param {object} [props.band] A range to shade. It has a `name`, and `points` with a `period`, a `low` and a `high`.
  * @param {object} props.unit
  * @param {number} [props.level] A figure to mark with a dotted line.
  * @param {boolean} [props.isLogarithmic]
  */
-export function TimeChart({ description, series, unit, level, isLogarithmic = false }) {
+export function TimeChart({ description, series, band, unit, level, isLogarithmic = false }) {
   const drawn = series.filter(({ points }) => points.some((point) => point.value != null));
   if (drawn.length === 0) {
     return html`<${Empty}>There is no figure to draw.<//>`;
   }
   const points = drawn.flatMap((one) => one.points);
-  const { axis, divisor } = axisFor([...points.map((point) => point.value), level], unit);
+  const edgesOfBand = band?.points.flatMap(({ low, high }) => [low, high]) ?? [];
+  const { axis, divisor } = axisFor([...points.map((point) => point.value), ...edgesOfBand, level], unit);
   const layout = {
     xaxis: periodAxis(points.map((point) => point.period)),
     yaxis: isLogarithmic ? { type: "log" } : axis,
     shapes: level == null ? [] : [dottedLineAt(level)],
     hovermode: "closest",
-    showlegend: series.length > 1,
+    showlegend: series.length > 1 || Boolean(band),
   };
   const traces = drawn.map((one) => traceOf(one, { unit, divisor }));
+  if (band) {
+    traces.unshift(traceOfBand(band, divisor));
+  }
   return html`<${Chart} description=${description} traces=${traces} layout=${layout} />`;
 }
 
@@ -69,6 +74,38 @@ function traceOf({ name, colour = "accent", points, style = "line", until, isHol
     hoverinfo: "text",
     cliponaxis: false,
   };
+}
+
+/** Each run of periods is one shape, whose outline goes along the highs and back along the lows. */
+function traceOfBand({ name, points }, divisor) {
+  const corner = (period, value) => ({ x: readPeriod(period).firstDay, y: value / divisor });
+  const endOfShape = { x: null, y: null };
+  const outline = runsOf(points).flatMap((run) => [
+    ...run.map(({ period, high }) => corner(period, high)),
+    ...run.toReversed().map(({ period, low }) => corner(period, low)),
+    endOfShape,
+  ]);
+  return {
+    name: asText(name),
+    x: outline.map(({ x }) => x),
+    y: outline.map(({ y }) => y),
+    mode: "none",
+    fill: "toself",
+    fillcolor: themeColour("band"),
+    hoverinfo: "skip",
+  };
+}
+
+/** Splits points wherever a period is missing. */
+function runsOf(points) {
+  const runs = [];
+  for (const [position, point] of points.entries()) {
+    if (position === 0 || hasGapBetween(points[position - 1].period, point.period)) {
+      runs.push([]);
+    }
+    runs.at(-1).push(point);
+  }
+  return runs;
 }
 
 /** Plotly breaks a line at a point that has no value. */

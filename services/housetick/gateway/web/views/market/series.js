@@ -1,57 +1,31 @@
 // One series: its figures, beside those of another version if one is chosen, and what each release did to it.
 
-import { addressWith, setting } from "../../core/address.js";
-import {
-  asAStart,
-  COUNT,
-  changeIn,
-  counted,
-  difference,
-  FACTOR,
-  FINE_PERCENT_CHANGE,
-  momentInWords,
-  percentChange,
-  RATE,
-  TIME,
-  unitOfLevels,
-} from "../../core/format.js";
+import { setting } from "../../core/address.js";
+import { COUNT, FACTOR, momentInWords, unitOfSeries } from "../../core/format.js";
 import { html } from "../../core/preact.js";
 import { useCall, useComparedCall } from "../../core/use-call.js";
 import { Card } from "../../parts/card.js";
 import { Headlines } from "../../parts/figures.js";
 import { FEED_LABELS } from "../../parts/frame.js";
-import { Cautions, Empty, Hint } from "../../parts/labels.js";
+import { Cautions, Hint } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
 import { ChartFigures, TimeChart } from "../../parts/time-chart.js";
-import { VERSION_COLUMN } from "../books/sources.js";
+import { RevisionsCard } from "./revisions.js";
 
-const USUAL_RELEASES = 24;
-const MOST_RELEASES = 1000;
-
-/** Gives the unit of a SeriesSummary. */
-export function unitOfSeries({ name, measure }) {
-  return measure === "rate" ? RATE : unitOfLevels(name);
-}
+const ABOUT_ARAC_PRICES =
+  "Each figure is the mean price of the month's standard sales. A month with fewer than three moves with the wider " +
+  "area's prices, and has no figure if it cannot.";
 
 export function Series({ name }) {
   const call = useCall("GetSeries", { name });
   const compared = useComparedCall("GetSeries", { name });
-  const releases = Number(setting("releases")) || USUAL_RELEASES;
-  const revisions = useCall("ListRevisions", call.data && { name, releases });
   const summary = call.data?.summary;
   const about = () => [FEED_LABELS[summary.feed], summary.frequency, name];
   return html`
     <${Card} title=${summary?.title || name} call=${call} about=${about}>
       ${(data) => html`<${History} series=${data} compared=${compared} />`}
     <//>
-    ${
-      summary &&
-      html`
-        <${Card} title="Revisions" call=${revisions}>
-          ${(data) => html`<${Revisions} ...${data} summary=${summary} releases=${releases} />`}
-        <//>
-      `
-    }
+    ${summary && html`<${RevisionsCard} summary=${summary} />`}
   `;
 }
 
@@ -107,7 +81,7 @@ function History({ series, compared }) {
       `What was known up to ${link.known_until} was multiplied by ${FACTOR.show(link.factor)}.`,
   );
   const isLatest = (one) => one.period === summary.last_period;
-  const latestStatus = observations.find(isLatest).status;
+  const latestStatus = observations.find(isLatest)?.status;
   return html`
     <${Headlines} figures=${figures} record=${series} compared=${compared} recordIn=${() => other} />
     <${TimeChart}
@@ -119,87 +93,7 @@ function History({ series, compared }) {
       texts=${[["provisional", "forecast"].includes(latestStatus) && `The latest figure is ${latestStatus}.`]}
     />
     <${Cautions} tone="" texts=${[...links, rescaled]} />
+    ${summary.name.startsWith("arac/") && html`<${Hint}>${ABOUT_ARAC_PRICES}<//>`}
     <${ChartFigures}><${Table} name="Figures" columns=${columns} rows=${observations.toReversed()} /><//>
-  `;
-}
-
-function Revisions({ revisions, earlier_releases: earlierReleases, summary, releases }) {
-  const newestFirst = revisions.toReversed();
-  const columns = [
-    { label: "Recorded", value: (revision) => revision.written_at, unit: TIME, isUnbroken: true },
-    {
-      label: "What it did",
-      value: revisionInWords,
-      wraps: true,
-      show: (text, revision) => html`${text}<span class="detail">${asAStart(revision.summary)}</span>`,
-    },
-    { label: "Source", value: (revision) => revision.summary, isOnlyInFile: true },
-    VERSION_COLUMN,
-  ];
-  const further =
-    releases < MOST_RELEASES &&
-    html`<a href=${addressWith({ releases: Math.min(4 * releases, MOST_RELEASES) })}>Look further back</a>`;
-  const revised = newestFirst.flatMap((revision) =>
-    revision.revised.toReversed().map((figure) => ({ ...figure, version: revision.version })),
-  );
-  return html`
-    <${Table} name="Releases" columns=${columns} rows=${newestFirst} whenEmpty="None of these releases changed it." />
-    ${
-      earlierReleases > 0 &&
-      html`
-        <${Hint}>
-          This covers its feed's last ${counted(releases, "release")}, and not
-          the ${COUNT.show(earlierReleases)} before. ${further}
-        <//>
-      `
-    }
-    <h3>Figures that were revised</h3>
-    ${
-      revised.length > 0
-        ? html`<${RevisedFigures} figures=${revised} summary=${summary} />`
-        : html`<${Empty}>No figure was revised.<//>`
-    }
-  `;
-}
-
-function revisionInWords(revision) {
-  const { new_figures: count, first_new_period: first, last_new_period: last, link_factor: factor } = revision;
-  const parts = [
-    count > 0 && `${counted(count, "new figure")}, ${count > 1 ? `${first} to ${last}` : `for ${first}`}`,
-    revision.revised.length > 0 && `${counted(revision.revised.length, "figure")} revised or withdrawn`,
-    factor != null && `a change of reference, by a factor of ${FACTOR.show(factor)}`,
-  ];
-  return asAStart(parts.filter(Boolean).join("; "));
-}
-
-function RevisedFigures({ figures, summary }) {
-  const unit = unitOfSeries(summary);
-  const change =
-    summary.measure === "rate"
-      ? { value: (figure) => difference(figure.after, figure.before), unit: changeIn(RATE) }
-      : { value: (figure) => percentChange(figure.after, figure.before), unit: FINE_PERCENT_CHANGE };
-  const columns = [
-    { label: "Period", value: (figure) => figure.period },
-    { label: "Was", value: (figure) => figure.before, unit },
-    {
-      label: "Became",
-      value: (figure) => figure.after,
-      unit,
-      show: (value) => (value == null ? "Withdrawn" : unit.show(value)),
-    },
-    { label: "Change", ...change },
-    VERSION_COLUMN,
-  ];
-  return html`
-    ${
-      summary.links.length > 0 &&
-      html`
-        <${Hint}>
-          Each earlier figure is put on the reference of the one that replaced it, so a change of reference is no
-          revision.
-        <//>
-      `
-    }
-    <${Table} name="Revised figures" columns=${columns} rows=${figures} scrolls />
   `;
 }
