@@ -59,7 +59,7 @@ async def upload(request: web.Request) -> web.Response:
         # Definitions can name other files, which would then be read from the gateway's own disk.
         if file.suffix.lower() == ".toml" or "--as=definitions" in map(str.lower, flags):
             raise InputError(
-                f"{file.name}: the desk takes tapes, indices and look-ups. Use `housetick apply` for this."
+                f"{file.name}: the desk takes tapes, indices, look-ups and sales. Use `housetick apply` for this."
             )
         if mapping:
             flags.append(f"--mapping={mapping}")

@@ -22,6 +22,7 @@ import { aboutTarget } from "./viability/working.js";
 
 const MOST_EVENTS_SHOWN = 6;
 const MOST_PROBLEMS_SHOWN = 4;
+const FEEDS_WITH_NO_SERIES = ["geography", "sales"];
 
 export function OverviewView() {
   const situation = useSituation();
@@ -188,7 +189,7 @@ function Feeds({ feeds }) {
     {
       label: "Feed",
       value: (feed) => FEED_LABELS[feed.feed],
-      href: ({ feed }) => feed !== "geography" && addressOf(["market"], { feed }),
+      href: ({ feed }) => !FEEDS_WITH_NO_SERIES.includes(feed) && addressOf(["market"], { feed }),
       isUnbroken: true,
     },
     {

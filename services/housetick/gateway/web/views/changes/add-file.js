@@ -22,7 +22,7 @@ import { Findings } from "./findings.js";
 import { Outcome, Preview } from "./receipt.js";
 
 const BAD_REQUEST = 400;
-const PUBLISHED_KINDS = ["index", "geography"];
+const PUBLISHED_KINDS = ["index", "geography", "sales"];
 
 export function AddFile() {
   const whyNot = useWhyNot();
@@ -163,7 +163,7 @@ function Steps({ file, onApplied }) {
       !canApply &&
       html`
         <${Notice} tone="amber">
-          You cannot apply this here. ${whyNot ?? "The desk takes only loan tapes, indices and look-ups."}
+          You cannot apply this here. ${whyNot ?? "The desk takes only loan tapes, indices, look-ups and sales."}
         <//>
       `
     }
@@ -211,6 +211,14 @@ function RejectsButton({ rejects }) {
 }
 
 function Applied({ result: receipt, rejects, kind }) {
+  if (kind === "sales") {
+    const index = addressOf(["market"], { feed: "sales-index", at: null, vs: null });
+    return html`
+      <${Outcome} receipt=${receipt}>
+        The index service now builds the index again, as a later version. <a href=${index}>See the sales index</a>
+      <//>
+    `;
+  }
   const book = isTape(kind) && bookOf({ portfolio: receipt.portfolio, kind: kind === "book" ? "mortgage" : kind });
   const opened = book
     ? book.at(null, { at: receipt.for_close, vs: null })

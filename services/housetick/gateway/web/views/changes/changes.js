@@ -15,7 +15,7 @@ const PARTS = [
   {
     name: "add",
     label: "Add a file",
-    Part: () => html`<${Card} title="Add a loan tape, an index or a look-up"><${AddFile} /><//>`,
+    Part: () => html`<${Card} title="Add a loan tape, an index, a look-up or sales"><${AddFile} /><//>`,
   },
   { name: "held", label: "Held", Part: Held },
   { name: "closes", label: "Closes", Part: Closes },

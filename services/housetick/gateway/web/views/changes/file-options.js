@@ -14,7 +14,10 @@ const KINDS = [
   ["equity-release", "An equity-release tape"],
   ["index", "An index"],
   ["geography", "A look-up"],
+  ["sales", "Price Paid sales"],
 ];
+/** The first two have no series, and only the index service releases the third. */
+const FEEDS_CLOSED_TO_AN_INDEX = ["geography", "sales", "sales-index"];
 const CONVENTIONS = ["date-order", "decimal-mark"];
 const LOAD_FLAGS = ["portfolio", "keep", "skip-bad-rows", "expect-loans", "expect-balance", "cut-off", "for-close"];
 const PUBLISH_FLAGS = ["series", "feed", "unit", "link"];
@@ -76,7 +79,8 @@ export function ReadingOptions({ options, hasFailed, isLocked, onChange }) {
 
 export function PublishOptions({ findings, options, onChange }) {
   const field = fieldFor(options, onChange);
-  const feeds = [FROM_THE_FILE, ...Object.entries(FEED_LABELS).filter(([feed]) => feed !== "geography")];
+  const openFeeds = Object.entries(FEED_LABELS).filter(([feed]) => !FEEDS_CLOSED_TO_AN_INDEX.includes(feed));
+  const feeds = [FROM_THE_FILE, ...openFeeds];
   const linking = [FROM_THE_FILE, ["always", "A new one"], ["never", "The same one"]];
   return (
     findings.kind === "index" &&

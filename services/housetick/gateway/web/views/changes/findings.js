@@ -7,7 +7,8 @@ import { Cautions } from "../../parts/labels.js";
 import { Table } from "../../parts/table.js";
 
 const MOST_PROBLEMS_SHOWN = 10;
-const MONEY_TOTALS = ["balance", "valuation", "rejected_balance"];
+const MONEY_TOTALS = ["balance", "valuation", "rejected_balance", "prices"];
+const TOTAL_LABELS = { prices: "Prices, added up" };
 const KINDS_OF_LOAN = { book: "These are mortgages.", "equity-release": "These are equity-release loans." };
 const COLUMNS = [
   { label: "Column", value: (column) => column.heading },
@@ -18,7 +19,8 @@ const COLUMNS = [
 export function Findings({ findings }) {
   const figures = Object.entries(findings.totals).map(([name, total]) => {
     const unitOfANumber = MONEY_TOTALS.includes(name) ? POUNDS_AND_PENCE : COUNT;
-    return { label: inWords(name), value: () => total, unit: typeof total === "number" ? unitOfANumber : TEXT };
+    const label = TOTAL_LABELS[name] ?? inWords(name);
+    return { label, value: () => total, unit: typeof total === "number" ? unitOfANumber : TEXT };
   });
   const { problems } = findings;
   const more =

@@ -8,7 +8,8 @@ import { Hint, Notice, Pill } from "../../parts/labels.js";
 import { bookOf } from "../books/book.js";
 import { AddFile } from "./add-file.js";
 
-const FEEDS_OF_THE_FIRST_FILES = ["hpi", "geography"];
+/** Sales value no home without house prices, so someone who adds them first still needs the guide. */
+const FEEDS_OF_THE_FIRST_FILES = ["hpi", "geography", "sales", "sales-index"];
 
 /** It is shown while the system lacks prices or a book, and has nothing else. It then stays until the view is left. */
 export function FirstFiles() {

@@ -40,9 +40,11 @@ function Hold({ hold, onDecide }) {
     onDecide({ title: `Accept ${hold.summary}`, method: "AcceptHeld", request, action: "Accept it" });
   const drop = () =>
     onDecide({ title: `Drop ${hold.summary}`, method: "DropHeld", request, action: "Drop it", hasPreview: false });
+  // The sales index is held only when its build has failed, and there is then nothing to accept.
+  const canAccept = hold.feed !== "sales-index";
   const buttons = html`
     <div class="controls">
-      <button class="primary" onClick=${accept}>See what accepting would do</button>
+      ${canAccept && html`<button class="primary" onClick=${accept}>See what accepting would do</button>`}
       <button onClick=${drop}>Drop</button>
     </div>
   `;

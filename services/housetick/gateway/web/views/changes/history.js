@@ -77,10 +77,15 @@ export function History() {
   `;
 }
 
+/** Such a release cannot be undone, because the index service would only build it again. */
+function isOfTheSalesIndex(item) {
+  return item.kind === "release" && item.subject === "sales-index";
+}
+
 function Entries({ items, onUndo }) {
   const { access } = useSituation();
   const undoable = [...UNDONE_BY_ANY_WRITER, ...(access.portfolios.length > 0 ? [] : UNDONE_ONLY_FOR_EVERY_BOOK)];
-  const canUndo = (item) => !access.why_read_only && undoable.includes(item.kind) && item.undone_at == null;
+  const canUndo = (item) => !access.why_read_only && undoable.includes(item.kind) && !isOfTheSalesIndex(item);
   function action(_value, item) {
     if (item.undone_at != null) {
       return html`<a href=${addressOfVersion(item.undone_at)}><${Pill}>Undone at ${item.undone_at}<//></a>`;

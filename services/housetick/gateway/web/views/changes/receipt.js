@@ -44,6 +44,8 @@ const FIGURE_LABELS = {
 /** The endings of the names of the figures that are money. */
 const IN_POUNDS = /(value|balance|cost|loss|shortfall|surplus|grant_requirement|payments|payment_shock|assets)$/;
 
+const UNDOING_OF_SALES = /^the undoing of version \d+, the sales release from /;
+
 /** Lists a receipt's notes, and those of each of its releases. */
 function notesIn(receipt) {
   return [...receipt.notes, ...(receipt.releases ?? []).flatMap((release) => release.notes)];
@@ -70,14 +72,29 @@ export function Preview({ receipt, notes = notesIn(receipt) }) {
     ${releases.map((release) => html`<p>It has ${figuresInWords(release)}.</p>`)}
     <${Cautions} texts=${notes} />
     ${receipt.book && html`<${Books} book=${receipt.book} liveBook=${receipt.live_book} />`}
-    ${receipt.verdict !== "unchanged" && html`<${Effects} effects=${receipt.effects} events=${receipt.events} />`}
+    ${hasEffectsToShow(receipt) && html`<${Effects} effects=${receipt.effects} events=${receipt.events} />`}
   `;
 }
 
+/** What sales would do to results is not worked out, so having no effects does not mean that nothing would change. */
+function hasEffectsToShow(receipt) {
+  const releasesSales = (receipt.releases ?? []).some((release) => release.feed === "sales");
+  // The receipt of an undo lists no release, so only its summary tells.
+  const undoesSales = UNDOING_OF_SALES.test(receipt.summary);
+  const isOfSales = releasesSales || undoesSales;
+  return receipt.verdict !== "unchanged" && (receipt.effects.length > 0 || !isOfSales);
+}
+
+function thingsIn(release) {
+  if (release.feed === "sales") {
+    return "sales";
+  }
+  return release.changed_series ? `figures, in ${counted(release.changed_series, "series", "series")}` : "rows";
+}
+
 function figuresInWords(release) {
-  const things = release.changed_series ? `figures, in ${counted(release.changed_series, "series", "series")}` : "rows";
   const { new_observations: added, revised_observations: revised } = release;
-  return `${COUNT.show(added)} new and ${COUNT.show(revised)} revised ${things}`;
+  return `${COUNT.show(added)} new and ${COUNT.show(revised)} revised ${thingsIn(release)}`;
 }
 
 /** Shows the receipt of a change that has been sent. Its children are shown if the change took effect. */
