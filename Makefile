@@ -64,7 +64,7 @@ check-wheel: $(READY)
 
 bench: $(READY)
 	for name in revalue guarantees credit reading release crowding against_0_1 latency value demo ageing \
-		what_if slices saved_slices bridges desk scale changes restart subscribers start_up; do \
+		what_if slices saved_slices bridges sales_index desk scale changes restart subscribers start_up; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 chaos: $(READY)

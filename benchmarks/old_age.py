@@ -71,7 +71,7 @@ async def add_cuts(bus, count):
     changes = (await records_of(bus, topics.LOAN_CHANGES))[-2:]
     results = {}
     for processor in registry.declarations():
-        topic = replace(topics.results(processor.name), compressed=False)  # 0.1 did not compress them.
+        topic = replace(topics.results(processor.name), codec=topics.Codec.NONE)  # 0.1 did not compress them.
         records = await records_of(bus, topic)
         results[topic] = [
             [

@@ -7,6 +7,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import IndexTable
 from housetick.books.places import REGION_CODES
 from housetick.books.sums import sums_by
+from housetick.contracts.choices import IndexMethod
 from housetick.contracts.market import Freshness
 from housetick.contracts.periods import Frequency, Period
 from housetick.contracts.regions import ENGLAND_AND_WALES
@@ -45,7 +46,15 @@ def book_freshness(loans_by_region: Ints, table: IndexTable, market: Market) -> 
         if code not in judged.regions:
             region = code or ENGLAND_AND_WALES  # A home whose region is not known follows England and Wales.
             judged.regions[code] = _region_freshness(region, table, market, as_at=table.as_at)
-    return oldest(judged.regions[code] for code in codes)
+    return (*oldest(judged.regions[code] for code in codes), *_sales_freshness(table, market))
+
+
+def _sales_freshness(table: IndexTable, market: Market) -> list[Freshness]:
+    """Judge the sales by their latest anywhere, if the method of indexing reads them."""
+    everywhere = market.sales_index.everywhere
+    if table.method is IndexMethod.UKHPI or everywhere is None:
+        return []
+    return [freshness_of(everywhere, Period(Frequency.MONTHLY, int(everywhere.periods[-1])), market)]
 
 
 def _region_freshness(region: str, table: IndexTable, market: Market, *, as_at: int) -> Freshness:

@@ -45,6 +45,14 @@ class Controls(Given):
             raise ValueError("it names only feeds, so its checks on books would never be made. Give them a section")
         if self.portfolios and not self.feeds and self._checks_releases:
             raise ValueError("it names only portfolios, so its checks on releases would never be made. Add `feeds`")
+        if Feed.SALES_INDEX in self.feeds:
+            raise ValueError(
+                'the index of the sales is never held. To hold what it is made from, name the feed "sales"'
+            )
+        if set(self.feeds) == {Feed.SALES} and self._checks_releases:
+            raise ValueError(
+                "it names only the sales, which are no series, so its checks on releases would never be made"
+            )
 
     @property
     def _checks_books(self) -> bool:

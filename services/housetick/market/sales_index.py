@@ -89,10 +89,14 @@ class SalesIndex:
     postcodes: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=POSTCODE_COLUMNS))
 
     @property
+    def everywhere(self) -> Series | None:
+        """The series of all the standard sales, if there are any."""
+        return self.series.get(arac_series(ENGLAND_AND_WALES))
+
+    @property
     def last_month(self) -> int | None:
         """The month of the latest standard sale."""
-        everywhere = self.series.get(arac_series(ENGLAND_AND_WALES))
-        return None if everywhere is None else int(everywhere.periods[-1])
+        return None if self.everywhere is None else int(self.everywhere.periods[-1])
 
     def relative(self, sector: str, property_type: PropertyType) -> Series | None:
         """Return the relative index that a home follows: its sector's, or else its outcode's."""

@@ -13,7 +13,7 @@ from housetick.processors.portfolio.model.fitting import fitted_for_homes
 from housetick.processors.portfolio.model.local_backtest import out_of_sample_pairs
 from housetick.sales.rows import SHARDS
 from housetick.streaming.journal.journal import Journal
-from housetick.streaming.journal.stored_sales import sales_in_shard, sales_releases
+from housetick.streaming.journal.stored_sales import SalesShard, sales_releases
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka.connection import connect
 from housetick.streaming.serving.programs import answer_with
@@ -29,8 +29,7 @@ async def _refit(request: RefitRequest) -> Refitted:
         added = sum(release.new_observations for release in sales_releases(journal.ledger, request.version).values())
         one_in = max(math.ceil(added / _SALES_WANTED), 1)
         samples = [
-            _sample_of(await sales_in_shard(journal, shard, version=request.version), one_in=one_in)
-            for shard in range(SHARDS)
+            _sample_of(await SalesShard(journal, shard).at(request.version), one_in=one_in) for shard in range(SHARDS)
         ]
     pairs = out_of_sample_pairs(pl.concat(samples), index_table_for(market)).drop_nulls("plain")
     sampled = f", in one outcode of every {one_in}" if one_in > 1 else ""

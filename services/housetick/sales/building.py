@@ -1,22 +1,26 @@
 """Building the sales index. Each shard is built apart, and the shards are then joined."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import polars as pl
 
 from housetick.books.index_table_cache import index_table_for
+from housetick.books.threads import thread_count
 from housetick.contracts.periods import month_label
 from housetick.market.market import Market
 from housetick.market.sales_index import SalesIndex
 from housetick.market.series import Series
 from housetick.sales.arac_prices import arac_prices, totals_by_area
-from housetick.sales.local_index import local_index
+from housetick.sales.local_index import local_index, one_blas_thread
 from housetick.sales.rows import SHARDS, shard_numbers
 from housetick.sales.walks import WalkSettings
 
 MODEL_REVISION = 1
 """This is raised whenever the same sales would give a different index. A running system then builds it again."""
+_MOST_SHARDS_AT_ONCE = 4
+"""Each takes half a gigabyte for the whole country, and holds Python's lock for part of its time."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,20 +46,29 @@ def build_shard(sales: pl.DataFrame, market: Market) -> BuiltShard:
 
 
 def joined(shards: Iterable[BuiltShard], market: Market) -> SalesIndex:
-    """Put the shards together, in an order that does not depend on theirs."""
+    """Put all the shards together. They are in order of number."""
     shards = list(shards)
     all_series = [series for shard in shards for series in shard.series]
     all_series += arac_prices(pl.concat(shard.totals for shard in shards), market)
     return SalesIndex(
         series={series.name: series for series in sorted(all_series, key=lambda series: series.name)},
-        postcodes=pl.concat(shard.postcodes for shard in shards).sort("postcode", "property_type"),
+        postcodes=pl.concat(shard.postcodes for shard in shards),
     )
 
 
 def build(sales: pl.DataFrame, market: Market) -> SalesIndex:
     """Build the whole index in this process."""
     shard_of_each_sale = shard_numbers(sales)
-    return joined((build_shard(sales.filter(shard_of_each_sale == shard), market) for shard in range(SHARDS)), market)
+
+    def built(shard: int) -> BuiltShard:
+        return build_shard(sales.filter(shard_of_each_sale == shard), market)
+
+    with one_blas_thread(), ThreadPoolExecutor(shards_at_once()) as pool:
+        return joined(pool.map(built, range(SHARDS)), market)
+
+
+def shards_at_once() -> int:
+    return min(thread_count(), _MOST_SHARDS_AT_ONCE)
 
 
 def notes_on(sales_index: SalesIndex, market: Market) -> list[str]:

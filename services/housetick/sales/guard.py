@@ -11,6 +11,7 @@ from housetick.sales.rows import IS_DELETION, SALE_COLUMNS, RowStatus, last_word
 _MANY_SALES = 10
 _LARGEST_SHARE_DELETED = 0.1
 _LARGEST_PRICE_FACTOR = 3
+_ROWS_SAMPLED = 50_000
 
 _CONTENTS = pl.struct(SALE_COLUMNS.names()).hash()
 """What tells whether two rows say the same. It is never stored."""
@@ -62,10 +63,10 @@ class SalesGuard:
         added = int((unknown_statuses != RowStatus.DELETED.value).sum()) + restored
         contradicted = both.filter(pl.col("status") == RowStatus.ADDED.value, ~stood | differs).height
 
-        notes = [f"It adds {added:,} sales, changes {changed:,} and deletes {deleted:,}."]
+        notes = [f"Sales added: {added:,}. Changed: {changed:,}. Deleted: {deleted:,}."]
         if unmatched := int((unknown_statuses != RowStatus.ADDED.value).sum()):
             notes.append(
-                f"{unmatched:,} of its changes and deletions are of sales that no earlier file has. Such a change is "
+                f"Changes and deletions of sales that no earlier file has: {unmatched:,}. Such a change is "
                 "taken as a new sale. If the earlier files cover the same places, an update may have been missed."
             )
         doubts = [
@@ -133,8 +134,10 @@ def _last_day(rows: pl.DataFrame) -> date:
 
 
 def _price_sums(rows: pl.DataFrame) -> pl.DataFrame:
+    """Sum the prices by outcode and year. A sample of a large file shows a jump as well as all of it would."""
     return (
-        rows.lazy()
+        rows.gather_every(max(rows.height // _ROWS_SAMPLED, 1))
+        .lazy()
         .filter("standard", ~IS_DELETION)
         .group_by(outcode=pl.col("postcode").str.head(-4), year=pl.col("day").dt.year())
         .agg(sales=pl.len(), log_prices=pl.col("price").log().sum())

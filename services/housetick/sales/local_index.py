@@ -1,6 +1,6 @@
 """The local repeat-sales index of some outcodes, and the prices of their postcodes. Each outcode is fitted apart."""
 
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,12 @@ from threadpoolctl import threadpool_limits
 
 from housetick.books.indexing import IndexTable
 from housetick.books.prices import ALL_TYPES
-from housetick.books.threads import thread_count
 from housetick.contracts.choices import Feed, Status
 from housetick.contracts.market import Measure
 from housetick.contracts.periods import Frequency
 from housetick.market.house_prices import PROPERTY_TYPES, type_name
 from housetick.market.panel import Floats, Ints
-from housetick.market.sales_index import BASE, ERROR, RELATIVE, SalesIndex, local_series, years_at
+from housetick.market.sales_index import BASE, ERROR, POSTCODE_COLUMNS, RELATIVE, SalesIndex, local_series, years_at
 from housetick.market.series import STATUSES, Series
 from housetick.sales.histories import Histories, histories
 from housetick.sales.postcode_prices import postcode_prices
@@ -24,28 +23,24 @@ from housetick.sales.walks import Resales, WalkSettings, fit_walks
 _TYPES = len(PROPERTY_TYPES)
 _DECIMALS = 3
 """Figures are rounded, so that a machine whose arithmetic differs in the last bits still publishes the same."""
-_MOST_THREADS = 4
-"""A fit holds Python's lock for part of its time, so more threads would only wait."""
 
 
 def local_index(sales: pl.DataFrame, table: IndexTable, *, last_month: int, settings: WalkSettings) -> SalesIndex:
     """Fit each outcode that has a resale. Sales after `last_month`, which the UK HPI must reach, are not looked at."""
+    all_series: list[Series] = []
+    postcodes = [pl.DataFrame(schema=POSTCODE_COLUMNS)]
+    for its_sales in histories(sales, table, last_month=last_month):
+        if not np.isnan(its_sales.excess).all():
+            outcode = _Outcode(its_sales, settings)
+            all_series += outcode.series()
+            postcodes.append(postcode_prices(outcode.with_local_growth(last_month), last_month))
+    return SalesIndex(series={series.name: series for series in all_series}, postcodes=pl.concat(postcodes))
 
-    def fit(of_an_outcode: Histories) -> tuple[list[Series], pl.DataFrame]:
-        outcode = _Outcode(of_an_outcode, settings)
-        return outcode.series(), postcode_prices(outcode.with_local_growth(last_month), last_month)
 
-    every_outcode = histories(sales, table, last_month=last_month)
-    with_a_resale = (outcode for outcode in every_outcode if not np.isnan(outcode.excess).all())
-    # BLAS would share each small system among its own threads, which is far slower, and could change the last bits.
-    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool:
-        fitted = list(pool.map(fit, with_a_resale))
-    if not fitted:
-        return SalesIndex()
-    return SalesIndex(
-        series={series.name: series for its_series, _postcodes in fitted for series in its_series},
-        postcodes=pl.concat(postcodes for _series, postcodes in fitted),
-    )
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Fit within this. BLAS would share each small system among its own threads, which is four times as slow."""
+    limits: AbstractContextManager[object] = threadpool_limits(limits=1, user_api="blas")
+    return limits
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,21 +70,24 @@ class _Outcode:
         self._sales_by_cell = self._counted(self._cells, self._months)
 
         self._published = self._places_and_types()
+        mixes = np.array([self._mix_of(published.cells) for published in self._published])
+        # The cells of homes whose type is not known are usually empty, and in no mix.
+        fitted_cells = np.flatnonzero(mixes.any(axis=0))
         pairs = self._is_a_pair
         resales = Resales(
-            cells=self._cells[pairs],
+            cells=np.searchsorted(fitted_cells, self._cells[pairs]),
             bought=years_at(self._months[pairs]) - self._first_year,
             sold=years_at(self._resale_months[pairs]) - self._first_year,
             new_build=sales.new_build[pairs],
             excess=sales.excess[pairs],
         )
-        sector_of_cell, type_of_cell = np.divmod(np.arange(self._cell_count), _TYPES)
+        sector_of_cell, type_of_cell = np.divmod(fitted_cells, _TYPES)
         fitted = fit_walks(
             resales,
             sector_of_cell=sector_of_cell,
             type_of_cell=type_of_cell,
             years=self._years,
-            mixes=np.array([self._mix_of(published.cells) for published in self._published]),
+            mixes=mixes[:, fitted_cells],
             settings=settings,
         )
         self._paths = _from_zero(fitted.paths)
@@ -162,9 +160,10 @@ class _Outcode:
     def _path_at(self, months: Ints) -> Floats:
         """Return the path that each sale's home follows, at a month for each."""
         times = np.minimum(years_at(months) - self._first_year, self._years)
-        # With the paths laid end to end, one interpolation serves every cell.
-        positions = self._cells * (self._years + 1) + times
-        return np.asarray(np.interp(positions, np.arange(self._paths.size), self._paths.ravel()))
+        whole_years = times.astype(np.int64).clip(max=self._years - 1)
+        positions = self._cells * (self._years + 1) + whole_years
+        at_start = self._paths.take(positions)
+        return np.asarray(at_start + (self._paths.take(positions + 1) - at_start) * (times - whole_years))
 
 
 def _from_zero(by_year: Floats) -> Floats:

@@ -20,8 +20,10 @@ from housetick.market.sales_index import (
     place_and_type,
     relative_in,
     trend_under,
+    years_at,
 )
 from housetick.market.series import STATUSES, Series
+from housetick.sales.walks import WalkSettings
 
 _COLUMNS = pl.Schema(
     {
@@ -116,9 +118,14 @@ def _monthly_rows(name: str, market: Market) -> pl.DataFrame:
     relative = market.sales_index.series[name + RELATIVE]
     error = market.sales_index.series[name + ERROR]
     series = series.take(series.periods // 12 > relative.periods[0])
+    # Nothing is known of the years after an outcode's last sale, so the error grows as the walks themselves do.
+    years_since = np.maximum(years_at(series.periods) - (error.periods[-1] + 1), 0)
+    variances = (
+        in_months(error, error.values, series.periods) ** 2 + 100**2 * WalkSettings().step_variance * years_since
+    )
     return _rows_of(series).with_columns(
         official=series.values / relative_in(relative, series.periods),
-        standard_error_pct=in_months(error, error.values, series.periods),
+        standard_error_pct=np.sqrt(variances),
     )
 
 

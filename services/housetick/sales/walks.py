@@ -18,6 +18,7 @@ from housetick.market.sales_index import PREMIUM_YEARS
 
 QUICK_RESALE_YEARS = 2
 """Homes that are resold sooner than this have often been done up, and a short file is full of them."""
+_NO_SPREAD = 1e-9
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,6 +38,11 @@ class WalkSettings:
     degrees_of_freedom: float = 3
     """Those of Student's t, by which a resale that is far out is given less weight."""
     rounds: int = 4
+
+    @property
+    def step_variance(self) -> float:
+        """The variance of a cell's whole step in a year."""
+        return self.outcode_step**2 + self.type_step**2 + self.sector_step**2 + self.cell_step**2
 
     def variances(self, years_held: Floats) -> Floats:
         return self.noise**2 + self.noise_a_year**2 * years_held
@@ -70,8 +76,7 @@ def fit_walks(
     resales: Resales, *, sector_of_cell: Ints, type_of_cell: Ints, years: int, mixes: Floats, settings: WalkSettings
 ) -> FittedWalks:
     """Fit an outcode's walks. Each row of `mixes` has a share for each cell, and is a path that is wanted."""
-    part_of_each_year = np.clip(resales.sold[:, np.newaxis] - np.arange(years), 0, 1)
-    part_of_each_year -= np.clip(resales.bought[:, np.newaxis] - np.arange(years), 0, 1)
+    part_of_each_year = _parts_gone_by(resales.sold, years) - _parts_gone_by(resales.bought, years)
     years_held = resales.sold - resales.bought
     design = np.column_stack([part_of_each_year, *_home_effects(resales.new_build, years_held), resales.excess])
     cell_count = len(sector_of_cell)
@@ -82,12 +87,20 @@ def fit_walks(
     variances = settings.variances(years_held)
     weights = 1 / variances
     for _round in range(settings.rounds):
-        weighted = design * weights[:, np.newaxis]
-        products = np.array([weighted[rows].T @ design[rows] for rows in rows_by_cell])
+        weighted = design * np.sqrt(weights)[:, np.newaxis]
+        products = np.array([weighted[rows].T @ weighted[rows] for rows in rows_by_cell])
         solution = _Solution(products, loadings, years=years, settings=settings)
         residuals = np.concatenate([design[rows] @ solution.misfit(cell) for cell, rows in enumerate(rows_by_cell)])
         weights = settings.weights(residuals, variances)
     return FittedWalks(paths=mixes @ solution.steps.cumsum(axis=1), standard_errors=solution.standard_errors(mixes))
+
+
+def _parts_gone_by(times: Floats, years: int) -> Floats:
+    """Return the part of each year that has gone by at each time."""
+    whole_years = times.astype(np.int64).clip(max=years - 1)
+    parts = np.tri(years, k=-1).take(whole_years, axis=0)
+    parts[np.arange(len(times)), whole_years] = times - whole_years
+    return parts
 
 
 def _home_effects(new_build: Flags, years_held: Floats) -> list[Floats]:
@@ -100,11 +113,16 @@ def _home_effects(new_build: Flags, years_held: Floats) -> list[Floats]:
 
 
 def _loadings(sector_of_cell: Ints, type_of_cell: Ints, settings: WalkSettings) -> Floats:
-    """Return, by cell and shared walk, the spread of that walk's step if the cell follows it, and otherwise zero."""
+    """Return how far each cell moves for a standard step of each shared walk.
+
+    The outcode's, the types' and the sectors' walks overlap: a step of every sector is a step of the outcode. They are
+    rotated into the fewest walks that move the cells just as they do, which leaves a third of the arithmetic.
+    """
     outcode = np.full((len(sector_of_cell), 1), settings.outcode_step)
     types = (type_of_cell[:, np.newaxis] == np.unique(type_of_cell)) * settings.type_step
     sectors = (sector_of_cell[:, np.newaxis] == np.unique(sector_of_cell)) * settings.sector_step
-    return np.hstack([outcode, types, sectors])
+    directions, spreads, _rotation = np.linalg.svd(np.hstack([outcode, types, sectors]), full_matrices=False)
+    return np.asarray((directions * spreads)[:, spreads > _NO_SPREAD])
 
 
 class _Solution:
@@ -161,7 +179,7 @@ class _Solution:
             shared_steps = (self._loadings @ by_walk).reshape(len(self._loadings), years, -1)
             return np.tensordot(mixes, passed_on @ shared_steps + passed_on_by_effects @ changes[step_count:], axes=1)
 
-        covariance = np.linalg.inv(self._precision)
+        covariance: Floats = np.linalg.inv(self._precision).astype(np.float64, copy=False)
         sensitivities = paths_moved_by(np.eye(len(covariance)))
         shared_variances = np.einsum("myu,myu->my", sensitivities, paths_moved_by(covariance))
         own_variances = self._own_covariances.cumsum(axis=1).cumsum(axis=2).diagonal(axis1=1, axis2=2)

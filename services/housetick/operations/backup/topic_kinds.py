@@ -1,7 +1,8 @@
 """How each kind of topic is backed up. The cluster lists only names, so a kind is known by how its names start."""
 
+from housetick.contracts.choices import Feed
 from housetick.streaming.kafka import topics
-from housetick.streaming.kafka.topics import Topic
+from housetick.streaming.kafka.topics import Codec, Topic
 
 _BOOKS = "book."
 _SUBMISSIONS = "submissions."
@@ -26,7 +27,10 @@ PUBLIC = (_SUBMISSIONS, topics.LOAN_CHANGES.name)
 
 
 def topic_named(name: str) -> Topic:
-    return Topic(name, sharded=name.startswith(_BOOKS), compressed=name.startswith((RESULTS, topics.LOAN_CHANGES.name)))
+    if name == topics.ticks(Feed.SALES_INDEX).name:
+        return topics.ticks(Feed.SALES_INDEX)
+    is_compressed = name.startswith((RESULTS, topics.LOAN_CHANGES.name))
+    return Topic(name, sharded=name.startswith(_BOOKS), codec=Codec.GZIP if is_compressed else Codec.NONE)
 
 
 def publisher_group_of(name: str) -> str | None:

@@ -16,6 +16,7 @@ from housetick.market.sales_index import SalesIndex
 from housetick.publishers.index.inputs import BuildInputs
 from housetick.publishers.index.worker import TICKETS, IndexWorker, shards_in
 from housetick.sales.building import joined, notes_on
+from housetick.sales.local_index import one_blas_thread
 from housetick.sales.revisions import changes_between
 from housetick.sales.rows import SHARDS
 from housetick.streaming.journal.batches import unwritten_batch, write_batch
@@ -30,6 +31,7 @@ from housetick.streaming.runtime.agents import consume
 from housetick.streaming.runtime.service import Service
 from housetick.streaming.runtime.tickets import Dispatcher, Ticket
 
+_LAYOUT = "sales index"
 _LEADERS_PARTITION = 0
 _SECONDS_BETWEEN_LOOKS = 1.0
 """Files often come several together, and one build then serves them all. It also keeps an idle service quiet."""
@@ -40,10 +42,16 @@ async def main(service: Service) -> None:
     journal = Journal(service.bus, Signature.of_service(service.name))
     timeline = Timeline(journal, feeds=(Feed.HPI, Feed.GEOGRAPHY))
     leader = _Leader(service, timeline)
-    handlers = {TICKETS: IndexWorker(service, timeline).take}
-    async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(leader.keep_index_current())
-        await consume(service, group="index-workers", handlers=handlers, on_assigned=leader.note_partitions)
+    with one_blas_thread():
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(leader.keep_index_current())
+            worker = IndexWorker(service, timeline, tasks)
+
+            def on_assigned(partitions: set[int]) -> None:
+                worker.keep_only(partitions)
+                leader.note_partitions(partitions)
+
+            await consume(service, group="index-workers", handlers={TICKETS: worker.take}, on_assigned=on_assigned)
 
 
 class _Leader:
@@ -109,7 +117,7 @@ class _Leader:
             feed=Feed.SALES_INDEX,
             previous=last.id if last else "",
             origin=Origin(
-                source=inputs.source, layout="", series=len(sales_index.series), fingerprint=inputs.fingerprint
+                source=inputs.source, layout=_LAYOUT, series=len(sales_index.series), fingerprint=inputs.fingerprint
             ),
             ticks=await self._written(sales_index, last),
             new_observations=changes.new,

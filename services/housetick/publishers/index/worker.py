@@ -13,12 +13,12 @@ from prometheus_client import Counter
 from housetick.contracts.choices import Feed
 from housetick.contracts.errors import FailedError, InputError
 from housetick.contracts.records import from_json, to_json
-from housetick.sales.building import BuiltShard, build_shard
+from housetick.sales.building import BuiltShard, build_shard, shards_at_once
 from housetick.sales.rows import SHARDS
 from housetick.streaming.journal.batches import read_batch, write_batch
 from housetick.streaming.journal.contents import Contents, decode_contents, encode_contents
 from housetick.streaming.journal.entries import Batch, now
-from housetick.streaming.journal.stored_sales import read_frame, sales_in_shard, write_frame
+from housetick.streaming.journal.stored_sales import SalesShard, read_frame, write_frame
 from housetick.streaming.journal.timeline import Timeline
 from housetick.streaming.kafka import avro, topics
 from housetick.streaming.kafka.connection import Bus, Message
@@ -26,7 +26,7 @@ from housetick.streaming.kafka.reader import Reader
 from housetick.streaming.runtime.agents import Delivery
 from housetick.streaming.runtime.failures import NOT_THE_SUBJECTS_FAULT, reason_for
 from housetick.streaming.runtime.service import Service
-from housetick.streaming.runtime.tickets import Reply, Ticket, refusal_of
+from housetick.streaming.runtime.tickets import Reply, Ticket, partition_of, refusal_of
 
 TICKETS = topics.tickets("index")
 _BUILT_SHARDS = topics.Topic(f"{TICKETS.name}.shards", replayed=False)
@@ -45,13 +45,30 @@ class _Answer:
 
 
 class IndexWorker:
-    """It keeps no sales between tickets. They are read far more quickly than they are fitted."""
+    """Answers tickets from the shards of sales that it holds.
 
-    def __init__(self, service: Service, timeline: Timeline) -> None:
+    A ticket is acknowledged as soon as it is queued. If the worker then dies, the leader sends it again.
+    """
+
+    def __init__(self, service: Service, timeline: Timeline, tasks: asyncio.TaskGroup) -> None:
         self._service = service
         self._timeline = timeline
+        self._tasks = tasks
+        self._lane = asyncio.Semaphore(shards_at_once())
+        self._shards: dict[int, SalesShard] = {}
+        self._queued: dict[str, Ticket] = {}
+        """The tickets that are queued or in hand, by id, as each was last sent."""
         self._answers: TTLCache[tuple[str, int], bytes] = TTLCache(maxsize=SHARDS, ttl=_SECONDS_AN_ANSWER_IS_KEPT)
-        """The last answers, by the inputs' fingerprint and the shard. A ticket is sent again while it waits."""
+        """The last answers, by the inputs' fingerprint and the shard. A new leader asks for the same again."""
+
+    def keep_only(self, our_partitions: set[int]) -> None:
+        """Forget the shards that a rebalance has given to other workers."""
+        partitions = self._service.bus.partitions(TICKETS)
+        self._shards = {
+            number: shard
+            for number, shard in self._shards.items()
+            if partition_of("", number, partitions=partitions) in our_partitions
+        }
 
     async def take(self, delivery: Delivery) -> None:
         try:
@@ -59,10 +76,18 @@ class IndexWorker:
         except InputError as error:  # Whoever needs a reply asks again, so nothing is lost.
             self._service.log.warning("skipped an unreadable ticket", cause=str(error))
             return
-        if ticket.withdrawn or (ticket.deadline and ticket.deadline < now()):
-            return
-        reply = await self._reply(ticket)
-        await self._service.bus.send(topics.replies(TICKETS), [Message(avro.encode(reply), key=ticket.id)])
+        if ticket.id not in self._queued:
+            self._tasks.create_task(self._answer_in_turn(ticket.id))
+        self._queued[ticket.id] = ticket
+
+    async def _answer_in_turn(self, ticket_id: str) -> None:
+        async with self._lane:
+            ticket = self._queued[ticket_id]
+            is_overdue = ticket.deadline is not None and ticket.deadline < now()
+            if not ticket.withdrawn and not is_overdue:
+                reply = avro.encode(await self._reply(ticket))
+                await self._service.bus.send(topics.replies(TICKETS), [Message(reply, key=ticket_id)])
+        del self._queued[ticket_id]
 
     async def _reply(self, ticket: Ticket) -> Reply:
         """A ticket that stopped the worker would come again at each restart, so a fault becomes a refusal."""
@@ -80,7 +105,7 @@ class IndexWorker:
     async def _build(self, shard: int, *, version: int) -> bytes:
         bus = self._service.bus
         market = (await self._timeline.at(version)).market
-        sales = await sales_in_shard(self._timeline.journal, shard, version=version)
+        sales = await self._shards.setdefault(shard, SalesShard(self._timeline.journal, shard)).at(version)
         built = await asyncio.to_thread(build_shard, sales, market)
         series_parts = await asyncio.to_thread(list, encode_contents(Contents(series=built.series)))
         answer = _Answer(

@@ -40,10 +40,15 @@ async def write_sales(bus: Bus, rows: pl.DataFrame, *, replaced_ids: pl.Series) 
     shard_of_each_row = await asyncio.to_thread(shard_numbers, rows)
     shards = []
     for shard in range(SHARDS):
-        its_rows = await asyncio.to_thread(rows.filter, shard_of_each_row == shard)
+        its_rows = await asyncio.to_thread(_in_order_of_homes, rows, shard_of_each_row == shard)
         shards.append(await write_frame(bus, topics.SALES, its_rows))
     replaced = await write_frame(bus, topics.SALES, replaced_ids.to_frame("id"))
     return [(Feed.SALES, avro.encode(StoredSales(shards=tuple(shards), replaced_ids=replaced)))]
+
+
+def _in_order_of_homes(rows: pl.DataFrame, is_wanted: pl.Series) -> pl.DataFrame:
+    """In this order the rows take a fifth less room, and every later build has less sorting to do."""
+    return rows.filter(is_wanted).sort("home", "day")
 
 
 async def write_frame(bus: Bus, topic: topics.Topic, frame: pl.DataFrame) -> Batch:
@@ -70,15 +75,36 @@ def sales_releases(ledger: Ledger, version: int) -> dict[int, Release]:
     }
 
 
-async def sales_in_shard(journal: Journal, shard: int, *, version: int) -> pl.DataFrame:
-    """Return the sales that stand in one shard at a version."""
-    rows: list[pl.DataFrame] = []
-    async with Reader(journal.bus, topics.SALES) as reader:
-        for stored in await _files_at(journal, version):
-            if rows:
-                rows.append(_deletions_of(await read_frame(reader, stored.replaced_ids)))
-            rows.append(await read_frame(reader, stored.shards[shard]))
-    return await asyncio.to_thread(standing_sales, rows)
+class SalesShard:
+    """Reads the sales of one shard. It keeps their chunks as they are on Kafka, so an update reads only its own."""
+
+    def __init__(self, journal: Journal, number: int) -> None:
+        self._journal = journal
+        self._number = number
+        self._chunks_by_batch: dict[Batch, list[bytes]] = {}
+
+    async def at(self, version: int) -> pl.DataFrame:
+        """Return the sales that stand at a version."""
+        batches = []
+        for position, stored in enumerate(await _files_at(self._journal, version)):
+            if position:  # What the first file replaced has since been undone.
+                batches.append(stored.replaced_ids)
+            batches.append(stored.shards[self._number])
+        async with Reader(self._journal.bus, topics.SALES) as reader:
+            chunks = {batch: self._chunks_by_batch.get(batch) or await read_batch(reader, batch) for batch in batches}
+        self._chunks_by_batch = chunks
+        return await asyncio.to_thread(_standing_sales_in, list(chunks.values()))
+
+
+def _standing_sales_in(chunks_by_batch: list[list[bytes]]) -> pl.DataFrame:
+    """A batch that has only ids stands for their deletion. The rows that replace them follow, in some shard."""
+    deleted = pl.lit(RowStatus.DELETED.value, pl.UInt8)
+    files = []
+    for rows in map(rows_in, chunks_by_batch):
+        if rows.columns == ["id"]:
+            rows = pl.concat([pl.DataFrame(schema=ROW_COLUMNS), rows.with_columns(status=deleted)], how="diagonal")
+        files.append(rows)
+    return standing_sales(files)
 
 
 async def compared_with_known(journal: Journal, rows: pl.DataFrame, *, version: int) -> SalesComparison:
@@ -103,8 +129,3 @@ async def _rows_of(bus: Bus, files: Iterable[StoredSales]) -> AsyncIterator[pl.D
         for stored in files:
             for batch in stored.shards:
                 yield await read_frame(reader, batch)
-
-
-def _deletions_of(ids: pl.DataFrame) -> pl.DataFrame:
-    deletions = ids.with_columns(status=pl.lit(RowStatus.DELETED.value, pl.UInt8))
-    return pl.concat([pl.DataFrame(schema=ROW_COLUMNS), deletions], how="diagonal")

@@ -207,7 +207,7 @@ class Bus:
         await self.ensure(topic)
         if not copying:
             messages = (_within_the_limit(message, topic) for message in messages)
-        return await self._producer.deliver(self.name(topic), messages, compressed=topic.compressed)
+        return await self._producer.deliver(self.name(topic), messages, codec=topic.codec)
 
     async def end_offset(self, topic: Topic, partition: int = 0, *, with_open_transactions: bool = False) -> int:
         """Return the offset after a partition's last message.

@@ -16,10 +16,9 @@ from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError, KafkaTimeoutError
 from aiokafka.producer.message_accumulator import BatchBuilder
 
+from housetick.streaming.kafka.topics import Codec
+
 _BYTES_A_BATCH = 2**19
-_NOT_COMPRESSED = 0
-_GZIP = 1
-"""Kafka's number for the one codec that every client reads without an extra library."""
 _NO_REAL_LIMIT_BYTES = 2**30
 """Callers limit a message's size. The client's own limit would refuse to copy what Kafka already holds."""
 
@@ -62,14 +61,14 @@ class Producer:
     async def stop(self) -> None:
         await asyncio.gather(self._client.stop(), *self._stopping)
 
-    async def deliver(self, topic_name: str, messages: Iterable[Message], *, compressed: bool = False) -> list[int]:
+    async def deliver(self, topic_name: str, messages: Iterable[Message], *, codec: Codec = Codec.NONE) -> list[int]:
         """Send messages, and return their offsets once Kafka has acknowledged them all.
 
         One client sends them all, so that they keep their order.
         """
         async with self._sound_client() as client:
             deliveries = []
-            for parcel in _parcels(messages, compressed=compressed):
+            for parcel in _parcels(messages, codec=codec):
                 async with self._answering():
                     delivery = await self._enqueue(client, topic_name, parcel)
                 # A delivery can fail after its writer has been cancelled, and still spoils the client.
@@ -150,10 +149,10 @@ class Producer:
 class _Parcel:
     """Messages for one partition, which Kafka takes as one batch. Sending them one by one is ten times as slow."""
 
-    def __init__(self, first: Message, *, compressed: bool) -> None:
+    def __init__(self, first: Message, *, codec: Codec) -> None:
         self.count = 0
         self._first = first
-        self._batch = BatchBuilder(_BYTES_A_BATCH, _GZIP if compressed else _NOT_COMPRESSED)
+        self._batch = BatchBuilder(_BYTES_A_BATCH, codec.value)
         self.add(first)  # A batch takes its first message whatever the size.
 
     def add(self, message: Message) -> bool:
@@ -176,14 +175,14 @@ class _Parcel:
         )
 
 
-def _parcels(messages: Iterable[Message], *, compressed: bool) -> Iterator[_Parcel]:
+def _parcels(messages: Iterable[Message], *, codec: Codec) -> Iterator[_Parcel]:
     parcel = None
     for message in messages:
         if parcel is None:
-            parcel = _Parcel(message, compressed=compressed)
+            parcel = _Parcel(message, codec=codec)
         elif not parcel.add(message):
             yield parcel
-            parcel = _Parcel(message, compressed=compressed)
+            parcel = _Parcel(message, codec=codec)
     if parcel is not None:
         yield parcel
 

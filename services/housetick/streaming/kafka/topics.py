@@ -1,8 +1,19 @@
 """The topics that housetick uses. On the cluster, each name has the installation's prefix and a dot before it."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 from housetick.contracts.choices import Feed
+
+
+class Codec(IntEnum):
+    """Kafka's numbers for the ways of compressing."""
+
+    NONE = 0
+    GZIP = 1
+    """Every client reads this one without an extra library."""
+    ZSTD = 4
+    """This is for bulk, on which it is forty times as fast."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,8 +25,8 @@ class Topic:
     """Whether it has a partition for each shard. Otherwise it has one, so that its messages are in one order."""
     replayed: bool = True
     """Whether it is read again from the start, and so must keep everything for ever."""
-    compressed: bool = False
-    """Whether messages that are sent together are compressed."""
+    codec: Codec = Codec.NONE
+    """How messages that are sent together are compressed."""
 
 
 JOURNAL = Topic("journal")
@@ -26,7 +37,7 @@ OFFERS = Topic("offers")
 """Whole offers, which are compared again when an earlier release is undone, and the figures that undos put back."""
 SALES = Topic("sales")
 """The rows of each file of sales, as chunks. They have hashes in place of addresses."""
-LOAN_CHANGES = Topic("loan-changes", compressed=True)
+LOAN_CHANGES = Topic("loan-changes", codec=Codec.GZIP)
 """Changes to single loans, which other programs may write. A change counts once a `Cut` brings it in."""
 DEAD_LETTERS = Topic("dead-letters")
 """The submissions and loan changes that could not be used, each with the reason."""
@@ -46,7 +57,7 @@ SPARED = ".spared"
 
 def ticks(feed: Feed) -> Topic:
     """Return the topic that holds the contents of a feed's releases."""
-    return Topic(f"ticks.{feed}", compressed=feed is Feed.SALES_INDEX)
+    return Topic(f"ticks.{feed}", codec=Codec.ZSTD if feed is Feed.SALES_INDEX else Codec.NONE)
 
 
 def submissions(feed: Feed) -> Topic:
@@ -66,12 +77,12 @@ def chunks(book_id: str) -> Topic:
 
 def results(kind: str) -> Topic:
     """Return the topic of a processor's results. Here and below, `kind` is the processor's name."""
-    return Topic(f"results.{kind}", compressed=True)
+    return Topic(f"results.{kind}", codec=Codec.GZIP)
 
 
 def spared_results(kind: str) -> Topic:
     """Return the topic of the results that thinning has spared. It has the same form as that of the results."""
-    return Topic(f"results.{kind}{SPARED}", compressed=True)
+    return Topic(f"results.{kind}{SPARED}", codec=Codec.GZIP)
 
 
 def index_of(results: Topic) -> Topic:

@@ -28,7 +28,7 @@ from housetick.processors.portfolio.model.fitting import (
     fitted_for_homes,
 )
 from housetick.processors.portfolio.model.home_corrections import home_facts
-from housetick.sales.local_index import local_index
+from housetick.sales.local_index import local_index, one_blas_thread
 from housetick.sales.walks import WalkSettings
 
 FIRST_YEAR_SCORED = 2012
@@ -54,11 +54,10 @@ def out_of_sample_pairs(sales: pl.DataFrame, table: IndexTable) -> pl.DataFrame:
     valued = pairs.drop_nulls("plain")
     if not valued.height:
         raise InputError("No home that the index reaches is resold.")
-    by_month = [
-        of_a_month
-        for of_a_year in valued.with_columns(year=_YEAR).partition_by("year")
-        for of_a_month in _valued_by_month(of_a_year, sales, table)
-    ]
+    by_month: list[pl.DataFrame] = []
+    with one_blas_thread():
+        for of_a_year in valued.with_columns(year=_YEAR).partition_by("year"):
+            by_month += _valued_by_month(of_a_year, sales, table)
     in_order = pl.concat(by_month).sort("day", "postcode", "first_day", "first_price", "price")
     with_errors = in_order.with_columns(log_error=(pl.col("indexed") / pl.col("price")).log())
     return pl.concat([with_errors, pairs.filter(pl.col("plain").is_null())], how="diagonal")
