@@ -2,19 +2,19 @@
 
 This is Francke and van de Minne's hierarchical repeat-sales model, with the UK HPI as its trend. A *cell* is the homes
 of one type in one postcode sector. Its path against the UK HPI is the sum of four walks: those of the outcode, the
-type, the sector and the cell itself. The unknowns are the walks' yearly steps, each of which is drawn towards zero.
+type, the sector and the cell itself. Each yearly step of a walk is drawn towards zero.
 
 A resale bears on one cell only. So each cell's own walk is eliminated first, which leaves a small system for the walks
 that cells share. That gives the same answer as one large regression, and a test holds it to that.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from housetick.market.panel import Flags, Floats, Ints
 from housetick.market.sales_index import PREMIUM_YEARS
+from housetick.sales.sparse_rows import SparseRows
 
 QUICK_RESALE_YEARS = 2
 """Homes that are resold sooner than this have often been done up, and a short file is full of them."""
@@ -54,7 +54,7 @@ class WalkSettings:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Resales:
-    """The pairs of sales in one outcode, in order of cell. Times are in years from the start of its first year."""
+    """The pairs of sales in one outcode. Times are in years from the start of its first year."""
 
     cells: Ints
     bought: Floats
@@ -76,31 +76,38 @@ def fit_walks(
     resales: Resales, *, sector_of_cell: Ints, type_of_cell: Ints, years: int, mixes: Floats, settings: WalkSettings
 ) -> FittedWalks:
     """Fit an outcode's walks. Each row of `mixes` has a share for each cell, and is a path that is wanted."""
-    part_of_each_year = _parts_gone_by(resales.sold, years) - _parts_gone_by(resales.bought, years)
-    years_held = resales.sold - resales.bought
-    design = np.column_stack([part_of_each_year, *_home_effects(resales.new_build, years_held), resales.excess])
-    cell_count = len(sector_of_cell)
-    bounds = np.searchsorted(resales.cells, np.arange(cell_count + 1))
-    rows_by_cell = [slice(start, end) for start, end in pairwise(bounds)]
+    design = _design(resales, years=years, cell_count=len(sector_of_cell))
     loadings = _loadings(sector_of_cell, type_of_cell, settings)
-
-    variances = settings.variances(years_held)
-    weights = 1 / variances
-    for _round in range(settings.rounds):
-        weighted = design * np.sqrt(weights)[:, np.newaxis]
-        products = np.array([weighted[rows].T @ weighted[rows] for rows in rows_by_cell])
-        solution = _Solution(products, loadings, years=years, settings=settings)
-        residuals = np.concatenate([design[rows] @ solution.misfit(cell) for cell, rows in enumerate(rows_by_cell)])
-        weights = settings.weights(residuals, variances)
-    return FittedWalks(paths=mixes @ solution.steps.cumsum(axis=1), standard_errors=solution.standard_errors(mixes))
+    variances = settings.variances(resales.sold - resales.bought)
+    solution = _Solution(design.cross_products(1 / variances), loadings, years=years, settings=settings)
+    for _round in range(1, settings.rounds):
+        weights = settings.weights(design.times(solution.misfits()), variances)
+        solution = _Solution(design.cross_products(weights), loadings, years=years, settings=settings)
+    return FittedWalks(paths=mixes @ solution.paths, standard_errors=solution.standard_errors(mixes))
 
 
-def _parts_gone_by(times: Floats, years: int) -> Floats:
-    """Return the part of each year that has gone by at each time."""
-    whole_years = times.astype(np.int64).clip(max=years - 1)
-    parts = np.tri(years, k=-1).take(whole_years, axis=0)
-    parts[np.arange(len(times)), whole_years] = times - whole_years
-    return parts
+def _design(resales: Resales, *, years: int, cell_count: int) -> SparseRows:
+    """Lay out a row for each resale. The columns are the path at the end of each year, the home effects and the excess.
+
+    A time lies between the ends of two years, and loads on each by how near it is. The path starts at zero, so the
+    start of the first year needs no column.
+    """
+    columns = []
+    entries = []
+    for times, sign in ((resales.sold, 1), (resales.bought, -1)):
+        year = times.astype(np.int64).clip(max=years - 1)
+        part_gone_by = times - year
+        columns += [year, np.maximum(year - 1, 0)]
+        entries += [sign * part_gone_by, np.where(year > 0, sign * (1 - part_gone_by), 0)]
+    other_entries = [*_home_effects(resales.new_build, resales.sold - resales.bought), resales.excess]
+    columns += [np.full(len(resales.cells), years + position) for position in range(len(other_entries))]
+    return SparseRows(
+        cells=resales.cells,
+        columns=np.column_stack(columns),
+        entries=np.column_stack([*entries, *other_entries]),
+        cell_count=cell_count,
+        width=years + len(other_entries),
+    )
 
 
 def _home_effects(new_build: Flags, years_held: Floats) -> list[Floats]:
@@ -126,61 +133,67 @@ def _loadings(sector_of_cell: Ints, type_of_cell: Ints, settings: WalkSettings) 
 
 
 class _Solution:
-    """One weighted ridge regression. A shared walk's steps are counted in its own spread, so their prior is 1."""
+    """One weighted ridge regression. The shared walks are counted in standard steps, which `loadings` scale."""
 
     def __init__(self, products: Floats, loadings: Floats, *, years: int, settings: WalkSettings) -> None:
-        """`products` has each cell's weighted cross-products of the years, the home effects and the excess."""
+        """`products` has each cell's weighted cross-products of the design's columns."""
         self._loadings = loadings
         self._years = years
-        self._own_covariances = np.linalg.inv(products[:, :years, :years] + np.eye(years) / settings.cell_step**2)
+        to_steps = np.eye(years) - np.eye(years, k=-1)
+        step_penalty = to_steps.T @ to_steps
+        self._own_covariances = np.linalg.inv(products[:, :years, :years] + step_penalty / settings.cell_step**2)
         self._absorbed = self._own_covariances @ products[:, :years]
-        """How far each cell's own steps would go to explain each column by themselves."""
+        """How far each cell's own walk would go to explain each column by itself."""
         remaining = products - products[:, :, :years] @ self._absorbed
 
         shared = self._shared_products(remaining)
-        step_count = loadings.shape[1] * years
-        priors = np.ones(len(shared) - 1)
-        priors[step_count:] = 1 / settings.home_effect**2
-        self._precision = shared[:-1, :-1] + np.diag(priors)
+        walks_end = loadings.shape[1] * years
+        self._precision = shared[:-1, :-1]
+        for start in range(0, walks_end, years):
+            self._precision[start : start + years, start : start + years] += step_penalty
+        effect_count = len(self._precision) - walks_end
+        self._precision[walks_end:, walks_end:] += np.eye(effect_count) / settings.home_effect**2
         unknowns = np.linalg.solve(self._precision, shared[:-1, -1])
-        self._effects = unknowns[step_count:]
+        self._effects = unknowns[walks_end:]
 
-        shared_steps = loadings @ unknowns[:step_count].reshape(-1, years)
-        unexplained = np.array([np.concatenate([-steps, -self._effects, [1]]) for steps in shared_steps])
-        self.steps: Floats = shared_steps + np.einsum("cyk,ck->cy", self._absorbed, unexplained)
-        """The whole step of each cell in each year."""
+        shared_paths = loadings @ unknowns[:walks_end].reshape(-1, years)
+        self.paths: Floats = shared_paths + np.einsum("cyk,ck->cy", self._absorbed, self._misfits_of(shared_paths))
+        """The whole path of each cell, at the end of each year."""
 
     def _shared_products(self, remaining: Floats) -> Floats:
-        """Add up the cells' cross-products, as those of the shared walks' steps, the home effects and the excess."""
+        """Add up the cells' cross-products, as those of the shared walks, the home effects and the excess."""
         years = self._years
         loadings = self._loadings
-        step_count = loadings.shape[1] * years
+        walks_end = loadings.shape[1] * years
         walk_pairs = loadings[:, :, np.newaxis] * loadings[:, np.newaxis, :]
-        of_steps = np.tensordot(walk_pairs, remaining[:, :years, :years], axes=(0, 0))
-        of_steps = of_steps.transpose(0, 2, 1, 3).reshape(step_count, step_count)
-        crossed = np.tensordot(loadings, remaining[:, :years, years:], axes=(0, 0)).reshape(step_count, -1)
-        return np.block([[of_steps, crossed], [crossed.T, remaining[:, years:, years:].sum(axis=0)]])
+        of_walks = np.tensordot(walk_pairs, remaining[:, :years, :years], axes=(0, 0))
+        of_walks = of_walks.transpose(0, 2, 1, 3).reshape(walks_end, walks_end)
+        crossed = np.tensordot(loadings, remaining[:, :years, years:], axes=(0, 0)).reshape(walks_end, -1)
+        return np.block([[of_walks, crossed], [crossed.T, remaining[:, years:, years:].sum(axis=0)]])
 
-    def misfit(self, cell: int) -> Floats:
-        """Return what a cell's rows of the design are multiplied by, to give their residuals."""
-        return np.concatenate([-self.steps[cell], -self._effects, [1]])
+    def misfits(self) -> Floats:
+        """Return what each cell's rows of the design are multiplied by, to give their residuals."""
+        return self._misfits_of(self.paths)
+
+    def _misfits_of(self, paths: Floats) -> Floats:
+        return np.hstack([-paths, np.tile([*-self._effects, 1], (len(paths), 1))])
 
     def standard_errors(self, mixes: Floats) -> Floats:
         """Return the standard error of each mix's path, at the end of each year."""
         years = self._years
-        step_count = self._loadings.shape[1] * years
+        walks_end = self._loadings.shape[1] * years
         # A path's error has two independent parts: that which the shared unknowns pass on, and the cell's own.
-        passed_on = (np.eye(years) - self._absorbed[:, :, :years]).cumsum(axis=1)
-        passed_on_by_effects = -self._absorbed[:, :, years:-1].cumsum(axis=1)
+        passed_on = np.eye(years) - self._absorbed[:, :, :years]
+        passed_on_by_effects = -self._absorbed[:, :, years:-1]
 
         def paths_moved_by(changes: Floats) -> Floats:
             """Return how each mix's path moves, by year, for each column of changes in the shared unknowns."""
-            by_walk = changes[:step_count].reshape(self._loadings.shape[1], -1)
-            shared_steps = (self._loadings @ by_walk).reshape(len(self._loadings), years, -1)
-            return np.tensordot(mixes, passed_on @ shared_steps + passed_on_by_effects @ changes[step_count:], axes=1)
+            by_walk = changes[:walks_end].reshape(self._loadings.shape[1], -1)
+            shared_paths = (self._loadings @ by_walk).reshape(len(self._loadings), years, -1)
+            return np.tensordot(mixes, passed_on @ shared_paths + passed_on_by_effects @ changes[walks_end:], axes=1)
 
         covariance: Floats = np.linalg.inv(self._precision).astype(np.float64, copy=False)
         sensitivities = paths_moved_by(np.eye(len(covariance)))
         shared_variances = np.einsum("myu,myu->my", sensitivities, paths_moved_by(covariance))
-        own_variances = self._own_covariances.cumsum(axis=1).cumsum(axis=2).diagonal(axis1=1, axis2=2)
+        own_variances = self._own_covariances.diagonal(axis1=1, axis2=2)
         return np.asarray(np.sqrt(shared_variances + mixes**2 @ own_variances))

@@ -63,6 +63,9 @@ class _Leader:
         self._workers = Dispatcher(service.bus, TICKETS)
         self._is_leading = asyncio.Event()
         self._failed_fingerprint = ""
+        self._last_release_id = ""
+        self._last_index: SalesIndex | None = None
+        """The index of the last release that this copy made, which saves reading it to count the next one's changes."""
 
     def note_partitions(self, partitions: set[int]) -> None:
         if _LEADERS_PARTITION in partitions:
@@ -110,9 +113,9 @@ class _Leader:
         ticket = Ticket(version=inputs.version, question="build", argument=inputs.fingerprint)
         answers = await self._workers.ask(ticket, range(SHARDS))
         sales_index = await asyncio.to_thread(joined, await shards_in(self._service.bus, answers), market)
-        changes = await asyncio.to_thread(
-            changes_between, await SalesIndexes(self._journal).at(inputs.version), sales_index
-        )
+        last_index = self._last_index if last and last.id == self._last_release_id else None
+        last_index = last_index or await SalesIndexes(self._journal).at(inputs.version)
+        changes = await asyncio.to_thread(changes_between, last_index, sales_index)
         release = Release(
             feed=Feed.SALES_INDEX,
             previous=last.id if last else "",
@@ -128,6 +131,8 @@ class _Leader:
         if self._ledger.latest_id(Feed.SALES) != inputs.sales_id:
             return  # The sales that it rests on may have been undone.
         if version := await self._journal.append(release):
+            self._last_release_id = release.id
+            self._last_index = SalesIndex(series=sales_index.series)
             _BUILD_SECONDS.set(time.monotonic() - started)
             self._service.log.info("released", version=version, series=release.origin.series, source=inputs.source)
 
