@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from housetick.books.filled_prices import FilledPrices
 from housetick.contracts.changes import SourceFile
-from housetick.contracts.choices import Feed, PropertyType
+from housetick.contracts.choices import Feed
 from housetick.contracts.errors import InputError, NotFoundError
 from housetick.contracts.market import Submission, Verdict
 from housetick.contracts.periods import parse_time
@@ -14,7 +14,7 @@ from housetick.contracts.protobuf import from_request, to_message
 from housetick.contracts.records import from_fields
 from housetick.contracts.revisions import MOST_RELEASES, USUAL_RELEASES
 from housetick.gateway.revisions import revisions_of
-from housetick.market.house_prices import type_name
+from housetick.market.house_prices import type_called
 from housetick.market.linking import family_of
 from housetick.market.market import Market
 from housetick.market.sales_index import ARAC, LOCAL, RELATIVE
@@ -79,9 +79,7 @@ class MarketService(MarketServiceServicer):
             raise NotFoundError(
                 "There is no local index yet. Publish Price Paid files, and the index service then builds one."
             )
-        property_type = PropertyType.UNKNOWN
-        if request.property_type not in ("", type_name(property_type)):
-            property_type = from_fields(PropertyType, request.property_type, "property_type")
+        property_type = type_called(request.property_type)
         series = await asyncio.to_thread(
             series_of_place, request.place, property_type, market, source=release.origin.source
         )

@@ -2,6 +2,7 @@
 
 from housetick.contracts import regions
 from housetick.contracts.choices import PropertyType
+from housetick.contracts.records import from_fields
 from housetick.market.areas import Tier, tier_of
 
 PROPERTY_TYPES = tuple(PropertyType)
@@ -39,6 +40,11 @@ def price_series(area_code: str, property_type: PropertyType = PropertyType.UNKN
 def type_name(property_type: PropertyType) -> str:
     """Return a type as the names of series have it. A home whose type is not known follows all types."""
     return "all" if property_type is PropertyType.UNKNOWN else property_type
+
+
+def type_called(name: str) -> PropertyType:
+    """Return the type that a series' name, or a user, calls so."""
+    return PropertyType.UNKNOWN if name in ("", "all") else from_fields(PropertyType, name, "property_type")
 
 
 def needs_sales(area_code: str) -> bool:

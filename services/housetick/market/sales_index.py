@@ -19,7 +19,7 @@ from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import ENGLAND_AND_WALES
 from housetick.market.areas import Geography
-from housetick.market.house_prices import FEWEST_SALES, PROPERTY_TYPES, needs_sales, price_series, type_name
+from housetick.market.house_prices import FEWEST_SALES, needs_sales, price_series, type_called, type_name
 from housetick.market.panel import Floats, Ints
 from housetick.market.series import Series
 
@@ -45,7 +45,6 @@ POSTCODE_COLUMNS = pl.Schema(
 )
 """What is kept of each postcode and type, for a calibration's corrections for one home."""
 
-_TYPES_BY_NAME = {type_name(property_type): property_type for property_type in PROPERTY_TYPES}
 _MONTHS_OF_SALES = 3
 _LETTERS_OF_A_POSTCODE_AREA = 2
 
@@ -62,7 +61,7 @@ def local_series(place: str, property_type: PropertyType = PropertyType.UNKNOWN)
 def place_and_type(name: str) -> tuple[str, PropertyType]:
     """Take apart a name that `local_series` has made."""
     _family, place, kind = name.split("/")
-    return place.replace("-", " "), _TYPES_BY_NAME[kind]
+    return place.replace("-", " "), type_called(kind)
 
 
 def years_at(months: Ints) -> Floats:

@@ -41,7 +41,7 @@ def test_the_command_sums_up_and_shows_a_place():
     assert (series["name"], series["official_series"]) == ("local/NG14-5/flat", "ukhpi/E07000173/all")
     assert last["official"] == pytest.approx(official_price(2016 * 12 + 11))
     assert last["low_95"] < last["official"] * 1.271 < last["high_95"]  # exp(0.02 x 12)
-    assert "Standard error" in housetick("index", "sales.csv", *MARKET, "--place", "NG14").out
+    assert "Standard error" in housetick("index", "sales.csv", *MARKET, "--place", "NG14", "--type", "all").out
 
 
 def test_the_function_gives_the_table_that_the_command_writes():

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from housetick.contracts.choices import PropertyType
 from housetick.contracts.progress import progress
 from housetick.contracts.records import to_json_fields
 from housetick.options.general import DryRun, Json, Reason, Version
@@ -17,12 +16,12 @@ from housetick.reports.terminal import show_json
 
 def get_index(
     place: Annotated[str, typer.Argument(help='An outcode or a postcode sector, such as RG30 or "RG30 2".')],
-    property_type: HomeType = None,
+    property_type: HomeType = "all",
     version: Version = None,
     as_json: Json = False,
 ) -> None:
     with connected() as client:
-        series = client.local_series(place, property_type or PropertyType.UNKNOWN, version)
+        series = client.local_series(place, property_type, version)
     if as_json:
         show_json(to_json_fields(series))
     else:

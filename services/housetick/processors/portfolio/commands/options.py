@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -21,7 +21,10 @@ Method = Annotated[
         help="The index that homes follow. local and arac-prices need Price Paid sales among the index files."
     ),
 ]
-HomeType = Annotated[PropertyType | None, typer.Option("--type", help="The type to show. [default: all types]")]
+HomeType = Annotated[
+    Literal["all", "detached", "semi-detached", "terraced", "flat"],
+    typer.Option("--type", help="The type of home to show."),
+]
 ScenarioName = Annotated[str, typer.Option("--scenario", show_default=False, help="One that has been defined.")]
 Only = Annotated[LoanFilter | None, typer.Option(help="Write only these loans.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="Also find the fall in prices that breaks each limit.")]

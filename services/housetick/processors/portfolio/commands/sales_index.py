@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from housetick.contracts.choices import PropertyType
 from housetick.contracts.periods import month_label
 from housetick.contracts.records import to_json_fields
 from housetick.contracts.regions import ENGLAND_AND_WALES
-from housetick.market.house_prices import PROPERTY_TYPES
+from housetick.market.house_prices import PROPERTY_TYPES, type_called
 from housetick.market.market import Market
 from housetick.market.sales_index import ARAC, arac_series
 from housetick.options.files import HousePriceOptions, SalesOptions
@@ -29,7 +28,7 @@ def index(
     place: Annotated[
         list[str] | None, typer.Option(help='Show this outcode or sector, such as RG30 or "RG30 2". Repeatable.')
     ] = None,
-    property_type: HomeType = None,
+    property_type: HomeType = "all",
     out: Annotated[
         Path | None, typer.Option(help="Write the monthly series as CSV or Parquet. With --place, only those places'.")
     ] = None,
@@ -45,8 +44,7 @@ def index(
         save=save,
     )
     market = build_index(request, say)
-    kind = property_type or PropertyType.UNKNOWN
-    shown = [series_of_place(text, kind, market, source=request.source) for text in place or ()]
+    shown = [series_of_place(text, type_called(property_type), market, source=request.source) for text in place or ()]
     if out:
         write_table(monthly_table(market, place or ()), out)
     summary = _summary_of(market)
