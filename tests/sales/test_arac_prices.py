@@ -6,8 +6,8 @@ import pytest
 
 from housetick.contracts.choices import IndexMethod
 from housetick.processors.portfolio.readers.definitions import Defined
-from tests.support.markets import COUNTY, DISTRICT, REGION, valued
-from tests.support.sales import UNITARY, Sale, market_with, official_price
+from tests.support.markets import COUNTY, DISTRICT, REGION, market, valued
+from tests.support.sales import LOOKUP, PRICES_CSV, UNITARY, Sale, market_with, offer_in, official_price, sales_offer
 
 NUMBERS = count()
 IN_THE_CITY = {"postcode": "NG1 1AA"}
@@ -79,12 +79,16 @@ def test_a_sale_with_no_postcode_counts_only_in_england_and_wales_whose_last_two
 def busy():
     """Each month the county sells 17 semis and 16 flats, which in three months are 51 and 48. Prices double in 2014."""
     sales = []
-    for year, price in ((2010, 100_000), (2014, 200_000), (2016, 200_000)):
+    for year, price in ((2010, 100_000), (2014, 200_000), (2015, 200_000), (2016, 200_000)):
         for month in range(1, 13):
             sales += sold(f"{year}-{month:02}", *[price] * 17)
             sales += sold(f"{year}-{month:02}", *[price] * 16, kind="F")
             sales += sold(f"{year}-{month:02}", *[100_000] * 16, kind="F", **IN_THE_CITY)
-    return market_with(sales)
+    return market(prices_with(sales_a_month=17), LOOKUP, sales_offer(sales))
+
+
+def prices_with(*, sales_a_month):
+    return offer_in(PRICES_CSV.replace(",100\n", f",{sales_a_month}\n"), "prices.csv")
 
 
 BOOK = "semi,NG14 5AA,semi-detached,100000,2010-06-01,1\nflat,NG14 5AA,flat,100000,2010-06-01,1\n"
@@ -107,7 +111,7 @@ def test_with_sales_aracs_method_tests_fifty_sales_by_type(busy):
 
 def test_without_sales_it_tests_the_total_and_the_default_method_never_looks_at_them(busy):
     assert by("arac", market_with()).loans()["index_area"].to_list() == [COUNTY, COUNTY]
-    assert by("ukhpi", busy).totals == by("ukhpi", market_with()).totals
+    assert by("ukhpi", busy).totals == by("ukhpi", market(prices_with(sales_a_month=17), LOOKUP)).totals
 
 
 def test_a_book_can_follow_the_mean_prices(busy):
@@ -115,6 +119,24 @@ def test_a_book_can_follow_the_mean_prices(busy):
     # The county's semis double. The region's flats go from 100,000 to the mean of 200,000 and 100,000.
     assert book.loans()["indexed_value"].to_list() == [200_000, 150_000]
     assert book.explain("flat").working.series == f"arac/{REGION}/flat"
+
+
+def test_a_sample_of_an_areas_sales_is_scaled_up_to_the_uk_hpis_count():
+    """Three months have 27 semis and 3 flats, of the UK HPI's 300 sales. That stands for 270 and 30."""
+    months = [f"{year}-{month:02}" for year in (2010, 2014) for month in range(1, 13)]
+    semis = [sale for month in months for sale in sold(month, *[100_000] * 9)]
+    flats = [sale for month in months for sale in sold(month, 100_000, kind="F")]
+    book = by("arac", market_with(semis + flats))
+    assert book.loans()["index_area"].to_list() == [COUNTY, REGION]
+    assert any("had 30 flat sales in the three months" in step for step in book.explain("flat").working.steps)
+
+
+@pytest.mark.parametrize("method", ["arac", "arac-prices"])
+def test_a_few_stray_sales_move_no_home(method):
+    strays = [*sold("2006-01", 50_000, 50_000, 50_000), *sold("2016-06", 900_000, 900_000, 900_000)]
+    loans = by(method, market_with(strays)).loans()
+    assert loans["index_area"].to_list() == [COUNTY, COUNTY]
+    assert loans["indexed_value"].to_list() == pytest.approx([100_000 * 1.004**48] * 2, abs=0.01)
 
 
 def test_the_last_two_months_do_not_fail_the_test_while_their_sales_are_still_coming():

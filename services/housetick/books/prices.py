@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from housetick.contracts.choices import IndexMethod, PropertyType, Status
+from housetick.books.loaded_sales import complete_counts, mean_prices_in_place_of_uk_hpi, sales_by_type
+from housetick.contracts.choices import IndexMethod, PropertyType
 from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.areas import Tier, tier_of
@@ -20,8 +21,8 @@ from housetick.market.house_prices import (
 )
 from housetick.market.market import Market
 from housetick.market.panel import Floats, Ints, as_a_slice_if_adjacent, positions_by, rows_alike
-from housetick.market.sales_index import ARAC, arac_series
-from housetick.market.series import STATUSES, Series
+from housetick.market.sales_index import arac_series
+from housetick.market.series import Series
 
 Key = TypeVar("Key")
 
@@ -73,7 +74,8 @@ class PriceGrid:
         self._counted_sales = market.sales_index.series if method.follows_arac else {}
         """The series that count the sales by type, if the method tests those."""
         if method is IndexMethod.ARAC_PRICES:
-            self._series = {**market.series, **_mean_prices_in_place_of_uk_hpi(market)}
+            mean_prices = mean_prices_in_place_of_uk_hpi(market, latest=PriceGrid(market).latest_month())
+            self._series = {**market.series, **mean_prices}
         self._nationwide = _nationwide_prices(market)
         self._filled: dict[str, Floats] = {}
         self._fills: dict[str, list[Fill]] = {}
@@ -208,18 +210,21 @@ class PriceGrid:
         series_by_row = [self._series.get(price_series(area)) for area in areas]
         return self._in_three_months(series_by_row, lambda series: series.volumes)
 
-    def counts_by_type(self, area: str) -> bool:
-        """Tell whether an area's sales are tested type by type, as ARAC does (2.2, 2.3)."""
-        return arac_series(area) in self._counted_sales
+    def sales_by_type_in(self, areas: list[str]) -> Floats:
+        """Return the `sales` by area, type and month, as ARAC tests them (2.2, 2.3). They are NaN where not counted."""
+        names = [arac_series(area, property_type) for area in areas for property_type in PROPERTY_TYPES]
+        loaded = self._in_three_months([self._counted_sales.get(name) for name in names], complete_counts)
+        loaded = loaded.reshape(len(areas), len(PROPERTY_TYPES), -1)
+        return sales_by_type(
+            loaded=loaded, loaded_totals=loaded[:, [ALL_TYPES]], official_totals=self.sales_in(areas)[:, np.newaxis]
+        )
 
     def tested_sales_in(self, areas: list[str]) -> Floats:
         """Return the `sales` that are tested, by area, type and month. With no counts by type, there is one row."""
         totals = self.sales_in(areas)[:, np.newaxis]
         if not self._counted_sales:
             return totals
-        names = [arac_series(area, property_type) for area in areas for property_type in PROPERTY_TYPES]
-        by_type = self._in_three_months([self._counted_sales.get(name) for name in names], _complete_counts)
-        by_type = by_type.reshape(len(areas), len(PROPERTY_TYPES), -1)
+        by_type = self.sales_by_type_in(areas)
         return np.where(np.isnan(by_type), totals, by_type)
 
     def _in_three_months(self, series_by_row: list[Series | None], volumes_of: Callable[[Series], Floats]) -> Floats:
@@ -235,21 +240,6 @@ class PriceGrid:
             window_starts = np.searchsorted(months, self.months) - 1
             sales[rows] = sales_by_window[:, np.clip(window_starts, 0, windows - 1)]
         return sales
-
-
-def _mean_prices_in_place_of_uk_hpi(market: Market) -> dict[str, Series]:
-    """Return ARAC's series under the UK HPI's names. They are cut at its latest month, which homes are valued at."""
-    latest = PriceGrid(market).latest_month()
-    return {
-        UK_HPI + name.removeprefix(ARAC): series if latest is None else series.take(series.periods <= latest)
-        for name, series in market.sales_index.series.items()
-        if name.startswith(ARAC)
-    }
-
-
-def _complete_counts(series: Series) -> Floats:
-    """The last months' sales are still being registered, and would fail a test that they will later pass."""
-    return np.where(series.statuses == STATUSES.index(Status.PROVISIONAL), np.nan, series.volumes)
 
 
 def _uk_hpi_prices(all_series: Mapping[str, Series]) -> list[_PricesAlike]:

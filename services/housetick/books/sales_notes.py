@@ -33,7 +33,13 @@ def method_notes(method: IndexMethod, sales_index: SalesIndex, *, without_local_
         return notes
     if not method.follows_arac:
         return []
-    notes = [f"The test of 50 sales is made by type, on {the_sales}. An area that has none is tested on its total."]
+    notes = [
+        f"The test of 50 sales is made by type, on {the_sales}. Where those are under half of the UK HPI's count, "
+        "they are scaled up to it. Where there are hardly any, the UK HPI's total is tested."
+    ]
     if method is IndexMethod.ARAC_PRICES:
-        notes.append("Homes follow the mean prices of those sales, which move with the mix of homes that are sold.")
+        notes.append(
+            "Homes follow the mean prices of those sales, which move with the mix of homes that are sold. "
+            "An area keeps the UK HPI's prices if under half of its sales are loaded."
+        )
     return notes

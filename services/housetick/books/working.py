@@ -185,11 +185,12 @@ def _why_passed_over(area: str, span: _Span, grid: PriceGrid) -> str:
     growth = prices[:, span.as_at - grid.first] / prices[:, span.valued_in - grid.first]
     if (growth > LARGEST_GROWTH).any():
         return f"has prices that grow over {LARGEST_GROWTH:,} times, which cannot be right"
-    by_type = grid.counts_by_type(area)
-    sales_by_month = grid.tested_sales_in([area])[0, span.type_row if by_type else 0]
+    sales_of_the_type = grid.sales_by_type_in([area])[0, span.type_row]
+    sales_by_month = np.where(np.isnan(sales_of_the_type), grid.sales(area), sales_of_the_type)
     fewest_sales, month = min((sales_by_month[month - grid.first], month) for month in span.ends)
     if np.isnan(fewest_sales):
         return "has no sales volumes, so its prices cannot be relied on"
+    by_type = not np.isnan(sales_of_the_type[month - grid.first])
     noun = f"{PROPERTY_TYPES[span.type_row]} sales" if by_type and span.type_row != ALL_TYPES else "sales"
     return f"had {fewest_sales:g} {noun} in the three months around {month_label(month)}, and {FEWEST_SALES} are needed"
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from housetick.books.index_table_cache import index_table_for
 from housetick.books.placing import without_county_note
 from housetick.contracts.choices import IndexMethod
@@ -78,4 +80,9 @@ def _with_arac_prices(market: Market, sales: Sales, say: Say) -> Market:
         return market
     say("ARAC's prices are the means of these same sales, so each resale is part of the price that values it.")
     prices = arac_prices(totals_by_area(sales.frame, market.geography), market)
-    return replace(market, sales_index=SalesIndex(series={series.name: series for series in prices}))
+    # With no official counts, no area is passed over for having only a sample of its sales. Only those are valued.
+    uncounted = {
+        name: replace(series, volumes=np.full_like(series.volumes, np.nan)) for name, series in market.series.items()
+    }
+    sales_index = SalesIndex(series={series.name: series for series in prices})
+    return replace(market, series=uncounted, sales_index=sales_index)
