@@ -12,8 +12,6 @@ from housetick.market.series import Series
 # A lag is the days from the end of a period until its figure is late: the usual delay, and some weeks of grace.
 _LAG_BY_SOURCE = {
     "ukhpi/": 75,
-    "local/": 75,
-    "arac/": 75,
     "nationwide/": 35,
     "ons-construction/": 135,
     "ons-earnings/": 135,
@@ -23,7 +21,7 @@ _LAG_BY_SOURCE = {
     "acs/": 365,
 }
 _LAG_BY_FREQUENCY = {Frequency.DAILY: 45, Frequency.MONTHLY: 90, Frequency.QUARTERLY: 120, Frequency.YEARLY: 365}
-_LAND_VALUE_LAG = 1100
+_LAG_BY_FEED = {Feed.LAND_VALUE: 1100, Feed.SALES_INDEX: 75}
 
 
 def freshness_of(series: Series, period: Period, market: Market) -> Freshness:
@@ -71,6 +69,4 @@ def _lag_days(series: Series, market: Market) -> int:
         matching = [source for source in lags if series.name.startswith(source)]
         if matching:
             return lags[max(matching, key=len)]
-    if series.feed is Feed.LAND_VALUE:
-        return _LAND_VALUE_LAG
-    return _LAG_BY_FREQUENCY[series.frequency]
+    return _LAG_BY_FEED.get(series.feed) or _LAG_BY_FREQUENCY[series.frequency]
