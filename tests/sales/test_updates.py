@@ -1,5 +1,6 @@
 """A complete file and its monthly updates, and the guard on them."""
 
+import re
 from dataclasses import replace
 
 import polars as pl
@@ -18,6 +19,8 @@ from tests.support.sales import (
     before,
     figures_of,
     market_with,
+    offer_in,
+    sales_csv,
     sales_offer,
     simulated,
 )
@@ -71,6 +74,7 @@ def test_each_file_says_what_it_does():
     ("files", "cause"),
     [
         ([BASE, [*LATER, BASE[0].deleted()], BASE[:5]], "older vintage.* put back 1 sales"),
+        ([BASE, [*LATER, BASE[0].deleted()], [BASE[0].changed(price=99_000)]], "older vintage.* put back 1 sales"),
         ([BASE, [sale.deleted() for sale in BASE[:20]]], "It deletes 20 sales"),
         ([BASE, [replace(sale, price=sale.price * 100) for sale in LATER]], r"prices are \d{2,3}(\.\d)? times"),
         ([BASE, [replace(LATER[0], month="2099-01")]], "2099-01-15, which is still to come"),
@@ -79,6 +83,16 @@ def test_each_file_says_what_it_does():
 def test_a_doubtful_file_is_refused(files, cause):
     with pytest.raises(InputError, match=f"file-{len(files)}.csv looks wrong.*{cause}.*--accept-doubtful"):
         applied(*files)
+
+
+def test_a_file_with_no_ids_that_repeats_known_sales_is_refused():
+    def without_ids(sales, name):
+        return offer_in(re.sub(r"\{[0-9-]+\}", "", sales_csv(sales)), name)
+
+    first = without_ids(BASE, "first.csv")
+    market_from([PRICES, LOOKUP, first, without_ids(LATER, "later.csv")], [].append)
+    with pytest.raises(InputError, match="no ids for 3 sales that are known already"):
+        market_from([PRICES, LOOKUP, first, without_ids([*BASE[:3], *LATER], "overlap.csv")], [].append)
 
 
 def test_another_places_file_that_ends_earlier_and_is_dearer_is_not_doubted():

@@ -15,6 +15,7 @@ _ROWS_SAMPLED = 50_000
 
 _CONTENTS = pl.struct(SALE_COLUMNS.names()).hash()
 """What tells whether two rows say the same. It is never stored."""
+_HAS_AN_ADDRESS_AND_NO_ID = pl.col("home").is_not_null() & pl.col("id").is_null()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,12 +40,16 @@ class SalesGuard:
         self._offered_ids = offered["id"].drop_nulls().implode()
         self._with_offered_ids = [_summed_up(offered.clear())]
         self._price_sums = [_price_sums(offered.clear())]
+        self._contents_without_ids = offered.filter(_HAS_AN_ADDRESS_AND_NO_ID).select(_CONTENTS).to_series()
+        self._known_again = 0
         self._known_rows = 0
         self._last_known_day = date.min
 
     def see(self, known: pl.DataFrame) -> None:
         self._with_offered_ids.append(_summed_up(known.filter(pl.col("id").is_in(self._offered_ids))))
         self._price_sums.append(_price_sums(known))
+        if len(self._contents_without_ids):
+            self._known_again += known.filter(_CONTENTS.is_in(self._contents_without_ids.implode())).height
         self._known_rows += known.height
         self._last_known_day = max(self._last_known_day, _last_day(known))
 
@@ -61,7 +66,7 @@ class SalesGuard:
         changed = both.filter(~IS_DELETION & stood & differs).height
         restored = both.filter(~IS_DELETION & ~stood).height
         added = int((unknown_statuses != RowStatus.DELETED.value).sum()) + restored
-        contradicted = both.filter(pl.col("status") == RowStatus.ADDED.value, ~stood | differs).height
+        contradicted = restored + both.filter(pl.col("status") == RowStatus.ADDED.value, stood & differs).height
 
         notes = [f"Sales added: {added:,}. Changed: {changed:,}. Deleted: {deleted:,}."]
         if unmatched := int((unknown_statuses != RowStatus.ADDED.value).sum()):
@@ -72,6 +77,7 @@ class SalesGuard:
         doubts = [
             *self._older_vintage(contradicted),
             *self._too_many_deleted(deleted),
+            *self._counted_twice(),
             *self._in_the_future(today),
             *self._jumping_prices(),
         ]
@@ -97,6 +103,11 @@ class SalesGuard:
     def _too_many_deleted(self, deleted: int) -> list[str]:
         if deleted >= _MANY_SALES and deleted > _LARGEST_SHARE_DELETED * self._known_rows:
             return [f"It deletes {deleted:,} sales, and the earlier files have only {self._known_rows:,} rows."]
+        return []
+
+    def _counted_twice(self) -> list[str]:
+        if self._known_again:
+            return [f"It has no ids for {self._known_again:,} sales that are known already, so they would count twice."]
         return []
 
     def _in_the_future(self, today: date) -> list[str]:
