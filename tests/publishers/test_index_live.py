@@ -46,7 +46,7 @@ SECOND_UPDATE = [
 MERGED = [*BASE[:20], MOVED, *BASE[21:30], *BASE[31:40], SECOND_UPDATE[-1], *BASE[41:]]
 MERGED += [sale for sale in SALES if sale not in BASE]
 SOURCES = '[source.monthly]\nfeed = "sales"\nurl = "URL/pp-monthly.csv"\nevery = "0.2s"\n'
-CORE = "gateway+portfolio+ownership+sales"
+CORE = "gateway+portfolio+ownership+sales+hpi"
 
 
 @pytest.fixture(scope="module")
@@ -220,10 +220,23 @@ def test_a_doubtful_file_is_held_then_accepted_then_undone(live):
 def test_a_file_that_is_cut_off_is_held_and_figures_are_refused(live):
     write(live.folder / "inbox" / "sales", "cut.csv", sales_csv(BASE)[:-60])
     (hold,) = eventually(lambda: live.client.releases(only_held=True).releases)
-    assert "ends in the middle of this row" in hold.reasons[0]
+    assert f"cannot be read as sales, at line {len(BASE)}." in hold.reasons[0]
     live.client.drop(hold.id)
     typed = live.run("publish", "--series", "local/NG14/all", "--period", "2016", "--value", 1, "--feed", "sales-index")
     assert (typed.code, "takes no figures" in typed.err) == (2, True)
+
+
+@pytest.mark.parametrize("feed", ["sales", "hpi"])
+def test_the_hold_on_an_unreadable_file_quotes_no_address(live, feed):
+    shifted = replace(BASE[0], price=STREET)
+    path = write(live.folder / "inbox" / feed, "shifted.csv", sales_csv([*BASE[1:5], shifted]))
+    (hold,) = eventually(lambda: live.client.releases(only_held=True).releases)
+    live.client.drop(hold.id)
+    assert "at line 5." in hold.reasons[0]
+    assert STREET not in hold.reasons[0]
+    checked = live.run("check", path)
+    assert STREET in checked.err
+    assert "--skip-bad-rows" not in checked.err
 
 
 def test_a_typed_price_is_released_as_ever_and_the_index_is_built_again_on_it(live):

@@ -34,6 +34,10 @@ class ThinnedError(NotFoundError):
     """A request names a version whose results the retention policy has given up."""
 
 
+class SalesFileError(InputError):
+    """A file of sales cannot be read. The message may quote an address, so it is never stored or logged."""
+
+
 class HeldError(InputError):
     """A change looks wrong, or needs a second person, and so waits to be accepted or dropped."""
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
@@ -9,7 +10,7 @@ from functools import cache
 from prometheus_client import Counter, Gauge
 
 from housetick.contracts.choices import FIGURE_FEEDS, Feed
-from housetick.contracts.errors import CorruptLogError, InputError, UnavailableError
+from housetick.contracts.errors import CorruptLogError, InputError, SalesFileError, UnavailableError
 from housetick.contracts.market import Outcome, Submission, Verdict
 from housetick.contracts.settings import Settings
 from housetick.market.releases import Offer
@@ -150,11 +151,12 @@ class _Publisher:
         except _NOT_THE_INPUTS_FAULT:
             raise
         except Exception as error:
+            may_quote_an_address = isinstance(error, InputError if self._feed is Feed.SALES else SalesFileError)
             return await self._releaser.hold_unreadable(
                 feed=self._feed,
                 source=arrival.name,
                 sha256=sha256 or hashlib.sha256(arrival.content).hexdigest(),
-                reason=self._reason_for(error),
+                reason=_place_alone(error) if may_quote_an_address else self._reason_for(error),
             )
 
     def _reason_for(self, error: Exception) -> str:
@@ -171,6 +173,15 @@ class _Publisher:
             log.warning("held", id=outcome.id, reasons=" ".join(outcome.reasons))
         elif outcome.verdict is Verdict.RELEASED:
             log.info("released", series=outcome.changed_series, notes=" ".join(outcome.notes))
+
+
+def _place_alone(error: Exception) -> str:
+    """Return where a file of sales is wrong, without the cells that the error quotes."""
+    place = re.search(r", ((?:line|row) \d+)[:,]", str(error))
+    return (
+        f"It cannot be read as sales{f', at {place[1]}' if place else ''}. The cause may quote an address, "
+        "so it is not stored. Run `housetick check` on the file to see it."
+    )
 
 
 def _offer_in_file(arrival: Arrival, hints: Hints) -> Offer:

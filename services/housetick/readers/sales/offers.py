@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from housetick.contracts.choices import Feed
+from housetick.contracts.errors import InputError, SalesFileError
 from housetick.market.postcodes import UK_POSTCODE_OR_PART
 from housetick.market.releases import Offer
 from housetick.readers.indices.layouts import Hints, read_document
@@ -38,12 +39,12 @@ def offer_in(table: TableInput, hints: Hints, options: ReadOptions) -> Offer:
 
 def offer_in_document(document: Document, hints: Hints, options: ReadOptions) -> Offer:
     if hints.feed is Feed.SALES or holds_sales(document.sheets):
-        return _offer_of(document, options, skip_bad_rows=False)
+        return _offer_of(document, options, skip_bad_rows=None)
     return read_document(document, hints)
 
 
-def sales_offer(table: TableInput, options: ReadOptions, *, skip_bad_rows: bool = False) -> Offer:
-    """Read a file of sales. A large one is read a piece at a time."""
+def sales_offer(table: TableInput, options: ReadOptions, *, skip_bad_rows: bool | None = None) -> Offer:
+    """Read a file of sales. A large one is read a piece at a time. `skip_bad_rows` is as for `read_rows`."""
     file = table if isinstance(table, Path) and _is_large(table) else open_input(table, options)
     return _offer_of(file, options, skip_bad_rows=skip_bad_rows)
 
@@ -64,11 +65,14 @@ def _starts_with_sales(path: Path, options: ReadOptions) -> bool:
         return holds_sales(next(documents).sheets)
 
 
-def _offer_of(file: Path | Document, options: ReadOptions, *, skip_bad_rows: bool) -> Offer:
+def _offer_of(file: Path | Document, options: ReadOptions, *, skip_bad_rows: bool | None) -> Offer:
     notes: list[str] = []
     with ThreadPoolExecutor(max_workers=1) as pool:
         sha256 = pool.submit(sha256_of, file)
-        rows = last_words(read_rows(file, options, skip_bad_rows=skip_bad_rows, say=notes.append))
+        try:
+            rows = last_words(read_rows(file, options, skip_bad_rows=skip_bad_rows, say=notes.append))
+        except InputError as error:
+            raise SalesFileError(str(error)) from None
     if not rows.height:
         raise no_sales_error([file.name])
     # A cell that is no postcode may be part of an address, and no address is ever stored.

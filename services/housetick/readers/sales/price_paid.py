@@ -88,14 +88,16 @@ def no_sales_error(file_names: Sequence[str]) -> InputError:
 
 
 def read_rows(
-    file: Path | Document, options: ReadOptions, *, skip_bad_rows: bool, say: Callable[[str], None]
+    file: Path | Document, options: ReadOptions, *, skip_bad_rows: bool | None, say: Callable[[str], None]
 ) -> pl.DataFrame:
-    """Return one file's rows, with ROW_COLUMNS."""
+    """Return one file's rows, with ROW_COLUMNS. `skip_bad_rows` is None if the user has no such option."""
     rows_by_table = []
     for table in _tables(file, options):
         rows = _read_rows(table)
         if skip_bad_rows:
             rows = _without_bad_rows(table, rows, say=say)
+        elif skip_bad_rows is None:
+            table.raise_problems()
         else:
             table.raise_problems("Correct the file, or pass --skip-bad-rows.")
         rows_by_table.append(rows)
