@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from housetick.contracts.errors import InputError, NotFoundError, warn
+from housetick.contracts.errors import InputError, warn
 from housetick.contracts.periods import parse_month
 from housetick.contracts.viability import DEFINITION, AssessedTarget, IndexInput, Target, TargetChange
 from housetick.market.market import Market
@@ -157,9 +157,8 @@ def play_history(request: HistoryRequest, say: Callable[[str], None]) -> PlayedH
     name, policy = load_policy(request.policy, say)
     whole_history = request.market.read(say)
     first_month = parse_month(request.first_month)
-    absent = {index.series for index in policy.indices.values()} - whole_history.series.keys()
-    if absent:
-        raise NotFoundError.among("series", min(absent), whole_history.series)
+    for series_name in sorted(index.series for index in policy.indices.values()):
+        whole_history.named(series_name)  # This refuses a series that is absent.
 
     target, changes = advance(name=name, policy=policy, before=None, market=Market(), redefined=True)
     target_by_month = {}
@@ -173,8 +172,7 @@ def play_history(request: HistoryRequest, say: Callable[[str], None]) -> PlayedH
 
 def _replayed_markets(policy: Policy, whole_history: Market, *, first_month: int) -> Iterator[Market]:
     """Yield the market after each step of a replay of a policy's series. A step is a new day or a release."""
-    series_names = sorted(set(policy.series) & whole_history.series.keys())
-    series = [whole_history.series[name] for name in series_names]
+    series = filter(None, map(whole_history.find, sorted(set(policy.series))))
     market = Market()
     for step in month_by_month(series, first_month):
         market = _after_step(market, step)
