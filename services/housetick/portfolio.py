@@ -45,7 +45,7 @@ from housetick.readers.tapes.reading import Say
 from housetick.readers.tapes.request import TapeRequest
 from housetick.sales.local_series import monthly_table
 
-__all__ = ["ValuedPortfolio", "backtest", "prices", "value"]
+__all__ = ["ValuedPortfolio", "backtest", "index", "prices", "value"]
 __path__: list[str] = []
 """This lets the import paths that were published under this module be found. See contracts/old_paths.py."""
 

@@ -81,8 +81,15 @@ def test_a_policy_and_a_scheme_follow_a_local_series(files):
     write(files, "policy.toml", POLICY)
     write(files, "flat.csv", "series,period,value\ncost,2006-12,100\nland,2006-12,100\n")
     index = ("--index", "prices.csv", "--index", "lookup.csv", "--index", "flat.csv", "--index", "sales.csv")
-    target = housetick("viability", "--policy", "policy.toml", *index, "--json").json
-    assert target["price"]["change_pct"] == pytest.approx(100 * (1.004**120 * 1.2214 - 1), abs=2)
+    for replay in ((), ("--from", "2016-01")):
+        price, _cost, _land = housetick("viability", "--policy", "policy.toml", *index, *replay, "--json").json[
+            "inputs"
+        ]
+        assert price["change_pct"] == pytest.approx(100 * (1.004**120 * 1.2214 - 1), abs=2)
+
+
+def test_the_command_that_prints_figures_says_where_sales_go():
+    assert "Run `housetick index`" in housetick("read", "sales.csv").err
 
 
 SCHEME = """

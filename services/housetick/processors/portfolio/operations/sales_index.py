@@ -12,7 +12,6 @@ from housetick.market.market import Market
 from housetick.readers.indices.market_files import MarketRequest, market_from
 from housetick.readers.inputs import TableInput
 from housetick.readers.sales.offers import sales_offer
-from housetick.readers.sales.price_paid import no_sales_error
 from housetick.readers.sales.saved_index import write_saved_index
 from housetick.readers.tables import ReadOptions
 from housetick.readers.tapes.reading import Say
@@ -52,7 +51,8 @@ def build_index(request: IndexRequest, say: Say) -> Market:
     if index_table_for(market).latest is None:
         raise InputError(NO_PRICES)
     if market.sales_index.last_month is None:
-        raise no_sales_error([table.name for table in request.sales])
+        names = ", ".join(table.name for table in request.sales)
+        raise InputError(f"There are no standard sales, which are category A, in {names or 'no files'}.")
     for note in notes_on(market.sales_index, market):
         say(note)
     if request.save:
