@@ -28,7 +28,7 @@ METHODS = [
     for method in service.methods
 ]
 PROCESS = "gateway+clock+portfolio+viability+affordability+ownership"
-GENERAL_WRITES = {"Publish", "UploadOffers", "Define", "MakeClose", "SetDay", "Prune", "SettleDeadLetters"}
+GENERAL_WRITES = {"Publish", "UploadOffers", "Define", "MakeClose", "SetDay", "Prune", "SettleDeadLetters", "Refit"}
 BOOK_WRITES = {"ChangeLoans", "LoadBook", "BeginLoad", "UploadBook", "RemoveBook", "RenameBook"}
 # tests/operations/changes tries these with a limited token, on versions and holds that exist.
 WRITES_CHECKED_BY_THE_JOURNAL = {"Undo", "AcceptHeld", "DropHeld"}
