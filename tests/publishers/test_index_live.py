@@ -228,15 +228,14 @@ def test_a_file_that_is_cut_off_is_held_and_figures_are_refused(live):
 
 @pytest.mark.parametrize("feed", ["sales", "hpi"])
 def test_the_hold_on_an_unreadable_file_quotes_no_address(live, feed):
-    shifted = replace(BASE[0], price=STREET)
+    shifted = replace(BASE[0], price=STREET, house=feed)
     path = write(live.folder / "inbox" / feed, "shifted.csv", sales_csv([*BASE[1:5], shifted]))
     (hold,) = eventually(lambda: live.client.releases(only_held=True).releases)
     live.client.drop(hold.id)
     assert "at line 5." in hold.reasons[0]
     assert STREET not in hold.reasons[0]
-    checked = live.run("check", path)
-    assert STREET in checked.err
-    assert "--skip-bad-rows" not in checked.err
+    assert STREET in live.run("check", path).err
+    assert live.run("publish", path).err.strip().endswith("Correct the file.")
 
 
 def test_a_typed_price_is_released_as_ever_and_the_index_is_built_again_on_it(live):
