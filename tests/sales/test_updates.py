@@ -109,6 +109,13 @@ def test_the_hashes_that_are_stored_never_change():
     assert shard_numbers(pl.DataFrame({"postcode": ["NG14 5AA", "NG14", None]})).to_list() == [0, 0, 0]
 
 
+def test_an_address_is_the_same_with_a_word_processors_punctuation():
+    houses = ["KING'S MILL, 2 - 4", "King\N{RIGHT SINGLE QUOTATION MARK}s Mill, 2 \N{EN DASH} 4", "KINGS MILL, 24"]
+    sales = [Sale(number=number, price=1000, month="2010-01", house=house) for number, house in enumerate(houses)]
+    typed, curled, another = sales_offer(sales).sales["home"]
+    assert typed == curled != another
+
+
 def test_no_address_is_kept_even_from_the_column_of_postcodes():
     offer = sales_offer([*BASE, Sale(number=1, price=1000, month="2010-01", postcode=f"12 {STREET}")])
     assert STREET not in offer.sales.write_csv()

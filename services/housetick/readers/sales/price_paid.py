@@ -42,6 +42,8 @@ _IS_FREEHOLD = {"f": True, "freehold": True, "l": False, "leasehold": False}
 _IS_STANDARD = {"a": True, "b": False}
 _STATUSES = {"a": RowStatus.ADDED.value, "c": RowStatus.CHANGED.value, "d": RowStatus.DELETED.value}
 _CATEGORY_OR_STATUS = {letter: letter for letter in (*_IS_STANDARD, *_STATUSES)}
+_AS_TYPED = {"\N{RIGHT SINGLE QUOTATION MARK}": "'", "\N{EN DASH}": "-", "\N{EM DASH}": "-"}
+"""The marks in an address that a word processor changes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -224,7 +226,7 @@ def _homes(columns: Mapping[str, Column], postcodes: pl.Series) -> pl.Series:
 
 
 def _address_part(column: Column) -> pl.Series:
-    return column.cells.fill_null("").str.strip_chars().str.to_uppercase()
+    return column.cells.fill_null("").str.strip_chars().str.to_uppercase().str.replace_many(_AS_TYPED)
 
 
 def _hashed(text: pl.Series) -> pl.Series:
