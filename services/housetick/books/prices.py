@@ -12,6 +12,7 @@ from housetick.contracts.periods import Frequency
 from housetick.contracts.regions import AREA_CODE, NORTHERN_IRELAND, NORTHERN_IRELAND_RECODED
 from housetick.market.areas import Tier, tier_of
 from housetick.market.house_prices import (
+    MONTHS_OF_SALES,
     NATIONWIDE,
     NATIONWIDE_REGIONS,
     NATIONWIDE_UK,
@@ -31,7 +32,6 @@ ALL_TYPES = PROPERTY_TYPES.index(PropertyType.UNKNOWN)
 
 _SEASONALLY_ADJUSTED = f"{NATIONWIDE}sa/"
 _MONTHS_A_QUARTER = 3
-_MONTHS_OF_SALES = 3
 _TIERS_WIDEST_FIRST = ({Tier.UNITED_KINGDOM, Tier.COUNTRY}, {Tier.REGION}, set(Tier))
 
 
@@ -207,7 +207,7 @@ class PriceGrid:
 
     def sales_in(self, areas: list[str]) -> Floats:
         """Return the `sales` of some areas, by area and month."""
-        series_by_row = [self._series.get(price_series(area)) for area in areas]
+        series_by_row = [self.series(area) for area in areas]
         return self._in_three_months(series_by_row, lambda series: series.volumes)
 
     def sales_by_type_in(self, areas: list[str]) -> Floats:
@@ -233,7 +233,7 @@ class PriceGrid:
             row: series for row, series in enumerate(series_by_row) if series and series.frequency is Frequency.MONTHLY
         }
         for rows, months, volumes in _known_figures(all_series, volumes_of):
-            width = min(_MONTHS_OF_SALES, len(months))
+            width = min(MONTHS_OF_SALES, len(months))
             windows = len(months) - width + 1
             sales_by_window = reduce(np.add, (volumes[:, start : start + windows] for start in range(width)))
             # The window that is centred on a month starts one month before it.

@@ -8,6 +8,7 @@ from housetick.market.areas import Tier, tier_of
 PROPERTY_TYPES = tuple(PropertyType)
 UK_HPI = "ukhpi/"
 """The start of the name of every series of the UK House Price Index."""
+MONTHS_OF_SALES = 3
 FEWEST_SALES = 50
 """A district or a county is used only if it had this many sales in the three months around each of the two months."""
 

@@ -17,10 +17,17 @@ import polars as pl
 
 from housetick.contracts.choices import Feed, PropertyType
 from housetick.contracts.periods import Frequency
-from housetick.contracts.regions import ENGLAND_AND_WALES
+from housetick.contracts.regions import ENGLAND_AND_WALES, outcode_of
 from housetick.market.areas import Geography
-from housetick.market.house_prices import FEWEST_SALES, needs_sales, price_series, type_called, type_name
-from housetick.market.panel import Floats, Ints
+from housetick.market.house_prices import (
+    FEWEST_SALES,
+    MONTHS_OF_SALES,
+    needs_sales,
+    price_series,
+    type_called,
+    type_name,
+)
+from housetick.market.panel import Flags, Floats, Ints
 from housetick.market.series import Series
 
 ARAC = "arac/"
@@ -29,7 +36,7 @@ RELATIVE = "/relative"
 ERROR = "/error"
 BASE = 100
 """A relative index is this at the start of its outcode's first year."""
-PREMIUM_YEARS = 8
+_PREMIUM_YEARS = 8
 """A new home's premium wears off over this many years."""
 
 POSTCODE_COLUMNS = pl.Schema(
@@ -45,7 +52,6 @@ POSTCODE_COLUMNS = pl.Schema(
 )
 """What is kept of each postcode and type, for a calibration's corrections for one home."""
 
-_MONTHS_OF_SALES = 3
 _LETTERS_OF_A_POSTCODE_AREA = 2
 
 
@@ -62,6 +68,11 @@ def place_and_type(name: str) -> tuple[str, PropertyType]:
     """Take apart a name that `local_series` has made."""
     _family, place, kind = name.split("/")
     return place.replace("-", " "), type_called(kind)
+
+
+def share_of_premium_worn_off(new_build: Flags, years: Floats) -> Floats:
+    """Return how much of its premium each home has lost, some years after it was new. Other homes have none."""
+    return np.where(new_build, np.minimum(years / _PREMIUM_YEARS, 1), 0)
 
 
 def years_at(months: Ints) -> Floats:
@@ -99,9 +110,8 @@ class SalesIndex:
 
     def relative(self, sector: str, property_type: PropertyType) -> Series | None:
         """Return the relative index that a home follows: its sector's, or else its outcode's."""
-        outcode, _space, _digit = sector.partition(" ")
         of_the_sector = self.series.get(local_series(sector, property_type) + RELATIVE)
-        return of_the_sector or self.series.get(local_series(outcode, property_type) + RELATIVE)
+        return of_the_sector or self.series.get(local_series(outcode_of(sector), property_type) + RELATIVE)
 
     def titles(self) -> dict[str, str]:
         """Return the title of each series by its name, including those that are worked out."""
@@ -164,4 +174,4 @@ def _usually_has_enough_sales(area: str, official: Mapping[str, Series]) -> bool
         return True
     series = official.get(price_series(area))
     volumes = series.volumes[~np.isnan(series.volumes)] if series else np.empty(0)
-    return len(volumes) > 0 and bool(np.median(volumes) * _MONTHS_OF_SALES >= FEWEST_SALES)
+    return len(volumes) > 0 and bool(np.median(volumes) * MONTHS_OF_SALES >= FEWEST_SALES)

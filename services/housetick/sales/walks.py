@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from housetick.market.panel import Flags, Floats, Ints
-from housetick.market.sales_index import PREMIUM_YEARS
+from housetick.market.sales_index import share_of_premium_worn_off
 from housetick.sales.sparse_rows import SparseRows
 
 QUICK_RESALE_YEARS = 2
@@ -114,7 +114,7 @@ def _home_effects(new_build: Flags, years_held: Floats) -> list[Floats]:
     """Return what moves one home and not its neighbours. These are fitted only to keep them out of the index."""
     return [
         new_build.astype(np.float64),
-        np.where(new_build, np.minimum(years_held / PREMIUM_YEARS, 1), 0),
+        share_of_premium_worn_off(new_build, years_held),
         (years_held < QUICK_RESALE_YEARS).astype(np.float64),
     ]
 

@@ -4,6 +4,7 @@ import hashlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from typing import TypeGuard
 
 import polars as pl
 
@@ -28,11 +29,7 @@ def offer_in(table: TableInput, hints: Hints, options: ReadOptions) -> Offer:
     """Read a file or a data frame of any kind that a market takes. The kind is told from its content."""
     if isinstance(table, Path) and is_a_saved_index(table):
         return read_saved_index(table)
-    if (
-        _is_large(table)
-        and isinstance(table, Path)
-        and (hints.feed is Feed.SALES or _starts_with_sales(table, options))
-    ):
+    if _is_large(table) and (hints.feed is Feed.SALES or _starts_with_sales(table, options)):
         return sales_offer(table, options)
     return offer_in_document(open_input(table, options), hints, options)
 
@@ -45,7 +42,7 @@ def offer_in_document(document: Document, hints: Hints, options: ReadOptions) ->
 
 def sales_offer(table: TableInput, options: ReadOptions, *, skip_bad_rows: bool | None = None) -> Offer:
     """Read a file of sales. A large one is read a piece at a time. `skip_bad_rows` is as for `read_rows`."""
-    file = table if isinstance(table, Path) and _is_large(table) else open_input(table, options)
+    file = table if _is_large(table) else open_input(table, options)
     return _offer_of(file, options, skip_bad_rows=skip_bad_rows)
 
 
@@ -56,7 +53,7 @@ def sha256_of(file: Path | Document) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _is_large(table: TableInput) -> bool:
+def _is_large(table: TableInput) -> TypeGuard[Path]:
     return isinstance(table, Path) and table.is_file() and table.stat().st_size > PIECE_BYTES
 
 

@@ -6,6 +6,7 @@ a tick for each series, and then the postcodes as chunks. The index at a version
 
 import asyncio
 import re
+from typing import TypeGuard
 
 from cachetools import LRUCache
 
@@ -36,14 +37,14 @@ def names_sales_index(definition_body: str) -> bool:
     return bool(_USES_THE_INDEX.search(definition_body))
 
 
-def is_an_index_release(entry: Entry) -> bool:
+def is_an_index_release(entry: Entry) -> TypeGuard[Release]:
     return isinstance(entry, Release) and entry.feed is Feed.SALES_INDEX
 
 
 def index_release_at(ledger: Ledger, version: int) -> Release | None:
     """Return the last release of the index by a version. None is ever undone."""
     for _version, entry in reversed(ledger.non_cuts_between(0, version)):
-        if isinstance(entry, Release) and entry.feed is Feed.SALES_INDEX:
+        if is_an_index_release(entry):
             return entry
     return None
 

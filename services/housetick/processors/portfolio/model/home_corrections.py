@@ -17,7 +17,7 @@ from housetick.books.block import Block
 from housetick.books.indexing import NO_VALUATION, IndexTable
 from housetick.contracts.records import Given
 from housetick.market.panel import Flags, Floats
-from housetick.market.sales_index import PREMIUM_YEARS, SalesIndex
+from housetick.market.sales_index import SalesIndex, share_of_premium_worn_off
 
 _LARGEST_GAP = 0.7
 """A home at twice or half its neighbours' price is unlike them, and is corrected no further."""
@@ -81,7 +81,7 @@ def correction_terms(facts: HomeFacts, *, new_build: Flags, years: Floats, group
     """Return what each coefficient of HomeCorrections multiplies, in the order of its fields."""
     weight_of_neighbours = new_build * facts.new_resales / (facts.new_resales + _RESALES_FOR_HALF_WEIGHT)
     terms: list[Floats] = [
-        np.where(new_build, np.minimum(years / PREMIUM_YEARS, 1), 0),
+        share_of_premium_worn_off(new_build, years),
         weight_of_neighbours,
         weight_of_neighbours * facts.new_excess,
     ]
