@@ -19,7 +19,7 @@ from housetick.contracts.choices import IndexMethod
 from housetick.contracts.errors import InputError
 from housetick.contracts.periods import month_label
 from housetick.market.areas import is_inside_a_county, tier_of
-from housetick.market.house_prices import FEWEST_SALES, PROPERTY_TYPES, needs_sales
+from housetick.market.house_prices import FEWEST_SALES, PROPERTY_TYPES, is_tested_on_sales
 from housetick.market.market import Market
 from housetick.market.panel import Flags, Floats, Ints, positions_by
 
@@ -237,8 +237,8 @@ class IndexTable:
 
     def has_enough_sales(self, areas: list[str]) -> Flags:
         """Make the test of sales, by area, type and month. Where all types share one count, there is one row."""
-        needs_no_sales = np.array([not needs_sales(area) for area in areas])
-        return np.asarray((self.grid.tested_sales_in(areas) >= FEWEST_SALES) | needs_no_sales.reshape(-1, 1, 1))
+        is_exempt = np.array([not is_tested_on_sales(area) for area in areas])
+        return np.asarray((self.grid.tested_sales_in(areas) >= FEWEST_SALES) | is_exempt.reshape(-1, 1, 1))
 
     def _chain_on(self, rows: list[int], chaining: Chaining, *, as_at_position: int) -> None:
         """Put Nationwide's growth in some rows, for the types and months in which it is to be used."""

@@ -48,6 +48,6 @@ def type_called(name: str) -> PropertyType:
     return PropertyType.UNKNOWN if name in ("", "all") else from_fields(PropertyType, name, "property_type")
 
 
-def needs_sales(area_code: str) -> bool:
+def is_tested_on_sales(area_code: str) -> bool:
     """Tell whether an area is so small that its prices are used only where it has had FEWEST_SALES."""
     return tier_of(area_code) in (Tier.DISTRICT, Tier.COUNTY)

@@ -22,7 +22,7 @@ from housetick.market.areas import Geography
 from housetick.market.house_prices import (
     FEWEST_SALES,
     MONTHS_OF_SALES,
-    needs_sales,
+    is_tested_on_sales,
     price_series,
     type_called,
     type_name,
@@ -170,7 +170,7 @@ def _monthly_prices(series: Series | None) -> Series | None:
 
 
 def _usually_has_enough_sales(area: str, official: Mapping[str, Series]) -> bool:
-    if not needs_sales(area):
+    if not is_tested_on_sales(area):
         return True
     series = official.get(price_series(area))
     volumes = series.volumes[~np.isnan(series.volumes)] if series else np.empty(0)

@@ -11,7 +11,7 @@ from housetick.contracts.records import to_json
 from housetick.operations.changes.refitting import RefitRequest, Refitted
 from housetick.processors.portfolio.model.fitting import fitted_for_homes
 from housetick.processors.portfolio.model.local_backtest import out_of_sample_pairs
-from housetick.sales.rows import SHARDS
+from housetick.sales.rows import SHARDS, outcodes_of
 from housetick.streaming.journal.journal import Journal
 from housetick.streaming.journal.stored_sales import SalesShard, sales_releases
 from housetick.streaming.journal.timeline import Timeline
@@ -40,7 +40,7 @@ async def _refit(request: RefitRequest) -> Refitted:
 
 
 def _sample_of(sales: pl.DataFrame, *, one_in: int) -> pl.DataFrame:
-    outcodes = sales["postcode"].str.head(-4)
+    outcodes = outcodes_of(sales["postcode"])
     # The remainder by SHARDS has already chosen the shard, so the rest of the hash chooses the sample.
     chosen = [code for code in outcodes.unique().drop_nulls() if zlib.crc32(code.encode()) // SHARDS % one_in == 0]
     return sales.filter(outcodes.is_in(chosen))

@@ -151,13 +151,18 @@ class _Publisher:
         except _NOT_THE_INPUTS_FAULT:
             raise
         except Exception as error:
-            may_quote_an_address = isinstance(error, InputError if self._feed is Feed.SALES else SalesFileError)
             return await self._releaser.hold_unreadable(
                 feed=self._feed,
                 source=arrival.name,
                 sha256=sha256 or hashlib.sha256(arrival.content).hexdigest(),
-                reason=_place_alone(error) if may_quote_an_address else self._reason_for(error),
+                reason=_place_alone(error) if self._may_quote_an_address(error) else self._reason_for(error),
             )
+
+    def _may_quote_an_address(self, error: Exception) -> bool:
+        """Any file in the feed of sales may have addresses. In another feed, only one that was read as sales does."""
+        if self._feed is Feed.SALES:
+            return isinstance(error, InputError)
+        return isinstance(error, SalesFileError)
 
     def _reason_for(self, error: Exception) -> str:
         """Return what the operator is told of an input's error. One that is not the input's own is also logged."""
@@ -178,8 +183,9 @@ class _Publisher:
 def _place_alone(error: Exception) -> str:
     """Return where a file of sales is wrong, without the cells that the error quotes."""
     place = re.search(r", ((?:line|row) \d+)[:,]", str(error))
+    at_the_place = f", at {place[1]}" if place else ""
     return (
-        f"It cannot be read as sales{f', at {place[1]}' if place else ''}. The cause may quote an address, "
+        f"It cannot be read as sales{at_the_place}. The cause may quote an address, "
         "so it is not stored. Run `housetick check` on the file to see it."
     )
 

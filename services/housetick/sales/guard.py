@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from housetick.sales.rows import IS_DELETION, SALE_COLUMNS, RowStatus, last_words
+from housetick.sales.rows import IS_DELETION, SALE_COLUMNS, RowStatus, last_words, outcodes_of
 
 _MANY_SALES = 10
 _LARGEST_SHARE_DELETED = 0.1
@@ -32,7 +32,7 @@ class SalesComparison:
 
 
 class SalesGuard:
-    """Is shown the rows of the earlier files in order, a part at a time, so that they need not all be in memory."""
+    """Compares a file with the earlier ones. It sees their rows a part at a time, so they need not fit in memory."""
 
     def __init__(self, offered: pl.DataFrame) -> None:
         """`offered` has a file's rows, with no id twice."""
@@ -150,7 +150,7 @@ def _price_sums(rows: pl.DataFrame) -> pl.DataFrame:
         rows.gather_every(max(rows.height // _ROWS_SAMPLED, 1))
         .lazy()
         .filter("standard", ~IS_DELETION)
-        .group_by(outcode=pl.col("postcode").str.head(-4), year=pl.col("day").dt.year())
+        .group_by(outcode=outcodes_of(pl.col("postcode")), year=pl.col("day").dt.year())
         .agg(sales=pl.len(), log_prices=pl.col("price").log().sum())
         .collect()
     )

@@ -3,12 +3,15 @@
 import zlib
 from collections.abc import Sequence
 from enum import IntEnum
+from typing import TypeVar
 
 import polars as pl
 
 from housetick.contracts.loan_units import FIRST_YEAR, LAST_YEAR
 from housetick.market.house_prices import PROPERTY_TYPES
 from housetick.market.postcodes import UK_POSTCODE_OR_PART
+
+Text = TypeVar("Text", pl.Expr, pl.Series)
 
 _HIGHEST_PENCE = 10**14
 SHARDS = 16
@@ -39,6 +42,11 @@ ROW_COLUMNS = pl.Schema([*SALE_COLUMNS.items(), ("id", pl.UInt64), ("status", pl
 """The columns of the rows before changes and deletions are applied. The id is hashed, and the status a RowStatus."""
 
 IS_DELETION = pl.col("status") == RowStatus.DELETED.value
+
+
+def outcodes_of(postcodes: Text) -> Text:
+    """Return the outcodes of whole postcodes, which end in a space and three characters."""
+    return postcodes.str.head(-4)
 
 
 def last_words(rows: pl.DataFrame) -> pl.DataFrame:

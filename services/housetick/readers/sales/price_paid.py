@@ -18,7 +18,7 @@ from housetick.readers.sales.layouts import HEADINGS, find_sales, note_other_col
 from housetick.readers.sales.pieces import pieces
 from housetick.readers.tables import Column, Document, ReadOptions, Table
 from housetick.readers.tapes import cells
-from housetick.sales.rows import ROW_COLUMNS, RowStatus, standing_sales
+from housetick.sales.rows import ROW_COLUMNS, RowStatus, outcodes_of, standing_sales
 
 T = TypeVar("T")
 
@@ -80,7 +80,7 @@ def _first_years(rows_by_file: Iterable[pl.DataFrame]) -> dict[str, int]:
     for rows in rows_by_file:
         first_year = rows.select(pl.col("day").min().dt.year()).item()
         if first_year is not None:
-            for outcode in rows["postcode"].unique().str.head(-4).unique():
+            for outcode in outcodes_of(rows["postcode"].unique()).unique():
                 first_years[outcode] = min(first_year, first_years.get(outcode, first_year))
     return first_years
 

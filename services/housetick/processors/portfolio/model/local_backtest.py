@@ -29,6 +29,7 @@ from housetick.processors.portfolio.model.fitting import (
 )
 from housetick.processors.portfolio.model.home_corrections import home_facts
 from housetick.sales.local_index import local_index, one_blas_thread
+from housetick.sales.rows import outcodes_of
 from housetick.sales.walks import WalkSettings
 
 FIRST_YEAR_SCORED = 2012
@@ -92,7 +93,7 @@ class LocalBacktest(Backtest):
     def of_years(cls, sales: pl.DataFrame, table: IndexTable, *, first_year_by_outcode: Mapping[str, int]) -> Self:
         """`first_year_by_outcode` has the first year of the file that each outcode is in."""
         pairs = out_of_sample_pairs(sales, table)
-        first_year = pl.col("postcode").str.head(-4).replace_strict(first_year_by_outcode, return_dtype=pl.Int32)
+        first_year = outcodes_of(pl.col("postcode")).replace_strict(first_year_by_outcode, return_dtype=pl.Int32)
         to_score = pairs.filter(_YEAR.ge(FIRST_YEAR_SCORED), _YEAR.ge(first_year + YEARS_BEFORE_SCORING))
         valued = to_score.drop_nulls("plain")
         if not valued.height:

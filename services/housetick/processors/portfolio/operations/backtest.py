@@ -80,7 +80,8 @@ def _with_arac_prices(market: Market, sales: Sales, say: Say) -> Market:
         return market
     say("ARAC's prices are the means of these same sales, so each resale is part of the price that values it.")
     prices = arac_prices(totals_by_area(sales.frame, market.geography), market)
-    # With no official counts, no area is passed over for having only a sample of its sales. Only those are valued.
+    # A book keeps the UK HPI's prices where the sales are only a sample of an area's. Here the sample's own homes are
+    # the ones that are valued, so the official counts, by which that is judged, are taken away.
     uncounted = {
         name: replace(series, volumes=np.full_like(series.volumes, np.nan)) for name, series in market.series.items()
     }
