@@ -124,7 +124,7 @@ function Prices({ series, compared }) {
 function cautionOnOldSales({ years, months }) {
   const lastYear = years.at(-1).year;
   const runsOn = months.some(({ month }) => Number.parseInt(month, 10) > lastYear);
-  return runsOn && `The sales end in ${lastYear}. After that, it moves with the UK HPI, and its band does not widen.`;
+  return runsOn && `The sales end in ${lastYear}. After that, it moves with the UK HPI, and its band widens.`;
 }
 
 function withLinksToVersions(text) {
